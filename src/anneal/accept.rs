@@ -1,0 +1,45 @@
+//! The Metropolis rule, in its usual form and turned round for speed.
+
+use crate::random::Random;
+
+#[inline]
+pub fn accepts(delta: f64, temperature: f64, random: &mut Random) -> bool {
+    delta < 0.0 || random.unit() < (-delta / temperature).exp()
+}
+
+/// `rand < exp(-delta / T)` is the same as `delta < -T ln(rand)`. Drawing the right side first, from
+/// a table of its quantiles, leaves one comparison for each move.
+#[derive(Clone)]
+pub struct Thresholds([f32; 1 << Self::BITS]);
+
+impl Thresholds {
+    /// The random bits that a draw takes.
+    pub const BITS: u32 = 10;
+
+    pub fn new() -> Self {
+        Self(std::array::from_fn(|index| -((index as f32 + 0.5) / (1 << Self::BITS) as f32).ln()))
+    }
+
+    /// The move is accepted if its delta is below this.
+    #[inline(always)]
+    pub fn draw(&self, temperature: f32, bits: u64) -> f32 {
+        temperature * self.0[bits as usize & ((1 << Self::BITS) - 1)]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn both_forms_accept_with_the_metropolis_probability() {
+        let (thresholds, mut random) = (Thresholds::new(), Random::new(1));
+        for delta in [-1.0f64, 0.0, 1.0, 5.0, 20.0] {
+            let expected = (-delta / 5.0).exp().min(1.0);
+            let by_table = (0..1024).filter(|&bits| (delta as f32) < thresholds.draw(5.0, bits)).count();
+            let direct = (0..100_000).filter(|_| accepts(delta, 5.0, &mut random)).count();
+            assert!((by_table as f64 / 1024.0 - expected).abs() < 0.001, "{delta}");
+            assert!((direct as f64 / 100_000.0 - expected).abs() < 0.01, "{delta}");
+        }
+    }
+}

@@ -1,0 +1,53 @@
+//! A record of an anneal, for plots and animations. Without one, the loop does none of this.
+
+use std::time::Instant;
+
+use serde::Serialize;
+
+use super::Batch;
+
+/// The state at the end of one temperature.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct Step {
+    pub step: usize,
+    pub temperature: f64,
+    pub cost: i64,
+    pub acceptance_rate: f64,
+    pub time_s: f64,
+}
+
+#[derive(Clone, Debug)]
+pub struct Trace {
+    start: Instant,
+    pub steps: Vec<Step>,
+    /// Evenly spaced states, each with its step.
+    pub frames: Vec<(Step, Vec<u32>)>,
+    most_frames: usize,
+    steps_per_frame: usize,
+}
+
+impl Trace {
+    pub fn new(most_frames: usize) -> Self {
+        Self { start: Instant::now(), steps: Vec::new(), frames: Vec::new(), most_frames, steps_per_frame: 1 }
+    }
+
+    pub fn record(&mut self, temperature: f64, cost: i64, batch: Batch, frame: impl FnOnce() -> Vec<u32>) {
+        let step = Step {
+            step: self.steps.len(),
+            temperature,
+            cost,
+            acceptance_rate: batch.accepted as f64 / batch.tried.max(1) as f64,
+            time_s: self.start.elapsed().as_secs_f64(),
+        };
+        self.steps.push(step);
+        if self.most_frames == 0 || !step.step.is_multiple_of(self.steps_per_frame) {
+            return;
+        }
+        self.frames.push((step, frame()));
+        // The length of the run is not known beforehand, so a full reel is thinned to half.
+        if self.frames.len() > self.most_frames {
+            self.steps_per_frame *= 2;
+            self.frames.retain(|(step, _)| step.step.is_multiple_of(self.steps_per_frame));
+        }
+    }
+}

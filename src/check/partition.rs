@@ -1,0 +1,252 @@
+//! A partition is legal when every cell is in exactly one of the blocks, every block meets the
+//! balance rule, and the figures that the file states are true.
+
+use serde::Serialize;
+
+use super::violation::{Code, Findings, Violation};
+use crate::error::{Error, Result};
+use crate::formats::netlist::Netlist;
+use crate::formats::solution;
+use crate::formats::source::Source;
+use crate::formats::text::excerpt;
+use crate::model::balance::{Balance, MAX_BLOCKS};
+use crate::model::hypergraph::{Assignment, Hypergraph, Naming, Weight};
+
+/// What a partition must meet, and what is reported about it.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct PartitionRules {
+    /// The number of blocks. It never comes from the solution.
+    pub blocks: usize,
+    /// The balance rule. The default is the one in an FM-course netlist, else `exact`.
+    pub balance: Option<Balance>,
+    /// λ in the penalty cost of a bisection.
+    pub lambda: f64,
+    /// Whether the report lists the nets that are cut.
+    pub list_cut_nets: bool,
+}
+
+impl Default for PartitionRules {
+    fn default() -> Self {
+        Self { blocks: 2, balance: None, lambda: 1.0, list_cut_nets: false }
+    }
+}
+
+/// The verdict on a partition.
+#[derive(Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct PartitionReport {
+    /// Whether there are no violations.
+    pub legal: bool,
+    /// The weight of the nets that touch more than one block. Missing if the solution is unreadable.
+    pub cut: Option<u64>,
+    /// The weight of each block.
+    pub blocks: Vec<u64>,
+    /// The least and the most that a block may weigh.
+    pub allowed: [u64; 2],
+    /// The balance rule in force.
+    pub balance: String,
+    /// The cut that the file states.
+    pub claimed_cut: Option<i64>,
+    /// The sum over the nets of weight × (blocks touched − 1).
+    pub connectivity: Option<u64>,
+    /// For two blocks, cut + λ·(|S1| − |S2|)².
+    pub penalty_cost: Option<f64>,
+    /// The netlist's number of cells.
+    pub cells: usize,
+    /// The netlist's number of nets.
+    pub nets: usize,
+    /// The nets that are cut, if the rules ask for them.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cut_nets: Option<Vec<CutNet>>,
+    /// Every rule that is broken.
+    pub violations: Vec<Violation>,
+    /// The block of each cell, for pictures.
+    #[serde(skip)]
+    pub(crate) block_of: Vec<Option<u32>>,
+}
+
+/// A net that touches more than one block.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct CutNet {
+    /// Its name, or its position in the netlist counting from 1.
+    pub net: String,
+    /// What it adds to the cut.
+    pub weight: u64,
+    /// Its cells.
+    pub cells: Vec<String>,
+}
+
+impl PartitionReport {
+    /// A report with only what the netlist and the rules say. Fails if the rules make no sense.
+    pub(crate) fn blank(netlist: &Netlist, rules: PartitionRules) -> Result<Self> {
+        let most = MAX_BLOCKS.min(netlist.cells());
+        if !(2..=most).contains(&rules.blocks) {
+            let (cells, blocks) = (netlist.cells(), rules.blocks);
+            return Err(Error::invalid(format!(
+                "{cells} cells cannot be split into {blocks} blocks; the range is 2 to {most}"
+            )));
+        }
+        let balance = netlist.balance(rules.balance);
+        let allowed = balance.allowed(netlist.graph.total_weight(), rules.blocks).into_inner().into();
+        Ok(Self {
+            allowed,
+            balance: balance.to_string(),
+            cells: netlist.cells(),
+            nets: netlist.nets(),
+            ..Self::default()
+        })
+    }
+
+    /// The verdict on a solution that could not be opened, decoded or parsed.
+    pub(crate) fn unreadable(netlist: &Netlist, rules: PartitionRules, cause: Error) -> Result<Self> {
+        Ok(Self { violations: vec![Violation::unreadable(cause)], ..Self::blank(netlist, rules)? })
+    }
+}
+
+/// Checks `solution` and recomputes its cut. It is an error only if the rules make no sense.
+pub fn check_partition(
+    netlist: &Netlist,
+    solution: &Source,
+    rules: PartitionRules,
+) -> Result<PartitionReport> {
+    let graph = &netlist.graph;
+    let mut report = PartitionReport::blank(netlist, rules)?;
+    let assignment = match solution::read(solution, graph) {
+        Ok(assignment) => assignment,
+        Err(cause) => return PartitionReport::unreadable(netlist, rules, cause),
+    };
+    let mut violations = Vec::new();
+    let mut findings = Findings { solution, list: &mut violations };
+    let (block_of, dummy) = each_cell_once(graph, &assignment, rules.blocks, &mut findings);
+
+    let mut sizes = vec![0; rules.blocks];
+    report.blocks = vec![0; rules.blocks];
+    for (cell, block) in
+        block_of.iter().enumerate().filter_map(|(cell, &block)| Some((cell, block? as usize)))
+    {
+        sizes[block] += 1;
+        report.blocks[block] += graph.cell_weight(cell);
+    }
+    balanced(graph, &report, &sizes, &mut findings);
+
+    report.block_of = block_of;
+    let cut = measure_cut(graph, rules, &mut report);
+    if let Some((claimed, at)) = assignment.claimed_cut.filter(|&(claimed, _)| claimed != cut as i64) {
+        findings.add(
+            Code::WrongCutClaim,
+            Some(at),
+            None,
+            format!("the file claims a cut of {claimed}; it is {cut}"),
+        );
+    }
+    for (block, (&(claimed, at), &size)) in assignment.claimed_sizes.iter().zip(&sizes).enumerate() {
+        if claimed != size as i64 && claimed != size as i64 + i64::from(dummy == Some(block as i64)) {
+            let message = format!("the file claims {claimed} cells for G{}; it has {size}", block + 1);
+            findings.add(Code::WrongSizeClaim, Some(at), None, message);
+        }
+    }
+    report.claimed_cut = assignment.claimed_cut.map(|(claimed, _)| claimed);
+    Ok(PartitionReport { legal: violations.is_empty(), violations, ..report })
+}
+
+/// Returns the block of each cell that has a valid one, and the block of the dummy node if there is one.
+fn each_cell_once(
+    graph: &Hypergraph,
+    assignment: &Assignment,
+    blocks: usize,
+    findings: &mut Findings,
+) -> (Vec<Option<u32>>, Option<i64>) {
+    let in_range = |block: i64| (0..blocks as i64).contains(&block);
+    let from_one = assignment.entries.iter().all(|entry| in_range(entry.block.wrapping_sub(1)));
+    let hint = if from_one { "; the file seems to count blocks from 1, not from 0" } else { "" };
+    let (mut block_of, mut listed) = (vec![None; graph.cells], vec![false; graph.cells]);
+    for entry in &assignment.entries {
+        let (cell, block) = (entry.cell.index(), entry.block);
+        let (code, what) = if std::mem::replace(&mut listed[cell], true) {
+            (Code::CellRepeated, "is listed twice".to_owned())
+        } else if !in_range(block) {
+            (
+                Code::BlockOutOfRange,
+                format!("is in block {block}, but the blocks are 0 to {}{hint}", blocks - 1),
+            )
+        } else {
+            block_of[cell] = Some(block as u32);
+            continue;
+        };
+        let name = graph.cell_name(cell);
+        findings.add(code, Some(entry.at), Some(&name), format!("cell {name} {what}"));
+    }
+
+    let mut dummy = None;
+    let may_pad = matches!(graph.naming, Naming::Gates { .. }) && !graph.cells.is_multiple_of(blocks);
+    for (name, block, at) in &assignment.strangers {
+        if may_pad && dummy.is_none() && in_range(*block) && name.to_ascii_lowercase().contains("dummy") {
+            dummy = Some(*block);
+            continue;
+        }
+        let hint = match graph.naming {
+            Naming::Numbers { first: 1 } if name == "0" => {
+                "; the file seems to count cells from 0, the netlist from 1"
+            }
+            Naming::Numbers { first: 0 } if *name == graph.cells.to_string() && !listed[0] => {
+                "; the file seems to count cells from 1, the netlist from 0"
+            }
+            _ => "",
+        };
+        let message = format!("{} is not one of the netlist's {} cells{hint}", excerpt(name), graph.cells);
+        findings.add(Code::CellAdded, Some(*at), Some(name), message);
+    }
+    for cell in (0..graph.cells).filter(|&cell| !listed[cell]) {
+        let name = graph.cell_name(cell);
+        findings.add(Code::CellMissing, None, Some(&name), format!("cell {name} is missing"));
+    }
+    (block_of, dummy)
+}
+
+fn balanced(graph: &Hypergraph, report: &PartitionReport, sizes: &[usize], findings: &mut Findings) {
+    let ([min, max], total) = (report.allowed, graph.total_weight());
+    for (block, (&weight, &size)) in report.blocks.iter().zip(sizes).enumerate() {
+        if (min..=max).contains(&weight) {
+            if size == 0 {
+                findings.add(Code::BlockTooLight, None, None, format!("block {block} is empty"));
+            }
+            continue;
+        }
+        let (code, too) =
+            if weight > max { (Code::BlockTooHeavy, "heavy") } else { (Code::BlockTooLight, "light") };
+        let message = format!(
+            "block {block} is too {too}: it has {weight} of {total} {} ({:.2}%); {} with {} blocks needs {min} to {max}",
+            if graph.cell_weights.is_empty() { "cells" } else { "in weight" },
+            100.0 * weight as f64 / total as f64,
+            report.balance,
+            sizes.len(),
+        );
+        findings.add(code, None, None, message);
+    }
+}
+
+/// Fills in the report's costs from its `block_of`, and returns the cut.
+fn measure_cut(graph: &Hypergraph, rules: PartitionRules, report: &mut PartitionReport) -> Weight {
+    let (mut cut, mut connectivity, mut cut_nets) = (0, 0, Vec::new());
+    let mut last_net_in = vec![usize::MAX; rules.blocks];
+    for (net, cells) in graph.nets.iter().enumerate() {
+        let blocks = cells.iter().filter_map(|&cell| report.block_of[cell as usize]);
+        let touched =
+            blocks.filter(|&block| std::mem::replace(&mut last_net_in[block as usize], net) != net).count();
+        let weight = graph.net_weight(net);
+        cut += if touched > 1 { weight } else { 0 };
+        connectivity += weight * (touched as u64).saturating_sub(1);
+        if rules.list_cut_nets && touched > 1 {
+            let cells = cells.iter().map(|&cell| graph.cell_name(cell as usize)).collect();
+            cut_nets.push(CutNet { net: graph.net_name(net), weight, cells });
+        }
+    }
+    if let [first, second] = report.blocks[..] {
+        report.penalty_cost = Some(cut as f64 + rules.lambda * (first.abs_diff(second) as f64).powi(2));
+    }
+    (report.cut, report.connectivity) = (Some(cut), Some(connectivity));
+    report.cut_nets = rules.list_cut_nets.then_some(cut_nets);
+    cut
+}

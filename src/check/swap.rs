@@ -1,0 +1,174 @@
+//! A LEF/DEF solution is legal when it only exchanges the locations of movable cells that have the
+//! same master and the same orientation.
+
+use foldhash::HashMap;
+
+use super::connectivity::{self, counterparts};
+use super::violation::{Code, Findings};
+use super::{PlacementReport, Seen, hpwl};
+use crate::error::Result;
+use crate::formats::lefdef::def::{self, FlawKind};
+use crate::formats::source::Source;
+use crate::formats::text::excerpt;
+use crate::model::CellId;
+use crate::model::design::{Cell, Design, Layout, Status};
+use crate::model::library::HpwlModel;
+use crate::model::permutation::Permutation;
+
+pub fn check(
+    layout: &Layout,
+    solution: &Source,
+    model: HpwlModel,
+    report: &mut PlacementReport,
+) -> Result<()> {
+    let input = &layout.design;
+    let def::Def { design: output, flaws, warnings } = def::read(solution)?;
+    report.warnings.extend(warnings);
+    let mut findings = Findings { solution, list: &mut report.violations };
+
+    if output.units != input.units {
+        let units = |design: &Design| design.units.map_or("not given".to_owned(), |units| units.to_string());
+        let message =
+            format!("the units per micron are {}; in the input they are {}", units(&output), units(input));
+        findings.add(Code::UnitsChanged, output.units.and(Some(output.units_at)), None, message);
+    }
+    let cells = same_cells(input, &output, &mut findings);
+    same_sites(input, &cells, &mut findings);
+    for flaw in &flaws {
+        let (code, cell) = match flaw.kind {
+            FlawKind::RepeatedCell => (Code::CellRepeated, Some(flaw.name.as_str())),
+            FlawKind::RepeatedIoPin => (Code::IoPinChanged, None),
+            // These have been reported as missing; each net that mentions them need not be.
+            FlawKind::UnknownCell if input.cell_names.find(&flaw.name).is_some() => continue,
+            FlawKind::UnknownIoPin if input.io_names.find(&flaw.name).is_some() => continue,
+            FlawKind::UnknownCell | FlawKind::UnknownIoPin => (Code::ConnectivityChanged, None),
+        };
+        findings.add(code, Some(flaw.at), cell, flaw.to_string());
+    }
+    connectivity::check(layout, &output, &mut findings);
+
+    let cells: Vec<Cell> = cells.iter().zip(&input.cells).map(|(new, old)| new.unwrap_or(*old)).collect();
+    report.hpwl = Some(hpwl::of_design(layout, &cells, model));
+    if report.violations.is_empty() {
+        report.swaps = Some(Permutation::to_locations(input, |cell| cells[cell.index()].xy).swaps().len());
+    }
+    report.seen = Seen::Cells(cells);
+    Ok(())
+}
+
+/// Checks all about the components but the sites of movable ones, and returns each input cell as
+/// the solution has it.
+fn same_cells(input: &Design, output: &Design, findings: &mut Findings) -> Vec<Option<Cell>> {
+    let mut cells = vec![None; input.cells.len()];
+    for (id, original) in output.cell_ids().zip(counterparts(&output.cell_names, &input.cell_names)) {
+        let (name, new) = (output.cell_names.name(id), output.cell(id));
+        let mut add = |code, what: String| {
+            findings.add(code, Some(new.at), Some(name), format!("{} {what}", excerpt(name)));
+        };
+        let Some(original) = original else {
+            add(Code::CellAdded, "is not a component of the input".to_owned());
+            continue;
+        };
+        let old = input.cell(original);
+        let (old_master, new_master) =
+            (input.master_names.name(old.master), output.master_names.name(new.master));
+        if new_master != old_master {
+            add(
+                Code::MasterChanged,
+                format!("is a {}; in the input it is a {old_master}", excerpt(new_master)),
+            );
+        }
+        if new.status != old.status {
+            add(Code::StatusChanged, format!("is {}; in the input it is {}", new.status, old.status));
+        }
+        if new.status != Status::Unplaced && old.status != Status::Unplaced {
+            if new.orientation != old.orientation {
+                let what =
+                    format!("has orientation {}; in the input it has {}", new.orientation, old.orientation);
+                add(Code::OrientationChanged, what);
+            }
+            if !old.is_movable() && new.xy != old.xy {
+                let what =
+                    format!("is {} at {}, but was moved to {}", old.status, old.location(), new.location());
+                add(Code::FixedCellMoved, what);
+            }
+        }
+        cells[original.index()] = Some(Cell { master: old.master, ..*new });
+    }
+    for id in input.cell_ids().filter(|id| cells[id.index()].is_none()) {
+        let name = input.cell_names.name(id);
+        findings.add(Code::CellMissing, None, Some(name), format!("component {name} is missing"));
+    }
+    cells
+}
+
+/// Each class must occupy the sites that it had in the input, each as often as it did there.
+fn same_sites(input: &Design, cells: &[Option<Cell>], findings: &mut Findings) {
+    // Cells that stay keep their own sites. Those that move share out the ones that were left.
+    let stays = |id: &CellId| cells[id.index()].is_some_and(|new| new.xy == input.cell(*id).xy);
+    let leavers: Vec<CellId> =
+        input.cell_ids().filter(|id| input.cell(*id).is_movable() && !stays(id)).collect();
+    let mut vacancies = HashMap::<_, usize>::default();
+    for cell in leavers.iter().map(|&id| input.cell(id)) {
+        *vacancies.entry((cell.class(), cell.xy)).or_default() += 1;
+    }
+    let mut homeless = Vec::new();
+    for id in leavers {
+        let Some(new) = cells[id.index()].filter(|new| new.status != Status::Unplaced) else { continue };
+        match vacancies.get_mut(&(input.cell(id).class(), new.xy)) {
+            Some(free) if *free > 0 => *free -= 1,
+            _ => homeless.push((id, new)),
+        }
+    }
+    if !homeless.is_empty() {
+        explain_sites(input, cells, &homeless, findings);
+    }
+}
+
+/// Says, for each cell that has no right to its site, whose site it is.
+fn explain_sites(
+    input: &Design,
+    cells: &[Option<Cell>],
+    homeless: &[(CellId, Cell)],
+    findings: &mut Findings,
+) {
+    let (mut owner, mut class_sites, mut occupant) =
+        (HashMap::default(), HashMap::default(), HashMap::default());
+    for id in input.cell_ids().filter(|&id| input.cell(id).status != Status::Unplaced) {
+        let old = input.cell(id);
+        owner.entry(old.xy).or_insert(id);
+        if old.is_movable() {
+            class_sites.insert((old.class(), old.xy), id);
+        }
+    }
+    for id in input.cell_ids().filter(|id| homeless.binary_search_by_key(id, |&(id, _)| id).is_err()) {
+        if let Some(new) = cells[id.index()] {
+            occupant.insert((input.cell(id).class(), new.xy), id);
+        }
+    }
+    for &(id, new) in homeless {
+        let (name, old) = (input.cell_names.name(id), input.cell(id));
+        let site = (old.class(), new.xy);
+        let (code, whose) = match (class_sites.get(&site), owner.get(&new.xy)) {
+            (Some(first), _) => {
+                let other = input.cell_names.name(*occupant.get(&site).unwrap_or(first));
+                (Code::SiteShared, format!("where {other} also sits"))
+            }
+            (None, Some(&other)) if !input.cell(other).is_movable() => {
+                let (status, other) = (input.cell(other).status, input.cell_names.name(other));
+                (Code::NewSite, format!("the site of the {status} component {other}"))
+            }
+            (None, Some(&other)) => {
+                let other = input.cell(other);
+                let same_master = other.master == old.master;
+                let code = if same_master { Code::SwapAcrossOrientations } else { Code::SwapAcrossMasters };
+                let master = input.master_names.name(other.master);
+                (code, format!("a site of {master} in orientation {}", other.orientation))
+            }
+            (None, None) => (Code::NewSite, "where the input has no cell".to_owned()),
+        };
+        let master = input.master_names.name(old.master);
+        let message = format!("{name} ({master}, {}) sits at {}, {whose}", old.orientation, new.location());
+        findings.add(code, Some(new.at), Some(name), message);
+    }
+}

@@ -1,0 +1,141 @@
+//! Groups of arguments that several commands share.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::{Duration, Instant};
+
+use clap::Args;
+
+use crate::error::{AtPath, Result};
+use crate::formats::text::parse_duration;
+use crate::lab::Instance;
+use crate::{
+    Balance, HpwlModel, Limits, NetSet, Netlist, NetlistFormat, PartitionRules, PinModel, PlacementInput,
+    ProblemKind, Schedule, Source,
+};
+
+#[derive(Args)]
+pub struct DesignArgs {
+    /// A LEF file with the design's macros; repeat for several
+    #[arg(long, value_name = "FILE")]
+    pub lef: Vec<PathBuf>,
+    /// Where instance pins are
+    #[arg(long, value_enum, default_value_t)]
+    pins: PinModel,
+    /// Which nets count
+    #[arg(long, value_enum, default_value_t)]
+    nets: NetSet,
+}
+
+impl DesignArgs {
+    pub fn model(&self) -> HpwlModel {
+        HpwlModel { pins: self.pins, nets: self.nets }
+    }
+}
+
+#[derive(Args)]
+pub struct NetlistArgs {
+    /// exact, ub:2, eps:0.03 or ratio:0.1 [default: the ratio in an FM-course file, else exact]
+    #[arg(long, value_name = "RULE")]
+    pub balance: Option<Balance>,
+    /// The netlist's format [default: told by its content]
+    #[arg(long, value_enum)]
+    pub format: Option<NetlistFormat>,
+}
+
+/// An input of any of the three problems.
+#[derive(Args)]
+pub struct InstanceArgs {
+    /// A DEF design, a grid netlist or a netlist for partitioning
+    pub input: PathBuf,
+    /// The kind of problem; a grid netlist can be partitioned too [default: told by the content]
+    #[arg(long, value_enum)]
+    problem: Option<ProblemKind>,
+    #[command(flatten)]
+    design: DesignArgs,
+    #[command(flatten)]
+    rules: NetlistArgs,
+}
+
+impl InstanceArgs {
+    pub fn read(&self, blocks: usize) -> Result<Instance> {
+        let (source, NetlistArgs { balance, format }) = (Source::read(&self.input)?, &self.rules);
+        let is_partition = match self.problem {
+            Some(problem) => problem == ProblemKind::Partition,
+            None => {
+                self.design.lef.is_empty()
+                    && (balance.is_some() || format.is_some() || !PlacementInput::is_likely(&source))
+            }
+        };
+        if is_partition {
+            let rules = PartitionRules { blocks, balance: *balance, ..PartitionRules::default() };
+            return Ok(Instance::Partition(Box::new(Netlist::parse(&source, *format)?), rules));
+        }
+        let lefs = self.design.lef.iter().map(Source::read).collect::<Result<Vec<_>>>()?;
+        Ok(Instance::Placement(Box::new(PlacementInput::parse(source, &lefs)?), self.design.model()))
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Budget")]
+pub struct BudgetArgs {
+    /// Time for the whole process, reading and writing included [default: 1s, or none with --moves]
+    #[arg(long, value_parser = parse_duration)]
+    time: Option<Duration>,
+    /// Work instead of time; a seed and a thread count then always give the same bytes
+    #[arg(long, value_name = "N")]
+    moves: Option<u64>,
+    /// Seeds all random choices
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    pub seed: u64,
+    /// [default: the cores, up to 8; 1 with --moves]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..))]
+    threads: Option<u8>,
+}
+
+impl BudgetArgs {
+    /// The limits of the search in a process that began at `started`, has read its input, and will
+    /// need `finishing` for its output.
+    pub fn limits(&self, started: Instant, finishing: Duration, stop: Arc<AtomicBool>) -> Limits {
+        let time = self.time.or(self.moves.is_none().then_some(Limits::DEFAULT_TIME)).map(|time| {
+            // For loading the program, ending it, and the scheduler's whims.
+            let margin =
+                (time / 8).min(Duration::from_micros(2500)) + (time / 25).min(Duration::from_millis(100));
+            time.saturating_sub(started.elapsed() + finishing + margin)
+        });
+        Limits { time, moves: self.moves, seed: self.seed, threads: self.threads.map(usize::from), stop }
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Cooling schedule (the manual's page on the solvers has the defaults)")]
+pub struct ScheduleArgs {
+    /// The first temperature
+    #[arg(long, value_name = "T")]
+    t0: Option<f64>,
+    /// The factor from one temperature to the next
+    #[arg(long, value_name = "RATE")]
+    alpha: Option<f64>,
+    /// Stop below this temperature
+    #[arg(long, value_name = "T")]
+    t_min: Option<f64>,
+    /// Moves at each temperature, as a multiple of the number of cells
+    #[arg(long, value_name = "N")]
+    moves_per_cell: Option<f64>,
+}
+
+impl ScheduleArgs {
+    pub fn schedule(&self) -> Schedule {
+        Schedule { t0: self.t0, alpha: self.alpha, t_min: self.t_min, moves_per_cell: self.moves_per_cell }
+    }
+}
+
+/// A flag that Ctrl-C and SIGTERM set, so that the command can finish in good order.
+pub fn stop_on_signal() -> Result<Arc<AtomicBool>> {
+    let stop = Arc::default();
+    for signal in [signal_hook::consts::SIGINT, signal_hook::consts::SIGTERM] {
+        signal_hook::flag::register(signal, Arc::clone(&stop)).at("signal handler")?;
+    }
+    Ok(stop)
+}

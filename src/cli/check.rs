@@ -1,0 +1,170 @@
+//! `pdlab check`
+
+use std::path::PathBuf;
+
+use clap::{Args, Subcommand};
+
+use super::args::{DesignArgs, NetlistArgs};
+use super::{Status, output};
+use crate::error::Result;
+use crate::formats::text::{counted, decimal};
+use crate::{Netlist, PartitionReport, PartitionRules, PlacementInput, PlacementReport, Source, Violation};
+
+/// Is a solution legal, and what does it cost?
+#[derive(Subcommand)]
+#[command(after_help = "Examples:
+  pdlab check placement in.def out.def --lef cells.lef
+  pdlab check partition ibm01.hgr out.part --balance ub:2")]
+pub enum Check {
+    Placement(PlacementArgs),
+    Partition(PartitionArgs),
+}
+
+/// Recompute the HPWL of a LEF/DEF design or a grid, and check a solution
+#[derive(Args)]
+#[command(after_help = "Example:\n  pdlab check placement in.def out.def --lef cells.lef")]
+pub struct PlacementArgs {
+    /// The DEF design or grid netlist that was handed out
+    input: PathBuf,
+    /// The placement to check
+    solution: Option<PathBuf>,
+    #[command(flatten)]
+    design: DesignArgs,
+    #[command(flatten)]
+    show: Show,
+}
+
+/// Recompute the cut of a partition, and check its balance
+#[derive(Args)]
+#[command(after_help = "Example:\n  pdlab check partition ibm01.hgr out.part --balance ub:2 --blocks 4")]
+pub struct PartitionArgs {
+    /// The netlist that was handed out
+    netlist: PathBuf,
+    /// The partition to check
+    solution: PathBuf,
+    #[command(flatten)]
+    rules: NetlistArgs,
+    /// The number of blocks
+    #[arg(long, value_name = "K", default_value_t = 2)]
+    blocks: usize,
+    /// λ in the penalty cost, cut + λ·(|S1| − |S2|)²
+    #[arg(long, default_value_t = 1.0)]
+    lambda: f64,
+    /// List the nets that are cut
+    #[arg(long)]
+    cut_nets: bool,
+    #[command(flatten)]
+    show: Show,
+}
+
+#[derive(Args)]
+struct Show {
+    /// Show this many violations; --json always has all
+    #[arg(long, value_name = "N", default_value_t = 20)]
+    max_violations: usize,
+    /// Print the report as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+impl Show {
+    /// Prints the violations, the figures and the verdict, or all as JSON.
+    fn print(
+        &self,
+        report: &impl serde::Serialize,
+        violations: &[Violation],
+        figures: &[String],
+    ) -> Result<Status> {
+        let status = if violations.is_empty() { Status::Done } else { Status::Rejected };
+        if self.json {
+            return output::json(report).map(|()| status);
+        }
+        let shown = &violations[..violations.len().min(self.max_violations)];
+        for group in shown.chunk_by(|a, b| a.code.rule() == b.code.rule()) {
+            group.iter().try_for_each(|violation| output::labelled(output::BAD, "error: ", violation))?;
+            output::print(format_args!("  {}", group[0].code.rule()))?;
+        }
+        if shown.len() < violations.len() {
+            output::print(format_args!("... and {} more", violations.len() - shown.len()))?;
+        }
+        match violations.len() {
+            0 => output::labelled(output::GOOD, "legal", "")?,
+            count => {
+                output::labelled(output::BAD, "illegal", format_args!(": {}", counted(count, "violation")))?
+            }
+        }
+        figures.iter().try_for_each(output::print)?;
+        Ok(status)
+    }
+}
+
+pub fn run(check: Check) -> Result<Status> {
+    match check {
+        Check::Placement(args) => placement(args),
+        Check::Partition(args) => partition(args),
+    }
+}
+
+/// `5599210 (-760, -0.0136%)`
+pub fn with_change(after: u64, before: u64) -> String {
+    let change = after as i64 - before as i64;
+    format!("{after} ({change:+}, {:+.4}%)", 100.0 * change as f64 / before.max(1) as f64)
+}
+
+fn placement(args: PlacementArgs) -> Result<Status> {
+    let (input, model) = (PlacementInput::read(&args.input, &args.design.lef)?, args.design.model());
+    let report = match args.solution.as_ref().map(Source::read).transpose() {
+        Ok(solution) => crate::check_placement(&input, solution.as_ref(), model),
+        Err(cause) => PlacementReport::unreadable(&input, model, cause),
+    };
+    output::warnings(&report.warnings);
+    let mut figures =
+        vec![format!("input         {}, {}", counted(input.cells(), "cell"), counted(input.nets(), "net"))];
+    if args.solution.is_none() && report.hpwl.is_some() {
+        figures.push(format!("HPWL          {}", report.initial_hpwl));
+    } else {
+        let label = if args.design.lef.is_empty() { "random HPWL " } else { "initial HPWL" };
+        figures.push(format!("{label}  {}", report.initial_hpwl));
+        figures.extend(
+            report.hpwl.map(|hpwl| format!("HPWL          {}", with_change(hpwl, report.initial_hpwl))),
+        );
+        figures.extend(report.swaps.map(|swaps| format!("swaps         {swaps}")));
+    }
+    args.show.print(&report, &report.violations, &figures)
+}
+
+fn partition(args: PartitionArgs) -> Result<Status> {
+    let netlist = Netlist::read(&args.netlist, args.rules.format)?;
+    let rules = PartitionRules {
+        blocks: args.blocks,
+        balance: args.rules.balance,
+        lambda: args.lambda,
+        list_cut_nets: args.cut_nets,
+    };
+    let report = match Source::read(&args.solution) {
+        Ok(solution) => crate::check_partition(&netlist, &solution, rules)?,
+        Err(cause) => PartitionReport::unreadable(&netlist, rules, cause)?,
+    };
+    let [min, max] = report.allowed;
+    let mut figures = vec![format!(
+        "netlist       {}, {} ({})",
+        counted(report.cells, "cell"),
+        counted(report.nets, "net"),
+        netlist.format
+    )];
+    if let (Some(cut), Some(connectivity)) = (report.cut, report.connectivity) {
+        let weights: Vec<String> = report.blocks.iter().map(u64::to_string).collect();
+        figures.push(format!("cut           {cut}"));
+        figures.push(format!(
+            "blocks        {} ({} allows {min} to {max})",
+            weights.join(", "),
+            report.balance
+        ));
+        figures.push(format!("connectivity  {connectivity}"));
+    }
+    figures.extend(report.penalty_cost.map(|cost| format!("penalty cost  {}", decimal(cost, 6))));
+    for net in report.cut_nets.iter().flatten() {
+        figures.push(format!("cut net {} (weight {}): {}", net.net, net.weight, net.cells.join(" ")));
+    }
+    args.show.print(&report, &report.violations, &figures)
+}

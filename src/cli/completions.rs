@@ -1,0 +1,23 @@
+//! `pdlab completions`
+
+use clap::CommandFactory;
+
+use super::{Cli, Status, output};
+use crate::error::Result;
+
+/// Print a shell's completion script
+#[derive(clap::Args)]
+#[command(
+    after_help = "Example:\n  pdlab completions bash > ~/.local/share/bash-completion/completions/pdlab"
+)]
+pub struct Args {
+    /// The shell
+    #[arg(value_enum)]
+    shell: clap_complete::Shell,
+}
+
+pub fn run(args: Args) -> Result<Status> {
+    let mut script = Vec::new();
+    clap_complete::generate(args.shell, &mut Cli::command(), "pdlab", &mut script);
+    output::raw(&String::from_utf8_lossy(&script)).map(|()| Status::Done)
+}

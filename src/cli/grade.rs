@@ -1,0 +1,146 @@
+//! `pdlab grade` and `pdlab merge`
+
+use std::path::PathBuf;
+
+use super::args::stop_on_signal;
+use super::{Status, output, progress};
+use crate::error::{AtPath, Error, Result};
+use crate::formats::text::counted;
+use crate::grade::{Executor, Shard, grade_fully, slurm};
+use crate::{GradeOptions, Lab, report};
+
+#[derive(clap::Args)]
+struct Class {
+    /// A folder with a lab.toml
+    lab: PathBuf,
+    /// A folder or archive with one entry for each student, a course system's download, or one submission
+    submissions: PathBuf,
+    /// The results folder; what it already holds is not run again
+    #[arg(long, value_name = "DIR", default_value = "results")]
+    out: PathBuf,
+    /// Runs of each program on each case [default: the lab's]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
+    repeats: Option<u16>,
+    /// Run programs without confining their files and network
+    #[arg(long)]
+    no_sandbox: bool,
+    /// SUBMISSIONS is one student's submission
+    #[arg(long)]
+    single: bool,
+    /// Print the results as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Where {
+    /// On this machine
+    Local,
+    /// As a Slurm job array, on a shared file system
+    Slurm,
+}
+
+/// Run, check, score and rank a class's submissions
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  pdlab grade lab3 submissions.zip --out lab3-results
+  pdlab grade lab3 submissions --executor slurm --slurm-partition teaching")]
+pub struct Args {
+    #[command(flatten)]
+    class: Class,
+    /// Runs at once, each on cores of its own [default: half of the cores if runtime is scored, else all]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
+    jobs: Option<u16>,
+    /// Run this submission afresh, and no other; repeat for several
+    #[arg(long, value_name = "ID", conflicts_with = "shard")]
+    only: Vec<String>,
+    /// Make only the runs of the I-th of N parts of the class; `pdlab merge` then grades
+    #[arg(long, value_name = "I/N", conflicts_with = "json")]
+    shard: Option<Shard>,
+    /// Where runs are made
+    #[arg(long, value_enum, default_value = "local")]
+    executor: Where,
+    #[command(flatten)]
+    slurm: slurm::Settings,
+}
+
+/// Grade from the runs that shards have made, without running anything
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  pdlab merge lab3 submissions --out results --from part1 --from part2")]
+pub struct MergeArgs {
+    #[command(flatten)]
+    class: Class,
+    /// Another results folder to take runs from; not needed if the shards shared --out
+    #[arg(long, value_name = "DIR", num_args = 1..)]
+    from: Vec<PathBuf>,
+}
+
+/// The options of a grading that this binary supervises, with a progress bar and Ctrl-C.
+pub fn options(out: PathBuf, no_sandbox: bool) -> Result<GradeOptions> {
+    let runner = Some(std::env::current_exe().at("pdlab")?);
+    Ok(GradeOptions {
+        runner,
+        sandbox: !no_sandbox,
+        stop: stop_on_signal()?,
+        progress: progress::stages(),
+        ..GradeOptions::new(out)
+    })
+}
+
+impl Class {
+    fn options(&self) -> Result<GradeOptions> {
+        Ok(GradeOptions {
+            repeats: self.repeats.map(usize::from),
+            single: self.single,
+            ..options(self.out.clone(), self.no_sandbox)?
+        })
+    }
+
+    fn grade(&self, options: GradeOptions) -> Result<Status> {
+        let (grading, is_shard) =
+            (grade_fully(&Lab::read(&self.lab)?, &self.submissions, &options)?, options.shard.is_some());
+        drop(options);
+        let results = &grading.results;
+        if is_shard {
+            output::print(format_args!(
+                "this shard has made its runs for {}",
+                counted(results.submissions.len(), "submission")
+            ))?;
+            output::warnings(&results.warnings);
+            return Ok(if results.warnings.is_empty() { Status::Done } else { Status::Failed });
+        }
+        report::write_all(&grading, &self.out)?;
+        if self.json {
+            output::json(results)
+        } else {
+            output::print(report::terminal::leaderboard(results))
+        }?;
+        output::warnings(&results.warnings);
+        output::note(format_args!("report: {}", self.out.join(report::REPORT).display()));
+        Ok(if results.has_harness_errors() { Status::Failed } else { Status::Done })
+    }
+}
+
+pub fn run(args: Args) -> Result<Status> {
+    let executor = match args.executor {
+        Where::Local if args.slurm == slurm::Settings::default() => Executor::Local,
+        Where::Local => return Err(Error::invalid("the --slurm flags need --executor slurm")),
+        Where::Slurm if args.shard.is_none() && args.only.is_empty() => Executor::Slurm(args.slurm),
+        Where::Slurm => {
+            return Err(Error::invalid(
+                "--shard and --only run on this machine, so they do not go with --executor slurm",
+            ));
+        }
+    };
+    args.class.grade(GradeOptions {
+        jobs: args.jobs.map(usize::from),
+        only: args.only,
+        shard: args.shard,
+        executor,
+        ..args.class.options()?
+    })
+}
+
+pub fn merge(args: MergeArgs) -> Result<Status> {
+    args.class.grade(GradeOptions { executor: Executor::Merge(args.from), ..args.class.options()? })
+}

@@ -1,0 +1,96 @@
+//! The command line: one file per command, each taking arguments, calling the library and printing.
+
+mod args;
+mod check;
+mod completions;
+mod doctor;
+mod draw;
+mod export;
+mod grade;
+mod init;
+mod output;
+mod partition;
+mod place;
+mod progress;
+mod scramble;
+mod sweep;
+mod verify;
+mod watch;
+
+use std::process::ExitCode;
+use std::time::Instant;
+
+use clap::{Parser, Subcommand};
+
+use crate::error::Result;
+
+/// Grades VLSI physical-design labs: checks placements and partitions, runs and ranks a class, and
+/// carries the reference solvers
+#[derive(Parser)]
+#[command(name = "pdlab", version, max_term_width = 100)]
+#[command(
+    after_help = "Exit status: 0 done or legal; 1 illegal or unreadable solution; 2 wrong call, lab or input."
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Grade(grade::Args),
+    #[command(subcommand)]
+    Check(check::Check),
+    Place(place::Args),
+    Partition(partition::Args),
+    Draw(draw::Args),
+    Sweep(sweep::Args),
+    Export(export::Args),
+    Merge(grade::MergeArgs),
+    Init(init::Args),
+    Scramble(scramble::Args),
+    Verify(verify::Args),
+    Doctor(doctor::Args),
+    Completions(completions::Args),
+}
+
+/// How a command ended, if not with an error.
+#[derive(Clone, Copy)]
+enum Status {
+    Done = 0,
+    /// What was checked is illegal.
+    Rejected = 1,
+    /// The call, the lab, the input or the harness is at fault.
+    Failed = 2,
+}
+
+fn run(command: Command, started: Instant) -> Result<Status> {
+    match command {
+        Command::Grade(args) => grade::run(args),
+        Command::Merge(args) => grade::merge(args),
+        Command::Draw(args) => draw::run(args),
+        Command::Sweep(args) => sweep::run(args),
+        Command::Export(args) => export::run(args),
+        Command::Init(args) => init::run(args),
+        Command::Scramble(args) => scramble::run(args),
+        Command::Verify(args) => verify::run(args),
+        Command::Doctor(args) => doctor::run(args),
+        Command::Completions(args) => completions::run(args),
+        Command::Check(args) => check::run(args),
+        Command::Partition(args) => partition::run(args, started),
+        Command::Place(args) => place::run(args, started),
+    }
+}
+
+/// Runs the command in this process's arguments.
+pub fn main() -> ExitCode {
+    let started = Instant::now();
+    if std::env::args_os().nth(1).is_some_and(|first| first == crate::run::SUPERVISE) {
+        return if crate::run::supervise().is_ok() { ExitCode::SUCCESS } else { ExitCode::FAILURE };
+    }
+    let status = run(Cli::parse().command, started).unwrap_or_else(|error| {
+        output::error(&error);
+        Status::Failed
+    });
+    ExitCode::from(status as u8)
+}

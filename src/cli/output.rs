@@ -1,0 +1,58 @@
+//! Printing. Text from files passes through [`printable`] here, colour follows `NO_COLOR` and
+//! pipes, and a reader that has gone away is no error.
+
+use std::fmt::Display;
+use std::io::{ErrorKind, Write};
+
+use anstyle::{AnsiColor, Style};
+use serde::Serialize;
+
+use crate::error::{AtPath, Result};
+use crate::formats::text::printable;
+
+pub const GOOD: Style = AnsiColor::Green.on_default().bold();
+pub const BAD: Style = AnsiColor::Red.on_default().bold();
+const WARNING: Style = AnsiColor::Yellow.on_default().bold();
+
+fn finish(written: std::io::Result<()>) -> Result<()> {
+    match written {
+        Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
+        other => other.at("standard output"),
+    }
+}
+
+/// Writes to standard output as it is, with a final line end.
+pub fn raw(text: &str) -> Result<()> {
+    finish(std::io::stdout().write_all(format!("{}\n", text.trim_end_matches('\n')).as_bytes()))
+}
+
+pub fn print(text: impl Display) -> Result<()> {
+    raw(&printable(&text.to_string()))
+}
+
+/// Prints a line that starts with a coloured word.
+pub fn labelled(style: Style, label: &str, text: impl Display) -> Result<()> {
+    finish(writeln!(anstream::stdout(), "{style}{label}{style:#}{}", printable(&text.to_string())))
+}
+
+pub fn json(value: &impl Serialize) -> Result<()> {
+    raw(&serde_json::to_string_pretty(value).at("standard output")?)
+}
+
+fn to_stderr(style: Style, label: &str, text: &dyn Display) {
+    let line = format!("{style}{label}{style:#}{}\n", printable(&text.to_string()));
+    // There is nowhere left to report a failure to write here.
+    let _ = anstream::stderr().write_all(line.as_bytes());
+}
+
+pub fn error(error: &dyn Display) {
+    to_stderr(BAD, "error: ", error);
+}
+
+pub fn warnings(warnings: &[String]) {
+    warnings.iter().for_each(|warning| to_stderr(WARNING, "warning: ", warning));
+}
+
+pub fn note(text: impl Display) {
+    to_stderr(Style::new(), "", &text);
+}

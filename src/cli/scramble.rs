@@ -1,0 +1,59 @@
+//! `pdlab scramble`
+
+use std::path::PathBuf;
+
+use super::check::with_change;
+use super::{Status, output};
+use crate::error::Result;
+use crate::formats::atomic;
+use crate::generate::scramble::scramble;
+use crate::random::Random;
+use crate::{HpwlModel, PlacementInput, Source};
+
+/// Shuffle a design's cells within their classes, to make a case with headroom
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  pdlab scramble placed.def --seed 7 --fraction 0.5 -o case.def")]
+pub struct Args {
+    /// A DEF design
+    design: PathBuf,
+    /// Where to write the shuffled design
+    #[arg(short, long, value_name = "OUT")]
+    output: PathBuf,
+    /// Keep it secret for a hidden case [default: a random one]
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+    /// The share of the movable cells to shuffle
+    #[arg(long, value_name = "SHARE", default_value_t = 1.0)]
+    fraction: f64,
+    /// With the design's LEF files, the HPWL before and after is shown
+    #[arg(long, value_name = "FILE")]
+    lef: Vec<PathBuf>,
+    /// Print the figures as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+pub fn run(args: Args) -> Result<Status> {
+    let seed = args.seed.unwrap_or_else(|| Random::secret().bits() >> 11);
+    let (bytes, moved) = scramble(&Source::read(&args.design)?, args.fraction, seed)?;
+    let mut figures = None;
+    if !args.lef.is_empty() {
+        let (input, scrambled) =
+            (PlacementInput::read(&args.design, &args.lef)?, Source::from_bytes("scrambled", &bytes[..])?);
+        let report = crate::check_placement(&input, Some(&scrambled), HpwlModel::default());
+        figures = report.hpwl.map(|hpwl| (hpwl, report.initial_hpwl));
+    }
+    atomic::write(&args.output, bytes)?;
+    if args.json {
+        let (hpwl, initial_hpwl) = figures.unzip();
+        output::json(
+            &serde_json::json!({ "moved": moved, "seed": seed, "hpwl": hpwl, "initial_hpwl": initial_hpwl }),
+        )?;
+    } else {
+        output::print(format_args!("cells moved  {moved}\nseed         {seed}"))?;
+        figures.into_iter().try_for_each(|(after, before)| {
+            output::print(format_args!("HPWL         {}", with_change(after, before)))
+        })?;
+    }
+    Ok(Status::Done)
+}

@@ -1,0 +1,57 @@
+//! `pdlab verify`
+
+use std::path::PathBuf;
+
+use super::{Status, output};
+use crate::error::Result;
+use crate::formats::atomic;
+use crate::grade::verify::verify;
+use crate::lab::handout::handout;
+use crate::run::workspace::Workspace;
+use crate::{Lab, report};
+
+/// Try a lab: load its cases, run the reference and the examples, and look for unfairness
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  pdlab verify lab3 --handout lab3/HANDOUT.md")]
+pub struct Args {
+    /// A folder with a lab.toml
+    lab: PathBuf,
+    /// The example submissions [default: the folder under the lab's `examples`]
+    submissions: Option<PathBuf>,
+    /// Write the handout, as the lab now stands
+    #[arg(long, value_name = "FILE")]
+    handout: Option<PathBuf>,
+    /// Run programs without confining their files and network
+    #[arg(long)]
+    no_sandbox: bool,
+    /// Print the findings as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+pub fn run(args: Args) -> Result<Status> {
+    let (lab, scratch) = (Lab::read(&args.lab)?, Workspace::new()?);
+    let found = verify(
+        &lab,
+        args.submissions.as_deref(),
+        &super::grade::options(scratch.path.join("results"), args.no_sandbox)?,
+    )?;
+    if let Some(path) = &args.handout {
+        atomic::write(path, handout(&lab, &lab.load_cases()?))?;
+    }
+    if args.json {
+        output::json(&found)
+    } else {
+        output::print(report::terminal::leaderboard(&found.results))
+    }?;
+    output::warnings(&found.warnings);
+    found.problems.iter().for_each(|problem| output::error(problem));
+    if found.ok && !args.json {
+        output::labelled(
+            output::GOOD,
+            "verified",
+            if found.warnings.is_empty() { "" } else { ", with warnings" },
+        )?;
+    }
+    Ok(if found.ok { Status::Done } else { Status::Failed })
+}

@@ -1,0 +1,79 @@
+//! Pictures. Each is built as a [`Scene`] of plain shapes, which becomes SVG, PNG or a frame of a GIF.
+
+pub mod animation;
+mod density;
+pub mod grid;
+mod layout;
+pub mod partition;
+pub mod placement;
+pub mod plot;
+mod raster;
+mod scene;
+
+use std::path::Path;
+
+pub use self::scene::{Color, Scene};
+use crate::check::{PlacementReport, Seen};
+use crate::error::{Error, Result};
+use crate::formats::atomic;
+use crate::formats::placement::{Kind, PlacementInput};
+use crate::formats::text::counted;
+use crate::model::grid::GridPlacement;
+
+/// Fails unless the name ends in one of these extensions, and returns which.
+pub fn extension<'a>(path: &Path, allowed: &[&'a str]) -> Result<&'a str> {
+    let found = allowed
+        .iter()
+        .find(|allowed| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(allowed)));
+    found.copied().ok_or_else(|| {
+        Error::in_file(path.display(), format!("the name must end in .{}", allowed.join(" or .")))
+    })
+}
+
+pub const STILL: [&str; 2] = ["svg", "png"];
+
+/// Writes SVG or PNG, by the name's extension.
+pub fn write(scene: &Scene, path: &Path) -> Result<()> {
+    match extension(path, &STILL)? {
+        "svg" => atomic::write(path, scene.to_svg()),
+        _ => atomic::write(
+            path,
+            raster::render(scene, 1.5)?.encode_png().map_err(|error| Error::invalid(error.to_string()))?,
+        ),
+    }
+}
+
+/// `legal` or `3 violations`.
+fn verdict(violations: usize) -> String {
+    if violations == 0 { "legal".to_owned() } else { counted(violations, "violation") }
+}
+
+/// A design or a grid as the checker saw it. A grid without a solution shows the random placement.
+pub fn checked_placement(
+    input: &PlacementInput,
+    report: &PlacementReport,
+    title: &str,
+    occupancy: bool,
+) -> Scene {
+    let hpwl = report.hpwl.unwrap_or(report.initial_hpwl);
+    let figures = match &report.seen {
+        Seen::Nothing => {
+            format!("{}, {}; HPWL {hpwl}", counted(input.cells(), "cell"), counted(input.nets(), "net"))
+        }
+        _ => format!("HPWL {hpwl}, from {}; {}", report.initial_hpwl, verdict(report.violations.len())),
+    };
+    match (&input.kind, &report.seen) {
+        (Kind::Swap(layout), Seen::Cells(cells)) => {
+            placement::draw(layout, Some(cells), &report.violations, [title, &figures])
+        }
+        (Kind::Swap(layout), _) => placement::draw(layout, None, &[], [title, &figures]),
+        (Kind::Grid(netlist), Seen::Sites(sites)) => {
+            grid::draw(netlist, sites, &report.violations, occupancy, [title, &figures])
+        }
+        (Kind::Grid(netlist), _) => {
+            let random = GridPlacement::random(netlist, GridPlacement::BASELINE_SEED).occupants(netlist);
+            let sites: Vec<Option<i64>> = random.into_iter().map(|cell| cell.map(i64::from)).collect();
+            grid::draw(netlist, &sites, &[], occupancy, [title, &format!("{figures}, placed at random")])
+        }
+    }
+}

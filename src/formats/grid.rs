@@ -1,0 +1,88 @@
+//! Grid netlists, and placements written as the grid itself.
+
+use super::lines::{Rows, lines, whole_number, words};
+use super::netlist::counted;
+use super::source::Source;
+use super::text::excerpt;
+use crate::error::Result;
+use crate::model::grid::{Grid, GridPlacement};
+use crate::model::{MAX_COUNT, Offset};
+
+pub fn read_netlist(source: &Source) -> Result<Grid> {
+    let swapped = || source.error("this is a placement, not a grid netlist; are the arguments swapped?");
+    if lines(source.text()).flat_map(words).any(is_empty_site) {
+        return Err(swapped());
+    }
+    let mut table = Rows::new(source);
+    if !table.advance()? {
+        return Err(source.error("is empty"));
+    }
+    if table.values.len() != 4 {
+        let found = table.values.len();
+        return Err(
+            table.error(format!("a grid netlist starts with `cells nets rows columns`, not {found} numbers"))
+        );
+    }
+    let (cells, nets) = (table.count(0, "cells")?, table.count(1, "nets")?);
+    let (rows, columns) = (table.count(2, "rows")?, table.count(3, "columns")?);
+    let sites = rows.saturating_mul(columns);
+    if !(1..=MAX_COUNT).contains(&sites) {
+        return Err(
+            table.error(format!("a {rows} × {columns} grid is outside the limit of 1 to {MAX_COUNT} sites"))
+        );
+    }
+    if cells > sites {
+        return Err(table.error(format!("{cells} cells do not fit on a {rows} × {columns} grid")));
+    }
+    Ok(Grid { cells, rows, columns, nets: counted::read_nets(&mut table, cells, nets)? })
+}
+
+/// Word processors turn `--` into a dash.
+fn is_empty_site(word: &str) -> bool {
+    word.chars().all(|c| matches!(c, '-' | '–' | '—'))
+}
+
+/// The number on each site, row by row, with its place in the file. Line breaks carry no meaning,
+/// so a grid that was wrapped when pasted reads like a clean one.
+pub fn read_entries(source: &Source, grid: &Grid) -> Result<Vec<(Option<i64>, Offset)>> {
+    let entry = |word| match whole_number(word) {
+        None if !is_empty_site(word) => {
+            Err(source.error_in(word, format!("expected a cell number or `--`, found `{}`", excerpt(word))))
+        }
+        cell => Ok((cell, source.offset_of(word))),
+    };
+    let entries: Vec<_> = lines(source.text()).flat_map(words).map(entry).collect::<Result<_>>()?;
+    let (found, Grid { rows, columns, .. }) = (entries.len(), grid);
+    if found != grid.sites() {
+        let hint =
+            if found < grid.sites() { "; is it truncated?" } else { "; the file must hold one grid only" };
+        let sites = grid.sites();
+        return Err(source
+            .error_at_end(format!("has {found} entries, but a {rows} × {columns} grid has {sites}{hint}")));
+    }
+    Ok(entries)
+}
+
+fn write_rows(
+    grid: &Grid,
+    placement: &GridPlacement,
+    gap: &str,
+    show: impl Fn(Option<u32>) -> String,
+) -> String {
+    let sites: Vec<String> = placement.occupants(grid).into_iter().map(show).collect();
+    sites.chunks(grid.columns).map(|row| row.join(gap) + "\n").collect()
+}
+
+/// The grid in aligned columns, with `--` for an empty site.
+pub fn write(grid: &Grid, placement: &GridPlacement) -> String {
+    let width = grid.cells.saturating_sub(1).to_string().len().max(2);
+    write_rows(grid, placement, " ", |site| match site {
+        Some(cell) => format!("{cell:>width$}"),
+        None => format!("{:>width$}", "--"),
+    })
+}
+
+/// The grid with 1 for a cell and 0 for an empty site.
+pub fn write_occupancy(grid: &Grid, placement: &GridPlacement) -> String {
+    write_rows(grid, placement, "", |site| u8::from(site.is_some()).to_string())
+}

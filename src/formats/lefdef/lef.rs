@@ -1,0 +1,190 @@
+//! The LEF reader: the size and pin shapes of the macros that a design uses.
+
+use super::lexer::{Lexer, is};
+use crate::error::Result;
+use crate::formats::source::Source;
+use crate::formats::text::excerpt;
+use crate::model::design::Design;
+use crate::model::geometry::{Dbu, Point, Rect};
+use crate::model::library::{Master, MasterPin};
+
+/// Blocks that close with `END` and their own name, and blocks that close with `END` and their keyword.
+const NAMED_BLOCKS: [&str; 6] = ["LAYER", "VIA", "VIARULE", "SITE", "NONDEFAULTRULE", "ARRAY"];
+const PLAIN_BLOCKS: [&str; 6] =
+    ["UNITS", "PROPERTYDEFINITIONS", "SPACING", "IRDROP", "NOISETABLE", "CORRECTIONTABLE"];
+/// The most copies that one `ITERATE` may stand for.
+const MAX_COPIES: i32 = 4096;
+
+/// Fills in the masters of `design` that this file defines, in `units` per micron.
+/// Where a macro is defined twice, the first definition holds.
+pub fn read(source: &Source, design: &Design, units: Dbu, masters: &mut [Option<Master>]) -> Result<()> {
+    let mut reader = Reader { lexer: Lexer::new(source), design, units: units as f64 };
+    let mut macros = memchr::memmem::find_iter(source.text().as_bytes(), b"MACRO").peekable();
+    while let Some(word) = reader.lexer.next() {
+        let lexer = &mut reader.lexer;
+        if is(word, "MACRO") {
+            let name = lexer.name("a macro's name")?;
+            match design.master_names.find(name).filter(|id| masters[id.index()].is_none()) {
+                Some(id) => masters[id.index()] = Some(reader.master(name)?),
+                None => {
+                    while macros.next_if(|&at| at < lexer.position).is_some() {}
+                    match macros
+                        .peek()
+                        .filter(|&&next| closes_macro(&source.text()[lexer.position..next], name))
+                    {
+                        Some(&next) => lexer.position = next,
+                        None => drop(reader.master(name)?),
+                    }
+                }
+            }
+        } else if NAMED_BLOCKS.iter().any(|block| is(word, block)) {
+            let name = lexer.word()?;
+            lexer.skip_block(name)?;
+        } else if is(word, "DESIGN") || is(word, "COMPONENTS") {
+            return Err(source.error_in(word, "this is a DEF file, not a LEF; are the arguments swapped?"));
+        } else if PLAIN_BLOCKS.iter().any(|block| is(word, block)) {
+            lexer.skip_block(word)?;
+        } else if is(word, "BEGINEXT") {
+            lexer.skip_extension()?;
+        } else if is(word, "END") {
+            // Reading goes on after END LIBRARY, because people join LEF files with `cat`.
+            lexer.next();
+        } else if word != ";" {
+            lexer.skip_statement()?;
+        }
+    }
+    Ok(())
+}
+
+/// Whether `text`, which runs up to the next `MACRO`, ends with a line `END name`. Most of a library
+/// is unused, and this lets the reader jump over a macro without reading its words.
+fn closes_macro(text: &str, name: &str) -> bool {
+    let before_name = text.trim_ascii_end().strip_suffix(name).filter(|rest| rest.ends_with([' ', '\t']));
+    let before_end = before_name.and_then(|rest| rest.trim_ascii_end().strip_suffix("END"));
+    text.ends_with(['\n', '\r']) && before_end.is_some_and(|rest| rest.ends_with(['\n', '\r']))
+}
+
+struct Reader<'a> {
+    lexer: Lexer<'a>,
+    design: &'a Design,
+    units: f64,
+}
+
+impl Reader<'_> {
+    fn master(&mut self, name: &str) -> Result<Master> {
+        let (mut size, mut origin, mut pins) = (None, Point::default(), Vec::<MasterPin>::new());
+        loop {
+            let word = self.lexer.word()?;
+            if is(word, "END") {
+                self.lexer.expect_keyword(name)?;
+                break;
+            } else if is(word, "PIN") {
+                let name = self.lexer.name("a pin's name")?;
+                let id = self.design.pin_names.find(name);
+                let shapes = self.pin(name, id.is_some())?;
+                pins.extend(id.map(|name| MasterPin { name, shapes }));
+                continue;
+            } else if is(word, "OBS") || is(word, "DENSITY") {
+                self.shapes(None)?;
+                continue;
+            } else if is(word, "TIMING") {
+                self.lexer.skip_block(word)?;
+                continue;
+            } else if is(word, "SIZE") {
+                let width = self.length()?;
+                self.lexer.expect_keyword("BY")?;
+                size = Some(Point::new(width, self.length()?));
+            } else if is(word, "ORIGIN") {
+                origin = self.point()?;
+            }
+            self.lexer.skip_statement()?;
+        }
+        for shape in pins.iter_mut().flat_map(|pin| &mut pin.shapes) {
+            *shape = Rect::new(shape.low + origin, shape.high + origin);
+        }
+        let no_size = || self.lexer.source.error_in(name, format!("macro {} has no SIZE", excerpt(name)));
+        Ok(Master { size: size.ok_or_else(no_size)?, pins })
+    }
+
+    fn pin(&mut self, name: &str, wanted: bool) -> Result<Vec<Rect>> {
+        let mut shapes = Vec::new();
+        loop {
+            let word = self.lexer.word()?;
+            if is(word, "END") {
+                self.lexer.expect_keyword(name)?;
+                return Ok(shapes);
+            } else if is(word, "PORT") {
+                self.shapes(wanted.then_some(&mut shapes))?;
+            } else if word != ";" {
+                self.lexer.skip_statement()?;
+            }
+        }
+    }
+
+    /// Geometry statements up to a bare `END`.
+    fn shapes(&mut self, mut shapes: Option<&mut Vec<Rect>>) -> Result<()> {
+        loop {
+            let word = self.lexer.word()?;
+            if is(word, "END") {
+                return Ok(());
+            }
+            if let Some(shapes) = shapes.as_deref_mut().filter(|_| is(word, "RECT") || is(word, "POLYGON")) {
+                self.shape(shapes)?;
+            }
+            if word != ";" {
+                self.lexer.skip_statement()?;
+            }
+        }
+    }
+
+    /// `[MASK n] [ITERATE] point point... [DO nx BY ny STEP dx dy]`.
+    fn shape(&mut self, shapes: &mut Vec<Rect>) -> Result<()> {
+        while self.lexer.peek().is_some_and(|byte| byte.is_ascii_alphabetic()) {
+            if is(self.lexer.word()?, "MASK") {
+                self.lexer.word()?;
+            }
+        }
+        let mut shape = Rect::new(self.point()?, self.point()?);
+        while !matches!(self.lexer.peek(), Some(b';' | b'D' | b'd')) {
+            shape = shape.including(self.point()?);
+        }
+        if self.lexer.peek() == Some(b';') {
+            shapes.push(shape);
+            return Ok(());
+        }
+        self.lexer.expect_keyword("DO")?;
+        let (across, at) = self.lexer.integer()?;
+        self.lexer.expect_keyword("BY")?;
+        let up = self.lexer.integer()?.0;
+        self.lexer.expect_keyword("STEP")?;
+        let step = self.point()?;
+        if across < 1 || up < 1 || across.saturating_mul(up) > MAX_COPIES {
+            return Err(self.lexer.source.error_at(at, format!("ITERATE makes 1 to {MAX_COPIES} copies")));
+        }
+        for (column, row) in (0..across).flat_map(|column| (0..up).map(move |row| (column, row))) {
+            let shift = Point::new(step.x * Dbu::from(column), step.y * Dbu::from(row));
+            shapes.push(Rect::new(shape.low + shift, shape.high + shift));
+        }
+        Ok(())
+    }
+
+    fn point(&mut self) -> Result<Point> {
+        let bracketed = self.lexer.eat(b'(');
+        let point = Point::new(self.length()?, self.length()?);
+        if bracketed {
+            self.lexer.expect(b')')?;
+        }
+        Ok(point)
+    }
+
+    /// Microns, to the nearest database unit.
+    fn length(&mut self) -> Result<Dbu> {
+        let word = self.lexer.word()?;
+        match word.parse::<f64>().map(|microns| (microns * self.units).round()) {
+            Ok(length) if length.abs() <= f64::from(i32::MAX) => Ok(length as Dbu),
+            _ => {
+                Err(self.lexer.unexpected(word, "a length in microns that fits in 32 bits of database units"))
+            }
+        }
+    }
+}

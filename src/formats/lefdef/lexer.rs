@@ -1,0 +1,221 @@
+//! Words of LEF and DEF, as slices of the text. Nothing here allocates except to report an error.
+
+use crate::error::{Error, Result};
+use crate::formats::lines::{short_number, whole_number};
+use crate::formats::source::Source;
+use crate::formats::text::excerpt;
+use crate::model::Offset;
+
+#[derive(Clone)]
+pub struct Lexer<'a> {
+    pub source: &'a Source,
+    text: &'a str,
+    pub position: usize,
+}
+
+/// Keywords may be written in any case.
+#[inline]
+pub fn is(word: &str, keyword: &str) -> bool {
+    word.len() == keyword.len() && (word == keyword || word.eq_ignore_ascii_case(keyword))
+}
+
+pub fn is_in_number(byte: u8) -> bool {
+    matches!(byte, b'0'..=b'9' | b'-' | b'+' | b'.' | b'e' | b'E')
+}
+
+/// The first white space at or after `at`, looking at eight bytes at a time.
+#[inline]
+fn word_end(bytes: &[u8], mut at: usize) -> usize {
+    while let Some(chunk) = bytes[at..].first_chunk::<8>() {
+        let chunk = u64::from_le_bytes(*chunk);
+        let blanks = chunk.wrapping_sub(0x2121_2121_2121_2121) & !chunk & 0x8080_8080_8080_8080;
+        if blanks != 0 {
+            return at + blanks.trailing_zeros() as usize / 8;
+        }
+        at += 8;
+    }
+    at + bytes[at..].iter().take_while(|&&byte| byte > b' ').count()
+}
+
+impl<'a> Lexer<'a> {
+    pub fn new(source: &'a Source) -> Self {
+        Self { source, text: source.text(), position: 0 }
+    }
+
+    /// Moves past white space and comments, and returns the byte that the next word starts with.
+    #[inline(always)]
+    pub fn peek(&mut self) -> Option<u8> {
+        let bytes = self.text.as_bytes();
+        let mut at = self.position;
+        let found = loop {
+            match bytes.get(at) {
+                Some(0..=b' ') => at += 1,
+                Some(b'#') => at = self.line_end(at),
+                other => break other.copied(),
+            }
+        };
+        self.position = at;
+        found
+    }
+
+    #[inline(never)]
+    fn line_end(&self, at: usize) -> usize {
+        let rest = &self.text.as_bytes()[at..];
+        at + memchr::memchr2(b'\n', b'\r', rest).unwrap_or(rest.len())
+    }
+
+    /// The end of the quoted string that opens at `at`.
+    #[inline(never)]
+    fn string_end(&self, mut at: usize) -> usize {
+        let bytes = self.text.as_bytes();
+        at += 1;
+        while let Some(skip) = bytes.get(at..).and_then(|rest| memchr::memchr2(b'"', b'\\', rest)) {
+            if bytes[at + skip] == b'"' {
+                return at + skip + 1;
+            }
+            at += skip + 2;
+        }
+        bytes.len()
+    }
+
+    /// The next word. A quoted string is one word, and a `;` that touches a word is one of its own.
+    #[inline(always)]
+    pub fn next(&mut self) -> Option<&'a str> {
+        let first = self.peek()?;
+        let (bytes, start) = (self.text.as_bytes(), self.position);
+        let mut end = if first == b'"' { self.string_end(start) } else { word_end(bytes, start) };
+        if bytes[end - 1] == b';' && end - start > 1 && bytes[end - 2] != b'\\' {
+            end -= 1;
+        }
+        self.position = end;
+        self.text.get(start..end)
+    }
+
+    /// The next word, inside a statement.
+    #[inline(always)]
+    pub fn word(&mut self) -> Result<&'a str> {
+        self.next().ok_or_else(|| self.truncated())
+    }
+
+    /// The next word, which must be a name.
+    #[inline(always)]
+    pub fn name(&mut self, what: &str) -> Result<&'a str> {
+        match self.word()? {
+            word @ (";" | "+" | ")") => Err(self.unexpected(word, what)),
+            name => Ok(name),
+        }
+    }
+
+    /// Takes a punctuation mark if it comes next.
+    #[inline(always)]
+    pub fn eat(&mut self, mark: u8) -> bool {
+        let found = self.peek() == Some(mark);
+        self.position += usize::from(found);
+        found
+    }
+
+    #[inline(always)]
+    pub fn expect(&mut self, mark: u8) -> Result<()> {
+        if self.eat(mark) { Ok(()) } else { Err(self.missing(&format!("`{}`", mark as char))) }
+    }
+
+    pub fn expect_keyword(&mut self, keyword: &str) -> Result<()> {
+        let word = self.word()?;
+        if is(word, keyword) { Ok(()) } else { Err(self.unexpected(word, &format!("`{keyword}`"))) }
+    }
+
+    /// A 32-bit whole number, and where it starts.
+    #[inline(always)]
+    pub fn integer(&mut self) -> Result<(i32, Offset)> {
+        self.peek();
+        let start = self.position;
+        let (value, length) = match short_number(&self.text.as_bytes()[start..]) {
+            Some((value, length)) => (value as i32, length),
+            None => self.any_integer()?,
+        };
+        self.position += length;
+        Ok((value, start as Offset))
+    }
+
+    #[inline(never)]
+    fn any_integer(&self) -> Result<(i32, usize)> {
+        let rest = &self.text[self.position..];
+        let length = rest.bytes().take_while(|&byte| is_in_number(byte)).count();
+        let ends_here = matches!(rest.as_bytes().get(length), None | Some(0..=b' ' | b')' | b';'));
+        let value = whole_number(&rest[..length]).and_then(|value| i32::try_from(value).ok());
+        match value {
+            Some(value) if ends_here => Ok((value, length)),
+            _ => Err(self.missing("a whole number that fits in 32 bits")),
+        }
+    }
+
+    /// Moves past the next `;`.
+    pub fn skip_statement(&mut self) -> Result<()> {
+        self.position = self.statement_end()?.0 + 1;
+        Ok(())
+    }
+
+    /// Where the statement's `;` is, and whether a comment or a string comes before it.
+    /// Routing is most of many files, so this searches instead of reading words.
+    pub fn statement_end(&self) -> Result<(usize, bool)> {
+        let bytes = self.text.as_bytes();
+        let (mut at, mut has_text) = (self.position, false);
+        loop {
+            at += memchr::memchr3(b';', b'"', b'#', &bytes[at..]).ok_or_else(|| self.truncated())?;
+            let before = if at > 0 { bytes[at - 1] } else { b' ' };
+            let starts_word = before <= b' ' || before == b'"';
+            let ends_word = bytes.get(at + 1).is_none_or(|&after| after <= b' ' || after == b'#');
+            at = match bytes[at] {
+                b';' if starts_word || (ends_word && before != b'\\') => return Ok((at, has_text)),
+                b'"' if starts_word => self.string_end(at),
+                b'#' if starts_word => self.line_end(at),
+                _ => at + 1,
+            };
+            has_text = true;
+        }
+    }
+
+    /// Moves past `END name`.
+    pub fn skip_block(&mut self, name: &str) -> Result<()> {
+        let mut after_end = false;
+        while let Some(word) = self.next() {
+            if after_end && is(word, name) {
+                return Ok(());
+            }
+            after_end = is(word, "END");
+        }
+        Err(self
+            .source
+            .error_at_end(format!("the file ends before `END {}`; is it truncated?", excerpt(name))))
+    }
+
+    /// Moves past the `ENDEXT` of a vendor extension, whose content is free text.
+    pub fn skip_extension(&mut self) -> Result<()> {
+        let rest = self.text.as_bytes()[self.position..].windows(6);
+        let length = rest.clone().position(|word| word.eq_ignore_ascii_case(b"ENDEXT"));
+        self.position += length.ok_or_else(|| self.truncated())? + 6;
+        Ok(())
+    }
+
+    #[cold]
+    pub fn truncated(&self) -> Error {
+        self.source.error_at_end("the file ends in the middle of a statement; is it truncated?")
+    }
+
+    #[cold]
+    pub fn unexpected(&self, word: &str, expected: &str) -> Error {
+        if self.text[self.source.offset_of(word) as usize + word.len()..].is_empty() {
+            return self.truncated();
+        }
+        self.source.error_in(word, format!("expected {expected}, found `{}`", excerpt(word)))
+    }
+
+    /// The error for something else coming next.
+    #[cold]
+    pub fn missing(&self, expected: &str) -> Error {
+        match self.clone().next() {
+            Some(word) => self.unexpected(word, expected),
+            None => self.truncated(),
+        }
+    }
+}

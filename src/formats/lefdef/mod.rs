@@ -1,0 +1,89 @@
+//! LEF and DEF: reading a design with its library, and rewriting its coordinates.
+
+pub mod def;
+mod def_nets;
+mod lef;
+mod lexer;
+
+use std::borrow::Cow;
+
+use super::source::Source;
+use super::text::{excerpt, some_of};
+use crate::error::Result;
+use crate::model::design::{Design, Layout, Terminal};
+use crate::model::library::Master;
+use crate::model::permutation::Permutation;
+use crate::model::{MasterId, Offset};
+
+/// Whether the first statement is one of DEF's or LEF's, not a number.
+pub fn looks_like_lefdef(source: &Source) -> bool {
+    lexer::Lexer::new(source).next().is_some_and(|word| word.starts_with(|c: char| c.is_ascii_alphabetic()))
+}
+
+/// Reads a problem input. Unlike a solution, it must be sound: every name has to resolve.
+/// Also returns warnings.
+pub fn read_layout(source: &Source, lefs: &[Source]) -> Result<(Layout, Vec<String>)> {
+    let (design, warnings) = def::read(source)?.into_sound(source)?;
+    let units = design.units.ok_or_else(|| source.error("has no `UNITS DISTANCE MICRONS` statement"))?;
+    let mut found = vec![None; design.master_names.len()];
+    for lef in lefs {
+        lef::read(lef, &design, units, &mut found)?;
+    }
+    if let Some(cell) = design.cells.iter().find(|cell| found[cell.master.index()].is_none()) {
+        let missing = (0..found.len()).filter(|&master| found[master].is_none());
+        let missing = some_of(missing.map(|master| design.master_names.name(MasterId::from(master))), 4);
+        return Err(match lefs {
+            [] => source.error("a DEF design needs its cell library: name the LEF file with --lef"),
+            _ => {
+                let lefs = some_of(lefs.iter().map(Source::name), 4);
+                source.error_at(cell.at, format!("no macro for {missing} in {lefs}; is a LEF file missing?"))
+            }
+        });
+    }
+    let layout = Layout { design, masters: found.into_iter().flatten().collect::<Vec<Master>>() };
+    check_pins_exist(source, &layout)?;
+    Ok((layout, warnings))
+}
+
+fn check_pins_exist(source: &Source, layout: &Layout) -> Result<()> {
+    let design = &layout.design;
+    // A bit for each of the first 64 pin names answers nearly every question without a search.
+    let bit = |pin: crate::model::PinNameId| 1u64.checked_shl(pin.0).unwrap_or(0);
+    let known: Vec<u64> = layout
+        .masters
+        .iter()
+        .map(|master| master.pins.iter().fold(0, |bits, pin| bits | bit(pin.name)))
+        .collect();
+    for (index, terminal) in design.terminals.items().iter().enumerate() {
+        let &Terminal::Cell(cell, pin) = terminal else { continue };
+        let master = design.cell(cell).master;
+        if known[master.index()] & bit(pin) == 0 && layout.master(cell).pin(pin).is_none() {
+            let net =
+                (0..design.nets.len()).find(|&net| design.terminals.range(net).contains(&index)).unwrap_or(0);
+            let cause = format!(
+                "net {} connects to pin {} of {}, but macro {} has no such pin; is this the right LEF?",
+                excerpt(design.net_names.name(net.into())),
+                excerpt(design.pin_names.name(pin)),
+                excerpt(design.cell_names.name(cell)),
+                excerpt(design.master_names.name(master)),
+            );
+            return Err(source.error_at(design.nets[net].at, cause));
+        }
+    }
+    Ok(())
+}
+
+/// The DEF file with the coordinates of moved cells replaced, and every other byte as it was.
+pub fn rewrite<'a>(source: &'a Source, design: &Design, permutation: &Permutation) -> Vec<Cow<'a, [u8]>> {
+    let text = source.text().as_bytes();
+    let number = |at: Offset| {
+        let length = text[at as usize..].iter().take_while(|&&byte| lexer::is_in_number(byte)).count();
+        at as usize..at as usize + length
+    };
+    let mut edits = Vec::new();
+    for (cell, to) in permutation.moves() {
+        let (old, new) = (design.cell(cell).xy_at, design.cell(to).xy_at);
+        edits.extend([0, 1].map(|axis| (number(old[axis]), &text[number(new[axis])])));
+    }
+    source.edited(edits)
+}

@@ -1,0 +1,12 @@
+//! Bytes to model and back: one file per format, all reading through [`source::Source`].
+
+pub mod atomic;
+mod decode;
+pub mod grid;
+pub mod lefdef;
+mod lines;
+pub mod netlist;
+pub mod placement;
+pub mod solution;
+pub mod source;
+pub mod text;

@@ -1,0 +1,44 @@
+//! The FM-course format: a balance factor, then `NET name cell... ;`, free-form across lines.
+
+use crate::error::Result;
+use crate::formats::lines::lines;
+use crate::formats::source::Source;
+use crate::formats::text::excerpt;
+use crate::model::CellId;
+use crate::model::balance::Balance;
+use crate::model::hypergraph::{Hypergraph, Naming};
+use crate::model::lists::Lists;
+use crate::model::names::Names;
+
+pub fn read(source: &Source) -> Result<(Hypergraph, Balance)> {
+    // A `;` is a word of its own, also where it touches a name.
+    let pieces =
+        lines(source.text()).flat_map(str::split_ascii_whitespace).flat_map(|word| word.split_inclusive(';'));
+    let split = pieces.flat_map(|piece| <[&str; 2]>::from(piece.split_at(piece.find(';').unwrap_or(0))));
+    let mut words = split.filter(|word| !word.is_empty());
+    let factor = words.next().ok_or_else(|| source.error("is empty"))?;
+    let balance = format!("ratio:{factor}").parse().map_err(|_| {
+        source.error_in(factor, format!("expected a balance factor such as 0.1, found `{}`", excerpt(factor)))
+    })?;
+    let (mut names, mut nets, mut net_names) = (Names::<CellId>::default(), Lists::default(), Vec::new());
+    let truncated = || source.error_at_end("the last net has no `;`; is the file truncated?");
+    while let Some(keyword) = words.next() {
+        if keyword == ";" {
+            continue;
+        } else if !keyword.eq_ignore_ascii_case("NET") {
+            return Err(source.error_in(keyword, format!("expected `NET`, found `{}`", excerpt(keyword))));
+        }
+        net_names.push(words.next().ok_or_else(truncated)?.to_owned());
+        loop {
+            match words.next().ok_or_else(truncated)? {
+                ";" => break,
+                word if word.eq_ignore_ascii_case("NET") => {
+                    return Err(source.error_in(word, "the net before this one lacks its `;`"));
+                }
+                cell => nets.push(names.insert(cell).0.0),
+            }
+        }
+        nets.close();
+    }
+    Ok((Hypergraph { net_names, ..Hypergraph::unweighted(names.len(), nets, Naming::Names(names)) }, balance))
+}

@@ -1,0 +1,58 @@
+//! hMETIS: `nets vertices [fmt]`, a line of 1-based vertices for each net, then any vertex weights.
+
+use crate::error::Result;
+use crate::formats::lines::Rows;
+use crate::formats::source::Source;
+use crate::model::hypergraph::{Hypergraph, MAX_WEIGHT, Naming, Weight};
+use crate::model::lists::Lists;
+
+pub fn read(source: &Source) -> Result<Hypergraph> {
+    let mut rows = super::header(source, &[2, 3], "nets vertices [fmt]")?;
+    let (count, cells) = (rows.count(0, "nets")?, rows.count(1, "vertices")?);
+    let (weighted_nets, weighted_cells) = match rows.values.get(2).unwrap_or(&0) {
+        fmt @ (0 | 1 | 10 | 11) => (fmt % 10 == 1, *fmt >= 10),
+        fmt => return Err(rows.error(format!("fmt is 0, 1, 10 or 11, not {fmt}"))),
+    };
+    let room = source.text().len() / 4;
+    let nets = Lists::with_capacity(count.min(room), room);
+    let mut graph = Hypergraph::unweighted(cells, nets, Naming::Numbers { first: 1 });
+    for net in 0..count {
+        rows.expect(net, count, "nets")?;
+        if weighted_nets {
+            graph.net_weights.push(weight(&rows)?);
+        }
+        for &value in &rows.values[usize::from(weighted_nets)..] {
+            graph.nets.push(rows.cell(value, 1, cells)?);
+        }
+        graph.nets.close();
+    }
+    if !weighted_cells {
+        rows.expect_end(count, "nets")?;
+        return Ok(graph);
+    }
+    for cell in 0..cells {
+        rows.expect(cell, cells, "vertex weights")?;
+        if rows.values.len() > 1 {
+            return Err(
+                rows.error(format!("expected one vertex weight: the header promises {count} nets, not more"))
+            );
+        }
+        graph.cell_weights.push(weight(&rows)?);
+    }
+    rows.expect_end(cells, "vertex weights")?;
+    Ok(graph)
+}
+
+fn weight(rows: &Rows) -> Result<Weight> {
+    let value = rows.values[0];
+    let weight = Weight::try_from(value).ok().filter(|&weight| weight <= MAX_WEIGHT);
+    weight.ok_or_else(|| rows.error(format!("the weight {value} is outside the limit of 0 to {MAX_WEIGHT}")))
+}
+
+/// The graph without its weights, which only this format has. Empty nets have no line in it, and are left out.
+pub fn write(graph: &Hypergraph) -> String {
+    let line =
+        |cells: &[u32]| cells.iter().map(|cell| (cell + 1).to_string()).collect::<Vec<_>>().join(" ") + "\n";
+    let nets: Vec<String> = graph.nets.iter().filter(|cells| !cells.is_empty()).map(line).collect();
+    format!("{} {}\n{}", nets.len(), graph.cells, nets.concat())
+}

@@ -1,0 +1,67 @@
+//! The input of a placement problem, of either kind.
+
+use std::path::Path;
+
+use super::lines::{lines, whole_number, words};
+use super::source::Source;
+use super::{grid, lefdef};
+use crate::error::Result;
+use crate::model::design::Layout;
+use crate::model::grid::Grid;
+
+/// A placed LEF/DEF design, or a grid netlist.
+#[derive(Debug)]
+pub struct PlacementInput {
+    pub(crate) source: Source,
+    pub(crate) kind: Kind,
+    pub(crate) warnings: Vec<String>,
+}
+
+#[derive(Debug)]
+pub(crate) enum Kind {
+    Swap(Box<Layout>),
+    Grid(Grid),
+}
+
+impl PlacementInput {
+    /// Reads a DEF file with its LEF files, or a grid netlist with none.
+    pub fn read(input: impl AsRef<Path>, lefs: &[impl AsRef<Path>]) -> Result<Self> {
+        let source = Source::read(input)?;
+        Self::parse(source, &lefs.iter().map(Source::read).collect::<Result<Vec<_>>>()?)
+    }
+
+    /// Like [`read`](Self::read), for files that are in memory. The content tells the kind.
+    pub fn parse(source: Source, lefs: &[Source]) -> Result<Self> {
+        if lefs.is_empty() && !lefdef::looks_like_lefdef(&source) {
+            let kind = Kind::Grid(grid::read_netlist(&source)?);
+            return Ok(Self { source, kind, warnings: Vec::new() });
+        }
+        let (layout, warnings) = lefdef::read_layout(&source, lefs)?;
+        Ok(Self { source, kind: Kind::Swap(Box::new(layout)), warnings })
+    }
+
+    /// Whether a file starts as a DEF design or a grid netlist does.
+    pub(crate) fn is_likely(source: &Source) -> bool {
+        let first: Vec<&str> = lines(source.text()).next().into_iter().flat_map(words).collect();
+        let is_def = ["VERSION", "DESIGN", "DIVIDERCHAR", "BUSBITCHARS"]
+            .iter()
+            .any(|keyword| first.first().is_some_and(|word| word.eq_ignore_ascii_case(keyword)));
+        is_def || (first.len() == 4 && first.iter().all(|word| whole_number(word).is_some()))
+    }
+
+    /// The number of cells, movable or not.
+    pub fn cells(&self) -> usize {
+        match &self.kind {
+            Kind::Swap(layout) => layout.design.cells.len(),
+            Kind::Grid(grid) => grid.cells,
+        }
+    }
+
+    /// The number of nets.
+    pub fn nets(&self) -> usize {
+        match &self.kind {
+            Kind::Swap(layout) => layout.design.nets.len(),
+            Kind::Grid(grid) => grid.nets.len(),
+        }
+    }
+}

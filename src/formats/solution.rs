@@ -1,0 +1,248 @@
+//! Partition solutions: reading any of the four forms, and writing them.
+//!
+//! The reader only says what a file states. Whether that is a partition is for the checker.
+
+use serde::{Deserialize, Serialize};
+
+use super::lines::{Rows, lines, whole_number, words};
+use super::netlist::NetlistFormat;
+use super::source::Source;
+use super::text::excerpt;
+use crate::error::Result;
+use crate::model::hypergraph::{Assignment, Entry, Hypergraph, Naming, Weight};
+use crate::model::{CellId, Offset};
+
+/// The forms of a partition's solution file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum SolutionFormat {
+    /// One block number a line, in the order of the cells
+    Blocks,
+    /// The cut, then one line of cells for each block
+    Lists,
+    /// `Cutsize = s`, then `G1 size`, its cells and `;`, and the same for G2
+    Fm,
+    /// Named lists, as a Python program prints them
+    Named,
+}
+
+impl From<NetlistFormat> for SolutionFormat {
+    fn from(format: NetlistFormat) -> Self {
+        match format {
+            NetlistFormat::Counted | NetlistFormat::Hmetis => Self::Blocks,
+            NetlistFormat::Pairs => Self::Lists,
+            NetlistFormat::Bench | NetlistFormat::BenchNet => Self::Named,
+            NetlistFormat::Fm => Self::Fm,
+        }
+    }
+}
+
+/// Cells as they are written, with their block, before names are resolved.
+#[derive(Default)]
+struct Listing<'a> {
+    cells: Vec<(&'a str, i64)>,
+    claims: Assignment,
+}
+
+pub fn read(source: &Source, graph: &Hypergraph) -> Result<Assignment> {
+    let head: Vec<&str> = lines(source.text()).take(4).collect();
+    let first = *head.first().ok_or_else(|| source.error("is empty"))?;
+    let is_number = |word: &str| word.parse::<f64>().is_ok();
+    let is_column = head.iter().all(|line| is_number(line));
+    let is_row = head.len() == 1 && words(first).all(is_number);
+    // Two cells in two lists also make a column, one line too long to be block numbers.
+    let two_lists = graph.cells == 2 && head.len() == 3;
+    if (is_column && !two_lists) || is_row {
+        return read_blocks(source, graph);
+    }
+    let listing =
+        if head.iter().any(|line| words(line).next().is_some_and(|word| word.eq_ignore_ascii_case("G1")))
+            && !is_number(first)
+            && !head.iter().any(|line| line.contains('['))
+        {
+            read_fm(source)?
+        } else if source.text().contains(['[', '{']) && !is_number(first) {
+            read_named(source)?
+        } else {
+            read_lists(source)?
+        };
+    Ok(resolve(source, graph, listing))
+}
+
+fn read_blocks(source: &Source, graph: &Hypergraph) -> Result<Assignment> {
+    let mut assignment = Assignment::default();
+    assignment.entries.reserve(graph.cells.min(source.text().len()));
+    let mut rows = Rows::new(source);
+    while rows.advance()? {
+        if rows.values.len() > 1 && !assignment.entries.is_empty() {
+            return Err(rows.error(format!("expected one block number, found {} numbers", rows.values.len())));
+        }
+        for &block in &rows.values {
+            let (cell, at) = (assignment.entries.len(), rows.offset());
+            if cell < graph.cells {
+                assignment.entries.push(Entry { cell: cell.into(), block, at });
+            } else {
+                let position = graph.cells + assignment.strangers.len() + 1;
+                assignment.strangers.push((format!("entry {position}"), block, at));
+            }
+        }
+    }
+    Ok(assignment)
+}
+
+/// The number that ends a line such as `Cut size: 4.0`.
+fn last_number(source: &Source, line: &str, what: &str) -> Result<(i64, Offset)> {
+    let word = line.rsplit([' ', '\t', ':', '=']).next().unwrap_or(line);
+    let wrong =
+        || source.error_in(line, format!("expected {what} as a whole number, found `{}`", excerpt(line)));
+    Ok((whole_number(word).ok_or_else(wrong)?, source.offset_of(line)))
+}
+
+fn read_lists(source: &Source) -> Result<Listing<'_>> {
+    let mut listing = Listing::default();
+    let mut lines = lines(source.text());
+    let first = lines.next().unwrap_or_default();
+    if words(first).count() > 1 && !first.to_ascii_lowercase().contains("cut") {
+        let forms = "one block number a line, or the cut and then one line of cells for each block";
+        return Err(source.error_in(first, format!("expected {forms}, found `{}`", excerpt(first))));
+    }
+    listing.claims.claimed_cut = Some(last_number(source, first, "the cut")?);
+    for (block, line) in lines.enumerate() {
+        let list = line.strip_prefix('[').and_then(|list| list.strip_suffix(']')).unwrap_or(line);
+        listing.cells.extend(words(list).map(|cell| (cell.trim_matches(['\'', '"']), block as i64)));
+    }
+    Ok(listing)
+}
+
+fn read_fm(source: &Source) -> Result<Listing<'_>> {
+    let mut listing = Listing::default();
+    let mut open = None;
+    for line in lines(source.text()) {
+        if open.is_none() && line.get(..3).is_some_and(|start| start.eq_ignore_ascii_case("cut")) {
+            listing.claims.claimed_cut = Some(last_number(source, line, "the cut")?);
+            continue;
+        }
+        let mut words = words(line);
+        while let Some(word) = words.next() {
+            let Some(block) = open else {
+                let block = listing.claims.claimed_sizes.len();
+                let size = words.next().filter(|_| word.eq_ignore_ascii_case(&format!("G{}", block + 1)));
+                let wrong = || {
+                    source
+                        .error_in(word, format!("expected `G{} size`, found `{}`", block + 1, excerpt(line)))
+                };
+                listing.claims.claimed_sizes.push(last_number(source, size.ok_or_else(wrong)?, "the size")?);
+                open = Some(block as i64);
+                continue;
+            };
+            let cell = word.trim_end_matches(';');
+            listing.cells.extend((!cell.is_empty()).then_some((cell, block)));
+            if cell != word {
+                open = None;
+            }
+        }
+    }
+    match open {
+        Some(block) => Err(source.error_at_end(format!("G{} has no `;`; is the file truncated?", block + 1))),
+        None => Ok(listing),
+    }
+}
+
+/// Each `[...]` or `{...}` is a block. Of the text around them, only a line about the cut is read.
+fn read_named(source: &Source) -> Result<Listing<'_>> {
+    let mut listing = Listing::default();
+    let (mut rest, mut block) = (source.text(), 0);
+    loop {
+        let (before, list) = rest.split_at(rest.find(['[', '{']).unwrap_or(rest.len()));
+        for line in lines(before) {
+            let label = line.to_ascii_lowercase();
+            if label.contains("cut")
+                && label.ends_with(|c: char| c.is_ascii_digit())
+                && !label.contains("initial")
+            {
+                listing.claims.claimed_cut = Some(last_number(source, line, "the cut")?);
+            }
+        }
+        if list.is_empty() {
+            return Ok(listing);
+        }
+        let truncated = || source.error_in(list, "this list is never closed; is the file truncated?");
+        rest = list.trim_start_matches(['[', '{']);
+        loop {
+            rest = rest.trim_start_matches(|c| c <= ' ' || c == ',');
+            let (name, after) = match rest.chars().next().ok_or_else(truncated)? {
+                ']' | '}' => break,
+                '\'' | '"' | '‘' | '“' => {
+                    let closing = |c| matches!(c, '\'' | '"' | '‘' | '’' | '“' | '”');
+                    rest.trim_start_matches(closing).split_once(closing).ok_or_else(truncated)?
+                }
+                _ => rest
+                    .split_at(rest.find(|c| c <= ' ' || matches!(c, ',' | ']' | '}')).ok_or_else(truncated)?),
+            };
+            listing.cells.push((name, block));
+            rest = after;
+        }
+        block += 1;
+    }
+}
+
+fn resolve(source: &Source, graph: &Hypergraph, listing: Listing) -> Assignment {
+    // A signal may be called like another gate's position (`AND3`). A file keeps to one way of
+    // naming, so the way that explains more of it is tried first.
+    let tables = match &graph.naming {
+        Naming::Numbers { .. } => vec![],
+        Naming::Names(names) => vec![names],
+        Naming::Gates { positions, signals } => {
+            let explains = |table: &crate::model::names::Names<CellId>| {
+                let gates = listing.cells.iter().filter(|(name, _)| !matches!(*name, "SRC" | "SNK"));
+                gates.filter(|(name, _)| table.find(name).is_some()).count()
+            };
+            if explains(signals) > explains(positions) {
+                vec![signals, positions]
+            } else {
+                vec![positions, signals]
+            }
+        }
+    };
+    let find = |name: &str| match graph.naming {
+        Naming::Numbers { first } => {
+            let index = usize::try_from(whole_number(name)?).ok()?.checked_sub(first)?;
+            (index < graph.cells).then(|| CellId::from(index))
+        }
+        _ => tables.iter().find_map(|table| table.find(name)),
+    };
+    let mut assignment = listing.claims;
+    for (name, block) in listing.cells {
+        let at = source.offset_of(name);
+        match find(name) {
+            Some(cell) => assignment.entries.push(Entry { cell, block, at }),
+            None => assignment.strangers.push((name.to_owned(), block, at)),
+        }
+    }
+    assignment
+}
+
+/// A bisection as text. `sides` holds 0 or 1 for each cell.
+pub fn write(graph: &Hypergraph, sides: &[u8], cut: Weight, format: SolutionFormat) -> String {
+    let members = |side: u8| -> Vec<String> {
+        (0..graph.cells).filter(|&cell| sides[cell] == side).map(|cell| graph.cell_name(cell)).collect()
+    };
+    let both = |block: &dyn Fn(u8, Vec<String>) -> String| block(1, members(0)) + &block(2, members(1));
+    match format {
+        SolutionFormat::Blocks => sides.iter().flat_map(|&side| [char::from(b'0' + side), '\n']).collect(),
+        SolutionFormat::Lists => format!("{cut}\n{}", both(&|_, cells| cells.join(" ") + "\n")),
+        SolutionFormat::Fm => {
+            format!(
+                "Cutsize = {cut}\n{}",
+                both(&|group, cells| format!("G{group} {}\n{} ;\n", cells.len(), cells.join(" ")))
+            )
+        }
+        SolutionFormat::Named => {
+            format!(
+                "{}Cut size: {cut}\n",
+                both(&|part, cells| format!("Partition {part}:\n['{}']\n", cells.join("', '")))
+            )
+        }
+    }
+}

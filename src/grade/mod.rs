@@ -1,0 +1,254 @@
+//! Grading a class: plan the runs, make those that the journal lacks, judge, score and rank.
+
+mod assemble;
+mod execute;
+mod journal;
+mod judge;
+mod outputs;
+mod plan;
+mod points;
+mod rank;
+pub mod results;
+mod score;
+pub mod slurm;
+pub mod verify;
+
+use std::path::{Path, PathBuf};
+use std::str::FromStr;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use self::execute::Failures;
+use self::journal::{Journal, Role};
+use self::plan::{Plan, Work};
+use self::results::Results;
+use crate::error::{AtPath, Error, Result};
+use crate::formats::atomic;
+use crate::formats::text::{counted, some_of};
+use crate::lab::{Lab, LoadedCase, Report};
+use crate::parallel;
+use crate::run::workspace::Workspace;
+
+/// How to grade.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct GradeOptions {
+    /// The results folder. What it already holds is not run again.
+    pub out: PathBuf,
+    /// The `pdlab` binary, which supervises programs. Without it, only output files can be graded.
+    pub runner: Option<PathBuf>,
+    /// Runs at once. The default is half of the cores if runtime is scored, else all.
+    pub jobs: Option<usize>,
+    /// Overrides the lab's number of repeats.
+    pub repeats: Option<usize>,
+    /// Whether programs are confined. If they cannot be, grading is refused.
+    pub sandbox: bool,
+    /// Submissions to run afresh, leaving all others as the results folder has them.
+    pub only: Vec<String>,
+    /// The path is one student's submission, not a class.
+    pub single: bool,
+    /// Setting this ends the grading with [`Error::Interrupted`], and loses no finished run.
+    pub stop: Arc<AtomicBool>,
+    pub(crate) executor: Executor,
+    pub(crate) shard: Option<Shard>,
+    pub(crate) progress: Progress,
+}
+
+/// Where runs are made.
+#[derive(Clone, Debug)]
+pub(crate) enum Executor {
+    Local,
+    Slurm(slurm::Settings),
+    /// Nowhere: they are taken from these results folders, and from the output folder itself.
+    Merge(Vec<PathBuf>),
+}
+
+/// One of several parts of a class, counting from 1.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Shard {
+    pub index: usize,
+    pub count: usize,
+}
+
+/// Told the stage, and how much of it is done out of how much.
+#[derive(Clone, Default)]
+pub(crate) struct Progress(pub Option<Arc<ProgressFn>>);
+type ProgressFn = dyn Fn(&'static str, usize, usize) + Send + Sync;
+
+impl Progress {
+    fn report(&self, stage: &'static str, done: usize, total: usize) {
+        self.0.iter().for_each(|report| report(stage, done, total));
+    }
+}
+
+impl FromStr for Shard {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let numbers =
+            text.split_once('/').and_then(|(index, count)| Some((index.parse().ok()?, count.parse().ok()?)));
+        let shard = numbers
+            .filter(|&(index, count)| (1..=count).contains(&index))
+            .map(|(index, count)| Self { index, count });
+        shard.ok_or("a shard is I/N with I from 1 to N, such as 3/8")
+    }
+}
+
+impl Shard {
+    /// The shard of the entrant at this place in the list.
+    fn of(position: usize, count: usize) -> usize {
+        position % count + 1
+    }
+}
+
+impl GradeOptions {
+    /// The defaults, with results going to the folder `out`.
+    pub fn new(out: impl Into<PathBuf>) -> Self {
+        let (runner, jobs, repeats, only, single, stop, shard, progress) = Default::default();
+        Self {
+            out: out.into(),
+            runner,
+            jobs,
+            repeats,
+            sandbox: true,
+            only,
+            single,
+            stop,
+            executor: Executor::Local,
+            shard,
+            progress,
+        }
+    }
+
+    fn is_stopped(&self) -> bool {
+        self.stop.load(Ordering::Relaxed)
+    }
+
+    /// Threads for the work that is not timed.
+    fn threads(&self) -> usize {
+        self.jobs
+            .unwrap_or_else(|| std::thread::available_parallelism().map_or(1, |cores| cores.get().min(8)))
+    }
+}
+
+/// A finished grading, with what the reports need. It holds the results folder's lock.
+pub(crate) struct Grading {
+    pub results: Results,
+    pub cases: Vec<LoadedCase>,
+    journal: Journal,
+}
+
+impl Grading {
+    /// The checker's full report on a stored output.
+    pub fn recheck(&self, case: usize, output: &str) -> Result<Report> {
+        self.cases[case].instance.check(output, self.journal.load(output)?)
+    }
+}
+
+/// Grades the submissions in a folder or an archive, and writes `results.json` into the results folder.
+pub fn grade(lab: &Lab, submissions: impl AsRef<Path>, options: &GradeOptions) -> Result<Results> {
+    Ok(grade_fully(lab, submissions.as_ref(), options)?.results)
+}
+
+/// With a shard, the results are that shard's alone and are not written.
+pub(crate) fn grade_fully(lab: &Lab, path: &Path, options: &GradeOptions) -> Result<Grading> {
+    if options.repeats == Some(0) {
+        return Err(Error::invalid("there must be at least one repeat"));
+    }
+    let (cases, workspace) = (lab.load_cases()?, Workspace::new()?);
+    let submissions_path = path.canonicalize().at(path)?;
+    if options.out.canonicalize().is_ok_and(|out| out == submissions_path) {
+        return Err(Error::in_file(
+            options.out.display(),
+            "holds the submissions; the results need a folder of their own",
+        ));
+    }
+    let (mut submissions, mut warnings) = plan::find(lab, path, &options.out, options.single, &workspace)?;
+    warnings.extend(cases.iter().flat_map(|case| case.warnings.clone()));
+    if let Some(unknown) =
+        options.only.iter().find(|id| !submissions.iter().any(|submission| submission.id == **id))
+    {
+        let known = some_of(submissions.iter().map(|submission| &submission.id), 8);
+        return Err(Error::invalid(format!("there is no submission `{unknown}`; there are {known}")));
+    }
+    // Submissions and cases may be links to elsewhere, so each is a secret in its own right.
+    let mut secrets = vec![lab.folder.clone(), submissions_path, options.out.clone(), std::env::temp_dir()];
+    secrets.extend(lab.cases.iter().map(|case| lab.folder.join(&case.input)));
+    secrets.extend(
+        submissions
+            .iter()
+            .flat_map(|submission| &submission.parts)
+            .map(|(path, _)| path.clone())
+            .filter(|path| path.is_symlink()),
+    );
+
+    let name = options.shard.map(|Shard { index, count }| format!("shard-{index}-of-{count}"));
+    let role = match (&name, &options.executor) {
+        (Some(name), _) => Role::Sharing(name),
+        (None, Executor::Slurm(_)) => Role::Sharing("slurm"),
+        (None, _) => Role::Sole,
+    };
+    let journal = Journal::open(&options.out, role)?;
+
+    let mut plan = Plan::new(lab, &cases, options.repeats, options.sandbox, options.runner.is_some());
+    let is_ours =
+        |position: usize| options.shard.is_none_or(|shard| Shard::of(position, shard.count) == shard.index);
+    let takes_reference = is_ours(submissions.len());
+    submissions = submissions
+        .into_iter()
+        .enumerate()
+        .filter(|&(position, _)| is_ours(position))
+        .map(|(_, submission)| submission)
+        .collect();
+    let entrants =
+        parallel::map(options.threads(), submissions, |submission| plan.open(submission, &journal));
+    plan.entrants = entrants.into_iter().collect::<Result<_>>()?;
+    if takes_reference {
+        plan.add_reference();
+    }
+    if !options.only.is_empty() {
+        single_out(&mut plan, &journal, &options.only, &mut warnings)?;
+    }
+
+    let failures = match (&options.executor, plan.pending(&journal)) {
+        (Executor::Merge(others), _) => {
+            others.iter().try_for_each(|other| journal.import(other)).map(|()| Failures::new())?
+        }
+        (_, tasks) if tasks.is_empty() => Failures::new(),
+        (Executor::Local, tasks) => {
+            execute::execute(&plan, &tasks, (&journal, &workspace, &secrets), options, &mut warnings)?
+        }
+        (Executor::Slurm(settings), _) => slurm::execute(&plan, &journal, path, settings, options)?,
+    };
+    let mut results = assemble::assemble(&plan, &journal, &failures, options, warnings)?;
+    if options.shard.is_some() {
+        results.warnings = failures.into_values().collect();
+    } else {
+        let path = options.out.join(results::FILE);
+        atomic::write(&path, serde_json::to_string_pretty(&results).at(&path)? + "\n")?;
+    }
+    Ok(Grading { results, cases, journal })
+}
+
+/// Withdraws the runs of the submissions in `only`, and leaves out the others that would have to run.
+fn single_out(plan: &mut Plan, journal: &Journal, only: &[String], warnings: &mut Vec<String>) -> Result<()> {
+    let mut is_kept = vec![true; plan.entrants.len()];
+    plan.pending(journal).iter().for_each(|task| is_kept[task.entrant] = false);
+    for (index, entrant) in plan.entrants.iter().enumerate() {
+        let is_reference = matches!(entrant.work, Work::Reference);
+        if !is_reference && only.contains(&entrant.submission.id) {
+            plan.forget(index, journal)?;
+        }
+        is_kept[index] |= is_reference || only.contains(&entrant.submission.id);
+    }
+    let left_out = is_kept.iter().filter(|&&kept| !kept).count();
+    if left_out > 0 {
+        warnings.push(format!(
+            "left out of these results, for lack of runs: {}; grade without --only to add them",
+            counted(left_out, "submission")
+        ));
+    }
+    let mut is_kept = is_kept.into_iter();
+    plan.entrants.retain(|_| is_kept.next().unwrap_or(true));
+    Ok(())
+}

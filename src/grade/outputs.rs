@@ -1,0 +1,121 @@
+//! Picking up outputs: from a submission of finished files, or from the folder of a run.
+
+use std::fs;
+use std::path::Path;
+
+use super::journal::{Journal, Output, Record};
+use crate::error::{AtPath, Result};
+use crate::formats::text::{bytes, some_of};
+use crate::lab::{Case, Lab, LoadedCase};
+use crate::submission::Tree;
+
+/// What a case's output file is called.
+pub fn usual_name(lab: &Lab, case: &Case) -> String {
+    format!("{}.{}", case.name, lab.problem.extension())
+}
+
+/// `found a, b, c`, for a message about something missing.
+pub fn found(names: impl IntoIterator<Item = impl AsRef<str>>) -> String {
+    match some_of(names, 8) {
+        none if none.is_empty() => "found no files at all".to_owned(),
+        some => format!("found {some}"),
+    }
+}
+
+/// The files in a folder and below, in order.
+pub fn listing(folder: &Path) -> Vec<String> {
+    let entries = walkdir::WalkDir::new(folder).max_depth(3).sort_by_file_name().into_iter().flatten();
+    let files = entries.filter(|entry| !entry.file_type().is_dir());
+    files
+        .filter_map(|entry| Some(entry.path().strip_prefix(folder).ok()?.to_string_lossy().into_owned()))
+        .take(1000)
+        .collect()
+}
+
+fn too_large(size: u64, case: &LoadedCase) -> Option<Output> {
+    let (size, limit) = (Some(size).filter(|&size| size > case.output_limit())?, case.output_limit());
+    Some(Output::Unusable(format!(
+        "the output has {}, far more than any solution; the limit is {}",
+        bytes(size),
+        bytes(limit)
+    )))
+}
+
+pub fn store(content: &[u8], case: &LoadedCase, journal: &Journal) -> Result<Output> {
+    too_large(content.len() as u64, case).map_or_else(|| journal.store(content).map(Output::Stored), Ok)
+}
+
+/// The size of a plain file inside `scratch`, or else what it is instead. Nothing if it does not exist.
+pub fn inspect(path: &Path, scratch: &Path) -> Option<Result<u64, &'static str>> {
+    let metadata = path.symlink_metadata().ok()?;
+    Some(match metadata.file_type() {
+        kind if kind.is_symlink() => Err("a link"),
+        kind if kind.is_dir() => Err("a folder"),
+        kind if !kind.is_file() => Err("a pipe or another special file"),
+        _ if !path.canonicalize().is_ok_and(|path| path.starts_with(scratch)) => Err("behind a link"),
+        _ => Ok(metadata.len()),
+    })
+}
+
+/// The output that a run left at `path`. Nothing of the run is alive by now, so it cannot change under us.
+pub fn of_run(path: &Path, scratch: &Path, case: &LoadedCase, journal: &Journal) -> Result<Option<Output>> {
+    Ok(match inspect(path, scratch) {
+        None => None,
+        Some(Err(what)) => Some(Output::Unusable(format!("the output is {what}, not a plain file"))),
+        Some(Ok(size)) if size > case.output_limit() => too_large(size, case),
+        Some(Ok(_)) => Some(store(&fs::read(path).at(path)?, case, journal)?),
+    })
+}
+
+/// How well a file's name fits a case: the length of the case's name, or its input's, that stands in it as a word.
+fn fit(file: &str, case: &LoadedCase) -> usize {
+    let input = case.files[0].0.split('.').next().unwrap_or_default();
+    let stands_in = |name: &&str| {
+        let (file, name) = (file.to_lowercase(), name.to_lowercase());
+        let is_word = |(at, _)| {
+            !file[..at].ends_with(char::is_alphanumeric)
+                && !file[at + name.len()..].starts_with(char::is_alphanumeric)
+        };
+        file.match_indices(&name).any(is_word)
+    };
+    [case.case.name.as_str(), input].into_iter().filter(stands_in).map(str::len).max().unwrap_or(0)
+}
+
+/// A record for each case, from a submission of finished output files.
+pub fn collect(lab: &Lab, cases: &[LoadedCase], tree: &Tree, journal: &Journal) -> Result<Vec<Record>> {
+    let is_paperwork = |file: &str| {
+        [".pdf", ".md", ".docx", ".png", ".jpg", ".log", ".lef"]
+            .iter()
+            .any(|end| file.to_lowercase().ends_with(end))
+    };
+    let pick = |case: &LoadedCase| {
+        let usual = usual_name(lab, &case.case);
+        let fits_best = |file: &&str| {
+            cases.len() == 1
+                || (fit(file, case) > 0 && cases.iter().all(|other| fit(file, other) <= fit(file, case)))
+        };
+        let mut files: Vec<&str> =
+            tree.names().filter(|file| !is_paperwork(file)).filter(fits_best).collect();
+        // Each test narrows the choice, unless it would leave nothing.
+        let tests: [&dyn Fn(&str) -> bool; 4] = [
+            &|file| tree.bytes(file) != Some(&case.files[0].1),
+            &|file| file.trim_end_matches(".gz") == usual,
+            &|file| file.trim_end_matches(".gz").ends_with(lab.problem.extension()),
+            &|file| fit(file, case) > 0,
+        ];
+        for test in tests {
+            if files.iter().any(|file| test(file)) {
+                files.retain(|file| test(file));
+            }
+        }
+        match files[..] {
+            [] => Ok(Output::Missing(format!("there is no {usual}; {}", found(tree.names())))),
+            [file] => store(tree.bytes(file).unwrap_or_default(), case, journal),
+            _ => Ok(Output::Unusable(format!(
+                "any of {} could be the answer; call it {usual}",
+                some_of(&files, 4)
+            ))),
+        }
+    };
+    cases.iter().map(|case| pick(case).map(Record::of_output)).collect()
+}

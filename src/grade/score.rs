@@ -1,0 +1,145 @@
+//! The gate, the score, and the one result that a case's repeats come to. Pure functions.
+
+use super::results::{CaseInfo, CaseResult, Rules, Verdict};
+
+/// The highest cost that passes: it beats the input, and by `min_gain` of what the reference gains.
+/// An input that costs nothing cannot be beaten, so matching it passes.
+pub fn gate(initial: u64, reference: Option<u64>, min_gain: f64) -> u64 {
+    // In parts per billion, so that a gain of exactly the share passes whatever the float's last bit.
+    let needed = (u128::from(initial.saturating_sub(reference.unwrap_or(initial)))
+        * (min_gain * 1e9).round() as u128)
+        .div_ceil(1_000_000_000);
+    initial.saturating_sub((needed as u64).max(1))
+}
+
+/// `cost / other`, in which a cost of 0 counts as a half: better than any other, and no infinity.
+pub fn cost_ratio(cost: u64, other: u64) -> f64 {
+    (cost as f64).max(0.5) / (other as f64).max(0.5)
+}
+
+impl Rules {
+    /// The runtime's factor in the score, with the runtime scaled by `stretch`. A handed-in file has
+    /// no runtime, and counts as having taken the whole time limit.
+    pub fn time_factor(&self, result: &CaseResult, case: &CaseInfo, stretch: f64) -> f64 {
+        let runtime = result.runtime_s.map_or(case.time_limit_s, |runtime| runtime * stretch);
+        runtime.max(self.time_floor_s).max(1e-6).powf(self.time_power)
+    }
+
+    /// Applies the gate to one legal run, and scores it.
+    fn score(&self, run: &mut CaseResult, case: &CaseInfo, cost_name: &str) {
+        let Some(cost) = run.cost else { return };
+        run.plain_score = run.runtime_s.map(|runtime| (cost as f64).powi(2) * runtime);
+        run.gap = case.best_known.map(|best| (cost as f64 - best as f64) / best.max(1) as f64);
+        match case.initial_cost.zip(case.gate) {
+            Some((initial, gate)) if cost > gate => {
+                run.verdict = Verdict::NotImproved;
+                run.reason = match cost < initial {
+                    true => format!(
+                        "{cost_name} {cost} gains too little on {initial}: it takes {gate} or less to qualify"
+                    ),
+                    false => {
+                        format!("{cost_name} {cost} is no better than the {initial} that it has to beat")
+                    }
+                };
+            }
+            _ => {
+                run.score = Some((cost as f64).powf(self.cost_power) * self.time_factor(run, case, 1.0));
+                run.reason = format!("legal, with {cost_name} {cost}");
+            }
+        }
+        run.repeats.iter_mut().for_each(|repeat| repeat.verdict = run.verdict);
+    }
+
+    /// A case's result from its judged repeats. The first that is not legal decides. If all are, the
+    /// one with the median score does, the better of two in the middle.
+    pub fn combine(&self, mut runs: Vec<CaseResult>, case: &CaseInfo, cost_name: &str) -> CaseResult {
+        runs.iter_mut().for_each(|run| self.score(run, case, cost_name));
+        let repeats = runs.iter().flat_map(|run| run.repeats.clone()).collect();
+        if let Some(failed) = runs.iter().position(|run| !run.verdict.is_legal()) {
+            let run = runs.swap_remove(failed);
+            let reason =
+                if failed > 0 { format!("in repeat {}: {}", failed + 1, run.reason) } else { run.reason };
+            return CaseResult { repeats, reason, ..run };
+        }
+        let runtimes = runs.iter().filter_map(|run| run.runtime_s);
+        let spread = runtimes
+            .clone()
+            .reduce(f64::max)
+            .zip(runtimes.reduce(f64::min))
+            .map(|(longest, shortest)| longest - shortest);
+        let order = |run: &CaseResult| {
+            [run.score.unwrap_or(f64::MAX), run.cost.unwrap_or(0) as f64, run.runtime_s.unwrap_or(0.0)]
+        };
+        runs.sort_by(|a, b| order(a).partial_cmp(&order(b)).unwrap_or(std::cmp::Ordering::Equal));
+        CaseResult { repeats, runtime_spread_s: spread, ..runs.swap_remove((runs.len() - 1) / 2) }
+    }
+}
+
+#[cfg(test)]
+pub mod tests {
+    use super::*;
+    use crate::lab::{Points, RuntimeSource};
+
+    pub fn rules() -> Rules {
+        let (runtime, points) = (RuntimeSource::Wall, Points::default());
+        Rules {
+            cost_power: 2.0,
+            time_power: 1.0,
+            time_floor_s: 0.01,
+            min_gain: 0.0,
+            runtime,
+            repeats: 5,
+            points,
+            max_points: 100.0,
+            late_penalty: 0.1,
+        }
+    }
+
+    pub fn case() -> CaseInfo {
+        CaseInfo {
+            name: "only".to_owned(),
+            weight: 1.0,
+            time_limit_s: 10.0,
+            initial_cost: Some(1000),
+            gate: Some(999),
+            ..CaseInfo::default()
+        }
+    }
+
+    pub fn combined(runs: &[(u64, f64)]) -> CaseResult {
+        let run = |&(cost, runtime)| CaseResult {
+            verdict: Verdict::Ok,
+            cost: Some(cost),
+            runtime_s: Some(runtime),
+            ..CaseResult::default()
+        };
+        rules().combine(runs.iter().map(run).collect(), &case(), "HPWL")
+    }
+
+    #[test]
+    fn a_gain_of_exactly_the_share_passes_the_gate() {
+        assert_eq!(gate(1000, Some(900), 0.07), 993);
+        assert_eq!(gate(1000, Some(900), 0.0), 999);
+        assert_eq!(gate(1000, Some(1000), 0.5), 999);
+        assert_eq!(gate(0, Some(0), 0.5), 0);
+    }
+
+    #[test]
+    fn the_median_repeat_counts_and_the_floor_applies() {
+        assert_eq!(combined(&[(100, 9.0), (100, 1.0), (100, 2.0)]).score, Some(20_000.0));
+        assert_eq!(combined(&[(100, 0.001)]).score, Some(100.0));
+        assert_eq!(combined(&[(100, 0.001)]).plain_score, Some(10.0));
+    }
+
+    #[test]
+    fn one_lucky_repeat_does_not_pass_the_gate() {
+        assert_eq!(combined(&[(1000, 1.0), (900, 1.0), (1000, 1.0)]).verdict, Verdict::NotImproved);
+    }
+
+    #[test]
+    fn one_illegal_repeat_decides() {
+        let runs = [Verdict::Ok, Verdict::Illegal, Verdict::Ok]
+            .map(|verdict| CaseResult { verdict, ..CaseResult::default() });
+        assert_eq!(rules().combine(runs.into(), &case(), "HPWL").verdict, Verdict::Illegal);
+    }
+}

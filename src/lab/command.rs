@@ -1,0 +1,182 @@
+//! The lab's build and run commands, with their placeholders.
+//!
+//! A plain command is started directly. One that uses the shell's syntax is given to `sh`, with
+//! each placeholder as a positional parameter, so that no file name is ever parsed by a shell.
+
+use std::path::{Component, Path};
+use std::str::FromStr;
+
+use regex_lite::{Captures, Regex};
+
+const PLACEHOLDERS: [&str; 8] = ["input", "output", "lef", "case", "seed", "time_limit", "balance", "blocks"];
+
+/// What the placeholders stand for. A placeholder with several values becomes several arguments.
+pub type Variables = Vec<(&'static str, Vec<String>)>;
+
+#[derive(Clone, Debug, Default)]
+pub struct Template {
+    text: String,
+    words: Vec<String>,
+    needs_shell: bool,
+    /// The text cut at its placeholders: literal text and a placeholder's name take turns.
+    pieces: Vec<String>,
+}
+
+/// Whether a path stays inside the folder that it starts from.
+pub fn is_inside(path: &str) -> bool {
+    !path.is_empty()
+        && Path::new(path).components().all(|part| matches!(part, Component::Normal(_) | Component::CurDir))
+}
+
+impl FromStr for Template {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let words = shlex::split(text).ok_or("the command has a quote that is never closed")?;
+        let pattern = Regex::new(r"(\$?)\{([a-z_]+)\}").map_err(|error| error.to_string())?;
+        let (mut pieces, mut done) = (Vec::new(), 0);
+        for found in pattern.captures_iter(text).filter(|found: &Captures| found[1].is_empty()) {
+            if !PLACEHOLDERS.contains(&&found[2]) {
+                return Err(format!(
+                    "unknown placeholder {}; there are {{{}}}",
+                    &found[0],
+                    PLACEHOLDERS.join("}, {")
+                ));
+            }
+            let whole = found.get(0).map_or(0..0, |whole| whole.range());
+            pieces.extend([text[done..whole.start].to_owned(), found[2].to_owned()]);
+            done = whole.end;
+        }
+        pieces.push(text[done..].to_owned());
+        let sets_variable = words.first().is_some_and(|word| word.contains('='));
+        let needs_shell =
+            sets_variable || text.contains(['|', '&', ';', '<', '>', '$', '`', '*', '?', '(', '\n']);
+        Ok(Self { text: text.to_owned(), words, needs_shell, pieces })
+    }
+}
+
+impl Template {
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.words.is_empty()
+    }
+
+    pub fn has_placeholders(&self) -> bool {
+        self.pieces.len() > 1
+    }
+
+    pub fn mentions(&self, placeholder: &str) -> bool {
+        self.pieces.iter().skip(1).step_by(2).any(|name| name == placeholder)
+    }
+
+    /// Files that a submission is expected to have for this command.
+    pub fn files(&self) -> Vec<String> {
+        let of_word = |word: &String| match word.as_str() {
+            "make" => vec!["Makefile", "makefile", "GNUmakefile"].into_iter().map(str::to_owned).collect(),
+            "cargo" => vec!["Cargo.toml".to_owned()],
+            "cmake" => vec!["CMakeLists.txt".to_owned()],
+            word if is_inside(word)
+                && word.contains(['.', '/'])
+                && !word.contains('{')
+                && !word.starts_with('-') =>
+            {
+                vec![word.trim_start_matches("./").to_owned()]
+            }
+            _ => vec![],
+        };
+        self.words.iter().flat_map(of_word).filter(|file| !matches!(file.as_str(), "" | ".")).collect()
+    }
+
+    /// The program and its arguments.
+    pub fn expand(&self, variables: &Variables) -> Vec<String> {
+        if self.needs_shell {
+            return self.for_shell(variables);
+        }
+        let expand_word = |word: &String| {
+            // One pass from left to right, so that a value is never searched for placeholders.
+            let mut results = vec![String::new()];
+            let mut rest = word.as_str();
+            while let Some(first) = rest.chars().next() {
+                let after = |name: &str| rest.strip_prefix('{')?.strip_prefix(name)?.strip_prefix('}');
+                if let Some((after, values)) =
+                    variables.iter().find_map(|(name, values)| Some((after(name)?, values)))
+                {
+                    results = results
+                        .iter()
+                        .flat_map(|start| values.iter().map(move |value| format!("{start}{value}")))
+                        .collect();
+                    rest = after;
+                } else {
+                    results.iter_mut().for_each(|result| result.push(first));
+                    rest = &rest[first.len_utf8()..];
+                }
+            }
+            results
+        };
+        self.words.iter().flat_map(expand_word).collect()
+    }
+
+    fn for_shell(&self, variables: &Variables) -> Vec<String> {
+        let (mut script, mut parameters, mut quote) = (String::new(), Vec::new(), None);
+        for (index, piece) in self.pieces.iter().enumerate() {
+            if index % 2 == 0 {
+                let mut characters = piece.chars();
+                while let Some(character) = characters.next() {
+                    match (quote, character) {
+                        (None | Some('"'), '\\') => drop(characters.next()),
+                        (None, '\'' | '"') => quote = Some(character),
+                        (Some(open), _) if open == character => quote = None,
+                        _ => (),
+                    }
+                }
+                script += piece;
+                continue;
+            }
+            let values = variables.iter().filter(|(name, _)| name == piece).flat_map(|(_, values)| values);
+            let references = values.map(|value| {
+                parameters.push(value.clone());
+                format!("\"${{{}}}\"", parameters.len())
+            });
+            // Any quote that is open is closed around the parameters, which bring their own.
+            let quote = quote.map(String::from).unwrap_or_default();
+            script += &format!("{quote}{}{quote}", references.collect::<Vec<_>>().join(" "));
+        }
+        ["/bin/sh".to_owned(), "-c".to_owned(), script, "sh".to_owned()]
+            .into_iter()
+            .chain(parameters)
+            .collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn expand(command: &str) -> Vec<String> {
+        let variables =
+            vec![("lef", vec!["a b".to_owned(), "$(c)".to_owned()]), ("input", vec!["{lef}".to_owned()])];
+        command.parse::<Template>().unwrap().expand(&variables)
+    }
+
+    #[test]
+    fn each_file_is_one_argument() {
+        assert_eq!(
+            expand("./p --lef={lef} 'x y' {input}"),
+            ["./p", "--lef=a b", "--lef=$(c)", "x y", "{lef}"]
+        );
+    }
+
+    #[test]
+    fn a_shell_gets_names_as_parameters() {
+        let script = r#"./p "${1}" "${2}" < ''"${3}"''"#;
+        assert_eq!(expand("./p {lef} < '{input}'"), ["/bin/sh", "-c", script, "sh", "a b", "$(c)", "{lef}"]);
+    }
+
+    #[test]
+    fn a_misspelt_placeholder_is_named() {
+        assert!("./p {inptu}".parse::<Template>().unwrap_err().contains("{inptu}"));
+    }
+}

@@ -1,0 +1,102 @@
+//! The handout: a lab's rules in words, written from its `lab.toml` so that the two cannot disagree.
+
+use super::{Lab, LoadedCase, ProblemKind, RuntimeSource};
+use crate::formats::text::{bytes, counted, decimal, seconds};
+
+pub fn handout(lab: &Lab, cases: &[LoadedCase]) -> String {
+    let sections = [
+        super::scaffold::problem_statement(lab.problem).to_owned(),
+        handing_in(lab),
+        case_list(lab, cases),
+        scoring(lab),
+    ];
+    format!("# {}\n\n{}", lab.name, sections.join("\n"))
+}
+
+fn handing_in(lab: &Lab) -> String {
+    let files = format!("one output file for each case, called `<case>.{}`", lab.problem.extension());
+    let Some(run) = &lab.run else {
+        return format!("## What to hand in\n\nA folder or a zip with {files}.\n");
+    };
+    let mut text = "## What to hand in\n\nA folder or a zip with your program. In its top folder, the grader runs:\n\n```\n".to_owned();
+    text.extend(run.build.iter().chain([&run.command]).map(|command| format!("{}\n", command.text())));
+    text += &format!(
+        "```\n\nEach run has {}, {} of memory and {}, and must end with status 0. It can read its own files and the case,\n\
+         and write only in its own folder, to the output path and under `$TMPDIR`. There is no network. Every run starts from a\n\
+         clean copy. Each case is run {}, and every output must be legal.\n",
+        seconds(run.time_limit.as_secs_f64()),
+        bytes(run.memory_limit),
+        counted(run.cores, "core"),
+        counted(run.repeats, "time"),
+    );
+    if run.accept_outputs {
+        text += &format!(
+            "\nInstead of a program you may hand in {files}. It counts as having taken the whole time limit.\n"
+        );
+    }
+    text
+}
+
+fn case_list(lab: &Lab, cases: &[LoadedCase]) -> String {
+    let mut text = format!(
+        "## Cases\n\n| Case | Weight | {} to beat | Check an output with |\n|---|---|---|---|\n",
+        lab.problem.cost_name()
+    );
+    for loaded in cases {
+        let check = format!("`{}`", loaded.check_command(&format!("out.{}", lab.problem.extension())));
+        let baseline = loaded.baseline.map_or("any".to_owned(), |cost| cost.to_string());
+        let (baseline, check) = if loaded.case.hidden { ("hidden", "") } else { (&*baseline, &*check) };
+        text += &format!(
+            "| {} | {} | {baseline} | {check} |\n",
+            loaded.case.name,
+            decimal(loaded.case.weight, 3)
+        );
+    }
+    text
+}
+
+fn scoring(lab: &Lab) -> String {
+    let (name, (cost_power, time_power)) = (lab.problem.cost_name(), lab.powers());
+    let mut text = format!(
+        "## Score and points\n\nThe score is {}, and lower is better. The grader recomputes the {name} from your output.\n",
+        super::formula(name, cost_power, time_power)
+    );
+    if time_power > 0.0 {
+        let runtime = match lab.score.runtime {
+            RuntimeSource::Wall => "the wall time of the whole process",
+            RuntimeSource::Cpu => "the CPU time of all your processes",
+            RuntimeSource::Claimed => "the one that your program reports",
+        };
+        text += &format!(
+            "The runtime is {runtime}; anything under {} counts as that. The median run counts,\nand differences inside the timing noise are ties.\n",
+            seconds(lab.score.time_floor.as_secs_f64())
+        );
+    }
+    let gate = match lab.score.min_gain {
+        _ if lab.problem == ProblemKind::Partition => {
+            "Qualifying, which every legal partition does".to_owned()
+        }
+        0.0 => format!("Beating the {name} in the table"),
+        share => format!(
+            "Beating the {name} in the table by at least {}% of what the reference placer gains",
+            decimal(100.0 * share, 2)
+        ),
+    };
+    let points = [
+        (lab.points.legal, "A legal result"),
+        (lab.points.gate, &*gate),
+        (lab.points.rank, "Rank: of n who qualify, rank r earns (n + 1 − r) / n"),
+        (lab.points.ratio, "The reference's score divided by yours, at most 1"),
+    ];
+    text += "\n| Points | For, shared among the cases by weight |\n|---|---|\n";
+    text.extend(
+        points
+            .iter()
+            .filter(|(points, _)| *points > 0.0)
+            .map(|(points, what)| format!("| {} | {what} |\n", decimal(*points, 2))),
+    );
+    text.extend(lab.late.iter().filter(|late| late.penalty > 0.0).map(|late| {
+        format!("\nEach started day after the deadline costs {}%.\n", decimal(100.0 * late.penalty, 2))
+    }));
+    text
+}

@@ -1,0 +1,207 @@
+//! A lab: its `lab.toml`, and the cases that it names.
+
+mod case;
+mod claims;
+mod command;
+pub mod handout;
+mod rules;
+pub mod scaffold;
+mod values;
+
+use std::collections::{BTreeMap, HashSet};
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+pub use self::case::{Case, Checked, Instance, LoadedCase, Report};
+pub use self::claims::{Claim, Claims};
+pub use self::command::{Template, Variables, is_inside};
+pub use self::rules::{Late, Points, Reference, Run, RuntimeSource, Score};
+use crate::error::{Error, Result};
+use crate::formats::source::Source;
+use crate::formats::text::excerpt;
+use crate::model::balance::Balance;
+use crate::{NetSet, NetlistFormat, PinModel};
+
+/// The version of `lab.toml` that this release writes, and the newest that it reads.
+pub const VERSION: u32 = 1;
+
+/// The kind of problem that a lab sets.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum ProblemKind {
+    /// Swapping cells in a placed LEF/DEF design
+    Swap,
+    /// Placing unit cells on a grid
+    Grid,
+    /// Partitioning a hypergraph
+    Partition,
+}
+
+impl ProblemKind {
+    /// What the cost is called.
+    pub(crate) fn cost_name(self) -> &'static str {
+        match self {
+            Self::Swap | Self::Grid => "HPWL",
+            Self::Partition => "cut",
+        }
+    }
+
+    /// The usual extension of a solution file.
+    pub(crate) fn extension(self) -> &'static str {
+        match self {
+            Self::Swap => "def",
+            Self::Grid => "place",
+            Self::Partition => "part",
+        }
+    }
+}
+
+/// A file's text with the line ends that TOML allows, and without DOS's end-of-file mark.
+pub fn toml_text(source: &Source) -> String {
+    source.text().replace("\r\n", "\n").replace('\r', "\n").replace('\x1a', "")
+}
+
+/// The score in words, such as `HPWL² × runtime`.
+pub fn formula(cost: &str, cost_power: f64, time_power: f64) -> String {
+    let factor = |(name, power): (&str, f64)| match power {
+        0.0 => None,
+        1.0 => Some(name.to_owned()),
+        2.0 => Some(format!("{name}²")),
+        _ => Some(format!("{name}^{power}")),
+    };
+    [(cost, cost_power), ("runtime", time_power)]
+        .into_iter()
+        .filter_map(factor)
+        .collect::<Vec<_>>()
+        .join(" × ")
+}
+
+/// A lab, as its `lab.toml` describes it.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Lab {
+    #[serde(skip)]
+    pub(crate) folder: PathBuf,
+    #[serde(skip)]
+    pub(crate) file: PathBuf,
+    #[serde(rename = "version")]
+    _version: u32,
+    pub(crate) name: String,
+    pub(crate) problem: ProblemKind,
+    // These five are the defaults of the cases.
+    pins: Option<PinModel>,
+    nets: Option<NetSet>,
+    #[serde(default, deserialize_with = "values::optional_parsed")]
+    balance: Option<Balance>,
+    blocks: Option<usize>,
+    format: Option<NetlistFormat>,
+    /// Missing in a lab that takes finished output files only.
+    pub(crate) run: Option<Run>,
+    #[serde(default)]
+    pub(crate) score: Score,
+    #[serde(default)]
+    pub(crate) points: Points,
+    pub(crate) late: Option<Late>,
+    #[serde(default)]
+    pub(crate) claims: Claims,
+    #[serde(default)]
+    pub(crate) reference: Reference,
+    #[serde(default)]
+    pub(crate) examples: Examples,
+    #[serde(default, rename = "case")]
+    pub(crate) cases: Vec<Case>,
+}
+
+/// Example submissions, and the verdict that each is meant to get on every case.
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Examples {
+    pub folder: Option<PathBuf>,
+    #[serde(default)]
+    pub verdicts: BTreeMap<String, String>,
+}
+
+impl Lab {
+    /// Reads the `lab.toml` in a folder, or the file itself.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        let file = if path.is_dir() { path.join("lab.toml") } else { path.to_owned() };
+        if path.is_dir() && !file.exists() {
+            return Err(Error::in_file(
+                path.display(),
+                "has no lab.toml; the lab comes first, then the submissions",
+            ));
+        }
+        let folder = file.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
+        Self::parse(&Source::read(&file)?, folder)
+    }
+
+    /// Like [`read`](Self::read), for a `lab.toml` that is in memory. Its paths start from `folder`.
+    pub fn parse(source: &Source, folder: impl AsRef<Path>) -> Result<Self> {
+        #[derive(Deserialize)]
+        struct Versioned {
+            version: Option<u32>,
+        }
+        let text = toml_text(source);
+        let located = |error: toml::de::Error| Error::Input {
+            file: source.name().to_owned(),
+            line: error
+                .span()
+                .map(|span| 1 + text.bytes().take(span.start).filter(|&byte| byte == b'\n').count()),
+            message: error
+                .message()
+                .replace("unknown field", "unknown key")
+                .replace("missing field", "missing key"),
+        };
+        match toml::from_str::<Versioned>(&text).map_err(located)?.version {
+            Some(VERSION) | None => (),
+            Some(other) => {
+                return Err(source.error(format!("has version {other}; this pdlab reads version {VERSION}")));
+            }
+        }
+        let mut lab: Self = toml::from_str(&text).map_err(located)?;
+        (lab.folder, lab.file) = (folder.as_ref().to_owned(), source.name().into());
+        for case in &mut lab.cases {
+            (case.pins, case.nets) = (case.pins.or(lab.pins), case.nets.or(lab.nets));
+            (case.balance, case.blocks) = (case.balance.or(lab.balance), case.blocks.or(lab.blocks));
+            case.format = case.format.or(lab.format);
+        }
+        lab.validate().map_err(|cause| source.error(cause))?;
+        Ok(lab)
+    }
+
+    fn validate(&self) -> Result<(), String> {
+        if self.cases.is_empty() {
+            return Err("has no [[case]]".to_owned());
+        }
+        let mut names = HashSet::new();
+        for case in &self.cases {
+            case.validate(self).map_err(|cause| format!("case `{}`: {cause}", excerpt(&case.name)))?;
+            if !names.insert(case.name.to_lowercase()) {
+                return Err(format!("two cases are called `{}`", case.name));
+            }
+        }
+        if self.cases.iter().all(|case| case.weight == 0.0) {
+            return Err("every case has the weight 0".to_owned());
+        }
+        if self.score.runtime == RuntimeSource::Claimed && self.claims.time.is_none() {
+            return Err("`runtime = \"claimed\"` needs a pattern for `time` under [claims]".to_owned());
+        }
+        self.run.as_ref().map_or(Ok(()), Run::validate)?;
+        self.claims.validate()
+    }
+
+    /// The powers of cost and runtime in the score.
+    pub(crate) fn powers(&self) -> (f64, f64) {
+        let (cost, time) = if self.problem == ProblemKind::Partition { (1.0, 0.0) } else { (2.0, 1.0) };
+        let time = if self.run.is_some() { self.score.time_power.unwrap_or(time) } else { 0.0 };
+        (self.score.cost_power.unwrap_or(cost), time)
+    }
+
+    /// Reads the files of every case.
+    pub(crate) fn load_cases(&self) -> Result<Vec<LoadedCase>> {
+        self.cases.iter().map(|case| case.load(self)).collect()
+    }
+}

@@ -1,0 +1,98 @@
+//! Checkers, solvers and a grading harness for VLSI physical-design labs.
+//!
+//! The `pdlab` command is built on this library. Nothing here prints, and bad input is an [`Error`]
+//! that names file, line and cause.
+//!
+//! # Checking
+//!
+//! ```
+//! use pdlab::{Netlist, PartitionRules, Source, check_partition};
+//!
+//! // Four cells in a chain, in hMETIS format.
+//! let netlist = Netlist::parse(&Source::from_bytes("chain.hgr", "3 4\n1 2\n2 3\n3 4\n")?, None)?;
+//! let lopsided = Source::from_bytes("out.part", "0\n0\n0\n1\n")?;
+//! let report = check_partition(&netlist, &lopsided, PartitionRules::default())?;
+//! assert_eq!((report.legal, report.cut), (false, Some(1)));
+//! assert_eq!(report.violations[0].code, pdlab::Code::BlockTooHeavy);
+//! # Ok::<(), pdlab::Error>(())
+//! ```
+//!
+//! # Placing
+//!
+//! ```
+//! use pdlab::{PlaceOptions, PlacementInput, Source, check_placement, place};
+//!
+//! // Three cells in a chain, on a grid of 3 × 3. A LEF/DEF design works the same way.
+//! let input = PlacementInput::parse(Source::from_bytes("chain.txt", "3 2 3 3\n2 0 1\n2 1 2\n")?, &[])?;
+//! let mut options = PlaceOptions::default();
+//! options.limits.moves = Some(10_000);
+//! let placement = place(&input, &options)?;
+//!
+//! let output = Source::from_bytes("out.place", placement.to_bytes())?;
+//! assert_eq!(check_placement(&input, Some(&output), options.model).hpwl, Some(2));
+//! # Ok::<(), pdlab::Error>(())
+//! ```
+//!
+//! # Grading
+//!
+//! ```
+//! use std::fs;
+//! use pdlab::{GradeOptions, Lab, Verdict, grade};
+//!
+//! let folder = tempfile::tempdir()?;
+//! let path = |name: &str| folder.path().join(name);
+//! fs::write(path("chain.hgr"), "3 4\n1 2\n2 3\n3 4\n")?;
+//! fs::write(path("lab.toml"), "version = 1\nname = 'Bisection'\nproblem = 'partition'\n\
+//!                              [[case]]\nname = 'chain'\ninput = 'chain.hgr'\n")?;
+//! fs::create_dir_all(path("class/halves"))?;
+//! fs::write(path("class/halves/chain.part"), "0\n0\n1\n1\n")?;
+//!
+//! // To run programs too, set `runner` to the path of the pdlab binary.
+//! let options = GradeOptions::new(path("results"));
+//! let results = grade(&Lab::read(folder.path())?, path("class"), &options)?;
+//! let result = &results.submissions[0].cases[0];
+//! assert_eq!((result.verdict, result.cost), (Verdict::Ok, Some(1)));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+#![warn(missing_docs)]
+
+mod anneal;
+mod check;
+#[doc(hidden)]
+pub mod cli;
+mod digest;
+mod draw;
+mod error;
+mod formats;
+mod generate;
+mod grade;
+mod lab;
+mod memory;
+mod model;
+mod parallel;
+mod partition;
+mod place;
+mod random;
+mod report;
+mod run;
+mod submission;
+mod sweep;
+
+pub use anneal::{Limits, Schedule};
+pub use check::{
+    Code, CutNet, PartitionReport, PartitionRules, PlacementReport, Violation, check_partition,
+    check_placement,
+};
+pub use error::{Error, Result};
+pub use formats::netlist::{Netlist, NetlistFormat};
+pub use formats::placement::PlacementInput;
+pub use formats::solution::SolutionFormat;
+pub use formats::source::Source;
+pub use grade::results::{CaseResult, Results, SubmissionResult, Verdict};
+pub use grade::{GradeOptions, grade};
+pub use lab::{Lab, ProblemKind};
+pub use model::balance::Balance;
+pub use model::library::{HpwlModel, NetSet, PinModel};
+pub use partition::{Bisection, Partition, PartitionMethod, PartitionOptions, partition};
+pub use place::{Goal, PlaceMethod, PlaceOptions, Placement, place};

@@ -1,0 +1,5 @@
+//! The `pdlab` command.
+
+fn main() -> std::process::ExitCode {
+    pdlab::cli::main()
+}

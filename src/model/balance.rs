@@ -1,0 +1,146 @@
+//! Balance rules, in exact integer arithmetic.
+
+use std::fmt;
+use std::ops::RangeInclusive;
+use std::str::FromStr;
+
+use super::hypergraph::Weight;
+
+/// How far block weights may differ: `exact`, `ub:2`, `eps:0.03` or `ratio:0.1`.
+///
+/// Made by parsing one of those forms.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Balance {
+    rule: Rule,
+    /// The rule's parameter, in units of `1 / ONE`.
+    amount: i128,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+enum Rule {
+    #[default]
+    Exact,
+    Ub,
+    Eps,
+    Ratio,
+}
+
+const DECIMALS: usize = 12;
+const ONE: i128 = 10i128.pow(DECIMALS as u32);
+
+/// The most blocks that a partition may have. It keeps the products below inside 128 bits.
+pub const MAX_BLOCKS: usize = 65_536;
+
+impl Balance {
+    /// The weights that each of `blocks` blocks may have. The range is empty if no integer fits.
+    pub(crate) fn allowed(self, total: Weight, blocks: usize) -> RangeInclusive<Weight> {
+        let (total, k, amount) = (i128::from(total), blocks as i128, self.amount);
+        let ceil = |above: i128, below: i128| (above + below - 1).div_euclid(below);
+        let both_ways = |one: i128, slack: i128| {
+            (ceil(total * (one - slack), one * k), total * (one + slack) / (one * k))
+        };
+        let (min, max) = match self.rule {
+            Rule::Exact => (total / k, ceil(total, k)),
+            Rule::Ub => both_ways(100 * ONE, amount * k),
+            Rule::Eps => (0, ceil(total, k) * (ONE + amount) / ONE),
+            Rule::Ratio => both_ways(ONE, amount),
+        };
+        min.max(0) as Weight..=max.min(total) as Weight
+    }
+}
+
+/// A plain decimal, or one with an exponent, as a count of `1 / ONE`.
+fn parse_amount(text: &str) -> Option<i128> {
+    let (mantissa, exponent) = match text.split_once(['e', 'E']) {
+        Some((mantissa, exponent)) => (mantissa, i32::from(exponent.parse::<i8>().ok()?)),
+        None => (text, 0),
+    };
+    let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
+    let digits = format!("{whole}{fraction}");
+    if !digits.bytes().all(|byte| byte.is_ascii_digit()) {
+        return None;
+    }
+    let value: i128 = digits.parse().ok()?;
+    let shift = DECIMALS as i32 + exponent - fraction.len() as i32;
+    let scale = 10i128.checked_pow(shift.unsigned_abs())?;
+    if shift >= 0 { value.checked_mul(scale) } else { (value % scale == 0).then_some(value / scale) }
+}
+
+impl FromStr for Balance {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let lower = text.trim().to_ascii_lowercase();
+        let (rule, amount) = match lower.split_once(':') {
+            None if lower == "exact" => return Ok(Self::default()),
+            Some(("ub", amount)) => (Rule::Ub, amount),
+            Some(("eps", amount)) => (Rule::Eps, amount),
+            Some(("ratio", amount)) => (Rule::Ratio, amount),
+            _ => {
+                return Err(format!("`{text}` is not a balance rule; use exact, ub:2, eps:0.03 or ratio:0.1"));
+            }
+        };
+        match parse_amount(amount.trim()) {
+            Some(amount) if amount <= 100 * ONE => Ok(Self { rule, amount }),
+            _ => Err(format!("`{amount}` is not a number from 0 to 100 with at most {DECIMALS} decimals")),
+        }
+    }
+}
+
+impl fmt::Display for Balance {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let name = match self.rule {
+            Rule::Exact => return f.write_str("exact"),
+            Rule::Ub => "ub",
+            Rule::Eps => "eps",
+            Rule::Ratio => "ratio",
+        };
+        let amount = format!("{}.{:0DECIMALS$}", self.amount / ONE, self.amount % ONE);
+        write!(f, "{name}:{}", amount.trim_end_matches('0').trim_end_matches('.'))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn allowed(rule: &str, total: Weight, blocks: usize) -> RangeInclusive<Weight> {
+        rule.parse::<Balance>().unwrap().allowed(total, blocks)
+    }
+
+    #[test]
+    fn odd_cell_count_allows_blocks_one_apart() {
+        assert_eq!(allowed("exact", 15, 2), 7..=8);
+        assert_eq!(allowed("exact", 16, 2), 8..=8);
+        assert_eq!(allowed("exact", 16, 3), 5..=6);
+    }
+
+    #[test]
+    fn ub_bounds_both_sides() {
+        assert_eq!(allowed("ub:2", 12752, 4), 2933..=3443);
+    }
+
+    #[test]
+    fn a_bound_that_is_met_exactly_is_inside() {
+        // In floating point, 1.15 × 100 is 114.99999999999999.
+        assert_eq!(allowed("eps:0.15", 200, 2), 0..=115);
+        assert_eq!(allowed("ratio:0.1", 20, 2), 9..=11);
+        assert_eq!(allowed("ratio:0.99999999", 6, 2), 1..=5);
+        assert_eq!(allowed("ratio:1.0e-1", 20, 2), 9..=11);
+    }
+
+    #[test]
+    fn the_largest_inputs_do_not_overflow() {
+        let total = crate::model::MAX_COUNT as Weight * crate::model::hypergraph::MAX_WEIGHT;
+        assert_eq!(allowed("ub:100", total, MAX_BLOCKS), 0..=total);
+    }
+
+    #[test]
+    fn rules_print_as_they_are_typed() {
+        for rule in ["exact", "ub:2", "ub:10", "eps:0.03", "ratio:0"] {
+            assert_eq!(rule.parse::<Balance>().unwrap().to_string(), rule);
+        }
+        assert!("ub:-2".parse::<Balance>().is_err());
+        assert!("ub".parse::<Balance>().is_err());
+    }
+}

@@ -1,0 +1,87 @@
+//! The partitioning problem: weighted cells and weighted nets.
+
+use super::lists::Lists;
+use super::names::Names;
+use super::{CellId, Offset};
+
+/// The weight of a cell, a net, a block or a cut.
+pub type Weight = u64;
+
+/// The heaviest cell or net. With the limit on counts, no sum of weights can overflow.
+pub const MAX_WEIGHT: Weight = u32::MAX as Weight;
+
+/// How a netlist refers to its cells.
+#[derive(Clone, Debug)]
+pub enum Naming {
+    /// By number, counting from `first`.
+    Numbers { first: usize },
+    /// By name.
+    Names(Names<CellId>),
+    /// By type and position (`DFF0`), or by the signal that the gate drives (`G5`).
+    Gates { positions: Names<CellId>, signals: Names<CellId> },
+}
+
+#[derive(Clone, Debug)]
+pub struct Hypergraph {
+    pub cells: usize,
+    /// The 0-based cells of each net. A net may repeat a cell.
+    pub nets: Lists<u32>,
+    /// Empty when every cell weighs 1.
+    pub cell_weights: Vec<Weight>,
+    /// Empty when every net weighs 1.
+    pub net_weights: Vec<Weight>,
+    pub naming: Naming,
+    /// Empty when nets are only numbered.
+    pub net_names: Vec<String>,
+}
+
+impl Hypergraph {
+    pub fn unweighted(cells: usize, nets: Lists<u32>, naming: Naming) -> Self {
+        Self { cells, nets, cell_weights: Vec::new(), net_weights: Vec::new(), naming, net_names: Vec::new() }
+    }
+
+    pub fn cell_weight(&self, cell: usize) -> Weight {
+        self.cell_weights.get(cell).copied().unwrap_or(1)
+    }
+
+    pub fn net_weight(&self, net: usize) -> Weight {
+        self.net_weights.get(net).copied().unwrap_or(1)
+    }
+
+    pub fn total_weight(&self) -> Weight {
+        (0..self.cells).map(|cell| self.cell_weight(cell)).sum()
+    }
+
+    pub fn cell_name(&self, cell: usize) -> String {
+        match &self.naming {
+            Naming::Numbers { first } => (first + cell).to_string(),
+            Naming::Names(names) | Naming::Gates { positions: names, .. } => {
+                names.name(cell.into()).to_owned()
+            }
+        }
+    }
+
+    /// A net's name, or its place in the file counting from 1.
+    pub fn net_name(&self, net: usize) -> String {
+        self.net_names.get(net).cloned().unwrap_or_else(|| (net + 1).to_string())
+    }
+}
+
+/// What a solution file says, right or wrong.
+#[derive(Clone, Debug, Default)]
+pub struct Assignment {
+    pub entries: Vec<Entry>,
+    /// Entries that name no cell of the netlist, with their block.
+    pub strangers: Vec<(String, i64, Offset)>,
+    pub claimed_cut: Option<(i64, Offset)>,
+    /// The number of cells claimed for each block, in block order.
+    pub claimed_sizes: Vec<(i64, Offset)>,
+}
+
+/// One cell put into one block.
+#[derive(Clone, Copy, Debug)]
+pub struct Entry {
+    pub cell: CellId,
+    pub block: i64,
+    pub at: Offset,
+}

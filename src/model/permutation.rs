@@ -1,0 +1,77 @@
+//! A solution of the swap problem, and the swaps that lead to it.
+
+use foldhash::{HashMap, HashMapExt};
+
+use super::CellId;
+use super::design::Design;
+
+/// For each cell, the cell whose input location it takes.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Permutation(pub Vec<CellId>);
+
+impl Permutation {
+    pub fn identity(cells: usize) -> Self {
+        Self((0..cells).map(CellId::from).collect())
+    }
+
+    /// The permutation that puts each cell at `location(cell)`, which must be a legal solution.
+    ///
+    /// If cells of one class lie on top of each other in the input, several permutations fit. This
+    /// walks from site to site and closes a cycle as early as it can, which keeps the swaps few.
+    pub fn to_locations(design: &Design, location: impl Fn(CellId) -> [i32; 2]) -> Self {
+        let has_moved =
+            |&cell: &CellId| design.cell(cell).is_movable() && location(cell) != design.cell(cell).xy;
+        let moved: Vec<CellId> = design.cell_ids().filter(has_moved).collect();
+        let from = |cell: CellId| (design.cell(cell).class(), design.cell(cell).xy);
+        let to = |cell: CellId| (design.cell(cell).class(), location(cell));
+        let mut leaving = HashMap::with_capacity(moved.len());
+        let mut next_on_site = vec![None; design.cells.len()];
+        for &cell in moved.iter().rev() {
+            next_on_site[cell.index()] =
+                leaving.insert(from(cell), (Some(cell), None)).and_then(|(next, _)| next);
+        }
+        let mut permutation = Self::identity(design.cells.len());
+        let mut path: Vec<CellId> = Vec::new();
+        for &first in &moved {
+            let mut site = from(first);
+            // Each site knows the next cell that leaves it, and its place in the path if it is on it.
+            while let Some((next, on_path)) = leaving.get_mut(&site) {
+                if let Some(start) = *on_path {
+                    let cycle = path.split_off(start);
+                    for (&cell, &replaced) in cycle.iter().zip(cycle.iter().cycle().skip(1)) {
+                        permutation.0[cell.index()] = replaced;
+                        leaving.entry(from(cell)).and_modify(|(_, on_path)| *on_path = None);
+                    }
+                } else if let Some(cell) = *next {
+                    (*next, *on_path) = (next_on_site[cell.index()], Some(path.len()));
+                    path.push(cell);
+                    site = to(cell);
+                } else {
+                    break;
+                }
+            }
+        }
+        permutation
+    }
+
+    /// `(cell, the cell whose place it takes)` for each cell that moves.
+    pub fn moves(&self) -> impl Iterator<Item = (CellId, CellId)> + '_ {
+        let pairs = self.0.iter().enumerate().map(|(cell, &to)| (CellId::from(cell), to));
+        pairs.filter(|(cell, to)| cell != to)
+    }
+
+    /// A shortest list of swaps that, made in order, give this result: moved cells minus cycles.
+    pub fn swaps(&self) -> Vec<(CellId, CellId)> {
+        let mut done = vec![false; self.0.len()];
+        let mut swaps = Vec::new();
+        for (first, _) in self.moves() {
+            // Each swap settles `cell`, and hands the first cell's old site on along the cycle.
+            let mut cell = first;
+            while !std::mem::replace(&mut done[cell.index()], true) && self.0[cell.index()] != first {
+                swaps.push((cell, self.0[cell.index()]));
+                cell = self.0[cell.index()];
+            }
+        }
+        swaps
+    }
+}

@@ -1,0 +1,176 @@
+//! A lower bound on the cut of every legal way to finish a partial assignment.
+//!
+//! Three arguments add up, because each uses only the net weight that those before it left over:
+//! 1. *Forced nets* touch both sides, or have more free cells than their side has room for.
+//! 2. *Paths* of nets lead from one side to the other, and each must be cut somewhere.
+//! 3. *Trees* of nets hang on the fuller side. An uncut tree brings all its cells along, so if
+//!    they do not all fit, some trees must be cut.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use super::bits::Bits;
+use super::graph::Graph;
+
+/// Some cells on the left, some on the right, and the rest free.
+#[derive(Clone, Copy)]
+pub struct Partial<const WORDS: usize> {
+    pub sides: [Bits<WORDS>; 2],
+    pub free: Bits<WORDS>,
+    pub weights: [i64; 2],
+}
+
+struct Tree<const WORDS: usize> {
+    /// The weight that it takes from each of its nets, which is what cutting it costs.
+    cost: i64,
+    weight: i64,
+    /// Its cells that may still have a net to grow along.
+    tips: Bits<WORDS>,
+}
+
+#[derive(Clone)]
+pub struct Bounder<'a, const WORDS: usize> {
+    graph: &'a Graph,
+    /// The most that a side may weigh.
+    capacity: i64,
+    masks: Vec<Bits<WORDS>>,
+    /// The weight of each net that no argument has used.
+    spare: Vec<i64>,
+    /// The uncut nets that touch each side.
+    anchored: [Vec<u32>; 2],
+    /// The search for a path: nets, each with the place in this list of the one before it.
+    queue: Vec<(u32, u32)>,
+}
+
+impl<'a, const WORDS: usize> Bounder<'a, WORDS> {
+    pub fn new(graph: &'a Graph, capacity: i64) -> Self {
+        let masks =
+            graph.pins.iter().map(|cells| Bits::of(cells.iter().map(|&cell| cell as usize))).collect();
+        Self {
+            graph,
+            capacity,
+            masks,
+            spare: graph.net_weights.clone(),
+            anchored: Default::default(),
+            queue: Vec::new(),
+        }
+    }
+
+    fn weight(&self, cells: Bits<WORDS>) -> i64 {
+        cells.iter().map(|cell| self.graph.cell_weights[cell]).sum()
+    }
+
+    /// The bound, or anything from `enough` up once it is known to reach that. With no free cell it is the cut.
+    pub fn bound(&mut self, partial: &Partial<WORDS>, enough: i64) -> i64 {
+        let mut bound = self.forced(partial);
+        let fuller = usize::from(partial.weights[1] > partial.weights[0]);
+        while bound < enough
+            && let Some(cost) = self.path(partial, 1 - fuller)
+        {
+            bound += cost;
+        }
+        if bound < enough { bound + self.trees(partial, fuller) } else { bound }
+    }
+
+    fn forced(&mut self, partial: &Partial<WORDS>) -> i64 {
+        let mut cut = 0;
+        self.anchored.iter_mut().for_each(Vec::clear);
+        let room = partial.weights.map(|weight| self.capacity - weight);
+        for (net, &mask) in self.masks.iter().enumerate() {
+            let touches = partial.sides.map(|side| mask.meets(side));
+            let free = mask.and(partial.free);
+            let weight = self.weight(free);
+            let fits = |side: usize| !touches[1 - side] && weight <= room[side];
+            let may_stay_whole = fits(0) || fits(1);
+            self.spare[net] = if may_stay_whole { self.graph.net_weights[net] } else { 0 };
+            cut += self.graph.net_weights[net] - self.spare[net];
+            if may_stay_whole && free != Bits::EMPTY && touches.contains(&true) {
+                self.anchored[usize::from(touches[1])].push(net as u32);
+            }
+        }
+        cut
+    }
+
+    /// Finds a shortest path of spare nets from one side to the other, and uses up its weight.
+    fn path(&mut self, partial: &Partial<WORDS>, from: usize) -> Option<i64> {
+        let Self { graph, masks, spare, anchored, queue, .. } = self;
+        queue.clear();
+        queue.extend(
+            anchored[from].iter().filter(|&&net| spare[net as usize] > 0).map(|&net| (net, u32::MAX)),
+        );
+        let (mut unseen, mut next) = (partial.free, 0);
+        'search: loop {
+            let cells = masks[queue.get(next)?.0 as usize].and(unseen);
+            unseen = unseen.without(cells);
+            for &net in
+                cells.iter().flat_map(|cell| &graph.nets_of[cell]).filter(|&&net| spare[net as usize] > 0)
+            {
+                let arrived = masks[net as usize].meets(partial.sides[1 - from]);
+                if arrived || masks[net as usize].meets(unseen) {
+                    queue.push((net, next as u32));
+                }
+                if arrived {
+                    break 'search;
+                }
+            }
+            next += 1;
+        }
+        let path = std::iter::successors(queue.last(), |&&(_, before)| queue.get(before as usize))
+            .map(|&(net, _)| net as usize);
+        let cost = path.clone().map(|net| spare[net]).min()?;
+        path.for_each(|net| spare[net] -= cost);
+        Some(cost)
+    }
+
+    /// Grows trees of about equal weight from one side, and returns the least that it costs to cut off the excess.
+    fn trees(&mut self, partial: &Partial<WORDS>, side: usize) -> i64 {
+        let (mut unclaimed, mut trees) = (partial.free, Vec::new());
+        for &net in &self.anchored[side] {
+            let tips = self.masks[net as usize].and(unclaimed);
+            if self.spare[net as usize] > 0 && tips != Bits::EMPTY {
+                unclaimed = unclaimed.without(tips);
+                trees.push(Tree {
+                    cost: std::mem::take(&mut self.spare[net as usize]),
+                    weight: self.weight(tips),
+                    tips,
+                });
+            }
+        }
+        let mut growing: BinaryHeap<_> =
+            trees.iter().enumerate().map(|(index, tree)| Reverse((tree.weight / tree.cost, index))).collect();
+        while let Some(Reverse((_, index))) = growing.pop() {
+            let tree = &mut trees[index];
+            for tip in tree.tips.iter() {
+                let usable = |&&net: &&u32| {
+                    self.spare[net as usize] >= tree.cost && self.masks[net as usize].meets(unclaimed)
+                };
+                let Some(&net) = self.graph.nets_of[tip].iter().find(usable) else {
+                    tree.tips = tree.tips.without(Bits::EMPTY.with(tip));
+                    continue;
+                };
+                let cells = self.masks[net as usize].and(unclaimed);
+                self.spare[net as usize] -= tree.cost;
+                unclaimed = unclaimed.without(cells);
+                tree.weight += self.weight(cells);
+                tree.tips = cells.iter().fold(tree.tips, Bits::with);
+                growing.push(Reverse((tree.weight / tree.cost, index)));
+                break;
+            }
+        }
+        // Shedding the most weight for each unit of cost first, the last tree only in part, can only be too cheap.
+        let mut excess =
+            partial.weights[side] + trees.iter().map(|tree| tree.weight).sum::<i64>() - self.capacity;
+        let product = |a: i64, b: i64| i128::from(a) * i128::from(b);
+        trees.sort_unstable_by(|a, b| product(b.weight, a.cost).cmp(&product(a.weight, b.cost)));
+        let mut cost = 0;
+        for tree in trees {
+            if excess <= 0 {
+                break;
+            }
+            cost +=
+                (product(tree.cost, excess.min(tree.weight)) as u128).div_ceil(tree.weight as u128) as i64;
+            excess -= tree.weight;
+        }
+        cost
+    }
+}

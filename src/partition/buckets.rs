@@ -1,0 +1,98 @@
+//! Gain buckets: the cells of each side by gain, last in first out.
+
+const NONE: u32 = u32::MAX;
+/// With heavy nets a bucket holds a range of gains, so that there are never more than twice this many.
+const MAX_HALF_RANGE: i64 = 1 << 14;
+
+#[derive(Clone, Copy)]
+struct Link {
+    previous: u32,
+    next: u32,
+    bucket: u32,
+}
+
+pub struct Buckets {
+    /// The first cell of each bucket; the two sides' buckets alternate.
+    heads: Vec<u32>,
+    links: Vec<Link>,
+    /// For each side, no bucket above this level holds a cell.
+    top: [usize; 2],
+    sizes: [usize; 2],
+    shift: u32,
+    offset: i64,
+}
+
+impl Buckets {
+    /// For gains from `-max_gain` to `max_gain`.
+    pub fn new(cells: usize, max_gain: i64) -> Self {
+        let shift = (0..).find(|shift| max_gain >> shift < MAX_HALF_RANGE).unwrap_or(0);
+        let offset = (max_gain >> shift) + 1;
+        let links = vec![Link { previous: NONE, next: NONE, bucket: NONE }; cells];
+        Self {
+            heads: vec![NONE; 2 * (2 * offset as usize + 1)],
+            links,
+            top: [0; 2],
+            sizes: [0; 2],
+            shift,
+            offset,
+        }
+    }
+
+    #[inline]
+    pub fn contains(&self, cell: usize) -> bool {
+        self.links[cell].bucket != NONE
+    }
+
+    /// Inserts the cell, or moves it to the front of its new bucket.
+    #[inline]
+    pub fn set(&mut self, cell: usize, side: usize, gain: i64) {
+        self.remove(cell);
+        // Halfway through a move a gain may be out of range; it is set again before it is used.
+        let level = ((gain >> self.shift) + self.offset).clamp(0, 2 * self.offset) as usize;
+        let bucket = 2 * level + side;
+        let next = std::mem::replace(&mut self.heads[bucket], cell as u32);
+        if next != NONE {
+            self.links[next as usize].previous = cell as u32;
+        }
+        self.links[cell] = Link { previous: NONE, next, bucket: bucket as u32 };
+        self.top[side] = if self.sizes[side] == 0 { level } else { self.top[side].max(level) };
+        self.sizes[side] += 1;
+    }
+
+    #[inline]
+    pub fn remove(&mut self, cell: usize) {
+        let Link { previous, next, bucket } = self.links[cell];
+        if bucket == NONE {
+            return;
+        }
+        match previous {
+            NONE => self.heads[bucket as usize] = next,
+            _ => self.links[previous as usize].next = next,
+        }
+        if next != NONE {
+            self.links[next as usize].previous = previous;
+        }
+        self.links[cell].bucket = NONE;
+        self.sizes[bucket as usize % 2] -= 1;
+    }
+
+    /// The cell with the highest gain on a side.
+    #[inline]
+    pub fn best(&mut self, side: usize) -> Option<usize> {
+        if self.sizes[side] == 0 {
+            return None;
+        }
+        while self.heads[2 * self.top[side] + side] == NONE {
+            self.top[side] -= 1;
+        }
+        Some(self.heads[2 * self.top[side] + side] as usize)
+    }
+
+    pub fn clear(&mut self) {
+        for side in 0..2 {
+            while let Some(cell) = self.best(side) {
+                self.remove(cell);
+            }
+        }
+    }
+}

@@ -1,0 +1,139 @@
+//! Branch and bound: cells go left or right one by one, until the bound shows that nothing below a
+//! node can beat the best split so far.
+//!
+//! Threads work in rounds. The open nodes are dealt out, each thread searches depth first for a
+//! fixed number of nodes, and what is left is dealt out again. So the result does not depend on timing.
+
+use super::Job;
+use super::bits::Bits;
+use super::bound::{Bounder, Partial};
+use super::graph::{Candidate, Graph};
+use crate::anneal::Budget;
+use crate::parallel;
+
+/// Beyond this many cells there is no search, and no hope of a proof.
+pub const MAX_CELLS: usize = 1024;
+/// The nodes that a thread visits in one round. The first round is on one thread: most proofs end in it.
+const NODES_PER_ROUND: u64 = 2000;
+
+pub struct Proof {
+    pub best: Candidate,
+    /// No legal split cuts less.
+    pub lower_bound: i64,
+    pub nodes: u64,
+}
+
+#[derive(Clone, Copy)]
+struct Node<const WORDS: usize> {
+    partial: Partial<WORDS>,
+    depth: usize,
+    bound: i64,
+}
+
+struct Search<'a, const WORDS: usize> {
+    graph: &'a Graph,
+    order: &'a [usize],
+    capacity: i64,
+    bounder: Bounder<'a, WORDS>,
+    open: Vec<Node<WORDS>>,
+    best: Candidate,
+}
+
+impl<const WORDS: usize> Search<'_, WORDS> {
+    /// The node with its next cell on `side`, unless that side is full or the bound rules it out.
+    fn child(&mut self, node: &Node<WORDS>, side: usize) -> Option<Node<WORDS>> {
+        let (cell, mut partial) = (self.order[node.depth], node.partial);
+        partial.sides[side] = partial.sides[side].with(cell);
+        partial.free = partial.free.without(Bits::EMPTY.with(cell));
+        partial.weights[side] += self.graph.cell_weights[cell];
+        if partial.weights[side] > self.capacity {
+            return None;
+        }
+        let bound = self.bounder.bound(&partial, self.best.cut).max(node.bound);
+        (bound < self.best.cut).then_some(Node { partial, depth: node.depth + 1, bound })
+    }
+
+    /// Returns the number of nodes visited.
+    fn run(&mut self, quota: u64, budget: &Budget) -> u64 {
+        let mut visited = 0;
+        while visited < quota
+            && !budget.is_out_of_time()
+            && let Some(node) = self.open.pop()
+        {
+            if node.bound >= self.best.cut {
+                continue;
+            }
+            visited += 1;
+            if node.depth == self.order.len() {
+                let sides =
+                    (0..self.graph.cells()).map(|cell| u8::from(node.partial.sides[1].has(cell))).collect();
+                self.best = Candidate { cut: node.bound, sides };
+                continue;
+            }
+            // A split and its mirror image are the same, so the first cell only goes left.
+            let mut children =
+                [self.child(&node, 0), (node.depth > 0).then(|| self.child(&node, 1)).flatten()];
+            children.sort_by_key(|child| child.map(|child| -child.bound));
+            self.open.extend(children.into_iter().flatten());
+        }
+        visited
+    }
+}
+
+/// Cells with many nets come first, since they move the bound most; so do heavy ones, which fill a
+/// side. A net counts for less each time that one of its cells is taken.
+fn branching_order(graph: &Graph) -> Vec<usize> {
+    let mut worth: Vec<f64> = graph.net_weights.iter().map(|&weight| weight as f64).collect();
+    let per_weight = worth.iter().sum::<f64>() / graph.total_weight() as f64;
+    let (mut free, mut order): (Vec<usize>, _) = ((0..graph.cells()).collect(), Vec::new());
+    loop {
+        let score = |cell: usize| {
+            graph.nets_of[cell].iter().map(|&net| worth[net as usize]).sum::<f64>()
+                + per_weight * graph.cell_weights[cell] as f64
+        };
+        let scores = free.iter().map(|&cell| score(cell)).enumerate();
+        let Some((next, _)) = scores.max_by(|a, b| a.1.total_cmp(&b.1)) else { return order };
+        graph.nets_of[free[next]].iter().for_each(|&net| worth[net as usize] *= 0.75);
+        order.push(free.swap_remove(next));
+    }
+}
+
+fn search<const WORDS: usize>(job: &mut Job, mut best: Candidate) -> Proof {
+    let (graph, order) = (job.graph, branching_order(job.graph));
+    let capacity = (graph.total_weight() + job.tolerance) / 2;
+    let mut bounder = Bounder::<WORDS>::new(graph, capacity);
+    let partial = Partial { sides: [Bits::EMPTY; 2], free: Bits::of(0..graph.cells()), weights: [0; 2] };
+    let mut open = vec![Node { partial, depth: 0, bound: bounder.bound(&partial, best.cut) }];
+    let mut nodes = 0;
+    while !open.is_empty() && !job.budget.is_spent() {
+        let threads = job.threads.min(open.len());
+        let quota = NODES_PER_ROUND.min(job.budget.moves_left().div_ceil(threads as u64));
+        let rounds = parallel::each(0..threads, |thread| {
+            let open = open.iter().skip(thread).step_by(threads).copied().collect();
+            let mut search =
+                Search { graph, order: &order, capacity, bounder: bounder.clone(), open, best: best.clone() };
+            (search.run(quota, &job.budget), search.open, search.best)
+        });
+        open.clear();
+        for (visited, left, found) in rounds {
+            nodes += visited;
+            job.budget.spend(visited);
+            open.extend(left);
+            best = std::cmp::min_by_key(best, found, |candidate| candidate.cut);
+        }
+        open.retain(|node| node.bound < best.cut);
+        open.sort_by_key(|node| node.depth);
+    }
+    Proof { lower_bound: open.iter().map(|node| node.bound).fold(best.cut, i64::min), best, nodes }
+}
+
+/// Tries to prove `best` optimal, or to beat it.
+pub fn solve(job: &mut Job, best: Candidate) -> Proof {
+    match job.graph.cells() {
+        0..=64 => search::<1>(job, best),
+        65..=128 => search::<2>(job, best),
+        129..=256 => search::<4>(job, best),
+        257..=MAX_CELLS => search::<16>(job, best),
+        _ => Proof { best, lower_bound: 0, nodes: 0 },
+    }
+}

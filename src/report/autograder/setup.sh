@@ -1,0 +1,13 @@
+#!/usr/bin/env bash
+# Gradescope runs this once, to build the image. Add what your students' programs need.
+set -euo pipefail
+
+if ! command -v c++ >/dev/null || ! command -v make >/dev/null || ! command -v python3 >/dev/null; then
+  apt-get update
+  apt-get install -y build-essential python3
+fi
+
+# A binary that was built for a newer system than the image fails here, and not on a student.
+pdlab="$(dirname "$0")/pdlab"
+chmod +x "$pdlab"
+"$pdlab" --version

@@ -1,0 +1,57 @@
+//! All results as one plain table.
+
+use super::roster::{self, Roster};
+use super::sheet;
+use crate::grade::results::Results;
+
+fn text(value: Option<impl ToString>) -> String {
+    value.map(|value| value.to_string()).unwrap_or_default()
+}
+
+/// The CSV, and warnings.
+pub fn export(results: &Results, roster: Option<&Roster>) -> (String, Vec<String>) {
+    let identifying = roster.map(Roster::identifying).unwrap_or_default();
+    let mut header: Vec<String> = ["submission", "name"]
+        .map(String::from)
+        .into_iter()
+        .chain(identifying.iter().copied().cloned())
+        .collect();
+    header.extend(["status", "rank", "points", "score", "days late"].map(String::from));
+    header.extend(results.cases.iter().flat_map(|case| {
+        ["verdict", "cost", "runtime_s", "score"].map(|what| format!("{} {what}", case.name))
+    }));
+    let (pairs, warnings) = roster::pairs(roster, results);
+    let mut rows = vec![header];
+    for (student, submission) in pairs {
+        let people =
+            submission.iter().flat_map(|submission| &submission.people).map(|person| person.name.as_str());
+        let mut row = vec![
+            text(submission.map(|submission| &submission.id)),
+            student.map_or_else(|| people.collect::<Vec<_>>().join(" & "), |student| student.name.clone()),
+        ];
+        row.extend(identifying.iter().map(|heading| {
+            text(roster.zip(student).map(|(roster, student)| roster.cell(student, &[&sheet::key(heading)])))
+        }));
+        let status = match submission {
+            None => "no submission",
+            Some(submission) if submission.points.is_none() => "not graded",
+            Some(_) if roster.is_some() && student.is_none() => "not on the roster",
+            Some(_) => "graded",
+        };
+        row.push(status.to_owned());
+        if let Some(submission) = submission {
+            row.extend([
+                text(submission.rank),
+                text(submission.points),
+                text(submission.score),
+                submission.days_late.to_string(),
+            ]);
+            row.extend(submission.cases.iter().flat_map(|case| {
+                [case.verdict.to_string(), text(case.cost), text(case.runtime_s), text(case.score)]
+            }));
+        }
+        row.resize(rows[0].len(), String::new());
+        rows.push(row);
+    }
+    (sheet::write(&rows, b','), warnings)
+}

@@ -1,0 +1,50 @@
+//! Gradescope's `results.json` for one submission. All output is marked as text, which Gradescope
+//! would otherwise show as HTML.
+
+use serde_json::{Value, json};
+
+use super::feedback::Feedback;
+use super::words;
+use crate::grade::results::{Results, SubmissionResult, Verdict};
+
+pub fn export(results: &Results, submission: &SubmissionResult) -> Value {
+    let feedback = Feedback::new(results, submission, None);
+    let test = |name: String, score: f64, most: f64, passed: bool, output: String| {
+        let status = if passed { "passed" } else { "failed" };
+        json!({ "name": name, "score": score, "max_score": most, "status": status, "output": output, "output_format": "text", "visibility": "visible" })
+    };
+    let cases = feedback.cases.iter().map(|case| {
+        test(format!("{}: {}", case.name, case.verdict), 0.0, 0.0, case.verdict == Verdict::Ok, case.text())
+    });
+    let points = submission
+        .breakdown
+        .iter()
+        .map(|line| test(line.reason.clone(), line.points, line.out_of, line.points > 0.0, String::new()));
+    // An entry without a value would sort above those that have one, so a failed submission has none.
+    let visible = submission.cases.iter().zip(&results.cases).filter(|(_, case)| !case.hidden);
+    let costs = visible.map(|(result, case)| json!({ "name": format!("{} {}", case.name, results.problem.cost_name()), "value": result.cost, "order": "asc" }));
+    let leaderboard: Vec<Value> = submission
+        .score
+        .map(|score| {
+            [json!({ "name": "Score", "value": score, "order": "asc" })].into_iter().chain(costs).collect()
+        })
+        .unwrap_or_default();
+    let seconds: f64 = submission
+        .cases
+        .iter()
+        .zip(&results.cases)
+        .filter(|(_, case)| !case.hidden)
+        .flat_map(|(result, _)| &result.repeats)
+        .map(|repeat| repeat.wall_s)
+        .sum();
+    json!({
+        "score": submission.points,
+        "execution_time": seconds.ceil() as u64,
+        "output": format!("{}\n{}", words::rules(results).join("\n"), feedback.build_text()),
+        "output_format": "text",
+        "visibility": "visible",
+        "stdout_visibility": "hidden",
+        "tests": cases.chain(points).collect::<Vec<_>>(),
+        "leaderboard": leaderboard,
+    })
+}

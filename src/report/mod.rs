@@ -1,0 +1,100 @@
+//! Results in the forms that people and course systems read: one file for each.
+
+pub mod autograder;
+pub mod autolab;
+pub mod canvas;
+pub mod csv;
+mod feedback;
+pub mod gradescope;
+mod html;
+pub mod moodle;
+pub mod roster;
+pub mod sheet;
+pub mod terminal;
+mod words;
+
+use std::collections::HashSet;
+use std::fs;
+use std::path::Path;
+
+use self::feedback::Feedback;
+use crate::error::{AtPath, Result};
+use crate::formats::atomic;
+use crate::grade::Grading;
+use crate::grade::results::{Results, SubmissionResult, Verdict};
+use crate::lab::{Instance, Report};
+use crate::random::Random;
+use crate::{digest, draw, parallel};
+
+pub const REPORT: &str = "report.html";
+const LEADERBOARD: &str = "leaderboard.html";
+pub const FEEDBACK: &str = "feedback";
+/// The secret that aliases are made from. It is kept, so that a regrade changes no alias.
+const ALIAS_KEY: &str = "journal/alias.key";
+
+/// Writes the class report, the anonymised leaderboard and each student's feedback into the results folder.
+pub fn write_all(grading: &Grading, out: &Path) -> Result<()> {
+    let (results, folder) = (&grading.results, out.join(FEEDBACK));
+    let aliases = aliases(results, out)?;
+    atomic::write(&out.join(REPORT), html::report(results))?;
+    atomic::write(&out.join(LEADERBOARD), html::leaderboard(results, &aliases))?;
+    fs::create_dir_all(&folder).at(&folder)?;
+    let threads = std::thread::available_parallelism().map_or(1, |cores| cores.get().min(8));
+    let written = parallel::map(threads, results.submissions.iter().zip(&aliases), |(submission, alias)| {
+        let feedback = Feedback::new(results, submission, Some(alias));
+        let pictures: Vec<Option<String>> =
+            (0..results.cases.len()).map(|case| picture(grading, submission, case)).collect();
+        let name = file_name(&submission.id);
+        atomic::write(&folder.join(format!("{name}.txt")), feedback.text())?;
+        atomic::write(&folder.join(format!("{name}.html")), feedback.html(&pictures))
+    });
+    written.into_iter().collect()
+}
+
+/// An id as a file name. One that had to be changed gets a hash, so that no two come to the same.
+fn file_name(id: &str) -> String {
+    let is_plain = |c: char| c.is_alphanumeric() || " _-.,'~()".contains(c);
+    let plain: String = id.chars().take(60).map(|c| if is_plain(c) { c } else { '_' }).collect();
+    if plain == id && !id.starts_with(['.', '-']) {
+        plain
+    } else {
+        format!("_{plain}-{}", &digest::of(id)[..8])
+    }
+}
+
+fn aliases(results: &Results, out: &Path) -> Result<Vec<String>> {
+    let path = out.join(ALIAS_KEY);
+    if !path.exists() {
+        let mut random = Random::secret();
+        atomic::write(&path, format!("{:016x}{:016x}\n", random.bits(), random.bits()))?;
+    }
+    let (key, mut taken) = (fs::read(&path).at(&path)?, HashSet::new());
+    let alias = |submission: &SubmissionResult| {
+        let hash = digest::Hasher::default().field(&key).field(&submission.id).finish();
+        format!(
+            "entry-{}",
+            (6..hash.len())
+                .map(|length| &hash[..length])
+                .find(|short| taken.insert(short.to_string()))
+                .unwrap_or(&hash)
+        )
+    };
+    Ok(results.submissions.iter().map(alias).collect())
+}
+
+/// A picture of what is illegal about an output, as SVG. A hidden case has none.
+fn picture(grading: &Grading, submission: &SubmissionResult, case: usize) -> Option<String> {
+    let (result, loaded) = (&submission.cases[case], &grading.cases[case]);
+    let output =
+        result.output.as_ref().filter(|_| result.verdict == Verdict::Illegal && !loaded.case.hidden)?;
+    let scene = match (&loaded.instance, grading.recheck(case, output).ok()?) {
+        (Instance::Placement(input, _), Report::Placement(report)) => {
+            draw::checked_placement(input, &report, &result.case, false)
+        }
+        (Instance::Partition(netlist, _), Report::Partition(report)) => {
+            draw::partition::draw(&netlist.graph, Some(&report), &result.case)
+        }
+        _ => return None,
+    };
+    Some(scene.to_svg())
+}

@@ -1,0 +1,94 @@
+//! The leaderboard as text.
+
+use unicode_width::UnicodeWidthStr;
+
+use super::words::{self, or_dash};
+use crate::formats::text::{figure, one_line};
+use crate::grade::results::{CaseResult, Results, SubmissionResult, Verdict};
+
+/// The most lines about failures and claims; the report has them all.
+const MAX_NOTES: usize = 30;
+
+/// Rows in aligned columns. The columns in `left` are text; the others are aligned right.
+pub fn table(rows: &[Vec<String>], left: &[usize]) -> String {
+    let rows: Vec<Vec<String>> =
+        rows.iter().map(|row| row.iter().map(|cell| one_line(cell)).collect()).collect();
+    let widths: Vec<usize> = (0..rows.first().map_or(0, Vec::len))
+        .map(|column| rows.iter().map(|row| row[column].width()).max().unwrap_or(0))
+        .collect();
+    let pad = |(column, cell): (usize, &String)| {
+        let room = " ".repeat(widths[column] - cell.width());
+        if left.contains(&column) { format!("{cell}{room}") } else { format!("{room}{cell}") }
+    };
+    rows.iter()
+        .map(|row| {
+            row.iter().enumerate().map(pad).collect::<Vec<_>>().join("  ").trim_end().to_owned() + "\n"
+        })
+        .collect()
+}
+
+pub fn leaderboard(results: &Results) -> String {
+    let has_plain = words::shows_plain_score(results);
+    let cell = |result: &CaseResult| match (result.verdict, words::cost(result), words::runtime(result)) {
+        (Verdict::Ok, Some(cost), Some(runtime)) if results.rules.time_power > 0.0 => {
+            format!("{cost} in {runtime}")
+        }
+        (Verdict::Ok, Some(cost), _) => cost,
+        (verdict, ..) => verdict.to_string(),
+    };
+    let row = |submission: &SubmissionResult, rank: String| {
+        let mut row = vec![
+            rank,
+            submission.title(),
+            or_dash(words::points(submission)),
+            or_dash(submission.score.map(figure)),
+        ];
+        row.extend(has_plain.then(|| or_dash(words::plain_score(results, submission).map(figure))));
+        row.into_iter().chain(submission.cases.iter().map(cell)).collect::<Vec<_>>()
+    };
+    let mut header: Vec<String> = ["rank", "submission", "points", "score"].map(String::from).into();
+    header.extend(
+        has_plain
+            .then(|| words::plain_name(results))
+            .into_iter()
+            .chain(results.cases.iter().map(|case| case.name.clone())),
+    );
+    let mut rows: Vec<Vec<String>> =
+        results.submissions.iter().map(|submission| row(submission, or_dash(submission.rank))).collect();
+    if let Some(reference) = &results.reference {
+        let place = results.submissions.partition_point(|submission| {
+            reference.rank.is_some() && submission.rank.is_some_and(|rank| Some(rank) < reference.rank)
+        });
+        rows.insert(place, row(reference, "ref".to_owned()));
+    }
+    rows.insert(0, header);
+
+    let mut notes = Vec::new();
+    for submission in &results.submissions {
+        notes.extend(
+            words::failures(submission)
+                .into_iter()
+                .map(|(verdict, case, reason)| format!("{} on {case}: {verdict}: {reason}", submission.id)),
+        );
+        notes.extend(submission.mismatches().take(1).map(|(result, claim)| {
+            format!("{} on {}: flagged: {}", submission.id, result.case, words::claim(claim))
+        }));
+    }
+    if notes.len() > MAX_NOTES {
+        let more = notes.drain(MAX_NOTES..).count();
+        notes.push(format!("... and {more} more"));
+    }
+    let cases = results
+        .cases
+        .iter()
+        .filter(|case| !words::landmarks(case).is_empty())
+        .map(|case| format!("{}: {}", case.name, words::landmarks(case)));
+    let lines = |lines: Vec<String>| lines.iter().map(|line| one_line(line) + "\n").collect::<String>();
+    let parts = [
+        lines(vec![results.lab.clone()]),
+        table(&rows, &[1]),
+        lines(notes),
+        lines(cases.chain(words::rules(results)).collect()),
+    ];
+    parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("\n")
+}

@@ -1,0 +1,120 @@
+//! Phrases that several reports share.
+
+use crate::formats::text::{counted, decimal, figure, seconds};
+use crate::grade::results::{CaseInfo, CaseResult, ClaimCheck, Results, SubmissionResult, Verdict};
+use crate::lab::{RuntimeSource, formula};
+
+pub fn or_dash(value: Option<impl ToString>) -> String {
+    value.map_or("-".to_owned(), |value| value.to_string())
+}
+
+pub fn points(submission: &SubmissionResult) -> Option<String> {
+    submission.points.map(|points| decimal(points, 2))
+}
+
+/// The scored runtime, with a label unless it is the measured wall time.
+pub fn runtime(result: &CaseResult) -> Option<String> {
+    let label = match result.runtime_source {
+        Some(RuntimeSource::Claimed) => " self-reported",
+        Some(RuntimeSource::Cpu) => " CPU",
+        _ => "",
+    };
+    result.runtime_s.map(|runtime| seconds(runtime) + label)
+}
+
+/// The cost with its gap to the best known.
+pub fn cost(result: &CaseResult) -> Option<String> {
+    let gap = result
+        .gap
+        .map(|gap| format!(" ({}{}%)", if gap < 0.0 { "" } else { "+" }, decimal(100.0 * gap, 2)))
+        .unwrap_or_default();
+    result.cost.map(|cost| format!("{cost}{gap}"))
+}
+
+/// The weighted geometric mean of the plain cost² × runtime, if every case has one.
+pub fn plain_score(results: &Results, submission: &SubmissionResult) -> Option<f64> {
+    let total: f64 = results.cases.iter().map(|case| case.weight).sum();
+    submission
+        .cases
+        .iter()
+        .zip(&results.cases)
+        .map(|(result, case)| Some(result.plain_score?.powf(case.weight / total)))
+        .product()
+}
+
+pub fn plain_name(results: &Results) -> String {
+    formula(results.problem.cost_name(), 2.0, 1.0)
+}
+
+/// Whether the plain score is worth a column: it is the usual score of placement labs.
+pub fn shows_plain_score(results: &Results) -> bool {
+    results.problem != crate::ProblemKind::Partition
+        && results
+            .submissions
+            .iter()
+            .flat_map(|submission| &submission.cases)
+            .any(|result| result.plain_score.is_some())
+}
+
+pub fn claim(claim: &ClaimCheck) -> String {
+    let number = |value: f64| {
+        if value.fract() == 0.0 && value.abs() < 1e15 { decimal(value, 0) } else { figure(value) }
+    };
+    format!("{}: claimed {}, measured {}", claim.what, number(claim.claimed), number(claim.measured))
+}
+
+/// What is known of a case's costs.
+pub fn landmarks(case: &CaseInfo) -> String {
+    let reference = case
+        .reference_cost
+        .map(|cost| format!("reference {cost}{}", if case.reference_optimal { " (optimal)" } else { "" }));
+    let parts = [
+        case.initial_cost.map(|cost| format!("starts at {cost}")),
+        case.gate.map(|cost| format!("qualifies at {cost} or less")),
+        reference,
+        case.best_known.map(|cost| format!("best known {cost}")),
+    ];
+    parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
+}
+
+/// How scores and ranks come about, a sentence each.
+pub fn rules(results: &Results) -> Vec<String> {
+    let (rules, name) = (&results.rules, results.problem.cost_name());
+    let mut sentences = vec![format!(
+        "The score is {}, and lower is better.",
+        formula(name, rules.cost_power, rules.time_power)
+    )];
+    if rules.time_power > 0.0 {
+        let source = match rules.runtime {
+            RuntimeSource::Wall => "measured wall time",
+            RuntimeSource::Cpu => "measured CPU time",
+            RuntimeSource::Claimed => "self-reported by the programs",
+        };
+        sentences.push(format!(
+            "Runtime is {source}, and counts as at least {}; the median of {} counts.",
+            seconds(rules.time_floor_s),
+            counted(rules.repeats, "run")
+        ));
+        sentences.push(format!(
+            "Scores tie if they meet when runtimes are varied by {}% either way.",
+            decimal(100.0 * results.noise.margin, 1)
+        ));
+    }
+    if results.cases.iter().any(|case| case.gate.is_some()) {
+        let share = (rules.min_gain > 0.0)
+            .then(|| format!(" by {}% of what the reference gains", decimal(100.0 * rules.min_gain, 2)));
+        sentences.push(format!(
+            "To qualify, a result must beat the starting {name}{}.",
+            share.unwrap_or_default()
+        ));
+    }
+    sentences
+}
+
+/// A submission's failures as verdict, case and reason: the first of each run of cases with one verdict.
+pub fn failures(submission: &SubmissionResult) -> Vec<(Verdict, String, &str)> {
+    let failed: Vec<&CaseResult> =
+        submission.cases.iter().filter(|result| result.verdict != Verdict::Ok).collect();
+    let groups = failed.chunk_by(|a, b| a.verdict == b.verdict);
+    groups.map(|group| (group[0].verdict, group[0].case.clone(), group[0].reason.as_str())).collect()
+}

@@ -1,0 +1,119 @@
+//! The temporary folders that programs are built and run in.
+
+use std::fs::{self, File};
+use std::path::{Path, PathBuf};
+
+use walkdir::WalkDir;
+
+use crate::error::{AtPath, Result};
+use crate::formats::atomic::set_mode;
+
+const PREFIX: &str = "pdlab-work-";
+const LOCK: &str = "lock";
+/// What a file or folder counts as at least, so that a flood of empty ones meets the limit too.
+const ENTRY_BYTES: u64 = 4096;
+
+/// A private folder under the system's temporary one. It is removed when dropped or, after a
+/// crash, by the next grading.
+pub struct Workspace {
+    pub path: PathBuf,
+    _lock: File,
+}
+
+impl Workspace {
+    pub fn new() -> Result<Self> {
+        let parent = std::env::temp_dir().canonicalize().at(std::env::temp_dir())?;
+        let path = tempfile::Builder::new().prefix(PREFIX).tempdir_in(&parent).at(&parent)?.keep();
+        set_mode(&path, 0o700)?;
+        // The lock gets its name only once it is held, so nobody takes this folder for abandoned.
+        let lock = File::create(path.join("new")).at(&path)?;
+        lock.lock().and_then(|()| fs::rename(path.join("new"), path.join(LOCK))).at(&path)?;
+
+        for other in fs::read_dir(&parent).into_iter().flatten().flatten() {
+            let is_ours = other.file_name().to_string_lossy().starts_with(PREFIX)
+                && other.metadata().is_ok_and(|other| same_owner(&other, &lock));
+            if is_ours && File::open(other.path().join(LOCK)).is_ok_and(|lock| lock.try_lock().is_ok()) {
+                remove(&other.path());
+            }
+        }
+        Ok(Self { path, _lock: lock })
+    }
+}
+
+impl Drop for Workspace {
+    fn drop(&mut self) {
+        remove(&self.path);
+    }
+}
+
+fn same_owner(folder: &fs::Metadata, ours: &File) -> bool {
+    #[cfg(unix)]
+    return folder.is_dir()
+        && ours.metadata().is_ok_and(|ours| {
+            std::os::unix::fs::MetadataExt::uid(&ours) == std::os::unix::fs::MetadataExt::uid(folder)
+        });
+    #[cfg(not(unix))]
+    return folder.is_dir() && ours.metadata().is_ok();
+}
+
+/// Gives the owner back the right to read all in a folder, which a program may have taken away.
+pub fn unlock(folder: &Path) {
+    let mut pending = vec![folder.to_owned()];
+    while let Some(path) = pending.pop() {
+        let Ok(metadata) = path.symlink_metadata() else { continue };
+        #[cfg(unix)]
+        if metadata.is_dir() || metadata.is_file() {
+            let mode = std::os::unix::fs::MetadataExt::mode(&metadata) & 0o777;
+            let wanted = if metadata.is_dir() { 0o700 } else { 0o400 };
+            // What stays locked shows as an error when it is read or removed.
+            let _ = (mode & wanted != wanted).then(|| set_mode(&path, mode | wanted));
+        }
+        if metadata.is_dir() {
+            pending.extend(fs::read_dir(&path).into_iter().flatten().flatten().map(|entry| entry.path()));
+        }
+    }
+}
+
+/// Removes a folder, whatever a program did to it. What cannot be removed is left to the next grading.
+pub fn remove(folder: &Path) {
+    if fs::remove_dir_all(folder).is_err() {
+        unlock(folder);
+        let _ = fs::remove_dir_all(folder);
+    }
+}
+
+/// The size of all in a folder, and of its largest file.
+pub fn measure(folder: &Path) -> (u64, u64) {
+    let sizes = WalkDir::new(folder).into_iter().flatten().filter_map(|entry| entry.metadata().ok());
+    let sizes = sizes.map(|metadata| if metadata.is_file() { metadata.len() } else { 0 });
+    sizes.fold((0, 0), |(total, largest), size| {
+        (total.saturating_add(size.max(ENTRY_BYTES)), largest.max(size))
+    })
+}
+
+/// Copies a folder with its links as links. Pipes and the like are left out.
+pub fn copy(from: &Path, to: &Path) -> Result<()> {
+    for entry in WalkDir::new(from) {
+        let entry = entry.at(from)?;
+        let target = to.join(entry.path().strip_prefix(from).unwrap_or(entry.path()));
+        if entry.file_type().is_dir() {
+            fs::create_dir_all(&target).at(&target)?;
+        } else if entry.file_type().is_file() {
+            fs::copy(entry.path(), &target).at(&target)?;
+        }
+        #[cfg(unix)]
+        if entry.file_type().is_symlink() {
+            let link = fs::read_link(entry.path()).at(entry.path())?;
+            let link = link.strip_prefix(from).map_or(link.clone(), |inside| to.join(inside));
+            std::os::unix::fs::symlink(link, &target).at(&target)?;
+        }
+    }
+    Ok(())
+}
+
+/// Whether the file system of a folder has no room left for a megabyte, or the user's quota has none.
+pub fn is_full(folder: &Path) -> bool {
+    tempfile::tempfile_in(folder)
+        .and_then(|mut probe| std::io::Write::write_all(&mut probe, &vec![1; 1 << 20]))
+        .is_err()
+}
