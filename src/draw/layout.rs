@@ -154,6 +154,15 @@ fn relax(
                 });
             }
         }
+        // Cells that are pressed flat against a wall would hide each other's nets.
+        for ((point, force), (at, size)) in
+            points.iter().zip(&mut forces).zip(band_of.iter().map(|&band| boxes[band]))
+        {
+            let push = |room: f32| 0.25 * spacing * (0.5 * spacing / (room + 0.25 * spacing)).powi(3);
+            (0..2).for_each(|axis| {
+                force[axis] += push(point[axis] - at[axis]) - push(at[axis] + size[axis] - point[axis])
+            });
+        }
         let stride = 0.5 * spacing * (1.0 - round as f32 / ROUNDS as f32).powi(2);
         for ((point, force), (at, size)) in
             points.iter_mut().zip(forces).zip(band_of.iter().map(|&band| boxes[band]))

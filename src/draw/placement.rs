@@ -126,7 +126,7 @@ pub fn draw(
         let movable = placed()
             .filter(|(_, cell)| cell.is_movable())
             .map(|(id, cell)| (canvas.center(id, cell), area(id, cell)));
-        let color = if solution.is_some() { Color::MUTED } else { Color::BLUE };
+        let color = if solution.is_some() { Color::GREY } else { Color::BLUE };
         density::shade(&mut scene, at, size, color, movable);
         legend.push((color, "density of movable cells"));
     } else {

@@ -77,7 +77,9 @@ impl FromStr for Balance {
             Some(("eps", amount)) => (Rule::Eps, amount),
             Some(("ratio", amount)) => (Rule::Ratio, amount),
             _ => {
-                return Err(format!("`{text}` is not a balance rule; use exact, ub:2, eps:0.03 or ratio:0.1"));
+                return Err(format!(
+                    "`{text}` is not a balance rule; use exact, ub:2, eps:0.03 or ratio:0.1"
+                ));
             }
         };
         match parse_amount(amount.trim()) {

@@ -1,6 +1,7 @@
 //! The placer: simulated annealing that only swaps cells of one class.
 
 mod analytic;
+mod course;
 mod lanes;
 mod pack;
 mod polish;
@@ -23,6 +24,7 @@ use self::textbook::Classroom;
 use crate::anneal::{Best, Budget, Limits, Schedule, Trace};
 use crate::error::{Error, Result};
 use crate::formats::placement::{Kind, PlacementInput};
+use crate::formats::text::counted;
 use crate::formats::{atomic, grid, lefdef};
 use crate::model::design::{Layout, Terminal};
 use crate::model::grid::{Grid, GridPlacement};
@@ -204,7 +206,10 @@ fn stale_routing(solution: &Solution) -> Option<String> {
     let nets = design.nets.iter().zip(design.terminals.iter());
     let stale = nets.filter(|(net, terminals)| net.routed && terminals.iter().any(has_moved)).count();
     (stale > 0).then(|| {
-        format!("the routing of {stale} nets is stale, since their cells have moved; route the design again")
+        format!(
+            "the routing of {} is stale, since cells have moved; route the design again",
+            counted(stale, "net")
+        )
     })
 }
 

@@ -1,18 +1,12 @@
-//! The tuned method's plan: which anneals to run, how hot, and for how long.
-//!
-//! Temperatures are lengths, so they are set from the design's own: the distance between
-//! neighbouring sites of a class, and the size of the area that a class covers.
-//!
-//! A placed input is annealed cold first. While that pays, the next anneal is hotter; when it does
-//! not, the next is cooler and longer. A scrambled input gets an analytical start, and is annealed
-//! from as hot as the budget can cool.
+//! The tuned method: an analytical start if the input is scrambled, then anneals on all threads.
 
 use std::time::Instant;
 
+use super::course::{Course, Leg};
 use super::problem::Problem;
 use super::state::State;
 use super::team::Team;
-use super::walker::{Walker, knob};
+use super::walker::Walker;
 use super::{Goal, Job, Solved, analytic, polish};
 use crate::anneal::{Best, Budget, Chain, Cooling, Trace, anneal};
 use crate::parallel;
@@ -20,8 +14,6 @@ use crate::random::Random;
 
 /// With more random swaps than this improving it, an input has no order worth keeping.
 const SCRAMBLED: f64 = 0.25;
-/// From this many cells on, threads share one anneal. Below, each runs its own.
-const TEAM_CELLS: usize = 3000;
 /// Below this many cells annealing finds the overall arrangement faster than the analytical start.
 const ANALYTIC_CELLS: usize = 600;
 /// A first guess at the moves per second of one thread.
@@ -38,7 +30,6 @@ struct Search<'a, 'j, const OFFSETS: bool> {
     threads: usize,
     /// The cells that have nets.
     cells: u64,
-    spacing: f64,
     scrambled: bool,
     /// Moves per second, of all threads.
     pace: f64,
@@ -59,7 +50,6 @@ pub fn solve<const OFFSETS: bool>(problem: &Problem, job: &mut Job) -> Solved {
         walkers: vec![leader],
         threads: 1,
         cells: cells as u64,
-        spacing: problem.typical(|raster| raster.spacing),
         pace: PACE,
         job,
     };
@@ -68,11 +58,12 @@ pub fn solve<const OFFSETS: bool>(problem: &Problem, job: &mut Job) -> Solved {
     match search.job.options.goal {
         Goal::Score => search.aim_at_score(initial - gain.max(1)),
         Goal::Hpwl if search.job.options.schedule.sets_pace() => cooled = search.cool_in_steps(),
-        Goal::Hpwl => search.cycles(i64::MIN),
+        Goal::Hpwl => search.cycles(None),
     }
     let mut leader = search.walkers.swap_remove(0);
     if search.job.options.goal == Goal::Hpwl && !whole.is_out_of_time() {
-        polish::absorb(&mut leader, &(0..problem.cells() as u32).collect::<Vec<_>>(), false);
+        let input: Vec<u32> = (0..problem.cells() as u32).collect();
+        [false, true].into_iter().for_each(|tied| polish::absorb(&mut leader, &input, tied));
     }
     debug_assert!(leader.state.is_consistent());
     Solved { initial, best: leader.best, cooled }
@@ -95,7 +86,7 @@ impl<const OFFSETS: bool> Search<'_, '_, OFFSETS> {
     }
 
     fn is_team(&self) -> bool {
-        self.threads > 1 && self.cells >= TEAM_CELLS as u64
+        self.threads > 1 && self.cells >= Course::LARGE
     }
 
     /// The threads that each run an anneal of their own.
@@ -109,83 +100,42 @@ impl<const OFFSETS: bool> Search<'_, '_, OFFSETS> {
         let work = analytic::MOVES_PER_ROUND * problem.cells() as u64;
         let rounds = ((budget.expected_moves(self.pace) / 2.0) as u64 / work).min(most_rounds);
         if self.scrambled && self.cells >= ANALYTIC_CELLS as u64 && rounds > 0 {
-            let threads = if self.cells >= TEAM_CELLS as u64 { self.threads } else { 1 };
+            let threads = if self.cells >= Course::LARGE { self.threads } else { 1 };
             let occupants = analytic::place(problem, rounds as usize, threads, &budget, &mut leader.random);
             leader.load(&occupants);
             self.job.budget.spend(rounds * work);
         }
     }
 
-    /// The first and last temperature for an anneal of this many moves. `heat` is in site spacings.
-    fn temperatures(&self, moves: u64, heat: f64) -> (f64, f64) {
-        let extent = self.walkers[0].state.problem.typical(|raster| raster.extent);
-        let melting = (knob("ME", 0.11) * extent).max(1.5 * self.spacing);
-        let affordable =
-            self.spacing * ((moves / self.replicas()) as f64 / self.cells as f64).sqrt() / knob("AF", 12.0);
-        let start = if self.scrambled { affordable.max(0.3 * self.spacing) } else { heat * self.spacing }
-            .min(melting);
-        let start = self.job.options.schedule.t0.unwrap_or(start);
-        // Below a seventh of one unit of length, hardly a move is accepted that a quench would not accept.
-        let end =
-            (start / knob("ER", 50.0)).clamp(0.015 * self.spacing, knob("EM", 0.15) * self.spacing).max(0.15);
-        (start, self.job.options.schedule.t_min.unwrap_or(end).min(start))
+    fn course(&self) -> Course {
+        Course::new(
+            self.walkers[0].state.problem,
+            self.cells,
+            self.replicas(),
+            self.scrambled,
+            self.job.options.schedule,
+        )
     }
 
-    /// Anneals of growing length, each from the best placement so far, until the budget is spent, the
-    /// cost is down to `target`, or they keep ending at the same cost.
-    fn cycles(&mut self, target: i64) {
+    /// Anneals, each from the best placement so far, until the budget is spent, the cost is down to
+    /// `target`, or they keep ending at the same cost.
+    fn cycles(&mut self, target: Option<i64>) {
         self.hire();
         self.start_analytically(40);
-        let large = self.cells >= TEAM_CELLS as u64;
-        let mut length = self.replicas()
-            * self.cells
-            * if self.scrambled { if large { knob("LL", 12000.0) as u64 } else { 2000 } } else { 150 };
-        let (mut heat, mut paying_heat, mut confirmed) = (knob("H0", 0.1), 0.07f64, 0);
-        while !self.job.budget.is_spent()
-            && self.best() > target.max(self.walkers[0].state.problem.constant)
-            && confirmed < 3
+        let (mut course, floor) = (self.course(), self.walkers[0].state.problem.constant);
+        while !self.job.budget.is_spent() && self.best() > target.unwrap_or(floor) && !course.has_converged()
         {
-            // On a large design one long anneal beats several, so the trials get a fifth of the budget.
-            let trials_are_over = large
-                && !self.scrambled
-                && target == i64::MIN
-                && self.job.budget.progress()
-                    + 2.0 * length as f64 / self.job.budget.expected_moves(self.pace)
-                    > 0.2;
-            let (budget, moves) =
-                self.job.budget.cycle(if trials_are_over { u64::MAX } else { length }, self.pace);
-            let is_last = moves != length;
-            let (start, end) =
-                self.temperatures(moves, if is_last { heat.min(2.0 * paying_heat) } else { heat });
+            let leg = course.next(&self.job.budget, self.pace, target.is_some(), &mut self.walkers[0].random);
             let before = self.best();
-            let reached = self.cycle(budget, start, end, moves);
-            if knob("V", 0.0) > 0.0 {
-                eprintln!(
-                    "T {:.3}..{:.3} len {} reached {reached} best {}",
-                    start / self.spacing,
-                    end / self.spacing,
-                    moves / self.cells,
-                    self.best()
-                );
-            }
-            let is_thorough = length / self.replicas() >= 10_000 * self.cells;
-            confirmed = if self.best() < before {
-                0
-            } else {
-                confirmed + i32::from(is_thorough && reached == before)
-            };
-            if self.scrambled {
-                length += (length as f64 * if large { knob("GL", 0.2) } else { 1.0 }) as u64;
-            } else if reached <= before && start >= heat * self.spacing {
-                (paying_heat, heat) = (heat, heat * 2.5);
-            } else {
-                (heat, length) = ((start / self.spacing / 1.5).max(0.1), length.saturating_mul(3));
-            }
+            let reached = self.cycle(&leg);
+            course.learn(&leg, before, reached, self.best());
         }
     }
 
     /// One anneal on every thread. Returns the lowest cost that one ended at.
-    fn cycle(&mut self, mut budget: Budget, start: f64, end: f64, moves: u64) -> i64 {
+    fn cycle(&mut self, leg: &Leg) -> i64 {
+        let Leg { start, end, moves, .. } = *leg;
+        let mut budget = if leg.is_last { self.job.budget.share(1.0) } else { self.job.budget.capped(moves) };
         let (is_team, cells, replicas) = (self.is_team(), self.cells, self.replicas());
         self.walkers[0].return_to_best();
         while self.walkers.len() < self.threads {
@@ -227,7 +177,7 @@ impl<const OFFSETS: bool> Search<'_, '_, OFFSETS> {
 
     /// One anneal at the rate that the user asked for. Returns whether it came to its end.
     fn cool_in_steps(&mut self) -> bool {
-        let (start, end) = self.temperatures(u64::MAX, 0.2);
+        let (start, end) = self.course().temperatures(u64::MAX, 0.2);
         let cooling = self.job.options.schedule.stepped(start, end, self.cells as usize, 100.0);
         anneal(&mut self.walkers[0], cooling, &mut self.job.budget, self.job.trace.as_deref_mut())
     }
@@ -242,7 +192,7 @@ impl<const OFFSETS: bool> Search<'_, '_, OFFSETS> {
             true => (set_up + budget.spent() as f64) / PACE,
             false => overhead + started.elapsed().as_secs_f64(),
         };
-        self.start_analytically(knob("SR", 3.0) as u64);
+        self.start_analytically(3);
         let (mut fruitless, batch) = (0, (4 * self.cells).min(1 << 14));
         while !self.job.budget.is_spent() && fruitless < 64 * self.cells {
             let (cost, time) = (self.best(), runtime(&self.job.budget));
@@ -259,7 +209,7 @@ impl<const OFFSETS: bool> Search<'_, '_, OFFSETS> {
             fruitless = if 64 * (cost - self.best()) > self.best() - target { 0 } else { fruitless + tried };
         }
         self.scrambled = false;
-        self.cycles(target);
+        self.cycles(Some(target));
     }
 }
 

@@ -9,10 +9,6 @@ use super::state::State;
 use crate::anneal::{Batch, Best, Budget, Chain, Thresholds};
 use crate::random::Random;
 
-pub fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
-}
-
 /// Partners tried in one turn.
 const TRIES: usize = 16;
 /// Sites visited between looks at the clock.

@@ -1,7 +1,7 @@
 //! Filling in Moodle's offline grading worksheet. Its headings are in the course's language, so the
 //! columns are told by their content.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 use super::feedback::Feedback;
 use super::sheet::{self, Sheet, key};
@@ -74,24 +74,21 @@ pub fn export(results: &Results, mut sheet: Sheet, columns: Columns) -> Result<(
             .filter(|key| !key.is_empty())
             .for_each(|key| by_key.entry(key).or_default().push(index));
     }
-    let candidates = |cells: &[String]| {
-        let participant = format!("#{}", cells[0].chars().filter(char::is_ascii_digit).collect::<String>());
+    // A row goes by its participant number, and only failing that by name or address.
+    let (mut matches, mut uses, mut warnings) = (Vec::new(), vec![0; results.submissions.len()], Vec::new());
+    for (_, cells) in rows.iter() {
+        let participant =
+            by_key.get(&format!("#{}", cells[0].chars().filter(char::is_ascii_digit).collect::<String>()));
         let identity = cells
             .iter()
             .take(grade)
             .skip(1)
             .flat_map(|cell| [key(cell), key(cell.split_once('@').map_or("", |(login, _)| login))]);
-        let mut found: Vec<usize> = by_key
-            .get(&participant)
-            .cloned()
-            .unwrap_or_else(|| identity.filter_map(|key| by_key.get(&key)).flatten().copied().collect());
-        found.sort_unstable();
-        found.dedup();
-        found
-    };
-    let matches: Vec<Vec<usize>> = rows.iter().map(|(_, cells)| candidates(cells)).collect();
-    let (mut uses, mut warnings) = (vec![0; results.submissions.len()], Vec::new());
-    matches.iter().flatten().for_each(|&index| uses[index] += 1);
+        let namesakes: BTreeSet<usize> =
+            identity.filter_map(|key| by_key.get(&key)).flatten().copied().collect();
+        participant.into_iter().flatten().chain(&namesakes).for_each(|&index| uses[index] += 1);
+        matches.push(participant.cloned().unwrap_or(namesakes.into_iter().collect()));
+    }
     for ((line, cells), found) in rows.iter_mut().zip(matches) {
         cells.resize(header.len().max(cells.len()), String::new());
         let place = format!("{}:{line}: {}", sheet.name, cells[1]);

@@ -49,7 +49,9 @@ impl Sheet {
         };
         // The right delimiter splits the most rows. Commas also come in names, so they lose a tie.
         let splits = |(_, rows): &(u8, Vec<(usize, Vec<String>)>)| {
-            rows.iter().filter(|(_, cells)| cells.len() > 1).count()
+            rows.iter()
+                .filter(|(_, cells)| cells.iter().filter(|cell| !cell.trim().is_empty()).count() > 1)
+                .count()
         };
         let candidates = [b',', b';', b'\t']
             .into_iter()

@@ -147,7 +147,8 @@ fn candidates(source: &Source) -> Result<&'static [NetlistFormat]> {
         _ if head.starts_with(char::is_alphabetic) && head.contains('(') => &[Bench],
         _ if source.extension() == "hgr" => &[Hmetis],
         [1, ..] => &[Pairs],
-        [2, ..] => &[Counted, Hmetis, Pairs],
+        [2, ..] if source.extension() == "net" => &[Counted, Hmetis, Pairs],
+        [2, ..] => &[Counted, Hmetis],
         [3, ..] => &[Hmetis],
         _ => &[Counted],
     })

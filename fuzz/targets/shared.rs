@@ -1,0 +1,51 @@
+//! What the targets share. Whatever a reader accepts is also solved and checked, so a target fails
+//! on a disagreement between solver and checker as well as on a panic.
+
+use pdlab::{
+    HpwlModel, Netlist, NetlistFormat, PartitionOptions, PartitionRules, PinModel, PlaceOptions,
+    PlacementInput, Source,
+};
+
+pub const DEF: &[u8] = include_bytes!("../../tests/data/tiny.def");
+pub const LEF: &[u8] = include_bytes!("../../tests/data/cells.lef");
+/// A short header can describe a large problem, which would only slow the search down.
+const MAX_SIZE: usize = 300;
+
+pub fn source(bytes: &[u8]) -> Option<Source> {
+    Source::from_bytes("fuzz", bytes).ok()
+}
+
+pub fn placement(input: &[u8], lefs: &[&[u8]], solution: &[u8]) -> Option<()> {
+    let lefs = lefs.iter().map(|lef| source(lef)).collect::<Option<Vec<_>>>()?;
+    let is_huge_grid = lefs.is_empty() && source(input).is_some() && {
+        let text = String::from_utf8_lossy(input);
+        text.split(|c| c <= ' ' || c == ',')
+            .filter_map(|word| word.parse::<f64>().ok())
+            .take(4)
+            .any(|count| count > 60.0)
+    };
+    let input = PlacementInput::parse(source(input).filter(|_| !is_huge_grid)?, &lefs).ok()?;
+    let mut options = PlaceOptions::default();
+    options.model = HpwlModel {
+        pins: [PinModel::Center, PinModel::Geometry][solution.len() % 2],
+        ..HpwlModel::default()
+    };
+    options.limits.moves = Some(100);
+    pdlab::check_placement(&input, source(solution).as_ref(), options.model);
+    let placed = pdlab::place(&input, &options).ok()?;
+    let report = pdlab::check_placement(&input, Some(&source(&placed.to_bytes())?), options.model);
+    assert_eq!((report.violations, report.hpwl), (Vec::new(), Some(placed.hpwl)));
+    Some(())
+}
+
+pub fn netlist(bytes: &[u8], format: Option<NetlistFormat>) -> Option<()> {
+    let netlist =
+        Netlist::parse(&source(bytes)?, format).ok().filter(|netlist| netlist.cells() <= MAX_SIZE)?;
+    let mut options = PartitionOptions::default();
+    options.limits.moves = Some(1);
+    let found = pdlab::partition(&netlist, &options).ok()?;
+    let solution = source(found.to_text(&netlist, None).as_bytes())?;
+    let report = pdlab::check_partition(&netlist, &solution, PartitionRules::default()).ok()?;
+    assert_eq!((report.violations, report.cut), (Vec::new(), Some(found.best.cut)));
+    Some(())
+}

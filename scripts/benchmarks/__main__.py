@@ -1,0 +1,57 @@
+"""Runs sections of the benchmark, and prints each as a Markdown table."""
+
+import argparse
+import os
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from . import harness, partitioner, placer
+from .common import Bench, Row
+
+SECTIONS: dict[str, Callable[[Bench], Iterator[Row]]] = {
+    "quality": placer.quality,
+    "score": placer.score,
+    "deadline": placer.deadline,
+    "textbook": placer.textbook,
+    "threads": placer.threads,
+    "scale": placer.scale,
+    "minute": placer.minute,
+    "plot": placer.plot,
+    "tools": partitioner.tools,
+    "exact": partitioner.exact,
+    "anneal": partitioner.anneal,
+    "peer": partitioner.peer,
+    "published": partitioner.published,
+    "timing": harness.timing,
+    "ties": harness.ties,
+    "class": harness.class_size,
+}
+
+
+def main() -> None:
+    about = "\n".join(f"  {name:10} {section.__doc__}" for name, section in SECTIONS.items())
+    parser = argparse.ArgumentParser(prog="scripts/bench", epilog=f"sections:\n{about}", formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("sections", nargs="*", metavar="SECTION", help="default: all")
+    parser.add_argument("--full", action="store_true", help="a hundred runs at the long budgets too")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.sections) - set(SECTIONS):
+        parser.error(f"no section {', '.join(unknown)}")
+    if "PDLAB_CORPUS" not in os.environ:
+        parser.error("PDLAB_CORPUS must name the folder of real designs")
+
+    missed = 0
+    with tempfile.TemporaryDirectory() as scratch:
+        bench = Bench(Path("target/release/pdlab").resolve(), Path(os.environ["PDLAB_CORPUS"]).resolve(), Path(scratch), arguments.full)
+        print(bench.run("doctor").splitlines()[0])
+        for name in arguments.sections or SECTIONS:
+            print(f"\n{name}: {SECTIONS[name].__doc__}\n\n| What | Measured | Target | Met |\n|---|---|---|---|", flush=True)
+            for row in SECTIONS[name](bench):
+                missed += row.met is False
+                verdict = {True: "yes", False: "**no**", None: ""}[row.met]
+                print(f"| {row.what} | {row.measured} | {row.target} | {verdict} |", flush=True)
+    sys.exit(1 if missed else 0)
+
+
+main()

@@ -1,0 +1,106 @@
+"""The partitioners beside their peers. Every result of ours is confirmed by the checker."""
+
+import statistics
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+from .common import SEEDS, Bench, Row, Word, duration
+
+PUBLISHED = {"ibm01": 201, "ibm02": 325, "ibm09": 620, "ibm14": 1842}
+COURSE_CUTS = {2: 1, 4: 3, 6: 6, 11: 25, 12: 35, 16: 150}
+
+
+def cut(bench: Bench, netlist: Path, balance: str, *flags: Word) -> int:
+    found: int = bench.json("partition", netlist, "--balance", balance, "-o", "out", *flags)["cut"]
+    assert bench.json("check", "partition", netlist, "out", "--balance", balance)["cut"] == found
+    return found
+
+
+def tools(bench: Bench) -> Iterator[Row]:
+    """Checking and drawing large inputs."""
+    netlist = bench.corpus / "hmetis" / "ibm14.hgr"
+    cut(bench, netlist, "ub:2")
+    ours, words = bench.hyperfine([[bench.binary, "check", "partition", netlist, "out", "--balance", "ub:2"], ["wc", "-w", netlist, "out"]], 10)
+    yield Row("checking ibm14, beside `wc -w`", f"{ours / words:.2f}× ({duration(ours)}, {duration(words)})", "2×", ours <= 2 * words)
+    ibm01: list[Word] = [bench.corpus / "hmetis" / name for name in ("ibm01.hgr", "ibm01.ub2.part.2")]
+    for name, arguments in [("aes", bench.design("aes")), ("ibm01", ibm01)]:
+        for picture in ("picture.svg", "picture.png"):
+            (wall,) = bench.hyperfine([[bench.binary, "draw", *arguments, "-o", picture]], 3, rounds=1)
+            size = (bench.scratch / picture).stat().st_size
+            yield Row(f"drawing {name} as {picture[-3:].upper()}", f"{duration(wall)}, {size // 1000} kB", "2 s, 2 MB", wall < 2 and size < 2e6)
+
+
+def cp_sat(netlist: Path) -> tuple[int, float]:
+    """The minimum bisection of a counted netlist by OR-Tools with one worker, and the time of the solve alone."""
+    from ortools.sat.python import cp_model
+
+    (cells, *_), *nets = ([int(word) for word in line.split()] for line in netlist.read_text().splitlines() if line.strip())
+    model = cp_model.CpModel()
+    sides = [model.new_bool_var(f"side{cell}") for cell in range(cells)]
+    cuts = [model.new_bool_var(f"cut{net}") for net in range(len(nets))]
+    for is_cut, (_, first, *others) in zip(cuts, nets, strict=True):
+        for other in others:
+            model.add(sides[first] == sides[other]).only_enforce_if(~is_cut)
+    model.add_linear_constraint(sum(sides), cells // 2, (cells + 1) // 2)
+    model.add(sides[0] == 0)
+    model.minimize(sum(cuts))
+    solver = cp_model.CpSolver()
+    solver.parameters.num_workers = 1
+    assert solver.solve(model) == cp_model.OPTIMAL
+    return round(solver.objective_value), solver.wall_time
+
+
+def exact(bench: Bench) -> Iterator[Row]:
+    """Proving the ten counted optima, beside OR-Tools CP-SAT with one worker."""
+    ours, theirs = 0.0, 0.0
+    for netlist in sorted((bench.corpus / "counted").iterdir()):
+        optimum, seconds = cp_sat(netlist)
+        summary, wall, _ = bench.measured("partition", netlist, "-o", "out", "--method", "exact")
+        assert (summary["cut"], summary["optimal"]) == (optimum, True), netlist
+        ours, theirs = ours + wall, theirs + seconds
+    yield Row("ten whole processes, against ten solves", f"{ours / theirs:.3f}× ({duration(ours)}, {duration(theirs)})", "0.2×", ours <= theirs / 5)
+
+
+def anneal(bench: Bench) -> Iterator[Row]:
+    """The annealers in 1 s, the worst of five seeds."""
+    cases = [(bench.corpus / "bench" / "s27.bench", method, 4) for method in ("anneal", "anneal-penalty")]
+    cases += [(bench.corpus / "pairs" / f"bench_{number}.net", "anneal", target) for number, target in COURSE_CUTS.items()]
+    for netlist, method, target in cases:
+        worst = max(cut(bench, netlist, "exact", "--method", method, "--seed", seed) for seed in SEEDS)
+        yield Row(f"{method} on {netlist.name}", str(worst), str(target), worst <= target)
+
+
+def peer(bench: Bench) -> Iterator[Row]:
+    """Under ub:2 beside Mt-KaHyPar with two threads, reading included, median of three seeds."""
+    import mtkahypar
+
+    library = mtkahypar.initialize(2, False)
+
+    def theirs(netlist: Path, preset: str, seed: int) -> tuple[int, float]:
+        context = library.context_from_preset(getattr(mtkahypar.PresetType, preset.upper()))
+        context.set_partitioning_parameters(2, 0.04, mtkahypar.Objective.CUT)
+        context.logging = False
+        mtkahypar.set_seed(seed)
+        start = time.perf_counter()
+        found: int = library.hypergraph_from_file(str(netlist), context).partition(context).cut()
+        return found, time.perf_counter() - start
+
+    for preset, share in [("default", 0.5), ("quality", 1.0)]:
+        ratios = []
+        for name in PUBLISHED:
+            netlist = bench.corpus / "hmetis" / f"{name}.hgr"
+            runs = [theirs(netlist, preset, seed) for seed in SEEDS[:3]]
+            their_cut, their_time = statistics.median(run[0] for run in runs), statistics.median(run[1] for run in runs)
+            ours = statistics.median(cut(bench, netlist, "ub:2", "--time", f"{share * their_time}s", "--threads", 2, "--seed", seed) for seed in SEEDS[:3])
+            ratios.append(ours / their_cut)
+            yield Row(f"{name}, {preset} preset", f"{ours} in {duration(share * their_time)}", f"{their_cut} in {duration(their_time)}")
+        mean = statistics.geometric_mean(ratios)
+        yield Row(f"geometric mean against the {preset} preset", f"{mean:.3f}×", "1×", mean <= 1)
+
+
+def published(bench: Bench) -> Iterator[Row]:
+    """Under ub:2 in 30 s, against the best published cuts."""
+    for name, best in PUBLISHED.items():
+        found = cut(bench, bench.corpus / "hmetis" / f"{name}.hgr", "ub:2", "--time", "30s")
+        yield Row(name, f"{found} ({found / best - 1:+.2%})", f"{best} + 1%", found <= 1.01 * best)

@@ -1,0 +1,253 @@
+//! Real files from courses and tools, with their published or independently computed answers.
+//! `PDLAB_CORPUS` names the folder; `docs/architecture.md` says what is in it.
+
+use std::path::PathBuf;
+
+use serde_json::{Value, json};
+
+use crate::support::{Desk, assert_has, codes, outcomes, repository, submission};
+
+/// A desk with one folder of the corpus on it.
+fn corpus(folder: &str) -> Desk {
+    let desk = Desk::new();
+    desk.copy(
+        &PathBuf::from(std::env::var_os("PDLAB_CORPUS").expect("PDLAB_CORPUS names the corpus")).join(folder),
+        "",
+    );
+    desk
+}
+
+fn design(name: &str) -> String {
+    let lef =
+        ["s1196", "sky130"].into_iter().find(|library| name.starts_with(library)).unwrap_or("Nangate45");
+    format!("{name}.def --lef {}.lef", lef.replace("sky130", "sky130hs"))
+}
+
+#[test]
+#[ignore = "needs PDLAB_CORPUS"]
+fn every_design_has_its_hpwl() {
+    let desk = corpus("lefdef");
+    let table: [(&str, [u64; 3]); 8] = [
+        ("s1196", [5599970, 5420210, 5301455]),
+        ("s1196_scrambled", [11698050, 11518290, 11492305]),
+        ("gcd", [15420670, 15420670, 15472514]),
+        ("gcd_before", [15382060, 15382060, 15418367]),
+        ("gcd_after", [14811230, 14811230, 14666611]),
+        ("aes", [768851750, 768851750, 768581499]),
+        ("aes_scrambled", [7201554420, 7201554420, 7201603412]),
+        ("sky130_gcd", [19582129, 19582129, 19600419]),
+    ];
+    for (name, values) in table {
+        for (model, hpwl) in ["", "--nets signal", "--nets signal --pins geometry"].into_iter().zip(values) {
+            let report = desk.json(&format!("check placement {} {model}", design(name)), 0);
+            assert_eq!((&report["hpwl"], &report["warnings"]), (&json!(hpwl), &json!([])), "{name} {model}");
+            let placed = desk.json(&format!("place {} {model} -o out.def --moves 200000", design(name)), 0);
+            let report = desk.json(&format!("check placement {} {model} out.def", design(name)), 0);
+            assert_eq!(
+                [&placed["initial_hpwl"], &placed["hpwl"], &placed["swaps"]],
+                [&json!(hpwl), &report["hpwl"], &report["swaps"]]
+            );
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs PDLAB_CORPUS"]
+fn a_scramble_is_legal_and_a_detailed_placement_is_not() {
+    let desk = corpus("lefdef");
+    for (input, solution) in [
+        ("s1196", "s1196_scrambled"),
+        ("s1196_scrambled", "s1196"),
+        ("aes", "aes_scrambled"),
+        ("aes_scrambled", "aes"),
+    ] {
+        desk.run(&format!("check placement {} {solution}.def", design(input))).success();
+    }
+    assert!(
+        codes(&desk.json(&format!("check placement {} gcd_after.def", design("gcd_before")), 1))
+            .contains(&"new_site")
+    );
+}
+
+#[test]
+#[ignore = "needs PDLAB_CORPUS"]
+fn the_placer_reaches_the_best_known_results() {
+    let desk = corpus("lefdef");
+    for (name, moves, hpwl) in [
+        ("s1196", 100_000, 5599210),
+        ("s1196_scrambled", 500_000, 5599210),
+        ("gcd", 5_000_000, 15329660),
+        ("aes", 20_000_000, 763_580_000),
+    ] {
+        let placed = desk.json(&format!("place {} -o out.def --moves {moves}", design(name)), 0);
+        assert!(placed["hpwl"].as_u64().unwrap() <= hpwl, "{name}: {placed}");
+    }
+}
+
+#[test]
+#[ignore = "needs PDLAB_CORPUS"]
+fn on_a_real_design_the_copier_ranks_below_all_that_improve() {
+    let desk = corpus("lefdef");
+    let example = std::fs::read_to_string(repository("reference/swap/lab.toml")).unwrap();
+    desk.write(
+        "lab.toml",
+        format!(
+            "{}[[case]]\nname = 's1196'\ninput = 's1196.def'\nlef = ['s1196.lef']\n",
+            example.split("[[case]]").next().unwrap()
+        ),
+    );
+    let results = desk.json(&format!("grade . '{}'", repository("submissions/swap").display()), 0);
+    let verdicts = outcomes(&results);
+    assert_eq!(
+        [&verdicts["copies-its-input"], &verdicts["swaps-illegally"]],
+        ["not_improved 5599970", "illegal"]
+    );
+    let improvers: Vec<&Value> = results["submissions"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .filter(|graded| graded["cases"][0]["cost"].as_u64().is_some_and(|cost| cost < 5599970))
+        .collect();
+    assert!(
+        !improvers.is_empty()
+            && improvers
+                .iter()
+                .all(|graded| graded["rank"].as_u64()
+                    < submission(&results, "copies-its-input")["rank"].as_u64())
+    );
+}
+
+#[test]
+#[ignore = "needs PDLAB_CORPUS"]
+fn grid_placements() {
+    let desk = corpus("grid");
+    for (name, initial, last) in [("d0", 90, 42), ("d1", 178, 72), ("d2", 3915, 3976)] {
+        let hpwl =
+            |which| desk.json(&format!("check placement {name}.txt {name}.{which}.place"), 0)["hpwl"].clone();
+        assert_eq!([hpwl("initial"), hpwl("final")], [initial, last]);
+    }
+    for (name, cells) in
+        [("d0", 24), ("d1", 36), ("d2", 260), ("d3", 213), ("t1", 403), ("t2", 951), ("t3", 1290)]
+    {
+        assert_has(desk.stdout(&format!("check placement {name}.txt"), 0), &format!(" {cells} cells"));
+    }
+    assert_has(
+        desk.stdout("check placement d3.txt d3.truncated.place", 1),
+        "has 373 entries, but a 15 × 25 grid has 375",
+    );
+}
+
+#[test]
+#[ignore = "needs PDLAB_CORPUS"]
+fn counted_optima_are_proven() {
+    let desk = corpus("counted");
+    let optima = [
+        ("cc", 4),
+        ("cm138a", 4),
+        ("cm150a", 6),
+        ("cm162a", 6),
+        ("cm82a", 1),
+        ("con1", 4),
+        ("twocm", 1),
+        ("ugly16", 16),
+        ("ugly8", 8),
+        ("z4ml", 3),
+    ];
+    for (name, cut) in optima {
+        let found = desk.json(&format!("partition {name}.txt -o out --method exact --moves 1000000"), 0);
+        assert_eq!(
+            [
+                &found["cut"],
+                &found["optimal"],
+                &desk.json(&format!("check partition {name}.txt out"), 0)["cut"]
+            ],
+            [&json!(cut), &json!(true), &json!(cut)]
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs PDLAB_CORPUS"]
+fn pairs() {
+    let desk = corpus("pairs");
+    for (number, cut) in [(2, 1), (4, 3), (6, 6), (11, 25), (12, 35), (16, 150)] {
+        let report = desk.json(&format!("check partition bench_{number}.net bench_{number}_result.txt"), 0);
+        let annealed =
+            desk.json(&format!("partition bench_{number}.net -o out --method anneal --moves 5000000"), 0);
+        assert_eq!([&report["cut"], &report["claimed_cut"], &annealed["cut"]], [cut; 3]);
+    }
+}
+
+#[test]
+#[ignore = "needs PDLAB_CORPUS"]
+fn iscas_circuits() {
+    let desk = corpus("bench");
+    for (name, nodes, edges) in [
+        ("s27", 15, 22),
+        ("s298", 135, 263),
+        ("s1196", 549, 1018),
+        ("s5378", 2960, 4439),
+        ("s38417", 23817, 33770),
+    ] {
+        let found = desk.json(&format!("partition {name}.bench -o out --moves 100000"), 0);
+        let report = desk.json(&format!("check partition {name}.bench out"), 0);
+        assert_eq!(
+            [&report["cells"], &report["nets"], &report["cut"]],
+            [&json!(nodes), &json!(edges), &found["cut"]]
+        );
+    }
+    for (which, cut, cost) in [("initial", 10, 11.0), ("final", 4, 5.0)] {
+        let report = desk.json(&format!("check partition s27.bench s27.{which}.part"), 0);
+        assert_eq!([&report["cut"], &report["penalty_cost"]], [&json!(cut), &json!(cost)]);
+    }
+    for method in ["exact", "anneal", "anneal-penalty"] {
+        let found = desk.json(&format!("partition s27.bench -o out --method {method} --moves 1000000"), 0);
+        assert_eq!([&found["cut"], &found["optimal"]], [&json!(4), &json!(method == "exact")]);
+    }
+}
+
+#[test]
+#[ignore = "needs PDLAB_CORPUS"]
+fn fm_course_files() {
+    let desk = corpus("fm");
+    for (name, cells, nets, balance) in
+        [("input_1", 3000, 5000, "ratio:0.01"), ("input_6", 6, 5, "ratio:0.99999999")]
+    {
+        desk.run(&format!("partition {name}.dat -o out --moves 100000")).success();
+        let report = desk.json(&format!("check partition {name}.dat out"), 0);
+        assert_eq!(
+            [&report["cells"], &report["nets"], &report["balance"]],
+            [&json!(cells), &json!(nets), &json!(balance)]
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs PDLAB_CORPUS"]
+fn ispd98_solutions() {
+    let desk = corpus("hmetis");
+    let table = [
+        ("ibm01.hgr ibm01.ub2.part.2 --balance ub:2", 0, 203, json!([6450, 6302])),
+        ("ibm01.hgr ibm01.ub2.part.2 --balance exact", 1, 203, json!([6450, 6302])),
+        ("ibm01.hgr ibm01.ub10.part.2 --balance ub:10", 0, 190, json!([5247, 7505])),
+        ("ibm01.hgr ibm01.ub10.part.2 --balance ub:2", 1, 190, json!([5247, 7505])),
+        ("ibm01.hgr ibm01.ub2.part.3 --balance ub:2 --blocks 3", 0, 352, json!([4388, 4191, 4173])),
+        ("ibm01.hgr ibm01.ub2.part.4 --balance ub:2 --blocks 4", 1, 522, json!([3412, 3377, 3073, 2890])),
+        ("ibm01.weight.hgr ibm01.weight.ub2.part.2 --balance ub:2", 0, 215, json!([2159904, 2070112])),
+    ];
+    for (call, status, cut, blocks) in table {
+        let report = desk.json(&format!("check partition {call}"), status);
+        assert_eq!([&report["cut"], &report["blocks"]], [&json!(cut), &blocks], "{call}");
+        assert!(!call.contains("part.4") || codes(&report) == ["block_too_light"]);
+    }
+    for (netlist, most) in [
+        ("ibm01.hgr --balance ub:2", 210),
+        ("ibm01.hgr", 240),
+        ("ibm01.weight.hgr --balance ub:2", 225),
+        ("ibm01.weight.hgr", 300),
+    ] {
+        let found = desk.json(&format!("partition {netlist} -o out --moves 2000000"), 0);
+        assert_eq!(desk.json(&format!("check partition {netlist} out"), 0)["cut"], found["cut"]);
+        assert!(found["cut"].as_u64().unwrap() <= most, "{netlist}: {found}");
+    }
+}

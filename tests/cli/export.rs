@@ -1,0 +1,160 @@
+//! `pdlab export`, from the stored results in `tests/data/v1`.
+
+use assert_cmd::assert::OutputAssertExt;
+use serde_json::Value;
+
+use crate::support::{BEST, Desk, assert_has, repository, zip};
+
+pub const ROSTER: &str = "Name,ID,Email\n\"Solver, Best\",007,best@example.org\nBöasts,8,boasts@example.org\nSent Nothing,9,absent@example.org\n";
+const GRADEBOOK: &str = "Student,ID,SIS User ID,SIS Login ID,Section,Chain (412)\n    Points Possible,,,,,100\n\
+                         \"Solver, Best\",31,007,best,A,\nSent Nothing,32,009,absent,A,\n";
+
+/// What a call prints, then its warnings.
+fn export(desk: &Desk, flags: &str) -> String {
+    let output = desk.run(&format!("export results {flags}")).success().get_output().clone();
+    String::from_utf8([output.stdout, output.stderr].concat()).unwrap()
+}
+
+fn stored() -> Desk {
+    Desk::with("tests/data/v1")
+}
+
+#[test]
+fn each_format_looks_like_this() {
+    let desk = stored();
+    desk.write("roster.csv", ROSTER).write("gradebook.csv", GRADEBOOK);
+    let calls = [
+        ("table", "--format table"),
+        ("csv", ""),
+        ("csv_with_roster", "--roster roster.csv"),
+        ("canvas", "--format canvas --roster gradebook.csv"),
+        ("gradescope", "--format gradescope --id best"),
+        ("autolab", "--format autolab --id best --assignment Placement"),
+    ];
+    for (name, flags) in calls {
+        insta::assert_snapshot!(name, export(&desk, flags));
+    }
+}
+
+#[test]
+fn a_moodle_worksheet_is_filled_in_whatever_its_language() {
+    let desk = stored();
+    desk.write(
+        "sheet.csv",
+        "\u{feff}ID;Vollständiger Name;E-Mail-Adresse;Status;Bewertung;Bestwertung;Bewertung kann geändert werden;Zuletzt geändert;Kommentar\r\n\
+         Teilnehmer/in51;Best Solver;best@example.org;abgegeben;;20,00;Ja;-;\r\n\
+         Teilnehmer/in52;Drops A Cell;x@example.org;abgegeben;;20,00;Ja;-;\r\n\
+         Teilnehmer/in53;Sent Nothing;y@example.org;keine Abgabe;5,00;20,00;Ja;-;\r\n",
+    );
+    insta::assert_snapshot!(export(&desk, "--format moodle --worksheet sheet.csv"));
+    assert_has(
+        export(&desk, "--format moodle --worksheet sheet.csv --feedback-column Kommentar"),
+        "<pre>Chain: best",
+    );
+}
+
+#[test]
+fn downloads_match_by_their_systems_own_ids() {
+    let desk = Desk::with_lab("");
+    let run = format!("#!/bin/sh\n{BEST}");
+    desk.write("class/samename_31_900_run", &run)
+        .write("class/Same Name_31_assignsubmission_file/run", "#!/bin/sh")
+        .grade();
+    desk.write("gradebook.csv", "Student,ID,Section\n\"Name, Same\",30,A\n\"Name, Same\",31,A\n");
+    let canvas = export(&desk, "--format canvas --roster gradebook.csv");
+    assert_has(&canvas, "\"Name, Same\",30,,,A,\n\"Name, Same\",31,,,A,100\n");
+    assert_has(&canvas, "Same Name_31 could be any of lines 2, 3");
+    desk.write("sheet.csv", "Identifier,Full name,Status,Grade,Maximum Grade\nParticipant 30,Same Name,x,,100.00\nParticipant 31,Same Name,x,,100.00\n");
+    assert_has(
+        export(&desk, "--format moodle --worksheet sheet.csv"),
+        "Participant 30,Same Name,x,,100.00\nParticipant 31,Same Name,x,0.00,100.00\n",
+    );
+}
+
+#[test]
+fn a_roster_reads_the_same_as_excel_saves_it() {
+    let desk = stored();
+    let graded = |roster: &[u8], name: &str| {
+        desk.write(name, roster).stdout(&format!("export results --roster {name}"), 0)
+    };
+    let clean = graded(ROSTER.as_bytes(), "roster.csv");
+    let with = |delimiter: &str| ROSTER.replace(", ", "@ ").replace(',', delimiter).replace("@ ", ", ");
+    for roster in [
+        with(";"),
+        with("\t"),
+        format!("sep=;\n{}", with(";")),
+        format!("Class list,,\n,,\n{ROSTER},,\n"),
+        with(";").replace('"', ""),
+    ] {
+        assert_eq!(graded(roster.as_bytes(), "roster.csv"), clean, "{roster}");
+    }
+    let cell = |text: &str| format!("<c t=\"inlineStr\"><is><t>{text}</t></is></c>");
+    let rows: String = with("|")
+        .replace('"', "")
+        .lines()
+        .map(|line| format!("<row>{}</row>", line.split('|').map(cell).collect::<String>()))
+        .collect();
+    let relationships = |kind: &str, target: &str| {
+        format!(
+            "<Relationships><Relationship Id=\"r\" Type=\"http://schemas.openxmlformats.org/officeDocument/2006/relationships/{kind}\" Target=\"{target}\"/></Relationships>"
+        )
+    };
+    let workbook = zip(&[
+        ("_rels/.rels", relationships("officeDocument", "xl/workbook.xml").as_bytes()),
+        (
+            "xl/workbook.xml",
+            b"<workbook><sheets><sheet name=\"s\" sheetId=\"1\" r:id=\"r\"/></sheets></workbook>",
+        ),
+        ("xl/_rels/workbook.xml.rels", relationships("worksheet", "worksheets/sheet1.xml").as_bytes()),
+        (
+            "xl/worksheets/sheet1.xml",
+            format!("<worksheet><sheetData>{rows}</sheetData></worksheet>").as_bytes(),
+        ),
+    ]);
+    assert_eq!(graded(&workbook, "roster.xlsx"), clean);
+    assert_has(
+        desk.write("roster.csv", "Name,ID\n\"Open,1\nNext,2\n").refusal("export results --roster roster.csv"),
+        "roster.csv:2: a quote is never closed",
+    );
+    assert_has(
+        desk.write("roster.csv", "a,b\n1,2\n").refusal("export results --roster roster.csv"),
+        "has no headings",
+    );
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn the_autograder_grades_in_gradescopes_layout() {
+    let desk = Desk::new();
+    desk.run(&format!(
+        "export '{}' --format autograder -o autograder.zip",
+        repository("reference/swap").display()
+    ))
+    .success();
+    zip::ZipArchive::new(std::fs::File::open(desk.path("autograder.zip")).unwrap())
+        .unwrap()
+        .extract(desk.path("root/source"))
+        .unwrap();
+    assert!(desk.read("root/source/setup.sh").starts_with("#!"));
+    std::fs::rename(desk.path("root/source/run_autograder"), desk.path("root/run_autograder")).unwrap();
+    desk.copy(&repository("submissions/swap/greedy"), "root/submission");
+    // Gradescope's containers may have no Landlock.
+    for abi in ["99", "0"] {
+        std::process::Command::new("bash")
+            .arg(desk.path("root/run_autograder"))
+            .env("PDLAB_LANDLOCK_ABI", abi)
+            .assert()
+            .success();
+        let results: Value = serde_json::from_str(&desk.read("root/results/results.json")).unwrap();
+        let tests = results["tests"].as_array().unwrap();
+        assert_eq!(
+            [
+                results["score"].as_f64().unwrap(),
+                tests.iter().map(|test| test["score"].as_f64().unwrap()).sum()
+            ],
+            [100.0; 2]
+        );
+        assert!(tests.iter().all(|test| test["status"] == "passed" && test["output_format"] == "text"));
+        assert_eq!(results["leaderboard"][0]["order"], "asc");
+    }
+}

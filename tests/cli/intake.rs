@@ -1,0 +1,153 @@
+//! Submissions as they arrive.
+
+use serde_json::json;
+
+use crate::support::{BEST, Desk, WORST, assert_has, first_case, gzip, outcomes, submission, zip};
+
+fn script(body: &str) -> Vec<u8> {
+    format!("#!/bin/sh\n{body}\n").into_bytes()
+}
+
+fn tar(name: &str, content: &[u8]) -> Vec<u8> {
+    let (mut header, mut archive) = (tar::Header::new_gnu(), tar::Builder::new(Vec::new()));
+    header.set_size(content.len() as u64);
+    header.set_mode(0o644);
+    // Straight into the header, since the builder refuses names that leave the folder.
+    header.as_old_mut().name[..name.len()].copy_from_slice(name.as_bytes());
+    header.set_cksum();
+    archive.append(&header, content).unwrap();
+    archive.into_inner().unwrap()
+}
+
+#[test]
+fn packaging_does_not_change_the_grade() {
+    let (desk, run) = (Desk::with_lab("repeats = 1"), script(BEST));
+    desk.write("class/wrapped.zip", zip(&[("lab 3/final/run", &run), ("report.pdf", b"")]));
+    desk.write(
+        "class/from a mac.zip",
+        zip(&[("w/run", &run), ("__MACOSX/w/._run", b"\0"), ("w/._run", b"\0"), ("w/.DS_Store", b"\0")]),
+    );
+    desk.write("class/backslashes.zip", zip(&[("w\\run", &run)]));
+    desk.write("class/misnamed.zip", gzip(&tar("./w/run", &run))).write("class/plain.tar", tar("run", &run));
+    desk.write("class/zip-in-a-folder/upload.zip", zip(&[("run", &run)]));
+    desk.write("class/crlf/run", format!("\u{feff}#!/bin/sh\r\n{BEST}\r\n"));
+    desk.student("größe $(touch x) 'q' 配置", BEST)
+        .write("class/__MACOSX/._crlf", "\0")
+        .write("class/README.md", "notes");
+    let results = outcomes(&desk.grade());
+    assert!(results.len() == 8 && results.values().all(|outcome| outcome == "ok 2"), "{results:?}");
+}
+
+#[test]
+fn litter_is_not_taken_for_a_second_answer() {
+    let desk = Desk::with_lab("");
+    desk.write(
+        "class/mac.zip",
+        zip(&[("w/ring.part", b"0\n0\n0\n1\n1\n1\n"), ("__MACOSX/w/._ring.part", b"\0")]),
+    );
+    assert_eq!(outcomes(&desk.grade())["mac"], "ok 2");
+}
+
+#[test]
+fn a_bad_package_fails_alone_and_says_why() {
+    let (desk, run) = (Desk::with_lab("submission_limit = '1MiB'"), script(BEST));
+    let whole = zip(&[("run", &run)]);
+    desk.student("fine", BEST).write("class/cut-off.zip", &whole[..whole.len() / 2]);
+    desk.write("class/escapes.zip", zip(&[("../../escaped", &run)]))
+        .write("class/absolute.tar", tar("/escaped", &run));
+    desk.write("class/bomb.zip", zip(&[("run", &vec![b' '; 3 << 20])]))
+        .write("class/twice.zip", zip(&[("v1/run", &run), ("v2/run", &run)]));
+    desk.write("class/misnamed/Run.py", "print()");
+    let results = desk.grade();
+    assert_eq!(outcomes(&results)["fine"], "ok 2");
+    let expected = [
+        ("cut-off", "cannot be unpacked"),
+        ("escapes", "lies outside"),
+        ("absolute", "lies outside"),
+        ("bomb", "more than the limit of 1 MiB"),
+        ("twice", "in each of v1/, v2/"),
+        ("misnamed", "there is no run; found Run.py"),
+    ];
+    for (id, reason) in expected {
+        assert_eq!(first_case(&results, id)["verdict"], "build_failed", "{id}");
+        assert_has(&first_case(&results, id)["reason"], reason);
+    }
+    assert!(
+        walkdir::WalkDir::new(desk.path("")).into_iter().all(|entry| entry.unwrap().file_name() != "escaped")
+    );
+}
+
+#[test]
+#[cfg(unix)]
+fn a_link_cannot_bring_in_a_file_from_outside() {
+    let desk = Desk::with_lab("");
+    desk.student("links", &format!("[ -e inside ] && [ ! -L secret ] && [ ! -e secret ] && {BEST}"));
+    std::os::unix::fs::symlink("../../lab/ring.hgr", desk.path("class/links/secret")).unwrap();
+    std::os::unix::fs::symlink("run", desk.path("class/links/inside")).unwrap();
+    assert_eq!(outcomes(&desk.grade())["links"], "ok 2");
+}
+
+#[test]
+fn a_canvas_download() {
+    let (desk, [best, worst]) = (Desk::with_lab("[late]\npenalty = 0.1"), [BEST, WORST].map(script));
+    let download = zip(&[
+        ("resubmits_11_900_lab.tar.gz", &gzip(&tar("run", &worst))),
+        ("resubmits_11_1001_lab.tar-1.gz", &gzip(&tar("run", &best))),
+        ("loose_LATE_12_902_run-2", &script(". ./my_part.sh")),
+        ("loose_LATE_12_903_my_part-1.sh", BEST.as_bytes()),
+        ("LATE_anon_x7Qz_904_run", &best),
+    ]);
+    let results = desk.write("download.zip", download).json("grade lab download.zip", 0);
+    assert_eq!(
+        json!(outcomes(&results)),
+        json!({ "resubmits_11": "ok 2", "loose_12": "ok 2", "anon_x7Qz": "ok 2" })
+    );
+    assert_eq!(
+        ["resubmits_11", "loose_12", "anon_x7Qz"].map(|id| &submission(&results, id)["points"]),
+        [100.0, 90.0, 90.0]
+    );
+}
+
+#[test]
+fn a_moodle_download() {
+    let (desk, run) = (Desk::with_lab(""), script(BEST));
+    desk.write("class/In Folder_21_assignsubmission_file/run", &run)
+        .write("class/In Folder_21_assignsubmission_onlinetext/onlinetext.html", "hi");
+    desk.write("class/Zipped Über_22_assignsubmission_file_/lab.zip", zip(&[("lab/run", &run)]));
+    desk.write("class/Flat File_23_assignsubmission_file_run", &run);
+    assert_eq!(
+        json!(outcomes(&desk.grade())),
+        json!({ "In Folder_21": "ok 2", "Zipped Über_22": "ok 2", "Flat File_23": "ok 2" })
+    );
+}
+
+#[test]
+fn a_gradescope_export() {
+    let desk = Desk::with_lab("[late]\npenalty = 0.1\ndeadline = 2030-03-01T23:59:00-08:00");
+    let record = |id: u32, name: &str, time: &str| {
+        format!(
+            "submission_{id}:\n  :submitters:\n  - :name: {name}\n    :sid: '0{}'\n    :email: s@example.org\n  :created_at: {time}\n",
+            name.len()
+        )
+    };
+    let records = [
+        record(1, "Twice", "2030-02-27 10:00:00.000000000 Z"),
+        record(2, "Twice", "2030-03-02 07:58:00.123456000 Z"),
+        record(3, "Two Days Late", "2030-03-03 01:00:00.000000000 -08:00"),
+    ];
+    desk.write("class/assignment_9_export/submission_metadata.yml", format!("---\n{}", records.concat()));
+    for (id, body) in [(1, WORST), (2, BEST), (3, BEST)] {
+        desk.student(&format!("assignment_9_export/submission_{id}"), body);
+    }
+    let results = desk.grade();
+    assert_eq!(outcomes(&results).len(), 2);
+    assert_eq!(["submission_2", "submission_3"].map(|id| &submission(&results, id)["points"]), [100.0, 80.0]);
+    assert_has(&results["warnings"], "submission_1 is replaced by the later submission_2");
+}
+
+#[test]
+fn two_entries_with_one_name_are_both_graded() {
+    let desk = Desk::with_lab("");
+    desk.student("same", BEST).write("class/same.zip", zip(&[("run", &script(WORST))]));
+    assert_eq!(json!(outcomes(&desk.grade())), json!({ "same": "ok 2", "same~2": "ok 6" }));
+}

@@ -1,0 +1,24 @@
+//! Tests of the `pdlab` command and the public library, in one binary so that it links once.
+//!
+//! Ignored tests need more than Rust: `corpus` reads the folder in `PDLAB_CORPUS`, and `slurm`
+//! needs the cluster that `scripts/slurm` starts.
+
+mod authoring;
+mod check_partition;
+mod check_placement;
+mod commands;
+mod corpus;
+mod draw;
+mod export;
+mod grade;
+mod intake;
+mod partition;
+mod place;
+mod properties;
+mod reports;
+mod resume;
+#[cfg(target_os = "linux")]
+mod sandbox;
+mod saved_files;
+mod slurm;
+mod support;

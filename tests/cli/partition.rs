@@ -1,0 +1,97 @@
+//! `pdlab partition`
+
+use crate::check_partition::{BENCH, FM};
+use crate::support::{Desk, RING, assert_has};
+
+const METHODS: [&str; 5] = ["auto", "anneal", "anneal-penalty", "exact", "multilevel"];
+
+#[test]
+fn the_solution_has_the_form_that_goes_with_the_netlist() {
+    let desk = Desk::new();
+    for (netlist, start) in
+        [(RING, ""), (BENCH, "Partition 1:\n['"), (FM, "Cutsize = 1\nG1 "), ("4\n3\n1 3\n1 3\n1 2\n", "1\n")]
+    {
+        desk.write("netlist", netlist);
+        let cut = desk.json("partition netlist -o out", 0)["cut"].clone();
+        assert!(desk.read("out").starts_with(start));
+        for format in ["blocks", "lists", "fm", "named"] {
+            desk.run(&format!("partition netlist -o out --output-format {format}")).success();
+            assert_eq!(desk.json("check partition netlist out", 0)["cut"], cut, "{format} of {netlist}");
+        }
+    }
+}
+
+#[test]
+fn a_seed_and_a_work_limit_decide_the_bytes() {
+    let desk = Desk::with("reference/partition/cases");
+    for method in METHODS {
+        let run = || {
+            (
+                desk.json(
+                    &format!(
+                        "partition large.hgr -o out --method {method} --moves 20000 --threads 2 --seed 5"
+                    ),
+                    0,
+                )["nodes"]
+                    .clone(),
+                desk.read("out"),
+            )
+        };
+        assert_eq!(run(), run(), "{method}");
+    }
+}
+
+#[test]
+fn only_a_finished_proof_is_optimal() {
+    let desk = Desk::with("reference/partition/cases");
+    let proven = desk.json("partition secret.hgr -o out --method exact --moves 10000000", 0);
+    assert_eq!((&proven["optimal"], &proven["lower_bound"]), (&true.into(), &proven["cut"]));
+    for method in METHODS {
+        let hasty = desk.json(&format!("partition secret.hgr -o out --method {method} --moves 10"), 0);
+        assert_eq!(hasty["optimal"], false);
+        assert!(hasty["lower_bound"].as_u64() <= proven["cut"].as_u64());
+        assert_eq!(desk.json("check partition secret.hgr out", 0)["cut"], hasty["cut"]);
+    }
+}
+
+#[test]
+fn the_classroom_schedules_are_as_taught() {
+    let desk = Desk::new();
+    desk.write("c.bench", BENCH);
+    let temperatures = |flags: &str| {
+        let printed = desk.stdout(
+            &format!("partition c.bench -o out --classroom --moves 9999999 --trace trace.csv {flags}"),
+            0,
+        );
+        (
+            printed,
+            desk.read("trace.csv")
+                .lines()
+                .skip(1)
+                .map(|line| line.split(',').nth(1).unwrap().parse().unwrap())
+                .collect::<Vec<f64>>(),
+        )
+    };
+    assert_eq!(temperatures("--method anneal").1[..2], [40_000.0, 4000.0]);
+    let (printed, penalty) = temperatures("--method anneal-penalty");
+    assert!(penalty[..2] == [1000.0, 950.0] && penalty.iter().all(|&temperature| temperature >= 0.5));
+    insta::assert_snapshot!(printed.split("runtime").next().unwrap());
+    assert_eq!(temperatures("--method anneal-penalty --accepts-per-temperature 9999").1.len(), 3);
+}
+
+#[test]
+fn a_rule_that_cannot_be_met_is_an_error() {
+    let desk = Desk::new();
+    for (netlist, rule) in [
+        ("1 3 10\n1 2\n9\n1\n1\n", "ub:10"),
+        ("1 3 10\n1 2\n2\n2\n2\n", "exact"),
+        ("1 3\n1 2\n", "ratio:0"),
+        ("1 1\n1\n", "exact"),
+    ] {
+        assert_has(
+            desk.write("n.hgr", netlist).refusal(&format!("partition n.hgr -o out --balance {rule}")),
+            "cannot be met",
+        );
+    }
+    assert!(!desk.path("out").exists());
+}

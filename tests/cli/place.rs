@@ -1,0 +1,177 @@
+//! `pdlab place`
+
+use std::process::Stdio;
+
+use predicates::str::contains;
+
+use crate::support::{Desk, assert_has, signal, wait_until};
+
+const SMALL: &str = "small.def --lef cells.lef";
+
+fn cases(problem: &str) -> Desk {
+    Desk::with(&format!("reference/{problem}/cases"))
+}
+
+#[test]
+fn a_seed_and_a_move_budget_give_these_swaps() {
+    let desk = Desk::with("tests/data");
+    let printed = desk.stdout("place tiny.def --lef cells.lef -o out.def --moves 1000 --swaps swaps", 0);
+    let figures: String =
+        printed.lines().filter(|line| !line.contains("runtime")).map(|line| format!("{line}\n")).collect();
+    insta::assert_snapshot!(figures + &desk.read("swaps"));
+}
+
+#[test]
+fn seeded_grids_look_like_this() {
+    let desk = cases("grid");
+    for method in ["tuned", "textbook"] {
+        let printed = desk.stdout(&format!("place small.txt -o out --method {method} --moves 400000 --seed 7 --show-initial --show-final --occupancy"), 0);
+        insta::assert_snapshot!(format!("grid_{method}"), printed.split("runtime").next().unwrap());
+        assert_has(&printed, &desk.read("out"));
+    }
+}
+
+#[test]
+fn only_coordinates_change_and_stale_routing_is_a_warning() {
+    let desk = Desk::with("tests/data");
+    desk.run("place tiny.def --lef cells.lef -o out.def --moves 1000")
+        .success()
+        .stderr(contains("routing of 1 net is stale"));
+    let swapped = desk
+        .read("tiny.def")
+        .replace("( 10000 0 )", "@")
+        .replace("( 2000 0 )", "( 10000 0 )")
+        .replace('@', "( 2000 0 )");
+    assert_eq!(desk.read("out.def"), swapped);
+}
+
+#[test]
+fn seed_moves_and_threads_decide_the_bytes() {
+    let desk = cases("swap");
+    desk.run("init swap big --cells 4000 --seed 1").success();
+    for input in [SMALL, "big/cases/cells4000.def --lef cells.lef"] {
+        for flags in ["--threads 1", "--threads 3", "--goal score", "--method textbook"] {
+            let place = |seed| {
+                desk.run(&format!("place {input} -o out.def --moves 400000 --seed {seed} {flags}")).success()
+            };
+            let [first, again, other] = [1, 1, 2].map(|seed| (place(seed), desk.read("out.def")).1);
+            assert!(first == again && first != other, "{input} {flags}");
+            desk.run(&format!("check placement {input} out.def")).success();
+        }
+    }
+}
+
+#[test]
+fn the_listed_swaps_lead_from_input_to_output() {
+    let desk = cases("swap");
+    let summary = desk.json(&format!("place {SMALL} -o out.def --moves 50000 --swaps swaps"), 0);
+    let locations = |name: &str| -> std::collections::HashMap<String, String> {
+        let placed = |line: &str| {
+            line.split_once(" + PLACED ")
+                .map(|(head, at)| (head.split(' ').nth(1).unwrap().to_owned(), at.to_owned()))
+        };
+        desk.read(name).lines().filter_map(placed).collect()
+    };
+    let mut now = locations("small.def");
+    for (a, b) in desk.read("swaps").lines().map(|line| line.split_once(' ').unwrap()) {
+        let [a, b] = now.get_disjoint_mut([a, b]).map(Option::unwrap);
+        std::mem::swap(a, b);
+    }
+    assert_eq!(now, locations("out.def"));
+    assert_eq!(summary["swaps"], desk.read("swaps").lines().count());
+}
+
+#[test]
+fn a_melting_schedule_returns_the_input() {
+    let desk = cases("swap");
+    desk.run(&format!("place {SMALL} -o good.def --moves 500000")).success();
+    desk.run("place good.def --lef cells.lef -o out.def --method textbook --t0 1e9 --moves 5000")
+        .success()
+        .stderr(contains("before cooling ended"));
+    assert_eq!(desk.read("out.def"), desk.read("good.def"));
+}
+
+#[test]
+fn no_time_at_all_still_writes_a_legal_file() {
+    let desk = cases("swap");
+    desk.run(&format!("place {SMALL} -o out.def.gz --time 0s")).success();
+    assert_eq!(desk.json(&format!("check placement {SMALL} out.def.gz"), 0)["swaps"], 0);
+}
+
+#[test]
+fn a_converged_search_stops_early() {
+    let summary =
+        Desk::with("tests/data").json("place tiny.def --lef cells.lef -o out.def --moves 1000000000000", 0);
+    assert!(summary["moves"].as_u64().unwrap() < 100_000_000);
+}
+
+#[test]
+fn competition_mode_gains_what_is_asked() {
+    let desk = cases("swap");
+    for share in [0.0, 0.3, 0.55] {
+        let summary = desk.json(
+            &format!("place {SMALL} -o out.def --goal score --min-improvement {share} --moves 10000000"),
+            0,
+        );
+        assert!(
+            summary["hpwl"].as_f64().unwrap() < (1.0 - share) * summary["initial_hpwl"].as_f64().unwrap()
+        );
+        assert!(summary["moves"].as_u64().unwrap() < 10_000_000);
+    }
+}
+
+#[test]
+fn a_grid_can_start_from_a_given_placement() {
+    let desk = cases("grid");
+    let first = desk.json("place small.txt -o first --moves 3000", 0);
+    assert_eq!(
+        desk.json("place small.txt -o second --start first --moves 3000", 0)["initial_hpwl"],
+        first["hpwl"]
+    );
+    assert_has(desk.refusal("place large.txt -o second --start first"), "entries");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_signal_ends_the_search_with_the_best_so_far() {
+    let desk = cases("swap");
+    for (name, call) in [
+        ("INT", "place large.def --lef cells.lef"),
+        ("TERM", "place large.def --lef cells.lef"),
+        ("INT", "partition big/cases/cells20000.hgr"),
+    ] {
+        if call.starts_with("partition") {
+            desk.run("init partition big --cells 20000").success();
+        }
+        let child =
+            desk.command(&format!("{call} -o out --time 1h --json")).stdout(Stdio::piped()).spawn().unwrap();
+        let user_ticks = || {
+            std::fs::read_to_string(format!("/proc/{}/stat", child.id()))
+                .unwrap()
+                .split(' ')
+                .nth(13)
+                .unwrap()
+                .parse::<u64>()
+                .unwrap()
+        };
+        wait_until(|| user_ticks() > 20);
+        signal(&child, name);
+        let output = child.wait_with_output().unwrap();
+        assert!(output.status.success());
+        let summary: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
+        let report = desk.json(&format!("check {} out", call.replace("place ", "placement ")), 0);
+        assert_eq!((&report["hpwl"], &report["cut"]), (&summary["hpwl"], &summary["cut"]));
+    }
+}
+
+#[test]
+fn a_failed_call_leaves_the_old_output() {
+    let desk = cases("swap");
+    desk.write("out.def", "earlier work");
+    assert_has(desk.refusal(&format!("place {SMALL} -o out.def --alpha 1.5")), "between 0 and 1");
+    assert_has(
+        desk.refusal(&format!("place {SMALL} -o absent/out.def --moves 1")),
+        "its folder does not exist",
+    );
+    assert_eq!(desk.read("out.def"), "earlier work");
+}
