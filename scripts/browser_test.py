@@ -43,7 +43,14 @@ def grade_class(pdlab: Path, folder: Path) -> Path:
 def start_browser() -> WebDriver:
     options = Options()
     options.binary_location = shutil.which("chromium") or "chromium"
-    for flag in ["headless", "disable-gpu", "disable-quic", "disable-background-networking", "disable-component-update", "disable-sync"]:
+    for flag in [
+        "headless",
+        "disable-gpu",
+        "disable-quic",
+        "disable-background-networking",
+        "disable-component-update",
+        "disable-sync",
+    ]:
         options.add_argument(f"--{flag}")
     if hasattr(os, "geteuid") and os.geteuid() == 0:
         options.add_argument("--no-sandbox")
@@ -83,7 +90,9 @@ def check_quiet(browser: WebDriver) -> None:
     events = [json.loads(entry["message"])["message"] for entry in browser.get_log("performance")]
     requests = [event["params"] for event in events if event["method"] == "Network.requestWillBeSent"]
     ours = [request for request in requests if request["documentURL"].startswith("file:")]
-    assert ours and all(request["request"]["url"] in (request["documentURL"], "data:,") for request in ours), ours
+    assert ours and all(
+        request["request"]["url"] in (request["documentURL"], "data:,") for request in ours
+    ), ours
 
 
 def main() -> None:
@@ -95,7 +104,9 @@ def main() -> None:
         browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", phone)
         for page in ["report.html", "leaderboard.html", "feedback/random-10.html"]:
             browser.get((results / page).as_uri())
-            assert browser.execute_script("return document.documentElement.scrollWidth") <= 375, f"{page} is wider than a phone"
+            assert browser.execute_script("return document.documentElement.scrollWidth") <= 375, (
+                f"{page} is wider than a phone"
+            )
         check_quiet(browser)
     print("browser: 1 passed, 0 failed")
 

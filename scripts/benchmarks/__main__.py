@@ -32,7 +32,9 @@ SECTIONS: dict[str, Callable[[Bench], Iterator[Row]]] = {
 
 def main() -> None:
     about = "\n".join(f"  {name:10} {section.__doc__}" for name, section in SECTIONS.items())
-    parser = argparse.ArgumentParser(prog="scripts/bench", epilog=f"sections:\n{about}", formatter_class=argparse.RawTextHelpFormatter)
+    parser = argparse.ArgumentParser(
+        prog="scripts/bench", epilog=f"sections:\n{about}", formatter_class=argparse.RawTextHelpFormatter
+    )
     parser.add_argument("sections", nargs="*", metavar="SECTION", help="default: all")
     parser.add_argument("--full", action="store_true", help="a hundred runs at the long budgets too")
     arguments = parser.parse_args()
@@ -43,10 +45,18 @@ def main() -> None:
 
     missed = 0
     with tempfile.TemporaryDirectory() as scratch:
-        bench = Bench(Path("target/release/pdlab").resolve(), Path(os.environ["PDLAB_CORPUS"]).resolve(), Path(scratch), arguments.full)
+        bench = Bench(
+            Path("target/release/pdlab").resolve(),
+            Path(os.environ["PDLAB_CORPUS"]).resolve(),
+            Path(scratch),
+            arguments.full,
+        )
         print(bench.run("doctor").splitlines()[0])
         for name in arguments.sections or SECTIONS:
-            print(f"\n{name}: {SECTIONS[name].__doc__}\n\n| What | Measured | Target | Met |\n|---|---|---|---|", flush=True)
+            print(
+                f"\n{name}: {SECTIONS[name].__doc__}\n\n| What | Measured | Target | Met |\n|---|---|---|---|",
+                flush=True,
+            )
             for row in SECTIONS[name](bench):
                 missed += row.met is False
                 verdict = {True: "yes", False: "**no**", None: ""}[row.met]

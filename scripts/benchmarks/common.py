@@ -30,7 +30,9 @@ class Bench:
     full: bool
 
     def run(self, *words: Word) -> str:
-        return subprocess.run([self.binary, *map(str, words)], cwd=self.scratch, check=True, capture_output=True, text=True).stdout
+        return subprocess.run(
+            [self.binary, *map(str, words)], cwd=self.scratch, check=True, capture_output=True, text=True
+        ).stdout
 
     def json(self, *words: Word) -> Any:
         return json.loads(self.run(*words, "--json"))
@@ -39,7 +41,9 @@ class Bench:
         """The JSON of a call, with the wall time and the peak memory in bytes of its process."""
         command = [str(self.binary), *map(str, words), "--json"]
         start = time.perf_counter()
-        with subprocess.Popen(command, cwd=self.scratch, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
+        with subprocess.Popen(
+            command, cwd=self.scratch, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
+        ) as process:
             _, status, usage = os.wait4(process.pid, 0)
             wall = time.perf_counter() - start
             assert status == 0 and process.stdout, command
@@ -49,7 +53,15 @@ class Bench:
         """The median time of each command. They take turns, so that a slow spell hits all."""
         report = self.scratch / "hyperfine.json"
         lines = [shlex.join(map(str, command)) for command in commands]
-        call = ["hyperfine", "--shell=none", "--warmup=2", f"--runs={runs}", f"--export-json={report}", *map(str, flags), *lines]
+        call = [
+            "hyperfine",
+            "--shell=none",
+            "--warmup=2",
+            f"--runs={runs}",
+            f"--export-json={report}",
+            *map(str, flags),
+            *lines,
+        ]
         times: list[list[float]] = [[] for _ in commands]
         for _ in range(rounds):
             subprocess.run(call, cwd=self.scratch, check=True, capture_output=True)
@@ -61,7 +73,11 @@ class Bench:
         """The arguments that name a design of the corpus, or a grid."""
         grid = self.corpus / "grid" / f"{name}.txt"
         library = "s1196.lef" if name.startswith("s1196") else "Nangate45.lef"
-        return [grid] if grid.exists() else [self.corpus / "lefdef" / f"{name}.def", "--lef", self.corpus / "lefdef" / library]
+        return (
+            [grid]
+            if grid.exists()
+            else [self.corpus / "lefdef" / f"{name}.def", "--lef", self.corpus / "lefdef" / library]
+        )
 
 
 def duration(seconds: float) -> str:

@@ -33,7 +33,9 @@ score = { time_power = 1 }
 
 def program(bench: Bench, steps: int) -> Path:
     binary = bench.scratch / f"work-{steps}"
-    subprocess.run(["cc", "-O2", f"-DSTEPS={steps}L", "-xc", "-", "-o", binary], input=PROGRAM, text=True, check=True)
+    subprocess.run(
+        ["cc", "-O2", f"-DSTEPS={steps}L", "-xc", "-", "-o", binary], input=PROGRAM, text=True, check=True
+    )
     return binary
 
 
@@ -62,15 +64,28 @@ def timing(bench: Bench) -> Iterator[Row]:
     binary = program(bench, steps_for(bench, 0.1))
     ours, theirs = [], []
     for _ in range(8):
-        ours.append(grade(bench, {"one": binary}, "--repeats", 5)[0]["submissions"][0]["cases"][0]["runtime_s"])
+        ours.append(
+            grade(bench, {"one": binary}, "--repeats", 5)[0]["submissions"][0]["cases"][0]["runtime_s"]
+        )
         theirs += bench.hyperfine([[binary, "-", "out"]], 5, rounds=1)
     graded, direct = statistics.median(ours), statistics.median(theirs)
     measured = f"{graded / direct - 1:+.2%} ({duration(graded)}, {duration(direct)})"
-    yield Row("a 100 ms program, beside hyperfine", measured, "2% or 1 ms", abs(graded - direct) <= max(0.02 * direct, 0.001))
+    yield Row(
+        "a 100 ms program, beside hyperfine",
+        measured,
+        "2% or 1 ms",
+        abs(graded - direct) <= max(0.02 * direct, 0.001),
+    )
 
     idle = program(bench, 0)
-    results, wall = grade(bench, {f"copy-{number}": idle for number in range(20)}, "--repeats", 20, "--jobs", 1)
-    repeats = [repeat["wall_s"] for graded in [*results["submissions"], results["reference"]] for repeat in graded["cases"][0]["repeats"]]
+    results, wall = grade(
+        bench, {f"copy-{number}": idle for number in range(20)}, "--repeats", 20, "--jobs", 1
+    )
+    repeats = [
+        repeat["wall_s"]
+        for graded in [*results["submissions"], results["reference"]]
+        for repeat in graded["cases"][0]["repeats"]
+    ]
     added = (wall - sum(repeats)) / len(repeats)
     yield Row("added to each run, reports included", duration(added), "10 ms", added <= 0.01)
 
@@ -81,7 +96,9 @@ def ties(bench: Bench) -> Iterator[Row]:
     copy, slower = program(bench, steps), program(bench, int(1.2 * steps))
     tied = below = 0
     for _ in range(20):
-        results, _wall = grade(bench, {"slower": slower} | {f"copy-{number}": copy for number in range(20)}, "--repeats", 5)
+        results, _wall = grade(
+            bench, {"slower": slower} | {f"copy-{number}": copy for number in range(20)}, "--repeats", 5
+        )
         ranks = {graded["id"]: graded["rank"] for graded in results["submissions"]}
         last = ranks.pop("slower")
         tied += len(set(ranks.values())) == 1
@@ -93,6 +110,14 @@ def ties(bench: Bench) -> Iterator[Row]:
 def class_size(bench: Bench) -> Iterator[Row]:
     """The cost of a large class."""
     idle = program(bench, 0)
-    small, large, again = (grade(bench, {f"copy-{number}": idle for number in range(size)}, "--repeats", 1)[1] for size in (200, 2000, 200))
+    small, large, again = (
+        grade(bench, {f"copy-{number}": idle for number in range(size)}, "--repeats", 1)[1]
+        for size in (200, 2000, 200)
+    )
     small = (small + again) / 2
-    yield Row("2,000 submissions against 200", f"{large / small:.1f}× ({duration(large)}, {duration(small)})", "12×", large <= 12 * small)
+    yield Row(
+        "2,000 submissions against 200",
+        f"{large / small:.1f}× ({duration(large)}, {duration(small)})",
+        "12×",
+        large <= 12 * small,
+    )

@@ -21,21 +21,39 @@ def tools(bench: Bench) -> Iterator[Row]:
     """Checking and drawing large inputs."""
     netlist = bench.corpus / "hmetis" / "ibm14.hgr"
     cut(bench, netlist, "ub:2")
-    ours, words = bench.hyperfine([[bench.binary, "check", "partition", netlist, "out", "--balance", "ub:2"], ["wc", "-w", netlist, "out"]], 10)
-    yield Row("checking ibm14, beside `wc -w`", f"{ours / words:.2f}× ({duration(ours)}, {duration(words)})", "2×", ours <= 2 * words)
+    ours, words = bench.hyperfine(
+        [
+            [bench.binary, "check", "partition", netlist, "out", "--balance", "ub:2"],
+            ["wc", "-w", netlist, "out"],
+        ],
+        10,
+    )
+    yield Row(
+        "checking ibm14, beside `wc -w`",
+        f"{ours / words:.2f}× ({duration(ours)}, {duration(words)})",
+        "2×",
+        ours <= 2 * words,
+    )
     ibm01: list[Word] = [bench.corpus / "hmetis" / name for name in ("ibm01.hgr", "ibm01.ub2.part.2")]
     for name, arguments in [("aes", bench.design("aes")), ("ibm01", ibm01)]:
         for picture in ("picture.svg", "picture.png"):
             (wall,) = bench.hyperfine([[bench.binary, "draw", *arguments, "-o", picture]], 3, rounds=1)
             size = (bench.scratch / picture).stat().st_size
-            yield Row(f"drawing {name} as {picture[-3:].upper()}", f"{duration(wall)}, {size // 1000} kB", "2 s, 2 MB", wall < 2 and size < 2e6)
+            yield Row(
+                f"drawing {name} as {picture[-3:].upper()}",
+                f"{duration(wall)}, {size // 1000} kB",
+                "2 s, 2 MB",
+                wall < 2 and size < 2e6,
+            )
 
 
 def cp_sat(netlist: Path) -> tuple[int, float]:
     """The minimum bisection of a counted netlist by OR-Tools with one worker, and the time of the solve alone."""
     from ortools.sat.python import cp_model
 
-    (cells, *_), *nets = ([int(word) for word in line.split()] for line in netlist.read_text().splitlines() if line.strip())
+    (cells, *_), *nets = (
+        [int(word) for word in line.split()] for line in netlist.read_text().splitlines() if line.strip()
+    )
     model = cp_model.CpModel()
     sides = [model.new_bool_var(f"side{cell}") for cell in range(cells)]
     cuts = [model.new_bool_var(f"cut{net}") for net in range(len(nets))]
@@ -59,13 +77,21 @@ def exact(bench: Bench) -> Iterator[Row]:
         summary, wall, _ = bench.measured("partition", netlist, "-o", "out", "--method", "exact")
         assert (summary["cut"], summary["optimal"]) == (optimum, True), netlist
         ours, theirs = ours + wall, theirs + seconds
-    yield Row("ten whole processes, against ten solves", f"{ours / theirs:.3f}× ({duration(ours)}, {duration(theirs)})", "0.2×", ours <= theirs / 5)
+    yield Row(
+        "ten whole processes, against ten solves",
+        f"{ours / theirs:.3f}× ({duration(ours)}, {duration(theirs)})",
+        "0.2×",
+        ours <= theirs / 5,
+    )
 
 
 def anneal(bench: Bench) -> Iterator[Row]:
     """The annealers in 1 s, the worst of five seeds."""
     cases = [(bench.corpus / "bench" / "s27.bench", method, 4) for method in ("anneal", "anneal-penalty")]
-    cases += [(bench.corpus / "pairs" / f"bench_{number}.net", "anneal", target) for number, target in COURSE_CUTS.items()]
+    cases += [
+        (bench.corpus / "pairs" / f"bench_{number}.net", "anneal", target)
+        for number, target in COURSE_CUTS.items()
+    ]
     for netlist, method, target in cases:
         worst = max(cut(bench, netlist, "exact", "--method", method, "--seed", seed) for seed in SEEDS)
         yield Row(f"{method} on {netlist.name}", str(worst), str(target), worst <= target)
@@ -91,10 +117,22 @@ def peer(bench: Bench) -> Iterator[Row]:
         for name in PUBLISHED:
             netlist = bench.corpus / "hmetis" / f"{name}.hgr"
             runs = [theirs(netlist, preset, seed) for seed in SEEDS[:3]]
-            their_cut, their_time = statistics.median(run[0] for run in runs), statistics.median(run[1] for run in runs)
-            ours = statistics.median(cut(bench, netlist, "ub:2", "--time", f"{share * their_time}s", "--threads", 2, "--seed", seed) for seed in SEEDS[:3])
+            their_cut, their_time = (
+                statistics.median(run[0] for run in runs),
+                statistics.median(run[1] for run in runs),
+            )
+            ours = statistics.median(
+                cut(
+                    bench, netlist, "ub:2", "--time", f"{share * their_time}s", "--threads", 2, "--seed", seed
+                )
+                for seed in SEEDS[:3]
+            )
             ratios.append(ours / their_cut)
-            yield Row(f"{name}, {preset} preset", f"{ours} in {duration(share * their_time)}", f"{their_cut} in {duration(their_time)}")
+            yield Row(
+                f"{name}, {preset} preset",
+                f"{ours} in {duration(share * their_time)}",
+                f"{their_cut} in {duration(their_time)}",
+            )
         mean = statistics.geometric_mean(ratios)
         yield Row(f"geometric mean against the {preset} preset", f"{mean:.3f}×", "1×", mean <= 1)
 

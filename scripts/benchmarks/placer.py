@@ -34,7 +34,9 @@ def place(bench: Bench, design: list[Word], *flags: Word) -> tuple[int, float]:
 
 
 def median_hpwl(bench: Bench, name: str, budget: float, *flags: Word) -> int:
-    return statistics.median_low(place(bench, bench.design(name), "--time", f"{budget}s", "--seed", seed, *flags)[0] for seed in SEEDS)
+    return statistics.median_low(
+        place(bench, bench.design(name), "--time", f"{budget}s", "--seed", seed, *flags)[0] for seed in SEEDS
+    )
 
 
 def time_to_reach(bench: Bench, name: str, hpwl: int, budget: float, step: float, *flags: Word) -> float:
@@ -48,7 +50,12 @@ def quality(bench: Bench) -> Iterator[Row]:
     """HPWL within a budget, median of five seeds."""
     for name, target, budget, plain in TARGETS:
         hpwl = median_hpwl(bench, name, budget)
-        yield Row(f"{name} in {duration(budget)}", f"{hpwl:,}", f"{target:,} (plain: {duration(plain)})", hpwl <= target)
+        yield Row(
+            f"{name} in {duration(budget)}",
+            f"{hpwl:,}",
+            f"{target:,} (plain: {duration(plain)})",
+            hpwl <= target,
+        )
     for name, target in BEST_KNOWN.items():
         hpwl = median_hpwl(bench, name, 5)
         yield Row(f"{name} in 5 s", f"{hpwl:,}", f"{target:,} (best known)", hpwl <= target)
@@ -60,27 +67,59 @@ def score(bench: Bench) -> Iterator[Row]:
         design = bench.design(name)
         call: list[Word] = ["place", *design, "-o", "out", "--goal", "score"]
         summary = bench.json(*call)
-        ours, cat = bench.hyperfine([[bench.binary, *call], ["cat", design[2], design[0]]], 40, "--output=./printed", "--prepare=rm -f out printed")
+        ours, cat = bench.hyperfine(
+            [[bench.binary, *call], ["cat", design[2], design[0]]],
+            40,
+            "--output=./printed",
+            "--prepare=rm -f out printed",
+        )
         measured = f"{ours / cat:.2f}× ({duration(ours)}, {duration(cat)}), gaining {summary['initial_hpwl'] - summary['hpwl']:,}"
-        yield Row(name, measured, f"{most}×", ours <= most * cat and summary["hpwl"] < summary["initial_hpwl"])
+        yield Row(
+            name, measured, f"{most}×", ours <= most * cat and summary["hpwl"] < summary["initial_hpwl"]
+        )
 
 
 def deadline(bench: Bench) -> Iterator[Row]:
     """Runs whose process ends within the budget."""
     long_runs = 100 if bench.full else 0
-    for name, budget, runs in [("s1196_scrambled", 0.02, 100), ("t3", 0.02, 100), ("aes", 0.05, 100), ("aes_scrambled", 0.2, 100), ("aes", 1, long_runs or 20), ("aes_scrambled", 10, long_runs or 3)]:
-        walls = [bench.measured("place", *bench.design(name), "-o", "out", "--time", f"{budget}s", "--seed", seed)[1] for seed in range(runs)]
+    for name, budget, runs in [
+        ("s1196_scrambled", 0.02, 100),
+        ("t3", 0.02, 100),
+        ("aes", 0.05, 100),
+        ("aes_scrambled", 0.2, 100),
+        ("aes", 1, long_runs or 20),
+        ("aes_scrambled", 10, long_runs or 3),
+    ]:
+        walls = [
+            bench.measured("place", *bench.design(name), "-o", "out", "--time", f"{budget}s", "--seed", seed)[
+                1
+            ]
+            for seed in range(runs)
+        ]
         within = sum(wall <= budget for wall in walls)
-        yield Row(f"{name} in {duration(budget)}", f"{within} of {runs}, the longest {duration(max(walls))}", "99%", within >= 0.99 * runs)
+        yield Row(
+            f"{name} in {duration(budget)}",
+            f"{within} of {runs}, the longest {duration(max(walls))}",
+            "99%",
+            within >= 0.99 * runs,
+        )
 
 
 def textbook(bench: Bench) -> Iterator[Row]:
     """How much sooner tuned reaches the HPWL that textbook ends with, given up to 60 s."""
     for name, seeds in [("s1196_scrambled", 5), ("aes_scrambled", 1)]:
-        runs = [place(bench, bench.design(name), "--method", "textbook", "--time", "60s", "--seed", seed) for seed in SEEDS[:seeds]]
+        runs = [
+            place(bench, bench.design(name), "--method", "textbook", "--time", "60s", "--seed", seed)
+            for seed in SEEDS[:seeds]
+        ]
         hpwl, slow = statistics.median_low(run[0] for run in runs), statistics.median(run[1] for run in runs)
         fast = time_to_reach(bench, name, hpwl, slow / 200, 1.2)
-        yield Row(f"{name} to {hpwl:,}", f"{slow / fast:.0f}× ({duration(fast)}, {duration(slow)})", "20×", slow >= 20 * fast)
+        yield Row(
+            f"{name} to {hpwl:,}",
+            f"{slow / fast:.0f}× ({duration(fast)}, {duration(slow)})",
+            "20×",
+            slow >= 20 * fast,
+        )
 
 
 def threads(bench: Bench) -> Iterator[Row]:
@@ -95,26 +134,57 @@ def scale(bench: Bench) -> Iterator[Row]:
     per_cell = []
     for cells in (100_000, 1_000_000):
         bench.run("init", "swap", cells, "--cells", cells, "--seed", 1)
-        call: list[Word] = ["place", f"{cells}/cases/cells{cells}.def", "--lef", f"{cells}/cases/cells.lef", "-o", f"{cells}/out"]
+        call: list[Word] = [
+            "place",
+            f"{cells}/cases/cells{cells}.def",
+            "--lef",
+            f"{cells}/cases/cells.lef",
+            "-o",
+            f"{cells}/out",
+        ]
         summary, wall, memory = bench.measured(*call, "--time", f"{cells / 100_000}s")
         gain = 1 - summary["hpwl"] / summary["initial_hpwl"]
         measured = f"{duration(wall)}, {memory >> 20} MiB, HPWL down {gain:.1%}"
-        yield Row(f"{cells:,} cells in {cells // 100_000} s", measured, "in time, under 1 GiB", wall <= cells / 100_000 and memory < 1 << 30 and gain > 0)
-        same_work = statistics.median(bench.measured(*call, "--moves", 200 * cells, "--threads", 2)[1] for _ in range(3))
+        yield Row(
+            f"{cells:,} cells in {cells // 100_000} s",
+            measured,
+            "in time, under 1 GiB",
+            wall <= cells / 100_000 and memory < 1 << 30 and gain > 0,
+        )
+        same_work = statistics.median(
+            bench.measured(*call, "--moves", 200 * cells, "--threads", 2)[1] for _ in range(3)
+        )
         per_cell.append((same_work / cells, memory / cells))
-    for what, small, large in zip(["time per cell, at 200 moves each", "memory per cell"], *per_cell, strict=True):
+    for what, small, large in zip(
+        ["time per cell, at 200 moves each", "memory per cell"], *per_cell, strict=True
+    ):
         yield Row(what, f"{large / small:.2f}×", "1.5×", large <= 1.5 * small)
 
 
 def minute(bench: Bench) -> Iterator[Row]:
     """How close a minute gets to the placement that was scrambled, for three seeds."""
-    results = sorted(place(bench, bench.design("aes_scrambled"), "--time", "60s", "--seed", seed)[0] for seed in SEEDS[:3])
-    yield Row("aes_scrambled in 60 s", ", ".join(f"{hpwl:,} ({hpwl / UNSCRAMBLED - 1:+.1%})" for hpwl in results))
+    results = sorted(
+        place(bench, bench.design("aes_scrambled"), "--time", "60s", "--seed", seed)[0] for seed in SEEDS[:3]
+    )
+    yield Row(
+        "aes_scrambled in 60 s", ", ".join(f"{hpwl:,} ({hpwl / UNSCRAMBLED - 1:+.1%})" for hpwl in results)
+    )
 
 
 def plot(bench: Bench) -> Iterator[Row]:
     """Draws HPWL against time for both methods."""
     picture = Path("docs/images/hpwl-against-time.svg")
     budgets = "30ms,100ms,300ms,1s,3s,10s"
-    bench.run("sweep", *bench.design("aes_scrambled"), "--budgets", budgets, "--method", "tuned,textbook", "--seeds", 1, "-o", picture.resolve())
+    bench.run(
+        "sweep",
+        *bench.design("aes_scrambled"),
+        "--budgets",
+        budgets,
+        "--method",
+        "tuned,textbook",
+        "--seeds",
+        1,
+        "-o",
+        picture.resolve(),
+    )
     yield Row("aes_scrambled", str(picture))

@@ -62,6 +62,10 @@ impl Budget {
         self.spent
     }
 
+    pub fn elapsed(&self) -> Duration {
+        self.start.elapsed()
+    }
+
     pub fn moves_left(&self) -> u64 {
         self.moves.map_or(u64::MAX, |moves| moves.saturating_sub(self.spent))
     }

@@ -1,6 +1,6 @@
 //! Groups of arguments that several commands share.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
@@ -129,6 +129,11 @@ impl ScheduleArgs {
     pub fn schedule(&self) -> Schedule {
         Schedule { t0: self.t0, alpha: self.alpha, t_min: self.t_min, moves_per_cell: self.moves_per_cell }
     }
+}
+
+/// Readies the heap for solving the problem in this file.
+pub fn prepare_heap(input: &Path) {
+    crate::memory::prepare_heap(input.metadata().map_or(0, |file| file.len().saturating_mul(12)));
 }
 
 /// A flag that Ctrl-C and SIGTERM set, so that the command can finish in good order.

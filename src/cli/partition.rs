@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use serde::Serialize;
 
-use super::args::{BudgetArgs, NetlistArgs, ScheduleArgs, stop_on_signal};
+use super::args::{BudgetArgs, NetlistArgs, ScheduleArgs, prepare_heap, stop_on_signal};
 use super::watch::WatchArgs;
 use super::{Status, output};
 use crate::draw::animation;
@@ -78,6 +78,7 @@ struct Summary {
 
 pub fn run(args: Args, started: Instant) -> Result<Status> {
     let stop = stop_on_signal()?;
+    prepare_heap(&args.netlist);
     let netlist = Netlist::read(&args.netlist, args.rules.format)?;
     let options = PartitionOptions {
         method: args.method,

@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use serde::Serialize;
 
-use super::args::{BudgetArgs, DesignArgs, ScheduleArgs, stop_on_signal};
+use super::args::{BudgetArgs, DesignArgs, ScheduleArgs, prepare_heap, stop_on_signal};
 use super::check::with_change;
 use super::watch::WatchArgs;
 use super::{Status, output};
@@ -77,6 +77,7 @@ struct Summary {
 
 pub fn run(args: Args, started: Instant) -> Result<Status> {
     let stop = stop_on_signal()?;
+    prepare_heap(&args.input);
     let input = PlacementInput::read(&args.input, &args.design.lef)?;
     if !args.design.lef.is_empty()
         && (args.start.is_some() || args.show_initial || args.show_final || args.occupancy)

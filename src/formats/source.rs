@@ -27,7 +27,7 @@ pub(crate) fn read_unpacked(path: &Path) -> Result<Vec<u8>> {
     if size > decode::MAX_BYTES as u64 {
         return Err(Error::in_file(path.display(), decode::too_large()));
     }
-    let mut bytes = crate::memory::buffer(size as usize + 1);
+    let mut bytes = Vec::with_capacity(size as usize + 1);
     file.take(decode::MAX_BYTES as u64 + 1).read_to_end(&mut bytes).at(path)?;
     unpack(&path.display(), bytes)
 }

@@ -12,9 +12,30 @@ use hashbrown::hash_table::Entry;
 pub struct Names<Id> {
     text: String,
     starts: Vec<u32>,
-    table: HashTable<u32>,
+    table: HashTable<Slot>,
     hasher: RandomState,
     id: PhantomData<Id>,
+}
+
+/// Most names are short, and are found from this alone, without a look at the buffer.
+#[derive(Clone, Copy, Debug)]
+struct Slot {
+    key: Key,
+    id: u32,
+}
+
+/// A name's length, and bytes from its end that cover all of it if it has at most eight.
+type Key = (u32, [u32; 2]);
+
+#[inline]
+fn key(name: &[u8]) -> Key {
+    let word = |at: usize| u32::from_le_bytes([name[at], name[at + 1], name[at + 2], name[at + 3]]);
+    let bytes = match name.len() {
+        0 => [0; 2],
+        length @ 1..4 => [u32::from_le_bytes([name[0], name[length / 2], name[length - 1], 0]), 0],
+        length => [word(length.saturating_sub(8)), word(length - 4)],
+    };
+    (name.len() as u32, bytes)
 }
 
 impl<Id> Default for Names<Id> {
@@ -36,16 +57,9 @@ fn stored<'a>(text: &'a str, starts: &[u32], id: u32) -> &'a [u8] {
     &text.as_bytes()[starts[id as usize] as usize..starts[id as usize + 1] as usize]
 }
 
-/// Names are a few bytes long: two overlapping words compare faster than a call to `memcmp`.
 #[inline]
-fn same(a: &[u8], b: &[u8]) -> bool {
-    a.len() == b.len()
-        && match a.len() {
-            0..4 => a.iter().zip(b).all(|(a, b)| a == b),
-            4..8 => a.first_chunk::<4>() == b.first_chunk() && a.last_chunk::<4>() == b.last_chunk(),
-            8..=16 => a.first_chunk::<8>() == b.first_chunk() && a.last_chunk::<8>() == b.last_chunk(),
-            _ => a == b,
-        }
+fn is_slot_of(name: &[u8], key: Key, slot: &Slot, text: &str, starts: &[u32]) -> bool {
+    slot.key == key && (name.len() <= 8 || stored(text, starts, slot.id) == name)
 }
 
 impl<Id: From<usize> + Into<usize>> Names<Id> {
@@ -55,7 +69,7 @@ impl<Id: From<usize> + Into<usize>> Names<Id> {
 
     pub fn reserve(&mut self, names: usize) {
         let Self { text, starts, table, hasher, .. } = self;
-        table.reserve(names, |&id| hash(hasher, stored(text, starts, id)));
+        table.reserve(names, |slot| hash(hasher, stored(text, starts, slot.id)));
         starts.reserve(names);
         text.reserve(names * 12);
     }
@@ -64,16 +78,17 @@ impl<Id: From<usize> + Into<usize>> Names<Id> {
     #[inline]
     pub fn insert(&mut self, name: &str) -> (Id, bool) {
         let Self { text, starts, table, hasher, .. } = self;
+        let key = key(name.as_bytes());
         let entry = table.entry(
             hash(hasher, name.as_bytes()),
-            |&id| same(stored(text, starts, id), name.as_bytes()),
-            |&id| hash(hasher, stored(text, starts, id)),
+            |slot| is_slot_of(name.as_bytes(), key, slot, text, starts),
+            |slot| hash(hasher, stored(text, starts, slot.id)),
         );
         match entry {
-            Entry::Occupied(known) => (Id::from(*known.get() as usize), false),
+            Entry::Occupied(known) => (Id::from(known.get().id as usize), false),
             Entry::Vacant(slot) => {
                 let id = starts.len() - 1;
-                slot.insert(id as u32);
+                slot.insert(Slot { key, id: id as u32 });
                 text.push_str(name);
                 starts.push(text.len() as u32);
                 (Id::from(id), true)
@@ -83,8 +98,11 @@ impl<Id: From<usize> + Into<usize>> Names<Id> {
 
     #[inline]
     pub fn find(&self, name: &str) -> Option<Id> {
-        let is_it = |&id: &u32| same(stored(&self.text, &self.starts, id), name.as_bytes());
-        self.table.find(hash(&self.hasher, name.as_bytes()), is_it).map(|&id| Id::from(id as usize))
+        let (name, key) = (name.as_bytes(), key(name.as_bytes()));
+        let found = self
+            .table
+            .find(hash(&self.hasher, name), |slot| is_slot_of(name, key, slot, &self.text, &self.starts));
+        found.map(|slot| Id::from(slot.id as usize))
     }
 
     pub fn name(&self, id: Id) -> &str {

@@ -7,6 +7,7 @@ mod pack;
 mod polish;
 mod problem;
 mod raster;
+mod search;
 mod state;
 mod team;
 mod textbook;

@@ -58,6 +58,20 @@ impl Chunks {
         Self { chunks, offsets }
     }
 
+    /// The same lists with list `order[i]` as the i-th, and their items renamed.
+    fn renumbered(&self, order: &[u32], rename: impl Fn(u32) -> u32) -> Self {
+        let old = || order.iter().map(|&list| list as usize).chain(order.len()..self.chunks.len());
+        let chunk = |(old, id): (usize, u32)| Chunk {
+            items: self.chunks[old].items.map(&rename),
+            id,
+            ..self.chunks[old]
+        };
+        Self {
+            chunks: old().zip(0..).map(chunk).collect(),
+            offsets: old().map_while(|old| self.offsets.get(old).copied()).collect(),
+        }
+    }
+
     /// The chunks of a list, from its first.
     #[inline(always)]
     pub fn from<'a>(&'a self, first: &'a Chunk) -> impl Iterator<Item = &'a Chunk> {
@@ -74,7 +88,7 @@ impl Chunks {
 }
 
 /// Cells that may swap with each other.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Class {
     pub sites: Range<usize>,
     pub raster: Raster,
@@ -103,6 +117,31 @@ pub struct Problem {
 impl Problem {
     pub fn cells(&self) -> usize {
         self.origins.len()
+    }
+
+    /// The problem in which each site starts with its cell from `occupants`, with the nets numbered
+    /// from the bottom of the die up. Then what is near on the die is near in memory.
+    pub fn rearranged(&self, occupants: &[u32]) -> Self {
+        let inverse = |order: &[u32]| {
+            let mut places = vec![0; order.len()];
+            order.iter().zip(0..).for_each(|(&item, place)| places[item as usize] = place);
+            places
+        };
+        let site_of = inverse(occupants);
+        let place_of = |member: u32| site_of.get(member as usize).copied().unwrap_or(member);
+        let height = |net: usize| self.places[place_of(self.members.chunks[net].items[0]) as usize].high()[1];
+        let mut by_height: Vec<(i32, u32)> = (1..self.nets).map(|net| (height(net), net as u32)).collect();
+        by_height.sort_unstable();
+        let nets: Vec<u32> = [NO_NET].into_iter().chain(by_height.into_iter().map(|(_, net)| net)).collect();
+        let number_of = inverse(&nets);
+        Self {
+            classes: self.classes.clone(),
+            places: self.places.clone(),
+            origins: self.origins.clone(),
+            nets_of: self.nets_of.renumbered(occupants, |net| number_of[net as usize]),
+            members: self.members.renumbered(&nets, place_of),
+            ..*self
+        }
     }
 
     pub fn has_offsets(&self) -> bool {

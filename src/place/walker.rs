@@ -49,6 +49,12 @@ impl<'a, const OFFSETS: bool> Walker<'a, OFFSETS> {
         self.best.offer(self.state.cost, |site| occupants[site]);
     }
 
+    /// The best placement, and the random numbers to go on with.
+    pub fn into_best(self) -> (Best<u32>, Random) {
+        debug_assert!(self.state.is_consistent());
+        (self.best, self.random)
+    }
+
     pub fn return_to_best(&mut self) {
         self.state.load(&self.best.state);
     }

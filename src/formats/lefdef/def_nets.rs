@@ -3,28 +3,37 @@
 use super::def::{Def, FlawKind, next_option, section};
 use super::lexer::{Lexer, is};
 use crate::error::Result;
+use crate::formats::source::Source;
 use crate::model::design::{Design, Net, Terminal};
 use crate::model::lists::Lists;
-use crate::model::{IoPinId, NetId};
+use crate::model::{CellId, IoPinId, NetId};
+
+/// Owners' names are looked up this many at a time. In a large design each look-up misses the
+/// cache, and in a loop of their own the misses overlap.
+const BATCH: usize = 512;
 
 #[derive(Default)]
-pub struct NetReader {
+pub struct NetReader<'a> {
+    /// Terminals that have been read but not looked up, as net, owner and pin.
+    waiting: Vec<(NetId, &'a str, &'a str)>,
     /// Terminals of a net whose list is already closed: a net may be in both sections.
     late: Vec<(NetId, Terminal)>,
 }
 
-impl NetReader {
-    pub fn read_section(&mut self, lexer: &mut Lexer, def: &mut Def, keyword: &str) -> Result<()> {
+impl<'a> NetReader<'a> {
+    pub fn read_section(&mut self, lexer: &mut Lexer<'a>, def: &mut Def, keyword: &str) -> Result<()> {
         let special = is(keyword, "SPECIALNETS");
         let reserve = |def: &mut Def, count| {
             def.design.nets.reserve(count);
             def.design.net_names.reserve(count);
             def.design.terminals.reserve(count, 4 * count);
         };
-        section(lexer, def, keyword, reserve, |lexer, def| self.net(lexer, def, special))
+        section(lexer, def, keyword, reserve, |lexer, def| self.net(lexer, def, special))?;
+        self.look_up(lexer.source, def);
+        Ok(())
     }
 
-    fn net(&mut self, lexer: &mut Lexer, def: &mut Def, special: bool) -> Result<()> {
+    fn net(&mut self, lexer: &mut Lexer<'a>, def: &mut Def, special: bool) -> Result<()> {
         let name = lexer.name("a net's name")?;
         if is(name, "MUSTJOIN") {
             // Not a net: an order to the router about one pin.
@@ -35,13 +44,11 @@ impl NetReader {
             def.design.nets.push(Net { special, routed: false, at: lexer.source.offset_of(name) });
         }
         while lexer.eat(b'(') {
-            terminal(lexer, def)?;
-        }
-        if is_new {
-            def.design.terminals.close();
-        } else {
-            self.late.extend(def.design.terminals.open().iter().map(|&terminal| (id, terminal)));
-            def.design.terminals.truncate_open(0);
+            let (owner, pin) = terminal(lexer)?;
+            self.waiting.push((id, owner, pin));
+            if self.waiting.len() == BATCH {
+                self.look_up(lexer.source, def);
+            }
         }
         if !matches!(lexer.peek(), Some(b'+' | b';')) {
             return Err(lexer.missing("`(`, `+` or `;`"));
@@ -51,8 +58,52 @@ impl NetReader {
         if special { lexer.skip_statement() } else { options(lexer, net) }
     }
 
+    /// Adds the waiting terminals to their nets.
+    fn look_up(&mut self, source: &Source, def: &mut Def) {
+        let mut waiting = std::mem::take(&mut self.waiting);
+        let mut cells = [None; BATCH];
+        cells
+            .iter_mut()
+            .zip(&waiting)
+            .for_each(|(cell, (_, owner, _))| *cell = def.design.cell_names.find(owner));
+        for ((net, owner, pin), cell) in waiting.drain(..).zip(cells) {
+            let design = &mut def.design;
+            let terminal = match cell {
+                Some(cell) if owner != "PIN" => Ok(Terminal::Cell(cell, design.pin_names.insert(pin).0)),
+                _ if is(owner, "PIN") => {
+                    design.io_names.find(pin).map(Terminal::Io).ok_or((FlawKind::UnknownIoPin, pin))
+                }
+                _ if owner == "*" => Ok(Terminal::Every(design.pin_names.insert(pin).0)),
+                _ => match matching_cells(design, owner) {
+                    Some(cells) => {
+                        let pin = design.pin_names.insert(pin).0;
+                        cells.into_iter().for_each(|cell| self.add(design, net, Terminal::Cell(cell, pin)));
+                        continue;
+                    }
+                    None => Err((FlawKind::UnknownCell, owner)),
+                },
+            };
+            match terminal {
+                Ok(terminal) => self.add(design, net, terminal),
+                Err((kind, name)) => def.flaw(kind, source, name),
+            }
+        }
+        self.waiting = waiting;
+    }
+
+    #[inline]
+    fn add(&mut self, design: &mut Design, net: NetId, terminal: Terminal) {
+        (design.terminals.len()..net.index()).for_each(|_| design.terminals.close());
+        if design.terminals.len() == net.index() {
+            design.terminals.push(terminal)
+        } else {
+            self.late.push((net, terminal))
+        }
+    }
+
     /// Joins nets that were listed twice, and adds the I/O pins that only their `+ NET` connects.
     pub fn finish(mut self, design: &mut Design) {
+        (design.terminals.len()..design.nets.len()).for_each(|_| design.terminals.close());
         let mut listed = vec![false; design.io_pins.len()];
         for terminal in design.terminals.items().iter().chain(self.late.iter().map(|(_, terminal)| terminal))
         {
@@ -76,50 +127,26 @@ impl NetReader {
 
 /// `component pin [+ SYNTHESIZED] )`.
 #[inline(always)]
-fn terminal(lexer: &mut Lexer, def: &mut Def) -> Result<()> {
-    let owner = lexer.name("a component's name")?;
-    let mut pin = lexer.name("a pin's name")?;
-    if !lexer.eat(b')') {
-        if lexer.clone().eat(b'+') && pin.as_bytes().last() != Some(&b')') {
-            next_option(lexer)?;
-            lexer.expect(b')')?;
-        } else {
-            pin = pin.strip_suffix(')').ok_or_else(|| lexer.missing("`)`"))?;
-        }
+fn terminal<'a>(lexer: &mut Lexer<'a>) -> Result<(&'a str, &'a str)> {
+    let (owner, pin) = (lexer.name("a component's name")?, lexer.name("a pin's name")?);
+    if lexer.eat(b')') {
+        return Ok((owner, pin));
+    } else if let Some(pin) = pin.strip_suffix(')') {
+        return Ok((owner, pin));
+    } else if lexer.peek() == Some(b'+') {
+        next_option(lexer)?;
     }
-    let design = &mut def.design;
-    let terminal = match design.cell_names.find(owner) {
-        Some(cell) if owner != "PIN" => Terminal::Cell(cell, design.pin_names.insert(pin).0),
-        _ if is(owner, "PIN") => match design.io_names.find(pin) {
-            Some(io) => Terminal::Io(io),
-            None => {
-                def.flaw(FlawKind::UnknownIoPin, lexer.source, pin);
-                return Ok(());
-            }
-        },
-        _ if owner == "*" => Terminal::Every(design.pin_names.insert(pin).0),
-        _ => {
-            pattern(lexer, def, owner, pin);
-            return Ok(());
-        }
-    };
-    design.terminals.push(terminal);
-    Ok(())
+    lexer.expect(b')').map(|()| (owner, pin))
 }
 
-/// A component pattern such as `core/*`, or else a name that is unknown.
+/// The cells that a pattern such as `core/*` stands for. Nothing if the name is no pattern.
 #[cold]
-fn pattern(lexer: &Lexer, def: &mut Def, owner: &str, pin: &str) {
-    let Some((prefix, suffix)) = owner.split_once('*') else {
-        return def.flaw(FlawKind::UnknownCell, lexer.source, owner);
+fn matching_cells(design: &Design, pattern: &str) -> Option<Vec<CellId>> {
+    let (prefix, suffix) = pattern.split_once('*')?;
+    let fits = |&cell: &CellId| {
+        design.cell_names.name(cell).strip_prefix(prefix).is_some_and(|rest| rest.ends_with(suffix))
     };
-    let design = &mut def.design;
-    let pin = design.pin_names.insert(pin).0;
-    for cell in design.cell_ids() {
-        if design.cell_names.name(cell).strip_prefix(prefix).is_some_and(|rest| rest.ends_with(suffix)) {
-            design.terminals.push(Terminal::Cell(cell, pin));
-        }
-    }
+    Some(design.cell_ids().filter(fits).collect())
 }
 
 /// The rest of a net's statement: is it power or ground, and does it have wires?
