@@ -1,10 +1,10 @@
 """Running and timing pdlab."""
 
 import json
-import os
 import shlex
 import statistics
 import subprocess
+import sys
 import time
 from dataclasses import dataclass
 from pathlib import Path
@@ -37,17 +37,18 @@ class Bench:
     def json(self, *words: Word) -> Any:
         return json.loads(self.run(*words, "--json"))
 
-    def measured(self, *words: Word) -> tuple[Any, float, int]:
-        """The JSON of a call, with the wall time and the peak memory in bytes of its process."""
-        command = [str(self.binary), *map(str, words), "--json"]
+    def measured(self, *words: Word) -> tuple[Any, float]:
+        """The JSON of a call, and the wall time of its process."""
         start = time.perf_counter()
-        with subprocess.Popen(
-            command, cwd=self.scratch, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
-        ) as process:
-            _, status, usage = os.wait4(process.pid, 0)
-            wall = time.perf_counter() - start
-            assert status == 0 and process.stdout, command
-            return json.load(process.stdout), wall, usage.ru_maxrss * 1024
+        return self.json(*words), time.perf_counter() - start
+
+    def peak_memory(self, *words: Word) -> int:
+        """In bytes. A child inherits its parent's peak, so the call is made from a fresh, small Python."""
+        script = "import resource as r, subprocess as s, sys; s.run(sys.argv[1:], check=True); print(r.getrusage(r.RUSAGE_CHILDREN).ru_maxrss)"
+        printed = subprocess.check_output(
+            [sys.executable, "-c", script, self.binary, *map(str, words)], cwd=self.scratch
+        )
+        return int(printed.split()[-1]) * 1024
 
     def hyperfine(self, commands: list[list[Word]], runs: int, *flags: Word, rounds: int = 5) -> list[float]:
         """The median time of each command. They take turns, so that a slow spell hits all."""
@@ -56,7 +57,6 @@ class Bench:
         call = [
             "hyperfine",
             "--shell=none",
-            "--warmup=2",
             f"--runs={runs}",
             f"--export-json={report}",
             *map(str, flags),

@@ -74,7 +74,7 @@ def exact(bench: Bench) -> Iterator[Row]:
     ours, theirs = 0.0, 0.0
     for netlist in sorted((bench.corpus / "counted").iterdir()):
         optimum, seconds = cp_sat(netlist)
-        summary, wall, _ = bench.measured("partition", netlist, "-o", "out", "--method", "exact")
+        summary, wall = bench.measured("partition", netlist, "-o", "out", "--method", "exact")
         assert (summary["cut"], summary["optimal"]) == (optimum, True), netlist
         ours, theirs = ours + wall, theirs + seconds
     yield Row(

@@ -28,7 +28,7 @@ UNSCRAMBLED = 768_851_750
 def place(bench: Bench, design: list[Word], *flags: Word) -> tuple[int, float]:
     """The HPWL and the process's wall time."""
     (bench.scratch / "out").unlink(missing_ok=True)
-    summary, wall, _ = bench.measured("place", *design, "-o", "out", *flags)
+    summary, wall = bench.measured("place", *design, "-o", "out", *flags)
     assert bench.json("check", "placement", *design, "out")["hpwl"] == summary["hpwl"]
     return summary["hpwl"], wall
 
@@ -142,7 +142,8 @@ def scale(bench: Bench) -> Iterator[Row]:
             "-o",
             f"{cells}/out",
         ]
-        summary, wall, memory = bench.measured(*call, "--time", f"{cells / 100_000}s")
+        summary, wall = bench.measured(*call, "--time", f"{cells / 100_000}s")
+        memory = bench.peak_memory(*call, "--time", f"{cells / 100_000}s")
         gain = 1 - summary["hpwl"] / summary["initial_hpwl"]
         measured = f"{duration(wall)}, {memory >> 20} MiB, HPWL down {gain:.1%}"
         yield Row(
@@ -151,13 +152,19 @@ def scale(bench: Bench) -> Iterator[Row]:
             "in time, under 1 GiB",
             wall <= cells / 100_000 and memory < 1 << 30 and gain > 0,
         )
-        same_work = statistics.median(
-            bench.measured(*call, "--moves", 200 * cells, "--threads", 2)[1] for _ in range(3)
+        fresh = f"--prepare=rm -f {cells}/out"
+        efforts: list[list[Word]] = [
+            [bench.binary, *call, "--threads", 2, "--moves", moves] for moves in (1, 200 * cells)
+        ]
+        per_cell.append(
+            [figure / cells for figure in [*bench.hyperfine(efforts, 2, fresh, rounds=1), memory]]
         )
-        per_cell.append((same_work / cells, memory / cells))
-    for what, small, large in zip(
-        ["time per cell, at 200 moves each", "memory per cell"], *per_cell, strict=True
-    ):
+    figures = [
+        "time per cell to read, set up and write",
+        "time per cell with 200 moves each",
+        "memory per cell",
+    ]
+    for what, small, large in zip(figures, *per_cell, strict=True):
         yield Row(what, f"{large / small:.2f}×", "1.5×", large <= 1.5 * small)
 
 

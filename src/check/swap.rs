@@ -75,7 +75,7 @@ fn same_cells(input: &Design, output: &Design, findings: &mut Findings) -> Vec<O
         if new_master != old_master {
             add(
                 Code::MasterChanged,
-                format!("is a {}; in the input it is a {old_master}", excerpt(new_master)),
+                format!("has master {}; in the input it has {old_master}", excerpt(new_master)),
             );
         }
         if new.status != old.status {

@@ -44,7 +44,7 @@ pub struct NetlistArgs {
     pub format: Option<NetlistFormat>,
 }
 
-/// An input of any of the three problems.
+// An input of any of the three problems.
 #[derive(Args)]
 pub struct InstanceArgs {
     /// A DEF design, a grid netlist or a netlist for partitioning
@@ -100,8 +100,10 @@ impl BudgetArgs {
     pub fn limits(&self, started: Instant, finishing: Duration, stop: Arc<AtomicBool>) -> Limits {
         let time = self.time.or(self.moves.is_none().then_some(Limits::DEFAULT_TIME)).map(|time| {
             // For loading the program, ending it, and the scheduler's whims.
-            let margin =
-                (time / 8).min(Duration::from_micros(2500)) + (time / 25).min(Duration::from_millis(100));
+            // A budget of a few milliseconds cannot afford enough for those, and gets little.
+            let fixed = (time.saturating_sub(Duration::from_millis(8)) * 2 / 5)
+                .clamp(Duration::from_micros(400), Duration::from_millis(8));
+            let margin = fixed + (time / 25).min(Duration::from_millis(100));
             time.saturating_sub(started.elapsed() + finishing + margin)
         });
         Limits { time, moves: self.moves, seed: self.seed, threads: self.threads.map(usize::from), stop }

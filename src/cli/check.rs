@@ -10,7 +10,6 @@ use crate::error::Result;
 use crate::formats::text::{counted, decimal};
 use crate::{Netlist, PartitionReport, PartitionRules, PlacementInput, PlacementReport, Source, Violation};
 
-/// Is a solution legal, and what does it cost?
 #[derive(Subcommand)]
 #[command(after_help = "Examples:
   pdlab check placement in.def out.def --lef cells.lef

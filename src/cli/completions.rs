@@ -5,7 +5,6 @@ use clap::CommandFactory;
 use super::{Cli, Status, output};
 use crate::error::Result;
 
-/// Print a shell's completion script
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  pdlab completions bash > ~/.local/share/bash-completion/completions/pdlab"

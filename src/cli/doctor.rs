@@ -5,7 +5,6 @@ use crate::error::Result;
 use crate::formats::text::counted;
 use crate::run::machine::{Machine, Protections};
 
-/// Say which protections this machine gives to a grading
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  pdlab doctor")]
 pub struct Args {

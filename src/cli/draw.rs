@@ -10,7 +10,6 @@ use crate::formats::source::read_unpacked;
 use crate::lab::{Instance, Report};
 use crate::{Code, Violation};
 
-/// Draw a design, a grid or a partition as SVG or PNG
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   pdlab draw in.def out.def --lef cells.lef -o swaps.png

@@ -29,7 +29,6 @@ enum Format {
     Table,
 }
 
-/// Write grades for a course system, or an autograder for Gradescope
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   pdlab export results --format canvas --roster gradebook.csv -o upload.csv

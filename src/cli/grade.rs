@@ -40,7 +40,6 @@ enum Where {
     Slurm,
 }
 
-/// Run, check, score and rank a class's submissions
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   pdlab grade lab3 submissions.zip --out lab3-results
@@ -64,7 +63,6 @@ pub struct Args {
     slurm: slurm::Settings,
 }
 
-/// Grade from the runs that shards have made, without running anything
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  pdlab merge lab3 submissions --out results --from part1 --from part2")]
 pub struct MergeArgs {

@@ -9,7 +9,6 @@ use crate::error::Result;
 use crate::lab::scaffold::{self, Request};
 use crate::random::Random;
 
-/// Make a new lab, with cases, a starter submission and a handout
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   pdlab init grid lab2

@@ -36,21 +36,36 @@ struct Cli {
     command: Command,
 }
 
+// Only the chosen command's arguments are built, since start-up counts in the placer's score.
 #[derive(Subcommand)]
+#[command(defer = true)]
 enum Command {
+    /// Run, check, score and rank a class's submissions
     Grade(grade::Args),
+    /// Is a solution legal, and what does it cost?
     #[command(subcommand)]
     Check(check::Check),
+    /// Lower the HPWL of a LEF/DEF design or a grid by swapping cells
     Place(place::Args),
+    /// Bisect a netlist with as small a cut as can be found
     Partition(partition::Args),
+    /// Draw a design, a grid or a partition as SVG or PNG
     Draw(draw::Args),
+    /// Compare cooling rates or budgets over several seeds
     Sweep(sweep::Args),
+    /// Write grades for a course system, or an autograder for Gradescope
     Export(export::Args),
+    /// Grade from the runs that shards have made, without running anything
     Merge(grade::MergeArgs),
+    /// Make a new lab, with cases, a starter submission and a handout
     Init(init::Args),
+    /// Shuffle a design's cells within their classes, to make a case with headroom
     Scramble(scramble::Args),
+    /// Try a lab: load its cases, run the reference and the examples, and look for unfairness
     Verify(verify::Args),
+    /// Say which protections this machine gives to a grading
     Doctor(doctor::Args),
+    /// Print a shell's completion script
     Completions(completions::Args),
 }
 

@@ -18,7 +18,6 @@ use crate::{Bisection, Netlist, PartitionMethod, PartitionOptions, SolutionForma
 /// The annealers list the blocks' cells without being asked up to this many.
 const LISTED_CELLS: usize = 200;
 
-/// Bisect a netlist with as small a cut as can be found
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   pdlab partition ibm01.hgr -o out.part --balance ub:2 --time 5s

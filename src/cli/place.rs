@@ -16,7 +16,6 @@ use crate::formats::{atomic, grid};
 use crate::place::{Solution, place_traced};
 use crate::{Goal, PlaceMethod, PlaceOptions, Placement, PlacementInput, Source};
 
-/// Lower the HPWL of a LEF/DEF design or a grid by swapping cells
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   pdlab place in.def --lef cells.lef -o out.def --time 100ms
@@ -91,8 +90,11 @@ pub fn run(args: Args, started: Instant) -> Result<Status> {
         crate::check_placement(&input, Some(&Source::read(path)?), model).into_grid_placement(input.cells())
     });
     // Writing a design takes less time than reading it did, unless it is packed.
-    let finishing =
-        started.elapsed() * if args.output.extension().is_some_and(|end| end == "gz") { 4 } else { 1 };
+    let finishing = started.elapsed().mul_f64(if args.output.extension().is_some_and(|end| end == "gz") {
+        4.0
+    } else {
+        0.75
+    });
     let options = PlaceOptions {
         model,
         method: args.method,

@@ -10,7 +10,6 @@ use crate::generate::scramble::scramble;
 use crate::random::Random;
 use crate::{HpwlModel, PlacementInput, Source};
 
-/// Shuffle a design's cells within their classes, to make a case with headroom
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  pdlab scramble placed.def --seed 7 --fraction 0.5 -o case.def")]
 pub struct Args {

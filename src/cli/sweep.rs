@@ -12,7 +12,6 @@ use crate::report::terminal::table;
 use crate::sweep::{self, Row, Setting};
 use crate::{Limits, draw};
 
-/// Compare cooling rates or budgets over several seeds
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   pdlab sweep grid.txt -o rates.svg

@@ -10,7 +10,6 @@ use crate::lab::handout::handout;
 use crate::run::workspace::Workspace;
 use crate::{Lab, report};
 
-/// Try a lab: load its cases, run the reference and the examples, and look for unfairness
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  pdlab verify lab3 --handout lab3/HANDOUT.md")]
 pub struct Args {

@@ -137,7 +137,7 @@ fn case_info(plan: &Plan, index: usize, judge: &Judge, reference: Option<&Record
             && reference.is_some_and(|record| judge.is_proven(record)),
         best_known: case.best_known,
         gate: loaded.baseline.map(|initial| score::gate(initial, reference_cost, plan.lab.score.min_gain)),
-        check_command: loaded.check_command(&format!("out.{}", plan.lab.problem.extension())),
+        check_command: loaded.check_command(&plan.lab.problem.output_name()),
     }
 }
 

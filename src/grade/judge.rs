@@ -4,7 +4,6 @@ use std::collections::{HashMap, HashSet};
 
 use super::execute::Failures;
 use super::journal::{Journal, Output, Record};
-use super::outputs::usual_name;
 use super::plan::{Plan, Work};
 use super::results::{CaseResult, ClaimCheck, Repeat, Verdict};
 use crate::check::Code;
@@ -124,7 +123,7 @@ impl<'a> Judge<'a> {
                 let loaded = &plan.cases[case];
                 let bytes = if options.is_stopped() { Err(Error::Interrupted) } else { journal.load(&file) };
                 let report =
-                    bytes.and_then(|bytes| loaded.instance.check(&usual_name(plan.lab, &loaded.case), bytes));
+                    bytes.and_then(|bytes| loaded.instance.check(&plan.lab.problem.output_name(), bytes));
                 ((case, file), report.map(|report| report.summary()).map_err(|error| error.to_string()))
             });
         if options.is_stopped() {

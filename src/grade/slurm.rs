@@ -23,7 +23,7 @@ const MAX_SILENT_POLLS: usize = 30;
 /// Slurm's own default, for when `scontrol` does not say.
 const DEFAULT_ARRAY_SIZE: usize = 1001;
 
-/// What is passed on to `sbatch`.
+// What is passed on to `sbatch`. A doc comment here would replace the command's own in its help.
 #[derive(Clone, Debug, Default, PartialEq, clap::Args)]
 #[command(next_help_heading = "Slurm")]
 pub struct Settings {

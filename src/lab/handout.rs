@@ -43,7 +43,7 @@ fn case_list(lab: &Lab, cases: &[LoadedCase]) -> String {
         lab.problem.cost_name()
     );
     for loaded in cases {
-        let check = format!("`{}`", loaded.check_command(&format!("out.{}", lab.problem.extension())));
+        let check = format!("`{}`", loaded.check_command(&lab.problem.output_name()));
         let baseline = loaded.baseline.map_or("any".to_owned(), |cost| cost.to_string());
         let (baseline, check) = if loaded.case.hidden { ("hidden", "") } else { (&*baseline, &*check) };
         text += &format!(

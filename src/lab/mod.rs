@@ -48,6 +48,11 @@ impl ProblemKind {
         }
     }
 
+    /// What messages and commands call a student's output.
+    pub(crate) fn output_name(self) -> String {
+        format!("out.{}", self.extension())
+    }
+
     /// The usual extension of a solution file.
     pub(crate) fn extension(self) -> &'static str {
         match self {

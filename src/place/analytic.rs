@@ -5,6 +5,7 @@
 //! The anchors stiffen from round to round, until both steps agree.
 
 use super::problem::Problem;
+use super::springs::Springs;
 use crate::anneal::Budget;
 use crate::parallel;
 use crate::random::Random;
@@ -14,27 +15,29 @@ pub const MOVES_PER_ROUND: u64 = 30;
 /// The pull of an anchor in the second and in the last round, as a share of that of a net.
 const ANCHORING: [f64; 2] = [0.01, 1.0];
 
-struct Spring {
-    ends: [u32; 2],
-    stiffness: f32,
+/// Conjugate gradient steps in a round.
+const STEPS: usize = 8;
+
+struct Round {
+    is_first: bool,
+    steps: usize,
+    anchoring: f32,
+    /// Nets and anchors shorter than these count as this long.
+    slack: f32,
+    anchor_slack: f32,
 }
 
-/// The linear system of one axis.
 struct Axis {
     axis: usize,
     /// The coordinate of each cell.
     at: Vec<f32>,
-    springs: Vec<Spring>,
-    diagonal: Vec<f32>,
-    /// The force on each cell.
-    force: Vec<f32>,
+    springs: Springs,
 }
 
 impl Axis {
     /// Ties each pin to both ends of its net, with stiffnesses that make the energy equal the net's
-    /// length at the present positions. Lengths under `slack` count as `slack`.
+    /// length at the present positions.
     fn tie_nets(&mut self, problem: &Problem, slack: f32) {
-        let cells = problem.cells();
         let mut pins: Vec<(usize, f32)> = Vec::new();
         for net in 1..problem.nets {
             pins.clear();
@@ -54,16 +57,7 @@ impl Axis {
             }
             let weight = 1.0 / (pins.len() - 1) as f32;
             let mut tie = |(a, here): (usize, f32), (b, there): (usize, f32)| {
-                let stiffness = weight / (there - here).abs().max(slack);
-                for (cell, pull) in
-                    [(a, there - here), (b, here - there)].into_iter().filter(|&(cell, _)| cell < cells)
-                {
-                    self.diagonal[cell] += stiffness;
-                    self.force[cell] += stiffness * pull;
-                }
-                if a.max(b) < cells {
-                    self.springs.push(Spring { ends: [a as u32, b as u32], stiffness });
-                }
+                self.springs.tie(a, b, there - here, weight / (there - here).abs().max(slack))
             };
             tie(pins[low], pins[high]);
             for (_, &pin) in pins.iter().enumerate().filter(|&(index, _)| index != low && index != high) {
@@ -73,61 +67,25 @@ impl Axis {
         }
     }
 
-    /// One round: build the springs and move towards their rest with conjugate gradients.
+    /// One round: build the springs and move towards their rest.
     fn relax(&mut self, problem: &Problem, anchors: &[u32], round: &Round, budget: &Budget) {
-        self.springs.clear();
+        self.springs.reset(anchors.len());
         for (cell, &site) in anchors.iter().enumerate() {
-            let pull = problem.places[site as usize].high()[self.axis] as f32 - self.at[cell];
-            self.diagonal[cell] = round.anchoring / pull.abs().max(round.anchor_slack);
-            self.force[cell] = self.diagonal[cell] * pull;
+            let distance = problem.places[site as usize].high()[self.axis] as f32 - self.at[cell];
+            self.springs.tie(
+                cell,
+                usize::MAX,
+                distance,
+                round.anchoring / distance.abs().max(round.anchor_slack),
+            );
         }
         self.tie_nets(problem, round.slack);
-
-        let Self { at, springs, diagonal, force, .. } = self;
-        let mut direction: Vec<f32> =
-            force.iter().zip(&*diagonal).map(|(force, diagonal)| force / diagonal).collect();
-        let (mut response, mut scaled) = (direction.clone(), direction.clone());
-        let mut error = dot(force, &direction);
-        for _ in 0..round.steps {
-            response
-                .iter_mut()
-                .zip(direction.iter().zip(&*diagonal))
-                .for_each(|(out, (d, diagonal))| *out = d * diagonal);
-            for &Spring { ends: [a, b], stiffness } in &*springs {
-                response[a as usize] -= stiffness * direction[b as usize];
-                response[b as usize] -= stiffness * direction[a as usize];
-            }
-            let step = error / dot(&direction, &response);
-            if !(step.is_finite() && step > 0.0) || budget.is_out_of_time() {
-                break;
-            }
-            at.iter_mut().zip(&direction).for_each(|(at, d)| *at += step * d);
-            force.iter_mut().zip(&response).for_each(|(force, response)| *force -= step * response);
-            scaled
-                .iter_mut()
-                .zip(force.iter().zip(&*diagonal))
-                .for_each(|(out, (force, diagonal))| *out = force / diagonal);
-            let previous = std::mem::replace(&mut error, dot(force, &scaled));
-            let keep = error / previous;
-            direction.iter_mut().zip(&scaled).for_each(|(d, scaled)| *d = scaled + keep * *d);
-        }
+        let moves = match round.is_first {
+            true => self.springs.settle(round.steps, budget),
+            false => self.springs.relax(vec![0.0; anchors.len()], round.steps, budget),
+        };
+        self.at.iter_mut().zip(moves).for_each(|(at, moved)| *at += moved);
     }
-}
-
-fn dot(a: &[f32], b: &[f32]) -> f32 {
-    let ((a8, a_rest), (b8, b_rest)) = (a.as_chunks::<8>(), b.as_chunks::<8>());
-    let sums =
-        a8.iter().zip(b8).fold([0.0f32; 8], |sums, (a, b)| std::array::from_fn(|i| sums[i] + a[i] * b[i]));
-    sums.iter().sum::<f32>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f32>()
-}
-
-struct Round {
-    anchoring: f32,
-    /// Nets and anchors shorter than these count as this long.
-    slack: f32,
-    anchor_slack: f32,
-    /// Conjugate gradient steps.
-    steps: usize,
 }
 
 /// A cell or a site, with its point.
@@ -169,13 +127,10 @@ pub fn place(
 ) -> Vec<u32> {
     let cells = problem.cells();
     let point = |site: usize| problem.places[site].high().map(|v| v as f32);
-    let mut axes = [0, 1].map(|axis| Axis {
-        axis,
-        at: (0..cells).map(|site| point(site)[axis]).collect(),
-        springs: Vec::new(),
-        diagonal: vec![0.0; cells],
-        force: vec![0.0; cells],
-    });
+    let middle =
+        |axis: usize| (0..cells).map(|site| f64::from(point(site)[axis])).sum::<f64>() / cells as f64;
+    let mut axes =
+        [0, 1].map(|axis| Axis { axis, at: vec![middle(axis) as f32; cells], springs: Springs::default() });
     let (spacing, extent) =
         (problem.typical(|raster| raster.spacing) as f32, problem.typical(|raster| raster.extent) as f32);
     let mut anchors: Vec<u32> = (0..cells as u32).collect();
@@ -183,14 +138,22 @@ pub fn place(
         let progress = (index as f64 / (rounds - 1).max(1) as f64).max(budget.progress());
         let anchoring = (ANCHORING[0] * (ANCHORING[1] / ANCHORING[0]).powf(progress)) as f32;
         let round = match index {
-            // The input's lengths mean nothing, so the first round is plain quadratic placement.
+            // The input's lengths mean nothing, so the first round is plain quadratic placement. All
+            // its anchors together pull as hard as ten nets: enough to spread a design without fixed pins.
             0 => Round {
-                anchoring: 1e-4,
+                is_first: true,
+                steps: (STEPS + 5 * rounds).min(60),
+                anchoring: 10.0 / cells as f32,
                 slack: 2.0 * extent,
                 anchor_slack: 2.0 * extent,
-                steps: 20 + 2 * rounds,
             },
-            _ => Round { anchoring, slack: 5.0 * spacing, anchor_slack: spacing, steps: 8 },
+            _ => Round {
+                is_first: false,
+                steps: STEPS,
+                anchoring,
+                slack: 5.0 * spacing,
+                anchor_slack: spacing,
+            },
         };
         parallel::map(threads, &mut axes, |axis| axis.relax(problem, &anchors, &round, budget));
 

@@ -8,6 +8,7 @@ mod polish;
 mod problem;
 mod raster;
 mod search;
+mod springs;
 mod state;
 mod team;
 mod textbook;

@@ -105,7 +105,7 @@ impl<'a, 's, 'j, const OFFSETS: bool> Search<'a, 's, 'j, OFFSETS> {
             && is_team
         {
             let mut team = Team::new(leader, helpers);
-            cool(&mut team, start, end, (moves / 48).clamp(8 * cells, 48 * cells), &mut budget, trace);
+            cool(&mut team, start, end, (moves / 48).clamp(8 * cells, 32 * cells), &mut budget, trace);
             team.finish();
             vec![(leader.state.cost, leader.state.occupants())]
         } else {

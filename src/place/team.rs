@@ -1,7 +1,8 @@
 //! One anneal on several threads.
 //!
-//! Each round cuts the die into bands in a new direction. Every thread anneals one band in its own
-//! copy of the placement, with the other bands held still, and then the bands are put together.
+//! Each round shares out the sites anew: in bands across the die, so that threads seldom touch one
+//! net; or while it is hot and cells go far, by class. Every thread anneals its share in its own
+//! copy of the placement, with the rest held still, and then the shares are put together.
 //! Threads share no placement while they run, so under a move budget their timing does not matter.
 
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -10,6 +11,8 @@ use super::walker::Walker;
 use crate::anneal::{Batch, Best, Budget, Chain};
 use crate::parallel;
 
+/// Above this share of the design's extent, the temperature sends cells too far for bands.
+const FAR_REACHING: f64 = 0.02;
 /// Sites sampled to find bands with equal numbers of cells.
 const SAMPLE: usize = 512;
 
@@ -43,7 +46,13 @@ impl<const OFFSETS: bool> Chain for Team<'_, '_, OFFSETS> {
         let (problem, random, threads) =
             (self.leader.state.problem, &mut self.leader.random, self.helpers.len() + 1);
         let direction = [0, 1].map(|_| 2 * random.below(256) as i64 - 255);
+        let is_hot = temperature > FAR_REACHING * problem.typical(|raster| raster.extent);
+        let shift = random.below(problem.cells());
         let height = |site: usize| {
+            if is_hot {
+                // Sites are numbered class by class.
+                return i64::from((site as u32).wrapping_sub(shift as u32));
+            }
             let [x, y] = problem.places[site].high();
             i64::from(x) * direction[0] + i64::from(y) * direction[1]
         };

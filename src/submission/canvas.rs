@@ -36,6 +36,11 @@ pub fn original_name(file: &str) -> String {
 
 /// Removes Canvas's files from `entries`, and returns them as submissions.
 pub(super) fn take(entries: &mut Vec<Entry>) -> Vec<Submission> {
+    // Names such as `lab_3_2_team.zip` fit the pattern too, but no two attachments share a number.
+    let mut numbers = std::collections::HashSet::new();
+    if !entries.iter().filter_map(|entry| parse(&entry.name)).all(|file| numbers.insert(file.number)) {
+        return Vec::new();
+    }
     let ours: Vec<Entry> =
         entries.extract_if(.., |entry| parse(&entry.name).is_some() && !entry.path.is_dir()).collect();
     let mut files: Vec<_> =
@@ -54,6 +59,6 @@ pub(super) fn take(entries: &mut Vec<Entry>) -> Vec<Submission> {
             submitted_at: None,
             renames_versions: true,
         };
-        (file.user.to_owned(), submission)
+        (submission.id.clone(), submission)
     }))
 }

@@ -151,3 +151,11 @@ fn two_entries_with_one_name_are_both_graded() {
     desk.student("same", BEST).write("class/same.zip", zip(&[("run", &script(WORST))]));
     assert_eq!(json!(outcomes(&desk.grade())), json!({ "same": "ok 2", "same~2": "ok 6" }));
 }
+
+#[test]
+fn names_that_only_look_like_canvas_stay_apart() {
+    let desk = Desk::with_lab("");
+    desk.write("class/lab_3_2_best.zip", zip(&[("run", &script(BEST))]))
+        .write("class/lab_3_2_worst.zip", zip(&[("run", &script(WORST))]));
+    assert_eq!(json!(outcomes(&desk.grade())), json!({ "lab_3_2_best": "ok 2", "lab_3_2_worst": "ok 6" }));
+}
