@@ -17,13 +17,14 @@ pub fn source(bytes: &[u8]) -> Option<Source> {
 
 pub fn placement(input: &[u8], lefs: &[&[u8]], solution: &[u8]) -> Option<()> {
     let lefs = lefs.iter().map(|lef| source(lef)).collect::<Option<Vec<_>>>()?;
-    let is_huge_grid = lefs.is_empty() && source(input).is_some() && {
-        let text = String::from_utf8_lossy(input);
-        text.split(|c| c <= ' ' || c == ',')
-            .filter_map(|word| word.parse::<f64>().ok())
-            .take(4)
-            .any(|count| count > 60.0)
+    let is_large = |word: &str| word.parse::<f64>().is_ok_and(|count| count > 60.0);
+    let has_large_number = || {
+        String::from_utf8_lossy(input)
+            .replace('\0', "")
+            .split(|c: char| !c.is_ascii_alphanumeric())
+            .any(is_large)
     };
+    let is_huge_grid = lefs.is_empty() && has_large_number();
     let input = PlacementInput::parse(source(input).filter(|_| !is_huge_grid)?, &lefs).ok()?;
     let mut options = PlaceOptions::default();
     options.model = HpwlModel {

@@ -102,6 +102,27 @@ impl Comparison<'_> {
                 };
                 add(Code::IoPinChanged, what);
             }
+            // Tools spell out a direction that was left open, so only two stated ones can differ.
+            if new.direction != old.direction && !new.direction.is_empty() && !old.direction.is_empty() {
+                add(
+                    Code::IoPinChanged,
+                    format!(
+                        "has direction {}; in the input it has {}",
+                        excerpt(&new.direction),
+                        old.direction
+                    ),
+                );
+            }
+            if new.layers != old.layers && sorted(&new.ports) == sorted(&old.ports) {
+                add(
+                    Code::IoPinChanged,
+                    format!(
+                        "is on {}; in the input it is on {}",
+                        some_of(&new.layers, 3),
+                        some_of(&old.layers, 3)
+                    ),
+                );
+            }
             if unescaped(&new.net) != unescaped(&old.net) {
                 let what = format!("is on net {}; in the input it is on {}", excerpt(&new.net), old.net);
                 add(Code::ConnectivityChanged, what);

@@ -7,7 +7,7 @@ use super::{Status, output};
 use crate::draw::{self, Scene};
 use crate::error::{Error, Result};
 use crate::formats::source::read_unpacked;
-use crate::lab::{Instance, Report};
+use crate::lab::Instance;
 use crate::{Code, Violation};
 
 #[derive(clap::Args)]
@@ -38,32 +38,14 @@ pub fn title(path: &Path) -> String {
 }
 
 impl Args {
-    /// The picture of one solution, or of the input alone, with its violations.
+    /// The picture of one solution, or of the input alone, with its first violations.
     fn scene(&self, instance: &Instance, solution: Option<&PathBuf>) -> Result<(Scene, Vec<Violation>)> {
         let report = solution
             .map(|path| instance.check(&path.display().to_string(), read_unpacked(path)?))
             .transpose()?;
-        let title = title(solution.unwrap_or(&self.input.input));
-        Ok(match (instance, report) {
-            (Instance::Placement(input, _), Some(Report::Placement(report))) => {
-                (draw::checked_placement(input, &report, &title, self.occupancy), report.violations)
-            }
-            (Instance::Placement(input, model), _) => (
-                draw::checked_placement(
-                    input,
-                    &crate::check_placement(input, None, *model),
-                    &title,
-                    self.occupancy,
-                ),
-                Vec::new(),
-            ),
-            (Instance::Partition(netlist, _), Some(Report::Partition(report))) => {
-                (draw::partition::draw(&netlist.graph, Some(&report), &title), report.violations)
-            }
-            (Instance::Partition(netlist, _), _) => {
-                (draw::partition::draw(&netlist.graph, None, &title), Vec::new())
-            }
-        })
+        let scene =
+            instance.draw(report.as_ref(), &title(solution.unwrap_or(&self.input.input)), self.occupancy);
+        Ok((scene, report.map(|report| report.summary().violations).unwrap_or_default()))
     }
 }
 

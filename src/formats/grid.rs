@@ -5,8 +5,11 @@ use super::netlist::counted;
 use super::source::Source;
 use super::text::excerpt;
 use crate::error::Result;
+use crate::model::Offset;
 use crate::model::grid::{Grid, GridPlacement};
-use crate::model::{MAX_COUNT, Offset};
+
+/// An empty site costs memory but no space in the file, so sites have a lower limit than cells.
+const MAX_SITES: usize = 4_000_000;
 
 pub fn read_netlist(source: &Source) -> Result<Grid> {
     let swapped = || source.error("this is a placement, not a grid netlist; are the arguments swapped?");
@@ -26,9 +29,9 @@ pub fn read_netlist(source: &Source) -> Result<Grid> {
     let (cells, nets) = (table.count(0, "cells")?, table.count(1, "nets")?);
     let (rows, columns) = (table.count(2, "rows")?, table.count(3, "columns")?);
     let sites = rows.saturating_mul(columns);
-    if !(1..=MAX_COUNT).contains(&sites) {
+    if !(1..=MAX_SITES).contains(&sites) {
         return Err(
-            table.error(format!("a {rows} × {columns} grid is outside the limit of 1 to {MAX_COUNT} sites"))
+            table.error(format!("a {rows} × {columns} grid is outside the limit of 1 to {MAX_SITES} sites"))
         );
     }
     if cells > sites {

@@ -56,17 +56,14 @@ pub fn read(source: &Source, graph: &Hypergraph) -> Result<Assignment> {
     if (is_column && !two_lists) || is_row {
         return read_blocks(source, graph);
     }
-    let listing =
-        if head.iter().any(|line| words(line).next().is_some_and(|word| word.eq_ignore_ascii_case("G1")))
-            && !is_number(first)
-            && !head.iter().any(|line| line.contains('['))
-        {
-            read_fm(source)?
-        } else if source.text().contains(['[', '{']) && !is_number(first) {
-            read_named(source)?
-        } else {
-            read_lists(source)?
-        };
+    let opens_first_group = |line: &&str| matches!(words(line).take(2).collect::<Vec<_>>()[..], ["G1" | "g1", size] if is_number(size));
+    let listing = if head.iter().any(opens_first_group) {
+        read_fm(source)?
+    } else if source.text().contains(['[', '{']) && !is_number(first) {
+        read_named(source)?
+    } else {
+        read_lists(source)?
+    };
     Ok(resolve(source, graph, listing))
 }
 

@@ -68,6 +68,10 @@ fn failure(record: &Record, subject: &str) -> Option<(Verdict, String)> {
         (End::Exited(0), Output::Stored(_)) => return None,
         (End::Exited(0), Output::Missing(reason)) => return Some((Verdict::NoOutput, reason.clone())),
         (End::Exited(0), Output::Unusable(reason)) => return Some((Verdict::BadOutput, reason.clone())),
+        // An interpreter that finds no script ends like this, and the hint says what is there instead.
+        (End::Exited(status), Output::Missing(hint)) if !hint.is_empty() => {
+            (Verdict::BuildFailed, format!("ended with status {status}"))
+        }
         (End::Exited(status), _) => (Verdict::Crashed, format!("ended with status {status}")),
         (End::Signalled(signal), _) => {
             (Verdict::Crashed, format!("died of signal {signal}{}", signal_name(*signal)))

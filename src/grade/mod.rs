@@ -11,6 +11,7 @@ mod rank;
 pub mod results;
 mod score;
 pub mod slurm;
+mod trial;
 pub mod verify;
 
 use std::path::{Path, PathBuf};

@@ -88,10 +88,17 @@ pub fn collect(lab: &Lab, cases: &[LoadedCase], tree: &Tree, journal: &Journal) 
             .iter()
             .any(|end| file.to_lowercase().ends_with(end))
     };
+    // Where programs are handed in too, a stray file is more likely a misnamed one than an answer.
+    let may_be_output = |file: &str| {
+        lab.run.is_none()
+            || [lab.problem.extension(), "txt", "out"]
+                .iter()
+                .any(|end| file.trim_end_matches(".gz").ends_with(&format!(".{end}")))
+    };
     let pick = |case: &LoadedCase| {
         let usual = usual_name(lab, &case.case);
         let fits_best = |file: &&str| {
-            cases.len() == 1
+            (cases.len() == 1 && may_be_output(file))
                 || (fit(file, case) > 0 && cases.iter().all(|other| fit(file, other) <= fit(file, case)))
         };
         let mut files: Vec<&str> =

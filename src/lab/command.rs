@@ -80,7 +80,7 @@ impl Template {
             "cmake" => vec!["CMakeLists.txt".to_owned()],
             word if is_inside(word)
                 && word.contains(['.', '/'])
-                && !word.contains('{')
+                && !word.contains(['{', '$'])
                 && !word.starts_with('-') =>
             {
                 vec![word.trim_start_matches("./").to_owned()]

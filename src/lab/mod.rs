@@ -4,6 +4,7 @@ mod case;
 mod claims;
 mod command;
 pub mod handout;
+mod instance;
 mod rules;
 pub mod scaffold;
 mod values;
@@ -13,9 +14,10 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-pub use self::case::{Case, Checked, Instance, LoadedCase, Report};
+pub use self::case::{Case, LoadedCase};
 pub use self::claims::{Claim, Claims};
 pub use self::command::{Template, Variables, is_inside};
+pub use self::instance::{Checked, Instance, Report};
 pub use self::rules::{Late, Points, Reference, Run, RuntimeSource, Score};
 use crate::error::{Error, Result};
 use crate::formats::source::Source;

@@ -68,10 +68,14 @@ impl Port {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct IoPin {
     /// The net that its `+ NET` names.
     pub net: String,
+    /// In upper case; empty if it is not stated.
+    pub direction: String,
+    /// The layers and vias of its shapes, sorted.
+    pub layers: Vec<String>,
     /// The ports that have a location.
     pub ports: Vec<Port>,
     pub at: Offset,

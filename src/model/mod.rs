@@ -13,7 +13,7 @@ pub mod permutation;
 /// A byte offset into the text that an item was read from; messages turn it into a line.
 pub type Offset = u32;
 
-/// The most cells, nets or grid sites that any input may have.
+/// The most cells or nets that any input may have.
 pub const MAX_COUNT: usize = 20_000_000;
 
 /// Declares an index type, so that a cell cannot be taken for a net.

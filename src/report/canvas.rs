@@ -2,7 +2,7 @@
 //! know makes a new assignment.
 
 use super::roster::{self, Roster};
-use super::{sheet, words};
+use super::sheet;
 use crate::formats::text::{decimal, some_of};
 use crate::grade::results::Results;
 
@@ -11,19 +11,33 @@ const COLUMNS: [&str; 5] = ["Student", "ID", "SIS User ID", "SIS Login ID", "Sec
 /// The CSV, and warnings.
 pub fn export(results: &Results, roster: Option<&Roster>, assignment: &str) -> (String, Vec<String>) {
     // Canvas's own export has the assignment's number after its title, and that finds it for sure.
-    let is_numbered = |heading: &&String| {
-        heading.strip_prefix(assignment).is_some_and(|rest| rest.starts_with(" (") && rest.ends_with(')'))
+    let is_it = |heading: &String| {
+        heading
+            .strip_prefix(assignment)
+            .is_some_and(|rest| rest.is_empty() || (rest.starts_with(" (") && rest.ends_with(')')))
     };
-    let title =
-        roster.and_then(|roster| roster.headings.iter().find(is_numbered)).map_or(assignment, String::as_str);
+    let column = roster.and_then(|roster| Some((roster, roster.headings.iter().position(is_it)?)));
+    let title = column.map_or(assignment, |(roster, column)| &roster.headings[column]);
+    let ours = results.rules.max_points;
+    let possible = column
+        .and_then(|(roster, column)| roster.points_possible.get(column)?.replace(',', ".").parse().ok());
+    let possible: f64 = possible.filter(|&possible| possible > 0.0 && ours > 0.0).unwrap_or(ours);
+    let scaled = |points: f64| decimal(if possible == ours { points } else { points * possible / ours }, 2);
     let line = |cells: [&str; 5], grade: &str| {
         cells.into_iter().chain([grade]).map(str::to_owned).collect::<Vec<_>>()
     };
-    let mut rows = vec![
-        line(COLUMNS, title),
-        line(["Points Possible", "", "", "", ""], &decimal(results.rules.max_points, 2)),
-    ];
+    let mut rows =
+        vec![line(COLUMNS, title), line(["Points Possible", "", "", "", ""], &decimal(possible, 2))];
     let (pairs, mut warnings) = roster::pairs(roster, results);
+    if possible != ours {
+        warnings.push(format!(
+            "points are scaled from {} to the gradebook's {}",
+            decimal(ours, 2),
+            decimal(possible, 2)
+        ));
+    } else if column.is_none() && roster.is_some_and(Roster::is_from_canvas) {
+        warnings.push(format!("the gradebook has no assignment `{assignment}`, so Canvas will make one; --assignment names another"));
+    }
     let mut nameless = Vec::new();
     for (student, submission) in pairs {
         let person = submission.and_then(|submission| submission.people.first());
@@ -45,7 +59,10 @@ pub fn export(results: &Results, roster: Option<&Roster>, assignment: &str) -> (
             (None, None) => continue,
         };
         nameless.extend(cells[1..4].concat().is_empty().then(|| cells[0].to_owned()));
-        rows.push(line(cells, &submission.and_then(words::points).unwrap_or_default()));
+        rows.push(line(
+            cells,
+            &submission.and_then(|submission| submission.points).map(scaled).unwrap_or_default(),
+        ));
     }
     if !nameless.is_empty() {
         warnings.push(format!(

@@ -122,6 +122,7 @@ impl<'a> Feedback<'a> {
         });
         let rank = submission
             .rank
+            .filter(|_| submission.cases.iter().any(|case| case.verdict.is_legal()))
             .map(|rank| format!("Rank {rank} among {}.", counted(results.submissions.len(), "submission")));
         let alias = alias.map(|alias| format!("On the leaderboard you are {alias}."));
         let cases = submission

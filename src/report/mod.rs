@@ -22,9 +22,8 @@ use crate::error::{AtPath, Result};
 use crate::formats::atomic;
 use crate::grade::Grading;
 use crate::grade::results::{Results, SubmissionResult, Verdict};
-use crate::lab::{Instance, Report};
 use crate::random::Random;
-use crate::{digest, draw, parallel};
+use crate::{digest, parallel};
 
 pub const REPORT: &str = "report.html";
 const LEADERBOARD: &str = "leaderboard.html";
@@ -87,14 +86,5 @@ fn picture(grading: &Grading, submission: &SubmissionResult, case: usize) -> Opt
     let (result, loaded) = (&submission.cases[case], &grading.cases[case]);
     let output =
         result.output.as_ref().filter(|_| result.verdict == Verdict::Illegal && !loaded.case.hidden)?;
-    let scene = match (&loaded.instance, grading.recheck(case, output).ok()?) {
-        (Instance::Placement(input, _), Report::Placement(report)) => {
-            draw::checked_placement(input, &report, &result.case, false)
-        }
-        (Instance::Partition(netlist, _), Report::Partition(report)) => {
-            draw::partition::draw(&netlist.graph, Some(&report), &result.case)
-        }
-        _ => return None,
-    };
-    Some(scene.to_svg())
+    Some(loaded.instance.draw(Some(&grading.recheck(case, output).ok()?), &result.case, false).to_svg())
 }

@@ -34,6 +34,8 @@ pub struct Roster {
     file: String,
     pub headings: Vec<String>,
     pub students: Vec<Student>,
+    /// The row `Points Possible` of a Canvas gradebook.
+    pub points_possible: Vec<String>,
 }
 
 pub struct Student {
@@ -91,6 +93,7 @@ impl Roster {
             file: sheet.name.clone(),
             headings: headings.iter().map(|heading| heading.trim().to_owned()).collect(),
             students: Vec::new(),
+            points_possible: Vec::new(),
         };
         for (line, cells) in &sheet.rows[header + 1..] {
             let mut student = Student {
@@ -103,9 +106,11 @@ impl Roster {
                 [roster.cell(&student, &FULL_NAME), in_parts.trim(), roster.cell(&student, &IDENTIFIERS)];
             student.name = names.iter().copied().find(|name| !name.is_empty()).unwrap_or_default().to_owned();
             // Canvas puts rows about the assignments under its headings.
-            let is_about_assignments = key(&student.name) == "pointspossible"
-                || (student.name.is_empty() && roster.is_from_canvas());
-            roster.students.extend((!is_about_assignments).then_some(student));
+            if key(&student.name) == "pointspossible" {
+                roster.points_possible = student.cells;
+            } else if !(student.name.is_empty() && roster.is_from_canvas()) {
+                roster.students.push(student);
+            }
         }
         Ok(roster)
     }

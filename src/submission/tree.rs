@@ -72,6 +72,14 @@ impl Loader {
         Ok(())
     }
 
+    /// Links become copies, so nothing that is written out later can point anywhere.
+    fn copy_links(&mut self) -> io::Result<()> {
+        for (name, target) in std::mem::take(&mut self.links) {
+            self.tree.files.get(&target).cloned().map_or(Ok(()), |content| self.insert(name, content))?;
+        }
+        Ok(())
+    }
+
     fn add_file(&mut self, path: &Path, name: String) -> io::Result<()> {
         let mut file = File::open(path)?;
         #[cfg(unix)]
@@ -130,6 +138,18 @@ fn resolve(link: &str, target: &Path) -> Option<String> {
     Some(parts.join("/"))
 }
 
+/// The folder from which `name` is the file `expected`, whose parts may each hold one `*`.
+fn folder_of<'a>(name: &'a str, expected: &str) -> Option<&'a str> {
+    let start = name.rmatch_indices('/').nth(expected.matches('/').count()).map_or(0, |(slash, _)| slash + 1);
+    let fits = |(part, pattern): (&str, &str)| match pattern.split_once('*') {
+        Some((prefix, suffix)) => part.strip_prefix(prefix).is_some_and(|rest| rest.ends_with(suffix)),
+        None => part == pattern,
+    };
+    let (parts, patterns) = (name[start..].split('/'), expected.split('/'));
+    (parts.clone().count() == patterns.clone().count() && parts.zip(patterns).all(fits))
+        .then(|| &name[..start])
+}
+
 impl Tree {
     /// Loads a submission of at most `limit` bytes. `program` are the files that the lab's commands
     /// mention; where they are decides which folder is the submission's root.
@@ -161,7 +181,7 @@ impl Tree {
         limit: u64,
         unpack: bool,
     ) -> Result<Self, Fault> {
-        let mut loader = Loader { tree: Self::default(), links: Vec::new(), limit, used: 0 };
+        let (mut whole, mut used) = (Self::default(), 0);
         // Of the versions of one upload only the latest counts.
         let name_of = |name: &String| match submission.renames_versions && !expected.contains(name) {
             true => canvas::original_name(name),
@@ -174,38 +194,46 @@ impl Tree {
             .enumerate()
             .filter(|(index, _)| !names[index + 1..].contains(&names[*index]))
         {
-            let name = &names[index];
+            let (name, mut loader) =
+                (&names[index], Loader { tree: Self::default(), links: Vec::new(), limit, used });
             let added = if path.is_dir() {
                 loader.add_folder(path, unpack)
             } else {
                 loader.add_file_or_archive(path, name.clone())
             };
-            added.map_err(|error| {
+            added.and_then(|()| loader.copy_links()).map_err(|error| {
                 match error.raw_os_error().is_some() || error.kind() == io::ErrorKind::PermissionDenied {
                     true => Fault::Harness(Error::Io { path: path.clone(), source: error }),
                     false => Fault::Submission(format!("{} cannot be unpacked: {error}", excerpt(name))),
                 }
             })?;
+            used = loader.used;
+            // Each upload loses its own wrapper folder, so that a later one replaces an earlier one's files.
+            let part = match loader.tree.root(expected).as_deref() {
+                Some([root]) if submission.parts.len() > 1 => loader.tree.below(root),
+                _ => loader.tree,
+            };
+            whole.files.extend(part.files);
         }
-        // Links become copies, so nothing that is written out later can point anywhere.
-        for (name, target) in std::mem::take(&mut loader.links) {
-            if let Some(content) = loader.tree.files.get(&target).cloned() {
-                loader.insert(name, content).map_err(|error| Fault::Submission(error.to_string()))?;
-            }
+        Ok(whole)
+    }
+
+    fn below(self, folder: &str) -> Self {
+        Self {
+            files: self
+                .files
+                .into_iter()
+                .filter_map(|(name, file)| Some((name.strip_prefix(folder)?.to_owned(), file)))
+                .collect(),
         }
-        Ok(loader.tree)
     }
 
     /// The highest folders that hold one of the expected files.
     fn root(&self, expected: &[String]) -> Option<Vec<String>> {
-        let above = |name: &'_ String| {
-            let folders = expected.iter().filter_map(|file| name.strip_suffix(file.as_str()));
-            folders
-                .filter(|folder| folder.is_empty() || folder.ends_with('/'))
-                .map(str::to_owned)
-                .collect::<Vec<_>>()
+        let above = |name: &str| {
+            expected.iter().filter_map(|file| folder_of(name, file)).map(str::to_owned).collect::<Vec<_>>()
         };
-        let mut folders: Vec<String> = self.files.keys().flat_map(above).collect();
+        let mut folders: Vec<String> = self.names().flat_map(above).collect();
         let depth = folders.iter().map(|folder| folder.matches('/').count()).min()?;
         folders.retain(|folder| folder.matches('/').count() == depth);
         folders.dedup();
@@ -238,11 +266,7 @@ impl Tree {
                     .to_owned()
             }
         };
-        let inside = self
-            .files
-            .into_iter()
-            .filter_map(|(name, file)| Some((name.strip_prefix(&root)?.to_owned(), file)));
-        Ok(Self { files: inside.collect() })
+        Ok(self.below(&root))
     }
 
     /// Gives scripts Unix line ends and no byte-order mark, and programs their execute bit.
@@ -250,7 +274,9 @@ impl Tree {
         for (name, file) in &mut self.files {
             let text = file.bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&file.bytes);
             let is_script = text.starts_with(b"#!") || name.ends_with(".sh");
-            file.executable |= is_script || text.starts_with(b"\x7fELF");
+            // A program for macOS or Windows should fail for what it is, not for its mode.
+            file.executable |= is_script
+                || [&b"\x7fELF"[..], b"\xcf\xfa\xed\xfe", b"MZ"].iter().any(|magic| text.starts_with(magic));
             if (is_script || name.to_lowercase().ends_with("makefile")) && !text.contains(&0) {
                 let is_line_end = |index: usize| text[index..].starts_with(b"\r\n");
                 file.bytes = text
@@ -273,7 +299,7 @@ impl Tree {
     }
 
     pub fn has_any(&self, names: &[String]) -> bool {
-        names.iter().any(|name| self.files.contains_key(name))
+        self.names().any(|name| names.iter().any(|expected| folder_of(name, expected) == Some("")))
     }
 
     pub fn has_executable(&self) -> bool {
@@ -305,16 +331,22 @@ impl Tree {
         (!digests.is_empty()).then(|| crate::digest::of(digests.concat()))
     }
 
-    /// Writes the files into a new folder. All get one time, so that `make` goes by the rules alone.
+    /// Writes the files into a new folder. Archives do not keep times reliably, so text files all get
+    /// one time and compiled ones an earlier one: `make` then builds from the sources, and never
+    /// takes a leftover binary for up to date.
     pub fn write(&self, folder: &Path) -> Result<()> {
-        let now = std::time::SystemTime::now() - std::time::Duration::from_secs(2);
+        let now = std::time::SystemTime::now();
+        let time = |content: &Content| {
+            let is_compiled = content.bytes.iter().take(4096).any(|&byte| byte == 0);
+            now - std::time::Duration::from_secs(if is_compiled { 3600 } else { 2 })
+        };
         fs::create_dir_all(folder).at(folder)?;
         for (name, content) in &self.files {
             let path = folder.join(name);
             fs::create_dir_all(path.parent().unwrap_or(folder)).at(&path)?;
             let mut file = File::create(&path).at(&path)?;
             io::Write::write_all(&mut file, &content.bytes)
-                .and_then(|()| file.set_modified(now))
+                .and_then(|()| file.set_modified(time(content)))
                 .at(&path)?;
             set_mode(&path, if content.executable { 0o755 } else { 0o644 })?;
         }

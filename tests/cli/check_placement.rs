@@ -94,7 +94,7 @@ fn order_spacing_escapes_and_routing_do_not_matter() {
 #[test]
 fn each_illegal_edit_has_its_own_code() {
     let one = |old, new| vec![(old, new)];
-    let cases: Vec<(Vec<(&str, &str)>, &[&str])> = vec![
+    let cases: Vec<(_, &[&str])> = vec![
         (exchange("( 10000 0 )", "( 6000 0 )"), &["swap_across_masters"; 2]),
         (exchange("( 10000 0 )", "( 4000 2000 )"), &["swap_across_orientations"; 2]),
         (exchange("( 10000 0 )", "( 18000 8000 )"), &["fixed_cell_moved", "new_site"]),
@@ -108,6 +108,8 @@ fn each_illegal_edit_has_its_own_code() {
         (one("( 18000 8000 )", "( 17000 8000 )"), &["fixed_cell_moved"]),
         (one("( 0 1000 ) E", "( 0 2000 ) E"), &["io_pin_changed"]),
         (one("( -50 0 ) ( 50 200 )", "( -50 0 ) ( 50 9000 )"), &["io_pin_changed"]),
+        (one("DIRECTION INPUT", "DIRECTION OUTPUT"), &["io_pin_changed"]),
+        (one("INPUT + LAYER m1", "INPUT + LAYER m2"), &["io_pin_changed"]),
         (one("- e NAND + PLACED ( 14000 4000 ) N ;", ""), &["cell_missing"]),
         (one("END COMPONENTS", "- z INV ;\nEND COMPONENTS"), &["cell_added"]),
         (one("END COMPONENTS", "- a INV + PLACED ( 10000 0 ) N ;\nEND COMPONENTS"), &["cell_repeated"]),

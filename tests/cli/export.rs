@@ -158,3 +158,14 @@ fn the_autograder_grades_in_gradescopes_layout() {
         assert_eq!(results["leaderboard"][0]["order"], "asc");
     }
 }
+
+#[test]
+fn canvas_grades_are_scaled_to_the_gradebook() {
+    let exported = export(
+        stored().write("gradebook.csv", GRADEBOOK.replace(",100", ",20.00")),
+        "--format canvas --roster gradebook.csv",
+    );
+    ["Points Possible,,,,,20\n", "best,A,20\n", "scaled from 100"]
+        .iter()
+        .for_each(|part| assert_has(&exported, part));
+}

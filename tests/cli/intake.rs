@@ -159,3 +159,30 @@ fn names_that_only_look_like_canvas_stay_apart() {
         .write("class/lab_3_2_worst.zip", zip(&[("run", &script(WORST))]));
     assert_eq!(json!(outcomes(&desk.grade())), json!({ "lab_3_2_best": "ok 2", "lab_3_2_worst": "ok 6" }));
 }
+
+#[test]
+fn a_later_wrapped_upload_replaces_an_earlier_loose_file() {
+    let desk = Desk::with_lab("");
+    desk.write("class/twice_5_100_run", script(WORST))
+        .write("class/twice_5_200_lab.zip", zip(&[("w/run", &script(BEST))]));
+    assert_eq!(outcomes(&desk.grade())["twice_5"], "ok 2");
+}
+
+#[test]
+fn a_build_with_a_glob_finds_its_folder_and_sees_leftovers_as_old() {
+    let desk = Desk::with_lab("build = 'test leftover -ot main* && cat *.txt >run && chmod +x run'");
+    desk.write(
+        "class/wrapped.zip",
+        zip(&[("report.pdf", b""), ("lab/main.txt", &script(BEST)), ("lab/leftover", b"\x7fELF\0")]),
+    );
+    assert_eq!(outcomes(&desk.grade())["wrapped"], "ok 2");
+}
+
+#[test]
+fn a_missing_script_is_no_crash() {
+    let desk = Desk::with_lab("");
+    desk.edit("lab/lab.toml", "./run", "sh run.sh").write("class/misnamed/Run.bash", BEST);
+    let results = desk.grade();
+    assert_eq!(first_case(&results, "misnamed")["verdict"], "build_failed");
+    assert_has(&first_case(&results, "misnamed")["reason"], "there is no run.sh; found Run.bash");
+}

@@ -8,9 +8,13 @@ const METHODS: [&str; 5] = ["auto", "anneal", "anneal-penalty", "exact", "multil
 #[test]
 fn the_solution_has_the_form_that_goes_with_the_netlist() {
     let desk = Desk::new();
-    for (netlist, start) in
-        [(RING, ""), (BENCH, "Partition 1:\n['"), (FM, "Cutsize = 1\nG1 "), ("4\n3\n1 3\n1 3\n1 2\n", "1\n")]
-    {
+    for (netlist, start) in [
+        (RING, ""),
+        ("0.5 NET n a[0],a[1] ;", "Cutsize = 1\nG1 "),
+        (BENCH, "Partition 1:\n['"),
+        (FM, "Cutsize = 1\nG1 "),
+        ("4\n3\n1 3\n1 3\n1 2\n", "1\n"),
+    ] {
         desk.write("netlist", netlist);
         let cut = desk.json("partition netlist -o out", 0)["cut"].clone();
         assert!(desk.read("out").starts_with(start));

@@ -161,12 +161,11 @@ fn a_single_edit_is_legal_exactly_if_it_is_a_swap_within_a_class() {
     assert!(legal_edits > 50);
 }
 
-/// Nets as weight and cells, and the weights of the cells.
-fn hypergraph(
-    random: &mut Random,
-    cells: usize,
-    weighted: bool,
-) -> (Vec<(u64, Vec<usize>)>, Vec<u64>, Netlist) {
+/// A weight and cells.
+type Net = (u64, Vec<usize>);
+
+/// The nets, the weights of the cells, and both as a netlist.
+fn hypergraph(random: &mut Random, cells: usize, weighted: bool) -> (Vec<Net>, Vec<u64>, Netlist) {
     let weight = |random: &mut Random| {
         let most = if weighted { [3, 29][random.random_range(0..2)] } else { 1 };
         random.random_range(1..=most)
@@ -177,7 +176,7 @@ fn hypergraph(
             (0..[2, 2, 3, 4, 7][random.random_range(0..5)]).map(|_| random.random_range(0..cells)).collect(),
         )
     };
-    let nets: Vec<(u64, Vec<usize>)> = (0..random.random_range(1..3 * cells)).map(|_| net(random)).collect();
+    let nets: Vec<Net> = (0..random.random_range(1..3 * cells)).map(|_| net(random)).collect();
     let weights: Vec<u64> = (0..cells).map(|_| weight(random)).collect();
     let mut text = format!("{} {cells} 11\n", nets.len());
     text.extend(nets.iter().map(|(weight, cells)| {

@@ -156,7 +156,7 @@ fn header_statement(lexer: &mut Lexer, design: &mut Design, word: &str) -> Resul
     } else if word == ";" {
         return Ok(());
     }
-    lexer.skip_statement()
+    if word == "-" || is(word, "DESIGN") { lexer.skip_statement() } else { lexer.skip_unknown() }
 }
 
 /// Reads `NAME count ; - item ; ... END NAME`, the keyword having been read.
@@ -278,16 +278,19 @@ fn points(lexer: &mut Lexer) -> Result<Option<Rect>> {
 
 fn io_pin(lexer: &mut Lexer, def: &mut Def) -> Result<()> {
     let name = lexer.name("a pin's name")?;
-    let mut pin = IoPin { net: String::new(), ports: Vec::new(), at: lexer.source.offset_of(name) };
+    let mut pin = IoPin { at: lexer.source.offset_of(name), ..IoPin::default() };
     let mut port = Port::default();
     while let Some(keyword) = next_option(lexer)? {
         if is(keyword, "NET") {
             pin.net = lexer.name("a net's name")?.to_owned();
+        } else if is(keyword, "DIRECTION") {
+            pin.direction = lexer.name("a direction")?.to_ascii_uppercase();
         } else if is(keyword, "PORT") {
             let finished = std::mem::take(&mut port);
             pin.ports.extend((finished.status != Status::Unplaced).then_some(finished));
         } else if ["LAYER", "POLYGON", "VIA"].iter().any(|shape| is(keyword, shape)) {
-            // The layer's name, then perhaps a mask or a spacing.
+            pin.layers.push(lexer.name("a layer's name")?.to_owned());
+            // A mask or a spacing may follow.
             while !matches!(lexer.peek(), Some(b'(' | b'+' | b';')) {
                 lexer.word()?;
             }
@@ -301,6 +304,8 @@ fn io_pin(lexer: &mut Lexer, def: &mut Def) -> Result<()> {
         }
     }
     pin.ports.extend((port.status != Status::Unplaced).then_some(port));
+    pin.layers.sort_unstable();
+    pin.layers.dedup();
     match def.design.io_names.insert(name) {
         (_, true) => def.design.io_pins.push(pin),
         (_, false) => def.flaw(FlawKind::RepeatedIoPin, lexer.source, name),

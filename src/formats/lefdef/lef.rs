@@ -50,7 +50,7 @@ pub fn read(source: &Source, design: &Design, units: Dbu, masters: &mut [Option<
             // Reading goes on after END LIBRARY, because people join LEF files with `cat`.
             lexer.next();
         } else if word != ";" {
-            lexer.skip_statement()?;
+            lexer.skip_unknown()?;
         }
     }
     Ok(())

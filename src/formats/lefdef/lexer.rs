@@ -155,6 +155,22 @@ impl<'a> Lexer<'a> {
         Ok(())
     }
 
+    /// Skips what starts with a keyword that is not known here: a statement, or a block up to its
+    /// first statement. An empty block has no `;`, so this stops before an `END` too.
+    pub fn skip_unknown(&mut self) -> Result<()> {
+        loop {
+            let before = self.position;
+            match self.word()? {
+                ";" => return Ok(()),
+                word if is(word, "END") => {
+                    self.position = before;
+                    return Ok(());
+                }
+                _ => (),
+            }
+        }
+    }
+
     /// Where the statement's `;` is, and whether a comment or a string comes before it.
     /// Routing is most of many files, so this searches instead of reading words.
     pub fn statement_end(&self) -> Result<(usize, bool)> {

@@ -45,6 +45,10 @@ pub fn read_nets(source: &Source) -> Result<Hypergraph> {
     Ok(Hypergraph { net_names, ..Hypergraph::unweighted(circuit.nodes, nets, circuit.naming) })
 }
 
+fn is_gate_type(word: &str) -> bool {
+    !word.is_empty() && word.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
+}
+
 fn read(source: &Source) -> Result<Circuit<'_>> {
     let (mut positions, mut signals) = (Names::<CellId>::default(), Names::<CellId>::default());
     let (mut inputs, mut outputs, mut reads) = (HashSet::new(), Vec::new(), Vec::new());
@@ -57,19 +61,16 @@ fn read(source: &Source) -> Result<Circuit<'_>> {
         let (head, arguments) =
             line.strip_suffix(')').and_then(|call| call.split_once('(')).ok_or_else(wrong)?;
         match head.split_once('=').map(|(signal, kind)| (signal.trim(), kind.trim().to_ascii_uppercase())) {
-            Some((signal, kind)) if !signal.is_empty() && !kind.is_empty() => {
+            Some((signal, kind)) if !signal.is_empty() && is_gate_type(&kind) => {
                 let (gate, is_new) = signals.insert(signal);
                 if !is_new {
                     return Err(source.error_in(line, format!("two gates drive signal {}", excerpt(signal))));
                 }
                 let count = per_type.entry(kind.clone()).or_default();
-                // Types such as AND and AND2 can make the same name; the later gate then goes by its signal.
-                let named =
-                    [format!("{kind}{count}"), signal.to_owned()].iter().any(|name| positions.insert(name).1);
-                if !named {
-                    return Err(
-                        source.error_in(line, format!("two gates would be called {}", excerpt(signal)))
-                    );
+                // Types such as AND and AND2 can make the same name; the later gate then gets a `_` after it.
+                let mut name = format!("{kind}{count}");
+                while !positions.insert(&name).1 {
+                    name.push('_');
                 }
                 *count += 1;
                 reads.extend(words(arguments).map(|signal| (signal, gate.0)));
@@ -83,9 +84,9 @@ fn read(source: &Source) -> Result<Circuit<'_>> {
     if gates == 0 {
         return Err(source.error("has no gates; is it truncated?"));
     }
-    if !(positions.insert("SRC").1 && positions.insert("SNK").1) {
-        return Err(source.error("SRC and SNK are the names of the input and output nodes, not of gates"));
-    }
+    // A gate's name ends in its position, so these two are free.
+    positions.insert("SRC");
+    positions.insert("SNK");
     reads.extend(outputs.into_iter().map(|signal| (signal, gates + 1)));
     let wire = |(signal, reader): (_, u32)| match (signals.find(signal), inputs.contains(signal)) {
         (Some(gate), false) => Ok((signal, gate.0, reader)),

@@ -1,7 +1,7 @@
 //! The FM-course format: a balance factor, then `NET name cell... ;`, free-form across lines.
 
 use crate::error::Result;
-use crate::formats::lines::lines;
+use crate::formats::lines::{lines, words};
 use crate::formats::source::Source;
 use crate::formats::text::excerpt;
 use crate::model::CellId;
@@ -12,8 +12,7 @@ use crate::model::names::Names;
 
 pub fn read(source: &Source) -> Result<(Hypergraph, Balance)> {
     // A `;` is a word of its own, also where it touches a name.
-    let pieces =
-        lines(source.text()).flat_map(str::split_ascii_whitespace).flat_map(|word| word.split_inclusive(';'));
+    let pieces = lines(source.text()).flat_map(words).flat_map(|word| word.split_inclusive(';'));
     let split = pieces.flat_map(|piece| <[&str; 2]>::from(piece.split_at(piece.find(';').unwrap_or(0))));
     let mut words = split.filter(|word| !word.is_empty());
     let factor = words.next().ok_or_else(|| source.error("is empty"))?;
