@@ -84,7 +84,10 @@ pub fn draw(graph: &Hypergraph, report: Option<&PartitionReport>, title: &str) -
         for net in nets.iter().step_by(step) {
             let shown =
                 net.iter().step_by(net.len().div_ceil(if graph.cells > MAX_CELLS { 12 } else { 200 }).max(1));
-            scene.star(&shown.map(|&cell| points[cell as usize]).collect::<Vec<_>>(), width, color);
+            match &shown.map(|&cell| points[cell as usize]).collect::<Vec<_>>()[..] {
+                &[from, to] if graph.cells <= MAX_NAMED => scene.arc(from, to, width, color),
+                pins => scene.star(pins, width, color),
+            }
         }
         step == 1
     };

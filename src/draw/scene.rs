@@ -148,6 +148,16 @@ impl Scene {
         );
     }
 
+    /// A line with a slight bow, so that it does not seem to end at a cell that lies on its way.
+    pub fn arc(&mut self, from: Xy, to: Xy, width: f32, color: Color) {
+        let [dx, dy] = [to[0] - from[0], to[1] - from[1]];
+        let point = |along: f32| {
+            let aside = 0.4 * along * (1.0 - along);
+            [from[0] + along * dx - aside * dy, from[1] + along * dy + aside * dx]
+        };
+        self.line((0..=16u8).map(|step| point(f32::from(step) / 16.0)).collect(), width, color);
+    }
+
     pub fn dot(&mut self, at: Xy, radius: f32, color: Color) {
         self.shapes.push(Shape::Dot { at, radius, color, note: String::new() });
     }
