@@ -1,0 +1,74 @@
+//! How a run ended, and what it took.
+
+use serde::{Deserialize, Serialize};
+
+use crate::formats::text;
+
+/// A limit on a run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Limit {
+    WallTime,
+    CpuTime,
+    Memory,
+    Processes,
+    FileSize,
+    FolderSize,
+    Printed,
+}
+
+/// A limit that was passed, in seconds, bytes or processes.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Excess {
+    pub limit: Limit,
+    pub measured: f64,
+    pub allowed: f64,
+}
+
+/// How a run ended.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum End {
+    Exited(i32),
+    Signalled(i32),
+    Exceeded(Excess),
+    /// The program could not be started, for this reason.
+    NotStarted(String),
+}
+
+/// What a run took, over its whole process tree.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Usage {
+    pub wall_s: f64,
+    pub cpu_s: f64,
+    pub memory_bytes: u64,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Outcome {
+    pub end: End,
+    pub usage: Usage,
+    /// Standard output and standard error.
+    #[serde(skip)]
+    pub printed: [Vec<u8>; 2],
+}
+
+impl std::fmt::Display for Excess {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let [measured, allowed] = [self.measured, self.allowed].map(|value| match self.limit {
+            Limit::WallTime | Limit::CpuTime => text::seconds(value),
+            Limit::Processes => value.to_string(),
+            _ => text::bytes(value as u64),
+        });
+        match self.limit {
+            Limit::WallTime => write!(f, "ran for {measured} of wall time"),
+            Limit::CpuTime => write!(f, "used {measured} of CPU time"),
+            Limit::Memory => write!(f, "used {measured} of memory"),
+            Limit::Processes => write!(f, "had {measured} processes and threads at once"),
+            Limit::FileSize => write!(f, "wrote a file that reached {measured}"),
+            Limit::FolderSize => write!(f, "filled its folder with {measured}"),
+            Limit::Printed => write!(f, "printed {measured}"),
+        }?;
+        write!(f, "; the limit is {allowed}")
+    }
+}
