@@ -117,7 +117,7 @@ impl<'a> Plan<'a> {
             build_settings: String::new(),
             case_settings: Vec::new(),
         };
-        let with_caps = |hasher: Hasher, Caps { wall, cpu, memory, processes, file, printed }| {
+        let with_caps = |hasher: Hasher, Caps { wall, cpu, memory, processes, file, printed, .. }| {
             hasher.field(format!(
                 "{} {} {memory} {processes} {file} {printed}",
                 wall.as_nanos(),
@@ -151,6 +151,10 @@ impl<'a> Plan<'a> {
                 .fold(program.field(run.cores.to_string()), |hasher, setting| {
                     hasher.field(setting.unwrap_or_default())
                 });
+            let program = match run.stack_limit {
+                Some(stack) => program.field(format!("stack {stack}")),
+                None => program,
+            };
             plan.case_settings.push([with_caps(program, plan.caps(index)).finish(), reference.finish()]);
         }
         plan
@@ -162,6 +166,7 @@ impl<'a> Plan<'a> {
             wall,
             cpu: wall * self.run.cores as u32,
             memory,
+            stack: 64 << 20,
             processes: 512,
             file: 1 << 30,
             printed: 8 << 20,
@@ -175,6 +180,7 @@ impl<'a> Plan<'a> {
             wall,
             cpu: run.cpu_limit.unwrap_or(wall * run.cores as u32),
             memory: run.memory_limit,
+            stack: run.stack_limit.unwrap_or(run.memory_limit),
             processes: run.process_limit as u64,
             file: run.file_limit.unwrap_or((64 << 20).max(2 * case.output_limit())),
             printed: run.output_limit

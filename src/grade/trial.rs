@@ -78,8 +78,13 @@ impl Trials<'_> {
             });
         }
         workspace::unlock(&spec.scratch);
+        if self.options.is_stopped() {
+            return Err(Error::Interrupted);
+        }
+        if let Some(fault) = outcome.machine_fault {
+            return Err(Error::invalid(fault));
+        }
         match &outcome.end {
-            _ if self.options.is_stopped() => Err(Error::Interrupted),
             End::NotStarted(cause) if Path::new(program).is_absolute() || !program.contains('/') => {
                 Err(Error::invalid(format!(
                     "`{program}` cannot be started: {cause}; if it lies outside the toolchains, add its folder to `read`"
@@ -94,8 +99,8 @@ impl Trials<'_> {
     }
 
     fn record(&self, outcome: Outcome, output: Output) -> Result<Record> {
-        let [stdout, stderr] =
-            outcome.printed.map(|text| (!text.is_empty()).then(|| self.journal.store(&text)).transpose());
+        let [stdout, stderr] = [outcome.printed.stdout, outcome.printed.stderr]
+            .map(|text| (!text.is_empty()).then(|| self.journal.store(&text)).transpose());
         let (usage, machine) = (Some(outcome.usage), Some(self.machine.clone()));
         Ok(Record {
             end: outcome.end,
@@ -236,7 +241,7 @@ impl Trials<'_> {
 
         let output = match &outcome.end {
             End::Exited(0) if named_output.as_deref() == Some("stdout") => {
-                outputs::store(&std::mem::take(&mut outcome.printed[0]), case, self.journal)?
+                outputs::store(&std::mem::take(&mut outcome.printed.stdout), case, self.journal)?
             }
             End::Exited(0) => outputs::of_run(&output, &scratch, case, self.journal)?.unwrap_or_else(|| {
                 let written = outputs::listing(&work).into_iter().filter(|file| !before.contains(file));
@@ -249,7 +254,7 @@ impl Trials<'_> {
             _ if is_reference => {
                 return Err(Error::invalid(format!(
                     "the reference solver failed: {}",
-                    String::from_utf8_lossy(&outcome.printed[1]).trim()
+                    String::from_utf8_lossy(&outcome.printed.stderr).trim()
                 )));
             }
             _ => Output::Missing(

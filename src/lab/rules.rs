@@ -26,6 +26,9 @@ pub struct Run {
     pub cpu_limit: Option<Duration>,
     #[serde(deserialize_with = "values::size")]
     pub memory_limit: u64,
+    /// The memory limit, if it is missing.
+    #[serde(deserialize_with = "values::optional_size")]
+    pub stack_limit: Option<u64>,
     /// Processes and threads at once.
     pub process_limit: usize,
     #[serde(deserialize_with = "values::optional_size")]
@@ -58,6 +61,7 @@ impl Default for Run {
             time_limit: Duration::from_secs(10),
             cpu_limit: None,
             memory_limit: 2 << 30,
+            stack_limit: None,
             process_limit: 128,
             file_limit: None,
             output_limit: 8 << 20,

@@ -25,7 +25,7 @@ use serde::{Deserialize, Serialize};
 
 #[cfg(target_os = "linux")]
 use self::linux as platform;
-pub use self::outcome::{End, Excess, Limit, Outcome, Usage};
+pub use self::outcome::{End, Excess, Limit, Outcome, Printed, Usage};
 #[cfg(not(target_os = "linux"))]
 use self::portable as platform;
 pub use self::spec::{Caps, Spec};
@@ -85,8 +85,8 @@ fn read_reply(mut answer: impl BufRead) -> io::Result<Reply> {
     answer.read_line(&mut line)?;
     let mut reply = serde_json::from_str(&line)?;
     if let Reply::Done { outcome, stdout_bytes } = &mut reply {
-        answer.by_ref().take(*stdout_bytes as u64).read_to_end(&mut outcome.printed[0])?;
-        answer.read_to_end(&mut outcome.printed[1])?;
+        answer.by_ref().take(*stdout_bytes as u64).read_to_end(&mut outcome.printed.stdout)?;
+        answer.read_to_end(&mut outcome.printed.stderr)?;
     }
     Ok(reply)
 }
@@ -95,29 +95,18 @@ fn read_reply(mut answer: impl BufRead) -> io::Result<Reply> {
 pub fn supervise() -> io::Result<()> {
     let mut request = String::new();
     io::stdin().read_line(&mut request)?;
-    let (reply, printed) = match platform::supervise(&serde_json::from_str(&request)?) {
+    let mut printed = Printed::default();
+    let reply = match platform::supervise(&serde_json::from_str(&request)?) {
         Ok(Some(mut outcome)) => {
-            let printed = std::mem::take(&mut outcome.printed);
-            (Reply::Done { outcome, stdout_bytes: printed[0].len() }, printed)
+            printed = std::mem::take(&mut outcome.printed);
+            Reply::Done { outcome, stdout_bytes: printed.stdout.len() }
         }
-        Ok(None) => (Reply::Stopped, Default::default()),
-        Err(error) => (Reply::Failed(error.to_string()), Default::default()),
+        Ok(None) => Reply::Stopped,
+        Err(error) => Reply::Failed(error.to_string()),
     };
     let mut answer = io::stdout().lock();
-    answer
-        .write_all(&[serde_json::to_string(&reply)?.as_bytes(), b"\n", &printed[0], &printed[1]].concat())?;
+    answer.write_all((serde_json::to_string(&reply)? + "\n").as_bytes())?;
+    answer.write_all(&printed.stdout)?;
+    answer.write_all(&printed.stderr)?;
     answer.flush()
-}
-
-/// A failure to start is the program's fault unless the system is short of something.
-fn not_started(error: io::Error) -> io::Result<Outcome> {
-    use io::ErrorKind::{ExecutableFileBusy, OutOfMemory, StorageFull, WouldBlock};
-    match error.kind() {
-        OutOfMemory | WouldBlock | StorageFull | ExecutableFileBusy => Err(error),
-        _ => Ok(Outcome {
-            end: End::NotStarted(error.to_string()),
-            usage: Usage::default(),
-            printed: Default::default(),
-        }),
-    }
 }

@@ -1,5 +1,7 @@
 //! How a run ended, and what it took.
 
+use std::io;
+
 use serde::{Deserialize, Serialize};
 
 use crate::formats::text;
@@ -42,15 +44,47 @@ pub struct Usage {
     pub wall_s: f64,
     pub cpu_s: f64,
     pub memory_bytes: u64,
+    /// The part of `wall_s` in which other work kept the program from its cores.
+    #[serde(default)]
+    pub waited_s: f64,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Outcome {
     pub end: End,
     pub usage: Usage,
-    /// Standard output and standard error.
+    /// Set if the machine, and not the program, may be why the run failed: the cause and its remedy.
+    pub machine_fault: Option<String>,
     #[serde(skip)]
-    pub printed: [Vec<u8>; 2],
+    pub printed: Printed,
+}
+
+#[derive(Debug, Default)]
+pub struct Printed {
+    pub stdout: Vec<u8>,
+    pub stderr: Vec<u8>,
+}
+
+impl Printed {
+    pub fn len(&self) -> usize {
+        self.stdout.len() + self.stderr.len()
+    }
+}
+
+impl Outcome {
+    /// A failure to start is the program's fault, unless the system is short of something.
+    pub(super) fn not_started(error: io::Error) -> io::Result<Self> {
+        use io::ErrorKind::{ExecutableFileBusy, OutOfMemory, StorageFull, WouldBlock};
+        if matches!(error.kind(), OutOfMemory | WouldBlock | StorageFull | ExecutableFileBusy) {
+            return Err(error);
+        }
+        Ok(Self {
+            end: End::NotStarted(error.to_string()),
+            usage: Usage::default(),
+            machine_fault: None,
+            printed: Printed::default(),
+        })
+    }
 }
 
 impl std::fmt::Display for Excess {

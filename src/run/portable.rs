@@ -5,7 +5,9 @@ use std::io::{self, Read};
 use std::time::{Duration, Instant};
 
 use super::machine::Protections;
-use super::{End, Outcome, Spec, Usage, not_started, workspace};
+use super::outcome::{End, Outcome, Printed, Usage};
+use super::spec::Spec;
+use super::workspace;
 
 pub fn probe() -> Protections {
     Protections::default()
@@ -18,10 +20,10 @@ pub fn cores() -> Vec<usize> {
 
 pub fn supervise(spec: &Spec) -> io::Result<Option<Outcome>> {
     let ((stdout, stdout_writer), (stderr, stderr_writer)) = (io::pipe()?, io::pipe()?);
-    let (before, start) = (workspace::measure(&spec.scratch).0, Instant::now());
+    let (before, start) = (workspace::measure(&spec.scratch).total, Instant::now());
     let mut child = match spec.start(&stdout_writer, &stderr_writer) {
         Ok(child) => child,
-        Err(error) => return not_started(error).map(Some),
+        Err(error) => return Outcome::not_started(error).map(Some),
     };
     drop((stdout_writer, stderr_writer));
     let most = spec.caps.printed + 1;
@@ -47,13 +49,14 @@ pub fn supervise(spec: &Spec) -> io::Result<Option<Outcome>> {
     while readers.iter().any(|reader| !reader.is_finished()) && waited.elapsed() < Duration::from_secs(1) {
         std::thread::sleep(Duration::from_millis(1));
     }
-    let printed = readers
+    let [stdout, stderr] = readers
         .map(|reader| reader.is_finished().then(|| reader.join().ok()?.ok()).flatten().unwrap_or_default());
-    let excess =
-        spec.excess(&usage, 0, printed[0].len() + printed[1].len()).or_else(|| spec.disk_excess(before));
+    let printed = Printed { stdout, stderr };
+    let excess = spec.excess(&usage, 0, printed.len()).or_else(|| spec.disk_excess(before));
     Ok(Some(Outcome {
         end: excess.map_or(End::Exited(status.code().unwrap_or(-1)), End::Exceeded),
         usage,
+        machine_fault: None,
         printed,
     }))
 }
@@ -71,7 +74,15 @@ mod tests {
             environment: Vec::new(),
             scratch: folder.path().into(),
             readable: Vec::new(),
-            caps: Caps { wall, cpu: wall, memory: 1 << 30, processes: 10, file: 1 << 20, printed: 100 },
+            caps: Caps {
+                wall,
+                cpu: wall,
+                memory: 1 << 30,
+                stack: 1 << 23,
+                processes: 10,
+                file: 1 << 20,
+                printed: 100,
+            },
             cores: cores(),
             protections: probe(),
         };
@@ -81,7 +92,9 @@ mod tests {
     #[test]
     fn without_linux_a_program_still_runs_and_is_stopped() {
         let done = run("echo out; echo err >&2; exit 3", Duration::from_secs(30));
-        assert_eq!((done.end, done.printed), (End::Exited(3), [b"out\n".to_vec(), b"err\n".to_vec()]));
+        assert_eq!(done.end, End::Exited(3));
+        assert_eq!(done.printed.stdout, b"out\n");
+        assert_eq!(done.printed.stderr, b"err\n");
         let stopped = run("sleep 20", Duration::from_millis(50));
         assert!(matches!(stopped.end, End::Exceeded(excess) if excess.limit == Limit::WallTime));
     }

@@ -18,6 +18,7 @@ pub struct Caps {
     pub wall: Duration,
     pub cpu: Duration,
     pub memory: u64,
+    pub stack: u64,
     /// Processes and threads at once.
     pub processes: u64,
     pub file: u64,
@@ -70,38 +71,53 @@ impl Spec {
         }
     }
 
+    /// The run's wall time beside its limit.
+    pub(super) fn wall_excess(&self, usage: &Usage) -> Excess {
+        Excess { limit: Limit::WallTime, measured: usage.wall_s, allowed: self.caps.wall.as_secs_f64() }
+    }
+
     /// The first limit that this use passes.
     pub(super) fn excess(&self, usage: &Usage, processes: u64, printed: usize) -> Option<Excess> {
-        let Caps { wall, cpu, memory, .. } = self.caps;
-        let uses = [
-            (Limit::Processes, processes as f64, self.caps.processes as f64),
-            (Limit::Memory, usage.memory_bytes as f64, memory as f64),
-            (Limit::Printed, printed as f64, self.caps.printed as f64),
-            (Limit::WallTime, usage.wall_s, wall.as_secs_f64()),
-            (Limit::CpuTime, usage.cpu_s, cpu.as_secs_f64()),
-        ];
-        uses.into_iter()
-            .map(|(limit, measured, allowed)| Excess { limit, measured, allowed })
-            .find(|use_| use_.measured > use_.allowed)
+        let caps = &self.caps;
+        let passed = |limit: Limit, measured: f64, allowed: f64| {
+            (measured > allowed).then_some(Excess { limit, measured, allowed })
+        };
+        passed(Limit::Processes, processes as f64, caps.processes as f64)
+            .or(passed(Limit::Memory, usage.memory_bytes as f64, caps.memory as f64))
+            .or(passed(Limit::Printed, printed as f64, caps.printed as f64))
+            .or_else(|| self.time_excess(usage))
+    }
+
+    /// Waiting for a busy core is not the program's doing, so it does not count towards the time limit.
+    fn time_excess(&self, usage: &Usage) -> Option<Excess> {
+        let wall = self.wall_excess(usage);
+        let cpu =
+            Excess { limit: Limit::CpuTime, measured: usage.cpu_s, allowed: self.caps.cpu.as_secs_f64() };
+        if wall.measured - usage.waited_s > wall.allowed {
+            return Some(wall);
+        }
+        if cpu.measured <= cpu.allowed {
+            return None;
+        }
+        // A CPU limit that is no tighter than the time limit is only another way to meet that one.
+        Some(if cpu.allowed >= wall.allowed && wall.measured > wall.allowed { wall } else { cpu })
     }
 
     /// The limit that the files in the scratch folder pass, if any. `before` is their size at the start.
     pub(super) fn disk_excess(&self, before: u64) -> Option<Excess> {
-        let (total, largest) = workspace::measure(&self.scratch);
-        let (added, allowed) =
-            (total.saturating_sub(before), self.caps.file.saturating_mul(FILES_PER_FOLDER));
-        match largest >= self.caps.file && added >= self.caps.file {
-            true => Some(Excess {
-                limit: Limit::FileSize,
-                measured: largest as f64,
-                allowed: self.caps.file as f64,
-            }),
-            false => (added > allowed).then_some(Excess {
-                limit: Limit::FolderSize,
-                measured: added as f64,
-                allowed: allowed as f64,
-            }),
+        let size = workspace::measure(&self.scratch);
+        let added = size.total.saturating_sub(before);
+        let file_limit = self.caps.file;
+        if size.largest_file >= file_limit && added >= file_limit {
+            let measured = size.largest_file as f64;
+            return Some(Excess { limit: Limit::FileSize, measured, allowed: file_limit as f64 });
         }
+        let allowed = file_limit.saturating_mul(FILES_PER_FOLDER);
+        (added > allowed).then_some(Excess {
+            limit: Limit::FolderSize,
+            measured: added as f64,
+            allowed: allowed as f64,
+        })
     }
 }
 

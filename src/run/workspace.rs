@@ -82,13 +82,21 @@ pub fn remove(folder: &Path) {
     }
 }
 
-/// The size of all in a folder, and of its largest file.
-pub fn measure(folder: &Path) -> (u64, u64) {
-    let sizes = WalkDir::new(folder).into_iter().flatten().filter_map(|entry| entry.metadata().ok());
-    let sizes = sizes.map(|metadata| if metadata.is_file() { metadata.len() } else { 0 });
-    sizes.fold((0, 0), |(total, largest), size| {
-        (total.saturating_add(size.max(ENTRY_BYTES)), largest.max(size))
-    })
+#[derive(Default)]
+pub struct FolderSize {
+    pub total: u64,
+    pub largest_file: u64,
+}
+
+pub fn measure(folder: &Path) -> FolderSize {
+    let mut size = FolderSize::default();
+    for entry in WalkDir::new(folder).into_iter().flatten() {
+        let Ok(metadata) = entry.metadata() else { continue };
+        let bytes = if metadata.is_file() { metadata.len() } else { 0 };
+        size.total = size.total.saturating_add(bytes.max(ENTRY_BYTES));
+        size.largest_file = size.largest_file.max(bytes);
+    }
+    size
 }
 
 /// Copies a folder with its links as links. Pipes and the like are left out.

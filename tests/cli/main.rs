@@ -12,6 +12,8 @@ mod draw;
 mod export;
 mod grade;
 mod intake;
+#[cfg(target_os = "linux")]
+mod machine_faults;
 mod partition;
 mod place;
 mod properties;

@@ -85,6 +85,15 @@ impl Desk {
         self.write(format!("class/{id}/run"), format!("#!/bin/sh\n{script}\n"))
     }
 
+    /// A submission in `class` whose `build` compiles this C source into its program.
+    pub fn c_student(&self, id: &str, flags: &str, source: &str) -> &Self {
+        let headers = ["stdio", "stdlib", "string", "unistd", "fcntl", "time", "pthread"];
+        let headers = headers.map(|name| format!("#include <{name}.h>\n")).concat();
+        let answer = r#"int answer(char *path) { FILE *f = fopen(path, "w"); fputs("0 0 0 1 1 1", f); return fclose(f); }"#;
+        self.write(format!("class/{id}/main.c"), format!("{headers}{answer}\n{source}\n"))
+            .write(format!("class/{id}/build"), format!("cc -pthread -o run main.c {flags}"))
+    }
+
     /// `pdlab` with these arguments, which are split as a shell would.
     pub fn command(&self, arguments: &str) -> std::process::Command {
         let mut command = std::process::Command::new(BINARY);

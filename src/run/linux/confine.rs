@@ -8,9 +8,9 @@ use landlock::{
     ABI, Access, AccessFs, Ruleset, RulesetAttr, RulesetCreatedAttr, RulesetStatus, Scope, path_beneath_rules,
 };
 
-use super::{checked, seccomp};
+use super::seccomp::{self, checked};
 use crate::run::machine::Protections;
-use crate::run::{Caps, Spec};
+use crate::run::spec::Spec;
 
 /// The first version of Landlock that keeps signals inside a sandbox.
 pub const SCOPES_SIGNALS: u8 = 6;
@@ -67,38 +67,6 @@ pub fn cores() -> Vec<usize> {
         seen.insert(siblings.unwrap_or(core.to_string()))
     });
     [first, siblings].concat()
-}
-
-/// Sets what the program inherits from the whole process, and makes orphans come to this one.
-pub fn prepare_supervisor(caps: &Caps) -> io::Result<()> {
-    // SAFETY: none of these takes a pointer, and nothing in this new process owns a descriptor above 2 yet.
-    unsafe {
-        libc::syscall(libc::SYS_close_range, 3u32, u32::MAX, 0u32);
-        // Without a terminal, Ctrl-C reaches only the grader, and the program cannot type into it.
-        libc::setsid();
-        checked(libc::prctl(libc::PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0).into())?;
-    }
-    // The kernel counts all processes of a user, so this is only a backstop behind the exact count.
-    // So is the CPU limit, for a program whose supervisor has been killed.
-    let load = std::fs::read_to_string("/proc/loadavg").unwrap_or_default();
-    let running = load.split([' ', '/']).nth(4).and_then(|count| count.parse::<u64>().ok());
-    let limits = [
-        (libc::RLIMIT_CORE, 0),
-        (libc::RLIMIT_FSIZE, caps.file),
-        (libc::RLIMIT_CPU, (caps.cpu + caps.wall).as_secs() + 5),
-        (libc::RLIMIT_NPROC, running.map_or(u64::MAX, |running| running + 2 * caps.processes + 4096)),
-    ];
-    for (resource, value) in limits {
-        let mut limit = libc::rlimit { rlim_cur: 0, rlim_max: 0 };
-        // SAFETY: the pointers are to a live local variable.
-        unsafe {
-            checked(libc::getrlimit(resource, &mut limit).into())?;
-            limit.rlim_max = limit.rlim_max.min(value as libc::rlim_t);
-            limit.rlim_cur = limit.rlim_max;
-            checked(libc::setrlimit(resource, &limit).into())?;
-        }
-    }
-    std::env::set_current_dir("/")
 }
 
 fn no_new_privileges() -> io::Result<()> {

@@ -15,6 +15,7 @@ use std::path::{Path, PathBuf};
 use libc::c_long;
 
 use super::tree;
+use crate::run::spec::Spec;
 
 /// Calls whose first argument is the process or thread to signal.
 pub const SIGNALS: [c_long; 5] = [
@@ -49,8 +50,24 @@ pub fn metadata_calls() -> impl Iterator<Item = MetadataCall> {
     by_path.into_iter().map(call(None, Some(0))).chain(by_descriptor).chain(at.map(call(Some(0), Some(1))))
 }
 
+/// Answers calls on a thread of its own, until no process is left to make any.
+pub fn start(listener: OwnedFd, spec: Spec) {
+    std::thread::spawn(move || {
+        while has_question(&listener) {
+            answer(&listener, &spec.scratch);
+        }
+    });
+}
+
+fn has_question(listener: &OwnedFd) -> bool {
+    let mut polled = libc::pollfd { fd: listener.as_raw_fd(), events: libc::POLLIN, revents: 0 };
+    // SAFETY: the pointer is to one live structure. Only a signal makes the call fail.
+    while unsafe { libc::poll(&mut polled, 1, -1) } < 0 {}
+    polled.revents & libc::POLLIN != 0
+}
+
 /// Answers one waiting call. If its process has died meanwhile, there is nobody to tell.
-pub fn answer(listener: &OwnedFd, scratch: &Path) {
+fn answer(listener: &OwnedFd, scratch: &Path) {
     // SAFETY: the structure is plain numbers, and the kernel asks for it zeroed.
     let mut question = unsafe { std::mem::zeroed::<libc::seccomp_notif>() };
     // SAFETY: this request fills in the structure above.

@@ -8,7 +8,7 @@ use std::os::fd::{FromRawFd, OwnedFd};
 use libc::{c_long, sock_filter};
 
 use super::confine::SCOPES_SIGNALS;
-use super::{checked, mediate};
+use super::mediate;
 use crate::run::machine::Protections;
 
 /// The kernel's name for this instruction set.
@@ -59,6 +59,10 @@ const OWN_PROCESS: [c_long; 4] =
 
 const ALLOW: u32 = libc::SECCOMP_RET_ALLOW;
 const ASK: u32 = libc::SECCOMP_RET_USER_NOTIF;
+
+pub fn checked(result: c_long) -> io::Result<c_long> {
+    if result < 0 { Err(io::Error::last_os_error()) } else { Ok(result) }
+}
 
 const fn fail(errno: i32) -> u32 {
     libc::SECCOMP_RET_ERRNO | errno as u32

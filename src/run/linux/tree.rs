@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 use std::fs;
+use std::path::Path;
 
 fn numbered(folder: &str) -> impl Iterator<Item = i32> + use<> {
     fs::read_dir(folder)
@@ -12,9 +13,14 @@ fn numbered(folder: &str) -> impl Iterator<Item = i32> + use<> {
 }
 
 /// The fields of `/proc/<pid>/stat`, numbered as in proc(5).
-struct Stat(Vec<u64>);
+struct Stat {
+    /// Whether it is running, or waiting for a core.
+    is_ready: bool,
+    numbers: Vec<u64>,
+}
 
 impl Stat {
+    const STATE: usize = 3;
     const PARENT: usize = 4;
     const GROUP: usize = 5;
     const TIMES: [usize; 4] = [14, 15, 16, 17];
@@ -22,20 +28,21 @@ impl Stat {
     const RESIDENT_PAGES: usize = 24;
 
     fn of(pid: i32) -> Option<Self> {
+        Self::read(&format!("/proc/{pid}/stat"))
+    }
+
+    fn read(path: &str) -> Option<Self> {
         // The second field is the program's name, which may hold anything.
-        let line = fs::read(format!("/proc/{pid}/stat")).ok()?;
-        let fields = str::from_utf8(&line[line.iter().rposition(|&byte| byte == b')')? + 1..]).ok()?;
-        Some(Self(
-            fields
-                .split_whitespace()
-                .take(Self::RESIDENT_PAGES)
-                .map(|field| field.parse().unwrap_or(0))
-                .collect(),
-        ))
+        let line = fs::read(path).ok()?;
+        let name_end = line.iter().rposition(|&byte| byte == b')')?;
+        let fields = str::from_utf8(&line[name_end + 1..]).ok()?.trim_start();
+        let numbers =
+            fields.split_whitespace().take(Self::RESIDENT_PAGES).map(|field| field.parse().unwrap_or(0));
+        Some(Self { is_ready: fields.starts_with('R'), numbers: numbers.collect() })
     }
 
     fn field(&self, number: usize) -> u64 {
-        self.0.get(number - 3).copied().unwrap_or(0)
+        self.numbers.get(number - Self::STATE).copied().unwrap_or(0)
     }
 }
 
@@ -104,45 +111,85 @@ pub struct Sample {
     pub cpu_s: f64,
     pub memory_bytes: u64,
     pub processes: u64,
+    /// Threads that are running or waiting for a core, counted up to the number of cores.
+    pub ready_threads: usize,
+}
+
+/// A process and its resident memory.
+struct Resident {
+    pid: i32,
+    bytes: u64,
 }
 
 /// What the live descendants use. Counting stops past `most_processes`.
-pub fn sample(peak_bytes: u64, most_processes: u64) -> Sample {
-    // SAFETY: `sysconf` takes no pointers.
-    let [ticks, page] =
-        [libc::_SC_CLK_TCK, libc::_SC_PAGESIZE].map(|name| unsafe { libc::sysconf(name) } as u64);
-    let (mut sample, mut residents) = (Sample::default(), Vec::new());
+pub fn sample(peak_bytes: u64, most_processes: u64, cores: usize) -> Sample {
+    let ticks_per_second = rustix::param::clock_ticks_per_second() as f64;
+    let page_bytes = rustix::param::page_size() as u64;
+    let mut sample = Sample::default();
+    let mut residents = Vec::new();
     descendants(|pid| {
         if let Some(stat) = Stat::of(pid) {
-            sample.cpu_s +=
-                Stat::TIMES.iter().map(|&time| stat.field(time)).sum::<u64>() as f64 / ticks as f64;
+            let ticks: u64 = Stat::TIMES.iter().map(|&time| stat.field(time)).sum();
+            sample.cpu_s += ticks as f64 / ticks_per_second;
             sample.processes += stat.field(Stat::THREADS).max(1);
-            residents.push((pid, stat.field(Stat::RESIDENT_PAGES) * page));
+            sample.ready_threads += ready_threads(pid, &stat, cores - sample.ready_threads);
+            residents.push(Resident { pid, bytes: stat.field(Stat::RESIDENT_PAGES) * page_bytes });
         }
         sample.processes <= most_processes
     });
-    sample.memory_bytes = residents.iter().map(|&(_, bytes)| bytes).sum();
-    // Forked processes share pages, which that sum counts for each. Reading their fair shares slows
-    // a program down, so it is done only if the others add a good deal and the peak is at stake.
-    let largest = residents.iter().map(|&(_, bytes)| bytes).max().unwrap_or(0);
-    if sample.memory_bytes > peak_bytes && sample.memory_bytes > largest + (32 << 20) {
-        sample.memory_bytes =
-            residents.iter().map(|&(pid, resident)| proportional_share(pid).unwrap_or(resident)).sum();
-    } else if residents.len() > 1 {
-        sample.memory_bytes = largest;
-    }
+    sample.memory_bytes = memory_of(&residents, peak_bytes);
     sample
 }
 
-fn proportional_share(pid: i32) -> Option<u64> {
-    match fs::read_to_string(format!("/proc/{pid}/smaps_rollup")) {
-        Ok(text) => Some(
-            text.lines().find_map(|line| {
-                line.strip_prefix("Pss:")?.trim().strip_suffix(" kB")?.parse::<u64>().ok()
-            })? * 1024,
-        ),
-        Err(error) if error.kind() == std::io::ErrorKind::PermissionDenied => None,
-        // It has ended since it was listed.
-        Err(_) => Some(0),
+/// How many threads of a process are ready to run, counting no further than `most`.
+fn ready_threads(pid: i32, stat: &Stat, most: usize) -> usize {
+    if stat.field(Stat::THREADS) <= 1 || most == 0 {
+        return usize::from(stat.is_ready).min(most);
+    }
+    let threads = numbered(&format!("/proc/{pid}/task"));
+    let stats = threads.filter_map(|thread| Stat::read(&format!("/proc/{pid}/task/{thread}/stat")));
+    stats.filter(|stat| stat.is_ready).take(most).count()
+}
+
+/// Forked processes share pages, which a plain sum counts for each. Reading their fair shares slows
+/// a program down, so it is done only if the smaller ones add a good deal and the peak is at stake.
+fn memory_of(residents: &[Resident], peak_bytes: u64) -> u64 {
+    const A_GOOD_DEAL: u64 = 32 << 20;
+    let sum: u64 = residents.iter().map(|resident| resident.bytes).sum();
+    let largest = residents.iter().map(|resident| resident.bytes).max().unwrap_or(0);
+    if sum <= peak_bytes || sum <= largest + A_GOOD_DEAL {
+        return largest;
+    }
+    let share =
+        |resident: &Resident| fair_share(Path::new(&format!("/proc/{}", resident.pid)), resident.bytes);
+    residents.iter().map(share).sum()
+}
+
+/// The memory of the process with this folder in /proc, each shared page divided among its users.
+fn fair_share(process: &Path, resident_bytes: u64) -> u64 {
+    // Kernels before 4.14 have only the second file, and some have neither.
+    for name in ["smaps_rollup", "smaps"] {
+        if let Ok(text) = fs::read_to_string(process.join(name)) {
+            let kibibytes =
+                |line: &str| line.strip_prefix("Pss:")?.trim().strip_suffix(" kB")?.parse::<u64>().ok();
+            return text.lines().filter_map(kibibytes).sum::<u64>() * 1024;
+        }
+    }
+    let has_ended = !process.exists();
+    if has_ended { 0 } else { resident_bytes }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn memory_counts_on_a_kernel_without_smaps_rollup() {
+        let process = tempfile::tempdir().unwrap();
+        assert_eq!(fair_share(process.path(), 7000), 7000);
+        fs::write(process.path().join("smaps"), "Rss: 8 kB\nPss: 4 kB\nPss_Dirty: 4 kB\nPss:  1 kB\n")
+            .unwrap();
+        assert_eq!(fair_share(process.path(), 7000), 5 * 1024);
+        assert_eq!(fair_share(&process.path().join("ended"), 7000), 0);
     }
 }
