@@ -3,7 +3,7 @@
 use super::{Status, output};
 use crate::error::Result;
 use crate::formats::text::counted;
-use crate::run::machine::{Machine, Protections};
+use crate::run::machine::{Machine, Means, Protection};
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  pdlab doctor")]
@@ -22,16 +22,17 @@ struct Findings {
 }
 
 pub fn run(args: Args) -> Result<Status> {
-    let machine = Machine::this(Protections::available());
+    let machine = Machine::this(Means::available().protections());
     let can_grade = machine.protections.are_enough();
     if args.json {
         return output::json(&Findings { can_grade, machine }).map(|()| Status::Done);
     }
     output::print(format_args!("{}, {}, {}", machine.cpu, counted(machine.cores, "core"), machine.system))?;
-    for (name, holds, meaning, needs) in machine.protections.list() {
-        match holds {
-            true => output::labelled(output::GOOD, "yes", format_args!("  {name:<14} {meaning}"))?,
-            false => output::labelled(output::BAD, "no", format_args!("   {name:<14} needs {needs}"))?,
+    for Protection { name, holds, meaning, needs } in machine.protections.list() {
+        if holds {
+            output::labelled(output::GOOD, "yes", format_args!("  {name:<14} {meaning}"))?;
+        } else {
+            output::labelled(output::BAD, "no", format_args!("   {name:<14} needs {needs}"))?;
         }
     }
     output::print(if can_grade {

@@ -21,7 +21,7 @@ struct Class {
     /// Runs of each program on each case [default: the lab's]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
     repeats: Option<u16>,
-    /// Run programs without confining their files and network
+    /// Run programs without confining their files
     #[arg(long)]
     no_sandbox: bool,
     /// SUBMISSIONS is one student's submission

@@ -20,7 +20,7 @@ pub struct Args {
     /// Write the handout, as the lab now stands
     #[arg(long, value_name = "FILE")]
     handout: Option<PathBuf>,
-    /// Run programs without confining their files and network
+    /// Run programs without confining their files
     #[arg(long)]
     no_sandbox: bool,
     /// Print the findings as JSON

@@ -201,6 +201,15 @@ fn oddities(plan: &Plan, results: &Results) -> Vec<String> {
                 .to_owned(),
         );
     }
+    let confined =
+        results.machines.iter().map(|machine| machine.protections).filter(|given| given.are_enough());
+    let lacking: BTreeSet<&str> = confined.flat_map(|given| given.lacking()).collect();
+    if !lacking.is_empty() {
+        warnings.push(format!(
+            "programs ran without some protections ({}); `pdlab doctor` says what those need",
+            some_of(lacking, 5)
+        ));
+    }
     if class.len() > 2
         && class.iter().all(|submission| submission.cases.iter().all(|case| !case.verdict.is_legal()))
     {

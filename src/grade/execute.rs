@@ -15,7 +15,7 @@ use super::trial::Trials;
 use crate::error::{AtPath, Error, Result};
 use crate::parallel;
 use crate::run::access::Access;
-use crate::run::machine::{self, Machine, Protections};
+use crate::run::machine::{self, Machine, Means};
 use crate::run::workspace::Workspace;
 
 /// Why the harness could not make a build or run, by journal key.
@@ -40,8 +40,8 @@ pub fn execute(
     programs.retain(|&entrant| matches!(plan.entrants[entrant].work, Work::Program { .. }));
     programs.sort_unstable();
     programs.dedup();
-    let available = Protections::available();
-    if !programs.is_empty() && options.sandbox && !available.are_enough() {
+    let available = Means::available();
+    if !programs.is_empty() && options.sandbox && !available.protections().are_enough() {
         return Err(Error::invalid(
             "this machine cannot confine programs' files and network; `pdlab doctor` says why. To run them unconfined, pass --no-sandbox",
         ));
@@ -56,7 +56,8 @@ pub fn execute(
             .iter()
             .map(|(name, value)| (name.clone(), value.replace("{lab}", &lab_folder.to_string_lossy()))),
     );
-    let machine = Machine::this(if options.sandbox { available } else { available.unconfined() });
+    let machine =
+        Machine::this(if options.sandbox { available } else { available.without_files() }.protections());
     let trials = Trials { plan, journal, options, workspace: &workspace.path, access, machine };
     let executor = Executor { options, failures: Mutex::default(), fatal: OnceLock::new() };
 

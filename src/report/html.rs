@@ -218,7 +218,7 @@ pub fn report(results: &Results) -> String {
         @if results.machines.is_empty() { p.muted { "No program was run." } }
         ul {
             @for machine in &results.machines {
-                @let held: Vec<&str> = machine.protections.list().into_iter().filter(|protection| protection.1).map(|protection| protection.0).collect();
+                @let held: Vec<&str> = machine.protections.list().into_iter().filter(|protection| protection.holds).map(|protection| protection.name).collect();
                 li { (machine.cpu) ", " (counted(machine.cores, "core")) ", " (machine.system) ". Protections: " (if held.is_empty() { "none".to_owned() } else { held.join(", ") }) "." }
             }
             @if let Some(spread) = results.noise.spread { li { "Repeats of one program typically differ by " (decimal(100.0 * spread, 1)) "%." } }

@@ -2,6 +2,49 @@
 
 use serde::{Deserialize, Serialize};
 
+/// The first versions of Landlock that keep a program from emptying others' files, and from signalling others.
+pub const LANDLOCK_COVERS_TRUNCATION: u8 = 3;
+pub const LANDLOCK_COVERS_SIGNALS: u8 = 6;
+
+/// What a kernel offers for confining programs.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Means {
+    pub landlock_abi: u8,
+    pub seccomp: bool,
+    pub notifications: bool,
+    pub proc: bool,
+}
+
+impl Means {
+    /// What this machine gives, found by trying.
+    pub fn available() -> Self {
+        super::platform::means()
+    }
+
+    /// What remains with `--no-sandbox`: all that does not confine files.
+    pub fn without_files(self) -> Self {
+        Self { landlock_abi: 0, ..self }
+    }
+
+    pub fn protections(self) -> Protections {
+        let has_landlock = self.landlock_abi > 0;
+        Protections {
+            files: has_landlock,
+            network: self.seccomp,
+            signals: self.landlock_abi >= LANDLOCK_COVERS_SIGNALS || self.notifications,
+            file_metadata: has_landlock && self.notifications,
+            process_tree: self.proc,
+            landlock_abi: self.landlock_abi,
+            notifications: self.notifications,
+        }
+    }
+}
+
+/// Whether `PDLAB_WITHOUT` names one of the kernel's means, to try a lab as on a machine that lacks it.
+pub fn is_turned_off(means: &str) -> bool {
+    std::env::var("PDLAB_WITHOUT").is_ok_and(|list| list.split(',').any(|name| name.trim() == means))
+}
+
 /// The protections that programs run under.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
@@ -19,53 +62,72 @@ pub struct Protections {
     pub process_tree: bool,
     /// The version of the kernel's Landlock interface, or 0.
     pub landlock_abi: u8,
+    /// Seccomp can refer a system call to the supervisor.
+    pub notifications: bool,
+}
+
+/// One protection in words.
+pub struct Protection {
+    pub name: &'static str,
+    pub holds: bool,
+    pub meaning: &'static str,
+    pub needs: &'static str,
 }
 
 impl Protections {
-    /// What this machine gives, found by trying.
-    pub(crate) fn available() -> Self {
-        super::platform::probe()
-    }
-
-    /// What remains with `--no-sandbox`.
-    pub(crate) fn unconfined(self) -> Self {
-        Self { process_tree: self.process_tree, ..Self::default() }
-    }
-
     /// Whether strangers' programs may run.
     pub(crate) fn are_enough(self) -> bool {
         self.files && self.network
     }
 
-    /// Each protection's name, whether it holds, what it means, and what it needs.
-    pub(crate) fn list(self) -> [(&'static str, bool, &'static str, &'static str); 5] {
+    /// Whether Landlock is what confines files.
+    pub(crate) fn relies_on_landlock(self) -> bool {
+        self.landlock_abi > 0
+    }
+
+    /// Whether signals stay within a run without the supervisor's help.
+    pub(crate) fn kernel_confines_signals(self) -> bool {
+        self.landlock_abi >= LANDLOCK_COVERS_SIGNALS
+    }
+
+    pub(crate) fn list(self) -> [Protection; 5] {
         [
-            (
-                "files",
-                self.files,
-                "programs read toolchains and their own files, and write one folder",
-                "Linux 5.13 with Landlock enabled",
-            ),
-            ("network", self.network, "programs cannot open sockets", "seccomp, on x86-64 or 64-bit ARM"),
-            (
-                "signals",
-                self.signals,
-                "programs can signal only their own processes",
-                "Linux 6.12, or seccomp notifications",
-            ),
-            (
-                "file metadata",
-                self.file_metadata,
-                "modes and times of other files cannot be changed",
-                "Linux 5.5 with seccomp notifications",
-            ),
-            (
-                "process tree",
-                self.process_tree,
-                "limits cover all descendants, and none outlives its run",
-                "Linux with /proc",
-            ),
+            Protection {
+                name: "files",
+                holds: self.files,
+                meaning: "programs read toolchains and their own files, and write one folder",
+                needs: "Linux 5.13 with Landlock enabled",
+            },
+            Protection {
+                name: "network",
+                holds: self.network,
+                meaning: "programs cannot open sockets",
+                needs: "seccomp, on x86-64 or 64-bit ARM",
+            },
+            Protection {
+                name: "signals",
+                holds: self.signals,
+                meaning: "programs can signal only their own processes",
+                needs: "Linux 6.12, or seccomp notifications",
+            },
+            Protection {
+                name: "file metadata",
+                holds: self.file_metadata,
+                meaning: "modes and times of other files cannot be changed",
+                needs: "Landlock with seccomp notifications",
+            },
+            Protection {
+                name: "process tree",
+                holds: self.process_tree,
+                meaning: "limits cover all descendants, and none outlives its run",
+                needs: "Linux with /proc",
+            },
         ]
+    }
+
+    /// The names of the protections that do not hold.
+    pub(crate) fn lacking(self) -> Vec<&'static str> {
+        self.list().iter().filter(|protection| !protection.holds).map(|protection| protection.name).collect()
     }
 }
 

@@ -4,13 +4,13 @@
 use std::io::{self, Read};
 use std::time::{Duration, Instant};
 
-use super::machine::Protections;
+use super::machine::Means;
 use super::outcome::{End, Outcome, Printed, Usage};
 use super::spec::Spec;
 use super::workspace;
 
-pub fn probe() -> Protections {
-    Protections::default()
+pub fn means() -> Means {
+    Means::default()
 }
 
 /// No core can be reserved, so these only count the jobs.
@@ -84,7 +84,7 @@ mod tests {
                 printed: 100,
             },
             cores: cores(),
-            protections: probe(),
+            protections: means().protections(),
         };
         supervise(&spec).unwrap().unwrap()
     }

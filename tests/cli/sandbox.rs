@@ -10,7 +10,7 @@ use std::process::{Child, Command};
 use assert_cmd::assert::OutputAssertExt;
 use serde_json::Value;
 
-use crate::support::{BEST, BINARY, Desk, assert_has, first_case, outcomes, signal, wait_until};
+use crate::support::{BEST, BINARY, Desk, Kernel, assert_has, first_case, outcomes, signal, wait_until};
 
 const LIMITS: &str = "repeats = 2\nbuild = 'sh build'\ntime_limit = '3s'\ncpu_limit = '1s'\nmemory_limit = '100MiB'\n\
                       process_limit = 30\nfile_limit = '4MiB'\noutput_limit = '1MiB'";
@@ -65,7 +65,7 @@ impl Class {
         reason: &'static str,
     ) {
         self.add(id, script, verdict, reason);
-        let headers = ["stdlib", "string", "unistd", "sched", "arpa/inet", "sys/un", "sys/shm"]
+        let headers = ["stdlib", "string", "unistd", "sched", "fcntl", "arpa/inet", "sys/un", "sys/shm"]
             .map(|name| format!("#include <{name}.h>\n"))
             .concat();
         self.desk.write(
@@ -87,7 +87,7 @@ impl Class {
         command
     }
 
-    fn grade(&self, flags: &str, landlock: Option<&str>) -> Value {
+    fn grade(&self, flags: &str, kernel: Kernel) -> Value {
         // The binary may lie where the other user cannot go.
         Command::new("cp").arg(BINARY).arg(self.desk.path("pdlab")).assert().success();
         for entry in walkdir::WalkDir::new(self.desk.path("")).into_iter().filter(|_| self.user.is_some()) {
@@ -100,7 +100,7 @@ impl Class {
         command
             .env("TMPDIR", self.desk.path("tmp"))
             .env("GRADER_TOKEN", "classified")
-            .envs(landlock.map(|abi| ("PDLAB_LANDLOCK_ABI", abi)));
+            .envs(kernel.variables());
         serde_json::from_slice(&command.assert().success().get_output().stdout).unwrap()
     }
 
@@ -190,7 +190,7 @@ fn each_limit_has_its_verdict_and_nothing_survives() {
         class.add("locks-its-folder", &format!("{BEST}; mkdir -p a/b; chmod 0 \"$2\" a/b a"), "ok", "");
         class.add("build-detaches", BEST, "ok", "");
         class.desk.write("class/build-detaches/build", format!("(setsid {nap} &)"));
-        let results = class.grade("", None);
+        let results = class.grade("", Kernel::THIS);
         class.check(&results);
         assert!(first_case(&results, "sleeps")["limit"]["measured"].as_f64().unwrap() >= 3.0);
         assert_eq!(survivors(&marker(1)), 0);
@@ -199,11 +199,12 @@ fn each_limit_has_its_verdict_and_nothing_survives() {
 
 #[test]
 fn each_protection_holds() {
-    // Landlock 4 is Ubuntu 24.04's, and 1 is 22.04's.
-    for (user, landlock) in
-        users().into_iter().flat_map(|user| [None, Some("4"), Some("1")].map(|abi| (user, abi)))
-    {
+    for (user, kernel) in users().into_iter().flat_map(|user| Kernel::ALL.map(|kernel| (user, kernel))) {
         let mut class = Class::new(user);
+        class
+            .desk
+            .edit("lab/lab.toml", "repeats", "read = ['../public']\nrepeats")
+            .write("public/note", "kept");
         let root = class.desk.path("").display().to_string();
         class.desk.write("private/note", "classified").write("results/earlier", "classified");
         let (tcp, _unix) = (
@@ -221,10 +222,13 @@ fn each_protection_holds() {
         class.forbid("writes-outside", &format!("touch {root}/private/planted"));
         class.forbid("writes-the-case", "(echo >>\"$1\")");
         class.forbid("changes-a-mode", &format!("chmod 600 {root}/private/note"));
+        let only_if_refused = format!("./helper || exit 42; {BEST}");
+        let empties = format!("return open(\"{root}/public/note\", O_RDONLY | O_TRUNC) >= 0;");
+        class.add_c("empties-a-readable-file", &empties, &only_if_refused, "ok", "");
+        let on_files = class.expected.len();
         class.forbid("signals-the-grader", &format!("kill -s CONT {grader}"));
         class.forbid("signals-the-supervisor", "kill -s CONT $PPID");
         class.forbid("signals-a-bystander", &format!("kill -s CONT {}", bystander.0.id()));
-        let only_if_refused = format!("./helper || exit 42; {BEST}");
         let connects = |family: &str, address: String| {
             format!("{address}; return !connect(socket({family}, SOCK_STREAM, 0), (void *)&a, sizeof a);")
         };
@@ -257,7 +261,7 @@ fn each_protection_holds() {
         let ordinary = "set -e; sleep 9 & kill $!; mkdir d; cp \"$1\" d/copy; chmod +x d/copy; touch d/copy \"$TMPDIR/t\"; cat /proc/self/status >/dev/null";
         class.add("does-ordinary-things", &format!("{ordinary}; {BEST}"), "ok", "");
 
-        let results = class.grade("", landlock);
+        let results = class.grade("", kernel);
         class.check(&results);
         assert_eq!(results["machines"][0]["protections"]["signals"], true);
         assert!(!class.desk.path("private/planted").exists());
@@ -265,11 +269,18 @@ fn each_protection_holds() {
             fs::metadata(class.desk.path("private/note")).unwrap().permissions().mode() & 0o777,
             0o600
         );
-        if landlock.is_none() {
-            // Each attempt works without the sandbox, so it is the sandbox that stopped it.
-            let unconfined = class.grade("--no-sandbox", None);
-            attempts.iter().for_each(|(id, ..)| assert_eq!(outcomes(&unconfined)[*id], "crashed", "{id}"));
+        assert_eq!(class.desk.read("public/note"), "kept");
+        if kernel == Kernel::THIS {
+            let unconfined = class.grade("--no-sandbox", kernel);
             assert_has(&unconfined["warnings"], "without a sandbox");
+            for (id, ..) in &attempts[on_files..] {
+                assert_eq!(outcomes(&unconfined)[*id], "ok 2", "{id} with --no-sandbox");
+            }
+            // Each attempt works without any confinement, so it is the sandbox that stopped it.
+            let bare = class.grade("--no-sandbox --out bare", Kernel { without: "seccomp", ..kernel });
+            for (id, ..) in &attempts {
+                assert_eq!(outcomes(&bare)[*id], "crashed", "{id}");
+            }
         }
     }
 }
@@ -283,6 +294,14 @@ fn without_confinement_programs_are_refused() {
     old_kernel("grade lab class").code(2).stderr(predicates::str::contains("--no-sandbox"));
     old_kernel("grade lab class --no-sandbox").success();
     assert_eq!(desk.json("doctor", 0)["can_grade"], true);
+}
+
+#[test]
+fn a_protection_that_is_lost_is_warned_about() {
+    let desk = Desk::with_lab("");
+    desk.student("any", BEST);
+    let results = desk.grade_on(Kernel { landlock: "4", without: "namespaces,notifications" });
+    assert_has(&results["warnings"], "without some protections (file metadata, signals)");
 }
 
 #[test]

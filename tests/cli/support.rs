@@ -20,6 +20,26 @@ pub fn repository(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
 }
 
+/// A kernel for this one to act as.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Kernel {
+    pub landlock: &'static str,
+    pub without: &'static str,
+}
+
+impl Kernel {
+    pub const THIS: Self = Self { landlock: "99", without: "" };
+    pub const ALL: [Self; 3] = [
+        Self::THIS,
+        Self { landlock: "4", without: "namespaces" },
+        Self { landlock: "1", without: "namespaces" },
+    ];
+
+    pub fn variables(self) -> [(&'static str, &'static str); 2] {
+        [("PDLAB_LANDLOCK_ABI", self.landlock), ("PDLAB_WITHOUT", self.without)]
+    }
+}
+
 pub struct Desk(tempfile::TempDir);
 
 impl Desk {
@@ -129,6 +149,13 @@ impl Desk {
 
     pub fn grade(&self) -> Value {
         self.json("grade lab class", 0)
+    }
+
+    /// Grades afresh, as on another kernel.
+    pub fn grade_on(&self, kernel: Kernel) -> Value {
+        let mut command = self.command(&format!("grade lab class --json --out 'on {kernel:?}'"));
+        serde_json::from_slice(&command.envs(kernel.variables()).assert().success().get_output().stdout)
+            .unwrap()
     }
 
     /// The number of lines in a results folder's journals.

@@ -11,9 +11,13 @@
 //! - The *main* thread collects what is printed, and samples the process tree against the limits
 //!   (`watch`). When the program ends or passes one, it kills the tree until the reaper has none left.
 
+mod calls;
 mod confine;
+mod filter;
 mod limits;
 mod mediate;
+mod probe;
+mod question;
 mod reaper;
 mod seccomp;
 mod tree;
@@ -26,7 +30,7 @@ use std::sync::mpsc;
 use std::thread::ScopedJoinHandle;
 use std::time::{Duration, Instant};
 
-pub use self::confine::{cores, probe};
+pub use self::probe::{cores, means};
 use self::reaper::{Reaped, Started};
 use self::watch::{Alarms, Finish, Watch};
 use super::outcome::{End, Outcome};

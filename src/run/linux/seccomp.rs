@@ -1,15 +1,14 @@
-//! The system call filter. It closes what Landlock leaves open: the network, other processes, and
-//! kernel objects that would outlive a run. It is assembled here because the crates for this either
-//! need a C library or cannot ask a supervisor.
+//! The rules of the system call filter. It closes what file confinement leaves open: the network,
+//! other processes, and kernel objects that would outlive a run.
 
 use std::io;
 use std::os::fd::{FromRawFd, OwnedFd};
 
-use libc::{c_long, sock_filter};
+use libc::c_long;
 
-use super::confine::SCOPES_SIGNALS;
-use super::mediate;
-use crate::run::machine::Protections;
+use super::calls::{self, FileCall};
+use super::filter::{Action, Filter, Test};
+use crate::run::machine::{LANDLOCK_COVERS_TRUNCATION, Protections};
 
 /// The kernel's name for this instruction set.
 const ARCHITECTURE: Option<u32> = match () {
@@ -57,112 +56,106 @@ const ATTRIBUTES: [c_long; 6] = [
 const OWN_PROCESS: [c_long; 4] =
     [libc::SYS_prlimit64, libc::SYS_sched_setscheduler, libc::SYS_sched_setparam, libc::SYS_sched_setattr];
 
-const ALLOW: u32 = libc::SECCOMP_RET_ALLOW;
-const ASK: u32 = libc::SECCOMP_RET_USER_NOTIF;
+const REFUSE: Action = Action::Fail(libc::EPERM);
+const PRETEND_ABSENT: Action = Action::Fail(libc::ENOSYS);
 
-pub fn checked(result: c_long) -> io::Result<c_long> {
-    if result < 0 { Err(io::Error::last_os_error()) } else { Ok(result) }
-}
-
-const fn fail(errno: i32) -> u32 {
-    libc::SECCOMP_RET_ERRNO | errno as u32
-}
-
-/// A classic BPF program over `seccomp_data`. Between rules, the accumulator holds the call's number.
-struct Filter(Vec<sock_filter>);
-
-impl Filter {
-    const NUMBER: u32 = 0;
-    const ARCHITECTURE: u32 = 4;
-    const ARGUMENTS: u32 = 16;
-
-    fn emit(&mut self, code: u32, k: u32, jt: u8, jf: u8) {
-        self.0.push(sock_filter { code: code as u16, jt, jf, k });
-    }
-
-    fn load(&mut self, offset: u32) {
-        self.emit(libc::BPF_LD | libc::BPF_W | libc::BPF_ABS, offset, 0, 0);
-    }
-
-    /// Ends with `action` if comparing the accumulator with `value` gives `outcome`.
-    fn end_if(&mut self, comparison: u32, value: u32, outcome: bool, action: u32) {
-        self.emit(libc::BPF_JMP | comparison, value, u8::from(!outcome), u8::from(outcome));
-        self.emit(libc::BPF_RET, action, 0, 0);
-    }
-
-    fn always(&mut self, calls: impl IntoIterator<Item = c_long>, action: u32) {
-        calls.into_iter().for_each(|call| self.end_if(libc::BPF_JEQ, call as u32, true, action));
-    }
-
-    /// Like `end_if`, on the low 32 bits of one argument of one call.
-    fn on_argument(
-        &mut self,
-        call: c_long,
-        argument: u32,
-        (comparison, value, outcome): (u32, u32, bool),
-        action: u32,
-    ) {
-        self.emit(libc::BPF_JMP | libc::BPF_JEQ, call as u32, 0, 4);
-        self.load(Self::ARGUMENTS + 8 * argument);
-        self.end_if(comparison, value, outcome, action);
-        self.load(Self::NUMBER);
-    }
-}
-
-fn build(architecture: u32, protections: Protections) -> Filter {
-    let (is, is_not, refused) =
-        (|value| (libc::BPF_JEQ, value, true), |value| (libc::BPF_JEQ, value, false), fail(libc::EPERM));
-    let mut filter = Filter(Vec::new());
-    filter.load(Filter::ARCHITECTURE);
-    filter.end_if(libc::BPF_JEQ, architecture, false, libc::SECCOMP_RET_KILL_PROCESS);
-    filter.load(Filter::NUMBER);
-    filter.end_if(libc::BPF_JGE, FIRST_UNKNOWN, true, fail(libc::ENOSYS));
-
-    filter.always([libc::SYS_socket], fail(libc::EACCES));
+fn close_network(filter: &mut Filter) {
+    let denied = Action::Fail(libc::EACCES);
+    filter.always([libc::SYS_socket], denied);
     // A pair of datagram sockets could send to any named one. Of the types, only stream (1) and seqpacket (5) lack this bit.
-    filter.on_argument(libc::SYS_socketpair, 1, (libc::BPF_JSET, 2, true), fail(libc::EACCES));
-    filter.always(REFUSED, refused);
-    filter.always(ABSENT, fail(libc::ENOSYS));
-    filter.always(ATTRIBUTES, fail(libc::EOPNOTSUPP));
+    filter.when(libc::SYS_socketpair, Test::bits(1, libc::SOCK_DGRAM, libc::SOCK_DGRAM), denied);
+}
+
+fn close_other_processes(filter: &mut Filter) {
+    filter.always(REFUSED, REFUSE);
+    filter.always(ABSENT, PRETEND_ABSENT);
+    filter.always(ATTRIBUTES, Action::Fail(libc::EOPNOTSUPP));
     // Thread libraries stop on an error here, so leaving the cores seems to work and does nothing.
-    filter.always([libc::SYS_sched_setaffinity], fail(0));
-    OWN_PROCESS.into_iter().for_each(|call| filter.on_argument(call, 0, is_not(0), refused));
-    (0..2).for_each(|argument| filter.on_argument(libc::SYS_setpriority, argument, is_not(0), refused));
-    if protections.landlock_abi < 3 {
-        filter.always([libc::SYS_truncate], refused);
+    filter.always([libc::SYS_sched_setaffinity], Action::Fail(0));
+    for call in OWN_PROCESS {
+        filter.when(call, Test::differs(0, 0), REFUSE);
     }
+    filter.when(libc::SYS_setpriority, Test::differs(0, libc::PRIO_PROCESS as i32), REFUSE);
+    filter.when(libc::SYS_setpriority, Test::differs(1, 0), REFUSE);
 
     // The launcher is inside the sandbox for a moment, and killing it would kill the supervisor.
-    // SAFETY: `gettid` takes no arguments.
-    let targets = [std::process::id(), unsafe { libc::syscall(libc::SYS_gettid) } as u32];
-    for (call, target) in mediate::SIGNALS.into_iter().flat_map(|call| targets.map(|target| (call, target))) {
-        filter.on_argument(call, 0, is(target), refused);
+    let supervisor = std::process::id() as i32;
+    let launcher = rustix::thread::gettid().as_raw_nonzero().get();
+    for call in calls::SIGNALS {
+        filter.when(call, Test::equals(0, supervisor), REFUSE);
+        filter.when(call, Test::equals(0, launcher), REFUSE);
     }
-    if protections.file_metadata {
-        filter.always(mediate::metadata_calls().map(|call| call.number), ASK);
+}
+
+/// Before its version 3, Landlock lets a program empty any file that it may read.
+fn close_truncation(filter: &mut Filter) {
+    filter.always([libc::SYS_truncate], REFUSE);
+    // Its flags lie in memory, where a filter cannot see them.
+    filter.always([libc::SYS_openat2], PRETEND_ABSENT);
+    const NEITHER_READ_NOR_WRITE: i32 = 3;
+    for (call, kind) in calls::file_calls() {
+        let FileCall::Open { flags, .. } = kind else { continue };
+        for access in [libc::O_RDONLY, NEITHER_READ_NOR_WRITE] {
+            let truncates =
+                Test::bits(flags as u32, libc::O_TRUNC | NEITHER_READ_NOR_WRITE, libc::O_TRUNC | access);
+            filter.when(call, truncates, Action::Fail(libc::EACCES));
+        }
     }
-    if protections.file_metadata && protections.landlock_abi < SCOPES_SIGNALS {
-        const SET_OWNER: [u32; 2] = [8, 15];
-        filter.always(mediate::SIGNALS, ASK);
-        filter.always([libc::SYS_pidfd_send_signal], fail(libc::ENOSYS));
-        SET_OWNER
-            .into_iter()
-            .for_each(|command| filter.on_argument(libc::SYS_fcntl, 1, is(command), refused));
+}
+
+fn ask_about_files(filter: &mut Filter) {
+    for (call, kind) in calls::file_calls() {
+        if let FileCall::Metadata(_) = kind {
+            filter.always([call], Action::Ask);
+        }
     }
-    filter.emit(libc::BPF_RET, ALLOW, 0, 0);
+}
+
+fn ask_about_signals(filter: &mut Filter) {
+    filter.always(calls::SIGNALS, Action::Ask);
+    // These send signals without naming their target in an argument.
+    const F_SETOWN_EX: i32 = 15;
+    filter.always([libc::SYS_pidfd_send_signal], PRETEND_ABSENT);
+    filter.when(libc::SYS_fcntl, Test::equals(1, libc::F_SETOWN), REFUSE);
+    filter.when(libc::SYS_fcntl, Test::equals(1, F_SETOWN_EX), REFUSE);
+}
+
+fn rules(architecture: u32, protections: Protections) -> Filter {
+    let mut filter = Filter::new(architecture, FIRST_UNKNOWN);
+    close_network(&mut filter);
+    close_other_processes(&mut filter);
+    if protections.relies_on_landlock() && protections.landlock_abi < LANDLOCK_COVERS_TRUNCATION {
+        close_truncation(&mut filter);
+    }
+    if protections.notifications && protections.relies_on_landlock() {
+        ask_about_files(&mut filter);
+    }
+    if protections.notifications && !protections.kernel_confines_signals() {
+        ask_about_signals(&mut filter);
+    }
     filter
 }
 
-/// Filters the calling thread. Returns where questions arrive, if the protections need any asked.
+/// Filters the calling thread. Returns where questions arrive, if the protections have any asked.
 pub fn install(protections: Protections) -> io::Result<Option<OwnedFd>> {
-    let Filter(mut code) = build(ARCHITECTURE.ok_or(io::ErrorKind::Unsupported)?, protections);
+    rustix::thread::set_no_new_privs(true)?;
+    let mut code = rules(ARCHITECTURE.ok_or(io::ErrorKind::Unsupported)?, protections).finish();
     let program = libc::sock_fprog { len: code.len() as u16, filter: code.as_mut_ptr() };
-    // Without this flag some kernels turn on a speculation barrier that slows programs down.
-    let flags = libc::SECCOMP_FILTER_FLAG_SPEC_ALLOW
-        | if protections.file_metadata { libc::SECCOMP_FILTER_FLAG_NEW_LISTENER } else { 0 };
-    // SAFETY: `program` points to `code`, which outlives the call.
-    let listener =
-        checked(unsafe { libc::syscall(libc::SYS_seccomp, libc::SECCOMP_SET_MODE_FILTER, flags, &program) })?;
+    let install_with = |flags: libc::c_ulong| {
+        // Without this flag some kernels turn on a speculation barrier that slows programs down.
+        let flags = flags | libc::SECCOMP_FILTER_FLAG_SPEC_ALLOW;
+        // SAFETY: `program` points to `code`, which outlives the call.
+        let result =
+            unsafe { libc::syscall(libc::SYS_seccomp, libc::SECCOMP_SET_MODE_FILTER, flags, &program) };
+        if result < 0 { Err(io::Error::last_os_error()) } else { Ok(result) }
+    };
+    if !protections.notifications {
+        return install_with(0).map(|_| None);
+    }
+    // Since Linux 5.19, a signal need not interrupt a call that the supervisor has begun to answer.
+    let listen = libc::SECCOMP_FILTER_FLAG_NEW_LISTENER;
+    let listener = install_with(listen | libc::SECCOMP_FILTER_FLAG_WAIT_KILLABLE_RECV)
+        .or_else(|_| install_with(listen))?;
     // SAFETY: with that flag the call returns a new descriptor, which nothing else owns.
-    Ok(protections.file_metadata.then(|| unsafe { OwnedFd::from_raw_fd(listener as i32) }))
+    Ok(Some(unsafe { OwnedFd::from_raw_fd(listener as i32) }))
 }
