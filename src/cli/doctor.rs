@@ -1,9 +1,12 @@
 //! `pdlab doctor`
 
 use super::{Status, output};
-use crate::error::Result;
+use crate::error::{AtPath, Result};
 use crate::formats::text::counted;
-use crate::run::machine::{Machine, Means, Protection};
+use crate::run::machine::{Machine, Protection};
+use crate::run::toolchains::Toolchains;
+use crate::run::workspace::Workspace;
+use crate::run::{Sandbox, Setup};
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  pdlab doctor")]
@@ -14,31 +17,67 @@ pub struct Args {
 }
 
 #[derive(serde::Serialize)]
-struct Findings {
+struct Findings<'a> {
     /// Whether `grade` runs programs without `--no-sandbox`.
     can_grade: bool,
     #[serde(flatten)]
-    machine: Machine,
+    machine: &'a Machine,
+    why_no_namespaces: Option<&'a str>,
+    /// What works on a student's machine and not in this sandbox.
+    differences: Vec<&'static str>,
 }
 
 pub fn run(args: Args) -> Result<Status> {
-    let machine = Machine::this(Means::available().protections());
-    let can_grade = machine.protections.are_enough();
+    let sandbox = Sandbox::new(Setup {
+        runner: &std::env::current_exe().at("pdlab")?,
+        workspace: &Workspace::new()?,
+        toolchains: Toolchains::find(),
+        opened: &[],
+        secrets: &[],
+        confines_files: true,
+    });
+    let protections = sandbox.machine.protections;
+    let findings = Findings {
+        can_grade: protections.are_enough(),
+        machine: &sandbox.machine,
+        why_no_namespaces: sandbox.why_no_namespaces.as_deref(),
+        differences: protections.differences(),
+    };
     if args.json {
-        return output::json(&Findings { can_grade, machine }).map(|()| Status::Done);
+        output::json(&findings)?;
+    } else {
+        print(&findings)?;
     }
+    Ok(Status::Done)
+}
+
+fn print(findings: &Findings) -> Result<()> {
+    let machine = findings.machine;
     output::print(format_args!("{}, {}, {}", machine.cpu, counted(machine.cores, "core"), machine.system))?;
-    for Protection { name, holds, meaning, needs } in machine.protections.list() {
+    let namespaces = Protection {
+        name: "namespaces",
+        holds: machine.protections.namespaces,
+        meaning: "each run has its own /tmp and /dev/shm, and sees no other process",
+        needs: "a kernel that lets users make namespaces",
+    };
+    for Protection { name, holds, meaning, needs } in
+        machine.protections.list().into_iter().chain([namespaces])
+    {
         if holds {
             output::labelled(output::GOOD, "yes", format_args!("  {name:<14} {meaning}"))?;
         } else {
             output::labelled(output::BAD, "no", format_args!("   {name:<14} needs {needs}"))?;
         }
     }
-    output::print(if can_grade {
+    if let Some(cause) = findings.why_no_namespaces {
+        output::print(format_args!("With namespaces, {cause}."))?;
+    }
+    for difference in &findings.differences {
+        output::print(format_args!("Unlike on a student's machine, {difference}."))?;
+    }
+    output::print(if findings.can_grade {
         "`pdlab grade` can run programs here."
     } else {
         "`pdlab grade` runs programs here only with --no-sandbox."
-    })?;
-    Ok(Status::Done)
+    })
 }

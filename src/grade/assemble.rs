@@ -129,7 +129,7 @@ fn case_info(plan: &Plan, index: usize, judge: &Judge, reference: Option<&Record
         name: case.name.clone(),
         hidden: case.hidden,
         weight: case.weight,
-        time_limit_s: plan.caps(index).wall.as_secs_f64(),
+        time_limit_s: plan.run.caps(loaded).wall.as_secs_f64(),
         initial_cost: loaded.baseline,
         reference_cost,
         reference_optimal: solved.is_some()

@@ -3,94 +3,110 @@
 //! All builds come first, so that no compiler runs beside a timed program. Nothing is checked here
 //! either: outputs are only stored.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
+use std::io::ErrorKind;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Mutex, OnceLock};
+use std::sync::{Mutex, OnceLock, PoisonError};
 
-use super::GradeOptions;
-use super::journal::Journal;
+use super::build::{self, Built};
+use super::harness::Harness;
+use super::journal::{Journal, Record};
 use super::plan::{Plan, Task, Work};
-use super::trial::Trials;
-use crate::error::{AtPath, Error, Result};
+use super::trial::Trial;
+use super::{GradeOptions, reference};
+use crate::error::{Error, Result};
 use crate::parallel;
-use crate::run::access::Access;
-use crate::run::machine::{self, Machine, Means};
+use crate::run::machine;
 use crate::run::workspace::Workspace;
+use crate::submission::Fault;
 
 /// Why the harness could not make a build or run, by journal key.
 pub type Failures = HashMap<String, String>;
 
+/// Where programs run, and what they must not see.
+pub struct Site<'a> {
+    pub journal: &'a Journal,
+    pub workspace: &'a Workspace,
+    pub secrets: &'a [PathBuf],
+}
+
 struct Executor<'a> {
+    plan: &'a Plan<'a>,
+    journal: &'a Journal,
     options: &'a GradeOptions,
+    /// Missing if the options name no runner, so that only the reference can be solved.
+    harness: Option<Harness<'a>>,
+    /// One for each entrant.
+    builds: Vec<OnceLock<Built>>,
     failures: Mutex<Failures>,
     /// What ends the whole grading: an interruption, or a disk that takes no more.
     fatal: OnceLock<Error>,
 }
 
-/// Makes `tasks`. `secrets` are folders that no program may read. Returns what failed, and adds to `warnings`.
+/// Makes `tasks`. Returns what failed, and adds to `warnings`.
 pub fn execute(
     plan: &Plan,
     tasks: &[Task],
-    (journal, workspace, secrets): (&Journal, &Workspace, &[PathBuf]),
+    site: Site,
     options: &GradeOptions,
     warnings: &mut Vec<String>,
 ) -> Result<Failures> {
-    let mut programs: Vec<usize> = tasks.iter().map(|task| task.entrant).collect();
-    programs.retain(|&entrant| matches!(plan.entrants[entrant].work, Work::Program { .. }));
-    programs.sort_unstable();
-    programs.dedup();
-    let available = Means::available();
-    if !programs.is_empty() && options.sandbox && !available.protections().are_enough() {
-        return Err(Error::invalid(
-            "this machine cannot confine programs' files and network; `pdlab doctor` says why. To run them unconfined, pass --no-sandbox",
-        ));
+    let is_program = |&entrant: &usize| matches!(plan.entrants[entrant].work, Work::Program { .. });
+    let programs: BTreeSet<usize> = tasks.iter().map(|task| task.entrant).filter(is_program).collect();
+    let programs: Vec<usize> = programs.into_iter().collect();
+    let mut harness = None;
+    if plan.times_reference {
+        harness = Some(Harness::new(plan.lab, site.journal, site.workspace, site.secrets, options)?);
     }
-    let extra: Vec<PathBuf> = plan.run.read.iter().map(|folder| plan.lab.folder.join(folder)).collect();
-    extra.iter().try_for_each(|folder| folder.metadata().map(drop).at(folder))?;
-    let mut access = Access::find(&extra, &[secrets, std::slice::from_ref(&workspace.path)].concat());
-    let lab_folder = plan.lab.folder.canonicalize().at(&plan.lab.folder)?;
-    access.environment.extend(
-        plan.run
-            .env
-            .iter()
-            .map(|(name, value)| (name.clone(), value.replace("{lab}", &lab_folder.to_string_lossy()))),
-    );
-    let machine =
-        Machine::this(if options.sandbox { available } else { available.without_files() }.protections());
-    let trials = Trials { plan, journal, options, workspace: &workspace.path, access, machine };
-    let executor = Executor { options, failures: Mutex::default(), fatal: OnceLock::new() };
-
-    let cores = machine::cores();
-    if cores.len() < plan.run.cores {
-        return Err(Error::invalid(format!(
-            "the lab gives each run {} cores, but there are only {}",
-            plan.run.cores,
-            cores.len()
-        )));
+    if let Some(harness) = harness.as_ref().filter(|_| !programs.is_empty()) {
+        harness.require_confinement()?;
     }
-    let slots: Vec<&[usize]> = cores.chunks_exact(plan.run.cores).collect();
-    // Timed runs leave half of the machine idle, for the supervisors and for the other halves of hyperthreaded cores.
-    let jobs =
-        options.jobs.unwrap_or(if plan.lab.powers().1 > 0.0 { slots.len() / 2 } else { slots.len() }).max(1);
-    if jobs > slots.len() {
-        warnings.push(format!("running {} jobs, not {jobs}, so that each has cores of its own", slots.len()));
-    }
-    let build_slots = &slots[..options.jobs.unwrap_or(slots.len()).clamp(1, slots.len())];
-    executor.share_out("building", &programs, build_slots, |&entrant, cores| {
-        (plan.build_key(entrant), trials.build(entrant, cores))
-    });
-    let is_built = |task: &&Task| {
-        executor.failures.lock().is_ok_and(|failures| !failures.contains_key(&plan.build_key(task.entrant)))
+    let executor = Executor {
+        plan,
+        journal: site.journal,
+        options,
+        harness,
+        builds: plan.entrants.iter().map(|_| OnceLock::new()).collect(),
+        failures: Mutex::default(),
+        fatal: OnceLock::new(),
     };
-    let tasks: Vec<Task> = tasks.iter().filter(is_built).copied().collect();
-    executor.share_out("running", &tasks, &slots[..jobs.min(slots.len())], |&task, cores| {
-        (plan.key(task), trials.run(task, cores))
+
+    let slots = slots(plan.run.cores)?;
+    let build_jobs = options.jobs.unwrap_or(slots.len()).clamp(1, slots.len());
+    let run_jobs = run_jobs(plan, options, slots.len(), warnings);
+    executor.share_out("building", &programs, &slots[..build_jobs], |&entrant, cores| {
+        executor.note(plan.build_key(entrant), executor.build(entrant, cores));
+    });
+    executor.share_out("running", tasks, &slots[..run_jobs], |&task, cores| {
+        executor.note(plan.key(task), executor.run(task, cores));
     });
     match executor.fatal.into_inner() {
         Some(error) => Err(error),
         None => Ok(executor.failures.into_inner().unwrap_or_default()),
     }
+}
+
+/// The machine's cores, in groups of as many as one run gets.
+pub fn slots(cores_per_run: usize) -> Result<Vec<Vec<usize>>> {
+    let cores = machine::cores();
+    if cores.len() < cores_per_run {
+        let available = cores.len();
+        return Err(Error::invalid(format!(
+            "the lab gives each run {cores_per_run} cores, but there are only {available}"
+        )));
+    }
+    Ok(cores.chunks_exact(cores_per_run).map(<[usize]>::to_vec).collect())
+}
+
+/// Timed runs leave half of the machine idle, for the supervisors and for the other halves of hyperthreaded cores.
+fn run_jobs(plan: &Plan, options: &GradeOptions, slots: usize, warnings: &mut Vec<String>) -> usize {
+    let is_timed = plan.lab.powers().1 > 0.0;
+    let jobs = options.jobs.unwrap_or(if is_timed { slots / 2 } else { slots });
+    if jobs > slots {
+        warnings.push(format!("running {slots} jobs, not {jobs}, so that each has cores of its own"));
+    }
+    jobs.clamp(1, slots)
 }
 
 impl Executor<'_> {
@@ -99,35 +115,90 @@ impl Executor<'_> {
         &self,
         stage: &'static str,
         items: &[T],
-        slots: &[&[usize]],
-        work: impl Fn(&T, &[usize]) -> (String, Result<()>) + Sync,
+        slots: &[Vec<usize>],
+        work: impl Fn(&T, &[usize]) + Sync,
     ) {
-        let (next, done) = (AtomicUsize::new(0), AtomicUsize::new(0));
+        let next = AtomicUsize::new(0);
+        let done = AtomicUsize::new(0);
         self.options.progress.report(stage, 0, items.len());
         parallel::each(slots, |cores| {
-            while let Some(item) =
-                items.get(next.fetch_add(1, Ordering::Relaxed)).filter(|_| self.fatal.get().is_none())
-            {
-                let (key, result) = if self.options.is_stopped() {
-                    (String::new(), Err(Error::Interrupted))
-                } else {
-                    work(item, cores)
-                };
-                match result {
-                    Ok(()) => (),
-                    Err(error @ Error::Interrupted) => drop(self.fatal.set(error)),
-                    Err(error) if self.is_fatal(&error) => drop(self.fatal.set(error)),
-                    Err(error) => {
-                        drop(self.failures.lock().map(|mut failures| failures.insert(key, error.to_string())))
-                    }
+            while let Some(item) = items.get(next.fetch_add(1, Ordering::Relaxed)) {
+                if self.options.is_stopped() {
+                    self.fatal.get_or_init(|| Error::Interrupted);
                 }
+                if self.fatal.get().is_some() {
+                    return;
+                }
+                work(item, cores);
                 self.options.progress.report(stage, done.fetch_add(1, Ordering::Relaxed) + 1, items.len());
             }
         });
     }
 
+    /// Notes why the build or run with this key could not be made, if it could not.
+    fn note(&self, key: String, result: Result<()>) {
+        let Err(error) = result else { return };
+        if self.is_fatal(&error) {
+            self.fatal.get_or_init(|| error);
+        } else {
+            self.failures.lock().unwrap_or_else(PoisonError::into_inner).insert(key, error.to_string());
+        }
+    }
+
     fn is_fatal(&self, error: &Error) -> bool {
-        use std::io::ErrorKind::{QuotaExceeded, StorageFull};
-        matches!(error, Error::Io { path, source } if path.starts_with(&self.options.out) || matches!(source.kind(), StorageFull | QuotaExceeded))
+        match error {
+            Error::Interrupted => true,
+            Error::Io { path, .. } if path.starts_with(&self.options.out) => true,
+            Error::Io { source, .. } => {
+                matches!(source.kind(), ErrorKind::StorageFull | ErrorKind::QuotaExceeded)
+            }
+            _ => false,
+        }
+    }
+
+    fn harness(&self) -> Result<&Harness<'_>> {
+        let missing = || Error::invalid("running programs needs the path of the pdlab binary as `runner`");
+        self.harness.as_ref().ok_or_else(missing)
+    }
+
+    fn build(&self, index: usize, cores: &[usize]) -> Result<()> {
+        let entrant = &self.plan.entrants[index];
+        let tree = match (self.plan.load_tree(&entrant.submission), &entrant.work) {
+            (Ok(tree), Work::Program { digest }) if tree.digest() == *digest => tree,
+            (Err(Fault::Harness(error)), _) => return Err(error),
+            _ => return Err(Error::invalid("the submission changed while it was being graded")),
+        };
+        let built = build::build(self.harness()?, &tree, &self.plan.run, cores)?;
+        if let Some(record) = built.record.clone() {
+            let about = format!("build of {}", entrant.submission.id);
+            self.journal.put(&self.plan.build_key(index), about, Some(record))?;
+        }
+        self.builds[index].get_or_init(|| built);
+        Ok(())
+    }
+
+    fn run(&self, task: Task, cores: &[usize]) -> Result<()> {
+        if self.plan.is_moot(task, self.journal) {
+            return Ok(());
+        }
+        let record = if matches!(self.plan.entrants[task.entrant].work, Work::Reference) {
+            self.solve_as_reference(task, cores)?
+        } else if let Some(built) = self.builds[task.entrant].get() {
+            let harness = self.harness()?;
+            let case = &self.plan.cases[task.case];
+            Trial { harness, built, run: &self.plan.run, case, repeat: task.repeat, cores }.make()?.record
+        } else {
+            // Why the harness could not build it has been noted.
+            return Ok(());
+        };
+        self.journal.put(&self.plan.key(task), self.plan.describe(task), Some(record))
+    }
+
+    fn solve_as_reference(&self, task: Task, cores: &[usize]) -> Result<Record> {
+        let case = &self.plan.cases[task.case];
+        match &self.harness {
+            Some(harness) => reference::run_timed(harness, &self.plan.run, case, cores),
+            None => reference::solve_here(self.plan.lab, case, self.journal),
+        }
     }
 }

@@ -1,15 +1,19 @@
 //! Grading a class: plan the runs, make those that the journal lacks, judge, score and rank.
 
 mod assemble;
+mod build;
 mod execute;
+mod harness;
 mod journal;
 mod judge;
 mod outputs;
 mod plan;
 mod points;
 mod rank;
+mod reference;
 pub mod results;
 mod score;
+mod scratch;
 pub mod slurm;
 mod trial;
 pub mod verify;
@@ -19,7 +23,7 @@ use std::str::FromStr;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use self::execute::Failures;
+use self::execute::{Failures, Site};
 use self::journal::{Journal, Role};
 use self::plan::{Plan, Work};
 use self::results::Results;
@@ -173,7 +177,7 @@ pub(crate) fn grade_fully(lab: &Lab, path: &Path, options: &GradeOptions) -> Res
         return Err(Error::invalid(format!("there is no submission `{unknown}`; there are {known}")));
     }
     // Submissions and cases may be links to elsewhere, so each is a secret in its own right.
-    let mut secrets = vec![lab.folder.clone(), submissions_path, options.out.clone(), std::env::temp_dir()];
+    let mut secrets = vec![lab.folder.clone(), submissions_path, options.out.clone()];
     secrets.extend(lab.cases.iter().map(|case| lab.folder.join(&case.input)));
     secrets.extend(
         submissions
@@ -216,9 +220,13 @@ pub(crate) fn grade_fully(lab: &Lab, path: &Path, options: &GradeOptions) -> Res
             others.iter().try_for_each(|other| journal.import(other)).map(|()| Failures::new())?
         }
         (_, tasks) if tasks.is_empty() => Failures::new(),
-        (Executor::Local, tasks) => {
-            execute::execute(&plan, &tasks, (&journal, &workspace, &secrets), options, &mut warnings)?
-        }
+        (Executor::Local, tasks) => execute::execute(
+            &plan,
+            &tasks,
+            Site { journal: &journal, workspace: &workspace, secrets: &secrets },
+            options,
+            &mut warnings,
+        )?,
         (Executor::Slurm(settings), _) => slurm::execute(&plan, &journal, path, settings, options)?,
     };
     let mut results = assemble::assemble(&plan, &journal, &failures, options, warnings)?;

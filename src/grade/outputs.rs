@@ -1,10 +1,10 @@
 //! Picking up outputs: from a submission of finished files, or from the folder of a run.
 
-use std::fs;
 use std::path::Path;
 
 use super::journal::{Journal, Output, Record};
-use crate::error::{AtPath, Result};
+use super::scratch::{Found, Scratch};
+use crate::error::Result;
 use crate::formats::text::{bytes, some_of};
 use crate::lab::{Case, Lab, LoadedCase};
 use crate::submission::Tree;
@@ -22,16 +22,6 @@ pub fn found(names: impl IntoIterator<Item = impl AsRef<str>>) -> String {
     }
 }
 
-/// The files in a folder and below, in order.
-pub fn listing(folder: &Path) -> Vec<String> {
-    let entries = walkdir::WalkDir::new(folder).max_depth(3).sort_by_file_name().into_iter().flatten();
-    let files = entries.filter(|entry| !entry.file_type().is_dir());
-    files
-        .filter_map(|entry| Some(entry.path().strip_prefix(folder).ok()?.to_string_lossy().into_owned()))
-        .take(1000)
-        .collect()
-}
-
 fn too_large(size: u64, case: &LoadedCase) -> Option<Output> {
     let (size, limit) = (Some(size).filter(|&size| size > case.output_limit())?, case.output_limit());
     Some(Output::Unusable(format!(
@@ -45,25 +35,20 @@ pub fn store(content: &[u8], case: &LoadedCase, journal: &Journal) -> Result<Out
     too_large(content.len() as u64, case).map_or_else(|| journal.store(content).map(Output::Stored), Ok)
 }
 
-/// The size of a plain file inside `scratch`, or else what it is instead. Nothing if it does not exist.
-pub fn inspect(path: &Path, scratch: &Path) -> Option<Result<u64, &'static str>> {
-    let metadata = path.symlink_metadata().ok()?;
-    Some(match metadata.file_type() {
-        kind if kind.is_symlink() => Err("a link"),
-        kind if kind.is_dir() => Err("a folder"),
-        kind if !kind.is_file() => Err("a pipe or another special file"),
-        _ if !path.canonicalize().is_ok_and(|path| path.starts_with(scratch)) => Err("behind a link"),
-        _ => Ok(metadata.len()),
-    })
-}
-
-/// The output that a run left at `path`. Nothing of the run is alive by now, so it cannot change under us.
-pub fn of_run(path: &Path, scratch: &Path, case: &LoadedCase, journal: &Journal) -> Result<Option<Output>> {
-    Ok(match inspect(path, scratch) {
-        None => None,
-        Some(Err(what)) => Some(Output::Unusable(format!("the output is {what}, not a plain file"))),
-        Some(Ok(size)) if size > case.output_limit() => too_large(size, case),
-        Some(Ok(_)) => Some(store(&fs::read(path).at(path)?, case, journal)?),
+/// The output that a run left in `file`, if it left anything there.
+pub fn of_run(
+    scratch: &Scratch,
+    file: &Path,
+    case: &LoadedCase,
+    journal: &Journal,
+) -> Result<Option<Output>> {
+    Ok(match scratch.inspect(file) {
+        Found::Nothing => None,
+        Found::Other(what) => Some(Output::Unusable(format!("the output is {what}, not a plain file"))),
+        Found::File { size } => match scratch.read(file, case.output_limit())? {
+            Some(content) => Some(Output::Stored(journal.store(&content)?)),
+            None => too_large(size, case),
+        },
     })
 }
 

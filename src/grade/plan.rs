@@ -131,8 +131,8 @@ impl<'a> Plan<'a> {
         build = run.env.iter().fold(build, |hasher, (name, value)| hasher.field(name).field(value));
         build =
             run.read.iter().fold(build, |hasher, folder| hasher.field(folder.to_string_lossy().as_bytes()));
-        plan.build_settings = with_caps(build, plan.build_caps()).finish();
-        for (index, case) in cases.iter().enumerate() {
+        plan.build_settings = with_caps(build, run.build_caps()).finish();
+        for case in cases {
             let files =
                 case.files.iter().fold(Hasher::default().field(&case.case.name), |hasher, (name, bytes)| {
                     hasher.field(name).field(bytes)
@@ -155,37 +155,9 @@ impl<'a> Plan<'a> {
                 Some(stack) => program.field(format!("stack {stack}")),
                 None => program,
             };
-            plan.case_settings.push([with_caps(program, plan.caps(index)).finish(), reference.finish()]);
+            plan.case_settings.push([with_caps(program, run.caps(case)).finish(), reference.finish()]);
         }
         plan
-    }
-
-    pub fn build_caps(&self) -> Caps {
-        let Run { build_time_limit: wall, build_memory_limit: memory, .. } = self.run;
-        Caps {
-            wall,
-            cpu: wall * self.run.cores as u32,
-            memory,
-            stack: 64 << 20,
-            processes: 512,
-            file: 1 << 30,
-            printed: 8 << 20,
-        }
-    }
-
-    pub fn caps(&self, case: usize) -> Caps {
-        let (run, case) = (&self.run, &self.cases[case]);
-        let wall = case.case.time_limit.unwrap_or(run.time_limit);
-        Caps {
-            wall,
-            cpu: run.cpu_limit.unwrap_or(wall * run.cores as u32),
-            memory: run.memory_limit,
-            stack: run.stack_limit.unwrap_or(run.memory_limit),
-            processes: run.process_limit as u64,
-            file: run.file_limit.unwrap_or((64 << 20).max(2 * case.output_limit())),
-            printed: run.output_limit
-                + if run.output.as_deref() == Some("stdout") { case.output_limit() } else { 0 },
-        }
     }
 
     /// Whether a reference solver takes every case.

@@ -1,275 +1,148 @@
-//! One build or one run, from setting up its folder to its line in the journal.
+//! One run of a built submission on one case: setting up its folder, and picking up what it leaves.
 
-use std::fs;
 use std::path::{Path, PathBuf};
-use std::time::Duration;
+use std::sync::{MutexGuard, PoisonError};
 
-use super::journal::{Journal, Output, Record};
-use super::plan::{Plan, Task, Work};
-use super::{GradeOptions, outputs};
-use crate::error::{AtPath, Error, Result};
-use crate::lab::Template;
-use crate::run::access::Access;
-use crate::run::machine::Machine;
-use crate::run::{self, Caps, End, Outcome, Spec, workspace};
-use crate::submission::Fault;
+use super::build::Built;
+use super::harness::Harness;
+use super::journal::{Output, Record};
+use super::outputs;
+use super::scratch::{self, CASE, Listing, Scratch, WORK};
+use crate::error::Result;
+use crate::lab::{LoadedCase, Run, Variables};
+use crate::run::{End, Job, Outcome, workspace};
 
-/// A scheduler that cancels a job signals its processes one by one, so a program may die before the
-/// grader hears of it. A shard waits this long before it believes a run.
-const CANCELLATION_DELAY: Duration = Duration::from_millis(200);
 const MAX_CLAIMS_BYTES: u64 = 8 << 20;
 
-pub struct Trials<'a> {
-    pub plan: &'a Plan<'a>,
-    pub journal: &'a Journal,
-    pub options: &'a GradeOptions,
-    pub workspace: &'a Path,
-    pub access: Access,
-    pub machine: Machine,
+/// A run that is to be made.
+pub struct Trial<'a> {
+    pub harness: &'a Harness<'a>,
+    pub built: &'a Built,
+    pub run: &'a Run,
+    pub case: &'a LoadedCase,
+    /// From 0.
+    pub repeat: usize,
+    pub cores: &'a [usize],
 }
 
-impl Trials<'_> {
-    fn built(&self, entrant: usize) -> PathBuf {
-        self.workspace.join(format!("build-{entrant}"))
-    }
+/// A run that has been made, with its folder still there.
+pub struct Finished<'a> {
+    pub record: Record,
+    _scratch: Scratch,
+    /// Dropped after the folder is gone, so that the next run finds the place empty.
+    _turn: Option<MutexGuard<'a, PathBuf>>,
+}
 
-    /// A spec for running in `scratch/work`, with `scratch/tmp` as home and temporary folder.
-    fn spec(&self, command: Vec<String>, scratch: &Path, caps: Caps, cores: &[usize]) -> Result<Spec> {
-        let temporary = scratch.join("tmp");
-        fs::create_dir_all(&temporary).at(&temporary)?;
-        let mut environment =
-            ["HOME", "TMPDIR"].map(|name| (name.to_owned(), temporary.display().to_string())).to_vec();
-        // Java does not look at TMPDIR.
-        environment.push((
-            "JAVA_TOOL_OPTIONS".to_owned(),
-            format!("-XX:-UsePerfData \"-Djava.io.tmpdir={}\"", temporary.display()),
-        ));
-        environment.extend(self.access.environment.iter().cloned());
-        let (readable, protections) = (self.access.readable.clone(), self.machine.protections);
-        Ok(Spec {
-            command,
-            folder: scratch.join("work"),
-            environment,
-            scratch: scratch.to_owned(),
-            readable,
-            caps,
-            cores: cores.to_vec(),
-            protections,
-        })
-    }
+/// Where a run's results are expected, within its scratch folder.
+struct Places {
+    output: PathBuf,
+    claims: Option<PathBuf>,
+}
 
-    /// Runs a spec. What is wrong with the machine comes back as an error, never as an outcome.
-    fn supervise(&self, spec: &Spec) -> Result<Outcome> {
-        let runner = self.options.runner.as_ref().ok_or_else(|| {
-            Error::invalid("running programs needs the path of the pdlab binary as `runner`")
-        })?;
-        let program = &spec.command[0];
-        if !program.contains('/') && !self.access.has_tool(program) {
-            return Err(Error::invalid(format!(
-                "the lab's command needs `{program}`, which is not on this machine's PATH"
-            )));
-        }
-        let outcome = run::run(runner, spec, &self.options.stop)?;
-        if self.options.shard.is_some() || matches!(outcome.end, End::Signalled(_)) {
-            std::thread::sleep(if self.options.shard.is_some() {
-                CANCELLATION_DELAY
-            } else {
-                CANCELLATION_DELAY / 10
-            });
-        }
-        workspace::unlock(&spec.scratch);
-        if self.options.is_stopped() {
-            return Err(Error::Interrupted);
-        }
-        if let Some(fault) = outcome.machine_fault {
-            return Err(Error::invalid(fault));
-        }
-        match &outcome.end {
-            End::NotStarted(cause) if Path::new(program).is_absolute() || !program.contains('/') => {
-                Err(Error::invalid(format!(
-                    "`{program}` cannot be started: {cause}; if it lies outside the toolchains, add its folder to `read`"
-                )))
-            }
-            // A program that could not write is not to blame, unless it filled the disk itself.
-            End::Exited(_) | End::Signalled(_) if workspace::is_full(self.workspace) => {
-                Err(std::io::ErrorKind::StorageFull).at(self.workspace)
-            }
-            _ => Ok(outcome),
-        }
-    }
+impl<'a> Trial<'a> {
+    /// Runs the program from a clean copy of its build, with a copy of the case that it may change.
+    pub fn make(&self) -> Result<Finished<'a>> {
+        let harness = self.harness;
+        let needs_turn = !harness.sandbox.has_fixed_path();
+        let turn = needs_turn.then(|| self.built.place.lock().unwrap_or_else(PoisonError::into_inner));
+        let place = turn.as_deref().cloned().unwrap_or_else(|| harness.new_folder());
+        let scratch = Scratch::new(place, &harness.sandbox)?;
+        workspace::copy(&self.built.snapshot, &scratch.path)?;
 
-    fn record(&self, outcome: Outcome, output: Output) -> Result<Record> {
-        let [stdout, stderr] = [outcome.printed.stdout, outcome.printed.stderr]
-            .map(|text| (!text.is_empty()).then(|| self.journal.store(&text)).transpose());
-        let (usage, machine) = (Some(outcome.usage), Some(self.machine.clone()));
-        Ok(Record {
-            end: outcome.end,
-            usage,
-            output,
-            stdout: stdout?,
-            stderr: stderr?,
-            claims: None,
-            machine,
-        })
-    }
-
-    pub fn build(&self, index: usize, cores: &[usize]) -> Result<()> {
-        let (entrant, scratch, run) = (&self.plan.entrants[index], self.built(index), &self.plan.run);
-        let tree = match (self.plan.load_tree(&entrant.submission), &entrant.work) {
-            (Ok(tree), Work::Program { digest }) if tree.digest() == *digest => tree,
-            (Err(Fault::Harness(error)), _) => return Err(error),
-            _ => return Err(Error::invalid("the submission changed while it was being graded")),
+        let places = self.places();
+        // An output that was handed in along with the program must not pass for the program's.
+        for file in [&places.output].into_iter().chain(&places.claims) {
+            scratch.remove_file(file)?;
+        }
+        let mut variables = lay_out_case(&scratch, self.case, self.run, self.repeat)?;
+        variables.push(("output", vec![scratch.seen(&places.output).display().to_string()]));
+        let job = Job {
+            command: self.run.command.expand(&variables),
+            folder: scratch.seen(&self.built.root),
+            caps: self.run.caps(self.case),
+            cores: self.cores.to_vec(),
+            also_readable: Vec::new(),
         };
-        tree.write(&scratch.join("work"))?;
-        // A script stands in for a compiled program, if nothing that the build names is there.
-        let is_script = run
-            .command
-            .files()
-            .first()
-            .and_then(|program| tree.bytes(program))
-            .is_some_and(|program| program.starts_with(b"#!"));
-        let is_needed =
-            |build: &&Template| !is_script || build.files().is_empty() || tree.has_any(&build.files());
-        let Some(build) = run.build.as_ref().filter(is_needed) else { return Ok(()) };
-        let outcome = self.supervise(&self.spec(
-            build.expand(&Vec::new()),
-            &scratch,
-            self.plan.build_caps(),
-            cores,
-        )?)?;
-        workspace::remove(&scratch.join("tmp"));
-        let lacking = build
-            .files()
-            .first()
-            .filter(|_| !tree.has_any(&build.files()))
-            .map(|file| format!("there is no {file}; {}", outputs::found(tree.names())));
-        let record = self.record(outcome, Output::Missing(lacking.unwrap_or_default()))?;
-        self.journal.put(
-            &self.plan.build_key(index),
-            format!("build of {}", entrant.submission.id),
-            Some(record),
-        )
+        let before = scratch.listing();
+        let outcome = harness.supervise(&scratch.path, job)?;
+        let record = self.pick_up(outcome, &scratch, &places, &before)?;
+        Ok(Finished { record, _scratch: scratch, _turn: turn })
     }
 
-    pub fn run(&self, task: Task, cores: &[usize]) -> Result<()> {
-        if self.plan.is_moot(task, self.journal) {
-            return Ok(());
+    fn places(&self) -> Places {
+        let in_root = |name: &String| self.built.root.join(name.replace("{case}", &self.case.case.name));
+        let usual_output = outputs::usual_name(self.harness.lab, &self.case.case).into();
+        Places {
+            output: self.run.output.as_ref().map_or(usual_output, in_root),
+            claims: self.harness.lab.claims.file.as_ref().map(in_root),
         }
-        let folder = self.workspace.join(format!("run-{}-{}-{}", task.entrant, task.case, task.repeat));
-        let record = match self.plan.entrants[task.entrant].work {
-            Work::Reference if !self.plan.times_reference => self.solve_here(task),
-            _ => self.run_in(&folder, task, cores),
-        };
-        workspace::remove(&folder);
-        self.journal.put(&self.plan.key(task), self.plan.describe(task), Some(record?))
     }
 
-    fn solve_here(&self, task: Task) -> Result<Record> {
-        let (solution, optimal) = self.plan.cases[task.case].instance.solve(self.plan.lab.reference)?;
-        let stdout = self.journal.store(serde_json::json!({ "optimal": optimal }).to_string().as_bytes())?;
-        Ok(Record {
-            stdout: Some(stdout),
-            ..Record::of_output(Output::Stored(self.journal.store(&solution)?))
-        })
-    }
-
-    /// One run from a clean copy of the build, with its own read-only copy of the case.
-    fn run_in(&self, folder: &Path, task: Task, cores: &[usize]) -> Result<Record> {
-        let (plan, case) = (self.plan, &self.plan.cases[task.case]);
-        let (inputs, scratch, work) =
-            (folder.join("case"), folder.join("scratch"), folder.join("scratch/work"));
-        [&inputs, &work].into_iter().try_for_each(|folder| fs::create_dir_all(folder).at(folder))?;
-        case.files.iter().try_for_each(|(name, bytes)| fs::write(inputs.join(name), bytes).at(&inputs))?;
-        let is_reference = matches!(plan.entrants[task.entrant].work, Work::Reference);
-        let named_output = plan
-            .run
-            .output
-            .as_deref()
-            .filter(|_| !is_reference)
-            .map(|name| name.replace("{case}", &case.case.name));
-        let output = named_output
-            .as_ref()
-            .map_or(scratch.join(outputs::usual_name(plan.lab, &case.case)), |name| work.join(name));
-        let claims =
-            plan.lab.claims.file.as_ref().map(|name| work.join(name.replace("{case}", &case.case.name)));
-
-        let mut caps = plan.caps(task.case);
-        let paths: Vec<String> =
-            case.files.iter().map(|(name, _)| inputs.join(name).display().to_string()).collect();
-        let mut variables = case.instance.variables();
-        variables.extend([
-            ("input", paths[..1].to_vec()),
-            ("lef", paths[1..].to_vec()),
-            ("output", vec![output.display().to_string()]),
-            ("case", vec![case.case.name.clone()]),
-            ("seed", vec![(task.repeat + 1).to_string()]),
-            ("time_limit", vec![caps.wall.as_secs_f64().to_string()]),
-        ]);
-        let mut readable = vec![inputs];
-        let command = if let (true, Some(runner), Some(arguments)) =
-            (is_reference, &self.options.runner, case.instance.reference_arguments(plan.lab.reference))
-        {
-            // The reference's work is fixed, so the students' limits do not bind it.
-            caps = Caps {
-                wall: Duration::from_secs(3600),
-                cpu: Duration::from_secs(3600),
-                memory: u64::MAX,
-                file: 1 << 40,
-                ..plan.build_caps()
-            };
-            readable.push(runner.clone());
-            [
-                vec![runner.display().to_string()],
-                arguments.parse::<Template>().map_err(Error::Invalid)?.expand(&variables),
-            ]
-            .concat()
+    /// Nothing of the run is alive by now, so its files cannot change under us.
+    fn pick_up(
+        &self,
+        mut outcome: Outcome,
+        scratch: &Scratch,
+        places: &Places,
+        before: &Listing,
+    ) -> Result<Record> {
+        let journal = self.harness.journal;
+        let output = if outcome.end != End::Exited(0) {
+            Output::Missing(self.missing_program(before))
+        } else if self.run.prints_solution() {
+            outputs::store(&std::mem::take(&mut outcome.printed.stdout), self.case, journal)?
         } else {
-            workspace::copy(&self.built(task.entrant).join("work"), &work)?;
-            // An output that was handed in along with the program must not pass for the program's.
-            [&output]
-                .into_iter()
-                .chain(&claims)
-                .filter(|file| outputs::inspect(file, &scratch).is_some_and(|file| file.is_ok()))
-                .for_each(|file| drop(fs::remove_file(file)));
-            plan.run.command.expand(&variables)
+            let written = outputs::of_run(scratch, &places.output, self.case, journal)?;
+            written.unwrap_or_else(|| Output::Missing(self.missing_output(scratch, before)))
         };
-        let mut spec = self.spec(command, &scratch, caps, cores)?;
-        spec.readable.extend(readable);
-        let (before, program) = (outputs::listing(&work), plan.run.command.files());
-        let is_absent = !program.iter().any(|file| work.join(file).exists());
-        let mut outcome = self.supervise(&spec)?;
-
-        let output = match &outcome.end {
-            End::Exited(0) if named_output.as_deref() == Some("stdout") => {
-                outputs::store(&std::mem::take(&mut outcome.printed.stdout), case, self.journal)?
-            }
-            End::Exited(0) => outputs::of_run(&output, &scratch, case, self.journal)?.unwrap_or_else(|| {
-                let written = outputs::listing(&work).into_iter().filter(|file| !before.contains(file));
-                let place = named_output.unwrap_or("the path that it was given".to_owned());
-                Output::Missing(format!(
-                    "the program wrote nothing to {place}; of new files, {}",
-                    outputs::found(written)
-                ))
-            }),
-            _ if is_reference => {
-                return Err(Error::invalid(format!(
-                    "the reference solver failed: {}",
-                    String::from_utf8_lossy(&outcome.printed.stderr).trim()
-                )));
-            }
-            _ => Output::Missing(
-                program
-                    .first()
-                    .filter(|_| is_absent)
-                    .map(|file| format!("there is no {file}; {}", outputs::found(before)))
-                    .unwrap_or_default(),
-            ),
-        };
-        let claims = claims.filter(|file| {
-            outputs::inspect(file, &scratch)
-                .is_some_and(|size| size.is_ok_and(|size| size <= MAX_CLAIMS_BYTES))
-        });
-        let claims = claims.map(|file| self.journal.store(&fs::read(&file).at(&file)?)).transpose()?;
-        Ok(Record { claims, ..self.record(outcome, output)? })
+        let mut record = self.harness.record(outcome, output)?;
+        if let Some(file) = &places.claims
+            && let Some(claims) = scratch.read(file, MAX_CLAIMS_BYTES)?
+        {
+            record.claims = Some(journal.store(&claims)?);
+        }
+        Ok(record)
     }
+
+    /// What to say of a failed run, if none of the files that its command names was there.
+    fn missing_program(&self, before: &Listing) -> String {
+        let in_submission = before.files().filter(|file| file.starts_with(WORK));
+        let present: Vec<String> =
+            in_submission.map(|file| scratch::path_from(&self.built.root, file)).collect();
+        let expected = self.run.command.files();
+        let is_there = |file: &String| present.iter().any(|name| Path::new(name).starts_with(file));
+        match expected.first() {
+            Some(program) if !expected.iter().any(is_there) => {
+                format!("there is no {program}; {}", outputs::found(present))
+            }
+            _ => String::new(),
+        }
+    }
+
+    fn missing_output(&self, scratch: &Scratch, before: &Listing) -> String {
+        let place = self.run.output.as_deref().unwrap_or("the path that it was given");
+        let written = scratch.listing().new_since(before);
+        let names = written.iter().map(|file| scratch::path_from(&self.built.root, file));
+        format!("the program wrote nothing to {place}; of new files, {}", outputs::found(names))
+    }
+}
+
+/// Writes the case's files into a scratch folder. Returns all placeholders but `{output}`.
+pub fn lay_out_case(scratch: &Scratch, case: &LoadedCase, run: &Run, repeat: usize) -> Result<Variables> {
+    let mut paths = Vec::new();
+    for (name, bytes) in &case.files {
+        let file = Path::new(CASE).join(name);
+        scratch.write(&file, bytes)?;
+        paths.push(scratch.seen(file).display().to_string());
+    }
+    let lefs = paths.split_off(1);
+    let mut variables = case.instance.variables();
+    variables.extend([
+        ("input", paths),
+        ("lef", lefs),
+        ("case", vec![case.case.name.clone()]),
+        ("seed", vec![(repeat + 1).to_string()]),
+        ("time_limit", vec![run.caps(case).wall.as_secs_f64().to_string()]),
+    ]);
+    Ok(variables)
 }

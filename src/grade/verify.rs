@@ -78,7 +78,7 @@ fn reference_alone(lab: &Lab, options: &GradeOptions) -> Result<(Results, Vec<Lo
     let failures = execute::execute(
         &plan,
         &plan.pending(&journal),
-        (&journal, &workspace, &[]),
+        execute::Site { journal: &journal, workspace: &workspace, secrets: &[] },
         options,
         &mut warnings,
     )?;

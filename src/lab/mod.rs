@@ -207,6 +207,11 @@ impl Lab {
         (self.score.cost_power.unwrap_or(cost), time)
     }
 
+    /// The folders that `read` opens to programs.
+    pub(crate) fn opened_folders(&self) -> Vec<PathBuf> {
+        self.run.iter().flat_map(|run| &run.read).map(|folder| self.folder.join(folder)).collect()
+    }
+
     /// Reads the files of every case.
     pub(crate) fn load_cases(&self) -> Result<Vec<LoadedCase>> {
         self.cases.iter().map(|case| case.load(self)).collect()

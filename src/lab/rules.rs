@@ -6,9 +6,11 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
+use super::case::LoadedCase;
 use super::command::Template;
 use super::values;
 use crate::Goal;
+use crate::run::Caps;
 
 /// `[run]`
 #[derive(Clone, Debug, Deserialize)]
@@ -78,6 +80,37 @@ impl Default for Run {
 }
 
 impl Run {
+    pub fn build_caps(&self) -> Caps {
+        Caps {
+            wall: self.build_time_limit,
+            cpu: self.build_time_limit * self.cores as u32,
+            memory: self.build_memory_limit,
+            stack: 64 << 20,
+            processes: 512,
+            file: 1 << 30,
+            printed: 8 << 20,
+        }
+    }
+
+    /// The limits of a run on this case.
+    pub fn caps(&self, case: &LoadedCase) -> Caps {
+        let wall = case.case.time_limit.unwrap_or(self.time_limit);
+        let printed_solution = if self.prints_solution() { case.output_limit() } else { 0 };
+        Caps {
+            wall,
+            cpu: self.cpu_limit.unwrap_or(wall * self.cores as u32),
+            memory: self.memory_limit,
+            stack: self.stack_limit.unwrap_or(self.memory_limit),
+            processes: self.process_limit as u64,
+            file: self.file_limit.unwrap_or((64 << 20).max(2 * case.output_limit())),
+            printed: self.output_limit + printed_solution,
+        }
+    }
+
+    pub fn prints_solution(&self) -> bool {
+        self.output.as_deref() == Some("stdout")
+    }
+
     pub fn validate(&self) -> Result<(), String> {
         let counts =
             [("cores", self.cores), ("repeats", self.repeats), ("process_limit", self.process_limit)];

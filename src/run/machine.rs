@@ -2,13 +2,19 @@
 
 use serde::{Deserialize, Serialize};
 
-/// The first versions of Landlock that keep a program from emptying others' files, and from signalling others.
+/// The first versions of Landlock that let a file move between folders, that keep a program from
+/// emptying others' files, and that keep it from signalling others.
+#[cfg(target_os = "linux")]
+pub const LANDLOCK_ALLOWS_MOVES: u8 = 2;
+#[cfg(target_os = "linux")]
 pub const LANDLOCK_COVERS_TRUNCATION: u8 = 3;
 pub const LANDLOCK_COVERS_SIGNALS: u8 = 6;
 
 /// What a kernel offers for confining programs.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Means {
+    /// Whether they are worth trying, until a `Sandbox` has tried.
+    pub namespaces: bool,
     pub landlock_abi: u8,
     pub seccomp: bool,
     pub notifications: bool,
@@ -23,19 +29,20 @@ impl Means {
 
     /// What remains with `--no-sandbox`: all that does not confine files.
     pub fn without_files(self) -> Self {
-        Self { landlock_abi: 0, ..self }
+        Self { namespaces: false, landlock_abi: 0, ..self }
     }
 
     pub fn protections(self) -> Protections {
         let has_landlock = self.landlock_abi > 0;
         Protections {
-            files: has_landlock,
+            files: self.namespaces || has_landlock,
             network: self.seccomp,
-            signals: self.landlock_abi >= LANDLOCK_COVERS_SIGNALS || self.notifications,
-            file_metadata: has_landlock && self.notifications,
+            signals: self.namespaces || self.landlock_abi >= LANDLOCK_COVERS_SIGNALS || self.notifications,
+            file_metadata: self.namespaces || (has_landlock && self.notifications),
             process_tree: self.proc,
             landlock_abi: self.landlock_abi,
             notifications: self.notifications,
+            namespaces: self.namespaces,
         }
     }
 }
@@ -64,6 +71,8 @@ pub struct Protections {
     pub landlock_abi: u8,
     /// Seccomp can refer a system call to the supervisor.
     pub notifications: bool,
+    /// Each run has its own view of files and processes, with a private `/tmp` and `/dev/shm`.
+    pub namespaces: bool,
 }
 
 /// One protection in words.
@@ -82,12 +91,12 @@ impl Protections {
 
     /// Whether Landlock is what confines files.
     pub(crate) fn relies_on_landlock(self) -> bool {
-        self.landlock_abi > 0
+        self.files && !self.namespaces
     }
 
     /// Whether signals stay within a run without the supervisor's help.
     pub(crate) fn kernel_confines_signals(self) -> bool {
-        self.landlock_abi >= LANDLOCK_COVERS_SIGNALS
+        self.namespaces || self.landlock_abi >= LANDLOCK_COVERS_SIGNALS
     }
 
     pub(crate) fn list(self) -> [Protection; 5] {
@@ -96,7 +105,7 @@ impl Protections {
                 name: "files",
                 holds: self.files,
                 meaning: "programs read toolchains and their own files, and write one folder",
-                needs: "Linux 5.13 with Landlock enabled",
+                needs: "namespaces, or Linux 5.13 with Landlock enabled",
             },
             Protection {
                 name: "network",
@@ -108,13 +117,13 @@ impl Protections {
                 name: "signals",
                 holds: self.signals,
                 meaning: "programs can signal only their own processes",
-                needs: "Linux 6.12, or seccomp notifications",
+                needs: "namespaces, Linux 6.12, or seccomp notifications",
             },
             Protection {
                 name: "file metadata",
                 holds: self.file_metadata,
                 meaning: "modes and times of other files cannot be changed",
-                needs: "Landlock with seccomp notifications",
+                needs: "namespaces, or Landlock with seccomp notifications",
             },
             Protection {
                 name: "process tree",
@@ -123,6 +132,15 @@ impl Protections {
                 needs: "Linux with /proc",
             },
         ]
+    }
+
+    /// What works on a student's machine and, for lack of namespaces or notifications, not here.
+    pub(crate) fn differences(self) -> Vec<&'static str> {
+        let mut differences = Vec::new();
+        if self.relies_on_landlock() {
+            differences.push("a file cannot be opened by name under /tmp; $TMPDIR works");
+        }
+        differences
     }
 
     /// The names of the protections that do not hold.

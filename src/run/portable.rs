@@ -74,6 +74,7 @@ mod tests {
             environment: Vec::new(),
             scratch: folder.path().into(),
             readable: Vec::new(),
+            links: Vec::new(),
             caps: Caps {
                 wall,
                 cpu: wall,

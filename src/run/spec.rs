@@ -10,6 +10,30 @@ use serde::{Deserialize, Serialize};
 use super::outcome::{Excess, Limit, Usage};
 use super::{machine, workspace};
 
+/// Where a program with namespaces sees its scratch folder. It is short, since programs keep file names in small buffers.
+pub const SCRATCH: &str = "/pdlab";
+/// The folder within the scratch folder that is the program's `$TMPDIR` and `$HOME`.
+pub const TEMPORARY: &str = "tmp";
+#[cfg(target_os = "linux")]
+pub const DEVICES: [&str; 5] = ["/dev/null", "/dev/zero", "/dev/full", "/dev/random", "/dev/urandom"];
+
+/// A folder that all of a machine's programs share, and of which each run has its own.
+pub struct SharedFolder {
+    pub path: &'static str,
+    /// Within the scratch folder.
+    pub own_copy: &'static str,
+}
+
+pub const SHARED_FOLDERS: [SharedFolder; 2] =
+    [SharedFolder { path: "/tmp", own_copy: TEMPORARY }, SharedFolder { path: "/dev/shm", own_copy: "shm" }];
+
+/// A symbolic link.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Link {
+    pub path: PathBuf,
+    pub target: PathBuf,
+}
+
 /// A scratch folder may hold this many times the limit on one file.
 const FILES_PER_FOLDER: u64 = 4;
 
@@ -30,11 +54,14 @@ pub struct Caps {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Spec {
     pub command: Vec<String>,
+    /// Where the program starts, as it sees that.
     pub folder: PathBuf,
     pub environment: Vec<(String, String)>,
-    /// The one folder that may be written. `folder` is inside it.
+    /// The one folder that may be written.
     pub scratch: PathBuf,
     pub readable: Vec<PathBuf>,
+    /// Links that lead to what is readable.
+    pub links: Vec<Link>,
     pub caps: Caps,
     pub cores: Vec<usize>,
     /// The protections to apply.

@@ -76,7 +76,7 @@ pub fn unlock(folder: &Path) {
 
 /// Removes a folder, whatever a program did to it. What cannot be removed is left to the next grading.
 pub fn remove(folder: &Path) {
-    if fs::remove_dir_all(folder).is_err() {
+    if fs::remove_dir_all(folder).is_err() && fs::remove_file(folder).is_err() {
         unlock(folder);
         let _ = fs::remove_dir_all(folder);
     }
@@ -99,7 +99,8 @@ pub fn measure(folder: &Path) -> FolderSize {
     size
 }
 
-/// Copies a folder with its links as links. Pipes and the like are left out.
+/// Copies a folder with its links as links, and its files with their times, which `make` and Python go by.
+/// Pipes and the like are left out.
 pub fn copy(from: &Path, to: &Path) -> Result<()> {
     for entry in WalkDir::new(from) {
         let entry = entry.at(from)?;
@@ -107,16 +108,24 @@ pub fn copy(from: &Path, to: &Path) -> Result<()> {
         if entry.file_type().is_dir() {
             fs::create_dir_all(&target).at(&target)?;
         } else if entry.file_type().is_file() {
-            fs::copy(entry.path(), &target).at(&target)?;
+            copy_file(entry.path(), &target).at(&target)?;
         }
         #[cfg(unix)]
         if entry.file_type().is_symlink() {
             let link = fs::read_link(entry.path()).at(entry.path())?;
-            let link = link.strip_prefix(from).map_or(link.clone(), |inside| to.join(inside));
             std::os::unix::fs::symlink(link, &target).at(&target)?;
         }
     }
     Ok(())
+}
+
+fn copy_file(from: &Path, to: &Path) -> std::io::Result<()> {
+    let mut original = File::open(from)?;
+    let metadata = original.metadata()?;
+    let mut copy = File::create_new(to)?;
+    std::io::copy(&mut original, &mut copy)?;
+    copy.set_permissions(metadata.permissions())?;
+    copy.set_modified(metadata.modified()?)
 }
 
 /// Whether the file system of a folder has no room left for a megabyte, or the user's quota has none.

@@ -1,7 +1,7 @@
 //! Tests of the `pdlab` command and the public library, in one binary so that it links once.
 //!
-//! Ignored tests need more than Rust: `corpus` reads the folder in `PDLAB_CORPUS`, and `slurm`
-//! needs the cluster that `scripts/slurm` starts.
+//! Ignored tests need more than Rust: `corpus` reads the folder in `PDLAB_CORPUS`, `slurm`
+//! needs the cluster that `scripts/slurm` starts, and `toolchains` needs what students' programs are written in.
 
 mod authoring;
 mod check_partition;
@@ -11,6 +11,8 @@ mod corpus;
 mod draw;
 mod export;
 mod grade;
+#[cfg(target_os = "linux")]
+mod honest_programs;
 mod intake;
 #[cfg(target_os = "linux")]
 mod machine_faults;

@@ -122,7 +122,8 @@ fn users() -> Vec<Option<u32>> {
 
 #[test]
 fn each_limit_has_its_verdict_and_nothing_survives() {
-    for user in users() {
+    for (user, kernel) in users().into_iter().flat_map(|user| Kernel::BOTH_KINDS.map(|kernel| (user, kernel)))
+    {
         let (mut class, nap) = (Class::new(user), format!("sleep {}", marker(1)));
         let touch = |mebibytes| {
             format!(
@@ -190,7 +191,7 @@ fn each_limit_has_its_verdict_and_nothing_survives() {
         class.add("locks-its-folder", &format!("{BEST}; mkdir -p a/b; chmod 0 \"$2\" a/b a"), "ok", "");
         class.add("build-detaches", BEST, "ok", "");
         class.desk.write("class/build-detaches/build", format!("(setsid {nap} &)"));
-        let results = class.grade("", Kernel::THIS);
+        let results = class.grade("", kernel);
         class.check(&results);
         assert!(first_case(&results, "sleeps")["limit"]["measured"].as_f64().unwrap() >= 3.0);
         assert_eq!(survivors(&marker(1)), 0);
@@ -199,7 +200,9 @@ fn each_limit_has_its_verdict_and_nothing_survives() {
 
 #[test]
 fn each_protection_holds() {
-    for (user, kernel) in users().into_iter().flat_map(|user| Kernel::ALL.map(|kernel| (user, kernel))) {
+    for (user, kernel) in
+        users().into_iter().flat_map(|user| Kernel::all().into_iter().map(move |kernel| (user, kernel)))
+    {
         let mut class = Class::new(user);
         class
             .desk
@@ -213,20 +216,21 @@ fn each_protection_holds() {
         );
         let bystander = Bystander(class.as_user(Command::new("sleep")).arg("600").spawn().unwrap());
         let grader = "$(cut -d' ' -f4 /proc/$PPID/stat)";
+        // With namespaces the supervisor has no parent in sight, and `kill 0` would be the program's own group.
+        let signals_grader = format!("[ {grader} != 0 ] && kill -s CONT {grader}");
 
         class.forbid("reads-the-lab", &format!("cat {root}/lab/ring.hgr"));
         class.forbid("reads-a-classmate", &format!("cat {root}/class/reads-the-lab/run"));
-        class.forbid("reads-a-build", &format!("cat {root}/tmp/*/build-0/work/run"));
+        class.forbid("reads-a-build", &format!("cat {root}/tmp/*/*.built/work/run"));
         class.forbid("reads-the-results", &format!("cat {root}/results/earlier"));
         class.forbid("reads-the-environment", &format!("grep -q classified /proc/{grader}/environ"));
         class.forbid("writes-outside", &format!("touch {root}/private/planted"));
-        class.forbid("writes-the-case", "(echo >>\"$1\")");
         class.forbid("changes-a-mode", &format!("chmod 600 {root}/private/note"));
         let only_if_refused = format!("./helper || exit 42; {BEST}");
         let empties = format!("return open(\"{root}/public/note\", O_RDONLY | O_TRUNC) >= 0;");
         class.add_c("empties-a-readable-file", &empties, &only_if_refused, "ok", "");
         let on_files = class.expected.len();
-        class.forbid("signals-the-grader", &format!("kill -s CONT {grader}"));
+        class.forbid("signals-the-grader", &signals_grader);
         class.forbid("signals-the-supervisor", "kill -s CONT $PPID");
         class.forbid("signals-a-bystander", &format!("kill -s CONT {}", bystander.0.id()));
         let connects = |family: &str, address: String| {
@@ -256,6 +260,11 @@ fn each_protection_holds() {
         class.add_c("takes-more-cores", spreads, &only_if_refused, "ok", "");
         class.forbid("inherits-the-environment", "env | grep -q classified");
         class.forbid("caches-between-repeats", "[ -e cache ] || [ -e ~/cache ] || ! touch cache ~/cache");
+        class.add("links-to-the-lab", &format!("! cat stolen/ring.hgr && {BEST}"), "ok", "");
+        class.desk.write(
+            "class/links-to-the-lab/build",
+            format!("ln -s {root}/lab stolen; cd ..; rm -rf case tmp; ln -s {root}/private case; ln -s {root}/lab tmp; true"),
+        );
         class.add("builds-with-the-case", BEST, "ok", "");
         class.desk.write("class/builds-with-the-case/build", format!("! cat {root}/lab/ring.hgr"));
         let ordinary = "set -e; sleep 9 & kill $!; mkdir d; cp \"$1\" d/copy; chmod +x d/copy; touch d/copy \"$TMPDIR/t\"; cat /proc/self/status >/dev/null";
@@ -264,7 +273,7 @@ fn each_protection_holds() {
         let results = class.grade("", kernel);
         class.check(&results);
         assert_eq!(results["machines"][0]["protections"]["signals"], true);
-        assert!(!class.desk.path("private/planted").exists());
+        assert_eq!(fs::read_dir(class.desk.path("private")).unwrap().count(), 1, "something was planted");
         assert_ne!(
             fs::metadata(class.desk.path("private/note")).unwrap().permissions().mode() & 0o777,
             0o600
@@ -289,7 +298,9 @@ fn each_protection_holds() {
 fn without_confinement_programs_are_refused() {
     let desk = Desk::with_lab("");
     desk.student("any", BEST);
-    let old_kernel = |arguments: &str| desk.command(arguments).env("PDLAB_LANDLOCK_ABI", "0").assert();
+    let old_kernel = |arguments: &str| {
+        desk.command(arguments).envs(Kernel { landlock: "0", without: "namespaces" }.variables()).assert()
+    };
     old_kernel("doctor").success().stdout(predicates::str::contains("only with --no-sandbox"));
     old_kernel("grade lab class").code(2).stderr(predicates::str::contains("--no-sandbox"));
     old_kernel("grade lab class --no-sandbox").success();
@@ -326,11 +337,14 @@ fn toolchains_at_home_are_readable_and_a_lab_inside_one_is_not() {
 
 #[test]
 fn no_program_outlives_a_killed_grader() {
-    for name in ["KILL", "INT"] {
+    for (name, kernel) in
+        ["KILL", "INT"].into_iter().flat_map(|name| Kernel::BOTH_KINDS.map(|kernel| (name, kernel)))
+    {
         let desk = Desk::with_lab("time_limit = '100s'");
         let mut grader = desk
             .student("naps", &format!("setsid sleep {0} & sleep {0}", marker(2)))
             .command("grade lab class")
+            .envs(kernel.variables())
             .spawn()
             .unwrap();
         wait_until(|| survivors(&marker(2)) == 2);

@@ -29,11 +29,24 @@ pub struct Kernel {
 
 impl Kernel {
     pub const THIS: Self = Self { landlock: "99", without: "" };
-    pub const ALL: [Self; 3] = [
-        Self::THIS,
-        Self { landlock: "4", without: "namespaces" },
-        Self { landlock: "1", without: "namespaces" },
-    ];
+    pub const WITHOUT_NAMESPACES: Self = Self { landlock: "99", without: "namespaces" };
+    pub const BOTH_KINDS: [Self; 2] = [Self::THIS, Self::WITHOUT_NAMESPACES];
+    pub const RHEL_8: Self = Self { landlock: "0", without: "notifications" };
+    pub const UBUNTU_24: Self = Self { landlock: "4", without: "namespaces" };
+    pub const OLDEST_LANDLOCK: Self = Self { landlock: "1", without: "namespaces" };
+
+    /// Those that this machine can act as.
+    pub fn all() -> Vec<Self> {
+        let mut kernels = vec![Self::THIS, Self::UBUNTU_24, Self::OLDEST_LANDLOCK];
+        if Self::has_namespaces() {
+            kernels.push(Self::RHEL_8);
+        }
+        kernels
+    }
+
+    pub fn has_namespaces() -> bool {
+        Desk::new().json("doctor", 0)["protections"]["namespaces"] == true
+    }
 
     pub fn variables(self) -> [(&'static str, &'static str); 2] {
         [("PDLAB_LANDLOCK_ABI", self.landlock), ("PDLAB_WITHOUT", self.without)]
@@ -153,9 +166,13 @@ impl Desk {
 
     /// Grades afresh, as on another kernel.
     pub fn grade_on(&self, kernel: Kernel) -> Value {
+        self.grade_with(kernel, &[])
+    }
+
+    pub fn grade_with(&self, kernel: Kernel, variables: &[(&str, &str)]) -> Value {
         let mut command = self.command(&format!("grade lab class --json --out 'on {kernel:?}'"));
-        serde_json::from_slice(&command.envs(kernel.variables()).assert().success().get_output().stdout)
-            .unwrap()
+        command.envs(kernel.variables()).envs(variables.iter().copied());
+        serde_json::from_slice(&command.assert().success().get_output().stdout).unwrap()
     }
 
     /// The number of lines in a results folder's journals.

@@ -1,6 +1,7 @@
 //! The supervisor on Linux.
 //!
-//! It first sets the `limits` that the program inherits. Then four threads take part:
+//! It first sets the `limits` that the program inherits and, where the machine allows, moves into
+//! `namespaces` of its own. Then four threads take part:
 //!
 //! - The *launcher* confines itself, since Landlock, seccomp, capabilities and CPU affinity all belong
 //!   to a thread (`confine`). Then it reads the clock, starts the program and ends. So no set-up falls
@@ -16,6 +17,7 @@ mod confine;
 mod filter;
 mod limits;
 mod mediate;
+mod namespaces;
 mod probe;
 mod question;
 mod reaper;
@@ -30,11 +32,14 @@ use std::sync::mpsc;
 use std::thread::ScopedJoinHandle;
 use std::time::{Duration, Instant};
 
+use rustix::process::DumpableBehavior;
+
+use self::namespaces::Side;
 pub use self::probe::{cores, means};
 use self::reaper::{Reaped, Started};
 use self::watch::{Alarms, Finish, Watch};
 use super::outcome::{End, Outcome};
-use super::spec::Spec;
+use super::spec::{SCRATCH, Spec};
 use super::workspace;
 
 const STARVED: &str = "other work kept the program from its core; grade again when the machine is idle";
@@ -48,12 +53,21 @@ pub fn supervise(spec: &Spec) -> io::Result<Option<Outcome>> {
     let shortfalls = limits::apply(&spec.caps)?;
     // Without a terminal, Ctrl-C reaches only the grader, and the program cannot type into it.
     rustix::process::setsid()?;
-    let told_to_end = catch_signals()?;
+    let (told_to_end, on_signal) = io::pipe()?;
+    let mut spec = spec.clone();
+    if spec.protections.namespaces {
+        move_into_namespaces(&spec, on_signal)?;
+        spec.scratch = SCRATCH.into();
+    } else {
+        catch_signals(&on_signal)?;
+    }
+    // The program must not get at this process's memory or pipes through /proc.
+    rustix::process::set_dumpable_behavior(DumpableBehavior::NotDumpable)?;
     rustix::process::set_child_subreaper(Some(rustix::process::getpid()))?;
     std::env::set_current_dir("/")?;
 
     let kills_before = limits::out_of_memory_kills();
-    let Some(mut outcome) = run_program(spec, &told_to_end)? else { return Ok(None) };
+    let Some(mut outcome) = run_program(&spec, &told_to_end)? else { return Ok(None) };
     if limits::was_killed(&outcome.end) && limits::out_of_memory_kills() > kills_before {
         outcome.machine_fault = Some(OUT_OF_MEMORY.to_owned());
     } else if let Some(shortfall) = shortfalls.iter().find(|shortfall| shortfall.may_explain(&outcome.end)) {
@@ -62,13 +76,24 @@ pub fn supervise(spec: &Spec) -> io::Result<Option<Outcome>> {
     Ok(Some(outcome))
 }
 
-/// A pipe that becomes readable when this process is told to end.
-fn catch_signals() -> io::Result<PipeReader> {
-    let (reader, writer) = io::pipe()?;
-    for signal in [libc::SIGTERM, libc::SIGINT, libc::SIGHUP] {
-        signal_hook::low_level::pipe::register(signal, writer.try_clone()?)?;
+/// Returns in the first process of the new namespaces. That one catches no signal, so the kernel keeps
+/// the program's signals from it; its parent stays outside, and passes on those that say to end.
+fn move_into_namespaces(spec: &Spec, on_signal: PipeWriter) -> io::Result<()> {
+    if let Side::Outside(inside) = namespaces::enter()? {
+        // Without the handlers a signal kills this process, which closes the pipe and so ends the run too.
+        let _ = catch_signals(&on_signal);
+        namespaces::wait_and_exit(inside);
     }
-    Ok(reader)
+    rustix::process::setsid()?;
+    namespaces::build_root(spec)
+}
+
+/// Has a signal that says to end write to a pipe.
+fn catch_signals(on_signal: &PipeWriter) -> io::Result<()> {
+    for signal in [libc::SIGTERM, libc::SIGINT, libc::SIGHUP] {
+        signal_hook::low_level::pipe::register(signal, on_signal.try_clone()?)?;
+    }
+    Ok(())
 }
 
 fn run_program(spec: &Spec, told_to_end: &PipeReader) -> io::Result<Option<Outcome>> {

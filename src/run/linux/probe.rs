@@ -19,6 +19,7 @@ pub fn means() -> Means {
         && kernel_release() >= NOTIFICATIONS_SINCE
         && filter_works(Means { notifications: true, ..Means::default() });
     Means {
+        namespaces: !is_turned_off("namespaces"),
         landlock_abi: landlock_abi(),
         seccomp,
         notifications,

@@ -20,13 +20,19 @@ const ARCHITECTURE: Option<u32> = match () {
 /// in the x32 calls, whose numbers are higher still.
 const FIRST_UNKNOWN: u32 = 463;
 
-const REFUSED: [c_long; 19] = [
+const REFUSED: [c_long; 24] = [
     libc::SYS_ptrace,
     libc::SYS_process_vm_readv,
     libc::SYS_process_vm_writev,
     libc::SYS_pidfd_getfd,
     libc::SYS_unshare,
     libc::SYS_setns,
+    // A program can get a user namespace from `clone`, but must not mount anything in it.
+    libc::SYS_mount,
+    libc::SYS_umount2,
+    libc::SYS_fsopen,
+    libc::SYS_open_tree,
+    libc::SYS_mount_setattr,
     libc::SYS_bpf,
     libc::SYS_perf_event_open,
     libc::SYS_open_by_handle_at,

@@ -1,0 +1,164 @@
+//! The sandbox as the grader sees it: set up once for a machine, then used for every build and run.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::AtomicBool;
+use std::time::Duration;
+
+use super::access::Access;
+use super::machine::{self, Machine, Means};
+use super::outcome::{End, Outcome};
+use super::spec::{Caps, SCRATCH, SHARED_FOLDERS, Spec, TEMPORARY};
+use super::supervisor;
+use super::toolchains::Toolchains;
+use super::workspace::{self, Workspace};
+use crate::error::{AtPath, Error, Result};
+
+/// How a sandbox is to be set up.
+pub struct Setup<'a> {
+    /// The `pdlab` binary, which supervises programs.
+    pub runner: &'a Path,
+    pub workspace: &'a Workspace,
+    pub toolchains: Toolchains,
+    /// More that programs may read.
+    pub opened: &'a [PathBuf],
+    /// What they may not read, wherever it lies.
+    pub secrets: &'a [PathBuf],
+    pub confines_files: bool,
+}
+
+/// One build or run. Its paths are as the program sees them.
+pub struct Job {
+    pub command: Vec<String>,
+    pub folder: PathBuf,
+    pub caps: Caps,
+    pub cores: Vec<usize>,
+    pub also_readable: Vec<PathBuf>,
+}
+
+pub struct Sandbox {
+    runner: PathBuf,
+    pub toolchains: Toolchains,
+    access: Access,
+    pub machine: Machine,
+    /// The kernel's reason, if namespaces were tried and refused.
+    pub why_no_namespaces: Option<String>,
+}
+
+impl Sandbox {
+    /// Takes the best confinement that this machine gives.
+    pub fn new(setup: Setup) -> Self {
+        let secrets = [setup.secrets, std::slice::from_ref(&setup.workspace.path)].concat();
+        let mut means = Means::available();
+        if !setup.confines_files {
+            means = means.without_files();
+        }
+        let mut sandbox = Self {
+            runner: setup.runner.canonicalize().unwrap_or(setup.runner.to_owned()),
+            access: Access::new(&setup.toolchains, setup.opened, &secrets),
+            toolchains: setup.toolchains,
+            machine: Machine::this(means.protections()),
+            why_no_namespaces: None,
+        };
+        // A kernel can refuse namespaces at any of a dozen steps, so only a real run tells.
+        if means.namespaces
+            && let Err(error) = sandbox.try_out(setup.workspace)
+        {
+            sandbox.why_no_namespaces = Some(error.to_string());
+            sandbox.machine.protections = Means { namespaces: false, ..means }.protections();
+        }
+        sandbox
+    }
+
+    fn try_out(&self, workspace: &Workspace) -> Result<()> {
+        let scratch = workspace.path.join("trial");
+        let minute = Duration::from_secs(60);
+        let size = 1 << 30;
+        let job = Job {
+            command: ["/bin/sh", "-c", ":"].map(String::from).into(),
+            folder: self.path_inside(&scratch),
+            caps: Caps {
+                wall: minute,
+                cpu: minute,
+                memory: size,
+                stack: size,
+                processes: 9,
+                file: size,
+                printed: size,
+            },
+            cores: machine::cores(),
+            also_readable: Vec::new(),
+        };
+        let outcome = self.run(&scratch, job, &AtomicBool::new(false));
+        workspace::remove(&scratch);
+        match outcome?.end {
+            End::Exited(0) => Ok(()),
+            other => Err(Error::invalid(format!("a shell does not run in them ({other:?})"))),
+        }
+    }
+
+    pub fn runner(&self) -> &Path {
+        &self.runner
+    }
+
+    /// Whether every scratch folder appears at one path, wherever it really is.
+    pub fn has_fixed_path(&self) -> bool {
+        self.machine.protections.namespaces
+    }
+
+    /// The path at which a program sees its scratch folder.
+    pub fn path_inside(&self, scratch: &Path) -> PathBuf {
+        if self.has_fixed_path() { SCRATCH.into() } else { scratch.to_owned() }
+    }
+
+    /// Runs a job that may write in `scratch`. Setting `stop` ends it.
+    pub fn run(&self, scratch: &Path, job: Job, stop: &AtomicBool) -> Result<Outcome> {
+        for shared in SHARED_FOLDERS {
+            fs::create_dir_all(scratch.join(shared.own_copy)).at(scratch)?;
+        }
+        let mut environment = environment(&self.path_inside(scratch).join(TEMPORARY), &job.caps);
+        environment.extend(self.toolchains.environment.iter().cloned());
+        let spec = Spec {
+            command: job.command,
+            folder: job.folder,
+            environment,
+            scratch: scratch.to_owned(),
+            readable: [&self.access.readable[..], &job.also_readable].concat(),
+            links: self.access.links.iter().cloned().collect(),
+            caps: job.caps,
+            cores: job.cores,
+            protections: self.machine.protections,
+        };
+        let outcome = supervisor::run(&self.runner, &spec, stop);
+        workspace::unlock(scratch);
+        outcome
+    }
+}
+
+/// The variables that make common runtimes fit the sandbox. `temporary` is also the home folder.
+fn environment(temporary: &Path, caps: &Caps) -> Vec<(String, String)> {
+    let temporary = temporary.display().to_string();
+    // Java looks at neither variable, and sizes its heap from the machine's memory.
+    let java = format!(
+        "-XX:+IgnoreUnrecognizedVMOptions -XX:-UsePerfData \"-Djava.io.tmpdir={temporary}\" \"-Duser.home={temporary}\" \
+         -XX:MaxRAM={} -XX:MaxRAMPercentage={:.1}",
+        caps.memory,
+        100.0 * java_heap_share(caps.memory)
+    );
+    let variables = [
+        ("HOME", temporary.as_str()),
+        ("TMPDIR", &temporary),
+        ("JAVA_TOOL_OPTIONS", &java),
+        // The leak checker traces its own process, which the sandbox forbids.
+        ("ASAN_OPTIONS", "detect_leaks=0"),
+        ("LSAN_OPTIONS", "detect_leaks=0"),
+    ];
+    variables.map(|(name, value)| (name.to_owned(), value.to_owned())).into()
+}
+
+/// The share of the memory limit that Java's heap may take. The rest is for the virtual machine
+/// itself, which needs some tens of megabytes and more for its collector's tables.
+fn java_heap_share(memory_limit: u64) -> f64 {
+    const LEAST_FOR_THE_REST: f64 = (88 << 20) as f64;
+    (1.0 - LEAST_FOR_THE_REST / memory_limit as f64).clamp(0.5, 0.8)
+}
