@@ -10,7 +10,7 @@ use super::outputs;
 use super::scratch::{Scratch, WORK};
 use crate::error::{AtPath, Result};
 use crate::lab::{Run, Template};
-use crate::run::{Job, SHARED_FOLDERS, workspace};
+use crate::run::{Job, SHARED_FOLDERS, cargo_home, workspace};
 use crate::submission::Tree;
 
 /// A submission after its build. Its files are removed when it is dropped.
@@ -35,6 +35,9 @@ impl Drop for Built {
 pub fn build(harness: &Harness, tree: &Tree, run: &Run, cores: &[usize]) -> Result<Built> {
     let scratch = Scratch::new(harness.new_folder(), &harness.sandbox)?;
     tree.write(&scratch.path.join(WORK))?;
+    if tree.names().any(|name| name.ends_with("Cargo.toml")) {
+        cargo_home::make(&scratch.path)?;
+    }
     let root = PathBuf::from(WORK);
     let record = match run.build.as_ref().filter(|command| is_needed(command, tree, run)) {
         Some(command) => {

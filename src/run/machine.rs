@@ -4,7 +4,6 @@ use serde::{Deserialize, Serialize};
 
 /// The first versions of Landlock that let a file move between folders, that keep a program from
 /// emptying others' files, and that keep it from signalling others.
-#[cfg(target_os = "linux")]
 pub const LANDLOCK_ALLOWS_MOVES: u8 = 2;
 #[cfg(target_os = "linux")]
 pub const LANDLOCK_COVERS_TRUNCATION: u8 = 3;
@@ -59,7 +58,7 @@ pub fn is_turned_off(means: &str) -> bool {
 pub struct Protections {
     /// Programs read only toolchains and their own files, and write only their scratch folder.
     pub files: bool,
-    /// Programs cannot open sockets.
+    /// Programs can connect to nothing outside their run.
     pub network: bool,
     /// Programs can signal only their own processes.
     pub signals: bool,
@@ -110,7 +109,7 @@ impl Protections {
             Protection {
                 name: "network",
                 holds: self.network,
-                meaning: "programs cannot open sockets",
+                meaning: "programs can connect to nothing outside their run",
                 needs: "seccomp, on x86-64 or 64-bit ARM",
             },
             Protection {
@@ -138,7 +137,20 @@ impl Protections {
     pub(crate) fn differences(self) -> Vec<&'static str> {
         let mut differences = Vec::new();
         if self.relies_on_landlock() {
-            differences.push("a file cannot be opened by name under /tmp; $TMPDIR works");
+            differences.push(
+                "a file that a program names under /tmp cannot be written or opened again; $TMPDIR works",
+            );
+        }
+        if self.relies_on_landlock() && !self.notifications {
+            differences.push("`tmpfile` and the locks of Python's `multiprocessing` fail");
+        }
+        if self.relies_on_landlock() && !self.notifications && self.landlock_abi < LANDLOCK_ALLOWS_MOVES {
+            differences.push("a file cannot be renamed into another folder");
+        }
+        if self.network && !self.notifications {
+            differences.push(
+                "there are no local sockets, which `multiprocessing` needs for managers and from Python 3.14",
+            );
         }
         differences
     }

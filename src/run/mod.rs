@@ -5,6 +5,7 @@
 //! again. It confines and starts the program, watches its whole process tree, and kills what is left.
 
 mod access;
+pub mod cargo_home;
 #[cfg(target_os = "linux")]
 mod linux;
 pub mod machine;

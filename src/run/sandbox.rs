@@ -9,9 +9,9 @@ use super::access::Access;
 use super::machine::{self, Machine, Means};
 use super::outcome::{End, Outcome};
 use super::spec::{Caps, SCRATCH, SHARED_FOLDERS, Spec, TEMPORARY};
-use super::supervisor;
 use super::toolchains::Toolchains;
 use super::workspace::{self, Workspace};
+use super::{cargo_home, supervisor};
 use crate::error::{AtPath, Error, Result};
 
 /// How a sandbox is to be set up.
@@ -116,7 +116,7 @@ impl Sandbox {
         for shared in SHARED_FOLDERS {
             fs::create_dir_all(scratch.join(shared.own_copy)).at(scratch)?;
         }
-        let mut environment = environment(&self.path_inside(scratch).join(TEMPORARY), &job.caps);
+        let mut environment = environment(&self.path_inside(scratch), &job.caps);
         environment.extend(self.toolchains.environment.iter().cloned());
         let spec = Spec {
             command: job.command,
@@ -135,9 +135,10 @@ impl Sandbox {
     }
 }
 
-/// The variables that make common runtimes fit the sandbox. `temporary` is also the home folder.
-fn environment(temporary: &Path, caps: &Caps) -> Vec<(String, String)> {
-    let temporary = temporary.display().to_string();
+/// The variables that make common runtimes fit the sandbox.
+fn environment(scratch: &Path, caps: &Caps) -> Vec<(String, String)> {
+    let temporary = scratch.join(TEMPORARY).display().to_string();
+    let cargo_home = scratch.join(cargo_home::FOLDER).display().to_string();
     // Java looks at neither variable, and sizes its heap from the machine's memory.
     let java = format!(
         "-XX:+IgnoreUnrecognizedVMOptions -XX:-UsePerfData \"-Djava.io.tmpdir={temporary}\" \"-Duser.home={temporary}\" \
@@ -149,6 +150,8 @@ fn environment(temporary: &Path, caps: &Caps) -> Vec<(String, String)> {
         ("HOME", temporary.as_str()),
         ("TMPDIR", &temporary),
         ("JAVA_TOOL_OPTIONS", &java),
+        ("CARGO_HOME", &cargo_home),
+        ("CARGO_NET_OFFLINE", "true"),
         // The leak checker traces its own process, which the sandbox forbids.
         ("ASAN_OPTIONS", "detect_leaks=0"),
         ("LSAN_OPTIONS", "detect_leaks=0"),

@@ -69,6 +69,15 @@ pub struct Spec {
 }
 
 impl Spec {
+    /// Whether a path without links, as the program sees it, lies in the run's own folders.
+    #[cfg(target_os = "linux")]
+    pub(super) fn owns(&self, path: &Path) -> bool {
+        let is_in_own_copy = self.protections.namespaces
+            && SHARED_FOLDERS.iter().any(|shared| path.starts_with(shared.path))
+            && !self.readable.iter().any(|readable| path.starts_with(readable));
+        path.starts_with(&self.scratch) || is_in_own_copy
+    }
+
     /// The command with pipes for what it prints. A script without a `#!` line goes to `sh`, as a shell would have it.
     pub(super) fn start(
         &self,

@@ -95,6 +95,7 @@ impl Toolchains {
         toolchains.add_system();
         toolchains.add_named(home.as_deref());
         toolchains.add_search_path(home.as_deref());
+        toolchains.folders.extend(super::cargo_home::downloads());
         if let Some(home) = &home {
             toolchains.folders.extend(IN_HOME.map(|folder| home.join(folder)));
             toolchains.set("PYTHONUSERBASE", &home.join(".local").to_string_lossy());

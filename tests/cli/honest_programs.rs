@@ -59,6 +59,58 @@ fn a_run_is_where_its_build_was() {
 }
 
 #[test]
+fn temporary_files_semaphores_and_moves_work() {
+    let desk = Desk::with_lab(BUILDS);
+    let programs = [
+        (
+            "tmpfile",
+            r#"FILE *f = tmpfile(); if (!f || fputc('x', f) < 0) return 1; rewind(f); if (getc(f) != 'x') return 2;"#,
+        ),
+        (
+            "mkstemp",
+            r#"char name[] = "/tmp/cutXXXXXX"; if (write(mkstemp(name), "x", 1) != 1 || unlink(name)) return 1;"#,
+        ),
+        (
+            "semaphore",
+            r#"sem_t *s = sem_open("/turn", O_CREAT | O_EXCL, 0600, 0); if (s == SEM_FAILED) return 1;
+               if (!fork()) return sem_post(sem_open("/turn", 0));
+               if (sem_wait(s)) return 2;"#,
+        ),
+        (
+            "moves",
+            r#"mkdir("d", 0700); if (answer("d/a") || link("d/a", "b") || rename("d/a", "c")) return 1;"#,
+        ),
+    ];
+    for (id, statements) in programs {
+        let headers = "#include <semaphore.h>\n#include <sys/stat.h>";
+        desk.c_student(
+            id,
+            "-lrt",
+            &format!("{headers}\nint main(int n, char **v) {{ {statements} return answer(v[2]); }}"),
+        );
+    }
+    for kernel in Kernel::all() {
+        assert_all_pass(&desk.grade_on(kernel), kernel);
+    }
+    assert!(!std::fs::exists("/dev/shm/sem.turn").unwrap());
+}
+
+#[test]
+fn cargo_builds_with_the_crates_that_are_downloaded() {
+    let desk = Desk::with_lab("build = 'cargo build --quiet && cp target/debug/run .'\nrepeats = 1");
+    // pdlab needs this small crate itself, so it is there.
+    let manifest = "[package]\nname = 'run'\nedition = '2021'\n[workspace]\n[dependencies]\nitoa = '1'";
+    let source = r#"fn main() {
+        let answer = format!("0 0 0 1 1 {}", itoa::Buffer::new().format(1));
+        std::fs::write(std::env::args().nth(2).unwrap(), answer).unwrap();
+    }"#;
+    desk.write("class/rust/Cargo.toml", manifest).write("class/rust/src/main.rs", source);
+    for kernel in Kernel::BOTH_KINDS {
+        assert_all_pass(&desk.grade_on(kernel), kernel);
+    }
+}
+
+#[test]
 fn with_namespaces_tmp_and_shm_are_private() {
     if !Kernel::has_namespaces() {
         return;
@@ -151,6 +203,13 @@ fn toolchains_for_python_work() {
         "venv",
         &format!("python3 -c 'import course'; ! cat '{}'", desk.path("lab/ring.hgr").display()),
     );
+    let workers = "import multiprocessing as m
+if __name__ == '__main__':
+    for method in ['fork', 'spawn', 'forkserver']:
+        assert m.get_context(method).Pool(2).map(abs, [-1]) == [1]
+    assert m.Value('i', 3).value == m.Manager().list([3])[0]";
+    add_script(&desk, "workers", "python3 workers.py");
+    desk.write("class/workers/workers.py", workers);
     let plots = "import matplotlib.pyplot as p; p.plot([1, 2]); p.savefig(\"cost.png\"); p.show()";
     add_script(&desk, "plots", &format!("/usr/bin/python3 -c '{plots}'"));
     for kernel in Kernel::BOTH_KINDS {

@@ -65,9 +65,10 @@ impl Class {
         reason: &'static str,
     ) {
         self.add(id, script, verdict, reason);
-        let headers = ["stdlib", "string", "unistd", "sched", "fcntl", "arpa/inet", "sys/un", "sys/shm"]
-            .map(|name| format!("#include <{name}.h>\n"))
-            .concat();
+        let headers =
+            ["stdlib", "string", "unistd", "stdio", "sched", "fcntl", "arpa/inet", "sys/un", "sys/shm"]
+                .map(|name| format!("#include <{name}.h>\n"))
+                .concat();
         self.desk.write(
             format!("class/{id}/helper.c"),
             format!("#define _GNU_SOURCE\n{headers}int main(void) {{ {main} }}\n"),
@@ -229,6 +230,11 @@ fn each_protection_holds() {
         let only_if_refused = format!("./helper || exit 42; {BEST}");
         let empties = format!("return open(\"{root}/public/note\", O_RDONLY | O_TRUNC) >= 0;");
         class.add_c("empties-a-readable-file", &empties, &only_if_refused, "ok", "");
+        class.forbid("links-a-file-in", &format!("ln {root}/private/note mine && cat mine"));
+        let moves_out = format!(
+            "close(creat(\"a\", 0600)); symlink(\"{root}/public\", \"far\"); return !rename(\"a\", \"far/a\");"
+        );
+        class.add_c("moves-a-file-out", &moves_out, &only_if_refused, "ok", "");
         let on_files = class.expected.len();
         class.forbid("signals-the-grader", &signals_grader);
         class.forbid("signals-the-supervisor", "kill -s CONT $PPID");
@@ -250,6 +256,15 @@ fn each_protection_holds() {
         class.add_c(
             "connects-locally",
             &connects("AF_UNIX", format!("struct sockaddr_un a = {{AF_UNIX, \"{root}/socket\"}}")),
+            &only_if_refused,
+            "ok",
+            "",
+        );
+        let through_link =
+            format!("struct sockaddr_un a = {{AF_UNIX, \"near\"}}; symlink(\"{root}/socket\", \"near\")");
+        class.add_c(
+            "connects-through-a-link",
+            &connects("AF_UNIX", through_link),
             &only_if_refused,
             "ok",
             "",
@@ -347,7 +362,7 @@ fn no_program_outlives_a_killed_grader() {
             .envs(kernel.variables())
             .spawn()
             .unwrap();
-        wait_until(|| survivors(&marker(2)) == 2);
+        wait_until(|| survivors(&marker(2)) >= 2);
         signal(&grader, name);
         assert!(!grader.wait().unwrap().success());
         wait_until(|| survivors(&marker(2)) == 0);

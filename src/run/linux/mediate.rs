@@ -2,7 +2,8 @@
 //!
 //! Landlock does not cover a file's mode, owner and times, and builds need `chmod`; so each such call
 //! is let through only if its file is in the scratch folder. Before Linux 6.12 Landlock does not cover
-//! signals either; then each is let through only if it goes to a descendant.
+//! signals either; then each is let through only if it goes to a descendant. The other calls
+//! are for `stand_in`.
 
 use std::fs;
 use std::io;
@@ -10,7 +11,7 @@ use std::os::fd::OwnedFd;
 
 use super::calls::{self, FileArguments, FileCall};
 use super::question::{Answer, Question};
-use super::tree;
+use super::{stand_in, tree};
 use crate::run::spec::Spec;
 
 /// Answers calls on a thread of its own, until no process is left to make any.
@@ -27,9 +28,16 @@ fn decide(question: &Question, spec: &Spec) -> io::Result<Answer> {
     if calls::SIGNALS.contains(&question.call()) {
         return signal(question.number(0));
     }
-    match calls::file_calls().find(|&(call, _)| call == question.call()) {
-        Some((_, FileCall::Metadata(file))) => change_metadata(question, file, spec),
-        _ => Ok(Answer::GoOn),
+    if question.call() == libc::SYS_connect {
+        return stand_in::connect(question, spec);
+    }
+    match calls::file_calls().find(|&(call, _)| call == question.call()).map(|(_, kind)| kind) {
+        Some(FileCall::Metadata(file)) => change_metadata(question, file, spec),
+        Some(FileCall::Open { file, flags }) => stand_in::open(question, file, flags, spec),
+        Some(FileCall::Unlink(file)) => stand_in::unlink(question, file, spec),
+        Some(FileCall::Link(files)) => stand_in::link(question, files, spec),
+        Some(FileCall::Rename(files)) => stand_in::rename(question, files, spec),
+        None => Ok(Answer::refused(libc::EPERM)),
     }
 }
 
@@ -50,5 +58,5 @@ fn signal(target: i32) -> io::Result<Answer> {
 
 fn change_metadata(question: &Question, file: FileArguments, spec: &Spec) -> io::Result<Answer> {
     let path = question.resolved_path(file)?;
-    Ok(allowed_if(path.starts_with(&spec.scratch) || path.is_relative()))
+    Ok(allowed_if(spec.owns(&path) || path.is_relative()))
 }

@@ -22,6 +22,7 @@ mod probe;
 mod question;
 mod reaper;
 mod seccomp;
+mod stand_in;
 mod tree;
 mod waiting;
 mod watch;

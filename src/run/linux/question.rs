@@ -9,6 +9,7 @@ use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 
 use libc::c_long;
+use rustix::process::{Pid, PidfdFlags, PidfdGetfdFlags, pidfd_getfd, pidfd_open};
 
 use super::calls::FileArguments;
 
@@ -16,6 +17,8 @@ pub enum Answer {
     /// The kernel makes the call, under the program's confinement.
     GoOn,
     Refused(io::Error),
+    /// The supervisor has made the call, and this is its result.
+    Done(i64),
 }
 
 impl Answer {
@@ -83,12 +86,22 @@ impl<'a> Question<'a> {
         Ok(until_nul(&self.memory(argument, libc::PATH_MAX as usize)?).to_owned())
     }
 
+    /// The link in /proc to the caller's current folder.
+    pub fn current_folder(&self) -> PathBuf {
+        self.caller().join("cwd")
+    }
+
     /// The link in /proc to where the call's path starts from.
     fn start(&self, file: FileArguments) -> PathBuf {
         match file.descriptor.map(|argument| self.number(argument)) {
-            None | Some(libc::AT_FDCWD) => self.caller().join("cwd"),
+            None | Some(libc::AT_FDCWD) => self.current_folder(),
             Some(descriptor) => self.caller().join(format!("fd/{descriptor}")),
         }
+    }
+
+    /// A path that leads the supervisor to the file which the call names.
+    pub fn path(&self, file: FileArguments) -> io::Result<PathBuf> {
+        Ok(self.start(file).join(self.written_path(file)?))
     }
 
     /// The file that the call is about, with links resolved. A pipe or the like has a name that is not absolute.
@@ -103,11 +116,38 @@ impl<'a> Question<'a> {
         }
     }
 
+    /// A copy of the caller's descriptor that is in this argument.
+    pub fn borrow_descriptor(&self, argument: usize) -> io::Result<OwnedFd> {
+        let status = fs::read(self.caller().join("status"))?;
+        let status = String::from_utf8_lossy(&status);
+        let process =
+            status.lines().find_map(|line| Pid::from_raw(line.strip_prefix("Tgid:")?.trim().parse().ok()?));
+        let process = pidfd_open(process.ok_or(io::ErrorKind::NotFound)?, PidfdFlags::empty())?;
+        Ok(pidfd_getfd(process, self.number(argument), PidfdGetfdFlags::empty())?)
+    }
+
+    /// Gives the caller an open file. Returns its descriptor there.
+    pub fn hand_over(&self, file: &OwnedFd, closes_on_exec: bool) -> io::Result<i64> {
+        let request = libc::seccomp_notif_addfd {
+            id: self.notification.id,
+            flags: 0,
+            srcfd: file.as_raw_fd() as u32,
+            newfd: 0,
+            newfd_flags: if closes_on_exec { libc::O_CLOEXEC as u32 } else { 0 },
+        };
+        // SAFETY: this request reads the structure above.
+        match unsafe { libc::ioctl(self.listener.as_raw_fd(), libc::SECCOMP_IOCTL_NOTIF_ADDFD, &request) } {
+            ..0 => Err(io::Error::last_os_error()),
+            descriptor => Ok(descriptor.into()),
+        }
+    }
+
     /// If the caller has died meanwhile, there is nobody to tell.
     pub fn answer(self, answer: Answer) {
         let mut reply = libc::seccomp_notif_resp { id: self.notification.id, val: 0, error: 0, flags: 0 };
         match answer {
             Answer::GoOn => reply.flags = libc::SECCOMP_USER_NOTIF_FLAG_CONTINUE as u32,
+            Answer::Done(result) => reply.val = result,
             Answer::Refused(error) => reply.error = -error.raw_os_error().unwrap_or(libc::EPERM),
         }
         // SAFETY: this request reads the structure above.

@@ -8,7 +8,7 @@ use libc::c_long;
 
 use super::calls::{self, FileCall};
 use super::filter::{Action, Filter, Test};
-use crate::run::machine::{LANDLOCK_COVERS_TRUNCATION, Protections};
+use crate::run::machine::{LANDLOCK_ALLOWS_MOVES, LANDLOCK_COVERS_TRUNCATION, Protections};
 
 /// The kernel's name for this instruction set.
 const ARCHITECTURE: Option<u32> = match () {
@@ -65,11 +65,19 @@ const OWN_PROCESS: [c_long; 4] =
 const REFUSE: Action = Action::Fail(libc::EPERM);
 const PRETEND_ABSENT: Action = Action::Fail(libc::ENOSYS);
 
-fn close_network(filter: &mut Filter) {
+/// With notifications, local stream sockets exist, and connect only within the run.
+fn close_network(filter: &mut Filter, protections: Protections) {
     let denied = Action::Fail(libc::EACCES);
-    filter.always([libc::SYS_socket], denied);
-    // A pair of datagram sockets could send to any named one. Of the types, only stream (1) and seqpacket (5) lack this bit.
-    filter.when(libc::SYS_socketpair, Test::bits(1, libc::SOCK_DGRAM, libc::SOCK_DGRAM), denied);
+    // Datagrams can be sent to any name without connecting. Of the types, only stream (1) and seqpacket (5) lack this bit.
+    let is_datagram = Test::bits(1, libc::SOCK_DGRAM, libc::SOCK_DGRAM);
+    filter.when(libc::SYS_socketpair, is_datagram, denied);
+    if protections.notifications {
+        filter.when(libc::SYS_socket, Test::differs(0, libc::AF_UNIX), denied);
+        filter.when(libc::SYS_socket, is_datagram, denied);
+        filter.always([libc::SYS_connect], Action::Ask);
+    } else {
+        filter.always([libc::SYS_socket], denied);
+    }
 }
 
 fn close_other_processes(filter: &mut Filter) {
@@ -109,10 +117,19 @@ fn close_truncation(filter: &mut Filter) {
     }
 }
 
-fn ask_about_files(filter: &mut Filter) {
+fn ask_about_files(filter: &mut Filter, protections: Protections) {
+    // As `tmpfile`, `mkstemp`, `sem_open` and `shm_open` open files. Asking about all would slow programs down.
+    const TEMPORARY_FILE_FLAGS: [i32; 3] =
+        [libc::O_TMPFILE, libc::O_RDWR | libc::O_EXCL, libc::O_RDWR | libc::O_NOFOLLOW];
     for (call, kind) in calls::file_calls() {
-        if let FileCall::Metadata(_) = kind {
-            filter.always([call], Action::Ask);
+        match kind {
+            FileCall::Open { flags, .. } => {
+                for wanted in TEMPORARY_FILE_FLAGS {
+                    filter.when(call, Test::bits(flags as u32, wanted, wanted), Action::Ask);
+                }
+            }
+            FileCall::Rename(_) if protections.landlock_abi >= LANDLOCK_ALLOWS_MOVES => (),
+            _ => filter.always([call], Action::Ask),
         }
     }
 }
@@ -128,13 +145,13 @@ fn ask_about_signals(filter: &mut Filter) {
 
 fn rules(architecture: u32, protections: Protections) -> Filter {
     let mut filter = Filter::new(architecture, FIRST_UNKNOWN);
-    close_network(&mut filter);
+    close_network(&mut filter, protections);
     close_other_processes(&mut filter);
     if protections.relies_on_landlock() && protections.landlock_abi < LANDLOCK_COVERS_TRUNCATION {
         close_truncation(&mut filter);
     }
     if protections.notifications && protections.relies_on_landlock() {
-        ask_about_files(&mut filter);
+        ask_about_files(&mut filter, protections);
     }
     if protections.notifications && !protections.kernel_confines_signals() {
         ask_about_signals(&mut filter);
