@@ -66,7 +66,7 @@ pub struct Args {
 fn chosen<'a>(results: &'a Results, id: Option<&str>) -> Result<&'a SubmissionResult> {
     let mut found = results.submissions.iter().filter(|submission| id.is_none_or(|id| id == submission.id));
     match (found.next(), found.next()) {
-        (Some(submission), None) if submission.points.is_some() => Ok(submission),
+        (Some(submission), None) if !submission.has_harness_error() => Ok(submission),
         (Some(submission), None) => {
             Err(Error::invalid(format!("{} has a harness error, so it has no grade yet", submission.id)))
         }
@@ -102,10 +102,14 @@ fn render(args: &Args) -> Result<(Vec<u8>, Vec<String>)> {
         (Format::Autolab, _) => (autolab::export(&results, one()?, assignment), Vec::new()),
         _ => (terminal::leaderboard(&results), Vec::new()),
     };
-    let ungraded = results.submissions.iter().filter(|submission| submission.points.is_none());
-    warnings.extend(ungraded.map(|submission| {
-        format!("{} has a harness error and no grade, and the others' ranks are provisional", submission.id)
-    }));
+    for submission in results.submissions.iter().filter(|submission| submission.points.is_none()) {
+        let cause = if submission.sent_nothing() {
+            "sent nothing, and has no grade"
+        } else {
+            "has a harness error and no grade, and the others' ranks are provisional"
+        };
+        warnings.push(format!("{} {cause}", submission.id));
+    }
     Ok((text.into_bytes(), warnings))
 }
 

@@ -69,7 +69,7 @@ pub fn assemble(
             cases: runs[index].iter().zip(&cases).enumerate().map(on_case).collect(),
             people: entrant.submission.people.clone(),
             days_late: points::days_late(lab.late.as_ref(), &entrant.submission),
-            build_log: journal.get(&plan.build_key(index)).map(|build| judge.log(&build)).unwrap_or_default(),
+            build_log: journal.get(&entrant.keys.build).map(|build| judge.log(&build)).unwrap_or_default(),
             ..SubmissionResult::default()
         };
         result.score = rank::overall_score(&cases, &result);

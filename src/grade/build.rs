@@ -38,7 +38,7 @@ pub fn build(harness: &Harness, tree: &Tree, run: &Run, cores: &[usize]) -> Resu
     if tree.names().any(|name| name.ends_with("Cargo.toml")) {
         cargo_home::make(&scratch.path)?;
     }
-    let root = PathBuf::from(WORK);
+    let root = Path::new(WORK).join(tree.place_of_root());
     let record = match run.build.as_ref().filter(|command| is_needed(command, tree, run)) {
         Some(command) => {
             let job = Job {

@@ -14,7 +14,7 @@ use super::harness::Harness;
 use super::journal::{Journal, Record};
 use super::plan::{Plan, Task, Work};
 use super::trial::Trial;
-use super::{GradeOptions, reference};
+use super::{GradeOptions, intake, reference};
 use crate::error::{Error, Result};
 use crate::parallel;
 use crate::run::machine;
@@ -56,7 +56,7 @@ pub fn execute(
     let programs: BTreeSet<usize> = tasks.iter().map(|task| task.entrant).filter(is_program).collect();
     let programs: Vec<usize> = programs.into_iter().collect();
     let mut harness = None;
-    if plan.times_reference {
+    if plan.runs_programs {
         harness = Some(Harness::new(plan.lab, site.journal, site.workspace, site.secrets, options)?);
     }
     if let Some(harness) = harness.as_ref().filter(|_| !programs.is_empty()) {
@@ -76,7 +76,7 @@ pub fn execute(
     let build_jobs = options.jobs.unwrap_or(slots.len()).clamp(1, slots.len());
     let run_jobs = run_jobs(plan, options, slots.len(), warnings);
     executor.share_out("building", &programs, &slots[..build_jobs], |&entrant, cores| {
-        executor.note(plan.build_key(entrant), executor.build(entrant, cores));
+        executor.note(plan.entrants[entrant].keys.build.clone(), executor.build(entrant, cores));
     });
     executor.share_out("running", tasks, &slots[..run_jobs], |&task, cores| {
         executor.note(plan.key(task), executor.run(task, cores));
@@ -163,15 +163,15 @@ impl Executor<'_> {
 
     fn build(&self, index: usize, cores: &[usize]) -> Result<()> {
         let entrant = &self.plan.entrants[index];
-        let tree = match (self.plan.load_tree(&entrant.submission), &entrant.work) {
+        let tree = match (intake::open(self.plan.lab, &entrant.run, &entrant.submission), &entrant.work) {
             (Ok(tree), Work::Program { digest }) if tree.digest() == *digest => tree,
             (Err(Fault::Harness(error)), _) => return Err(error),
             _ => return Err(Error::invalid("the submission changed while it was being graded")),
         };
-        let built = build::build(self.harness()?, &tree, &self.plan.run, cores)?;
+        let built = build::build(self.harness()?, &tree, &entrant.run, cores)?;
         if let Some(record) = built.record.clone() {
             let about = format!("build of {}", entrant.submission.id);
-            self.journal.put(&self.plan.build_key(index), about, Some(record))?;
+            self.journal.put(&entrant.keys.build, about, Some(record))?;
         }
         self.builds[index].get_or_init(|| built);
         Ok(())
@@ -186,7 +186,16 @@ impl Executor<'_> {
         } else if let Some(built) = self.builds[task.entrant].get() {
             let harness = self.harness()?;
             let case = &self.plan.cases[task.case];
-            Trial { harness, built, run: &self.plan.run, case, repeat: task.repeat, cores }.make()?.record
+            Trial {
+                harness,
+                built,
+                run: &self.plan.entrants[task.entrant].run,
+                case,
+                repeat: task.repeat,
+                cores,
+            }
+            .make()?
+            .record
         } else {
             // Why the harness could not build it has been noted.
             return Ok(());

@@ -37,6 +37,9 @@ pub struct Record {
     pub stderr: Option<String>,
     pub claims: Option<String>,
     pub machine: Option<Machine>,
+    /// Set by every release but the first, which gave programs only what lay in their root.
+    #[serde(default)]
+    pub saw_all_files: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -60,12 +63,22 @@ impl Record {
             stderr: None,
             claims: None,
             machine: None,
+            saw_all_files: true,
         }
     }
 
     /// Whether this run settles its case, whatever further repeats would do.
     pub fn is_failure(&self) -> bool {
         self.end != End::Exited(0) || !matches!(self.output, Output::Stored(_))
+    }
+
+    /// Whether a run ended as one does that lacks a file or a tool.
+    pub fn may_lack_something(&self) -> bool {
+        !matches!(self.end, End::Exceeded(_)) && self.is_failure()
+    }
+
+    pub fn is_of_first_release(&self) -> bool {
+        !self.saw_all_files
     }
 
     fn files(&self) -> impl Iterator<Item = &String> {

@@ -23,6 +23,7 @@ pub type Runs = Result<Vec<Record>, (Verdict, String)>;
 pub fn runs(plan: &Plan, journal: &Journal, failures: &Failures, entrant: usize, case: usize) -> Runs {
     match &plan.entrants[entrant].work {
         Work::Outputs(records) => return Ok(vec![records[case].clone()]),
+        Work::Nothing => return Err((Verdict::SentNothing, "the submission holds no file".to_owned())),
         Work::Broken(cause) => return Err((Verdict::BuildFailed, cause.clone())),
         Work::Unreadable(cause) => return Err((Verdict::HarnessError, cause.clone())),
         Work::Program { .. } | Work::Reference => (),
@@ -41,7 +42,7 @@ pub fn runs(plan: &Plan, journal: &Journal, failures: &Failures, entrant: usize,
         let cause = || {
             failures
                 .get(&key)
-                .or(failures.get(&plan.build_key(entrant)))
+                .or(failures.get(&plan.entrants[entrant].keys.build))
                 .cloned()
                 .unwrap_or("this run has not been made".to_owned())
         };

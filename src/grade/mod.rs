@@ -4,8 +4,10 @@ mod assemble;
 mod build;
 mod execute;
 mod harness;
+mod intake;
 mod journal;
 mod judge;
+mod keys;
 mod outputs;
 mod plan;
 mod points;
@@ -24,12 +26,13 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use self::execute::{Failures, Site};
+use self::intake::Class;
 use self::journal::{Journal, Role};
 use self::plan::{Plan, Work};
 use self::results::Results;
 use crate::error::{AtPath, Error, Result};
 use crate::formats::atomic;
-use crate::formats::text::{counted, some_of};
+use crate::formats::text::counted;
 use crate::lab::{Lab, LoadedCase, Report};
 use crate::parallel;
 use crate::run::workspace::Workspace;
@@ -161,31 +164,12 @@ pub(crate) fn grade_fully(lab: &Lab, path: &Path, options: &GradeOptions) -> Res
         return Err(Error::invalid("there must be at least one repeat"));
     }
     let (cases, workspace) = (lab.load_cases()?, Workspace::new()?);
-    let submissions_path = path.canonicalize().at(path)?;
-    if options.out.canonicalize().is_ok_and(|out| out == submissions_path) {
-        return Err(Error::in_file(
-            options.out.display(),
-            "holds the submissions; the results need a folder of their own",
-        ));
+    let class = Class::find(lab, path, options, &workspace)?;
+    for id in &options.only {
+        class.get(id)?;
     }
-    let (mut submissions, mut warnings) = plan::find(lab, path, &options.out, options.single, &workspace)?;
+    let Class { mut submissions, mut warnings, secrets } = class;
     warnings.extend(cases.iter().flat_map(|case| case.warnings.clone()));
-    if let Some(unknown) =
-        options.only.iter().find(|id| !submissions.iter().any(|submission| submission.id == **id))
-    {
-        let known = some_of(submissions.iter().map(|submission| &submission.id), 8);
-        return Err(Error::invalid(format!("there is no submission `{unknown}`; there are {known}")));
-    }
-    // Submissions and cases may be links to elsewhere, so each is a secret in its own right.
-    let mut secrets = vec![lab.folder.clone(), submissions_path, options.out.clone()];
-    secrets.extend(lab.cases.iter().map(|case| lab.folder.join(&case.input)));
-    secrets.extend(
-        submissions
-            .iter()
-            .flat_map(|submission| &submission.parts)
-            .map(|(path, _)| path.clone())
-            .filter(|path| path.is_symlink()),
-    );
 
     let name = options.shard.map(|Shard { index, count }| format!("shard-{index}-of-{count}"));
     let role = match (&name, &options.executor) {
@@ -195,7 +179,7 @@ pub(crate) fn grade_fully(lab: &Lab, path: &Path, options: &GradeOptions) -> Res
     };
     let journal = Journal::open(&options.out, role)?;
 
-    let mut plan = Plan::new(lab, &cases, options.repeats, options.sandbox, options.runner.is_some());
+    let mut plan = Plan::new(lab, &cases, options);
     let is_ours =
         |position: usize| options.shard.is_none_or(|shard| Shard::of(position, shard.count) == shard.index);
     let takes_reference = is_ours(submissions.len());
@@ -205,8 +189,9 @@ pub(crate) fn grade_fully(lab: &Lab, path: &Path, options: &GradeOptions) -> Res
         .filter(|&(position, _)| is_ours(position))
         .map(|(_, submission)| submission)
         .collect();
-    let entrants =
-        parallel::map(options.threads(), submissions, |submission| plan.open(submission, &journal));
+    let entrants = parallel::map(options.threads(), submissions, |submission| {
+        plan.open(submission, plan.run.clone(), &journal)
+    });
     plan.entrants = entrants.into_iter().collect::<Result<_>>()?;
     if takes_reference {
         plan.add_reference();

@@ -1,20 +1,14 @@
-//! What there is to grade: who takes part, what each handed in, and the journal key of every run.
-//!
-//! A key is made of the content of the submission and the case, and of the settings that can change
-//! what a program does. So whatever has its key in the journal need not run again.
-
-use std::path::Path;
+//! What there is to grade: who takes part, what each handed in, and which runs are still to be made.
 
 use super::journal::{Journal, Output, Record};
-use super::outputs;
-use crate::digest::Hasher;
+use super::keys::{ClassKeys, Keys};
+use super::{GradeOptions, intake, outputs};
 use crate::error::{Error, Result};
 use crate::lab::{Lab, LoadedCase, Run};
-use crate::run::Caps;
-use crate::run::workspace::Workspace;
-use crate::submission::{self, Fault, Submission, Tree};
+use crate::run::End;
+use crate::submission::{Fault, Submission, Tree};
 
-pub const REFERENCE: &str = "reference";
+const REFERENCE: &str = "reference";
 
 pub enum Work {
     Program {
@@ -22,6 +16,8 @@ pub enum Work {
     },
     /// Finished output files, one for each case.
     Outputs(Vec<Record>),
+    /// The submission holds no file.
+    Nothing,
     /// The submission is damaged, for this reason.
     Broken(String),
     /// The grader could not read it, for this reason.
@@ -32,7 +28,17 @@ pub enum Work {
 pub struct Entrant {
     pub submission: Submission,
     pub work: Work,
+    /// The digest of its source code.
     pub sources: Option<String>,
+    /// How it is built and run.
+    pub run: Run,
+    pub keys: Keys,
+}
+
+impl Entrant {
+    fn new(submission: Submission, run: Run, work: Work) -> Self {
+        Self { submission, work, sources: None, run, keys: Keys::default() }
+    }
 }
 
 /// One run of one entrant.
@@ -50,114 +56,23 @@ pub struct Plan<'a> {
     pub cases: &'a [LoadedCase],
     pub entrants: Vec<Entrant>,
     pub repeats: usize,
-    /// Whether the reference runs as a timed process, like the students.
-    pub times_reference: bool,
-    /// The part of the keys that builds share, and that the runs of each case share.
-    build_settings: String,
-    case_settings: Vec<[String; 2]>,
-}
-
-/// The files whose place marks a submission's root: those of the build and the program, then outputs.
-pub fn landmarks(lab: &Lab) -> [Vec<String>; 2] {
-    let commands = lab.run.iter().flat_map(|run| run.build.iter().chain([&run.command]));
-    [
-        commands.flat_map(|command| command.files()).collect(),
-        lab.cases.iter().map(|case| outputs::usual_name(lab, case)).collect(),
-    ]
-}
-
-/// The submissions at `path`, which is a class's folder or archive, or one student's. Also returns warnings.
-pub fn find(
-    lab: &Lab,
-    path: &Path,
-    out: &Path,
-    single: bool,
-    workspace: &Workspace,
-) -> Result<(Vec<Submission>, Vec<String>)> {
-    let mut folder = path.to_owned();
-    if !single && !path.is_dir() {
-        folder = workspace.path.join("download");
-        submission::unpack_download(path, &folder)?;
-        folder = submission::unwrapped(&folder)?;
-    }
-    if single || landmarks(lab).concat().iter().any(|file| folder.join(file).is_file()) {
-        let note = format!(
-            "{} holds a program or outputs itself, so it is graded as one submission",
-            path.display()
-        );
-        return Ok((vec![submission::single(path)?], if single { vec![] } else { vec![note] }));
-    }
-    let foreign: Vec<_> = [out, &lab.folder].iter().filter_map(|path| path.canonicalize().ok()).collect();
-    let found = submission::discover(&folder, &|entry| {
-        entry.canonicalize().is_ok_and(|entry| foreign.contains(&entry))
-    })?;
-    if found.0.is_empty() {
-        return Err(Error::in_file(path.display(), "holds no submissions"));
-    }
-    Ok(found)
+    /// Whether programs can be run. Then the reference runs as a timed process too.
+    pub runs_programs: bool,
+    keys: ClassKeys<'a>,
 }
 
 impl<'a> Plan<'a> {
-    pub fn new(
-        lab: &'a Lab,
-        cases: &'a [LoadedCase],
-        repeats: Option<usize>,
-        sandboxed: bool,
-        has_runner: bool,
-    ) -> Self {
+    pub fn new(lab: &'a Lab, cases: &'a [LoadedCase], options: &GradeOptions) -> Self {
         let run = lab.run.clone().unwrap_or_default();
-        let (repeats, times_reference) = (repeats.unwrap_or(run.repeats), has_runner && lab.run.is_some());
-        let mut plan = Self {
+        Self {
             lab,
             cases,
-            repeats,
-            times_reference,
+            repeats: options.repeats.unwrap_or(run.repeats),
+            runs_programs: options.runner.is_some() && lab.run.is_some(),
             run,
             entrants: Vec::new(),
-            build_settings: String::new(),
-            case_settings: Vec::new(),
-        };
-        let with_caps = |hasher: Hasher, Caps { wall, cpu, memory, processes, file, printed, .. }| {
-            hasher.field(format!(
-                "{} {} {memory} {processes} {file} {printed}",
-                wall.as_nanos(),
-                cpu.as_nanos()
-            ))
-        };
-        let run = &plan.run;
-        let mut build = Hasher::default()
-            .field(run.build.as_ref().map_or("", |build| build.text()))
-            .field([u8::from(sandboxed)]);
-        build = run.env.iter().fold(build, |hasher, (name, value)| hasher.field(name).field(value));
-        build =
-            run.read.iter().fold(build, |hasher, folder| hasher.field(folder.to_string_lossy().as_bytes()));
-        plan.build_settings = with_caps(build, run.build_caps()).finish();
-        for case in cases {
-            let files =
-                case.files.iter().fold(Hasher::default().field(&case.case.name), |hasher, (name, bytes)| {
-                    hasher.field(name).field(bytes)
-                });
-            let reference = files
-                .clone()
-                .field(case.instance.reference_settings(lab.reference))
-                .field([u8::from(times_reference)]);
-            let variables =
-                case.instance.variables().into_iter().filter(|(name, _)| run.command.mentions(name));
-            let program = variables
-                .fold(files, |hasher, (_, values)| hasher.field(values.concat()))
-                .field(&plan.build_settings);
-            let program = [Some(run.command.text()), run.output.as_deref(), lab.claims.file.as_deref()]
-                .iter()
-                .fold(program.field(run.cores.to_string()), |hasher, setting| {
-                    hasher.field(setting.unwrap_or_default())
-                });
-            let program = match run.stack_limit {
-                Some(stack) => program.field(format!("stack {stack}")),
-                None => program,
-            };
-            plan.case_settings.push([with_caps(program, run.caps(case)).finish(), reference.finish()]);
+            keys: ClassKeys::new(lab, cases, options.sandbox),
         }
-        plan
     }
 
     /// Whether a reference solver takes every case.
@@ -168,77 +83,92 @@ impl<'a> Plan<'a> {
     pub fn add_reference(&mut self) {
         if self.has_reference() {
             let submission = Submission { id: REFERENCE.to_owned(), ..Submission::default() };
-            self.entrants.push(Entrant { submission, work: Work::Reference, sources: None });
+            let keys = self.keys.of_reference(REFERENCE, self.runs_programs);
+            self.entrants
+                .push(Entrant { keys, ..Entrant::new(submission, self.run.clone(), Work::Reference) });
         }
-    }
-
-    pub fn load_tree(&self, submission: &Submission) -> Result<Tree, Fault> {
-        let [program, outputs] = landmarks(self.lab);
-        Tree::load(submission, &program, &outputs, self.run.submission_limit)
     }
 
     /// Opens a submission and sees what it holds.
-    pub fn open(&self, submission: Submission, journal: &Journal) -> Result<Entrant> {
-        let tree = match self.load_tree(&submission) {
+    pub fn open(&self, submission: Submission, run: Run, journal: &Journal) -> Result<Entrant> {
+        let tree = match intake::open(self.lab, &run, &submission) {
+            Ok(tree) if tree.is_empty() => return Ok(Entrant::new(submission, run, Work::Nothing)),
             Ok(tree) => tree,
-            Err(Fault::Submission(cause)) => {
-                return Ok(Entrant { submission, work: Work::Broken(cause), sources: None });
-            }
+            Err(Fault::Submission(cause)) => return Ok(Entrant::new(submission, run, Work::Broken(cause))),
             Err(Fault::Harness(error)) => {
-                return Ok(Entrant { submission, work: Work::Unreadable(error.to_string()), sources: None });
+                return Ok(Entrant::new(submission, run, Work::Unreadable(error.to_string())));
+            }
+            Err(Fault::NoSuchRoot(cause)) => {
+                return Err(Error::invalid(format!("`root`: {} {cause}", submission.id)));
             }
         };
-        let (sources, mut work) = (tree.source_digest(), Work::Program { digest: tree.digest() });
-        let has_no_program = self.run.accept_outputs
-            && !tree.has_any(&landmarks(self.lab)[0])
-            && !tree.has_executable()
-            && sources.is_none();
-        if self.lab.run.is_none() || has_no_program {
-            let records = outputs::collect(self.lab, self.cases, &tree, journal)?;
-            if self.lab.run.is_none()
-                || records.iter().any(|record| !matches!(record.output, Output::Missing(_)))
-            {
-                work = Work::Outputs(records);
-            }
+        let sources = tree.source_digest();
+        if let Some(records) = self.finished_outputs(&tree, &run, sources.is_some(), journal)? {
+            return Ok(Entrant { sources, ..Entrant::new(submission, run, Work::Outputs(records)) });
         }
-        Ok(Entrant { submission, work, sources })
+        let digest = tree.digest();
+        let first_release = self.keys.of_program(&submission.id, &tree.digest_of_root(), &run);
+        let keys = if self.has_sound_runs_of_first_release(&first_release, journal) {
+            first_release
+        } else {
+            self.keys.of_program(&submission.id, &digest, &run)
+        };
+        Ok(Entrant { sources, keys, ..Entrant::new(submission, run, Work::Program { digest }) })
     }
 
-    fn key_of(&self, entrant: usize, settings: &str) -> Hasher {
-        let Entrant { submission, work, .. } = &self.entrants[entrant];
-        let digest = if let Work::Program { digest } = work { digest } else { "" };
-        Hasher::default().field(&submission.id).field(digest).field(settings)
+    /// A record for each case, if the submission is output files and no program.
+    fn finished_outputs(
+        &self,
+        tree: &Tree,
+        run: &Run,
+        has_sources: bool,
+        journal: &Journal,
+    ) -> Result<Option<Vec<Record>>> {
+        if self.lab.run.is_none() {
+            return outputs::collect(self.lab, self.cases, tree, journal).map(Some);
+        }
+        if !run.accept_outputs || has_sources || tree.has_executable() || tree.has_any(&run.files()) {
+            return Ok(None);
+        }
+        let records = outputs::collect(self.lab, self.cases, tree, journal)?;
+        let has_any = records.iter().any(|record| !matches!(record.output, Output::Missing(_)));
+        Ok(has_any.then_some(records))
     }
 
-    pub fn build_key(&self, entrant: usize) -> String {
-        self.key_of(entrant, &self.build_settings).finish()
+    /// The first release gave programs only their root, and made its keys from that. Its runs still
+    /// hold, unless one failed in a way that the missing files could explain.
+    fn has_sound_runs_of_first_release(&self, keys: &Keys, journal: &Journal) -> bool {
+        let build = journal.get(&keys.build);
+        let runs: Vec<Record> =
+            (0..self.cases.len()).filter_map(|case| journal.get(&keys.run(case, 0))).collect();
+        let is_sound = build.is_none_or(|build| build.end == End::Exited(0))
+            && !runs.iter().any(Record::may_lack_something);
+        is_sound && runs.iter().any(Record::is_of_first_release)
     }
 
     pub fn key(&self, task: Task) -> String {
-        let is_reference = matches!(self.entrants[task.entrant].work, Work::Reference);
-        self.key_of(task.entrant, &self.case_settings[task.case][usize::from(is_reference)])
-            .field(task.repeat.to_string())
-            .finish()
+        self.entrants[task.entrant].keys.run(task.case, task.repeat)
     }
 
     pub fn describe(&self, task: Task) -> String {
-        format!(
-            "{} on {}, repeat {}",
-            self.entrants[task.entrant].submission.id,
-            self.cases[task.case].case.name,
-            task.repeat + 1
-        )
+        let id = &self.entrants[task.entrant].submission.id;
+        format!("{id} on {}, repeat {}", self.cases[task.case].case.name, task.repeat + 1)
     }
 
     /// The runs of one entrant on one case, in order.
     pub fn tasks(&self, entrant: usize, case: usize) -> impl Iterator<Item = Task> + use<> {
         let repeats = match self.entrants[entrant].work {
             Work::Program { .. } => self.repeats,
-            Work::Reference if self.times_reference && self.lab.powers().1 > 0.0 => self.repeats,
+            Work::Reference if self.runs_programs && self.lab.powers().1 > 0.0 => self.repeats,
             Work::Reference => 1,
             _ => 0,
         };
         (0..repeats).map(move |repeat| Task { entrant, case, repeat })
+    }
+
+    /// The runs of one entrant on every case.
+    pub fn all_tasks(&self, entrant: usize) -> impl Iterator<Item = Task> {
+        (0..self.cases.len()).flat_map(move |case| self.tasks(entrant, case))
     }
 
     /// Whether the build or an earlier repeat has failed, so that this run could change nothing.
@@ -249,31 +179,31 @@ impl<'a> Plan<'a> {
     }
 
     pub fn failed_build(&self, entrant: usize, journal: &Journal) -> Option<Record> {
-        journal.get(&self.build_key(entrant)).filter(|build| build.end != crate::run::End::Exited(0))
+        journal.get(&self.entrants[entrant].keys.build).filter(|build| build.end != End::Exited(0))
     }
 
     /// The runs that are still to be made. Each repeat goes through the whole class before the next
     /// begins, and from another starting point, so that a slow minute hits everyone alike.
     pub fn pending(&self, journal: &Journal) -> Vec<Task> {
-        let (entrants, cases) = (self.entrants.len(), self.cases.len());
-        let all =
-            (0..entrants).flat_map(|entrant| (0..cases).flat_map(move |case| self.tasks(entrant, case)));
-        let mut tasks: Vec<Task> = all
-            .filter(|&task| journal.get(&self.key(task)).is_none() && !self.is_moot(task, journal))
-            .collect();
-        tasks.sort_by_key(|task| {
-            (task.repeat, task.case, (task.entrant + task.repeat * entrants / self.repeats) % entrants)
-        });
+        let entrants = self.entrants.len();
+        let mut tasks: Vec<Task> = (0..entrants).flat_map(|entrant| self.all_tasks(entrant)).collect();
+        tasks.retain(|&task| journal.get(&self.key(task)).is_none() && !self.is_moot(task, journal));
+        let turn = |task: &Task| (task.entrant + task.repeat * entrants / self.repeats) % entrants;
+        tasks.sort_by_key(|task| (task.repeat, task.case, turn(task)));
         tasks
+    }
+
+    /// The keys of one entrant's runs and build.
+    pub fn keys_of(&self, entrant: usize) -> Vec<String> {
+        let runs = self.all_tasks(entrant).map(|task| self.key(task));
+        runs.chain([self.entrants[entrant].keys.build.clone()]).collect()
     }
 
     /// Withdraws all that the journal has of one entrant.
     pub fn forget(&self, entrant: usize, journal: &Journal) -> Result<()> {
-        let runs =
-            (0..self.cases.len()).flat_map(|case| self.tasks(entrant, case)).map(|task| self.key(task));
-        let known = runs.chain([self.build_key(entrant)]).filter(|key| journal.get(key).is_some());
-        known.collect::<Vec<_>>().iter().try_for_each(|key| {
-            journal.put(key, format!("regrade of {}", self.entrants[entrant].submission.id), None)
-        })
+        for key in self.keys_of(entrant).iter().filter(|key| journal.get(key).is_some()) {
+            journal.put(key, format!("regrade of {}", self.entrants[entrant].submission.id), None)?;
+        }
+        Ok(())
     }
 }

@@ -88,8 +88,9 @@ pub fn rank(
     reference: Option<&mut SubmissionResult>,
     margin: f64,
 ) {
-    let (mut ungraded, graded): (Vec<_>, Vec<_>) =
-        std::mem::take(class).into_iter().partition(SubmissionResult::has_harness_error);
+    let (mut ungraded, graded): (Vec<_>, Vec<_>) = std::mem::take(class)
+        .into_iter()
+        .partition(|submission| submission.has_harness_error() || submission.sent_nothing());
     let mut graded: Vec<_> = graded
         .into_iter()
         .map(|submission| (Standing::new(rules, cases, &submission, margin), submission))

@@ -47,6 +47,8 @@ pub enum Verdict {
     /// The grader failed. This is never the student's fault, and never becomes a grade.
     #[default]
     HarnessError,
+    /// The submission holds no file. It gets no rank and no points, like one that was never made.
+    SentNothing,
 }
 
 impl Verdict {
@@ -139,9 +141,9 @@ pub struct Similar {
 pub struct SubmissionResult {
     /// The submission's name.
     pub id: String,
-    /// From 1; ties share a rank. Missing after a harness error.
+    /// From 1; ties share a rank. Missing after a harness error, and if nothing was sent.
     pub rank: Option<usize>,
-    /// Missing after a harness error.
+    /// Missing after a harness error, and if nothing was sent.
     pub points: Option<f64>,
     /// The weighted geometric mean of the cases' scores, if every case is `ok`.
     pub score: Option<f64>,
@@ -231,6 +233,11 @@ impl Results {
         }
     }
 
+    /// How many handed in something.
+    pub(crate) fn class_size(&self) -> usize {
+        self.submissions.iter().filter(|submission| !submission.sent_nothing()).count()
+    }
+
     /// Whether the grader failed anywhere, so that some grades are missing.
     pub fn has_harness_errors(&self) -> bool {
         self.submissions.iter().chain(&self.reference).any(SubmissionResult::has_harness_error)
@@ -240,6 +247,10 @@ impl Results {
 impl SubmissionResult {
     pub(crate) fn has_harness_error(&self) -> bool {
         self.cases.iter().any(|case| case.verdict == Verdict::HarnessError)
+    }
+
+    pub(crate) fn sent_nothing(&self) -> bool {
+        self.cases.iter().any(|case| case.verdict == Verdict::SentNothing)
     }
 
     pub(crate) fn mismatches(&self) -> impl Iterator<Item = (&CaseResult, &ClaimCheck)> {

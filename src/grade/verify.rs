@@ -72,7 +72,7 @@ pub fn verify(lab: &Lab, examples: Option<&Path>, options: &GradeOptions) -> Res
 fn reference_alone(lab: &Lab, options: &GradeOptions) -> Result<(Results, Vec<LoadedCase>)> {
     let (cases, workspace) = (lab.load_cases()?, Workspace::new()?);
     let journal = super::Journal::open(&options.out, super::Role::Sole)?;
-    let mut plan = super::Plan::new(lab, &cases, options.repeats, options.sandbox, options.runner.is_some());
+    let mut plan = super::Plan::new(lab, &cases, options);
     plan.add_reference();
     let mut warnings: Vec<String> = cases.iter().flat_map(|case| case.warnings.clone()).collect();
     let failures = execute::execute(

@@ -28,6 +28,47 @@ pub fn is_inside(path: &str) -> bool {
         && Path::new(path).components().all(|part| matches!(part, Component::Normal(_) | Component::CurDir))
 }
 
+/// A relative path without `.` and `..`. Nothing if it leads outside, or is not known before the command runs.
+fn tidied(path: &str) -> Option<String> {
+    if path.starts_with('/') || path.contains(['{', '$']) || path.contains("//") {
+        return None;
+    }
+    let mut parts = Vec::new();
+    for part in path.split('/') {
+        match part {
+            "" | "." => (),
+            ".." => drop(parts.pop()?),
+            name => parts.push(name),
+        }
+    }
+    (!parts.is_empty()).then(|| parts.join("/"))
+}
+
+/// The files that one command without operators reads, from the folder that it runs in.
+fn files_named_in(words: &[&str]) -> Vec<String> {
+    let after = |flag: &str| words.iter().skip_while(|word| **word != flag).nth(1).copied();
+    let mut files = Vec::new();
+    for &word in words {
+        match word {
+            "make" => {
+                let folder = after("-C").unwrap_or(".").trim_end_matches('/');
+                let names =
+                    after("-f").map_or(vec!["Makefile", "makefile", "GNUmakefile"], |name| vec![name]);
+                files.extend(names.iter().map(|name| format!("{folder}/{name}")));
+            }
+            "cmake" => {
+                let upwards = words.iter().copied().find(|word| word.starts_with(".."));
+                let folder = after("-S").or(upwards).unwrap_or(".").trim_end_matches('/');
+                files.push(format!("{folder}/CMakeLists.txt"));
+            }
+            "cargo" => files.push("Cargo.toml".to_owned()),
+            _ if word.contains(['.', '/']) && !word.starts_with('-') => files.push(word.to_owned()),
+            _ => (),
+        }
+    }
+    files
+}
+
 impl FromStr for Template {
     type Err = String;
 
@@ -74,20 +115,34 @@ impl Template {
 
     /// Files that a submission is expected to have for this command.
     pub fn files(&self) -> Vec<String> {
-        let of_word = |word: &String| match word.as_str() {
-            "make" => vec!["Makefile", "makefile", "GNUmakefile"].into_iter().map(str::to_owned).collect(),
-            "cargo" => vec!["Cargo.toml".to_owned()],
-            "cmake" => vec!["CMakeLists.txt".to_owned()],
-            word if is_inside(word)
-                && word.contains(['.', '/'])
-                && !word.contains(['{', '$'])
-                && !word.starts_with('-') =>
-            {
-                vec![word.trim_start_matches("./").to_owned()]
+        let mut files = Vec::new();
+        let mut folder = String::new();
+        for words in self.simple_commands() {
+            if let ["cd", target] = words[..] {
+                folder += &format!("{}/", target.trim_end_matches('/'));
+                continue;
             }
-            _ => vec![],
-        };
-        self.words.iter().flat_map(of_word).filter(|file| !matches!(file.as_str(), "" | ".")).collect()
+            for file in files_named_in(&words) {
+                files.extend(tidied(&format!("{folder}{file}")));
+            }
+        }
+        files
+    }
+
+    /// The words of each of the commands that `;`, `&&` and the like join.
+    fn simple_commands(&self) -> Vec<Vec<&str>> {
+        let mut commands = vec![Vec::new()];
+        for word in &self.words {
+            let bare = word.trim_start_matches('(').trim_end_matches([';', ')']);
+            let is_operator = matches!(bare, "&&" | "||" | "|" | "");
+            if let Some(command) = commands.last_mut().filter(|_| !is_operator) {
+                command.push(bare);
+            }
+            if is_operator || word.ends_with(';') {
+                commands.push(Vec::new());
+            }
+        }
+        commands
     }
 
     /// The program and its arguments.
@@ -173,6 +228,15 @@ mod tests {
     fn a_shell_gets_names_as_parameters() {
         let script = r#"./p "${1}" "${2}" < ''"${3}"''"#;
         assert_eq!(expand("./p {lef} < '{input}'"), ["/bin/sh", "-c", script, "sh", "a b", "$(c)", "{lef}"]);
+    }
+
+    #[test]
+    fn expected_files_follow_the_command_into_folders() {
+        let first = |command: &str| command.parse::<Template>().unwrap().files().remove(0);
+        assert_eq!(first("make -C src/"), "src/Makefile");
+        assert_eq!(first("cd src; make -f fm.mk"), "src/fm.mk");
+        assert_eq!(first("mkdir build && cd build && cmake .. && make"), "CMakeLists.txt");
+        assert_eq!(first("python3 ./main.py {input} /dev/null"), "main.py");
     }
 
     #[test]

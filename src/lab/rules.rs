@@ -16,6 +16,9 @@ use crate::run::Caps;
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields, default)]
 pub struct Run {
+    /// The folder within a submission where its commands start. Only an override names it.
+    #[serde(skip)]
+    pub root: Option<String>,
     #[serde(deserialize_with = "values::optional_parsed")]
     pub build: Option<Template>,
     #[serde(deserialize_with = "values::parsed")]
@@ -57,6 +60,7 @@ pub struct Run {
 impl Default for Run {
     fn default() -> Self {
         Self {
+            root: None,
             build: None,
             command: Template::default(),
             output: None,
@@ -105,6 +109,16 @@ impl Run {
             file: self.file_limit.unwrap_or((64 << 20).max(2 * case.output_limit())),
             printed: self.output_limit + printed_solution,
         }
+    }
+
+    /// The files that the build and the command name.
+    pub fn files(&self) -> Vec<String> {
+        self.build.iter().chain([&self.command]).flat_map(Template::files).collect()
+    }
+
+    /// Whether a program learns the value of this placeholder.
+    pub fn mentions(&self, placeholder: &str) -> bool {
+        self.command.mentions(placeholder)
     }
 
     pub fn prints_solution(&self) -> bool {

@@ -8,6 +8,8 @@ use crate::grade::results::{Results, SubmissionResult};
 /// `problem` must be the problem's name in Autolab, to the letter.
 pub fn export(results: &Results, submission: &SubmissionResult, problem: &str) -> String {
     let score = submission.score.map_or(json!("-"), |score| json!(score));
-    let line = json!({ "scores": { problem: submission.points }, "scoreboard": [submission.points, score] });
+    // Autolab needs a number even where nothing was sent.
+    let points = submission.points.unwrap_or(0.0);
+    let line = json!({ "scores": { problem: points }, "scoreboard": [points, score] });
     format!("{}{line}\n", Feedback::new(results, submission, None).text())
 }

@@ -34,6 +34,7 @@ pub fn export(results: &Results, roster: Option<&Roster>) -> (String, Vec<String
         }));
         let status = match submission {
             None => "no submission",
+            Some(submission) if submission.sent_nothing() => "sent nothing",
             Some(submission) if submission.points.is_none() => "not graded",
             Some(_) if roster.is_some() && student.is_none() => "not on the roster",
             Some(_) => "graded",

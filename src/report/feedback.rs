@@ -117,13 +117,15 @@ fn quoted(heading: &str, log: &str) -> String {
 
 impl<'a> Feedback<'a> {
     pub fn new(results: &'a Results, submission: &'a SubmissionResult, alias: Option<&str>) -> Self {
-        let grade = words::points(submission).map_or("Not graded yet".to_owned(), |points| {
+        let ungraded =
+            if submission.sent_nothing() { "Sent nothing, so not graded" } else { "Not graded yet" };
+        let grade = words::points(submission).map_or(ungraded.to_owned(), |points| {
             format!("{points} of {} points", decimal(results.rules.max_points, 2))
         });
         let rank = submission
             .rank
             .filter(|_| submission.cases.iter().any(|case| case.verdict.is_legal()))
-            .map(|rank| format!("Rank {rank} among {}.", counted(results.submissions.len(), "submission")));
+            .map(|rank| format!("Rank {rank} among {}.", counted(results.class_size(), "submission")));
         let alias = alias.map(|alias| format!("On the leaderboard you are {alias}."));
         let cases = submission
             .cases

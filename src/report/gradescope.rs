@@ -38,7 +38,8 @@ pub fn export(results: &Results, submission: &SubmissionResult) -> Value {
         .map(|repeat| repeat.wall_s)
         .sum();
     json!({
-        "score": submission.points,
+        // Gradescope needs a number even where nothing was sent.
+        "score": submission.points.unwrap_or(0.0),
         "execution_time": seconds.ceil() as u64,
         "output": format!("{}\n{}", words::rules(results).join("\n"), feedback.build_text()),
         "output_format": "text",

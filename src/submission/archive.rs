@@ -8,6 +8,7 @@ use flate2::read::MultiGzDecoder;
 
 use super::is_litter;
 use crate::error::{AtPath, Error, Result};
+use crate::formats::atomic::set_mode;
 use crate::formats::text::{bytes, excerpt};
 
 /// The most that a whole class's download may unpack to.
@@ -24,6 +25,7 @@ pub enum Kind {
 /// An entry of an archive, or of a folder.
 pub enum Item<'a> {
     File { content: &'a mut dyn Read, executable: bool },
+    Folder,
     Link(PathBuf),
 }
 
@@ -59,7 +61,7 @@ fn relative(name: &str) -> io::Result<Option<String>> {
     Ok((!parts.is_empty() && !parts.iter().any(|part| is_litter(part))).then(|| parts.join("/")))
 }
 
-/// Calls `visit` with each file and link of an archive.
+/// Calls `visit` with each file, folder and link of an archive.
 pub fn read(
     path: &Path,
     kind: Kind,
@@ -82,8 +84,11 @@ fn read_zip(file: impl Read + Seek, visit: &mut dyn FnMut(String, Item) -> io::R
             Ok(name) => name.to_owned(),
             Err(_) => entry.name()?.into_owned(),
         };
-        let Some(name) = relative(&name)?.filter(|_| !name.ends_with(['/', '\\'])) else { continue };
-        if entry.is_symlink() {
+        let is_folder = name.ends_with(['/', '\\']);
+        let Some(name) = relative(&name)? else { continue };
+        if is_folder {
+            visit(name, Item::Folder)?;
+        } else if entry.is_symlink() {
             visit(name, Item::Link(io::read_to_string(entry.take(4096))?.into()))?;
         } else {
             let executable = entry.unix_mode().is_some_and(|mode| mode & 0o100 != 0);
@@ -99,7 +104,9 @@ fn read_tar(file: impl Read, visit: &mut dyn FnMut(String, Item) -> io::Result<(
         let Some(name) = relative(&String::from_utf8_lossy(&entry.path_bytes()))? else { continue };
         let (kind, target) =
             (entry.header().entry_type(), entry.link_name()?.unwrap_or_default().into_owned());
-        if kind.is_symlink() {
+        if kind.is_dir() {
+            visit(name, Item::Folder)?;
+        } else if kind.is_symlink() {
             visit(name, Item::Link(target))?;
         } else if kind.is_hard_link() {
             // Its target counts from the archive's root, a symbolic link's from the link's folder.
@@ -121,10 +128,16 @@ pub fn unpack_download(path: &Path, into: &Path) -> Result<()> {
     let (mut room, mut files) = (MAX_DOWNLOAD, 0);
     fs::create_dir_all(into).at(into)?;
     read(path, kind, &mut |name, item| {
-        let Item::File { content, executable } = item else { return Ok(()) };
         let target = into.join(name);
-        fs::create_dir_all(target.parent().unwrap_or(into))?;
-        room -= io::copy(&mut content.take(room), &mut File::create(&target)?)?;
+        match item {
+            Item::File { content, executable } => {
+                fs::create_dir_all(target.parent().unwrap_or(into))?;
+                room -= io::copy(&mut content.take(room), &mut File::create(&target)?)?;
+                set_mode(&target, if executable { 0o755 } else { 0o644 }).map_err(io::Error::other)?;
+            }
+            Item::Folder => fs::create_dir_all(&target)?,
+            Item::Link(_) => return Ok(()),
+        }
         files += 1;
         if room == 0 || files > MAX_DOWNLOAD_FILES {
             return Err(refuse(format!(
@@ -132,8 +145,7 @@ pub fn unpack_download(path: &Path, into: &Path) -> Result<()> {
                 bytes(MAX_DOWNLOAD)
             )));
         }
-        crate::formats::atomic::set_mode(&target, if executable { 0o755 } else { 0o644 })
-            .map_err(io::Error::other)
+        Ok(())
     })
     .at(path)
 }

@@ -2,8 +2,10 @@
 
 mod archive;
 mod canvas;
+mod files;
 mod gradescope;
 mod moodle;
+mod root;
 mod tree;
 
 use std::collections::HashMap;
@@ -13,6 +15,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 pub use self::archive::unpack_download;
+pub use self::root::Landmarks;
 pub use self::tree::{Fault, Tree};
 use crate::error::{AtPath, Result};
 

@@ -186,3 +186,46 @@ fn a_missing_script_is_no_crash() {
     assert_eq!(first_case(&results, "misnamed")["verdict"], "build_failed");
     assert_has(&first_case(&results, "misnamed")["reason"], "there is no run.sh; found Run.bash");
 }
+
+#[test]
+fn empty_folders_and_the_roots_siblings_survive() {
+    let makefile = b"all:\n\tcp ../include/run $(CURDIR)/../bin/run\n";
+    let run = script(BEST);
+    let files: [(&str, &[u8]); 3] =
+        [("lab 1/bin/", b""), ("lab 1/src/Makefile", makefile), ("lab 1/include/run", &run)];
+    for (build, program) in
+        [("make", "../bin/run"), ("make -C src", "bin/run"), ("cd src && make", "bin/run")]
+    {
+        let desk = Desk::with_lab(&format!("build = '{build}'"));
+        desk.edit("lab/lab.toml", "./run", program).write("class/zipped.zip", zip(&files));
+        desk.write("class/canvas_1_10_lab.zip", zip(&files)).write("class/canvas_1_11_report.pdf", "");
+        desk.write("class/plain/src/Makefile", makefile).write("class/plain/include/run", &run);
+        std::fs::create_dir(desk.path("class/plain/bin")).unwrap();
+        assert_eq!(
+            json!(outcomes(&desk.grade())),
+            json!({ "zipped": "ok 2", "canvas_1": "ok 2", "plain": "ok 2" }),
+            "{build}"
+        );
+
+        desk.write("class/plain/include/run", script(WORST));
+        assert_eq!(outcomes(&desk.grade())["plain"], "ok 6");
+    }
+}
+
+#[test]
+fn an_empty_submission_is_sent_nothing_and_no_zero() {
+    let desk = Desk::with_lab("");
+    desk.write(
+        "download.zip",
+        zip(&[("full/run", &script(BEST)), ("empty/", b""), ("littered/", b""), ("littered/.DS_Store", b"")]),
+    );
+    let results = desk.json("grade lab download.zip", 0);
+    assert_eq!(
+        json!(outcomes(&results)),
+        json!({ "full": "ok 2", "empty": "sent_nothing", "littered": "sent_nothing" })
+    );
+    assert!(submission(&results, "empty")["points"].is_null());
+    assert_has(desk.stdout("export results", 0), "empty,,sent nothing,,,");
+    assert_has(desk.read("results/feedback/empty.txt"), "Sent nothing");
+    assert_has(desk.read("results/feedback/full.txt"), "Rank 1 among 1 submission.");
+}

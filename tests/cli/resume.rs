@@ -159,6 +159,17 @@ fn a_results_folder_of_version_1_opens_whole() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn runs_of_version_1_hold_though_it_dropped_what_lay_beside_the_root() {
+    let desk = Desk::with("tests/data/v1");
+    let lines = desk.journal_lines("results");
+    std::fs::rename(desk.path("class/best"), desk.path("wrapped")).unwrap();
+    desk.write("class/best/report.pdf", "").copy(&desk.path("wrapped"), "class/best/code");
+    assert_eq!(outcomes(&desk.grade())["best"], "ok 3, ok 4");
+    assert_eq!(desk.journal_lines("results"), lines, "something ran again");
+}
+
+#[test]
 fn a_folder_from_a_later_release_is_refused_untouched() {
     let desk = Desk::with("tests/data/v1");
     desk.edit("results/journal/local.jsonl", "\"version\":1", "\"version\":2").edit(

@@ -241,10 +241,14 @@ pub fn signal(child: &std::process::Child, name: &str) {
         .success();
 }
 
-/// A zip with these files.
+/// A zip with these files, and a folder for each name that ends in `/`.
 pub fn zip(files: &[(&str, &[u8])]) -> Vec<u8> {
     let mut zip = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
     for (name, content) in files {
+        if name.ends_with('/') {
+            zip.add_directory(*name, zip::write::SimpleFileOptions::default()).unwrap();
+            continue;
+        }
         zip.start_file(*name, zip::write::SimpleFileOptions::default()).unwrap();
         std::io::Write::write_all(&mut zip, content).unwrap();
     }

@@ -1,0 +1,173 @@
+//! The files of an upload, read into memory from a folder, an archive or a single file.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::fs::{self, File};
+use std::io::{self, Read};
+use std::path::{Component, Path};
+
+use super::archive::{self, Item};
+use super::is_litter;
+use crate::formats::text::bytes;
+
+const MAX_FILES: usize = 20_000;
+
+#[derive(Clone)]
+pub struct Content {
+    pub bytes: Vec<u8>,
+    pub executable: bool,
+}
+
+/// Paths have `/` between their parts.
+#[derive(Clone, Default)]
+pub struct Files {
+    pub by_path: BTreeMap<String, Content>,
+    /// The folders that the upload lists, empty ones included. Each path ends in `/`.
+    pub folders: BTreeSet<String>,
+}
+
+impl Files {
+    pub fn paths(&self) -> impl Iterator<Item = &str> + Clone {
+        self.by_path.keys().map(String::as_str)
+    }
+
+    /// Whether any file lies in `folder`, which is empty or ends in `/`.
+    pub fn has_files_in(&self, folder: &str) -> bool {
+        self.by_path.range(folder.to_owned()..).next().is_some_and(|(path, _)| path.starts_with(folder))
+    }
+
+    /// Adds `other`, with what lies in its folder `from` moved to `to`. Its files replace those of the same path.
+    pub fn merge(&mut self, other: Self, from: &str, to: &str) {
+        let moved = |path: String| path.strip_prefix(from).map(|rest| format!("{to}{rest}")).unwrap_or(path);
+        for (path, content) in other.by_path {
+            self.by_path.insert(moved(path), content);
+        }
+        // The folders that led to `from` would be left empty.
+        let folders = other.folders.into_iter().filter(|folder| !from.starts_with(folder.as_str()));
+        self.folders.extend(folders.map(moved));
+    }
+}
+
+/// A link inside an upload, with both paths from the upload's top.
+struct Link {
+    path: String,
+    target: String,
+}
+
+/// Reads the uploads of one submission, within one limit for them all.
+pub struct Loader {
+    files: Files,
+    links: Vec<Link>,
+    limit: u64,
+    used: u64,
+    /// Whether the archives at the top of a folder are unpacked too.
+    opens_archives_in_folders: bool,
+}
+
+impl Loader {
+    pub fn new(limit: u64, opens_archives_in_folders: bool) -> Self {
+        Self { files: Files::default(), links: Vec::new(), limit, used: 0, opens_archives_in_folders }
+    }
+
+    /// `name` is what the student called it.
+    pub fn load(&mut self, path: &Path, name: &str) -> io::Result<Files> {
+        if path.is_dir() {
+            self.add_folder(path)?;
+        } else {
+            self.add_file_or_archive(path, name.to_owned())?;
+        }
+        // Links become copies, so nothing that is written out later can point anywhere.
+        for link in std::mem::take(&mut self.links) {
+            if let Some(content) = self.files.by_path.get(&link.target).cloned() {
+                self.insert(link.path, content)?;
+            }
+        }
+        Ok(std::mem::take(&mut self.files))
+    }
+
+    fn add(&mut self, path: String, item: Item) -> io::Result<()> {
+        match item {
+            Item::File { content, executable } => {
+                let mut bytes = Vec::new();
+                content.take(self.limit - self.used + 1).read_to_end(&mut bytes)?;
+                return self.insert(path, Content { bytes, executable });
+            }
+            Item::Folder if self.files.folders.len() < MAX_FILES => {
+                self.files.folders.insert(path + "/");
+            }
+            Item::Link(target) if self.links.len() < MAX_FILES => {
+                if let Some(target) = resolve(&path, &target) {
+                    self.links.push(Link { path, target });
+                }
+            }
+            Item::Folder | Item::Link(_) => (),
+        }
+        Ok(())
+    }
+
+    fn insert(&mut self, path: String, content: Content) -> io::Result<()> {
+        self.used += content.bytes.len() as u64;
+        self.files.by_path.insert(path, content);
+        if self.used > self.limit || self.files.by_path.len() > MAX_FILES {
+            let cause =
+                format!("it unpacks to more than the limit of {} or {MAX_FILES} files", bytes(self.limit));
+            return Err(io::Error::new(io::ErrorKind::InvalidData, cause));
+        }
+        Ok(())
+    }
+
+    fn add_file(&mut self, path: &Path, name: String) -> io::Result<()> {
+        let mut file = File::open(path)?;
+        #[cfg(unix)]
+        let executable = std::os::unix::fs::MetadataExt::mode(&file.metadata()?) & 0o100 != 0;
+        #[cfg(not(unix))]
+        let executable = false;
+        self.add(name, Item::File { content: &mut file, executable })
+    }
+
+    fn add_folder(&mut self, folder: &Path) -> io::Result<()> {
+        let walk = walkdir::WalkDir::new(folder).min_depth(1).sort_by_file_name().into_iter();
+        for entry in walk.filter_entry(|entry| !is_litter(&entry.file_name().to_string_lossy())) {
+            let entry = entry?;
+            let parts = entry.path().strip_prefix(folder).unwrap_or(entry.path()).iter();
+            let name = parts.map(|part| part.to_string_lossy()).collect::<Vec<_>>().join("/");
+            let kind = entry.file_type();
+            if kind.is_symlink() {
+                self.add(name, Item::Link(fs::read_link(entry.path())?))?;
+            } else if kind.is_dir() {
+                self.add(name, Item::Folder)?;
+            } else if kind.is_file() && self.opens_archives_in_folders && entry.depth() == 1 {
+                self.add_file_or_archive(entry.path(), name)?;
+            } else if kind.is_file() {
+                self.add_file(entry.path(), name)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn add_file_or_archive(&mut self, path: &Path, name: String) -> io::Result<()> {
+        // Documents and Java programs are zip files too, but are not meant to be unpacked.
+        const NO_ARCHIVES: [&str; 8] = [".docx", ".xlsx", ".pptx", ".odt", ".ods", ".pages", ".jar", ".pyz"];
+        if NO_ARCHIVES.iter().any(|end| name.ends_with(end)) {
+            return self.add_file(path, name);
+        }
+        match archive::kind_of(path)? {
+            Some(kind) => archive::read(path, kind, &mut |name, item| self.add(name, item)),
+            None => self.add_file(path, name),
+        }
+    }
+}
+
+/// The path that a link inside the submission leads to. A link that leads outside is dropped.
+fn resolve(link: &str, target: &Path) -> Option<String> {
+    let mut parts: Vec<&str> = link.split('/').collect();
+    parts.pop();
+    for component in target.components() {
+        match component {
+            Component::Normal(part) => parts.push(part.to_str()?),
+            Component::ParentDir => drop(parts.pop()?),
+            Component::CurDir => (),
+            Component::RootDir | Component::Prefix(_) => return None,
+        }
+    }
+    Some(parts.join("/"))
+}

@@ -1,0 +1,91 @@
+//! Choosing a submission's root: the folder in which its commands start.
+//!
+//! A folder's path is empty for the top of the submission, and else ends in `/`.
+
+use super::files::Files;
+use crate::formats::text::{excerpt, some_of};
+
+/// What tells the root.
+#[derive(Clone, Default)]
+pub struct Landmarks {
+    /// The files that the build and the command name.
+    pub program: Vec<String>,
+    /// The names of finished outputs.
+    pub outputs: Vec<String>,
+    /// The folder that the staff has named, which goes before all else.
+    pub named_root: Option<String>,
+    /// The text of the build and the command.
+    pub commands: String,
+}
+
+impl Landmarks {
+    pub fn files(&self) -> Vec<String> {
+        [&self.program[..], &self.outputs].concat()
+    }
+}
+
+/// The folder from which `path` is the file `expected`, whose parts may each hold one `*`.
+pub fn folder_of<'a>(path: &'a str, expected: &str) -> Option<&'a str> {
+    let depth = expected.matches('/').count();
+    let start = path.rmatch_indices('/').nth(depth).map_or(0, |(slash, _)| slash + 1);
+    let (folder, rest) = path.split_at(start);
+    let fits = |(part, pattern): (&str, &str)| match pattern.split_once('*') {
+        Some((prefix, suffix)) => part.strip_prefix(prefix).is_some_and(|rest| rest.ends_with(suffix)),
+        None => part == pattern,
+    };
+    let is_it = rest.matches('/').count() == depth && rest.split('/').zip(expected.split('/')).all(fits);
+    is_it.then_some(folder)
+}
+
+/// The highest folders that hold one of the expected files.
+pub fn candidates(files: &Files, expected: &[String]) -> Vec<String> {
+    let mut folders = Vec::new();
+    for path in files.paths() {
+        folders.extend(expected.iter().filter_map(|file| folder_of(path, file)));
+    }
+    let depth = |folder: &&str| folder.matches('/').count();
+    let highest = folders.iter().map(depth).min();
+    folders.retain(|folder| Some(depth(folder)) == highest);
+    folders.dedup();
+    folders.into_iter().map(str::to_owned).collect()
+}
+
+/// The folders that hold all of the files, from the top down.
+fn wrappers(files: &Files) -> Vec<&str> {
+    let first = files.paths().next().unwrap_or_default();
+    let last = files.paths().last().unwrap_or_default();
+    let above_first = first.match_indices('/').map(|(slash, _)| &first[..=slash]);
+    [""].into_iter().chain(above_first.take_while(|folder| last.starts_with(folder))).collect()
+}
+
+/// The root, or why there is none.
+pub fn choose(files: &Files, landmarks: &Landmarks) -> Result<String, String> {
+    match &candidates(files, &landmarks.program)[..] {
+        [] => Ok(wrappers(files).pop().unwrap_or_default().to_owned()),
+        [root] => Ok(root.clone()),
+        several => Err(format!("there is a program in each of {}; hand in one", some_of(several, 4))),
+    }
+}
+
+/// The folder that the staff means by `name`, which may leave out the wrapper folders.
+pub fn find_named(files: &Files, name: &str, commands: &str) -> Result<String, String> {
+    let parts = name.split('/').filter(|part| !matches!(*part, "" | "."));
+    let folder: String = parts.map(|part| format!("{part}/")).collect();
+    let wrappers = wrappers(files);
+    if folder.is_empty() {
+        // `.` is inside the wrappers, but not inside one that the commands go into themselves.
+        let is_entered = |wrapper: &&str| {
+            let name = wrapper.trim_end_matches('/').rsplit('/').next().unwrap_or_default();
+            !name.is_empty() && commands.split([' ', '/', ';', '\'', '"']).any(|word| word == name)
+        };
+        return Ok(wrappers
+            .into_iter()
+            .take_while(|wrapper| !is_entered(wrapper))
+            .last()
+            .unwrap_or_default()
+            .to_owned());
+    }
+    let mut places = wrappers.iter().map(|wrapper| format!("{wrapper}{folder}"));
+    let found = places.find(|place| files.has_files_in(place) || files.folders.contains(place));
+    found.ok_or_else(|| format!("has no folder `{}`; it holds {}", excerpt(name), some_of(files.paths(), 8)))
+}
