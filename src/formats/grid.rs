@@ -40,9 +40,9 @@ pub fn read_netlist(source: &Source) -> Result<Grid> {
     Ok(Grid { cells, rows, columns, nets: counted::read_nets(&mut table, cells, nets)? })
 }
 
-/// Word processors turn `--` into a dash.
-fn is_empty_site(word: &str) -> bool {
-    word.chars().all(|c| matches!(c, '-' | '–' | '—'))
+/// `--` or `__`. Word processors turn the first into a dash.
+pub fn is_empty_site(word: &str) -> bool {
+    word.chars().all(|c| matches!(c, '-' | '_' | '–' | '—'))
 }
 
 /// The number on each site, row by row, with its place in the file. Line breaks carry no meaning,

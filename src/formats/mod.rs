@@ -7,6 +7,7 @@ pub mod lefdef;
 mod lines;
 pub mod netlist;
 pub mod placement;
+pub mod printed;
 pub mod solution;
 pub mod source;
 pub mod text;

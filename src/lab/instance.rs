@@ -7,6 +7,7 @@ use super::Reference;
 use crate::draw::{self, Scene};
 use crate::error::{Error, Result};
 use crate::formats::placement::Kind;
+use crate::formats::printed;
 use crate::formats::source::Source;
 use crate::{
     HpwlModel, Limits, Netlist, PartitionOptions, PartitionReport, PartitionRules, PlaceOptions,
@@ -69,6 +70,17 @@ impl Instance {
                 Report::Partition(PartitionReport::unreadable(netlist, *rules, cause)?)
             }
         })
+    }
+
+    /// The last thing of a solution's shape in a text, legal or not.
+    pub fn find_solution(&self, text: &str) -> Option<String> {
+        match self {
+            Self::Placement(input, _) => match &input.kind {
+                Kind::Grid(grid) => printed::last_grid(text, grid),
+                Kind::Swap(_) => printed::last_design(text),
+            },
+            Self::Partition(netlist, rules) => printed::last_partition(text, &netlist.graph, rules.blocks),
+        }
     }
 
     /// A picture of a checked solution, or of the input alone.
