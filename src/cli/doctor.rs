@@ -5,7 +5,7 @@ use crate::error::{AtPath, Result};
 use crate::formats::text::counted;
 use crate::run::machine::{Machine, Protection};
 use crate::run::toolchains::Toolchains;
-use crate::run::workspace::Workspace;
+use crate::run::workspace::{self, Workspace};
 use crate::run::{Sandbox, Setup};
 
 #[derive(clap::Args)]
@@ -25,12 +25,15 @@ struct Findings<'a> {
     why_no_namespaces: Option<&'a str>,
     /// What works on a student's machine and not in this sandbox.
     differences: Vec<&'static str>,
+    /// What keeps compiled programs from running, with or without a sandbox.
+    obstacle: Option<&'static str>,
 }
 
 pub fn run(args: Args) -> Result<Status> {
+    let workspace = Workspace::new()?;
     let sandbox = Sandbox::new(Setup {
         runner: &std::env::current_exe().at("pdlab")?,
-        workspace: &Workspace::new()?,
+        workspace: &workspace,
         toolchains: Toolchains::find(),
         opened: &[],
         secrets: &[],
@@ -41,6 +44,7 @@ pub fn run(args: Args) -> Result<Status> {
         can_grade: protections.are_enough(),
         machine: &sandbox.machine,
         why_no_namespaces: sandbox.why_no_namespaces.as_deref(),
+        obstacle: workspace::forbids_programs(&workspace.path).then_some(workspace::NOEXEC),
         differences: protections.differences(),
     };
     if args.json {
@@ -74,6 +78,9 @@ fn print(findings: &Findings) -> Result<()> {
     }
     for difference in &findings.differences {
         output::print(format_args!("Unlike on a student's machine, {difference}."))?;
+    }
+    if let Some(obstacle) = findings.obstacle {
+        return output::print(format_args!("`pdlab grade` cannot run compiled programs here: {obstacle}."));
     }
     output::print(if findings.can_grade {
         "`pdlab grade` can run programs here."

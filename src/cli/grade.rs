@@ -53,6 +53,9 @@ pub struct Args {
     /// Run this submission afresh, and no other; repeat for several
     #[arg(long, value_name = "ID", conflicts_with = "shard")]
     only: Vec<String>,
+    /// Make every build and run that has failed again
+    #[arg(long, conflicts_with = "only")]
+    retry: bool,
     /// Make only the runs of the I-th of N parts of the class; `pdlab merge` then grades
     #[arg(long, value_name = "I/N", conflicts_with = "json")]
     shard: Option<Shard>,
@@ -133,6 +136,7 @@ pub fn run(args: Args) -> Result<Status> {
     args.class.grade(GradeOptions {
         jobs: args.jobs.map(usize::from),
         only: args.only,
+        retry: args.retry,
         shard: args.shard,
         executor,
         ..args.class.options()?

@@ -11,7 +11,7 @@ use super::scratch::{Scratch, WORK};
 use crate::error::{AtPath, Result};
 use crate::lab::{Run, Template};
 use crate::run::{Job, SHARED_FOLDERS, cargo_home, workspace};
-use crate::submission::Tree;
+use crate::submission::{Tree, is_source};
 
 /// A submission after its build. Its files are removed when it is dropped.
 pub struct Built {
@@ -24,6 +24,8 @@ pub struct Built {
     pub place: Mutex<PathBuf>,
     /// Missing if there was nothing to build.
     pub record: Option<Record>,
+    /// Its source code names a file under /tmp.
+    pub names_tmp: bool,
 }
 
 impl Drop for Built {
@@ -39,6 +41,8 @@ pub fn build(harness: &Harness, tree: &Tree, run: &Run, cores: &[usize]) -> Resu
         cargo_home::make(&scratch.path)?;
     }
     let root = Path::new(WORK).join(tree.place_of_root());
+    let mut sources = tree.all_files().filter(|(path, bytes)| is_source(path, bytes));
+    let names_tmp = sources.any(|(_, bytes)| memchr::memmem::find(bytes, b"/tmp/").is_some());
     let record = match run.build.as_ref().filter(|command| is_needed(command, tree, run)) {
         Some(command) => {
             let job = Job {
@@ -46,16 +50,22 @@ pub fn build(harness: &Harness, tree: &Tree, run: &Run, cores: &[usize]) -> Resu
                 folder: scratch.seen(&root),
                 caps: run.build_caps(),
                 cores: cores.to_vec(),
+                stdin: None,
                 also_readable: Vec::new(),
             };
             let outcome = harness.supervise(&scratch.path, job)?;
-            Some(harness.record(outcome, Output::Missing(missing_file(command, tree)))?)
+            let mut record = harness.record(outcome, Output::Missing(missing_file(command, tree)))?;
+            if !record.ended_well() {
+                let log = harness.journal.log(&record);
+                harness.assign_blame(&mut record, &log, names_tmp);
+            }
+            Some(record)
         }
         None => None,
     };
     let snapshot = scratch.path.with_extension("built");
     keep(&scratch.path, &snapshot)?;
-    Ok(Built { snapshot, root, place: Mutex::new(scratch.path.clone()), record })
+    Ok(Built { snapshot, root, place: Mutex::new(scratch.path.clone()), record, names_tmp })
 }
 
 /// A script stands in for a compiled program, if nothing that the build names is there.

@@ -5,7 +5,6 @@
 
 use std::collections::{BTreeSet, HashMap};
 use std::io::ErrorKind;
-use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, OnceLock, PoisonError};
 
@@ -17,26 +16,18 @@ use super::trial::Trial;
 use super::{GradeOptions, intake, reference};
 use crate::error::{Error, Result};
 use crate::parallel;
-use crate::run::machine;
-use crate::run::workspace::Workspace;
+use crate::run::{STARVED, machine};
 use crate::submission::Fault;
 
 /// Why the harness could not make a build or run, by journal key.
 pub type Failures = HashMap<String, String>;
 
-/// Where programs run, and what they must not see.
-pub struct Site<'a> {
-    pub journal: &'a Journal,
-    pub workspace: &'a Workspace,
-    pub secrets: &'a [PathBuf],
-}
-
 struct Executor<'a> {
     plan: &'a Plan<'a>,
     journal: &'a Journal,
     options: &'a GradeOptions,
-    /// Missing if the options name no runner, so that only the reference can be solved.
-    harness: Option<Harness<'a>>,
+    /// Missing if no program can be run, so that only the reference can be solved.
+    harness: Option<&'a Harness<'a>>,
     /// One for each entrant.
     builds: Vec<OnceLock<Built>>,
     failures: Mutex<Failures>,
@@ -48,23 +39,20 @@ struct Executor<'a> {
 pub fn execute(
     plan: &Plan,
     tasks: &[Task],
-    site: Site,
+    journal: &Journal,
+    harness: Option<&Harness>,
     options: &GradeOptions,
     warnings: &mut Vec<String>,
 ) -> Result<Failures> {
     let is_program = |&entrant: &usize| matches!(plan.entrants[entrant].work, Work::Program { .. });
     let programs: BTreeSet<usize> = tasks.iter().map(|task| task.entrant).filter(is_program).collect();
     let programs: Vec<usize> = programs.into_iter().collect();
-    let mut harness = None;
-    if plan.runs_programs {
-        harness = Some(Harness::new(plan.lab, site.journal, site.workspace, site.secrets, options)?);
-    }
-    if let Some(harness) = harness.as_ref().filter(|_| !programs.is_empty()) {
+    if let Some(harness) = harness.filter(|_| !programs.is_empty()) {
         harness.require_confinement()?;
     }
     let executor = Executor {
         plan,
-        journal: site.journal,
+        journal,
         options,
         harness,
         builds: plan.entrants.iter().map(|_| OnceLock::new()).collect(),
@@ -158,7 +146,7 @@ impl Executor<'_> {
 
     fn harness(&self) -> Result<&Harness<'_>> {
         let missing = || Error::invalid("running programs needs the path of the pdlab binary as `runner`");
-        self.harness.as_ref().ok_or_else(missing)
+        self.harness.ok_or_else(missing)
     }
 
     fn build(&self, index: usize, cores: &[usize]) -> Result<()> {
@@ -181,31 +169,35 @@ impl Executor<'_> {
         if self.plan.is_moot(task, self.journal) {
             return Ok(());
         }
-        let record = if matches!(self.plan.entrants[task.entrant].work, Work::Reference) {
-            self.solve_as_reference(task, cores)?
-        } else if let Some(built) = self.builds[task.entrant].get() {
-            let harness = self.harness()?;
-            let case = &self.plan.cases[task.case];
-            Trial {
-                harness,
-                built,
-                run: &self.plan.entrants[task.entrant].run,
-                case,
-                repeat: task.repeat,
-                cores,
-            }
-            .make()?
-            .record
-        } else {
-            // Why the harness could not build it has been noted.
-            return Ok(());
-        };
+        let Some(mut record) = self.run_once(task, cores)? else { return Ok(()) };
+        if record.has_spoilt_runtime(self.plan.lab) {
+            record = self.run_once(task, cores)?.unwrap_or(record);
+        }
+        // The time limit left out the waiting, but the score would not.
+        let limit = self.plan.run.caps(&self.plan.cases[task.case]).wall.as_secs_f64();
+        if record.has_spoilt_runtime(self.plan.lab) && record.usage.is_some_and(|usage| usage.wall_s > limit)
+        {
+            record.machine_fault = Some(STARVED.to_owned());
+        }
         self.journal.put(&self.plan.key(task), self.plan.describe(task), Some(record))
+    }
+
+    /// Nothing if the harness could not build the program, which has been noted.
+    fn run_once(&self, task: Task, cores: &[usize]) -> Result<Option<Record>> {
+        let entrant = &self.plan.entrants[task.entrant];
+        if matches!(entrant.work, Work::Reference) {
+            return self.solve_as_reference(task, cores).map(Some);
+        }
+        let Some(built) = self.builds[task.entrant].get() else { return Ok(None) };
+        let case = &self.plan.cases[task.case];
+        let trial =
+            Trial { harness: self.harness()?, built, run: &entrant.run, case, repeat: task.repeat, cores };
+        Ok(Some(trial.make()?.record))
     }
 
     fn solve_as_reference(&self, task: Task, cores: &[usize]) -> Result<Record> {
         let case = &self.plan.cases[task.case];
-        match &self.harness {
+        match self.harness {
             Some(harness) => reference::run_timed(harness, &self.plan.run, case, cores),
             None => reference::solve_here(self.plan.lab, case, self.journal),
         }

@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 
 use super::GradeOptions;
+use super::blame::{Blame, Failure};
 use super::journal::{Journal, Output, Record};
 use crate::error::{AtPath, Error, Result};
 use crate::lab::Lab;
@@ -75,7 +76,7 @@ impl<'a> Harness<'a> {
     pub fn supervise(&self, scratch: &Path, job: Job) -> Result<Outcome> {
         let program = job.command.first().cloned().unwrap_or_default();
         let is_on_search_path = !program.contains('/');
-        if is_on_search_path && !self.sandbox.toolchains.has_tool(&program) {
+        if is_on_search_path && self.sandbox.toolchains.find_tool(&program).is_none() {
             return Err(Error::invalid(format!(
                 "the lab's command needs `{program}`, which is not on this machine's PATH"
             )));
@@ -88,9 +89,6 @@ impl<'a> Harness<'a> {
         }
         if self.options.is_stopped() {
             return Err(Error::Interrupted);
-        }
-        if let Some(fault) = outcome.machine_fault {
-            return Err(Error::invalid(fault));
         }
         match &outcome.end {
             End::NotStarted(cause) if is_on_search_path || Path::new(&program).is_absolute() => {
@@ -114,9 +112,27 @@ impl<'a> Harness<'a> {
             usage: Some(outcome.usage),
             stdout: store(&outcome.printed.stdout)?,
             stderr: store(&outcome.printed.stderr)?,
+            machine_fault: outcome.machine_fault,
             machine: Some(self.sandbox.machine.clone()),
             ..Record::of_output(output)
         })
+    }
+
+    /// Notes in the record of a failure whether the machine or the sandbox may be behind it.
+    pub fn assign_blame(&self, record: &mut Record, log: &str, names_tmp: bool) {
+        let failure = Failure {
+            sandbox: &self.sandbox,
+            workspace: &self.workspace.path,
+            opened: &self.lab.opened_folders(),
+            end: &record.end,
+            log,
+            names_tmp,
+        };
+        match failure.blame() {
+            Some(Blame::Machine(fault)) => record.machine_fault = Some(fault),
+            Some(Blame::Perhaps(remedy)) => record.remedy = Some(remedy),
+            None => (),
+        }
     }
 }
 

@@ -14,78 +14,15 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
+pub use super::record::{Output, Record};
 use crate::digest;
 use crate::error::{AtPath, Error, Result};
 use crate::formats::atomic;
-use crate::run::machine::Machine;
-use crate::run::{End, Usage};
 
 /// The version of the journal that this release writes, and the newest that it reads.
 const VERSION: u32 = 1;
 /// Stored files larger than this are gzipped.
 const PACKED_FROM: usize = 64 << 10;
-
-/// A finished build or run.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Record {
-    pub end: End,
-    /// Missing if nothing was timed.
-    pub usage: Option<Usage>,
-    pub output: Output,
-    /// Stored files: what the program printed, and its file of claims.
-    pub stdout: Option<String>,
-    pub stderr: Option<String>,
-    pub claims: Option<String>,
-    pub machine: Option<Machine>,
-    /// Set by every release but the first, which gave programs only what lay in their root.
-    #[serde(default)]
-    pub saw_all_files: bool,
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Output {
-    /// With what was there instead.
-    Missing(String),
-    /// With why it was not read.
-    Unusable(String),
-    Stored(String),
-}
-
-impl Record {
-    /// An output that was not made by a timed run.
-    pub fn of_output(output: Output) -> Self {
-        Self {
-            end: End::Exited(0),
-            usage: None,
-            output,
-            stdout: None,
-            stderr: None,
-            claims: None,
-            machine: None,
-            saw_all_files: true,
-        }
-    }
-
-    /// Whether this run settles its case, whatever further repeats would do.
-    pub fn is_failure(&self) -> bool {
-        self.end != End::Exited(0) || !matches!(self.output, Output::Stored(_))
-    }
-
-    /// Whether a run ended as one does that lacks a file or a tool.
-    pub fn may_lack_something(&self) -> bool {
-        !matches!(self.end, End::Exceeded(_)) && self.is_failure()
-    }
-
-    pub fn is_of_first_release(&self) -> bool {
-        !self.saw_all_files
-    }
-
-    fn files(&self) -> impl Iterator<Item = &String> {
-        let output = if let Output::Stored(file) = &self.output { Some(file) } else { None };
-        output.into_iter().chain(&self.stdout).chain(&self.stderr).chain(&self.claims)
-    }
-}
 
 #[derive(Clone, Serialize, Deserialize)]
 struct Line {
@@ -177,6 +114,16 @@ impl Journal {
         Ok(())
     }
 
+    /// Takes back a run of this submission, so that it is made again.
+    pub fn withdraw(&self, key: &str, id: &str) -> Result<()> {
+        self.put(key, format!("regrade of {id}"), None)
+    }
+
+    /// A file beside this writer's journal, for what it has to remember.
+    pub fn own_file(&self, extension: &str) -> PathBuf {
+        self.path.with_extension(extension)
+    }
+
     /// Stores a file, and returns its path within the results folder.
     pub fn store(&self, bytes: &[u8]) -> Result<String> {
         // Content that is gzip itself is packed again, so that it comes back as it went in.
@@ -192,10 +139,24 @@ impl Journal {
         load(&self.folder, name)
     }
 
-    /// Takes over the runs of another results folder that this one lacks.
+    /// Stored files as one text.
+    pub fn text(&self, files: &[&Option<String>]) -> String {
+        let contents = files.iter().copied().flatten().map(|file| self.load(file).unwrap_or_default());
+        let texts: Vec<String> =
+            contents.map(|bytes| String::from_utf8_lossy(&bytes).trim_end().to_owned()).collect();
+        texts.join("\n")
+    }
+
+    /// All that a build or run printed.
+    pub fn log(&self, record: &Record) -> String {
+        self.text(&[&record.stdout, &record.stderr])
+    }
+
+    /// Takes over the runs of another results folder that this one lacks, or that have gone well there and not here.
     pub fn import(&self, other: &Path) -> Result<()> {
         for line in read_lines(other)?.into_values() {
-            let Some(record) = line.record.filter(|_| self.get(&line.key).is_none()) else { continue };
+            let is_wanted = |theirs: &Record| self.get(&line.key).is_none_or(|ours| theirs.mends(&ours));
+            let Some(record) = line.record.filter(is_wanted) else { continue };
             for name in record.files().filter(|name| !is_there(&self.folder, name)) {
                 atomic::write(&self.folder.join(name), load(other, name)?)?;
             }

@@ -83,7 +83,11 @@ impl<'a> ClassKeys<'a> {
             .field(run.command.text())
             .field(run.output.as_deref().unwrap_or_default())
             .field(self.lab.claims.file.as_deref().unwrap_or_default());
-        let newer_settings = [("stack_limit", run.stack_limit.map(|limit| limit.to_string()))];
+        let newer_settings = [
+            ("stack_limit", run.stack_limit.map(|limit| limit.to_string())),
+            ("input_as", run.input_as.clone()),
+            ("stdin", run.stdin.clone()),
+        ];
         for (name, value) in newer_settings {
             if let Some(value) = value {
                 hasher = hasher.field(name).field(value);

@@ -1,19 +1,27 @@
 //! Grading a class: plan the runs, make those that the journal lacks, judge, score and rank.
 
 mod assemble;
+mod blame;
 mod build;
+pub mod causes;
+mod checks;
+mod diagnosis;
 mod execute;
+mod failure;
 mod harness;
 mod intake;
 mod journal;
 mod judge;
 mod keys;
+mod oddities;
 mod outputs;
 mod plan;
 mod points;
 mod rank;
+mod record;
 mod reference;
 pub mod results;
+mod retry;
 mod score;
 mod scratch;
 pub mod slurm;
@@ -25,7 +33,8 @@ use std::str::FromStr;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use self::execute::{Failures, Site};
+use self::execute::Failures;
+use self::harness::Harness;
 use self::intake::Class;
 use self::journal::{Journal, Role};
 use self::plan::{Plan, Work};
@@ -53,6 +62,8 @@ pub struct GradeOptions {
     pub sandbox: bool,
     /// Submissions to run afresh, leaving all others as the results folder has them.
     pub only: Vec<String>,
+    /// Whether every build and run that has failed is made again.
+    pub retry: bool,
     /// The path is one student's submission, not a class.
     pub single: bool,
     /// Setting this ends the grading with [`Error::Interrupted`], and loses no finished run.
@@ -112,19 +123,19 @@ impl Shard {
 impl GradeOptions {
     /// The defaults, with results going to the folder `out`.
     pub fn new(out: impl Into<PathBuf>) -> Self {
-        let (runner, jobs, repeats, only, single, stop, shard, progress) = Default::default();
         Self {
             out: out.into(),
-            runner,
-            jobs,
-            repeats,
+            runner: None,
+            jobs: None,
+            repeats: None,
             sandbox: true,
-            only,
-            single,
-            stop,
+            only: Vec::new(),
+            retry: false,
+            single: false,
+            stop: Arc::default(),
             executor: Executor::Local,
-            shard,
-            progress,
+            shard: None,
+            progress: Progress::default(),
         }
     }
 
@@ -200,20 +211,7 @@ pub(crate) fn grade_fully(lab: &Lab, path: &Path, options: &GradeOptions) -> Res
         single_out(&mut plan, &journal, &options.only, &mut warnings)?;
     }
 
-    let failures = match (&options.executor, plan.pending(&journal)) {
-        (Executor::Merge(others), _) => {
-            others.iter().try_for_each(|other| journal.import(other)).map(|()| Failures::new())?
-        }
-        (_, tasks) if tasks.is_empty() => Failures::new(),
-        (Executor::Local, tasks) => execute::execute(
-            &plan,
-            &tasks,
-            Site { journal: &journal, workspace: &workspace, secrets: &secrets },
-            options,
-            &mut warnings,
-        )?,
-        (Executor::Slurm(settings), _) => slurm::execute(&plan, &journal, path, settings, options)?,
-    };
+    let failures = make_runs(&plan, &journal, &workspace, &secrets, path, options, &mut warnings)?;
     let mut results = assemble::assemble(&plan, &journal, &failures, options, warnings)?;
     if options.shard.is_some() {
         results.warnings = failures.into_values().collect();
@@ -222,6 +220,46 @@ pub(crate) fn grade_fully(lab: &Lab, path: &Path, options: &GradeOptions) -> Res
         atomic::write(&path, serde_json::to_string_pretty(&results).at(&path)? + "\n")?;
     }
     Ok(Grading { results, cases, journal })
+}
+
+/// Brings the journal up to date. Returns what the harness could not do.
+fn make_runs(
+    plan: &Plan,
+    journal: &Journal,
+    workspace: &Workspace,
+    secrets: &[PathBuf],
+    submissions: &Path,
+    options: &GradeOptions,
+    warnings: &mut Vec<String>,
+) -> Result<Failures> {
+    if let Executor::Merge(others) = &options.executor {
+        for other in others {
+            journal.import(other)?;
+        }
+        return Ok(Failures::new());
+    }
+    // A machine that cannot run the lab can still grade from the runs that the journal has.
+    let harness =
+        plan.runs_programs.then(|| Harness::new(plan.lab, journal, workspace, secrets, options)).transpose();
+    let is_on_slurm = matches!(options.executor, Executor::Slurm(_));
+    if let Ok(Some(harness)) = &harness
+        && (is_on_slurm || harness.require_confinement().is_ok())
+        && options.only.is_empty()
+    {
+        let failures = retry::withdraw_doubtful(plan, harness)?;
+        if failures > 0 && !options.retry {
+            warnings.push(format!(
+                "{} made again, since the machine's tools have changed",
+                counted(failures, "failed run")
+            ));
+        }
+    }
+    let tasks = plan.pending(journal);
+    match &options.executor {
+        _ if tasks.is_empty() => Ok(Failures::new()),
+        Executor::Slurm(settings) => slurm::execute(plan, journal, submissions, settings, options),
+        _ => execute::execute(plan, &tasks, journal, harness?.as_ref(), options, warnings),
+    }
 }
 
 /// Withdraws the runs of the submissions in `only`, and leaves out the others that would have to run.

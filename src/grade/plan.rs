@@ -5,7 +5,6 @@ use super::keys::{ClassKeys, Keys};
 use super::{GradeOptions, intake, outputs};
 use crate::error::{Error, Result};
 use crate::lab::{Lab, LoadedCase, Run};
-use crate::run::End;
 use crate::submission::{Fault, Submission, Tree};
 
 const REFERENCE: &str = "reference";
@@ -141,8 +140,8 @@ impl<'a> Plan<'a> {
         let build = journal.get(&keys.build);
         let runs: Vec<Record> =
             (0..self.cases.len()).filter_map(|case| journal.get(&keys.run(case, 0))).collect();
-        let is_sound = build.is_none_or(|build| build.end == End::Exited(0))
-            && !runs.iter().any(Record::may_lack_something);
+        let is_sound =
+            build.is_none_or(|build| build.ended_well()) && !runs.iter().any(Record::may_lack_something);
         is_sound && runs.iter().any(Record::is_of_first_release)
     }
 
@@ -175,11 +174,13 @@ impl<'a> Plan<'a> {
     pub fn is_moot(&self, task: Task, journal: &Journal) -> bool {
         let earlier = self.tasks(task.entrant, task.case).take(task.repeat);
         self.failed_build(task.entrant, journal).is_some()
-            || earlier.filter_map(|task| journal.get(&self.key(task))).any(|record| record.is_failure())
+            || earlier
+                .filter_map(|task| journal.get(&self.key(task)))
+                .any(|record| record.settles_case(&self.entrants[task.entrant].run))
     }
 
     pub fn failed_build(&self, entrant: usize, journal: &Journal) -> Option<Record> {
-        journal.get(&self.entrants[entrant].keys.build).filter(|build| build.end != End::Exited(0))
+        journal.get(&self.entrants[entrant].keys.build).filter(|build| !build.ended_well())
     }
 
     /// The runs that are still to be made. Each repeat goes through the whole class before the next
@@ -202,7 +203,7 @@ impl<'a> Plan<'a> {
     /// Withdraws all that the journal has of one entrant.
     pub fn forget(&self, entrant: usize, journal: &Journal) -> Result<()> {
         for key in self.keys_of(entrant).iter().filter(|key| journal.get(key).is_some()) {
-            journal.put(key, format!("regrade of {}", self.entrants[entrant].submission.id), None)?;
+            journal.withdraw(key, &self.entrants[entrant].submission.id)?;
         }
         Ok(())
     }

@@ -28,7 +28,8 @@ pub fn run_timed(harness: &Harness, run: &Run, case: &LoadedCase, cores: &[usize
 
     let scratch = Scratch::new(harness.new_folder(), &harness.sandbox)?;
     let output = PathBuf::from(outputs::usual_name(lab, &case.case));
-    let mut variables = trial::lay_out_case(&scratch, case, run, 0)?;
+    trial::write_case(&scratch, case)?;
+    let mut variables = trial::placeholders(&scratch, case, run, 0);
     variables.push(("output", vec![scratch.seen(&output).display().to_string()]));
     // The reference's work is fixed, so the students' limits do not bind it.
     let hour = Duration::from_secs(3600);
@@ -37,11 +38,13 @@ pub fn run_timed(harness: &Harness, run: &Run, case: &LoadedCase, cores: &[usize
         folder: scratch.seen(""),
         caps: Caps { wall: hour, cpu: hour, memory: u64::MAX, file: 1 << 40, ..run.build_caps() },
         cores: cores.to_vec(),
+        stdin: None,
         also_readable: vec![runner.to_owned()],
     };
     let outcome = harness.supervise(&scratch.path, job)?;
     match outputs::of_run(&scratch, &output, case, harness.journal)? {
         Some(solution) if outcome.end == End::Exited(0) => harness.record(outcome, solution),
+        _ if outcome.machine_fault.is_some() => harness.record(outcome, Output::Missing(String::new())),
         _ => {
             let complaint = String::from_utf8_lossy(&outcome.printed.stderr);
             Err(Error::invalid(format!("the reference solver failed: {}", complaint.trim())))

@@ -52,6 +52,24 @@ pub enum Verdict {
 }
 
 impl Verdict {
+    /// The cause of a failure, where no more is known than its verdict.
+    pub(crate) fn meaning(self) -> &'static str {
+        match self {
+            Self::Ok => "it is legal",
+            Self::NotImproved => "the result gains too little",
+            Self::Illegal => "the output breaks a rule",
+            Self::BadOutput => "the output cannot be read",
+            Self::NoOutput => "there is no output",
+            Self::TimeLimit | Self::MemoryLimit | Self::OutputLimit | Self::ProcessLimit => {
+                "a limit was passed"
+            }
+            Self::Crashed => "the program ended with an error",
+            Self::BuildFailed => "there is no program to run",
+            Self::HarnessError => "the grader failed",
+            Self::SentNothing => "the submission holds no file",
+        }
+    }
+
     pub(crate) fn is_legal(self) -> bool {
         matches!(self, Self::Ok | Self::NotImproved)
     }
@@ -183,6 +201,15 @@ pub struct CaseResult {
     pub plain_score: Option<f64>,
     /// The first few violations.
     pub violations: Vec<Violation>,
+    /// The reason without its particulars, which submissions that fail alike share.
+    #[serde(default)]
+    pub(crate) cause: String,
+    /// How the machine or the sandbox may have caused the failure, and what would mend that.
+    pub(crate) remedy: Option<String>,
+    /// The cost of a legal output that a failed run left, and that does not count.
+    pub(crate) left_cost: Option<u64>,
+    /// How the run failed, if the lab counts its output all the same.
+    pub(crate) counted_despite: Option<String>,
     pub(crate) violation_count: usize,
     pub(crate) runtime_source: Option<RuntimeSource>,
     /// The longest repeat's runtime less the shortest's.

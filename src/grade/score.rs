@@ -47,7 +47,12 @@ impl Rules {
                 run.reason = format!("legal, with {cost_name} {cost}");
             }
         }
-        run.repeats.iter_mut().for_each(|repeat| repeat.verdict = run.verdict);
+        if let Some(failure) = &run.counted_despite {
+            run.reason += &format!("; it counts although {failure}");
+        }
+        for repeat in &mut run.repeats {
+            repeat.verdict = run.verdict;
+        }
     }
 
     /// A case's result from its judged repeats. The first that is not legal decides. If all are, the

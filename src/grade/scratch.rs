@@ -3,6 +3,7 @@
 //! ```text
 //! work/        the submission, as its build left it
 //! case/        this run's own copy of the case
+//! stdin        what the lab gives as standard input
 //! <case>.def   the output, unless the lab names another place
 //! tmp/ shm/    $HOME and $TMPDIR, also seen as /tmp; and /dev/shm
 //! ```
@@ -11,7 +12,7 @@
 
 use std::collections::BTreeMap;
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 use std::time::SystemTime;
 
 use walkdir::WalkDir;
@@ -21,6 +22,7 @@ use crate::run::{Sandbox, workspace};
 
 pub const WORK: &str = "work";
 pub const CASE: &str = "case";
+pub const STDIN: &str = "stdin";
 
 /// Paths that its methods take start from the folder itself. It is removed when dropped.
 pub struct Scratch {
@@ -51,6 +53,13 @@ impl Scratch {
     /// A path as the program sees it.
     pub fn seen(&self, path: impl AsRef<Path>) -> PathBuf {
         self.inside.join(path)
+    }
+
+    /// The file that a program means by `name`, if it runs in `folder`.
+    pub fn meant_by(&self, name: &str, folder: &Path) -> PathBuf {
+        let whole = self.seen(folder).join(name);
+        let within = whole.strip_prefix(&self.inside).unwrap_or(&whole);
+        within.components().filter(|part| matches!(part, Component::Normal(_))).collect()
     }
 
     /// Makes a folder and those above it, in place of anything else that has one of their names.

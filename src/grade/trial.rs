@@ -7,12 +7,14 @@ use super::build::Built;
 use super::harness::Harness;
 use super::journal::{Output, Record};
 use super::outputs;
-use super::scratch::{self, CASE, Listing, Scratch, WORK};
+use super::scratch::{self, CASE, Listing, STDIN, Scratch, WORK};
 use crate::error::Result;
-use crate::lab::{LoadedCase, Run, Variables};
+use crate::formats::text::decimal;
+use crate::lab::{LoadedCase, Run, Variables, fill};
 use crate::run::{End, Job, Outcome, workspace};
 
 const MAX_CLAIMS_BYTES: u64 = 8 << 20;
+const MAX_SCRIPT_BYTES: u64 = 1 << 20;
 
 /// A run that is to be made.
 pub struct Trial<'a> {
@@ -49,16 +51,13 @@ impl<'a> Trial<'a> {
         let scratch = Scratch::new(place, &harness.sandbox)?;
         workspace::copy(&self.built.snapshot, &scratch.path)?;
 
-        let places = self.places();
-        // An output that was handed in along with the program must not pass for the program's.
-        for file in [&places.output].into_iter().chain(&places.claims) {
-            scratch.remove_file(file)?;
-        }
-        let mut variables = lay_out_case(&scratch, self.case, self.run, self.repeat)?;
-        variables.push(("output", vec![scratch.seen(&places.output).display().to_string()]));
+        let mut variables = placeholders(&scratch, self.case, self.run, self.repeat);
+        let places = self.places(&scratch, &mut variables);
+        let stdin = self.lay_out(&scratch, &places, &variables)?;
         let job = Job {
             command: self.run.command.expand(&variables),
             folder: scratch.seen(&self.built.root),
+            stdin,
             caps: self.run.caps(self.case),
             cores: self.cores.to_vec(),
             also_readable: Vec::new(),
@@ -69,33 +68,70 @@ impl<'a> Trial<'a> {
         Ok(Finished { record, _scratch: scratch, _turn: turn })
     }
 
-    fn places(&self) -> Places {
-        let in_root = |name: &String| self.built.root.join(name.replace("{case}", &self.case.case.name));
-        let usual_output = outputs::usual_name(self.harness.lab, &self.case.case).into();
+    /// Also sets `{output}`, which is the file that the lab names unless that name is made from `{output}`.
+    fn places(&self, scratch: &Scratch, variables: &mut Variables) -> Places {
+        let lab = self.harness.lab;
+        let in_root =
+            |name: &str, variables: &Variables| scratch.meant_by(&fill(name, variables), &self.built.root);
+        let given = match self.run.output.as_deref() {
+            Some(name) if !name.contains("{output}") => in_root(name, variables),
+            _ => outputs::usual_name(lab, &self.case.case).into(),
+        };
+        variables.push(("output", vec![scratch.seen(&given).display().to_string()]));
         Places {
-            output: self.run.output.as_ref().map_or(usual_output, in_root),
-            claims: self.harness.lab.claims.file.as_ref().map(in_root),
+            output: self.run.output.as_deref().map_or(given, |name| in_root(name, variables)),
+            claims: lab.claims.file.as_deref().map(|name| in_root(name, variables)),
         }
+    }
+
+    /// Puts in place all that the program reads. Returns the file for standard input, if there is one.
+    fn lay_out(&self, scratch: &Scratch, places: &Places, variables: &Variables) -> Result<Option<PathBuf>> {
+        // An output that was handed in along with the program must not pass for the program's.
+        for file in [&places.output].into_iter().chain(&places.claims) {
+            scratch.remove_file(file)?;
+        }
+        scratch.make_folder(places.output.parent().unwrap_or(Path::new("")))?;
+        write_case(scratch, self.case)?;
+        if let Some(name) = &self.run.input_as {
+            scratch.write(&scratch.meant_by(&fill(name, variables), &self.built.root), self.case.input())?;
+        }
+        let Some(text) = &self.run.stdin else { return Ok(None) };
+        // A person would press Enter after the last answer.
+        let text = fill(text.strip_suffix('\n').unwrap_or(text), variables) + "\n";
+        scratch.write(Path::new(STDIN), text.as_bytes())?;
+        Ok(Some(scratch.seen(STDIN)))
     }
 
     /// Nothing of the run is alive by now, so its files cannot change under us.
     fn pick_up(
         &self,
-        mut outcome: Outcome,
+        outcome: Outcome,
         scratch: &Scratch,
         places: &Places,
         before: &Listing,
     ) -> Result<Record> {
         let journal = self.harness.journal;
-        let output = if outcome.end != End::Exited(0) {
-            Output::Missing(self.missing_program(before))
-        } else if self.run.prints_solution() {
-            outputs::store(&std::mem::take(&mut outcome.printed.stdout), self.case, journal)?
+        let found = if !self.run.prints_solution() {
+            outputs::of_run(scratch, &places.output, self.case, journal)?
+        } else if outcome.printed.stdout.is_empty() {
+            None
         } else {
-            let written = outputs::of_run(scratch, &places.output, self.case, journal)?;
-            written.unwrap_or_else(|| Output::Missing(self.missing_output(scratch, before)))
+            Some(Output::Stored(journal.store(&outcome.printed.stdout)?))
         };
-        let mut record = self.harness.record(outcome, output)?;
+        let mut record = if outcome.end == End::Exited(0) {
+            let output = found.unwrap_or_else(|| Output::Missing(self.missing_output(scratch, before)));
+            self.harness.record(outcome, output)?
+        } else {
+            let left_output = if let Some(Output::Stored(file)) = found { Some(file) } else { None };
+            Record {
+                left_output,
+                ..self.harness.record(outcome, Output::Missing(self.missing_program(before)))?
+            }
+        };
+        if record.is_failure() {
+            let log = self.missing_interpreter(&record.end, scratch).unwrap_or_else(|| journal.log(&record));
+            self.harness.assign_blame(&mut record, &log, self.built.names_tmp);
+        }
         if let Some(file) = &places.claims
             && let Some(claims) = scratch.read(file, MAX_CLAIMS_BYTES)?
         {
@@ -119,7 +155,19 @@ impl<'a> Trial<'a> {
         }
     }
 
+    /// A script whose `#!` line names a missing file fails without a word. This is what a shell would have said.
+    fn missing_interpreter(&self, end: &End, scratch: &Scratch) -> Option<String> {
+        let End::NotStarted(_) = end else { return None };
+        let script = self.built.root.join(self.run.command.files().first()?);
+        let script = scratch.read(&script, MAX_SCRIPT_BYTES).ok()??;
+        let line = String::from_utf8_lossy(script.strip_prefix(b"#!")?);
+        Some(format!("{}: not found", line.split_whitespace().next()?))
+    }
+
     fn missing_output(&self, scratch: &Scratch, before: &Listing) -> String {
+        if self.run.prints_solution() {
+            return "the program printed nothing".to_owned();
+        }
         let place = self.run.output.as_deref().unwrap_or("the path that it was given");
         let written = scratch.listing().new_since(before);
         let names = written.iter().map(|file| scratch::path_from(&self.built.root, file));
@@ -127,22 +175,25 @@ impl<'a> Trial<'a> {
     }
 }
 
-/// Writes the case's files into a scratch folder. Returns all placeholders but `{output}`.
-pub fn lay_out_case(scratch: &Scratch, case: &LoadedCase, run: &Run, repeat: usize) -> Result<Variables> {
-    let mut paths = Vec::new();
+pub fn write_case(scratch: &Scratch, case: &LoadedCase) -> Result<()> {
     for (name, bytes) in &case.files {
-        let file = Path::new(CASE).join(name);
-        scratch.write(&file, bytes)?;
-        paths.push(scratch.seen(file).display().to_string());
+        scratch.write(&Path::new(CASE).join(name), bytes)?;
     }
-    let lefs = paths.split_off(1);
+    Ok(())
+}
+
+/// What the placeholders stand for, all but `{output}`.
+pub fn placeholders(scratch: &Scratch, case: &LoadedCase, run: &Run, repeat: usize) -> Variables {
+    let seen = |(name, _): &(String, Vec<u8>)| scratch.seen(CASE).join(name).display().to_string();
+    let paths: Vec<String> = case.files.iter().map(seen).collect();
     let mut variables = case.instance.variables();
     variables.extend([
-        ("input", paths),
-        ("lef", lefs),
+        ("input", paths[..1].to_vec()),
+        ("lef", paths[1..].to_vec()),
         ("case", vec![case.case.name.clone()]),
         ("seed", vec![(repeat + 1).to_string()]),
         ("time_limit", vec![run.caps(case).wall.as_secs_f64().to_string()]),
+        ("budget", vec![decimal(run.budget(case).as_secs_f64(), 4)]),
     ]);
-    Ok(variables)
+    variables
 }

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use serde::Serialize;
 
+use super::harness::Harness;
 use super::results::{CaseInfo, CaseResult, Results, Verdict};
 use super::{GradeOptions, assemble, execute, grade_fully};
 use crate::error::Result;
@@ -75,13 +76,10 @@ fn reference_alone(lab: &Lab, options: &GradeOptions) -> Result<(Results, Vec<Lo
     let mut plan = super::Plan::new(lab, &cases, options);
     plan.add_reference();
     let mut warnings: Vec<String> = cases.iter().flat_map(|case| case.warnings.clone()).collect();
-    let failures = execute::execute(
-        &plan,
-        &plan.pending(&journal),
-        execute::Site { journal: &journal, workspace: &workspace, secrets: &[] },
-        options,
-        &mut warnings,
-    )?;
+    let harness =
+        plan.runs_programs.then(|| Harness::new(lab, &journal, &workspace, &[], options)).transpose()?;
+    let failures =
+        execute::execute(&plan, &plan.pending(&journal), &journal, harness.as_ref(), options, &mut warnings)?;
     Ok((assemble::assemble(&plan, &journal, &failures, options, warnings)?, cases))
 }
 

@@ -119,6 +119,10 @@ fn file_name(path: &Path) -> String {
 }
 
 impl LoadedCase {
+    pub fn input(&self) -> &[u8] {
+        &self.files[0].1
+    }
+
     /// The largest output that is checked. A larger one is `bad_output`.
     pub fn output_limit(&self) -> u64 {
         8 * self.files[0].1.len() as u64 + self.instance.solution_bytes() + (1 << 20)

@@ -8,7 +8,8 @@ use std::str::FromStr;
 
 use regex_lite::{Captures, Regex};
 
-const PLACEHOLDERS: [&str; 8] = ["input", "output", "lef", "case", "seed", "time_limit", "balance", "blocks"];
+const PLACEHOLDERS: [&str; 9] =
+    ["input", "output", "lef", "case", "seed", "time_limit", "budget", "balance", "blocks"];
 
 /// What the placeholders stand for. A placeholder with several values becomes several arguments.
 pub type Variables = Vec<(&'static str, Vec<String>)>;
@@ -18,7 +19,7 @@ pub struct Template {
     text: String,
     words: Vec<String>,
     needs_shell: bool,
-    /// The text cut at its placeholders: literal text and a placeholder's name take turns.
+    /// From [`pieces_of`].
     pieces: Vec<String>,
 }
 
@@ -26,6 +27,48 @@ pub struct Template {
 pub fn is_inside(path: &str) -> bool {
     !path.is_empty()
         && Path::new(path).components().all(|part| matches!(part, Component::Normal(_) | Component::CurDir))
+}
+
+/// Text with its placeholders filled in; several values are joined by spaces. Other braces stay as they are.
+pub fn fill(text: &str, variables: &Variables) -> String {
+    let mut filled = String::new();
+    let mut rest = text;
+    while let Some((before, after)) = rest.split_once('{') {
+        filled += before;
+        let value_of = |(name, values): &(&str, Vec<String>)| {
+            Some((values.join(" "), after.strip_prefix(name)?.strip_prefix('}')?))
+        };
+        let (value, after) = variables.iter().find_map(value_of).unwrap_or(("{".to_owned(), after));
+        filled += &value;
+        rest = after;
+    }
+    filled + rest
+}
+
+/// Fails on a word in braces that is no placeholder.
+pub fn check_placeholders(text: &str) -> Result<(), String> {
+    pieces_of(text).map(drop)
+}
+
+/// A text cut at its placeholders: literal text and a placeholder's name take turns. `${name}` is the shell's.
+fn pieces_of(text: &str) -> Result<Vec<String>, String> {
+    let pattern = Regex::new(r"(\$?)\{([a-z_]+)\}").map_err(|error| error.to_string())?;
+    let mut pieces = Vec::new();
+    let mut done = 0;
+    for found in pattern.captures_iter(text).filter(|found: &Captures| found[1].is_empty()) {
+        if !PLACEHOLDERS.contains(&&found[2]) {
+            return Err(format!(
+                "unknown placeholder {}; there are {{{}}}",
+                &found[0],
+                PLACEHOLDERS.join("}, {")
+            ));
+        }
+        let whole = found.get(0).map_or(0..0, |whole| whole.range());
+        pieces.extend([text[done..whole.start].to_owned(), found[2].to_owned()]);
+        done = whole.end;
+    }
+    pieces.push(text[done..].to_owned());
+    Ok(pieces)
 }
 
 /// A relative path without `.` and `..`. Nothing if it leads outside, or is not known before the command runs.
@@ -74,21 +117,7 @@ impl FromStr for Template {
 
     fn from_str(text: &str) -> Result<Self, String> {
         let words = shlex::split(text).ok_or("the command has a quote that is never closed")?;
-        let pattern = Regex::new(r"(\$?)\{([a-z_]+)\}").map_err(|error| error.to_string())?;
-        let (mut pieces, mut done) = (Vec::new(), 0);
-        for found in pattern.captures_iter(text).filter(|found: &Captures| found[1].is_empty()) {
-            if !PLACEHOLDERS.contains(&&found[2]) {
-                return Err(format!(
-                    "unknown placeholder {}; there are {{{}}}",
-                    &found[0],
-                    PLACEHOLDERS.join("}, {")
-                ));
-            }
-            let whole = found.get(0).map_or(0..0, |whole| whole.range());
-            pieces.extend([text[done..whole.start].to_owned(), found[2].to_owned()]);
-            done = whole.end;
-        }
-        pieces.push(text[done..].to_owned());
+        let pieces = pieces_of(text)?;
         let sets_variable = words.first().is_some_and(|word| word.contains('='));
         let needs_shell =
             sets_variable || text.contains(['|', '&', ';', '<', '>', '$', '`', '*', '?', '(', '\n']);

@@ -6,6 +6,7 @@ mod command;
 pub mod handout;
 mod instance;
 mod rules;
+mod run;
 pub mod scaffold;
 mod values;
 
@@ -16,9 +17,10 @@ use serde::{Deserialize, Serialize};
 
 pub use self::case::{Case, LoadedCase};
 pub use self::claims::{Claim, Claims};
-pub use self::command::{Template, Variables, is_inside};
+pub use self::command::{Template, Variables, fill, is_inside};
 pub use self::instance::{Checked, Instance, Report};
-pub use self::rules::{Late, Points, Reference, Run, RuntimeSource, Score};
+pub use self::rules::{Late, Points, Reference, RuntimeSource, Score};
+pub use self::run::Run;
 use crate::error::{Error, Result};
 use crate::formats::source::Source;
 use crate::formats::text::excerpt;
@@ -196,7 +198,9 @@ impl Lab {
         if self.score.runtime == RuntimeSource::Claimed && self.claims.time.is_none() {
             return Err("`runtime = \"claimed\"` needs a pattern for `time` under [claims]".to_owned());
         }
-        self.run.as_ref().map_or(Ok(()), Run::validate)?;
+        if let Some(run) = &self.run {
+            run.validate().map_err(|cause| format!("[run] {cause}"))?;
+        }
         self.claims.validate()
     }
 

@@ -10,6 +10,7 @@ use super::words::{self, or_dash};
 use crate::draw::Color;
 use crate::draw::plot::{Axis, Levels, Plot, Series};
 use crate::formats::text::{counted, decimal, figure, one_line, seconds, some_of};
+use crate::grade::causes::{self, Member};
 use crate::grade::results::{CaseInfo, CaseResult, Results, SubmissionResult, Verdict};
 
 const SCRIPT: &str = include_str!("page.js");
@@ -163,6 +164,24 @@ fn rules(results: &Results) -> Markup {
     html! { h2 { "Scoring rules" } ul { @for sentence in words::rules(results) { li { (sentence) } } } }
 }
 
+/// Each cause of failure, the most common first.
+fn failures(results: &Results) -> Markup {
+    let groups = causes::groups(results);
+    html! {
+        h2 { "Failures by cause" }
+        @if groups.is_empty() { p.muted { "None." } }
+        @for group in &groups {
+            h3 { (group.members.len()) " × " (badge(group.verdict)) " " (one_line(group.cause)) }
+            ul { @for Member { submission, result } in &group.members {
+                li {
+                    a href=(feedback_link(&submission.id)) { (one_line(&submission.title())) }
+                    " on " (result.case) ": " (one_line(&result.reason))
+                }
+            } }
+        }
+    }
+}
+
 pub fn report(results: &Results) -> String {
     let mut counts = BTreeMap::<Verdict, usize>::new();
     results
@@ -199,6 +218,7 @@ pub fn report(results: &Results) -> String {
             h2 { (results.problem.cost_name()) " against runtime" }
             div.plots { @for plot in &plots { figure { (PreEscaped(plot)) } } }
         }
+        (failures(results))
         h2 { "Flagged claims" }
         @if flagged.is_empty() { p.muted { "None." } }
         ul { @for (submission, (result, claim)) in flagged { li { (one_line(&submission.title())) " on " (result.case) ", " (words::claim(claim)) } } }

@@ -3,11 +3,14 @@
 use unicode_width::UnicodeWidthStr;
 
 use super::words::{self, or_dash};
-use crate::formats::text::{figure, one_line};
+use crate::formats::text::{counted, figure, one_line, some_of};
+use crate::grade::causes;
 use crate::grade::results::{CaseResult, Results, SubmissionResult, Verdict};
 
-/// The most lines about failures and claims; the report has them all.
-const MAX_NOTES: usize = 30;
+/// The most causes of failure, and the most flagged claims; the report has them all.
+const MAX_NOTES: usize = 20;
+/// Of those who fail alike, this many are shown with their own reason.
+const EXAMPLES: usize = 2;
 
 /// Rows in aligned columns. The columns in `left` are text; the others are aligned right.
 pub fn table(rows: &[Vec<String>], left: &[usize]) -> String {
@@ -63,21 +66,6 @@ pub fn leaderboard(results: &Results) -> String {
     }
     rows.insert(0, header);
 
-    let mut notes = Vec::new();
-    for submission in &results.submissions {
-        notes.extend(
-            words::failures(submission)
-                .into_iter()
-                .map(|(verdict, case, reason)| format!("{} on {case}: {verdict}: {reason}", submission.id)),
-        );
-        notes.extend(submission.mismatches().take(1).map(|(result, claim)| {
-            format!("{} on {}: flagged: {}", submission.id, result.case, words::claim(claim))
-        }));
-    }
-    if notes.len() > MAX_NOTES {
-        let more = notes.drain(MAX_NOTES..).count();
-        notes.push(format!("... and {more} more"));
-    }
     let cases = results
         .cases
         .iter()
@@ -87,8 +75,48 @@ pub fn leaderboard(results: &Results) -> String {
     let parts = [
         lines(vec![results.lab.clone()]),
         table(&rows, &[1]),
-        lines(notes),
+        lines(failures(results)),
+        lines(flagged_claims(results)),
         lines(cases.chain(words::rules(results)).collect()),
     ];
     parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("\n")
+}
+
+/// Each cause of failure, the most common first.
+fn failures(results: &Results) -> Vec<String> {
+    let groups = causes::groups(results);
+    let mut lines = Vec::new();
+    for group in groups.iter().take(MAX_NOTES) {
+        if let [only] = &group.members[..] {
+            lines.push(format!(
+                "{} on {}: {}: {}",
+                only.submission.id, only.result.case, group.verdict, only.result.reason
+            ));
+            continue;
+        }
+        lines.push(words::group_heading(group));
+        lines
+            .extend(group.members.iter().take(EXAMPLES).map(|member| format!("  {}", words::member(member))));
+        if group.members.len() > EXAMPLES {
+            lines.push(format!("  also {}", some_of(group.ids().skip(EXAMPLES), 8)));
+        }
+    }
+    if groups.len() > MAX_NOTES {
+        lines.push(format!("... and {}", counted(groups.len() - MAX_NOTES, "more cause")));
+    }
+    lines
+}
+
+fn flagged_claims(results: &Results) -> Vec<String> {
+    let mut lines = Vec::new();
+    for submission in &results.submissions {
+        if let Some((result, claim)) = submission.mismatches().next() {
+            lines.push(format!("{} on {}: flagged: {}", submission.id, result.case, words::claim(claim)));
+        }
+    }
+    if lines.len() > MAX_NOTES {
+        let more = lines.drain(MAX_NOTES..).count();
+        lines.push(format!("... and {more} more"));
+    }
+    lines
 }

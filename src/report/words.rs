@@ -1,7 +1,8 @@
 //! Phrases that several reports share.
 
 use crate::formats::text::{counted, decimal, figure, seconds};
-use crate::grade::results::{CaseInfo, CaseResult, ClaimCheck, Results, SubmissionResult, Verdict};
+use crate::grade::causes::{Group, Member};
+use crate::grade::results::{CaseInfo, CaseResult, ClaimCheck, Results, SubmissionResult};
 use crate::lab::{RuntimeSource, formula};
 
 pub fn or_dash(value: Option<impl ToString>) -> String {
@@ -111,10 +112,12 @@ pub fn rules(results: &Results) -> Vec<String> {
     sentences
 }
 
-/// A submission's failures as verdict, case and reason: the first of each run of cases with one verdict.
-pub fn failures(submission: &SubmissionResult) -> Vec<(Verdict, String, &str)> {
-    let failed: Vec<&CaseResult> =
-        submission.cases.iter().filter(|result| result.verdict != Verdict::Ok).collect();
-    let groups = failed.chunk_by(|a, b| a.verdict == b.verdict);
-    groups.map(|group| (group[0].verdict, group[0].case.clone(), group[0].reason.as_str())).collect()
+/// How many fail in one way, and that way.
+pub fn group_heading(group: &Group) -> String {
+    format!("{} × {}: {}", group.members.len(), group.verdict, group.cause)
+}
+
+/// One submission's failure in full.
+pub fn member(member: &Member) -> String {
+    format!("{} on {}: {}", member.submission.id, member.result.case, member.result.reason)
 }

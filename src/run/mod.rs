@@ -6,6 +6,7 @@
 
 mod access;
 pub mod cargo_home;
+pub mod inventory;
 #[cfg(target_os = "linux")]
 mod linux;
 pub mod machine;
@@ -20,7 +21,7 @@ pub mod workspace;
 
 #[cfg(target_os = "linux")]
 use self::linux as platform;
-pub use self::outcome::{End, Excess, Limit, Outcome, Usage};
+pub use self::outcome::{End, Excess, Limit, Outcome, STARVED, Usage};
 #[cfg(not(target_os = "linux"))]
 use self::portable as platform;
 pub use self::sandbox::{Job, Sandbox, Setup};

@@ -6,6 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::formats::text;
 
+pub const STARVED: &str = "other work kept the program from its core; grade again when the machine is idle";
+
 /// A limit on a run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]

@@ -75,6 +75,7 @@ mod tests {
             scratch: folder.path().into(),
             readable: Vec::new(),
             links: Vec::new(),
+            stdin: None,
             caps: Caps {
                 wall,
                 cpu: wall,

@@ -31,6 +31,8 @@ pub struct Setup<'a> {
 pub struct Job {
     pub command: Vec<String>,
     pub folder: PathBuf,
+    /// The file to give as standard input.
+    pub stdin: Option<PathBuf>,
     pub caps: Caps,
     pub cores: Vec<usize>,
     pub also_readable: Vec<PathBuf>,
@@ -86,6 +88,7 @@ impl Sandbox {
                 file: size,
                 printed: size,
             },
+            stdin: None,
             cores: machine::cores(),
             also_readable: Vec::new(),
         };
@@ -99,6 +102,12 @@ impl Sandbox {
 
     pub fn runner(&self) -> &Path {
         &self.runner
+    }
+
+    /// Whether programs can read a file or folder that is not their own.
+    pub fn can_read(&self, path: &Path) -> bool {
+        let is_opened = |path: PathBuf| self.access.readable.iter().any(|folder| path.starts_with(folder));
+        !self.machine.protections.files || path.canonicalize().is_ok_and(is_opened)
     }
 
     /// Whether every scratch folder appears at one path, wherever it really is.
@@ -121,6 +130,7 @@ impl Sandbox {
         let spec = Spec {
             command: job.command,
             folder: job.folder,
+            stdin: job.stdin,
             environment,
             scratch: scratch.to_owned(),
             readable: [&self.access.readable[..], &job.also_readable].concat(),

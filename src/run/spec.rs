@@ -56,6 +56,7 @@ pub struct Spec {
     pub command: Vec<String>,
     /// Where the program starts, as it sees that.
     pub folder: PathBuf,
+    pub stdin: Option<PathBuf>,
     pub environment: Vec<(String, String)>,
     /// The one folder that may be written.
     pub scratch: PathBuf,
@@ -96,7 +97,11 @@ impl Spec {
                 .envs(self.environment.iter().cloned());
             #[cfg(unix)]
             std::os::unix::process::CommandExt::process_group(command, 0);
-            command.stdin(Stdio::null()).stdout(stdout.try_clone()?).stderr(stderr.try_clone()?).spawn()
+            let stdin = match &self.stdin {
+                Some(file) => std::fs::File::open(file)?.into(),
+                None => Stdio::null(),
+            };
+            command.stdin(stdin).stdout(stdout.try_clone()?).stderr(stderr.try_clone()?).spawn()
         };
         const NOT_A_PROGRAM: i32 = 8;
         match spawn(&mut Command::new(&program)) {

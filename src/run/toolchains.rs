@@ -168,8 +168,8 @@ impl Toolchains {
         search.map(|(_, search)| env::split_paths(search).collect()).unwrap_or_default()
     }
 
-    pub fn has_tool(&self, name: &str) -> bool {
-        self.search_path().iter().any(|folder| folder.join(name).is_file())
+    pub fn find_tool(&self, name: &str) -> Option<PathBuf> {
+        self.search_path().iter().map(|folder| folder.join(name)).find(|place| place.is_file())
     }
 }
 

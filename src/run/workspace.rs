@@ -134,3 +134,15 @@ pub fn is_full(folder: &Path) -> bool {
         .and_then(|mut probe| std::io::Write::write_all(&mut probe, &vec![1; 1 << 20]))
         .is_err()
 }
+
+pub const NOEXEC: &str =
+    "the temporary folder is mounted noexec, so no program starts from it; set TMPDIR to another folder";
+
+/// Whether a folder lies on a file system that is mounted `noexec`.
+pub fn forbids_programs(folder: &Path) -> bool {
+    #[cfg(target_os = "linux")]
+    return rustix::fs::statvfs(folder)
+        .is_ok_and(|found| found.f_flag.contains(rustix::fs::StatVfsMountFlags::NOEXEC));
+    #[cfg(not(target_os = "linux"))]
+    return !folder.exists();
+}

@@ -16,7 +16,7 @@ use serde::{Deserialize, Serialize};
 
 pub use self::archive::unpack_download;
 pub use self::root::Landmarks;
-pub use self::tree::{Fault, Tree};
+pub use self::tree::{Fault, Tree, is_source};
 use crate::error::{AtPath, Result};
 
 /// Someone who a download says a submission is from.

@@ -12,6 +12,9 @@ fn example(problem: &str) -> String {
         &format!("grade . '{}' --repeats 1", repository(&format!("submissions/{problem}")).display()),
         0,
     );
+    // Each compiler has its own words.
+    let printed =
+        regex_lite::Regex::new(r"error: .*").unwrap().replace_all(&printed, "error: [the compiler's]");
     let timed = regex_lite::Regex::new(r" +(\d\.\d{4}e\d+|[\d.]+|-)((?: +\S+){3})$|[\d.]+ m?s\b").unwrap();
     let line = |line: &str| match line.contains(": ") {
         true => timed.replace_all(line, "[time]").into_owned(),

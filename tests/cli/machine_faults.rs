@@ -3,9 +3,9 @@
 use std::process::Command;
 
 use assert_cmd::assert::OutputAssertExt;
-use serde_json::Value;
+use serde_json::{Value, json};
 
-use crate::support::{BINARY, Desk, assert_has, first_case, outcomes};
+use crate::support::{BEST, BINARY, Desk, Kernel, assert_has, first_case, outcomes};
 
 const BUILDS: &str = "build = 'sh build'\nrepeats = 1";
 /// Needs 30 MB of stack.
@@ -51,4 +51,123 @@ fn a_hard_limit_that_cannot_be_lifted_is_nobodys_zero() {
         assert_has(&first_case(&results, "deep")["reason"], "limits the stack to 8 MiB (`ulimit -Hs`)");
     }
     assert_eq!(outcomes(&desk.grade())["deep"], "ok 2");
+}
+
+/// Grades with the desk's `tools/bin` first on the search path.
+fn grade_with_tools(desk: &Desk, status: i32) -> Value {
+    grade_after(desk, "chmod -f +x tools/bin/*; PATH=$PWD/tools/bin:/usr/bin:/bin", status)
+}
+
+#[test]
+fn a_missing_compiler_is_nobodys_zero_and_no_missing_tool_sticks() {
+    let desk = Desk::with_lab("build = 'make'\nrepeats = 1");
+    for (id, tool) in [("compiler", "gcc-99"), ("unknown", "course-cc")] {
+        desk.student(id, BEST).write(format!("class/{id}/Makefile"), format!("all:\n\t{tool} -c run\n"));
+    }
+    desk.write("class/interpreter/run", "#!/no/such/python\n");
+    let results = grade_with_tools(&desk, 2);
+    assert_eq!(
+        json!(outcomes(&results)),
+        json!({ "compiler": "harness_error", "unknown": "build_failed", "interpreter": "harness_error" })
+    );
+    assert_has(&first_case(&results, "compiler")["reason"], "this machine has no `gcc-99`; install it");
+    assert_has(&results["warnings"], "unknown may not be at fault: this machine has no `course-cc`");
+
+    desk.write("tools/bin/gcc-99", "#!/bin/sh")
+        .write("tools/bin/course-cc", "#!/bin/sh")
+        .student("interpreter", BEST);
+    assert!(outcomes(&grade_with_tools(&desk, 0)).values().all(|outcome| outcome == "ok 2"));
+}
+
+#[test]
+fn a_broken_course_header_does_not_stick() {
+    let desk =
+        Desk::with_lab(&format!("{BUILDS}\nread = ['include']\nenv = {{ CPATH = '{{lab}}/include' }}"));
+    desk.write("lab/include/course.h", "int broken(;");
+    desk.c_student("uses-it", "", "#include <course.h>\nint main(int n, char **v) { return answer(v[2]); }");
+    assert_has(&first_case(&desk.grade(), "uses-it")["reason"], "the error is in the lab's own");
+    let lines = desk.journal_lines("results");
+    desk.grade();
+    assert_eq!(desk.journal_lines("results"), lines, "nothing had changed");
+
+    desk.write("lab/include/course.h", "int mended();");
+    assert_eq!(outcomes(&desk.grade())["uses-it"], "ok 2");
+}
+
+#[test]
+fn a_noexec_temporary_folder_is_nobodys_zero() {
+    if !Kernel::has_namespaces() {
+        return;
+    }
+    let desk = Desk::with_lab("");
+    desk.student("blameless", BEST);
+    let on_noexec = |call: &str| {
+        let script = format!("mount -t tmpfs -o noexec none tmp && exec '{BINARY}' {call}");
+        let mut command = Command::new("unshare");
+        command
+            .args(["-Urm", "sh", "-c", &script])
+            .current_dir(desk.path(""))
+            .env("TMPDIR", desk.path("tmp"))
+            .assert()
+    };
+    on_noexec("doctor").stdout(predicates::str::contains("mounted noexec"));
+    on_noexec("grade lab class").code(2).stderr(predicates::str::contains("set TMPDIR"));
+    assert_eq!(outcomes(&desk.grade())["blameless"], "ok 2");
+}
+
+#[test]
+fn a_starved_run_is_no_timeout_and_its_runtime_does_not_stick() {
+    let desk = Desk::with_lab(&format!("{BUILDS}\ntime_limit = '1s'"));
+    desk.c_student(
+        "works",
+        "",
+        "int main(int n, char **v) { while (clock() < CLOCKS_PER_SEC * 0.7); return answer(v[2]); }",
+    );
+    let rivals = "core=$(taskset -cp $$ | sed 's/.*[ ,-]//'); taskset -cp $core $$ >/dev/null
+        for i in 1 2; do sh -c \"while kill -0 $$; do :; done\" >/dev/null 2>&1 & done; true";
+    assert_eq!(outcomes(&grade_after(&desk, rivals, 0))["works"], "ok 2");
+
+    desk.edit("lab/lab.toml", "'1s'", "'1s'\n[score]\ntime_power = 1");
+    let results = grade_after(&desk, rivals, 2);
+    assert_has(&first_case(&results, "works")["reason"], "other work kept the program from its core");
+    let lines = desk.journal_lines("results");
+    desk.command("grade lab class").output().unwrap();
+    assert!(desk.journal_lines("results") > lines, "it did not run again");
+}
+
+#[test]
+fn what_the_sandbox_closes_is_named_with_its_remedy() {
+    let desk = Desk::with_lab("");
+    desk.write("course/table", "")
+        .student("reads", &format!("cat {} && {BEST}", desk.path("course/table").display()));
+    for kernel in Kernel::BOTH_KINDS {
+        let reason = first_case(&desk.grade_on(kernel), "reads")["reason"].to_string();
+        assert_has(&reason, "the sandbox may be the cause: it closes");
+        assert_has(&reason, "course/table; if programs should read that, add its folder to `read`");
+    }
+}
+
+#[test]
+fn a_failure_for_lack_of_namespaces_says_so_and_does_not_stick() {
+    let desk = Desk::with_lab("");
+    desk.student("names-tmp", &format!("exec 2>/dev/null; echo >/tmp/pdlab-test-cut && {BEST}"));
+    desk.command("grade lab class").envs(Kernel::WITHOUT_NAMESPACES.variables()).assert().success();
+    assert_has(desk.read("results/feedback/names-tmp.txt"), "it closes /tmp and /dev/shm on this machine");
+    desk.command("doctor")
+        .envs(Kernel::WITHOUT_NAMESPACES.variables())
+        .assert()
+        .stdout(predicates::str::contains("under /tmp"));
+    if Kernel::has_namespaces() {
+        assert_eq!(outcomes(&desk.grade())["names-tmp"], "ok 2");
+    }
+}
+
+#[test]
+fn retry_makes_only_the_failures_again() {
+    let desk = Desk::with_lab("repeats = 1");
+    desk.student("passes", BEST).student("fails", "exit 1").grade();
+    let lines = desk.journal_lines("results");
+    desk.run("grade lab class --retry").success();
+    // One line withdraws the run, and one records the new one.
+    assert_eq!(desk.journal_lines("results"), lines + 2);
 }

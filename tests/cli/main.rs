@@ -10,9 +10,11 @@ mod commands;
 mod corpus;
 mod draw;
 mod export;
+mod failures;
 mod grade;
 #[cfg(target_os = "linux")]
 mod honest_programs;
+mod inputs_and_outputs;
 mod intake;
 #[cfg(target_os = "linux")]
 mod machine_faults;

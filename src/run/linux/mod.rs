@@ -39,11 +39,10 @@ use self::namespaces::Side;
 pub use self::probe::{cores, means};
 use self::reaper::{Reaped, Started};
 use self::watch::{Alarms, Finish, Watch};
-use super::outcome::{End, Outcome};
+use super::outcome::{End, Outcome, STARVED};
 use super::spec::{SCRATCH, Spec};
 use super::workspace;
 
-const STARVED: &str = "other work kept the program from its core; grade again when the machine is idle";
 const OUT_OF_MEMORY: &str = "the machine ran out of memory and killed the program, which was within the lab's limit; \
                              grade with fewer --jobs, or with more memory";
 

@@ -1,0 +1,152 @@
+//! Warnings about a grading as a whole. Pure functions.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::results::{CaseResult, Results, Verdict};
+use super::{causes, rank};
+use crate::formats::text::{counted, some_of};
+use crate::lab::Lab;
+
+/// With fewer than this many who fail alike, it says nothing about the lab.
+const FEWEST_ALIKE: usize = 3;
+
+pub fn find(lab: &Lab, results: &Results) -> Vec<String> {
+    let mut warnings = harness_errors(results);
+    warnings.extend(remedies(results));
+    warnings.extend(common_failure(results));
+    warnings.extend(timing(results));
+    warnings.extend(protections(results));
+    warnings.extend(late_strangers(lab, results));
+    warnings.extend(new_records(results));
+    warnings
+}
+
+pub fn starved(ids: &[&str]) -> Option<String> {
+    let advice = "the same command runs them again, so give it an idle machine";
+    (!ids.is_empty()).then(|| {
+        format!("other work slowed runs of {}, and ranks are provisional; {advice}", some_of(ids, 5))
+    })
+}
+
+/// The ids of those for whom `text_of` gives each text.
+fn ids_by<'a>(
+    results: &'a Results,
+    text_of: fn(&CaseResult) -> Option<&str>,
+) -> BTreeMap<&str, BTreeSet<&str>> {
+    let mut ids = BTreeMap::<&str, BTreeSet<&str>>::new();
+    for submission in results.submissions.iter().chain(&results.reference) {
+        for text in submission.cases.iter().filter_map(text_of) {
+            ids.entry(text).or_default().insert(&submission.id);
+        }
+    }
+    ids
+}
+
+fn harness_errors(results: &Results) -> Vec<String> {
+    let errors = ids_by(results, |case| (case.verdict == Verdict::HarnessError).then_some(&case.reason));
+    let mut warnings: Vec<String> = errors
+        .iter()
+        .map(|(reason, ids)| format!("harness error for {}: {reason}", some_of(ids, 5)))
+        .collect();
+    if !errors.is_empty() {
+        let advice = "the same command then makes the missing runs";
+        warnings
+            .push(format!("ranks and points are provisional until the harness errors are mended; {advice}"));
+    }
+    warnings
+}
+
+fn remedies(results: &Results) -> Vec<String> {
+    let remedies = ids_by(results, |case| case.remedy.as_deref());
+    remedies
+        .iter()
+        .map(|(remedy, ids)| format!("{} may not be at fault: {remedy}", some_of(ids, 5)))
+        .collect()
+}
+
+/// A class seldom makes one mistake together.
+fn common_failure(results: &Results) -> Option<String> {
+    let class_size = results.class_size();
+    let groups = causes::groups(results);
+    let largest =
+        groups.iter().find(|group| !matches!(group.verdict, Verdict::HarnessError | Verdict::SentNothing))?;
+    let alike = largest.members.len();
+    if alike >= FEWEST_ALIKE && 2 * alike > class_size {
+        return Some(format!(
+            "{alike} of {class_size} submissions fail alike ({}), so the lab is the likelier cause; \
+             hold its commands, formats and limits against what the students were told",
+            largest.cause
+        ));
+    }
+    let has_legal = results
+        .submissions
+        .iter()
+        .flat_map(|submission| &submission.cases)
+        .any(|case| case.verdict.is_legal());
+    (class_size >= FEWEST_ALIKE && !has_legal).then(|| {
+        let class = counted(class_size, "submission");
+        format!(
+            "none of the {class} has a legal result; is the lab's command right, and its compiler installed?"
+        )
+    })
+}
+
+fn timing(results: &Results) -> Vec<String> {
+    let mut warnings = Vec::new();
+    let is_timed = results.rules.time_power > 0.0;
+    if let Some(spread) = results.noise.spread.filter(|&spread| is_timed && spread > rank::NOISY) {
+        warnings.push(format!(
+            "this machine is too noisy to rank on: repeats of one program differ by {:.0}%; \
+             close other work, or use fewer --jobs or more --repeats",
+            100.0 * spread
+        ));
+    }
+    let models: BTreeSet<&str> = results.machines.iter().map(|machine| machine.cpu.as_str()).collect();
+    if models.len() > 1 {
+        let models = models.into_iter().collect::<Vec<_>>().join("; ");
+        warnings.push(format!("runs were made on different CPU models ({models}), so their runtimes and time limits do not compare"));
+    }
+    warnings
+}
+
+fn protections(results: &Results) -> Vec<String> {
+    let mut warnings = Vec::new();
+    let given = || results.machines.iter().map(|machine| machine.protections);
+    if given().any(|protections| !protections.are_enough()) {
+        warnings.push(
+            "programs ran without a sandbox, so they could read hidden cases and other submissions"
+                .to_owned(),
+        );
+    }
+    let sandboxes = given().filter(|protections| protections.are_enough());
+    let lacking: BTreeSet<&str> = sandboxes.flat_map(|protections| protections.lacking()).collect();
+    if !lacking.is_empty() {
+        let lacking = some_of(lacking, 5);
+        warnings.push(format!(
+            "programs ran without some protections ({lacking}); `pdlab doctor` says what those need"
+        ));
+    }
+    warnings
+}
+
+fn late_strangers(lab: &Lab, results: &Results) -> Vec<String> {
+    let named = lab.late.iter().flat_map(|late| late.days.keys());
+    let strangers = named.filter(|id| !results.submissions.iter().any(|submission| submission.id == **id));
+    strangers.map(|id| format!("[late] names {id}, but there is no such submission")).collect()
+}
+
+fn new_records(results: &Results) -> Vec<String> {
+    let mut warnings = Vec::new();
+    for (index, case) in results.cases.iter().enumerate() {
+        let entrants = results.submissions.iter().chain(&results.reference);
+        if let Some(lowest) = entrants.filter_map(|submission| submission.cases[index].cost).min()
+            && let Some(best) = case.best_known.filter(|&best| lowest < best)
+        {
+            warnings.push(format!(
+                "case {} has a result of {lowest}, better than its `best_known` of {best}",
+                case.name
+            ));
+        }
+    }
+    warnings
+}

@@ -1,0 +1,182 @@
+//! `[run]`: how programs are built and run, and within which limits.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use serde::Deserialize;
+
+use super::case::LoadedCase;
+use super::command::{Template, check_placeholders, is_inside};
+use super::values;
+use crate::run::Caps;
+
+/// `{budget}` leaves this share of the time limit, and this much more, to start and to write.
+const BUDGET_ROOM_SHARE: f64 = 0.1;
+const BUDGET_ROOM: Duration = Duration::from_millis(50);
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields, default)]
+pub struct Run {
+    /// The folder within a submission where its commands start. Only an override names it.
+    #[serde(skip)]
+    pub root: Option<String>,
+    #[serde(deserialize_with = "values::optional_parsed")]
+    pub build: Option<Template>,
+    #[serde(deserialize_with = "values::parsed")]
+    pub command: Template,
+    /// The file that the program writes, if it chooses the name itself. `stdout` is what it prints.
+    pub output: Option<String>,
+    /// A path in the program's folder at which it finds the case's input too.
+    pub input_as: Option<String>,
+    /// Text for standard input.
+    pub stdin: Option<String>,
+    #[serde(deserialize_with = "values::duration")]
+    pub time_limit: Duration,
+    #[serde(deserialize_with = "values::optional_duration")]
+    pub cpu_limit: Option<Duration>,
+    #[serde(deserialize_with = "values::size")]
+    pub memory_limit: u64,
+    /// The memory limit, if it is missing.
+    #[serde(deserialize_with = "values::optional_size")]
+    pub stack_limit: Option<u64>,
+    /// Processes and threads at once.
+    pub process_limit: usize,
+    #[serde(deserialize_with = "values::optional_size")]
+    pub file_limit: Option<u64>,
+    /// What the program may print.
+    #[serde(deserialize_with = "values::size")]
+    pub output_limit: u64,
+    pub cores: usize,
+    pub repeats: usize,
+    #[serde(deserialize_with = "values::duration")]
+    pub build_time_limit: Duration,
+    #[serde(deserialize_with = "values::size")]
+    pub build_memory_limit: u64,
+    /// The most that a submission may unpack to.
+    #[serde(deserialize_with = "values::size")]
+    pub submission_limit: u64,
+    /// Whether finished output files may be handed in instead of a program.
+    pub accept_outputs: bool,
+    /// Whether a legal output counts although its run then timed out or ended with an error.
+    pub count_left_outputs: bool,
+    /// More folders that programs may read, such as a course's libraries.
+    pub read: Vec<PathBuf>,
+    pub env: BTreeMap<String, String>,
+}
+
+impl Default for Run {
+    fn default() -> Self {
+        Self {
+            root: None,
+            build: None,
+            command: Template::default(),
+            output: None,
+            input_as: None,
+            stdin: None,
+            time_limit: Duration::from_secs(10),
+            cpu_limit: None,
+            memory_limit: 2 << 30,
+            stack_limit: None,
+            process_limit: 128,
+            file_limit: None,
+            output_limit: 8 << 20,
+            cores: 1,
+            repeats: 3,
+            build_time_limit: Duration::from_secs(120),
+            build_memory_limit: 4 << 30,
+            submission_limit: 256 << 20,
+            accept_outputs: true,
+            count_left_outputs: false,
+            read: Vec::new(),
+            env: BTreeMap::new(),
+        }
+    }
+}
+
+impl Run {
+    pub fn build_caps(&self) -> Caps {
+        Caps {
+            wall: self.build_time_limit,
+            cpu: self.build_time_limit * self.cores as u32,
+            memory: self.build_memory_limit,
+            stack: 64 << 20,
+            processes: 512,
+            file: 1 << 30,
+            printed: 8 << 20,
+        }
+    }
+
+    /// The limits of a run on this case.
+    pub fn caps(&self, case: &LoadedCase) -> Caps {
+        let wall = case.case.time_limit.unwrap_or(self.time_limit);
+        let printed_solution = if self.prints_solution() { case.output_limit() } else { 0 };
+        Caps {
+            wall,
+            cpu: self.cpu_limit.unwrap_or(wall * self.cores as u32),
+            memory: self.memory_limit,
+            stack: self.stack_limit.unwrap_or(self.memory_limit),
+            processes: self.process_limit as u64,
+            file: self.file_limit.unwrap_or((64 << 20).max(2 * case.output_limit())),
+            printed: self.output_limit + printed_solution,
+        }
+    }
+
+    /// The files that the build and the command name.
+    pub fn files(&self) -> Vec<String> {
+        self.build.iter().chain([&self.command]).flat_map(Template::files).collect()
+    }
+
+    /// Whether a program learns the value of this placeholder.
+    pub fn mentions(&self, placeholder: &str) -> bool {
+        let in_braces = format!("{{{placeholder}}}");
+        let texts = [&self.output, &self.input_as, &self.stdin];
+        self.command.mentions(placeholder)
+            || texts.into_iter().flatten().any(|text| text.contains(&in_braces))
+    }
+
+    /// The time that a program may plan with on this case.
+    pub fn budget(&self, case: &LoadedCase) -> Duration {
+        let limit = self.caps(case).wall;
+        limit.mul_f64(1.0 - BUDGET_ROOM_SHARE).saturating_sub(BUDGET_ROOM).max(limit / 2)
+    }
+
+    pub fn prints_solution(&self) -> bool {
+        self.output.as_deref() == Some("stdout")
+    }
+
+    pub fn validate(&self) -> Result<(), String> {
+        for (key, count) in
+            [("cores", self.cores), ("repeats", self.repeats), ("process_limit", self.process_limit)]
+        {
+            if !(1..=100_000).contains(&count) {
+                return Err(format!("`{key}` must be from 1 to 100000"));
+            }
+        }
+        if self.command.is_empty() {
+            return Err("needs a `command`".to_owned());
+        }
+        if self.time_limit.is_zero() {
+            return Err("`time_limit` must be more than 0".to_owned());
+        }
+        if self.build.as_ref().is_some_and(Template::has_placeholders) {
+            return Err("`build` cannot have placeholders: a build sees no case".to_owned());
+        }
+        if self.output.is_none() && !self.mentions("output") {
+            return Err(
+                "`command` has no {output}; add it, or name the file that programs write in `output`"
+                    .to_owned(),
+            );
+        }
+        for (key, path) in [("output", &self.output), ("input_as", &self.input_as), ("root", &self.root)] {
+            if let Some(path) = path.as_ref().filter(|path| !is_inside(path)) {
+                return Err(format!("`{key}` must be a relative path without `..`, not `{path}`"));
+            }
+        }
+        for (key, text) in [("input_as", &self.input_as), ("stdin", &self.stdin)] {
+            check_placeholders(text.as_deref().unwrap_or_default())
+                .map_err(|cause| format!("`{key}`: {cause}"))?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,59 @@
+//! What a failure's reason says, and how a class's failures are summed up.
+
+use serde_json::json;
+
+use crate::support::{BEST, Desk, assert_has, first_case, outcomes};
+
+#[test]
+fn an_output_that_a_failed_run_left_is_checked_and_may_count() {
+    let desk = Desk::with_lab("time_limit = '1s'\nrepeats = 2");
+    desk.student("returns-5", &format!("{BEST}; exit 5")).student("anytime", &format!("{BEST}; sleep 30"));
+    desk.student("half-done", "echo 0 0 0 >\"$2\"; exit 1");
+    let results = desk.grade();
+    assert_eq!(
+        json!(outcomes(&results)),
+        json!({ "returns-5": "crashed", "anytime": "time_limit", "half-done": "crashed" })
+    );
+    for id in ["returns-5", "anytime"] {
+        let case = first_case(&results, id);
+        assert_has(&case["reason"], "it left a legal output with cut 2, which does not count");
+        assert_eq!(desk.read(&format!("results/{}", case["output"].as_str().unwrap())), "0\n0\n0\n1\n1\n1\n");
+    }
+    assert_has(&first_case(&results, "half-done")["reason"], "it left an illegal output");
+
+    desk.edit("lab/lab.toml", "repeats", "count_left_outputs = true\nrepeats");
+    let results = desk.grade();
+    assert_eq!(
+        json!(outcomes(&results)),
+        json!({ "returns-5": "ok 2", "anytime": "ok 2", "half-done": "crashed" })
+    );
+    assert_has(
+        &first_case(&results, "returns-5")["reason"],
+        "it counts although the program ended with status 5",
+    );
+    assert_eq!(first_case(&results, "returns-5")["repeats"].as_array().unwrap().len(), 2);
+}
+
+#[test]
+fn failures_are_grouped_by_cause_with_their_telling_lines() {
+    let desk = Desk::with_lab("build = 'sh build'\nrepeats = 1");
+    for (id, name) in [("first", "gain"), ("second", "cell"), ("third", "net")] {
+        let build = format!(
+            "echo compiling; echo \"{id}.c:3:1: error: '{name}' undeclared\" >&2; echo 'make: *** [all] Error 1' >&2; exit 2"
+        );
+        desk.student(id, BEST).write(format!("class/{id}/build"), build);
+    }
+    desk.student("alone", "echo 'Usage: run IN' ; exit 1").write("class/alone/build", "");
+    let output = desk.run("grade lab class").success().get_output().clone();
+    let expected = "3 × build_failed: error: '…' undeclared\n  \
+                    first on ring: the build ended with status 2: first.c:3:1: error: 'gain' undeclared\n  \
+                    second on ring: the build ended with status 2: second.c:3:1: error: 'cell' undeclared\n  \
+                    also third\n\
+                    alone on ring: crashed: the program ended with status 1: Usage: run IN\n";
+    assert_has(String::from_utf8_lossy(&output.stdout), expected);
+    assert_has(
+        String::from_utf8_lossy(&output.stderr),
+        "3 of 4 submissions fail alike (error: '…' undeclared), so the lab is the likelier cause",
+    );
+    assert_has(desk.read("results/report.html"), "third.c:3:1: error: 'net' undeclared");
+}
