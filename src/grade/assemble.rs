@@ -175,6 +175,7 @@ impl<'a> Evidence<'a> {
             id: entrant.submission.id.clone(),
             cases: cases.iter().enumerate().map(on_case).collect(),
             people: entrant.submission.people.clone(),
+            from_outputs: matches!(entrant.work, Work::Outputs(_)),
             days_late: points::days_late(self.plan.lab.late.as_ref(), &entrant.submission),
             build_log: build.map(|build| judge::shortened(&judge.journal.log(&build))).unwrap_or_default(),
             ..SubmissionResult::default()

@@ -8,7 +8,7 @@ use std::io::ErrorKind;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, OnceLock, PoisonError};
 
-use super::build::{self, Built};
+use super::build::{Build, Built};
 use super::harness::Harness;
 use super::journal::{Journal, Record};
 use super::plan::{Plan, Task, Work};
@@ -156,7 +156,7 @@ impl Executor<'_> {
             (Err(Fault::Harness(error)), _) => return Err(error),
             _ => return Err(Error::invalid("the submission changed while it was being graded")),
         };
-        let built = build::build(self.harness()?, &tree, &entrant.run, cores)?;
+        let built = Build { harness: self.harness()?, tree: &tree, run: &entrant.run, cores }.make()?;
         if let Some(record) = built.record.clone() {
             let about = format!("build of {}", entrant.submission.id);
             self.journal.put(&entrant.keys.build, about, Some(record))?;

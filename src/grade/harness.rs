@@ -4,9 +4,9 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 
-use super::GradeOptions;
 use super::blame::{Blame, Failure};
 use super::journal::{Journal, Output, Record};
+use super::{GradeOptions, diagnosis, shipped};
 use crate::error::{AtPath, Error, Result};
 use crate::lab::Lab;
 use crate::run::toolchains::Toolchains;
@@ -118,8 +118,16 @@ impl<'a> Harness<'a> {
         })
     }
 
-    /// Notes in the record of a failure whether the machine or the sandbox may be behind it.
-    pub fn assign_blame(&self, record: &mut Record, log: &str, names_tmp: bool) {
+    /// Notes in the record of a failure whether the machine, the sandbox or the harness may be behind it.
+    /// `unused` are the compiled programs that were handed in and set aside.
+    pub fn explain(&self, record: &mut Record, log: &str, unused: &[String], names_tmp: bool) {
+        if let Output::Missing(hint) = &mut record.output
+            && let Some(explanation) =
+                shipped::explanation(unused, hint.split("; ").next().unwrap_or_default())
+        {
+            *hint += &format!("; {explanation}");
+            return;
+        }
         let failure = Failure {
             sandbox: &self.sandbox,
             workspace: &self.workspace.path,
@@ -131,7 +139,10 @@ impl<'a> Harness<'a> {
         match failure.blame() {
             Some(Blame::Machine(fault)) => record.machine_fault = Some(fault),
             Some(Blame::Perhaps(remedy)) => record.remedy = Some(remedy),
-            None => (),
+            None => {
+                let telling_line = diagnosis::telling_line(log).unwrap_or_default();
+                record.remedy = shipped::explanation(unused, &telling_line);
+            }
         }
     }
 }

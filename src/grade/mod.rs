@@ -24,6 +24,7 @@ pub mod results;
 mod retry;
 mod score;
 mod scratch;
+mod shipped;
 pub mod slurm;
 mod trial;
 pub mod verify;

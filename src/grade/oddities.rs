@@ -29,10 +29,7 @@ pub fn starved(ids: &[&str]) -> Option<String> {
 }
 
 /// The ids of those for whom `text_of` gives each text.
-fn ids_by<'a>(
-    results: &'a Results,
-    text_of: fn(&CaseResult) -> Option<&str>,
-) -> BTreeMap<&str, BTreeSet<&str>> {
+fn ids_by(results: &Results, text_of: fn(&CaseResult) -> Option<&str>) -> BTreeMap<&str, BTreeSet<&str>> {
     let mut ids = BTreeMap::<&str, BTreeSet<&str>>::new();
     for submission in results.submissions.iter().chain(&results.reference) {
         for text in submission.cases.iter().filter_map(text_of) {

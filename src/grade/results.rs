@@ -168,6 +168,9 @@ pub struct SubmissionResult {
     /// In the lab's order.
     pub cases: Vec<CaseResult>,
     pub(crate) people: Vec<Person>,
+    /// It is graded from finished output files, and no program of it was run.
+    #[serde(default)]
+    pub(crate) from_outputs: bool,
     pub(crate) days_late: u32,
     /// Lines that add up to `points`.
     pub(crate) breakdown: Vec<PointLine>,

@@ -12,6 +12,7 @@
 
 use std::collections::BTreeMap;
 use std::fs;
+use std::io::Read;
 use std::path::{Component, Path, PathBuf};
 use std::time::SystemTime;
 
@@ -109,6 +110,17 @@ impl Scratch {
             }
             _ => Ok(None),
         }
+    }
+
+    /// The first bytes of a plain file. Nothing if it is anything else.
+    pub fn head(&self, file: &Path, length: usize) -> Vec<u8> {
+        let mut head = Vec::new();
+        if let Found::File { .. } = self.inspect(file) {
+            // What cannot be read has no first bytes.
+            let _ = fs::File::open(self.path.join(file))
+                .and_then(|file| file.take(length as u64).read_to_end(&mut head));
+        }
+        head
     }
 
     pub fn remove_file(&self, file: &Path) -> Result<()> {

@@ -14,7 +14,8 @@ use crate::lab::{LoadedCase, Run, Variables, fill};
 use crate::run::{End, Job, Outcome, workspace};
 
 const MAX_CLAIMS_BYTES: u64 = 8 << 20;
-const MAX_SCRIPT_BYTES: u64 = 1 << 20;
+/// The kernel reads no more of a `#!` line.
+const LONGEST_SCRIPT_LINE: usize = 256;
 
 /// A run that is to be made.
 pub struct Trial<'a> {
@@ -123,14 +124,12 @@ impl<'a> Trial<'a> {
             self.harness.record(outcome, output)?
         } else {
             let left_output = if let Some(Output::Stored(file)) = found { Some(file) } else { None };
-            Record {
-                left_output,
-                ..self.harness.record(outcome, Output::Missing(self.missing_program(before)))?
-            }
+            let hint = self.missing_program(&outcome.end, before);
+            Record { left_output, ..self.harness.record(outcome, Output::Missing(hint))? }
         };
         if record.is_failure() {
             let log = self.missing_interpreter(&record.end, scratch).unwrap_or_else(|| journal.log(&record));
-            self.harness.assign_blame(&mut record, &log, self.built.names_tmp);
+            self.harness.explain(&mut record, &log, &self.built.unused, self.built.names_tmp);
         }
         if let Some(file) = &places.claims
             && let Some(claims) = scratch.read(file, MAX_CLAIMS_BYTES)?
@@ -141,11 +140,21 @@ impl<'a> Trial<'a> {
     }
 
     /// What to say of a failed run, if none of the files that its command names was there.
-    fn missing_program(&self, before: &Listing) -> String {
+    fn missing_program(&self, end: &End, before: &Listing) -> String {
         let in_submission = before.files().filter(|file| file.starts_with(WORK));
         let present: Vec<String> =
             in_submission.map(|file| scratch::path_from(&self.built.root, file)).collect();
-        let expected = self.run.command.files();
+        let mut expected = self.run.command.files();
+        if let End::NotStarted(_) = end {
+            expected = self
+                .run
+                .command
+                .words()
+                .iter()
+                .take(1)
+                .map(|word| word.trim_start_matches("./").to_owned())
+                .collect();
+        }
         let is_there = |file: &String| present.iter().any(|name| Path::new(name).starts_with(file));
         match expected.first() {
             Some(program) if !expected.iter().any(is_there) => {
@@ -159,7 +168,7 @@ impl<'a> Trial<'a> {
     fn missing_interpreter(&self, end: &End, scratch: &Scratch) -> Option<String> {
         let End::NotStarted(_) = end else { return None };
         let script = self.built.root.join(self.run.command.files().first()?);
-        let script = scratch.read(&script, MAX_SCRIPT_BYTES).ok()??;
+        let script = scratch.head(&script, LONGEST_SCRIPT_LINE);
         let line = String::from_utf8_lossy(script.strip_prefix(b"#!")?);
         Some(format!("{}: not found", line.split_whitespace().next()?))
     }

@@ -130,6 +130,10 @@ impl Template {
         &self.text
     }
 
+    pub fn words(&self) -> &[String] {
+        &self.words
+    }
+
     pub fn is_empty(&self) -> bool {
         self.words.is_empty()
     }

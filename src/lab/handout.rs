@@ -1,7 +1,7 @@
 //! The handout: a lab's rules in words, written from its `lab.toml` so that the two cannot disagree.
 
-use super::{Lab, LoadedCase, ProblemKind, RuntimeSource};
-use crate::formats::text::{bytes, counted, decimal, seconds};
+use super::{Lab, LoadedCase, ProblemKind, Run, RuntimeSource};
+use crate::formats::text::{bytes, counted, decimal, one_line, seconds};
 
 pub fn handout(lab: &Lab, cases: &[LoadedCase]) -> String {
     let sections = [
@@ -20,21 +20,59 @@ fn handing_in(lab: &Lab) -> String {
     };
     let mut text = "## What to hand in\n\nA folder or a zip with your program. In its top folder, the grader runs:\n\n```\n".to_owned();
     text.extend(run.build.iter().chain([&run.command]).map(|command| format!("{}\n", command.text())));
-    text += &format!(
-        "```\n\nEach run has {}, {} of memory and {}, and must end with status 0. It can read its own files and the case,\n\
-         and write only in its own folder, to the output path and under `$TMPDIR`. There is no network. Every run starts from a\n\
-         clean copy. Each case is run {}, and every output must be legal.\n",
-        seconds(run.time_limit.as_secs_f64()),
-        bytes(run.memory_limit),
-        counted(run.cores, "core"),
-        counted(run.repeats, "time"),
-    );
+    text += "```\n\n";
+    if run.build.is_some() {
+        text += "Your program is built from its sources: a compiled one that you hand in is not used.\n";
+    }
+    text += &input_and_output(run);
+    text += &surroundings(run);
     if run.accept_outputs {
         text += &format!(
             "\nInstead of a program you may hand in {files}. It counts as having taken the whole time limit.\n"
         );
     }
     text
+}
+
+/// The ways in and out that the command does not show.
+fn input_and_output(run: &Run) -> String {
+    let mut text = String::new();
+    if let Some(path) = &run.input_as {
+        text += &format!("The case's input is also at `{path}`.\n");
+    }
+    if let Some(stdin) = &run.stdin {
+        text += &format!("Standard input holds `{}`.\n", one_line(stdin));
+    }
+    if run.prints_solution() {
+        text += "Print your solution. Other text may surround it; the last solution that you print counts.\n";
+    } else if let Some(path) = &run.output {
+        text += &format!("Write your solution to `{path}`.\n");
+    }
+    if run.mentions("budget") {
+        text += "`{budget}` is the time limit in seconds, less some room to start and to write.\n";
+    }
+    text
+}
+
+/// A handout is seldom written on the machine that grades, so it states what holds on any.
+fn surroundings(run: &Run) -> String {
+    let ending = if run.count_left_outputs {
+        "A legal output counts even if the run then times out or ends with an error."
+    } else {
+        "It must end within that time, and with status 0."
+    };
+    format!(
+        "\nEach run has {}, {} of memory, {} of stack and {}.\n{ending}\n\
+         Each case is run {}, each time from a clean copy, and every output must be legal.\n\n\
+         A run can read and write its own folder and its own copy of the case. There is no network.\n\
+         Keep temporary files in your folder or under `$TMPDIR`. `/tmp` is private to the run where the grading\n\
+         machine allows namespaces; where it does not, files cannot be opened there by name.\n",
+        seconds(run.time_limit.as_secs_f64()),
+        bytes(run.memory_limit),
+        bytes(run.stack_limit.unwrap_or(run.memory_limit)),
+        counted(run.cores, "core"),
+        counted(run.repeats, "time"),
+    )
 }
 
 fn case_list(lab: &Lab, cases: &[LoadedCase]) -> String {

@@ -1,7 +1,7 @@
 //! All results as one plain table.
 
 use super::roster::{self, Roster};
-use super::sheet;
+use super::{sheet, words};
 use crate::grade::results::Results;
 
 fn text(value: Option<impl ToString>) -> String {
@@ -20,6 +20,10 @@ pub fn export(results: &Results, roster: Option<&Roster>) -> (String, Vec<String
     header.extend(results.cases.iter().flat_map(|case| {
         ["verdict", "cost", "runtime_s", "score"].map(|what| format!("{} {what}", case.name))
     }));
+    let has_notes = results.submissions.iter().any(|submission| !words::notes(submission).is_empty());
+    if has_notes {
+        header.push("notes".to_owned());
+    }
     let (pairs, warnings) = roster::pairs(roster, results);
     let mut rows = vec![header];
     for (student, submission) in pairs {
@@ -50,6 +54,7 @@ pub fn export(results: &Results, roster: Option<&Roster>) -> (String, Vec<String
             row.extend(submission.cases.iter().flat_map(|case| {
                 [case.verdict.to_string(), text(case.cost), text(case.runtime_s), text(case.score)]
             }));
+            row.extend(has_notes.then(|| words::notes(submission).join(" ")));
         }
         row.resize(rows[0].len(), String::new());
         rows.push(row);

@@ -15,6 +15,7 @@ pub struct Feedback<'a> {
     /// `85 of 100 points`
     grade: String,
     standing: String,
+    pub notes: Vec<String>,
     pub cases: Vec<CaseFeedback>,
     rules: Vec<String>,
 }
@@ -134,7 +135,8 @@ impl<'a> Feedback<'a> {
             .map(|(result, case)| CaseFeedback::new(results, result, case))
             .collect();
         let standing = rank.into_iter().chain(alias).collect::<Vec<_>>().join(" ");
-        Self { lab: &results.lab, submission, grade, standing, cases, rules: words::rules(results) }
+        let notes = words::notes(submission).iter().map(|note| one_line(note)).collect();
+        Self { lab: &results.lab, submission, grade, standing, notes, cases, rules: words::rules(results) }
     }
 
     /// The build's log, which cannot show a case since a build sees none.
@@ -144,12 +146,14 @@ impl<'a> Feedback<'a> {
 
     pub fn text(&self) -> String {
         let mut text = format!(
-            "{}: {}\n{}. {}\n\n",
+            "{}: {}\n{}. {}\n",
             one_line(self.lab),
             one_line(&self.submission.title()),
             self.grade,
             self.standing
         );
+        text.extend(self.notes.iter().map(|note| format!("{note}\n")));
+        text += "\n";
         for line in &self.submission.breakdown {
             let out_of =
                 if line.out_of > 0.0 { format!("of {}", decimal(line.out_of, 2)) } else { String::new() };
@@ -173,6 +177,7 @@ impl<'a> Feedback<'a> {
             p.muted { "Feedback for " (one_line(&submission.title())) }
             p.grade { (self.grade) }
             p { (self.standing) }
+            @for note in &self.notes { p.warning { (note) } }
             @if !submission.breakdown.is_empty() { table {
                 thead { tr { th.text { "How the points came about" } th { "Points" } th { "Of" } } }
                 tbody { @for line in &submission.breakdown {

@@ -41,7 +41,7 @@ pub fn export(results: &Results, submission: &SubmissionResult) -> Value {
         // Gradescope needs a number even where nothing was sent.
         "score": submission.points.unwrap_or(0.0),
         "execution_time": seconds.ceil() as u64,
-        "output": format!("{}\n{}", words::rules(results).join("\n"), feedback.build_text()),
+        "output": format!("{}\n{}", [feedback.notes.clone(), words::rules(results)].concat().join("\n"), feedback.build_text()),
         "output_format": "text",
         "visibility": "visible",
         "stdout_visibility": "hidden",

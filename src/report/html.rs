@@ -98,6 +98,7 @@ fn board(results: &Results, aliases: Option<&[String]>) -> Markup {
                     td.text {
                         @if *is_student && !is_public { a href=(feedback_link(&submission.id)) { (one_line(name)) } } @else { (one_line(name)) }
                         @if !is_public && submission.days_late > 0 { small { (counted(submission.days_late as usize, "day")) " late" } }
+                        @if !is_public { @for label in words::labels(submission) { small { (label) } } }
                         @if !is_public && submission.mismatches().next().is_some() { small { "flagged claim" } }
                     }
                     @if !is_public { (number(submission.points)) }

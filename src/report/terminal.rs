@@ -42,7 +42,9 @@ pub fn leaderboard(results: &Results) -> String {
     let row = |submission: &SubmissionResult, rank: String| {
         let mut row = vec![
             rank,
-            submission.title(),
+            words::labels(submission)
+                .iter()
+                .fold(submission.title(), |title, label| format!("{title} [{label}]")),
             or_dash(words::points(submission)),
             or_dash(submission.score.map(figure)),
         ];

@@ -121,3 +121,21 @@ pub fn group_heading(group: &Group) -> String {
 pub fn member(member: &Member) -> String {
     format!("{} on {}: {}", member.submission.id, member.result.case, member.result.reason)
 }
+
+/// What sets a submission apart, in a word or two each.
+pub fn labels(submission: &SubmissionResult) -> Vec<&'static str> {
+    let mut labels = Vec::new();
+    if submission.from_outputs {
+        labels.push("outputs only");
+    }
+    labels
+}
+
+/// What a student should know about how their submission was graded, a sentence each.
+pub fn notes(submission: &SubmissionResult) -> Vec<String> {
+    let mut notes = Vec::new();
+    if submission.from_outputs {
+        notes.push("Graded from the output files that were handed in; no program was run.".to_owned());
+    }
+    notes
+}

@@ -18,6 +18,8 @@ mod inputs_and_outputs;
 mod intake;
 #[cfg(target_os = "linux")]
 mod machine_faults;
+#[cfg(target_os = "linux")]
+mod no_pass_without_a_run;
 mod partition;
 mod place;
 mod properties;

@@ -127,6 +127,19 @@ impl Desk {
             .write(format!("class/{id}/build"), format!("cc -pthread -o run main.c {flags}"))
     }
 
+    /// A compiled program that writes the best answer to its second argument.
+    pub fn compiled_answer(&self) -> Vec<u8> {
+        self.c_student("compiled", "", "int main(int n, char **v) { return answer(v[2]); }");
+        std::process::Command::new("sh")
+            .arg("build")
+            .current_dir(self.path("class/compiled"))
+            .assert()
+            .success();
+        let binary = fs::read(self.path("class/compiled/run")).unwrap();
+        fs::remove_dir_all(self.path("class/compiled")).unwrap();
+        binary
+    }
+
     /// `pdlab` with these arguments, which are split as a shell would.
     pub fn command(&self, arguments: &str) -> std::process::Command {
         let mut command = std::process::Command::new(BINARY);
