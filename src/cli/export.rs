@@ -6,6 +6,7 @@ use super::{Status, output};
 use crate::error::{AtPath, Error, Result};
 use crate::formats::atomic;
 use crate::formats::text::some_of;
+use crate::grade::oddities;
 use crate::report::roster::Roster;
 use crate::report::sheet::Sheet;
 use crate::report::{autograder, autolab, canvas, csv, gradescope, moodle, terminal};
@@ -110,6 +111,7 @@ fn render(args: &Args) -> Result<(Vec<u8>, Vec<String>)> {
         };
         warnings.push(format!("{} {cause}", submission.id));
     }
+    warnings.extend(oddities::outdated(&results));
     Ok((text.into_bytes(), warnings))
 }
 

@@ -5,28 +5,41 @@ use std::path::PathBuf;
 use super::args::stop_on_signal;
 use super::{Status, output, progress};
 use crate::error::{AtPath, Error, Result};
-use crate::formats::text::counted;
+use crate::formats::text::{bytes, counted};
 use crate::grade::{Executor, Shard, grade_fully, slurm};
 use crate::{GradeOptions, Lab, report};
 
 #[derive(clap::Args)]
-struct Class {
+pub struct Class {
     /// A folder with a lab.toml
-    lab: PathBuf,
+    pub lab: PathBuf,
     /// A folder or archive with one entry for each student, a course system's download, or one submission
-    submissions: PathBuf,
+    pub submissions: PathBuf,
     /// The results folder; what it already holds is not run again
     #[arg(long, value_name = "DIR", default_value = "results")]
     out: PathBuf,
-    /// Runs of each program on each case [default: the lab's]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
-    repeats: Option<u16>,
+    /// The staff's decisions about single submissions [default: overrides.toml in the results folder]
+    #[arg(long, value_name = "FILE")]
+    overrides: Option<PathBuf>,
     /// Run programs without confining their files
     #[arg(long)]
     no_sandbox: bool,
     /// SUBMISSIONS is one student's submission
     #[arg(long)]
     single: bool,
+}
+
+// What `grade` and `merge` share. A doc comment here would replace theirs in the help.
+#[derive(clap::Args)]
+struct Grading {
+    #[command(flatten)]
+    class: Class,
+    /// Runs of each program on each case [default: the lab's]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
+    repeats: Option<u16>,
+    /// Afterwards, remove the stored outputs and logs that these results do not refer to
+    #[arg(long)]
+    prune: bool,
     /// Print the results as JSON
     #[arg(long)]
     json: bool,
@@ -46,18 +59,18 @@ enum Where {
   pdlab grade lab3 submissions --executor slurm --slurm-partition teaching")]
 pub struct Args {
     #[command(flatten)]
-    class: Class,
+    grading: Grading,
     /// Runs at once, each on cores of its own [default: half of the cores if runtime is scored, else all]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
     jobs: Option<u16>,
     /// Run this submission afresh, and no other; repeat for several
-    #[arg(long, value_name = "ID", conflicts_with = "shard")]
+    #[arg(long, value_name = "ID", conflicts_with_all = ["shard", "prune"])]
     only: Vec<String>,
     /// Make every build and run that has failed again
     #[arg(long, conflicts_with = "only")]
     retry: bool,
     /// Make only the runs of the I-th of N parts of the class; `pdlab merge` then grades
-    #[arg(long, value_name = "I/N", conflicts_with = "json")]
+    #[arg(long, value_name = "I/N", conflicts_with_all = ["json", "prune"])]
     shard: Option<Shard>,
     /// Where runs are made
     #[arg(long, value_enum, default_value = "local")]
@@ -70,7 +83,7 @@ pub struct Args {
 #[command(after_help = "Example:\n  pdlab merge lab3 submissions --out results --from part1 --from part2")]
 pub struct MergeArgs {
     #[command(flatten)]
-    class: Class,
+    grading: Grading,
     /// Another results folder to take runs from; not needed if the shards shared --out
     #[arg(long, value_name = "DIR", num_args = 1..)]
     from: Vec<PathBuf>,
@@ -89,17 +102,29 @@ pub fn options(out: PathBuf, no_sandbox: bool) -> Result<GradeOptions> {
 }
 
 impl Class {
-    fn options(&self) -> Result<GradeOptions> {
+    pub fn options(&self) -> Result<GradeOptions> {
         Ok(GradeOptions {
-            repeats: self.repeats.map(usize::from),
+            overrides: self.overrides.clone(),
             single: self.single,
             ..options(self.out.clone(), self.no_sandbox)?
         })
     }
+}
+
+impl Grading {
+    fn options(&self) -> Result<GradeOptions> {
+        Ok(GradeOptions {
+            repeats: self.repeats.map(usize::from),
+            prune: self.prune,
+            ..self.class.options()?
+        })
+    }
 
     fn grade(&self, options: GradeOptions) -> Result<Status> {
-        let (grading, is_shard) =
-            (grade_fully(&Lab::read(&self.lab)?, &self.submissions, &options)?, options.shard.is_some());
+        let out = &self.class.out;
+        let is_shard = options.shard.is_some();
+        let grading = grade_fully(&Lab::read(&self.class.lab)?, &self.class.submissions, &options)?;
+        // That takes the progress bar off the screen.
         drop(options);
         let results = &grading.results;
         if is_shard {
@@ -110,15 +135,18 @@ impl Class {
             output::warnings(&results.warnings);
             return Ok(if results.warnings.is_empty() { Status::Done } else { Status::Failed });
         }
-        report::write_all(&grading, &self.out)?;
+        report::write_all(&grading, out)?;
         if self.json {
             output::json(results)
         } else {
             output::print(report::terminal::leaderboard(results))
         }?;
         output::warnings(&results.warnings);
-        output::note(format_args!("report: {}", self.out.join(report::REPORT).display()));
-        Ok(if results.has_harness_errors() { Status::Failed } else { Status::Done })
+        if let Some(size) = grading.pruned_bytes {
+            output::note(format_args!("removed {} of stored files", bytes(size)));
+        }
+        output::note(format_args!("report: {}", out.join(report::REPORT).display()));
+        Ok(if results.has_failed() { Status::Failed } else { Status::Done })
     }
 }
 
@@ -133,16 +161,16 @@ pub fn run(args: Args) -> Result<Status> {
             ));
         }
     };
-    args.class.grade(GradeOptions {
+    args.grading.grade(GradeOptions {
         jobs: args.jobs.map(usize::from),
         only: args.only,
         retry: args.retry,
         shard: args.shard,
         executor,
-        ..args.class.options()?
+        ..args.grading.options()?
     })
 }
 
 pub fn merge(args: MergeArgs) -> Result<Status> {
-    args.class.grade(GradeOptions { executor: Executor::Merge(args.from), ..args.class.options()? })
+    args.grading.grade(GradeOptions { executor: Executor::Merge(args.from), ..args.grading.options()? })
 }

@@ -27,6 +27,7 @@ pub fn assemble(
     plan: &Plan,
     journal: &Journal,
     failures: &Failures,
+    earlier: Option<&Results>,
     options: &GradeOptions,
     warnings: Vec<String>,
 ) -> Result<Results> {
@@ -44,6 +45,7 @@ pub fn assemble(
         let result = evidence.result_of(index, &judge, &rules, &cases);
         match entrant.work {
             Work::Reference => reference = Some(result),
+            Work::LeftOut => class.push(carried_over(result, earlier, &rules, &cases)),
             _ => class.push(result),
         }
     }
@@ -66,6 +68,8 @@ pub fn assemble(
     };
     results.warnings.extend(oddities::find(lab, &results));
     results.warnings.extend(oddities::starved(&evidence.starved()));
+    let outgrown = plan.entrants.iter().filter(|entrant| entrant.has_outgrown_rescue);
+    results.warnings.extend(outgrown.map(|entrant| oddities::outgrown_rescue(&entrant.submission.id)));
     Ok(results)
 }
 
@@ -74,6 +78,12 @@ fn runs_on(plan: &Plan, journal: &Journal, failures: &Failures, index: usize, ca
     match &entrant.work {
         Work::Outputs(records) => return Ok(vec![records[case].clone()]),
         Work::Nothing => return Err(Failure::plain(Verdict::SentNothing, "the submission holds no file")),
+        Work::LeftOut => {
+            return Err(Failure::plain(
+                Verdict::HarnessError,
+                "it has not been run as it is now; grade without --only",
+            ));
+        }
         Work::Broken(cause) => return Err(Failure::plain(Verdict::BuildFailed, cause)),
         Work::Unreadable(cause) => return Err(Failure::plain(Verdict::HarnessError, cause)),
         Work::Program { .. } | Work::Reference => (),
@@ -176,6 +186,8 @@ impl<'a> Evidence<'a> {
             cases: cases.iter().enumerate().map(on_case).collect(),
             people: entrant.submission.people.clone(),
             from_outputs: matches!(entrant.work, Work::Outputs(_)),
+            is_outdated: matches!(entrant.work, Work::LeftOut),
+            decision: entrant.decision.clone(),
             days_late: points::days_late(self.plan.lab.late.as_ref(), &entrant.submission),
             build_log: build.map(|build| judge::shortened(&judge.journal.log(&build))).unwrap_or_default(),
             ..SubmissionResult::default()
@@ -210,6 +222,27 @@ impl<'a> Evidence<'a> {
         } else {
             result
         }
+    }
+}
+
+/// A submission that was left out keeps its earlier result, if that was scored as the others now are.
+fn carried_over(
+    ungraded: SubmissionResult,
+    earlier: Option<&Results>,
+    rules: &Rules,
+    cases: &[CaseInfo],
+) -> SubmissionResult {
+    let comparable = earlier.filter(|earlier| earlier.cases == cases && earlier.rules.scores_like(rules));
+    match comparable.and_then(|earlier| earlier.submissions.iter().find(|result| result.id == ungraded.id)) {
+        Some(old) => SubmissionResult {
+            rank: None,
+            points: None,
+            breakdown: Vec::new(),
+            is_outdated: true,
+            decision: ungraded.decision,
+            ..old.clone()
+        },
+        None => ungraded,
     }
 }
 

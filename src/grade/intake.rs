@@ -5,12 +5,14 @@ use std::path::{Path, PathBuf};
 use super::{GradeOptions, outputs};
 use crate::error::{AtPath, Error, Result};
 use crate::formats::text::some_of;
+use crate::lab::overrides::Overrides;
 use crate::lab::{Lab, Run};
 use crate::run::workspace::Workspace;
 use crate::submission::{self, Fault, Landmarks, Submission, Tree};
 
 pub struct Class {
     pub submissions: Vec<Submission>,
+    pub overrides: Overrides,
     /// About what was passed over.
     pub warnings: Vec<String>,
     /// What no program may read.
@@ -25,14 +27,16 @@ impl Class {
             let cause = "holds the submissions; the results need a folder of their own";
             return Err(Error::in_file(options.out.display(), cause));
         }
-        let mut class = Self { submissions: Vec::new(), warnings: Vec::new(), secrets: Vec::new() };
+        let overrides = Overrides::read(options.overrides.as_deref(), &options.out, lab)?;
+        let mut class =
+            Self { overrides, submissions: Vec::new(), warnings: Vec::new(), secrets: Vec::new() };
         if options.single {
             class.submissions.push(submission::single(path)?);
         } else {
             class.discover(lab, path, &options.out, workspace)?;
         }
         // Submissions and cases may be links to elsewhere, so each is a secret in its own right.
-        class.secrets = vec![lab.folder.clone(), resolved, options.out.clone()];
+        class.secrets = vec![lab.folder.clone(), resolved, options.out.clone(), class.overrides.file.clone()];
         class.secrets.extend(lab.cases.iter().map(|case| lab.folder.join(&case.input)));
         let uploads = class.submissions.iter().flat_map(|submission| &submission.parts);
         class.secrets.extend(uploads.map(|(path, _)| path.clone()).filter(|path| path.is_symlink()));
@@ -54,8 +58,10 @@ impl Class {
                 .push(format!("{path} holds a program or outputs itself, so it is graded as one submission"));
             return Ok(());
         }
-        let foreign: Vec<PathBuf> =
-            [out, &lab.folder].iter().filter_map(|path| path.canonicalize().ok()).collect();
+        let foreign: Vec<PathBuf> = [out, &lab.folder, &self.overrides.file]
+            .iter()
+            .filter_map(|path| path.canonicalize().ok())
+            .collect();
         let is_foreign = |entry: &Path| entry.canonicalize().is_ok_and(|entry| foreign.contains(&entry));
         (self.submissions, self.warnings) = submission::discover(&folder, &is_foreign)?;
         if self.submissions.is_empty() {

@@ -5,7 +5,7 @@
 //! names them. So whatever stops the grader, a line is either whole and true or unreadable, and an
 //! unreadable one is simply run again. No verdict is stored: verdicts are worked out afresh each time.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::fs::{self, File, TryLockError};
 use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
@@ -137,6 +137,23 @@ impl Journal {
 
     pub fn load(&self, name: &str) -> Result<Vec<u8>> {
         load(&self.folder, name)
+    }
+
+    /// Removes the other stored files, and returns their size. A line whose file is gone counts as withdrawn.
+    pub fn remove_all_but(&self, needed: &HashSet<String>) -> Result<u64> {
+        let folder = self.folder.join("files");
+        let mut removed_bytes = 0;
+        for entry in fs::read_dir(&folder).at(&folder)? {
+            let entry = entry.at(&folder)?;
+            let metadata = entry.metadata().at(entry.path())?;
+            if metadata.is_file()
+                && !needed.contains(&format!("files/{}", entry.file_name().to_string_lossy()))
+            {
+                fs::remove_file(entry.path()).at(entry.path())?;
+                removed_bytes += metadata.len();
+            }
+        }
+        Ok(removed_bytes)
     }
 
     /// Stored files as one text.

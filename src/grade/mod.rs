@@ -13,8 +13,10 @@ mod intake;
 mod journal;
 mod judge;
 mod keys;
-mod oddities;
+pub mod oddities;
+mod options;
 mod outputs;
+mod owner;
 mod plan;
 mod points;
 mod rank;
@@ -29,16 +31,16 @@ pub mod slurm;
 mod trial;
 pub mod verify;
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
-use std::str::FromStr;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 use self::execute::Failures;
 use self::harness::Harness;
 use self::intake::Class;
 use self::journal::{Journal, Role};
-use self::plan::{Plan, Work};
+pub use self::options::GradeOptions;
+pub(crate) use self::options::{Executor, Progress, Shard};
+use self::plan::{Entrant, Plan, Work};
 use self::results::Results;
 use crate::error::{AtPath, Error, Result};
 use crate::formats::atomic;
@@ -46,115 +48,14 @@ use crate::formats::text::counted;
 use crate::lab::{Lab, LoadedCase, Report};
 use crate::parallel;
 use crate::run::workspace::Workspace;
-
-/// How to grade.
-#[derive(Clone)]
-#[non_exhaustive]
-pub struct GradeOptions {
-    /// The results folder. What it already holds is not run again.
-    pub out: PathBuf,
-    /// The `pdlab` binary, which supervises programs. Without it, only output files can be graded.
-    pub runner: Option<PathBuf>,
-    /// Runs at once. The default is half of the cores if runtime is scored, else all.
-    pub jobs: Option<usize>,
-    /// Overrides the lab's number of repeats.
-    pub repeats: Option<usize>,
-    /// Whether programs are confined. If they cannot be, grading is refused.
-    pub sandbox: bool,
-    /// Submissions to run afresh, leaving all others as the results folder has them.
-    pub only: Vec<String>,
-    /// Whether every build and run that has failed is made again.
-    pub retry: bool,
-    /// The path is one student's submission, not a class.
-    pub single: bool,
-    /// Setting this ends the grading with [`Error::Interrupted`], and loses no finished run.
-    pub stop: Arc<AtomicBool>,
-    pub(crate) executor: Executor,
-    pub(crate) shard: Option<Shard>,
-    pub(crate) progress: Progress,
-}
-
-/// Where runs are made.
-#[derive(Clone, Debug)]
-pub(crate) enum Executor {
-    Local,
-    Slurm(slurm::Settings),
-    /// Nowhere: they are taken from these results folders, and from the output folder itself.
-    Merge(Vec<PathBuf>),
-}
-
-/// One of several parts of a class, counting from 1.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Shard {
-    pub index: usize,
-    pub count: usize,
-}
-
-/// Told the stage, and how much of it is done out of how much.
-#[derive(Clone, Default)]
-pub(crate) struct Progress(pub Option<Arc<ProgressFn>>);
-type ProgressFn = dyn Fn(&'static str, usize, usize) + Send + Sync;
-
-impl Progress {
-    fn report(&self, stage: &'static str, done: usize, total: usize) {
-        self.0.iter().for_each(|report| report(stage, done, total));
-    }
-}
-
-impl FromStr for Shard {
-    type Err = &'static str;
-
-    fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let numbers =
-            text.split_once('/').and_then(|(index, count)| Some((index.parse().ok()?, count.parse().ok()?)));
-        let shard = numbers
-            .filter(|&(index, count)| (1..=count).contains(&index))
-            .map(|(index, count)| Self { index, count });
-        shard.ok_or("a shard is I/N with I from 1 to N, such as 3/8")
-    }
-}
-
-impl Shard {
-    /// The shard of the entrant at this place in the list.
-    fn of(position: usize, count: usize) -> usize {
-        position % count + 1
-    }
-}
-
-impl GradeOptions {
-    /// The defaults, with results going to the folder `out`.
-    pub fn new(out: impl Into<PathBuf>) -> Self {
-        Self {
-            out: out.into(),
-            runner: None,
-            jobs: None,
-            repeats: None,
-            sandbox: true,
-            only: Vec::new(),
-            retry: false,
-            single: false,
-            stop: Arc::default(),
-            executor: Executor::Local,
-            shard: None,
-            progress: Progress::default(),
-        }
-    }
-
-    fn is_stopped(&self) -> bool {
-        self.stop.load(Ordering::Relaxed)
-    }
-
-    /// Threads for the work that is not timed.
-    fn threads(&self) -> usize {
-        self.jobs
-            .unwrap_or_else(|| std::thread::available_parallelism().map_or(1, |cores| cores.get().min(8)))
-    }
-}
+use crate::submission::Submission;
 
 /// A finished grading, with what the reports need. It holds the results folder's lock.
 pub(crate) struct Grading {
     pub results: Results,
     pub cases: Vec<LoadedCase>,
+    /// The size of the stored files that were removed, if that was asked for.
+    pub pruned_bytes: Option<u64>,
     journal: Journal,
 }
 
@@ -172,55 +73,98 @@ pub fn grade(lab: &Lab, submissions: impl AsRef<Path>, options: &GradeOptions) -
 
 /// With a shard, the results are that shard's alone and are not written.
 pub(crate) fn grade_fully(lab: &Lab, path: &Path, options: &GradeOptions) -> Result<Grading> {
+    if options.prune && !options.only.is_empty() {
+        return Err(Error::invalid("pruning needs the whole class, so it does not go with `only`"));
+    }
     if options.repeats == Some(0) {
         return Err(Error::invalid("there must be at least one repeat"));
     }
-    let (cases, workspace) = (lab.load_cases()?, Workspace::new()?);
+    let cases = lab.load_cases()?;
+    let workspace = Workspace::new()?;
     let class = Class::find(lab, path, options, &workspace)?;
+    let journal = open_journal(options)?;
+    let earlier = Results::read(options.out.join(results::FILE)).ok();
+    owner::check(lab, &cases, &options.out, earlier.as_ref())?;
+    let plan = make_plan(lab, &cases, &class, earlier.as_ref(), &journal, options)?;
+    owner::claim(lab, &cases, &options.out)?;
+
+    let mut warnings = class.warnings;
+    warnings.extend(cases.iter().flat_map(|case| case.warnings.clone()));
+    let failures = make_runs(&plan, &journal, &workspace, &class.secrets, path, options, &mut warnings)?;
+    let mut results = assemble::assemble(&plan, &journal, &failures, earlier.as_ref(), options, warnings)?;
+    if options.shard.is_some() {
+        results.warnings = failures.into_values().collect();
+        return Ok(Grading { results, cases, pruned_bytes: None, journal });
+    }
+    results.warnings.extend(earlier.and_then(|earlier| oddities::departures(&earlier, &results)));
+    let file = options.out.join(results::FILE);
+    atomic::write(&file, serde_json::to_string_pretty(&results).at(&file)? + "\n")?;
+    let pruned_bytes = options.prune.then(|| prune(&plan, &results, &journal)).transpose()?;
+    Ok(Grading { results, cases, pruned_bytes, journal })
+}
+
+fn open_journal(options: &GradeOptions) -> Result<Journal> {
+    match (options.shard, &options.executor) {
+        (Some(Shard { index, count }), _) => {
+            Journal::open(&options.out, Role::Sharing(&format!("shard-{index}-of-{count}")))
+        }
+        (None, Executor::Slurm(_)) => Journal::open(&options.out, Role::Sharing("slurm")),
+        (None, _) => Journal::open(&options.out, Role::Sole),
+    }
+}
+
+/// Opens the submissions that this grading is about.
+fn make_plan<'a>(
+    lab: &'a Lab,
+    cases: &'a [LoadedCase],
+    class: &Class,
+    earlier: Option<&Results>,
+    journal: &Journal,
+    options: &GradeOptions,
+) -> Result<Plan<'a>> {
     for id in &options.only {
         class.get(id)?;
     }
-    let Class { mut submissions, mut warnings, secrets } = class;
-    warnings.extend(cases.iter().flat_map(|case| case.warnings.clone()));
+    let absent = if options.only.is_empty() { Vec::new() } else { absent_since(earlier, class) };
+    let ids: Vec<&str> =
+        class.submissions.iter().chain(&absent).map(|submission| submission.id.as_str()).collect();
+    class.overrides.check_ids(&ids)?;
 
-    let name = options.shard.map(|Shard { index, count }| format!("shard-{index}-of-{count}"));
-    let role = match (&name, &options.executor) {
-        (Some(name), _) => Role::Sharing(name),
-        (None, Executor::Slurm(_)) => Role::Sharing("slurm"),
-        (None, _) => Role::Sole,
-    };
-    let journal = Journal::open(&options.out, role)?;
-
-    let mut plan = Plan::new(lab, &cases, options);
+    let mut plan = Plan::new(lab, cases, options);
     let is_ours =
         |position: usize| options.shard.is_none_or(|shard| Shard::of(position, shard.count) == shard.index);
-    let takes_reference = is_ours(submissions.len());
-    submissions = submissions
-        .into_iter()
-        .enumerate()
-        .filter(|&(position, _)| is_ours(position))
-        .map(|(_, submission)| submission)
-        .collect();
-    let entrants = parallel::map(options.threads(), submissions, |submission| {
-        plan.open(submission, plan.run.clone(), &journal)
+    let ours = class.submissions.iter().enumerate().filter(|&(position, _)| is_ours(position));
+    let opened = parallel::map(options.threads(), ours, |(_, submission)| {
+        plan.open(submission.clone(), &class.overrides, journal)
     });
-    plan.entrants = entrants.into_iter().collect::<Result<_>>()?;
-    if takes_reference {
+    plan.entrants = opened.into_iter().collect::<Result<_>>()?;
+    for submission in absent {
+        let decision = class.overrides.get(&submission.id).cloned();
+        plan.entrants.push(Entrant { decision, ..Entrant::new(submission, plan.run.clone(), Work::LeftOut) });
+    }
+    if is_ours(class.submissions.len()) {
         plan.add_reference();
     }
     if !options.only.is_empty() {
-        single_out(&mut plan, &journal, &options.only, &mut warnings)?;
+        plan.single_out(&options.only, journal)?;
     }
+    Ok(plan)
+}
 
-    let failures = make_runs(&plan, &journal, &workspace, &secrets, path, options, &mut warnings)?;
-    let mut results = assemble::assemble(&plan, &journal, &failures, options, warnings)?;
-    if options.shard.is_some() {
-        results.warnings = failures.into_values().collect();
-    } else {
-        let path = options.out.join(results::FILE);
-        atomic::write(&path, serde_json::to_string_pretty(&results).at(&path)? + "\n")?;
-    }
-    Ok(Grading { results, cases, journal })
+/// Those who are in the earlier results, and not among the submissions.
+fn absent_since(earlier: Option<&Results>, class: &Class) -> Vec<Submission> {
+    let present: HashSet<&str> = class.submissions.iter().map(|submission| submission.id.as_str()).collect();
+    let absent = earlier
+        .iter()
+        .flat_map(|earlier| &earlier.submissions)
+        .filter(|result| !present.contains(result.id.as_str()));
+    absent
+        .map(|result| Submission {
+            id: result.id.clone(),
+            people: result.people.clone(),
+            ..Submission::default()
+        })
+        .collect()
 }
 
 /// Brings the journal up to date. Returns what the harness could not do.
@@ -263,25 +207,14 @@ fn make_runs(
     }
 }
 
-/// Withdraws the runs of the submissions in `only`, and leaves out the others that would have to run.
-fn single_out(plan: &mut Plan, journal: &Journal, only: &[String], warnings: &mut Vec<String>) -> Result<()> {
-    let mut is_kept = vec![true; plan.entrants.len()];
-    plan.pending(journal).iter().for_each(|task| is_kept[task.entrant] = false);
-    for (index, entrant) in plan.entrants.iter().enumerate() {
-        let is_reference = matches!(entrant.work, Work::Reference);
-        if !is_reference && only.contains(&entrant.submission.id) {
-            plan.forget(index, journal)?;
-        }
-        is_kept[index] |= is_reference || only.contains(&entrant.submission.id);
+/// Removes the stored files that neither the results nor the runs behind them refer to. Returns their size.
+fn prune(plan: &Plan, results: &Results, journal: &Journal) -> Result<u64> {
+    let mut needed = HashSet::new();
+    let keys = (0..plan.entrants.len()).flat_map(|entrant| plan.keys_of(entrant));
+    for record in keys.filter_map(|key| journal.get(&key)) {
+        needed.extend(record.files().cloned());
     }
-    let left_out = is_kept.iter().filter(|&&kept| !kept).count();
-    if left_out > 0 {
-        warnings.push(format!(
-            "left out of these results, for lack of runs: {}; grade without --only to add them",
-            counted(left_out, "submission")
-        ));
-    }
-    let mut is_kept = is_kept.into_iter();
-    plan.entrants.retain(|_| is_kept.next().unwrap_or(true));
-    Ok(())
+    let cases = results.submissions.iter().chain(&results.reference).flat_map(|submission| &submission.cases);
+    needed.extend(cases.filter_map(|case| case.output.clone()));
+    journal.remove_all_but(&needed)
 }

@@ -12,6 +12,7 @@ const FEWEST_ALIKE: usize = 3;
 
 pub fn find(lab: &Lab, results: &Results) -> Vec<String> {
     let mut warnings = harness_errors(results);
+    warnings.extend(outdated(results));
     warnings.extend(remedies(results));
     warnings.extend(common_failure(results));
     warnings.extend(timing(results));
@@ -26,6 +27,32 @@ pub fn starved(ids: &[&str]) -> Option<String> {
     (!ids.is_empty()).then(|| {
         format!("other work slowed runs of {}, and ranks are provisional; {advice}", some_of(ids, 5))
     })
+}
+
+pub fn outgrown_rescue(id: &str) -> String {
+    format!(
+        "{id} has changed since `pdlab rescue` wrote its override, which still applies; delete that to grade it as it is"
+    )
+}
+
+/// Says who was in the earlier results and is in these no more.
+pub fn departures(earlier: &Results, results: &Results) -> Option<String> {
+    let ids = |results: &Results| {
+        results.submissions.iter().map(|submission| submission.id.clone()).collect::<BTreeSet<_>>()
+    };
+    let gone: Vec<String> = ids(earlier).difference(&ids(results)).cloned().collect();
+    (!gone.is_empty()).then(|| {
+        format!("no longer among the submissions, and so no longer in the results: {}", some_of(gone, 5))
+    })
+}
+
+pub fn outdated(results: &Results) -> Option<String> {
+    let carried = results
+        .submissions
+        .iter()
+        .filter(|submission| submission.is_outdated && !submission.has_harness_error());
+    let ids = some_of(carried.map(|submission| &submission.id), 5);
+    (!ids.is_empty()).then(|| format!("--only left out {ids}, whose results are those of an earlier grading; grade without it to bring them up to date"))
 }
 
 /// The ids of those for whom `text_of` gives each text.

@@ -3,7 +3,8 @@
 use super::journal::{Journal, Output, Record};
 use super::keys::{ClassKeys, Keys};
 use super::{GradeOptions, intake, outputs};
-use crate::error::{Error, Result};
+use crate::error::Result;
+use crate::lab::overrides::{Override, Overrides};
 use crate::lab::{Lab, LoadedCase, Run};
 use crate::submission::{Fault, Submission, Tree};
 
@@ -21,6 +22,8 @@ pub enum Work {
     Broken(String),
     /// The grader could not read it, for this reason.
     Unreadable(String),
+    /// It has runs to make, but others have been singled out.
+    LeftOut,
     Reference,
 }
 
@@ -29,14 +32,25 @@ pub struct Entrant {
     pub work: Work,
     /// The digest of its source code.
     pub sources: Option<String>,
+    pub decision: Option<Override>,
+    /// It has changed since `pdlab rescue` wrote its override.
+    pub has_outgrown_rescue: bool,
     /// How it is built and run.
     pub run: Run,
     pub keys: Keys,
 }
 
 impl Entrant {
-    fn new(submission: Submission, run: Run, work: Work) -> Self {
-        Self { submission, work, sources: None, run, keys: Keys::default() }
+    pub fn new(submission: Submission, run: Run, work: Work) -> Self {
+        Self {
+            submission,
+            work,
+            sources: None,
+            decision: None,
+            has_outgrown_rescue: false,
+            run,
+            keys: Keys::default(),
+        }
     }
 }
 
@@ -88,21 +102,33 @@ impl<'a> Plan<'a> {
         }
     }
 
-    /// Opens a submission and sees what it holds.
-    pub fn open(&self, submission: Submission, run: Run, journal: &Journal) -> Result<Entrant> {
-        let tree = match intake::open(self.lab, &run, &submission) {
-            Ok(tree) if tree.is_empty() => return Ok(Entrant::new(submission, run, Work::Nothing)),
-            Ok(tree) => tree,
-            Err(Fault::Submission(cause)) => return Ok(Entrant::new(submission, run, Work::Broken(cause))),
-            Err(Fault::Harness(error)) => {
-                return Ok(Entrant::new(submission, run, Work::Unreadable(error.to_string())));
+    /// Opens a submission, as its override says if it has one.
+    pub fn open(&self, submission: Submission, overrides: &Overrides, journal: &Journal) -> Result<Entrant> {
+        let decision = overrides.get(&submission.id).cloned();
+        let error = |cause: String| overrides.error(&submission.id, &cause);
+        let run = decision.clone().unwrap_or_default().applied_to(&self.run).map_err(error)?;
+        let work = match intake::open(self.lab, &run, &submission) {
+            Ok(tree) if tree.is_empty() => Work::Nothing,
+            Ok(tree) => {
+                let rescued = decision.as_ref().and_then(|decision| decision.rescued.as_ref());
+                let has_outgrown_rescue = rescued.is_some_and(|digest| *digest != tree.content_digest());
+                return Ok(Entrant {
+                    decision,
+                    has_outgrown_rescue,
+                    ..self.look_into(submission, &tree, run, journal)?
+                });
             }
-            Err(Fault::NoSuchRoot(cause)) => {
-                return Err(Error::invalid(format!("`root`: {} {cause}", submission.id)));
-            }
+            Err(Fault::Submission(cause)) => Work::Broken(cause),
+            Err(Fault::Harness(error)) => Work::Unreadable(error.to_string()),
+            Err(Fault::NoSuchRoot(cause)) => return Err(error(cause)),
         };
+        Ok(Entrant { decision, ..Entrant::new(submission, run, work) })
+    }
+
+    /// Sees whether a submission is a program or finished outputs.
+    fn look_into(&self, submission: Submission, tree: &Tree, run: Run, journal: &Journal) -> Result<Entrant> {
         let sources = tree.source_digest();
-        if let Some(records) = self.finished_outputs(&tree, &run, sources.is_some(), journal)? {
+        if let Some(records) = self.finished_outputs(tree, &run, sources.is_some(), journal)? {
             return Ok(Entrant { sources, ..Entrant::new(submission, run, Work::Outputs(records)) });
         }
         let digest = tree.digest();
@@ -200,10 +226,21 @@ impl<'a> Plan<'a> {
         runs.chain([self.entrants[entrant].keys.build.clone()]).collect()
     }
 
-    /// Withdraws all that the journal has of one entrant.
-    pub fn forget(&self, entrant: usize, journal: &Journal) -> Result<()> {
-        for key in self.keys_of(entrant).iter().filter(|key| journal.get(key).is_some()) {
-            journal.withdraw(key, &self.entrants[entrant].submission.id)?;
+    /// Withdraws the runs of the submissions in `only`, and leaves out the others that would have to run.
+    pub fn single_out(&mut self, only: &[String], journal: &Journal) -> Result<()> {
+        for task in self.pending(journal) {
+            let entrant = &mut self.entrants[task.entrant];
+            if !matches!(entrant.work, Work::Reference) && !only.contains(&entrant.submission.id) {
+                entrant.work = Work::LeftOut;
+            }
+        }
+        for (index, entrant) in self.entrants.iter().enumerate() {
+            let id = &entrant.submission.id;
+            if matches!(entrant.work, Work::Program { .. }) && only.contains(id) {
+                for key in self.keys_of(index).iter().filter(|key| journal.get(key).is_some()) {
+                    journal.withdraw(key, id)?;
+                }
+            }
         }
         Ok(())
     }

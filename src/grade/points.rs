@@ -34,19 +34,42 @@ pub fn award(
 ) {
     let qualified = class.iter().filter(|submission| qualifies(submission)).count();
     for submission in class {
-        let Some(rank) = submission.rank else { continue };
-        let mut lines = earned(rules, cases, submission, (rank, qualified), reference);
-        let sum = |lines: &[PointLine]| rounded(lines.iter().map(|line| line.points).sum());
+        let adjustment =
+            submission.decision.as_ref().and_then(|decision| Some((decision.adjust?, &decision.reason)));
+        let mut lines = match submission.rank {
+            Some(rank) => earned(rules, cases, submission, (rank, qualified), reference),
+            // The staff may have got the work in another way.
+            None if submission.sent_nothing() && adjustment.is_some() => Vec::new(),
+            None => continue,
+        };
         if submission.days_late > 0 && rules.late_penalty > 0.0 {
-            let share = (rules.late_penalty * f64::from(submission.days_late)).min(1.0);
-            let reason = format!(
-                "{} late, which costs {}%",
-                counted(submission.days_late as usize, "day"),
-                decimal(100.0 * share, 2)
-            );
-            lines.push(PointLine { reason, points: rounded(-share * sum(&lines)), out_of: 0.0 });
+            lines.push(late_line(rules, submission.days_late, sum(&lines)));
         }
-        (submission.points, submission.breakdown) = (Some(sum(&lines)), lines);
+        if let Some((points, reason)) = adjustment {
+            lines.push(adjustment_line(points, reason, sum(&lines)));
+        }
+        submission.points = Some(sum(&lines));
+        submission.breakdown = lines;
+    }
+}
+
+fn sum(lines: &[PointLine]) -> f64 {
+    rounded(lines.iter().map(|line| line.points).sum())
+}
+
+fn late_line(rules: &Rules, days_late: u32, earned: f64) -> PointLine {
+    let share = (rules.late_penalty * f64::from(days_late)).min(1.0);
+    let reason =
+        format!("{} late, which costs {}%", counted(days_late as usize, "day"), decimal(100.0 * share, 2));
+    PointLine { reason, points: rounded(-share * earned), out_of: 0.0 }
+}
+
+/// No grade is below zero.
+fn adjustment_line(points: f64, reason: &str, earned: f64) -> PointLine {
+    PointLine {
+        reason: format!("Adjusted by the staff: {reason}"),
+        points: rounded(points.max(-earned)),
+        out_of: 0.0,
     }
 }
 

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use crate::check::Violation;
 use crate::error::Result;
 use crate::formats::source::Source;
+use crate::lab::overrides::Override;
 use crate::lab::{Points, ProblemKind, RuntimeSource};
 use crate::run::Excess;
 use crate::run::machine::Machine;
@@ -118,7 +119,7 @@ pub struct Rules {
     pub late_penalty: f64,
 }
 
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct CaseInfo {
     pub name: String,
     pub hidden: bool,
@@ -171,6 +172,12 @@ pub struct SubmissionResult {
     /// It is graded from finished output files, and no program of it was run.
     #[serde(default)]
     pub(crate) from_outputs: bool,
+    /// Others were singled out, and it has not been run as it is now. Its result is an earlier one, or none.
+    #[serde(default, rename = "outdated")]
+    pub(crate) is_outdated: bool,
+    /// The staff's entry for it.
+    #[serde(rename = "override")]
+    pub(crate) decision: Option<Override>,
     pub(crate) days_late: u32,
     /// Lines that add up to `points`.
     pub(crate) breakdown: Vec<PointLine>,
@@ -261,6 +268,13 @@ impl Results {
             VERSION => serde_json::from_str(source.text()).map_err(damaged),
             other => Err(source.error(format!("has version {other}; this pdlab reads version {VERSION}"))),
         }
+    }
+
+    /// Whether the grader failed at what it was asked to do, which leaves out those not singled out.
+    pub(crate) fn has_failed(&self) -> bool {
+        let mut asked_for =
+            self.submissions.iter().chain(&self.reference).filter(|submission| !submission.is_outdated);
+        asked_for.any(SubmissionResult::has_harness_error)
     }
 
     /// How many handed in something.

@@ -18,6 +18,12 @@ pub fn cost_ratio(cost: u64, other: u64) -> f64 {
 }
 
 impl Rules {
+    /// Whether a run gets the same score under both.
+    pub fn scores_like(&self, other: &Self) -> bool {
+        let numbers = |rules: &Self| [rules.cost_power, rules.time_power, rules.time_floor_s];
+        numbers(self) == numbers(other) && self.runtime == other.runtime
+    }
+
     /// The runtime's factor in the score, with the runtime scaled by `stretch`. A handed-in file has
     /// no runtime, and counts as having taken the whole time limit.
     pub fn time_factor(&self, result: &CaseResult, case: &CaseInfo, stretch: f64) -> f64 {

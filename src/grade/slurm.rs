@@ -81,9 +81,12 @@ fn script(plan: &Plan, submissions: &Path, shards: usize, options: &GradeOptions
         quoted.ok_or_else(|| Error::in_file(path.display(), "cannot be named in a batch script"))
     };
     let [runner, lab, submissions, out] = [runner, &plan.lab.file, submissions, &options.out].map(quoted);
-    let flags = [(!options.sandbox, " --no-sandbox"), (options.single, " --single")]
+    let mut flags = [(!options.sandbox, " --no-sandbox"), (options.single, " --single")]
         .map(|(on, flag)| if on { flag } else { "" })
         .concat();
+    if let Some(overrides) = &options.overrides {
+        flags += &format!(" --overrides {}", quoted(overrides)?);
+    }
     Ok(format!(
         "#!/bin/sh\nexec {} grade {} {} --out {} --repeats {} --jobs 1{flags} --shard \"$SLURM_ARRAY_TASK_ID/{shards}\"\n",
         runner?, lab?, submissions?, out?, plan.repeats

@@ -80,7 +80,7 @@ fn reference_alone(lab: &Lab, options: &GradeOptions) -> Result<(Results, Vec<Lo
         plan.runs_programs.then(|| Harness::new(lab, &journal, &workspace, &[], options)).transpose()?;
     let failures =
         execute::execute(&plan, &plan.pending(&journal), &journal, harness.as_ref(), options, &mut warnings)?;
-    Ok((assemble::assemble(&plan, &journal, &failures, options, warnings)?, cases))
+    Ok((assemble::assemble(&plan, &journal, &failures, None, options, warnings)?, cases))
 }
 
 fn unfairness(

@@ -5,9 +5,11 @@ mod claims;
 mod command;
 pub mod handout;
 mod instance;
+pub mod overrides;
 mod rules;
 mod run;
 pub mod scaffold;
+mod toml_file;
 mod values;
 
 use std::collections::{BTreeMap, HashSet};
@@ -21,6 +23,7 @@ pub use self::command::{Template, Variables, fill, is_inside};
 pub use self::instance::{Checked, Instance, Report};
 pub use self::rules::{Late, Points, Reference, RuntimeSource, Score};
 pub use self::run::Run;
+pub use self::toml_file::TomlFile;
 use crate::error::{Error, Result};
 use crate::formats::source::Source;
 use crate::formats::text::excerpt;
@@ -65,11 +68,6 @@ impl ProblemKind {
             Self::Partition => "part",
         }
     }
-}
-
-/// A file's text with the line ends that TOML allows, and without DOS's end-of-file mark.
-pub fn toml_text(source: &Source) -> String {
-    source.text().replace("\r\n", "\n").replace('\r', "\n").replace('\x1a', "")
 }
 
 /// The score in words, such as `HPWL² × runtime`.
@@ -149,28 +147,7 @@ impl Lab {
 
     /// Like [`read`](Self::read), for a `lab.toml` that is in memory. Its paths start from `folder`.
     pub fn parse(source: &Source, folder: impl AsRef<Path>) -> Result<Self> {
-        #[derive(Deserialize)]
-        struct Versioned {
-            version: Option<u32>,
-        }
-        let text = toml_text(source);
-        let located = |error: toml::de::Error| Error::Input {
-            file: source.name().to_owned(),
-            line: error
-                .span()
-                .map(|span| 1 + text.bytes().take(span.start).filter(|&byte| byte == b'\n').count()),
-            message: error
-                .message()
-                .replace("unknown field", "unknown key")
-                .replace("missing field", "missing key"),
-        };
-        match toml::from_str::<Versioned>(&text).map_err(located)?.version {
-            Some(VERSION) | None => (),
-            Some(other) => {
-                return Err(source.error(format!("has version {other}; this pdlab reads version {VERSION}")));
-            }
-        }
-        let mut lab: Self = toml::from_str(&text).map_err(located)?;
+        let mut lab: Self = TomlFile::new(source).parse(VERSION)?;
         (lab.folder, lab.file) = (folder.as_ref().to_owned(), source.name().into());
         for case in &mut lab.cases {
             (case.pins, case.nets) = (case.pins.or(lab.pins), case.nets.or(lab.nets));

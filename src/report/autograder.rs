@@ -7,7 +7,7 @@ use zip::write::SimpleFileOptions;
 
 use crate::error::{AtPath, Error, Result};
 use crate::formats::source::Source;
-use crate::lab::Lab;
+use crate::lab::{self, Lab, TomlFile};
 
 const SETUP: &str = include_str!("autograder/setup.sh");
 const RUN: &str = include_str!("autograder/run_autograder");
@@ -19,9 +19,7 @@ pub fn export(lab: &Lab, binary: &Path) -> Result<(Vec<u8>, Vec<String>)> {
     files.push(("pdlab".to_owned(), std::fs::read(binary).at(binary)?, 0o755));
     // Cases may lie anywhere, so they are gathered and their paths rewritten. Examples and other students stay behind.
     let source = Source::read(&lab.file)?;
-    let mut settings: toml::Table = crate::lab::toml_text(&source)
-        .parse()
-        .map_err(|error: toml::de::Error| source.error(error.message()))?;
+    let mut settings: toml::Table = TomlFile::new(&source).parse(lab::VERSION)?;
     settings.retain(|key, _| !matches!(key, "examples" | "late"));
     let tables = settings
         .get_mut("case")

@@ -38,6 +38,11 @@ pub fn export(results: &Results, roster: Option<&Roster>, assignment: &str) -> (
     } else if column.is_none() && roster.is_some_and(Roster::is_from_canvas) {
         warnings.push(format!("the gradebook has no assignment `{assignment}`, so Canvas will make one; --assignment names another"));
     }
+    let decided = results.submissions.iter().filter(|submission| submission.decision.is_some());
+    let decided = some_of(decided.map(|submission| &submission.id), 5);
+    if !decided.is_empty() {
+        warnings.push(format!("Canvas imports no comments, so send the feedback too: it gives the reasons for the overrides of {decided}"));
+    }
     let mut nameless = Vec::new();
     for (student, submission) in pairs {
         let person = submission.and_then(|submission| submission.people.first());

@@ -9,7 +9,7 @@ use sha2::{Digest, Sha256};
 use super::words::{self, or_dash};
 use crate::draw::Color;
 use crate::draw::plot::{Axis, Levels, Plot, Series};
-use crate::formats::text::{counted, decimal, figure, one_line, seconds, some_of};
+use crate::formats::text::{counted, decimal, figure, one_line, printable, seconds, some_of};
 use crate::grade::causes::{self, Member};
 use crate::grade::results::{CaseInfo, CaseResult, Results, SubmissionResult, Verdict};
 
@@ -183,6 +183,16 @@ fn failures(results: &Results) -> Markup {
     }
 }
 
+fn overrides(results: &Results) -> Markup {
+    let decided =
+        results.submissions.iter().filter_map(|submission| Some((submission, submission.decision.as_ref()?)));
+    let decided: Vec<_> = decided.collect();
+    html! {
+        @if !decided.is_empty() { h2 { "Overrides" } }
+        @for (submission, decision) in decided { pre { (printable(&decision.to_toml(&submission.id))) } }
+    }
+}
+
 pub fn report(results: &Results) -> String {
     let mut counts = BTreeMap::<Verdict, usize>::new();
     results
@@ -220,6 +230,7 @@ pub fn report(results: &Results) -> String {
             div.plots { @for plot in &plots { figure { (PreEscaped(plot)) } } }
         }
         (failures(results))
+        (overrides(results))
         h2 { "Flagged claims" }
         @if flagged.is_empty() { p.muted { "None." } }
         ul { @for (submission, (result, claim)) in flagged { li { (one_line(&submission.title())) " on " (result.case) ", " (words::claim(claim)) } } }

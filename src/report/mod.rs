@@ -47,7 +47,27 @@ pub fn write_all(grading: &Grading, out: &Path) -> Result<()> {
         atomic::write(&folder.join(format!("{name}.txt")), feedback.text())?;
         atomic::write(&folder.join(format!("{name}.html")), feedback.html(&pictures))
     });
-    written.into_iter().collect()
+    written.into_iter().collect::<Result<()>>()?;
+    remove_stale_feedback(results, &folder)
+}
+
+/// Removes the feedback of those who are no longer in the class. Ours comes in pairs; a lone file is someone's note.
+fn remove_stale_feedback(results: &Results, folder: &Path) -> Result<()> {
+    let current: HashSet<String> =
+        results.submissions.iter().map(|submission| file_name(&submission.id)).collect();
+    let entries = fs::read_dir(folder).at(folder)?.flatten();
+    let names: Vec<String> = entries.map(|entry| entry.file_name().to_string_lossy().into_owned()).collect();
+    for name in
+        names.iter().filter_map(|name| name.strip_suffix(".txt")).filter(|name| !current.contains(*name))
+    {
+        let pair = ["html", "txt"].map(|extension| folder.join(format!("{name}.{extension}")));
+        if pair.iter().all(|file| file.is_file()) {
+            for file in pair {
+                fs::remove_file(&file).at(&file)?;
+            }
+        }
+    }
+    Ok(())
 }
 
 /// An id as a file name. One that had to be changed gets a hash, so that no two come to the same.

@@ -128,6 +128,12 @@ pub fn labels(submission: &SubmissionResult) -> Vec<&'static str> {
     if submission.from_outputs {
         labels.push("outputs only");
     }
+    if submission.decision.is_some() {
+        labels.push("override");
+    }
+    if submission.is_outdated {
+        labels.push("outdated");
+    }
     labels
 }
 
@@ -136,6 +142,12 @@ pub fn notes(submission: &SubmissionResult) -> Vec<String> {
     let mut notes = Vec::new();
     if submission.from_outputs {
         notes.push("Graded from the output files that were handed in; no program was run.".to_owned());
+    }
+    if let Some(decision) = &submission.decision {
+        let points = decision.adjust.filter(|&points| points != 0.0);
+        let points = points
+            .map(|points| format!(" ({}{} points)", if points > 0.0 { "+" } else { "" }, decimal(points, 2)));
+        notes.push(format!("Decided by the staff{}: {}", points.unwrap_or_default(), decision.reason));
     }
     notes
 }

@@ -120,6 +120,13 @@ impl Tree {
         hasher.finish()
     }
 
+    /// Names the files' content in short, wherever the root is.
+    pub fn content_digest(&self) -> String {
+        let mut digests: Vec<String> = self.all_files().map(|(_, bytes)| digest::of(bytes)).collect();
+        digests.sort_unstable();
+        digest::of(digests.concat())[..12].to_owned()
+    }
+
     /// Names the source code, whatever its white space and file names. Nothing if there is none.
     pub fn source_digest(&self) -> Option<String> {
         let mut digests = Vec::new();

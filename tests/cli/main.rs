@@ -20,10 +20,12 @@ mod intake;
 mod machine_faults;
 #[cfg(target_os = "linux")]
 mod no_pass_without_a_run;
+mod overrides;
 mod partition;
 mod place;
 mod properties;
 mod reports;
+mod results_folder;
 mod resume;
 #[cfg(target_os = "linux")]
 mod sandbox;

@@ -1,0 +1,179 @@
+//! `overrides.toml`: the staff's decisions about single submissions.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+use toml::Spanned;
+
+use super::command::Template;
+use super::toml_file::TomlFile;
+use super::{Lab, Run};
+use crate::error::{Error, Result};
+use crate::formats::source::Source;
+use crate::formats::text::{excerpt, some_of};
+
+pub const FILE: &str = "overrides.toml";
+/// The version that this release writes, and the newest that it reads.
+const VERSION: u32 = 1;
+const MOST_POINTS: f64 = 1e6;
+
+/// One submission's entry. A key that is left out stays as the lab has it, and an empty one is unset.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Override {
+    /// The student reads this.
+    pub reason: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub root: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub build: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub command: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub output: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub input_as: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub stdin: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub count_left_outputs: Option<bool>,
+    /// Points to add.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub adjust: Option<f64>,
+    /// The digest of the submission that `pdlab rescue` worked this entry out for.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub rescued: Option<String>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(deny_unknown_fields, default)]
+struct Content {
+    #[serde(rename = "version")]
+    _version: u32,
+    submission: BTreeMap<Spanned<String>, Override>,
+}
+
+struct Entry {
+    line: usize,
+    decision: Override,
+}
+
+pub struct Overrides {
+    pub file: PathBuf,
+    by_id: BTreeMap<String, Entry>,
+}
+
+impl Override {
+    /// The lab's `[run]` with this entry's keys in place of its own.
+    pub fn applied_to(&self, lab_run: &Run) -> Result<Run, String> {
+        let mut run = lab_run.clone();
+        let template =
+            |key: &str, text: &str| text.parse::<Template>().map_err(|cause| format!("`{key}`: {cause}"));
+        if let Some(text) = &self.build {
+            run.build = Some(template("build", text)?).filter(|build| !build.is_empty());
+        }
+        if let Some(text) = &self.command {
+            run.command = template("command", text)?;
+        }
+        for (ours, theirs) in [
+            (&self.output, &mut run.output),
+            (&self.input_as, &mut run.input_as),
+            (&self.stdin, &mut run.stdin),
+        ] {
+            if let Some(text) = ours {
+                *theirs = Some(text.clone()).filter(|text| !text.is_empty());
+            }
+        }
+        // Where the lab has solutions printed, a command that is given a file to write means that file.
+        if self.output.is_none()
+            && run.prints_solution()
+            && run.mentions("output")
+            && !lab_run.mentions("output")
+        {
+            run.output = None;
+        }
+        run.root = self.root.clone();
+        run.count_left_outputs = self.count_left_outputs.unwrap_or(run.count_left_outputs);
+        Ok(run)
+    }
+
+    /// Whether it changes how the program is built or run.
+    pub fn changes_run(&self) -> bool {
+        [&self.build, &self.command, &self.output, &self.input_as, &self.stdin]
+            .iter()
+            .any(|key| key.is_some())
+    }
+
+    fn validate(&self, lab: &Lab) -> Result<(), String> {
+        if self.reason.trim().is_empty() {
+            return Err("`reason` is empty; the student will read it".to_owned());
+        }
+        if self.adjust.is_some_and(|points| !(-MOST_POINTS..=MOST_POINTS).contains(&points)) {
+            return Err(format!("`adjust` must be a number from -{MOST_POINTS} to {MOST_POINTS}"));
+        }
+        match &lab.run {
+            Some(run) => self.applied_to(run)?.validate(),
+            None if self.changes_run() => Err("the lab has no [run], so it runs no programs".to_owned()),
+            None => Ok(()),
+        }
+    }
+
+    /// The entry as it stands in the file.
+    pub fn to_toml(&self, id: &str) -> String {
+        let tables = BTreeMap::from([("submission", BTreeMap::from([(id, self)]))]);
+        toml::to_string(&tables).unwrap_or_default()
+    }
+}
+
+impl Overrides {
+    /// Reads the file that was named, or else the one in the results folder if there is one.
+    pub fn read(named: Option<&Path>, out: &Path, lab: &Lab) -> Result<Self> {
+        let file = named.map_or(out.join(FILE), Path::to_owned);
+        if named.is_none() && !file.exists() {
+            return Ok(Self::none(file));
+        }
+        let source = Source::read(&file)?;
+        Self::parse(&source, file, lab)
+    }
+
+    pub fn none(file: PathBuf) -> Self {
+        Self { file, by_id: BTreeMap::new() }
+    }
+
+    fn parse(source: &Source, file: PathBuf, lab: &Lab) -> Result<Self> {
+        let toml = TomlFile::new(source);
+        let content: Content = toml.parse(VERSION)?;
+        let mut overrides = Self::none(file);
+        for (id, decision) in content.submission {
+            let line = toml.line_at(id.span().start);
+            let validity = decision.validate(lab);
+            overrides.by_id.insert(id.get_ref().clone(), Entry { line, decision });
+            validity.map_err(|cause| overrides.error(id.get_ref(), &cause))?;
+        }
+        Ok(overrides)
+    }
+
+    pub fn get(&self, id: &str) -> Option<&Override> {
+        self.by_id.get(id).map(|entry| &entry.decision)
+    }
+
+    /// An error about one entry.
+    pub fn error(&self, id: &str, cause: &str) -> Error {
+        Error::Input {
+            file: self.file.display().to_string(),
+            line: self.by_id.get(id).map(|entry| entry.line),
+            message: format!("submission `{}`: {cause}", excerpt(id)),
+        }
+    }
+
+    /// A decision that reaches nobody must not pass in silence.
+    pub fn check_ids(&self, known: &[&str]) -> Result<()> {
+        match self.by_id.keys().find(|id| !known.contains(&id.as_str())) {
+            Some(id) => {
+                Err(self.error(id, &format!("there is no such submission; there are {}", some_of(known, 8))))
+            }
+            None => Ok(()),
+        }
+    }
+}
