@@ -6,16 +6,17 @@ use super::args::stop_on_signal;
 use super::{Status, output, progress};
 use crate::error::{AtPath, Error, Result};
 use crate::formats::text::{bytes, counted};
-use crate::grade::{Executor, Shard, grade_fully, slurm};
+use crate::grade::{Executor, Shard, grade_fully, rescue, slurm};
 use crate::{GradeOptions, Lab, report};
 
+// What all commands on a class share.
 #[derive(clap::Args)]
 pub struct Class {
     /// A folder with a lab.toml
     pub lab: PathBuf,
     /// A folder or archive with one entry for each student, a course system's download, or one submission
     pub submissions: PathBuf,
-    /// The results folder; what it already holds is not run again
+    /// The results folder, which remembers runs and holds the overrides
     #[arg(long, value_name = "DIR", default_value = "results")]
     out: PathBuf,
     /// The staff's decisions about single submissions [default: overrides.toml in the results folder]
@@ -123,7 +124,8 @@ impl Grading {
     fn grade(&self, options: GradeOptions) -> Result<Status> {
         let out = &self.class.out;
         let is_shard = options.shard.is_some();
-        let grading = grade_fully(&Lab::read(&self.class.lab)?, &self.class.submissions, &options)?;
+        let lab = Lab::read(&self.class.lab)?;
+        let grading = grade_fully(&lab, &self.class.submissions, &options)?;
         // That takes the progress bar off the screen.
         drop(options);
         let results = &grading.results;
@@ -146,6 +148,11 @@ impl Grading {
             output::note(format_args!("removed {} of stored files", bytes(size)));
         }
         output::note(format_args!("report: {}", out.join(report::REPORT).display()));
+        let stragglers = rescue::might_help(results);
+        if lab.run.is_some() && stragglers > 0 {
+            let stragglers = counted(stragglers, "submission");
+            output::note(format_args!("`pdlab rescue` might help {stragglers} that gave no readable result"));
+        }
         Ok(if results.has_failed() { Status::Failed } else { Status::Done })
     }
 }

@@ -12,8 +12,10 @@ mod output;
 mod partition;
 mod place;
 mod progress;
+mod rescue;
 mod scramble;
 mod sweep;
+mod try_one;
 mod verify;
 mod watch;
 
@@ -42,6 +44,10 @@ struct Cli {
 enum Command {
     /// Run, check, score and rank a class's submissions
     Grade(grade::Args),
+    /// Work out overrides for the submissions that did not build or run
+    Rescue(rescue::Args),
+    /// Build and run one submission with live output, changing no result
+    Try(try_one::Args),
     /// Is a solution legal, and what does it cost?
     #[command(subcommand)]
     Check(check::Check),
@@ -82,6 +88,8 @@ enum Status {
 fn run(command: Command, started: Instant) -> Result<Status> {
     match command {
         Command::Grade(args) => grade::run(args),
+        Command::Try(args) => try_one::run(args),
+        Command::Rescue(args) => rescue::run(args),
         Command::Merge(args) => grade::merge(args),
         Command::Draw(args) => draw::run(args),
         Command::Sweep(args) => sweep::run(args),

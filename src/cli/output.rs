@@ -30,6 +30,14 @@ pub fn print(text: impl Display) -> Result<()> {
     raw(&printable(&text.to_string()))
 }
 
+/// Shows a piece of what a program prints, at once.
+pub fn live(piece: &[u8]) {
+    let mut stdout = std::io::stdout().lock();
+    // A reader that has gone away must not end the run.
+    let _ =
+        stdout.write_all(printable(&String::from_utf8_lossy(piece)).as_bytes()).and_then(|()| stdout.flush());
+}
+
 /// Prints a line that starts with a coloured word.
 pub fn labelled(style: Style, label: &str, text: impl Display) -> Result<()> {
     finish(writeln!(anstream::stdout(), "{style}{label}{style:#}{}", printable(&text.to_string())))

@@ -66,7 +66,7 @@ pub fn assemble(
         noise,
         warnings,
     };
-    results.warnings.extend(oddities::find(lab, &results));
+    results.warnings.extend(oddities::find(lab, plan.cases, &results));
     results.warnings.extend(oddities::starved(&evidence.starved()));
     let outgrown = plan.entrants.iter().filter(|entrant| entrant.has_outgrown_rescue);
     results.warnings.extend(outgrown.map(|entrant| oddities::outgrown_rescue(&entrant.submission.id)));

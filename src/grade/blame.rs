@@ -11,6 +11,9 @@ use crate::run::{End, Sandbox, workspace};
 /// The signal with which seccomp kills a program of another instruction set.
 const BAD_SYSTEM_CALL: i32 = 31;
 
+/// How the reason starts when a compiler or the like is missing.
+pub const NO_TOOL: &str = "this machine has no";
+
 /// Each holds the cause and its remedy.
 pub enum Blame {
     /// The machine has caused it, so it is no grade.
@@ -60,7 +63,7 @@ impl Failure<'_> {
                 "`{name}` is on this machine, but did not start; `pdlab try` shows more"
             )),
             None if diagnosis::is_toolchain(name) => Blame::Machine(format!(
-                "this machine has no `{name}`; install it and grade again, or give the submission an override"
+                "{NO_TOOL} `{name}`; install it and grade again, or give the submission an override"
             )),
             None => Blame::Perhaps(format!(
                 "this machine has no `{name}`; if it should have, install it and grade again"

@@ -50,7 +50,7 @@ static MISSING_TOOL: LazyLock<Vec<Regex>> = LazyLock::new(|| {
 static MISSING_LIBRARY: LazyLock<Vec<Regex>> = LazyLock::new(|| {
     patterns([
         r"No module named '?([\w.]+)",
-        r"fatal error: ([^\s:]+): No such file or directory",
+        r":\d+: fatal error: ([^\s:]+): No such file or directory",
         r"fatal error: '([^']+)' file not found",
         r"cannot find -l([^\s:]+)",
         r"error while loading shared libraries: ([^\s:]+)",
@@ -176,6 +176,11 @@ mod tests {
             lack("ModuleNotFoundError: No module named 'imageio'"),
             Some(Lack::Library("imageio".to_owned()))
         );
+        assert_eq!(
+            lack("a.c:1:10: fatal error: omp.h: No such file or directory"),
+            Some(Lack::Library("omp.h".to_owned()))
+        );
+        assert_eq!(lack("cc1plus: fatal error: main.cpp: No such file or directory"), None);
         assert_eq!(lack("sh: 1: ./fm: not found"), None);
         assert!(is_toolchain("g++-9") && is_toolchain("/usr/bin/python") && !is_toolchain("gcx"));
     }

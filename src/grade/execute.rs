@@ -191,7 +191,7 @@ impl Executor<'_> {
         let Some(built) = self.builds[task.entrant].get() else { return Ok(None) };
         let case = &self.plan.cases[task.case];
         let trial =
-            Trial { harness: self.harness()?, built, run: &entrant.run, case, repeat: task.repeat, cores };
+            Trial { repeat: task.repeat, ..Trial::new(self.harness()?, built, &entrant.run, case, cores) };
         Ok(Some(trial.make()?.record))
     }
 

@@ -83,7 +83,9 @@ impl Failure {
         if let Output::Missing(hint) = &record.output
             && !hint.is_empty()
         {
-            return Self { reason: format!("{what}: {hint}"), ..Self::plain(Verdict::BuildFailed, hint) };
+            let failure = Self::plain(Verdict::BuildFailed, hint);
+            let has_run = !matches!(record.end, End::NotStarted(_));
+            return if has_run { Self { reason: format!("{what}: {hint}"), ..failure } } else { failure };
         }
         if let Some(line) = diagnosis::telling_line(log) {
             let cause = match diagnosis::lack(log) {

@@ -81,7 +81,12 @@ impl<'a> Harness<'a> {
                 "the lab's command needs `{program}`, which is not on this machine's PATH"
             )));
         }
-        let outcome = self.sandbox.run(scratch, job, &self.options.stop)?;
+        let echo = self.options.echo.as_deref();
+        if let Some(echo) = echo {
+            let line = shlex::try_join(job.command.iter().map(String::as_str)).unwrap_or_default();
+            echo(format!("$ {line}\n").as_bytes());
+        }
+        let outcome = self.sandbox.run(scratch, job, &self.options.stop, echo)?;
         if self.options.shard.is_some() {
             std::thread::sleep(CANCELLATION_DELAY);
         } else if matches!(outcome.end, End::Signalled(_)) {

@@ -85,6 +85,10 @@ impl Judge<'_> {
             result.verdict = Verdict::BadOutput;
             result.reason = first.to_string();
             result.cause = diagnosis::generalised(&first.message);
+            if output.is_printed && *solution == output.file {
+                result.cause = "nothing that it printed has the shape of a solution".to_owned();
+                result.reason = format!("{}; read as one, {first}", result.cause);
+            }
             return result;
         }
         result.verdict = Verdict::Illegal;

@@ -22,6 +22,8 @@ mod points;
 mod rank;
 mod record;
 mod reference;
+pub mod rehearsal;
+pub mod rescue;
 pub mod results;
 mod retry;
 mod score;

@@ -5,16 +5,17 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::results::{CaseResult, Results, Verdict};
 use super::{causes, rank};
 use crate::formats::text::{counted, some_of};
-use crate::lab::Lab;
+use crate::lab::{Lab, LoadedCase};
 
 /// With fewer than this many who fail alike, it says nothing about the lab.
 const FEWEST_ALIKE: usize = 3;
 
-pub fn find(lab: &Lab, results: &Results) -> Vec<String> {
+pub fn find(lab: &Lab, cases: &[LoadedCase], results: &Results) -> Vec<String> {
     let mut warnings = harness_errors(results);
     warnings.extend(outdated(results));
     warnings.extend(remedies(results));
     warnings.extend(common_failure(results));
+    warnings.extend(quirks(cases, results));
     warnings.extend(timing(results));
     warnings.extend(protections(results));
     warnings.extend(late_strangers(lab, results));
@@ -113,6 +114,35 @@ fn common_failure(results: &Results) -> Option<String> {
             "none of the {class} has a legal result; is the lab's command right, and its compiler installed?"
         )
     })
+}
+
+/// Programs get a case byte for byte, as the students did.
+fn quirks(cases: &[LoadedCase], results: &Results) -> Vec<String> {
+    let mut warnings = Vec::new();
+    for (index, case) in cases.iter().enumerate() {
+        let Some(quirk) = case.quirk() else { continue };
+        let may_have_misread = |verdict: Verdict| {
+            matches!(
+                verdict,
+                Verdict::Illegal
+                    | Verdict::BadOutput
+                    | Verdict::NoOutput
+                    | Verdict::Crashed
+                    | Verdict::TimeLimit
+            )
+        };
+        let programs = results.submissions.iter().filter(|submission| !submission.from_outputs);
+        let failing = programs.filter(|submission| may_have_misread(submission.cases[index].verdict));
+        let ids = some_of(failing.map(|submission| &submission.id), 5);
+        if !ids.is_empty() {
+            warnings.push(format!(
+                "{ids} may not be at fault on case {}: its input has {quirk}, which programs often misread; \
+                 unless the students' cases had that too, save it as plain Unix text and grade again",
+                case.case.name
+            ));
+        }
+    }
+    warnings
 }
 
 fn timing(results: &Results) -> Vec<String> {

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::slurm;
+use crate::run::Echo;
 
 /// How to grade.
 #[derive(Clone)]
@@ -36,6 +37,8 @@ pub struct GradeOptions {
     pub(crate) executor: Executor,
     pub(crate) shard: Option<Shard>,
     pub(crate) progress: Progress,
+    /// Told each command, and what it prints as that comes.
+    pub(crate) echo: Option<Arc<Echo>>,
 }
 
 /// Where runs are made.
@@ -105,6 +108,7 @@ impl GradeOptions {
             executor: Executor::Local,
             shard: None,
             progress: Progress::default(),
+            echo: None,
         }
     }
 

@@ -28,7 +28,7 @@ fn file_name(path: &str) -> &str {
 }
 
 /// Whether a file is a program for Linux, and not an object file or a library. Its first bytes are enough.
-fn is_native_program(name: &str, bytes: &[u8]) -> bool {
+pub fn is_native_program(name: &str, bytes: &[u8]) -> bool {
     const TYPE_AT: usize = 16;
     const EXECUTABLE_TYPES: [u8; 2] = [2, 3];
     let is_library = name.ends_with(".so") || name.contains(".so.");

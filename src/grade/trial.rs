@@ -26,12 +26,16 @@ pub struct Trial<'a> {
     /// From 0.
     pub repeat: usize,
     pub cores: &'a [usize],
+    /// Whether the input is left out, to see if the program reads it at all.
+    pub withholds_input: bool,
 }
 
 /// A run that has been made, with its folder still there.
 pub struct Finished<'a> {
     pub record: Record,
-    _scratch: Scratch,
+    pub scratch: Scratch,
+    /// The files that were there when the program started.
+    pub before: Listing,
     /// Dropped after the folder is gone, so that the next run finds the place empty.
     _turn: Option<MutexGuard<'a, PathBuf>>,
 }
@@ -43,6 +47,17 @@ struct Places {
 }
 
 impl<'a> Trial<'a> {
+    /// The first repeat.
+    pub fn new(
+        harness: &'a Harness,
+        built: &'a Built,
+        run: &'a Run,
+        case: &'a LoadedCase,
+        cores: &'a [usize],
+    ) -> Self {
+        Self { harness, built, run, case, repeat: 0, cores, withholds_input: false }
+    }
+
     /// Runs the program from a clean copy of its build, with a copy of the case that it may change.
     pub fn make(&self) -> Result<Finished<'a>> {
         let harness = self.harness;
@@ -66,7 +81,7 @@ impl<'a> Trial<'a> {
         let before = scratch.listing();
         let outcome = harness.supervise(&scratch.path, job)?;
         let record = self.pick_up(outcome, &scratch, &places, &before)?;
-        Ok(Finished { record, _scratch: scratch, _turn: turn })
+        Ok(Finished { record, scratch, before, _turn: turn })
     }
 
     /// Also sets `{output}`, which is the file that the lab names unless that name is made from `{output}`.
@@ -92,9 +107,16 @@ impl<'a> Trial<'a> {
             scratch.remove_file(file)?;
         }
         scratch.make_folder(places.output.parent().unwrap_or(Path::new("")))?;
-        write_case(scratch, self.case)?;
+        if !self.withholds_input {
+            write_case(scratch, self.case)?;
+        }
         if let Some(name) = &self.run.input_as {
-            scratch.write(&scratch.meant_by(&fill(name, variables), &self.built.root), self.case.input())?;
+            let file = scratch.meant_by(&fill(name, variables), &self.built.root);
+            if self.withholds_input {
+                scratch.remove_file(&file)?
+            } else {
+                scratch.write(&file, self.case.input())?
+            }
         }
         let Some(text) = &self.run.stdin else { return Ok(None) };
         // A person would press Enter after the last answer.
@@ -142,8 +164,12 @@ impl<'a> Trial<'a> {
     /// What to say of a failed run, if none of the files that its command names was there.
     fn missing_program(&self, end: &End, before: &Listing) -> String {
         let in_submission = before.files().filter(|file| file.starts_with(WORK));
-        let present: Vec<String> =
+        let mut present: Vec<String> =
             in_submission.map(|file| scratch::path_from(&self.built.root, file)).collect();
+        // What the build has made comes first, since the program is likely among that.
+        let made: Vec<String> =
+            self.built.made.iter().map(|file| scratch::path_from(&self.built.root, file)).collect();
+        present.sort_by_key(|name| (!made.contains(name), name.starts_with("..")));
         let mut expected = self.run.command.files();
         if let End::NotStarted(_) = end {
             expected = self

@@ -58,6 +58,12 @@ pub fn verify(lab: &Lab, examples: Option<&Path>, options: &GradeOptions) -> Res
         } else if let Some(failed) = reference.filter(|result| result.verdict == Verdict::HarnessError) {
             problems.push(about(failed.reason.clone()));
         }
+        warnings.extend(
+            loaded
+                .quirk()
+                .filter(|_| lab.run.is_some())
+                .map(|quirk| about(format!("its input has {quirk}, which programs often misread"))),
+        );
         warnings.extend(unfairness(&results, index, case, reference).into_iter().map(about));
     }
     let failed = results

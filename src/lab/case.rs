@@ -123,6 +123,18 @@ impl LoadedCase {
         &self.files[0].1
     }
 
+    /// What pdlab reads past in the input, and many a student's program does not.
+    pub fn quirk(&self) -> Option<&'static str> {
+        let input = self.input();
+        if input.starts_with("\u{feff}".as_bytes()) {
+            Some("a byte-order mark")
+        } else if input.iter().take(64).any(|&byte| byte == 0) {
+            Some("the encoding UTF-16")
+        } else {
+            memchr::memchr(b'\r', input).map(|_| "Windows line ends")
+        }
+    }
+
     /// The largest output that is checked. A larger one is `bad_output`.
     pub fn output_limit(&self) -> u64 {
         8 * self.files[0].1.len() as u64 + self.instance.solution_bytes() + (1 << 20)

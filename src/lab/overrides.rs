@@ -10,6 +10,7 @@ use super::command::Template;
 use super::toml_file::TomlFile;
 use super::{Lab, Run};
 use crate::error::{Error, Result};
+use crate::formats::atomic;
 use crate::formats::source::Source;
 use crate::formats::text::{excerpt, some_of};
 
@@ -98,6 +99,20 @@ impl Override {
         Ok(run)
     }
 
+    /// This entry, with the keys that it leaves out taken from `other`.
+    pub fn or(self, other: Option<&Self>) -> Self {
+        let other = other.cloned().unwrap_or_default();
+        Self {
+            root: self.root.or(other.root),
+            build: self.build.or(other.build),
+            command: self.command.or(other.command),
+            output: self.output.or(other.output),
+            input_as: self.input_as.or(other.input_as),
+            stdin: self.stdin.or(other.stdin),
+            ..other
+        }
+    }
+
     /// Whether it changes how the program is built or run.
     pub fn changes_run(&self) -> bool {
         [&self.build, &self.command, &self.output, &self.input_as, &self.stdin]
@@ -175,5 +190,21 @@ impl Overrides {
             }
             None => Ok(()),
         }
+    }
+
+    /// Adds an entry at the end of the file, and leaves all that it holds as it is.
+    pub fn append(&self, id: &str, decision: &Override, lab: &Lab) -> Result<()> {
+        let name = self.file.display().to_string();
+        // A person may have saved it since it was read.
+        let source = if self.file.exists() {
+            Source::read(&self.file)?
+        } else {
+            Source::from_bytes(&*name, format!("version = {VERSION}\n"))?
+        };
+        let addition = format!("\n{}", decision.to_toml(id));
+        let end = source.text().len();
+        let bytes = source.edited(vec![(end..end, addition.as_bytes())]).concat();
+        Self::parse(&Source::from_bytes(name, &bytes[..])?, self.file.clone(), lab)?;
+        atomic::write(&self.file, bytes)
     }
 }

@@ -26,4 +26,4 @@ pub use self::outcome::{End, Excess, Limit, Outcome, STARVED, Usage};
 use self::portable as platform;
 pub use self::sandbox::{Job, Sandbox, Setup};
 pub use self::spec::{Caps, SHARED_FOLDERS};
-pub use self::supervisor::{SUPERVISE, supervise};
+pub use self::supervisor::{Echo, SUPERVISE, supervise};

@@ -1,7 +1,7 @@
 //! The supervisor on systems other than Linux. It confines nothing, and limits only wall time,
 //! files and what is printed.
 
-use std::io::{self, Read};
+use std::io::{self, Read, Write};
 use std::time::{Duration, Instant};
 
 use super::machine::Means;
@@ -51,6 +51,9 @@ pub fn supervise(spec: &Spec) -> io::Result<Option<Outcome>> {
     }
     let [stdout, stderr] = readers
         .map(|reader| reader.is_finished().then(|| reader.join().ok()?.ok()).flatten().unwrap_or_default());
+    if spec.echoes {
+        io::stderr().write_all(&[&stdout[..], &stderr].concat())?;
+    }
     let printed = Printed { stdout, stderr };
     let excess = spec.excess(&usage, 0, printed.len()).or_else(|| spec.disk_excess(before));
     Ok(Some(Outcome {
@@ -76,6 +79,7 @@ mod tests {
             readable: Vec::new(),
             links: Vec::new(),
             stdin: None,
+            echoes: false,
             caps: Caps {
                 wall,
                 cpu: wall,

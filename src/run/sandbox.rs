@@ -6,12 +6,13 @@ use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use super::access::Access;
+use super::cargo_home;
 use super::machine::{self, Machine, Means};
 use super::outcome::{End, Outcome};
 use super::spec::{Caps, SCRATCH, SHARED_FOLDERS, Spec, TEMPORARY};
+use super::supervisor::{self, Echo};
 use super::toolchains::Toolchains;
 use super::workspace::{self, Workspace};
-use super::{cargo_home, supervisor};
 use crate::error::{AtPath, Error, Result};
 
 /// How a sandbox is to be set up.
@@ -92,7 +93,7 @@ impl Sandbox {
             cores: machine::cores(),
             also_readable: Vec::new(),
         };
-        let outcome = self.run(&scratch, job, &AtomicBool::new(false));
+        let outcome = self.run(&scratch, job, &AtomicBool::new(false), None);
         workspace::remove(&scratch);
         match outcome?.end {
             End::Exited(0) => Ok(()),
@@ -121,7 +122,7 @@ impl Sandbox {
     }
 
     /// Runs a job that may write in `scratch`. Setting `stop` ends it.
-    pub fn run(&self, scratch: &Path, job: Job, stop: &AtomicBool) -> Result<Outcome> {
+    pub fn run(&self, scratch: &Path, job: Job, stop: &AtomicBool, echo: Option<&Echo>) -> Result<Outcome> {
         for shared in SHARED_FOLDERS {
             fs::create_dir_all(scratch.join(shared.own_copy)).at(scratch)?;
         }
@@ -137,9 +138,10 @@ impl Sandbox {
             links: self.access.links.iter().cloned().collect(),
             caps: job.caps,
             cores: job.cores,
+            echoes: echo.is_some(),
             protections: self.machine.protections,
         };
-        let outcome = supervisor::run(&self.runner, &spec, stop);
+        let outcome = supervisor::run(&self.runner, &spec, stop, echo);
         workspace::unlock(scratch);
         outcome
     }

@@ -31,27 +31,41 @@ enum Reply {
     Failed(String),
 }
 
+/// Told what a program prints, as it comes.
+pub type Echo = dyn Fn(&[u8]) + Send + Sync;
+
 /// Runs `spec` under a supervisor, which is the `pdlab` binary at `runner`. Setting `stop` ends the run.
-pub fn run(runner: &Path, spec: &Spec, stop: &AtomicBool) -> Result<Outcome> {
+pub fn run(runner: &Path, spec: &Spec, stop: &AtomicBool, echo: Option<&Echo>) -> Result<Outcome> {
     let mut command = Command::new(runner);
-    command.arg(SUPERVISE).env_clear().stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null());
+    command.arg(SUPERVISE).env_clear().stdin(Stdio::piped()).stdout(Stdio::piped());
+    command.stderr(if spec.echoes { Stdio::piped() } else { Stdio::null() });
     let mut child = command.spawn().at(runner)?;
-    let (mut lifeline, Some(answer)) = (child.stdin.take(), child.stdout.take()) else {
+    let (Some(mut lifeline), Some(answer)) = (child.stdin.take(), child.stdout.take()) else {
         return Err(Error::invalid("the supervisor has no pipes"));
     };
     let request = serde_json::to_string(spec).at(&spec.folder)? + "\n";
     // If this fails the supervisor has died, which the missing reply shows.
-    let _ = lifeline.as_mut().map(|lifeline| lifeline.write_all(request.as_bytes()));
+    let _ = lifeline.write_all(request.as_bytes());
     let reply = std::thread::scope(|scope| {
-        let (sender, finished) = mpsc::channel::<()>();
+        let (on_reply, replied) = mpsc::channel::<()>();
         scope.spawn(move || {
             let is_running =
-                || finished.recv_timeout(Duration::from_millis(50)) == Err(mpsc::RecvTimeoutError::Timeout);
+                || replied.recv_timeout(Duration::from_millis(50)) == Err(mpsc::RecvTimeoutError::Timeout);
             while is_running() && !stop.load(Ordering::Relaxed) {}
             drop(lifeline);
         });
+        if let Some((printed, echo)) = child.stderr.take().zip(echo) {
+            // A slow terminal must not hold up the supervisor, so a queue stands between them.
+            let (sender, pieces) = mpsc::channel::<Vec<u8>>();
+            scope.spawn(move || forward(printed, &sender));
+            scope.spawn(move || {
+                for piece in pieces {
+                    echo(&piece);
+                }
+            });
+        }
         let reply = read_reply(BufReader::new(answer));
-        drop(sender);
+        drop(on_reply);
         reply
     });
     let status = child.wait().at(runner)?;
@@ -62,6 +76,15 @@ pub fn run(runner: &Path, spec: &Spec, stop: &AtomicBool) -> Result<Outcome> {
         Ok(Reply::Failed(cause)) => Err(Error::invalid(format!("the run could not be set up: {cause}"))),
         Err(_) => {
             Err(Error::invalid(format!("the supervisor of the run ended without an answer ({status})")))
+        }
+    }
+}
+
+fn forward(mut from: impl Read, to: &mpsc::Sender<Vec<u8>>) {
+    let mut buffer = [0; 1 << 16];
+    while let Ok(length @ 1..) = from.read(&mut buffer) {
+        if to.send(buffer[..length].to_vec()).is_err() {
+            return;
         }
     }
 }

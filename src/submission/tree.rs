@@ -62,6 +62,23 @@ impl Tree {
         Ok(Self { files, root })
     }
 
+    /// The root's path, which is empty or ends in `/`.
+    pub fn root(&self) -> &str {
+        &self.root
+    }
+
+    /// The tree without the files for whose path and content `is_unwanted` holds. Their folders stay.
+    pub fn without(mut self, is_unwanted: fn(&str, &[u8]) -> bool) -> Self {
+        for (path, content) in std::mem::take(&mut self.files.by_path) {
+            if !is_unwanted(&path, &content.bytes) {
+                self.files.by_path.insert(path, content);
+            } else if let Some((folder, _)) = path.rsplit_once('/') {
+                self.files.folders.insert(format!("{folder}/"));
+            }
+        }
+        self
+    }
+
     pub fn is_empty(&self) -> bool {
         self.files.by_path.is_empty()
     }

@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::support::{BEST, Desk, assert_has, first_case, outcomes};
+use crate::support::{BEST, Desk, RING, assert_has, first_case, outcomes};
 
 #[test]
 fn an_output_that_a_failed_run_left_is_checked_and_may_count() {
@@ -56,4 +56,16 @@ fn failures_are_grouped_by_cause_with_their_telling_lines() {
         "3 of 4 submissions fail alike (error: '…' undeclared), so the lab is the likelier cause",
     );
     assert_has(desk.read("results/report.html"), "third.c:3:1: error: 'net' undeclared");
+}
+
+#[test]
+fn a_case_with_windows_line_ends_is_suspected() {
+    let desk = Desk::with_lab("");
+    desk.write("lab/ring.hgr", RING.replace('\n', "\r\n"))
+        .student("strict", &format!("grep -qx '6 1' \"$1\" && {BEST}"));
+    assert_has(
+        &desk.grade()["warnings"],
+        "strict may not be at fault on case ring: its input has Windows line ends",
+    );
+    assert_has(&desk.json("verify lab", 0)["warnings"], "case ring: its input has Windows line ends");
 }

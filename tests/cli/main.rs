@@ -32,3 +32,4 @@ mod sandbox;
 mod saved_files;
 mod slurm;
 mod support;
+mod try_one;

@@ -1,6 +1,6 @@
 //! Watching a running program: collecting what it prints, and sampling its processes against the limits.
 
-use std::io::{self, PipeReader, Read};
+use std::io::{self, PipeReader, Read, Write};
 use std::os::fd::{AsRawFd, RawFd};
 use std::time::{Duration, Instant};
 
@@ -38,6 +38,7 @@ struct Stream {
     /// Missing once it has closed.
     pipe: Option<PipeReader>,
     text: Vec<u8>,
+    echoes: bool,
 }
 
 impl Stream {
@@ -49,7 +50,10 @@ impl Stream {
         let Some(pipe) = &mut self.pipe else { return };
         let mut buffer = [0; 1 << 16];
         match pipe.read(&mut buffer) {
-            Ok(length @ 1..) => self.text.extend(&buffer[..length]),
+            Ok(length @ 1..) => {
+                self.text.extend(&buffer[..length]);
+                self.echoes = self.echoes && io::stderr().write_all(&buffer[..length]).is_ok();
+            }
             Err(error) if error.kind() == io::ErrorKind::Interrupted => (),
             _ => self.pipe = None,
         }
@@ -75,8 +79,8 @@ impl<'a> Watch<'a> {
         Self {
             spec,
             start: Instant::now(),
-            stdout: Stream { pipe: Some(stdout), text: Vec::new() },
-            stderr: Stream { pipe: Some(stderr), text: Vec::new() },
+            stdout: Stream { pipe: Some(stdout), text: Vec::new(), echoes: spec.echoes },
+            stderr: Stream { pipe: Some(stderr), text: Vec::new(), echoes: spec.echoes },
             disk_before,
             samples: 0,
             usage: Usage::default(),

@@ -1,0 +1,132 @@
+//! Working out overrides for submissions that do not build or run as the lab asks.
+//!
+//! For each one, `search` tries what a person would. `builds` lists the ways to build it, `calls` the
+//! ways to give it its input, and `sightings` looks for a solution wherever a run may have left one. The
+//! `clues` in its source code put those in order. No code is edited, and no compiled program that was
+//! handed in is there to be run.
+
+mod builds;
+mod calls;
+mod clues;
+mod proposal;
+mod search;
+mod sightings;
+
+use std::path::Path;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Mutex, PoisonError};
+
+use serde::Serialize;
+
+use self::search::Search;
+use super::rehearsal::Rehearsal;
+use super::results::{self, CaseResult, Results, SubmissionResult, Verdict};
+use super::{GradeOptions, Progress, blame, execute, owner};
+use crate::error::{Error, Result};
+use crate::lab::Lab;
+use crate::lab::overrides::Override;
+use crate::parallel;
+
+#[derive(Serialize)]
+pub struct Rescue {
+    /// The case that was tried.
+    pub case: String,
+    /// The file that the proposals were added to.
+    pub overrides: String,
+    pub submissions: Vec<Finding>,
+}
+
+#[derive(Default, Serialize)]
+pub struct Finding {
+    pub id: String,
+    /// The entry that was written.
+    #[serde(rename = "override")]
+    pub proposal: Option<Override>,
+    /// What the proposal gave on the case. `ok` is legal here, whatever the gate says.
+    pub verdict: Option<Verdict>,
+    pub cost: Option<u64>,
+    /// Why there is no proposal, or what is still wrong with it.
+    pub reason: String,
+    pub builds: usize,
+    pub runs: usize,
+}
+
+/// Whether a submission has failed before giving any readable result, in a way that an override could mend.
+fn has_no_readable_result(submission: &SubmissionResult) -> bool {
+    let may_be_mended = |result: &CaseResult| match result.verdict {
+        Verdict::Ok | Verdict::NotImproved | Verdict::Illegal | Verdict::SentNothing => false,
+        Verdict::HarnessError => result.reason.starts_with(blame::NO_TOOL),
+        Verdict::TimeLimit => result.left_cost.is_none(),
+        _ => true,
+    };
+    !submission.from_outputs && submission.cases.iter().all(may_be_mended)
+}
+
+/// How many submissions `rescue` would try.
+pub fn might_help(results: &Results) -> usize {
+    let undecided = results.submissions.iter().filter(|submission| submission.decision.is_none());
+    undecided.filter(|submission| has_no_readable_result(submission)).count()
+}
+
+/// Tries the submissions that failed in the results folder, and adds an entry to the overrides for each
+/// that can be made to run. The entry costs `penalty` points.
+pub fn rescue(lab: &Lab, submissions: &Path, penalty: f64, options: &GradeOptions) -> Result<Rescue> {
+    if !options.out.join(results::FILE).exists() {
+        return Err(Error::in_file(
+            options.out.display(),
+            "holds no results; `pdlab grade` comes first, with the same --out",
+        ));
+    }
+    let results = Results::read(&options.out)?;
+    let rehearsal = Rehearsal::new(lab, submissions, options)?;
+    owner::check(lab, &rehearsal.cases, &options.out, Some(&results))?;
+    let class = &rehearsal.class;
+    let case = rehearsal.smallest_visible_case()?;
+    let failed: Vec<&SubmissionResult> = results
+        .submissions
+        .iter()
+        .filter(|graded| has_no_readable_result(graded) && class.get(&graded.id).is_ok())
+        .collect();
+
+    let quiet = GradeOptions { progress: Progress::default(), ..options.clone() };
+    let harness = rehearsal.harness(&quiet)?;
+    let writing = Mutex::new(());
+    let rescue_one = |graded: &SubmissionResult, cores: &[usize]| {
+        if class.overrides.get(&graded.id).is_some() {
+            let reason = "it has an override already, which is left as it is".to_owned();
+            return Ok(Finding { id: graded.id.clone(), reason, ..Finding::default() });
+        }
+        let mut finding = Search::new(&rehearsal, &harness, class.get(&graded.id)?, case, cores).run()?;
+        if let Some(proposal) = &mut finding.proposal {
+            // A student who only named a compiler that this machine lacks has done nothing wrong.
+            let is_blameless = graded.has_harness_error() && proposal.command.is_none();
+            proposal.adjust = (penalty > 0.0 && !is_blameless).then_some(-penalty);
+            let _turn = writing.lock().unwrap_or_else(PoisonError::into_inner);
+            class.overrides.append(&graded.id, proposal, lab)?;
+        }
+        Ok(finding)
+    };
+
+    let next = AtomicUsize::new(0);
+    let done = AtomicUsize::new(0);
+    options.progress.report("rescuing", 0, failed.len());
+    let by_worker =
+        parallel::each(execute::slots(rehearsal.lab_run.cores)?, |cores| -> Result<Vec<Finding>> {
+            let mut findings = Vec::new();
+            while let Some(graded) = failed.get(next.fetch_add(1, Ordering::Relaxed)) {
+                findings.push(rescue_one(graded, &cores)?);
+                options.progress.report("rescuing", done.fetch_add(1, Ordering::Relaxed) + 1, failed.len());
+            }
+            Ok(findings)
+        });
+    let mut findings = Vec::new();
+    for found in by_worker {
+        findings.extend(found?);
+    }
+    findings.sort_by(|a, b| a.id.cmp(&b.id));
+    Ok(Rescue {
+        case: rehearsal.cases[case].case.name.clone(),
+        overrides: class.overrides.file.display().to_string(),
+        submissions: findings,
+    })
+}

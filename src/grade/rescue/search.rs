@@ -1,0 +1,429 @@
+//! The search for a way to build and run one submission.
+
+use std::collections::VecDeque;
+use std::time::Duration;
+
+use super::Finding;
+use super::builds::{self, Way, quoted};
+use super::calls::{self, Call, Input};
+use super::clues::{self, Clues, Text};
+use super::proposal::{self, Recipe};
+use super::sightings::{Lookout, Place, Sighting};
+use crate::error::{Error, Result};
+use crate::grade::build::{Build, Built};
+use crate::grade::harness::Harness;
+use crate::grade::rehearsal::Rehearsal;
+use crate::grade::results::{CaseResult, Verdict};
+use crate::grade::scratch::path_from;
+use crate::grade::trial::Trial;
+use crate::grade::{intake, shipped};
+use crate::lab::overrides::Override;
+use crate::lab::{LoadedCase, Run};
+use crate::submission::{Fault, Submission, Tree, is_source};
+
+/// The bounds on the search. Runs that meet the time limit are what makes it slow.
+const MOST_BUILDS: usize = 12;
+const MOST_RUNS: usize = 40;
+const MOST_TIMEOUTS: usize = 3;
+/// Of the programs that one build makes, this many are tried.
+const MOST_PROGRAMS: usize = 3;
+
+/// How good a recipe is. An earlier field counts for more than all later ones.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Merit {
+    /// Without its input it gives no solution, so it will not solve a case of its own on the others.
+    reads_input: bool,
+    ended_well: bool,
+    is_legal: bool,
+    /// It writes to `{output}` if it is given that, and so does not take the path for something else.
+    is_understood: bool,
+}
+
+const FLAWLESS: Merit = Merit { reads_input: true, ended_well: true, is_legal: true, is_understood: true };
+
+/// A submission that has been built in one way.
+struct Candidate<'a> {
+    way: &'a Way,
+    tree: &'a Tree,
+    built: &'a Built,
+}
+
+pub struct Search<'a> {
+    rehearsal: &'a Rehearsal<'a>,
+    harness: &'a Harness<'a>,
+    submission: &'a Submission,
+    case: usize,
+    cores: &'a [usize],
+    builds: usize,
+    runs: usize,
+    timeouts: usize,
+    best: Option<(Merit, Recipe)>,
+    /// The first failure of a build, and that of a run, for a person to go on from.
+    build_failure: Option<String>,
+    run_failure: Option<String>,
+}
+
+impl<'a> Search<'a> {
+    pub fn new(
+        rehearsal: &'a Rehearsal,
+        harness: &'a Harness,
+        submission: &'a Submission,
+        case: usize,
+        cores: &'a [usize],
+    ) -> Self {
+        Self {
+            rehearsal,
+            harness,
+            submission,
+            case,
+            cores,
+            builds: 0,
+            runs: 0,
+            timeouts: 0,
+            best: None,
+            build_failure: None,
+            run_failure: None,
+        }
+    }
+
+    pub fn run(mut self) -> Result<Finding> {
+        let from_top = Run { root: Some(".".to_owned()), ..self.rehearsal.lab_run.clone() };
+        if let Some(tree) = self.open(&from_top)? {
+            self.try_ways(&clues::texts(&tree))?;
+            if let Some((_, recipe)) = self.best.take() {
+                return self.confirm(&recipe);
+            }
+        }
+        let failure = self.run_failure.take().or(self.build_failure.take());
+        Ok(self.finding(failure.unwrap_or("nothing in it looks like a program's source".to_owned())))
+    }
+
+    fn finding(&self, reason: String) -> Finding {
+        Finding {
+            id: self.submission.id.clone(),
+            reason,
+            builds: self.builds,
+            runs: self.runs,
+            ..Finding::default()
+        }
+    }
+
+    fn loaded_case(&self) -> &'a LoadedCase {
+        &self.rehearsal.cases[self.case]
+    }
+
+    fn is_over(&self) -> bool {
+        let has_found = self.best.as_ref().is_some_and(|(merit, _)| *merit == FLAWLESS);
+        has_found || self.runs >= MOST_RUNS || self.timeouts >= MOST_TIMEOUTS
+    }
+
+    /// The submission's files, without the compiled programs among them.
+    fn open(&mut self, run: &Run) -> Result<Option<Tree>> {
+        match intake::open(self.rehearsal.lab, run, self.submission) {
+            Ok(tree) => Ok(Some(tree.without(shipped::is_native_program))),
+            Err(Fault::Harness(error)) => Err(error),
+            Err(Fault::Submission(cause) | Fault::NoSuchRoot(cause)) => {
+                self.build_failure.get_or_insert(cause);
+                Ok(None)
+            }
+        }
+    }
+
+    /// A tool that this machine lacks ends one attempt, and not the search.
+    fn unless_refused<T>(&mut self, result: Result<T>) -> Result<Option<T>> {
+        match result {
+            Err(Error::Invalid(cause)) => {
+                self.build_failure.get_or_insert(cause);
+                Ok(None)
+            }
+            other => other.map(Some),
+        }
+    }
+
+    fn try_ways(&mut self, texts: &[Text]) -> Result<()> {
+        let lab_run = self.rehearsal.lab_run;
+        let as_the_lab_asks = Way {
+            build: lab_run.build.as_ref().map(|build| build.text().to_owned()).unwrap_or_default(),
+            program: Some(calls::split_command(lab_run).0.to_owned()),
+            ..Way::default()
+        };
+        let mut ways: VecDeque<Way> = [as_the_lab_asks].into_iter().chain(builds::ways(texts)).collect();
+        let mut tried = Vec::new();
+        while let Some(way) = ways.pop_front() {
+            // Another build of a program that has given a solution would be no better.
+            if self.is_over()
+                || self.builds >= MOST_BUILDS
+                || self.best.as_ref().is_some_and(|(merit, _)| merit.reads_input)
+            {
+                break;
+            }
+            let entry = Override {
+                root: way.root.as_deref().map(proposal::root_name),
+                build: Some(way.build.clone()),
+                command: way.program.clone().filter(|_| way.root.is_some()),
+                ..Override::default()
+            };
+            let Ok(run) = entry.applied_to(lab_run) else { continue };
+            let Some(tree) = self.open(&run)? else { continue };
+            let next = self.try_way(&way, &run, &tree, texts, &mut tried)?;
+            if let Some(next) = next {
+                ways.push_front(next);
+            }
+        }
+        Ok(())
+    }
+
+    /// Builds in one way, and tries what that makes. Returns the way to try in its place, if it made nothing.
+    fn try_way(
+        &mut self,
+        way: &Way,
+        run: &Run,
+        tree: &Tree,
+        texts: &[Text],
+        tried: &mut Vec<Attempted>,
+    ) -> Result<Option<Way>> {
+        let fallback = || {
+            let (build, otherwise) = way.otherwise.split_first()?;
+            Some(Way { build: build.clone(), otherwise: otherwise.to_vec(), ..way.clone() })
+        };
+        let is_same = |earlier: &&Attempted| earlier.root == tree.root() && earlier.build == way.build;
+        if let Some(earlier) = tried
+            .iter()
+            .find(is_same)
+            .filter(|earlier| way.program.is_none() || earlier.program == way.program)
+        {
+            return Ok(fallback().filter(|_| !earlier.made_program));
+        }
+        self.builds += usize::from(run.build.is_some());
+        let built = Build { harness: self.harness, tree, run, cores: self.cores }.make();
+        let Some(built) = self.unless_refused(built)? else { return Ok(None) };
+        let failure = self.rehearsal.judge_build(&built, self.case);
+        let programs = if failure.is_some() { Vec::new() } else { programs_of(way, &built) };
+        tried.push(Attempted {
+            root: tree.root().to_owned(),
+            build: way.build.clone(),
+            program: way.program.clone(),
+            made_program: failure.is_none() && !built.made.is_empty(),
+        });
+        if let Some((failure, record)) = failure.zip(built.record.as_ref()) {
+            // That the lab's own build fails is known.
+            if way.root.is_some() || self.build_failure.is_none() && tree.has_any(&run.files()) {
+                self.build_failure.get_or_insert(format!("with `{}`, {}", way.build, failure.reason));
+            }
+            let mended = builds::mended(&way.build, &self.harness.journal.log(record), tree.root(), texts);
+            return Ok(mended.map(|build| Way { build, ..way.clone() }).or_else(fallback));
+        }
+        for program in &programs {
+            self.try_program(&Candidate { way, tree, built: &built }, program, texts)?;
+        }
+        Ok(fallback().filter(|_| programs.is_empty()))
+    }
+
+    fn try_program(&mut self, candidate: &Candidate, program: &str, texts: &[Text]) -> Result<()> {
+        let case = self.loaded_case();
+        let extension = case.files[0].0.rsplit_once('.').map_or("", |(_, extension)| extension);
+        let input = Input { extension, has_lef: case.files.len() > 1 };
+        let clues = Clues::new(texts, candidate.tree, program, extension);
+        let mut calls: VecDeque<Call> = calls::calls(self.rehearsal.lab_run, &clues, &input).into();
+        while let Some(call) = calls.pop_front().filter(|_| !self.is_over()) {
+            match self.try_call(candidate, program, &call)? {
+                Progress::NoProgram => break,
+                // The first Python on the search path is often the grader's own, without the system's packages.
+                Progress::LacksSomething if program.starts_with("python3 ") => {
+                    return self.try_program(candidate, &format!("/usr/bin/{program}"), texts);
+                }
+                Progress::LacksSomething => break,
+                Progress::NeedsFixedName => {
+                    calls.push_front(call.with_fixed_name(&input.fixed_name(), &input.fixed_name()))
+                }
+                Progress::Tried => (),
+            }
+        }
+        Ok(())
+    }
+
+    fn try_call(&mut self, candidate: &Candidate, program: &str, call: &Call) -> Result<Progress> {
+        let command = proposal::command(program, call);
+        let Ok(template) = command.parse() else { return Ok(Progress::NoProgram) };
+        let run = Run {
+            command: template,
+            stdin: call.stdin.clone(),
+            input_as: call.input_as.clone(),
+            output: call.output.clone(),
+            count_left_outputs: false,
+            ..self.rehearsal.lab_run.clone()
+        };
+        let Some(observed) = self.observe(candidate.built, &run, false)? else {
+            return Ok(Progress::NoProgram);
+        };
+        if observed.result.verdict == Verdict::BuildFailed {
+            return Ok(Progress::NoProgram);
+        }
+        self.runs += 1;
+        self.timeouts += usize::from(observed.result.verdict == Verdict::TimeLimit);
+        let Some(sighting) = &observed.sighting else {
+            self.run_failure.get_or_insert(format!("as `{command}`, {}", observed.result.reason));
+            let lacks_something = observed.result.cause.ends_with(" is missing")
+                || observed.result.verdict == Verdict::HarnessError;
+            return Ok(if lacks_something { Progress::LacksSomething } else { Progress::Tried });
+        };
+        if sighting.place == Place::NamedAfterInput {
+            return Ok(Progress::NeedsFixedName);
+        }
+        let reads_input = self.needs_input(candidate.built, &run, &observed)?;
+        if !reads_input && is_stored(sighting, candidate.tree) {
+            self.run_failure = Some(format!("as `{command}`, it only repeats an output that was handed in"));
+            return Ok(Progress::Tried);
+        }
+        let merit = Merit {
+            reads_input,
+            ended_well: observed.ended_well,
+            is_legal: sighting.cost.is_some(),
+            is_understood: !call.mentions("{output}") || observed.wrote_given_output,
+        };
+        if self.best.as_ref().is_none_or(|(best, _)| merit > *best) {
+            let recipe = Recipe {
+                root: candidate.tree.root().to_owned(),
+                build: candidate.way.build.clone(),
+                program: program.to_owned(),
+                call: call.clone(),
+                place: sighting.place.clone(),
+            };
+            self.best = Some((merit, recipe));
+        }
+        Ok(Progress::Tried)
+    }
+
+    /// Makes one run, and looks for a solution. Nothing if the harness cannot start it.
+    fn observe(&mut self, built: &Built, run: &Run, withholds_input: bool) -> Result<Option<Observed>> {
+        let case = self.loaded_case();
+        let trial = Trial { withholds_input, ..Trial::new(self.harness, built, run, case, self.cores) };
+        let Some(finished) = self.unless_refused(trial.make())? else { return Ok(None) };
+        let lookout = Lookout {
+            harness: self.harness,
+            case,
+            root: &built.root,
+            has_fixed_name: run.input_as.is_some(),
+        };
+        let given = lookout.given_output();
+        let written = finished.scratch.listing().new_since(&finished.before);
+        Ok(Some(Observed {
+            result: self.rehearsal.judge_run(self.harness, &finished.record, run, self.case)?,
+            ended_well: finished.record.ended_well(),
+            sighting: lookout.best(&finished)?,
+            wrote_given_output: run.output.is_some()
+                || written.iter().any(|file| file.to_string_lossy().starts_with(&*given.to_string_lossy())),
+        }))
+    }
+
+    /// Runs the program again without its input. One that has a case of its own built in gives a solution all the same.
+    fn needs_input(&mut self, built: &Built, run: &Run, observed: &Observed) -> Result<bool> {
+        let cpu_s = observed.result.repeats.first().map_or(0.0, |repeat| repeat.cpu_s);
+        let brief = Run { cpu_limit: Some(Duration::from_secs_f64(2.0 * cpu_s + 1.0)), ..run.clone() };
+        self.runs += 1;
+        Ok(self.observe(built, &brief, true)?.is_none_or(|without| without.sighting.is_none()))
+    }
+
+    /// Builds and runs from the entry alone, as a grading will, and proposes it only if that works.
+    fn confirm(&mut self, recipe: &Recipe) -> Result<Finding> {
+        let lab_run = self.rehearsal.lab_run;
+        let mut entry = recipe.to_override(lab_run);
+        let run_of =
+            |entry: &Override| entry.applied_to(lab_run).and_then(|run| run.validate().map(|()| run));
+        let finds_root = match run_of(&entry) {
+            Ok(run) => self.open(&run)?.is_some_and(|tree| tree.root() == recipe.root),
+            Err(cause) => {
+                return Ok(self.finding(format!("what worked cannot be put into an override: {cause}")));
+            }
+        };
+        entry.root = (!finds_root).then(|| proposal::root_name(&recipe.root));
+        let run = run_of(&entry).map_err(Error::Invalid)?;
+        let Some(result) = self.build_and_run(&run)? else {
+            return Ok(self.finding("it cannot be opened again".to_owned()));
+        };
+
+        let is_readable =
+            matches!(result.verdict, Verdict::Ok | Verdict::Illegal) || result.left_cost.is_some();
+        if entry == Override::default() {
+            let outcome = if result.verdict == Verdict::Ok {
+                "it gives a legal result; grade again"
+            } else {
+                &result.reason
+            };
+            return Ok(self.finding(format!("the lab's own commands are the right ones: {outcome}")));
+        }
+        if !is_readable {
+            return Ok(self.finding(format!(
+                "`{}` gave a solution once, but then {}",
+                run.command.text(),
+                result.reason
+            )));
+        }
+        entry.reason = proposal::reason(&entry);
+        entry.rescued =
+            intake::open(self.rehearsal.lab, &run, self.submission).ok().map(|tree| tree.content_digest());
+        Ok(Finding {
+            proposal: Some(entry),
+            verdict: Some(result.verdict),
+            cost: result.cost,
+            ..self.finding(result.reason)
+        })
+    }
+
+    fn build_and_run(&mut self, run: &Run) -> Result<Option<CaseResult>> {
+        let Some(tree) = self.open(run)? else { return Ok(None) };
+        self.builds += usize::from(run.build.is_some());
+        let built = Build { harness: self.harness, tree: &tree, run, cores: self.cores }.make()?;
+        if let Some(failure) = self.rehearsal.judge_build(&built, self.case) {
+            return Ok(Some(failure));
+        }
+        self.runs += 1;
+        Ok(self.observe(&built, run, false)?.map(|observed| observed.result))
+    }
+}
+
+/// A way that has been tried.
+struct Attempted {
+    root: String,
+    build: String,
+    program: Option<String>,
+    made_program: bool,
+}
+
+/// What one run has shown.
+struct Observed {
+    result: CaseResult,
+    ended_well: bool,
+    sighting: Option<Sighting>,
+    wrote_given_output: bool,
+}
+
+/// What one call says about the next.
+enum Progress {
+    Tried,
+    /// The program does not start, so no other call will do better.
+    NoProgram,
+    /// It needs a module or a tool that is missing, which no other call will bring.
+    LacksSomething,
+    /// The same call is to be made with the input under a fixed name.
+    NeedsFixedName,
+}
+
+/// The commands that start the way's own program and those that its build has made, the likeliest first.
+fn programs_of(way: &Way, built: &Built) -> Vec<String> {
+    const BY_PRODUCTS: [&str; 3] = ["CMakeFiles/", "release/deps/", "release/build/"];
+    let mut made: Vec<String> = built.made.iter().map(|file| path_from(&built.root, file)).collect();
+    made.retain(|path| !BY_PRODUCTS.iter().any(|folder| path.contains(folder)));
+    made.sort_by_key(|path| clues::is_helper(path));
+    let start = |path: &String| quoted(&if path.contains('/') { path.clone() } else { format!("./{path}") });
+    clues::distinct(way.program.clone().into_iter().chain(made.iter().take(MOST_PROGRAMS).map(start)))
+}
+
+/// Whether a file that was handed in holds this very solution.
+fn is_stored(sighting: &Sighting, tree: &Tree) -> bool {
+    let squeezed =
+        |bytes: &[u8]| bytes.iter().copied().filter(|byte| !byte.is_ascii_whitespace()).collect::<Vec<u8>>();
+    let solution = squeezed(sighting.text.as_bytes());
+    let mut data = tree.all_files().filter(|(path, bytes)| !is_source(path, bytes));
+    data.any(|(_, bytes)| memchr::memmem::find(&squeezed(bytes), &solution).is_some())
+}

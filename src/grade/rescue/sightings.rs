@@ -1,0 +1,107 @@
+//! Looking for a solution wherever a run may have left one: in what it printed, and in each file that it wrote.
+
+use std::path::{Path, PathBuf};
+
+use crate::error::Result;
+use crate::formats::printed;
+use crate::grade::harness::Harness;
+use crate::grade::outputs;
+use crate::grade::scratch::{CASE, path_from};
+use crate::grade::trial::Finished;
+use crate::lab::LoadedCase;
+
+/// A program that writes more files than this is making pictures or logs.
+const MOST_FILES: usize = 30;
+
+/// Where a solution was, in a way that holds for every case.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Place {
+    /// At `{output}`.
+    Given,
+    /// In a file that `output` can name.
+    File(String),
+    Printed,
+    /// In a file that has to be printed, since it holds other text too or lies beside the root.
+    WithinFile(String),
+    /// In a file whose name is made from the input's in a way that no placeholder spells.
+    NamedAfterInput,
+}
+
+pub struct Sighting {
+    pub place: Place,
+    /// Missing if the solution is not legal.
+    pub cost: Option<u64>,
+    /// The solution alone.
+    pub text: String,
+}
+
+pub struct Lookout<'a> {
+    pub harness: &'a Harness<'a>,
+    pub case: &'a LoadedCase,
+    /// Where the program started, within the scratch folder.
+    pub root: &'a Path,
+    /// The input has one name for all cases.
+    pub has_fixed_name: bool,
+}
+
+impl Lookout<'_> {
+    /// The best solution that a run has made. A program may also write out the one that it started from.
+    pub fn best(&self, finished: &Finished) -> Result<Option<Sighting>> {
+        let mut files = finished.scratch.listing().new_since(&finished.before);
+        files.sort_by_key(|file| *file != self.given_output());
+        let mut sightings = Vec::new();
+        for file in files.iter().take(MOST_FILES) {
+            if let Some(content) = finished.scratch.read(file, self.case.output_limit())? {
+                sightings.extend(self.sighting(content, Some(file))?);
+            }
+        }
+        // A run that fails has often printed its starting point, and no result.
+        if let Some(printed) = finished.record.stdout.as_ref().filter(|_| finished.record.ended_well()) {
+            sightings.extend(self.sighting(self.harness.journal.load(printed)?, None)?);
+        }
+        Ok(sightings.into_iter().min_by_key(|sighting| sighting.cost.unwrap_or(u64::MAX)))
+    }
+
+    pub fn given_output(&self) -> PathBuf {
+        outputs::usual_name(self.harness.lab, &self.case.case).into()
+    }
+
+    fn legal_cost(&self, content: Vec<u8>) -> Result<Option<u64>> {
+        let checked = self.case.instance.check("", content)?.summary();
+        Ok(checked.cost.filter(|_| checked.violations.is_empty()))
+    }
+
+    /// The solution in a file, or without one in what was printed.
+    fn sighting(&self, content: Vec<u8>, file: Option<&Path>) -> Result<Option<Sighting>> {
+        let whole = printed::as_text(content.clone());
+        let place = |is_alone| file.map_or(Place::Printed, |file| self.place_of(file, is_alone));
+        if let Some(cost) = self.legal_cost(content)? {
+            return Ok(Some(Sighting { place: place(true), cost: Some(cost), text: whole }));
+        }
+        let Some(text) = self.case.instance.find_solution(&whole) else { return Ok(None) };
+        let is_alone = text.split_whitespace().eq(whole.split_whitespace());
+        Ok(Some(Sighting { place: place(is_alone), cost: self.legal_cost(text.clone().into_bytes())?, text }))
+    }
+
+    fn place_of(&self, file: &Path, is_alone: bool) -> Place {
+        let input_name = &self.case.files[0].0;
+        let input_stem = input_name.split('.').next().unwrap_or_default();
+        let path = file.to_string_lossy();
+        let name = if let Some(rest) = path.strip_prefix(&format!("{CASE}/{input_name}")) {
+            format!("{{input}}{rest}")
+        } else if let Some(rest) = path.strip_prefix(&*self.given_output().to_string_lossy()) {
+            format!("{{output}}{rest}")
+        } else if !self.has_fixed_name
+            && (file.starts_with(CASE) || path_from(self.root, file).contains(input_stem))
+        {
+            return Place::NamedAfterInput;
+        } else {
+            path_from(self.root, file)
+        };
+        match name.as_str() {
+            _ if !is_alone || name.starts_with("..") || name == "stdout" => Place::WithinFile(name),
+            "{output}" => Place::Given,
+            _ => Place::File(name),
+        }
+    }
+}
