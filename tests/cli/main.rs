@@ -25,6 +25,8 @@ mod partition;
 mod place;
 mod properties;
 mod reports;
+#[cfg(target_os = "linux")]
+mod rescue;
 mod results_folder;
 mod resume;
 #[cfg(target_os = "linux")]

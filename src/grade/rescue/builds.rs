@@ -54,8 +54,16 @@ fn by_make(texts: &[Text]) -> Vec<Way> {
         let mut targets = distinct(makefile.captures(r"^([\w-]+)\s*:(?:[^=]|$)"));
         targets.retain(|target| !NO_BUILDS.iter().any(|word| target.contains(word)));
         targets.sort_by_key(|target| !USUAL.contains(&target.as_str()));
-        let otherwise = targets.iter().take(2).map(|target| format!("make {}", quoted(target))).collect();
-        ways.push(Way { otherwise, ..Way::new(makefile.folder(), "make") });
+        let mut builds: Vec<String> =
+            targets.iter().take(2).map(|target| format!("make {}", quoted(target))).collect();
+        // Beside a target for release, the default is often a slow build for debugging.
+        let has_release = targets.iter().any(|target| target == "release");
+        builds.insert(0, "make".to_owned());
+        if has_release {
+            builds.insert(0, "make release".to_owned());
+        }
+        let mut builds = distinct(builds);
+        ways.push(Way { build: builds.remove(0), otherwise: builds, ..Way::new(makefile.folder(), "") });
     }
     ways
 }
@@ -207,9 +215,28 @@ fn for_shell(texts: &[Text]) -> Vec<Way> {
 pub fn mended(build: &str, log: &str, root: &str, texts: &[Text]) -> Option<String> {
     let mended = match diagnosis::lack(log) {
         Some(Lack::Tool(tool)) => with_other_compiler(build, &tool, root, texts)?,
+        _ if lacks_standard_header(log) => with_standard_headers(build)?,
         _ => format!("mkdir -p {} && {build}", quoted(&missing_folder(log)?)),
     };
     (mended != build).then_some(mended)
+}
+
+/// One standard header brings in others, and which ones differs from compiler to compiler.
+fn lacks_standard_header(log: &str) -> bool {
+    let signs = [
+        "does not name a type",
+        "was not declared in this scope",
+        "is not a member of ‘std’",
+        "incomplete type",
+    ];
+    signs.iter().any(|sign| log.contains(sign))
+}
+
+fn with_standard_headers(build: &str) -> Option<String> {
+    const ALL_HEADERS: &str = "-include bits/stdc++.h";
+    let (compiler, rest) = build.split_once(' ')?;
+    (["c++", "g++"].contains(&compiler) && !rest.contains(ALL_HEADERS))
+        .then(|| format!("{compiler} {ALL_HEADERS} {rest}"))
 }
 
 /// Git keeps no empty folder, so the `bin/` that a Makefile writes to is often missing.

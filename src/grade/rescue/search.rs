@@ -233,10 +233,12 @@ impl<'a> Search<'a> {
                     return self.try_program(candidate, &format!("/usr/bin/{program}"), texts);
                 }
                 Progress::LacksSomething => break,
+                // Unless it was asking for something, it was at work, and would only be as slow again.
+                Progress::TimedOut if !clues.reads_stdin => break,
                 Progress::NeedsFixedName => {
                     calls.push_front(call.with_fixed_name(&input.fixed_name(), &input.fixed_name()))
                 }
-                Progress::Tried => (),
+                Progress::Tried | Progress::TimedOut => (),
             }
         }
         Ok(())
@@ -262,7 +264,14 @@ impl<'a> Search<'a> {
         self.runs += 1;
         self.timeouts += usize::from(observed.result.verdict == Verdict::TimeLimit);
         let Some(sighting) = &observed.sighting else {
-            self.run_failure.get_or_insert(format!("as `{command}`, {}", observed.result.reason));
+            // A program that works until its time is up has likely been called in the right way.
+            let is_first_timeout = observed.result.verdict == Verdict::TimeLimit && self.timeouts == 1;
+            if self.run_failure.is_none() || is_first_timeout {
+                self.run_failure = Some(format!("as `{command}`, {}", observed.result.reason));
+            }
+            if observed.result.verdict == Verdict::TimeLimit {
+                return Ok(Progress::TimedOut);
+            }
             let lacks_something = observed.result.cause.ends_with(" is missing")
                 || observed.result.verdict == Verdict::HarnessError;
             return Ok(if lacks_something { Progress::LacksSomething } else { Progress::Tried });
@@ -401,6 +410,7 @@ struct Observed {
 /// What one call says about the next.
 enum Progress {
     Tried,
+    TimedOut,
     /// The program does not start, so no other call will do better.
     NoProgram,
     /// It needs a module or a tool that is missing, which no other call will bring.
