@@ -10,7 +10,7 @@ use super::cargo_home;
 use super::machine::{self, Machine, Means};
 use super::outcome::{End, Outcome};
 use super::spec::{Caps, SCRATCH, SHARED_FOLDERS, Spec, TEMPORARY};
-use super::supervisor::{self, Echo};
+use super::supervisor::{Echo, Supervisors};
 use super::toolchains::Toolchains;
 use super::workspace::{self, Workspace};
 use crate::error::{AtPath, Error, Result};
@@ -40,7 +40,7 @@ pub struct Job {
 }
 
 pub struct Sandbox {
-    runner: PathBuf,
+    supervisors: Supervisors,
     pub toolchains: Toolchains,
     access: Access,
     pub machine: Machine,
@@ -57,7 +57,7 @@ impl Sandbox {
             means = means.without_files();
         }
         let mut sandbox = Self {
-            runner: setup.runner.canonicalize().unwrap_or(setup.runner.to_owned()),
+            supervisors: Supervisors::new(setup.runner.canonicalize().unwrap_or(setup.runner.to_owned())),
             access: Access::new(&setup.toolchains, setup.opened, &secrets),
             toolchains: setup.toolchains,
             machine: Machine::this(means.protections()),
@@ -102,7 +102,7 @@ impl Sandbox {
     }
 
     pub fn runner(&self) -> &Path {
-        &self.runner
+        &self.supervisors.runner
     }
 
     /// Whether programs can read a file or folder that is not their own.
@@ -141,7 +141,7 @@ impl Sandbox {
             echoes: echo.is_some(),
             protections: self.machine.protections,
         };
-        let outcome = supervisor::run(&self.runner, &spec, stop, echo);
+        let outcome = self.supervisors.run(&spec, stop, echo);
         workspace::unlock(scratch);
         outcome
     }

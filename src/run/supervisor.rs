@@ -4,10 +4,11 @@
 //! `kill -9`, the run ends too.
 
 use std::io::{self, BufRead, BufReader, Read, Write};
-use std::path::Path;
-use std::process::{Command, Stdio};
+use std::path::{Path, PathBuf};
+use std::process::{Child, Command, Stdio};
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::mpsc;
+use std::sync::{Mutex, MutexGuard, PoisonError, mpsc};
+use std::thread::JoinHandle;
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
@@ -25,6 +26,7 @@ enum Reply {
     Done {
         outcome: Outcome,
         stdout_bytes: usize,
+        stderr_bytes: usize,
     },
     /// The supervisor was told to end, as when a scheduler cancels the job.
     Stopped,
@@ -34,19 +36,77 @@ enum Reply {
 /// Told what a program prints, as it comes.
 pub type Echo = dyn Fn(&[u8]) + Send + Sync;
 
-/// Runs `spec` under a supervisor, which is the `pdlab` binary at `runner`. Setting `stop` ends the run.
-pub fn run(runner: &Path, spec: &Spec, stop: &AtomicBool, echo: Option<&Echo>) -> Result<Outcome> {
+/// The grader's supervisors. Each serves one run. Starting and ending one takes longer than a short
+/// run does, so both happen between runs, while the grader clears one folder away and sets up the next.
+pub struct Supervisors {
+    /// The `pdlab` binary.
+    pub runner: PathBuf,
+    /// They are being started, or wait for a spec.
+    idle: Mutex<Vec<JoinHandle<io::Result<Child>>>>,
+    /// They have answered, and are yet to be waited for.
+    ending: Mutex<Vec<Child>>,
+}
+
+fn locked<T>(list: &Mutex<Vec<T>>) -> MutexGuard<'_, Vec<T>> {
+    list.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+fn start(runner: &Path) -> io::Result<Child> {
     let mut command = Command::new(runner);
-    command.arg(SUPERVISE).env_clear().stdin(Stdio::piped()).stdout(Stdio::piped());
-    command.stderr(if spec.echoes { Stdio::piped() } else { Stdio::null() });
-    let mut child = command.spawn().at(runner)?;
+    command.arg(SUPERVISE).env_clear().stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    command.spawn()
+}
+
+fn started(idle: JoinHandle<io::Result<Child>>) -> Option<Child> {
+    idle.join().ok()?.ok()
+}
+
+impl Supervisors {
+    pub fn new(runner: PathBuf) -> Self {
+        Self { runner, idle: Mutex::default(), ending: Mutex::default() }
+    }
+
+    /// Runs `spec`. Setting `stop` ends the run.
+    pub fn run(&self, spec: &Spec, stop: &AtomicBool, echo: Option<&Echo>) -> Result<Outcome> {
+        locked(&self.ending).retain_mut(|child| matches!(child.try_wait(), Ok(None)));
+        let idle = locked(&self.idle).pop();
+        let mut child = idle.and_then(started).map_or_else(|| start(&self.runner), Ok).at(&self.runner)?;
+        let Ok(reply) = ask(&mut child, spec, stop, echo) else {
+            let status = child.wait().at(&self.runner)?;
+            let silence =
+                Error::invalid(format!("the supervisor of the run ended without an answer ({status})"));
+            return Err(if stop.load(Ordering::Relaxed) { Error::Interrupted } else { silence });
+        };
+        locked(&self.ending).push(child);
+        let runner = self.runner.clone();
+        locked(&self.idle).push(std::thread::spawn(move || start(&runner)));
+        match reply {
+            _ if stop.load(Ordering::Relaxed) => Err(Error::Interrupted),
+            Reply::Done { outcome, .. } => Ok(outcome),
+            Reply::Stopped => Err(Error::Interrupted),
+            Reply::Failed(cause) => Err(Error::invalid(format!("the run could not be set up: {cause}"))),
+        }
+    }
+}
+
+impl Drop for Supervisors {
+    fn drop(&mut self) {
+        for mut child in
+            locked(&self.idle).drain(..).filter_map(started).chain(locked(&self.ending).drain(..))
+        {
+            // This closes its standard input, at which an idle one ends.
+            let _ = child.wait();
+        }
+    }
+}
+
+/// Hands a spec to a supervisor, and waits for its answer.
+fn ask(child: &mut Child, spec: &Spec, stop: &AtomicBool, echo: Option<&Echo>) -> io::Result<Reply> {
     let (Some(mut lifeline), Some(answer)) = (child.stdin.take(), child.stdout.take()) else {
-        return Err(Error::invalid("the supervisor has no pipes"));
+        return Err(io::ErrorKind::BrokenPipe.into());
     };
-    let request = serde_json::to_string(spec).at(&spec.folder)? + "\n";
-    // If this fails the supervisor has died, which the missing reply shows.
-    let _ = lifeline.write_all(request.as_bytes());
-    let reply = std::thread::scope(|scope| {
+    lifeline.write_all((serde_json::to_string(spec)? + "\n").as_bytes())?;
+    std::thread::scope(|scope| {
         let (on_reply, replied) = mpsc::channel::<()>();
         scope.spawn(move || {
             let is_running =
@@ -67,17 +127,7 @@ pub fn run(runner: &Path, spec: &Spec, stop: &AtomicBool, echo: Option<&Echo>) -
         let reply = read_reply(BufReader::new(answer));
         drop(on_reply);
         reply
-    });
-    let status = child.wait().at(runner)?;
-    match reply {
-        _ if stop.load(Ordering::Relaxed) => Err(Error::Interrupted),
-        Ok(Reply::Done { outcome, .. }) => Ok(outcome),
-        Ok(Reply::Stopped) => Err(Error::Interrupted),
-        Ok(Reply::Failed(cause)) => Err(Error::invalid(format!("the run could not be set up: {cause}"))),
-        Err(_) => {
-            Err(Error::invalid(format!("the supervisor of the run ended without an answer ({status})")))
-        }
-    }
+    })
 }
 
 fn forward(mut from: impl Read, to: &mpsc::Sender<Vec<u8>>) {
@@ -93,9 +143,10 @@ fn read_reply(mut answer: impl BufRead) -> io::Result<Reply> {
     let mut line = String::new();
     answer.read_line(&mut line)?;
     let mut reply = serde_json::from_str(&line)?;
-    if let Reply::Done { outcome, stdout_bytes } = &mut reply {
-        answer.by_ref().take(*stdout_bytes as u64).read_to_end(&mut outcome.printed.stdout)?;
-        answer.read_to_end(&mut outcome.printed.stderr)?;
+    if let Reply::Done { outcome, stdout_bytes, stderr_bytes } = &mut reply {
+        outcome.printed = Printed { stdout: vec![0; *stdout_bytes], stderr: vec![0; *stderr_bytes] };
+        answer.read_exact(&mut outcome.printed.stdout)?;
+        answer.read_exact(&mut outcome.printed.stderr)?;
     }
     Ok(reply)
 }
@@ -108,7 +159,7 @@ pub fn supervise() -> io::Result<()> {
     let reply = match platform::supervise(&serde_json::from_str(&request)?) {
         Ok(Some(mut outcome)) => {
             printed = std::mem::take(&mut outcome.printed);
-            Reply::Done { outcome, stdout_bytes: printed.stdout.len() }
+            Reply::Done { outcome, stdout_bytes: printed.stdout.len(), stderr_bytes: printed.stderr.len() }
         }
         Ok(None) => Reply::Stopped,
         Err(error) => Reply::Failed(error.to_string()),

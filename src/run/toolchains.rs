@@ -110,7 +110,9 @@ impl Toolchains {
     fn add_system(&mut self) {
         self.folders.extend(SYSTEM.into_iter().chain(OPENSSL_SETTINGS).map(PathBuf::from));
         for entry in fs::read_dir("/etc").into_iter().flatten().flatten() {
-            if IN_ETC.iter().any(|start| entry.file_name().to_string_lossy().starts_with(start)) {
+            let name = entry.file_name().to_string_lossy().into_owned();
+            let is_backup = name.ends_with('-');
+            if IN_ETC.iter().any(|start| name.starts_with(start)) && !is_backup {
                 self.folders.push(entry.path());
             }
         }

@@ -130,9 +130,14 @@ fn copy_file(from: &Path, to: &Path) -> std::io::Result<()> {
 
 /// Whether the file system of a folder has no room left for a megabyte, or the user's quota has none.
 pub fn is_full(folder: &Path) -> bool {
-    tempfile::tempfile_in(folder)
-        .and_then(|mut probe| std::io::Write::write_all(&mut probe, &vec![1; 1 << 20]))
-        .is_err()
+    const PROBE_BYTES: usize = 1 << 20;
+    let Ok(mut probe) = tempfile::tempfile_in(folder) else { return true };
+    // Reserving the room is quicker than filling it, where the file system can do that.
+    #[cfg(target_os = "linux")]
+    if rustix::fs::fallocate(&probe, rustix::fs::FallocateFlags::empty(), 0, PROBE_BYTES as u64).is_ok() {
+        return false;
+    }
+    std::io::Write::write_all(&mut probe, &vec![1; PROBE_BYTES]).is_err()
 }
 
 pub const NOEXEC: &str =

@@ -20,6 +20,7 @@ mod mediate;
 mod namespaces;
 mod probe;
 mod question;
+mod read_only;
 mod reaper;
 mod seccomp;
 mod stand_in;
@@ -110,10 +111,8 @@ fn run_program(spec: &Spec, told_to_end: &PipeReader) -> io::Result<Option<Outco
     let disk_before = workspace::measure(&spec.scratch).total;
 
     std::thread::scope(|scope| {
-        let reaper = scope.spawn(|| {
-            let launcher = scope.spawn(move || launch(spec, &on_confined, &stdout_writer, &stderr_writer));
-            join(launcher).map(|program| reaped.reap_all(program, on_end))
-        });
+        let launcher = scope.spawn(move || launch(spec, &on_confined, &stdout_writer, &stderr_writer));
+        let reaper = scope.spawn(|| join(launcher).map(|program| reaped.reap_all(program, on_end)));
         if let Some(listener) = confined.recv().map_err(io::Error::other)?? {
             mediate::start(listener, spec.clone());
         }

@@ -5,10 +5,8 @@
 //! not exist, so this confines files without Landlock. The program sees only the processes of its own
 //! run, and so can signal no others; when the supervisor ends, the kernel kills them all.
 
-use std::ffi::OsString;
 use std::fs::{self, File};
 use std::io;
-use std::os::unix::ffi::OsStringExt;
 use std::os::unix::fs::symlink;
 use std::path::{Path, PathBuf};
 
@@ -18,6 +16,7 @@ use rustix::mount::{self, MountFlags, MountPropagationFlags, UnmountFlags};
 use rustix::process::{Pid, WaitOptions, getegid, geteuid};
 use rustix::thread::UnshareFlags;
 
+use super::read_only;
 use crate::run::spec::{DEVICES, SCRATCH, SHARED_FOLDERS, Spec};
 
 const DEVICE_LINKS: [(&str, &str); 4] = [
@@ -95,7 +94,8 @@ pub fn build_root(spec: &Spec) -> io::Result<()> {
     step("changing the root", rustix::process::pivot_root(".", "."))?;
     step("leaving the old root", mount::unmount(".", UnmountFlags::DETACH))?;
     std::env::set_current_dir("/")?;
-    make_read_only()
+    // Landlock is younger than the call that closes all mounts at once.
+    if spec.protections.landlock_abi > 0 { read_only::all_at_once() } else { read_only::one_by_one() }
 }
 
 /// Where the new root is while it is being filled.
@@ -125,12 +125,15 @@ impl NewRoot<'_> {
                 || SHARED_FOLDERS.iter().any(|shared| Path::new(shared.path).starts_with(path))
         };
         let readable = spec.readable.iter().map(PathBuf::as_path).filter(|path| !is_replaced(path));
-        let mut sources: Vec<&Path> =
-            readable.chain(DEVICES.map(Path::new)).filter(|path| path.exists()).collect();
-        sources.sort();
-        for &source in &sources {
-            self.make_mount_point(source)?;
+        let mut sources = Vec::new();
+        for source in readable.chain(DEVICES.map(Path::new)) {
+            // What has been removed since the grading began is left out.
+            if let Ok(found) = source.metadata() {
+                self.make_mount_point(source, found.is_dir())?;
+                sources.push(source);
+            }
         }
+        sources.sort();
         for link in &spec.links {
             self.make_link(&link.path, &link.target)?;
         }
@@ -143,9 +146,9 @@ impl NewRoot<'_> {
         Ok(())
     }
 
-    fn make_mount_point(&self, source: &Path) -> io::Result<()> {
+    fn make_mount_point(&self, source: &Path, is_folder: bool) -> io::Result<()> {
         let place = self.place_of(source);
-        if source.is_dir() {
+        if is_folder {
             fs::create_dir_all(place)
         } else {
             with_folders(&place, || File::create(&place).map(drop))
@@ -181,42 +184,4 @@ fn with_folders(path: &Path, make: impl Fn() -> io::Result<()>) -> io::Result<()
         }
         other => other,
     }
-}
-
-/// Closes every mount but the run's own folders to writing, those that came along below another included.
-fn make_read_only() -> io::Result<()> {
-    for line in fs::read("/proc/self/mountinfo")?.split(|&byte| byte == b'\n') {
-        let mut fields = line.split(|&byte| byte == b' ').skip(4);
-        let (Some(place), Some(options)) = (fields.next(), fields.next()) else { continue };
-        let place = unescaped(place);
-        let has_option = |wanted: &[u8]| options.split(|&byte| byte == b',').any(|option| option == wanted);
-        let is_own = place == Path::new(SCRATCH)
-            || SHARED_FOLDERS.iter().any(|shared| place == Path::new(shared.path));
-        if is_own {
-            continue;
-        }
-        let is_device = DEVICES.iter().any(|device| place == Path::new(device));
-        let mut flags = MountFlags::BIND | MountFlags::RDONLY | MountFlags::NOSUID;
-        flags.set(MountFlags::NODEV, !is_device);
-        // A flag that the mount came with cannot be taken off.
-        flags.set(MountFlags::NOEXEC, has_option(b"noexec"));
-        match mount::mount_remount(&place, flags, "") {
-            // What the supervisor cannot reach, the program cannot either.
-            Ok(()) | Err(Errno::NOENT | Errno::ACCESS) => (),
-            Err(error) => return step(&format!("closing {} to writing", place.display()), Err(error)),
-        }
-    }
-    Ok(())
-}
-
-/// A path in `mountinfo`, where a space is written `\040`.
-fn unescaped(field: &[u8]) -> PathBuf {
-    let mut pieces = field.split(|&byte| byte == b'\\');
-    let mut path = pieces.next().unwrap_or_default().to_vec();
-    for piece in pieces {
-        let (digits, rest) = piece.split_at(piece.len().min(3));
-        path.extend(u8::from_str_radix(&String::from_utf8_lossy(digits), 8));
-        path.extend(rest);
-    }
-    OsString::from_vec(path).into()
 }
