@@ -1,11 +1,27 @@
 //! Reading the log of a failed build or run as a person would. Pure functions.
 
+use std::borrow::Cow;
 use std::sync::LazyLock;
 
 use regex_lite::Regex;
 
 /// Only the start of a longer line is quoted.
 const MOST_CHARACTERS: usize = 200;
+
+/// The cause of a failure is near the start of its log or near its end, so this much of each is read.
+const READ_BYTES: usize = 32 << 10;
+
+/// The start and the end of a log, in whole lines.
+fn ends_of(log: &str) -> Cow<'_, str> {
+    if log.len() <= 2 * READ_BYTES {
+        return log.into();
+    }
+    let bytes = log.as_bytes();
+    let head_end = memchr::memrchr(b'\n', &bytes[..READ_BYTES]).unwrap_or(0);
+    let tail = log.len() - READ_BYTES;
+    let tail_start = memchr::memchr(b'\n', &bytes[tail..]).map_or(log.len(), |length| tail + length);
+    [&log[..head_end], &log[tail_start..]].concat().into()
+}
 
 fn patterns<const N: usize>(texts: [&str; N]) -> Vec<Regex> {
     texts.iter().filter_map(|text| Regex::new(text).ok()).collect()
@@ -73,6 +89,7 @@ fn first_capture(patterns: &[Regex], log: &str) -> Option<String> {
 }
 
 pub fn lack(log: &str) -> Option<Lack> {
+    let log = &*ends_of(log);
     let tool = first_capture(&MISSING_TOOL, log).filter(|name| name.starts_with('/') || !name.contains('/'));
     tool.map(Lack::Tool).or_else(|| first_capture(&MISSING_LIBRARY, log).map(Lack::Library))
 }
@@ -95,6 +112,7 @@ fn quoted(line: &str) -> String {
 
 /// The line that says what went wrong, if one does.
 pub fn telling_line(log: &str) -> Option<String> {
+    let log = &*ends_of(log);
     // CMake states its complaint in the paragraph after this heading.
     if let Some((_, complaint)) = log.split_once("CMake Error") {
         let paragraph = complaint
@@ -115,6 +133,7 @@ pub fn telling_line(log: &str) -> Option<String> {
 
 /// The last thing that a log says.
 pub fn last_line(log: &str) -> Option<String> {
+    let log = &*ends_of(log);
     log.lines().rfind(|line| !is_idle(line)).map(quoted)
 }
 
@@ -163,6 +182,8 @@ mod tests {
         for (log, line) in logs {
             assert_eq!(telling_line(log).as_deref(), Some(line));
         }
+        let long = format!("{}KeyError: 7", "pass é\n".repeat(100_000));
+        assert_eq!(telling_line(&long).as_deref(), Some("KeyError: 7"));
         assert_eq!(telling_line("pass 1: cut 90\npass 2: cut 70"), None);
     }
 

@@ -60,10 +60,17 @@ fn last_in<'a>(table: &'a [Row<'a>], grid: &Grid) -> Option<&'a [Row<'a>]> {
         } else if let Some(rows) = misshapen(rest, grid) {
             return Some(rows);
         } else {
-            rest = &rest[..rest.len() - 1];
+            rest = without_last_figures(rest, grid);
         }
     }
     None
+}
+
+/// A table without its last row, and without the rest of a long log of rows like it.
+fn without_last_figures<'a>(table: &'a [Row<'a>], grid: &Grid) -> &'a [Row<'a>] {
+    let width = table.last().map_or(0, Vec::len);
+    let alike = table.iter().rev().take_while(|row| row.len() == width && width != grid.columns).count();
+    &table[..table.len() - alike.max(1)]
 }
 
 fn numbers<'a>(rows: &'a [Row]) -> impl Iterator<Item = i64> + 'a {

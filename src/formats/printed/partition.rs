@@ -8,6 +8,8 @@ use crate::formats::solution;
 use crate::formats::source::Source;
 use crate::model::hypergraph::Hypergraph;
 
+const MOST_GROUP_OPENINGS: usize = 4;
+
 /// The lines of what a program printed, without the empty ones.
 struct Printed<'a> {
     lines: Vec<&'a str>,
@@ -50,7 +52,10 @@ fn states_cut(line: &str) -> bool {
 fn group_number(line: &str) -> Option<i64> {
     let mut words = words(line);
     let group = whole_number(words.next()?.strip_prefix(['G', 'g'])?)?;
-    whole_number(words.next()?).map(|_| group)
+    whole_number(words.next()?)?;
+    // `G1 1500 G2 1500` only gives the sizes.
+    let is_summary = words.next().is_some_and(|word| word.eq_ignore_ascii_case("G2"));
+    (!is_summary).then_some(group)
 }
 
 impl Printed<'_> {
@@ -118,7 +123,9 @@ impl Printed<'_> {
     /// `G1 size`, its cells and `;`, and so on, with the `Cutsize` line before.
     fn groups(&self) -> Vec<Range<usize>> {
         let mut found = Vec::new();
-        for first in (0..self.lines.len()).filter(|&index| group_number(self.lines[index]) == Some(1)) {
+        let openings = (0..self.lines.len()).filter(|&index| group_number(self.lines[index]) == Some(1));
+        // The last one may be a summary. Earlier ones than these are progress.
+        for first in openings.rev().take(MOST_GROUP_OPENINGS) {
             let mut end = first;
             let mut group = 1;
             while self.lines.get(end).and_then(|line| group_number(line)) == Some(group) {
@@ -215,7 +222,7 @@ mod tests {
         for earlier in FORMS {
             for result in FORMS {
                 let printed = format!(
-                    "[info] reading 6 cells\n{earlier}pass 1: cut 4\nthe result\n{result}took 0.1 s\n7\n"
+                    "[info] reading 6 cells\n{earlier}pass 1: cut 4\nthe result\n{result}took 0.1 s\nG1 3 G2 3\ntime 7\n7\n"
                 );
                 assert_eq!(found(&printed).as_deref(), Some(result), "{printed}");
             }
