@@ -1,15 +1,14 @@
 //! Putting the results together from the journal: judge, score, rank and award.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::BTreeMap;
 
-use super::checks::Checks;
+use super::checks::{Checks, Recorded};
 use super::execute::Failures;
 use super::failure::{Failure, Stage};
 use super::journal::{Journal, Record};
-use super::judge::{self, Judge, Recorded};
 use super::plan::{Entrant, Plan, Work};
 use super::results::{CaseInfo, CaseResult, Results, Rules, Similar, SubmissionResult, VERSION, Verdict};
-use super::{GradeOptions, oddities, points, rank, score};
+use super::{GradeOptions, judge, oddities, points, rank, reference, score};
 use crate::error::Result;
 use crate::run::machine::Machine;
 
@@ -19,6 +18,7 @@ type Runs = Result<Vec<Record>, Failure>;
 /// What the journal has of the whole class.
 struct Evidence<'a> {
     plan: &'a Plan<'a>,
+    journal: &'a Journal,
     /// By entrant, then by case.
     runs: Vec<Vec<Runs>>,
 }
@@ -33,16 +33,15 @@ pub fn assemble(
 ) -> Result<Results> {
     let lab = plan.lab;
     let evidence = Evidence::gather(plan, journal, failures);
-    let outputs: HashSet<_> = evidence.all().filter_map(|(_, recorded)| recorded.output()).collect();
-    let checks = Checks::new(lab, plan.cases, outputs, journal, options)?;
-    let judge = Judge { lab, cases: plan.cases, journal, checks };
+    let checks =
+        Checks::new(lab, plan.cases, evidence.all().map(|(_, recorded)| recorded), journal, options)?;
     let rules = rules(plan);
-    let cases: Vec<CaseInfo> = (0..plan.cases.len()).map(|case| evidence.case_info(case, &judge)).collect();
+    let cases: Vec<CaseInfo> = (0..plan.cases.len()).map(|case| evidence.case_info(case, &checks)).collect();
 
     let mut class = Vec::new();
     let mut reference = None;
     for (index, entrant) in plan.entrants.iter().enumerate() {
-        let result = evidence.result_of(index, &judge, &rules, &cases);
+        let result = evidence.result_of(index, &checks, &rules, &cases);
         match entrant.work {
             Work::Reference => reference = Some(result),
             Work::LeftOut => class.push(carried_over(result, earlier, &rules, &cases)),
@@ -112,11 +111,11 @@ fn runs_on(plan: &Plan, journal: &Journal, failures: &Failures, index: usize, ca
 }
 
 impl<'a> Evidence<'a> {
-    fn gather(plan: &'a Plan, journal: &Journal, failures: &Failures) -> Self {
+    fn gather(plan: &'a Plan, journal: &'a Journal, failures: &Failures) -> Self {
         let runs_of = |entrant| {
             (0..plan.cases.len()).map(|case| runs_on(plan, journal, failures, entrant, case)).collect()
         };
-        Self { plan, runs: (0..plan.entrants.len()).map(runs_of).collect() }
+        Self { plan, journal, runs: (0..plan.entrants.len()).map(runs_of).collect() }
     }
 
     fn on_case(&self, index: usize, case: usize) -> impl Iterator<Item = Recorded<'_>> {
@@ -150,16 +149,16 @@ impl<'a> Evidence<'a> {
         ids
     }
 
-    fn case_info(&self, index: usize, judge: &Judge) -> CaseInfo {
+    fn case_info(&self, index: usize, checks: &Checks) -> CaseInfo {
         let plan = self.plan;
         let loaded = &plan.cases[index];
         let case = &loaded.case;
         let reference = plan.entrants.iter().position(|entrant| matches!(entrant.work, Work::Reference));
         let reference = reference.and_then(|reference| self.on_case(reference, index).next());
-        let solved = reference.and_then(|recorded| judge.judge(recorded).cost);
+        let solved = reference.and_then(|recorded| checks.judge(recorded).cost);
         let reference_cost =
             case.reference_cost.or(solved).or(case.best_known.filter(|_| !plan.has_reference()));
-        let is_proven = reference.is_some_and(|recorded| judge.is_proven(recorded.record));
+        let is_proven = reference.is_some_and(|recorded| reference::is_proven(recorded.record, self.journal));
         CaseInfo {
             name: case.name.clone(),
             hidden: case.hidden,
@@ -177,10 +176,16 @@ impl<'a> Evidence<'a> {
     }
 
     /// One entrant's result, still without rank and points.
-    fn result_of(&self, index: usize, judge: &Judge, rules: &Rules, cases: &[CaseInfo]) -> SubmissionResult {
+    fn result_of(
+        &self,
+        index: usize,
+        checks: &Checks,
+        rules: &Rules,
+        cases: &[CaseInfo],
+    ) -> SubmissionResult {
         let entrant = &self.plan.entrants[index];
-        let build = judge.journal.get(&entrant.keys.build);
-        let on_case = |(case, info)| self.case_result(index, case, judge, rules, info);
+        let build = self.journal.get(&entrant.keys.build);
+        let on_case = |(case, info)| self.case_result(index, case, checks, rules, info);
         let mut result = SubmissionResult {
             id: entrant.submission.id.clone(),
             cases: cases.iter().enumerate().map(on_case).collect(),
@@ -189,7 +194,7 @@ impl<'a> Evidence<'a> {
             is_outdated: matches!(entrant.work, Work::LeftOut),
             decision: entrant.decision.clone(),
             days_late: points::days_late(self.plan.lab.late.as_ref(), &entrant.submission),
-            build_log: build.map(|build| judge::shortened(&judge.journal.log(&build))).unwrap_or_default(),
+            build_log: build.map(|build| judge::shortened(&self.journal.log(&build))).unwrap_or_default(),
             ..SubmissionResult::default()
         };
         result.score = rank::overall_score(cases, &result);
@@ -200,13 +205,13 @@ impl<'a> Evidence<'a> {
         &self,
         index: usize,
         case: usize,
-        judge: &Judge,
+        checks: &Checks,
         rules: &Rules,
         info: &CaseInfo,
     ) -> CaseResult {
         let result = match &self.runs[index][case] {
             Ok(_) => {
-                let repeats = self.on_case(index, case).map(|recorded| judge.judge(recorded)).collect();
+                let repeats = self.on_case(index, case).map(|recorded| checks.judge(recorded)).collect();
                 rules.combine(repeats, info, self.plan.lab.problem.cost_name())
             }
             Err(failure) => failure.result_on(&info.name),

@@ -1,40 +1,68 @@
-//! Checking stored outputs, each distinct one once.
+//! Loading what the runs left in the journal, and checking each distinct output once.
 
 use std::collections::{HashMap, HashSet};
 
 use super::GradeOptions;
 use super::journal::Journal;
+use super::judge::{CheckedOutput, Judge};
+use super::record::{Output, Record};
+use super::results::CaseResult;
 use crate::error::{Error, Result};
 use crate::formats::printed;
-use crate::lab::{Checked, Lab, LoadedCase};
+use crate::lab::{Lab, LoadedCase, Run};
 use crate::parallel;
+
+/// A record, and what is needed to read it.
+#[derive(Clone, Copy)]
+pub struct Recorded<'a> {
+    pub record: &'a Record,
+    pub case: usize,
+    /// How the student's program was run. Missing for the reference and for finished outputs.
+    pub run: Option<&'a Run>,
+}
+
+impl Recorded<'_> {
+    /// The output to check: that of a run that ended well, or the one that a failed run left.
+    fn output(&self) -> Option<StoredOutput> {
+        let file = match &self.record.output {
+            Output::Stored(file) => file,
+            _ => self.record.left_output.as_ref()?,
+        };
+        Some(StoredOutput {
+            case: self.case,
+            file: file.clone(),
+            is_printed: self.run.is_some_and(Run::prints_solution),
+        })
+    }
+}
 
 /// A stored output, and how to read it.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub struct StoredOutput {
-    pub case: usize,
-    pub file: String,
+struct StoredOutput {
+    case: usize,
+    file: String,
     /// It is all that a program printed, so the solution has to be found in it.
-    pub is_printed: bool,
+    is_printed: bool,
 }
 
-pub struct CheckedOutput {
-    /// The stored file that holds the solution alone.
-    pub solution: String,
-    pub checked: Checked,
+pub struct Checks<'a> {
+    lab: &'a Lab,
+    cases: &'a [LoadedCase],
+    journal: &'a Journal,
+    /// The checker's findings, or why it could not look.
+    by_output: HashMap<StoredOutput, Result<CheckedOutput, String>>,
 }
 
-/// The checker's findings, or why it could not look.
-pub struct Checks(HashMap<StoredOutput, Result<CheckedOutput, String>>);
-
-impl Checks {
-    pub fn new(
-        lab: &Lab,
-        cases: &[LoadedCase],
-        outputs: HashSet<StoredOutput>,
-        journal: &Journal,
+impl<'a> Checks<'a> {
+    pub fn new<'b>(
+        lab: &'a Lab,
+        cases: &'a [LoadedCase],
+        runs: impl IntoIterator<Item = Recorded<'b>>,
+        journal: &'a Journal,
         options: &GradeOptions,
     ) -> Result<Self> {
+        let outputs: HashSet<StoredOutput> =
+            runs.into_iter().filter_map(|recorded| recorded.output()).collect();
         let total = outputs.len();
         let checked = parallel::map(options.threads(), outputs.into_iter().enumerate(), |(index, output)| {
             options.progress.report("checking", index, total);
@@ -48,14 +76,31 @@ impl Checks {
         if options.is_stopped() {
             return Err(Error::Interrupted);
         }
-        Ok(Self(checked.into_iter().collect()))
+        Ok(Self { lab, cases, journal, by_output: checked.into_iter().collect() })
     }
 
-    pub fn get(&self, output: &StoredOutput) -> Result<&CheckedOutput, &str> {
-        match self.0.get(output) {
+    /// The result of one of the runs that were checked.
+    pub fn judge(&self, recorded: Recorded) -> CaseResult {
+        let record = recorded.record;
+        let statements = if self.lab.claims.is_empty() {
+            String::new()
+        } else {
+            self.journal.text(&[&record.stderr, &record.stdout, &record.claims])
+        };
+        let found_in = |output: StoredOutput| match self.by_output.get(&output) {
             Some(found) => found.as_ref().map_err(String::as_str),
             None => Err("this output has not been checked"),
-        }
+        };
+        let judge = Judge {
+            lab: self.lab,
+            case: &self.cases[recorded.case],
+            record,
+            run: recorded.run,
+            log: &self.journal.log(record),
+            statements: &statements,
+            output: recorded.output().map(found_in),
+        };
+        judge.result()
     }
 }
 
@@ -67,9 +112,10 @@ fn check(lab: &Lab, case: &LoadedCase, output: &StoredOutput, journal: &Journal)
         && let Some(solution) = case.instance.find_solution(&printed::as_text(journal.load(&output.file)?))
     {
         return Ok(CheckedOutput {
+            is_other_text: false,
             solution: journal.store(solution.as_bytes())?,
             checked: case.instance.check(&name, solution.into_bytes())?.summary(),
         });
     }
-    Ok(CheckedOutput { solution: output.file.clone(), checked: as_a_whole })
+    Ok(CheckedOutput { solution: output.file.clone(), is_other_text: output.is_printed, checked: as_a_whole })
 }

@@ -1,13 +1,12 @@
-//! From one recorded run to its verdict.
+//! From one recorded run to its verdict. Pure functions.
 
-use super::checks::{CheckedOutput, Checks, StoredOutput};
 use super::diagnosis;
 use super::failure::{Failure, Stage};
-use super::journal::{Journal, Output, Record};
+use super::record::Record;
 use super::results::{CaseResult, ClaimCheck, Repeat, Verdict};
 use crate::check::Code;
 use crate::formats::text::{counted, printable};
-use crate::lab::{Claim, Lab, LoadedCase, Run, RuntimeSource};
+use crate::lab::{Checked, Claim, Lab, LoadedCase, Run, RuntimeSource};
 use crate::run::{End, Usage};
 
 /// Of a log, this many bytes are kept from its start and as many from its end.
@@ -16,59 +15,49 @@ const LOG_BYTES: usize = 2000;
 const CLAIMED_TIME_SHARE: f64 = 0.25;
 const CLAIMED_TIME_S: f64 = 0.01;
 
-/// A record, and what is needed to read it.
-#[derive(Clone, Copy)]
-pub struct Recorded<'a> {
-    pub record: &'a Record,
-    pub case: usize,
-    /// How the student's program was run. Missing for the reference and for finished outputs.
-    pub run: Option<&'a Run>,
-}
-
-impl Recorded<'_> {
-    /// The output to check: that of a run that ended well, or the one that a failed run left.
-    pub fn output(&self) -> Option<StoredOutput> {
-        let file = match &self.record.output {
-            Output::Stored(file) => file,
-            _ => self.record.left_output.as_ref()?,
-        };
-        Some(StoredOutput {
-            case: self.case,
-            file: file.clone(),
-            is_printed: self.run.is_some_and(Run::prints_solution),
-        })
-    }
-}
-
+/// All that one run is judged by.
 pub struct Judge<'a> {
     pub lab: &'a Lab,
-    pub cases: &'a [LoadedCase],
-    pub journal: &'a Journal,
-    pub checks: Checks,
+    pub case: &'a LoadedCase,
+    pub record: &'a Record,
+    /// How the student's program was run. Missing for the reference and for finished outputs.
+    pub run: Option<&'a Run>,
+    /// What the run printed.
+    pub log: &'a str,
+    /// What the run printed and its file of claims, if the lab looks for claims.
+    pub statements: &'a str,
+    /// What the checker found in the output, or why it could not look. Missing if there is no output.
+    pub output: Option<Result<&'a CheckedOutput, &'a str>>,
+}
+
+pub struct CheckedOutput {
+    /// The stored file that holds the solution alone.
+    pub solution: String,
+    /// The run printed this, and nothing in it has the shape of a solution.
+    pub is_other_text: bool,
+    pub checked: Checked,
 }
 
 impl Judge<'_> {
     /// The result of one run as if it were the only one. A legal one is `ok` here; the gate comes later.
-    pub fn judge(&self, recorded: Recorded) -> CaseResult {
-        let record = recorded.record;
-        let log = self.journal.log(record);
-        let checked = recorded.output().map(|output| self.result_of_output(&output));
-        let mut result = match Failure::of(record, Stage::Program, &log) {
-            Some(failure) => self.result_of_failure(&failure, checked, recorded),
-            None => checked.unwrap_or_default(),
+    pub fn result(&self) -> CaseResult {
+        let of_output = self.output.map(Self::result_of_output);
+        let mut result = match Failure::of(self.record, Stage::Program, self.log) {
+            Some(failure) => self.result_of_failure(&failure, of_output),
+            None => of_output.unwrap_or_default(),
         };
-        result.case = self.cases[recorded.case].case.name.clone();
-        let Some(usage) = record.usage else { return result };
+        result.case = self.case.case.name.clone();
+        let Some(usage) = self.record.usage else { return result };
         self.add_usage(&mut result, usage);
-        if recorded.run.is_some() {
-            result.log = shortened(&log);
-            self.compare_claims(&mut result, recorded, usage);
+        if self.run.is_some() {
+            result.log = shortened(self.log);
+            self.compare_claims(&mut result, usage);
         }
         result
     }
 
-    fn result_of_output(&self, output: &StoredOutput) -> CaseResult {
-        let CheckedOutput { solution, checked } = match self.checks.get(output) {
+    fn result_of_output(output: Result<&CheckedOutput, &str>) -> CaseResult {
+        let CheckedOutput { solution, is_other_text, checked } = match output {
             Ok(found) => found,
             Err(cause) => return Failure::plain(Verdict::HarnessError, cause).result_on(""),
         };
@@ -85,7 +74,7 @@ impl Judge<'_> {
             result.verdict = Verdict::BadOutput;
             result.reason = first.to_string();
             result.cause = diagnosis::generalised(&first.message);
-            if output.is_printed && *solution == output.file {
+            if *is_other_text {
                 result.cause = "nothing that it printed has the shape of a solution".to_owned();
                 result.reason = format!("{}; read as one, {first}", result.cause);
             }
@@ -101,19 +90,14 @@ impl Judge<'_> {
     }
 
     /// `left` is the result of the output that the run left, which an appeal will ask about.
-    fn result_of_failure(
-        &self,
-        failure: &Failure,
-        left: Option<CaseResult>,
-        recorded: Recorded,
-    ) -> CaseResult {
+    fn result_of_failure(&self, failure: &Failure, left: Option<CaseResult>) -> CaseResult {
         let mut result = failure.result_on("");
-        if let End::Exceeded(excess) = recorded.record.end {
+        if let End::Exceeded(excess) = self.record.end {
             result.limit = Some(excess);
         }
         let Some(left) = left.filter(|_| failure.verdict != Verdict::HarnessError) else { return result };
-        let counts = recorded.run.is_some_and(|run| recorded.record.left_output_counts(run));
-        let is_printed = recorded.run.is_some_and(Run::prints_solution);
+        let counts = self.run.is_some_and(|run| self.record.left_output_counts(run));
+        let is_printed = self.run.is_some_and(Run::prints_solution);
         let worth = match (left.verdict, left.cost) {
             (Verdict::Ok, _) if counts => {
                 return CaseResult { counted_despite: Some(failure.reason.clone()), ..left };
@@ -144,33 +128,25 @@ impl Judge<'_> {
         }];
     }
 
-    /// Whether the reference solver said that it proved its result optimal.
-    pub fn is_proven(&self, record: &Record) -> bool {
-        let summary = serde_json::from_str::<serde_json::Value>(&self.journal.text(&[&record.stdout]));
-        summary.is_ok_and(|summary| summary["optimal"] == true)
-    }
-
-    fn compare_claims(&self, result: &mut CaseResult, recorded: Recorded, usage: Usage) {
+    fn compare_claims(&self, result: &mut CaseResult, usage: Usage) {
         let claims = &self.lab.claims;
         if claims.is_empty() || result.cost.is_none() {
             return;
         }
-        let record = recorded.record;
-        let text = self.journal.text(&[&record.stderr, &record.stdout, &record.claims]);
         let cost_name = self.lab.problem.cost_name();
         let counts = [
             (cost_name.to_owned(), &claims.cost, result.cost),
-            (format!("initial {cost_name}"), &claims.initial_cost, self.cases[recorded.case].baseline),
+            (format!("initial {cost_name}"), &claims.initial_cost, self.case.baseline),
             ("swaps".to_owned(), &claims.swaps, result.swaps.map(|swaps| swaps as u64)),
         ];
         for (what, pattern, measured) in counts {
-            if let Some(claim) = pattern.as_ref().and_then(|pattern| pattern.find(&text))
+            if let Some(claim) = pattern.as_ref().and_then(|pattern| pattern.find(self.statements))
                 && let Some(measured) = measured
             {
                 result.claims.push(compare(what, claim, measured as f64, 0.0));
             }
         }
-        let Some(claim) = claims.seconds(&text) else { return };
+        let Some(claim) = claims.seconds(self.statements) else { return };
         let slack = CLAIMED_TIME_SHARE * usage.wall_s + CLAIMED_TIME_S;
         result.claims.push(compare("runtime in seconds".to_owned(), claim, usage.wall_s, slack));
         if self.lab.score.runtime == RuntimeSource::Claimed && (0.0..1e8).contains(&claim.value) {

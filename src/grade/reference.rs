@@ -51,3 +51,9 @@ pub fn run_timed(harness: &Harness, run: &Run, case: &LoadedCase, cores: &[usize
         }
     }
 }
+
+/// Whether the solver said that it proved its result optimal.
+pub fn is_proven(record: &Record, journal: &Journal) -> bool {
+    let summary = serde_json::from_str::<serde_json::Value>(&journal.text(&[&record.stdout]));
+    summary.is_ok_and(|summary| summary["optimal"] == true)
+}

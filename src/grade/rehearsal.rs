@@ -1,15 +1,13 @@
 //! Building and running one submission outside a grading, as `pdlab try` does. No result changes.
 
-use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use super::build::{Build, Built};
-use super::checks::Checks;
+use super::checks::{Checks, Recorded};
 use super::failure::{Failure, Stage};
 use super::harness::Harness;
 use super::intake::{self, Class};
 use super::journal::{Journal, Record, Role};
-use super::judge::{Judge, Recorded};
 use super::results::{CaseResult, Verdict};
 use super::trial::Trial;
 use super::{GradeOptions, execute};
@@ -96,9 +94,7 @@ impl<'a> Rehearsal<'a> {
         case: usize,
     ) -> Result<CaseResult> {
         let recorded = Recorded { record, case, run: Some(run) };
-        let outputs: HashSet<_> = recorded.output().into_iter().collect();
-        let checks = Checks::new(self.lab, &self.cases, outputs, &self.journal, harness.options)?;
-        Ok(Judge { lab: self.lab, cases: &self.cases, journal: &self.journal, checks }.judge(recorded))
+        Ok(Checks::new(self.lab, &self.cases, [recorded], &self.journal, harness.options)?.judge(recorded))
     }
 
     pub fn try_submission(&self, request: &Request, options: &GradeOptions) -> Result<Tried> {
