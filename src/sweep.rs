@@ -5,12 +5,14 @@ use std::time::{Duration, Instant};
 use clap::ValueEnum;
 use serde::Serialize;
 
+use crate::anneal::{Limits, Schedule};
 use crate::draw::plot::{Axis, Plot, Series};
 use crate::draw::{Color, Scene};
 use crate::error::{Error, Result};
 use crate::formats::text::{counted, seconds};
 use crate::lab::Instance;
-use crate::{Limits, PartitionOptions, PlaceOptions, Schedule};
+use crate::partition::PartitionOptions;
+use crate::place::PlaceOptions;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Setting {
@@ -60,7 +62,7 @@ fn named<T: ValueEnum>(method: &str) -> Result<T> {
 fn solve(instance: &Instance, method: &str, schedule: Schedule, limits: Limits) -> Result<(u64, bool)> {
     match instance {
         Instance::Placement(input, model) => {
-            let placement = crate::place(
+            let placement = crate::place::place(
                 input,
                 &PlaceOptions {
                     model: *model,
@@ -80,7 +82,8 @@ fn solve(instance: &Instance, method: &str, schedule: Schedule, limits: Limits) 
                 limits,
                 ..PartitionOptions::default()
             };
-            crate::partition(netlist, &options).map(|partition| (partition.best.cut, !partition.cooled))
+            crate::partition::partition(netlist, &options)
+                .map(|partition| (partition.best.cut, !partition.cooled))
         }
     }
 }

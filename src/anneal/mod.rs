@@ -69,16 +69,18 @@ impl Schedule {
         self.alpha.is_some() || self.moves_per_cell.is_some()
     }
 
-    pub(crate) fn validate(self) -> crate::Result<()> {
+    pub(crate) fn validate(self) -> crate::error::Result<()> {
         let positive = [self.t0, self.t_min, self.moves_per_cell]
             .into_iter()
             .flatten()
             .all(|v| v > 0.0 && v.is_finite());
         match self.alpha {
-            Some(alpha) if !(alpha > 0.0 && alpha < 1.0) => {
-                Err(crate::Error::invalid(format!("the cooling rate must lie between 0 and 1, not {alpha}")))
+            Some(alpha) if !(alpha > 0.0 && alpha < 1.0) => Err(crate::error::Error::invalid(format!(
+                "the cooling rate must lie between 0 and 1, not {alpha}"
+            ))),
+            _ if !positive => {
+                Err(crate::error::Error::invalid("temperatures and moves per cell must be positive"))
             }
-            _ if !positive => Err(crate::Error::invalid("temperatures and moves per cell must be positive")),
             _ => Ok(()),
         }
     }

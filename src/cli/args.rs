@@ -7,13 +7,16 @@ use std::time::{Duration, Instant};
 
 use clap::Args;
 
+use crate::anneal::{Limits, Schedule};
+use crate::check::PartitionRules;
 use crate::error::{AtPath, Result};
+use crate::formats::netlist::{Netlist, NetlistFormat};
+use crate::formats::placement::PlacementInput;
+use crate::formats::source::Source;
 use crate::formats::text::parse_duration;
-use crate::lab::Instance;
-use crate::{
-    Balance, HpwlModel, Limits, NetSet, Netlist, NetlistFormat, PartitionRules, PinModel, PlacementInput,
-    ProblemKind, Schedule, Source,
-};
+use crate::lab::{Instance, ProblemKind};
+use crate::model::balance::Balance;
+use crate::model::library::{HpwlModel, NetSet, PinModel};
 
 #[derive(Args)]
 pub struct DesignArgs {

@@ -6,9 +6,12 @@ use clap::{Args, Subcommand};
 
 use super::args::{DesignArgs, NetlistArgs};
 use super::{Status, output};
+use crate::check::{PartitionReport, PartitionRules, PlacementReport, Violation};
 use crate::error::Result;
+use crate::formats::netlist::Netlist;
+use crate::formats::placement::PlacementInput;
+use crate::formats::source::Source;
 use crate::formats::text::{counted, decimal};
-use crate::{Netlist, PartitionReport, PartitionRules, PlacementInput, PlacementReport, Source, Violation};
 
 #[derive(Subcommand)]
 #[command(after_help = "Examples:
@@ -113,7 +116,7 @@ pub fn with_change(after: u64, before: u64) -> String {
 fn placement(args: PlacementArgs) -> Result<Status> {
     let (input, model) = (PlacementInput::read(&args.input, &args.design.lef)?, args.design.model());
     let report = match args.solution.as_ref().map(Source::read).transpose() {
-        Ok(solution) => crate::check_placement(&input, solution.as_ref(), model),
+        Ok(solution) => crate::check::check_placement(&input, solution.as_ref(), model),
         Err(cause) => PlacementReport::unreadable(&input, model, cause),
     };
     output::warnings(&report.warnings);
@@ -141,7 +144,7 @@ fn partition(args: PartitionArgs) -> Result<Status> {
         list_cut_nets: args.cut_nets,
     };
     let report = match Source::read(&args.solution) {
-        Ok(solution) => crate::check_partition(&netlist, &solution, rules)?,
+        Ok(solution) => crate::check::check_partition(&netlist, &solution, rules)?,
         Err(cause) => PartitionReport::unreadable(&netlist, rules, cause)?,
     };
     let [min, max] = report.allowed;

@@ -3,10 +3,10 @@
 use super::{Status, output};
 use crate::error::{AtPath, Result};
 use crate::formats::text::counted;
-use crate::run::machine::{Machine, Protection};
-use crate::run::toolchains::Toolchains;
-use crate::run::workspace::{self, Workspace};
-use crate::run::{Sandbox, Setup};
+use crate::sandbox::machine::{Machine, Protection};
+use crate::sandbox::toolchains::Toolchains;
+use crate::sandbox::workspace::{self, Workspace};
+use crate::sandbox::{Sandbox, Setup};
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  pdlab doctor")]

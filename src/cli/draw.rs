@@ -4,11 +4,11 @@ use std::path::{Path, PathBuf};
 
 use super::args::InstanceArgs;
 use super::{Status, output};
+use crate::check::{Code, Violation};
 use crate::draw::{self, Scene};
 use crate::error::{Error, Result};
 use crate::formats::source::read_unpacked;
 use crate::lab::Instance;
-use crate::{Code, Violation};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:

@@ -6,11 +6,12 @@ use super::{Status, output};
 use crate::error::{AtPath, Error, Result};
 use crate::formats::atomic;
 use crate::formats::text::some_of;
-use crate::grade::oddities;
+use crate::grade::marks::oddities;
+use crate::grade::marks::results::{Results, SubmissionResult};
+use crate::lab::Lab;
 use crate::report::roster::Roster;
 use crate::report::sheet::Sheet;
 use crate::report::{autograder, autolab, canvas, csv, gradescope, moodle, terminal};
-use crate::{Lab, Results, SubmissionResult};
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum Format {

@@ -6,8 +6,11 @@ use super::args::stop_on_signal;
 use super::{Status, output, progress};
 use crate::error::{AtPath, Error, Result};
 use crate::formats::text::{bytes, counted};
-use crate::grade::{Executor, Shard, grade_fully, rescue, slurm};
-use crate::{GradeOptions, Lab, report};
+use crate::grade::runs::options::{Executor, GradeOptions, Shard};
+use crate::grade::runs::slurm;
+use crate::grade::{grade_fully, rescue};
+use crate::lab::Lab;
+use crate::report;
 
 // What all commands on a class share.
 #[derive(clap::Args)]

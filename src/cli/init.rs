@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use super::args::NetlistArgs;
 use super::{Status, output};
-use crate::ProblemKind;
 use crate::error::Result;
+use crate::lab::ProblemKind;
 use crate::lab::scaffold::{self, Request};
 use crate::random::Random;
 

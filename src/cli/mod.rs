@@ -108,8 +108,8 @@ fn run(command: Command, started: Instant) -> Result<Status> {
 /// Runs the command in this process's arguments.
 pub fn main() -> ExitCode {
     let started = Instant::now();
-    if std::env::args_os().nth(1).is_some_and(|first| first == crate::run::SUPERVISE) {
-        return if crate::run::supervise().is_ok() { ExitCode::SUCCESS } else { ExitCode::FAILURE };
+    if std::env::args_os().nth(1).is_some_and(|first| first == crate::sandbox::SUPERVISE) {
+        return if crate::sandbox::supervise().is_ok() { ExitCode::SUCCESS } else { ExitCode::FAILURE };
     }
     let status = run(Cli::parse().command, started).unwrap_or_else(|error| {
         output::error(&error);

@@ -11,9 +11,10 @@ use super::{Status, output};
 use crate::draw::animation;
 use crate::error::Result;
 use crate::formats::atomic;
+use crate::formats::netlist::Netlist;
+use crate::formats::solution::SolutionFormat;
 use crate::formats::text::{decimal, seconds};
-use crate::partition::partition_traced;
-use crate::{Bisection, Netlist, PartitionMethod, PartitionOptions, SolutionFormat};
+use crate::partition::{Bisection, PartitionMethod, PartitionOptions, partition_traced};
 
 /// The annealers list the blocks' cells without being asked up to this many.
 const LISTED_CELLS: usize = 200;

@@ -11,10 +11,11 @@ use super::watch::WatchArgs;
 use super::{Status, output};
 use crate::draw::animation;
 use crate::error::{Error, Result};
+use crate::formats::placement::PlacementInput;
+use crate::formats::source::Source;
 use crate::formats::text::seconds;
 use crate::formats::{atomic, grid};
-use crate::place::{Solution, place_traced};
-use crate::{Goal, PlaceMethod, PlaceOptions, Placement, PlacementInput, Source};
+use crate::place::{Goal, PlaceMethod, PlaceOptions, Placement, Solution, place_traced};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -87,7 +88,8 @@ pub fn run(args: Args, started: Instant) -> Result<Status> {
     }
     let model = args.design.model();
     let start = args.start.as_ref().map(|path| {
-        crate::check_placement(&input, Some(&Source::read(path)?), model).into_grid_placement(input.cells())
+        crate::check::check_placement(&input, Some(&Source::read(path)?), model)
+            .into_grid_placement(input.cells())
     });
     // Writing a design takes less time than reading it did, unless it is packed.
     let finishing = started.elapsed().mul_f64(if args.output.extension().is_some_and(|end| end == "gz") {

@@ -6,9 +6,11 @@ use super::check::with_change;
 use super::{Status, output};
 use crate::error::Result;
 use crate::formats::atomic;
+use crate::formats::placement::PlacementInput;
+use crate::formats::source::Source;
 use crate::generate::scramble::scramble;
+use crate::model::library::HpwlModel;
 use crate::random::Random;
-use crate::{HpwlModel, PlacementInput, Source};
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  pdlab scramble placed.def --seed 7 --fraction 0.5 -o case.def")]
@@ -39,7 +41,7 @@ pub fn run(args: Args) -> Result<Status> {
     if !args.lef.is_empty() {
         let (input, scrambled) =
             (PlacementInput::read(&args.design, &args.lef)?, Source::from_bytes("scrambled", &bytes[..])?);
-        let report = crate::check_placement(&input, Some(&scrambled), HpwlModel::default());
+        let report = crate::check::check_placement(&input, Some(&scrambled), HpwlModel::default());
         figures = report.hpwl.map(|hpwl| (hpwl, report.initial_hpwl));
     }
     atomic::write(&args.output, bytes)?;

@@ -5,12 +5,13 @@ use std::time::Duration;
 
 use super::args::InstanceArgs;
 use super::{Status, output, progress};
+use crate::anneal::Limits;
+use crate::draw;
 use crate::error::Result;
 use crate::formats::text::{parse_duration, seconds};
 use crate::lab::Instance;
 use crate::report::terminal::table;
 use crate::sweep::{self, Row, Setting};
-use crate::{Limits, draw};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:

@@ -7,9 +7,9 @@ use super::grade::Class;
 use super::{Status, output};
 use crate::error::Result;
 use crate::formats::text::{bytes, seconds};
+use crate::grade::marks::results::Verdict;
 use crate::grade::rehearsal::{Rehearsal, Request, Tried};
-use crate::grade::results::Verdict;
-use crate::grade::{GradeOptions, Progress};
+use crate::grade::runs::options::{GradeOptions, Progress};
 use crate::lab::Lab;
 use crate::lab::overrides::Override;
 

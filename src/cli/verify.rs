@@ -6,9 +6,10 @@ use super::{Status, output};
 use crate::error::Result;
 use crate::formats::atomic;
 use crate::grade::verify::verify;
+use crate::lab::Lab;
 use crate::lab::handout::handout;
-use crate::run::workspace::Workspace;
-use crate::{Lab, report};
+use crate::report;
+use crate::sandbox::workspace::Workspace;
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  pdlab verify lab3 --handout lab3/HANDOUT.md")]

@@ -3,14 +3,19 @@
 use std::collections::BTreeMap;
 
 use super::checks::{Checks, Recorded};
-use super::execute::Failures;
-use super::failure::{Failure, Stage};
-use super::journal::{Journal, Record};
-use super::plan::{Entrant, Plan, Work};
-use super::results::{CaseInfo, CaseResult, Results, Rules, Similar, SubmissionResult, VERSION, Verdict};
-use super::{GradeOptions, judge, oddities, points, rank, reference, score};
+use super::marks::failure::{Failure, Stage};
+use super::marks::record::Record;
+use super::marks::results::{
+    CaseInfo, CaseResult, Results, Rules, Similar, SubmissionResult, VERSION, Verdict,
+};
+use super::marks::{judge, oddities, points, rank, score};
+use super::runs::execute::Failures;
+use super::runs::journal::Journal;
+use super::runs::options::GradeOptions;
+use super::runs::plan::{Entrant, Plan, Work};
+use super::runs::reference;
 use crate::error::Result;
-use crate::run::machine::Machine;
+use crate::sandbox::machine::Machine;
 
 /// The runs of one entrant on one case, up to the first that failed; or why there are none.
 type Runs = Result<Vec<Record>, Failure>;

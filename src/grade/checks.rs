@@ -2,11 +2,11 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::GradeOptions;
-use super::journal::Journal;
-use super::judge::{CheckedOutput, Judge};
-use super::record::{Output, Record};
-use super::results::CaseResult;
+use super::marks::judge::{CheckedOutput, Judge};
+use super::marks::record::{Output, Record};
+use super::marks::results::CaseResult;
+use super::runs::journal::Journal;
+use super::runs::options::GradeOptions;
 use crate::error::{Error, Result};
 use crate::formats::printed;
 use crate::lab::{Lab, LoadedCase, Run};

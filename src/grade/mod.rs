@@ -1,55 +1,35 @@
 //! Grading a class: plan the runs, make those that the journal lacks, judge, score and rank.
+//!
+//! `runs` makes and records what happened, and `marks` says what that is worth. `checks` and `assemble`
+//! carry the one to the other. `verify`, `rehearsal` and `rescue` use the same parts for other commands.
 
 mod assemble;
-mod blame;
-mod build;
-pub mod causes;
 mod checks;
-mod diagnosis;
-mod execute;
-mod failure;
-mod harness;
-mod intake;
-mod journal;
-mod judge;
-mod keys;
-pub mod oddities;
-mod options;
-mod outputs;
+pub mod marks;
 mod owner;
-mod plan;
-mod points;
-mod rank;
-mod record;
-mod reference;
 pub mod rehearsal;
 pub mod rescue;
-pub mod results;
-mod retry;
-mod score;
-mod scratch;
-mod shipped;
-pub mod slurm;
-mod trial;
+pub mod runs;
 pub mod verify;
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use self::execute::Failures;
-use self::harness::Harness;
-use self::intake::Class;
-use self::journal::{Journal, Role};
-pub use self::options::GradeOptions;
-pub(crate) use self::options::{Executor, Progress, Shard};
-use self::plan::{Entrant, Plan, Work};
-use self::results::Results;
+use self::marks::oddities;
+use self::marks::results::{self, Results};
+use self::runs::execute::{self, Failures};
+use self::runs::harness::Harness;
+use self::runs::intake::Class;
+use self::runs::journal::{Journal, Role};
+use self::runs::options::{Executor, GradeOptions, Shard};
+use self::runs::plan::{Entrant, Plan, Work};
+use self::runs::{retry, slurm};
 use crate::error::{AtPath, Error, Result};
 use crate::formats::atomic;
 use crate::formats::text::counted;
 use crate::lab::{Lab, LoadedCase, Report};
 use crate::parallel;
-use crate::run::workspace::Workspace;
+use crate::sandbox::workspace::Workspace;
 use crate::submission::Submission;
 
 /// A finished grading, with what the reports need. It holds the results folder's lock.

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::results::Results;
+use super::marks::results::Results;
 use crate::digest;
 use crate::error::{AtPath, Error, Result};
 use crate::formats::atomic;

@@ -2,20 +2,22 @@
 
 use std::path::{Path, PathBuf};
 
-use super::build::{Build, Built};
 use super::checks::{Checks, Recorded};
-use super::failure::{Failure, Stage};
-use super::harness::Harness;
-use super::intake::{self, Class};
-use super::journal::{Journal, Record, Role};
-use super::results::{CaseResult, Verdict};
-use super::trial::Trial;
-use super::{GradeOptions, execute};
+use super::marks::failure::{Failure, Stage};
+use super::marks::record::Record;
+use super::marks::results::{CaseResult, Verdict};
+use super::runs::build::{Build, Built};
+use super::runs::execute;
+use super::runs::harness::Harness;
+use super::runs::intake::{self, Class};
+use super::runs::journal::{Journal, Role};
+use super::runs::options::GradeOptions;
+use super::runs::trial::Trial;
 use crate::error::{Error, Result};
 use crate::formats::text::some_of;
 use crate::lab::overrides::Override;
 use crate::lab::{Lab, LoadedCase, Run};
-use crate::run::workspace::{self, Workspace};
+use crate::sandbox::workspace::{self, Workspace};
 use crate::submission::Fault;
 
 /// A lab and its class, with a journal that is thrown away afterwards.

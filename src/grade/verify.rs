@@ -4,13 +4,15 @@ use std::path::Path;
 
 use serde::Serialize;
 
-use super::harness::Harness;
-use super::results::{CaseInfo, CaseResult, Results, Verdict};
-use super::{GradeOptions, assemble, execute, grade_fully};
+use super::marks::results::{CaseInfo, CaseResult, Results, Verdict};
+use super::runs::execute;
+use super::runs::harness::Harness;
+use super::runs::options::GradeOptions;
+use super::{assemble, grade_fully};
 use crate::error::Result;
 use crate::formats::text::seconds;
 use crate::lab::{Lab, LoadedCase};
-use crate::run::workspace::Workspace;
+use crate::sandbox::workspace::Workspace;
 
 /// With less than this to gain in cost^power, the gain is smaller than a tie in runtime.
 const LEAST_HEADROOM: f64 = 0.1;

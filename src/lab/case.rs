@@ -6,12 +6,13 @@ use std::time::Duration;
 use serde::Deserialize;
 
 use super::{Instance, Lab, ProblemKind, values};
+use crate::check::{PartitionReport, PartitionRules};
 use crate::error::Result;
+use crate::formats::netlist::{Netlist, NetlistFormat};
+use crate::formats::placement::PlacementInput;
 use crate::formats::source::{Source, read_unpacked};
 use crate::model::balance::Balance;
-use crate::{
-    HpwlModel, NetSet, Netlist, NetlistFormat, PartitionReport, PartitionRules, PinModel, PlacementInput,
-};
+use crate::model::library::{HpwlModel, NetSet, PinModel};
 
 /// `[[case]]`
 #[derive(Clone, Debug, Deserialize)]
@@ -107,7 +108,7 @@ impl Case {
             let model =
                 HpwlModel { pins: self.pins.unwrap_or_default(), nets: self.nets.unwrap_or_default() };
             let input = PlacementInput::parse(input, &sources)?;
-            let report = crate::check_placement(&input, None, model);
+            let report = crate::check::check_placement(&input, None, model);
             (Instance::Placement(Box::new(input), model), Some(report.initial_hpwl), report.warnings)
         };
         Ok(LoadedCase { case: self.clone(), files, instance, baseline, warnings })

@@ -4,15 +4,17 @@
 use clap::ValueEnum;
 
 use super::Reference;
+use crate::anneal::Limits;
+use crate::check::{PartitionReport, PartitionRules, PlacementReport, Violation};
 use crate::draw::{self, Scene};
 use crate::error::{Error, Result};
-use crate::formats::placement::Kind;
+use crate::formats::netlist::Netlist;
+use crate::formats::placement::{Kind, PlacementInput};
 use crate::formats::printed;
 use crate::formats::source::Source;
-use crate::{
-    HpwlModel, Limits, Netlist, PartitionOptions, PartitionReport, PartitionRules, PlaceOptions,
-    PlacementInput, PlacementReport, Violation,
-};
+use crate::model::library::HpwlModel;
+use crate::partition::PartitionOptions;
+use crate::place::PlaceOptions;
 
 pub enum Instance {
     Placement(Box<PlacementInput>, HpwlModel),
@@ -58,13 +60,13 @@ impl Instance {
     pub fn check(&self, name: &str, bytes: Vec<u8>) -> Result<Report> {
         Ok(match (self, Source::from_bytes(name, bytes)) {
             (Self::Placement(input, model), Ok(solution)) => {
-                Report::Placement(crate::check_placement(input, Some(&solution), *model))
+                Report::Placement(crate::check::check_placement(input, Some(&solution), *model))
             }
             (Self::Placement(input, model), Err(cause)) => {
                 Report::Placement(PlacementReport::unreadable(input, *model, cause))
             }
             (Self::Partition(netlist, rules), Ok(solution)) => {
-                Report::Partition(crate::check_partition(netlist, &solution, *rules)?)
+                Report::Partition(crate::check::check_partition(netlist, &solution, *rules)?)
             }
             (Self::Partition(netlist, rules), Err(cause)) => {
                 Report::Partition(PartitionReport::unreadable(netlist, *rules, cause)?)
@@ -89,9 +91,12 @@ impl Instance {
             (Self::Placement(input, _), Some(Report::Placement(report))) => {
                 draw::checked_placement(input, report, title, occupancy)
             }
-            (Self::Placement(input, model), _) => {
-                draw::checked_placement(input, &crate::check_placement(input, None, *model), title, occupancy)
-            }
+            (Self::Placement(input, model), _) => draw::checked_placement(
+                input,
+                &crate::check::check_placement(input, None, *model),
+                title,
+                occupancy,
+            ),
             (Self::Partition(netlist, _), Some(Report::Partition(report))) => {
                 draw::partition::draw(&netlist.graph, Some(report), title)
             }
@@ -178,7 +183,7 @@ impl Instance {
         if rules.blocks == 2 {
             let limits = Limits { moves: Some(0), ..Limits::default() };
             let options = PartitionOptions { balance: rules.balance, limits, ..PartitionOptions::default() };
-            return crate::partition(netlist, &options).err().map(|error| error.to_string());
+            return crate::partition::partition(netlist, &options).err().map(|error| error.to_string());
         }
         let (graph, balance, blocks) = (&netlist.graph, netlist.balance(rules.balance), rules.blocks as u64);
         let (total, heaviest) =
@@ -215,10 +220,10 @@ impl Instance {
             Self::Placement(input, model) => {
                 let options =
                     PlaceOptions { model: *model, goal: reference.goal, limits, ..PlaceOptions::default() };
-                Ok((crate::place(input, &options)?.to_bytes(), false))
+                Ok((crate::place::place(input, &options)?.to_bytes(), false))
             }
             Self::Partition(netlist, rules) => {
-                let result = crate::partition(
+                let result = crate::partition::partition(
                     netlist,
                     &PartitionOptions { balance: rules.balance, limits, ..PartitionOptions::default() },
                 )?;

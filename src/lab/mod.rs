@@ -25,10 +25,11 @@ pub use self::rules::{Late, Points, Reference, RuntimeSource, Score};
 pub use self::run::Run;
 pub use self::toml_file::TomlFile;
 use crate::error::{Error, Result};
+use crate::formats::netlist::NetlistFormat;
 use crate::formats::source::Source;
 use crate::formats::text::excerpt;
 use crate::model::balance::Balance;
-use crate::{NetSet, NetlistFormat, PinModel};
+use crate::model::library::{NetSet, PinModel};
 
 /// The version of `lab.toml` that this release writes, and the newest that it reads.
 pub const VERSION: u32 = 1;

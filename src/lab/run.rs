@@ -9,7 +9,7 @@ use serde::Deserialize;
 use super::case::LoadedCase;
 use super::command::{Template, check_placeholders, is_inside};
 use super::values;
-use crate::run::Caps;
+use crate::sandbox::Caps;
 
 /// `{budget}` leaves this share of the time limit, and this much more, to start and to write.
 const BUDGET_ROOM_SHARE: f64 = 0.1;

@@ -6,10 +6,13 @@ use std::path::{Path, PathBuf};
 use super::{Lab, ProblemKind};
 use crate::error::{AtPath, Error, Result};
 use crate::formats::atomic;
+use crate::formats::netlist::{Netlist, NetlistFormat};
+use crate::formats::placement::PlacementInput;
 use crate::formats::source::{Source, read_unpacked};
-use crate::generate::{design, netlist, scramble::scramble};
+use crate::generate::scramble::scramble;
+use crate::generate::{design, netlist};
+use crate::model::balance::Balance;
 use crate::random::Random;
-use crate::{Balance, Netlist, NetlistFormat, PlacementInput};
 
 pub struct Request {
     pub problem: ProblemKind,

@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use super::feedback::Feedback;
-use crate::grade::results::{Results, SubmissionResult};
+use crate::grade::marks::results::{Results, SubmissionResult};
 
 /// `problem` must be the problem's name in Autolab, to the letter.
 pub fn export(results: &Results, submission: &SubmissionResult, problem: &str) -> String {

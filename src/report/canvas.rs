@@ -4,7 +4,7 @@
 use super::roster::{self, Roster};
 use super::sheet;
 use crate::formats::text::{decimal, some_of};
-use crate::grade::results::Results;
+use crate::grade::marks::results::Results;
 
 const COLUMNS: [&str; 5] = ["Student", "ID", "SIS User ID", "SIS Login ID", "Section"];
 

@@ -2,7 +2,7 @@
 
 use super::roster::{self, Roster};
 use super::{sheet, words};
-use crate::grade::results::Results;
+use crate::grade::marks::results::Results;
 
 fn text(value: Option<impl ToString>) -> String {
     value.map(|value| value.to_string()).unwrap_or_default()

@@ -7,7 +7,7 @@ use maud::{PreEscaped, html};
 use super::html::{badge, page};
 use super::words;
 use crate::formats::text::{bytes, counted, decimal, figure, one_line, seconds};
-use crate::grade::results::{CaseInfo, CaseResult, Results, SubmissionResult, Verdict};
+use crate::grade::marks::results::{CaseInfo, CaseResult, Results, SubmissionResult, Verdict};
 
 pub struct Feedback<'a> {
     lab: &'a str,
@@ -53,7 +53,7 @@ impl CaseFeedback {
             };
         }
         let repeats = &result.repeats;
-        let each = |show: &dyn Fn(&crate::grade::results::Repeat) -> String| {
+        let each = |show: &dyn Fn(&crate::grade::marks::results::Repeat) -> String| {
             Some(repeats.iter().map(show).collect::<Vec<_>>().join(", ")).filter(|_| !repeats.is_empty())
         };
         let untimed = (verdict.is_legal() && results.rules.time_power > 0.0)

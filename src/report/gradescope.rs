@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 
 use super::feedback::Feedback;
 use super::words;
-use crate::grade::results::{Results, SubmissionResult, Verdict};
+use crate::grade::marks::results::{Results, SubmissionResult, Verdict};
 
 pub fn export(results: &Results, submission: &SubmissionResult) -> Value {
     let feedback = Feedback::new(results, submission, None);

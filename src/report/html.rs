@@ -10,8 +10,8 @@ use super::words::{self, or_dash};
 use crate::draw::Color;
 use crate::draw::plot::{Axis, Levels, Plot, Series};
 use crate::formats::text::{counted, decimal, figure, one_line, printable, seconds, some_of};
-use crate::grade::causes::{self, Member};
-use crate::grade::results::{CaseInfo, CaseResult, Results, SubmissionResult, Verdict};
+use crate::grade::marks::causes::{self, Member};
+use crate::grade::marks::results::{CaseInfo, CaseResult, Results, SubmissionResult, Verdict};
 
 const SCRIPT: &str = include_str!("page.js");
 

@@ -21,7 +21,7 @@ use self::feedback::Feedback;
 use crate::error::{AtPath, Result};
 use crate::formats::atomic;
 use crate::grade::Grading;
-use crate::grade::results::{Results, SubmissionResult, Verdict};
+use crate::grade::marks::results::{Results, SubmissionResult, Verdict};
 use crate::random::Random;
 use crate::{digest, parallel};
 

@@ -7,7 +7,7 @@ use super::feedback::Feedback;
 use super::sheet::{self, Sheet, key};
 use crate::error::{Error, Result};
 use crate::formats::text::decimal;
-use crate::grade::results::Results;
+use crate::grade::marks::results::Results;
 
 /// Headings that override what the content suggests.
 #[derive(Default)]

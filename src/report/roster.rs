@@ -5,7 +5,7 @@ use std::collections::{BTreeSet, HashMap};
 use super::sheet::{Sheet, key};
 use crate::error::{Error, Result};
 use crate::formats::text::some_of;
-use crate::grade::results::{Results, SubmissionResult};
+use crate::grade::marks::results::{Results, SubmissionResult};
 
 const FULL_NAME: [&str; 4] = ["student", "name", "fullname", "studentname"];
 const FIRST_NAME: [&str; 3] = ["firstname", "first", "givenname"];

@@ -1,8 +1,8 @@
 //! Phrases that several reports share.
 
 use crate::formats::text::{counted, decimal, figure, seconds};
-use crate::grade::causes::{Group, Member};
-use crate::grade::results::{CaseInfo, CaseResult, ClaimCheck, Results, SubmissionResult};
+use crate::grade::marks::causes::{Group, Member};
+use crate::grade::marks::results::{CaseInfo, CaseResult, ClaimCheck, Results, SubmissionResult};
 use crate::lab::{RuntimeSource, formula};
 
 pub fn or_dash(value: Option<impl ToString>) -> String {
@@ -49,7 +49,7 @@ pub fn plain_name(results: &Results) -> String {
 
 /// Whether the plain score is worth a column: it is the usual score of placement labs.
 pub fn shows_plain_score(results: &Results) -> bool {
-    results.problem != crate::ProblemKind::Partition
+    results.problem != crate::lab::ProblemKind::Partition
         && results
             .submissions
             .iter()

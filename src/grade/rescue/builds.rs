@@ -5,8 +5,8 @@ use std::path::Path;
 use regex_lite::Regex;
 
 use super::clues::{Text, distinct, is_helper};
-use crate::grade::diagnosis::{self, Lack};
-use crate::grade::scratch::path_from;
+use crate::grade::marks::diagnosis::{self, Lack};
+use crate::grade::runs::scratch::path_from;
 
 /// Of each kind of way, this many are tried.
 const MOST_OF_A_KIND: usize = 3;

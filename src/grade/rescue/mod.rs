@@ -19,10 +19,12 @@ use std::sync::{Mutex, PoisonError};
 use serde::Serialize;
 
 use self::search::Search;
-use super::rehearsal::Rehearsal;
-use super::results::{self, CaseResult, Results, SubmissionResult, Verdict};
-use super::{GradeOptions, Progress, blame, execute, owner};
 use crate::error::{Error, Result};
+use crate::grade::marks::results::{self, CaseResult, Results, SubmissionResult, Verdict};
+use crate::grade::owner;
+use crate::grade::rehearsal::Rehearsal;
+use crate::grade::runs::options::{GradeOptions, Progress};
+use crate::grade::runs::{blame, execute};
 use crate::lab::Lab;
 use crate::lab::overrides::Override;
 use crate::parallel;

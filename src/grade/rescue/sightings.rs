@@ -4,10 +4,10 @@ use std::path::{Path, PathBuf};
 
 use crate::error::Result;
 use crate::formats::printed;
-use crate::grade::harness::Harness;
-use crate::grade::outputs;
-use crate::grade::scratch::{CASE, path_from};
-use crate::grade::trial::Finished;
+use crate::grade::runs::harness::Harness;
+use crate::grade::runs::outputs;
+use crate::grade::runs::scratch::{CASE, path_from};
+use crate::grade::runs::trial::Finished;
 use crate::lab::LoadedCase;
 
 /// A program that writes more files than this is making pictures or logs.

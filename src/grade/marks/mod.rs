@@ -1,0 +1,21 @@
+//! What the runs are worth. All of it is pure functions, which read no file and no clock.
+//!
+//! | Step | Files |
+//! |---|---|
+//! | a run as it was recorded | `record` |
+//! | its verdict | `judge`; for a run that failed, `failure` with `diagnosis` |
+//! | the gate, the score, and one result from a case's repeats | `score` |
+//! | the order of the class, with ties | `rank` |
+//! | the grade | `points` |
+//! | all of that together, and what is odd about it | `results`, `causes`, `oddities` |
+
+pub mod causes;
+pub mod diagnosis;
+pub mod failure;
+pub mod judge;
+pub mod oddities;
+pub mod points;
+pub mod rank;
+pub mod record;
+pub mod results;
+pub mod score;

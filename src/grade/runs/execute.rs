@@ -1,0 +1,207 @@
+//! Sharing out the builds and runs that the journal lacks among the cores.
+//!
+//! All builds come first, so that no compiler runs beside a timed program. Nothing is checked here
+//! either: outputs are only stored.
+
+use std::collections::{BTreeSet, HashMap};
+use std::io::ErrorKind;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Mutex, OnceLock, PoisonError};
+
+use super::build::{Build, Built};
+use super::harness::Harness;
+use super::journal::Journal;
+use super::options::GradeOptions;
+use super::plan::{Plan, Task, Work};
+use super::trial::Trial;
+use super::{intake, reference};
+use crate::error::{Error, Result};
+use crate::grade::marks::record::Record;
+use crate::parallel;
+use crate::sandbox::{STARVED, machine};
+use crate::submission::Fault;
+
+/// Why the harness could not make a build or run, by journal key.
+pub type Failures = HashMap<String, String>;
+
+struct Executor<'a> {
+    plan: &'a Plan<'a>,
+    journal: &'a Journal,
+    options: &'a GradeOptions,
+    /// Missing if no program can be run, so that only the reference can be solved.
+    harness: Option<&'a Harness<'a>>,
+    /// One for each entrant.
+    builds: Vec<OnceLock<Built>>,
+    failures: Mutex<Failures>,
+    /// What ends the whole grading: an interruption, or a disk that takes no more.
+    fatal: OnceLock<Error>,
+}
+
+/// Makes `tasks`. Returns what failed, and adds to `warnings`.
+pub fn execute(
+    plan: &Plan,
+    tasks: &[Task],
+    journal: &Journal,
+    harness: Option<&Harness>,
+    options: &GradeOptions,
+    warnings: &mut Vec<String>,
+) -> Result<Failures> {
+    let is_program = |&entrant: &usize| matches!(plan.entrants[entrant].work, Work::Program { .. });
+    let programs: BTreeSet<usize> = tasks.iter().map(|task| task.entrant).filter(is_program).collect();
+    let programs: Vec<usize> = programs.into_iter().collect();
+    if let Some(harness) = harness.filter(|_| !programs.is_empty()) {
+        harness.require_confinement()?;
+    }
+    let executor = Executor {
+        plan,
+        journal,
+        options,
+        harness,
+        builds: plan.entrants.iter().map(|_| OnceLock::new()).collect(),
+        failures: Mutex::default(),
+        fatal: OnceLock::new(),
+    };
+
+    let slots = slots(plan.run.cores)?;
+    let build_jobs = options.jobs.unwrap_or(slots.len()).clamp(1, slots.len());
+    let run_jobs = run_jobs(plan, options, slots.len(), warnings);
+    executor.share_out("building", &programs, &slots[..build_jobs], |&entrant, cores| {
+        executor.note(plan.entrants[entrant].keys.build.clone(), executor.build(entrant, cores));
+    });
+    executor.share_out("running", tasks, &slots[..run_jobs], |&task, cores| {
+        executor.note(plan.key(task), executor.run(task, cores));
+    });
+    match executor.fatal.into_inner() {
+        Some(error) => Err(error),
+        None => Ok(executor.failures.into_inner().unwrap_or_default()),
+    }
+}
+
+/// The machine's cores, in groups of as many as one run gets.
+pub fn slots(cores_per_run: usize) -> Result<Vec<Vec<usize>>> {
+    let cores = machine::cores();
+    if cores.len() < cores_per_run {
+        let available = cores.len();
+        return Err(Error::invalid(format!(
+            "the lab gives each run {cores_per_run} cores, but there are only {available}"
+        )));
+    }
+    Ok(cores.chunks_exact(cores_per_run).map(<[usize]>::to_vec).collect())
+}
+
+/// Timed runs leave half of the machine idle, for the supervisors and for the other halves of hyperthreaded cores.
+fn run_jobs(plan: &Plan, options: &GradeOptions, slots: usize, warnings: &mut Vec<String>) -> usize {
+    let is_timed = plan.lab.powers().1 > 0.0;
+    let jobs = options.jobs.unwrap_or(if is_timed { slots / 2 } else { slots });
+    if jobs > slots {
+        warnings.push(format!("running {slots} jobs, not {jobs}, so that each has cores of its own"));
+    }
+    jobs.clamp(1, slots)
+}
+
+impl Executor<'_> {
+    /// Has one worker for each slot of cores take the items in order.
+    fn share_out<T: Sync>(
+        &self,
+        stage: &'static str,
+        items: &[T],
+        slots: &[Vec<usize>],
+        work: impl Fn(&T, &[usize]) + Sync,
+    ) {
+        let next = AtomicUsize::new(0);
+        let done = AtomicUsize::new(0);
+        self.options.progress.report(stage, 0, items.len());
+        parallel::each(slots, |cores| {
+            while let Some(item) = items.get(next.fetch_add(1, Ordering::Relaxed)) {
+                if self.options.is_stopped() {
+                    self.fatal.get_or_init(|| Error::Interrupted);
+                }
+                if self.fatal.get().is_some() {
+                    return;
+                }
+                work(item, cores);
+                self.options.progress.report(stage, done.fetch_add(1, Ordering::Relaxed) + 1, items.len());
+            }
+        });
+    }
+
+    /// Notes why the build or run with this key could not be made, if it could not.
+    fn note(&self, key: String, result: Result<()>) {
+        let Err(error) = result else { return };
+        if self.is_fatal(&error) {
+            self.fatal.get_or_init(|| error);
+        } else {
+            self.failures.lock().unwrap_or_else(PoisonError::into_inner).insert(key, error.to_string());
+        }
+    }
+
+    fn is_fatal(&self, error: &Error) -> bool {
+        match error {
+            Error::Interrupted => true,
+            Error::Io { path, .. } if path.starts_with(&self.options.out) => true,
+            Error::Io { source, .. } => {
+                matches!(source.kind(), ErrorKind::StorageFull | ErrorKind::QuotaExceeded)
+            }
+            _ => false,
+        }
+    }
+
+    fn harness(&self) -> Result<&Harness<'_>> {
+        let missing = || Error::invalid("running programs needs the path of the pdlab binary as `runner`");
+        self.harness.ok_or_else(missing)
+    }
+
+    fn build(&self, index: usize, cores: &[usize]) -> Result<()> {
+        let entrant = &self.plan.entrants[index];
+        let tree = match (intake::open(self.plan.lab, &entrant.run, &entrant.submission), &entrant.work) {
+            (Ok(tree), Work::Program { digest }) if tree.digest() == *digest => tree,
+            (Err(Fault::Harness(error)), _) => return Err(error),
+            _ => return Err(Error::invalid("the submission changed while it was being graded")),
+        };
+        let built = Build { harness: self.harness()?, tree: &tree, run: &entrant.run, cores }.make()?;
+        if let Some(record) = built.record.clone() {
+            let about = format!("build of {}", entrant.submission.id);
+            self.journal.put(&entrant.keys.build, about, Some(record))?;
+        }
+        self.builds[index].get_or_init(|| built);
+        Ok(())
+    }
+
+    fn run(&self, task: Task, cores: &[usize]) -> Result<()> {
+        if self.plan.is_moot(task, self.journal) {
+            return Ok(());
+        }
+        let Some(mut record) = self.run_once(task, cores)? else { return Ok(()) };
+        if record.has_spoilt_runtime(self.plan.lab) {
+            record = self.run_once(task, cores)?.unwrap_or(record);
+        }
+        // The time limit left out the waiting, but the score would not.
+        let limit = self.plan.run.caps(&self.plan.cases[task.case]).wall.as_secs_f64();
+        if record.has_spoilt_runtime(self.plan.lab) && record.usage.is_some_and(|usage| usage.wall_s > limit)
+        {
+            record.machine_fault = Some(STARVED.to_owned());
+        }
+        self.journal.put(&self.plan.key(task), self.plan.describe(task), Some(record))
+    }
+
+    /// Nothing if the harness could not build the program, which has been noted.
+    fn run_once(&self, task: Task, cores: &[usize]) -> Result<Option<Record>> {
+        let entrant = &self.plan.entrants[task.entrant];
+        if matches!(entrant.work, Work::Reference) {
+            return self.solve_as_reference(task, cores).map(Some);
+        }
+        let Some(built) = self.builds[task.entrant].get() else { return Ok(None) };
+        let case = &self.plan.cases[task.case];
+        let trial =
+            Trial { repeat: task.repeat, ..Trial::new(self.harness()?, built, &entrant.run, case, cores) };
+        Ok(Some(trial.make()?.record))
+    }
+
+    fn solve_as_reference(&self, task: Task, cores: &[usize]) -> Result<Record> {
+        let case = &self.plan.cases[task.case];
+        match self.harness {
+            Some(harness) => reference::run_timed(harness, &self.plan.run, case, cores),
+            None => reference::solve_here(self.plan.lab, case, self.journal),
+        }
+    }
+}

@@ -1,0 +1,95 @@
+//! Finding a class's submissions, and opening one.
+
+use std::path::{Path, PathBuf};
+
+use super::options::GradeOptions;
+use super::outputs;
+use crate::error::{AtPath, Error, Result};
+use crate::formats::text::some_of;
+use crate::lab::overrides::Overrides;
+use crate::lab::{Lab, Run};
+use crate::sandbox::workspace::Workspace;
+use crate::submission::{self, Fault, Landmarks, Submission, Tree};
+
+pub struct Class {
+    pub submissions: Vec<Submission>,
+    pub overrides: Overrides,
+    /// About what was passed over.
+    pub warnings: Vec<String>,
+    /// What no program may read.
+    pub secrets: Vec<PathBuf>,
+}
+
+impl Class {
+    /// The submissions at `path`, which is a class's folder or archive, or one student's.
+    pub fn find(lab: &Lab, path: &Path, options: &GradeOptions, workspace: &Workspace) -> Result<Self> {
+        let resolved = path.canonicalize().at(path)?;
+        if options.out.canonicalize().is_ok_and(|out| out == resolved) {
+            let cause = "holds the submissions; the results need a folder of their own";
+            return Err(Error::in_file(options.out.display(), cause));
+        }
+        let overrides = Overrides::read(options.overrides.as_deref(), &options.out, lab)?;
+        let mut class =
+            Self { overrides, submissions: Vec::new(), warnings: Vec::new(), secrets: Vec::new() };
+        if options.single {
+            class.submissions.push(submission::single(path)?);
+        } else {
+            class.discover(lab, path, &options.out, workspace)?;
+        }
+        // Submissions and cases may be links to elsewhere, so each is a secret in its own right.
+        class.secrets = vec![lab.folder.clone(), resolved, options.out.clone(), class.overrides.file.clone()];
+        class.secrets.extend(lab.cases.iter().map(|case| lab.folder.join(&case.input)));
+        let uploads = class.submissions.iter().flat_map(|submission| &submission.parts);
+        class.secrets.extend(uploads.map(|(path, _)| path.clone()).filter(|path| path.is_symlink()));
+        Ok(class)
+    }
+
+    fn discover(&mut self, lab: &Lab, path: &Path, out: &Path, workspace: &Workspace) -> Result<()> {
+        let mut folder = path.to_owned();
+        if !path.is_dir() {
+            let download = workspace.path.join("download");
+            submission::unpack_download(path, &download)?;
+            folder = submission::unwrapped(&download)?;
+        }
+        let expected = landmarks(lab, &lab.run.clone().unwrap_or_default()).files();
+        if expected.iter().any(|file| folder.join(file).is_file()) {
+            self.submissions.push(submission::single(path)?);
+            let path = path.display();
+            self.warnings
+                .push(format!("{path} holds a program or outputs itself, so it is graded as one submission"));
+            return Ok(());
+        }
+        let foreign: Vec<PathBuf> = [out, &lab.folder, &self.overrides.file]
+            .iter()
+            .filter_map(|path| path.canonicalize().ok())
+            .collect();
+        let is_foreign = |entry: &Path| entry.canonicalize().is_ok_and(|entry| foreign.contains(&entry));
+        (self.submissions, self.warnings) = submission::discover(&folder, &is_foreign)?;
+        if self.submissions.is_empty() {
+            return Err(Error::in_file(path.display(), "holds no submissions"));
+        }
+        Ok(())
+    }
+
+    pub fn get(&self, id: &str) -> Result<&Submission> {
+        self.submissions.iter().find(|submission| submission.id == id).ok_or_else(|| {
+            let known = some_of(self.submissions.iter().map(|submission| &submission.id), 8);
+            Error::invalid(format!("there is no submission `{id}`; there are {known}"))
+        })
+    }
+}
+
+fn landmarks(lab: &Lab, run: &Run) -> Landmarks {
+    let commands = || run.build.iter().chain([&run.command]);
+    Landmarks {
+        program: run.files(),
+        outputs: lab.cases.iter().map(|case| outputs::usual_name(lab, case)).collect(),
+        named_root: run.root.clone(),
+        commands: commands().map(|command| command.text()).collect::<Vec<_>>().join(" "),
+    }
+}
+
+/// A submission's files, with the root that suits `run`.
+pub fn open(lab: &Lab, run: &Run, submission: &Submission) -> Result<Tree, Fault> {
+    Tree::load(submission, &landmarks(lab, run), run.submission_limit)
+}

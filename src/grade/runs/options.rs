@@ -1,0 +1,124 @@
+//! How a grading is to be made.
+
+use std::path::PathBuf;
+use std::str::FromStr;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use super::slurm;
+use crate::sandbox::Echo;
+
+/// How to grade.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct GradeOptions {
+    /// The results folder. What it already holds is not run again.
+    pub out: PathBuf,
+    /// The staff's decisions about single submissions. The default is `overrides.toml` in the results folder.
+    pub overrides: Option<PathBuf>,
+    /// The `pdlab` binary, which supervises programs. Without it, only output files can be graded.
+    pub runner: Option<PathBuf>,
+    /// Runs at once. The default is half of the cores if runtime is scored, else all.
+    pub jobs: Option<usize>,
+    /// Overrides the lab's number of repeats.
+    pub repeats: Option<usize>,
+    /// Whether programs are confined. If they cannot be, grading is refused.
+    pub sandbox: bool,
+    /// Submissions to run afresh, leaving all others as the results folder has them.
+    pub only: Vec<String>,
+    /// Whether every build and run that has failed is made again.
+    pub retry: bool,
+    /// Whether stored outputs and logs that this grading does not refer to are removed.
+    pub prune: bool,
+    /// The path is one student's submission, not a class.
+    pub single: bool,
+    /// Setting this ends the grading with [`Error::Interrupted`], and loses no finished run.
+    pub stop: Arc<AtomicBool>,
+    pub(crate) executor: Executor,
+    pub(crate) shard: Option<Shard>,
+    pub(crate) progress: Progress,
+    /// Told each command, and what it prints as that comes.
+    pub(crate) echo: Option<Arc<Echo>>,
+}
+
+/// Where runs are made.
+#[derive(Clone, Debug)]
+pub(crate) enum Executor {
+    Local,
+    Slurm(slurm::Settings),
+    /// Nowhere: they are taken from these results folders, and from the output folder itself.
+    Merge(Vec<PathBuf>),
+}
+
+/// One of several parts of a class, counting from 1.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Shard {
+    pub index: usize,
+    pub count: usize,
+}
+
+/// Told the stage, and how much of it is done out of how much.
+#[derive(Clone, Default)]
+pub(crate) struct Progress(pub Option<Arc<ProgressFn>>);
+type ProgressFn = dyn Fn(&'static str, usize, usize) + Send + Sync;
+
+impl Progress {
+    pub fn report(&self, stage: &'static str, done: usize, total: usize) {
+        if let Some(report) = &self.0 {
+            report(stage, done, total);
+        }
+    }
+}
+
+impl FromStr for Shard {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let numbers =
+            text.split_once('/').and_then(|(index, count)| Some((index.parse().ok()?, count.parse().ok()?)));
+        let shard = numbers
+            .filter(|&(index, count)| (1..=count).contains(&index))
+            .map(|(index, count)| Self { index, count });
+        shard.ok_or("a shard is I/N with I from 1 to N, such as 3/8")
+    }
+}
+
+impl Shard {
+    /// The shard of the entrant at this place in the list.
+    pub fn of(position: usize, count: usize) -> usize {
+        position % count + 1
+    }
+}
+
+impl GradeOptions {
+    /// The defaults, with results going to the folder `out`.
+    pub fn new(out: impl Into<PathBuf>) -> Self {
+        Self {
+            out: out.into(),
+            overrides: None,
+            prune: false,
+            runner: None,
+            jobs: None,
+            repeats: None,
+            sandbox: true,
+            only: Vec::new(),
+            retry: false,
+            single: false,
+            stop: Arc::default(),
+            executor: Executor::Local,
+            shard: None,
+            progress: Progress::default(),
+            echo: None,
+        }
+    }
+
+    pub(crate) fn is_stopped(&self) -> bool {
+        self.stop.load(Ordering::Relaxed)
+    }
+
+    /// Threads for the work that is not timed.
+    pub(crate) fn threads(&self) -> usize {
+        self.jobs
+            .unwrap_or_else(|| std::thread::available_parallelism().map_or(1, |cores| cores.get().min(8)))
+    }
+}

@@ -1,0 +1,249 @@
+//! What there is to grade: who takes part, what each handed in, and which runs are still to be made.
+
+use super::journal::Journal;
+use super::keys::{ClassKeys, Keys};
+use super::options::GradeOptions;
+use super::{intake, outputs};
+use crate::error::Result;
+use crate::grade::marks::record::{Output, Record};
+use crate::lab::overrides::{Override, Overrides};
+use crate::lab::{Lab, LoadedCase, Run};
+use crate::submission::{Fault, Submission, Tree};
+
+const REFERENCE: &str = "reference";
+
+pub enum Work {
+    Program {
+        digest: String,
+    },
+    /// Finished output files, one for each case.
+    Outputs(Vec<Record>),
+    /// The submission holds no file.
+    Nothing,
+    /// The submission is damaged, for this reason.
+    Broken(String),
+    /// The grader could not read it, for this reason.
+    Unreadable(String),
+    /// It has runs to make, but others have been singled out.
+    LeftOut,
+    Reference,
+}
+
+pub struct Entrant {
+    pub submission: Submission,
+    pub work: Work,
+    /// The digest of its source code.
+    pub sources: Option<String>,
+    pub decision: Option<Override>,
+    /// It has changed since `pdlab rescue` wrote its override.
+    pub has_outgrown_rescue: bool,
+    /// How it is built and run.
+    pub run: Run,
+    pub keys: Keys,
+}
+
+impl Entrant {
+    pub fn new(submission: Submission, run: Run, work: Work) -> Self {
+        Self {
+            submission,
+            work,
+            sources: None,
+            decision: None,
+            has_outgrown_rescue: false,
+            run,
+            keys: Keys::default(),
+        }
+    }
+}
+
+/// One run of one entrant.
+#[derive(Clone, Copy, Debug)]
+pub struct Task {
+    pub entrant: usize,
+    pub case: usize,
+    pub repeat: usize,
+}
+
+pub struct Plan<'a> {
+    pub lab: &'a Lab,
+    /// The lab's `[run]`, or its defaults.
+    pub run: Run,
+    pub cases: &'a [LoadedCase],
+    pub entrants: Vec<Entrant>,
+    pub repeats: usize,
+    /// Whether programs can be run. Then the reference runs as a timed process too.
+    pub runs_programs: bool,
+    keys: ClassKeys<'a>,
+}
+
+impl<'a> Plan<'a> {
+    pub fn new(lab: &'a Lab, cases: &'a [LoadedCase], options: &GradeOptions) -> Self {
+        let run = lab.run.clone().unwrap_or_default();
+        Self {
+            lab,
+            cases,
+            repeats: options.repeats.unwrap_or(run.repeats),
+            runs_programs: options.runner.is_some() && lab.run.is_some(),
+            run,
+            entrants: Vec::new(),
+            keys: ClassKeys::new(lab, cases, options.sandbox),
+        }
+    }
+
+    /// Whether a reference solver takes every case.
+    pub fn has_reference(&self) -> bool {
+        self.cases.iter().all(|case| case.instance.reference_arguments(self.lab.reference).is_some())
+    }
+
+    pub fn add_reference(&mut self) {
+        if self.has_reference() {
+            let submission = Submission { id: REFERENCE.to_owned(), ..Submission::default() };
+            let keys = self.keys.of_reference(REFERENCE, self.runs_programs);
+            self.entrants
+                .push(Entrant { keys, ..Entrant::new(submission, self.run.clone(), Work::Reference) });
+        }
+    }
+
+    /// Opens a submission, as its override says if it has one.
+    pub fn open(&self, submission: Submission, overrides: &Overrides, journal: &Journal) -> Result<Entrant> {
+        let decision = overrides.get(&submission.id).cloned();
+        let error = |cause: String| overrides.error(&submission.id, &cause);
+        let run = decision.clone().unwrap_or_default().applied_to(&self.run).map_err(error)?;
+        let work = match intake::open(self.lab, &run, &submission) {
+            Ok(tree) if tree.is_empty() => Work::Nothing,
+            Ok(tree) => {
+                let rescued = decision.as_ref().and_then(|decision| decision.rescued.as_ref());
+                let has_outgrown_rescue = rescued.is_some_and(|digest| *digest != tree.content_digest());
+                return Ok(Entrant {
+                    decision,
+                    has_outgrown_rescue,
+                    ..self.look_into(submission, &tree, run, journal)?
+                });
+            }
+            Err(Fault::Submission(cause)) => Work::Broken(cause),
+            Err(Fault::Harness(error)) => Work::Unreadable(error.to_string()),
+            Err(Fault::NoSuchRoot(cause)) => return Err(error(cause)),
+        };
+        Ok(Entrant { decision, ..Entrant::new(submission, run, work) })
+    }
+
+    /// Sees whether a submission is a program or finished outputs.
+    fn look_into(&self, submission: Submission, tree: &Tree, run: Run, journal: &Journal) -> Result<Entrant> {
+        let sources = tree.source_digest();
+        if let Some(records) = self.finished_outputs(tree, &run, sources.is_some(), journal)? {
+            return Ok(Entrant { sources, ..Entrant::new(submission, run, Work::Outputs(records)) });
+        }
+        let digest = tree.digest();
+        let first_release = self.keys.of_program(&submission.id, &tree.digest_of_root(), &run);
+        let keys = if self.has_sound_runs_of_first_release(&first_release, journal) {
+            first_release
+        } else {
+            self.keys.of_program(&submission.id, &digest, &run)
+        };
+        Ok(Entrant { sources, keys, ..Entrant::new(submission, run, Work::Program { digest }) })
+    }
+
+    /// A record for each case, if the submission is output files and no program.
+    fn finished_outputs(
+        &self,
+        tree: &Tree,
+        run: &Run,
+        has_sources: bool,
+        journal: &Journal,
+    ) -> Result<Option<Vec<Record>>> {
+        if self.lab.run.is_none() {
+            return outputs::collect(self.lab, self.cases, tree, journal).map(Some);
+        }
+        if !run.accept_outputs || has_sources || tree.has_executable() || tree.has_any(&run.files()) {
+            return Ok(None);
+        }
+        let records = outputs::collect(self.lab, self.cases, tree, journal)?;
+        let has_any = records.iter().any(|record| !matches!(record.output, Output::Missing(_)));
+        Ok(has_any.then_some(records))
+    }
+
+    /// The first release gave programs only their root, and made its keys from that. Its runs still
+    /// hold, unless one failed in a way that the missing files could explain.
+    fn has_sound_runs_of_first_release(&self, keys: &Keys, journal: &Journal) -> bool {
+        let build = journal.get(&keys.build);
+        let runs: Vec<Record> =
+            (0..self.cases.len()).filter_map(|case| journal.get(&keys.run(case, 0))).collect();
+        let is_sound =
+            build.is_none_or(|build| build.ended_well()) && !runs.iter().any(Record::may_lack_something);
+        is_sound && runs.iter().any(Record::is_of_first_release)
+    }
+
+    pub fn key(&self, task: Task) -> String {
+        self.entrants[task.entrant].keys.run(task.case, task.repeat)
+    }
+
+    pub fn describe(&self, task: Task) -> String {
+        let id = &self.entrants[task.entrant].submission.id;
+        format!("{id} on {}, repeat {}", self.cases[task.case].case.name, task.repeat + 1)
+    }
+
+    /// The runs of one entrant on one case, in order.
+    pub fn tasks(&self, entrant: usize, case: usize) -> impl Iterator<Item = Task> + use<> {
+        let repeats = match self.entrants[entrant].work {
+            Work::Program { .. } => self.repeats,
+            Work::Reference if self.runs_programs && self.lab.powers().1 > 0.0 => self.repeats,
+            Work::Reference => 1,
+            _ => 0,
+        };
+        (0..repeats).map(move |repeat| Task { entrant, case, repeat })
+    }
+
+    /// The runs of one entrant on every case.
+    pub fn all_tasks(&self, entrant: usize) -> impl Iterator<Item = Task> {
+        (0..self.cases.len()).flat_map(move |case| self.tasks(entrant, case))
+    }
+
+    /// Whether the build or an earlier repeat has failed, so that this run could change nothing.
+    pub fn is_moot(&self, task: Task, journal: &Journal) -> bool {
+        let earlier = self.tasks(task.entrant, task.case).take(task.repeat);
+        self.failed_build(task.entrant, journal).is_some()
+            || earlier
+                .filter_map(|task| journal.get(&self.key(task)))
+                .any(|record| record.settles_case(&self.entrants[task.entrant].run))
+    }
+
+    pub fn failed_build(&self, entrant: usize, journal: &Journal) -> Option<Record> {
+        journal.get(&self.entrants[entrant].keys.build).filter(|build| !build.ended_well())
+    }
+
+    /// The runs that are still to be made. Each repeat goes through the whole class before the next
+    /// begins, and from another starting point, so that a slow minute hits everyone alike.
+    pub fn pending(&self, journal: &Journal) -> Vec<Task> {
+        let entrants = self.entrants.len();
+        let mut tasks: Vec<Task> = (0..entrants).flat_map(|entrant| self.all_tasks(entrant)).collect();
+        tasks.retain(|&task| journal.get(&self.key(task)).is_none() && !self.is_moot(task, journal));
+        let turn = |task: &Task| (task.entrant + task.repeat * entrants / self.repeats) % entrants;
+        tasks.sort_by_key(|task| (task.repeat, task.case, turn(task)));
+        tasks
+    }
+
+    /// The keys of one entrant's runs and build.
+    pub fn keys_of(&self, entrant: usize) -> Vec<String> {
+        let runs = self.all_tasks(entrant).map(|task| self.key(task));
+        runs.chain([self.entrants[entrant].keys.build.clone()]).collect()
+    }
+
+    /// Withdraws the runs of the submissions in `only`, and leaves out the others that would have to run.
+    pub fn single_out(&mut self, only: &[String], journal: &Journal) -> Result<()> {
+        for task in self.pending(journal) {
+            let entrant = &mut self.entrants[task.entrant];
+            if !matches!(entrant.work, Work::Reference) && !only.contains(&entrant.submission.id) {
+                entrant.work = Work::LeftOut;
+            }
+        }
+        for (index, entrant) in self.entrants.iter().enumerate() {
+            let id = &entrant.submission.id;
+            if matches!(entrant.work, Work::Program { .. }) && only.contains(id) {
+                for key in self.keys_of(index).iter().filter(|key| journal.get(key).is_some()) {
+                    journal.withdraw(key, id)?;
+                }
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,97 @@
+//! A digest of what programs find on this machine. It changes when a tool or a library is installed.
+
+use std::fs::Metadata;
+use std::path::{Path, PathBuf};
+
+use walkdir::{DirEntry, WalkDir};
+
+use super::cargo_home;
+use super::setup::Sandbox;
+use crate::digest::Hasher;
+
+/// Installing anything changes one of these: the package managers' databases, or the loader's.
+const DATABASES: [&str; 5] = [
+    "/var/lib/dpkg/status",
+    "/var/lib/rpm/Packages",
+    "/var/lib/rpm/rpmdb.sqlite",
+    "/var/lib/pacman/local",
+    "/etc/ld.so.cache",
+];
+/// Where headers and libraries are put by hand.
+const BY_HAND: [&str; 3] = ["/usr/include", "/usr/local/include", "/usr/local/lib"];
+/// As in `.pyenv/versions/3.11.7/lib/python3.11/site-packages`.
+const DEEPEST_PYTHON_PACKAGES: usize = 5;
+/// Of a folder that the lab opens, this many files are looked at.
+const MOST_COURSE_FILES: usize = 20_000;
+/// Smaller course files count by their content, so that copying them anew changes nothing.
+const LARGEST_READ: u64 = 1 << 20;
+
+/// `opened` are the folders that the lab opens with `read`.
+pub fn digest(sandbox: &Sandbox, opened: &[PathBuf]) -> String {
+    let mut hasher = Hasher::default().field(format!("{:?}", sandbox.machine.protections));
+    let mut listed = sandbox.toolchains.search_path();
+    listed.extend(BY_HAND.map(PathBuf::from));
+    listed.extend(python_packages(sandbox));
+    listed.sort();
+    listed.dedup();
+    for folder in listed.iter().filter(|folder| sandbox.can_read(folder)) {
+        for entry in entries(folder, 1) {
+            hasher = hasher.field(entry.path().as_os_str().as_encoded_bytes());
+        }
+    }
+    let crates =
+        cargo_home::downloads().into_iter().flat_map(|folder| entries(&folder, 2).collect::<Vec<_>>());
+    hasher = hasher.field(crates.count().to_string());
+    for database in DATABASES {
+        hasher = hasher.field(std::fs::metadata(database).map(|file| stamp(&file)).unwrap_or_default());
+    }
+    for entry in opened.iter().flat_map(|folder| entries(folder, usize::MAX).take(MOST_COURSE_FILES)) {
+        hasher = hasher.field(entry.file_name().as_encoded_bytes()).field(course_file(entry.path()));
+    }
+    hasher.finish()
+}
+
+fn entries(folder: &Path, depth: usize) -> impl Iterator<Item = DirEntry> + use<> {
+    WalkDir::new(folder).max_depth(depth).sort_by_file_name().into_iter().flatten()
+}
+
+fn stamp(file: &Metadata) -> String {
+    format!("{} {:?}", file.len(), file.modified().ok())
+}
+
+fn course_file(path: &Path) -> Vec<u8> {
+    match path.metadata() {
+        Ok(file) if file.is_file() && file.len() <= LARGEST_READ => {
+            [format!("{:?}", file.permissions()).into_bytes(), std::fs::read(path).unwrap_or_default()]
+                .concat()
+        }
+        Ok(file) if file.is_file() => stamp(&file).into_bytes(),
+        _ => Vec::new(),
+    }
+}
+
+/// The folders that `pip` installs into.
+fn python_packages(sandbox: &Sandbox) -> Vec<PathBuf> {
+    let is_on_the_way = |entry: &DirEntry| {
+        let name = entry.file_name().to_string_lossy();
+        let is_in_list =
+            entry.path().parent().is_some_and(|list| list.ends_with("versions") || list.ends_with("envs"));
+        let is_known = ["local", "lib", "lib64", "versions", "envs"].contains(&&*name);
+        entry.depth() == 0
+            || is_in_list
+            || is_known
+            || name.starts_with("python")
+            || name.ends_with("-packages")
+    };
+    let toolchains = &sandbox.toolchains;
+    let roots = toolchains.folders.iter().chain(&toolchains.virtual_environments);
+    let walks =
+        roots.filter(|root| !root.starts_with("/proc") && !root.starts_with("/sys")).map(WalkDir::new);
+    let found = walks.flat_map(|walk| {
+        walk.max_depth(DEEPEST_PYTHON_PACKAGES).into_iter().filter_entry(is_on_the_way).flatten()
+    });
+    found
+        .filter(|entry| entry.file_name().to_string_lossy().ends_with("-packages"))
+        .map(DirEntry::into_path)
+        .collect()
+}

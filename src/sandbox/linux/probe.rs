@@ -1,0 +1,72 @@
+//! Finding out, by trying, what this kernel gives and which cores there are.
+
+use std::collections::HashSet;
+use std::fs;
+
+use rustix::thread::{CpuSet, sched_getaffinity, sched_getcpu};
+
+use super::seccomp;
+use crate::sandbox::machine::{Means, is_turned_off};
+
+/// Notifications came in Linux 5.0, but the supervisor can hand over a file only since this release.
+const NOTIFICATIONS_SINCE: [u32; 2] = [5, 9];
+
+/// The kernel's means of confinement.
+pub fn means() -> Means {
+    let seccomp = !is_turned_off("seccomp") && filter_works(Means::default());
+    let notifications = seccomp
+        && !is_turned_off("notifications")
+        && kernel_release() >= NOTIFICATIONS_SINCE
+        && filter_works(Means { notifications: true, ..Means::default() });
+    Means {
+        namespaces: !is_turned_off("namespaces"),
+        landlock_abi: landlock_abi(),
+        seccomp,
+        notifications,
+        proc: fs::exists("/proc/self/stat").unwrap_or(false),
+    }
+}
+
+fn landlock_abi() -> u8 {
+    // SAFETY: with a null attribute and flag 1, the call only reports the version.
+    let version =
+        unsafe { libc::syscall(libc::SYS_landlock_create_ruleset, std::ptr::null::<u8>(), 0usize, 1u32) };
+    // The variable makes this kernel act as an older one. It can only take protections away, and the results say so.
+    let ceiling = std::env::var("PDLAB_LANDLOCK_ABI").ok().and_then(|ceiling| ceiling.parse().ok());
+    (version.clamp(0, 255) as u8).min(ceiling.unwrap_or(u8::MAX))
+}
+
+/// A filter cannot be taken off again, so it is tried on a thread of its own.
+fn filter_works(means: Means) -> bool {
+    std::thread::spawn(move || seccomp::install(means.protections()).is_ok()).join().unwrap_or(false)
+}
+
+/// The major and the minor number.
+fn kernel_release() -> [u32; 2] {
+    let system = rustix::system::uname();
+    let release = system.release().to_string_lossy();
+    let mut numbers = release.split(|c: char| !c.is_ascii_digit()).map(|number| number.parse().unwrap_or(0));
+    [numbers.next().unwrap_or(0), numbers.next().unwrap_or(0)]
+}
+
+/// The allowed cores: one of each physical core first, starting from the one that this thread is on.
+pub fn cores() -> Vec<usize> {
+    let current = sched_getcpu();
+    let Ok(allowed) = sched_getaffinity(None) else { return vec![current] };
+    let mut cores: Vec<usize> = (0..CpuSet::MAX_CPU).filter(|&core| allowed.is_set(core)).collect();
+    cores.sort_by_key(|&core| core < current);
+
+    let mut physical_cores = HashSet::new();
+    let mut firsts = Vec::new();
+    let mut siblings = Vec::new();
+    for core in cores {
+        let threads =
+            fs::read_to_string(format!("/sys/devices/system/cpu/cpu{core}/topology/thread_siblings_list"));
+        if physical_cores.insert(threads.unwrap_or(core.to_string())) {
+            firsts.push(core);
+        } else {
+            siblings.push(core);
+        }
+    }
+    [firsts, siblings].concat()
+}

@@ -1,0 +1,85 @@
+//! Closing every mount but the run's own folders to writing, those that came along below another included.
+
+use std::ffi::{CString, OsString};
+use std::fs;
+use std::io;
+use std::os::unix::ffi::OsStringExt;
+use std::path::{Path, PathBuf};
+
+use rustix::io::Errno;
+use rustix::mount::{self, MountFlags};
+
+use crate::sandbox::spec::{DEVICES, SCRATCH, SHARED_FOLDERS};
+
+fn own_folders() -> impl Iterator<Item = &'static str> {
+    SHARED_FOLDERS.iter().map(|shared| shared.path).chain([SCRATCH])
+}
+
+/// Needs Linux 5.12.
+pub fn all_at_once() -> io::Result<()> {
+    let closed = libc::MOUNT_ATTR_RDONLY | libc::MOUNT_ATTR_NOSUID | libc::MOUNT_ATTR_NODEV;
+    change("/", libc::AT_RECURSIVE, closed, 0)?;
+    for folder in own_folders() {
+        change(folder, 0, 0, libc::MOUNT_ATTR_RDONLY)?;
+    }
+    for device in DEVICES.into_iter().filter(|device| Path::new(device).exists()) {
+        change(device, 0, 0, libc::MOUNT_ATTR_NODEV)?;
+    }
+    Ok(())
+}
+
+fn change(mount: &str, flags: i32, set: u64, clear: u64) -> io::Result<()> {
+    let path = CString::new(mount)?;
+    let change = libc::mount_attr { attr_set: set, attr_clr: clear, propagation: 0, userns_fd: 0 };
+    // SAFETY: both pointers are to live local values, and the size is that of the second.
+    let result = unsafe {
+        libc::syscall(
+            libc::SYS_mount_setattr,
+            libc::AT_FDCWD,
+            path.as_ptr(),
+            flags,
+            &change,
+            size_of_val(&change),
+        )
+    };
+    if result < 0 { Err(failure(Path::new(mount), io::Error::last_os_error())) } else { Ok(()) }
+}
+
+fn failure(mount: &Path, error: io::Error) -> io::Error {
+    io::Error::other(format!("changing the mount {}: {error}", mount.display()))
+}
+
+pub fn one_by_one() -> io::Result<()> {
+    for line in fs::read("/proc/self/mountinfo")?.split(|&byte| byte == b'\n') {
+        let mut fields = line.split(|&byte| byte == b' ').skip(4);
+        let (Some(place), Some(options)) = (fields.next(), fields.next()) else { continue };
+        let place = unescaped(place);
+        let has_option = |wanted: &[u8]| options.split(|&byte| byte == b',').any(|option| option == wanted);
+        if own_folders().any(|folder| place == Path::new(folder)) {
+            continue;
+        }
+        let is_device = DEVICES.iter().any(|device| place == Path::new(device));
+        let mut flags = MountFlags::BIND | MountFlags::RDONLY | MountFlags::NOSUID;
+        flags.set(MountFlags::NODEV, !is_device);
+        // A flag that the mount came with cannot be taken off.
+        flags.set(MountFlags::NOEXEC, has_option(b"noexec"));
+        match mount::mount_remount(&place, flags, "") {
+            // What the supervisor cannot reach, the program cannot either.
+            Ok(()) | Err(Errno::NOENT | Errno::ACCESS) => (),
+            Err(error) => return Err(failure(&place, error.into())),
+        }
+    }
+    Ok(())
+}
+
+/// A path in `mountinfo`, where a space is written `\040`.
+fn unescaped(field: &[u8]) -> PathBuf {
+    let mut pieces = field.split(|&byte| byte == b'\\');
+    let mut path = pieces.next().unwrap_or_default().to_vec();
+    for piece in pieces {
+        let (digits, rest) = piece.split_at(piece.len().min(3));
+        path.extend(u8::from_str_radix(&String::from_utf8_lossy(digits), 8));
+        path.extend(rest);
+    }
+    OsString::from_vec(path).into()
+}
