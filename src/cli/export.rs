@@ -1,14 +1,14 @@
 //! `pdlab export`
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::{Status, output};
 use crate::error::{AtPath, Error, Result};
 use crate::formats::atomic;
 use crate::formats::text::some_of;
 use crate::grade::marks::oddities;
-use crate::grade::marks::results::{Results, SubmissionResult};
-use crate::lab::Lab;
+use crate::grade::marks::results::{self, Results, SubmissionResult};
+use crate::lab::{Lab, overrides};
 use crate::report::roster::Roster;
 use crate::report::sheet::Sheet;
 use crate::report::{autograder, autolab, canvas, csv, gradescope, moodle, terminal};
@@ -79,6 +79,13 @@ fn chosen<'a>(results: &'a Results, id: Option<&str>) -> Result<&'a SubmissionRe
     }
 }
 
+fn newer_overrides(folder: &Path) -> Option<String> {
+    let changed = |name: &str| folder.join(name).metadata().ok()?.modified().ok();
+    let is_newer = changed(overrides::FILE)? > changed(results::FILE)?;
+    is_newer
+        .then(|| format!("{} has changed since these grades were made; grade again first", overrides::FILE))
+}
+
 fn render(args: &Args) -> Result<(Vec<u8>, Vec<String>)> {
     if args.roster.is_some() && !matches!(args.format, Format::Csv | Format::Canvas) {
         return Err(Error::invalid("--roster goes with the formats csv and canvas"));
@@ -112,6 +119,7 @@ fn render(args: &Args) -> Result<(Vec<u8>, Vec<String>)> {
         };
         warnings.push(format!("{} {cause}", submission.id));
     }
+    warnings.extend(newer_overrides(&args.folder));
     warnings.extend(oddities::outdated(&results));
     Ok((text.into_bytes(), warnings))
 }

@@ -70,5 +70,12 @@ fn print_finding(lab: &Lab, case: &str, finding: &Finding) -> Result<()> {
         output::GOOD,
         "rescued",
         format_args!(" {id}: {outcome}\n  {}", one_line(&proposal.reason)),
-    )
+    )?;
+    match &finding.passed_over {
+        Some(failure) => output::print(format_args!(
+            "  check that this is the program that was meant: {}",
+            one_line(failure)
+        )),
+        None => Ok(()),
+    }
 }

@@ -72,8 +72,11 @@ pub fn assemble(
     };
     results.warnings.extend(oddities::find(lab, plan.cases, &results));
     results.warnings.extend(oddities::starved(&evidence.starved()));
-    let outgrown = plan.entrants.iter().filter(|entrant| entrant.has_outgrown_rescue);
-    results.warnings.extend(outgrown.map(|entrant| oddities::outgrown_rescue(&entrant.submission.id)));
+    for entrant in &plan.entrants {
+        results
+            .warnings
+            .extend(entrant.doubt.iter().map(|doubt| format!("{} {doubt}", entrant.submission.id)));
+    }
     Ok(results)
 }
 

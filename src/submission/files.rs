@@ -6,7 +6,7 @@ use std::io::{self, Read};
 use std::path::{Component, Path};
 
 use super::archive::{self, Item};
-use super::is_litter;
+use super::{is_litter, is_source};
 use crate::formats::text::bytes;
 
 const MAX_FILES: usize = 20_000;
@@ -59,13 +59,13 @@ pub struct Loader {
     links: Vec<Link>,
     limit: u64,
     used: u64,
-    /// Whether the archives at the top of a folder are unpacked too.
-    opens_archives_in_folders: bool,
+    /// Whether the archives within an upload are unpacked too.
+    opens_inner_archives: bool,
 }
 
 impl Loader {
-    pub fn new(limit: u64, opens_archives_in_folders: bool) -> Self {
-        Self { files: Files::default(), links: Vec::new(), limit, used: 0, opens_archives_in_folders }
+    pub fn new(limit: u64, opens_inner_archives: bool) -> Self {
+        Self { files: Files::default(), links: Vec::new(), limit, used: 0, opens_inner_archives }
     }
 
     /// `name` is what the student called it.
@@ -75,6 +75,11 @@ impl Loader {
         } else {
             self.add_file_or_archive(path, name.to_owned())?;
         }
+        if self.opens_inner_archives
+            && !self.files.by_path.iter().any(|(path, file)| is_source(path, &file.bytes))
+        {
+            self.open_inner_archives()?;
+        }
         // Links become copies, so nothing that is written out later can point anywhere.
         for link in std::mem::take(&mut self.links) {
             if let Some(content) = self.files.by_path.get(&link.target).cloned() {
@@ -82,6 +87,21 @@ impl Loader {
             }
         }
         Ok(std::mem::take(&mut self.files))
+    }
+
+    /// Unpacks the archives that an archive or a folder held in place of any source code.
+    fn open_inner_archives(&mut self) -> io::Result<()> {
+        let paths: Vec<String> = self.files.paths().map(str::to_owned).collect();
+        for path in paths
+            .into_iter()
+            .filter(|path| [".zip", ".tar", ".tar.gz", ".tgz"].iter().any(|end| path.ends_with(end)))
+        {
+            let Some(content) = self.files.by_path.remove(&path) else { continue };
+            let copy = tempfile::NamedTempFile::new()?;
+            fs::write(copy.path(), content.bytes)?;
+            self.add_file_or_archive(copy.path(), path)?;
+        }
+        Ok(())
     }
 
     fn add(&mut self, path: String, item: Item) -> io::Result<()> {
@@ -135,7 +155,7 @@ impl Loader {
                 self.add(name, Item::Link(fs::read_link(entry.path())?))?;
             } else if kind.is_dir() {
                 self.add(name, Item::Folder)?;
-            } else if kind.is_file() && self.opens_archives_in_folders && entry.depth() == 1 {
+            } else if kind.is_file() && self.opens_inner_archives && entry.depth() == 1 {
                 self.add_file_or_archive(entry.path(), name)?;
             } else if kind.is_file() {
                 self.add_file(entry.path(), name)?;

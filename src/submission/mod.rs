@@ -16,7 +16,7 @@ use serde::{Deserialize, Serialize};
 
 pub use self::archive::unpack_download;
 pub use self::root::Landmarks;
-pub use self::tree::{Fault, Tree, is_source};
+pub use self::tree::{Fault, Tree};
 use crate::error::{AtPath, Result};
 
 /// Someone who a download says a submission is from.
@@ -55,6 +55,13 @@ struct Entry {
 fn is_litter(name: &str) -> bool {
     name.starts_with("._")
         || ["__MACOSX", ".DS_Store", "Thumbs.db", "desktop.ini", ".git", "__pycache__"].contains(&name)
+}
+
+const SOURCE_EXTENSIONS: [&str; 16] =
+    ["c", "cc", "cpp", "cxx", "c++", "C", "h", "hpp", "py", "rs", "java", "go", "js", "sh", "tcl", "jl"];
+
+pub fn is_source(path: &str, bytes: &[u8]) -> bool {
+    bytes.starts_with(b"#!") || path.rsplit_once('.').is_some_and(|(_, end)| SOURCE_EXTENSIONS.contains(&end))
 }
 
 fn entries(folder: &Path) -> Result<Vec<Entry>> {

@@ -8,14 +8,11 @@ use std::time::{Duration, SystemTime};
 
 use super::files::{Content, Files, Loader};
 use super::root::{self, Landmarks};
-use super::{Submission, canvas};
+use super::{Submission, canvas, is_source};
 use crate::digest::{self, Hasher};
 use crate::error::{AtPath, Error, Result};
 use crate::formats::atomic::set_mode;
 use crate::formats::text::excerpt;
-
-const SOURCE_EXTENSIONS: [&str; 14] =
-    ["c", "cc", "cpp", "cxx", "h", "hpp", "py", "rs", "java", "go", "js", "sh", "tcl", "jl"];
 
 /// Why a submission cannot be opened.
 pub enum Fault {
@@ -65,6 +62,19 @@ impl Tree {
     /// The root's path, which is empty or ends in `/`.
     pub fn root(&self) -> &str {
         &self.root
+    }
+
+    /// Source code with a `main` that lies higher than the root, and so may be what the student meant.
+    pub fn program_above_root(&self) -> Option<&str> {
+        let has_main = |bytes: &[u8]| {
+            [&b"main("[..], b"main (", b"__main__"]
+                .iter()
+                .any(|sign| memchr::memmem::find(bytes, sign).is_some())
+        };
+        let is_above = |path: &str| path.matches('/').count() < self.root.matches('/').count();
+        self.all_files()
+            .find(|(path, bytes)| is_above(path) && is_source(path, bytes) && has_main(bytes))
+            .map(|(path, _)| path)
     }
 
     /// The tree without the files for whose path and content `is_unwanted` holds. Their folders stay.
@@ -192,15 +202,11 @@ impl Tree {
     }
 }
 
-pub fn is_source(path: &str, bytes: &[u8]) -> bool {
-    bytes.starts_with(b"#!") || path.rsplit_once('.').is_some_and(|(_, end)| SOURCE_EXTENSIONS.contains(&end))
-}
-
 fn holds_archive(files: &Files) -> bool {
     let is_archive = |path: &str, bytes: &[u8]| {
         bytes.starts_with(b"PK") || bytes.starts_with(&[0x1f, 0x8b]) || path.ends_with(".tar")
     };
-    files.by_path.iter().any(|(path, content)| !path.contains('/') && is_archive(path, &content.bytes))
+    files.by_path.iter().any(|(path, content)| is_archive(path, &content.bytes))
 }
 
 /// The files of all of a submission's uploads. Of the versions of one upload only the latest counts.

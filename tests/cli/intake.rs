@@ -229,3 +229,23 @@ fn an_empty_submission_is_sent_nothing_and_no_zero() {
     assert_has(desk.read("results/feedback/empty.txt"), "Sent nothing");
     assert_has(desk.read("results/feedback/full.txt"), "Rank 1 among 1 submission.");
 }
+
+#[test]
+fn an_archive_within_an_archive_is_unpacked() {
+    let desk = Desk::with_lab("");
+    desk.write(
+        "class/nested.zip",
+        zip(&[("final/code.zip", &zip(&[("w/run", &script(BEST))])), ("report.pdf", b"")]),
+    );
+    assert_eq!(outcomes(&desk.grade())["nested"], "ok 2");
+}
+
+#[test]
+fn a_root_below_another_program_is_pointed_out() {
+    let desk = Desk::with_lab("");
+    desk.write("class/two/starter/run", script(BEST)).write("class/two/mine.c", "int main() {}");
+    assert_has(
+        &desk.grade()["warnings"],
+        "two is built and run in starter/, where the lab's files are, but also has mine.c",
+    );
+}

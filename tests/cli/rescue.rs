@@ -13,7 +13,7 @@ fn desk() -> Desk {
         "build = 'make'\nrepeats = 1\n[[case]]\nname = 'larger'\ninput = 'larger.hgr'\nhidden = true",
     );
     desk.edit("lab/lab.toml", "./run", "bin/fm")
-        .write("lab/larger.hgr", "% one net on eight cells\n1 8\n1 8\n");
+        .write("lab/larger.hgr", "% one net on twenty cells\n1 20\n1 20\n");
     desk
 }
 
@@ -107,6 +107,7 @@ fn each_way_of_passing_input_and_output_is_found() {
             ),
         ),
         ("fixed-output", c_program("", by_argument, r#"fopen("results/cut.txt", "w")"#)),
+        ("numbered", c_program("", by_argument, r#"(sprintf(name, "cut_%d.txt", cells), fopen(name, "w"))"#)),
         ("prints", c_program(r#"puts("start");"#, by_argument, "stdout")),
         ("asks", c_program(r#"printf("File: "); scanf("%s", name);"#, by_name, "stdout")),
         ("piped", c_program("", "stdin", "stdout")),
@@ -128,13 +129,14 @@ fn each_way_of_passing_input_and_output_is_found() {
     ];
     for kernel in Kernel::BOTH_KINDS {
         let desk = desk();
+        desk.write("lab/ring.hgr", "2 12\n1 12\n2 11\n");
         for (id, source) in &programs {
             desk.write(format!("class/{id}/main.c"), source)
                 .write(format!("class/{id}/Makefile"), "all:\n\tcc -o fm main.c");
         }
         desk.write("class/documented/README.md", "Run it as `./fm -k 2 <input file> <output file>`.");
         // With this it gives a legal result on the visible case, whatever it is told.
-        desk.write("class/fixed-input/tests/t3.txt", crate::support::RING);
+        desk.write("class/fixed-input/tests/t3.txt", desk.read("lab/ring.hgr"));
         let findings = assert_all_rescued(&desk, kernel);
         assert_eq!(findings["beside-input"]["override"]["output"], "{input}.part.2");
         assert_eq!(findings["fixed-input"]["override"]["input_as"], "tests/t3.txt");
@@ -149,18 +151,34 @@ fn nothing_ready_made_is_proposed_and_the_search_is_bounded() {
     desk.write("class/binary/fm", desk.compiled_answer()).write("class/binary/go.sh", "./fm \"$@\"");
     desk.write("class/stored/ring.part", stored)
         .write("class/stored/main.c", "int main(int argc, char **argv) {}");
-    desk.write("class/replays/answer.txt", stored).write("class/replays/show.sh", "cat answer.txt");
+    desk.write("class/replays/answer.txt", stored)
+        .write("class/replays/show.sh", "cat \"$1\" >/dev/null && cat answer.txt");
     desk.write("class/broken/main.c", "int main() { return gain; }");
+    desk.write("class/broken/starter/main.c", usual())
+        .write("class/broken/starter/Makefile", "all:\n\tcc -o fm main.c");
+    desk.write("class/broken/random_baseline.c", usual());
     let (findings, results) = evening(&desk, Kernel::THIS, "");
     assert!(outcomes(&results).values().all(|outcome| outcome == "build_failed, build_failed"));
     assert!(
         findings
             .values()
-            .all(|finding| finding["override"].is_null() && finding["runs"].as_u64().unwrap() <= 41)
+            .all(|finding| finding["override"].is_null() && finding["runs"].as_u64().unwrap() <= 42)
     );
     assert_has(&findings["replays"]["reason"], "only repeats an output that was handed in");
     assert_has(&findings["broken"]["reason"], "main.c:1");
     assert!(!desk.path("results/overrides.toml").exists());
+}
+
+#[test]
+fn the_final_solution_is_taken_even_if_only_the_initial_one_is_legal() {
+    let desk = desk();
+    desk.write(
+        "class/spoils/cut.sh",
+        "[ -f \"$1\" ] && echo 0 0 0 1 1 1 >initial.txt && echo 0 0 0 0 0 1 >final.txt",
+    );
+    let (findings, _) = evening(&desk, Kernel::THIS, "");
+    assert_eq!(findings["spoils"]["override"]["output"], "final.txt");
+    assert_eq!(findings["spoils"]["verdict"], "illegal");
 }
 
 #[test]

@@ -27,6 +27,7 @@ fn row_of(line: &str) -> Option<Row<'_>> {
 fn tables<'a>(text: &'a str, grid: &Grid) -> Vec<Vec<Row<'a>>> {
     let mut tables = Vec::new();
     let mut table = Vec::new();
+    let mut has_labelled_rows = false;
     for line in text.lines() {
         let row = row_of(line);
         let is_whole_row = row.as_ref().is_some_and(|row| row.len() == grid.columns);
@@ -36,12 +37,16 @@ fn tables<'a>(text: &'a str, grid: &Grid) -> Vec<Vec<Row<'a>>> {
         }
         if let Some(row) = row {
             table.push(row);
+            has_labelled_rows = false;
             continue;
         }
-        if !table.is_empty() {
+        let labelled = after_label(line).and_then(row_of).filter(|row| row.len() >= grid.columns);
+        // `Row 3: ...` goes on with its table, and any other text ends it.
+        if !(table.is_empty() || has_labelled_rows && labelled.is_some()) {
             tables.push(std::mem::take(&mut table));
         }
-        table.extend(after_label(line).and_then(row_of).filter(|row| row.len() >= grid.columns));
+        has_labelled_rows = labelled.is_some();
+        table.extend(labelled);
     }
     tables.push(table);
     tables
@@ -132,6 +137,7 @@ mod tests {
             format!("File: Initial:\n{START}cost 90\n------------\nFinal:\n{RESULT}cost 36\n"),
             format!("{START}\n{MAP}\n{RESULT}\n{MAP}\n36\n"),
             format!("{START}{RESULT}111\n011\n110\n"),
+            format!("{START}Final\nRow 0: 06 05 04\nRow 1: -- 03 02\nRow 2: 01 00 --\ncost: 36\n"),
             format!("Enter the file name: {RESULT}"),
             format!("{RESULT}step cost moves\n100 900 5000\n200 800 4000\n300 700 3000\n"),
             "+--+--+--+\n|06|05|04|\n+--+--+--+\n|--|03|02|\n+--+--+--+\n|01|00|--|\n+--+--+--+\n".to_owned(),

@@ -30,12 +30,6 @@ pub fn starved(ids: &[&str]) -> Option<String> {
     })
 }
 
-pub fn outgrown_rescue(id: &str) -> String {
-    format!(
-        "{id} has changed since `pdlab rescue` wrote its override, which still applies; delete that to grade it as it is"
-    )
-}
-
 /// Says who was in the earlier results and is in these no more.
 pub fn departures(earlier: &Results, results: &Results) -> Option<String> {
     let ids = |results: &Results| {

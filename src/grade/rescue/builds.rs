@@ -13,7 +13,7 @@ const MOST_OF_A_KIND: usize = 3;
 /// What a program is called that is built from lone sources.
 const PROGRAM: &str = "program";
 const MAKEFILES: [&str; 3] = ["GNUmakefile", "makefile", "Makefile"];
-const CPP: [&str; 3] = ["cpp", "cc", "cxx"];
+const CPP: [&str; 5] = ["cpp", "cc", "cxx", "c++", "C"];
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Way {
@@ -108,10 +108,13 @@ fn by_cargo(texts: &[Text]) -> Vec<Way> {
     manifests.map(|manifest| Way::new(manifest.folder(), "cargo build --release")).collect()
 }
 
-/// Those with a likely name first.
+/// Those with a likely name first. A helper does not stand in for a program that fails.
 fn by_likelihood<'a>(mains: impl Iterator<Item = &'a Text<'a>>) -> Vec<&'a Text<'a>> {
     let mut mains: Vec<&Text> = mains.collect();
-    mains.sort_by_key(|main| (is_helper(main.path), !main.name().to_lowercase().starts_with("main")));
+    if !mains.iter().all(|main| is_helper(main.path)) {
+        mains.retain(|main| !is_helper(main.path));
+    }
+    mains.sort_by_key(|main| !main.name().to_lowercase().starts_with("main"));
     mains
 }
 

@@ -9,7 +9,7 @@ use crate::submission::{Tree, is_source};
 /// A larger file is data, or a library that was copied in.
 const LARGEST_TEXT: usize = 256 << 10;
 /// Folders of other people's code, or of code that is not the program.
-const SIDE_FOLDERS: [&str; 14] = [
+const SIDE_FOLDERS: [&str; 20] = [
     "test",
     "tests",
     "unittest",
@@ -24,6 +24,12 @@ const SIDE_FOLDERS: [&str; 14] = [
     "cmakefiles",
     "site-packages",
     "node_modules",
+    "starter",
+    "template",
+    "skeleton",
+    "old",
+    "backup",
+    "baseline",
 ];
 /// What an input's name may end in, beside the case's own extension.
 const INPUT_EXTENSIONS: [&str; 10] =
@@ -78,16 +84,18 @@ pub fn file_name(path: &str) -> &str {
     path.rsplit('/').next().unwrap_or(path)
 }
 
+fn is_aside(folder: &str) -> bool {
+    folder.split('/').any(|name| SIDE_FOLDERS.contains(&&*name.to_lowercase()))
+}
+
 /// The submission's own text files, the highest first.
 pub fn texts(tree: &Tree) -> Vec<Text<'_>> {
     let is_text = |bytes: &[u8]| bytes.len() <= LARGEST_TEXT && !bytes.contains(&0);
     let files = tree.all_files().filter(|(_, bytes)| is_text(bytes));
     let mut texts: Vec<Text> =
         files.map(|(path, bytes)| Text { path, content: String::from_utf8_lossy(bytes) }).collect();
-    let is_aside =
-        |text: &Text| text.folder().split('/').any(|folder| SIDE_FOLDERS.contains(&&*folder.to_lowercase()));
-    if texts.iter().any(|text| text.is_source() && !is_aside(text)) {
-        texts.retain(|text| !is_aside(text));
+    if texts.iter().any(|text| text.is_source() && !is_aside(text.folder())) {
+        texts.retain(|text| !is_aside(text.folder()));
     }
     texts.sort_by_key(Text::depth);
     texts
@@ -96,9 +104,12 @@ pub fn texts(tree: &Tree) -> Vec<Text<'_>> {
 /// Whether a name is more likely a helper's than the program's.
 pub fn is_helper(path: &str) -> bool {
     let name = file_name(path).to_lowercase();
-    ["test", "check", "verif", "eval", "gen", "plot", "gif", "graphs", "visual", "setup", "debug"]
-        .iter()
-        .any(|word| name.contains(word))
+    [
+        "test", "check", "verif", "eval", "gen", "plot", "gif", "graphs", "visual", "setup", "debug",
+        "baseline", "starter", "sample",
+    ]
+    .iter()
+    .any(|word| name.contains(word))
 }
 
 /// The items in their order, without repeats.

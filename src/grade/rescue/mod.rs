@@ -49,6 +49,8 @@ pub struct Finding {
     pub cost: Option<u64>,
     /// Why there is no proposal, or what is still wrong with it.
     pub reason: String,
+    /// How a likelier way than the proposed one has failed.
+    pub passed_over: Option<String>,
     pub builds: usize,
     pub runs: usize,
 }

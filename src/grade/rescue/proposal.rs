@@ -1,6 +1,5 @@
 //! From a way that has worked to the entry for `overrides.toml`. Pure functions.
 
-use super::builds::quoted;
 use super::calls::Call;
 use super::sightings::Place;
 use crate::formats::text::one_line;
@@ -22,6 +21,11 @@ pub fn command(program: &str, call: &Call) -> String {
     format!("{program} {}", call.arguments).trim_end().to_owned()
 }
 
+/// A part of a word in a command, so that a student's file name stays a file name.
+fn quoted_part(text: &str) -> String {
+    if text.is_empty() { String::new() } else { shlex::try_quote(text).unwrap_or_default().into_owned() }
+}
+
 /// A root as an override names it.
 pub fn root_name(root: &str) -> String {
     if root.is_empty() { ".".to_owned() } else { root.trim_end_matches('/').to_owned() }
@@ -35,12 +39,17 @@ impl Recipe {
             Place::Given | Place::NamedAfterInput => "",
             Place::File(name) => name,
             Place::Printed => "stdout",
+            Place::Numbered { before, after } => {
+                let pattern = format!("{}[0-9]*{}", quoted_part(before), quoted_part(after));
+                // Those that were handed in must not be taken for the run's.
+                command = format!("rm -f -- {pattern}; {command} >&2 && cat -- {pattern}");
+                "stdout"
+            }
             Place::WithinFile(name) => {
                 let placeholder_end =
                     name.find('}').filter(|_| name.starts_with('{')).map_or(0, |brace| brace + 1);
                 let (placeholder, rest) = name.split_at(placeholder_end);
-                let rest = if rest.is_empty() { String::new() } else { quoted(rest) };
-                command += &format!(" >&2 && cat {placeholder}{rest}");
+                command += &format!(" >&2 && cat -- {placeholder}{}", quoted_part(rest));
                 "stdout"
             }
         };

@@ -1,6 +1,7 @@
 //! The search for a way to build and run one submission.
 
 use std::collections::VecDeque;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use super::Finding;
@@ -14,8 +15,8 @@ use crate::grade::marks::results::{CaseResult, Verdict};
 use crate::grade::rehearsal::Rehearsal;
 use crate::grade::runs::build::{Build, Built};
 use crate::grade::runs::harness::Harness;
-use crate::grade::runs::scratch::path_from;
-use crate::grade::runs::trial::Trial;
+use crate::grade::runs::scratch::{WORK, path_from};
+use crate::grade::runs::trial::{Trial, Withheld};
 use crate::grade::runs::{intake, shipped};
 use crate::lab::overrides::Override;
 use crate::lab::{LoadedCase, Run};
@@ -61,6 +62,8 @@ pub struct Search<'a> {
     /// The first failure of a build, and that of a run, for a person to go on from.
     build_failure: Option<String>,
     run_failure: Option<String>,
+    /// Why a likelier way has failed, in case a later one builds another program than the student meant.
+    passed_over: Option<String>,
 }
 
 impl<'a> Search<'a> {
@@ -83,6 +86,7 @@ impl<'a> Search<'a> {
             best: None,
             build_failure: None,
             run_failure: None,
+            passed_over: None,
         }
     }
 
@@ -165,9 +169,15 @@ impl<'a> Search<'a> {
             };
             let Ok(run) = entry.applied_to(lab_run) else { continue };
             let Some(tree) = self.open(&run)? else { continue };
+            // The lab's commands may find the course's starter, in a folder that is not the student's work.
+            if !texts.iter().any(|text| text.path.starts_with(tree.root())) {
+                continue;
+            }
             let next = self.try_way(&way, &run, &tree, texts, &mut tried)?;
             if let Some(next) = next {
                 ways.push_front(next);
+            } else if way.root.is_some() && self.best.is_none() && self.passed_over.is_none() {
+                self.passed_over = self.run_failure.clone().or(self.build_failure.clone());
             }
         }
         Ok(())
@@ -255,7 +265,7 @@ impl<'a> Search<'a> {
             count_left_outputs: false,
             ..self.rehearsal.lab_run.clone()
         };
-        let Some(observed) = self.observe(candidate.built, &run, false)? else {
+        let Some(observed) = self.observe(candidate.built, &run, Withheld::Nothing)? else {
             return Ok(Progress::NoProgram);
         };
         if observed.result.verdict == Verdict::BuildFailed {
@@ -267,7 +277,13 @@ impl<'a> Search<'a> {
             // A program that works until its time is up has likely been called in the right way.
             let is_first_timeout = observed.result.verdict == Verdict::TimeLimit && self.timeouts == 1;
             if self.run_failure.is_none() || is_first_timeout {
-                self.run_failure = Some(format!("as `{command}`, {}", observed.result.reason));
+                let has_said_why = !observed.ended_well || call.mentions("{output}");
+                let reason = if has_said_why {
+                    &observed.result.reason
+                } else {
+                    "nothing that it printed or wrote has the shape of a solution"
+                };
+                self.run_failure = Some(format!("as `{command}`, {reason}"));
             }
             if observed.result.verdict == Verdict::TimeLimit {
                 return Ok(Progress::TimedOut);
@@ -279,13 +295,13 @@ impl<'a> Search<'a> {
         if sighting.place == Place::NamedAfterInput {
             return Ok(Progress::NeedsFixedName);
         }
-        let reads_input = self.needs_input(candidate.built, &run, &observed)?;
-        if !reads_input && is_stored(sighting, candidate.tree) {
+        let stored = files_holding(sighting, candidate.tree);
+        if !stored.is_empty() && self.needs(Withheld::Files(&stored), candidate.built, &run, &observed)? {
             self.run_failure = Some(format!("as `{command}`, it only repeats an output that was handed in"));
             return Ok(Progress::Tried);
         }
         let merit = Merit {
-            reads_input,
+            reads_input: self.needs(Withheld::Input, candidate.built, &run, &observed)?,
             ended_well: observed.ended_well,
             is_legal: sighting.cost.is_some(),
             is_understood: !call.mentions("{output}") || observed.wrote_given_output,
@@ -304,9 +320,9 @@ impl<'a> Search<'a> {
     }
 
     /// Makes one run, and looks for a solution. Nothing if the harness cannot start it.
-    fn observe(&mut self, built: &Built, run: &Run, withholds_input: bool) -> Result<Option<Observed>> {
+    fn observe(&mut self, built: &Built, run: &Run, withheld: Withheld) -> Result<Option<Observed>> {
         let case = self.loaded_case();
-        let trial = Trial { withholds_input, ..Trial::new(self.harness, built, run, case, self.cores) };
+        let trial = Trial { withheld, ..Trial::new(self.harness, built, run, case, self.cores) };
         let Some(finished) = self.unless_refused(trial.make())? else { return Ok(None) };
         let lookout = Lookout {
             harness: self.harness,
@@ -325,12 +341,12 @@ impl<'a> Search<'a> {
         }))
     }
 
-    /// Runs the program again without its input. One that has a case of its own built in gives a solution all the same.
-    fn needs_input(&mut self, built: &Built, run: &Run, observed: &Observed) -> Result<bool> {
+    /// Whether the program gives no solution when it is run again without something.
+    fn needs(&mut self, withheld: Withheld, built: &Built, run: &Run, observed: &Observed) -> Result<bool> {
         let cpu_s = observed.result.repeats.first().map_or(0.0, |repeat| repeat.cpu_s);
         let brief = Run { cpu_limit: Some(Duration::from_secs_f64(2.0 * cpu_s + 1.0)), ..run.clone() };
         self.runs += 1;
-        Ok(self.observe(built, &brief, true)?.is_none_or(|without| without.sighting.is_none()))
+        Ok(self.observe(built, &brief, withheld)?.is_none_or(|without| without.sighting.is_none()))
     }
 
     /// Builds and runs from the entry alone, as a grading will, and proposes it only if that works.
@@ -373,6 +389,7 @@ impl<'a> Search<'a> {
             intake::open(self.rehearsal.lab, &run, self.submission).ok().map(|tree| tree.content_digest());
         Ok(Finding {
             proposal: Some(entry),
+            passed_over: self.passed_over.take(),
             verdict: Some(result.verdict),
             cost: result.cost,
             ..self.finding(result.reason)
@@ -387,7 +404,7 @@ impl<'a> Search<'a> {
             return Ok(Some(failure));
         }
         self.runs += 1;
-        Ok(self.observe(&built, run, false)?.map(|observed| observed.result))
+        Ok(self.observe(&built, run, Withheld::Nothing)?.map(|observed| observed.result))
     }
 }
 
@@ -429,11 +446,12 @@ fn programs_of(way: &Way, built: &Built) -> Vec<String> {
     clues::distinct(way.program.clone().into_iter().chain(made.iter().take(MOST_PROGRAMS).map(start)))
 }
 
-/// Whether a file that was handed in holds this very solution.
-fn is_stored(sighting: &Sighting, tree: &Tree) -> bool {
+/// The files that were handed in and hold this very solution. An honest program may have written them at home.
+fn files_holding(sighting: &Sighting, tree: &Tree) -> Vec<PathBuf> {
     let squeezed =
         |bytes: &[u8]| bytes.iter().copied().filter(|byte| !byte.is_ascii_whitespace()).collect::<Vec<u8>>();
     let solution = squeezed(sighting.text.as_bytes());
-    let mut data = tree.all_files().filter(|(path, bytes)| !is_source(path, bytes));
-    data.any(|(_, bytes)| memchr::memmem::find(&squeezed(bytes), &solution).is_some())
+    let data = tree.all_files().filter(|(path, bytes)| !is_source(path, bytes));
+    let holding = data.filter(|(_, bytes)| memchr::memmem::find(&squeezed(bytes), &solution).is_some());
+    holding.map(|(path, _)| Path::new(WORK).join(tree.place_of(path))).collect()
 }

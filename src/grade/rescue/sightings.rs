@@ -23,6 +23,11 @@ pub enum Place {
     Printed,
     /// In a file that has to be printed, since it holds other text too or lies beside the root.
     WithinFile(String),
+    /// In a file whose name holds a figure of the case, between these two parts.
+    Numbered {
+        before: String,
+        after: String,
+    },
     /// In a file whose name is made from the input's in a way that no placeholder spells.
     NamedAfterInput,
 }
@@ -45,15 +50,26 @@ pub struct Lookout<'a> {
 }
 
 impl Lookout<'_> {
-    /// The best solution that a run has made. A program may also write out the one that it started from.
+    /// The solution that a run means as its result. A program may also write out the one that it started from.
     pub fn best(&self, finished: &Finished) -> Result<Option<Sighting>> {
         let mut files = finished.scratch.listing().new_since(&finished.before);
+        let says = |file: &Path, words: &[&str]| {
+            let name = file.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+            !file.starts_with(CASE) && words.iter().any(|word| name.contains(word))
+        };
+        files.retain(|file| {
+            *file == self.given_output() || !says(file, &["initial", "init.", "init_", "start", "before"])
+        });
         files.sort_by_key(|file| *file != self.given_output());
         let mut sightings = Vec::new();
         for file in files.iter().take(MOST_FILES) {
-            if let Some(content) = finished.scratch.read(file, self.case.output_limit())? {
-                sightings.extend(self.sighting(content, Some(file))?);
+            let Some(content) = finished.scratch.read(file, self.case.output_limit())? else { continue };
+            let Some(sighting) = self.sighting(content, Some(file))? else { continue };
+            // That is the result, legal or not.
+            if *file == self.given_output() || says(file, &["final"]) {
+                return Ok(Some(sighting));
             }
+            sightings.push(sighting);
         }
         // A run that fails has often printed its starting point, and no result.
         if let Some(printed) = finished.record.stdout.as_ref().filter(|_| finished.record.ended_well()) {
@@ -83,6 +99,15 @@ impl Lookout<'_> {
         Ok(Some(Sighting { place: place(is_alone), cost: self.legal_cost(text.clone().into_bytes())?, text }))
     }
 
+    /// The place of a name such as `result_300.txt`, if the input starts with that number among others.
+    fn numbered(&self, name: &str) -> Option<Place> {
+        let header = String::from_utf8_lossy(self.case.input().split(|&byte| byte == b'\n').next()?);
+        let is_figure =
+            |number: &&str| number.len() > 1 && header.split_whitespace().any(|word| word == *number);
+        let (before, after) = name.split_once(name.split(|c: char| !c.is_ascii_digit()).find(is_figure)?)?;
+        (!before.is_empty()).then(|| Place::Numbered { before: before.to_owned(), after: after.to_owned() })
+    }
+
     fn place_of(&self, file: &Path, is_alone: bool) -> Place {
         let input_name = &self.case.files[0].0;
         let input_stem = input_name.split('.').next().unwrap_or_default();
@@ -95,6 +120,8 @@ impl Lookout<'_> {
             && (file.starts_with(CASE) || path_from(self.root, file).contains(input_stem))
         {
             return Place::NamedAfterInput;
+        } else if let Some(numbered) = self.numbered(&path_from(self.root, file)) {
+            return numbered;
         } else {
             path_from(self.root, file)
         };

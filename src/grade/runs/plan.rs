@@ -35,8 +35,8 @@ pub struct Entrant {
     /// The digest of its source code.
     pub sources: Option<String>,
     pub decision: Option<Override>,
-    /// It has changed since `pdlab rescue` wrote its override.
-    pub has_outgrown_rescue: bool,
+    /// Why the staff should look whether it is run as the student meant.
+    pub doubt: Option<String>,
     /// How it is built and run.
     pub run: Run,
     pub keys: Keys,
@@ -44,15 +44,7 @@ pub struct Entrant {
 
 impl Entrant {
     pub fn new(submission: Submission, run: Run, work: Work) -> Self {
-        Self {
-            submission,
-            work,
-            sources: None,
-            decision: None,
-            has_outgrown_rescue: false,
-            run,
-            keys: Keys::default(),
-        }
+        Self { submission, work, sources: None, decision: None, doubt: None, run, keys: Keys::default() }
     }
 }
 
@@ -112,13 +104,8 @@ impl<'a> Plan<'a> {
         let work = match intake::open(self.lab, &run, &submission) {
             Ok(tree) if tree.is_empty() => Work::Nothing,
             Ok(tree) => {
-                let rescued = decision.as_ref().and_then(|decision| decision.rescued.as_ref());
-                let has_outgrown_rescue = rescued.is_some_and(|digest| *digest != tree.content_digest());
-                return Ok(Entrant {
-                    decision,
-                    has_outgrown_rescue,
-                    ..self.look_into(submission, &tree, run, journal)?
-                });
+                let doubt = doubt_about(&tree, decision.as_ref());
+                return Ok(Entrant { decision, doubt, ..self.look_into(submission, &tree, run, journal)? });
             }
             Err(Fault::Submission(cause)) => Work::Broken(cause),
             Err(Fault::Harness(error)) => Work::Unreadable(error.to_string()),
@@ -246,4 +233,17 @@ impl<'a> Plan<'a> {
         }
         Ok(())
     }
+}
+
+fn doubt_about(tree: &Tree, decision: Option<&Override>) -> Option<String> {
+    let Some(decision) = decision else {
+        let root = tree.root();
+        let program = tree.program_above_root()?;
+        return Some(format!(
+            "is built and run in {root}, where the lab's files are, but also has {program}; is that its program?"
+        ));
+    };
+    let has_changed = decision.rescued.as_ref().is_some_and(|digest| *digest != tree.content_digest());
+    let doubt = "has changed since `pdlab rescue` wrote its override, which still applies; delete that to grade it as it is";
+    has_changed.then(|| doubt.to_owned())
 }

@@ -26,8 +26,16 @@ pub struct Trial<'a> {
     /// From 0.
     pub repeat: usize,
     pub cores: &'a [usize],
-    /// Whether the input is left out, to see if the program reads it at all.
-    pub withholds_input: bool,
+    pub withheld: Withheld<'a>,
+}
+
+/// What a run has to do without, to see whether the program needs it.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Withheld<'a> {
+    Nothing,
+    Input,
+    /// Within the scratch folder.
+    Files(&'a [PathBuf]),
 }
 
 /// A run that has been made, with its folder still there.
@@ -55,7 +63,7 @@ impl<'a> Trial<'a> {
         case: &'a LoadedCase,
         cores: &'a [usize],
     ) -> Self {
-        Self { harness, built, run, case, repeat: 0, cores, withholds_input: false }
+        Self { harness, built, run, case, repeat: 0, cores, withheld: Withheld::Nothing }
     }
 
     /// Runs the program from a clean copy of its build, with a copy of the case that it may change.
@@ -107,12 +115,17 @@ impl<'a> Trial<'a> {
             scratch.remove_file(file)?;
         }
         scratch.make_folder(places.output.parent().unwrap_or(Path::new("")))?;
-        if !self.withholds_input {
+        if let Withheld::Files(files) = self.withheld {
+            for file in files {
+                scratch.remove_file(file)?;
+            }
+        }
+        if self.withheld != Withheld::Input {
             write_case(scratch, self.case)?;
         }
         if let Some(name) = &self.run.input_as {
             let file = scratch.meant_by(&fill(name, variables), &self.built.root);
-            if self.withholds_input {
+            if self.withheld == Withheld::Input {
                 scratch.remove_file(&file)?
             } else {
                 scratch.write(&file, self.case.input())?
