@@ -1,15 +1,12 @@
 //! The handout: a lab's rules in words, written from its `lab.toml` so that the two cannot disagree.
 
+use super::kit::kit;
 use super::{Lab, LoadedCase, ProblemKind, Run, RuntimeSource};
 use crate::formats::text::{bytes, counted, decimal, one_line, seconds};
 
 pub fn handout(lab: &Lab, cases: &[LoadedCase]) -> String {
-    let sections = [
-        super::scaffold::problem_statement(lab.problem).to_owned(),
-        handing_in(lab),
-        case_list(lab, cases),
-        scoring(lab),
-    ];
+    let sections =
+        [kit(lab.problem).handout.to_owned(), handing_in(lab), case_list(lab, cases), scoring(lab)];
     format!("# {}\n\n{}", lab.name, sections.join("\n"))
 }
 

@@ -5,6 +5,7 @@ mod claims;
 mod command;
 pub mod handout;
 mod instance;
+mod kit;
 pub mod overrides;
 mod rules;
 mod run;

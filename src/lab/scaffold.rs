@@ -3,6 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use super::kit::{Kit, kit};
 use super::{Lab, ProblemKind};
 use crate::error::{AtPath, Error, Result};
 use crate::formats::atomic;
@@ -33,48 +34,6 @@ struct NewCase {
     file: String,
     content: Vec<u8>,
     hidden: bool,
-}
-
-/// What differs between the kinds of lab.
-struct Kit {
-    title: &'static str,
-    extension: &'static str,
-    sizes: [usize; 3],
-    settings: &'static str,
-    handout: &'static str,
-    starter: &'static [(&'static str, &'static str)],
-}
-
-fn kit(problem: ProblemKind) -> Kit {
-    match problem {
-        ProblemKind::Swap => Kit {
-            title: "Incremental placement",
-            extension: "def",
-            sizes: [300, 1200, 600],
-            settings: include_str!("templates/swap.toml"),
-            handout: include_str!("templates/swap.md"),
-            starter: &[
-                ("placer.c", include_str!("templates/swap.c")),
-                ("design.h", include_str!("templates/design.h")),
-            ],
-        },
-        ProblemKind::Grid => Kit {
-            title: "Grid placement",
-            extension: "txt",
-            sizes: [40, 250, 120],
-            settings: include_str!("templates/grid.toml"),
-            handout: include_str!("templates/grid.md"),
-            starter: &[("placer.c", include_str!("templates/grid.c"))],
-        },
-        ProblemKind::Partition => Kit {
-            title: "Bisection",
-            extension: "hgr",
-            sizes: [40, 600, 120],
-            settings: include_str!("templates/partition.toml"),
-            handout: include_str!("templates/partition.md"),
-            starter: &[("partitioner.c", include_str!("templates/partition.c"))],
-        },
-    }
 }
 
 /// A file's name without `.gz`, in the characters that a case's name may have.
@@ -209,9 +168,4 @@ pub fn create(folder: &Path, request: &Request) -> Result<Vec<String>> {
     }
     atomic::write(&folder.join("HANDOUT.md"), super::handout::handout(&lab, &lab.load_cases()?))?;
     Ok(files.into_iter().map(|(name, _)| name).chain(["HANDOUT.md".to_owned()]).collect())
-}
-
-/// The part of the handout that states the problem.
-pub(super) fn problem_statement(problem: ProblemKind) -> &'static str {
-    kit(problem).handout
 }

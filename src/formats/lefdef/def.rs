@@ -1,67 +1,17 @@
 //! The DEF reader: header, components and I/O pins. Nets are in `def_nets`.
 //!
 //! A student's file goes through the same reader as the input, so a file that is well formed but
-//! inconsistent is read to its end, and what is wrong with it is returned as [`Flaw`]s.
-
-use std::fmt;
+//! inconsistent is read to its end, and what is wrong with it is returned as its flaws.
 
 use super::def_nets::NetReader;
+pub use super::def_parts::{Def, FlawKind};
+use super::def_parts::{next_option, section};
 use super::lexer::{Lexer, is};
 use crate::error::Result;
 use crate::formats::source::Source;
 use crate::formats::text::excerpt;
 use crate::model::design::{Cell, Design, IoPin, Port, Row, Status};
 use crate::model::geometry::{Orientation, Point, Rect};
-use crate::model::{MAX_COUNT, Offset};
-
-#[derive(Default)]
-pub struct Def {
-    pub design: Design,
-    pub flaws: Vec<Flaw>,
-    pub warnings: Vec<String>,
-}
-
-/// A name that is defined twice, or used and not defined.
-pub struct Flaw {
-    pub kind: FlawKind,
-    pub name: String,
-    pub at: Offset,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum FlawKind {
-    RepeatedCell,
-    RepeatedIoPin,
-    UnknownCell,
-    UnknownIoPin,
-}
-
-impl fmt::Display for Flaw {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let name = excerpt(&self.name);
-        match self.kind {
-            FlawKind::RepeatedCell => write!(f, "component {name} is listed twice"),
-            FlawKind::RepeatedIoPin => write!(f, "I/O pin {name} is listed twice"),
-            FlawKind::UnknownCell => write!(f, "a net connects to {name}, which is not under COMPONENTS"),
-            FlawKind::UnknownIoPin => write!(f, "a net connects to I/O pin {name}, which is not under PINS"),
-        }
-    }
-}
-
-impl Def {
-    /// The design and the warnings, if there is no flaw.
-    pub fn into_sound(self, source: &Source) -> Result<(Design, Vec<String>)> {
-        match self.flaws.first() {
-            Some(flaw) => Err(source.error_at(flaw.at, flaw.to_string())),
-            None => Ok((self.design, self.warnings)),
-        }
-    }
-
-    #[cold]
-    pub(super) fn flaw(&mut self, kind: FlawKind, source: &Source, name: &str) {
-        self.flaws.push(Flaw { kind, name: name.to_owned(), at: source.offset_of(name) });
-    }
-}
 
 const NOT_A_DEF: [&str; 5] = ["MACRO", "LAYER", "SITE", "VIA", "MANUFACTURINGGRID"];
 
@@ -157,59 +107,6 @@ fn header_statement(lexer: &mut Lexer, design: &mut Design, word: &str) -> Resul
         return Ok(());
     }
     if word == "-" || is(word, "DESIGN") { lexer.skip_statement() } else { lexer.skip_unknown() }
-}
-
-/// Reads `NAME count ; - item ; ... END NAME`, the keyword having been read.
-pub(super) fn section<'a>(
-    lexer: &mut Lexer<'a>,
-    def: &mut Def,
-    keyword: &str,
-    reserve: impl FnOnce(&mut Def, usize),
-    mut item: impl FnMut(&mut Lexer<'a>, &mut Def) -> Result<()>,
-) -> Result<()> {
-    let source = lexer.source;
-    let (promised, at) = lexer.integer()?;
-    if !(0..=MAX_COUNT as i32).contains(&promised) {
-        return Err(source
-            .error_at(at, format!("{keyword} promises {promised} items; the limit is 0 to {MAX_COUNT}")));
-    }
-    lexer.expect(b';')?;
-    // The header is not trusted with memory: no item takes less than 16 bytes of the file.
-    reserve(def, (promised as usize).min(source.text().len() / 16));
-    let mut found = 0;
-    while lexer.eat(b'-') {
-        item(lexer, def)?;
-        found += 1;
-    }
-    let end = lexer.word()?;
-    if !is(end, "END") {
-        return Err(lexer.unexpected(end, &format!("`-` or `END {keyword}`")));
-    }
-    lexer.expect_keyword(keyword)?;
-    // Innovus counts the special nets in the header of NETS too.
-    let counts_all_nets = is(keyword, "NETS") && promised as usize == def.design.nets.len();
-    if found != promised && !counts_all_nets {
-        let warning = source.error_at(at, format!("{keyword} promises {promised} items, but lists {found}"));
-        def.warnings.push(warning.to_string());
-    }
-    Ok(())
-}
-
-/// Moves to the next `+ KEYWORD` of a statement and returns the keyword, or past its `;`.
-#[inline(always)]
-pub(super) fn next_option<'a>(lexer: &mut Lexer<'a>) -> Result<Option<&'a str>> {
-    loop {
-        if lexer.eat(b';') {
-            return Ok(None);
-        }
-        if lexer.eat(b'+') {
-            return lexer.name("a keyword").map(Some);
-        }
-        let word = lexer.word()?;
-        if word == "-" {
-            return Err(lexer.source.error_in(word, "the statement before this one lacks its `;`"));
-        }
-    }
 }
 
 #[inline]

@@ -1,6 +1,6 @@
 //! The NETS and SPECIALNETS sections of a DEF file. Wires are skipped; connections are kept.
 
-use super::def::{Def, FlawKind, next_option, section};
+use super::def_parts::{Def, FlawKind, next_option, section};
 use super::lexer::{Lexer, is};
 use crate::error::Result;
 use crate::formats::source::Source;

@@ -2,6 +2,7 @@
 
 pub mod def;
 mod def_nets;
+mod def_parts;
 mod lef;
 mod lexer;
 

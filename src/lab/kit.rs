@@ -1,0 +1,45 @@
+//! The texts and sizes that a new lab of each kind is made from.
+
+use super::ProblemKind;
+
+/// What differs between the kinds of lab.
+pub struct Kit {
+    pub title: &'static str,
+    pub extension: &'static str,
+    pub sizes: [usize; 3],
+    pub settings: &'static str,
+    pub handout: &'static str,
+    pub starter: &'static [(&'static str, &'static str)],
+}
+
+pub fn kit(problem: ProblemKind) -> Kit {
+    match problem {
+        ProblemKind::Swap => Kit {
+            title: "Incremental placement",
+            extension: "def",
+            sizes: [300, 1200, 600],
+            settings: include_str!("templates/swap.toml"),
+            handout: include_str!("templates/swap.md"),
+            starter: &[
+                ("placer.c", include_str!("templates/swap.c")),
+                ("design.h", include_str!("templates/design.h")),
+            ],
+        },
+        ProblemKind::Grid => Kit {
+            title: "Grid placement",
+            extension: "txt",
+            sizes: [40, 250, 120],
+            settings: include_str!("templates/grid.toml"),
+            handout: include_str!("templates/grid.md"),
+            starter: &[("placer.c", include_str!("templates/grid.c"))],
+        },
+        ProblemKind::Partition => Kit {
+            title: "Bisection",
+            extension: "hgr",
+            sizes: [40, 600, 120],
+            settings: include_str!("templates/partition.toml"),
+            handout: include_str!("templates/partition.md"),
+            starter: &[("partitioner.c", include_str!("templates/partition.c"))],
+        },
+    }
+}
