@@ -12,13 +12,16 @@ fn rounded(points: f64) -> f64 {
 
 /// The lab's word comes first, then the time of submission, then the download's mark, which is one day.
 pub fn days_late(late: Option<&Late>, submission: &Submission) -> u32 {
-    let by_clock = late.and_then(|late| late.deadline).zip(submission.submitted_at);
-    let by_clock = by_clock.map(|(deadline, submitted)| {
-        (submitted.duration_since(deadline).as_secs_f64() / 86_400.0).ceil() as u32
-    });
-    late.and_then(|late| late.days.get(&submission.id).copied())
-        .or(by_clock)
-        .unwrap_or(submission.marked_late.into())
+    const DAY_S: f64 = 86_400.0;
+    if let Some(&days) = late.and_then(|late| late.days.get(&submission.id)) {
+        return days;
+    }
+    if let Some(deadline) = late.and_then(|late| late.deadline)
+        && let Some(submitted) = submission.submitted_at
+    {
+        return (submitted.duration_since(deadline).as_secs_f64() / DAY_S).ceil() as u32;
+    }
+    submission.marked_late.into()
 }
 
 fn qualifies(submission: &SubmissionResult) -> bool {
@@ -37,7 +40,7 @@ pub fn award(
         let adjustment =
             submission.decision.as_ref().and_then(|decision| Some((decision.adjust?, &decision.reason)));
         let mut lines = match submission.rank {
-            Some(rank) => earned(rules, cases, submission, (rank, qualified), reference),
+            Some(rank) => Earnings { rules, cases, submission, reference }.lines(rank, qualified),
             // The staff may have got the work in another way.
             None if submission.sent_nothing() && adjustment.is_some() => Vec::new(),
             None => continue,
@@ -73,79 +76,105 @@ fn adjustment_line(points: f64, reason: &str, earned: f64) -> PointLine {
     }
 }
 
-fn earned(
-    rules: &Rules,
-    cases: &[CaseInfo],
-    submission: &SubmissionResult,
-    (rank, qualified): (usize, usize),
-    reference: Option<&SubmissionResult>,
-) -> Vec<PointLine> {
-    let total: f64 = cases.iter().map(|case| case.weight).sum();
-    // The share of the cases that have such a verdict, and their names.
-    let passing = |keep: fn(Verdict) -> bool| {
-        let passed: Vec<&CaseInfo> = cases
-            .iter()
-            .zip(&submission.cases)
-            .filter(|(_, result)| keep(result.verdict))
-            .map(|(case, _)| case)
-            .collect();
-        let weight: f64 = passed.iter().map(|case| case.weight).sum();
-        let names = passed.iter().map(|case| case.name.as_str()).collect::<Vec<_>>().join(", ");
-        let words = match passed.len() {
-            0 => "no case".to_owned(),
-            all if all == cases.len() => "every case".to_owned(),
-            _ => format!("{names} (weight {} of {})", decimal(weight, 3), decimal(total, 3)),
-        };
-        (weight / total, words)
-    };
-    let (legal, ok) = (passing(Verdict::is_legal), passing(|verdict| verdict == Verdict::Ok));
-    let by_rank = match qualifies(submission) {
-        true => {
-            let above = (qualified + 1).saturating_sub(rank);
-            let scaled = if ok.0 < 1.0 {
-                format!(", times the {}% of the cases passed", decimal(100.0 * ok.0, 1))
-            } else {
-                String::new()
-            };
-            (
-                ok.0 * above as f64 / qualified as f64,
-                format!("Rank {rank} of the {qualified} that qualify earns {above}/{qualified}{scaled}"),
-            )
+/// What one submission earns, before any penalty.
+struct Earnings<'a> {
+    rules: &'a Rules,
+    cases: &'a [CaseInfo],
+    submission: &'a SubmissionResult,
+    reference: Option<&'a SubmissionResult>,
+}
+
+/// The cases on which a submission has some verdict.
+struct Passing {
+    /// Of the weight of all cases.
+    share: f64,
+    names: String,
+}
+
+fn line(out_of: f64, share: f64, reason: String) -> PointLine {
+    PointLine { reason, points: rounded(out_of * share), out_of }
+}
+
+impl Earnings<'_> {
+    /// `qualified` is the number of submissions with an `ok` case.
+    fn lines(&self, rank: usize, qualified: usize) -> Vec<PointLine> {
+        let points = self.rules.points;
+        let legal = self.passing(Verdict::is_legal);
+        let ok = self.passing(|verdict| verdict == Verdict::Ok);
+        let mut lines = vec![
+            line(points.legal, legal.share, format!("A legal result on {}", legal.names)),
+            line(points.gate, ok.share, format!("Through the gate on {}", ok.names)),
+            self.rank_line(rank, qualified, ok.share),
+            self.ratio_line(),
+        ];
+        lines.retain(|line| line.out_of > 0.0);
+        lines
+    }
+
+    fn total_weight(&self) -> f64 {
+        self.cases.iter().map(|case| case.weight).sum()
+    }
+
+    fn passing(&self, passes: fn(Verdict) -> bool) -> Passing {
+        let mut weight = 0.0;
+        let mut names = Vec::new();
+        for (result, case) in self.submission.cases.iter().zip(self.cases) {
+            if passes(result.verdict) {
+                weight += case.weight;
+                names.push(case.name.as_str());
+            }
         }
-        false => (0.0, "No points for rank without a case that qualifies".to_owned()),
-    };
-    let ratio = |(index, (result, case)): (usize, (&CaseResult, &CaseInfo))| {
-        let (Verdict::Ok, Some(cost), Some(best)) = (result.verdict, result.cost, case.reference_cost) else {
+        let total = self.total_weight();
+        let names = if names.is_empty() {
+            "no case".to_owned()
+        } else if names.len() == self.cases.len() {
+            "every case".to_owned()
+        } else {
+            format!("{} (weight {} of {})", names.join(", "), decimal(weight, 3), decimal(total, 3))
+        };
+        Passing { share: weight / total, names }
+    }
+
+    fn rank_line(&self, rank: usize, qualified: usize, ok_share: f64) -> PointLine {
+        let out_of = self.rules.points.rank;
+        if !qualifies(self.submission) {
+            return line(out_of, 0.0, "No points for rank without a case that qualifies".to_owned());
+        }
+        let from_last = (qualified + 1).saturating_sub(rank);
+        let mut reason = format!("Rank {rank} of the {qualified} that qualify earns {from_last}/{qualified}");
+        if ok_share < 1.0 {
+            reason += &format!(", times the {}% of the cases passed", decimal(100.0 * ok_share, 1));
+        }
+        line(out_of, ok_share * from_last as f64 / qualified as f64, reason)
+    }
+
+    fn ratio_line(&self) -> PointLine {
+        let mut weighted_sum = 0.0;
+        let mut listed = Vec::new();
+        for (index, case) in self.cases.iter().enumerate() {
+            let reference = self.reference.map(|reference| &reference.cases[index]);
+            let ratio = self.ratio(case, &self.submission.cases[index], reference);
+            weighted_sum += case.weight * ratio;
+            listed.push(format!("{} on {}", decimal(ratio, 3), case.name));
+        }
+        let reason = format!("The reference's score divided by this one, at most 1: {}", listed.join(", "));
+        line(self.rules.points.ratio, weighted_sum / self.total_weight(), reason)
+    }
+
+    /// The reference's score over the submission's on one case, at most 1.
+    fn ratio(&self, case: &CaseInfo, result: &CaseResult, reference: Option<&CaseResult>) -> f64 {
+        let (Verdict::Ok, Some(cost), Some(reference_cost)) =
+            (result.verdict, result.cost, case.reference_cost)
+        else {
             return 0.0;
         };
-        let timed = reference
-            .map(|reference| &reference.cases[index])
-            .filter(|reference| reference.runtime_s.is_some());
-        let time = timed.map_or(1.0, |reference| {
-            rules.time_factor(reference, case, 1.0) / rules.time_factor(result, case, 1.0)
-        });
-        (cost_ratio(best, cost).powf(rules.cost_power) * time).min(1.0)
-    };
-    let ratios: Vec<f64> = submission.cases.iter().zip(cases).enumerate().map(ratio).collect();
-    let listed: Vec<String> = cases
-        .iter()
-        .zip(&ratios)
-        .map(|(case, ratio)| format!("{} on {}", decimal(*ratio, 3), case.name))
-        .collect();
-    let by_ratio = cases.iter().zip(&ratios).map(|(case, ratio)| case.weight * ratio).sum::<f64>() / total;
-
-    let lines = [
-        (rules.points.legal, legal.0, format!("A legal result on {}", legal.1)),
-        (rules.points.gate, ok.0, format!("Through the gate on {}", ok.1)),
-        (rules.points.rank, by_rank.0, by_rank.1),
-        (
-            rules.points.ratio,
-            by_ratio,
-            format!("The reference's score divided by this one, at most 1: {}", listed.join(", ")),
-        ),
-    ];
-    let counted = lines.into_iter().filter(|&(out_of, ..)| out_of > 0.0);
-    counted
-        .map(|(out_of, share, reason)| PointLine { reason, points: rounded(out_of * share), out_of })
-        .collect()
+        let by_cost = cost_ratio(reference_cost, cost).powf(self.rules.cost_power);
+        let by_time = match reference.filter(|reference| reference.runtime_s.is_some()) {
+            Some(timed) => {
+                self.rules.time_factor(timed, case, 1.0) / self.rules.time_factor(result, case, 1.0)
+            }
+            None => 1.0,
+        };
+        (by_cost * by_time).min(1.0)
+    }
 }

@@ -2,81 +2,136 @@
 
 use std::cmp::Ordering;
 
-use super::results::{CaseInfo, CaseResult, Noise, Rules, SubmissionResult, Verdict};
+use super::results::{CaseInfo, CaseResult, Noise, Repeat, Rules, SubmissionResult, Verdict};
 use super::score::cost_ratio;
 use crate::lab::RuntimeSource;
 
 /// The least and the most that a runtime is taken to be uncertain by.
-const MARGINS: [f64; 2] = [0.03, 0.075];
+const LEAST_MARGIN: f64 = 0.03;
+const MOST_MARGIN: f64 = 0.075;
 /// A spread above this makes the machine too noisy to rank on.
 pub const NOISY: f64 = 0.05;
+/// The median difference of two normal samples, in standard deviations.
+const MEDIAN_DIFFERENCE: f64 = 0.954;
+/// The standard error of a median over that of a mean, for normal samples.
+const MEDIAN_ERROR: f64 = 1.253;
+/// The margin is this many standard errors.
+const MARGIN_IN_ERRORS: f64 = 3.0;
+/// Sums of logarithms that differ by less than this are equal.
+const ROUNDING: f64 = 1e-13;
 
 /// The noise of the whole class. A submission's own spread plays no part in its rank, or it could
 /// buy a tie by being erratic.
 pub fn noise(rules: &Rules, class: &[SubmissionResult]) -> Noise {
-    let mut deviations = Vec::new();
-    for result in
-        class.iter().flat_map(|submission| &submission.cases).filter(|result| result.verdict.is_legal())
-    {
-        let time = |repeat: &super::results::Repeat| {
-            if rules.runtime == RuntimeSource::Cpu { repeat.cpu_s } else { repeat.wall_s }
-        };
-        let times: Vec<f64> =
-            result.repeats.iter().map(time).filter(|&time| time > rules.time_floor_s).collect();
-        deviations.extend(times.windows(2).map(|pair| (pair[0] / pair[1]).ln().abs()));
+    let results = class.iter().flat_map(|submission| &submission.cases);
+    let mut differences = Vec::new();
+    for result in results.filter(|result| result.verdict.is_legal()) {
+        differences.extend(differences_between_repeats(rules, &result.repeats));
     }
-    deviations.sort_by(f64::total_cmp);
-    // The median difference of two normal samples is 0.954 standard deviations.
-    let spread = deviations.get(deviations.len() / 2).map(|median| median / 0.954);
-    // Three standard errors of a median.
-    let margin = spread.map_or(MARGINS[1], |spread| {
-        (3.0 * 1.253 * spread / (rules.repeats as f64).sqrt()).clamp(MARGINS[0], MARGINS[1])
-    });
-    Noise { spread, margin: if rules.time_power > 0.0 { margin } else { 0.0 } }
+    differences.sort_by(f64::total_cmp);
+    let spread = differences.get(differences.len() / 2).map(|median| median / MEDIAN_DIFFERENCE);
+    let margin = match spread {
+        _ if rules.time_power == 0.0 => 0.0,
+        Some(spread) => {
+            let margin = MARGIN_IN_ERRORS * MEDIAN_ERROR * spread / (rules.repeats as f64).sqrt();
+            margin.clamp(LEAST_MARGIN, MOST_MARGIN)
+        }
+        None => MOST_MARGIN,
+    };
+    Noise { spread, margin }
+}
+
+/// By what share each runtime above the floor differs from the next.
+fn differences_between_repeats(rules: &Rules, repeats: &[Repeat]) -> Vec<f64> {
+    let runtime =
+        |repeat: &Repeat| if rules.runtime == RuntimeSource::Cpu { repeat.cpu_s } else { repeat.wall_s };
+    let runtimes: Vec<f64> =
+        repeats.iter().map(runtime).filter(|&runtime| runtime > rules.time_floor_s).collect();
+    runtimes.windows(2).map(|pair| (pair[0] / pair[1]).ln().abs()).collect()
+}
+
+/// The weight of the cases that a submission passes, in millionths. More is better, and `ok` counts first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Passed {
+    ok: i64,
+    legal: i64,
+}
+
+/// The logarithm of a submission's score. Lower is better.
+#[derive(Clone, Copy)]
+struct LogScore {
+    /// With its runtimes shortened by the margin.
+    best_case: f64,
+    measured: f64,
+    /// With its runtimes lengthened by the margin.
+    worst_case: f64,
 }
 
 /// What a submission is ranked by.
 #[derive(Clone, Copy)]
 struct Standing {
-    /// The weight of the cases that are `ok`, and of those that are legal, in millionths.
-    passed: [i64; 2],
-    /// The logarithm of its score: with runtimes shortened by the margin, as measured, and lengthened.
-    level: [f64; 3],
+    passed: Passed,
+    log_score: LogScore,
 }
 
 impl Standing {
     fn new(rules: &Rules, cases: &[CaseInfo], submission: &SubmissionResult, margin: f64) -> Self {
-        let those = |keep: fn(Verdict) -> bool| {
-            submission.cases.iter().zip(cases).filter(move |(result, _)| keep(result.verdict))
+        let mut passed = Passed { ok: 0, legal: 0 };
+        for (result, case) in submission.cases.iter().zip(cases) {
+            let weight = (case.weight * 1e6).round() as i64;
+            if result.verdict == Verdict::Ok {
+                passed.ok += weight;
+            }
+            if result.verdict.is_legal() {
+                passed.legal += weight;
+            }
+        }
+        let with_runtimes_times = |stretch: f64| {
+            let mut sum = 0.0;
+            for (result, case) in submission.cases.iter().zip(cases) {
+                if passed.ok == 0 && result.verdict.is_legal() {
+                    // Without an `ok` case, the costs of the legal ones decide.
+                    sum += case.weight * log_cost(result, case);
+                } else if result.verdict == Verdict::Ok {
+                    let log_time = rules.time_factor(result, case, stretch).ln();
+                    sum += case.weight * (rules.cost_power * log_cost(result, case) + log_time);
+                }
+            }
+            sum
         };
-        let is_ok = |verdict| verdict == Verdict::Ok;
-        let passed = [is_ok, Verdict::is_legal]
-            .map(|keep| those(keep).map(|(_, case)| (case.weight * 1e6).round() as i64).sum());
-        // Costs are taken relative to the case, so that those who pass different cases can be compared.
-        let cost = |result: &CaseResult, case: &CaseInfo| {
-            cost_ratio(result.cost.unwrap_or(0), case.reference_cost.or(case.initial_cost).unwrap_or(1)).ln()
+        let log_score = LogScore {
+            best_case: with_runtimes_times(1.0 - margin),
+            measured: with_runtimes_times(1.0),
+            worst_case: with_runtimes_times(1.0 + margin),
         };
-        let level = [1.0 - margin, 1.0, 1.0 + margin].map(|stretch| match passed[0] {
-            0 => those(Verdict::is_legal).map(|(result, case)| case.weight * cost(result, case)).sum(),
-            _ => those(is_ok)
-                .map(|(result, case)| {
-                    case.weight
-                        * (rules.cost_power * cost(result, case)
-                            + rules.time_factor(result, case, stretch).ln())
-                })
-                .sum(),
-        });
-        Self { passed, level }
+        Self { passed, log_score }
     }
 
+    /// The better one comes first.
     fn order(&self, other: &Self) -> Ordering {
-        other.passed.cmp(&self.passed).then(self.level[1].total_cmp(&other.level[1]))
+        other.passed.cmp(&self.passed).then(self.log_score.measured.total_cmp(&other.log_score.measured))
     }
 
     /// Whether this is, within the noise, at least as good as `other`.
     fn keeps_up_with(&self, other: &Self) -> bool {
-        self.passed > other.passed || (self.passed == other.passed && self.level[0] <= other.level[2] + 1e-13)
+        if self.passed != other.passed {
+            return self.passed > other.passed;
+        }
+        self.log_score.best_case <= other.log_score.worst_case + ROUNDING
     }
+}
+
+/// Costs are taken relative to the case, so that those who pass different cases can be compared.
+fn log_cost(result: &CaseResult, case: &CaseInfo) -> f64 {
+    let usual_cost = case.reference_cost.or(case.initial_cost).unwrap_or(1);
+    cost_ratio(result.cost.unwrap_or(0), usual_cost).ln()
+}
+
+/// The submissions that share a rank.
+struct Tie {
+    rank: usize,
+    /// The standing of the best of them.
+    best: Standing,
 }
 
 /// Sorts the class, best first, and gives it ranks. A submission shares the rank of the best one in
@@ -88,41 +143,46 @@ pub fn rank(
     reference: Option<&mut SubmissionResult>,
     margin: f64,
 ) {
-    let (mut ungraded, graded): (Vec<_>, Vec<_>) = std::mem::take(class)
-        .into_iter()
-        .partition(|submission| submission.has_harness_error() || submission.sent_nothing());
-    let mut graded: Vec<_> = graded
-        .into_iter()
-        .map(|submission| (Standing::new(rules, cases, &submission, margin), submission))
-        .collect();
-    graded.sort_by(|a, b| a.0.order(&b.0));
-    let mut leaders: Vec<(usize, Standing)> = Vec::new();
-    for (place, (standing, mut submission)) in graded.into_iter().enumerate() {
-        if !leaders.last().is_some_and(|(_, leader)| standing.keeps_up_with(leader)) {
-            leaders.push((place + 1, standing));
+    let mut graded = Vec::new();
+    let mut ungraded = Vec::new();
+    for submission in class.drain(..) {
+        if submission.has_harness_error() || submission.sent_nothing() {
+            ungraded.push(submission);
+        } else {
+            graded.push((Standing::new(rules, cases, &submission, margin), submission));
         }
-        submission.rank = leaders.last().map(|&(rank, _)| rank);
+    }
+    graded.sort_by(|(one, _), (other, _)| one.order(other));
+
+    let mut ties: Vec<Tie> = Vec::new();
+    for (standing, mut submission) in graded {
+        if !ties.last().is_some_and(|tie| standing.keeps_up_with(&tie.best)) {
+            ties.push(Tie { rank: class.len() + 1, best: standing });
+        }
+        submission.rank = ties.last().map(|tie| tie.rank);
         class.push(submission);
     }
     // Within a rank the order would only show the noise.
-    class.sort_by(|a, b| (a.rank, &a.id).cmp(&(b.rank, &b.id)));
+    class.sort_by(|a, b| a.rank.cmp(&b.rank).then(a.id.cmp(&b.id)));
+
     if let Some(reference) = reference.filter(|reference| !reference.has_harness_error()) {
         let standing = Standing::new(rules, cases, reference, margin);
-        reference.rank = Some(
-            leaders
-                .iter()
-                .find(|(_, leader)| standing.keeps_up_with(leader))
-                .map_or(class.len() + 1, |&(rank, _)| rank),
-        );
+        let tie = ties.iter().find(|tie| standing.keeps_up_with(&tie.best));
+        reference.rank = Some(tie.map_or(class.len() + 1, |tie| tie.rank));
     }
     class.append(&mut ungraded);
 }
 
 /// The weighted geometric mean of the cases' scores, if all that count have one.
 pub fn overall_score(cases: &[CaseInfo], submission: &SubmissionResult) -> Option<f64> {
-    let total: f64 = cases.iter().map(|case| case.weight).sum();
-    let counted = submission.cases.iter().zip(cases).filter(|(_, case)| case.weight > 0.0);
-    counted.map(|(result, case)| Some(result.score?.powf(case.weight / total))).product()
+    let total_weight: f64 = cases.iter().map(|case| case.weight).sum();
+    let mut product = 1.0;
+    for (result, case) in submission.cases.iter().zip(cases) {
+        if case.weight > 0.0 {
+            product *= result.score?.powf(case.weight / total_weight);
+        }
+    }
+    Some(product)
 }
 
 #[cfg(test)]

@@ -1,15 +1,18 @@
 //! The gate, the score, and the one result that a case's repeats come to. Pure functions.
 
+use std::cmp::Ordering;
+
 use super::results::{CaseInfo, CaseResult, Rules, Verdict};
 
 /// The highest cost that passes: it beats the input, and by `min_gain` of what the reference gains.
 /// An input that costs nothing cannot be beaten, so matching it passes.
 pub fn gate(initial: u64, reference: Option<u64>, min_gain: f64) -> u64 {
     // In parts per billion, so that a gain of exactly the share passes whatever the float's last bit.
-    let needed = (u128::from(initial.saturating_sub(reference.unwrap_or(initial)))
-        * (min_gain * 1e9).round() as u128)
-        .div_ceil(1_000_000_000);
-    initial.saturating_sub((needed as u64).max(1))
+    const BILLION: u128 = 1_000_000_000;
+    let share = (min_gain * BILLION as f64).round() as u128;
+    let reference_gain = initial.saturating_sub(reference.unwrap_or(initial));
+    let needed_gain = (u128::from(reference_gain) * share).div_ceil(BILLION) as u64;
+    initial.saturating_sub(needed_gain.max(1))
 }
 
 /// `cost / other`, in which a cost of 0 counts as a half: better than any other, and no infinity.
@@ -39,13 +42,12 @@ impl Rules {
         match case.initial_cost.zip(case.gate) {
             Some((initial, gate)) if cost > gate => {
                 run.verdict = Verdict::NotImproved;
-                run.reason = match cost < initial {
-                    true => format!(
+                run.reason = if cost < initial {
+                    format!(
                         "{cost_name} {cost} gains too little on {initial}: it takes {gate} or less to qualify"
-                    ),
-                    false => {
-                        format!("{cost_name} {cost} is no better than the {initial} that it has to beat")
-                    }
+                    )
+                } else {
+                    format!("{cost_name} {cost} is no better than the {initial} that it has to beat")
                 };
             }
             _ => {
@@ -64,26 +66,40 @@ impl Rules {
     /// A case's result from its judged repeats. The first that is not legal decides. If all are, the
     /// one with the median score does, the better of two in the middle.
     pub fn combine(&self, mut runs: Vec<CaseResult>, case: &CaseInfo, cost_name: &str) -> CaseResult {
-        runs.iter_mut().for_each(|run| self.score(run, case, cost_name));
+        for run in &mut runs {
+            self.score(run, case, cost_name);
+        }
         let repeats = runs.iter().flat_map(|run| run.repeats.clone()).collect();
         if let Some(failed) = runs.iter().position(|run| !run.verdict.is_legal()) {
-            let run = runs.swap_remove(failed);
-            let reason =
-                if failed > 0 { format!("in repeat {}: {}", failed + 1, run.reason) } else { run.reason };
-            return CaseResult { repeats, reason, ..run };
+            let mut run = runs.swap_remove(failed);
+            if failed > 0 {
+                run.reason = format!("in repeat {}: {}", failed + 1, run.reason);
+            }
+            return CaseResult { repeats, ..run };
         }
-        let runtimes = runs.iter().filter_map(|run| run.runtime_s);
-        let spread = runtimes
-            .clone()
-            .reduce(f64::max)
-            .zip(runtimes.reduce(f64::min))
-            .map(|(longest, shortest)| longest - shortest);
-        let order = |run: &CaseResult| {
-            [run.score.unwrap_or(f64::MAX), run.cost.unwrap_or(0) as f64, run.runtime_s.unwrap_or(0.0)]
-        };
-        runs.sort_by(|a, b| order(a).partial_cmp(&order(b)).unwrap_or(std::cmp::Ordering::Equal));
-        CaseResult { repeats, runtime_spread_s: spread, ..runs.swap_remove((runs.len() - 1) / 2) }
+        let runtime_spread_s = runtime_spread(&runs);
+        runs.sort_by(better_first);
+        let median = runs.swap_remove((runs.len() - 1) / 2);
+        CaseResult { repeats, runtime_spread_s, ..median }
     }
+}
+
+/// The longest runtime less the shortest.
+fn runtime_spread(runs: &[CaseResult]) -> Option<f64> {
+    let runtimes = || runs.iter().filter_map(|run| run.runtime_s);
+    let longest = runtimes().reduce(f64::max)?;
+    let shortest = runtimes().reduce(f64::min)?;
+    Some(longest - shortest)
+}
+
+/// By score, then by cost, then by runtime. A run that misses the gate has no score, and comes last.
+fn better_first(one: &CaseResult, other: &CaseResult) -> Ordering {
+    let score = |run: &CaseResult| run.score.unwrap_or(f64::MAX);
+    let runtime = |run: &CaseResult| run.runtime_s.unwrap_or(0.0);
+    score(one)
+        .total_cmp(&score(other))
+        .then(one.cost.cmp(&other.cost))
+        .then(runtime(one).total_cmp(&runtime(other)))
 }
 
 #[cfg(test)]
@@ -92,15 +108,14 @@ pub mod tests {
     use crate::lab::{Points, RuntimeSource};
 
     pub fn rules() -> Rules {
-        let (runtime, points) = (RuntimeSource::Wall, Points::default());
         Rules {
             cost_power: 2.0,
             time_power: 1.0,
             time_floor_s: 0.01,
             min_gain: 0.0,
-            runtime,
+            runtime: RuntimeSource::Wall,
             repeats: 5,
-            points,
+            points: Points::default(),
             max_points: 100.0,
             late_penalty: 0.1,
         }
