@@ -4,7 +4,7 @@ use foldhash::HashMap;
 
 use super::violation::{Code, Findings};
 use crate::formats::text::{excerpt, some_of};
-use crate::model::design::{Design, Layout, Port, Terminal};
+use crate::model::design::{Design, IoPin, Layout, Port, Terminal};
 use crate::model::names::Names;
 use crate::model::{CellId, IoPinId, NetId, PinNameId};
 
@@ -33,7 +33,9 @@ where
 /// Which of `count` ids are among `matches`.
 fn matched<Id: Copy + Into<usize>>(matches: &[Option<Id>], count: usize) -> Vec<bool> {
     let mut present = vec![false; count];
-    matches.iter().flatten().for_each(|&id| present[id.into()] = true);
+    for &id in matches.iter().flatten() {
+        present[id.into()] = true;
+    }
     present
 }
 
@@ -81,51 +83,60 @@ fn sorted<T: Ord>(items: impl IntoIterator<Item = T>) -> Vec<T> {
     items
 }
 
+/// How an I/O pin differs from the input's.
+fn io_pin_changes(old: &IoPin, new: &IoPin) -> Vec<(Code, String)> {
+    let mut changes = Vec::new();
+    let has_same_ports = sorted(&new.ports) == sorted(&old.ports);
+    if !has_same_ports {
+        let now = describe_ports(&new.ports);
+        let before = describe_ports(&old.ports);
+        let change = if now == before {
+            "has another shape than in the input".to_owned()
+        } else {
+            format!("is {now}; in the input it is {before}")
+        };
+        changes.push((Code::IoPinChanged, change));
+    }
+    // Tools spell out a direction that was left open, so only two stated ones can differ.
+    if new.direction != old.direction && !new.direction.is_empty() && !old.direction.is_empty() {
+        let now = excerpt(&new.direction);
+        changes.push((
+            Code::IoPinChanged,
+            format!("has direction {now}; in the input it has {}", old.direction),
+        ));
+    }
+    if has_same_ports && new.layers != old.layers {
+        let now = some_of(&new.layers, 3);
+        let before = some_of(&old.layers, 3);
+        changes.push((Code::IoPinChanged, format!("is on {now}; in the input it is on {before}")));
+    }
+    if unescaped(&new.net) != unescaped(&old.net) {
+        let now = excerpt(&new.net);
+        changes
+            .push((Code::ConnectivityChanged, format!("is on net {now}; in the input it is on {}", old.net)));
+    }
+    changes
+}
+
+/// The pins that a net has in one design and not in the other.
+#[derive(Default)]
+struct NetChange {
+    lost: Vec<Terminal>,
+    /// In words, since the input may not know their names.
+    gained: Vec<String>,
+}
+
 impl Comparison<'_> {
     fn same_io_pins(&self, findings: &mut Findings) {
         let input = &self.layout.design;
-        for ((name, new), original) in
-            self.output.io_names.iter().zip(&self.output.io_pins).zip(&self.io_pins)
-        {
-            let mut add = |code, what: String| {
-                findings.add(code, Some(new.at), None, format!("I/O pin {} {what}", excerpt(name)));
+        for (id, new) in self.output.io_pins.iter().enumerate() {
+            let name = excerpt(self.output.io_names.name(id.into()));
+            let changes = match self.io_pins[id] {
+                Some(original) => io_pin_changes(&input.io_pins[original.index()], new),
+                None => vec![(Code::IoPinChanged, "is not in the input".to_owned())],
             };
-            let Some(old) = original.map(|id| &input.io_pins[id.index()]) else {
-                add(Code::IoPinChanged, "is not in the input".to_owned());
-                continue;
-            };
-            if sorted(&new.ports) != sorted(&old.ports) {
-                let (now, before) = (describe_ports(&new.ports), describe_ports(&old.ports));
-                let what = match now == before {
-                    true => "has another shape than in the input".to_owned(),
-                    false => format!("is {now}; in the input it is {before}"),
-                };
-                add(Code::IoPinChanged, what);
-            }
-            // Tools spell out a direction that was left open, so only two stated ones can differ.
-            if new.direction != old.direction && !new.direction.is_empty() && !old.direction.is_empty() {
-                add(
-                    Code::IoPinChanged,
-                    format!(
-                        "has direction {}; in the input it has {}",
-                        excerpt(&new.direction),
-                        old.direction
-                    ),
-                );
-            }
-            if new.layers != old.layers && sorted(&new.ports) == sorted(&old.ports) {
-                add(
-                    Code::IoPinChanged,
-                    format!(
-                        "is on {}; in the input it is on {}",
-                        some_of(&new.layers, 3),
-                        some_of(&old.layers, 3)
-                    ),
-                );
-            }
-            if unescaped(&new.net) != unescaped(&old.net) {
-                let what = format!("is on net {}; in the input it is on {}", excerpt(&new.net), old.net);
-                add(Code::ConnectivityChanged, what);
+            for (code, change) in changes {
+                findings.add(code, Some(new.at), None, format!("I/O pin {name} {change}"));
             }
         }
         let present = matched(&self.io_pins, input.io_pins.len());
@@ -159,56 +170,78 @@ impl Comparison<'_> {
         sorted(pins)
     }
 
+    /// How the solution's net with this id differs from `old`, its pins in the input.
+    fn net_change(&self, id: usize, old: &[Terminal]) -> NetChange {
+        let listed = &self.output.terminals[id];
+        let translated = || listed.iter().map(|&terminal| self.translate(terminal));
+        let mut change = NetChange::default();
+        if translated().eq(old.iter().copied().map(Some)) {
+            return change;
+        }
+        let new: Vec<Terminal> = translated().flatten().collect();
+        let before = self.spelt_out(old);
+        let after = self.spelt_out(&new);
+
+        change.lost.extend(before.iter().filter(|pin| after.binary_search(pin).is_err()));
+        // Tools leave the I/O pins of power nets to `+ NET`; a signal net has to go on listing its own.
+        if !self.output.nets[id].special {
+            let is_only_implied = |terminal: &&Terminal| matches!(terminal, Terminal::Io(pin) if new.contains(&Terminal::ImpliedIo(*pin)));
+            change.lost.extend(old.iter().filter(is_only_implied));
+        }
+        for &pin in after.iter().filter(|pin| before.binary_search(pin).is_err()) {
+            change.gained.push(describe(&self.layout.design, pin));
+        }
+        for &unknown in listed.iter().filter(|&&pin| self.translate(pin).is_none()) {
+            change.gained.push(describe(self.output, unknown));
+        }
+        change
+    }
+
     fn same_nets(&self, findings: &mut Findings) {
-        let (input, output) = (&self.layout.design, self.output);
-        let nets: Vec<Option<NetId>> = counterparts(&output.net_names, &input.net_names);
-        let (has_cell, has_io) =
-            (matched(&self.cells, input.cells.len()), matched(&self.io_pins, input.io_pins.len()));
+        let input = &self.layout.design;
+        let nets: Vec<Option<NetId>> = counterparts(&self.output.net_names, &input.net_names);
+        let has_cell = matched(&self.cells, input.cells.len());
+        let has_io_pin = matched(&self.io_pins, input.io_pins.len());
         // A cell or I/O pin that is missing altogether has been reported already.
         let is_news = |terminal: &Terminal| match *terminal {
             Terminal::Cell(cell, _) => has_cell[cell.index()],
-            Terminal::Io(pin) | Terminal::ImpliedIo(pin) => has_io[pin.index()],
+            Terminal::Io(pin) | Terminal::ImpliedIo(pin) => has_io_pin[pin.index()],
             Terminal::Every(_) => true,
         };
         for (id, original) in nets.iter().enumerate() {
-            let (name, listed) = (output.net_names.name(id.into()), &output.terminals[id]);
             let old = original.map_or(&[][..], |net| &input.terminals[net.index()]);
-            if listed.iter().map(|&terminal| self.translate(terminal)).eq(old.iter().copied().map(Some)) {
+            let NetChange { lost, gained } = self.net_change(id, old);
+            let lost: Vec<String> =
+                lost.into_iter().filter(is_news).map(|pin| describe(input, pin)).collect();
+            if lost.is_empty() && gained.is_empty() {
                 continue;
             }
-            let new: Vec<Terminal> = listed.iter().filter_map(|&terminal| self.translate(terminal)).collect();
-            let (before, after) = (self.spelt_out(old), self.spelt_out(&new));
-            let lost = before.iter().filter(|pin| after.binary_search(pin).is_err()).copied();
-            // Tools leave the I/O pins of power nets to `+ NET`; a signal net has to go on listing its own.
-            let unlisted = old.iter().copied().filter(|&terminal| {
-                matches!(terminal, Terminal::Io(pin) if !output.nets[id].special && new.contains(&Terminal::ImpliedIo(pin)))
-            });
-            let lost: Vec<String> =
-                lost.chain(unlisted).filter(is_news).map(|pin| describe(input, pin)).collect();
-            let gained = after
-                .iter()
-                .filter(|pin| before.binary_search(pin).is_err())
-                .map(|&pin| describe(input, pin));
-            let unknown =
-                listed.iter().filter(|&&pin| self.translate(pin).is_none()).map(|&pin| describe(output, pin));
-            let gained: Vec<String> = gained.chain(unknown).collect();
-            let what = match (some_of(&lost, 3), some_of(&gained, 3)) {
-                _ if original.is_none() && !gained.is_empty() => "is not in the input".to_owned(),
-                (lost, gained) if lost.is_empty() && gained.is_empty() => continue,
-                (lost, gained) if gained.is_empty() => format!("has lost {lost}"),
-                (lost, gained) if lost.is_empty() => format!("has gained {gained}"),
-                (lost, gained) => format!("has lost {lost} and gained {gained}"),
+            let what = if original.is_none() {
+                "is not in the input".to_owned()
+            } else {
+                describe_change(&lost, &gained)
             };
-            let message = format!("net {} {what}", excerpt(name));
-            findings.add(Code::ConnectivityChanged, Some(output.nets[id].at), None, message);
+            let message = format!("net {} {what}", excerpt(self.output.net_names.name(id.into())));
+            findings.add(Code::ConnectivityChanged, Some(self.output.nets[id].at), None, message);
         }
         // A net without pins is nothing but routing, and routing may be dropped.
         let connects = |terminal: &Terminal| !matches!(terminal, Terminal::ImpliedIo(_));
-        for (id, present) in matched(&nets, input.nets.len()).into_iter().enumerate() {
-            if !present && input.terminals[id].iter().any(connects) {
+        for (id, is_present) in matched(&nets, input.nets.len()).into_iter().enumerate() {
+            if !is_present && input.terminals[id].iter().any(connects) {
                 let message = format!("net {} is missing", input.net_names.name(id.into()));
                 findings.add(Code::ConnectivityChanged, None, None, message);
             }
         }
     }
+}
+
+fn describe_change(lost: &[String], gained: &[String]) -> String {
+    let mut parts = Vec::new();
+    if !lost.is_empty() {
+        parts.push(format!("lost {}", some_of(lost, 3)));
+    }
+    if !gained.is_empty() {
+        parts.push(format!("gained {}", some_of(gained, 3)));
+    }
+    format!("has {}", parts.join(" and "))
 }

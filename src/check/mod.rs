@@ -67,7 +67,8 @@ pub fn check_placement(
         Kind::Swap(layout) => {
             report.initial_hpwl = hpwl::of_design(layout, &layout.design.cells, model);
             if solution.is_none() {
-                (report.hpwl, report.swaps) = (Some(report.initial_hpwl), Some(0));
+                report.hpwl = Some(report.initial_hpwl);
+                report.swaps = Some(0);
             }
             solution.map(|solution| swap::check(layout, solution, model, &mut report))
         }

@@ -83,7 +83,8 @@ impl PartitionReport {
     pub(crate) fn blank(netlist: &Netlist, rules: PartitionRules) -> Result<Self> {
         let most = MAX_BLOCKS.min(netlist.cells());
         if !(2..=most).contains(&rules.blocks) {
-            let (cells, blocks) = (netlist.cells(), rules.blocks);
+            let cells = netlist.cells();
+            let blocks = rules.blocks;
             return Err(Error::invalid(format!(
                 "{cells} cells cannot be split into {blocks} blocks; the range is 2 to {most}"
             )));
@@ -123,11 +124,11 @@ pub fn check_partition(
 
     let mut sizes = vec![0; rules.blocks];
     report.blocks = vec![0; rules.blocks];
-    for (cell, block) in
-        block_of.iter().enumerate().filter_map(|(cell, &block)| Some((cell, block? as usize)))
-    {
-        sizes[block] += 1;
-        report.blocks[block] += graph.cell_weight(cell);
+    for (cell, block) in block_of.iter().enumerate() {
+        if let Some(block) = *block {
+            sizes[block as usize] += 1;
+            report.blocks[block as usize] += graph.cell_weight(cell);
+        }
     }
     balanced(graph, &report, &sizes, &mut findings);
 
@@ -161,9 +162,11 @@ fn each_cell_once(
     let in_range = |block: i64| (0..blocks as i64).contains(&block);
     let from_one = assignment.entries.iter().all(|entry| in_range(entry.block.wrapping_sub(1)));
     let hint = if from_one { "; the file seems to count blocks from 1, not from 0" } else { "" };
-    let (mut block_of, mut listed) = (vec![None; graph.cells], vec![false; graph.cells]);
+    let mut block_of = vec![None; graph.cells];
+    let mut listed = vec![false; graph.cells];
     for entry in &assignment.entries {
-        let (cell, block) = (entry.cell.index(), entry.block);
+        let cell = entry.cell.index();
+        let block = entry.block;
         let (code, what) = if std::mem::replace(&mut listed[cell], true) {
             (Code::CellRepeated, "is listed twice".to_owned())
         } else if !in_range(block) {
@@ -206,7 +209,8 @@ fn each_cell_once(
 }
 
 fn balanced(graph: &Hypergraph, report: &PartitionReport, sizes: &[usize], findings: &mut Findings) {
-    let ([min, max], total) = (report.allowed, graph.total_weight());
+    let [min, max] = report.allowed;
+    let total = graph.total_weight();
     for (block, (&weight, &size)) in report.blocks.iter().zip(sizes).enumerate() {
         if (min..=max).contains(&weight) {
             if size == 0 {
@@ -229,15 +233,22 @@ fn balanced(graph: &Hypergraph, report: &PartitionReport, sizes: &[usize], findi
 
 /// Fills in the report's costs from its `block_of`, and returns the cut.
 fn measure_cut(graph: &Hypergraph, rules: PartitionRules, report: &mut PartitionReport) -> Weight {
-    let (mut cut, mut connectivity, mut cut_nets) = (0, 0, Vec::new());
+    let mut cut = 0;
+    let mut connectivity = 0;
+    let mut cut_nets = Vec::new();
+    // For each block, the last net that was seen to touch it.
     let mut last_net_in = vec![usize::MAX; rules.blocks];
     for (net, cells) in graph.nets.iter().enumerate() {
-        let blocks = cells.iter().filter_map(|&cell| report.block_of[cell as usize]);
-        let touched =
-            blocks.filter(|&block| std::mem::replace(&mut last_net_in[block as usize], net) != net).count();
+        let mut touched: u64 = 0;
+        for block in cells.iter().filter_map(|&cell| report.block_of[cell as usize]) {
+            if last_net_in[block as usize] != net {
+                last_net_in[block as usize] = net;
+                touched += 1;
+            }
+        }
         let weight = graph.net_weight(net);
         cut += if touched > 1 { weight } else { 0 };
-        connectivity += weight * (touched as u64).saturating_sub(1);
+        connectivity += weight * touched.saturating_sub(1);
         if rules.list_cut_nets && touched > 1 {
             let cells = cells.iter().map(|&cell| graph.cell_name(cell as usize)).collect();
             cut_nets.push(CutNet { net: graph.net_name(net), weight, cells });
@@ -246,7 +257,8 @@ fn measure_cut(graph: &Hypergraph, rules: PartitionRules, report: &mut Partition
     if let [first, second] = report.blocks[..] {
         report.penalty_cost = Some(cut as f64 + rules.lambda * (first.abs_diff(second) as f64).powi(2));
     }
-    (report.cut, report.connectivity) = (Some(cut), Some(connectivity));
+    report.cut = Some(cut);
+    report.connectivity = Some(connectivity);
     report.cut_nets = rules.list_cut_nets.then_some(cut_nets);
     cut
 }

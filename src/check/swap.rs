@@ -61,7 +61,8 @@ pub fn check(
 fn same_cells(input: &Design, output: &Design, findings: &mut Findings) -> Vec<Option<Cell>> {
     let mut cells = vec![None; input.cells.len()];
     for (id, original) in output.cell_ids().zip(counterparts(&output.cell_names, &input.cell_names)) {
-        let (name, new) = (output.cell_names.name(id), output.cell(id));
+        let name = output.cell_names.name(id);
+        let new = output.cell(id);
         let mut add = |code, what: String| {
             findings.add(code, Some(new.at), Some(name), format!("{} {what}", excerpt(name)));
         };
@@ -70,8 +71,8 @@ fn same_cells(input: &Design, output: &Design, findings: &mut Findings) -> Vec<O
             continue;
         };
         let old = input.cell(original);
-        let (old_master, new_master) =
-            (input.master_names.name(old.master), output.master_names.name(new.master));
+        let old_master = input.master_names.name(old.master);
+        let new_master = output.master_names.name(new.master);
         if new_master != old_master {
             add(
                 Code::MasterChanged,
@@ -106,22 +107,22 @@ fn same_cells(input: &Design, output: &Design, findings: &mut Findings) -> Vec<O
 fn same_sites(input: &Design, cells: &[Option<Cell>], findings: &mut Findings) {
     // Cells that stay keep their own sites. Those that move share out the ones that were left.
     let stays = |id: &CellId| cells[id.index()].is_some_and(|new| new.xy == input.cell(*id).xy);
-    let leavers: Vec<CellId> =
+    let moved: Vec<CellId> =
         input.cell_ids().filter(|id| input.cell(*id).is_movable() && !stays(id)).collect();
     let mut vacancies = HashMap::<_, usize>::default();
-    for cell in leavers.iter().map(|&id| input.cell(id)) {
+    for cell in moved.iter().map(|&id| input.cell(id)) {
         *vacancies.entry((cell.class(), cell.xy)).or_default() += 1;
     }
-    let mut homeless = Vec::new();
-    for id in leavers {
+    let mut misplaced = Vec::new();
+    for id in moved {
         let Some(new) = cells[id.index()].filter(|new| new.status != Status::Unplaced) else { continue };
         match vacancies.get_mut(&(input.cell(id).class(), new.xy)) {
             Some(free) if *free > 0 => *free -= 1,
-            _ => homeless.push((id, new)),
+            _ => misplaced.push((id, new)),
         }
     }
-    if !homeless.is_empty() {
-        explain_sites(input, cells, &homeless, findings);
+    if !misplaced.is_empty() {
+        explain_sites(input, cells, &misplaced, findings);
     }
 }
 
@@ -129,11 +130,13 @@ fn same_sites(input: &Design, cells: &[Option<Cell>], findings: &mut Findings) {
 fn explain_sites(
     input: &Design,
     cells: &[Option<Cell>],
-    homeless: &[(CellId, Cell)],
+    misplaced: &[(CellId, Cell)],
     findings: &mut Findings,
 ) {
-    let (mut owner, mut class_sites, mut occupant) =
-        (HashMap::default(), HashMap::default(), HashMap::default());
+    // Who is at each location in the input; who is at each site of a class in the input, and in the solution.
+    let mut owner = HashMap::default();
+    let mut class_sites = HashMap::default();
+    let mut occupant = HashMap::default();
     for id in input.cell_ids().filter(|&id| input.cell(id).status != Status::Unplaced) {
         let old = input.cell(id);
         owner.entry(old.xy).or_insert(id);
@@ -141,13 +144,14 @@ fn explain_sites(
             class_sites.insert((old.class(), old.xy), id);
         }
     }
-    for id in input.cell_ids().filter(|id| homeless.binary_search_by_key(id, |&(id, _)| id).is_err()) {
+    for id in input.cell_ids().filter(|id| misplaced.binary_search_by_key(id, |&(id, _)| id).is_err()) {
         if let Some(new) = cells[id.index()] {
             occupant.insert((input.cell(id).class(), new.xy), id);
         }
     }
-    for &(id, new) in homeless {
-        let (name, old) = (input.cell_names.name(id), input.cell(id));
+    for &(id, new) in misplaced {
+        let name = input.cell_names.name(id);
+        let old = input.cell(id);
         let site = (old.class(), new.xy);
         let (code, whose) = match (class_sites.get(&site), owner.get(&new.xy)) {
             (Some(first), _) => {
@@ -155,7 +159,8 @@ fn explain_sites(
                 (Code::SiteShared, format!("where {other} also sits"))
             }
             (None, Some(&other)) if !input.cell(other).is_movable() => {
-                let (status, other) = (input.cell(other).status, input.cell_names.name(other));
+                let status = input.cell(other).status;
+                let other = input.cell_names.name(other);
                 (Code::NewSite, format!("the site of the {status} component {other}"))
             }
             (None, Some(&other)) => {

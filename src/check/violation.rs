@@ -105,7 +105,8 @@ pub struct Findings<'a> {
 
 impl Findings<'_> {
     pub fn add(&mut self, code: Code, at: Option<Offset>, cell: Option<&str>, message: String) {
-        let (file, line) = (self.solution.name().to_owned(), at.map(|at| self.solution.line(at)));
+        let file = self.solution.name().to_owned();
+        let line = at.map(|at| self.solution.line(at));
         self.list.push(Violation { code, message, file, line, cell: cell.map(str::to_owned) });
     }
 }

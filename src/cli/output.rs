@@ -58,7 +58,9 @@ pub fn error(error: &dyn Display) {
 }
 
 pub fn warnings(warnings: &[String]) {
-    warnings.iter().for_each(|warning| to_stderr(WARNING, "warning: ", warning));
+    for warning in warnings {
+        to_stderr(WARNING, "warning: ", warning);
+    }
 }
 
 pub fn note(text: impl Display) {

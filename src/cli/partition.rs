@@ -118,12 +118,10 @@ pub fn run(args: Args, started: Instant) -> Result<Status> {
         output::print(format_args!("before\n{}after", describe(&result.initial, args.lambda, listed)))?;
     }
     output::print(describe(&result.best, args.lambda, listed))?;
-    match summary.optimal {
-        true => output::print("optimal       yes, proven")?,
-        false => output::print(format_args!(
-            "optimal       not proven; the lower bound is {}",
-            summary.lower_bound
-        ))?,
+    if summary.optimal {
+        output::print("optimal       yes, proven")?
+    } else {
+        output::print(format_args!("optimal       not proven; the lower bound is {}", summary.lower_bound))?
     }
     if summary.nodes > 0 {
         output::print(format_args!("nodes visited {}", summary.nodes))?;

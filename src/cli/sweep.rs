@@ -52,9 +52,10 @@ pub fn run(args: Args) -> Result<Status> {
     };
     let methods =
         if args.method.is_empty() { vec![defaults[usize::from(is_budget)].to_owned()] } else { args.method };
-    let settings: Vec<Setting> = match is_budget {
-        true => args.budgets.into_iter().map(Setting::Budget).collect(),
-        false => args.alphas.into_iter().map(Setting::Alpha).collect(),
+    let settings: Vec<Setting> = if is_budget {
+        args.budgets.into_iter().map(Setting::Budget).collect()
+    } else {
+        args.alphas.into_iter().map(Setting::Alpha).collect()
     };
     let (bar, limits) = (
         progress::bar("sweeping", methods.len() * settings.len() * usize::from(args.seeds)),

@@ -52,7 +52,9 @@ fn embed(graph: &Hypergraph, random: &mut Random) -> Vec<Xy> {
     }
     for cell in 0..cells {
         let mean = columns.iter().map(|column| column[cell]).sum::<f32>() / columns.len() as f32;
-        columns.iter_mut().for_each(|column| column[cell] -= mean);
+        for column in &mut columns {
+            column[cell] -= mean;
+        }
     }
     // The two main directions, by power iteration on the columns' products.
     let dot = |a: &[f32], b: &[f32]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f32>();
@@ -68,7 +70,9 @@ fn embed(graph: &Hypergraph, random: &mut Random) -> Vec<Xy> {
                 axis.iter_mut().zip(earlier).for_each(|(value, earlier)| *value -= overlap * earlier);
             }
             let length = dot(&axis, &axis).sqrt().max(1e-20);
-            axis.iter_mut().for_each(|value| *value /= length);
+            for value in axis.iter_mut() {
+                *value /= length;
+            }
         }
         axes.push(axis);
     }
@@ -94,7 +98,9 @@ pub fn arrange(graph: &Hypergraph, band_of: &[usize], boxes: &[(Xy, Xy)]) -> Vec
     };
     if boxes.len() > 1 {
         let (sin, cos) = (middle(1)[1] - middle(0)[1]).atan2(middle(1)[0] - middle(0)[0]).sin_cos();
-        points.iter_mut().for_each(|[x, y]| (*x, *y) = (*x * cos + *y * sin, *y * cos - *x * sin));
+        for [x, y] in points.iter_mut() {
+            (*x, *y) = (*x * cos + *y * sin, *y * cos - *x * sin);
+        }
     }
     for (mut cells, (at, size)) in members.iter().cloned().zip(boxes).filter(|(cells, _)| !cells.is_empty()) {
         for axis in 0..2 {
@@ -149,9 +155,9 @@ fn relax(
                 let middle =
                     net.iter().map(|&cell| points[cell as usize][axis]).sum::<f32>() / net.len() as f32;
                 let pull = strength * if is_cut { 0.3 } else { 1.0 };
-                net.iter().for_each(|&cell| {
+                for &cell in net.iter() {
                     forces[cell as usize][axis] += pull * (middle - points[cell as usize][axis])
-                });
+                }
             }
         }
         // Cells that are pressed flat against a wall would hide each other's nets.

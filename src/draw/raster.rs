@@ -85,8 +85,9 @@ pub fn render(scene: &Scene, zoom: f32) -> Result<Pixmap> {
                 )
             }
         };
-        path.iter()
-            .for_each(|path| pixmap.fill_path(path, &paint(*color), FillRule::Winding, transform, None));
+        if let Some(path) = &path {
+            pixmap.fill_path(path, &paint(*color), FillRule::Winding, transform, None);
+        }
     }
     Ok(pixmap)
 }

@@ -78,9 +78,10 @@ pub fn decode(mut bytes: Vec<u8>) -> Result<(String, Encoding), String> {
         return Ok((unsafe { String::from_utf8_unchecked(bytes) }, encoding));
     }
     if bytes.contains(&0) {
-        return Err(match bytes.starts_with(b"PK") {
-            true => "is a zip archive or an Office file, not text; save it as plain text or CSV",
-            false => "is not text: it holds NUL bytes",
+        return Err(if bytes.starts_with(b"PK") {
+            "is a zip archive or an Office file, not text; save it as plain text or CSV"
+        } else {
+            "is not text: it holds NUL bytes"
         }
         .to_owned());
     }

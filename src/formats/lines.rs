@@ -90,9 +90,10 @@ impl<'a> Rows<'a> {
 
     /// Fails if anything is left.
     pub fn expect_end(&mut self, promised: usize, what: &str) -> Result<()> {
-        match self.advance()? {
-            true => Err(self.error(format!("the header promises {promised} {what}, but there are more"))),
-            false => Ok(()),
+        if self.advance()? {
+            Err(self.error(format!("the header promises {promised} {what}, but there are more")))
+        } else {
+            Ok(())
         }
     }
 

@@ -198,7 +198,9 @@ impl Template {
                         .collect();
                     rest = after;
                 } else {
-                    results.iter_mut().for_each(|result| result.push(first));
+                    for result in &mut results {
+                        result.push(first);
+                    }
                     rest = &rest[first.len_utf8()..];
                 }
             }

@@ -78,7 +78,9 @@ impl Annealer<'_> {
             }
         };
         split.flip(cells[1]);
-        cells.into_iter().for_each(|cell| self.best.touch(cell));
+        for cell in cells {
+            self.best.touch(cell);
+        }
         if split.imbalance().abs() <= self.tolerance {
             self.best.offer(split.cut, |cell| split.sides[cell]);
         }

@@ -134,7 +134,9 @@ pub fn detect(graph: &Graph, random: &mut Random, budget: &Budget) -> Vec<u32> {
     let mut of_cell: Vec<u32> = (0..graph.cells() as u32).collect();
     loop {
         let (community, count) = network.settle(resolution, random, budget);
-        of_cell.iter_mut().for_each(|node| *node = community[*node as usize]);
+        for node in &mut of_cell {
+            *node = community[*node as usize];
+        }
         if count * 20 >= community.len() * 19 {
             return of_cell;
         }

@@ -42,10 +42,7 @@ pub fn random_split(weights: &[i64], tolerance: i64, random: &mut Random) -> Res
     if imbalance.abs() > room {
         imbalance = flip_some(weights, large, &mut sides, imbalance, room, random)?;
     }
-    match fill(&mut sides, small, imbalance).abs() <= tolerance {
-        true => Ok(sides),
-        false => Err(NoSplit::Impossible),
-    }
+    if fill(&mut sides, small, imbalance).abs() <= tolerance { Ok(sides) } else { Err(NoSplit::Impossible) }
 }
 
 /// Flips a subset of `cells` that brings the imbalance within `room`, by listing every imbalance

@@ -35,7 +35,9 @@ impl<'a> Split<'a> {
             }
             let tally = Tally { count: [cells.len() as u32 - ones, ones], cells: [all ^ of_ones, of_ones] };
             if tally.count.contains(&0) {
-                cells.iter().for_each(|&cell| gains[cell as usize] -= weight);
+                for &cell in cells {
+                    gains[cell as usize] -= weight;
+                }
             } else {
                 cut += weight;
                 (0..2)

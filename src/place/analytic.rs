@@ -80,9 +80,10 @@ impl Axis {
             );
         }
         self.tie_nets(problem, round.slack);
-        let moves = match round.is_first {
-            true => self.springs.settle(round.steps, budget),
-            false => self.springs.relax(vec![0.0; anchors.len()], round.steps, budget),
+        let moves = if round.is_first {
+            self.springs.settle(round.steps, budget)
+        } else {
+            self.springs.relax(vec![0.0; anchors.len()], round.steps, budget)
         };
         self.at.iter_mut().zip(moves).for_each(|(at, moved)| *at += moved);
     }

@@ -40,7 +40,9 @@ pub fn absorb<const OFFSETS: bool>(walker: &mut Walker<OFFSETS>, other: &[u32], 
         return;
     }
     let mut home = vec![0; other.len()];
-    differing.iter().for_each(|&site| home[other[site as usize] as usize] = site);
+    for &site in &differing {
+        home[other[site as usize] as usize] = site;
+    }
     let mut groups = Groups((0..other.len() as u32).collect());
     let mut seen_at = vec![None; if tied { problem.nets } else { 0 }];
     for &site in &differing {

@@ -284,7 +284,9 @@ impl Builder {
                     .fold(fixed, |fixed, &(cell, offset)| fixed.max(places[cell as usize] + offset));
                 continue;
             }
-            group.iter().for_each(|&(cell, _)| self.members.push(cell));
+            for &(cell, _) in group {
+                self.members.push(cell);
+            }
             if self.with_offsets {
                 self.offsets.extend(group.iter().map(|&(_, offset)| offset));
             }

@@ -47,7 +47,9 @@ impl Raster {
             extent: (extent[0] + extent[1]) / 2.0,
         };
         let unsorted: Vec<(usize, T)> = sites.iter().map(|site| (raster.index(point(site)), *site)).collect();
-        unsorted.iter().for_each(|&(bin, _)| raster.bins[bin].count += 1);
+        for &(bin, _) in &unsorted {
+            raster.bins[bin].count += 1;
+        }
         let (mut next, mut used) = (first as u32, 0);
         for bin in &mut raster.bins {
             used += usize::from(bin.count > 0);

@@ -146,9 +146,12 @@ impl<'a, 's, 'j, const OFFSETS: bool> Search<'a, 's, 'j, OFFSETS> {
         let overhead = self.job.options.overhead.as_secs_f64();
         // Under a move budget the clock must have no say, so time is told by the work done.
         let set_up = 5e4 + 30.0 * self.cells as f64;
-        let runtime = |budget: &Budget| match budget.is_repeatable() {
-            true => (set_up + budget.spent() as f64) / PACE,
-            false => overhead + budget.elapsed().as_secs_f64(),
+        let runtime = |budget: &Budget| {
+            if budget.is_repeatable() {
+                (set_up + budget.spent() as f64) / PACE
+            } else {
+                overhead + budget.elapsed().as_secs_f64()
+            }
         };
         let (mut fruitless, batch) = (0, (4 * self.cells).min(1 << 14));
         while !self.job.budget.is_spent() && fruitless < 64 * self.cells {

@@ -29,7 +29,9 @@ pub struct Team<'w, 'a, const OFFSETS: bool> {
 impl<'w, 'a, const OFFSETS: bool> Team<'w, 'a, OFFSETS> {
     pub fn new(leader: &'w mut Walker<'a, OFFSETS>, helpers: &'w mut [Walker<'a, OFFSETS>]) -> Self {
         let idle = || Best::new(i64::MIN, Vec::new());
-        helpers.iter_mut().for_each(|helper| helper.best = idle());
+        for helper in helpers.iter_mut() {
+            helper.best = idle();
+        }
         let best = std::mem::replace(&mut leader.best, idle());
         Self { occupants: leader.state.occupants(), cost: leader.state.cost, best, leader, helpers }
     }
@@ -95,7 +97,9 @@ impl<const OFFSETS: bool> Chain for Team<'_, '_, OFFSETS> {
         for (_, batch, changes) in rounds {
             total.tried += batch.tried;
             total.accepted += batch.accepted;
-            changes.into_iter().for_each(|(site, cell)| self.occupants[site as usize] = cell);
+            for (site, cell) in changes {
+                self.occupants[site as usize] = cell;
+            }
         }
         total
     }

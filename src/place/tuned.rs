@@ -54,11 +54,15 @@ pub fn solve<const OFFSETS: bool>(problem: &Problem, job: &mut Job) -> Solved {
         };
     }
 
-    start.iter().for_each(|start| leader.load(start));
+    if let Some(start) = &start {
+        leader.load(start);
+    }
     let (mut leader, cooled) = Search::new(leader, cells, scrambled, job).run(initial);
     if (job.options.goal == Goal::Hpwl || cells < Course::LARGE) && !whole.is_out_of_time() {
         let input: Vec<u32> = (0..problem.cells() as u32).collect();
-        [false, true].into_iter().for_each(|tied| polish::absorb(&mut leader, &input, tied));
+        for tied in [false, true] {
+            polish::absorb(&mut leader, &input, tied);
+        }
     }
     Solved { initial, best: leader.into_best().0, cooled }
 }

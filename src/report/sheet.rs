@@ -121,7 +121,9 @@ fn inert(cell: &str) -> String {
 pub fn write(rows: &[Vec<String>], delimiter: u8) -> String {
     let mut writer = csv::WriterBuilder::new().flexible(true).delimiter(delimiter).from_writer(Vec::new());
     // Writing to memory cannot fail.
-    rows.iter().for_each(|row| drop(writer.write_record(row.iter().map(|cell| inert(cell)))));
+    for row in rows {
+        drop(writer.write_record(row.iter().map(|cell| inert(cell))));
+    }
     let text = String::from_utf8_lossy(&writer.into_inner().unwrap_or_default()).into_owned();
     if text.is_ascii() { text } else { format!("\u{feff}{text}") }
 }

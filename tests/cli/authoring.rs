@@ -105,7 +105,9 @@ fn an_unfair_lab_is_pointed_out() {
     desk.edit("lab/lab.toml", "time_floor = \"10ms\"", "time_floor = \"8s\"");
     let found = desk.json("verify lab", 2);
     assert_has(&found["problems"], "starter is declared ok, but gets not_improved");
-    ["headroom", "time floor of 8.00 s"].iter().for_each(|part| assert_has(&found["warnings"], part));
+    for part in ["headroom", "time floor of 8.00 s"] {
+        assert_has(&found["warnings"], part);
+    }
 
     assert_has(
         &Desk::with_lab("time_limit = '1ms'").json("verify lab", 0)["warnings"],

@@ -16,7 +16,9 @@ fn a_design_shows_moves_and_violations() {
     assert!(!svg(&desk, "tiny.def --lef cells.lef").contains("moved"));
     desk.write("out.def", desk.read("tiny.def").replace("( 10000 0 )", "( 2000000000 0 )"));
     let picture = svg(&desk, "tiny.def out.def --lef cells.lef");
-    ["moved (1)", ">violation<", ">fixed<", ">I/O pin<"].iter().for_each(|part| assert_has(&picture, part));
+    for part in ["moved (1)", ">violation<", ">fixed<", ">I/O pin<"] {
+        assert_has(&picture, part);
+    }
     assert_has(desk.refusal("draw tiny.def --lef cells.lef -o picture.jpg"), "must end in .svg or .png");
     desk.write("out.def", "nonsense").run("draw tiny.def out.def --lef cells.lef -o picture.svg").code(1);
 }
@@ -37,7 +39,9 @@ fn partitions_stand_side_by_side_and_names_stay_text() {
         .write("before", "['SRC', 'y', 'SNK'] ['x', 'z']")
         .write("after", "['SRC', 'x'] ['y', 'z', 'SNK']");
     let picture = svg(&desk, "c.bench after --before before");
-    ["cut 4;", "cut 2;", ">NAND0<", ">cut net<"].iter().for_each(|part| assert_has(&picture, part));
+    for part in ["cut 4;", "cut 2;", ">NAND0<", ">cut net<"] {
+        assert_has(&picture, part);
+    }
     assert_has(svg(desk.write("n.dat", "0.5 NET n <b>&\x1b c ;"), "n.dat"), "&lt;b&gt;&amp;");
 }
 
@@ -56,9 +60,9 @@ fn large_inputs_become_density_views() {
 #[test]
 fn watching_an_anneal_does_not_change_it() {
     let desk = Desk::new();
-    ["swap", "grid", "partition"].iter().for_each(|problem| {
+    for problem in ["swap", "grid", "partition"] {
         desk.copy(&crate::support::repository(&format!("reference/{problem}/cases")), "")
-    });
+    }
     for call in [
         "place small.def --lef cells.lef",
         "place small.txt --method textbook",

@@ -165,7 +165,7 @@ fn canvas_grades_are_scaled_to_the_gradebook() {
         stored().write("gradebook.csv", GRADEBOOK.replace(",100", ",20.00")),
         "--format canvas --roster gradebook.csv",
     );
-    ["Points Possible,,,,,20\n", "best,A,20\n", "scaled from 100"]
-        .iter()
-        .for_each(|part| assert_has(&exported, part));
+    for part in ["Points Possible,,,,,20\n", "best,A,20\n", "scaled from 100"] {
+        assert_has(&exported, part);
+    }
 }

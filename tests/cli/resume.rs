@@ -113,7 +113,9 @@ fn a_second_grading_of_the_folder_is_refused() {
     wait_until(|| desk.journal_lines("results") > 0);
     let refusals = ["grade lab class", "grade lab class --shard 1/2"].map(|call| desk.refusal(call));
     first.kill().and_then(|()| first.wait()).unwrap();
-    refusals.iter().for_each(|refusal| assert_has(refusal, "is in use by another"));
+    for refusal in &refusals {
+        assert_has(refusal, "is in use by another");
+    }
 }
 
 #[test]
@@ -123,7 +125,9 @@ fn shards_merge_into_the_local_result() {
     let shards = ["1/3 --out shared", "2/3 --out shared"].map(|shard| {
         desk.command(&format!("grade lab class --shard {shard}")).stdout(Stdio::null()).spawn().unwrap()
     });
-    shards.into_iter().for_each(|mut shard| assert!(shard.wait().unwrap().success()));
+    for mut shard in shards {
+        assert!(shard.wait().unwrap().success());
+    }
     assert!(
         outcomes(&desk.json("merge lab class --out shared", 2))
             .values()

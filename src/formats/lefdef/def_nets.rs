@@ -77,7 +77,9 @@ impl<'a> NetReader<'a> {
                 _ => match matching_cells(design, owner) {
                     Some(cells) => {
                         let pin = design.pin_names.insert(pin).0;
-                        cells.into_iter().for_each(|cell| self.add(design, net, Terminal::Cell(cell, pin)));
+                        for cell in cells {
+                            self.add(design, net, Terminal::Cell(cell, pin));
+                        }
                         continue;
                     }
                     None => Err((FlawKind::UnknownCell, owner)),

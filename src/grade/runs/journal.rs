@@ -192,12 +192,10 @@ fn load(folder: &Path, name: &str) -> Result<Vec<u8>> {
         // A damaged stream fails the comparison below.
         let _ = flate2::read::GzDecoder::new(&packed[..]).read_to_end(&mut bytes);
     }
-    match name.contains(&digest::of(&bytes)) {
-        true => Ok(bytes),
-        false => Err(Error::in_file(
-            path.display(),
-            "is damaged; delete it, and the runs that need it are made again",
-        )),
+    if name.contains(&digest::of(&bytes)) {
+        Ok(bytes)
+    } else {
+        Err(Error::in_file(path.display(), "is damaged; delete it, and the runs that need it are made again"))
     }
 }
 

@@ -52,12 +52,10 @@ fn call(command: &mut Command) -> Result<String> {
     let output = command.output().map_err(|error| {
         Error::invalid(format!("cannot run {program}: {error}; is this a Slurm login node?"))
     })?;
-    match output.status.success() {
-        true => Ok(String::from_utf8_lossy(&output.stdout).into_owned()),
-        false => Err(Error::invalid(format!(
-            "{program} failed: {}",
-            String::from_utf8_lossy(&output.stderr).trim()
-        ))),
+    if output.status.success() {
+        Ok(String::from_utf8_lossy(&output.stdout).into_owned())
+    } else {
+        Err(Error::invalid(format!("{program} failed: {}", String::from_utf8_lossy(&output.stderr).trim())))
     }
 }
 
