@@ -8,6 +8,7 @@
 mod builds;
 mod calls;
 mod clues;
+mod observer;
 mod proposal;
 mod search;
 mod sightings;
@@ -18,6 +19,7 @@ use std::sync::{Mutex, PoisonError};
 
 use serde::Serialize;
 
+use self::observer::Observer;
 use self::search::Search;
 use crate::error::{Error, Result};
 use crate::grade::marks::results::{self, CaseResult, Results, SubmissionResult, Verdict};
@@ -100,7 +102,8 @@ pub fn rescue(lab: &Lab, submissions: &Path, penalty: f64, options: &GradeOption
             let reason = "it has an override already, which is left as it is".to_owned();
             return Ok(Finding { id: graded.id.clone(), reason, ..Finding::default() });
         }
-        let mut finding = Search::new(&rehearsal, &harness, class.get(&graded.id)?, case, cores).run()?;
+        let observer = Observer { rehearsal: &rehearsal, harness: &harness, case, cores };
+        let mut finding = Search::new(observer, class.get(&graded.id)?).run()?;
         if let Some(proposal) = &mut finding.proposal {
             // A student who only named a compiler that this machine lacks has done nothing wrong.
             let is_blameless = graded.has_harness_error() && proposal.command.is_none();

@@ -1,26 +1,23 @@
 //! The search for a way to build and run one submission.
 
 use std::collections::VecDeque;
-use std::path::{Path, PathBuf};
-use std::time::Duration;
 
 use super::Finding;
 use super::builds::{self, Way, quoted};
 use super::calls::{self, Call, Input};
 use super::clues::{self, Clues, Text};
+use super::observer::{Observer, files_holding};
 use super::proposal::{self, Recipe};
-use super::sightings::{Lookout, Place, Sighting};
+use super::sightings::Place;
 use crate::error::{Error, Result};
 use crate::grade::marks::results::{CaseResult, Verdict};
-use crate::grade::rehearsal::Rehearsal;
 use crate::grade::runs::build::{Build, Built};
-use crate::grade::runs::harness::Harness;
-use crate::grade::runs::scratch::{WORK, path_from};
-use crate::grade::runs::trial::{Trial, Withheld};
+use crate::grade::runs::scratch::path_from;
+use crate::grade::runs::trial::Withheld;
 use crate::grade::runs::{intake, shipped};
 use crate::lab::overrides::Override;
 use crate::lab::{LoadedCase, Run};
-use crate::submission::{Fault, Submission, Tree, is_source};
+use crate::submission::{Fault, Submission, Tree};
 
 /// The bounds on the search. Runs that meet the time limit are what makes it slow.
 const MOST_BUILDS: usize = 12;
@@ -50,11 +47,8 @@ struct Candidate<'a> {
 }
 
 pub struct Search<'a> {
-    rehearsal: &'a Rehearsal<'a>,
-    harness: &'a Harness<'a>,
+    observer: Observer<'a>,
     submission: &'a Submission,
-    case: usize,
-    cores: &'a [usize],
     builds: usize,
     runs: usize,
     timeouts: usize,
@@ -67,19 +61,10 @@ pub struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    pub fn new(
-        rehearsal: &'a Rehearsal,
-        harness: &'a Harness,
-        submission: &'a Submission,
-        case: usize,
-        cores: &'a [usize],
-    ) -> Self {
+    pub fn new(observer: Observer<'a>, submission: &'a Submission) -> Self {
         Self {
-            rehearsal,
-            harness,
+            observer,
             submission,
-            case,
-            cores,
             builds: 0,
             runs: 0,
             timeouts: 0,
@@ -91,7 +76,7 @@ impl<'a> Search<'a> {
     }
 
     pub fn run(mut self) -> Result<Finding> {
-        let from_top = Run { root: Some(".".to_owned()), ..self.rehearsal.lab_run.clone() };
+        let from_top = Run { root: Some(".".to_owned()), ..self.observer.rehearsal.lab_run.clone() };
         if let Some(tree) = self.open(&from_top)? {
             self.try_ways(&clues::texts(&tree))?;
             if let Some((_, recipe)) = self.best.take() {
@@ -113,7 +98,7 @@ impl<'a> Search<'a> {
     }
 
     fn loaded_case(&self) -> &'a LoadedCase {
-        &self.rehearsal.cases[self.case]
+        &self.observer.rehearsal.cases[self.observer.case]
     }
 
     fn is_over(&self) -> bool {
@@ -123,7 +108,7 @@ impl<'a> Search<'a> {
 
     /// The submission's files, without the compiled programs among them.
     fn open(&mut self, run: &Run) -> Result<Option<Tree>> {
-        match intake::open(self.rehearsal.lab, run, self.submission) {
+        match intake::open(self.observer.rehearsal.lab, run, self.submission) {
             Ok(tree) => Ok(Some(tree.without(shipped::is_native_program))),
             Err(Fault::Harness(error)) => Err(error),
             Err(Fault::Submission(cause) | Fault::NoSuchRoot(cause)) => {
@@ -145,7 +130,7 @@ impl<'a> Search<'a> {
     }
 
     fn try_ways(&mut self, texts: &[Text]) -> Result<()> {
-        let lab_run = self.rehearsal.lab_run;
+        let lab_run = self.observer.rehearsal.lab_run;
         let as_the_lab_asks = Way {
             build: lab_run.build.as_ref().map(|build| build.text().to_owned()).unwrap_or_default(),
             program: Some(calls::split_command(lab_run).0.to_owned()),
@@ -205,9 +190,9 @@ impl<'a> Search<'a> {
             return Ok(fallback().filter(|_| !earlier.made_program));
         }
         self.builds += usize::from(run.build.is_some());
-        let built = Build { harness: self.harness, tree, run, cores: self.cores }.make();
+        let built = Build { harness: self.observer.harness, tree, run, cores: self.observer.cores }.make();
         let Some(built) = self.unless_refused(built)? else { return Ok(None) };
-        let failure = self.rehearsal.judge_build(&built, self.case);
+        let failure = self.observer.rehearsal.judge_build(&built, self.observer.case);
         let programs = if failure.is_some() { Vec::new() } else { programs_of(way, &built) };
         tried.push(Attempted {
             root: tree.root().to_owned(),
@@ -220,7 +205,8 @@ impl<'a> Search<'a> {
             if way.root.is_some() || self.build_failure.is_none() && tree.has_any(&run.files()) {
                 self.build_failure.get_or_insert(format!("with `{}`, {}", way.build, failure.reason));
             }
-            let mended = builds::mended(&way.build, &self.harness.journal.log(record), tree.root(), texts);
+            let mended =
+                builds::mended(&way.build, &self.observer.harness.journal.log(record), tree.root(), texts);
             return Ok(mended.map(|build| Way { build, ..way.clone() }).or_else(fallback));
         }
         for program in &programs {
@@ -234,7 +220,7 @@ impl<'a> Search<'a> {
         let extension = case.files[0].0.rsplit_once('.').map_or("", |(_, extension)| extension);
         let input = Input { extension, has_lef: case.files.len() > 1 };
         let clues = Clues::new(texts, candidate.tree, program, extension);
-        let mut calls: VecDeque<Call> = calls::calls(self.rehearsal.lab_run, &clues, &input).into();
+        let mut calls: VecDeque<Call> = calls::calls(self.observer.rehearsal.lab_run, &clues, &input).into();
         while let Some(call) = calls.pop_front().filter(|_| !self.is_over()) {
             match self.try_call(candidate, program, &call)? {
                 Progress::NoProgram => break,
@@ -263,9 +249,10 @@ impl<'a> Search<'a> {
             input_as: call.input_as.clone(),
             output: call.output.clone(),
             count_left_outputs: false,
-            ..self.rehearsal.lab_run.clone()
+            ..self.observer.rehearsal.lab_run.clone()
         };
-        let Some(observed) = self.observe(candidate.built, &run, Withheld::Nothing)? else {
+        let observed = self.observer.observe(candidate.built, &run, Withheld::Nothing);
+        let Some(observed) = self.unless_refused(observed)? else {
             return Ok(Progress::NoProgram);
         };
         if observed.result.verdict == Verdict::BuildFailed {
@@ -296,12 +283,16 @@ impl<'a> Search<'a> {
             return Ok(Progress::NeedsFixedName);
         }
         let stored = files_holding(sighting, candidate.tree);
-        if !stored.is_empty() && self.needs(Withheld::Files(&stored), candidate.built, &run, &observed)? {
+        self.runs += usize::from(!stored.is_empty());
+        if !stored.is_empty()
+            && self.observer.needs(Withheld::Files(&stored), candidate.built, &run, &observed)?
+        {
             self.run_failure = Some(format!("as `{command}`, it only repeats an output that was handed in"));
             return Ok(Progress::Tried);
         }
+        self.runs += 1;
         let merit = Merit {
-            reads_input: self.needs(Withheld::Input, candidate.built, &run, &observed)?,
+            reads_input: self.observer.needs(Withheld::Input, candidate.built, &run, &observed)?,
             ended_well: observed.ended_well,
             is_legal: sighting.cost.is_some(),
             is_understood: !call.mentions("{output}") || observed.wrote_given_output,
@@ -319,39 +310,9 @@ impl<'a> Search<'a> {
         Ok(Progress::Tried)
     }
 
-    /// Makes one run, and looks for a solution. Nothing if the harness cannot start it.
-    fn observe(&mut self, built: &Built, run: &Run, withheld: Withheld) -> Result<Option<Observed>> {
-        let case = self.loaded_case();
-        let trial = Trial { withheld, ..Trial::new(self.harness, built, run, case, self.cores) };
-        let Some(finished) = self.unless_refused(trial.make())? else { return Ok(None) };
-        let lookout = Lookout {
-            harness: self.harness,
-            case,
-            root: &built.root,
-            has_fixed_name: run.input_as.is_some(),
-        };
-        let given = lookout.given_output();
-        let written = finished.scratch.listing().new_since(&finished.before);
-        Ok(Some(Observed {
-            result: self.rehearsal.judge_run(self.harness, &finished.record, run, self.case)?,
-            ended_well: finished.record.ended_well(),
-            sighting: lookout.best(&finished)?,
-            wrote_given_output: run.output.is_some()
-                || written.iter().any(|file| file.to_string_lossy().starts_with(&*given.to_string_lossy())),
-        }))
-    }
-
-    /// Whether the program gives no solution when it is run again without something.
-    fn needs(&mut self, withheld: Withheld, built: &Built, run: &Run, observed: &Observed) -> Result<bool> {
-        let cpu_s = observed.result.repeats.first().map_or(0.0, |repeat| repeat.cpu_s);
-        let brief = Run { cpu_limit: Some(Duration::from_secs_f64(2.0 * cpu_s + 1.0)), ..run.clone() };
-        self.runs += 1;
-        Ok(self.observe(built, &brief, withheld)?.is_none_or(|without| without.sighting.is_none()))
-    }
-
     /// Builds and runs from the entry alone, as a grading will, and proposes it only if that works.
     fn confirm(&mut self, recipe: &Recipe) -> Result<Finding> {
-        let lab_run = self.rehearsal.lab_run;
+        let lab_run = self.observer.rehearsal.lab_run;
         let mut entry = recipe.to_override(lab_run);
         let run_of =
             |entry: &Override| entry.applied_to(lab_run).and_then(|run| run.validate().map(|()| run));
@@ -385,8 +346,9 @@ impl<'a> Search<'a> {
             )));
         }
         entry.reason = proposal::reason(&entry);
-        entry.rescued =
-            intake::open(self.rehearsal.lab, &run, self.submission).ok().map(|tree| tree.content_digest());
+        entry.rescued = intake::open(self.observer.rehearsal.lab, &run, self.submission)
+            .ok()
+            .map(|tree| tree.content_digest());
         Ok(Finding {
             proposal: Some(entry),
             passed_over: self.passed_over.take(),
@@ -399,12 +361,13 @@ impl<'a> Search<'a> {
     fn build_and_run(&mut self, run: &Run) -> Result<Option<CaseResult>> {
         let Some(tree) = self.open(run)? else { return Ok(None) };
         self.builds += usize::from(run.build.is_some());
-        let built = Build { harness: self.harness, tree: &tree, run, cores: self.cores }.make()?;
-        if let Some(failure) = self.rehearsal.judge_build(&built, self.case) {
+        let built =
+            Build { harness: self.observer.harness, tree: &tree, run, cores: self.observer.cores }.make()?;
+        if let Some(failure) = self.observer.rehearsal.judge_build(&built, self.observer.case) {
             return Ok(Some(failure));
         }
         self.runs += 1;
-        Ok(self.observe(&built, run, Withheld::Nothing)?.map(|observed| observed.result))
+        Ok(Some(self.observer.observe(&built, run, Withheld::Nothing)?.result))
     }
 }
 
@@ -414,14 +377,6 @@ struct Attempted {
     build: String,
     program: Option<String>,
     made_program: bool,
-}
-
-/// What one run has shown.
-struct Observed {
-    result: CaseResult,
-    ended_well: bool,
-    sighting: Option<Sighting>,
-    wrote_given_output: bool,
 }
 
 /// What one call says about the next.
@@ -444,14 +399,4 @@ fn programs_of(way: &Way, built: &Built) -> Vec<String> {
     made.sort_by_key(|path| clues::is_helper(path));
     let start = |path: &String| quoted(&if path.contains('/') { path.clone() } else { format!("./{path}") });
     clues::distinct(way.program.clone().into_iter().chain(made.iter().take(MOST_PROGRAMS).map(start)))
-}
-
-/// The files that were handed in and hold this very solution. An honest program may have written them at home.
-fn files_holding(sighting: &Sighting, tree: &Tree) -> Vec<PathBuf> {
-    let squeezed =
-        |bytes: &[u8]| bytes.iter().copied().filter(|byte| !byte.is_ascii_whitespace()).collect::<Vec<u8>>();
-    let solution = squeezed(sighting.text.as_bytes());
-    let data = tree.all_files().filter(|(path, bytes)| !is_source(path, bytes));
-    let holding = data.filter(|(_, bytes)| memchr::memmem::find(&squeezed(bytes), &solution).is_some());
-    holding.map(|(path, _)| Path::new(WORK).join(tree.place_of(path))).collect()
 }
