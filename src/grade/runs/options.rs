@@ -32,7 +32,7 @@ pub struct GradeOptions {
     pub prune: bool,
     /// The path is one student's submission, not a class.
     pub single: bool,
-    /// Setting this ends the grading with [`Error::Interrupted`], and loses no finished run.
+    /// Setting this ends the grading with [`Error::Interrupted`](crate::Error::Interrupted), and loses no finished run.
     pub stop: Arc<AtomicBool>,
     pub(crate) executor: Executor,
     pub(crate) shard: Option<Shard>,
