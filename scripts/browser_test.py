@@ -59,8 +59,8 @@ def start_browser() -> WebDriver:
 
 
 def column(browser: WebDriver, index: int) -> list[str]:
-    """The text of one column, in the rows that can be seen."""
-    script = "return [...board.tBodies[0].rows].filter(row => row.offsetHeight).map(row => row.cells[arguments[0]].textContent)"
+    """The text of one column without its small print, in the rows that can be seen."""
+    script = "return [...board.tBodies[0].rows].filter(row => row.offsetHeight).map(row => row.cells[arguments[0]].firstChild.textContent)"
     return list(browser.execute_script(script, index))
 
 
