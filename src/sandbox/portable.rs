@@ -20,7 +20,8 @@ pub fn cores() -> Vec<usize> {
 
 pub fn supervise(spec: &Spec) -> io::Result<Option<Outcome>> {
     let ((stdout, stdout_writer), (stderr, stderr_writer)) = (io::pipe()?, io::pipe()?);
-    let (before, start) = (workspace::measure(&spec.scratch).total, Instant::now());
+    let before = workspace::measure(&spec.scratch).total;
+    let start = Instant::now();
     let mut child = match spec.start(&stdout_writer, &stderr_writer) {
         Ok(child) => child,
         Err(error) => return Outcome::not_started(error).map(Some),

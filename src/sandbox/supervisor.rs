@@ -102,9 +102,8 @@ impl Drop for Supervisors {
 
 /// Hands a spec to a supervisor, and waits for its answer.
 fn ask(child: &mut Child, spec: &Spec, stop: &AtomicBool, echo: Option<&Echo>) -> io::Result<Reply> {
-    let (Some(mut lifeline), Some(answer)) = (child.stdin.take(), child.stdout.take()) else {
-        return Err(io::ErrorKind::BrokenPipe.into());
-    };
+    let mut lifeline = child.stdin.take().ok_or(io::ErrorKind::BrokenPipe)?;
+    let answer = child.stdout.take().ok_or(io::ErrorKind::BrokenPipe)?;
     lifeline.write_all((serde_json::to_string(spec)? + "\n").as_bytes())?;
     std::thread::scope(|scope| {
         let (on_reply, replied) = mpsc::channel::<()>();

@@ -52,7 +52,8 @@ fn failure(mount: &Path, error: io::Error) -> io::Error {
 pub fn one_by_one() -> io::Result<()> {
     for line in fs::read("/proc/self/mountinfo")?.split(|&byte| byte == b'\n') {
         let mut fields = line.split(|&byte| byte == b' ').skip(4);
-        let (Some(place), Some(options)) = (fields.next(), fields.next()) else { continue };
+        let Some(place) = fields.next() else { continue };
+        let Some(options) = fields.next() else { continue };
         let place = unescaped(place);
         let has_option = |wanted: &[u8]| options.split(|&byte| byte == b',').any(|option| option == wanted);
         if own_folders().any(|folder| place == Path::new(folder)) {
