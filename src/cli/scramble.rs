@@ -8,8 +8,8 @@ use crate::error::Result;
 use crate::formats::atomic;
 use crate::formats::placement::PlacementInput;
 use crate::formats::source::Source;
-use crate::generate::scramble::scramble;
 use crate::model::library::HpwlModel;
+use crate::problem::swap::scramble::scramble;
 use crate::random::Random;
 
 #[derive(clap::Args)]

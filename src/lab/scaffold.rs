@@ -10,9 +10,10 @@ use crate::formats::atomic;
 use crate::formats::netlist::{Netlist, NetlistFormat};
 use crate::formats::placement::PlacementInput;
 use crate::formats::source::{Source, read_unpacked};
-use crate::generate::scramble::scramble;
-use crate::generate::{design, netlist};
 use crate::model::balance::Balance;
+use crate::problem::netlists;
+use crate::problem::swap::generator;
+use crate::problem::swap::scramble::scramble;
 use crate::random::Random;
 
 pub struct Request {
@@ -54,9 +55,9 @@ fn generated(request: &Request, kit: &Kit, random: &mut Random) -> Vec<NewCase> 
     };
     let case = |(name, cells): (String, usize)| {
         let content = match request.problem {
-            ProblemKind::Swap => design::design(&name, cells, random),
-            ProblemKind::Grid => netlist::grid(cells, random),
-            ProblemKind::Partition => netlist::hmetis(cells, random),
+            ProblemKind::Swap => generator::design(&name, cells, random),
+            ProblemKind::Grid => netlists::grid(cells, random),
+            ProblemKind::Partition => netlists::hmetis(cells, random),
         };
         NewCase {
             file: format!("{name}.{}", kit.extension),
@@ -126,7 +127,7 @@ pub fn create(folder: &Path, request: &Request) -> Result<Vec<String>> {
             + "END LIBRARY\n";
         files.push((
             "cases/cells.lef".to_owned(),
-            if libraries.is_empty() { design::library() } else { joined }.into_bytes(),
+            if libraries.is_empty() { generator::library() } else { joined }.into_bytes(),
         ));
     }
     let stated = request

@@ -2,8 +2,8 @@
 
 use std::fmt::{self, Write};
 
-use super::{reflect, wire_step};
 use crate::model::lists::Lists;
+use crate::problem::wiring::{reflect, wire_step};
 use crate::random::Random;
 
 /// In database units, of which there are 1000 to a micron.

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use super::{reflect, wire_step};
+use super::wiring::{reflect, wire_step};
 use crate::random::Random;
 
 /// Each of at least two cells drives one net. Cell numbers say nothing about where cells belong.

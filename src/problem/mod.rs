@@ -1,0 +1,5 @@
+//! The kinds of problem.
+
+pub mod netlists;
+pub mod swap;
+mod wiring;

@@ -1,0 +1,4 @@
+//! Swapping cells in a placed design.
+
+pub mod generator;
+pub mod scramble;
