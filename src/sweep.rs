@@ -2,22 +2,28 @@
 
 use std::time::{Duration, Instant};
 
-use clap::ValueEnum;
 use serde::Serialize;
 
 use crate::anneal::{Limits, Schedule};
 use crate::draw::plot::{Axis, Plot, Series};
 use crate::draw::{Color, Scene};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::formats::text::{counted, seconds};
-use crate::lab::Instance;
-use crate::partition::PartitionOptions;
-use crate::place::PlaceOptions;
+use crate::problem::{Problem, Search};
 
 #[derive(Clone, Copy, Debug)]
 pub enum Setting {
     Alpha(f64),
     Budget(Duration),
+}
+
+impl Setting {
+    fn value(self) -> f64 {
+        match self {
+            Self::Alpha(alpha) => alpha,
+            Self::Budget(budget) => budget.as_secs_f64(),
+        }
+    }
 }
 
 impl std::fmt::Display for Setting {
@@ -48,95 +54,70 @@ pub struct Row {
     pub cut_short: bool,
 }
 
-fn named<T: ValueEnum>(method: &str) -> Result<T> {
-    let known: Vec<String> = T::value_variants()
-        .iter()
-        .filter_map(|method| Some(method.to_possible_value()?.get_name().to_owned()))
-        .collect();
-    T::from_str(method, true).map_err(|_| {
-        Error::invalid(format!("`{method}` is not a method for this input; there are {}", known.join(", ")))
-    })
+/// Each method at each setting, with each seed.
+pub struct Sweep<'a> {
+    pub problem: &'a dyn Problem,
+    pub methods: Vec<String>,
+    pub settings: Vec<Setting>,
+    pub seeds: usize,
+    /// The most that a run at a cooling rate may take.
+    pub time_per_rate: Duration,
 }
 
-/// The final cost, and whether cooling was cut short.
-fn solve(instance: &Instance, method: &str, schedule: Schedule, limits: Limits) -> Result<(u64, bool)> {
-    match instance {
-        Instance::Placement(input, model) => {
-            let placement = crate::place::place(
-                input,
-                &PlaceOptions {
-                    model: *model,
-                    method: named(method)?,
-                    schedule,
-                    limits,
-                    ..PlaceOptions::default()
-                },
-            )?;
-            Ok((placement.hpwl, !placement.cooled))
-        }
-        Instance::Partition(netlist, rules) => {
-            let options = PartitionOptions {
-                balance: rules.balance,
-                method: named(method)?,
-                schedule,
-                limits,
-                ..PartitionOptions::default()
-            };
-            crate::partition::partition(netlist, &options)
-                .map(|partition| (partition.best.cut, !partition.cooled))
-        }
+impl Sweep<'_> {
+    pub fn runs(&self) -> usize {
+        self.methods.len() * self.settings.len() * self.seeds
     }
-}
 
-/// Runs one at a time, so that no run slows another. `limits` bound each run at a cooling rate.
-pub fn sweep(
-    instance: &Instance,
-    methods: &[String],
-    settings: &[Setting],
-    seeds: u64,
-    limits: &Limits,
-    mut done: impl FnMut(),
-) -> Result<Vec<Row>> {
-    let mut rows = Vec::new();
-    for (method, &setting) in
-        methods.iter().flat_map(|method| settings.iter().map(move |setting| (method, setting)))
-    {
-        let (alpha, time, value) = match setting {
-            Setting::Alpha(alpha) => (Some(alpha), limits.time, alpha),
-            Setting::Budget(budget) => (None, Some(budget), budget.as_secs_f64()),
-        };
-        let (mut costs, mut times, mut cut_short) = (Vec::new(), Vec::new(), false);
-        for seed in 1..=seeds {
+    /// Makes one run at a time, so that none slows another, and calls `after_each_run`.
+    pub fn run(&self, after_each_run: impl Fn()) -> Result<Vec<Row>> {
+        let mut rows = Vec::new();
+        for method in &self.methods {
+            for &setting in &self.settings {
+                rows.push(self.row(method, setting, &after_each_run)?);
+            }
+        }
+        Ok(rows)
+    }
+
+    fn search<'m>(&self, method: &'m str, setting: Setting, seed: u64) -> Search<'m> {
+        let mut schedule = Schedule::default();
+        let mut limits = Limits { seed, time: Some(self.time_per_rate), ..Limits::default() };
+        match setting {
+            Setting::Alpha(alpha) => schedule.alpha = Some(alpha),
+            Setting::Budget(budget) => limits.time = Some(budget),
+        }
+        Search { method, schedule, limits }
+    }
+
+    fn row(&self, method: &str, setting: Setting, after_each_run: impl Fn()) -> Result<Row> {
+        let mut costs = Vec::new();
+        let mut times = Vec::new();
+        let mut all_have_cooled = true;
+        for seed in 1..=self.seeds as u64 {
             let start = Instant::now();
-            let (cost, was_cut) = solve(
-                instance,
-                method,
-                Schedule { alpha, ..Schedule::default() },
-                Limits { seed, time, ..limits.clone() },
-            )?;
-            costs.push(cost);
+            let searched = self.problem.search(self.search(method, setting, seed))?;
             times.push(start.elapsed());
-            cut_short |= was_cut && alpha.is_some();
-            done();
+            costs.push(searched.cost);
+            all_have_cooled &= searched.has_cooled;
+            after_each_run();
         }
         let mut sorted = costs.clone();
         sorted.sort_unstable();
         times.sort_unstable();
-        let (middle, last) = ((costs.len() - 1) / 2, costs.len() - 1);
-        let (method, label, runtime_s) = (method.clone(), setting.to_string(), times[middle].as_secs_f64());
-        rows.push(Row {
-            method,
-            setting: value,
-            label,
+        let middle = (self.seeds - 1) / 2;
+        Ok(Row {
+            method: method.to_owned(),
+            setting: setting.value(),
+            label: setting.to_string(),
             costs,
             min: sorted[0],
             median: sorted[middle],
-            max: sorted[last],
-            runtime_s,
-            cut_short,
-        });
+            max: sorted[self.seeds - 1],
+            runtime_s: times[middle].as_secs_f64(),
+            cut_short: matches!(setting, Setting::Alpha(_)) && !all_have_cooled,
+        })
     }
-    Ok(rows)
 }
 
 /// The final cost against the setting: a line through the medians, and a dot for each seed.

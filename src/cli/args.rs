@@ -8,15 +8,12 @@ use std::time::{Duration, Instant};
 use clap::Args;
 
 use crate::anneal::{Limits, Schedule};
-use crate::check::PartitionRules;
 use crate::error::{AtPath, Result};
-use crate::formats::netlist::{Netlist, NetlistFormat};
-use crate::formats::placement::PlacementInput;
-use crate::formats::source::Source;
+use crate::formats::netlist::NetlistFormat;
 use crate::formats::text::parse_duration;
-use crate::lab::{Instance, ProblemKind};
 use crate::model::balance::Balance;
 use crate::model::library::{HpwlModel, NetSet, PinModel};
+use crate::problem::{self, CaseFile, Keys, Kind, Problem, ProblemKind, flag_value};
 
 #[derive(Args)]
 pub struct DesignArgs {
@@ -47,9 +44,9 @@ pub struct NetlistArgs {
     pub format: Option<NetlistFormat>,
 }
 
-// An input of any of the three problems.
+// An input of any kind of problem.
 #[derive(Args)]
-pub struct InstanceArgs {
+pub struct ProblemArgs {
     /// A DEF design, a grid netlist or a netlist for partitioning
     pub input: PathBuf,
     /// The kind of problem; a grid netlist can be partitioned too [default: told by the content]
@@ -61,23 +58,34 @@ pub struct InstanceArgs {
     rules: NetlistArgs,
 }
 
-impl InstanceArgs {
-    pub fn read(&self, blocks: usize) -> Result<Instance> {
-        let (source, NetlistArgs { balance, format }) = (Source::read(&self.input)?, &self.rules);
-        let is_partition = match self.problem {
-            Some(problem) => problem == ProblemKind::Partition,
-            None => {
-                self.design.lef.is_empty()
-                    && (balance.is_some() || format.is_some() || !PlacementInput::is_likely(&source))
-            }
-        };
-        if is_partition {
-            let rules = PartitionRules { blocks, balance: *balance, ..PartitionRules::default() };
-            return Ok(Instance::Partition(Box::new(Netlist::parse(&source, *format)?), rules));
+impl ProblemArgs {
+    /// Reads the input as a lab would whose keys say what the flags do.
+    pub fn read(&self, blocks: usize) -> Result<Opened> {
+        let mut files = vec![CaseFile::read("input", &self.input)?];
+        for lef in &self.design.lef {
+            files.push(CaseFile::read("lef", lef)?);
         }
-        let lefs = self.design.lef.iter().map(Source::read).collect::<Result<Vec<_>>>()?;
-        Ok(Instance::Placement(Box::new(PlacementInput::parse(source, &lefs)?), self.design.model()))
+        let mut keys = toml::Table::new();
+        let mut set = |key: &str, value: toml::Value| keys.insert(key.to_owned(), value);
+        set("pins", flag_value(self.design.pins).into());
+        set("nets", flag_value(self.design.nets).into());
+        set("blocks", i64::try_from(blocks).unwrap_or(i64::MAX).into());
+        if let Some(balance) = self.rules.balance {
+            set("balance", balance.to_string().into());
+        }
+        if let Some(format) = self.rules.format {
+            set("format", flag_value(format).into());
+        }
+        let has_partition_rules = self.rules.balance.is_some() || self.rules.format.is_some();
+        let kind = problem::detect(self.problem, &files, has_partition_rules)?.kind();
+        let problem = (kind.load)(&Keys { of_case: &keys, of_lab: &toml::Table::new() }, &files)?;
+        Ok(Opened { kind, problem })
     }
+}
+
+pub struct Opened {
+    pub kind: &'static Kind,
+    pub problem: Box<dyn Problem>,
 }
 
 #[derive(Args)]

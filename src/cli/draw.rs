@@ -2,13 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
-use super::args::InstanceArgs;
+use super::args::ProblemArgs;
 use super::{Status, output};
-use crate::check::{Code, Violation};
-use crate::draw::{self, Scene};
+use crate::check::Code;
+use crate::draw;
 use crate::error::{Error, Result};
 use crate::formats::source::read_unpacked;
-use crate::lab::Instance;
+use crate::problem::{Picture, Problem, Solution, View};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -16,7 +16,7 @@ use crate::lab::Instance;
   pdlab draw s27.bench final.part --before initial.part -o cut.svg")]
 pub struct Args {
     #[command(flatten)]
-    input: InstanceArgs,
+    input: ProblemArgs,
     /// A solution to show, legal or not
     solution: Option<PathBuf>,
     /// Where to write the picture; .svg or .png
@@ -38,29 +38,27 @@ pub fn title(path: &Path) -> String {
 }
 
 impl Args {
-    /// The picture of one solution, or of the input alone, with its first violations.
-    fn scene(&self, instance: &Instance, solution: Option<&PathBuf>) -> Result<(Scene, Vec<Violation>)> {
-        let report = solution
-            .map(|path| instance.check(&path.display().to_string(), read_unpacked(path)?))
-            .transpose()?;
-        let scene =
-            instance.draw(report.as_ref(), &title(solution.unwrap_or(&self.input.input)), self.occupancy);
-        Ok((scene, report.map(|report| report.summary().violations).unwrap_or_default()))
+    /// The picture of one solution, or of the input alone.
+    fn picture(&self, problem: &dyn Problem, solution: Option<&Path>) -> Result<Picture> {
+        let view = View { title: &title(solution.unwrap_or(&self.input.input)), occupancy: self.occupancy };
+        let Some(path) = solution else { return problem.draw(None, view) };
+        problem.draw(Some(Solution { name: &path.display().to_string(), bytes: read_unpacked(path)? }), view)
     }
 }
 
 pub fn run(args: Args) -> Result<Status> {
     draw::extension(&args.output, &draw::STILL)?;
-    let instance = args.input.read(args.blocks)?;
-    let (mut scene, mut violations) = args.scene(&instance, args.solution.as_ref())?;
-    if args.before.is_some() {
-        let (before, more) = args.scene(&instance, args.before.as_ref())?;
-        scene = before.beside(scene);
-        violations.extend(more);
+    let problem = args.input.read(args.blocks)?.problem;
+    let Picture { mut scene, mut violations } = args.picture(&*problem, args.solution.as_deref())?;
+    if let Some(before) = &args.before {
+        let before = args.picture(&*problem, Some(before))?;
+        scene = before.scene.beside(scene);
+        violations.extend(before.violations);
     }
     if let Some(unreadable) = violations.iter().find(|violation| violation.code == Code::Unreadable) {
         output::error(&Error::invalid(unreadable.to_string()));
         return Ok(Status::Rejected);
     }
-    draw::write(&scene, &args.output).map(|()| Status::Done)
+    draw::write(&scene, &args.output)?;
+    Ok(Status::Done)
 }

@@ -1,12 +1,13 @@
 //! `pdlab init`
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::args::NetlistArgs;
 use super::{Status, output};
 use crate::error::Result;
-use crate::lab::ProblemKind;
-use crate::lab::scaffold::{self, Request};
+use crate::lab::scaffold;
+use crate::problem::ProblemKind;
+use crate::problem::kit::Request;
 use crate::random::Random;
 
 #[derive(clap::Args)]
@@ -41,7 +42,6 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<Status> {
     let request = Request {
-        problem: args.problem,
         inputs: args.input,
         lefs: args.lef,
         cells: args.cells.into_iter().map(|cells| cells as usize).collect(),
@@ -50,10 +50,12 @@ pub fn run(args: Args) -> Result<Status> {
         format: args.rules.format,
         seed: args.seed.unwrap_or_else(|| Random::secret().bits()),
     };
-    let files = scaffold::create(&args.folder, &request)?;
-    files.iter().try_for_each(|file| output::print(args.folder.join(file).display()))?;
-    let [lab, class] = [args.folder.clone(), args.folder.join("submissions")]
-        .map(|path| shlex::try_quote(&path.to_string_lossy()).unwrap_or_default().into_owned());
+    for file in scaffold::create(&args.folder, args.problem, &request)? {
+        output::print(args.folder.join(file).display())?;
+    }
+    let quoted = |path: &Path| shlex::try_quote(&path.to_string_lossy()).unwrap_or_default().into_owned();
+    let lab = quoted(&args.folder);
+    let class = quoted(&args.folder.join("submissions"));
     output::note(format_args!("\nnext:\n  pdlab verify {lab}\n  pdlab grade {lab} {class}"));
     Ok(Status::Done)
 }

@@ -2,8 +2,11 @@
 
 use std::path::PathBuf;
 
+use serde_json::json;
+
 use super::check::with_change;
 use super::{Status, output};
+use crate::check::check_placement;
 use crate::error::Result;
 use crate::formats::atomic;
 use crate::formats::placement::PlacementInput;
@@ -36,25 +39,25 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<Status> {
     let seed = args.seed.unwrap_or_else(|| Random::secret().bits() >> 11);
-    let (bytes, moved) = scramble(&Source::read(&args.design)?, args.fraction, seed)?;
-    let mut figures = None;
+    let scrambled = scramble(&Source::read(&args.design)?, args.fraction, seed)?;
+    let moved = scrambled.cells_moved;
+    let mut hpwl = None;
+    let mut initial_hpwl = None;
     if !args.lef.is_empty() {
-        let (input, scrambled) =
-            (PlacementInput::read(&args.design, &args.lef)?, Source::from_bytes("scrambled", &bytes[..])?);
-        let report = crate::check::check_placement(&input, Some(&scrambled), HpwlModel::default());
-        figures = report.hpwl.map(|hpwl| (hpwl, report.initial_hpwl));
+        let input = PlacementInput::read(&args.design, &args.lef)?;
+        let result = Source::from_bytes("scrambled", &scrambled.design[..])?;
+        let report = check_placement(&input, Some(&result), HpwlModel::default());
+        hpwl = report.hpwl;
+        initial_hpwl = Some(report.initial_hpwl);
     }
-    atomic::write(&args.output, bytes)?;
+    atomic::write(&args.output, scrambled.design)?;
     if args.json {
-        let (hpwl, initial_hpwl) = figures.unzip();
-        output::json(
-            &serde_json::json!({ "moved": moved, "seed": seed, "hpwl": hpwl, "initial_hpwl": initial_hpwl }),
-        )?;
-    } else {
-        output::print(format_args!("cells moved  {moved}\nseed         {seed}"))?;
-        figures.into_iter().try_for_each(|(after, before)| {
-            output::print(format_args!("HPWL         {}", with_change(after, before)))
-        })?;
+        output::json(&json!({ "moved": moved, "seed": seed, "hpwl": hpwl, "initial_hpwl": initial_hpwl }))?;
+        return Ok(Status::Done);
+    }
+    output::print(format_args!("cells moved  {moved}\nseed         {seed}"))?;
+    if let Some((after, before)) = hpwl.zip(initial_hpwl) {
+        output::print(format_args!("HPWL         {}", with_change(after, before)))?;
     }
     Ok(Status::Done)
 }

@@ -3,15 +3,14 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use super::args::InstanceArgs;
+use super::args::ProblemArgs;
 use super::{Status, output, progress};
-use crate::anneal::Limits;
 use crate::draw;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::formats::text::{parse_duration, seconds};
-use crate::lab::Instance;
+use crate::problem::Kind;
 use crate::report::terminal::table;
-use crate::sweep::{self, Row, Setting};
+use crate::sweep::{self, Row, Setting, Sweep};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -19,7 +18,7 @@ use crate::sweep::{self, Row, Setting};
   pdlab sweep in.def --lef cells.lef --budgets 10ms,100ms,1s --method tuned,textbook")]
 pub struct Args {
     #[command(flatten)]
-    input: InstanceArgs,
+    input: ProblemArgs,
     /// The cooling rates
     #[arg(long, value_name = "RATES", value_delimiter = ',', default_value = "0.75,0.8,0.85,0.9,0.95")]
     alphas: Vec<f64>,
@@ -43,56 +42,73 @@ pub struct Args {
     json: bool,
 }
 
+impl Args {
+    fn varies_budget(&self) -> bool {
+        !self.budgets.is_empty()
+    }
+
+    fn settings(&self) -> Vec<Setting> {
+        if self.varies_budget() {
+            self.budgets.iter().copied().map(Setting::Budget).collect()
+        } else {
+            self.alphas.iter().copied().map(Setting::Alpha).collect()
+        }
+    }
+
+    fn methods(&self, kind: &Kind) -> Result<Vec<String>> {
+        if !self.method.is_empty() {
+            return Ok(self.method.clone());
+        }
+        let usual =
+            kind.methods.ok_or_else(|| Error::invalid("this kind of problem has no solver to sweep"))?;
+        let method = if self.varies_budget() { usual.for_budgets } else { usual.for_cooling_rates };
+        Ok(vec![method.to_owned()])
+    }
+}
+
 pub fn run(args: Args) -> Result<Status> {
-    args.output.iter().try_for_each(|path| draw::extension(path, &draw::STILL).map(drop))?;
-    let (instance, is_budget) = (args.input.read(2)?, !args.budgets.is_empty());
-    let (cost_name, defaults) = match instance {
-        Instance::Placement(..) => ("HPWL", ["textbook", "tuned"]),
-        Instance::Partition(..) => ("cut", ["anneal", "auto"]),
-    };
-    let methods =
-        if args.method.is_empty() { vec![defaults[usize::from(is_budget)].to_owned()] } else { args.method };
-    let settings: Vec<Setting> = if is_budget {
-        args.budgets.into_iter().map(Setting::Budget).collect()
-    } else {
-        args.alphas.into_iter().map(Setting::Alpha).collect()
-    };
-    let (bar, limits) = (
-        progress::bar("sweeping", methods.len() * settings.len() * usize::from(args.seeds)),
-        Limits { time: Some(args.time), ..Limits::default() },
-    );
-    let rows = sweep::sweep(&instance, &methods, &settings, args.seeds.into(), &limits, move || bar.inc(1))?;
     if let Some(path) = &args.output {
-        draw::write(&sweep::plot(&rows, is_budget, cost_name, &super::draw::title(&args.input.input)), path)?;
+        draw::extension(path, &draw::STILL)?;
+    }
+    let opened = args.input.read(2)?;
+    let cost_name = opened.kind.cost_name;
+    let sweep = Sweep {
+        problem: &*opened.problem,
+        methods: args.methods(opened.kind)?,
+        settings: args.settings(),
+        seeds: args.seeds.into(),
+        time_per_rate: args.time,
+    };
+    let bar = progress::bar("sweeping", sweep.runs());
+    let rows = sweep.run(move || bar.inc(1))?;
+    if let Some(path) = &args.output {
+        let title = super::draw::title(&args.input.input);
+        draw::write(&sweep::plot(&rows, args.varies_budget(), cost_name, &title), path)?;
     }
     if rows.iter().any(|row| row.cut_short) {
         output::warnings(&["some runs met --time before their cooling ended".to_owned()]);
     }
     if args.json {
-        return output::json(&rows).map(|()| Status::Done);
+        output::json(&rows)?;
+    } else {
+        output::print(summary(&rows, args.varies_budget(), cost_name))?;
     }
-    let header = [
-        "method",
-        if is_budget { "budget" } else { "rate" },
-        &format!("median {cost_name}"),
-        "best",
-        "worst",
-        "runtime",
-    ]
-    .map(String::from);
-    let line = |row: &Row| {
-        vec![
+    Ok(Status::Done)
+}
+
+fn summary(rows: &[Row], varies_budget: bool, cost_name: &str) -> String {
+    let setting = if varies_budget { "budget" } else { "rate" };
+    let header = ["method", setting, &format!("median {cost_name}"), "best", "worst", "runtime"];
+    let mut lines = vec![header.map(String::from).to_vec()];
+    for row in rows {
+        lines.push(vec![
             row.method.clone(),
             row.label.clone(),
             row.median.to_string(),
             row.min.to_string(),
             row.max.to_string(),
             seconds(row.runtime_s),
-        ]
-    };
-    output::print(table(
-        &[header.to_vec()].into_iter().chain(rows.iter().map(line)).collect::<Vec<_>>(),
-        &[0],
-    ))
-    .map(|()| Status::Done)
+        ]);
+    }
+    table(&lines, &[0])
 }

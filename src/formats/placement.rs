@@ -49,6 +49,13 @@ impl PlacementInput {
         is_def || (first.len() == 4 && first.iter().all(|word| whole_number(word).is_some()))
     }
 
+    pub(crate) fn grid(&self) -> Option<&Grid> {
+        match &self.kind {
+            Kind::Grid(grid) => Some(grid),
+            Kind::Swap(_) => None,
+        }
+    }
+
     /// The number of cells, movable or not.
     pub fn cells(&self) -> usize {
         match &self.kind {

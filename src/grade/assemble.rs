@@ -179,7 +179,7 @@ impl<'a> Evidence<'a> {
             gate: loaded
                 .baseline
                 .map(|initial| score::gate(initial, reference_cost, plan.lab.score.min_gain)),
-            check_command: loaded.check_command(&plan.lab.problem.output_name()),
+            check_command: loaded.check_command(&plan.lab.kind().output_name()),
         }
     }
 
@@ -261,10 +261,10 @@ fn carried_over(
 
 fn rules(plan: &Plan) -> Rules {
     let lab = plan.lab;
-    let (cost_power, time_power) = lab.powers();
+    let powers = lab.powers();
     Rules {
-        cost_power,
-        time_power,
+        cost_power: powers.cost,
+        time_power: powers.time,
         time_floor_s: lab.score.time_floor.as_secs_f64(),
         min_gain: lab.score.min_gain,
         runtime: lab.score.runtime,

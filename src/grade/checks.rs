@@ -11,6 +11,7 @@ use crate::error::{Error, Result};
 use crate::formats::printed;
 use crate::lab::{Lab, LoadedCase, Run};
 use crate::parallel;
+use crate::problem::Solution;
 
 /// A record, and what is needed to read it.
 #[derive(Clone, Copy)]
@@ -105,16 +106,16 @@ impl<'a> Checks<'a> {
 }
 
 fn check(lab: &Lab, case: &LoadedCase, output: &StoredOutput, journal: &Journal) -> Result<CheckedOutput> {
-    let name = lab.problem.output_name();
-    let as_a_whole = case.instance.check(&name, journal.load(&output.file)?)?.summary();
+    let name = &lab.kind().output_name();
+    let as_a_whole = case.problem.check(Solution { name, bytes: journal.load(&output.file)? })?;
     if output.is_printed
         && !as_a_whole.violations.is_empty()
-        && let Some(solution) = case.instance.find_solution(&printed::as_text(journal.load(&output.file)?))
+        && let Some(solution) = case.problem.find_solution(&printed::as_text(journal.load(&output.file)?))
     {
         return Ok(CheckedOutput {
             is_other_text: false,
             solution: journal.store(solution.as_bytes())?,
-            checked: case.instance.check(&name, solution.into_bytes())?.summary(),
+            checked: case.problem.check(Solution { name, bytes: solution.into_bytes() })?,
         });
     }
     Ok(CheckedOutput { solution: output.file.clone(), is_other_text: output.is_printed, checked: as_a_whole })

@@ -27,8 +27,9 @@ use self::runs::{retry, slurm};
 use crate::error::{AtPath, Error, Result};
 use crate::formats::atomic;
 use crate::formats::text::counted;
-use crate::lab::{Lab, LoadedCase, Report};
+use crate::lab::{Lab, LoadedCase};
 use crate::parallel;
+use crate::problem::{Picture, Solution, View};
 use crate::sandbox::workspace::Workspace;
 use crate::submission::Submission;
 
@@ -42,9 +43,10 @@ pub(crate) struct Grading {
 }
 
 impl Grading {
-    /// The checker's full report on a stored output.
-    pub fn recheck(&self, case: usize, output: &str) -> Result<Report> {
-        self.cases[case].instance.check(output, self.journal.load(output)?)
+    /// A picture of a stored output, with what is wrong with it.
+    pub fn picture(&self, case: &LoadedCase, output: &str) -> Result<Picture> {
+        let solution = Solution { name: output, bytes: self.journal.load(output)? };
+        case.problem.draw(Some(solution), View { title: &case.case.name, occupancy: false })
     }
 }
 
@@ -71,7 +73,7 @@ pub(crate) fn grade_fully(lab: &Lab, path: &Path, options: &GradeOptions) -> Res
     owner::claim(lab, &cases, &options.out)?;
 
     let mut warnings = class.warnings;
-    warnings.extend(cases.iter().flat_map(|case| case.warnings.clone()));
+    warnings.extend(cases.iter().flat_map(|case| case.problem.warnings()));
     let failures = make_runs(&plan, &journal, &workspace, &class.secrets, path, options, &mut warnings)?;
     let mut results = assemble::assemble(&plan, &journal, &failures, earlier.as_ref(), options, warnings)?;
     if options.shard.is_some() {

@@ -10,7 +10,8 @@ use super::marks::results::Results;
 use crate::digest;
 use crate::error::{AtPath, Error, Result};
 use crate::formats::atomic;
-use crate::lab::{Lab, LoadedCase, ProblemKind};
+use crate::lab::{Lab, LoadedCase};
+use crate::problem::ProblemKind;
 
 const FILE: &str = "journal/lab.json";
 const VERSION: u32 = 1;
@@ -32,7 +33,7 @@ impl Owner {
             name: lab.name.clone(),
             problem: lab.problem,
             file: lab.file.canonicalize().unwrap_or(lab.file.clone()).display().to_string(),
-            inputs: cases.iter().map(|case| digest::of(case.input())).collect(),
+            inputs: cases.iter().map(|case| digest::of(&case.input().bytes)).collect(),
         }
     }
 

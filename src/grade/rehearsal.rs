@@ -69,7 +69,7 @@ impl<'a> Rehearsal<'a> {
 
     pub fn smallest_visible_case(&self) -> Result<usize> {
         let visible = (0..self.cases.len()).filter(|&index| !self.cases[index].case.hidden);
-        let smallest = visible.min_by_key(|&index| self.cases[index].input().len());
+        let smallest = visible.min_by_key(|&index| self.cases[index].input().bytes.len());
         smallest.ok_or_else(|| Error::in_file(self.lab.file.display(), "has no visible case"))
     }
 

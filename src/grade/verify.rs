@@ -55,7 +55,7 @@ pub fn verify(lab: &Lab, examples: Option<&Path>, options: &GradeOptions) -> Res
     for (index, (case, loaded)) in results.cases.iter().zip(&cases).enumerate() {
         let reference = results.reference.as_ref().map(|reference| &reference.cases[index]);
         let about = |text: String| format!("case {}: {text}", case.name);
-        if let Some(cause) = loaded.instance.impossibility() {
+        if let Some(cause) = loaded.problem.impossibility() {
             problems.push(about(cause));
         } else if let Some(failed) = reference.filter(|result| result.verdict == Verdict::HarnessError) {
             problems.push(about(failed.reason.clone()));
@@ -83,7 +83,7 @@ fn reference_alone(lab: &Lab, options: &GradeOptions) -> Result<(Results, Vec<Lo
     let journal = super::Journal::open(&options.out, super::Role::Sole)?;
     let mut plan = super::Plan::new(lab, &cases, options);
     plan.add_reference();
-    let mut warnings: Vec<String> = cases.iter().flat_map(|case| case.warnings.clone()).collect();
+    let mut warnings: Vec<String> = cases.iter().flat_map(|case| case.problem.warnings()).collect();
     let harness =
         plan.runs_programs.then(|| Harness::new(lab, &journal, &workspace, &[], options)).transpose()?;
     let failures =

@@ -8,11 +8,7 @@ use std::str::FromStr;
 
 use regex_lite::{Captures, Regex};
 
-const PLACEHOLDERS: [&str; 9] =
-    ["input", "output", "lef", "case", "seed", "time_limit", "budget", "balance", "blocks"];
-
-/// What the placeholders stand for. A placeholder with several values becomes several arguments.
-pub type Variables = Vec<(&'static str, Vec<String>)>;
+use super::variables::{self, Variables};
 
 #[derive(Clone, Debug, Default)]
 pub struct Template {
@@ -29,22 +25,6 @@ pub fn is_inside(path: &str) -> bool {
         && Path::new(path).components().all(|part| matches!(part, Component::Normal(_) | Component::CurDir))
 }
 
-/// Text with its placeholders filled in; several values are joined by spaces. Other braces stay as they are.
-pub fn fill(text: &str, variables: &Variables) -> String {
-    let mut filled = String::new();
-    let mut rest = text;
-    while let Some((before, after)) = rest.split_once('{') {
-        filled += before;
-        let value_of = |(name, values): &(&str, Vec<String>)| {
-            Some((values.join(" "), after.strip_prefix(name)?.strip_prefix('}')?))
-        };
-        let (value, after) = variables.iter().find_map(value_of).unwrap_or(("{".to_owned(), after));
-        filled += &value;
-        rest = after;
-    }
-    filled + rest
-}
-
 /// Fails on a word in braces that is no placeholder.
 pub fn check_placeholders(text: &str) -> Result<(), String> {
     pieces_of(text).map(drop)
@@ -53,15 +33,12 @@ pub fn check_placeholders(text: &str) -> Result<(), String> {
 /// A text cut at its placeholders: literal text and a placeholder's name take turns. `${name}` is the shell's.
 fn pieces_of(text: &str) -> Result<Vec<String>, String> {
     let pattern = Regex::new(r"(\$?)\{([a-z_]+)\}").map_err(|error| error.to_string())?;
+    let known = variables::known();
     let mut pieces = Vec::new();
     let mut done = 0;
     for found in pattern.captures_iter(text).filter(|found: &Captures| found[1].is_empty()) {
-        if !PLACEHOLDERS.contains(&&found[2]) {
-            return Err(format!(
-                "unknown placeholder {}; there are {{{}}}",
-                &found[0],
-                PLACEHOLDERS.join("}, {")
-            ));
+        if !known.contains(&&found[2]) {
+            return Err(format!("unknown placeholder {}; there are {{{}}}", &found[0], known.join("}, {")));
         }
         let whole = found.get(0).map_or(0..0, |whole| whole.range());
         pieces.extend([text[done..whole.start].to_owned(), found[2].to_owned()]);
@@ -183,62 +160,68 @@ impl Template {
         if self.needs_shell {
             return self.for_shell(variables);
         }
-        let expand_word = |word: &String| {
-            // One pass from left to right, so that a value is never searched for placeholders.
-            let mut results = vec![String::new()];
-            let mut rest = word.as_str();
-            while let Some(first) = rest.chars().next() {
-                let after = |name: &str| rest.strip_prefix('{')?.strip_prefix(name)?.strip_prefix('}');
-                if let Some((after, values)) =
-                    variables.iter().find_map(|(name, values)| Some((after(name)?, values)))
-                {
-                    results = results
-                        .iter()
-                        .flat_map(|start| values.iter().map(move |value| format!("{start}{value}")))
-                        .collect();
-                    rest = after;
-                } else {
-                    for result in &mut results {
-                        result.push(first);
-                    }
-                    rest = &rest[first.len_utf8()..];
-                }
-            }
-            results
-        };
-        self.words.iter().flat_map(expand_word).collect()
+        self.words.iter().flat_map(|word| expand_word(word, variables)).collect()
     }
 
     fn for_shell(&self, variables: &Variables) -> Vec<String> {
-        let (mut script, mut parameters, mut quote) = (String::new(), Vec::new(), None);
+        let mut script = String::new();
+        let mut parameters = Vec::new();
+        let mut open_quote = None;
         for (index, piece) in self.pieces.iter().enumerate() {
-            if index % 2 == 0 {
-                let mut characters = piece.chars();
-                while let Some(character) = characters.next() {
-                    match (quote, character) {
-                        (None | Some('"'), '\\') => drop(characters.next()),
-                        (None, '\'' | '"') => quote = Some(character),
-                        (Some(open), _) if open == character => quote = None,
-                        _ => (),
-                    }
-                }
+            let is_literal = index % 2 == 0;
+            if is_literal {
+                open_quote = quote_open_after(piece, open_quote);
                 script += piece;
                 continue;
             }
-            let values = variables.iter().filter(|(name, _)| name == piece).flat_map(|(_, values)| values);
-            let references = values.map(|value| {
+            let mut references = Vec::new();
+            for value in variables.values_of(piece) {
                 parameters.push(value.clone());
-                format!("\"${{{}}}\"", parameters.len())
-            });
+                references.push(format!("\"${{{}}}\"", parameters.len()));
+            }
             // Any quote that is open is closed around the parameters, which bring their own.
-            let quote = quote.map(String::from).unwrap_or_default();
-            script += &format!("{quote}{}{quote}", references.collect::<Vec<_>>().join(" "));
+            let quote = open_quote.map(String::from).unwrap_or_default();
+            script += &format!("{quote}{}{quote}", references.join(" "));
         }
-        ["/bin/sh".to_owned(), "-c".to_owned(), script, "sh".to_owned()]
-            .into_iter()
-            .chain(parameters)
-            .collect()
+        let mut command = vec!["/bin/sh".to_owned(), "-c".to_owned(), script, "sh".to_owned()];
+        command.extend(parameters);
+        command
     }
+}
+
+/// One argument for each value of the word's placeholders. It is one pass from left to right, so
+/// that a value is never searched for placeholders.
+fn expand_word(word: &str, variables: &Variables) -> Vec<String> {
+    let mut arguments = vec![String::new()];
+    let mut rest = word;
+    while let Some(first) = rest.chars().next() {
+        if let Some(found) = variables.at_start_of(rest) {
+            for start in std::mem::take(&mut arguments) {
+                arguments.extend(found.values.iter().map(|value| format!("{start}{value}")));
+            }
+            rest = found.rest;
+        } else {
+            for argument in &mut arguments {
+                argument.push(first);
+            }
+            rest = &rest[first.len_utf8()..];
+        }
+    }
+    arguments
+}
+
+/// The quote that a shell is inside after `text`, if it was inside `open_quote` before.
+fn quote_open_after(text: &str, mut open_quote: Option<char>) -> Option<char> {
+    let mut characters = text.chars();
+    while let Some(character) = characters.next() {
+        match (open_quote, character) {
+            (None | Some('"'), '\\') => drop(characters.next()),
+            (None, '\'' | '"') => open_quote = Some(character),
+            (Some(quote), _) if quote == character => open_quote = None,
+            _ => (),
+        }
+    }
+    open_quote
 }
 
 #[cfg(test)]
@@ -246,8 +229,10 @@ mod tests {
     use super::*;
 
     fn expand(command: &str) -> Vec<String> {
-        let variables =
-            vec![("lef", vec!["a b".to_owned(), "$(c)".to_owned()]), ("input", vec!["{lef}".to_owned()])];
+        let mut variables = Variables::default();
+        variables.add("lef", "a b");
+        variables.add("lef", "$(c)");
+        variables.add("input", "{lef}");
         command.parse::<Template>().unwrap().expand(&variables)
     }
 

@@ -1,17 +1,15 @@
 //! The handout: a lab's rules in words, written from its `lab.toml` so that the two cannot disagree.
 
-use super::kit::kit;
-use super::{Lab, LoadedCase, ProblemKind, Run, RuntimeSource};
+use super::{Lab, LoadedCase, Run, RuntimeSource};
 use crate::formats::text::{bytes, counted, decimal, one_line, seconds};
 
 pub fn handout(lab: &Lab, cases: &[LoadedCase]) -> String {
-    let sections =
-        [kit(lab.problem).handout.to_owned(), handing_in(lab), case_list(lab, cases), scoring(lab)];
+    let sections = [lab.kind().kit.handout.to_owned(), handing_in(lab), case_list(lab, cases), scoring(lab)];
     format!("# {}\n\n{}", lab.name, sections.join("\n"))
 }
 
 fn handing_in(lab: &Lab) -> String {
-    let files = format!("one output file for each case, called `<case>.{}`", lab.problem.extension());
+    let files = format!("one output file for each case, called `<case>.{}`", lab.kind().extension);
     let Some(run) = &lab.run else {
         return format!("## What to hand in\n\nA folder or a zip with {files}.\n");
     };
@@ -78,60 +76,68 @@ fn case_list(lab: &Lab, cases: &[LoadedCase]) -> String {
         lab.problem.cost_name()
     );
     for loaded in cases {
-        let check = format!("`{}`", loaded.check_command(&lab.problem.output_name()));
-        let baseline = loaded.baseline.map_or("any".to_owned(), |cost| cost.to_string());
-        let (baseline, check) = if loaded.case.hidden { ("hidden", "") } else { (&*baseline, &*check) };
-        text += &format!(
-            "| {} | {} | {baseline} | {check} |\n",
-            loaded.case.name,
-            decimal(loaded.case.weight, 3)
-        );
+        let case = &loaded.case;
+        text += &format!("| {} | {} | ", case.name, decimal(case.weight, 3));
+        if case.hidden {
+            text += "hidden |  |\n";
+        } else {
+            let baseline = loaded.baseline.map_or("any".to_owned(), |cost| cost.to_string());
+            text += &format!("{baseline} | `{}` |\n", loaded.check_command(&lab.kind().output_name()));
+        }
     }
     text
 }
 
 fn scoring(lab: &Lab) -> String {
-    let (name, (cost_power, time_power)) = (lab.problem.cost_name(), lab.powers());
+    let name = lab.problem.cost_name();
     let mut text = format!(
-        "## Score and points\n\nThe score is {}, and lower is better. The grader recomputes the {name} from your output.\n",
-        super::formula(name, cost_power, time_power)
+        "## Score and points\n\nThe score is {}, and lower is better. \
+         The grader recomputes the {name} from your output.\n",
+        lab.powers().formula(name)
     );
-    if time_power > 0.0 {
+    if lab.scores_runtime() {
         let runtime = match lab.score.runtime {
             RuntimeSource::Wall => "the wall time of the whole process",
             RuntimeSource::Cpu => "the CPU time of all your processes",
             RuntimeSource::Claimed => "the one that your program reports",
         };
         text += &format!(
-            "The runtime is {runtime}; anything under {} counts as that. The median run counts,\nand differences inside the timing noise are ties.\n",
+            "The runtime is {runtime}; anything under {} counts as that. The median run counts,\n\
+             and differences inside the timing noise are ties.\n",
             seconds(lab.score.time_floor.as_secs_f64())
         );
     }
-    let gate = match lab.score.min_gain {
-        _ if lab.problem == ProblemKind::Partition => {
-            "Qualifying, which every legal partition does".to_owned()
+    text += &points_table(lab);
+    if let Some(late) = lab.late.as_ref().filter(|late| late.penalty > 0.0) {
+        text +=
+            &format!("\nEach started day after the deadline costs {}%.\n", decimal(100.0 * late.penalty, 2));
+    }
+    text
+}
+
+fn points_table(lab: &Lab) -> String {
+    let mut text = "\n| Points | For, shared among the cases by weight |\n|---|---|\n".to_owned();
+    let mut add_row = |points: f64, what: &str| {
+        if points > 0.0 {
+            text += &format!("| {} | {what} |\n", decimal(points, 2));
         }
-        0.0 => format!("Beating the {name} in the table"),
-        share => format!(
-            "Beating the {name} in the table by at least {}% of what the reference placer gains",
-            decimal(100.0 * share, 2)
-        ),
     };
-    let points = [
-        (lab.points.legal, "A legal result"),
-        (lab.points.gate, &*gate),
-        (lab.points.rank, "Rank: of n who qualify, rank r earns (n + 1 − r) / n"),
-        (lab.points.ratio, "The reference's score divided by yours, at most 1"),
-    ];
-    text += "\n| Points | For, shared among the cases by weight |\n|---|---|\n";
-    text.extend(
-        points
-            .iter()
-            .filter(|(points, _)| *points > 0.0)
-            .map(|(points, what)| format!("| {} | {what} |\n", decimal(*points, 2))),
-    );
-    text.extend(lab.late.iter().filter(|late| late.penalty > 0.0).map(|late| {
-        format!("\nEach started day after the deadline costs {}%.\n", decimal(100.0 * late.penalty, 2))
-    }));
+    add_row(lab.points.legal, "A legal result");
+    add_row(lab.points.gate, &gate(lab));
+    add_row(lab.points.rank, "Rank: of n who qualify, rank r earns (n + 1 − r) / n");
+    add_row(lab.points.ratio, "The reference's score divided by yours, at most 1");
+    text
+}
+
+fn gate(lab: &Lab) -> String {
+    let kind = lab.kind();
+    if !kind.has_baseline {
+        return format!("Qualifying, which every legal {} does", kind.solution_name);
+    }
+    let mut text = format!("Beating the {} in the table", kind.cost_name);
+    if lab.score.min_gain > 0.0 {
+        let percent = decimal(100.0 * lab.score.min_gain, 2);
+        text += &format!(" by at least {percent}% of what the reference placer gains");
+    }
     text
 }

@@ -4,92 +4,37 @@ mod case;
 mod claims;
 mod command;
 pub mod handout;
-mod instance;
-mod kit;
 pub mod overrides;
+mod problem_keys;
 mod rules;
 mod run;
 pub mod scaffold;
 mod toml_file;
 mod values;
+mod variables;
 
 use std::collections::{BTreeMap, HashSet};
 use std::path::{Path, PathBuf};
 
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 
 pub use self::case::{Case, LoadedCase};
-pub use self::claims::{Claim, Claims};
-pub use self::command::{Template, Variables, fill, is_inside};
-pub use self::instance::{Checked, Instance, Report};
-pub use self::rules::{Late, Points, Reference, RuntimeSource, Score};
+pub use self::claims::{Claim, Claims, Pattern};
+pub use self::command::{Template, is_inside};
+pub use self::rules::{Late, Points, RuntimeSource, Score};
 pub use self::run::Run;
 pub use self::toml_file::TomlFile;
+pub use self::variables::Variables;
 use crate::error::{Error, Result};
-use crate::formats::netlist::NetlistFormat;
 use crate::formats::source::Source;
 use crate::formats::text::excerpt;
-use crate::model::balance::Balance;
-use crate::model::library::{NetSet, PinModel};
+use crate::problem::{Kind, Powers, ProblemKind, Reference};
 
 /// The version of `lab.toml` that this release writes, and the newest that it reads.
 pub const VERSION: u32 = 1;
 
-/// The kind of problem that a lab sets.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum ProblemKind {
-    /// Swapping cells in a placed LEF/DEF design
-    Swap,
-    /// Placing unit cells on a grid
-    Grid,
-    /// Partitioning a hypergraph
-    Partition,
-}
-
-impl ProblemKind {
-    /// What the cost is called.
-    pub(crate) fn cost_name(self) -> &'static str {
-        match self {
-            Self::Swap | Self::Grid => "HPWL",
-            Self::Partition => "cut",
-        }
-    }
-
-    /// What messages and commands call a student's output.
-    pub(crate) fn output_name(self) -> String {
-        format!("out.{}", self.extension())
-    }
-
-    /// The usual extension of a solution file.
-    pub(crate) fn extension(self) -> &'static str {
-        match self {
-            Self::Swap => "def",
-            Self::Grid => "place",
-            Self::Partition => "part",
-        }
-    }
-}
-
-/// The score in words, such as `HPWL² × runtime`.
-pub fn formula(cost: &str, cost_power: f64, time_power: f64) -> String {
-    let factor = |(name, power): (&str, f64)| match power {
-        0.0 => None,
-        1.0 => Some(name.to_owned()),
-        2.0 => Some(format!("{name}²")),
-        _ => Some(format!("{name}^{power}")),
-    };
-    [(cost, cost_power), ("runtime", time_power)]
-        .into_iter()
-        .filter_map(factor)
-        .collect::<Vec<_>>()
-        .join(" × ")
-}
-
 /// A lab, as its `lab.toml` describes it.
 #[derive(Clone, Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
 pub struct Lab {
     #[serde(skip)]
     pub(crate) folder: PathBuf,
@@ -99,13 +44,6 @@ pub struct Lab {
     _version: u32,
     pub(crate) name: String,
     pub(crate) problem: ProblemKind,
-    // These five are the defaults of the cases.
-    pins: Option<PinModel>,
-    nets: Option<NetSet>,
-    #[serde(default, deserialize_with = "values::optional_parsed")]
-    balance: Option<Balance>,
-    blocks: Option<usize>,
-    format: Option<NetlistFormat>,
     /// Missing in a lab that takes finished output files only.
     pub(crate) run: Option<Run>,
     #[serde(default)]
@@ -121,6 +59,9 @@ pub struct Lab {
     pub(crate) examples: Examples,
     #[serde(default, rename = "case")]
     pub(crate) cases: Vec<Case>,
+    /// All other keys, which must be the problem's.
+    #[serde(flatten)]
+    problem_keys: toml::Table,
 }
 
 /// Example submissions, and the verdict that each is meant to get on every case.
@@ -149,13 +90,11 @@ impl Lab {
 
     /// Like [`read`](Self::read), for a `lab.toml` that is in memory. Its paths start from `folder`.
     pub fn parse(source: &Source, folder: impl AsRef<Path>) -> Result<Self> {
-        let mut lab: Self = TomlFile::new(source).parse(VERSION)?;
-        (lab.folder, lab.file) = (folder.as_ref().to_owned(), source.name().into());
-        for case in &mut lab.cases {
-            (case.pins, case.nets) = (case.pins.or(lab.pins), case.nets.or(lab.nets));
-            (case.balance, case.blocks) = (case.balance.or(lab.balance), case.blocks.or(lab.blocks));
-            case.format = case.format.or(lab.format);
-        }
+        let file = TomlFile::new(source);
+        let mut lab: Self = file.parse(VERSION)?;
+        lab.folder = folder.as_ref().to_owned();
+        lab.file = source.name().into();
+        problem_keys::read(&mut lab, &file)?;
         lab.validate().map_err(|cause| source.error(cause))?;
         Ok(lab)
     }
@@ -183,11 +122,21 @@ impl Lab {
         self.claims.validate()
     }
 
+    pub(crate) fn kind(&self) -> &'static Kind {
+        self.problem.kind()
+    }
+
     /// The powers of cost and runtime in the score.
-    pub(crate) fn powers(&self) -> (f64, f64) {
-        let (cost, time) = if self.problem == ProblemKind::Partition { (1.0, 0.0) } else { (2.0, 1.0) };
-        let time = if self.run.is_some() { self.score.time_power.unwrap_or(time) } else { 0.0 };
-        (self.score.cost_power.unwrap_or(cost), time)
+    pub(crate) fn powers(&self) -> Powers {
+        let usual = self.kind().powers;
+        Powers {
+            cost: self.score.cost_power.unwrap_or(usual.cost),
+            time: if self.run.is_some() { self.score.time_power.unwrap_or(usual.time) } else { 0.0 },
+        }
+    }
+
+    pub(crate) fn scores_runtime(&self) -> bool {
+        self.powers().time > 0.0
     }
 
     /// The folders that `read` opens to programs.

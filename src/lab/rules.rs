@@ -6,7 +6,6 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use super::values;
-use crate::place::Goal;
 
 /// Which runtime is scored.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -80,13 +79,4 @@ pub struct Late {
     pub deadline: Option<jiff::Timestamp>,
     /// Days late by submission id. These override what the download says.
     pub days: BTreeMap<String, u32>,
-}
-
-/// `[reference]`
-#[derive(Clone, Copy, Debug, Default, Deserialize)]
-#[serde(deny_unknown_fields, default)]
-pub struct Reference {
-    /// The reference solver's work. It is never a time, so that no gate depends on the machine.
-    pub moves_per_cell: Option<u32>,
-    pub goal: Goal,
 }

@@ -2,6 +2,7 @@
 
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
+use toml::de::DeTable;
 
 use crate::error::{Error, Result};
 use crate::formats::source::Source;
@@ -32,14 +33,29 @@ impl<'a> TomlFile<'a> {
     }
 
     fn parse_as<T: DeserializeOwned>(&self) -> Result<T> {
-        toml::from_str(&self.text).map_err(|error| Error::Input {
-            file: self.source.name().to_owned(),
-            line: error.span().map(|span| self.line_at(span.start)),
-            message: error
-                .message()
-                .replace("unknown field", "unknown key")
-                .replace("missing field", "missing key"),
+        toml::from_str(&self.text).map_err(|error| {
+            let line = error.span().map(|span| self.line_at(span.start));
+            let message = error.message().replace("unknown field", "unknown key");
+            self.error(line, message.replace("missing field", "missing key"))
         })
+    }
+
+    pub fn error(&self, line: Option<usize>, message: String) -> Error {
+        Error::Input { file: self.source.name().to_owned(), line, message }
+    }
+
+    /// The line of a key at the top of the file.
+    pub fn line_of(&self, key: &str) -> Option<usize> {
+        let document = DeTable::parse(&self.text).ok()?.into_inner();
+        Some(self.line_at(document.get(key)?.span().start))
+    }
+
+    /// The line of a key in one of the tables `[[list]]`, or that of the table if it has no such key.
+    pub fn line_in(&self, list: &str, index: usize, key: &str) -> Option<usize> {
+        let document = DeTable::parse(&self.text).ok()?.into_inner();
+        let table = document.get(list)?.get_ref().get(index)?;
+        let place = table.get_ref().get(key).unwrap_or(table);
+        Some(self.line_at(place.span().start))
     }
 
     pub fn line_at(&self, offset: usize) -> usize {

@@ -1,5 +1,134 @@
-//! The kinds of problem.
+//! The kinds of problem that a lab can set, each in a folder of its own.
+//!
+//! A folder gives two things: a [`Kind`], which holds what is true of every lab of that kind, and an
+//! implementation of [`Problem`], which is one case with its files read. Nothing above this module
+//! tells the kinds apart.
+//!
+//! | File | Job |
+//! |---|---|
+//! | `kind`, `keys`, `case_file` | from `lab.toml` to a [`Problem`] |
+//! | `detect` | the same from a command line |
+//! | `solution` | what checking and drawing take and give |
+//! | `solver` | calling pdlab's own solvers |
+//! | `kit` | what `pdlab init` makes a lab from |
+//! | `placement`, `wiring` | what several kinds share |
 
-pub mod netlists;
-pub mod swap;
+mod case_file;
+mod detect;
+mod keys;
+mod kind;
+pub mod kit;
+mod placement;
+mod solution;
+mod solver;
 mod wiring;
+
+pub use self::case_file::{CaseFile, NamedFile};
+pub use self::detect::detect;
+pub use self::keys::{KeyError, Keys, flag_value};
+pub use self::kind::{Kind, Outline, Powers};
+pub use self::solution::{Checked, Picture, Solution, View};
+pub use self::solver::{Methods, Reference, ReferenceCall, Search, Searched, Solved};
+use crate::error::{Error, Result};
+
+/// Declares each kind's module, its variant of [`ProblemKind`], and the way from the one to the other.
+macro_rules! kinds {
+    ($($variant:ident in $folder:ident: $summary:literal,)*) => {
+        $(pub mod $folder;)*
+
+        /// The kind of problem that a lab sets.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize, clap::ValueEnum)]
+        #[serde(rename_all = "lowercase")]
+        #[non_exhaustive]
+        pub enum ProblemKind {
+            $(#[doc = $summary] $variant,)*
+        }
+
+        impl ProblemKind {
+            pub(crate) const ALL: &[Self] = &[$(Self::$variant),*];
+
+            pub(crate) fn kind(self) -> &'static Kind {
+                match self {
+                    $(Self::$variant => &$folder::KIND,)*
+                }
+            }
+        }
+    };
+}
+
+kinds! {
+    Swap in swap: "Swapping cells in a placed LEF/DEF design",
+    Grid in grid: "Placing unit cells on a grid",
+    Partition in partition: "Partitioning a hypergraph",
+}
+
+impl ProblemKind {
+    /// What the cost is called.
+    pub(crate) fn cost_name(self) -> &'static str {
+        self.kind().cost_name
+    }
+}
+
+/// One case: its input, read, with the rules that a solution has to meet.
+///
+/// Only the first two methods are needed. The others say by default that there is no such thing.
+pub trait Problem: Send + Sync {
+    /// Finds a solution's cost and all that is wrong with it.
+    ///
+    /// This may be slow, and may start another program: it is called once for each distinct output,
+    /// after the timed runs. An error says that the checker could not do its work, and never becomes a grade.
+    fn check(&self, solution: Solution) -> Result<Checked>;
+
+    /// The arguments of `pdlab` that give the same verdict on `output`, in a folder that holds `files`.
+    fn check_arguments(&self, files: &[CaseFile], output: &str) -> String;
+
+    /// The cost that a solution has to beat.
+    fn baseline(&self) -> Option<u64> {
+        None
+    }
+
+    /// Oddities of the input that break no rule.
+    fn warnings(&self) -> Vec<String> {
+        Vec::new()
+    }
+
+    /// Why no solution can be legal, if that is plain.
+    fn impossibility(&self) -> Option<String> {
+        None
+    }
+
+    /// What one of [`Kind::placeholders`] stands for.
+    fn value_of(&self, _placeholder: &str) -> Option<String> {
+        None
+    }
+
+    /// By how much a solution can reasonably be larger than the input.
+    fn solution_bytes(&self) -> u64 {
+        0
+    }
+
+    /// The last thing of a solution's shape in what a program printed, legal or not.
+    fn find_solution(&self, _printed: &str) -> Option<String> {
+        None
+    }
+
+    /// A picture of a solution, legal or not, or of the input alone.
+    fn draw(&self, _solution: Option<Solution>, _view: View) -> Result<Picture> {
+        Err(Error::invalid("this kind of problem has no picture"))
+    }
+
+    /// How `pdlab` is called to solve this case as the reference.
+    fn reference_call(&self, _reference: Reference) -> Option<ReferenceCall> {
+        None
+    }
+
+    /// Solves the case in this process, as that call would.
+    fn solve(&self, _reference: Reference) -> Result<Solved> {
+        Err(solver::there_is_none())
+    }
+
+    /// Runs one of the solver's methods, to see how far it gets.
+    fn search(&self, _search: Search) -> Result<Searched> {
+        Err(solver::there_is_none())
+    }
+}

@@ -28,12 +28,19 @@ pub fn export(lab: &Lab, binary: &Path) -> Result<(Vec<u8>, Vec<String>)> {
         .flatten()
         .filter_map(toml::Value::as_table_mut);
     for (index, (table, case)) in tables.zip(lab.load_cases()?).enumerate() {
-        let paths: Vec<String> = case.files.iter().map(|(name, _)| format!("cases/{index}/{name}")).collect();
-        table.insert("input".to_owned(), paths[0].clone().into());
-        table.insert("lef".to_owned(), paths[1..].to_vec().into());
-        files.extend(
-            paths.iter().zip(case.files).map(|(path, (_, bytes))| (format!("lab/{path}"), bytes, 0o644)),
-        );
+        for &key in lab.kind().file_keys {
+            if let Some(list) = table.get_mut(key).and_then(toml::Value::as_array_mut) {
+                list.clear();
+            }
+        }
+        for file in case.files {
+            let path = format!("cases/{index}/{}", file.name);
+            files.push((format!("lab/{path}"), file.bytes, 0o644));
+            match table.get_mut(&file.key) {
+                Some(toml::Value::Array(list)) => list.push(path.into()),
+                _ => drop(table.insert(file.key, path.into())),
+            }
+        }
     }
     files.push(("lab/lab.toml".to_owned(), settings.to_string().into_bytes(), 0o644));
     let mut warnings = Vec::new();
@@ -57,7 +64,7 @@ pub fn export(lab: &Lab, binary: &Path) -> Result<(Vec<u8>, Vec<String>)> {
     if lab.points.rank > 0.0 {
         warnings.push("on Gradescope each student is graded alone and gets all the points for `rank`; use `ratio`, or grade the export afterwards".to_owned());
     }
-    if lab.powers().1 > 0.0 {
+    if lab.scores_runtime() {
         warnings.push("Gradescope's timings are too noisy to rank on; grade its export on a quiet machine for the final ranks".to_owned());
     }
     if !cfg!(all(target_os = "linux", target_arch = "x86_64")) {

@@ -103,8 +103,11 @@ fn aliases(results: &Results, out: &Path) -> Result<Vec<String>> {
 
 /// A picture of what is illegal about an output, as SVG. A hidden case has none.
 fn picture(grading: &Grading, submission: &SubmissionResult, case: usize) -> Option<String> {
-    let (result, loaded) = (&submission.cases[case], &grading.cases[case]);
-    let output =
-        result.output.as_ref().filter(|_| result.verdict == Verdict::Illegal && !loaded.case.hidden)?;
-    Some(loaded.instance.draw(Some(&grading.recheck(case, output).ok()?), &result.case, false).to_svg())
+    let result = &submission.cases[case];
+    let loaded = &grading.cases[case];
+    if result.verdict != Verdict::Illegal || loaded.case.hidden {
+        return None;
+    }
+    let picture = grading.picture(loaded, result.output.as_ref()?).ok()?;
+    Some(picture.scene.to_svg())
 }

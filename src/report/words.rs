@@ -3,7 +3,8 @@
 use crate::formats::text::{counted, decimal, figure, seconds};
 use crate::grade::marks::causes::{Group, Member};
 use crate::grade::marks::results::{CaseInfo, CaseResult, ClaimCheck, Results, SubmissionResult};
-use crate::lab::{RuntimeSource, formula};
+use crate::lab::RuntimeSource;
+use crate::problem::Powers;
 
 pub fn or_dash(value: Option<impl ToString>) -> String {
     value.map_or("-".to_owned(), |value| value.to_string())
@@ -44,12 +45,12 @@ pub fn plain_score(results: &Results, submission: &SubmissionResult) -> Option<f
 }
 
 pub fn plain_name(results: &Results) -> String {
-    formula(results.problem.cost_name(), 2.0, 1.0)
+    Powers::PLAIN.formula(results.problem.cost_name())
 }
 
-/// Whether the plain score is worth a column: it is the usual score of placement labs.
+/// Whether the plain score is worth a column, as it is where it is the usual score.
 pub fn shows_plain_score(results: &Results) -> bool {
-    results.problem != crate::lab::ProblemKind::Partition
+    results.problem.kind().powers == Powers::PLAIN
         && results
             .submissions
             .iter()
@@ -81,10 +82,7 @@ pub fn landmarks(case: &CaseInfo) -> String {
 /// How scores and ranks come about, a sentence each.
 pub fn rules(results: &Results) -> Vec<String> {
     let (rules, name) = (&results.rules, results.problem.cost_name());
-    let mut sentences = vec![format!(
-        "The score is {}, and lower is better.",
-        formula(name, rules.cost_power, rules.time_power)
-    )];
+    let mut sentences = vec![format!("The score is {}, and lower is better.", rules.powers().formula(name))];
     if rules.time_power > 0.0 {
         let source = match rules.runtime {
             RuntimeSource::Wall => "measured wall time",

@@ -40,6 +40,17 @@ fn the_example_partition_class() {
 }
 
 #[test]
+fn a_rule_at_the_top_holds_for_the_cases_that_state_none() {
+    let desk = Desk::with_lab("[[case]]\nname = 'own'\ninput = 'ring.hgr'\nbalance = 'eps:0.5'\nlef = []");
+    desk.edit("lab/lab.toml", "version = 1", "version = 1\nbalance = 'ub:10'").student("any", BEST);
+    let cases = &desk.grade()["cases"];
+    assert_has(&cases[0]["check_command"], "--balance ub:10");
+    assert_has(&cases[1]["check_command"], "--balance eps:0.5");
+    desk.edit("lab/lab.toml", "'ub:10'", "10");
+    assert_has(desk.refusal("grade lab class"), "lab.toml:2: invalid type: integer `10`, expected a string");
+}
+
+#[test]
 fn a_mistake_in_the_lab_is_named() {
     let cases = [
         ("time_limt = '1s'", "lab.toml:9: unknown key `time_limt`"),
@@ -52,6 +63,12 @@ fn a_mistake_in_the_lab_is_named() {
         ("[late]\ndeadline = 2030-01-01", "is not a deadline"),
         ("[[case]]\nname = 'RING'\ninput = 'ring.hgr'", "two cases are called"),
         ("[[case]]\nname = 'other'\ninput = 'absent.hgr'", "absent.hgr"),
+        ("[[case]]\nname = 'other'", "lab.toml:9: missing key `input`"),
+        ("[[case]]\nname = 'other'\nimput = 'ring.hgr'", "lab.toml:11: unknown key `imput`, expected one of"),
+        ("[[case]]\nname = 'other'\nweight = -1", "lab.toml:11: expected a number from 0"),
+        ("[[case]]\nname = 'other'\nbalance = 'even'", "lab.toml:11: `even` is not a balance rule"),
+        ("[[case]]\nname = 'other'\npins = 'center'", "lab.toml:11: `pins` is for swap labs"),
+        ("[pionts]\nlegal = 1", "lab.toml:9: unknown key `pionts`"),
     ];
     for (more, cause) in cases {
         assert_has(Desk::with_lab(more).student("any", BEST).refusal("grade lab class"), cause);

@@ -6,7 +6,8 @@ use super::record::Record;
 use super::results::{CaseResult, ClaimCheck, Repeat, Verdict};
 use crate::check::Code;
 use crate::formats::text::{counted, printable};
-use crate::lab::{Checked, Claim, Lab, LoadedCase, Run, RuntimeSource};
+use crate::lab::{Claim, Lab, LoadedCase, Pattern, Run, RuntimeSource};
+use crate::problem::Checked;
 use crate::sandbox::{End, Usage};
 
 /// Of a log, this many bytes are kept from its start and as many from its end.
@@ -68,7 +69,8 @@ impl Judge<'_> {
             ..CaseResult::default()
         };
         let Some(first) = checked.violations.first() else {
-            return CaseResult { verdict: Verdict::Ok, cost: checked.cost, swaps: checked.swaps, ..result };
+            let cost = checked.cost.map(|cost| cost.whole);
+            return CaseResult { verdict: Verdict::Ok, cost, swaps: checked.swaps, ..result };
         };
         if first.code == Code::Unreadable {
             result.verdict = Verdict::BadOutput;
@@ -134,18 +136,18 @@ impl Judge<'_> {
             return;
         }
         let cost_name = self.lab.problem.cost_name();
-        let counts = [
-            (cost_name.to_owned(), &claims.cost, result.cost),
-            (format!("initial {cost_name}"), &claims.initial_cost, self.case.baseline),
-            ("swaps".to_owned(), &claims.swaps, result.swaps.map(|swaps| swaps as u64)),
-        ];
-        for (what, pattern, measured) in counts {
-            if let Some(claim) = pattern.as_ref().and_then(|pattern| pattern.find(self.statements))
-                && let Some(measured) = measured
-            {
-                result.claims.push(compare(what, claim, measured as f64, 0.0));
-            }
-        }
+        let checked = self.output.and_then(Result::ok).map(|output| &output.checked);
+        let cost = checked.and_then(|checked| checked.cost).map(|cost| cost.real);
+        let initial_cost = self.case.baseline.map(|cost| cost as f64);
+        let swaps = result.swaps.map(|swaps| swaps as f64);
+        let exactly = |what: &str, pattern: &Option<Pattern>, measured: Option<f64>| {
+            let claim = pattern.as_ref()?.find(self.statements)?;
+            Some(compare(what.to_owned(), claim, measured?, 0.0))
+        };
+        result.claims.extend(exactly(cost_name, &claims.cost, cost));
+        result.claims.extend(exactly(&format!("initial {cost_name}"), &claims.initial_cost, initial_cost));
+        result.claims.extend(exactly("swaps", &claims.swaps, swaps));
+
         let Some(claim) = claims.seconds(self.statements) else { return };
         let slack = CLAIMED_TIME_SHARE * usage.wall_s + CLAIMED_TIME_S;
         result.claims.push(compare("runtime in seconds".to_owned(), claim, usage.wall_s, slack));

@@ -89,7 +89,7 @@ impl Record {
 
     /// Whether the lab scores this run's wall time, and other work has lengthened that a good deal.
     pub fn has_spoilt_runtime(&self, lab: &Lab) -> bool {
-        let scores_wall_time = lab.powers().1 > 0.0 && lab.score.runtime != RuntimeSource::Cpu;
+        let scores_wall_time = lab.scores_runtime() && lab.score.runtime != RuntimeSource::Cpu;
         let was_starved = |usage: Usage| usage.waited_s > STARVED_S.max(STARVED_SHARE * usage.wall_s);
         scores_wall_time && !self.is_failure() && self.usage.is_some_and(was_starved)
     }

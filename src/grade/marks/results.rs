@@ -9,7 +9,8 @@ use crate::check::Violation;
 use crate::error::Result;
 use crate::formats::source::Source;
 use crate::lab::overrides::Override;
-use crate::lab::{Points, ProblemKind, RuntimeSource};
+use crate::lab::{Points, RuntimeSource};
+use crate::problem::{Powers, ProblemKind};
 use crate::sandbox::Excess;
 use crate::sandbox::machine::Machine;
 use crate::submission::Person;
@@ -117,6 +118,12 @@ pub struct Rules {
     pub points: Points,
     pub max_points: f64,
     pub late_penalty: f64,
+}
+
+impl Rules {
+    pub fn powers(&self) -> Powers {
+        Powers { cost: self.cost_power, time: self.time_power }
+    }
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

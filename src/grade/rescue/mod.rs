@@ -97,7 +97,7 @@ pub fn rescue(lab: &Lab, submissions: &Path, penalty: f64, options: &GradeOption
     let quiet = GradeOptions { progress: Progress::default(), ..options.clone() };
     let harness = rehearsal.harness(&quiet)?;
     let writing = Mutex::new(());
-    let rescue_one = |graded: &SubmissionResult, cores: &[usize]| {
+    let rescue_one = |graded: &SubmissionResult, cores: &[usize]| -> Result<Finding> {
         if class.overrides.get(&graded.id).is_some() {
             let reason = "it has an override already, which is left as it is".to_owned();
             return Ok(Finding { id: graded.id.clone(), reason, ..Finding::default() });

@@ -217,7 +217,7 @@ impl<'a> Search<'a> {
 
     fn try_program(&mut self, candidate: &Candidate, program: &str, texts: &[Text]) -> Result<()> {
         let case = self.loaded_case();
-        let extension = case.files[0].0.rsplit_once('.').map_or("", |(_, extension)| extension);
+        let extension = case.input().name.rsplit_once('.').map_or("", |(_, extension)| extension);
         let input = Input { extension, has_lef: case.files.len() > 1 };
         let clues = Clues::new(texts, candidate.tree, program, extension);
         let mut calls: VecDeque<Call> = calls::calls(self.observer.rehearsal.lab_run, &clues, &input).into();

@@ -9,6 +9,7 @@ use crate::grade::runs::outputs;
 use crate::grade::runs::scratch::{CASE, path_from};
 use crate::grade::runs::trial::Finished;
 use crate::lab::LoadedCase;
+use crate::problem::Solution;
 
 /// A program that writes more files than this is making pictures or logs.
 const MOST_FILES: usize = 30;
@@ -83,8 +84,8 @@ impl Lookout<'_> {
     }
 
     fn legal_cost(&self, content: Vec<u8>) -> Result<Option<u64>> {
-        let checked = self.case.instance.check("", content)?.summary();
-        Ok(checked.cost.filter(|_| checked.violations.is_empty()))
+        let checked = self.case.problem.check(Solution { name: "", bytes: content })?;
+        Ok(checked.cost.map(|cost| cost.whole).filter(|_| checked.violations.is_empty()))
     }
 
     /// The solution in a file, or without one in what was printed.
@@ -94,14 +95,14 @@ impl Lookout<'_> {
         if let Some(cost) = self.legal_cost(content)? {
             return Ok(Some(Sighting { place: place(true), cost: Some(cost), text: whole }));
         }
-        let Some(text) = self.case.instance.find_solution(&whole) else { return Ok(None) };
+        let Some(text) = self.case.problem.find_solution(&whole) else { return Ok(None) };
         let is_alone = text.split_whitespace().eq(whole.split_whitespace());
         Ok(Some(Sighting { place: place(is_alone), cost: self.legal_cost(text.clone().into_bytes())?, text }))
     }
 
     /// The place of a name such as `result_300.txt`, if the input starts with that number among others.
     fn numbered(&self, name: &str) -> Option<Place> {
-        let header = String::from_utf8_lossy(self.case.input().split(|&byte| byte == b'\n').next()?);
+        let header = String::from_utf8_lossy(self.case.input().bytes.split(|&byte| byte == b'\n').next()?);
         let is_figure =
             |number: &&str| number.len() > 1 && header.split_whitespace().any(|word| word == *number);
         let (before, after) = name.split_once(name.split(|c: char| !c.is_ascii_digit()).find(is_figure)?)?;
@@ -109,7 +110,7 @@ impl Lookout<'_> {
     }
 
     fn place_of(&self, file: &Path, is_alone: bool) -> Place {
-        let input_name = &self.case.files[0].0;
+        let input_name = &self.case.input().name;
         let input_stem = input_name.split('.').next().unwrap_or_default();
         let path = file.to_string_lossy();
         let name = if let Some(rest) = path.strip_prefix(&format!("{CASE}/{input_name}")) {

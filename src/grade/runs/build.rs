@@ -9,7 +9,7 @@ use super::scratch::{Scratch, WORK};
 use super::{outputs, shipped};
 use crate::error::{AtPath, Result};
 use crate::grade::marks::record::{Output, Record};
-use crate::lab::{Run, Template};
+use crate::lab::{Run, Template, Variables};
 use crate::sandbox::{Job, SHARED_FOLDERS, cargo_home, workspace};
 use crate::submission::{Tree, is_source};
 
@@ -103,7 +103,7 @@ impl Build<'_> {
 
     fn run_command(&self, command: &Template, scratch: &Scratch, built: &Built) -> Result<Record> {
         let job = Job {
-            command: command.expand(&Vec::new()),
+            command: command.expand(&Variables::default()),
             folder: scratch.seen(&built.root),
             stdin: None,
             caps: self.run.build_caps(),

@@ -91,7 +91,7 @@ pub fn slots(cores_per_run: usize) -> Result<Vec<Vec<usize>>> {
 
 /// Timed runs leave half of the machine idle, for the supervisors and for the other halves of hyperthreaded cores.
 fn run_jobs(plan: &Plan, options: &GradeOptions, slots: usize, warnings: &mut Vec<String>) -> usize {
-    let is_timed = plan.lab.powers().1 > 0.0;
+    let is_timed = plan.lab.scores_runtime();
     let jobs = options.jobs.unwrap_or(if is_timed { slots / 2 } else { slots });
     if jobs > slots {
         warnings.push(format!("running {slots} jobs, not {jobs}, so that each has cores of its own"));

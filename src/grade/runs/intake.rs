@@ -38,7 +38,8 @@ impl Class {
         }
         // Submissions and cases may be links to elsewhere, so each is a secret in its own right.
         class.secrets = vec![lab.folder.clone(), resolved, options.out.clone(), class.overrides.file.clone()];
-        class.secrets.extend(lab.cases.iter().map(|case| lab.folder.join(&case.input)));
+        let inputs = lab.cases.iter().filter_map(|case| case.outline.files.first());
+        class.secrets.extend(inputs.map(|input| lab.folder.join(&input.path)));
         let uploads = class.submissions.iter().flat_map(|submission| &submission.parts);
         class.secrets.extend(uploads.map(|(path, _)| path.clone()).filter(|path| path.is_symlink()));
         Ok(class)

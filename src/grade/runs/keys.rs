@@ -50,7 +50,8 @@ impl<'a> ClassKeys<'a> {
         let entrant = Hasher::default().field(id).field("");
         let mut keys = Keys::default();
         for (case, content) in self.cases.iter().zip(&self.case_contents) {
-            let work = case.instance.reference_settings(self.lab.reference);
+            let work =
+                case.problem.reference_call(self.lab.reference).map(|call| call.settings).unwrap_or_default();
             let settings = content.clone().field(work).field([u8::from(is_timed)]).finish();
             keys.cases.push(entrant.clone().field(settings));
         }
@@ -72,10 +73,8 @@ impl<'a> ClassKeys<'a> {
     fn run_settings(&self, index: usize, run: &Run, build_settings: &str) -> String {
         let case = &self.cases[index];
         let mut hasher = self.case_contents[index].clone();
-        for (placeholder, values) in case.instance.variables() {
-            if run.mentions(placeholder) {
-                hasher = hasher.field(values.concat());
-            }
+        for placeholder in case.placeholders.iter().filter(|placeholder| run.mentions(placeholder)) {
+            hasher = hasher.field(case.problem.value_of(placeholder).unwrap_or_default());
         }
         hasher = hasher
             .field(build_settings)
@@ -99,8 +98,8 @@ impl<'a> ClassKeys<'a> {
 
 fn content_of(case: &LoadedCase) -> Hasher {
     let mut hasher = Hasher::default().field(&case.case.name);
-    for (name, bytes) in &case.files {
-        hasher = hasher.field(name).field(bytes);
+    for file in &case.files {
+        hasher = hasher.field(&file.name).field(&file.bytes);
     }
     hasher
 }

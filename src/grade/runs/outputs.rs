@@ -12,7 +12,7 @@ use crate::submission::Tree;
 
 /// What a case's output file is called.
 pub fn usual_name(lab: &Lab, case: &Case) -> String {
-    format!("{}.{}", case.name, lab.problem.extension())
+    format!("{}.{}", case.name, lab.kind().extension)
 }
 
 /// `found a, b, c`, for a message about something missing.
@@ -55,7 +55,7 @@ pub fn of_run(
 
 /// How well a file's name fits a case: the length of the case's name, or its input's, that stands in it as a word.
 fn fit(file: &str, case: &LoadedCase) -> usize {
-    let input = case.files[0].0.split('.').next().unwrap_or_default();
+    let input = case.input().name.split('.').next().unwrap_or_default();
     let stands_in = |name: &&str| {
         let (file, name) = (file.to_lowercase(), name.to_lowercase());
         let is_word = |(at, _)| {
@@ -77,7 +77,7 @@ pub fn collect(lab: &Lab, cases: &[LoadedCase], tree: &Tree, journal: &Journal) 
     // Where programs are handed in too, a stray file is more likely a misnamed one than an answer.
     let may_be_output = |file: &str| {
         lab.run.is_none()
-            || [lab.problem.extension(), "txt", "out"]
+            || [lab.kind().extension, "txt", "out"]
                 .iter()
                 .any(|end| file.trim_end_matches(".gz").ends_with(&format!(".{end}")))
     };
@@ -91,9 +91,9 @@ pub fn collect(lab: &Lab, cases: &[LoadedCase], tree: &Tree, journal: &Journal) 
             tree.names().filter(|file| !is_paperwork(file)).filter(fits_best).collect();
         // Each test narrows the choice, unless it would leave nothing.
         let tests: [&dyn Fn(&str) -> bool; 4] = [
-            &|file| tree.bytes(file) != Some(&case.files[0].1),
+            &|file| tree.bytes(file) != Some(&case.input().bytes),
             &|file| file.trim_end_matches(".gz") == usual,
-            &|file| file.trim_end_matches(".gz").ends_with(lab.problem.extension()),
+            &|file| file.trim_end_matches(".gz").ends_with(lab.kind().extension),
             &|file| fit(file, case) > 0,
         ];
         for test in tests {

@@ -84,7 +84,7 @@ impl<'a> Plan<'a> {
 
     /// Whether a reference solver takes every case.
     pub fn has_reference(&self) -> bool {
-        self.cases.iter().all(|case| case.instance.reference_arguments(self.lab.reference).is_some())
+        self.cases.iter().all(|case| case.problem.reference_call(self.lab.reference).is_some())
     }
 
     pub fn add_reference(&mut self) {
@@ -173,7 +173,7 @@ impl<'a> Plan<'a> {
     pub fn tasks(&self, entrant: usize, case: usize) -> impl Iterator<Item = Task> + use<> {
         let repeats = match self.entrants[entrant].work {
             Work::Program { .. } => self.repeats,
-            Work::Reference if self.runs_programs && self.lab.powers().1 > 0.0 => self.repeats,
+            Work::Reference if self.runs_programs && self.lab.scores_runtime() => self.repeats,
             Work::Reference => 1,
             _ => 0,
         };

@@ -14,9 +14,9 @@ use crate::sandbox::{Caps, End, Job};
 
 /// Solves the case in this process, where runtime plays no part.
 pub fn solve_here(lab: &Lab, case: &LoadedCase, journal: &Journal) -> Result<Record> {
-    let (solution, optimal) = case.instance.solve(lab.reference)?;
-    let summary = serde_json::json!({ "optimal": optimal }).to_string();
-    let output = Output::Stored(journal.store(&solution)?);
+    let solved = case.problem.solve(lab.reference)?;
+    let summary = serde_json::json!({ "optimal": solved.is_optimal }).to_string();
+    let output = Output::Stored(journal.store(&solved.solution)?);
     Ok(Record { stdout: Some(journal.store(summary.as_bytes())?), ..Record::of_output(output) })
 }
 
@@ -24,14 +24,14 @@ pub fn solve_here(lab: &Lab, case: &LoadedCase, journal: &Journal) -> Result<Rec
 pub fn run_timed(harness: &Harness, run: &Run, case: &LoadedCase, cores: &[usize]) -> Result<Record> {
     let lab = harness.lab;
     let runner = harness.sandbox.runner();
-    let arguments = case.instance.reference_arguments(lab.reference).unwrap_or_default();
+    let arguments = case.problem.reference_call(lab.reference).map(|call| call.arguments).unwrap_or_default();
     let arguments: Template = arguments.parse().map_err(Error::Invalid)?;
 
     let scratch = Scratch::new(harness.new_folder(), &harness.sandbox)?;
     let output = PathBuf::from(outputs::usual_name(lab, &case.case));
     trial::write_case(&scratch, case)?;
     let mut variables = trial::placeholders(&scratch, case, run, 0);
-    variables.push(("output", vec![scratch.seen(&output).display().to_string()]));
+    variables.add("output", scratch.seen(&output).display());
     // The reference's work is fixed, so the students' limits do not bind it.
     let hour = Duration::from_secs(3600);
     let job = Job {

@@ -10,7 +10,7 @@ use super::scratch::{self, CASE, Listing, STDIN, Scratch, WORK};
 use crate::error::Result;
 use crate::formats::text::decimal;
 use crate::grade::marks::record::{Output, Record};
-use crate::lab::{LoadedCase, Run, Variables, fill};
+use crate::lab::{LoadedCase, Run, Variables};
 use crate::sandbox::{End, Job, Outcome, workspace};
 
 const MAX_CLAIMS_BYTES: u64 = 8 << 20;
@@ -96,12 +96,12 @@ impl<'a> Trial<'a> {
     fn places(&self, scratch: &Scratch, variables: &mut Variables) -> Places {
         let lab = self.harness.lab;
         let in_root =
-            |name: &str, variables: &Variables| scratch.meant_by(&fill(name, variables), &self.built.root);
+            |name: &str, variables: &Variables| scratch.meant_by(&variables.fill(name), &self.built.root);
         let given = match self.run.output.as_deref() {
             Some(name) if !name.contains("{output}") => in_root(name, variables),
             _ => outputs::usual_name(lab, &self.case.case).into(),
         };
-        variables.push(("output", vec![scratch.seen(&given).display().to_string()]));
+        variables.add("output", scratch.seen(&given).display());
         Places {
             output: self.run.output.as_deref().map_or(given, |name| in_root(name, variables)),
             claims: lab.claims.file.as_deref().map(|name| in_root(name, variables)),
@@ -124,16 +124,16 @@ impl<'a> Trial<'a> {
             write_case(scratch, self.case)?;
         }
         if let Some(name) = &self.run.input_as {
-            let file = scratch.meant_by(&fill(name, variables), &self.built.root);
+            let file = scratch.meant_by(&variables.fill(name), &self.built.root);
             if self.withheld == Withheld::Input {
                 scratch.remove_file(&file)?
             } else {
-                scratch.write(&file, self.case.input())?
+                scratch.write(&file, &self.case.input().bytes)?
             }
         }
         let Some(text) = &self.run.stdin else { return Ok(None) };
         // A person would press Enter after the last answer.
-        let text = fill(text.strip_suffix('\n').unwrap_or(text), variables) + "\n";
+        let text = variables.fill(text.strip_suffix('\n').unwrap_or(text)) + "\n";
         scratch.write(Path::new(STDIN), text.as_bytes())?;
         Ok(Some(scratch.seen(STDIN)))
     }
@@ -224,24 +224,24 @@ impl<'a> Trial<'a> {
 }
 
 pub fn write_case(scratch: &Scratch, case: &LoadedCase) -> Result<()> {
-    for (name, bytes) in &case.files {
-        scratch.write(&Path::new(CASE).join(name), bytes)?;
+    for file in &case.files {
+        scratch.write(&Path::new(CASE).join(&file.name), &file.bytes)?;
     }
     Ok(())
 }
 
 /// What the placeholders stand for, all but `{output}`.
 pub fn placeholders(scratch: &Scratch, case: &LoadedCase, run: &Run, repeat: usize) -> Variables {
-    let seen = |(name, _): &(String, Vec<u8>)| scratch.seen(CASE).join(name).display().to_string();
-    let paths: Vec<String> = case.files.iter().map(seen).collect();
-    let mut variables = case.instance.variables();
-    variables.extend([
-        ("input", paths[..1].to_vec()),
-        ("lef", paths[1..].to_vec()),
-        ("case", vec![case.case.name.clone()]),
-        ("seed", vec![(repeat + 1).to_string()]),
-        ("time_limit", vec![run.caps(case).wall.as_secs_f64().to_string()]),
-        ("budget", vec![decimal(run.budget(case).as_secs_f64(), 4)]),
-    ]);
+    let mut variables = Variables::default();
+    for file in &case.files {
+        variables.add(&file.key, scratch.seen(CASE).join(&file.name).display());
+    }
+    for placeholder in case.placeholders {
+        variables.add(placeholder, case.problem.value_of(placeholder).unwrap_or_default());
+    }
+    variables.add("case", &case.case.name);
+    variables.add("seed", repeat + 1);
+    variables.add("time_limit", run.caps(case).wall.as_secs_f64());
+    variables.add("budget", decimal(run.budget(case).as_secs_f64(), 4));
     variables
 }

@@ -1,90 +1,17 @@
-//! A small cell library, and placed designs that use it.
+//! Made-up placed designs.
 
-use std::fmt::{self, Write};
+use std::fmt;
 
+use super::gates::{CLOCK_PIN, GATES, Gate, ROW_HEIGHT, SITE_WIDTH, TAP};
 use crate::model::lists::Lists;
-use crate::problem::wiring::{reflect, wire_step};
+use crate::problem::wiring::Rows;
 use crate::random::Random;
 
-/// In database units, of which there are 1000 to a micron.
-const SITE_WIDTH: usize = 200;
-const ROW_HEIGHT: usize = 1600;
+/// Between the rows and the edge of the die, in database units.
 const MARGIN: usize = 3200;
-
-/// Name, width in sites, inputs, and how often it is used. The output is `Y`.
-type Gate = (&'static str, usize, &'static [&'static str], usize);
-const GATES: [Gate; 8] = [
-    ("INV", 3, &["A"], 5),
-    ("BUF", 4, &["A"], 1),
-    ("NAND2", 4, &["A", "B"], 6),
-    ("NOR2", 4, &["A", "B"], 4),
-    ("XOR2", 7, &["A", "B"], 2),
-    ("AOI21", 6, &["A", "B", "C"], 3),
-    ("MUX2", 9, &["A", "B", "S"], 1),
-    ("DFF", 16, &["D", "CK"], 2),
-];
-const TAP: Gate = ("TAP", 2, &[], 0);
-
-fn microns(units: usize) -> String {
-    format!("{}.{:03}", units / 1000, units % 1000)
-}
-
-fn written(write: impl FnOnce(&mut String) -> fmt::Result) -> String {
-    let mut text = String::new();
-    write(&mut text).expect("writing to a string cannot fail");
-    text
-}
-
-pub fn library() -> String {
-    written(|lef| {
-        writeln!(
-            lef,
-            "VERSION 5.8 ;\nBUSBITCHARS \"[]\" ;\nDIVIDERCHAR \"/\" ;\n\nUNITS\n  DATABASE MICRONS 1000 ;\nEND UNITS\n"
-        )?;
-        writeln!(
-            lef,
-            "LAYER m1\n  TYPE ROUTING ;\n  DIRECTION HORIZONTAL ;\n  PITCH 0.2 ;\n  WIDTH 0.1 ;\nEND m1\n"
-        )?;
-        writeln!(
-            lef,
-            "SITE core\n  CLASS CORE ;\n  SIZE {} BY {} ;\nEND core\n",
-            microns(SITE_WIDTH),
-            microns(ROW_HEIGHT)
-        )?;
-        for (name, sites, inputs, _) in GATES.into_iter().chain([TAP]) {
-            let width = sites * SITE_WIDTH;
-            writeln!(
-                lef,
-                "MACRO {name}\n  CLASS CORE ;\n  ORIGIN 0 0 ;\n  SIZE {} BY {} ;",
-                microns(width),
-                microns(ROW_HEIGHT)
-            )?;
-            writeln!(lef, "  SYMMETRY X Y ;\n  SITE core ;")?;
-            let signals = inputs.iter().enumerate().map(|(index, &pin)| {
-                (pin, "INPUT", "SIGNAL", [50 + index * SITE_WIDTH, 500, 150 + index * SITE_WIDTH, 900])
-            });
-            let output = (!inputs.is_empty()).then_some((
-                "Y",
-                "OUTPUT",
-                "SIGNAL",
-                [width - 150, 300, width - 50, 1300],
-            ));
-            let rails = [
-                ("VDD", "INOUT", "POWER", [0, ROW_HEIGHT - 100, width, ROW_HEIGHT]),
-                ("VSS", "INOUT", "GROUND", [0, 0, width, 100]),
-            ];
-            for (pin, direction, usage, rect) in signals.chain(output).chain(rails) {
-                writeln!(
-                    lef,
-                    "  PIN {pin}\n    DIRECTION {direction} ;\n    USE {usage} ;\n    PORT\n      LAYER m1 ;"
-                )?;
-                writeln!(lef, "      RECT {} ;\n    END\n  END {pin}", rect.map(microns).join(" "))?;
-            }
-            writeln!(lef, "END {name}\n")?;
-        }
-        writeln!(lef, "END LIBRARY")
-    })
-}
+/// One in so many cells along the edge drives an output.
+const CELLS_PER_OUTPUT: u32 = 3;
+const PINS_PER_LINE: usize = 8;
 
 struct Cell {
     gate: Gate,
@@ -92,119 +19,198 @@ struct Cell {
     site: usize,
 }
 
-/// A placed DEF design with this many movable cells, at least two.
-pub fn design(name: &str, count: usize, random: &mut Random) -> String {
-    let choices: Vec<Gate> = GATES.iter().flat_map(|&gate| std::iter::repeat_n(gate, gate.3)).collect();
-    let per_row = (count * 5 / 4).isqrt().max(2);
-    let rows = count.div_ceil(per_row);
-    let (mut cells, mut site) = (Vec::with_capacity(count), 0);
+/// An input of a cell.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+struct Reader {
+    cell_number: u32,
+    pin: &'static str,
+}
+
+struct Port {
+    net: String,
+    direction: &'static str,
+    x: usize,
+    y: usize,
+}
+
+/// It prints as a DEF file.
+pub struct Design {
+    name: String,
+    rows: Rows,
+    sites_per_row: usize,
+    /// Along the rows.
+    cells: Vec<Cell>,
+    /// The number in each cell's name. They are given at random, so that they do not give the placement away.
+    numbers: Vec<u32>,
+    /// For each cell, the inputs that it drives; then those on the clock.
+    readers: Lists<Reader>,
+}
+
+impl Design {
+    /// A design with this many movable cells, at least two.
+    pub fn new(name: &str, count: usize, random: &mut Random) -> Self {
+        let length = (count * 5 / 4).isqrt().max(2);
+        let rows = Rows { count: count.div_ceil(length), length };
+        let cells = lay_out(count, rows, random);
+        let numbers = random.permutation(count);
+        let readers = wire(&cells, &numbers, rows, random);
+        let sites_per_row = cells.iter().map(|cell| cell.site + cell.gate.sites).max().unwrap_or(0);
+        Self { name: name.to_owned(), rows, sites_per_row, cells, numbers, readers }
+    }
+
+    fn width(&self) -> usize {
+        2 * MARGIN + self.sites_per_row * SITE_WIDTH
+    }
+
+    fn height(&self) -> usize {
+        2 * MARGIN + self.rows.count * ROW_HEIGHT
+    }
+
+    /// The output that a cell drives, on the nearest edge.
+    fn port_of(&self, index: usize) -> Option<Port> {
+        if !self.numbers[index].is_multiple_of(CELLS_PER_OUTPUT) {
+            return None;
+        }
+        let cell = &self.cells[index];
+        let column = index % self.rows.length;
+        let mut x = x_of(cell.site);
+        let mut y = y_of(cell.row);
+        if cell.row == 0 {
+            y = 0;
+        } else if cell.row == self.rows.count - 1 {
+            y = self.height();
+        } else if column == 0 {
+            x = 0;
+        } else if column == self.rows.length - 1 {
+            x = self.width();
+        } else {
+            return None;
+        }
+        Some(Port { net: format!("n{}", self.numbers[index]), direction: "OUTPUT", x, y })
+    }
+
+    fn write_floor(&self, def: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(def, "VERSION 5.8 ;\nDIVIDERCHAR \"/\" ;\nBUSBITCHARS \"[]\" ;")?;
+        writeln!(def, "DESIGN {} ;\nUNITS DISTANCE MICRONS 1000 ;", self.name)?;
+        writeln!(def, "DIEAREA ( 0 0 ) ( {} {} ) ;", self.width(), self.height())?;
+        for row in 0..self.rows.count {
+            write!(def, "ROW row{row} core {MARGIN} {} {} ", y_of(row), orientation_of(row))?;
+            writeln!(def, "DO {} BY 1 STEP {SITE_WIDTH} 0 ;", self.sites_per_row)?;
+        }
+        Ok(())
+    }
+
+    fn write_components(&self, def: &mut fmt::Formatter<'_>, by_number: &[usize]) -> fmt::Result {
+        writeln!(def, "COMPONENTS {} ;", self.cells.len() + self.rows.count)?;
+        for row in 0..self.rows.count {
+            writeln!(def, "- tap{row} TAP + FIXED ( {MARGIN} {} ) {} ;", y_of(row), orientation_of(row))?;
+        }
+        for (number, &index) in by_number.iter().enumerate() {
+            let Cell { gate, row, site } = self.cells[index];
+            write!(def, "- u{number} {} + PLACED ", gate.name)?;
+            writeln!(def, "( {} {} ) {} ;", x_of(site), y_of(row), orientation_of(row))?;
+        }
+        writeln!(def, "END COMPONENTS")
+    }
+
+    fn write_ports(&self, def: &mut fmt::Formatter<'_>, by_number: &[usize]) -> fmt::Result {
+        let clock = Port { net: "clk".to_owned(), direction: "INPUT", x: 0, y: self.height() / 2 + 400 };
+        let mut ports = vec![clock];
+        ports.extend(by_number.iter().filter_map(|&index| self.port_of(index)));
+        writeln!(def, "PINS {} ;", ports.len())?;
+        for Port { net, direction, x, y } in ports {
+            write!(def, "- {net} + NET {net} + DIRECTION {direction} ")?;
+            writeln!(def, "+ LAYER m1 ( -50 -50 ) ( 50 50 ) + FIXED ( {x} {y} ) N ;")?;
+        }
+        writeln!(def, "END PINS")
+    }
+
+    fn write_nets(&self, def: &mut fmt::Formatter<'_>, by_number: &[usize]) -> fmt::Result {
+        writeln!(def, "SPECIALNETS 2 ;\n- VDD ( * VDD ) + USE POWER ;\n- VSS ( * VSS ) + USE GROUND ;")?;
+        writeln!(def, "END SPECIALNETS\nNETS {} ;", self.cells.len() + 1)?;
+        write!(def, "- clk ( PIN clk )")?;
+        self.write_readers(def, self.cells.len())?;
+        for (number, &index) in by_number.iter().enumerate() {
+            write!(def, "- n{number}")?;
+            if self.port_of(index).is_some() {
+                write!(def, " ( PIN n{number} )")?;
+            }
+            write!(def, " ( u{number} Y )")?;
+            self.write_readers(def, index)?;
+        }
+        writeln!(def, "END NETS")
+    }
+
+    fn write_readers(&self, def: &mut fmt::Formatter<'_>, net: usize) -> fmt::Result {
+        let mut readers = self.readers[net].to_vec();
+        readers.sort_unstable();
+        for (index, Reader { cell_number, pin }) in readers.into_iter().enumerate() {
+            if (index + 1).is_multiple_of(PINS_PER_LINE) {
+                write!(def, "\n ")?;
+            }
+            write!(def, " ( u{cell_number} {pin} )")?;
+        }
+        writeln!(def, " ;")
+    }
+}
+
+impl fmt::Display for Design {
+    fn fmt(&self, def: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut by_number: Vec<usize> = (0..self.cells.len()).collect();
+        by_number.sort_unstable_by_key(|&index| self.numbers[index]);
+        self.write_floor(def)?;
+        self.write_components(def, &by_number)?;
+        self.write_ports(def, &by_number)?;
+        self.write_nets(def, &by_number)?;
+        writeln!(def, "END DESIGN")
+    }
+}
+
+fn x_of(site: usize) -> usize {
+    MARGIN + site * SITE_WIDTH
+}
+
+fn y_of(row: usize) -> usize {
+    MARGIN + row * ROW_HEIGHT
+}
+
+fn orientation_of(row: usize) -> &'static str {
+    if row.is_multiple_of(2) { "N" } else { "FS" }
+}
+
+/// Each row starts with a tap, and up to two sites stay empty before each cell.
+fn lay_out(count: usize, rows: Rows, random: &mut Random) -> Vec<Cell> {
+    let choices: Vec<Gate> =
+        GATES.iter().flat_map(|&gate| std::iter::repeat_n(gate, gate.frequency)).collect();
+    let mut cells = Vec::with_capacity(count);
+    let mut site = 0;
     for index in 0..count {
         let gate = choices[random.below(choices.len())];
-        site = if index % per_row == 0 { TAP.1 } else { site } + random.below(3);
-        cells.push(Cell { gate, row: index / per_row, site });
-        site += gate.1;
-    }
-    let sites = cells.iter().map(|cell| cell.site + cell.gate.1).max().unwrap_or(0);
-    let (width, height) = (2 * MARGIN + sites * SITE_WIDTH, 2 * MARGIN + rows * ROW_HEIGHT);
-    // Names are dealt out at random, so that they do not give the placement away.
-    let numbers = random.permutation(count);
-    let mut by_number: Vec<usize> = (0..count).collect();
-    by_number.sort_unstable_by_key(|&cell| numbers[cell]);
-
-    // Net `count` is the clock. The others are named for the cell that drives them.
-    let mut reads = Vec::new();
-    for (index, cell) in cells.iter().enumerate() {
-        for &pin in cell.gate.2 {
-            let mut driver = if pin == "CK" { count } else { index };
-            while driver == index || (driver >= count && pin != "CK") {
-                let (dx, dy) = wire_step(random);
-                driver = reflect(cell.row as i64 + dy, rows) * per_row
-                    + reflect((index % per_row) as i64 + dx, per_row);
-            }
-            reads.push((driver, (numbers[index], pin)));
+        if index.is_multiple_of(rows.length) {
+            site = TAP.sites;
         }
+        site += random.below(3);
+        cells.push(Cell { gate, row: index / rows.length, site });
+        site += gate.sites;
     }
-    let readers = Lists::grouped(count + 1, reads.into_iter());
-    let port = |index: usize| {
-        let (Cell { row, site, .. }, column) = (&cells[index], index % per_row);
-        let (x, y) = (MARGIN + site * SITE_WIDTH, MARGIN + row * ROW_HEIGHT);
-        let on_edge = [
-            (*row == 0, (x, 0)),
-            (*row == rows - 1, (x, height)),
-            (column == 0, (0, y)),
-            (column == per_row - 1, (width, y)),
-        ];
-        on_edge
-            .into_iter()
-            .find(|&(is_there, _)| is_there && numbers[index].is_multiple_of(3))
-            .map(|(_, at)| at)
+    cells
+}
+
+/// Gives each input a driver.
+fn wire(cells: &[Cell], numbers: &[u32], rows: Rows, random: &mut Random) -> Lists<Reader> {
+    let clock = cells.len();
+    let mut other_cell = |cell: usize| loop {
+        let other = rows.neighbour(cell, random);
+        if other != cell && other < cells.len() {
+            return other;
+        }
     };
-    let orientation = |row: usize| if row.is_multiple_of(2) { "N" } else { "FS" };
-
-    written(|def| {
-        writeln!(
-            def,
-            "VERSION 5.8 ;\nDIVIDERCHAR \"/\" ;\nBUSBITCHARS \"[]\" ;\nDESIGN {name} ;\nUNITS DISTANCE MICRONS 1000 ;"
-        )?;
-        writeln!(def, "DIEAREA ( 0 0 ) ( {width} {height} ) ;")?;
-        for row in 0..rows {
-            writeln!(
-                def,
-                "ROW row{row} core {MARGIN} {} {} DO {sites} BY 1 STEP {SITE_WIDTH} 0 ;",
-                MARGIN + row * ROW_HEIGHT,
-                orientation(row)
-            )?;
+    let mut by_driver = Vec::new();
+    for (index, cell) in cells.iter().enumerate() {
+        for &pin in cell.gate.inputs {
+            let driver = if pin == CLOCK_PIN { clock } else { other_cell(index) };
+            by_driver.push((driver, Reader { cell_number: numbers[index], pin }));
         }
-        writeln!(def, "COMPONENTS {} ;", count + rows)?;
-        for row in 0..rows {
-            writeln!(
-                def,
-                "- tap{row} TAP + FIXED ( {MARGIN} {} ) {} ;",
-                MARGIN + row * ROW_HEIGHT,
-                orientation(row)
-            )?;
-        }
-        for (number, &Cell { gate, row, site }) in by_number.iter().map(|&cell| &cells[cell]).enumerate() {
-            writeln!(
-                def,
-                "- u{number} {} + PLACED ( {} {} ) {} ;",
-                gate.0,
-                MARGIN + site * SITE_WIDTH,
-                MARGIN + row * ROW_HEIGHT,
-                orientation(row)
-            )?;
-        }
-        let ports =
-            by_number.iter().filter_map(|&cell| Some((format!("n{}", numbers[cell]), "OUTPUT", port(cell)?)));
-        let ports: Vec<_> =
-            [("clk".to_owned(), "INPUT", (0, height / 2 + 400))].into_iter().chain(ports).collect();
-        writeln!(def, "END COMPONENTS\nPINS {} ;", ports.len())?;
-        for (net, direction, (x, y)) in ports {
-            writeln!(
-                def,
-                "- {net} + NET {net} + DIRECTION {direction} + LAYER m1 ( -50 -50 ) ( 50 50 ) + FIXED ( {x} {y} ) N ;"
-            )?;
-        }
-        writeln!(
-            def,
-            "END PINS\nSPECIALNETS 2 ;\n- VDD ( * VDD ) + USE POWER ;\n- VSS ( * VSS ) + USE GROUND ;\nEND SPECIALNETS"
-        )?;
-        writeln!(def, "NETS {} ;", count + 1)?;
-        for net in [count].into_iter().chain(by_number) {
-            match numbers.get(net) {
-                None => write!(def, "- clk ( PIN clk )")?,
-                Some(number) if port(net).is_some() => {
-                    write!(def, "- n{number} ( PIN n{number} ) ( u{number} Y )")?
-                }
-                Some(number) => write!(def, "- n{number} ( u{number} Y )")?,
-            }
-            let mut pins = readers[net].to_vec();
-            pins.sort_unstable();
-            for (index, (number, pin)) in pins.into_iter().enumerate() {
-                write!(def, "{} ( u{number} {pin} )", if index % 8 == 7 { "\n " } else { "" })?;
-            }
-            writeln!(def, " ;")?;
-        }
-        writeln!(def, "END NETS\nEND DESIGN")
-    })
+    }
+    Lists::grouped(cells.len() + 1, by_driver.into_iter())
 }

@@ -1,4 +1,63 @@
-//! Swapping cells in a placed design.
+//! Swapping cells in a placed LEF/DEF design, to shorten its wires.
 
-pub mod generator;
+mod gates;
+mod generator;
+mod kit;
 pub mod scramble;
+
+use super::placement::{self, Placing};
+use super::{CaseFile, KeyError, Keys, Kind, Outline, Powers, Problem, flag_value};
+use crate::error::Result;
+use crate::formats::placement::PlacementInput;
+use crate::formats::printed;
+use crate::model::library::HpwlModel;
+
+/// Gates go by the reference's result, so a change of this changes grades.
+const REFERENCE_MOVES_PER_CELL: u64 = 600;
+
+pub const KIND: Kind = Kind {
+    cost_name: "HPWL",
+    solution_name: "placement",
+    extension: "def",
+    powers: Powers::PLAIN,
+    has_baseline: true,
+    file_keys: &["input", "lef"],
+    rule_keys: &["pins", "nets"],
+    placeholders: &[],
+    outline,
+    load,
+    methods: Some(placement::METHODS),
+    kit: kit::KIT,
+};
+
+fn model(keys: &Keys) -> Result<HpwlModel, KeyError> {
+    Ok(HpwlModel { pins: keys.get("pins")?.unwrap_or_default(), nets: keys.get("nets")?.unwrap_or_default() })
+}
+
+fn outline(keys: &Keys) -> Result<Outline, KeyError> {
+    model(keys)?;
+    let mut files = vec![keys.file("input")?];
+    let lefs = keys.files("lef")?;
+    if lefs.is_empty() {
+        return Err(KeyError::of_case("lef", "a swap case needs `lef = [\"...\"]`"));
+    }
+    files.extend(lefs);
+    Ok(Outline { files, without_reference: None })
+}
+
+fn load(keys: &Keys, files: &[CaseFile]) -> Result<Box<dyn Problem>> {
+    let model = model(keys)?;
+    let design = files[0].source()?;
+    let lefs = files[1..].iter().map(CaseFile::source).collect::<Result<Vec<_>>>()?;
+    Ok(Box::new(Placing {
+        input: PlacementInput::parse(design, &lefs)?,
+        model,
+        rules: vec![
+            format!("--pins={}", flag_value(model.pins)),
+            format!("--nets={}", flag_value(model.nets)),
+        ],
+        moves_per_cell: REFERENCE_MOVES_PER_CELL,
+        solution_bytes: 0,
+        find_solution: |_, text| printed::last_design(text),
+    }))
+}

@@ -7,12 +7,19 @@ use crate::model::CellId;
 use crate::model::permutation::Permutation;
 use crate::random::Random;
 
-/// The DEF file with `fraction` of the movable cells shuffled, and the number that have moved.
-pub fn scramble(source: &Source, fraction: f64, seed: u64) -> Result<(Vec<u8>, usize)> {
+pub struct Scrambled {
+    /// The DEF file.
+    pub design: Vec<u8>,
+    pub cells_moved: usize,
+}
+
+/// Shuffles `fraction` of the movable cells.
+pub fn scramble(source: &Source, fraction: f64, seed: u64) -> Result<Scrambled> {
     if !(0.0..=1.0).contains(&fraction) {
         return Err(Error::invalid(format!("the fraction to scramble is from 0 to 1, not {fraction}")));
     }
-    let (design, mut random) = (def::read(source)?.into_sound(source)?.0, Random::new(seed));
+    let (design, _warnings) = def::read(source)?.into_sound(source)?;
+    let mut random = Random::new(seed);
     let mut permutation = Permutation::identity(design.cells.len());
     for class in design.classes().iter() {
         let mut chosen = class.to_vec();
@@ -21,7 +28,12 @@ pub fn scramble(source: &Source, fraction: f64, seed: u64) -> Result<(Vec<u8>, u
         chosen.truncate((class.len() as f64 * fraction + random.unit()) as usize);
         let mut sites = chosen.clone();
         random.shuffle(&mut sites);
-        chosen.iter().zip(sites).for_each(|(&cell, site)| permutation.0[cell as usize] = CellId(site));
+        for (cell, site) in chosen.into_iter().zip(sites) {
+            permutation.0[cell as usize] = CellId(site);
+        }
     }
-    Ok((lefdef::rewrite(source, &design, &permutation).concat(), permutation.moves().count()))
+    Ok(Scrambled {
+        design: lefdef::rewrite(source, &design, &permutation).concat(),
+        cells_moved: permutation.moves().count(),
+    })
 }

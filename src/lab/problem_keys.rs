@@ -1,0 +1,69 @@
+//! Handing the keys of `lab.toml` that all labs do not share to the lab's kind of problem.
+
+use super::{Lab, TomlFile};
+use crate::error::{Error, Result};
+use crate::problem::{KeyError, Keys, Kind, ProblemKind, flag_value};
+
+/// The keys that [`Lab`] and [`Case`](super::Case) read themselves, to be offered in place of an unknown one.
+const LAB_KEYS: [&str; 11] = [
+    "version",
+    "name",
+    "problem",
+    "run",
+    "score",
+    "points",
+    "late",
+    "claims",
+    "reference",
+    "examples",
+    "case",
+];
+const CASE_KEYS: [&str; 6] = ["name", "hidden", "weight", "best_known", "reference_cost", "time_limit"];
+
+/// Gives each case its outline.
+pub fn read(lab: &mut Lab, file: &TomlFile) -> Result<()> {
+    let kind = lab.kind();
+    for (key, value) in &lab.problem_keys {
+        if let Some(message) = objection(key, value, kind, &LAB_KEYS, |kind| kind.rule_keys.to_vec()) {
+            return Err(located(KeyError::of_lab(key, message), 0, file));
+        }
+    }
+    for (index, case) in lab.cases.iter_mut().enumerate() {
+        for (key, value) in &case.problem_keys {
+            if let Some(message) = objection(key, value, kind, &CASE_KEYS, Kind::case_keys) {
+                return Err(located(KeyError::of_case(key, message), index, file));
+            }
+        }
+        let keys = Keys { of_case: &case.problem_keys, of_lab: &lab.problem_keys };
+        case.outline = (kind.outline)(&keys).map_err(|error| located(error, index, file))?;
+    }
+    Ok(())
+}
+
+/// Why a key may not stand in a table, which takes the `common` keys and those of the lab's kind.
+fn objection(
+    key: &str,
+    value: &toml::Value,
+    kind: &Kind,
+    common: &[&'static str],
+    keys_of: fn(&Kind) -> Vec<&'static str>,
+) -> Option<String> {
+    let own = keys_of(kind);
+    if own.contains(&key) {
+        return None;
+    }
+    match ProblemKind::ALL.iter().find(|other| keys_of(other.kind()).contains(&key)) {
+        // `lef = []` names no file, and so is right in any lab.
+        Some(_) if value.as_array().is_some_and(Vec::is_empty) => None,
+        Some(&other) => Some(format!("`{key}` is for {} labs", flag_value(other))),
+        None => {
+            Some(format!("unknown key `{key}`, expected one of `{}`", [common, &own].concat().join("`, `")))
+        }
+    }
+}
+
+fn located(error: KeyError, case: usize, file: &TomlFile) -> Error {
+    let line =
+        if error.is_of_lab { file.line_of(&error.key) } else { file.line_in("case", case, &error.key) };
+    file.error(line, error.message)
+}

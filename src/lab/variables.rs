@@ -1,0 +1,73 @@
+//! The placeholders of commands and paths, and what they stand for in one run.
+
+use std::collections::BTreeMap;
+
+use crate::problem::ProblemKind;
+
+/// Those that every kind of problem has, beside its files.
+const COMMON: [&str; 5] = ["output", "case", "seed", "time_limit", "budget"];
+
+/// The placeholders of all kinds of problem.
+pub fn known() -> Vec<&'static str> {
+    let mut known = file_placeholders();
+    known.extend(COMMON);
+    known.extend(ProblemKind::ALL.iter().flat_map(|problem| problem.kind().placeholders));
+    known
+}
+
+fn file_placeholders() -> Vec<&'static str> {
+    let mut names = Vec::new();
+    for &name in ProblemKind::ALL.iter().flat_map(|problem| problem.kind().file_keys) {
+        if !names.contains(&name) {
+            names.push(name);
+        }
+    }
+    names
+}
+
+/// The values of each placeholder. One with several values becomes several arguments.
+pub struct Variables(BTreeMap<String, Vec<String>>);
+
+/// A placeholder at the start of a text.
+pub struct Match<'a> {
+    pub values: &'a [String],
+    pub rest: &'a str,
+}
+
+impl Default for Variables {
+    /// A placeholder for files that the case does not have, such as `{lef}` on a grid, stands for nothing.
+    fn default() -> Self {
+        Self(file_placeholders().into_iter().map(|name| (name.to_owned(), Vec::new())).collect())
+    }
+}
+
+impl Variables {
+    pub fn add(&mut self, placeholder: &str, value: impl ToString) {
+        self.0.entry(placeholder.to_owned()).or_default().push(value.to_string());
+    }
+
+    pub fn values_of(&self, placeholder: &str) -> &[String] {
+        self.0.get(placeholder).map_or(&[], Vec::as_slice)
+    }
+
+    pub fn at_start_of<'a>(&'a self, text: &'a str) -> Option<Match<'a>> {
+        let (placeholder, rest) = text.strip_prefix('{')?.split_once('}')?;
+        Some(Match { values: self.0.get(placeholder)?, rest })
+    }
+
+    /// Text with its placeholders filled in; several values are joined by spaces. Other braces stay as they are.
+    pub fn fill(&self, text: &str) -> String {
+        let mut filled = String::new();
+        let mut rest = text;
+        while let Some(first) = rest.chars().next() {
+            if let Some(found) = self.at_start_of(rest) {
+                filled += &found.values.join(" ");
+                rest = found.rest;
+            } else {
+                filled.push(first);
+                rest = &rest[first.len_utf8()..];
+            }
+        }
+        filled
+    }
+}

@@ -1,0 +1,43 @@
+//! The files of a case.
+
+use std::path::{Path, PathBuf};
+
+use crate::error::Result;
+use crate::formats::source::{Source, read_unpacked};
+
+/// A file as `lab.toml` names it.
+#[derive(Clone, Debug)]
+pub struct NamedFile {
+    /// The key that names it, such as `input`.
+    pub key: String,
+    /// From the lab's folder.
+    pub path: PathBuf,
+}
+
+/// A file that has been read.
+pub struct CaseFile {
+    pub key: String,
+    /// Where it was read from, for messages.
+    pub path: PathBuf,
+    /// What it is called in the folder that programs get.
+    pub name: String,
+    /// Unpacked, if the file was gzipped.
+    pub bytes: Vec<u8>,
+}
+
+impl CaseFile {
+    pub fn read(key: &str, path: &Path) -> Result<Self> {
+        let name = path.file_name().unwrap_or_default().to_string_lossy();
+        Ok(Self {
+            key: key.to_owned(),
+            path: path.to_owned(),
+            name: name.trim_end_matches(".gz").to_owned(),
+            bytes: read_unpacked(path)?,
+        })
+    }
+
+    /// Its text, for a reader.
+    pub fn source(&self) -> Result<Source> {
+        Source::from_bytes(self.path.display().to_string(), &self.bytes[..])
+    }
+}

@@ -1,0 +1,48 @@
+//! Placing unit cells on a grid, to shorten their wires.
+
+mod kit;
+
+use super::kit::of_another_kind;
+use super::placement::{self, Placing};
+use super::{CaseFile, KeyError, Keys, Kind, Outline, Powers, Problem};
+use crate::error::Result;
+use crate::formats::placement::PlacementInput;
+use crate::formats::printed;
+use crate::model::library::HpwlModel;
+
+/// Gates go by the reference's result, so a change of this changes grades.
+const REFERENCE_MOVES_PER_CELL: u64 = 1000;
+/// A number with generous padding.
+const MOST_BYTES_PER_SITE: u64 = 32;
+
+pub const KIND: Kind = Kind {
+    cost_name: "HPWL",
+    solution_name: "placement",
+    extension: "place",
+    powers: Powers::PLAIN,
+    has_baseline: true,
+    file_keys: &["input"],
+    rule_keys: &[],
+    placeholders: &[],
+    outline,
+    load,
+    methods: Some(placement::METHODS),
+    kit: kit::KIT,
+};
+
+fn outline(keys: &Keys) -> Result<Outline, KeyError> {
+    Ok(Outline { files: vec![keys.file("input")?], without_reference: None })
+}
+
+fn load(_: &Keys, files: &[CaseFile]) -> Result<Box<dyn Problem>> {
+    let input = PlacementInput::parse(files[0].source()?, &[])?;
+    let sites = input.grid().ok_or_else(|| of_another_kind(&files[0].path))?.sites();
+    Ok(Box::new(Placing {
+        input,
+        model: HpwlModel::default(),
+        rules: Vec::new(),
+        moves_per_cell: REFERENCE_MOVES_PER_CELL,
+        solution_bytes: MOST_BYTES_PER_SITE * sites as u64,
+        find_solution: |input, text| printed::last_grid(text, input.grid()?),
+    }))
+}

@@ -1,0 +1,85 @@
+//! What is true of every lab of one kind.
+
+use super::kit::Kit;
+use super::{CaseFile, KeyError, Keys, Methods, NamedFile, Problem};
+use crate::error::Result;
+
+pub struct Kind {
+    /// What the cost is called, as in `HPWL`.
+    pub cost_name: &'static str,
+    /// What a solution is called, as in `placement`.
+    pub solution_name: &'static str,
+    /// The usual extension of a solution file.
+    pub extension: &'static str,
+    /// The score, unless the lab sets another.
+    pub powers: Powers,
+    /// Whether each case has a cost to beat.
+    pub has_baseline: bool,
+
+    /// The keys of a `[[case]]` that name files. Each is a placeholder too.
+    pub file_keys: &'static [&'static str],
+    /// The keys that state a rule. They may also stand at the top of `lab.toml`, for all cases.
+    pub rule_keys: &'static [&'static str],
+    /// The other placeholders that it adds to commands.
+    pub placeholders: &'static [&'static str],
+    /// Checks a case's keys, without reading a file.
+    pub outline: fn(&Keys) -> Result<Outline, KeyError>,
+    /// Makes a problem of the files that the outline names.
+    pub load: Load,
+
+    /// What `pdlab sweep` runs unless it is told otherwise. Missing if pdlab has no solver.
+    pub methods: Option<Methods>,
+    pub kit: Kit,
+}
+
+type Load = fn(&Keys, &[CaseFile]) -> Result<Box<dyn Problem>>;
+
+/// The score is cost^`cost` × runtime^`time`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Powers {
+    pub cost: f64,
+    pub time: f64,
+}
+
+/// What a case's keys say.
+#[derive(Clone, Debug, Default)]
+pub struct Outline {
+    /// The first is the one that programs know as the input.
+    pub files: Vec<NamedFile>,
+    /// Why no reference solver takes the case, if none does.
+    pub without_reference: Option<&'static str>,
+}
+
+impl Kind {
+    /// What messages and commands call a student's output.
+    pub fn output_name(&self) -> String {
+        format!("out.{}", self.extension)
+    }
+
+    /// All its keys of a `[[case]]`.
+    pub fn case_keys(&self) -> Vec<&'static str> {
+        [self.file_keys, self.rule_keys].concat()
+    }
+}
+
+impl Powers {
+    /// cost² × runtime, which reports call the plain score.
+    pub const PLAIN: Self = Self { cost: 2.0, time: 1.0 };
+    pub const COST_ALONE: Self = Self { cost: 1.0, time: 0.0 };
+
+    /// The score in words, such as `HPWL² × runtime`.
+    pub fn formula(self, cost_name: &str) -> String {
+        let factors = [factor(cost_name, self.cost), factor("runtime", self.time)];
+        let factors: Vec<String> = factors.into_iter().flatten().collect();
+        factors.join(" × ")
+    }
+}
+
+fn factor(name: &str, power: f64) -> Option<String> {
+    match power {
+        0.0 => None,
+        1.0 => Some(name.to_owned()),
+        2.0 => Some(format!("{name}²")),
+        _ => Some(format!("{name}^{power}")),
+    }
+}

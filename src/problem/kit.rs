@@ -1,0 +1,116 @@
+//! What `pdlab init` makes a lab from.
+
+use std::path::{Path, PathBuf};
+
+use crate::error::{Error, Result};
+use crate::formats::netlist::NetlistFormat;
+use crate::formats::source::read_unpacked;
+use crate::model::balance::Balance;
+use crate::random::Random;
+
+pub struct Kit {
+    /// The lab's name.
+    pub title: &'static str,
+    /// The part of the handout that states the problem.
+    pub handout: &'static str,
+    /// A program for students to start from.
+    pub starter: &'static [StarterFile],
+    /// Makes the cases.
+    pub draft: fn(&Request, &mut Random) -> Result<Draft>,
+}
+
+pub struct StarterFile {
+    pub name: &'static str,
+    pub text: &'static str,
+}
+
+/// What the instructor asks for.
+pub struct Request {
+    /// Their own designs or netlists. Without any, cases are generated.
+    pub inputs: Vec<PathBuf>,
+    pub lefs: Vec<PathBuf>,
+    /// The size of each generated case.
+    pub cells: Vec<usize>,
+    /// The share of a design's cells to shuffle.
+    pub scramble: f64,
+    pub balance: Option<Balance>,
+    pub format: Option<NetlistFormat>,
+    pub seed: u64,
+}
+
+/// The part of a new lab that depends on its kind.
+#[derive(Default)]
+pub struct Draft {
+    /// `lab.toml` from `problem` up to the cases.
+    pub settings: String,
+    pub cases: Vec<NewCase>,
+    /// Files in the folder `cases` that all cases need, and the lines of a `[[case]]` that name them.
+    pub common_files: Vec<NewFile>,
+    pub common_keys: &'static str,
+}
+
+pub struct NewCase {
+    pub name: String,
+    pub input: NewFile,
+    pub hidden: bool,
+}
+
+pub struct NewFile {
+    pub name: String,
+    pub content: Vec<u8>,
+}
+
+/// The numbers of cells in the cases of a lab for which none are asked.
+pub struct Sizes {
+    pub small: usize,
+    pub large: usize,
+    pub secret: usize,
+}
+
+impl Request {
+    /// `generate` is given a case's name and its number of cells.
+    pub fn generated_cases(
+        &self,
+        sizes: Sizes,
+        extension: &str,
+        mut generate: impl FnMut(&str, usize) -> String,
+    ) -> Vec<NewCase> {
+        let mut case = |name: &str, cells: usize| {
+            let content = generate(name, cells).into_bytes();
+            NewCase::of(NewFile { name: format!("{name}.{extension}"), content })
+        };
+        if self.cells.is_empty() {
+            return vec![
+                case("small", sizes.small),
+                case("large", sizes.large),
+                NewCase { hidden: true, ..case("secret", sizes.secret) },
+            ];
+        }
+        self.cells.iter().map(|&cells| case(&format!("cells{cells}"), cells)).collect()
+    }
+}
+
+impl NewCase {
+    /// A visible case that is named after its input.
+    pub fn of(input: NewFile) -> Self {
+        let name = input.name.rsplit_once('.').map_or(input.name.as_str(), |(stem, _)| stem).to_owned();
+        Self { name, input, hidden: false }
+    }
+}
+
+impl NewFile {
+    /// One of the instructor's, unpacked, and named in the characters that a case's name may have.
+    pub fn copy_of(path: &Path) -> Result<Self> {
+        let plain = |c: char| if c.is_alphanumeric() || "._-".contains(c) { c } else { '_' };
+        let name = path.file_name().unwrap_or_default().to_string_lossy();
+        let mut name: String = name.trim_end_matches(".gz").chars().map(plain).collect();
+        if !name.starts_with(char::is_alphanumeric) {
+            name.insert_str(0, "case");
+        }
+        Ok(Self { name, content: read_unpacked(path)? })
+    }
+}
+
+pub fn of_another_kind(input: &Path) -> Error {
+    Error::in_file(input.display(), "is not an input for this kind of lab")
+}

@@ -1,0 +1,107 @@
+//! A case of either placement problem. The two share a checker, a picture and a placer.
+
+use super::keys::{flag_value, typed};
+use super::solution::Cost;
+use super::{
+    CaseFile, Checked, Methods, Picture, Problem, Reference, ReferenceCall, Search, Searched, Solution,
+    Solved, View,
+};
+use crate::anneal::Limits;
+use crate::check::{PlacementReport, check_placement};
+use crate::draw;
+use crate::error::Result;
+use crate::formats::placement::PlacementInput;
+use crate::model::library::HpwlModel;
+use crate::place::{PlaceOptions, place};
+
+pub const METHODS: Methods = Methods { for_cooling_rates: "textbook", for_budgets: "tuned" };
+
+pub struct Placing {
+    pub input: PlacementInput,
+    pub model: HpwlModel,
+    /// The flags that state the model, if there is a choice.
+    pub rules: Vec<String>,
+    /// The reference's work, unless the lab sets another.
+    pub moves_per_cell: u64,
+    /// See [`Problem::solution_bytes`].
+    pub solution_bytes: u64,
+    /// See [`Problem::find_solution`].
+    pub find_solution: fn(&PlacementInput, &str) -> Option<String>,
+}
+
+impl Placing {
+    fn report(&self, solution: Option<Solution>) -> PlacementReport {
+        match solution.map(Solution::into_source).transpose() {
+            Ok(solution) => check_placement(&self.input, solution.as_ref(), self.model),
+            Err(cause) => PlacementReport::unreadable(&self.input, self.model, cause),
+        }
+    }
+
+    fn reference_moves(&self, reference: Reference) -> u64 {
+        reference.moves(self.input.cells(), self.moves_per_cell)
+    }
+}
+
+impl Problem for Placing {
+    fn check(&self, solution: Solution) -> Result<Checked> {
+        let report = self.report(Some(solution));
+        Ok(Checked { swaps: report.swaps, ..Checked::new(report.hpwl.map(Cost::from), report.violations) })
+    }
+
+    fn check_arguments(&self, files: &[CaseFile], output: &str) -> String {
+        let mut words = vec!["check", "placement", &files[0].name, output];
+        for lef in &files[1..] {
+            words.extend(["--lef", &lef.name]);
+        }
+        typed(&words, &self.rules)
+    }
+
+    fn baseline(&self) -> Option<u64> {
+        Some(self.report(None).initial_hpwl)
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        self.input.warnings.clone()
+    }
+
+    fn solution_bytes(&self) -> u64 {
+        self.solution_bytes
+    }
+
+    fn find_solution(&self, printed: &str) -> Option<String> {
+        (self.find_solution)(&self.input, printed)
+    }
+
+    fn draw(&self, solution: Option<Solution>, view: View) -> Result<Picture> {
+        let report = self.report(solution);
+        let scene = draw::checked_placement(&self.input, &report, view.title, view.occupancy);
+        Ok(Picture { scene, violations: report.violations })
+    }
+
+    fn reference_call(&self, reference: Reference) -> Option<ReferenceCall> {
+        let start = format!("place {{input}} --lef={{lef}} --goal={}", flag_value(reference.goal));
+        Some(ReferenceCall::new(&start, reference, self.reference_moves(reference), &self.rules))
+    }
+
+    fn solve(&self, reference: Reference) -> Result<Solved> {
+        let options = PlaceOptions {
+            model: self.model,
+            goal: reference.goal,
+            limits: Limits { moves: Some(self.reference_moves(reference)), ..Limits::default() },
+            ..PlaceOptions::default()
+        };
+        Ok(Solved { solution: place(&self.input, &options)?.to_bytes(), is_optimal: false })
+    }
+
+    fn search(&self, search: Search) -> Result<Searched> {
+        let options = PlaceOptions {
+            model: self.model,
+            method: search.method()?,
+            schedule: search.schedule,
+            limits: search.limits,
+            ..PlaceOptions::default()
+        };
+        let placement = place(&self.input, &options)?;
+        Ok(Searched { cost: placement.hpwl, has_cooled: placement.cooled })
+    }
+}

@@ -1,0 +1,69 @@
+//! A solution, and what comes of checking or drawing it.
+
+use crate::check::Violation;
+use crate::draw::Scene;
+use crate::error::Result;
+use crate::formats::source::Source;
+
+/// Grading keeps this many violations of an output, and counts the rest.
+const KEPT_VIOLATIONS: usize = 10;
+
+/// What is handed in as a solution. It may be anything at all.
+pub struct Solution<'a> {
+    /// What messages call it.
+    pub name: &'a str,
+    pub bytes: Vec<u8>,
+}
+
+impl Solution<'_> {
+    pub fn into_source(self) -> Result<Source> {
+        Source::from_bytes(self.name, self.bytes)
+    }
+}
+
+/// The cost of a solution.
+#[derive(Clone, Copy, Debug)]
+pub struct Cost {
+    /// Exact if the problem's costs are whole numbers, and rounded if they are not.
+    pub whole: u64,
+    pub real: f64,
+}
+
+impl From<u64> for Cost {
+    fn from(whole: u64) -> Self {
+        Self { whole, real: whole as f64 }
+    }
+}
+
+/// What a checker has found.
+#[derive(Clone, Debug)]
+pub struct Checked {
+    pub cost: Option<Cost>,
+    /// The fewest swaps that give the solution, in a problem that has swaps.
+    pub swaps: Option<usize>,
+    /// The first few. A solution without any is legal.
+    pub violations: Vec<Violation>,
+    pub violation_count: usize,
+}
+
+impl Checked {
+    pub fn new(cost: Option<Cost>, mut violations: Vec<Violation>) -> Self {
+        let violation_count = violations.len();
+        violations.truncate(KEPT_VIOLATIONS);
+        Self { cost, swaps: None, violations, violation_count }
+    }
+}
+
+/// How to draw.
+#[derive(Clone, Copy)]
+pub struct View<'a> {
+    pub title: &'a str,
+    /// Show only which sites of a grid are taken.
+    pub occupancy: bool,
+}
+
+pub struct Picture {
+    pub scene: Scene,
+    /// Those of the solution that it shows.
+    pub violations: Vec<Violation>,
+}

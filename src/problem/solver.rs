@@ -1,0 +1,92 @@
+//! Calling pdlab's own solvers: as a lab's reference, and for a sweep.
+
+use clap::ValueEnum;
+use serde::Deserialize;
+
+use super::flag_value;
+use crate::anneal::{Limits, Schedule};
+use crate::error::{Error, Result};
+use crate::place::Goal;
+
+/// The reference's work on the smallest cases, where a count for each cell would be too little.
+const LEAST_REFERENCE_MOVES: u64 = 200_000;
+
+/// `[reference]`
+#[derive(Clone, Copy, Debug, Default, Deserialize)]
+#[serde(deny_unknown_fields, default)]
+pub struct Reference {
+    /// The reference solver's work. It is never a time, so that no gate depends on the machine.
+    pub moves_per_cell: Option<u32>,
+    pub goal: Goal,
+}
+
+impl Reference {
+    /// The work on a case with this many cells.
+    pub fn moves(self, cells: usize, default_per_cell: u64) -> u64 {
+        let cells = cells as u64;
+        match self.moves_per_cell {
+            Some(per_cell) => u64::from(per_cell) * cells,
+            None => (default_per_cell * cells).max(LEAST_REFERENCE_MOVES),
+        }
+    }
+}
+
+pub struct ReferenceCall {
+    /// The arguments of `pdlab`, with placeholders for the files.
+    pub arguments: String,
+    /// All that decides the result, beside the case's files. It goes into the journal's keys.
+    pub settings: String,
+}
+
+impl ReferenceCall {
+    /// `start` is the command with its input, and `rules` are the flags that state the case's rules.
+    pub fn new(start: &str, reference: Reference, moves: u64, rules: &[String]) -> Self {
+        let rules = rules.join(" ");
+        Self {
+            arguments: format!("{start} -o {{output}} --json --moves={moves} {rules}"),
+            settings: format!("{} {moves} {rules}", flag_value(reference.goal)),
+        }
+    }
+}
+
+/// The reference's result.
+pub struct Solved {
+    pub solution: Vec<u8>,
+    /// Whether it is proven that none costs less.
+    pub is_optimal: bool,
+}
+
+/// The methods that a sweep runs by default.
+#[derive(Clone, Copy)]
+pub struct Methods {
+    pub for_cooling_rates: &'static str,
+    pub for_budgets: &'static str,
+}
+
+/// One run of a sweep.
+pub struct Search<'a> {
+    pub method: &'a str,
+    pub schedule: Schedule,
+    pub limits: Limits,
+}
+
+pub struct Searched {
+    pub cost: u64,
+    /// Whether the cooling schedule ran to its end.
+    pub has_cooled: bool,
+}
+
+impl Search<'_> {
+    /// The method, as one of a solver's own.
+    pub fn method<Method: ValueEnum>(&self) -> Result<Method> {
+        Method::from_str(self.method, true).map_err(|_| {
+            let known: Vec<String> = Method::value_variants().iter().cloned().map(flag_value).collect();
+            let known = known.join(", ");
+            Error::invalid(format!("`{}` is not a method for this input; there are {known}", self.method))
+        })
+    }
+}
+
+pub fn there_is_none() -> Error {
+    Error::invalid("pdlab has no solver for this kind of problem")
+}
