@@ -4,7 +4,7 @@
 //! sites. Then each class's cells are dealt out to its sites again, keeping their order in x and y.
 //! The anchors stiffen from round to round, until both steps agree.
 
-use super::problem::Problem;
+use super::packed::PackedProblem;
 use super::springs::Springs;
 use crate::anneal::Budget;
 use crate::parallel;
@@ -37,7 +37,7 @@ struct Axis {
 impl Axis {
     /// Ties each pin to both ends of its net, with stiffnesses that make the energy equal the net's
     /// length at the present positions.
-    fn tie_nets(&mut self, problem: &Problem, slack: f32) {
+    fn tie_nets(&mut self, problem: &PackedProblem, slack: f32) {
         let mut pins: Vec<(usize, f32)> = Vec::new();
         for net in 1..problem.nets {
             pins.clear();
@@ -68,7 +68,7 @@ impl Axis {
     }
 
     /// One round: build the springs and move towards their rest.
-    fn relax(&mut self, problem: &Problem, anchors: &[u32], round: &Round, budget: &Budget) {
+    fn relax(&mut self, problem: &PackedProblem, anchors: &[u32], round: &Round, budget: &Budget) {
         self.springs.reset(anchors.len());
         for (cell, &site) in anchors.iter().enumerate() {
             let distance = problem.places[site as usize].high()[self.axis] as f32 - self.at[cell];
@@ -98,7 +98,7 @@ struct Item {
 
 /// Pairs cells with sites by halving both at their medians again and again. Afterwards the i-th
 /// cell belongs on the i-th site. The cuts vary, so that no seam builds up over the rounds.
-fn deal(cells: &mut [Item], sites: &mut [Item], random: &mut Random) {
+fn legalise(cells: &mut [Item], sites: &mut [Item], random: &mut Random) {
     if cells.len() < 2 {
         return;
     }
@@ -114,13 +114,13 @@ fn deal(cells: &mut [Item], sites: &mut [Item], random: &mut Random) {
     }
     let ((low_cells, high_cells), (low_sites, high_sites)) =
         (cells.split_at_mut(middle), sites.split_at_mut(middle));
-    deal(low_cells, low_sites, random);
-    deal(high_cells, high_sites, random);
+    legalise(low_cells, low_sites, random);
+    legalise(high_cells, high_sites, random);
 }
 
 /// Returns the cell on each site. It takes `rounds` rounds, or fewer and larger ones if time is short.
 pub fn place(
-    problem: &Problem,
+    problem: &PackedProblem,
     rounds: usize,
     threads: usize,
     budget: &Budget,
@@ -167,7 +167,7 @@ pub fn place(
                 range.clone().map(|id| Item { id: id as u32, at: at(id) }).collect::<Vec<_>>()
             };
             let (mut cells, mut sites) = (items(&|cell| [axes[0].at[cell], axes[1].at[cell]]), items(&point));
-            deal(&mut cells, &mut sites, &mut random);
+            legalise(&mut cells, &mut sites, &mut random);
             cells
                 .iter()
                 .zip(&sites)

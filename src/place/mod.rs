@@ -1,19 +1,19 @@
 //! The placer: simulated annealing that only swaps cells of one class.
 
 mod analytic;
-mod course;
-mod lanes;
+mod annealer;
+mod bins;
 mod pack;
+mod packed;
+mod packed_box;
 mod polish;
-mod problem;
-mod raster;
+mod regions;
+mod scheduler;
 mod search;
 mod springs;
 mod state;
-mod team;
 mod textbook;
 mod tuned;
-mod walker;
 
 use std::borrow::Cow;
 use std::path::Path;
@@ -21,7 +21,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use self::problem::Problem;
+use self::packed::PackedProblem;
 use self::textbook::Classroom;
 use crate::anneal::{Best, Budget, Limits, Schedule, Trace};
 use crate::error::{Error, Result};
@@ -187,7 +187,7 @@ pub(crate) fn place_traced<'a>(
     })
 }
 
-fn classroom(input: &PlacementInput, problem: &Problem, start: &GridPlacement) -> Classroom {
+fn classroom(input: &PlacementInput, problem: &PackedProblem, start: &GridPlacement) -> Classroom {
     let (cells, nets) = (0..problem.cells() as u32, input.nets());
     match &input.kind {
         Kind::Swap(layout) => {

@@ -1,7 +1,7 @@
-//! From the model to a packed [`Problem`], and from its solution back.
+//! From the model to a packed [`PackedProblem`], and from its solution back.
 
-use super::lanes::MAX_SPAN;
-use super::problem::{Builder, Problem};
+use super::packed::{Builder, PackedProblem};
+use super::packed_box::MAX_SPAN;
 use crate::error::{Error, Result};
 use crate::model::design::{Layout, Status, Terminal};
 use crate::model::geometry::{Dbu, Point, Rect};
@@ -35,7 +35,7 @@ fn narrow(point: Point) -> [i32; 2] {
     [point.x as i32, point.y as i32]
 }
 
-pub fn design(layout: &Layout, model: HpwlModel) -> Result<Problem> {
+pub fn design(layout: &Layout, model: HpwlModel) -> Result<PackedProblem> {
     let (design, corner) = (&layout.design, corner(layout)?);
     let offset =
         |cell: CellId, pin, pins| layout.master(cell).pin_offset(pin, design.cell(cell).orientation, pins);
@@ -76,7 +76,7 @@ pub fn design(layout: &Layout, model: HpwlModel) -> Result<Problem> {
 }
 
 /// The design's solution, given the cell on each site of the problem.
-pub fn permutation(layout: &Layout, problem: &Problem, occupants: &[u32]) -> Permutation {
+pub fn permutation(layout: &Layout, problem: &PackedProblem, occupants: &[u32]) -> Permutation {
     let mut permutation = Permutation::identity(layout.design.cells.len());
     for (&cell, &origin) in occupants.iter().zip(&problem.origins) {
         permutation.0[problem.origins[cell as usize] as usize] = CellId(origin);
@@ -87,7 +87,7 @@ pub fn permutation(layout: &Layout, problem: &Problem, occupants: &[u32]) -> Per
     Permutation::to_locations(&layout.design, |cell| layout.design.cell(permutation.0[cell.index()]).xy)
 }
 
-pub fn grid(grid: &Grid, start: &GridPlacement) -> Problem {
+pub fn grid(grid: &Grid, start: &GridPlacement) -> PackedProblem {
     let sites = (0..grid.sites()).map(|site| (site as u32, narrow(grid.point(site)))).collect();
     let mut builder = Builder::new([sites].into_iter(), false);
     let sites = builder.sites_by_origin(grid.sites());
@@ -105,7 +105,7 @@ pub fn grid(grid: &Grid, start: &GridPlacement) -> Problem {
 pub fn grid_placement(
     grid: &Grid,
     start: &GridPlacement,
-    problem: &Problem,
+    problem: &PackedProblem,
     occupants: &[u32],
 ) -> GridPlacement {
     let mut moved_to: Vec<u32> = (0..grid.sites() as u32).collect();

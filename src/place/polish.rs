@@ -3,7 +3,7 @@
 //! Two anneals of a good input agree almost everywhere, and each gets a few spots right that the
 //! other misses. Combined with the input, this also takes back swaps that gained nothing.
 
-use super::walker::Walker;
+use super::annealer::Annealer;
 use crate::model::lists::Lists;
 
 /// Cells on a larger net seldom affect each other, and would tie all differences together.
@@ -29,7 +29,7 @@ impl Groups {
 
 /// Moves `walker` to its best placement, and takes over every part of `other` that is no worse.
 /// A part is a cycle of cells that have exchanged sites; with `tied`, all cycles that share a net.
-pub fn absorb<const OFFSETS: bool>(walker: &mut Walker<OFFSETS>, other: &[u32], tied: bool) {
+pub fn absorb<const OFFSETS: bool>(walker: &mut Annealer<OFFSETS>, other: &[u32], tied: bool) {
     walker.return_to_best();
     let (problem, state) = (walker.state.problem, &mut walker.state);
     let differing: Vec<u32> = (0..other.len() as u32)

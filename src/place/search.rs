@@ -1,8 +1,8 @@
 //! The tuned method's search: anneals on all threads, or for the score a descent that knows when to stop.
 
-use super::course::{Course, Leg};
-use super::team::Team;
-use super::walker::Walker;
+use super::annealer::Annealer;
+use super::regions::RegionParallel;
+use super::scheduler::{Anneal, Scheduler};
 use super::{Goal, Job, polish};
 use crate::anneal::{Best, Budget, Chain, Cooling, Trace, anneal};
 use crate::parallel;
@@ -17,7 +17,7 @@ const QUENCH: f64 = 0.03;
 pub struct Search<'a, 's, 'j, const OFFSETS: bool> {
     job: &'s mut Job<'j>,
     /// The first one holds the best placement.
-    walkers: Vec<Walker<'a, OFFSETS>>,
+    walkers: Vec<Annealer<'a, OFFSETS>>,
     threads: usize,
     /// The cells that have nets.
     cells: u64,
@@ -27,12 +27,12 @@ pub struct Search<'a, 's, 'j, const OFFSETS: bool> {
 }
 
 impl<'a, 's, 'j, const OFFSETS: bool> Search<'a, 's, 'j, OFFSETS> {
-    pub fn new(leader: Walker<'a, OFFSETS>, cells: u64, scrambled: bool, job: &'s mut Job<'j>) -> Self {
+    pub fn new(leader: Annealer<'a, OFFSETS>, cells: u64, scrambled: bool, job: &'s mut Job<'j>) -> Self {
         Self { job, walkers: vec![leader], threads: 1, cells, scrambled, pace: PACE }
     }
 
     /// Returns the walker with the best placement, and whether a prescribed schedule came to its end.
-    pub fn run(mut self, initial: i64) -> (Walker<'a, OFFSETS>, bool) {
+    pub fn run(mut self, initial: i64) -> (Annealer<'a, OFFSETS>, bool) {
         let (gain, mut cooled) = ((self.job.options.min_improvement * initial as f64).ceil() as i64, true);
         match self.job.options.goal {
             Goal::Score => self.aim_at_score(initial - gain.max(1)),
@@ -47,7 +47,7 @@ impl<'a, 's, 'j, const OFFSETS: bool> Search<'a, 's, 'j, OFFSETS> {
     }
 
     /// Takes on as many threads as the work left is worth.
-    fn hire(&mut self) {
+    fn choose_thread_count(&mut self) {
         if self.threads == 1 && self.job.budget.expected_moves(PACE) > 1e5 {
             self.threads = self.job.options.limits.thread_count();
             if self.is_team() {
@@ -58,7 +58,7 @@ impl<'a, 's, 'j, const OFFSETS: bool> Search<'a, 's, 'j, OFFSETS> {
     }
 
     fn is_team(&self) -> bool {
-        self.threads > 1 && self.cells >= Course::LARGE
+        self.threads > 1 && self.cells >= Scheduler::LARGE
     }
 
     /// The threads that each run an anneal of their own.
@@ -66,8 +66,8 @@ impl<'a, 's, 'j, const OFFSETS: bool> Search<'a, 's, 'j, OFFSETS> {
         if self.is_team() { 1 } else { self.threads as u64 }
     }
 
-    fn course(&self) -> Course {
-        Course::new(
+    fn course(&self) -> Scheduler {
+        Scheduler::new(
             self.walkers[0].state.problem,
             self.cells,
             self.replicas(),
@@ -79,7 +79,7 @@ impl<'a, 's, 'j, const OFFSETS: bool> Search<'a, 's, 'j, OFFSETS> {
     /// Anneals, each from the best placement so far, until the budget is spent, the cost is down to
     /// `target`, or they keep ending at the same cost.
     fn cycles(&mut self, target: Option<i64>) {
-        self.hire();
+        self.choose_thread_count();
         let (mut course, floor) = (self.course(), self.walkers[0].state.problem.constant);
         while !self.job.budget.is_spent() && self.best() > target.unwrap_or(floor) && !course.has_converged()
         {
@@ -91,8 +91,8 @@ impl<'a, 's, 'j, const OFFSETS: bool> Search<'a, 's, 'j, OFFSETS> {
     }
 
     /// One anneal on every thread. Returns the lowest cost that one ended at.
-    fn cycle(&mut self, leg: &Leg) -> i64 {
-        let Leg { start, end, moves, .. } = *leg;
+    fn cycle(&mut self, leg: &Anneal) -> i64 {
+        let Anneal { start, end, moves, .. } = *leg;
         let mut budget = if leg.is_last { self.job.budget.share(1.0) } else { self.job.budget.capped(moves) };
         let (is_team, cells, replicas) = (self.is_team(), self.cells, self.replicas());
         self.walkers[0].return_to_best();
@@ -104,7 +104,7 @@ impl<'a, 's, 'j, const OFFSETS: bool> Search<'a, 's, 'j, OFFSETS> {
         let ends = if let [leader, helpers @ ..] = &mut self.walkers[..]
             && is_team
         {
-            let mut team = Team::new(leader, helpers);
+            let mut team = RegionParallel::new(leader, helpers);
             cool(&mut team, start, end, (moves / 48).clamp(8 * cells, 32 * cells), &mut budget, trace);
             team.finish();
             vec![(leader.state.cost, leader.state.occupants())]

@@ -6,26 +6,26 @@
 
 use wide::f32x4;
 
-use super::lanes::Lanes;
-use super::problem::{Chunk, NO_NET, Problem};
+use super::packed::{Chunk, NO_NET, PackedProblem};
+use super::packed_box::PackedBox;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[repr(align(32))]
 struct Span {
-    outer: Lanes,
-    inner: Lanes,
+    outer: PackedBox,
+    inner: PackedBox,
 }
 
 impl Span {
-    const EMPTY: Self = Self { outer: Lanes::NOTHING, inner: Lanes::NOTHING };
+    const EMPTY: Self = Self { outer: PackedBox::NOTHING, inner: PackedBox::NOTHING };
 
     #[inline(always)]
-    fn with(self, pin: Lanes) -> Self {
+    fn with(self, pin: PackedBox) -> Self {
         Self { outer: self.outer.max(pin), inner: self.inner.max(self.outer.min(pin)) }
     }
 
     #[inline(always)]
-    fn without(self, pin: Lanes) -> Lanes {
+    fn without(self, pin: PackedBox) -> PackedBox {
         self.inner.max(self.outer.unless(pin))
     }
 }
@@ -33,34 +33,34 @@ impl Span {
 /// `OFFSETS` says whether pins lie off their cell's site; without, that code is compiled away.
 #[derive(Clone)]
 pub struct State<'a, const OFFSETS: bool> {
-    pub problem: &'a Problem,
+    pub problem: &'a PackedProblem,
     /// For each site, the first chunk of its cell's nets, whose id is the cell.
-    tenants: Vec<Chunk>,
+    nets_on_site: Vec<Chunk>,
     /// Where each cell is, then the fixed boxes.
-    positions: Vec<Lanes>,
+    positions: Vec<PackedBox>,
     spans: Vec<Span>,
     pub cost: i64,
 }
 
 /// The first four nets of a cell that is looking for a partner.
-pub struct Seeker {
+pub struct MovingCell {
     /// Their boxes without the cell.
-    pub others: [Lanes; 4],
+    pub others: [PackedBox; 4],
     /// The sum of their present boxes.
-    present: Lanes,
+    present: PackedBox,
 }
 
 impl<'a, const OFFSETS: bool> State<'a, OFFSETS> {
     /// Every cell on the site that it starts on.
-    pub fn new(problem: &'a Problem) -> Self {
+    pub fn new(problem: &'a PackedProblem) -> Self {
         let mut state = Self {
             problem,
-            tenants: problem.nets_of.chunks[..problem.cells()].to_vec(),
+            nets_on_site: problem.nets_of.chunks[..problem.cells()].to_vec(),
             positions: problem.places.clone(),
             spans: Vec::with_capacity(problem.nets),
             cost: problem.constant,
         };
-        state.spans.push(Span { outer: Lanes::EVERYTHING, inner: Lanes::EVERYTHING });
+        state.spans.push(Span { outer: PackedBox::EVERYTHING, inner: PackedBox::EVERYTHING });
         for net in 1..problem.nets {
             let span = state.measure(net);
             state.spans.push(span);
@@ -71,16 +71,16 @@ impl<'a, const OFFSETS: bool> State<'a, OFFSETS> {
 
     #[inline(always)]
     pub fn occupant(&self, site: usize) -> u32 {
-        self.tenants[site].id
+        self.nets_on_site[site].id
     }
 
     pub fn occupants(&self) -> Vec<u32> {
-        self.tenants.iter().map(|tenant| tenant.id).collect()
+        self.nets_on_site.iter().map(|tenant| tenant.id).collect()
     }
 
     #[inline(always)]
     pub fn is_connected(&self, site: usize) -> bool {
-        self.tenants[site].items[0] != NO_NET
+        self.nets_on_site[site].items[0] != NO_NET
     }
 
     /// Puts these cells on the sites, and measures the nets that this changes.
@@ -88,10 +88,10 @@ impl<'a, const OFFSETS: bool> State<'a, OFFSETS> {
         let problem = self.problem;
         let mut stale = vec![0u64; problem.nets.div_ceil(64)];
         for (site, &cell) in occupants.iter().enumerate() {
-            if self.tenants[site].id != cell {
-                self.tenants[site] = problem.nets_of.chunks[cell as usize];
+            if self.nets_on_site[site].id != cell {
+                self.nets_on_site[site] = problem.nets_of.chunks[cell as usize];
                 self.positions[cell as usize] = problem.places[site];
-                for chunk in problem.nets_of.from(&self.tenants[site]) {
+                for chunk in problem.nets_of.from(&self.nets_on_site[site]) {
                     chunk.items.iter().for_each(|&net| stale[net as usize / 64] |= 1 << (net % 64));
                 }
             }
@@ -138,23 +138,23 @@ impl<'a, const OFFSETS: bool> State<'a, OFFSETS> {
 
     /// How the box of one entry's net grows when its cell goes from one point to another.
     #[inline(always)]
-    fn growth(&self, chunk: &Chunk, entry: usize, from: Lanes, to: Lanes) -> Lanes {
+    fn growth(&self, chunk: &Chunk, entry: usize, from: PackedBox, to: PackedBox) -> PackedBox {
         let (nets_of, span) = (&self.problem.nets_of, self.span(chunk.items[entry]));
         span.without(nets_of.pin::<OFFSETS>(chunk, entry, from)).max(nets_of.pin::<OFFSETS>(chunk, entry, to))
             - span.outer
     }
 
     #[inline(always)]
-    fn chunk_growth(&self, chunk: &Chunk, from: Lanes, to: Lanes) -> f32x4 {
+    fn chunk_growth(&self, chunk: &Chunk, from: PackedBox, to: PackedBox) -> f32x4 {
         let growth = |entry| self.growth(chunk, entry, from, to);
         (growth(0) + growth(1) + growth(2) + growth(3)).to_floats()
     }
 
     #[inline(always)]
-    pub fn seeker(&self, site: usize) -> Seeker {
-        let (chunk, from) = (&self.tenants[site], self.problem.places[site]);
+    pub fn seeker(&self, site: usize) -> MovingCell {
+        let (chunk, from) = (&self.nets_on_site[site], self.problem.places[site]);
         let spans = [0, 1, 2, 3].map(|entry| self.span(chunk.items[entry]));
-        Seeker {
+        MovingCell {
             others: [0, 1, 2, 3]
                 .map(|entry| spans[entry].without(self.problem.nets_of.pin::<OFFSETS>(chunk, entry, from))),
             present: spans[0].outer + spans[1].outer + spans[2].outer + spans[3].outer,
@@ -163,8 +163,8 @@ impl<'a, const OFFSETS: bool> State<'a, OFFSETS> {
 
     /// What the seeker's first four nets gain or lose if it goes from site `a` to site `b`.
     #[inline(always)]
-    pub fn own_part(&self, seeker: &Seeker, a: usize, b: usize) -> f32 {
-        let (ours, there) = (&self.tenants[a], self.problem.places[b]);
+    pub fn own_part(&self, seeker: &MovingCell, a: usize, b: usize) -> f32 {
+        let (ours, there) = (&self.nets_on_site[a], self.problem.places[b]);
         let moved =
             |entry: usize| seeker.others[entry].max(self.problem.nets_of.pin::<OFFSETS>(ours, entry, there));
         (moved(0) + moved(1) + moved(2) + moved(3) - seeker.present).to_floats().reduce_add()
@@ -175,7 +175,7 @@ impl<'a, const OFFSETS: bool> State<'a, OFFSETS> {
     pub fn other_part(&self, a: usize, b: usize) -> f32 {
         let nets_of = &self.problem.nets_of;
         let (here, there) = (self.problem.places[a], self.problem.places[b]);
-        let (ours, theirs) = (&self.tenants[a], &self.tenants[b]);
+        let (ours, theirs) = (&self.nets_on_site[a], &self.nets_on_site[b]);
         let mut sum = self.chunk_growth(theirs, there, here);
         if ours.more | theirs.more != 0 {
             nets_of.from(ours).skip(1).for_each(|chunk| sum += self.chunk_growth(chunk, here, there));
@@ -197,8 +197,8 @@ impl<'a, const OFFSETS: bool> State<'a, OFFSETS> {
         let (nets_of, here, there) = (&self.problem.nets_of, self.problem.places[a], self.problem.places[b]);
         let mut part = 0;
         for (ours, theirs) in nets_of
-            .from(&self.tenants[a])
-            .flat_map(|ours| nets_of.from(&self.tenants[b]).map(move |theirs| (ours, theirs)))
+            .from(&self.nets_on_site[a])
+            .flat_map(|ours| nets_of.from(&self.nets_on_site[b]).map(move |theirs| (ours, theirs)))
         {
             let is_common = |net: u32| {
                 (net != NO_NET) & theirs.items.iter().fold(false, |found, &other| found | (other == net))
@@ -231,16 +231,16 @@ impl<'a, const OFFSETS: bool> State<'a, OFFSETS> {
     /// Swaps the cells on two sites.
     #[inline]
     pub fn swap(&mut self, a: usize, b: usize) {
-        self.tenants.swap(a, b);
+        self.nets_on_site.swap(a, b);
         self.arrive(b, self.problem.places[a]);
         self.arrive(a, self.problem.places[b]);
     }
 
     /// Updates the nets of the cell that has come to `site`.
     #[inline(always)]
-    fn arrive(&mut self, site: usize, from: Lanes) {
+    fn arrive(&mut self, site: usize, from: PackedBox) {
         let problem = self.problem;
-        let (tenant, to) = (self.tenants[site], problem.places[site]);
+        let (tenant, to) = (self.nets_on_site[site], problem.places[site]);
         self.positions[tenant.id as usize] = to;
         for chunk in problem.nets_of.from(&tenant) {
             for (entry, &net) in chunk.items.iter().enumerate().take_while(|&(_, &net)| net != NO_NET) {
@@ -261,8 +261,8 @@ impl<'a, const OFFSETS: bool> State<'a, OFFSETS> {
     /// Whether all that is kept up to date equals what a fresh measurement gives.
     pub fn is_consistent(&self) -> bool {
         let nets = 1..self.problem.nets;
-        let in_place = |(tenant, place): (&Chunk, &Lanes)| self.positions[tenant.id as usize] == *place;
-        self.tenants.iter().zip(&self.problem.places).all(in_place)
+        let in_place = |(tenant, place): (&Chunk, &PackedBox)| self.positions[tenant.id as usize] == *place;
+        self.nets_on_site.iter().zip(&self.problem.places).all(in_place)
             && nets.clone().all(|net| self.spans[net] == self.measure(net))
             && self.cost
                 == self.problem.constant + nets.map(|net| self.spans[net].outer.length()).sum::<i64>()

@@ -1,13 +1,13 @@
 //! The annealer as it is taught: a uniformly random pair, and the affected nets measured again.
 
-use super::lanes::Lanes;
-use super::problem::Problem;
+use super::packed::PackedProblem;
+use super::packed_box::PackedBox;
 use super::{Job, Solved};
 use crate::anneal::{Batch, Best, Budget, Chain, accepts, anneal};
 use crate::random::Random;
 
 struct Textbook<'a> {
-    problem: &'a Problem,
+    problem: &'a PackedProblem,
     /// The cells that a move may start from: on a grid, not the empty sites.
     cells: Vec<u32>,
     occupants: Vec<u32>,
@@ -24,7 +24,7 @@ impl Textbook<'_> {
         };
         self.problem
             .members(net)
-            .fold(Lanes::NOTHING, |bounds, (member, offset)| bounds.max(place(member) + offset))
+            .fold(PackedBox::NOTHING, |bounds, (member, offset)| bounds.max(place(member) + offset))
             .length()
     }
 
@@ -84,7 +84,7 @@ pub struct Classroom {
     pub nets: usize,
 }
 
-pub fn solve(problem: &Problem, classroom: Classroom, job: &mut Job) -> Solved {
+pub fn solve(problem: &PackedProblem, classroom: Classroom, job: &mut Job) -> Solved {
     let start: Vec<u32> = (0..problem.cells() as u32).collect();
     let mut chain = Textbook {
         problem,

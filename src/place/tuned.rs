@@ -2,11 +2,11 @@
 
 use std::time::Instant;
 
-use super::course::Course;
-use super::problem::Problem;
+use super::annealer::Annealer;
+use super::packed::PackedProblem;
+use super::scheduler::Scheduler;
 use super::search::{PACE, Search};
 use super::state::State;
-use super::walker::Walker;
 use super::{Goal, Job, Solved, analytic, polish};
 use crate::anneal::Best;
 use crate::random::Random;
@@ -18,9 +18,9 @@ const ANALYTIC_CELLS: u64 = 600;
 /// From this many cells on, the nets are far too many for the cache, and their order matters.
 const UNCACHED_CELLS: u64 = 50_000;
 
-pub fn solve<const OFFSETS: bool>(problem: &Problem, job: &mut Job) -> Solved {
+pub fn solve<const OFFSETS: bool>(problem: &PackedProblem, job: &mut Job) -> Solved {
     let started = Instant::now();
-    let mut leader = Walker::new(State::<OFFSETS>::new(problem), Random::new(job.options.limits.seed));
+    let mut leader = Annealer::new(State::<OFFSETS>::new(problem), Random::new(job.options.limits.seed));
     let (initial, cells) = (leader.state.cost, problem.connected_cells() as u64);
     let (set_up, whole) = (started.elapsed(), job.budget.clone());
     if cells == 0 || job.budget.is_spent() {
@@ -40,7 +40,7 @@ pub fn solve<const OFFSETS: bool>(problem: &Problem, job: &mut Job) -> Solved {
         let start = start.unwrap_or_else(|| input.state.clone());
         let rearranged = problem.rearranged(&start);
         let (leader, cooled) =
-            Search::new(Walker::new(State::<OFFSETS>::new(&rearranged), random), cells, scrambled, job)
+            Search::new(Annealer::new(State::<OFFSETS>::new(&rearranged), random), cells, scrambled, job)
                 .run(initial);
         let restore =
             |occupants: &mut Vec<u32>| occupants.iter_mut().for_each(|cell| *cell = start[*cell as usize]);
@@ -58,7 +58,7 @@ pub fn solve<const OFFSETS: bool>(problem: &Problem, job: &mut Job) -> Solved {
         leader.load(start);
     }
     let (mut leader, cooled) = Search::new(leader, cells, scrambled, job).run(initial);
-    if (job.options.goal == Goal::Hpwl || cells < Course::LARGE) && !whole.is_out_of_time() {
+    if (job.options.goal == Goal::Hpwl || cells < Scheduler::LARGE) && !whole.is_out_of_time() {
         let input: Vec<u32> = (0..problem.cells() as u32).collect();
         for tied in [false, true] {
             polish::absorb(&mut leader, &input, tied);
@@ -68,8 +68,13 @@ pub fn solve<const OFFSETS: bool>(problem: &Problem, job: &mut Job) -> Solved {
 }
 
 /// The cell on each site, if the budget allows a round.
-fn start_analytically(problem: &Problem, cells: u64, job: &mut Job, random: &mut Random) -> Option<Vec<u32>> {
-    let threads = if cells >= Course::LARGE { job.options.limits.thread_count() } else { 1 };
+fn start_analytically(
+    problem: &PackedProblem,
+    cells: u64,
+    job: &mut Job,
+    random: &mut Random,
+) -> Option<Vec<u32>> {
+    let threads = if cells >= Scheduler::LARGE { job.options.limits.thread_count() } else { 1 };
     let (budget, work) = (job.budget.share(0.3), analytic::MOVES_PER_ROUND * problem.cells() as u64);
     let most_rounds = if job.options.goal == Goal::Score { 2 } else { 40 };
     let rounds = ((0.6 * budget.expected_moves(PACE * threads as f64)) as u64 / work).min(most_rounds);

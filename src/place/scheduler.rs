@@ -8,12 +8,12 @@
 //! cool. If it is large, that is done many times over, since whole groups of cells change places
 //! only near the melting point, and each visit there is a new chance.
 
-use super::problem::Problem;
+use super::packed::PackedProblem;
 use crate::anneal::{Budget, Schedule};
 use crate::random::Random;
 
 /// One anneal.
-pub struct Leg {
+pub struct Anneal {
     pub start: f64,
     pub end: f64,
     /// Of all threads together.
@@ -22,7 +22,7 @@ pub struct Leg {
     pub is_last: bool,
 }
 
-pub struct Course {
+pub struct Scheduler {
     schedule: Schedule,
     scrambled: bool,
     is_large: bool,
@@ -41,13 +41,19 @@ pub struct Course {
     confirmations: usize,
 }
 
-impl Course {
+impl Scheduler {
     /// From this many cells on, threads share one anneal. Below, each runs its own.
     pub const LARGE: u64 = 3000;
     /// An anneal of this many moves per cell is long enough to confirm a result.
     const THOROUGH: u64 = 10_000;
 
-    pub fn new(problem: &Problem, cells: u64, replicas: u64, scrambled: bool, schedule: Schedule) -> Self {
+    pub fn new(
+        problem: &PackedProblem,
+        cells: u64,
+        replicas: u64,
+        scrambled: bool,
+        schedule: Schedule,
+    ) -> Self {
         let (spacing, extent) =
             (problem.typical(|raster| raster.spacing), problem.typical(|raster| raster.extent));
         // Larger designs have larger groups of cells that hold together, and those melt later.
@@ -84,7 +90,7 @@ impl Course {
     }
 
     /// `pace` is in moves per second. With `may_stop`, the caller hopes not to need the whole budget.
-    pub fn next(&self, budget: &Budget, pace: f64, may_stop: bool, random: &mut Random) -> Leg {
+    pub fn next(&self, budget: &Budget, pace: f64, may_stop: bool, random: &mut Random) -> Anneal {
         let (moves, left) = (self.length.saturating_mul(self.sweep), budget.expected_moves(pace));
         // On a large design one long anneal ends lower than several, so the short ones get only a share.
         let share_for_trials = if !self.is_large || may_stop {
@@ -109,11 +115,11 @@ impl Course {
                 start = end.max(start / 2.0);
             }
         }
-        Leg { start, end, moves, is_last }
+        Anneal { start, end, moves, is_last }
     }
 
     /// Takes in the best cost before an anneal, the cost that it ended at, and the best cost now.
-    pub fn learn(&mut self, leg: &Leg, before: i64, reached: i64, best: i64) {
+    pub fn learn(&mut self, leg: &Anneal, before: i64, reached: i64, best: i64) {
         self.legs += 1;
         self.confirmations = if best < before {
             0

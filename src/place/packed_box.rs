@@ -13,9 +13,9 @@ pub const MAX_SPAN: i32 = (1 << 29) - 1;
 const BIAS: i32 = 1 << 30;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Lanes(i32x4);
+pub struct PackedBox(i32x4);
 
-impl Lanes {
+impl PackedBox {
     /// The box that adds nothing to a union.
     pub const NOTHING: Self = Self(i32x4::ZERO);
     /// The box that no union changes.
@@ -91,7 +91,7 @@ impl Lanes {
     }
 }
 
-impl std::ops::Add for Lanes {
+impl std::ops::Add for PackedBox {
     type Output = Self;
 
     #[inline(always)]
@@ -100,7 +100,7 @@ impl std::ops::Add for Lanes {
     }
 }
 
-impl std::ops::Sub for Lanes {
+impl std::ops::Sub for PackedBox {
     type Output = Self;
 
     #[inline(always)]
@@ -112,7 +112,7 @@ impl std::ops::Sub for Lanes {
 /// Where a cell adds least to four nets whose other pins have these boxes: between the medians of
 /// their edges.
 #[inline(always)]
-pub fn optimal_region(mut boxes: [Lanes; 4]) -> Lanes {
+pub fn optimal_region(mut boxes: [PackedBox; 4]) -> PackedBox {
     for (i, j) in [(0, 1), (2, 3), (0, 2), (1, 3), (1, 2)] {
         (boxes[i], boxes[j]) = (boxes[i].min(boxes[j]), boxes[i].max(boxes[j]));
     }
@@ -128,8 +128,8 @@ mod tests {
 
     #[test]
     fn the_largest_box_has_its_exact_length() {
-        let span = Lanes::point([0, 0]).max(Lanes::point([MAX_SPAN, MAX_SPAN]));
-        assert_eq!(span, Lanes::EVERYTHING);
+        let span = PackedBox::point([0, 0]).max(PackedBox::point([MAX_SPAN, MAX_SPAN]));
+        assert_eq!(span, PackedBox::EVERYTHING);
         assert_eq!(span.length(), 2 * i64::from(MAX_SPAN));
     }
 
@@ -139,7 +139,7 @@ mod tests {
         for _ in 0..200 {
             let mut xs: [i32; 8] = std::array::from_fn(|_| random.below(50) as i32);
             let region = optimal_region(std::array::from_fn(|i| {
-                Lanes::point([xs[i], 0]).max(Lanes::point([xs[i + 4], 0]))
+                PackedBox::point([xs[i], 0]).max(PackedBox::point([xs[i + 4], 0]))
             }));
             xs.sort_unstable();
             assert_eq!([region.low()[0], region.high()[0]], [xs[3], xs[4]]);

@@ -2,7 +2,7 @@
 
 use wide::f32x4;
 
-use super::lanes::Lanes;
+use super::packed_box::PackedBox;
 
 /// The sites of a bin, or of the nearest bin that has some.
 #[derive(Clone, Copy, Debug, Default)]
@@ -12,7 +12,7 @@ pub struct Bin {
 }
 
 #[derive(Clone, Debug)]
-pub struct Raster {
+pub struct BinGrid {
     low: f32x4,
     /// Bins per unit of length.
     scale: f32x4,
@@ -28,10 +28,11 @@ pub struct Raster {
 
 const BINS_PER_SITE: f32 = 2.0;
 
-impl Raster {
+impl BinGrid {
     /// Indexes the sites from number `first` on, and reorders them so that each bin's are adjacent.
     pub fn over<T: Copy>(sites: &mut [T], first: usize, point: impl Fn(&T) -> [i32; 2]) -> Self {
-        let bounds = sites.iter().fold(Lanes::NOTHING, |bounds, site| bounds.max(Lanes::point(point(site))));
+        let bounds =
+            sites.iter().fold(PackedBox::NOTHING, |bounds, site| bounds.max(PackedBox::point(point(site))));
         let extent = [0, 1].map(|axis| (bounds.high()[axis] - bounds.low()[axis] + 1) as f32);
         let wanted = sites.len() as f32 * BINS_PER_SITE;
         let side = (extent[0] * extent[1] / wanted).sqrt().max(extent[0].max(extent[1]) / wanted).max(1.0);
@@ -102,13 +103,13 @@ impl Raster {
     }
 
     fn index(&self, point: [i32; 2]) -> usize {
-        let [column, row, ..] = self.locate(Lanes::point(point).corners());
+        let [column, row, ..] = self.locate(PackedBox::point(point).corners());
         row as usize * self.size[0] + column as usize
     }
 
     /// The bins that a box touches when it is widened by `reach`.
     #[inline(always)]
-    pub fn window(&self, around: Lanes, reach: f32) -> Window<'_> {
+    pub fn window(&self, around: PackedBox, reach: f32) -> Window<'_> {
         let corners = around.corners() + f32x4::new([1.0, 1.0, -1.0, -1.0]) * reach;
         let [right, top, left, bottom] = self.locate(corners).map(|index| index as u32 as u64);
         let stride = self.size[0] as u64;

@@ -7,7 +7,7 @@
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::walker::Walker;
+use super::annealer::Annealer;
 use crate::anneal::{Batch, Best, Budget, Chain};
 use crate::parallel;
 
@@ -16,9 +16,9 @@ const FAR_REACHING: f64 = 0.02;
 /// Sites sampled to find bands with equal numbers of cells.
 const SAMPLE: usize = 512;
 
-pub struct Team<'w, 'a, const OFFSETS: bool> {
-    leader: &'w mut Walker<'a, OFFSETS>,
-    helpers: &'w mut [Walker<'a, OFFSETS>],
+pub struct RegionParallel<'w, 'a, const OFFSETS: bool> {
+    leader: &'w mut Annealer<'a, OFFSETS>,
+    helpers: &'w mut [Annealer<'a, OFFSETS>],
     occupants: Vec<u32>,
     /// The walkers see only their own band's moves, so the best placement is kept here.
     best: Best<u32>,
@@ -26,8 +26,8 @@ pub struct Team<'w, 'a, const OFFSETS: bool> {
     cost: i64,
 }
 
-impl<'w, 'a, const OFFSETS: bool> Team<'w, 'a, OFFSETS> {
-    pub fn new(leader: &'w mut Walker<'a, OFFSETS>, helpers: &'w mut [Walker<'a, OFFSETS>]) -> Self {
+impl<'w, 'a, const OFFSETS: bool> RegionParallel<'w, 'a, OFFSETS> {
+    pub fn new(leader: &'w mut Annealer<'a, OFFSETS>, helpers: &'w mut [Annealer<'a, OFFSETS>]) -> Self {
         let idle = || Best::new(i64::MIN, Vec::new());
         for helper in helpers.iter_mut() {
             helper.best = idle();
@@ -43,7 +43,7 @@ impl<'w, 'a, const OFFSETS: bool> Team<'w, 'a, OFFSETS> {
     }
 }
 
-impl<const OFFSETS: bool> Chain for Team<'_, '_, OFFSETS> {
+impl<const OFFSETS: bool> Chain for RegionParallel<'_, '_, OFFSETS> {
     fn run(&mut self, temperature: f64, moves: u64, budget: &Budget) -> Batch {
         let (problem, random, threads) =
             (self.leader.state.problem, &mut self.leader.random, self.helpers.len() + 1);

@@ -3,8 +3,8 @@
 //! Cells take turns in the order of their sites, which keeps memory access local. In its turn a
 //! cell tries a few partners from a window around the place where its nets want it.
 
-use super::lanes::optimal_region;
-use super::problem::Class;
+use super::packed::Class;
+use super::packed_box::optimal_region;
 use super::state::State;
 use crate::anneal::{Batch, Best, Budget, Chain, Thresholds};
 use crate::random::Random;
@@ -21,7 +21,7 @@ struct Offer {
     own_part: f32,
 }
 
-pub struct Walker<'a, const OFFSETS: bool> {
+pub struct Annealer<'a, const OFFSETS: bool> {
     pub state: State<'a, OFFSETS>,
     pub best: Best<u32>,
     pub random: Random,
@@ -30,7 +30,7 @@ pub struct Walker<'a, const OFFSETS: bool> {
     turn: (usize, usize),
 }
 
-impl<'a, const OFFSETS: bool> Walker<'a, OFFSETS> {
+impl<'a, const OFFSETS: bool> Annealer<'a, OFFSETS> {
     pub fn new(state: State<'a, OFFSETS>, random: Random) -> Self {
         let best = Best::new(state.cost, state.occupants());
         Self { state, best, random, thresholds: Thresholds::new(), turn: (0, 0) }
@@ -161,7 +161,7 @@ impl<'a, const OFFSETS: bool> Walker<'a, OFFSETS> {
     }
 }
 
-impl<const OFFSETS: bool> Chain for Walker<'_, OFFSETS> {
+impl<const OFFSETS: bool> Chain for Annealer<'_, OFFSETS> {
     fn run(&mut self, temperature: f64, moves: u64, budget: &Budget) -> Batch {
         self.sweep(temperature, moves, || budget.is_out_of_time(), |_| true)
     }

@@ -5,8 +5,8 @@
 
 use std::ops::Range;
 
-use super::lanes::Lanes;
-use super::raster::Raster;
+use super::bins::BinGrid;
+use super::packed_box::PackedBox;
 use crate::model::lists::Lists;
 
 /// Four entries of a list, padded with an entry that changes nothing. Nearly all lists fit in one,
@@ -25,7 +25,7 @@ pub struct Chunk {
 pub struct Chunks {
     pub chunks: Vec<Chunk>,
     /// Empty when every pin is at its cell's site.
-    pub offsets: Vec<[Lanes; 4]>,
+    pub offsets: Vec<[PackedBox; 4]>,
 }
 
 impl Chunks {
@@ -33,12 +33,12 @@ impl Chunks {
         lists: usize,
         padding: u32,
         with_offsets: bool,
-        entries: impl Iterator<Item = (u32, u32, Lanes)>,
+        entries: impl Iterator<Item = (u32, u32, PackedBox)>,
     ) -> Self {
         let blank = |id: usize| Chunk { items: [padding; 4], id: id as u32, more: 0 };
         let mut chunks = Vec::with_capacity(lists * 2);
         chunks.extend((0..lists).map(blank));
-        let mut offsets = vec![[Lanes::NOTHING; 4]; if with_offsets { lists } else { 0 }];
+        let mut offsets = vec![[PackedBox::NOTHING; 4]; if with_offsets { lists } else { 0 }];
         // The next free entry of each list, counted over all chunks; the list's last one when that chunk is full.
         let mut free: Vec<u32> = (0..lists as u32).map(|list| list * 4).collect();
         entries.for_each(|(list, item, offset)| {
@@ -47,7 +47,7 @@ impl Chunks {
                 chunks[entry / 4].more = chunks.len() as u32;
                 entry = chunks.len() * 4;
                 chunks.push(blank(chunks.len()));
-                offsets.extend(with_offsets.then_some([Lanes::NOTHING; 4]));
+                offsets.extend(with_offsets.then_some([PackedBox::NOTHING; 4]));
             }
             chunks[entry / 4].items[entry % 4] = item;
             if with_offsets {
@@ -82,7 +82,7 @@ impl Chunks {
 
     /// The box of one entry's pins when its cell is at `site`.
     #[inline(always)]
-    pub fn pin<const OFFSETS: bool>(&self, chunk: &Chunk, entry: usize, site: Lanes) -> Lanes {
+    pub fn pin<const OFFSETS: bool>(&self, chunk: &Chunk, entry: usize, site: PackedBox) -> PackedBox {
         if OFFSETS { site + self.offsets[chunk.id as usize][entry] } else { site }
     }
 }
@@ -91,17 +91,17 @@ impl Chunks {
 #[derive(Clone, Debug)]
 pub struct Class {
     pub sites: Range<usize>,
-    pub raster: Raster,
+    pub raster: BinGrid,
 }
 
 /// The net that pads a cell's list. Its box is everything, so no move changes it.
 pub const NO_NET: u32 = 0;
 
 #[derive(Debug)]
-pub struct Problem {
+pub struct PackedProblem {
     pub classes: Vec<Class>,
     /// The point of each site, then the boxes of fixed pins, which act as cells that never move.
-    pub places: Vec<Lanes>,
+    pub places: Vec<PackedBox>,
     /// For each site, and so for each cell, its number in the model.
     pub origins: Vec<u32>,
     /// The nets of each cell.
@@ -114,7 +114,7 @@ pub struct Problem {
     pub constant: i64,
 }
 
-impl Problem {
+impl PackedProblem {
     pub fn cells(&self) -> usize {
         self.origins.len()
     }
@@ -163,8 +163,9 @@ impl Problem {
 
     /// Whether two sites of a class may coincide, as they do before a placement is legalised.
     pub fn has_stacked_sites(&self) -> bool {
-        let stacked =
-            |sites: &[Lanes]| sites.len() > 64 || (1..sites.len()).any(|i| sites[..i].contains(&sites[i]));
+        let stacked = |sites: &[PackedBox]| {
+            sites.len() > 64 || (1..sites.len()).any(|i| sites[..i].contains(&sites[i]))
+        };
         self.classes
             .iter()
             .flat_map(|class| class.raster.crowded_bins())
@@ -172,7 +173,7 @@ impl Problem {
     }
 
     /// The mean over all cells of a figure of their class's raster.
-    pub fn typical(&self, figure: impl Fn(&Raster) -> f32) -> f64 {
+    pub fn typical(&self, figure: impl Fn(&BinGrid) -> f32) -> f64 {
         let weighted =
             self.classes.iter().map(|class| f64::from(figure(&class.raster)) * class.sites.len() as f64);
         weighted.sum::<f64>() / self.cells() as f64
@@ -189,7 +190,7 @@ impl Problem {
     }
 
     /// The places of a net, each with the offset of its pins.
-    pub fn members(&self, net: usize) -> impl Iterator<Item = (usize, Lanes)> + '_ {
+    pub fn members(&self, net: usize) -> impl Iterator<Item = (usize, PackedBox)> + '_ {
         let offsets =
             |chunk: &Chunk| self.members.offsets.get(chunk.id as usize).copied().unwrap_or_default();
         let chunks = self.members.from(&self.members.chunks[net]);
@@ -200,20 +201,20 @@ impl Problem {
     }
 }
 
-/// Builds a [`Problem`]: first all classes, then the nets pin by pin.
+/// Builds a [`PackedProblem`]: first all classes, then the nets pin by pin.
 pub struct Builder {
     with_offsets: bool,
     classes: Vec<Class>,
-    places: Vec<Lanes>,
+    places: Vec<PackedBox>,
     origins: Vec<u32>,
     class_of: Vec<u32>,
     members: Lists<u32>,
     /// Beside `members`, if there are offsets.
-    offsets: Vec<Lanes>,
+    offsets: Vec<PackedBox>,
     constant: i64,
     /// The open net: its cells with the offsets of their pins, and the box of its fixed pins.
-    pins: Vec<(u32, Lanes)>,
-    fixed: Lanes,
+    pins: Vec<(u32, PackedBox)>,
+    fixed: PackedBox,
 }
 
 impl Builder {
@@ -222,13 +223,13 @@ impl Builder {
         let (mut indexed, mut places, mut origins, mut class_of) =
             (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         for mut sites in classes.filter(|sites| sites.len() > 1) {
-            let raster = Raster::over(&mut sites, origins.len(), |&(_, point)| point);
-            places.extend(sites.iter().map(|&(_, point)| Lanes::point(point)));
+            let raster = BinGrid::over(&mut sites, origins.len(), |&(_, point)| point);
+            places.extend(sites.iter().map(|&(_, point)| PackedBox::point(point)));
             origins.extend(sites.iter().map(|&(origin, _)| origin));
             class_of.resize(origins.len(), indexed.len() as u32);
             indexed.push(Class { sites: origins.len() - sites.len()..origins.len(), raster });
         }
-        places.push(Lanes::NOTHING);
+        places.push(PackedBox::NOTHING);
         let mut members = Lists::with_capacity(origins.len(), 4 * origins.len());
         members.close();
         let (offsets, pins, fixed) = Default::default();
@@ -255,12 +256,12 @@ impl Builder {
 
     #[inline]
     pub fn fixed_pin(&mut self, point: [i32; 2]) {
-        self.fixed = self.fixed.max(Lanes::point(point));
+        self.fixed = self.fixed.max(PackedBox::point(point));
     }
 
     #[inline]
     pub fn pin(&mut self, cell: u32, offset: [i32; 2]) {
-        self.pins.push((cell, Lanes::offset(offset, offset)));
+        self.pins.push((cell, PackedBox::offset(offset, offset)));
     }
 
     pub fn end_net(&mut self) {
@@ -268,7 +269,7 @@ impl Builder {
         let mut fixed = std::mem::take(&mut self.fixed);
         pins.sort_unstable_by_key(|&(cell, _)| cell);
         // Offsets may be negative, so their union is taken around a point that makes them boxes.
-        let around = Lanes::point([0, 0]);
+        let around = PackedBox::point([0, 0]);
         pins.dedup_by(|pin, kept| {
             if pin.0 == kept.0 {
                 kept.1 = (kept.1 + around).max(pin.1 + around) - around;
@@ -293,21 +294,21 @@ impl Builder {
         }
         pins.clear();
         let movable = self.members.open().len();
-        if movable + usize::from(fixed != Lanes::NOTHING) < 2 {
+        if movable + usize::from(fixed != PackedBox::NOTHING) < 2 {
             // Fixed pins alone, or the pins of one cell.
             let one_cell = (movable == 1).then(|| self.offsets.pop()).flatten();
             self.constant += one_cell.unwrap_or(fixed).length();
             return self.members.truncate_open(0);
         }
-        if fixed != Lanes::NOTHING {
+        if fixed != PackedBox::NOTHING {
             self.members.push(places.len() as u32);
-            self.offsets.extend(self.with_offsets.then_some(Lanes::NOTHING));
+            self.offsets.extend(self.with_offsets.then_some(PackedBox::NOTHING));
             places.push(fixed);
         }
         self.members.close();
     }
 
-    pub fn finish(self) -> Problem {
+    pub fn finish(self) -> PackedProblem {
         let (cells, nets, members) = (self.origins.len(), self.members.len(), &self.members);
         let offset = |entry: usize| self.offsets.get(entry).copied().unwrap_or_default();
         let entries = |net: usize| {
@@ -318,7 +319,7 @@ impl Builder {
             .clone()
             .filter(|&(_, cell, _)| (cell as usize) < cells)
             .map(|(net, cell, offset)| (cell, net, offset));
-        Problem {
+        PackedProblem {
             nets_of: Chunks::new(cells, NO_NET, self.with_offsets, by_cell),
             members: Chunks::new(nets, cells as u32, self.with_offsets, by_net),
             classes: self.classes,
