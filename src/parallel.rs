@@ -2,6 +2,13 @@
 
 use std::sync::Mutex;
 
+const MOST_USUAL_THREADS: usize = 8;
+
+/// The machine's cores, but only a share of a large one, which others use too.
+pub fn usual_threads() -> usize {
+    std::thread::available_parallelism().map_or(1, |cores| cores.get().min(MOST_USUAL_THREADS))
+}
+
 /// Runs `work` on every item at once, the first on this thread, and returns the results in order.
 pub fn each<T: Send, R: Send>(items: impl IntoIterator<Item = T>, work: impl Fn(T) -> R + Sync) -> Vec<R> {
     let mut items = items.into_iter();
@@ -9,11 +16,11 @@ pub fn each<T: Send, R: Send>(items: impl IntoIterator<Item = T>, work: impl Fn(
     std::thread::scope(|scope| {
         let work = &work;
         let others: Vec<_> = items.map(|item| scope.spawn(move || work(item))).collect();
-        let first = work(first);
-        let joined = others
-            .into_iter()
-            .map(|thread| thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
-        [first].into_iter().chain(joined).collect()
+        let mut results = vec![work(first)];
+        for thread in others {
+            results.push(thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+        }
+        results
     })
 }
 
@@ -24,13 +31,18 @@ pub fn map<T: Send, R: Send>(
     work: impl Fn(T) -> R + Sync,
 ) -> Vec<R> {
     let items = items.into_iter();
-    let threads = threads.min(items.size_hint().1.unwrap_or(threads)).max(1);
+    let (_, most_items) = items.size_hint();
+    let threads = threads.min(most_items.unwrap_or(threads)).max(1);
     let queue = Mutex::new(items.enumerate());
-    let next = || queue.lock().ok()?.next();
-    let done = each(0..threads, |_| {
-        std::iter::from_fn(next).map(|(index, item)| (index, work(item))).collect::<Vec<_>>()
+    let take_next = || queue.lock().ok()?.next();
+    let by_thread = each(0..threads, |_| {
+        let mut done = Vec::new();
+        while let Some((index, item)) = take_next() {
+            done.push((index, work(item)));
+        }
+        done
     });
-    let mut done: Vec<(usize, R)> = done.into_iter().flatten().collect();
+    let mut done: Vec<(usize, R)> = by_thread.into_iter().flatten().collect();
     done.sort_by_key(|&(index, _)| index);
     done.into_iter().map(|(_, result)| result).collect()
 }

@@ -1,7 +1,7 @@
 //! Seeded random numbers. Ranges and shuffles are derived here from the raw stream, because `rand`
 //! may change how it derives them, and a lab's seed must give the same case in every release.
 
-use rand::{RngCore, SeedableRng};
+use rand_core::{RngCore, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 #[derive(Clone, Debug)]

@@ -5,8 +5,8 @@ use std::time::{Duration, Instant};
 use serde::Serialize;
 
 use crate::anneal::{Limits, Schedule};
-use crate::draw::plot::{Axis, Plot, Series};
-use crate::draw::{Color, Scene};
+use crate::draw::plot::{Axis, Plot, Point, Series};
+use crate::draw::{Color, Heading, Scene};
 use crate::error::Result;
 use crate::formats::text::{counted, seconds};
 use crate::problem::{Problem, Search};
@@ -124,8 +124,10 @@ impl Sweep<'_> {
 pub fn plot(rows: &[Row], is_budget: bool, cost_name: &str, title: &str) -> Scene {
     let mut series = Vec::new();
     for (rows, color) in rows.chunk_by(|a, b| a.method == b.method).zip(Color::SERIES.into_iter().cycle()) {
-        let point = |row: &Row, cost: u64| {
-            ([row.setting, cost as f64], format!("{} at {}: {cost}", row.method, row.label))
+        let point = |row: &Row, cost: u64| Point {
+            x: row.setting,
+            y: cost as f64,
+            note: format!("{} at {}: {cost}", row.method, row.label),
         };
         let seeds = rows.iter().flat_map(|row| row.costs.iter().map(move |&cost| point(row, cost)));
         series.push(Series {
@@ -151,5 +153,5 @@ pub fn plot(rows: &[Row], is_budget: bool, cost_name: &str, title: &str) -> Scen
     let y = Axis { label: format!("final {cost_name}"), logarithmic: true, reversed: false };
     let subtitle =
         format!("the median of {}", counted(rows.first().map_or(0, |row| row.costs.len()), "seed"));
-    Plot { titles: [title.to_owned(), subtitle], axes: [x, y], series, levels: None }.draw()
+    Plot { heading: Heading::new(title, subtitle), x, y, series, levels: None }.draw()
 }

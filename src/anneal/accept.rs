@@ -33,7 +33,8 @@ mod tests {
 
     #[test]
     fn both_forms_accept_with_the_metropolis_probability() {
-        let (thresholds, mut random) = (Thresholds::new(), Random::new(1));
+        let thresholds = Thresholds::new();
+        let mut random = Random::new(1);
         for delta in [-1.0f64, 0.0, 1.0, 5.0, 20.0] {
             let expected = (-delta / 5.0).exp().min(1.0);
             let by_table = (0..1024).filter(|&bits| (delta as f32) < thresholds.draw(5.0, bits)).count();

@@ -41,9 +41,13 @@ impl<T> Best<T> {
     pub fn take(&mut self, cost: i64, current: impl Fn(usize) -> T) {
         self.cost = cost;
         if std::mem::take(&mut self.all_changed) {
-            self.state.iter_mut().enumerate().for_each(|(index, entry)| *entry = current(index));
+            for (index, entry) in self.state.iter_mut().enumerate() {
+                *entry = current(index);
+            }
         } else {
-            self.changed.iter().for_each(|&index| self.state[index as usize] = current(index as usize));
+            for &index in &self.changed {
+                self.state[index as usize] = current(index as usize);
+            }
         }
         self.changed.clear();
     }

@@ -4,6 +4,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
+use crate::parallel;
+
 /// The limits, seed and threads of a solver's run.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -30,8 +32,8 @@ impl Limits {
     pub(crate) const DEFAULT_TIME: Duration = Duration::from_secs(1);
 
     pub(crate) fn thread_count(&self) -> usize {
-        let cores = || std::thread::available_parallelism().map_or(1, |cores| cores.get().min(8));
-        self.threads.unwrap_or_else(|| if self.moves.is_some() { 1 } else { cores() }).clamp(1, 256)
+        let usual = || if self.moves.is_some() { 1 } else { parallel::usual_threads() };
+        self.threads.unwrap_or_else(usual).clamp(1, 256)
     }
 
     /// The budget, starting now.
@@ -125,18 +127,16 @@ impl Budget {
         Self { moves: Some(moves.min(self.moves_left())), ..self.share(1.0) }
     }
 
-    /// A budget for one anneal of about `length` moves, and the moves to expect from it. If what
-    /// would remain is too little for a longer anneal, this one gets everything.
-    pub fn cycle(&self, length: u64, pace: f64) -> (Self, u64) {
-        match self.expected_moves(pace) {
-            left if left < 3.0 * length as f64 => (self.share(1.0), left as u64),
-            _ => (self.capped(length), length),
-        }
+    /// Whether an anneal of `planned` moves leaves enough of `left` for one that is twice as long.
+    /// If not, it had better take everything.
+    pub fn has_room_after(planned: u64, left: f64) -> bool {
+        left >= 3.0 * planned as f64
     }
 
-    /// The moves per second so far, or `guess` if there are too few to tell.
-    pub fn pace(&self, guess: f64) -> f64 {
-        if self.spent < 1000 { guess } else { self.spent as f64 / self.start.elapsed().as_secs_f64() }
+    /// The speed so far, or `guess` if there have been too few moves to tell.
+    pub fn moves_per_second(&self, guess: f64) -> f64 {
+        const ENOUGH_MOVES: u64 = 1000;
+        if self.spent < ENOUGH_MOVES { guess } else { self.spent as f64 / self.start.elapsed().as_secs_f64() }
     }
 
     /// This budget for one of `threads` threads that share the moves and the time.

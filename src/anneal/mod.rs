@@ -10,6 +10,11 @@ pub use best::Best;
 pub use budget::{Budget, Limits};
 pub use trace::{Step, Trace};
 
+use crate::error::{Error, Result};
+
+/// The cooling rate that courses teach.
+const USUAL_ALPHA: f64 = 0.95;
+
 /// A state and its moves.
 pub trait Chain {
     /// Tries about `moves` moves at one temperature, fewer if the budget's time runs out.
@@ -30,13 +35,41 @@ pub struct Batch {
     pub frozen: bool,
 }
 
-/// The temperatures. Both kinds are geometric.
+#[derive(Clone, Copy, Debug)]
+pub struct Temperatures {
+    pub start: f64,
+    pub end: f64,
+}
+
+/// The way from the first temperature to the last. Both kinds are geometric.
 #[derive(Clone, Copy, Debug)]
 pub enum Cooling {
-    /// As taught: so many moves, then multiply by `alpha`, until the temperature is below `end`.
-    Stepped { start: f64, alpha: f64, end: f64, moves: u64 },
-    /// With the rate that reaches `end` just as the budget runs out, in batches of `moves`.
-    Fitted { start: f64, end: f64, moves: u64 },
+    /// As taught: so many moves, then multiply by `alpha`, until the temperature is below the end.
+    Stepped { temperatures: Temperatures, alpha: f64, moves: u64 },
+    /// With the rate that reaches the end just as the budget runs out, in batches of `moves`.
+    Fitted { temperatures: Temperatures, moves: u64 },
+}
+
+impl Cooling {
+    /// Nothing once cooling has ended.
+    fn temperature(self, step: i32, budget: &Budget) -> Option<f64> {
+        match self {
+            Self::Stepped { temperatures: Temperatures { start, end }, alpha, .. } => {
+                let temperature = start * alpha.powi(step);
+                let has_ended = temperature < end || temperature <= 0.0;
+                (!has_ended).then_some(temperature)
+            }
+            Self::Fitted { temperatures: Temperatures { start, end }, .. } => {
+                Some(start * (end / start).powf(budget.progress()))
+            }
+        }
+    }
+
+    fn moves_per_step(self) -> u64 {
+        match self {
+            Self::Stepped { moves, .. } | Self::Fitted { moves, .. } => moves,
+        }
+    }
 }
 
 /// The settings of a classroom schedule. Each one that is missing has a default that depends on the method.
@@ -55,11 +88,13 @@ pub struct Schedule {
 
 impl Schedule {
     /// This schedule in steps, with the given defaults.
-    pub(crate) fn stepped(self, start: f64, end: f64, cells: usize, moves_per_cell: f64) -> Cooling {
+    pub(crate) fn stepped(self, usual: Temperatures, cells: usize, moves_per_cell: f64) -> Cooling {
         Cooling::Stepped {
-            start: self.t0.unwrap_or(start),
-            alpha: self.alpha.unwrap_or(0.95),
-            end: self.t_min.unwrap_or(end),
+            temperatures: Temperatures {
+                start: self.t0.unwrap_or(usual.start),
+                end: self.t_min.unwrap_or(usual.end),
+            },
+            alpha: self.alpha.unwrap_or(USUAL_ALPHA),
             moves: ((self.moves_per_cell.unwrap_or(moves_per_cell) * cells as f64) as u64).max(1),
         }
     }
@@ -69,20 +104,18 @@ impl Schedule {
         self.alpha.is_some() || self.moves_per_cell.is_some()
     }
 
-    pub(crate) fn validate(self) -> crate::error::Result<()> {
-        let positive = [self.t0, self.t_min, self.moves_per_cell]
-            .into_iter()
-            .flatten()
-            .all(|v| v > 0.0 && v.is_finite());
-        match self.alpha {
-            Some(alpha) if !(alpha > 0.0 && alpha < 1.0) => Err(crate::error::Error::invalid(format!(
-                "the cooling rate must lie between 0 and 1, not {alpha}"
-            ))),
-            _ if !positive => {
-                Err(crate::error::Error::invalid("temperatures and moves per cell must be positive"))
-            }
-            _ => Ok(()),
+    pub(crate) fn validate(self) -> Result<()> {
+        if let Some(alpha) = self.alpha
+            && !(alpha > 0.0 && alpha < 1.0)
+        {
+            return Err(Error::invalid(format!("the cooling rate must lie between 0 and 1, not {alpha}")));
         }
+        for value in [self.t0, self.t_min, self.moves_per_cell].into_iter().flatten() {
+            if !(value > 0.0 && value.is_finite()) {
+                return Err(Error::invalid("temperatures and moves per cell must be positive"));
+            }
+        }
+        Ok(())
     }
 }
 
@@ -94,17 +127,11 @@ pub fn anneal(
     mut trace: Option<&mut Trace>,
 ) -> bool {
     for step in 0.. {
-        let (temperature, moves) = match cooling {
-            Cooling::Stepped { start, alpha, end, moves } => match start * alpha.powi(step) {
-                temperature if temperature < end || temperature <= 0.0 => break,
-                temperature => (temperature, moves),
-            },
-            Cooling::Fitted { start, end, moves } => (start * (end / start).powf(budget.progress()), moves),
-        };
+        let Some(temperature) = cooling.temperature(step, budget) else { break };
         if budget.is_spent() {
             return matches!(cooling, Cooling::Fitted { .. });
         }
-        let batch = chain.run(temperature, moves.min(budget.moves_left()), budget);
+        let batch = chain.run(temperature, cooling.moves_per_step().min(budget.moves_left()), budget);
         budget.spend(batch.tried.max(1));
         if let Some(trace) = trace.as_deref_mut() {
             trace.record(temperature, chain.cost(), batch, || chain.frame());

@@ -17,11 +17,18 @@ pub struct Step {
 }
 
 #[derive(Clone, Debug)]
+pub struct Frame {
+    pub step: Step,
+    /// From [`Chain::frame`](super::Chain::frame).
+    pub state: Vec<u32>,
+}
+
+#[derive(Clone, Debug)]
 pub struct Trace {
     start: Instant,
     pub steps: Vec<Step>,
-    /// Evenly spaced states, each with its step.
-    pub frames: Vec<(Step, Vec<u32>)>,
+    /// Evenly spaced.
+    pub frames: Vec<Frame>,
     most_frames: usize,
     steps_per_frame: usize,
 }
@@ -43,11 +50,11 @@ impl Trace {
         if self.most_frames == 0 || !step.step.is_multiple_of(self.steps_per_frame) {
             return;
         }
-        self.frames.push((step, frame()));
-        // The length of the run is not known beforehand, so a full reel is thinned to half.
+        self.frames.push(Frame { step, state: frame() });
+        // The length of the run is not known beforehand, so too many frames are thinned to half.
         if self.frames.len() > self.most_frames {
             self.steps_per_frame *= 2;
-            self.frames.retain(|(step, _)| step.step.is_multiple_of(self.steps_per_frame));
+            self.frames.retain(|frame| frame.step.step.is_multiple_of(self.steps_per_frame));
         }
     }
 }

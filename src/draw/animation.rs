@@ -1,104 +1,128 @@
 //! An anneal as an animated GIF. In a placement each cell has the colour of the place where it
 //! ends up, so order shows as a smooth gradient and disorder as noise.
 
+use super::color::Color;
+use super::grid::Board;
 use super::partition::{MAX_CELLS, block_color};
 use super::placement::{Canvas, wired_cells};
-use super::scene::{Color, HEADER, MARGIN, Scene, View, Xy};
-use super::{grid, layout, raster};
+use super::scene::{Area, HEADER, Heading, MARGIN, Scene, Xy};
+use super::{layout, raster};
 use crate::anneal::{Step, Trace};
 use crate::error::{Error, Result};
 use crate::formats::text::figure;
-use crate::model::design::Status;
+use crate::model::design::{Layout, Status};
+use crate::model::grid::{Grid, GridPlacement};
 use crate::model::hypergraph::Hypergraph;
+use crate::model::permutation::Permutation;
 use crate::place::{Placement, Solution};
 
 const ROOM: Xy = [520.0, 480.0];
 /// Of more cells than this, an even sample is drawn.
 const MAX_DRAWN: usize = 30_000;
+/// How long a frame shows, and the last one, in hundredths of a second.
+const FRAME_DELAY: u16 = 14;
+const LAST_FRAME_DELAY: u16 = 250;
+/// From 1 to 30. Higher is quicker, and chooses the palette with less care.
+const PALETTE_SPEED: i32 = 20;
 
-fn color_at(view: &View, point: Xy) -> Color {
-    let [across, down] = [0, 1].map(|axis| ((point[axis] - view.at[axis]) / view.size[axis]).clamp(0.0, 1.0));
-    Color::BLUE.mix(Color::GREEN, across).mix(Color::RED.mix(Color::ORANGE, across), down)
+fn color_at(area: Area, point: Xy) -> Color {
+    let [across, down] = [0, 1].map(|axis| ((point[axis] - area.at[axis]) / area.size[axis]).clamp(0.0, 1.0));
+    let top = Color::BLUE.mix(Color::GREEN, across);
+    let bottom = Color::RED.mix(Color::ORANGE, across);
+    top.mix(bottom, down)
 }
 
-fn titled(height: f32, cost_name: &str, cost: i64, step: Option<&Step>) -> Scene {
-    let state = |step: &Step| {
-        format!("temperature {}, {:.1}% accepted", figure(step.temperature), 100.0 * step.acceptance_rate)
-    };
-    Scene::titled(
-        [ROOM[0] + 2.0 * MARGIN, HEADER + height + MARGIN],
-        [&format!("{cost_name} {cost}"), &step.map_or("the best that was seen".to_owned(), state)],
-    )
+fn heading_at(step: &Step, cost_name: &str) -> Heading {
+    let state =
+        format!("temperature {}, {:.1}% accepted", figure(step.temperature), 100.0 * step.acceptance_rate);
+    Heading::new(format!("{cost_name} {}", step.cost), state)
 }
 
-fn placement_frame(solution: &Solution, last: &Solution, cost: i64, step: Option<&Step>) -> Scene {
-    match (solution, last) {
-        (Solution::Swap(layout, now), Solution::Swap(_, last)) => {
-            let (design, canvas, is_wired) = (&layout.design, Canvas::new(layout, ROOM), wired_cells(layout));
-            let mut scene = titled(canvas.view.size[1], "HPWL", cost, step);
-            scene.frame(canvas.view.at, canvas.view.size, 1.0, Color::GREY);
-            let shown = design
-                .cell_ids()
-                .filter(|&id| is_wired[id.index()] && design.cell(id).status != Status::Unplaced);
-            for id in shown.step_by(design.cells.len().div_ceil(MAX_DRAWN).max(1)) {
-                let (at, size) = canvas.cell_area(id, design.cell(now.0[id.index()]));
-                scene.rect(
-                    at,
-                    size.map(|side| side.max(2.0)),
-                    color_at(&canvas.view, canvas.center(id, design.cell(last.0[id.index()]))),
-                );
-            }
-            scene
-        }
-        (Solution::Grid { grid, end: now, .. }, Solution::Grid { end: last, .. }) => {
-            let (view, side) = grid::fit(grid, ROOM);
-            let mut scene = titled(view.size[1], "HPWL", cost, step);
-            scene.rect(view.at, view.size, Color::FAINT);
-            for (&now, &last) in now.0.iter().zip(&last.0).step_by(grid.cells.div_ceil(MAX_DRAWN).max(1)) {
-                let color = color_at(&view, grid::corner(grid, &view, last as usize));
-                scene.rect(grid::corner(grid, &view, now as usize), [(side * 0.94).max(1.5); 2], color);
-            }
-            scene
-        }
-        _ => unreachable!("the frames of one run are of one kind"),
+fn last_heading(cost: u64, cost_name: &str) -> Heading {
+    Heading::new(format!("{cost_name} {cost}"), "the best that was seen")
+}
+
+fn blank_frame(height: f32, heading: &Heading) -> Scene {
+    Scene::titled([ROOM[0] + 2.0 * MARGIN, HEADER + height + MARGIN], heading)
+}
+
+fn sampling_step(cells: usize) -> usize {
+    cells.div_ceil(MAX_DRAWN).max(1)
+}
+
+fn design_frame(layout: &Layout, now: &Permutation, last: &Permutation, heading: &Heading) -> Scene {
+    let design = &layout.design;
+    let canvas = Canvas::new(layout, ROOM);
+    let die = canvas.view.area;
+    let is_wired = wired_cells(layout);
+    let mut scene = blank_frame(die.size[1], heading);
+    scene.frame(die, 1.0, Color::GREY);
+    let shown =
+        design.cell_ids().filter(|&id| is_wired[id.index()] && design.cell(id).status != Status::Unplaced);
+    for id in shown.step_by(sampling_step(design.cells.len())) {
+        let Area { at, size } = canvas.cell_area(id, design.cell(now.0[id.index()]));
+        let end = canvas.center(id, design.cell(last.0[id.index()]));
+        scene.rect(Area { at, size: size.map(|side| side.max(2.0)) }, color_at(die, end));
     }
+    scene
+}
+
+fn grid_frame(grid: &Grid, now: &GridPlacement, last: &GridPlacement, heading: &Heading) -> Scene {
+    let board = Board::new(grid, ROOM);
+    let area = board.view.area;
+    let size = [(board.side * 0.94).max(1.5); 2];
+    let mut scene = blank_frame(area.size[1], heading);
+    scene.rect(area, Color::FAINT);
+    for (&now, &last) in now.0.iter().zip(&last.0).step_by(sampling_step(grid.cells)) {
+        scene
+            .rect(Area { at: board.corner(now as usize), size }, color_at(area, board.corner(last as usize)));
+    }
+    scene
 }
 
 pub fn placement(placement: &Placement, trace: &Trace) -> Result<Vec<u8>> {
-    let last = &placement.solution;
-    let frames = placement
-        .frames
-        .iter()
-        .zip(&trace.frames)
-        .map(|(solution, (step, _))| placement_frame(solution, last, step.cost, Some(step)));
-    encode(frames, placement_frame(last, last, placement.hpwl as i64, None))
+    let frame = |solution: &Solution, heading: Heading| match (solution, &placement.solution) {
+        (Solution::Swap(layout, now), Solution::Swap(_, last)) => design_frame(layout, now, last, &heading),
+        (Solution::Grid { grid, end: now, .. }, Solution::Grid { end: last, .. }) => {
+            grid_frame(grid, now, last, &heading)
+        }
+        _ => unreachable!("the frames of one run are of one kind"),
+    };
+    let traced = placement.frames.iter().zip(&trace.frames);
+    let frames = traced.map(|(solution, traced)| frame(solution, heading_at(&traced.step, "HPWL")));
+    encode(frames, frame(&placement.solution, last_heading(placement.hpwl, "HPWL")))
+}
+
+fn partition_frame(graph: &Hypergraph, points: &[Xy], sides: &[u32], heading: &Heading) -> Scene {
+    let mut scene = blank_frame(ROOM[1], heading);
+    if graph.nets.items().len() <= MAX_CELLS {
+        for net in graph.nets.iter() {
+            let is_cut = net.iter().any(|&cell| sides[cell as usize] != sides[net[0] as usize]);
+            let pins: Vec<Xy> = net.iter().map(|&cell| points[cell as usize]).collect();
+            scene.star(&pins, 1.0, if is_cut { Color::RED } else { Color::GREY });
+        }
+    }
+    let radius = (45.0 / (graph.cells as f32).sqrt()).clamp(1.3, 10.0);
+    for cell in (0..graph.cells).step_by(sampling_step(graph.cells)) {
+        scene.dot(points[cell], radius, block_color(sides[cell] as usize));
+    }
+    scene
 }
 
 /// The cells stay where the final partition puts them, and change colour as they change sides.
 pub fn partition(graph: &Hypergraph, sides: &[u8], cut: u64, trace: &Trace) -> Result<Vec<u8>> {
-    let boxes = [0.0, 0.54]
-        .map(|left| ([MARGIN + 6.0 + left * ROOM[0], HEADER + 6.0], [0.46 * ROOM[0] - 12.0, ROOM[1] - 12.0]));
-    let points =
-        layout::arrange(graph, &sides.iter().map(|&side| side.into()).collect::<Vec<usize>>(), &boxes);
-    let frame = |side: &dyn Fn(usize) -> usize, cost: i64, step: Option<&Step>| {
-        let mut scene = titled(ROOM[1], "cost", cost, step);
-        for net in graph.nets.iter().filter(|_| graph.nets.items().len() <= MAX_CELLS) {
-            let is_cut = net.iter().any(|&cell| side(cell as usize) != side(net[0] as usize));
-            scene.star(
-                &net.iter().map(|&cell| points[cell as usize]).collect::<Vec<_>>(),
-                1.0,
-                if is_cut { Color::RED } else { Color::GREY },
-            );
-        }
-        let radius = (45.0 / (graph.cells as f32).sqrt()).clamp(1.3, 10.0);
-        (0..graph.cells)
-            .step_by(graph.cells.div_ceil(MAX_DRAWN))
-            .for_each(|cell| scene.dot(points[cell], radius, block_color(side(cell))));
-        scene
+    let band = |left: f32| Area {
+        at: [MARGIN + 6.0 + left * ROOM[0], HEADER + 6.0],
+        size: [0.46 * ROOM[0] - 12.0, ROOM[1] - 12.0],
     };
-    let frames =
-        trace.frames.iter().map(|(step, sides)| frame(&|cell| sides[cell] as usize, step.cost, Some(step)));
-    encode(frames, frame(&|cell| sides[cell].into(), cut as i64, None))
+    let band_of: Vec<usize> = sides.iter().map(|&side| side.into()).collect();
+    let points = layout::arrange(graph, &band_of, &[band(0.0), band(0.54)]);
+    let frames = trace
+        .frames
+        .iter()
+        .map(|frame| partition_frame(graph, &points, &frame.state, &heading_at(&frame.step, "cost")));
+    let last_sides: Vec<u32> = sides.iter().map(|&side| side.into()).collect();
+    encode(frames, partition_frame(graph, &points, &last_sides, &last_heading(cut, "cost")))
 }
 
 /// A GIF that loops, and rests on its last frame.
@@ -108,11 +132,15 @@ fn encode(frames: impl Iterator<Item = Scene>, last: Scene) -> Result<Vec<u8>> {
     let [width, height] = last.size.map(|length| length.ceil() as u16);
     let mut encoder = gif::Encoder::new(Vec::new(), width, height, &[]).map_err(failed)?;
     encoder.set_repeat(gif::Repeat::Infinite).map_err(failed)?;
-    for (scene, hundredths) in frames.map(|scene| (scene, 14)).chain([(last, 250)]) {
-        let mut frame =
-            gif::Frame::from_rgba_speed(width, height, raster::render(&scene, 1.0)?.data_mut(), 20);
-        frame.delay = hundredths;
-        encoder.write_frame(&frame).map_err(failed)?;
+    let mut write = |scene: &Scene, delay: u16| {
+        let mut pixels = raster::render(scene, 1.0)?;
+        let mut frame = gif::Frame::from_rgba_speed(width, height, pixels.data_mut(), PALETTE_SPEED);
+        frame.delay = delay;
+        encoder.write_frame(&frame).map_err(failed)
+    };
+    for scene in frames {
+        write(&scene, FRAME_DELAY)?;
     }
+    write(&last, LAST_FRAME_DELAY)?;
     encoder.into_inner().map_err(failed)
 }

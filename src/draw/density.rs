@@ -1,29 +1,50 @@
 //! A heat map, for inputs with too many cells to draw one by one.
 
-use super::scene::{Color, Scene, Xy};
+use super::color::Color;
+use super::scene::{Area, Scene, Xy};
 
 /// The side of a tile, in pixels.
 const TILE: f32 = 8.0;
+/// Tiles overlap by this much, so that no seam shows.
+const OVERLAP: f32 = 0.3;
+/// The share of the colour in an almost empty tile, and what a full one has more.
+const LIGHTEST: f32 = 0.12;
+const SHADE_RANGE: f32 = 0.78;
 
-/// Shades the tiles of an area by the weight of the points in them.
-pub fn shade(scene: &mut Scene, at: Xy, size: Xy, color: Color, points: impl Iterator<Item = (Xy, f32)>) {
-    let [columns, rows] = size.map(|length| (length / TILE).ceil().max(1.0) as usize);
-    let tile = [size[0] / columns as f32, size[1] / rows as f32];
-    let mut weights = vec![0.0; columns * rows];
-    for (point, weight) in points {
-        let [column, row] = [0, 1].map(|axis| ((point[axis] - at[axis]) / tile[axis]) as usize);
-        weights[row.min(rows - 1) * columns + column.min(columns - 1)] += weight;
+pub struct HeatMap {
+    area: Area,
+    columns: usize,
+    rows: usize,
+    tile: Xy,
+    weights: Vec<f32>,
+}
+
+impl HeatMap {
+    pub fn over(area: Area) -> Self {
+        let [columns, rows] = area.size.map(|length| (length / TILE).ceil().max(1.0) as usize);
+        let tile = [area.size[0] / columns as f32, area.size[1] / rows as f32];
+        Self { area, columns, rows, tile, weights: vec![0.0; columns * rows] }
     }
-    // A few very full tiles should not wash out the rest.
-    let mut used: Vec<f32> = weights.iter().copied().filter(|&weight| weight > 0.0).collect();
-    used.sort_by(f32::total_cmp);
-    let full = used.get(used.len() * 49 / 50).copied().unwrap_or(1.0);
-    for (index, &weight) in weights.iter().enumerate().filter(|&(_, &weight)| weight > 0.0) {
-        let corner = [at[0] + (index % columns) as f32 * tile[0], at[1] + (index / columns) as f32 * tile[1]];
-        scene.rect(
-            corner,
-            tile.map(|side| side + 0.3),
-            Color::WHITE.mix(color, 0.12 + 0.78 * (weight / full).min(1.0)),
-        );
+
+    pub fn add(&mut self, point: Xy, weight: f32) {
+        let [column, row] =
+            [0, 1].map(|axis| ((point[axis] - self.area.at[axis]) / self.tile[axis]) as usize);
+        self.weights[row.min(self.rows - 1) * self.columns + column.min(self.columns - 1)] += weight;
+    }
+
+    pub fn draw(&self, scene: &mut Scene, color: Color) {
+        // The fullest fiftieth of the tiles should not wash out the rest.
+        let mut used: Vec<f32> = self.weights.iter().copied().filter(|&weight| weight > 0.0).collect();
+        used.sort_by(f32::total_cmp);
+        let full = used.get(used.len() * 49 / 50).copied().unwrap_or(1.0);
+        for (index, &weight) in self.weights.iter().enumerate().filter(|&(_, &weight)| weight > 0.0) {
+            let x = self.area.at[0] + (index % self.columns) as f32 * self.tile[0];
+            let y = self.area.at[1] + (index / self.columns) as f32 * self.tile[1];
+            let shade = LIGHTEST + SHADE_RANGE * (weight / full).min(1.0);
+            scene.rect(
+                Area { at: [x, y], size: self.tile.map(|side| side + OVERLAP) },
+                Color::WHITE.mix(color, shade),
+            );
+        }
     }
 }

@@ -2,8 +2,9 @@
 
 use std::collections::HashSet;
 
-use super::density;
-use super::scene::{Align, Color, FOOTER, HEADER, MARGIN, Scene, View, Xy};
+use super::color::Color;
+use super::density::HeatMap;
+use super::scene::{Area, FOOTER, HEADER, Heading, Legend, MARGIN, Scene, View, Xy};
 use crate::check::Violation;
 use crate::model::grid::Grid;
 
@@ -13,18 +14,48 @@ const MAX_SIDE: f32 = 64.0;
 const SIDE_FOR_NUMBERS: f32 = 22.0;
 const SIDE_FOR_SQUARES: f32 = 7.0;
 const MAX_PINS: usize = 1500;
+const MAX_MARKS: usize = 2000;
+/// Larger nets are drawn faintly. They would hide the many small ones, which are what a placer gets right or wrong.
+const SMALL_NET: usize = 5;
 
-/// The view of a grid, and the side of one site in it.
-pub fn fit(grid: &Grid, room: Xy) -> (View, f32) {
-    let size = [grid.columns as f64, grid.rows as f64];
-    let view =
-        View::fit([0.0; 2], size, [MARGIN, HEADER], [room[0], room[1].min(MAX_SIDE * grid.rows as f32)]);
-    (view, view.scale as f32)
+/// A grid fitted into a part of a scene.
+pub struct Board<'a> {
+    grid: &'a Grid,
+    pub view: View,
+    /// Of one site.
+    pub side: f32,
 }
 
-/// The top left corner of a site. Row 0 is at the top, as in the file.
-pub fn corner(grid: &Grid, view: &View, site: usize) -> Xy {
-    view.point([(site % grid.columns) as f64, (grid.rows - site / grid.columns) as f64])
+impl<'a> Board<'a> {
+    pub fn new(grid: &'a Grid, room: Xy) -> Self {
+        let size = [grid.columns as f64, grid.rows as f64];
+        let room = [room[0], room[1].min(MAX_SIDE * grid.rows as f32)];
+        let view = View::fit([0.0; 2], size, [MARGIN, HEADER], room);
+        Self { grid, view, side: view.scale as f32 }
+    }
+
+    /// The top left corner of a site. Row 0 is at the top, as in the file.
+    pub fn corner(&self, site: usize) -> Xy {
+        let Grid { rows, columns, .. } = self.grid;
+        self.view.point([(site % columns) as f64, (rows - site / columns) as f64])
+    }
+
+    fn center(&self, site: usize) -> Xy {
+        self.corner(site).map(|at| at + self.side / 2.0)
+    }
+}
+
+/// A number on a site. In an illegal solution it may be no cell's.
+struct Occupant {
+    site: usize,
+    number: i64,
+}
+
+struct Picture<'a> {
+    scene: Scene,
+    legend: Legend,
+    board: Board<'a>,
+    occupants: Vec<Occupant>,
 }
 
 pub fn draw(
@@ -32,58 +63,95 @@ pub fn draw(
     sites: &[Option<i64>],
     violations: &[Violation],
     occupancy: bool,
-    titles: [&str; 2],
+    heading: &Heading,
 ) -> Scene {
-    let (view, side) = fit(grid, ROOM);
-    let mut scene = Scene::titled([ROOM[0] + 2.0 * MARGIN, HEADER + view.size[1] + FOOTER], titles);
-    let center = |site: usize| corner(grid, &view, site).map(|at| at + side / 2.0);
-    let cells = || sites.iter().enumerate().filter_map(|(site, cell)| Some((site, (*cell)?)));
-    let wrong: HashSet<i64> =
-        violations.iter().filter_map(|violation| violation.cell.as_ref()?.parse().ok()).collect();
-    let has_numbers = !occupancy && side >= SIDE_FOR_NUMBERS;
-    let filled = if occupancy { Color::BLUE } else { Color::BLUE.mix(Color::WHITE, 0.75) };
-    let mut legend = vec![(filled, "cell"), (Color::FAINT.mix(Color::WHITE, 0.4), "empty site")];
-
+    let board = Board::new(grid, ROOM);
+    let side = board.side;
+    let occupant = |(site, number): (usize, &Option<i64>)| Some(Occupant { site, number: (*number)? });
+    let mut picture = Picture {
+        scene: Scene::titled([ROOM[0] + 2.0 * MARGIN, HEADER + board.view.area.size[1] + FOOTER], heading),
+        legend: Legend::default(),
+        board,
+        occupants: sites.iter().enumerate().filter_map(occupant).collect(),
+    };
     if side < SIDE_FOR_SQUARES {
-        density::shade(
-            &mut scene,
-            view.at,
-            view.size,
-            Color::BLUE,
-            cells().map(|(site, _)| (center(site), 1.0)),
-        );
-        legend = vec![(Color::BLUE, "density of cells")];
+        picture.draw_density();
     } else {
-        for (site, cell) in sites.iter().enumerate() {
-            let color = if cell.is_some() { filled } else { legend[1].0 };
-            scene.rect(corner(grid, &view, site).map(|at| at + side * 0.04), [side * 0.92; 2], color);
-        }
+        picture.draw_sites(sites, if occupancy { Color::BLUE } else { Color::BLUE.mix(Color::WHITE, 0.75) });
     }
-    for (site, _) in cells().filter(|(_, cell)| wrong.contains(cell)).take(2000) {
-        scene.rect(corner(grid, &view, site), [side.max(3.0); 2], Color::RED.mix(Color::WHITE, 0.3));
-    }
+    let violation_color = Color::RED.mix(Color::WHITE, 0.3);
+    let marked = picture.mark_violations(violations, violation_color);
     if !occupancy && grid.nets.items().len() <= MAX_PINS {
-        let mut site_of = vec![None; grid.cells];
-        cells()
-            .filter(|&(_, cell)| (0..grid.cells as i64).contains(&cell))
-            .for_each(|(site, cell)| site_of[cell as usize] = Some(site));
-        for net in grid.nets.iter() {
-            let pins: Vec<Xy> = net.iter().filter_map(|&cell| site_of[cell as usize].map(center)).collect();
-            // Large nets would hide the many small ones, which are what a placer gets right or wrong.
-            scene.star(&pins, 1.3, Color::ORANGE.opacity(if pins.len() > 5 { 0.2 } else { 0.85 }));
+        picture.draw_nets();
+    }
+    if !occupancy && side >= SIDE_FOR_NUMBERS {
+        picture.draw_numbers();
+    }
+    picture.scene.frame(picture.board.view.area, 1.0, Color::GREY);
+    if marked > 0 {
+        picture.legend.add(violation_color, "violation");
+    }
+    picture.scene.legend(&picture.legend);
+    picture.scene
+}
+
+impl Picture<'_> {
+    fn draw_density(&mut self) {
+        let mut density = HeatMap::over(self.board.view.area);
+        for occupant in &self.occupants {
+            density.add(self.board.center(occupant.site), 1.0);
         }
-        legend.push((Color::ORANGE, "net"));
+        density.draw(&mut self.scene, Color::BLUE);
+        self.legend.add(Color::BLUE, "density of cells");
     }
-    for (site, cell) in cells().filter(|_| has_numbers) {
-        let (size, [x, y]) = ((side * 0.36).min(15.0), center(site));
-        scene.text([x, y + size * 0.36], size, Align::Middle, Color::INK, &cell.to_string());
+
+    fn draw_sites(&mut self, sites: &[Option<i64>], filled: Color) {
+        let empty = Color::FAINT.mix(Color::WHITE, 0.4);
+        let side = self.board.side;
+        for (site, cell) in sites.iter().enumerate() {
+            let square =
+                Area { at: self.board.corner(site).map(|at| at + side * 0.04), size: [side * 0.92; 2] };
+            self.scene.rect(square, if cell.is_some() { filled } else { empty });
+        }
+        self.legend.add(filled, "cell");
+        self.legend.add(empty, "empty site");
     }
-    scene.frame(view.at, view.size, 1.0, Color::GREY);
-    legend.extend(
-        cells()
-            .any(|(_, cell)| wrong.contains(&cell))
-            .then_some((Color::RED.mix(Color::WHITE, 0.3), "violation")),
-    );
-    scene.legend(legend);
-    scene
+
+    /// Returns the number of marks.
+    fn mark_violations(&mut self, violations: &[Violation], color: Color) -> usize {
+        let number = |violation: &Violation| violation.cell.as_ref()?.parse().ok();
+        let wrong: HashSet<i64> = violations.iter().filter_map(number).collect();
+        let size = [self.board.side.max(3.0); 2];
+        let mut marks = 0;
+        for occupant in
+            self.occupants.iter().filter(|occupant| wrong.contains(&occupant.number)).take(MAX_MARKS)
+        {
+            self.scene.rect(Area { at: self.board.corner(occupant.site), size }, color);
+            marks += 1;
+        }
+        marks
+    }
+
+    fn draw_nets(&mut self) {
+        let grid = self.board.grid;
+        let mut center_of = vec![None; grid.cells];
+        for &Occupant { site, number } in &self.occupants {
+            if (0..grid.cells as i64).contains(&number) {
+                center_of[number as usize] = Some(self.board.center(site));
+            }
+        }
+        for net in grid.nets.iter() {
+            let pins: Vec<Xy> = net.iter().filter_map(|&cell| center_of[cell as usize]).collect();
+            let opacity = if pins.len() > SMALL_NET { 0.2 } else { 0.85 };
+            self.scene.star(&pins, 1.3, Color::ORANGE.opacity(opacity));
+        }
+        self.legend.add(Color::ORANGE, "net");
+    }
+
+    fn draw_numbers(&mut self) {
+        let size = (self.board.side * 0.36).min(15.0);
+        for Occupant { site, number } in &self.occupants {
+            self.scene.centred_text(self.board.center(*site), size, &number.to_string());
+        }
+    }
 }

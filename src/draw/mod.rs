@@ -1,18 +1,23 @@
 //! Pictures. Each is built as a [`Scene`] of plain shapes, which becomes SVG, PNG or a frame of a GIF.
 
 pub mod animation;
+mod color;
 mod density;
+mod embedding;
 pub mod grid;
 mod layout;
 pub mod partition;
 pub mod placement;
 pub mod plot;
 mod raster;
+mod scale;
 mod scene;
+mod svg;
 
 use std::path::Path;
 
-pub use self::scene::{Color, Scene};
+pub use self::color::Color;
+pub use self::scene::{Heading, Scene};
 use crate::check::{PlacementReport, Seen};
 use crate::error::{Error, Result};
 use crate::formats::atomic;
@@ -31,16 +36,16 @@ pub fn extension<'a>(path: &Path, allowed: &[&'a str]) -> Result<&'a str> {
 }
 
 pub const STILL: [&str; 2] = ["svg", "png"];
+/// Pixels for each of the scene's, so that small text stays sharp.
+const PNG_ZOOM: f32 = 1.5;
 
 /// Writes SVG or PNG, by the name's extension.
 pub fn write(scene: &Scene, path: &Path) -> Result<()> {
-    match extension(path, &STILL)? {
-        "svg" => atomic::write(path, scene.to_svg()),
-        _ => atomic::write(
-            path,
-            raster::render(scene, 1.5)?.encode_png().map_err(|error| Error::invalid(error.to_string()))?,
-        ),
+    if extension(path, &STILL)? == "svg" {
+        return atomic::write(path, scene.to_svg());
     }
+    let png = raster::render(scene, PNG_ZOOM)?.encode_png();
+    atomic::write(path, png.map_err(|error| Error::invalid(error.to_string()))?)
 }
 
 /// `legal` or `3 violations`.
@@ -62,18 +67,20 @@ pub fn checked_placement(
         }
         _ => format!("HPWL {hpwl}, from {}; {}", report.initial_hpwl, verdict(report.violations.len())),
     };
+    let mut heading = Heading::new(title, figures);
     match (&input.kind, &report.seen) {
         (Kind::Swap(layout), Seen::Cells(cells)) => {
-            placement::draw(layout, Some(cells), &report.violations, [title, &figures])
+            placement::draw(layout, Some(cells), &report.violations, &heading)
         }
-        (Kind::Swap(layout), _) => placement::draw(layout, None, &[], [title, &figures]),
+        (Kind::Swap(layout), _) => placement::draw(layout, None, &[], &heading),
         (Kind::Grid(netlist), Seen::Sites(sites)) => {
-            grid::draw(netlist, sites, &report.violations, occupancy, [title, &figures])
+            grid::draw(netlist, sites, &report.violations, occupancy, &heading)
         }
         (Kind::Grid(netlist), _) => {
             let random = GridPlacement::random(netlist, GridPlacement::BASELINE_SEED).occupants(netlist);
             let sites: Vec<Option<i64>> = random.into_iter().map(|cell| cell.map(i64::from)).collect();
-            grid::draw(netlist, &sites, &[], occupancy, [title, &format!("{figures}, placed at random")])
+            heading.subtitle += ", placed at random";
+            grid::draw(netlist, &sites, &[], occupancy, &heading)
         }
     }
 }

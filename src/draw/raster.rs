@@ -1,9 +1,10 @@
 //! Scenes as pixels. The font is built in, so a picture looks the same on every machine.
 
-use tiny_skia::{FillRule, LineJoin, Paint, PathBuilder, Pixmap, Rect, Stroke, Transform};
+use tiny_skia::{FillRule, LineJoin, Paint, Path, PathBuilder, Pixmap, Rect, Stroke, Transform};
 use ttf_parser::{Face, OutlineBuilder};
 
-use super::scene::{Align, Color, Scene, Shape};
+use super::color::Color;
+use super::scene::{Align, Scene, Shape, Xy};
 use crate::error::{Error, Result};
 
 /// Collects glyphs in font units, moving right as it goes.
@@ -48,46 +49,61 @@ pub fn render(scene: &Scene, zoom: f32) -> Result<Pixmap> {
         .map_err(|error| Error::invalid(format!("the built-in font is damaged: {error}")))?;
     let zoom = Transform::from_scale(zoom, zoom);
     for shape in &scene.shapes {
-        // A shape without area has no path, and is left out.
-        let (path, color, transform) = match shape {
-            Shape::Rect { at, size, color } => {
-                (Rect::from_xywh(at[0], at[1], size[0], size[1]).map(PathBuilder::from_rect), color, zoom)
-            }
-            Shape::Dot { at, radius, color, .. } => {
-                (PathBuilder::from_circle(at[0], at[1], *radius), color, zoom)
-            }
-            Shape::Line { points, width, color } => {
-                let mut path = PathBuilder::new();
-                points.iter().take(1).for_each(|&[x, y]| path.move_to(x, y));
-                points.iter().skip(1).for_each(|&[x, y]| path.line_to(x, y));
-                let stroke = Stroke { width: *width, line_join: LineJoin::Round, ..Stroke::default() };
-                path.finish()
-                    .iter()
-                    .for_each(|path| pixmap.stroke_path(path, &paint(*color), &stroke, zoom, None));
-                continue;
-            }
-            Shape::Text { at, size, align, color, text } => {
-                let mut pen = Pen { path: PathBuilder::new(), x: 0.0 };
-                for glyph in text.chars().map(|character| face.glyph_index(character).unwrap_or_default()) {
-                    face.outline_glyph(glyph, &mut pen);
-                    pen.x += f32::from(face.glyph_hor_advance(glyph).unwrap_or(0));
-                }
-                let scale = size / f32::from(face.units_per_em());
-                let back = match align {
-                    Align::Start => 0.0,
-                    Align::Middle => 0.5,
-                    Align::End => 1.0,
-                };
-                (
-                    pen.path.finish(),
-                    color,
-                    zoom.pre_translate(at[0] - back * pen.x * scale, at[1]).pre_scale(scale, -scale),
-                )
-            }
-        };
-        if let Some(path) = &path {
-            pixmap.fill_path(path, &paint(*color), FillRule::Winding, transform, None);
-        }
+        draw(shape, &mut pixmap, &face, zoom);
     }
     Ok(pixmap)
+}
+
+/// A shape without area has no path, and is left out.
+fn draw(shape: &Shape, pixmap: &mut Pixmap, face: &Face, zoom: Transform) {
+    let mut fill = |path: Option<Path>, color: Color, transform: Transform| {
+        if let Some(path) = &path {
+            pixmap.fill_path(path, &paint(color), FillRule::Winding, transform, None);
+        }
+    };
+    match *shape {
+        Shape::Rect { at: [x, y], size: [width, height], color } => {
+            fill(Rect::from_xywh(x, y, width, height).map(PathBuilder::from_rect), color, zoom);
+        }
+        Shape::Dot { at: [x, y], radius, color, .. } => {
+            fill(PathBuilder::from_circle(x, y, radius), color, zoom)
+        }
+        Shape::Text { at: [x, y], size, align, color, ref text } => {
+            let pen = written(text, face);
+            let scale = size / f32::from(face.units_per_em());
+            let share_before = match align {
+                Align::Start => 0.0,
+                Align::Middle => 0.5,
+                Align::End => 1.0,
+            };
+            let left = x - share_before * pen.x * scale;
+            fill(pen.path.finish(), color, zoom.pre_translate(left, y).pre_scale(scale, -scale));
+        }
+        Shape::Line { ref points, width, color } => {
+            if let Some(path) = path_through(points) {
+                let stroke = Stroke { width, line_join: LineJoin::Round, ..Stroke::default() };
+                pixmap.stroke_path(&path, &paint(color), &stroke, zoom, None);
+            }
+        }
+    }
+}
+
+fn path_through(points: &[Xy]) -> Option<Path> {
+    let (&[x, y], rest) = points.split_first()?;
+    let mut path = PathBuilder::new();
+    path.move_to(x, y);
+    for &[x, y] in rest {
+        path.line_to(x, y);
+    }
+    path.finish()
+}
+
+fn written(text: &str, face: &Face) -> Pen {
+    let mut pen = Pen { path: PathBuilder::new(), x: 0.0 };
+    for character in text.chars() {
+        let glyph = face.glyph_index(character).unwrap_or_default();
+        face.outline_glyph(glyph, &mut pen);
+        pen.x += f32::from(face.glyph_hor_advance(glyph).unwrap_or(0));
+    }
+    pen
 }

@@ -1,54 +1,45 @@
-//! A picture as a list of shapes, and its SVG form.
+//! A picture as a list of shapes.
 
-use std::fmt::Write;
-
+use super::color::Color;
 use crate::formats::text::one_line;
 
+/// In pixels from the top left.
 pub type Xy = [f32; 2];
 
-/// Red, green, blue and opacity.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Color(pub [u8; 4]);
+#[derive(Clone, Copy, Debug)]
+pub struct Area {
+    /// The top left corner.
+    pub at: Xy,
+    pub size: Xy,
+}
 
-impl Color {
-    pub const WHITE: Self = Self::hex(0xffffff);
-    pub const INK: Self = Self::hex(0x1f2933);
-    pub const MUTED: Self = Self::hex(0x616e7c);
-    pub const GREY: Self = Self::hex(0xb8c2cc);
-    pub const FAINT: Self = Self::hex(0xe9edf1);
-    // These stay apart for the common kinds of colour blindness.
-    pub const BLUE: Self = Self::hex(0x0072b2);
-    pub const ORANGE: Self = Self::hex(0xe69f00);
-    pub const GREEN: Self = Self::hex(0x009e73);
-    pub const RED: Self = Self::hex(0xd7263d);
-    pub const SERIES: [Self; 6] = [
-        Self::BLUE,
-        Self::ORANGE,
-        Self::GREEN,
-        Self::hex(0xcc79a7),
-        Self::hex(0x56b4e9),
-        Self::hex(0x6b4c9a),
-    ];
-
-    const fn hex(rgb: u32) -> Self {
-        Self((rgb << 8 | 0xff).to_be_bytes())
+impl Area {
+    pub fn widened(self, margin: f32) -> Self {
+        Self { at: self.at.map(|at| at - margin), size: self.size.map(|side| side + 2.0 * margin) }
     }
+}
 
-    pub fn opacity(self, opacity: f32) -> Self {
-        Self([self.0[0], self.0[1], self.0[2], (opacity * 255.0) as u8])
+#[derive(Clone, Default)]
+pub struct Heading {
+    pub title: String,
+    pub subtitle: String,
+}
+
+impl Heading {
+    pub fn new(title: impl Into<String>, subtitle: impl Into<String>) -> Self {
+        Self { title: title.into(), subtitle: subtitle.into() }
     }
+}
 
-    /// This colour with a share of another mixed in.
-    pub fn mix(self, other: Self, share: f32) -> Self {
-        Self(std::array::from_fn(|i| {
-            (f32::from(self.0[i]) * (1.0 - share) + f32::from(other.0[i]) * share).round() as u8
-        }))
-    }
+/// What the colours mean.
+#[derive(Default)]
+pub struct Legend {
+    entries: Vec<(Color, String)>,
+}
 
-    fn css(self) -> String {
-        self.0[..if self.0[3] == 255 { 3 } else { 4 }]
-            .iter()
-            .fold("#".to_owned(), |css, part| format!("{css}{part:02x}"))
+impl Legend {
+    pub fn add(&mut self, color: Color, meaning: impl Into<String>) {
+        self.entries.push((color, meaning.into()));
     }
 }
 
@@ -105,18 +96,19 @@ impl Scene {
     }
 
     /// A scene with a title and a subtitle at its top.
-    pub fn titled(size: Xy, [title, subtitle]: [&str; 2]) -> Self {
+    pub fn titled(size: Xy, heading: &Heading) -> Self {
         let mut scene = Self::new(size);
-        scene.text([MARGIN, 28.0], 17.0, Align::Start, Color::INK, title);
-        scene.text([MARGIN, 49.0], 13.0, Align::Start, Color::MUTED, subtitle);
+        scene.text([MARGIN, 28.0], 17.0, Align::Start, Color::INK, &heading.title);
+        scene.text([MARGIN, 49.0], 13.0, Align::Start, Color::MUTED, &heading.subtitle);
         scene
     }
 
-    pub fn rect(&mut self, at: Xy, size: Xy, color: Color) {
+    pub fn rect(&mut self, Area { at, size }: Area, color: Color) {
         self.shapes.push(Shape::Rect { at, size, color });
     }
 
-    pub fn frame(&mut self, [x, y]: Xy, [width, height]: Xy, line: f32, color: Color) {
+    pub fn frame(&mut self, area: Area, line: f32, color: Color) {
+        let Area { at: [x, y], size: [width, height] } = area;
         self.line(
             vec![[x, y], [x + width, y], [x + width, y + height], [x, y + height], [x, y]],
             line,
@@ -136,21 +128,17 @@ impl Scene {
 
     /// A net: one line for two pins, else lines from their middle.
     pub fn star(&mut self, pins: &[Xy], width: f32, color: Color) {
+        if pins.len() == 2 {
+            return self.line(pins.to_vec(), width, color);
+        }
         let middle = [0, 1].map(|axis| pins.iter().map(|pin| pin[axis]).sum::<f32>() / pins.len() as f32);
-        self.line(
-            if pins.len() == 2 {
-                pins.to_vec()
-            } else {
-                pins.iter().flat_map(|&pin| [middle, pin]).collect()
-            },
-            width,
-            color,
-        );
+        self.line(pins.iter().flat_map(|&pin| [middle, pin]).collect(), width, color);
     }
 
     /// A line with a slight bow, so that it does not seem to end at a cell that lies on its way.
     pub fn arc(&mut self, from: Xy, to: Xy, width: f32, color: Color) {
-        let [dx, dy] = [to[0] - from[0], to[1] - from[1]];
+        let dx = to[0] - from[0];
+        let dy = to[1] - from[1];
         let point = |along: f32| {
             let aside = 0.4 * along * (1.0 - along);
             [from[0] + along * dx - aside * dy, from[1] + along * dy + aside * dx]
@@ -166,11 +154,17 @@ impl Scene {
         self.shapes.push(Shape::Text { at, size, align, color, text: one_line(text) });
     }
 
+    /// Text whose digits and capitals have their middle at a point.
+    pub fn centred_text(&mut self, [x, y]: Xy, size: f32, text: &str) {
+        self.text([x, y + 0.36 * size], size, Align::Middle, Color::INK, text);
+    }
+
     /// Colour patches with their meanings, along the bottom.
-    pub fn legend<'a>(&mut self, entries: impl IntoIterator<Item = (Color, &'a str)>) {
-        let (mut x, y) = (MARGIN, self.size[1] - 16.0);
-        for (color, meaning) in entries {
-            self.rect([x, y - 10.0], [11.0; 2], color);
+    pub fn legend(&mut self, legend: &Legend) {
+        let mut x = MARGIN;
+        let y = self.size[1] - 16.0;
+        for (color, meaning) in &legend.entries {
+            self.rect(Area { at: [x, y - 10.0], size: [11.0; 2] }, *color);
             self.text([x + 16.0, y], 12.0, Align::Start, Color::MUTED, meaning);
             x += 36.0 + 6.6 * meaning.chars().count() as f32;
         }
@@ -184,63 +178,15 @@ impl Scene {
         for mut shape in other.shapes {
             match &mut shape {
                 Shape::Rect { at, .. } | Shape::Dot { at, .. } | Shape::Text { at, .. } => at[0] += shift,
-                Shape::Line { points, .. } => points.iter_mut().for_each(|point| point[0] += shift),
+                Shape::Line { points, .. } => {
+                    for [x, _] in points {
+                        *x += shift;
+                    }
+                }
             }
             self.shapes.push(shape);
         }
         self
-    }
-
-    pub fn to_svg(&self) -> String {
-        let [width, height] = self.size.map(f32::ceil);
-        let mut svg = format!(
-            "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\" \
-             role=\"img\" font-family=\"DejaVu Sans, Verdana, sans-serif\" fill=\"none\" stroke-linejoin=\"round\">\n"
-        );
-        let escaped = |text: &str| maud::html! { (one_line(text)) }.into_string();
-        for shape in &self.shapes {
-            // Writing to a string cannot fail.
-            let _ = match shape {
-                Shape::Rect { at: [x, y], size: [width, height], color } => {
-                    writeln!(
-                        svg,
-                        "<rect x=\"{x:.1}\" y=\"{y:.1}\" width=\"{width:.1}\" height=\"{height:.1}\" fill=\"{}\"/>",
-                        color.css()
-                    )
-                }
-                Shape::Line { points, width, color } => {
-                    let points: Vec<String> = points.iter().map(|[x, y]| format!("{x:.1},{y:.1}")).collect();
-                    writeln!(
-                        svg,
-                        "<polyline points=\"{}\" stroke=\"{}\" stroke-width=\"{width:.1}\"/>",
-                        points.join(" "),
-                        color.css()
-                    )
-                }
-                Shape::Dot { at: [x, y], radius, color, note } => {
-                    let end = if note.is_empty() {
-                        "/>".to_owned()
-                    } else {
-                        format!("><title>{}</title></circle>", escaped(note))
-                    };
-                    writeln!(
-                        svg,
-                        "<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"{radius:.1}\" fill=\"{}\"{end}",
-                        color.css()
-                    )
-                }
-                Shape::Text { at: [x, y], size, align, color, text } => {
-                    let anchor = ["start", "middle", "end"][*align as usize];
-                    writeln!(
-                        svg,
-                        "<text x=\"{x:.1}\" y=\"{y:.1}\" font-size=\"{size:.1}\" text-anchor=\"{anchor}\" fill=\"{}\">{}</text>",
-                        color.css(),
-                        escaped(text)
-                    )
-                }
-            };
-        }
-        svg + "</svg>\n"
     }
 }
 
@@ -249,8 +195,7 @@ impl Scene {
 pub struct View {
     low: [f64; 2],
     pub scale: f64,
-    pub at: Xy,
-    pub size: Xy,
+    pub area: Area,
 }
 
 impl View {
@@ -259,13 +204,13 @@ impl View {
         let extent = [0, 1].map(|axis| (high[axis] - low[axis]).max(1.0));
         let scale = (f64::from(room[0]) / extent[0]).min(f64::from(room[1]) / extent[1]);
         let size = extent.map(|extent| (extent * scale) as f32);
-        Self { low, scale, at: [at[0] + (room[0] - size[0]) / 2.0, at[1]], size }
+        Self { low, scale, area: Area { at: [at[0] + (room[0] - size[0]) / 2.0, at[1]], size } }
     }
 
     pub fn point(&self, [x, y]: [f64; 2]) -> Xy {
-        [
-            self.at[0] + ((x - self.low[0]) * self.scale) as f32,
-            self.at[1] + self.size[1] - ((y - self.low[1]) * self.scale) as f32,
-        ]
+        let Area { at: [left, top], size: [_, height] } = self.area;
+        let across = ((x - self.low[0]) * self.scale) as f32;
+        let up = ((y - self.low[1]) * self.scale) as f32;
+        [left + across, top + height - up]
     }
 }

@@ -79,6 +79,7 @@ impl<T: Copy + Default> Lists<T> {
     pub fn grouped(lists: usize, pairs: impl Iterator<Item = (usize, T)> + Clone) -> Self {
         // Counting two places ahead lets the fill pass leave each list's start where it belongs.
         let mut starts = vec![0u32; lists + 2];
+        // Callers pass nested iterators, which `for_each` compiles to plain loops and `for` does not.
         pairs.clone().for_each(|(list, _)| starts[list + 2] += 1);
         for list in 2..starts.len() {
             starts[list] += starts[list - 1];

@@ -38,8 +38,15 @@ pub struct Bounder<'a, const WORDS: usize> {
     spare: Vec<i64>,
     /// The uncut nets that touch each side.
     anchored: [Vec<u32>; 2],
-    /// The search for a path: nets, each with the place in this list of the one before it.
-    queue: Vec<(u32, u32)>,
+    /// The breadth-first search for a path.
+    queue: Vec<Reached>,
+}
+
+#[derive(Clone, Copy)]
+struct Reached {
+    net: u32,
+    /// The place in the queue of the net before it on the path, or a place past the end.
+    from: u32,
 }
 
 impl<'a, const WORDS: usize> Bounder<'a, WORDS> {
@@ -74,7 +81,9 @@ impl<'a, const WORDS: usize> Bounder<'a, WORDS> {
 
     fn forced(&mut self, partial: &Partial<WORDS>) -> i64 {
         let mut cut = 0;
-        self.anchored.iter_mut().for_each(Vec::clear);
+        for nets in &mut self.anchored {
+            nets.clear();
+        }
         let room = partial.weights.map(|weight| self.capacity - weight);
         for (net, &mask) in self.masks.iter().enumerate() {
             let touches = partial.sides.map(|side| mask.meets(side));
@@ -95,19 +104,18 @@ impl<'a, const WORDS: usize> Bounder<'a, WORDS> {
     fn path(&mut self, partial: &Partial<WORDS>, from: usize) -> Option<i64> {
         let Self { graph, masks, spare, anchored, queue, .. } = self;
         queue.clear();
-        queue.extend(
-            anchored[from].iter().filter(|&&net| spare[net as usize] > 0).map(|&net| (net, u32::MAX)),
-        );
-        let (mut unseen, mut next) = (partial.free, 0);
+        let starts = anchored[from].iter().filter(|&&net| spare[net as usize] > 0);
+        queue.extend(starts.map(|&net| Reached { net, from: u32::MAX }));
+        let mut unseen = partial.free;
+        let mut next = 0;
         'search: loop {
-            let cells = masks[queue.get(next)?.0 as usize].and(unseen);
+            let cells = masks[queue.get(next)?.net as usize].and(unseen);
             unseen = unseen.without(cells);
-            for &net in
-                cells.iter().flat_map(|cell| &graph.nets_of[cell]).filter(|&&net| spare[net as usize] > 0)
-            {
+            let nets = cells.iter().flat_map(|cell| &graph.nets_of[cell]);
+            for &net in nets.filter(|&&net| spare[net as usize] > 0) {
                 let arrived = masks[net as usize].meets(partial.sides[1 - from]);
                 if arrived || masks[net as usize].meets(unseen) {
-                    queue.push((net, next as u32));
+                    queue.push(Reached { net, from: next as u32 });
                 }
                 if arrived {
                     break 'search;
@@ -115,16 +123,26 @@ impl<'a, const WORDS: usize> Bounder<'a, WORDS> {
             }
             next += 1;
         }
-        let path = std::iter::successors(queue.last(), |&&(_, before)| queue.get(before as usize))
-            .map(|&(net, _)| net as usize);
+        let backwards = std::iter::successors(queue.last(), |reached| queue.get(reached.from as usize));
+        let path = backwards.map(|reached| reached.net as usize);
         let cost = path.clone().map(|net| spare[net]).min()?;
-        path.for_each(|net| spare[net] -= cost);
+        for net in path {
+            spare[net] -= cost;
+        }
         Some(cost)
     }
 
-    /// Grows trees of about equal weight from one side, and returns the least that it costs to cut off the excess.
+    /// The least that it costs to cut off those trees of one side that do not fit.
     fn trees(&mut self, partial: &Partial<WORDS>, side: usize) -> i64 {
-        let (mut unclaimed, mut trees) = (partial.free, Vec::new());
+        let trees = self.grow_trees(partial, side);
+        let hanging: i64 = trees.iter().map(|tree| tree.weight).sum();
+        cost_of_shedding(trees, partial.weights[side] + hanging - self.capacity)
+    }
+
+    /// The lightest tree for its cost always grows next, so that they end up about equal.
+    fn grow_trees(&mut self, partial: &Partial<WORDS>, side: usize) -> Vec<Tree<WORDS>> {
+        let mut unclaimed = partial.free;
+        let mut trees = Vec::new();
         for &net in &self.anchored[side] {
             let tips = self.masks[net as usize].and(unclaimed);
             if self.spare[net as usize] > 0 && tips != Bits::EMPTY {
@@ -157,20 +175,22 @@ impl<'a, const WORDS: usize> Bounder<'a, WORDS> {
                 break;
             }
         }
-        // Shedding the most weight for each unit of cost first, the last tree only in part, can only be too cheap.
-        let mut excess =
-            partial.weights[side] + trees.iter().map(|tree| tree.weight).sum::<i64>() - self.capacity;
-        let product = |a: i64, b: i64| i128::from(a) * i128::from(b);
-        trees.sort_unstable_by(|a, b| product(b.weight, a.cost).cmp(&product(a.weight, b.cost)));
-        let mut cost = 0;
-        for tree in trees {
-            if excess <= 0 {
-                break;
-            }
-            cost +=
-                (product(tree.cost, excess.min(tree.weight)) as u128).div_ceil(tree.weight as u128) as i64;
-            excess -= tree.weight;
-        }
-        cost
+        trees
     }
+}
+
+/// Shedding the most weight for each unit of cost first, the last tree only in part, can only be too cheap.
+fn cost_of_shedding<const WORDS: usize>(mut trees: Vec<Tree<WORDS>>, mut excess: i64) -> i64 {
+    let product = |a: i64, b: i64| i128::from(a) * i128::from(b);
+    trees.sort_unstable_by(|a, b| product(b.weight, a.cost).cmp(&product(a.weight, b.cost)));
+    let mut cost = 0;
+    for tree in trees {
+        if excess <= 0 {
+            break;
+        }
+        let shed = excess.min(tree.weight);
+        cost += (product(tree.cost, shed) as u128).div_ceil(tree.weight as u128) as i64;
+        excess -= tree.weight;
+    }
+    cost
 }

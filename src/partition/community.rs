@@ -4,142 +4,160 @@
 //! moving between communities while that raises the modularity. Nets with more than two cells are
 //! nodes too, tied to each of their cells.
 
+use super::coarsen::{has_shrunk, local_order};
 use super::graph::Graph;
+use super::ties::{Tie, Ties};
 use crate::anneal::Budget;
 use crate::model::lists::Lists;
 use crate::random::Random;
 
-/// The most times that each node is offered a move, on one level.
+/// The most times that each node is offered a move, on one level. By trial.
 const SWEEPS: usize = 6;
-
-/// Sums of weights by community, for one node at a time.
-struct Ties {
-    weight: Vec<f32>,
-    touched: Vec<u32>,
-    count: usize,
-}
-
-impl Ties {
-    fn new(nodes: usize) -> Self {
-        Self { weight: vec![0.0; nodes], touched: vec![0; nodes + 1], count: 0 }
-    }
-
-    #[inline]
-    fn add(&mut self, to: u32, weight: f32) {
-        self.touched[self.count] = to;
-        self.count += usize::from(self.weight[to as usize] == 0.0);
-        self.weight[to as usize] += weight;
-    }
-
-    #[inline]
-    fn drain(&mut self) -> impl Iterator<Item = (u32, f32)> + '_ {
-        let count = std::mem::take(&mut self.count);
-        self.touched[..count].iter().map(|&to| (to, std::mem::take(&mut self.weight[to as usize])))
-    }
-}
+/// Runs differ in how large their communities are: the resolution is from the least to so many times that. By trial.
+const LEAST_RESOLUTION: f32 = 0.3;
+const RESOLUTION_SPAN: f32 = 10.0;
 
 struct Network {
-    edges: Lists<(u32, f32)>,
+    edges: Lists<Tie>,
     /// The weight of a node's edges, those inside it included.
     volumes: Vec<f32>,
 }
 
-impl Network {
-    fn new(graph: &Graph) -> Self {
-        let mut nodes = graph.cells() as u32..;
-        let stars: Vec<(u32, f32)> = (graph.pins.iter().zip(&graph.net_weights))
-            .map(|(pins, &weight)| match pins.len() {
-                2 => (pins[0] ^ pins[1], weight as f32),
-                _ => (nodes.next().unwrap_or(0), weight as f32),
-            })
-            .collect();
-        let mut edges = Lists::with_capacity(nodes.start as usize, 2 * graph.pins.items().len());
-        for (nets, cell) in graph.nets_of.iter().zip(0..) {
-            let edge = |&net: &u32| {
-                let (node, weight) = stars[net as usize];
-                (if graph.pins[net as usize].len() == 2 { node ^ cell } else { node }, weight)
-            };
-            edges.push_list(nets.iter().map(edge));
-        }
-        for (pins, &(_, weight)) in graph.pins.iter().zip(&stars).filter(|(pins, _)| pins.len() > 2) {
-            edges.push_list(pins.iter().map(|&cell| (cell, weight)));
-        }
-        Self { volumes: edges.iter().map(|edges| edges.iter().map(|edge| edge.1).sum()).collect(), edges }
-    }
+struct Communities {
+    /// Numbered from 0.
+    of_node: Vec<u32>,
+    count: usize,
+}
 
-    /// The community of each node, numbered from 0, and their count.
-    fn settle(&self, resolution: f32, random: &mut Random, budget: &Budget) -> (Vec<u32>, usize) {
-        let nodes = self.volumes.len();
-        let (mut community, mut volumes): (Vec<u32>, _) = ((0..nodes as u32).collect(), self.volumes.clone());
-        let scale = resolution / volumes.iter().map(|&volume| f64::from(volume)).sum::<f64>() as f32;
-        let (mut ties, mut awake) = (Ties::new(nodes), vec![true; nodes]);
-        let order = super::coarsen::local_order(nodes, random);
-        for _ in (0..SWEEPS).take_while(|_| !budget.is_out_of_time()) {
-            for node in order.iter().map(|&node| node as usize) {
-                if !std::mem::take(&mut awake[node]) {
-                    continue;
-                }
-                let (old, volume) = (community[node], self.volumes[node]);
-                self.edges[node]
-                    .iter()
-                    .for_each(|&(other, weight)| ties.add(community[other as usize], weight));
-                volumes[old as usize] -= volume;
-                let worth = |to: u32, tie: f32| tie - scale * volume * volumes[to as usize];
-                let stay = (old, worth(old, ties.weight[old as usize]));
-                let (new, _) = ties
-                    .drain()
-                    .map(|(to, tie)| (to, worth(to, tie)))
-                    .fold(stay, |best, next| if next.1 > best.1 { next } else { best });
-                volumes[new as usize] += volume;
-                if new != old {
-                    community[node] = new;
-                    self.edges[node]
-                        .iter()
-                        .for_each(|&(other, _)| awake[other as usize] |= community[other as usize] != new);
-                }
-            }
-        }
-        let (mut numbers, mut count) = (vec![u32::MAX; nodes], 0);
-        for community in &mut community {
+impl Communities {
+    /// Numbers them in the order of their first nodes.
+    fn renumbered(mut of_node: Vec<u32>) -> Self {
+        const NONE: u32 = u32::MAX;
+        let mut numbers = vec![NONE; of_node.len()];
+        let mut count = 0;
+        for community in &mut of_node {
             let number = &mut numbers[*community as usize];
-            if *number == u32::MAX {
-                (*number, count) = (count as u32, count + 1);
+            if *number == NONE {
+                *number = count as u32;
+                count += 1;
             }
             *community = *number;
         }
-        (community, count)
+        Self { of_node, count }
+    }
+}
+
+impl Network {
+    fn new(graph: &Graph) -> Self {
+        // For a net of two cells `to` is the XOR of both, which gives either from the other; else it is the net's node.
+        let mut nodes = graph.cells() as u32;
+        let mut along_net = Vec::with_capacity(graph.pins.len());
+        for (pins, &weight) in graph.pins.iter().zip(&graph.net_weights) {
+            let to = if let [a, b] = pins { a ^ b } else { nodes };
+            nodes += u32::from(pins.len() > 2);
+            along_net.push(Tie { to, weight: weight as f32 });
+        }
+        let mut edges = Lists::with_capacity(nodes as usize, 2 * graph.pins.items().len());
+        for (cell, nets) in graph.nets_of.iter().enumerate() {
+            let edge = |&net: &u32| {
+                let tie = along_net[net as usize];
+                let is_pair = graph.pins[net as usize].len() == 2;
+                Tie { to: if is_pair { tie.to ^ cell as u32 } else { tie.to }, ..tie }
+            };
+            edges.push_list(nets.iter().map(edge));
+        }
+        for (pins, tie) in graph.pins.iter().zip(&along_net) {
+            if pins.len() > 2 {
+                edges.push_list(pins.iter().map(|&to| Tie { to, weight: tie.weight }));
+            }
+        }
+        let volumes = edges.iter().map(|edges| edges.iter().map(|edge| edge.weight).sum()).collect();
+        Self { edges, volumes }
     }
 
-    fn contract(&self, community: &[u32], count: usize) -> Self {
-        let members = Lists::grouped(
-            count,
-            community.iter().zip(0u32..).map(|(&community, node)| (community as usize, node)),
-        );
-        let (mut edges, mut ties) = (Lists::default(), Ties::new(count));
-        for (nodes, own) in members.iter().zip(0..) {
-            let all = nodes.iter().flat_map(|&node| &self.edges[node as usize]);
-            all.for_each(|&(other, weight)| ties.add(community[other as usize], weight));
-            edges.push_list(ties.drain().filter(|&(to, _)| to != own));
+    /// Moves each node to the neighbouring community where it adds most to the modularity.
+    fn communities(&self, resolution: f32, random: &mut Random, budget: &Budget) -> Communities {
+        let nodes = self.volumes.len();
+        let mut community_of: Vec<u32> = (0..nodes as u32).collect();
+        let mut community_volumes = self.volumes.clone();
+        let total_volume: f64 = self.volumes.iter().map(|&volume| f64::from(volume)).sum();
+        let scale = resolution / total_volume as f32;
+        let mut ties = Ties::new(nodes);
+        // A node is looked at again only when a neighbour has moved.
+        let mut is_due = vec![true; nodes];
+        let order = local_order(nodes, random);
+        for _ in (0..SWEEPS).take_while(|_| !budget.is_out_of_time()) {
+            for node in order.iter().map(|&node| node as usize) {
+                if !std::mem::take(&mut is_due[node]) {
+                    continue;
+                }
+                for edge in &self.edges[node] {
+                    ties.add(community_of[edge.to as usize], edge.weight);
+                }
+                let old = community_of[node];
+                let volume = self.volumes[node];
+                community_volumes[old as usize] -= volume;
+                let new = best_community(old, &mut ties, scale * volume, &community_volumes);
+                community_volumes[new as usize] += volume;
+                if new != old {
+                    community_of[node] = new;
+                    for edge in &self.edges[node] {
+                        is_due[edge.to as usize] |= community_of[edge.to as usize] != new;
+                    }
+                }
+            }
+        }
+        Communities::renumbered(community_of)
+    }
+
+    fn contract(&self, communities: &Communities) -> Self {
+        let by_community =
+            communities.of_node.iter().zip(0u32..).map(|(&community, node)| (community as usize, node));
+        let members = Lists::grouped(communities.count, by_community);
+        let mut edges = Lists::default();
+        let mut ties = Ties::new(communities.count);
+        for (own, nodes) in members.iter().enumerate() {
+            for &node in nodes {
+                for edge in &self.edges[node as usize] {
+                    ties.add(communities.of_node[edge.to as usize], edge.weight);
+                }
+            }
+            edges.push_list(ties.drain().filter(|tie| tie.to as usize != own));
         }
         let volume = |nodes: &[u32]| nodes.iter().map(|&node| self.volumes[node as usize]).sum();
         Self { edges, volumes: members.iter().map(volume).collect() }
     }
 }
 
+/// A community is worth its tie to the node, less what chance would give: `expected_share` of its volume.
+#[inline]
+fn best_community(old: u32, ties: &mut Ties, expected_share: f32, volumes: &[f32]) -> u32 {
+    let worth = |community: u32, tie: f32| tie - expected_share * volumes[community as usize];
+    let mut best = old;
+    let mut best_worth = worth(old, ties.weight(old));
+    for tie in ties.drain() {
+        let worth = worth(tie.to, tie.weight);
+        if worth > best_worth {
+            best = tie.to;
+            best_worth = worth;
+        }
+    }
+    best
+}
+
 /// The community of each cell.
 pub fn detect(graph: &Graph, random: &mut Random, budget: &Budget) -> Vec<u32> {
     let mut network = Network::new(graph);
-    // Runs differ in how large their communities are.
-    let resolution = 0.3 * 10f32.powf(random.unit() as f32);
+    let resolution = LEAST_RESOLUTION * RESOLUTION_SPAN.powf(random.unit() as f32);
     let mut of_cell: Vec<u32> = (0..graph.cells() as u32).collect();
     loop {
-        let (community, count) = network.settle(resolution, random, budget);
+        let communities = network.communities(resolution, random, budget);
         for node in &mut of_cell {
-            *node = community[*node as usize];
+            *node = communities.of_node[*node as usize];
         }
-        if count * 20 >= community.len() * 19 {
+        if !has_shrunk(communities.of_node.len(), communities.count) {
             return of_cell;
         }
-        network = network.contract(&community, count);
+        network = network.contract(&communities);
     }
 }

@@ -1,8 +1,8 @@
 //! Branch and bound: cells go left or right one by one, until the bound shows that nothing below a
 //! node can beat the best split so far.
 //!
-//! Threads work in rounds. The open nodes are dealt out, each thread searches depth first for a
-//! fixed number of nodes, and what is left is dealt out again. So the result does not depend on timing.
+//! Threads work in rounds. The open nodes are shared out, each thread searches depth first for a
+//! fixed number of nodes, and what is left is shared out again. So the result does not depend on timing.
 
 use super::Job;
 use super::bits::Bits;
@@ -15,6 +15,8 @@ use crate::parallel;
 pub const MAX_CELLS: usize = 1024;
 /// The nodes that a thread visits in one round. The first round is on one thread: most proofs end in it.
 const NODES_PER_ROUND: u64 = 2000;
+/// For the branching order, a net keeps this share of its worth each time that one of its cells is taken. By trial.
+const WORTH_KEPT: f64 = 0.75;
 
 pub struct Proof {
     pub best: Candidate,
@@ -37,12 +39,14 @@ struct Search<'a, const WORDS: usize> {
     bounder: Bounder<'a, WORDS>,
     open: Vec<Node<WORDS>>,
     best: Candidate,
+    visited: u64,
 }
 
 impl<const WORDS: usize> Search<'_, WORDS> {
     /// The node with its next cell on `side`, unless that side is full or the bound rules it out.
     fn child(&mut self, node: &Node<WORDS>, side: usize) -> Option<Node<WORDS>> {
-        let (cell, mut partial) = (self.order[node.depth], node.partial);
+        let cell = self.order[node.depth];
+        let mut partial = node.partial;
         partial.sides[side] = partial.sides[side].with(cell);
         partial.free = partial.free.without(Bits::EMPTY.with(cell));
         partial.weights[side] += self.graph.cell_weights[cell];
@@ -53,17 +57,15 @@ impl<const WORDS: usize> Search<'_, WORDS> {
         (bound < self.best.cut).then_some(Node { partial, depth: node.depth + 1, bound })
     }
 
-    /// Returns the number of nodes visited.
-    fn run(&mut self, quota: u64, budget: &Budget) -> u64 {
-        let mut visited = 0;
-        while visited < quota
+    fn run(&mut self, quota: u64, budget: &Budget) {
+        while self.visited < quota
             && !budget.is_out_of_time()
             && let Some(node) = self.open.pop()
         {
             if node.bound >= self.best.cut {
                 continue;
             }
-            visited += 1;
+            self.visited += 1;
             if node.depth == self.order.len() {
                 let sides =
                     (0..self.graph.cells()).map(|cell| u8::from(node.partial.sides[1].has(cell))).collect();
@@ -76,30 +78,33 @@ impl<const WORDS: usize> Search<'_, WORDS> {
             children.sort_by_key(|child| child.map(|child| -child.bound));
             self.open.extend(children.into_iter().flatten());
         }
-        visited
     }
 }
 
 /// Cells with many nets come first, since they move the bound most; so do heavy ones, which fill a
-/// side. A net counts for less each time that one of its cells is taken.
+/// side.
 fn branching_order(graph: &Graph) -> Vec<usize> {
     let mut worth: Vec<f64> = graph.net_weights.iter().map(|&weight| weight as f64).collect();
     let per_weight = worth.iter().sum::<f64>() / graph.total_weight() as f64;
-    let (mut free, mut order): (Vec<usize>, _) = ((0..graph.cells()).collect(), Vec::new());
+    let mut free: Vec<usize> = (0..graph.cells()).collect();
+    let mut order = Vec::new();
     loop {
         let score = |cell: usize| {
             graph.nets_of[cell].iter().map(|&net| worth[net as usize]).sum::<f64>()
                 + per_weight * graph.cell_weights[cell] as f64
         };
         let scores = free.iter().map(|&cell| score(cell)).enumerate();
-        let Some((next, _)) = scores.max_by(|a, b| a.1.total_cmp(&b.1)) else { return order };
-        graph.nets_of[free[next]].iter().for_each(|&net| worth[net as usize] *= 0.75);
+        let Some((next, _)) = scores.max_by(|(_, a), (_, b)| a.total_cmp(b)) else { return order };
+        for &net in &graph.nets_of[free[next]] {
+            worth[net as usize] *= WORTH_KEPT;
+        }
         order.push(free.swap_remove(next));
     }
 }
 
 fn search<const WORDS: usize>(job: &mut Job, mut best: Candidate) -> Proof {
-    let (graph, order) = (job.graph, branching_order(job.graph));
+    let graph = job.graph;
+    let order = branching_order(job.graph);
     let capacity = (graph.total_weight() + job.tolerance) / 2;
     let mut bounder = Bounder::<WORDS>::new(graph, capacity);
     let partial = Partial { sides: [Bits::EMPTY; 2], free: Bits::of(0..graph.cells()), weights: [0; 2] };
@@ -108,18 +113,27 @@ fn search<const WORDS: usize>(job: &mut Job, mut best: Candidate) -> Proof {
     while !open.is_empty() && !job.budget.is_spent() {
         let threads = job.threads.min(open.len());
         let quota = NODES_PER_ROUND.min(job.budget.moves_left().div_ceil(threads as u64));
-        let rounds = parallel::each(0..threads, |thread| {
-            let open = open.iter().skip(thread).step_by(threads).copied().collect();
-            let mut search =
-                Search { graph, order: &order, capacity, bounder: bounder.clone(), open, best: best.clone() };
-            (search.run(quota, &job.budget), search.open, search.best)
+        let searches = parallel::each(0..threads, |thread| {
+            let mut search = Search {
+                graph,
+                order: &order,
+                capacity,
+                bounder: bounder.clone(),
+                open: open.iter().skip(thread).step_by(threads).copied().collect(),
+                best: best.clone(),
+                visited: 0,
+            };
+            search.run(quota, &job.budget);
+            search
         });
         open.clear();
-        for (visited, left, found) in rounds {
-            nodes += visited;
-            job.budget.spend(visited);
-            open.extend(left);
-            best = std::cmp::min_by_key(best, found, |candidate| candidate.cut);
+        for search in searches {
+            nodes += search.visited;
+            job.budget.spend(search.visited);
+            open.extend(search.open);
+            if search.best.cut < best.cut {
+                best = search.best;
+            }
         }
         open.retain(|node| node.bound < best.cut);
         open.sort_by_key(|node| node.depth);

@@ -20,15 +20,17 @@ pub enum NoSplit {
 pub fn random_split(weights: &[i64], tolerance: i64, random: &mut Random) -> Result<Vec<u8>, NoSplit> {
     let total: i64 = weights.iter().sum();
     let unit = weights.iter().fold(0, |unit, &weight| gcd(unit, weight)).max(1);
-    if tolerance < total / unit % 2 * unit {
+    // An odd number of units cannot be halved.
+    let least_imbalance = total / unit % 2 * unit;
+    if tolerance < least_imbalance {
         return Err(NoSplit::Impossible);
     }
     // Each cell goes to the lighter side. Those no heavier than the tolerance cannot break a
     // balance that holds, so they come last, in any order.
     let mut order = random.permutation(weights.len());
-    let small = tolerance.max(unit);
-    order.sort_by_key(|&cell| Reverse(weights[cell as usize].max(small)));
-    let (large, small) = order.split_at(order.partition_point(|&cell| weights[cell as usize] > small));
+    let small_weight = tolerance.max(unit);
+    order.sort_by_key(|&cell| Reverse(weights[cell as usize].max(small_weight)));
+    let (large, small) = order.split_at(order.partition_point(|&cell| weights[cell as usize] > small_weight));
     let fill = |sides: &mut [u8], cells: &[u32], mut imbalance: i64| {
         for &cell in cells {
             sides[cell as usize] = u8::from(imbalance > 0);
@@ -58,7 +60,9 @@ fn flip_some(
     let mut cells = cells.to_vec();
     random.shuffle(&mut cells);
     let change = |sides: &[u8], cell: u32| (4 * i64::from(sides[cell as usize]) - 2) * weights[cell as usize];
-    let (mut reached, mut reached_by, mut steps) = (vec![start], HashMap::new(), 0);
+    let mut reached = vec![start];
+    let mut reached_by = HashMap::new();
+    let mut steps = 0;
     reached_by.insert(start, u32::MAX);
     for cell in cells {
         steps += reached.len();

@@ -14,6 +14,21 @@ pub struct Graph {
     pub net_weights: Vec<i64>,
 }
 
+struct KnownNet {
+    net: u32,
+    hash: u32,
+}
+
+/// Fibonacci hashing: times 2⁶⁴ over the golden ratio.
+fn spread(value: u32) -> u64 {
+    u64::from(value).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+}
+
+/// Squared, so that cells with equal sums of numbers do not have equal sums of hashes.
+fn hash_of_cell(cell: u32) -> u32 {
+    (spread(cell + 1).wrapping_pow(2) >> 32) as u32
+}
+
 impl Graph {
     pub fn new(model: &Hypergraph) -> Self {
         let weights = (0..model.cells).map(|cell| model.cell_weight(cell) as i64).collect();
@@ -24,10 +39,9 @@ impl Graph {
     /// split of this graph that it stands for.
     pub fn contract(&self, cluster_of: &[u32], clusters: usize) -> Self {
         let mut weights = vec![0; clusters];
-        cluster_of
-            .iter()
-            .zip(&self.cell_weights)
-            .for_each(|(&cluster, weight)| weights[cluster as usize] += weight);
+        for (&cluster, weight) in cluster_of.iter().zip(&self.cell_weights) {
+            weights[cluster as usize] += weight;
+        }
         Self::build(weights, &self.pins, |net| self.net_weights[net], |cell| cluster_of[cell as usize])
     }
 
@@ -40,35 +54,36 @@ impl Graph {
         let mut pins = Lists::with_capacity(nets.len(), nets.items().len());
         let mut net_weights = Vec::with_capacity(nets.len());
         let mut last_net = vec![u32::MAX; cell_weights.len()];
-        let mut known = HashTable::<(u32, u32)>::with_capacity(nets.len());
-        let spread = |hash: u32| u64::from(hash).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        let mut known = HashTable::<KnownNet>::with_capacity(nets.len());
         let mut cells = Vec::new();
         for (net, old_cells) in nets.iter().enumerate() {
             // A sum does not depend on the order of the cells, so nets need no sorting to be compared.
-            let (mut size, mut hash) = (0, 0u32);
+            let mut hash = 0u32;
+            let mut size = 0;
             cells.resize(cells.len().max(old_cells.len()), 0);
             for cell in old_cells.iter().map(|&cell| rename(cell)) {
                 let is_new = std::mem::replace(&mut last_net[cell as usize], net as u32) != net as u32;
                 cells[size] = cell;
                 size += usize::from(is_new);
-                hash = hash.wrapping_add(u32::from(is_new) * (spread(cell + 1).wrapping_pow(2) >> 32) as u32);
+                hash = hash.wrapping_add(u32::from(is_new) * hash_of_cell(cell));
             }
             if size < 2 || weight(net) == 0 {
                 continue;
             }
-            let is_same = |&(other, other_hash): &(u32, u32)| {
-                let others: &[u32] = &pins[other as usize];
-                other_hash == hash
+            let is_same = |other: &KnownNet| {
+                let others: &[u32] = &pins[other.net as usize];
+                other.hash == hash
                     && others.len() == size
                     && others.iter().all(|&cell| last_net[cell as usize] == net as u32)
             };
-            match known.find(spread(hash), is_same) {
-                Some(&(other, _)) => net_weights[other as usize] += weight(net),
-                None => {
-                    known.insert_unique(spread(hash), (pins.len() as u32, hash), |&(_, hash)| spread(hash));
-                    pins.push_list(cells[..size].iter().copied());
-                    net_weights.push(weight(net));
-                }
+            if let Some(twin) = known.find(spread(hash), is_same) {
+                net_weights[twin.net as usize] += weight(net);
+            } else {
+                known.insert_unique(spread(hash), KnownNet { net: pins.len() as u32, hash }, |net| {
+                    spread(net.hash)
+                });
+                pins.push_list(cells[..size].iter().copied());
+                net_weights.push(weight(net));
             }
         }
         Self { nets_of: pins.transposed(cell_weights.len()), pins, cell_weights, net_weights }
@@ -80,6 +95,14 @@ impl Graph {
 
     pub fn total_weight(&self) -> i64 {
         self.cell_weights.iter().sum()
+    }
+
+    pub fn side_weights(&self, sides: &[u8]) -> [i64; 2] {
+        let mut weights = [0; 2];
+        for (&side, weight) in sides.iter().zip(&self.cell_weights) {
+            weights[usize::from(side)] += weight;
+        }
+        weights
     }
 
     /// The weight of a cell's nets.

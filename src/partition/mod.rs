@@ -1,4 +1,18 @@
 //! The reference partitioners. All of them bisect.
+//!
+//! # Theory of operation
+//!
+//! A netlist becomes a `graph` without repeated pins or nets. `feasible` finds a random split that meets
+//! the balance rule, so there is a legal result from the start. A `split` keeps the cut and each cell's
+//! gain up to date. Then one of three methods improves it:
+//!
+//! - `multilevel` finds each cell's `community`, has `coarsen` cluster within those, and refines each
+//!   level by `fm` with its gain `buckets`.
+//! - `exact` is branch and bound over sets of `bits`, cut short by a lower `bound`.
+//! - `annealers` are the two that courses teach.
+//!
+//! A constant that is marked *by trial* has no derivation. Values were tried on the netlists of
+//! `scripts/bench`, and the one with the lowest cut in equal time was kept.
 
 mod annealers;
 mod bits;
@@ -12,6 +26,7 @@ mod fm;
 mod graph;
 mod multilevel;
 mod split;
+mod ties;
 
 use serde::{Deserialize, Serialize};
 
@@ -27,6 +42,10 @@ use crate::random::Random;
 
 /// `auto` tries for a proof up to this many cells.
 const PROVABLE_CELLS: usize = 200;
+/// The multilevel search has converged after so many runs without a gain, and one more for every two cells.
+const PATIENCE: usize = 200;
+/// Before a proof it is less patient: (cells over this)² runs, since the proof gets dearer with the cells. By trial.
+const CELLS_PER_PATIENCE_BEFORE_PROOF: usize = 24;
 
 /// Which partitioner runs.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
@@ -70,16 +89,14 @@ pub struct PartitionOptions {
 
 impl Default for PartitionOptions {
     fn default() -> Self {
-        let (method, balance, limits, schedule, classroom, accepts_per_temperature, max_failures) =
-            Default::default();
         Self {
-            method,
-            balance,
-            limits,
-            schedule,
-            classroom,
-            accepts_per_temperature,
-            max_failures,
+            method: PartitionMethod::default(),
+            balance: None,
+            limits: Limits::default(),
+            schedule: Schedule::default(),
+            classroom: false,
+            accepts_per_temperature: None,
+            max_failures: None,
             lambda: 1.0,
         }
     }
@@ -156,60 +173,87 @@ pub(crate) fn partition_traced(
     trace: Option<&mut Trace>,
 ) -> Result<Partition> {
     validate(options, trace.is_some())?;
-    let (budget, mut random) = (options.limits.start(), Random::new(options.limits.seed));
-    let (graph, balance) = (Graph::new(&netlist.graph), netlist.balance(options.balance));
-    let total = graph.total_weight();
-    let (min, max) = balance.allowed(total as u64, 2).into_inner();
-    // No block may be empty, so the search keeps some weight in each.
-    let lightest = (min as i64).max(total - max as i64);
-    let tolerance = total - 2 * lightest.max(1);
-    let sides = feasible::random_split(&graph.cell_weights, tolerance, &mut random).map_err(|why| {
-        let rule = format!(
-            "{balance} asks for two blocks of {} to {max} out of a total weight of {total}",
-            min.max(1)
-        );
+    let budget = options.limits.start();
+    let mut random = Random::new(options.limits.seed);
+    let graph = Graph::new(&netlist.graph);
+    let rule = Rule::new(netlist.balance(options.balance), &graph);
+    let tolerance = rule.tolerance();
+    let sides =
+        feasible::random_split(&graph.cell_weights, tolerance, &mut random).map_err(|why| rule.error(why))?;
+    let start = Split::new(&graph, sides).into_candidate();
+    let threads = options.limits.thread_count();
+    let mut job = Job { graph: &graph, tolerance, options, threads, budget, random, trace, cooled: true };
+
+    let mut proof = solve(&mut job, start.clone());
+    if rule.lightest_block() == 0 && graph.cell_weights.contains(&0) {
+        // A block of weightless cells would be legal, and the search has not looked at those.
+        proof.lower_bound = 0;
+    }
+    Ok(Partition {
+        optimal: proof.lower_bound == proof.best.cut,
+        lower_bound: proof.lower_bound as u64,
+        nodes: proof.nodes,
+        best: bisection(proof.best, &graph),
+        initial: bisection(start, &graph),
+        moves: job.budget.spent(),
+        warnings: warnings(&job),
+        cooled: job.cooled,
+    })
+}
+
+/// A balance rule, for one graph.
+struct Rule {
+    balance: Balance,
+    total: i64,
+    min: i64,
+    max: i64,
+}
+
+impl Rule {
+    fn new(balance: Balance, graph: &Graph) -> Self {
+        let total = graph.total_weight();
+        let allowed = balance.allowed(total as u64, 2);
+        Self { balance, total, min: *allowed.start() as i64, max: *allowed.end() as i64 }
+    }
+
+    fn lightest_block(&self) -> i64 {
+        self.min.max(self.total - self.max)
+    }
+
+    /// No block may be empty, so the search keeps some weight in each.
+    fn tolerance(&self) -> i64 {
+        self.total - 2 * self.lightest_block().max(1)
+    }
+
+    fn error(&self, why: NoSplit) -> Error {
+        let Self { balance, total, max, .. } = self;
+        let min = self.min.max(1);
+        let rule =
+            format!("{balance} asks for two blocks of {min} to {max} out of a total weight of {total}");
         Error::invalid(match why {
             NoSplit::Impossible => format!("the balance rule cannot be met: {rule}"),
             NoSplit::NotFound => {
                 format!("found no split that meets the balance rule, and there may be none: {rule}")
             }
         })
-    })?;
-    let start = Split::new(&graph, sides).into_candidate();
-    let threads = options.limits.thread_count();
-    let mut job = Job { graph: &graph, tolerance, options, threads, budget, random, trace, cooled: true };
-
-    let mut proof = solve(&mut job, start.clone());
-    if lightest == 0 && graph.cell_weights.contains(&0) {
-        // A block of weightless cells would be legal, and the search has not looked at those.
-        proof.lower_bound = 0;
     }
-    let bisection = |Candidate { cut, sides }| {
-        let weight = |side| {
-            sides.iter().zip(&graph.cell_weights).filter(|(s, _)| **s == side).map(|(_, &w)| w as u64).sum()
-        };
-        Bisection { blocks: [weight(0), weight(1)], cut: cut as u64, sides }
-    };
+}
+
+fn bisection(candidate: Candidate, graph: &Graph) -> Bisection {
+    let blocks = graph.side_weights(&candidate.sides).map(|weight| weight as u64);
+    Bisection { blocks, cut: candidate.cut as u64, sides: candidate.sides }
+}
+
+fn warnings(job: &Job) -> Vec<String> {
     let mut warnings = Vec::new();
     if !job.cooled {
         warnings.push("the budget ran out before cooling ended; allow more time or moves".to_owned());
     }
-    if options.method == PartitionMethod::Exact && graph.cells() > exact::MAX_CELLS {
-        warnings.push(format!(
-            "branch and bound takes up to {} cells; this is the multilevel result",
-            exact::MAX_CELLS
-        ));
+    if job.options.method == PartitionMethod::Exact && job.graph.cells() > exact::MAX_CELLS {
+        let most = exact::MAX_CELLS;
+        warnings.push(format!("branch and bound takes up to {most} cells; this is the multilevel result"));
     }
-    Ok(Partition {
-        optimal: proof.lower_bound == proof.best.cut,
-        lower_bound: proof.lower_bound as u64,
-        nodes: proof.nodes,
-        best: bisection(proof.best),
-        initial: bisection(start),
-        moves: job.budget.spent(),
-        warnings,
-        cooled: job.cooled,
-    })
+    warnings
 }
 
 fn validate(options: &PartitionOptions, traced: bool) -> Result<()> {
@@ -237,7 +281,7 @@ fn solve(job: &mut Job, start: Candidate) -> exact::Proof {
         PartitionMethod::Anneal | PartitionMethod::AnnealPenalty => unproven(annealers::solve(job, start)),
         PartitionMethod::Auto if cells <= PROVABLE_CELLS => prove(job, start),
         PartitionMethod::Exact if cells <= exact::MAX_CELLS => prove(job, start),
-        _ => unproven(multilevel::solve(job, start, 200 + cells / 2)),
+        _ => unproven(multilevel::solve(job, start, PATIENCE + cells / 2)),
     }
 }
 
@@ -245,7 +289,8 @@ fn solve(job: &mut Job, start: Candidate) -> exact::Proof {
 fn prove(job: &mut Job, start: Candidate) -> exact::Proof {
     let half = job.budget.share(0.5);
     let whole = std::mem::replace(&mut job.budget, half);
-    let incumbent = multilevel::solve(job, start, 1 + (job.graph.cells() / 24).pow(2));
+    let patience = 1 + (job.graph.cells() / CELLS_PER_PATIENCE_BEFORE_PROOF).pow(2);
+    let incumbent = multilevel::solve(job, start, patience);
     let spent = std::mem::replace(&mut job.budget, whole).spent();
     job.budget.spend(spent);
     exact::solve(job, incumbent)

@@ -20,34 +20,52 @@ pub struct Split<'a> {
     pub cut: i64,
 }
 
+impl Tally {
+    #[inline]
+    fn of(cells: &[u32], sides: &[u8]) -> Self {
+        let mut count_on_one = 0;
+        let mut all_cells = 0;
+        let mut cells_on_one = 0;
+        for &cell in cells {
+            let side = u32::from(sides[cell as usize]);
+            count_on_one += side;
+            all_cells ^= cell;
+            cells_on_one ^= cell * side;
+        }
+        Self {
+            count: [cells.len() as u32 - count_on_one, count_on_one],
+            cells: [all_cells ^ cells_on_one, cells_on_one],
+        }
+    }
+
+    #[inline]
+    fn is_cut(&self) -> bool {
+        !self.count.contains(&0)
+    }
+}
+
 impl<'a> Split<'a> {
     pub fn new(graph: &'a Graph, sides: Vec<u8>) -> Self {
-        let (mut gains, mut weights, mut cut) = (vec![0; graph.cells()], [0; 2], 0);
-        sides
-            .iter()
-            .zip(&graph.cell_weights)
-            .for_each(|(&side, weight)| weights[usize::from(side)] += weight);
-        let tally = |(cells, &weight): (&[u32], &i64)| {
-            let (mut ones, mut all, mut of_ones) = (0, 0, 0);
-            for &cell in cells {
-                let side = u32::from(sides[cell as usize]);
-                (ones, all, of_ones) = (ones + side, all ^ cell, of_ones ^ (cell * side));
-            }
-            let tally = Tally { count: [cells.len() as u32 - ones, ones], cells: [all ^ of_ones, of_ones] };
-            if tally.count.contains(&0) {
+        let mut gains = vec![0; graph.cells()];
+        let mut tallies = Vec::with_capacity(graph.pins.len());
+        let mut cut = 0;
+        for (cells, &weight) in graph.pins.iter().zip(&graph.net_weights) {
+            let tally = Tally::of(cells, &sides);
+            if tally.is_cut() {
+                cut += weight;
+                for side in 0..2 {
+                    if tally.count[side] == 1 {
+                        gains[tally.cells[side] as usize] += weight;
+                    }
+                }
+            } else {
                 for &cell in cells {
                     gains[cell as usize] -= weight;
                 }
-            } else {
-                cut += weight;
-                (0..2)
-                    .filter(|&side| tally.count[side] == 1)
-                    .for_each(|side| gains[tally.cells[side] as usize] += weight);
             }
-            tally
-        };
-        let tallies = graph.pins.iter().zip(&graph.net_weights).map(tally).collect();
-        Self { graph, sides, tallies, gains, weights, cut }
+            tallies.push(tally);
+        }
+        Self { graph, weights: graph.side_weights(&sides), sides, tallies, gains, cut }
     }
 
     #[inline]
@@ -55,13 +73,8 @@ impl<'a> Split<'a> {
         usize::from(self.sides[cell] & 1)
     }
 
-    #[inline]
-    pub fn is_cut(&self, net: usize) -> bool {
-        !self.tallies[net].count.contains(&0)
-    }
-
     pub fn cut_nets(&self) -> impl Iterator<Item = usize> + '_ {
-        (0..self.tallies.len()).filter(|&net| self.is_cut(net))
+        (0..self.tallies.len()).filter(|&net| self.tallies[net].is_cut())
     }
 
     /// How much heavier side 0 would be than side 1 if this cell changed sides.
@@ -83,28 +96,37 @@ impl<'a> Split<'a> {
     /// its side and its new gain.
     #[inline]
     pub fn flip_and_tell(&mut self, cell: usize, mut changed: impl FnMut(usize, usize, i64)) {
-        let (graph, from) = (self.graph, self.side(cell));
-        let (to, gain) = (1 - from, self.gains[cell]);
+        let graph = self.graph;
+        let from = self.side(cell);
+        let to = 1 - from;
+        let gain = self.gains[cell];
         for &net in &graph.nets_of[cell] {
-            let (tally, weight) = (&mut self.tallies[net as usize], graph.net_weights[net as usize]);
+            let tally = &mut self.tallies[net as usize];
+            let weight = graph.net_weights[net as usize];
             let mut adjust = |other: u32, side: usize, by: i64| {
                 if other as usize != cell {
                     self.gains[other as usize] += by;
                     changed(other as usize, side, self.gains[other as usize]);
                 }
             };
-            match tally.count[to] {
-                0 => graph.pins[net as usize].iter().for_each(|&other| adjust(other, from, weight)),
-                1 => adjust(tally.cells[to], to, -weight),
-                _ => (),
+            // The net becomes cut, or its lone cell over there is no longer alone.
+            if tally.count[to] == 0 {
+                for &other in &graph.pins[net as usize] {
+                    adjust(other, from, weight);
+                }
+            } else if tally.count[to] == 1 {
+                adjust(tally.cells[to], to, -weight);
             }
             tally.count[from] -= 1;
             tally.count[to] += 1;
             tally.cells = tally.cells.map(|cells| cells ^ cell as u32);
-            match tally.count[from] {
-                0 => graph.pins[net as usize].iter().for_each(|&other| adjust(other, to, -weight)),
-                1 => adjust(tally.cells[from], from, weight),
-                _ => (),
+            // The net becomes whole, or one cell is left alone here.
+            if tally.count[from] == 0 {
+                for &other in &graph.pins[net as usize] {
+                    adjust(other, to, -weight);
+                }
+            } else if tally.count[from] == 1 {
+                adjust(tally.cells[from], from, weight);
             }
         }
         self.sides[cell] = to as u8;
@@ -122,7 +144,9 @@ impl<'a> Split<'a> {
     /// Whether all that is kept up to date equals what a fresh count gives.
     pub fn is_consistent(&self) -> bool {
         let fresh = Self::new(self.graph, self.sides.clone());
-        (fresh.cut, fresh.weights, &fresh.gains, &fresh.tallies)
-            == (self.cut, self.weights, &self.gains, &self.tallies)
+        fresh.cut == self.cut
+            && fresh.weights == self.weights
+            && fresh.gains == self.gains
+            && fresh.tallies == self.tallies
     }
 }

@@ -1,4 +1,4 @@
-//! The tuned annealer's moves, on one thread.
+//! The tuned annealer's move generator, on one thread.
 //!
 //! Cells take turns in the order of their sites, which keeps memory access local. In its turn a
 //! cell tries a few partners from a window around the place where its nets want it.
@@ -9,16 +9,34 @@ use super::state::State;
 use crate::anneal::{Batch, Best, Budget, Chain, Thresholds};
 use crate::random::Random;
 
-/// Partners tried in one turn.
+/// Partners tried in one turn. By trial: more share the turn's set-up, but are wasted once one is accepted.
 const TRIES: usize = 16;
+/// A window reaches this many site spacings beyond the optimal region, so that it holds a few sites. By trial.
+const WINDOW_SPACINGS: f32 = 1.5;
+/// It reaches further by this share of the cell's distance from that region. By trial.
+const WINDOW_PER_DISTANCE: f32 = 0.5;
+/// The most that a partner is expected to gain, in site spacings. By trial.
+const PARTNER_GAIN_SPACINGS: f32 = 1.5;
 /// Sites visited between looks at the clock.
 const TURNS_PER_CHECK: usize = 128;
+/// Disorder is told from this many swaps, which are sought in at most so many draws.
+const DISORDER_SWAPS: u32 = 256;
+const DISORDER_DRAWS: usize = 4096;
 
+/// A swap with the cell on another site.
 #[derive(Clone, Copy, Default)]
-struct Offer {
+struct Move {
     site: u32,
+    /// It is accepted if it changes the cost by less than this.
     threshold: f32,
-    own_part: f32,
+    own_delta: f32,
+}
+
+/// Whose turn is next.
+#[derive(Clone, Copy, Default)]
+struct Turn {
+    class: usize,
+    site: usize,
 }
 
 pub struct Annealer<'a, const OFFSETS: bool> {
@@ -26,20 +44,24 @@ pub struct Annealer<'a, const OFFSETS: bool> {
     pub best: Best<u32>,
     pub random: Random,
     thresholds: Thresholds,
-    /// The class and the site whose turn is next.
-    turn: (usize, usize),
+    turn: Turn,
 }
 
 impl<'a, const OFFSETS: bool> Annealer<'a, OFFSETS> {
     pub fn new(state: State<'a, OFFSETS>, random: Random) -> Self {
         let best = Best::new(state.cost, state.occupants());
-        Self { state, best, random, thresholds: Thresholds::new(), turn: (0, 0) }
+        Self { state, best, random, thresholds: Thresholds::new(), turn: Turn::default() }
     }
 
-    /// Another walker at the same placement, with random numbers of its own.
+    /// Another annealer at the same placement, with random numbers of its own.
     pub fn fork(&mut self) -> Self {
-        let (state, best, thresholds) = (self.state.clone(), self.best.clone(), self.thresholds.clone());
-        Self { state, best, thresholds, random: self.random.fork(), turn: (0, 0) }
+        Self {
+            state: self.state.clone(),
+            best: self.best.clone(),
+            random: self.random.fork(),
+            thresholds: self.thresholds.clone(),
+            turn: Turn::default(),
+        }
     }
 
     /// Continues from another placement.
@@ -49,10 +71,9 @@ impl<'a, const OFFSETS: bool> Annealer<'a, OFFSETS> {
         self.best.offer(self.state.cost, |site| occupants[site]);
     }
 
-    /// The best placement, and the random numbers to go on with.
-    pub fn into_best(self) -> (Best<u32>, Random) {
+    pub fn into_best(self) -> Best<u32> {
         debug_assert!(self.state.is_consistent());
-        (self.best, self.random)
+        self.best
     }
 
     pub fn return_to_best(&mut self) {
@@ -60,11 +81,6 @@ impl<'a, const OFFSETS: bool> Annealer<'a, OFFSETS> {
     }
 
     /// Lets the cell on site `a` try partners until one is accepted.
-    ///
-    /// The partners come from its optimal region, widened by half the cell's distance from it, by
-    /// what the temperature allows, and by enough to hold a few sites. They go through a sieve
-    /// without branches, so that their loads overlap: it keeps those whose site is nearly acceptable
-    /// to the cell itself. A swap that only the partner gains from is found in the partner's turn.
     #[inline(always)]
     fn take_turn(
         &mut self,
@@ -74,30 +90,39 @@ impl<'a, const OFFSETS: bool> Annealer<'a, OFFSETS> {
         temperature: f32,
         owns: impl Fn(usize) -> bool,
     ) -> bool {
-        let (state, spacing) = (&mut self.state, class.raster.spacing);
-        let seeker = state.seeker(a);
-        let region = optimal_region(seeker.others);
+        let state = &mut self.state;
+        let spacing = class.bins.spacing;
+        let cell = state.moving_cell(a);
+        let region = optimal_region(cell.other_pins);
         let distance = (region.max(state.problem.places[a]) - region).length() as f32;
-        let window = class.raster.window(region, 1.5 * spacing + temperature + 0.5 * distance);
+        let reach = WINDOW_SPACINGS * spacing + temperature + WINDOW_PER_DISTANCE * distance;
+        let window = class.bins.window(region, reach);
 
-        let (mut offers, mut random) = ([Offer::default(); TRIES], self.random.clone());
-        for offer in &mut offers[..tries] {
+        // A copy of the generator can stay in registers.
+        let mut random = self.random.clone();
+        let mut moves = [Move::default(); TRIES];
+        for candidate in &mut moves[..tries] {
             let bits = random.bits();
-            (offer.site, offer.threshold) =
-                (window.site(bits) as u32, self.thresholds.draw(temperature, bits));
+            candidate.site = window.site(bits) as u32;
+            candidate.threshold = self.thresholds.draw(temperature, bits);
         }
         self.random = random;
+
+        // A filter without branches, so that its loads overlap. It keeps the moves that are nearly acceptable
+        // to the cell itself. A swap that only the partner gains from is found in the partner's turn.
         let mut kept = 0;
         for index in 0..tries {
-            let offer = offers[index];
-            let own_part = state.own_part(&seeker, a, offer.site as usize);
-            offers[kept % TRIES] = Offer { own_part, ..offer };
-            kept += usize::from((own_part < offer.threshold + 1.5 * spacing) & (offer.site as usize != a));
+            let candidate = moves[index];
+            let own_delta = state.own_delta(&cell, a, candidate.site as usize);
+            let is_promising = own_delta < candidate.threshold + PARTNER_GAIN_SPACINGS * spacing;
+            moves[kept % TRIES] = Move { own_delta, ..candidate };
+            kept += usize::from(is_promising & (candidate.site as usize != a));
         }
-        for offer in &offers[..kept] {
-            let b = offer.site as usize;
-            let estimate = offer.own_part + state.other_part(a, b);
-            if estimate < offer.threshold && owns(b) && state.swap_if_below(a, b, estimate, offer.threshold) {
+
+        for &Move { site, threshold, own_delta } in &moves[..kept] {
+            let b = site as usize;
+            let estimate = own_delta + state.remaining_delta(a, b);
+            if estimate < threshold && owns(b) && state.swap_if_below(a, b, estimate, threshold) {
                 self.best.touch(a);
                 self.best.touch(b);
                 self.best.offer(state.cost, |site| state.occupant(site));
@@ -116,44 +141,47 @@ impl<'a, const OFFSETS: bool> Annealer<'a, OFFSETS> {
         owns: impl Fn(usize) -> bool,
     ) -> Batch {
         let problem = self.state.problem;
-        let (mut batch, (mut class, mut a), mut last_turn) = (Batch::default(), self.turn, 0);
+        let mut batch = Batch::default();
+        let mut turn = self.turn;
+        let mut last_useful_visit = 0;
         for visit in 1.. {
-            if batch.tried >= moves
-                || visit - last_turn > problem.cells()
-                || (visit % TURNS_PER_CHECK == 0 && halt())
-            {
+            let owns_nothing = visit - last_useful_visit > problem.cells();
+            if batch.tried >= moves || owns_nothing || (visit % TURNS_PER_CHECK == 0 && halt()) {
                 break;
             }
-            if a == problem.classes[class].sites.end {
-                class = (class + 1) % problem.classes.len();
-                a = problem.classes[class].sites.start;
+            if turn.site == problem.classes[turn.class].sites.end {
+                turn.class = (turn.class + 1) % problem.classes.len();
+                turn.site = problem.classes[turn.class].sites.start;
             }
-            if self.state.is_connected(a) && owns(a) {
-                let class = &problem.classes[class];
+            if self.state.is_connected(turn.site) && owns(turn.site) {
+                let class = &problem.classes[turn.class];
                 let tries = class.sites.len().div_ceil(2).min(TRIES);
+                let accepted = self.take_turn(turn.site, class, tries, temperature as f32, &owns);
                 batch.tried += tries as u64;
-                batch.accepted += u64::from(self.take_turn(a, class, tries, temperature as f32, &owns));
-                last_turn = visit;
+                batch.accepted += u64::from(accepted);
+                last_useful_visit = visit;
             }
-            a += 1;
+            turn.site += 1;
         }
-        self.turn = (class, a);
+        self.turn = turn;
         batch
     }
 
     /// The share of uniformly random swaps that would shorten the nets: about a half for a scrambled
     /// input, and next to none for one that a tool has placed.
     pub fn disorder(&mut self) -> f64 {
-        let (problem, mut tried, mut gains) = (self.state.problem, 0, 0);
-        for _ in 0..4096 {
+        let problem = self.state.problem;
+        let mut tried = 0;
+        let mut gains = 0;
+        for _ in 0..DISORDER_DRAWS {
             let a = self.random.below(problem.cells());
             let sites = &problem.class_of(a).sites;
             let b = sites.start + self.random.below(sites.len());
             if a != b && self.state.is_connected(a) {
                 tried += 1;
-                gains += i32::from(self.state.estimate(a, b) < 0.0);
+                gains += u32::from(self.state.estimate(a, b) < 0.0);
             }
-            if tried == 256 {
+            if tried == DISORDER_SWAPS {
                 break;
             }
         }

@@ -1,8 +1,32 @@
 //! The placer: simulated annealing that only swaps cells of one class.
+//!
+//! # Theory of operation
+//!
+//! A *class* is a set of cells that may swap, and a *site* is a place where one of them stands. A
+//! placement says which cell occupies each site. A move swaps the occupants of two sites of a class,
+//! so every placement on the way is legal.
+//!
+//! 1. `pack` turns a design or a grid into a `packed` problem of flat arrays, through `builder`. Its nets
+//!    are lists in `chunks`, its boxes are `packed_box`es, and each class has `bins` to find nearby sites.
+//! 2. `textbook` anneals that as courses teach it. The other steps are those of `tuned`.
+//! 3. If the input is scrambled, `analytic` finds a start by quadratic placement: it solves a system
+//!    of `springs`, and has `legalise` put the cells back on sites.
+//! 4. `search` runs one anneal after another, as hot and as long as the `scheduler` says. The
+//!    `annealer` generates moves, and `state` tells their cost from each net's bounding box.
+//! 5. On several threads, a small design is annealed in replicas, and a large one in `regions`.
+//! 6. `polish` takes the better of two results wherever they differ.
+//! 7. `pack` turns the best placement back into a `solution`.
+//!
+//! A constant that is marked *by trial* has no derivation. Values were tried on the designs and grids
+//! of `scripts/bench`, and the one with the lowest HPWL in equal time was kept. Changing one changes
+//! the reference's results, and so the gates of labs that are graded afresh.
 
 mod analytic;
 mod annealer;
 mod bins;
+mod builder;
+mod chunks;
+mod legalise;
 mod pack;
 mod packed;
 mod packed_box;
@@ -10,28 +34,25 @@ mod polish;
 mod regions;
 mod scheduler;
 mod search;
+mod solution;
 mod springs;
 mod state;
 mod textbook;
 mod tuned;
 
-use std::borrow::Cow;
-use std::path::Path;
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
 use self::packed::PackedProblem;
+pub use self::solution::Placement;
+pub(crate) use self::solution::Solution;
 use self::textbook::Classroom;
 use crate::anneal::{Best, Budget, Limits, Schedule, Trace};
 use crate::error::{Error, Result};
 use crate::formats::placement::{Kind, PlacementInput};
-use crate::formats::text::counted;
-use crate::formats::{atomic, grid, lefdef};
-use crate::model::design::{Layout, Terminal};
-use crate::model::grid::{Grid, GridPlacement};
+use crate::model::grid::GridPlacement;
 use crate::model::library::HpwlModel;
-use crate::model::permutation::Permutation;
 
 /// Which annealer places.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
@@ -79,32 +100,6 @@ pub struct PlaceOptions {
     pub(crate) start: Option<GridPlacement>,
 }
 
-/// A legal placement that is no worse than the one it started from.
-#[derive(Debug)]
-#[non_exhaustive]
-pub struct Placement<'a> {
-    /// Its HPWL.
-    pub hpwl: u64,
-    /// The HPWL at the start.
-    pub initial_hpwl: u64,
-    /// The moves that were tried.
-    pub moves: u64,
-    /// Things that the user should know.
-    pub warnings: Vec<String>,
-    /// Whether a prescribed schedule came to its end.
-    pub(crate) cooled: bool,
-    pub(crate) input: &'a PlacementInput,
-    pub(crate) solution: Solution<'a>,
-    /// The solution at each frame of the trace.
-    pub(crate) frames: Vec<Solution<'a>>,
-}
-
-#[derive(Debug)]
-pub(crate) enum Solution<'a> {
-    Swap(&'a Layout, Permutation),
-    Grid { grid: &'a Grid, start: GridPlacement, end: GridPlacement },
-}
-
 /// What a solver works with.
 struct Job<'a> {
     options: &'a PlaceOptions,
@@ -114,7 +109,7 @@ struct Job<'a> {
 
 /// What a solver returns.
 struct Solved {
-    initial: i64,
+    initial_cost: i64,
     /// The cell on each site.
     best: Best<u32>,
     /// Whether cooling came to its end.
@@ -131,6 +126,42 @@ pub(crate) fn place_traced<'a>(
     options: &PlaceOptions,
     trace: Option<&mut Trace>,
 ) -> Result<Placement<'a>> {
+    validate(options)?;
+    let mut job = Job { options, budget: options.limits.start(), trace };
+    let start = start_of_grid(input, options);
+    let problem = match &input.kind {
+        Kind::Swap(layout) => pack::design(layout, options.model)?,
+        Kind::Grid(grid) => pack::grid(grid, &start),
+    };
+    let solved = solve(input, &problem, &start, &mut job);
+
+    let unpack = |occupants: &[u32]| match &input.kind {
+        Kind::Swap(layout) => Solution::Swap(layout, pack::permutation(layout, &problem, occupants)),
+        Kind::Grid(grid) => {
+            let end = pack::grid_placement(grid, &start, &problem, occupants);
+            Solution::Grid { grid, start: start.clone(), end }
+        }
+    };
+    let solution = unpack(&solved.best.state);
+    let frames = job.trace.iter().flat_map(|trace| &trace.frames);
+    let mut warnings = input.warnings.clone();
+    warnings.extend(solution.stale_routing());
+    if !solved.cooled {
+        warnings.push("the budget ran out before cooling ended; allow more time or moves".to_owned());
+    }
+    Ok(Placement {
+        hpwl: solved.best.cost as u64,
+        initial_hpwl: solved.initial_cost as u64,
+        moves: job.budget.spent(),
+        warnings,
+        cooled: solved.cooled,
+        input,
+        solution,
+        frames: frames.map(|frame| unpack(&frame.state)).collect(),
+    })
+}
+
+fn validate(options: &PlaceOptions) -> Result<()> {
     options.schedule.validate()?;
     if !(0.0..1.0).contains(&options.min_improvement) {
         return Err(Error::invalid(
@@ -142,115 +173,19 @@ pub(crate) fn place_traced<'a>(
             "the textbook method has a fixed schedule, so it cannot aim at the score",
         ));
     }
-    let mut job = Job { options, budget: options.limits.start(), trace };
-    let (problem, start) = match &input.kind {
-        Kind::Swap(layout) => (pack::design(layout, options.model)?, GridPlacement(Vec::new())),
-        Kind::Grid(grid) => {
-            let start =
-                options.start.clone().unwrap_or_else(|| GridPlacement::random(grid, options.limits.seed));
-            (pack::grid(grid, &start), start)
-        }
-    };
-    let solved = match options.method {
-        PlaceMethod::Textbook => textbook::solve(&problem, classroom(input, &problem, &start), &mut job),
-        PlaceMethod::Tuned if problem.has_offsets() => tuned::solve::<true>(&problem, &mut job),
-        PlaceMethod::Tuned => tuned::solve::<false>(&problem, &mut job),
-    };
-    let unpack = |occupants: &[u32]| match &input.kind {
-        Kind::Swap(layout) => Solution::Swap(layout, pack::permutation(layout, &problem, occupants)),
-        Kind::Grid(grid) => Solution::Grid {
-            grid,
-            end: pack::grid_placement(grid, &start, &problem, occupants),
-            start: start.clone(),
-        },
-    };
-    let solution = unpack(&solved.best.state);
-    let mut warnings = input.warnings.clone();
-    warnings.extend(stale_routing(&solution));
-    if !solved.cooled {
-        warnings.push("the budget ran out before cooling ended; allow more time or moves".to_owned());
-    }
-    Ok(Placement {
-        hpwl: solved.best.cost as u64,
-        initial_hpwl: solved.initial as u64,
-        moves: job.budget.spent(),
-        warnings,
-        cooled: solved.cooled,
-        input,
-        solution,
-        frames: job
-            .trace
-            .iter()
-            .flat_map(|trace| &trace.frames)
-            .map(|(_, occupants)| unpack(occupants))
-            .collect(),
-    })
+    Ok(())
 }
 
-fn classroom(input: &PlacementInput, problem: &PackedProblem, start: &GridPlacement) -> Classroom {
-    let (cells, nets) = (0..problem.cells() as u32, input.nets());
-    match &input.kind {
-        Kind::Swap(layout) => {
-            let movable = layout.design.cells.iter().filter(|cell| cell.is_movable()).count();
-            Classroom { t0_factor: 0.01, cells: cells.collect(), movable, nets }
-        }
-        Kind::Grid(grid) => {
-            let occupants = start.occupants(grid);
-            let cells = cells.filter(|&cell| occupants[problem.origins[cell as usize] as usize].is_some());
-            Classroom { t0_factor: 500.0, cells: cells.collect(), movable: grid.cells, nets }
-        }
-    }
+/// Empty for a design, which brings its own placement.
+fn start_of_grid(input: &PlacementInput, options: &PlaceOptions) -> GridPlacement {
+    let Some(grid) = input.grid() else { return GridPlacement(Vec::new()) };
+    options.start.clone().unwrap_or_else(|| GridPlacement::random(grid, options.limits.seed))
 }
 
-fn stale_routing(solution: &Solution) -> Option<String> {
-    let Solution::Swap(Layout { design, .. }, permutation) = solution else { return None };
-    let has_moved = |terminal: &Terminal| matches!(*terminal, Terminal::Cell(cell, _) if permutation.0[cell.index()] != cell);
-    let nets = design.nets.iter().zip(design.terminals.iter());
-    let stale = nets.filter(|(net, terminals)| net.routed && terminals.iter().any(has_moved)).count();
-    (stale > 0).then(|| {
-        format!(
-            "the routing of {} is stale, since cells have moved; route the design again",
-            counted(stale, "net")
-        )
-    })
-}
-
-impl Placement<'_> {
-    /// A shortest list of swaps that turn the start into this placement, in order. For a design they
-    /// name components; for a grid, sites as `row,column`, counting from 0.
-    pub fn swaps(&self) -> Vec<(String, String)> {
-        let name = |id: usize| match &self.solution {
-            Solution::Swap(layout, _) => layout.design.cell_names.name(id.into()).to_owned(),
-            Solution::Grid { grid, .. } => format!("{},{}", id / grid.columns, id % grid.columns),
-        };
-        self.swapped_ids().into_iter().map(|(a, b)| (name(a), name(b))).collect()
-    }
-
-    pub(crate) fn swapped_ids(&self) -> Vec<(usize, usize)> {
-        match &self.solution {
-            Solution::Swap(_, permutation) => {
-                permutation.swaps().into_iter().map(|(a, b)| (a.index(), b.index())).collect()
-            }
-            Solution::Grid { grid, start, end } => start.swaps_to(end, grid),
-        }
-    }
-
-    fn pieces(&self) -> Vec<Cow<'_, [u8]>> {
-        match &self.solution {
-            Solution::Swap(layout, permutation) => {
-                lefdef::rewrite(&self.input.source, &layout.design, permutation)
-            }
-            Solution::Grid { grid, end, .. } => vec![grid::write(grid, end).into_bytes().into()],
-        }
-    }
-
-    /// The solution file: the input DEF with new coordinates and no other byte changed, or the grid as text.
-    pub fn to_bytes(&self) -> Vec<u8> {
-        self.pieces().concat()
-    }
-
-    /// Writes the solution file, gzipped if the name ends in `.gz`. A failure leaves an old file as it was.
-    pub fn write(&self, path: impl AsRef<Path>) -> Result<()> {
-        atomic::write_pieces(path.as_ref(), &self.pieces())
+fn solve(input: &PlacementInput, problem: &PackedProblem, start: &GridPlacement, job: &mut Job) -> Solved {
+    match job.options.method {
+        PlaceMethod::Textbook => textbook::solve(problem, Classroom::of(input, problem, start), job),
+        PlaceMethod::Tuned if problem.has_offsets() => tuned::solve::<true>(problem, job),
+        PlaceMethod::Tuned => tuned::solve::<false>(problem, job),
     }
 }

@@ -1,6 +1,8 @@
 //! From the model to a packed [`PackedProblem`], and from its solution back.
 
-use super::packed::{Builder, PackedProblem};
+use super::bins::Site;
+use super::builder::Builder;
+use super::packed::PackedProblem;
 use super::packed_box::MAX_SPAN;
 use crate::error::{Error, Result};
 use crate::model::design::{Layout, Status, Terminal};
@@ -35,38 +37,68 @@ fn narrow(point: Point) -> [i32; 2] {
     [point.x as i32, point.y as i32]
 }
 
-pub fn design(layout: &Layout, model: HpwlModel) -> Result<PackedProblem> {
-    let (design, corner) = (&layout.design, corner(layout)?);
-    let offset =
-        |cell: CellId, pin, pins| layout.master(cell).pin_offset(pin, design.cell(cell).orientation, pins);
-    let center = |cell: CellId| offset(cell, PinNameId(0), PinModel::Center);
-    let classes = design.classes();
-    let sites = classes.iter().map(|cells| {
-        let shift = center(CellId(cells[0])) - corner;
-        cells.iter().map(|&cell| (cell, narrow(design.cell(CellId(cell)).location() + shift))).collect()
-    });
-    let mut builder = Builder::new(sites, model.pins != PinModel::Center);
-    let sites = builder.sites_by_origin(design.cells.len());
-    let add = |builder: &mut Builder, cell: CellId, pin| match sites[cell.index()] {
-        Some(site) if model.pins == PinModel::Center => builder.pin(site, [0, 0]),
-        Some(site) => builder.pin(site, narrow(offset(cell, pin, model.pins) - center(cell))),
-        None if design.cell(cell).status == Status::Unplaced => (),
-        None => {
-            builder.fixed_pin(narrow(design.cell(cell).location() + offset(cell, pin, model.pins) - corner))
+/// Where a design's cells and pins are, from its corner. A cell's site is its centre.
+struct Geometry<'a> {
+    layout: &'a Layout,
+    corner: Point,
+    pins: PinModel,
+}
+
+impl Geometry<'_> {
+    #[inline]
+    fn offset(&self, cell: CellId, pin: PinNameId, pins: PinModel) -> Point {
+        self.layout.master(cell).pin_offset(pin, self.layout.design.cell(cell).orientation, pins)
+    }
+
+    fn center(&self, cell: CellId) -> Point {
+        self.offset(cell, PinNameId(0), PinModel::Center)
+    }
+
+    fn sites_of(&self, class: &[u32]) -> Vec<Site> {
+        let shift = self.center(CellId(class[0])) - self.corner;
+        let point = |cell: u32| narrow(self.layout.design.cell(CellId(cell)).location() + shift);
+        class.iter().map(|&cell| Site { origin: cell, point: point(cell) }).collect()
+    }
+
+    /// A cell without a site cannot move.
+    #[inline(always)]
+    fn add_pin(&self, builder: &mut Builder, cell: CellId, site: Option<u32>, pin: PinNameId) {
+        let design = &self.layout.design;
+        match site {
+            Some(site) if self.pins == PinModel::Center => builder.pin(site, [0, 0]),
+            Some(site) => builder.pin(site, narrow(self.offset(cell, pin, self.pins) - self.center(cell))),
+            None if design.cell(cell).status == Status::Unplaced => (),
+            None => {
+                let point = design.cell(cell).location() + self.offset(cell, pin, self.pins);
+                builder.fixed_pin(narrow(point - self.corner));
+            }
         }
-    };
-    for (_, terminals) in
-        design.nets.iter().zip(design.terminals.iter()).filter(|(net, _)| net.counts(model.nets))
-    {
+    }
+}
+
+pub fn design(layout: &Layout, model: HpwlModel) -> Result<PackedProblem> {
+    let design = &layout.design;
+    let geometry = Geometry { layout, corner: corner(layout)?, pins: model.pins };
+    let classes = design.classes();
+    let sites = classes.iter().map(|class| geometry.sites_of(class));
+    let mut builder = Builder::new(sites, model.pins != PinModel::Center);
+    let site_of = builder.sites_by_origin(design.cells.len());
+    for (net, terminals) in design.nets.iter().zip(design.terminals.iter()) {
+        if !net.counts(model.nets) {
+            continue;
+        }
         for &terminal in terminals {
             match terminal {
-                Terminal::Cell(cell, pin) => add(&mut builder, cell, pin),
+                Terminal::Cell(cell, pin) => geometry.add_pin(&mut builder, cell, site_of[cell.index()], pin),
                 Terminal::Every(pin) => {
-                    layout.cells_with_pin(pin).for_each(|cell| add(&mut builder, cell, pin))
+                    for cell in layout.cells_with_pin(pin) {
+                        geometry.add_pin(&mut builder, cell, site_of[cell.index()], pin);
+                    }
                 }
                 Terminal::Io(pin) | Terminal::ImpliedIo(pin) => {
-                    let ports = design.io_pins[pin.index()].ports.iter();
-                    ports.for_each(|port| builder.fixed_pin(narrow(port.center() - corner)));
+                    for port in &design.io_pins[pin.index()].ports {
+                        builder.fixed_pin(narrow(port.center() - geometry.corner));
+                    }
                 }
             }
         }
@@ -88,14 +120,16 @@ pub fn permutation(layout: &Layout, problem: &PackedProblem, occupants: &[u32]) 
 }
 
 pub fn grid(grid: &Grid, start: &GridPlacement) -> PackedProblem {
-    let sites = (0..grid.sites()).map(|site| (site as u32, narrow(grid.point(site)))).collect();
-    let mut builder = Builder::new([sites].into_iter(), false);
-    let sites = builder.sites_by_origin(grid.sites());
+    let site = |site: usize| Site { origin: site as u32, point: narrow(grid.point(site)) };
+    let only_class = (0..grid.sites()).map(site).collect();
+    let mut builder = Builder::new(std::iter::once(only_class), false);
+    let packed_sites = builder.sites_by_origin(grid.sites());
     for cells in grid.nets.iter() {
-        cells
-            .iter()
-            .filter_map(|&cell| sites[start.0[cell as usize] as usize])
-            .for_each(|site| builder.pin(site, [0, 0]));
+        for &cell in cells {
+            if let Some(site) = packed_sites[start.0[cell as usize] as usize] {
+                builder.pin(site, [0, 0]);
+            }
+        }
         builder.end_net();
     }
     builder.finish()

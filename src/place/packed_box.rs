@@ -113,8 +113,11 @@ impl std::ops::Sub for PackedBox {
 /// their edges.
 #[inline(always)]
 pub fn optimal_region(mut boxes: [PackedBox; 4]) -> PackedBox {
-    for (i, j) in [(0, 1), (2, 3), (0, 2), (1, 3), (1, 2)] {
-        (boxes[i], boxes[j]) = (boxes[i].min(boxes[j]), boxes[i].max(boxes[j]));
+    // A sorting network for four, in every lane at once.
+    for [low, high] in [[0, 1], [2, 3], [0, 2], [1, 3], [1, 2]] {
+        let smaller = boxes[low].min(boxes[high]);
+        boxes[high] = boxes[low].max(boxes[high]);
+        boxes[low] = smaller;
     }
     // Rising right edges now face falling left edges, which is the last step of a bitonic merge.
     let [a, b, c, d] = boxes.map(|edges| edges.max(edges.inverted()));

@@ -4,74 +4,116 @@
 //! other misses. Combined with the input, this also takes back swaps that gained nothing.
 
 use super::annealer::Annealer;
+use super::state::State;
 use crate::model::lists::Lists;
 
-/// Cells on a larger net seldom affect each other, and would tie all differences together.
+/// Cells on a larger net seldom affect each other, and would tie all differences together. By trial.
 const MAX_TYING_NET: usize = 12;
+/// Placements that differ in more than one of so many sites are one part, unless that is very few sites.
+const SITES_PER_DIFFERENCE: usize = 3;
+const FEW_SITES: usize = 256;
 
-/// Union-find over sites.
-struct Groups(Vec<u32>);
+/// What is taken over, or left, as a whole.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Part {
+    /// A cycle of cells that have exchanged sites.
+    Cycle,
+    /// All cycles that share a net.
+    ConnectedCycles,
+}
 
-impl Groups {
+/// Union-find over sites. A set's root is its lowest site.
+struct DisjointSets {
+    parents: Vec<u32>,
+}
+
+impl DisjointSets {
     fn root(&mut self, mut site: u32) -> u32 {
-        while self.0[site as usize] != site {
-            self.0[site as usize] = self.0[self.0[site as usize] as usize];
-            site = self.0[site as usize];
+        while self.parents[site as usize] != site {
+            let grandparent = self.parents[self.parents[site as usize] as usize];
+            self.parents[site as usize] = grandparent;
+            site = grandparent;
         }
         site
     }
 
     fn join(&mut self, a: u32, b: u32) {
-        let (a, b) = (self.root(a), self.root(b));
-        self.0[a.max(b) as usize] = a.min(b);
+        let a = self.root(a);
+        let b = self.root(b);
+        self.parents[a.max(b) as usize] = a.min(b);
     }
 }
 
-/// Moves `walker` to its best placement, and takes over every part of `other` that is no worse.
-/// A part is a cycle of cells that have exchanged sites; with `tied`, all cycles that share a net.
-pub fn absorb<const OFFSETS: bool>(walker: &mut Annealer<OFFSETS>, other: &[u32], tied: bool) {
-    walker.return_to_best();
-    let (problem, state) = (walker.state.problem, &mut walker.state);
-    let differing: Vec<u32> = (0..other.len() as u32)
-        .filter(|&site| state.occupant(site as usize) != other[site as usize])
-        .collect();
-    // Placements that differ nearly everywhere are one part.
-    if differing.is_empty() || differing.len() > 256.max(other.len() / 3) {
+/// Where another placement differs from the present one.
+struct Difference<'a> {
+    other: &'a [u32],
+    /// In rising order.
+    sites: Vec<u32>,
+    /// For each cell on those, its site in the other placement.
+    target_of: Vec<u32>,
+}
+
+/// Moves `annealer` to its best placement, and takes over every part of `other` that is no worse.
+pub fn take_better_parts<const OFFSETS: bool>(annealer: &mut Annealer<OFFSETS>, other: &[u32], part: Part) {
+    annealer.return_to_best();
+    let state = &mut annealer.state;
+    let differs = |&site: &u32| state.occupant(site as usize) != other[site as usize];
+    let sites: Vec<u32> = (0..other.len() as u32).filter(differs).collect();
+    if sites.is_empty() || sites.len() > FEW_SITES.max(other.len() / SITES_PER_DIFFERENCE) {
         return;
     }
-    let mut home = vec![0; other.len()];
-    for &site in &differing {
-        home[other[site as usize] as usize] = site;
+    let mut target_of = vec![0; other.len()];
+    for &site in &sites {
+        target_of[other[site as usize] as usize] = site;
     }
-    let mut groups = Groups((0..other.len() as u32).collect());
-    let mut seen_at = vec![None; if tied { problem.nets } else { 0 }];
-    for &site in &differing {
-        let cell = state.occupant(site as usize) as usize;
-        groups.join(site, home[cell]);
-        for net in
-            problem.nets_of(cell).filter(|&net| tied && problem.members(net).nth(MAX_TYING_NET).is_none())
-        {
-            groups.join(site, *seen_at[net].get_or_insert(site));
-        }
+    let difference = Difference { other, sites, target_of };
+    for sites in difference.parts(state, part).iter() {
+        difference.take_unless_worse(state, sites);
     }
-    let part = |site: u32| differing.partition_point(|&first| first < site);
-    let parts: Vec<(usize, u32)> = differing.iter().map(|&site| (part(groups.root(site)), site)).collect();
+    annealer.best.touch_all();
+    annealer.best.take(state.cost, |site| state.occupant(site));
+}
 
-    let mut swaps = Vec::new();
-    for sites in Lists::grouped(differing.len(), parts.into_iter()).iter() {
+impl Difference<'_> {
+    /// The sites of each part. Some of the lists are empty.
+    fn parts<const OFFSETS: bool>(&self, state: &State<OFFSETS>, part: Part) -> Lists<u32> {
+        let problem = state.problem;
+        let joins_nets = part == Part::ConnectedCycles;
+        let mut sets = DisjointSets { parents: problem.initial_occupants() };
+        let mut first_site_on = vec![None; if joins_nets { problem.nets } else { 0 }];
+        let is_small = |&net: &usize| problem.members(net).nth(MAX_TYING_NET).is_none();
+        for &site in &self.sites {
+            let cell = state.occupant(site as usize) as usize;
+            sets.join(site, self.target_of[cell]);
+            if joins_nets {
+                for net in problem.nets_of(cell).filter(is_small) {
+                    sets.join(site, *first_site_on[net].get_or_insert(site));
+                }
+            }
+        }
+        let mut by_part = Vec::with_capacity(self.sites.len());
+        for &site in &self.sites {
+            let root = sets.root(site);
+            by_part.push((self.sites.partition_point(|&other| other < root), site));
+        }
+        Lists::grouped(self.sites.len(), by_part.into_iter())
+    }
+
+    fn take_unless_worse<const OFFSETS: bool>(&self, state: &mut State<OFFSETS>, sites: &[u32]) {
         let before = state.cost;
-        swaps.clear();
-        for site in sites.iter().map(|&site| site as usize) {
-            while state.occupant(site) != other[site] {
-                let away = home[state.occupant(site) as usize] as usize;
-                state.swap(site, away);
-                swaps.push((site, away));
+        let mut swaps = Vec::new();
+        for &site in sites {
+            let site = site as usize;
+            while state.occupant(site) != self.other[site] {
+                let target = self.target_of[state.occupant(site) as usize] as usize;
+                state.swap(site, target);
+                swaps.push([site, target]);
             }
         }
         if state.cost > before {
-            swaps.iter().rev().for_each(|&(a, b)| state.swap(a, b));
+            for [site, target] in swaps.into_iter().rev() {
+                state.swap(site, target);
+            }
         }
     }
-    walker.best.touch_all();
-    walker.best.take(state.cost, |site| state.occupant(site));
 }

@@ -1,107 +1,150 @@
 //! One anneal on several threads.
 //!
 //! Each round shares out the sites anew: in bands across the die, so that threads seldom touch one
-//! net; or while it is hot and cells go far, by class. Every thread anneals its share in its own
-//! copy of the placement, with the rest held still, and then the shares are put together.
+//! net; or while it is hot and cells go far, by class. Every thread anneals its region in its own
+//! copy of the placement, with the rest held still, and then the regions are put together.
 //! Threads share no placement while they run, so under a move budget their timing does not matter.
 
+use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::annealer::Annealer;
+use super::packed::PackedProblem;
 use crate::anneal::{Batch, Best, Budget, Chain};
 use crate::parallel;
+use crate::random::Random;
 
-/// Above this share of the design's extent, the temperature sends cells too far for bands.
+/// Above this share of the design's extent, the temperature sends cells too far for bands. By trial.
 const FAR_REACHING: f64 = 0.02;
-/// Sites sampled to find bands with equal numbers of cells.
+/// Regions with equal numbers of cells are found from this many cells, sought in at most so many draws.
 const SAMPLE: usize = 512;
+const SAMPLE_DRAWS: usize = 64 * SAMPLE;
 
 pub struct RegionParallel<'w, 'a, const OFFSETS: bool> {
-    leader: &'w mut Annealer<'a, OFFSETS>,
-    helpers: &'w mut [Annealer<'a, OFFSETS>],
+    /// One for each thread.
+    annealers: &'w mut [Annealer<'a, OFFSETS>],
     occupants: Vec<u32>,
-    /// The walkers see only their own band's moves, so the best placement is kept here.
+    /// The annealers see only their own region's moves, so the best placement is kept here.
     best: Best<u32>,
     /// The exact cost after the round before the last.
     cost: i64,
 }
 
-impl<'w, 'a, const OFFSETS: bool> RegionParallel<'w, 'a, OFFSETS> {
-    pub fn new(leader: &'w mut Annealer<'a, OFFSETS>, helpers: &'w mut [Annealer<'a, OFFSETS>]) -> Self {
-        let idle = || Best::new(i64::MIN, Vec::new());
-        for helper in helpers.iter_mut() {
-            helper.best = idle();
-        }
-        let best = std::mem::replace(&mut leader.best, idle());
-        Self { occupants: leader.state.occupants(), cost: leader.state.cost, best, leader, helpers }
+/// The sites in a random order, of which each region is a stretch.
+struct SiteOrder<'a> {
+    problem: &'a PackedProblem,
+    is_by_class: bool,
+    /// By class, the site that comes first.
+    first_site: u32,
+    /// In bands, the direction across them.
+    direction: [i64; 2],
+}
+
+/// What one thread did in a round.
+struct Round {
+    cost_before: i64,
+    batch: Batch,
+    changes: Vec<Change>,
+}
+
+struct Change {
+    site: u32,
+    cell: u32,
+}
+
+impl<'a> SiteOrder<'a> {
+    fn random(problem: &'a PackedProblem, temperature: f64, random: &mut Random) -> Self {
+        // Odd numbers from -255 to 255, so that it is never nothing.
+        let direction = [0, 1].map(|_| 2 * random.below(256) as i64 - 255);
+        let first_site = random.below(problem.cells()) as u32;
+        Self { problem, is_by_class: temperature > FAR_REACHING * problem.extent(), first_site, direction }
     }
 
-    /// Hands the placement and the best one back to the leader.
+    #[inline(always)]
+    fn key(&self, site: usize) -> i64 {
+        if self.is_by_class {
+            // Sites are numbered class by class.
+            return i64::from((site as u32).wrapping_sub(self.first_site));
+        }
+        let [x, y] = self.problem.places[site].high();
+        i64::from(x) * self.direction[0] + i64::from(y) * self.direction[1]
+    }
+
+    /// Ranges of keys with about equally many cells that have nets.
+    fn regions(&self, count: usize, occupants: &[u32], random: &mut Random) -> Vec<Range<i64>> {
+        let draws = std::iter::repeat_with(|| random.below(occupants.len())).take(SAMPLE_DRAWS);
+        let connected = draws.filter(|&site| self.problem.has_nets(occupants[site] as usize));
+        let mut keys: Vec<i64> = connected.take(SAMPLE).map(|site| self.key(site)).collect();
+        keys.sort_unstable();
+        let start_of = |region: usize| match region {
+            0 => i64::MIN,
+            _ => keys.get(keys.len() * region / count).copied().unwrap_or(i64::MAX),
+        };
+        (0..count).map(|region| start_of(region)..start_of(region + 1)).collect()
+    }
+}
+
+impl<'w, 'a, const OFFSETS: bool> RegionParallel<'w, 'a, OFFSETS> {
+    /// Goes on from the placement of the first annealer.
+    pub fn new(annealers: &'w mut [Annealer<'a, OFFSETS>]) -> Self {
+        // No cost is below this one, so the annealers spend no time on keeping a best of their own.
+        let unbeatable = || Best::new(i64::MIN, Vec::new());
+        let best = std::mem::replace(&mut annealers[0].best, unbeatable());
+        for other in &mut annealers[1..] {
+            other.best = unbeatable();
+        }
+        Self { occupants: annealers[0].state.occupants(), cost: annealers[0].state.cost, best, annealers }
+    }
+
+    /// Hands the placement and the best one back to the first annealer.
     pub fn finish(self) {
-        self.leader.best = self.best;
-        self.leader.load(&self.occupants);
+        self.annealers[0].best = self.best;
+        self.annealers[0].load(&self.occupants);
+    }
+
+    fn put_together(&mut self, rounds: Vec<Round>) -> Batch {
+        self.cost = rounds[0].cost_before;
+        self.best.touch_all();
+        self.best.offer(self.cost, |site| self.occupants[site]);
+        let mut total = Batch::default();
+        for round in rounds {
+            total.tried += round.batch.tried;
+            total.accepted += round.batch.accepted;
+            for Change { site, cell } in round.changes {
+                self.occupants[site as usize] = cell;
+            }
+        }
+        total
     }
 }
 
 impl<const OFFSETS: bool> Chain for RegionParallel<'_, '_, OFFSETS> {
     fn run(&mut self, temperature: f64, moves: u64, budget: &Budget) -> Batch {
-        let (problem, random, threads) =
-            (self.leader.state.problem, &mut self.leader.random, self.helpers.len() + 1);
-        let direction = [0, 1].map(|_| 2 * random.below(256) as i64 - 255);
-        let is_hot = temperature > FAR_REACHING * problem.typical(|raster| raster.extent);
-        let shift = random.below(problem.cells());
-        let height = |site: usize| {
-            if is_hot {
-                // Sites are numbered class by class.
-                return i64::from((site as u32).wrapping_sub(shift as u32));
-            }
-            let [x, y] = problem.places[site].high();
-            i64::from(x) * direction[0] + i64::from(y) * direction[1]
-        };
-        let sample = std::iter::repeat_with(|| random.below(problem.cells())).take(64 * SAMPLE);
-        let connected = sample.filter(|&site| problem.has_nets(self.occupants[site] as usize));
-        let mut heights: Vec<i64> = connected.take(SAMPLE).map(height).collect();
-        heights.sort_unstable();
-        let edge = |band: usize| match band {
-            0 => i64::MIN,
-            _ => heights.get(heights.len() * band / threads).copied().unwrap_or(i64::MAX),
-        };
+        let threads = self.annealers.len();
+        let first = &mut self.annealers[0];
+        let order = SiteOrder::random(first.state.problem, temperature, &mut first.random);
+        let regions = order.regions(threads, &self.occupants, &mut first.random);
+        let moves_per_thread = moves.div_ceil(threads as u64);
 
         let one_is_done = AtomicBool::new(false);
-        let walkers = [&mut *self.leader].into_iter().chain(self.helpers.iter_mut()).enumerate();
-        let rounds = parallel::each(walkers, |(band, walker)| {
-            walker.state.load(&self.occupants);
-            let (cost, band) = (walker.state.cost, edge(band)..edge(band + 1));
-            let halt = || budget.is_out_of_time() || one_is_done.load(Ordering::Relaxed);
-            let batch = walker.sweep(temperature, moves.div_ceil(threads as u64), halt, |site| {
-                band.contains(&height(site))
-            });
+        let halt = || budget.is_out_of_time() || one_is_done.load(Ordering::Relaxed);
+        let rounds = parallel::each(self.annealers.iter_mut().zip(regions), |(annealer, region)| {
+            annealer.state.load(&self.occupants);
+            let cost_before = annealer.state.cost;
+            let owns = |site: usize| region.contains(&order.key(site));
+            let batch = annealer.sweep(temperature, moves_per_thread, halt, owns);
             // Against the clock, nobody waits for a slower thread.
             one_is_done.fetch_or(!budget.is_repeatable() && batch.tried > 0, Ordering::Relaxed);
-            let now = self
-                .occupants
-                .iter()
-                .enumerate()
-                .map(|(site, &old)| (site as u32, old, walker.state.occupant(site)));
-            (
-                cost,
-                batch,
-                now.filter(|(_, old, new)| old != new).map(|(site, _, new)| (site, new)).collect::<Vec<_>>(),
-            )
-        });
-
-        self.cost = rounds[0].0;
-        self.best.touch_all();
-        self.best.offer(self.cost, |site| self.occupants[site]);
-        let mut total = Batch::default();
-        for (_, batch, changes) in rounds {
-            total.tried += batch.tried;
-            total.accepted += batch.accepted;
-            for (site, cell) in changes {
-                self.occupants[site as usize] = cell;
+            let mut changes = Vec::new();
+            for (site, &cell_before) in self.occupants.iter().enumerate() {
+                let cell = annealer.state.occupant(site);
+                if cell != cell_before {
+                    changes.push(Change { site: site as u32, cell });
+                }
             }
-        }
-        total
+            Round { cost_before, batch, changes }
+        });
+        self.put_together(rounds)
     }
 
     fn cost(&self) -> i64 {

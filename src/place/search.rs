@@ -1,189 +1,273 @@
 //! The tuned method's search: anneals on all threads, or for the score a descent that knows when to stop.
 
 use super::annealer::Annealer;
+use super::polish::{self, Part};
 use super::regions::RegionParallel;
-use super::scheduler::{Anneal, Scheduler};
-use super::{Goal, Job, polish};
-use crate::anneal::{Best, Budget, Chain, Cooling, Trace, anneal};
+use super::scheduler::{Anneal, LARGE_DESIGN, Outcome, Scheduler};
+use super::{Goal, Job};
+use crate::anneal::{Budget, Chain, Cooling, Temperatures, Trace, anneal};
 use crate::parallel;
 
-/// A first guess at the moves per second of one thread.
-pub const PACE: f64 = 5e7;
+/// A first guess at one thread's speed, from `scripts/bench`. A search against the clock measures its own.
+pub const MOVES_PER_SECOND: f64 = 5e7;
 /// Only gains and ties are accepted at this temperature, since lengths are whole numbers.
 const FROZEN: f64 = 1e-3;
-/// The share of an anneal that is spent frozen.
+/// The share of an anneal that is spent frozen. By trial.
 const QUENCH: f64 = 0.03;
+
+/// Less work than this is done before a thread has started.
+const LEAST_PARALLEL_MOVES: f64 = 1e5;
+/// In smaller regions, too many nets reach into another thread's. By trial.
+const LEAST_CELLS_PER_REGION: usize = 1000;
+/// A replica cools in about so many temperatures, each of a number of moves in this range.
+const REPLICA_STEPS: u64 = 128;
+const REPLICA_STEP_MOVES: [u64; 2] = [256, 1 << 20];
+/// Regions are put together about so many times, after a number of moves per cell in this range. By trial:
+/// shorter rounds spend their time on copying, and in longer ones the regions drift apart.
+const REGION_ROUNDS: u64 = 48;
+const REGION_ROUND_MOVES_PER_CELL: [u64; 2] = [8, 32];
+
+/// The defaults under a prescribed cooling rate: a placed input's heat, and the moves per cell at each temperature.
+const STEPPED_HEAT: f64 = 0.2;
+const STEPPED_MOVES_PER_CELL: f64 = 100.0;
+
+/// Starting, reading and writing take about as long as this many moves, and this many more for each cell.
+const SET_UP_MOVES: f64 = 5e4;
+const SET_UP_MOVES_PER_CELL: f64 = 30.0;
+/// A descent looks at its score after so many moves per cell, and at least after so many moves.
+const DESCENT_BATCH_PER_CELL: u64 = 4;
+const MOST_DESCENT_BATCH: u64 = 1 << 14;
+/// A batch is fruitless if the target is more than so many such batches away. By trial.
+const BATCHES_TO_TARGET: i64 = 64;
+/// After so many fruitless moves per cell, annealing will be quicker than the descent. By trial.
+const FRUITLESS_MOVES_PER_CELL: u64 = 64;
 
 pub struct Search<'a, 's, 'j, const OFFSETS: bool> {
     job: &'s mut Job<'j>,
-    /// The first one holds the best placement.
-    walkers: Vec<Annealer<'a, OFFSETS>>,
+    /// One for each thread. The first holds the best placement.
+    annealers: Vec<Annealer<'a, OFFSETS>>,
     threads: usize,
     /// The cells that have nets.
     cells: u64,
-    scrambled: bool,
-    /// Moves per second, of all threads.
-    pace: f64,
+    is_scrambled: bool,
+    /// Of all threads together.
+    moves_per_second: f64,
+}
+
+pub struct Found<'a, const OFFSETS: bool> {
+    /// It holds the best placement.
+    pub annealer: Annealer<'a, OFFSETS>,
+    /// Whether a prescribed schedule came to its end.
+    pub cooled: bool,
+}
+
+/// Where an anneal has ended.
+struct End {
+    cost: i64,
+    occupants: Vec<u32>,
+}
+
+impl End {
+    fn of<const OFFSETS: bool>(annealer: &Annealer<OFFSETS>) -> Self {
+        Self { cost: annealer.state.cost, occupants: annealer.state.occupants() }
+    }
 }
 
 impl<'a, 's, 'j, const OFFSETS: bool> Search<'a, 's, 'j, OFFSETS> {
-    pub fn new(leader: Annealer<'a, OFFSETS>, cells: u64, scrambled: bool, job: &'s mut Job<'j>) -> Self {
-        Self { job, walkers: vec![leader], threads: 1, cells, scrambled, pace: PACE }
-    }
-
-    /// Returns the walker with the best placement, and whether a prescribed schedule came to its end.
-    pub fn run(mut self, initial: i64) -> (Annealer<'a, OFFSETS>, bool) {
-        let (gain, mut cooled) = ((self.job.options.min_improvement * initial as f64).ceil() as i64, true);
-        match self.job.options.goal {
-            Goal::Score => self.aim_at_score(initial - gain.max(1)),
-            Goal::Hpwl if self.job.options.schedule.sets_pace() => cooled = self.cool_in_steps(),
-            Goal::Hpwl => self.cycles(None),
+    pub fn new(
+        annealer: Annealer<'a, OFFSETS>,
+        cells: u64,
+        is_scrambled: bool,
+        job: &'s mut Job<'j>,
+    ) -> Self {
+        Self {
+            job,
+            annealers: vec![annealer],
+            threads: 1,
+            cells,
+            is_scrambled,
+            moves_per_second: MOVES_PER_SECOND,
         }
-        (self.walkers.swap_remove(0), cooled)
     }
 
-    fn best(&self) -> i64 {
-        self.walkers[0].best.cost
+    pub fn run(mut self, initial_cost: i64) -> Found<'a, OFFSETS> {
+        let options = self.job.options;
+        let least_gain = (options.min_improvement * initial_cost as f64).ceil() as i64;
+        let mut cooled = true;
+        match options.goal {
+            Goal::Score => self.aim_at_score(initial_cost - least_gain.max(1)),
+            Goal::Hpwl if options.schedule.sets_pace() => cooled = self.cool_in_steps(),
+            Goal::Hpwl => self.anneal_repeatedly(None),
+        }
+        Found { annealer: self.annealers.swap_remove(0), cooled }
     }
 
-    /// Takes on as many threads as the work left is worth.
+    fn best_cost(&self) -> i64 {
+        self.annealers[0].best.cost
+    }
+
+    /// Takes as many threads as the work left is worth.
     fn choose_thread_count(&mut self) {
-        if self.threads == 1 && self.job.budget.expected_moves(PACE) > 1e5 {
+        if self.job.budget.expected_moves(MOVES_PER_SECOND) > LEAST_PARALLEL_MOVES {
             self.threads = self.job.options.limits.thread_count();
-            if self.is_team() {
-                self.threads = self.threads.min(self.cells as usize / 1000);
+            if self.uses_regions() {
+                self.threads = self.threads.min(self.cells as usize / LEAST_CELLS_PER_REGION);
             }
-            self.pace *= self.threads as f64;
+            self.moves_per_second *= self.threads as f64;
         }
     }
 
-    fn is_team(&self) -> bool {
-        self.threads > 1 && self.cells >= Scheduler::LARGE
+    fn uses_regions(&self) -> bool {
+        self.threads > 1 && self.cells >= LARGE_DESIGN
     }
 
     /// The threads that each run an anneal of their own.
-    fn replicas(&self) -> u64 {
-        if self.is_team() { 1 } else { self.threads as u64 }
+    fn replicas(&self) -> usize {
+        if self.uses_regions() { 1 } else { self.threads }
     }
 
-    fn course(&self) -> Scheduler {
+    fn scheduler(&self) -> Scheduler {
+        let problem = self.annealers[0].state.problem;
         Scheduler::new(
-            self.walkers[0].state.problem,
+            problem,
             self.cells,
-            self.replicas(),
-            self.scrambled,
+            self.replicas() as u64,
+            self.is_scrambled,
             self.job.options.schedule,
         )
     }
 
-    /// Anneals, each from the best placement so far, until the budget is spent, the cost is down to
+    /// Anneals, each time from the best placement so far, until the budget is spent, the cost is down to
     /// `target`, or they keep ending at the same cost.
-    fn cycles(&mut self, target: Option<i64>) {
+    fn anneal_repeatedly(&mut self, target: Option<i64>) {
         self.choose_thread_count();
-        let (mut course, floor) = (self.course(), self.walkers[0].state.problem.constant);
-        while !self.job.budget.is_spent() && self.best() > target.unwrap_or(floor) && !course.has_converged()
-        {
-            let leg = course.next(&self.job.budget, self.pace, target.is_some(), &mut self.walkers[0].random);
-            let before = self.best();
-            let reached = self.cycle(&leg);
-            course.learn(&leg, before, reached, self.best());
+        let mut scheduler = self.scheduler();
+        let good_enough = target.unwrap_or(self.annealers[0].state.problem.fixed_length);
+        while !self.job.budget.is_spent() && self.best_cost() > good_enough && !scheduler.has_converged() {
+            let random = &mut self.annealers[0].random;
+            let next = scheduler.next(&self.job.budget, self.moves_per_second, target.is_some(), random);
+            let best_before = self.best_cost();
+            let ended_at = self.anneal_once(&next);
+            scheduler.learn(&next, Outcome { best_before, ended_at, best_after: self.best_cost() });
         }
     }
 
     /// One anneal on every thread. Returns the lowest cost that one ended at.
-    fn cycle(&mut self, leg: &Anneal) -> i64 {
-        let Anneal { start, end, moves, .. } = *leg;
-        let mut budget = if leg.is_last { self.job.budget.share(1.0) } else { self.job.budget.capped(moves) };
-        let (is_team, cells, replicas) = (self.is_team(), self.cells, self.replicas());
-        self.walkers[0].return_to_best();
-        while self.walkers.len() < self.threads {
-            let helper = self.walkers[0].fork();
-            self.walkers.push(helper);
+    fn anneal_once(&mut self, plan: &Anneal) -> i64 {
+        let whole = &self.job.budget;
+        let mut budget = if plan.is_last { whole.share(1.0) } else { whole.capped(plan.moves) };
+        self.annealers[0].return_to_best();
+        while self.annealers.len() < self.threads {
+            let another = self.annealers[0].fork();
+            self.annealers.push(another);
         }
-        let (trace, before) = (self.job.trace.as_deref_mut(), self.walkers[0].best.clone());
-        let ends = if let [leader, helpers @ ..] = &mut self.walkers[..]
-            && is_team
-        {
-            let mut team = RegionParallel::new(leader, helpers);
-            cool(&mut team, start, end, (moves / 48).clamp(8 * cells, 32 * cells), &mut budget, trace);
-            team.finish();
-            vec![(leader.state.cost, leader.state.occupants())]
+        let before = self.annealers[0].best.clone();
+        let ends = if self.uses_regions() {
+            vec![self.anneal_in_regions(plan, &mut budget)]
         } else {
-            let traces = [trace].into_iter().chain(std::iter::repeat_with(|| None));
-            let runs = parallel::each(self.walkers.iter_mut().zip(traces), |(walker, trace)| {
-                let mut budget = budget.per_thread(replicas as usize);
-                walker.load(&before.state);
-                cool(walker, start, end, (moves / replicas / 128).clamp(256, 1 << 20), &mut budget, trace);
-                (budget.spent(), (walker.state.cost, walker.state.occupants()))
-            });
-            runs.into_iter().map(|(spent, end)| (budget.spend(spent), end).1).collect()
+            self.anneal_replicas(plan, &before.state, &mut budget)
         };
-        self.pace = budget.pace(self.pace);
+        self.moves_per_second = budget.moves_per_second(self.moves_per_second);
         self.job.budget.spend(budget.spent().max(1));
 
-        let bests = self.walkers.iter().take(replicas as usize).map(|walker| &walker.best);
-        let Best { state: winner, .. } =
-            bests.min_by_key(|best| best.cost).cloned().unwrap_or(before.clone());
-        self.walkers[0].load(&winner);
-        if !(self.scrambled && is_team) {
-            for other in ends.iter().map(|(_, occupants)| occupants).chain([&before.state]) {
-                polish::absorb(&mut self.walkers[0], other, true);
+        let bests = self.annealers[..self.replicas()].iter().map(|annealer| &annealer.best);
+        let winner = bests.min_by_key(|best| best.cost).unwrap_or(&before).state.clone();
+        self.annealers[0].load(&winner);
+        // Two anneals of a large scrambled design have nothing in common.
+        if !(self.is_scrambled && self.uses_regions()) {
+            for other in ends.iter().map(|end| &end.occupants).chain([&before.state]) {
+                polish::take_better_parts(&mut self.annealers[0], other, Part::ConnectedCycles);
             }
         }
-        ends.iter().map(|&(cost, _)| cost).min().unwrap_or(before.cost)
+        ends.iter().map(|end| end.cost).min().unwrap_or(before.cost)
+    }
+
+    fn anneal_in_regions(&mut self, plan: &Anneal, budget: &mut Budget) -> End {
+        let [least, most] = REGION_ROUND_MOVES_PER_CELL.map(|per_cell| per_cell * self.cells);
+        let moves_per_round = (plan.moves / REGION_ROUNDS).clamp(least, most);
+        let mut regions = RegionParallel::new(&mut self.annealers);
+        cool(&mut regions, plan.temperatures, moves_per_round, budget, self.job.trace.as_deref_mut());
+        regions.finish();
+        End::of(&self.annealers[0])
+    }
+
+    fn anneal_replicas(&mut self, plan: &Anneal, start: &[u32], budget: &mut Budget) -> Vec<End> {
+        let replicas = self.replicas();
+        let [least, most] = REPLICA_STEP_MOVES;
+        let moves_per_step = (plan.moves / replicas as u64 / REPLICA_STEPS).clamp(least, most);
+        // Only the first replica is traced.
+        let mut trace = self.job.trace.as_deref_mut();
+        let work = self.annealers.iter_mut().map(|annealer| (annealer, trace.take()));
+        let spent_by_each = parallel::each(work, |(annealer, trace)| {
+            let mut own_budget = budget.per_thread(replicas);
+            annealer.load(start);
+            cool(annealer, plan.temperatures, moves_per_step, &mut own_budget, trace);
+            own_budget.spent()
+        });
+        budget.spend(spent_by_each.into_iter().sum());
+        self.annealers.iter().map(End::of).collect()
     }
 
     /// One anneal at the rate that the user asked for. Returns whether it came to its end.
     fn cool_in_steps(&mut self) -> bool {
-        let (start, end) = self.course().temperatures(u64::MAX, 0.2);
-        let cooling = self.job.options.schedule.stepped(start, end, self.cells as usize, 100.0);
-        anneal(&mut self.walkers[0], cooling, &mut self.job.budget, self.job.trace.as_deref_mut())
+        let temperatures = self.scheduler().temperatures(u64::MAX, STEPPED_HEAT);
+        let cooling =
+            self.job.options.schedule.stepped(temperatures, self.cells as usize, STEPPED_MOVES_PER_CELL);
+        anneal(&mut self.annealers[0], cooling, &mut self.job.budget, self.job.trace.as_deref_mut())
+    }
+
+    /// The whole runtime so far, in seconds. Under a move budget the clock must have no say, so time
+    /// is told by the work done.
+    fn runtime(&self) -> f64 {
+        let budget = &self.job.budget;
+        if budget.is_repeatable() {
+            let set_up = SET_UP_MOVES + SET_UP_MOVES_PER_CELL * self.cells as f64;
+            (set_up + budget.spent() as f64) / MOVES_PER_SECOND
+        } else {
+            self.job.options.overhead.as_secs_f64() + budget.elapsed().as_secs_f64()
+        }
     }
 
     /// Descends until the cost is at most `target` and more search would raise cost² × runtime: that
     /// is when twice the relative gain of a batch is less than the relative time that it took.
     fn aim_at_score(&mut self, target: i64) {
-        let overhead = self.job.options.overhead.as_secs_f64();
-        // Under a move budget the clock must have no say, so time is told by the work done.
-        let set_up = 5e4 + 30.0 * self.cells as f64;
-        let runtime = |budget: &Budget| {
-            if budget.is_repeatable() {
-                (set_up + budget.spent() as f64) / PACE
-            } else {
-                overhead + budget.elapsed().as_secs_f64()
-            }
-        };
-        let (mut fruitless, batch) = (0, (4 * self.cells).min(1 << 14));
-        while !self.job.budget.is_spent() && fruitless < 64 * self.cells {
-            let (cost, time) = (self.best(), runtime(&self.job.budget));
-            let tried = self.walkers[0]
-                .run(FROZEN, batch.min(self.job.budget.moves_left()), &self.job.budget)
-                .tried
-                .max(1);
+        let batch = (DESCENT_BATCH_PER_CELL * self.cells).min(MOST_DESCENT_BATCH);
+        let mut fruitless_moves = 0;
+        while !self.job.budget.is_spent() && fruitless_moves < FRUITLESS_MOVES_PER_CELL * self.cells {
+            let cost_before = self.best_cost();
+            let runtime_before = self.runtime();
+            let moves = batch.min(self.job.budget.moves_left());
+            let tried = self.annealers[0].run(FROZEN, moves, &self.job.budget).tried.max(1);
             self.job.budget.spend(tried);
-            let gain = (cost - self.best()) as f64 / cost.max(1) as f64;
-            if self.best() <= target && 2.0 * gain <= runtime(&self.job.budget) / time - 1.0 {
+
+            let gain = cost_before - self.best_cost();
+            let relative_gain = gain as f64 / cost_before.max(1) as f64;
+            let relative_time = self.runtime() / runtime_before - 1.0;
+            if self.best_cost() <= target && 2.0 * relative_gain <= relative_time {
                 return;
             }
-            // The gap that is left has to close at a useful rate, or annealing will be quicker.
-            fruitless = if 64 * (cost - self.best()) > self.best() - target { 0 } else { fruitless + tried };
+            if BATCHES_TO_TARGET * gain > self.best_cost() - target {
+                fruitless_moves = 0;
+            } else {
+                fruitless_moves += tried;
+            }
         }
-        self.scrambled = false;
-        self.cycles(Some(target));
+        self.is_scrambled = false;
+        self.anneal_repeatedly(Some(target));
     }
 }
 
-/// Cools from `start` to `end` over the budget, and quenches.
+/// Cools over the budget in batches of `moves`, and quenches.
 fn cool(
     chain: &mut impl Chain,
-    start: f64,
-    end: f64,
+    temperatures: Temperatures,
     moves: u64,
     budget: &mut Budget,
     trace: Option<&mut Trace>,
 ) {
-    let mut warm = budget.share(1.0 - QUENCH);
-    anneal(chain, Cooling::Fitted { start, end, moves }, &mut warm, trace);
-    budget.spend(warm.spent());
-    anneal(chain, Cooling::Fitted { start: FROZEN, end: FROZEN, moves }, budget, None);
+    let mut warm_budget = budget.share(1.0 - QUENCH);
+    anneal(chain, Cooling::Fitted { temperatures, moves }, &mut warm_budget, trace);
+    budget.spend(warm_budget.spent());
+    let frozen = Temperatures { start: FROZEN, end: FROZEN };
+    anneal(chain, Cooling::Fitted { temperatures: frozen, moves }, budget, None);
 }

@@ -3,10 +3,16 @@
 use crate::anneal::Budget;
 use crate::model::lists::Lists;
 
-/// A system of up to this many nodes is solved as it is.
+/// Any number past the nodes is a point that does not move.
+pub const FIXED_POINT: usize = usize::MAX;
+/// A system of up to this many nodes is solved as it is, with so many times the steps. By trial.
 const COARSEST: usize = 2000;
+const COARSEST_STEPS_FACTOR: usize = 4;
+/// A coarser system is of use if it has fewer than so many tenths of the nodes.
+const COARSE_TENTHS: usize = 9;
+const NONE: u32 = u32::MAX;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct Spring {
     ends: [u32; 2],
     stiffness: f32,
@@ -21,6 +27,12 @@ pub struct Springs {
     force: Vec<f32>,
 }
 
+/// Nodes that move as one.
+struct Clusters {
+    of_node: Vec<u32>,
+    count: usize,
+}
+
 impl Springs {
     /// Starts again with this many loose nodes.
     pub fn reset(&mut self, nodes: usize) {
@@ -31,66 +43,76 @@ impl Springs {
         }
     }
 
-    /// Ties `a` to `b`, which lies `distance` beyond it. A number past the nodes is a fixed point.
+    fn nodes(&self) -> usize {
+        self.force.len()
+    }
+
+    /// Ties `a` to `b`, which lies `distance` beyond it.
     #[inline]
     pub fn tie(&mut self, a: usize, b: usize, distance: f32, stiffness: f32) {
-        let nodes = self.force.len();
-        for (node, other, distance) in
-            [(a, b, distance), (b, a, -distance)].into_iter().filter(|&(node, ..)| node < nodes)
-        {
-            self.force[node] += stiffness * distance;
-            if other >= nodes {
-                self.ground[node] += stiffness;
-            }
+        let a_moves = a < self.nodes();
+        let b_moves = b < self.nodes();
+        if a_moves {
+            self.force[a] += stiffness * distance;
         }
-        if a.max(b) < nodes {
+        if b_moves {
+            self.force[b] -= stiffness * distance;
+        }
+        if a_moves && b_moves {
             self.springs.push(Spring { ends: [a as u32, b as u32], stiffness });
+        } else if a_moves || b_moves {
+            self.ground[a.min(b)] += stiffness;
         }
     }
 
-    /// How far each node moves, after this many conjugate gradient steps from the guess `moves`.
-    pub fn relax(&self, mut moves: Vec<f32>, steps: usize, budget: &Budget) -> Vec<f32> {
-        let mut diagonal = self.ground.clone();
-        self.springs.iter().for_each(|spring| {
-            spring.ends.iter().for_each(|&end| diagonal[end as usize] += spring.stiffness)
-        });
-        let mut response = vec![0.0; moves.len()];
-        self.respond(&moves, &mut response);
-        let mut force: Vec<f32> =
-            self.force.iter().zip(&response).map(|(force, response)| force - response).collect();
-        let mut direction: Vec<f32> =
-            force.iter().zip(&diagonal).map(|(force, diagonal)| force / diagonal).collect();
-        let (mut scaled, mut error) = (direction.clone(), dot(&force, &direction));
+    /// How far each node shifts, after this many steps from the guess `shifts`. The method is conjugate
+    /// gradients, with the diagonal as the preconditioner.
+    pub fn relax(&self, mut shifts: Vec<f32>, steps: usize, budget: &Budget) -> Vec<f32> {
+        let diagonal = self.diagonal();
+        let mut response = vec![0.0; self.nodes()];
+        self.respond(&shifts, &mut response);
+        let mut residual = self.force.clone();
+        add_multiple(&mut residual, -1.0, &response);
+        let mut preconditioned = vec![0.0; self.nodes()];
+        divide(&residual, &diagonal, &mut preconditioned);
+        let mut direction = preconditioned.clone();
+        let mut error = dot(&residual, &direction);
         for _ in (0..steps).take_while(|_| !budget.is_out_of_time()) {
             self.respond(&direction, &mut response);
             let step = error / dot(&direction, &response);
             if !(step.is_finite() && step > 0.0) {
                 break;
             }
-            moves.iter_mut().zip(&direction).for_each(|(moved, direction)| *moved += step * direction);
-            force.iter_mut().zip(&response).for_each(|(force, response)| *force -= step * response);
-            scaled
-                .iter_mut()
-                .zip(force.iter().zip(&diagonal))
-                .for_each(|(scaled, (force, diagonal))| *scaled = force / diagonal);
-            let previous = std::mem::replace(&mut error, dot(&force, &scaled));
-            let keep = error / previous;
-            direction
-                .iter_mut()
-                .zip(&scaled)
-                .for_each(|(direction, scaled)| *direction = scaled + keep * *direction);
+            add_multiple(&mut shifts, step, &direction);
+            add_multiple(&mut residual, -step, &response);
+            divide(&residual, &diagonal, &mut preconditioned);
+            let previous_error = error;
+            error = dot(&residual, &preconditioned);
+            let kept_share = error / previous_error;
+            for (direction, downhill) in direction.iter_mut().zip(&preconditioned) {
+                *direction = downhill + kept_share * *direction;
+            }
         }
-        moves
+        shifts
     }
 
-    /// The force that it takes to move the nodes this far.
-    fn respond(&self, moves: &[f32], response: &mut [f32]) {
-        response
-            .iter_mut()
-            .zip(moves.iter().zip(&self.ground))
-            .for_each(|(response, (moved, ground))| *response = moved * ground);
+    /// The stiffness of all the springs on each node.
+    fn diagonal(&self) -> Vec<f32> {
+        let mut diagonal = self.ground.clone();
         for &Spring { ends: [a, b], stiffness } in &self.springs {
-            let pull = stiffness * (moves[a as usize] - moves[b as usize]);
+            diagonal[a as usize] += stiffness;
+            diagonal[b as usize] += stiffness;
+        }
+        diagonal
+    }
+
+    /// The force that it takes to shift the nodes this far.
+    fn respond(&self, shifts: &[f32], response: &mut [f32]) {
+        for ((response, shift), ground) in response.iter_mut().zip(shifts).zip(&self.ground) {
+            *response = shift * ground;
+        }
+        for &Spring { ends: [a, b], stiffness } in &self.springs {
+            let pull = stiffness * (shifts[a as usize] - shifts[b as usize]);
             response[a as usize] += pull;
             response[b as usize] -= pull;
         }
@@ -99,79 +121,100 @@ impl Springs {
     /// Like `relax` without a guess. One step carries a pull only one spring further, so a large
     /// system gets its guess from a smaller one, in which neighbours are joined.
     pub fn settle(&self, steps: usize, budget: &Budget) -> Vec<f32> {
-        let nodes = self.force.len();
-        let coarse = (nodes > COARSEST && !budget.is_out_of_time()).then(|| self.coarsened());
-        match coarse.filter(|(coarse, _)| coarse.force.len() * 10 < nodes * 9) {
-            Some((coarse, group_of)) => {
-                let moves = coarse.settle(steps + steps / 2, budget);
-                self.relax(group_of.iter().map(|&group| moves[group as usize]).collect(), steps, budget)
+        if self.nodes() > COARSEST && !budget.is_out_of_time() {
+            let clusters = self.clusters();
+            if 10 * clusters.count < COARSE_TENTHS * self.nodes() {
+                let coarse_shifts = self.coarsened(&clusters).settle(steps + steps / 2, budget);
+                let guess = clusters.of_node.iter().map(|&cluster| coarse_shifts[cluster as usize]).collect();
+                return self.relax(guess, steps, budget);
             }
-            None => self.relax(vec![0.0; nodes], 4 * steps, budget),
         }
+        self.relax(vec![0.0; self.nodes()], COARSEST_STEPS_FACTOR * steps, budget)
     }
 
-    /// The system in which each node is joined with the one that it is most stiffly tied to, and the group of each node.
-    fn coarsened(&self) -> (Self, Vec<u32>) {
-        const NONE: u32 = u32::MAX;
-        let mut nearest = vec![(0.0, NONE); self.force.len()];
+    /// Joins each node with the one that it is most stiffly tied to.
+    fn clusters(&self) -> Clusters {
+        #[derive(Clone, Copy)]
+        struct Tie {
+            to: u32,
+            stiffness: f32,
+        }
+        let mut stiffest: Vec<Tie> = (0..self.nodes() as u32).map(|to| Tie { to, stiffness: 0.0 }).collect();
         for &Spring { ends: [a, b], stiffness } in &self.springs {
-            for (node, other) in [(a, b), (b, a)] {
-                nearest[node as usize] = if stiffness > nearest[node as usize].0 {
-                    (stiffness, other)
-                } else {
-                    nearest[node as usize]
-                };
+            for [node, to] in [[a, b], [b, a]] {
+                let tie = &mut stiffest[node as usize];
+                *tie = if stiffness > tie.stiffness { Tie { to, stiffness } } else { *tie };
             }
         }
-        let (mut group_of, mut groups) = (vec![NONE; nearest.len()], 0);
-        for (node, &(_, other)) in nearest.iter().enumerate() {
-            if group_of[node] == NONE {
-                let other = if other == NONE { node } else { other as usize };
-                if group_of[other] == NONE {
-                    (group_of[other], groups) = (groups, groups + 1);
-                }
-                group_of[node] = group_of[other];
+        let mut clusters = Clusters { of_node: vec![NONE; self.nodes()], count: 0 };
+        for (node, tie) in stiffest.iter().enumerate() {
+            if clusters.of_node[node] != NONE {
+                continue;
             }
+            let other = tie.to as usize;
+            if clusters.of_node[other] == NONE {
+                clusters.of_node[other] = clusters.count as u32;
+                clusters.count += 1;
+            }
+            clusters.of_node[node] = clusters.of_node[other];
         }
+        clusters
+    }
+
+    /// The system whose nodes are the clusters.
+    fn coarsened(&self, clusters: &Clusters) -> Self {
         let mut coarse = Self::default();
-        coarse.reset(groups as usize);
-        for ((&group, ground), force) in group_of.iter().zip(&self.ground).zip(&self.force) {
-            coarse.ground[group as usize] += ground;
-            coarse.force[group as usize] += force;
+        coarse.reset(clusters.count);
+        for (node, &cluster) in clusters.of_node.iter().enumerate() {
+            coarse.ground[cluster as usize] += self.ground[node];
+            coarse.force[cluster as usize] += self.force[node];
         }
-        let renamed = self
-            .springs
-            .iter()
-            .map(|spring| (spring.ends.map(|end| group_of[end as usize]), spring.stiffness));
-        let between: Vec<_> = renamed
-            .filter(|([a, b], _)| a != b)
-            .map(|([a, b], stiffness)| (a.min(b) as usize, (a.max(b), stiffness)))
-            .collect();
-        // Springs between the same two groups become one.
-        let mut latest = vec![NONE; groups as usize];
-        for (ties, a) in Lists::grouped(groups as usize, between.iter().copied()).iter().zip(0..) {
-            let first = coarse.springs.len() as u32;
-            for &(b, stiffness) in ties {
-                match coarse
-                    .springs
-                    .get_mut(latest[b as usize] as usize)
-                    .filter(|_| latest[b as usize] >= first)
-                {
-                    Some(spring) => spring.stiffness += stiffness,
-                    None => {
-                        latest[b as usize] = coarse.springs.len() as u32;
-                        coarse.springs.push(Spring { ends: [a, b], stiffness });
-                    }
+        let mut between = Vec::new();
+        for &Spring { ends, stiffness } in &self.springs {
+            let [a, b] = ends.map(|end| clusters.of_node[end as usize]);
+            if a != b {
+                between.push(Spring { ends: [a.min(b), a.max(b)], stiffness });
+            }
+        }
+        let by_lower_end = between.iter().map(|&spring| (spring.ends[0] as usize, spring));
+        // Springs between the same two clusters become one.
+        let mut latest_to = vec![NONE; clusters.count];
+        for springs in Lists::grouped(clusters.count, by_lower_end).iter() {
+            let first_from_here = coarse.springs.len() as u32;
+            for &spring in springs {
+                let latest = &mut latest_to[spring.ends[1] as usize];
+                if *latest != NONE && *latest >= first_from_here {
+                    coarse.springs[*latest as usize].stiffness += spring.stiffness;
+                } else {
+                    *latest = coarse.springs.len() as u32;
+                    coarse.springs.push(spring);
                 }
             }
         }
-        (coarse, group_of)
+        coarse
     }
 }
 
+fn add_multiple(values: &mut [f32], factor: f32, others: &[f32]) {
+    for (value, other) in values.iter_mut().zip(others) {
+        *value += factor * other;
+    }
+}
+
+fn divide(values: &[f32], divisors: &[f32], quotients: &mut [f32]) {
+    for ((quotient, value), divisor) in quotients.iter_mut().zip(values).zip(divisors) {
+        *quotient = value / divisor;
+    }
+}
+
+/// In eight separate sums, which the compiler can keep in vector registers.
 fn dot(a: &[f32], b: &[f32]) -> f32 {
-    let ((a8, a_rest), (b8, b_rest)) = (a.as_chunks::<8>(), b.as_chunks::<8>());
-    let sums =
-        a8.iter().zip(b8).fold([0.0f32; 8], |sums, (a, b)| std::array::from_fn(|i| sums[i] + a[i] * b[i]));
-    sums.iter().sum::<f32>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f32>()
+    let (a_eights, a_rest) = a.as_chunks::<8>();
+    let (b_eights, b_rest) = b.as_chunks::<8>();
+    let mut sums = [0.0f32; 8];
+    for (a, b) in a_eights.iter().zip(b_eights) {
+        sums = std::array::from_fn(|lane| sums[lane] + a[lane] * b[lane]);
+    }
+    let rest: f32 = a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum();
+    sums.iter().sum::<f32>() + rest
 }

@@ -6,27 +6,29 @@
 
 use wide::f32x4;
 
-use super::packed::{Chunk, NO_NET, PackedProblem};
+use super::chunks::{CHUNK, Chunk};
+use super::packed::{NO_NET, PackedProblem};
 use super::packed_box::PackedBox;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[repr(align(32))]
-struct Span {
-    outer: PackedBox,
-    inner: PackedBox,
+struct NetBox {
+    outermost: PackedBox,
+    second: PackedBox,
 }
 
-impl Span {
-    const EMPTY: Self = Self { outer: PackedBox::NOTHING, inner: PackedBox::NOTHING };
+impl NetBox {
+    const EMPTY: Self = Self { outermost: PackedBox::NOTHING, second: PackedBox::NOTHING };
+    const EVERYTHING: Self = Self { outermost: PackedBox::EVERYTHING, second: PackedBox::EVERYTHING };
 
     #[inline(always)]
     fn with(self, pin: PackedBox) -> Self {
-        Self { outer: self.outer.max(pin), inner: self.inner.max(self.outer.min(pin)) }
+        Self { outermost: self.outermost.max(pin), second: self.second.max(self.outermost.min(pin)) }
     }
 
     #[inline(always)]
     fn without(self, pin: PackedBox) -> PackedBox {
-        self.inner.max(self.outer.unless(pin))
+        self.second.max(self.outermost.unless(pin))
     }
 }
 
@@ -38,14 +40,14 @@ pub struct State<'a, const OFFSETS: bool> {
     nets_on_site: Vec<Chunk>,
     /// Where each cell is, then the fixed boxes.
     positions: Vec<PackedBox>,
-    spans: Vec<Span>,
+    net_boxes: Vec<NetBox>,
     pub cost: i64,
 }
 
-/// The first four nets of a cell that is looking for a partner.
+/// The first four nets of a cell for which several moves are tried.
 pub struct MovingCell {
     /// Their boxes without the cell.
-    pub others: [PackedBox; 4],
+    pub other_pins: [PackedBox; CHUNK],
     /// The sum of their present boxes.
     present: PackedBox,
 }
@@ -57,14 +59,14 @@ impl<'a, const OFFSETS: bool> State<'a, OFFSETS> {
             problem,
             nets_on_site: problem.nets_of.chunks[..problem.cells()].to_vec(),
             positions: problem.places.clone(),
-            spans: Vec::with_capacity(problem.nets),
-            cost: problem.constant,
+            net_boxes: Vec::with_capacity(problem.nets),
+            cost: problem.fixed_length,
         };
-        state.spans.push(Span { outer: PackedBox::EVERYTHING, inner: PackedBox::EVERYTHING });
+        state.net_boxes.push(NetBox::EVERYTHING);
         for net in 1..problem.nets {
-            let span = state.measure(net);
-            state.spans.push(span);
-            state.cost += span.outer.length();
+            let net_box = state.measure(net);
+            state.net_boxes.push(net_box);
+            state.cost += net_box.outermost.length();
         }
         state
     }
@@ -75,7 +77,7 @@ impl<'a, const OFFSETS: bool> State<'a, OFFSETS> {
     }
 
     pub fn occupants(&self) -> Vec<u32> {
-        self.nets_on_site.iter().map(|tenant| tenant.id).collect()
+        self.nets_on_site.iter().map(|nets| nets.id).collect()
     }
 
     #[inline(always)]
@@ -86,13 +88,17 @@ impl<'a, const OFFSETS: bool> State<'a, OFFSETS> {
     /// Puts these cells on the sites, and measures the nets that this changes.
     pub fn load(&mut self, occupants: &[u32]) {
         let problem = self.problem;
+        // One bit for each net.
         let mut stale = vec![0u64; problem.nets.div_ceil(64)];
         for (site, &cell) in occupants.iter().enumerate() {
-            if self.nets_on_site[site].id != cell {
-                self.nets_on_site[site] = problem.nets_of.chunks[cell as usize];
-                self.positions[cell as usize] = problem.places[site];
-                for chunk in problem.nets_of.from(&self.nets_on_site[site]) {
-                    chunk.items.iter().for_each(|&net| stale[net as usize / 64] |= 1 << (net % 64));
+            if self.occupant(site) == cell {
+                continue;
+            }
+            self.nets_on_site[site] = problem.nets_of.chunks[cell as usize];
+            self.positions[cell as usize] = problem.places[site];
+            for chunk in problem.nets_of.from(&self.nets_on_site[site]) {
+                for net in chunk.items {
+                    stale[net as usize / 64] |= 1 << (net % 64);
                 }
             }
         }
@@ -107,79 +113,88 @@ impl<'a, const OFFSETS: bool> State<'a, OFFSETS> {
     }
 
     #[inline(always)]
-    fn measure(&self, net: usize) -> Span {
+    fn measure(&self, net: usize) -> NetBox {
         let members = &self.problem.members;
-        let mut span = Span::EMPTY;
+        let mut net_box = NetBox::EMPTY;
         for chunk in members.from(&members.chunks[net]) {
-            for entry in 0..4 {
-                span = span.with(members.pin::<OFFSETS>(
-                    chunk,
-                    entry,
-                    self.positions[chunk.items[entry] as usize],
-                ));
+            for entry in 0..CHUNK {
+                let position = self.positions[chunk.items[entry] as usize];
+                net_box = net_box.with(members.pin::<OFFSETS>(chunk, entry, position));
             }
         }
-        span
+        net_box
     }
 
     #[inline(always)]
-    fn store(&mut self, net: usize, span: Span) {
-        self.cost += (span.outer - self.spans[net].outer).length();
-        self.spans[net] = span;
+    fn store(&mut self, net: usize, net_box: NetBox) {
+        self.cost += (net_box.outermost - self.net_boxes[net].outermost).length();
+        self.net_boxes[net] = net_box;
     }
 
     #[inline(always)]
-    fn span(&self, net: u32) -> Span {
-        debug_assert!((net as usize) < self.spans.len());
+    fn net_box(&self, net: u32) -> NetBox {
+        debug_assert!((net as usize) < self.net_boxes.len());
         // SAFETY: net numbers come only from the problem's chunks, which hold numbers below
-        // `problem.nets`, and `new` made that many spans.
-        unsafe { *self.spans.get_unchecked(net as usize) }
+        // `problem.nets`, and `new` made that many boxes.
+        unsafe { *self.net_boxes.get_unchecked(net as usize) }
     }
 
-    /// How the box of one entry's net grows when its cell goes from one point to another.
+    /// The pins that a cell at `site` has on one of its nets.
     #[inline(always)]
-    fn growth(&self, chunk: &Chunk, entry: usize, from: PackedBox, to: PackedBox) -> PackedBox {
-        let (nets_of, span) = (&self.problem.nets_of, self.span(chunk.items[entry]));
-        span.without(nets_of.pin::<OFFSETS>(chunk, entry, from)).max(nets_of.pin::<OFFSETS>(chunk, entry, to))
-            - span.outer
+    fn pin(&self, nets: &Chunk, entry: usize, site: PackedBox) -> PackedBox {
+        self.problem.nets_of.pin::<OFFSETS>(nets, entry, site)
+    }
+
+    /// How the box of one of a cell's nets grows when the cell goes from one point to another.
+    #[inline(always)]
+    fn growth(&self, nets: &Chunk, entry: usize, from: PackedBox, to: PackedBox) -> PackedBox {
+        let net_box = self.net_box(nets.items[entry]);
+        let other_pins = net_box.without(self.pin(nets, entry, from));
+        other_pins.max(self.pin(nets, entry, to)) - net_box.outermost
     }
 
     #[inline(always)]
-    fn chunk_growth(&self, chunk: &Chunk, from: PackedBox, to: PackedBox) -> f32x4 {
-        let growth = |entry| self.growth(chunk, entry, from, to);
+    fn chunk_growth(&self, nets: &Chunk, from: PackedBox, to: PackedBox) -> f32x4 {
+        let growth = |entry| self.growth(nets, entry, from, to);
         (growth(0) + growth(1) + growth(2) + growth(3)).to_floats()
     }
 
     #[inline(always)]
-    pub fn seeker(&self, site: usize) -> MovingCell {
-        let (chunk, from) = (&self.nets_on_site[site], self.problem.places[site]);
-        let spans = [0, 1, 2, 3].map(|entry| self.span(chunk.items[entry]));
+    pub fn moving_cell(&self, site: usize) -> MovingCell {
+        let nets = &self.nets_on_site[site];
+        let from = self.problem.places[site];
+        let boxes = [0, 1, 2, 3].map(|entry| self.net_box(nets.items[entry]));
         MovingCell {
-            others: [0, 1, 2, 3]
-                .map(|entry| spans[entry].without(self.problem.nets_of.pin::<OFFSETS>(chunk, entry, from))),
-            present: spans[0].outer + spans[1].outer + spans[2].outer + spans[3].outer,
+            other_pins: [0, 1, 2, 3].map(|entry| boxes[entry].without(self.pin(nets, entry, from))),
+            present: boxes[0].outermost + boxes[1].outermost + boxes[2].outermost + boxes[3].outermost,
         }
     }
 
-    /// What the seeker's first four nets gain or lose if it goes from site `a` to site `b`.
+    /// The change in the moving cell's first four nets if it goes from site `a` to site `b`.
     #[inline(always)]
-    pub fn own_part(&self, seeker: &MovingCell, a: usize, b: usize) -> f32 {
-        let (ours, there) = (&self.nets_on_site[a], self.problem.places[b]);
-        let moved =
-            |entry: usize| seeker.others[entry].max(self.problem.nets_of.pin::<OFFSETS>(ours, entry, there));
-        (moved(0) + moved(1) + moved(2) + moved(3) - seeker.present).to_floats().reduce_add()
+    pub fn own_delta(&self, cell: &MovingCell, a: usize, b: usize) -> f32 {
+        let nets = &self.nets_on_site[a];
+        let to = self.problem.places[b];
+        let moved = |entry: usize| cell.other_pins[entry].max(self.pin(nets, entry, to));
+        (moved(0) + moved(1) + moved(2) + moved(3) - cell.present).to_floats().reduce_add()
     }
 
-    /// The same for the seeker's further nets, and for all nets of the cell that comes from `b` to `a`.
+    /// The same for its further nets, and for all nets of the cell that comes from `b` to `a`.
     #[inline(always)]
-    pub fn other_part(&self, a: usize, b: usize) -> f32 {
+    pub fn remaining_delta(&self, a: usize, b: usize) -> f32 {
         let nets_of = &self.problem.nets_of;
-        let (here, there) = (self.problem.places[a], self.problem.places[b]);
-        let (ours, theirs) = (&self.nets_on_site[a], &self.nets_on_site[b]);
+        let here = self.problem.places[a];
+        let there = self.problem.places[b];
+        let ours = &self.nets_on_site[a];
+        let theirs = &self.nets_on_site[b];
         let mut sum = self.chunk_growth(theirs, there, here);
-        if ours.more | theirs.more != 0 {
-            nets_of.from(ours).skip(1).for_each(|chunk| sum += self.chunk_growth(chunk, here, there));
-            nets_of.from(theirs).skip(1).for_each(|chunk| sum += self.chunk_growth(chunk, there, here));
+        if ours.next | theirs.next != 0 {
+            for nets in nets_of.after(ours) {
+                sum += self.chunk_growth(nets, here, there);
+            }
+            for nets in nets_of.after(theirs) {
+                sum += self.chunk_growth(nets, there, here);
+            }
         }
         sum.reduce_add()
     }
@@ -187,36 +202,37 @@ impl<'a, const OFFSETS: bool> State<'a, OFFSETS> {
     /// The change in cost from swapping the cells on two sites, as if they had no net in common.
     /// A common net makes this too low, so a move that fails here can be rejected at once.
     pub fn estimate(&self, a: usize, b: usize) -> f32 {
-        self.own_part(&self.seeker(a), a, b) + self.other_part(a, b)
+        self.own_delta(&self.moving_cell(a), a, b) + self.remaining_delta(a, b)
     }
 
     /// What the nets that two cells have in common add to their `estimate`. Without offsets that is
     /// all of its error, since exchanging two pins of a net does not change the net.
     #[inline(always)]
-    fn common_part(&self, a: usize, b: usize) -> i64 {
-        let (nets_of, here, there) = (&self.problem.nets_of, self.problem.places[a], self.problem.places[b]);
-        let mut part = 0;
-        for (ours, theirs) in nets_of
-            .from(&self.nets_on_site[a])
-            .flat_map(|ours| nets_of.from(&self.nets_on_site[b]).map(move |theirs| (ours, theirs)))
-        {
-            let is_common = |net: u32| {
-                (net != NO_NET) & theirs.items.iter().fold(false, |found, &other| found | (other == net))
-            };
-            if ours.items.iter().fold(false, |found, &net| found | is_common(net)) {
-                for entry in (0..4).filter(|&entry| is_common(ours.items[entry])) {
-                    part += (self.growth(ours, entry, here, there) + self.growth(ours, entry, there, here))
-                        .length();
+    fn common_delta(&self, a: usize, b: usize) -> i64 {
+        let nets_of = &self.problem.nets_of;
+        let here = self.problem.places[a];
+        let there = self.problem.places[b];
+        let mut delta = 0;
+        for ours in nets_of.from(&self.nets_on_site[a]) {
+            for theirs in nets_of.from(&self.nets_on_site[b]) {
+                let is_common = |net: u32| (net != NO_NET) & theirs.has(|other| other == net);
+                if !ours.has(is_common) {
+                    continue;
+                }
+                for entry in (0..CHUNK).filter(|&entry| is_common(ours.items[entry])) {
+                    let both_ways =
+                        self.growth(ours, entry, here, there) + self.growth(ours, entry, there, here);
+                    delta += both_ways.length();
                 }
             }
         }
-        part
+        delta
     }
 
     /// Makes the swap if it changes the cost by less than `threshold`.
     #[inline(never)]
     pub fn swap_if_below(&mut self, a: usize, b: usize, estimate: f32, threshold: f32) -> bool {
-        if !OFFSETS && estimate - self.common_part(a, b) as f32 >= threshold {
+        if !OFFSETS && estimate - self.common_delta(a, b) as f32 >= threshold {
             return false;
         }
         let before = self.cost;
@@ -232,39 +248,40 @@ impl<'a, const OFFSETS: bool> State<'a, OFFSETS> {
     #[inline]
     pub fn swap(&mut self, a: usize, b: usize) {
         self.nets_on_site.swap(a, b);
-        self.arrive(b, self.problem.places[a]);
-        self.arrive(a, self.problem.places[b]);
+        self.update_nets(b, self.problem.places[a]);
+        self.update_nets(a, self.problem.places[b]);
     }
 
     /// Updates the nets of the cell that has come to `site`.
     #[inline(always)]
-    fn arrive(&mut self, site: usize, from: PackedBox) {
+    fn update_nets(&mut self, site: usize, from: PackedBox) {
         let problem = self.problem;
-        let (tenant, to) = (self.nets_on_site[site], problem.places[site]);
-        self.positions[tenant.id as usize] = to;
-        for chunk in problem.nets_of.from(&tenant) {
-            for (entry, &net) in chunk.items.iter().enumerate().take_while(|&(_, &net)| net != NO_NET) {
-                let span = self.span(net);
-                let is_large = problem.members.chunks[net as usize].more != 0;
-                let span = if is_large
-                    && problem.nets_of.pin::<OFFSETS>(chunk, entry, from).is_strictly_inside(span.inner)
-                {
-                    span.with(problem.nets_of.pin::<OFFSETS>(chunk, entry, to))
+        let first_nets = self.nets_on_site[site];
+        let to = problem.places[site];
+        self.positions[first_nets.id as usize] = to;
+        for nets in problem.nets_of.from(&first_nets) {
+            for (entry, &net) in nets.items.iter().enumerate().take_while(|&(_, &net)| net != NO_NET) {
+                let old = self.net_box(net);
+                // A pin that held no side of the box can leave it without the other pins being looked at.
+                let is_large = problem.members.chunks[net as usize].next != 0;
+                let new = if is_large && self.pin(nets, entry, from).is_strictly_inside(old.second) {
+                    old.with(self.pin(nets, entry, to))
                 } else {
                     self.measure(net as usize)
                 };
-                self.store(net as usize, span);
+                self.store(net as usize, new);
             }
         }
     }
 
     /// Whether all that is kept up to date equals what a fresh measurement gives.
     pub fn is_consistent(&self) -> bool {
-        let nets = 1..self.problem.nets;
-        let in_place = |(tenant, place): (&Chunk, &PackedBox)| self.positions[tenant.id as usize] == *place;
-        self.nets_on_site.iter().zip(&self.problem.places).all(in_place)
-            && nets.clone().all(|net| self.spans[net] == self.measure(net))
-            && self.cost
-                == self.problem.constant + nets.map(|net| self.spans[net].outer.length()).sum::<i64>()
+        let problem = self.problem;
+        let is_in_place = |site: usize| self.positions[self.occupant(site) as usize] == problem.places[site];
+        let has_its_box = |net: usize| self.net_boxes[net] == self.measure(net);
+        let length: i64 = (1..problem.nets).map(|net| self.net_boxes[net].outermost.length()).sum();
+        (0..problem.cells()).all(is_in_place)
+            && (1..problem.nets).all(has_its_box)
+            && self.cost == problem.fixed_length + length
     }
 }

@@ -2,12 +2,14 @@
 //! and the exports only lay that out. It has nothing of other students, and of a hidden case only
 //! the verdict and the score.
 
-use maud::{PreEscaped, html};
+use maud::{Markup, PreEscaped, html};
 
-use super::html::{badge, page};
+use super::page::{badge, page};
 use super::words;
 use crate::formats::text::{bytes, counted, decimal, figure, one_line, seconds};
-use crate::grade::marks::results::{CaseInfo, CaseResult, Results, SubmissionResult, Verdict};
+use crate::grade::marks::results::{
+    CaseInfo, CaseResult, PointLine, Repeat, Results, SubmissionResult, Verdict,
+};
 
 pub struct Feedback<'a> {
     lab: &'a str,
@@ -17,7 +19,7 @@ pub struct Feedback<'a> {
     standing: String,
     pub notes: Vec<String>,
     pub cases: Vec<CaseFeedback>,
-    rules: Vec<String>,
+    pub rules: Vec<String>,
 }
 
 #[derive(Default)]
@@ -25,118 +27,172 @@ pub struct CaseFeedback {
     pub name: String,
     pub verdict: Verdict,
     reason: String,
-    facts: Vec<(&'static str, String)>,
+    facts: Vec<Fact>,
     violations: Vec<String>,
     command: Option<String>,
     log: String,
 }
 
+struct Fact {
+    label: &'static str,
+    value: String,
+}
+
 impl CaseFeedback {
     fn new(results: &Results, result: &CaseResult, case: &CaseInfo) -> Self {
-        let (name, verdict, score) =
-            (one_line(&case.name), result.verdict, ("score", result.score.map(figure)));
-        let given = |facts: Vec<(&'static str, Option<String>)>| {
-            facts.into_iter().filter_map(|(label, value)| Some((label, one_line(&value?)))).collect()
-        };
-        if case.hidden || verdict == Verdict::HarnessError {
-            let reason = if verdict == Verdict::HarnessError {
-                "The grader failed here. That is not your fault, and it will be run again."
-            } else {
-                "This case is hidden."
-            };
-            return Self {
-                name,
-                verdict,
-                reason: reason.to_owned(),
-                facts: given(vec![score]),
-                ..Self::default()
-            };
+        let mut feedback = Self { name: one_line(&case.name), verdict: result.verdict, ..Self::default() };
+        if result.verdict == Verdict::HarnessError {
+            feedback.reason =
+                "The grader failed here. That is not your fault, and it will be run again.".to_owned();
+        } else if case.hidden {
+            feedback.reason = "This case is hidden.".to_owned();
+            feedback.add_fact("score", result.score.map(figure));
+        } else {
+            feedback.reason = one_line(&result.reason);
+            feedback.add_figures(results, result, case);
+            feedback.add_violations(result);
+            feedback.command = result.output.as_ref().map(|_| case.check_command.clone());
+            feedback.log = result.log.clone();
         }
-        let repeats = &result.repeats;
-        let each = |show: &dyn Fn(&crate::grade::marks::results::Repeat) -> String| {
-            Some(repeats.iter().map(show).collect::<Vec<_>>().join(", ")).filter(|_| !repeats.is_empty())
+        feedback
+    }
+
+    fn add_fact(&mut self, label: &'static str, value: Option<String>) {
+        if let Some(value) = value.filter(|value| !value.is_empty()) {
+            self.facts.push(Fact { label, value: one_line(&value) });
+        }
+    }
+
+    fn add_figures(&mut self, results: &Results, result: &CaseResult, case: &CaseInfo) {
+        self.add_fact(results.problem.cost_name(), words::cost(result));
+        self.add_fact("this case", Some(words::landmarks(case)));
+        self.add_fact("swaps", result.swaps.map(|swaps| swaps.to_string()));
+        if result.verdict.is_legal() {
+            let untimed = format!("none, for a file; it counts as {}", seconds(case.time_limit_s));
+            self.add_fact(
+                "runtime",
+                words::runtime(result).or((results.rules.time_power > 0.0).then_some(untimed)),
+            );
+        }
+        self.add_fact("score", result.score.map(figure));
+        let times = |time: fn(&Repeat) -> f64| {
+            let times: Vec<String> = result.repeats.iter().map(time).map(seconds).collect();
+            Some(times.join(", "))
         };
-        let untimed = (verdict.is_legal() && results.rules.time_power > 0.0)
-            .then(|| format!("none, for a file; it counts as {}", seconds(case.time_limit_s)));
-        let mut facts = vec![
-            (results.problem.cost_name(), words::cost(result)),
-            ("this case", Some(words::landmarks(case)).filter(|landmarks| !landmarks.is_empty())),
-            ("swaps", result.swaps.map(|swaps| swaps.to_string())),
-            ("runtime", words::runtime(result).or(untimed).filter(|_| verdict.is_legal())),
-            score,
-            ("wall times", each(&|repeat| seconds(repeat.wall_s))),
-            ("CPU times", each(&|repeat| seconds(repeat.cpu_s))),
-            ("peak memory", repeats.iter().map(|repeat| repeat.memory_bytes).max().map(bytes)),
-        ];
-        facts.extend(
-            result
-                .claims
-                .iter()
-                .map(|claim| (if claim.mismatch { "mismatch" } else { "claim" }, Some(words::claim(claim)))),
+        self.add_fact("wall times", times(|repeat| repeat.wall_s));
+        self.add_fact("CPU times", times(|repeat| repeat.cpu_s));
+        self.add_fact(
+            "peak memory",
+            result.repeats.iter().map(|repeat| repeat.memory_bytes).max().map(bytes),
         );
-        let mut violations: Vec<String> = result
-            .violations
-            .iter()
-            .map(|violation| one_line(&format!("{violation} ({})", violation.code.rule())))
-            .collect();
-        violations.extend(
-            (result.violation_count > violations.len())
-                .then(|| format!("... and {} more", result.violation_count - violations.len())),
-        );
-        let command = result.output.as_ref().map(|_| case.check_command.clone());
-        Self {
-            name,
-            verdict,
-            reason: one_line(&result.reason),
-            facts: given(facts),
-            violations,
-            command,
-            log: result.log.clone(),
+        for claim in &result.claims {
+            self.add_fact(if claim.mismatch { "mismatch" } else { "claim" }, Some(words::claim(claim)));
+        }
+    }
+
+    fn add_violations(&mut self, result: &CaseResult) {
+        for violation in &result.violations {
+            self.violations.push(one_line(&format!("{violation} ({})", violation.code.rule())));
+        }
+        if result.violation_count > result.violations.len() {
+            self.violations
+                .push(format!("... and {} more", result.violation_count - result.violations.len()));
         }
     }
 
     /// All but the name and the verdict.
     pub fn text(&self) -> String {
         let mut text = format!("{}\n", self.reason);
-        text.extend(self.facts.iter().map(|(label, value)| format!("  {label:<12} {value}\n")));
-        text.extend(self.violations.iter().map(|violation| format!("  - {violation}\n")));
-        text.extend(
-            self.command.iter().map(|command| format!("To check your output yourself:\n  {command}\n")),
-        );
+        for Fact { label, value } in &self.facts {
+            text += &format!("  {label:<12} {value}\n");
+        }
+        for violation in &self.violations {
+            text += &format!("  - {violation}\n");
+        }
+        if let Some(command) = &self.command {
+            text += &format!("To check your output yourself:\n  {command}\n");
+        }
         text + &quoted("Your program printed:", &self.log)
+    }
+
+    fn html(&self, picture: Option<&str>) -> Markup {
+        html! {
+            section.case {
+                h2 { (self.name) " " (badge(self.verdict)) }
+                p { (self.reason) }
+                dl { @for fact in &self.facts { dt { (fact.label) } dd { (fact.value) } } }
+                @if !self.violations.is_empty() {
+                    h3 { "Violations" }
+                    ul { @for violation in &self.violations { li { (violation) } } }
+                }
+                @if let Some(picture) = picture { figure { (PreEscaped(picture)) } }
+                @if let Some(command) = &self.command { h3 { "To check your output yourself" } pre { (command) } }
+                @if !self.log.is_empty() { h3 { "Your program printed" } pre { (self.log) } }
+            }
+        }
     }
 }
 
 /// A log under its heading, marked so that none of its lines can pass for ours.
 fn quoted(heading: &str, log: &str) -> String {
     if log.is_empty() {
-        String::new()
-    } else {
-        log.lines().fold(format!("{heading}\n"), |text, line| format!("{text}  | {line}\n"))
+        return String::new();
+    }
+    let mut text = format!("{heading}\n");
+    for line in log.lines() {
+        text += &format!("  | {line}\n");
+    }
+    text
+}
+
+fn grade(results: &Results, submission: &SubmissionResult) -> String {
+    match words::points(submission) {
+        Some(points) => format!("{points} of {} points", decimal(results.rules.max_points, 2)),
+        None if submission.sent_nothing() => "Sent nothing, so not graded".to_owned(),
+        None => "Not graded yet".to_owned(),
+    }
+}
+
+fn standing(results: &Results, submission: &SubmissionResult, alias: Option<&str>) -> String {
+    let mut sentences = Vec::new();
+    if let Some(rank) = submission.rank
+        && submission.cases.iter().any(|case| case.verdict.is_legal())
+    {
+        sentences.push(format!("Rank {rank} among {}.", counted(results.class_size(), "submission")));
+    }
+    if let Some(alias) = alias {
+        sentences.push(format!("On the leaderboard you are {alias}."));
+    }
+    sentences.join(" ")
+}
+
+fn breakdown_table(lines: &[PointLine]) -> Markup {
+    html! {
+        table {
+            thead { tr { th.text { "How the points came about" } th { "Points" } th { "Of" } } }
+            tbody { @for line in lines {
+                tr {
+                    td.text { (one_line(&line.reason)) }
+                    td { (decimal(line.points, 2)) }
+                    td { @if line.out_of > 0.0 { (decimal(line.out_of, 2)) } }
+                }
+            } }
+        }
     }
 }
 
 impl<'a> Feedback<'a> {
     pub fn new(results: &'a Results, submission: &'a SubmissionResult, alias: Option<&str>) -> Self {
-        let ungraded =
-            if submission.sent_nothing() { "Sent nothing, so not graded" } else { "Not graded yet" };
-        let grade = words::points(submission).map_or(ungraded.to_owned(), |points| {
-            format!("{points} of {} points", decimal(results.rules.max_points, 2))
-        });
-        let rank = submission
-            .rank
-            .filter(|_| submission.cases.iter().any(|case| case.verdict.is_legal()))
-            .map(|rank| format!("Rank {rank} among {}.", counted(results.class_size(), "submission")));
-        let alias = alias.map(|alias| format!("On the leaderboard you are {alias}."));
-        let cases = submission
-            .cases
-            .iter()
-            .zip(&results.cases)
-            .map(|(result, case)| CaseFeedback::new(results, result, case))
-            .collect();
-        let standing = rank.into_iter().chain(alias).collect::<Vec<_>>().join(" ");
-        let notes = words::notes(submission).iter().map(|note| one_line(note)).collect();
-        Self { lab: &results.lab, submission, grade, standing, notes, cases, rules: words::rules(results) }
+        let cases = submission.cases.iter().zip(&results.cases);
+        Self {
+            lab: &results.lab,
+            submission,
+            grade: grade(results, submission),
+            standing: standing(results, submission, alias),
+            notes: words::notes(submission).iter().map(|note| one_line(note)).collect(),
+            cases: cases.map(|(result, case)| CaseFeedback::new(results, result, case)).collect(),
+            rules: words::rules(results),
+        }
     }
 
     /// The build's log, which cannot show a case since a build sees none.
@@ -145,28 +201,24 @@ impl<'a> Feedback<'a> {
     }
 
     pub fn text(&self) -> String {
-        let mut text = format!(
-            "{}: {}\n{}. {}\n",
-            one_line(self.lab),
-            one_line(&self.submission.title()),
-            self.grade,
-            self.standing
-        );
-        text.extend(self.notes.iter().map(|note| format!("{note}\n")));
+        let mut text = format!("{}: {}\n", one_line(self.lab), one_line(&self.submission.title()));
+        text += &format!("{}. {}\n", self.grade, self.standing);
+        for note in &self.notes {
+            text += &format!("{note}\n");
+        }
         text += "\n";
         for line in &self.submission.breakdown {
             let out_of =
                 if line.out_of > 0.0 { format!("of {}", decimal(line.out_of, 2)) } else { String::new() };
             text += &format!("{:>7} {out_of:<7} {}\n", decimal(line.points, 2), one_line(&line.reason));
         }
-        text.extend(
-            self.cases.iter().map(|case| format!("\n== {}: {} ==\n{}", case.name, case.verdict, case.text())),
-        );
-        [text, self.build_text(), self.rules.join("\n") + "\n"]
-            .into_iter()
-            .filter(|part| !part.is_empty())
-            .collect::<Vec<_>>()
-            .join("\n")
+        for case in &self.cases {
+            text += &format!("\n== {}: {} ==\n{}", case.name, case.verdict, case.text());
+        }
+        if !self.submission.build_log.is_empty() {
+            text += &format!("\n{}", self.build_text());
+        }
+        text + &format!("\n{}\n", self.rules.join("\n"))
     }
 
     /// `pictures` has an SVG for each case that gets one.
@@ -178,23 +230,15 @@ impl<'a> Feedback<'a> {
             p.grade { (self.grade) }
             p { (self.standing) }
             @for note in &self.notes { p.warning { (note) } }
-            @if !submission.breakdown.is_empty() { table {
-                thead { tr { th.text { "How the points came about" } th { "Points" } th { "Of" } } }
-                tbody { @for line in &submission.breakdown {
-                    tr { td.text { (one_line(&line.reason)) } td { (decimal(line.points, 2)) } td { @if line.out_of > 0.0 { (decimal(line.out_of, 2)) } } }
-                } }
-            } }
-            @for (case, picture) in self.cases.iter().zip(pictures) { section.case {
-                h2 { (case.name) " " (badge(case.verdict)) }
-                p { (case.reason) }
-                dl { @for (label, value) in &case.facts { dt { (label) } dd { (value) } } }
-                @if !case.violations.is_empty() { h3 { "Violations" } ul { @for violation in &case.violations { li { (violation) } } } }
-                @if let Some(picture) = picture { figure { (PreEscaped(picture)) } }
-                @if let Some(command) = &case.command { h3 { "To check your output yourself" } pre { (command) } }
-                @if !case.log.is_empty() { h3 { "Your program printed" } pre { (case.log) } }
-            } }
-            @if !submission.build_log.is_empty() { section.case { h2 { "Your build printed" } pre { (submission.build_log) } } }
-            section.case { h2 { "Scoring rules" } ul { @for sentence in &self.rules { li { (sentence) } } } }
+            @if !submission.breakdown.is_empty() { (breakdown_table(&submission.breakdown)) }
+            @for (case, picture) in self.cases.iter().zip(pictures) { (case.html(picture.as_deref())) }
+            @if !submission.build_log.is_empty() {
+                section.case { h2 { "Your build printed" } pre { (submission.build_log) } }
+            }
+            section.case {
+                h2 { "Scoring rules" }
+                ul { @for sentence in &self.rules { li { (sentence) } } }
+            }
         };
         page(&format!("{}: {}", self.lab, submission.id), "narrow", body)
     }

@@ -2,13 +2,17 @@
 
 pub mod autograder;
 pub mod autolab;
+mod board;
 pub mod canvas;
 pub mod csv;
-mod feedback;
+pub mod feedback;
+mod file_names;
 pub mod gradescope;
 mod html;
 pub mod moodle;
+mod page;
 pub mod roster;
+mod scatter;
 pub mod sheet;
 pub mod terminal;
 mod words;
@@ -18,6 +22,8 @@ use std::fs;
 use std::path::Path;
 
 use self::feedback::Feedback;
+pub use self::file_names::FEEDBACK;
+use self::file_names::file_name;
 use crate::error::{AtPath, Result};
 use crate::formats::atomic;
 use crate::grade::Grading;
@@ -27,18 +33,19 @@ use crate::{digest, parallel};
 
 pub const REPORT: &str = "report.html";
 const LEADERBOARD: &str = "leaderboard.html";
-pub const FEEDBACK: &str = "feedback";
 /// The secret that aliases are made from. It is kept, so that a regrade changes no alias.
 const ALIAS_KEY: &str = "journal/alias.key";
+const SHORTEST_ALIAS: usize = 6;
 
 /// Writes the class report, the anonymised leaderboard and each student's feedback into the results folder.
 pub fn write_all(grading: &Grading, out: &Path) -> Result<()> {
-    let (results, folder) = (&grading.results, out.join(FEEDBACK));
+    let results = &grading.results;
+    let folder = out.join(FEEDBACK);
     let aliases = aliases(results, out)?;
     atomic::write(&out.join(REPORT), html::report(results))?;
     atomic::write(&out.join(LEADERBOARD), html::leaderboard(results, &aliases))?;
     fs::create_dir_all(&folder).at(&folder)?;
-    let threads = std::thread::available_parallelism().map_or(1, |cores| cores.get().min(8));
+    let threads = parallel::usual_threads();
     let written = parallel::map(threads, results.submissions.iter().zip(&aliases), |(submission, alias)| {
         let feedback = Feedback::new(results, submission, Some(alias));
         let pictures: Vec<Option<String>> =
@@ -70,35 +77,23 @@ fn remove_stale_feedback(results: &Results, folder: &Path) -> Result<()> {
     Ok(())
 }
 
-/// An id as a file name. One that had to be changed gets a hash, so that no two come to the same.
-fn file_name(id: &str) -> String {
-    let is_plain = |c: char| c.is_alphanumeric() || " _-.,'~()".contains(c);
-    let plain: String = id.chars().take(60).map(|c| if is_plain(c) { c } else { '_' }).collect();
-    if plain == id && !id.starts_with(['.', '-']) {
-        plain
-    } else {
-        format!("_{plain}-{}", &digest::of(id)[..8])
-    }
-}
-
 fn aliases(results: &Results, out: &Path) -> Result<Vec<String>> {
     let path = out.join(ALIAS_KEY);
     if !path.exists() {
         let mut random = Random::secret();
         atomic::write(&path, format!("{:016x}{:016x}\n", random.bits(), random.bits()))?;
     }
-    let (key, mut taken) = (fs::read(&path).at(&path)?, HashSet::new());
-    let alias = |submission: &SubmissionResult| {
+    let key = fs::read(&path).at(&path)?;
+    let mut taken = HashSet::new();
+    let mut aliases = Vec::new();
+    for submission in &results.submissions {
         let hash = digest::Hasher::default().field(&key).field(&submission.id).finish();
-        format!(
-            "entry-{}",
-            (6..hash.len())
-                .map(|length| &hash[..length])
-                .find(|short| taken.insert(short.to_string()))
-                .unwrap_or(&hash)
-        )
-    };
-    Ok(results.submissions.iter().map(alias).collect())
+        let mut starts = (SHORTEST_ALIAS..hash.len()).map(|length| &hash[..length]);
+        let start = starts.find(|start| !taken.contains(*start)).unwrap_or(&hash);
+        taken.insert(start.to_owned());
+        aliases.push(format!("entry-{start}"));
+    }
+    Ok(aliases)
 }
 
 /// A picture of what is illegal about an output, as SVG. A hidden case has none.

@@ -75,7 +75,9 @@ pub fn export(results: &Results, mut sheet: Sheet, columns: Columns) -> Result<(
             .for_each(|key| by_key.entry(key).or_default().push(index));
     }
     // A row goes by its participant number, and only failing that by name or address.
-    let (mut matches, mut uses, mut warnings) = (Vec::new(), vec![0; results.submissions.len()], Vec::new());
+    let mut matches = Vec::new();
+    let mut uses = vec![0; results.submissions.len()];
+    let mut warnings = Vec::new();
     for (_, cells) in rows.iter() {
         let participant =
             by_key.get(&format!("#{}", cells[0].chars().filter(char::is_ascii_digit).collect::<String>()));

@@ -142,8 +142,8 @@ impl Roster {
 
     /// Every student with their submission, then the submissions that are nobody's. Also returns warnings.
     pub fn pair<'a>(&'a self, results: &'a Results) -> (Vec<Pair<'a>>, Vec<String>) {
-        let (mut by_id, mut by_name) =
-            (HashMap::<String, BTreeSet<usize>>::new(), HashMap::<String, BTreeSet<usize>>::new());
+        let mut by_id = HashMap::<String, BTreeSet<usize>>::new();
+        let mut by_name = HashMap::<String, BTreeSet<usize>>::new();
         for (index, student) in self.students.iter().enumerate() {
             for (heading, cell) in self.cells(student, &IDENTIFIERS) {
                 let canvas = (heading == "id" && self.is_from_canvas())
@@ -161,7 +161,8 @@ impl Roster {
             keys.iter().filter_map(|key| table.get(key)).flatten().copied().collect::<BTreeSet<usize>>()
         };
 
-        let (mut claims, mut warnings) = (vec![Vec::new(); self.students.len()], Vec::new());
+        let mut claims = vec![Vec::new(); self.students.len()];
+        let mut warnings = Vec::new();
         for submission in &results.submissions {
             let own = lookup(&by_id, vec![identifier(&submission.id)]);
             let of_person = |person: &crate::submission::Person| {

@@ -89,10 +89,11 @@ fn workbook(path: &Path) -> Result<Result<Rows, Box<dyn std::error::Error>>> {
         }
         let mut workbook = calamine::Xlsx::new(std::io::BufReader::new(&file))?;
         let first = workbook.sheet_names().into_iter().next().ok_or("it has no sheet")?;
-        let (mut cells, mut rows) = (workbook.worksheet_cells_reader(&first)?, Rows::new());
+        let mut cells = workbook.worksheet_cells_reader(&first)?;
+        let mut rows = Rows::new();
         while let Some(cell) = cells.next_cell()? {
-            let ((row, column), value) =
-                (cell.get_position(), calamine::Data::from(cell.get_value().clone()).to_string());
+            let (row, column) = cell.get_position();
+            let value = calamine::Data::from(cell.get_value().clone()).to_string();
             if value.is_empty() {
                 continue;
             } else if rows.len() > MAX_ROWS || column as usize > MAX_COLUMNS {

@@ -16,72 +16,89 @@ const EXAMPLES: usize = 2;
 pub fn table(rows: &[Vec<String>], left: &[usize]) -> String {
     let rows: Vec<Vec<String>> =
         rows.iter().map(|row| row.iter().map(|cell| one_line(cell)).collect()).collect();
-    let widths: Vec<usize> = (0..rows.first().map_or(0, Vec::len))
-        .map(|column| rows.iter().map(|row| row[column].width()).max().unwrap_or(0))
-        .collect();
-    let pad = |(column, cell): (usize, &String)| {
-        let room = " ".repeat(widths[column] - cell.width());
-        if left.contains(&column) { format!("{cell}{room}") } else { format!("{room}{cell}") }
-    };
-    rows.iter()
-        .map(|row| {
-            row.iter().enumerate().map(pad).collect::<Vec<_>>().join("  ").trim_end().to_owned() + "\n"
-        })
-        .collect()
+    let columns = rows.first().map_or(0, Vec::len);
+    let width_of = |column: usize| rows.iter().map(|row| row[column].width()).max().unwrap_or(0);
+    let widths: Vec<usize> = (0..columns).map(width_of).collect();
+    let mut text = String::new();
+    for row in &rows {
+        let mut cells = Vec::new();
+        for (column, cell) in row.iter().enumerate() {
+            let room = " ".repeat(widths[column] - cell.width());
+            cells.push(if left.contains(&column) {
+                format!("{cell}{room}")
+            } else {
+                format!("{room}{cell}")
+            });
+        }
+        text += cells.join("  ").trim_end();
+        text += "\n";
+    }
+    text
 }
 
 pub fn leaderboard(results: &Results) -> String {
-    let has_plain = words::shows_plain_score(results);
-    let cell = |result: &CaseResult| match (result.verdict, words::cost(result), words::runtime(result)) {
-        (Verdict::Ok, Some(cost), Some(runtime)) if results.rules.time_power > 0.0 => {
-            format!("{cost} in {runtime}")
-        }
-        (Verdict::Ok, Some(cost), _) => cost,
-        (verdict, ..) => verdict.to_string(),
-    };
+    let lines = |lines: Vec<String>| lines.iter().map(|line| one_line(line) + "\n").collect::<String>();
+    let mut parts = vec![
+        lines(vec![results.lab.clone()]),
+        ranking(results),
+        lines(failures(results)),
+        lines(flagged_claims(results)),
+        lines([landmarks(results), words::rules(results)].concat()),
+    ];
+    parts.retain(|part| !part.is_empty());
+    parts.join("\n")
+}
+
+fn ranking(results: &Results) -> String {
+    let has_plain_score = words::shows_plain_score(results);
     let row = |submission: &SubmissionResult, rank: String| {
-        let mut row = vec![
-            rank,
-            words::labels(submission)
-                .iter()
-                .fold(submission.title(), |title, label| format!("{title} [{label}]")),
-            or_dash(words::points(submission)),
-            or_dash(submission.score.map(figure)),
-        ];
-        row.extend(has_plain.then(|| or_dash(words::plain_score(results, submission).map(figure))));
-        row.into_iter().chain(submission.cases.iter().map(cell)).collect::<Vec<_>>()
+        let mut name = submission.title();
+        for label in words::labels(submission) {
+            name += &format!(" [{label}]");
+        }
+        let mut row =
+            vec![rank, name, or_dash(words::points(submission)), or_dash(submission.score.map(figure))];
+        if has_plain_score {
+            row.push(or_dash(words::plain_score(results, submission).map(figure)));
+        }
+        row.extend(submission.cases.iter().map(|result| case_cell(results, result)));
+        row
     };
-    let mut header: Vec<String> = ["rank", "submission", "points", "score"].map(String::from).into();
-    header.extend(
-        has_plain
-            .then(|| words::plain_name(results))
-            .into_iter()
-            .chain(results.cases.iter().map(|case| case.name.clone())),
-    );
     let mut rows: Vec<Vec<String>> =
         results.submissions.iter().map(|submission| row(submission, or_dash(submission.rank))).collect();
     if let Some(reference) = &results.reference {
-        let place = results.submissions.partition_point(|submission| {
-            reference.rank.is_some() && submission.rank.is_some_and(|rank| Some(rank) < reference.rank)
-        });
-        rows.insert(place, row(reference, "ref".to_owned()));
+        let is_ahead =
+            |submission: &SubmissionResult| submission.rank.is_some() && submission.rank < reference.rank;
+        rows.insert(results.submissions.partition_point(is_ahead), row(reference, "ref".to_owned()));
     }
+    let mut header: Vec<String> = ["rank", "submission", "points", "score"].map(String::from).into();
+    if has_plain_score {
+        header.push(words::plain_name(results));
+    }
+    header.extend(results.cases.iter().map(|case| case.name.clone()));
     rows.insert(0, header);
+    table(&rows, &[1])
+}
 
-    let cases = results
-        .cases
-        .iter()
-        .filter(|case| !words::landmarks(case).is_empty())
-        .map(|case| format!("{}: {}", case.name, words::landmarks(case)));
-    let lines = |lines: Vec<String>| lines.iter().map(|line| one_line(line) + "\n").collect::<String>();
-    let parts = [
-        lines(vec![results.lab.clone()]),
-        table(&rows, &[1]),
-        lines(failures(results)),
-        lines(flagged_claims(results)),
-        lines(cases.chain(words::rules(results)).collect()),
-    ];
-    parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("\n")
+fn case_cell(results: &Results, result: &CaseResult) -> String {
+    let Some(cost) = words::cost(result).filter(|_| result.verdict == Verdict::Ok) else {
+        return result.verdict.to_string();
+    };
+    match words::runtime(result) {
+        Some(runtime) if results.rules.time_power > 0.0 => format!("{cost} in {runtime}"),
+        _ => cost,
+    }
+}
+
+fn landmarks(results: &Results) -> Vec<String> {
+    let mut lines = Vec::new();
+    for case in &results.cases {
+        let landmarks = words::landmarks(case);
+        if !landmarks.is_empty() {
+            lines.push(format!("{}: {landmarks}", case.name));
+        }
+    }
+    lines
 }
 
 /// Each cause of failure, the most common first.
@@ -97,8 +114,9 @@ fn failures(results: &Results) -> Vec<String> {
             continue;
         }
         lines.push(words::group_heading(group));
-        lines
-            .extend(group.members.iter().take(EXAMPLES).map(|member| format!("  {}", words::member(member))));
+        for member in group.members.iter().take(EXAMPLES) {
+            lines.push(format!("  {}", words::member(member)));
+        }
         if group.members.len() > EXAMPLES {
             lines.push(format!("  also {}", some_of(group.ids().skip(EXAMPLES), 8)));
         }

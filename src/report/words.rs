@@ -26,22 +26,26 @@ pub fn runtime(result: &CaseResult) -> Option<String> {
 
 /// The cost with its gap to the best known.
 pub fn cost(result: &CaseResult) -> Option<String> {
-    let gap = result
-        .gap
-        .map(|gap| format!(" ({}{}%)", if gap < 0.0 { "" } else { "+" }, decimal(100.0 * gap, 2)))
-        .unwrap_or_default();
-    result.cost.map(|cost| format!("{cost}{gap}"))
+    let cost = result.cost?;
+    Some(match result.gap {
+        Some(gap) => format!("{cost} ({}%)", signed(100.0 * gap)),
+        None => cost.to_string(),
+    })
+}
+
+fn signed(value: f64) -> String {
+    let sign = if value < 0.0 { "" } else { "+" };
+    format!("{sign}{}", decimal(value, 2))
 }
 
 /// The weighted geometric mean of the plain cost² × runtime, if every case has one.
 pub fn plain_score(results: &Results, submission: &SubmissionResult) -> Option<f64> {
     let total: f64 = results.cases.iter().map(|case| case.weight).sum();
-    submission
-        .cases
-        .iter()
-        .zip(&results.cases)
-        .map(|(result, case)| Some(result.plain_score?.powf(case.weight / total)))
-        .product()
+    let mut mean = 1.0;
+    for (result, case) in submission.cases.iter().zip(&results.cases) {
+        mean *= result.plain_score?.powf(case.weight / total);
+    }
+    Some(mean)
 }
 
 pub fn plain_name(results: &Results) -> String {
@@ -50,12 +54,8 @@ pub fn plain_name(results: &Results) -> String {
 
 /// Whether the plain score is worth a column, as it is where it is the usual score.
 pub fn shows_plain_score(results: &Results) -> bool {
-    results.problem.kind().powers == Powers::PLAIN
-        && results
-            .submissions
-            .iter()
-            .flat_map(|submission| &submission.cases)
-            .any(|result| result.plain_score.is_some())
+    let mut all_results = results.submissions.iter().flat_map(|submission| &submission.cases);
+    results.problem.kind().powers == Powers::PLAIN && all_results.any(|result| result.plain_score.is_some())
 }
 
 pub fn claim(claim: &ClaimCheck) -> String {
@@ -81,7 +81,8 @@ pub fn landmarks(case: &CaseInfo) -> String {
 
 /// How scores and ranks come about, a sentence each.
 pub fn rules(results: &Results) -> Vec<String> {
-    let (rules, name) = (&results.rules, results.problem.cost_name());
+    let rules = &results.rules;
+    let name = results.problem.cost_name();
     let mut sentences = vec![format!("The score is {}, and lower is better.", rules.powers().formula(name))];
     if rules.time_power > 0.0 {
         let source = match rules.runtime {
@@ -143,8 +144,7 @@ pub fn notes(submission: &SubmissionResult) -> Vec<String> {
     }
     if let Some(decision) = &submission.decision {
         let points = decision.adjust.filter(|&points| points != 0.0);
-        let points = points
-            .map(|points| format!(" ({}{} points)", if points > 0.0 { "+" } else { "" }, decimal(points, 2)));
+        let points = points.map(|points| format!(" ({} points)", signed(points)));
         notes.push(format!("Decided by the staff{}: {}", points.unwrap_or_default(), decision.reason));
     }
     notes

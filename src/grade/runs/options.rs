@@ -118,7 +118,6 @@ impl GradeOptions {
 
     /// Threads for the work that is not timed.
     pub(crate) fn threads(&self) -> usize {
-        self.jobs
-            .unwrap_or_else(|| std::thread::available_parallelism().map_or(1, |cores| cores.get().min(8)))
+        self.jobs.unwrap_or_else(crate::parallel::usual_threads)
     }
 }

@@ -1,0 +1,30 @@
+//! Where each student's feedback lies in the results folder.
+
+use crate::digest;
+
+pub const FEEDBACK: &str = "feedback";
+const LONGEST_NAME: usize = 60;
+
+/// An id as a file name. One that had to be changed gets a hash, so that no two come to the same.
+pub fn file_name(id: &str) -> String {
+    let is_plain = |c: char| c.is_alphanumeric() || " _-.,'~()".contains(c);
+    let plain: String = id.chars().take(LONGEST_NAME).map(|c| if is_plain(c) { c } else { '_' }).collect();
+    if plain == id && !id.starts_with(['.', '-']) {
+        plain
+    } else {
+        format!("_{plain}-{}", &digest::of(id)[..8])
+    }
+}
+
+/// From a page at the top of the results folder.
+pub fn feedback_link(id: &str) -> String {
+    let mut escaped = String::new();
+    for byte in file_name(id).bytes() {
+        if byte.is_ascii_alphanumeric() || b"-_.".contains(&byte) {
+            escaped.push(char::from(byte));
+        } else {
+            escaped += &format!("%{byte:02X}");
+        }
+    }
+    format!("{FEEDBACK}/{escaped}.html")
+}
