@@ -10,7 +10,7 @@ use crate::formats::solution;
 use crate::formats::source::Source;
 use crate::formats::text::excerpt;
 use crate::model::balance::{Balance, MAX_BLOCKS};
-use crate::model::hypergraph::{Assignment, Hypergraph, Naming, Weight};
+use crate::model::hypergraph::{Assignment, Hypergraph, Naming, Stranger, Weight};
 
 /// What a partition must meet, and what is reported about it.
 #[derive(Clone, Copy, Debug)]
@@ -120,7 +120,7 @@ pub fn check_partition(
     };
     let mut violations = Vec::new();
     let mut findings = Findings { solution, list: &mut violations };
-    let (block_of, dummy) = each_cell_once(graph, &assignment, rules.blocks, &mut findings);
+    let Blocks { block_of, block_of_dummy } = each_cell_once(graph, &assignment, rules.blocks, &mut findings);
 
     let mut sizes = vec![0; rules.blocks];
     report.blocks = vec![0; rules.blocks];
@@ -134,31 +134,45 @@ pub fn check_partition(
 
     report.block_of = block_of;
     let cut = measure_cut(graph, rules, &mut report);
-    if let Some((claimed, at)) = assignment.claimed_cut.filter(|&(claimed, _)| claimed != cut as i64) {
-        findings.add(
-            Code::WrongCutClaim,
-            Some(at),
-            None,
-            format!("the file claims a cut of {claimed}; it is {cut}"),
-        );
-    }
-    for (block, (&(claimed, at), &size)) in assignment.claimed_sizes.iter().zip(&sizes).enumerate() {
-        if claimed != size as i64 && claimed != size as i64 + i64::from(dummy == Some(block as i64)) {
-            let message = format!("the file claims {claimed} cells for G{}; it has {size}", block + 1);
-            findings.add(Code::WrongSizeClaim, Some(at), None, message);
-        }
-    }
-    report.claimed_cut = assignment.claimed_cut.map(|(claimed, _)| claimed);
+    true_claims(&assignment, cut, &sizes, block_of_dummy, &mut findings);
+    report.claimed_cut = assignment.claimed_cut.map(|claim| claim.value);
     Ok(PartitionReport { legal: violations.is_empty(), violations, ..report })
 }
 
-/// Returns the block of each cell that has a valid one, and the block of the dummy node if there is one.
+/// A claimed size may count the dummy node or not.
+fn true_claims(
+    assignment: &Assignment,
+    cut: Weight,
+    sizes: &[usize],
+    block_of_dummy: Option<i64>,
+    findings: &mut Findings,
+) {
+    if let Some(claim) = assignment.claimed_cut.filter(|claim| claim.value != cut as i64) {
+        let message = format!("the file claims a cut of {}; it is {cut}", claim.value);
+        findings.add(Code::WrongCutClaim, Some(claim.at), None, message);
+    }
+    for (block, (claim, &size)) in assignment.claimed_sizes.iter().zip(sizes).enumerate() {
+        let size_with_dummy = size as i64 + i64::from(block_of_dummy == Some(block as i64));
+        if claim.value != size as i64 && claim.value != size_with_dummy {
+            let message = format!("the file claims {} cells for G{}; it has {size}", claim.value, block + 1);
+            findings.add(Code::WrongSizeClaim, Some(claim.at), None, message);
+        }
+    }
+}
+
+struct Blocks {
+    /// For each cell that is in a valid block.
+    block_of: Vec<Option<u32>>,
+    /// A circuit whose gates do not divide evenly may be padded with one node whose name has `dummy` in it.
+    block_of_dummy: Option<i64>,
+}
+
 fn each_cell_once(
     graph: &Hypergraph,
     assignment: &Assignment,
     blocks: usize,
     findings: &mut Findings,
-) -> (Vec<Option<u32>>, Option<i64>) {
+) -> Blocks {
     let in_range = |block: i64| (0..blocks as i64).contains(&block);
     let from_one = assignment.entries.iter().all(|entry| in_range(entry.block.wrapping_sub(1)));
     let hint = if from_one { "; the file seems to count blocks from 1, not from 0" } else { "" };
@@ -167,24 +181,26 @@ fn each_cell_once(
     for entry in &assignment.entries {
         let cell = entry.cell.index();
         let block = entry.block;
-        let (code, what) = if std::mem::replace(&mut listed[cell], true) {
-            (Code::CellRepeated, "is listed twice".to_owned())
-        } else if !in_range(block) {
-            (
-                Code::BlockOutOfRange,
-                format!("is in block {block}, but the blocks are 0 to {}{hint}", blocks - 1),
-            )
-        } else {
-            block_of[cell] = Some(block as u32);
-            continue;
+        let mut add = |code, what: &str| {
+            let name = graph.cell_name(cell);
+            findings.add(code, Some(entry.at), Some(&name), format!("cell {name} {what}"));
         };
-        let name = graph.cell_name(cell);
-        findings.add(code, Some(entry.at), Some(&name), format!("cell {name} {what}"));
+        if listed[cell] {
+            add(Code::CellRepeated, "is listed twice");
+        } else if in_range(block) {
+            block_of[cell] = Some(block as u32);
+        } else {
+            add(
+                Code::BlockOutOfRange,
+                &format!("is in block {block}, but the blocks are 0 to {}{hint}", blocks - 1),
+            );
+        }
+        listed[cell] = true;
     }
 
     let mut dummy = None;
     let may_pad = matches!(graph.naming, Naming::Gates { .. }) && !graph.cells.is_multiple_of(blocks);
-    for (name, block, at) in &assignment.strangers {
+    for Stranger { name, block, at } in &assignment.strangers {
         if may_pad && dummy.is_none() && in_range(*block) && name.to_ascii_lowercase().contains("dummy") {
             dummy = Some(*block);
             continue;
@@ -205,7 +221,7 @@ fn each_cell_once(
         let name = graph.cell_name(cell);
         findings.add(Code::CellMissing, None, Some(&name), format!("cell {name} is missing"));
     }
-    (block_of, dummy)
+    Blocks { block_of, block_of_dummy: dummy }
 }
 
 fn balanced(graph: &Hypergraph, report: &PartitionReport, sizes: &[usize], findings: &mut Findings) {
@@ -218,14 +234,13 @@ fn balanced(graph: &Hypergraph, report: &PartitionReport, sizes: &[usize], findi
             }
             continue;
         }
-        let (code, too) =
-            if weight > max { (Code::BlockTooHeavy, "heavy") } else { (Code::BlockTooLight, "light") };
+        let code = if weight > max { Code::BlockTooHeavy } else { Code::BlockTooLight };
+        let heavy_or_light = if weight > max { "heavy" } else { "light" };
+        let unit = if graph.cell_weights.is_empty() { "cells" } else { "in weight" };
+        let percent = 100.0 * weight as f64 / total as f64;
+        let rule = format!("{} with {} blocks needs {min} to {max}", report.balance, sizes.len());
         let message = format!(
-            "block {block} is too {too}: it has {weight} of {total} {} ({:.2}%); {} with {} blocks needs {min} to {max}",
-            if graph.cell_weights.is_empty() { "cells" } else { "in weight" },
-            100.0 * weight as f64 / total as f64,
-            report.balance,
-            sizes.len(),
+            "block {block} is too {heavy_or_light}: it has {weight} of {total} {unit} ({percent:.2}%); {rule}"
         );
         findings.add(code, None, None, message);
     }

@@ -35,15 +35,15 @@ pub fn check(
     let cells = same_cells(input, &output, &mut findings);
     same_sites(input, &cells, &mut findings);
     for flaw in &flaws {
-        let (code, cell) = match flaw.kind {
-            FlawKind::RepeatedCell => (Code::CellRepeated, Some(flaw.name.as_str())),
-            FlawKind::RepeatedIoPin => (Code::IoPinChanged, None),
+        let mut add = |code, cell: Option<&str>| findings.add(code, Some(flaw.at), cell, flaw.to_string());
+        match flaw.kind {
+            FlawKind::RepeatedCell => add(Code::CellRepeated, Some(&flaw.name)),
+            FlawKind::RepeatedIoPin => add(Code::IoPinChanged, None),
             // These have been reported as missing; each net that mentions them need not be.
-            FlawKind::UnknownCell if input.cell_names.find(&flaw.name).is_some() => continue,
-            FlawKind::UnknownIoPin if input.io_names.find(&flaw.name).is_some() => continue,
-            FlawKind::UnknownCell | FlawKind::UnknownIoPin => (Code::ConnectivityChanged, None),
-        };
-        findings.add(code, Some(flaw.at), cell, flaw.to_string());
+            FlawKind::UnknownCell if input.cell_names.find(&flaw.name).is_some() => (),
+            FlawKind::UnknownIoPin if input.io_names.find(&flaw.name).is_some() => (),
+            FlawKind::UnknownCell | FlawKind::UnknownIoPin => add(Code::ConnectivityChanged, None),
+        }
     }
     connectivity::check(layout, &output, &mut findings);
 
@@ -153,27 +153,33 @@ fn explain_sites(
         let name = input.cell_names.name(id);
         let old = input.cell(id);
         let site = (old.class(), new.xy);
-        let (code, whose) = match (class_sites.get(&site), owner.get(&new.xy)) {
-            (Some(first), _) => {
-                let other = input.cell_names.name(*occupant.get(&site).unwrap_or(first));
-                (Code::SiteShared, format!("where {other} also sits"))
-            }
-            (None, Some(&other)) if !input.cell(other).is_movable() => {
-                let status = input.cell(other).status;
-                let other = input.cell_names.name(other);
-                (Code::NewSite, format!("the site of the {status} component {other}"))
-            }
-            (None, Some(&other)) => {
-                let other = input.cell(other);
-                let same_master = other.master == old.master;
-                let code = if same_master { Code::SwapAcrossOrientations } else { Code::SwapAcrossMasters };
-                let master = input.master_names.name(other.master);
-                (code, format!("a site of {master} in orientation {}", other.orientation))
-            }
-            (None, None) => (Code::NewSite, "where the input has no cell".to_owned()),
-        };
         let master = input.master_names.name(old.master);
-        let message = format!("{name} ({master}, {}) sits at {}, {whose}", old.orientation, new.location());
-        findings.add(code, Some(new.at), Some(name), message);
+        let mut add = |code, whose: String| {
+            let message =
+                format!("{name} ({master}, {}) sits at {}, {whose}", old.orientation, new.location());
+            findings.add(code, Some(new.at), Some(name), message);
+        };
+        if let Some(first) = class_sites.get(&site) {
+            let other = input.cell_names.name(*occupant.get(&site).unwrap_or(first));
+            add(Code::SiteShared, format!("where {other} also sits"));
+            continue;
+        }
+        let Some(&other_id) = owner.get(&new.xy) else {
+            add(Code::NewSite, "where the input has no cell".to_owned());
+            continue;
+        };
+        let other = input.cell(other_id);
+        if other.is_movable() {
+            let code = if other.master == old.master {
+                Code::SwapAcrossOrientations
+            } else {
+                Code::SwapAcrossMasters
+            };
+            let other_master = input.master_names.name(other.master);
+            add(code, format!("a site of {other_master} in orientation {}", other.orientation));
+        } else {
+            let other_name = input.cell_names.name(other_id);
+            add(Code::NewSite, format!("the site of the {} component {other_name}", other.status));
+        }
     }
 }

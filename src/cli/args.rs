@@ -109,16 +109,21 @@ impl BudgetArgs {
     /// The limits of the search in a process that began at `started`, has read its input, and will
     /// need `finishing` for its output.
     pub fn limits(&self, started: Instant, finishing: Duration, stop: Arc<AtomicBool>) -> Limits {
-        let time = self.time.or(self.moves.is_none().then_some(Limits::DEFAULT_TIME)).map(|time| {
-            // For loading the program, ending it, and the scheduler's whims.
-            // A budget of a few milliseconds cannot afford enough for those, and gets little.
-            let fixed = (time.saturating_sub(Duration::from_millis(8)) * 2 / 5)
-                .clamp(Duration::from_micros(400), Duration::from_millis(8));
-            let margin = fixed + (time / 25).min(Duration::from_millis(100));
-            time.saturating_sub(started.elapsed() + finishing + margin)
-        });
+        let whole = self.time.or(self.moves.is_none().then_some(Limits::DEFAULT_TIME));
+        let time = whole.map(|whole| whole.saturating_sub(started.elapsed() + finishing + margin(whole)));
         Limits { time, moves: self.moves, seed: self.seed, threads: self.threads.map(usize::from), stop }
     }
+}
+
+/// What a budget keeps back for loading the program, ending it, and the scheduler's whims. The figures
+/// are those with which `scripts/bench` keeps to its budgets.
+fn margin(budget: Duration) -> Duration {
+    const LEAST_FIXED: Duration = Duration::from_micros(400);
+    const MOST_FIXED: Duration = Duration::from_millis(8);
+    const MOST_PROPORTIONAL: Duration = Duration::from_millis(100);
+    // A budget of a few milliseconds cannot afford enough, and gets little.
+    let fixed = (budget.saturating_sub(MOST_FIXED) * 2 / 5).clamp(LEAST_FIXED, MOST_FIXED);
+    fixed + (budget / 25).min(MOST_PROPORTIONAL)
 }
 
 #[derive(Args)]

@@ -83,7 +83,9 @@ impl Show {
         }
         let shown = &violations[..violations.len().min(self.max_violations)];
         for group in shown.chunk_by(|a, b| a.code.rule() == b.code.rule()) {
-            group.iter().try_for_each(|violation| output::labelled(output::BAD, "error: ", violation))?;
+            for violation in group {
+                output::labelled(output::BAD, "error: ", violation)?;
+            }
             output::print(format_args!("  {}", group[0].code.rule()))?;
         }
         if shown.len() < violations.len() {
@@ -95,7 +97,7 @@ impl Show {
                 output::labelled(output::BAD, "illegal", format_args!(": {}", counted(count, "violation")))?
             }
         }
-        figures.iter().try_for_each(output::print)?;
+        output::print(figures.join("\n"))?;
         Ok(status)
     }
 }
@@ -114,7 +116,8 @@ pub fn with_change(after: u64, before: u64) -> String {
 }
 
 fn placement(args: PlacementArgs) -> Result<Status> {
-    let (input, model) = (PlacementInput::read(&args.input, &args.design.lef)?, args.design.model());
+    let input = PlacementInput::read(&args.input, &args.design.lef)?;
+    let model = args.design.model();
     let report = match args.solution.as_ref().map(Source::read).transpose() {
         Ok(solution) => crate::check::check_placement(&input, solution.as_ref(), model),
         Err(cause) => PlacementReport::unreadable(&input, model, cause),

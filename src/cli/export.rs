@@ -95,8 +95,8 @@ fn render(args: &Args) -> Result<(Vec<u8>, Vec<String>)> {
     }
     let results = Results::read(&args.folder)?;
     let roster = args.roster.as_deref().map(|path| Roster::new(Sheet::read(path)?)).transpose()?;
-    let (assignment, one) =
-        (args.assignment.as_ref().unwrap_or(&results.lab), || chosen(&results, args.id.as_deref()));
+    let assignment = args.assignment.as_ref().unwrap_or(&results.lab);
+    let one = || chosen(&results, args.id.as_deref());
     let (text, mut warnings) = match (args.format, &args.worksheet) {
         (Format::Csv, _) => csv::export(&results, roster.as_ref()),
         (Format::Canvas, _) => canvas::export(&results, roster.as_ref(), assignment),

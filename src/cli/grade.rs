@@ -142,10 +142,10 @@ impl Grading {
         }
         report::write_all(&grading, out)?;
         if self.json {
-            output::json(results)
+            output::json(results)?;
         } else {
-            output::print(report::terminal::leaderboard(results))
-        }?;
+            output::print(report::terminal::leaderboard(results))?;
+        }
         output::warnings(&results.warnings);
         if let Some(size) = grading.pruned_bytes {
             output::note(format_args!("removed {} of stored files", bytes(size)));

@@ -14,7 +14,7 @@ use crate::formats::atomic;
 use crate::formats::netlist::Netlist;
 use crate::formats::solution::SolutionFormat;
 use crate::formats::text::{decimal, seconds};
-use crate::partition::{Bisection, PartitionMethod, PartitionOptions, partition_traced};
+use crate::partition::{Bisection, Partition, PartitionMethod, PartitionOptions, partition_traced};
 
 /// The annealers list the blocks' cells without being asked up to this many.
 const LISTED_CELLS: usize = 200;
@@ -110,34 +110,51 @@ pub fn run(args: Args, started: Instant) -> Result<Status> {
         animation::partition(&netlist.graph, &result.best.sides, result.best.cut, trace)
     })?;
     if args.json {
-        return output::json(&summary).map(|()| Status::Done);
-    }
-    let anneals = matches!(args.method, PartitionMethod::Anneal | PartitionMethod::AnnealPenalty);
-    let listed = (args.show_blocks || (anneals && netlist.cells() <= LISTED_CELLS)).then_some(&netlist);
-    if anneals || args.show_blocks {
-        output::print(format_args!("before\n{}after", describe(&result.initial, args.lambda, listed)))?;
-    }
-    output::print(describe(&result.best, args.lambda, listed))?;
-    if summary.optimal {
-        output::print("optimal       yes, proven")?
+        output::json(&summary)?;
     } else {
-        output::print(format_args!("optimal       not proven; the lower bound is {}", summary.lower_bound))?
+        output::print(args.blocks_in_words(&result, &netlist) + &summary.text())?;
     }
-    if summary.nodes > 0 {
-        output::print(format_args!("nodes visited {}", summary.nodes))?;
-    }
-    output::print(format_args!("runtime       {}", seconds(summary.runtime_s)))?;
     Ok(Status::Done)
+}
+
+impl Args {
+    /// The result, and for an annealer the start too.
+    fn blocks_in_words(&self, result: &Partition, netlist: &Netlist) -> String {
+        let anneals = matches!(self.method, PartitionMethod::Anneal | PartitionMethod::AnnealPenalty);
+        let lists_cells = self.show_blocks || (anneals && netlist.cells() <= LISTED_CELLS);
+        let in_words = |split| describe(split, self.lambda, lists_cells.then_some(netlist));
+        if anneals || self.show_blocks {
+            format!("before\n{}after\n{}", in_words(&result.initial), in_words(&result.best))
+        } else {
+            in_words(&result.best)
+        }
+    }
+}
+
+impl Summary {
+    /// All but the blocks.
+    fn text(&self) -> String {
+        let mut text = if self.optimal {
+            "optimal       yes, proven\n".to_owned()
+        } else {
+            format!("optimal       not proven; the lower bound is {}\n", self.lower_bound)
+        };
+        if self.nodes > 0 {
+            text += &format!("nodes visited {}\n", self.nodes);
+        }
+        text + &format!("runtime       {}", seconds(self.runtime_s))
+    }
 }
 
 fn describe(split: &Bisection, lambda: f64, listed: Option<&Netlist>) -> String {
     let Bisection { cut, blocks: [first, second], sides } = split;
     let cost = decimal(*cut as f64 + lambda * (first.abs_diff(*second) as f64).powi(2), 6);
     let mut text = format!("cut           {cut}\nblocks        {first}, {second}\npenalty cost  {cost}\n");
-    for (side, netlist) in (0..2).zip(listed.into_iter().cycle()) {
-        let cells =
-            (0..sides.len()).filter(|&cell| sides[cell] == side).map(|cell| netlist.graph.cell_name(cell));
-        text += &format!("partition {}   {}\n", side + 1, cells.collect::<Vec<_>>().join(" "));
+    let Some(netlist) = listed else { return text };
+    for side in 0..2 {
+        let cells = (0..sides.len()).filter(|&cell| sides[cell] == side);
+        let names: Vec<String> = cells.map(|cell| netlist.graph.cell_name(cell)).collect();
+        text += &format!("partition {}   {}\n", side + 1, names.join(" "));
     }
     text
 }

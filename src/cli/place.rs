@@ -1,6 +1,8 @@
 //! `pdlab place`
 
 use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
 use serde::Serialize;
@@ -9,6 +11,7 @@ use super::args::{BudgetArgs, DesignArgs, ScheduleArgs, prepare_heap, stop_on_si
 use super::check::with_change;
 use super::watch::WatchArgs;
 use super::{Status, output};
+use crate::check::check_placement;
 use crate::draw::animation;
 use crate::error::{Error, Result};
 use crate::formats::placement::PlacementInput;
@@ -75,68 +78,27 @@ struct Summary {
     seed: u64,
 }
 
+/// Writing a design takes this share of the time that reading it did, and this many times if it is packed.
+const WRITING_PER_READING: f64 = 0.75;
+const PACKING_PER_READING: f64 = 4.0;
+
 pub fn run(args: Args, started: Instant) -> Result<Status> {
     let stop = stop_on_signal()?;
     prepare_heap(&args.input);
     let input = PlacementInput::read(&args.input, &args.design.lef)?;
-    if !args.design.lef.is_empty()
-        && (args.start.is_some() || args.show_initial || args.show_final || args.occupancy)
-    {
-        return Err(Error::invalid(
-            "--start, --show-initial, --show-final and --occupancy are for grid netlists",
-        ));
-    }
-    let model = args.design.model();
-    let start = args.start.as_ref().map(|path| {
-        crate::check::check_placement(&input, Some(&Source::read(path)?), model)
-            .into_grid_placement(input.cells())
-    });
-    // Writing a design takes less time than reading it did, unless it is packed.
-    let finishing = started.elapsed().mul_f64(if args.output.extension().is_some_and(|end| end == "gz") {
-        4.0
-    } else {
-        0.75
-    });
-    let options = PlaceOptions {
-        model,
-        method: args.method,
-        goal: args.goal,
-        min_improvement: args.min_improvement.unwrap_or(0.0),
-        overhead: started.elapsed() + finishing,
-        schedule: args.schedule.schedule(),
-        start: start.transpose()?,
-        limits: args.budget.limits(started, finishing, stop),
-    };
+    let options = args.options(&input, started, stop)?;
     let mut trace = args.watch.start()?;
     let placement = place_traced(&input, &options, trace.as_mut())?;
-    placement.write(&args.output)?;
-    if let Some(path) = &args.swaps {
-        atomic::write(path, placement.swaps().iter().map(|(a, b)| format!("{a} {b}\n")).collect::<String>())?;
-    }
+    args.write(&placement)?;
     output::warnings(&placement.warnings);
-    let (swaps, runtime_s) = (placement.swapped_ids().len(), started.elapsed().as_secs_f64());
+    let summary = Summary::new(&placement, started, args.budget.seed);
     args.watch
         .finish(trace.as_ref(), "HPWL", &args.input, |trace| animation::placement(&placement, trace))?;
-    let Placement { hpwl, initial_hpwl, moves, .. } = placement;
-    let score = (hpwl as f64).powi(2) * runtime_s;
     if args.json {
-        output::json(&Summary {
-            hpwl,
-            initial_hpwl,
-            swaps,
-            moves,
-            runtime_s,
-            score,
-            seed: args.budget.seed,
-        })?;
+        output::json(&summary)?;
     } else {
-        print_grids(&args, &placement.solution)?;
-        output::print(format_args!(
-            "initial HPWL     {initial_hpwl}\nHPWL             {}\nswaps            {swaps}\nmoves            {moves}\n\
-             runtime          {}\nHPWL² × runtime  {score:.4e}",
-            with_change(hpwl, initial_hpwl),
-            seconds(runtime_s),
-        ))?;
+        args.print_grids(&placement.solution)?;
+        output::print(summary.text())?;
     }
     // The process ends now; freeing a large design piece by piece would only add to its runtime.
     std::mem::forget(placement);
@@ -144,18 +106,84 @@ pub fn run(args: Args, started: Instant) -> Result<Status> {
     Ok(Status::Done)
 }
 
-fn print_grids(args: &Args, solution: &Solution) -> Result<()> {
-    let Solution::Grid { grid, start, end } = solution else { return Ok(()) };
-    for (title, placement, cells, occupancy) in [
-        ("initial", start, args.show_initial, args.show_initial && args.occupancy),
-        ("final", end, args.show_final, args.occupancy),
-    ] {
-        if cells {
-            output::print(format_args!("{title} placement\n{}", grid::write(grid, placement)))?;
+impl Args {
+    fn options(
+        &self,
+        input: &PlacementInput,
+        started: Instant,
+        stop: Arc<AtomicBool>,
+    ) -> Result<PlaceOptions> {
+        let has_grid_flags = self.start.is_some() || self.show_initial || self.show_final || self.occupancy;
+        if has_grid_flags && !self.design.lef.is_empty() {
+            return Err(Error::invalid(
+                "--start, --show-initial, --show-final and --occupancy are for grid netlists",
+            ));
         }
-        if occupancy {
-            output::print(format_args!("{title} occupancy\n{}", grid::write_occupancy(grid, placement)))?;
+        let model = self.design.model();
+        let mut start = None;
+        if let Some(path) = &self.start {
+            let report = check_placement(input, Some(&Source::read(path)?), model);
+            start = Some(report.into_grid_placement(input.cells())?);
         }
+        let is_packed = self.output.extension().is_some_and(|extension| extension == "gz");
+        let finishing =
+            started.elapsed().mul_f64(if is_packed { PACKING_PER_READING } else { WRITING_PER_READING });
+        Ok(PlaceOptions {
+            model,
+            method: self.method,
+            goal: self.goal,
+            min_improvement: self.min_improvement.unwrap_or(0.0),
+            overhead: started.elapsed() + finishing,
+            schedule: self.schedule.schedule(),
+            start,
+            limits: self.budget.limits(started, finishing, stop),
+        })
     }
-    Ok(())
+
+    fn write(&self, placement: &Placement) -> Result<()> {
+        placement.write(&self.output)?;
+        if let Some(path) = &self.swaps {
+            let lines: String = placement.swaps().iter().map(|(a, b)| format!("{a} {b}\n")).collect();
+            atomic::write(path, lines)?;
+        }
+        Ok(())
+    }
+
+    fn print_grids(&self, solution: &Solution) -> Result<()> {
+        let Solution::Grid { grid, start, end } = solution else { return Ok(()) };
+        if self.show_initial {
+            output::print(format_args!("initial placement\n{}", grid::write(grid, start)))?;
+        }
+        if self.show_initial && self.occupancy {
+            output::print(format_args!("initial occupancy\n{}", grid::write_occupancy(grid, start)))?;
+        }
+        if self.show_final {
+            output::print(format_args!("final placement\n{}", grid::write(grid, end)))?;
+        }
+        if self.occupancy {
+            output::print(format_args!("final occupancy\n{}", grid::write_occupancy(grid, end)))?;
+        }
+        Ok(())
+    }
+}
+
+impl Summary {
+    fn new(placement: &Placement, started: Instant, seed: u64) -> Self {
+        let &Placement { hpwl, initial_hpwl, moves, .. } = placement;
+        let swaps = placement.swapped_ids().len();
+        let runtime_s = started.elapsed().as_secs_f64();
+        Self { hpwl, initial_hpwl, swaps, moves, runtime_s, score: (hpwl as f64).powi(2) * runtime_s, seed }
+    }
+
+    fn text(&self) -> String {
+        let lines = [
+            format!("initial HPWL     {}", self.initial_hpwl),
+            format!("HPWL             {}", with_change(self.hpwl, self.initial_hpwl)),
+            format!("swaps            {}", self.swaps),
+            format!("moves            {}", self.moves),
+            format!("runtime          {}", seconds(self.runtime_s)),
+            format!("HPWL² × runtime  {:.4e}", self.score),
+        ];
+        lines.join("\n")
+    }
 }

@@ -30,7 +30,8 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<Status> {
-    let (lab, scratch) = (Lab::read(&args.lab)?, Workspace::new()?);
+    let lab = Lab::read(&args.lab)?;
+    let scratch = Workspace::new()?;
     let found = verify(
         &lab,
         args.submissions.as_deref(),
@@ -40,12 +41,14 @@ pub fn run(args: Args) -> Result<Status> {
         atomic::write(path, handout(&lab, &lab.load_cases()?))?;
     }
     if args.json {
-        output::json(&found)
+        output::json(&found)?;
     } else {
-        output::print(report::terminal::leaderboard(&found.results))
-    }?;
+        output::print(report::terminal::leaderboard(&found.results))?;
+    }
     output::warnings(&found.warnings);
-    found.problems.iter().for_each(|problem| output::error(problem));
+    for problem in &found.problems {
+        output::error(problem);
+    }
     if found.ok && !args.json {
         output::labelled(
             output::GOOD,

@@ -27,7 +27,9 @@ pub struct WatchArgs {
 impl WatchArgs {
     /// A trace to fill, if anything is asked for.
     pub fn start(&self) -> Result<Option<Trace>> {
-        self.plot.iter().try_for_each(|path| draw::extension(path, &draw::STILL).map(drop))?;
+        if let Some(path) = &self.plot {
+            draw::extension(path, &draw::STILL)?;
+        }
         // The result is the last frame.
         let frames = if self.gif.is_some() { usize::from(self.frames) - 1 } else { 0 };
         Ok((self.trace.is_some() || self.plot.is_some() || self.gif.is_some()).then(|| Trace::new(frames)))
@@ -45,12 +47,17 @@ impl WatchArgs {
             let mut table = csv::WriterBuilder::new()
                 .has_headers(false)
                 .from_writer(b"step,temperature,cost,acceptance_rate,time_s\n".to_vec());
-            trace.steps.iter().try_for_each(|step| table.serialize(step)).at(path)?;
+            for step in &trace.steps {
+                table.serialize(step).at(path)?;
+            }
             atomic::write(path, table.into_inner().map_err(|error| error.into_error()).at(path)?)?;
         }
         if let Some(path) = &self.plot {
             draw::write(&plot::cooling(&trace.steps, cost_name, &super::draw::title(input)), path)?;
         }
-        self.gif.as_ref().map_or(Ok(()), |path| atomic::write(path, animate(trace)?))
+        if let Some(path) = &self.gif {
+            atomic::write(path, animate(trace)?)?;
+        }
+        Ok(())
     }
 }

@@ -16,7 +16,9 @@ pub fn write(path: &Path, bytes: impl AsRef<[u8]>) -> Result<()> {
 pub fn write_pieces(path: &Path, pieces: &[impl AsRef<[u8]>]) -> Result<()> {
     let copy = |out: &mut dyn Write| {
         let mut out = BufWriter::with_capacity(64 << 10, out);
-        pieces.iter().try_for_each(|piece| out.write_all(piece.as_ref()))?;
+        for piece in pieces {
+            out.write_all(piece.as_ref())?;
+        }
         out.flush()
     };
     replace(path, |file| {

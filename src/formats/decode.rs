@@ -42,7 +42,19 @@ pub fn gunzip(packed: &[u8]) -> Result<Vec<u8>, String> {
 pub struct Encoding {
     utf16: Option<Endian>,
     /// Stretches of the text that stand for other bytes in the file, in order.
-    originals: Vec<(Range<usize>, Vec<u8>)>,
+    originals: Vec<Original>,
+}
+
+#[derive(Debug)]
+struct Original {
+    in_text: Range<usize>,
+    bytes: Vec<u8>,
+}
+
+/// Bytes that take the place of a stretch of a text.
+pub struct Edit<'a> {
+    pub range: Range<usize>,
+    pub with: &'a [u8],
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -78,13 +90,18 @@ pub fn decode(mut bytes: Vec<u8>) -> Result<(String, Encoding), String> {
         return Ok((unsafe { String::from_utf8_unchecked(bytes) }, encoding));
     }
     if bytes.contains(&0) {
-        return Err(if bytes.starts_with(b"PK") {
+        let cause = if bytes.starts_with(b"PK") {
             "is a zip archive or an Office file, not text; save it as plain text or CSV"
         } else {
             "is not text: it holds NUL bytes"
-        }
-        .to_owned());
+        };
+        return Err(cause.to_owned());
     }
+    Ok((tidied(&bytes, &mut encoding), encoding))
+}
+
+/// Text from bytes that are not all ASCII. What it changes is noted in `encoding`.
+fn tidied(bytes: &[u8], encoding: &mut Encoding) -> String {
     let mut text = String::with_capacity(bytes.len());
     for chunk in bytes.utf8_chunks() {
         for piece in chunk.valid().split_inclusive(['\u{feff}', '\u{a0}']) {
@@ -98,12 +115,12 @@ pub fn decode(mut bytes: Vec<u8>) -> Result<(String, Encoding), String> {
                 text.push_str(piece);
             }
         }
-        let legacy = encoding_rs::WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0;
+        let (legacy, _) = encoding_rs::WINDOWS_1252.decode_without_bom_handling(chunk.invalid());
         if !legacy.is_empty() {
             encoding.substitute(&mut text, &legacy.replace('\u{a0}', " "), chunk.invalid());
         }
     }
-    Ok((text, encoding))
+    text
 }
 
 impl Encoding {
@@ -111,11 +128,11 @@ impl Encoding {
         let start = text.len();
         text.push_str(with);
         match self.originals.last_mut() {
-            Some((range, bytes)) if range.end == start => {
-                range.end = text.len();
-                bytes.extend(original);
+            Some(last) if last.in_text.end == start => {
+                last.in_text.end = text.len();
+                last.bytes.extend(original);
             }
-            _ => self.originals.push((start..text.len(), original.to_vec())),
+            _ => self.originals.push(Original { in_text: start..text.len(), bytes: original.to_vec() }),
         }
     }
 
@@ -124,9 +141,13 @@ impl Encoding {
     }
 
     /// The file's bytes again, with `edits` made. Edits are in order and replace ASCII text.
-    pub fn encode<'a>(&'a self, text: &str, mut edits: Vec<(Range<usize>, &'a [u8])>) -> Vec<u8> {
-        edits.extend(self.originals.iter().map(|(range, bytes)| (range.clone(), &bytes[..])));
-        edits.sort_by_key(|(range, _)| (range.start, range.end));
+    pub fn encode<'a>(&'a self, text: &str, mut edits: Vec<Edit<'a>>) -> Vec<u8> {
+        edits.extend(
+            self.originals
+                .iter()
+                .map(|original| Edit { range: original.in_text.clone(), with: &original.bytes }),
+        );
+        edits.sort_by_key(|edit| (edit.range.start, edit.range.end));
         let bytes = splice(text.as_bytes(), &edits).collect::<Vec<_>>().concat();
         let Some(endian) = self.utf16 else { return bytes };
         let order = match endian {
@@ -138,13 +159,10 @@ impl Encoding {
 }
 
 /// The pieces of `text` with the ordered `edits` made.
-pub fn splice<'a: 'e, 'e>(
-    text: &'a [u8],
-    edits: &'e [(Range<usize>, &'a [u8])],
-) -> impl Iterator<Item = &'a [u8]> + 'e {
+pub fn splice<'a: 'e, 'e>(text: &'a [u8], edits: &'e [Edit<'a>]) -> impl Iterator<Item = &'a [u8]> + 'e {
     let mut done = 0;
-    let tail = &text[edits.iter().map(|(range, _)| range.end).max().unwrap_or(0)..];
-    let pieces = edits.iter().flat_map(move |(range, with)| {
+    let tail = &text[edits.iter().map(|edit| edit.range.end).max().unwrap_or(0)..];
+    let pieces = edits.iter().flat_map(move |Edit { range, with }| {
         let kept = &text[done..range.start.max(done)];
         done = done.max(range.end);
         [kept, with]

@@ -26,8 +26,10 @@ pub fn read_netlist(source: &Source) -> Result<Grid> {
             table.error(format!("a grid netlist starts with `cells nets rows columns`, not {found} numbers"))
         );
     }
-    let (cells, nets) = (table.count(0, "cells")?, table.count(1, "nets")?);
-    let (rows, columns) = (table.count(2, "rows")?, table.count(3, "columns")?);
+    let cells = table.count(0, "cells")?;
+    let nets = table.count(1, "nets")?;
+    let rows = table.count(2, "rows")?;
+    let columns = table.count(3, "columns")?;
     let sites = rows.saturating_mul(columns);
     if !(1..=MAX_SITES).contains(&sites) {
         return Err(
@@ -45,17 +47,25 @@ pub fn is_empty_site(word: &str) -> bool {
     word.chars().all(|c| matches!(c, '-' | '_' | '–' | '—'))
 }
 
-/// The number on each site, row by row, with its place in the file. Line breaks carry no meaning,
+/// What a file has on one site.
+pub struct Entry {
+    /// Missing for an empty site.
+    pub number: Option<i64>,
+    pub at: Offset,
+}
+
+/// The entries, row by row. Line breaks carry no meaning,
 /// so a grid that was wrapped when pasted reads like a clean one.
-pub fn read_entries(source: &Source, grid: &Grid) -> Result<Vec<(Option<i64>, Offset)>> {
+pub fn read_entries(source: &Source, grid: &Grid) -> Result<Vec<Entry>> {
     let entry = |word| match whole_number(word) {
         None if !is_empty_site(word) => {
             Err(source.error_in(word, format!("expected a cell number or `--`, found `{}`", excerpt(word))))
         }
-        cell => Ok((cell, source.offset_of(word))),
+        number => Ok(Entry { number, at: source.offset_of(word) }),
     };
     let entries: Vec<_> = lines(source.text()).flat_map(words).map(entry).collect::<Result<_>>()?;
-    let (found, Grid { rows, columns, .. }) = (entries.len(), grid);
+    let found = entries.len();
+    let Grid { rows, columns, .. } = grid;
     if found != grid.sites() {
         let hint =
             if found < grid.sites() { "; is it truncated?" } else { "; the file must hold one grid only" };

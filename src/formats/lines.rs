@@ -3,7 +3,7 @@
 use super::source::Source;
 use super::text::excerpt;
 use crate::error::{Error, Result};
-use crate::model::MAX_COUNT;
+use crate::model::{MAX_COUNT, Offset};
 
 /// The lines that hold something, trimmed, without what follows a `%` or `#`.
 pub fn lines(text: &str) -> impl Iterator<Item = &str> + Clone {
@@ -55,7 +55,7 @@ impl<'a> Rows<'a> {
                 if self.values.is_empty() {
                     self.row_start = at;
                 }
-                let (value, length) = match short_number(&bytes[at..]) {
+                let Number { value, length } = match short_number(&bytes[at..]) {
                     Some(number) => number,
                     None => self.any_number(at)?,
                 };
@@ -68,12 +68,12 @@ impl<'a> Rows<'a> {
     }
 
     #[cold]
-    fn any_number(&self, at: usize) -> Result<(i64, usize)> {
+    fn any_number(&self, at: usize) -> Result<Number> {
         let rest = &self.source.text()[at..];
         let word = &rest[..rest.find(|c| c <= ' ' || matches!(c, ',' | '%' | '#')).unwrap_or(rest.len())];
         let wrong =
             || self.source.error_in(word, format!("expected a whole number, found `{}`", excerpt(word)));
-        Ok((whole_number(word).ok_or_else(wrong)?, word.len()))
+        Ok(Number { value: whole_number(word).ok_or_else(wrong)?, length: word.len() })
     }
 
     /// Moves to row `index` of the `promised` rows that the header announced.
@@ -121,7 +121,7 @@ impl<'a> Rows<'a> {
         Err(self.error(format!("there is no cell {value}: cells are {first} to {last}{hint}")))
     }
 
-    pub fn offset(&self) -> crate::model::Offset {
+    pub fn offset(&self) -> Offset {
         self.row_start as _
     }
 
@@ -132,20 +132,29 @@ impl<'a> Rows<'a> {
     }
 }
 
-/// Up to seven digits before white space, and their count, converted as one machine word.
+#[derive(Debug, PartialEq)]
+pub struct Number {
+    pub value: i64,
+    /// The bytes that it takes in the file.
+    pub length: usize,
+}
+
+/// Up to seven digits before white space, converted as one machine word.
 #[inline]
-pub fn short_number(bytes: &[u8]) -> Option<(i64, usize)> {
+pub fn short_number(bytes: &[u8]) -> Option<Number> {
     let chunk = bytes.first_chunk::<8>()?;
+    // Each digit becomes its value. Adding 0x76 then sets the top bit of every byte above 9.
     let digits = u64::from_le_bytes(*chunk) ^ 0x3030_3030_3030_3030;
     let others = (digits.wrapping_add(0x7676_7676_7676_7676) | digits) & 0x8080_8080_8080_8080;
     let length = others.trailing_zeros() as usize / 8;
     if length == 0 || *chunk.get(length)? > b' ' {
         return None;
     }
+    // With zeros in front, neighbours are joined: digits to pairs, pairs to fours, fours to the whole.
     let digits = digits << (64 - 8 * length);
     let pairs = (digits.wrapping_mul(10 << 8 | 1) >> 8) & 0x00ff_00ff_00ff_00ff;
     let fours = (pairs.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_ffff_0000_ffff;
-    Some(((fours.wrapping_mul(10_000 << 32 | 1) >> 32) as i64, length))
+    Some(Number { value: (fours.wrapping_mul(10_000 << 32 | 1) >> 32) as i64, length })
 }
 
 #[cfg(test)]
@@ -156,7 +165,10 @@ mod tests {
     fn short_numbers_agree_with_the_standard_parser() {
         for value in (0..10_000_000).step_by(7919).chain([0, 9, 10, 9_999_999]) {
             let text = format!("{value} 9999999");
-            assert_eq!(short_number(text.as_bytes()), Some((value, value.to_string().len())));
+            assert_eq!(
+                short_number(text.as_bytes()),
+                Some(Number { value, length: value.to_string().len() })
+            );
         }
         for other in ["12345678 ", "1.0      ", "-1       ", "1é      ", "12"] {
             assert_eq!(short_number(other.as_bytes()), None, "{other}");

@@ -9,8 +9,9 @@ use super::netlist::NetlistFormat;
 use super::source::Source;
 use super::text::excerpt;
 use crate::error::Result;
-use crate::model::hypergraph::{Assignment, Entry, Hypergraph, Naming, Weight};
-use crate::model::{CellId, Offset};
+use crate::model::CellId;
+use crate::model::hypergraph::{Assignment, Entry, Hypergraph, Naming, Stated, Stranger, Weight};
+use crate::model::names::Names;
 
 /// The forms of a partition's solution file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
@@ -41,8 +42,13 @@ impl From<NetlistFormat> for SolutionFormat {
 /// Cells as they are written, with their block, before names are resolved.
 #[derive(Default)]
 struct Listing<'a> {
-    cells: Vec<(&'a str, i64)>,
+    cells: Vec<Listed<'a>>,
     claims: Assignment,
+}
+
+struct Listed<'a> {
+    name: &'a str,
+    block: i64,
 }
 
 pub fn read(source: &Source, graph: &Hypergraph) -> Result<Assignment> {
@@ -56,7 +62,10 @@ pub fn read(source: &Source, graph: &Hypergraph) -> Result<Assignment> {
     if (is_column && !two_lists) || is_row {
         return read_blocks(source, graph);
     }
-    let opens_first_group = |line: &&str| matches!(words(line).take(2).collect::<Vec<_>>()[..], ["G1" | "g1", size] if is_number(size));
+    let opens_first_group = |line: &&str| {
+        let mut words = words(line);
+        matches!(words.next(), Some("G1" | "g1")) && words.next().is_some_and(is_number)
+    };
     let listing = if head.iter().any(opens_first_group) {
         read_fm(source)?
     } else if source.text().contains(['[', '{']) && !is_number(first) {
@@ -76,12 +85,13 @@ fn read_blocks(source: &Source, graph: &Hypergraph) -> Result<Assignment> {
             return Err(rows.error(format!("expected one block number, found {} numbers", rows.values.len())));
         }
         for &block in &rows.values {
-            let (cell, at) = (assignment.entries.len(), rows.offset());
+            let cell = assignment.entries.len();
+            let at = rows.offset();
             if cell < graph.cells {
                 assignment.entries.push(Entry { cell: cell.into(), block, at });
             } else {
                 let position = graph.cells + assignment.strangers.len() + 1;
-                assignment.strangers.push((format!("entry {position}"), block, at));
+                assignment.strangers.push(Stranger { name: format!("entry {position}"), block, at });
             }
         }
     }
@@ -89,11 +99,11 @@ fn read_blocks(source: &Source, graph: &Hypergraph) -> Result<Assignment> {
 }
 
 /// The number that ends a line such as `Cut size: 4.0`.
-fn last_number(source: &Source, line: &str, what: &str) -> Result<(i64, Offset)> {
+fn last_number(source: &Source, line: &str, what: &str) -> Result<Stated> {
     let word = line.rsplit([' ', '\t', ':', '=']).next().unwrap_or(line);
     let wrong =
         || source.error_in(line, format!("expected {what} as a whole number, found `{}`", excerpt(line)));
-    Ok((whole_number(word).ok_or_else(wrong)?, source.offset_of(line)))
+    Ok(Stated { value: whole_number(word).ok_or_else(wrong)?, at: source.offset_of(line) })
 }
 
 fn read_lists(source: &Source) -> Result<Listing<'_>> {
@@ -107,7 +117,9 @@ fn read_lists(source: &Source) -> Result<Listing<'_>> {
     listing.claims.claimed_cut = Some(last_number(source, first, "the cut")?);
     for (block, line) in lines.enumerate() {
         let list = line.strip_prefix('[').and_then(|list| list.strip_suffix(']')).unwrap_or(line);
-        listing.cells.extend(words(list).map(|cell| (cell.trim_matches(['\'', '"']), block as i64)));
+        for cell in words(list) {
+            listing.cells.push(Listed { name: cell.trim_matches(['\'', '"']), block: block as i64 });
+        }
     }
     Ok(listing)
 }
@@ -134,7 +146,9 @@ fn read_fm(source: &Source) -> Result<Listing<'_>> {
                 continue;
             };
             let cell = word.trim_end_matches(';');
-            listing.cells.extend((!cell.is_empty()).then_some((cell, block)));
+            if !cell.is_empty() {
+                listing.cells.push(Listed { name: cell, block });
+            }
             if cell != word {
                 open = None;
             }
@@ -149,38 +163,40 @@ fn read_fm(source: &Source) -> Result<Listing<'_>> {
 /// Each `[...]` or `{...}` is a block. Of the text around them, only a line about the cut is read.
 fn read_named(source: &Source) -> Result<Listing<'_>> {
     let mut listing = Listing::default();
-    let (mut rest, mut block) = (source.text(), 0);
-    loop {
+    let mut rest = source.text();
+    for block in 0.. {
         let (before, list) = rest.split_at(rest.find(['[', '{']).unwrap_or(rest.len()));
-        for line in lines(before) {
-            let label = line.to_ascii_lowercase();
-            if label.contains("cut")
-                && label.ends_with(|c: char| c.is_ascii_digit())
-                && !label.contains("initial")
-            {
-                listing.claims.claimed_cut = Some(last_number(source, line, "the cut")?);
-            }
+        for line in lines(before).filter(|line| states_final_cut(line)) {
+            listing.claims.claimed_cut = Some(last_number(source, line, "the cut")?);
         }
         if list.is_empty() {
-            return Ok(listing);
+            break;
         }
         let truncated = || source.error_in(list, "this list is never closed; is the file truncated?");
-        rest = list.trim_start_matches(['[', '{']);
-        loop {
-            rest = rest.trim_start_matches(|c| c <= ' ' || c == ',');
-            let (name, after) = match rest.chars().next().ok_or_else(truncated)? {
-                ']' | '}' => break,
-                '\'' | '"' | '‘' | '“' => {
-                    let closing = |c| matches!(c, '\'' | '"' | '‘' | '’' | '“' | '”');
-                    rest.trim_start_matches(closing).split_once(closing).ok_or_else(truncated)?
-                }
-                _ => rest
-                    .split_at(rest.find(|c| c <= ' ' || matches!(c, ',' | ']' | '}')).ok_or_else(truncated)?),
-            };
-            listing.cells.push((name, block));
-            rest = after;
-        }
-        block += 1;
+        rest = read_list(list, block, &mut listing.cells).ok_or_else(truncated)?;
+    }
+    Ok(listing)
+}
+
+fn states_final_cut(line: &str) -> bool {
+    let line = line.to_ascii_lowercase();
+    line.contains("cut") && line.ends_with(|c: char| c.is_ascii_digit()) && !line.contains("initial")
+}
+
+/// Adds the names in the list that `text` starts with, and returns the text from its end on.
+fn read_list<'a>(text: &'a str, block: i64, cells: &mut Vec<Listed<'a>>) -> Option<&'a str> {
+    let is_gap = |c: char| c <= ' ' || c == ',';
+    let is_quote = |c: char| matches!(c, '\'' | '"' | '‘' | '’' | '“' | '”');
+    let mut rest = text.trim_start_matches(['[', '{']);
+    loop {
+        rest = rest.trim_start_matches(is_gap);
+        let (name, after) = match rest.chars().next()? {
+            ']' | '}' => return Some(rest),
+            '\'' | '"' | '‘' | '“' => rest.trim_start_matches(is_quote).split_once(is_quote)?,
+            _ => rest.split_at(rest.find(|c| is_gap(c) || matches!(c, ']' | '}'))?),
+        };
+        cells.push(Listed { name, block });
+        rest = after;
     }
 }
 
@@ -191,9 +207,9 @@ fn resolve(source: &Source, graph: &Hypergraph, listing: Listing) -> Assignment 
         Naming::Numbers { .. } => vec![],
         Naming::Names(names) => vec![names],
         Naming::Gates { positions, signals } => {
-            let explains = |table: &crate::model::names::Names<CellId>| {
-                let gates = listing.cells.iter().filter(|(name, _)| !matches!(*name, "SRC" | "SNK"));
-                gates.filter(|(name, _)| table.find(name).is_some()).count()
+            let explains = |table: &Names<CellId>| {
+                let gates = listing.cells.iter().filter(|cell| !matches!(cell.name, "SRC" | "SNK"));
+                gates.filter(|cell| table.find(cell.name).is_some()).count()
             };
             if explains(signals) > explains(positions) {
                 vec![signals, positions]
@@ -210,11 +226,11 @@ fn resolve(source: &Source, graph: &Hypergraph, listing: Listing) -> Assignment 
         _ => tables.iter().find_map(|table| table.find(name)),
     };
     let mut assignment = listing.claims;
-    for (name, block) in listing.cells {
+    for Listed { name, block } in listing.cells {
         let at = source.offset_of(name);
         match find(name) {
             Some(cell) => assignment.entries.push(Entry { cell, block, at }),
-            None => assignment.strangers.push((name.to_owned(), block, at)),
+            None => assignment.strangers.push(Stranger { name: name.to_owned(), block, at }),
         }
     }
     assignment
@@ -225,21 +241,19 @@ pub fn write(graph: &Hypergraph, sides: &[u8], cut: Weight, format: SolutionForm
     let members = |side: u8| -> Vec<String> {
         (0..graph.cells).filter(|&cell| sides[cell] == side).map(|cell| graph.cell_name(cell)).collect()
     };
-    let both = |block: &dyn Fn(u8, Vec<String>) -> String| block(1, members(0)) + &block(2, members(1));
     match format {
         SolutionFormat::Blocks => sides.iter().flat_map(|&side| [char::from(b'0' + side), '\n']).collect(),
-        SolutionFormat::Lists => format!("{cut}\n{}", both(&|_, cells| cells.join(" ") + "\n")),
+        SolutionFormat::Lists => format!("{cut}\n{}\n{}\n", members(0).join(" "), members(1).join(" ")),
         SolutionFormat::Fm => {
-            format!(
-                "Cutsize = {cut}\n{}",
-                both(&|group, cells| format!("G{group} {}\n{} ;\n", cells.len(), cells.join(" ")))
-            )
+            let group = |side: u8| {
+                let cells = members(side);
+                format!("G{} {}\n{} ;\n", side + 1, cells.len(), cells.join(" "))
+            };
+            format!("Cutsize = {cut}\n{}{}", group(0), group(1))
         }
         SolutionFormat::Named => {
-            format!(
-                "{}Cut size: {cut}\n",
-                both(&|part, cells| format!("Partition {part}:\n['{}']\n", cells.join("', '")))
-            )
+            let list = |side: u8| format!("Partition {}:\n['{}']\n", side + 1, members(side).join("', '"));
+            format!("{}{}Cut size: {cut}\n", list(0), list(1))
         }
     }
 }

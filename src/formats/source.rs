@@ -2,10 +2,10 @@
 
 use std::borrow::Cow;
 use std::io::Read;
-use std::ops::Range;
 use std::path::Path;
 use std::sync::OnceLock;
 
+pub(crate) use super::decode::Edit;
 use super::decode::{self, Encoding};
 use crate::error::{AtPath, Error, Result};
 use crate::model::Offset;
@@ -111,7 +111,7 @@ impl Source {
     }
 
     /// The file in its own encoding with the ordered `edits` made, in pieces that avoid a copy.
-    pub(crate) fn edited<'a>(&'a self, edits: Vec<(Range<usize>, &'a [u8])>) -> Vec<Cow<'a, [u8]>> {
+    pub(crate) fn edited<'a>(&'a self, edits: Vec<Edit<'a>>) -> Vec<Cow<'a, [u8]>> {
         if self.encoding.is_plain() {
             decode::splice(self.text.as_bytes(), &edits).map(Cow::Borrowed).collect()
         } else {

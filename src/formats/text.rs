@@ -75,8 +75,14 @@ pub fn parse_duration(text: &str) -> Result<Duration, String> {
 
 /// Seconds to three figures, in the unit that suits them.
 pub fn seconds(seconds: f64) -> String {
-    let (value, unit) = if seconds < 0.9995 { (seconds * 1e3, "ms") } else { (seconds, "s") };
-    let decimals = [9.995, 99.95].iter().filter(|&&step| value < step).count();
+    let is_short = seconds < 0.9995;
+    let value = if is_short { seconds * 1e3 } else { seconds };
+    let unit = if is_short { "ms" } else { "s" };
+    let decimals = match value {
+        ..9.995 => 2,
+        ..99.95 => 1,
+        _ => 0,
+    };
     format!("{value:.decimals$} {unit}")
 }
 

@@ -7,15 +7,20 @@ use serde::Serialize;
 use super::marks::results::{CaseInfo, CaseResult, Results, Verdict};
 use super::runs::execute;
 use super::runs::harness::Harness;
+use super::runs::journal::{Journal, Role};
 use super::runs::options::GradeOptions;
-use super::{assemble, grade_fully};
+use super::runs::plan::Plan;
+use super::{Grading, assemble, grade_fully};
 use crate::error::Result;
 use crate::formats::text::seconds;
-use crate::lab::{Lab, LoadedCase};
+use crate::lab::Lab;
 use crate::sandbox::workspace::Workspace;
 
 /// With less than this to gain in cost^power, the gain is smaller than a tie in runtime.
 const LEAST_HEADROOM: f64 = 0.1;
+/// Starting a process jitters by about this much, which matters to runs as short as that.
+const JITTER_S: f64 = 0.002;
+const SHORT_RUN_S: f64 = 0.05;
 
 #[derive(Debug, Serialize)]
 pub struct Verification {
@@ -30,119 +35,148 @@ pub struct Verification {
 
 /// `options.out` should be an empty folder, so that everything really runs.
 pub fn verify(lab: &Lab, examples: Option<&Path>, options: &GradeOptions) -> Result<Verification> {
-    let examples =
-        examples.map(Path::to_owned).or(lab.examples.folder.as_ref().map(|folder| lab.folder.join(folder)));
-    let (results, cases) = match examples {
-        Some(examples) => {
-            grade_fully(lab, &examples, options).map(|grading| (grading.results, grading.cases))?
-        }
+    let declared_examples = lab.examples.folder.as_ref().map(|folder| lab.folder.join(folder));
+    let Grading { results, cases, .. } = match examples.or(declared_examples.as_deref()) {
+        Some(examples) => grade_fully(lab, examples, options)?,
         None => reference_alone(lab, options)?,
     };
-    let (mut problems, mut warnings) = (Vec::new(), Vec::new());
+    let mut problems = wrong_verdicts(lab, &results);
+    let mut warnings = Vec::new();
+    for (index, loaded) in cases.iter().enumerate() {
+        let trial = CaseTrial::new(&results, index);
+        let about = |text: String| format!("case {}: {text}", loaded.case.name);
+        problems.extend(loaded.problem.impossibility().or(trial.failure_of_reference()).map(about));
+        if let Some(quirk) = loaded.quirk().filter(|_| lab.run.is_some()) {
+            warnings.push(about(format!("its input has {quirk}, which programs often misread")));
+        }
+        let unfairness = [trial.lack_of_headroom(), trial.tight_time_limit(), trial.unfit_time_floor()];
+        warnings.extend(unfairness.into_iter().flatten().map(about));
+    }
+    let mut all_results = results.submissions.iter().flat_map(|submission| &submission.cases);
+    if let Some(failed) = all_results.find(|result| result.verdict == Verdict::HarnessError) {
+        problems.push(format!("the examples cannot be run: {}", failed.reason));
+    }
+    if !results.has_harness_errors() {
+        warnings.extend(results.warnings.clone());
+    }
+    Ok(Verification { ok: problems.is_empty(), problems, warnings, results })
+}
+
+fn wrong_verdicts(lab: &Lab, results: &Results) -> Vec<String> {
+    let mut problems = Vec::new();
     for (id, declared) in &lab.examples.verdicts {
         let Some(submission) = results.submissions.iter().find(|submission| submission.id == *id) else {
             problems.push(format!("[examples] names {id}, but there is no such submission"));
             continue;
         };
-        let wrong = submission.cases.iter().filter(|result| result.verdict.to_string() != *declared);
-        problems.extend(wrong.map(|result| {
-            format!(
-                "{id} is declared {declared}, but gets {} on {}: {}",
-                result.verdict, result.case, result.reason
-            )
-        }));
-    }
-    for (index, (case, loaded)) in results.cases.iter().zip(&cases).enumerate() {
-        let reference = results.reference.as_ref().map(|reference| &reference.cases[index]);
-        let about = |text: String| format!("case {}: {text}", case.name);
-        if let Some(cause) = loaded.problem.impossibility() {
-            problems.push(about(cause));
-        } else if let Some(failed) = reference.filter(|result| result.verdict == Verdict::HarnessError) {
-            problems.push(about(failed.reason.clone()));
+        for CaseResult { verdict, case, reason, .. } in &submission.cases {
+            if verdict.to_string() != *declared {
+                problems.push(format!("{id} is declared {declared}, but gets {verdict} on {case}: {reason}"));
+            }
         }
-        warnings.extend(
-            loaded
-                .quirk()
-                .filter(|_| lab.run.is_some())
-                .map(|quirk| about(format!("its input has {quirk}, which programs often misread"))),
-        );
-        warnings.extend(unfairness(&results, index, case, reference).into_iter().map(about));
     }
-    let failed = results
-        .submissions
-        .iter()
-        .flat_map(|submission| &submission.cases)
-        .find(|result| result.verdict == Verdict::HarnessError);
-    problems.extend(failed.map(|result| format!("the examples cannot be run: {}", result.reason)));
-    warnings.extend(results.warnings.iter().filter(|_| !results.has_harness_errors()).cloned());
-    Ok(Verification { ok: problems.is_empty(), problems, warnings, results })
+    problems
 }
 
-fn reference_alone(lab: &Lab, options: &GradeOptions) -> Result<(Results, Vec<LoadedCase>)> {
-    let (cases, workspace) = (lab.load_cases()?, Workspace::new()?);
-    let journal = super::Journal::open(&options.out, super::Role::Sole)?;
-    let mut plan = super::Plan::new(lab, &cases, options);
+fn reference_alone(lab: &Lab, options: &GradeOptions) -> Result<Grading> {
+    let cases = lab.load_cases()?;
+    let workspace = Workspace::new()?;
+    let journal = Journal::open(&options.out, Role::Sole)?;
+    let mut plan = Plan::new(lab, &cases, options);
     plan.add_reference();
     let mut warnings: Vec<String> = cases.iter().flat_map(|case| case.problem.warnings()).collect();
     let harness =
         plan.runs_programs.then(|| Harness::new(lab, &journal, &workspace, &[], options)).transpose()?;
     let failures =
         execute::execute(&plan, &plan.pending(&journal), &journal, harness.as_ref(), options, &mut warnings)?;
-    Ok((assemble::assemble(&plan, &journal, &failures, None, options, warnings)?, cases))
+    let results = assemble::assemble(&plan, &journal, &failures, None, options, warnings)?;
+    Ok(Grading { results, cases, pruned_bytes: None, journal })
 }
 
-fn unfairness(
-    results: &Results,
-    index: usize,
-    case: &CaseInfo,
-    reference: Option<&CaseResult>,
-) -> Vec<String> {
-    let (rules, name, mut found) = (&results.rules, results.problem.cost_name(), Vec::new());
-    if let Some((initial, best)) = case.initial_cost.zip(case.reference_cost) {
-        let gain = 1.0 - best as f64 / initial.max(1) as f64;
-        if best >= initial {
-            found.push(format!("the reference cannot improve the {name} of {initial}, so perhaps nobody can pass the gate; `pdlab scramble` makes headroom"));
-        } else if rules.time_power > 0.0
-            && 1.0 - (1.0 - gain).powf(rules.cost_power / rules.time_power) < LEAST_HEADROOM
-        {
-            found.push(format!(
-                "too little headroom: the reference gains only {:.3}%, so runtime alone decides the ranking; `pdlab scramble` makes headroom",
-                100.0 * gain
-            ));
+/// How the examples and the reference did on one case.
+struct CaseTrial<'a> {
+    results: &'a Results,
+    case: &'a CaseInfo,
+    reference: Option<&'a CaseResult>,
+    /// Of the examples that qualify, in seconds.
+    longest_runtime: Option<f64>,
+}
+
+impl<'a> CaseTrial<'a> {
+    fn new(results: &'a Results, index: usize) -> Self {
+        let examples = results.submissions.iter().map(|submission| &submission.cases[index]);
+        let qualified = examples.filter(|result| result.verdict == Verdict::Ok);
+        Self {
+            results,
+            case: &results.cases[index],
+            reference: results.reference.as_ref().map(|reference| &reference.cases[index]),
+            longest_runtime: qualified.filter_map(|result| result.runtime_s).reduce(f64::max),
         }
     }
-    let passed = results
-        .submissions
-        .iter()
-        .map(|submission| &submission.cases[index])
-        .filter(|result| result.verdict == Verdict::Ok);
-    let runtimes: Vec<f64> = passed.filter_map(|result| result.runtime_s).collect();
-    let reference_time = reference.and_then(|reference| reference.runtime_s);
-    // Students' programs are seldom within ten times the reference's speed.
-    let needed = runtimes
-        .iter()
-        .map(|runtime| 2.0 * runtime)
-        .chain(reference_time.map(|runtime| 10.0 * runtime))
-        .fold(0.0, f64::max);
-    if needed > case.time_limit_s {
-        found.push(format!("the time limit of {} decides the ranking: it is under twice an example's runtime or ten times the reference's", seconds(case.time_limit_s)));
+
+    fn failure_of_reference(&self) -> Option<String> {
+        let failed = self.reference.filter(|result| result.verdict == Verdict::HarnessError)?;
+        Some(failed.reason.clone())
     }
-    let slowest = runtimes.iter().copied().reduce(f64::max);
-    let floor_hides_all = slowest.is_some_and(|slowest| 10.0 * slowest < rules.time_floor_s)
-        || rules.time_floor_s >= case.time_limit_s / 2.0;
-    if rules.time_power > 0.0 && floor_hides_all {
-        found.push(format!(
-            "the time floor of {} is so high that runtime plays almost no part in the ranking",
-            seconds(rules.time_floor_s)
-        ));
-    } else if rules.time_power > 0.0
-        && rules.time_floor_s < 0.002
-        && reference_time.is_some_and(|runtime| runtime < 0.05)
-    {
-        found.push(format!(
-            "with a time floor of {}, the jitter of starting a process decides the ranking",
-            seconds(rules.time_floor_s)
-        ));
+
+    fn reference_runtime(&self) -> Option<f64> {
+        self.reference?.runtime_s
     }
-    found
+
+    fn lack_of_headroom(&self) -> Option<String> {
+        let initial = self.case.initial_cost?;
+        let best = self.case.reference_cost?;
+        let rules = &self.results.rules;
+        let remedy = "`pdlab scramble` makes headroom";
+        if best >= initial {
+            let name = self.results.problem.cost_name();
+            return Some(format!(
+                "the reference cannot improve the {name} of {initial}, so perhaps nobody can pass the gate; {remedy}"
+            ));
+        }
+        let kept_share = best as f64 / initial as f64;
+        let worth_in_runtime = 1.0 - kept_share.powf(rules.cost_power / rules.time_power);
+        if rules.time_power == 0.0 || worth_in_runtime >= LEAST_HEADROOM {
+            return None;
+        }
+        let percent = 100.0 * (1.0 - kept_share);
+        Some(format!(
+            "too little headroom: the reference gains only {percent:.3}%, \
+             so runtime alone decides the ranking; {remedy}"
+        ))
+    }
+
+    fn tight_time_limit(&self) -> Option<String> {
+        // Students' programs are seldom within ten times the reference's speed.
+        let by_reference = 10.0 * self.reference_runtime().unwrap_or(0.0);
+        let by_examples = 2.0 * self.longest_runtime.unwrap_or(0.0);
+        if by_reference.max(by_examples) <= self.case.time_limit_s {
+            return None;
+        }
+        let limit = seconds(self.case.time_limit_s);
+        Some(format!(
+            "the time limit of {limit} decides the ranking: \
+             it is under twice an example's runtime or ten times the reference's"
+        ))
+    }
+
+    fn unfit_time_floor(&self) -> Option<String> {
+        let rules = &self.results.rules;
+        let floor = seconds(rules.time_floor_s);
+        let dwarfs_examples = self.longest_runtime.is_some_and(|longest| 10.0 * longest < rules.time_floor_s);
+        let runs_are_short = self.reference_runtime().is_some_and(|runtime| runtime < SHORT_RUN_S);
+        if rules.time_power == 0.0 {
+            None
+        } else if dwarfs_examples || rules.time_floor_s >= self.case.time_limit_s / 2.0 {
+            Some(format!(
+                "the time floor of {floor} is so high that runtime plays almost no part in the ranking"
+            ))
+        } else if rules.time_floor_s < JITTER_S && runs_are_short {
+            Some(format!(
+                "with a time floor of {floor}, the jitter of starting a process decides the ranking"
+            ))
+        } else {
+            None
+        }
+    }
 }

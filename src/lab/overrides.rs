@@ -11,7 +11,7 @@ use super::toml_file::TomlFile;
 use super::{Lab, Run};
 use crate::error::{Error, Result};
 use crate::formats::atomic;
-use crate::formats::source::Source;
+use crate::formats::source::{Edit, Source};
 use crate::formats::text::{excerpt, some_of};
 
 pub const FILE: &str = "overrides.toml";
@@ -203,7 +203,7 @@ impl Overrides {
         };
         let addition = format!("\n{}", decision.to_toml(id));
         let end = source.text().len();
-        let bytes = source.edited(vec![(end..end, addition.as_bytes())]).concat();
+        let bytes = source.edited(vec![Edit { range: end..end, with: addition.as_bytes() }]).concat();
         Self::parse(&Source::from_bytes(name, &bytes[..])?, self.file.clone(), lab)?;
         atomic::write(&self.file, bytes)
     }

@@ -34,17 +34,20 @@ pub const MAX_BLOCKS: usize = 65_536;
 impl Balance {
     /// The weights that each of `blocks` blocks may have. The range is empty if no integer fits.
     pub(crate) fn allowed(self, total: Weight, blocks: usize) -> RangeInclusive<Weight> {
-        let (total, k, amount) = (i128::from(total), blocks as i128, self.amount);
+        let total = i128::from(total);
+        let blocks = blocks as i128;
         let ceil = |above: i128, below: i128| (above + below - 1).div_euclid(below);
+        // An even share of the total, less or more by `slack` parts in `one`.
         let both_ways = |one: i128, slack: i128| {
-            (ceil(total * (one - slack), one * k), total * (one + slack) / (one * k))
+            ceil(total * (one - slack), one * blocks)..=total * (one + slack) / (one * blocks)
         };
-        let (min, max) = match self.rule {
-            Rule::Exact => (total / k, ceil(total, k)),
-            Rule::Ub => both_ways(100 * ONE, amount * k),
-            Rule::Eps => (0, ceil(total, k) * (ONE + amount) / ONE),
-            Rule::Ratio => both_ways(ONE, amount),
+        let allowed = match self.rule {
+            Rule::Exact => total / blocks..=ceil(total, blocks),
+            Rule::Ub => both_ways(100 * ONE, self.amount * blocks),
+            Rule::Eps => 0..=ceil(total, blocks) * (ONE + self.amount) / ONE,
+            Rule::Ratio => both_ways(ONE, self.amount),
         };
+        let (min, max) = allowed.into_inner();
         min.max(0) as Weight..=max.min(total) as Weight
     }
 }

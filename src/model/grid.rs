@@ -40,7 +40,8 @@ impl GridPlacement {
 
     /// Exchanges of the content of two sites that turn this placement into `end`. Each one takes a cell home.
     pub fn swaps_to(&self, end: &Self, grid: &Grid) -> Vec<(usize, usize)> {
-        let (mut occupants, mut swaps) = (self.occupants(grid), Vec::new());
+        let mut occupants = self.occupants(grid);
+        let mut swaps = Vec::new();
         let mut site_of = self.0.clone();
         for (cell, &home) in end.0.iter().enumerate() {
             let site = site_of[cell];

@@ -71,11 +71,25 @@ impl Hypergraph {
 #[derive(Clone, Debug, Default)]
 pub struct Assignment {
     pub entries: Vec<Entry>,
-    /// Entries that name no cell of the netlist, with their block.
-    pub strangers: Vec<(String, i64, Offset)>,
-    pub claimed_cut: Option<(i64, Offset)>,
+    pub strangers: Vec<Stranger>,
+    pub claimed_cut: Option<Stated>,
     /// The number of cells claimed for each block, in block order.
-    pub claimed_sizes: Vec<(i64, Offset)>,
+    pub claimed_sizes: Vec<Stated>,
+}
+
+/// An entry that names no cell of the netlist.
+#[derive(Clone, Debug)]
+pub struct Stranger {
+    pub name: String,
+    pub block: i64,
+    pub at: Offset,
+}
+
+/// A figure that the file states.
+#[derive(Clone, Copy, Debug)]
+pub struct Stated {
+    pub value: i64,
+    pub at: Offset,
 }
 
 /// One cell put into one block.

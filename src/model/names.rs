@@ -24,24 +24,38 @@ struct Slot {
     id: u32,
 }
 
-/// A name's length, and bytes from its end that cover all of it if it has at most eight.
-type Key = (u32, [u32; 2]);
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct Key {
+    length: u32,
+    /// Bytes from the name's end, which cover all of it if it has at most eight.
+    tail: [u32; 2],
+}
+
+pub struct Inserted<Id> {
+    pub id: Id,
+    pub is_new: bool,
+}
 
 #[inline]
 fn key(name: &[u8]) -> Key {
     let word = |at: usize| u32::from_le_bytes([name[at], name[at + 1], name[at + 2], name[at + 3]]);
-    let bytes = match name.len() {
+    let tail = match name.len() {
         0 => [0; 2],
         length @ 1..4 => [u32::from_le_bytes([name[0], name[length / 2], name[length - 1], 0]), 0],
         length => [word(length.saturating_sub(8)), word(length - 4)],
     };
-    (name.len() as u32, bytes)
+    Key { length: name.len() as u32, tail }
 }
 
 impl<Id> Default for Names<Id> {
     fn default() -> Self {
-        let (text, table, hasher) = Default::default();
-        Self { text, starts: vec![0], table, hasher, id: PhantomData }
+        Self {
+            text: String::new(),
+            starts: vec![0],
+            table: HashTable::new(),
+            hasher: RandomState::default(),
+            id: PhantomData,
+        }
     }
 }
 
@@ -74,9 +88,8 @@ impl<Id: From<usize> + Into<usize>> Names<Id> {
         text.reserve(names * 12);
     }
 
-    /// The name's id, and whether the name is new.
     #[inline]
-    pub fn insert(&mut self, name: &str) -> (Id, bool) {
+    pub fn insert(&mut self, name: &str) -> Inserted<Id> {
         let Self { text, starts, table, hasher, .. } = self;
         let key = key(name.as_bytes());
         let entry = table.entry(
@@ -85,23 +98,23 @@ impl<Id: From<usize> + Into<usize>> Names<Id> {
             |slot| hash(hasher, stored(text, starts, slot.id)),
         );
         match entry {
-            Entry::Occupied(known) => (Id::from(known.get().id as usize), false),
+            Entry::Occupied(known) => Inserted { id: Id::from(known.get().id as usize), is_new: false },
             Entry::Vacant(slot) => {
                 let id = starts.len() - 1;
                 slot.insert(Slot { key, id: id as u32 });
                 text.push_str(name);
                 starts.push(text.len() as u32);
-                (Id::from(id), true)
+                Inserted { id: Id::from(id), is_new: true }
             }
         }
     }
 
     #[inline]
     pub fn find(&self, name: &str) -> Option<Id> {
-        let (name, key) = (name.as_bytes(), key(name.as_bytes()));
-        let found = self
-            .table
-            .find(hash(&self.hasher, name), |slot| is_slot_of(name, key, slot, &self.text, &self.starts));
+        let name = name.as_bytes();
+        let key = key(name);
+        let is_it = |slot: &Slot| is_slot_of(name, key, slot, &self.text, &self.starts);
+        let found = self.table.find(hash(&self.hasher, name), is_it);
         found.map(|slot| Id::from(slot.id as usize))
     }
 

@@ -9,6 +9,12 @@ use super::design::Design;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Permutation(pub Vec<CellId>);
 
+/// A site that cells leave, during the walk that finds the cycles.
+struct Site {
+    next_to_leave: Option<CellId>,
+    place_on_path: Option<usize>,
+}
+
 impl Permutation {
     pub fn identity(cells: usize) -> Self {
         Self((0..cells).map(CellId::from).collect())
@@ -24,28 +30,29 @@ impl Permutation {
         let moved: Vec<CellId> = design.cell_ids().filter(has_moved).collect();
         let from = |cell: CellId| (design.cell(cell).class(), design.cell(cell).xy);
         let to = |cell: CellId| (design.cell(cell).class(), location(cell));
-        let mut leaving = HashMap::with_capacity(moved.len());
-        let mut next_on_site = vec![None; design.cells.len()];
+        let mut sites = HashMap::with_capacity(moved.len());
+        // The cells that leave one site form a chain.
+        let mut leaves_after = vec![None; design.cells.len()];
         for &cell in moved.iter().rev() {
-            next_on_site[cell.index()] =
-                leaving.insert(from(cell), (Some(cell), None)).and_then(|(next, _)| next);
+            let later = sites.insert(from(cell), Site { next_to_leave: Some(cell), place_on_path: None });
+            leaves_after[cell.index()] = later.and_then(|site| site.next_to_leave);
         }
         let mut permutation = Self::identity(design.cells.len());
         let mut path: Vec<CellId> = Vec::new();
         for &first in &moved {
-            let mut site = from(first);
-            // Each site knows the next cell that leaves it, and its place in the path if it is on it.
-            while let Some((next, on_path)) = leaving.get_mut(&site) {
-                if let Some(start) = *on_path {
+            let mut at = from(first);
+            while let Some(site) = sites.get_mut(&at) {
+                if let Some(start) = site.place_on_path {
                     let cycle = path.split_off(start);
                     for (&cell, &replaced) in cycle.iter().zip(cycle.iter().cycle().skip(1)) {
                         permutation.0[cell.index()] = replaced;
-                        leaving.entry(from(cell)).and_modify(|(_, on_path)| *on_path = None);
+                        sites.entry(from(cell)).and_modify(|site| site.place_on_path = None);
                     }
-                } else if let Some(cell) = *next {
-                    (*next, *on_path) = (next_on_site[cell.index()], Some(path.len()));
+                } else if let Some(cell) = site.next_to_leave {
+                    site.next_to_leave = leaves_after[cell.index()];
+                    site.place_on_path = Some(path.len());
                     path.push(cell);
-                    site = to(cell);
+                    at = to(cell);
                 } else {
                     break;
                 }

@@ -19,7 +19,8 @@ pub fn cores() -> Vec<usize> {
 }
 
 pub fn supervise(spec: &Spec) -> io::Result<Option<Outcome>> {
-    let ((stdout, stdout_writer), (stderr, stderr_writer)) = (io::pipe()?, io::pipe()?);
+    let (stdout, stdout_writer) = io::pipe()?;
+    let (stderr, stderr_writer) = io::pipe()?;
     let before = workspace::measure(&spec.scratch).total;
     let start = Instant::now();
     let mut child = match spec.start(&stdout_writer, &stderr_writer) {

@@ -102,8 +102,8 @@ fn read_tar(file: impl Read, visit: &mut dyn FnMut(String, Item) -> io::Result<(
     for entry in tar::Archive::new(file).entries()? {
         let mut entry = entry?;
         let Some(name) = relative(&String::from_utf8_lossy(&entry.path_bytes()))? else { continue };
-        let (kind, target) =
-            (entry.header().entry_type(), entry.link_name()?.unwrap_or_default().into_owned());
+        let kind = entry.header().entry_type();
+        let target = entry.link_name()?.unwrap_or_default().into_owned();
         if kind.is_dir() {
             visit(name, Item::Folder)?;
         } else if kind.is_symlink() {
@@ -125,7 +125,8 @@ pub fn unpack_download(path: &Path, into: &Path) -> Result<()> {
     let kind = kind_of(path)
         .at(path)?
         .ok_or_else(|| Error::in_file(path.display(), "is neither a folder nor a zip or tar archive"))?;
-    let (mut room, mut files) = (MAX_DOWNLOAD, 0);
+    let mut room = MAX_DOWNLOAD;
+    let mut files = 0;
     fs::create_dir_all(into).at(into)?;
     read(path, kind, &mut |name, item| {
         let target = into.join(name);

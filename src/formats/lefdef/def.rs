@@ -6,7 +6,7 @@
 use super::def_nets::NetReader;
 pub use super::def_parts::{Def, FlawKind};
 use super::def_parts::{next_option, section};
-use super::lexer::{Lexer, is};
+use super::lexer::{Integer, Lexer, is};
 use crate::error::Result;
 use crate::formats::source::Source;
 use crate::formats::text::excerpt;
@@ -17,11 +17,6 @@ const NOT_A_DEF: [&str; 5] = ["MACRO", "LAYER", "SITE", "VIA", "MANUFACTURINGGRI
 
 pub fn read(source: &Source) -> Result<Def> {
     let mut lexer = Lexer::new(source);
-    let mut def = Def::default();
-    let mut nets = NetReader::default();
-    let (mut has_components, mut has_pins) = (false, false);
-    // Nets name components and pins, so a net section that comes before those is read last.
-    let mut early_nets = Vec::new();
     if !super::looks_like_lefdef(source) {
         return Err(match lexer.next() {
             Some(word) => {
@@ -30,51 +25,76 @@ pub fn read(source: &Source) -> Result<Def> {
             None => source.error("is empty"),
         });
     }
+    let mut reader = Reader::default();
+    let truncated =
+        || source.error_at_end("the file ends before `END DESIGN`: it is truncated, or not a DEF file");
     loop {
-        let Some(word) = lexer.next() else {
-            return Err(
-                source.error_at_end("the file ends before `END DESIGN`: it is truncated, or not a DEF file")
-            );
-        };
-        if is(word, "ROW") {
-            def.design.rows.extend(row(&mut lexer));
-            lexer.skip_statement()?;
-        } else if is(word, "COMPONENTS") {
-            has_components = true;
+        let word = lexer.next().ok_or_else(truncated)?;
+        // Any other END is that of a section that is not known here, whose statements have been skipped.
+        if !is(word, "END") {
+            reader.statement(&mut lexer, word)?;
+        } else if is(lexer.word()?, "DESIGN") {
+            break;
+        }
+    }
+    if let Some(word) = lexer.next().filter(|&word| word != ";") {
+        let cause = format!("`{}` follows `END DESIGN`, which ends a DEF file", excerpt(word));
+        return Err(source.error_in(word, cause));
+    }
+    reader.finish()
+}
+
+#[derive(Default)]
+struct Reader<'a> {
+    def: Def,
+    nets: NetReader<'a>,
+    has_components: bool,
+    has_pins: bool,
+    /// Nets name components and pins, so a net section that comes before those is read last.
+    early_nets: Vec<Section<'a>>,
+}
+
+struct Section<'a> {
+    keyword: &'a str,
+    /// Just past the keyword.
+    lexer: Lexer<'a>,
+}
+
+impl<'a> Reader<'a> {
+    /// Reads the statement or the section that starts with `keyword`.
+    fn statement(&mut self, lexer: &mut Lexer<'a>, keyword: &'a str) -> Result<()> {
+        let def = &mut self.def;
+        let is_nets = is(keyword, "NETS") || is(keyword, "SPECIALNETS");
+        if is(keyword, "ROW") {
+            def.design.rows.extend(row(lexer.clone()));
+            lexer.skip_statement()
+        } else if is(keyword, "COMPONENTS") {
+            self.has_components = true;
             let reserve = |def: &mut Def, count| {
                 def.design.cells.reserve(count);
                 def.design.cell_names.reserve(count);
             };
-            section(&mut lexer, &mut def, word, reserve, component)?;
-        } else if is(word, "PINS") {
-            has_pins = true;
-            section(&mut lexer, &mut def, word, |_, _| (), io_pin)?;
-        } else if is(word, "NETS") || is(word, "SPECIALNETS") {
-            if has_components && has_pins {
-                nets.read_section(&mut lexer, &mut def, word)?;
-            } else {
-                early_nets.push((lexer.clone(), word));
-                lexer.skip_block(word)?;
-            }
-        } else if is(word, "END") {
-            // The END of a section that is not known here: its statements have been skipped.
-            if is(lexer.word()?, "DESIGN") {
-                break;
-            }
+            section(lexer, def, keyword, reserve, component)
+        } else if is(keyword, "PINS") {
+            self.has_pins = true;
+            section(lexer, def, keyword, |_, _| (), io_pin)
+        } else if is_nets && self.has_components && self.has_pins {
+            self.nets.read_section(lexer, def, keyword)
+        } else if is_nets {
+            self.early_nets.push(Section { keyword, lexer: lexer.clone() });
+            lexer.skip_block(keyword)
         } else {
-            header_statement(&mut lexer, &mut def.design, word)?;
+            header_statement(lexer, &mut def.design, keyword)
         }
     }
-    if let Some(word) = lexer.next().filter(|&word| word != ";") {
-        return Err(
-            source.error_in(word, format!("`{}` follows `END DESIGN`, which ends a DEF file", excerpt(word)))
-        );
+
+    fn finish(mut self) -> Result<Def> {
+        for Section { keyword, mut lexer } in self.early_nets {
+            self.nets.read_section(&mut lexer, &mut self.def, keyword)?;
+        }
+        self.nets.finish(&mut self.def.design);
+        Ok(self.def)
     }
-    for (mut lexer, word) in early_nets {
-        nets.read_section(&mut lexer, &mut def, word)?;
-    }
-    nets.finish(&mut def.design);
-    Ok(def)
 }
 
 fn header_statement(lexer: &mut Lexer, design: &mut Design, word: &str) -> Result<()> {
@@ -85,13 +105,14 @@ fn header_statement(lexer: &mut Lexer, design: &mut Design, word: &str) -> Resul
     if is(word, "UNITS") {
         lexer.expect_keyword("DISTANCE")?;
         lexer.expect_keyword("MICRONS")?;
-        let (units, at) = lexer.integer()?;
+        let Integer { value: units, at } = lexer.integer()?;
         if units <= 0 {
             return Err(lexer
                 .source
                 .error_at(at, format!("the units per micron must be positive, not {units}")));
         }
-        (design.units, design.units_at) = (Some(units.into()), at);
+        design.units = Some(units.into());
+        design.units_at = at;
     } else if is(word, "DIEAREA") {
         design.die = points(lexer)?;
     } else if is(word, "PROPERTYDEFINITIONS") {
@@ -111,8 +132,13 @@ fn header_statement(lexer: &mut Lexer, design: &mut Design, word: &str) -> Resul
 
 #[inline]
 fn status(keyword: &str) -> Option<Status> {
-    let known = [("PLACED", Status::Placed), ("FIXED", Status::Fixed), ("COVER", Status::Cover)];
-    known.into_iter().find(|(name, _)| is(keyword, name)).map(|(_, status)| status)
+    if is(keyword, "PLACED") {
+        Some(Status::Placed)
+    } else if is(keyword, "FIXED") {
+        Some(Status::Fixed)
+    } else {
+        is(keyword, "COVER").then_some(Status::Cover)
+    }
 }
 
 #[inline]
@@ -133,7 +159,7 @@ fn component(lexer: &mut Lexer, def: &mut Def) -> Result<()> {
     let name = lexer.name("a component's name")?;
     let master = lexer.name("a master's name")?;
     let mut cell = Cell {
-        master: def.design.master_names.insert(master).0,
+        master: def.design.master_names.insert(master).id,
         status: Status::Unplaced,
         orientation: Orientation::N,
         xy: [0; 2],
@@ -147,24 +173,33 @@ fn component(lexer: &mut Lexer, def: &mut Def) -> Result<()> {
         }
         let Some(status) = status else { continue };
         lexer.expect(b'(')?;
-        let (x, y) = (lexer.integer()?, lexer.integer()?);
+        let x = lexer.integer()?;
+        let y = lexer.integer()?;
         lexer.expect(b')')?;
-        cell = Cell { status, xy: [x.0, y.0], xy_at: [x.1, y.1], orientation: orientation(lexer)?, ..cell };
+        cell = Cell {
+            status,
+            xy: [x.value, y.value],
+            xy_at: [x.at, y.at],
+            orientation: orientation(lexer)?,
+            ..cell
+        };
     }
-    match def.design.cell_names.insert(name) {
-        (_, true) => def.design.cells.push(cell),
-        (_, false) => def.flaw(FlawKind::RepeatedCell, lexer.source, name),
+    if def.design.cell_names.insert(name).is_new {
+        def.design.cells.push(cell);
+    } else {
+        def.flaw(FlawKind::RepeatedCell, lexer.source, name);
     }
     Ok(())
 }
 
 /// The box around the points that come next. A `*` repeats the coordinate before it.
 fn points(lexer: &mut Lexer) -> Result<Option<Rect>> {
-    let (mut last, mut bounds) = (Point::default(), None::<Rect>);
+    let mut last = Point::default();
+    let mut bounds = None::<Rect>;
     while lexer.eat(b'(') {
         for coordinate in [&mut last.x, &mut last.y] {
             if !lexer.eat(b'*') {
-                *coordinate = lexer.integer()?.0.into();
+                *coordinate = lexer.integer()?.value.into();
             }
         }
         lexer.expect(b')')?;
@@ -183,8 +218,7 @@ fn io_pin(lexer: &mut Lexer, def: &mut Def) -> Result<()> {
         } else if is(keyword, "DIRECTION") {
             pin.direction = lexer.name("a direction")?.to_ascii_uppercase();
         } else if is(keyword, "PORT") {
-            let finished = std::mem::take(&mut port);
-            pin.ports.extend((finished.status != Status::Unplaced).then_some(finished));
+            pin.ports.push(std::mem::take(&mut port));
         } else if ["LAYER", "POLYGON", "VIA"].iter().any(|shape| is(keyword, shape)) {
             pin.layers.push(lexer.name("a layer's name")?.to_owned());
             // A mask or a spacing may follow.
@@ -200,30 +234,39 @@ fn io_pin(lexer: &mut Lexer, def: &mut Def) -> Result<()> {
             port.orientation = orientation(lexer)?;
         }
     }
-    pin.ports.extend((port.status != Status::Unplaced).then_some(port));
+    pin.ports.push(port);
+    pin.ports.retain(|port| port.status != Status::Unplaced);
     pin.layers.sort_unstable();
     pin.layers.dedup();
-    match def.design.io_names.insert(name) {
-        (_, true) => def.design.io_pins.push(pin),
-        (_, false) => def.flaw(FlawKind::RepeatedIoPin, lexer.source, name),
+    if def.design.io_names.insert(name).is_new {
+        def.design.io_pins.push(pin);
+    } else {
+        def.flaw(FlawKind::RepeatedIoPin, lexer.source, name);
     }
     Ok(())
 }
 
 /// `name site x y orientation [DO n BY m [STEP dx dy]]`. Rows are only drawn, so an odd one is left out.
-fn row(lexer: &mut Lexer) -> Option<Row> {
-    let mut ahead = lexer.clone();
-    let number = |lexer: &mut Lexer| lexer.integer().ok().map(|(value, _)| i64::from(value));
-    let mut after = |words: usize, keyword: &str| {
-        let last = (0..words).map_while(|_| ahead.next()).last()?;
-        (keyword.is_empty() || is(last, keyword)).then_some(())?;
-        let x = number(&mut ahead)?;
-        if keyword == "DO" {
-            ahead.next();
-        }
-        Some(Point::new(x, number(&mut ahead)?))
-    };
-    let origin = after(2, "")?;
-    let count = after(2, "DO").unwrap_or(Point::new(1, 1));
-    Some(Row { origin, count, step: after(1, "STEP").unwrap_or_default() })
+fn row(mut lexer: Lexer) -> Option<Row> {
+    let _name = lexer.next()?;
+    let _site = lexer.next()?;
+    let origin = pair(&mut lexer, false)?;
+    let _orientation = lexer.next();
+    let mut row = Row { origin, count: Point::new(1, 1), step: Point::default() };
+    if lexer.next().is_some_and(|word| is(word, "DO")) {
+        row.count = pair(&mut lexer, true).unwrap_or(row.count);
+    }
+    if lexer.next().is_some_and(|word| is(word, "STEP")) {
+        row.step = pair(&mut lexer, false).unwrap_or(row.step);
+    }
+    Some(row)
+}
+
+fn pair(lexer: &mut Lexer, has_word_between: bool) -> Option<Point> {
+    let x = lexer.integer().ok()?.value;
+    if has_word_between {
+        lexer.next();
+    }
+    let y = lexer.integer().ok()?.value;
+    Some(Point::new(x.into(), y.into()))
 }

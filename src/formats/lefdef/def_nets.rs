@@ -6,6 +6,7 @@ use crate::error::Result;
 use crate::formats::source::Source;
 use crate::model::design::{Design, Net, Terminal};
 use crate::model::lists::Lists;
+use crate::model::names::Inserted;
 use crate::model::{CellId, IoPinId, NetId};
 
 /// Owners' names are looked up this many at a time. In a large design each look-up misses the
@@ -14,10 +15,19 @@ const BATCH: usize = 512;
 
 #[derive(Default)]
 pub struct NetReader<'a> {
-    /// Terminals that have been read but not looked up, as net, owner and pin.
-    waiting: Vec<(NetId, &'a str, &'a str)>,
+    /// Terminals that have been read but not looked up.
+    waiting: Vec<Written<'a>>,
     /// Terminals of a net whose list is already closed: a net may be in both sections.
     late: Vec<(NetId, Terminal)>,
+}
+
+/// A terminal as the file has it.
+#[derive(Clone, Copy)]
+struct Written<'a> {
+    net: NetId,
+    /// A component, `PIN` or a pattern.
+    owner: &'a str,
+    pin: &'a str,
 }
 
 impl<'a> NetReader<'a> {
@@ -39,13 +49,12 @@ impl<'a> NetReader<'a> {
             // Not a net: an order to the router about one pin.
             return lexer.skip_statement();
         }
-        let (id, is_new) = def.design.net_names.insert(name);
+        let Inserted { id, is_new } = def.design.net_names.insert(name);
         if is_new {
             def.design.nets.push(Net { special, routed: false, at: lexer.source.offset_of(name) });
         }
         while lexer.eat(b'(') {
-            let (owner, pin) = terminal(lexer)?;
-            self.waiting.push((id, owner, pin));
+            self.waiting.push(terminal(lexer, id)?);
             if self.waiting.len() == BATCH {
                 self.look_up(lexer.source, def);
             }
@@ -62,50 +71,59 @@ impl<'a> NetReader<'a> {
     fn look_up(&mut self, source: &Source, def: &mut Def) {
         let mut waiting = std::mem::take(&mut self.waiting);
         let mut cells = [None; BATCH];
-        cells
-            .iter_mut()
-            .zip(&waiting)
-            .for_each(|(cell, (_, owner, _))| *cell = def.design.cell_names.find(owner));
-        for ((net, owner, pin), cell) in waiting.drain(..).zip(cells) {
-            let design = &mut def.design;
-            let terminal = match cell {
-                Some(cell) if owner != "PIN" => Ok(Terminal::Cell(cell, design.pin_names.insert(pin).0)),
-                _ if is(owner, "PIN") => {
-                    design.io_names.find(pin).map(Terminal::Io).ok_or((FlawKind::UnknownIoPin, pin))
+        for (cell, written) in cells.iter_mut().zip(&waiting) {
+            *cell = def.design.cell_names.find(written.owner);
+        }
+        for (written, cell) in waiting.drain(..).zip(cells) {
+            match cell {
+                Some(cell) if written.owner != "PIN" => {
+                    let pin = def.design.pin_names.insert(written.pin).id;
+                    self.add(&mut def.design, written.net, Terminal::Cell(cell, pin));
                 }
-                _ if owner == "*" => Ok(Terminal::Every(design.pin_names.insert(pin).0)),
-                _ => match matching_cells(design, owner) {
-                    Some(cells) => {
-                        let pin = design.pin_names.insert(pin).0;
-                        for cell in cells {
-                            self.add(design, net, Terminal::Cell(cell, pin));
-                        }
-                        continue;
-                    }
-                    None => Err((FlawKind::UnknownCell, owner)),
-                },
-            };
-            match terminal {
-                Ok(terminal) => self.add(design, net, terminal),
-                Err((kind, name)) => def.flaw(kind, source, name),
+                _ => self.add_other(source, def, written),
             }
         }
         self.waiting = waiting;
     }
 
+    /// Adds a terminal whose owner is not one component.
+    fn add_other(&mut self, source: &Source, def: &mut Def, Written { net, owner, pin }: Written) {
+        let design = &mut def.design;
+        if is(owner, "PIN") {
+            match design.io_names.find(pin) {
+                Some(pin) => self.add(design, net, Terminal::Io(pin)),
+                None => def.flaw(FlawKind::UnknownIoPin, source, pin),
+            }
+        } else if owner == "*" {
+            let pin = design.pin_names.insert(pin).id;
+            self.add(design, net, Terminal::Every(pin));
+        } else if let Some(cells) = matching_cells(design, owner) {
+            let pin = design.pin_names.insert(pin).id;
+            for cell in cells {
+                self.add(design, net, Terminal::Cell(cell, pin));
+            }
+        } else {
+            def.flaw(FlawKind::UnknownCell, source, owner);
+        }
+    }
+
     #[inline]
     fn add(&mut self, design: &mut Design, net: NetId, terminal: Terminal) {
-        (design.terminals.len()..net.index()).for_each(|_| design.terminals.close());
+        while design.terminals.len() < net.index() {
+            design.terminals.close();
+        }
         if design.terminals.len() == net.index() {
-            design.terminals.push(terminal)
+            design.terminals.push(terminal);
         } else {
-            self.late.push((net, terminal))
+            self.late.push((net, terminal));
         }
     }
 
     /// Joins nets that were listed twice, and adds the I/O pins that only their `+ NET` connects.
     pub fn finish(mut self, design: &mut Design) {
-        (design.terminals.len()..design.nets.len()).for_each(|_| design.terminals.close());
+        while design.terminals.len() < design.nets.len() {
+            design.terminals.close();
+        }
         let mut listed = vec![false; design.io_pins.len()];
         for terminal in design.terminals.items().iter().chain(self.late.iter().map(|(_, terminal)| terminal))
         {
@@ -129,16 +147,18 @@ impl<'a> NetReader<'a> {
 
 /// `component pin [+ SYNTHESIZED] )`.
 #[inline(always)]
-fn terminal<'a>(lexer: &mut Lexer<'a>) -> Result<(&'a str, &'a str)> {
-    let (owner, pin) = (lexer.name("a component's name")?, lexer.name("a pin's name")?);
+fn terminal<'a>(lexer: &mut Lexer<'a>, net: NetId) -> Result<Written<'a>> {
+    let owner = lexer.name("a component's name")?;
+    let pin = lexer.name("a pin's name")?;
     if lexer.eat(b')') {
-        return Ok((owner, pin));
+        return Ok(Written { net, owner, pin });
     } else if let Some(pin) = pin.strip_suffix(')') {
-        return Ok((owner, pin));
+        return Ok(Written { net, owner, pin });
     } else if lexer.peek() == Some(b'+') {
         next_option(lexer)?;
     }
-    lexer.expect(b')').map(|()| (owner, pin))
+    lexer.expect(b')')?;
+    Ok(Written { net, owner, pin })
 }
 
 /// The cells that a pattern such as `core/*` stands for. Nothing if the name is no pattern.
@@ -162,8 +182,8 @@ fn options(lexer: &mut Lexer, net: &mut Net) -> Result<()> {
             net.special |= is(usage, "POWER") || is(usage, "GROUND");
         } else if ["ROUTED", "FIXED", "COVER", "NOSHIELD"].iter().any(|wires| is(keyword, wires)) {
             if !std::mem::replace(&mut net.routed, true) {
-                let (end, has_text) = lexer.statement_end()?;
-                plain_until = (!has_text).then_some(end);
+                let end = lexer.statement_end()?;
+                plain_until = (!end.has_text).then_some(end.semicolon);
             }
             if let Some(end) = plain_until.filter(|&end| end > lexer.position) {
                 let wires = &lexer.source.text().as_bytes()[lexer.position..end];

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::lexer::{Lexer, is};
+use super::lexer::{Integer, Lexer, is};
 use crate::error::Result;
 use crate::formats::source::Source;
 use crate::formats::text::excerpt;
@@ -67,7 +67,7 @@ pub(super) fn section<'a>(
     mut item: impl FnMut(&mut Lexer<'a>, &mut Def) -> Result<()>,
 ) -> Result<()> {
     let source = lexer.source;
-    let (promised, at) = lexer.integer()?;
+    let Integer { value: promised, at } = lexer.integer()?;
     if !(0..=MAX_COUNT as i32).contains(&promised) {
         return Err(source
             .error_at(at, format!("{keyword} promises {promised} items; the limit is 0 to {MAX_COUNT}")));

@@ -1,6 +1,6 @@
 //! The LEF reader: the size and pin shapes of the macros that a design uses.
 
-use super::lexer::{Lexer, is};
+use super::lexer::{Integer, Lexer, is};
 use crate::error::Result;
 use crate::formats::source::Source;
 use crate::formats::text::excerpt;
@@ -28,12 +28,11 @@ pub fn read(source: &Source, design: &Design, units: Dbu, masters: &mut [Option<
                 Some(id) => masters[id.index()] = Some(reader.master(name)?),
                 None => {
                     while macros.next_if(|&at| at < lexer.position).is_some() {}
-                    match macros
-                        .peek()
-                        .filter(|&&next| closes_macro(&source.text()[lexer.position..next], name))
-                    {
-                        Some(&next) => lexer.position = next,
-                        None => drop(reader.master(name)?),
+                    match macros.peek() {
+                        Some(&next) if closes_macro(&source.text()[lexer.position..next], name) => {
+                            lexer.position = next
+                        }
+                        _ => drop(reader.master(name)?),
                     }
                 }
             }
@@ -72,7 +71,9 @@ struct Reader<'a> {
 
 impl Reader<'_> {
     fn master(&mut self, name: &str) -> Result<Master> {
-        let (mut size, mut origin, mut pins) = (None, Point::default(), Vec::<MasterPin>::new());
+        let mut size = None;
+        let mut origin = Point::default();
+        let mut pins = Vec::<MasterPin>::new();
         loop {
             let word = self.lexer.word()?;
             if is(word, "END") {
@@ -153,17 +154,19 @@ impl Reader<'_> {
             return Ok(());
         }
         self.lexer.expect_keyword("DO")?;
-        let (across, at) = self.lexer.integer()?;
+        let Integer { value: across, at } = self.lexer.integer()?;
         self.lexer.expect_keyword("BY")?;
-        let up = self.lexer.integer()?.0;
+        let up = self.lexer.integer()?.value;
         self.lexer.expect_keyword("STEP")?;
         let step = self.point()?;
         if across < 1 || up < 1 || across.saturating_mul(up) > MAX_COPIES {
             return Err(self.lexer.source.error_at(at, format!("ITERATE makes 1 to {MAX_COPIES} copies")));
         }
-        for (column, row) in (0..across).flat_map(|column| (0..up).map(move |row| (column, row))) {
-            let shift = Point::new(step.x * Dbu::from(column), step.y * Dbu::from(row));
-            shapes.push(Rect::new(shape.low + shift, shape.high + shift));
+        for column in 0..across {
+            for row in 0..up {
+                let shift = Point::new(step.x * Dbu::from(column), step.y * Dbu::from(row));
+                shapes.push(Rect::new(shape.low + shift, shape.high + shift));
+            }
         }
         Ok(())
     }

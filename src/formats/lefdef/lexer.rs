@@ -1,7 +1,7 @@
 //! Words of LEF and DEF, as slices of the text. Nothing here allocates except to report an error.
 
 use crate::error::{Error, Result};
-use crate::formats::lines::{short_number, whole_number};
+use crate::formats::lines::{Number, short_number, whole_number};
 use crate::formats::source::Source;
 use crate::formats::text::excerpt;
 use crate::model::Offset;
@@ -11,6 +11,18 @@ pub struct Lexer<'a> {
     pub source: &'a Source,
     text: &'a str,
     pub position: usize,
+}
+
+/// A 32-bit whole number, and where it starts.
+pub struct Integer {
+    pub value: i32,
+    pub at: Offset,
+}
+
+pub struct StatementEnd {
+    pub semicolon: usize,
+    /// Whether a comment or a string comes before it.
+    pub has_text: bool,
 }
 
 /// Keywords may be written in any case.
@@ -82,7 +94,8 @@ impl<'a> Lexer<'a> {
     #[inline(always)]
     pub fn next(&mut self) -> Option<&'a str> {
         let first = self.peek()?;
-        let (bytes, start) = (self.text.as_bytes(), self.position);
+        let bytes = self.text.as_bytes();
+        let start = self.position;
         let mut end = if first == b'"' { self.string_end(start) } else { word_end(bytes, start) };
         if bytes[end - 1] == b';' && end - start > 1 && bytes[end - 2] != b'\\' {
             end -= 1;
@@ -124,34 +137,33 @@ impl<'a> Lexer<'a> {
         if is(word, keyword) { Ok(()) } else { Err(self.unexpected(word, &format!("`{keyword}`"))) }
     }
 
-    /// A 32-bit whole number, and where it starts.
     #[inline(always)]
-    pub fn integer(&mut self) -> Result<(i32, Offset)> {
+    pub fn integer(&mut self) -> Result<Integer> {
         self.peek();
         let start = self.position;
-        let (value, length) = match short_number(&self.text.as_bytes()[start..]) {
-            Some((value, length)) => (value as i32, length),
+        let number = match short_number(&self.text.as_bytes()[start..]) {
+            Some(number) => number,
             None => self.any_integer()?,
         };
-        self.position += length;
-        Ok((value, start as Offset))
+        self.position += number.length;
+        Ok(Integer { value: number.value as i32, at: start as Offset })
     }
 
     #[inline(never)]
-    fn any_integer(&self) -> Result<(i32, usize)> {
+    fn any_integer(&self) -> Result<Number> {
         let rest = &self.text[self.position..];
         let length = rest.bytes().take_while(|&byte| is_in_number(byte)).count();
         let ends_here = matches!(rest.as_bytes().get(length), None | Some(0..=b' ' | b')' | b';'));
-        let value = whole_number(&rest[..length]).and_then(|value| i32::try_from(value).ok());
+        let value = whole_number(&rest[..length]).filter(|&value| i32::try_from(value).is_ok());
         match value {
-            Some(value) if ends_here => Ok((value, length)),
+            Some(value) if ends_here => Ok(Number { value, length }),
             _ => Err(self.missing("a whole number that fits in 32 bits")),
         }
     }
 
     /// Moves past the next `;`.
     pub fn skip_statement(&mut self) -> Result<()> {
-        self.position = self.statement_end()?.0 + 1;
+        self.position = self.statement_end()?.semicolon + 1;
         Ok(())
     }
 
@@ -171,18 +183,20 @@ impl<'a> Lexer<'a> {
         }
     }
 
-    /// Where the statement's `;` is, and whether a comment or a string comes before it.
     /// Routing is most of many files, so this searches instead of reading words.
-    pub fn statement_end(&self) -> Result<(usize, bool)> {
+    pub fn statement_end(&self) -> Result<StatementEnd> {
         let bytes = self.text.as_bytes();
-        let (mut at, mut has_text) = (self.position, false);
+        let mut at = self.position;
+        let mut has_text = false;
         loop {
             at += memchr::memchr3(b';', b'"', b'#', &bytes[at..]).ok_or_else(|| self.truncated())?;
             let before = if at > 0 { bytes[at - 1] } else { b' ' };
             let starts_word = before <= b' ' || before == b'"';
             let ends_word = bytes.get(at + 1).is_none_or(|&after| after <= b' ' || after == b'#');
             at = match bytes[at] {
-                b';' if starts_word || (ends_word && before != b'\\') => return Ok((at, has_text)),
+                b';' if starts_word || (ends_word && before != b'\\') => {
+                    return Ok(StatementEnd { semicolon: at, has_text });
+                }
                 b'"' if starts_word => self.string_end(at),
                 b'#' if starts_word => self.line_end(at),
                 _ => at + 1,

@@ -8,13 +8,14 @@ mod lexer;
 
 use std::borrow::Cow;
 
+use super::decode::Edit;
 use super::source::Source;
 use super::text::{excerpt, some_of};
 use crate::error::Result;
 use crate::model::design::{Design, Layout, Terminal};
 use crate::model::library::Master;
 use crate::model::permutation::Permutation;
-use crate::model::{MasterId, Offset};
+use crate::model::{MasterId, Offset, PinNameId};
 
 /// Whether the first statement is one of DEF's or LEF's, not a number.
 pub fn looks_like_lefdef(source: &Source) -> bool {
@@ -49,12 +50,9 @@ pub fn read_layout(source: &Source, lefs: &[Source]) -> Result<(Layout, Vec<Stri
 fn check_pins_exist(source: &Source, layout: &Layout) -> Result<()> {
     let design = &layout.design;
     // A bit for each of the first 64 pin names answers nearly every question without a search.
-    let bit = |pin: crate::model::PinNameId| 1u64.checked_shl(pin.0).unwrap_or(0);
-    let known: Vec<u64> = layout
-        .masters
-        .iter()
-        .map(|master| master.pins.iter().fold(0, |bits, pin| bits | bit(pin.name)))
-        .collect();
+    let bit = |pin: PinNameId| 1u64.checked_shl(pin.0).unwrap_or(0);
+    let bits_of = |master: &Master| master.pins.iter().fold(0, |bits, pin| bits | bit(pin.name));
+    let known: Vec<u64> = layout.masters.iter().map(bits_of).collect();
     for (index, terminal) in design.terminals.items().iter().enumerate() {
         let &Terminal::Cell(cell, pin) = terminal else { continue };
         let master = design.cell(cell).master;
@@ -83,8 +81,11 @@ pub fn rewrite<'a>(source: &'a Source, design: &Design, permutation: &Permutatio
     };
     let mut edits = Vec::new();
     for (cell, to) in permutation.moves() {
-        let (old, new) = (design.cell(cell).xy_at, design.cell(to).xy_at);
-        edits.extend([0, 1].map(|axis| (number(old[axis]), &text[number(new[axis])])));
+        for axis in 0..2 {
+            let old = number(design.cell(cell).xy_at[axis]);
+            let new = number(design.cell(to).xy_at[axis]);
+            edits.push(Edit { range: old, with: &text[new] });
+        }
     }
     source.edited(edits)
 }

@@ -14,15 +14,23 @@ use crate::model::names::Names;
 struct Circuit<'a> {
     nodes: usize,
     naming: Naming,
-    /// `(signal, its driver, a node that reads it)`.
-    wires: Vec<(&'a str, u32, u32)>,
+    wires: Vec<Wire<'a>>,
+}
+
+/// A signal on its way from the node that drives it to one that reads it.
+struct Wire<'a> {
+    signal: &'a str,
+    from: u32,
+    to: u32,
 }
 
 /// The graph model: two connected nodes share one edge, however many wires join them.
 pub fn read_graph(source: &Source) -> Result<Hypergraph> {
     let circuit = read(source)?;
-    let (mut seen, mut edges, mut net_names) = (HashSet::new(), Lists::default(), Vec::new());
-    for (signal, from, to) in circuit.wires {
+    let mut seen = HashSet::new();
+    let mut edges = Lists::default();
+    let mut net_names = Vec::new();
+    for Wire { signal, from, to } in circuit.wires {
         if from != to && seen.insert((from.min(to), from.max(to))) {
             edges.push_list([from, to]);
             net_names.push(signal.to_owned());
@@ -34,11 +42,14 @@ pub fn read_graph(source: &Source) -> Result<Hypergraph> {
 /// The net model: each signal is one net.
 pub fn read_nets(source: &Source) -> Result<Hypergraph> {
     let circuit = read(source)?;
-    let (mut signals, mut pins) = (Names::<usize>::default(), Vec::new());
-    for (signal, from, to) in circuit.wires {
-        let (net, is_new) = signals.insert(signal);
-        pins.extend(is_new.then_some((net, from)));
-        pins.push((net, to));
+    let mut signals = Names::<usize>::default();
+    let mut pins = Vec::new();
+    for Wire { signal, from, to } in circuit.wires {
+        let net = signals.insert(signal);
+        if net.is_new {
+            pins.push((net.id, from));
+        }
+        pins.push((net.id, to));
     }
     let nets = Lists::grouped(signals.len(), pins.into_iter());
     let net_names = signals.iter().map(str::to_owned).collect();
@@ -49,54 +60,87 @@ fn is_gate_type(word: &str) -> bool {
     !word.is_empty() && word.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
 }
 
-fn read(source: &Source) -> Result<Circuit<'_>> {
-    let (mut positions, mut signals) = (Names::<CellId>::default(), Names::<CellId>::default());
-    let (mut inputs, mut outputs, mut reads) = (HashSet::new(), Vec::new(), Vec::new());
-    let mut per_type = HashMap::<String, usize>::new();
-    for line in lines(source.text()) {
+/// What the lines of a file say.
+#[derive(Default)]
+struct Statements<'a> {
+    /// Each gate's name by type and position, and the signal that it drives.
+    positions: Names<CellId>,
+    signals: Names<CellId>,
+    gates_of_type: HashMap<String, usize>,
+    inputs: HashSet<&'a str>,
+    outputs: Vec<&'a str>,
+    reads: Vec<Read<'a>>,
+}
+
+struct Read<'a> {
+    signal: &'a str,
+    node: u32,
+}
+
+impl<'a> Statements<'a> {
+    fn add(&mut self, source: &Source, line: &'a str) -> Result<()> {
         let wrong = || {
             let forms = "`INPUT(a)`, `OUTPUT(a)` or `a = GATE(b, c)`";
             source.error_in(line, format!("expected {forms}, found `{}`", excerpt(line)))
         };
         let (head, arguments) =
             line.strip_suffix(')').and_then(|call| call.split_once('(')).ok_or_else(wrong)?;
-        match head.split_once('=').map(|(signal, kind)| (signal.trim(), kind.trim().to_ascii_uppercase())) {
-            Some((signal, kind)) if !signal.is_empty() && is_gate_type(&kind) => {
-                let (gate, is_new) = signals.insert(signal);
-                if !is_new {
+        match head.split_once('=') {
+            Some((signal, kind)) if !signal.trim().is_empty() && is_gate_type(kind.trim()) => {
+                let signal = signal.trim();
+                let gate = self.signals.insert(signal);
+                if !gate.is_new {
                     return Err(source.error_in(line, format!("two gates drive signal {}", excerpt(signal))));
                 }
-                let count = per_type.entry(kind.clone()).or_default();
-                // Types such as AND and AND2 can make the same name; the later gate then gets a `_` after it.
-                let mut name = format!("{kind}{count}");
-                while !positions.insert(&name).1 {
-                    name.push('_');
-                }
-                *count += 1;
-                reads.extend(words(arguments).map(|signal| (signal, gate.0)));
+                self.name_by_position(kind.trim().to_ascii_uppercase());
+                self.reads.extend(words(arguments).map(|signal| Read { signal, node: gate.id.0 }));
             }
-            None if head.trim().eq_ignore_ascii_case("INPUT") => inputs.extend(words(arguments)),
-            None if head.trim().eq_ignore_ascii_case("OUTPUT") => outputs.extend(words(arguments)),
+            None if head.trim().eq_ignore_ascii_case("INPUT") => self.inputs.extend(words(arguments)),
+            None if head.trim().eq_ignore_ascii_case("OUTPUT") => self.outputs.extend(words(arguments)),
             _ => return Err(wrong()),
         }
+        Ok(())
     }
-    let gates = signals.len() as u32;
-    if gates == 0 {
+
+    /// Types such as AND and AND2 can make the same name; the later gate then gets a `_` after it.
+    fn name_by_position(&mut self, kind: String) {
+        let count = self.gates_of_type.entry(kind.clone()).or_default();
+        let mut name = format!("{kind}{count}");
+        *count += 1;
+        while !self.positions.insert(&name).is_new {
+            name.push('_');
+        }
+    }
+}
+
+fn read(source: &Source) -> Result<Circuit<'_>> {
+    let mut statements = Statements::default();
+    for line in lines(source.text()) {
+        statements.add(source, line)?;
+    }
+    let Statements { mut positions, signals, inputs, outputs, mut reads, .. } = statements;
+    if signals.len() == 0 {
         return Err(source.error("has no gates; is it truncated?"));
     }
     // A gate's name ends in its position, so these two are free.
-    positions.insert("SRC");
-    positions.insert("SNK");
-    reads.extend(outputs.into_iter().map(|signal| (signal, gates + 1)));
-    let wire = |(signal, reader): (_, u32)| match (signals.find(signal), inputs.contains(signal)) {
-        (Some(gate), false) => Ok((signal, gate.0, reader)),
-        (None, true) => Ok((signal, gates, reader)),
-        (Some(_), true) => {
-            Err(source.error_in(signal, format!("input {} is also a gate's output", excerpt(signal))))
-        }
-        (None, false) => Err(source
-            .error_in(signal, format!("nothing drives signal {}; is the file truncated?", excerpt(signal)))),
-    };
-    let wires = reads.into_iter().map(wire).collect::<Result<_>>()?;
+    let all_inputs = positions.insert("SRC").id.0;
+    let all_outputs = positions.insert("SNK").id.0;
+    reads.extend(outputs.into_iter().map(|signal| Read { signal, node: all_outputs }));
+    let mut wires = Vec::with_capacity(reads.len());
+    for Read { signal, node } in reads {
+        let from = match (signals.find(signal), inputs.contains(signal)) {
+            (Some(gate), false) => gate.0,
+            (None, true) => all_inputs,
+            (Some(_), true) => {
+                let cause = format!("input {} is also a gate's output", excerpt(signal));
+                return Err(source.error_in(signal, cause));
+            }
+            (None, false) => {
+                let cause = format!("nothing drives signal {}; is the file truncated?", excerpt(signal));
+                return Err(source.error_in(signal, cause));
+            }
+        };
+        wires.push(Wire { signal, from, to: node });
+    }
     Ok(Circuit { nodes: positions.len(), naming: Naming::Gates { positions, signals }, wires })
 }

@@ -8,7 +8,8 @@ use crate::model::lists::Lists;
 
 pub fn read(source: &Source) -> Result<Hypergraph> {
     let mut rows = super::header(source, &[2, 4], "cells nets")?;
-    let (cells, nets) = (rows.count(0, "cells")?, rows.count(1, "nets")?);
+    let cells = rows.count(0, "cells")?;
+    let nets = rows.count(1, "nets")?;
     Ok(Hypergraph::unweighted(cells, read_nets(&mut rows, cells, nets)?, Naming::Numbers { first: 0 }))
 }
 
@@ -20,7 +21,8 @@ pub fn read_nets(rows: &mut Rows, cells: usize, count: usize) -> Result<Lists<u3
         let mut nets = Lists::default();
         for net in 0..count {
             rows.expect(net, count, "nets")?;
-            let (size, mut skip) = (rows.values[0], 1);
+            let size = rows.values[0];
+            let mut skip = 1;
             loop {
                 for &value in &rows.values[skip..] {
                     nets.push(rows.cell(value, 0, cells)?);

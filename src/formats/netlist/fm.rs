@@ -19,7 +19,9 @@ pub fn read(source: &Source) -> Result<(Hypergraph, Balance)> {
     let balance = format!("ratio:{factor}").parse().map_err(|_| {
         source.error_in(factor, format!("expected a balance factor such as 0.1, found `{}`", excerpt(factor)))
     })?;
-    let (mut names, mut nets, mut net_names) = (Names::<CellId>::default(), Lists::default(), Vec::new());
+    let mut names = Names::<CellId>::default();
+    let mut nets = Lists::default();
+    let mut net_names = Vec::new();
     let truncated = || source.error_at_end("the last net has no `;`; is the file truncated?");
     while let Some(keyword) = words.next() {
         if keyword == ";" {
@@ -34,7 +36,7 @@ pub fn read(source: &Source) -> Result<(Hypergraph, Balance)> {
                 word if word.eq_ignore_ascii_case("NET") => {
                     return Err(source.error_in(word, "the net before this one lacks its `;`"));
                 }
-                cell => nets.push(names.insert(cell).0.0),
+                cell => nets.push(names.insert(cell).id.0),
             }
         }
         nets.close();

@@ -8,11 +8,14 @@ use crate::model::lists::Lists;
 
 pub fn read(source: &Source) -> Result<Hypergraph> {
     let mut rows = super::header(source, &[2, 3], "nets vertices [fmt]")?;
-    let (count, cells) = (rows.count(0, "nets")?, rows.count(1, "vertices")?);
-    let (weighted_nets, weighted_cells) = match rows.values.get(2).unwrap_or(&0) {
-        fmt @ (0 | 1 | 10 | 11) => (fmt % 10 == 1, *fmt >= 10),
-        fmt => return Err(rows.error(format!("fmt is 0, 1, 10 or 11, not {fmt}"))),
-    };
+    let count = rows.count(0, "nets")?;
+    let cells = rows.count(1, "vertices")?;
+    let fmt = rows.values.get(2).copied().unwrap_or(0);
+    if !matches!(fmt, 0 | 1 | 10 | 11) {
+        return Err(rows.error(format!("fmt is 0, 1, 10 or 11, not {fmt}")));
+    }
+    let weighted_nets = fmt % 10 == 1;
+    let weighted_cells = fmt >= 10;
     let room = source.text().len() / 4;
     let nets = Lists::with_capacity(count.min(room), room);
     let mut graph = Hypergraph::unweighted(cells, nets, Naming::Numbers { first: 1 });

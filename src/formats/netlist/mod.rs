@@ -154,12 +154,22 @@ fn candidates(source: &Source) -> Result<&'static [NetlistFormat]> {
     })
 }
 
+/// A reading that did not work out.
+struct Failure {
+    format: NetlistFormat,
+    line: Option<usize>,
+    cause: String,
+}
+
 fn detect(source: &Source) -> Result<Netlist> {
-    let (mut readings, mut failures) = (Vec::new(), Vec::new());
+    let mut readings = Vec::new();
+    let mut failures = Vec::new();
     for &format in candidates(source)? {
         match read_as(source, format) {
             Ok(netlist) => readings.push(netlist),
-            Err(Error::Input { line, message, .. }) => failures.push((line, format, message)),
+            Err(Error::Input { line, message, .. }) => {
+                failures.push(Failure { format, line, cause: message })
+            }
             Err(other) => return Err(other),
         }
     }
@@ -172,8 +182,8 @@ fn detect(source: &Source) -> Result<Netlist> {
     }
     readings.pop().ok_or_else(|| {
         // The reading that got furthest is most likely the intended one.
-        failures.sort_by_key(|&(line, ..)| std::cmp::Reverse(line));
-        let (line, format, cause) = failures.swap_remove(0);
+        failures.sort_by_key(|failure| std::cmp::Reverse(failure.line));
+        let Failure { format, line, cause } = failures.swap_remove(0);
         let message = format!("{cause} (read as {format}; --format chooses another)");
         Error::Input { file: source.name().to_owned(), line, message }
     })

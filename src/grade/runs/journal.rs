@@ -48,8 +48,15 @@ pub enum Role<'a> {
 pub struct Journal {
     folder: PathBuf,
     path: PathBuf,
-    state: Mutex<(File, HashMap<String, Line>)>,
+    state: Mutex<State>,
     _lock: File,
+}
+
+struct State {
+    /// This writer's own.
+    file: File,
+    /// Those of all writers, by key.
+    lines: HashMap<String, Line>,
 }
 
 fn lock(file: &File, shared: bool, folder: &Path) -> Result<()> {
@@ -84,29 +91,33 @@ impl Journal {
         if fs::read(&path).at(&path)?.last().is_some_and(|&byte| byte != b'\n') {
             file.write_all(b"\n").at(&path)?;
         }
-        let journal =
-            Self { folder: folder.to_owned(), path, state: Mutex::new((file, HashMap::new())), _lock: guard };
+        let journal = Self {
+            folder: folder.to_owned(),
+            path,
+            state: Mutex::new(State { file, lines: HashMap::new() }),
+            _lock: guard,
+        };
         journal.reload()?;
         Ok(journal)
     }
 
-    fn state(&self) -> MutexGuard<'_, (File, HashMap<String, Line>)> {
+    fn state(&self) -> MutexGuard<'_, State> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Reads again what all writers have recorded.
     pub fn reload(&self) -> Result<()> {
-        self.state().1 = read_lines(&self.folder)?;
+        self.state().lines = read_lines(&self.folder)?;
         Ok(())
     }
 
     pub fn get(&self, key: &str) -> Option<Record> {
-        self.state().1.get(key)?.record.clone()
+        self.state().lines.get(key)?.record.clone()
     }
 
     /// Records a finished run, or with `None` withdraws one.
     pub fn put(&self, key: &str, about: String, record: Option<Record>) -> Result<()> {
-        let (file, lines) = &mut *self.state();
+        let State { file, lines } = &mut *self.state();
         let revision = lines.get(key).map_or(0, |line| line.revision + 1);
         let line = Line { version: VERSION, key: key.to_owned(), revision, about, record };
         file.write_all((serde_json::to_string(&line).at(&self.path)? + "\n").as_bytes()).at(&self.path)?;

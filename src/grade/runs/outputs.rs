@@ -24,12 +24,12 @@ pub fn found(names: impl IntoIterator<Item = impl AsRef<str>>) -> String {
 }
 
 fn too_large(size: u64, case: &LoadedCase) -> Option<Output> {
-    let (size, limit) = (Some(size).filter(|&size| size > case.output_limit())?, case.output_limit());
-    Some(Output::Unusable(format!(
-        "the output has {}, far more than any solution; the limit is {}",
-        bytes(size),
-        bytes(limit)
-    )))
+    if size <= case.output_limit() {
+        return None;
+    }
+    let size = bytes(size);
+    let limit = bytes(case.output_limit());
+    Some(Output::Unusable(format!("the output has {size}, far more than any solution; the limit is {limit}")))
 }
 
 fn store(content: &[u8], case: &LoadedCase, journal: &Journal) -> Result<Output> {
@@ -57,7 +57,8 @@ pub fn of_run(
 fn fit(file: &str, case: &LoadedCase) -> usize {
     let input = case.input().name.split('.').next().unwrap_or_default();
     let stands_in = |name: &&str| {
-        let (file, name) = (file.to_lowercase(), name.to_lowercase());
+        let file = file.to_lowercase();
+        let name = name.to_lowercase();
         let is_word = |(at, _)| {
             !file[..at].ends_with(char::is_alphanumeric)
                 && !file[at + name.len()..].starts_with(char::is_alphanumeric)
@@ -69,46 +70,52 @@ fn fit(file: &str, case: &LoadedCase) -> usize {
 
 /// A record for each case, from a submission of finished output files.
 pub fn collect(lab: &Lab, cases: &[LoadedCase], tree: &Tree, journal: &Journal) -> Result<Vec<Record>> {
-    let is_paperwork = |file: &str| {
-        [".pdf", ".md", ".docx", ".png", ".jpg", ".log", ".lef"]
-            .iter()
-            .any(|end| file.to_lowercase().ends_with(end))
-    };
-    // Where programs are handed in too, a stray file is more likely a misnamed one than an answer.
-    let may_be_output = |file: &str| {
-        lab.run.is_none()
-            || [lab.kind().extension, "txt", "out"]
-                .iter()
-                .any(|end| file.trim_end_matches(".gz").ends_with(&format!(".{end}")))
-    };
-    let pick = |case: &LoadedCase| {
+    let mut records = Vec::new();
+    for case in cases {
         let usual = usual_name(lab, &case.case);
-        let fits_best = |file: &&str| {
-            (cases.len() == 1 && may_be_output(file))
-                || (fit(file, case) > 0 && cases.iter().all(|other| fit(file, other) <= fit(file, case)))
-        };
-        let mut files: Vec<&str> =
-            tree.names().filter(|file| !is_paperwork(file)).filter(fits_best).collect();
-        // Each test narrows the choice, unless it would leave nothing.
-        let tests: [&dyn Fn(&str) -> bool; 4] = [
-            &|file| tree.bytes(file) != Some(&case.input().bytes),
-            &|file| file.trim_end_matches(".gz") == usual,
-            &|file| file.trim_end_matches(".gz").ends_with(lab.kind().extension),
-            &|file| fit(file, case) > 0,
-        ];
-        for test in tests {
-            if files.iter().any(|file| test(file)) {
-                files.retain(|file| test(file));
-            }
-        }
-        match files[..] {
-            [] => Ok(Output::Missing(format!("there is no {usual}; {}", found(tree.names())))),
-            [file] => store(tree.bytes(file).unwrap_or_default(), case, journal),
-            _ => Ok(Output::Unusable(format!(
+        let files = candidates(lab, cases, case, tree);
+        let output = match files[..] {
+            [] => Output::Missing(format!("there is no {usual}; {}", found(tree.names()))),
+            [file] => store(tree.bytes(file).unwrap_or_default(), case, journal)?,
+            _ => Output::Unusable(format!(
                 "any of {} could be the answer; call it {usual}",
                 some_of(&files, 4)
-            ))),
-        }
-    };
-    cases.iter().map(|case| pick(case).map(Record::of_output)).collect()
+            )),
+        };
+        records.push(Record::of_output(output));
+    }
+    Ok(records)
+}
+
+fn is_paperwork(file: &str) -> bool {
+    const ENDS: [&str; 7] = [".pdf", ".md", ".docx", ".png", ".jpg", ".log", ".lef"];
+    ENDS.iter().any(|end| file.to_lowercase().ends_with(end))
+}
+
+/// Where programs are handed in too, a stray file is more likely a misnamed one than an answer.
+fn may_be_output(lab: &Lab, file: &str) -> bool {
+    let has_extension = |extension: &str| file.trim_end_matches(".gz").ends_with(&format!(".{extension}"));
+    lab.run.is_none() || [lab.kind().extension, "txt", "out"].into_iter().any(has_extension)
+}
+
+/// The files that are likeliest to be the answer to `case`.
+fn candidates<'a>(lab: &Lab, cases: &[LoadedCase], case: &LoadedCase, tree: &'a Tree) -> Vec<&'a str> {
+    let names_it_best =
+        |file: &str| fit(file, case) > 0 && cases.iter().all(|other| fit(file, other) <= fit(file, case));
+    let may_be_meant = |file: &str| (cases.len() == 1 && may_be_output(lab, file)) || names_it_best(file);
+    let mut files: Vec<&str> =
+        tree.names().filter(|file| !is_paperwork(file) && may_be_meant(file)).collect();
+    let usual = usual_name(lab, &case.case);
+    prefer(&mut files, |file| tree.bytes(file) != Some(&case.input().bytes));
+    prefer(&mut files, |file| file.trim_end_matches(".gz") == usual);
+    prefer(&mut files, |file| file.trim_end_matches(".gz").ends_with(lab.kind().extension));
+    prefer(&mut files, |file| fit(file, case) > 0);
+    files
+}
+
+/// Keeps the files that pass a test, unless that would leave none.
+fn prefer(files: &mut Vec<&str>, test: impl Fn(&str) -> bool) {
+    if files.iter().any(|file| test(file)) {
+        files.retain(|file| test(file));
+    }
 }

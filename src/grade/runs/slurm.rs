@@ -114,7 +114,8 @@ pub fn execute(
     let shards =
         plan.entrants.len().min(most_tasks()).min(settings.tasks.map_or(usize::MAX, |tasks| tasks as usize));
     let total = plan.pending(journal).len();
-    let (mut before, mut fruitless) = (usize::MAX, 0);
+    let mut before = usize::MAX;
+    let mut fruitless = 0;
     loop {
         wait(&name, total, plan, journal, options)?;
         let pending = plan.pending(journal);
@@ -154,7 +155,8 @@ pub fn execute(
 
 /// Waits until no job of this name is queued or running, with the journal up to date.
 fn wait(name: &str, total: usize, plan: &Plan, journal: &Journal, options: &GradeOptions) -> Result<()> {
-    let (mut pause, mut silent) = (Duration::from_millis(500), 0);
+    let mut pause = Duration::from_millis(500);
+    let mut silent = 0;
     loop {
         let queue = call(Command::new("squeue").args(["--noheader", "--all", "--format=%i", "--name", name]));
         journal.reload()?;
