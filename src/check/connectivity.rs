@@ -185,7 +185,10 @@ impl Comparison<'_> {
         change.lost.extend(before.iter().filter(|pin| after.binary_search(pin).is_err()));
         // Tools leave the I/O pins of power nets to `+ NET`; a signal net has to go on listing its own.
         if !self.output.nets[id].special {
-            let is_only_implied = |terminal: &&Terminal| matches!(terminal, Terminal::Io(pin) if new.contains(&Terminal::ImpliedIo(*pin)));
+            let is_only_implied = |terminal: &&Terminal| match terminal {
+                Terminal::Io(pin) => new.contains(&Terminal::ImpliedIo(*pin)),
+                _ => false,
+            };
             change.lost.extend(old.iter().filter(is_only_implied));
         }
         for &pin in after.iter().filter(|pin| before.binary_search(pin).is_err()) {

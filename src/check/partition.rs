@@ -198,6 +198,23 @@ fn each_cell_once(
         listed[cell] = true;
     }
 
+    let block_of_dummy = no_strangers(graph, assignment, blocks, listed[0], findings);
+    for cell in (0..graph.cells).filter(|&cell| !listed[cell]) {
+        let name = graph.cell_name(cell);
+        findings.add(Code::CellMissing, None, Some(&name), format!("cell {name} is missing"));
+    }
+    Blocks { block_of, block_of_dummy }
+}
+
+/// Reports the entries that name no cell, but for a dummy node, whose block it returns.
+fn no_strangers(
+    graph: &Hypergraph,
+    assignment: &Assignment,
+    blocks: usize,
+    lists_first_cell: bool,
+    findings: &mut Findings,
+) -> Option<i64> {
+    let in_range = |block: i64| (0..blocks as i64).contains(&block);
     let mut dummy = None;
     let may_pad = matches!(graph.naming, Naming::Gates { .. }) && !graph.cells.is_multiple_of(blocks);
     for Stranger { name, block, at } in &assignment.strangers {
@@ -209,7 +226,7 @@ fn each_cell_once(
             Naming::Numbers { first: 1 } if name == "0" => {
                 "; the file seems to count cells from 0, the netlist from 1"
             }
-            Naming::Numbers { first: 0 } if *name == graph.cells.to_string() && !listed[0] => {
+            Naming::Numbers { first: 0 } if *name == graph.cells.to_string() && !lists_first_cell => {
                 "; the file seems to count cells from 1, the netlist from 0"
             }
             _ => "",
@@ -217,11 +234,7 @@ fn each_cell_once(
         let message = format!("{} is not one of the netlist's {} cells{hint}", excerpt(name), graph.cells);
         findings.add(Code::CellAdded, Some(*at), Some(name), message);
     }
-    for cell in (0..graph.cells).filter(|&cell| !listed[cell]) {
-        let name = graph.cell_name(cell);
-        findings.add(Code::CellMissing, None, Some(&name), format!("cell {name} is missing"));
-    }
-    Blocks { block_of, block_of_dummy: dummy }
+    dummy
 }
 
 fn balanced(graph: &Hypergraph, report: &PartitionReport, sizes: &[usize], findings: &mut Findings) {

@@ -10,6 +10,7 @@ use super::marks::results::{
 };
 use super::marks::{judge, oddities, points, rank, score};
 use super::runs::execute::Failures;
+use super::runs::ids::{CaseId, EntrantId};
 use super::runs::journal::Journal;
 use super::runs::options::GradeOptions;
 use super::runs::plan::{Entrant, Plan, Work};
@@ -41,12 +42,12 @@ pub fn assemble(
     let checks =
         Checks::new(lab, plan.cases, evidence.all().map(|(_, recorded)| recorded), journal, options)?;
     let rules = rules(plan);
-    let cases: Vec<CaseInfo> = (0..plan.cases.len()).map(|case| evidence.case_info(case, &checks)).collect();
+    let cases: Vec<CaseInfo> = plan.case_ids().map(|case| evidence.case_info(case, &checks)).collect();
 
     let mut class = Vec::new();
     let mut reference = None;
-    for (index, entrant) in plan.entrants.iter().enumerate() {
-        let result = evidence.result_of(index, &checks, &rules, &cases);
+    for (id, entrant) in plan.entrant_ids().zip(&plan.entrants) {
+        let result = evidence.result_of(id, &checks, &rules, &cases);
         match entrant.work {
             Work::Reference => reference = Some(result),
             Work::LeftOut => class.push(carried_over(result, earlier, &rules, &cases)),
@@ -80,10 +81,10 @@ pub fn assemble(
     Ok(results)
 }
 
-fn runs_on(plan: &Plan, journal: &Journal, failures: &Failures, index: usize, case: usize) -> Runs {
-    let entrant = &plan.entrants[index];
+fn runs_on(plan: &Plan, journal: &Journal, failures: &Failures, id: EntrantId, case: CaseId) -> Runs {
+    let entrant = plan.entrant(id);
     match &entrant.work {
-        Work::Outputs(records) => return Ok(vec![records[case].clone()]),
+        Work::Outputs(records) => return Ok(vec![records[case.index()].clone()]),
         Work::Nothing => return Err(Failure::plain(Verdict::SentNothing, "the submission holds no file")),
         Work::LeftOut => {
             return Err(Failure::plain(
@@ -95,13 +96,13 @@ fn runs_on(plan: &Plan, journal: &Journal, failures: &Failures, index: usize, ca
         Work::Unreadable(cause) => return Err(Failure::plain(Verdict::HarnessError, cause)),
         Work::Program { .. } | Work::Reference => (),
     }
-    if let Some(build) = plan.failed_build(index, journal)
+    if let Some(build) = plan.failed_build(id, journal)
         && let Some(failure) = Failure::of(&build, Stage::Build, &journal.log(&build))
     {
         return Err(failure);
     }
     let mut records = Vec::new();
-    for key in plan.tasks(index, case).map(|task| plan.key(task)) {
+    for key in plan.tasks(id, case).map(|task| plan.key(task)) {
         let Some(record) = journal.get(&key) else {
             let cause = failures.get(&key).or(failures.get(&entrant.keys.build));
             return Err(Failure::plain(
@@ -120,21 +121,20 @@ fn runs_on(plan: &Plan, journal: &Journal, failures: &Failures, index: usize, ca
 
 impl<'a> Evidence<'a> {
     fn gather(plan: &'a Plan, journal: &'a Journal, failures: &Failures) -> Self {
-        let runs_of = |entrant| {
-            (0..plan.cases.len()).map(|case| runs_on(plan, journal, failures, entrant, case)).collect()
-        };
-        Self { plan, journal, runs: (0..plan.entrants.len()).map(runs_of).collect() }
+        let runs_of =
+            |entrant| plan.case_ids().map(|case| runs_on(plan, journal, failures, entrant, case)).collect();
+        Self { plan, journal, runs: plan.entrant_ids().map(runs_of).collect() }
     }
 
-    fn on_case(&self, index: usize, case: usize) -> impl Iterator<Item = Recorded<'_>> {
-        let entrant = &self.plan.entrants[index];
+    fn on_case(&self, id: EntrantId, case: CaseId) -> impl Iterator<Item = Recorded<'_>> {
+        let entrant = self.plan.entrant(id);
         let run = matches!(entrant.work, Work::Program { .. }).then_some(&entrant.run);
-        self.runs[index][case].iter().flatten().map(move |record| Recorded { record, case, run })
+        self.runs[id.index()][case.index()].iter().flatten().map(move |record| Recorded { record, case, run })
     }
 
     fn all(&self) -> impl Iterator<Item = (&Entrant, Recorded<'_>)> {
-        self.plan.entrants.iter().enumerate().flat_map(move |(index, entrant)| {
-            let runs = (0..self.plan.cases.len()).flat_map(move |case| self.on_case(index, case));
+        self.plan.entrant_ids().zip(&self.plan.entrants).flat_map(move |(id, entrant)| {
+            let runs = self.plan.case_ids().flat_map(move |case| self.on_case(id, case));
             runs.map(move |recorded| (entrant, recorded))
         })
     }
@@ -157,12 +157,13 @@ impl<'a> Evidence<'a> {
         ids
     }
 
-    fn case_info(&self, index: usize, checks: &Checks) -> CaseInfo {
+    fn case_info(&self, id: CaseId, checks: &Checks) -> CaseInfo {
         let plan = self.plan;
-        let loaded = &plan.cases[index];
+        let loaded = plan.case(id);
         let case = &loaded.case;
-        let reference = plan.entrants.iter().position(|entrant| matches!(entrant.work, Work::Reference));
-        let reference = reference.and_then(|reference| self.on_case(reference, index).next());
+        let reference =
+            plan.entrant_ids().find(|&entrant| matches!(plan.entrant(entrant).work, Work::Reference));
+        let reference = reference.and_then(|reference| self.on_case(reference, id).next());
         let solved = reference.and_then(|recorded| checks.judge(recorded).cost);
         let reference_cost =
             case.reference_cost.or(solved).or(case.best_known.filter(|_| !plan.has_reference()));
@@ -186,17 +187,17 @@ impl<'a> Evidence<'a> {
     /// One entrant's result, still without rank and points.
     fn result_of(
         &self,
-        index: usize,
+        id: EntrantId,
         checks: &Checks,
         rules: &Rules,
         cases: &[CaseInfo],
     ) -> SubmissionResult {
-        let entrant = &self.plan.entrants[index];
+        let entrant = self.plan.entrant(id);
         let build = self.journal.get(&entrant.keys.build);
-        let on_case = |(case, info)| self.case_result(index, case, checks, rules, info);
+        let on_case = |(case, info)| self.case_result(id, case, checks, rules, info);
         let mut result = SubmissionResult {
             id: entrant.submission.id.clone(),
-            cases: cases.iter().enumerate().map(on_case).collect(),
+            cases: self.plan.case_ids().zip(cases).map(on_case).collect(),
             people: entrant.submission.people.clone(),
             from_outputs: matches!(entrant.work, Work::Outputs(_)),
             is_outdated: matches!(entrant.work, Work::LeftOut),
@@ -211,22 +212,22 @@ impl<'a> Evidence<'a> {
 
     fn case_result(
         &self,
-        index: usize,
-        case: usize,
+        id: EntrantId,
+        case: CaseId,
         checks: &Checks,
         rules: &Rules,
         info: &CaseInfo,
     ) -> CaseResult {
-        let result = match &self.runs[index][case] {
+        let result = match &self.runs[id.index()][case.index()] {
             Ok(_) => {
-                let repeats = self.on_case(index, case).map(|recorded| checks.judge(recorded)).collect();
+                let repeats = self.on_case(id, case).map(|recorded| checks.judge(recorded)).collect();
                 rules.combine(repeats, info, self.plan.lab.problem.cost_name())
             }
             Err(failure) => failure.result_on(&info.name),
         };
         let harness_error =
             |reason: &str| Failure::plain(Verdict::HarnessError, reason).result_on(&info.name);
-        let is_reference = matches!(self.plan.entrants[index].work, Work::Reference);
+        let is_reference = matches!(self.plan.entrant(id).work, Work::Reference);
         let needs_reference = rules.min_gain > 0.0 || rules.points.ratio > 0.0;
         if is_reference && !result.verdict.is_legal() {
             harness_error(&result.reason)

@@ -5,6 +5,7 @@ use std::collections::{HashMap, HashSet};
 use super::marks::judge::{CheckedOutput, Judge};
 use super::marks::record::{Output, Record};
 use super::marks::results::CaseResult;
+use super::runs::ids::CaseId;
 use super::runs::journal::Journal;
 use super::runs::options::GradeOptions;
 use crate::error::{Error, Result};
@@ -17,7 +18,7 @@ use crate::problem::Solution;
 #[derive(Clone, Copy)]
 pub struct Recorded<'a> {
     pub record: &'a Record,
-    pub case: usize,
+    pub case: CaseId,
     /// How the student's program was run. Missing for the reference and for finished outputs.
     pub run: Option<&'a Run>,
 }
@@ -40,7 +41,7 @@ impl Recorded<'_> {
 /// A stored output, and how to read it.
 #[derive(Clone, PartialEq, Eq, Hash)]
 struct StoredOutput {
-    case: usize,
+    case: CaseId,
     file: String,
     /// It is all that a program printed, so the solution has to be found in it.
     is_printed: bool,
@@ -70,7 +71,7 @@ impl<'a> Checks<'a> {
             let found = if options.is_stopped() {
                 Err(Error::Interrupted)
             } else {
-                check(lab, &cases[output.case], &output, journal)
+                check(lab, &cases[output.case.index()], &output, journal)
             };
             (output, found.map_err(|error| error.to_string()))
         });
@@ -94,7 +95,7 @@ impl<'a> Checks<'a> {
         };
         let judge = Judge {
             lab: self.lab,
-            case: &self.cases[recorded.case],
+            case: &self.cases[recorded.case.index()],
             record,
             run: recorded.run,
             log: &self.journal.log(record),

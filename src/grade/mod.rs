@@ -194,7 +194,7 @@ fn make_runs(
 /// Removes the stored files that neither the results nor the runs behind them refer to. Returns their size.
 fn prune(plan: &Plan, results: &Results, journal: &Journal) -> Result<u64> {
     let mut needed = HashSet::new();
-    let keys = (0..plan.entrants.len()).flat_map(|entrant| plan.keys_of(entrant));
+    let keys = plan.entrant_ids().flat_map(|entrant| plan.keys_of(entrant));
     for record in keys.filter_map(|key| journal.get(&key)) {
         needed.extend(record.files().cloned());
     }

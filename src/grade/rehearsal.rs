@@ -9,6 +9,7 @@ use super::marks::results::{CaseResult, Verdict};
 use super::runs::build::{Build, Built};
 use super::runs::execute;
 use super::runs::harness::Harness;
+use super::runs::ids::CaseId;
 use super::runs::intake::{self, Class};
 use super::runs::journal::{Journal, Role};
 use super::runs::options::GradeOptions;
@@ -67,24 +68,28 @@ impl<'a> Rehearsal<'a> {
         Ok(harness)
     }
 
-    pub fn smallest_visible_case(&self) -> Result<usize> {
-        let visible = (0..self.cases.len()).filter(|&index| !self.cases[index].case.hidden);
-        let smallest = visible.min_by_key(|&index| self.cases[index].input().bytes.len());
+    pub fn case(&self, id: CaseId) -> &LoadedCase {
+        &self.cases[id.index()]
+    }
+
+    pub fn smallest_visible_case(&self) -> Result<CaseId> {
+        let visible = CaseId::all(self.cases.len()).filter(|&id| !self.case(id).case.hidden);
+        let smallest = visible.min_by_key(|&id| self.case(id).input().bytes.len());
         smallest.ok_or_else(|| Error::in_file(self.lab.file.display(), "has no visible case"))
     }
 
-    fn case_called(&self, name: &str) -> Result<usize> {
+    fn case_called(&self, name: &str) -> Result<CaseId> {
         let names = || self.cases.iter().map(|case| &case.case.name);
         let unknown =
             || Error::invalid(format!("there is no case `{name}`; there are {}", some_of(names(), 8)));
-        names().position(|known| known == name).ok_or_else(unknown)
+        CaseId::all(self.cases.len()).find(|&id| self.case(id).case.name == name).ok_or_else(unknown)
     }
 
     /// The result of a build that has failed. Nothing if it went well.
-    pub fn judge_build(&self, built: &Built, case: usize) -> Option<CaseResult> {
+    pub fn judge_build(&self, built: &Built, case: CaseId) -> Option<CaseResult> {
         let record = built.record.as_ref().filter(|record| !record.ended_well())?;
         let failure = Failure::of(record, Stage::Build, &self.journal.log(record))?;
-        Some(failure.result_on(&self.cases[case].case.name))
+        Some(failure.result_on(&self.case(case).case.name))
     }
 
     /// The result of one run, without the gate.
@@ -93,7 +98,7 @@ impl<'a> Rehearsal<'a> {
         harness: &Harness,
         record: &Record,
         run: &Run,
-        case: usize,
+        case: CaseId,
     ) -> Result<CaseResult> {
         let recorded = Recorded { record, case, run: Some(run) };
         Ok(Checks::new(self.lab, &self.cases, [recorded], &self.journal, harness.options)?.judge(recorded))
@@ -117,7 +122,7 @@ impl<'a> Rehearsal<'a> {
             Err(Fault::NoSuchRoot(cause)) => return Err(Error::invalid(format!("{} {cause}", request.id))),
             Err(Fault::Submission(cause)) => {
                 let result =
-                    Failure::plain(Verdict::BuildFailed, &cause).result_on(&self.cases[case].case.name);
+                    Failure::plain(Verdict::BuildFailed, &cause).result_on(&self.case(case).case.name);
                 return Ok(Tried { result, decision });
             }
         };
@@ -130,7 +135,7 @@ impl<'a> Rehearsal<'a> {
             keep(&built.snapshot)?;
             return Ok(Tried { result, decision });
         }
-        let finished = Trial::new(harness, &built, &run, &self.cases[case], cores).make()?;
+        let finished = Trial::new(harness, &built, &run, self.case(case), cores).make()?;
         keep(&finished.scratch.path)?;
         Ok(Tried { result: self.judge_run(harness, &finished.record, &run, case)?, decision })
     }

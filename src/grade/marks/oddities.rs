@@ -47,7 +47,9 @@ pub fn outdated(results: &Results) -> Option<String> {
         .iter()
         .filter(|submission| submission.is_outdated && !submission.has_harness_error());
     let ids = some_of(carried.map(|submission| &submission.id), 5);
-    (!ids.is_empty()).then(|| format!("--only left out {ids}, whose results are those of an earlier grading; grade without it to bring them up to date"))
+    let advice = "grade without it to bring them up to date";
+    (!ids.is_empty())
+        .then(|| format!("--only left out {ids}, whose results are those of an earlier grading; {advice}"))
 }
 
 /// The ids of those for whom `text_of` gives each text.
@@ -152,7 +154,10 @@ fn timing(results: &Results) -> Vec<String> {
     let models: BTreeSet<&str> = results.machines.iter().map(|machine| machine.cpu.as_str()).collect();
     if models.len() > 1 {
         let models = models.into_iter().collect::<Vec<_>>().join("; ");
-        warnings.push(format!("runs were made on different CPU models ({models}), so their runtimes and time limits do not compare"));
+        warnings.push(format!(
+            "runs were made on different CPU models ({models}), \
+             so their runtimes and time limits do not compare"
+        ));
     }
     warnings
 }

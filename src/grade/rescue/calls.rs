@@ -57,8 +57,13 @@ impl Input<'_> {
     }
 }
 
-/// The lab's command in two: the words that start the program, and the rest.
-pub fn split_command(run: &Run) -> (&str, &str) {
+pub struct SplitCommand<'a> {
+    /// The words that start the program.
+    pub program: &'a str,
+    pub arguments: &'a str,
+}
+
+pub fn split_command(run: &Run) -> SplitCommand<'_> {
     let text = run.command.text().trim();
     let mut words = text.split(' ');
     let first = words.next().unwrap_or_default();
@@ -67,12 +72,12 @@ pub fn split_command(run: &Run) -> (&str, &str) {
         .next()
         .filter(|word| !first.contains('/') && !word.contains(['{', '<']) && !word.starts_with('-'));
     let (program, arguments) = text.split_at(first.len() + script.map_or(0, |script| 1 + script.len()));
-    (program, arguments.trim_start())
+    SplitCommand { program, arguments: arguments.trim_start() }
 }
 
 pub fn calls(lab_run: &Run, clues: &Clues, input: &Input) -> Vec<Call> {
     let as_the_lab_asks = Call {
-        arguments: split_command(lab_run).1.to_owned(),
+        arguments: split_command(lab_run).arguments.to_owned(),
         stdin: lab_run.stdin.clone(),
         input_as: lab_run.input_as.clone(),
         output: lab_run.output.clone().filter(|_| !lab_run.prints_solution()),

@@ -114,26 +114,37 @@ pub fn rescue(lab: &Lab, submissions: &Path, penalty: f64, options: &GradeOption
         Ok(finding)
     };
 
+    let slots = execute::slots(rehearsal.lab_run.cores)?;
+    let findings = on_all_cores(&failed, slots, &options.progress, rescue_one)?;
+    Ok(Rescue {
+        case: rehearsal.case(case).case.name.clone(),
+        overrides: class.overrides.file.display().to_string(),
+        submissions: findings,
+    })
+}
+
+/// The findings for these submissions, by id.
+fn on_all_cores(
+    failed: &[&SubmissionResult],
+    slots: Vec<Vec<usize>>,
+    progress: &Progress,
+    rescue_one: impl Fn(&SubmissionResult, &[usize]) -> Result<Finding> + Sync,
+) -> Result<Vec<Finding>> {
     let next = AtomicUsize::new(0);
     let done = AtomicUsize::new(0);
-    options.progress.report("rescuing", 0, failed.len());
-    let by_worker =
-        parallel::each(execute::slots(rehearsal.lab_run.cores)?, |cores| -> Result<Vec<Finding>> {
-            let mut findings = Vec::new();
-            while let Some(graded) = failed.get(next.fetch_add(1, Ordering::Relaxed)) {
-                findings.push(rescue_one(graded, &cores)?);
-                options.progress.report("rescuing", done.fetch_add(1, Ordering::Relaxed) + 1, failed.len());
-            }
-            Ok(findings)
-        });
+    progress.report("rescuing", 0, failed.len());
+    let by_worker = parallel::each(slots, |cores| -> Result<Vec<Finding>> {
+        let mut findings = Vec::new();
+        while let Some(graded) = failed.get(next.fetch_add(1, Ordering::Relaxed)) {
+            findings.push(rescue_one(graded, &cores)?);
+            progress.report("rescuing", done.fetch_add(1, Ordering::Relaxed) + 1, failed.len());
+        }
+        Ok(findings)
+    });
     let mut findings = Vec::new();
     for found in by_worker {
         findings.extend(found?);
     }
     findings.sort_by(|a, b| a.id.cmp(&b.id));
-    Ok(Rescue {
-        case: rehearsal.cases[case].case.name.clone(),
-        overrides: class.overrides.file.display().to_string(),
-        submissions: findings,
-    })
+    Ok(findings)
 }

@@ -9,6 +9,7 @@ use crate::grade::marks::results::CaseResult;
 use crate::grade::rehearsal::Rehearsal;
 use crate::grade::runs::build::Built;
 use crate::grade::runs::harness::Harness;
+use crate::grade::runs::ids::CaseId;
 use crate::grade::runs::scratch::WORK;
 use crate::grade::runs::trial::{Trial, Withheld};
 use crate::lab::Run;
@@ -18,7 +19,7 @@ use crate::submission::{Tree, is_source};
 pub struct Observer<'a> {
     pub rehearsal: &'a Rehearsal<'a>,
     pub harness: &'a Harness<'a>,
-    pub case: usize,
+    pub case: CaseId,
     pub cores: &'a [usize],
 }
 
@@ -33,7 +34,7 @@ pub struct Observed {
 impl Observer<'_> {
     /// Makes one run, and looks for a solution.
     pub fn observe(&self, built: &Built, run: &Run, withheld: Withheld) -> Result<Observed> {
-        let case = &self.rehearsal.cases[self.case];
+        let case = self.rehearsal.case(self.case);
         let finished = Trial { withheld, ..Trial::new(self.harness, built, run, case, self.cores) }.make()?;
         let lookout = Lookout {
             harness: self.harness,

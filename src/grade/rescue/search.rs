@@ -6,7 +6,7 @@ use super::Finding;
 use super::builds::{self, Way, quoted};
 use super::calls::{self, Call, Input};
 use super::clues::{self, Clues, Text};
-use super::observer::{Observer, files_holding};
+use super::observer::{Observed, Observer, files_holding};
 use super::proposal::{self, Recipe};
 use super::sightings::Place;
 use crate::error::{Error, Result};
@@ -98,7 +98,7 @@ impl<'a> Search<'a> {
     }
 
     fn loaded_case(&self) -> &'a LoadedCase {
-        &self.observer.rehearsal.cases[self.observer.case]
+        self.observer.rehearsal.case(self.observer.case)
     }
 
     fn is_over(&self) -> bool {
@@ -133,7 +133,7 @@ impl<'a> Search<'a> {
         let lab_run = self.observer.rehearsal.lab_run;
         let as_the_lab_asks = Way {
             build: lab_run.build.as_ref().map(|build| build.text().to_owned()).unwrap_or_default(),
-            program: Some(calls::split_command(lab_run).0.to_owned()),
+            program: Some(calls::split_command(lab_run).program.to_owned()),
             ..Way::default()
         };
         let mut ways: VecDeque<Way> = [as_the_lab_asks].into_iter().chain(builds::ways(texts)).collect();
@@ -261,23 +261,7 @@ impl<'a> Search<'a> {
         self.runs += 1;
         self.timeouts += usize::from(observed.result.verdict == Verdict::TimeLimit);
         let Some(sighting) = &observed.sighting else {
-            // A program that works until its time is up has likely been called in the right way.
-            let is_first_timeout = observed.result.verdict == Verdict::TimeLimit && self.timeouts == 1;
-            if self.run_failure.is_none() || is_first_timeout {
-                let has_said_why = !observed.ended_well || call.mentions("{output}");
-                let reason = if has_said_why {
-                    &observed.result.reason
-                } else {
-                    "nothing that it printed or wrote has the shape of a solution"
-                };
-                self.run_failure = Some(format!("as `{command}`, {reason}"));
-            }
-            if observed.result.verdict == Verdict::TimeLimit {
-                return Ok(Progress::TimedOut);
-            }
-            let lacks_something = observed.result.cause.ends_with(" is missing")
-                || observed.result.verdict == Verdict::HarnessError;
-            return Ok(if lacks_something { Progress::LacksSomething } else { Progress::Tried });
+            return Ok(self.note_failure(&observed, &command, call));
         };
         if sighting.place == Place::NamedAfterInput {
             return Ok(Progress::NeedsFixedName);
@@ -308,6 +292,27 @@ impl<'a> Search<'a> {
             self.best = Some((merit, recipe));
         }
         Ok(Progress::Tried)
+    }
+
+    /// Keeps the most telling reason why a call gave no solution.
+    fn note_failure(&mut self, observed: &Observed, command: &str, call: &Call) -> Progress {
+        // A program that works until its time is up has likely been called in the right way.
+        let is_first_timeout = observed.result.verdict == Verdict::TimeLimit && self.timeouts == 1;
+        if self.run_failure.is_none() || is_first_timeout {
+            let has_said_why = !observed.ended_well || call.mentions("{output}");
+            let reason = if has_said_why {
+                &observed.result.reason
+            } else {
+                "nothing that it printed or wrote has the shape of a solution"
+            };
+            self.run_failure = Some(format!("as `{command}`, {reason}"));
+        }
+        if observed.result.verdict == Verdict::TimeLimit {
+            return Progress::TimedOut;
+        }
+        let lacks_something = observed.result.cause.ends_with(" is missing")
+            || observed.result.verdict == Verdict::HarnessError;
+        if lacks_something { Progress::LacksSomething } else { Progress::Tried }
     }
 
     /// Builds and runs from the entry alone, as a grading will, and proposes it only if that works.

@@ -10,6 +10,7 @@ use std::sync::{Mutex, OnceLock, PoisonError};
 
 use super::build::{Build, Built};
 use super::harness::Harness;
+use super::ids::EntrantId;
 use super::journal::Journal;
 use super::options::GradeOptions;
 use super::plan::{Plan, Task, Work};
@@ -46,9 +47,9 @@ pub fn execute(
     options: &GradeOptions,
     warnings: &mut Vec<String>,
 ) -> Result<Failures> {
-    let is_program = |&entrant: &usize| matches!(plan.entrants[entrant].work, Work::Program { .. });
-    let programs: BTreeSet<usize> = tasks.iter().map(|task| task.entrant).filter(is_program).collect();
-    let programs: Vec<usize> = programs.into_iter().collect();
+    let is_program = |&entrant: &EntrantId| matches!(plan.entrant(entrant).work, Work::Program { .. });
+    let programs: BTreeSet<EntrantId> = tasks.iter().map(|task| task.entrant).filter(is_program).collect();
+    let programs: Vec<EntrantId> = programs.into_iter().collect();
     if let Some(harness) = harness.filter(|_| !programs.is_empty()) {
         harness.require_confinement()?;
     }
@@ -66,7 +67,7 @@ pub fn execute(
     let build_jobs = options.jobs.unwrap_or(slots.len()).clamp(1, slots.len());
     let run_jobs = run_jobs(plan, options, slots.len(), warnings);
     executor.share_out("building", &programs, &slots[..build_jobs], |&entrant, cores| {
-        executor.note(plan.entrants[entrant].keys.build.clone(), executor.build(entrant, cores));
+        executor.note(plan.entrant(entrant).keys.build.clone(), executor.build(entrant, cores));
     });
     executor.share_out("running", tasks, &slots[..run_jobs], |&task, cores| {
         executor.note(plan.key(task), executor.run(task, cores));
@@ -151,8 +152,8 @@ impl Executor<'_> {
         self.harness.ok_or_else(missing)
     }
 
-    fn build(&self, index: usize, cores: &[usize]) -> Result<()> {
-        let entrant = &self.plan.entrants[index];
+    fn build(&self, id: EntrantId, cores: &[usize]) -> Result<()> {
+        let entrant = self.plan.entrant(id);
         let tree = match (intake::open(self.plan.lab, &entrant.run, &entrant.submission), &entrant.work) {
             (Ok(tree), Work::Program { digest }) if tree.digest() == *digest => tree,
             (Err(Fault::Harness(error)), _) => return Err(error),
@@ -163,7 +164,7 @@ impl Executor<'_> {
             let about = format!("build of {}", entrant.submission.id);
             self.journal.put(&entrant.keys.build, about, Some(record))?;
         }
-        self.builds[index].get_or_init(|| built);
+        self.builds[id.index()].get_or_init(|| built);
         Ok(())
     }
 
@@ -176,7 +177,7 @@ impl Executor<'_> {
             record = self.run_once(task, cores)?.unwrap_or(record);
         }
         // The time limit left out the waiting, but the score would not.
-        let limit = self.plan.run.caps(&self.plan.cases[task.case]).wall.as_secs_f64();
+        let limit = self.plan.run.caps(self.plan.case(task.case)).wall.as_secs_f64();
         if record.has_spoilt_runtime(self.plan.lab) && record.usage.is_some_and(|usage| usage.wall_s > limit)
         {
             record.machine_fault = Some(STARVED.to_owned());
@@ -186,19 +187,19 @@ impl Executor<'_> {
 
     /// Nothing if the harness could not build the program, which has been noted.
     fn run_once(&self, task: Task, cores: &[usize]) -> Result<Option<Record>> {
-        let entrant = &self.plan.entrants[task.entrant];
+        let entrant = self.plan.entrant(task.entrant);
         if matches!(entrant.work, Work::Reference) {
             return self.solve_as_reference(task, cores).map(Some);
         }
-        let Some(built) = self.builds[task.entrant].get() else { return Ok(None) };
-        let case = &self.plan.cases[task.case];
+        let Some(built) = self.builds[task.entrant.index()].get() else { return Ok(None) };
+        let case = self.plan.case(task.case);
         let trial =
             Trial { repeat: task.repeat, ..Trial::new(self.harness()?, built, &entrant.run, case, cores) };
         Ok(Some(trial.make()?.record))
     }
 
     fn solve_as_reference(&self, task: Task, cores: &[usize]) -> Result<Record> {
-        let case = &self.plan.cases[task.case];
+        let case = self.plan.case(task.case);
         match self.harness {
             Some(harness) => reference::run_timed(harness, &self.plan.run, case, cores),
             None => reference::solve_here(self.plan.lab, case, self.journal),

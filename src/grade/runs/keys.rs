@@ -6,6 +6,7 @@
 //! If the making of a key changes, every stored class runs again. A new setting therefore goes into
 //! a key only when a lab uses it.
 
+use super::ids::CaseId;
 use crate::digest::Hasher;
 use crate::lab::{Lab, LoadedCase, Run};
 use crate::sandbox::Caps;
@@ -28,8 +29,8 @@ pub struct Keys {
 }
 
 impl Keys {
-    pub fn run(&self, case: usize, repeat: usize) -> String {
-        self.cases[case].clone().field(repeat.to_string()).finish()
+    pub fn run(&self, case: CaseId, repeat: usize) -> String {
+        self.cases[case.index()].clone().field(repeat.to_string()).finish()
     }
 }
 
@@ -41,8 +42,8 @@ impl<'a> ClassKeys<'a> {
     pub fn of_program(&self, id: &str, digest: &str, run: &Run) -> Keys {
         let entrant = Hasher::default().field(id).field(digest);
         let build = self.build_settings(run);
-        let cases =
-            (0..self.cases.len()).map(|case| entrant.clone().field(self.run_settings(case, run, &build)));
+        let cases = CaseId::all(self.cases.len())
+            .map(|case| entrant.clone().field(self.run_settings(case, run, &build)));
         Keys { cases: cases.collect(), build: entrant.field(&build).finish() }
     }
 
@@ -70,9 +71,9 @@ impl<'a> ClassKeys<'a> {
         hasher.field(limits(run.build_caps())).finish()
     }
 
-    fn run_settings(&self, index: usize, run: &Run, build_settings: &str) -> String {
-        let case = &self.cases[index];
-        let mut hasher = self.case_contents[index].clone();
+    fn run_settings(&self, id: CaseId, run: &Run, build_settings: &str) -> String {
+        let case = &self.cases[id.index()];
+        let mut hasher = self.case_contents[id.index()].clone();
         for placeholder in case.placeholders.iter().filter(|placeholder| run.mentions(placeholder)) {
             hasher = hasher.field(case.problem.value_of(placeholder).unwrap_or_default());
         }

@@ -3,7 +3,7 @@
 //! | Step | Files |
 //! |---|---|
 //! | find the class, and see what each has handed in | `intake`, `outputs` |
-//! | list the runs, and name each by its content | `plan`, `keys` |
+//! | list the runs, and name each by its content | `plan` with `ids`, `keys` |
 //! | take back those that the machine may have spoilt | `retry` |
 //! | share out those that are missing | `execute`, or `slurm` |
 //! | make one | `build` with `shipped`, `trial` or `reference`, each in a `scratch` folder through the `harness` |
@@ -14,6 +14,7 @@ pub mod blame;
 pub mod build;
 pub mod execute;
 pub mod harness;
+pub mod ids;
 pub mod intake;
 pub mod journal;
 pub mod keys;

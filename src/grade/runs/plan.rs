@@ -1,5 +1,6 @@
 //! What there is to grade: who takes part, what each handed in, and which runs are still to be made.
 
+use super::ids::{CaseId, EntrantId};
 use super::journal::Journal;
 use super::keys::{ClassKeys, Keys};
 use super::options::GradeOptions;
@@ -51,8 +52,8 @@ impl Entrant {
 /// One run of one entrant.
 #[derive(Clone, Copy, Debug)]
 pub struct Task {
-    pub entrant: usize,
-    pub case: usize,
+    pub entrant: EntrantId,
+    pub case: CaseId,
     pub repeat: usize,
 }
 
@@ -80,6 +81,22 @@ impl<'a> Plan<'a> {
             entrants: Vec::new(),
             keys: ClassKeys::new(lab, cases, options.sandbox),
         }
+    }
+
+    pub fn entrant_ids(&self) -> impl Iterator<Item = EntrantId> + use<> {
+        EntrantId::all(self.entrants.len())
+    }
+
+    pub fn case_ids(&self) -> impl Iterator<Item = CaseId> + use<> {
+        CaseId::all(self.cases.len())
+    }
+
+    pub fn entrant(&self, id: EntrantId) -> &Entrant {
+        &self.entrants[id.index()]
+    }
+
+    pub fn case(&self, id: CaseId) -> &'a LoadedCase {
+        &self.cases[id.index()]
     }
 
     /// Whether a reference solver takes every case.
@@ -153,25 +170,24 @@ impl<'a> Plan<'a> {
     /// hold, unless one failed in a way that the missing files could explain.
     fn has_sound_runs_of_first_release(&self, keys: &Keys, journal: &Journal) -> bool {
         let build = journal.get(&keys.build);
-        let runs: Vec<Record> =
-            (0..self.cases.len()).filter_map(|case| journal.get(&keys.run(case, 0))).collect();
+        let runs: Vec<Record> = self.case_ids().filter_map(|case| journal.get(&keys.run(case, 0))).collect();
         let is_sound =
             build.is_none_or(|build| build.ended_well()) && !runs.iter().any(Record::may_lack_something);
         is_sound && runs.iter().any(Record::is_of_first_release)
     }
 
     pub fn key(&self, task: Task) -> String {
-        self.entrants[task.entrant].keys.run(task.case, task.repeat)
+        self.entrant(task.entrant).keys.run(task.case, task.repeat)
     }
 
     pub fn describe(&self, task: Task) -> String {
-        let id = &self.entrants[task.entrant].submission.id;
-        format!("{id} on {}, repeat {}", self.cases[task.case].case.name, task.repeat + 1)
+        let id = &self.entrant(task.entrant).submission.id;
+        format!("{id} on {}, repeat {}", self.case(task.case).case.name, task.repeat + 1)
     }
 
     /// The runs of one entrant on one case, in order.
-    pub fn tasks(&self, entrant: usize, case: usize) -> impl Iterator<Item = Task> + use<> {
-        let repeats = match self.entrants[entrant].work {
+    pub fn tasks(&self, entrant: EntrantId, case: CaseId) -> impl Iterator<Item = Task> + use<> {
+        let repeats = match self.entrant(entrant).work {
             Work::Program { .. } => self.repeats,
             Work::Reference if self.runs_programs && self.lab.scores_runtime() => self.repeats,
             Work::Reference => 1,
@@ -181,8 +197,8 @@ impl<'a> Plan<'a> {
     }
 
     /// The runs of one entrant on every case.
-    pub fn all_tasks(&self, entrant: usize) -> impl Iterator<Item = Task> {
-        (0..self.cases.len()).flat_map(move |case| self.tasks(entrant, case))
+    pub fn all_tasks(&self, entrant: EntrantId) -> impl Iterator<Item = Task> {
+        self.case_ids().flat_map(move |case| self.tasks(entrant, case))
     }
 
     /// Whether the build or an earlier repeat has failed, so that this run could change nothing.
@@ -191,42 +207,42 @@ impl<'a> Plan<'a> {
         self.failed_build(task.entrant, journal).is_some()
             || earlier
                 .filter_map(|task| journal.get(&self.key(task)))
-                .any(|record| record.settles_case(&self.entrants[task.entrant].run))
+                .any(|record| record.settles_case(&self.entrant(task.entrant).run))
     }
 
-    pub fn failed_build(&self, entrant: usize, journal: &Journal) -> Option<Record> {
-        journal.get(&self.entrants[entrant].keys.build).filter(|build| !build.ended_well())
+    pub fn failed_build(&self, entrant: EntrantId, journal: &Journal) -> Option<Record> {
+        journal.get(&self.entrant(entrant).keys.build).filter(|build| !build.ended_well())
     }
 
     /// The runs that are still to be made. Each repeat goes through the whole class before the next
     /// begins, and from another starting point, so that a slow minute hits everyone alike.
     pub fn pending(&self, journal: &Journal) -> Vec<Task> {
         let entrants = self.entrants.len();
-        let mut tasks: Vec<Task> = (0..entrants).flat_map(|entrant| self.all_tasks(entrant)).collect();
+        let mut tasks: Vec<Task> = self.entrant_ids().flat_map(|entrant| self.all_tasks(entrant)).collect();
         tasks.retain(|&task| journal.get(&self.key(task)).is_none() && !self.is_moot(task, journal));
-        let turn = |task: &Task| (task.entrant + task.repeat * entrants / self.repeats) % entrants;
+        let turn = |task: &Task| (task.entrant.index() + task.repeat * entrants / self.repeats) % entrants;
         tasks.sort_by_key(|task| (task.repeat, task.case, turn(task)));
         tasks
     }
 
     /// The keys of one entrant's runs and build.
-    pub fn keys_of(&self, entrant: usize) -> Vec<String> {
+    pub fn keys_of(&self, entrant: EntrantId) -> Vec<String> {
         let runs = self.all_tasks(entrant).map(|task| self.key(task));
-        runs.chain([self.entrants[entrant].keys.build.clone()]).collect()
+        runs.chain([self.entrant(entrant).keys.build.clone()]).collect()
     }
 
     /// Withdraws the runs of the submissions in `only`, and leaves out the others that would have to run.
     pub fn single_out(&mut self, only: &[String], journal: &Journal) -> Result<()> {
         for task in self.pending(journal) {
-            let entrant = &mut self.entrants[task.entrant];
+            let entrant = &mut self.entrants[task.entrant.index()];
             if !matches!(entrant.work, Work::Reference) && !only.contains(&entrant.submission.id) {
                 entrant.work = Work::LeftOut;
             }
         }
-        for (index, entrant) in self.entrants.iter().enumerate() {
+        for (entrant_id, entrant) in self.entrant_ids().zip(&self.entrants) {
             let id = &entrant.submission.id;
             if matches!(entrant.work, Work::Program { .. }) && only.contains(id) {
-                for key in self.keys_of(index).iter().filter(|key| journal.get(key).is_some()) {
+                for key in self.keys_of(entrant_id).iter().filter(|key| journal.get(key).is_some()) {
                     journal.withdraw(key, id)?;
                 }
             }
@@ -244,6 +260,7 @@ fn doubt_about(tree: &Tree, decision: Option<&Override>) -> Option<String> {
         ));
     };
     let has_changed = decision.rescued.as_ref().is_some_and(|digest| *digest != tree.content_digest());
-    let doubt = "has changed since `pdlab rescue` wrote its override, which still applies; delete that to grade it as it is";
+    let doubt = "has changed since `pdlab rescue` wrote its override, which still applies; \
+                 delete that to grade it as it is";
     has_changed.then(|| doubt.to_owned())
 }

@@ -27,8 +27,8 @@ pub fn withdraw_doubtful(plan: &Plan, harness: &Harness) -> Result<usize> {
         harness.options.retry || record.may_lack_something() && (tools_changed || first_sandbox_may_explain())
     };
     let mut failures = 0;
-    for (index, entrant) in plan.entrants.iter().enumerate() {
-        for key in plan.keys_of(index) {
+    for (id, entrant) in plan.entrant_ids().zip(&plan.entrants) {
+        for key in plan.keys_of(id) {
             let Some(record) = journal.get(&key) else { continue };
             let has_failed =
                 if key == entrant.keys.build { !record.ended_well() } else { record.is_failure() };

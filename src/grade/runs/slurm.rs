@@ -130,7 +130,7 @@ pub fn execute(
         before = pending.len();
 
         atomic::write_executable(&folder.join("task.sh"), script(plan, submissions, shards, options)?)?;
-        let wanted = ranges(&pending.iter().map(|task| Shard::of(task.entrant, shards)).collect());
+        let wanted = ranges(&pending.iter().map(|task| Shard::of(task.entrant.index(), shards)).collect());
         // With less memory than the lab allows, Slurm would kill programs that are within their limit.
         let memory =
             plan.run.memory_limit.max(if plan.run.build.is_some() { plan.run.build_memory_limit } else { 0 })
