@@ -61,6 +61,7 @@ mod anneal;
 mod check;
 #[doc(hidden)]
 pub mod cli;
+mod course;
 mod digest;
 mod draw;
 mod error;

@@ -198,7 +198,7 @@ impl<'a> Evidence<'a> {
         let mut result = SubmissionResult {
             id: entrant.submission.id.clone(),
             cases: self.plan.case_ids().zip(cases).map(on_case).collect(),
-            people: entrant.submission.people.clone(),
+            identity: entrant.submission.identity.clone(),
             from_outputs: matches!(entrant.work, Work::Outputs(_)),
             is_outdated: matches!(entrant.work, Work::LeftOut),
             decision: entrant.decision.clone(),

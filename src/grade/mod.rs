@@ -145,7 +145,7 @@ fn absent_since(earlier: Option<&Results>, class: &Class) -> Vec<Submission> {
     absent
         .map(|result| Submission {
             id: result.id.clone(),
-            people: result.people.clone(),
+            identity: result.identity.clone(),
             ..Submission::default()
         })
         .collect()

@@ -1,21 +1,13 @@
-//! Results in the forms that people and course systems read: one file for each.
+//! Results as people read them: on the terminal, as pages, and as each student's feedback.
 
-pub mod autograder;
-pub mod autolab;
 mod board;
-pub mod canvas;
-pub mod csv;
 pub mod feedback;
 mod file_names;
-pub mod gradescope;
 mod html;
-pub mod moodle;
 mod page;
-pub mod roster;
 mod scatter;
-pub mod sheet;
 pub mod terminal;
-mod words;
+pub mod words;
 
 use std::collections::HashSet;
 use std::fs;

@@ -8,7 +8,7 @@ use std::time::{Duration, SystemTime};
 
 use super::files::{Content, Files, Loader};
 use super::root::{self, Landmarks};
-use super::{Submission, canvas, is_source};
+use super::{Submission, Upload, is_source};
 use crate::digest::{self, Hasher};
 use crate::error::{AtPath, Error, Result};
 use crate::formats::atomic::set_mode;
@@ -211,16 +211,13 @@ fn holds_archive(files: &Files) -> bool {
 
 /// The files of all of a submission's uploads. Of the versions of one upload only the latest counts.
 fn load_uploads(submission: &Submission, expected: &[String], mut loader: Loader) -> Result<Files, Fault> {
-    let original_name = |name: &String| {
-        if submission.renames_versions && !expected.contains(name) {
-            canvas::original_name(name)
-        } else {
-            name.clone()
-        }
+    let name_of = |upload: &Upload| match &upload.original_name {
+        Some(original) if !expected.contains(&upload.name) => original.clone(),
+        _ => upload.name.clone(),
     };
-    let names: Vec<String> = submission.parts.iter().map(|(_, name)| original_name(name)).collect();
+    let names: Vec<String> = submission.uploads.iter().map(name_of).collect();
     let mut uploads = Vec::new();
-    for (index, (path, _)) in submission.parts.iter().enumerate() {
+    for (index, Upload { path, .. }) in submission.uploads.iter().enumerate() {
         let name = &names[index];
         if !names[index + 1..].contains(name) {
             uploads.push(loader.load(path, name).map_err(|error| fault(path, name, error))?);

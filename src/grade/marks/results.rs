@@ -13,7 +13,7 @@ use crate::lab::{Points, RuntimeSource};
 use crate::problem::{Powers, ProblemKind};
 use crate::sandbox::Excess;
 use crate::sandbox::machine::Machine;
-use crate::submission::Person;
+use crate::submission::Identity;
 
 /// The version of `results.json` that this release writes, and the newest that it reads.
 pub const VERSION: u32 = 1;
@@ -175,7 +175,8 @@ pub struct SubmissionResult {
     pub score: Option<f64>,
     /// In the lab's order.
     pub cases: Vec<CaseResult>,
-    pub(crate) people: Vec<Person>,
+    #[serde(flatten)]
+    pub(crate) identity: Identity,
     /// It is graded from finished output files, and no program of it was run.
     #[serde(default)]
     pub(crate) from_outputs: bool,
@@ -312,12 +313,8 @@ impl SubmissionResult {
 
     /// The id, with the names that the download gave if the id does not show them.
     pub(crate) fn title(&self) -> String {
-        let names: Vec<&str> = self
-            .people
-            .iter()
-            .map(|person| person.name.as_str())
-            .filter(|name| !self.id.contains(name))
-            .collect();
+        let names = self.identity.people.iter().map(|person| person.name.as_str());
+        let names: Vec<&str> = names.filter(|name| !self.id.contains(name)).collect();
         if names.is_empty() { self.id.clone() } else { format!("{} ({})", self.id, names.join(", ")) }
     }
 }

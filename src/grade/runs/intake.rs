@@ -34,23 +34,29 @@ impl Class {
         if options.single {
             class.submissions.push(submission::single(path)?);
         } else {
-            class.discover(lab, path, &options.out, workspace)?;
+            class.discover(lab, path, options, workspace)?;
         }
         // Submissions and cases may be links to elsewhere, so each is a secret in its own right.
         class.secrets = vec![lab.folder.clone(), resolved, options.out.clone(), class.overrides.file.clone()];
         let inputs = lab.cases.iter().filter_map(|case| case.outline.files.first());
         class.secrets.extend(inputs.map(|input| lab.folder.join(&input.path)));
-        let uploads = class.submissions.iter().flat_map(|submission| &submission.parts);
-        class.secrets.extend(uploads.map(|(path, _)| path.clone()).filter(|path| path.is_symlink()));
+        let uploads = class.submissions.iter().flat_map(|submission| &submission.uploads);
+        class.secrets.extend(uploads.map(|upload| upload.path.clone()).filter(|path| path.is_symlink()));
         Ok(class)
     }
 
-    fn discover(&mut self, lab: &Lab, path: &Path, out: &Path, workspace: &Workspace) -> Result<()> {
+    fn discover(
+        &mut self,
+        lab: &Lab,
+        path: &Path,
+        options: &GradeOptions,
+        workspace: &Workspace,
+    ) -> Result<()> {
         let mut folder = path.to_owned();
         if !path.is_dir() {
             let download = workspace.path.join("download");
             submission::unpack_download(path, &download)?;
-            folder = submission::unwrapped(&download)?;
+            folder = submission::unwrapped(&download, &options.layouts)?;
         }
         let expected = landmarks(lab, &lab.run.clone().unwrap_or_default()).files();
         if expected.iter().any(|file| folder.join(file).is_file()) {
@@ -60,12 +66,14 @@ impl Class {
                 .push(format!("{path} holds a program or outputs itself, so it is graded as one submission"));
             return Ok(());
         }
-        let foreign: Vec<PathBuf> = [out, &lab.folder, &self.overrides.file]
+        let foreign: Vec<PathBuf> = [&options.out, &lab.folder, &self.overrides.file]
             .iter()
             .filter_map(|path| path.canonicalize().ok())
             .collect();
         let is_foreign = |entry: &Path| entry.canonicalize().is_ok_and(|entry| foreign.contains(&entry));
-        (self.submissions, self.warnings) = submission::discover(&folder, &is_foreign)?;
+        let found = submission::discover(&folder, &options.layouts, &is_foreign)?;
+        self.submissions = found.submissions;
+        self.warnings = found.warnings;
         if self.submissions.is_empty() {
             return Err(Error::in_file(path.display(), "holds no submissions"));
         }

@@ -7,6 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::slurm;
 use crate::sandbox::Echo;
+use crate::submission::Layout;
 
 /// How to grade.
 #[derive(Clone)]
@@ -34,6 +35,8 @@ pub struct GradeOptions {
     pub single: bool,
     /// Setting this ends the grading with [`Error::Interrupted`](crate::Error::Interrupted), and loses no finished run.
     pub stop: Arc<AtomicBool>,
+    /// The downloads that are told from a plain folder of submissions.
+    pub(crate) layouts: Vec<Layout>,
     pub(crate) executor: Executor,
     pub(crate) shard: Option<Shard>,
     pub(crate) progress: Progress,
@@ -91,10 +94,11 @@ impl Shard {
 }
 
 impl GradeOptions {
-    /// The defaults, with results going to the folder `out`.
-    pub fn new(out: impl Into<PathBuf>) -> Self {
+    /// The defaults. [`new`](Self::new) calls this with the layouts of all course systems.
+    pub(crate) fn with_layouts(out: PathBuf, layouts: Vec<Layout>) -> Self {
         Self {
-            out: out.into(),
+            out,
+            layouts,
             overrides: None,
             prune: false,
             runner: None,

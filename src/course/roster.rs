@@ -174,7 +174,7 @@ impl Roster {
                 let is_settled = !found.is_empty() || (person.canvas_user.is_some() && self.is_from_canvas());
                 if is_settled { found } else { lookup(&by_name, spellings(&person.name)) }
             };
-            let candidates: Vec<BTreeSet<usize>> = match &submission.people[..] {
+            let candidates: Vec<BTreeSet<usize>> = match &submission.identity.people[..] {
                 _ if !own.is_empty() => vec![own],
                 [] => vec![lookup(&by_name, spellings(&submission.id))],
                 people => people.iter().map(of_person).collect(),

@@ -1,19 +1,19 @@
 //! A Gradescope autograder for a lab: a zip with the lab, this binary and the two scripts that Gradescope calls.
 
 use std::io::{Cursor, Write};
-use std::path::Path;
 
 use zip::write::SimpleFileOptions;
 
+use crate::course::export::{Export, Request};
 use crate::error::{AtPath, Error, Result};
 use crate::formats::source::Source;
 use crate::lab::{self, Lab, TomlFile};
 
-const SETUP: &str = include_str!("autograder/setup.sh");
-const RUN: &str = include_str!("autograder/run_autograder");
+const SETUP: &str = include_str!("setup.sh");
+const RUN: &str = include_str!("run_autograder");
 
-/// The zip, and warnings. `binary` is `pdlab` itself.
-pub fn export(lab: &Lab, binary: &Path) -> Result<(Vec<u8>, Vec<String>)> {
+pub fn export(lab: &Lab, _: &Request) -> Result<Export> {
+    let binary = &std::env::current_exe().at("pdlab")?;
     let mut files =
         vec![("setup.sh".to_owned(), SETUP.into(), 0o755), ("run_autograder".to_owned(), RUN.into(), 0o755)];
     files.push(("pdlab".to_owned(), std::fs::read(binary).at(binary)?, 0o755));
@@ -81,5 +81,8 @@ pub fn export(lab: &Lab, binary: &Path) -> Result<(Vec<u8>, Vec<String>)> {
         }
         zip.finish().map(Cursor::into_inner)
     };
-    Ok((pack().map_err(|error| Error::invalid(format!("the zip cannot be made: {error}")))?, warnings))
+    Ok(Export::new(
+        pack().map_err(|error| Error::invalid(format!("the zip cannot be made: {error}")))?,
+        warnings,
+    ))
 }

@@ -3,25 +3,21 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use super::feedback::Feedback;
-use super::sheet::{self, Sheet, key};
+use crate::course::export::{Export, Request};
+use crate::course::sheet::{self, Sheet, key};
 use crate::error::{Error, Result};
 use crate::formats::text::decimal;
 use crate::grade::marks::results::Results;
-
-/// Headings that override what the content suggests.
-#[derive(Default)]
-pub struct Columns<'a> {
-    pub grade: Option<&'a str>,
-    pub feedback: Option<&'a str>,
-}
+use crate::report::feedback::Feedback;
 
 fn number(cell: &str) -> Option<f64> {
     cell.trim().replace(',', ".").parse().ok().filter(|value: &f64| value.is_finite() && *value > 0.0)
 }
 
-/// The worksheet with grades, and warnings.
-pub fn export(results: &Results, mut sheet: Sheet, columns: Columns) -> Result<(String, Vec<String>)> {
+pub fn export(results: &Results, request: &Request) -> Result<Export> {
+    let path =
+        request.worksheet.as_ref().ok_or_else(|| Error::invalid("the format moodle needs --worksheet"))?;
+    let mut sheet = Sheet::read(path)?;
     let wrong = |message: String| Error::in_file(&sheet.name, message);
     let Some(((_, header), rows @ [_, ..])) = sheet.rows.split_first_mut() else {
         return Err(wrong("has no students; download the grading worksheet from the assignment".to_owned()));
@@ -42,7 +38,7 @@ pub fn export(results: &Results, mut sheet: Sheet, columns: Columns) -> Result<(
     let found = column("Maximum Grade")
         .or_else(|| (3..header.len()).rev().find(|&column| constant(column).is_some()))
         .and_then(|column| column.checked_sub(1));
-    let grade = match columns.grade {
+    let grade = match request.grade_column.as_deref() {
         Some(heading) => named(heading)?,
         None => found.ok_or_else(|| {
             wrong("has no grade column that is known here; name it with --grade-column".to_owned())
@@ -53,12 +49,12 @@ pub fn export(results: &Results, mut sheet: Sheet, columns: Columns) -> Result<(
             "has no maximum grade after its grade column; the assignment must be graded in points".to_owned(),
         )
     })?;
-    let feedback = columns.feedback.map(named).transpose()?.or(column("Feedback comments"));
+    let feedback = request.feedback_column.as_deref().map(named).transpose()?.or(column("Feedback comments"));
     let separator = if rows[0].1[grade + 1].contains(',') { "," } else { "." };
 
     let mut by_key = HashMap::<String, Vec<usize>>::new();
     for (index, submission) in results.submissions.iter().enumerate() {
-        let people = submission.people.iter();
+        let people = submission.identity.people.iter();
         let mut keys: Vec<String> = people
             .clone()
             .filter_map(|person| Some(format!("#{}", person.moodle_participant.as_ref()?)))
@@ -95,7 +91,7 @@ pub fn export(results: &Results, mut sheet: Sheet, columns: Columns) -> Result<(
         cells.resize(header.len().max(cells.len()), String::new());
         let place = format!("{}:{line}: {}", sheet.name, cells[1]);
         let submission = match found[..] {
-            [index] if uses[index] <= results.submissions[index].people.len().max(1) => {
+            [index] if uses[index] <= results.submissions[index].identity.people.len().max(1) => {
                 &results.submissions[index]
             }
             _ => {
@@ -131,7 +127,7 @@ pub fn export(results: &Results, mut sheet: Sheet, columns: Columns) -> Result<(
             decimal(maximum, 2)
         ));
     }
-    Ok((
+    Ok(Export::new(
         sheet::write(&sheet.rows.into_iter().map(|(_, cells)| cells).collect::<Vec<_>>(), sheet.delimiter),
         warnings,
     ))

@@ -1,15 +1,19 @@
 //! A CSV for Canvas's gradebook import. Rows match by ID first, and a title that Canvas does not
 //! know makes a new assignment.
 
-use super::roster::{self, Roster};
-use super::sheet;
+use crate::course::export::{Export, Request};
+use crate::course::roster::{self, Roster};
+use crate::course::sheet;
+use crate::error::Result;
 use crate::formats::text::{decimal, some_of};
 use crate::grade::marks::results::Results;
 
 const COLUMNS: [&str; 5] = ["Student", "ID", "SIS User ID", "SIS Login ID", "Section"];
 
-/// The CSV, and warnings.
-pub fn export(results: &Results, roster: Option<&Roster>, assignment: &str) -> (String, Vec<String>) {
+pub fn export(results: &Results, request: &Request) -> Result<Export> {
+    let roster = request.roster()?;
+    let roster = roster.as_ref();
+    let assignment = request.assignment(results);
     // Canvas's own export has the assignment's number after its title, and that finds it for sure.
     let is_it = |heading: &String| {
         heading
@@ -45,7 +49,7 @@ pub fn export(results: &Results, roster: Option<&Roster>, assignment: &str) -> (
     }
     let mut nameless = Vec::new();
     for (student, submission) in pairs {
-        let person = submission.and_then(|submission| submission.people.first());
+        let person = submission.and_then(|submission| submission.identity.people.first());
         let user = person.and_then(|person| person.canvas_user.as_deref()).unwrap_or_default();
         let cells = match (roster.zip(student), submission) {
             (Some((roster, student)), _) => {
@@ -75,5 +79,5 @@ pub fn export(results: &Results, roster: Option<&Roster>, assignment: &str) -> (
             some_of(nameless, 5)
         ));
     }
-    (sheet::write(&rows, b','), warnings)
+    Ok(Export::new(sheet::write(&rows, b','), warnings))
 }

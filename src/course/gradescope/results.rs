@@ -3,11 +3,17 @@
 
 use serde_json::{Value, json};
 
-use super::feedback::Feedback;
-use super::words;
+use crate::course::export::{Export, Request};
+use crate::error::Result;
 use crate::grade::marks::results::{Results, SubmissionResult, Verdict};
+use crate::report::feedback::Feedback;
+use crate::report::words;
 
-pub fn export(results: &Results, submission: &SubmissionResult) -> Value {
+pub fn export(results: &Results, request: &Request) -> Result<Export> {
+    Ok(Export::new(format!("{:#}\n", as_json(results, request.submission(results)?)), Vec::new()))
+}
+
+fn as_json(results: &Results, submission: &SubmissionResult) -> Value {
     let feedback = Feedback::new(results, submission, None);
     let test = |name: String, score: f64, most: f64, passed: bool, output: String| {
         let status = if passed { "passed" } else { "failed" };

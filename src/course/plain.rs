@@ -1,15 +1,43 @@
-//! All results as one plain table.
+//! No course system at all: the results as plain tables.
 
+use super::System;
+use super::export::{Export, Format, Request, Writer};
 use super::roster::{self, Roster};
-use super::{sheet, words};
+use super::sheet;
+use crate::error::Result;
 use crate::grade::marks::results::Results;
+use crate::report::terminal;
+use crate::report::words;
+
+pub const SYSTEM: System = System {
+    layout: None,
+    formats: &[
+        Format {
+            name: "csv",
+            summary: "All results as one table",
+            takes_roster: true,
+            write: Writer::OfResults(csv),
+        },
+        Format {
+            name: "table",
+            summary: "The leaderboard as `grade` prints it",
+            takes_roster: false,
+            write: Writer::OfResults(table),
+        },
+    ],
+};
+
+fn table(results: &Results, _: &Request) -> Result<Export> {
+    Ok(Export::new(terminal::leaderboard(results), Vec::new()))
+}
 
 fn text(value: Option<impl ToString>) -> String {
     value.map(|value| value.to_string()).unwrap_or_default()
 }
 
-/// The CSV, and warnings.
-pub fn export(results: &Results, roster: Option<&Roster>) -> (String, Vec<String>) {
+fn csv(results: &Results, request: &Request) -> Result<Export> {
+    let roster = request.roster()?;
+    let roster = roster.as_ref();
     let identifying = roster.map(Roster::identifying).unwrap_or_default();
     let mut header: Vec<String> = ["submission", "name"]
         .map(String::from)
@@ -27,8 +55,10 @@ pub fn export(results: &Results, roster: Option<&Roster>) -> (String, Vec<String
     let (pairs, warnings) = roster::pairs(roster, results);
     let mut rows = vec![header];
     for (student, submission) in pairs {
-        let people =
-            submission.iter().flat_map(|submission| &submission.people).map(|person| person.name.as_str());
+        let people = submission
+            .iter()
+            .flat_map(|submission| &submission.identity.people)
+            .map(|person| person.name.as_str());
         let mut row = vec![
             text(submission.map(|submission| &submission.id)),
             student.map_or_else(|| people.collect::<Vec<_>>().join(" & "), |student| student.name.clone()),
@@ -59,5 +89,5 @@ pub fn export(results: &Results, roster: Option<&Roster>) -> (String, Vec<String
         row.resize(rows[0].len(), String::new());
         rows.push(row);
     }
-    (sheet::write(&rows, b','), warnings)
+    Ok(Export::new(sheet::write(&rows, b','), warnings))
 }

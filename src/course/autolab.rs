@@ -1,0 +1,30 @@
+//! What an Autolab autograder prints: feedback, and as the last line the scores as JSON.
+
+use serde_json::json;
+
+use super::System;
+use super::export::{Export, Format, Request, Writer};
+use crate::error::Result;
+use crate::grade::marks::results::Results;
+use crate::report::feedback::Feedback;
+
+pub const SYSTEM: System = System {
+    layout: None,
+    formats: &[Format {
+        name: "autolab",
+        summary: "Autolab's feedback and result line for one submission",
+        takes_roster: false,
+        write: Writer::OfResults(export),
+    }],
+};
+
+fn export(results: &Results, request: &Request) -> Result<Export> {
+    let submission = request.submission(results)?;
+    // This must be the problem's name in Autolab, to the letter.
+    let problem = request.assignment(results);
+    let score = submission.score.map_or(json!("-"), |score| json!(score));
+    // Autolab needs a number even where nothing was sent.
+    let points = submission.points.unwrap_or(0.0);
+    let line = json!({ "scores": { problem: points }, "scoreboard": [points, score] });
+    Ok(Export::new(format!("{}{line}\n", Feedback::new(results, submission, None).text()), Vec::new()))
+}

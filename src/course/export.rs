@@ -1,0 +1,126 @@
+//! What an export takes and gives.
+
+use std::path::{Path, PathBuf};
+
+use super::roster::Roster;
+use super::sheet::Sheet;
+use crate::error::{Error, Result};
+use crate::formats::text::some_of;
+use crate::grade::marks::oddities;
+use crate::grade::marks::results::{self, Results, SubmissionResult};
+use crate::lab::{Lab, overrides};
+
+/// One value of `pdlab export --format`.
+pub struct Format {
+    pub name: &'static str,
+    pub summary: &'static str,
+    pub takes_roster: bool,
+    pub write: Writer,
+}
+
+pub enum Writer {
+    OfResults(fn(&Results, &Request) -> Result<Export>),
+    OfLab(fn(&Lab, &Request) -> Result<Export>),
+}
+
+// The flags that the formats share out. A doc comment here would replace the command's own in its help.
+#[derive(clap::Args)]
+pub struct Request {
+    /// For csv and canvas: the class list, as CSV or .xlsx
+    #[arg(long, value_name = "FILE")]
+    pub roster: Option<PathBuf>,
+    /// The title in Canvas, or the problem's name in Autolab [default: the lab's name]
+    #[arg(long, value_name = "NAME")]
+    pub assignment: Option<String>,
+    /// For gradescope and autolab: which submission, if there are several
+    #[arg(long)]
+    pub id: Option<String>,
+    /// The grading worksheet, as downloaded
+    #[arg(long, value_name = "FILE", required_if_eq("format", "moodle"), help_heading = "Moodle")]
+    pub worksheet: Option<PathBuf>,
+    /// The heading of the grade column, if it is not found
+    #[arg(long, value_name = "HEADING", help_heading = "Moodle")]
+    pub grade_column: Option<String>,
+    /// The heading of the column for feedback [default: Feedback comments]
+    #[arg(long, value_name = "HEADING", help_heading = "Moodle")]
+    pub feedback_column: Option<String>,
+}
+
+pub struct Export {
+    pub content: Vec<u8>,
+    pub warnings: Vec<String>,
+}
+
+impl Export {
+    pub fn new(content: impl Into<Vec<u8>>, warnings: Vec<String>) -> Self {
+        Self { content: content.into(), warnings }
+    }
+}
+
+impl Request {
+    pub(super) fn roster(&self) -> Result<Option<Roster>> {
+        self.roster.as_deref().map(|path| Roster::new(Sheet::read(path)?)).transpose()
+    }
+
+    pub(super) fn assignment<'a>(&'a self, results: &'a Results) -> &'a str {
+        self.assignment.as_ref().unwrap_or(&results.lab)
+    }
+
+    /// The one submission that is meant, which must have a grade.
+    pub(super) fn submission<'a>(&self, results: &'a Results) -> Result<&'a SubmissionResult> {
+        let is_meant =
+            |submission: &&SubmissionResult| self.id.as_ref().is_none_or(|id| *id == submission.id);
+        let found: Vec<&SubmissionResult> = results.submissions.iter().filter(is_meant).collect();
+        let [submission] = found[..] else {
+            let ids = some_of(results.submissions.iter().map(|submission| &submission.id), 8);
+            return Err(Error::invalid(format!("choose one submission with --id; there are {ids}")));
+        };
+        if submission.has_harness_error() {
+            return Err(Error::invalid(format!(
+                "{} has a harness error, so it has no grade yet",
+                submission.id
+            )));
+        }
+        Ok(submission)
+    }
+}
+
+impl Format {
+    /// `folder` holds the results, or the lab.
+    pub fn export(&self, folder: &Path, request: &Request) -> Result<Export> {
+        if request.roster.is_some() && !self.takes_roster {
+            return Err(Error::invalid("--roster goes with the formats csv and canvas"));
+        }
+        match self.write {
+            Writer::OfLab(write) => write(&Lab::read(folder)?, request),
+            Writer::OfResults(write) => {
+                let results = Results::read(folder)?;
+                let mut export = write(&results, request)?;
+                export.warnings.extend(missing_grades(&results));
+                export.warnings.extend(newer_overrides(folder));
+                export.warnings.extend(oddities::outdated(&results));
+                Ok(export)
+            }
+        }
+    }
+}
+
+fn missing_grades(results: &Results) -> Vec<String> {
+    let mut warnings = Vec::new();
+    for submission in results.submissions.iter().filter(|submission| submission.points.is_none()) {
+        let cause = if submission.sent_nothing() {
+            "sent nothing, and has no grade"
+        } else {
+            "has a harness error and no grade, and the others' ranks are provisional"
+        };
+        warnings.push(format!("{} {cause}", submission.id));
+    }
+    warnings
+}
+
+fn newer_overrides(folder: &Path) -> Option<String> {
+    let changed = |name: &str| folder.join(name).metadata().ok()?.modified().ok();
+    let is_newer = changed(overrides::FILE)? > changed(results::FILE)?;
+    is_newer
+        .then(|| format!("{} has changed since these grades were made; grade again first", overrides::FILE))
+}

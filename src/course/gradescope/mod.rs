@@ -1,0 +1,26 @@
+//! Gradescope.
+
+mod autograder;
+mod download;
+mod results;
+
+use super::System;
+use super::export::{Format, Writer};
+
+pub const SYSTEM: System = System {
+    layout: Some(download::LAYOUT),
+    formats: &[
+        Format {
+            name: "gradescope",
+            summary: "Gradescope's results.json for one submission",
+            takes_roster: false,
+            write: Writer::OfResults(results::export),
+        },
+        Format {
+            name: "autograder",
+            summary: "A Gradescope autograder zip; FOLDER is the lab",
+            takes_roster: false,
+            write: Writer::OfLab(autograder::export),
+        },
+    ],
+};

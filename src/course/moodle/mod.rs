@@ -1,0 +1,17 @@
+//! Moodle.
+
+mod download;
+mod worksheet;
+
+use super::System;
+use super::export::{Format, Writer};
+
+pub const SYSTEM: System = System {
+    layout: Some(download::LAYOUT),
+    formats: &[Format {
+        name: "moodle",
+        summary: "Moodle's grading worksheet, filled in; needs --worksheet",
+        takes_roster: false,
+        write: Writer::OfResults(worksheet::export),
+    }],
+};

@@ -1,0 +1,141 @@
+//! Listing the submissions in a folder, which may be a course system's download.
+
+use std::collections::HashMap;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use super::{Submission, Upload, is_litter};
+use crate::error::{AtPath, Result};
+
+/// How a course system lays out its download.
+#[derive(Clone, Copy)]
+pub struct Layout {
+    /// Whether an entry is one of those that it writes.
+    pub has: fn(&Entry) -> bool,
+    /// Moves its own out of `entries`, and adds the submissions that they make.
+    pub take: fn(entries: &mut Vec<Entry>, &mut Found) -> Result<()>,
+}
+
+/// An entry of the submissions folder.
+pub struct Entry {
+    pub path: PathBuf,
+    pub name: String,
+}
+
+#[derive(Default)]
+pub struct Found {
+    pub submissions: Vec<Submission>,
+    /// About what was passed over.
+    pub warnings: Vec<String>,
+}
+
+impl Found {
+    /// Adds a submission that a download lists upload by upload, oldest first. The latest says what holds for all.
+    pub fn add_piece(&mut self, mut piece: Submission) {
+        let is_same = |earlier: &Submission| earlier.id == piece.id && earlier.identity == piece.identity;
+        if let Some(index) = self.submissions.iter().rposition(is_same) {
+            piece.uploads.splice(..0, self.submissions.remove(index).uploads);
+        }
+        self.submissions.push(piece);
+    }
+
+    /// Ids name files, so they must differ even where a file system ignores case.
+    fn tell_namesakes_apart(&mut self) {
+        let mut uses = HashMap::<String, usize>::new();
+        for submission in &mut self.submissions {
+            let original = submission.id.clone();
+            loop {
+                let count = uses.entry(submission.id.to_lowercase()).or_default();
+                *count += 1;
+                if *count == 1 {
+                    break;
+                }
+                submission.id = format!("{original}~{count}");
+                let entry = submission.uploads.first().map_or("one", |upload| &upload.name);
+                let id = &submission.id;
+                self.warnings
+                    .push(format!("two submissions are called {original}; {entry} is graded as {id}"));
+            }
+        }
+    }
+}
+
+impl Entry {
+    fn is_paperwork(&self) -> bool {
+        let name = self.name.to_lowercase();
+        let is_document = [".md", ".csv", ".xlsx", ".pdf", ".html"].iter().any(|end| name.ends_with(end));
+        !self.path.is_dir() && (is_document || name.starts_with("readme"))
+    }
+
+    /// It is known by its name, without the extensions of an archive or of a single file.
+    fn into_submission(self) -> Submission {
+        let mut id = self.name.as_str();
+        if !self.path.is_dir() {
+            id = id.rsplit_once('.').map_or(id, |(stem, _)| stem);
+            id = id.strip_suffix(".tar").unwrap_or(id);
+        }
+        Submission {
+            id: id.to_owned(),
+            uploads: vec![Upload::new(self.path, self.name)],
+            ..Submission::default()
+        }
+    }
+}
+
+fn entries(folder: &Path) -> Result<Vec<Entry>> {
+    let mut entries = Vec::new();
+    for entry in fs::read_dir(folder).at(folder)? {
+        let entry = entry.at(folder)?;
+        let name = entry.file_name().to_string_lossy().into_owned();
+        if !is_litter(&name) && !name.starts_with('.') {
+            entries.push(Entry { path: entry.path(), name });
+        }
+    }
+    entries.sort_by(|a, b| a.name.cmp(&b.name));
+    Ok(entries)
+}
+
+/// The one submission that `path` itself is.
+pub fn single(path: &Path) -> Result<Submission> {
+    let resolved = path.canonicalize().at(path)?;
+    let name = resolved.file_name().unwrap_or("submission".as_ref()).to_string_lossy().into_owned();
+    Ok(Entry { path: path.to_owned(), name }.into_submission())
+}
+
+/// The submissions in a folder, by id. `is_foreign` marks what is certainly none, such as the results folder.
+pub fn discover(folder: &Path, layouts: &[Layout], is_foreign: &dyn Fn(&Path) -> bool) -> Result<Found> {
+    let mut rest = entries(folder)?;
+    rest.retain(|entry| !is_foreign(&entry.path));
+    if let [only] = &rest[..]
+        && only.path.is_dir()
+        && entries(&only.path)?.iter().any(|entry| is_of_a_system(entry, layouts))
+    {
+        return discover(&only.path, layouts, is_foreign);
+    }
+    let mut found = Found::default();
+    for layout in layouts {
+        (layout.take)(&mut rest, &mut found)?;
+    }
+    for entry in rest {
+        if entry.is_paperwork() {
+            found.warnings.push(format!("{} is not taken for a submission", entry.name));
+        } else {
+            found.submissions.push(entry.into_submission());
+        }
+    }
+    found.tell_namesakes_apart();
+    found.submissions.sort_by(|a, b| a.id.cmp(&b.id));
+    Ok(found)
+}
+
+/// The one folder inside a folder, if that is all it holds and is no student's; else the folder itself.
+pub fn unwrapped(folder: &Path, layouts: &[Layout]) -> Result<PathBuf> {
+    Ok(match &entries(folder)?[..] {
+        [only] if only.path.is_dir() && !is_of_a_system(only, layouts) => only.path.clone(),
+        _ => folder.to_owned(),
+    })
+}
+
+fn is_of_a_system(entry: &Entry, layouts: &[Layout]) -> bool {
+    layouts.iter().any(|layout| (layout.has)(entry))
+}

@@ -1,0 +1,27 @@
+//! Whose a submission is. A download says it, the results keep it, and an export goes by it.
+
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Identity {
+    /// Empty if the submission is known by its name alone.
+    pub people: Vec<Person>,
+}
+
+/// Someone who a download says a submission is from.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Person {
+    /// The name, as the course system spells it.
+    pub name: String,
+    /// A student number or an email address.
+    pub ids: Vec<String>,
+    /// These two mean something only inside their own system.
+    pub canvas_user: Option<String>,
+    pub moodle_participant: Option<String>,
+}
+
+impl From<Person> for Identity {
+    fn from(person: Person) -> Self {
+        Self { people: vec![person] }
+    }
+}
