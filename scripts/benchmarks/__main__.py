@@ -7,7 +7,7 @@ import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from . import harness, partitioner, placer
+from . import earlier, harness, partitioner, placer
 from .common import Bench, Row
 
 SECTIONS: dict[str, Callable[[Bench], Iterator[Row]]] = {
@@ -27,6 +27,7 @@ SECTIONS: dict[str, Callable[[Bench], Iterator[Row]]] = {
     "timing": harness.timing,
     "ties": harness.ties,
     "class": harness.class_size,
+    "earlier": earlier.compare,
 }
 
 
