@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use super::args::stop_on_signal;
 use super::{Status, output, progress};
 use crate::error::{AtPath, Error, Result};
+use crate::formats::code_page::CodePage;
 use crate::formats::text::{bytes, counted};
 use crate::grade::runs::options::{Executor, GradeOptions, Shard};
 use crate::grade::runs::slurm;
@@ -31,6 +32,9 @@ pub struct Class {
     /// SUBMISSIONS is one student's submission
     #[arg(long)]
     single: bool,
+    /// The encoding of file names in archives that are not UTF-8, such as big5 or cp949 [default: detected]
+    #[arg(long, value_name = "NAME")]
+    encoding: Option<CodePage>,
 }
 
 // What `grade` and `merge` share. A doc comment here would replace theirs in the help.
@@ -110,6 +114,7 @@ impl Class {
         Ok(GradeOptions {
             overrides: self.overrides.clone(),
             single: self.single,
+            code_page: self.encoding,
             ..options(self.out.clone(), self.no_sandbox)?
         })
     }

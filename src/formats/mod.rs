@@ -1,7 +1,8 @@
 //! Bytes to model and back: one file per format, all reading through [`source::Source`].
 
 pub mod atomic;
-mod decode;
+pub mod code_page;
+pub mod decode;
 pub mod grid;
 pub mod lefdef;
 mod lines;

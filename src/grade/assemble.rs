@@ -14,8 +14,9 @@ use super::runs::ids::{CaseId, EntrantId};
 use super::runs::journal::Journal;
 use super::runs::options::GradeOptions;
 use super::runs::plan::{Entrant, Plan, Work};
-use super::runs::reference;
+use super::runs::{intake, reference};
 use crate::error::Result;
+use crate::formats::text::some_of;
 use crate::sandbox::machine::Machine;
 
 /// The runs of one entrant on one case, up to the first that failed; or why there are none.
@@ -73,12 +74,27 @@ pub fn assemble(
     };
     results.warnings.extend(oddities::find(lab, plan.cases, &results));
     results.warnings.extend(oddities::starved(&evidence.starved()));
-    for entrant in &plan.entrants {
-        results
-            .warnings
-            .extend(entrant.doubt.iter().map(|doubt| format!("{} {doubt}", entrant.submission.id)));
-    }
+    results.warnings.extend(doubts(plan));
     Ok(results)
+}
+
+/// What was unclear when the submissions were opened.
+fn doubts(plan: &Plan) -> Vec<String> {
+    let mut warnings = Vec::new();
+    for entrant in &plan.entrants {
+        warnings.extend(entrant.doubt.iter().map(|doubt| format!("{} {doubt}", entrant.submission.id)));
+    }
+    let mut code_pages = Vec::new();
+    for code_page in plan.entrants.iter().filter_map(|entrant| entrant.detected_code_page) {
+        if !code_pages.contains(&code_page) {
+            code_pages.push(code_page);
+            let entrants =
+                plan.entrants.iter().filter(|entrant| entrant.detected_code_page == Some(code_page));
+            let ids = some_of(entrants.map(|entrant| &entrant.submission.id), 5);
+            warnings.push(intake::names_are_read_as(code_page, &ids));
+        }
+    }
+    warnings
 }
 
 fn runs_on(plan: &Plan, journal: &Journal, failures: &Failures, id: EntrantId, case: CaseId) -> Runs {

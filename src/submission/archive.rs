@@ -7,8 +7,10 @@ use std::path::{Path, PathBuf};
 use flate2::read::MultiGzDecoder;
 
 use super::is_litter;
+use super::names::NameReader;
 use crate::error::{AtPath, Error, Result};
 use crate::formats::atomic::set_mode;
+use crate::formats::code_page::CodePage;
 use crate::formats::text::{bytes, excerpt};
 
 /// The most that a whole class's download may unpack to.
@@ -61,29 +63,36 @@ fn relative(name: &str) -> io::Result<Option<String>> {
     Ok((!parts.is_empty() && !parts.iter().any(|part| is_litter(part))).then(|| parts.join("/")))
 }
 
-/// Calls `visit` with each file, folder and link of an archive.
+type Visit<'a> = dyn FnMut(String, Item) -> io::Result<()> + 'a;
+
+/// Calls `visit` with each file, folder and link of an archive. Returns the code page that its names
+/// were read in, which is the `asked` one if there is any, or nothing if they needed none.
 pub fn read(
     path: &Path,
     kind: Kind,
-    visit: &mut dyn FnMut(String, Item) -> io::Result<()>,
-) -> io::Result<()> {
-    let file = BufReader::new(File::open(path)?);
+    asked: Option<CodePage>,
+    visit: &mut Visit,
+) -> io::Result<Option<CodePage>> {
     match kind {
-        Kind::Zip => read_zip(file, visit),
-        Kind::Tar => read_tar(file, visit),
-        Kind::TarGz => read_tar(MultiGzDecoder::new(file).take(MAX_DOWNLOAD), visit),
+        Kind::Zip => read_zip(BufReader::new(File::open(path)?), asked, visit),
+        Kind::Tar | Kind::TarGz => read_tar(path, kind, asked, visit),
     }
 }
 
-fn read_zip(file: impl Read + Seek, visit: &mut dyn FnMut(String, Item) -> io::Result<()>) -> io::Result<()> {
+fn read_zip(
+    file: impl Read + Seek,
+    asked: Option<CodePage>,
+    visit: &mut Visit,
+) -> io::Result<Option<CodePage>> {
     let mut archive = zip::ZipArchive::new(file)?;
+    let mut raw_names = Vec::new();
     for index in 0..archive.len() {
+        raw_names.push(archive.by_index_raw(index)?.name_raw().to_vec());
+    }
+    let names = NameReader::for_all(&raw_names, asked);
+    for (index, raw_name) in raw_names.iter().enumerate() {
         let mut entry = archive.by_index(index)?;
-        // macOS writes UTF-8 names without setting the flag that says so.
-        let name = match std::str::from_utf8(entry.name_raw()) {
-            Ok(name) => name.to_owned(),
-            Err(_) => entry.name()?.into_owned(),
-        };
+        let name = names.read(raw_name);
         let is_folder = name.ends_with(['/', '\\']);
         let Some(name) = relative(&name)? else { continue };
         if is_folder {
@@ -95,13 +104,37 @@ fn read_zip(file: impl Read + Seek, visit: &mut dyn FnMut(String, Item) -> io::R
             visit(name, Item::File { content: &mut entry, executable })?;
         }
     }
-    Ok(())
+    Ok(names.code_page)
 }
 
-fn read_tar(file: impl Read, visit: &mut dyn FnMut(String, Item) -> io::Result<()>) -> io::Result<()> {
-    for entry in tar::Archive::new(file).entries()? {
+fn open_tar(path: &Path, kind: Kind) -> io::Result<tar::Archive<Box<dyn Read>>> {
+    let file = BufReader::new(File::open(path)?);
+    Ok(tar::Archive::new(match kind {
+        Kind::TarGz => Box::new(MultiGzDecoder::new(file).take(MAX_DOWNLOAD)),
+        _ => Box::new(file),
+    }))
+}
+
+/// A tar has no list of its names, so this is a pass of its own.
+fn names_in_tar(path: &Path, kind: Kind) -> io::Result<Vec<Vec<u8>>> {
+    let mut archive = open_tar(path, kind)?;
+    let entries = archive.entries()?.map_while(Result::ok).take(MAX_DOWNLOAD_FILES);
+    Ok(entries.map(|entry| entry.path_bytes().into_owned()).collect())
+}
+
+fn read_tar(
+    path: &Path,
+    kind: Kind,
+    asked: Option<CodePage>,
+    visit: &mut Visit,
+) -> io::Result<Option<CodePage>> {
+    let mut names = None;
+    for entry in open_tar(path, kind)?.entries()? {
         let mut entry = entry?;
-        let Some(name) = relative(&String::from_utf8_lossy(&entry.path_bytes()))? else { continue };
+        if names.is_none() && str::from_utf8(&entry.path_bytes()).is_err() {
+            names = Some(NameReader::for_all(&names_in_tar(path, kind)?, asked));
+        }
+        let Some(name) = relative(&names.unwrap_or_default().read(&entry.path_bytes()))? else { continue };
         let kind = entry.header().entry_type();
         let target = entry.link_name()?.unwrap_or_default().into_owned();
         if kind.is_dir() {
@@ -117,18 +150,18 @@ fn read_tar(file: impl Read, visit: &mut dyn FnMut(String, Item) -> io::Result<(
             visit(name, Item::File { content: &mut entry, executable })?;
         }
     }
-    Ok(())
+    Ok(names.and_then(|names| names.code_page))
 }
 
-/// Unpacks a whole class's download into a folder.
-pub fn unpack_download(path: &Path, into: &Path) -> Result<()> {
+/// Unpacks a whole class's download into a folder. Returns the code page of its names, as [`read`] does.
+pub fn unpack_download(path: &Path, into: &Path, asked: Option<CodePage>) -> Result<Option<CodePage>> {
     let kind = kind_of(path)
         .at(path)?
         .ok_or_else(|| Error::in_file(path.display(), "is neither a folder nor a zip or tar archive"))?;
     let mut room = MAX_DOWNLOAD;
     let mut files = 0;
     fs::create_dir_all(into).at(into)?;
-    read(path, kind, &mut |name, item| {
+    read(path, kind, asked, &mut |name, item| {
         let target = into.join(name);
         match item {
             Item::File { content, executable } => {

@@ -4,8 +4,10 @@ use std::collections::HashMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use super::names::NameReader;
 use super::{Submission, Upload, is_litter};
 use crate::error::{AtPath, Result};
+use crate::formats::code_page::CodePage;
 
 /// How a course system lays out its download.
 #[derive(Clone, Copy)]
@@ -82,11 +84,14 @@ impl Entry {
     }
 }
 
-fn entries(folder: &Path) -> Result<Vec<Entry>> {
+fn entries(folder: &Path, code_page: Option<CodePage>) -> Result<Vec<Entry>> {
+    let listed = fs::read_dir(folder).and_then(Iterator::collect::<std::io::Result<Vec<_>>>).at(folder)?;
+    // `unzip` leaves the names of a download in their code page.
+    let raw_names: Vec<Vec<u8>> = listed.iter().map(|entry| entry.file_name().into_encoded_bytes()).collect();
+    let names = NameReader::for_all(&raw_names, code_page);
     let mut entries = Vec::new();
-    for entry in fs::read_dir(folder).at(folder)? {
-        let entry = entry.at(folder)?;
-        let name = entry.file_name().to_string_lossy().into_owned();
+    for (entry, raw_name) in listed.iter().zip(&raw_names) {
+        let name = names.read(raw_name);
         if !is_litter(&name) && !name.starts_with('.') {
             entries.push(Entry { path: entry.path(), name });
         }
@@ -103,14 +108,19 @@ pub fn single(path: &Path) -> Result<Submission> {
 }
 
 /// The submissions in a folder, by id. `is_foreign` marks what is certainly none, such as the results folder.
-pub fn discover(folder: &Path, layouts: &[Layout], is_foreign: &dyn Fn(&Path) -> bool) -> Result<Found> {
-    let mut rest = entries(folder)?;
+pub fn discover(
+    folder: &Path,
+    layouts: &[Layout],
+    code_page: Option<CodePage>,
+    is_foreign: &dyn Fn(&Path) -> bool,
+) -> Result<Found> {
+    let mut rest = entries(folder, code_page)?;
     rest.retain(|entry| !is_foreign(&entry.path));
     if let [only] = &rest[..]
         && only.path.is_dir()
-        && entries(&only.path)?.iter().any(|entry| is_of_a_system(entry, layouts))
+        && entries(&only.path, code_page)?.iter().any(|entry| is_of_a_system(entry, layouts))
     {
-        return discover(&only.path, layouts, is_foreign);
+        return discover(&only.path, layouts, code_page, is_foreign);
     }
     let mut found = Found::default();
     for layout in layouts {
@@ -130,7 +140,7 @@ pub fn discover(folder: &Path, layouts: &[Layout], is_foreign: &dyn Fn(&Path) ->
 
 /// The one folder inside a folder, if that is all it holds and is no student's; else the folder itself.
 pub fn unwrapped(folder: &Path, layouts: &[Layout]) -> Result<PathBuf> {
-    Ok(match &entries(folder)?[..] {
+    Ok(match &entries(folder, None)?[..] {
         [only] if only.path.is_dir() && !is_of_a_system(only, layouts) => only.path.clone(),
         _ => folder.to_owned(),
     })

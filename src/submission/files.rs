@@ -7,6 +7,7 @@ use std::path::{Component, Path};
 
 use super::archive::{self, Item};
 use super::{is_litter, is_source};
+use crate::formats::code_page::CodePage;
 use crate::formats::text::bytes;
 
 const MAX_FILES: usize = 20_000;
@@ -23,6 +24,8 @@ pub struct Files {
     pub by_path: BTreeMap<String, Content>,
     /// The folders that the upload lists, empty ones included. Each path ends in `/`.
     pub folders: BTreeSet<String>,
+    /// What their names were read in, if they were not UTF-8.
+    pub code_page: Option<CodePage>,
 }
 
 impl Files {
@@ -44,6 +47,7 @@ impl Files {
         // The folders that led to `from` would be left empty.
         let folders = other.folders.into_iter().filter(|folder| !from.starts_with(folder.as_str()));
         self.folders.extend(folders.map(moved));
+        self.code_page = self.code_page.or(other.code_page);
     }
 }
 
@@ -61,11 +65,19 @@ pub struct Loader {
     used: u64,
     /// Whether the archives within an upload are unpacked too.
     opens_inner_archives: bool,
+    asked_code_page: Option<CodePage>,
 }
 
 impl Loader {
-    pub fn new(limit: u64, opens_inner_archives: bool) -> Self {
-        Self { files: Files::default(), links: Vec::new(), limit, used: 0, opens_inner_archives }
+    pub fn new(limit: u64, opens_inner_archives: bool, asked_code_page: Option<CodePage>) -> Self {
+        Self {
+            files: Files::default(),
+            links: Vec::new(),
+            limit,
+            used: 0,
+            opens_inner_archives,
+            asked_code_page,
+        }
     }
 
     /// `name` is what the student called it.
@@ -170,10 +182,11 @@ impl Loader {
         if NO_ARCHIVES.iter().any(|end| name.ends_with(end)) {
             return self.add_file(path, name);
         }
-        match archive::kind_of(path)? {
-            Some(kind) => archive::read(path, kind, &mut |name, item| self.add(name, item)),
-            None => self.add_file(path, name),
-        }
+        let Some(kind) = archive::kind_of(path)? else { return self.add_file(path, name) };
+        let code_page =
+            archive::read(path, kind, self.asked_code_page, &mut |name, item| self.add(name, item))?;
+        self.files.code_page = self.files.code_page.or(code_page);
+        Ok(())
     }
 }
 

@@ -4,8 +4,10 @@ mod archive;
 mod discovery;
 mod files;
 mod identity;
+mod names;
 mod root;
 mod tree;
+mod uploads;
 
 use std::path::PathBuf;
 
@@ -13,7 +15,9 @@ pub use self::archive::unpack_download;
 pub use self::discovery::{Entry, Found, Layout, discover, single, unwrapped};
 pub use self::identity::{Identity, Person};
 pub use self::root::Landmarks;
-pub use self::tree::{Fault, Tree};
+pub use self::tree::Tree;
+pub use self::uploads::Fault;
+use crate::formats::code_page::CodePage;
 
 /// The work of one student or team, not yet unpacked.
 #[derive(Clone, Debug, Default)]
@@ -24,6 +28,8 @@ pub struct Submission {
     pub uploads: Vec<Upload>,
     pub marked_late: bool,
     pub submitted_at: Option<jiff::Timestamp>,
+    /// What the staff says that the names in its archives are in, if they are not UTF-8.
+    pub code_page: Option<CodePage>,
 }
 
 /// A folder, an archive or a loose file.

@@ -2,27 +2,19 @@
 //! damage of travelling through Windows and web forms repaired.
 
 use std::fs::{self, File};
-use std::io::{self, Write};
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
 use super::files::{Content, Files, Loader};
 use super::root::{self, Landmarks};
-use super::{Submission, Upload, is_source};
+use super::uploads::{Fault, load_uploads};
+use super::{Submission, is_source};
 use crate::digest::{self, Hasher};
-use crate::error::{AtPath, Error, Result};
+use crate::error::{AtPath, Result};
 use crate::formats::atomic::set_mode;
+use crate::formats::code_page::CodePage;
 use crate::formats::text::excerpt;
-
-/// Why a submission cannot be opened.
-pub enum Fault {
-    /// What was handed in is damaged or breaks a limit.
-    Submission(String),
-    /// The grader cannot read it.
-    Harness(Error),
-    /// The folder that the staff has named as its root is not there.
-    NoSuchRoot(String),
-}
 
 /// A *path* starts from the top of the submission, and a *name* from its root.
 #[derive(Clone)]
@@ -36,10 +28,10 @@ impl Tree {
     /// Loads a submission of at most `limit` bytes.
     pub fn load(submission: &Submission, landmarks: &Landmarks, limit: u64) -> Result<Self, Fault> {
         let expected = landmarks.files();
-        let mut files = load_uploads(submission, &expected, Loader::new(limit, false))?;
+        let mut files = load_uploads(submission, &expected, Loader::new(limit, false, submission.code_page))?;
         // A folder that holds an archive, and not the program, is how Moodle wraps an upload.
         if holds_archive(&files) && root::candidates(&files, &expected).is_empty() {
-            files = load_uploads(submission, &expected, Loader::new(limit, true))?;
+            files = load_uploads(submission, &expected, Loader::new(limit, true, submission.code_page))?;
         }
         let is_folder_too = |path: &&str| {
             let folder = format!("{path}/");
@@ -57,6 +49,11 @@ impl Tree {
             repair(path, content);
         }
         Ok(Self { files, root })
+    }
+
+    /// What the names in its archives were read in, if they were not UTF-8.
+    pub fn code_page(&self) -> Option<CodePage> {
+        self.files.code_page
     }
 
     /// The root's path, which is empty or ends in `/`.
@@ -207,46 +204,6 @@ fn holds_archive(files: &Files) -> bool {
         bytes.starts_with(b"PK") || bytes.starts_with(&[0x1f, 0x8b]) || path.ends_with(".tar")
     };
     files.by_path.iter().any(|(path, content)| is_archive(path, &content.bytes))
-}
-
-/// The files of all of a submission's uploads. Of the versions of one upload only the latest counts.
-fn load_uploads(submission: &Submission, expected: &[String], mut loader: Loader) -> Result<Files, Fault> {
-    let name_of = |upload: &Upload| match &upload.original_name {
-        Some(original) if !expected.contains(&upload.name) => original.clone(),
-        _ => upload.name.clone(),
-    };
-    let names: Vec<String> = submission.uploads.iter().map(name_of).collect();
-    let mut uploads = Vec::new();
-    for (index, Upload { path, .. }) in submission.uploads.iter().enumerate() {
-        let name = &names[index];
-        if !names[index + 1..].contains(name) {
-            uploads.push(loader.load(path, name).map_err(|error| fault(path, name, error))?);
-        }
-    }
-    if uploads.len() == 1 {
-        return Ok(uploads.remove(0));
-    }
-    // The uploads are laid over each other at their roots, so that a later one replaces an earlier one's files.
-    let root_of = |upload: &Files| match &root::candidates(upload, expected)[..] {
-        [root] => Some(root.clone()),
-        _ => None,
-    };
-    let roots: Vec<Option<String>> = uploads.iter().map(root_of).collect();
-    let deepest =
-        roots.iter().flatten().max_by_key(|root| root.matches('/').count()).cloned().unwrap_or_default();
-    let mut whole = Files::default();
-    for (upload, root) in uploads.into_iter().zip(roots) {
-        whole.merge(upload, &root.unwrap_or_default(), &deepest);
-    }
-    Ok(whole)
-}
-
-fn fault(path: &Path, name: &str, error: io::Error) -> Fault {
-    if error.raw_os_error().is_some() || error.kind() == io::ErrorKind::PermissionDenied {
-        Fault::Harness(Error::Io { path: path.to_owned(), source: error })
-    } else {
-        Fault::Submission(format!("{} cannot be unpacked: {error}", excerpt(name)))
-    }
 }
 
 /// Gives a script Unix line ends and no byte-order mark, and a program its execute bit.

@@ -249,3 +249,82 @@ fn a_root_below_another_program_is_pointed_out() {
         "two is built and run in starter/, where the lab's files are, but also has mine.c",
     );
 }
+
+#[test]
+fn an_underscore_in_a_canvas_groups_name_splits_nobodys_files() {
+    let desk = Desk::with_lab("");
+    for (start, run, part) in [("team_1_12", 903, 904), ("team_2_15", 905, 906), ("solo_17", 907, 908)] {
+        desk.write(format!("class/{start}_{run}_run"), script(". ./part.sh"));
+        desk.write(format!("class/{start}_{part}_part.sh"), BEST);
+    }
+    assert_eq!(
+        json!(outcomes(&desk.grade())),
+        json!({ "team_1_12": "ok 2", "team_2_15": "ok 2", "solo_17": "ok 2" })
+    );
+}
+
+#[test]
+fn the_uuid_that_canvas_adds_after_seven_attempts_is_removed() {
+    let desk = Desk::with_lab("");
+    desk.write("class/persistent_12_903_run-0f8fad5b-d9cb-469f-a165-70867728950e", script(BEST));
+    assert_eq!(outcomes(&desk.grade())["persistent_12"], "ok 2");
+}
+
+#[test]
+fn a_students_own_numbered_files_keep_their_names() {
+    let desk = Desk::with_lab("");
+    desk.write("class/steps_12_901_run-2", script("for n in 1 2; do . ./step-$n.sh; done"))
+        .write("class/steps_12_902_step-1.sh", WORST)
+        .write("class/steps_12_903_step-2.sh", BEST);
+    desk.write("class/named_13_904_run", script(". ./only-1.sh")).write("class/named_13_905_only-1.sh", BEST);
+    desk.write("class/versions_14_906_run-1", script(WORST))
+        .write("class/versions_14_907_run-2", script(BEST));
+    desk.write("class/both_15_908_run", script(BEST)).write("class/both_15_909_run-1", script(WORST));
+    let results = desk.grade();
+    assert!(outcomes(&results).values().all(|outcome| outcome == "ok 2"), "{:?}", outcomes(&results));
+    assert_has(&results["warnings"], "both_15 has both run and run-1");
+}
+
+/// A zip of one file, whose name is these bytes as they are.
+fn zip_with_raw_name(name: &[u8], content: &[u8]) -> Vec<u8> {
+    let stand_in = "x".repeat(name.len());
+    let mut archive = zip(&[(&stand_in, content)]);
+    for at in memchr::memmem::find_iter(&archive.clone(), &stand_in) {
+        archive[at..at + name.len()].copy_from_slice(name);
+    }
+    archive
+}
+
+#[test]
+fn names_in_a_zip_are_read_in_their_code_page() {
+    for (label, name) in [
+        ("Big5", "許功蓋的實體設計作業"),
+        ("GBK", "物理设计课程的第一次作业"),
+        ("Shift_JIS", "レイアウト設計の課題と表"),
+        ("EUC-KR", "물리 설계 첫 번째 과제"),
+        ("IBM866", "Первое задание по курсу"),
+    ] {
+        let desk = Desk::with_lab("repeats = 1");
+        let path = format!("{name}_7_assignsubmission_file/run");
+        let (raw_path, ..) = encoding_rs::Encoding::for_label(label.as_bytes()).unwrap().encode(&path);
+        let archive = zip_with_raw_name(&raw_path, &script(BEST));
+        let results = desk.write("download.zip", &archive).json("grade lab download.zip", 0);
+        assert_eq!(outcomes(&results)[&format!("{name}_7")], "ok 2");
+        assert_has(&results["warnings"], &format!("the file names in download.zip are read as {label}"));
+        assert_has(
+            &desk.write("class/own.zip", &archive).grade()["warnings"],
+            &format!("in own are read as {label}"),
+        );
+    }
+}
+
+#[test]
+fn the_encoding_of_names_can_be_given() {
+    let desk = Desk::with_lab("repeats = 1");
+    desk.write("download.zip", zip_with_raw_name(b"\xb0\xa1_7_assignsubmission_file/run", &script(BEST)));
+    for (label, id) in [("gbk", "啊_7"), ("cp949", "가_7")] {
+        let results = desk.json(&format!("grade lab download.zip --encoding {label} --out {label}"), 0);
+        assert_eq!(outcomes(&results)[id], "ok 2");
+        assert_eq!(results["warnings"], json!([]));
+    }
+}

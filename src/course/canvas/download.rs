@@ -1,67 +1,78 @@
-//! Canvas downloads: flat files named `<name>[_LATE]_<user id>_<attachment id>_<file name>`, or
-//! `[LATE_]anon_<id>_<attachment id>_<file name>`.
+//! Canvas downloads: one flat file for each attachment of each student's latest attempt.
 
+use std::collections::HashMap;
+
+use super::file_name::{self, Reading};
 use crate::error::Result;
-use crate::formats::text::is_digits;
 use crate::submission::{Entry, Found, Layout, Person, Submission, Upload};
 
-pub const LAYOUT: Layout = Layout { has: |entry| parse(&entry.name).is_some() && !entry.path.is_dir(), take };
+pub const LAYOUT: Layout = Layout { has, take };
 
-struct Attachment<'a> {
-    student: &'a str,
-    user: &'a str,
-    late: bool,
-    /// Later uploads have higher numbers.
-    number: u64,
-    file: String,
+struct Attachment {
+    entry: Entry,
+    reading: Reading,
 }
 
-fn parse(name: &str) -> Option<Attachment<'_>> {
-    let words: Vec<&str> = name.split('_').collect();
-    let (late, student, rest) = match words[..] {
-        ["LATE", "anon", ref rest @ ..] => (true, "anon", rest),
-        [student, "LATE" | "late", ref rest @ ..] => (true, student, rest),
-        [student, ref rest @ ..] => (false, student, rest),
-        [] => return None,
-    };
-    let [user, number, file @ ..] = rest else { return None };
-    let fits = (student == "anon" || is_digits(user)) && is_digits(number) && !file.is_empty();
-    fits.then_some(Attachment { student, user, late, number: number.parse().ok()?, file: file.join("_") })
-}
-
-/// The name without the `-N` that Canvas adds to a resubmitted file, even inside `.tar.gz`.
-fn original_name(file: &str) -> String {
-    let (stem, extension) = file.split_at(file.rfind('.').unwrap_or(file.len()));
-    match stem.rsplit_once('-') {
-        Some((stem, version)) if is_digits(version) && version.len() <= 2 => format!("{stem}{extension}"),
-        _ => file.to_owned(),
-    }
+fn has(entry: &Entry) -> bool {
+    !file_name::readings(&entry.name).is_empty() && !entry.path.is_dir()
 }
 
 fn take(entries: &mut Vec<Entry>, found: &mut Found) -> Result<()> {
-    // Names such as `lab_3_2_team.zip` fit the pattern too, but no two attachments share a number.
-    let mut numbers = std::collections::HashSet::new();
-    if !entries.iter().filter_map(|entry| parse(&entry.name)).all(|file| numbers.insert(file.number)) {
-        return Ok(());
+    let candidates: Vec<Entry> = entries.extract_if(.., |entry| has(entry)).collect();
+    let readings =
+        file_name::choose(candidates.iter().map(|entry| file_name::readings(&entry.name)).collect());
+    let mut attachments: Vec<Attachment> =
+        candidates.into_iter().zip(readings).map(|(entry, reading)| Attachment { entry, reading }).collect();
+    entries.extend(remove_lookalikes(&mut attachments));
+    entries.sort_by(|a, b| a.name.cmp(&b.name));
+
+    attachments.sort_by_key(|attachment| attachment.reading.attachment);
+    let first_new = found.submissions.len();
+    for attachment in attachments {
+        found.add_piece(piece(attachment));
     }
-    let ours: Vec<Entry> =
-        entries.extract_if(.., |entry| parse(&entry.name).is_some() && !entry.path.is_dir()).collect();
-    let mut files: Vec<_> =
-        ours.iter().filter_map(|entry| Some((parse(&entry.name)?, &entry.path))).collect();
-    files.sort_by_key(|(file, _)| file.number);
-    for (file, path) in files {
-        let canvas_user = (file.student != "anon").then(|| file.user.to_owned());
-        found.add_piece(Submission {
-            id: format!("{}_{}", file.student, file.user),
-            identity: Person { name: file.student.to_owned(), canvas_user, ..Person::default() }.into(),
-            uploads: vec![Upload {
-                path: path.clone(),
-                original_name: Some(original_name(&file.file)),
-                name: file.file,
-            }],
-            marked_late: file.late,
-            submitted_at: None,
-        });
-    }
+    found.warnings.extend(found.submissions[first_new..].iter().filter_map(two_versions));
     Ok(())
+}
+
+/// Names such as `lab_3_2_team.zip` fit the pattern too, and give themselves away by sharing an
+/// attachment id. Only the members of a group do that, with one and the same file.
+fn remove_lookalikes(attachments: &mut Vec<Attachment>) -> Vec<Entry> {
+    let mut by_id = HashMap::<u64, Vec<Reading>>::new();
+    for Attachment { reading, .. } in attachments.iter() {
+        by_id.entry(reading.attachment).or_default().push(reading.clone());
+    }
+    let is_lookalike = |Attachment { reading, .. }: &Attachment| {
+        let clashes =
+            |other: &Reading| other != reading && (other.file != reading.file || other.user == reading.user);
+        by_id[&reading.attachment].iter().any(clashes)
+    };
+    let lookalikes = attachments.iter().filter(|attachment| is_lookalike(attachment)).count();
+    let is_no_download = 2 * lookalikes >= attachments.len();
+    let removed = attachments.extract_if(.., |attachment| is_no_download || is_lookalike(attachment));
+    removed.map(|attachment| attachment.entry).collect()
+}
+
+fn piece(Attachment { entry, reading }: Attachment) -> Submission {
+    let canvas_user = (!reading.is_anonymous).then(|| reading.user.clone());
+    let original_name = file_name::original_name(&reading.file);
+    Submission {
+        id: format!("{}_{}", reading.name, reading.user),
+        identity: Person { name: reading.name, canvas_user, ..Person::default() }.into(),
+        uploads: vec![Upload { path: entry.path, name: reading.file, original_name }],
+        marked_late: reading.is_late,
+        ..Submission::default()
+    }
+}
+
+/// A warning, if a file may be a later version of another. Both keep their names, since both may be needed.
+fn two_versions(submission: &Submission) -> Option<String> {
+    let is_there = |name: &String| submission.uploads.iter().any(|other| other.name == *name);
+    let upload =
+        submission.uploads.iter().find(|upload| upload.original_name.as_ref().is_some_and(is_there))?;
+    let original = upload.original_name.as_ref()?;
+    Some(format!(
+        "{} has both {original} and {}; if one replaces the other, remove the older",
+        submission.id, upload.name
+    ))
 }

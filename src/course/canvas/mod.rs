@@ -1,6 +1,7 @@
 //! Canvas.
 
 mod download;
+mod file_name;
 mod gradebook;
 
 use super::System;

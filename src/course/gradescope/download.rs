@@ -62,8 +62,8 @@ fn submission(entry: Entry, record: &Yaml) -> Submission {
         id: entry.name.clone(),
         identity: Identity { people },
         uploads: vec![Upload::new(entry.path, entry.name)],
-        marked_late: false,
         submitted_at: text(&record[":created_at"]).and_then(|time| timestamp(&time)),
+        ..Submission::default()
     }
 }
 

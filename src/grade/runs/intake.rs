@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use super::options::GradeOptions;
 use super::outputs;
 use crate::error::{AtPath, Error, Result};
+use crate::formats::code_page::CodePage;
 use crate::formats::text::some_of;
 use crate::lab::overrides::Overrides;
 use crate::lab::{Lab, Run};
@@ -36,6 +37,9 @@ impl Class {
         } else {
             class.discover(lab, path, options, workspace)?;
         }
+        for submission in &mut class.submissions {
+            submission.code_page = options.code_page;
+        }
         // Submissions and cases may be links to elsewhere, so each is a secret in its own right.
         class.secrets = vec![lab.folder.clone(), resolved, options.out.clone(), class.overrides.file.clone()];
         let inputs = lab.cases.iter().filter_map(|case| case.outline.files.first());
@@ -55,7 +59,10 @@ impl Class {
         let mut folder = path.to_owned();
         if !path.is_dir() {
             let download = workspace.path.join("download");
-            submission::unpack_download(path, &download)?;
+            let code_page = submission::unpack_download(path, &download, options.code_page)?;
+            if let Some(code_page) = code_page.filter(|_| options.code_page.is_none()) {
+                self.warnings.push(names_are_read_as(code_page, &path.display().to_string()));
+            }
             folder = submission::unwrapped(&download, &options.layouts)?;
         }
         let expected = landmarks(lab, &lab.run.clone().unwrap_or_default()).files();
@@ -71,9 +78,9 @@ impl Class {
             .filter_map(|path| path.canonicalize().ok())
             .collect();
         let is_foreign = |entry: &Path| entry.canonicalize().is_ok_and(|entry| foreign.contains(&entry));
-        let found = submission::discover(&folder, &options.layouts, &is_foreign)?;
+        let found = submission::discover(&folder, &options.layouts, options.code_page, &is_foreign)?;
         self.submissions = found.submissions;
-        self.warnings = found.warnings;
+        self.warnings.extend(found.warnings);
         if self.submissions.is_empty() {
             return Err(Error::in_file(path.display(), "holds no submissions"));
         }
@@ -86,6 +93,11 @@ impl Class {
             Error::invalid(format!("there is no submission `{id}`; there are {known}"))
         })
     }
+}
+
+/// The warning for a code page that was detected, and so may be the wrong one.
+pub fn names_are_read_as(code_page: CodePage, archives: &str) -> String {
+    format!("the file names in {archives} are read as {code_page}; if they look wrong, pass --encoding")
 }
 
 fn landmarks(lab: &Lab, run: &Run) -> Landmarks {

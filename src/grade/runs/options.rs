@@ -6,6 +6,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::slurm;
+use crate::formats::code_page::CodePage;
 use crate::sandbox::Echo;
 use crate::submission::Layout;
 
@@ -37,6 +38,8 @@ pub struct GradeOptions {
     pub stop: Arc<AtomicBool>,
     /// The downloads that are told from a plain folder of submissions.
     pub(crate) layouts: Vec<Layout>,
+    /// What names in archives are in, if they are not UTF-8. The default is to detect that.
+    pub(crate) code_page: Option<CodePage>,
     pub(crate) executor: Executor,
     pub(crate) shard: Option<Shard>,
     pub(crate) progress: Progress,
@@ -99,6 +102,7 @@ impl GradeOptions {
         Self {
             out,
             layouts,
+            code_page: None,
             overrides: None,
             prune: false,
             runner: None,

@@ -6,6 +6,7 @@ use super::keys::{ClassKeys, Keys};
 use super::options::GradeOptions;
 use super::{intake, outputs};
 use crate::error::Result;
+use crate::formats::code_page::CodePage;
 use crate::grade::marks::record::{Output, Record};
 use crate::lab::overrides::{Override, Overrides};
 use crate::lab::{Lab, LoadedCase, Run};
@@ -38,6 +39,8 @@ pub struct Entrant {
     pub decision: Option<Override>,
     /// Why the staff should look whether it is run as the student meant.
     pub doubt: Option<String>,
+    /// What the names in its archives were taken to be in, if the staff did not say.
+    pub detected_code_page: Option<CodePage>,
     /// How it is built and run.
     pub run: Run,
     pub keys: Keys,
@@ -45,7 +48,16 @@ pub struct Entrant {
 
 impl Entrant {
     pub fn new(submission: Submission, run: Run, work: Work) -> Self {
-        Self { submission, work, sources: None, decision: None, doubt: None, run, keys: Keys::default() }
+        Self {
+            submission,
+            work,
+            sources: None,
+            decision: None,
+            doubt: None,
+            detected_code_page: None,
+            run,
+            keys: Keys::default(),
+        }
     }
 }
 
@@ -122,7 +134,13 @@ impl<'a> Plan<'a> {
             Ok(tree) if tree.is_empty() => Work::Nothing,
             Ok(tree) => {
                 let doubt = doubt_about(&tree, decision.as_ref());
-                return Ok(Entrant { decision, doubt, ..self.look_into(submission, &tree, run, journal)? });
+                let detected_code_page = tree.code_page().filter(|_| submission.code_page.is_none());
+                return Ok(Entrant {
+                    decision,
+                    doubt,
+                    detected_code_page,
+                    ..self.look_into(submission, &tree, run, journal)?
+                });
             }
             Err(Fault::Submission(cause)) => Work::Broken(cause),
             Err(Fault::Harness(error)) => Work::Unreadable(error.to_string()),

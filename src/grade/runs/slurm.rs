@@ -82,6 +82,9 @@ fn script(plan: &Plan, submissions: &Path, shards: usize, options: &GradeOptions
     let mut flags = [(!options.sandbox, " --no-sandbox"), (options.single, " --single")]
         .map(|(on, flag)| if on { flag } else { "" })
         .concat();
+    if let Some(code_page) = options.code_page {
+        flags += &format!(" --encoding {code_page}");
+    }
     if let Some(overrides) = &options.overrides {
         flags += &format!(" --overrides {}", quoted(overrides)?);
     }

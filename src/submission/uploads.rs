@@ -1,0 +1,86 @@
+//! Putting the uploads of one submission together, each under the name that the student gave it.
+
+use std::io;
+use std::path::Path;
+
+use super::files::{Files, Loader};
+use super::{Submission, Upload, root};
+use crate::error::Error;
+use crate::formats::text::excerpt;
+
+/// A larger upload is no script or source file, and is not searched for the names of others.
+const MOST_SEARCHED_BYTES: u64 = 1 << 20;
+
+/// Why a submission cannot be opened.
+pub enum Fault {
+    /// What was handed in is damaged or breaks a limit.
+    Submission(String),
+    /// The grader cannot read it.
+    Harness(Error),
+    /// The folder that the staff has named as its root is not there.
+    NoSuchRoot(String),
+}
+
+/// The files of all of a submission's uploads. Of two with one name, only the later counts.
+pub fn load_uploads(
+    submission: &Submission,
+    expected: &[String],
+    mut loader: Loader,
+) -> Result<Files, Fault> {
+    let names: Vec<&str> =
+        (0..submission.uploads.len()).map(|index| name_of(&submission.uploads, index, expected)).collect();
+    let mut uploads = Vec::new();
+    for (index, Upload { path, .. }) in submission.uploads.iter().enumerate() {
+        let name = &names[index];
+        if !names[index + 1..].contains(name) {
+            uploads.push(loader.load(path, name).map_err(|error| fault(path, name, error))?);
+        }
+    }
+    if uploads.len() == 1 {
+        return Ok(uploads.remove(0));
+    }
+    // The uploads are laid over each other at their roots, so that a later one replaces an earlier one's files.
+    let root_of = |upload: &Files| match &root::candidates(upload, expected)[..] {
+        [root] => Some(root.clone()),
+        _ => None,
+    };
+    let roots: Vec<Option<String>> = uploads.iter().map(root_of).collect();
+    let deepest =
+        roots.iter().flatten().max_by_key(|root| root.matches('/').count()).cloned().unwrap_or_default();
+    let mut whole = Files::default();
+    for (upload, root) in uploads.into_iter().zip(roots) {
+        whole.merge(upload, &root.unwrap_or_default(), &deepest);
+    }
+    Ok(whole)
+}
+
+fn fault(path: &Path, name: &str, error: io::Error) -> Fault {
+    if error.raw_os_error().is_some() || error.kind() == io::ErrorKind::PermissionDenied {
+        Fault::Harness(Error::Io { path: path.to_owned(), source: error })
+    } else {
+        Fault::Submission(format!("{} cannot be unpacked: {error}", excerpt(name)))
+    }
+}
+
+/// A course system may have added a number to an upload's name, or the student may have. It is taken off
+/// only if nothing refers to the name as it is, and no other upload would then have the same.
+fn name_of<'a>(uploads: &'a [Upload], index: usize, expected: &[String]) -> &'a str {
+    let upload = &uploads[index];
+    let Some(original) = &upload.original_name else { return &upload.name };
+    let others = || uploads.iter().filter(|other| other.name != upload.name);
+    if expected.contains(&upload.name)
+        || others().any(|other| other.name == *original || mentions(other, &upload.name))
+    {
+        return &upload.name;
+    }
+    let is_rival = |other: &Upload| other.original_name == upload.original_name;
+    // The lab needs a file of that name, so among rivals the latest gets it.
+    let is_needed = expected.contains(original) && !uploads[index + 1..].iter().any(is_rival);
+    if is_needed || !others().any(is_rival) { original } else { &upload.name }
+}
+
+fn mentions(upload: &Upload, name: &str) -> bool {
+    let is_small = upload.path.metadata().is_ok_and(|file| file.len() <= MOST_SEARCHED_BYTES);
+    let has_name = |content: Vec<u8>| memchr::memmem::find(&content, name.as_bytes()).is_some();
+    is_small && std::fs::read(&upload.path).is_ok_and(has_name)
+}
