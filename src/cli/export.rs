@@ -1,5 +1,6 @@
 //! `pdlab export`
 
+use std::io::IsTerminal;
 use std::path::PathBuf;
 
 use clap::builder::{PossibleValue, PossibleValuesParser};
@@ -39,8 +40,13 @@ pub fn run(args: Args) -> Result<Status> {
     let export = format.export(&args.folder, &args.request)?;
     match &args.output {
         Some(path) => atomic::write(path, export.content)?,
+        // Cells that are passed on may hold anything.
+        None if std::io::stdout().is_terminal() => output::print(String::from_utf8_lossy(&export.content))?,
         None => output::raw(&String::from_utf8_lossy(&export.content))?,
     }
     output::warnings(&export.warnings);
+    for note in &export.notes {
+        output::note(note);
+    }
     Ok(Status::Done)
 }

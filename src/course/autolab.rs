@@ -10,6 +10,7 @@ use crate::report::feedback::Feedback;
 
 pub const SYSTEM: System = System {
     layout: None,
+    recognise_roster: None,
     formats: &[Format {
         name: "autolab",
         summary: "Autolab's feedback and result line for one submission",
@@ -25,6 +26,9 @@ fn export(results: &Results, request: &Request) -> Result<Export> {
     let score = submission.score.map_or(json!("-"), |score| json!(score));
     // Autolab needs a number even where nothing was sent.
     let points = submission.points.unwrap_or(0.0);
-    let line = json!({ "scores": { problem: points }, "scoreboard": [points, score] });
-    Ok(Export::new(format!("{}{line}\n", Feedback::new(results, submission, None).text()), Vec::new()))
+    // Autolab puts quotes around every word before a colon, also inside a string, so a name may show none.
+    let problem = json!(problem).to_string().replace(':', r"\u003a");
+    let line =
+        format!(r#"{{"scoreboard":{},"scores":{{{problem}:{}}}}}"#, json!([points, score]), json!(points));
+    Ok(Export::of(format!("{}{line}\n", Feedback::new(results, submission, None).text())))
 }

@@ -2,9 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use super::roster::Roster;
+use super::roster::{self, Role, Roster};
 use super::sheet::Sheet;
 use crate::error::{Error, Result};
+use crate::formats::code_page::CodePage;
 use crate::formats::text::some_of;
 use crate::grade::marks::oddities;
 use crate::grade::marks::results::{self, Results, SubmissionResult};
@@ -29,6 +30,12 @@ pub struct Request {
     /// For csv and canvas: the class list, as CSV or .xlsx
     #[arg(long, value_name = "FILE")]
     pub roster: Option<PathBuf>,
+    /// For csv, canvas and moodle: a list of students with a column Group or Submission, such as Canvas's export of a group set
+    #[arg(long, value_name = "FILE")]
+    pub groups: Option<PathBuf>,
+    /// The encoding of a sheet that is not Unicode, such as big5, gbk, cp932, cp949 or cp1251 [default: detected]
+    #[arg(long, value_name = "NAME")]
+    pub encoding: Option<CodePage>,
     /// The title in Canvas, or the problem's name in Autolab [default: the lab's name]
     #[arg(long, value_name = "NAME")]
     pub assignment: Option<String>,
@@ -44,22 +51,69 @@ pub struct Request {
     /// The heading of the column for feedback [default: Feedback comments]
     #[arg(long, value_name = "HEADING", help_heading = "Moodle")]
     pub feedback_column: Option<String>,
+    /// The heading of the column with each student's group, if it is not found
+    #[arg(long, value_name = "HEADING", help_heading = "Moodle")]
+    pub group_column: Option<String>,
 }
 
+#[derive(Default)]
 pub struct Export {
     pub content: Vec<u8>,
+    /// How the sheets were read, and what the export does.
+    pub notes: Vec<String>,
     pub warnings: Vec<String>,
 }
 
 impl Export {
-    pub fn new(content: impl Into<Vec<u8>>, warnings: Vec<String>) -> Self {
-        Self { content: content.into(), warnings }
+    pub fn of(content: impl Into<Vec<u8>>) -> Self {
+        Self { content: content.into(), ..Self::default() }
+    }
+
+    pub fn append(&mut self, more: Self) {
+        self.content.extend(more.content);
+        self.notes.extend(more.notes);
+        self.warnings.extend(more.warnings);
     }
 }
 
 impl Request {
-    pub(super) fn roster(&self) -> Result<Option<Roster>> {
-        self.roster.as_deref().map(|path| Roster::new(Sheet::read(path)?)).transpose()
+    /// The class list with its groups. A list of groups can stand in for it.
+    pub(super) fn roster(&self, results: &Results, export: &mut Export) -> Result<Option<Roster>> {
+        let Some(path) = self.roster.as_ref().or(self.groups.as_ref()) else { return Ok(None) };
+        let mut roster = self.read_roster(path, results, export)?;
+        if self.roster.is_some() {
+            self.add_groups(&mut roster, results, export)?;
+        }
+        Ok(Some(roster))
+    }
+
+    pub(super) fn add_groups(
+        &self,
+        roster: &mut Roster,
+        results: &Results,
+        export: &mut Export,
+    ) -> Result<()> {
+        let Some(path) = &self.groups else { return Ok(()) };
+        let groups = self.read_roster(path, results, export)?;
+        if !groups.roles.iter().any(|role| matches!(role, Some(Role::Group | Role::Submission))) {
+            return Err(Error::in_file(path.display(), "has no column Group, Team or Submission"));
+        }
+        export.warnings.extend(roster.learn_from(&groups));
+        Ok(())
+    }
+
+    fn read_roster(&self, path: &Path, results: &Results, export: &mut Export) -> Result<Roster> {
+        let mut roster = Roster::by_headings(self.read_sheet(path, results, export)?)?;
+        for recognise in super::SYSTEMS.iter().filter_map(|system| system.recognise_roster) {
+            roster = recognise(roster);
+        }
+        Ok(roster)
+    }
+
+    pub(super) fn read_sheet(&self, path: &Path, results: &Results, export: &mut Export) -> Result<Sheet> {
+        let sheet = Sheet::read(path, self.encoding, &roster::evidence(results))?;
+        export.notes.extend(sheet.note.clone());
+        Ok(sheet)
     }
 
     pub(super) fn assignment<'a>(&'a self, results: &'a Results) -> &'a str {
@@ -90,6 +144,9 @@ impl Format {
     pub fn export(&self, folder: &Path, request: &Request) -> Result<Export> {
         if request.roster.is_some() && !self.takes_roster {
             return Err(Error::invalid("--roster goes with the formats csv and canvas"));
+        }
+        if request.groups.is_some() && !self.takes_roster && request.worksheet.is_none() {
+            return Err(Error::invalid("--groups goes with the formats csv, canvas and moodle"));
         }
         match self.write {
             Writer::OfLab(write) => write(&Lab::read(folder)?, request),

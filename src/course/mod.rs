@@ -1,8 +1,10 @@
 //! Course systems: the downloads that they give, and the files of grades that they take.
 //!
 //! Each has one file or folder here, which gives a [`System`]. The others are shared: `sheet` reads and
-//! writes spreadsheets, `roster` is a class list, and `export` is what an export takes and gives.
+//! writes spreadsheets, `roster` is a class list, `changes` counts what happens to existing grades, and
+//! `export` is what an export takes and gives.
 
+mod changes;
 pub mod export;
 mod roster;
 mod sheet;
@@ -10,12 +12,15 @@ mod sheet;
 use std::path::PathBuf;
 
 use self::export::Format;
+use self::roster::Roster;
 use crate::grade::runs::options::GradeOptions;
 use crate::submission::Layout;
 
 pub struct System {
     /// How its download of submissions is laid out, if it has a layout of its own.
     pub layout: Option<Layout>,
+    /// Corrects how a roster is read, if it is one that this system has written.
+    pub recognise_roster: Option<fn(Roster) -> Roster>,
     /// The values of `pdlab export --format` that it adds.
     pub formats: &'static [Format],
 }

@@ -2,15 +2,16 @@
 
 use super::System;
 use super::export::{Export, Format, Request, Writer};
-use super::roster::{self, Roster};
+use super::roster::{Role, Roster, Student, key};
 use super::sheet;
 use crate::error::Result;
-use crate::grade::marks::results::Results;
+use crate::grade::marks::results::{Results, SubmissionResult};
 use crate::report::terminal;
 use crate::report::words;
 
 pub const SYSTEM: System = System {
     layout: None,
+    recognise_roster: None,
     formats: &[
         Format {
             name: "csv",
@@ -28,66 +29,109 @@ pub const SYSTEM: System = System {
 };
 
 fn table(results: &Results, _: &Request) -> Result<Export> {
-    Ok(Export::new(terminal::leaderboard(results), Vec::new()))
+    Ok(Export::of(terminal::leaderboard(results)))
+}
+
+fn csv(results: &Results, request: &Request) -> Result<Export> {
+    let mut export = Export::default();
+    let roster = request.roster(results, &mut export)?;
+    let table = Table::new(results, roster.as_ref());
+    let mut rows = vec![table.headings()];
+    if let Some(roster) = &roster {
+        let matches = roster.matches(results);
+        for (student, found) in roster.students.iter().zip(&matches.of_students) {
+            rows.push(table.row(Some(student), found.map(|found| found.submission)));
+        }
+        rows.extend(matches.left_over.iter().map(|submission| table.row(None, Some(submission))));
+        export.warnings.extend(matches.warnings);
+    } else {
+        rows.extend(results.submissions.iter().map(|submission| table.row(None, Some(submission))));
+    }
+    export.content = sheet::write(&rows).into();
+    Ok(export)
+}
+
+struct Table<'a> {
+    results: &'a Results,
+    roster: Option<&'a Roster>,
+    /// The roster's columns that are copied.
+    id_columns: Vec<usize>,
+    has_notes: bool,
 }
 
 fn text(value: Option<impl ToString>) -> String {
     value.map(|value| value.to_string()).unwrap_or_default()
 }
 
-fn csv(results: &Results, request: &Request) -> Result<Export> {
-    let roster = request.roster()?;
-    let roster = roster.as_ref();
-    let identifying = roster.map(Roster::identifying).unwrap_or_default();
-    let mut header: Vec<String> = ["submission", "name"]
-        .map(String::from)
-        .into_iter()
-        .chain(identifying.iter().copied().cloned())
-        .collect();
-    header.extend(["status", "rank", "points", "score", "days late"].map(String::from));
-    header.extend(results.cases.iter().flat_map(|case| {
-        ["verdict", "cost", "runtime_s", "score"].map(|what| format!("{} {what}", case.name))
-    }));
-    let has_notes = results.submissions.iter().any(|submission| !words::notes(submission).is_empty());
-    if has_notes {
-        header.push("notes".to_owned());
+fn id_columns(roster: &Roster) -> Vec<usize> {
+    let is_copied = |&column: &usize| match roster.roles[column] {
+        Some(Role::Id(_)) => true,
+        // The table has a column of that very name itself.
+        Some(Role::Submission) => key(roster.headings().cell(column)) != "submission",
+        _ => false,
+    };
+    (0..roster.roles.len()).filter(is_copied).collect()
+}
+
+impl<'a> Table<'a> {
+    fn new(results: &'a Results, roster: Option<&'a Roster>) -> Self {
+        let has_notes = results.submissions.iter().any(|submission| !words::notes(submission).is_empty());
+        Self { results, roster, id_columns: roster.map(id_columns).unwrap_or_default(), has_notes }
     }
-    let (pairs, warnings) = roster::pairs(roster, results);
-    let mut rows = vec![header];
-    for (student, submission) in pairs {
-        let people = submission
-            .iter()
-            .flat_map(|submission| &submission.identity.people)
-            .map(|person| person.name.as_str());
-        let mut row = vec![
-            text(submission.map(|submission| &submission.id)),
-            student.map_or_else(|| people.collect::<Vec<_>>().join(" & "), |student| student.name.clone()),
-        ];
-        row.extend(identifying.iter().map(|heading| {
-            text(roster.zip(student).map(|(roster, student)| roster.cell(student, &[&sheet::key(heading)])))
-        }));
+
+    fn headings(&self) -> Vec<String> {
+        let mut headings = vec!["submission".to_owned(), "name".to_owned()];
+        for &column in &self.id_columns {
+            headings.push(text(self.roster.map(|roster| roster.headings().cell(column))));
+        }
+        headings.extend(["status", "rank", "points", "score", "days late"].map(String::from));
+        for case in &self.results.cases {
+            headings.extend(
+                ["verdict", "cost", "runtime_s", "score"].map(|what| format!("{} {what}", case.name)),
+            );
+        }
+        if self.has_notes {
+            headings.push("notes".to_owned());
+        }
+        headings
+    }
+
+    /// For a student, a submission, or both.
+    fn row(&self, student: Option<&Student>, submission: Option<&SubmissionResult>) -> Vec<String> {
+        let name = student.map(|student| student.shown_name.clone()).or_else(|| submission.map(senders));
+        let mut row = vec![text(submission.map(|submission| &submission.id)), text(name)];
+        for &column in &self.id_columns {
+            row.push(text(self.roster.zip(student).map(|(roster, student)| roster.cell(student, column))));
+        }
         let status = match submission {
             None => "no submission",
             Some(submission) if submission.sent_nothing() => "sent nothing",
             Some(submission) if submission.points.is_none() => "not graded",
-            Some(_) if roster.is_some() && student.is_none() => "not on the roster",
+            Some(_) if self.roster.is_some() && student.is_none() => "not on the roster",
             Some(_) => "graded",
         };
         row.push(status.to_owned());
         if let Some(submission) = submission {
-            row.extend([
-                text(submission.rank),
-                text(submission.points),
-                text(submission.score),
-                submission.days_late.to_string(),
-            ]);
-            row.extend(submission.cases.iter().flat_map(|case| {
-                [case.verdict.to_string(), text(case.cost), text(case.runtime_s), text(case.score)]
-            }));
-            row.extend(has_notes.then(|| words::notes(submission).join(" ")));
+            row.extend(self.figures(submission));
         }
-        row.resize(rows[0].len(), String::new());
-        rows.push(row);
+        row.resize(self.headings().len(), String::new());
+        row
     }
-    Ok(Export::new(sheet::write(&rows, b','), warnings))
+
+    fn figures(&self, submission: &SubmissionResult) -> Vec<String> {
+        let mut cells = vec![text(submission.rank), text(submission.points), text(submission.score)];
+        cells.push(submission.days_late.to_string());
+        for case in &submission.cases {
+            cells.extend([case.verdict.to_string(), text(case.cost), text(case.runtime_s), text(case.score)]);
+        }
+        if self.has_notes {
+            cells.push(words::notes(submission).join(" "));
+        }
+        cells
+    }
+}
+
+fn senders(submission: &SubmissionResult) -> String {
+    let names: Vec<&str> = submission.identity.people.iter().map(|person| person.name.as_str()).collect();
+    names.join(" & ")
 }

@@ -71,18 +71,24 @@ fn utf16_endian(bytes: &[u8]) -> Option<Endian> {
     }
 }
 
+/// Nothing if the bytes are not UTF-16.
+pub fn from_utf16(bytes: &[u8]) -> Result<Option<String>, String> {
+    let codec = match utf16_endian(bytes) {
+        Some(Endian::Little) => encoding_rs::UTF_16LE,
+        Some(Endian::Big) => encoding_rs::UTF_16BE,
+        None => return Ok(None),
+    };
+    let text = codec.decode_without_bom_handling_and_without_replacement(bytes);
+    Ok(Some(text.ok_or("is damaged or truncated UTF-16")?.into_owned()))
+}
+
 /// Decodes UTF-8 or UTF-16. Bytes that are not UTF-8 are read as Windows-1252: the formats' own
 /// words are ASCII, so a wrong guess can change how a name looks but never which names are equal.
 /// Byte-order marks are dropped and no-break spaces become spaces.
 pub fn decode(mut bytes: Vec<u8>) -> Result<(String, Encoding), String> {
     let mut encoding = Encoding { utf16: utf16_endian(&bytes), originals: Vec::new() };
-    if let Some(endian) = encoding.utf16 {
-        let codec = match endian {
-            Endian::Little => encoding_rs::UTF_16LE,
-            Endian::Big => encoding_rs::UTF_16BE,
-        };
-        let text = codec.decode_without_bom_handling_and_without_replacement(&bytes);
-        bytes = text.ok_or("is damaged or truncated UTF-16")?.into_owned().into_bytes();
+    if let Some(text) = from_utf16(&bytes)? {
+        bytes = text.into_bytes();
     }
     // One pass that the compiler vectorises: adding 127 sets the top bit of all but NUL.
     if bytes.iter().fold(0, |odd, &byte| odd | byte | !byte.wrapping_add(127)) < 128 {

@@ -10,7 +10,7 @@ const GRADEBOOK: &str = "Student,ID,SIS User ID,SIS Login ID,Section,Chain (412)
                          \"Solver, Best\",31,007,best,A,\nSent Nothing,32,009,absent,A,\n";
 
 /// What a call prints, then its warnings.
-fn export(desk: &Desk, flags: &str) -> String {
+pub fn export(desk: &Desk, flags: &str) -> String {
     let output = desk.run(&format!("export results {flags}")).success().get_output().clone();
     String::from_utf8([output.stdout, output.stderr].concat()).unwrap()
 }
@@ -62,13 +62,41 @@ fn downloads_match_by_their_systems_own_ids() {
         .grade();
     desk.write("gradebook.csv", "Student,ID,Section\n\"Name, Same\",30,A\n\"Name, Same\",31,A\n");
     let canvas = export(&desk, "--format canvas --roster gradebook.csv");
-    assert_has(&canvas, "\"Name, Same\",30,,,A,\n\"Name, Same\",31,,,A,100\n");
+    assert_has(&canvas, "\"Name, Same\",30,A,\n\"Name, Same\",31,A,100\n");
     assert_has(&canvas, "Same Name_31 could be any of lines 2, 3");
     desk.write("sheet.csv", "Identifier,Full name,Status,Grade,Maximum Grade\nParticipant 30,Same Name,x,,100.00\nParticipant 31,Same Name,x,,100.00\n");
     assert_has(
         export(&desk, "--format moodle --worksheet sheet.csv"),
         "Participant 30,Same Name,x,,100.00\nParticipant 31,Same Name,x,0.00,100.00\n",
     );
+}
+
+/// An `.xlsx` file with these sheets, whose cells stand between bars.
+fn workbook(sheets: &[&str]) -> Vec<u8> {
+    let relationship = |id: &str, kind: &str, target: &str| {
+        let kinds = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
+        format!(r#"<Relationship Id="{id}" Type="{kinds}/{kind}" Target="{target}"/>"#)
+    };
+    let cell = |text: &str| format!(r#"<c t="inlineStr"><is><t>{text}</t></is></c>"#);
+    let row = |line: &str| format!("<row>{}</row>", line.split('|').map(cell).collect::<String>());
+    let mut files = Vec::new();
+    let mut titles = String::new();
+    let mut links = String::new();
+    for (index, sheet) in sheets.iter().enumerate() {
+        let name = format!("sheet{index}");
+        let rows: String = sheet.lines().map(row).collect();
+        files.push((
+            format!("xl/{name}.xml"),
+            format!("<worksheet><sheetData>{rows}</sheetData></worksheet>"),
+        ));
+        titles += &format!(r#"<sheet name="{name}" sheetId="{index}" r:id="{name}"/>"#);
+        links += &relationship(&name, "worksheet", &format!("{name}.xml"));
+    }
+    let root = relationship("root", "officeDocument", "xl/workbook.xml");
+    files.push(("_rels/.rels".into(), format!("<Relationships>{root}</Relationships>")));
+    files.push(("xl/workbook.xml".into(), format!("<workbook><sheets>{titles}</sheets></workbook>")));
+    files.push(("xl/_rels/workbook.xml.rels".into(), format!("<Relationships>{links}</Relationships>")));
+    zip(&files.iter().map(|(name, xml)| (name.as_str(), xml.as_bytes())).collect::<Vec<_>>())
 }
 
 #[test]
@@ -88,30 +116,11 @@ fn a_roster_reads_the_same_as_excel_saves_it() {
     ] {
         assert_eq!(graded(roster.as_bytes(), "roster.csv"), clean, "{roster}");
     }
-    let cell = |text: &str| format!("<c t=\"inlineStr\"><is><t>{text}</t></is></c>");
-    let rows: String = with("|")
-        .replace('"', "")
-        .lines()
-        .map(|line| format!("<row>{}</row>", line.split('|').map(cell).collect::<String>()))
-        .collect();
-    let relationships = |kind: &str, target: &str| {
-        format!(
-            "<Relationships><Relationship Id=\"r\" Type=\"http://schemas.openxmlformats.org/officeDocument/2006/relationships/{kind}\" Target=\"{target}\"/></Relationships>"
-        )
-    };
-    let workbook = zip(&[
-        ("_rels/.rels", relationships("officeDocument", "xl/workbook.xml").as_bytes()),
-        (
-            "xl/workbook.xml",
-            b"<workbook><sheets><sheet name=\"s\" sheetId=\"1\" r:id=\"r\"/></sheets></workbook>",
-        ),
-        ("xl/_rels/workbook.xml.rels", relationships("worksheet", "worksheets/sheet1.xml").as_bytes()),
-        (
-            "xl/worksheets/sheet1.xml",
-            format!("<worksheet><sheetData>{rows}</sheetData></worksheet>").as_bytes(),
-        ),
-    ]);
-    assert_eq!(graded(&workbook, "roster.xlsx"), clean);
+    let cells = with("|").replace('"', "");
+    assert_eq!(graded(&workbook(&[&cells]), "roster.xlsx"), clean);
+    let several = workbook(&["Instructions|for the staff", "Name|ID|Email|Login\nLast Year|1", &cells]);
+    assert_eq!(graded(&several, "roster.xlsx"), clean);
+    assert_has(export(&desk, "--roster roster.xlsx"), "the sheet `sheet2` is read");
     assert_has(
         desk.write("roster.csv", "Name,ID\n\"Open,1\nNext,2\n").refusal("export results --roster roster.csv"),
         "roster.csv:2: a quote is never closed",
@@ -165,7 +174,18 @@ fn canvas_grades_are_scaled_to_the_gradebook() {
         stored().write("gradebook.csv", GRADEBOOK.replace(",100", ",20.00")),
         "--format canvas --roster gradebook.csv",
     );
-    for part in ["Points Possible,,,,,20\n", "best,A,20\n", "scaled from 100"] {
+    for part in ["Points Possible,,,,,20.00\n", "best,A,20\n", "scaled from 100"] {
         assert_has(&exported, part);
     }
+}
+
+#[test]
+fn a_colon_in_the_problems_name_survives_autolabs_rewriting() {
+    let printed =
+        stored().stdout("export results --format autolab --id best --assignment 'Lab 3: Partitioning'", 0);
+    // Autolab does this to the last line before it parses it.
+    let bare_key = regex_lite::Regex::new("([a-zA-Z0-9]+):").unwrap();
+    let line: Value =
+        serde_json::from_str(&bare_key.replace_all(printed.lines().last().unwrap(), "\"$1\":")).unwrap();
+    assert_eq!(line["scores"]["Lab 3: Partitioning"], 100.0);
 }

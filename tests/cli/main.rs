@@ -8,6 +8,8 @@ mod check_partition;
 mod check_placement;
 mod commands;
 mod corpus;
+mod course_properties;
+mod course_systems;
 mod draw;
 mod export;
 mod failures;

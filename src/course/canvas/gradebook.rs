@@ -1,83 +1,150 @@
-//! A CSV for Canvas's gradebook import. Rows match by ID first, and a title that Canvas does not
-//! know makes a new assignment.
+//! Filling in a gradebook that Canvas has exported. To its import, every cell counts: an empty one erases
+//! a grade, and a title that it does not know makes a new assignment.
 
-use crate::course::export::{Export, Request};
-use crate::course::roster::{self, Roster};
-use crate::course::sheet;
-use crate::error::Result;
-use crate::formats::text::{decimal, some_of};
-use crate::grade::marks::results::Results;
+use crate::course::changes::{Changes, Scale};
+use crate::course::export::Export;
+use crate::course::roster::{IdKind, Matches, Role, Roster, key};
+use crate::course::sheet::{self, Row};
+use crate::error::{Error, Result};
+use crate::formats::text::{decimal, is_digits};
 
-const COLUMNS: [&str; 5] = ["Student", "ID", "SIS User ID", "SIS Login ID", "Section"];
+pub const POINTS_POSSIBLE: &str = "Points Possible";
 
-pub fn export(results: &Results, request: &Request) -> Result<Export> {
-    let roster = request.roster()?;
-    let roster = roster.as_ref();
-    let assignment = request.assignment(results);
-    // Canvas's own export has the assignment's number after its title, and that finds it for sure.
-    let is_it = |heading: &String| {
-        heading
-            .strip_prefix(assignment)
-            .is_some_and(|rest| rest.is_empty() || (rest.starts_with(" (") && rest.ends_with(')')))
-    };
-    let column = roster.and_then(|roster| Some((roster, roster.headings.iter().position(is_it)?)));
-    let title = column.map_or(assignment, |(roster, column)| &roster.headings[column]);
-    let ours = results.rules.max_points;
-    let possible = column
-        .and_then(|(roster, column)| roster.points_possible.get(column)?.replace(',', ".").parse().ok());
-    let possible: f64 = possible.filter(|&possible| possible > 0.0 && ours > 0.0).unwrap_or(ours);
-    let scaled = |points: f64| decimal(if possible == ours { points } else { points * possible / ours }, 2);
-    let line = |cells: [&str; 5], grade: &str| {
-        cells.into_iter().chain([grade]).map(str::to_owned).collect::<Vec<_>>()
-    };
-    let mut rows =
-        vec![line(COLUMNS, title), line(["Points Possible", "", "", "", ""], &decimal(possible, 2))];
-    let (pairs, mut warnings) = roster::pairs(roster, results);
-    if possible != ours {
-        warnings.push(format!(
-            "points are scaled from {} to the gradebook's {}",
-            decimal(ours, 2),
-            decimal(possible, 2)
-        ));
-    } else if column.is_none() && roster.is_some_and(Roster::is_from_canvas) {
-        warnings.push(format!("the gradebook has no assignment `{assignment}`, so Canvas will make one; --assignment names another"));
+/// If a roster is a gradebook, its column `ID` holds Canvas's own numbers, and its first rows are no students.
+pub fn recognise(roster: Roster) -> Roster {
+    if !is_gradebook(&roster) {
+        return roster;
     }
-    let decided = results.submissions.iter().filter(|submission| submission.decision.is_some());
-    let decided = some_of(decided.map(|submission| &submission.id), 5);
-    if !decided.is_empty() {
-        warnings.push(format!("Canvas imports no comments, so send the feedback too: it gives the reasons for the overrides of {decided}"));
+    let is_certain = points_possible_row(&roster).is_some() || roster.column("SIS Login ID").is_some();
+    let id_column = roster.column("ID").unwrap_or_default();
+    let Roster { sheet, mut roles, .. } = roster;
+    roles[id_column] = Some(Role::Id(IdKind::CanvasUser));
+    let mut roster = Roster::new(sheet, roles);
+    roster.students.retain(|student| key(&student.shown_name) != key(POINTS_POSSIBLE));
+    if !is_certain {
+        // A list made by hand can have the same headings, with student numbers under `ID`.
+        for student in &mut roster.students {
+            let canvas_ids = student.ids.iter().filter(|id| id.kind == IdKind::CanvasUser);
+            let unknown: Vec<_> = canvas_ids.map(|id| id.as_kind(IdKind::Unknown)).collect();
+            student.ids.extend(unknown);
+        }
     }
-    let mut nameless = Vec::new();
-    for (student, submission) in pairs {
-        let person = submission.and_then(|submission| submission.identity.people.first());
-        let user = person.and_then(|person| person.canvas_user.as_deref()).unwrap_or_default();
-        let cells = match (roster.zip(student), submission) {
-            (Some((roster, student)), _) => {
-                // Outside Canvas's own export, a column `ID` is a student number.
-                let (id, numbers) = if roster.is_from_canvas() {
-                    (roster.cell(student, &["id"]), &["sisuserid"][..])
-                } else {
-                    (user, &["sisuserid", "id", "sid", "uid", "studentid", "studentnumber", "idnumber"][..])
-                };
-                let login = roster.cell(student, &["sisloginid", "login", "loginid", "username", "netid"]);
-                [&student.name, id, roster.cell(student, numbers), login, roster.cell(student, &["section"])]
+    roster
+}
+
+pub fn is_gradebook(roster: &Roster) -> bool {
+    let headings: Vec<String> = roster.headings().cells.iter().map(|heading| key(heading)).collect();
+    let starts_with = |wanted: &[&str]| headings.iter().take(wanted.len()).eq(wanted);
+    let has_its_names = starts_with(&["student", "id"]) || starts_with(&["lastname", "firstname", "id"]);
+    has_its_names && (roster.column("Section").is_some() || points_possible_row(roster).is_some())
+}
+
+fn points_possible_row(roster: &Roster) -> Option<usize> {
+    let says_so = |row: &Row| (0..2).any(|column| key(row.cell(column)) == key(POINTS_POSSIBLE));
+    roster.sheet.rows.iter().position(says_so)
+}
+
+/// `Lab 3` of the heading `Lab 3 (502)`.
+fn title_of(heading: &str) -> Option<&str> {
+    let (title, number) = heading.strip_suffix(')')?.rsplit_once(" (")?;
+    is_digits(number).then_some(title.trim())
+}
+
+fn assignment_column(roster: &Roster, assignment: &str) -> Result<Option<usize>> {
+    let headings = roster.headings();
+    let is_it = |&column: &usize| {
+        let heading = headings.cell(column);
+        heading == assignment.trim() || title_of(heading) == Some(assignment.trim())
+    };
+    let columns: Vec<usize> = (0..headings.cells.len()).filter(is_it).collect();
+    if let [first, second, ..] = columns[..] {
+        let (first, second) = (headings.cell(first), headings.cell(second));
+        let message = format!("has both `{first}` and `{second}`; give one whole heading as --assignment");
+        return Err(Error::in_file(&roster.sheet.name, message));
+    }
+    Ok(columns.first().copied())
+}
+
+/// Adds a column for a new assignment, before the totals that Canvas works out itself.
+fn add_assignment(roster: &mut Roster, assignment: &str, points: f64) -> usize {
+    let headings = roster.headings();
+    let is_total = |heading: &String| {
+        title_of(heading).is_none() && ["Current ", "Final "].iter().any(|word| heading.contains(word))
+    };
+    let column = headings.cells.iter().position(is_total).unwrap_or(headings.cells.len());
+    for row in &mut roster.sheet.rows {
+        row.cell_mut(column - 1);
+        row.cells.insert(column, String::new());
+    }
+    roster.roles.insert(column, None);
+    roster.sheet.rows[0].cells[column] = sheet::inert(assignment);
+    if let Some(row) = points_possible_row(roster) {
+        roster.sheet.rows[row].cells[column] = decimal(points, 2);
+    }
+    column
+}
+
+/// Canvas would make assignments of the columns that the staff has added for us.
+fn remove_our_columns(roster: &mut Roster) {
+    let is_ours = |role: &Option<Role>| matches!(role, Some(Role::Submission | Role::Group));
+    for column in (0..roster.roles.len()).rev().filter(|&column| is_ours(&roster.roles[column])) {
+        for row in roster.sheet.rows.iter_mut().filter(|row| column < row.cells.len()) {
+            row.cells.remove(column);
+        }
+    }
+}
+
+pub fn fill(mut roster: Roster, matches: &Matches, assignment: &str, max_points: f64) -> Result<Export> {
+    let mut warnings = Vec::new();
+    let mut scale = Scale { ours: max_points, theirs: max_points };
+    let column = match assignment_column(&roster, assignment)? {
+        Some(column) => {
+            let cell = points_possible_row(&roster).map(|row| roster.sheet.rows[row].cell(column));
+            match cell.and_then(sheet::number).filter(|&possible| possible > 0.0) {
+                Some(possible) => scale.theirs = possible,
+                None => warnings.push(format!(
+                    "the gradebook has no {POINTS_POSSIBLE} above 0 for `{assignment}`, so the points stay out of {}",
+                    decimal(max_points, 2)
+                )),
             }
-            (None, Some(submission)) => {
-                [person.map_or(&submission.id, |person| &person.name), user, "", "", ""]
-            }
-            (None, None) => continue,
+            column
+        }
+        None => {
+            warnings.push(format!(
+                "the gradebook has no assignment `{assignment}`, so Canvas will make one; --assignment names another"
+            ));
+            add_assignment(&mut roster, assignment, max_points)
+        }
+    };
+    warnings.extend(scale.warning("the gradebook's"));
+    let changes = put_grades(&mut roster, matches, column, scale);
+    remove_our_columns(&mut roster);
+    let notes = vec![changes.summary()];
+    warnings.extend(changes.warnings);
+    Ok(Export { content: roster.sheet.to_csv().into(), notes, warnings })
+}
+
+fn put_grades(roster: &mut Roster, matches: &Matches, column: usize, scale: Scale) -> Changes {
+    // Canvas reads numbers as it wrote them, in its user's language.
+    let possible = points_possible_row(roster).map_or(&[][..], |row| &roster.sheet.rows[row].cells);
+    let separator = possible.iter().find_map(|cell| sheet::separator(cell)).unwrap_or('.');
+    let mut changes = Changes::default();
+    for (student, found) in roster.students.iter().zip(&matches.of_students) {
+        let Some(points) = found.and_then(|found| found.submission.points) else {
+            changes.leave();
+            continue;
         };
-        nameless.extend(cells[1..4].concat().is_empty().then(|| cells[0].to_owned()));
-        rows.push(line(
-            cells,
-            &submission.and_then(|submission| submission.points).map(scaled).unwrap_or_default(),
-        ));
+        let grade = decimal(scale.apply(points), 2).replace('.', &separator.to_string());
+        let place = roster.place(student);
+        let old = roster.cell(student, column);
+        if old.eq_ignore_ascii_case("EX") {
+            changes.warnings.push(format!("{place} is excused and stays so; empty the cell to give {grade}"));
+            changes.leave();
+        } else if changes.put(old, &grade, &place) {
+            for &row in &student.rows {
+                roster.sheet.rows[row].cell_mut(column).clone_from(&grade);
+            }
+        }
     }
-    if !nameless.is_empty() {
-        warnings.push(format!(
-            "Canvas has no ID to go by for {}; pass its gradebook export as --roster",
-            some_of(nameless, 5)
-        ));
-    }
-    Ok(Export::new(sheet::write(&rows, b','), warnings))
+    changes
 }

@@ -3,16 +3,64 @@
 mod download;
 mod file_name;
 mod gradebook;
+mod list;
 
 use super::System;
-use super::export::{Format, Writer};
+use super::export::{Export, Format, Request, Writer};
+use super::roster::{Matches, Roster};
+use crate::error::Result;
+use crate::formats::text::some_of;
+use crate::grade::marks::results::Results;
 
 pub const SYSTEM: System = System {
     layout: Some(download::LAYOUT),
+    recognise_roster: Some(gradebook::recognise),
     formats: &[Format {
         name: "canvas",
         summary: "For Canvas's gradebook import",
         takes_roster: true,
-        write: Writer::OfResults(gradebook::export),
+        write: Writer::OfResults(export),
     }],
 };
+
+fn export(results: &Results, request: &Request) -> Result<Export> {
+    let assignment = request.assignment(results);
+    let mut export = Export::default();
+    let Some(roster) = request.roster(results, &mut export)? else {
+        let lines = results.submissions.iter().flat_map(list::of_senders).collect();
+        export.append(list::write(lines, assignment, results));
+        export.warnings.extend(about_groups(results, None));
+        export.warnings.extend(about_overrides(results));
+        return Ok(export);
+    };
+    let matches = roster.matches(results);
+    export.warnings.extend_from_slice(&matches.warnings);
+    export.warnings.extend(about_groups(results, Some((&roster, &matches))));
+    export.append(if gradebook::is_gradebook(&roster) {
+        gradebook::fill(roster, &matches, assignment, results.rules.max_points)?
+    } else {
+        list::write(list::of_students(&roster, &matches), assignment, results)
+    });
+    export.warnings.extend(about_overrides(results));
+    Ok(export)
+}
+
+/// Nothing in a download says that it is of a group assignment.
+fn about_groups(results: &Results, class: Option<(&Roster, &Matches)>) -> Option<String> {
+    let mut people = results.submissions.iter().flat_map(|submission| &submission.identity.people);
+    let is_download = people.any(|person| person.canvas_user.is_some());
+    let may_miss_members = class.is_none_or(|(roster, matches)| {
+        let knows_groups = roster.students.iter().any(|student| !student.groups.is_empty());
+        !knows_groups && matches.of_students.iter().any(Option::is_none)
+    });
+    let warning =
+        "Canvas's download names only one member of a group; if students worked in groups, pass --groups";
+    (is_download && may_miss_members).then(|| warning.to_owned())
+}
+
+fn about_overrides(results: &Results) -> Option<String> {
+    let decided = results.submissions.iter().filter(|submission| submission.decision.is_some());
+    let decided = some_of(decided.map(|submission| &submission.id), 5);
+    let advice = "Canvas imports no comments, so send the feedback too";
+    (!decided.is_empty()).then(|| format!("{advice}: it gives the reasons for the overrides of {decided}"))
+}

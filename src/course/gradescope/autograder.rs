@@ -81,8 +81,6 @@ pub fn export(lab: &Lab, _: &Request) -> Result<Export> {
         }
         zip.finish().map(Cursor::into_inner)
     };
-    Ok(Export::new(
-        pack().map_err(|error| Error::invalid(format!("the zip cannot be made: {error}")))?,
-        warnings,
-    ))
+    let content = pack().map_err(|error| Error::invalid(format!("the zip cannot be made: {error}")))?;
+    Ok(Export { content, warnings, ..Export::default() })
 }

@@ -9,6 +9,7 @@ use super::export::{Format, Writer};
 
 pub const SYSTEM: System = System {
     layout: Some(download::LAYOUT),
+    recognise_roster: None,
     formats: &[
         Format {
             name: "gradescope",

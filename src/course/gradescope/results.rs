@@ -5,53 +5,86 @@ use serde_json::{Value, json};
 
 use crate::course::export::{Export, Request};
 use crate::error::Result;
-use crate::grade::marks::results::{Results, SubmissionResult, Verdict};
+use crate::grade::marks::results::{CaseResult, Results, SubmissionResult, Verdict};
 use crate::report::feedback::Feedback;
 use crate::report::words;
 
 pub fn export(results: &Results, request: &Request) -> Result<Export> {
-    Ok(Export::new(format!("{:#}\n", as_json(results, request.submission(results)?)), Vec::new()))
-}
-
-fn as_json(results: &Results, submission: &SubmissionResult) -> Value {
+    let submission = request.submission(results)?;
     let feedback = Feedback::new(results, submission, None);
-    let test = |name: String, score: f64, most: f64, passed: bool, output: String| {
-        let status = if passed { "passed" } else { "failed" };
-        json!({ "name": name, "score": score, "max_score": most, "status": status, "output": output, "output_format": "text", "visibility": "visible" })
-    };
-    let cases = feedback.cases.iter().map(|case| {
-        test(format!("{}: {}", case.name, case.verdict), 0.0, 0.0, case.verdict == Verdict::Ok, case.text())
-    });
-    let points = submission
-        .breakdown
-        .iter()
-        .map(|line| test(line.reason.clone(), line.points, line.out_of, line.points > 0.0, String::new()));
-    // An entry without a value would sort above those that have one, so a failed submission has none.
-    let visible = submission.cases.iter().zip(&results.cases).filter(|(_, case)| !case.hidden);
-    let costs = visible.map(|(result, case)| json!({ "name": format!("{} {}", case.name, results.problem.cost_name()), "value": result.cost, "order": "asc" }));
-    let leaderboard: Vec<Value> = submission
-        .score
-        .map(|score| {
-            [json!({ "name": "Score", "value": score, "order": "asc" })].into_iter().chain(costs).collect()
-        })
-        .unwrap_or_default();
-    let seconds: f64 = submission
-        .cases
-        .iter()
-        .zip(&results.cases)
-        .filter(|(_, case)| !case.hidden)
-        .flat_map(|(result, _)| &result.repeats)
-        .map(|repeat| repeat.wall_s)
-        .sum();
-    json!({
+    let repeats = visible_cases(results, submission).flat_map(|case| &case.repeats);
+    let seconds: f64 = repeats.map(|repeat| repeat.wall_s).sum();
+    let remarks = [feedback.notes.clone(), words::rules(results)].concat().join("\n");
+    let json = json!({
         // Gradescope needs a number even where nothing was sent.
         "score": submission.points.unwrap_or(0.0),
         "execution_time": seconds.ceil() as u64,
-        "output": format!("{}\n{}", [feedback.notes.clone(), words::rules(results)].concat().join("\n"), feedback.build_text()),
+        "output": format!("{remarks}\n{}", feedback.build_text()),
         "output_format": "text",
         "visibility": "visible",
         "stdout_visibility": "hidden",
-        "tests": cases.chain(points).collect::<Vec<_>>(),
-        "leaderboard": leaderboard,
-    })
+        "tests": tests(&feedback, submission),
+        "leaderboard": leaderboard(results, submission),
+    });
+    Ok(Export::of(format!("{json:#}\n")))
+}
+
+fn visible_cases<'a>(
+    results: &'a Results,
+    submission: &'a SubmissionResult,
+) -> impl Iterator<Item = &'a CaseResult> {
+    let cases = submission.cases.iter().zip(&results.cases);
+    cases.filter(|(_, case)| !case.hidden).map(|(result, _)| result)
+}
+
+#[derive(Default)]
+struct Test {
+    name: String,
+    score: f64,
+    max_score: f64,
+    is_passed: bool,
+    output: String,
+}
+
+impl Test {
+    fn json(self) -> Value {
+        json!({
+            "name": self.name,
+            "score": self.score,
+            "max_score": self.max_score,
+            "status": if self.is_passed { "passed" } else { "failed" },
+            "output": self.output,
+            "output_format": "text",
+            "visibility": "visible",
+        })
+    }
+}
+
+/// One for each case, without points, then one for each line of the points.
+fn tests(feedback: &Feedback, submission: &SubmissionResult) -> Vec<Value> {
+    let cases = feedback.cases.iter().map(|case| Test {
+        name: format!("{}: {}", case.name, case.verdict),
+        is_passed: case.verdict == Verdict::Ok,
+        output: case.text(),
+        ..Test::default()
+    });
+    let points = submission.breakdown.iter().map(|line| Test {
+        name: line.reason.clone(),
+        score: line.points,
+        max_score: line.out_of,
+        is_passed: line.points > 0.0,
+        ..Test::default()
+    });
+    cases.chain(points).map(Test::json).collect()
+}
+
+fn leaderboard(results: &Results, submission: &SubmissionResult) -> Vec<Value> {
+    // An entry without a value would sort above those that have one, so a failed submission has none.
+    let Some(score) = submission.score else { return Vec::new() };
+    let mut entries = vec![json!({ "name": "Score", "value": score, "order": "asc" })];
+    for case in visible_cases(results, submission) {
+        let name = format!("{} {}", case.case, results.problem.cost_name());
+        entries.push(json!({ "name": name, "value": case.cost, "order": "asc" }));
+    }
+    entries
 }

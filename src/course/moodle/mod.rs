@@ -1,5 +1,6 @@
 //! Moodle.
 
+mod columns;
 mod download;
 mod worksheet;
 
@@ -8,6 +9,7 @@ use super::export::{Format, Writer};
 
 pub const SYSTEM: System = System {
     layout: Some(download::LAYOUT),
+    recognise_roster: None,
     formats: &[Format {
         name: "moodle",
         summary: "Moodle's grading worksheet, filled in; needs --worksheet",

@@ -1,134 +1,106 @@
-//! Filling in Moodle's offline grading worksheet. Its headings are in the course's language, so the
-//! columns are told by their content.
+//! Filling in Moodle's offline grading worksheet. Moodle imports every cell, so the others stay as they came.
 
-use std::collections::{BTreeSet, HashMap};
-
+use super::columns::Columns;
+use crate::course::changes::{Changes, Scale};
 use crate::course::export::{Export, Request};
-use crate::course::sheet::{self, Sheet, key};
+use crate::course::roster::{Matches, Roster};
 use crate::error::{Error, Result};
-use crate::formats::text::decimal;
-use crate::grade::marks::results::Results;
+use crate::formats::text::one_line;
+use crate::grade::marks::results::{Results, SubmissionResult};
 use crate::report::feedback::Feedback;
 
-fn number(cell: &str) -> Option<f64> {
-    cell.trim().replace(',', ".").parse().ok().filter(|value: &f64| value.is_finite() && *value > 0.0)
-}
+/// Our feedback ends with this, so that a later export can replace it and nothing else.
+const END_OF_FEEDBACK: &str = "(End of the grader's feedback.)";
+const TICK_BOX: &str =
+    "Allow updating records that have been modified more recently in Moodle than in the spreadsheet";
 
 pub fn export(results: &Results, request: &Request) -> Result<Export> {
     let path =
         request.worksheet.as_ref().ok_or_else(|| Error::invalid("the format moodle needs --worksheet"))?;
-    let mut sheet = Sheet::read(path)?;
-    let wrong = |message: String| Error::in_file(&sheet.name, message);
-    let Some(((_, header), rows @ [_, ..])) = sheet.rows.split_first_mut() else {
-        return Err(wrong("has no students; download the grading worksheet from the assignment".to_owned()));
-    };
-    let column = |heading: &str| header.iter().position(|other| key(other) == key(heading));
-    let named = |heading: &str| {
-        column(heading)
-            .ok_or_else(|| wrong(format!("has no column `{heading}`; it has {}", header.join(", "))))
-    };
-    // The maximum grade is the last column with one number all the way down, and follows the grade.
-    let constant = |column: usize| {
-        rows[0]
-            .1
-            .get(column)
-            .and_then(|cell| number(cell))
-            .filter(|_| rows.iter().all(|(_, cells)| cells.get(column) == rows[0].1.get(column)))
-    };
-    let found = column("Maximum Grade")
-        .or_else(|| (3..header.len()).rev().find(|&column| constant(column).is_some()))
-        .and_then(|column| column.checked_sub(1));
-    let grade = match request.grade_column.as_deref() {
-        Some(heading) => named(heading)?,
-        None => found.ok_or_else(|| {
-            wrong("has no grade column that is known here; name it with --grade-column".to_owned())
-        })?,
-    };
-    let maximum = constant(grade + 1).ok_or_else(|| {
-        wrong(
-            "has no maximum grade after its grade column; the assignment must be graded in points".to_owned(),
-        )
-    })?;
-    let feedback = request.feedback_column.as_deref().map(named).transpose()?.or(column("Feedback comments"));
-    let separator = if rows[0].1[grade + 1].contains(',') { "," } else { "." };
+    let mut export = Export::default();
+    let sheet = request.read_sheet(path, results, &mut export)?;
+    let columns = Columns::of(&sheet, request)?;
+    let mut roster = columns.roster(sheet, request, results)?;
+    request.add_groups(&mut roster, results, &mut export)?;
+    let matches = roster.matches(results);
+    export.warnings.extend_from_slice(&matches.warnings);
 
-    let mut by_key = HashMap::<String, Vec<usize>>::new();
-    for (index, submission) in results.submissions.iter().enumerate() {
-        let people = submission.identity.people.iter();
-        let mut keys: Vec<String> = people
-            .clone()
-            .filter_map(|person| Some(format!("#{}", person.moodle_participant.as_ref()?)))
-            .collect();
-        if keys.is_empty() {
-            keys = people
-                .flat_map(|person| person.ids.iter().chain([&person.name]))
-                .chain([&submission.id])
-                .map(|text| key(text))
-                .collect();
-        }
-        keys.into_iter()
-            .filter(|key| !key.is_empty())
-            .for_each(|key| by_key.entry(key).or_default().push(index));
-    }
-    // A row goes by its participant number, and only failing that by name or address.
-    let mut matches = Vec::new();
-    let mut uses = vec![0; results.submissions.len()];
-    let mut warnings = Vec::new();
-    for (_, cells) in rows.iter() {
-        let participant =
-            by_key.get(&format!("#{}", cells[0].chars().filter(char::is_ascii_digit).collect::<String>()));
-        let identity = cells
-            .iter()
-            .take(grade)
-            .skip(1)
-            .flat_map(|cell| [key(cell), key(cell.split_once('@').map_or("", |(login, _)| login))]);
-        let namesakes: BTreeSet<usize> =
-            identity.filter_map(|key| by_key.get(&key)).flatten().copied().collect();
-        participant.into_iter().flatten().chain(&namesakes).for_each(|&index| uses[index] += 1);
-        matches.push(participant.cloned().unwrap_or(namesakes.into_iter().collect()));
-    }
-    for ((line, cells), found) in rows.iter_mut().zip(matches) {
-        cells.resize(header.len().max(cells.len()), String::new());
-        let place = format!("{}:{line}: {}", sheet.name, cells[1]);
-        let submission = match found[..] {
-            [index] if uses[index] <= results.submissions[index].identity.people.len().max(1) => {
-                &results.submissions[index]
-            }
-            _ => {
-                warnings.push(format!(
-                    "{place} {}",
-                    if found.is_empty() {
-                        "has no submission"
-                    } else {
-                        "cannot be told from another student, and is left as it was"
-                    }
-                ));
-                continue;
-            }
-        };
-        // Feedback without a grade would erase the grade that Moodle has.
-        let Some(points) = submission.points else { continue };
-        cells[grade] = format!("{:.2}", points * maximum / results.rules.max_points.max(f64::MIN_POSITIVE))
-            .replace('.', separator);
-        if let Some(feedback) = feedback {
-            // Moodle shows comments as HTML.
-            cells[feedback] =
-                maud::html! { pre { (Feedback::new(results, submission, None).text()) } }.into_string();
-        }
-    }
-    let unmatched = results.submissions.iter().zip(uses).filter(|&(_, uses)| uses == 0);
-    warnings.extend(
-        unmatched.map(|(submission, _)| format!("{} matches no row of {}", submission.title(), sheet.name)),
-    );
-    if maximum != results.rules.max_points {
-        warnings.push(format!(
-            "points are scaled from {} to the worksheet's maximum of {}",
-            decimal(results.rules.max_points, 2),
-            decimal(maximum, 2)
+    let scale = Scale { ours: results.rules.max_points, theirs: columns.maximum_grade };
+    export.warnings.extend(scale.warning("the worksheet's maximum of"));
+    let has_grades = roster.students.iter().any(|student| !roster.cell(student, columns.grade).is_empty());
+    if has_grades && !columns.is_english {
+        export.warnings.push(format!(
+            "Moodle reads only English dates, and skips graded rows unless you tick `{TICK_BOX}`"
         ));
     }
-    Ok(Export::new(
-        sheet::write(&sheet.rows.into_iter().map(|(_, cells)| cells).collect::<Vec<_>>(), sheet.delimiter),
-        warnings,
-    ))
+    if columns.feedback.is_none() {
+        export.notes.push("no feedback is added; --feedback-column names the column for it".to_owned());
+    }
+    let changes = fill(&mut roster, &matches, &columns, scale, results);
+    export.notes.push(changes.summary());
+    export.warnings.extend(changes.warnings);
+    export.content = roster.sheet.to_csv().into();
+    Ok(export)
+}
+
+fn fill(
+    roster: &mut Roster,
+    matches: &Matches,
+    columns: &Columns,
+    scale: Scale,
+    results: &Results,
+) -> Changes {
+    let mut changes = Changes::default();
+    for (student, found) in roster.students.iter().zip(&matches.of_students) {
+        // Feedback without a grade would erase the grade that Moodle has.
+        let Some((submission, points)) =
+            found.and_then(|found| Some((found.submission, found.submission.points?)))
+        else {
+            changes.leave();
+            continue;
+        };
+        let place = roster.place(student);
+        let grade = format!("{:.2}", scale.apply(points)).replace('.', &columns.separator.to_string());
+        if columns.can_change.is_some_and(|column| roster.cell(student, column) == "No") {
+            changes
+                .warnings
+                .push(format!("{place} has a locked or overridden grade, so Moodle will not take {grade}"));
+        }
+        let is_new = changes.put(roster.cell(student, columns.grade), &grade, &place);
+        for &row in &student.rows {
+            let row = &mut roster.sheet.rows[row];
+            if is_new {
+                row.cell_mut(columns.grade).clone_from(&grade);
+            }
+            if let Some(column) = columns.feedback {
+                put_feedback(row.cell_mut(column), results, submission);
+            }
+        }
+    }
+    changes
+}
+
+/// What the staff has written stays. Only our own earlier feedback is replaced.
+fn put_feedback(cell: &mut String, results: &Results, submission: &SubmissionResult) {
+    let text = Feedback::new(results, submission, None).text() + END_OF_FEEDBACK;
+    // Moodle shows comments as HTML.
+    let feedback = maud::html! { pre { (text) } }.into_string();
+    let opening = format!("{}: {}", one_line(&results.lab), one_line(&submission.id));
+    match earlier_feedback(cell, &opening) {
+        Some(earlier) => cell.replace_range(earlier, &feedback),
+        None if cell.trim().is_empty() => *cell = feedback,
+        None => *cell += &format!("\n{feedback}"),
+    }
+}
+
+/// A worksheet may have it with its HTML or without.
+fn earlier_feedback(cell: &str, opening: &str) -> Option<std::ops::Range<usize>> {
+    let escaped = maud::html! { (opening) }.into_string();
+    if let Some(start) = cell.find(&format!("<pre>{escaped}")) {
+        let length = cell[start..].find("</pre>")? + "</pre>".len();
+        return Some(start..start + length);
+    }
+    let start = cell.find(opening).or_else(|| cell.find(&escaped))?;
+    let length = cell[start..].find(END_OF_FEEDBACK)? + END_OF_FEEDBACK.len();
+    Some(start..start + length)
 }

@@ -1,0 +1,84 @@
+//! A file for Canvas's gradebook import, made without its gradebook. Only those who have a grade get a
+//! row, since an empty cell would erase the one in Canvas.
+
+use super::gradebook::POINTS_POSSIBLE;
+use crate::course::export::Export;
+use crate::course::roster::{IdKind, Match, Matches, Role, Roster, Student};
+use crate::course::sheet;
+use crate::formats::text::{counted, decimal, some_of};
+use crate::grade::marks::results::{Results, SubmissionResult};
+
+#[derive(Default)]
+pub struct Line {
+    name: String,
+    canvas_user: String,
+    student_number: String,
+    login: String,
+    section: String,
+    points: f64,
+}
+
+/// A line for everyone who a download says has sent the submission.
+pub fn of_senders(submission: &SubmissionResult) -> Vec<Line> {
+    let Some(points) = submission.points else { return Vec::new() };
+    if submission.identity.people.is_empty() {
+        return vec![Line { name: submission.id.clone(), points, ..Line::default() }];
+    }
+    let mut lines = Vec::new();
+    for person in &submission.identity.people {
+        lines.push(Line {
+            name: person.name.clone(),
+            canvas_user: person.canvas_user.clone().unwrap_or_default(),
+            student_number: person.ids.iter().find(|id| !id.contains('@')).cloned().unwrap_or_default(),
+            points,
+            ..Line::default()
+        });
+    }
+    lines
+}
+
+pub fn of_students(roster: &Roster, matches: &Matches) -> Vec<Line> {
+    let students = roster.students.iter().zip(&matches.of_students);
+    students.filter_map(|(student, found)| of_student(roster, student, (*found)?)).collect()
+}
+
+fn of_student(roster: &Roster, student: &Student, found: Match) -> Option<Line> {
+    let cell = |column: usize| roster.cell(student, column).to_owned();
+    let id = |kind: IdKind| roster.columns_of(Role::Id(kind)).map(cell).find(|id| !id.is_empty());
+    let listed = student.ids.iter().find(|id| id.kind == IdKind::CanvasUser).map(|id| id.value.clone());
+    let downloaded = found.person.and_then(|person| person.canvas_user.clone());
+    Some(Line {
+        name: student.shown_name.clone(),
+        canvas_user: listed.or(downloaded).unwrap_or_default(),
+        student_number: id(IdKind::StudentNumber).unwrap_or_default(),
+        login: id(IdKind::Login).unwrap_or_default(),
+        section: roster.column("Section").map(cell).unwrap_or_default(),
+        points: found.submission.points?,
+    })
+}
+
+pub fn write(lines: Vec<Line>, assignment: &str, results: &Results) -> Export {
+    let max_points = decimal(results.rules.max_points, 2);
+    let mut rows = vec![
+        ["Student", "ID", "SIS User ID", "SIS Login ID", "Section", assignment].map(String::from).to_vec(),
+        [POINTS_POSSIBLE, "", "", "", "", &max_points].map(String::from).to_vec(),
+    ];
+    let notes = vec![format!(
+        "this sets {}, over any that Canvas has; with its gradebook as --roster, changes are counted and named",
+        counted(lines.len(), "grade")
+    )];
+    let mut without_id = Vec::new();
+    for Line { name, canvas_user, student_number, login, section, points } in lines {
+        if canvas_user.is_empty() && student_number.is_empty() && login.is_empty() {
+            without_id.push(name.clone());
+        }
+        rows.push(vec![name, canvas_user, student_number, login, section, decimal(points, 2)]);
+    }
+    let mut warnings = Vec::new();
+    if !without_id.is_empty() {
+        let names = some_of(without_id, 5);
+        warnings
+            .push(format!("Canvas has no ID to go by for {names}; pass its gradebook export as --roster"));
+    }
+    Export { content: sheet::write(&rows).into(), notes, warnings }
+}

@@ -1,0 +1,133 @@
+//! The columns of Moodle's grading worksheet. Their headings are in the course's language, so most are
+//! told by their place and content: the participant, the name, what else identifies a student, the
+//! status, the group, the grade and its maximum.
+
+use std::collections::HashSet;
+
+use crate::course::export::Request;
+use crate::course::roster::{Id, IdKind, Name, Role, Roster, as_folder, key};
+use crate::course::sheet::{self, Row, Sheet};
+use crate::error::{Error, Result};
+use crate::grade::marks::results::Results;
+use crate::submission::Person;
+
+const PARTICIPANT: usize = 0;
+const NAME: usize = 1;
+
+pub struct Columns {
+    pub grade: usize,
+    pub maximum_grade: f64,
+    pub separator: char,
+    pub feedback: Option<usize>,
+    /// `Grade can be changed`, if the worksheet is in English.
+    pub can_change: Option<usize>,
+    /// Whether Moodle can read the dates in it, which it only does in English.
+    pub is_english: bool,
+}
+
+fn find(sheet: &Sheet, heading: &str) -> Option<usize> {
+    sheet.rows[0].cells.iter().position(|other| key(other) == key(heading))
+}
+
+/// The column that a flag names, if it is given.
+fn named(sheet: &Sheet, heading: Option<&str>) -> Result<Option<usize>> {
+    let Some(heading) = heading else { return Ok(None) };
+    let missing = || {
+        let present = sheet.rows[0].cells.join(", ");
+        Error::in_file(&sheet.name, format!("has no column `{heading}`; it has {present}"))
+    };
+    find(sheet, heading).ok_or_else(missing).map(Some)
+}
+
+/// The number that a column has all the way down.
+fn constant(students: &[Row], column: usize) -> Option<f64> {
+    let first = sheet::number(students[0].cell(column)).filter(|&number| number > 0.0)?;
+    students.iter().all(|row| sheet::number(row.cell(column)) == Some(first)).then_some(first)
+}
+
+impl Columns {
+    pub fn of(sheet: &Sheet, request: &Request) -> Result<Self> {
+        let wrong = |message: &str| Error::in_file(&sheet.name, message);
+        let [headings, students @ ..] = &sheet.rows[..] else { return Err(wrong("is empty")) };
+        if students.is_empty() {
+            return Err(wrong("has no students; download the grading worksheet from the assignment"));
+        }
+        // The maximum is the last column with one number all the way down.
+        let last_constant =
+            || (3..headings.cells.len()).rfind(|&column| constant(students, column).is_some());
+        let before_maximum =
+            find(sheet, "Maximum Grade").or_else(last_constant).and_then(|at| at.checked_sub(1));
+        let grade = named(sheet, request.grade_column.as_deref())?
+            .or(before_maximum)
+            .ok_or_else(|| wrong("has no grade column that is known here; name it with --grade-column"))?;
+        let maximum_grade = constant(students, grade + 1).ok_or_else(|| {
+            wrong("has no maximum grade after its grade column; the assignment must be graded in points")
+        })?;
+        Ok(Self {
+            grade,
+            maximum_grade,
+            separator: sheet::separator(students[0].cell(grade + 1)).unwrap_or('.'),
+            feedback: named(sheet, request.feedback_column.as_deref())?.or(find(sheet, "Feedback comments")),
+            can_change: find(sheet, "Grade can be changed"),
+            is_english: find(sheet, "Maximum Grade").is_some(),
+        })
+    }
+
+    /// The worksheet as a class list.
+    pub fn roster(&self, sheet: Sheet, request: &Request, results: &Results) -> Result<Roster> {
+        let group = named(&sheet, request.group_column.as_deref())?.or_else(|| self.group(&sheet, results));
+        let role = |column: usize| match column {
+            PARTICIPANT => Some(Role::Id(IdKind::MoodleParticipant)),
+            _ if Some(column) == group => Some(Role::Group),
+            NAME => Some(Role::FullName),
+            _ => self.other_role(&sheet, column),
+        };
+        let roles = (0..sheet.rows[0].cells.len()).map(role).collect();
+        let mut roster = Roster::new(sheet, roles);
+        for student in &mut roster.students {
+            // With anonymous submissions, each folder is called `Participant`.
+            let cell = roster.sheet.rows[student.rows[0]].cell(PARTICIPANT);
+            student.anonymous_name = key(&cell.replace(|c: char| c.is_ascii_digit(), ""));
+        }
+        Ok(roster)
+    }
+
+    fn other_role(&self, sheet: &Sheet, column: usize) -> Option<Role> {
+        let role = Role::of(sheet.rows[0].cell(column));
+        if column >= self.grade {
+            return role.filter(|role| *role == Role::Submission);
+        }
+        let cells = || sheet.rows[1..].iter().map(|row| row.cell(column)).filter(|cell| !cell.is_empty());
+        let tells_students_apart = cells().collect::<HashSet<_>>().len() == cells().count();
+        let known = role.filter(|role| matches!(role, Role::Id(_) | Role::Submission));
+        known.or(tells_students_apart.then_some(Role::Id(IdKind::Unknown)))
+    }
+
+    /// By its English heading, or else the column that has the most names of folders that are no one student's.
+    fn group(&self, sheet: &Sheet, results: &Results) -> Option<usize> {
+        let students = &sheet.rows[1..];
+        let is_student = |person: &&Person| {
+            let ids = Id::all_of(person);
+            let is_theirs = |row: &&Row| participant(row).is_some_and(|id| ids.contains(&id));
+            let name = Name::new(&person.name);
+            students.iter().filter(is_theirs).any(|row| Name::new(row.cell(NAME)).agrees_with(&name))
+        };
+        let people = results.submissions.iter().flat_map(|submission| &submission.identity.people);
+        let from_moodle = people.filter(|person| person.moodle_participant.is_some());
+        let folders: HashSet<String> =
+            from_moodle.filter(|person| !is_student(person)).map(|person| as_folder(&person.name)).collect();
+        let members = |column: usize| {
+            students.iter().filter(|row| folders.contains(&as_folder(row.cell(column)))).count()
+        };
+        let candidates = || NAME + 1..self.grade;
+        let by_heading =
+            candidates().find(|&column| Role::of(sheet.rows[0].cell(column)) == Some(Role::Group));
+        by_heading.or_else(|| {
+            candidates().filter(|&column| members(column) > 0).max_by_key(|&column| members(column))
+        })
+    }
+}
+
+fn participant(row: &Row) -> Option<Id> {
+    Id::new(IdKind::MoodleParticipant, row.cell(PARTICIPANT))
+}

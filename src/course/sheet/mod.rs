@@ -1,0 +1,136 @@
+//! Spreadsheets: reading them as Excel saves them, and writing CSV.
+
+mod delimited;
+mod encoding;
+mod workbook;
+
+use std::path::Path;
+
+use crate::error::{Error, Result};
+use crate::formats::code_page::CodePage;
+use crate::formats::source::read_unpacked;
+use crate::formats::text::printable;
+
+pub struct Sheet {
+    /// The file, as messages call it.
+    pub name: String,
+    /// Those that hold something.
+    pub rows: Vec<Row>,
+    pub delimiter: u8,
+    /// What had to be chosen to read it: an encoding, or one of a workbook's sheets.
+    pub note: Option<String>,
+}
+
+#[derive(Clone)]
+pub struct Row {
+    /// Its line in the file, or its number in the workbook.
+    pub line: usize,
+    /// As they came, with their white space.
+    pub cells: Vec<String>,
+}
+
+/// How much some rows look like the table that is wanted. It settles what the file leaves open.
+pub type Evidence<'a> = &'a dyn Fn(&[Row]) -> usize;
+
+impl Row {
+    /// Without white space around it. Empty if the row is too short.
+    pub fn cell(&self, column: usize) -> &str {
+        self.cells.get(column).map_or("", |cell| cell.trim())
+    }
+
+    /// The row grows if it is too short.
+    pub fn cell_mut(&mut self, column: usize) -> &mut String {
+        if self.cells.len() <= column {
+            self.cells.resize(column + 1, String::new());
+        }
+        &mut self.cells[column]
+    }
+
+    fn filled_cells(&self) -> usize {
+        self.cells.iter().filter(|cell| !cell.trim().is_empty()).count()
+    }
+}
+
+impl Sheet {
+    /// Reads CSV, with commas, semicolons or tabs, or an `.xlsx` workbook.
+    pub fn read(path: &Path, code_page: Option<CodePage>, evidence: Evidence) -> Result<Self> {
+        let name = path.display().to_string();
+        let bytes = read_unpacked(path)?;
+        if workbook::is_one(&bytes) {
+            return workbook::read(name, &bytes, evidence);
+        }
+        let evidence_in = |text: &str| evidence(&delimited::split(text).rows);
+        let decoded = encoding::decode(&name, &bytes, code_page, evidence_in)?;
+        let table = delimited::split(&decoded.text);
+        if let Some(line) = table.open_quote {
+            let message = "a quote is never closed".to_owned();
+            return Err(Error::Input { file: name, line: Some(line), message });
+        }
+        let note = decoded
+            .detected
+            .map(|code_page| format!("{name} is read as {code_page}; if names look wrong, pass --encoding"));
+        Ok(Self { name, rows: table.rows, delimiter: table.delimiter, note })
+    }
+
+    /// The sheet as CSV again. Its cells stay as they are, since the system that wrote them reads them back.
+    pub fn to_csv(&self) -> String {
+        csv_text(self.rows.iter().map(|row| row.cells.clone()), self.delimiter)
+    }
+}
+
+/// A table of our own as CSV, in which no cell is a formula.
+pub fn write(rows: &[Vec<String>]) -> String {
+    csv_text(rows.iter().map(|row| row.iter().map(|cell| inert(cell)).collect()), b',')
+}
+
+/// A cell that a spreadsheet would take for a formula gets a leading apostrophe.
+pub fn inert(cell: &str) -> String {
+    let is_number = cell.parse::<f64>().is_ok_and(f64::is_finite);
+    let is_formula = cell.trim_start().starts_with(['=', '+', '-', '@']) || cell.starts_with(['\t', '\r']);
+    let apostrophe = if is_formula && cell != "-" && !is_number { "'" } else { "" };
+    format!("{apostrophe}{}", printable(cell))
+}
+
+/// In UTF-8. Excel needs a byte-order mark to believe that, so one is added if there is more than ASCII.
+fn csv_text(rows: impl Iterator<Item = Vec<String>>, delimiter: u8) -> String {
+    let mut writer = csv::WriterBuilder::new().flexible(true).delimiter(delimiter).from_writer(Vec::new());
+    for row in rows {
+        // Writing to memory cannot fail.
+        drop(writer.write_record(row));
+    }
+    let text = String::from_utf8_lossy(&writer.into_inner().unwrap_or_default()).into_owned();
+    if text.is_ascii() { text } else { format!("\u{feff}{text}") }
+}
+
+/// A number in any country's spelling: `1,000.50`, `1.000,50` or `7,5`.
+pub fn number(cell: &str) -> Option<f64> {
+    let cell = cell.trim();
+    let plain = match cell.rfind([',', '.']) {
+        Some(point) => {
+            format!("{}.{}", cell[..point].replace([',', '.', ' ', '\u{a0}'], ""), &cell[point + 1..])
+        }
+        None => cell.to_owned(),
+    };
+    plain.parse().ok().filter(|value: &f64| value.is_finite())
+}
+
+/// The decimal separator in a number.
+pub fn separator(cell: &str) -> Option<char> {
+    number(cell)?;
+    cell.chars().rfind(|c| matches!(c, ',' | '.'))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_are_read_with_either_separator() {
+        for cell in ["1000.5", "1000,50", "1,000.50", "1.000,50", " 1 000,50 "] {
+            assert_eq!(number(cell), Some(1000.5), "{cell}");
+        }
+        for cell in ["", "-", "EX", "inf", "B+"] {
+            assert_eq!(number(cell), None, "{cell}");
+        }
+    }
+}
