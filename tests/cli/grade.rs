@@ -5,8 +5,8 @@ use serde_json::{Value, json};
 use crate::support::{BEST, Desk, WORST, assert_has, first_case, outcomes, repository, submission};
 
 /// The leaderboard of an example class. Runtime is left out of the score, so that nothing depends on the clock.
-fn example(problem: &str) -> String {
-    let desk = Desk::with(&format!("reference/{problem}"));
+fn example(desk: &Desk, problem: &str) -> String {
+    desk.copy(&repository(&format!("reference/{problem}")), "");
     desk.write("lab.toml", desk.read("lab.toml").replace("time_power = 1", "time_power = 0"));
     let printed = desk.stdout(
         &format!("grade . '{}' --repeats 1", repository(&format!("submissions/{problem}")).display()),
@@ -26,17 +26,25 @@ fn example(problem: &str) -> String {
 
 #[test]
 fn the_example_swap_class() {
-    insta::assert_snapshot!(example("swap"));
+    let desk = Desk::new();
+    insta::assert_snapshot!(example(&desk, "swap"));
+
+    let readme = std::fs::read_to_string(repository("README.md")).unwrap();
+    let export = readme.lines().find_map(|line| line.strip_prefix("cargo run --release -- export")).unwrap();
+    desk.copy(&repository("reference"), "reference");
+    let output = desk.run(&format!("export{export}")).success().get_output().clone();
+    assert_has(String::from_utf8_lossy(&output.stderr), "this sets 5 grades, changes 1 and leaves 2");
+    assert_has(desk.read("upload.csv"), "never-ends,Lab B,,0,\n");
 }
 
 #[test]
 fn the_example_grid_class() {
-    insta::assert_snapshot!(example("grid"));
+    insta::assert_snapshot!(example(&Desk::new(), "grid"));
 }
 
 #[test]
 fn the_example_partition_class() {
-    insta::assert_snapshot!(example("partition"));
+    insta::assert_snapshot!(example(&Desk::new(), "partition"));
 }
 
 #[test]
