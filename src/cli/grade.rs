@@ -29,6 +29,9 @@ pub struct Class {
     /// Run programs without confining their files
     #[arg(long)]
     no_sandbox: bool,
+    /// Under root: run students' builds and programs as the user with this number, such as 65534
+    #[arg(long, value_name = "UID", value_parser = clap::value_parser!(u32).range(1..i64::from(u32::MAX)))]
+    run_as: Option<u32>,
     /// SUBMISSIONS is one student's submission
     #[arg(long)]
     single: bool,
@@ -115,6 +118,7 @@ impl Class {
             overrides: self.overrides.clone(),
             single: self.single,
             code_page: self.encoding,
+            run_as: self.run_as,
             ..options(self.out.clone(), self.no_sandbox)?
         })
     }

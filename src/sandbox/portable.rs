@@ -19,6 +19,9 @@ pub fn cores() -> Vec<usize> {
 }
 
 pub fn supervise(spec: &Spec) -> io::Result<Option<Outcome>> {
+    if spec.user.is_some() {
+        return Err(io::Error::other("--run-as needs Linux"));
+    }
     let (stdout, stdout_writer) = io::pipe()?;
     let (stderr, stderr_writer) = io::pipe()?;
     let before = workspace::measure(&spec.scratch).total;
@@ -82,6 +85,7 @@ mod tests {
             links: Vec::new(),
             stdin: None,
             echoes: false,
+            user: None,
             caps: Caps {
                 wall,
                 cpu: wall,

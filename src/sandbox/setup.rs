@@ -37,6 +37,8 @@ pub struct Job {
     pub caps: Caps,
     pub cores: Vec<usize>,
     pub also_readable: Vec<PathBuf>,
+    /// The user to run it as, if that is not the grader's own.
+    pub user: Option<u32>,
 }
 
 pub struct Sandbox {
@@ -92,6 +94,7 @@ impl Sandbox {
             stdin: None,
             cores: machine::cores(),
             also_readable: Vec::new(),
+            user: None,
         };
         let outcome = self.run(&scratch, job, &AtomicBool::new(false), None);
         workspace::remove(&scratch);
@@ -138,6 +141,7 @@ impl Sandbox {
             links: self.access.links.iter().cloned().collect(),
             caps: job.caps,
             cores: job.cores,
+            user: job.user,
             echoes: echo.is_some(),
             protections: self.machine.protections,
         };

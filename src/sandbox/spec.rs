@@ -65,6 +65,8 @@ pub struct Spec {
     pub links: Vec<Link>,
     pub caps: Caps,
     pub cores: Vec<usize>,
+    /// The user to run it as, if that is not the supervisor's own.
+    pub user: Option<u32>,
     /// Whether what the program prints also goes to the supervisor's standard error, as it comes.
     pub echoes: bool,
     /// The protections to apply.

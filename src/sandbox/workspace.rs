@@ -38,6 +38,14 @@ impl Workspace {
         }
         Ok(Self { path, _lock: lock })
     }
+
+    /// Lets them pass through to a folder that is theirs. All that is there so far stays closed to them.
+    pub fn admit_other_users(&self) -> Result<()> {
+        for entry in fs::read_dir(&self.path).at(&self.path)? {
+            set_mode(&entry.at(&self.path)?.path(), 0o700)?;
+        }
+        set_mode(&self.path, 0o711)
+    }
 }
 
 impl Drop for Workspace {

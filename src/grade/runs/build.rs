@@ -109,6 +109,7 @@ impl Build<'_> {
             caps: self.run.build_caps(),
             cores: self.cores.to_vec(),
             also_readable: Vec::new(),
+            user: self.harness.options.run_as,
         };
         let outcome = self.harness.supervise(&scratch.path, job)?;
         self.harness.record(outcome, Output::Missing(self.missing_file(command)))

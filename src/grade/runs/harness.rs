@@ -56,6 +56,9 @@ impl<'a> Harness<'a> {
             confines_files: options.sandbox,
         };
         let sandbox = Sandbox::new(setup);
+        if options.run_as.is_some() {
+            workspace.admit_other_users()?;
+        }
         Ok(Self { lab, journal, options, sandbox, workspace, folders_made: AtomicUsize::new(0) })
     }
 

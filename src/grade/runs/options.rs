@@ -40,6 +40,8 @@ pub struct GradeOptions {
     pub(crate) layouts: Vec<Layout>,
     /// What names in archives are in, if they are not UTF-8. The default is to detect that.
     pub(crate) code_page: Option<CodePage>,
+    /// The number of the user that students' builds and programs run as, if that is not the grader's own.
+    pub(crate) run_as: Option<u32>,
     pub(crate) executor: Executor,
     pub(crate) shard: Option<Shard>,
     pub(crate) progress: Progress,
@@ -103,6 +105,7 @@ impl GradeOptions {
             out,
             layouts,
             code_page: None,
+            run_as: None,
             overrides: None,
             prune: false,
             runner: None,

@@ -41,6 +41,7 @@ pub fn run_timed(harness: &Harness, run: &Run, case: &LoadedCase, cores: &[usize
         cores: cores.to_vec(),
         stdin: None,
         also_readable: vec![runner.to_owned()],
+        user: None,
     };
     let outcome = harness.supervise(&scratch.path, job)?;
     match outputs::of_run(&scratch, &output, case, harness.journal)? {

@@ -19,6 +19,7 @@ use std::time::SystemTime;
 use walkdir::WalkDir;
 
 use crate::error::{AtPath, Result};
+use crate::formats::atomic::set_mode;
 use crate::sandbox::{Sandbox, workspace};
 
 pub const WORK: &str = "work";
@@ -48,6 +49,7 @@ pub struct Listing(BTreeMap<PathBuf, Option<SystemTime>>);
 impl Scratch {
     pub fn new(path: PathBuf, sandbox: &Sandbox) -> Result<Self> {
         fs::create_dir_all(&path).at(&path)?;
+        set_mode(&path, 0o700)?;
         Ok(Self { inside: sandbox.path_inside(&path), path })
     }
 

@@ -85,6 +85,7 @@ impl<'a> Trial<'a> {
             caps: self.run.caps(self.case),
             cores: self.cores.to_vec(),
             also_readable: Vec::new(),
+            user: harness.options.run_as,
         };
         let before = scratch.listing();
         let outcome = harness.supervise(&scratch.path, job)?;

@@ -25,6 +25,7 @@ mod reaper;
 mod seccomp;
 mod stand_in;
 mod tree;
+mod user;
 mod waiting;
 mod watch;
 
@@ -56,11 +57,17 @@ pub fn supervise(spec: &Spec) -> io::Result<Option<Outcome>> {
     rustix::process::setsid()?;
     let (told_to_end, on_signal) = io::pipe()?;
     let mut spec = spec.clone();
+    if let Some(user) = spec.user {
+        user::hand_over(&spec.scratch, user)?;
+    }
     if spec.protections.namespaces {
         move_into_namespaces(&spec, on_signal)?;
         spec.scratch = SCRATCH.into();
     } else {
         catch_signals(&on_signal)?;
+    }
+    if let Some(user) = spec.user {
+        user::switch_to(user, &spec.scratch)?;
     }
     // The program must not get at this process's memory or pipes through /proc.
     rustix::process::set_dumpable_behavior(DumpableBehavior::NotDumpable)?;
