@@ -42,6 +42,9 @@ pub struct Request {
     /// For gradescope and autolab: which submission, if there are several
     #[arg(long)]
     pub id: Option<String>,
+    /// For autograder: a static pdlab for x86-64 Linux, as scripts/release builds it [default: this one]
+    #[arg(long, value_name = "FILE")]
+    pub binary: Option<PathBuf>,
     /// The grading worksheet, as downloaded
     #[arg(long, value_name = "FILE", required_if_eq("format", "moodle"), help_heading = "Moodle")]
     pub worksheet: Option<PathBuf>,

@@ -28,8 +28,17 @@ pub struct Submission {
     pub uploads: Vec<Upload>,
     pub marked_late: bool,
     pub submitted_at: Option<jiff::Timestamp>,
+    pub due: DueDates,
     /// What the staff says that the names in its archives are in, if they are not UTF-8.
     pub code_page: Option<CodePage>,
+}
+
+/// When the course system expected a submission, if it says so.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct DueDates {
+    pub of_class: Option<jiff::Timestamp>,
+    /// A later date for this student or team.
+    pub extension: Option<jiff::Timestamp>,
 }
 
 /// A folder, an archive or a loose file.

@@ -1,9 +1,8 @@
 //! `pdlab export`, from the stored results in `tests/data/v1`.
 
-use assert_cmd::assert::OutputAssertExt;
 use serde_json::Value;
 
-use crate::support::{BEST, Desk, assert_has, repository, zip};
+use crate::support::{BEST, Desk, assert_has, zip};
 
 pub const ROSTER: &str = "Name,ID,Email\n\"Solver, Best\",007,best@example.org\nBöasts,8,boasts@example.org\nSent Nothing,9,absent@example.org\n";
 const GRADEBOOK: &str = "Student,ID,SIS User ID,SIS Login ID,Section,Chain (412)\n    Points Possible,,,,,100\n\
@@ -129,43 +128,6 @@ fn a_roster_reads_the_same_as_excel_saves_it() {
         desk.write("roster.csv", "a,b\n1,2\n").refusal("export results --roster roster.csv"),
         "has no headings",
     );
-}
-
-#[test]
-#[cfg(target_os = "linux")]
-fn the_autograder_grades_in_gradescopes_layout() {
-    let desk = Desk::new();
-    desk.run(&format!(
-        "export '{}' --format autograder -o autograder.zip",
-        repository("reference/swap").display()
-    ))
-    .success();
-    zip::ZipArchive::new(std::fs::File::open(desk.path("autograder.zip")).unwrap())
-        .unwrap()
-        .extract(desk.path("root/source"))
-        .unwrap();
-    assert!(desk.read("root/source/setup.sh").starts_with("#!"));
-    std::fs::rename(desk.path("root/source/run_autograder"), desk.path("root/run_autograder")).unwrap();
-    desk.copy(&repository("submissions/swap/greedy"), "root/submission");
-    // Gradescope's containers may have no Landlock.
-    for abi in ["99", "0"] {
-        std::process::Command::new("bash")
-            .arg(desk.path("root/run_autograder"))
-            .env("PDLAB_LANDLOCK_ABI", abi)
-            .assert()
-            .success();
-        let results: Value = serde_json::from_str(&desk.read("root/results/results.json")).unwrap();
-        let tests = results["tests"].as_array().unwrap();
-        assert_eq!(
-            [
-                results["score"].as_f64().unwrap(),
-                tests.iter().map(|test| test["score"].as_f64().unwrap()).sum()
-            ],
-            [100.0; 2]
-        );
-        assert!(tests.iter().all(|test| test["status"] == "passed" && test["output_format"] == "text"));
-        assert_eq!(results["leaderboard"][0]["order"], "asc");
-    }
 }
 
 #[test]

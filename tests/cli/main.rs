@@ -4,6 +4,8 @@
 //! needs the cluster that `scripts/slurm` starts, and `toolchains` needs what students' programs are written in.
 
 mod authoring;
+#[cfg(all(target_os = "linux", target_arch = "x86_64"))]
+mod autograder;
 mod check_partition;
 mod check_placement;
 mod commands;

@@ -1,86 +1,152 @@
-//! A Gradescope autograder for a lab: a zip with the lab, this binary and the two scripts that Gradescope calls.
+//! A Gradescope autograder for a lab: a zip with the lab, a `pdlab` binary and the two scripts that Gradescope calls.
 
 use std::io::{Cursor, Write};
+use std::path::Path;
 
+use elf::ElfBytes;
+use elf::endian::AnyEndian;
 use zip::write::SimpleFileOptions;
 
 use crate::course::export::{Export, Request};
 use crate::error::{AtPath, Error, Result};
 use crate::formats::source::Source;
-use crate::lab::{self, Lab, TomlFile};
+use crate::lab::{self, Lab, LoadedCase, TomlFile};
 
 const SETUP: &str = include_str!("setup.sh");
 const RUN: &str = include_str!("run_autograder");
 
-pub fn export(lab: &Lab, _: &Request) -> Result<Export> {
-    let binary = &std::env::current_exe().at("pdlab")?;
-    let mut files =
-        vec![("setup.sh".to_owned(), SETUP.into(), 0o755), ("run_autograder".to_owned(), RUN.into(), 0o755)];
-    files.push(("pdlab".to_owned(), std::fs::read(binary).at(binary)?, 0o755));
-    // Cases may lie anywhere, so they are gathered and their paths rewritten. Examples and other students stay behind.
-    let source = Source::read(&lab.file)?;
-    let mut settings: toml::Table = TomlFile::new(&source).parse(lab::VERSION)?;
-    settings.retain(|key, _| !matches!(key, "examples" | "late"));
-    let tables = settings
-        .get_mut("case")
-        .and_then(toml::Value::as_array_mut)
-        .into_iter()
-        .flatten()
-        .filter_map(toml::Value::as_table_mut);
-    for (index, (table, case)) in tables.zip(lab.load_cases()?).enumerate() {
-        for &key in lab.kind().file_keys {
-            if let Some(list) = table.get_mut(key).and_then(toml::Value::as_array_mut) {
+#[derive(Default)]
+struct Package {
+    files: Vec<File>,
+    warnings: Vec<String>,
+}
+
+struct File {
+    name: String,
+    bytes: Vec<u8>,
+    mode: u32,
+}
+
+pub fn export(lab: &Lab, request: &Request) -> Result<Export> {
+    let binary = request.binary.clone().map_or_else(std::env::current_exe, Ok).at("pdlab")?;
+    let mut package = Package::default();
+    package.add_program("setup.sh", SETUP);
+    package.add_program("run_autograder", RUN);
+    package.add_program("pdlab", static_binary(&binary)?);
+    package.add_lab(lab)?;
+    package.add_opened_folders(lab)?;
+    let content =
+        package.zip().map_err(|error| Error::invalid(format!("the zip cannot be made: {error}")))?;
+    Ok(Export {
+        content,
+        warnings: [package.warnings, limits_of_gradescope(lab)].concat(),
+        notes: Vec::new(),
+    })
+}
+
+/// Any other binary may fail to start in Gradescope's image, whose C library is older than most.
+fn static_binary(path: &Path) -> Result<Vec<u8>> {
+    let bytes = std::fs::read(path).at(path)?;
+    let fault = match ElfBytes::<AnyEndian>::minimal_parse(&bytes) {
+        Ok(elf) if elf.ehdr.e_machine == elf::abi::EM_X86_64 => {
+            let needs_loader =
+                elf.segments().into_iter().flatten().any(|part| part.p_type == elf::abi::PT_INTERP);
+            needs_loader.then_some("is not a static binary")
+        }
+        _ => Some("is not a binary for x86-64 Linux"),
+    };
+    let remedy = "which an autograder needs; build one with scripts/release, and name it with --binary";
+    fault.map_or(Ok(bytes), |fault| Err(Error::in_file(path.display(), format!("{fault}, {remedy}"))))
+}
+
+impl Package {
+    fn add_program(&mut self, name: impl Into<String>, bytes: impl Into<Vec<u8>>) {
+        self.files.push(File { name: name.into(), bytes: bytes.into(), mode: 0o755 });
+    }
+
+    fn add_data(&mut self, name: impl Into<String>, bytes: impl Into<Vec<u8>>) {
+        self.files.push(File { name: name.into(), bytes: bytes.into(), mode: 0o644 });
+    }
+
+    /// The examples, and all that names other students, stay behind.
+    fn add_lab(&mut self, lab: &Lab) -> Result<()> {
+        let source = Source::read(&lab.file)?;
+        let mut settings: toml::Table = TomlFile::new(&source).parse(lab::VERSION)?;
+        settings.remove("examples");
+        let late = settings.get_mut("late").and_then(toml::Value::as_table_mut);
+        if late.and_then(|late| late.remove("days")).is_some() {
+            self.warnings
+                .push("`days` under [late] does not apply on Gradescope; give extensions there".to_owned());
+        }
+        let tables = settings.get_mut("case").and_then(toml::Value::as_array_mut).into_iter().flatten();
+        let cases = tables.filter_map(toml::Value::as_table_mut).zip(lab.load_cases()?);
+        for (index, (table, case)) in cases.enumerate() {
+            self.add_case(&format!("cases/{index}"), case, table);
+        }
+        self.add_data("lab/lab.toml", settings.to_string());
+        Ok(())
+    }
+
+    /// A case's files may lie anywhere, so they are gathered in `folder`, and its table is told so.
+    fn add_case(&mut self, folder: &str, case: LoadedCase, table: &mut toml::Table) {
+        for file in &case.files {
+            if let Some(toml::Value::Array(list)) = table.get_mut(&file.key) {
                 list.clear();
             }
         }
         for file in case.files {
-            let path = format!("cases/{index}/{}", file.name);
-            files.push((format!("lab/{path}"), file.bytes, 0o644));
+            let path = format!("{folder}/{}", file.name);
+            self.add_data(format!("lab/{path}"), file.bytes);
             match table.get_mut(&file.key) {
                 Some(toml::Value::Array(list)) => list.push(path.into()),
                 _ => drop(table.insert(file.key, path.into())),
             }
         }
     }
-    files.push(("lab/lab.toml".to_owned(), settings.to_string().into_bytes(), 0o644));
-    let mut warnings = Vec::new();
-    for folder in lab.run.iter().flat_map(|run| &run.read) {
-        if !folder.to_str().is_some_and(crate::lab::is_inside) {
-            warnings
-                .push(format!("{} lies outside the lab, so setup.sh has to provide it", folder.display()));
-            continue;
+
+    /// Those that the lab names under `read`.
+    fn add_opened_folders(&mut self, lab: &Lab) -> Result<()> {
+        for folder in lab.run.iter().flat_map(|run| &run.read) {
+            if !folder.to_str().is_some_and(lab::is_inside) {
+                self.warnings.push(format!(
+                    "{} lies outside the lab, so setup.sh has to provide it",
+                    folder.display()
+                ));
+                continue;
+            }
+            for entry in walkdir::WalkDir::new(lab.folder.join(folder)).follow_links(true).sort_by_file_name()
+            {
+                let path = entry.at(folder)?.into_path();
+                if path.is_file() {
+                    let name = path.strip_prefix(&lab.folder).unwrap_or(&path);
+                    self.add_program(format!("lab/{}", name.display()), std::fs::read(&path).at(&path)?);
+                }
+            }
         }
-        for entry in walkdir::WalkDir::new(lab.folder.join(folder)).follow_links(true).sort_by_file_name() {
-            let path = entry.at(folder)?.into_path();
-            let name = format!("lab/{}", path.strip_prefix(&lab.folder).unwrap_or(&path).display());
-            files.extend(
-                path.is_file()
-                    .then(|| std::fs::read(&path).at(&path))
-                    .transpose()?
-                    .map(|bytes| (name, bytes, 0o755)),
-            );
-        }
+        Ok(())
     }
-    if lab.points.rank > 0.0 {
-        warnings.push("on Gradescope each student is graded alone and gets all the points for `rank`; use `ratio`, or grade the export afterwards".to_owned());
-    }
-    if lab.scores_runtime() {
-        warnings.push("Gradescope's timings are too noisy to rank on; grade its export on a quiet machine for the final ranks".to_owned());
-    }
-    if !cfg!(all(target_os = "linux", target_arch = "x86_64")) {
-        warnings.push(
-            "Gradescope runs x86-64 Linux; replace `pdlab` in the zip with a binary built for that"
-                .to_owned(),
-        );
-    }
-    let pack = || {
+
+    fn zip(&self) -> zip::result::ZipResult<Vec<u8>> {
         let mut zip = zip::ZipWriter::new(Cursor::new(Vec::new()));
-        for (name, bytes, mode) in &files {
-            zip.start_file(name.as_str(), SimpleFileOptions::default().unix_permissions(*mode))?;
-            zip.write_all(bytes)?;
+        for file in &self.files {
+            zip.start_file(file.name.as_str(), SimpleFileOptions::default().unix_permissions(file.mode))?;
+            zip.write_all(&file.bytes)?;
         }
         zip.finish().map(Cursor::into_inner)
-    };
-    let content = pack().map_err(|error| Error::invalid(format!("the zip cannot be made: {error}")))?;
-    Ok(Export { content, warnings, ..Export::default() })
+    }
+}
+
+fn limits_of_gradescope(lab: &Lab) -> Vec<String> {
+    let mut warnings = Vec::new();
+    if lab.points.rank > 0.0 {
+        let remedy = "use `ratio`, or grade the export afterwards";
+        warnings.push(format!(
+            "on Gradescope each student is graded alone and gets all the points for `rank`; {remedy}"
+        ));
+    }
+    if lab.scores_runtime() {
+        let remedy = "grade its export on a quiet machine for the final ranks";
+        warnings.push(format!("Gradescope's timings are too noisy to rank on; {remedy}"));
+    }
+    warnings
 }

@@ -4,11 +4,13 @@ use std::collections::BTreeMap;
 
 use yaml_rust2::{Yaml, YamlLoader};
 
+use super::container;
 use crate::error::{Error, Result};
 use crate::formats::source::Source;
 use crate::submission::{Entry, Found, Identity, Layout, Person, Submission, Upload};
 
-pub const LAYOUT: Layout = Layout { has: |entry| entry.name == METADATA, take };
+pub const LAYOUT: Layout =
+    Layout { has: |entry| [METADATA, container::METADATA].contains(&entry.name.as_str()), take };
 const METADATA: &str = "submission_metadata.yml";
 
 fn text(value: &Yaml) -> Option<String> {
@@ -27,6 +29,7 @@ fn timestamp(text: &str) -> Option<jiff::Timestamp> {
 }
 
 fn take(entries: &mut Vec<Entry>, found: &mut Found) -> Result<()> {
+    container::take(entries, found)?;
     let Some(index) = entries.iter().position(|entry| entry.name == METADATA) else { return Ok(()) };
     let metadata = read_metadata(&Source::read(entries.remove(index).path)?)?;
     let mut submissions = Vec::new();

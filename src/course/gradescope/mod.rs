@@ -1,6 +1,7 @@
 //! Gradescope.
 
 mod autograder;
+mod container;
 mod download;
 mod results;
 

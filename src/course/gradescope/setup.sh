@@ -7,7 +7,7 @@ if ! command -v c++ >/dev/null || ! command -v make >/dev/null || ! command -v p
   apt-get install -y build-essential python3
 fi
 
-# A binary that was built for a newer system than the image fails here, and not on a student.
+# A binary that does not start in this image fails here, and not on a student.
 pdlab="$(dirname "$0")/pdlab"
 chmod +x "$pdlab"
 "$pdlab" --version

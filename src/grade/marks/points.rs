@@ -16,9 +16,10 @@ pub fn days_late(late: Option<&Late>, submission: &Submission) -> u32 {
     if let Some(&days) = late.and_then(|late| late.days.get(&submission.id)) {
         return days;
     }
-    if let Some(deadline) = late.and_then(|late| late.deadline)
+    if let Some(deadline) = late.and_then(|late| late.deadline.or(submission.due.of_class))
         && let Some(submitted) = submission.submitted_at
     {
+        let deadline = submission.due.extension.map_or(deadline, |extension| extension.max(deadline));
         return (submitted.duration_since(deadline).as_secs_f64() / DAY_S).ceil() as u32;
     }
     submission.marked_late.into()

@@ -1,0 +1,102 @@
+//! The Gradescope autograder, run in the layout that Gradescope gives it.
+
+use std::process::Command;
+
+use assert_cmd::assert::OutputAssertExt;
+use serde_json::{Value, json};
+
+use crate::support::{BEST, BINARY, Desk, Kernel, assert_has, repository};
+
+/// As in a container that allows no sandbox at all.
+const BARE: Kernel = Kernel { landlock: "0", without: "namespaces,notifications,seccomp" };
+
+/// Compiles a stand-in for the binary of `scripts/release`, which starts the one under test.
+fn launcher(desk: &Desk, flags: &[&str]) {
+    let source =
+        format!("#include <unistd.h>\nint main(int n, char **v) {{ return execv(\"{BINARY}\", v); }}\n");
+    desk.write("launcher.c", source);
+    Command::new("cc")
+        .args(["launcher.c", "-o", "launcher"])
+        .args(flags)
+        .current_dir(desk.path(""))
+        .assert()
+        .success();
+}
+
+/// Makes the autograder of `lab`, and unpacks it into `root`.
+fn install(desk: &Desk) {
+    launcher(desk, &["-static"]);
+    desk.run("export lab --format autograder --binary launcher -o autograder.zip").success();
+    let zip = std::fs::File::open(desk.path("autograder.zip")).unwrap();
+    zip::ZipArchive::new(zip).unwrap().extract(desk.path("root/source")).unwrap();
+    std::fs::rename(desk.path("root/source/run_autograder"), desk.path("root/run_autograder")).unwrap();
+}
+
+fn run(desk: &Desk, kernel: Kernel) -> Value {
+    Command::new("bash").arg(desk.path("root/run_autograder")).envs(kernel.variables()).assert().success();
+    serde_json::from_str(&desk.read("root/results/results.json")).unwrap()
+}
+
+#[test]
+fn it_grades_the_example_lab() {
+    let desk = Desk::new();
+    desk.copy(&repository("reference/swap"), "lab");
+    desk.edit("lab/lab.toml", "repeats = 3", "repeats = 1");
+    desk.copy(&repository("submissions/swap/annealing"), "root/submission");
+    install(&desk);
+    assert!(desk.read("root/source/setup.sh").starts_with("#!"));
+    let results = run(&desk, BARE);
+    let tests = results["tests"].as_array().unwrap();
+    assert_eq!(results["score"], 100.0);
+    assert_eq!(tests.iter().map(|test| test["score"].as_f64().unwrap()).sum::<f64>(), 100.0);
+    assert!(tests.iter().all(|test| test["status"] == "passed" && test["output_format"] == "text"));
+    assert_eq!(results["leaderboard"][0]["order"], "asc");
+}
+
+#[test]
+fn it_is_not_made_with_a_binary_that_may_not_start() {
+    let desk = Desk::with_lab("");
+    launcher(&desk, &[]);
+    let call = "export lab --format autograder -o autograder.zip --binary";
+    assert_has(desk.refusal(&format!("{call} launcher")), "launcher: is not a static binary");
+    assert_has(desk.refusal(&format!("{call} launcher.c")), "is not a binary for x86-64 Linux");
+    assert!(!desk.path("autograder.zip").exists());
+}
+
+#[test]
+fn a_program_is_not_root_and_cannot_touch_the_lab() {
+    let desk = Desk::with_lab("");
+    let source = desk.path("root/source").display().to_string();
+    let script = format!(
+        "#!/bin/sh\necho user $(id -u)\ncat {source}/lab/cases/0/ring.hgr && echo HAS READ\n\
+         touch {source}/new && echo HAS WRITTEN\nchmod +x made >made 2>&1 && {BEST}"
+    );
+    install(desk.write("root/submission/run", script));
+    let is_root = std::os::unix::fs::MetadataExt::uid(&desk.path("root").metadata().unwrap()) == 0;
+    // Only root can become another user, and only that protects the lab without a sandbox.
+    for kernel in Kernel::all().into_iter().chain(is_root.then_some(BARE)) {
+        let results = run(&desk, kernel);
+        assert_eq!(results["score"], 100.0, "{kernel:?}: {results:#}");
+        let printed = results["tests"][0]["output"].as_str().unwrap();
+        assert_has(printed, if is_root { "user 65534" } else { "user " });
+        assert!(!printed.contains("HAS "), "{kernel:?}: {printed}");
+    }
+}
+
+#[test]
+fn late_work_loses_points_unless_it_has_an_extension() {
+    let due = |day: u32| json!({ "due_date": format!("2030-03-0{day}T23:59:00.000000-08:00") });
+    let score = |desk: &Desk, own_due_day: u32| {
+        let users = [json!({ "name": "Min Cut", "assignment": due(own_due_day) })];
+        let metadata =
+            json!({ "created_at": "2030-03-04T10:00:00.365935-08:00", "assignment": due(2), "users": users });
+        run(desk.write("root/submission_metadata.json", metadata.to_string()), Kernel::THIS)["score"].clone()
+    };
+    for (deadline, points) in [("deadline = 2030-03-01T23:59:00-08:00", 70.0), ("", 80.0)] {
+        let desk = Desk::with_lab(&format!("repeats = 1\n[late]\npenalty = 0.1\n{deadline}"));
+        install(desk.write("root/submission/run", format!("#!/bin/sh\n{BEST}")));
+        assert_eq!(score(&desk, 2), points);
+        assert_eq!(score(&desk, 3), 90.0);
+        assert_eq!(score(&desk, 9), 100.0);
+    }
+}
