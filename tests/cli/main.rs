@@ -37,5 +37,7 @@ mod resume;
 mod sandbox;
 mod saved_files;
 mod slurm;
+#[cfg(target_os = "linux")]
+mod slurm_mock;
 mod support;
 mod try_one;

@@ -59,3 +59,16 @@ fn a_refused_job_is_an_error_and_no_grade() {
     assert!(!desk.path("results/results.json").exists());
     desk.command("grade lab class --executor slurm --slurm-tasks 1").assert().success();
 }
+
+#[test]
+#[ignore = "needs scripts/slurm"]
+fn a_held_job_is_reported_and_picked_up_after_its_release() {
+    let desk = mixed_class();
+    assert!(running(&desk, "results").is_empty());
+    let call = "grade lab class --executor slurm --slurm-tasks 1";
+    let message = desk.refusal(&format!("{call} --slurm-arg=--hold"));
+    assert_has(&message, "Slurm will not start the job (JobHeld");
+    let name = message.split(['`', ' ']).find(|word| word.starts_with("pdlab-")).unwrap();
+    Command::new("scontrol").args(["release", &format!("jobname={name}")]).assert().success();
+    desk.command(call).env("SQUEUE_PARTITION", "absent").assert().success();
+}

@@ -4,11 +4,15 @@
 //! submits, watches the journals grow, and submits again what is still missing when the array has
 //! ended. The job is known by a name made from the results folder, so a later call finds it again.
 
+mod commands;
+
 use std::collections::BTreeSet;
-use std::path::Path;
+use std::fs;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Duration;
 
+use self::commands::Queue;
 use super::execute::Failures;
 use super::journal::Journal;
 use super::options::{GradeOptions, Shard};
@@ -20,8 +24,14 @@ use crate::formats::atomic;
 const MAX_FRUITLESS: usize = 3;
 /// The controller may be away for this many polls.
 const MAX_SILENT_POLLS: usize = 30;
-/// Slurm's own default, for when `scontrol` does not say.
-const DEFAULT_ARRAY_SIZE: usize = 1001;
+/// A job is given up as stuck after this many polls, since a site's scripts may hold one for a moment.
+const MAX_STUCK_POLLS: usize = 5;
+const FIRST_PAUSE: Duration = Duration::from_millis(500);
+const LONGEST_PAUSE: Duration = Duration::from_secs(30);
+/// What a task needs beside the program, for `pdlab` itself.
+const OWN_MEMORY: u64 = 512 << 20;
+/// In the job's folder: the cluster that it was last submitted to, if that is not the usual one.
+const CLUSTER_FILE: &str = "cluster.txt";
 
 // What is passed on to `sbatch`. A doc comment here would replace the command's own in its help.
 #[derive(Clone, Debug, Default, PartialEq, clap::Args)]
@@ -47,61 +57,20 @@ pub struct Settings {
     pub arguments: Vec<String>,
 }
 
-fn call(command: &mut Command) -> Result<String> {
-    let program = command.get_program().to_string_lossy().into_owned();
-    let output = command.output().map_err(|error| {
-        Error::invalid(format!("cannot run {program}: {error}; is this a Slurm login node?"))
-    })?;
-    if output.status.success() {
-        Ok(String::from_utf8_lossy(&output.stdout).into_owned())
-    } else {
-        Err(Error::invalid(format!("{program} failed: {}", String::from_utf8_lossy(&output.stderr).trim())))
-    }
-}
-
-/// Indices must stay below `MaxArraySize`, and shards count from 1.
-fn most_tasks() -> usize {
-    let config = call(Command::new("scontrol").args(["show", "config"])).unwrap_or_default();
-    let size =
-        config.lines().find_map(|line| line.strip_prefix("MaxArraySize")?.rsplit(' ').next()?.parse().ok());
-    size.unwrap_or(DEFAULT_ARRAY_SIZE).saturating_sub(1).max(1)
-}
-
-/// The batch script. Paths are quoted, and students' names never appear in it.
-fn script(plan: &Plan, submissions: &Path, shards: usize, options: &GradeOptions) -> Result<String> {
-    let runner = options
-        .runner
-        .as_deref()
-        .ok_or_else(|| Error::invalid("Slurm needs the path of the pdlab binary"))?;
-    let quoted = |path: &Path| {
-        let absolute = std::path::absolute(path).at(path)?;
-        let quoted = absolute.to_str().and_then(|path| shlex::try_quote(path).ok()).map(String::from);
-        quoted.ok_or_else(|| Error::in_file(path.display(), "cannot be named in a batch script"))
-    };
-    let [runner, lab, submissions, out] = [runner, &plan.lab.file, submissions, &options.out].map(quoted);
-    let mut flags = [(!options.sandbox, " --no-sandbox"), (options.single, " --single")]
-        .map(|(on, flag)| if on { flag } else { "" })
-        .concat();
-    if let Some(code_page) = options.code_page {
-        flags += &format!(" --encoding {code_page}");
-    }
-    if let Some(overrides) = &options.overrides {
-        flags += &format!(" --overrides {}", quoted(overrides)?);
-    }
-    Ok(format!(
-        "#!/bin/sh\nexec {} grade {} {} --out {} --repeats {} --jobs 1{flags} --shard \"$SLURM_ARRAY_TASK_ID/{shards}\"\n",
-        runner?, lab?, submissions?, out?, plan.repeats
-    ))
-}
-
-/// `1-3,7`, since Slurm limits the length of this list.
-fn ranges(indices: &BTreeSet<usize>) -> String {
-    let indices: Vec<usize> = indices.iter().copied().collect();
-    let runs = indices.chunk_by(|a, b| a + 1 == *b).map(|run| match run {
-        [first, .., last] => format!("{first}-{last}"),
-        _ => run[0].to_string(),
-    });
-    runs.collect::<Vec<_>>().join(",")
+/// The job that works in one results folder.
+struct Job<'a> {
+    plan: &'a Plan<'a>,
+    journal: &'a Journal,
+    settings: &'a Settings,
+    options: &'a GradeOptions,
+    /// Holds its script and its logs.
+    folder: PathBuf,
+    name: String,
+    cluster: Option<String>,
+    /// The class is split into this many parts.
+    shards: usize,
+    /// The runs that were missing at the start.
+    total: usize,
 }
 
 pub fn execute(
@@ -112,84 +81,157 @@ pub fn execute(
     options: &GradeOptions,
 ) -> Result<Failures> {
     let folder = options.out.canonicalize().at(&options.out)?.join("slurm");
-    std::fs::create_dir_all(&folder).at(&folder)?;
-    let name = format!("pdlab-{}", &crate::digest::of(folder.as_os_str().as_encoded_bytes())[..12]);
-    let shards =
-        plan.entrants.len().min(most_tasks()).min(settings.tasks.map_or(usize::MAX, |tasks| tasks as usize));
-    let total = plan.pending(journal).len();
-    let mut before = usize::MAX;
+    fs::create_dir_all(&folder).at(&folder)?;
+    let cluster = fs::read_to_string(folder.join(CLUSTER_FILE)).ok().filter(|name| !name.is_empty());
+    let wanted_tasks = settings.tasks.map_or(usize::MAX, |tasks| tasks as usize);
+    let mut job = Job {
+        name: format!("pdlab-{}", &crate::digest::of(folder.as_os_str().as_encoded_bytes())[..12]),
+        shards: plan.entrants.len().min(wanted_tasks).min(commands::most_tasks(cluster.as_deref())),
+        total: plan.pending(journal).len(),
+        plan,
+        journal,
+        settings,
+        options,
+        folder,
+        cluster,
+    };
+    let mut pending_before = usize::MAX;
     let mut fruitless = 0;
     loop {
-        wait(&name, total, plan, journal, options)?;
+        job.wait()?;
         let pending = plan.pending(journal);
-        fruitless = if pending.len() < before { 0 } else { fruitless + 1 };
+        fruitless = if pending.len() < pending_before { 0 } else { fruitless + 1 };
         if pending.is_empty() || fruitless == MAX_FRUITLESS {
-            let cause = format!(
-                "{MAX_FRUITLESS} Slurm jobs in a row finished no run; their logs are in {}",
-                folder.display()
-            );
+            let logs = job.folder.display();
+            let cause =
+                format!("{MAX_FRUITLESS} Slurm jobs in a row finished no run; their logs are in {logs}");
             return Ok(pending.into_iter().map(|task| (plan.key(task), cause.clone())).collect());
         }
-        before = pending.len();
+        pending_before = pending.len();
+        job.submit(submissions)?;
+    }
+}
 
-        atomic::write_executable(&folder.join("task.sh"), script(plan, submissions, shards, options)?)?;
-        let wanted = ranges(&pending.iter().map(|task| Shard::of(task.entrant.index(), shards)).collect());
+/// A path as a word of a shell script.
+fn quoted(path: &Path) -> Result<String> {
+    let absolute = std::path::absolute(path).at(path)?;
+    let quoted = absolute.to_str().and_then(|path| shlex::try_quote(path).ok()).map(String::from);
+    quoted.ok_or_else(|| Error::in_file(path.display(), "cannot be named in a batch script"))
+}
+
+impl Job<'_> {
+    /// A user's limit on queued jobs cannot be asked for everywhere, so a refused array is halved until it fits.
+    fn submit(&mut self, submissions: &Path) -> Result<()> {
+        loop {
+            atomic::write_executable(&self.folder.join("task.sh"), self.script(submissions)?)?;
+            match commands::call(&mut self.sbatch()) {
+                Ok(answer) => {
+                    self.cluster = commands::cluster_in(&answer);
+                    return atomic::write(
+                        &self.folder.join(CLUSTER_FILE),
+                        self.cluster.clone().unwrap_or_default(),
+                    );
+                }
+                Err(error) if self.shards > 1 && commands::is_too_many_tasks(&error) => self.shards /= 2,
+                Err(error) => return Err(error),
+            }
+        }
+    }
+
+    /// The batch script. Students' names never appear in it.
+    fn script(&self, submissions: &Path) -> Result<String> {
+        let options = self.options;
+        let runner = options.runner.as_deref();
+        let runner = runner.ok_or_else(|| Error::invalid("Slurm needs the path of the pdlab binary"))?;
+        let mut call =
+            format!("{} grade {} {}", quoted(runner)?, quoted(&self.plan.lab.file)?, quoted(submissions)?);
+        call += &format!(" --out {} --repeats {} --jobs 1", quoted(&options.out)?, self.plan.repeats);
+        if !options.sandbox {
+            call += " --no-sandbox";
+        }
+        if options.single {
+            call += " --single";
+        }
+        if let Some(code_page) = options.code_page {
+            call += &format!(" --encoding {code_page}");
+        }
+        if let Some(user) = options.run_as {
+            call += &format!(" --run-as {user}");
+        }
+        if let Some(overrides) = &options.overrides {
+            call += &format!(" --overrides {}", quoted(overrides)?);
+        }
+        Ok(format!("#!/bin/sh\nexec {call} --shard \"$SLURM_ARRAY_TASK_ID/{}\"\n", self.shards))
+    }
+
+    fn sbatch(&self) -> Command {
+        let Self { plan, settings, .. } = self;
+        let pending = plan.pending(self.journal);
+        let shards: BTreeSet<usize> =
+            pending.iter().map(|task| Shard::of(task.entrant.index(), self.shards)).collect();
+        let at_once = settings.concurrency.map(|most| format!("%{most}")).unwrap_or_default();
         // With less memory than the lab allows, Slurm would kill programs that are within their limit.
-        let memory =
-            plan.run.memory_limit.max(if plan.run.build.is_some() { plan.run.build_memory_limit } else { 0 })
-                + (512 << 20);
+        let build_memory = if plan.run.build.is_some() { plan.run.build_memory_limit } else { 0 };
+        let memory = plan.run.memory_limit.max(build_memory) + OWN_MEMORY;
+
         let mut sbatch = Command::new("sbatch");
-        sbatch.current_dir(&folder).args(["--parsable", "--nodes=1", "--ntasks=1", "--output=%A_%a.log"]);
-        sbatch.arg(format!("--cpus-per-task={}", plan.run.cores)).arg(format!("--mem={}M", memory >> 20));
-        sbatch.arg(format!(
-            "--array={wanted}{}",
-            settings.concurrency.map(|most| format!("%{most}")).unwrap_or_default()
-        ));
-        for (flag, value) in [
-            ("partition", &settings.partition),
-            ("account", &settings.account),
-            ("constraint", &settings.constraint),
-        ] {
-            sbatch.args(value.iter().map(|value| format!("--{flag}={value}")));
-        }
-        call(sbatch.args(&settings.arguments).arg(format!("--job-name={name}")).arg("task.sh"))?;
+        sbatch.current_dir(&self.folder);
+        sbatch.args(["--parsable", "--nodes=1", "--ntasks=1", "--output=%A_%a.log"]);
+        sbatch.arg(format!("--cpus-per-task={}", plan.run.cores));
+        sbatch.arg(format!("--mem={}M", memory >> 20));
+        sbatch.arg(format!("--array={}{at_once}", commands::ranges(&shards)));
+        sbatch.args(settings.partition.iter().map(|name| format!("--partition={name}")));
+        sbatch.args(settings.account.iter().map(|name| format!("--account={name}")));
+        sbatch.args(settings.constraint.iter().map(|features| format!("--constraint={features}")));
+        sbatch.args(&settings.arguments);
+        sbatch.arg(format!("--job-name={}", self.name)).arg("task.sh");
+        sbatch
     }
-}
 
-/// Waits until no job of this name is queued or running, with the journal up to date.
-fn wait(name: &str, total: usize, plan: &Plan, journal: &Journal, options: &GradeOptions) -> Result<()> {
-    let mut pause = Duration::from_millis(500);
-    let mut silent = 0;
-    loop {
-        let queue = call(Command::new("squeue").args(["--noheader", "--all", "--format=%i", "--name", name]));
-        journal.reload()?;
-        options.progress.report("on Slurm", total.saturating_sub(plan.pending(journal).len()), total);
-        match queue {
-            Ok(jobs) if jobs.trim().is_empty() => return Ok(()),
-            Ok(_) => silent = 0,
-            // A controller that has never answered is not going to.
-            Err(error) if silent == MAX_SILENT_POLLS || pause == Duration::from_millis(500) => {
-                return Err(error);
+    /// Waits until no job of this name is queued or running, with the journal up to date.
+    fn wait(&self) -> Result<()> {
+        let mut pause = FIRST_PAUSE;
+        let mut silent_polls = 0;
+        let mut stuck_polls = 0;
+        loop {
+            let queue = commands::queue(&self.name, self.cluster.as_deref());
+            self.journal.reload()?;
+            let done = self.total.saturating_sub(self.plan.pending(self.journal).len());
+            self.options.progress.report("on Slurm", done, self.total);
+            silent_polls = if queue.is_err() { silent_polls + 1 } else { 0 };
+            stuck_polls = if matches!(queue, Ok(Queue::Stuck(_))) { stuck_polls + 1 } else { 0 };
+            match queue {
+                Ok(Queue::Empty) => return Ok(()),
+                Ok(Queue::Stuck(reason)) if stuck_polls == MAX_STUCK_POLLS => {
+                    let cause = format!(
+                        "Slurm will not start the job ({reason}); release or change it with `scontrol`"
+                    );
+                    return Err(self.leave(&cause));
+                }
+                // A controller that has never answered is not going to.
+                Err(error) if silent_polls > MAX_SILENT_POLLS || pause == FIRST_PAUSE => return Err(error),
+                _ => self.sleep(pause)?,
             }
-            Err(_) => silent += 1,
+            // Clusters ask not to be polled hard, so a long job is looked at less and less often.
+            pause = pause.mul_f64(1.1).min(LONGEST_PAUSE);
         }
-        // Clusters ask not to be polled hard, so a long job is looked at less and less often.
-        for _ in 0..pause.as_millis() / 50 {
-            if options.is_stopped() {
-                return Err(Error::invalid(format!(
-                    "interrupted; the jobs go on, and the same command picks them up (`scancel --name {name}` ends them)"
-                )));
-            }
-            std::thread::sleep(Duration::from_millis(50));
-        }
-        pause = pause.mul_f64(1.1).min(Duration::from_secs(30));
     }
-}
 
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn array_indices_are_listed_as_ranges() {
-        assert_eq!(super::ranges(&[1, 2, 3, 7, 9, 10].into()), "1-3,7,9-10");
+    fn sleep(&self, pause: Duration) -> Result<()> {
+        const STEP: Duration = Duration::from_millis(50);
+        for _ in 0..pause.as_millis() / STEP.as_millis() {
+            if self.options.is_stopped() {
+                return Err(self.leave("interrupted; the job goes on"));
+            }
+            std::thread::sleep(STEP);
+        }
+        Ok(())
+    }
+
+    /// The error with which the job is left in the queue.
+    fn leave(&self, cause: &str) -> Error {
+        let cluster = self.cluster.as_ref().map(|name| format!(" --clusters={name}")).unwrap_or_default();
+        let scancel = format!("scancel{cluster} --name {}", self.name);
+        Error::invalid(format!("{cause}, and the same command picks its tasks up (`{scancel}` ends them)"))
     }
 }
