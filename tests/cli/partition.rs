@@ -29,18 +29,11 @@ fn the_solution_has_the_form_that_goes_with_the_netlist() {
 fn a_seed_and_a_work_limit_decide_the_bytes() {
     let desk = Desk::with("reference/partition/cases");
     for method in METHODS {
-        let run = || {
-            (
-                desk.json(
-                    &format!(
-                        "partition large.hgr -o out --method {method} --moves 20000 --threads 2 --seed 5"
-                    ),
-                    0,
-                )["nodes"]
-                    .clone(),
-                desk.read("out"),
-            )
-        };
+        // A node of the exact search costs far more than a move of the others.
+        let moves = if method == "exact" { 300 } else { 20_000 };
+        let call =
+            format!("partition large.hgr -o out --method {method} --moves {moves} --threads 2 --seed 5");
+        let run = || (desk.json(&call, 0)["nodes"].clone(), desk.read("out"));
         assert_eq!(run(), run(), "{method}");
     }
 }
