@@ -189,12 +189,12 @@ impl<'a> Evidence<'a> {
             hidden: case.hidden,
             weight: case.weight,
             time_limit_s: plan.run.caps(loaded).wall.as_secs_f64(),
-            initial_cost: loaded.baseline,
+            initial_cost: loaded.initial_cost,
             reference_cost,
             reference_optimal: is_proven && solved.is_some() && solved == reference_cost,
             best_known: case.best_known,
             gate: loaded
-                .baseline
+                .initial_cost
                 .map(|initial| score::gate(initial, reference_cost, plan.lab.score.min_gain)),
             check_command: loaded.check_command(&plan.lab.kind().output_name()),
         }

@@ -51,7 +51,7 @@ impl Owner {
 /// The first release noted no owner, so its results have to tell.
 fn are_of_lab(results: &Results, lab: &Lab, cases: &[LoadedCase]) -> bool {
     let is_kept = |name: &str, initial_cost| {
-        cases.iter().any(|case| case.case.name == name && case.baseline == initial_cost)
+        cases.iter().any(|case| case.case.name == name && case.initial_cost == initial_cost)
     };
     let kept = results.cases.iter().filter(|case| is_kept(&case.name, case.initial_cost)).count();
     let needed = if results.lab == lab.name { 1 } else { results.cases.len() };

@@ -45,7 +45,7 @@ pub struct LoadedCase {
     pub files: Vec<CaseFile>,
     pub problem: Box<dyn Problem>,
     /// The cost that a solution has to beat, if there is one.
-    pub baseline: Option<u64>,
+    pub initial_cost: Option<u64>,
     /// The problem's own placeholders.
     pub placeholders: &'static [&'static str],
 }
@@ -63,7 +63,7 @@ impl Case {
                  and starts with a letter or digit"
             ));
         }
-        if lab.score.min_gain > 0.0 && !lab.kind().has_baseline {
+        if lab.score.min_gain > 0.0 && !lab.kind().has_initial_cost {
             let solution = lab.kind().solution_name;
             return Err(format!("a {solution} has no input to gain on, so `min_gain` does not apply"));
         }
@@ -90,7 +90,7 @@ impl Case {
         Ok(LoadedCase {
             case: self.clone(),
             files,
-            baseline: problem.baseline(),
+            initial_cost: problem.initial_cost(),
             problem,
             placeholders: lab.kind().placeholders,
         })

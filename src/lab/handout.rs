@@ -81,7 +81,7 @@ fn case_list(lab: &Lab, cases: &[LoadedCase]) -> String {
         if case.hidden {
             text += "hidden |  |\n";
         } else {
-            let baseline = loaded.baseline.map_or("any".to_owned(), |cost| cost.to_string());
+            let baseline = loaded.initial_cost.map_or("any".to_owned(), |cost| cost.to_string());
             text += &format!("{baseline} | `{}` |\n", loaded.check_command(&lab.kind().output_name()));
         }
     }
@@ -131,7 +131,7 @@ fn points_table(lab: &Lab) -> String {
 
 fn gate(lab: &Lab) -> String {
     let kind = lab.kind();
-    if !kind.has_baseline {
+    if !kind.has_initial_cost {
         return format!("Qualifying, which every legal {} does", kind.solution_name);
     }
     let mut text = format!("Beating the {} in the table", kind.cost_name);

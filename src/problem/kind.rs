@@ -14,7 +14,7 @@ pub struct Kind {
     /// The score, unless the lab sets another.
     pub powers: Powers,
     /// Whether each case has a cost to beat.
-    pub has_baseline: bool,
+    pub has_initial_cost: bool,
 
     /// The keys of a `[[case]]` that name files. Each is a placeholder too.
     pub file_keys: &'static [&'static str],

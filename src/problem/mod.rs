@@ -83,7 +83,7 @@ pub trait Problem: Send + Sync {
     fn check_arguments(&self, files: &[CaseFile], output: &str) -> String;
 
     /// The cost that a solution has to beat.
-    fn baseline(&self) -> Option<u64> {
+    fn initial_cost(&self) -> Option<u64> {
         None
     }
 

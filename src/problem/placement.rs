@@ -56,7 +56,7 @@ impl Problem for Placing {
         typed(&words, &self.rules)
     }
 
-    fn baseline(&self) -> Option<u64> {
+    fn initial_cost(&self) -> Option<u64> {
         Some(self.report(None).initial_hpwl)
     }
 

@@ -138,7 +138,7 @@ impl Judge<'_> {
         let cost_name = self.lab.problem.cost_name();
         let checked = self.output.and_then(Result::ok).map(|output| &output.checked);
         let cost = checked.and_then(|checked| checked.cost).map(|cost| cost.real);
-        let initial_cost = self.case.baseline.map(|cost| cost as f64);
+        let initial_cost = self.case.initial_cost.map(|cost| cost as f64);
         let swaps = result.swaps.map(|swaps| swaps as f64);
         let exactly = |what: &str, pattern: &Option<Pattern>, measured: Option<f64>| {
             let claim = pattern.as_ref()?.find(self.statements)?;

@@ -20,7 +20,7 @@ pub const KIND: Kind = Kind {
     solution_name: "placement",
     extension: "place",
     powers: Powers::PLAIN,
-    has_baseline: true,
+    has_initial_cost: true,
     file_keys: &["input"],
     rule_keys: &[],
     placeholders: &[],

@@ -28,7 +28,7 @@ pub const KIND: Kind = Kind {
     solution_name: "partition",
     extension: "part",
     powers: Powers::COST_ALONE,
-    has_baseline: false,
+    has_initial_cost: false,
     file_keys: &["input"],
     rule_keys: &["balance", "blocks", "format"],
     placeholders: &["balance", "blocks"],

@@ -20,7 +20,7 @@ pub const KIND: Kind = Kind {
     solution_name: "placement",
     extension: "def",
     powers: Powers::PLAIN,
-    has_baseline: true,
+    has_initial_cost: true,
     file_keys: &["input", "lef"],
     rule_keys: &["pins", "nets"],
     placeholders: &[],
