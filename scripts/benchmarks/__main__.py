@@ -7,7 +7,7 @@ import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from . import earlier, harness, partitioner, placer
+from . import earlier, harness, noise, partitioner, placer
 from .common import Bench, Row
 
 SECTIONS: dict[str, Callable[[Bench], Iterator[Row]]] = {
@@ -25,7 +25,8 @@ SECTIONS: dict[str, Callable[[Bench], Iterator[Row]]] = {
     "peer": partitioner.peer,
     "published": partitioner.published,
     "timing": harness.timing,
-    "ties": harness.ties,
+    "ties": noise.quiet,
+    "bursts": noise.bursts,
     "class": harness.class_size,
     "earlier": earlier.compare,
 }

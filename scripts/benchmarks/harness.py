@@ -26,7 +26,7 @@ version = 1
 name = "Timing"
 problem = "partition"
 case = [{ name = "pair", input = "pair.hgr" }]
-run = { command = "./run {input} {output}" }
+run = { command = "./run {input} {output}", extra_time = 0 }
 score = { time_power = 1 }
 """
 
@@ -52,6 +52,8 @@ def grade(bench: Bench, programs: dict[str, Path], *flags: Word) -> tuple[Any, f
     for name, binary in programs.items():
         (folder / "class" / name).mkdir(parents=True)
         shutil.copy(binary, folder / "class" / name / "run")
+        # Identical submissions would share their runs.
+        (folder / "class" / name / "name.txt").write_text(name)
     (folder / "lab.toml").write_text(LAB)
     (folder / "pair.hgr").write_text("1 2\n1 2\n")
     start = time.perf_counter()
@@ -88,23 +90,6 @@ def timing(bench: Bench) -> Iterator[Row]:
     ]
     added = (wall - sum(repeats)) / len(repeats)
     yield Row("added to each run, reports included", duration(added), "10 ms", added <= 0.01)
-
-
-def ties(bench: Bench) -> Iterator[Row]:
-    """Twenty gradings of twenty copies of a 30 ms program and one that is 20% slower, five repeats each."""
-    steps = steps_for(bench, 0.03)
-    copy, slower = program(bench, steps), program(bench, int(1.2 * steps))
-    tied = below = 0
-    for _ in range(20):
-        results, _wall = grade(
-            bench, {"slower": slower} | {f"copy-{number}": copy for number in range(20)}, "--repeats", 5
-        )
-        ranks = {graded["id"]: graded["rank"] for graded in results["submissions"]}
-        last = ranks.pop("slower")
-        tied += len(set(ranks.values())) == 1
-        below += last > max(ranks.values())
-    yield Row("the copies share a rank", f"{tied} of 20", "19", tied >= 19)
-    yield Row("the slower one ranks below them", f"{below} of 20", "19", below >= 19)
 
 
 def class_size(bench: Bench) -> Iterator[Row]:

@@ -7,7 +7,7 @@ use super::{Status, output, progress};
 use crate::error::{AtPath, Error, Result};
 use crate::formats::code_page::CodePage;
 use crate::formats::text::{bytes, counted};
-use crate::grade::runs::options::{Executor, GradeOptions, Shard};
+use crate::grade::runs::options::{Executor, ExtraRuns, GradeOptions, Shard};
 use crate::grade::runs::slurm;
 use crate::grade::{grade_fully, rescue};
 use crate::lab::Lab;
@@ -83,6 +83,9 @@ pub struct Args {
     /// Make only the runs of the I-th of N parts of the class; `pdlab merge` then grades
     #[arg(long, value_name = "I/N", conflicts_with_all = ["json", "prune"])]
     shard: Option<Shard>,
+    /// After the shards: make only the extra runs that the timing noise calls for; `pdlab merge` then grades
+    #[arg(long, conflicts_with_all = ["json", "prune", "shard", "only", "retry", "executor"])]
+    extra_runs: bool,
     /// Where runs are made
     #[arg(long, value_enum, default_value = "local")]
     executor: Where,
@@ -135,7 +138,7 @@ impl Grading {
 
     fn grade(&self, options: GradeOptions) -> Result<Status> {
         let out = &self.class.out;
-        let is_shard = options.shard.is_some();
+        let is_shard = options.is_partial();
         let lab = Lab::read(&self.class.lab)?;
         let grading = grade_fully(&lab, &self.class.submissions, &options)?;
         // That takes the progress bar off the screen.
@@ -185,6 +188,7 @@ pub fn run(args: Args) -> Result<Status> {
         only: args.only,
         retry: args.retry,
         shard: args.shard,
+        extra_runs: if args.extra_runs { ExtraRuns::Alone } else { ExtraRuns::AfterRepeats },
         executor,
         ..args.grading.options()?
     })

@@ -4,11 +4,12 @@ use std::collections::BTreeMap;
 
 use super::checks::{Checks, Recorded};
 use super::marks::failure::{Failure, Stage};
+use super::marks::rank::{self, Yardstick};
 use super::marks::record::Record;
 use super::marks::results::{
     CaseInfo, CaseResult, Results, Rules, Similar, SubmissionResult, VERSION, Verdict,
 };
-use super::marks::{judge, oddities, points, rank, score};
+use super::marks::{judge, oddities, points, score, timing};
 use super::runs::execute::Failures;
 use super::runs::ids::{CaseId, EntrantId};
 use super::runs::journal::Journal;
@@ -28,36 +29,57 @@ struct Evidence<'a> {
     journal: &'a Journal,
     /// By entrant, then by case.
     runs: Vec<Vec<Runs>>,
+    /// Likewise.
+    extra_runs: Vec<Vec<Vec<Record>>>,
 }
 
-pub fn assemble(
-    plan: &Plan,
-    journal: &Journal,
-    failures: &Failures,
-    earlier: Option<&Results>,
-    options: &GradeOptions,
-    warnings: Vec<String>,
-) -> Result<Results> {
+/// Makes results of what the journal has. It may be asked again when the journal has more.
+pub struct Assembler<'a> {
+    plan: &'a Plan<'a>,
+    journal: &'a Journal,
+    earlier: Option<&'a Results>,
+    options: &'a GradeOptions,
+    checks: Checks<'a>,
+}
+
+impl<'a> Assembler<'a> {
+    pub fn new(
+        plan: &'a Plan,
+        journal: &'a Journal,
+        earlier: Option<&'a Results>,
+        options: &'a GradeOptions,
+    ) -> Self {
+        Self { plan, journal, earlier, options, checks: Checks::new(plan.lab, plan.cases, journal) }
+    }
+
+    pub fn results(&mut self, failures: &Failures) -> Result<Results> {
+        let evidence = Evidence::gather(self.plan, self.journal, failures);
+        self.checks
+            .add(evidence.all().map(|(_, recorded)| recorded).chain(evidence.all_extra()), self.options)?;
+        Ok(assemble(&evidence, &self.checks, self.earlier))
+    }
+}
+
+fn assemble(evidence: &Evidence, checks: &Checks, earlier: Option<&Results>) -> Results {
+    let plan = evidence.plan;
     let lab = plan.lab;
-    let evidence = Evidence::gather(plan, journal, failures);
-    let checks =
-        Checks::new(lab, plan.cases, evidence.all().map(|(_, recorded)| recorded), journal, options)?;
     let rules = rules(plan);
-    let cases: Vec<CaseInfo> = plan.case_ids().map(|case| evidence.case_info(case, &checks)).collect();
+    let cases: Vec<CaseInfo> = plan.case_ids().map(|case| evidence.case_info(case, checks)).collect();
 
     let mut class = Vec::new();
     let mut reference = None;
     for (id, entrant) in plan.entrant_ids().zip(&plan.entrants) {
-        let result = evidence.result_of(id, &checks, &rules, &cases);
+        let result = evidence.result_of(id, checks, &rules, &cases);
         match entrant.work {
             Work::Reference => reference = Some(result),
             Work::LeftOut => class.push(carried_over(result, earlier, &rules, &cases)),
             _ => class.push(result),
         }
     }
-    let noise = rank::noise(&rules, &class);
-    rank::rank(&rules, &cases, &mut class, reference.as_mut(), noise.margin);
-    points::award(&rules, &cases, &mut class, reference.as_ref());
+    let noise = timing::assess(&rules, &cases, &mut class);
+    let yardstick = Yardstick { rules: &rules, cases: &cases, margin: noise.margin };
+    yardstick.rank(&mut class, reference.as_mut());
+    points::award(yardstick, &mut class, reference.as_ref());
 
     let mut results = Results {
         version: VERSION,
@@ -70,12 +92,12 @@ pub fn assemble(
         submissions: class,
         reference,
         noise,
-        warnings,
+        warnings: Vec::new(),
     };
     results.warnings.extend(oddities::find(lab, plan.cases, &results));
     results.warnings.extend(oddities::starved(&evidence.starved()));
     results.warnings.extend(doubts(plan));
-    Ok(results)
+    results
 }
 
 /// What was unclear when the submissions were opened.
@@ -139,13 +161,39 @@ impl<'a> Evidence<'a> {
     fn gather(plan: &'a Plan, journal: &'a Journal, failures: &Failures) -> Self {
         let runs_of =
             |entrant| plan.case_ids().map(|case| runs_on(plan, journal, failures, entrant, case)).collect();
-        Self { plan, journal, runs: plan.entrant_ids().map(runs_of).collect() }
+        let extra_runs_of =
+            |entrant| plan.case_ids().map(|case| plan.extra_records(entrant, case, journal)).collect();
+        Self {
+            plan,
+            journal,
+            runs: plan.entrant_ids().map(runs_of).collect(),
+            extra_runs: plan.entrant_ids().map(extra_runs_of).collect(),
+        }
+    }
+
+    fn recorded<'r>(
+        &'r self,
+        id: EntrantId,
+        case: CaseId,
+        records: &'r [Record],
+    ) -> impl Iterator<Item = Recorded<'r>> {
+        let entrant = self.plan.entrant(id);
+        let run = matches!(entrant.work, Work::Program { .. }).then_some(&entrant.run);
+        let repeats = (0..self.plan.repeats).cycle();
+        records.iter().zip(repeats).map(move |(record, repeat)| Recorded { record, case, repeat, run })
     }
 
     fn on_case(&self, id: EntrantId, case: CaseId) -> impl Iterator<Item = Recorded<'_>> {
-        let entrant = self.plan.entrant(id);
-        let run = matches!(entrant.work, Work::Program { .. }).then_some(&entrant.run);
-        self.runs[id.index()][case.index()].iter().flatten().map(move |record| Recorded { record, case, run })
+        self.recorded(id, case, self.runs[id.index()][case.index()].as_deref().unwrap_or_default())
+    }
+
+    fn extra_on_case(&self, id: EntrantId, case: CaseId) -> impl Iterator<Item = Recorded<'_>> {
+        self.recorded(id, case, &self.extra_runs[id.index()][case.index()])
+    }
+
+    fn all_extra(&self) -> impl Iterator<Item = Recorded<'_>> {
+        let of_entrant = move |id| self.plan.case_ids().flat_map(move |case| self.extra_on_case(id, case));
+        self.plan.entrant_ids().flat_map(of_entrant)
     }
 
     fn all(&self) -> impl Iterator<Item = (&Entrant, Recorded<'_>)> {
@@ -237,7 +285,9 @@ impl<'a> Evidence<'a> {
         let result = match &self.runs[id.index()][case.index()] {
             Ok(_) => {
                 let repeats = self.on_case(id, case).map(|recorded| checks.judge(recorded)).collect();
-                rules.combine(repeats, info, self.plan.lab.problem.cost_name())
+                let extra_runs =
+                    self.extra_on_case(id, case).flat_map(|recorded| checks.judge(recorded).repeats);
+                rules.combine(repeats, extra_runs.collect(), info, self.plan.lab.problem.cost_name())
             }
             Err(failure) => failure.result_on(&info.name),
         };
@@ -267,6 +317,7 @@ fn carried_over(
         Some(old) => SubmissionResult {
             rank: None,
             points: None,
+            points_within_noise: None,
             breakdown: Vec::new(),
             is_outdated: true,
             decision: ungraded.decision,

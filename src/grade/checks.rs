@@ -19,6 +19,8 @@ use crate::problem::Solution;
 pub struct Recorded<'a> {
     pub record: &'a Record,
     pub case: CaseId,
+    /// From 0. An extra run has that of the repeat that it times again.
+    pub repeat: usize,
     /// How the student's program was run. Missing for the reference and for finished outputs.
     pub run: Option<&'a Run>,
 }
@@ -56,15 +58,20 @@ pub struct Checks<'a> {
 }
 
 impl<'a> Checks<'a> {
-    pub fn new<'b>(
-        lab: &'a Lab,
-        cases: &'a [LoadedCase],
+    pub fn new(lab: &'a Lab, cases: &'a [LoadedCase], journal: &'a Journal) -> Self {
+        Self { lab, cases, journal, by_output: HashMap::new() }
+    }
+
+    /// Checks the outputs of these runs, unless that has been done.
+    pub fn add<'b>(
+        &mut self,
         runs: impl IntoIterator<Item = Recorded<'b>>,
-        journal: &'a Journal,
         options: &GradeOptions,
-    ) -> Result<Self> {
+    ) -> Result<()> {
+        let Self { lab, cases, journal, .. } = *self;
+        let outputs = runs.into_iter().filter_map(|recorded| recorded.output());
         let outputs: HashSet<StoredOutput> =
-            runs.into_iter().filter_map(|recorded| recorded.output()).collect();
+            outputs.filter(|output| !self.by_output.contains_key(output)).collect();
         let total = outputs.len();
         let checked = parallel::map(options.threads(), outputs.into_iter().enumerate(), |(index, output)| {
             options.progress.report("checking", index, total);
@@ -78,7 +85,8 @@ impl<'a> Checks<'a> {
         if options.is_stopped() {
             return Err(Error::Interrupted);
         }
-        Ok(Self { lab, cases, journal, by_output: checked.into_iter().collect() })
+        self.by_output.extend(checked);
+        Ok(())
     }
 
     /// The result of one of the runs that were checked.
@@ -97,6 +105,7 @@ impl<'a> Checks<'a> {
             lab: self.lab,
             case: &self.cases[recorded.case.index()],
             record,
+            repeat: recorded.repeat,
             run: recorded.run,
             log: &self.journal.log(record),
             statements: &statements,

@@ -1,7 +1,7 @@
 //! Grading a class: plan the runs, make those that the journal lacks, judge, score and rank.
 //!
 //! `runs` makes and records what happened, and `marks` says what that is worth. `checks` and `assemble`
-//! carry the one to the other. `verify`, `rehearsal` and `rescue` use the same parts for other commands.
+//! carry the one to the other, and `rounds` goes back and forth between them. `verify`, `rehearsal` and `rescue` use the same parts for other commands.
 
 mod assemble;
 mod checks;
@@ -9,24 +9,22 @@ pub mod marks;
 mod owner;
 pub mod rehearsal;
 pub mod rescue;
+mod rounds;
 pub mod runs;
 pub mod verify;
 
 use std::collections::HashSet;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use self::marks::oddities;
 use self::marks::results::{self, Results};
-use self::runs::execute::{self, Failures};
-use self::runs::harness::Harness;
+use self::rounds::Rounds;
 use self::runs::intake::Class;
 use self::runs::journal::{Journal, Role};
 use self::runs::options::{Executor, GradeOptions, Shard};
 use self::runs::plan::{Entrant, Plan, Work};
-use self::runs::{retry, slurm};
 use crate::error::{AtPath, Error, Result};
 use crate::formats::atomic;
-use crate::formats::text::counted;
 use crate::lab::{Lab, LoadedCase};
 use crate::parallel;
 use crate::problem::{Picture, Solution, View};
@@ -74,12 +72,14 @@ pub(crate) fn grade_fully(lab: &Lab, path: &Path, options: &GradeOptions) -> Res
 
     let mut warnings = class.warnings;
     warnings.extend(cases.iter().flat_map(|case| case.problem.warnings()));
-    let failures = make_runs(&plan, &journal, &workspace, &class.secrets, path, options, &mut warnings)?;
-    let mut results = assemble::assemble(&plan, &journal, &failures, earlier.as_ref(), options, warnings)?;
-    if options.shard.is_some() {
-        results.warnings = failures.into_values().collect();
+    let mut rounds = Rounds::new(&plan, &journal, earlier.as_ref(), options);
+    let mut results = rounds.run(&workspace, &class.secrets, path)?;
+    warnings.append(&mut rounds.warnings);
+    if options.is_partial() {
+        results.warnings = rounds.failures.into_values().collect();
         return Ok(Grading { results, cases, pruned_bytes: None, journal });
     }
+    results.warnings.splice(..0, warnings);
     results.warnings.extend(earlier.and_then(|earlier| oddities::departures(&earlier, &results)));
     let file = options.out.join(results::FILE);
     atomic::write(&file, serde_json::to_string_pretty(&results).at(&file)? + "\n")?;
@@ -92,6 +92,7 @@ fn open_journal(options: &GradeOptions) -> Result<Journal> {
         (Some(Shard { index, count }), _) => {
             Journal::open(&options.out, Role::Sharing(&format!("shard-{index}-of-{count}")))
         }
+        _ if options.is_partial() => Journal::open(&options.out, Role::Sharing("extra-runs")),
         (None, Executor::Slurm(_)) => Journal::open(&options.out, Role::Sharing("slurm")),
         (None, _) => Journal::open(&options.out, Role::Sole),
     }
@@ -129,6 +130,7 @@ fn make_plan<'a>(
     if is_ours(class.submissions.len()) {
         plan.add_reference();
     }
+    plan.pair_twins(journal);
     if !options.only.is_empty() {
         plan.single_out(&options.only, journal)?;
     }
@@ -151,50 +153,12 @@ fn absent_since(earlier: Option<&Results>, class: &Class) -> Vec<Submission> {
         .collect()
 }
 
-/// Brings the journal up to date. Returns what the harness could not do.
-fn make_runs(
-    plan: &Plan,
-    journal: &Journal,
-    workspace: &Workspace,
-    secrets: &[PathBuf],
-    submissions: &Path,
-    options: &GradeOptions,
-    warnings: &mut Vec<String>,
-) -> Result<Failures> {
-    if let Executor::Merge(others) = &options.executor {
-        for other in others {
-            journal.import(other)?;
-        }
-        return Ok(Failures::new());
-    }
-    // A machine that cannot run the lab can still grade from the runs that the journal has.
-    let harness =
-        plan.runs_programs.then(|| Harness::new(plan.lab, journal, workspace, secrets, options)).transpose();
-    let is_on_slurm = matches!(options.executor, Executor::Slurm(_));
-    if let Ok(Some(harness)) = &harness
-        && (is_on_slurm || harness.require_confinement().is_ok())
-        && options.only.is_empty()
-    {
-        let failures = retry::withdraw_doubtful(plan, harness)?;
-        if failures > 0 && !options.retry {
-            warnings.push(format!(
-                "{} made again, since the machine's tools have changed",
-                counted(failures, "failed run")
-            ));
-        }
-    }
-    let tasks = plan.pending(journal);
-    match &options.executor {
-        _ if tasks.is_empty() => Ok(Failures::new()),
-        Executor::Slurm(settings) => slurm::execute(plan, journal, submissions, settings, options),
-        _ => execute::execute(plan, &tasks, journal, harness?.as_ref(), options, warnings),
-    }
-}
-
 /// Removes the stored files that neither the results nor the runs behind them refer to. Returns their size.
 fn prune(plan: &Plan, results: &Results, journal: &Journal) -> Result<u64> {
     let mut needed = HashSet::new();
-    let keys = plan.entrant_ids().flat_map(|entrant| plan.keys_of(entrant));
+    let keys = plan
+        .entrant_ids()
+        .flat_map(|entrant| plan.keys_of(entrant).into_iter().chain(plan.extra_keys_of(entrant)));
     for record in keys.filter_map(|key| journal.get(&key)) {
         needed.extend(record.files().cloned());
     }

@@ -100,8 +100,10 @@ impl<'a> Rehearsal<'a> {
         run: &Run,
         case: CaseId,
     ) -> Result<CaseResult> {
-        let recorded = Recorded { record, case, run: Some(run) };
-        Ok(Checks::new(self.lab, &self.cases, [recorded], &self.journal, harness.options)?.judge(recorded))
+        let recorded = Recorded { record, case, repeat: 0, run: Some(run) };
+        let mut checks = Checks::new(self.lab, &self.cases, &self.journal);
+        checks.add([recorded], harness.options)?;
+        Ok(checks.judge(recorded))
     }
 
     pub fn try_submission(&self, request: &Request, options: &GradeOptions) -> Result<Tried> {

@@ -5,12 +5,11 @@ use std::path::Path;
 use serde::Serialize;
 
 use super::marks::results::{CaseInfo, CaseResult, Results, Verdict};
-use super::runs::execute;
-use super::runs::harness::Harness;
+use super::rounds::Rounds;
 use super::runs::journal::{Journal, Role};
-use super::runs::options::GradeOptions;
+use super::runs::options::{ExtraRuns, GradeOptions};
 use super::runs::plan::Plan;
-use super::{Grading, assemble, grade_fully};
+use super::{Grading, grade_fully};
 use crate::error::Result;
 use crate::formats::text::seconds;
 use crate::lab::Lab;
@@ -35,6 +34,7 @@ pub struct Verification {
 
 /// `options.out` should be an empty folder, so that everything really runs.
 pub fn verify(lab: &Lab, examples: Option<&Path>, options: &GradeOptions) -> Result<Verification> {
+    let options = &GradeOptions { extra_runs: ExtraRuns::Never, ..options.clone() };
     let declared_examples = lab.examples.folder.as_ref().map(|folder| lab.folder.join(folder));
     let Grading { results, cases, .. } = match examples.or(declared_examples.as_deref()) {
         Some(examples) => grade_fully(lab, examples, options)?,
@@ -84,12 +84,8 @@ fn reference_alone(lab: &Lab, options: &GradeOptions) -> Result<Grading> {
     let journal = Journal::open(&options.out, Role::Sole)?;
     let mut plan = Plan::new(lab, &cases, options);
     plan.add_reference();
-    let mut warnings: Vec<String> = cases.iter().flat_map(|case| case.problem.warnings()).collect();
-    let harness =
-        plan.runs_programs.then(|| Harness::new(lab, &journal, &workspace, &[], options)).transpose()?;
-    let failures =
-        execute::execute(&plan, &plan.pending(&journal), &journal, harness.as_ref(), options, &mut warnings)?;
-    let results = assemble::assemble(&plan, &journal, &failures, None, options, warnings)?;
+    let mut results = Rounds::new(&plan, &journal, None, options).run(&workspace, &[], &lab.folder)?;
+    results.warnings.splice(..0, cases.iter().flat_map(|case| case.problem.warnings()));
     Ok(Grading { results, cases, pruned_bytes: None, journal })
 }
 

@@ -139,6 +139,11 @@ impl Lab {
         self.powers().time > 0.0
     }
 
+    /// Whether any points go by runtime.
+    pub(crate) fn is_timed(&self) -> bool {
+        self.scores_runtime()
+    }
+
     /// The folders that `read` opens to programs.
     pub(crate) fn opened_folders(&self) -> Vec<PathBuf> {
         self.run.iter().flat_map(|run| &run.read).map(|folder| self.folder.join(folder)).collect()

@@ -49,6 +49,9 @@ pub struct Run {
     pub output_limit: u64,
     pub cores: usize,
     pub repeats: usize,
+    /// Extra runs may take this many times as long as the repeats.
+    #[serde(deserialize_with = "values::amount")]
+    pub extra_time: f64,
     #[serde(deserialize_with = "values::duration")]
     pub build_time_limit: Duration,
     #[serde(deserialize_with = "values::size")]
@@ -83,6 +86,7 @@ impl Default for Run {
             output_limit: 8 << 20,
             cores: 1,
             repeats: 3,
+            extra_time: 1.0,
             build_time_limit: Duration::from_secs(120),
             build_memory_limit: 4 << 30,
             submission_limit: 256 << 20,

@@ -67,7 +67,12 @@ impl<'a> Board<'a> {
                     @if row.is_student { (or_dash(submission.rank)) } @else { "ref" }
                 }
                 td.text { @if self.is_public { (one_line(&row.name)) } @else { (name_with_labels(row)) } }
-                @if !self.is_public { (number(submission.points)) }
+                @if !self.is_public {
+                    td data-value=[submission.points] {
+                        (or_dash(submission.points.map(figure)))
+                        @if let Some(noise) = words::within_noise(submission) { small { (noise) " within the noise" } }
+                    }
+                }
                 (number(submission.score))
                 @if has_plain_score { (number(words::plain_score(self.results, submission))) }
                 @for (result, case) in submission.cases.iter().zip(&self.results.cases) {

@@ -71,7 +71,7 @@ impl CaseFeedback {
             let untimed = format!("none, for a file; it counts as {}", seconds(case.time_limit_s));
             self.add_fact(
                 "runtime",
-                words::runtime(result).or((results.rules.time_power > 0.0).then_some(untimed)),
+                words::runtime(result).or((results.rules.is_timed()).then_some(untimed)),
             );
         }
         self.add_fact("score", result.score.map(figure));
@@ -80,6 +80,8 @@ impl CaseFeedback {
             Some(times.join(", "))
         };
         self.add_fact("wall times", times(|repeat| repeat.wall_s));
+        let extra_times: Vec<String> = result.extra_runs.iter().map(|run| seconds(run.wall_s)).collect();
+        self.add_fact("timed again", Some(extra_times.join(", ")));
         self.add_fact("CPU times", times(|repeat| repeat.cpu_s));
         self.add_fact(
             "peak memory",

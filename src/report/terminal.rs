@@ -11,6 +11,8 @@ use crate::grade::marks::results::{CaseResult, Results, SubmissionResult, Verdic
 const MAX_NOTES: usize = 20;
 /// Of those who fail alike, this many are shown with their own reason.
 const EXAMPLES: usize = 2;
+/// After the points.
+const NOISE_COLUMN: usize = 3;
 
 /// Rows in aligned columns. The columns in `left` are text; the others are aligned right.
 pub fn table(rows: &[Vec<String>], left: &[usize]) -> String {
@@ -51,6 +53,7 @@ pub fn leaderboard(results: &Results) -> String {
 
 fn ranking(results: &Results) -> String {
     let has_plain_score = words::shows_plain_score(results);
+    let has_noise = results.submissions.iter().any(|submission| submission.points_within_noise.is_some());
     let row = |submission: &SubmissionResult, rank: String| {
         let mut name = submission.title();
         for label in words::labels(submission) {
@@ -58,6 +61,9 @@ fn ranking(results: &Results) -> String {
         }
         let mut row =
             vec![rank, name, or_dash(words::points(submission)), or_dash(submission.score.map(figure))];
+        if has_noise {
+            row.insert(NOISE_COLUMN, or_dash(words::within_noise(submission)));
+        }
         if has_plain_score {
             row.push(or_dash(words::plain_score(results, submission).map(figure)));
         }
@@ -72,6 +78,9 @@ fn ranking(results: &Results) -> String {
         rows.insert(results.submissions.partition_point(is_ahead), row(reference, "ref".to_owned()));
     }
     let mut header: Vec<String> = ["rank", "submission", "points", "score"].map(String::from).into();
+    if has_noise {
+        header.insert(NOISE_COLUMN, "noise".to_owned());
+    }
     if has_plain_score {
         header.push(words::plain_name(results));
     }
@@ -85,7 +94,7 @@ fn case_cell(results: &Results, result: &CaseResult) -> String {
         return result.verdict.to_string();
     };
     match words::runtime(result) {
-        Some(runtime) if results.rules.time_power > 0.0 => format!("{cost} in {runtime}"),
+        Some(runtime) if results.rules.is_timed() => format!("{cost} in {runtime}"),
         _ => cost,
     }
 }

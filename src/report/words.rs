@@ -14,6 +14,13 @@ pub fn points(submission: &SubmissionResult) -> Option<String> {
     submission.points.map(|points| decimal(points, 2))
 }
 
+/// How far the points could move within the timing noise, as in `-1.5 +0`.
+pub fn within_noise(submission: &SubmissionResult) -> Option<String> {
+    let (points, range) = submission.points.zip(submission.points_within_noise)?;
+    let (down, up) = (decimal(points - range.least, 2), decimal(range.most - points, 2));
+    Some(if down == up { format!("±{up}") } else { format!("-{down} +{up}") })
+}
+
 /// The scored runtime, with a label unless it is the measured wall time.
 pub fn runtime(result: &CaseResult) -> Option<String> {
     let label = match result.runtime_source {
@@ -84,7 +91,7 @@ pub fn rules(results: &Results) -> Vec<String> {
     let rules = &results.rules;
     let name = results.problem.cost_name();
     let mut sentences = vec![format!("The score is {}, and lower is better.", rules.powers().formula(name))];
-    if rules.time_power > 0.0 {
+    if rules.is_timed() {
         let source = match rules.runtime {
             RuntimeSource::Wall => "measured wall time",
             RuntimeSource::Cpu => "measured CPU time",
@@ -95,6 +102,11 @@ pub fn rules(results: &Results) -> Vec<String> {
             seconds(rules.time_floor_s),
             counted(rules.repeats, "run")
         ));
+        if results.submissions.iter().any(|submission| submission.points_within_noise.is_some()) {
+            sentences.push(
+                "A run that other work has slowed gives way to the program's undisturbed runs.".to_owned(),
+            );
+        }
         sentences.push(format!(
             "Scores tie if they meet when runtimes are varied by {}% either way.",
             decimal(100.0 * results.noise.margin, 1)

@@ -24,6 +24,8 @@ mod intake;
 mod machine_faults;
 #[cfg(target_os = "linux")]
 mod no_pass_without_a_run;
+#[cfg(target_os = "linux")]
+mod noise;
 mod overrides;
 mod partition;
 mod place;

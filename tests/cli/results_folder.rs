@@ -26,7 +26,7 @@ fn only_never_drops_another_student() {
     let desk = Desk::with_lab("");
     desk.student("singled-out", WORST).student("changes", BEST).student("leaves", BEST);
     let before = desk.grade();
-    desk.student("changes", WORST).student("joins", BEST);
+    desk.student("changes", &format!("{WORST} # now")).student("joins", &format!("{BEST} # late"));
     fs::remove_dir_all(desk.path("class/leaves")).unwrap();
 
     let results = desk.json("grade lab class --only singled-out", 0);

@@ -98,7 +98,7 @@ fn only_what_has_changed_runs_again() {
 #[test]
 fn repeats_are_interleaved() {
     let desk = Desk::with_lab("repeats = 2");
-    desk.student("a", BEST).student("b", BEST).run("grade lab class --jobs 1").success();
+    desk.student("a", BEST).student("b", &format!("{BEST} # too")).run("grade lab class --jobs 1").success();
     let about = |line: &str| {
         serde_json::from_str::<Value>(line).unwrap()["about"].as_str().unwrap().chars().last().unwrap()
     };

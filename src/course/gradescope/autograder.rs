@@ -144,7 +144,7 @@ fn limits_of_gradescope(lab: &Lab) -> Vec<String> {
             "on Gradescope each student is graded alone and gets all the points for `rank`; {remedy}"
         ));
     }
-    if lab.scores_runtime() {
+    if lab.is_timed() {
         let remedy = "grade its export on a quiet machine for the final ranks";
         warnings.push(format!("Gradescope's timings are too noisy to rank on; {remedy}"));
     }

@@ -21,6 +21,8 @@ pub struct Judge<'a> {
     pub lab: &'a Lab,
     pub case: &'a LoadedCase,
     pub record: &'a Record,
+    /// From 0.
+    pub repeat: usize,
     /// How the student's program was run. Missing for the reference and for finished outputs.
     pub run: Option<&'a Run>,
     /// What the run printed.
@@ -127,6 +129,9 @@ impl Judge<'_> {
             wall_s: usage.wall_s,
             cpu_s: usage.cpu_s,
             memory_bytes: usage.memory_bytes,
+            waited_s: usage.waited_s,
+            turn: self.record.turn,
+            seed: self.run.filter(|run| run.mentions("seed")).map(|_| self.repeat + 1),
         }];
     }
 

@@ -5,7 +5,8 @@
 //! | a run as it was recorded | `record` |
 //! | its verdict | `judge`; for a run that failed, `failure` with `diagnosis` |
 //! | the gate, the score, and one result from a case's repeats | `score` |
-//! | the order of the class, with ties | `rank` |
+//! | how far a runtime can be trusted | `timing`, with `witness` |
+//! | the order of the class | `rank`, with `ties` |
 //! | the grade | `points` |
 //! | all of that together, and what is odd about it | `results`, `causes`, `oddities` |
 
@@ -19,3 +20,6 @@ pub mod rank;
 pub mod record;
 pub mod results;
 pub mod score;
+pub mod ties;
+pub mod timing;
+mod witness;

@@ -2,9 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::results::{CaseResult, Results, Verdict};
-use super::{causes, rank};
-use crate::formats::text::{counted, some_of};
+use super::results::{CaseResult, PointRange, Results, SubmissionResult, Verdict};
+use super::{causes, timing};
+use crate::formats::text::{counted, decimal, some_of};
 use crate::lab::{Lab, LoadedCase};
 
 /// With fewer than this many who fail alike, it says nothing about the lab.
@@ -28,6 +28,15 @@ pub fn starved(ids: &[&str]) -> Option<String> {
     (!ids.is_empty()).then(|| {
         format!("other work slowed runs of {}, and ranks are provisional; {advice}", some_of(ids, 5))
     })
+}
+
+pub fn undecided(results: &Results) -> Option<String> {
+    let with_range = |(submission, range): (&SubmissionResult, PointRange)| {
+        format!("{} ({} to {})", submission.id, decimal(range.least, 1), decimal(range.most, 1))
+    };
+    let ids = some_of(results.undecided().map(with_range), 5);
+    let advice = "what is undecided counts as a tie; more `repeats` or `extra_time`, or a quieter machine, may decide it";
+    (!ids.is_empty()).then(|| format!("timing noise could still move the points of {ids}; {advice}"))
 }
 
 /// Says who was in the earlier results and is in these no more.
@@ -143,8 +152,8 @@ fn quirks(cases: &[LoadedCase], results: &Results) -> Vec<String> {
 
 fn timing(results: &Results) -> Vec<String> {
     let mut warnings = Vec::new();
-    let is_timed = results.rules.time_power > 0.0;
-    if let Some(spread) = results.noise.spread.filter(|&spread| is_timed && spread > rank::NOISY) {
+    let is_timed = results.rules.is_timed();
+    if let Some(spread) = results.noise.spread.filter(|&spread| is_timed && spread > timing::NOISY) {
         warnings.push(format!(
             "this machine is too noisy to rank on: repeats of one program differ by {:.0}%; \
              close other work, or use fewer --jobs or more --repeats",

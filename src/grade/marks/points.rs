@@ -1,7 +1,12 @@
 //! From verdicts and ranks to points, each with the line of feedback that explains it. Pure functions.
 
-use super::results::{CaseInfo, CaseResult, PointLine, Rules, SubmissionResult, Verdict};
+use std::collections::HashMap;
+
+use super::rank::Yardstick;
+use super::results::{PointLine, PointRange, Rules, SubmissionResult, Verdict};
 use super::score::cost_ratio;
+use super::ties::{Ladder, Standing};
+use super::timing::{self, Outlook};
 use crate::formats::text::{counted, decimal};
 use crate::lab::Late;
 use crate::submission::Submission;
@@ -25,36 +30,73 @@ pub fn days_late(late: Option<&Late>, submission: &Submission) -> u32 {
     submission.marked_late.into()
 }
 
-fn qualifies(submission: &SubmissionResult) -> bool {
-    submission.rank.is_some() && submission.cases.iter().any(|result| result.verdict == Verdict::Ok)
+/// Gives points to every submission that has a rank.
+pub fn award(yardstick: Yardstick, class: &mut [SubmissionResult], reference: Option<&SubmissionResult>) {
+    let rivals = Rivals::new(yardstick, class);
+    for submission in class {
+        let lines = |outlook: Outlook| {
+            Earnings { yardstick, rivals: &rivals, submission, reference, outlook }.lines()
+        };
+        let Some(breakdown) = lines(Outlook::Measured) else { continue };
+        let points = sum(&breakdown);
+        let total = |outlook: Outlook| lines(outlook).map_or(points, |lines| sum(&lines));
+        let is_uncertain = submission.cases.iter().any(|result| result.uncertainty.is_some());
+        submission.points_within_noise = is_uncertain.then(|| PointRange {
+            least: total(Outlook::Longest).min(points),
+            most: total(Outlook::Shortest).max(points),
+        });
+        submission.points = Some(points);
+        submission.breakdown = breakdown;
+    }
 }
 
-/// Gives points to every submission that has a rank.
-pub fn award(
-    rules: &Rules,
-    cases: &[CaseInfo],
-    class: &mut [SubmissionResult],
-    reference: Option<&SubmissionResult>,
-) {
-    let qualified = class.iter().filter(|submission| qualifies(submission)).count();
-    for submission in class {
-        let adjustment =
-            submission.decision.as_ref().and_then(|decision| Some((decision.adjust?, &decision.reason)));
-        let mut lines = match submission.rank {
-            Some(rank) => Earnings { rules, cases, submission, reference }.lines(rank, qualified),
-            // The staff may have got the work in another way.
-            None if submission.sent_nothing() && adjustment.is_some() => Vec::new(),
-            None => continue,
-        };
-        if submission.days_late > 0 && rules.late_penalty > 0.0 {
-            lines.push(late_line(rules, submission.days_late, sum(&lines)));
+/// What the class as a whole has achieved.
+struct Rivals {
+    overall: Ladder,
+    /// How many have an `ok` case.
+    qualified: usize,
+    /// The runtimes of those who have one cost on one case.
+    by_result: HashMap<CostOnCase, Ladder>,
+}
+
+#[derive(PartialEq, Eq, Hash)]
+struct CostOnCase {
+    case: usize,
+    cost: Option<u64>,
+}
+
+impl Rivals {
+    fn new(yardstick: Yardstick, class: &[SubmissionResult]) -> Self {
+        let mut by_result = HashMap::<CostOnCase, Vec<Standing>>::new();
+        let mut qualified = 0;
+        for submission in class.iter().filter(|submission| qualifies(yardstick, submission)) {
+            qualified += 1;
+            for (case, result) in
+                submission.cases.iter().enumerate().filter(|(_, result)| result.verdict == Verdict::Ok)
+            {
+                let standing = by_runtime(yardstick, submission, case, Outlook::Measured);
+                by_result.entry(CostOnCase { case, cost: result.cost }).or_default().push(standing);
+            }
         }
-        if let Some((points, reason)) = adjustment {
-            lines.push(adjustment_line(points, reason, sum(&lines)));
-        }
-        submission.points = Some(sum(&lines));
-        submission.breakdown = lines;
+        let by_result = by_result.into_iter().map(|(key, standings)| (key, Ladder::new(standings))).collect();
+        Self { overall: yardstick.ladder(class), qualified, by_result }
     }
+}
+
+fn qualifies(yardstick: Yardstick, submission: &SubmissionResult) -> bool {
+    let mut results = submission.cases.iter().zip(yardstick.cases);
+    submission.rank.is_some() && results.any(|(result, case)| timing::counts(result, case))
+}
+
+fn by_runtime(
+    yardstick: Yardstick,
+    submission: &SubmissionResult,
+    case: usize,
+    outlook: Outlook,
+) -> Standing {
+    let result = &submission.cases[case];
+    let runtime = |stretch: f64| yardstick.rules.runtime_of(result, &yardstick.cases[case], stretch);
+    Standing::of_figure(outlook.stretch(result, yardstick.margin), runtime)
 }
 
 fn sum(lines: &[PointLine]) -> f64 {
@@ -77,12 +119,13 @@ fn adjustment_line(points: f64, reason: &str, earned: f64) -> PointLine {
     }
 }
 
-/// What one submission earns, before any penalty.
+/// What one submission earns.
 struct Earnings<'a> {
-    rules: &'a Rules,
-    cases: &'a [CaseInfo],
+    yardstick: Yardstick<'a>,
+    rivals: &'a Rivals,
     submission: &'a SubmissionResult,
     reference: Option<&'a SubmissionResult>,
+    outlook: Outlook,
 }
 
 /// The cases on which a submission has some verdict.
@@ -97,15 +140,36 @@ fn line(out_of: f64, share: f64, reason: String) -> PointLine {
 }
 
 impl Earnings<'_> {
-    /// `qualified` is the number of submissions with an `ok` case.
-    fn lines(&self, rank: usize, qualified: usize) -> Vec<PointLine> {
-        let points = self.rules.points;
+    /// Nothing if it cannot be graded.
+    fn lines(&self) -> Option<Vec<PointLine>> {
+        let submission = self.submission;
+        let rules = self.yardstick.rules;
+        let decision = submission.decision.as_ref();
+        let adjustment = decision.and_then(|decision| Some((decision.adjust?, &decision.reason)));
+        let mut lines = match submission.rank {
+            Some(_) => self.for_results(),
+            // The staff may have got the work in another way.
+            None if submission.sent_nothing() && adjustment.is_some() => Vec::new(),
+            None => return None,
+        };
+        if submission.days_late > 0 && rules.late_penalty > 0.0 {
+            lines.push(late_line(rules, submission.days_late, sum(&lines)));
+        }
+        if let Some((points, reason)) = adjustment {
+            lines.push(adjustment_line(points, reason, sum(&lines)));
+        }
+        Some(lines)
+    }
+
+    /// The lines of `[points]`.
+    fn for_results(&self) -> Vec<PointLine> {
+        let points = self.yardstick.rules.points;
         let legal = self.passing(Verdict::is_legal);
         let ok = self.passing(|verdict| verdict == Verdict::Ok);
         let mut lines = vec![
             line(points.legal, legal.share, format!("A legal result on {}", legal.names)),
             line(points.gate, ok.share, format!("Through the gate on {}", ok.names)),
-            self.rank_line(rank, qualified, ok.share),
+            self.rank_line(ok.share),
             self.ratio_line(),
         ];
         lines.retain(|line| line.out_of > 0.0);
@@ -113,13 +177,13 @@ impl Earnings<'_> {
     }
 
     fn total_weight(&self) -> f64 {
-        self.cases.iter().map(|case| case.weight).sum()
+        self.yardstick.cases.iter().map(|case| case.weight).sum()
     }
 
     fn passing(&self, passes: fn(Verdict) -> bool) -> Passing {
         let mut weight = 0.0;
         let mut names = Vec::new();
-        for (result, case) in self.submission.cases.iter().zip(self.cases) {
+        for (result, case) in self.submission.cases.iter().zip(self.yardstick.cases) {
             if passes(result.verdict) {
                 weight += case.weight;
                 names.push(case.name.as_str());
@@ -128,7 +192,7 @@ impl Earnings<'_> {
         let total = self.total_weight();
         let names = if names.is_empty() {
             "no case".to_owned()
-        } else if names.len() == self.cases.len() {
+        } else if names.len() == self.yardstick.cases.len() {
             "every case".to_owned()
         } else {
             format!("{} (weight {} of {})", names.join(", "), decimal(weight, 3), decimal(total, 3))
@@ -136,12 +200,18 @@ impl Earnings<'_> {
         Passing { share: weight / total, names }
     }
 
-    fn rank_line(&self, rank: usize, qualified: usize, ok_share: f64) -> PointLine {
-        let out_of = self.rules.points.rank;
-        if !qualifies(self.submission) {
+    fn rank_line(&self, ok_share: f64) -> PointLine {
+        let out_of = self.yardstick.rules.points.rank;
+        if !qualifies(self.yardstick, self.submission) {
             return line(out_of, 0.0, "No points for rank without a case that qualifies".to_owned());
         }
-        let from_last = (qualified + 1).saturating_sub(rank);
+        let qualified = self.rivals.qualified;
+        let rank = self
+            .rivals
+            .overall
+            .rank_of(&self.yardstick.standing(self.submission, self.outlook))
+            .min(qualified);
+        let from_last = qualified + 1 - rank;
         let mut reason = format!("Rank {rank} of the {qualified} that qualify earns {from_last}/{qualified}");
         if ok_share < 1.0 {
             reason += &format!(", times the {}% of the cases passed", decimal(100.0 * ok_share, 1));
@@ -152,30 +222,42 @@ impl Earnings<'_> {
     fn ratio_line(&self) -> PointLine {
         let mut weighted_sum = 0.0;
         let mut listed = Vec::new();
-        for (index, case) in self.cases.iter().enumerate() {
-            let reference = self.reference.map(|reference| &reference.cases[index]);
-            let ratio = self.ratio(case, &self.submission.cases[index], reference);
+        for (index, case) in self.yardstick.cases.iter().enumerate() {
+            let ratio = self.ratio(index);
             weighted_sum += case.weight * ratio;
             listed.push(format!("{} on {}", decimal(ratio, 3), case.name));
         }
         let reason = format!("The reference's score divided by this one, at most 1: {}", listed.join(", "));
-        line(self.rules.points.ratio, weighted_sum / self.total_weight(), reason)
+        line(self.yardstick.rules.points.ratio, weighted_sum / self.total_weight(), reason)
     }
 
     /// The reference's score over the submission's on one case, at most 1.
-    fn ratio(&self, case: &CaseInfo, result: &CaseResult, reference: Option<&CaseResult>) -> f64 {
+    fn ratio(&self, index: usize) -> f64 {
+        let rules = self.yardstick.rules;
+        let case = &self.yardstick.cases[index];
+        let result = &self.submission.cases[index];
         let (Verdict::Ok, Some(cost), Some(reference_cost)) =
             (result.verdict, result.cost, case.reference_cost)
         else {
             return 0.0;
         };
-        let by_cost = cost_ratio(reference_cost, cost).powf(self.rules.cost_power);
+        let by_cost = cost_ratio(reference_cost, cost).powf(rules.cost_power);
+        let reference = self.reference.map(|reference| &reference.cases[index]);
         let by_time = match reference.filter(|reference| reference.runtime_s.is_some()) {
             Some(timed) => {
-                self.rules.time_factor(timed, case, 1.0) / self.rules.time_factor(result, case, 1.0)
+                (rules.runtime_of(timed, case, 1.0) / self.shared_runtime(index)).powf(rules.time_power)
             }
             None => 1.0,
         };
         (by_cost * by_time).min(1.0)
+    }
+
+    /// Those with one cost, whose runtimes cannot be told apart, all get the shortest of these.
+    fn shared_runtime(&self, case: usize) -> f64 {
+        let standing = |outlook: Outlook| by_runtime(self.yardstick, self.submission, case, outlook);
+        let own = standing(self.outlook);
+        let ladder = self.rivals.by_result.get(&CostOnCase { case, cost: self.submission.cases[case].cost });
+        let best = ladder.and_then(|ladder| ladder.tie_of(&own)).map(|tie| tie.best.middle);
+        best.filter(|&best| best != standing(Outlook::Measured).middle).unwrap_or(own.middle)
     }
 }

@@ -1,83 +1,48 @@
-//! Ranking a class, with ties where timing cannot tell submissions apart. Pure functions.
+//! Ranking a class over all its cases. Pure functions.
 
-use std::cmp::Ordering;
-
-use super::results::{CaseInfo, CaseResult, Noise, Repeat, Rules, SubmissionResult, Verdict};
+use super::results::{CaseInfo, CaseResult, Rules, SubmissionResult, Verdict};
 use super::score::cost_ratio;
-use crate::lab::RuntimeSource;
+use super::ties::{Ladder, Passed, Standing};
+use super::timing::Outlook;
 
-/// The least and the most that a runtime is taken to be uncertain by.
-const LEAST_MARGIN: f64 = 0.03;
-const MOST_MARGIN: f64 = 0.075;
-/// A spread above this makes the machine too noisy to rank on.
-pub const NOISY: f64 = 0.05;
-/// The median difference of two normal samples, in standard deviations.
-const MEDIAN_DIFFERENCE: f64 = 0.954;
-/// The standard error of a median over that of a mean, for normal samples.
-const MEDIAN_ERROR: f64 = 1.253;
-/// The margin is this many standard errors.
-const MARGIN_IN_ERRORS: f64 = 3.0;
 /// Sums of logarithms that differ by less than this are equal.
 const ROUNDING: f64 = 1e-13;
 
-/// The noise of the whole class. A submission's own spread plays no part in its rank, or it could
-/// buy a tie by being erratic.
-pub fn noise(rules: &Rules, class: &[SubmissionResult]) -> Noise {
-    let results = class.iter().flat_map(|submission| &submission.cases);
-    let mut differences = Vec::new();
-    for result in results.filter(|result| result.verdict.is_legal()) {
-        differences.extend(differences_between_repeats(rules, &result.repeats));
-    }
-    differences.sort_by(f64::total_cmp);
-    let spread = differences.get(differences.len() / 2).map(|median| median / MEDIAN_DIFFERENCE);
-    let margin = match spread {
-        _ if rules.time_power == 0.0 => 0.0,
-        Some(spread) => {
-            let margin = MARGIN_IN_ERRORS * MEDIAN_ERROR * spread / (rules.repeats as f64).sqrt();
-            margin.clamp(LEAST_MARGIN, MOST_MARGIN)
+/// All that it takes to compare results.
+#[derive(Clone, Copy)]
+pub struct Yardstick<'a> {
+    pub rules: &'a Rules,
+    pub cases: &'a [CaseInfo],
+    pub margin: f64,
+}
+
+impl Yardstick<'_> {
+    /// Its figure is the logarithm of the submission's score.
+    pub fn standing(&self, submission: &SubmissionResult, outlook: Outlook) -> Standing {
+        let mut sum = Standing { passed: self.passed(submission), fast: 0.0, middle: 0.0, slow: ROUNDING };
+        for (result, case) in submission.cases.iter().zip(self.cases) {
+            let log_score = |stretch: f64| {
+                if sum.passed.ok == 0 && result.verdict.is_legal() {
+                    // Without an `ok` case, the costs of the legal ones decide.
+                    log_cost(result, case)
+                } else if result.verdict == Verdict::Ok {
+                    let log_time = self.rules.time_factor(result, case, stretch).ln();
+                    self.rules.cost_power * log_cost(result, case) + log_time
+                } else {
+                    0.0
+                }
+            };
+            let on_case = Standing::of_figure(outlook.stretch(result, self.margin), log_score);
+            sum.fast += case.weight * on_case.fast;
+            sum.middle += case.weight * on_case.middle;
+            sum.slow += case.weight * on_case.slow;
         }
-        None => MOST_MARGIN,
-    };
-    Noise { spread, margin }
-}
+        sum
+    }
 
-/// By what share each runtime above the floor differs from the next.
-fn differences_between_repeats(rules: &Rules, repeats: &[Repeat]) -> Vec<f64> {
-    let runtime =
-        |repeat: &Repeat| if rules.runtime == RuntimeSource::Cpu { repeat.cpu_s } else { repeat.wall_s };
-    let runtimes: Vec<f64> =
-        repeats.iter().map(runtime).filter(|&runtime| runtime > rules.time_floor_s).collect();
-    runtimes.windows(2).map(|pair| (pair[0] / pair[1]).ln().abs()).collect()
-}
-
-/// The weight of the cases that a submission passes, in millionths. More is better, and `ok` counts first.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Passed {
-    ok: i64,
-    legal: i64,
-}
-
-/// The logarithm of a submission's score. Lower is better.
-#[derive(Clone, Copy)]
-struct LogScore {
-    /// With its runtimes shortened by the margin.
-    best_case: f64,
-    measured: f64,
-    /// With its runtimes lengthened by the margin.
-    worst_case: f64,
-}
-
-/// What a submission is ranked by.
-#[derive(Clone, Copy)]
-struct Standing {
-    passed: Passed,
-    log_score: LogScore,
-}
-
-impl Standing {
-    fn new(rules: &Rules, cases: &[CaseInfo], submission: &SubmissionResult, margin: f64) -> Self {
-        let mut passed = Passed { ok: 0, legal: 0 };
-        for (result, case) in submission.cases.iter().zip(cases) {
+    fn passed(&self, submission: &SubmissionResult) -> Passed {
+        let mut passed = Passed::default();
+        for (result, case) in submission.cases.iter().zip(self.cases) {
             let weight = (case.weight * 1e6).round() as i64;
             if result.verdict == Verdict::Ok {
                 passed.ok += weight;
@@ -86,91 +51,33 @@ impl Standing {
                 passed.legal += weight;
             }
         }
-        let with_runtimes_times = |stretch: f64| {
-            let mut sum = 0.0;
-            for (result, case) in submission.cases.iter().zip(cases) {
-                if passed.ok == 0 && result.verdict.is_legal() {
-                    // Without an `ok` case, the costs of the legal ones decide.
-                    sum += case.weight * log_cost(result, case);
-                } else if result.verdict == Verdict::Ok {
-                    let log_time = rules.time_factor(result, case, stretch).ln();
-                    sum += case.weight * (rules.cost_power * log_cost(result, case) + log_time);
-                }
-            }
-            sum
-        };
-        let log_score = LogScore {
-            best_case: with_runtimes_times(1.0 - margin),
-            measured: with_runtimes_times(1.0),
-            worst_case: with_runtimes_times(1.0 + margin),
-        };
-        Self { passed, log_score }
+        passed
     }
 
-    /// The better one comes first.
-    fn order(&self, other: &Self) -> Ordering {
-        other.passed.cmp(&self.passed).then(self.log_score.measured.total_cmp(&other.log_score.measured))
+    pub fn ladder(&self, class: &[SubmissionResult]) -> Ladder {
+        let ranked = class.iter().filter(|submission| is_ranked(submission));
+        Ladder::new(ranked.map(|submission| self.standing(submission, Outlook::Measured)).collect())
     }
 
-    /// Whether this is, within the noise, at least as good as `other`.
-    fn keeps_up_with(&self, other: &Self) -> bool {
-        if self.passed != other.passed {
-            return self.passed > other.passed;
+    /// Sorts the class, best first, and gives it ranks. The reference gets the rank that it would have.
+    pub fn rank(&self, class: &mut [SubmissionResult], reference: Option<&mut SubmissionResult>) {
+        let ladder = self.ladder(class);
+        for submission in class.iter_mut().chain(reference).filter(|submission| is_ranked(submission)) {
+            submission.rank = Some(ladder.rank_of(&self.standing(submission, Outlook::Measured)));
         }
-        self.log_score.best_case <= other.log_score.worst_case + ROUNDING
+        // Within a rank the order would only show the noise.
+        class.sort_by_cached_key(|submission| (submission.rank.unwrap_or(usize::MAX), submission.id.clone()));
     }
+}
+
+fn is_ranked(submission: &SubmissionResult) -> bool {
+    !submission.has_harness_error() && !submission.sent_nothing()
 }
 
 /// Costs are taken relative to the case, so that those who pass different cases can be compared.
 fn log_cost(result: &CaseResult, case: &CaseInfo) -> f64 {
     let usual_cost = case.reference_cost.or(case.initial_cost).unwrap_or(1);
     cost_ratio(result.cost.unwrap_or(0), usual_cost).ln()
-}
-
-/// The submissions that share a rank.
-struct Tie {
-    rank: usize,
-    /// The standing of the best of them.
-    best: Standing,
-}
-
-/// Sorts the class, best first, and gives it ranks. A submission shares the rank of the best one in
-/// the group above it if their ranges overlap. The reference gets the rank that it would have.
-pub fn rank(
-    rules: &Rules,
-    cases: &[CaseInfo],
-    class: &mut Vec<SubmissionResult>,
-    reference: Option<&mut SubmissionResult>,
-    margin: f64,
-) {
-    let mut graded = Vec::new();
-    let mut ungraded = Vec::new();
-    for submission in class.drain(..) {
-        if submission.has_harness_error() || submission.sent_nothing() {
-            ungraded.push(submission);
-        } else {
-            graded.push((Standing::new(rules, cases, &submission, margin), submission));
-        }
-    }
-    graded.sort_by(|(one, _), (other, _)| one.order(other));
-
-    let mut ties: Vec<Tie> = Vec::new();
-    for (standing, mut submission) in graded {
-        if !ties.last().is_some_and(|tie| standing.keeps_up_with(&tie.best)) {
-            ties.push(Tie { rank: class.len() + 1, best: standing });
-        }
-        submission.rank = ties.last().map(|tie| tie.rank);
-        class.push(submission);
-    }
-    // Within a rank the order would only show the noise.
-    class.sort_by(|a, b| a.rank.cmp(&b.rank).then(a.id.cmp(&b.id)));
-
-    if let Some(reference) = reference.filter(|reference| !reference.has_harness_error()) {
-        let standing = Standing::new(rules, cases, reference, margin);
-        let tie = ties.iter().find(|tie| standing.keeps_up_with(&tie.best));
-        reference.rank = Some(tie.map_or(class.len() + 1, |tie| tie.rank));
-    }
-    class.append(&mut ungraded);
 }
 
 /// The weighted geometric mean of the cases' scores, if all that count have one.
@@ -198,7 +105,7 @@ mod tests {
             ..Default::default()
         };
         let mut class: Vec<_> = class.iter().enumerate().map(submission).collect();
-        rank(&rules(), &[case()], &mut class, None, 0.03);
+        Yardstick { rules: &rules(), cases: &[case()], margin: 0.03 }.rank(&mut class, None);
         class.sort_by(|a, b| a.id.cmp(&b.id));
         class.iter().map(|submission| submission.rank.unwrap()).collect()
     }

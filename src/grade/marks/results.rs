@@ -189,7 +189,16 @@ pub struct SubmissionResult {
     pub(crate) days_late: u32,
     /// Lines that add up to `points`.
     pub(crate) breakdown: Vec<PointLine>,
+    /// How far the points could move within the timing noise. Missing if no points go by a measured runtime.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) points_within_noise: Option<PointRange>,
     pub(crate) build_log: String,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct PointRange {
+    pub least: f64,
+    pub most: f64,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -238,6 +247,11 @@ pub struct CaseResult {
     pub(crate) limit: Option<Excess>,
     pub(crate) claims: Vec<ClaimCheck>,
     pub(crate) repeats: Vec<Repeat>,
+    /// Made after the repeats, only to time them again.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) extra_runs: Vec<Repeat>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) uncertainty: Option<Uncertainty>,
     /// The output, in the results folder.
     pub(crate) output: Option<String>,
     /// The start and the end of what the program printed.
@@ -251,6 +265,24 @@ pub struct Repeat {
     pub wall_s: f64,
     pub cpu_s: f64,
     pub memory_bytes: u64,
+    /// The part of the wall time in which other work had its cores.
+    #[serde(default)]
+    pub waited_s: f64,
+    /// See [`Record::turn`](super::record::Record::turn).
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub turn: Option<u64>,
+    /// If the lab gives programs one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub seed: Option<usize>,
+}
+
+/// Shares of a runtime. See [`timing`](super::timing).
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub struct Uncertainty {
+    /// By how much its shortest run was shorter.
+    pub shown: f64,
+    pub doubt: f64,
+    pub error: f64,
 }
 
 /// A figure that a program stated, beside the true one.
@@ -283,6 +315,13 @@ impl Results {
         let mut asked_for =
             self.submissions.iter().chain(&self.reference).filter(|submission| !submission.is_outdated);
         asked_for.any(SubmissionResult::has_harness_error)
+    }
+
+    /// Those whose points the timing noise could still move by more than a trifle.
+    pub(crate) fn undecided(&self) -> impl Iterator<Item = (&SubmissionResult, PointRange)> {
+        const TRIFLE: f64 = 0.005;
+        let with_range = self.submissions.iter().filter_map(|one| Some((one, one.points_within_noise?)));
+        with_range.filter(|(_, range)| range.most - range.least > TRIFLE * self.rules.max_points)
     }
 
     /// How many handed in something.

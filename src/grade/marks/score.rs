@@ -2,7 +2,8 @@
 
 use std::cmp::Ordering;
 
-use super::results::{CaseInfo, CaseResult, Rules, Verdict};
+use super::results::{CaseInfo, CaseResult, Repeat, Rules, Verdict};
+use super::timing::Timings;
 
 /// The highest cost that passes: it beats the input, and by `min_gain` of what the reference gains.
 /// An input that costs nothing cannot be beaten, so matching it passes.
@@ -27,11 +28,20 @@ impl Rules {
         numbers(self) == numbers(other) && self.runtime == other.runtime
     }
 
-    /// The runtime's factor in the score, with the runtime scaled by `stretch`. A handed-in file has
-    /// no runtime, and counts as having taken the whole time limit.
-    pub fn time_factor(&self, result: &CaseResult, case: &CaseInfo, stretch: f64) -> f64 {
+    /// Whether any points go by runtime.
+    pub fn is_timed(&self) -> bool {
+        self.time_power > 0.0
+    }
+
+    /// The runtime that counts, scaled by `stretch`. A handed-in file counts as having taken the whole time limit.
+    pub fn runtime_of(&self, result: &CaseResult, case: &CaseInfo, stretch: f64) -> f64 {
         let runtime = result.runtime_s.map_or(case.time_limit_s, |runtime| runtime * stretch);
-        runtime.max(self.time_floor_s).max(1e-6).powf(self.time_power)
+        runtime.max(self.time_floor_s).max(1e-6)
+    }
+
+    /// That runtime's factor in the score.
+    pub fn time_factor(&self, result: &CaseResult, case: &CaseInfo, stretch: f64) -> f64 {
+        self.runtime_of(result, case, stretch).powf(self.time_power)
     }
 
     /// Applies the gate to one legal run, and scores it.
@@ -64,9 +74,21 @@ impl Rules {
     }
 
     /// A case's result from its judged repeats. The first that is not legal decides. If all are, the
-    /// one with the median score does, the better of two in the middle.
-    pub fn combine(&self, mut runs: Vec<CaseResult>, case: &CaseInfo, cost_name: &str) -> CaseResult {
+    /// one with the median score does, the better of two in the middle. Extra runs only tell how long
+    /// the repeats would have taken undisturbed.
+    pub fn combine(
+        &self,
+        mut runs: Vec<CaseResult>,
+        extra_runs: Vec<Repeat>,
+        case: &CaseInfo,
+        cost_name: &str,
+    ) -> CaseResult {
+        let runtime_spread_s = runtime_spread(&runs);
+        let timings = Timings::new(self, runs.iter().flat_map(|run| &run.repeats).chain(&extra_runs));
         for run in &mut runs {
+            let steady = run.repeats.first().and_then(|repeat| timings.steady_runtime(self, repeat));
+            let matters = self.is_timed() && run.runtime_s > Some(self.time_floor_s);
+            run.runtime_s = steady.filter(|_| matters).or(run.runtime_s);
             self.score(run, case, cost_name);
         }
         let repeats = runs.iter().flat_map(|run| run.repeats.clone()).collect();
@@ -77,10 +99,9 @@ impl Rules {
             }
             return CaseResult { repeats, ..run };
         }
-        let runtime_spread_s = runtime_spread(&runs);
         runs.sort_by(better_first);
         let median = runs.swap_remove((runs.len() - 1) / 2);
-        CaseResult { repeats, runtime_spread_s, ..median }
+        CaseResult { repeats, extra_runs, runtime_spread_s, ..median }
     }
 }
 
@@ -139,7 +160,7 @@ pub mod tests {
             runtime_s: Some(runtime),
             ..CaseResult::default()
         };
-        rules().combine(runs.iter().map(run).collect(), &case(), "HPWL")
+        rules().combine(runs.iter().map(run).collect(), Vec::new(), &case(), "HPWL")
     }
 
     #[test]
@@ -166,6 +187,6 @@ pub mod tests {
     fn one_illegal_repeat_decides() {
         let runs = [Verdict::Ok, Verdict::Illegal, Verdict::Ok]
             .map(|verdict| CaseResult { verdict, ..CaseResult::default() });
-        assert_eq!(rules().combine(runs.into(), &case(), "HPWL").verdict, Verdict::Illegal);
+        assert_eq!(rules().combine(runs.into(), Vec::new(), &case(), "HPWL").verdict, Verdict::Illegal);
     }
 }

@@ -19,13 +19,14 @@ use super::{intake, reference};
 use crate::error::{Error, Result};
 use crate::grade::marks::record::Record;
 use crate::parallel;
+use crate::random::Random;
 use crate::sandbox::{STARVED, machine};
 use crate::submission::Fault;
 
 /// Why the harness could not make a build or run, by journal key.
 pub type Failures = HashMap<String, String>;
 
-struct Executor<'a> {
+pub struct Workers<'a> {
     plan: &'a Plan<'a>,
     journal: &'a Journal,
     options: &'a GradeOptions,
@@ -34,47 +35,58 @@ struct Executor<'a> {
     /// One for each entrant.
     builds: Vec<OnceLock<Built>>,
     failures: Mutex<Failures>,
+    /// The last [`Record::turn`] on each slot, by its first core.
+    turns: Mutex<HashMap<usize, u64>>,
     /// What ends the whole grading: an interruption, or a disk that takes no more.
     fatal: OnceLock<Error>,
 }
 
-/// Makes `tasks`. Returns what failed, and adds to `warnings`.
-pub fn execute(
-    plan: &Plan,
-    tasks: &[Task],
-    journal: &Journal,
-    harness: Option<&Harness>,
-    options: &GradeOptions,
-    warnings: &mut Vec<String>,
-) -> Result<Failures> {
-    let is_program = |&entrant: &EntrantId| matches!(plan.entrant(entrant).work, Work::Program { .. });
-    let programs: BTreeSet<EntrantId> = tasks.iter().map(|task| task.entrant).filter(is_program).collect();
-    let programs: Vec<EntrantId> = programs.into_iter().collect();
-    if let Some(harness) = harness.filter(|_| !programs.is_empty()) {
-        harness.require_confinement()?;
+impl<'a> Workers<'a> {
+    pub fn new(
+        plan: &'a Plan,
+        journal: &'a Journal,
+        harness: Option<&'a Harness>,
+        options: &'a GradeOptions,
+    ) -> Self {
+        Self {
+            plan,
+            journal,
+            options,
+            harness,
+            builds: plan.entrants.iter().map(|_| OnceLock::new()).collect(),
+            failures: Mutex::default(),
+            turns: Mutex::default(),
+            fatal: OnceLock::new(),
+        }
     }
-    let executor = Executor {
-        plan,
-        journal,
-        options,
-        harness,
-        builds: plan.entrants.iter().map(|_| OnceLock::new()).collect(),
-        failures: Mutex::default(),
-        fatal: OnceLock::new(),
-    };
 
-    let slots = slots(plan.run.cores)?;
-    let build_jobs = options.jobs.unwrap_or(slots.len()).clamp(1, slots.len());
-    let run_jobs = run_jobs(plan, options, slots.len(), warnings);
-    executor.share_out("building", &programs, &slots[..build_jobs], |&entrant, cores| {
-        executor.note(plan.entrant(entrant).keys.build.clone(), executor.build(entrant, cores));
-    });
-    executor.share_out("running", tasks, &slots[..run_jobs], |&task, cores| {
-        executor.note(plan.key(task), executor.run(task, cores));
-    });
-    match executor.fatal.into_inner() {
-        Some(error) => Err(error),
-        None => Ok(executor.failures.into_inner().unwrap_or_default()),
+    /// Makes `tasks`, and returns what failed. The builds are kept for the next call.
+    pub fn make(&mut self, stage: &'static str, tasks: &[Task]) -> Result<Failures> {
+        let plan = self.plan;
+        let needs_build = |&id: &EntrantId| {
+            matches!(plan.entrant(id).work, Work::Program { .. }) && self.builds[id.index()].get().is_none()
+        };
+        let programs: BTreeSet<EntrantId> =
+            tasks.iter().map(|task| task.entrant).filter(needs_build).collect();
+        let programs: Vec<EntrantId> = programs.into_iter().collect();
+        if let Some(harness) = self.harness.filter(|_| !programs.is_empty()) {
+            harness.require_confinement()?;
+        }
+        let slots = slots(plan.run.cores)?;
+        let build_jobs = self.options.jobs.unwrap_or(slots.len()).clamp(1, slots.len());
+        let are_extra = tasks.iter().all(|task| task.extra.is_some());
+        if !programs.is_empty() {
+            self.share_out("building", &programs, &slots[..build_jobs], |&entrant, cores| {
+                self.note(plan.entrant(entrant).keys.build.clone(), self.build(entrant, cores, are_extra));
+            });
+        }
+        self.share_out(stage, tasks, &slots[..run_jobs(plan, self.options)], |&task, cores| {
+            self.note(plan.key(task), self.run(task, cores));
+        });
+        match self.fatal.take() {
+            Some(error) => Err(error),
+            None => Ok(std::mem::take(&mut self.failures).into_inner().unwrap_or_default()),
+        }
     }
 }
 
@@ -91,16 +103,19 @@ pub fn slots(cores_per_run: usize) -> Result<Vec<Vec<usize>>> {
 }
 
 /// Timed runs leave half of the machine idle, for the supervisors and for the other halves of hyperthreaded cores.
-fn run_jobs(plan: &Plan, options: &GradeOptions, slots: usize, warnings: &mut Vec<String>) -> usize {
-    let is_timed = plan.lab.scores_runtime();
-    let jobs = options.jobs.unwrap_or(if is_timed { slots / 2 } else { slots });
-    if jobs > slots {
-        warnings.push(format!("running {slots} jobs, not {jobs}, so that each has cores of its own"));
-    }
-    jobs.clamp(1, slots)
+pub fn run_jobs(plan: &Plan, options: &GradeOptions) -> usize {
+    let slots = slots(plan.run.cores).map_or(1, |slots| slots.len());
+    let usual = if plan.lab.is_timed() { slots / 2 } else { slots };
+    options.jobs.unwrap_or(usual).clamp(1, slots)
 }
 
-impl Executor<'_> {
+pub fn warning_about_jobs(plan: &Plan, options: &GradeOptions) -> Option<String> {
+    let running = run_jobs(plan, options);
+    let wanted = options.jobs.filter(|&wanted| wanted > running)?;
+    Some(format!("running {running} jobs, not {wanted}, so that each has cores of its own"))
+}
+
+impl Workers<'_> {
     /// Has one worker for each slot of cores take the items in order.
     fn share_out<T: Sync>(
         &self,
@@ -152,7 +167,8 @@ impl Executor<'_> {
         self.harness.ok_or_else(missing)
     }
 
-    fn build(&self, id: EntrantId, cores: &[usize]) -> Result<()> {
+    /// A build that is only for extra runs is not recorded, since those decide no verdict.
+    fn build(&self, id: EntrantId, cores: &[usize], is_extra: bool) -> Result<()> {
         let entrant = self.plan.entrant(id);
         let tree = match (intake::open(self.plan.lab, &entrant.run, &entrant.submission), &entrant.work) {
             (Ok(tree), Work::Program { digest }) if tree.digest() == *digest => tree,
@@ -160,7 +176,7 @@ impl Executor<'_> {
             _ => return Err(Error::invalid("the submission changed while it was being graded")),
         };
         let built = Build { harness: self.harness()?, tree: &tree, run: &entrant.run, cores }.make()?;
-        if let Some(record) = built.record.clone() {
+        if let Some(record) = built.record.clone().filter(|_| !is_extra) {
             let about = format!("build of {}", entrant.submission.id);
             self.journal.put(&entrant.keys.build, about, Some(record))?;
         }
@@ -173,7 +189,7 @@ impl Executor<'_> {
             return Ok(());
         }
         let Some(mut record) = self.run_once(task, cores)? else { return Ok(()) };
-        if record.has_spoilt_runtime(self.plan.lab) {
+        if task.extra.is_none() && record.has_spoilt_runtime(self.plan.lab) {
             record = self.run_once(task, cores)?.unwrap_or(record);
         }
         // The time limit left out the waiting, but the score would not.
@@ -182,7 +198,16 @@ impl Executor<'_> {
         {
             record.machine_fault = Some(STARVED.to_owned());
         }
+        record.turn = self.plan.lab.is_timed().then(|| self.next_turn(cores));
         self.journal.put(&self.plan.key(task), self.plan.describe(task), Some(record))
+    }
+
+    /// Each slot starts at a random number, far from those of other slots and gradings. JSON holds it exactly.
+    fn next_turn(&self, cores: &[usize]) -> u64 {
+        let mut turns = self.turns.lock().unwrap_or_else(PoisonError::into_inner);
+        let turn = turns.entry(cores[0]).or_insert_with(|| Random::secret().bits() >> 12);
+        *turn += 1;
+        *turn
     }
 
     /// Nothing if the harness could not build the program, which has been noted.

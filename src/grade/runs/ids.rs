@@ -1,7 +1,7 @@
 //! Index types, so that an entrant cannot be taken for a case.
 
 /// The place of a submission, or of the reference, in a plan.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct EntrantId(usize);
 
 /// The place of a case in its lab.

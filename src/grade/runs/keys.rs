@@ -21,7 +21,7 @@ pub struct ClassKeys<'a> {
 }
 
 /// The keys of one entrant's build and runs.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Keys {
     pub build: String,
     /// For each case, all but the number of the repeat.
@@ -31,6 +31,11 @@ pub struct Keys {
 impl Keys {
     pub fn run(&self, case: CaseId, repeat: usize) -> String {
         self.cases[case.index()].clone().field(repeat.to_string()).finish()
+    }
+
+    /// That of an extra run, which times one of the repeats again.
+    pub fn extra_run(&self, case: CaseId, repeat: usize, extra: usize) -> String {
+        self.cases[case.index()].clone().field(format!("extra run {extra} of repeat {repeat}")).finish()
     }
 }
 

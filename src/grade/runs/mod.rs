@@ -6,6 +6,7 @@
 //! | list the runs, and name each by its content | `plan` with `ids`, `keys` |
 //! | take back those that the machine may have spoilt | `retry` |
 //! | share out those that are missing | `execute`, or `slurm` |
+//! | choose more, where the noise still matters | `extra` |
 //! | make one | `build` with `shipped`, `trial` or `reference`, each in a `scratch` folder through the `harness` |
 //! | note whether the machine is behind a failure | `blame` |
 //! | keep it | `journal` |
@@ -13,6 +14,7 @@
 pub mod blame;
 pub mod build;
 pub mod execute;
+pub mod extra;
 pub mod harness;
 pub mod ids;
 pub mod intake;

@@ -44,6 +44,7 @@ pub struct GradeOptions {
     pub(crate) run_as: Option<u32>,
     pub(crate) executor: Executor,
     pub(crate) shard: Option<Shard>,
+    pub(crate) extra_runs: ExtraRuns,
     pub(crate) progress: Progress,
     /// Told each command, and what it prints as that comes.
     pub(crate) echo: Option<Arc<Echo>>,
@@ -56,6 +57,15 @@ pub(crate) enum Executor {
     Slurm(slurm::Settings),
     /// Nowhere: they are taken from these results folders, and from the output folder itself.
     Merge(Vec<PathBuf>),
+}
+
+/// When the runs are made that settle what the timing noise leaves open.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum ExtraRuns {
+    AfterRepeats,
+    /// They are all that is made, for a class whose repeats were made in shards. No results are written.
+    Alone,
+    Never,
 }
 
 /// One of several parts of a class, counting from 1.
@@ -118,9 +128,15 @@ impl GradeOptions {
             stop: Arc::default(),
             executor: Executor::Local,
             shard: None,
+            extra_runs: ExtraRuns::AfterRepeats,
             progress: Progress::default(),
             echo: None,
         }
+    }
+
+    /// Whether it makes some of the runs, and leaves the results to a merge.
+    pub(crate) fn is_partial(&self) -> bool {
+        self.shard.is_some() || self.extra_runs == ExtraRuns::Alone
     }
 
     pub(crate) fn is_stopped(&self) -> bool {

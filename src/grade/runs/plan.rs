@@ -1,5 +1,7 @@
 //! What there is to grade: who takes part, what each handed in, and which runs are still to be made.
 
+use std::collections::{HashMap, HashSet};
+
 use super::ids::{CaseId, EntrantId};
 use super::journal::Journal;
 use super::keys::{ClassKeys, Keys};
@@ -10,9 +12,12 @@ use crate::formats::code_page::CodePage;
 use crate::grade::marks::record::{Output, Record};
 use crate::lab::overrides::{Override, Overrides};
 use crate::lab::{Lab, LoadedCase, Run};
+use crate::random::Random;
 use crate::submission::{Fault, Submission, Tree};
 
 const REFERENCE: &str = "reference";
+/// Of one submission on one case. More would hardly tell more.
+pub const MOST_EXTRA_RUNS: usize = 60;
 
 pub enum Work {
     Program {
@@ -44,6 +49,8 @@ pub struct Entrant {
     /// How it is built and run.
     pub run: Run,
     pub keys: Keys,
+    /// Another entrant is the same in all that matters, and makes the runs for both.
+    pub twin: Option<EntrantId>,
 }
 
 impl Entrant {
@@ -57,6 +64,7 @@ impl Entrant {
             detected_code_page: None,
             run,
             keys: Keys::default(),
+            twin: None,
         }
     }
 }
@@ -67,6 +75,8 @@ pub struct Task {
     pub entrant: EntrantId,
     pub case: CaseId,
     pub repeat: usize,
+    /// If it is an extra run, how many of those the entrant has had on this case before.
+    pub extra: Option<usize>,
 }
 
 pub struct Plan<'a> {
@@ -194,13 +204,61 @@ impl<'a> Plan<'a> {
         is_sound && runs.iter().any(Record::is_of_first_release)
     }
 
+    /// Gives identical programs the same keys: those of the one that has the most runs already.
+    pub fn pair_twins(&mut self, journal: &Journal) {
+        let mut by_content = HashMap::<String, Vec<EntrantId>>::new();
+        for (id, entrant) in self.entrant_ids().zip(&self.entrants) {
+            if let Work::Program { digest } = &entrant.work {
+                let nameless = self.keys.of_program("", digest, &entrant.run);
+                let runs: String = self.case_ids().map(|case| nameless.run(case, 0)).collect();
+                by_content.entry(format!("{runs} {}", entrant.run.count_left_outputs)).or_default().push(id);
+            }
+        }
+        for twins in by_content.into_values().filter(|twins| twins.len() > 1) {
+            let missing =
+                |&id: &EntrantId| self.all_tasks(id).filter(|&task| self.is_missing(task, journal)).count();
+            let Some(first) = twins.iter().copied().min_by_key(missing) else { continue };
+            for id in twins.into_iter().filter(|&id| id != first) {
+                self.entrants[id.index()].keys = self.entrant(first).keys.clone();
+                self.entrants[id.index()].twin = Some(first);
+            }
+        }
+    }
+
+    /// The entrant that makes this one's runs.
+    pub fn runner_of(&self, id: EntrantId) -> EntrantId {
+        self.entrant(id).twin.unwrap_or(id)
+    }
+
     pub fn key(&self, task: Task) -> String {
-        self.entrant(task.entrant).keys.run(task.case, task.repeat)
+        let keys = &self.entrant(task.entrant).keys;
+        match task.extra {
+            None => keys.run(task.case, task.repeat),
+            Some(extra) => keys.extra_run(task.case, task.repeat, extra),
+        }
     }
 
     pub fn describe(&self, task: Task) -> String {
         let id = &self.entrant(task.entrant).submission.id;
-        format!("{id} on {}, repeat {}", self.case(task.case).case.name, task.repeat + 1)
+        let again = if task.extra.is_some() { " again" } else { "" };
+        format!("{id} on {}, repeat {}{again}", self.case(task.case).case.name, task.repeat + 1)
+    }
+
+    /// The extra runs that one program may get on one case, in order. They go round its repeats.
+    pub fn extra_tasks(&self, entrant: EntrantId, case: CaseId) -> impl Iterator<Item = Task> + use<> {
+        let is_program = matches!(self.entrant(entrant).work, Work::Program { .. });
+        let repeats = self.repeats;
+        let task = move |extra: usize| Task { entrant, case, repeat: extra % repeats, extra: Some(extra) };
+        (0..if is_program { MOST_EXTRA_RUNS } else { 0 }).map(task)
+    }
+
+    /// Those of them that have been made.
+    pub fn extra_records(&self, entrant: EntrantId, case: CaseId, journal: &Journal) -> Vec<Record> {
+        self.extra_tasks(entrant, case).map_while(|task| journal.get(&self.key(task))).collect()
+    }
+
+    pub fn extra_keys_of(&self, entrant: EntrantId) -> impl Iterator<Item = String> {
+        self.case_ids().flat_map(move |case| self.extra_tasks(entrant, case)).map(|task| self.key(task))
     }
 
     /// The runs of one entrant on one case, in order.
@@ -211,7 +269,7 @@ impl<'a> Plan<'a> {
             Work::Reference => 1,
             _ => 0,
         };
-        (0..repeats).map(move |repeat| Task { entrant, case, repeat })
+        (0..repeats).map(move |repeat| Task { entrant, case, repeat, extra: None })
     }
 
     /// The runs of one entrant on every case.
@@ -228,18 +286,22 @@ impl<'a> Plan<'a> {
                 .any(|record| record.settles_case(&self.entrant(task.entrant).run))
     }
 
+    fn is_missing(&self, task: Task, journal: &Journal) -> bool {
+        journal.get(&self.key(task)).is_none() && !self.is_moot(task, journal)
+    }
+
     pub fn failed_build(&self, entrant: EntrantId, journal: &Journal) -> Option<Record> {
         journal.get(&self.entrant(entrant).keys.build).filter(|build| !build.ended_well())
     }
 
     /// The runs that are still to be made. Each repeat goes through the whole class before the next
-    /// begins, and from another starting point, so that a slow minute hits everyone alike.
+    /// begins, and in another order, so that a slow minute hits everyone alike.
     pub fn pending(&self, journal: &Journal) -> Vec<Task> {
-        let entrants = self.entrants.len();
-        let mut tasks: Vec<Task> = self.entrant_ids().flat_map(|entrant| self.all_tasks(entrant)).collect();
-        tasks.retain(|&task| journal.get(&self.key(task)).is_none() && !self.is_moot(task, journal));
-        let turn = |task: &Task| (task.entrant.index() + task.repeat * entrants / self.repeats) % entrants;
-        tasks.sort_by_key(|task| (task.repeat, task.case, turn(task)));
+        let runners = self.entrant_ids().filter(|&id| self.runner_of(id) == id);
+        let mut tasks: Vec<Task> = runners.flat_map(|entrant| self.all_tasks(entrant)).collect();
+        tasks.retain(|&task| self.is_missing(task, journal));
+        Random::new(0).shuffle(&mut tasks);
+        tasks.sort_by_key(|task| (task.repeat, task.case));
         tasks
     }
 
@@ -251,18 +313,21 @@ impl<'a> Plan<'a> {
 
     /// Withdraws the runs of the submissions in `only`, and leaves out the others that would have to run.
     pub fn single_out(&mut self, only: &[String], journal: &Journal) -> Result<()> {
-        for task in self.pending(journal) {
-            let entrant = &mut self.entrants[task.entrant.index()];
-            if !matches!(entrant.work, Work::Reference) && !only.contains(&entrant.submission.id) {
-                entrant.work = Work::LeftOut;
+        let named = self.entrant_ids().filter(|&id| only.contains(&self.entrant(id).submission.id));
+        let chosen: Vec<EntrantId> = named.map(|id| self.runner_of(id)).collect();
+        let waiting: HashSet<EntrantId> = self.pending(journal).iter().map(|task| task.entrant).collect();
+        for id in self.entrant_ids() {
+            let runner = self.runner_of(id);
+            if !matches!(self.entrant(id).work, Work::Program { .. }) {
+                continue;
             }
-        }
-        for (entrant_id, entrant) in self.entrant_ids().zip(&self.entrants) {
-            let id = &entrant.submission.id;
-            if matches!(entrant.work, Work::Program { .. }) && only.contains(id) {
-                for key in self.keys_of(entrant_id).iter().filter(|key| journal.get(key).is_some()) {
-                    journal.withdraw(key, id)?;
+            if chosen.contains(&runner) {
+                let keys = self.keys_of(id).into_iter().chain(self.extra_keys_of(id));
+                for key in keys.filter(|key| journal.get(key).is_some()) {
+                    journal.withdraw(&key, &self.entrant(id).submission.id)?;
                 }
+            } else if waiting.contains(&runner) {
+                self.entrants[id.index()].work = Work::LeftOut;
             }
         }
         Ok(())

@@ -16,7 +16,7 @@ use self::commands::Queue;
 use super::execute::Failures;
 use super::journal::Journal;
 use super::options::{GradeOptions, Shard};
-use super::plan::Plan;
+use super::plan::{Plan, Task};
 use crate::error::{AtPath, Error, Result};
 use crate::formats::atomic;
 
@@ -58,9 +58,10 @@ pub struct Settings {
 }
 
 /// The job that works in one results folder.
-struct Job<'a> {
+pub struct Job<'a> {
     plan: &'a Plan<'a>,
     journal: &'a Journal,
+    submissions: &'a Path,
     settings: &'a Settings,
     options: &'a GradeOptions,
     /// Holds its script and its logs.
@@ -73,42 +74,64 @@ struct Job<'a> {
     total: usize,
 }
 
-pub fn execute(
-    plan: &Plan,
-    journal: &Journal,
-    submissions: &Path,
-    settings: &Settings,
-    options: &GradeOptions,
-) -> Result<Failures> {
-    let folder = options.out.canonicalize().at(&options.out)?.join("slurm");
-    fs::create_dir_all(&folder).at(&folder)?;
-    let cluster = fs::read_to_string(folder.join(CLUSTER_FILE)).ok().filter(|name| !name.is_empty());
-    let wanted_tasks = settings.tasks.map_or(usize::MAX, |tasks| tasks as usize);
-    let mut job = Job {
-        name: format!("pdlab-{}", &crate::digest::of(folder.as_os_str().as_encoded_bytes())[..12]),
-        shards: plan.entrants.len().min(wanted_tasks).min(commands::most_tasks(cluster.as_deref())),
-        total: plan.pending(journal).len(),
-        plan,
-        journal,
-        settings,
-        options,
-        folder,
-        cluster,
-    };
-    let mut pending_before = usize::MAX;
-    let mut fruitless = 0;
-    loop {
-        job.wait()?;
-        let pending = plan.pending(journal);
-        fruitless = if pending.len() < pending_before { 0 } else { fruitless + 1 };
-        if pending.is_empty() || fruitless == MAX_FRUITLESS {
-            let logs = job.folder.display();
-            let cause =
-                format!("{MAX_FRUITLESS} Slurm jobs in a row finished no run; their logs are in {logs}");
-            return Ok(pending.into_iter().map(|task| (plan.key(task), cause.clone())).collect());
+/// What the tasks of an array do.
+#[derive(Clone, Copy, PartialEq)]
+enum Duty {
+    Repeats,
+    /// One task makes them all, since each depends on how the whole class stands.
+    ExtraRuns,
+}
+
+impl<'a> Job<'a> {
+    pub fn new(
+        plan: &'a Plan,
+        journal: &'a Journal,
+        submissions: &'a Path,
+        settings: &'a Settings,
+        options: &'a GradeOptions,
+    ) -> Result<Self> {
+        let folder = options.out.canonicalize().at(&options.out)?.join("slurm");
+        fs::create_dir_all(&folder).at(&folder)?;
+        let cluster = fs::read_to_string(folder.join(CLUSTER_FILE)).ok().filter(|name| !name.is_empty());
+        let wanted_tasks = settings.tasks.map_or(usize::MAX, |tasks| tasks as usize);
+        Ok(Self {
+            name: format!("pdlab-{}", &crate::digest::of(folder.as_os_str().as_encoded_bytes())[..12]),
+            shards: plan.entrants.len().min(wanted_tasks).min(commands::most_tasks(cluster.as_deref())),
+            total: plan.pending(journal).len(),
+            plan,
+            journal,
+            submissions,
+            settings,
+            options,
+            folder,
+            cluster,
+        })
+    }
+
+    /// Returns the runs that could not be made.
+    pub fn make_repeats(&mut self) -> Result<Failures> {
+        let mut pending_before = usize::MAX;
+        let mut fruitless = 0;
+        loop {
+            self.wait()?;
+            let pending = self.plan.pending(self.journal);
+            fruitless = if pending.len() < pending_before { 0 } else { fruitless + 1 };
+            if pending.is_empty() || fruitless == MAX_FRUITLESS {
+                let logs = self.folder.display();
+                let cause =
+                    format!("{MAX_FRUITLESS} Slurm jobs in a row finished no run; their logs are in {logs}");
+                return Ok(pending.into_iter().map(|task| (self.plan.key(task), cause.clone())).collect());
+            }
+            pending_before = pending.len();
+            self.submit(Duty::Repeats)?;
         }
-        pending_before = pending.len();
-        job.submit(submissions)?;
+    }
+
+    /// If this job is lost, what it would have decided stays a tie.
+    pub fn make_extra_runs(&mut self) -> Result<()> {
+        self.wait()?;
+        self.submit(Duty::ExtraRuns)?;
+        self.wait()
     }
 }
 
@@ -121,10 +144,10 @@ fn quoted(path: &Path) -> Result<String> {
 
 impl Job<'_> {
     /// A user's limit on queued jobs cannot be asked for everywhere, so a refused array is halved until it fits.
-    fn submit(&mut self, submissions: &Path) -> Result<()> {
+    fn submit(&mut self, duty: Duty) -> Result<()> {
         loop {
-            atomic::write_executable(&self.folder.join("task.sh"), self.script(submissions)?)?;
-            match commands::call(&mut self.sbatch()) {
+            atomic::write_executable(&self.folder.join("task.sh"), self.script(duty)?)?;
+            match commands::call(&mut self.sbatch(duty)) {
                 Ok(answer) => {
                     self.cluster = commands::cluster_in(&answer);
                     return atomic::write(
@@ -139,12 +162,16 @@ impl Job<'_> {
     }
 
     /// The batch script. Students' names never appear in it.
-    fn script(&self, submissions: &Path) -> Result<String> {
+    fn script(&self, duty: Duty) -> Result<String> {
         let options = self.options;
         let runner = options.runner.as_deref();
         let runner = runner.ok_or_else(|| Error::invalid("Slurm needs the path of the pdlab binary"))?;
-        let mut call =
-            format!("{} grade {} {}", quoted(runner)?, quoted(&self.plan.lab.file)?, quoted(submissions)?);
+        let mut call = format!(
+            "{} grade {} {}",
+            quoted(runner)?,
+            quoted(&self.plan.lab.file)?,
+            quoted(self.submissions)?
+        );
         call += &format!(" --out {} --repeats {} --jobs 1", quoted(&options.out)?, self.plan.repeats);
         if !options.sandbox {
             call += " --no-sandbox";
@@ -161,14 +188,20 @@ impl Job<'_> {
         if let Some(overrides) = &options.overrides {
             call += &format!(" --overrides {}", quoted(overrides)?);
         }
-        Ok(format!("#!/bin/sh\nexec {call} --shard \"$SLURM_ARRAY_TASK_ID/{}\"\n", self.shards))
+        call += &match duty {
+            Duty::Repeats => format!(" --shard \"$SLURM_ARRAY_TASK_ID/{}\"", self.shards),
+            Duty::ExtraRuns => " --extra-runs".to_owned(),
+        };
+        Ok(format!("#!/bin/sh\nexec {call}\n"))
     }
 
-    fn sbatch(&self) -> Command {
+    fn sbatch(&self, duty: Duty) -> Command {
         let Self { plan, settings, .. } = self;
-        let pending = plan.pending(self.journal);
-        let shards: BTreeSet<usize> =
-            pending.iter().map(|task| Shard::of(task.entrant.index(), self.shards)).collect();
+        let shard_of = |task: Task| Shard::of(task.entrant.index(), self.shards);
+        let shards: BTreeSet<usize> = match duty {
+            Duty::Repeats => plan.pending(self.journal).into_iter().map(shard_of).collect(),
+            Duty::ExtraRuns => [1].into(),
+        };
         let at_once = settings.concurrency.map(|most| format!("%{most}")).unwrap_or_default();
         // With less memory than the lab allows, Slurm would kill programs that are within their limit.
         let build_memory = if plan.run.build.is_some() { plan.run.build_memory_limit } else { 0 };
