@@ -29,17 +29,14 @@ int main(int argc, char **argv) {
     }
 }
 """
-# Two threads that thrash the caches, for and after 50 ms to 1 s at random.
+# It computes and streams through memory, for and after 50 ms to 1 s at random.
 LOAD = """
-import hashlib, random, threading, time
+import hashlib, random, time
 block = bytes(8 << 20)
-def burn(until):
-    while time.monotonic() < until:
-        hashlib.md5(bytearray(block))
 while True:
     until = time.monotonic() + random.uniform(0.05, 1)
-    threads = [threading.Thread(target=burn, args=(until,)) for _ in range(2)]
-    [thread.start() for thread in threads], [thread.join() for thread in threads]
+    while time.monotonic() < until:
+        hashlib.md5(bytearray(block))
     time.sleep(random.uniform(0.05, 1))
 """
 
@@ -95,7 +92,7 @@ def quiet(bench: Bench) -> Iterator[Row]:
 
 
 def bursts(bench: Bench) -> Iterator[Row]:
-    """The same, while a second process loads both cores for half of the time."""
+    """The same, while a second process loads the machine for half of the time."""
     with subprocess.Popen([sys.executable, "-c", LOAD]) as load:
         try:
             yield from gradings(bench)

@@ -129,7 +129,6 @@ impl Judge<'_> {
             wall_s: usage.wall_s,
             cpu_s: usage.cpu_s,
             memory_bytes: usage.memory_bytes,
-            waited_s: usage.waited_s,
             turn: self.record.turn,
             seed: self.run.filter(|run| run.mentions("seed")).map(|_| self.repeat + 1),
         }];

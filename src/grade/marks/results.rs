@@ -265,9 +265,6 @@ pub struct Repeat {
     pub wall_s: f64,
     pub cpu_s: f64,
     pub memory_bytes: u64,
-    /// The part of the wall time in which other work had its cores.
-    #[serde(default)]
-    pub waited_s: f64,
     /// See [`Record::turn`](super::record::Record::turn).
     #[serde(skip_serializing_if = "Option::is_none")]
     pub turn: Option<u64>,
@@ -279,7 +276,7 @@ pub struct Repeat {
 /// Shares of a runtime. See [`timing`](super::timing).
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub struct Uncertainty {
-    /// By how much its shortest run was shorter.
+    /// The part of the doubt that its shortest run or the witnesses bear out.
     pub shown: f64,
     pub doubt: f64,
     pub error: f64,

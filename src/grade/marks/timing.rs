@@ -11,7 +11,7 @@
 //! | error | by how much its runtime could come out otherwise next time | choosing extra runs |
 
 use super::results::{CaseInfo, CaseResult, Noise, Repeat, Rules, SubmissionResult, Uncertainty, Verdict};
-use super::witness::{self, Sighting};
+use super::witness::{self, Sighting, Testimony};
 use crate::lab::RuntimeSource;
 
 /// The least and the most that a margin can be.
@@ -26,6 +26,8 @@ const MEDIAN_ERROR: f64 = 1.253;
 /// The margin and the error, in standard errors.
 const MARGIN_IN_ERRORS: f64 = 3.0;
 const ERROR_IN_ERRORS: f64 = 2.0;
+/// The most of the margin that is added to what the witnesses could explain.
+const WITNESS_MARGIN: f64 = 0.05;
 /// A run that takes this many times as long as the shortest of its kind was disturbed.
 const DISTURBED: f64 = 1.1;
 /// Two runs did the same thing if they had the same seed, and their costs are within this factor.
@@ -37,8 +39,8 @@ struct Timed {
     seed: Option<usize>,
     cost: f64,
     runtime_s: f64,
-    /// Without the time in which other work had its cores.
-    busy_s: f64,
+    /// The part of that in which it did not compute. With several cores this can be below 0.
+    idle_s: f64,
     turn: Option<u64>,
 }
 
@@ -54,9 +56,7 @@ impl Timed {
         };
         let cost = run.cost.filter(|_| run.verdict.is_legal())? as f64;
         let runtime_s = runtime_s.max(f64::MIN_POSITIVE);
-        let waited_s = if rules.runtime == RuntimeSource::Wall { run.waited_s } else { 0.0 };
-        let busy_s = (runtime_s - waited_s).max(runtime_s / 4.0);
-        Some(Self { seed: run.seed, cost, runtime_s, busy_s, turn: run.turn })
+        Some(Self { seed: run.seed, cost, runtime_s, idle_s: runtime_s - run.cpu_s, turn: run.turn })
     }
 }
 
@@ -95,11 +95,12 @@ impl Timings {
         let sighting = |run: &Timed| {
             let steady_s = Some(median(&self.alike(run))).filter(|&steady_s| steady_s > floor_s)?;
             let usual_s = median(&undisturbed(self.with_its_cost(run)));
-            Some(Sighting {
-                turn: run.turn?,
-                over_steady: run.busy_s / steady_s,
-                over_usual: run.busy_s / usual_s,
-            })
+            // What it idled longer than it has to, it waited for its core. That says nothing of the next run.
+            let same_runs = self.with_its_cost(run).filter(|other| other.seed == run.seed);
+            let least_idle_s = same_runs.map(|other| other.idle_s).fold(run.idle_s, f64::min);
+            let waited_s = if least_idle_s < 0.0 { 0.0 } else { run.idle_s - least_idle_s };
+            let busy_s = run.runtime_s - waited_s;
+            Some(Sighting { turn: run.turn?, over_steady: busy_s / steady_s, over_usual: busy_s / usual_s })
         };
         self.0.iter().filter_map(sighting).collect()
     }
@@ -142,8 +143,8 @@ pub fn assess(rules: &Rules, cases: &[CaseInfo], class: &mut [SubmissionResult])
     let noise = Noise { spread, margin };
     let sightings: Vec<Vec<Sighting>> =
         timings.iter().map(|runs| runs.sightings(rules.time_floor_s)).collect();
-    for (index, doubt) in witness::doubts(&sightings).into_iter().enumerate() {
-        results[index].uncertainty = uncertainty(results[index], &timings[index], doubt, noise);
+    for (index, testimony) in witness::testimonies(&sightings).into_iter().enumerate() {
+        results[index].uncertainty = uncertainty(results[index], &timings[index], testimony, noise);
     }
     noise
 }
@@ -153,12 +154,18 @@ fn standard_error(spread: Option<f64>, runs: usize) -> Option<f64> {
 }
 
 /// Nothing if the runtime was not measured.
-fn uncertainty(result: &CaseResult, timings: &Timings, doubt: f64, noise: Noise) -> Option<Uncertainty> {
+fn uncertainty(
+    result: &CaseResult,
+    timings: &Timings,
+    testimony: Testimony,
+    noise: Noise,
+) -> Option<Uncertainty> {
     let counted = timings.0.iter().find(|run| Some(run.runtime_s) == result.runtime_s)?;
-    let shown = 1.0 - timings.alike(counted)[0] / counted.runtime_s;
+    let shortest = timings.alike(counted)[0] / counted.runtime_s;
+    let least = testimony.least * (1.0 - noise.margin.min(WITNESS_MARGIN));
     let error = standard_error(noise.spread, timings.0.len()).map(|error| ERROR_IN_ERRORS * error);
     let error = error.map_or(noise.margin, |error| error.min(noise.margin));
-    Some(Uncertainty { shown, doubt: doubt.max(shown), error })
+    Some(Uncertainty { shown: 1.0 - shortest.min(testimony.likely), doubt: 1.0 - shortest.min(least), error })
 }
 
 /// Where, within its uncertainty, a runtime is taken to lie.
@@ -183,12 +190,12 @@ pub struct Stretch {
 impl Outlook {
     pub fn stretch(self, result: &CaseResult, margin: f64) -> Stretch {
         let Uncertainty { shown, doubt, error } = result.uncertainty.unwrap_or_default();
-        let (middle, benefit) = match self {
-            Self::Measured => (1.0, doubt),
-            Self::Shortest => (1.0 - error, doubt),
-            Self::Longest => (1.0 + error, shown),
+        let (middle, at_most) = match self {
+            Self::Measured => (1.0, 1.0 - doubt),
+            Self::Shortest => (1.0 - error, (1.0 - error) * (1.0 - doubt)),
+            Self::Longest => (1.0 + error, 1.0 - shown),
         };
-        Stretch { fast: (middle * (1.0 - margin)).min(1.0 - benefit), middle, slow: middle * (1.0 + margin) }
+        Stretch { fast: (middle * (1.0 - margin)).min(at_most), middle, slow: middle * (1.0 + margin) }
     }
 }
 
@@ -209,6 +216,7 @@ mod tests {
             verdict: Verdict::Ok,
             cost: Some(cost),
             wall_s,
+            cpu_s: wall_s,
             seed: seeded.then_some(index % 5),
             ..Repeat::default()
         };
@@ -268,7 +276,8 @@ mod tests {
             |others: &[f64], runtimes: &[f64]| on_one_case(&rules(), &[others, runtimes, others]).remove(1);
         let undecided = middle_of(&SOME_DISTURBED, &ALL_DISTURBED);
         assert_eq!((undecided.rank, undecided.points), (Some(1), Some(100.0)));
-        assert_eq!(undecided.points_within_noise.unwrap().least, 80.0);
+        let partly_explained = middle_of(&SOME_DISTURBED, &ALL_DISTURBED.map(|runtime| runtime * 1.03));
+        assert_eq!(partly_explained.points_within_noise.unwrap().least, 80.0);
 
         let cleared = middle_of(&SOME_DISTURBED, &[&ALL_DISTURBED[..], &[1.0]].concat());
         assert_eq!((cleared.rank, cleared.points_within_noise.unwrap().least), (Some(1), 100.0));

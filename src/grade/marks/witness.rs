@@ -10,11 +10,24 @@ use std::collections::BTreeMap;
 const FARTHEST_TURNS: u64 = 3;
 /// A run that took longer than this was erratic by itself.
 const MOST_SLOWDOWN: f64 = 2.0;
-/// How often a run is disturbed and its witnesses are not, and the share of programs that this may cost a tie.
-/// These and the passes were chosen by replaying timings of a virtual machine that switches between two speeds.
-const UNSEEN_SHARE: f64 = 0.2;
+// The next five were chosen by replaying timings of a virtual machine that switches between two speeds.
+/// How often a run is disturbed more than its witnesses, and the share of programs that this may cost a tie.
+const UNSEEN_SHARE: f64 = 0.25;
 const RISK: f64 = 1e-3;
-const PASSES: usize = 4;
+const PASSES: usize = 10;
+/// The most that luck is taken to have shortened anyone's runtime, beyond what witnesses show.
+const MOST_LUCK: f64 = 1.15;
+/// A likely runtime is trusted up to this factor.
+const LIKELY_WITHIN: f64 = 1.04;
+
+/// What the witnesses make of a runtime, as shares of it.
+#[derive(Clone, Copy)]
+pub struct Testimony {
+    /// It is hardly less than this.
+    pub least: f64,
+    /// It is probably no more than this.
+    pub likely: f64,
+}
 
 /// One timed run.
 pub struct Sighting {
@@ -38,43 +51,31 @@ struct Timeline {
 }
 
 impl Timeline {
-    /// How slow the machine was for the nearest other run on either side.
-    fn slowdowns_around(&self, series: usize, turn: u64) -> Vec<f64> {
-        let is_other = |witness: &&Witness| witness.series != series;
-        let before = self
-            .by_turn
-            .range(turn.saturating_sub(FARTHEST_TURNS)..turn)
-            .map(|(_, witness)| witness)
-            .rfind(is_other);
-        let after = self
-            .by_turn
-            .range(turn..=turn.saturating_add(FARTHEST_TURNS))
-            .map(|(_, witness)| witness)
-            .find(is_other);
-        let slowdown = |witness: &Witness| witness.over_usual / self.corrections[witness.series];
-        before.into_iter().chain(after).map(|witness| slowdown(witness).clamp(1.0, MOST_SLOWDOWN)).collect()
+    /// How slow the machine was for the nearest other runs on either side.
+    fn slowdown_at(&self, series: usize, turn: u64) -> Option<f64> {
+        let near = |turns| {
+            self.by_turn.range(turns).map(|(_, witness)| witness).filter(|witness| witness.series != series)
+        };
+        let before = near(turn.saturating_sub(FARTHEST_TURNS)..=turn).next_back();
+        let after = near(turn..=turn.saturating_add(FARTHEST_TURNS)).next();
+        let slowdown = |witness: &Witness| {
+            (witness.over_usual / self.corrections[witness.series]).clamp(1.0, MOST_SLOWDOWN)
+        };
+        Some((slowdown(before.or(after)?) * slowdown(after.or(before)?)).sqrt())
     }
 
-    /// A witness that was never undisturbed takes a slow run for its usual one, until its own witnesses say otherwise.
-    fn correction(&self, series: usize, sightings: &[Sighting]) -> f64 {
-        let corrected = |sighting: &Sighting| {
-            let slowdowns = self.slowdowns_around(series, sighting.turn);
-            Some(sighting.over_usual / (slowdowns.first()? * slowdowns.last()?).sqrt())
-        };
+    /// The runtimes of those runs that have a witness, without the machine's part. The shortest comes first.
+    fn corrected(&self, series: usize, sightings: &[Sighting], runtime: fn(&Sighting) -> f64) -> Vec<f64> {
+        let corrected =
+            |sighting: &Sighting| Some(runtime(sighting) / self.slowdown_at(series, sighting.turn)?);
         let mut runtimes: Vec<f64> = sightings.iter().filter_map(corrected).collect();
         runtimes.sort_by(f64::total_cmp);
-        runtimes.get(runtimes.len() / 2).map_or(1.0, |median| median.min(1.0))
+        runtimes
     }
+}
 
-    fn doubt(&self, series: usize, sightings: &[Sighting]) -> f64 {
-        let least_runtime = |sighting: &Sighting| {
-            let slowdown = self.slowdowns_around(series, sighting.turn).into_iter().reduce(f64::max)?;
-            Some(sighting.over_steady / slowdown)
-        };
-        let mut runtimes: Vec<f64> = sightings.iter().filter_map(least_runtime).collect();
-        runtimes.sort_by(|a, b| b.total_cmp(a));
-        runtimes.get(most_unseen(runtimes.len())).map_or(0.0, |least| (1.0 - least).max(0.0))
-    }
+fn median(sorted: &[f64]) -> f64 {
+    sorted.get(sorted.len() / 2).copied().unwrap_or(1.0)
 }
 
 /// Of this many runs, how many may have been disturbed without a witness. It leaves at least one.
@@ -91,8 +92,8 @@ fn most_unseen(runs: usize) -> usize {
     unseen
 }
 
-/// For each series, which is one program's runs on one case: the share by which its runtime may be too long.
-pub fn doubts(all_series: &[Vec<Sighting>]) -> Vec<f64> {
+/// For each series, which is one program's runs on one case: what the others say of its runtime.
+pub fn testimonies(all_series: &[Vec<Sighting>]) -> Vec<Testimony> {
     let mut timeline = Timeline { by_turn: BTreeMap::new(), corrections: vec![1.0; all_series.len()] };
     for (series, sightings) in all_series.iter().enumerate() {
         for sighting in sightings {
@@ -102,10 +103,30 @@ pub fn doubts(all_series: &[Vec<Sighting>]) -> Vec<f64> {
                 .or_insert(Witness { series, over_usual: sighting.over_usual });
         }
     }
-    let each_series = || all_series.iter().enumerate();
+    let corrected = |timeline: &Timeline, runtime: fn(&Sighting) -> f64| -> Vec<Vec<f64>> {
+        all_series
+            .iter()
+            .enumerate()
+            .map(|(series, sightings)| timeline.corrected(series, sightings, runtime))
+            .collect()
+    };
+    // A witness that was never undisturbed takes a slow run for its usual one, until its own witnesses say otherwise.
     for _ in 0..PASSES {
-        let corrected = |(series, sightings): (usize, &Vec<Sighting>)| timeline.correction(series, sightings);
-        timeline.corrections = each_series().map(corrected).collect();
+        let runtimes = corrected(&timeline, |sighting| sighting.over_usual);
+        timeline.corrections = runtimes.iter().map(|runtimes| median(runtimes).min(1.0)).collect();
     }
-    each_series().map(|(series, sightings)| timeline.doubt(series, sightings)).collect()
+    let runtimes = corrected(&timeline, |sighting| sighting.over_steady);
+    let luck = luck(runtimes.iter().map(|runtimes| median(runtimes)).collect());
+    let testimony = |runtimes: &Vec<f64>| match runtimes.iter().rev().nth(most_unseen(runtimes.len())) {
+        Some(least) => Testimony { least: least / luck, likely: LIKELY_WITHIN * median(runtimes) / luck },
+        None => Testimony { least: 1.0, likely: 1.0 },
+    };
+    runtimes.iter().map(testimony).collect()
+}
+
+/// Where quiet moments are rare, a few programs catch one that no witness shares, and the others must not pay
+/// for that. It goes by the second luckiest, so that one erratic program has no say.
+fn luck(mut corrected_over_counted: Vec<f64>) -> f64 {
+    corrected_over_counted.sort_by(|a, b| b.total_cmp(a));
+    corrected_over_counted.get(1).map_or(1.0, |luck| luck.clamp(1.0, MOST_LUCK))
 }
