@@ -1,6 +1,7 @@
 //! `pdlab grade` and `pdlab merge`
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use super::args::stop_on_signal;
 use super::{Status, output, progress};
@@ -11,7 +12,7 @@ use crate::grade::runs::options::{Executor, ExtraRuns, GradeOptions, Shard};
 use crate::grade::runs::slurm;
 use crate::grade::{grade_fully, rescue};
 use crate::lab::Lab;
-use crate::report;
+use crate::{course, report};
 
 // What all commands on a class share.
 #[derive(clap::Args)]
@@ -35,7 +36,7 @@ pub struct Class {
     /// SUBMISSIONS is one student's submission
     #[arg(long)]
     single: bool,
-    /// The encoding of file names in archives that are not UTF-8, such as big5 or cp949 [default: detected]
+    /// The encoding of file names in archives and of --marks, if they are not UTF-8, such as big5 or cp949 [default: detected]
     #[arg(long, value_name = "NAME")]
     encoding: Option<CodePage>,
 }
@@ -48,6 +49,9 @@ struct Grading {
     /// Runs of each program on each case [default: the lab's]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
     repeats: Option<u16>,
+    /// A class list with a column for each award that the staff marks [default: the marks of the last grading]
+    #[arg(long, value_name = "FILE")]
+    marks: Option<PathBuf>,
     /// Afterwards, remove the stored outputs and logs that these results do not refer to
     #[arg(long)]
     prune: bool,
@@ -81,10 +85,10 @@ pub struct Args {
     #[arg(long, conflicts_with = "only")]
     retry: bool,
     /// Make only the runs of the I-th of N parts of the class; `pdlab merge` then grades
-    #[arg(long, value_name = "I/N", conflicts_with_all = ["json", "prune"])]
+    #[arg(long, value_name = "I/N", conflicts_with_all = ["json", "prune", "marks"])]
     shard: Option<Shard>,
     /// After the shards: make only the extra runs that the timing noise calls for; `pdlab merge` then grades
-    #[arg(long, conflicts_with_all = ["json", "prune", "shard", "only", "retry", "executor"])]
+    #[arg(long, conflicts_with_all = ["json", "prune", "shard", "only", "retry", "executor", "marks"])]
     extra_runs: bool,
     /// Where runs are made
     #[arg(long, value_enum, default_value = "local")]
@@ -129,11 +133,16 @@ impl Class {
 
 impl Grading {
     fn options(&self) -> Result<GradeOptions> {
-        Ok(GradeOptions {
-            repeats: self.repeats.map(usize::from),
-            prune: self.prune,
-            ..self.class.options()?
-        })
+        let mut options = self.class.options()?;
+        options.repeats = self.repeats.map(usize::from);
+        options.prune = self.prune;
+        if let Some(path) = self.marks.clone() {
+            path.metadata().at(&path)?;
+            let code_page = self.class.encoding;
+            options.read_marks =
+                Some(Arc::new(move |results| course::marks::read(&path, code_page, results)));
+        }
+        Ok(options)
     }
 
     fn grade(&self, options: GradeOptions) -> Result<Status> {

@@ -106,10 +106,8 @@ impl Request {
     }
 
     fn read_roster(&self, path: &Path, results: &Results, export: &mut Export) -> Result<Roster> {
-        let mut roster = Roster::by_headings(self.read_sheet(path, results, export)?)?;
-        for recognise in super::SYSTEMS.iter().filter_map(|system| system.recognise_roster) {
-            roster = recognise(roster);
-        }
+        let roster = super::read_roster(path, self.encoding, results)?;
+        export.notes.extend(roster.sheet.note.clone());
         Ok(roster)
     }
 
@@ -135,6 +133,12 @@ impl Request {
         if submission.has_harness_error() {
             return Err(Error::invalid(format!(
                 "{} has a harness error, so it has no grade yet",
+                submission.id
+            )));
+        }
+        if let Some(award) = submission.missing_marks.first() {
+            return Err(Error::invalid(format!(
+                "{} has no mark for {award}, so it has no grade yet",
                 submission.id
             )));
         }
@@ -168,7 +172,9 @@ impl Format {
 fn missing_grades(results: &Results) -> Vec<String> {
     let mut warnings = Vec::new();
     for submission in results.submissions.iter().filter(|submission| submission.points.is_none()) {
-        let cause = if submission.sent_nothing() {
+        let cause = if let Some(award) = submission.missing_marks.first() {
+            &format!("has no mark for {award} yet, and so no grade")
+        } else if submission.sent_nothing() {
             "sent nothing, and has no grade"
         } else {
             "has a harness error and no grade, and the others' ranks are provisional"

@@ -1,18 +1,24 @@
 //! Course systems: the downloads that they give, and the files of grades that they take.
 //!
 //! Each has one file or folder here, which gives a [`System`]. The others are shared: `sheet` reads and
-//! writes spreadsheets, `roster` is a class list, `changes` counts what happens to existing grades, and
+//! writes spreadsheets, `roster` is a class list, `marks` reads one with the staff's marks,
+//! `changes` counts what happens to existing grades, and
 //! `export` is what an export takes and gives.
 
 mod changes;
 pub mod export;
+pub mod marks;
 mod roster;
 mod sheet;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use self::export::Format;
 use self::roster::Roster;
+use self::sheet::Sheet;
+use crate::error::Result;
+use crate::formats::code_page::CodePage;
+use crate::grade::marks::results::Results;
 use crate::grade::runs::options::GradeOptions;
 use crate::submission::Layout;
 
@@ -44,6 +50,15 @@ systems! {
 
 pub fn formats() -> impl Iterator<Item = &'static Format> {
     SYSTEMS.iter().flat_map(|system| system.formats)
+}
+
+/// A class list from anywhere. The results help to tell its encoding and its sheet.
+fn read_roster(path: &Path, code_page: Option<CodePage>, results: &Results) -> Result<Roster> {
+    let mut roster = Roster::by_headings(Sheet::read(path, code_page, &roster::evidence(results))?)?;
+    for recognise in SYSTEMS.iter().filter_map(|system| system.recognise_roster) {
+        roster = recognise(roster);
+    }
+    Ok(roster)
 }
 
 // Grading knows of no course system, so this is where it is told of them.

@@ -13,7 +13,7 @@ use super::marks::{judge, oddities, points, score, timing};
 use super::runs::execute::Failures;
 use super::runs::ids::{CaseId, EntrantId};
 use super::runs::journal::Journal;
-use super::runs::options::GradeOptions;
+use super::runs::options::{GradeOptions, Marks};
 use super::runs::plan::{Entrant, Plan, Work};
 use super::runs::{intake, reference};
 use crate::error::Result;
@@ -40,6 +40,8 @@ pub struct Assembler<'a> {
     earlier: Option<&'a Results>,
     options: &'a GradeOptions,
     checks: Checks<'a>,
+    /// At first, those of the earlier results.
+    pub marks: Marks,
 }
 
 impl<'a> Assembler<'a> {
@@ -49,18 +51,20 @@ impl<'a> Assembler<'a> {
         earlier: Option<&'a Results>,
         options: &'a GradeOptions,
     ) -> Self {
-        Self { plan, journal, earlier, options, checks: Checks::new(plan.lab, plan.cases, journal) }
+        let marked = earlier.iter().flat_map(|earlier| &earlier.submissions);
+        let marks = marked.map(|submission| (submission.id.clone(), submission.marks.clone())).collect();
+        Self { plan, journal, earlier, options, marks, checks: Checks::new(plan.lab, plan.cases, journal) }
     }
 
     pub fn results(&mut self, failures: &Failures) -> Result<Results> {
         let evidence = Evidence::gather(self.plan, self.journal, failures);
         self.checks
             .add(evidence.all().map(|(_, recorded)| recorded).chain(evidence.all_extra()), self.options)?;
-        Ok(assemble(&evidence, &self.checks, self.earlier))
+        Ok(assemble(&evidence, &self.checks, self.earlier, &self.marks))
     }
 }
 
-fn assemble(evidence: &Evidence, checks: &Checks, earlier: Option<&Results>) -> Results {
+fn assemble(evidence: &Evidence, checks: &Checks, earlier: Option<&Results>, marks: &Marks) -> Results {
     let plan = evidence.plan;
     let lab = plan.lab;
     let rules = rules(plan);
@@ -79,7 +83,10 @@ fn assemble(evidence: &Evidence, checks: &Checks, earlier: Option<&Results>) -> 
     let noise = timing::assess(&rules, &cases, &mut class);
     let yardstick = Yardstick { rules: &rules, cases: &cases, margin: noise.margin };
     yardstick.rank(&mut class, reference.as_mut());
-    points::award(yardstick, &mut class, reference.as_ref());
+    for submission in &mut class {
+        submission.marks = marks.get(&submission.id).cloned().unwrap_or_default();
+    }
+    points::award(yardstick, lab.problem.cost_name(), &mut class, reference.as_ref());
 
     let mut results = Results {
         version: VERSION,
@@ -243,7 +250,7 @@ impl<'a> Evidence<'a> {
             best_known: case.best_known,
             gate: loaded
                 .initial_cost
-                .map(|initial| score::gate(initial, reference_cost, plan.lab.score.min_gain)),
+                .map(|initial| score::gate(initial, reference_cost, case.min_gain(plan.lab))),
             check_command: loaded.check_command(&plan.lab.kind().output_name()),
         }
     }
@@ -294,7 +301,8 @@ impl<'a> Evidence<'a> {
         let harness_error =
             |reason: &str| Failure::plain(Verdict::HarnessError, reason).result_on(&info.name);
         let is_reference = matches!(self.plan.entrant(id).work, Work::Reference);
-        let needs_reference = rules.min_gain > 0.0 || rules.points.ratio > 0.0;
+        let needs_reference =
+            self.plan.case(case).case.min_gain(self.plan.lab) > 0.0 || rules.points.ratio > 0.0;
         if is_reference && !result.verdict.is_legal() {
             harness_error(&result.reason)
         } else if result.verdict.is_legal() && needs_reference && info.reference_cost.is_none() {
@@ -318,6 +326,7 @@ fn carried_over(
             rank: None,
             points: None,
             points_within_noise: None,
+            missing_marks: Vec::new(),
             breakdown: Vec::new(),
             is_outdated: true,
             decision: ungraded.decision,
@@ -338,7 +347,10 @@ fn rules(plan: &Plan) -> Rules {
         runtime: lab.score.runtime,
         repeats: if lab.run.is_some() { plan.repeats } else { 1 },
         points: lab.points,
-        max_points: lab.points.total(),
+        max_points: lab.max_points(),
+        decimals: lab.decimals(),
+        awards: lab.awards.clone(),
+        last_day: lab.late.as_ref().and_then(|late| late.last_day),
         late_penalty: lab.late.as_ref().map_or(0.0, |late| late.penalty),
     }
 }

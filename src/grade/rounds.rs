@@ -51,6 +51,12 @@ impl<'a> Rounds<'a> {
                 plan.runs_programs.then(|| Harness::new(plan.lab, journal, workspace, secrets, options));
             self.run_with(harness.transpose(), submissions)?
         };
+        if let Some(read_marks) = &options.read_marks {
+            let sheet = read_marks(&results)?;
+            self.warnings.extend(sheet.warnings);
+            self.assembler.marks = sheet.by_submission;
+            results = self.results()?;
+        }
         if options.extra_runs != ExtraRuns::Never {
             results.warnings.extend(oddities::undecided(&results));
         }

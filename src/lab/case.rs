@@ -1,10 +1,11 @@
 //! One case of a lab: its settings, and its files read.
 
+use std::collections::BTreeMap;
 use std::time::Duration;
 
 use serde::Deserialize;
 
-use super::{Lab, values};
+use super::{CurvePoint, Lab, values};
 use crate::error::Result;
 use crate::problem::{CaseFile, Keys, Outline, Problem};
 
@@ -24,6 +25,15 @@ pub struct Case {
     pub best_known: Option<u64>,
     /// Stands in for the reference solver's cost, in the gate and in ratios.
     pub reference_cost: Option<u64>,
+    /// In place of the lab's.
+    #[serde(default, deserialize_with = "values::optional_share")]
+    pub min_gain: Option<f64>,
+    /// For awards on the scale `baseline`.
+    #[serde(default, deserialize_with = "values::optional_number")]
+    pub baseline: Option<f64>,
+    /// For awards on the scale `curve`, by their names.
+    #[serde(default)]
+    pub curves: BTreeMap<String, Vec<CurvePoint>>,
     #[serde(default, deserialize_with = "values::optional_duration")]
     pub time_limit: Option<Duration>,
     /// All other keys, which must be the problem's.
@@ -51,6 +61,10 @@ pub struct LoadedCase {
 }
 
 impl Case {
+    pub fn min_gain(&self, lab: &Lab) -> f64 {
+        self.min_gain.unwrap_or(lab.score.min_gain)
+    }
+
     pub(super) fn validate(&self, lab: &Lab) -> Result<(), String> {
         let is_plain = |c: char| c.is_alphanumeric() || "._- ".contains(c);
         let name = &self.name;
@@ -63,7 +77,7 @@ impl Case {
                  and starts with a letter or digit"
             ));
         }
-        if lab.score.min_gain > 0.0 && !lab.kind().has_initial_cost {
+        if self.min_gain(lab) > 0.0 && !lab.kind().has_initial_cost {
             let solution = lab.kind().solution_name;
             return Err(format!("a {solution} has no input to gain on, so `min_gain` does not apply"));
         }

@@ -1,5 +1,6 @@
 //! A lab: its `lab.toml`, and the cases that it names.
 
+mod awards;
 mod case;
 mod claims;
 mod command;
@@ -18,6 +19,8 @@ use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
 
+use self::awards::AwardTable;
+pub use self::awards::{Award, AwardedCase, CurvePoint, Measure, Scale};
 pub use self::case::{Case, LoadedCase};
 pub use self::claims::{Claim, Claims, Pattern};
 pub use self::command::{Template, is_inside};
@@ -32,6 +35,10 @@ use crate::problem::{Kind, Powers, ProblemKind, Reference};
 
 /// The version of `lab.toml` that this release writes, and the newest that it reads.
 pub const VERSION: u32 = 1;
+
+/// Points have no more decimals than this.
+pub const MOST_DECIMALS: usize = 5;
+pub const USUAL_DECIMALS: usize = 2;
 
 /// A lab, as its `lab.toml` describes it.
 #[derive(Clone, Debug, Deserialize)]
@@ -48,8 +55,15 @@ pub struct Lab {
     pub(crate) run: Option<Run>,
     #[serde(default)]
     pub(crate) score: Score,
-    #[serde(default)]
+    #[serde(rename = "points")]
+    points_table: Option<Points>,
+    #[serde(default, rename = "award")]
+    award_tables: Vec<AwardTable>,
+    /// What those tables come to.
+    #[serde(skip)]
     pub(crate) points: Points,
+    #[serde(skip)]
+    pub(crate) awards: Vec<Award>,
     pub(crate) late: Option<Late>,
     #[serde(default)]
     pub(crate) claims: Claims,
@@ -95,7 +109,10 @@ impl Lab {
         lab.folder = folder.as_ref().to_owned();
         lab.file = source.name().into();
         problem_keys::read(&mut lab, &file)?;
+        let usual_points = if lab.award_tables.is_empty() { Points::default() } else { Points::NONE };
+        lab.points = lab.points_table.unwrap_or(usual_points);
         lab.validate().map_err(|cause| source.error(cause))?;
+        lab.awards = awards::read(&lab, &file)?;
         Ok(lab)
     }
 
@@ -115,6 +132,9 @@ impl Lab {
         }
         if self.score.runtime == RuntimeSource::Claimed && self.claims.time.is_none() {
             return Err("`runtime = \"claimed\"` needs a pattern for `time` under [claims]".to_owned());
+        }
+        if self.decimals() > MOST_DECIMALS {
+            return Err(format!("`decimals` must be from 0 to {MOST_DECIMALS}"));
         }
         if let Some(run) = &self.run {
             run.validate().map_err(|cause| format!("[run] {cause}"))?;
@@ -141,7 +161,17 @@ impl Lab {
 
     /// Whether any points go by runtime.
     pub(crate) fn is_timed(&self) -> bool {
-        self.scores_runtime()
+        self.scores_runtime() || self.awards.iter().any(Award::goes_by_runtime)
+    }
+
+    /// A course's own formula is not rounded, unless the lab says so.
+    pub(crate) fn decimals(&self) -> usize {
+        let usual = if self.awards.is_empty() { USUAL_DECIMALS } else { MOST_DECIMALS };
+        self.score.decimals.map_or(usual, usize::from)
+    }
+
+    pub(crate) fn max_points(&self) -> f64 {
+        self.points.total() + self.awards.iter().map(|award| award.points).sum::<f64>()
     }
 
     /// The folders that `read` opens to programs.

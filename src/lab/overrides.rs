@@ -8,7 +8,7 @@ use toml::Spanned;
 
 use super::command::Template;
 use super::toml_file::TomlFile;
-use super::{Lab, Run};
+use super::{Lab, Run, Scale};
 use crate::error::{Error, Result};
 use crate::formats::atomic;
 use crate::formats::source::{Edit, Source};
@@ -42,6 +42,9 @@ pub struct Override {
     /// Points to add.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub adjust: Option<f64>,
+    /// For awards on the manual scale, by their names.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub marks: BTreeMap<String, f64>,
     /// The digest of the submission that `pdlab rescue` worked this entry out for.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub rescued: Option<String>,
@@ -126,6 +129,13 @@ impl Override {
         }
         if self.adjust.is_some_and(|points| !(-MOST_POINTS..=MOST_POINTS).contains(&points)) {
             return Err(format!("`adjust` must be a number from -{MOST_POINTS} to {MOST_POINTS}"));
+        }
+        for (name, mark) in &self.marks {
+            let award = lab.awards.iter().find(|award| award.name == *name && award.scale == Scale::Manual);
+            let award = award.ok_or_else(|| format!("the lab has no manual award `{}`", excerpt(name)))?;
+            if !(0.0..=award.points).contains(mark) {
+                return Err(format!("the mark for {name} must be from 0 to {}", award.points));
+            }
         }
         match &lab.run {
             Some(run) => self.applied_to(run)?.validate(),

@@ -5,20 +5,31 @@ use crate::error::{Error, Result};
 use crate::problem::{KeyError, Keys, Kind, ProblemKind, flag_value};
 
 /// The keys that [`Lab`] and [`Case`](super::Case) read themselves, to be offered in place of an unknown one.
-const LAB_KEYS: [&str; 11] = [
+const LAB_KEYS: [&str; 12] = [
     "version",
     "name",
     "problem",
     "run",
     "score",
     "points",
+    "award",
     "late",
     "claims",
     "reference",
     "examples",
     "case",
 ];
-const CASE_KEYS: [&str; 6] = ["name", "hidden", "weight", "best_known", "reference_cost", "time_limit"];
+const CASE_KEYS: [&str; 9] = [
+    "name",
+    "hidden",
+    "weight",
+    "best_known",
+    "reference_cost",
+    "min_gain",
+    "baseline",
+    "curves",
+    "time_limit",
+];
 
 /// Gives each case its outline.
 pub fn read(lab: &mut Lab, file: &TomlFile) -> Result<()> {

@@ -33,12 +33,21 @@ pub struct Score {
     #[serde(deserialize_with = "values::share")]
     pub min_gain: f64,
     pub runtime: RuntimeSource,
+    /// Of the points.
+    pub decimals: Option<u8>,
 }
 
 impl Default for Score {
     fn default() -> Self {
         let time_floor = Duration::from_millis(10);
-        Self { cost_power: None, time_power: None, time_floor, min_gain: 0.0, runtime: RuntimeSource::Wall }
+        Self {
+            cost_power: None,
+            time_power: None,
+            time_floor,
+            min_gain: 0.0,
+            runtime: RuntimeSource::Wall,
+            decimals: None,
+        }
     }
 }
 
@@ -63,6 +72,8 @@ impl Default for Points {
 }
 
 impl Points {
+    pub const NONE: Self = Self { legal: 0.0, gate: 0.0, rank: 0.0, ratio: 0.0 };
+
     pub fn total(&self) -> f64 {
         self.legal + self.gate + self.rank + self.ratio
     }
@@ -77,6 +88,8 @@ pub struct Late {
     pub penalty: f64,
     #[serde(deserialize_with = "values::instant")]
     pub deadline: Option<jiff::Timestamp>,
+    /// Work that is more days late than this earns nothing.
+    pub last_day: Option<u32>,
     /// Days late by submission id. These override what the download says.
     pub days: BTreeMap<String, u32>,
 }

@@ -61,6 +61,17 @@ pub fn share<'de, D: Deserializer<'de>>(from: D) -> Result<f64, D::Error> {
     within(from, 1.0)
 }
 
+pub fn optional_share<'de, D: Deserializer<'de>>(from: D) -> Result<Option<f64>, D::Error> {
+    share(from).map(Some)
+}
+
+pub fn optional_number<'de, D: Deserializer<'de>>(from: D) -> Result<Option<f64>, D::Error> {
+    match f64::deserialize(from)? {
+        value if value.is_finite() => Ok(Some(value)),
+        value => Err(D::Error::custom(format!("expected a number, found {value}"))),
+    }
+}
+
 pub fn amount<'de, D: Deserializer<'de>>(from: D) -> Result<f64, D::Error> {
     within(from, 1e6)
 }

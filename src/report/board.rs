@@ -69,7 +69,7 @@ impl<'a> Board<'a> {
                 td.text { @if self.is_public { (one_line(&row.name)) } @else { (name_with_labels(row)) } }
                 @if !self.is_public {
                     td data-value=[submission.points] {
-                        (or_dash(submission.points.map(figure)))
+                        (or_dash(words::points(submission)))
                         @if let Some(noise) = words::within_noise(submission) { small { (noise) " within the noise" } }
                     }
                 }

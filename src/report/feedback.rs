@@ -10,6 +10,7 @@ use crate::formats::text::{bytes, counted, decimal, figure, one_line, seconds};
 use crate::grade::marks::results::{
     CaseInfo, CaseResult, PointLine, Repeat, Results, SubmissionResult, Verdict,
 };
+use crate::lab::MOST_DECIMALS;
 
 pub struct Feedback<'a> {
     lab: &'a str,
@@ -150,6 +151,7 @@ fn quoted(heading: &str, log: &str) -> String {
 fn grade(results: &Results, submission: &SubmissionResult) -> String {
     match words::points(submission) {
         Some(points) => format!("{points} of {} points", decimal(results.rules.max_points, 2)),
+        None if !submission.missing_marks.is_empty() => "Not graded yet, since a mark is missing".to_owned(),
         None if submission.sent_nothing() => "Sent nothing, so not graded".to_owned(),
         None => "Not graded yet".to_owned(),
     }
@@ -175,7 +177,7 @@ fn breakdown_table(lines: &[PointLine]) -> Markup {
             tbody { @for line in lines {
                 tr {
                     td.text { (one_line(&line.reason)) }
-                    td { (decimal(line.points, 2)) }
+                    td { (decimal(line.points, MOST_DECIMALS)) }
                     td { @if line.out_of > 0.0 { (decimal(line.out_of, 2)) } }
                 }
             } }
@@ -212,7 +214,11 @@ impl<'a> Feedback<'a> {
         for line in &self.submission.breakdown {
             let out_of =
                 if line.out_of > 0.0 { format!("of {}", decimal(line.out_of, 2)) } else { String::new() };
-            text += &format!("{:>7} {out_of:<7} {}\n", decimal(line.points, 2), one_line(&line.reason));
+            text += &format!(
+                "{:>7} {out_of:<7} {}\n",
+                decimal(line.points, MOST_DECIMALS),
+                one_line(&line.reason)
+            );
         }
         for case in &self.cases {
             text += &format!("\n== {}: {} ==\n{}", case.name, case.verdict, case.text());

@@ -11,8 +11,7 @@ use super::scatter::scatter;
 use super::words;
 use crate::formats::text::{counted, decimal, one_line, printable, some_of};
 use crate::grade::marks::causes::{self, Member};
-use crate::grade::marks::results::{Results, Verdict};
-use crate::lab::Points;
+use crate::grade::marks::results::{Results, Rules, Verdict};
 use crate::sandbox::machine::Machine;
 
 const MOST_SIMILAR_NAMED: usize = 1000;
@@ -147,7 +146,8 @@ fn rules(results: &Results) -> Markup {
     }
 }
 
-fn points_in_words(points: Points) -> String {
+fn points_in_words(rules: &Rules) -> String {
+    let points = rules.points;
     let mut parts = Vec::new();
     let mut add = |points: f64, what: &str| {
         if points > 0.0 {
@@ -158,6 +158,9 @@ fn points_in_words(points: Points) -> String {
     add(points.gate, "the gate");
     add(points.rank, "rank");
     add(points.ratio, "the ratio to the reference");
+    for award in &rules.awards {
+        add(award.points, &one_line(&award.name));
+    }
     parts.join(", ")
 }
 
@@ -166,8 +169,9 @@ fn points_and_cases(results: &Results) -> Markup {
     html! {
         ul {
             li {
-                "Points: " (points_in_words(results.rules.points)) "."
+                "Points: " (points_in_words(&results.rules)) "."
                 @if late_penalty > 0.0 { " Each day late costs " (decimal(100.0 * late_penalty, 2)) "%." }
+                @if let Some(day) = results.rules.last_day { " Nothing counts after " (counted(day as usize, "day")) "." }
             }
             @for case in &results.cases {
                 li {

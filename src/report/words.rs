@@ -1,9 +1,10 @@
 //! Phrases that several reports share.
 
-use crate::formats::text::{counted, decimal, figure, seconds};
+use crate::formats::text::{counted, decimal, figure, one_line, seconds};
 use crate::grade::marks::causes::{Group, Member};
 use crate::grade::marks::results::{CaseInfo, CaseResult, ClaimCheck, Results, SubmissionResult};
-use crate::lab::RuntimeSource;
+use crate::grade::marks::score::gate;
+use crate::lab::{MOST_DECIMALS, RuntimeSource};
 use crate::problem::Powers;
 
 pub fn or_dash(value: Option<impl ToString>) -> String {
@@ -11,7 +12,7 @@ pub fn or_dash(value: Option<impl ToString>) -> String {
 }
 
 pub fn points(submission: &SubmissionResult) -> Option<String> {
-    submission.points.map(|points| decimal(points, 2))
+    submission.points.map(|points| decimal(points, MOST_DECIMALS))
 }
 
 /// How far the points could move within the timing noise, as in `-1.5 +0`.
@@ -113,14 +114,39 @@ pub fn rules(results: &Results) -> Vec<String> {
         ));
     }
     if results.cases.iter().any(|case| case.gate.is_some()) {
-        let share = (rules.min_gain > 0.0)
-            .then(|| format!(" by {}% of what the reference gains", decimal(100.0 * rules.min_gain, 2)));
-        sentences.push(format!(
-            "To qualify, a result must beat the starting {name}{}.",
-            share.unwrap_or_default()
-        ));
+        sentences
+            .push(format!("To qualify, a result must beat the starting {name}{}.", gain_to_qualify(results)));
+    }
+    let case_names: Vec<&str> = results.cases.iter().map(|case| case.name.as_str()).collect();
+    for award in &rules.awards {
+        let points = decimal(award.points, 2);
+        sentences.push(one_line(&format!(
+            "{}: {points} points for {}.",
+            award.name,
+            award.rule(name, &case_names)
+        )));
+    }
+    if results.lacks_class() {
+        sentences.push(
+            "There is no class to compare with here, so points that go by the class are provisional."
+                .to_owned(),
+        );
     }
     sentences
+}
+
+fn gain_to_qualify(results: &Results) -> String {
+    let min_gain = results.rules.min_gain;
+    let is_usual = |case: &CaseInfo| {
+        case.gate == case.initial_cost.map(|cost| gate(cost, case.reference_cost, min_gain))
+    };
+    if !results.cases.iter().all(is_usual) {
+        " by as much as its case says".to_owned()
+    } else if min_gain > 0.0 {
+        format!(" by {}% of what the reference gains", decimal(100.0 * min_gain, 2))
+    } else {
+        String::new()
+    }
 }
 
 /// How many fail in one way, and that way.

@@ -251,3 +251,29 @@ fn ispd98_solutions() {
         assert!(found["cut"].as_u64().unwrap() <= most, "{netlist}: {found}");
     }
 }
+
+#[test]
+#[ignore = "needs PDLAB_CORPUS"]
+#[cfg(target_os = "linux")]
+fn a_real_solution_gets_the_mark_that_its_course_gave() {
+    let desk = corpus("fm");
+    let results = desk.read("class_results.txt");
+    let mut rows = results.lines().skip_while(|line| line.trim() != "input_1.dat").skip(1);
+    let mut curve = || {
+        let measures: Vec<&str> = rows.next().unwrap().split_whitespace().collect();
+        let point =
+            |(index, measure)| format!("[{measure}, {}]", 0.95 - 0.55 * index as f64 / measures.len() as f64);
+        measures.iter().enumerate().map(point).collect::<Vec<_>>().join(", ")
+    };
+    let rules = format!(
+        "award = [{{ name = 'Cut', points = 8, scale = 'curve' }}, \
+                  {{ name = 'Runtime', points = 2, scale = 'curve', measure = 'runtime' }}]\n\
+         [[case]]\nname = 'one'\ninput = '../input_1.dat'\ncurves.Cut = [{}]\ncurves.Runtime = [{}]",
+        curve(),
+        curve()
+    );
+    desk.write("lab/lab.toml", format!("{}{rules}", crate::awards::SETTINGS));
+    desk.student("stored", "cp answer \"$2\"; echo TIME 0.02")
+        .write("class/stored/answer", desk.read("input_1.out"));
+    assert_eq!(submission(&desk.grade(), "stored")["points"], 7.90612);
+}

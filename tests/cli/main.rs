@@ -6,6 +6,8 @@
 mod authoring;
 #[cfg(all(target_os = "linux", target_arch = "x86_64"))]
 mod autograder;
+#[cfg(target_os = "linux")]
+mod awards;
 mod check_partition;
 mod check_placement;
 mod commands;

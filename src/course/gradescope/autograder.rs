@@ -10,7 +10,7 @@ use zip::write::SimpleFileOptions;
 use crate::course::export::{Export, Request};
 use crate::error::{AtPath, Error, Result};
 use crate::formats::source::Source;
-use crate::lab::{self, Lab, LoadedCase, TomlFile};
+use crate::lab::{self, Lab, LoadedCase, Scale, TomlFile};
 
 const SETUP: &str = include_str!("setup.sh");
 const RUN: &str = include_str!("run_autograder");
@@ -78,6 +78,7 @@ impl Package {
             self.warnings
                 .push("`days` under [late] does not apply on Gradescope; give extensions there".to_owned());
         }
+        self.remove_manual_awards(lab, &mut settings);
         let tables = settings.get_mut("case").and_then(toml::Value::as_array_mut).into_iter().flatten();
         let cases = tables.filter_map(toml::Value::as_table_mut).zip(lab.load_cases()?);
         for (index, (table, case)) in cases.enumerate() {
@@ -85,6 +86,19 @@ impl Package {
         }
         self.add_data("lab/lab.toml", settings.to_string());
         Ok(())
+    }
+
+    /// Without their marks, nobody would get a grade.
+    fn remove_manual_awards(&mut self, lab: &Lab, settings: &mut toml::Table) {
+        for award in lab.awards.iter().filter(|award| award.scale == Scale::Manual) {
+            self.warnings
+                .push(format!("{} is left out; add it as a question that is graded by hand", award.name));
+        }
+        if let Some(tables) = settings.get_mut("award").and_then(toml::Value::as_array_mut) {
+            tables.retain(|table| table.get("scale").and_then(toml::Value::as_str) != Some("manual"));
+            // The usual points must not come back if no award is left.
+            settings.entry("points").or_insert(toml::Table::new().into());
+        }
     }
 
     /// A case's files may lie anywhere, so they are gathered in `folder`, and its table is told so.
@@ -142,6 +156,13 @@ fn limits_of_gradescope(lab: &Lab) -> Vec<String> {
         let remedy = "use `ratio`, or grade the export afterwards";
         warnings.push(format!(
             "on Gradescope each student is graded alone and gets all the points for `rank`; {remedy}"
+        ));
+    }
+    for award in lab.awards.iter().filter(|award| award.needs_class()) {
+        let remedy = "use a baseline or a curve, or grade the export afterwards";
+        warnings.push(format!(
+            "on Gradescope there is no class to compare with, so all who qualify get all of {}; {remedy}",
+            award.name
         ));
     }
     if lab.is_timed() {

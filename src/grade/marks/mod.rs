@@ -7,9 +7,10 @@
 //! | the gate, the score, and one result from a case's repeats | `score` |
 //! | how far a runtime can be trusted | `timing`, with `witness` |
 //! | the order of the class | `rank`, with `ties` |
-//! | the grade | `points` |
+//! | the grade | `points`, with `awards` |
 //! | all of that together, and what is odd about it | `results`, `causes`, `oddities` |
 
+mod awards;
 pub mod causes;
 pub mod diagnosis;
 pub mod failure;

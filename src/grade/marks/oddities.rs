@@ -18,6 +18,8 @@ pub fn find(lab: &Lab, cases: &[LoadedCase], results: &Results) -> Vec<String> {
     warnings.extend(quirks(cases, results));
     warnings.extend(timing(results));
     warnings.extend(protections(results));
+    warnings.extend(missing_marks(results));
+    warnings.extend(lack_of_class(results));
     warnings.extend(late_strangers(lab, results));
     warnings.extend(new_records(results));
     warnings
@@ -189,6 +191,30 @@ fn protections(results: &Results) -> Vec<String> {
         ));
     }
     warnings
+}
+
+fn missing_marks(results: &Results) -> Vec<String> {
+    let mut warnings = Vec::new();
+    for award in &results.rules.awards {
+        let unmarked =
+            results.submissions.iter().filter(|submission| submission.missing_marks.contains(&award.name));
+        let ids = some_of(unmarked.map(|submission| &submission.id), 5);
+        if !ids.is_empty() {
+            warnings.push(format!(
+                "there is no mark for {} and so no grade for {ids}; pass a sheet as --marks",
+                award.name
+            ));
+        }
+    }
+    warnings
+}
+
+fn lack_of_class(results: &Results) -> Option<String> {
+    let awards = results.rules.awards.iter().filter(|award| award.needs_class());
+    let names = some_of(awards.map(|award| &award.name), 5);
+    let warning =
+        format!("there is no class to compare with, so a result that qualifies gets all of {names}");
+    (results.class_size() == 1 && !names.is_empty()).then_some(warning)
 }
 
 fn late_strangers(lab: &Lab, results: &Results) -> Vec<String> {

@@ -2,17 +2,19 @@
 
 use std::collections::HashMap;
 
+use super::awards::{Earned, Jury};
 use super::rank::Yardstick;
 use super::results::{PointLine, PointRange, Rules, SubmissionResult, Verdict};
 use super::score::cost_ratio;
 use super::ties::{Ladder, Standing};
 use super::timing::{self, Outlook};
 use crate::formats::text::{counted, decimal};
-use crate::lab::Late;
+use crate::lab::{Award, Late, Scale};
 use crate::submission::Submission;
 
-fn rounded(points: f64) -> f64 {
-    (points * 100.0).round() / 100.0 + 0.0
+fn rounded(rules: &Rules, points: f64) -> f64 {
+    let scale = 10f64.powi(rules.decimals as i32);
+    (points * scale).round() / scale + 0.0
 }
 
 /// The lab's word comes first, then the time of submission, then the download's mark, which is one day.
@@ -30,24 +32,48 @@ pub fn days_late(late: Option<&Late>, submission: &Submission) -> u32 {
     submission.marked_late.into()
 }
 
-/// Gives points to every submission that has a rank.
-pub fn award(yardstick: Yardstick, class: &mut [SubmissionResult], reference: Option<&SubmissionResult>) {
+/// Gives points to every submission that has a rank and all its marks.
+pub fn award(
+    yardstick: Yardstick,
+    cost_name: &str,
+    class: &mut [SubmissionResult],
+    reference: Option<&SubmissionResult>,
+) {
     let rivals = Rivals::new(yardstick, class);
+    let jury = Jury::new(yardstick, cost_name, class);
     for submission in class {
-        let lines = |outlook: Outlook| {
-            Earnings { yardstick, rivals: &rivals, submission, reference, outlook }.lines()
+        let earnings = |outlook: Outlook| Earnings {
+            yardstick,
+            rivals: &rivals,
+            jury: &jury,
+            submission,
+            reference,
+            outlook,
         };
-        let Some(breakdown) = lines(Outlook::Measured) else { continue };
-        let points = sum(&breakdown);
-        let total = |outlook: Outlook| lines(outlook).map_or(points, |lines| sum(&lines));
+        let Some(breakdown) = earnings(Outlook::Measured).lines() else { continue };
+        let points = sum(yardstick.rules, &breakdown);
+        let total =
+            |outlook: Outlook| earnings(outlook).lines().map_or(points, |lines| sum(yardstick.rules, &lines));
         let is_uncertain = submission.cases.iter().any(|result| result.uncertainty.is_some());
         submission.points_within_noise = is_uncertain.then(|| PointRange {
             least: total(Outlook::Longest).min(points),
             most: total(Outlook::Shortest).max(points),
         });
-        submission.points = Some(points);
+        let unmarked = manual_awards(yardstick.rules).filter(|award| mark(submission, award).is_none());
+        submission.missing_marks = unmarked.map(|award| award.name.clone()).collect();
+        submission.points = submission.missing_marks.is_empty().then_some(points);
         submission.breakdown = breakdown;
     }
+}
+
+fn manual_awards(rules: &Rules) -> impl Iterator<Item = &Award> {
+    rules.awards.iter().filter(|award| award.scale == Scale::Manual)
+}
+
+/// An override comes before the sheet. A mark from when the award had more points is no mark.
+fn mark(submission: &SubmissionResult, award: &Award) -> Option<f64> {
+    let decided = submission.decision.as_ref().and_then(|decision| decision.marks.get(&award.name));
+    decided.or(submission.marks.get(&award.name)).copied().filter(|&mark| mark <= award.points)
 }
 
 /// What the class as a whole has achieved.
@@ -99,30 +125,32 @@ fn by_runtime(
     Standing::of_figure(outlook.stretch(result, yardstick.margin), runtime)
 }
 
-fn sum(lines: &[PointLine]) -> f64 {
-    rounded(lines.iter().map(|line| line.points).sum())
+fn sum(rules: &Rules, lines: &[PointLine]) -> f64 {
+    rounded(rules, lines.iter().map(|line| rounded(rules, line.points)).sum())
 }
 
-fn late_line(rules: &Rules, days_late: u32, earned: f64) -> PointLine {
+/// Nothing if lateness costs nothing.
+fn late_line(rules: &Rules, days_late: u32, earned: f64) -> Option<PointLine> {
+    let days = counted(days_late as usize, "day");
+    if let Some(last_day) = rules.last_day.filter(|&last_day| days_late > last_day) {
+        let reason = format!("{days} late; nothing counts after {}", counted(last_day as usize, "day"));
+        return Some(PointLine { reason, points: -earned, out_of: 0.0 });
+    }
     let share = (rules.late_penalty * f64::from(days_late)).min(1.0);
-    let reason =
-        format!("{} late, which costs {}%", counted(days_late as usize, "day"), decimal(100.0 * share, 2));
-    PointLine { reason, points: rounded(-share * earned), out_of: 0.0 }
+    let reason = format!("{days} late, which costs {}%", decimal(100.0 * share, 2));
+    (share > 0.0).then(|| PointLine { reason, points: -share * earned, out_of: 0.0 })
 }
 
 /// No grade is below zero.
 fn adjustment_line(points: f64, reason: &str, earned: f64) -> PointLine {
-    PointLine {
-        reason: format!("Adjusted by the staff: {reason}"),
-        points: rounded(points.max(-earned)),
-        out_of: 0.0,
-    }
+    PointLine { reason: format!("Adjusted by the staff: {reason}"), points: points.max(-earned), out_of: 0.0 }
 }
 
 /// What one submission earns.
 struct Earnings<'a> {
     yardstick: Yardstick<'a>,
     rivals: &'a Rivals,
+    jury: &'a Jury<'a>,
     submission: &'a SubmissionResult,
     reference: Option<&'a SubmissionResult>,
     outlook: Outlook,
@@ -136,7 +164,7 @@ struct Passing {
 }
 
 fn line(out_of: f64, share: f64, reason: String) -> PointLine {
-    PointLine { reason, points: rounded(out_of * share), out_of }
+    PointLine { reason, points: out_of * share, out_of }
 }
 
 impl Earnings<'_> {
@@ -146,19 +174,41 @@ impl Earnings<'_> {
         let rules = self.yardstick.rules;
         let decision = submission.decision.as_ref();
         let adjustment = decision.and_then(|decision| Some((decision.adjust?, &decision.reason)));
+        let has_mark = manual_awards(rules).any(|award| mark(submission, award).is_some());
         let mut lines = match submission.rank {
-            Some(_) => self.for_results(),
+            Some(_) => self
+                .for_results()
+                .into_iter()
+                .chain(rules.awards.iter().map(|award| self.award_line(award)))
+                .collect(),
             // The staff may have got the work in another way.
-            None if submission.sent_nothing() && adjustment.is_some() => Vec::new(),
+            None if submission.sent_nothing() && (adjustment.is_some() || has_mark) => {
+                manual_awards(rules).map(|award| self.award_line(award)).collect::<Vec<_>>()
+            }
             None => return None,
         };
-        if submission.days_late > 0 && rules.late_penalty > 0.0 {
-            lines.push(late_line(rules, submission.days_late, sum(&lines)));
-        }
+        lines.extend(late_line(rules, submission.days_late, sum(rules, &lines)));
         if let Some((points, reason)) = adjustment {
-            lines.push(adjustment_line(points, reason, sum(&lines)));
+            lines.push(adjustment_line(points, reason, sum(rules, &lines)));
+        }
+        for line in &mut lines {
+            line.points = rounded(rules, line.points);
         }
         Some(lines)
+    }
+
+    fn award_line(&self, award: &Award) -> PointLine {
+        if award.scale == Scale::Manual {
+            let mark = mark(self.submission, award);
+            let reason = format!(
+                "{}: {}",
+                award.name,
+                if mark.is_some() { "marked by the staff" } else { "not marked yet" }
+            );
+            return PointLine { reason, points: mark.unwrap_or(0.0), out_of: award.points };
+        }
+        let Earned { share, reason } = self.jury.earned(award, self.submission, self.outlook);
+        line(award.points, share, format!("{}: {reason}", award.name))
     }
 
     /// The lines of `[points]`.

@@ -1,5 +1,6 @@
 //! What grading arrives at. This is the form of `results.json`.
 
+use std::collections::BTreeMap;
 use std::fmt;
 use std::path::Path;
 
@@ -9,7 +10,7 @@ use crate::check::Violation;
 use crate::error::Result;
 use crate::formats::source::Source;
 use crate::lab::overrides::Override;
-use crate::lab::{Points, RuntimeSource};
+use crate::lab::{Award, Points, RuntimeSource, USUAL_DECIMALS};
 use crate::problem::{Powers, ProblemKind};
 use crate::sandbox::Excess;
 use crate::sandbox::machine::Machine;
@@ -117,7 +118,17 @@ pub struct Rules {
     pub repeats: usize,
     pub points: Points,
     pub max_points: f64,
+    #[serde(default = "usual_decimals")]
+    pub decimals: usize,
     pub late_penalty: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub last_day: Option<u32>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub awards: Vec<Award>,
+}
+
+fn usual_decimals() -> usize {
+    USUAL_DECIMALS
 }
 
 impl Rules {
@@ -169,7 +180,7 @@ pub struct SubmissionResult {
     pub id: String,
     /// From 1; ties share a rank. Missing after a harness error, and if nothing was sent.
     pub rank: Option<usize>,
-    /// Missing after a harness error, and if nothing was sent.
+    /// Missing after a harness error, if nothing was sent, and while a mark from the staff is.
     pub points: Option<f64>,
     /// The weighted geometric mean of the cases' scores, if every case is `ok`.
     pub score: Option<f64>,
@@ -187,6 +198,12 @@ pub struct SubmissionResult {
     #[serde(rename = "override")]
     pub(crate) decision: Option<Override>,
     pub(crate) days_late: u32,
+    /// From the staff's sheet, by award. They hold until a grading is given another sheet.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub(crate) marks: BTreeMap<String, f64>,
+    /// The awards for which neither the sheet nor the override has a mark.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) missing_marks: Vec<String>,
     /// Lines that add up to `points`.
     pub(crate) breakdown: Vec<PointLine>,
     /// How far the points could move within the timing noise. Missing if no points go by a measured runtime.
@@ -319,6 +336,12 @@ impl Results {
         const TRIFLE: f64 = 0.005;
         let with_range = self.submissions.iter().filter_map(|one| Some((one, one.points_within_noise?)));
         with_range.filter(|(_, range)| range.most - range.least > TRIFLE * self.rules.max_points)
+    }
+
+    /// Whether some points go by the class, and there is none.
+    pub(crate) fn lacks_class(&self) -> bool {
+        self.class_size() == 1
+            && (self.rules.points.rank > 0.0 || self.rules.awards.iter().any(Award::needs_class))
     }
 
     /// How many handed in something.

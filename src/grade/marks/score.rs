@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 
 use super::results::{CaseInfo, CaseResult, Repeat, Rules, Verdict};
 use super::timing::Timings;
+use crate::lab::Award;
 
 /// The highest cost that passes: it beats the input, and by `min_gain` of what the reference gains.
 /// An input that costs nothing cannot be beaten, so matching it passes.
@@ -21,6 +22,17 @@ pub fn cost_ratio(cost: u64, other: u64) -> f64 {
     (cost as f64).max(0.5) / (other as f64).max(0.5)
 }
 
+/// The same for figures that need not be whole.
+pub fn real_ratio(figure: f64, other: f64) -> f64 {
+    if figure == other {
+        1.0
+    } else if figure == 0.0 {
+        0.5 * other.recip().min(1.0)
+    } else {
+        figure / other
+    }
+}
+
 impl Rules {
     /// Whether a run gets the same score under both.
     pub fn scores_like(&self, other: &Self) -> bool {
@@ -30,7 +42,7 @@ impl Rules {
 
     /// Whether any points go by runtime.
     pub fn is_timed(&self) -> bool {
-        self.time_power > 0.0
+        self.time_power > 0.0 || self.awards.iter().any(Award::goes_by_runtime)
     }
 
     /// The runtime that counts, scaled by `stretch`. A handed-in file counts as having taken the whole time limit.
@@ -139,6 +151,9 @@ pub mod tests {
             points: Points::default(),
             max_points: 100.0,
             late_penalty: 0.1,
+            decimals: 2,
+            last_day: None,
+            awards: Vec::new(),
         }
     }
 

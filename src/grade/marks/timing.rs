@@ -248,7 +248,7 @@ mod tests {
         let yardstick = Yardstick { rules, cases, margin: assess(rules, cases, &mut class).margin };
         yardstick.rank(&mut class, None);
         let reference = submission((0, vec![result(900, &[0.5; 5], false); cases.len()]));
-        points::award(yardstick, &mut class, Some(&reference));
+        points::award(yardstick, "HPWL", &mut class, Some(&reference));
         class.sort_by(|a, b| a.id.cmp(&b.id));
         class
     }

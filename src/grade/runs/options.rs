@@ -1,5 +1,6 @@
 //! How a grading is to be made.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::str::FromStr;
 use std::sync::Arc;
@@ -7,6 +8,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::slurm;
 use crate::formats::code_page::CodePage;
+use crate::grade::marks::results::Results;
 use crate::sandbox::Echo;
 use crate::submission::Layout;
 
@@ -42,12 +44,23 @@ pub struct GradeOptions {
     pub(crate) code_page: Option<CodePage>,
     /// The number of the user that students' builds and programs run as, if that is not the grader's own.
     pub(crate) run_as: Option<u32>,
+    /// Reads the staff's sheet of marks, if there is one, and tells from the results whose they are.
+    pub(crate) read_marks: Option<Arc<ReadMarks>>,
     pub(crate) executor: Executor,
     pub(crate) shard: Option<Shard>,
     pub(crate) extra_runs: ExtraRuns,
     pub(crate) progress: Progress,
     /// Told each command, and what it prints as that comes.
     pub(crate) echo: Option<Arc<Echo>>,
+}
+
+type ReadMarks = dyn Fn(&Results) -> crate::error::Result<MarkSheet> + Send + Sync;
+/// By submission, then by award.
+pub type Marks = BTreeMap<String, BTreeMap<String, f64>>;
+
+pub struct MarkSheet {
+    pub by_submission: Marks,
+    pub warnings: Vec<String>,
 }
 
 /// Where runs are made.
@@ -116,6 +129,7 @@ impl GradeOptions {
             layouts,
             code_page: None,
             run_as: None,
+            read_marks: None,
             overrides: None,
             prune: false,
             runner: None,

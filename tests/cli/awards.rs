@@ -1,0 +1,156 @@
+//! `[[award]]`, with the formulas as the manual has them.
+
+use serde_json::{Value, json};
+
+use crate::support::{Desk, assert_has, repository, submission};
+
+/// Its three bisections cut 40, 45 and 55.
+const STAR: &str = "3 4 1\n30 1 2\n25 1 3\n15 1 4\n";
+/// Programs state their runtimes, so that the points are exact.
+pub const SETTINGS: &str = "version = 1\nname = 'Star'\nproblem = 'partition'\n\
+    run = { build = 'sh -n run', command = './run {input} {output}', repeats = 1 }\n\
+    score = { runtime = 'claimed' }\nclaims = { time = 'TIME' }\n";
+
+fn formula(course: &str) -> String {
+    let manual = std::fs::read_to_string(repository("docs/awards.md")).unwrap();
+    let (_, section) = manual.split_once(&format!("### {course}")).unwrap();
+    section.split("```").nth(1).unwrap().strip_prefix("toml").unwrap().to_owned()
+}
+
+fn class(rules: &str) -> Desk {
+    let desk = Desk::new();
+    desk.write("lab/lab.toml", format!("{SETTINGS}{rules}"));
+    desk.write("lab/public.hgr", STAR).write("lab/secret.hgr", STAR.replace("30 1", "3000 1"));
+    for (id, blocks, seconds) in
+        [("good", "0 0 1 1", 4), ("fair", "0 1 0 1", 1), ("poor", "0 1 1 0", 2), ("illegal", "0 0 0 1", 0)]
+    {
+        desk.student(id, &format!("echo {blocks} >\"$2\"; echo TIME {seconds}"));
+    }
+    desk.student("broken", "(");
+    desk.write("marks.csv", "Login,Report (20)\ngood,10\nfair,\"12,5\"\npoor,15\nillegal,3\nbroken,0\n");
+    desk
+}
+
+/// To two decimals.
+fn points(results: &Value) -> Value {
+    let of =
+        |id: &str| submission(results, id)["points"].as_f64().map(|points| (100.0 * points).round() / 100.0);
+    json!(["good", "fair", "poor", "illegal", "broken"].map(of))
+}
+
+#[test]
+fn baselines_and_ranks_on_hidden_cases() {
+    let desk = class(&formula("NTHU"));
+    assert_eq!(
+        points(&desk.json("grade lab class --marks marks.csv", 0)),
+        json!([90.0, 77.5, 15.0, 3.0, 0.0])
+    );
+    let feedback = desk.read("results/feedback/fair.txt");
+    assert_has(&feedback, "50 of 50   Baseline: 100% on public (cut 45, baseline 45)");
+    assert_has(&feedback, "15 of 30   Hidden cases: 50% on secret (hidden)");
+    assert_has(
+        &feedback,
+        "Hidden cases: 30 points for your rank by cut, from 100% for the first to 0% for the last, on secret.",
+    );
+    assert!(!feedback.contains("good") && !feedback.contains("cut 40"), "{feedback}");
+}
+
+#[test]
+fn cost_and_runtime_are_added() {
+    let results = class(&formula("Minnesota")).json("grade lab class --marks marks.csv", 0);
+    assert_eq!(points(&results), json!([80.0, 89.17, 70.0, 28.0, 0.0]));
+}
+
+#[test]
+fn curves_through_earlier_results() {
+    let desk = class(&formula("NTU"));
+    desk.write("lab/input_1.hgr", "3 4 1\n1 1 2\n1240 1 3\n1 1 4\n");
+    desk.student("good", "echo 0 0 1 1 >\"$2\"; echo TIME 0.02");
+    assert_eq!(submission(&desk.grade(), "good")["points"], 7.90612);
+    desk.edit("lab/lab.toml", "'claimed'", "'claimed', decimals = 1");
+    assert_eq!(submission(&desk.grade(), "good")["points"], 8.0);
+}
+
+#[test]
+fn tiers_and_a_last_day() {
+    let desk = class(&formula("NYCU"));
+    assert_eq!(points(&desk.grade()), json!([85.0, 80.0, 75.0, 0.0, 0.0]));
+    desk.edit("lab/lab.toml", "last_day = 4", "last_day = 4, days = { good = 4, fair = 5 }");
+    assert_eq!(points(&desk.grade()), json!([51.0, 0.0, 75.0, 0.0, 0.0]));
+    assert_has(desk.read("results/feedback/fair.txt"), "5 days late; nothing counts after 4 days");
+}
+
+#[test]
+fn no_rank_without_an_improvement() {
+    let desk = Desk::with("tests/data/v1");
+    let head = "version = 1\nname = 'Chain'\nproblem = 'grid'\nrun = { build = 'sh build', command = './run {input} {output}' }";
+    desk.write("new/lab.toml", format!("{head}{}", formula("UCLA")))
+        .write("new/design.txt", desk.read("lab/veiled.txt"));
+    let results = desk.json("grade new class --out new-results", 0);
+    assert_eq!(
+        [&submission(&results, "best")["points"], &submission(&results, "boasts")["points"]],
+        [6.0, 4.0]
+    );
+}
+
+#[test]
+fn a_missing_mark_is_no_grade_and_given_marks_stay() {
+    let desk = class(&formula("NTHU"));
+    desk.edit("marks.csv", "poor,15", "poor,");
+    let results = desk.json("grade lab class --marks marks.csv", 0);
+    assert_eq!(points(&results), json!([90.0, 77.5, null, 3.0, 0.0]));
+    assert_has(&results["warnings"], "no mark for Report and so no grade for poor");
+    assert!(!desk.stdout("export results --format canvas", 0).contains("poor"));
+    assert_has(desk.refusal("export results --format gradescope --id poor"), "no mark for Report");
+
+    desk.write(
+        "results/overrides.toml",
+        "[submission.poor]\nreason = 'sent by mail'\nmarks = { Report = 17 }",
+    );
+    assert_eq!(points(&desk.grade()), json!([90.0, 77.5, 17.0, 3.0, 0.0]));
+    desk.edit("marks.csv", "good,10", "good,100");
+    assert_has(
+        desk.refusal("grade lab class --marks marks.csv"),
+        "marks.csv:2: `100` is no mark from 0 to 20",
+    );
+    desk.edit("results/overrides.toml", "Report", "Essay");
+    assert_has(desk.refusal("grade lab class"), "no manual award `Essay`");
+}
+
+#[test]
+fn other_awards_run_nothing_again() {
+    let case = "case = [{ name = 'public', input = 'public.hgr' }]\n";
+    let desk = class(case);
+    desk.edit("lab/lab.toml", "'claimed'", "'wall'").grade();
+    let lines = desk.journal_lines("results");
+    let awards = "award = [{ name = 'Cut', points = 9, scale = 'best' }, \
+                  { name = 'Speed', points = 0, scale = 'linear', measure = 'runtime' }]\npoints = { legal = 1 }";
+    desk.edit("lab/lab.toml", case, &format!("{case}{awards}"));
+    assert_eq!(points(&desk.grade()), json!([10.0, 9.0, 7.55, 0.0, 0.0]));
+    assert_eq!(desk.journal_lines("results"), lines);
+
+    let alone = desk.json("grade lab class/poor --single --out alone", 0);
+    assert_has(&alone["warnings"], "there is no class to compare with");
+    assert_has(desk.read("alone/feedback/poor.txt"), "There is no class to compare with here");
+}
+
+#[test]
+fn a_wrong_award_is_refused_with_its_line() {
+    let faults = [
+        ("scale = 'baseline'", "lab.toml:11: award `A`: case `public` has no `baseline`"),
+        ("scale = 'curve'", "has no `curves.A`"),
+        ("scale = 'best'\nleast = 0.5", "lab.toml:12: award `A`: `least` goes with"),
+        ("scale = 'legal'\ncases = ['absent']", "there is no case `absent`"),
+        ("scale = 'legal'\ncases = 'hidden'", "no case with a weight above 0"),
+        ("scale = 'steep'", "lab.toml:11: unknown variant `steep`"),
+    ];
+    let case = "case = [{ name = 'public', input = 'public.hgr' }]";
+    for (keys, message) in faults {
+        assert_has(
+            class(&format!("{case}\n[[award]]\nname = 'A'\npoints = 1\n{keys}")).refusal("grade lab class"),
+            message,
+        );
+    }
+    let backwards = formula("NYCU").replace("[30,", "[60,");
+    assert_has(class(&backwards).refusal("grade lab class"), "from the lowest measure to the highest");
+}
