@@ -11,6 +11,7 @@ pub mod inventory;
 mod linux;
 pub mod machine;
 mod outcome;
+pub mod own_copies;
 #[cfg(any(test, not(target_os = "linux")))]
 mod portable;
 mod setup;

@@ -86,6 +86,7 @@ mod tests {
             stdin: None,
             echoes: false,
             user: None,
+            covered: Vec::new(),
             caps: Caps {
                 wall,
                 cpu: wall,

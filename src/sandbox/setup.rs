@@ -6,13 +6,13 @@ use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use super::access::Access;
-use super::cargo_home;
 use super::machine::{self, Machine, Means};
 use super::outcome::{End, Outcome};
 use super::spec::{Caps, SCRATCH, SHARED_FOLDERS, Spec, TEMPORARY};
 use super::supervisor::{Echo, Supervisors};
 use super::toolchains::Toolchains;
 use super::workspace::{self, Workspace};
+use super::{cargo_home, own_copies};
 use crate::error::{AtPath, Error, Result};
 
 /// How a sandbox is to be set up.
@@ -45,6 +45,8 @@ pub struct Sandbox {
     supervisors: Supervisors,
     pub toolchains: Toolchains,
     access: Access,
+    /// Files of pdlab that namespaces cover up. That is far cheaper than opening all around them.
+    covered: Vec<PathBuf>,
     pub machine: Machine,
     /// The kernel's reason, if namespaces were tried and refused.
     pub why_no_namespaces: Option<String>,
@@ -53,7 +55,9 @@ pub struct Sandbox {
 impl Sandbox {
     /// Takes the best confinement that this machine gives.
     pub fn new(setup: Setup) -> Self {
-        let secrets = [setup.secrets, std::slice::from_ref(&setup.workspace.path)].concat();
+        let (covered, our_folders): (Vec<PathBuf>, Vec<PathBuf>) =
+            own_copies::find(setup.runner, &setup.toolchains).into_iter().partition(|path| path.is_file());
+        let mut secrets = [setup.secrets, &our_folders, std::slice::from_ref(&setup.workspace.path)].concat();
         let mut means = Means::available();
         if !setup.confines_files {
             means = means.without_files();
@@ -61,6 +65,7 @@ impl Sandbox {
         let mut sandbox = Self {
             supervisors: Supervisors::new(setup.runner.canonicalize().unwrap_or(setup.runner.to_owned())),
             access: Access::new(&setup.toolchains, setup.opened, &secrets),
+            covered,
             toolchains: setup.toolchains,
             machine: Machine::this(means.protections()),
             why_no_namespaces: None,
@@ -71,6 +76,10 @@ impl Sandbox {
         {
             sandbox.why_no_namespaces = Some(error.to_string());
             sandbox.machine.protections = Means { namespaces: false, ..means }.protections();
+        }
+        if !sandbox.machine.protections.namespaces {
+            secrets.append(&mut sandbox.covered);
+            sandbox.access = Access::new(&sandbox.toolchains, setup.opened, &secrets);
         }
         sandbox
     }
@@ -138,6 +147,7 @@ impl Sandbox {
             environment,
             scratch: scratch.to_owned(),
             readable: [&self.access.readable[..], &job.also_readable].concat(),
+            covered: self.covered.iter().filter(|file| !job.also_readable.contains(file)).cloned().collect(),
             links: self.access.links.iter().cloned().collect(),
             caps: job.caps,
             cores: job.cores,

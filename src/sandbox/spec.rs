@@ -61,6 +61,8 @@ pub struct Spec {
     /// The one folder that may be written.
     pub scratch: PathBuf,
     pub readable: Vec<PathBuf>,
+    /// Files among those that are to be empty all the same. It takes namespaces.
+    pub covered: Vec<PathBuf>,
     /// Links that lead to what is readable.
     pub links: Vec<Link>,
     pub caps: Caps,

@@ -29,6 +29,8 @@ mod no_pass_without_a_run;
 #[cfg(target_os = "linux")]
 mod noise;
 mod overrides;
+#[cfg(target_os = "linux")]
+mod own_binary;
 mod partition;
 mod place;
 mod properties;

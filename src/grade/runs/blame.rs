@@ -42,6 +42,10 @@ impl Failure<'_> {
         if workspace::forbids_programs(self.workspace) {
             return Some(Blame::Machine(workspace::NOEXEC.to_owned()));
         }
+        // It has called for pdlab itself, which is closed on purpose.
+        if self.log.contains("pdlab: ") {
+            return None;
+        }
         match diagnosis::lack(self.log) {
             Some(Lack::Tool(name)) => Some(self.missing_tool(&name)),
             Some(Lack::Library(name)) => Some(Blame::Perhaps(format!(

@@ -9,10 +9,12 @@ use super::options::GradeOptions;
 use super::{intake, outputs};
 use crate::error::Result;
 use crate::formats::code_page::CodePage;
+use crate::formats::text::excerpt;
 use crate::grade::marks::record::{Output, Record};
 use crate::lab::overrides::{Override, Overrides};
 use crate::lab::{Lab, LoadedCase, Run};
 use crate::random::Random;
+use crate::sandbox::own_copies;
 use crate::submission::{Fault, Submission, Tree};
 
 const REFERENCE: &str = "reference";
@@ -42,7 +44,7 @@ pub struct Entrant {
     /// The digest of its source code.
     pub sources: Option<String>,
     pub decision: Option<Override>,
-    /// Why the staff should look whether it is run as the student meant.
+    /// Why the staff should look whether it is the student's own work, and is run as they meant.
     pub doubt: Option<String>,
     /// What the names in its archives were taken to be in, if the staff did not say.
     pub detected_code_page: Option<CodePage>,
@@ -143,7 +145,7 @@ impl<'a> Plan<'a> {
         let work = match intake::open(self.lab, &run, &submission) {
             Ok(tree) if tree.is_empty() => Work::Nothing,
             Ok(tree) => {
-                let doubt = doubt_about(&tree, decision.as_ref());
+                let doubt = carried_pdlab(&tree).or_else(|| doubt_about(&tree, decision.as_ref()));
                 let detected_code_page = tree.code_page().filter(|_| submission.code_page.is_none());
                 return Ok(Entrant {
                     decision,
@@ -301,7 +303,7 @@ impl<'a> Plan<'a> {
         let mut tasks: Vec<Task> = runners.flat_map(|entrant| self.all_tasks(entrant)).collect();
         tasks.retain(|&task| self.is_missing(task, journal));
         Random::new(0).shuffle(&mut tasks);
-        tasks.sort_by_key(|task| (task.repeat, task.case));
+        tasks.sort_by_key(|task| (task.repeat, task.case, (task.repeat == 0).then_some(task.entrant)));
         tasks
     }
 
@@ -332,6 +334,11 @@ impl<'a> Plan<'a> {
         }
         Ok(())
     }
+}
+
+fn carried_pdlab(tree: &Tree) -> Option<String> {
+    let (name, _) = tree.all_files().find(|(name, bytes)| own_copies::is_one(name, bytes))?;
+    Some(format!("carries pdlab itself, in {}; look whether it uses the reference solver", excerpt(name)))
 }
 
 fn doubt_about(tree: &Tree, decision: Option<&Override>) -> Option<String> {

@@ -143,6 +143,9 @@ impl NewRoot<'_> {
         for source in sources {
             step(&source.to_string_lossy(), mount::mount_bind_recursive(source, self.place_of(source)))?;
         }
+        for file in spec.covered.iter().map(|file| self.place_of(file)).filter(|file| file.is_file()) {
+            step("covering pdlab", mount::mount_bind("/dev/null", file))?;
+        }
         Ok(())
     }
 

@@ -1,0 +1,41 @@
+//! A student's program cannot use pdlab's own solvers.
+
+use crate::support::{BEST, BINARY, Desk, Kernel, assert_has, outcomes};
+
+#[test]
+fn no_installed_copy_can_be_run_or_read() {
+    let desk = Desk::with_lab("repeats = 1");
+    for (name, source) in [("pdlab", BINARY), ("other", "/bin/true")] {
+        std::fs::create_dir_all(desk.path("tools/bin")).unwrap();
+        std::fs::copy(source, desk.path("tools/bin").join(name)).unwrap();
+    }
+    let tools = desk.path("tools/bin").display().to_string();
+    desk.student("by-name", "exec pdlab partition \"$1\" -o \"$2\"")
+        .student("by-path", &format!("exec {BINARY} partition \"$1\" -o \"$2\""))
+        .student(
+            "copies-it",
+            &format!("cat {tools}/pdlab >mine; chmod +x mine; ./mine partition \"$1\" -o \"$2\""),
+        )
+        .student("uses-another-tool", &format!("other && {BEST}"));
+    let path = format!("{tools}:/usr/bin:/bin");
+    for kernel in Kernel::all() {
+        let mut outcomes = outcomes(&desk.grade_with(kernel, &[("PATH", &path)]));
+        assert_eq!(outcomes.remove("uses-another-tool").unwrap(), "ok 2", "{kernel:?}");
+        assert!(
+            outcomes.values().all(|outcome| outcome == "crashed" || outcome == "no_output"),
+            "{kernel:?}: {outcomes:?}"
+        );
+    }
+}
+
+#[test]
+fn a_submission_that_carries_one_is_flagged() {
+    let desk = Desk::with_lab("repeats = 1");
+    desk.student("carries", BEST).write("class/carries/data.bin", std::fs::read(BINARY).unwrap());
+    desk.student("depends", BEST).write("class/depends/Cargo.toml", "[dependencies]\npdlab = \"1\"");
+    desk.student("mentions", BEST).write("class/mentions/README", "checked with pdlab check");
+    let warnings = desk.grade()["warnings"].to_string();
+    assert_has(&warnings, "carries carries pdlab itself, in data.bin");
+    assert_has(&warnings, "depends carries pdlab itself, in Cargo.toml");
+    assert!(!warnings.contains("mentions"));
+}
