@@ -8,10 +8,11 @@ use super::check::with_change;
 use super::{Status, output};
 use crate::check::check_placement;
 use crate::error::Result;
-use crate::formats::atomic;
 use crate::formats::placement::PlacementInput;
 use crate::formats::source::Source;
+use crate::formats::{atomic, lefdef};
 use crate::model::library::HpwlModel;
+use crate::problem::swap::disguise::Disguised;
 use crate::problem::swap::scramble::scramble;
 use crate::random::Random;
 
@@ -32,6 +33,9 @@ pub struct Args {
     /// With the design's LEF files, the HPWL before and after is shown
     #[arg(long, value_name = "FILE")]
     lef: Vec<PathBuf>,
+    /// For a hidden case: also rename and reorder cells, nets and pins, and mirror the layout
+    #[arg(long, requires = "lef")]
+    disguise: bool,
     /// Print the figures as JSON
     #[arg(long)]
     json: bool,
@@ -39,12 +43,19 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<Status> {
     let seed = args.seed.unwrap_or_else(|| Random::secret().bits() >> 11);
-    let scrambled = scramble(&Source::read(&args.design)?, args.fraction, seed)?;
+    let lefs = args.lef.iter().map(Source::read).collect::<Result<Vec<_>>>()?;
+    let mut design = Source::read(&args.design)?;
+    if args.disguise {
+        let (layout, _) = lefdef::read_layout(&design, &lefs)?;
+        let disguised = Disguised::new(&layout, &mut Random::new(seed).fork());
+        design = Source::from_bytes(design.name(), disguised.to_string())?;
+    }
+    let scrambled = scramble(&design, args.fraction, seed)?;
     let moved = scrambled.cells_moved;
     let mut hpwl = None;
     let mut initial_hpwl = None;
     if !args.lef.is_empty() {
-        let input = PlacementInput::read(&args.design, &args.lef)?;
+        let input = PlacementInput::parse(design, &lefs)?;
         let result = Source::from_bytes("scrambled", &scrambled.design[..])?;
         let report = check_placement(&input, Some(&result), HpwlModel::default());
         hpwl = report.hpwl;

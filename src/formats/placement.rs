@@ -56,6 +56,13 @@ impl PlacementInput {
         }
     }
 
+    pub(crate) fn layout(&self) -> Option<&Layout> {
+        match &self.kind {
+            Kind::Swap(layout) => Some(layout),
+            Kind::Grid(_) => None,
+        }
+    }
+
     /// The number of cells, movable or not.
     pub fn cells(&self) -> usize {
         match &self.kind {

@@ -114,9 +114,11 @@ impl Net {
     }
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub struct Row {
+    pub site: String,
     pub origin: Point,
+    pub orientation: Orientation,
     /// Sites across and up.
     pub count: Point,
     pub step: Point,

@@ -78,7 +78,7 @@ impl Placement<'_> {
     fn pieces(&self) -> Vec<Cow<'_, [u8]>> {
         match &self.solution {
             Solution::Swap(layout, permutation) => {
-                lefdef::rewrite(&self.input.source, &layout.design, permutation)
+                lefdef::rewrite(&self.input.source, &layout.design, permutation, &[])
             }
             Solution::Grid { grid, end, .. } => vec![grid::write(grid, end).into_bytes().into()],
         }

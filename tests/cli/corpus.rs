@@ -277,3 +277,32 @@ fn a_real_solution_gets_the_mark_that_its_course_gave() {
         .write("class/stored/answer", desk.read("input_1.out"));
     assert_eq!(submission(&desk.grade(), "stored")["points"], 7.90612);
 }
+
+#[test]
+#[ignore = "needs PDLAB_CORPUS"]
+fn real_designs_keep_their_wirelength_in_disguise_and_lose_their_wires_when_scrambled() {
+    let desk = corpus("lefdef");
+    for name in ["s1196", "gcd", "gcd_after", "sky130_gcd"] {
+        let design = design(name);
+        let hpwl = |design: &str| {
+            desk.json(&format!("check placement {design} --pins geometry"), 0)["hpwl"].as_f64().unwrap()
+        };
+        desk.run(&format!("scramble {design} -o hidden.def --disguise --fraction 0")).success();
+        let change = hpwl(&design.replace(&format!("{name}.def"), "hidden.def")) / hpwl(&design) - 1.0;
+        assert!(change.abs() < 1e-5, "{name}: {change}");
+
+        desk.run(&format!("scramble {design} -o scrambled.def")).success();
+        desk.run(&format!("check placement {design} scrambled.def")).success();
+        assert!(
+            !desk
+                .read("scrambled.def")
+                .split_once("\nNETS")
+                .unwrap()
+                .1
+                .split("END NETS")
+                .next()
+                .unwrap()
+                .contains("ROUTED")
+        );
+    }
+}

@@ -249,10 +249,10 @@ fn io_pin(lexer: &mut Lexer, def: &mut Def) -> Result<()> {
 /// `name site x y orientation [DO n BY m [STEP dx dy]]`. Rows are only drawn, so an odd one is left out.
 fn row(mut lexer: Lexer) -> Option<Row> {
     let _name = lexer.next()?;
-    let _site = lexer.next()?;
+    let site = lexer.next()?.to_owned();
     let origin = pair(&mut lexer, false)?;
-    let _orientation = lexer.next();
-    let mut row = Row { origin, count: Point::new(1, 1), step: Point::default() };
+    let orientation = orientation(&mut lexer).unwrap_or_default();
+    let mut row = Row { site, origin, orientation, count: Point::new(1, 1), step: Point::default() };
     if lexer.next().is_some_and(|word| is(word, "DO")) {
         row.count = pair(&mut lexer, true).unwrap_or(row.count);
     }

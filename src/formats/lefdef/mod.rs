@@ -5,8 +5,10 @@ mod def_nets;
 mod def_parts;
 mod lef;
 mod lexer;
+pub mod routing;
 
 use std::borrow::Cow;
+use std::ops::Range;
 
 use super::decode::Edit;
 use super::source::Source;
@@ -72,8 +74,14 @@ fn check_pins_exist(source: &Source, layout: &Layout) -> Result<()> {
     Ok(())
 }
 
-/// The DEF file with the coordinates of moved cells replaced, and every other byte as it was.
-pub fn rewrite<'a>(source: &'a Source, design: &Design, permutation: &Permutation) -> Vec<Cow<'a, [u8]>> {
+/// The DEF file with the coordinates of moved cells replaced and the stretches in `cuts` left out. Every
+/// other byte is as it was.
+pub fn rewrite<'a>(
+    source: &'a Source,
+    design: &Design,
+    permutation: &Permutation,
+    cuts: &[Range<usize>],
+) -> Vec<Cow<'a, [u8]>> {
     let text = source.text().as_bytes();
     let number = |at: Offset| {
         let length = text[at as usize..].iter().take_while(|&&byte| lexer::is_in_number(byte)).count();
@@ -86,6 +94,10 @@ pub fn rewrite<'a>(source: &'a Source, design: &Design, permutation: &Permutatio
             let new = number(design.cell(to).xy_at[axis]);
             edits.push(Edit { range: old, with: &text[new] });
         }
+    }
+    if !cuts.is_empty() {
+        edits.extend(cuts.iter().map(|cut| Edit { range: cut.clone(), with: b"" }));
+        edits.sort_by_key(|edit| edit.range.start);
     }
     source.edited(edits)
 }

@@ -1,5 +1,6 @@
 //! A new swap lab.
 
+use super::disguise::Disguised;
 use super::gates::Library;
 use super::generator::Design;
 use super::scramble::scramble;
@@ -25,7 +26,7 @@ fn draft(request: &Request, random: &mut Random) -> Result<Draft> {
     let mut cases = if request.inputs.is_empty() {
         request.generated_cases(SIZES, "def", |name, cells| Design::new(name, cells, random).to_string())
     } else {
-        adopted_cases(request)?
+        adopted_cases(request, random)?
     };
     let library = NewFile { name: "cells.lef".to_owned(), content: library(request)?.into_bytes() };
     for case in &mut cases {
@@ -40,19 +41,18 @@ fn draft(request: &Request, random: &mut Random) -> Result<Draft> {
     })
 }
 
-/// The instructor's designs. Each is a hidden case too, if scrambling will make the two differ.
-fn adopted_cases(request: &Request) -> Result<Vec<NewCase>> {
+/// The instructor's designs. Each is a hidden case too, in disguise, if scrambling will make the two differ.
+fn adopted_cases(request: &Request, random: &mut Random) -> Result<Vec<NewCase>> {
     let mut cases = Vec::new();
     for path in &request.inputs {
         let visible = NewCase::of(NewFile::copy_of(path)?);
-        if PlacementInput::read(path, &request.lefs)?.grid().is_some() {
-            return Err(of_another_kind(path));
-        }
-        let copy =
-            NewFile { name: format!("{}-secret.def", visible.name), content: visible.input.content.clone() };
+        let input = PlacementInput::read(path, &request.lefs)?;
+        let layout = input.layout().ok_or_else(|| of_another_kind(path))?;
+        let name = format!("{}-secret.def", visible.name);
         cases.push(visible);
         if request.scramble > 0.0 {
-            cases.push(NewCase { hidden: true, ..NewCase::of(copy) });
+            let content = Disguised::new(layout, random).to_string().into_bytes();
+            cases.push(NewCase { hidden: true, ..NewCase::of(NewFile { name, content }) });
         }
     }
     Ok(cases)

@@ -1,5 +1,6 @@
 //! Swapping cells in a placed LEF/DEF design, to shorten its wires.
 
+pub mod disguise;
 mod gates;
 mod generator;
 mod kit;

@@ -1,7 +1,7 @@
 //! Shuffling a design's cells within their classes. The original stays a legal solution of the result.
 
 use crate::error::{Error, Result};
-use crate::formats::lefdef::{self, def};
+use crate::formats::lefdef::{self, def, routing};
 use crate::formats::source::Source;
 use crate::model::CellId;
 use crate::model::permutation::Permutation;
@@ -32,8 +32,10 @@ pub fn scramble(source: &Source, fraction: f64, seed: u64) -> Result<Scrambled> 
             permutation.0[cell as usize] = CellId(site);
         }
     }
+    // Wires end on the pins of the cells, and so would tell where those were.
+    let wires = if fraction > 0.0 { routing::signal_wires(source)? } else { Vec::new() };
     Ok(Scrambled {
-        design: lefdef::rewrite(source, &design, &permutation).concat(),
+        design: lefdef::rewrite(source, &design, &permutation, &wires).concat(),
         cells_moved: permutation.moves().count(),
     })
 }
