@@ -45,7 +45,7 @@ def make_class(bench: Bench) -> Path:
     """The lab that `init` writes, with copies of the example annealer that are compiled beforehand."""
     lab = bench.scratch / "noise"
     shutil.rmtree(lab, ignore_errors=True)
-    bench.run("init", "swap", lab, "--cells", 60, "--seed", 1)
+    bench.run("init", "swap", lab, "--cells", 150, "--seed", 1)
     settings = re.sub(r"(?m)^(build|min_gain) = .*\n", "", (lab / "lab.toml").read_text())
     (lab / "lab.toml").write_text(settings)
     for name, rounds in [*((f"copy-{number}", 5) for number in range(COPIES)), ("slower", 6)]:

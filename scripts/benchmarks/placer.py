@@ -133,7 +133,7 @@ def scale(bench: Bench) -> Iterator[Row]:
     """Generated, scrambled designs of 100,000 and 1,000,000 cells."""
     per_cell = []
     for cells in (100_000, 1_000_000):
-        bench.run("init", "swap", cells, "--cells", cells, "--seed", 1)
+        bench.run("init", "swap", cells, "--cells", cells, "--seed", 1, "--no-measure")
         call: list[Word] = [
             "place",
             f"{cells}/cases/cells{cells}.def",

@@ -5,7 +5,7 @@
 
 mod connectivity;
 mod grid;
-mod hpwl;
+pub mod hpwl;
 mod partition;
 mod swap;
 mod violation;

@@ -5,10 +5,16 @@ use std::path::{Path, PathBuf};
 use super::args::NetlistArgs;
 use super::{Status, output};
 use crate::error::Result;
-use crate::lab::scaffold;
+use crate::grade::calibrate::calibrate;
+use crate::lab::Lab;
+use crate::lab::scaffold::{NewLab, Thresholds};
 use crate::problem::ProblemKind;
 use crate::problem::kit::Request;
 use crate::random::Random;
+use crate::sandbox::workspace::Workspace;
+
+/// Measuring a larger case would take minutes.
+const MOST_MEASURED_BYTES: usize = 8 << 20;
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -35,6 +41,9 @@ pub struct Args {
     scramble: f64,
     #[command(flatten)]
     rules: NetlistArgs,
+    /// Do not run the starter and the reference to set the gate
+    #[arg(long)]
+    no_measure: bool,
     /// Makes the same cases again [default: a secret one]
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
@@ -50,7 +59,10 @@ pub fn run(args: Args) -> Result<Status> {
         format: args.rules.format,
         seed: args.seed.unwrap_or_else(|| Random::secret().bits()),
     };
-    for file in scaffold::create(&args.folder, args.problem, &request)? {
+    let mut new = NewLab::create(&args.folder, args.problem, &request)?;
+    let thresholds = if args.no_measure { Thresholds::default() } else { measure(&new, &args.folder)? };
+    new.finish(&thresholds)?;
+    for file in &new.files {
         output::print(args.folder.join(file).display())?;
     }
     let quoted = |path: &Path| shlex::try_quote(&path.to_string_lossy()).unwrap_or_default().into_owned();
@@ -58,4 +70,19 @@ pub fn run(args: Args) -> Result<Status> {
     let class = quoted(&args.folder.join("submissions"));
     output::note(format_args!("\nnext:\n  pdlab verify {lab}\n  pdlab grade {lab} {class}"));
     Ok(Status::Done)
+}
+
+fn measure(new: &NewLab, folder: &Path) -> Result<Thresholds> {
+    if new.largest_input() > MOST_MEASURED_BYTES {
+        output::warnings(&[
+            "no thresholds are measured for so large a case; `pdlab verify` shows what the starter earns"
+                .to_owned(),
+        ]);
+        return Ok(Thresholds::default());
+    }
+    let scratch = Workspace::new()?;
+    let options = super::grade::options(scratch.path.join("results"), true)?;
+    let calibration = calibrate(&Lab::read(folder)?, folder, options)?;
+    output::warnings(&calibration.warnings);
+    Ok(calibration.thresholds)
 }

@@ -38,12 +38,16 @@ pub fn run(args: Args) -> Result<Status> {
         &super::grade::options(scratch.path.join("results"), args.no_sandbox)?,
     )?;
     if let Some(path) = &args.handout {
-        atomic::write(path, handout(&lab, &lab.load_cases()?))?;
+        let gates: Vec<Option<u64>> = found.results.cases.iter().map(|case| case.gate).collect();
+        atomic::write(path, handout(&lab, &lab.load_cases()?, &gates))?;
     }
     if args.json {
         output::json(&found)?;
     } else {
         output::print(report::terminal::leaderboard(&found.results))?;
+        for student in &found.lazy_students {
+            output::print(student.earnings(&found.results))?;
+        }
     }
     output::warnings(&found.warnings);
     for problem in &found.problems {

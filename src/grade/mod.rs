@@ -1,10 +1,12 @@
 //! Grading a class: plan the runs, make those that the journal lacks, judge, score and rank.
 //!
 //! `runs` makes and records what happened, and `marks` says what that is worth. `checks` and `assemble`
-//! carry the one to the other, and `rounds` goes back and forth between them. `verify`, `rehearsal` and `rescue` use the same parts for other commands.
+//! carry the one to the other, and `rounds` goes back and forth between them. `verify`, `calibrate`, `lazy`, `rehearsal` and `rescue` use the same parts for other commands.
 
 mod assemble;
+pub mod calibrate;
 mod checks;
+pub mod lazy;
 pub mod marks;
 mod owner;
 pub mod rehearsal;
@@ -80,6 +82,7 @@ pub(crate) fn grade_fully(lab: &Lab, path: &Path, options: &GradeOptions) -> Res
         return Ok(Grading { results, cases, pruned_bytes: None, journal });
     }
     results.warnings.splice(..0, warnings);
+    results.warnings.extend(lazy::open_gate(&cases, &results)?);
     results.warnings.extend(earlier.and_then(|earlier| oddities::departures(&earlier, &results)));
     let file = options.out.join(results::FILE);
     atomic::write(&file, serde_json::to_string_pretty(&results).at(&file)? + "\n")?;

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use serde::Serialize;
 
+use super::lazy::{self, LazyStudent};
 use super::marks::results::{CaseInfo, CaseResult, Results, Verdict};
 use super::rounds::Rounds;
 use super::runs::journal::{Journal, Role};
@@ -29,6 +30,7 @@ pub struct Verification {
     pub problems: Vec<String>,
     /// What makes it unfair.
     pub warnings: Vec<String>,
+    pub lazy_students: Vec<LazyStudent>,
     pub results: Results,
 }
 
@@ -36,7 +38,7 @@ pub struct Verification {
 pub fn verify(lab: &Lab, examples: Option<&Path>, options: &GradeOptions) -> Result<Verification> {
     let options = &GradeOptions { extra_runs: ExtraRuns::Never, ..options.clone() };
     let declared_examples = lab.examples.folder.as_ref().map(|folder| lab.folder.join(folder));
-    let Grading { results, cases, .. } = match examples.or(declared_examples.as_deref()) {
+    let Grading { results, cases, journal, .. } = match examples.or(declared_examples.as_deref()) {
         Some(examples) => grade_fully(lab, examples, options)?,
         None => reference_alone(lab, options)?,
     };
@@ -56,10 +58,22 @@ pub fn verify(lab: &Lab, examples: Option<&Path>, options: &GradeOptions) -> Res
     if let Some(failed) = all_results.find(|result| result.verdict == Verdict::HarnessError) {
         problems.push(format!("the examples cannot be run: {}", failed.reason));
     }
+    let mut lazy_students = Vec::new();
     if !results.has_harness_errors() {
         warnings.extend(results.warnings.clone());
+        lazy_students.extend(lazy::with_the_starter(&results));
+        lazy_students.extend(lazy::with_trivial_answers(&cases, &results)?);
+        // Where outputs are all that is handed in, stored answers are the assignment.
+        if lab.run.is_some() {
+            lazy_students.extend(lazy::with_stored_answers(&cases, &results, &journal)?);
+        }
     }
-    Ok(Verification { ok: problems.is_empty(), problems, warnings, results })
+    let too_well_off =
+        lazy_students.iter().filter(|student| student.points > results.rules.max_points / 2.0 + 0.01);
+    warnings.extend(
+        too_well_off.map(|student| format!("{}, which is more than half", student.earnings(&results))),
+    );
+    Ok(Verification { ok: problems.is_empty(), problems, warnings, lazy_students, results })
 }
 
 fn wrong_verdicts(lab: &Lab, results: &Results) -> Vec<String> {

@@ -1,10 +1,12 @@
 //! The handout: a lab's rules in words, written from its `lab.toml` so that the two cannot disagree.
 
-use super::{Lab, LoadedCase, Run, RuntimeSource};
+use super::{Award, CurvePoint, Lab, LoadedCase, Measure, Run, RuntimeSource};
 use crate::formats::text::{bytes, counted, decimal, one_line, seconds};
 
-pub fn handout(lab: &Lab, cases: &[LoadedCase]) -> String {
-    let sections = [lab.kind().kit.handout.to_owned(), handing_in(lab), case_list(lab, cases), scoring(lab)];
+/// `gates` has the highest cost that qualifies on each case, as far as that is known.
+pub fn handout(lab: &Lab, cases: &[LoadedCase], gates: &[Option<u64>]) -> String {
+    let sections =
+        [lab.kind().kit.handout.to_owned(), handing_in(lab), case_list(lab, cases, gates), scoring(lab)];
     format!("# {}\n\n{}", lab.name, sections.join("\n"))
 }
 
@@ -70,20 +72,33 @@ fn surroundings(run: &Run) -> String {
     )
 }
 
-fn case_list(lab: &Lab, cases: &[LoadedCase]) -> String {
-    let mut text = format!(
-        "## Cases\n\n| Case | Weight | {} to beat | Check an output with |\n|---|---|---|---|\n",
-        lab.problem.cost_name()
-    );
-    for loaded in cases {
-        let case = &loaded.case;
-        text += &format!("| {} | {} | ", case.name, decimal(case.weight, 3));
-        if case.hidden {
-            text += "hidden |  |\n";
-        } else {
-            let baseline = loaded.initial_cost.map_or("any".to_owned(), |cost| cost.to_string());
-            text += &format!("{baseline} | `{}` |\n", loaded.check_command(&lab.kind().output_name()));
+fn case_list(lab: &Lab, cases: &[LoadedCase], gates: &[Option<u64>]) -> String {
+    let name = lab.problem.cost_name();
+    let has_gate = lab.kind().has_initial_cost;
+    let mut text = "## Cases\n\n| Case | Weight | ".to_owned();
+    if has_gate {
+        text +=
+            &format!("Starting {name} | Qualifying {name} | Check an output with |\n|---|---|---|---|---|\n");
+    } else {
+        text += "Check an output with |\n|---|---|---|\n";
+    }
+    for (index, loaded) in cases.iter().enumerate() {
+        let mut figures = Vec::new();
+        if has_gate {
+            let gate = gates.get(index).copied().flatten();
+            figures.push(loaded.initial_cost.unwrap_or_default().to_string());
+            figures.push(gate.map_or("not measured yet".to_owned(), |gate| format!("{gate} or less")));
         }
+        figures.push(format!("`{}`", loaded.check_command(&lab.kind().output_name())));
+        if loaded.case.hidden {
+            figures.fill("hidden".to_owned());
+        }
+        text += &format!(
+            "| {} | {} | {} |\n",
+            loaded.case.name,
+            decimal(loaded.case.weight, 3),
+            figures.join(" | ")
+        );
     }
     text
 }
@@ -95,7 +110,7 @@ fn scoring(lab: &Lab) -> String {
          The grader recomputes the {name} from your output.\n",
         lab.powers().formula(name)
     );
-    if lab.scores_runtime() {
+    if lab.is_timed() {
         let runtime = match lab.score.runtime {
             RuntimeSource::Wall => "the wall time of the whole process",
             RuntimeSource::Cpu => "the CPU time of all your processes",
@@ -108,11 +123,38 @@ fn scoring(lab: &Lab) -> String {
         );
     }
     text += &points_table(lab);
+    text.extend(lab.awards.iter().map(|award| figures_of(award, lab)));
     if let Some(late) = lab.late.as_ref().filter(|late| late.penalty > 0.0) {
         text +=
             &format!("\nEach started day after the deadline costs {}%.\n", decimal(100.0 * late.penalty, 2));
     }
+    if let Some(last_day) = lab.late.as_ref().and_then(|late| late.last_day) {
+        text +=
+            &format!("\nWork that is more than {} late earns nothing.\n", counted(last_day as usize, "day"));
+    }
     text
+}
+
+/// The baselines or curves of an award, on the visible cases.
+fn figures_of(award: &Award, lab: &Lab) -> String {
+    let mut lines = String::new();
+    for awarded in award.cases.iter().filter(|awarded| !lab.cases[awarded.index].hidden) {
+        let point = |&[measure, share]: &CurvePoint| {
+            format!("{} earns {}%", decimal(measure, 6), decimal(100.0 * share, 2))
+        };
+        let mut figures: Vec<String> = awarded.curve.iter().map(point).collect();
+        figures.extend(awarded.baseline.map(|baseline| format!("{} or less", decimal(baseline, 6))));
+        if !figures.is_empty() {
+            lines += &format!("- {}: {}\n", lab.cases[awarded.index].name, figures.join(", "));
+        }
+    }
+    let unit = if award.measure == Measure::Runtime { " in seconds" } else { "" };
+    let measure = award.measure.name(lab.problem.cost_name());
+    if lines.is_empty() {
+        lines
+    } else {
+        format!("\n{}, by {measure}{unit}:\n\n{lines}", one_line(&award.name))
+    }
 }
 
 fn points_table(lab: &Lab) -> String {
@@ -126,6 +168,11 @@ fn points_table(lab: &Lab) -> String {
     add_row(lab.points.gate, &gate(lab));
     add_row(lab.points.rank, "Rank: of n who qualify, rank r earns (n + 1 − r) / n");
     add_row(lab.points.ratio, "The reference's score divided by yours, at most 1");
+    let case_names: Vec<&str> = lab.cases.iter().map(|case| case.name.as_str()).collect();
+    for award in &lab.awards {
+        let name = one_line(&award.name).replace('|', "\\|");
+        add_row(award.points, &format!("{name}: {}", award.rule(lab.problem.cost_name(), &case_names)));
+    }
     text
 }
 
@@ -134,10 +181,5 @@ fn gate(lab: &Lab) -> String {
     if !kind.has_initial_cost {
         return format!("Qualifying, which every legal {} does", kind.solution_name);
     }
-    let mut text = format!("Beating the {} in the table", kind.cost_name);
-    if lab.score.min_gain > 0.0 {
-        let percent = decimal(100.0 * lab.score.min_gain, 2);
-        text += &format!(" by at least {percent}% of what the reference placer gains");
-    }
-    text
+    format!("Reaching the qualifying {} in the table", kind.cost_name)
 }

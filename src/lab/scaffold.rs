@@ -1,70 +1,132 @@
 //! A new lab: its `lab.toml`, cases, a starter submission and a handout.
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::Lab;
 use super::handout::handout;
 use crate::error::{AtPath, Error, Result};
 use crate::formats::atomic;
 use crate::formats::source::Source;
-use crate::problem::ProblemKind;
-use crate::problem::kit::{Draft, Kit, NewFile, Request};
+use crate::problem::kit::{Draft, NewCase, Request};
+use crate::problem::{Kind, ProblemKind};
 use crate::random::Random;
 
+const SETTINGS: &str = "lab.toml";
 const HANDOUT: &str = "HANDOUT.md";
+pub const STARTER: &str = "submissions/starter";
+/// Where nothing has been measured.
+const USUAL_MIN_GAIN: f64 = 0.8;
 
-/// Writes a lab into `folder`, which must be new or empty, and returns the files' names.
-pub fn create(folder: &Path, problem: ProblemKind, request: &Request) -> Result<Vec<String>> {
-    if fs::read_dir(folder).is_ok_and(|mut entries| entries.next().is_some()) {
-        return Err(Error::in_file(folder.display(), "is not empty; a new lab needs a new folder"));
-    }
-    let kind = problem.kind();
-    let takes_lefs = kind.file_keys.contains(&"lef") && !request.inputs.is_empty();
-    if !request.lefs.is_empty() && !takes_lefs {
-        return Err(Error::invalid("--lef goes with the --input of a swap lab"));
-    }
-    let draft = (kind.kit.draft)(request, &mut Random::new(request.seed))?;
-    let settings = lab_toml(&kind.kit, &draft);
-    let source = Source::from_bytes(folder.join("lab.toml").display().to_string(), settings.as_str())?;
-    let lab = Lab::parse(&source, folder)?;
-
-    let mut names = Vec::new();
-    for file in files(&kind.kit, draft, settings) {
-        let path = folder.join(&file.name);
-        fs::create_dir_all(path.parent().unwrap_or(folder)).at(&path)?;
-        atomic::write(&path, file.content)?;
-        names.push(file.name);
-    }
-    atomic::write(&folder.join(HANDOUT), handout(&lab, &lab.load_cases()?))?;
-    names.push(HANDOUT.to_owned());
-    Ok(names)
+/// What a result has to reach. Each list is empty, or has an entry for each case.
+#[derive(Default)]
+pub struct Thresholds {
+    pub min_gains: Vec<f64>,
+    /// The costs that those come to.
+    pub gates: Vec<u64>,
+    /// For a problem that has no gate.
+    pub baselines: Vec<u64>,
+    /// On some case, nothing could be found that the starter does not reach.
+    pub starter_passes: bool,
 }
 
-fn lab_toml(kit: &Kit, draft: &Draft) -> String {
-    let mut text = include_str!("templates/head.toml").replace("@title@", kit.title);
-    text += &draft.settings;
-    text += include_str!("templates/tail.toml");
-    for case in &draft.cases {
-        text += &format!("\n[[case]]\nname = \"{}\"\ninput = \"cases/{}\"\n", case.name, case.input.name);
-        text += draft.common_keys;
+/// A lab whose files have been written, and whose thresholds may still be set.
+pub struct NewLab {
+    folder: PathBuf,
+    kind: &'static Kind,
+    draft: Draft,
+    /// From the folder.
+    pub files: Vec<String>,
+}
+
+impl NewLab {
+    /// `folder` must be new or empty.
+    pub fn create(folder: &Path, problem: ProblemKind, request: &Request) -> Result<Self> {
+        if fs::read_dir(folder).is_ok_and(|mut entries| entries.next().is_some()) {
+            return Err(Error::in_file(folder.display(), "is not empty; a new lab needs a new folder"));
+        }
+        let kind = problem.kind();
+        let takes_lefs = kind.file_keys.contains(&"lef") && !request.inputs.is_empty();
+        if !request.lefs.is_empty() && !takes_lefs {
+            return Err(Error::invalid("--lef goes with the --input of a swap lab"));
+        }
+        let draft = (kind.kit.draft)(request, &mut Random::new(request.seed))?;
+        let mut new = Self { folder: folder.to_owned(), kind, draft, files: Vec::new() };
+        let settings = new.lab_toml(&Thresholds::default());
+        // Nothing is written for a lab that would not load.
+        Lab::parse(
+            &Source::from_bytes(folder.join(SETTINGS).display().to_string(), settings.as_str())?,
+            folder,
+        )?;
+
+        let inputs = new.draft.common_files.iter().chain(new.draft.cases.iter().map(|case| &case.input));
+        let mut files: Vec<(String, &[u8])> =
+            inputs.map(|file| (format!("cases/{}", file.name), &file.content[..])).collect();
+        files.push((SETTINGS.to_owned(), settings.as_bytes()));
+        files.extend(
+            kind.kit.starter.iter().map(|file| (format!("{STARTER}/{}", file.name), file.text.as_bytes())),
+        );
+        for (name, content) in files {
+            let path = folder.join(&name);
+            fs::create_dir_all(path.parent().unwrap_or(folder)).at(&path)?;
+            atomic::write(&path, content)?;
+            new.files.push(name);
+        }
+        Ok(new)
+    }
+
+    /// In bytes.
+    pub fn largest_input(&self) -> usize {
+        self.draft.cases.iter().map(|case| case.input.content.len()).max().unwrap_or(0)
+    }
+
+    /// Writes `lab.toml` again, and the handout.
+    pub fn finish(&mut self, thresholds: &Thresholds) -> Result<()> {
+        atomic::write(&self.folder.join(SETTINGS), self.lab_toml(thresholds))?;
+        let lab = Lab::read(&self.folder)?;
+        let gates: Vec<Option<u64>> = thresholds.gates.iter().copied().map(Some).collect();
+        atomic::write(&self.folder.join(HANDOUT), handout(&lab, &lab.load_cases()?, &gates))?;
+        self.files.push(HANDOUT.to_owned());
+        Ok(())
+    }
+
+    fn lab_toml(&self, thresholds: &Thresholds) -> String {
+        let lab_gain = thresholds.min_gains.iter().copied().reduce(f64::min).unwrap_or(USUAL_MIN_GAIN);
+        let mut text = include_str!("templates/head.toml").replace("@title@", self.kind.kit.title);
+        text += &self.draft.settings.replace("@min_gain@", &format!("{:<5}", format!("{lab_gain:?}")));
+        if !thresholds.baselines.is_empty() {
+            text += include_str!("templates/baseline.toml");
+        }
+        text += include_str!("templates/tail.toml");
+        if !self.kind.has_initial_cost {
+            text += "verdicts = { starter = \"ok\" }\n";
+        } else if !thresholds.min_gains.is_empty() && !thresholds.starter_passes {
+            text += "verdicts = { starter = \"not_improved\" }\n";
+        }
+        for (index, case) in self.draft.cases.iter().enumerate() {
+            text += &self.case_table(case);
+            if let Some(share) = thresholds.min_gains.get(index).filter(|&&share| share != lab_gain) {
+                text += &format!("min_gain = {share:?}\n");
+            }
+            text.extend(thresholds.baselines.get(index).map(|cost| format!("baseline = {cost}\n")));
+        }
+        text
+    }
+
+    fn case_table(&self, case: &NewCase) -> String {
+        let mut text =
+            format!("\n[[case]]\nname = \"{}\"\ninput = \"cases/{}\"\n", case.name, case.input.name);
+        text += self.draft.common_keys;
         if case.hidden {
             text += "hidden = true                    # students see only verdict and score\n";
+            let hidden = self.draft.cases.iter().filter(|case| case.hidden).count();
+            let weight = (self.draft.cases.len() - hidden).div_ceil(hidden);
+            if weight > 1 {
+                text += &format!(
+                    "weight = {weight}                       # so that stored answers earn half at most\n"
+                );
+            }
         }
+        text
     }
-    text
-}
-
-/// All but the handout, named from the lab's folder.
-fn files(kit: &Kit, draft: Draft, settings: String) -> Vec<NewFile> {
-    let mut files = draft.common_files;
-    files.extend(draft.cases.into_iter().map(|case| case.input));
-    for file in &mut files {
-        file.name.insert_str(0, "cases/");
-    }
-    files.push(NewFile { name: "lab.toml".to_owned(), content: settings.into_bytes() });
-    for file in kit.starter {
-        files.push(NewFile { name: format!("submissions/starter/{}", file.name), content: file.text.into() });
-    }
-    files
 }

@@ -11,13 +11,14 @@
 //! | `solution` | what checking and drawing take and give |
 //! | `solver` | calling pdlab's own solvers |
 //! | `kit` | what `pdlab init` makes a lab from |
-//! | `placement`, `wiring` | what several kinds share |
+//! | `placement`, `lazy`, `wiring` | what several kinds share |
 
 mod case_file;
 mod detect;
 mod keys;
 mod kind;
 pub mod kit;
+mod lazy;
 mod placement;
 mod solution;
 mod solver;
@@ -27,7 +28,7 @@ pub use self::case_file::{CaseFile, NamedFile};
 pub use self::detect::detect;
 pub use self::keys::{KeyError, Keys, flag_value};
 pub use self::kind::{Kind, Outline, Powers};
-pub use self::solution::{Checked, Picture, Solution, View};
+pub use self::solution::{Checked, LazyAnswer, Picture, Solution, View};
 pub use self::solver::{Methods, Reference, ReferenceCall, Search, Searched, Solved};
 use crate::error::{Error, Result};
 
@@ -110,6 +111,11 @@ pub trait Problem: Send + Sync {
     /// The last thing of a solution's shape in what a program printed, legal or not.
     fn find_solution(&self, _printed: &str) -> Option<String> {
         None
+    }
+
+    /// Answers that take no work to find. Every case of a kind gives the same methods in the same order.
+    fn lazy_answers(&self) -> Vec<LazyAnswer> {
+        Vec::new()
     }
 
     /// A picture of a solution, legal or not, or of the input alone.

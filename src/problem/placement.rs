@@ -3,8 +3,8 @@
 use super::keys::{flag_value, typed};
 use super::solution::Cost;
 use super::{
-    CaseFile, Checked, Methods, Picture, Problem, Reference, ReferenceCall, Search, Searched, Solution,
-    Solved, View,
+    CaseFile, Checked, LazyAnswer, Methods, Picture, Problem, Reference, ReferenceCall, Search, Searched,
+    Solution, Solved, View, lazy,
 };
 use crate::anneal::Limits;
 use crate::check::{PlacementReport, check_placement};
@@ -70,6 +70,10 @@ impl Problem for Placing {
 
     fn find_solution(&self, printed: &str) -> Option<String> {
         (self.find_solution)(&self.input, printed)
+    }
+
+    fn lazy_answers(&self) -> Vec<LazyAnswer> {
+        lazy::placements(&self.input, self.model)
     }
 
     fn draw(&self, solution: Option<Solution>, view: View) -> Result<Picture> {

@@ -54,6 +54,12 @@ impl Checked {
     }
 }
 
+pub struct LazyAnswer {
+    /// What a student does to get it, as in `copies the input`.
+    pub method: &'static str,
+    pub bytes: Vec<u8>,
+}
+
 /// How to draw.
 #[derive(Clone, Copy)]
 pub struct View<'a> {

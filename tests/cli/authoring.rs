@@ -1,18 +1,105 @@
 //! `pdlab init`, `scramble` and `verify`.
 
 use crate::check_partition::FM;
-use crate::support::{Desk, assert_has, outcomes, repository};
+use crate::support::{Desk, assert_has, outcomes, repository, submission};
 
 #[test]
-fn a_new_lab_verifies_and_grades_its_starter() {
-    for problem in ["swap", "grid", "partition"] {
+fn in_a_new_lab_no_lazy_student_earns_more_than_half() {
+    for (problem, verdict, students) in
+        [("swap", "not_improved", 5), ("grid", "not_improved", 4), ("partition", "ok", 3)]
+    {
         let desk = Desk::new();
         desk.run(&format!("init {problem} lab --seed 2")).success();
         desk.write("lab/lab.toml", desk.read("lab/lab.toml").replace("repeats = 5", "repeats = 1"));
-        assert_eq!(desk.json("verify lab", 0)["ok"], true);
-        assert_eq!(outcomes(&desk.json("grade lab lab/submissions", 0))["starter"].matches("ok").count(), 3);
+        let found = desk.json("verify lab", 0);
+        let lazy = found["lazy_students"].as_array().unwrap();
+        assert!(
+            lazy.len() == students && lazy.iter().all(|one| one["points"].as_f64() <= Some(50.0)),
+            "{lazy:?}"
+        );
+        assert!(!found["warnings"].to_string().contains("earn"), "{}", found["warnings"]);
+        assert_eq!(outcomes(&found["results"])["starter"].matches(verdict).count(), 3);
         assert_has(desk.refusal(&format!("init {problem} lab")), "is not empty");
+
+        let handout = desk.read("lab/HANDOUT.md");
+        desk.run("verify lab --handout again.md").success();
+        assert_eq!(
+            desk.read("again.md").replace("run 1 time", "run 5 times"),
+            handout.replace("run 1 time", "run 5 times")
+        );
+        if let Some(gate) = found["results"]["cases"][0]["gate"].as_u64() {
+            assert_has(handout, &format!("| {gate} or less |"));
+        }
     }
+}
+
+#[test]
+fn the_example_annealer_passes_the_gate_of_a_new_lab() {
+    let desk = Desk::new();
+    desk.run("init swap lab --seed 3").success();
+    desk.copy(&repository("submissions/swap/annealing"), "class/annealing");
+    let results = desk.json("grade lab class --repeats 1", 0);
+    assert_eq!(submission(&results, "annealing")["points"], 100.0);
+}
+
+#[test]
+fn a_gate_that_lets_trivial_answers_through_is_pointed_out() {
+    for (problem, method) in [("swap", "makes one swap"), ("grid", "lists the cells in order")] {
+        let desk = Desk::new();
+        desk.run(&format!("init {problem} lab --cells 100 --seed 2 --no-measure")).success();
+        desk.edit("lab/lab.toml", "min_gain = 0.8", "min_gain = 0");
+        let graded = desk.json("grade lab lab/submissions --repeats 1", 0);
+        assert_has(&graded["warnings"], "the gate lets a trivial answer through on cells100");
+        let warnings = &desk.json("verify lab", 0)["warnings"];
+        for method in [method, "hands in the starter", "replays the answers to the visible cases"] {
+            assert_has(
+                warnings,
+                &format!("{method} would earn up to 100 of 100 points, which is more than half"),
+            );
+        }
+    }
+}
+
+#[test]
+fn a_disguised_design_has_the_same_wirelength_and_nothing_else_in_common() {
+    let desk = Desk::with("tests/data");
+    let lefs = "--lef tech.lef --lef cells.lef";
+    desk.run(&format!("scramble tiny.def -o hidden.def {lefs} --disguise --fraction 0")).success();
+    for model in ["", "--nets signal", "--pins geometry"] {
+        let hpwl = |design: &str| {
+            desk.json(&format!("check placement {design} {lefs} {model}"), 0)["hpwl"].as_i64().unwrap()
+        };
+        // Centres are rounded down, which is to the other side in a mirror.
+        assert!((hpwl("tiny.def") - hpwl("hidden.def")).abs() <= 2, "{model}");
+    }
+    let statements = |name: &str| -> Vec<String> {
+        let text = desk.read(name);
+        let names = text.lines().filter_map(|line| line.trim().strip_prefix("- ")?.split(' ').next());
+        names.filter(|name| !["VDD", "tie"].contains(name)).map(String::from).collect()
+    };
+    let original = statements("tiny.def");
+    assert!(statements("hidden.def").iter().all(|name| !original.contains(name)));
+}
+
+#[test]
+fn a_scrambled_design_keeps_only_the_wires_of_its_power_nets() {
+    let desk = Desk::new();
+    let design = |signal: &str, clock: &str| {
+        format!(
+            "DESIGN d ;\nCOMPONENTS 1 ;\n- u INV + FIXED ( 0 0 ) N ;\nEND COMPONENTS\n\
+             SPECIALNETS 2 ;\n- VDD + ROUTED m1 9 + SHAPE RING ( 0 0 ) ( 9 * ) ;\n- clk{clock} + USE CLOCK ;\nEND SPECIALNETS\n\
+             NETS 1 ;\n- n ( u A ){signal} + USE SIGNAL{signal} ;\nEND NETS\nEND DESIGN\n"
+        )
+    };
+    desk.write(
+        "in.def",
+        design(
+            "\n + ROUTED m1 ( 5 5 ) v12 # ;\n NEW m2 ( 5 5 ) ( * 7 )",
+            " + FIXED m1 9 + SHAPE RING ( 1 1 ) ( 2 * )",
+        ),
+    );
+    desk.run("scramble in.def -o out.def").success();
+    assert_eq!(desk.read("out.def"), design("", ""));
 }
 
 #[test]
@@ -21,7 +108,7 @@ fn the_examples_are_what_the_generator_makes() {
         [("swap", &["placer.c", "design.h"][..]), ("grid", &["placer.c"]), ("partition", &["partitioner.c"])]
     {
         let desk = Desk::new();
-        desk.run(&format!("init {problem} lab --seed 1")).success();
+        desk.run(&format!("init {problem} lab --seed 1 --no-measure")).success();
         let shipped = |path: String| std::fs::read_to_string(repository(&path)).unwrap();
         for case in std::fs::read_dir(desk.path("lab/cases"))
             .unwrap()
@@ -34,10 +121,11 @@ fn the_examples_are_what_the_generator_makes() {
             );
         }
         for file in files {
-            assert_eq!(
-                desk.read(&format!("lab/submissions/starter/{file}")),
-                shipped(format!("submissions/{problem}/greedy/{file}"))
-            );
+            // The example only tries longer.
+            let code =
+                |text: String| text.lines().filter(|line| !line.starts_with("enum")).collect::<String>();
+            let starter = desk.read(&format!("lab/submissions/starter/{file}"));
+            assert_eq!(code(starter), code(shipped(format!("submissions/{problem}/greedy/{file}"))));
         }
     }
 }
@@ -65,7 +153,8 @@ fn the_example_labs_declare_the_verdicts_that_their_classes_get() {
 fn a_lab_can_be_made_from_the_instructors_files() {
     let desk = Desk::with("tests/data");
     desk.run("init swap swap --input tiny.def --lef tech.lef --lef cells.lef").success();
-    desk.run("check placement swap/cases/tiny-secret.def tiny.def --lef swap/cases/cells.lef").success();
+    desk.run("check placement swap/cases/tiny.def tiny.def --lef swap/cases/cells.lef").success();
+    desk.run("check placement swap/cases/tiny-secret.def tiny.def --lef swap/cases/cells.lef").code(1);
     assert!(
         desk.read("swap/lab.toml").contains("hidden = true")
             && !desk.read("swap/HANDOUT.md").contains("tiny-secret.def")
@@ -102,6 +191,7 @@ fn an_unfair_lab_is_pointed_out() {
         "place lab/cases/cells60.def --lef lab/cases/cells.lef -o lab/cases/cells60.def --moves 2000000",
     )
     .success();
+    desk.edit("lab/lab.toml", "\"not_improved\"", "\"ok\"");
     desk.edit("lab/lab.toml", "time_floor = \"10ms\"", "time_floor = \"8s\"");
     let found = desk.json("verify lab", 2);
     assert_has(&found["problems"], "starter is declared ok, but gets not_improved");

@@ -51,7 +51,7 @@ fn large_inputs_become_density_views() {
     for (problem, input) in
         [("swap", "def --lef swap/cases/cells.lef"), ("grid", "txt"), ("partition", "hgr")]
     {
-        desk.run(&format!("init {problem} {problem} --cells 20000 --seed 1")).success();
+        desk.run(&format!("init {problem} {problem} --cells 20000 --seed 1 --no-measure")).success();
         let picture = svg(&desk, &format!("{problem}/cases/cells20000.{input}"));
         assert!(picture.contains("density") && picture.len() < 2 << 20, "{problem}");
     }

@@ -48,7 +48,7 @@ fn only_coordinates_change_and_stale_routing_is_a_warning() {
 #[test]
 fn seed_moves_and_threads_decide_the_bytes() {
     let desk = cases("swap");
-    desk.run("init swap big --cells 4000 --seed 1").success();
+    desk.run("init swap big --cells 4000 --seed 1 --no-measure").success();
     for input in [SMALL, "big/cases/cells4000.def --lef cells.lef"] {
         for flags in ["--threads 1", "--threads 3", "--goal score", "--method textbook"] {
             let place = |seed| {
@@ -141,7 +141,7 @@ fn a_signal_ends_the_search_with_the_best_so_far() {
         ("INT", "partition big/cases/cells20000.hgr"),
     ] {
         if call.starts_with("partition") {
-            desk.run("init partition big --cells 20000").success();
+            desk.run("init partition big --cells 20000 --no-measure").success();
         }
         let child =
             desk.command(&format!("{call} -o out --time 1h --json")).stdout(Stdio::piped()).spawn().unwrap();

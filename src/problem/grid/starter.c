@@ -3,7 +3,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-enum { MOVES_PER_CELL = 300 };
+enum { MOVES_PER_CELL = 10 };
 
 typedef struct {
     int *items, size;

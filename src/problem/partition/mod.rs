@@ -5,8 +5,8 @@ mod kit;
 use super::keys::typed;
 use super::solution::Cost;
 use super::{
-    CaseFile, Checked, KeyError, Keys, Kind, Methods, Outline, Picture, Powers, Problem, Reference,
-    ReferenceCall, Search, Searched, Solution, Solved, View,
+    CaseFile, Checked, KeyError, Keys, Kind, LazyAnswer, Methods, Outline, Picture, Powers, Problem,
+    Reference, ReferenceCall, Search, Searched, Solution, Solved, View, lazy,
 };
 use crate::anneal::Limits;
 use crate::check::{PartitionReport, PartitionRules, check_partition};
@@ -151,6 +151,20 @@ impl Problem for Partitioning {
 
     fn find_solution(&self, printed: &str) -> Option<String> {
         printed::last_partition(printed, &self.netlist.graph, self.rules.blocks)
+    }
+
+    /// Each block gets the next cells, until it has its share of the weight.
+    fn lazy_answers(&self) -> Vec<LazyAnswer> {
+        let graph = &self.netlist.graph;
+        let blocks = self.rules.blocks as u128;
+        let total = u128::from(graph.total_weight()).max(1);
+        let mut before = 0;
+        let mut text = String::new();
+        for weight in (0..graph.cells).map(|cell| u128::from(graph.cell_weight(cell))) {
+            text += &format!("{}\n", ((before + weight / 2) * blocks / total).min(blocks - 1));
+            before += weight;
+        }
+        vec![LazyAnswer { method: lazy::IN_ORDER, bytes: text.into_bytes() }]
     }
 
     fn draw(&self, solution: Option<Solution>, view: View) -> Result<Picture> {

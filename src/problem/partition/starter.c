@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MOVES_PER_CELL = 500 };
+enum { MOVES_PER_CELL = 3 };
 
 typedef struct {
     long weight;

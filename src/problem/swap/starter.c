@@ -2,7 +2,7 @@
  * Usage: placer LEF DEF OUTPUT */
 #include "design.h"
 
-enum { PASSES = 3, PARTNERS = 100 };
+enum { PASSES = 1, PARTNERS = 10 };
 
 int main(int argc, char **argv) {
     if (argc != 4) return fprintf(stderr, "usage: placer LEF DEF OUTPUT\n"), 2;
