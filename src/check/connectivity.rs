@@ -178,7 +178,12 @@ impl Comparison<'_> {
         if translated().eq(old.iter().copied().map(Some)) {
             return change;
         }
-        let new: Vec<Terminal> = translated().flatten().collect();
+        let is_void = |terminal: Terminal| {
+            self.output.by_pattern.contains(&terminal)
+                && self.translate(terminal).is_none_or(|pin| self.layout.lacks(pin))
+        };
+        let listed: Vec<Terminal> = listed.iter().copied().filter(|&terminal| !is_void(terminal)).collect();
+        let new: Vec<Terminal> = listed.iter().filter_map(|&terminal| self.translate(terminal)).collect();
         let before = self.spelt_out(old);
         let after = self.spelt_out(&new);
 

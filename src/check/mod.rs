@@ -62,7 +62,7 @@ pub fn check_placement(
     solution: Option<&Source>,
     model: HpwlModel,
 ) -> PlacementReport {
-    let mut report = PlacementReport { warnings: input.warnings.clone(), ..PlacementReport::default() };
+    let mut report = PlacementReport { warnings: input.warnings_under(model), ..PlacementReport::default() };
     let read = match &input.kind {
         Kind::Swap(layout) => {
             report.initial_hpwl = hpwl::of_design(layout, &layout.design.cells, model);

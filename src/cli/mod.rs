@@ -8,6 +8,7 @@ mod draw;
 mod export;
 mod grade;
 mod init;
+mod out_of_memory;
 mod output;
 mod partition;
 mod place;
@@ -24,6 +25,7 @@ use std::time::Instant;
 
 use clap::{Parser, Subcommand};
 
+pub use self::out_of_memory::Allocator;
 use crate::error::Result;
 
 /// Grades VLSI physical-design labs: checks placements and partitions, runs and ranks a class, and

@@ -3,6 +3,7 @@
 pub mod atomic;
 pub mod code_page;
 pub mod decode;
+mod foreign;
 pub mod grid;
 pub mod lefdef;
 mod lines;

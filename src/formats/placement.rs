@@ -4,10 +4,12 @@ use std::path::Path;
 
 use super::lines::{lines, whole_number, words};
 use super::source::Source;
-use super::{grid, lefdef};
+use super::text::some_of;
+use super::{foreign, grid, lefdef};
 use crate::error::Result;
 use crate::model::design::Layout;
 use crate::model::grid::Grid;
+use crate::model::library::{HpwlModel, NetSet};
 
 /// A placed LEF/DEF design, or a grid netlist.
 #[derive(Debug)]
@@ -32,6 +34,9 @@ impl PlacementInput {
 
     /// Like [`read`](Self::read), for files that are in memory. The content tells the kind.
     pub fn parse(source: Source, lefs: &[Source]) -> Result<Self> {
+        for file in lefs.iter().chain([&source]) {
+            foreign::refuse(file)?;
+        }
         if lefs.is_empty() && !lefdef::looks_like_lefdef(&source) {
             let kind = Kind::Grid(grid::read_netlist(&source)?);
             return Ok(Self { source, kind, warnings: Vec::new() });
@@ -47,6 +52,25 @@ impl PlacementInput {
             .iter()
             .any(|keyword| first.first().is_some_and(|word| word.eq_ignore_ascii_case(keyword)));
         is_def || (first.len() == 4 && first.iter().all(|word| whole_number(word).is_some()))
+    }
+
+    /// Its oddities, with those that only matter under this model.
+    pub(crate) fn warnings_under(&self, model: HpwlModel) -> Vec<String> {
+        let mut warnings = self.warnings.clone();
+        let Some(Layout { design, .. }) = self.layout().filter(|_| model.nets == NetSet::Signal) else {
+            return warnings;
+        };
+        let nets = design.nets.iter().zip(design.net_names.iter());
+        let doubtful = nets.filter(|(net, _)| net.special && net.is_under_nets && !net.is_supply);
+        let names = some_of(doubtful.map(|(_, name)| name), 8);
+        if !names.is_empty() {
+            warnings.push(format!(
+                "{}: counting only signal nets leaves out {names}, which SPECIALNETS lists too \
+                 but nothing marks as power or ground",
+                self.source.name()
+            ));
+        }
+        warnings
     }
 
     pub(crate) fn grid(&self) -> Option<&Grid> {

@@ -3,10 +3,11 @@
 use std::borrow::Cow;
 use std::io::Read;
 use std::path::Path;
-use std::sync::OnceLock;
+use std::sync::{Mutex, OnceLock};
 
 pub(crate) use super::decode::Edit;
 use super::decode::{self, Encoding};
+use super::text::printable;
 use crate::error::{AtPath, Error, Result};
 use crate::model::Offset;
 
@@ -20,6 +21,32 @@ pub struct Source {
     line_starts: OnceLock<Vec<Offset>>,
 }
 
+/// Of the files that this process has read, the likeliest to have used up its memory.
+static LARGEST: Mutex<Largest> = Mutex::new(Largest { bytes: 0, name: String::new() });
+/// About as much as a design packs.
+const USUAL_GZIP_RATIO: u64 = 10;
+
+struct Largest {
+    bytes: u64,
+    name: String,
+}
+
+fn note_size(path: &Path, size: u64) {
+    let is_packed = path.extension().is_some_and(|extension| extension == "gz");
+    let bytes = if is_packed { USUAL_GZIP_RATIO * size } else { size };
+    let name = printable(&path.display().to_string()).into_owned();
+    if let Some(mut largest) = LARGEST.lock().ok().filter(|largest| largest.bytes <= bytes) {
+        *largest = Largest { bytes, name };
+    }
+}
+
+/// Calls `show` with that file's name, if there is one. It allocates nothing.
+pub(crate) fn with_largest_name(show: impl FnOnce(&str)) {
+    if let Some(largest) = LARGEST.try_lock().ok().filter(|largest| !largest.name.is_empty()) {
+        show(&largest.name);
+    }
+}
+
 /// A file's bytes, unpacked if it is gzipped.
 pub(crate) fn read_unpacked(path: &Path) -> Result<Vec<u8>> {
     let file = std::fs::File::open(path).at(path)?;
@@ -27,6 +54,7 @@ pub(crate) fn read_unpacked(path: &Path) -> Result<Vec<u8>> {
     if size > decode::MAX_BYTES as u64 {
         return Err(Error::in_file(path.display(), decode::too_large()));
     }
+    note_size(path, size);
     let mut bytes = Vec::with_capacity(size as usize + 1);
     file.take(decode::MAX_BYTES as u64 + 1).read_to_end(&mut bytes).at(path)?;
     unpack(&path.display(), bytes)

@@ -1,5 +1,6 @@
 //! A placed design: what a DEF file says, and the masters that it uses.
 
+use std::collections::HashSet;
 use std::fmt;
 
 use super::geometry::{Dbu, Orientation, Point, Rect};
@@ -99,10 +100,13 @@ impl Default for Terminal {
     }
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Net {
     /// Listed under SPECIALNETS, or marked `USE POWER` or `USE GROUND`.
     pub special: bool,
+    /// Marked `USE POWER` or `USE GROUND`.
+    pub is_supply: bool,
+    pub is_under_nets: bool,
     /// Has wires under NETS.
     pub routed: bool,
     pub at: Offset,
@@ -142,6 +146,10 @@ pub struct Design {
     pub nets: Vec<Net>,
     /// The terminals of each net.
     pub terminals: Lists<Terminal>,
+    /// Those that a pattern such as `core/*` stands for. They exist only if the cell's master has the pin.
+    pub by_pattern: HashSet<Terminal>,
+    /// What its names have around the index of a bus, if it says so.
+    pub bus_brackets: Option<[char; 2]>,
 }
 
 impl Design {
@@ -180,6 +188,11 @@ pub struct Layout {
 impl Layout {
     pub fn master(&self, cell: CellId) -> &Master {
         &self.masters[self.design.cell(cell).master.index()]
+    }
+
+    /// Whether a terminal is a pin that its cell does not have.
+    pub fn lacks(&self, terminal: Terminal) -> bool {
+        matches!(terminal, Terminal::Cell(cell, pin) if self.master(cell).pin(pin).is_none())
     }
 
     /// The cells that a `( * pin )` stands for.

@@ -144,7 +144,7 @@ pub(crate) fn place_traced<'a>(
     };
     let solution = unpack(&solved.best.state);
     let frames = job.trace.iter().flat_map(|trace| &trace.frames);
-    let mut warnings = input.warnings.clone();
+    let mut warnings = input.warnings_under(options.model);
     warnings.extend(solution.stale_routing());
     if !solved.cooled {
         warnings.push("the budget ran out before cooling ended; allow more time or moves".to_owned());

@@ -61,7 +61,7 @@ impl Problem for Placing {
     }
 
     fn warnings(&self) -> Vec<String> {
-        self.input.warnings.clone()
+        self.input.warnings_under(self.model)
     }
 
     fn solution_bytes(&self) -> u64 {

@@ -28,6 +28,7 @@ mod machine_faults;
 mod no_pass_without_a_run;
 #[cfg(target_os = "linux")]
 mod noise;
+mod odd_inputs;
 mod overrides;
 #[cfg(target_os = "linux")]
 mod own_binary;

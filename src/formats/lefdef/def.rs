@@ -8,14 +8,17 @@ pub use super::def_parts::{Def, FlawKind};
 use super::def_parts::{next_option, section};
 use super::lexer::{Integer, Lexer, is};
 use crate::error::Result;
+use crate::formats::foreign;
 use crate::formats::source::Source;
 use crate::formats::text::excerpt;
 use crate::model::design::{Cell, Design, IoPin, Port, Row, Status};
 use crate::model::geometry::{Orientation, Point, Rect};
 
 const NOT_A_DEF: [&str; 5] = ["MACRO", "LAYER", "SITE", "VIA", "MANUFACTURINGGRID"];
+const SECTIONS: [&str; 4] = ["COMPONENTS", "PINS", "NETS", "SPECIALNETS"];
 
 pub fn read(source: &Source) -> Result<Def> {
+    foreign::refuse(source)?;
     let mut lexer = Lexer::new(source);
     if !super::looks_like_lefdef(source) {
         return Err(match lexer.next() {
@@ -33,8 +36,15 @@ pub fn read(source: &Source) -> Result<Def> {
         // Any other END is that of a section that is not known here, whose statements have been skipped.
         if !is(word, "END") {
             reader.statement(&mut lexer, word)?;
-        } else if is(lexer.word()?, "DESIGN") {
+            continue;
+        }
+        let closed = lexer.word()?;
+        if is(closed, "DESIGN") {
             break;
+        } else if SECTIONS.iter().any(|section| is(closed, section)) {
+            let cause =
+                format!("{closed} ends here but has not begun; does the statement before it lack its `;`?");
+            return Err(source.error_in(closed, cause));
         }
     }
     if let Some(word) = lexer.next().filter(|&word| word != ";") {
@@ -113,6 +123,8 @@ fn header_statement(lexer: &mut Lexer, design: &mut Design, word: &str) -> Resul
         }
         design.units = Some(units.into());
         design.units_at = at;
+    } else if is(word, "BUSBITCHARS") {
+        design.bus_brackets = lexer.bus_brackets();
     } else if is(word, "DIEAREA") {
         design.die = points(lexer)?;
     } else if is(word, "PROPERTYDEFINITIONS") {

@@ -1,9 +1,12 @@
 //! The NETS and SPECIALNETS sections of a DEF file. Wires are skipped; connections are kept.
 
+use super::def_options::Options;
 use super::def_parts::{Def, FlawKind, next_option, section};
 use super::lexer::{Lexer, is};
+use super::pattern;
 use crate::error::Result;
 use crate::formats::source::Source;
+use crate::formats::text::excerpt;
 use crate::model::design::{Design, Net, Terminal};
 use crate::model::lists::Lists;
 use crate::model::names::Inserted;
@@ -51,20 +54,31 @@ impl<'a> NetReader<'a> {
         }
         let Inserted { id, is_new } = def.design.net_names.insert(name);
         if is_new {
-            def.design.nets.push(Net { special, routed: false, at: lexer.source.offset_of(name) });
+            def.design.nets.push(Net { at: lexer.source.offset_of(name), ..Net::default() });
         }
+        let net = &mut def.design.nets[id.index()];
+        net.special |= special;
+        net.is_under_nets |= !special;
         while lexer.eat(b'(') {
-            self.waiting.push(terminal(lexer, id)?);
-            if self.waiting.len() == BATCH {
-                self.look_up(lexer.source, def);
-            }
+            self.read_terminal(lexer, def, id)?;
         }
         if !matches!(lexer.peek(), Some(b'+' | b';')) {
             return Err(lexer.missing("`(`, `+` or `;`"));
         }
-        let net = &mut def.design.nets[id.index()];
-        net.special |= special;
-        if special { lexer.skip_statement() } else { options(lexer, net) }
+        let mut options = Options::default();
+        while options.next_pin(lexer, &mut def.design.nets[id.index()], special)? {
+            self.read_terminal(lexer, def, id)?;
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn read_terminal(&mut self, lexer: &mut Lexer<'a>, def: &mut Def, net: NetId) -> Result<()> {
+        self.waiting.push(terminal(lexer, net)?);
+        if self.waiting.len() == BATCH {
+            self.look_up(lexer.source, def);
+        }
+        Ok(())
     }
 
     /// Adds the waiting terminals to their nets.
@@ -92,14 +106,24 @@ impl<'a> NetReader<'a> {
         if is(owner, "PIN") {
             match design.io_names.find(pin) {
                 Some(pin) => self.add(design, net, Terminal::Io(pin)),
+                // Tools leave the pins of power nets undeclared. Such a pin has no location.
+                None if design.nets[net.index()].special => (),
                 None => def.flaw(FlawKind::UnknownIoPin, source, pin),
             }
         } else if owner == "*" {
             let pin = design.pin_names.insert(pin).id;
             self.add(design, net, Terminal::Every(pin));
-        } else if let Some(cells) = matching_cells(design, owner) {
+        } else if pattern::is_one(owner) {
             let pin = design.pin_names.insert(pin).id;
+            let fits = |&cell: &CellId| pattern::matches(owner, design.cell_names.name(cell));
+            let cells: Vec<CellId> = design.cell_ids().filter(fits).collect();
+            if cells.is_empty() {
+                let warning =
+                    source.error_in(owner, format!("the pattern {} fits no component", excerpt(owner)));
+                def.warnings.push(warning.to_string());
+            }
             for cell in cells {
+                design.by_pattern.insert(Terminal::Cell(cell, pin));
                 self.add(design, net, Terminal::Cell(cell, pin));
             }
         } else {
@@ -159,37 +183,4 @@ fn terminal<'a>(lexer: &mut Lexer<'a>, net: NetId) -> Result<Written<'a>> {
     }
     lexer.expect(b')')?;
     Ok(Written { net, owner, pin })
-}
-
-/// The cells that a pattern such as `core/*` stands for. Nothing if the name is no pattern.
-#[cold]
-fn matching_cells(design: &Design, pattern: &str) -> Option<Vec<CellId>> {
-    let (prefix, suffix) = pattern.split_once('*')?;
-    let fits = |&cell: &CellId| {
-        design.cell_names.name(cell).strip_prefix(prefix).is_some_and(|rest| rest.ends_with(suffix))
-    };
-    Some(design.cell_ids().filter(fits).collect())
-}
-
-/// The rest of a net's statement: is it power or ground, and does it have wires?
-#[inline(always)]
-fn options(lexer: &mut Lexer, net: &mut Net) -> Result<()> {
-    // The statement's end, once it is known to hold wires but no comment or string.
-    let mut plain_until = None;
-    while let Some(keyword) = next_option(lexer)? {
-        if is(keyword, "USE") {
-            let usage = lexer.name("a use")?;
-            net.special |= is(usage, "POWER") || is(usage, "GROUND");
-        } else if ["ROUTED", "FIXED", "COVER", "NOSHIELD"].iter().any(|wires| is(keyword, wires)) {
-            if !std::mem::replace(&mut net.routed, true) {
-                let end = lexer.statement_end()?;
-                plain_until = (!end.has_text).then_some(end.semicolon);
-            }
-            if let Some(end) = plain_until.filter(|&end| end > lexer.position) {
-                let wires = &lexer.source.text().as_bytes()[lexer.position..end];
-                lexer.position += memchr::memchr(b'+', wires).unwrap_or(wires.len());
-            }
-        }
-    }
-    Ok(())
 }

@@ -4,6 +4,7 @@ use super::lexer::{Integer, Lexer, is};
 use crate::error::Result;
 use crate::formats::source::Source;
 use crate::formats::text::excerpt;
+use crate::model::PinNameId;
 use crate::model::design::Design;
 use crate::model::geometry::{Dbu, Point, Rect};
 use crate::model::library::{Master, MasterPin};
@@ -12,13 +13,17 @@ use crate::model::library::{Master, MasterPin};
 const NAMED_BLOCKS: [&str; 6] = ["LAYER", "VIA", "VIARULE", "SITE", "NONDEFAULTRULE", "ARRAY"];
 const PLAIN_BLOCKS: [&str; 6] =
     ["UNITS", "PROPERTYDEFINITIONS", "SPACING", "IRDROP", "NOISETABLE", "CORRECTIONTABLE"];
+/// Inside a macro, a line that starts with one of these starts a statement that bears on a cost.
+const WEIGHTY: [&str; 10] = ["RECT", "POLYGON", "PATH", "VIA", "PORT", "PIN", "OBS", "SIZE", "ORIGIN", "END"];
+const USUAL_BUS_BRACKETS: [char; 2] = ['[', ']'];
 /// The most copies that one `ITERATE` may stand for.
 const MAX_COPIES: i32 = 4096;
 
 /// Fills in the masters of `design` that this file defines, in `units` per micron.
 /// Where a macro is defined twice, the first definition holds.
 pub fn read(source: &Source, design: &Design, units: Dbu, masters: &mut [Option<Master>]) -> Result<()> {
-    let mut reader = Reader { lexer: Lexer::new(source), design, units: units as f64 };
+    let mut reader =
+        Reader { lexer: Lexer::new(source), design, units: units as f64, bus_brackets: USUAL_BUS_BRACKETS };
     let mut macros = memchr::memmem::find_iter(source.text().as_bytes(), b"MACRO").peekable();
     while let Some(word) = reader.lexer.next() {
         let lexer = &mut reader.lexer;
@@ -47,7 +52,12 @@ pub fn read(source: &Source, design: &Design, units: Dbu, masters: &mut [Option<
             lexer.skip_extension()?;
         } else if is(word, "END") {
             // Reading goes on after END LIBRARY, because people join LEF files with `cat`.
-            lexer.next();
+            if !lexer.is_at_line_end() {
+                lexer.next();
+            }
+        } else if is(word, "BUSBITCHARS") {
+            reader.bus_brackets = lexer.bus_brackets().unwrap_or(USUAL_BUS_BRACKETS);
+            lexer.skip_unknown()?;
         } else if word != ";" {
             lexer.skip_unknown()?;
         }
@@ -67,6 +77,7 @@ struct Reader<'a> {
     lexer: Lexer<'a>,
     design: &'a Design,
     units: f64,
+    bus_brackets: [char; 2],
 }
 
 impl Reader<'_> {
@@ -77,11 +88,11 @@ impl Reader<'_> {
         loop {
             let word = self.lexer.word()?;
             if is(word, "END") {
-                self.lexer.expect_keyword(name)?;
+                self.close(name)?;
                 break;
             } else if is(word, "PIN") {
                 let name = self.lexer.name("a pin's name")?;
-                let id = self.design.pin_names.find(name);
+                let id = self.pin_called(name);
                 let shapes = self.pin(name, id.is_some())?;
                 pins.extend(id.map(|name| MasterPin { name, shapes }));
                 continue;
@@ -98,7 +109,7 @@ impl Reader<'_> {
             } else if is(word, "ORIGIN") {
                 origin = self.point()?;
             }
-            self.lexer.skip_statement()?;
+            self.finish_statement(word)?;
         }
         for shape in pins.iter_mut().flat_map(|pin| &mut pin.shapes) {
             *shape = Rect::new(shape.low + origin, shape.high + origin);
@@ -112,12 +123,12 @@ impl Reader<'_> {
         loop {
             let word = self.lexer.word()?;
             if is(word, "END") {
-                self.lexer.expect_keyword(name)?;
+                self.close(name)?;
                 return Ok(shapes);
             } else if is(word, "PORT") {
                 self.shapes(wanted.then_some(&mut shapes))?;
-            } else if word != ";" {
-                self.lexer.skip_statement()?;
+            } else {
+                self.finish_statement(word)?;
             }
         }
     }
@@ -129,28 +140,43 @@ impl Reader<'_> {
             if is(word, "END") {
                 return Ok(());
             }
-            if let Some(shapes) = shapes.as_deref_mut().filter(|_| is(word, "RECT") || is(word, "POLYGON")) {
-                self.shape(shapes)?;
+            let is_shape = ["RECT", "POLYGON", "PATH", "VIA"].iter().any(|shape| is(word, shape));
+            if let Some(shapes) = shapes.as_deref_mut().filter(|_| is_shape) {
+                let first_new = shapes.len();
+                self.shape(word, shapes)?;
+                self.copies(shapes, first_new)?;
             }
-            if word != ";" {
-                self.lexer.skip_statement()?;
-            }
+            self.finish_statement(word)?;
         }
     }
 
-    /// `[MASK n] [ITERATE] point point... [DO nx BY ny STEP dx dy]`.
-    fn shape(&mut self, shapes: &mut Vec<Rect>) -> Result<()> {
+    /// `[MASK n] [ITERATE] point...`, and for a via its name. A path is one shape for each stretch, and a via is its origin.
+    fn shape(&mut self, keyword: &str, shapes: &mut Vec<Rect>) -> Result<()> {
         while self.lexer.peek().is_some_and(|byte| byte.is_ascii_alphabetic()) {
             if is(self.lexer.word()?, "MASK") {
                 self.lexer.word()?;
             }
         }
-        let mut shape = Rect::new(self.point()?, self.point()?);
-        while !matches!(self.lexer.peek(), Some(b';' | b'D' | b'd')) {
-            shape = shape.including(self.point()?);
+        let mut points = vec![self.point()?];
+        if is(keyword, "VIA") {
+            self.lexer.name("a via's name")?;
+        } else if !is(keyword, "PATH") {
+            points.push(self.point()?);
         }
+        while !matches!(self.lexer.peek(), Some(b';' | b'D' | b'd')) {
+            points.push(self.point()?);
+        }
+        if is(keyword, "PATH") && points.len() > 1 {
+            shapes.extend(points.windows(2).map(|ends| Rect::new(ends[0], ends[1])));
+        } else {
+            shapes.extend(Rect::around(points));
+        }
+        Ok(())
+    }
+
+    /// `[DO nx BY ny STEP dx dy]`, which repeats the shapes from `first` on.
+    fn copies(&mut self, shapes: &mut Vec<Rect>, first: usize) -> Result<()> {
         if self.lexer.peek() == Some(b';') {
-            shapes.push(shape);
             return Ok(());
         }
         self.lexer.expect_keyword("DO")?;
@@ -162,13 +188,44 @@ impl Reader<'_> {
         if across < 1 || up < 1 || across.saturating_mul(up) > MAX_COPIES {
             return Err(self.lexer.source.error_at(at, format!("ITERATE makes 1 to {MAX_COPIES} copies")));
         }
+        let originals = shapes.split_off(first);
         for column in 0..across {
             for row in 0..up {
                 let shift = Point::new(step.x * Dbu::from(column), step.y * Dbu::from(row));
-                shapes.push(Rect::new(shape.low + shift, shape.high + shift));
+                shapes.extend(originals.iter().map(|shape| Rect::new(shape.low + shift, shape.high + shift)));
             }
         }
         Ok(())
+    }
+
+    /// Moves past the rest of the statement that starts with `first`.
+    fn finish_statement(&mut self, first: &str) -> Result<()> {
+        if first == ";" {
+            return Ok(());
+        }
+        loop {
+            let starts_line = self.lexer.is_at_line_end();
+            let word = self.lexer.word()?;
+            if word == ";" {
+                return Ok(());
+            } else if starts_line && WEIGHTY.iter().any(|keyword| is(word, keyword)) {
+                return Err(self.lexer.source.error_in(first, "this statement lacks its `;`"));
+            }
+        }
+    }
+
+    /// Reads what follows the `END` of a macro or a pin.
+    fn close(&mut self, name: &str) -> Result<()> {
+        if self.lexer.closes(name) { Ok(()) } else { self.lexer.expect_keyword(name) }
+    }
+
+    /// The design may write the index of a bus with other characters than the library.
+    fn pin_called(&self, name: &str) -> Option<PinNameId> {
+        let theirs = self.design.bus_brackets.unwrap_or(USUAL_BUS_BRACKETS);
+        let translated =
+            |c: char| self.bus_brackets.iter().position(|&ours| ours == c).map_or(c, |side| theirs[side]);
+        let names = &self.design.pin_names;
+        names.find(name).or_else(|| names.find(&name.chars().map(translated).collect::<String>()))
     }
 
     fn point(&mut self) -> Result<Point> {

@@ -205,14 +205,35 @@ impl<'a> Lexer<'a> {
         }
     }
 
+    /// The two characters that come next in quotes, as in `"[]"`. It does not move on.
+    pub fn bus_brackets(&self) -> Option<[char; 2]> {
+        let characters: Vec<char> = self.clone().next()?.trim_matches('"').chars().collect();
+        characters.try_into().ok()
+    }
+
+    /// Whether the line ends before the next word, and there is one.
+    pub fn is_at_line_end(&self) -> bool {
+        let mut ahead = self.clone();
+        ahead.peek().is_some() && self.text[self.position..ahead.position].contains(['\n', '\r'])
+    }
+
+    /// After an `END`: moves past the name of the block that it closes, and says whether it is this one.
+    /// An `END` that stands alone on its line closes any.
+    pub fn closes(&mut self, name: &str) -> bool {
+        let mut ahead = self.clone();
+        if ahead.next().is_some_and(|word| is(word, name)) {
+            *self = ahead;
+            return true;
+        }
+        self.is_at_line_end()
+    }
+
     /// Moves past `END name`.
     pub fn skip_block(&mut self, name: &str) -> Result<()> {
-        let mut after_end = false;
         while let Some(word) = self.next() {
-            if after_end && is(word, name) {
+            if is(word, "END") && self.closes(name) {
                 return Ok(());
             }
-            after_end = is(word, "END");
         }
         Err(self
             .source

@@ -2,9 +2,11 @@
 
 pub mod def;
 mod def_nets;
+mod def_options;
 mod def_parts;
 mod lef;
 mod lexer;
+mod pattern;
 pub mod routing;
 
 use std::borrow::Cow;
@@ -16,6 +18,7 @@ use super::text::{excerpt, some_of};
 use crate::error::Result;
 use crate::model::design::{Design, Layout, Terminal};
 use crate::model::library::Master;
+use crate::model::lists::Lists;
 use crate::model::permutation::Permutation;
 use crate::model::{MasterId, Offset, PinNameId};
 
@@ -44,9 +47,23 @@ pub fn read_layout(source: &Source, lefs: &[Source]) -> Result<(Layout, Vec<Stri
             }
         });
     }
-    let layout = Layout { design, masters: found.into_iter().flatten().collect::<Vec<Master>>() };
+    let mut layout = Layout { design, masters: found.into_iter().flatten().collect::<Vec<Master>>() };
+    drop_what_patterns_miss(&mut layout);
     check_pins_exist(source, &layout)?;
     Ok((layout, warnings))
+}
+
+fn drop_what_patterns_miss(layout: &mut Layout) {
+    let design = &layout.design;
+    if design.by_pattern.is_empty() {
+        return;
+    }
+    let exists = |terminal: &Terminal| !(design.by_pattern.contains(terminal) && layout.lacks(*terminal));
+    let mut terminals = Lists::default();
+    for of_net in design.terminals.iter() {
+        terminals.push_list(of_net.iter().copied().filter(exists));
+    }
+    layout.design.terminals = terminals;
 }
 
 fn check_pins_exist(source: &Source, layout: &Layout) -> Result<()> {

@@ -56,8 +56,17 @@ pub fn read_nets(source: &Source) -> Result<Hypergraph> {
     Ok(Hypergraph { net_names, ..Hypergraph::unweighted(circuit.nodes, nets, circuit.naming) })
 }
 
-fn is_gate_type(word: &str) -> bool {
-    !word.is_empty() && word.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
+/// The type of a gate, without the truth table that follows `LUT`.
+fn gate_type(text: &str) -> Option<&str> {
+    let mut words = text.split_whitespace();
+    let kind = words.next()?;
+    let is_word = kind.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
+    (is_word && (words.next().is_none() || kind.eq_ignore_ascii_case("LUT"))).then_some(kind)
+}
+
+/// After `=`, it is a gate without inputs. As an input that nothing drives, it is no wire.
+fn is_constant(word: &str) -> bool {
+    word.eq_ignore_ascii_case("vdd") || word.eq_ignore_ascii_case("gnd")
 }
 
 /// What the lines of a file say.
@@ -83,16 +92,17 @@ impl<'a> Statements<'a> {
             let forms = "`INPUT(a)`, `OUTPUT(a)` or `a = GATE(b, c)`";
             source.error_in(line, format!("expected {forms}, found `{}`", excerpt(line)))
         };
-        let (head, arguments) =
-            line.strip_suffix(')').and_then(|call| call.split_once('(')).ok_or_else(wrong)?;
+        let is_constant = line.split_once('=').is_some_and(|(_, value)| is_constant(value.trim()));
+        let call = line.strip_suffix(')').and_then(|call| call.split_once('('));
+        let (head, arguments) = call.or(is_constant.then_some((line, ""))).ok_or_else(wrong)?;
         match head.split_once('=') {
-            Some((signal, kind)) if !signal.trim().is_empty() && is_gate_type(kind.trim()) => {
+            Some((signal, kind)) if !signal.trim().is_empty() && gate_type(kind).is_some() => {
                 let signal = signal.trim();
                 let gate = self.signals.insert(signal);
                 if !gate.is_new {
                     return Err(source.error_in(line, format!("two gates drive signal {}", excerpt(signal))));
                 }
-                self.name_by_position(kind.trim().to_ascii_uppercase());
+                self.name_by_position(gate_type(kind).unwrap_or_default().to_ascii_uppercase());
                 self.reads.extend(words(arguments).map(|signal| Read { signal, node: gate.id.0 }));
             }
             None if head.trim().eq_ignore_ascii_case("INPUT") => self.inputs.extend(words(arguments)),
@@ -131,6 +141,7 @@ fn read(source: &Source) -> Result<Circuit<'_>> {
         let from = match (signals.find(signal), inputs.contains(signal)) {
             (Some(gate), false) => gate.0,
             (None, true) => all_inputs,
+            (None, false) if is_constant(signal) => continue,
             (Some(_), true) => {
                 let cause = format!("input {} is also a gate's output", excerpt(signal));
                 return Err(source.error_in(signal, cause));

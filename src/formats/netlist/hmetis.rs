@@ -1,7 +1,7 @@
 //! hMETIS: `nets vertices [fmt]`, a line of 1-based vertices for each net, then any vertex weights.
 
-use crate::error::Result;
-use crate::formats::lines::Rows;
+use crate::error::{Error, Result};
+use crate::formats::lines::{Rows, lines};
 use crate::formats::source::Source;
 use crate::model::hypergraph::{Hypergraph, MAX_WEIGHT, Naming, Weight};
 use crate::model::lists::Lists;
@@ -20,7 +20,7 @@ pub fn read(source: &Source) -> Result<Hypergraph> {
     let nets = Lists::with_capacity(count.min(room), room);
     let mut graph = Hypergraph::unweighted(cells, nets, Naming::Numbers { first: 1 });
     for net in 0..count {
-        rows.expect(net, count, "nets")?;
+        rows.expect(net, count, "nets").map_err(|error| empty_nets(source, count - net).unwrap_or(error))?;
         if weighted_nets {
             graph.net_weights.push(weight(&rows)?);
         }
@@ -44,6 +44,15 @@ pub fn read(source: &Source) -> Result<Hypergraph> {
     }
     rows.expect_end(cells, "vertex weights")?;
     Ok(graph)
+}
+
+/// The error for a file that has an empty line for each net that is missing.
+fn empty_nets(source: &Source, missing: usize) -> Option<Error> {
+    let is_before_header = |line: &&str| lines(line).next().is_none();
+    let after_header = source.text().trim_end().lines().skip_while(is_before_header);
+    let empty: Vec<&str> = after_header.filter(|line| line.trim().is_empty()).collect();
+    let cause = "this line is empty, and a net needs a vertex; remove it, and lower the count in the header";
+    empty.first().filter(|_| empty.len() == missing).map(|line| source.error_in(line, cause))
 }
 
 fn weight(rows: &Rows) -> Result<Weight> {

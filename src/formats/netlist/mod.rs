@@ -65,6 +65,7 @@ impl Netlist {
 
     /// Like [`read`](Self::read), for a file that is in memory.
     pub fn parse(source: &Source, format: Option<NetlistFormat>) -> Result<Self> {
+        super::foreign::refuse(source)?;
         match format {
             Some(format) => read_as(source, format),
             None => detect(source),
