@@ -27,8 +27,13 @@ def pieces_of_work(bench: Bench) -> dict[str, list[Word]]:
         "partition cm162a, exact": partition("counted/cm162a.txt", "--method=exact"),
         "partition bench_12, anneal": partition("pairs/bench_12.net", "--method=anneal"),
         "read aes": ["check", "placement", *bench.design("aes")],
-        "read ibm01": ["check", "partition", bench.corpus / "hmetis/ibm01.hgr"]
-        + [bench.corpus / "hmetis/ibm01.ub2.part.2", "--balance=ub:2"],
+        "read ibm01": [
+            "check",
+            "partition",
+            bench.corpus / "hmetis/ibm01.hgr",
+            bench.corpus / "hmetis/ibm01.ub2.part.2",
+            "--balance=ub:2",
+        ],
     }
 
 
