@@ -82,7 +82,7 @@ mod sweep;
 
 pub use anneal::{Limits, Schedule};
 pub use check::{
-    Code, CutNet, PartitionReport, PartitionRules, PlacementReport, Violation, check_partition,
+    Code, CutNet, Objective, PartitionReport, PartitionRules, PlacementReport, Violation, check_partition,
     check_placement,
 };
 pub use error::{Error, Result};

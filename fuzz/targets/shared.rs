@@ -1,6 +1,8 @@
 //! What the targets share. Whatever a reader accepts is also solved and checked, so a target fails
 //! on a disagreement between solver and checker as well as on a panic.
 
+use std::path::PathBuf;
+
 use pdlab::{
     HpwlModel, Netlist, NetlistFormat, PartitionOptions, PartitionRules, PinModel, PlaceOptions,
     PlacementInput, Source,
@@ -40,13 +42,29 @@ pub fn placement(input: &[u8], lefs: &[&[u8]], solution: &[u8]) -> Option<()> {
 }
 
 pub fn netlist(bytes: &[u8], format: Option<NetlistFormat>) -> Option<()> {
-    let netlist =
-        Netlist::parse(&source(bytes)?, format).ok().filter(|netlist| netlist.cells() <= MAX_SIZE)?;
+    solve_and_check(&Netlist::parse(&source(bytes)?, format).ok()?)
+}
+
+/// Writes a file into a folder of this process's own.
+pub fn saved(name: &str, bytes: &[u8]) -> PathBuf {
+    let folder = std::env::temp_dir().join(format!("pdlab-fuzz-{}", std::process::id()));
+    std::fs::create_dir_all(&folder).unwrap();
+    std::fs::write(folder.join(name), bytes).unwrap();
+    folder.join(name)
+}
+
+pub fn solve_and_check(netlist: &Netlist) -> Option<()> {
+    if netlist.cells() > MAX_SIZE {
+        return None;
+    }
+    // The checker also takes netlists that the solver does not.
+    let alternating: String = (0..netlist.cells()).map(|cell| format!("{}\n", cell % 2)).collect();
+    let _ = pdlab::check_partition(netlist, &source(alternating.as_bytes())?, PartitionRules::default());
     let mut options = PartitionOptions::default();
     options.limits.moves = Some(1);
-    let found = pdlab::partition(&netlist, &options).ok()?;
-    let solution = source(found.to_text(&netlist, None).as_bytes())?;
-    let report = pdlab::check_partition(&netlist, &solution, PartitionRules::default()).ok()?;
+    let found = pdlab::partition(netlist, &options).ok()?;
+    let solution = source(found.to_text(netlist, None).as_bytes())?;
+    let report = pdlab::check_partition(netlist, &solution, PartitionRules::default()).ok()?;
     assert_eq!((report.violations, report.cut), (Vec::new(), Some(found.best.cut)));
     Some(())
 }

@@ -34,6 +34,18 @@ def tools(bench: Bench) -> Iterator[Row]:
         "2×",
         ours <= 2 * words,
     )
+    for files in [
+        ["sized/public1.txt", "sized/public1.2way.out"],
+        ["sized/two_sizes.nets", "sized/two_sizes.out", "sized/two_sizes.cells"],
+        ["dies/public1.txt", "dies/public1.out"],
+        ["metis/uk.graph", "metis/uk.part"],
+    ]:
+        paths = [bench.corpus / name for name in files]
+        ours, words = bench.hyperfine(
+            [[bench.binary, "check", "partition", *paths[:2]], ["wc", "-w", *paths]], 40
+        )
+        measured = f"{ours / words:.2f}× ({duration(ours)}, {duration(words)})"
+        yield Row(f"checking {files[0]}, beside `wc -w`", measured, "2×", ours <= 2 * words)
     ibm01: list[Word] = [bench.corpus / "hmetis" / name for name in ("ibm01.hgr", "ibm01.ub2.part.2")]
     for name, arguments in [("aes", bench.design("aes")), ("ibm01", ibm01)]:
         for picture in ("picture.svg", "picture.png"):

@@ -3,6 +3,7 @@
 //! This is the code that a disputed grade comes down to, so it is written to be read. It shares
 //! no cost code with the solvers.
 
+mod balance;
 mod connectivity;
 mod grid;
 pub mod hpwl;
@@ -12,7 +13,7 @@ mod violation;
 
 use serde::Serialize;
 
-pub use partition::{CutNet, PartitionReport, PartitionRules, check_partition};
+pub use partition::{CutNet, Objective, PartitionReport, PartitionRules, check_partition};
 pub use violation::{Code, Violation};
 
 use crate::error::{Error, Result};

@@ -1,8 +1,9 @@
 //! A partition is legal when every cell is in exactly one of the blocks, every block meets the
-//! balance rule, and the figures that the file states are true.
+//! balance rule, fixed cells are where they must be, and the figures that the file states are true.
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
+use super::balance;
 use super::violation::{Code, Findings, Violation};
 use crate::error::{Error, Result};
 use crate::formats::netlist::Netlist;
@@ -10,7 +11,19 @@ use crate::formats::solution;
 use crate::formats::source::Source;
 use crate::formats::text::excerpt;
 use crate::model::balance::{Balance, MAX_BLOCKS};
-use crate::model::hypergraph::{Assignment, Hypergraph, Naming, Stranger, Weight};
+use crate::model::hypergraph::{Assignment, ClaimedSize, Hypergraph, Naming, Stranger, Weight};
+
+/// What a partition costs.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Objective {
+    /// The weight of the nets that touch more than one block
+    #[default]
+    Cut,
+    /// The sum over the nets of weight × (blocks touched − 1)
+    Connectivity,
+}
 
 /// What a partition must meet, and what is reported about it.
 #[derive(Clone, Copy, Debug)]
@@ -18,8 +31,10 @@ use crate::model::hypergraph::{Assignment, Hypergraph, Naming, Stranger, Weight}
 pub struct PartitionRules {
     /// The number of blocks. It never comes from the solution.
     pub blocks: usize,
-    /// The balance rule. The default is the one in an FM-course netlist, else `exact`.
+    /// The balance rule. The default is that of the netlist or its format, else `exact`.
     pub balance: Option<Balance>,
+    /// A file may state this in place of its cut.
+    pub objective: Objective,
     /// λ in the penalty cost of a bisection.
     pub lambda: f64,
     /// Whether the report lists the nets that are cut.
@@ -28,7 +43,7 @@ pub struct PartitionRules {
 
 impl Default for PartitionRules {
     fn default() -> Self {
-        Self { blocks: 2, balance: None, lambda: 1.0, list_cut_nets: false }
+        Self { blocks: 2, balance: None, objective: Objective::Cut, lambda: 1.0, list_cut_nets: false }
     }
 }
 
@@ -42,8 +57,13 @@ pub struct PartitionReport {
     pub cut: Option<u64>,
     /// The weight of each block.
     pub blocks: Vec<u64>,
-    /// The least and the most that a block may weigh.
+    /// The least and the most that any block may weigh.
     pub allowed: [u64; 2],
+    /// The same for each block, since dies differ.
+    pub allowed_by_block: Vec<[u64; 2]>,
+    /// For dies, the percentage of each that its cells take.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub utilisation: Option<Vec<f64>>,
     /// The balance rule in force.
     pub balance: String,
     /// The cut that the file states.
@@ -90,23 +110,65 @@ impl PartitionReport {
             )));
         }
         let balance = netlist.balance(rules.balance);
-        let allowed = balance.allowed(netlist.graph.total_weight(), rules.blocks).into_inner().into();
-        Ok(Self {
-            allowed,
+        if rules.blocks != 2 && (balance.is_for_two_blocks() || !netlist.graph.second_weights.is_empty()) {
+            let what = if balance.is_for_two_blocks() {
+                format!("the rule {balance}")
+            } else {
+                "a netlist with two sizes".to_owned()
+            };
+            return Err(Error::invalid(format!("{what} is for two blocks, not {}", rules.blocks)));
+        }
+        if let Some(block) = netlist.fixed.iter().flatten().find(|&&block| block as usize >= rules.blocks) {
+            return Err(Error::invalid(format!(
+                "a cell is fixed in block {block}, but the blocks are 0 to {}",
+                rules.blocks - 1
+            )));
+        }
+        let mut report = Self {
             balance: balance.to_string(),
             cells: netlist.cells(),
             nets: netlist.nets(),
             ..Self::default()
-        })
+        };
+        report.set_bounds(netlist, rules, netlist.graph.total_weight());
+        Ok(report)
+    }
+
+    fn set_bounds(&mut self, netlist: &Netlist, rules: PartitionRules, total: Weight) {
+        let bounds = balance::bounds(netlist, netlist.balance(rules.balance), rules.blocks, total);
+        self.allowed =
+            bounds.iter().fold(bounds[0], |[least, most], block| [least.min(block[0]), most.max(block[1])]);
+        self.allowed_by_block = bounds;
+    }
+
+    /// The error for rules that plainly no solution can meet.
+    pub(crate) fn impossibility(netlist: &Netlist, rules: PartitionRules) -> Option<Error> {
+        let cause = balance::impossibility(netlist, netlist.balance(rules.balance), rules.blocks)?;
+        Some(Error::invalid(format!("the balance rule cannot be met: {cause}")))
+    }
+
+    pub(crate) fn is_unbalanced(&self) -> bool {
+        self.violations
+            .iter()
+            .any(|violation| matches!(violation.code, Code::BlockTooHeavy | Code::BlockTooLight))
+    }
+
+    /// Missing if the solution is unreadable.
+    pub fn cost(&self, objective: Objective) -> Option<u64> {
+        match objective {
+            Objective::Cut => self.cut,
+            Objective::Connectivity => self.connectivity,
+        }
     }
 
     /// The verdict on a solution that could not be opened, decoded or parsed.
     pub(crate) fn unreadable(netlist: &Netlist, rules: PartitionRules, cause: Error) -> Result<Self> {
-        Ok(Self { violations: vec![Violation::unreadable(cause)], ..Self::blank(netlist, rules)? })
+        let report = Self { violations: vec![Violation::unreadable(cause)], ..Self::blank(netlist, rules)? };
+        Self::impossibility(netlist, rules).map_or(Ok(report), Err)
     }
 }
 
-/// Checks `solution` and recomputes its cut. It is an error only if the rules make no sense.
+/// Checks `solution` and recomputes its cut. It is an error only if the rules make no sense, or plainly cannot be met.
 pub fn check_partition(
     netlist: &Netlist,
     solution: &Source,
@@ -120,42 +182,87 @@ pub fn check_partition(
     };
     let mut violations = Vec::new();
     let mut findings = Findings { solution, list: &mut violations };
-    let Blocks { block_of, block_of_dummy } = each_cell_once(graph, &assignment, rules.blocks, &mut findings);
+    let Blocks { block_of, block_of_dummy } =
+        each_cell_once(netlist, &assignment, rules.blocks, &mut findings);
 
-    let mut sizes = vec![0; rules.blocks];
-    report.blocks = vec![0; rules.blocks];
-    for (cell, block) in block_of.iter().enumerate() {
-        if let Some(block) = *block {
-            sizes[block as usize] += 1;
-            report.blocks[block as usize] += graph.cell_weight(cell);
-        }
-    }
-    balanced(graph, &report, &sizes, &mut findings);
+    fixed_cells_in_place(netlist, &assignment, &mut findings);
+
+    let sizes = weigh_blocks(netlist, rules, &block_of, &mut report);
+    let rule = netlist.balance(rules.balance);
+    balance::check(netlist, rule, &report.blocks, &sizes, &report.allowed_by_block, &mut findings);
 
     report.block_of = block_of;
     let cut = measure_cut(graph, rules, &mut report);
-    true_claims(&assignment, cut, &sizes, block_of_dummy, &mut findings);
+    true_cut(&assignment, cut, report.cost(rules.objective), &mut findings);
+    true_sizes(&assignment, &sizes, block_of_dummy, &mut findings);
     report.claimed_cut = assignment.claimed_cut.map(|claim| claim.value);
-    Ok(PartitionReport { legal: violations.is_empty(), violations, ..report })
+    let report = PartitionReport { legal: violations.is_empty(), violations, ..report };
+    let impossibility = (!report.legal).then(|| PartitionReport::impossibility(netlist, rules)).flatten();
+    impossibility.map_or(Ok(report), Err)
+}
+
+/// Fills in the report's weights and their bounds. Returns the number of cells in each block.
+fn weigh_blocks(
+    netlist: &Netlist,
+    rules: PartitionRules,
+    block_of: &[Option<u32>],
+    report: &mut PartitionReport,
+) -> Vec<usize> {
+    let mut sizes = vec![0; rules.blocks];
+    report.blocks = vec![0; rules.blocks];
+    let mut total = 0;
+    for (cell, block) in block_of.iter().enumerate() {
+        let weight = netlist.graph.weight_in(cell, block.unwrap_or(0) as usize);
+        total += weight;
+        if let Some(block) = *block {
+            sizes[block as usize] += 1;
+            report.blocks[block as usize] += weight;
+        }
+    }
+    report.set_bounds(netlist, rules, total);
+    let percentages =
+        |area: Weight| report.blocks.iter().map(|&used| 100.0 * used as f64 / area.max(1) as f64).collect();
+    report.utilisation = netlist.dies.map(|dies| percentages(dies.area));
+    sizes
+}
+
+fn fixed_cells_in_place(netlist: &Netlist, assignment: &Assignment, findings: &mut Findings) {
+    for entry in &assignment.entries {
+        let cell = entry.cell.index();
+        let Some(&Some(fixed)) = netlist.fixed.get(cell) else { continue };
+        if i64::from(fixed) != entry.block {
+            let name = netlist.graph.cell_name(cell);
+            let message = format!(
+                "cell {name} is fixed in block {}, but is not there",
+                netlist.block_name(fixed as usize)
+            );
+            findings.add(Code::FixedCellElsewhere, Some(entry.at), Some(&name), message);
+        }
+    }
+}
+
+/// `cost` is the lab's objective, which a file may state instead.
+fn true_cut(assignment: &Assignment, cut: Weight, cost: Option<Weight>, findings: &mut Findings) {
+    let is_true = |claimed: i64| claimed == cut as i64 || cost.is_some_and(|cost| claimed == cost as i64);
+    if let Some(claim) = assignment.claimed_cut.filter(|claim| !is_true(claim.value)) {
+        let message = format!("the file claims a cut of {}; it is {cut}", claim.value);
+        findings.add(Code::WrongCutClaim, Some(claim.at), None, message);
+    }
 }
 
 /// A claimed size may count the dummy node or not.
-fn true_claims(
+fn true_sizes(
     assignment: &Assignment,
-    cut: Weight,
     sizes: &[usize],
     block_of_dummy: Option<i64>,
     findings: &mut Findings,
 ) {
-    if let Some(claim) = assignment.claimed_cut.filter(|claim| claim.value != cut as i64) {
-        let message = format!("the file claims a cut of {}; it is {cut}", claim.value);
-        findings.add(Code::WrongCutClaim, Some(claim.at), None, message);
-    }
-    for (block, (claim, &size)) in assignment.claimed_sizes.iter().zip(sizes).enumerate() {
-        let size_with_dummy = size as i64 + i64::from(block_of_dummy == Some(block as i64));
-        if claim.value != size as i64 && claim.value != size_with_dummy {
-            let message = format!("the file claims {} cells for G{}; it has {size}", claim.value, block + 1);
-            findings.add(Code::WrongSizeClaim, Some(claim.at), None, message);
+    for ClaimedSize { block, name, stated } in &assignment.claimed_sizes {
+        let Some(&size) = sizes.get(*block) else { continue };
+        let size_with_dummy = size as i64 + i64::from(block_of_dummy == Some(*block as i64));
+        if stated.value != size as i64 && stated.value != size_with_dummy {
+            let message = format!("the file claims {} cells for {name}; it has {size}", stated.value);
+            findings.add(Code::WrongSizeClaim, Some(stated.at), None, message);
         }
     }
 }
@@ -168,12 +275,15 @@ struct Blocks {
 }
 
 fn each_cell_once(
-    graph: &Hypergraph,
+    netlist: &Netlist,
     assignment: &Assignment,
     blocks: usize,
     findings: &mut Findings,
 ) -> Blocks {
     let in_range = |block: i64| (0..blocks as i64).contains(&block);
+    let graph = &netlist.graph;
+    let name_of =
+        |block: i64| usize::try_from(block).map_or(block.to_string(), |block| netlist.block_name(block));
     let from_one = assignment.entries.iter().all(|entry| in_range(entry.block.wrapping_sub(1)));
     let hint = if from_one { "; the file seems to count blocks from 1, not from 0" } else { "" };
     let mut block_of = vec![None; graph.cells];
@@ -192,7 +302,12 @@ fn each_cell_once(
         } else {
             add(
                 Code::BlockOutOfRange,
-                &format!("is in block {block}, but the blocks are 0 to {}{hint}", blocks - 1),
+                &format!(
+                    "is in block {}, but the blocks are {} to {}{hint}",
+                    name_of(block),
+                    name_of(0),
+                    name_of(blocks as i64 - 1)
+                ),
             );
         }
         listed[cell] = true;
@@ -235,28 +350,6 @@ fn no_strangers(
         findings.add(Code::CellAdded, Some(*at), Some(name), message);
     }
     dummy
-}
-
-fn balanced(graph: &Hypergraph, report: &PartitionReport, sizes: &[usize], findings: &mut Findings) {
-    let [min, max] = report.allowed;
-    let total = graph.total_weight();
-    for (block, (&weight, &size)) in report.blocks.iter().zip(sizes).enumerate() {
-        if (min..=max).contains(&weight) {
-            if size == 0 {
-                findings.add(Code::BlockTooLight, None, None, format!("block {block} is empty"));
-            }
-            continue;
-        }
-        let code = if weight > max { Code::BlockTooHeavy } else { Code::BlockTooLight };
-        let heavy_or_light = if weight > max { "heavy" } else { "light" };
-        let unit = if graph.cell_weights.is_empty() { "cells" } else { "in weight" };
-        let percent = 100.0 * weight as f64 / total as f64;
-        let rule = format!("{} with {} blocks needs {min} to {max}", report.balance, sizes.len());
-        let message = format!(
-            "block {block} is too {heavy_or_light}: it has {weight} of {total} {unit} ({percent:.2}%); {rule}"
-        );
-        findings.add(code, None, None, message);
-    }
 }
 
 /// Fills in the report's costs from its `block_of`, and returns the cut.

@@ -34,6 +34,7 @@ pub enum Code {
     BlockTooLight,
     WrongCutClaim,
     WrongSizeClaim,
+    FixedCellElsewhere,
 }
 
 impl Code {
@@ -59,6 +60,7 @@ impl Code {
             Self::BlockTooHeavy | Self::BlockTooLight => {
                 "every block must meet the balance rule, and none may be empty"
             }
+            Self::FixedCellElsewhere => "a fixed cell goes into the block that the fix file names",
             Self::WrongCutClaim | Self::WrongSizeClaim => "figures stated in a solution must be true",
         }
     }

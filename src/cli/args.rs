@@ -9,7 +9,9 @@ use clap::Args;
 
 use crate::anneal::{Limits, Schedule};
 use crate::error::{AtPath, Result};
-use crate::formats::netlist::NetlistFormat;
+use crate::formats::netlist::{Netlist, NetlistFormat};
+use crate::formats::placement::PlacementInput;
+use crate::formats::source::Source;
 use crate::formats::text::parse_duration;
 use crate::model::balance::Balance;
 use crate::model::library::{HpwlModel, NetSet, PinModel};
@@ -26,9 +28,18 @@ pub struct DesignArgs {
     /// Which nets count
     #[arg(long, value_enum, default_value_t)]
     nets: NetSet,
+    /// On a grid, how many columns apart count as much as one row apart
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    vertical_weight: u32,
 }
 
 impl DesignArgs {
+    pub fn read(&self, path: &Path) -> Result<PlacementInput> {
+        let mut input = PlacementInput::read(path, &self.lef)?;
+        input.set_vertical_weight(self.vertical_weight)?;
+        Ok(input)
+    }
+
     pub fn model(&self) -> HpwlModel {
         HpwlModel { pins: self.pins, nets: self.nets }
     }
@@ -36,12 +47,38 @@ impl DesignArgs {
 
 #[derive(Args)]
 pub struct NetlistArgs {
-    /// exact, ub:2, eps:0.03 or ratio:0.1 [default: the ratio in an FM-course file, else exact]
+    /// exact, ub:2, eps:0.03, ratio:0.1, diff:0.1 or range:90..110 [default: that of the netlist's format, else exact]
     #[arg(long, value_name = "RULE")]
     pub balance: Option<Balance>,
     /// The netlist's format [default: told by its content]
     #[arg(long, value_enum)]
     pub format: Option<NetlistFormat>,
+}
+
+// What goes with a netlist.
+#[derive(Args)]
+pub struct NetlistFiles {
+    /// The sizes for a netlist in the format braces [default: the .cells file of the same stem]
+    #[arg(long, value_name = "FILE")]
+    cells: Option<PathBuf>,
+    /// An hMETIS fix file: for each cell its block, or -1
+    #[arg(long, value_name = "FILE")]
+    fixed: Option<PathBuf>,
+}
+
+impl NetlistFiles {
+    pub fn read(&self, path: &Path, format: Option<NetlistFormat>) -> Result<Netlist> {
+        let mut netlist = match &self.cells {
+            Some(cells) => {
+                Netlist::parse_with_cells(&Source::read(path)?, Some(&Source::read(cells)?), format)?
+            }
+            None => Netlist::read(path, format)?,
+        };
+        if let Some(fix_file) = &self.fixed {
+            netlist.fix_cells(&Source::read(fix_file)?)?;
+        }
+        Ok(netlist)
+    }
 }
 
 // An input of any kind of problem.
@@ -56,6 +93,8 @@ pub struct ProblemArgs {
     design: DesignArgs,
     #[command(flatten)]
     rules: NetlistArgs,
+    #[command(flatten)]
+    files: NetlistFiles,
 }
 
 impl ProblemArgs {
@@ -76,8 +115,17 @@ impl ProblemArgs {
         if let Some(format) = self.rules.format {
             set("format", flag_value(format).into());
         }
-        let has_partition_rules = self.rules.balance.is_some() || self.rules.format.is_some();
+        set("vertical_weight", self.design.vertical_weight.into());
+        let NetlistFiles { cells, fixed } = &self.files;
+        let has_partition_rules =
+            self.rules.balance.is_some() || self.rules.format.is_some() || cells.is_some() || fixed.is_some();
         let kind = problem::detect(self.problem, &files, has_partition_rules)?.kind();
+        for (key, path) in [("cells", cells), ("fixed", fixed)] {
+            files.extend(path.as_ref().map(|path| CaseFile::read(key, path)).transpose()?);
+        }
+        if let Some(implied) = (kind.implied_file)(&files) {
+            files.push(CaseFile::read(&implied.key, &implied.path)?);
+        }
         let problem = (kind.load)(&Keys { of_case: &keys, of_lab: &toml::Table::new() }, &files)?;
         Ok(Opened { kind, problem })
     }

@@ -4,12 +4,10 @@ use std::path::PathBuf;
 
 use clap::{Args, Subcommand};
 
-use super::args::{DesignArgs, NetlistArgs};
+use super::args::{DesignArgs, NetlistArgs, NetlistFiles};
 use super::{Status, output};
-use crate::check::{PartitionReport, PartitionRules, PlacementReport, Violation};
+use crate::check::{Objective, PartitionReport, PartitionRules, PlacementReport, Violation};
 use crate::error::Result;
-use crate::formats::netlist::Netlist;
-use crate::formats::placement::PlacementInput;
 use crate::formats::source::Source;
 use crate::formats::text::{counted, decimal};
 
@@ -46,6 +44,11 @@ pub struct PartitionArgs {
     solution: PathBuf,
     #[command(flatten)]
     rules: NetlistArgs,
+    #[command(flatten)]
+    files: NetlistFiles,
+    /// What a lab scores, which a solution may state in place of its cut
+    #[arg(long, value_enum, default_value_t)]
+    objective: Objective,
     /// The number of blocks
     #[arg(long, value_name = "K", default_value_t = 2)]
     blocks: usize,
@@ -116,7 +119,7 @@ pub fn with_change(after: u64, before: u64) -> String {
 }
 
 fn placement(args: PlacementArgs) -> Result<Status> {
-    let input = PlacementInput::read(&args.input, &args.design.lef)?;
+    let input = args.design.read(&args.input)?;
     let model = args.design.model();
     let report = match args.solution.as_ref().map(Source::read).transpose() {
         Ok(solution) => crate::check::check_placement(&input, solution.as_ref(), model),
@@ -139,18 +142,15 @@ fn placement(args: PlacementArgs) -> Result<Status> {
 }
 
 fn partition(args: PartitionArgs) -> Result<Status> {
-    let netlist = Netlist::read(&args.netlist, args.rules.format)?;
+    let netlist = args.files.read(&args.netlist, args.rules.format)?;
     let rules = PartitionRules {
         blocks: args.blocks,
         balance: args.rules.balance,
+        objective: args.objective,
         lambda: args.lambda,
         list_cut_nets: args.cut_nets,
     };
-    let report = match Source::read(&args.solution) {
-        Ok(solution) => crate::check::check_partition(&netlist, &solution, rules)?,
-        Err(cause) => PartitionReport::unreadable(&netlist, rules, cause)?,
-    };
-    let [min, max] = report.allowed;
+    let report = crate::problem::partition::report(&netlist, Source::read(&args.solution), rules)?;
     let mut figures = vec![format!(
         "netlist       {}, {} ({})",
         counted(report.cells, "cell"),
@@ -160,11 +160,7 @@ fn partition(args: PartitionArgs) -> Result<Status> {
     if let (Some(cut), Some(connectivity)) = (report.cut, report.connectivity) {
         let weights: Vec<String> = report.blocks.iter().map(u64::to_string).collect();
         figures.push(format!("cut           {cut}"));
-        figures.push(format!(
-            "blocks        {} ({} allows {min} to {max})",
-            weights.join(", "),
-            report.balance
-        ));
+        figures.push(format!("blocks        {} ({})", weights.join(", "), bounds_in_words(&report)));
         figures.push(format!("connectivity  {connectivity}"));
     }
     figures.extend(report.penalty_cost.map(|cost| format!("penalty cost  {}", decimal(cost, 6))));
@@ -172,4 +168,14 @@ fn partition(args: PartitionArgs) -> Result<Status> {
         figures.push(format!("cut net {} (weight {}): {}", net.net, net.weight, net.cells.join(" ")));
     }
     args.show.print(&report, &report.violations, &figures)
+}
+
+fn bounds_in_words(report: &PartitionReport) -> String {
+    let [min, max] = report.allowed;
+    let Some(utilisation) = &report.utilisation else {
+        return format!("{} allows {min} to {max}", report.balance);
+    };
+    let die =
+        |(percent, [_, most]): (&f64, &[u64; 2])| format!("{percent:.3}% of a die that takes up to {most}");
+    utilisation.iter().zip(&report.allowed_by_block).map(die).collect::<Vec<_>>().join(", ")
 }

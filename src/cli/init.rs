@@ -41,6 +41,9 @@ pub struct Args {
     scramble: f64,
     #[command(flatten)]
     rules: NetlistArgs,
+    /// Keep netlists as they are, for programs that read their format; the default is to convert them to hMETIS
+    #[arg(long, requires = "input")]
+    keep_format: bool,
     /// Do not run the starter and the reference to set the gate
     #[arg(long)]
     no_measure: bool,
@@ -57,10 +60,15 @@ pub fn run(args: Args) -> Result<Status> {
         scramble: args.scramble,
         balance: args.rules.balance,
         format: args.rules.format,
+        keeps_format: args.keep_format,
         seed: args.seed.unwrap_or_else(|| Random::secret().bits()),
     };
     let mut new = NewLab::create(&args.folder, args.problem, &request)?;
-    let thresholds = if args.no_measure { Thresholds::default() } else { measure(&new, &args.folder)? };
+    let thresholds = if args.no_measure || !new.has_starter() {
+        Thresholds::default()
+    } else {
+        measure(&new, &args.folder)?
+    };
     new.finish(&thresholds)?;
     for file in &new.files {
         output::print(args.folder.join(file).display())?;

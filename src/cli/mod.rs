@@ -107,6 +107,13 @@ fn run(command: Command, started: Instant) -> Result<Status> {
     }
 }
 
+/// Runs a command in this process, for the fuzz targets of readers that the library does not offer.
+pub fn call(arguments: &[&str]) -> Result<()> {
+    let cli = Cli::try_parse_from(["pdlab"].iter().chain(arguments));
+    run(cli.map_err(|error| crate::error::Error::invalid(error.to_string()))?.command, Instant::now())
+        .map(drop)
+}
+
 /// Runs the command in this process's arguments.
 pub fn main() -> ExitCode {
     let started = Instant::now();

@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use serde::Serialize;
 
-use super::args::{BudgetArgs, NetlistArgs, ScheduleArgs, prepare_heap, stop_on_signal};
+use super::args::{BudgetArgs, NetlistArgs, NetlistFiles, ScheduleArgs, prepare_heap, stop_on_signal};
 use super::watch::WatchArgs;
 use super::{Status, output};
 use crate::draw::animation;
@@ -34,6 +34,8 @@ pub struct Args {
     method: PartitionMethod,
     #[command(flatten)]
     rules: NetlistArgs,
+    #[command(flatten)]
+    files: NetlistFiles,
     /// The form of the solution [default: the one that goes with the netlist]
     #[arg(long, value_enum, value_name = "FORMAT")]
     output_format: Option<SolutionFormat>,
@@ -79,7 +81,7 @@ struct Summary {
 pub fn run(args: Args, started: Instant) -> Result<Status> {
     let stop = stop_on_signal()?;
     prepare_heap(&args.netlist);
-    let netlist = Netlist::read(&args.netlist, args.rules.format)?;
+    let netlist = args.files.read(&args.netlist, args.rules.format)?;
     let options = PartitionOptions {
         method: args.method,
         balance: args.rules.balance,

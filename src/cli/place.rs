@@ -85,7 +85,7 @@ const PACKING_PER_READING: f64 = 4.0;
 pub fn run(args: Args, started: Instant) -> Result<Status> {
     let stop = stop_on_signal()?;
     prepare_heap(&args.input);
-    let input = PlacementInput::read(&args.input, &args.design.lef)?;
+    let input = args.design.read(&args.input)?;
     let options = args.options(&input, started, stop)?;
     let mut trace = args.watch.start()?;
     let placement = place_traced(&input, &options, trace.as_mut())?;

@@ -63,7 +63,7 @@ fn print_finding(lab: &Lab, case: &str, finding: &Finding) -> Result<()> {
         );
     };
     let outcome = match finding.cost {
-        Some(cost) => format!("legal on {case}, with {} {cost}", lab.problem.cost_name()),
+        Some(cost) => format!("legal on {case}, with {} {cost}", lab.cost_name()),
         None => format!("it runs, but on {case} {}", one_line(&finding.reason)),
     };
     output::labelled(

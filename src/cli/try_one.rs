@@ -82,7 +82,7 @@ fn print(lab: &Lab, request: &Request, tried: &Tried) -> Result<()> {
         output::labelled(
             output::GOOD,
             "legal",
-            format_args!(" on {}, with {} {cost}", result.case, lab.problem.cost_name()),
+            format_args!(" on {}, with {} {cost}", result.case, lab.cost_name()),
         )?;
     } else {
         output::labelled(

@@ -130,7 +130,7 @@ impl Picture<'_> {
             Some(weight) => format!("block {band}: {weight}"),
             None => "in no block".to_owned(),
         };
-        let [least, most] = report.allowed;
+        let [least, most] = report.allowed_by_block.get(band).copied().unwrap_or(report.allowed);
         let is_balanced = weight.is_some_and(|weight| (least..=most).contains(weight));
         let color = if is_balanced { Color::INK } else { Color::RED };
         self.scene.text([x, HEADER + 19.0], 13.0, Align::Middle, color, &label);

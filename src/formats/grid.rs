@@ -39,7 +39,7 @@ pub fn read_netlist(source: &Source) -> Result<Grid> {
     if cells > sites {
         return Err(table.error(format!("{cells} cells do not fit on a {rows} × {columns} grid")));
     }
-    Ok(Grid { cells, rows, columns, nets: counted::read_nets(&mut table, cells, nets)? })
+    Ok(Grid { cells, rows, columns, vertical_weight: 1, nets: counted::read_nets(&mut table, cells, nets)? })
 }
 
 /// `--` or `__`. Word processors turn the first into a dash.

@@ -3,6 +3,7 @@
 use super::source::Source;
 use super::text::excerpt;
 use crate::error::{Error, Result};
+use crate::model::hypergraph::{MAX_WEIGHT, Weight};
 use crate::model::{MAX_COUNT, Offset};
 
 /// The lines that hold something, trimmed, without what follows a `%` or `#`.
@@ -103,6 +104,16 @@ impl<'a> Rows<'a> {
         let count = usize::try_from(value).ok().filter(|&count| count <= MAX_COUNT);
         count.ok_or_else(|| {
             self.error(format!("the header promises {value} {what}; the limit is 0 to {MAX_COUNT}"))
+        })
+    }
+
+    /// The weight in a column, within the limit.
+    #[inline]
+    pub fn weight(&self, column: usize) -> Result<Weight> {
+        let value = self.values[column];
+        let weight = Weight::try_from(value).ok().filter(|&weight| weight <= MAX_WEIGHT);
+        weight.ok_or_else(|| {
+            self.error(format!("the weight {value} is outside the limit of 0 to {MAX_WEIGHT}"))
         })
     }
 

@@ -13,3 +13,4 @@ pub mod printed;
 pub mod solution;
 pub mod source;
 pub mod text;
+mod words;

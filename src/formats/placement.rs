@@ -6,10 +6,13 @@ use super::lines::{lines, whole_number, words};
 use super::source::Source;
 use super::text::some_of;
 use super::{foreign, grid, lefdef};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::model::design::Layout;
 use crate::model::grid::Grid;
 use crate::model::library::{HpwlModel, NetSet};
+
+/// With the limit on sites, this keeps a grid within the placer's span.
+const MOST_VERTICAL_WEIGHT: u32 = 100;
 
 /// A placed LEF/DEF design, or a grid netlist.
 #[derive(Debug)]
@@ -43,6 +46,21 @@ impl PlacementInput {
         }
         let (layout, warnings) = lefdef::read_layout(&source, lefs)?;
         Ok(Self { source, kind: Kind::Swap(Box::new(layout)), warnings })
+    }
+
+    /// Makes a step from one row of a grid to the next count as `weight` steps along a row.
+    pub fn set_vertical_weight(&mut self, weight: u32) -> Result<()> {
+        match &mut self.kind {
+            _ if !(1..=MOST_VERTICAL_WEIGHT).contains(&weight) => {
+                return Err(Error::invalid(format!(
+                    "the vertical weight must be from 1 to {MOST_VERTICAL_WEIGHT}"
+                )));
+            }
+            Kind::Grid(grid) => grid.vertical_weight = weight,
+            Kind::Swap(_) if weight != 1 => return Err(Error::invalid("only a grid has a vertical weight")),
+            Kind::Swap(_) => (),
+        }
+        Ok(())
     }
 
     /// Whether a file starts as a DEF design or a grid netlist does.

@@ -86,12 +86,13 @@ fn assemble(evidence: &Evidence, checks: &Checks, earlier: Option<&Results>, mar
     for submission in &mut class {
         submission.marks = marks.get(&submission.id).cloned().unwrap_or_default();
     }
-    points::award(yardstick, lab.problem.cost_name(), &mut class, reference.as_ref());
+    points::award(yardstick, lab.cost_name(), &mut class, reference.as_ref());
 
     let mut results = Results {
         version: VERSION,
         lab: lab.name.clone(),
         problem: lab.problem,
+        cost_name: (lab.cost_name() != lab.kind().cost_name).then(|| lab.cost_name().to_owned()),
         similar: similar(plan, &cases, &class),
         machines: evidence.machines(),
         rules,
@@ -294,7 +295,7 @@ impl<'a> Evidence<'a> {
                 let repeats = self.on_case(id, case).map(|recorded| checks.judge(recorded)).collect();
                 let extra_runs =
                     self.extra_on_case(id, case).flat_map(|recorded| checks.judge(recorded).repeats);
-                rules.combine(repeats, extra_runs.collect(), info, self.plan.lab.problem.cost_name())
+                rules.combine(repeats, extra_runs.collect(), info, self.plan.lab.cost_name())
             }
             Err(failure) => failure.result_on(&info.name),
         };

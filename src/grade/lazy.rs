@@ -29,7 +29,7 @@ fn graded(method: &'static str, cases: Vec<CaseResult>, results: &Results) -> La
     let mut class = [SubmissionResult { cases, ..SubmissionResult::default() }];
     let yardstick = Yardstick { rules: &results.rules, cases: &results.cases, margin: 0.0 };
     yardstick.rank(&mut class, None);
-    points::award(yardstick, results.problem.cost_name(), &mut class, results.reference.as_ref());
+    points::award(yardstick, results.cost_name(), &mut class, results.reference.as_ref());
     let [student] = class;
     let on_cases = student.cases.iter().zip(&results.cases);
     let passed = on_cases.filter(|(result, case)| case.gate.is_some() && timing::counts(result, case));

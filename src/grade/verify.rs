@@ -139,7 +139,7 @@ impl<'a> CaseTrial<'a> {
         let rules = &self.results.rules;
         let remedy = "`pdlab scramble` makes headroom";
         if best >= initial {
-            let name = self.results.problem.cost_name();
+            let name = self.results.cost_name();
             return Some(format!(
                 "the reference cannot improve the {name} of {initial}, so perhaps nobody can pass the gate; {remedy}"
             ));

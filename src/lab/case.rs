@@ -100,6 +100,9 @@ impl Case {
             }
             files.push(file);
         }
+        if let Some(implied) = (lab.kind().implied_file)(&files) {
+            files.push(CaseFile::read(&implied.key, &implied.path)?);
+        }
         let problem = (lab.kind().load)(&keys, &files)?;
         Ok(LoadedCase {
             case: self.clone(),

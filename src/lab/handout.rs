@@ -5,9 +5,18 @@ use crate::formats::text::{bytes, counted, decimal, one_line, seconds};
 
 /// `gates` has the highest cost that qualifies on each case, as far as that is known.
 pub fn handout(lab: &Lab, cases: &[LoadedCase], gates: &[Option<u64>]) -> String {
-    let sections =
-        [lab.kind().kit.handout.to_owned(), handing_in(lab), case_list(lab, cases, gates), scoring(lab)];
+    let sections = [problem(lab, cases), handing_in(lab), case_list(lab, cases, gates), scoring(lab)];
     format!("# {}\n\n{}", lab.name, sections.join("\n"))
+}
+
+fn problem(lab: &Lab, cases: &[LoadedCase]) -> String {
+    let mut text = lab.kind().kit.handout.to_owned();
+    for format in cases.iter().filter_map(|case| case.problem.format_in_words()) {
+        if !text.contains(format) {
+            text += &format!("\n{format}\n");
+        }
+    }
+    text
 }
 
 fn handing_in(lab: &Lab) -> String {
@@ -73,7 +82,7 @@ fn surroundings(run: &Run) -> String {
 }
 
 fn case_list(lab: &Lab, cases: &[LoadedCase], gates: &[Option<u64>]) -> String {
-    let name = lab.problem.cost_name();
+    let name = lab.cost_name();
     let has_gate = lab.kind().has_initial_cost;
     let mut text = "## Cases\n\n| Case | Weight | ".to_owned();
     if has_gate {
@@ -104,7 +113,7 @@ fn case_list(lab: &Lab, cases: &[LoadedCase], gates: &[Option<u64>]) -> String {
 }
 
 fn scoring(lab: &Lab) -> String {
-    let name = lab.problem.cost_name();
+    let name = lab.cost_name();
     let mut text = format!(
         "## Score and points\n\nThe score is {}, and lower is better. \
          The grader recomputes the {name} from your output.\n",
@@ -149,7 +158,7 @@ fn figures_of(award: &Award, lab: &Lab) -> String {
         }
     }
     let unit = if award.measure == Measure::Runtime { " in seconds" } else { "" };
-    let measure = award.measure.name(lab.problem.cost_name());
+    let measure = award.measure.name(lab.cost_name());
     if lines.is_empty() {
         lines
     } else {
@@ -171,7 +180,7 @@ fn points_table(lab: &Lab) -> String {
     let case_names: Vec<&str> = lab.cases.iter().map(|case| case.name.as_str()).collect();
     for award in &lab.awards {
         let name = one_line(&award.name).replace('|', "\\|");
-        add_row(award.points, &format!("{name}: {}", award.rule(lab.problem.cost_name(), &case_names)));
+        add_row(award.points, &format!("{name}: {}", award.rule(lab.cost_name(), &case_names)));
     }
     text
 }

@@ -146,6 +146,13 @@ impl Lab {
         self.problem.kind()
     }
 
+    /// What the cost is called.
+    pub(crate) fn cost_name(&self) -> &'static str {
+        let name_in = |case: &Case| case.outline.cost_name.unwrap_or(self.kind().cost_name);
+        let first = name_in(&self.cases[0]);
+        if self.cases.iter().all(|case| name_in(case) == first) { first } else { "cost" }
+    }
+
     /// The powers of cost and runtime in the score.
     pub(crate) fn powers(&self) -> Powers {
         let usual = self.kind().powers;

@@ -50,6 +50,11 @@ impl NewLab {
         if !request.lefs.is_empty() && !takes_lefs {
             return Err(Error::invalid("--lef goes with the --input of a swap lab"));
         }
+        if request.keeps_format && !kind.rule_keys.contains(&"format") {
+            return Err(Error::invalid(
+                "--keep-format is for partition labs; the others keep their files anyway",
+            ));
+        }
         let draft = (kind.kit.draft)(request, &mut Random::new(request.seed))?;
         let mut new = Self { folder: folder.to_owned(), kind, draft, files: Vec::new() };
         let settings = new.lab_toml(&Thresholds::default());
@@ -64,7 +69,11 @@ impl NewLab {
             inputs.map(|file| (format!("cases/{}", file.name), &file.content[..])).collect();
         files.push((SETTINGS.to_owned(), settings.as_bytes()));
         files.extend(
-            kind.kit.starter.iter().map(|file| (format!("{STARTER}/{}", file.name), file.text.as_bytes())),
+            kind.kit
+                .starter
+                .iter()
+                .filter(|_| new.has_starter())
+                .map(|file| (format!("{STARTER}/{}", file.name), file.text.as_bytes())),
         );
         for (name, content) in files {
             let path = folder.join(&name);
@@ -73,6 +82,10 @@ impl NewLab {
             new.files.push(name);
         }
         Ok(new)
+    }
+
+    pub fn has_starter(&self) -> bool {
+        !self.draft.is_without_starter
     }
 
     /// In bytes.
@@ -94,11 +107,16 @@ impl NewLab {
         let lab_gain = thresholds.min_gains.iter().copied().reduce(f64::min).unwrap_or(USUAL_MIN_GAIN);
         let mut text = include_str!("templates/head.toml").replace("@title@", self.kind.kit.title);
         text += &self.draft.settings.replace("@min_gain@", &format!("{:<5}", format!("{lab_gain:?}")));
+        // The award for the baselines has 50 of a partition lab's points.
+        text = text.replace("@shared@", if thresholds.baselines.is_empty() { "80" } else { "30" });
         if !thresholds.baselines.is_empty() {
             text += include_str!("templates/baseline.toml");
         }
         text += include_str!("templates/tail.toml");
-        if !self.kind.has_initial_cost {
+        if self.has_starter() {
+            text += "\n[examples]                       # what `pdlab verify` expects\nfolder = \"submissions\"\n";
+        }
+        if self.has_starter() && !self.kind.has_initial_cost {
             text += "verdicts = { starter = \"ok\" }\n";
         } else if !thresholds.min_gains.is_empty() && !thresholds.starter_passes {
             text += "verdicts = { starter = \"not_improved\" }\n";
@@ -117,6 +135,7 @@ impl NewLab {
         let mut text =
             format!("\n[[case]]\nname = \"{}\"\ninput = \"cases/{}\"\n", case.name, case.input.name);
         text += self.draft.common_keys;
+        text += &case.keys;
         if case.hidden {
             text += "hidden = true                    # students see only verdict and score\n";
             let hidden = self.draft.cases.iter().filter(|case| case.hidden).count();

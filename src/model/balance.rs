@@ -6,7 +6,7 @@ use std::str::FromStr;
 
 use super::hypergraph::Weight;
 
-/// How far block weights may differ: `exact`, `ub:2`, `eps:0.03` or `ratio:0.1`.
+/// How far block weights may differ: `exact`, `ub:2`, `eps:0.03`, `ratio:0.1`, `diff:0.1`, `range:90..110` or `any`.
 ///
 /// Made by parsing one of those forms.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -23,6 +23,19 @@ enum Rule {
     Ub,
     Eps,
     Ratio,
+    Diff,
+    Range {
+        least: Weight,
+        most: Weight,
+    },
+    Any,
+}
+
+/// Two dies of one size, each of which may be filled only so far.
+#[derive(Clone, Copy, Debug)]
+pub struct Dies {
+    pub area: Weight,
+    pub most_areas: [Weight; 2],
 }
 
 const DECIMALS: usize = 12;
@@ -32,6 +45,15 @@ const ONE: i128 = 10i128.pow(DECIMALS as u32);
 pub const MAX_BLOCKS: usize = 65_536;
 
 impl Balance {
+    pub(crate) const ANY: Self = Self { rule: Rule::Any, amount: 0 };
+    /// The rules of the courses whose formats state none.
+    pub(crate) const DIFF_OF_A_TENTH: Self = Self { rule: Rule::Diff, amount: ONE / 10 };
+    pub(crate) const RATIO_OF_A_TENTH: Self = Self { rule: Rule::Ratio, amount: ONE / 10 };
+
+    pub(crate) fn is_for_two_blocks(self) -> bool {
+        self.rule == Rule::Diff
+    }
+
     /// The weights that each of `blocks` blocks may have. The range is empty if no integer fits.
     pub(crate) fn allowed(self, total: Weight, blocks: usize) -> RangeInclusive<Weight> {
         let total = i128::from(total);
@@ -46,9 +68,16 @@ impl Balance {
             Rule::Ub => both_ways(100 * ONE, self.amount * blocks),
             Rule::Eps => 0..=ceil(total, blocks) * (ONE + self.amount) / ONE,
             Rule::Ratio => both_ways(ONE, self.amount),
+            // Strictly inside the bounds.
+            Rule::Diff => {
+                (total * (ONE - self.amount)).div_euclid(2 * ONE) + 1
+                    ..=ceil(total * (ONE + self.amount), 2 * ONE) - 1
+            }
+            Rule::Range { least, most } => i128::from(least)..=i128::from(most),
+            Rule::Any => 0..=total,
         };
         let (min, max) = allowed.into_inner();
-        min.max(0) as Weight..=max.min(total) as Weight
+        min.max(0) as Weight..=max.clamp(0, total) as Weight
     }
 }
 
@@ -69,6 +98,18 @@ fn parse_amount(text: &str) -> Option<i128> {
     if shift >= 0 { value.checked_mul(scale) } else { (value % scale == 0).then_some(value / scale) }
 }
 
+/// A percentage of `whole`, rounded down. Nothing if the text is no number from 0 to 100.
+pub fn share_of(whole: Weight, percent: &str) -> Option<Weight> {
+    let percent = parse_amount(percent).filter(|&percent| percent <= 100 * ONE)?;
+    Some((i128::from(whole) * percent / (100 * ONE)) as Weight)
+}
+
+fn parse_range(text: &str) -> Option<Rule> {
+    let (least, most) = text.split_once("..")?;
+    let (least, most) = (least.trim().parse().ok()?, most.trim().parse().ok()?);
+    (least <= most).then_some(Rule::Range { least, most })
+}
+
 impl FromStr for Balance {
     type Err = String;
 
@@ -76,12 +117,20 @@ impl FromStr for Balance {
         let lower = text.trim().to_ascii_lowercase();
         let (rule, amount) = match lower.split_once(':') {
             None if lower == "exact" => return Ok(Self::default()),
+            None if lower == "any" => return Ok(Self::ANY),
+            Some(("range", range)) => {
+                let wrong = || {
+                    format!("`{range}` is not a range; write the least and the most weight, as in 90..110")
+                };
+                return parse_range(range).map(|rule| Self { rule, amount: 0 }).ok_or_else(wrong);
+            }
+            Some(("diff", amount)) => (Rule::Diff, amount),
             Some(("ub", amount)) => (Rule::Ub, amount),
             Some(("eps", amount)) => (Rule::Eps, amount),
             Some(("ratio", amount)) => (Rule::Ratio, amount),
             _ => {
                 return Err(format!(
-                    "`{text}` is not a balance rule; use exact, ub:2, eps:0.03 or ratio:0.1"
+                    "`{text}` is not a balance rule; use exact, ub:2, eps:0.03, ratio:0.1, diff:0.1 or range:90..110"
                 ));
             }
         };
@@ -96,6 +145,9 @@ impl fmt::Display for Balance {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let name = match self.rule {
             Rule::Exact => return f.write_str("exact"),
+            Rule::Any => return f.write_str("any"),
+            Rule::Range { least, most } => return write!(f, "range:{least}..{most}"),
+            Rule::Diff => "diff",
             Rule::Ub => "ub",
             Rule::Eps => "eps",
             Rule::Ratio => "ratio",
@@ -135,6 +187,13 @@ mod tests {
     }
 
     #[test]
+    fn a_difference_must_be_strictly_less() {
+        assert_eq!(allowed("diff:0.1", 20, 2), 10..=10);
+        assert_eq!(allowed("diff:0.1", 573, 2), 258..=315);
+        assert!(allowed("diff:0", 20, 2).is_empty());
+    }
+
+    #[test]
     fn the_largest_inputs_do_not_overflow() {
         let total = crate::model::MAX_COUNT as Weight * crate::model::hypergraph::MAX_WEIGHT;
         assert_eq!(allowed("ub:100", total, MAX_BLOCKS), 0..=total);
@@ -142,7 +201,7 @@ mod tests {
 
     #[test]
     fn rules_print_as_they_are_typed() {
-        for rule in ["exact", "ub:2", "ub:10", "eps:0.03", "ratio:0"] {
+        for rule in ["exact", "ub:2", "ub:10", "eps:0.03", "ratio:0", "diff:0.1", "range:3..9", "any"] {
             assert_eq!(rule.parse::<Balance>().unwrap().to_string(), rule);
         }
         assert!("ub:-2".parse::<Balance>().is_err());

@@ -9,6 +9,8 @@ pub struct Grid {
     pub cells: usize,
     pub rows: usize,
     pub columns: usize,
+    /// How far apart the rows are, where the columns are 1 apart.
+    pub vertical_weight: u32,
     /// The 0-based cells of each net.
     pub nets: Lists<u32>,
 }
@@ -18,9 +20,12 @@ impl Grid {
         self.rows * self.columns
     }
 
-    /// Column and row of a site. Sites are numbered row by row.
+    /// Where a site is. Sites are numbered row by row.
     pub fn point(&self, site: usize) -> Point {
-        Point::new((site % self.columns) as i64, (site / self.columns) as i64)
+        Point::new(
+            (site % self.columns) as i64,
+            (site / self.columns) as i64 * i64::from(self.vertical_weight),
+        )
     }
 }
 

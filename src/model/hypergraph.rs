@@ -28,6 +28,8 @@ pub struct Hypergraph {
     pub nets: Lists<u32>,
     /// Empty when every cell weighs 1.
     pub cell_weights: Vec<Weight>,
+    /// What the cells weigh in the second of two blocks. Empty when that is no different.
+    pub second_weights: Vec<Weight>,
     /// Empty when every net weighs 1.
     pub net_weights: Vec<Weight>,
     pub naming: Naming,
@@ -37,11 +39,24 @@ pub struct Hypergraph {
 
 impl Hypergraph {
     pub fn unweighted(cells: usize, nets: Lists<u32>, naming: Naming) -> Self {
-        Self { cells, nets, cell_weights: Vec::new(), net_weights: Vec::new(), naming, net_names: Vec::new() }
+        Self {
+            cells,
+            nets,
+            cell_weights: Vec::new(),
+            second_weights: Vec::new(),
+            net_weights: Vec::new(),
+            naming,
+            net_names: Vec::new(),
+        }
     }
 
     pub fn cell_weight(&self, cell: usize) -> Weight {
         self.cell_weights.get(cell).copied().unwrap_or(1)
+    }
+
+    pub fn weight_in(&self, cell: usize, block: usize) -> Weight {
+        let in_second = self.second_weights.get(cell).filter(|_| block == 1);
+        in_second.copied().unwrap_or_else(|| self.cell_weight(cell))
     }
 
     pub fn net_weight(&self, net: usize) -> Weight {
@@ -73,8 +88,16 @@ pub struct Assignment {
     pub entries: Vec<Entry>,
     pub strangers: Vec<Stranger>,
     pub claimed_cut: Option<Stated>,
-    /// The number of cells claimed for each block, in block order.
-    pub claimed_sizes: Vec<Stated>,
+    pub claimed_sizes: Vec<ClaimedSize>,
+}
+
+/// The number of cells that a file claims for a block.
+#[derive(Clone, Debug)]
+pub struct ClaimedSize {
+    pub block: usize,
+    /// What the file calls the block.
+    pub name: String,
+    pub stated: Stated,
 }
 
 /// An entry that names no cell of the netlist.

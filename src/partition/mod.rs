@@ -71,7 +71,7 @@ pub enum PartitionMethod {
 pub struct PartitionOptions {
     /// The partitioner.
     pub method: PartitionMethod,
-    /// The balance rule. The default is the one in an FM-course netlist, else `exact`.
+    /// The balance rule. The default is that of the netlist or its format, else `exact`.
     pub balance: Option<Balance>,
     /// Budget, seed and threads.
     pub limits: Limits,
@@ -173,10 +173,13 @@ pub(crate) fn partition_traced(
     trace: Option<&mut Trace>,
 ) -> Result<Partition> {
     validate(options, trace.is_some())?;
+    if let Some(constraint) = netlist.extra_constraint() {
+        return Err(Error::invalid(format!("the partitioners do not take {constraint}")));
+    }
     let budget = options.limits.start();
     let mut random = Random::new(options.limits.seed);
     let graph = Graph::new(&netlist.graph);
-    let rule = Rule::new(netlist.balance(options.balance), &graph);
+    let rule = Rule::new(netlist.balance(options.balance), graph.total_weight());
     let tolerance = rule.tolerance();
     let sides =
         feasible::random_split(&graph.cell_weights, tolerance, &mut random).map_err(|why| rule.error(why))?;
@@ -201,6 +204,19 @@ pub(crate) fn partition_traced(
     })
 }
 
+/// The error for a rule that no bisection can meet, if a search through the sums of the weights shows that.
+pub(crate) fn impossibility(netlist: &Netlist, balance: Option<Balance>) -> Option<Error> {
+    let graph = &netlist.graph;
+    let weights: Vec<i64> = (0..graph.cells).map(|cell| graph.cell_weight(cell) as i64).collect();
+    let rule = Rule::new(netlist.balance(balance), weights.iter().sum());
+    // A block of weightless cells is legal, and the search does not look at those.
+    let is_fair_test = graph.second_weights.is_empty() && rule.lightest_block() > 0;
+    match is_fair_test.then(|| feasible::random_split(&weights, rule.tolerance(), &mut Random::new(0)))? {
+        Err(NoSplit::Impossible) => Some(rule.error(NoSplit::Impossible)),
+        _ => None,
+    }
+}
+
 /// A balance rule, for one graph.
 struct Rule {
     balance: Balance,
@@ -210,8 +226,7 @@ struct Rule {
 }
 
 impl Rule {
-    fn new(balance: Balance, graph: &Graph) -> Self {
-        let total = graph.total_weight();
+    fn new(balance: Balance, total: i64) -> Self {
         let allowed = balance.allowed(total as u64, 2);
         Self { balance, total, min: *allowed.start() as i64, max: *allowed.end() as i64 }
     }

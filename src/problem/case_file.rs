@@ -10,7 +10,7 @@ use crate::formats::source::{Source, read_unpacked};
 pub struct NamedFile {
     /// The key that names it, such as `input`.
     pub key: String,
-    /// From the lab's folder.
+    /// From the lab's folder; for an implied file, as the input's own path.
     pub path: PathBuf,
 }
 

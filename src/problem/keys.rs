@@ -57,10 +57,11 @@ impl Keys<'_> {
 
     /// The file that a key must name.
     pub fn file(&self, key: &str) -> Result<NamedFile, KeyError> {
-        match self.get(key)? {
-            Some(path) => Ok(NamedFile { key: key.to_owned(), path }),
-            None => Err(KeyError::of_case(key, format!("missing key `{key}`"))),
-        }
+        self.optional_file(key)?.ok_or_else(|| KeyError::of_case(key, format!("missing key `{key}`")))
+    }
+
+    pub fn optional_file(&self, key: &str) -> Result<Option<NamedFile>, KeyError> {
+        Ok(self.get(key)?.map(|path| NamedFile { key: key.to_owned(), path }))
     }
 
     /// The files that a key lists.

@@ -24,6 +24,8 @@ pub struct Kind {
     pub placeholders: &'static [&'static str],
     /// Checks a case's keys, without reading a file.
     pub outline: fn(&Keys) -> Result<Outline, KeyError>,
+    /// The file that goes with those without being named, if there is one.
+    pub implied_file: fn(&[CaseFile]) -> Option<NamedFile>,
     /// Makes a problem of the files that the outline names.
     pub load: Load,
 
@@ -46,6 +48,8 @@ pub struct Powers {
 pub struct Outline {
     /// The first is the one that programs know as the input.
     pub files: Vec<NamedFile>,
+    /// What its cost is called, if not as usual for its kind.
+    pub cost_name: Option<&'static str>,
     /// Why no reference solver takes the case, if none does.
     pub without_reference: Option<&'static str>,
 }

@@ -35,6 +35,8 @@ pub struct Request {
     pub scramble: f64,
     pub balance: Option<Balance>,
     pub format: Option<NetlistFormat>,
+    /// Whether netlists stay in their own format.
+    pub keeps_format: bool,
     pub seed: u64,
 }
 
@@ -47,12 +49,16 @@ pub struct Draft {
     /// Files in the folder `cases` that all cases need, and the lines of a `[[case]]` that name them.
     pub common_files: Vec<NewFile>,
     pub common_keys: &'static str,
+    /// The starter cannot read these cases, and is left out.
+    pub is_without_starter: bool,
 }
 
 pub struct NewCase {
     pub name: String,
     pub input: NewFile,
     pub hidden: bool,
+    /// Its own further lines of `lab.toml`.
+    pub keys: String,
 }
 
 pub struct NewFile {
@@ -94,7 +100,7 @@ impl NewCase {
     /// A visible case that is named after its input.
     pub fn of(input: NewFile) -> Self {
         let name = input.name.rsplit_once('.').map_or(input.name.as_str(), |(stem, _)| stem).to_owned();
-        Self { name, input, hidden: false }
+        Self { name, input, hidden: false, keys: String::new() }
     }
 }
 

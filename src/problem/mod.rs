@@ -63,13 +63,6 @@ kinds! {
     Partition in partition: "Partitioning a hypergraph",
 }
 
-impl ProblemKind {
-    /// What the cost is called.
-    pub(crate) fn cost_name(self) -> &'static str {
-        self.kind().cost_name
-    }
-}
-
 /// One case: its input, read, with the rules that a solution has to meet.
 ///
 /// Only the first two methods are needed. The others say by default that there is no such thing.
@@ -95,6 +88,11 @@ pub trait Problem: Send + Sync {
 
     /// Why no solution can be legal, if that is plain.
     fn impossibility(&self) -> Option<String> {
+        None
+    }
+
+    /// For the handout, if the kind's own part of it does not say what the files look like.
+    fn format_in_words(&self) -> Option<&'static str> {
         None
     }
 

@@ -35,7 +35,7 @@ pub struct CaseFeedback {
 }
 
 struct Fact {
-    label: &'static str,
+    label: String,
     value: String,
 }
 
@@ -58,14 +58,14 @@ impl CaseFeedback {
         feedback
     }
 
-    fn add_fact(&mut self, label: &'static str, value: Option<String>) {
+    fn add_fact(&mut self, label: &str, value: Option<String>) {
         if let Some(value) = value.filter(|value| !value.is_empty()) {
-            self.facts.push(Fact { label, value: one_line(&value) });
+            self.facts.push(Fact { label: label.into(), value: one_line(&value) });
         }
     }
 
     fn add_figures(&mut self, results: &Results, result: &CaseResult, case: &CaseInfo) {
-        self.add_fact(results.problem.cost_name(), words::cost(result));
+        self.add_fact(results.cost_name(), words::cost(result));
         self.add_fact("this case", Some(words::landmarks(case)));
         self.add_fact("swaps", result.swaps.map(|swaps| swaps.to_string()));
         if result.verdict.is_legal() {

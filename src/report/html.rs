@@ -64,7 +64,7 @@ fn plots(results: &Results) -> Markup {
     let plots: Vec<String> = (0..results.cases.len()).filter_map(|case| scatter(results, case)).collect();
     html! {
         @if !plots.is_empty() {
-            h2 { (results.problem.cost_name()) " against runtime" }
+            h2 { (results.cost_name()) " against runtime" }
             div.plots { @for plot in &plots { figure { (PreEscaped(plot)) } } }
         }
     }

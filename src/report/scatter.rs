@@ -38,7 +38,7 @@ pub fn scatter(results: &Results, index: usize) -> Option<String> {
     let plot = Plot {
         heading: Heading::new(&case.name, words::landmarks(case)),
         x: axis("runtime in seconds"),
-        y: axis(results.problem.cost_name()),
+        y: axis(results.cost_name()),
         series: vec![
             dots("not improved", Color::MUTED.opacity(0.6), radius, not_improved),
             dots("ok", Color::BLUE.opacity(0.75), radius, qualified),

@@ -57,7 +57,7 @@ pub fn plain_score(results: &Results, submission: &SubmissionResult) -> Option<f
 }
 
 pub fn plain_name(results: &Results) -> String {
-    Powers::PLAIN.formula(results.problem.cost_name())
+    Powers::PLAIN.formula(results.cost_name())
 }
 
 /// Whether the plain score is worth a column, as it is where it is the usual score.
@@ -90,7 +90,7 @@ pub fn landmarks(case: &CaseInfo) -> String {
 /// How scores and ranks come about, a sentence each.
 pub fn rules(results: &Results) -> Vec<String> {
     let rules = &results.rules;
-    let name = results.problem.cost_name();
+    let name = results.cost_name();
     let mut sentences = vec![format!("The score is {}, and lower is better.", rules.powers().formula(name))];
     if rules.is_timed() {
         let source = match rules.runtime {

@@ -306,3 +306,70 @@ fn real_designs_keep_their_wirelength_in_disguise_and_lose_their_wires_when_scra
         );
     }
 }
+
+#[test]
+#[ignore = "needs PDLAB_CORPUS"]
+fn each_courses_solution_has_its_cut_and_blocks() {
+    let table = [
+        ("sized", "one_size.nets one_size.out", 17, [280, 293]),
+        ("sized", "two_sizes.nets two_sizes.out", 222, [734_660, 601_145]),
+        ("sized", "small.txt small.2way.out", 1, [53, 47]),
+        ("sized", "public1.txt public1.2way.out", 565, [210_600, 172_312]),
+        ("metis", "uk.graph uk.part", 76, [2412, 2412]),
+    ];
+    for (folder, files, cut, blocks @ [one, other]) in table {
+        let desk = corpus(folder);
+        let report = desk.json(&format!("check partition {files}"), 0);
+        assert_eq!((&report["cut"], &report["blocks"]), (&json!(cut), &json!(blocks)), "{files}");
+        desk.run(&format!("draw {files} -o picture.svg")).success();
+        if one != other {
+            let (least, most) = (one.min(other), one.max(other));
+            desk.run(&format!("check partition {files} --balance range:{least}..{most}")).success();
+            desk.run(&format!("check partition {files} --balance range:{}..{most}", least + 1)).code(1);
+            desk.run(&format!("check partition {files} --balance range:{least}..{}", most - 1)).code(1);
+        }
+    }
+    let report = corpus("metis").json("check partition uk.graph uk.part", 0);
+    assert_eq!([&report["cells"], &report["nets"]], [4824, 6837]);
+    let found = corpus("sized").json("partition unit_cells.nets --balance diff:0.2 -o out", 0);
+    assert_eq!((&found["cut"], &found["optimal"]), (&json!(1), &json!(true)));
+}
+
+#[test]
+#[ignore = "needs PDLAB_CORPUS"]
+fn real_dies_are_filled_to_their_percentages() {
+    let desk = corpus("dies");
+    let call = "check partition public1.txt public1.out";
+    let report = desk.json(call, 0);
+    let percent = |die: usize| format!("{:.3}", report["utilisation"][die].as_f64().unwrap());
+    assert_eq!((&report["cut"], percent(0), percent(1)), (&json!(232), "67.794".into(), "66.125".into()));
+    assert_eq!(
+        report["allowed_by_block"],
+        json!([[0, 10175 * 8151 * 70_u64 / 100], [0, 10175 * 8151 * 75_u64 / 100]])
+    );
+
+    // A die that its cells fill exactly, and one that is a unit smaller.
+    let used = report["blocks"][0].as_u64().unwrap();
+    desk.edit("public1.txt", "DieA TA 70", "DieA TA 100").edit("public1.txt", "DieB TB 75", "DieB TB 100");
+    desk.edit("public1.txt", "10175 8151", &format!("{used} 1")).run(call).success();
+    desk.edit("public1.txt", &format!("{used} 1"), &format!("{} 1", used - 1));
+    assert_eq!(codes(&desk.json(call, 1)), ["block_too_heavy"]);
+
+    desk.write("out", "CutSize 7\nDieA 4\nC1\nC2\nC3\nC7\nDieB 4\nC4\nC5\nC6\nC8\n");
+    assert_eq!(desk.json("check partition weighted_sample.txt out", 1)["cut"], 6);
+}
+
+#[test]
+#[ignore = "needs PDLAB_CORPUS"]
+fn a_real_fix_file_holds_its_cells() {
+    let desk = corpus("hmetis");
+    let call = "check partition ibm01.hgr out --blocks 4 --balance ub:5 --fixed ibm01.k4.p1.fix";
+    let fix_file = desk.read("ibm01.k4.p1.fix");
+    let solution = |shift: usize| -> String {
+        let block =
+            |(cell, line): (usize, &str)| line.trim().parse().map_or(cell, |fixed: usize| fixed + shift) % 4;
+        fix_file.lines().enumerate().map(|line| format!("{}\n", block(line))).collect()
+    };
+    desk.write("out", solution(0)).run(call).success();
+    assert_eq!(codes(&desk.write("out", solution(1)).json(call, 1)), ["fixed_cell_elsewhere"; 127]);
+}

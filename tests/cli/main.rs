@@ -12,6 +12,7 @@ mod check_partition;
 mod check_placement;
 mod commands;
 mod corpus;
+mod course_formats;
 mod course_properties;
 mod course_systems;
 mod draw;

@@ -194,6 +194,12 @@ fn options(seed: u64, method: PartitionMethod, moves: u64) -> (PartitionOptions,
     (options, rules)
 }
 
+/// The checker's bounds for a block, asked with cells of weight 1. They cross if it allows no weight.
+fn allowed_weights(total: u64, rules: PartitionRules) -> [u64; 2] {
+    let netlist = Netlist::parse(&source(format!("1 {total}\n1 2\n")), Some(NetlistFormat::Hmetis)).unwrap();
+    check_partition(&netlist, &source("0\n"), rules).map_or([1, 0], |report| report.allowed)
+}
+
 #[test]
 fn exact_agrees_with_brute_force() {
     let mut impossible = 0;
@@ -202,7 +208,7 @@ fn exact_agrees_with_brute_force() {
         let cells = random.random_range(2..14);
         let (nets, weights, netlist) = hypergraph(random, cells, seed % 2 == 1);
         let (options, rules) = options(seed, PartitionMethod::Exact, 10_000_000);
-        let [min, max] = check_partition(&netlist, &source("0\n"), rules).unwrap().allowed;
+        let [min, max] = allowed_weights(weights.iter().sum(), rules);
         let side = |mask: usize, cell: usize| mask >> cell & 1;
         let fits = |mask: &usize| {
             (0..2).all(|block| {
@@ -226,6 +232,8 @@ fn exact_agrees_with_brute_force() {
         // A proof that is cut short still has a true bound.
         let hasty = partition(&netlist, &self::options(seed, PartitionMethod::Exact, seed % 7 * 40).0).ok();
         assert!(hasty.map(|found| found.lower_bound) <= best, "seed {seed}");
+        let is_rule_refused = check_partition(&netlist, &source("0\n"), rules).is_err();
+        assert!(!is_rule_refused || best.is_none(), "seed {seed}");
         impossible += usize::from(best.is_none());
     }
     assert!((1..100).contains(&impossible));

@@ -1,6 +1,7 @@
 //! Every reader gives the clean file's result for a file as people really save it.
 
 use crate::check_partition::{BENCH, FM};
+use crate::course_formats::{BRACES, DIES, SIZED};
 use crate::export::ROSTER;
 use crate::support::{BEST, Desk, RING, assert_has, gzip, outcomes};
 
@@ -114,6 +115,10 @@ fn netlists_and_partitions() {
         ),
         (BENCH.to_lowercase(), "['SRC', 'NAND0']\n['NOT0', 'NAND1', 'SNK']\n"),
         (FM.replace("c5", "ç5"), "Cutsize = 1\nG1 3\nc1 c2 c3 ;\nG2 2\nc4 ç5 ;\n"),
+        ("5 4 1\n2 1 3 2\n1 1 3 1\n1 2 2 1 5 7\n\n3 7\n".to_owned(), "0\n0\n1\n0\n1\n"),
+        (SIZED.replace("c4", "ç4"), "CutSize 1\nGroupA 2\nc1\nc2\nGroupB 2\nc3\nç4\n"),
+        (DIES.to_lowercase(), "// größe\ncutsize 5\ndiea 1\nc1\ndieb 2\nc2\nc3\n"),
+        (BRACES.to_owned(), "cut_size 1\nA\nc1\nc2\nB\nc3\nc4\n"),
         (FM.to_lowercase(), "CUTSIZE=1\ng1 3\nc1 c2 c3 ;\ng2 2\nc4 c5 ;\n"),
     ];
     for (netlist, solution) in cases {
@@ -124,6 +129,20 @@ fn netlists_and_partitions() {
             "check partition netlist out",
         );
     }
+}
+
+#[test]
+fn sizes_and_fix_files() {
+    let desk = Desk::new();
+    desk.write("a.nets", BRACES)
+        .write("a.cells", "c1 3 2\nc2 2 2\nc3 1 4\nc4 1 1\n")
+        .write("a.fix", "0\n-1\n-1\n1\n");
+    same_for_all(
+        desk.write("out", "0 0 1 1"),
+        &["a.cells", "a.fix"],
+        true,
+        "check partition a.nets out --fixed a.fix",
+    );
 }
 
 #[test]

@@ -83,7 +83,7 @@ fn leaderboard(results: &Results, submission: &SubmissionResult) -> Vec<Value> {
     let Some(score) = submission.score else { return Vec::new() };
     let mut entries = vec![json!({ "name": "Score", "value": score, "order": "asc" })];
     for case in visible_cases(results, submission) {
-        let name = format!("{} {}", case.case, results.problem.cost_name());
+        let name = format!("{} {}", case.case, results.cost_name());
         entries.push(json!({ "name": name, "value": case.cost, "order": "asc" }));
     }
     entries

@@ -1,9 +1,9 @@
 //! hMETIS: `nets vertices [fmt]`, a line of 1-based vertices for each net, then any vertex weights.
 
 use crate::error::{Error, Result};
-use crate::formats::lines::{Rows, lines};
+use crate::formats::lines::lines;
 use crate::formats::source::Source;
-use crate::model::hypergraph::{Hypergraph, MAX_WEIGHT, Naming, Weight};
+use crate::model::hypergraph::{Hypergraph, Naming};
 use crate::model::lists::Lists;
 
 pub fn read(source: &Source) -> Result<Hypergraph> {
@@ -22,7 +22,7 @@ pub fn read(source: &Source) -> Result<Hypergraph> {
     for net in 0..count {
         rows.expect(net, count, "nets").map_err(|error| empty_nets(source, count - net).unwrap_or(error))?;
         if weighted_nets {
-            graph.net_weights.push(weight(&rows)?);
+            graph.net_weights.push(rows.weight(0)?);
         }
         for &value in &rows.values[usize::from(weighted_nets)..] {
             graph.nets.push(rows.cell(value, 1, cells)?);
@@ -40,7 +40,7 @@ pub fn read(source: &Source) -> Result<Hypergraph> {
                 rows.error(format!("expected one vertex weight: the header promises {count} nets, not more"))
             );
         }
-        graph.cell_weights.push(weight(&rows)?);
+        graph.cell_weights.push(rows.weight(0)?);
     }
     rows.expect_end(cells, "vertex weights")?;
     Ok(graph)
@@ -55,16 +55,19 @@ fn empty_nets(source: &Source, missing: usize) -> Option<Error> {
     empty.first().filter(|_| empty.len() == missing).map(|line| source.error_in(line, cause))
 }
 
-fn weight(rows: &Rows) -> Result<Weight> {
-    let value = rows.values[0];
-    let weight = Weight::try_from(value).ok().filter(|&weight| weight <= MAX_WEIGHT);
-    weight.ok_or_else(|| rows.error(format!("the weight {value} is outside the limit of 0 to {MAX_WEIGHT}")))
-}
-
-/// The graph without its weights, which only this format has. Empty nets have no line in it, and are left out.
+/// Empty nets have no line in this format, and are left out. A cell weighs what it does in the first block.
 pub fn write(graph: &Hypergraph) -> String {
-    let line =
-        |cells: &[u32]| cells.iter().map(|cell| (cell + 1).to_string()).collect::<Vec<_>>().join(" ") + "\n";
-    let nets: Vec<String> = graph.nets.iter().filter(|cells| !cells.is_empty()).map(line).collect();
-    format!("{} {}\n{}", nets.len(), graph.cells, nets.concat())
+    let weighted_nets = graph.net_weights.iter().any(|&weight| weight != 1);
+    let weighted_cells = !graph.cell_weights.is_empty();
+    let mut lines = Vec::new();
+    for (net, cells) in graph.nets.iter().enumerate().filter(|(_, cells)| !cells.is_empty()) {
+        let weight = weighted_nets.then(|| graph.net_weight(net));
+        let numbers = weight.into_iter().chain(cells.iter().map(|&cell| u64::from(cell) + 1));
+        lines.push(numbers.map(|number| number.to_string()).collect::<Vec<_>>().join(" "));
+    }
+    let fmt = 10 * u8::from(weighted_cells) + u8::from(weighted_nets);
+    let fmt = if fmt == 0 { String::new() } else { format!(" {fmt}") };
+    lines.insert(0, format!("{} {}{fmt}", lines.len(), graph.cells));
+    lines.extend(graph.cell_weights.iter().map(u64::to_string));
+    lines.join("\n") + "\n"
 }

@@ -1,20 +1,27 @@
-//! Netlists for partitioning, and telling their formats apart.
+//! Netlists for partitioning. Each format has a file, and `detect` tells them apart.
 
 mod bench;
+mod braces;
 pub mod counted;
+mod detect;
+mod dies;
+mod fixed;
 mod fm;
 mod hmetis;
+mod metis;
 mod pairs;
+mod sized;
 
 use std::fmt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::lines::{Rows, lines, words};
+use super::lines::Rows;
+use super::solution::lettered;
 use super::source::Source;
-use crate::error::{Error, Result};
-use crate::model::balance::Balance;
+use crate::error::Result;
+use crate::model::balance::{Balance, Dies};
 use crate::model::hypergraph::Hypergraph;
 
 /// The formats of netlists.
@@ -40,6 +47,15 @@ pub enum NetlistFormat {
     /// hMETIS, with or without weights (.hgr)
     #[value(alias = "hgr")]
     Hmetis,
+    /// A METIS or Chaco graph, with or without weights (.graph)
+    #[value(alias = "chaco")]
+    Metis,
+    /// `NET name { cell... }`, with the sizes in a .cells file
+    Braces,
+    /// `NumCells` with each cell's size, then `NumNets`
+    Sized,
+    /// `NumTechs`, then two dies with their technologies and caps
+    Dies,
 }
 
 impl fmt::Display for NetlistFormat {
@@ -53,22 +69,67 @@ impl fmt::Display for NetlistFormat {
 pub struct Netlist {
     pub(crate) graph: Hypergraph,
     pub(crate) format: NetlistFormat,
-    /// The rule that the file itself states.
+    /// The rule that the file states, or that goes with its format.
     stated_balance: Option<Balance>,
+    pub(crate) dies: Option<Dies>,
+    /// The block that each cell must be in, if any. Empty if no cell is fixed.
+    pub(crate) fixed: Vec<Option<u32>>,
 }
 
 impl Netlist {
     /// Reads a netlist. Without a `format` the content decides, and two possible readings are an error.
+    ///
+    /// One in the format `braces` takes its sizes from the `.cells` file of the same stem, if there is one.
     pub fn read(path: impl AsRef<Path>, format: Option<NetlistFormat>) -> Result<Self> {
-        Self::parse(&Source::read(path)?, format)
+        let source = Source::read(&path)?;
+        let cells = cells_beside(path.as_ref(), &source).map(Source::read).transpose()?;
+        Self::parse_with_cells(&source, cells.as_ref(), format)
     }
 
     /// Like [`read`](Self::read), for a file that is in memory.
     pub fn parse(source: &Source, format: Option<NetlistFormat>) -> Result<Self> {
+        Self::parse_with_cells(source, None, format)
+    }
+
+    /// Like [`parse`](Self::parse), with the `.cells` file of a netlist in the format `braces`.
+    pub fn parse_with_cells(
+        source: &Source,
+        cells: Option<&Source>,
+        format: Option<NetlistFormat>,
+    ) -> Result<Self> {
         super::foreign::refuse(source)?;
-        match format {
-            Some(format) => read_as(source, format),
-            None => detect(source),
+        let netlist = match format {
+            Some(format) => read_as(source, cells, format)?,
+            None => detect::read(source, cells)?,
+        };
+        match cells.filter(|_| netlist.format != NetlistFormat::Braces) {
+            Some(cells) => Err(cells
+                .error(format!("sizes go with the format braces, and the netlist is {}", netlist.format))),
+            None => Ok(netlist),
+        }
+    }
+
+    /// Fixes cells in blocks, as an hMETIS fix file says.
+    pub fn fix_cells(&mut self, fix_file: &Source) -> Result<()> {
+        self.fixed = fixed::read(fix_file, self.cells())?;
+        Ok(())
+    }
+
+    /// As its usual solution calls it.
+    pub(crate) fn block_name(&self, block: usize) -> String {
+        let has_letters =
+            matches!(self.format, NetlistFormat::Braces | NetlistFormat::Sized | NetlistFormat::Dies);
+        if has_letters { lettered::letter(block) } else { block.to_string() }
+    }
+
+    /// What it has beyond a hypergraph with one weight for each cell, if anything.
+    pub(crate) fn extra_constraint(&self) -> Option<&'static str> {
+        if self.dies.is_some() {
+            Some("dies with their own caps")
+        } else if !self.graph.second_weights.is_empty() {
+            Some("sizes that depend on the block")
+        } else {
+            self.fixed.iter().any(Option::is_some).then_some("fixed cells")
         }
     }
 
@@ -87,20 +148,45 @@ impl Netlist {
         hmetis::write(&self.graph)
     }
 
-    /// The rule in force: `asked` if given, else the one in an FM-course file, else `exact`.
+    /// The rule in force: `asked` if given, else that of the file or its format, else `exact`.
     pub(crate) fn balance(&self, asked: Option<Balance>) -> Balance {
         asked.or(self.stated_balance).unwrap_or_default()
     }
 }
 
-fn read_as(source: &Source, format: NetlistFormat) -> Result<Netlist> {
-    let mut stated_balance = None;
+/// The `.cells` file that goes with the netlist at `path`.
+pub fn cells_beside(path: &Path, source: &Source) -> Option<PathBuf> {
+    detect::by_first_word(source).filter(|&format| format == NetlistFormat::Braces)?;
+    let is_packed = path.extension().is_some_and(|extension| extension == "gz");
+    let unpacked = if is_packed { path.with_extension("") } else { path.to_owned() };
+    ["cells", "cells.gz", "CELLS"]
+        .map(|extension| unpacked.with_extension(extension))
+        .into_iter()
+        .find(|file| file.is_file())
+}
+
+fn read_as(source: &Source, cells: Option<&Source>, format: NetlistFormat) -> Result<Netlist> {
+    let mut dies = None;
+    let mut stated_balance = match format {
+        NetlistFormat::Braces => Some(Balance::DIFF_OF_A_TENTH),
+        NetlistFormat::Sized => Some(Balance::RATIO_OF_A_TENTH),
+        NetlistFormat::Dies => Some(Balance::ANY),
+        _ => None,
+    };
     let graph = match format {
         NetlistFormat::Counted => counted::read(source)?,
         NetlistFormat::Pairs => pairs::read(source)?,
         NetlistFormat::Hmetis => hmetis::read(source)?,
         NetlistFormat::Bench => bench::read_graph(source)?,
         NetlistFormat::BenchNet => bench::read_nets(source)?,
+        NetlistFormat::Metis => metis::read(source)?,
+        NetlistFormat::Braces => braces::read(source, cells)?,
+        NetlistFormat::Sized => sized::read(source)?,
+        NetlistFormat::Dies => {
+            let (graph, caps) = dies::read(source)?;
+            dies = Some(caps);
+            graph
+        }
         NetlistFormat::Fm => {
             let (graph, balance) = fm::read(source)?;
             stated_balance = Some(balance);
@@ -110,7 +196,7 @@ fn read_as(source: &Source, format: NetlistFormat) -> Result<Netlist> {
     if graph.cells == 0 {
         return Err(source.error("has no cells"));
     }
-    Ok(Netlist { graph, format, stated_balance })
+    Ok(Netlist { graph, format, stated_balance, dies, fixed: Vec::new() })
 }
 
 /// Moves to the first row, which must have one of these lengths.
@@ -123,69 +209,4 @@ fn header<'a>(source: &'a Source, lengths: &[usize], form: &str) -> Result<Rows<
         return Err(rows.error(format!("expected the header `{form}`, found {} numbers", rows.values.len())));
     }
     Ok(rows)
-}
-
-/// The formats that the first lines allow. Only the extension `.hgr` names a format: courses call
-/// files of every kind `.net`, `.dat` and `.txt`.
-fn candidates(source: &Source) -> Result<&'static [NetlistFormat]> {
-    use NetlistFormat::{Bench, Counted, Fm, Hmetis, Pairs};
-    let first: Vec<&str> = lines(source.text()).take(3).collect();
-    let widths: Vec<usize> = first.iter().map(|line| words(line).count()).collect();
-    let head = first.join("\n").to_ascii_lowercase();
-    let is_solution = head.starts_with("cutsize") || head.starts_with("partition") || head.starts_with('[');
-    let numbers_only = !head.contains("net") && !head.contains('(');
-    Ok(match widths[..] {
-        [] => return Err(source.error("is empty")),
-        _ if is_solution || (numbers_only && matches!(widths[..], [1, 1, 1] | [1, (2..), ..])) => {
-            return Err(source.error("this looks like a solution, not a netlist; are the arguments swapped?"));
-        }
-        _ if head.starts_with("version") || head.starts_with("design") => {
-            return Err(
-                source.error("this is LEF or DEF, not a netlist for partitioning; try `check placement`")
-            );
-        }
-        _ if words(&head).nth(1) == Some("net") => &[Fm],
-        _ if head.starts_with(char::is_alphabetic) && head.contains('(') => &[Bench],
-        _ if source.extension() == "hgr" => &[Hmetis],
-        [1, ..] => &[Pairs],
-        [2, ..] if source.extension() == "net" => &[Counted, Hmetis, Pairs],
-        [2, ..] => &[Counted, Hmetis],
-        [3, ..] => &[Hmetis],
-        _ => &[Counted],
-    })
-}
-
-/// A reading that did not work out.
-struct Failure {
-    format: NetlistFormat,
-    line: Option<usize>,
-    cause: String,
-}
-
-fn detect(source: &Source) -> Result<Netlist> {
-    let mut readings = Vec::new();
-    let mut failures = Vec::new();
-    for &format in candidates(source)? {
-        match read_as(source, format) {
-            Ok(netlist) => readings.push(netlist),
-            Err(Error::Input { line, message, .. }) => {
-                failures.push(Failure { format, line, cause: message })
-            }
-            Err(other) => return Err(other),
-        }
-    }
-    if readings.len() > 1 {
-        let names: Vec<String> = readings.iter().map(|netlist| netlist.format.to_string()).collect();
-        let names = names.join(" and as ");
-        return Err(
-            source.error(format!("can be read as {names}; say which with --format (`format` in lab.toml)"))
-        );
-    }
-    readings.pop().ok_or_else(|| {
-        // The reading that got furthest is most likely the intended one.
-        failures.sort_by_key(|failure| std::cmp::Reverse(failure.line));
-        let Failure { format, line, cause } = failures.swap_remove(0);
-        let message = format!("{cause} (read as {format}; --format chooses another)");
-        Error::Input { file: source.name().to_owned(), line, message }
-    })
 }

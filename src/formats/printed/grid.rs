@@ -128,7 +128,10 @@ mod tests {
     const MAP: &str = "1 1 1\n0 1 1\n1 1 0\n";
 
     fn found(printed: &str) -> Option<String> {
-        last_grid(printed, &Grid { cells: 7, rows: 3, columns: 3, nets: Default::default() })
+        last_grid(
+            printed,
+            &Grid { cells: 7, rows: 3, columns: 3, vertical_weight: 1, nets: Default::default() },
+        )
     }
 
     #[test]

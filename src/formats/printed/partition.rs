@@ -1,10 +1,10 @@
-//! A partition among other text, in any of its four forms.
+//! A partition among other text, in any of its forms.
 
 use std::ops::Range;
 
 use super::after_label;
 use crate::formats::lines::{whole_number, words};
-use crate::formats::solution;
+use crate::formats::solution::{self, lettered};
 use crate::formats::source::Source;
 use crate::model::hypergraph::Hypergraph;
 
@@ -26,6 +26,7 @@ pub fn last_partition(text: &str, graph: &Hypergraph, blocks: usize) -> Option<S
     candidates.extend(printed.groups());
     candidates.extend(printed.bracketed_lists());
     candidates.extend(printed.plain_lists());
+    candidates.extend(printed.lettered(graph));
     candidates.sort_by_key(|lines| lines.end);
     candidates
         .into_iter()
@@ -140,6 +141,30 @@ impl Printed<'_> {
         found
     }
 
+    /// `GroupA size` and its cells, one to a line, and so on, with the cut before.
+    fn lettered(&self, graph: &Hypergraph) -> Vec<Range<usize>> {
+        let opens_first = |&index: &usize| {
+            lettered::header(self.lines[index], graph).is_some_and(|header| header.block == 0)
+        };
+        let mut found = Vec::new();
+        for first in (0..self.lines.len()).filter(opens_first).rev().take(MOST_GROUP_OPENINGS) {
+            let mut cells = 0;
+            let mut end = first + 1;
+            // After the last cell, a line of one word is other text.
+            while let Some(line) = self.lines.get(end).filter(|_| cells < self.cells) {
+                match lettered::header(line, graph) {
+                    Some(header) if header.block > 0 => (),
+                    None if words(line).count() == 1 => cells += 1,
+                    _ => break,
+                }
+                end += 1;
+            }
+            let has_cut = first > 0 && self.lines[first - 1].to_ascii_lowercase().starts_with("cut");
+            found.push(first - usize::from(has_cut && states_cut(self.lines[first - 1]))..end);
+        }
+        found
+    }
+
     /// A `[...]` or `{...}` for each block, with at most a heading between them, and perhaps the cut after.
     fn bracketed_lists(&self) -> Vec<Range<usize>> {
         let mut lists = Vec::new();
@@ -209,12 +234,13 @@ mod tests {
         )
     }
 
-    const FORMS: [&str; 5] = [
+    const FORMS: [&str; 6] = [
         "0\n0\n0\n1\n1\n1\n",
         "0 0 0 1 1 1\n",
         "2\n1 2 3\n4 5 6\n",
         "Cutsize = 2\nG1 3\n1 2 3 ;\nG2 3\n4 5\n6 ;\n",
         "A: [1, 2, 3]\nB: [4, 5, 6]\nCut size: 2\n",
+        "CutSize 2\nGroupA 3\n1\n2\n3\nGroupB 3\n4\n5\n6\n",
     ];
 
     #[test]

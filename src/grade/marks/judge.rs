@@ -108,7 +108,7 @@ impl Judge<'_> {
             }
             (Verdict::HarnessError, _) if counts => return left,
             (Verdict::Ok, Some(cost)) => {
-                format!("a legal output with {} {cost}, which does not count", self.lab.problem.cost_name())
+                format!("a legal output with {} {cost}, which does not count", self.lab.cost_name())
             }
             (Verdict::Illegal, _) => format!("an illegal output: {}", left.reason),
             // What it printed is no solution at all, and is in the log.
@@ -139,7 +139,7 @@ impl Judge<'_> {
         if claims.is_empty() || result.cost.is_none() {
             return;
         }
-        let cost_name = self.lab.problem.cost_name();
+        let cost_name = self.lab.cost_name();
         let checked = self.output.and_then(Result::ok).map(|output| &output.checked);
         let cost = checked.and_then(|checked| checked.cost).map(|cost| cost.real);
         let initial_cost = self.case.initial_cost.map(|cost| cost as f64);

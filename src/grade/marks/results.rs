@@ -94,6 +94,9 @@ pub struct Results {
     pub lab: String,
     /// Its kind of problem.
     pub problem: ProblemKind,
+    /// Missing if it is the usual one for the kind of problem.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) cost_name: Option<String>,
     pub(crate) rules: Rules,
     pub(crate) cases: Vec<CaseInfo>,
     /// The class, best first.
@@ -322,6 +325,10 @@ impl Results {
             VERSION => serde_json::from_str(source.text()).map_err(damaged),
             other => Err(source.error(format!("has version {other}; this pdlab reads version {VERSION}"))),
         }
+    }
+
+    pub(crate) fn cost_name(&self) -> &str {
+        self.cost_name.as_deref().unwrap_or(self.problem.kind().cost_name)
     }
 
     /// Whether the grader failed at what it was asked to do, which leaves out those not singled out.

@@ -22,25 +22,33 @@ pub const KIND: Kind = Kind {
     powers: Powers::PLAIN,
     has_initial_cost: true,
     file_keys: &["input"],
-    rule_keys: &[],
+    rule_keys: &["vertical_weight"],
     placeholders: &[],
     outline,
+    implied_file: |_| None,
     load,
     methods: Some(placement::METHODS),
     kit: kit::KIT,
 };
 
-fn outline(keys: &Keys) -> Result<Outline, KeyError> {
-    Ok(Outline { files: vec![keys.file("input")?], without_reference: None })
+fn vertical_weight(keys: &Keys) -> Result<u32, KeyError> {
+    Ok(keys.get("vertical_weight")?.unwrap_or(1))
 }
 
-fn load(_: &Keys, files: &[CaseFile]) -> Result<Box<dyn Problem>> {
-    let input = PlacementInput::parse(files[0].source()?, &[])?;
+fn outline(keys: &Keys) -> Result<Outline, KeyError> {
+    vertical_weight(keys)?;
+    Ok(Outline { files: vec![keys.file("input")?], ..Outline::default() })
+}
+
+fn load(keys: &Keys, files: &[CaseFile]) -> Result<Box<dyn Problem>> {
+    let mut input = PlacementInput::parse(files[0].source()?, &[])?;
+    let weight = vertical_weight(keys)?;
+    input.set_vertical_weight(weight)?;
     let sites = input.grid().ok_or_else(|| of_another_kind(&files[0].path))?.sites();
     Ok(Box::new(Placing {
         input,
         model: HpwlModel::default(),
-        rules: Vec::new(),
+        rules: (weight != 1).then(|| format!("--vertical-weight={weight}")).into_iter().collect(),
         moves_per_cell: REFERENCE_MOVES_PER_CELL,
         solution_bytes: MOST_BYTES_PER_SITE * sites as u64,
         find_solution: |input, text| printed::last_grid(text, input.grid()?),

@@ -2,8 +2,9 @@
 
 use std::path::Path;
 
-use crate::error::Result;
-use crate::formats::netlist::{Netlist, NetlistFormat};
+use crate::error::{Error, Result};
+use crate::formats::netlist::{Netlist, NetlistFormat, cells_beside};
+use crate::formats::source::Source;
 use crate::problem::kit::{Draft, Kit, NewCase, NewFile, Request, Sizes, StarterFile};
 use crate::problem::wiring;
 use crate::random::Random;
@@ -16,28 +17,73 @@ pub const KIT: Kit = Kit {
 };
 
 const SIZES: Sizes = Sizes { small: 40, large: 600, secret: 120 };
+/// Parts of `settings.toml`.
+const STARTER_BUILD: &str = "cc -O2 -o partitioner partitioner.c -lm";
+const RATIO_POINTS: &str =
+    "ratio = @shared@                       # times the reference's cut over the student's; or `rank`";
 
 fn draft(request: &Request, random: &mut Random) -> Result<Draft> {
-    let mut cases = Vec::new();
+    let mut draft = Draft::default();
     let mut balance = request.balance;
+    let mut has_reference = true;
     for path in &request.inputs {
-        let mut input = NewFile::copy_of(path)?;
         let netlist = Netlist::read(path, request.format)?;
         // Unless a rule is asked for, that of the first netlist holds for the lab.
-        balance = Some(netlist.balance(balance));
-        // The handout and the starter describe one format, so every case is given in it.
-        if netlist.format != NetlistFormat::Hmetis {
-            input.content = netlist.to_hmetis().into_bytes();
+        let lab_rule = *balance.get_or_insert(netlist.balance(None));
+        has_reference &= netlist.extra_constraint().is_none();
+        if request.keeps_format {
+            let mut case = kept(path, &netlist, &mut draft)?;
+            let own_rule = netlist.balance(request.balance);
+            if own_rule != lab_rule {
+                case.keys += &format!("balance = \"{own_rule}\"\n");
+            }
+            draft.cases.push(case);
+        } else {
+            draft.cases.push(converted(path, &netlist)?);
         }
-        input.name = Path::new(&input.name).with_extension("hgr").display().to_string();
-        cases.push(NewCase::of(input));
     }
-    if cases.is_empty() {
-        cases = request.generated_cases(SIZES, "hgr", |_, cells| netlist(cells, random));
+    if draft.cases.is_empty() {
+        draft.cases = request.generated_cases(SIZES, "hgr", |_, cells| netlist(cells, random));
     }
-    let settings =
+    draft.settings =
         include_str!("settings.toml").replace("@balance@", &balance.unwrap_or_default().to_string());
-    Ok(Draft { settings, cases, ..Draft::default() })
+    if draft.is_without_starter {
+        let files = if draft.common_files.is_empty() { "{input}" } else { "{input} {cells}" };
+        draft.settings = draft.settings.replace(STARTER_BUILD, "make").replace("{input}", files);
+    }
+    if !has_reference {
+        draft.settings = draft.settings.replace(RATIO_POINTS, "rank = @shared@");
+    }
+    Ok(draft)
+}
+
+/// In the one format that the starter reads.
+fn converted(path: &Path, netlist: &Netlist) -> Result<NewCase> {
+    if let Some(constraint) = netlist.extra_constraint() {
+        return Err(Error::in_file(
+            path.display(),
+            format!("has {constraint}, which hMETIS cannot say; pass --keep-format"),
+        ));
+    }
+    let mut input = NewFile::copy_of(path)?;
+    if netlist.format != NetlistFormat::Hmetis {
+        input.content = netlist.to_hmetis().into_bytes();
+    }
+    input.name = Path::new(&input.name).with_extension("hgr").display().to_string();
+    Ok(NewCase::of(input))
+}
+
+/// As it is, for programs that were written for the course's own format.
+fn kept(path: &Path, netlist: &Netlist, draft: &mut Draft) -> Result<NewCase> {
+    let mut case = NewCase::of(NewFile::copy_of(path)?);
+    case.keys = format!("format = \"{}\"\n", netlist.format);
+    if let Some(cells) = cells_beside(path, &Source::read(path)?) {
+        let cells = NewFile::copy_of(&cells)?;
+        case.keys += &format!("cells = \"cases/{}\"\n", cells.name);
+        draft.common_files.push(cells);
+    }
+    draft.is_without_starter |= netlist.format != NetlistFormat::Hmetis;
+    Ok(case)
 }
 
 /// A netlist in hMETIS format, where cells count from 1.

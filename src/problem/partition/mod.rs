@@ -1,21 +1,23 @@
 //! Splitting a hypergraph into balanced blocks, to cut few nets.
 
+mod formats;
 mod kit;
 
-use super::keys::typed;
+use super::keys::{flag_value, typed};
 use super::solution::Cost;
 use super::{
-    CaseFile, Checked, KeyError, Keys, Kind, LazyAnswer, Methods, Outline, Picture, Powers, Problem,
-    Reference, ReferenceCall, Search, Searched, Solution, Solved, View, lazy,
+    CaseFile, Checked, KeyError, Keys, Kind, LazyAnswer, Methods, NamedFile, Outline, Picture, Powers,
+    Problem, Reference, ReferenceCall, Search, Searched, Solution, Solved, View, lazy,
 };
 use crate::anneal::Limits;
-use crate::check::{PartitionReport, PartitionRules, check_partition};
+use crate::check::{Objective, PartitionReport, PartitionRules, check_partition};
 use crate::draw;
 use crate::error::{Error, Result};
-use crate::formats::netlist::{Netlist, NetlistFormat};
+use crate::formats::netlist::{self, Netlist, NetlistFormat};
 use crate::formats::printed;
+use crate::formats::source::Source;
 use crate::model::balance::Balance;
-use crate::partition::{PartitionOptions, partition};
+use crate::partition::{self, PartitionOptions, partition};
 
 /// Ratios go by the reference's result, so a change of this changes grades.
 const REFERENCE_MOVES_PER_CELL: u64 = 100;
@@ -29,10 +31,11 @@ pub const KIND: Kind = Kind {
     extension: "part",
     powers: Powers::COST_ALONE,
     has_initial_cost: false,
-    file_keys: &["input"],
-    rule_keys: &["balance", "blocks", "format"],
+    file_keys: &["input", "cells", "fixed"],
+    rule_keys: &["balance", "blocks", "format", "objective"],
     placeholders: &["balance", "blocks"],
     outline,
+    implied_file,
     load,
     methods: Some(Methods { for_cooling_rates: "anneal", for_budgets: "auto" }),
     kit: kit::KIT,
@@ -41,31 +44,66 @@ pub const KIND: Kind = Kind {
 struct Partitioning {
     netlist: Netlist,
     rules: PartitionRules,
+    has_cells_file: bool,
 }
 
 fn rules(keys: &Keys) -> Result<PartitionRules, KeyError> {
     Ok(PartitionRules {
         blocks: keys.get("blocks")?.unwrap_or(2),
         balance: keys.parsed("balance")?,
+        objective: keys.get("objective")?.unwrap_or_default(),
         ..PartitionRules::default()
     })
 }
 
 fn outline(keys: &Keys) -> Result<Outline, KeyError> {
     keys.get::<NetlistFormat>("format")?;
-    let is_bisection = rules(keys)?.blocks == 2;
+    let rules = rules(keys)?;
+    let mut files = vec![keys.file("input")?];
+    files.extend(keys.optional_file("cells")?);
+    files.extend(keys.optional_file("fixed")?);
     Ok(Outline {
-        files: vec![keys.file("input")?],
-        without_reference: (!is_bisection).then_some(ONLY_BISECTS),
+        files,
+        cost_name: (rules.objective == Objective::Connectivity).then_some("connectivity"),
+        without_reference: (rules.blocks != 2).then_some(ONLY_BISECTS),
     })
 }
 
+fn implied_file(files: &[CaseFile]) -> Option<NamedFile> {
+    let input = &files[0];
+    let may_have_one = files.iter().all(|file| file.key != "cells") && input.bytes.contains(&b'{');
+    let source = may_have_one.then(|| input.source().ok())??;
+    Some(NamedFile { key: "cells".to_owned(), path: netlist::cells_beside(&input.path, &source)? })
+}
+
 fn load(keys: &Keys, files: &[CaseFile]) -> Result<Box<dyn Problem>> {
-    let netlist = Netlist::parse(&files[0].source()?, keys.get("format")?)?;
+    let source_of = |key: &str| files.iter().find(|file| file.key == key).map(CaseFile::source).transpose();
+    let mut netlist =
+        Netlist::parse_with_cells(&files[0].source()?, source_of("cells")?.as_ref(), keys.get("format")?)?;
+    if let Some(fix_file) = source_of("fixed")? {
+        netlist.fix_cells(&fix_file)?;
+    }
     let rules = rules(keys)?;
     // This fails if the rules make no sense for the netlist.
     PartitionReport::blank(&netlist, rules)?;
-    Ok(Box::new(Partitioning { netlist, rules }))
+    Ok(Box::new(Partitioning {
+        netlist,
+        rules,
+        has_cells_file: files.iter().any(|file| file.key == "cells"),
+    }))
+}
+
+/// The report on a solution, or on why it could not be opened. A rule that no solution can meet is an error.
+pub fn report(netlist: &Netlist, solution: Result<Source>, rules: PartitionRules) -> Result<PartitionReport> {
+    let report = match solution {
+        Ok(solution) => check_partition(netlist, &solution, rules)?,
+        Err(cause) => PartitionReport::unreadable(netlist, rules, cause)?,
+    };
+    let may_be_blameless = report.is_unbalanced() && rules.blocks == 2;
+    may_be_blameless
+        .then(|| partition::impossibility(netlist, rules.balance))
+        .flatten()
+        .map_or(Ok(report), Err)
 }
 
 impl Partitioning {
@@ -78,10 +116,11 @@ impl Partitioning {
     }
 
     fn report(&self, solution: Solution) -> Result<PartitionReport> {
-        match solution.into_source() {
-            Ok(solution) => check_partition(&self.netlist, &solution, self.rules),
-            Err(cause) => PartitionReport::unreadable(&self.netlist, self.rules, cause),
-        }
+        report(&self.netlist, solution.into_source(), self.rules)
+    }
+
+    fn has_reference(&self) -> bool {
+        self.is_bisection() && self.netlist.extra_constraint().is_none()
     }
 
     /// The flags that state the rules.
@@ -90,6 +129,9 @@ impl Partitioning {
             vec![format!("--balance={}", self.balance()), format!("--format={}", self.netlist.format)];
         if !self.is_bisection() {
             flags.push(format!("--blocks={}", self.rules.blocks));
+        }
+        if !self.is_bisection() && self.rules.objective != Objective::Cut {
+            flags.push(format!("--objective={}", flag_value(self.rules.objective)));
         }
         flags
     }
@@ -110,31 +152,27 @@ impl Partitioning {
 impl Problem for Partitioning {
     fn check(&self, solution: Solution) -> Result<Checked> {
         let report = self.report(solution)?;
-        Ok(Checked::new(report.cut.map(Cost::from), report.violations))
+        Ok(Checked::new(report.cost(self.rules.objective).map(Cost::from), report.violations))
     }
 
     fn check_arguments(&self, files: &[CaseFile], output: &str) -> String {
-        typed(&["check", "partition", &files[0].name, output], &self.flags())
+        let mut words = vec!["check", "partition", &files[0].name, output];
+        for file in &files[1..] {
+            words.extend([if file.key == "cells" { "--cells" } else { "--fixed" }, &file.name]);
+        }
+        typed(&words, &self.flags())
     }
 
     fn impossibility(&self) -> Option<String> {
-        if self.is_bisection() {
-            return partition(&self.netlist, &self.options_for(0)).err().map(|error| error.to_string());
-        }
-        let graph = &self.netlist.graph;
-        let balance = self.balance();
-        let blocks = self.rules.blocks as u64;
-        let total = graph.total_weight();
-        let heaviest = (0..graph.cells).map(|cell| graph.cell_weight(cell)).max()?;
-        let (min, max) = balance.allowed(total, self.rules.blocks).into_inner();
-        let possible_totals = min.saturating_mul(blocks)..=max.saturating_mul(blocks);
-        if heaviest <= max && possible_totals.contains(&total) {
-            return None;
-        }
-        Some(format!(
-            "the balance rule cannot be met: {balance} asks for {blocks} blocks of {min} to {max} \
-             out of a total weight of {total}"
-        ))
+        let by_search =
+            || self.has_reference().then(|| partition(&self.netlist, &self.options_for(0)).err()).flatten();
+        PartitionReport::impossibility(&self.netlist, self.rules)
+            .or_else(by_search)
+            .map(|error| error.to_string())
+    }
+
+    fn format_in_words(&self) -> Option<&'static str> {
+        Some(formats::in_words(self.netlist.format))
     }
 
     fn value_of(&self, placeholder: &str) -> Option<String> {
@@ -175,7 +213,9 @@ impl Problem for Partitioning {
 
     fn reference_call(&self, reference: Reference) -> Option<ReferenceCall> {
         let moves = self.reference_moves(reference);
-        self.is_bisection().then(|| ReferenceCall::new("partition {input}", reference, moves, &self.flags()))
+        let start =
+            if self.has_cells_file { "partition {input} --cells={cells}" } else { "partition {input}" };
+        self.has_reference().then(|| ReferenceCall::new(start, reference, moves, &self.flags()))
     }
 
     fn solve(&self, reference: Reference) -> Result<Solved> {

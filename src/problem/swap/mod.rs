@@ -26,6 +26,7 @@ pub const KIND: Kind = Kind {
     rule_keys: &["pins", "nets"],
     placeholders: &[],
     outline,
+    implied_file: |_| None,
     load,
     methods: Some(placement::METHODS),
     kit: kit::KIT,
@@ -43,7 +44,7 @@ fn outline(keys: &Keys) -> Result<Outline, KeyError> {
         return Err(KeyError::of_case("lef", "a swap case needs `lef = [\"...\"]`"));
     }
     files.extend(lefs);
-    Ok(Outline { files, without_reference: None })
+    Ok(Outline { files, ..Outline::default() })
 }
 
 fn load(keys: &Keys, files: &[CaseFile]) -> Result<Box<dyn Problem>> {

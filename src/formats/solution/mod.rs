@@ -1,16 +1,21 @@
-//! Partition solutions: reading any of the four forms, and writing them.
+//! Partition solutions: reading any of their forms, and writing them.
 //!
 //! The reader only says what a file states. Whether that is a partition is for the checker.
 
+pub mod lettered;
+
 use serde::{Deserialize, Serialize};
 
+use self::lettered::Spelling;
 use super::lines::{Rows, lines, whole_number, words};
 use super::netlist::NetlistFormat;
 use super::source::Source;
 use super::text::excerpt;
 use crate::error::Result;
 use crate::model::CellId;
-use crate::model::hypergraph::{Assignment, Entry, Hypergraph, Naming, Stated, Stranger, Weight};
+use crate::model::hypergraph::{
+    Assignment, ClaimedSize, Entry, Hypergraph, Naming, Stated, Stranger, Weight,
+};
 use crate::model::names::Names;
 
 /// The forms of a partition's solution file.
@@ -26,12 +31,21 @@ pub enum SolutionFormat {
     Fm,
     /// Named lists, as a Python program prints them
     Named,
+    /// `cut_size s`, then `A size` and its cells, and the same for B
+    Letters,
+    /// `CutSize s`, then `GroupA size` and its cells, and the same for GroupB
+    Groups,
+    /// `CutSize s`, then `DieA size` and its cells, and the same for DieB
+    Dies,
 }
 
 impl From<NetlistFormat> for SolutionFormat {
     fn from(format: NetlistFormat) -> Self {
         match format {
-            NetlistFormat::Counted | NetlistFormat::Hmetis => Self::Blocks,
+            NetlistFormat::Counted | NetlistFormat::Hmetis | NetlistFormat::Metis => Self::Blocks,
+            NetlistFormat::Braces => Self::Letters,
+            NetlistFormat::Sized => Self::Groups,
+            NetlistFormat::Dies => Self::Dies,
             NetlistFormat::Pairs => Self::Lists,
             NetlistFormat::Bench | NetlistFormat::BenchNet => Self::Named,
             NetlistFormat::Fm => Self::Fm,
@@ -66,7 +80,9 @@ pub fn read(source: &Source, graph: &Hypergraph) -> Result<Assignment> {
         let mut words = words(line);
         matches!(words.next(), Some("G1" | "g1")) && words.next().is_some_and(is_number)
     };
-    let listing = if head.iter().any(opens_first_group) {
+    let listing = if lettered::is_one(source, graph) {
+        lettered::read(source, graph)?
+    } else if head.iter().any(opens_first_group) {
         read_fm(source)?
     } else if source.text().contains(['[', '{']) && !is_number(first) {
         read_named(source)?
@@ -141,7 +157,12 @@ fn read_fm(source: &Source) -> Result<Listing<'_>> {
                     source
                         .error_in(word, format!("expected `G{} size`, found `{}`", block + 1, excerpt(line)))
                 };
-                listing.claims.claimed_sizes.push(last_number(source, size.ok_or_else(wrong)?, "the size")?);
+                let stated = last_number(source, size.ok_or_else(wrong)?, "the size")?;
+                listing.claims.claimed_sizes.push(ClaimedSize {
+                    block,
+                    name: format!("G{}", block + 1),
+                    stated,
+                });
                 open = Some(block as i64);
                 continue;
             };
@@ -241,7 +262,11 @@ pub fn write(graph: &Hypergraph, sides: &[u8], cut: Weight, format: SolutionForm
     let members = |side: u8| -> Vec<String> {
         (0..graph.cells).filter(|&cell| sides[cell] == side).map(|cell| graph.cell_name(cell)).collect()
     };
+    let lettered = |spelling: Spelling| lettered::write(&[members(0), members(1)], cut, spelling);
     match format {
+        SolutionFormat::Letters => lettered(Spelling { cut: "cut_size", block: "" }),
+        SolutionFormat::Groups => lettered(Spelling { cut: "CutSize", block: "Group" }),
+        SolutionFormat::Dies => lettered(Spelling { cut: "CutSize", block: "Die" }),
         SolutionFormat::Blocks => sides.iter().flat_map(|&side| [char::from(b'0' + side), '\n']).collect(),
         SolutionFormat::Lists => format!("{cut}\n{}\n{}\n", members(0).join(" "), members(1).join(" ")),
         SolutionFormat::Fm => {

@@ -1,0 +1,92 @@
+//! A solution whose blocks have letters: `CutSize 1`, then for each block a header such as `A 4`, `DieA 4`
+//! or `GroupA`, and its cells by name.
+
+use super::{Listed, Listing, last_number};
+use crate::error::Result;
+use crate::formats::lines::{lines, whole_number, words};
+use crate::formats::source::Source;
+use crate::model::hypergraph::{ClaimedSize, Hypergraph, Naming};
+
+const PREFIXES: [&str; 3] = ["", "Die", "Group"];
+const LETTERS: usize = 26;
+
+/// How one course spells this form.
+pub struct Spelling {
+    pub cut: &'static str,
+    pub block: &'static str,
+}
+
+pub struct Header<'a> {
+    name: &'a str,
+    pub block: usize,
+    count: Option<&'a str>,
+}
+
+/// A letter, as far as they go.
+pub fn letter(block: usize) -> String {
+    if block < LETTERS { char::from(b'A' + block as u8).to_string() } else { block.to_string() }
+}
+
+/// A cell may be called `A` too, and is then no header unless a count follows.
+pub fn header<'a>(line: &'a str, graph: &Hypergraph) -> Option<Header<'a>> {
+    let mut words = words(line);
+    let name = words.next()?;
+    let (prefix, letter) = name.split_at_checked(name.len() - 1)?;
+    let letter = letter.as_bytes()[0].to_ascii_uppercase();
+    if !letter.is_ascii_uppercase() || !PREFIXES.iter().any(|known| prefix.eq_ignore_ascii_case(known)) {
+        return None;
+    }
+    let is_cell = match &graph.naming {
+        Naming::Numbers { .. } => false,
+        Naming::Names(names) | Naming::Gates { signals: names, .. } => names.find(name).is_some(),
+    };
+    let count = words.next();
+    let is_header = words.next().is_none() && count.map_or(!is_cell, |count| whole_number(count).is_some());
+    is_header.then_some(Header { name, block: usize::from(letter - b'A'), count })
+}
+
+fn content(source: &Source) -> impl Iterator<Item = &str> {
+    lines(source.text()).filter(|line| !line.starts_with("//"))
+}
+
+fn states_cut(line: &str) -> bool {
+    line.get(..3).is_some_and(|start| start.eq_ignore_ascii_case("cut"))
+        && line.contains([' ', '\t', ':', '='])
+}
+
+pub fn is_one(source: &Source, graph: &Hypergraph) -> bool {
+    content(source).take(2).find(|line| !states_cut(line)).is_some_and(|line| header(line, graph).is_some())
+}
+
+pub(super) fn read<'a>(source: &'a Source, graph: &Hypergraph) -> Result<Listing<'a>> {
+    let mut listing = Listing::default();
+    let mut opened = Vec::new();
+    for line in content(source) {
+        let line = line.split_once(" //").map_or(line, |(before, _)| before.trim_end());
+        if let Some(Header { name, block, count }) = header(line, graph) {
+            if opened.contains(&block) {
+                return Err(source.error_in(name, format!("{name} is listed twice")));
+            }
+            opened.push(block);
+            if let Some(count) = count {
+                let stated = last_number(source, count, "the size")?;
+                listing.claims.claimed_sizes.push(ClaimedSize { block, name: name.to_owned(), stated });
+            }
+        } else if let Some(&block) = opened.last() {
+            listing.cells.extend(words(line).map(|name| Listed { name, block: block as i64 }));
+        } else {
+            listing.claims.claimed_cut = Some(last_number(source, line, "the cut")?);
+        }
+    }
+    Ok(listing)
+}
+
+/// `members` has the names of each block's cells.
+pub fn write(members: &[Vec<String>], cut: u64, spelling: Spelling) -> String {
+    let mut text = format!("{} {cut}\n", spelling.cut);
+    for (block, cells) in members.iter().enumerate() {
+        text += &format!("{}{} {}\n", spelling.block, letter(block), cells.len());
+        text.extend(cells.iter().flat_map(|cell| [cell.as_str(), "\n"]));
+    }
+    text
+}
