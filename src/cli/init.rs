@@ -75,7 +75,9 @@ pub fn run(args: Args) -> Result<Status> {
     }
     let quoted = |path: &Path| shlex::try_quote(&path.to_string_lossy()).unwrap_or_default().into_owned();
     let lab = quoted(&args.folder);
-    let class = quoted(&args.folder.join("submissions"));
+    // The starter is the only submission that a new lab has.
+    let class =
+        if new.has_starter() { quoted(&args.folder.join("submissions")) } else { "SUBMISSIONS".to_owned() };
     output::note(format_args!("\nnext:\n  pdlab verify {lab}\n  pdlab grade {lab} {class}"));
     Ok(Status::Done)
 }

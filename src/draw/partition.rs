@@ -5,6 +5,7 @@ use super::density::HeatMap;
 use super::scene::{Align, Area, FOOTER, HEADER, Heading, Legend, MARGIN, Scene, Xy};
 use super::{layout, verdict};
 use crate::check::PartitionReport;
+use crate::formats::netlist::Netlist;
 use crate::formats::text::counted;
 use crate::model::hypergraph::Hypergraph;
 
@@ -28,7 +29,8 @@ pub fn block_color(block: usize) -> Color {
 }
 
 /// The netlist, split as in `report` if there is one.
-pub fn draw(graph: &Hypergraph, report: Option<&PartitionReport>, title: &str) -> Scene {
+pub fn draw(netlist: &Netlist, report: Option<&PartitionReport>, title: &str) -> Scene {
+    let graph = &netlist.graph;
     let report = report.filter(|report| report.cut.is_some());
     let mut figures = format!("{}, {}", counted(graph.cells, "cell"), counted(graph.nets.len(), "net"));
     if let Some(report) = report {
@@ -40,6 +42,7 @@ pub fn draw(graph: &Hypergraph, report: Option<&PartitionReport>, title: &str) -
             &Heading::new(title, figures),
         ),
         legend: Legend::default(),
+        netlist,
         graph,
         report,
         block_bands: report.map_or(1, |report| report.blocks.len()).min(MAX_BANDS),
@@ -65,6 +68,7 @@ pub fn draw(graph: &Hypergraph, report: Option<&PartitionReport>, title: &str) -
 struct Picture<'a> {
     scene: Scene,
     legend: Legend,
+    netlist: &'a Netlist,
     graph: &'a Hypergraph,
     report: Option<&'a PartitionReport>,
     /// The bands that stand for blocks. Cells that are in no block get one more.
@@ -124,10 +128,11 @@ impl Picture<'_> {
     fn draw_label(&mut self, band: usize, bands: usize, x: f32) {
         let Some(report) = self.report else { return };
         let weight = report.blocks.get(band);
+        let name = self.netlist.block_name(band);
         let label = match weight.filter(|_| band < self.block_bands) {
-            Some(_) if band + 1 == MAX_BANDS && report.blocks.len() > MAX_BANDS => format!("{band} and up"),
-            Some(weight) if bands > 4 => format!("{band}: {weight}"),
-            Some(weight) => format!("block {band}: {weight}"),
+            Some(_) if band + 1 == MAX_BANDS && report.blocks.len() > MAX_BANDS => format!("{name} and up"),
+            Some(weight) if bands > 4 => format!("{name}: {weight}"),
+            Some(weight) => format!("block {name}: {weight}"),
             None => "in no block".to_owned(),
         };
         let [least, most] = report.allowed_by_block.get(band).copied().unwrap_or(report.allowed);

@@ -159,7 +159,8 @@ fn a_lab_may_score_the_connectivity() {
 fn a_new_lab_can_keep_the_courses_files() {
     let desk = desk(BRACES, "");
     desk.write("a.cells", "c1 3\nc2 2\nc3 4\nc4 1\n").write("b.txt", DIES);
-    desk.run("init partition lab --input a.nets --keep-format").success();
+    let made = desk.run("init partition lab --input a.nets --keep-format").success();
+    assert_has(String::from_utf8_lossy(&made.get_output().stderr), "pdlab grade lab SUBMISSIONS");
     assert_eq!(desk.read("lab/cases/a.nets"), BRACES);
     assert_has(
         desk.read("lab/HANDOUT.md"),
@@ -181,6 +182,14 @@ fn a_new_lab_can_keep_the_courses_files() {
     assert_has(desk.refusal("init partition dies --input b.txt"), "pass --keep-format");
     desk.run("init partition dies --input b.txt --keep-format").success();
     assert_eq!(desk.json("verify dies", 0)["ok"], true);
+}
+
+#[test]
+fn a_picture_names_the_blocks_as_the_solution_does() {
+    let desk = desk(SIZED, "CutSize 1\nGroupA 2\nc1\nc2\nGroupB 2\nc3\nc4\n");
+    desk.run("draw a.nets out -o picture.svg").success();
+    assert_has(desk.read("picture.svg"), "block A: 55");
+    assert_has(desk.read("picture.svg"), "block B: 45");
 }
 
 #[test]

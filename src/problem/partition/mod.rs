@@ -207,7 +207,7 @@ impl Problem for Partitioning {
 
     fn draw(&self, solution: Option<Solution>, view: View) -> Result<Picture> {
         let report = solution.map(|solution| self.report(solution)).transpose()?;
-        let scene = draw::partition::draw(&self.netlist.graph, report.as_ref(), view.title);
+        let scene = draw::partition::draw(&self.netlist, report.as_ref(), view.title);
         Ok(Picture { scene, violations: report.map(|report| report.violations).unwrap_or_default() })
     }
 
