@@ -12,5 +12,6 @@ pub mod placement;
 pub mod printed;
 pub mod solution;
 pub mod source;
+pub mod stated;
 pub mod text;
 mod words;

@@ -22,7 +22,7 @@ use serde::Deserialize;
 use self::awards::AwardTable;
 pub use self::awards::{Award, AwardedCase, CurvePoint, Measure, Scale};
 pub use self::case::{Case, LoadedCase};
-pub use self::claims::{Claim, Claims, Pattern};
+use self::claims::Claims;
 pub use self::command::{Template, is_inside};
 pub use self::rules::{Late, Points, RuntimeSource, Score};
 pub use self::run::Run;

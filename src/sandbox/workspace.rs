@@ -2,6 +2,7 @@
 
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use walkdir::WalkDir;
 
@@ -17,6 +18,7 @@ const ENTRY_BYTES: u64 = 4096;
 /// crash, by the next grading.
 pub struct Workspace {
     pub path: PathBuf,
+    folders_made: AtomicUsize,
     _lock: File,
 }
 
@@ -36,7 +38,12 @@ impl Workspace {
                 remove(&other.path());
             }
         }
-        Ok(Self { path, _lock: lock })
+        Ok(Self { path, folders_made: AtomicUsize::new(0), _lock: lock })
+    }
+
+    /// A path in it that has not been used.
+    pub fn new_folder(&self) -> PathBuf {
+        self.path.join(self.folders_made.fetch_add(1, Ordering::Relaxed).to_string())
     }
 
     /// Lets them pass through to a folder that is theirs. All that is there so far stays closed to them.

@@ -5,8 +5,9 @@ use super::failure::{Failure, Stage};
 use super::record::Record;
 use super::results::{CaseResult, ClaimCheck, Repeat, Verdict};
 use crate::check::Code;
+use crate::formats::stated::{Claim, Pattern};
 use crate::formats::text::{counted, printable};
-use crate::lab::{Claim, Lab, LoadedCase, Pattern, Run, RuntimeSource};
+use crate::lab::{Lab, LoadedCase, Run, RuntimeSource};
 use crate::problem::Checked;
 use crate::sandbox::{End, Usage};
 

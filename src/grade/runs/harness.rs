@@ -1,7 +1,6 @@
 //! What every build and run goes through: the sandbox for a lab, and the way from an outcome to a record.
 
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 
 use super::blame::{Blame, Failure};
@@ -27,7 +26,6 @@ pub struct Harness<'a> {
     pub options: &'a GradeOptions,
     pub sandbox: Sandbox,
     workspace: &'a Workspace,
-    folders_made: AtomicUsize,
 }
 
 impl<'a> Harness<'a> {
@@ -59,7 +57,7 @@ impl<'a> Harness<'a> {
         if options.run_as.is_some() {
             workspace.admit_other_users()?;
         }
-        Ok(Self { lab, journal, options, sandbox, workspace, folders_made: AtomicUsize::new(0) })
+        Ok(Self { lab, journal, options, sandbox, workspace })
     }
 
     /// Fails unless students' programs may run here.
@@ -75,7 +73,7 @@ impl<'a> Harness<'a> {
 
     /// A path in the workspace that has not been used.
     pub fn new_folder(&self) -> PathBuf {
-        self.workspace.path.join(self.folders_made.fetch_add(1, Ordering::Relaxed).to_string())
+        self.workspace.new_folder()
     }
 
     /// Runs a job. What keeps the harness from running it comes back as an error, never as an outcome.
