@@ -185,6 +185,13 @@ fn a_new_lab_can_keep_the_courses_files() {
 }
 
 #[test]
+fn a_cells_name_may_hold_a_comma_or_a_hash() {
+    let desk =
+        desk("NET n1 { m[0,1] ,b }\nNET n2 { ,b c#1 A,1 }\n", "cut_size 1\nA 2\nm[0,1]\n,b\nB 2\nc#1\nA,1\n");
+    assert_eq!(desk.json("check partition a.nets out --balance exact", 0)["cut"], 1);
+}
+
+#[test]
 fn a_picture_names_the_blocks_as_the_solution_does() {
     let desk = desk(SIZED, "CutSize 1\nGroupA 2\nc1\nc2\nGroupB 2\nc3\nc4\n");
     desk.run("draw a.nets out -o picture.svg").success();

@@ -36,17 +36,27 @@ pub fn header<'a>(line: &'a str, graph: &Hypergraph) -> Option<Header<'a>> {
     if !letter.is_ascii_uppercase() || !PREFIXES.iter().any(|known| prefix.eq_ignore_ascii_case(known)) {
         return None;
     }
-    let is_cell = match &graph.naming {
-        Naming::Numbers { .. } => false,
-        Naming::Names(names) | Naming::Gates { signals: names, .. } => names.find(name).is_some(),
-    };
     let count = words.next();
-    let is_header = words.next().is_none() && count.map_or(!is_cell, |count| whole_number(count).is_some());
+    let is_header = !is_cell(line, graph)
+        && words.next().is_none()
+        && count.is_none_or(|count| whole_number(count).is_some());
     is_header.then_some(Header { name, block: usize::from(letter - b'A'), count })
 }
 
-fn content(source: &Source) -> impl Iterator<Item = &str> {
-    lines(source.text()).filter(|line| !line.starts_with("//"))
+fn is_cell(name: &str, graph: &Hypergraph) -> bool {
+    match &graph.naming {
+        Naming::Numbers { .. } => false,
+        Naming::Names(names) | Naming::Gates { signals: names, .. } => names.find(name).is_some(),
+    }
+}
+
+/// The lines without their comments. A `#` or `%` may also be part of a name.
+fn content<'a>(source: &'a Source, graph: &Hypergraph) -> impl Iterator<Item = &'a str> {
+    let without_comment = |whole: &'a str| {
+        let whole = whole.trim_matches(|c| c <= ' ');
+        lines(whole).next().map(|line| if line != whole && is_cell(whole, graph) { whole } else { line })
+    };
+    source.text().split(['\n', '\r']).filter_map(without_comment).filter(|line| !line.starts_with("//"))
 }
 
 fn states_cut(line: &str) -> bool {
@@ -55,13 +65,16 @@ fn states_cut(line: &str) -> bool {
 }
 
 pub fn is_one(source: &Source, graph: &Hypergraph) -> bool {
-    content(source).take(2).find(|line| !states_cut(line)).is_some_and(|line| header(line, graph).is_some())
+    content(source, graph)
+        .take(2)
+        .find(|line| !states_cut(line))
+        .is_some_and(|line| header(line, graph).is_some())
 }
 
 pub(super) fn read<'a>(source: &'a Source, graph: &Hypergraph) -> Result<Listing<'a>> {
     let mut listing = Listing::default();
     let mut opened = Vec::new();
-    for line in content(source) {
+    for line in content(source, graph) {
         let line = line.split_once(" //").map_or(line, |(before, _)| before.trim_end());
         if let Some(Header { name, block, count }) = header(line, graph) {
             if opened.contains(&block) {
@@ -73,7 +86,13 @@ pub(super) fn read<'a>(source: &'a Source, graph: &Hypergraph) -> Result<Listing
                 listing.claims.claimed_sizes.push(ClaimedSize { block, name: name.to_owned(), stated });
             }
         } else if let Some(&block) = opened.last() {
-            listing.cells.extend(words(line).map(|name| Listed { name, block: block as i64 }));
+            let listed = |name| Listed { name, block: block as i64 };
+            // A comma may be part of a name.
+            if words(line).next() != Some(line) && is_cell(line, graph) {
+                listing.cells.push(listed(line));
+            } else {
+                listing.cells.extend(words(line).map(listed));
+            }
         } else {
             listing.claims.claimed_cut = Some(last_number(source, line, "the cut")?);
         }
