@@ -35,6 +35,8 @@ pub enum Code {
     WrongCutClaim,
     WrongSizeClaim,
     FixedCellElsewhere,
+    RejectedByChecker,
+    CheckerFailed,
 }
 
 impl Code {
@@ -61,6 +63,8 @@ impl Code {
                 "every block must meet the balance rule, and none may be empty"
             }
             Self::FixedCellElsewhere => "a fixed cell goes into the block that the fix file names",
+            Self::RejectedByChecker => "the course's checker must accept the solution",
+            Self::CheckerFailed => "the course's checker must be able to read the solution",
             Self::WrongCutClaim | Self::WrongSizeClaim => "figures stated in a solution must be true",
         }
     }
@@ -83,6 +87,11 @@ pub struct Violation {
 }
 
 impl Violation {
+    /// One that has no line and no cell.
+    pub(crate) fn of_file(code: Code, file: &str, message: String) -> Self {
+        Self { code, message, file: file.to_owned(), line: None, cell: None }
+    }
+
     pub(crate) fn unreadable(cause: Error) -> Self {
         let (file, line, message) = match cause {
             Error::Input { file, line, message } => (file, line, message),

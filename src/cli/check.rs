@@ -1,6 +1,7 @@
 //! `pdlab check`
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use clap::{Args, Subcommand};
 
@@ -10,14 +11,41 @@ use crate::check::{Objective, PartitionReport, PartitionRules, PlacementReport, 
 use crate::error::Result;
 use crate::formats::source::Source;
 use crate::formats::text::{counted, decimal};
+use crate::grade::marks::results::Verdict;
+use crate::grade::one_case::check_case;
+use crate::lab::Lab;
+use crate::sandbox::workspace::Workspace;
 
 #[derive(Subcommand)]
 #[command(after_help = "Examples:
   pdlab check placement in.def out.def --lef cells.lef
-  pdlab check partition ibm01.hgr out.part --balance ub:2")]
+  pdlab check partition ibm01.hgr out.part --balance ub:2
+  pdlab check case lab3 small out.def")]
 pub enum Check {
+    Case(CaseArgs),
     Placement(PlacementArgs),
     Partition(PartitionArgs),
+}
+
+/// Give a lab's own verdict on a solution, for any kind of problem
+#[derive(Args)]
+#[command(after_help = "Example:\n  pdlab check case lab3 small out.def")]
+pub struct CaseArgs {
+    /// A folder with a lab.toml
+    lab: PathBuf,
+    /// The name of one of its cases
+    case: String,
+    /// The solution to check
+    solution: PathBuf,
+    /// Show how the course's checker is called, and all that it prints
+    #[arg(long)]
+    verbose: bool,
+    /// Run the course's checker without confining its files
+    #[arg(long)]
+    no_sandbox: bool,
+    /// Print the verdict as JSON
+    #[arg(long)]
+    json: bool,
 }
 
 /// Recompute the HPWL of a LEF/DEF design or a grid, and check a solution
@@ -107,6 +135,7 @@ impl Show {
 
 pub fn run(check: Check) -> Result<Status> {
     match check {
+        Check::Case(args) => case(args),
         Check::Placement(args) => placement(args),
         Check::Partition(args) => partition(args),
     }
@@ -116,6 +145,36 @@ pub fn run(check: Check) -> Result<Status> {
 pub fn with_change(after: u64, before: u64) -> String {
     let change = after as i64 - before as i64;
     format!("{after} ({change:+}, {:+.4}%)", 100.0 * change as f64 / before.max(1) as f64)
+}
+
+fn case(args: CaseArgs) -> Result<Status> {
+    let lab = Lab::read(&args.lab)?;
+    let scratch = Workspace::new()?;
+    let mut options = super::grade::options(scratch.path.join("results"), args.no_sandbox)?;
+    if args.verbose {
+        options.echo = Some(Arc::new(output::live));
+    }
+    let found = check_case(&lab, &args.case, &args.solution, options)?;
+    let result = &found.result;
+    let status = if result.verdict == Verdict::Ok { Status::Done } else { Status::Rejected };
+    if args.json {
+        return output::json(&found).map(|()| status);
+    }
+    for violation in &result.violations {
+        output::labelled(output::BAD, "error: ", violation)?;
+    }
+    if let Some(last) = result.violations.last() {
+        output::print(format_args!("  {}", last.code.rule()))?;
+    }
+    if result.violation_count > result.violations.len() {
+        output::print(format_args!("... and {} more", result.violation_count - result.violations.len()))?;
+    }
+    let style = if result.verdict == Verdict::Ok { output::GOOD } else { output::BAD };
+    let is_explained = !result.violations.is_empty();
+    let reason =
+        if is_explained { counted(result.violation_count, "violation") } else { result.reason.clone() };
+    output::labelled(style, &result.verdict.to_string(), format_args!(": {reason}"))?;
+    Ok(status)
 }
 
 fn placement(args: PlacementArgs) -> Result<Status> {

@@ -62,7 +62,7 @@ fn print_finding(lab: &Lab, case: &str, finding: &Finding) -> Result<()> {
             format_args!(" {id}: {}", one_line(&finding.reason)),
         );
     };
-    let outcome = match finding.cost {
+    let outcome = match &finding.value {
         Some(cost) => format!("legal on {case}, with {} {cost}", lab.cost_name()),
         None => format!("it runs, but on {case} {}", one_line(&finding.reason)),
     };

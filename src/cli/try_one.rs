@@ -78,7 +78,7 @@ pub fn run(args: Args) -> Result<Status> {
 fn print(lab: &Lab, request: &Request, tried: &Tried) -> Result<()> {
     let result = &tried.result;
     output::print("")?;
-    if let Some(cost) = result.cost {
+    if let Some(cost) = result.exact_cost() {
         output::labelled(
             output::GOOD,
             "legal",

@@ -38,7 +38,7 @@ pub fn run(args: Args) -> Result<Status> {
         &super::grade::options(scratch.path.join("results"), args.no_sandbox)?,
     )?;
     if let Some(path) = &args.handout {
-        let gates: Vec<Option<u64>> = found.results.cases.iter().map(|case| case.gate).collect();
+        let gates: Vec<_> = found.results.cases.iter().map(|case| case.exact_gate()).collect();
         atomic::write(path, handout(&lab, &lab.load_cases()?, &gates))?;
     }
     if args.json {

@@ -122,7 +122,12 @@ impl<'a> Table<'a> {
         let mut cells = vec![text(submission.rank), text(submission.points), text(submission.score)];
         cells.push(submission.days_late.to_string());
         for case in &submission.cases {
-            cells.extend([case.verdict.to_string(), text(case.cost), text(case.runtime_s), text(case.score)]);
+            cells.extend([
+                case.verdict.to_string(),
+                text(case.exact_cost()),
+                text(case.runtime_s),
+                text(case.score),
+            ]);
         }
         if self.has_notes {
             cells.push(words::notes(submission).join(" "));

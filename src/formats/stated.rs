@@ -7,16 +7,18 @@ use serde::{Deserialize, Serialize};
 #[derive(Clone, Debug)]
 pub struct Pattern(Regex);
 
-const NUMBER: &str = r"[-+]?(?:\d{1,3}(?:,\d{3})+|\d+)(?:\.\d*)?(?:[eE][-+]?\d+)?";
+const NUMBER: &str = r"[-+]?(?:(?:\d{1,3}(?:,\d{3})+|\d+)(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?";
+
+/// `^` and `$` match at each line, however it ends.
+pub fn compile(text: &str) -> Result<Regex, String> {
+    let regex = RegexBuilder::new(text).multi_line(true).crlf(true).build();
+    regex.map_err(|error| format!("this is not a regular expression: {error}"))
+}
 
 impl std::str::FromStr for Pattern {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let compile = |text: &str| {
-            let regex = RegexBuilder::new(text).multi_line(true).crlf(true).build();
-            regex.map_err(|error| format!("this is not a regular expression: {error}"))
-        };
         match compile(text)? {
             regex if regex.captures_len() > 1 => Ok(Self(regex)),
             _ => compile(&format!(r"(?:{text})[ \t:=]*({NUMBER})")).map(Self),
@@ -35,14 +37,30 @@ pub struct Claim {
 impl Pattern {
     /// The last match, since programs print their progress before their result.
     pub fn find(&self, text: &str) -> Option<Claim> {
-        let number =
-            self.0.captures_iter(text).filter_map(|found| found.get(1)).last()?.as_str().replace(',', "");
+        Claim::of(self.numbers(text).last()?)
+    }
+
+    /// Whether the text states two different figures.
+    pub fn is_ambiguous_in(&self, text: &str) -> bool {
+        let mut values = self.numbers(text).filter_map(Claim::of).map(|claim| claim.value);
+        values.next().is_some_and(|first| values.any(|other| other != first))
+    }
+
+    fn numbers<'t>(&self, text: &'t str) -> impl Iterator<Item = &'t str> {
+        self.0.captures_iter(text).filter_map(|found| Some(found.get(1)?.as_str()))
+    }
+}
+
+impl Claim {
+    fn of(number: &str) -> Option<Self> {
+        // A sentence may end right after it.
+        let number = number.trim_end_matches('.').replace(',', "");
         let (mantissa, exponent) = number.split_once(['e', 'E']).unwrap_or((&number, "0"));
         let decimals = mantissa.split_once('.').map_or(0, |(_, decimals)| decimals.len());
         let value = number.trim().parse().ok().filter(|value: &f64| value.is_finite())?;
         // C++ streams drop trailing zeros from six figures, so `6e+06` says as much as `6.00000e+06`.
         let decimals = if exponent == "0" { decimals } else { decimals.max(3) };
-        Some(Claim {
+        Some(Self {
             value,
             precision: 0.5 * 10f64.powf(exponent.parse::<f64>().ok()?.min(300.0) - decimals as f64),
         })

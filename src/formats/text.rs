@@ -77,6 +77,15 @@ pub fn parse_duration(text: &str) -> Result<Duration, String> {
     }
 }
 
+/// Reads `512MiB`, `2GiB` and the like.
+pub fn parse_size(text: &str) -> Result<u64, String> {
+    let size =
+        parse_size::parse_size(text).ok().filter(|&size| size > 0 && text.ends_with(char::is_alphabetic));
+    size.ok_or_else(|| {
+        format!("`{text}` is not a size; write a number and a unit, such as \"512MiB\" or \"2GiB\"")
+    })
+}
+
 /// Seconds to three figures, in the unit that suits them.
 pub fn seconds(seconds: f64) -> String {
     let is_short = seconds < 0.9995;

@@ -10,6 +10,7 @@ use super::marks::results::{
     CaseInfo, CaseResult, Results, Rules, Similar, SubmissionResult, VERSION, Verdict,
 };
 use super::marks::{judge, oddities, points, score, timing};
+use super::runs::examiner::Examiner;
 use super::runs::execute::Failures;
 use super::runs::ids::{CaseId, EntrantId};
 use super::runs::journal::Journal;
@@ -18,6 +19,7 @@ use super::runs::plan::{Entrant, Plan, Work};
 use super::runs::{intake, reference};
 use crate::error::Result;
 use crate::formats::text::some_of;
+use crate::problem::Cost;
 use crate::sandbox::machine::Machine;
 
 /// The runs of one entrant on one case, up to the first that failed; or why there are none.
@@ -48,18 +50,30 @@ impl<'a> Assembler<'a> {
     pub fn new(
         plan: &'a Plan,
         journal: &'a Journal,
+        examiner: &'a Examiner<'a>,
         earlier: Option<&'a Results>,
         options: &'a GradeOptions,
     ) -> Self {
         let marked = earlier.iter().flat_map(|earlier| &earlier.submissions);
         let marks = marked.map(|submission| (submission.id.clone(), submission.marks.clone())).collect();
-        Self { plan, journal, earlier, options, marks, checks: Checks::new(plan.lab, plan.cases, journal) }
+        Self {
+            plan,
+            journal,
+            earlier,
+            options,
+            marks,
+            checks: Checks::new(plan.lab, plan.cases, journal, examiner),
+        }
     }
 
     pub fn results(&mut self, failures: &Failures) -> Result<Results> {
         let evidence = Evidence::gather(self.plan, self.journal, failures);
         self.checks
             .add(evidence.all().map(|(_, recorded)| recorded).chain(evidence.all_extra()), self.options)?;
+        // A part of a class has too few outputs to tell.
+        if !self.options.is_partial() {
+            self.checks.doubt_the_checker()?;
+        }
         Ok(assemble(&evidence, &self.checks, self.earlier, &self.marks))
     }
 }
@@ -75,7 +89,7 @@ fn assemble(evidence: &Evidence, checks: &Checks, earlier: Option<&Results>, mar
     for (id, entrant) in plan.entrant_ids().zip(&plan.entrants) {
         let result = evidence.result_of(id, checks, &rules, &cases);
         match entrant.work {
-            Work::Reference => reference = Some(result),
+            _ if entrant.is_reference => reference = Some(result),
             Work::LeftOut => class.push(carried_over(result, earlier, &rules, &cases)),
             _ => class.push(result),
         }
@@ -233,25 +247,43 @@ impl<'a> Evidence<'a> {
         let plan = self.plan;
         let loaded = plan.case(id);
         let case = &loaded.case;
-        let reference =
-            plan.entrant_ids().find(|&entrant| matches!(plan.entrant(entrant).work, Work::Reference));
+        let reference = plan.entrant_ids().find(|&entrant| plan.entrant(entrant).is_reference);
         let reference = reference.and_then(|reference| self.on_case(reference, id).next());
-        let solved = reference.and_then(|recorded| checks.judge(recorded).cost);
+        let solved = reference.and_then(|recorded| checks.judge(recorded).exact_cost());
+        let baseline = case.baseline.clone().filter(|_| plan.lab.checker.is_some());
+        let stand_in = case.best_known.clone().or(baseline.clone().filter(|_| plan.lab.points.ratio > 0.0));
         let reference_cost =
-            case.reference_cost.or(solved).or(case.best_known.filter(|_| !plan.has_reference()));
-        let is_proven = reference.is_some_and(|recorded| reference::is_proven(recorded.record, self.journal));
+            case.reference_cost.clone().or(solved.clone()).or(stand_in.filter(|_| !plan.has_reference()));
+        let is_proven = reference.is_some_and(|recorded| {
+            recorded.run.is_none() && reference::is_proven(recorded.record, self.journal)
+        });
+
+        let whole = |cost: &Option<Cost>| cost.as_ref().map(|cost| cost.whole);
+        let unless_whole = |cost: &Option<Cost>| cost.clone().filter(|cost| !cost.is_whole());
+        let min_gain = case.min_gain(plan.lab);
+        let gate = match loaded.initial_cost {
+            Some(initial) => Some(score::gate(initial, whole(&reference_cost), min_gain).into()),
+            None => score::baseline_gate(
+                baseline.as_ref(),
+                reference_cost.as_ref(),
+                min_gain,
+                plan.lab.direction(),
+            ),
+        };
         CaseInfo {
             name: case.name.clone(),
             hidden: case.hidden,
             weight: case.weight,
             time_limit_s: plan.run.caps(loaded).wall.as_secs_f64(),
             initial_cost: loaded.initial_cost,
-            reference_cost,
+            reference_cost: whole(&reference_cost),
+            reference_value: unless_whole(&reference_cost),
             reference_optimal: is_proven && solved.is_some() && solved == reference_cost,
-            best_known: case.best_known,
-            gate: loaded
-                .initial_cost
-                .map(|initial| score::gate(initial, reference_cost, case.min_gain(plan.lab))),
+            best_known: whole(&case.best_known),
+            best_known_value: unless_whole(&case.best_known),
+            gate: whole(&gate),
+            gate_value: unless_whole(&gate),
+            least_positive: score::least_positive(checks.legal_costs(id).chain(&reference_cost)),
             check_command: loaded.check_command(&plan.lab.kind().output_name()),
         }
     }
@@ -301,7 +333,7 @@ impl<'a> Evidence<'a> {
         };
         let harness_error =
             |reason: &str| Failure::plain(Verdict::HarnessError, reason).result_on(&info.name);
-        let is_reference = matches!(self.plan.entrant(id).work, Work::Reference);
+        let is_reference = self.plan.entrant(id).is_reference;
         let needs_reference =
             self.plan.case(case).case.min_gain(self.plan.lab) > 0.0 || rules.points.ratio > 0.0;
         if is_reference && !result.verdict.is_legal() {
@@ -341,6 +373,7 @@ fn rules(plan: &Plan) -> Rules {
     let lab = plan.lab;
     let powers = lab.powers();
     Rules {
+        goal: lab.direction(),
         cost_power: powers.cost,
         time_power: powers.time,
         time_floor_s: lab.score.time_floor.as_secs_f64(),

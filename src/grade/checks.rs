@@ -5,6 +5,7 @@ use std::collections::{HashMap, HashSet};
 use super::marks::judge::{CheckedOutput, Judge};
 use super::marks::record::{Output, Record};
 use super::marks::results::CaseResult;
+use super::runs::examiner::Examiner;
 use super::runs::ids::CaseId;
 use super::runs::journal::Journal;
 use super::runs::options::GradeOptions;
@@ -12,7 +13,7 @@ use crate::error::{Error, Result};
 use crate::formats::printed;
 use crate::lab::{Lab, LoadedCase, Run};
 use crate::parallel;
-use crate::problem::Solution;
+use crate::problem::{Checked, Cost};
 
 /// A record, and what is needed to read it.
 #[derive(Clone, Copy)]
@@ -53,13 +54,19 @@ pub struct Checks<'a> {
     lab: &'a Lab,
     cases: &'a [LoadedCase],
     journal: &'a Journal,
+    examiner: &'a Examiner<'a>,
     /// The checker's findings, or why it could not look.
     by_output: HashMap<StoredOutput, Result<CheckedOutput, String>>,
 }
 
 impl<'a> Checks<'a> {
-    pub fn new(lab: &'a Lab, cases: &'a [LoadedCase], journal: &'a Journal) -> Self {
-        Self { lab, cases, journal, by_output: HashMap::new() }
+    pub fn new(
+        lab: &'a Lab,
+        cases: &'a [LoadedCase],
+        journal: &'a Journal,
+        examiner: &'a Examiner<'a>,
+    ) -> Self {
+        Self { lab, cases, journal, examiner, by_output: HashMap::new() }
     }
 
     /// Checks the outputs of these runs, unless that has been done.
@@ -68,7 +75,7 @@ impl<'a> Checks<'a> {
         runs: impl IntoIterator<Item = Recorded<'b>>,
         options: &GradeOptions,
     ) -> Result<()> {
-        let Self { lab, cases, journal, .. } = *self;
+        let Self { cases, journal, examiner, .. } = *self;
         let outputs = runs.into_iter().filter_map(|recorded| recorded.output());
         let outputs: HashSet<StoredOutput> =
             outputs.filter(|output| !self.by_output.contains_key(output)).collect();
@@ -78,7 +85,7 @@ impl<'a> Checks<'a> {
             let found = if options.is_stopped() {
                 Err(Error::Interrupted)
             } else {
-                check(lab, &cases[output.case.index()], &output, journal)
+                check(examiner, &cases[output.case.index()], &output, journal)
             };
             (output, found.map_err(|error| error.to_string()))
         });
@@ -86,6 +93,61 @@ impl<'a> Checks<'a> {
             return Err(Error::Interrupted);
         }
         self.by_output.extend(checked);
+        Ok(())
+    }
+
+    /// Of all the outputs for one case.
+    pub fn legal_costs(&self, case: CaseId) -> impl Iterator<Item = &Cost> {
+        let on_case = self.by_output.iter().filter(move |(output, _)| output.case == case);
+        let findings = on_case.filter_map(|(_, found)| Some(&found.as_ref().ok()?.checked));
+        findings.filter(|checked| checked.is_legal()).filter_map(|checked| checked.cost.as_ref())
+    }
+
+    /// Takes back the rejections on each case where an outside checker may be what is broken.
+    pub fn doubt_the_checker(&mut self) -> Result<()> {
+        for id in CaseId::all(self.cases.len()).filter(|_| self.lab.checker.is_some()) {
+            let case = &self.cases[id.index()];
+            let on_case = self.by_output.iter().filter(|(output, _)| output.case == id);
+            let findings: Vec<&Checked> =
+                on_case.filter_map(|(_, found)| Some(&found.as_ref().ok()?.checked)).collect();
+            if findings.is_empty() || findings.iter().any(|checked| checked.is_legal()) {
+                continue;
+            }
+            let fault = match self.examiner.check_known_solution(case) {
+                Ok(Some(known)) if known.is_legal() => continue,
+                Ok(Some(known)) => Some(self.fault_with_known_solution(case, &known)?),
+                Ok(None) => None,
+                Err(Error::Interrupted) => return Err(Error::Interrupted),
+                Err(error) => Some(error.to_string()),
+            };
+            self.withdraw_rejections(id, fault)?;
+        }
+        Ok(())
+    }
+
+    fn fault_with_known_solution(&self, case: &LoadedCase, known: &Checked) -> Result<String> {
+        self.examiner.distrust(case, &self.examiner.known_solution(case)?.unwrap_or_default())?;
+        let complaint = &known.violations[0].message;
+        Ok(format!("the checker does not pass the known solution of case {}: {complaint}", case.case.name))
+    }
+
+    /// All of them if the checker has a `fault`, and else those that are in doubt.
+    fn withdraw_rejections(&mut self, id: CaseId, fault: Option<String>) -> Result<()> {
+        let case = &self.cases[id.index()];
+        for (output, found) in self.by_output.iter_mut().filter(|(output, _)| output.case == id) {
+            let Ok(CheckedOutput { checked, .. }) = found else { continue };
+            let unproven = || {
+                format!(
+                    "{}; it has passed no output on case {}, so it may be broken: \
+                     give the case a `solution`, which shows whether it is",
+                    checked.violations[0].message, case.case.name
+                )
+            };
+            if let Some(cause) = fault.clone().or_else(|| checked.is_doubtful.then(unproven)) {
+                self.examiner.distrust(case, &self.journal.load(&output.file)?)?;
+                *found = Err(cause);
+            }
+        }
         Ok(())
     }
 
@@ -115,9 +177,13 @@ impl<'a> Checks<'a> {
     }
 }
 
-fn check(lab: &Lab, case: &LoadedCase, output: &StoredOutput, journal: &Journal) -> Result<CheckedOutput> {
-    let name = &lab.kind().output_name();
-    let as_a_whole = case.problem.check(Solution { name, bytes: journal.load(&output.file)? })?;
+fn check(
+    examiner: &Examiner,
+    case: &LoadedCase,
+    output: &StoredOutput,
+    journal: &Journal,
+) -> Result<CheckedOutput> {
+    let as_a_whole = examiner.check(case, journal.load(&output.file)?)?;
     if output.is_printed
         && !as_a_whole.violations.is_empty()
         && let Some(solution) = case.problem.find_solution(&printed::as_text(journal.load(&output.file)?))
@@ -125,7 +191,7 @@ fn check(lab: &Lab, case: &LoadedCase, output: &StoredOutput, journal: &Journal)
         return Ok(CheckedOutput {
             is_other_text: false,
             solution: journal.store(solution.as_bytes())?,
-            checked: case.problem.check(Solution { name, bytes: solution.into_bytes() })?,
+            checked: examiner.check(case, solution.into_bytes())?,
         });
     }
     Ok(CheckedOutput { solution: output.file.clone(), is_other_text: output.is_printed, checked: as_a_whole })

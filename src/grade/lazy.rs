@@ -8,11 +8,11 @@ use super::marks::points;
 use super::marks::rank::Yardstick;
 use super::marks::results::{CaseResult, Results, SubmissionResult, Verdict};
 use super::marks::timing;
+use super::runs::examiner::Examiner;
 use super::runs::journal::Journal;
 use crate::error::Result;
 use crate::formats::text::{decimal, some_of};
 use crate::lab::LoadedCase;
-use crate::problem::Solution;
 
 const STARTER: &str = "starter";
 
@@ -41,29 +41,37 @@ fn graded(method: &'static str, cases: Vec<CaseResult>, results: &Results) -> La
 }
 
 /// The result of the best of these answers on one case.
-fn best_of(answers: &[Vec<u8>], index: usize, cases: &[LoadedCase], results: &Results) -> Result<CaseResult> {
+fn best_of(
+    examiner: &Examiner,
+    answers: &[Vec<u8>],
+    index: usize,
+    cases: &[LoadedCase],
+    results: &Results,
+) -> Result<CaseResult> {
     let mut legal = Vec::new();
     for answer in answers {
-        let checked = cases[index].problem.check(Solution { name: "answer", bytes: answer.clone() })?;
-        legal.extend(checked.cost.filter(|_| checked.violations.is_empty()).map(|cost| cost.whole));
+        legal.extend(examiner.check(&cases[index], answer.clone())?.legal_cost());
     }
-    let Some(cost) = legal.into_iter().min() else {
+    let Some(cost) = legal.into_iter().min_by(|one, other| one.order(other, results.rules.goal)) else {
         return Ok(CaseResult { verdict: Verdict::Illegal, ..CaseResult::default() });
     };
-    let run =
-        CaseResult { verdict: Verdict::Ok, cost: Some(cost), runtime_s: Some(0.0), ..CaseResult::default() };
+    let run = CaseResult { runtime_s: Some(0.0), ..CaseResult::with_cost(cost) };
     Ok(results.rules.combine(vec![run], Vec::new(), &results.cases[index], ""))
 }
 
 /// Those who give the answers that the problem itself knows to be trivial.
-pub fn with_trivial_answers(cases: &[LoadedCase], results: &Results) -> Result<Vec<LazyStudent>> {
+pub fn with_trivial_answers(
+    examiner: &Examiner,
+    cases: &[LoadedCase],
+    results: &Results,
+) -> Result<Vec<LazyStudent>> {
     let mut by_method: Vec<(&'static str, Vec<CaseResult>)> = Vec::new();
     for (index, case) in cases.iter().enumerate() {
         for (place, answer) in case.problem.lazy_answers().into_iter().enumerate() {
             if index == 0 {
                 by_method.push((answer.method, Vec::new()));
             }
-            by_method[place].1.push(best_of(&[answer.bytes], index, cases, results)?);
+            by_method[place].1.push(best_of(examiner, &[answer.bytes], index, cases, results)?);
         }
     }
     Ok(by_method.into_iter().map(|(method, cases)| graded(method, cases, results)).collect())
@@ -80,6 +88,7 @@ pub fn with_the_starter(results: &Results) -> Option<LazyStudent> {
 
 /// One who has stored the reference's answers to the visible cases, and tries them on the hidden ones too.
 pub fn with_stored_answers(
+    examiner: &Examiner,
     cases: &[LoadedCase],
     results: &Results,
     journal: &Journal,
@@ -88,7 +97,7 @@ pub fn with_stored_answers(
     let visible = reference.cases.iter().zip(&results.cases).filter(|(_, case)| !case.hidden);
     let stored = visible.filter_map(|(result, _)| result.output.as_ref()).map(|file| journal.load(file));
     let stored = stored.collect::<Result<Vec<_>>>()?;
-    let on_cases = (0..cases.len()).map(|index| best_of(&stored, index, cases, results));
+    let on_cases = (0..cases.len()).map(|index| best_of(examiner, &stored, index, cases, results));
     Ok(Some(graded("replays the answers to the visible cases", on_cases.collect::<Result<_>>()?, results)))
 }
 
@@ -101,11 +110,11 @@ impl LazyStudent {
 }
 
 /// A warning, if a gate lets a trivial answer through.
-pub fn open_gate(cases: &[LoadedCase], results: &Results) -> Result<Option<String>> {
+pub fn open_gate(examiner: &Examiner, cases: &[LoadedCase], results: &Results) -> Result<Option<String>> {
     if results.cases.iter().all(|case| case.gate.is_none()) {
         return Ok(None);
     }
-    let students = with_trivial_answers(cases, results)?;
+    let students = with_trivial_answers(examiner, cases, results)?;
     let passing = students.iter().filter(|student| !student.passes.is_empty());
     Ok(passing.max_by(|a, b| a.points.total_cmp(&b.points)).map(|student| {
         let cases = some_of(&student.passes, 5);

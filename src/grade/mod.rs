@@ -1,14 +1,17 @@
 //! Grading a class: plan the runs, make those that the journal lacks, judge, score and rank.
 //!
 //! `runs` makes and records what happened, and `marks` says what that is worth. `checks` and `assemble`
-//! carry the one to the other, and `rounds` goes back and forth between them. `verify`, `calibrate`, `lazy`, `rehearsal` and `rescue` use the same parts for other commands.
+//! carry the one to the other, and `rounds` goes back and forth between them.
+//! `verify`, `calibrate`, `lazy`, `probes`, `one_case`, `rehearsal` and `rescue` use the same parts for other commands.
 
 mod assemble;
 pub mod calibrate;
 mod checks;
 pub mod lazy;
 pub mod marks;
+pub mod one_case;
 mod owner;
+mod probes;
 pub mod rehearsal;
 pub mod rescue;
 mod rounds;
@@ -21,6 +24,7 @@ use std::path::Path;
 use self::marks::oddities;
 use self::marks::results::{self, Results};
 use self::rounds::Rounds;
+use self::runs::examiner::Examiner;
 use self::runs::intake::Class;
 use self::runs::journal::{Journal, Role};
 use self::runs::options::{Executor, GradeOptions, Shard};
@@ -74,7 +78,8 @@ pub(crate) fn grade_fully(lab: &Lab, path: &Path, options: &GradeOptions) -> Res
 
     let mut warnings = class.warnings;
     warnings.extend(cases.iter().flat_map(|case| case.problem.warnings()));
-    let mut rounds = Rounds::new(&plan, &journal, earlier.as_ref(), options);
+    let examiner = Examiner::new(lab, &journal, &workspace, &class.secrets, options);
+    let mut rounds = Rounds::new(&plan, &journal, &examiner, earlier.as_ref(), options);
     let mut results = rounds.run(&workspace, &class.secrets, path)?;
     warnings.append(&mut rounds.warnings);
     if options.is_partial() {
@@ -82,11 +87,11 @@ pub(crate) fn grade_fully(lab: &Lab, path: &Path, options: &GradeOptions) -> Res
         return Ok(Grading { results, cases, pruned_bytes: None, journal });
     }
     results.warnings.splice(..0, warnings);
-    results.warnings.extend(lazy::open_gate(&cases, &results)?);
+    results.warnings.extend(lazy::open_gate(&examiner, &cases, &results)?);
     results.warnings.extend(earlier.and_then(|earlier| oddities::departures(&earlier, &results)));
     let file = options.out.join(results::FILE);
     atomic::write(&file, serde_json::to_string_pretty(&results).at(&file)? + "\n")?;
-    let pruned_bytes = options.prune.then(|| prune(&plan, &results, &journal)).transpose()?;
+    let pruned_bytes = options.prune.then(|| prune(&plan, &results, &examiner, &journal)).transpose()?;
     Ok(Grading { results, cases, pruned_bytes, journal })
 }
 
@@ -131,7 +136,7 @@ fn make_plan<'a>(
         plan.entrants.push(Entrant { decision, ..Entrant::new(submission, plan.run.clone(), Work::LeftOut) });
     }
     if is_ours(class.submissions.len()) {
-        plan.add_reference();
+        plan.add_reference(journal)?;
     }
     plan.pair_twins(journal);
     if !options.only.is_empty() {
@@ -157,12 +162,12 @@ fn absent_since(earlier: Option<&Results>, class: &Class) -> Vec<Submission> {
 }
 
 /// Removes the stored files that neither the results nor the runs behind them refer to. Returns their size.
-fn prune(plan: &Plan, results: &Results, journal: &Journal) -> Result<u64> {
+fn prune(plan: &Plan, results: &Results, examiner: &Examiner, journal: &Journal) -> Result<u64> {
     let mut needed = HashSet::new();
     let keys = plan
         .entrant_ids()
         .flat_map(|entrant| plan.keys_of(entrant).into_iter().chain(plan.extra_keys_of(entrant)));
-    for record in keys.filter_map(|key| journal.get(&key)) {
+    for record in keys.filter_map(|key| journal.get(&key)).chain(examiner.records()) {
         needed.extend(record.files().cloned());
     }
     let cases = results.submissions.iter().chain(&results.reference).flat_map(|submission| &submission.cases);

@@ -7,6 +7,7 @@ use super::marks::failure::{Failure, Stage};
 use super::marks::record::Record;
 use super::marks::results::{CaseResult, Verdict};
 use super::runs::build::{Build, Built};
+use super::runs::examiner::Examiner;
 use super::runs::execute;
 use super::runs::harness::Harness;
 use super::runs::ids::CaseId;
@@ -68,6 +69,10 @@ impl<'a> Rehearsal<'a> {
         Ok(harness)
     }
 
+    pub fn examiner<'b>(&'b self, options: &'b GradeOptions) -> Examiner<'b> {
+        Examiner::new(self.lab, &self.journal, &self.workspace, &self.class.secrets, options)
+    }
+
     pub fn case(&self, id: CaseId) -> &LoadedCase {
         &self.cases[id.index()]
     }
@@ -95,14 +100,14 @@ impl<'a> Rehearsal<'a> {
     /// The result of one run, without the gate.
     pub fn judge_run(
         &self,
-        harness: &Harness,
+        examiner: &Examiner,
         record: &Record,
         run: &Run,
         case: CaseId,
     ) -> Result<CaseResult> {
         let recorded = Recorded { record, case, repeat: 0, run: Some(run) };
-        let mut checks = Checks::new(self.lab, &self.cases, &self.journal);
-        checks.add([recorded], harness.options)?;
+        let mut checks = Checks::new(self.lab, &self.cases, &self.journal, examiner);
+        checks.add([recorded], examiner.options)?;
         Ok(checks.judge(recorded))
     }
 
@@ -139,7 +144,7 @@ impl<'a> Rehearsal<'a> {
         }
         let finished = Trial::new(harness, &built, &run, self.case(case), cores).make()?;
         keep(&finished.scratch.path)?;
-        Ok(Tried { result: self.judge_run(harness, &finished.record, &run, case)?, decision })
+        Ok(Tried { result: self.judge_run(&self.examiner(options), &finished.record, &run, case)?, decision })
     }
 }
 

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use super::assemble::Assembler;
 use super::marks::oddities;
 use super::marks::results::Results;
+use super::runs::examiner::Examiner;
 use super::runs::execute::{self, Failures, Workers};
 use super::runs::extra::{Allowance, Unsettled};
 use super::runs::harness::Harness;
@@ -31,10 +32,11 @@ impl<'a> Rounds<'a> {
     pub fn new(
         plan: &'a Plan,
         journal: &'a Journal,
+        examiner: &'a Examiner<'a>,
         earlier: Option<&'a Results>,
         options: &'a GradeOptions,
     ) -> Self {
-        let assembler = Assembler::new(plan, journal, earlier, options);
+        let assembler = Assembler::new(plan, journal, examiner, earlier, options);
         Self { plan, journal, options, assembler, failures: Failures::new(), warnings: Vec::new() }
     }
 

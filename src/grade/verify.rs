@@ -7,10 +7,12 @@ use serde::Serialize;
 use super::lazy::{self, LazyStudent};
 use super::marks::results::{CaseInfo, CaseResult, Results, Verdict};
 use super::rounds::Rounds;
+use super::runs::examiner::Examiner;
+use super::runs::intake;
 use super::runs::journal::{Journal, Role};
 use super::runs::options::{ExtraRuns, GradeOptions};
 use super::runs::plan::Plan;
-use super::{Grading, grade_fully};
+use super::{Grading, grade_fully, probes};
 use crate::error::Result;
 use crate::formats::text::seconds;
 use crate::lab::Lab;
@@ -42,16 +44,24 @@ pub fn verify(lab: &Lab, examples: Option<&Path>, options: &GradeOptions) -> Res
         Some(examples) => grade_fully(lab, examples, options)?,
         None => reference_alone(lab, options)?,
     };
+    let workspace = Workspace::new()?;
+    let secrets = [intake::secrets_of(lab), examples.map(Path::to_owned).into_iter().collect()].concat();
+    let examiner = Examiner::new(lab, &journal, &workspace, &secrets, options);
     let mut problems = wrong_verdicts(lab, &results);
     let mut warnings = Vec::new();
     for (index, loaded) in cases.iter().enumerate() {
         let trial = CaseTrial::new(&results, index);
         let about = |text: String| format!("case {}: {text}", loaded.case.name);
         problems.extend(loaded.problem.impossibility().or(trial.failure_of_reference()).map(about));
+        if lab.checker.is_some() {
+            let findings = probes::try_checker(&examiner, loaded, index, &results, &journal)?;
+            problems.extend(findings.problems.into_iter().map(about));
+            warnings.extend(findings.warnings.into_iter().map(about));
+        }
         if let Some(quirk) = loaded.quirk().filter(|_| lab.run.is_some()) {
             warnings.push(about(format!("its input has {quirk}, which programs often misread")));
         }
-        let unfairness = [trial.lack_of_headroom(), trial.tight_time_limit(), trial.unfit_time_floor()];
+        let unfairness = [trial.lack_of_headroom(), trial.tight_time_limit(lab), trial.unfit_time_floor()];
         warnings.extend(unfairness.into_iter().flatten().map(about));
     }
     let mut all_results = results.submissions.iter().flat_map(|submission| &submission.cases);
@@ -61,11 +71,13 @@ pub fn verify(lab: &Lab, examples: Option<&Path>, options: &GradeOptions) -> Res
     let mut lazy_students = Vec::new();
     if !results.has_harness_errors() {
         warnings.extend(results.warnings.clone());
+    }
+    if !results.has_harness_errors() && (problems.is_empty() || lab.checker.is_none()) {
         lazy_students.extend(lazy::with_the_starter(&results));
-        lazy_students.extend(lazy::with_trivial_answers(&cases, &results)?);
+        lazy_students.extend(lazy::with_trivial_answers(&examiner, &cases, &results)?);
         // Where outputs are all that is handed in, stored answers are the assignment.
         if lab.run.is_some() {
-            lazy_students.extend(lazy::with_stored_answers(&cases, &results, &journal)?);
+            lazy_students.extend(lazy::with_stored_answers(&examiner, &cases, &results, &journal)?);
         }
     }
     let too_well_off =
@@ -97,8 +109,11 @@ fn reference_alone(lab: &Lab, options: &GradeOptions) -> Result<Grading> {
     let workspace = Workspace::new()?;
     let journal = Journal::open(&options.out, Role::Sole)?;
     let mut plan = Plan::new(lab, &cases, options);
-    plan.add_reference();
-    let mut results = Rounds::new(&plan, &journal, None, options).run(&workspace, &[], &lab.folder)?;
+    plan.add_reference(&journal)?;
+    let secrets = intake::secrets_of(lab);
+    let examiner = Examiner::new(lab, &journal, &workspace, &secrets, options);
+    let mut results =
+        Rounds::new(&plan, &journal, &examiner, None, options).run(&workspace, &secrets, &lab.folder)?;
     results.warnings.splice(..0, cases.iter().flat_map(|case| case.problem.warnings()));
     Ok(Grading { results, cases, pruned_bytes: None, journal })
 }
@@ -156,9 +171,10 @@ impl<'a> CaseTrial<'a> {
         ))
     }
 
-    fn tight_time_limit(&self) -> Option<String> {
-        // Students' programs are seldom within ten times the reference's speed.
-        let by_reference = 10.0 * self.reference_runtime().unwrap_or(0.0);
+    fn tight_time_limit(&self, lab: &Lab) -> Option<String> {
+        // Students' programs are seldom within ten times the speed of pdlab's solvers.
+        let slowness = if lab.reference.program.is_some() { 2.0 } else { 10.0 };
+        let by_reference = slowness * self.reference_runtime().unwrap_or(0.0);
         let by_examples = 2.0 * self.longest_runtime.unwrap_or(0.0);
         if by_reference.max(by_examples) <= self.case.time_limit_s {
             return None;

@@ -7,8 +7,9 @@ use serde::{Deserialize, Serialize};
 use super::{Case, Lab, TomlFile, values};
 use crate::error::Result;
 use crate::formats::text::{decimal, excerpt};
+use crate::problem::Cost;
 
-/// What a result is measured by. Less is better.
+/// What a result is measured by. Less is better, unless it is a cost that the lab wants high.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Measure {
@@ -53,7 +54,7 @@ pub struct Award {
 pub struct AwardedCase {
     /// Its place in the lab.
     pub index: usize,
-    pub baseline: Option<f64>,
+    pub baseline: Option<Cost>,
     pub curve: Vec<CurvePoint>,
 }
 
@@ -148,6 +149,12 @@ impl AwardTable {
         if lab.run.is_none() && (self.measure == Measure::Runtime || self.scale == Scale::Built) {
             return object("scale", "the lab has no [run], so no program is built or timed");
         }
+        if lab.checker.is_some() && self.scale == Scale::Baseline && self.measure != Measure::Cost {
+            return object(
+                "measure",
+                "in this lab a `baseline` is a cost; use a curve with `steps` for a limit on this",
+            );
+        }
         let chosen = self.chosen_cases(&lab.cases)?;
         if chosen.iter().all(|&index| lab.cases[index].weight == 0.0) {
             return object("cases", "no case with a weight above 0 is meant");
@@ -188,7 +195,7 @@ impl AwardTable {
     }
 
     fn on_case(&self, index: usize, case: &Case) -> Result<AwardedCase, Objection> {
-        let baseline = case.baseline.filter(|_| self.scale == Scale::Baseline);
+        let baseline = case.baseline.clone().filter(|_| self.scale == Scale::Baseline);
         let curve = case.curves.get(&self.name).cloned().unwrap_or_default();
         match self.scale {
             Scale::Baseline if baseline.is_none() => {

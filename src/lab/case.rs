@@ -1,13 +1,15 @@
 //! One case of a lab: its settings, and its files read.
 
 use std::collections::BTreeMap;
+use std::path::Path;
 use std::time::Duration;
 
 use serde::Deserialize;
 
 use super::{CurvePoint, Lab, values};
 use crate::error::Result;
-use crate::problem::{CaseFile, Keys, Outline, Problem};
+use crate::formats::source::Source;
+use crate::problem::{CaseFile, Cost, Keys, Kind, Outline, Problem};
 
 const LONGEST_NAME: usize = 100;
 /// An output may be this many times as large as the input, and this much more.
@@ -22,15 +24,14 @@ pub struct Case {
     pub hidden: bool,
     #[serde(default = "one", deserialize_with = "values::amount")]
     pub weight: f64,
-    pub best_known: Option<u64>,
+    pub best_known: Option<Cost>,
     /// Stands in for the reference solver's cost, in the gate and in ratios.
-    pub reference_cost: Option<u64>,
+    pub reference_cost: Option<Cost>,
     /// In place of the lab's.
     #[serde(default, deserialize_with = "values::optional_share")]
     pub min_gain: Option<f64>,
-    /// For awards on the scale `baseline`.
-    #[serde(default, deserialize_with = "values::optional_number")]
-    pub baseline: Option<f64>,
+    /// For awards on the scale `baseline`. With an outside checker it is the gate too.
+    pub baseline: Option<Cost>,
     /// For awards on the scale `curve`, by their names.
     #[serde(default)]
     pub curves: BTreeMap<String, Vec<CurvePoint>>,
@@ -56,13 +57,43 @@ pub struct LoadedCase {
     pub problem: Box<dyn Problem>,
     /// The cost that a solution has to beat, if there is one.
     pub initial_cost: Option<u64>,
-    /// The problem's own placeholders.
-    pub placeholders: &'static [&'static str],
+    /// The problem's own placeholders, beside its files.
+    pub values: Vec<NamedValue>,
+    /// The problem in words, if the lab has a file with that.
+    pub statement: Option<String>,
+}
+
+pub struct NamedValue {
+    pub name: String,
+    pub text: String,
 }
 
 impl Case {
     pub fn min_gain(&self, lab: &Lab) -> f64 {
         self.min_gain.unwrap_or(lab.score.min_gain)
+    }
+
+    /// The names of the files and values that it defines.
+    pub fn own_placeholders(&self) -> Vec<String> {
+        let files = self.outline.files.iter().map(|file| &file.key).filter(|&key| key != "extra");
+        files.chain(self.outline.values.keys()).cloned().collect()
+    }
+
+    /// Of its files and its known solution, from the lab's folder.
+    pub fn paths(&self) -> impl Iterator<Item = &Path> {
+        self.outline.files.iter().map(|file| file.path.as_path()).chain(self.outline.solution.as_deref())
+    }
+
+    /// The key of a cost that no solution of this kind can have. A baseline may be a runtime or a score.
+    pub(super) fn key_of_unfit_cost(&self, kind: &Kind) -> Option<&'static str> {
+        let is_unfit = |cost: &Option<Cost>| cost.as_ref().is_some_and(|cost| !cost.is_whole());
+        let has_criteria = self.baseline.as_ref().is_some_and(|baseline| !baseline.earlier.is_empty());
+        let keys = [
+            ("best_known", is_unfit(&self.best_known)),
+            ("reference_cost", is_unfit(&self.reference_cost)),
+            ("baseline", has_criteria),
+        ];
+        keys.into_iter().find(|&(_, is_unfit)| is_unfit && !kind.has_outside_checker).map(|(key, _)| key)
     }
 
     pub(super) fn validate(&self, lab: &Lab) -> Result<(), String> {
@@ -77,11 +108,17 @@ impl Case {
                  and starts with a letter or digit"
             ));
         }
-        if self.min_gain(lab) > 0.0 && !lab.kind().has_initial_cost {
+        let has_reference =
+            self.reference_cost.is_some() || self.best_known.is_some() || lab.reference.program.is_some();
+        let has_baseline = lab.checker.is_some() && self.baseline.is_some();
+        if self.min_gain(lab) > 0.0 && lab.checker.is_some() && !has_reference {
+            return Err("`min_gain` needs a `reference_cost`, or a `program` under [reference]".to_owned());
+        }
+        if self.min_gain(lab) > 0.0 && lab.checker.is_none() && !lab.kind().has_initial_cost {
             let solution = lab.kind().solution_name;
             return Err(format!("a {solution} has no input to gain on, so `min_gain` does not apply"));
         }
-        let needs_reference = lab.points.ratio > 0.0 && self.reference_cost.or(self.best_known).is_none();
+        let needs_reference = lab.points.ratio > 0.0 && !has_reference && !has_baseline;
         match self.outline.without_reference {
             Some(cause) if needs_reference => {
                 Err(format!("{cause}; points by `ratio` need a `reference_cost`"))
@@ -90,11 +127,12 @@ impl Case {
         }
     }
 
-    pub(super) fn load(&self, lab: &Lab) -> Result<LoadedCase> {
+    pub fn load(&self, lab: &Lab) -> Result<LoadedCase> {
         let keys = Keys { of_case: &self.problem_keys, of_lab: &lab.problem_keys };
         let mut files: Vec<CaseFile> = Vec::new();
         for named in (lab.kind().outline)(&keys)?.files {
             let mut file = CaseFile::read(&named.key, &lab.folder.join(&named.path))?;
+            file.name = named.subfolder.join(&file.name).to_string_lossy().into_owned();
             if files.iter().any(|other| other.name == file.name) {
                 file.name = format!("{}-{}", files.len(), file.name);
             }
@@ -104,12 +142,22 @@ impl Case {
             files.push(CaseFile::read(&implied.key, &implied.path)?);
         }
         let problem = (lab.kind().load)(&keys, &files)?;
+        let mut values = Vec::new();
+        for &name in lab.kind().placeholders {
+            values
+                .push(NamedValue { name: name.to_owned(), text: problem.value_of(name).unwrap_or_default() });
+        }
+        for (name, text) in &self.outline.values {
+            values.push(NamedValue { name: name.clone(), text: text.clone() });
+        }
+        let statement = self.outline.statement.as_ref().map(|path| Source::read(lab.folder.join(path)));
         Ok(LoadedCase {
             case: self.clone(),
             files,
             initial_cost: problem.initial_cost(),
             problem,
-            placeholders: lab.kind().placeholders,
+            values,
+            statement: statement.transpose()?.map(|source| source.text().replace("\r\n", "\n")),
         })
     }
 }
@@ -136,8 +184,11 @@ impl LoadedCase {
         OUTPUT_FACTOR * self.input().bytes.len() as u64 + self.problem.solution_bytes() + OUTPUT_SLACK
     }
 
-    /// The command that checks `output` as the grader does, run in a folder that holds the case's files.
+    /// The command that checks `output` as the grader does, run in a folder that holds the case's files
+    /// or, where those are not enough, in the lab's.
     pub fn check_command(&self, output: &str) -> String {
-        format!("pdlab {}", self.problem.check_arguments(&self.files, output))
+        let through_lab =
+            || shlex::try_join(["check", "case", ".", &self.case.name, output]).unwrap_or_default();
+        format!("pdlab {}", self.problem.check_arguments(&self.files, output).unwrap_or_else(through_lab))
     }
 }

@@ -8,7 +8,7 @@ use std::str::FromStr;
 
 use regex_lite::{Captures, Regex};
 
-use super::variables::{self, Variables};
+use super::variables::Variables;
 
 #[derive(Clone, Debug, Default)]
 pub struct Template {
@@ -25,21 +25,30 @@ pub fn is_inside(path: &str) -> bool {
         && Path::new(path).components().all(|part| matches!(part, Component::Normal(_) | Component::CurDir))
 }
 
-/// Fails on a word in braces that is no placeholder.
-pub fn check_placeholders(text: &str) -> Result<(), String> {
-    pieces_of(text).map(drop)
+/// Fails on a word in braces that looks like a placeholder, and is none of the `known` ones.
+pub fn check_placeholders(text: &str, known: &[String]) -> Result<(), String> {
+    let pieces = pieces_of(text)?;
+    match names_in(&pieces).find(|&name| is_usual_name(name) && !known.iter().any(|known| known == name)) {
+        Some(name) => Err(format!("unknown placeholder {{{name}}}; there are {{{}}}", known.join("}, {"))),
+        None => Ok(()),
+    }
+}
+
+/// Any other name in braces, such as awk's `{x1}`, is plain text unless the lab defines it.
+fn is_usual_name(name: &str) -> bool {
+    name.chars().all(|c| c.is_ascii_lowercase() || c == '_')
+}
+
+fn names_in(pieces: &[String]) -> impl Iterator<Item = &str> {
+    pieces.iter().skip(1).step_by(2).map(String::as_str)
 }
 
 /// A text cut at its placeholders: literal text and a placeholder's name take turns. `${name}` is the shell's.
 fn pieces_of(text: &str) -> Result<Vec<String>, String> {
-    let pattern = Regex::new(r"(\$?)\{([a-z_]+)\}").map_err(|error| error.to_string())?;
-    let known = variables::known();
+    let pattern = Regex::new(r"(\$?)\{([A-Za-z_]\w*)\}").map_err(|error| error.to_string())?;
     let mut pieces = Vec::new();
     let mut done = 0;
     for found in pattern.captures_iter(text).filter(|found: &Captures| found[1].is_empty()) {
-        if !known.contains(&&found[2]) {
-            return Err(format!("unknown placeholder {}; there are {{{}}}", &found[0], known.join("}, {")));
-        }
         let whole = found.get(0).map_or(0..0, |whole| whole.range());
         pieces.extend([text[done..whole.start].to_owned(), found[2].to_owned()]);
         done = whole.end;
@@ -116,11 +125,11 @@ impl Template {
     }
 
     pub fn has_placeholders(&self) -> bool {
-        self.pieces.len() > 1
+        names_in(&self.pieces).any(is_usual_name)
     }
 
     pub fn mentions(&self, placeholder: &str) -> bool {
-        self.pieces.iter().skip(1).step_by(2).any(|name| name == placeholder)
+        names_in(&self.pieces).any(|name| name == placeholder)
     }
 
     /// Files that a submission is expected to have for this command.
@@ -172,6 +181,10 @@ impl Template {
             if is_literal {
                 open_quote = quote_open_after(piece, open_quote);
                 script += piece;
+                continue;
+            }
+            if !is_usual_name(piece) && variables.values_of(piece).is_empty() {
+                script += &format!("{{{piece}}}");
                 continue;
             }
             let mut references = Vec::new();
@@ -261,6 +274,11 @@ mod tests {
 
     #[test]
     fn a_misspelt_placeholder_is_named() {
-        assert!("./p {inptu}".parse::<Template>().unwrap_err().contains("{inptu}"));
+        assert!(check_placeholders("./p {inptu}", &["input".to_owned()]).unwrap_err().contains("{inptu}"));
+    }
+
+    #[test]
+    fn braces_that_no_lab_defines_stay_text() {
+        assert_eq!(expand("awk '{NF} {x1}' | cat"), ["/bin/sh", "-c", "awk '{NF} {x1}' | cat", "sh"]);
     }
 }

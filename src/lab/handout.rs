@@ -1,16 +1,22 @@
 //! The handout: a lab's rules in words, written from its `lab.toml` so that the two cannot disagree.
 
-use super::{Award, CurvePoint, Lab, LoadedCase, Measure, Run, RuntimeSource};
+use super::{Award, Case, CurvePoint, Lab, LoadedCase, Measure, Run, RuntimeSource};
 use crate::formats::text::{bytes, counted, decimal, one_line, seconds};
+use crate::problem::{Cost, Direction};
 
-/// `gates` has the highest cost that qualifies on each case, as far as that is known.
-pub fn handout(lab: &Lab, cases: &[LoadedCase], gates: &[Option<u64>]) -> String {
+/// `gates` has the worst cost that qualifies on each case, as far as that is known.
+pub fn handout(lab: &Lab, cases: &[LoadedCase], gates: &[Option<Cost>]) -> String {
     let sections = [problem(lab, cases), handing_in(lab), case_list(lab, cases, gates), scoring(lab)];
     format!("# {}\n\n{}", lab.name, sections.join("\n"))
 }
 
 fn problem(lab: &Lab, cases: &[LoadedCase]) -> String {
     let mut text = lab.kind().kit.handout.to_owned();
+    for statement in cases.iter().filter_map(|case| case.statement.as_deref()) {
+        if !text.contains(statement) {
+            text += &format!("\n{statement}");
+        }
+    }
     for format in cases.iter().filter_map(|case| case.problem.format_in_words()) {
         if !text.contains(format) {
             text += &format!("\n{format}\n");
@@ -81,22 +87,29 @@ fn surroundings(run: &Run) -> String {
     )
 }
 
-fn case_list(lab: &Lab, cases: &[LoadedCase], gates: &[Option<u64>]) -> String {
+fn has_gate(lab: &Lab) -> bool {
+    let has_own_gate = |case: &Case| case.baseline.is_some() || case.min_gain(lab) > 0.0;
+    lab.kind().has_initial_cost || lab.checker.is_some() && lab.cases.iter().any(has_own_gate)
+}
+
+fn case_list(lab: &Lab, cases: &[LoadedCase], gates: &[Option<Cost>]) -> String {
     let name = lab.cost_name();
-    let has_gate = lab.kind().has_initial_cost;
-    let mut text = "## Cases\n\n| Case | Weight | ".to_owned();
-    if has_gate {
-        text +=
-            &format!("Starting {name} | Qualifying {name} | Check an output with |\n|---|---|---|---|---|\n");
-    } else {
-        text += "Check an output with |\n|---|---|---|\n";
-    }
+    let has_start = lab.kind().has_initial_cost;
+    let has_gate = has_gate(lab);
+    let mut headings = vec!["Case".to_owned(), "Weight".to_owned()];
+    headings.extend(has_start.then(|| format!("Starting {name}")));
+    headings.extend(has_gate.then(|| format!("Qualifying {name}")));
+    headings.push("Check an output with".to_owned());
+    let mut text = format!("## Cases\n\n| {} |\n|{}\n", headings.join(" | "), "---|".repeat(headings.len()));
     for (index, loaded) in cases.iter().enumerate() {
         let mut figures = Vec::new();
+        figures.extend(has_start.then(|| loaded.initial_cost.unwrap_or_default().to_string()));
         if has_gate {
-            let gate = gates.get(index).copied().flatten();
-            figures.push(loaded.initial_cost.unwrap_or_default().to_string());
-            figures.push(gate.map_or("not measured yet".to_owned(), |gate| format!("{gate} or less")));
+            figures.push(match gates.get(index).and_then(Option::as_ref) {
+                Some(gate) => format!("{gate} {}", lab.direction().or_better()),
+                None if has_start || loaded.case.min_gain(lab) > 0.0 => "not measured yet".to_owned(),
+                None => "any".to_owned(),
+            });
         }
         figures.push(format!("`{}`", loaded.check_command(&lab.kind().output_name())));
         if loaded.case.hidden {
@@ -117,7 +130,7 @@ fn scoring(lab: &Lab) -> String {
     let mut text = format!(
         "## Score and points\n\nThe score is {}, and lower is better. \
          The grader recomputes the {name} from your output.\n",
-        lab.powers().formula(name)
+        lab.powers().formula(name, lab.direction())
     );
     if lab.is_timed() {
         let runtime = match lab.score.runtime {
@@ -152,7 +165,9 @@ fn figures_of(award: &Award, lab: &Lab) -> String {
             format!("{} earns {}%", decimal(measure, 6), decimal(100.0 * share, 2))
         };
         let mut figures: Vec<String> = awarded.curve.iter().map(point).collect();
-        figures.extend(awarded.baseline.map(|baseline| format!("{} or less", decimal(baseline, 6))));
+        let direction = if award.measure == Measure::Cost { lab.direction() } else { Direction::Min };
+        figures
+            .extend(awarded.baseline.iter().map(|baseline| format!("{baseline} {}", direction.or_better())));
         if !figures.is_empty() {
             lines += &format!("- {}: {}\n", lab.cases[awarded.index].name, figures.join(", "));
         }
@@ -187,8 +202,8 @@ fn points_table(lab: &Lab) -> String {
 
 fn gate(lab: &Lab) -> String {
     let kind = lab.kind();
-    if !kind.has_initial_cost {
+    if !has_gate(lab) {
         return format!("Qualifying, which every legal {} does", kind.solution_name);
     }
-    format!("Reaching the qualifying {} in the table", kind.cost_name)
+    format!("Reaching the qualifying {} in the table", lab.cost_name())
 }

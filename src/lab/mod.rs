@@ -2,6 +2,7 @@
 
 mod awards;
 mod case;
+pub mod checker;
 mod claims;
 mod command;
 pub mod handout;
@@ -22,6 +23,7 @@ use serde::Deserialize;
 use self::awards::AwardTable;
 pub use self::awards::{Award, AwardedCase, CurvePoint, Measure, Scale};
 pub use self::case::{Case, LoadedCase};
+use self::checker::Checker;
 use self::claims::Claims;
 pub use self::command::{Template, is_inside};
 pub use self::rules::{Late, Points, RuntimeSource, Score};
@@ -31,7 +33,7 @@ pub use self::variables::Variables;
 use crate::error::{Error, Result};
 use crate::formats::source::Source;
 use crate::formats::text::excerpt;
-use crate::problem::{Kind, Powers, ProblemKind, Reference};
+use crate::problem::{Direction, Kind, Powers, ProblemKind, Reference};
 
 /// The version of `lab.toml` that this release writes, and the newest that it reads.
 pub const VERSION: u32 = 1;
@@ -65,6 +67,9 @@ pub struct Lab {
     #[serde(skip)]
     pub(crate) awards: Vec<Award>,
     pub(crate) late: Option<Late>,
+    /// Missing if pdlab checks the solutions itself.
+    #[serde(skip)]
+    pub(crate) checker: Option<Checker>,
     #[serde(default)]
     pub(crate) claims: Claims,
     #[serde(default)]
@@ -109,6 +114,13 @@ impl Lab {
         lab.folder = folder.as_ref().to_owned();
         lab.file = source.name().into();
         problem_keys::read(&mut lab, &file)?;
+        lab.checker = checker::read(&lab, &file)?;
+        let placeholders = variables::known(&lab);
+        if let Some(run) = &mut lab.run {
+            command::check_placeholders(run.command.text(), &placeholders)
+                .map_err(|cause| file.error(file.line_of("run.command"), cause))?;
+            run.placeholders = placeholders;
+        }
         let usual_points = if lab.award_tables.is_empty() { Points::default() } else { Points::NONE };
         lab.points = lab.points_table.unwrap_or(usual_points);
         lab.validate().map_err(|cause| source.error(cause))?;
@@ -133,6 +145,9 @@ impl Lab {
         if self.score.runtime == RuntimeSource::Claimed && self.claims.time.is_none() {
             return Err("`runtime = \"claimed\"` needs a pattern for `time` under [claims]".to_owned());
         }
+        if self.reference.program.is_some() && self.run.is_none() {
+            return Err("[reference] `program` is run like a submission, so the lab needs a [run]".to_owned());
+        }
         if self.decimals() > MOST_DECIMALS {
             return Err(format!("`decimals` must be from 0 to {MOST_DECIMALS}"));
         }
@@ -147,10 +162,16 @@ impl Lab {
     }
 
     /// What the cost is called.
-    pub(crate) fn cost_name(&self) -> &'static str {
-        let name_in = |case: &Case| case.outline.cost_name.unwrap_or(self.kind().cost_name);
-        let first = name_in(&self.cases[0]);
-        if self.cases.iter().all(|case| name_in(case) == first) { first } else { "cost" }
+    pub(crate) fn cost_name(&self) -> &str {
+        let first = &self.cases[0].outline.cost_name;
+        if self.cases.iter().any(|case| case.outline.cost_name != *first) {
+            return "cost";
+        }
+        first.as_deref().unwrap_or(self.kind().cost_name)
+    }
+
+    pub(crate) fn direction(&self) -> Direction {
+        self.cases[0].outline.direction
     }
 
     /// The powers of cost and runtime in the score.

@@ -21,6 +21,9 @@ pub struct Run {
     /// The folder within a submission where its commands start. Only an override names it.
     #[serde(skip)]
     pub root: Option<String>,
+    /// Those that the lab has.
+    #[serde(skip)]
+    pub placeholders: Vec<String>,
     #[serde(deserialize_with = "values::optional_parsed")]
     pub build: Option<Template>,
     #[serde(deserialize_with = "values::parsed")]
@@ -72,6 +75,7 @@ impl Default for Run {
     fn default() -> Self {
         Self {
             root: None,
+            placeholders: Vec::new(),
             build: None,
             command: Template::default(),
             output: None,
@@ -160,6 +164,8 @@ impl Run {
         if self.command.is_empty() {
             return Err("needs a `command`".to_owned());
         }
+        check_placeholders(self.command.text(), &self.placeholders)
+            .map_err(|cause| format!("`command`: {cause}"))?;
         if self.time_limit.is_zero() {
             return Err("`time_limit` must be more than 0".to_owned());
         }
@@ -178,7 +184,7 @@ impl Run {
             }
         }
         for (key, text) in [("input_as", &self.input_as), ("stdin", &self.stdin)] {
-            check_placeholders(text.as_deref().unwrap_or_default())
+            check_placeholders(text.as_deref().unwrap_or_default(), &self.placeholders)
                 .map_err(|cause| format!("`{key}`: {cause}"))?;
         }
         Ok(())

@@ -9,7 +9,7 @@ use crate::error::{AtPath, Error, Result};
 use crate::formats::atomic;
 use crate::formats::source::Source;
 use crate::problem::kit::{Draft, NewCase, Request};
-use crate::problem::{Kind, ProblemKind};
+use crate::problem::{Cost, Kind, ProblemKind};
 use crate::random::Random;
 
 const SETTINGS: &str = "lab.toml";
@@ -67,6 +67,7 @@ impl NewLab {
         let inputs = new.draft.common_files.iter().chain(new.draft.cases.iter().map(|case| &case.input));
         let mut files: Vec<(String, &[u8])> =
             inputs.map(|file| (format!("cases/{}", file.name), &file.content[..])).collect();
+        files.extend(new.draft.other_files.iter().map(|file| (file.name.clone(), &file.content[..])));
         files.push((SETTINGS.to_owned(), settings.as_bytes()));
         files.extend(
             kind.kit
@@ -97,7 +98,8 @@ impl NewLab {
     pub fn finish(&mut self, thresholds: &Thresholds) -> Result<()> {
         atomic::write(&self.folder.join(SETTINGS), self.lab_toml(thresholds))?;
         let lab = Lab::read(&self.folder)?;
-        let gates: Vec<Option<u64>> = thresholds.gates.iter().copied().map(Some).collect();
+        let gates = if self.kind.has_outside_checker { &thresholds.baselines } else { &thresholds.gates };
+        let gates: Vec<Option<Cost>> = gates.iter().map(|&gate| Some(gate.into())).collect();
         atomic::write(&self.folder.join(HANDOUT), handout(&lab, &lab.load_cases()?, &gates))?;
         self.files.push(HANDOUT.to_owned());
         Ok(())
@@ -109,16 +111,18 @@ impl NewLab {
         text += &self.draft.settings.replace("@min_gain@", &format!("{:<5}", format!("{lab_gain:?}")));
         // The award for the baselines has 50 of a partition lab's points.
         text = text.replace("@shared@", if thresholds.baselines.is_empty() { "80" } else { "30" });
-        if !thresholds.baselines.is_empty() {
+        let has_gate = self.kind.has_initial_cost || self.kind.has_outside_checker;
+        let is_measured = !thresholds.min_gains.is_empty() || !thresholds.baselines.is_empty();
+        if is_measured && !has_gate {
             text += include_str!("templates/baseline.toml");
         }
         text += include_str!("templates/tail.toml");
         if self.has_starter() {
             text += "\n[examples]                       # what `pdlab verify` expects\nfolder = \"submissions\"\n";
         }
-        if self.has_starter() && !self.kind.has_initial_cost {
+        if self.has_starter() && !self.kind.has_initial_cost && !(has_gate && is_measured) {
             text += "verdicts = { starter = \"ok\" }\n";
-        } else if !thresholds.min_gains.is_empty() && !thresholds.starter_passes {
+        } else if is_measured && !thresholds.starter_passes {
             text += "verdicts = { starter = \"not_improved\" }\n";
         }
         for (index, case) in self.draft.cases.iter().enumerate() {
@@ -132,8 +136,10 @@ impl NewLab {
     }
 
     fn case_table(&self, case: &NewCase) -> String {
-        let mut text =
-            format!("\n[[case]]\nname = \"{}\"\ninput = \"cases/{}\"\n", case.name, case.input.name);
+        let mut text = format!("\n[[case]]\nname = \"{}\"\n", case.name);
+        if !self.kind.has_outside_checker {
+            text += &format!("input = \"cases/{}\"\n", case.input.name);
+        }
         text += self.draft.common_keys;
         text += &case.keys;
         if case.hidden {

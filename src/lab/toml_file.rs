@@ -44,10 +44,15 @@ impl<'a> TomlFile<'a> {
         Error::Input { file: self.source.name().to_owned(), line, message }
     }
 
-    /// The line of a key at the top of the file.
+    /// The line of a key, in which dots lead into tables. If it is not there, that of the table that lacks it.
     pub fn line_of(&self, key: &str) -> Option<usize> {
         let document = DeTable::parse(&self.text).ok()?.into_inner();
-        Some(self.line_at(document.get(key)?.span().start))
+        let mut parts = key.split('.');
+        let mut place = document.get(key).or_else(|| document.get(parts.next()?))?;
+        for part in parts {
+            place = place.get_ref().get(part).unwrap_or(place);
+        }
+        Some(self.line_at(place.span().start))
     }
 
     /// The line of a key in one of the tables `[[list]]`, or that of the table if it has no such key.

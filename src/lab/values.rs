@@ -7,7 +7,7 @@ use std::time::Duration;
 use serde::de::Error;
 use serde::{Deserialize, Deserializer};
 
-use crate::formats::text::parse_duration;
+use crate::formats::text::{parse_duration, parse_size};
 
 pub fn parsed<'de, D: Deserializer<'de>, T: FromStr<Err: Display>>(from: D) -> Result<T, D::Error> {
     String::deserialize(from)?.parse().map_err(D::Error::custom)
@@ -36,14 +36,7 @@ pub fn optional_duration<'de, D: Deserializer<'de>>(from: D) -> Result<Option<Du
 }
 
 pub fn size<'de, D: Deserializer<'de>>(from: D) -> Result<u64, D::Error> {
-    let text = text(from)?;
-    let size =
-        parse_size::parse_size(&text).ok().filter(|&size| size > 0 && text.ends_with(char::is_alphabetic));
-    size.ok_or_else(|| {
-        D::Error::custom(format!(
-            "`{text}` is not a size; write a number and a unit, such as \"512MiB\" or \"2GiB\""
-        ))
-    })
+    parse_size(&text(from)?).map_err(D::Error::custom)
 }
 
 pub fn optional_size<'de, D: Deserializer<'de>>(from: D) -> Result<Option<u64>, D::Error> {
@@ -63,13 +56,6 @@ pub fn share<'de, D: Deserializer<'de>>(from: D) -> Result<f64, D::Error> {
 
 pub fn optional_share<'de, D: Deserializer<'de>>(from: D) -> Result<Option<f64>, D::Error> {
     share(from).map(Some)
-}
-
-pub fn optional_number<'de, D: Deserializer<'de>>(from: D) -> Result<Option<f64>, D::Error> {
-    match f64::deserialize(from)? {
-        value if value.is_finite() => Ok(Some(value)),
-        value => Err(D::Error::custom(format!("expected a number, found {value}"))),
-    }
 }
 
 pub fn amount<'de, D: Deserializer<'de>>(from: D) -> Result<f64, D::Error> {

@@ -2,17 +2,31 @@
 
 use std::collections::BTreeMap;
 
+use super::{Case, Lab};
 use crate::problem::ProblemKind;
 
 /// Those that every kind of problem has, beside its files.
 const COMMON: [&str; 5] = ["output", "case", "seed", "time_limit", "budget"];
 
-/// The placeholders of all kinds of problem.
-pub fn known() -> Vec<&'static str> {
+/// The placeholders that a lab's commands may have.
+pub fn known(lab: &Lab) -> Vec<String> {
+    if lab.kind().has_outside_checker {
+        return [defined_by_every_case(lab), COMMON.map(String::from).into()].concat();
+    }
     let mut known = file_placeholders();
     known.extend(COMMON);
     known.extend(ProblemKind::ALL.iter().flat_map(|problem| problem.kind().placeholders));
-    known
+    known.into_iter().map(String::from).collect()
+}
+
+/// The names of files and values that no case lacks.
+pub fn defined_by_every_case(lab: &Lab) -> Vec<String> {
+    let mut names = lab.cases.first().map(Case::own_placeholders).unwrap_or_default();
+    for case in &lab.cases {
+        let own = case.own_placeholders();
+        names.retain(|name| own.contains(name));
+    }
+    names
 }
 
 fn file_placeholders() -> Vec<&'static str> {

@@ -12,6 +12,14 @@ pub struct NamedFile {
     pub key: String,
     /// From the lab's folder; for an implied file, as the input's own path.
     pub path: PathBuf,
+    /// The folder within the case's own that programs find it in. It is empty for most.
+    pub subfolder: PathBuf,
+}
+
+impl NamedFile {
+    pub fn new(key: &str, path: PathBuf) -> Self {
+        Self { key: key.to_owned(), path, subfolder: PathBuf::new() }
+    }
 }
 
 /// A file that has been read.

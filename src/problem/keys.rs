@@ -20,6 +20,7 @@ pub struct Keys<'a> {
 /// A key that is missing, or has a wrong value.
 #[derive(Debug)]
 pub struct KeyError {
+    /// Dots lead into tables, as in `checker.legal`.
     pub key: String,
     /// Whether it stands at the top of the file, and not in the case.
     pub is_of_lab: bool,
@@ -61,13 +62,13 @@ impl Keys<'_> {
     }
 
     pub fn optional_file(&self, key: &str) -> Result<Option<NamedFile>, KeyError> {
-        Ok(self.get(key)?.map(|path| NamedFile { key: key.to_owned(), path }))
+        Ok(self.get(key)?.map(|path| NamedFile::new(key, path)))
     }
 
     /// The files that a key lists.
     pub fn files(&self, key: &str) -> Result<Vec<NamedFile>, KeyError> {
         let paths: Vec<PathBuf> = self.get(key)?.unwrap_or_default();
-        Ok(paths.into_iter().map(|path| NamedFile { key: key.to_owned(), path }).collect())
+        Ok(paths.into_iter().map(|path| NamedFile::new(key, path)).collect())
     }
 
     fn read<T>(

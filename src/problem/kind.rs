@@ -1,7 +1,10 @@
 //! What is true of every lab of one kind.
 
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
 use super::kit::Kit;
-use super::{CaseFile, KeyError, Keys, Methods, NamedFile, Problem};
+use super::{CaseFile, CheckerCall, Direction, KeyError, Keys, Methods, NamedFile, Problem};
 use crate::error::Result;
 
 pub struct Kind {
@@ -15,9 +18,13 @@ pub struct Kind {
     pub powers: Powers,
     /// Whether each case has a cost to beat.
     pub has_initial_cost: bool,
+    /// Whether the lab brings its checker. Then costs are real numbers, and a case's `baseline` is its gate.
+    pub has_outside_checker: bool,
 
     /// The keys of a `[[case]]` that name files. Each is a placeholder too.
     pub file_keys: &'static [&'static str],
+    /// Its other keys that only a `[[case]]` has.
+    pub other_case_keys: &'static [&'static str],
     /// The keys that state a rule. They may also stand at the top of `lab.toml`, for all cases.
     pub rule_keys: &'static [&'static str],
     /// The other placeholders that it adds to commands.
@@ -49,9 +56,17 @@ pub struct Outline {
     /// The first is the one that programs know as the input.
     pub files: Vec<NamedFile>,
     /// What its cost is called, if not as usual for its kind.
-    pub cost_name: Option<&'static str>,
+    pub cost_name: Option<String>,
+    pub direction: Direction,
     /// Why no reference solver takes the case, if none does.
     pub without_reference: Option<&'static str>,
+    /// The placeholders that the case itself defines, beside its files.
+    pub values: BTreeMap<String, String>,
+    pub checker: Option<CheckerCall>,
+    /// A solution that is known to be legal. Programs never see it.
+    pub solution: Option<PathBuf>,
+    /// A file that states the problem, for the handout.
+    pub statement: Option<PathBuf>,
 }
 
 impl Kind {
@@ -62,7 +77,7 @@ impl Kind {
 
     /// All its keys of a `[[case]]`.
     pub fn case_keys(&self) -> Vec<&'static str> {
-        [self.file_keys, self.rule_keys].concat()
+        [self.file_keys, self.other_case_keys, self.rule_keys].concat()
     }
 }
 
@@ -72,9 +87,13 @@ impl Powers {
     pub const COST_ALONE: Self = Self { cost: 1.0, time: 0.0 };
 
     /// The score in words, such as `HPWL² × runtime`.
-    pub fn formula(self, cost_name: &str) -> String {
-        let factors = [factor(cost_name, self.cost), factor("runtime", self.time)];
-        let factors: Vec<String> = factors.into_iter().flatten().collect();
+    pub fn formula(self, cost_name: &str, direction: Direction) -> String {
+        let cost = factor(cost_name, self.cost);
+        let runtime = factor("runtime", self.time);
+        if let (Direction::Max, Some(cost)) = (direction, &cost) {
+            return format!("{} / {cost}", runtime.as_deref().unwrap_or("1"));
+        }
+        let factors: Vec<String> = [cost, runtime].into_iter().flatten().collect();
         factors.join(" × ")
     }
 }

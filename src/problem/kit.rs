@@ -49,6 +49,8 @@ pub struct Draft {
     /// Files in the folder `cases` that all cases need, and the lines of a `[[case]]` that name them.
     pub common_files: Vec<NewFile>,
     pub common_keys: &'static str,
+    /// Any others, named from the lab's folder.
+    pub other_files: Vec<NewFile>,
     /// The starter cannot read these cases, and is left out.
     pub is_without_starter: bool,
 }

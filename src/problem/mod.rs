@@ -8,26 +8,31 @@
 //! |---|---|
 //! | `kind`, `keys`, `case_file` | from `lab.toml` to a [`Problem`] |
 //! | `detect` | the same from a command line |
-//! | `solution` | what checking and drawing take and give |
+//! | `solution`, `cost` | what checking and drawing take and give |
+//! | `outside` | calling a checker that is another program |
 //! | `solver` | calling pdlab's own solvers |
 //! | `kit` | what `pdlab init` makes a lab from |
 //! | `placement`, `lazy`, `wiring` | what several kinds share |
 
 mod case_file;
+mod cost;
 mod detect;
 mod keys;
 mod kind;
 pub mod kit;
 mod lazy;
+mod outside;
 mod placement;
 mod solution;
 mod solver;
 mod wiring;
 
 pub use self::case_file::{CaseFile, NamedFile};
+pub use self::cost::{Cost, Direction, MOST_CRITERIA};
 pub use self::detect::detect;
 pub use self::keys::{KeyError, Keys, flag_value};
 pub use self::kind::{Kind, Outline, Powers};
+pub use self::outside::{Answer, AskChecker, CheckerCall, Ending, LEGAL_WITHOUT_COST};
 pub use self::solution::{Checked, LazyAnswer, Picture, Solution, View};
 pub use self::solver::{Methods, Reference, ReferenceCall, Search, Searched, Solved};
 use crate::error::{Error, Result};
@@ -61,20 +66,24 @@ kinds! {
     Swap in swap: "Swapping cells in a placed LEF/DEF design",
     Grid in grid: "Placing unit cells on a grid",
     Partition in partition: "Partitioning a hypergraph",
+    Custom in custom: "Any problem, judged by the course's own checker",
 }
 
 /// One case: its input, read, with the rules that a solution has to meet.
 ///
-/// Only the first two methods are needed. The others say by default that there is no such thing.
+/// Only the first method is needed. The others say by default that there is no such thing.
 pub trait Problem: Send + Sync {
     /// Finds a solution's cost and all that is wrong with it.
     ///
-    /// This may be slow, and may start another program: it is called once for each distinct output,
+    /// This may be slow: it is called once for each distinct output,
     /// after the timed runs. An error says that the checker could not do its work, and never becomes a grade.
-    fn check(&self, solution: Solution) -> Result<Checked>;
+    fn check(&self, solution: Solution, ask_checker: AskChecker) -> Result<Checked>;
 
-    /// The arguments of `pdlab` that give the same verdict on `output`, in a folder that holds `files`.
-    fn check_arguments(&self, files: &[CaseFile], output: &str) -> String;
+    /// The arguments of `pdlab` that give the same verdict on `output`, in a folder that holds `files`
+    /// and no lab.
+    fn check_arguments(&self, _files: &[CaseFile], _output: &str) -> Option<String> {
+        None
+    }
 
     /// The cost that a solution has to beat.
     fn initial_cost(&self) -> Option<u64> {
@@ -116,18 +125,24 @@ pub trait Problem: Send + Sync {
         Vec::new()
     }
 
+    /// What makes an outside checker's answer one of success, as far as that can be told from what it
+    /// `printed` for a legal solution, or from the lab alone if that is empty.
+    fn words_of_success(&self, _printed: &str) -> Vec<String> {
+        Vec::new()
+    }
+
     /// A picture of a solution, legal or not, or of the input alone.
     fn draw(&self, _solution: Option<Solution>, _view: View) -> Result<Picture> {
         Err(Error::invalid("this kind of problem has no picture"))
     }
 
     /// How `pdlab` is called to solve this case as the reference.
-    fn reference_call(&self, _reference: Reference) -> Option<ReferenceCall> {
+    fn reference_call(&self, _reference: &Reference) -> Option<ReferenceCall> {
         None
     }
 
     /// Solves the case in this process, as that call would.
-    fn solve(&self, _reference: Reference) -> Result<Solved> {
+    fn solve(&self, _reference: &Reference) -> Result<Solved> {
         Err(solver::there_is_none())
     }
 

@@ -1,10 +1,10 @@
 //! A case of either placement problem. The two share a checker, a picture and a placer.
 
+use super::Cost;
 use super::keys::{flag_value, typed};
-use super::solution::Cost;
 use super::{
-    CaseFile, Checked, LazyAnswer, Methods, Picture, Problem, Reference, ReferenceCall, Search, Searched,
-    Solution, Solved, View, lazy,
+    AskChecker, CaseFile, Checked, LazyAnswer, Methods, Picture, Problem, Reference, ReferenceCall, Search,
+    Searched, Solution, Solved, View, lazy,
 };
 use crate::anneal::Limits;
 use crate::check::{PlacementReport, check_placement};
@@ -37,23 +37,23 @@ impl Placing {
         }
     }
 
-    fn reference_moves(&self, reference: Reference) -> u64 {
+    fn reference_moves(&self, reference: &Reference) -> u64 {
         reference.moves(self.input.cells(), self.moves_per_cell)
     }
 }
 
 impl Problem for Placing {
-    fn check(&self, solution: Solution) -> Result<Checked> {
+    fn check(&self, solution: Solution, _: AskChecker) -> Result<Checked> {
         let report = self.report(Some(solution));
         Ok(Checked { swaps: report.swaps, ..Checked::new(report.hpwl.map(Cost::from), report.violations) })
     }
 
-    fn check_arguments(&self, files: &[CaseFile], output: &str) -> String {
+    fn check_arguments(&self, files: &[CaseFile], output: &str) -> Option<String> {
         let mut words = vec!["check", "placement", &files[0].name, output];
         for lef in &files[1..] {
             words.extend(["--lef", &lef.name]);
         }
-        typed(&words, &self.rules)
+        Some(typed(&words, &self.rules))
     }
 
     fn initial_cost(&self) -> Option<u64> {
@@ -82,12 +82,12 @@ impl Problem for Placing {
         Ok(Picture { scene, violations: report.violations })
     }
 
-    fn reference_call(&self, reference: Reference) -> Option<ReferenceCall> {
+    fn reference_call(&self, reference: &Reference) -> Option<ReferenceCall> {
         let start = format!("place {{input}} --lef={{lef}} --goal={}", flag_value(reference.goal));
         Some(ReferenceCall::new(&start, reference, self.reference_moves(reference), &self.rules))
     }
 
-    fn solve(&self, reference: Reference) -> Result<Solved> {
+    fn solve(&self, reference: &Reference) -> Result<Solved> {
         let options = PlaceOptions {
             model: self.model,
             goal: reference.goal,

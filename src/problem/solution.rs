@@ -1,5 +1,6 @@
 //! A solution, and what comes of checking or drawing it.
 
+use super::Cost;
 use crate::check::Violation;
 use crate::draw::Scene;
 use crate::error::Result;
@@ -21,22 +22,8 @@ impl Solution<'_> {
     }
 }
 
-/// The cost of a solution.
-#[derive(Clone, Copy, Debug)]
-pub struct Cost {
-    /// Exact if the problem's costs are whole numbers, and rounded if they are not.
-    pub whole: u64,
-    pub real: f64,
-}
-
-impl From<u64> for Cost {
-    fn from(whole: u64) -> Self {
-        Self { whole, real: whole as f64 }
-    }
-}
-
 /// What a checker has found.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Checked {
     pub cost: Option<Cost>,
     /// The fewest swaps that give the solution, in a problem that has swaps.
@@ -44,13 +31,27 @@ pub struct Checked {
     /// The first few. A solution without any is legal.
     pub violations: Vec<Violation>,
     pub violation_count: usize,
+    /// What an outside checker printed.
+    pub log: String,
+    /// The solution was rejected in a way that a broken checker would reject any.
+    pub is_doubtful: bool,
+    /// Why a person should look at it.
+    pub review: Option<String>,
 }
 
 impl Checked {
     pub fn new(cost: Option<Cost>, mut violations: Vec<Violation>) -> Self {
         let violation_count = violations.len();
         violations.truncate(KEPT_VIOLATIONS);
-        Self { cost, swaps: None, violations, violation_count }
+        Self { cost, violations, violation_count, ..Self::default() }
+    }
+
+    pub fn is_legal(&self) -> bool {
+        self.violations.is_empty()
+    }
+
+    pub fn legal_cost(self) -> Option<Cost> {
+        self.cost.filter(|_| self.violations.is_empty())
     }
 }
 

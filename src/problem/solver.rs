@@ -1,5 +1,7 @@
 //! Calling pdlab's own solvers: as a lab's reference, and for a sweep.
 
+use std::path::PathBuf;
+
 use clap::ValueEnum;
 use serde::Deserialize;
 
@@ -12,17 +14,19 @@ use crate::place::Goal;
 const LEAST_REFERENCE_MOVES: u64 = 200_000;
 
 /// `[reference]`
-#[derive(Clone, Copy, Debug, Default, Deserialize)]
+#[derive(Clone, Debug, Default, Deserialize)]
 #[serde(deny_unknown_fields, default)]
 pub struct Reference {
     /// The reference solver's work. It is never a time, so that no gate depends on the machine.
     pub moves_per_cell: Option<u32>,
     pub goal: Goal,
+    /// A folder with the staff's own program. It is run like a submission, in place of the solver.
+    pub program: Option<PathBuf>,
 }
 
 impl Reference {
     /// The work on a case with this many cells.
-    pub fn moves(self, cells: usize, default_per_cell: u64) -> u64 {
+    pub fn moves(&self, cells: usize, default_per_cell: u64) -> u64 {
         let cells = cells as u64;
         match self.moves_per_cell {
             Some(per_cell) => u64::from(per_cell) * cells,
@@ -40,7 +44,7 @@ pub struct ReferenceCall {
 
 impl ReferenceCall {
     /// `start` is the command with its input, and `rules` are the flags that state the case's rules.
-    pub fn new(start: &str, reference: Reference, moves: u64, rules: &[String]) -> Self {
+    pub fn new(start: &str, reference: &Reference, moves: u64, rules: &[String]) -> Self {
         let rules = rules.join(" ");
         Self {
             arguments: format!("{start} -o {{output}} --json --moves={moves} {rules}"),

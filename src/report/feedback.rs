@@ -32,6 +32,7 @@ pub struct CaseFeedback {
     violations: Vec<String>,
     command: Option<String>,
     log: String,
+    checker_log: String,
 }
 
 struct Fact {
@@ -54,6 +55,7 @@ impl CaseFeedback {
             feedback.add_violations(result);
             feedback.command = result.output.as_ref().map(|_| case.check_command.clone());
             feedback.log = result.log.clone();
+            feedback.checker_log = result.checker_log.clone();
         }
         feedback
     }
@@ -66,7 +68,7 @@ impl CaseFeedback {
 
     fn add_figures(&mut self, results: &Results, result: &CaseResult, case: &CaseInfo) {
         self.add_fact(results.cost_name(), words::cost(result));
-        self.add_fact("this case", Some(words::landmarks(case)));
+        self.add_fact("this case", Some(words::landmarks(case, results.rules.goal)));
         self.add_fact("swaps", result.swaps.map(|swaps| swaps.to_string()));
         if result.verdict.is_legal() {
             let untimed = format!("none, for a file; it counts as {}", seconds(case.time_limit_s));
@@ -115,7 +117,8 @@ impl CaseFeedback {
         if let Some(command) = &self.command {
             text += &format!("To check your output yourself:\n  {command}\n");
         }
-        text + &quoted("Your program printed:", &self.log)
+        text + &quoted("The checker printed:", &self.checker_log)
+            + &quoted("Your program printed:", &self.log)
     }
 
     fn html(&self, picture: Option<&str>) -> Markup {
@@ -130,6 +133,7 @@ impl CaseFeedback {
                 }
                 @if let Some(picture) = picture { figure { (PreEscaped(picture)) } }
                 @if let Some(command) = &self.command { h3 { "To check your output yourself" } pre { (command) } }
+                @if !self.checker_log.is_empty() { h3 { "The checker printed" } pre { (self.checker_log) } }
                 @if !self.log.is_empty() { h3 { "Your program printed" } pre { (self.log) } }
             }
         }

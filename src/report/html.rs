@@ -24,6 +24,7 @@ pub fn report(results: &Results) -> String {
         (plots(results))
         (failures(results))
         (overrides(results))
+        (outputs_to_look_at(results))
         (flagged_claims(results))
         (identical_work(results))
         (rules(results))
@@ -120,6 +121,19 @@ fn flagged_claims(results: &Results) -> Markup {
     }
 }
 
+fn outputs_to_look_at(results: &Results) -> Markup {
+    let mut lines = Vec::new();
+    for submission in &results.submissions {
+        for (result, why) in submission.reviews() {
+            let output = result.output.as_deref().unwrap_or_default();
+            lines.push(one_line(&format!("{} on {}, in {output}: {why}", submission.title(), result.case)));
+        }
+    }
+    html! {
+        @if !lines.is_empty() { h2 { "Outputs to look at" } ul { @for line in lines { li { (line) } } } }
+    }
+}
+
 fn identical_work(results: &Results) -> Markup {
     html! {
         h2 { "Identical work" }
@@ -177,7 +191,7 @@ fn points_and_cases(results: &Results) -> Markup {
                 li {
                     b { (case.name) }
                     " (" @if case.hidden { "hidden, " } "weight " (decimal(case.weight, 3)) ") "
-                    (words::landmarks(case))
+                    (words::landmarks(case, results.rules.goal))
                 }
             }
         }

@@ -36,7 +36,7 @@ pub fn scatter(results: &Results, index: usize) -> Option<String> {
     let case = &results.cases[index];
     let levels = Levels { power: rules.time_power / rules.cost_power, floor: rules.time_floor_s };
     let plot = Plot {
-        heading: Heading::new(&case.name, words::landmarks(case)),
+        heading: Heading::new(&case.name, words::landmarks(case, results.rules.goal)),
         x: axis("runtime in seconds"),
         y: axis(results.cost_name()),
         series: vec![
@@ -44,18 +44,18 @@ pub fn scatter(results: &Results, index: usize) -> Option<String> {
             dots("ok", Color::BLUE.opacity(0.75), radius, qualified),
             dots("reference", Color::ORANGE, 7.0, reference),
         ],
-        levels: (rules.cost_power > 0.0).then_some(levels),
+        levels: (rules.cost_power > 0.0 && rules.goal.is_min()).then_some(levels),
     };
     Some(plot.draw().to_svg())
 }
 
 fn point(submission: &SubmissionResult, index: usize) -> Option<Point> {
     let result = &submission.cases[index];
-    let cost = result.cost?;
+    let cost = result.exact_cost().filter(|cost| cost.real >= 0.0)?;
     let runtime = result.runtime_s?.max(SHORTEST_RUNTIME_S);
     Some(Point {
         x: runtime,
-        y: cost as f64,
+        y: cost.real,
         note: format!("{}: {cost} in {}", submission.title(), seconds(runtime)),
     })
 }

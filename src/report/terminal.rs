@@ -102,7 +102,7 @@ fn case_cell(results: &Results, result: &CaseResult) -> String {
 fn landmarks(results: &Results) -> Vec<String> {
     let mut lines = Vec::new();
     for case in &results.cases {
-        let landmarks = words::landmarks(case);
+        let landmarks = words::landmarks(case, results.rules.goal);
         if !landmarks.is_empty() {
             lines.push(format!("{}: {landmarks}", case.name));
         }

@@ -5,7 +5,7 @@ use crate::grade::marks::causes::{Group, Member};
 use crate::grade::marks::results::{CaseInfo, CaseResult, ClaimCheck, Results, SubmissionResult};
 use crate::grade::marks::score::gate;
 use crate::lab::{MOST_DECIMALS, RuntimeSource};
-use crate::problem::Powers;
+use crate::problem::{Direction, Powers};
 
 pub fn or_dash(value: Option<impl ToString>) -> String {
     value.map_or("-".to_owned(), |value| value.to_string())
@@ -34,7 +34,7 @@ pub fn runtime(result: &CaseResult) -> Option<String> {
 
 /// The cost with its gap to the best known.
 pub fn cost(result: &CaseResult) -> Option<String> {
-    let cost = result.cost?;
+    let cost = result.exact_cost()?;
     Some(match result.gap {
         Some(gap) => format!("{cost} ({}%)", signed(100.0 * gap)),
         None => cost.to_string(),
@@ -57,7 +57,7 @@ pub fn plain_score(results: &Results, submission: &SubmissionResult) -> Option<f
 }
 
 pub fn plain_name(results: &Results) -> String {
-    Powers::PLAIN.formula(results.cost_name())
+    Powers::PLAIN.formula(results.cost_name(), Direction::Min)
 }
 
 /// Whether the plain score is worth a column, as it is where it is the usual score.
@@ -74,15 +74,15 @@ pub fn claim(claim: &ClaimCheck) -> String {
 }
 
 /// What is known of a case's costs.
-pub fn landmarks(case: &CaseInfo) -> String {
+pub fn landmarks(case: &CaseInfo, goal: Direction) -> String {
     let reference = case
-        .reference_cost
+        .exact_reference()
         .map(|cost| format!("reference {cost}{}", if case.reference_optimal { " (optimal)" } else { "" }));
     let parts = [
         case.initial_cost.map(|cost| format!("starts at {cost}")),
-        case.gate.map(|cost| format!("qualifies at {cost} or less")),
+        case.exact_gate().map(|cost| format!("qualifies at {cost} {}", goal.or_better())),
         reference,
-        case.best_known.map(|cost| format!("best known {cost}")),
+        case.exact_best_known().map(|cost| format!("best known {cost}")),
     ];
     parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
 }
@@ -91,7 +91,19 @@ pub fn landmarks(case: &CaseInfo) -> String {
 pub fn rules(results: &Results) -> Vec<String> {
     let rules = &results.rules;
     let name = results.cost_name();
-    let mut sentences = vec![format!("The score is {}, and lower is better.", rules.powers().formula(name))];
+    let mut sentences =
+        vec![format!("The score is {}, and lower is better.", rules.powers().formula(name, rules.goal))];
+    if results
+        .submissions
+        .iter()
+        .flat_map(|submission| &submission.cases)
+        .any(|case| !case.earlier_criteria.is_empty())
+    {
+        sentences.push(
+            "The score is made of the last criterion. Earlier ones decide before it, summed over the cases."
+                .to_owned(),
+        );
+    }
     if rules.is_timed() {
         let source = match rules.runtime {
             RuntimeSource::Wall => "measured wall time",
@@ -113,7 +125,7 @@ pub fn rules(results: &Results) -> Vec<String> {
             decimal(100.0 * results.noise.margin, 1)
         ));
     }
-    if results.cases.iter().any(|case| case.gate.is_some()) {
+    if results.cases.iter().any(|case| case.initial_cost.is_some()) {
         sentences
             .push(format!("To qualify, a result must beat the starting {name}{}.", gain_to_qualify(results)));
     }
@@ -167,6 +179,9 @@ pub fn labels(submission: &SubmissionResult) -> Vec<&'static str> {
     }
     if submission.decision.is_some() {
         labels.push("override");
+    }
+    if submission.reviews().next().is_some() {
+        labels.push("look at it");
     }
     if submission.is_outdated {
         labels.push("outdated");

@@ -15,6 +15,8 @@ mod corpus;
 mod course_formats;
 mod course_properties;
 mod course_systems;
+#[cfg(target_os = "linux")]
+mod custom;
 mod draw;
 mod export;
 mod failures;

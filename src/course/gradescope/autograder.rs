@@ -1,7 +1,7 @@
 //! A Gradescope autograder for a lab: a zip with the lab, a `pdlab` binary and the two scripts that Gradescope calls.
 
 use std::io::{Cursor, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use elf::ElfBytes;
 use elf::endian::AnyEndian;
@@ -10,7 +10,7 @@ use zip::write::SimpleFileOptions;
 use crate::course::export::{Export, Request};
 use crate::error::{AtPath, Error, Result};
 use crate::formats::source::Source;
-use crate::lab::{self, Lab, LoadedCase, Scale, TomlFile};
+use crate::lab::{self, Lab, LoadedCase, Scale, TomlFile, checker};
 
 const SETUP: &str = include_str!("setup.sh");
 const RUN: &str = include_str!("run_autograder");
@@ -82,7 +82,18 @@ impl Package {
         let tables = settings.get_mut("case").and_then(toml::Value::as_array_mut).into_iter().flatten();
         let cases = tables.filter_map(toml::Value::as_table_mut).zip(lab.load_cases()?);
         for (index, (table, case)) in cases.enumerate() {
-            self.add_case(&format!("cases/{index}"), case, table);
+            self.add_case(&format!("cases/{index}"), lab, case, table)?;
+        }
+        settings.remove("statement");
+        if lab.checker.is_some() {
+            for file in checker::files(lab, &[])? {
+                self.add_lab_file(lab, &file, &file)?;
+            }
+        }
+        if let Some(program) = &lab.reference.program {
+            let place = Path::new("reference").join(program.file_name().unwrap_or_default());
+            self.add_folder(lab, program, &place)?;
+            settings["reference"]["program"] = place.display().to_string().into();
         }
         self.add_data("lab/lab.toml", settings.to_string());
         Ok(())
@@ -102,7 +113,17 @@ impl Package {
     }
 
     /// A case's files may lie anywhere, so they are gathered in `folder`, and its table is told so.
-    fn add_case(&mut self, folder: &str, case: LoadedCase, table: &mut toml::Table) {
+    fn add_case(&mut self, folder: &str, lab: &Lab, case: LoadedCase, table: &mut toml::Table) -> Result<()> {
+        table.remove("statement");
+        // An outside checker may open them where the lab has them.
+        if lab.checker.is_some() && case.case.paths().all(|path| path.to_str().is_some_and(lab::is_inside)) {
+            return case.case.paths().try_for_each(|path| self.add_lab_file(lab, path, path));
+        }
+        if let Some(solution) = &case.case.outline.solution {
+            let place = format!("{folder}.solution");
+            self.add_lab_file(lab, solution, Path::new(&place))?;
+            table.insert("solution".to_owned(), place.into());
+        }
         for file in &case.files {
             if let Some(toml::Value::Array(list)) = table.get_mut(&file.key) {
                 list.clear();
@@ -111,11 +132,39 @@ impl Package {
         for file in case.files {
             let path = format!("{folder}/{}", file.name);
             self.add_data(format!("lab/{path}"), file.bytes);
+            if let Some(named) = table.get_mut("files").and_then(|files| files.get_mut(&file.key)) {
+                *named = path.into();
+                continue;
+            }
             match table.get_mut(&file.key) {
                 Some(toml::Value::Array(list)) => list.push(path.into()),
                 _ => drop(table.insert(file.key, path.into())),
             }
         }
+        Ok(())
+    }
+
+    /// Puts one of the lab's files at `place` in the packed lab, unless there is one already.
+    fn add_lab_file(&mut self, lab: &Lab, file: &Path, place: &Path) -> Result<()> {
+        let name = Path::new("lab").join(place).components().collect::<PathBuf>().display().to_string();
+        let path = lab.folder.join(file);
+        if !self.files.iter().any(|other| other.name == name) {
+            self.add_program(name, std::fs::read(&path).at(&path)?);
+        }
+        Ok(())
+    }
+
+    fn add_folder(&mut self, lab: &Lab, folder: &Path, place: &Path) -> Result<()> {
+        let top = lab.folder.join(folder);
+        for entry in walkdir::WalkDir::new(&top).follow_links(true).sort_by_file_name() {
+            let path = entry.at(folder)?.into_path();
+            let below = path.strip_prefix(&top).unwrap_or(&path);
+            if path.is_file() {
+                let file: PathBuf = folder.join(below).components().collect();
+                self.add_lab_file(lab, &file, &place.join(below))?;
+            }
+        }
+        Ok(())
     }
 
     /// Those that the lab names under `read`.
@@ -128,14 +177,7 @@ impl Package {
                 ));
                 continue;
             }
-            for entry in walkdir::WalkDir::new(lab.folder.join(folder)).follow_links(true).sort_by_file_name()
-            {
-                let path = entry.at(folder)?.into_path();
-                if path.is_file() {
-                    let name = path.strip_prefix(&lab.folder).unwrap_or(&path);
-                    self.add_program(format!("lab/{}", name.display()), std::fs::read(&path).at(&path)?);
-                }
-            }
+            self.add_folder(lab, folder, folder)?;
         }
         Ok(())
     }

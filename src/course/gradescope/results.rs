@@ -84,7 +84,10 @@ fn leaderboard(results: &Results, submission: &SubmissionResult) -> Vec<Value> {
     let mut entries = vec![json!({ "name": "Score", "value": score, "order": "asc" })];
     for case in visible_cases(results, submission) {
         let name = format!("{} {}", case.case, results.cost_name());
-        entries.push(json!({ "name": name, "value": case.cost, "order": "asc" }));
+        let is_whole = case.exact_cost().is_none_or(|cost| cost.is_whole());
+        let value = if is_whole { json!(case.cost) } else { json!(case.value) };
+        let order = if results.rules.goal.is_min() { "asc" } else { "desc" };
+        entries.push(json!({ "name": name, "value": value, "order": order }));
     }
     entries
 }

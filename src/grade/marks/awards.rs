@@ -12,6 +12,9 @@ use super::ties::{Ladder, Standing};
 use super::timing::{self, Outlook};
 use crate::formats::text::{decimal, figure, seconds};
 use crate::lab::{Award, AwardedCase, CurvePoint, Measure, Scale};
+use crate::problem::{Cost, Direction};
+
+const BEHIND: &str = ", behind the class's best on an earlier criterion";
 
 /// One measure on one case.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -59,12 +62,19 @@ impl<'a> Jury<'a> {
     fn standing(&self, contest: Contest, result: &CaseResult, outlook: Outlook) -> Standing {
         let Yardstick { rules, cases, margin } = self.yardstick;
         let case = &cases[contest.case];
-        let cost = result.cost.unwrap_or(0) as f64;
-        Standing::of_figure(outlook.stretch(result, margin), |stretch| match contest.measure {
-            Measure::Cost => cost,
-            Measure::Runtime => rules.runtime_of(result, case, stretch),
-            Measure::Score => cost.powf(rules.cost_power) * rules.time_factor(result, case, stretch),
-        })
+        let cost = result.exact_cost().unwrap_or(0.into());
+        let standing =
+            Standing::of_figure(outlook.stretch(result, margin), |stretch| match contest.measure {
+                Measure::Cost => rules.goal.oriented(cost.real),
+                Measure::Runtime => rules.runtime_of(result, case, stretch),
+                Measure::Score => {
+                    rules.cost_factor(cost.real, case) * rules.time_factor(result, case, stretch)
+                }
+            });
+        if contest.measure == Measure::Runtime {
+            return standing;
+        }
+        Standing { earlier: cost.oriented_earlier(rules.goal), ..standing }
     }
 
     /// For any award but a manual one.
@@ -100,17 +110,86 @@ impl<'a> Jury<'a> {
         }
         let contest = Contest { case: case.index, measure: award.measure };
         let own = self.standing(contest, result, outlook);
-        let yours = format!("{} {}", award.measure.name(self.cost_name), shown(award.measure, own.middle));
-        if let Some(baseline) = case.baseline {
-            let share = if own.middle <= baseline { 1.0 } else { 0.0 };
+        let is_cost = award.measure == Measure::Cost;
+        let goal = if is_cost { self.yardstick.rules.goal } else { Direction::Min };
+        let figure = result.exact_cost().filter(|_| is_cost).unwrap_or(Cost::new(Vec::new(), own.middle));
+        let yours = format!("{} {}", award.measure.name(self.cost_name), shown(award.measure, &figure));
+        if let Some(baseline) = &case.baseline {
+            let share = if figure.is_as_good_as(baseline, goal) { 1.0 } else { 0.0 };
             return Earned::new(share, format!("{yours}, baseline {}", shown(award.measure, baseline)));
         }
         let Some(ladder) = self.ladders.get(&contest).filter(|_| award.needs_class()) else {
-            return Earned::new(on_curve(&case.curve, own.middle, award.steps), yours);
+            let measure = if self.misses_earlier_criterion(&own, case) { f64::INFINITY } else { own.middle };
+            return Earned::new(on_curve(&oriented(&case.curve, goal), measure, award.steps), yours);
         };
         let measured = self.standing(contest, result, Outlook::Measured);
-        let Earned { share, reason } = against_class(award, ladder, own, measured.middle);
+        let Earned { share, reason } = self.against_class(award, contest, ladder, own, measured.middle);
         Earned::new(share, yours + &reason)
+    }
+
+    /// A curve is about the last criterion. It is for those whose earlier ones are as good as the gate's, or as 0.
+    fn misses_earlier_criterion(&self, own: &Standing, case: &AwardedCase) -> bool {
+        let needed = self.yardstick.cases[case.index].exact_gate().unwrap_or(0.into());
+        let has_earlier = own.earlier.iter().any(|&criterion| criterion != 0.0);
+        has_earlier && own.earlier > needed.oriented_earlier(self.yardstick.rules.goal)
+    }
+
+    /// All in a tie get what the best of them gets.
+    fn against_class(
+        &self,
+        award: &Award,
+        contest: Contest,
+        ladder: &Ladder,
+        own: Standing,
+        measured: f64,
+    ) -> Earned {
+        let (Some(first), Some(last)) = (ladder.0.first(), ladder.0.last()) else {
+            return Earned::new(award.least, ", and nobody qualifies");
+        };
+        let tie = ladder.tie_of(&own);
+        let rank = ladder.rank_of(&own);
+        let leads_a_middle_tie = |best: f64| best == measured && rank != first.rank && rank != last.rank;
+        let shared = tie.map(|tie| tie.best.middle).filter(|&best| !leads_a_middle_tie(best));
+        let figure =
+            shared.filter(|_| tie.is_some_and(|tie| tie.best.earlier == own.earlier)).unwrap_or(own.middle);
+        let between = |own: f64, best: f64, worst: f64| {
+            let from_worst = if own <= best { 1.0 } else { ((worst - own) / (worst - best)).max(0.0) };
+            award.least + (1.0 - award.least) * from_worst
+        };
+        let leaders = ladder.0.iter().take_while(|tie| tie.best.earlier == first.best.earlier);
+        let last_leader = leaders.last().unwrap_or(last);
+        match award.scale {
+            Scale::Rank => Earned::new(
+                between(rank as f64, first.rank as f64, last.rank as f64),
+                format!(", rank {rank}"),
+            ),
+            Scale::Linear if own.earlier > first.best.earlier => Earned::new(award.least, BEHIND),
+            Scale::Linear => Earned::new(between(figure, first.best.middle, last_leader.best.middle), ""),
+            _ if own.earlier > first.best.earlier => {
+                // Nobody gets more than one who is ahead.
+                let ahead = ladder.0.iter().filter(|tie| tie.rank < rank).map(|tie| &tie.best);
+                let shares =
+                    ahead.chain([&own]).map(|standing| self.share_of_best(contest, &first.best, standing));
+                Earned::new(shares.fold(1.0, f64::min), BEHIND)
+            }
+            _ => {
+                Earned::new(self.share_of_best(contest, &first.best, &Standing { middle: figure, ..own }), "")
+            }
+        }
+    }
+
+    /// By the first criterion in which the two differ.
+    fn share_of_best(&self, contest: Contest, best: &Standing, own: &Standing) -> f64 {
+        let Yardstick { rules, cases, .. } = self.yardstick;
+        let ratio_of_costs = |best: f64, own: f64| {
+            rules.cost_ratio(rules.goal.oriented(best), rules.goal.oriented(own), &cases[contest.case])
+        };
+        let ratio = match best.earlier.into_iter().zip(own.earlier).find(|(best, own)| best != own) {
+            Some((best, own)) => ratio_of_costs(best, own),
+            None if contest.measure == Measure::Cost => ratio_of_costs(best.middle, own.middle),
+            None => real_ratio(best.middle, own.middle),
+        };
+        ratio.min(1.0)
     }
 }
 
@@ -127,25 +206,14 @@ fn for_building(submission: &SubmissionResult) -> Earned {
     }
 }
 
-/// All in a tie get what the best of them gets.
-fn against_class(award: &Award, ladder: &Ladder, own: Standing, measured: f64) -> Earned {
-    let (Some(first), Some(last)) = (ladder.0.first(), ladder.0.last()) else {
-        return Earned::new(award.least, ", and nobody qualifies");
-    };
-    let tie = ladder.tie_of(&own);
-    let rank = ladder.rank_of(&own);
-    let leads_a_middle_tie = |best: f64| best == measured && rank != first.rank && rank != last.rank;
-    let figure =
-        tie.map(|tie| tie.best.middle).filter(|&best| !leads_a_middle_tie(best)).unwrap_or(own.middle);
-    let between = |own: f64, best: f64, worst: f64| {
-        let from_worst = if own <= best { 1.0 } else { ((worst - own) / (worst - best)).max(0.0) };
-        award.least + (1.0 - award.least) * from_worst
-    };
-    match award.scale {
-        Scale::Best => Earned::new(real_ratio(first.best.middle, figure).min(1.0), ""),
-        Scale::Linear => Earned::new(between(figure, first.best.middle, last.best.middle), ""),
-        _ => Earned::new(between(rank as f64, first.rank as f64, last.rank as f64), format!(", rank {rank}")),
+/// The curve for a measure whose sign is such that less is better.
+fn oriented(curve: &[CurvePoint], goal: Direction) -> Vec<CurvePoint> {
+    let mut points: Vec<CurvePoint> =
+        curve.iter().map(|&[measure, share]| [goal.oriented(measure), share]).collect();
+    if !goal.is_min() {
+        points.reverse();
     }
+    points
 }
 
 /// Straight between the points, and level beyond the ends. Of points with one measure, the first counts there.
@@ -161,11 +229,11 @@ fn on_curve(curve: &[CurvePoint], measure: f64, steps: bool) -> f64 {
     share_at_from + (share_at_to - share_at_from) * (measure - from) / (to - from)
 }
 
-fn shown(measure: Measure, value: f64) -> String {
+fn shown(measure: Measure, value: &Cost) -> String {
     match measure {
-        Measure::Cost => decimal(value, 6),
-        Measure::Runtime => seconds(value),
-        Measure::Score => figure(value),
+        Measure::Cost => value.to_string(),
+        Measure::Runtime => seconds(value.real),
+        Measure::Score => figure(value.real),
     }
 }
 

@@ -65,16 +65,27 @@ impl Judge<'_> {
             Ok(found) => found,
             Err(cause) => return Failure::plain(Verdict::HarnessError, cause).result_on(""),
         };
+        let legal = checked.cost.clone().filter(|_| checked.is_legal()).map(CaseResult::with_cost);
         let mut result = CaseResult {
             output: Some(solution.clone()),
             violations: checked.violations.clone(),
             violation_count: checked.violation_count,
-            ..CaseResult::default()
+            review: checked.review.clone(),
+            ..legal.unwrap_or_default()
         };
         let Some(first) = checked.violations.first() else {
-            let cost = checked.cost.map(|cost| cost.whole);
-            return CaseResult { verdict: Verdict::Ok, cost, swaps: checked.swaps, ..result };
+            return CaseResult { verdict: Verdict::Ok, swaps: checked.swaps, ..result };
         };
+        result.checker_log = shortened(&checked.log);
+        if first.code == Code::CheckerFailed {
+            let cause = first.code.rule().to_owned();
+            return CaseResult {
+                verdict: Verdict::BadOutput,
+                reason: first.message.clone(),
+                cause,
+                ..result
+            };
+        }
         if first.code == Code::Unreadable {
             result.verdict = Verdict::BadOutput;
             result.reason = first.to_string();
@@ -103,7 +114,7 @@ impl Judge<'_> {
         let Some(left) = left.filter(|_| failure.verdict != Verdict::HarnessError) else { return result };
         let counts = self.run.is_some_and(|run| self.record.left_output_counts(run));
         let is_printed = self.run.is_some_and(Run::prints_solution);
-        let worth = match (left.verdict, left.cost) {
+        let worth = match (left.verdict, left.exact_cost()) {
             (Verdict::Ok, _) if counts => {
                 return CaseResult { counted_despite: Some(failure.reason.clone()), ..left };
             }
@@ -127,6 +138,7 @@ impl Judge<'_> {
         result.repeats = vec![Repeat {
             verdict: result.verdict,
             cost: result.cost,
+            value: result.value.filter(|value| value.fract() != 0.0 || *value < 0.0),
             wall_s: usage.wall_s,
             cpu_s: usage.cpu_s,
             memory_bytes: usage.memory_bytes,
@@ -141,15 +153,13 @@ impl Judge<'_> {
             return;
         }
         let cost_name = self.lab.cost_name();
-        let checked = self.output.and_then(Result::ok).map(|output| &output.checked);
-        let cost = checked.and_then(|checked| checked.cost).map(|cost| cost.real);
         let initial_cost = self.case.initial_cost.map(|cost| cost as f64);
         let swaps = result.swaps.map(|swaps| swaps as f64);
         let exactly = |what: &str, pattern: &Option<Pattern>, measured: Option<f64>| {
             let claim = pattern.as_ref()?.find(self.statements)?;
             Some(compare(what.to_owned(), claim, measured?, 0.0))
         };
-        result.claims.extend(exactly(cost_name, &claims.cost, cost));
+        result.claims.extend(exactly(cost_name, &claims.cost, result.value));
         result.claims.extend(exactly(&format!("initial {cost_name}"), &claims.initial_cost, initial_cost));
         result.claims.extend(exactly("swaps", &claims.swaps, swaps));
 

@@ -14,6 +14,7 @@ pub fn find(lab: &Lab, cases: &[LoadedCase], results: &Results) -> Vec<String> {
     let mut warnings = harness_errors(results);
     warnings.extend(outdated(results));
     warnings.extend(remedies(results));
+    warnings.extend(reviews(results));
     warnings.extend(common_failure(results));
     warnings.extend(quirks(cases, results));
     warnings.extend(timing(results));
@@ -94,6 +95,12 @@ fn remedies(results: &Results) -> Vec<String> {
         .iter()
         .map(|(remedy, ids)| format!("{} may not be at fault: {remedy}", some_of(ids, 5)))
         .collect()
+}
+
+fn reviews(results: &Results) -> Option<String> {
+    let flagged = results.submissions.iter().filter(|submission| submission.reviews().next().is_some());
+    let ids = some_of(flagged.map(|submission| &submission.id), 5);
+    (!ids.is_empty()).then(|| format!("a person should look at the outputs of {ids}; the report says why"))
 }
 
 /// A class seldom makes one mistake together.
@@ -227,11 +234,13 @@ fn new_records(results: &Results) -> Vec<String> {
     let mut warnings = Vec::new();
     for (index, case) in results.cases.iter().enumerate() {
         let entrants = results.submissions.iter().chain(&results.reference);
-        if let Some(lowest) = entrants.filter_map(|submission| submission.cases[index].cost).min()
-            && let Some(best) = case.best_known.filter(|&best| lowest < best)
+        let goal = results.rules.goal;
+        let costs = entrants.filter_map(|submission| submission.cases[index].exact_cost());
+        if let Some(record) = costs.min_by(|one, other| one.order(other, goal))
+            && let Some(best) = case.exact_best_known().filter(|best| !best.is_as_good_as(&record, goal))
         {
             warnings.push(format!(
-                "case {} has a result of {lowest}, better than its `best_known` of {best}",
+                "case {} has a result of {record}, better than its `best_known` of {best}",
                 case.name
             ));
         }

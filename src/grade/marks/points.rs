@@ -5,7 +5,6 @@ use std::collections::HashMap;
 use super::awards::{Earned, Jury};
 use super::rank::Yardstick;
 use super::results::{PointLine, PointRange, Rules, SubmissionResult, Verdict};
-use super::score::cost_ratio;
 use super::ties::{Ladder, Standing};
 use super::timing::{self, Outlook};
 use crate::formats::text::{counted, decimal};
@@ -88,7 +87,14 @@ struct Rivals {
 #[derive(PartialEq, Eq, Hash)]
 struct CostOnCase {
     case: usize,
-    cost: Option<u64>,
+    /// In words, which tell any two costs apart.
+    cost: Option<String>,
+}
+
+impl CostOnCase {
+    fn of(submission: &SubmissionResult, case: usize) -> Self {
+        Self { case, cost: submission.cases[case].exact_cost().map(|cost| cost.to_string()) }
+    }
 }
 
 impl Rivals {
@@ -97,11 +103,11 @@ impl Rivals {
         let mut qualified = 0;
         for submission in class.iter().filter(|submission| qualifies(yardstick, submission)) {
             qualified += 1;
-            for (case, result) in
+            for (case, _) in
                 submission.cases.iter().enumerate().filter(|(_, result)| result.verdict == Verdict::Ok)
             {
                 let standing = by_runtime(yardstick, submission, case, Outlook::Measured);
-                by_result.entry(CostOnCase { case, cost: result.cost }).or_default().push(standing);
+                by_result.entry(CostOnCase::of(submission, case)).or_default().push(standing);
             }
         }
         let by_result = by_result.into_iter().map(|(key, standings)| (key, Ladder::new(standings))).collect();
@@ -287,11 +293,15 @@ impl Earnings<'_> {
         let case = &self.yardstick.cases[index];
         let result = &self.submission.cases[index];
         let (Verdict::Ok, Some(cost), Some(reference_cost)) =
-            (result.verdict, result.cost, case.reference_cost)
+            (result.verdict, result.exact_cost(), case.exact_reference())
         else {
             return 0.0;
         };
-        let by_cost = cost_ratio(reference_cost, cost).powf(rules.cost_power);
+        let by_cost = rules.deciding_ratio(&reference_cost, &cost, case).powf(rules.cost_power);
+        // No speed makes up for an earlier criterion.
+        if cost.order_by_earlier(&reference_cost, rules.goal).is_ne() {
+            return by_cost.min(1.0);
+        }
         let reference = self.reference.map(|reference| &reference.cases[index]);
         let by_time = match reference.filter(|reference| reference.runtime_s.is_some()) {
             Some(timed) => {
@@ -306,7 +316,7 @@ impl Earnings<'_> {
     fn shared_runtime(&self, case: usize) -> f64 {
         let standing = |outlook: Outlook| by_runtime(self.yardstick, self.submission, case, outlook);
         let own = standing(self.outlook);
-        let ladder = self.rivals.by_result.get(&CostOnCase { case, cost: self.submission.cases[case].cost });
+        let ladder = self.rivals.by_result.get(&CostOnCase::of(self.submission, case));
         let best = ladder.and_then(|ladder| ladder.tie_of(&own)).map(|tie| tie.best.middle);
         best.filter(|&best| best != standing(Outlook::Measured).middle).unwrap_or(own.middle)
     }

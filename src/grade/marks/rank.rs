@@ -1,9 +1,9 @@
 //! Ranking a class over all its cases. Pure functions.
 
-use super::results::{CaseInfo, CaseResult, Rules, SubmissionResult, Verdict};
-use super::score::cost_ratio;
+use super::results::{CaseInfo, Rules, SubmissionResult, Verdict};
 use super::ties::{Ladder, Passed, Standing};
 use super::timing::Outlook;
+use crate::problem::Cost;
 
 /// Sums of logarithms that differ by less than this are equal.
 const ROUNDING: f64 = 1e-13;
@@ -19,25 +19,34 @@ pub struct Yardstick<'a> {
 impl Yardstick<'_> {
     /// Its figure is the logarithm of the submission's score.
     pub fn standing(&self, submission: &SubmissionResult, outlook: Outlook) -> Standing {
-        let mut sum = Standing { passed: self.passed(submission), fast: 0.0, middle: 0.0, slow: ROUNDING };
+        let mut sum = Standing { passed: self.passed(submission), slow: ROUNDING, ..Standing::default() };
         for (result, case) in submission.cases.iter().zip(self.cases) {
+            let counts =
+                if sum.passed.ok == 0 { result.verdict.is_legal() } else { result.verdict == Verdict::Ok };
+            let Some(cost) = result.exact_cost().filter(|_| counts) else { continue };
+            let log_cost = self.log_cost(cost.real, case);
             let log_score = |stretch: f64| {
-                if sum.passed.ok == 0 && result.verdict.is_legal() {
-                    // Without an `ok` case, the costs of the legal ones decide.
-                    log_cost(result, case)
-                } else if result.verdict == Verdict::Ok {
-                    let log_time = self.rules.time_factor(result, case, stretch).ln();
-                    self.rules.cost_power * log_cost(result, case) + log_time
-                } else {
-                    0.0
+                // Without an `ok` case, the costs of the legal ones decide.
+                if sum.passed.ok == 0 {
+                    return log_cost;
                 }
+                self.rules.cost_power * log_cost + self.rules.time_factor(result, case, stretch).ln()
             };
             let on_case = Standing::of_figure(outlook.stretch(result, self.margin), log_score);
             sum.fast += case.weight * on_case.fast;
             sum.middle += case.weight * on_case.middle;
             sum.slow += case.weight * on_case.slow;
+            for (total, criterion) in sum.earlier.iter_mut().zip(cost.oriented_earlier(self.rules.goal)) {
+                *total += case.weight * criterion;
+            }
         }
         sum
+    }
+
+    /// Costs are taken relative to the case, so that those who pass different cases can be compared.
+    fn log_cost(&self, cost: f64, case: &CaseInfo) -> f64 {
+        let usual_cost = case.exact_reference().or(case.initial_cost.map(Cost::from));
+        self.rules.cost_ratio(cost, usual_cost.map_or(1.0, |usual| usual.real), case).ln()
     }
 
     fn passed(&self, submission: &SubmissionResult) -> Passed {
@@ -72,12 +81,6 @@ impl Yardstick<'_> {
 
 fn is_ranked(submission: &SubmissionResult) -> bool {
     !submission.has_harness_error() && !submission.sent_nothing()
-}
-
-/// Costs are taken relative to the case, so that those who pass different cases can be compared.
-fn log_cost(result: &CaseResult, case: &CaseInfo) -> f64 {
-    let usual_cost = case.reference_cost.or(case.initial_cost).unwrap_or(1);
-    cost_ratio(result.cost.unwrap_or(0), usual_cost).ln()
 }
 
 /// The weighted geometric mean of the cases' scores, if all that count have one.

@@ -11,7 +11,7 @@ use crate::error::Result;
 use crate::formats::source::Source;
 use crate::lab::overrides::Override;
 use crate::lab::{Award, Points, RuntimeSource, USUAL_DECIMALS};
-use crate::problem::{Powers, ProblemKind};
+use crate::problem::{Cost, Direction, Powers, ProblemKind};
 use crate::sandbox::Excess;
 use crate::sandbox::machine::Machine;
 use crate::submission::Identity;
@@ -113,6 +113,8 @@ pub struct Results {
 /// The rules that the scores and points follow.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Rules {
+    #[serde(default, skip_serializing_if = "Direction::is_min")]
+    pub goal: Direction,
     pub cost_power: f64,
     pub time_power: f64,
     pub time_floor_s: f64,
@@ -152,10 +154,34 @@ pub struct CaseInfo {
     /// The reference solver has proven that no solution costs less than its own.
     pub reference_optimal: bool,
     pub best_known: Option<u64>,
-    /// The highest cost that passes the gate.
+    /// The worst cost that passes the gate.
     pub gate: Option<u64>,
     /// Checks an output as the grader does.
     pub check_command: String,
+    /// The three costs above as they are, where the whole numbers do not say it all.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reference_value: Option<Cost>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub best_known_value: Option<Cost>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub gate_value: Option<Cost>,
+    /// The least cost above 0, if that is below 1 and some cost is not above 0. See [`size`](super::score::size).
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub least_positive: Option<f64>,
+}
+
+impl CaseInfo {
+    pub fn exact_reference(&self) -> Option<Cost> {
+        self.reference_value.clone().or(self.reference_cost.map(Cost::from))
+    }
+
+    pub fn exact_best_known(&self) -> Option<Cost> {
+        self.best_known_value.clone().or(self.best_known.map(Cost::from))
+    }
+
+    pub fn exact_gate(&self) -> Option<Cost> {
+        self.gate_value.clone().or(self.gate.map(Cost::from))
+    }
 }
 
 /// How much the timing can be trusted.
@@ -238,8 +264,13 @@ pub struct CaseResult {
     pub verdict: Verdict,
     /// Why, in words.
     pub reason: String,
-    /// The recomputed HPWL or cut, if the output is legal.
+    /// The recomputed cost, if the output is legal. That of a course's own checker is rounded, and never below 0.
     pub cost: Option<u64>,
+    /// The cost as a real number. Of several criteria it is the last.
+    pub value: Option<f64>,
+    /// The criteria that decide before `value`, in order.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub earlier_criteria: Vec<f64>,
     /// The runtime that is scored, before the floor. Missing for a handed-in output file.
     pub runtime_s: Option<f64>,
     /// The lab's score, if the verdict is `ok`. Lower is better.
@@ -276,12 +307,39 @@ pub struct CaseResult {
     pub(crate) output: Option<String>,
     /// The start and the end of what the program printed.
     pub(crate) log: String,
+    /// Likewise of the course's checker, if the output is not legal.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub(crate) checker_log: String,
+    /// Why a person should look at this output.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) review: Option<String>,
+}
+
+impl CaseResult {
+    /// A result that is legal so far.
+    pub(crate) fn with_cost(cost: Cost) -> Self {
+        Self {
+            verdict: Verdict::Ok,
+            cost: Some(cost.whole),
+            value: Some(cost.real),
+            earlier_criteria: cost.earlier,
+            ..Self::default()
+        }
+    }
+
+    pub(crate) fn exact_cost(&self) -> Option<Cost> {
+        let whole = self.cost?;
+        Some(Cost { earlier: self.earlier_criteria.clone(), real: self.value.unwrap_or(whole as f64), whole })
+    }
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Repeat {
     pub verdict: Verdict,
     pub cost: Option<u64>,
+    /// If the cost is not whole.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub value: Option<f64>,
     pub wall_s: f64,
     pub cpu_s: f64,
     pub memory_bytes: u64,
@@ -375,6 +433,11 @@ impl SubmissionResult {
         self.cases.iter().flat_map(|case| {
             case.claims.iter().filter(|claim| claim.mismatch).map(move |claim| (case, claim))
         })
+    }
+
+    /// The results that a person should look at, each with the reason.
+    pub(crate) fn reviews(&self) -> impl Iterator<Item = (&CaseResult, &str)> {
+        self.cases.iter().filter_map(|case| Some((case, case.review.as_deref()?)))
     }
 
     /// The id, with the names that the download gave if the id does not show them.

@@ -3,6 +3,7 @@
 use std::cmp::Ordering;
 
 use super::timing::Stretch;
+use crate::problem::MOST_CRITERIA;
 
 /// The weight of the cases that a submission passes, in millionths. More is better, and `ok` counts first.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -11,10 +12,12 @@ pub struct Passed {
     pub legal: i64,
 }
 
-/// What a submission is ranked by: the cases that it passes, and then a figure of which less is better.
-#[derive(Clone, Copy)]
+/// What a submission is ranked by: the cases that it passes, any earlier criteria of its cost, and then a figure.
+/// Of those two, less is better.
+#[derive(Clone, Copy, Default)]
 pub struct Standing {
     pub passed: Passed,
+    pub earlier: [f64; MOST_CRITERIA - 1],
     /// The figure with its runtimes at their shortest, as they are, and at their longest.
     pub fast: f64,
     pub middle: f64,
@@ -25,20 +28,27 @@ impl Standing {
     /// On one case. `figure` is given the factor on the runtime.
     pub fn of_figure(stretch: Stretch, figure: impl Fn(f64) -> f64) -> Self {
         let Stretch { fast, middle, slow } = stretch;
-        Self { passed: Passed::default(), fast: figure(fast), middle: figure(middle), slow: figure(slow) }
+        Self { fast: figure(fast), middle: figure(middle), slow: figure(slow), ..Self::default() }
     }
 
     /// The better one comes first.
     fn order(&self, other: &Self) -> Ordering {
-        other.passed.cmp(&self.passed).then(self.middle.total_cmp(&other.middle))
+        self.order_before_figure(other).then(self.middle.total_cmp(&other.middle))
+    }
+
+    fn order_before_figure(&self, other: &Self) -> Ordering {
+        other
+            .passed
+            .cmp(&self.passed)
+            .then(self.earlier.partial_cmp(&other.earlier).unwrap_or(Ordering::Equal))
     }
 
     /// Whether this is, within the noise, at least as good as `other`.
     fn keeps_up_with(&self, other: &Self) -> bool {
-        if self.passed != other.passed {
-            return self.passed > other.passed;
+        match self.order_before_figure(other) {
+            Ordering::Equal => self.fast <= other.slow,
+            order => order.is_lt(),
         }
-        self.fast <= other.slow
     }
 }
 

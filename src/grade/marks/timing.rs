@@ -54,7 +54,8 @@ impl Timed {
             RuntimeSource::Cpu => run.cpu_s,
             RuntimeSource::Claimed => return None,
         };
-        let cost = run.cost.filter(|_| run.verdict.is_legal())? as f64;
+        let whole = run.cost.filter(|_| run.verdict.is_legal())?;
+        let cost = run.value.map_or(whole as f64, f64::abs);
         let runtime_s = runtime_s.max(f64::MIN_POSITIVE);
         Some(Self { seed: run.seed, cost, runtime_s, idle_s: runtime_s - run.cpu_s, turn: run.turn })
     }

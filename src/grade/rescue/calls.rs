@@ -3,7 +3,7 @@
 use regex_lite::Regex;
 
 use super::clues::{Clues, distinct};
-use crate::lab::Run;
+use crate::lab::{LoadedCase, Run};
 
 /// What an annealer that asks for its cooling rate is given: the usual one of courses and textbooks.
 const COOLING_RATE: &str = "0.95";
@@ -24,6 +24,9 @@ pub struct Call {
 pub struct Input<'a> {
     pub extension: &'a str,
     pub has_lef: bool,
+    /// The placeholders that a custom lab defines, in the order of its own command.
+    pub own_files: Vec<String>,
+    pub own_values: Vec<String>,
 }
 
 impl Call {
@@ -51,7 +54,22 @@ impl Call {
     }
 }
 
-impl Input<'_> {
+impl<'a> Input<'a> {
+    pub fn of(case: &'a LoadedCase, lab_run: &Run) -> Self {
+        let mut own: Vec<String> = case.case.own_placeholders();
+        own.retain(|name| case.case.outline.checker.is_some() && lab_run.mentions(name));
+        own.sort_by_key(|name| lab_run.command.text().find(&format!("{{{name}}}")));
+        let (values, files): (Vec<String>, Vec<String>) =
+            own.into_iter().partition(|name| case.case.outline.values.contains_key(name));
+        let in_braces = |names: Vec<String>| names.iter().map(|name| format!("{{{name}}}")).collect();
+        Self {
+            extension: case.input().name.rsplit_once('.').map_or("", |(_, extension)| extension),
+            has_lef: case.files.iter().any(|file| file.key == "lef"),
+            own_files: in_braces(files),
+            own_values: in_braces(values),
+        }
+    }
+
     pub fn fixed_name(&self) -> String {
         format!("input.{}", self.extension).trim_end_matches('.').to_owned()
     }
@@ -82,6 +100,9 @@ pub fn calls(lab_run: &Run, clues: &Clues, input: &Input) -> Vec<Call> {
         input_as: lab_run.input_as.clone(),
         output: lab_run.output.clone().filter(|_| !lab_run.prints_solution()),
     };
+    if !input.own_files.is_empty() && input.own_files != ["{input}"] || !input.own_values.is_empty() {
+        return distinct([as_the_lab_asks].into_iter().chain(in_other_orders(input)));
+    }
     let by_arguments = by_arguments(clues, input);
     let by_stdin = by_stdin(clues, input);
     let mut direct = if clues.reads_arguments { by_arguments.clone() } else { Vec::new() };
@@ -105,6 +126,29 @@ pub fn calls(lab_run: &Run, clues: &Clues, input: &Input) -> Vec<Call> {
     calls.push(as_the_lab_asks);
     calls.extend(by_arguments.into_iter().take(2));
     distinct(calls)
+}
+
+/// For a case with files and values of its own, of which no usage line would tell.
+fn in_other_orders(input: &Input) -> Vec<Call> {
+    let files = input.own_files.join(" ");
+    let reversed: Vec<&str> = input.own_files.iter().rev().map(String::as_str).collect();
+    let reversed = reversed.join(" ");
+    let values = input.own_values.join(" ");
+    let mut calls = Vec::new();
+    for files in [&files, &reversed] {
+        let orders = [
+            format!("{values} {files} {{output}}"),
+            format!("{files} {{output}} {values}"),
+            format!("{files} {values} {{output}}"),
+            format!("{files} {{output}}"),
+            format!("{values} {files}"),
+            format!("{files} {values}"),
+        ];
+        calls.extend(
+            orders.map(|order| Call::with_arguments(&order.split_whitespace().collect::<Vec<_>>().join(" "))),
+        );
+    }
+    calls
 }
 
 fn by_arguments(clues: &Clues, input: &Input) -> Vec<Call> {

@@ -30,6 +30,7 @@ use crate::grade::runs::{blame, execute};
 use crate::lab::Lab;
 use crate::lab::overrides::Override;
 use crate::parallel;
+use crate::problem::Cost;
 
 #[derive(Serialize)]
 pub struct Rescue {
@@ -49,6 +50,7 @@ pub struct Finding {
     /// What the proposal gave on the case. `ok` is legal here, whatever the gate says.
     pub verdict: Option<Verdict>,
     pub cost: Option<u64>,
+    pub value: Option<Cost>,
     /// Why there is no proposal, or what is still wrong with it.
     pub reason: String,
     /// How a likelier way than the proposed one has failed.
@@ -87,6 +89,7 @@ pub fn rescue(lab: &Lab, submissions: &Path, penalty: f64, options: &GradeOption
     let rehearsal = Rehearsal::new(lab, submissions, options)?;
     owner::check(lab, &rehearsal.cases, &options.out, Some(&results))?;
     let class = &rehearsal.class;
+    let examiner = rehearsal.examiner(options);
     let case = rehearsal.smallest_visible_case()?;
     let failed: Vec<&SubmissionResult> = results
         .submissions
@@ -102,7 +105,8 @@ pub fn rescue(lab: &Lab, submissions: &Path, penalty: f64, options: &GradeOption
             let reason = "it has an override already, which is left as it is".to_owned();
             return Ok(Finding { id: graded.id.clone(), reason, ..Finding::default() });
         }
-        let observer = Observer { rehearsal: &rehearsal, harness: &harness, case, cores };
+        let observer =
+            Observer { rehearsal: &rehearsal, harness: &harness, examiner: &examiner, case, cores };
         let mut finding = Search::new(observer, class.get(&graded.id)?).run()?;
         if let Some(proposal) = &mut finding.proposal {
             // A student who only named a compiler that this machine lacks has done nothing wrong.

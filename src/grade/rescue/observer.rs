@@ -8,6 +8,7 @@ use crate::error::Result;
 use crate::grade::marks::results::CaseResult;
 use crate::grade::rehearsal::Rehearsal;
 use crate::grade::runs::build::Built;
+use crate::grade::runs::examiner::Examiner;
 use crate::grade::runs::harness::Harness;
 use crate::grade::runs::ids::CaseId;
 use crate::grade::runs::scratch::WORK;
@@ -19,6 +20,7 @@ use crate::submission::{Tree, is_source};
 pub struct Observer<'a> {
     pub rehearsal: &'a Rehearsal<'a>,
     pub harness: &'a Harness<'a>,
+    pub examiner: &'a Examiner<'a>,
     pub case: CaseId,
     pub cores: &'a [usize],
 }
@@ -38,6 +40,7 @@ impl Observer<'_> {
         let finished = Trial { withheld, ..Trial::new(self.harness, built, run, case, self.cores) }.make()?;
         let lookout = Lookout {
             harness: self.harness,
+            examiner: self.examiner,
             case,
             root: &built.root,
             has_fixed_name: run.input_as.is_some(),
@@ -46,7 +49,7 @@ impl Observer<'_> {
         let written = finished.scratch.listing().new_since(&finished.before);
         let is_given = |file: &PathBuf| file.to_string_lossy().starts_with(&*given.to_string_lossy());
         Ok(Observed {
-            result: self.rehearsal.judge_run(self.harness, &finished.record, run, self.case)?,
+            result: self.rehearsal.judge_run(self.examiner, &finished.record, run, self.case)?,
             ended_well: finished.record.ended_well(),
             sighting: lookout.best(&finished)?,
             wrote_given_output: run.output.is_some() || written.iter().any(is_given),

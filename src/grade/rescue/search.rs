@@ -216,10 +216,8 @@ impl<'a> Search<'a> {
     }
 
     fn try_program(&mut self, candidate: &Candidate, program: &str, texts: &[Text]) -> Result<()> {
-        let case = self.loaded_case();
-        let extension = case.input().name.rsplit_once('.').map_or("", |(_, extension)| extension);
-        let input = Input { extension, has_lef: case.files.len() > 1 };
-        let clues = Clues::new(texts, candidate.tree, program, extension);
+        let input = Input::of(self.loaded_case(), self.observer.rehearsal.lab_run);
+        let clues = Clues::new(texts, candidate.tree, program, input.extension);
         let mut calls: VecDeque<Call> = calls::calls(self.observer.rehearsal.lab_run, &clues, &input).into();
         while let Some(call) = calls.pop_front().filter(|_| !self.is_over()) {
             match self.try_call(candidate, program, &call)? {
@@ -359,6 +357,7 @@ impl<'a> Search<'a> {
             passed_over: self.passed_over.take(),
             verdict: Some(result.verdict),
             cost: result.cost,
+            value: result.exact_cost(),
             ..self.finding(result.reason)
         })
     }

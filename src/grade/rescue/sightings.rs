@@ -4,12 +4,13 @@ use std::path::{Path, PathBuf};
 
 use crate::error::Result;
 use crate::formats::printed;
+use crate::grade::runs::examiner::Examiner;
 use crate::grade::runs::harness::Harness;
 use crate::grade::runs::outputs;
 use crate::grade::runs::scratch::{CASE, path_from};
 use crate::grade::runs::trial::Finished;
 use crate::lab::LoadedCase;
-use crate::problem::Solution;
+use crate::problem::Cost;
 
 /// A program that writes more files than this is making pictures or logs.
 const MOST_FILES: usize = 30;
@@ -36,13 +37,14 @@ pub enum Place {
 pub struct Sighting {
     pub place: Place,
     /// Missing if the solution is not legal.
-    pub cost: Option<u64>,
+    pub cost: Option<Cost>,
     /// The solution alone.
     pub text: String,
 }
 
 pub struct Lookout<'a> {
     pub harness: &'a Harness<'a>,
+    pub examiner: &'a Examiner<'a>,
     pub case: &'a LoadedCase,
     /// Where the program started, within the scratch folder.
     pub root: &'a Path,
@@ -76,16 +78,18 @@ impl Lookout<'_> {
         if let Some(printed) = finished.record.stdout.as_ref().filter(|_| finished.record.ended_well()) {
             sightings.extend(self.sighting(self.harness.journal.load(printed)?, None)?);
         }
-        Ok(sightings.into_iter().min_by_key(|sighting| sighting.cost.unwrap_or(u64::MAX)))
+        Ok(sightings.into_iter().min_by(|one, other| match (&one.cost, &other.cost) {
+            (Some(one), Some(other)) => one.order(other, self.harness.lab.direction()),
+            _ => other.cost.is_some().cmp(&one.cost.is_some()),
+        }))
     }
 
     pub fn given_output(&self) -> PathBuf {
         outputs::usual_name(self.harness.lab, &self.case.case).into()
     }
 
-    fn legal_cost(&self, content: Vec<u8>) -> Result<Option<u64>> {
-        let checked = self.case.problem.check(Solution { name: "", bytes: content })?;
-        Ok(checked.cost.map(|cost| cost.whole).filter(|_| checked.violations.is_empty()))
+    fn legal_cost(&self, content: Vec<u8>) -> Result<Option<Cost>> {
+        Ok(self.examiner.check(self.case, content)?.legal_cost())
     }
 
     /// The solution in a file, or without one in what was printed.

@@ -89,8 +89,8 @@ impl<'a> Allowance<'a> {
             seconds += plan.run.extra_time * seconds_of(repeats) - seconds_of(earlier_extra);
         }
         let jobs = jobs as f64;
-        let entrants =
-            plan.entrant_ids().map(|id| (plan.entrant(id).submission.id.as_str(), plan.runner_of(id)));
+        let class = plan.entrant_ids().filter(|&id| !plan.entrant(id).is_reference);
+        let entrants = class.map(|id| (plan.entrant(id).submission.id.as_str(), plan.runner_of(id)));
         let runners = entrants.filter(|(_, runner)| unsettled.0.contains(runner)).collect();
         Self { plan, journal, runners, jobs, start: Instant::now(), seconds: seconds / jobs }
     }

@@ -1,6 +1,7 @@
 //! What every build and run goes through: the sandbox for a lab, and the way from an outcome to a record.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::Duration;
 
 use super::blame::{Blame, Failure};
@@ -24,8 +25,8 @@ pub struct Harness<'a> {
     /// Where logs and outputs are stored.
     pub journal: &'a Journal,
     pub options: &'a GradeOptions,
-    pub sandbox: Sandbox,
-    workspace: &'a Workspace,
+    pub sandbox: Arc<Sandbox>,
+    pub workspace: &'a Workspace,
 }
 
 impl<'a> Harness<'a> {
@@ -53,7 +54,7 @@ impl<'a> Harness<'a> {
             secrets,
             confines_files: options.sandbox,
         };
-        let sandbox = Sandbox::new(setup);
+        let sandbox = Arc::new(Sandbox::new(setup));
         if options.run_as.is_some() {
             workspace.admit_other_users()?;
         }

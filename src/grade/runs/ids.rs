@@ -20,6 +20,10 @@ impl EntrantId {
 }
 
 impl CaseId {
+    pub fn first() -> Self {
+        Self(0)
+    }
+
     /// The ids of a list of this many.
     pub fn all(count: usize) -> impl Iterator<Item = Self> + Clone {
         (0..count).map(Self)

@@ -41,9 +41,8 @@ impl Class {
             submission.code_page = options.code_page;
         }
         // Submissions and cases may be links to elsewhere, so each is a secret in its own right.
-        class.secrets = vec![lab.folder.clone(), resolved, options.out.clone(), class.overrides.file.clone()];
-        let inputs = lab.cases.iter().filter_map(|case| case.outline.files.first());
-        class.secrets.extend(inputs.map(|input| lab.folder.join(&input.path)));
+        class.secrets =
+            [secrets_of(lab), vec![resolved, options.out.clone(), class.overrides.file.clone()]].concat();
         let uploads = class.submissions.iter().flat_map(|submission| &submission.uploads);
         class.secrets.extend(uploads.map(|upload| upload.path.clone()).filter(|path| path.is_symlink()));
         Ok(class)
@@ -93,6 +92,14 @@ impl Class {
             Error::invalid(format!("there is no submission `{id}`; there are {known}"))
         })
     }
+}
+
+/// What of a lab no program may read.
+pub fn secrets_of(lab: &Lab) -> Vec<PathBuf> {
+    let inputs = lab.cases.iter().filter_map(|case| Some(&case.outline.files.first()?.path));
+    let solutions = lab.cases.iter().filter_map(|case| case.outline.solution.as_ref());
+    let paths = inputs.chain(solutions).chain(&lab.reference.program);
+    paths.map(|path| lab.folder.join(path)).chain([lab.folder.clone()]).collect()
 }
 
 /// The warning for a code page that was detected, and so may be the wrong one.

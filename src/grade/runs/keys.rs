@@ -9,6 +9,7 @@
 use super::ids::CaseId;
 use crate::digest::Hasher;
 use crate::lab::{Lab, LoadedCase, Run};
+use crate::problem::CheckerCall;
 use crate::sandbox::Caps;
 
 /// The part of the keys that is the same for the whole class.
@@ -56,8 +57,11 @@ impl<'a> ClassKeys<'a> {
         let entrant = Hasher::default().field(id).field("");
         let mut keys = Keys::default();
         for (case, content) in self.cases.iter().zip(&self.case_contents) {
-            let work =
-                case.problem.reference_call(self.lab.reference).map(|call| call.settings).unwrap_or_default();
+            let work = case
+                .problem
+                .reference_call(&self.lab.reference)
+                .map(|call| call.settings)
+                .unwrap_or_default();
             let settings = content.clone().field(work).field([u8::from(is_timed)]).finish();
             keys.cases.push(entrant.clone().field(settings));
         }
@@ -79,8 +83,8 @@ impl<'a> ClassKeys<'a> {
     fn run_settings(&self, id: CaseId, run: &Run, build_settings: &str) -> String {
         let case = &self.cases[id.index()];
         let mut hasher = self.case_contents[id.index()].clone();
-        for placeholder in case.placeholders.iter().filter(|placeholder| run.mentions(placeholder)) {
-            hasher = hasher.field(case.problem.value_of(placeholder).unwrap_or_default());
+        for value in case.values.iter().filter(|value| run.mentions(&value.name)) {
+            hasher = hasher.field(&value.text);
         }
         hasher = hasher
             .field(build_settings)
@@ -100,6 +104,27 @@ impl<'a> ClassKeys<'a> {
         }
         hasher.field(limits(run.caps(case))).finish()
     }
+}
+
+/// The start of the keys of a checker's answers. Its patterns are left out, since they only read an answer.
+pub fn of_checker_call(call: &CheckerCall) -> Hasher {
+    let CheckerCall { build, command, output_as, time_limit, memory_limit } = call;
+    Hasher::default()
+        .field(build.as_deref().unwrap_or_default())
+        .field(command)
+        .field(output_as.as_deref().unwrap_or_default())
+        .field(format!("{} {memory_limit}", time_limit.as_nanos()))
+}
+
+pub fn of_answer(checker: Hasher, case: &LoadedCase, solution: &[u8]) -> String {
+    let mut hasher = checker.field(content_of(case).finish());
+    for file in &case.files {
+        hasher = hasher.field(&file.key);
+    }
+    for value in &case.values {
+        hasher = hasher.field(&value.name).field(&value.text);
+    }
+    hasher.field(solution).finish()
 }
 
 fn content_of(case: &LoadedCase) -> Hasher {

@@ -13,6 +13,7 @@
 
 pub mod blame;
 pub mod build;
+pub mod examiner;
 pub mod execute;
 pub mod extra;
 pub mod harness;

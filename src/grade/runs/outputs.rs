@@ -32,7 +32,7 @@ fn too_large(size: u64, case: &LoadedCase) -> Option<Output> {
     Some(Output::Unusable(format!("the output has {size}, far more than any solution; the limit is {limit}")))
 }
 
-fn store(content: &[u8], case: &LoadedCase, journal: &Journal) -> Result<Output> {
+pub fn store(content: &[u8], case: &LoadedCase, journal: &Journal) -> Result<Output> {
     too_large(content.len() as u64, case).map_or_else(|| journal.store(content).map(Output::Stored), Ok)
 }
 

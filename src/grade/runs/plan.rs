@@ -1,13 +1,14 @@
 //! What there is to grade: who takes part, what each handed in, and which runs are still to be made.
 
 use std::collections::{HashMap, HashSet};
+use std::path::PathBuf;
 
 use super::ids::{CaseId, EntrantId};
 use super::journal::Journal;
 use super::keys::{ClassKeys, Keys};
 use super::options::GradeOptions;
 use super::{intake, outputs};
-use crate::error::Result;
+use crate::error::{AtPath, Result};
 use crate::formats::code_page::CodePage;
 use crate::formats::text::excerpt;
 use crate::grade::marks::record::{Output, Record};
@@ -15,7 +16,7 @@ use crate::lab::overrides::{Override, Overrides};
 use crate::lab::{Lab, LoadedCase, Run};
 use crate::random::Random;
 use crate::sandbox::own_copies;
-use crate::submission::{Fault, Submission, Tree};
+use crate::submission::{self, Fault, Submission, Tree};
 
 const REFERENCE: &str = "reference";
 /// Of one submission on one case. More would hardly tell more.
@@ -35,6 +36,7 @@ pub enum Work {
     Unreadable(String),
     /// It has runs to make, but others have been singled out.
     LeftOut,
+    /// pdlab's own solver.
     Reference,
 }
 
@@ -53,6 +55,8 @@ pub struct Entrant {
     pub keys: Keys,
     /// Another entrant is the same in all that matters, and makes the runs for both.
     pub twin: Option<EntrantId>,
+    /// It is the reference solver or the staff's own program, and no member of the class.
+    pub is_reference: bool,
 }
 
 impl Entrant {
@@ -67,6 +71,7 @@ impl Entrant {
             run,
             keys: Keys::default(),
             twin: None,
+            is_reference: false,
         }
     }
 }
@@ -123,18 +128,29 @@ impl<'a> Plan<'a> {
         &self.cases[id.index()]
     }
 
-    /// Whether a reference solver takes every case.
+    /// Whether the staff's program or a reference solver takes every case.
     pub fn has_reference(&self) -> bool {
-        self.cases.iter().all(|case| case.problem.reference_call(self.lab.reference).is_some())
+        let reference = &self.lab.reference;
+        reference.program.is_some()
+            || self.cases.iter().all(|case| case.problem.reference_call(reference).is_some())
     }
 
-    pub fn add_reference(&mut self) {
-        if self.has_reference() {
-            let submission = Submission { id: REFERENCE.to_owned(), ..Submission::default() };
+    pub fn add_reference(&mut self, journal: &Journal) -> Result<()> {
+        let id = REFERENCE.to_owned();
+        let entrant = if let Some(program) = &self.lab.reference.program {
+            let path = self.lab.folder.join(program);
+            path.metadata().at(&path)?;
+            let submission = Submission { id, ..submission::single(&path)? };
+            self.open(submission, &Overrides::none(PathBuf::new()), journal)?
+        } else if self.has_reference() {
             let keys = self.keys.of_reference(REFERENCE, self.runs_programs);
-            self.entrants
-                .push(Entrant { keys, ..Entrant::new(submission, self.run.clone(), Work::Reference) });
-        }
+            let submission = Submission { id, ..Submission::default() };
+            Entrant { keys, ..Entrant::new(submission, self.run.clone(), Work::Reference) }
+        } else {
+            return Ok(());
+        };
+        self.entrants.push(Entrant { is_reference: true, ..entrant });
+        Ok(())
     }
 
     /// Opens a submission, as its override says if it has one.
@@ -210,7 +226,9 @@ impl<'a> Plan<'a> {
     pub fn pair_twins(&mut self, journal: &Journal) {
         let mut by_content = HashMap::<String, Vec<EntrantId>>::new();
         for (id, entrant) in self.entrant_ids().zip(&self.entrants) {
-            if let Work::Program { digest } = &entrant.work {
+            if let Work::Program { digest } = &entrant.work
+                && !entrant.is_reference
+            {
                 let nameless = self.keys.of_program("", digest, &entrant.run);
                 let runs: String = self.case_ids().map(|case| nameless.run(case, 0)).collect();
                 by_content.entry(format!("{runs} {}", entrant.run.count_left_outputs)).or_default().push(id);
@@ -320,7 +338,7 @@ impl<'a> Plan<'a> {
         let waiting: HashSet<EntrantId> = self.pending(journal).iter().map(|task| task.entrant).collect();
         for id in self.entrant_ids() {
             let runner = self.runner_of(id);
-            if !matches!(self.entrant(id).work, Work::Program { .. }) {
+            if !matches!(self.entrant(id).work, Work::Program { .. }) || self.entrant(id).is_reference {
                 continue;
             }
             if chosen.contains(&runner) {

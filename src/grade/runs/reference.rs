@@ -14,7 +14,7 @@ use crate::sandbox::{Caps, End, Job};
 
 /// Solves the case in this process, where runtime plays no part.
 pub fn solve_here(lab: &Lab, case: &LoadedCase, journal: &Journal) -> Result<Record> {
-    let solved = case.problem.solve(lab.reference)?;
+    let solved = case.problem.solve(&lab.reference)?;
     let summary = serde_json::json!({ "optimal": solved.is_optimal }).to_string();
     let output = Output::Stored(journal.store(&solved.solution)?);
     Ok(Record { stdout: Some(journal.store(summary.as_bytes())?), ..Record::of_output(output) })
@@ -24,7 +24,8 @@ pub fn solve_here(lab: &Lab, case: &LoadedCase, journal: &Journal) -> Result<Rec
 pub fn run_timed(harness: &Harness, run: &Run, case: &LoadedCase, cores: &[usize]) -> Result<Record> {
     let lab = harness.lab;
     let runner = harness.sandbox.runner();
-    let arguments = case.problem.reference_call(lab.reference).map(|call| call.arguments).unwrap_or_default();
+    let arguments =
+        case.problem.reference_call(&lab.reference).map(|call| call.arguments).unwrap_or_default();
     let arguments: Template = arguments.parse().map_err(Error::Invalid)?;
 
     let scratch = Scratch::new(harness.new_folder(), &harness.sandbox)?;

@@ -231,16 +231,22 @@ pub fn write_case(scratch: &Scratch, case: &LoadedCase) -> Result<()> {
     Ok(())
 }
 
-/// What the placeholders stand for, all but `{output}`.
-pub fn placeholders(scratch: &Scratch, case: &LoadedCase, run: &Run, repeat: usize) -> Variables {
+/// What those placeholders stand for that only depend on the case.
+pub fn case_placeholders(scratch: &Scratch, case: &LoadedCase) -> Variables {
     let mut variables = Variables::default();
     for file in &case.files {
         variables.add(&file.key, scratch.seen(CASE).join(&file.name).display());
     }
-    for placeholder in case.placeholders {
-        variables.add(placeholder, case.problem.value_of(placeholder).unwrap_or_default());
+    for value in &case.values {
+        variables.add(&value.name, &value.text);
     }
     variables.add("case", &case.case.name);
+    variables
+}
+
+/// What the placeholders of a run stand for, all but `{output}`.
+pub fn placeholders(scratch: &Scratch, case: &LoadedCase, run: &Run, repeat: usize) -> Variables {
+    let mut variables = case_placeholders(scratch, case);
     variables.add("seed", repeat + 1);
     variables.add("time_limit", run.caps(case).wall.as_secs_f64());
     variables.add("budget", decimal(run.budget(case).as_secs_f64(), 4));

@@ -3,11 +3,11 @@
 mod formats;
 mod kit;
 
+use super::Cost;
 use super::keys::{flag_value, typed};
-use super::solution::Cost;
 use super::{
-    CaseFile, Checked, KeyError, Keys, Kind, LazyAnswer, Methods, NamedFile, Outline, Picture, Powers,
-    Problem, Reference, ReferenceCall, Search, Searched, Solution, Solved, View, lazy,
+    AskChecker, CaseFile, Checked, KeyError, Keys, Kind, LazyAnswer, Methods, NamedFile, Outline, Picture,
+    Powers, Problem, Reference, ReferenceCall, Search, Searched, Solution, Solved, View, lazy,
 };
 use crate::anneal::Limits;
 use crate::check::{Objective, PartitionReport, PartitionRules, check_partition};
@@ -31,7 +31,9 @@ pub const KIND: Kind = Kind {
     extension: "part",
     powers: Powers::COST_ALONE,
     has_initial_cost: false,
+    has_outside_checker: false,
     file_keys: &["input", "cells", "fixed"],
+    other_case_keys: &[],
     rule_keys: &["balance", "blocks", "format", "objective"],
     placeholders: &["balance", "blocks"],
     outline,
@@ -64,8 +66,9 @@ fn outline(keys: &Keys) -> Result<Outline, KeyError> {
     files.extend(keys.optional_file("fixed")?);
     Ok(Outline {
         files,
-        cost_name: (rules.objective == Objective::Connectivity).then_some("connectivity"),
+        cost_name: (rules.objective == Objective::Connectivity).then(|| "connectivity".to_owned()),
         without_reference: (rules.blocks != 2).then_some(ONLY_BISECTS),
+        ..Outline::default()
     })
 }
 
@@ -73,7 +76,7 @@ fn implied_file(files: &[CaseFile]) -> Option<NamedFile> {
     let input = &files[0];
     let may_have_one = files.iter().all(|file| file.key != "cells") && input.bytes.contains(&b'{');
     let source = may_have_one.then(|| input.source().ok())??;
-    Some(NamedFile { key: "cells".to_owned(), path: netlist::cells_beside(&input.path, &source)? })
+    Some(NamedFile::new("cells", netlist::cells_beside(&input.path, &source)?))
 }
 
 fn load(keys: &Keys, files: &[CaseFile]) -> Result<Box<dyn Problem>> {
@@ -136,7 +139,7 @@ impl Partitioning {
         flags
     }
 
-    fn reference_moves(&self, reference: Reference) -> u64 {
+    fn reference_moves(&self, reference: &Reference) -> u64 {
         reference.moves(self.netlist.cells(), REFERENCE_MOVES_PER_CELL)
     }
 
@@ -150,17 +153,17 @@ impl Partitioning {
 }
 
 impl Problem for Partitioning {
-    fn check(&self, solution: Solution) -> Result<Checked> {
+    fn check(&self, solution: Solution, _: AskChecker) -> Result<Checked> {
         let report = self.report(solution)?;
         Ok(Checked::new(report.cost(self.rules.objective).map(Cost::from), report.violations))
     }
 
-    fn check_arguments(&self, files: &[CaseFile], output: &str) -> String {
+    fn check_arguments(&self, files: &[CaseFile], output: &str) -> Option<String> {
         let mut words = vec!["check", "partition", &files[0].name, output];
         for file in &files[1..] {
             words.extend([if file.key == "cells" { "--cells" } else { "--fixed" }, &file.name]);
         }
-        typed(&words, &self.flags())
+        Some(typed(&words, &self.flags()))
     }
 
     fn impossibility(&self) -> Option<String> {
@@ -211,14 +214,14 @@ impl Problem for Partitioning {
         Ok(Picture { scene, violations: report.map(|report| report.violations).unwrap_or_default() })
     }
 
-    fn reference_call(&self, reference: Reference) -> Option<ReferenceCall> {
+    fn reference_call(&self, reference: &Reference) -> Option<ReferenceCall> {
         let moves = self.reference_moves(reference);
         let start =
             if self.has_cells_file { "partition {input} --cells={cells}" } else { "partition {input}" };
         self.has_reference().then(|| ReferenceCall::new(start, reference, moves, &self.flags()))
     }
 
-    fn solve(&self, reference: Reference) -> Result<Solved> {
+    fn solve(&self, reference: &Reference) -> Result<Solved> {
         if !self.is_bisection() {
             return Err(Error::invalid(ONLY_BISECTS));
         }

@@ -38,7 +38,7 @@ fn draft(request: &Request, random: &mut Random) -> Result<Draft> {
         cases,
         common_files: vec![library],
         common_keys: "lef = [\"cases/cells.lef\"]\n",
-        is_without_starter: false,
+        ..Draft::default()
     })
 }
 

@@ -1,0 +1,85 @@
+//! Any problem that a course has a checker for. pdlab reads neither its cases nor its solutions.
+//!
+//! | File | Job |
+//! |---|---|
+//! | `settings` | `[checker]` and the keys of a case |
+//! | `verdict` | from what the checker prints to legality and cost |
+//! | `kit` | the floorplanning lab that `pdlab init` writes |
+
+mod kit;
+mod settings;
+mod verdict;
+
+use self::settings::Settings;
+use self::verdict::Reading;
+use super::{AskChecker, CaseFile, Checked, Keys, Kind, Powers, Problem, Solution};
+use crate::error::Result;
+use crate::formats::decode;
+
+/// Nothing is known of a solution's size, and a routing can be far larger than its input.
+const MOST_SOLUTION_BYTES: u64 = 256 << 20;
+
+pub const KIND: Kind = Kind {
+    cost_name: "cost",
+    solution_name: "solution",
+    extension: "out",
+    powers: Powers::COST_ALONE,
+    has_initial_cost: false,
+    has_outside_checker: true,
+    file_keys: &["input"],
+    other_case_keys: &["files", "extra", "solution"],
+    rule_keys: &["checker", "values", "statement"],
+    placeholders: &[],
+    outline: settings::outline,
+    implied_file: |_| None,
+    load,
+    methods: None,
+    kit: kit::KIT,
+};
+
+struct Custom {
+    reading: Reading,
+}
+
+fn load(keys: &Keys, _: &[CaseFile]) -> Result<Box<dyn Problem>> {
+    Ok(Box::new(Custom { reading: Settings::read(keys)?.reading }))
+}
+
+impl Problem for Custom {
+    /// A solution that is rejected as it was saved is tried again as plain text.
+    fn check(&self, solution: Solution, ask_checker: AskChecker) -> Result<Checked> {
+        let as_saved = self.reading.verdict(&ask_checker(&solution.bytes)?, &solution);
+        if as_saved.as_ref().is_ok_and(Checked::is_legal) {
+            return as_saved;
+        }
+        let Some(bytes) = as_plain_text(&solution.bytes) else { return as_saved };
+        let plain = Solution { bytes, ..solution };
+        self.reading.verdict(&ask_checker(&plain.bytes)?, &plain)
+    }
+
+    fn words_of_success(&self, printed: &str) -> Vec<String> {
+        let Some(words) = &self.reading.words else {
+            return vec![r#"{"legal": true, "cost": 1}"#.to_owned()];
+        };
+        let as_written = words.legal.as_str().replace(['\\', '^', '$'], "");
+        vec![words.legal.find(printed).map_or(as_written, |found| found.as_str().to_owned())]
+    }
+
+    fn solution_bytes(&self) -> u64 {
+        MOST_SOLUTION_BYTES
+    }
+}
+
+/// Unpacked, in UTF-8 and with Unix line ends. Nothing if it is so already.
+fn as_plain_text(saved: &[u8]) -> Option<Vec<u8>> {
+    let unpacked = if decode::is_gzip(saved) { decode::gunzip(saved).ok()? } else { saved.to_vec() };
+    let text = decode::from_utf16(&unpacked).ok()?.or_else(|| String::from_utf8(unpacked.clone()).ok());
+    let plain = match text {
+        Some(text) => {
+            let text = text.trim_start_matches('\u{feff}').trim_end_matches('\x1a');
+            text.replace("\r\n", "\n").replace('\r', "\n").into_bytes()
+        }
+        None => unpacked,
+    };
+    (plain != saved).then_some(plain)
+}

@@ -1,0 +1,222 @@
+//! From what a course's checker prints to a verdict. Pure functions.
+//!
+//! Real checkers exit with 0 whatever they find, print a cost for illegal solutions, and may print
+//! words of success beside a complaint. So only their words count, and a complaint wins.
+
+use regex_lite::Regex;
+use serde::Deserialize;
+
+use crate::check::{Code, Violation};
+use crate::error::{Error, Result};
+use crate::formats::stated::Pattern;
+use crate::formats::text::{excerpt, one_line};
+use crate::problem::{Answer, Checked, Cost, Ending, LEGAL_WITHOUT_COST, Solution};
+
+/// The statuses with which a shell says that a program could not be started.
+const NOT_STARTED: [i32; 2] = [126, 127];
+/// Those with which it says that one died of SIGILL, SIGABRT, SIGBUS, SIGFPE or SIGSEGV.
+const CRASHED: [i32; 5] = [132, 134, 135, 136, 139];
+/// What Python, Java and Rust print when a program dies of an error that it did not expect.
+const SIGNS_OF_A_CRASH: [&str; 3] =
+    ["Traceback (most recent call last)", "Exception in thread", "panicked at"];
+/// Of a longer line of complaint, this many characters are kept.
+const LONGEST_COMPLAINT: usize = 300;
+
+/// How a checker's answer is to be read.
+pub struct Reading {
+    /// Missing if it answers in JSON.
+    pub words: Option<Words>,
+    /// Empty if the cost is in that JSON.
+    pub criteria: Vec<Pattern>,
+    pub source: CostSource,
+}
+
+pub struct Words {
+    pub legal: Regex,
+    pub illegal: Option<Regex>,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum CostSource {
+    #[default]
+    Checker,
+    Output,
+}
+
+/// The JSON form of an answer.
+#[derive(Deserialize)]
+struct Report {
+    legal: bool,
+    /// It may be anything if the solution is illegal.
+    #[serde(default)]
+    cost: serde_json::Value,
+    violations: Option<Vec<serde_json::Value>>,
+}
+
+/// What a checker says of a solution.
+enum Said {
+    /// With the cost, if it is in the JSON.
+    Legal(Option<Cost>),
+    Illegal(Vec<String>),
+    Neither,
+}
+
+impl Reading {
+    /// An error says that the checker, and not the solution, is at fault.
+    pub fn verdict(&self, answer: &Answer, solution: &Solution) -> Result<Checked> {
+        let printed = without_colours(&format!("{}\n{}", answer.stdout, answer.stderr));
+        let said = match &self.words {
+            Some(words) => words.found_in(&printed),
+            None => report_in(&answer.stdout)
+                .or_else(|| report_in(&answer.stderr))
+                .map_or(Said::Neither, Report::said),
+        };
+        let exited_with =
+            |statuses: &[i32]| matches!(answer.ending, Ending::Exited(status) if statuses.contains(&status));
+        let is_traceback = SIGNS_OF_A_CRASH.iter().any(|sign| answer.stderr.contains(sign));
+        let checked = match (said, &answer.ending) {
+            // The name of an exception may well match `illegal`.
+            _ if is_traceback => failure(solution, &format!("crashed: {}", last_words(&printed))),
+            (Said::Illegal(complaints), _) => rejection(solution, complaints),
+            (_, Ending::Killed(how)) => failure(solution, how),
+            _ if exited_with(&CRASHED) => failure(solution, "crashed"),
+            (Said::Legal(cost), _) => self.acceptance(cost, &printed, solution)?,
+            _ if exited_with(&NOT_STARTED) => {
+                return Err(Error::invalid(format!(
+                    "the checker cannot be started: {}",
+                    last_words(&printed)
+                )));
+            }
+            _ if self.words.is_none() => {
+                failure(solution, &format!("printed no JSON object with `legal`: {}", last_words(&printed)))
+            }
+            _ => {
+                let complaint = format!("the checker does not accept it: {}", last_words(&printed));
+                let is_doubtful = printed.trim().is_empty() || !exited_with(&[0]);
+                Checked { is_doubtful, ..rejection(solution, vec![complaint]) }
+            }
+        };
+        Ok(Checked { log: printed.trim().to_owned(), ..checked })
+    }
+
+    fn acceptance(&self, reported: Option<Cost>, printed: &str, solution: &Solution) -> Result<Checked> {
+        let written = String::from_utf8_lossy(&solution.bytes);
+        let (text, place) = match self.source {
+            CostSource::Checker => (printed, "what it printed"),
+            CostSource::Output => (&*written, "the solution"),
+        };
+        let cost = if self.criteria.is_empty() {
+            reported
+        } else {
+            let found = self.criteria.iter().map(|pattern| Some(pattern.find(text)?.value));
+            found.collect::<Option<_>>().and_then(Cost::of_criteria)
+        };
+        if cost.is_none() {
+            return Err(Error::invalid(format!(
+                "{LEGAL_WITHOUT_COST} is found in {place}; `pdlab check case --verbose` shows its words"
+            )));
+        }
+        Ok(Checked { review: self.suspicion(&written, printed), ..Checked::new(cost, Vec::new()) })
+    }
+
+    /// How a solution that has passed may have fooled the checker.
+    fn suspicion(&self, written: &str, printed: &str) -> Option<String> {
+        let is_echoed = |words: &Words| words.legal.is_match(printed) && words.legal.is_match(written);
+        let is_ambiguous = |pattern: &Pattern| pattern.is_ambiguous_in(written);
+        let suspicion = if self.words.as_ref().is_some_and(is_echoed) {
+            "the output itself holds the checker's words of success"
+        } else if self.source == CostSource::Output && self.criteria.iter().any(is_ambiguous) {
+            "the output states different costs, of which the checker may have confirmed another than the last"
+        } else {
+            return None;
+        };
+        Some(suspicion.to_owned())
+    }
+}
+
+impl Words {
+    fn found_in(&self, printed: &str) -> Said {
+        let mut complaints: Vec<String> = Vec::new();
+        let mut end_of_last = 0;
+        for found in self.illegal.iter().flat_map(|illegal| illegal.find_iter(printed)) {
+            if found.start() < end_of_last {
+                continue;
+            }
+            let start = printed[..found.start()].rfind('\n').map_or(0, |line_end| line_end + 1);
+            let matched_end = found.start() + found.as_str().trim_end().len();
+            end_of_last =
+                printed[matched_end..].find('\n').map_or(printed.len(), |length| matched_end + length);
+            complaints.push(undecorated(&printed[start..end_of_last]).to_owned());
+        }
+        if !complaints.is_empty() {
+            Said::Illegal(complaints)
+        } else if self.legal.is_match(printed) {
+            Said::Legal(None)
+        } else {
+            Said::Neither
+        }
+    }
+}
+
+/// The whole text, or else the last of its lines that is a report.
+fn report_in(printed: &str) -> Option<Report> {
+    let objects =
+        [printed].into_iter().chain(printed.lines().rev()).filter(|text| text.trim_start().starts_with('{'));
+    objects.into_iter().find_map(|text| serde_json::from_str(text).ok())
+}
+
+impl Report {
+    fn said(self) -> Said {
+        let text = |violation: serde_json::Value| {
+            violation.as_str().map_or_else(|| violation.to_string(), str::to_owned)
+        };
+        let complaints: Vec<String> = self.violations.into_iter().flatten().map(text).collect();
+        if !complaints.is_empty() {
+            Said::Illegal(complaints)
+        } else if self.legal {
+            Said::Legal(serde_json::from_value(self.cost).ok())
+        } else {
+            Said::Illegal(vec!["the checker does not accept it".to_owned()])
+        }
+    }
+}
+
+fn rejection(solution: &Solution, complaints: Vec<String>) -> Checked {
+    let violation = |complaint: String| {
+        let kept: String = complaint.chars().take(LONGEST_COMPLAINT).collect();
+        Violation::of_file(Code::RejectedByChecker, solution.name, one_line(&kept))
+    };
+    Checked::new(None, complaints.into_iter().map(violation).collect())
+}
+
+/// `how` is what the checker did in place of answering.
+fn failure(solution: &Solution, how: &str) -> Checked {
+    let message = format!("the checker {how}");
+    let violation = Violation::of_file(Code::CheckerFailed, solution.name, message.clone());
+    Checked { is_doubtful: true, review: Some(message), ..Checked::new(None, vec![violation]) }
+}
+
+/// Without the `===` and `***` of a banner.
+fn undecorated(line: &str) -> &str {
+    line.trim_matches(|c: char| c.is_whitespace() || "=*#".contains(c))
+}
+
+fn last_words(printed: &str) -> String {
+    let Some(line) = printed.lines().map(undecorated).rfind(|line| line.contains(char::is_alphanumeric))
+    else {
+        return "it printed nothing".to_owned();
+    };
+    if line.len() > LONGEST_COMPLAINT { excerpt(line) } else { one_line(line) }
+}
+
+/// Without the escape sequences that colour a terminal's text.
+fn without_colours(printed: &str) -> String {
+    let mut pieces = printed.split("\x1b[");
+    let mut plain = pieces.next().unwrap_or_default().to_owned();
+    for piece in pieces {
+        let after_numbers = piece.trim_start_matches(|c: char| c.is_ascii_digit() || c == ';');
+        plain += after_numbers.strip_prefix(['m', 'K']).unwrap_or(piece);
+    }
+    plain
+}

@@ -1,0 +1,38 @@
+//! A checker that is an outside program: how it is called, and what it answers.
+//!
+//! A problem knows what the answer means. Running the program is left to the grader, which has the sandbox.
+
+use std::time::Duration;
+
+use crate::error::Result;
+
+/// How the error starts if a checker passes a solution and gives no cost.
+pub const LEGAL_WITHOUT_COST: &str = "the checker finds a solution legal, but no `cost`";
+
+/// All that decides what the checker prints, beside its files.
+#[derive(Clone, Debug)]
+pub struct CheckerCall {
+    pub build: Option<String>,
+    /// With placeholders.
+    pub command: String,
+    /// The path in its folder at which it gets the solution.
+    pub output_as: Option<String>,
+    pub time_limit: Duration,
+    pub memory_limit: u64,
+}
+
+pub struct Answer {
+    pub stdout: String,
+    pub stderr: String,
+    pub ending: Ending,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Ending {
+    Exited(i32),
+    /// By a signal or a limit, in words such as `crashed`.
+    Killed(String),
+}
+
+/// Runs a case's checker on a solution. An error says that it could not be run.
+pub type AskChecker<'a> = &'a dyn Fn(&[u8]) -> Result<Answer>;
