@@ -131,8 +131,23 @@ fn the_examples_are_what_the_generator_makes() {
 }
 
 #[test]
+fn the_custom_example_is_what_init_writes() {
+    let desk = Desk::new();
+    let written = desk.stdout("init custom lab --seed 1 --no-measure", 0);
+    let files = written.lines().map(|path| path.trim_start_matches("lab/"));
+    for file in files.filter(|file| !["lab.toml", "HANDOUT.md"].contains(file)) {
+        let shipped = format!("reference/custom/{file}")
+            .replace("reference/custom/submissions/starter", "submissions/custom/in-order");
+        assert!(
+            desk.read(&format!("lab/{file}")) == std::fs::read_to_string(repository(&shipped)).unwrap(),
+            "{file}"
+        );
+    }
+}
+
+#[test]
 fn the_example_labs_declare_the_verdicts_that_their_classes_get() {
-    for problem in ["swap", "grid", "partition"] {
+    for problem in ["swap", "grid", "partition", "custom"] {
         let desk = Desk::new();
         let found = desk.json(
             &format!(

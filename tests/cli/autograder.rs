@@ -54,6 +54,26 @@ fn it_grades_the_example_lab() {
 }
 
 #[test]
+fn it_carries_a_labs_own_checker_and_the_staffs_program() {
+    let desk = Desk::new();
+    desk.copy(&repository("reference/custom"), "lab");
+    desk.edit("lab/lab.toml", "rank = 30", "ratio = 30");
+    // A case may lie outside the lab.
+    desk.write("small.nets", desk.read("lab/cases/small.nets")).edit(
+        "lab/lab.toml",
+        "cases/small.nets",
+        "../small.nets",
+    );
+    desk.copy(&repository("reference/custom/staff"), "root/submission");
+    install(&desk);
+    for kernel in [Kernel::THIS, BARE] {
+        let results = run(&desk, kernel);
+        assert_eq!(results["score"], 100.0, "{results:#}");
+        assert_eq!(results["leaderboard"][2]["value"], 45953.25);
+    }
+}
+
+#[test]
 fn it_is_not_made_with_a_binary_that_may_not_start() {
     let desk = Desk::with_lab("");
     launcher(&desk, &[]);

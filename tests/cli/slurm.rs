@@ -52,6 +52,18 @@ fn the_example_class_survives_a_cancelled_task_and_an_interruption() {
 
 #[test]
 #[ignore = "needs scripts/slurm"]
+fn a_lab_with_its_own_checker_is_graded_as_it_is_locally() {
+    let desk = Desk::with("reference/custom");
+    desk.copy(&repository("submissions/custom"), "class");
+    assert!(running(&desk, "results").is_empty());
+    let local = desk.json("grade . class --out local", 0);
+    let on_cluster = desk.json("grade . class --executor slurm --slurm-tasks 2", 0);
+    assert_eq!(outcomes(&on_cluster), outcomes(&local));
+    assert_eq!(on_cluster["cases"], local["cases"]);
+}
+
+#[test]
+#[ignore = "needs scripts/slurm"]
 fn a_refused_job_is_an_error_and_no_grade() {
     let desk = mixed_class();
     assert!(running(&desk, "results").is_empty());
