@@ -44,6 +44,9 @@ pub struct Args {
     /// Keep netlists as they are, for programs that read their format; the default is to convert them to hMETIS
     #[arg(long, requires = "input")]
     keep_format: bool,
+    /// For a grid: generate cases whose least HPWL is proven, so that feedback can say how far off a result is
+    #[arg(long, conflicts_with = "input")]
+    known_optimum: bool,
     /// Do not run the starter and the reference to set the gate
     #[arg(long)]
     no_measure: bool,
@@ -61,6 +64,7 @@ pub fn run(args: Args) -> Result<Status> {
         balance: args.rules.balance,
         format: args.rules.format,
         keeps_format: args.keep_format,
+        has_known_optimum: args.known_optimum,
         seed: args.seed.unwrap_or_else(|| Random::secret().bits()),
     };
     let mut new = NewLab::create(&args.folder, args.problem, &request)?;

@@ -278,9 +278,12 @@ impl<'a> Evidence<'a> {
             initial_cost: loaded.initial_cost,
             reference_cost: whole(&reference_cost),
             reference_value: unless_whole(&reference_cost),
-            reference_optimal: is_proven && solved.is_some() && solved == reference_cost,
+            reference_optimal: (is_proven || case.best_is_optimal && solved == case.best_known)
+                && solved.is_some()
+                && solved == reference_cost,
             best_known: whole(&case.best_known),
             best_known_value: unless_whole(&case.best_known),
+            best_is_optimal: case.best_is_optimal,
             gate: whole(&gate),
             gate_value: unless_whole(&gate),
             least_positive: score::least_positive(checks.legal_costs(id).chain(&reference_cost)),

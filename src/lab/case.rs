@@ -25,6 +25,9 @@ pub struct Case {
     #[serde(default = "one", deserialize_with = "values::amount")]
     pub weight: f64,
     pub best_known: Option<Cost>,
+    /// It is proven that nothing beats `best_known`.
+    #[serde(default)]
+    pub best_is_optimal: bool,
     /// Stands in for the reference solver's cost, in the gate and in ratios.
     pub reference_cost: Option<Cost>,
     /// In place of the lab's.
@@ -107,6 +110,9 @@ impl Case {
                 "a name is up to {LONGEST_NAME} letters, digits, spaces, `.`, `_` and `-`, \
                  and starts with a letter or digit"
             ));
+        }
+        if self.best_is_optimal && self.best_known.is_none() {
+            return Err("`best_is_optimal` needs a `best_known`".to_owned());
         }
         let has_reference =
             self.reference_cost.is_some() || self.best_known.is_some() || lab.reference.program.is_some();

@@ -19,11 +19,12 @@ const LAB_KEYS: [&str; 12] = [
     "examples",
     "case",
 ];
-const CASE_KEYS: [&str; 9] = [
+const CASE_KEYS: [&str; 10] = [
     "name",
     "hidden",
     "weight",
     "best_known",
+    "best_is_optimal",
     "reference_cost",
     "min_gain",
     "baseline",

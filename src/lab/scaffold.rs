@@ -55,6 +55,9 @@ impl NewLab {
                 "--keep-format is for partition labs; the others keep their files anyway",
             ));
         }
+        if request.has_known_optimum && problem != ProblemKind::Grid {
+            return Err(Error::invalid("--known-optimum is for grid labs"));
+        }
         let draft = (kind.kit.draft)(request, &mut Random::new(request.seed))?;
         let mut new = Self { folder: folder.to_owned(), kind, draft, files: Vec::new() };
         let settings = new.lab_toml(&Thresholds::default());

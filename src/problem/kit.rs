@@ -37,6 +37,8 @@ pub struct Request {
     pub format: Option<NetlistFormat>,
     /// Whether netlists stay in their own format.
     pub keeps_format: bool,
+    /// Whether generated cases are built around a proven optimum.
+    pub has_known_optimum: bool,
     pub seed: u64,
 }
 

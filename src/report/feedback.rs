@@ -68,6 +68,8 @@ impl CaseFeedback {
 
     fn add_figures(&mut self, results: &Results, result: &CaseResult, case: &CaseInfo) {
         self.add_fact(results.cost_name(), words::cost(result));
+        let distance = |gap: f64| format!("{}% from the proven optimum", decimal(100.0 * gap.abs(), 2));
+        self.add_fact("gap", result.gap.filter(|_| case.best_is_optimal).map(distance));
         self.add_fact("this case", Some(words::landmarks(case, results.rules.goal)));
         self.add_fact("swaps", result.swaps.map(|swaps| swaps.to_string()));
         if result.verdict.is_legal() {

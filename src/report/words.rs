@@ -82,7 +82,8 @@ pub fn landmarks(case: &CaseInfo, goal: Direction) -> String {
         case.initial_cost.map(|cost| format!("starts at {cost}")),
         case.exact_gate().map(|cost| format!("qualifies at {cost} {}", goal.or_better())),
         reference,
-        case.exact_best_known().map(|cost| format!("best known {cost}")),
+        case.exact_best_known()
+            .map(|cost| format!("{} {cost}", if case.best_is_optimal { "optimum" } else { "best known" })),
     ];
     parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
 }

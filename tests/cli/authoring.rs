@@ -131,6 +131,18 @@ fn the_examples_are_what_the_generator_makes() {
 }
 
 #[test]
+fn a_grid_with_a_known_optimum_tells_students_how_far_off_they_are() {
+    let desk = Desk::new();
+    desk.run("init grid lab --known-optimum --cells 20,150 --seed 2").success();
+    let results = desk.json("grade lab lab/submissions --repeats 1", 0);
+    assert_has(desk.read("results/feedback/starter.txt"), "% from the proven optimum");
+    let optimum = results["cases"][0]["best_known"].as_u64();
+    assert_eq!(desk.json("place lab/cases/cells20.txt -o out --moves 2000000", 0)["hpwl"].as_u64(), optimum);
+    assert!(results["reference"]["cases"][1]["cost"].as_u64() >= results["cases"][1]["best_known"].as_u64());
+    assert_has(desk.refusal("init swap other --known-optimum"), "is for grid labs");
+}
+
+#[test]
 fn the_custom_example_is_what_init_writes() {
     let desk = Desk::new();
     let written = desk.stdout("init custom lab --seed 1 --no-measure", 0);

@@ -154,6 +154,8 @@ pub struct CaseInfo {
     /// The reference solver has proven that no solution costs less than its own.
     pub reference_optimal: bool,
     pub best_known: Option<u64>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub best_is_optimal: bool,
     /// The worst cost that passes the gate.
     pub gate: Option<u64>,
     /// Checks an output as the grader does.

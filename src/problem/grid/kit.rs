@@ -1,5 +1,6 @@
 //! A new grid lab.
 
+use super::known_optimum;
 use crate::error::Result;
 use crate::formats::placement::PlacementInput;
 use crate::problem::kit::{Draft, Kit, NewCase, NewFile, Request, Sizes, StarterFile, of_another_kind};
@@ -23,17 +24,35 @@ fn draft(request: &Request, random: &mut Random) -> Result<Draft> {
             return Err(of_another_kind(path));
         }
     }
-    if cases.is_empty() {
-        cases = request.generated_cases(SIZES, "txt", |_, cells| netlist(cells, random));
+    if request.has_known_optimum {
+        cases = with_known_optima(request, random);
+    } else if cases.is_empty() {
+        cases =
+            request.generated_cases(SIZES, "txt", |_, cells| netlist(cells, &wiring::nets(cells, random)));
     }
     Ok(Draft { settings: include_str!("settings.toml").to_owned(), cases, ..Draft::default() })
 }
 
+fn with_known_optima(request: &Request, random: &mut Random) -> Vec<NewCase> {
+    let mut optima = Vec::new();
+    let mut cases = request.generated_cases(SIZES, "txt", |_, cells| {
+        let known = known_optimum::generate(cells, random);
+        optima.push(known.hpwl);
+        text_of(cells, [known.side, known.side], &known.nets)
+    });
+    for (case, hpwl) in cases.iter_mut().zip(optima) {
+        case.keys = format!("best_known = {hpwl}\nbest_is_optimal = true\n");
+    }
+    cases
+}
+
 /// A grid netlist with about a fifth of its sites empty.
-fn netlist(cells: usize, random: &mut Random) -> String {
+fn netlist(cells: usize, nets: &[Vec<u32>]) -> String {
     let rows = cells.isqrt();
-    let columns = (cells * 5 / 4).div_ceil(rows);
-    let nets = wiring::nets(cells, random);
+    text_of(cells, [rows, (cells * 5 / 4).div_ceil(rows)], nets)
+}
+
+fn text_of(cells: usize, [rows, columns]: [usize; 2], nets: &[Vec<u32>]) -> String {
     let mut text = format!("{cells} {} {rows} {columns}\n", nets.len());
     for net in nets {
         let members: Vec<String> = net.iter().map(u32::to_string).collect();

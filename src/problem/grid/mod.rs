@@ -1,6 +1,7 @@
 //! Placing unit cells on a grid, to shorten their wires.
 
 mod kit;
+mod known_optimum;
 
 use super::kit::of_another_kind;
 use super::placement::{self, Placing};
