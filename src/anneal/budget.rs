@@ -116,6 +116,11 @@ impl Budget {
         }
     }
 
+    /// A share of the time that is left, for work that is not counted in moves.
+    pub fn share_of_time(&self, share: f64) -> Self {
+        Self { moves: None, ..self.share(share) }
+    }
+
     /// This budget, ending `time` sooner.
     pub fn leaving(&self, time: Duration) -> Self {
         let sooner = |end: Instant| end.checked_sub(time).map_or(self.start, |end| end.max(self.start));

@@ -9,8 +9,7 @@
 //! 1. `pack` turns a design or a grid into a `packed` problem of flat arrays, through `builder`. Its nets
 //!    are lists in `chunks`, its boxes are `packed_box`es, and each class has `bins` to find nearby sites.
 //! 2. `textbook` anneals that as courses teach it. The other steps are those of `tuned`.
-//! 3. If the input is scrambled, `analytic` finds a start by quadratic placement: it solves a system
-//!    of `springs`, and has `legalise` put the cells back on sites.
+//! 3. If the input is scrambled, `start` has `global` find where everything belongs, once or several times.
 //! 4. `search` runs one anneal after another, as hot and as long as the `scheduler` says. The
 //!    `annealer` generates moves, and `state` tells their cost from each net's bounding box.
 //! 5. On several threads, a small design is annealed in replicas, and a large one in `regions`.
@@ -21,12 +20,11 @@
 //! of `scripts/bench`, and the one with the lowest HPWL in equal time was kept. Changing one changes
 //! the reference's results, and so the gates of labs that are graded afresh.
 
-mod analytic;
 mod annealer;
 mod bins;
 mod builder;
 mod chunks;
-mod legalise;
+mod global;
 mod pack;
 mod packed;
 mod packed_box;
@@ -35,7 +33,7 @@ mod regions;
 mod scheduler;
 mod search;
 mod solution;
-mod springs;
+mod start;
 mod state;
 mod textbook;
 mod tuned;

@@ -3,7 +3,7 @@
 use super::annealer::Annealer;
 use super::polish::{self, Part};
 use super::regions::RegionParallel;
-use super::scheduler::{Anneal, LARGE_DESIGN, Outcome, Scheduler};
+use super::scheduler::{Anneal, LARGE_DESIGN, Order, Outcome, Scheduler};
 use super::{Goal, Job};
 use crate::anneal::{Budget, Chain, Cooling, Temperatures, Trace, anneal};
 use crate::parallel;
@@ -49,7 +49,7 @@ pub struct Search<'a, 's, 'j, const OFFSETS: bool> {
     threads: usize,
     /// The cells that have nets.
     cells: u64,
-    is_scrambled: bool,
+    order: Order,
     /// Of all threads together.
     moves_per_second: f64,
 }
@@ -74,20 +74,8 @@ impl End {
 }
 
 impl<'a, 's, 'j, const OFFSETS: bool> Search<'a, 's, 'j, OFFSETS> {
-    pub fn new(
-        annealer: Annealer<'a, OFFSETS>,
-        cells: u64,
-        is_scrambled: bool,
-        job: &'s mut Job<'j>,
-    ) -> Self {
-        Self {
-            job,
-            annealers: vec![annealer],
-            threads: 1,
-            cells,
-            is_scrambled,
-            moves_per_second: MOVES_PER_SECOND,
-        }
+    pub fn new(annealer: Annealer<'a, OFFSETS>, cells: u64, order: Order, job: &'s mut Job<'j>) -> Self {
+        Self { job, annealers: vec![annealer], threads: 1, cells, order, moves_per_second: MOVES_PER_SECOND }
     }
 
     pub fn run(mut self, initial_cost: i64) -> Found<'a, OFFSETS> {
@@ -128,13 +116,7 @@ impl<'a, 's, 'j, const OFFSETS: bool> Search<'a, 's, 'j, OFFSETS> {
 
     fn scheduler(&self) -> Scheduler {
         let problem = self.annealers[0].state.problem;
-        Scheduler::new(
-            problem,
-            self.cells,
-            self.replicas() as u64,
-            self.is_scrambled,
-            self.job.options.schedule,
-        )
+        Scheduler::new(problem, self.cells, self.replicas() as u64, self.order, self.job.options.schedule)
     }
 
     /// Anneals, each time from the best placement so far, until the budget is spent, the cost is down to
@@ -144,8 +126,7 @@ impl<'a, 's, 'j, const OFFSETS: bool> Search<'a, 's, 'j, OFFSETS> {
         let mut scheduler = self.scheduler();
         let good_enough = target.unwrap_or(self.annealers[0].state.problem.fixed_length);
         while !self.job.budget.is_spent() && self.best_cost() > good_enough && !scheduler.has_converged() {
-            let random = &mut self.annealers[0].random;
-            let next = scheduler.next(&self.job.budget, self.moves_per_second, target.is_some(), random);
+            let next = scheduler.next(&self.job.budget, self.moves_per_second, target.is_some());
             let best_before = self.best_cost();
             let ended_at = self.anneal_once(&next);
             scheduler.learn(&next, Outcome { best_before, ended_at, best_after: self.best_cost() });
@@ -174,7 +155,7 @@ impl<'a, 's, 'j, const OFFSETS: bool> Search<'a, 's, 'j, OFFSETS> {
         let winner = bests.min_by_key(|best| best.cost).unwrap_or(&before).state.clone();
         self.annealers[0].load(&winner);
         // Two anneals of a large scrambled design have nothing in common.
-        if !(self.is_scrambled && self.uses_regions()) {
+        if self.order == Order::Placed || !self.uses_regions() {
             for other in ends.iter().map(|end| &end.occupants).chain([&before.state]) {
                 polish::take_better_parts(&mut self.annealers[0], other, Part::ConnectedCycles);
             }
@@ -252,13 +233,13 @@ impl<'a, 's, 'j, const OFFSETS: bool> Search<'a, 's, 'j, OFFSETS> {
                 fruitless_moves += tried;
             }
         }
-        self.is_scrambled = false;
+        self.order = Order::Placed;
         self.anneal_repeatedly(Some(target));
     }
 }
 
 /// Cools over the budget in batches of `moves`, and quenches.
-fn cool(
+pub fn cool(
     chain: &mut impl Chain,
     temperatures: Temperatures,
     moves: u64,

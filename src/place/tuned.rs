@@ -1,4 +1,4 @@
-//! The tuned method: an analytical start if the input is scrambled, then the search.
+//! The tuned method: a global placement if the input is scrambled, then the search.
 
 use std::time::{Duration, Instant};
 
@@ -6,26 +6,26 @@ use super::annealer::Annealer;
 use super::packed::PackedProblem;
 use super::polish::{self, Part};
 use super::scheduler::LARGE_DESIGN;
+use super::scheduler::Order;
 use super::search::{Found, MOVES_PER_SECOND, Search};
 use super::state::State;
-use super::{Goal, Job, Solved, analytic};
+use super::{Goal, Job, Solved, start};
 use crate::anneal::Budget;
 use crate::random::Random;
 
 /// With more random swaps than this improving it, an input has no order worth keeping. It lies halfway
 /// between a scrambled input and a placed one.
 const SCRAMBLED: f64 = 0.25;
-/// The last steps take about so many times as long as the set-up did.
+/// The last steps take about so many times as long as the set-up did, and so many where cells
+/// share a place and the swaps have to be sorted out.
 const FINISHING_PER_SET_UP: u32 = 2;
+const STACKED_FINISHING_PER_SET_UP: u32 = 16;
 
-/// Below this many cells annealing finds the overall arrangement faster than the analytical start. By trial.
-const ANALYTIC_CELLS: u64 = 600;
-/// That start may take this share of the budget, and plans with this share of that. By trial.
-const ANALYTIC_SHARE: f64 = 0.3;
-const ANALYTIC_PLANNED_SHARE: f64 = 0.6;
-/// The most rounds that it gets for each goal. By trial.
-const ANALYTIC_ROUNDS_FOR_HPWL: u64 = 40;
-const ANALYTIC_ROUNDS_FOR_SCORE: u64 = 2;
+/// Under the goal of score, the start is planned as if there were so many moves, and so many more for each cell
+/// of a grid or of a design with several classes. By trial.
+const SCORE_MOVES: u64 = 50_000;
+const SCORE_MOVES_PER_GRID_CELL: u64 = 80;
+const SCORE_MOVES_PER_CELL: u64 = 130;
 
 /// From this many cells on, the nets are far too many for the cache, and their order matters.
 const UNCACHED_CELLS: u64 = 50_000;
@@ -39,7 +39,7 @@ struct Input {
     cost: i64,
     /// Those that have nets.
     cells: u64,
-    is_scrambled: bool,
+    order: Order,
 }
 
 pub fn solve<const OFFSETS: bool>(problem: &PackedProblem, job: &mut Job) -> Solved {
@@ -52,21 +52,27 @@ pub fn solve<const OFFSETS: bool>(problem: &PackedProblem, job: &mut Job) -> Sol
         return Solved { initial_cost, best: annealer.best, cooled: true };
     }
     let whole_budget = job.budget.clone();
-    job.budget = whole_budget.leaving(FINISHING_PER_SET_UP * set_up);
 
-    let input = Input { cost: initial_cost, cells, is_scrambled: annealer.disorder() > SCRAMBLED };
+    let mut order = if annealer.disorder() > SCRAMBLED { Order::Scrambled } else { Order::Placed };
+    let is_stacked = order == Order::Scrambled && problem.has_stacked_sites();
+    let finishing = if is_stacked { STACKED_FINISHING_PER_SET_UP } else { FINISHING_PER_SET_UP };
+    job.budget = whole_budget.leaving(finishing * set_up);
     let mut start = None;
-    if input.is_scrambled && cells >= ANALYTIC_CELLS {
-        start = start_analytically(problem, cells, job, &mut annealer.random);
+    if order == Order::Scrambled
+        && cells >= start::FEWEST_CELLS
+        && let Some(found) = find_start::<OFFSETS>(problem, cells, job, &mut annealer.random)
+    {
+        order = Order::Rough { site_distance: found.site_distance };
+        start = Some(found.occupants);
     }
+    let input = Input { cost: initial_cost, cells, order };
     if job.options.goal == Goal::Hpwl && is_worth_rearranging(cells, &job.budget, set_up) {
         return search_rearranged(annealer, start, input, job);
     }
     if let Some(start) = &start {
         annealer.load(start);
     }
-    let Found { mut annealer, cooled } =
-        Search::new(annealer, cells, input.is_scrambled, job).run(initial_cost);
+    let Found { mut annealer, cooled } = Search::new(annealer, cells, input.order, job).run(initial_cost);
     if (job.options.goal == Goal::Hpwl || cells < LARGE_DESIGN) && !whole_budget.is_out_of_time() {
         let initial = problem.initial_occupants();
         polish::take_better_parts(&mut annealer, &initial, Part::Cycle);
@@ -75,24 +81,23 @@ pub fn solve<const OFFSETS: bool>(problem: &PackedProblem, job: &mut Job) -> Sol
     Solved { initial_cost, best: annealer.into_best(), cooled }
 }
 
-/// The cell on each site, if the budget allows a round.
-fn start_analytically(
+fn find_start<const OFFSETS: bool>(
     problem: &PackedProblem,
     cells: u64,
     job: &mut Job,
     random: &mut Random,
-) -> Option<Vec<u32>> {
-    let threads = if cells >= LARGE_DESIGN { job.options.limits.thread_count() } else { 1 };
-    let budget = job.budget.share(ANALYTIC_SHARE);
-    let planned_moves = ANALYTIC_PLANNED_SHARE * budget.expected_moves(MOVES_PER_SECOND * threads as f64);
-    let moves_per_round = analytic::MOVES_PER_ROUND * problem.cells() as u64;
-    let most_rounds = match job.options.goal {
-        Goal::Hpwl => ANALYTIC_ROUNDS_FOR_HPWL,
-        Goal::Score => ANALYTIC_ROUNDS_FOR_SCORE,
+) -> Option<start::Start> {
+    let threads = job.options.limits.thread_count();
+    let mut budget = match job.options.goal {
+        Goal::Hpwl => job.budget.share(1.0),
+        Goal::Score if problem.classes.len() == 1 => {
+            job.budget.capped(SCORE_MOVES + SCORE_MOVES_PER_GRID_CELL * cells)
+        }
+        Goal::Score => job.budget.capped(SCORE_MOVES + SCORE_MOVES_PER_CELL * cells),
     };
-    let rounds = (planned_moves as u64 / moves_per_round).min(most_rounds);
-    job.budget.spend(rounds * moves_per_round);
-    (rounds > 0).then(|| analytic::place(problem, rounds as usize, threads, &budget, random))
+    let found = start::find::<OFFSETS>(problem, cells, threads, &mut budget, random);
+    job.budget.spend(budget.spent());
+    found
 }
 
 fn is_worth_rearranging(cells: u64, budget: &Budget, set_up: Duration) -> bool {
@@ -114,7 +119,7 @@ fn search_rearranged<const OFFSETS: bool>(
     let start = start.unwrap_or_else(|| unchanged.state.clone());
     let rearranged = problem.rearranged(&start);
     let annealer = Annealer::new(State::<OFFSETS>::new(&rearranged), random);
-    let found = Search::new(annealer, input.cells, input.is_scrambled, job).run(input.cost);
+    let found = Search::new(annealer, input.cells, input.order, job).run(input.cost);
 
     let restore_numbers = |occupants: &mut [u32]| {
         for cell in occupants {

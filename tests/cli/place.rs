@@ -175,3 +175,58 @@ fn a_failed_call_leaves_the_old_output() {
     );
     assert_eq!(desk.read("out.def"), "earlier work");
 }
+
+/// The HPWL of a placement that the checker confirms.
+fn confirmed(desk: &Desk, input: &str, flags: &str) -> f64 {
+    let hpwl = desk.json(&format!("place {input} -o out {flags}"), 0)["hpwl"].clone();
+    assert_eq!(desk.json(&format!("check placement {input} out"), 0)["hpwl"], hpwl, "{input} {flags}");
+    hpwl.as_f64().unwrap()
+}
+
+#[test]
+fn a_large_grid_is_unfolded_at_every_budget_however_empty_it_is() {
+    let desk = Desk::new();
+    desk.run("init grid lab --known-optimum --cells 3600 --seed 1 --no-measure").success();
+    let settings: toml::Table = desk.read("lab/lab.toml").parse().unwrap();
+    let optimum = settings["case"][0]["best_known"].as_integer().unwrap() as f64;
+    let netlist = desk.read("lab/cases/cells3600.txt");
+    desk.write("sparse.txt", netlist.replacen(" 63 63\n", " 400 300\n", 1));
+    for input in ["lab/cases/cells3600.txt", "sparse.txt"] {
+        for (flags, most) in [("--moves 500000", 1.6), ("--moves 4000000 --threads 2", 1.3)] {
+            let ratio = confirmed(&desk, input, flags) / optimum;
+            assert!(ratio < most, "{input} {flags}: {ratio}");
+        }
+    }
+}
+
+#[test]
+fn odd_shapes_of_grid_and_netlist_get_a_legal_start() {
+    let desk = Desk::new();
+    let chain: String = (1..900).map(|cell| format!("2 {} {cell}\n", cell - 1)).collect();
+    let couples: String = (0..450).map(|net| format!("2 {net} {}\n", 899 - net)).collect();
+    let all: Vec<String> = (0..899).map(|cell| cell.to_string()).collect();
+    desk.write("row.txt", format!("900 899 1 900\n{chain}"))
+        .write("column.txt", format!("900 899 3000 1\n{chain}"));
+    desk.write("couples.txt", format!("900 450 30 30\n{couples}"));
+    desk.write("one-net.txt", format!("900 1 40 40\n899 {}\n", all.join(" ")));
+    for (input, most) in
+        [("row.txt", 3000.0), ("column.txt", 3000.0), ("couples.txt", 550.0), ("one-net.txt", 78.0)]
+    {
+        let hpwl = confirmed(&desk, input, "--moves 900000");
+        assert!(hpwl <= most, "{input}: {hpwl}");
+    }
+}
+
+#[test]
+fn several_attempts_at_a_start_repeat_exactly() {
+    let desk = Desk::new();
+    desk.run("init swap lab --cells 700 --seed 1 --no-measure").success();
+    let placed = |name: &str| {
+        let call = format!(
+            "place lab/cases/cells700.def --lef lab/cases/cells.lef -o {name} --moves 11000000 --threads 2"
+        );
+        desk.run(&call).success();
+        desk.read(name)
+    };
+    assert!(placed("one") == placed("other"));
+}

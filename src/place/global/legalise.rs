@@ -1,13 +1,9 @@
 //! Legalisation: from cells at any points to one cell on each site of its class, by recursive bisection.
 
-use super::packed::PackedProblem;
+use super::die::{Die, Place};
 use crate::parallel;
-use crate::random::Random;
+use crate::place::packed::PackedProblem;
 
-/// A cut leaves a random share of the cells on its low side, from the least over the range. Cuts that
-/// vary let no seam build up over the rounds. By trial.
-const LEAST_LOW_SHARE: f64 = 0.35;
-const LOW_SHARE_RANGE: f64 = 0.3;
 /// The sites that are looked at to tell which way an area is longer.
 const SAMPLE: usize = 16;
 
@@ -18,48 +14,51 @@ struct Item {
     at: [f32; 2],
 }
 
-/// Gives each cell a site in `site_of`, keeping the cells of a class in their order in x and y.
-pub fn legalise(
-    problem: &PackedProblem,
-    point_of: impl Fn(usize) -> [f32; 2] + Sync,
-    site_of: &mut [u32],
-    threads: usize,
-    random: &mut Random,
-) {
-    let mut rest = site_of;
-    let work = problem.classes.iter().map(|class| {
-        let site_of = rest.split_off_mut(..class.sites.len()).unwrap_or_default();
-        (class, site_of, random.fork())
+/// The cell on each site. The cells of a class keep their order in x and y.
+pub fn legalise(problem: &PackedProblem, die: &Die, at: &[Place], threads: usize) -> Vec<u32> {
+    let [.., minus_left, minus_bottom] = die.bounds.to_array();
+    let items = |ids: &[u32], places: &[Place]| -> Vec<Item> {
+        let item = |(&id, place): (&u32, &Place)| {
+            let [x, y, ..] = place.to_array();
+            Item { id, at: [x + minus_left, y + minus_bottom] }
+        };
+        ids.iter().zip(places).map(item).collect()
+    };
+    let paired = parallel::map(threads, &die.classes, |class| {
+        let mut cells = items(&die.cells[class.clone()], &at[class.clone()]);
+        let mut sites = items(&die.sites[class.clone()], &die.site_points[class.clone()]);
+        pair_up(&mut cells, &mut sites);
+        (cells, sites)
     });
-    parallel::map(threads, work, |(class, site_of, mut random)| {
-        let cell = |id: usize| Item { id: id as u32, at: point_of(id) };
-        let site = |id: usize| Item { id: id as u32, at: problem.places[id].high().map(|at| at as f32) };
-        let mut cells: Vec<Item> = class.sites.clone().map(cell).collect();
-        let mut sites: Vec<Item> = class.sites.clone().map(site).collect();
-        pair_up(&mut cells, &mut sites, &mut random);
+    let mut occupants = problem.initial_occupants();
+    let mut site_of = problem.initial_occupants();
+    for (cells, sites) in paired {
+        // By swaps, so that the cells that the die leaves out get the sites that it leaves out.
         for (cell, site) in cells.iter().zip(&sites) {
-            site_of[cell.id as usize - class.sites.start] = site.id;
+            let vacated = site_of[cell.id as usize];
+            let displaced = occupants[site.id as usize];
+            occupants.swap(vacated as usize, site.id as usize);
+            site_of.swap(cell.id as usize, displaced as usize);
         }
-    });
+    }
+    occupants
 }
 
-/// Cuts both the cells and the sites near their medians, again and again. Afterwards the i-th cell
+/// Cuts both the cells and the sites at their medians, again and again. Afterwards the i-th cell
 /// belongs on the i-th site.
-fn pair_up(cells: &mut [Item], sites: &mut [Item], random: &mut Random) {
+fn pair_up(cells: &mut [Item], sites: &mut [Item]) {
     if cells.len() < 2 {
         return;
     }
-    let width = extent(sites, 0);
-    let height = extent(sites, 1);
-    let axis = usize::from(height * (0.5 + random.unit() as f32) > width);
-    let low_share = LEAST_LOW_SHARE + LOW_SHARE_RANGE * random.unit();
-    let cut = ((cells.len() as f64 * low_share).round() as usize).clamp(1, cells.len() - 1);
+    let axis = usize::from(extent(sites, 1) > extent(sites, 0));
+    let cut = cells.len() / 2;
     // Floats that are not negative are ordered like their bits.
-    let key = |item: &Item| (item.at[axis].max(0.0).to_bits(), item.id);
+    let bits = |item: &Item, axis: usize| u64::from(item.at[axis].abs().to_bits());
+    let key = |item: &Item| bits(item, axis) << 32 | bits(item, 1 - axis);
     cells.select_nth_unstable_by_key(cut, key);
     sites.select_nth_unstable_by_key(cut, key);
-    pair_up(&mut cells[..cut], &mut sites[..cut], random);
-    pair_up(&mut cells[cut..], &mut sites[cut..], random);
+    pair_up(&mut cells[..cut], &mut sites[..cut]);
+    pair_up(&mut cells[cut..], &mut sites[cut..]);
 }
 
 fn extent(sites: &[Item], axis: usize) -> f32 {

@@ -1,0 +1,120 @@
+//! The cells and sites that global placement works with, in its own unit of length.
+
+use wide::f32x4;
+
+use crate::place::packed::PackedProblem;
+use crate::place::packed_box::PackedBox;
+
+/// The core holds all but this share of the sites on each side, and is then widened by this share. So a few
+/// buffers at the far rim of the die do not make the bins coarse.
+const OUTLYING_SHARE: f64 = 0.03;
+const CORE_MARGIN: f32 = 0.12;
+/// A grid with more sites than this for each cell is used only in its middle.
+const MOST_SITES_PER_CELL: f64 = 1.2;
+
+/// A point or a box, in the lanes of a [`PackedBox`]: right, top, minus left and minus bottom.
+pub type Place = f32x4;
+
+#[inline(always)]
+pub fn point(x: f32, y: f32) -> Place {
+    f32x4::new([x, y, -x, -y])
+}
+
+/// The unit of length is the distance between neighbouring sites, of whatever class. The core starts at (0, 0).
+pub struct Die {
+    /// That unit in the problem's own.
+    pub unit: f32,
+    pub core: [f32; 2],
+    /// Of all sites.
+    pub bounds: Place,
+    /// The problem's numbers of the cells that are placed, and of as many sites, class by class.
+    pub cells: Vec<u32>,
+    pub sites: Vec<u32>,
+    /// Where each class lies in those two lists.
+    pub classes: Vec<std::ops::Range<usize>>,
+    pub site_points: Vec<Place>,
+    pub fixed_boxes: Vec<Place>,
+}
+
+impl Die {
+    pub fn new(problem: &PackedProblem) -> Self {
+        let mut cells = Vec::new();
+        let mut sites = Vec::new();
+        let mut classes = Vec::new();
+        for class in
+            problem.classes.iter().filter(|class| class.sites.clone().any(|cell| problem.has_nets(cell)))
+        {
+            let start = cells.len();
+            cells.extend(class.sites.clone().map(|cell| cell as u32));
+            sites.extend(class.sites.clone().map(|site| site as u32));
+            classes.push(start..cells.len());
+        }
+        let floats_freely = problem.places.len() == problem.cells() + 1;
+        if let ([only], true) = (&mut classes[..], floats_freely) {
+            keep_the_middle(problem, &mut cells, &mut sites);
+            *only = 0..cells.len();
+        }
+
+        let bounds = bounds_of(problem, &sites);
+        let [across, upwards] = [0, 1].map(|axis| core_along(problem, &sites, bounds, axis));
+        let width = across.end - across.start + 1.0;
+        let height = upwards.end - upwards.start + 1.0;
+        // Sites in a single row have no area to tell their distance by.
+        let unit = (width * height / sites.len() as f32).sqrt().max(width.max(height) / sites.len() as f32);
+        let origin = point(across.start - 0.5 * unit, upwards.start - 0.5 * unit);
+        let scaled =
+            |place: &PackedBox| (place.corners() * f32x4::new([1.0, 1.0, -1.0, -1.0]) - origin) / unit;
+        Self {
+            unit,
+            core: [(width - 1.0) / unit + 1.0, (height - 1.0) / unit + 1.0],
+            bounds: scaled(&bounds),
+            site_points: sites.iter().map(|&site| scaled(&problem.places[site as usize])).collect(),
+            fixed_boxes: problem.places[problem.cells()..].iter().map(scaled).collect(),
+            cells,
+            sites,
+            classes,
+        }
+    }
+
+    /// The side of a square as large as the core.
+    pub fn span(&self) -> f32 {
+        (self.core[0] * self.core[1]).sqrt()
+    }
+}
+
+fn bounds_of(problem: &PackedProblem, sites: &[u32]) -> PackedBox {
+    sites.iter().fold(PackedBox::NOTHING, |bounds, &site| bounds.max(problem.places[site as usize]))
+}
+
+fn core_along(
+    problem: &PackedProblem,
+    sites: &[u32],
+    bounds: PackedBox,
+    axis: usize,
+) -> std::ops::Range<f32> {
+    let mut coordinates: Vec<i32> =
+        sites.iter().map(|&site| problem.places[site as usize].high()[axis]).collect();
+    let outlying = (OUTLYING_SHARE * sites.len() as f64) as usize;
+    let low = *coordinates.select_nth_unstable(outlying).1 as f32;
+    let high = *coordinates.select_nth_unstable(sites.len() - 1 - outlying).1 as f32;
+    let margin = CORE_MARGIN * (high - low);
+    (low - margin).max(bounds.low()[axis] as f32)..(high + margin).min(bounds.high()[axis] as f32)
+}
+
+/// Leaves out the sites that are far from the centre, and as many cells without nets.
+fn keep_the_middle(problem: &PackedProblem, cells: &mut Vec<u32>, sites: &mut Vec<u32>) {
+    let kept = (MOST_SITES_PER_CELL * problem.connected_cells() as f64) as usize;
+    if kept >= sites.len() {
+        return;
+    }
+    let bounds = bounds_of(problem, sites);
+    let from_centre = |site: u32, axis: usize| {
+        let at = problem.places[site as usize].high()[axis];
+        ((at - bounds.low()[axis]) - (bounds.high()[axis] - at)).abs()
+    };
+    sites.select_nth_unstable_by_key(kept, |&site| (from_centre(site, 0).max(from_centre(site, 1)), site));
+    sites.truncate(kept);
+    sites.sort_unstable();
+    cells.sort_by_key(|&cell| !problem.has_nets(cell as usize));
+    cells.truncate(kept);
+}

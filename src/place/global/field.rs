@@ -1,0 +1,175 @@
+//! The density force, as in ePlace. Cells are positive charges and sites negative ones, so the electric
+//! field pushes cells from where they crowd to where sites are free, however far that is.
+//!
+//! One field is of all cells, which compete for area. Each class has one of its own too.
+
+use std::collections::HashMap;
+use std::ops::Range;
+use std::sync::Arc;
+
+use wide::f32x4;
+
+use super::die::{Die, Place};
+use super::mesh::{Footprint, Mesh};
+
+/// The field of all cells has so many bins for each node, and at most so many for each cell.
+const BINS_PER_NODE: f32 = 1.0;
+const MOST_BINS_PER_CELL: f32 = 0.12;
+/// That of a class has so many and so many more for each cell, but at most this share of the other's.
+const LEAST_CLASS_BINS: f32 = 90.0;
+const CLASS_BINS_PER_CELL: f32 = 0.15;
+const MOST_CLASS_BINS_SHARE: f32 = 0.5;
+/// A class's field is as strong as that of all cells if it has this share of them, and stronger the fewer it
+/// has. The sites of rare classes are what tells one arrangement of a design from another.
+const EVEN_SHARE: f32 = 0.035;
+const LEAST_CLASS_WEIGHT: f32 = 0.5;
+/// At the least detail a larger class has no field, since that of all cells does nearly the same.
+const MOST_CLASS_SHARE: f32 = 0.05;
+/// No field pulls harder than this, in nets for each unit of length.
+const MOST_STIFFNESS: f32 = 4.0;
+
+/// What may differ from one attempt to the next.
+#[derive(Clone, Copy)]
+pub struct Style {
+    /// A factor on the numbers of bins, from 1.
+    pub detail: f32,
+    /// A class's weight goes with its rarity to this power.
+    pub rarity_power: f32,
+}
+
+/// The cells of one field that a node holds.
+#[derive(Clone, Copy)]
+struct Charge {
+    node: u32,
+    cells: f32,
+}
+
+/// Some cells, and the sites that they are to cover.
+pub struct Field {
+    mesh: Arc<Mesh>,
+    charges: Vec<Charge>,
+    /// In each bin.
+    sites: Vec<f32>,
+    /// The sites that a typical site has in its bin.
+    usual_density: f32,
+    weight: f32,
+}
+
+/// Room to work in, which is used again by each field and step.
+#[derive(Default)]
+pub struct Scratch {
+    footprints: Vec<Footprint>,
+    density: Vec<f32>,
+    potential: Vec<f32>,
+    spare: Vec<f32>,
+    pushes: Vec<f32x4>,
+}
+
+/// The meshes that have been made, by their shapes.
+#[derive(Default)]
+pub struct Meshes(HashMap<[usize; 2], Arc<Mesh>>);
+
+impl Meshes {
+    fn with_about(&mut self, bins: f32, die: &Die) -> Arc<Mesh> {
+        let shape = Mesh::shape(die.core, bins);
+        self.0.entry(shape).or_insert_with(|| Arc::new(Mesh::new(die.core, shape))).clone()
+    }
+}
+
+/// The fields on one level, where each of the die's cells lies in a node.
+pub fn all(die: &Die, node_of: &[u32], nodes: usize, style: Style, meshes: &mut Meshes) -> Vec<Field> {
+    let cells = node_of.len() as f32;
+    let bins = (BINS_PER_NODE * nodes as f32).min(style.detail * MOST_BINS_PER_CELL * cells);
+    let mut counts = vec![0.0; nodes];
+    let mut field = |members: Range<usize>, bins: f32, weight: f32| {
+        let charges = charges(&node_of[members.clone()], &mut counts);
+        Field::new(meshes.with_about(bins, die), charges, &die.site_points[members], weight)
+    };
+    let mut fields = vec![field(0..node_of.len(), bins, 1.0)];
+    for class in &die.classes {
+        let size = class.len() as f32;
+        if size < (style.detail * style.detail * MOST_CLASS_SHARE).min(1.0) * cells {
+            let class_bins = LEAST_CLASS_BINS + style.detail * CLASS_BINS_PER_CELL * size;
+            let weight = super::power(EVEN_SHARE * cells / size, style.rarity_power).max(LEAST_CLASS_WEIGHT);
+            fields.push(field(class.clone(), class_bins.min(MOST_CLASS_BINS_SHARE * bins), weight));
+        }
+    }
+    fields
+}
+
+/// `counts` is 0 for each node, before and after.
+fn charges(node_of_each_cell: &[u32], counts: &mut [f32]) -> Vec<Charge> {
+    for &node in node_of_each_cell {
+        counts[node as usize] += 1.0;
+    }
+    let mut charges = Vec::new();
+    for &node in node_of_each_cell {
+        let cells = std::mem::take(&mut counts[node as usize]);
+        if cells > 0.0 {
+            charges.push(Charge { node, cells });
+        }
+    }
+    charges
+}
+
+impl Field {
+    fn new(mesh: Arc<Mesh>, charges: Vec<Charge>, site_points: &[Place], weight: f32) -> Self {
+        let mut sites = vec![0.0; mesh.bins()];
+        for &point in site_points {
+            mesh.deposit(mesh.footprint(point), 1.0, &mut sites);
+        }
+        let usual_density = sites.iter().map(|count| count * count).sum::<f32>() / site_points.len() as f32;
+        Self { mesh, charges, sites, usual_density, weight }
+    }
+
+    pub fn charge_count(&self) -> usize {
+        self.charges.len()
+    }
+
+    pub fn bins(&self) -> usize {
+        self.mesh.bins()
+    }
+
+    /// Adds to each node its force in x and y, and in the third lane how fast that changes as it moves. A
+    /// cell that ought to be one unit of length away is pushed with about `stiffness` times the field's weight.
+    pub fn push(&self, at: &[Place], stiffness: f32, forces: &mut [f32x4], scratch: &mut Scratch) {
+        let mesh = &*self.mesh;
+        scratch.footprints.clear();
+        scratch.footprints.extend(self.charges.iter().map(|charge| mesh.footprint(at[charge.node as usize])));
+        scratch.density.clear();
+        scratch.density.resize(mesh.bins(), 0.0);
+        for (charge, &footprint) in self.charges.iter().zip(&scratch.footprints) {
+            mesh.deposit(footprint, charge.cells, &mut scratch.density);
+        }
+        scratch.potential.clear();
+        scratch.potential.extend(scratch.density.iter().zip(&self.sites).map(|(cells, sites)| cells - sites));
+        scratch.spare.resize(mesh.bins(), 0.0);
+        mesh.solve(&mut scratch.potential, &mut scratch.spare);
+
+        self.find_pushes((stiffness * self.weight).min(MOST_STIFFNESS), scratch);
+        for (charge, footprint) in self.charges.iter().zip(&scratch.footprints) {
+            let bins = &scratch.pushes[footprint.lower_left..][..mesh.columns + 2];
+            let [a, b, c, d] = footprint.shares;
+            let push = bins[0] * a + bins[1] * b + bins[mesh.columns] * c + bins[mesh.columns + 1] * d;
+            forces[charge.node as usize] += push * charge.cells;
+        }
+    }
+
+    /// For each bin, the slope of the potential and the density.
+    fn find_pushes(&self, stiffness: f32, scratch: &mut Scratch) {
+        let Mesh { columns, rows, scale, .. } = *self.mesh;
+        let factor =
+            f32x4::new([0.5 * scale[0], 0.5 * scale[1], 1.0, 0.0]) * (stiffness / self.usual_density);
+        let potential_in = |row: usize| &scratch.potential[row * columns..][..columns];
+        scratch.pushes.clear();
+        for (row, density) in scratch.density.chunks_exact(columns).enumerate() {
+            let below = potential_in(row.saturating_sub(1));
+            let here = potential_in(row);
+            let above = potential_in((row + 1).min(rows - 1));
+            scratch.pushes.extend((0..columns).map(|column| {
+                let across = here[column.saturating_sub(1)] - here[(column + 1).min(columns - 1)];
+                f32x4::new([across, below[column] - above[column], density[column], 0.0]) * factor
+            }));
+        }
+    }
+}

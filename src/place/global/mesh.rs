@@ -1,0 +1,193 @@
+//! Bins over the core, and solving Poisson's equation on them with cosine waves.
+//!
+//! Most meshes have only 8 to 32 bins a side. There a product of matrices is quicker than a fast
+//! transform, takes any size, and gives the same bits on every processor.
+
+use std::f64::consts::PI;
+
+use wide::f32x4;
+
+use super::die::Place;
+
+/// The bins on a side are a multiple of this, and at most so many.
+const LANES: usize = 4;
+const MOST_BINS_ACROSS: usize = 256;
+
+pub struct Mesh {
+    pub columns: usize,
+    pub rows: usize,
+    /// Bins per unit of length, in x and y.
+    pub scale: [f32; 2],
+    column_waves: Waves,
+    row_waves: Waves,
+    /// For each pair of waves, the potential that a unit of charge in that pattern causes.
+    response: Vec<f32>,
+}
+
+/// The value of each cosine wave in each bin, as a square matrix and its transpose.
+struct Waves {
+    by_wave: Vec<f32>,
+    by_bin: Vec<f32>,
+}
+
+/// The four bins around a point, and its share in each.
+#[derive(Clone, Copy)]
+pub struct Footprint {
+    pub lower_left: usize,
+    pub shares: [f32; 4],
+}
+
+impl Waves {
+    fn new(count: usize) -> Self {
+        // All values are among those of one wave at quarter steps.
+        let period = 4 * count;
+        let cosines: Vec<f64> =
+            (0..period).map(|step| (2.0 * PI * step as f64 / period as f64).cos()).collect();
+        let mut waves = Self { by_wave: vec![0.0; count * count], by_bin: vec![0.0; count * count] };
+        for wave in 0..count {
+            let height = (if wave == 0 { 1.0 } else { 2.0 } / count as f64).sqrt();
+            for bin in 0..count {
+                let value = (height * cosines[wave * (2 * bin + 1) % period]) as f32;
+                waves.by_wave[wave * count + bin] = value;
+                waves.by_bin[bin * count + wave] = value;
+            }
+        }
+        waves
+    }
+}
+
+/// Minus the second derivative of each wave, over the wave itself.
+fn curvatures(count: usize, scale: f32) -> Vec<f32> {
+    let slope = |wave: usize| 2.0 * scale * (0.5 * PI * wave as f64 / count as f64).sin() as f32;
+    (0..count).map(|wave| slope(wave) * slope(wave)).collect()
+}
+
+impl Mesh {
+    /// The columns and rows of about so many square bins.
+    pub fn shape(core: [f32; 2], bins: f32) -> [usize; 2] {
+        let side = (core[0] * core[1] / bins).sqrt();
+        core.map(|length| {
+            (LANES * (length / side / LANES as f32).round() as usize).clamp(LANES, MOST_BINS_ACROSS)
+        })
+    }
+
+    pub fn new(core: [f32; 2], [columns, rows]: [usize; 2]) -> Self {
+        let scale = [columns as f32 / core[0], rows as f32 / core[1]];
+        let across = curvatures(columns, scale[0]);
+        let mut response = Vec::new();
+        for upwards in curvatures(rows, scale[1]) {
+            response.extend(across.iter().map(|across| 1.0 / (across + upwards)));
+        }
+        // The charges add up to nothing.
+        response[0] = 0.0;
+        Self {
+            columns,
+            rows,
+            scale,
+            column_waves: Waves::new(columns),
+            row_waves: Waves::new(rows),
+            response,
+        }
+    }
+
+    pub fn bins(&self) -> usize {
+        self.columns * self.rows
+    }
+
+    /// A point outside the core counts as on its edge.
+    #[inline(always)]
+    pub fn footprint(&self, at: Place) -> Footprint {
+        const INSIDE_LAST: f32 = 1.001;
+        let scale = f32x4::new([self.scale[0], self.scale[1], 0.0, 0.0]);
+        let last = f32x4::new([self.columns as f32 - INSIDE_LAST, self.rows as f32 - INSIDE_LAST, 0.0, 0.0]);
+        let in_bins = (at * scale - 0.5).fast_max(f32x4::ZERO).fast_min(last);
+        let whole = in_bins.fast_trunc_int();
+        let [right, up, ..] = (in_bins - whole.round_float()).to_array();
+        let [column, row, ..] = whole.to_array();
+        let by_column = f32x4::new([1.0 - right, right, 1.0 - right, right]);
+        let by_row = f32x4::new([1.0 - up, 1.0 - up, up, up]);
+        Footprint {
+            lower_left: row as usize * self.columns + column as usize,
+            shares: (by_column * by_row).to_array(),
+        }
+    }
+
+    #[inline(always)]
+    pub fn deposit(&self, footprint: Footprint, charge: f32, density: &mut [f32]) {
+        let bins = &mut density[footprint.lower_left..][..self.columns + 2];
+        bins[0] += charge * footprint.shares[0];
+        bins[1] += charge * footprint.shares[1];
+        bins[self.columns] += charge * footprint.shares[2];
+        bins[self.columns + 1] += charge * footprint.shares[3];
+    }
+
+    /// Turns the charge of each bin into its potential. `spare` is as long.
+    pub fn solve(&self, values: &mut [f32], spare: &mut [f32]) {
+        multiply(values, &self.column_waves.by_bin, self.columns, spare);
+        multiply(&self.row_waves.by_wave, spare, self.columns, values);
+        for (value, response) in values.iter_mut().zip(&self.response) {
+            *value *= response;
+        }
+        multiply(values, &self.column_waves.by_wave, self.columns, spare);
+        multiply(&self.row_waves.by_bin, spare, self.columns, values);
+    }
+}
+
+/// `product = left × right`, where `right` has `width` columns.
+fn multiply(left: &[f32], right: &[f32], width: usize, product: &mut [f32]) {
+    let depth = right.len() / width;
+    for (left, product) in left.chunks_exact(LANES * depth).zip(product.chunks_exact_mut(LANES * width)) {
+        let rows = std::array::from_fn(|row| &left[row * depth..][..depth]);
+        for column in (0..width - LANES).step_by(2 * LANES) {
+            multiply_block::<2>(rows, right, width, column, product);
+        }
+        if !width.is_multiple_of(2 * LANES) {
+            multiply_block::<1>(rows, right, width, width - LANES, product);
+        }
+    }
+}
+
+/// Four rows of the product, for so many vectors from `column` on. The sums stay in registers.
+#[inline(always)]
+fn multiply_block<const VECTORS: usize>(
+    rows: [&[f32]; LANES],
+    right: &[f32],
+    width: usize,
+    column: usize,
+    product: &mut [f32],
+) {
+    let mut sums = [[f32x4::ZERO; VECTORS]; LANES];
+    for (step, right_row) in (0..rows[0].len()).zip(right.chunks_exact(width)) {
+        let (vectors, _) = right_row[column..column + VECTORS * LANES].as_chunks::<LANES>();
+        for (row, sums) in rows.iter().zip(&mut sums) {
+            for (sum, &vector) in sums.iter_mut().zip(vectors) {
+                *sum += f32x4::splat(row[step]) * f32x4::new(vector);
+            }
+        }
+    }
+    for (row, sums) in sums.iter().enumerate() {
+        product[row * width + column..][..VECTORS * LANES].copy_from_slice(bytemuck::cast_slice(sums));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_potential_curves_as_the_charges_say() {
+        let mesh = Mesh::new([24.0, 4.0], [12, 8]);
+        let mut charges = vec![0.0; mesh.bins()];
+        charges[15] = 1.0;
+        charges[90] = -1.0;
+        let mut potential = charges.clone();
+        mesh.solve(&mut potential, &mut vec![0.0; mesh.bins()]);
+        let at = |column: i32, row: i32| potential[(row.clamp(0, 7) * 12 + column.clamp(0, 11)) as usize];
+        for (bin, charge) in charges.into_iter().enumerate() {
+            let (column, row) = (bin as i32 % 12, bin as i32 / 12);
+            let across = (2.0 * at(column, row) - at(column - 1, row) - at(column + 1, row)) * 0.25;
+            let upwards = (2.0 * at(column, row) - at(column, row - 1) - at(column, row + 1)) * 4.0;
+            assert!((across + upwards - charge).abs() < 1e-4, "bin {bin}");
+        }
+    }
+}

@@ -1,0 +1,130 @@
+//! The start for a scrambled input: how much of the budget global placement gets, and the best of its attempts.
+//!
+//! Work is counted in annealing moves for each cell. Every constant here was found by trial.
+
+use super::annealer::Annealer;
+use super::global::{self, Attempt, Die};
+use super::packed::PackedProblem;
+use super::search::{MOVES_PER_SECOND, cool};
+use super::state::State;
+use crate::anneal::{Budget, Temperatures};
+use crate::parallel;
+use crate::random::Random;
+
+/// Below this many cells annealing finds the overall arrangement as soon.
+pub const FEWEST_CELLS: u64 = 100;
+/// One attempt may take this share of the budget, and several together are planned with this share.
+const SHARE_FOR_ONE: f64 = 0.55;
+const SHARE_FOR_SEVERAL: f64 = 0.15;
+const MOST_SHARE_OF_TIME: f64 = 0.2;
+const MOST_ATTEMPTS: usize = 16;
+/// With less work than this for its steps, an attempt ends no lower than annealing does in its time.
+const LEAST_WORK: f64 = 15.0;
+/// From this many cells on, the threads share one attempt: several would not fit the cache.
+const SHARED_CELLS: f64 = 100_000.0;
+/// Full attempts are compared after an anneal of this much work, between these heats.
+const TRIAL_WORK: f64 = 100.0;
+const TRIAL_HEATS: [f64; 2] = [0.4, 0.05];
+
+/// How much rare classes count. Designs differ in what suits them, so full attempts each take one of a range.
+const USUAL_RARITY_POWER: f32 = 2.0;
+const RARITY_POWER_RANGE: f32 = 1.2;
+
+const FIXED_WORK: f64 = global::SET_UP_WORK + global::LEGALISING_WORK;
+
+pub struct Start {
+    /// The cell on each site.
+    pub occupants: Vec<u32>,
+    /// The distance between neighbouring sites, of whatever class.
+    pub site_distance: f64,
+}
+
+/// Nothing if the budget is too small.
+pub fn find<const OFFSETS: bool>(
+    problem: &PackedProblem,
+    cells: u64,
+    threads: usize,
+    budget: &mut Budget,
+    random: &mut Random,
+) -> Option<Start> {
+    let cells = cells as f64;
+    let plan = Plan::new(cells, threads, budget)?;
+    let die = Die::new(problem);
+    let attempt = Attempt {
+        problem,
+        die: &die,
+        threads,
+        work: plan.step_work * cells,
+        share_of_time: SHARE_FOR_ONE,
+        rarity_power: USUAL_RARITY_POWER,
+    };
+    let time = budget.share_of_time(1.0);
+    let work_of_each = FIXED_WORK + plan.step_work + plan.trial_work;
+    budget.spend((plan.attempts as f64 * work_of_each * cells) as u64);
+    let occupants = match plan.attempts {
+        1 => attempt.place(&time, random)?,
+        _ => best_of::<OFFSETS>(&plan, &attempt, &time, random)?,
+    };
+    Some(Start { occupants, site_distance: die.unit.into() })
+}
+
+struct Plan {
+    attempts: usize,
+    /// Of each attempt.
+    step_work: f64,
+    trial_work: f64,
+}
+
+impl Plan {
+    fn new(cells: f64, threads: usize, budget: &Budget) -> Option<Self> {
+        // Against the clock, more threads get more work done. Under a budget of moves they share it.
+        let work_on = |threads: usize| budget.expected_moves(MOVES_PER_SECOND * threads as f64) / cells;
+        let side_by_side = if cells < SHARED_CELLS { threads } else { 1 };
+        let full_work = FIXED_WORK + global::FULL_WORK + TRIAL_WORK;
+        let affordable = (SHARE_FOR_SEVERAL * work_on(side_by_side) / full_work) as usize;
+        let attempts = affordable.min(MOST_ATTEMPTS.max(threads)) / side_by_side * side_by_side;
+        if attempts > 1 {
+            return Some(Self { attempts, step_work: global::FULL_WORK, trial_work: TRIAL_WORK });
+        }
+        let step_work = SHARE_FOR_ONE * (work_on(1) - FIXED_WORK);
+        (step_work >= LEAST_WORK).then(|| Self {
+            attempts: if !budget.is_repeatable() { side_by_side } else { 1 },
+            step_work: step_work.min(global::FULL_WORK),
+            trial_work: 0.0,
+        })
+    }
+}
+
+/// Each thread makes attempts of its own, and keeps only its best.
+fn best_of<const OFFSETS: bool>(
+    plan: &Plan,
+    all: &Attempt,
+    time: &Budget,
+    random: &mut Random,
+) -> Option<Vec<u32>> {
+    let attempt = Attempt { threads: 1, ..*all };
+    let problem = attempt.problem;
+    let [start, end] = TRIAL_HEATS.map(|heat| heat * problem.spacing());
+    let sweep = attempt.die.cells.len() as u64;
+    let threads = all.threads.min(plan.attempts);
+    let randoms: Vec<Random> = (0..threads).map(|_| random.fork()).collect();
+    let bests = parallel::each(randoms, |random| {
+        let mut annealer = Annealer::new(State::<OFFSETS>::new(problem), random);
+        for _ in 0..plan.attempts / threads {
+            let mut attempt = attempt;
+            if plan.trial_work > 0.0 {
+                attempt.rarity_power += RARITY_POWER_RANGE * (annealer.random.unit() as f32 - 0.5);
+            }
+            let Some(occupants) = attempt.place(time, &mut annealer.random) else { break };
+            annealer.load(&occupants);
+            let mut budget = time.capped((plan.trial_work * sweep as f64) as u64);
+            cool(&mut annealer, Temperatures { start, end }, 4 * sweep, &mut budget, None);
+            // On a slow machine the annealing must still get its time.
+            if !time.is_repeatable() && time.progress() > MOST_SHARE_OF_TIME {
+                break;
+            }
+        }
+        annealer.into_best()
+    });
+    bests.into_iter().min_by_key(|best| best.cost).map(|best| best.state)
+}
