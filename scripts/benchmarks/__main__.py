@@ -7,7 +7,7 @@ import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from . import earlier, harness, noise, partitioner, placer
+from . import budgets, earlier, harness, noise, partitioner, peers, placer
 from .common import Bench, Row
 
 SECTIONS: dict[str, Callable[[Bench], Iterator[Row]]] = {
@@ -17,8 +17,10 @@ SECTIONS: dict[str, Callable[[Bench], Iterator[Row]]] = {
     "textbook": placer.textbook,
     "threads": placer.threads,
     "scale": placer.scale,
-    "minute": placer.minute,
-    "plot": placer.plot,
+    "scrambled": budgets.recovery,
+    "budgets": budgets.sweep,
+    "coloquinte": peers.large_grids,
+    "plain": peers.plain,
     "tools": partitioner.tools,
     "exact": partitioner.exact,
     "anneal": partitioner.anneal,
@@ -38,7 +40,7 @@ def main() -> None:
         prog="scripts/bench", epilog=f"sections:\n{about}", formatter_class=argparse.RawTextHelpFormatter
     )
     parser.add_argument("sections", nargs="*", metavar="SECTION", help="default: all")
-    parser.add_argument("--full", action="store_true", help="a hundred runs at the long budgets too")
+    parser.add_argument("--full", action="store_true", help="all runs and designs at the long budgets too")
     arguments = parser.parse_args()
     if unknown := set(arguments.sections) - set(SECTIONS):
         parser.error(f"no section {', '.join(unknown)}")

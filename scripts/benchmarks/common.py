@@ -1,11 +1,14 @@
 """Running and timing pdlab."""
 
 import json
+import os
 import shlex
 import statistics
 import subprocess
 import sys
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -68,6 +71,18 @@ class Bench:
             for kept, result in zip(times, json.loads(report.read_text())["results"], strict=True):
                 kept.extend(result["times"])
         return [statistics.median(kept) for kept in times]
+
+    @contextmanager
+    def silence(self) -> Iterator[None]:
+        """Keeps what a native library prints out of the tables."""
+        kept = os.dup(1)
+        with open(self.scratch / "peer.log", "w") as log:
+            os.dup2(log.fileno(), 1)
+        try:
+            yield
+        finally:
+            os.dup2(kept, 1)
+            os.close(kept)
 
     def design(self, name: str) -> list[Word]:
         """The arguments that name a design of the corpus, or a grid."""

@@ -19,6 +19,7 @@ def pieces_of_work(bench: Bench) -> dict[str, list[Word]]:
         return ["partition", bench.corpus / netlist, "-o", "out", "--threads=1", *flags]
 
     return {
+        "place aes": place("aes", "--moves=8000000", "--threads=1"),
         "place aes_scrambled": place("aes_scrambled", "--moves=8000000", "--threads=1"),
         "place aes_scrambled, two threads": place("aes_scrambled", "--moves=8000000", "--threads=2"),
         "place the grid ibm01": place("ibm01", "--moves=6000000", "--threads=1"),

@@ -2,62 +2,33 @@
 
 import statistics
 from collections.abc import Iterator
-from pathlib import Path
 
 from .common import SEEDS, Bench, Row, Word, duration
+from .designs import median_hpwl, place, time_to_reach
 
-# Input, HPWL to reach, budget in seconds, and the seconds that the plain or the student's annealer takes.
+# Input, HPWL to reach, and budget in seconds.
 TARGETS = [
-    ("s1196", 5_599_210, 0.005, 0.024),
-    ("s1196_scrambled", 5_599_210, 0.01, 0.1),
-    ("gcd", 15_329_660, 0.01, 0.2),
-    ("aes", 763_576_310, 0.12, 2.4),
-    ("aes", 763_324_880, 4, 85),
-    ("aes_scrambled", 1_451_546_450, 5, 115),
-    ("aes_scrambled", 1_184_294_540, 20, 100),
-    ("d2", 1055, 0.02, 2.0),
-    ("d3", 925, 0.016, 1.6),
-    ("t1", 1972, 0.051, 5.1),
-    ("t2", 5091, 0.078, 7.8),
-    ("t3", 10919, 0.265, 26.5),
+    ("s1196", 5_599_210, 0.005),
+    ("s1196_scrambled", 5_599_210, 0.01),
+    ("gcd", 15_329_660, 0.01),
+    ("aes", 763_576_310, 0.12),
+    ("aes", 763_324_880, 4),
+    ("d2", 1055, 0.02),
+    ("d3", 925, 0.016),
+    ("t1", 1972, 0.051),
+    ("t2", 5091, 0.078),
+    ("t3", 10919, 0.265),
 ]
 BEST_KNOWN = {"d0": 34, "d1": 62, "d2": 920, "d3": 794, "t1": 1716, "t2": 3628, "t3": 9820}
-UNSCRAMBLED = 768_851_750
-
-
-def place(bench: Bench, design: list[Word], *flags: Word) -> tuple[int, float]:
-    """The HPWL and the process's wall time."""
-    (bench.scratch / "out").unlink(missing_ok=True)
-    summary, wall = bench.measured("place", *design, "-o", "out", *flags)
-    assert bench.json("check", "placement", *design, "out")["hpwl"] == summary["hpwl"]
-    return summary["hpwl"], wall
-
-
-def median_hpwl(bench: Bench, name: str, budget: float, *flags: Word) -> int:
-    return statistics.median_low(
-        place(bench, bench.design(name), "--time", f"{budget}s", "--seed", seed, *flags)[0] for seed in SEEDS
-    )
-
-
-def time_to_reach(bench: Bench, name: str, hpwl: int, budget: float, step: float, *flags: Word) -> float:
-    """The first budget, going up in steps, whose median reaches this HPWL."""
-    while budget < 60 and median_hpwl(bench, name, budget, *flags) > hpwl:
-        budget *= step
-    return budget
 
 
 def quality(bench: Bench) -> Iterator[Row]:
     """HPWL within a budget, median of five seeds."""
-    for name, target, budget, plain in TARGETS:
-        hpwl = median_hpwl(bench, name, budget)
-        yield Row(
-            f"{name} in {duration(budget)}",
-            f"{hpwl:,}",
-            f"{target:,} (plain: {duration(plain)})",
-            hpwl <= target,
-        )
+    for name, target, budget in TARGETS:
+        hpwl = median_hpwl(bench, bench.design(name), budget)
+        yield Row(f"{name} in {duration(budget)}", f"{hpwl:,}", f"{target:,}", hpwl <= target)
     for name, target in BEST_KNOWN.items():
-        hpwl = median_hpwl(bench, name, 5)
+        hpwl = median_hpwl(bench, bench.design(name), 5)
         yield Row(f"{name} in 5 s", f"{hpwl:,}", f"{target:,} (best known)", hpwl <= target)
 
 
@@ -113,7 +84,7 @@ def textbook(bench: Bench) -> Iterator[Row]:
             for seed in SEEDS[:seeds]
         ]
         hpwl, slow = statistics.median_low(run[0] for run in runs), statistics.median(run[1] for run in runs)
-        fast = time_to_reach(bench, name, hpwl, slow / 200, 1.2)
+        fast = time_to_reach(bench, bench.design(name), hpwl, slow / 500, 1.2)
         yield Row(
             f"{name} to {hpwl:,}",
             f"{slow / fast:.0f}× ({duration(fast)}, {duration(slow)})",
@@ -124,8 +95,8 @@ def textbook(bench: Bench) -> Iterator[Row]:
 
 def threads(bench: Bench) -> Iterator[Row]:
     """How much sooner two threads reach the HPWL that one reaches in 2 s."""
-    hpwl = median_hpwl(bench, "aes_scrambled", 2, "--threads", 1)
-    budget = time_to_reach(bench, "aes_scrambled", hpwl, 1, 1.07, "--threads", 2)
+    hpwl = median_hpwl(bench, bench.design("aes_scrambled"), 2, "--threads", 1)
+    budget = time_to_reach(bench, bench.design("aes_scrambled"), hpwl, 1, 1.07, "--threads", 2)
     yield Row(f"aes_scrambled to {hpwl:,}", f"{2 / budget:.2f}×", "1.6×", 2 / budget >= 1.6)
 
 
@@ -166,32 +137,3 @@ def scale(bench: Bench) -> Iterator[Row]:
     ]
     for what, small, large in zip(figures, *per_cell, strict=True):
         yield Row(what, f"{large / small:.2f}×", "1.5×", large <= 1.5 * small)
-
-
-def minute(bench: Bench) -> Iterator[Row]:
-    """How close a minute gets to the placement that was scrambled, for three seeds."""
-    results = sorted(
-        place(bench, bench.design("aes_scrambled"), "--time", "60s", "--seed", seed)[0] for seed in SEEDS[:3]
-    )
-    yield Row(
-        "aes_scrambled in 60 s", ", ".join(f"{hpwl:,} ({hpwl / UNSCRAMBLED - 1:+.1%})" for hpwl in results)
-    )
-
-
-def plot(bench: Bench) -> Iterator[Row]:
-    """Draws HPWL against time for both methods."""
-    picture = Path("docs/images/hpwl-against-time.svg")
-    budgets = "30ms,100ms,300ms,1s,3s,10s"
-    bench.run(
-        "sweep",
-        *bench.design("aes_scrambled"),
-        "--budgets",
-        budgets,
-        "--method",
-        "tuned,textbook",
-        "--seeds",
-        1,
-        "-o",
-        picture.resolve(),
-    )
-    yield Row("aes_scrambled", str(picture))

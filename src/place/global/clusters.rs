@@ -1,4 +1,4 @@
-//! Grouping the nodes of a level into those of a coarser one, by label propagation.
+//! Grouping the nodes of a level into those of a coarser one.
 
 use super::wires::Wires;
 use crate::model::lists::Lists;
@@ -9,6 +9,9 @@ const LARGEST_TELLING_NET: usize = 6;
 /// A cluster holds at most so many times the cells of an average node.
 const MOST_GROWTH: f32 = 14.0;
 const ROUNDS: usize = 2;
+/// With more nodes than this, looking around each one waits too long for memory.
+const MOST_CACHED_NODES: usize = 60_000;
+const NONE: u32 = u32::MAX;
 
 pub struct Clusters {
     pub of_node: Vec<u32>,
@@ -16,8 +19,39 @@ pub struct Clusters {
     pub cells: Vec<f32>,
 }
 
-/// Each node in turn joins the cluster that it is most tightly tied to, if that has room.
 pub fn find(wires: &Wires, cells: &[f32], random: &mut Random) -> Clusters {
+    let most_cells = MOST_GROWTH * cells.iter().sum::<f32>() / cells.len() as f32;
+    if cells.len() > MOST_CACHED_NODES {
+        contract_nets(wires, cells, most_cells)
+    } else {
+        propagate_labels(wires, cells, most_cells, random)
+    }
+}
+
+/// One pass over the nets, the smallest first. Those members that are still alone join the others.
+fn contract_nets(wires: &Wires, cells: &[f32], most_cells: f32) -> Clusters {
+    let mut clusters = Clusters { of_node: vec![NONE; cells.len()], cells: Vec::new() };
+    for net in wires.nets.iter() {
+        let nodes = net.iter().map(|&node| node as usize).filter(|&node| node < cells.len());
+        let has_room = |&cluster: &u32| cluster != NONE && clusters.cells[cluster as usize] < most_cells;
+        let mut open = nodes.clone().map(|node| clusters.of_node[node]).find(has_room);
+        for node in nodes {
+            if clusters.of_node[node] == NONE {
+                open = clusters.join(node, cells[node], open, most_cells);
+            }
+        }
+    }
+    let mut loners = None;
+    for (node, &own_cells) in cells.iter().enumerate() {
+        if clusters.of_node[node] == NONE {
+            loners = clusters.join(node, own_cells, loners, most_cells);
+        }
+    }
+    clusters
+}
+
+/// Each node in turn joins the cluster that it is most tightly tied to, if that has room.
+fn propagate_labels(wires: &Wires, cells: &[f32], most_cells: f32, random: &mut Random) -> Clusters {
     let nodes = cells.len();
     let pins = wires
         .nets
@@ -25,7 +59,6 @@ pub fn find(wires: &Wires, cells: &[f32], random: &mut Random) -> Clusters {
         .zip(0u32..)
         .flat_map(|(members, net)| members.iter().map(move |&node| (node as usize, net)));
     let nets_of = Lists::grouped(nodes, pins.filter(|&(node, _)| node < nodes));
-    let most_cells = MOST_GROWTH * cells.iter().sum::<f32>() / nodes as f32;
 
     let mut clusters = Clusters { of_node: (0..nodes as u32).collect(), cells: cells.to_vec() };
     let mut ties = Ties { strengths: vec![0.0; nodes], clusters: Vec::new() };
@@ -96,6 +129,17 @@ impl Ties {
 }
 
 impl Clusters {
+    /// Puts a node into the `open` cluster, or else into a new one. Returns that, if it still has room.
+    fn join(&mut self, node: usize, cells: f32, open: Option<u32>, most_cells: f32) -> Option<u32> {
+        let cluster = open.unwrap_or_else(|| {
+            self.cells.push(0.0);
+            self.cells.len() as u32 - 1
+        });
+        self.of_node[node] = cluster;
+        self.cells[cluster as usize] += cells;
+        (self.cells[cluster as usize] < most_cells).then_some(cluster)
+    }
+
     fn without_empty_ones(mut self) -> Self {
         let mut new_numbers = vec![None; self.cells.len()];
         let mut cells = Vec::new();
@@ -106,5 +150,34 @@ impl Clusters {
             });
         }
         Self { cells, ..self }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::wires::WireList;
+    use super::*;
+
+    #[test]
+    fn both_ways_keep_every_cell_and_join_only_what_is_connected() {
+        let nodes = 200;
+        let mut list = WireList::new(nodes, 0, false);
+        // Two chains, of the even and of the odd nodes.
+        for node in 2..nodes as u32 {
+            list.add([node - 2, node].into_iter(), 1.0);
+        }
+        let wires = list.finish();
+        let cells = vec![1.0; nodes];
+        for clusters in
+            [contract_nets(&wires, &cells, 5.0), propagate_labels(&wires, &cells, 5.0, &mut Random::new(1))]
+        {
+            assert!(clusters.cells.len() <= nodes / 2);
+            for (cluster, &held) in clusters.cells.iter().enumerate() {
+                let members: Vec<usize> =
+                    (0..nodes).filter(|&node| clusters.of_node[node] as usize == cluster).collect();
+                assert!(held == members.len() as f32 && held <= 5.0);
+                assert!(members.iter().all(|node| node % 2 == members[0] % 2));
+            }
+        }
     }
 }
