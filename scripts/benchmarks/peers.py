@@ -35,7 +35,7 @@ def run_coloquinte(bench: Bench, grid: Design) -> tuple[int, float]:
     circuit.cell_height = [1] * cells
     for net in nets:
         circuit.add_net(net, [0] * len(net), [0] * len(net))
-    circuit.setup_rows(coloquinte.Rectangle(0, columns, 0, rows), 1, False)
+    circuit.setup_rows(coloquinte.Rectangle(0, columns, 0, rows), 1, False, False)
     start = time.perf_counter()
     with bench.silence():
         circuit.place(COLOQUINTE_EFFORT)
