@@ -11,7 +11,7 @@ use crate::parallel;
 /// A first guess at one thread's speed, from `scripts/bench`. A search against the clock measures its own.
 pub const MOVES_PER_SECOND: f64 = 5e7;
 /// Only gains and ties are accepted at this temperature, since lengths are whole numbers.
-const FROZEN: f64 = 1e-3;
+pub const FROZEN: f64 = 1e-3;
 /// The share of an anneal that is spent frozen. By trial.
 const QUENCH: f64 = 0.03;
 

@@ -7,7 +7,7 @@ use super::packed::PackedProblem;
 use super::polish::{self, Part};
 use super::scheduler::LARGE_DESIGN;
 use super::scheduler::Order;
-use super::search::{Found, MOVES_PER_SECOND, Search};
+use super::search::{FROZEN, Found, MOVES_PER_SECOND, Search};
 use super::state::State;
 use super::{Goal, Job, Solved, start};
 use crate::anneal::Budget;
@@ -16,6 +16,8 @@ use crate::random::Random;
 /// With more random swaps than this improving it, an input has no order worth keeping. It lies halfway
 /// between a scrambled input and a placed one.
 const SCRAMBLED: f64 = 0.25;
+/// So many moves are made however late it is. They take far less time than a budget keeps in reserve.
+const FIRST_MOVES: u64 = 512;
 /// The last steps take about so many times as long as the set-up did, and so many where cells
 /// share a place and the swaps have to be sorted out.
 const FINISHING_PER_SET_UP: u32 = 2;
@@ -48,6 +50,10 @@ pub fn solve<const OFFSETS: bool>(problem: &PackedProblem, job: &mut Job) -> Sol
     let initial_cost = annealer.state.cost;
     let cells = problem.connected_cells() as u64;
     let set_up = started.elapsed();
+    if cells > 0 && job.options.goal == Goal::Hpwl && !job.budget.is_repeatable() {
+        let moves = FIRST_MOVES.min(job.budget.moves_left());
+        job.budget.spend(annealer.sweep(FROZEN, moves, || false, |_| true).tried);
+    }
     if cells == 0 || job.budget.is_spent() {
         return Solved { initial_cost, best: annealer.best, cooled: true };
     }

@@ -230,3 +230,10 @@ fn several_attempts_at_a_start_repeat_exactly() {
     };
     assert!(placed("one") == placed("other"));
 }
+
+#[test]
+fn a_scrambled_input_gains_something_however_short_the_time() {
+    let desk = Desk::with("reference/swap/cases");
+    let summary = desk.json("place large.def --lef cells.lef -o out --time 1us", 0);
+    assert!(summary["hpwl"].as_u64() < summary["initial_hpwl"].as_u64());
+}
