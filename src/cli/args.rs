@@ -158,7 +158,9 @@ impl BudgetArgs {
     /// need `finishing` for its output.
     pub fn limits(&self, started: Instant, finishing: Duration, stop: Arc<AtomicBool>) -> Limits {
         let whole = self.time.or(self.moves.is_none().then_some(Limits::DEFAULT_TIME));
-        let time = whole.map(|whole| whole.saturating_sub(started.elapsed() + finishing + margin(whole)));
+        let left_of = |whole: Duration| whole.saturating_sub(started.elapsed() + finishing + margin(whole));
+        // A budget that is used up is not one of 0, which asks for no search at all.
+        let time = whole.map(|whole| left_of(whole).max(whole.min(Duration::from_nanos(1))));
         Limits { time, moves: self.moves, seed: self.seed, threads: self.threads.map(usize::from), stop }
     }
 }

@@ -50,7 +50,8 @@ pub fn solve<const OFFSETS: bool>(problem: &PackedProblem, job: &mut Job) -> Sol
     let initial_cost = annealer.state.cost;
     let cells = problem.connected_cells() as u64;
     let set_up = started.elapsed();
-    if cells > 0 && job.options.goal == Goal::Hpwl && !job.budget.is_repeatable() {
+    let has_time = !job.budget.is_repeatable() && job.options.limits.time != Some(Duration::ZERO);
+    if cells > 0 && job.options.goal == Goal::Hpwl && has_time {
         let moves = FIRST_MOVES.min(job.budget.moves_left());
         job.budget.spend(annealer.sweep(FROZEN, moves, || false, |_| true).tried);
     }
