@@ -90,7 +90,9 @@ impl Powers {
     pub fn formula(self, cost_name: &str, direction: Direction) -> String {
         let cost = factor(cost_name, self.cost);
         let runtime = factor("runtime", self.time);
-        if let (Direction::Max, Some(cost)) = (direction, &cost) {
+        if direction == Direction::Max
+            && let Some(cost) = &cost
+        {
             return format!("{} / {cost}", runtime.as_deref().unwrap_or("1"));
         }
         let factors: Vec<String> = [cost, runtime].into_iter().flatten().collect();

@@ -50,9 +50,9 @@ impl Die {
             classes.push(start..cells.len());
         }
         let floats_freely = problem.places.len() == problem.cells() + 1;
-        if let ([only], true) = (&mut classes[..], floats_freely) {
+        if classes.len() == 1 && floats_freely {
             keep_the_middle(problem, &mut cells, &mut sites);
-            *only = 0..cells.len();
+            classes[0] = 0..cells.len();
         }
 
         let bounds = bounds_of(problem, &sites);

@@ -184,7 +184,8 @@ mod tests {
         mesh.solve(&mut potential, &mut vec![0.0; mesh.bins()]);
         let at = |column: i32, row: i32| potential[(row.clamp(0, 7) * 12 + column.clamp(0, 11)) as usize];
         for (bin, charge) in charges.into_iter().enumerate() {
-            let (column, row) = (bin as i32 % 12, bin as i32 / 12);
+            let column = bin as i32 % 12;
+            let row = bin as i32 / 12;
             let across = (2.0 * at(column, row) - at(column - 1, row) - at(column + 1, row)) * 0.25;
             let upwards = (2.0 * at(column, row) - at(column, row - 1) - at(column, row + 1)) * 4.0;
             assert!((across + upwards - charge).abs() < 1e-4, "bin {bin}");
