@@ -34,6 +34,8 @@ const STEPPED_MOVES_PER_CELL: f64 = 100.0;
 /// Starting, reading and writing take about as long as this many moves, and this many more for each cell.
 const SET_UP_MOVES: f64 = 5e4;
 const SET_UP_MOVES_PER_CELL: f64 = 30.0;
+/// The length of the anneal that follows global placement under the goal of score. By trial.
+const SETTLING_MOVES_PER_CELL: u64 = 80;
 /// A descent looks at its score after so many moves per cell, and at least after so many moves.
 const DESCENT_BATCH_PER_CELL: u64 = 4;
 const MOST_DESCENT_BATCH: u64 = 1 << 14;
@@ -94,9 +96,9 @@ impl<'a, 's, 'j, const OFFSETS: bool> Search<'a, 's, 'j, OFFSETS> {
         self.annealers[0].best.cost
     }
 
-    /// Takes as many threads as the work left is worth.
-    fn choose_thread_count(&mut self) {
-        if self.job.budget.expected_moves(MOVES_PER_SECOND) > LEAST_PARALLEL_MOVES {
+    /// Takes as many threads as so many moves are worth.
+    fn choose_thread_count(&mut self, moves: f64) {
+        if self.threads == 1 && moves > LEAST_PARALLEL_MOVES {
             self.threads = self.job.options.limits.thread_count();
             if self.uses_regions() {
                 self.threads = self.threads.min(self.cells as usize / LEAST_CELLS_PER_REGION);
@@ -122,7 +124,7 @@ impl<'a, 's, 'j, const OFFSETS: bool> Search<'a, 's, 'j, OFFSETS> {
     /// Anneals, each time from the best placement so far, until the budget is spent, the cost is down to
     /// `target`, or they keep ending at the same cost.
     fn anneal_repeatedly(&mut self, target: Option<i64>) {
-        self.choose_thread_count();
+        self.choose_thread_count(self.job.budget.expected_moves(MOVES_PER_SECOND));
         let mut scheduler = self.scheduler();
         let good_enough = target.unwrap_or(self.annealers[0].state.problem.fixed_length);
         while !self.job.budget.is_spent() && self.best_cost() > good_enough && !scheduler.has_converged() {
@@ -209,9 +211,20 @@ impl<'a, 's, 'j, const OFFSETS: bool> Search<'a, 's, 'j, OFFSETS> {
         }
     }
 
+    /// One short anneal after global placement. It ends lower than a descent of the same length.
+    fn settle(&mut self) {
+        let moves = SETTLING_MOVES_PER_CELL * self.cells;
+        self.choose_thread_count(moves as f64);
+        let temperatures = self.scheduler().temperatures(moves, 0.0);
+        self.anneal_once(&Anneal { temperatures, moves, is_last: false });
+    }
+
     /// Descends until the cost is at most `target` and more search would raise cost² × runtime: that
     /// is when twice the relative gain of a batch is less than the relative time that it took.
     fn aim_at_score(&mut self, target: i64) {
+        if matches!(self.order, Order::Rough { .. }) && !self.job.budget.is_spent() {
+            self.settle();
+        }
         let batch = (DESCENT_BATCH_PER_CELL * self.cells).min(MOST_DESCENT_BATCH);
         let mut fruitless_moves = 0;
         while !self.job.budget.is_spent() && fruitless_moves < FRUITLESS_MOVES_PER_CELL * self.cells {

@@ -26,7 +26,7 @@ const STACKED_FINISHING_PER_SET_UP: u32 = 16;
 /// Under the goal of score, the start is planned as if there were so many moves, and so many more for each cell
 /// of a grid or of a design with several classes. By trial.
 const SCORE_MOVES: u64 = 50_000;
-const SCORE_MOVES_PER_GRID_CELL: u64 = 80;
+const SCORE_MOVES_PER_GRID_CELL: u64 = 95;
 const SCORE_MOVES_PER_CELL: u64 = 130;
 
 /// From this many cells on, the nets are far too many for the cache, and their order matters.

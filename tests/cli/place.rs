@@ -192,7 +192,11 @@ fn a_large_grid_is_unfolded_at_every_budget_however_empty_it_is() {
     let netlist = desk.read("lab/cases/cells3600.txt");
     desk.write("sparse.txt", netlist.replacen(" 63 63\n", " 400 300\n", 1));
     for input in ["lab/cases/cells3600.txt", "sparse.txt"] {
-        for (flags, most) in [("--moves 500000", 1.6), ("--moves 4000000 --threads 2", 1.3)] {
+        for (flags, most) in [
+            ("--moves 500000", 1.6),
+            ("--moves 4000000 --threads 2", 1.3),
+            ("--moves 4000000 --goal score", 1.5),
+        ] {
             let ratio = confirmed(&desk, input, flags) / optimum;
             assert!(ratio < most, "{input} {flags}: {ratio}");
         }
