@@ -139,12 +139,8 @@ pub struct Partition {
 impl Partition {
     /// The solution file, by default in the form that goes with the netlist's format.
     pub fn to_text(&self, netlist: &Netlist, format: Option<SolutionFormat>) -> String {
-        solution::write(
-            &netlist.graph,
-            &self.best.sides,
-            self.best.cut,
-            format.unwrap_or(netlist.format.into()),
-        )
+        let block_of: Vec<u32> = self.best.sides.iter().map(|&side| side.into()).collect();
+        solution::write(&netlist.graph, &block_of, 2, self.best.cut, format.unwrap_or(netlist.format.into()))
     }
 }
 

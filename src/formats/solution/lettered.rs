@@ -8,7 +8,7 @@ use crate::formats::source::Source;
 use crate::model::hypergraph::{ClaimedSize, Hypergraph, Naming};
 
 const PREFIXES: [&str; 3] = ["", "Die", "Group"];
-const LETTERS: usize = 26;
+pub const LETTERS: usize = 26;
 
 /// How one course spells this form.
 pub struct Spelling {

@@ -257,28 +257,54 @@ fn resolve(source: &Source, graph: &Hypergraph, listing: Listing) -> Assignment 
     assignment
 }
 
-/// A bisection as text. `sides` holds 0 or 1 for each cell.
-pub fn write(graph: &Hypergraph, sides: &[u8], cut: Weight, format: SolutionFormat) -> String {
-    let members = |side: u8| -> Vec<String> {
-        (0..graph.cells).filter(|&cell| sides[cell] == side).map(|cell| graph.cell_name(cell)).collect()
+/// A partition into so many `blocks` as text. More blocks than a form has letters for are written as block numbers.
+pub fn write(
+    graph: &Hypergraph,
+    block_of: &[u32],
+    blocks: usize,
+    cut: Weight,
+    format: SolutionFormat,
+) -> String {
+    let members = || {
+        let mut members = vec![Vec::new(); blocks];
+        for (cell, &block) in block_of.iter().enumerate() {
+            members[block as usize].push(graph.cell_name(cell));
+        }
+        members
     };
-    let lettered = |spelling: Spelling| lettered::write(&[members(0), members(1)], cut, spelling);
+    let each_block = |text: &dyn Fn(usize, &[String]) -> String| -> String {
+        members().iter().enumerate().map(|(block, cells)| text(block + 1, cells)).collect()
+    };
+    let numbers = || {
+        let lines: Vec<String> = (0..blocks).map(|block| format!("{block}\n")).collect();
+        block_of.iter().map(|&block| lines[block as usize].as_str()).collect()
+    };
+    let lettered = |spelling: Spelling| {
+        if blocks <= lettered::LETTERS { lettered::write(&members(), cut, spelling) } else { numbers() }
+    };
     match format {
         SolutionFormat::Letters => lettered(Spelling { cut: "cut_size", block: "" }),
         SolutionFormat::Groups => lettered(Spelling { cut: "CutSize", block: "Group" }),
         SolutionFormat::Dies => lettered(Spelling { cut: "CutSize", block: "Die" }),
-        SolutionFormat::Blocks => sides.iter().flat_map(|&side| [char::from(b'0' + side), '\n']).collect(),
-        SolutionFormat::Lists => format!("{cut}\n{}\n{}\n", members(0).join(" "), members(1).join(" ")),
-        SolutionFormat::Fm => {
-            let group = |side: u8| {
-                let cells = members(side);
-                format!("G{} {}\n{} ;\n", side + 1, cells.len(), cells.join(" "))
+        SolutionFormat::Blocks => numbers(),
+        SolutionFormat::Lists => {
+            // An empty line would be passed over.
+            let list = |_, cells: &[String]| {
+                if cells.is_empty() { "[]\n".to_owned() } else { cells.join(" ") + "\n" }
             };
-            format!("Cutsize = {cut}\n{}{}", group(0), group(1))
+            format!("{cut}\n{}", each_block(&list))
+        }
+        SolutionFormat::Fm => {
+            let group =
+                |number, cells: &[String]| format!("G{number} {}\n{} ;\n", cells.len(), cells.join(" "));
+            format!("Cutsize = {cut}\n{}", each_block(&group))
         }
         SolutionFormat::Named => {
-            let list = |side: u8| format!("Partition {}:\n['{}']\n", side + 1, members(side).join("', '"));
-            format!("{}{}Cut size: {cut}\n", list(0), list(1))
+            let list = |number, cells: &[String]| {
+                let quoted: Vec<String> = cells.iter().map(|cell| format!("'{cell}'")).collect();
+                format!("Partition {number}:\n[{}]\n", quoted.join(", "))
+            };
+            format!("{}Cut size: {cut}\n", each_block(&list))
         }
     }
 }
