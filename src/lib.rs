@@ -96,6 +96,6 @@ pub use grade::runs::options::GradeOptions;
 pub use lab::Lab;
 pub use model::balance::Balance;
 pub use model::library::{HpwlModel, NetSet, PinModel};
-pub use partition::{Bisection, Partition, PartitionMethod, PartitionOptions, partition};
+pub use partition::{Bisection, Division, Partition, PartitionMethod, PartitionOptions, partition};
 pub use place::{Goal, PlaceMethod, PlaceOptions, Placement, place};
 pub use problem::ProblemKind;

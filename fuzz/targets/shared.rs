@@ -60,11 +60,14 @@ pub fn solve_and_check(netlist: &Netlist) -> Option<()> {
     // The checker also takes netlists that the solver does not.
     let alternating: String = (0..netlist.cells()).map(|cell| format!("{}\n", cell % 2)).collect();
     let _ = pdlab::check_partition(netlist, &source(alternating.as_bytes())?, PartitionRules::default());
+    let mut rules = PartitionRules::default();
     let mut options = PartitionOptions::default();
-    options.limits.moves = Some(1);
+    options.limits.moves = Some(4 * netlist.cells() as u64);
+    options.blocks = 2 + netlist.nets() % 3 / 2;
+    rules.blocks = options.blocks;
     let found = pdlab::partition(netlist, &options).ok()?;
     let solution = source(found.to_text(netlist, None).as_bytes())?;
-    let report = pdlab::check_partition(netlist, &solution, PartitionRules::default()).ok()?;
+    let report = pdlab::check_partition(netlist, &solution, rules).ok()?;
     assert_eq!((report.violations, report.cut), (Vec::new(), Some(found.best.cut)));
     Some(())
 }

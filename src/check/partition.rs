@@ -25,6 +25,16 @@ pub enum Objective {
     Connectivity,
 }
 
+impl Objective {
+    /// How many times a net's weight counts if it touches so many blocks.
+    pub(crate) fn times_counted(self, touched: i64) -> i64 {
+        match self {
+            Self::Cut => i64::from(touched > 1),
+            Self::Connectivity => touched - 1,
+        }
+    }
+}
+
 /// What a partition must meet, and what is reported about it.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]

@@ -55,7 +55,7 @@ enum Command {
     Check(check::Check),
     /// Lower the HPWL of a LEF/DEF design or a grid by swapping cells
     Place(place::Args),
-    /// Bisect a netlist with as small a cut as can be found
+    /// Split a netlist into blocks, with as small a cut as can be found
     Partition(partition::Args),
     /// Draw a design, a grid or a partition as SVG or PNG
     Draw(draw::Args),

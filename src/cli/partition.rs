@@ -8,13 +8,14 @@ use serde::Serialize;
 use super::args::{BudgetArgs, NetlistArgs, NetlistFiles, ScheduleArgs, prepare_heap, stop_on_signal};
 use super::watch::WatchArgs;
 use super::{Status, output};
+use crate::check::Objective;
 use crate::draw::animation;
 use crate::error::Result;
 use crate::formats::atomic;
 use crate::formats::netlist::Netlist;
 use crate::formats::solution::SolutionFormat;
 use crate::formats::text::{decimal, seconds};
-use crate::partition::{Bisection, Partition, PartitionMethod, PartitionOptions, partition_traced};
+use crate::partition::{Division, Partition, PartitionMethod, PartitionOptions, partition_traced};
 
 /// The annealers list the blocks' cells without being asked up to this many.
 const LISTED_CELLS: usize = 200;
@@ -22,6 +23,7 @@ const LISTED_CELLS: usize = 200;
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   pdlab partition ibm01.hgr -o out.part --balance ub:2 --time 5s
+  pdlab partition ibm01.hgr -o out.part --balance eps:0.03 --blocks 4 --objective connectivity
   pdlab partition s27.bench -o out.part --method anneal-penalty --classroom")]
 pub struct Args {
     /// The netlist
@@ -32,6 +34,12 @@ pub struct Args {
     /// Which partitioner
     #[arg(long, value_enum, default_value_t)]
     method: PartitionMethod,
+    /// The number of blocks
+    #[arg(long, value_name = "K", default_value_t = 2)]
+    blocks: usize,
+    /// What is made as low as possible
+    #[arg(long, value_enum, default_value_t)]
+    objective: Objective,
     #[command(flatten)]
     rules: NetlistArgs,
     #[command(flatten)]
@@ -68,7 +76,8 @@ pub struct Args {
 #[derive(Serialize)]
 struct Summary {
     cut: u64,
-    blocks: [u64; 2],
+    connectivity: u64,
+    blocks: Vec<u64>,
     optimal: bool,
     lower_bound: u64,
     initial_cut: u64,
@@ -85,8 +94,10 @@ pub fn run(args: Args, started: Instant) -> Result<Status> {
     let options = PartitionOptions {
         method: args.method,
         balance: args.rules.balance,
-        // A multilevel run that is cut short still has to carry its split back up.
-        limits: args.budget.limits(started, 5 * started.elapsed(), stop),
+        blocks: args.blocks,
+        objective: args.objective,
+        // The step that is under way and the writing take about as long as the reading did.
+        limits: args.budget.limits(started, started.elapsed(), stop),
         schedule: args.schedule.schedule(),
         classroom: args.classroom,
         accepts_per_temperature: args.accepts_per_temperature,
@@ -99,7 +110,8 @@ pub fn run(args: Args, started: Instant) -> Result<Status> {
     output::warnings(&result.warnings);
     let summary = Summary {
         cut: result.best.cut,
-        blocks: result.best.blocks,
+        connectivity: result.division.connectivity,
+        blocks: result.division.weights.clone(),
         optimal: result.optimal,
         lower_bound: result.lower_bound,
         initial_cut: result.initial.cut,
@@ -126,9 +138,9 @@ impl Args {
         let lists_cells = self.show_blocks || (anneals && netlist.cells() <= LISTED_CELLS);
         let in_words = |split| describe(split, self.lambda, lists_cells.then_some(netlist));
         if anneals || self.show_blocks {
-            format!("before\n{}after\n{}", in_words(&result.initial), in_words(&result.best))
+            format!("before\n{}after\n{}", in_words(&result.start), in_words(&result.division))
         } else {
-            in_words(&result.best)
+            in_words(&result.division)
         }
     }
 }
@@ -148,15 +160,21 @@ impl Summary {
     }
 }
 
-fn describe(split: &Bisection, lambda: f64, listed: Option<&Netlist>) -> String {
-    let Bisection { cut, blocks: [first, second], sides } = split;
-    let cost = decimal(*cut as f64 + lambda * (first.abs_diff(*second) as f64).powi(2), 6);
-    let mut text = format!("cut           {cut}\nblocks        {first}, {second}\npenalty cost  {cost}\n");
+fn describe(division: &Division, lambda: f64, listed: Option<&Netlist>) -> String {
+    let Division { cut, connectivity, weights, block_of } = division;
+    let each_weight: Vec<String> = weights.iter().map(u64::to_string).collect();
+    let mut text = format!("cut           {cut}\nblocks        {}\n", each_weight.join(", "));
+    if let [first, second] = weights[..] {
+        let cost = decimal(*cut as f64 + lambda * (first.abs_diff(second) as f64).powi(2), 6);
+        text += &format!("penalty cost  {cost}\n");
+    } else {
+        text += &format!("connectivity  {connectivity}\n");
+    }
     let Some(netlist) = listed else { return text };
-    for side in 0..2 {
-        let cells = (0..sides.len()).filter(|&cell| sides[cell] == side);
+    for block in 0..weights.len() {
+        let cells = (0..block_of.len()).filter(|&cell| block_of[cell] as usize == block);
         let names: Vec<String> = cells.map(|cell| netlist.graph.cell_name(cell)).collect();
-        text += &format!("partition {}   {}\n", side + 1, names.join(" "));
+        text += &format!("partition {:<3} {}\n", block + 1, names.join(" "));
     }
     text
 }

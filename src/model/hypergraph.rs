@@ -59,6 +59,11 @@ impl Hypergraph {
         in_second.copied().unwrap_or_else(|| self.cell_weight(cell))
     }
 
+    /// Whether any cell's weight depends on its block.
+    pub fn has_two_sizes(&self) -> bool {
+        self.second_weights.iter().enumerate().any(|(cell, &second)| second != self.cell_weight(cell))
+    }
+
     pub fn net_weight(&self, net: usize) -> Weight {
         self.net_weights.get(net).copied().unwrap_or(1)
     }

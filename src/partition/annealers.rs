@@ -1,7 +1,7 @@
 //! The two annealers that courses teach: swapping pairs across the cut, and moving single cells
 //! under a penalty on imbalance.
 
-use super::graph::Candidate;
+use super::graph::{Block, Candidate};
 use super::split::Split;
 use super::{Job, PartitionMethod};
 use crate::anneal::{Batch, Best, Budget, Chain, Cooling, Schedule, Temperatures, Thresholds, anneal};
@@ -52,7 +52,7 @@ struct Annealer<'a> {
     tolerance: i64,
     moves: Moves,
     /// The best split that is legal.
-    best: Best<u8>,
+    best: Best<Block>,
     random: Random,
     thresholds: Thresholds,
     /// A temperature ends after this many accepted moves, and fails if it does not get them.
@@ -71,17 +71,17 @@ impl<'a> Annealer<'a> {
             let cells_per_weight = graph.cells() as f64 / graph.total_weight() as f64;
             Moves::Singles { lambda: options.lambda * cells_per_weight.powi(2) }
         } else {
-            let cells_on = |side: u8| {
-                (0..graph.cells() as u32).filter(|&cell| start.sides[cell as usize] == side).collect()
+            let cells_on = |side: Block| {
+                (0..graph.cells() as u32).filter(|&cell| start.blocks[cell as usize] == side).collect()
             };
             Moves::Swaps { members: [cells_on(0), cells_on(1)] }
         };
         let classroom_accepts = (options.classroom && is_penalty).then_some(CLASSROOM_ACCEPTS);
         Self {
             moves,
-            split: Split::new(graph, start.sides.clone()),
+            split: Split::new(graph, start.blocks.clone()),
             tolerance: job.tolerance,
-            best: Best::new(start.cut, start.sides),
+            best: Best::new(start.cost, start.blocks),
             random: job.random.fork(),
             thresholds: Thresholds::new(),
             accepts: options.accepts_per_temperature.or(classroom_accepts),
@@ -209,7 +209,7 @@ pub fn solve(job: &mut Job, start: Candidate) -> Candidate {
         anneal_ever_longer(&mut annealer, temperatures, job);
     }
     debug_assert!(annealer.split.is_consistent());
-    Candidate { cut: annealer.best.cost, sides: annealer.best.state }
+    Candidate { excess: 0, cost: annealer.best.cost, blocks: annealer.best.state }
 }
 
 /// Each anneal is twice as long as the last, until the budget is spent or they keep ending at the best cut.

@@ -5,7 +5,7 @@
 //! nodes too, tied to each of their cells.
 
 use super::coarsen::{has_shrunk, local_order};
-use super::graph::Graph;
+use super::graph::{CLOCK_EVERY, Graph, HUGE_NET};
 use super::ties::{Tie, Ties};
 use crate::anneal::Budget;
 use crate::model::lists::Lists;
@@ -48,35 +48,39 @@ impl Communities {
 }
 
 impl Network {
-    fn new(graph: &Graph) -> Self {
+    fn new(graph: &Graph, budget: &Budget) -> Option<Self> {
+        let has_node = |pins: &[u32]| (3..=HUGE_NET).contains(&pins.len());
         // For a net of two cells `to` is the XOR of both, which gives either from the other; else it is the net's node.
         let mut nodes = graph.cells() as u32;
         let mut along_net = Vec::with_capacity(graph.pins.len());
         for (pins, &weight) in graph.pins.iter().zip(&graph.net_weights) {
             let to = if let [a, b] = pins { a ^ b } else { nodes };
-            nodes += u32::from(pins.len() > 2);
+            nodes += u32::from(has_node(pins));
             along_net.push(Tie { to, weight: weight as f32 });
         }
         let mut edges = Lists::with_capacity(nodes as usize, 2 * graph.pins.items().len());
         for (cell, nets) in graph.nets_of.iter().enumerate() {
+            if cell.is_multiple_of(CLOCK_EVERY) && budget.is_out_of_time() {
+                return None;
+            }
             let edge = |&net: &u32| {
                 let tie = along_net[net as usize];
                 let is_pair = graph.pins[net as usize].len() == 2;
                 Tie { to: if is_pair { tie.to ^ cell as u32 } else { tie.to }, ..tie }
             };
-            edges.push_list(nets.iter().map(edge));
+            edges.push_list(nets.iter().filter(|&&net| graph.pins[net as usize].len() <= HUGE_NET).map(edge));
         }
         for (pins, tie) in graph.pins.iter().zip(&along_net) {
-            if pins.len() > 2 {
+            if has_node(pins) {
                 edges.push_list(pins.iter().map(|&to| Tie { to, weight: tie.weight }));
             }
         }
         let volumes = edges.iter().map(|edges| edges.iter().map(|edge| edge.weight).sum()).collect();
-        Self { edges, volumes }
+        Some(Self { edges, volumes })
     }
 
     /// Moves each node to the neighbouring community where it adds most to the modularity.
-    fn communities(&self, resolution: f32, random: &mut Random, budget: &Budget) -> Communities {
+    fn communities(&self, resolution: f32, random: &mut Random, budget: &Budget) -> Option<Communities> {
         let nodes = self.volumes.len();
         let mut community_of: Vec<u32> = (0..nodes as u32).collect();
         let mut community_volumes = self.volumes.clone();
@@ -86,9 +90,11 @@ impl Network {
         // A node is looked at again only when a neighbour has moved.
         let mut is_due = vec![true; nodes];
         let order = local_order(nodes, random);
-        for _ in (0..SWEEPS).take_while(|_| !budget.is_out_of_time()) {
-            for node in order.iter().map(|&node| node as usize) {
-                if !std::mem::take(&mut is_due[node]) {
+        for _ in 0..SWEEPS {
+            for (place, node) in order.iter().map(|&node| node as usize).enumerate() {
+                if place.is_multiple_of(CLOCK_EVERY) && budget.is_out_of_time() {
+                    return None;
+                } else if !std::mem::take(&mut is_due[node]) {
                     continue;
                 }
                 for edge in &self.edges[node] {
@@ -107,16 +113,19 @@ impl Network {
                 }
             }
         }
-        Communities::renumbered(community_of)
+        Some(Communities::renumbered(community_of))
     }
 
-    fn contract(&self, communities: &Communities) -> Self {
+    fn contract(&self, communities: &Communities, budget: &Budget) -> Option<Self> {
         let by_community =
             communities.of_node.iter().zip(0u32..).map(|(&community, node)| (community as usize, node));
         let members = Lists::grouped(communities.count, by_community);
         let mut edges = Lists::default();
         let mut ties = Ties::new(communities.count);
         for (own, nodes) in members.iter().enumerate() {
+            if own.is_multiple_of(CLOCK_EVERY) && budget.is_out_of_time() {
+                return None;
+            }
             for &node in nodes {
                 for edge in &self.edges[node as usize] {
                     ties.add(communities.of_node[edge.to as usize], edge.weight);
@@ -125,7 +134,7 @@ impl Network {
             edges.push_list(ties.drain().filter(|tie| tie.to as usize != own));
         }
         let volume = |nodes: &[u32]| nodes.iter().map(|&node| self.volumes[node as usize]).sum();
-        Self { edges, volumes: members.iter().map(volume).collect() }
+        Some(Self { edges, volumes: members.iter().map(volume).collect() })
     }
 }
 
@@ -145,19 +154,19 @@ fn best_community(old: u32, ties: &mut Ties, expected_share: f32, volumes: &[f32
     best
 }
 
-/// The community of each cell.
-pub fn detect(graph: &Graph, random: &mut Random, budget: &Budget) -> Vec<u32> {
-    let mut network = Network::new(graph);
+/// The community of each cell. Nothing if the time is up.
+pub fn detect(graph: &Graph, random: &mut Random, budget: &Budget) -> Option<Vec<u32>> {
+    let mut network = Network::new(graph, budget)?;
     let resolution = LEAST_RESOLUTION * RESOLUTION_SPAN.powf(random.unit() as f32);
     let mut of_cell: Vec<u32> = (0..graph.cells() as u32).collect();
     loop {
-        let communities = network.communities(resolution, random, budget);
+        let communities = network.communities(resolution, random, budget)?;
         for node in &mut of_cell {
             *node = communities.of_node[*node as usize];
         }
         if !has_shrunk(communities.of_node.len(), communities.count) {
-            return of_cell;
+            return Some(of_cell);
         }
-        network = network.contract(&communities);
+        network = network.contract(&communities, budget)?;
     }
 }

@@ -7,7 +7,7 @@
 use super::Job;
 use super::bits::Bits;
 use super::bound::{Bounder, Partial};
-use super::graph::{Candidate, Graph};
+use super::graph::{Block, Candidate, Graph};
 use crate::anneal::Budget;
 use crate::parallel;
 
@@ -53,8 +53,8 @@ impl<const WORDS: usize> Search<'_, WORDS> {
         if partial.weights[side] > self.capacity {
             return None;
         }
-        let bound = self.bounder.bound(&partial, self.best.cut).max(node.bound);
-        (bound < self.best.cut).then_some(Node { partial, depth: node.depth + 1, bound })
+        let bound = self.bounder.bound(&partial, self.best.cost).max(node.bound);
+        (bound < self.best.cost).then_some(Node { partial, depth: node.depth + 1, bound })
     }
 
     fn run(&mut self, quota: u64, budget: &Budget) {
@@ -62,14 +62,15 @@ impl<const WORDS: usize> Search<'_, WORDS> {
             && !budget.is_out_of_time()
             && let Some(node) = self.open.pop()
         {
-            if node.bound >= self.best.cut {
+            if node.bound >= self.best.cost {
                 continue;
             }
             self.visited += 1;
             if node.depth == self.order.len() {
-                let sides =
-                    (0..self.graph.cells()).map(|cell| u8::from(node.partial.sides[1].has(cell))).collect();
-                self.best = Candidate { cut: node.bound, sides };
+                let sides = (0..self.graph.cells())
+                    .map(|cell| Block::from(node.partial.sides[1].has(cell)))
+                    .collect();
+                self.best = Candidate { excess: 0, cost: node.bound, blocks: sides };
                 continue;
             }
             // A split and its mirror image are the same, so the first cell only goes left.
@@ -108,7 +109,7 @@ fn search<const WORDS: usize>(job: &mut Job, mut best: Candidate) -> Proof {
     let capacity = (graph.total_weight() + job.tolerance) / 2;
     let mut bounder = Bounder::<WORDS>::new(graph, capacity);
     let partial = Partial { sides: [Bits::EMPTY; 2], free: Bits::of(0..graph.cells()), weights: [0; 2] };
-    let mut open = vec![Node { partial, depth: 0, bound: bounder.bound(&partial, best.cut) }];
+    let mut open = vec![Node { partial, depth: 0, bound: bounder.bound(&partial, best.cost) }];
     let mut nodes = 0;
     while !open.is_empty() && !job.budget.is_spent() {
         let threads = job.threads.min(open.len());
@@ -131,14 +132,14 @@ fn search<const WORDS: usize>(job: &mut Job, mut best: Candidate) -> Proof {
             nodes += search.visited;
             job.budget.spend(search.visited);
             open.extend(search.open);
-            if search.best.cut < best.cut {
+            if search.best.cost < best.cost {
                 best = search.best;
             }
         }
-        open.retain(|node| node.bound < best.cut);
+        open.retain(|node| node.bound < best.cost);
         open.sort_by_key(|node| node.depth);
     }
-    Proof { lower_bound: open.iter().map(|node| node.bound).fold(best.cut, i64::min), best, nodes }
+    Proof { lower_bound: open.iter().map(|node| node.bound).fold(best.cost, i64::min), best, nodes }
 }
 
 /// Tries to prove `best` optimal, or to beat it.

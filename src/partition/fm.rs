@@ -1,23 +1,28 @@
 //! Fiduccia-Mattheyses refinement: move the best cell, lock it, and go back to the best state seen.
 
 use super::buckets::Buckets;
-use super::graph::Graph;
+use super::graph::{CLOCK_EVERY, Graph, HUGE_NET};
+use super::run::Work;
 use super::split::Split;
+use super::target::Room;
 use crate::anneal::Budget;
 use crate::random::Random;
 
 /// By trial, like the three below: later passes seldom gain.
 const MAX_PASSES: usize = 12;
+const RUSHED_PASSES: usize = 3;
 /// Under an exact rule no single move is legal, so a pass may stray by the weight of so many cells.
-const LEEWAY_CELLS: i64 = 4;
+const LEEWAY_CELLS: i64 = 3;
 /// A pass ends when one of so many cells has moved without a new best, within this range of moves.
 const CELLS_PER_PATIENCE: usize = 8;
-const PATIENCE: [usize; 2] = [25, 400];
+const LEAST_PATIENCE: usize = 25;
+const MOST_PATIENCE: usize = 400;
+const FIRST_SPLIT_PATIENCE: usize = 120;
 
 /// Lower is better, and the first field counts first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Quality {
-    /// The imbalance beyond the tolerance.
+    /// The weight that is out of bounds.
     excess: i64,
     cut: i64,
 }
@@ -26,58 +31,65 @@ pub struct Refiner {
     buckets: Buckets,
     locked: Vec<bool>,
     moved: Vec<u32>,
-    /// The imbalance that a result may have, and that a pass may go through.
-    tolerance: i64,
+    room: Room,
+    /// The overload that a pass may go through.
     leeway: i64,
     /// A pass ends after this many moves without a new best.
     patience: usize,
 }
 
 impl Refiner {
-    pub fn new(graph: &Graph, tolerance: i64) -> Self {
-        let max_gain = (0..graph.cells()).map(|cell| graph.degree(cell)).max().unwrap_or(0);
-        let typical = graph.total_weight() / graph.cells() as i64 + 1;
-        let [least_patience, most_patience] = PATIENCE;
+    pub fn new(graph: &Graph, room: Room) -> Self {
         Self {
-            buckets: Buckets::new(graph.cells(), max_gain),
-            locked: vec![false; graph.cells()],
+            buckets: Buckets::new(graph.cells(), graph.most_gain()),
+            locked: graph.fixed_cells(),
             moved: Vec::new(),
-            tolerance,
-            leeway: tolerance.max(LEEWAY_CELLS * typical),
-            patience: (graph.cells() / CELLS_PER_PATIENCE).clamp(least_patience, most_patience),
+            room,
+            leeway: room.slack_for(LEEWAY_CELLS * graph.typical_weight(), graph),
+            patience: (graph.cells() / CELLS_PER_PATIENCE).clamp(LEAST_PATIENCE, MOST_PATIENCE),
         }
     }
 
-    fn quality(&self, split: &Split) -> Quality {
-        Quality { excess: (split.imbalance().abs() - self.tolerance).max(0), cut: split.cut }
+    /// For a first split, which may be many moves from a good one.
+    pub fn be_patient(&mut self) {
+        self.patience = self.patience.max(FIRST_SPLIT_PATIENCE);
     }
 
-    /// The first, if they are equally good.
-    pub fn better<'a>(&self, first: Split<'a>, second: Split<'a>) -> Split<'a> {
-        if self.quality(&second) < self.quality(&first) { second } else { first }
+    fn quality(&self, split: &Split) -> Quality {
+        Quality { excess: self.room.excess(split.weights), cut: split.cut }
+    }
+
+    /// The side that is nearer to its bound or further beyond it, and its overload.
+    #[inline]
+    fn fuller_side(&self, split: &Split) -> (usize, i64) {
+        let [first, second] = self.room.overloads(split.weights);
+        (usize::from(second > first), first.max(second))
     }
 
     /// Runs passes until one gains nothing. A split that is out of balance is brought into it first.
-    pub fn refine(&mut self, split: &mut Split, random: &mut Random, budget: &mut Budget) {
-        for _ in 0..MAX_PASSES {
+    pub fn refine(&mut self, split: &mut Split, work: &mut Work) {
+        let Work { effort, random, budget } = work;
+        let passes = if effort.rushes { RUSHED_PASSES } else { MAX_PASSES };
+        for _ in 0..passes {
             let before = self.quality(split);
+            if budget.is_out_of_time() {
+                break;
+            }
             self.pass(split, random, budget);
-            let after = self.quality(split);
-            if after >= before || (budget.is_out_of_time() && after.excess == 0) {
+            if self.quality(split) >= before {
                 break;
             }
         }
     }
 
-    /// Moves cells from side 0 to side 1, starting with `seed` and going by gain, until the sides are even.
+    /// Moves cells from side 0 to side 1, starting at `seed` and going by gain, until side 1 is the fuller.
     pub fn grow(&mut self, split: &mut Split, seed: usize) {
-        let mut next = Some(seed);
-        while let Some(cell) = next.filter(|_| split.imbalance() > 0) {
-            self.shift(split, cell);
+        let mut all_cells = (seed..self.locked.len()).chain(0..seed);
+        while self.fuller_side(split).0 == 0 {
             // If no free cell is a neighbour, any one will do.
-            let any_free_cell =
-                |locked: &[bool]| (cell..locked.len()).chain(0..cell).find(|&cell| !locked[cell]);
-            next = self.buckets.best(0).or_else(|| any_free_cell(&self.locked));
+            let next = self.buckets.best(0).or_else(|| all_cells.find(|&cell| !self.locked[cell]));
+            let Some(cell) = next else { break };
+            self.shift(split, cell);
         }
         self.unlock();
     }
@@ -104,13 +116,14 @@ impl Refiner {
     /// Only cells on the cut can gain, but any may be needed to restore the balance.
     fn fill_buckets(&mut self, split: &Split, random: &mut Random) {
         let mut cells: Vec<u32> = if self.quality(split).excess == 0 {
-            split.cut_nets().flat_map(|net| &split.graph.pins[net]).copied().collect()
+            let nets = split.cut_nets().map(|net| &split.graph.pins[net]);
+            nets.filter(|cells| cells.len() <= HUGE_NET).flatten().copied().collect()
         } else {
             (0..split.sides.len() as u32).collect()
         };
         random.shuffle(&mut cells);
         for cell in cells.into_iter().map(|cell| cell as usize) {
-            if !self.buckets.contains(cell) {
+            if !self.buckets.contains(cell) && !self.locked[cell] {
                 self.buckets.set(cell, split.side(cell), split.gains[cell]);
             }
         }
@@ -119,7 +132,7 @@ impl Refiner {
     fn pass(&mut self, split: &mut Split, random: &mut Random, budget: &mut Budget) {
         self.fill_buckets(split, random);
         // Of two states that are equally good, the more even one leaves more room for the next pass.
-        let standing = |refiner: &Self, split: &Split| (refiner.quality(split), split.imbalance().abs());
+        let standing = |refiner: &Self, split: &Split| (refiner.quality(split), refiner.fuller_side(split).1);
         let mut best = standing(self, split);
         let mut moves_to_best = 0;
         while let Some(cell) = self.choose(split)
@@ -129,6 +142,9 @@ impl Refiner {
             if standing(self, split) <= best {
                 best = standing(self, split);
                 moves_to_best = self.moved.len();
+            }
+            if self.moved.len().is_multiple_of(CLOCK_EVERY) && budget.is_out_of_time() {
+                break;
             }
         }
         for &cell in self.moved[moves_to_best..].iter().rev() {
@@ -140,9 +156,10 @@ impl Refiner {
 
     /// The move with the highest gain that the balance allows; from the heavier side if gains tie.
     fn choose(&mut self, split: &Split) -> Option<usize> {
-        let limit = self.leeway.max(split.imbalance().abs());
-        let heavier = usize::from(split.imbalance() < 0);
-        let fits = |cell: &usize| split.imbalance_after(*cell).abs() <= limit;
+        let (heavier, overload) = self.fuller_side(split);
+        let limit = self.leeway.max(overload);
+        let room = &self.room;
+        let fits = |&cell: &usize| room.overloads(split.weights_after(cell))[1 - split.side(cell)] <= limit;
         // A cell too heavy to leave even the heavier side would block all behind it.
         while let Some(cell) = self.buckets.best(heavier).filter(|cell| !fits(cell)) {
             self.buckets.remove(cell);

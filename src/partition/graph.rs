@@ -2,8 +2,20 @@
 
 use hashbrown::HashTable;
 
+use crate::anneal::Budget;
+use crate::check::Objective;
 use crate::model::hypergraph::Hypergraph;
 use crate::model::lists::Lists;
+
+/// The number of a block, from 0.
+pub type Block = u16;
+
+/// A net with more cells, such as a clock, says nothing about which cells belong together.
+pub const HUGE_NET: usize = 1000;
+/// Long loops look at the clock after so many cells, nets or moves.
+pub const CLOCK_EVERY: usize = 1024;
+/// The new number of a cell that a part leaves out.
+const LEFT_OUT: u32 = u32::MAX;
 
 /// No net repeats a cell, has fewer than two or weighs nothing, and no two nets have the same cells.
 #[derive(Clone, Debug)]
@@ -11,7 +23,22 @@ pub struct Graph {
     pub pins: Lists<u32>,
     pub nets_of: Lists<u32>,
     pub cell_weights: Vec<i64>,
+    /// What the cells weigh in the second of two blocks. Empty when that is no different.
+    pub second_weights: Vec<i64>,
     pub net_weights: Vec<i64>,
+    /// The block that each cell must be in, if any. Empty if no cell is fixed.
+    pub fixed: Vec<Option<Block>>,
+}
+
+/// Collects nets, and merges those with the same cells.
+struct Nets {
+    pins: Lists<u32>,
+    weights: Vec<i64>,
+    known: HashTable<KnownNet>,
+    /// For each cell, the last net that was seen to have it, counting all that were offered.
+    last_net: Vec<u32>,
+    offered: u32,
+    cells: Vec<u32>,
 }
 
 struct KnownNet {
@@ -29,92 +56,231 @@ fn hash_of_cell(cell: u32) -> u32 {
     (spread(cell + 1).wrapping_pow(2) >> 32) as u32
 }
 
-impl Graph {
-    pub fn new(model: &Hypergraph) -> Self {
-        let weights = (0..model.cells).map(|cell| model.cell_weight(cell) as i64).collect();
-        Self::build(weights, &model.nets, |net| model.net_weight(net) as i64, |cell| cell)
-    }
-
-    /// The graph in which each cell has become its cluster. Every split of it cuts as much as the
-    /// split of this graph that it stands for.
-    pub fn contract(&self, cluster_of: &[u32], clusters: usize) -> Self {
-        let mut weights = vec![0; clusters];
-        for (&cluster, weight) in cluster_of.iter().zip(&self.cell_weights) {
-            weights[cluster as usize] += weight;
+impl Nets {
+    /// For a graph of so many cells, with no more nets and pins than `like`.
+    fn new(cells: usize, like: &Lists<u32>) -> Self {
+        Self {
+            pins: Lists::with_capacity(like.len(), like.items().len()),
+            weights: Vec::with_capacity(like.len()),
+            known: HashTable::with_capacity(like.len()),
+            last_net: vec![0; cells],
+            offered: 0,
+            cells: Vec::new(),
         }
-        Self::build(weights, &self.pins, |net| self.net_weights[net], |cell| cluster_of[cell as usize])
     }
 
-    fn build(
-        cell_weights: Vec<i64>,
-        nets: &Lists<u32>,
-        weight: impl Fn(usize) -> i64,
-        rename: impl Fn(u32) -> u32,
-    ) -> Self {
-        let mut pins = Lists::with_capacity(nets.len(), nets.items().len());
-        let mut net_weights = Vec::with_capacity(nets.len());
-        let mut last_net = vec![u32::MAX; cell_weights.len()];
-        let mut known = HashTable::<KnownNet>::with_capacity(nets.len());
-        let mut cells = Vec::new();
-        for (net, old_cells) in nets.iter().enumerate() {
-            // A sum does not depend on the order of the cells, so nets need no sorting to be compared.
-            let mut hash = 0u32;
-            let mut size = 0;
-            cells.resize(cells.len().max(old_cells.len()), 0);
-            for cell in old_cells.iter().map(|&cell| rename(cell)) {
-                let is_new = std::mem::replace(&mut last_net[cell as usize], net as u32) != net as u32;
-                cells[size] = cell;
-                size += usize::from(is_new);
-                hash = hash.wrapping_add(u32::from(is_new) * hash_of_cell(cell));
-            }
-            if size < 2 || weight(net) == 0 {
-                continue;
-            }
-            let is_same = |other: &KnownNet| {
+    #[inline]
+    fn add(&mut self, old_cells: &[u32], rename: impl Fn(u32) -> u32, weight: i64) {
+        let Self { pins, weights, known, last_net, offered, cells } = self;
+        *offered += 1;
+        // A sum does not depend on the order of the cells, so nets need no sorting to be compared.
+        let mut hash = 0u32;
+        let mut size = 0;
+        cells.resize(cells.len().max(old_cells.len()), 0);
+        for cell in old_cells.iter().map(|&cell| rename(cell)) {
+            let is_new = std::mem::replace(&mut last_net[cell as usize], *offered) != *offered;
+            cells[size] = cell;
+            size += usize::from(is_new);
+            hash = hash.wrapping_add(u32::from(is_new) * hash_of_cell(cell));
+        }
+        if size < 2 || weight == 0 {
+            return;
+        }
+        let is_same = |other: &KnownNet| {
+            other.hash == hash && {
                 let others: &[u32] = &pins[other.net as usize];
-                other.hash == hash
-                    && others.len() == size
-                    && others.iter().all(|&cell| last_net[cell as usize] == net as u32)
-            };
-            if let Some(twin) = known.find(spread(hash), is_same) {
-                net_weights[twin.net as usize] += weight(net);
-            } else {
-                known.insert_unique(spread(hash), KnownNet { net: pins.len() as u32, hash }, |net| {
-                    spread(net.hash)
-                });
-                pins.push_list(cells[..size].iter().copied());
-                net_weights.push(weight(net));
+                others.len() == size && others.iter().all(|&cell| last_net[cell as usize] == *offered)
+            }
+        };
+        if let Some(twin) = known.find(spread(hash), is_same) {
+            weights[twin.net as usize] += weight;
+        } else {
+            known.insert_unique(spread(hash), KnownNet { net: pins.len() as u32, hash }, |net| {
+                spread(net.hash)
+            });
+            pins.push_list(cells[..size].iter().copied());
+            weights.push(weight);
+        }
+    }
+
+    fn into_graph(
+        self,
+        cell_weights: Vec<i64>,
+        second_weights: Vec<i64>,
+        fixed: Vec<Option<Block>>,
+    ) -> Graph {
+        let nets_of = self.pins.transposed(cell_weights.len());
+        Graph { pins: self.pins, nets_of, cell_weights, second_weights, net_weights: self.weights, fixed }
+    }
+}
+
+impl Graph {
+    /// `fixed` has the block that each cell must be in, or is empty.
+    pub fn new(model: &Hypergraph, fixed: &[Option<u32>]) -> Self {
+        let weights_in = |block| (0..model.cells).map(|cell| model.weight_in(cell, block) as i64).collect();
+        let second_weights = if model.has_two_sizes() { weights_in(1) } else { Vec::new() };
+        let mut fixed: Vec<Option<Block>> =
+            fixed.iter().map(|block| block.map(|block| block as Block)).collect();
+        if fixed.iter().all(Option::is_none) {
+            fixed.clear();
+        }
+        let mut nets = Nets::new(model.cells, &model.nets);
+        for (net, cells) in model.nets.iter().enumerate() {
+            nets.add(cells, |cell| cell, model.net_weight(net) as i64);
+        }
+        nets.into_graph(weights_in(0), second_weights, fixed)
+    }
+
+    /// The graph in which each cell has become its cluster. Every partition of it costs as much as the
+    /// partition of this graph that it stands for. Nothing if the time is up.
+    pub fn contract(&self, cluster_of: &[u32], clusters: usize, budget: &Budget) -> Option<Self> {
+        let mut nets = Nets::new(clusters, &self.pins);
+        for (net, cells) in self.pins.iter().enumerate() {
+            if net.is_multiple_of(CLOCK_EVERY) && budget.is_out_of_time() {
+                return None;
+            }
+            nets.add(cells, |cell| cluster_of[cell as usize], self.net_weights[net]);
+        }
+        let summed = |weights: &[i64]| {
+            let mut sums = vec![0; clusters.min(weights.len())];
+            for (&cluster, weight) in cluster_of.iter().zip(weights) {
+                sums[cluster as usize] += weight;
+            }
+            sums
+        };
+        let mut fixed = vec![None; clusters.min(self.fixed.len())];
+        for (&cluster, &block) in cluster_of.iter().zip(&self.fixed) {
+            fixed[cluster as usize] = block;
+        }
+        Some(nets.into_graph(summed(&self.cell_weights), summed(&self.second_weights), fixed))
+    }
+
+    /// The graph of some cells, with the nets that dividing those can make dearer. Nothing if the time is up.
+    pub fn part(&self, cells: &[usize], objective: Objective, budget: &Budget) -> Option<Self> {
+        let mut numbers = vec![LEFT_OUT; self.cells()];
+        for (number, &cell) in cells.iter().enumerate() {
+            numbers[cell] = number as u32;
+        }
+        let mut nets = Nets::new(cells.len(), &self.pins);
+        let mut inside = Vec::new();
+        for (net, pins) in self.pins.iter().enumerate() {
+            if net.is_multiple_of(CLOCK_EVERY) && budget.is_out_of_time() {
+                return None;
+            }
+            inside.clear();
+            inside
+                .extend(pins.iter().map(|&cell| numbers[cell as usize]).filter(|&number| number != LEFT_OUT));
+            // A net that is cut already cannot be cut again, but it can touch more blocks.
+            if inside.len() == pins.len() || objective == Objective::Connectivity {
+                nets.add(&inside, |cell| cell, self.net_weights[net]);
             }
         }
-        Self { nets_of: pins.transposed(cell_weights.len()), pins, cell_weights, net_weights }
+        let weights = cells.iter().map(|&cell| self.cell_weights[cell]).collect();
+        let second_weights =
+            cells.iter().filter_map(|&cell| self.second_weights.get(cell).copied()).collect();
+        let fixed = cells.iter().filter_map(|&cell| self.fixed.get(cell).copied()).collect();
+        Some(nets.into_graph(weights, second_weights, fixed))
+    }
+
+    pub fn rename_fixed_blocks(&mut self, rename: impl Fn(Block) -> Block) {
+        for block in self.fixed.iter_mut().flatten() {
+            *block = rename(*block);
+        }
     }
 
     pub fn cells(&self) -> usize {
         self.cell_weights.len()
     }
 
-    pub fn total_weight(&self) -> i64 {
-        self.cell_weights.iter().sum()
+    #[inline]
+    pub fn fixed_block(&self, cell: usize) -> Option<Block> {
+        self.fixed.get(cell).copied().flatten()
     }
 
-    pub fn side_weights(&self, sides: &[u8]) -> [i64; 2] {
-        let mut weights = [0; 2];
-        for (&side, weight) in sides.iter().zip(&self.cell_weights) {
-            weights[usize::from(side)] += weight;
+    /// Whether each cell is fixed.
+    pub fn fixed_cells(&self) -> Vec<bool> {
+        (0..self.cells()).map(|cell| self.fixed_block(cell).is_some()).collect()
+    }
+
+    #[inline]
+    fn weights_in(&self, block: usize) -> &[i64] {
+        if block == 1 && !self.second_weights.is_empty() { &self.second_weights } else { &self.cell_weights }
+    }
+
+    #[inline]
+    pub fn weight_in(&self, cell: usize, block: usize) -> i64 {
+        self.weights_in(block)[cell]
+    }
+
+    /// What a block would weigh with all cells in it.
+    pub fn total_weight_in(&self, block: usize) -> i64 {
+        self.weights_in(block).iter().sum()
+    }
+
+    pub fn total_weight(&self) -> i64 {
+        self.total_weight_in(0)
+    }
+
+    /// A cell's mean weight, but at least 1.
+    pub fn typical_weight(&self) -> i64 {
+        (self.total_weight() / self.cells().max(1) as i64).max(1)
+    }
+
+    pub fn block_weights(&self, blocks: &[Block], count: usize) -> Vec<i64> {
+        let mut weights = vec![0; count];
+        for (cell, block) in blocks.iter().map(|&block| usize::from(block)).enumerate() {
+            weights[block] += self.weight_in(cell, block);
         }
         weights
     }
 
-    /// The weight of a cell's nets.
-    pub fn degree(&self, cell: usize) -> i64 {
-        self.nets_of[cell].iter().map(|&net| self.net_weights[net as usize]).sum()
+    /// No move gains or loses more than this: the weight of one cell's nets.
+    pub fn most_gain(&self) -> i64 {
+        let weight = |nets: &[u32]| nets.iter().map(|&net| self.net_weights[net as usize]).sum();
+        self.nets_of.iter().map(weight).max().unwrap_or(0)
+    }
+
+    #[inline]
+    pub fn is_cut(&self, net: usize, blocks: &[Block]) -> bool {
+        let cells = &self.pins[net];
+        cells[1..].iter().any(|&cell| blocks[cell as usize] != blocks[cells[0] as usize])
+    }
+
+    /// The cut or the connectivity of a partition into `count` blocks.
+    pub fn cost(&self, blocks: &[Block], count: usize, objective: Objective) -> i64 {
+        // For each block, the last net that was seen to touch it.
+        let mut last_net = vec![usize::MAX; count];
+        let mut cost = 0;
+        for (net, cells) in self.pins.iter().enumerate() {
+            let mut touched = 0;
+            for &cell in cells {
+                let block = usize::from(blocks[cell as usize]);
+                touched += i64::from(std::mem::replace(&mut last_net[block], net) != net);
+            }
+            cost += self.net_weights[net] * objective.times_counted(touched);
+        }
+        cost
     }
 }
 
-/// A bisection with its cut.
+/// A partition with its cost.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Candidate {
-    pub cut: i64,
-    /// 0 or 1 for each cell.
-    pub sides: Vec<u8>,
+    /// The weight that is out of bounds: 0 if it is legal.
+    pub excess: i64,
+    pub cost: i64,
+    /// The block of each cell.
+    pub blocks: Vec<Block>,
+}
+
+impl Candidate {
+    /// Lower is better, and the balance counts first.
+    pub fn standing(&self) -> [i64; 2] {
+        [self.excess, self.cost]
+    }
+
+    /// This one, if they are equally good.
+    pub fn better(self, other: Self) -> Self {
+        if other.standing() < self.standing() { other } else { self }
+    }
 }

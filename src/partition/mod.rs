@@ -1,20 +1,25 @@
-//! The reference partitioners. All of them bisect.
+//! The reference partitioners.
 //!
 //! # Theory of operation
 //!
-//! A netlist becomes a `graph` without repeated pins or nets. `feasible` finds a random split that meets
-//! the balance rule, so there is a legal result from the start. A `split` keeps the cut and each cell's
-//! gain up to date. Then one of three methods improves it:
+//! A netlist becomes a `graph` without repeated pins or nets, and its `rule` becomes a `target`. `feasible`
+//! finds a random partition that meets it, with the help of `repair`, so there is a legal `result` from the
+//! start. Then one of three methods improves it:
 //!
-//! - `multilevel` finds each cell's `community`, has `coarsen` cluster within those, and refines each
-//!   level by `fm` with its gain `buckets`.
+//! - `multilevel` plans the search, and keeps a `pool` of results. It begins with a `sweep`. A `run` finds
+//!   each cell's `community`, has `coarsen` or `rush` make clusters, and refines level after level. Two
+//!   blocks are refined by `bisect`, with `fm` and `flow` on a `split`, and more by `kway`. A netlist
+//!   without clusters is annealed by `melt`.
 //! - `exact` is branch and bound over sets of `bits`, cut short by a lower `bound`.
 //! - `annealers` are the two that courses teach.
+//!
+//! The last two take only a *plain* bisection: one weight for each cell, one rule for both sides, and no fixed cell.
 //!
 //! A constant that is marked *by trial* has no derivation. Values were tried on the netlists of
 //! `scripts/bench`, and the one with the lowest cut in equal time was kept.
 
 mod annealers;
+mod bisect;
 mod bits;
 mod bound;
 mod buckets;
@@ -24,19 +29,30 @@ mod exact;
 mod feasible;
 mod fm;
 mod graph;
+mod kway;
 mod multilevel;
+mod pool;
+mod repair;
+mod result;
+mod rule;
+mod run;
+mod rush;
 mod split;
+mod sweep;
+mod target;
 mod ties;
 
 use serde::{Deserialize, Serialize};
 
 use self::feasible::NoSplit;
 use self::graph::{Candidate, Graph};
-use self::split::Split;
+pub use self::result::{Bisection, Division, Partition};
+use self::rule::Rule;
+use self::target::Target;
 use crate::anneal::{Budget, Limits, Schedule, Trace};
+use crate::check::{Objective, PartitionReport, PartitionRules};
 use crate::error::{Error, Result};
 use crate::formats::netlist::Netlist;
-use crate::formats::solution::{self, SolutionFormat};
 use crate::model::balance::Balance;
 use crate::random::Random;
 
@@ -52,7 +68,7 @@ const CELLS_PER_PATIENCE_BEFORE_PROOF: usize = 24;
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum PartitionMethod {
-    /// Multilevel, then a proof if the netlist is small enough
+    /// Multilevel, then a proof if it is a small, plain bisection
     #[default]
     Auto,
     /// Annealing that swaps a pair of cells across the cut
@@ -61,7 +77,7 @@ pub enum PartitionMethod {
     AnnealPenalty,
     /// Branch and bound
     Exact,
-    /// Coarsening, FM refinement and V-cycles
+    /// Coarsening, refinement by FM and flows, and V-cycles
     Multilevel,
 }
 
@@ -71,6 +87,10 @@ pub enum PartitionMethod {
 pub struct PartitionOptions {
     /// The partitioner.
     pub method: PartitionMethod,
+    /// The number of blocks. The default is 2.
+    pub blocks: usize,
+    /// What is made as low as possible. For two blocks both are the same.
+    pub objective: Objective,
     /// The balance rule. The default is that of the netlist or its format, else `exact`.
     pub balance: Option<Balance>,
     /// Budget, seed and threads.
@@ -91,6 +111,8 @@ impl Default for PartitionOptions {
     fn default() -> Self {
         Self {
             method: PartitionMethod::default(),
+            blocks: 2,
+            objective: Objective::default(),
             balance: None,
             limits: Limits::default(),
             schedule: Schedule::default(),
@@ -102,52 +124,11 @@ impl Default for PartitionOptions {
     }
 }
 
-/// Two blocks.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Bisection {
-    /// The block of each cell, 0 or 1.
-    pub sides: Vec<u8>,
-    /// The weight of the nets that touch both.
-    pub cut: u64,
-    /// The weight of each block.
-    pub blocks: [u64; 2],
-}
-
-/// A legal partition, and what is known about it.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Partition {
-    /// The result.
-    pub best: Bisection,
-    /// The random split that the search began with.
-    pub initial: Bisection,
-    /// Whether it is proven that no legal split cuts less.
-    pub optimal: bool,
-    /// No legal split cuts less than this.
-    pub lower_bound: u64,
-    /// The nodes that branch and bound visited.
-    pub nodes: u64,
-    /// The work done, in the unit of [`Limits::moves`].
-    pub moves: u64,
-    /// Things that the user should know.
-    pub warnings: Vec<String>,
-    /// Whether a prescribed schedule came to its end.
-    pub(crate) cooled: bool,
-}
-
-impl Partition {
-    /// The solution file, by default in the form that goes with the netlist's format.
-    pub fn to_text(&self, netlist: &Netlist, format: Option<SolutionFormat>) -> String {
-        let block_of: Vec<u32> = self.best.sides.iter().map(|&side| side.into()).collect();
-        solution::write(&netlist.graph, &block_of, 2, self.best.cut, format.unwrap_or(netlist.format.into()))
-    }
-}
-
 /// What a partitioner works with.
 struct Job<'a> {
     graph: &'a Graph,
-    /// The most that the two sides' weights may differ by.
+    target: Target,
+    /// For a plain bisection, the most that the two sides' weights may differ by.
     tolerance: i64,
     options: &'a PartitionOptions,
     threads: usize,
@@ -156,9 +137,11 @@ struct Job<'a> {
     trace: Option<&'a mut Trace>,
     /// Whether a prescribed schedule came to its end.
     cooled: bool,
+    /// Whether the budget ended before any multilevel run.
+    is_cut_short: bool,
 }
 
-/// Bisects a netlist. It is an error if the balance rule cannot be met.
+/// Splits a netlist into blocks. It is an error if the balance rule cannot be met.
 pub fn partition(netlist: &Netlist, options: &PartitionOptions) -> Result<Partition> {
     partition_traced(netlist, options, None)
 }
@@ -169,96 +152,81 @@ pub(crate) fn partition_traced(
     trace: Option<&mut Trace>,
 ) -> Result<Partition> {
     validate(options, trace.is_some())?;
-    if let Some(constraint) = netlist.extra_constraint() {
-        return Err(Error::invalid(format!("the partitioners do not take {constraint}")));
-    }
+    let beyond_plain = beyond_plain_bisection(netlist, options)?;
     let budget = options.limits.start();
     let mut random = Random::new(options.limits.seed);
-    let graph = Graph::new(&netlist.graph);
-    let rule = Rule::new(netlist.balance(options.balance), graph.total_weight());
-    let tolerance = rule.tolerance();
-    let sides =
-        feasible::random_split(&graph.cell_weights, tolerance, &mut random).map_err(|why| rule.error(why))?;
-    let start = Split::new(&graph, sides).into_candidate();
-    let threads = options.limits.thread_count();
-    let mut job = Job { graph: &graph, tolerance, options, threads, budget, random, trace, cooled: true };
+    let graph = Graph::new(&netlist.graph, &netlist.fixed);
+    let rule = Rule::new(netlist, &graph, options.balance, options.blocks);
+    let target = rule.target(options.objective);
+    let blocks = feasible::random_partition(&graph, target, &mut random).map_err(|why| rule.error(why))?;
+    let random_start = target.rate(&graph, blocks);
+    let start = Division::new(&random_start, &graph, target);
+    let mut job = Job {
+        graph: &graph,
+        target,
+        tolerance: rule.tolerance(),
+        options,
+        threads: options.limits.thread_count(),
+        budget,
+        random,
+        trace,
+        cooled: true,
+        is_cut_short: false,
+    };
 
-    let mut proof = solve(&mut job, start.clone());
-    if rule.lightest_block() == 0 && graph.cell_weights.contains(&0) {
-        // A block of weightless cells would be legal, and the search has not looked at those.
-        proof.lower_bound = 0;
-    }
+    let proof = solve(&mut job, random_start, beyond_plain.is_none());
+    let lower_bound = if rule.hides_solutions() { 0 } else { proof.lower_bound };
+    let division = Division::new(&proof.best, &graph, target);
+    let optimal = lower_bound == proof.best.cost;
+    job.is_cut_short &= !optimal;
     Ok(Partition {
-        optimal: proof.lower_bound == proof.best.cut,
-        lower_bound: proof.lower_bound as u64,
+        optimal,
+        lower_bound: lower_bound as u64,
         nodes: proof.nodes,
-        best: bisection(proof.best, &graph),
-        initial: bisection(start, &graph),
+        best: division.as_two_sides(),
+        initial: start.as_two_sides(),
+        division,
+        start,
         moves: job.budget.spent(),
         warnings: warnings(&job),
         cooled: job.cooled,
     })
 }
 
+/// What the problem has beyond a plain bisection. It is an error if the method or the rules do not go with that.
+fn beyond_plain_bisection(netlist: &Netlist, options: &PartitionOptions) -> Result<Option<&'static str>> {
+    let beyond = if options.blocks == 2 { netlist.extra_constraint() } else { Some("more than two blocks") };
+    let Some(what) = beyond else { return Ok(None) };
+    let rules =
+        PartitionRules { blocks: options.blocks, balance: options.balance, ..PartitionRules::default() };
+    PartitionReport::blank(netlist, rules)?;
+    if !matches!(options.method, PartitionMethod::Auto | PartitionMethod::Multilevel) {
+        return Err(Error::invalid(format!("only the methods auto and multilevel take {what}")));
+    }
+    PartitionReport::impossibility(netlist, rules).map_or(Ok(beyond), Err)
+}
+
 /// The error for a rule that no bisection can meet, if a search through the sums of the weights shows that.
 pub(crate) fn impossibility(netlist: &Netlist, balance: Option<Balance>) -> Option<Error> {
-    let graph = &netlist.graph;
-    let weights: Vec<i64> = (0..graph.cells).map(|cell| graph.cell_weight(cell) as i64).collect();
-    let rule = Rule::new(netlist.balance(balance), weights.iter().sum());
-    // A block of weightless cells is legal, and the search does not look at those.
-    let is_fair_test = graph.second_weights.is_empty() && rule.lightest_block() > 0;
-    match is_fair_test.then(|| feasible::random_split(&weights, rule.tolerance(), &mut Random::new(0)))? {
+    let graph = Graph::new(&netlist.graph, &netlist.fixed);
+    let rule = Rule::new(netlist, &graph, balance, 2);
+    if rule.hides_solutions() || !graph.second_weights.is_empty() {
+        return None;
+    }
+    match feasible::random_partition(&graph, rule.target(Objective::Cut), &mut Random::new(0)) {
         Err(NoSplit::Impossible) => Some(rule.error(NoSplit::Impossible)),
         _ => None,
     }
-}
-
-/// A balance rule, for one graph.
-struct Rule {
-    balance: Balance,
-    total: i64,
-    min: i64,
-    max: i64,
-}
-
-impl Rule {
-    fn new(balance: Balance, total: i64) -> Self {
-        let allowed = balance.allowed(total as u64, 2);
-        Self { balance, total, min: *allowed.start() as i64, max: *allowed.end() as i64 }
-    }
-
-    fn lightest_block(&self) -> i64 {
-        self.min.max(self.total - self.max)
-    }
-
-    /// No block may be empty, so the search keeps some weight in each.
-    fn tolerance(&self) -> i64 {
-        self.total - 2 * self.lightest_block().max(1)
-    }
-
-    fn error(&self, why: NoSplit) -> Error {
-        let Self { balance, total, max, .. } = self;
-        let min = self.min.max(1);
-        let rule =
-            format!("{balance} asks for two blocks of {min} to {max} out of a total weight of {total}");
-        Error::invalid(match why {
-            NoSplit::Impossible => format!("the balance rule cannot be met: {rule}"),
-            NoSplit::NotFound => {
-                format!("found no split that meets the balance rule, and there may be none: {rule}")
-            }
-        })
-    }
-}
-
-fn bisection(candidate: Candidate, graph: &Graph) -> Bisection {
-    let blocks = graph.side_weights(&candidate.sides).map(|weight| weight as u64);
-    Bisection { blocks, cut: candidate.cut as u64, sides: candidate.sides }
 }
 
 fn warnings(job: &Job) -> Vec<String> {
     let mut warnings = Vec::new();
     if !job.cooled {
         warnings.push("the budget ran out before cooling ended; allow more time or moves".to_owned());
+    }
+    if job.is_cut_short {
+        let advice = "the cut may be many times too high; allow more time or moves";
+        warnings.push(format!("the budget ran out before the first multilevel run ended, so {advice}"));
     }
     if job.options.method == PartitionMethod::Exact && job.graph.cells() > exact::MAX_CELLS {
         let most = exact::MAX_CELLS;
@@ -285,12 +253,12 @@ fn validate(options: &PartitionOptions, traced: bool) -> Result<()> {
     options.schedule.validate()
 }
 
-fn solve(job: &mut Job, start: Candidate) -> exact::Proof {
+fn solve(job: &mut Job, start: Candidate, is_plain: bool) -> exact::Proof {
     let cells = job.graph.cells();
     let unproven = |best| exact::Proof { best, lower_bound: 0, nodes: 0 };
     match job.options.method {
         PartitionMethod::Anneal | PartitionMethod::AnnealPenalty => unproven(annealers::solve(job, start)),
-        PartitionMethod::Auto if cells <= PROVABLE_CELLS => prove(job, start),
+        PartitionMethod::Auto if is_plain && cells <= PROVABLE_CELLS => prove(job, start),
         PartitionMethod::Exact if cells <= exact::MAX_CELLS => prove(job, start),
         _ => unproven(multilevel::solve(job, start, PATIENCE + cells / 2)),
     }

@@ -1,236 +1,200 @@
-//! Multilevel bisection: cluster, split the small graph, and refine on the way back up.
+//! The search: which task each thread does next, while the budget lasts.
 //!
-//! Runs are repeated while the budget lasts, and the best are kept in a pool. A V-cycle through two
-//! of them clusters only cells that both keep together, so the better one survives to the coarsest
-//! level, where it can take over whole pieces from the other.
+//! It starts with what is quick, so that there is a sensible result whenever the time ends: a sweep,
+//! then a hasty run. After that, fresh runs find new shapes of cut, and V-cycles combine the best.
 //!
-//! Only cells with the same *label* are clustered. Its lowest bit is the cell's side in the better
-//! parent, the next its side in the other parent, and the rest its community.
+//! Under a clock each thread takes a new task when it is done. Under a count of moves they work in
+//! rounds, so that the result does not depend on timing.
 //!
 //! Every constant here was found by trial.
 
-use super::coarsen::{Style, cluster, has_shrunk};
-use super::fm::Refiner;
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Duration;
+
 use super::graph::{Candidate, Graph};
-use super::split::Split;
-use super::{Job, community};
-use crate::anneal::Budget;
+use super::pool::{Member, Pool};
+use super::run::{Effort, Work, run};
+use super::sweep::sweep;
+use super::target::Target;
+use super::{Job, kway};
 use crate::parallel;
 use crate::random::Random;
 
-/// Clustering ends at this many cells.
-const COARSEST: usize = 150;
-/// The splits that are tried there. One in so many is drawn at random, and the others are grown.
-const INITIAL_SPLITS: usize = 8;
-const SPLITS_PER_RANDOM_ONE: usize = 4;
-/// Each time that the graph has shrunk by this factor, the descent is made twice. Small levels are
-/// cheap, and decide the shape of the cut.
-const FORK_EVERY: f64 = 8.0;
-/// The share of the V-cycles that keep to communities too.
-const V_CYCLES_IN_COMMUNITIES: f64 = 0.3;
-
-const POOL_SIZE: usize = 24;
-/// Two splits are near copies if they differ in at most this share of the cells.
-const NEAR: f64 = 0.005;
-/// Fresh runs find new shapes of cut; towards the end of the budget, polishing the known ones pays more.
-const FIRST_FRESH_RUNS: usize = 4;
+/// The share of the tasks that are fresh runs: at first, then, and late in the budget.
+const FIRST_FRESH_RUNS: usize = 3;
 const FRESH_SHARE: f64 = 0.5;
 const LATE_PROGRESS: f64 = 0.7;
-const LATE_FRESH_SHARE: f64 = 0.2;
+const LATE_FRESH_SHARE: f64 = 0.1;
+/// The share of the V-cycles that keep to communities, as fresh runs do.
+const V_CYCLES_IN_COMMUNITIES: f64 = 0.3;
+/// The time that must be left, in runs like the first: for a fresh run, and for one that is not hasty.
+const TIME_FOR_FRESH_RUN: f64 = 2.5;
+const TIME_FOR_CARE: f64 = 4.5;
+
 /// Below this many pins, a run is shorter than starting a thread.
 const PARALLEL_PINS: usize = 2000;
 
-/// One descent and ascent, on one thread.
-struct Run {
-    tolerance: i64,
-    /// The number of cells in the input.
-    finest: usize,
-    is_v_cycle: bool,
-    style: Style,
-    random: Random,
-    budget: Budget,
+enum Step {
+    Sweep,
+    Fresh,
+    VCycle { parents: [Arc<Member>; 2] },
 }
 
-/// A refined split, from one clustering.
-struct Descent<'a> {
-    split: Split<'a>,
-    clusters: usize,
+struct Task {
+    step: Step,
+    work: Work,
 }
 
-impl Run {
-    /// A fresh split, or with `parents` a V-cycle through them. Nothing if it misses the balance.
-    fn start(&mut self, graph: &Graph, parents: Option<Vec<u32>>) -> Option<Candidate> {
-        let mut labels = parents.unwrap_or_else(|| vec![0; graph.cells()]);
-        if !self.is_v_cycle || self.random.unit() < V_CYCLES_IN_COMMUNITIES {
-            let communities = community::detect(graph, &mut self.random, &self.budget);
-            for (label, community) in labels.iter_mut().zip(communities) {
-                *label |= community << 2;
-            }
-        }
-        let split = self.solve(graph, &labels);
-        (split.imbalance().abs() <= self.tolerance).then(|| split.into_candidate())
-    }
-
-    /// Splits `graph`, keeping each cluster inside one label.
-    fn solve<'a>(&mut self, graph: &'a Graph, labels: &[u32]) -> Split<'a> {
-        let cells = graph.cells();
-        let is_finest = cells == self.finest;
-        // Clusters are too coarse for a tight rule, so it is met in full only on the finest level.
-        let typical_weight = graph.total_weight() / cells as i64;
-        let tolerance = if is_finest { self.tolerance } else { self.tolerance.max(2 * typical_weight) };
-        let mut refiner = Refiner::new(graph, tolerance);
-        let first = self.descend(graph, labels, &mut refiner);
-
-        let depth = |cells: usize| (self.finest as f64 / cells as f64).log(FORK_EVERY) as usize;
-        let forks = !self.is_v_cycle && !is_finest && depth(first.clusters) != depth(cells);
-        if !forks || self.budget.is_out_of_time() {
-            return first.split;
-        }
-        let second = self.descend(graph, labels, &mut refiner);
-        refiner.better(first.split, second.split)
-    }
-
-    fn descend<'a>(&mut self, graph: &'a Graph, labels: &[u32], refiner: &mut Refiner) -> Descent<'a> {
-        let cells = graph.cells();
-        self.budget.spend(cells as u64);
-        if cells > COARSEST && !self.budget.is_out_of_time() {
-            let clustering = cluster(graph, labels, self.style, &mut self.random);
-            if has_shrunk(cells, clustering.clusters) {
-                let sides = {
-                    let coarse = graph.contract(&clustering.cluster_of, clustering.clusters);
-                    clustering.up(&self.solve(&coarse, &clustering.down(labels)).sides)
-                };
-                return Descent {
-                    split: self.refined(Split::new(graph, sides), refiner),
-                    clusters: clustering.clusters,
-                };
-            }
-        }
-        let split = if self.is_v_cycle {
-            let sides = labels.iter().map(|&label| label as u8 & 1).collect();
-            self.refined(Split::new(graph, sides), refiner)
-        } else {
-            self.initial(graph, refiner)
-        };
-        Descent { split, clusters: cells }
-    }
-
-    fn refined<'a>(&mut self, mut split: Split<'a>, refiner: &mut Refiner) -> Split<'a> {
-        refiner.refine(&mut split, &mut self.random, &mut self.budget);
-        split
-    }
-
-    /// The best of several splits, grown from a random cell or drawn at random.
-    fn initial<'a>(&mut self, graph: &'a Graph, refiner: &mut Refiner) -> Split<'a> {
-        let all_on_one_side = Split::new(graph, vec![0; graph.cells()]);
-        let mut best = all_on_one_side.clone();
-        for attempt in 1..=INITIAL_SPLITS {
-            if self.budget.is_out_of_time() {
-                break;
-            }
-            let split = if attempt.is_multiple_of(SPLITS_PER_RANDOM_ONE) {
-                Split::new(graph, (0..graph.cells()).map(|_| self.random.below(2) as u8).collect())
-            } else {
-                let mut split = all_on_one_side.clone();
-                refiner.grow(&mut split, self.random.below(graph.cells()));
-                split
-            };
-            let split = self.refined(split, refiner);
-            best = refiner.better(best, split);
-        }
-        best
-    }
-}
-
-/// The best distinct splits so far.
-#[derive(Default)]
-struct Pool {
-    /// Best first.
-    members: Vec<Candidate>,
-}
-
-impl Pool {
-    fn add(&mut self, candidate: Candidate) {
-        let cells = candidate.sides.len();
-        let is_near = |other: &Candidate| {
-            let differing = other.sides.iter().zip(&candidate.sides).filter(|(a, b)| a != b).count();
-            (differing.min(cells - differing) as f64) <= cells as f64 * NEAR
-        };
-        // Near copies would soon fill the pool, and leave nothing to recombine.
-        if self.members.iter().any(|other| other.cut < candidate.cut && is_near(other)) {
-            return;
-        }
-        self.members.retain(|other| !is_near(other));
-        let place = self.members.partition_point(|other| other.cut < candidate.cut);
-        self.members.insert(place, candidate);
-        self.members.truncate(POOL_SIZE);
-    }
-
-    /// Labels for a V-cycle through two members. Each is the better of two random ones.
-    fn parents(&self, random: &mut Random) -> Vec<u32> {
-        let count = self.members.len();
-        let [a, b] = [0, 1].map(|_| random.below(count).min(random.below(count)));
-        let better = &self.members[a.min(b)].sides;
-        let other = &self.members[a.max(b)].sides;
-        better.iter().zip(other).map(|(better, other)| u32::from(better | other << 1)).collect()
-    }
-}
-
-/// What one run gives.
 struct Outcome {
-    candidate: Option<Candidate>,
+    step: Step,
+    member: Option<Member>,
     moves: u64,
+    time: Duration,
 }
 
-/// Improves on the legal split `start`, until `patience` runs in a row have gained nothing.
+struct Search<'a, 'g> {
+    job: &'a mut Job<'g>,
+    threads: usize,
+    patience: usize,
+    best: Candidate,
+    pool: Pool,
+    planned: usize,
+    /// Nothing until a multilevel run has ended.
+    first_run_time: Option<Duration>,
+    tasks_without_gain: usize,
+}
+
+/// Improves on the legal partition `start`, until `patience` tasks in a row have gained nothing.
 pub fn solve(job: &mut Job, start: Candidate, patience: usize) -> Candidate {
-    let mut best = start;
-    let mut pool = Pool::default();
-    let mut runs = 0;
-    let mut runs_without_gain = 0;
-    while !job.budget.is_spent() && best.cut > 0 && runs_without_gain < patience {
-        let fresh_share = fresh_share(runs, &job.budget);
-        let is_v_cycle = !pool.members.is_empty() && job.random.unit() >= fresh_share;
-        for outcome in run_on_each_thread(job, is_v_cycle.then_some(&pool)) {
-            job.budget.spend(outcome.moves);
-            runs += 1;
-            runs_without_gain += 1;
-            let Some(candidate) = outcome.candidate else { continue };
-            if candidate.cut < best.cut {
-                best = candidate.clone();
-                runs_without_gain = 0;
+    let graph = job.graph;
+    let mut search = Search {
+        threads: if graph.pins.items().len() < PARALLEL_PINS { 1 } else { job.threads },
+        job,
+        patience,
+        best: start,
+        pool: Pool::default(),
+        planned: 0,
+        first_run_time: None,
+        tasks_without_gain: 0,
+    };
+    if search.job.budget.is_repeatable() {
+        search.work_in_rounds();
+    } else {
+        search.work_freely();
+    }
+    search.job.is_cut_short = search.first_run_time.is_none();
+    search.best
+}
+
+impl Task {
+    fn carry_out(self, graph: &Graph, target: Target) -> Outcome {
+        let Self { mut step, mut work } = self;
+        let candidate = match &mut step {
+            Step::Sweep => sweep(graph, target, &mut work),
+            Step::Fresh => run(graph, target, None, &mut work),
+            Step::VCycle { parents: [better, other] } => {
+                run(graph, target, Some([&better.candidate.blocks, &other.candidate.blocks]), &mut work)
             }
-            pool.add(candidate);
+        };
+        let member = candidate.map(|candidate| Member::new(graph, candidate));
+        Outcome { step, member, moves: work.budget.spent(), time: work.budget.elapsed() }
+    }
+}
+
+impl Search<'_, '_> {
+    fn work_in_rounds(&mut self) {
+        let Job { graph, target, .. } = *self.job;
+        while !self.is_over() {
+            let tasks: Vec<Task> = (0..self.threads).map(|_| self.plan()).collect();
+            for outcome in parallel::each(tasks, |task| task.carry_out(graph, target)) {
+                self.record(outcome);
+            }
         }
     }
-    best
-}
 
-fn fresh_share(runs: usize, budget: &Budget) -> f64 {
-    if budget.progress() > LATE_PROGRESS {
-        LATE_FRESH_SHARE
-    } else if runs < FIRST_FRESH_RUNS {
-        1.0
-    } else {
-        FRESH_SHARE
-    }
-}
-
-/// With a pool, the runs are V-cycles through its members.
-fn run_on_each_thread(job: &mut Job, pool: Option<&Pool>) -> Vec<Outcome> {
-    let graph = job.graph;
-    let threads = if graph.pins.items().len() < PARALLEL_PINS { 1 } else { job.threads };
-    let generators: Vec<Random> = (0..threads).map(|_| job.random.fork()).collect();
-    parallel::each(generators, |mut random| {
-        let parents = pool.map(|pool| pool.parents(&mut random));
-        let mut run = Run {
-            tolerance: job.tolerance,
-            finest: graph.cells(),
-            is_v_cycle: parents.is_some(),
-            style: Style::random(graph, &mut random),
-            random,
-            budget: job.budget.share(1.0),
+    fn work_freely(&mut self) {
+        let Job { graph, target, .. } = *self.job;
+        let threads = self.threads;
+        let shared = Mutex::new(self);
+        let search = || shared.lock().unwrap_or_else(PoisonError::into_inner);
+        let next_task = || {
+            let mut search = search();
+            (!search.is_over()).then(|| search.plan())
         };
-        Outcome { candidate: run.start(graph, parents), moves: run.budget.spent() }
-    })
+        parallel::each(0..threads, |_| {
+            while let Some(task) = next_task() {
+                let outcome = task.carry_out(graph, target);
+                search().record(outcome);
+            }
+        });
+    }
+
+    fn is_over(&self) -> bool {
+        self.job.budget.is_spent() || self.best.cost == 0 || self.tasks_without_gain >= self.patience
+    }
+
+    fn plan(&mut self) -> Task {
+        let mut random = self.job.random.fork();
+        let step = self.next_step(&mut random);
+        let effort = self.effort_for(&step, &mut random);
+        self.planned += 1;
+        Task { step, work: Work { effort, random, budget: self.job.budget.per_thread(self.threads) } }
+    }
+
+    fn next_step(&mut self, random: &mut Random) -> Step {
+        if self.planned == 0 {
+            return Step::Sweep;
+        }
+        let progress = self.job.budget.progress();
+        let fresh_share = match self.planned {
+            _ if self.pool.is_empty() || self.job.target.count() > kway::MOST_BLOCKS => 1.0,
+            _ if !self.has_time_for(TIME_FOR_FRESH_RUN) => 0.0,
+            planned if planned <= FIRST_FRESH_RUNS => 1.0,
+            _ if progress > LATE_PROGRESS => LATE_FRESH_SHARE,
+            _ => FRESH_SHARE,
+        };
+        if random.unit() < fresh_share {
+            Step::Fresh
+        } else {
+            Step::VCycle { parents: self.pool.parents(progress, random) }
+        }
+    }
+
+    fn effort_for(&self, step: &Step, random: &mut Random) -> Effort {
+        let is_first_run = self.planned == 1;
+        let is_hasty = !self.has_time_for(TIME_FOR_CARE);
+        let is_v_cycle = matches!(step, Step::VCycle { .. });
+        Effort {
+            is_hasty,
+            rushes: is_first_run,
+            finds_communities: !is_hasty && (!is_v_cycle || random.unit() < V_CYCLES_IN_COMMUNITIES),
+            uses_flows: is_v_cycle,
+        }
+    }
+
+    /// Whether there is time left for so many runs like the first. Until that has ended, nobody knows.
+    fn has_time_for(&self, first_runs: f64) -> bool {
+        let time_left = self.job.budget.time_left();
+        self.first_run_time.is_some_and(|time| time_left.is_none_or(|left| left > time.mul_f64(first_runs)))
+    }
+
+    fn record(&mut self, outcome: Outcome) {
+        self.job.budget.spend(outcome.moves);
+        self.tasks_without_gain += 1;
+        let Some(member) = outcome.member else { return };
+        let is_sweep = matches!(outcome.step, Step::Sweep);
+        if !is_sweep {
+            self.first_run_time.get_or_insert(outcome.time);
+        }
+        if member.candidate.standing() < self.best.standing() {
+            self.best = member.candidate.clone();
+            self.tasks_without_gain = 0;
+        }
+        if member.candidate.excess > 0 {
+            // Where runs miss the balance, V-cycles can still improve on what meets it.
+            self.pool.add(Member::new(self.job.graph, self.best.clone()));
+        } else if !is_sweep {
+            self.pool.add(member);
+        }
+    }
 }

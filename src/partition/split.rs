@@ -1,6 +1,7 @@
 //! A bisection with its cut and the gain of every cell, kept up to date move by move.
 
-use super::graph::{Candidate, Graph};
+use super::graph::{Block, Candidate, Graph};
+use super::target::Room;
 
 /// A net's cells on each side: how many, and the XOR of their numbers, which names a lone one.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -12,7 +13,7 @@ struct Tally {
 #[derive(Clone, Debug)]
 pub struct Split<'a> {
     pub graph: &'a Graph,
-    pub sides: Vec<u8>,
+    pub sides: Vec<Block>,
     tallies: Vec<Tally>,
     /// By how much the cut falls if the cell changes sides.
     pub gains: Vec<i64>,
@@ -22,7 +23,7 @@ pub struct Split<'a> {
 
 impl Tally {
     #[inline]
-    fn of(cells: &[u32], sides: &[u8]) -> Self {
+    fn of(cells: &[u32], sides: &[Block]) -> Self {
         let mut count_on_one = 0;
         let mut all_cells = 0;
         let mut cells_on_one = 0;
@@ -45,7 +46,7 @@ impl Tally {
 }
 
 impl<'a> Split<'a> {
-    pub fn new(graph: &'a Graph, sides: Vec<u8>) -> Self {
+    pub fn new(graph: &'a Graph, sides: Vec<Block>) -> Self {
         let mut gains = vec![0; graph.cells()];
         let mut tallies = Vec::with_capacity(graph.pins.len());
         let mut cut = 0;
@@ -65,12 +66,23 @@ impl<'a> Split<'a> {
             }
             tallies.push(tally);
         }
-        Self { graph, weights: graph.side_weights(&sides), sides, tallies, gains, cut }
+        let weights = graph.block_weights(&sides, 2);
+        Self { graph, weights: [weights[0], weights[1]], sides, tallies, gains, cut }
     }
 
     #[inline]
     pub fn side(&self, cell: usize) -> usize {
         usize::from(self.sides[cell] & 1)
+    }
+
+    /// What the sides would weigh if this cell changed sides.
+    #[inline]
+    pub fn weights_after(&self, cell: usize) -> [i64; 2] {
+        let from = self.side(cell);
+        let mut weights = self.weights;
+        weights[from] -= self.graph.weight_in(cell, from);
+        weights[1 - from] += self.graph.weight_in(cell, 1 - from);
+        weights
     }
 
     pub fn cut_nets(&self) -> impl Iterator<Item = usize> + '_ {
@@ -80,7 +92,8 @@ impl<'a> Split<'a> {
     /// How much heavier side 0 would be than side 1 if this cell changed sides.
     #[inline]
     pub fn imbalance_after(&self, cell: usize) -> i64 {
-        self.imbalance() + (4 * self.side(cell) as i64 - 2) * self.graph.cell_weights[cell]
+        let [first, second] = self.weights_after(cell);
+        first - second
     }
 
     #[inline]
@@ -129,16 +142,15 @@ impl<'a> Split<'a> {
                 adjust(tally.cells[from], from, weight);
             }
         }
-        self.sides[cell] = to as u8;
+        self.weights = self.weights_after(cell);
+        self.sides[cell] = to as Block;
         self.gains[cell] = -gain;
-        self.weights[from] -= graph.cell_weights[cell];
-        self.weights[to] += graph.cell_weights[cell];
         self.cut -= gain;
     }
 
-    pub fn into_candidate(self) -> Candidate {
+    pub fn into_candidate(self, room: Room) -> Candidate {
         debug_assert!(self.is_consistent());
-        Candidate { cut: self.cut, sides: self.sides }
+        Candidate { excess: room.excess(self.weights), cost: self.cut, blocks: self.sides }
     }
 
     /// Whether all that is kept up to date equals what a fresh count gives.

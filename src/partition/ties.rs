@@ -26,6 +26,10 @@ impl Ties {
         self.weights[to as usize] += weight;
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.count == 0
+    }
+
     #[inline]
     pub fn weight(&self, to: u32) -> f32 {
         self.weights[to as usize]

@@ -36,6 +36,7 @@ mod overrides;
 #[cfg(target_os = "linux")]
 mod own_binary;
 mod partition;
+mod partition_rules;
 mod place;
 mod properties;
 mod reports;

@@ -92,3 +92,49 @@ fn a_rule_that_cannot_be_met_is_an_error() {
     }
     assert!(!desk.path("out").exists());
 }
+
+#[test]
+fn more_blocks_are_reported_and_checked_like_two() {
+    let desk = Desk::with("reference/partition/cases");
+    let rules = "--blocks 4 --balance eps:0.03 --objective connectivity";
+    let found = desk.json(&format!("partition large.hgr -o out --moves 20000 {rules}"), 0);
+    let report = desk.json(&format!("check partition large.hgr out {rules}"), 0);
+    for key in ["cut", "connectivity", "blocks"] {
+        assert_eq!(found[key], report[key]);
+    }
+    let printed = desk.stdout(&format!("partition large.hgr -o out --moves 20000 {rules} --show-blocks"), 0);
+    assert_has(&printed, &format!("connectivity  {}\n", report["connectivity"]));
+    assert_has(&printed, "partition 4   ");
+}
+
+#[test]
+fn what_does_not_go_with_more_blocks_is_refused() {
+    let desk = Desk::with("reference/partition/cases");
+    desk.write("fix", "3\n".repeat(40));
+    for (flags, cause) in [
+        ("--blocks 3 --method anneal", "only the methods auto and multilevel take more than two blocks"),
+        ("--blocks 1", "cannot be split into 1 blocks"),
+        ("--blocks 41", "the range is 2 to 40"),
+        ("--blocks 3 --balance diff:0.1", "is for two blocks"),
+        ("--blocks 3 --balance range:1..5", "cannot be met"),
+        ("--blocks 3 --fixed fix", "a cell is fixed in block 3"),
+        ("--blocks 4 --fixed fix", "the cells that are fixed in block 3 weigh 40"),
+    ] {
+        assert_has(desk.refusal(&format!("partition small.hgr -o out {flags}")), cause);
+    }
+}
+
+#[test]
+fn a_budget_too_short_for_a_run_gives_a_warning() {
+    let desk = Desk::with("reference/partition/cases");
+    let run = |moves: u32| {
+        let run = desk.run(&format!("partition large.hgr -o out --json --moves {moves}")).success();
+        let summary: serde_json::Value = serde_json::from_slice(&run.get_output().stdout).unwrap();
+        let warns =
+            String::from_utf8_lossy(&run.get_output().stderr).contains("before the first multilevel run");
+        (summary["cut"].as_u64().unwrap(), warns)
+    };
+    let [random, swept, first_run] = [0, 1, 1000].map(run);
+    assert_eq!([random.1, swept.1, first_run.1], [true, true, false]);
+    assert!(random.0 > swept.0 && swept.0 > first_run.0);
+}

@@ -1,0 +1,180 @@
+//! FM for many blocks: make the best move to any block, lock the cell, and go back to the best state seen.
+
+use super::state::State;
+use crate::partition::buckets::Buckets;
+use crate::partition::graph::{CLOCK_EVERY, HUGE_NET};
+use crate::partition::run::Work;
+use crate::partition::target::Target;
+
+/// By trial, like the two below.
+const MOST_PASSES: usize = 4;
+/// A pass ends when one of so many cells has moved without a new best, within this range of moves.
+const CELLS_PER_PATIENCE: usize = 8;
+const LEAST_PATIENCE: usize = 25;
+const MOST_PATIENCE: usize = 250;
+/// All cells share one side of the buckets.
+const SIDE: usize = 0;
+
+struct Move {
+    to: usize,
+    gain: i64,
+}
+
+struct Made {
+    cell: usize,
+    from: usize,
+}
+
+struct Refiner<'s, 'g> {
+    state: &'s mut State<'g>,
+    target: Target,
+    buckets: Buckets,
+    locked: Vec<bool>,
+    made: Vec<Made>,
+    /// The cells whose gains the last move has changed.
+    changed: Vec<usize>,
+}
+
+/// Runs passes until one gains nothing. No move raises the excess.
+pub fn refine(state: &mut State, target: Target, work: &mut Work) {
+    if work.budget.is_out_of_time() {
+        return;
+    }
+    let graph = state.graph;
+    let mut refiner = Refiner {
+        state,
+        target,
+        buckets: Buckets::new(graph.cells(), graph.most_gain()),
+        locked: graph.fixed_cells(),
+        made: Vec::new(),
+        changed: Vec::new(),
+    };
+    for _ in 0..MOST_PASSES {
+        let before = refiner.state.cost;
+        refiner.pass(work);
+        if refiner.state.cost == before || work.budget.is_out_of_time() {
+            break;
+        }
+    }
+}
+
+impl Refiner<'_, '_> {
+    /// Of the moves that the balance allows, the one with most gain; to the lighter block if gains tie.
+    #[inline]
+    fn best_move(&self, cell: usize) -> Option<Move> {
+        let state = &*self.state;
+        let from = state.block(cell);
+        let pulls = state.pulls(cell);
+        let appeal = |block: usize| (pulls[block], -state.weights[block]);
+        let mut best = None;
+        for to in (0..pulls.len()).filter(|&to| to != from) {
+            if best.is_none_or(|best| appeal(to) > appeal(best))
+                && state.excess_change(&self.target, cell, to) <= 0
+            {
+                best = Some(to);
+            }
+        }
+        // With no pull to guide it, a cell goes where most of its nets are.
+        let to = best?;
+        let to = if pulls[to] == 0 { self.nearest_block(cell)? } else { to };
+        Some(Move { to, gain: pulls[to] - pulls[from] })
+    }
+
+    /// The other block with room that holds the greatest share of the cell's nets.
+    fn nearest_block(&self, cell: usize) -> Option<usize> {
+        let state = &*self.state;
+        let graph = state.graph;
+        let mut shares = [0.0; super::MOST_BLOCKS];
+        for net in graph.nets_of[cell].iter().map(|&net| net as usize) {
+            let per_cell = graph.net_weights[net] as f32 / graph.pins[net].len() as f32;
+            for (share, &there) in shares.iter_mut().zip(state.counts(net)) {
+                *share += per_cell * there as f32;
+            }
+        }
+        let is_open = |&to: &usize| {
+            to != state.block(cell) && shares[to] > 0.0 && state.excess_change(&self.target, cell, to) <= 0
+        };
+        (0..state.count()).filter(is_open).max_by(|&a, &b| shares[a].total_cmp(&shares[b]))
+    }
+
+    /// Files a cell under its highest gain, whether the balance allows that move or not.
+    #[inline]
+    fn file(&mut self, cell: usize) {
+        if self.locked[cell] {
+            return;
+        }
+        let from = self.state.block(cell);
+        let pulls = self.state.pulls(cell);
+        let others = pulls[..from].iter().chain(&pulls[from + 1..]);
+        self.buckets.set(cell, SIDE, others.max().unwrap_or(&0) - pulls[from]);
+    }
+
+    fn fill_buckets(&mut self, work: &mut Work) {
+        let graph = self.state.graph;
+        let mut cells = Vec::new();
+        for (net, pins) in graph.pins.iter().enumerate() {
+            let with_first = self.state.counts(net)[self.state.block(pins[0] as usize)];
+            if (with_first as usize) < pins.len() && pins.len() <= HUGE_NET {
+                cells.extend_from_slice(pins);
+            }
+        }
+        work.random.shuffle(&mut cells);
+        for cell in cells.into_iter().map(|cell| cell as usize) {
+            if !self.buckets.contains(cell) {
+                self.file(cell);
+            }
+        }
+    }
+
+    /// The best cell with its move. One whose best block is full is filed again under what it can gain.
+    fn choose(&mut self) -> Option<(usize, usize)> {
+        loop {
+            let cell = self.buckets.best(SIDE)?;
+            let Some(Move { to, gain }) = self.best_move(cell) else {
+                self.buckets.remove(cell);
+                continue;
+            };
+            self.buckets.set(cell, SIDE, gain);
+            if self.buckets.best(SIDE) == Some(cell) {
+                return Some((cell, to));
+            }
+        }
+    }
+
+    fn pass(&mut self, work: &mut Work) {
+        self.fill_buckets(work);
+        let patience = (self.locked.len() / CELLS_PER_PATIENCE).clamp(LEAST_PATIENCE, MOST_PATIENCE);
+        let mut best_cost = self.state.cost;
+        let mut moves_to_best = 0;
+        while self.made.len() - moves_to_best < patience
+            && let Some((cell, to)) = self.choose()
+        {
+            self.shift(cell, to);
+            if self.state.cost <= best_cost {
+                best_cost = self.state.cost;
+                moves_to_best = self.made.len();
+            }
+            if self.made.len().is_multiple_of(CLOCK_EVERY) && work.budget.is_out_of_time() {
+                break;
+            }
+        }
+        for made in self.made[moves_to_best..].iter().rev() {
+            self.state.shift(made.cell, made.from);
+        }
+        work.budget.spend(self.made.len() as u64);
+        for made in self.made.drain(..) {
+            self.locked[made.cell] = false;
+        }
+        self.buckets.clear();
+    }
+
+    fn shift(&mut self, cell: usize, to: usize) {
+        self.buckets.remove(cell);
+        self.locked[cell] = true;
+        self.made.push(Made { cell, from: self.state.block(cell) });
+        self.state.shift_and_tell(cell, to, |other| self.changed.push(other));
+        while let Some(other) = self.changed.pop() {
+            self.file(other);
+        }
+    }
+}

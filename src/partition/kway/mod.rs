@@ -1,0 +1,48 @@
+//! More than two blocks: a first partition by `recursive` bisection, then refinement.
+//!
+//! A `state` knows the gain of every cell for every block. With it, `rebalance` restores the bounds
+//! and `fm` moves cells between all blocks at once. `pairs` lets the refiners of a bisection work on
+//! two blocks at a time, which brings in flows, and works under a rule that allows no single move.
+
+mod fm;
+mod pairs;
+mod rebalance;
+mod recursive;
+mod state;
+
+pub use self::recursive::bisect_recursively;
+use self::state::State;
+use super::graph::{Block, Candidate, Graph};
+use super::repair;
+use super::run::Work;
+use super::target::{Blocks, Target};
+use crate::anneal::Budget;
+
+/// A state takes memory for each cell and block. With more blocks than this there is only recursive bisection.
+pub const MOST_BLOCKS: usize = 64;
+
+/// Brings a partition into balance and lowers its cost.
+pub fn refine(graph: &Graph, bounds: Blocks, mut blocks: Vec<Block>, work: &mut Work) -> Candidate {
+    let target = Target::Many(bounds);
+    if bounds.count > MOST_BLOCKS {
+        repair::briefly(graph, target, &mut blocks, &mut work.random);
+        return target.rate(graph, blocks);
+    }
+    let mut state = State::new(graph, target, blocks);
+    rebalance::rebalance(&mut state, target, &mut work.budget);
+    fm::refine(&mut state, target, work);
+    let is_tight = bounds.slack_for(graph.typical_weight(), graph) > 0;
+    if work.effort.uses_flows || is_tight || target.excess(&state.weights) > 0 {
+        pairs::refine(&mut state, bounds, work);
+        fm::refine(&mut state, target, work);
+    }
+    debug_assert_eq!(state.cost, graph.cost(&state.blocks, bounds.count, bounds.objective));
+    target.with_cost(graph, state.blocks, state.cost)
+}
+
+/// The partition after the cheapest moves that lower its excess.
+pub fn rebalanced(graph: &Graph, target: Target, blocks: Vec<Block>, budget: &mut Budget) -> Vec<Block> {
+    let mut state = State::new(graph, target, blocks);
+    rebalance::rebalance(&mut state, target, budget);
+    state.blocks
+}

@@ -1,0 +1,54 @@
+//! Refining two blocks at a time, as a bisection.
+
+use super::state::State;
+use crate::partition::bisect;
+use crate::partition::graph::Block;
+use crate::partition::run::Work;
+use crate::partition::target::{Blocks, Room};
+
+/// At most so many pairs are refined for each block: those with most weight of nets between them. By trial.
+const PAIRS_PER_BLOCK: usize = 2;
+
+pub fn refine(state: &mut State, bounds: Blocks, work: &mut Work) {
+    for pair in closest_pairs(state) {
+        if work.budget.is_out_of_time() {
+            return;
+        }
+        refine_pair(state, pair, bounds, work);
+    }
+}
+
+fn closest_pairs(state: &State) -> Vec<[usize; 2]> {
+    let count = state.count();
+    let mut between = vec![vec![0; count]; count];
+    for (net, &weight) in state.graph.net_weights.iter().enumerate() {
+        let mut touched = (0..count).filter(|&block| state.counts(net)[block] > 0);
+        if let (Some(first), Some(second), None) = (touched.next(), touched.next(), touched.next()) {
+            between[first][second] += weight;
+        }
+    }
+    let all = (0..count).flat_map(|first| (first + 1..count).map(move |second| [first, second]));
+    let mut pairs: Vec<[usize; 2]> = all.filter(|&[first, second]| between[first][second] > 0).collect();
+    pairs.sort_by_key(|&[first, second]| -between[first][second]);
+    pairs.truncate(PAIRS_PER_BLOCK * count);
+    pairs
+}
+
+fn refine_pair(state: &mut State, pair: [usize; 2], bounds: Blocks, work: &mut Work) {
+    let cells: Vec<usize> =
+        (0..state.blocks.len()).filter(|&cell| pair.contains(&state.block(cell))).collect();
+    let side_of = |block: Block| Block::from(usize::from(block) == pair[1]);
+    let Some(mut part) = state.graph.part(&cells, bounds.objective, &work.budget) else { return };
+    part.rename_fixed_blocks(side_of);
+    work.budget.spend(cells.len() as u64);
+
+    let room = Room::between([bounds.least; 2], [bounds.most; 2]);
+    let sides = cells.iter().map(|&cell| side_of(state.blocks[cell])).collect();
+    let refined = bisect::refine(&part, room, sides, work);
+    for (cell, side) in cells.into_iter().zip(refined.blocks) {
+        let block = pair[usize::from(side)];
+        if block != state.block(cell) {
+            state.shift(cell, block);
+        }
+    }
+}

@@ -1,0 +1,53 @@
+//! A first partition into many blocks: bisect, and then do the same to each side.
+
+use std::ops::Range;
+
+use crate::partition::graph::{Block, Graph};
+use crate::partition::run::{Effort, Work, run};
+use crate::partition::target::{Blocks, Room, Target};
+
+/// The block of each cell. The bounds may be missed. Nothing if the time is up.
+pub fn bisect_recursively(graph: &Graph, bounds: Blocks, work: &mut Work) -> Option<Vec<Block>> {
+    let effort = work.effort;
+    work.effort = Effort { finds_communities: false, uses_flows: false, ..effort };
+    let blocks = divide(graph, 0..bounds.count, bounds, work);
+    work.effort = effort;
+    blocks
+}
+
+/// Gives each cell a block from this range.
+fn divide(graph: &Graph, range: Range<usize>, bounds: Blocks, work: &mut Work) -> Option<Vec<Block>> {
+    let mut blocks = vec![range.start as Block; graph.cells()];
+    if range.len() == 1 || graph.cells() == 0 {
+        return Some(blocks);
+    }
+    let middle = range.start + range.len() / 2;
+    let halves = [range.start..middle, middle..range.end];
+    let room = room_for(graph.total_weight(), [halves[0].len(), halves[1].len()], bounds);
+    let mut two_sided = graph.clone();
+    two_sided.rename_fixed_blocks(|block| Block::from(usize::from(block) >= middle));
+    let sides = run(&two_sided, Target::Two(room), None, work)?.blocks;
+    drop(two_sided);
+
+    for (side, half) in halves.into_iter().enumerate() {
+        let cells: Vec<usize> = (0..graph.cells()).filter(|&cell| usize::from(sides[cell]) == side).collect();
+        let part = graph.part(&cells, bounds.objective, &work.budget)?;
+        for (cell, block) in cells.into_iter().zip(divide(&part, half, bounds, work)?) {
+            blocks[cell] = block;
+        }
+    }
+    Some(blocks)
+}
+
+/// What two sides may weigh that will become so many blocks. Each bisection to come keeps its share of the freedom.
+fn room_for(total: i64, counts: [usize; 2], bounds: Blocks) -> Room {
+    let [first, second] = counts.map(|count| count as i128);
+    let whole = i128::from(total);
+    let even = whole * first / (first + second);
+    let least = (first * i128::from(bounds.least)).max(whole - second * i128::from(bounds.most));
+    let most = (first * i128::from(bounds.most)).min(whole - second * i128::from(bounds.least));
+    let levels = i128::from((counts[0] + counts[1]).next_power_of_two().ilog2());
+    let below = (even - least).max(0) / levels;
+    let above = (most - even).max(0) / levels;
+    Room::for_first_side((even - below) as i64, (even + above) as i64, total)
+}

@@ -1,0 +1,143 @@
+//! A partition with its cost and the gain of every move, kept up to date move by move.
+//!
+//! A net *pulls* a cell into a block if enough of its other cells are there: all of them for the cut,
+//! and one for the connectivity. The gain of a move is the pull of the new block less that of the old.
+
+use crate::check::Objective;
+use crate::partition::graph::{Block, Graph};
+use crate::partition::target::Target;
+
+pub struct State<'a> {
+    pub graph: &'a Graph,
+    pub blocks: Vec<Block>,
+    pub weights: Vec<i64>,
+    pub cost: i64,
+    objective: Objective,
+    /// For each net, how many of its cells are in each block.
+    counts: Vec<u32>,
+    /// For each cell, the weight of the nets that pull it into each block.
+    pulls: Vec<i64>,
+}
+
+impl<'a> State<'a> {
+    pub fn new(graph: &'a Graph, target: Target, blocks: Vec<Block>) -> Self {
+        let count = target.count();
+        let mut state = Self {
+            graph,
+            weights: graph.block_weights(&blocks, count),
+            blocks,
+            cost: 0,
+            objective: target.objective(),
+            counts: vec![0; graph.pins.len() * count],
+            pulls: vec![0; graph.cells() * count],
+        };
+        for net in 0..graph.pins.len() {
+            state.add_net(net);
+        }
+        state
+    }
+
+    fn add_net(&mut self, net: usize) {
+        let count = self.count();
+        let cells = &self.graph.pins[net];
+        let weight = self.graph.net_weights[net];
+        let enough = self.enough(cells.len());
+        let counts = &mut self.counts[net * count..][..count];
+        for &cell in cells {
+            counts[usize::from(self.blocks[cell as usize])] += 1;
+        }
+        let mut touched = 0;
+        for (block, &there) in counts.iter().enumerate().filter(|&(_, &there)| there > 0) {
+            touched += 1;
+            for cell in cells.iter().map(|&cell| cell as usize) {
+                let others_there = there - u32::from(usize::from(self.blocks[cell]) == block);
+                self.pulls[cell * count + block] += weight * i64::from(others_there >= enough);
+            }
+        }
+        self.cost += weight * self.objective.times_counted(touched);
+    }
+
+    /// How many other cells of a net of this size make it pull.
+    #[inline]
+    fn enough(&self, size: usize) -> u32 {
+        match self.objective {
+            Objective::Cut => size as u32 - 1,
+            Objective::Connectivity => 1,
+        }
+    }
+
+    /// The number of blocks.
+    #[inline]
+    pub fn count(&self) -> usize {
+        self.weights.len()
+    }
+
+    #[inline]
+    pub fn block(&self, cell: usize) -> usize {
+        usize::from(self.blocks[cell])
+    }
+
+    /// How many of a net's cells are in each block.
+    #[inline]
+    pub fn counts(&self, net: usize) -> &[u32] {
+        &self.counts[net * self.count()..][..self.count()]
+    }
+
+    /// The weight of the nets that pull a cell into each block.
+    #[inline]
+    pub fn pulls(&self, cell: usize) -> &[i64] {
+        &self.pulls[cell * self.count()..][..self.count()]
+    }
+
+    /// By how much the cost falls if the cell goes to this block.
+    #[inline]
+    pub fn gain(&self, cell: usize, to: usize) -> i64 {
+        let pulls = self.pulls(cell);
+        pulls[to] - pulls[self.block(cell)]
+    }
+
+    #[inline]
+    pub fn excess_change(&self, target: &Target, cell: usize, to: usize) -> i64 {
+        target.excess_change(self.graph, &self.weights, cell, [self.block(cell), to])
+    }
+
+    pub fn shift(&mut self, cell: usize, to: usize) {
+        self.shift_and_tell(cell, to, |_| ());
+    }
+
+    /// Moves a cell to another block, and tells `changed` each other cell whose gains change.
+    #[inline]
+    pub fn shift_and_tell(&mut self, cell: usize, to: usize, mut changed: impl FnMut(usize)) {
+        let graph = self.graph;
+        let count = self.count();
+        let from = self.block(cell);
+        self.cost -= self.gain(cell, to);
+        for net in graph.nets_of[cell].iter().map(|&net| net as usize) {
+            let cells = &graph.pins[net];
+            let weight = graph.net_weights[net];
+            let enough = self.enough(cells.len());
+            // The cells in each of the two blocks, without the one that moves.
+            let left_behind = self.counts[net * count + from] - 1;
+            let waiting = self.counts[net * count + to];
+            self.counts[net * count + from] -= 1;
+            self.counts[net * count + to] += 1;
+            for (block, there, change) in [(from, left_behind, -weight), (to, waiting, weight)] {
+                // The moving cell decides the pull on those that see just one too few without it.
+                let decides_for_outsiders = there + 1 == enough;
+                let decides_for_insiders = there == enough;
+                if !decides_for_outsiders && !decides_for_insiders {
+                    continue;
+                }
+                for other in cells.iter().map(|&other| other as usize) {
+                    if other != cell && (self.block(other) == block) == decides_for_insiders {
+                        self.pulls[other * count + block] += change;
+                        changed(other);
+                    }
+                }
+            }
+        }
+        self.blocks[cell] = to as Block;
+        self.weights[from] -= graph.weight_in(cell, from);
+        self.weights[to] += graph.weight_in(cell, to);
+    }
+}

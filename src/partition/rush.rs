@@ -1,0 +1,55 @@
+//! The quickest clustering: go through the nets, smallest first, and join their cells while the clusters stay light.
+//!
+//! It rates nothing, so it cuts through some natural clusters. But it shrinks a netlist tenfold in the
+//! time that `coarsen` needs to halve it. Every constant here was found by trial.
+
+use super::coarsen::Clustering;
+use super::graph::Graph;
+use crate::model::lists::Lists;
+
+/// A cluster weighs at most as much as so many typical cells.
+const CELLS_PER_CLUSTER: i64 = 16;
+const LARGEST_JOINED_NET: usize = 8;
+
+/// Fixed cells stay alone.
+pub fn cluster(graph: &Graph) -> Clustering {
+    let most_weight = CELLS_PER_CLUSTER * graph.typical_weight();
+    let mut parents: Vec<u32> = (0..graph.cells() as u32).collect();
+    let mut weights = graph.cell_weights.clone();
+    for (weight, _) in weights.iter_mut().zip(&graph.fixed).filter(|(_, block)| block.is_some()) {
+        *weight = most_weight + 1;
+    }
+    // A net that is twice as heavy ties its cells like one with half as many.
+    let lightest = graph.net_weights.iter().min().copied().unwrap_or(1);
+    let looseness = |net: usize| match graph.net_weights[net] {
+        weight if weight == lightest => graph.pins[net].len() - 1,
+        weight => ((graph.pins[net].len() as i64 - 1) * lightest / weight) as usize,
+    };
+    let small_nets = (0..graph.pins.len()).filter(|&net| graph.pins[net].len() <= LARGEST_JOINED_NET);
+    let by_looseness = Lists::grouped(LARGEST_JOINED_NET, small_nets.map(|net| (looseness(net), net as u32)));
+    for &net in by_looseness.items() {
+        let cells = &graph.pins[net as usize];
+        let mut root = root_of(cells[0], &mut parents);
+        for &cell in &cells[1..] {
+            let other = root_of(cell, &mut parents);
+            if other != root && weights[root] + weights[other] <= most_weight {
+                parents[other] = root as u32;
+                weights[root] += weights[other];
+            } else if weights[other] < weights[root] {
+                root = other;
+            }
+        }
+    }
+    Clustering::of_roots((0..graph.cells() as u32).map(|cell| root_of(cell, &mut parents) as u32).collect())
+}
+
+/// Union-find, which halves the path on its way.
+#[inline]
+fn root_of(mut cell: u32, parents: &mut [u32]) -> usize {
+    while parents[cell as usize] != cell {
+        let grandparent = parents[parents[cell as usize] as usize];
+        parents[cell as usize] = grandparent;
+        cell = grandparent;
+    }
+    cell as usize
+}
