@@ -1,5 +1,6 @@
 //! A bisection on one level: finding a first one, and refining one.
 
+use super::flow;
 use super::fm::Refiner;
 use super::graph::{Block, Candidate, Graph};
 use super::kway;
@@ -11,6 +12,8 @@ use super::target::{Room, Target};
 const FIRST_SPLITS: usize = 5;
 const RUSHED_FIRST_SPLITS: usize = 3;
 const SPLITS_PER_RANDOM_ONE: usize = 4;
+/// The most times that a flow and FM take turns. By trial.
+const MOST_FLOWS: usize = 4;
 
 /// The best of several refined splits. Nothing if the time is up.
 pub fn best_of_several(graph: &Graph, room: Room, work: &mut Work) -> Option<Candidate> {
@@ -47,6 +50,13 @@ pub fn refine(graph: &Graph, room: Room, sides: Vec<Block>, work: &mut Work) -> 
     if room.excess(split.weights) > 0 && !graph.second_weights.is_empty() {
         // FM only shifts weight. Where both sides are full, cells must go where they are small.
         split = Split::new(graph, kway::rebalanced(graph, Target::Two(room), split.sides, &mut work.budget));
+        refiner.refine(&mut split, work);
+    }
+    for _ in 0..MOST_FLOWS {
+        let is_legal = room.excess(split.weights) == 0;
+        if !(work.effort.uses_flows && is_legal && flow::improve(&mut split, room, work)) {
+            break;
+        }
         refiner.refine(&mut split, work);
     }
     split.into_candidate(room)

@@ -27,6 +27,7 @@ mod coarsen;
 mod community;
 mod exact;
 mod feasible;
+mod flow;
 mod fm;
 mod graph;
 mod kway;
