@@ -31,6 +31,7 @@ mod flow;
 mod fm;
 mod graph;
 mod kway;
+mod melt;
 mod multilevel;
 mod pool;
 mod repair;

@@ -11,7 +11,8 @@
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
-use super::graph::{Candidate, Graph};
+use super::graph::{Block, Candidate, Graph};
+use super::melt::{TRIES_PER_MOVE, melt};
 use super::pool::{Member, Pool};
 use super::run::{Effort, Work, run};
 use super::sweep::sweep;
@@ -31,6 +32,15 @@ const V_CYCLES_IN_COMMUNITIES: f64 = 0.3;
 const TIME_FOR_FRESH_RUN: f64 = 2.5;
 const TIME_FOR_CARE: f64 = 4.5;
 
+/// A netlist has no clusters if a bisection cuts more than this share of the nets' weight.
+const SHAPELESS_CUT: f64 = 0.1;
+/// Then melting gets this share of the work. The first melt tries each cell so many times, and each is twice as long.
+const MELT_SHARE: f64 = 0.85;
+const FIRST_MELT_SWEEPS: u64 = 300;
+const LONGEST_MELT_SWEEPS: u64 = 20_000;
+/// A melt leaves this share of what is left of the budget, to refine its result.
+const LEFT_BY_MELT: f64 = 0.1;
+
 /// Below this many pins, a run is shorter than starting a thread.
 const PARALLEL_PINS: usize = 2000;
 
@@ -38,6 +48,7 @@ enum Step {
     Sweep,
     Fresh,
     VCycle { parents: [Arc<Member>; 2] },
+    Melt { start: Vec<Block>, moves: u64 },
 }
 
 struct Task {
@@ -62,6 +73,9 @@ struct Search<'a, 'g> {
     /// Nothing until a multilevel run has ended.
     first_run_time: Option<Duration>,
     tasks_without_gain: usize,
+    melt_sweeps: u64,
+    melt_moves: u64,
+    net_weight: i64,
 }
 
 /// Improves on the legal partition `start`, until `patience` tasks in a row have gained nothing.
@@ -76,6 +90,9 @@ pub fn solve(job: &mut Job, start: Candidate, patience: usize) -> Candidate {
         planned: 0,
         first_run_time: None,
         tasks_without_gain: 0,
+        melt_sweeps: FIRST_MELT_SWEEPS,
+        melt_moves: 0,
+        net_weight: graph.net_weights.iter().sum(),
     };
     if search.job.budget.is_repeatable() {
         search.work_in_rounds();
@@ -94,6 +111,10 @@ impl Task {
             Step::Fresh => run(graph, target, None, &mut work),
             Step::VCycle { parents: [better, other] } => {
                 run(graph, target, Some([&better.candidate.blocks, &other.candidate.blocks]), &mut work)
+            }
+            Step::Melt { start, moves } => {
+                let cooling = work.budget.share(1.0 - LEFT_BY_MELT).capped(*moves);
+                Some(melt(graph, target, std::mem::take(start), cooling, &mut work))
             }
         };
         let member = candidate.map(|candidate| Member::new(graph, candidate));
@@ -145,6 +166,11 @@ impl Search<'_, '_> {
         if self.planned == 0 {
             return Step::Sweep;
         }
+        if self.is_shapeless() && self.melt_moves as f64 <= MELT_SHARE * self.job.budget.spent() as f64 {
+            let moves = self.melt_sweeps * self.job.graph.cells() as u64 / TRIES_PER_MOVE;
+            self.melt_sweeps = (2 * self.melt_sweeps).min(LONGEST_MELT_SWEEPS);
+            return Step::Melt { start: self.best.blocks.clone(), moves };
+        }
         let progress = self.job.budget.progress();
         let fresh_share = match self.planned {
             _ if self.pool.is_empty() || self.job.target.count() > kway::MOST_BLOCKS => 1.0,
@@ -168,7 +194,7 @@ impl Search<'_, '_> {
             is_hasty,
             rushes: is_first_run,
             finds_communities: !is_hasty && (!is_v_cycle || random.unit() < V_CYCLES_IN_COMMUNITIES),
-            uses_flows: is_v_cycle,
+            uses_flows: is_v_cycle && !self.is_shapeless(),
         }
     }
 
@@ -178,9 +204,19 @@ impl Search<'_, '_> {
         self.first_run_time.is_some_and(|time| time_left.is_none_or(|left| left > time.mul_f64(first_runs)))
     }
 
+    /// Each doubling of the blocks cuts about as much again.
+    fn is_shapeless(&self) -> bool {
+        let count = self.job.target.count();
+        let most_cost = SHAPELESS_CUT * (count as f64).log2() * self.net_weight as f64;
+        self.first_run_time.is_some() && count <= kway::MOST_BLOCKS && self.best.cost as f64 > most_cost
+    }
+
     fn record(&mut self, outcome: Outcome) {
         self.job.budget.spend(outcome.moves);
         self.tasks_without_gain += 1;
+        if matches!(outcome.step, Step::Melt { .. }) {
+            self.melt_moves += outcome.moves;
+        }
         let Some(member) = outcome.member else { return };
         let is_sweep = matches!(outcome.step, Step::Sweep);
         if !is_sweep {

@@ -11,7 +11,7 @@ mod recursive;
 mod state;
 
 pub use self::recursive::bisect_recursively;
-use self::state::State;
+pub use self::state::State;
 use super::graph::{Block, Candidate, Graph};
 use super::repair;
 use super::run::Work;
