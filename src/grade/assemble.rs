@@ -253,7 +253,7 @@ impl<'a> Evidence<'a> {
         let baseline = case.baseline.clone().filter(|_| plan.lab.checker.is_some());
         let stand_in = case.best_known.clone().or(baseline.clone().filter(|_| plan.lab.points.ratio > 0.0));
         let reference_cost =
-            case.reference_cost.clone().or(solved.clone()).or(stand_in.filter(|_| !plan.has_reference()));
+            case.reference_cost.clone().or(stand_in.filter(|_| plan.goes_by_best_known())).or(solved.clone());
         let is_proven = reference.is_some_and(|recorded| {
             recorded.run.is_none() && reference::is_proven(recorded.record, self.journal)
         });

@@ -40,6 +40,8 @@ pub struct ReferenceCall {
     pub arguments: String,
     /// All that decides the result, beside the case's files. It goes into the journal's keys.
     pub settings: String,
+    /// A `best_known` of the lab comes before the result. Released labs of this kind go by that.
+    pub yields_to_best_known: bool,
 }
 
 impl ReferenceCall {
@@ -49,6 +51,7 @@ impl ReferenceCall {
         Self {
             arguments: format!("{start} -o {{output}} --json --moves={moves} {rules}"),
             settings: format!("{} {moves} {rules}", flag_value(reference.goal)),
+            yields_to_best_known: false,
         }
     }
 }

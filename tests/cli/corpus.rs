@@ -373,3 +373,42 @@ fn a_real_fix_file_holds_its_cells() {
     desk.write("out", solution(0)).run(call).success();
     assert_eq!(codes(&desk.write("out", solution(1)).json(call, 1)), ["fixed_cell_elsewhere"; 127]);
 }
+
+#[test]
+#[ignore = "needs PDLAB_CORPUS"]
+fn the_references_usual_work_beats_the_students() {
+    let table = [
+        ("fm", "input_1.dat", 1172),
+        ("fm", "input_2.dat", 2018),
+        ("sized", "one_size.nets", 17),
+        ("sized", "two_sizes.nets", 222),
+        ("sized", "small.txt", 1),
+        ("sized", "public1.txt", 565),
+        ("dies", "public1.txt", 232),
+    ];
+    for (folder, netlist, most) in table {
+        let desk = corpus(folder);
+        let lab = format!(
+            "version = 1\nname = 'L'\nproblem = 'partition'\ncase = [{{ name = 'a', input = '{netlist}' }}]"
+        );
+        let results = desk.write("lab.toml", lab).write("class/none/a.part", "").json("grade . class", 0);
+        let cut = results["reference"]["cases"][0]["cost"].as_u64().unwrap();
+        assert!(cut <= most, "{folder}/{netlist}: {cut}");
+    }
+}
+
+#[test]
+#[ignore = "needs PDLAB_CORPUS"]
+fn real_circuits_are_split_well_under_other_rules() {
+    let desk = corpus("hmetis");
+    // The record for neuron is 243, and the published three blocks of ibm01 cut 352.
+    for (netlist, rules, moves, most) in [
+        ("neuron.hgr", "--balance ub:2", 2_500_000, 255),
+        ("ibm01.hgr", "--balance ub:2 --blocks 3", 2_000_000, 360),
+        ("ibm01.hgr", "--balance ub:5 --blocks 4 --fixed ibm01.k4.p1.fix", 1_000_000, 1000),
+    ] {
+        desk.run(&format!("partition {netlist} -o out --moves {moves} {rules}")).success();
+        let report = desk.json(&format!("check partition {netlist} out {rules}"), 0);
+        assert!(report["cut"].as_u64().unwrap() <= most, "{netlist} {rules}: {}", report["cut"]);
+    }
+}

@@ -210,10 +210,44 @@ fn a_student_can_grade_one_folder() {
 }
 
 #[test]
-fn more_blocks_are_graded_without_a_reference() {
+fn more_blocks_are_graded_beside_a_reference() {
     let desk = Desk::with_lab("");
     desk.edit("lab/lab.toml", "input =", "blocks = 3\ninput =")
         .student("thirds", "echo 0 0 1 1 2 2 >\"$2\"")
         .student("halves", BEST);
-    assert_eq!(json!(outcomes(&desk.grade())), json!({ "thirds": "ok 3", "halves": "illegal" }));
+    let results = desk.grade();
+    assert_eq!(json!(outcomes(&results)), json!({ "thirds": "ok 3", "halves": "illegal" }));
+    assert_eq!(results["reference"]["cases"][0]["cost"], 3);
+}
+
+#[test]
+fn a_timed_reference_is_told_the_blocks_and_the_fixed_cells() {
+    let desk = Desk::with_lab("[score]\ntime_power = 1");
+    // The first cell and the second must part, and so must the second and the third.
+    desk.write("lab/ring.fix", "0\n1\n0\n-1\n-1\n-1\n");
+    desk.edit("lab/lab.toml", "input =", "blocks = 3\nfixed = 'ring.fix'\ninput =");
+    let results = desk.student("legal", "echo 0 1 0 2 2 1 >\"$2\"").grade();
+    assert_eq!(results["reference"]["cases"][0]["cost"], 5);
+}
+
+#[test]
+fn beyond_a_plain_bisection_ratios_go_by_the_best_known_cut_if_there_is_one() {
+    let points = |keys: &str| {
+        let desk = Desk::with_lab("[points]\nlegal = 0\nratio = 60");
+        desk.edit("lab/lab.toml", "input =", &format!("blocks = 3\n{keys}\ninput ="));
+        let results = desk.student("scattered", "echo 0 1 2 0 1 2 >\"$2\"").grade();
+        results["submissions"][0]["points"].clone()
+    };
+    assert_eq!([points(""), points("best_known = 4")], [30.0, 40.0]);
+}
+
+#[test]
+fn a_case_in_which_the_reference_finds_nothing_legal_is_graded_without_it() {
+    let desk = Desk::with_lab("");
+    // Of three blocks, the two without weight are legal only by their cells.
+    desk.write("lab/ring.hgr", "1 3 10\n1 2\n9\n0\n0\n");
+    desk.edit("lab/lab.toml", "input =", "blocks = 3\nbalance = 'range:0..9'\ninput =");
+    let results = desk.student("apart", "echo 0 1 2 >\"$2\"").grade();
+    assert_eq!(json!(outcomes(&results)), json!({ "apart": "ok 1" }));
+    assert!(results["reference"].is_null());
 }

@@ -129,10 +129,19 @@ impl<'a> Plan<'a> {
     }
 
     /// Whether the staff's program or a reference solver takes every case.
-    pub fn has_reference(&self) -> bool {
+    fn has_reference(&self) -> bool {
         let reference = &self.lab.reference;
         reference.program.is_some()
             || self.cases.iter().all(|case| case.problem.reference_call(reference).is_some())
+    }
+
+    /// Whether a case's `best_known` takes the place of the reference's result.
+    pub fn goes_by_best_known(&self) -> bool {
+        let reference = &self.lab.reference;
+        let yields = |case: &LoadedCase| {
+            case.problem.reference_call(reference).is_none_or(|call| call.yields_to_best_known)
+        };
+        reference.program.is_none() && self.cases.iter().any(yields)
     }
 
     pub fn add_reference(&mut self, journal: &Journal) -> Result<()> {

@@ -17,20 +17,16 @@ pub const KIT: Kit = Kit {
 };
 
 const SIZES: Sizes = Sizes { small: 40, large: 600, secret: 120 };
-/// Parts of `settings.toml`.
+/// A part of `settings.toml`.
 const STARTER_BUILD: &str = "cc -O2 -o partitioner partitioner.c -lm";
-const RATIO_POINTS: &str =
-    "ratio = @shared@                       # times the reference's cut over the student's; or `rank`";
 
 fn draft(request: &Request, random: &mut Random) -> Result<Draft> {
     let mut draft = Draft::default();
     let mut balance = request.balance;
-    let mut has_reference = true;
     for path in &request.inputs {
         let netlist = Netlist::read(path, request.format)?;
         // Unless a rule is asked for, that of the first netlist holds for the lab.
         let lab_rule = *balance.get_or_insert(netlist.balance(None));
-        has_reference &= netlist.extra_constraint().is_none();
         if request.keeps_format {
             let mut case = kept(path, &netlist, &mut draft)?;
             let own_rule = netlist.balance(request.balance);
@@ -50,9 +46,6 @@ fn draft(request: &Request, random: &mut Random) -> Result<Draft> {
     if draft.is_without_starter {
         let files = if draft.common_files.is_empty() { "{input}" } else { "{input} {cells}" };
         draft.settings = draft.settings.replace(STARTER_BUILD, "make").replace("{input}", files);
-    }
-    if !has_reference {
-        draft.settings = draft.settings.replace(RATIO_POINTS, "rank = @shared@");
     }
     Ok(draft)
 }

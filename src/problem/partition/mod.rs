@@ -3,6 +3,8 @@
 mod formats;
 mod kit;
 
+use std::sync::OnceLock;
+
 use super::Cost;
 use super::keys::{flag_value, typed};
 use super::{
@@ -12,7 +14,7 @@ use super::{
 use crate::anneal::Limits;
 use crate::check::{Objective, PartitionReport, PartitionRules, check_partition};
 use crate::draw;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::formats::netlist::{self, Netlist, NetlistFormat};
 use crate::formats::printed;
 use crate::formats::source::Source;
@@ -23,7 +25,6 @@ use crate::partition::{self, PartitionOptions, partition};
 const REFERENCE_MOVES_PER_CELL: u64 = 100;
 /// A name or a number with generous padding.
 const MOST_BYTES_PER_CELL: u64 = 32;
-const ONLY_BISECTS: &str = "the reference only bisects";
 
 pub const KIND: Kind = Kind {
     cost_name: "cut",
@@ -47,6 +48,8 @@ struct Partitioning {
     netlist: Netlist,
     rules: PartitionRules,
     has_cells_file: bool,
+    /// Whether the reference finds a legal partition to start from.
+    has_start: OnceLock<bool>,
 }
 
 fn rules(keys: &Keys) -> Result<PartitionRules, KeyError> {
@@ -67,7 +70,6 @@ fn outline(keys: &Keys) -> Result<Outline, KeyError> {
     Ok(Outline {
         files,
         cost_name: (rules.objective == Objective::Connectivity).then(|| "connectivity".to_owned()),
-        without_reference: (rules.blocks != 2).then_some(ONLY_BISECTS),
         ..Outline::default()
     })
 }
@@ -93,6 +95,7 @@ fn load(keys: &Keys, files: &[CaseFile]) -> Result<Box<dyn Problem>> {
         netlist,
         rules,
         has_cells_file: files.iter().any(|file| file.key == "cells"),
+        has_start: OnceLock::new(),
     }))
 }
 
@@ -122,8 +125,15 @@ impl Partitioning {
         report(&self.netlist, solution.into_source(), self.rules)
     }
 
-    fn has_reference(&self) -> bool {
+    fn is_plain_bisection(&self) -> bool {
         self.is_bisection() && self.netlist.extra_constraint().is_none()
+    }
+
+    /// Beyond a plain bisection the reference may miss a legal partition that a student finds. Such a
+    /// case is graded without it.
+    fn has_reference(&self) -> bool {
+        let finds_start = || partition(&self.netlist, &self.options_for(0)).is_ok();
+        self.is_plain_bisection() || *self.has_start.get_or_init(finds_start)
     }
 
     /// The flags that state the rules.
@@ -145,6 +155,8 @@ impl Partitioning {
 
     fn options_for(&self, moves: u64) -> PartitionOptions {
         PartitionOptions {
+            blocks: self.rules.blocks,
+            objective: self.rules.objective,
             balance: self.rules.balance,
             limits: Limits { moves: Some(moves), ..Limits::default() },
             ..PartitionOptions::default()
@@ -167,8 +179,13 @@ impl Problem for Partitioning {
     }
 
     fn impossibility(&self) -> Option<String> {
-        let by_search =
-            || self.has_reference().then(|| partition(&self.netlist, &self.options_for(0)).err()).flatten();
+        let by_search = || {
+            if self.is_plain_bisection() {
+                partition(&self.netlist, &self.options_for(0)).err()
+            } else {
+                self.is_bisection().then(|| partition::impossibility(&self.netlist, self.rules.balance))?
+            }
+        };
         PartitionReport::impossibility(&self.netlist, self.rules)
             .or_else(by_search)
             .map(|error| error.to_string())
@@ -216,28 +233,33 @@ impl Problem for Partitioning {
 
     fn reference_call(&self, reference: &Reference) -> Option<ReferenceCall> {
         let moves = self.reference_moves(reference);
-        let start =
-            if self.has_cells_file { "partition {input} --cells={cells}" } else { "partition {input}" };
-        self.has_reference().then(|| ReferenceCall::new(start, reference, moves, &self.flags()))
+        let mut start = "partition {input}".to_owned();
+        if self.has_cells_file {
+            start += " --cells={cells}";
+        }
+        if !self.netlist.fixed.is_empty() {
+            start += " --fixed={fixed}";
+        }
+        let call = ReferenceCall {
+            yields_to_best_known: !self.is_plain_bisection(),
+            ..ReferenceCall::new(&start, reference, moves, &self.flags())
+        };
+        self.has_reference().then_some(call)
     }
 
     fn solve(&self, reference: &Reference) -> Result<Solved> {
-        if !self.is_bisection() {
-            return Err(Error::invalid(ONLY_BISECTS));
-        }
         let result = partition(&self.netlist, &self.options_for(self.reference_moves(reference)))?;
         Ok(Solved { solution: result.to_text(&self.netlist, None).into_bytes(), is_optimal: result.optimal })
     }
 
     fn search(&self, search: Search) -> Result<Searched> {
         let options = PartitionOptions {
-            balance: self.rules.balance,
             method: search.method()?,
             schedule: search.schedule,
             limits: search.limits,
-            ..PartitionOptions::default()
+            ..self.options_for(0)
         };
         let result = partition(&self.netlist, &options)?;
-        Ok(Searched { cost: result.best.cut, has_cooled: result.cooled })
+        Ok(Searched { cost: result.division.cost(self.rules.objective), has_cooled: result.cooled })
     }
 }
