@@ -7,7 +7,7 @@ import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from . import budgets, earlier, harness, noise, partitioner, peers, placer
+from . import budgets, earlier, harness, multilevel, noise, partitioner, peers, placer
 from .common import Bench, Row
 
 SECTIONS: dict[str, Callable[[Bench], Iterator[Row]]] = {
@@ -24,8 +24,11 @@ SECTIONS: dict[str, Callable[[Bench], Iterator[Row]]] = {
     "tools": partitioner.tools,
     "exact": partitioner.exact,
     "anneal": partitioner.anneal,
-    "peer": partitioner.peer,
-    "published": partitioner.published,
+    "peer": multilevel.peer,
+    "published": multilevel.published,
+    "blocks": multilevel.blocks,
+    "students": multilevel.students,
+    "punctual": multilevel.deadline,
     "timing": harness.timing,
     "ties": noise.quiet,
     "bursts": noise.bursts,

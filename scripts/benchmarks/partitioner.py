@@ -1,13 +1,10 @@
-"""The partitioners beside their peers. Every result of ours is confirmed by the checker."""
+"""The checker, the proofs and the annealers. Every result of ours is confirmed by the checker."""
 
-import statistics
-import time
 from collections.abc import Iterator
 from pathlib import Path
 
 from .common import SEEDS, Bench, Row, Word, duration
 
-PUBLISHED = {"ibm01": 201, "ibm02": 325, "ibm09": 620, "ibm14": 1842}
 COURSE_CUTS = {2: 1, 4: 3, 6: 6, 11: 25, 12: 35, 16: 150}
 
 
@@ -107,50 +104,3 @@ def anneal(bench: Bench) -> Iterator[Row]:
     for netlist, method, target in cases:
         worst = max(cut(bench, netlist, "exact", "--method", method, "--seed", seed) for seed in SEEDS)
         yield Row(f"{method} on {netlist.name}", str(worst), str(target), worst <= target)
-
-
-def peer(bench: Bench) -> Iterator[Row]:
-    """Under ub:2 beside Mt-KaHyPar with two threads, reading included, median of three seeds."""
-    import mtkahypar
-
-    library = mtkahypar.initialize(2, False)
-
-    def theirs(netlist: Path, preset: str, seed: int) -> tuple[int, float]:
-        context = library.context_from_preset(getattr(mtkahypar.PresetType, preset.upper()))
-        context.set_partitioning_parameters(2, 0.04, mtkahypar.Objective.CUT)
-        context.logging = False
-        mtkahypar.set_seed(seed)
-        start = time.perf_counter()
-        found: int = library.hypergraph_from_file(str(netlist), context).partition(context).cut()
-        return found, time.perf_counter() - start
-
-    for preset, share in [("default", 0.5), ("quality", 1.0)]:
-        ratios = []
-        for name in PUBLISHED:
-            netlist = bench.corpus / "hmetis" / f"{name}.hgr"
-            runs = [theirs(netlist, preset, seed) for seed in SEEDS[:3]]
-            their_cut, their_time = (
-                statistics.median(run[0] for run in runs),
-                statistics.median(run[1] for run in runs),
-            )
-            ours = statistics.median(
-                cut(
-                    bench, netlist, "ub:2", "--time", f"{share * their_time}s", "--threads", 2, "--seed", seed
-                )
-                for seed in SEEDS[:3]
-            )
-            ratios.append(ours / their_cut)
-            yield Row(
-                f"{name}, {preset} preset",
-                f"{ours} in {duration(share * their_time)}",
-                f"{their_cut} in {duration(their_time)}",
-            )
-        mean = statistics.geometric_mean(ratios)
-        yield Row(f"geometric mean against the {preset} preset", f"{mean:.3f}×", "1×", mean <= 1)
-
-
-def published(bench: Bench) -> Iterator[Row]:
-    """Under ub:2 in 30 s, against the best published cuts."""
-    for name, best in PUBLISHED.items():
-        found = cut(bench, bench.corpus / "hmetis" / f"{name}.hgr", "ub:2", "--time", "30s")
-        yield Row(name, f"{found} ({found / best - 1:+.2%})", f"{best} + 1%", found <= 1.01 * best)
