@@ -13,7 +13,7 @@ use crate::anneal::{Budget, Thresholds};
 
 /// So many tries take about as long as one of FM's moves, and count as one.
 pub const TRIES_PER_MOVE: u64 = 100;
-/// The first and the last temperature, as shares of the square root of a cell's nets times a net's weight.
+/// The first and the last temperature, as shares of a typical gain.
 const HOTTEST: f64 = 0.35;
 const COLDEST: f64 = 0.1;
 /// The balance is loosened where it leaves no room to move so many cells.
@@ -38,6 +38,11 @@ pub fn melt(
     let scale = typical_gain(graph);
     while !cooling.is_spent() {
         let temperature = scale * HOTTEST * (COLDEST / HOTTEST).powf(cooling.progress());
+        // Bounds that go by the total are dear to work out, and hardly change within a batch.
+        let loose = match loose {
+            Target::Two(room) => Target::Two(room.at([state.weights[0], state.weights[1]])),
+            Target::Many(_) => loose,
+        };
         for cell in cells.by_ref().take(BATCH as usize) {
             let bits = work.random.bits();
             let step = 1 + (((bits >> 32) * (count as u64 - 1)) >> 32) as usize;
@@ -54,8 +59,8 @@ pub fn melt(
     refine(graph, target, state.blocks, state.cost, work)
 }
 
-/// How far a cell's gain strays from 0 in a random partition: the root of its nets' squared weights.
+/// How far a cell's gain strays from 0: the root of its nets' squared weights. A net bears on about two cells.
 fn typical_gain(graph: &Graph) -> f64 {
-    let squares = graph.pins.iter().zip(&graph.net_weights).map(|(_, &weight)| 2.0 * (weight as f64).powi(2));
+    let squares = graph.net_weights.iter().map(|&weight| 2.0 * (weight as f64).powi(2));
     (squares.sum::<f64>() / graph.cells() as f64).sqrt()
 }

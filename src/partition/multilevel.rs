@@ -1,7 +1,7 @@
 //! The search: which task each thread does next, while the budget lasts.
 //!
 //! It starts with what is quick, so that there is a sensible result whenever the time ends: a sweep,
-//! then a hasty run. After that, fresh runs find new shapes of cut, and V-cycles combine the best.
+//! and a rushed run. After that, fresh runs find new shapes of cut, and V-cycles combine the best.
 //!
 //! Under a clock each thread takes a new task when it is done. Under a count of moves they work in
 //! rounds, so that the result does not depend on timing.
@@ -126,8 +126,7 @@ impl Search<'_, '_> {
     fn work_in_rounds(&mut self) {
         let Job { graph, target, .. } = *self.job;
         while !self.is_over() {
-            let tasks: Vec<Task> = (0..self.threads).map(|_| self.plan()).collect();
-            for outcome in parallel::each(tasks, |task| task.carry_out(graph, target)) {
+            for outcome in parallel::each(self.plan_round(), |task| task.carry_out(graph, target)) {
                 self.record(outcome);
             }
         }
@@ -135,19 +134,32 @@ impl Search<'_, '_> {
 
     fn work_freely(&mut self) {
         let Job { graph, target, .. } = *self.job;
-        let threads = self.threads;
+        if self.is_over() {
+            return;
+        }
+        let first_tasks = self.plan_round();
         let shared = Mutex::new(self);
-        let search = || shared.lock().unwrap_or_else(PoisonError::into_inner);
-        let next_task = || {
-            let mut search = search();
-            (!search.is_over()).then(|| search.plan())
-        };
-        parallel::each(0..threads, |_| {
-            while let Some(task) = next_task() {
+        parallel::each(first_tasks, |mut task| {
+            loop {
                 let outcome = task.carry_out(graph, target);
-                search().record(outcome);
+                let mut search = shared.lock().unwrap_or_else(PoisonError::into_inner);
+                search.record(outcome);
+                if search.is_over() {
+                    return;
+                }
+                task = search.plan();
             }
         });
+    }
+
+    fn plan_round(&mut self) -> Vec<Task> {
+        (0..self.threads).map(|_| self.plan()).collect()
+    }
+
+    /// The sweep is the first task, unless there is another thread for it. A new thread may take
+    /// milliseconds to start, and the first run cannot wait for that.
+    fn turn_of_sweep(&self) -> usize {
+        usize::from(self.threads > 1)
     }
 
     fn is_over(&self) -> bool {
@@ -163,7 +175,7 @@ impl Search<'_, '_> {
     }
 
     fn next_step(&mut self, random: &mut Random) -> Step {
-        if self.planned == 0 {
+        if self.planned == self.turn_of_sweep() {
             return Step::Sweep;
         }
         if self.is_shapeless() && self.melt_moves as f64 <= MELT_SHARE * self.job.budget.spent() as f64 {
@@ -187,7 +199,7 @@ impl Search<'_, '_> {
     }
 
     fn effort_for(&self, step: &Step, random: &mut Random) -> Effort {
-        let is_first_run = self.planned == 1;
+        let is_first_run = self.planned == 1 - self.turn_of_sweep();
         let is_hasty = !self.has_time_for(TIME_FOR_CARE);
         let is_v_cycle = matches!(step, Step::VCycle { .. });
         Effort {

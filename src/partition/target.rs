@@ -42,15 +42,23 @@ impl Room {
         Self::between([least, total - most], [most, total - least])
     }
 
+    /// The bounds as they are while the total stays that of these weights.
+    #[inline]
+    pub fn at(&self, weights: [i64; 2]) -> Self {
+        let Some(balance) = self.by_total else { return *self };
+        let allowed = balance.allowed((weights[0] + weights[1]) as u64, 2);
+        Self {
+            least: self.least.map(|least| least.max(*allowed.start() as i64)),
+            most: self.most.map(|most| most.min(*allowed.end() as i64)),
+            by_total: None,
+            ..*self
+        }
+    }
+
     /// How much weight each side must give to the other. It is negative for a side that could take more.
     #[inline]
     pub fn overloads(&self, weights: [i64; 2]) -> [i64; 2] {
-        let Self { mut least, mut most, .. } = *self;
-        if let Some(balance) = self.by_total {
-            let allowed = balance.allowed((weights[0] + weights[1]) as u64, 2);
-            least = least.map(|least| least.max(*allowed.start() as i64));
-            most = most.map(|most| most.min(*allowed.end() as i64));
-        }
+        let Self { least, most, .. } = self.at(weights);
         let overload = |side: usize| {
             let too_much_here = weights[side] - most[side];
             let too_little_there = least[1 - side] - weights[1 - side];
