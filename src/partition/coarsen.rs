@@ -27,8 +27,9 @@ const LEAST_WEIGHT_DIVISOR: i64 = 50;
 const WEIGHT_DIVISOR_RANGE: usize = 60;
 /// The share of the runs that prefer light clusters.
 const EVEN_SHARE: f64 = 0.85;
-/// Ratings are raised at random by up to this share, so that runs differ.
-const JITTER: f32 = 0.1;
+/// Ratings are raised at random, so that runs differ: in each run by up to a share from the least to so many times that.
+const LEAST_JITTER: f32 = 0.1;
+const JITTER_SPAN: f32 = 10.0;
 
 pub struct Clustering {
     pub cluster_of: Vec<u32>,
@@ -41,6 +42,7 @@ pub struct Style {
     max_weight: i64,
     prefers_light_clusters: bool,
     kept_share: f64,
+    jitter: f32,
     largest_net: usize,
 }
 
@@ -52,6 +54,7 @@ impl Style {
             max_weight: graph.total_weight() / (divisor * blocks as i64 / 2) + 1,
             largest_net: if is_hasty { HASTY_MAX_RATED_NET } else { largest_net as usize },
             kept_share: if is_hasty { HASTY_KEPT_SHARE } else { KEPT_SHARE },
+            jitter: LEAST_JITTER * JITTER_SPAN.powf(random.unit() as f32),
             prefers_light_clusters: random.unit() < EVEN_SHARE,
         }
     }
@@ -184,7 +187,7 @@ impl Growth<'_> {
         let mut best_rating = 0.0;
         for tie in ties.drain() {
             let root = tie.to as usize;
-            let jitter = 1.0 + JITTER * (tie.to.wrapping_mul(salt) >> 24) as f32 / 256.0;
+            let jitter = 1.0 + self.style.jitter * (tie.to.wrapping_mul(salt) >> 24) as f32 / 256.0;
             let size = if self.style.prefers_light_clusters {
                 self.weights[root] as f32 + typical_weight
             } else {

@@ -14,8 +14,8 @@ use crate::random::Random;
 /// The most times that each node is offered a move, on one level. By trial.
 const SWEEPS: usize = 6;
 /// Runs differ in how large their communities are: the resolution is from the least to so many times that. By trial.
-const LEAST_RESOLUTION: f32 = 0.3;
-const RESOLUTION_SPAN: f32 = 10.0;
+const LEAST_RESOLUTION: f32 = 0.1;
+const RESOLUTION_SPAN: f32 = 120.0;
 
 struct Network {
     edges: Lists<Tie>,

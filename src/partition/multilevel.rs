@@ -27,7 +27,7 @@ const FRESH_SHARE: f64 = 0.5;
 const LATE_PROGRESS: f64 = 0.7;
 const LATE_FRESH_SHARE: f64 = 0.1;
 /// The share of the V-cycles that keep to communities, as fresh runs do.
-const V_CYCLES_IN_COMMUNITIES: f64 = 0.3;
+const V_CYCLES_IN_COMMUNITIES: f64 = 0.5;
 /// The time that must be left, in runs like the first: for a fresh run, and for one that is not hasty.
 const TIME_FOR_FRESH_RUN: f64 = 2.5;
 const TIME_FOR_CARE: f64 = 4.5;
