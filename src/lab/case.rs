@@ -114,23 +114,30 @@ impl Case {
         if self.best_is_optimal && self.best_known.is_none() {
             return Err("`best_is_optimal` needs a `best_known`".to_owned());
         }
-        let has_reference =
-            self.reference_cost.is_some() || self.best_known.is_some() || lab.reference.program.is_some();
-        let has_baseline = lab.checker.is_some() && self.baseline.is_some();
-        if self.min_gain(lab) > 0.0 && lab.checker.is_some() && !has_reference {
+        if self.min_gain(lab) > 0.0 && lab.checker.is_some() && !self.has_own_reference(lab) {
             return Err("`min_gain` needs a `reference_cost`, or a `program` under [reference]".to_owned());
         }
         if self.min_gain(lab) > 0.0 && lab.checker.is_none() && !lab.kind().has_initial_cost {
             let solution = lab.kind().solution_name;
             return Err(format!("a {solution} has no input to gain on, so `min_gain` does not apply"));
         }
-        let needs_reference = lab.points.ratio > 0.0 && !has_reference && !has_baseline;
         match self.outline.without_reference {
-            Some(cause) if needs_reference => {
+            Some(cause) if self.lacks_cost_for_ratio(lab) => {
                 Err(format!("{cause}; points by `ratio` need a `reference_cost`"))
             }
             _ => Ok(()),
         }
+    }
+
+    /// Whether the lab gives a cost to go by, or a program that finds one.
+    fn has_own_reference(&self, lab: &Lab) -> bool {
+        self.reference_cost.is_some() || self.best_known.is_some() || lab.reference.program.is_some()
+    }
+
+    /// Whether points by `ratio` have nothing to go by but pdlab's solver.
+    pub fn lacks_cost_for_ratio(&self, lab: &Lab) -> bool {
+        let has_baseline = lab.checker.is_some() && self.baseline.is_some();
+        lab.points.ratio > 0.0 && !self.has_own_reference(lab) && !has_baseline
     }
 
     pub fn load(&self, lab: &Lab) -> Result<LoadedCase> {

@@ -250,4 +250,8 @@ fn a_case_in_which_the_reference_finds_nothing_legal_is_graded_without_it() {
     let results = desk.student("apart", "echo 0 1 2 >\"$2\"").grade();
     assert_eq!(json!(outcomes(&results)), json!({ "apart": "ok 1" }));
     assert!(results["reference"].is_null());
+    assert_has(&results["warnings"], "the lab has no reference: found no split");
+
+    desk.write("lab/lab.toml", desk.read("lab/lab.toml") + "\n[points]\nratio = 50\n");
+    assert_has(desk.refusal("grade lab class"), "points by `ratio` need a `reference_cost` for case ring");
 }

@@ -8,7 +8,7 @@ use super::journal::Journal;
 use super::keys::{ClassKeys, Keys};
 use super::options::GradeOptions;
 use super::{intake, outputs};
-use crate::error::{AtPath, Result};
+use crate::error::{AtPath, Error, Result};
 use crate::formats::code_page::CodePage;
 use crate::formats::text::excerpt;
 use crate::grade::marks::record::{Output, Record};
@@ -156,10 +156,22 @@ impl<'a> Plan<'a> {
             let submission = Submission { id, ..Submission::default() };
             Entrant { keys, ..Entrant::new(submission, self.run.clone(), Work::Reference) }
         } else {
-            return Ok(());
+            return self.can_do_without_reference();
         };
         self.entrants.push(Entrant { is_reference: true, ..entrant });
         Ok(())
+    }
+
+    /// Without a cost to go by, everybody's points by `ratio` would be 0.
+    fn can_do_without_reference(&self) -> Result<()> {
+        let mut cases = self.cases.iter().map(|loaded| &loaded.case);
+        match cases.find(|case| case.lacks_cost_for_ratio(self.lab)) {
+            Some(case) => Err(Error::invalid(format!(
+                "the reference solver cannot take every case, so points by `ratio` need a `reference_cost` for case {}",
+                case.name
+            ))),
+            None => Ok(()),
+        }
     }
 
     /// Opens a submission, as its override says if it has one.

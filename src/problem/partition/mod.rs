@@ -48,8 +48,7 @@ struct Partitioning {
     netlist: Netlist,
     rules: PartitionRules,
     has_cells_file: bool,
-    /// Whether the reference finds a legal partition to start from.
-    has_start: OnceLock<bool>,
+    refusal: OnceLock<Option<String>>,
 }
 
 fn rules(keys: &Keys) -> Result<PartitionRules, KeyError> {
@@ -95,7 +94,7 @@ fn load(keys: &Keys, files: &[CaseFile]) -> Result<Box<dyn Problem>> {
         netlist,
         rules,
         has_cells_file: files.iter().any(|file| file.key == "cells"),
-        has_start: OnceLock::new(),
+        refusal: OnceLock::new(),
     }))
 }
 
@@ -129,11 +128,15 @@ impl Partitioning {
         self.is_bisection() && self.netlist.extra_constraint().is_none()
     }
 
-    /// Beyond a plain bisection the reference may miss a legal partition that a student finds. Such a
-    /// case is graded without it.
-    fn has_reference(&self) -> bool {
-        let finds_start = || partition(&self.netlist, &self.options_for(0)).is_ok();
-        self.is_plain_bisection() || *self.has_start.get_or_init(finds_start)
+    /// Why the reference does not take the case. Beyond a plain bisection, it may miss a legal partition that
+    /// a student finds, so that is no reason not to grade.
+    fn refusal(&self) -> Option<&String> {
+        if self.is_plain_bisection() {
+            return None;
+        }
+        let try_to_start =
+            || partition(&self.netlist, &self.options_for(0)).err().map(|error| error.to_string());
+        self.refusal.get_or_init(try_to_start).as_ref()
     }
 
     /// The flags that state the rules.
@@ -176,6 +179,11 @@ impl Problem for Partitioning {
             words.extend([if file.key == "cells" { "--cells" } else { "--fixed" }, &file.name]);
         }
         Some(typed(&words, &self.flags()))
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        let refusal = self.refusal().filter(|_| self.impossibility().is_none());
+        refusal.map(|cause| format!("the lab has no reference: {cause}")).into_iter().collect()
     }
 
     fn impossibility(&self) -> Option<String> {
@@ -244,7 +252,7 @@ impl Problem for Partitioning {
             yields_to_best_known: !self.is_plain_bisection(),
             ..ReferenceCall::new(&start, reference, moves, &self.flags())
         };
-        self.has_reference().then_some(call)
+        self.refusal().is_none().then_some(call)
     }
 
     fn solve(&self, reference: &Reference) -> Result<Solved> {
