@@ -4,6 +4,8 @@
 
 pub mod lettered;
 
+use std::collections::HashSet;
+
 use serde::{Deserialize, Serialize};
 
 use self::lettered::Spelling;
@@ -71,9 +73,7 @@ pub fn read(source: &Source, graph: &Hypergraph) -> Result<Assignment> {
     let is_number = |word: &str| word.parse::<f64>().is_ok();
     let is_column = head.iter().all(|line| is_number(line));
     let is_row = head.len() == 1 && words(first).all(is_number);
-    // Two cells in two lists also make a column, one line too long to be block numbers.
-    let two_lists = graph.cells == 2 && head.len() == 3;
-    if (is_column && !two_lists) || is_row {
+    if (is_column && !lists_each_cell(source, graph)) || is_row {
         return read_blocks(source, graph);
     }
     let opens_first_group = |line: &&str| {
@@ -90,6 +90,13 @@ pub fn read(source: &Source, graph: &Hypergraph) -> Result<Assignment> {
         read_lists(source)?
     };
     Ok(resolve(source, graph, listing))
+}
+
+/// The cut and then lists of one cell each also start like a column. But there, each cell follows once.
+fn lists_each_cell(source: &Source, graph: &Hypergraph) -> bool {
+    let mut seen = HashSet::new();
+    let are_distinct = lines(source.text()).skip(1).flat_map(words).all(|word| seen.insert(word));
+    are_distinct && seen.len() == graph.cells
 }
 
 fn read_blocks(source: &Source, graph: &Hypergraph) -> Result<Assignment> {
