@@ -99,7 +99,7 @@ pub fn solve(job: &mut Job, start: Candidate, patience: usize) -> Candidate {
     } else {
         search.work_freely();
     }
-    search.job.is_cut_short = search.first_run_time.is_none();
+    search.job.is_cut_short = search.first_run_time.is_none() && search.job.budget.is_spent();
     search.best
 }
 
@@ -225,12 +225,12 @@ impl Search<'_, '_> {
 
     fn record(&mut self, outcome: Outcome) {
         self.job.budget.spend(outcome.moves);
-        self.tasks_without_gain += 1;
+        let is_sweep = matches!(outcome.step, Step::Sweep);
+        self.tasks_without_gain += usize::from(!is_sweep);
         if matches!(outcome.step, Step::Melt { .. }) {
             self.melt_moves += outcome.moves;
         }
         let Some(member) = outcome.member else { return };
-        let is_sweep = matches!(outcome.step, Step::Sweep);
         if !is_sweep {
             self.first_run_time.get_or_insert(outcome.time);
         }

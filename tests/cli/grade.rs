@@ -254,4 +254,7 @@ fn a_case_in_which_the_reference_finds_nothing_legal_is_graded_without_it() {
 
     desk.write("lab/lab.toml", desk.read("lab/lab.toml") + "\n[points]\nratio = 50\n");
     assert_has(desk.refusal("grade lab class"), "points by `ratio` need a `reference_cost` for case ring");
+
+    desk.edit("lab/lab.toml", "range:0..9", "range:0..8");
+    assert_has(&desk.json("grade lab class", 2)["submissions"], "the balance rule cannot be met");
 }

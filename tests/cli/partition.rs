@@ -1,7 +1,7 @@
 //! `pdlab partition`
 
 use crate::check_partition::{BENCH, FM};
-use crate::support::{Desk, RING, assert_has};
+use crate::support::{Desk, RING, assert_has, codes};
 
 const METHODS: [&str; 5] = ["auto", "anneal", "anneal-penalty", "exact", "multilevel"];
 
@@ -137,4 +137,26 @@ fn a_budget_too_short_for_a_run_gives_a_warning() {
     let [random, swept, first_run] = [0, 1, 1000].map(run);
     assert_eq!([random.1, swept.1, first_run.1], [true, true, false]);
     assert!(random.0 > swept.0 && swept.0 > first_run.0);
+}
+
+#[test]
+fn a_search_that_ends_by_itself_gives_no_warning() {
+    let desk = Desk::new();
+    desk.write("n.hgr", "1 3\n1 2 3\n")
+        .run("partition n.hgr -o out --balance any --moves 100000")
+        .success()
+        .stderr("");
+}
+
+#[test]
+fn lists_of_one_cell_each_are_not_taken_for_block_numbers() {
+    let desk = Desk::new();
+    desk.write("n.hgr", "2 3\n1 2\n2 3\n")
+        .run("partition n.hgr -o out --blocks 3 --output-format lists")
+        .success();
+    assert_eq!(desk.json("check partition n.hgr out --blocks 3", 0)["cut"], 2);
+    let report = desk.write("out", "0\n1\n2\n2\n").json("check partition n.hgr out --blocks 3", 1);
+    assert_eq!(codes(&report), ["cell_added"]);
+    desk.write("n.hgr", "1 5\n4 5\n").write("out", "0\n1\n2\n3\n4 5\n");
+    assert_eq!(desk.json("check partition n.hgr out --blocks 4", 0)["cut"], 0);
 }

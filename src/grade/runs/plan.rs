@@ -164,13 +164,15 @@ impl<'a> Plan<'a> {
 
     /// Without a cost to go by, everybody's points by `ratio` would be 0.
     fn can_do_without_reference(&self) -> Result<()> {
+        // A rule that cannot be met is the greater fault, and is reported in its own words.
+        let is_possible = || self.cases.iter().all(|case| case.problem.impossibility().is_none());
         let mut cases = self.cases.iter().map(|loaded| &loaded.case);
         match cases.find(|case| case.lacks_cost_for_ratio(self.lab)) {
-            Some(case) => Err(Error::invalid(format!(
+            Some(case) if is_possible() => Err(Error::invalid(format!(
                 "the reference solver cannot take every case, so points by `ratio` need a `reference_cost` for case {}",
                 case.name
             ))),
-            None => Ok(()),
+            _ => Ok(()),
         }
     }
 
