@@ -29,7 +29,7 @@ const LATE_FRESH_SHARE: f64 = 0.1;
 /// The share of the V-cycles that keep to communities, as fresh runs do.
 const V_CYCLES_IN_COMMUNITIES: f64 = 0.5;
 /// The time that must be left, in runs like the first: for a fresh run, and for one that is not hasty.
-const TIME_FOR_FRESH_RUN: f64 = 2.5;
+const TIME_FOR_FRESH_RUN: f64 = 2.0;
 const TIME_FOR_CARE: f64 = 4.5;
 
 /// A netlist has no clusters if a bisection cuts more than this share of the nets' weight.
@@ -204,7 +204,7 @@ impl Search<'_, '_> {
         let is_v_cycle = matches!(step, Step::VCycle { .. });
         Effort {
             is_hasty,
-            rushes: is_first_run,
+            rushes: is_first_run || (is_hasty && is_v_cycle),
             finds_communities: !is_hasty && (!is_v_cycle || random.unit() < V_CYCLES_IN_COMMUNITIES),
             uses_flows: is_v_cycle && !self.is_shapeless(),
         }

@@ -6,7 +6,7 @@
 //!
 //! Every constant here was found by trial.
 
-use super::coarsen::{Style, cluster, has_shrunk};
+use super::coarsen::{Clustering, Style, cluster, has_shrunk};
 use super::graph::{Block, Candidate, Graph};
 use super::target::Target;
 use super::{bisect, community, kway, rush};
@@ -36,7 +36,7 @@ pub struct Label {
 pub struct Effort {
     /// It clusters in few levels, and makes each descent once.
     pub is_hasty: bool,
-    /// Its first level is made by `rush`.
+    /// Its first level is made by `rush`, and it refines in few passes.
     pub rushes: bool,
     pub finds_communities: bool,
     pub uses_flows: bool,
@@ -131,11 +131,7 @@ impl Run<'_> {
         let cells = graph.cells();
         self.work.budget.spend(cells as u64);
         if cells > self.coarsest {
-            let rushes = self.work.effort.rushes && cells == self.finest && cells >= LEAST_RUSHED_CELLS;
-            let rushed =
-                rushes.then(|| rush::cluster(graph)).filter(|rushed| has_shrunk(cells, rushed.clusters));
-            let clustering = rushed
-                .or_else(|| cluster(graph, labels, self.style, &mut self.work.random, &self.work.budget))?;
+            let clustering = self.cluster(graph, labels)?;
             if has_shrunk(cells, clustering.clusters) {
                 let coarse =
                     graph.contract(&clustering.cluster_of, clustering.clusters, &self.work.budget)?;
@@ -146,6 +142,18 @@ impl Run<'_> {
             }
         }
         Some(Descent { candidate: self.first_partition(graph, target, labels)?, clusters: cells })
+    }
+
+    fn cluster(&mut self, graph: &Graph, labels: &[Label]) -> Option<Clustering> {
+        let Work { effort, random, budget } = &mut *self.work;
+        let cells = graph.cells();
+        if effort.rushes && cells == self.finest && cells >= LEAST_RUSHED_CELLS {
+            let clustering = rush::cluster(graph, labels, budget)?;
+            if has_shrunk(cells, clustering.clusters) {
+                return Some(clustering);
+            }
+        }
+        cluster(graph, labels, self.style, random, budget)
     }
 
     fn first_partition(&mut self, graph: &Graph, target: Target, labels: &[Label]) -> Option<Candidate> {

@@ -4,15 +4,17 @@
 //! time that `coarsen` needs to halve it. Every constant here was found by trial.
 
 use super::coarsen::Clustering;
-use super::graph::Graph;
+use super::graph::{CLOCK_EVERY, Graph};
+use super::run::Label;
+use crate::anneal::Budget;
 use crate::model::lists::Lists;
 
 /// A cluster weighs at most as much as so many typical cells.
 const CELLS_PER_CLUSTER: i64 = 16;
 const LARGEST_JOINED_NET: usize = 8;
 
-/// Fixed cells stay alone.
-pub fn cluster(graph: &Graph) -> Clustering {
+/// Only cells with the same label are joined, and fixed cells stay alone. Nothing if the time is up.
+pub fn cluster(graph: &Graph, labels: &[Label], budget: &Budget) -> Option<Clustering> {
     let most_weight = CELLS_PER_CLUSTER * graph.typical_weight();
     let mut parents: Vec<u32> = (0..graph.cells() as u32).collect();
     let mut weights = graph.cell_weights.clone();
@@ -27,12 +29,16 @@ pub fn cluster(graph: &Graph) -> Clustering {
     };
     let small_nets = (0..graph.pins.len()).filter(|&net| graph.pins[net].len() <= LARGEST_JOINED_NET);
     let by_looseness = Lists::grouped(LARGEST_JOINED_NET, small_nets.map(|net| (looseness(net), net as u32)));
-    for &net in by_looseness.items() {
+    for (place, &net) in by_looseness.items().iter().enumerate() {
+        if place.is_multiple_of(CLOCK_EVERY) && budget.is_out_of_time() {
+            return None;
+        }
         let cells = &graph.pins[net as usize];
         let mut root = root_of(cells[0], &mut parents);
         for &cell in &cells[1..] {
             let other = root_of(cell, &mut parents);
-            if other != root && weights[root] + weights[other] <= most_weight {
+            if other != root && weights[root] + weights[other] <= most_weight && labels[root] == labels[other]
+            {
                 parents[other] = root as u32;
                 weights[root] += weights[other];
             } else if weights[other] < weights[root] {
@@ -40,7 +46,8 @@ pub fn cluster(graph: &Graph) -> Clustering {
             }
         }
     }
-    Clustering::of_roots((0..graph.cells() as u32).map(|cell| root_of(cell, &mut parents) as u32).collect())
+    let roots = (0..graph.cells() as u32).map(|cell| root_of(cell, &mut parents) as u32);
+    Some(Clustering::of_roots(roots.collect()))
 }
 
 /// Union-find, which halves the path on its way.
