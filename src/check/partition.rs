@@ -1,7 +1,7 @@
 //! A partition is legal when every cell is in exactly one of the blocks, every block meets the
 //! balance rule, fixed cells are where they must be, and the figures that the file states are true.
 
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
 use super::balance;
 use super::violation::{Code, Findings, Violation};
@@ -10,30 +10,9 @@ use crate::formats::netlist::Netlist;
 use crate::formats::solution;
 use crate::formats::source::Source;
 use crate::formats::text::excerpt;
-use crate::model::balance::{Balance, MAX_BLOCKS};
+use crate::model::balance::Balance;
 use crate::model::hypergraph::{Assignment, ClaimedSize, Hypergraph, Naming, Stranger, Weight};
-
-/// What a partition costs.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, clap::ValueEnum)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum Objective {
-    /// The weight of the nets that touch more than one block
-    #[default]
-    Cut,
-    /// The sum over the nets of weight × (blocks touched − 1)
-    Connectivity,
-}
-
-impl Objective {
-    /// How many times a net's weight counts if it touches so many blocks.
-    pub(crate) fn times_counted(self, touched: i64) -> i64 {
-        match self {
-            Self::Cut => i64::from(touched > 1),
-            Self::Connectivity => touched - 1,
-        }
-    }
-}
+pub use crate::model::objective::Objective;
 
 /// What a partition must meet, and what is reported about it.
 #[derive(Clone, Copy, Debug)]
@@ -111,29 +90,8 @@ pub struct CutNet {
 impl PartitionReport {
     /// A report with only what the netlist and the rules say. Fails if the rules make no sense.
     pub(crate) fn blank(netlist: &Netlist, rules: PartitionRules) -> Result<Self> {
-        let most = MAX_BLOCKS.min(netlist.cells());
-        if !(2..=most).contains(&rules.blocks) {
-            let cells = netlist.cells();
-            let blocks = rules.blocks;
-            return Err(Error::invalid(format!(
-                "{cells} cells cannot be split into {blocks} blocks; the range is 2 to {most}"
-            )));
-        }
         let balance = netlist.balance(rules.balance);
-        if rules.blocks != 2 && (balance.is_for_two_blocks() || !netlist.graph.second_weights.is_empty()) {
-            let what = if balance.is_for_two_blocks() {
-                format!("the rule {balance}")
-            } else {
-                "a netlist with two sizes".to_owned()
-            };
-            return Err(Error::invalid(format!("{what} is for two blocks, not {}", rules.blocks)));
-        }
-        if let Some(block) = netlist.fixed.iter().flatten().find(|&&block| block as usize >= rules.blocks) {
-            return Err(Error::invalid(format!(
-                "a cell is fixed in block {block}, but the blocks are 0 to {}",
-                rules.blocks - 1
-            )));
-        }
+        netlist.admits(rules.blocks, balance)?;
         let mut report = Self {
             balance: balance.to_string(),
             cells: netlist.cells(),

@@ -8,9 +8,9 @@ use serde::Serialize;
 use super::args::{BudgetArgs, NetlistArgs, NetlistFiles, ScheduleArgs, prepare_heap, stop_on_signal};
 use super::watch::WatchArgs;
 use super::{Status, output};
-use crate::check::Objective;
+use crate::check::{Objective, PartitionReport, PartitionRules};
 use crate::draw::animation;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::formats::atomic;
 use crate::formats::netlist::Netlist;
 use crate::formats::solution::SolutionFormat;
@@ -105,7 +105,8 @@ pub fn run(args: Args, started: Instant) -> Result<Status> {
         lambda: args.lambda,
     };
     let mut trace = args.watch.start()?;
-    let result = partition_traced(&netlist, &options, trace.as_mut())?;
+    let result = partition_traced(&netlist, &options, trace.as_mut())
+        .map_err(|error| args.plain_impossibility(&netlist).unwrap_or(error))?;
     atomic::write(&args.output, result.to_text(&netlist, args.output_format))?;
     output::warnings(&result.warnings);
     let summary = Summary {
@@ -132,6 +133,14 @@ pub fn run(args: Args, started: Instant) -> Result<Status> {
 }
 
 impl Args {
+    /// Where sums alone show that the rule cannot be met, the checker can say why.
+    fn plain_impossibility(&self, netlist: &Netlist) -> Option<Error> {
+        let rules =
+            PartitionRules { blocks: self.blocks, balance: self.rules.balance, ..PartitionRules::default() };
+        PartitionReport::blank(netlist, rules).ok()?;
+        PartitionReport::impossibility(netlist, rules)
+    }
+
     /// The result, and for an annealer the start too.
     fn blocks_in_words(&self, result: &Partition, netlist: &Netlist) -> String {
         let anneals = matches!(self.method, PartitionMethod::Anneal | PartitionMethod::AnnealPenalty);

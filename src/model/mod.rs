@@ -8,6 +8,7 @@ pub mod hypergraph;
 pub mod library;
 pub mod lists;
 pub mod names;
+pub mod objective;
 pub mod permutation;
 
 /// A byte offset into the text that an item was read from; messages turn it into a line.

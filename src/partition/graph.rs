@@ -3,9 +3,9 @@
 use hashbrown::HashTable;
 
 use crate::anneal::Budget;
-use crate::check::Objective;
 use crate::model::hypergraph::Hypergraph;
 use crate::model::lists::Lists;
+use crate::model::objective::Objective;
 
 /// The number of a block, from 0.
 pub type Block = u16;

@@ -52,10 +52,10 @@ pub use self::result::{Bisection, Division, Partition};
 use self::rule::Rule;
 use self::target::Target;
 use crate::anneal::{Budget, Limits, Schedule, Trace};
-use crate::check::{Objective, PartitionReport, PartitionRules};
 use crate::error::{Error, Result};
 use crate::formats::netlist::Netlist;
 use crate::model::balance::Balance;
+use crate::model::objective::Objective;
 use crate::random::Random;
 
 /// `auto` tries for a proof up to this many cells.
@@ -199,13 +199,11 @@ pub(crate) fn partition_traced(
 fn beyond_plain_bisection(netlist: &Netlist, options: &PartitionOptions) -> Result<Option<&'static str>> {
     let beyond = if options.blocks == 2 { netlist.extra_constraint() } else { Some("more than two blocks") };
     let Some(what) = beyond else { return Ok(None) };
-    let rules =
-        PartitionRules { blocks: options.blocks, balance: options.balance, ..PartitionRules::default() };
-    PartitionReport::blank(netlist, rules)?;
+    netlist.admits(options.blocks, netlist.balance(options.balance))?;
     if !matches!(options.method, PartitionMethod::Auto | PartitionMethod::Multilevel) {
         return Err(Error::invalid(format!("only the methods auto and multilevel take {what}")));
     }
-    PartitionReport::impossibility(netlist, rules).map_or(Ok(beyond), Err)
+    Ok(beyond)
 }
 
 /// The error for a rule that no bisection can meet, if a search through the sums of the weights shows that.

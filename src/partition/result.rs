@@ -2,9 +2,9 @@
 
 use super::graph::{Candidate, Graph};
 use super::target::Target;
-use crate::check::Objective;
 use crate::formats::netlist::Netlist;
 use crate::formats::solution::{self, SolutionFormat};
+use crate::model::objective::Objective;
 
 /// Two blocks.
 #[derive(Clone, Debug)]

@@ -3,10 +3,10 @@
 use super::feasible::NoSplit;
 use super::graph::Graph;
 use super::target::{Blocks, Room, Target};
-use crate::check::Objective;
 use crate::error::Error;
 use crate::formats::netlist::Netlist;
 use crate::model::balance::{Balance, Dies};
+use crate::model::objective::Objective;
 
 pub struct Rule<'a> {
     graph: &'a Graph,

@@ -1,8 +1,8 @@
 //! What a search aims at: how many blocks, what each may weigh, and what a net costs.
 
 use super::graph::{Block, Candidate, Graph};
-use crate::check::Objective;
 use crate::model::balance::Balance;
+use crate::model::objective::Objective;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Target {

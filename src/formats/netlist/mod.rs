@@ -20,8 +20,8 @@ use serde::{Deserialize, Serialize};
 use super::lines::Rows;
 use super::solution::lettered;
 use super::source::Source;
-use crate::error::Result;
-use crate::model::balance::{Balance, Dies};
+use crate::error::{Error, Result};
+use crate::model::balance::{Balance, Dies, MAX_BLOCKS};
 use crate::model::hypergraph::Hypergraph;
 
 /// The formats of netlists.
@@ -131,6 +131,32 @@ impl Netlist {
         } else {
             self.fixed.iter().any(Option::is_some).then_some("fixed cells")
         }
+    }
+
+    /// Fails if so many blocks make no sense for this netlist or this rule.
+    pub(crate) fn admits(&self, blocks: usize, balance: Balance) -> Result<()> {
+        let most = MAX_BLOCKS.min(self.cells());
+        if !(2..=most).contains(&blocks) {
+            let cells = self.cells();
+            return Err(Error::invalid(format!(
+                "{cells} cells cannot be split into {blocks} blocks; the range is 2 to {most}"
+            )));
+        }
+        if blocks != 2 && (balance.is_for_two_blocks() || !self.graph.second_weights.is_empty()) {
+            let what = if balance.is_for_two_blocks() {
+                format!("the rule {balance}")
+            } else {
+                "a netlist with two sizes".to_owned()
+            };
+            return Err(Error::invalid(format!("{what} is for two blocks, not {blocks}")));
+        }
+        if let Some(block) = self.fixed.iter().flatten().find(|&&block| block as usize >= blocks) {
+            return Err(Error::invalid(format!(
+                "a cell is fixed in block {block}, but the blocks are 0 to {}",
+                blocks - 1
+            )));
+        }
+        Ok(())
     }
 
     /// The number of cells.

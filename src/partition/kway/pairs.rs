@@ -23,7 +23,8 @@ fn closest_pairs(state: &State) -> Vec<[usize; 2]> {
     let mut between = vec![vec![0; count]; count];
     for (net, &weight) in state.graph.net_weights.iter().enumerate() {
         let mut touched = (0..count).filter(|&block| state.counts(net)[block] > 0);
-        if let (Some(first), Some(second), None) = (touched.next(), touched.next(), touched.next()) {
+        let (Some(first), Some(second)) = (touched.next(), touched.next()) else { continue };
+        if touched.next().is_none() {
             between[first][second] += weight;
         }
     }

@@ -3,7 +3,7 @@
 //! A net *pulls* a cell into a block if enough of its other cells are there: all of them for the cut,
 //! and one for the connectivity. The gain of a move is the pull of the new block less that of the old.
 
-use crate::check::Objective;
+use crate::model::objective::Objective;
 use crate::partition::graph::{Block, Graph};
 use crate::partition::target::Target;
 
