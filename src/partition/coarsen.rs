@@ -22,7 +22,7 @@ const KEPT_SHARE: f64 = 0.4;
 const HASTY_KEPT_SHARE: f64 = 0.2;
 /// If it keeps more than this share, cells that found no partner are joined with their like.
 const STALLED_SHARE: f64 = 0.6;
-/// A cluster weighs at most that of two blocks over a random number, from the least over the range.
+/// A cluster weighs at most the weight of two blocks over a random number, from the least over the range.
 const LEAST_WEIGHT_DIVISOR: i64 = 50;
 const WEIGHT_DIVISOR_RANGE: usize = 60;
 /// The share of the runs that prefer light clusters.

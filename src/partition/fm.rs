@@ -8,7 +8,7 @@ use super::target::Room;
 use crate::anneal::Budget;
 use crate::random::Random;
 
-/// By trial, like the three below: later passes seldom gain.
+/// By trial, like those below: later passes seldom gain.
 const MAX_PASSES: usize = 12;
 const RUSHED_PASSES: usize = 3;
 /// Under an exact rule no single move is legal, so a pass may stray by the weight of so many cells.

@@ -21,10 +21,11 @@ pub fn refine(state: &mut State, bounds: Blocks, work: &mut Work) {
 fn closest_pairs(state: &State) -> Vec<[usize; 2]> {
     let count = state.count();
     let mut between = vec![vec![0; count]; count];
+    let mut touched = Vec::new();
     for (net, &weight) in state.graph.net_weights.iter().enumerate() {
-        let mut touched = (0..count).filter(|&block| state.counts(net)[block] > 0);
-        let (Some(first), Some(second)) = (touched.next(), touched.next()) else { continue };
-        if touched.next().is_none() {
+        touched.clear();
+        touched.extend((0..count).filter(|&block| state.counts(net)[block] > 0));
+        if let [first, second] = touched[..] {
             between[first][second] += weight;
         }
     }
