@@ -50,5 +50,6 @@ mod saved_files;
 mod slurm;
 #[cfg(target_os = "linux")]
 mod slurm_mock;
+mod stored_results;
 mod support;
 mod try_one;

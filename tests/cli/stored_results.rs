@@ -1,0 +1,58 @@
+//! Results folders that earlier releases wrote. The fixtures must never be written again.
+
+use serde_json::Value;
+
+use crate::support::{Desk, assert_has, outcomes, submission};
+
+/// Grades a fixture again. Nothing may run, and no result may change.
+fn assert_opens_whole(fixture: &str) {
+    let desk = Desk::with(fixture);
+    let stored: Value = serde_json::from_str(&desk.read("results/results.json")).unwrap();
+    let lines = desk.journal_lines("results");
+    for _ in 0..2 {
+        let results = desk.grade();
+        assert_eq!(desk.journal_lines("results"), lines, "something ran again");
+        assert_eq!(outcomes(&results), outcomes(&stored));
+        for old in stored["submissions"].as_array().unwrap() {
+            let new = submission(&results, old["id"].as_str().unwrap());
+            for key in ["rank", "points", "score"] {
+                assert_eq!(new[key], old[key], "{key} of {}", old["id"]);
+            }
+        }
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_results_folder_of_version_1_opens_whole() {
+    assert_opens_whole("tests/data/v1");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_custom_lab_with_awards_marks_and_overrides_opens_whole() {
+    assert_opens_whole("tests/data/awards-v1");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn runs_of_version_1_hold_though_it_dropped_what_lay_beside_the_root() {
+    let desk = Desk::with("tests/data/v1");
+    let lines = desk.journal_lines("results");
+    std::fs::rename(desk.path("class/best"), desk.path("wrapped")).unwrap();
+    desk.write("class/best/report.pdf", "").copy(&desk.path("wrapped"), "class/best/code");
+    assert_eq!(outcomes(&desk.grade())["best"], "ok 3, ok 4");
+    assert_eq!(desk.journal_lines("results"), lines, "something ran again");
+}
+
+#[test]
+fn a_folder_from_a_later_release_is_refused_untouched() {
+    let desk = Desk::with("tests/data/v1");
+    desk.edit("results/journal/local.jsonl", "\"version\":1", "\"version\":2").edit(
+        "results/results.json",
+        "\"version\": 1",
+        "\"version\": 2",
+    );
+    assert_has(desk.refusal("grade lab class"), "has version 2");
+    assert_has(desk.refusal("export results"), "has version 2");
+}

@@ -1,0 +1,1 @@
+write_routing() { echo "routed $*"; }
