@@ -11,8 +11,8 @@ use crate::check::{Objective, PartitionReport, PartitionRules, PlacementReport, 
 use crate::error::Result;
 use crate::formats::source::Source;
 use crate::formats::text::{counted, decimal};
-use crate::grade::marks::results::Verdict;
-use crate::grade::one_case::check_case;
+use crate::grade::results::Verdict;
+use crate::grade::trying::one_case::check_case;
 use crate::lab::Lab;
 use crate::sandbox::workspace::Workspace;
 

@@ -8,9 +8,9 @@ use super::{Status, output, progress};
 use crate::error::{AtPath, Error, Result};
 use crate::formats::code_page::CodePage;
 use crate::formats::text::{bytes, counted};
-use crate::grade::runs::options::{Executor, ExtraRuns, GradeOptions, Shard};
-use crate::grade::runs::slurm;
-use crate::grade::{grade_fully, rescue};
+use crate::grade::class::grade_fully;
+use crate::grade::options::{Executor, ExtraRuns, GradeOptions, Shard, SlurmSettings};
+use crate::grade::rescue;
 use crate::lab::Lab;
 use crate::{course, report};
 
@@ -94,7 +94,7 @@ pub struct Args {
     #[arg(long, value_enum, default_value = "local")]
     executor: Where,
     #[command(flatten)]
-    slurm: slurm::Settings,
+    slurm: SlurmSettings,
 }
 
 #[derive(clap::Args)]
@@ -183,7 +183,7 @@ impl Grading {
 
 pub fn run(args: Args) -> Result<Status> {
     let executor = match args.executor {
-        Where::Local if args.slurm == slurm::Settings::default() => Executor::Local,
+        Where::Local if args.slurm == SlurmSettings::default() => Executor::Local,
         Where::Local => return Err(Error::invalid("the --slurm flags need --executor slurm")),
         Where::Slurm if args.shard.is_none() && args.only.is_empty() => Executor::Slurm(args.slurm),
         Where::Slurm => {

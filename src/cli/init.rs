@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::args::NetlistArgs;
 use super::{Status, output};
 use crate::error::Result;
-use crate::grade::calibrate::calibrate;
+use crate::grade::trying::calibrate::calibrate;
 use crate::lab::Lab;
 use crate::lab::scaffold::{NewLab, Thresholds};
 use crate::problem::ProblemKind;

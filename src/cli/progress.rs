@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-use crate::grade::runs::options::Progress;
+use crate::grade::options::Progress;
 
 pub fn bar(stage: &'static str, total: usize) -> ProgressBar {
     let style = ProgressStyle::with_template("{msg:9} {wide_bar} {pos}/{len}, {eta} left")

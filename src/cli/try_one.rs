@@ -7,9 +7,9 @@ use super::grade::Class;
 use super::{Status, output};
 use crate::error::Result;
 use crate::formats::text::{bytes, seconds};
-use crate::grade::marks::results::Verdict;
-use crate::grade::rehearsal::{Rehearsal, Request, Tried};
-use crate::grade::runs::options::{GradeOptions, Progress};
+use crate::grade::options::{GradeOptions, Progress};
+use crate::grade::results::Verdict;
+use crate::grade::trying::dry_run::{DryRun, Request, Tried};
 use crate::lab::Lab;
 use crate::lab::overrides::Override;
 
@@ -65,8 +65,7 @@ pub fn run(args: Args) -> Result<Status> {
     let TrialKeys { root, build, command, output, input_as, stdin } = args.trial;
     let trial = Override { root, build, command, output, input_as, stdin, ..Override::default() };
     let request = Request { id: args.id, case: args.case, trial, keep: args.keep };
-    let tried =
-        Rehearsal::new(&lab, &args.class.submissions, &options)?.try_submission(&request, &options)?;
+    let tried = DryRun::new(&lab, &args.class.submissions, &options)?.try_submission(&request, &options)?;
     print(&lab, &request, &tried)?;
     Ok(match tried.result.verdict {
         Verdict::Ok => Status::Done,

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::{Status, output};
 use crate::error::Result;
 use crate::formats::atomic;
-use crate::grade::verify::verify;
+use crate::grade::trying::verify::verify;
 use crate::lab::Lab;
 use crate::lab::handout::handout;
 use crate::report;

@@ -5,7 +5,7 @@ use serde_json::json;
 use super::System;
 use super::export::{Export, Format, Request, Writer};
 use crate::error::Result;
-use crate::grade::marks::results::Results;
+use crate::grade::results::Results;
 use crate::report::feedback::Feedback;
 
 pub const SYSTEM: System = System {

@@ -7,8 +7,9 @@ use super::sheet::Sheet;
 use crate::error::{Error, Result};
 use crate::formats::code_page::CodePage;
 use crate::formats::text::some_of;
-use crate::grade::marks::oddities;
-use crate::grade::marks::results::{self, Results, SubmissionResult};
+use crate::grade::class::warnings;
+use crate::grade::results;
+use crate::grade::results::{Results, SubmissionResult};
 use crate::lab::{Lab, overrides};
 
 /// One value of `pdlab export --format`.
@@ -162,7 +163,7 @@ impl Format {
                 let mut export = write(&results, request)?;
                 export.warnings.extend(missing_grades(&results));
                 export.warnings.extend(newer_overrides(folder));
-                export.warnings.extend(oddities::outdated(&results));
+                export.warnings.extend(warnings::outdated(&results));
                 Ok(export)
             }
         }

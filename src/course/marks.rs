@@ -8,8 +8,8 @@ use super::sheet;
 use crate::error::{Error, Result};
 use crate::formats::code_page::CodePage;
 use crate::formats::text::{decimal, excerpt, some_of};
-use crate::grade::marks::results::Results;
-use crate::grade::runs::options::MarkSheet;
+use crate::grade::options::MarkSheet;
+use crate::grade::results::Results;
 use crate::lab::{Award, Scale};
 
 pub fn read(path: &Path, code_page: Option<CodePage>, results: &Results) -> Result<MarkSheet> {

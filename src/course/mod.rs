@@ -18,8 +18,8 @@ use self::roster::Roster;
 use self::sheet::Sheet;
 use crate::error::Result;
 use crate::formats::code_page::CodePage;
-use crate::grade::marks::results::Results;
-use crate::grade::runs::options::GradeOptions;
+use crate::grade::options::GradeOptions;
+use crate::grade::results::Results;
 use crate::submission::Layout;
 
 pub struct System {

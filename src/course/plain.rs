@@ -5,7 +5,7 @@ use super::export::{Export, Format, Request, Writer};
 use super::roster::{Role, Roster, Student, key};
 use super::sheet;
 use crate::error::Result;
-use crate::grade::marks::results::{Results, SubmissionResult};
+use crate::grade::results::{Results, SubmissionResult};
 use crate::report::terminal;
 use crate::report::words;
 

@@ -21,7 +21,7 @@ pub struct CheckerCall {
     pub memory_limit: u64,
 }
 
-pub struct Answer {
+pub struct CheckerOutput {
     pub stdout: String,
     pub stderr: String,
     pub ending: Ending,
@@ -35,4 +35,4 @@ pub enum Ending {
 }
 
 /// Runs a case's checker on a solution. An error says that it could not be run.
-pub type AskChecker<'a> = &'a dyn Fn(&[u8]) -> Result<Answer>;
+pub type AskChecker<'a> = &'a dyn Fn(&[u8]) -> Result<CheckerOutput>;

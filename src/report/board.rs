@@ -6,7 +6,7 @@ use super::file_names::feedback_link;
 use super::page::{SCRIPT, badge};
 use super::words::{self, or_dash};
 use crate::formats::text::{counted, figure, one_line, seconds};
-use crate::grade::marks::results::{CaseInfo, CaseResult, Results, SubmissionResult, Verdict};
+use crate::grade::results::{CaseInfo, CaseResult, Results, SubmissionResult, Verdict};
 
 pub struct Board<'a> {
     results: &'a Results,

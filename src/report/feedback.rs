@@ -7,9 +7,7 @@ use maud::{Markup, PreEscaped, html};
 use super::page::{badge, page};
 use super::words;
 use crate::formats::text::{bytes, counted, decimal, figure, one_line, seconds};
-use crate::grade::marks::results::{
-    CaseInfo, CaseResult, PointLine, Repeat, Results, SubmissionResult, Verdict,
-};
+use crate::grade::results::{CaseInfo, CaseResult, PointLine, Repeat, Results, SubmissionResult, Verdict};
 use crate::lab::MOST_DECIMALS;
 
 pub struct Feedback<'a> {

@@ -10,8 +10,8 @@ use super::page::{badge, page};
 use super::scatter::scatter;
 use super::words;
 use crate::formats::text::{counted, decimal, one_line, printable, some_of};
-use crate::grade::marks::causes::{self, Member};
-use crate::grade::marks::results::{Results, Rules, Verdict};
+use crate::grade::results::causes::{self, Member};
+use crate::grade::results::{Results, Rules, Verdict};
 use crate::sandbox::machine::Machine;
 
 const MOST_SIMILAR_NAMED: usize = 1000;

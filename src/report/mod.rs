@@ -18,8 +18,8 @@ pub use self::file_names::FEEDBACK;
 use self::file_names::file_name;
 use crate::error::{AtPath, Result};
 use crate::formats::atomic;
-use crate::grade::Grading;
-use crate::grade::marks::results::{Results, SubmissionResult, Verdict};
+use crate::grade::class::Grading;
+use crate::grade::results::{Results, SubmissionResult, Verdict};
 use crate::random::Random;
 use crate::{digest, parallel};
 

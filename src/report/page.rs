@@ -5,7 +5,7 @@ use maud::{DOCTYPE, Markup, PreEscaped, html};
 use sha2::{Digest, Sha256};
 
 use crate::formats::text::one_line;
-use crate::grade::marks::results::Verdict;
+use crate::grade::results::Verdict;
 
 /// Sorts and searches the leaderboard.
 pub const SCRIPT: &str = include_str!("page.js");

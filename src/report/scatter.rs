@@ -4,7 +4,7 @@ use super::words;
 use crate::draw::plot::{Axis, Levels, Plot, Point, Series};
 use crate::draw::{Color, Heading};
 use crate::formats::text::seconds;
-use crate::grade::marks::results::{Results, SubmissionResult, Verdict};
+use crate::grade::results::{Results, SubmissionResult, Verdict};
 
 /// A logarithmic axis has no place for 0.
 const SHORTEST_RUNTIME_S: f64 = 1e-5;

@@ -4,8 +4,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::words::{self, or_dash};
 use crate::formats::text::{counted, figure, one_line, some_of};
-use crate::grade::marks::causes;
-use crate::grade::marks::results::{CaseResult, Results, SubmissionResult, Verdict};
+use crate::grade::results::{CaseResult, Results, SubmissionResult, Verdict, causes};
 
 /// The most causes of failure, and the most flagged claims; the report has them all.
 const MAX_NOTES: usize = 20;

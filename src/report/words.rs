@@ -1,9 +1,9 @@
 //! Phrases that several reports share.
 
 use crate::formats::text::{counted, decimal, figure, one_line, seconds};
-use crate::grade::marks::causes::{Group, Member};
-use crate::grade::marks::results::{CaseInfo, CaseResult, ClaimCheck, Results, SubmissionResult};
-use crate::grade::marks::score::gate;
+use crate::grade::results::causes::{Group, Member};
+use crate::grade::results::{CaseInfo, CaseResult, ClaimCheck, Results, SubmissionResult};
+use crate::grade::scoring::score::gate;
 use crate::lab::{MOST_DECIMALS, RuntimeSource};
 use crate::problem::{Direction, Powers};
 

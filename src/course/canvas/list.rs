@@ -6,7 +6,7 @@ use crate::course::export::Export;
 use crate::course::roster::{IdKind, Match, Matches, Role, Roster, Student};
 use crate::course::sheet;
 use crate::formats::text::{counted, decimal, some_of};
-use crate::grade::marks::results::{Results, SubmissionResult};
+use crate::grade::results::{Results, SubmissionResult};
 
 #[derive(Default)]
 pub struct Line {

@@ -10,7 +10,7 @@ use super::export::{Export, Format, Request, Writer};
 use super::roster::{Matches, Roster};
 use crate::error::Result;
 use crate::formats::text::some_of;
-use crate::grade::marks::results::Results;
+use crate::grade::results::Results;
 
 pub const SYSTEM: System = System {
     layout: Some(download::LAYOUT),

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 
 use crate::course::export::{Export, Request};
 use crate::error::Result;
-use crate::grade::marks::results::{CaseResult, Results, SubmissionResult, Verdict};
+use crate::grade::results::{CaseResult, Results, SubmissionResult, Verdict};
 use crate::report::feedback::Feedback;
 use crate::report::words;
 

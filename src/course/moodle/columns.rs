@@ -8,7 +8,7 @@ use crate::course::export::Request;
 use crate::course::roster::{Id, IdKind, Name, Role, Roster, as_folder, key};
 use crate::course::sheet::{self, Row, Sheet};
 use crate::error::{Error, Result};
-use crate::grade::marks::results::Results;
+use crate::grade::results::Results;
 use crate::submission::Person;
 
 const PARTICIPANT: usize = 0;

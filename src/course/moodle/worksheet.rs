@@ -6,7 +6,7 @@ use crate::course::export::{Export, Request};
 use crate::course::roster::{Matches, Roster};
 use crate::error::{Error, Result};
 use crate::formats::text::one_line;
-use crate::grade::marks::results::{Results, SubmissionResult};
+use crate::grade::results::{Results, SubmissionResult};
 use crate::report::feedback::Feedback;
 
 /// Our feedback ends with this, so that a later export can replace it and nothing else.

@@ -9,7 +9,7 @@ use super::ids::{self, Id};
 use super::lookup::{Finding, Lookup, Students};
 use super::{Role, Roster, Student};
 use crate::formats::text::{is_digits, some_of};
-use crate::grade::marks::results::{Results, SubmissionResult};
+use crate::grade::results::{Results, SubmissionResult};
 use crate::submission::Person;
 
 /// The `3` of `attempt_3` is no student number.

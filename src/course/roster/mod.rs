@@ -17,7 +17,7 @@ pub use self::matching::{Match, Matches};
 pub use self::names::{Name, as_folder, key};
 use super::sheet::{Row, Sheet};
 use crate::error::{Error, Result};
-use crate::grade::marks::results::Results;
+use crate::grade::results::Results;
 
 /// A title or a date may stand above the headings, in this many rows at most.
 const MOST_TITLE_ROWS: usize = 10;

@@ -4,9 +4,10 @@ use std::path::Path;
 
 use regex_lite::Regex;
 
-use super::clues::{Text, distinct, is_helper};
-use crate::grade::marks::diagnosis::{self, Lack};
-use crate::grade::runs::scratch::path_from;
+use super::hints::{Text, distinct, is_helper};
+use crate::grade::journal::logs;
+use crate::grade::journal::logs::Lack;
+use crate::grade::running::scratch::path_from;
 
 /// Of each kind of way, this many are tried.
 const MOST_OF_A_KIND: usize = 3;
@@ -16,7 +17,7 @@ const MAKEFILES: [&str; 3] = ["GNUmakefile", "makefile", "Makefile"];
 const CPP: [&str; 5] = ["cpp", "cc", "cxx", "c++", "C"];
 
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Way {
+pub struct BuildOption {
     /// Empty, or ending in `/`. Missing for the root that the lab's commands find.
     pub root: Option<String>,
     /// Empty if there is nothing to build.
@@ -27,7 +28,7 @@ pub struct Way {
     pub otherwise: Vec<String>,
 }
 
-impl Way {
+impl BuildOption {
     fn new(root: &str, build: impl Into<String>) -> Self {
         Self { root: Some(root.to_owned()), build: build.into(), ..Self::default() }
     }
@@ -40,16 +41,16 @@ pub fn quoted(word: &str) -> String {
     if is_plain { word } else { shlex::try_quote(&word).unwrap_or_default().into_owned() }
 }
 
-pub fn ways(texts: &[Text]) -> Vec<Way> {
+pub fn options(texts: &[Text]) -> Vec<BuildOption> {
     let kinds = [by_make, by_cmake, by_script, by_cargo, from_lone_sources, for_java, for_python, for_shell];
     kinds.iter().flat_map(|kind| kind(texts).into_iter().take(MOST_OF_A_KIND)).collect()
 }
 
-fn by_make(texts: &[Text]) -> Vec<Way> {
+fn by_make(texts: &[Text]) -> Vec<BuildOption> {
     const USUAL: [&str; 5] = ["release", "all", "build", "compile", "opt"];
     const NO_BUILDS: [&str; 8] = ["clean", "test", "run", "install", "help", "debug", "format", "check"];
     let is_generated = |text: &Text| text.content.starts_with("# CMAKE generated");
-    let mut ways = Vec::new();
+    let mut options = Vec::new();
     for makefile in texts.iter().filter(|text| MAKEFILES.contains(&text.name()) && !is_generated(text)) {
         let mut targets = distinct(makefile.captures(r"^([\w-]+)\s*:(?:[^=]|$)"));
         targets.retain(|target| !NO_BUILDS.iter().any(|word| target.contains(word)));
@@ -63,13 +64,17 @@ fn by_make(texts: &[Text]) -> Vec<Way> {
             builds.insert(0, "make release".to_owned());
         }
         let mut builds = distinct(builds);
-        ways.push(Way { build: builds.remove(0), otherwise: builds, ..Way::new(makefile.folder(), "") });
+        options.push(BuildOption {
+            build: builds.remove(0),
+            otherwise: builds,
+            ..BuildOption::new(makefile.folder(), "")
+        });
     }
-    ways
+    options
 }
 
-fn by_cmake(texts: &[Text]) -> Vec<Way> {
-    let mut ways = Vec::new();
+fn by_cmake(texts: &[Text]) -> Vec<BuildOption> {
+    let mut options = Vec::new();
     for project in
         texts.iter().filter(|text| text.name() == "CMakeLists.txt" && text.matches(r"(?i)^project\s*\("))
     {
@@ -83,29 +88,31 @@ fn by_cmake(texts: &[Text]) -> Vec<Way> {
         // Its tests may not build here, and take long if they do.
         let mut targets = project.captures(r"(?i)add_executable\s*\(\s*([\w.-]+)");
         targets.retain(|target| !is_helper(target));
-        ways.push(match &targets[..] {
-            [target] => Way {
+        options.push(match &targets[..] {
+            [target] => BuildOption {
                 otherwise: vec![all.clone()],
-                ..Way::new(project.folder(), format!("{all} --target {}", quoted(target)))
+                ..BuildOption::new(project.folder(), format!("{all} --target {}", quoted(target)))
             },
-            _ => Way::new(project.folder(), all),
+            _ => BuildOption::new(project.folder(), all),
         });
     }
-    ways
+    options
 }
 
-fn by_script(texts: &[Text]) -> Vec<Way> {
+fn by_script(texts: &[Text]) -> Vec<BuildOption> {
     let is_build_script = |text: &&Text| {
         let stem = text.name().trim_end_matches(".sh").to_lowercase();
         ["build", "compile", "make"].contains(&stem.as_str())
     };
     let scripts = texts.iter().filter(is_build_script);
-    scripts.map(|script| Way::new(script.folder(), format!("bash {}", quoted(script.name())))).collect()
+    scripts
+        .map(|script| BuildOption::new(script.folder(), format!("bash {}", quoted(script.name()))))
+        .collect()
 }
 
-fn by_cargo(texts: &[Text]) -> Vec<Way> {
+fn by_cargo(texts: &[Text]) -> Vec<BuildOption> {
     let manifests = texts.iter().filter(|text| text.name() == "Cargo.toml");
-    manifests.map(|manifest| Way::new(manifest.folder(), "cargo build --release")).collect()
+    manifests.map(|manifest| BuildOption::new(manifest.folder(), "cargo build --release")).collect()
 }
 
 /// Those with a likely name first. A helper does not stand in for a program that fails.
@@ -118,10 +125,10 @@ fn by_likelihood<'a>(mains: impl Iterator<Item = &'a Text<'a>>) -> Vec<&'a Text<
     mains
 }
 
-fn from_lone_sources(texts: &[Text]) -> Vec<Way> {
+fn from_lone_sources(texts: &[Text]) -> Vec<BuildOption> {
     let is_compiled = |text: &&Text| text.extension() == "c" || CPP.contains(&text.extension());
     let has_main = |text: &Text| text.matches(r"^(int|void|signed|auto|int32_t)?\s*main\s*\(");
-    let mut ways = Vec::new();
+    let mut options = Vec::new();
     for main in by_likelihood(texts.iter().filter(is_compiled).filter(|text| has_main(text))) {
         let is_included = |part: &Text| {
             texts.iter().any(|text| {
@@ -140,9 +147,9 @@ fn from_lone_sources(texts: &[Text]) -> Vec<Way> {
             );
         }
         otherwise.retain(|build| *build != whole);
-        ways.push(Way { otherwise, ..Way::new(main.folder(), whole) });
+        options.push(BuildOption { otherwise, ..BuildOption::new(main.folder(), whole) });
     }
-    ways
+    options
 }
 
 fn compile(main: &Text, parts: &[&Text], texts: &[Text]) -> String {
@@ -170,8 +177,8 @@ fn compile(main: &Text, parts: &[&Text], texts: &[Text]) -> String {
     words.join(" ")
 }
 
-fn for_java(texts: &[Text]) -> Vec<Way> {
-    let mut ways = Vec::new();
+fn for_java(texts: &[Text]) -> Vec<BuildOption> {
+    let mut options = Vec::new();
     for main in by_likelihood(
         texts.iter().filter(|text| text.extension() == "java" && text.matches(r"void\s+main\s*\(")),
     ) {
@@ -181,12 +188,12 @@ fn for_java(texts: &[Text]) -> Vec<Way> {
         let build = format!("javac -d classes -sourcepath . {}", quoted(&main.path[root.len()..]));
         let program =
             format!("java -cp classes {}", quoted(&(package + main.name().trim_end_matches(".java"))));
-        ways.push(Way { program: Some(program), ..Way::new(root, build) });
+        options.push(BuildOption { program: Some(program), ..BuildOption::new(root, build) });
     }
-    ways
+    options
 }
 
-fn for_python(texts: &[Text]) -> Vec<Way> {
+fn for_python(texts: &[Text]) -> Vec<BuildOption> {
     let modules =
         || texts.iter().filter(|text| text.extension() == "py" && !text.name().starts_with("__init__"));
     let is_imported = |module: &Text| {
@@ -196,27 +203,30 @@ fn for_python(texts: &[Text]) -> Vec<Way> {
     };
     let mains =
         by_likelihood(modules().filter(|module| module.content.contains("__main__") || !is_imported(module)));
-    let way = |main: &Text| Way {
+    let option = |main: &Text| BuildOption {
         program: Some(format!("python3 {}", quoted(main.name()))),
-        ..Way::new(main.folder(), "")
+        ..BuildOption::new(main.folder(), "")
     };
-    mains.into_iter().map(way).collect()
+    mains.into_iter().map(option).collect()
 }
 
-fn for_shell(texts: &[Text]) -> Vec<Way> {
+fn for_shell(texts: &[Text]) -> Vec<BuildOption> {
     let is_script =
         |text: &&Text| text.extension() == "sh" || text.content.starts_with("#!") && text.extension() != "py";
     let scripts = by_likelihood(texts.iter().filter(is_script).filter(|script| !is_helper(script.path)));
-    let way = |script: &Text| {
+    let option = |script: &Text| {
         let start = if script.content.starts_with("#!") { "./" } else { "bash ./" };
-        Way { program: Some(format!("{start}{}", quoted(script.name()))), ..Way::new(script.folder(), "") }
+        BuildOption {
+            program: Some(format!("{start}{}", quoted(script.name()))),
+            ..BuildOption::new(script.folder(), "")
+        }
     };
-    scripts.into_iter().map(way).collect()
+    scripts.into_iter().map(option).collect()
 }
 
 /// A build that has failed with this log, changed to get past that. `root` is the folder that it ran in.
 pub fn mended(build: &str, log: &str, root: &str, texts: &[Text]) -> Option<String> {
-    let mended = match diagnosis::lack(log) {
+    let mended = match logs::lack(log) {
         Some(Lack::Tool(tool)) => with_other_compiler(build, &tool, root, texts)?,
         _ if lacks_standard_header(log) => with_standard_headers(build)?,
         _ => format!("mkdir -p {} && {build}", quoted(&missing_folder(log)?)),

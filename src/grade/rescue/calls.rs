@@ -2,7 +2,7 @@
 
 use regex_lite::Regex;
 
-use super::clues::{Clues, distinct};
+use super::hints::{SourceHints, distinct};
 use crate::lab::{LoadedCase, Run};
 
 /// What an annealer that asks for its cooling rate is given: the usual one of courses and textbooks.
@@ -93,7 +93,7 @@ pub fn split_command(run: &Run) -> SplitCommand<'_> {
     SplitCommand { program, arguments: arguments.trim_start() }
 }
 
-pub fn calls(lab_run: &Run, clues: &Clues, input: &Input) -> Vec<Call> {
+pub fn calls(lab_run: &Run, hints: &SourceHints, input: &Input) -> Vec<Call> {
     let as_the_lab_asks = Call {
         arguments: split_command(lab_run).arguments.to_owned(),
         stdin: lab_run.stdin.clone(),
@@ -103,26 +103,26 @@ pub fn calls(lab_run: &Run, clues: &Clues, input: &Input) -> Vec<Call> {
     if !input.own_files.is_empty() && input.own_files != ["{input}"] || !input.own_values.is_empty() {
         return distinct([as_the_lab_asks].into_iter().chain(in_other_orders(input)));
     }
-    let by_arguments = by_arguments(clues, input);
-    let by_stdin = by_stdin(clues, input);
-    let mut direct = if clues.reads_arguments { by_arguments.clone() } else { Vec::new() };
-    if clues.reads_stdin {
+    let by_arguments = by_arguments(hints, input);
+    let by_stdin = by_stdin(hints, input);
+    let mut direct = if hints.reads_arguments { by_arguments.clone() } else { Vec::new() };
+    if hints.reads_stdin {
         direct.extend(by_stdin);
     }
     // A program that reads its input neither way would only wait, or run on a case of its own.
-    let takes_no_arguments = !clues.reads_arguments && (clues.reads_stdin || !clues.input_names.is_empty());
+    let takes_no_arguments = !hints.reads_arguments && (hints.reads_stdin || !hints.input_names.is_empty());
     let mut calls = if takes_no_arguments { Vec::new() } else { vec![as_the_lab_asks.clone()] };
     calls.extend(direct.iter().cloned());
-    calls.extend(by_fixed_name(clues));
-    calls.extend(in_its_own_folder(&direct, clues, input));
-    for output in clues.homeless_outputs.iter().take(2) {
+    calls.extend(by_fixed_name(hints));
+    calls.extend(in_its_own_folder(&direct, hints, input));
+    for output in hints.homeless_outputs.iter().take(2) {
         // A folder's name ends in `/`, and any file in it will have it made.
         let output = Some(if output.ends_with('/') { format!("{output}out") } else { output.clone() });
         let first_few: Vec<Call> =
             calls.iter().take(3).map(|call| Call { output: output.clone(), ..call.clone() }).collect();
         calls.extend(first_few);
     }
-    // The clues may have been wrong.
+    // The hints may have been wrong.
     calls.push(as_the_lab_asks);
     calls.extend(by_arguments.into_iter().take(2));
     distinct(calls)
@@ -151,11 +151,11 @@ fn in_other_orders(input: &Input) -> Vec<Call> {
     calls
 }
 
-fn by_arguments(clues: &Clues, input: &Input) -> Vec<Call> {
+fn by_arguments(hints: &SourceHints, input: &Input) -> Vec<Call> {
     let files = if input.has_lef { "{lef} {input}" } else { "{input}" };
-    let mut lists: Vec<String> = distinct(clues.usages.iter().filter_map(|usage| arguments_of(usage)));
+    let mut lists: Vec<String> = distinct(hints.usages.iter().filter_map(|usage| arguments_of(usage)));
     lists.truncate(MOST_OF_A_KIND);
-    if clues.asks_for_rate {
+    if hints.asks_for_rate {
         let with_rate = ["RATE", "{output} RATE", "RATE {output}"];
         lists.extend(with_rate.map(|rest| format!("{files} {}", rest.replace("RATE", COOLING_RATE))));
     }
@@ -163,7 +163,7 @@ fn by_arguments(clues: &Clues, input: &Input) -> Vec<Call> {
     for (for_input, for_output) in
         [("-i", "-o"), ("--input", "--output"), ("-f", "-o"), ("--file", "--out"), ("-def", "-out")]
     {
-        if clues.flags.iter().any(|flag| flag == for_input) {
+        if hints.flags.iter().any(|flag| flag == for_input) {
             let lef = if input.has_lef { "-lef {lef} " } else { "" };
             lists.push(format!("{lef}{for_input} {{input}} {for_output} {{output}}"));
             lists.push(format!("{lef}{for_input} {{input}}"));
@@ -176,10 +176,10 @@ fn by_arguments(clues: &Clues, input: &Input) -> Vec<Call> {
     lists.iter().map(|arguments| Call::with_arguments(arguments)).collect()
 }
 
-fn by_stdin(clues: &Clues, input: &Input) -> Vec<Call> {
+fn by_stdin(hints: &SourceHints, input: &Input) -> Vec<Call> {
     let files = if input.has_lef { "{lef}\n{input}" } else { "{input}" };
     let mut calls = Vec::new();
-    if clues.asks_for_rate {
+    if hints.asks_for_rate {
         calls.push(Call::with_stdin(&format!("{files}\n{COOLING_RATE}")));
         calls.push(Call::with_stdin(&format!("{COOLING_RATE}\n{files}")));
     }
@@ -189,17 +189,17 @@ fn by_stdin(clues: &Clues, input: &Input) -> Vec<Call> {
     calls
 }
 
-fn by_fixed_name(clues: &Clues) -> impl Iterator<Item = Call> {
-    let stdin = (clues.asks_for_rate && clues.reads_stdin).then(|| COOLING_RATE.to_owned());
-    let names = clues.input_names.iter().take(MOST_OF_A_KIND);
+fn by_fixed_name(hints: &SourceHints) -> impl Iterator<Item = Call> {
+    let stdin = (hints.asks_for_rate && hints.reads_stdin).then(|| COOLING_RATE.to_owned());
+    let names = hints.input_names.iter().take(MOST_OF_A_KIND);
     names.map(move |name| Call { input_as: Some(name.clone()), stdin: stdin.clone(), ..Call::default() })
 }
 
 /// For a program that puts a folder before the name that it is given, or an extension after it.
-fn in_its_own_folder(direct: &[Call], clues: &Clues, input: &Input) -> Vec<Call> {
+fn in_its_own_folder(direct: &[Call], hints: &SourceHints, input: &Input) -> Vec<Call> {
     let name = input.fixed_name();
     let mut calls = Vec::new();
-    for folder in clues.input_folders.iter().take(2).map(String::as_str).chain([""]) {
+    for folder in hints.input_folders.iter().take(2).map(String::as_str).chain([""]) {
         for call in direct.iter().take(2) {
             calls.push(call.with_fixed_name(&name, &format!("{folder}{name}")));
             calls.push(call.with_fixed_name("input", &format!("{folder}{name}")));

@@ -1,17 +1,17 @@
 //! Working out overrides for submissions that do not build or run as the lab asks.
 //!
 //! For each one, `search` tries what a person would. `builds` lists the ways to build it, `calls` the
-//! ways to give it its input, and `sightings` looks for a solution wherever a run may have left one. The
-//! `clues` in its source code put those in order. No code is edited, and no compiled program that was
+//! ways to give it its input, and `finder` looks for a solution wherever a run may have left one. The
+//! `hints` in its source code put those in order. No code is edited, and no compiled program that was
 //! handed in is there to be run.
 
 mod builds;
 mod calls;
-mod clues;
+mod finder;
+mod hints;
 mod observer;
 mod proposal;
 mod search;
-mod sightings;
 
 use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -22,11 +22,12 @@ use serde::Serialize;
 use self::observer::Observer;
 use self::search::Search;
 use crate::error::{Error, Result};
-use crate::grade::marks::results::{self, CaseResult, Results, SubmissionResult, Verdict};
-use crate::grade::owner;
-use crate::grade::rehearsal::Rehearsal;
-use crate::grade::runs::options::{GradeOptions, Progress};
-use crate::grade::runs::{blame, execute};
+use crate::grade::class::owner;
+use crate::grade::options::{GradeOptions, Progress};
+use crate::grade::results;
+use crate::grade::results::{CaseResult, Results, SubmissionResult, Verdict};
+use crate::grade::running::{blame, workers};
+use crate::grade::trying::dry_run::DryRun;
 use crate::lab::Lab;
 use crate::lab::overrides::Override;
 use crate::parallel;
@@ -86,11 +87,11 @@ pub fn rescue(lab: &Lab, submissions: &Path, penalty: f64, options: &GradeOption
         ));
     }
     let results = Results::read(&options.out)?;
-    let rehearsal = Rehearsal::new(lab, submissions, options)?;
-    owner::check(lab, &rehearsal.cases, &options.out, Some(&results))?;
-    let class = &rehearsal.class;
-    let examiner = rehearsal.examiner(options);
-    let case = rehearsal.smallest_visible_case()?;
+    let dry_run = DryRun::new(lab, submissions, options)?;
+    owner::check(lab, &dry_run.cases, &options.out, Some(&results))?;
+    let class = &dry_run.class;
+    let checker_runner = dry_run.checker_runner(options);
+    let case = dry_run.smallest_visible_case()?;
     let failed: Vec<&SubmissionResult> = results
         .submissions
         .iter()
@@ -98,7 +99,7 @@ pub fn rescue(lab: &Lab, submissions: &Path, penalty: f64, options: &GradeOption
         .collect();
 
     let quiet = GradeOptions { progress: Progress::default(), ..options.clone() };
-    let harness = rehearsal.harness(&quiet)?;
+    let harness = dry_run.harness(&quiet)?;
     let writing = Mutex::new(());
     let rescue_one = |graded: &SubmissionResult, cores: &[usize]| -> Result<Finding> {
         if class.overrides.get(&graded.id).is_some() {
@@ -106,7 +107,7 @@ pub fn rescue(lab: &Lab, submissions: &Path, penalty: f64, options: &GradeOption
             return Ok(Finding { id: graded.id.clone(), reason, ..Finding::default() });
         }
         let observer =
-            Observer { rehearsal: &rehearsal, harness: &harness, examiner: &examiner, case, cores };
+            Observer { dry_run: &dry_run, harness: &harness, checker_runner: &checker_runner, case, cores };
         let mut finding = Search::new(observer, class.get(&graded.id)?).run()?;
         if let Some(proposal) = &mut finding.proposal {
             // A student who only named a compiler that this machine lacks has done nothing wrong.
@@ -118,10 +119,10 @@ pub fn rescue(lab: &Lab, submissions: &Path, penalty: f64, options: &GradeOption
         Ok(finding)
     };
 
-    let slots = execute::slots(rehearsal.lab_run.cores)?;
+    let slots = workers::slots(dry_run.lab_run.cores)?;
     let findings = on_all_cores(&failed, slots, &options.progress, rescue_one)?;
     Ok(Rescue {
-        case: rehearsal.case(case).case.name.clone(),
+        case: dry_run.case(case).case.name.clone(),
         overrides: class.overrides.file.display().to_string(),
         submissions: findings,
     })

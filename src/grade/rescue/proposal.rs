@@ -1,14 +1,14 @@
 //! From a way that has worked to the entry for `overrides.toml`. Pure functions.
 
 use super::calls::Call;
-use super::sightings::Place;
+use super::finder::Place;
 use crate::formats::text::one_line;
 use crate::lab::Run;
 use crate::lab::overrides::Override;
 
 /// All that it took to get a solution.
 #[derive(Clone)]
-pub struct Recipe {
+pub struct WorkingCommand {
     /// Empty, or ending in `/`.
     pub root: String,
     pub build: String,
@@ -31,7 +31,7 @@ pub fn root_name(root: &str) -> String {
     if root.is_empty() { ".".to_owned() } else { root.trim_end_matches('/').to_owned() }
 }
 
-impl Recipe {
+impl WorkingCommand {
     /// The keys in which it differs from the lab, all but `root`.
     pub fn to_override(&self, lab_run: &Run) -> Override {
         let mut command = command(&self.program, &self.call);

@@ -3,18 +3,18 @@
 use std::collections::VecDeque;
 
 use super::Finding;
-use super::builds::{self, Way, quoted};
+use super::builds::{self, BuildOption, quoted};
 use super::calls::{self, Call, Input};
-use super::clues::{self, Clues, Text};
+use super::finder::Place;
+use super::hints::{self, SourceHints, Text};
 use super::observer::{Observed, Observer, files_holding};
-use super::proposal::{self, Recipe};
-use super::sightings::Place;
+use super::proposal::{self, WorkingCommand};
 use crate::error::{Error, Result};
-use crate::grade::marks::results::{CaseResult, Verdict};
-use crate::grade::runs::build::{Build, Built};
-use crate::grade::runs::scratch::path_from;
-use crate::grade::runs::trial::Withheld;
-use crate::grade::runs::{intake, shipped};
+use crate::grade::results::{CaseResult, Verdict};
+use crate::grade::running::build::{Build, Built};
+use crate::grade::running::program::Withheld;
+use crate::grade::running::scratch::path_from;
+use crate::grade::running::{binaries, intake};
 use crate::lab::overrides::Override;
 use crate::lab::{LoadedCase, Run};
 use crate::submission::{Fault, Submission, Tree};
@@ -26,9 +26,9 @@ const MOST_TIMEOUTS: usize = 3;
 /// Of the programs that one build makes, this many are tried.
 const MOST_PROGRAMS: usize = 3;
 
-/// How good a recipe is. An earlier field counts for more than all later ones.
+/// How good a working command is. An earlier field counts for more than all later ones.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Merit {
+struct CandidateQuality {
     /// Without its input it gives no solution, so it will not solve a case of its own on the others.
     reads_input: bool,
     ended_well: bool,
@@ -37,11 +37,12 @@ struct Merit {
     is_understood: bool,
 }
 
-const FLAWLESS: Merit = Merit { reads_input: true, ended_well: true, is_legal: true, is_understood: true };
+const FLAWLESS: CandidateQuality =
+    CandidateQuality { reads_input: true, ended_well: true, is_legal: true, is_understood: true };
 
 /// A submission that has been built in one way.
 struct Candidate<'a> {
-    way: &'a Way,
+    option: &'a BuildOption,
     tree: &'a Tree,
     built: &'a Built,
 }
@@ -52,7 +53,7 @@ pub struct Search<'a> {
     builds: usize,
     runs: usize,
     timeouts: usize,
-    best: Option<(Merit, Recipe)>,
+    best: Option<(CandidateQuality, WorkingCommand)>,
     /// The first failure of a build, and that of a run, for a person to go on from.
     build_failure: Option<String>,
     run_failure: Option<String>,
@@ -76,11 +77,11 @@ impl<'a> Search<'a> {
     }
 
     pub fn run(mut self) -> Result<Finding> {
-        let from_top = Run { root: Some(".".to_owned()), ..self.observer.rehearsal.lab_run.clone() };
+        let from_top = Run { root: Some(".".to_owned()), ..self.observer.dry_run.lab_run.clone() };
         if let Some(tree) = self.open(&from_top)? {
-            self.try_ways(&clues::texts(&tree))?;
-            if let Some((_, recipe)) = self.best.take() {
-                return self.confirm(&recipe);
+            self.try_options(&hints::texts(&tree))?;
+            if let Some((_, working)) = self.best.take() {
+                return self.confirm(&working);
             }
         }
         let failure = self.run_failure.take().or(self.build_failure.take());
@@ -98,18 +99,18 @@ impl<'a> Search<'a> {
     }
 
     fn loaded_case(&self) -> &'a LoadedCase {
-        self.observer.rehearsal.case(self.observer.case)
+        self.observer.dry_run.case(self.observer.case)
     }
 
     fn is_over(&self) -> bool {
-        let has_found = self.best.as_ref().is_some_and(|(merit, _)| *merit == FLAWLESS);
+        let has_found = self.best.as_ref().is_some_and(|(quality, _)| *quality == FLAWLESS);
         has_found || self.runs >= MOST_RUNS || self.timeouts >= MOST_TIMEOUTS
     }
 
     /// The submission's files, without the compiled programs among them.
     fn open(&mut self, run: &Run) -> Result<Option<Tree>> {
-        match intake::open(self.observer.rehearsal.lab, run, self.submission) {
-            Ok(tree) => Ok(Some(tree.without(shipped::is_native_program))),
+        match intake::open(self.observer.dry_run.lab, run, self.submission) {
+            Ok(tree) => Ok(Some(tree.without(binaries::is_native_program))),
             Err(Fault::Harness(error)) => Err(error),
             Err(Fault::Submission(cause) | Fault::NoSuchRoot(cause)) => {
                 self.build_failure.get_or_insert(cause);
@@ -129,27 +130,28 @@ impl<'a> Search<'a> {
         }
     }
 
-    fn try_ways(&mut self, texts: &[Text]) -> Result<()> {
-        let lab_run = self.observer.rehearsal.lab_run;
-        let as_the_lab_asks = Way {
+    fn try_options(&mut self, texts: &[Text]) -> Result<()> {
+        let lab_run = self.observer.dry_run.lab_run;
+        let as_the_lab_asks = BuildOption {
             build: lab_run.build.as_ref().map(|build| build.text().to_owned()).unwrap_or_default(),
             program: Some(calls::split_command(lab_run).program.to_owned()),
-            ..Way::default()
+            ..BuildOption::default()
         };
-        let mut ways: VecDeque<Way> = [as_the_lab_asks].into_iter().chain(builds::ways(texts)).collect();
+        let mut options: VecDeque<BuildOption> =
+            [as_the_lab_asks].into_iter().chain(builds::options(texts)).collect();
         let mut tried = Vec::new();
-        while let Some(way) = ways.pop_front() {
+        while let Some(option) = options.pop_front() {
             // Another build of a program that has given a solution would be no better.
             if self.is_over()
                 || self.builds >= MOST_BUILDS
-                || self.best.as_ref().is_some_and(|(merit, _)| merit.reads_input)
+                || self.best.as_ref().is_some_and(|(quality, _)| quality.reads_input)
             {
                 break;
             }
             let entry = Override {
-                root: way.root.as_deref().map(proposal::root_name),
-                build: Some(way.build.clone()),
-                command: way.program.clone().filter(|_| way.root.is_some()),
+                root: option.root.as_deref().map(proposal::root_name),
+                build: Some(option.build.clone()),
+                command: option.program.clone().filter(|_| option.root.is_some()),
                 ..Override::default()
             };
             let Ok(run) = entry.applied_to(lab_run) else { continue };
@@ -158,10 +160,10 @@ impl<'a> Search<'a> {
             if !texts.iter().any(|text| text.path.starts_with(tree.root())) {
                 continue;
             }
-            let next = self.try_way(&way, &run, &tree, texts, &mut tried)?;
+            let next = self.try_option(&option, &run, &tree, texts, &mut tried)?;
             if let Some(next) = next {
-                ways.push_front(next);
-            } else if way.root.is_some() && self.best.is_none() && self.passed_over.is_none() {
+                options.push_front(next);
+            } else if option.root.is_some() && self.best.is_none() && self.passed_over.is_none() {
                 self.passed_over = self.run_failure.clone().or(self.build_failure.clone());
             }
         }
@@ -169,56 +171,56 @@ impl<'a> Search<'a> {
     }
 
     /// Builds in one way, and tries what that makes. Returns the way to try in its place, if it made nothing.
-    fn try_way(
+    fn try_option(
         &mut self,
-        way: &Way,
+        option: &BuildOption,
         run: &Run,
         tree: &Tree,
         texts: &[Text],
         tried: &mut Vec<Attempted>,
-    ) -> Result<Option<Way>> {
+    ) -> Result<Option<BuildOption>> {
         let fallback = || {
-            let (build, otherwise) = way.otherwise.split_first()?;
-            Some(Way { build: build.clone(), otherwise: otherwise.to_vec(), ..way.clone() })
+            let (build, otherwise) = option.otherwise.split_first()?;
+            Some(BuildOption { build: build.clone(), otherwise: otherwise.to_vec(), ..option.clone() })
         };
-        let is_same = |earlier: &&Attempted| earlier.root == tree.root() && earlier.build == way.build;
+        let is_same = |earlier: &&Attempted| earlier.root == tree.root() && earlier.build == option.build;
         if let Some(earlier) = tried
             .iter()
             .find(is_same)
-            .filter(|earlier| way.program.is_none() || earlier.program == way.program)
+            .filter(|earlier| option.program.is_none() || earlier.program == option.program)
         {
             return Ok(fallback().filter(|_| !earlier.made_program));
         }
         self.builds += usize::from(run.build.is_some());
         let built = Build { harness: self.observer.harness, tree, run, cores: self.observer.cores }.make();
         let Some(built) = self.unless_refused(built)? else { return Ok(None) };
-        let failure = self.observer.rehearsal.judge_build(&built, self.observer.case);
-        let programs = if failure.is_some() { Vec::new() } else { programs_of(way, &built) };
+        let failure = self.observer.dry_run.judge_build(&built, self.observer.case);
+        let programs = if failure.is_some() { Vec::new() } else { programs_of(option, &built) };
         tried.push(Attempted {
             root: tree.root().to_owned(),
-            build: way.build.clone(),
-            program: way.program.clone(),
+            build: option.build.clone(),
+            program: option.program.clone(),
             made_program: failure.is_none() && !built.made.is_empty(),
         });
         if let Some((failure, record)) = failure.zip(built.record.as_ref()) {
             // That the lab's own build fails is known.
-            if way.root.is_some() || self.build_failure.is_none() && tree.has_any(&run.files()) {
-                self.build_failure.get_or_insert(format!("with `{}`, {}", way.build, failure.reason));
+            if option.root.is_some() || self.build_failure.is_none() && tree.has_any(&run.files()) {
+                self.build_failure.get_or_insert(format!("with `{}`, {}", option.build, failure.reason));
             }
             let mended =
-                builds::mended(&way.build, &self.observer.harness.journal.log(record), tree.root(), texts);
-            return Ok(mended.map(|build| Way { build, ..way.clone() }).or_else(fallback));
+                builds::mended(&option.build, &self.observer.harness.journal.log(record), tree.root(), texts);
+            return Ok(mended.map(|build| BuildOption { build, ..option.clone() }).or_else(fallback));
         }
         for program in &programs {
-            self.try_program(&Candidate { way, tree, built: &built }, program, texts)?;
+            self.try_program(&Candidate { option, tree, built: &built }, program, texts)?;
         }
         Ok(fallback().filter(|_| programs.is_empty()))
     }
 
     fn try_program(&mut self, candidate: &Candidate, program: &str, texts: &[Text]) -> Result<()> {
-        let input = Input::of(self.loaded_case(), self.observer.rehearsal.lab_run);
-        let clues = Clues::new(texts, candidate.tree, program, input.extension);
-        let mut calls: VecDeque<Call> = calls::calls(self.observer.rehearsal.lab_run, &clues, &input).into();
+        let input = Input::of(self.loaded_case(), self.observer.dry_run.lab_run);
+        let hints = SourceHints::new(texts, candidate.tree, program, input.extension);
+        let mut calls: VecDeque<Call> = calls::calls(self.observer.dry_run.lab_run, &hints, &input).into();
         while let Some(call) = calls.pop_front().filter(|_| !self.is_over()) {
             match self.try_call(candidate, program, &call)? {
                 Progress::NoProgram => break,
@@ -228,7 +230,7 @@ impl<'a> Search<'a> {
                 }
                 Progress::LacksSomething => break,
                 // Unless it was asking for something, it was at work, and would only be as slow again.
-                Progress::TimedOut if !clues.reads_stdin => break,
+                Progress::TimedOut if !hints.reads_stdin => break,
                 Progress::NeedsFixedName => {
                     calls.push_front(call.with_fixed_name(&input.fixed_name(), &input.fixed_name()))
                 }
@@ -247,7 +249,7 @@ impl<'a> Search<'a> {
             input_as: call.input_as.clone(),
             output: call.output.clone(),
             count_left_outputs: false,
-            ..self.observer.rehearsal.lab_run.clone()
+            ..self.observer.dry_run.lab_run.clone()
         };
         let observed = self.observer.observe(candidate.built, &run, Withheld::Nothing);
         let Some(observed) = self.unless_refused(observed)? else {
@@ -258,13 +260,13 @@ impl<'a> Search<'a> {
         }
         self.runs += 1;
         self.timeouts += usize::from(observed.result.verdict == Verdict::TimeLimit);
-        let Some(sighting) = &observed.sighting else {
+        let Some(solution) = &observed.solution else {
             return Ok(self.note_failure(&observed, &command, call));
         };
-        if sighting.place == Place::NamedAfterInput {
+        if solution.place == Place::NamedAfterInput {
             return Ok(Progress::NeedsFixedName);
         }
-        let stored = files_holding(sighting, candidate.tree);
+        let stored = files_holding(solution, candidate.tree);
         self.runs += usize::from(!stored.is_empty());
         if !stored.is_empty()
             && self.observer.needs(Withheld::Files(&stored), candidate.built, &run, &observed)?
@@ -273,21 +275,21 @@ impl<'a> Search<'a> {
             return Ok(Progress::Tried);
         }
         self.runs += 1;
-        let merit = Merit {
+        let quality = CandidateQuality {
             reads_input: self.observer.needs(Withheld::Input, candidate.built, &run, &observed)?,
             ended_well: observed.ended_well,
-            is_legal: sighting.cost.is_some(),
+            is_legal: solution.cost.is_some(),
             is_understood: !call.mentions("{output}") || observed.wrote_given_output,
         };
-        if self.best.as_ref().is_none_or(|(best, _)| merit > *best) {
-            let recipe = Recipe {
+        if self.best.as_ref().is_none_or(|(best, _)| quality > *best) {
+            let working = WorkingCommand {
                 root: candidate.tree.root().to_owned(),
-                build: candidate.way.build.clone(),
+                build: candidate.option.build.clone(),
                 program: program.to_owned(),
                 call: call.clone(),
-                place: sighting.place.clone(),
+                place: solution.place.clone(),
             };
-            self.best = Some((merit, recipe));
+            self.best = Some((quality, working));
         }
         Ok(Progress::Tried)
     }
@@ -314,18 +316,18 @@ impl<'a> Search<'a> {
     }
 
     /// Builds and runs from the entry alone, as a grading will, and proposes it only if that works.
-    fn confirm(&mut self, recipe: &Recipe) -> Result<Finding> {
-        let lab_run = self.observer.rehearsal.lab_run;
-        let mut entry = recipe.to_override(lab_run);
+    fn confirm(&mut self, working: &WorkingCommand) -> Result<Finding> {
+        let lab_run = self.observer.dry_run.lab_run;
+        let mut entry = working.to_override(lab_run);
         let run_of =
             |entry: &Override| entry.applied_to(lab_run).and_then(|run| run.validate().map(|()| run));
         let finds_root = match run_of(&entry) {
-            Ok(run) => self.open(&run)?.is_some_and(|tree| tree.root() == recipe.root),
+            Ok(run) => self.open(&run)?.is_some_and(|tree| tree.root() == working.root),
             Err(cause) => {
                 return Ok(self.finding(format!("what worked cannot be put into an override: {cause}")));
             }
         };
-        entry.root = (!finds_root).then(|| proposal::root_name(&recipe.root));
+        entry.root = (!finds_root).then(|| proposal::root_name(&working.root));
         let run = run_of(&entry).map_err(Error::Invalid)?;
         let Some(result) = self.build_and_run(&run)? else {
             return Ok(self.finding("it cannot be opened again".to_owned()));
@@ -349,7 +351,7 @@ impl<'a> Search<'a> {
             )));
         }
         entry.reason = proposal::reason(&entry);
-        entry.rescued = intake::open(self.observer.rehearsal.lab, &run, self.submission)
+        entry.rescued = intake::open(self.observer.dry_run.lab, &run, self.submission)
             .ok()
             .map(|tree| tree.content_digest());
         Ok(Finding {
@@ -367,7 +369,7 @@ impl<'a> Search<'a> {
         self.builds += usize::from(run.build.is_some());
         let built =
             Build { harness: self.observer.harness, tree: &tree, run, cores: self.observer.cores }.make()?;
-        if let Some(failure) = self.observer.rehearsal.judge_build(&built, self.observer.case) {
+        if let Some(failure) = self.observer.dry_run.judge_build(&built, self.observer.case) {
             return Ok(Some(failure));
         }
         self.runs += 1;
@@ -396,11 +398,11 @@ enum Progress {
 }
 
 /// The commands that start the way's own program and those that its build has made, the likeliest first.
-fn programs_of(way: &Way, built: &Built) -> Vec<String> {
+fn programs_of(option: &BuildOption, built: &Built) -> Vec<String> {
     const BY_PRODUCTS: [&str; 3] = ["CMakeFiles/", "release/deps/", "release/build/"];
     let mut made: Vec<String> = built.made.iter().map(|file| path_from(&built.root, file)).collect();
     made.retain(|path| !BY_PRODUCTS.iter().any(|folder| path.contains(folder)));
-    made.sort_by_key(|path| clues::is_helper(path));
+    made.sort_by_key(|path| hints::is_helper(path));
     let start = |path: &String| quoted(&if path.contains('/') { path.clone() } else { format!("./{path}") });
-    clues::distinct(way.program.clone().into_iter().chain(made.iter().take(MOST_PROGRAMS).map(start)))
+    hints::distinct(option.program.clone().into_iter().chain(made.iter().take(MOST_PROGRAMS).map(start)))
 }

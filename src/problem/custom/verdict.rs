@@ -10,7 +10,7 @@ use crate::check::{Code, Violation};
 use crate::error::{Error, Result};
 use crate::formats::stated::Pattern;
 use crate::formats::text::{excerpt, one_line};
-use crate::problem::{Answer, Checked, Cost, Ending, LEGAL_WITHOUT_COST, Solution};
+use crate::problem::{Checked, CheckerOutput, Cost, Ending, LEGAL_WITHOUT_COST, Solution};
 
 /// The statuses with which a shell says that a program could not be started.
 const NOT_STARTED: [i32; 2] = [126, 127];
@@ -64,7 +64,7 @@ enum Said {
 
 impl Reading {
     /// An error says that the checker, and not the solution, is at fault.
-    pub fn verdict(&self, answer: &Answer, solution: &Solution) -> Result<Checked> {
+    pub fn verdict(&self, answer: &CheckerOutput, solution: &Solution) -> Result<Checked> {
         let printed = without_colours(&format!("{}\n{}", answer.stdout, answer.stderr));
         let said = match &self.words {
             Some(words) => words.found_in(&printed),

@@ -1,0 +1,173 @@
+//! A whole grading, step by step.
+//!
+//! | File | Job |
+//! |---|---|
+//! | `owner` | whether the results folder belongs to this lab |
+//! | `rounds` | making the runs that are missing |
+//! | `extra_runs` | choosing more runs where timing noise could change points |
+//! | `assemble` | from the journal to the results |
+//! | `warnings`, `lazy` | what the staff should know about the results |
+
+mod assemble;
+mod extra_runs;
+pub mod lazy;
+pub mod owner;
+pub mod rounds;
+pub mod warnings;
+
+use std::collections::HashSet;
+use std::path::Path;
+
+use self::rounds::Rounds;
+use crate::error::{AtPath, Error, Result};
+use crate::formats::atomic;
+use crate::grade::journal::{Journal, Role};
+use crate::grade::options::{Executor, GradeOptions, Shard};
+use crate::grade::results::{self, Results};
+use crate::grade::running::checker::CheckerRunner;
+use crate::grade::running::intake::Class;
+use crate::grade::running::plan::{Entrant, Plan, Work};
+use crate::lab::{Lab, LoadedCase};
+use crate::parallel;
+use crate::problem::{Picture, Solution, View};
+use crate::sandbox::workspace::Workspace;
+use crate::submission::Submission;
+
+/// A finished grading, with what the reports need. It holds the results folder's lock.
+pub(crate) struct Grading {
+    pub results: Results,
+    pub cases: Vec<LoadedCase>,
+    /// The size of the stored files that were removed, if that was asked for.
+    pub pruned_bytes: Option<u64>,
+    pub journal: Journal,
+}
+
+impl Grading {
+    /// A picture of a stored output, with what is wrong with it.
+    pub fn picture(&self, case: &LoadedCase, output: &str) -> Result<Picture> {
+        let solution = Solution { name: output, bytes: self.journal.load(output)? };
+        case.problem.draw(Some(solution), View { title: &case.case.name, occupancy: false })
+    }
+}
+
+/// Grades the submissions in a folder or an archive, and writes `results.json` into the results folder.
+pub fn grade(lab: &Lab, submissions: impl AsRef<Path>, options: &GradeOptions) -> Result<Results> {
+    Ok(grade_fully(lab, submissions.as_ref(), options)?.results)
+}
+
+/// With a shard, the results are that shard's alone and are not written.
+pub(crate) fn grade_fully(lab: &Lab, path: &Path, options: &GradeOptions) -> Result<Grading> {
+    if options.prune && !options.only.is_empty() {
+        return Err(Error::invalid("pruning needs the whole class, so it does not go with `only`"));
+    }
+    if options.repeats == Some(0) {
+        return Err(Error::invalid("there must be at least one repeat"));
+    }
+    let cases = lab.load_cases()?;
+    let workspace = Workspace::new()?;
+    let class = Class::find(lab, path, options, &workspace)?;
+    let journal = open_journal(options)?;
+    let earlier = Results::read(options.out.join(results::FILE)).ok();
+    owner::check(lab, &cases, &options.out, earlier.as_ref())?;
+    let plan = make_plan(lab, &cases, &class, earlier.as_ref(), &journal, options)?;
+    owner::claim(lab, &cases, &options.out)?;
+
+    let mut warnings = class.warnings;
+    warnings.extend(cases.iter().flat_map(|case| case.problem.warnings()));
+    let checker_runner = CheckerRunner::new(lab, &journal, &workspace, &class.secrets, options);
+    let mut rounds = Rounds::new(&plan, &journal, &checker_runner, earlier.as_ref(), options);
+    let mut results = rounds.run(&workspace, &class.secrets, path)?;
+    warnings.append(&mut rounds.warnings);
+    if options.is_partial() {
+        results.warnings = rounds.failures.into_values().collect();
+        return Ok(Grading { results, cases, pruned_bytes: None, journal });
+    }
+    results.warnings.splice(..0, warnings);
+    results.warnings.extend(lazy::open_gate(&checker_runner, &cases, &results)?);
+    results.warnings.extend(earlier.and_then(|earlier| warnings::departures(&earlier, &results)));
+    let file = options.out.join(results::FILE);
+    atomic::write(&file, serde_json::to_string_pretty(&results).at(&file)? + "\n")?;
+    let pruned_bytes =
+        options.prune.then(|| prune(&plan, &results, &checker_runner, &journal)).transpose()?;
+    Ok(Grading { results, cases, pruned_bytes, journal })
+}
+
+fn open_journal(options: &GradeOptions) -> Result<Journal> {
+    match (options.shard, &options.executor) {
+        (Some(Shard { index, count }), _) => {
+            Journal::open(&options.out, Role::Sharing(&format!("shard-{index}-of-{count}")))
+        }
+        _ if options.is_partial() => Journal::open(&options.out, Role::Sharing("extra-runs")),
+        (None, Executor::Slurm(_)) => Journal::open(&options.out, Role::Sharing("slurm")),
+        (None, _) => Journal::open(&options.out, Role::Sole),
+    }
+}
+
+/// Opens the submissions that this grading is about.
+fn make_plan<'a>(
+    lab: &'a Lab,
+    cases: &'a [LoadedCase],
+    class: &Class,
+    earlier: Option<&Results>,
+    journal: &Journal,
+    options: &GradeOptions,
+) -> Result<Plan<'a>> {
+    for id in &options.only {
+        class.get(id)?;
+    }
+    let absent = if options.only.is_empty() { Vec::new() } else { absent_since(earlier, class) };
+    let ids: Vec<&str> =
+        class.submissions.iter().chain(&absent).map(|submission| submission.id.as_str()).collect();
+    class.overrides.check_ids(&ids)?;
+
+    let mut plan = Plan::new(lab, cases, options);
+    let is_ours =
+        |position: usize| options.shard.is_none_or(|shard| Shard::of(position, shard.count) == shard.index);
+    let ours = class.submissions.iter().enumerate().filter(|&(position, _)| is_ours(position));
+    let opened = parallel::map(options.threads(), ours, |(_, submission)| {
+        plan.open(submission.clone(), &class.overrides, journal)
+    });
+    plan.entrants = opened.into_iter().collect::<Result<_>>()?;
+    for submission in absent {
+        let decision = class.overrides.get(&submission.id).cloned();
+        plan.entrants.push(Entrant { decision, ..Entrant::new(submission, plan.run.clone(), Work::LeftOut) });
+    }
+    if is_ours(class.submissions.len()) {
+        plan.add_reference(journal)?;
+    }
+    plan.pair_twins(journal);
+    if !options.only.is_empty() {
+        plan.single_out(&options.only, journal)?;
+    }
+    Ok(plan)
+}
+
+/// Those who are in the earlier results, and not among the submissions.
+fn absent_since(earlier: Option<&Results>, class: &Class) -> Vec<Submission> {
+    let present: HashSet<&str> = class.submissions.iter().map(|submission| submission.id.as_str()).collect();
+    let absent = earlier
+        .iter()
+        .flat_map(|earlier| &earlier.submissions)
+        .filter(|result| !present.contains(result.id.as_str()));
+    absent
+        .map(|result| Submission {
+            id: result.id.clone(),
+            identity: result.identity.clone(),
+            ..Submission::default()
+        })
+        .collect()
+}
+
+/// Removes the stored files that neither the results nor the runs behind them refer to. Returns their size.
+fn prune(plan: &Plan, results: &Results, checker_runner: &CheckerRunner, journal: &Journal) -> Result<u64> {
+    let mut needed = HashSet::new();
+    let keys = plan
+        .entrant_ids()
+        .flat_map(|entrant| plan.keys_of(entrant).into_iter().chain(plan.extra_keys_of(entrant)));
+    for record in keys.filter_map(|key| journal.get(&key)).chain(checker_runner.records()) {
+        needed.extend(record.files().cloned());
+    }
+    let cases = results.submissions.iter().chain(&results.reference).flat_map(|submission| &submission.cases);
+    needed.extend(cases.filter_map(|case| case.output.clone()));
+    journal.remove_all_but(&needed)
+}

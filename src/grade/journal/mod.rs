@@ -1,0 +1,251 @@
+//! The results folder's memory: every finished build and run, and the files that they produced.
+//!
+//! `journal/*.jsonl` has one line for each, appended as it finishes, and one file for each writer.
+//! `files/` holds outputs and logs under the hash of their content, written before the line that
+//! names them. So whatever stops the grader, a line is either whole and true or unreadable, and an
+//! unreadable one is simply run again. No verdict is stored: verdicts are worked out afresh each time.
+
+pub mod logs;
+pub mod record;
+
+use std::collections::{HashMap, HashSet};
+use std::fs::{self, File, TryLockError};
+use std::io::{Read, Write};
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+
+use self::record::Record;
+use crate::digest;
+use crate::error::{AtPath, Error, Result};
+use crate::formats::atomic;
+
+/// The version of the journal that this release writes, and the newest that it reads.
+const VERSION: u32 = 1;
+/// Stored files larger than this are gzipped.
+const PACKED_FROM: usize = 64 << 10;
+
+#[derive(Clone, Serialize, Deserialize)]
+struct Line {
+    version: u32,
+    key: String,
+    /// Of the lines with one key, the highest revision holds.
+    revision: u32,
+    /// What this is, for a person who reads the journal.
+    about: String,
+    /// Missing in a line that withdraws the run.
+    record: Option<Record>,
+}
+
+/// Who is using the folder.
+#[derive(Clone, Copy)]
+pub enum Role<'a> {
+    /// A grading that has the folder to itself.
+    Sole,
+    /// One of several processes that share it, each under its own name.
+    Sharing(&'a str),
+}
+
+pub struct Journal {
+    folder: PathBuf,
+    path: PathBuf,
+    state: Mutex<State>,
+    _lock: File,
+}
+
+struct State {
+    /// This writer's own.
+    file: File,
+    /// Those of all writers, by key.
+    lines: HashMap<String, Line>,
+}
+
+fn lock(file: &File, shared: bool, folder: &Path) -> Result<()> {
+    // A grader that has just been killed may take a moment to let go.
+    for _ in 0..10 {
+        match if shared { file.try_lock_shared() } else { file.try_lock() } {
+            Err(TryLockError::WouldBlock) => std::thread::sleep(Duration::from_millis(10)),
+            other => return other.at(folder),
+        }
+    }
+    Err(Error::in_file(
+        folder.display(),
+        "is in use by another `pdlab grade`; wait for it, or choose another --out",
+    ))
+}
+
+impl Journal {
+    pub fn open(folder: &Path, role: Role) -> Result<Self> {
+        for part in ["journal", "files"] {
+            fs::create_dir_all(folder.join(part)).at(folder)?;
+        }
+        let open = |path: &Path| File::options().read(true).append(true).create(true).open(path).at(path);
+        let guard = open(&folder.join("journal/lock"))?;
+        lock(&guard, matches!(role, Role::Sharing(_)), folder)?;
+        let name = if let Role::Sharing(name) = role { name } else { "local" };
+        let path = folder.join(format!("journal/{name}.jsonl"));
+        let mut file = open(&path)?;
+        if matches!(role, Role::Sharing(_)) {
+            lock(&file, false, folder)?;
+        }
+        // A line that was cut off must not swallow the next one.
+        if fs::read(&path).at(&path)?.last().is_some_and(|&byte| byte != b'\n') {
+            file.write_all(b"\n").at(&path)?;
+        }
+        let journal = Self {
+            folder: folder.to_owned(),
+            path,
+            state: Mutex::new(State { file, lines: HashMap::new() }),
+            _lock: guard,
+        };
+        journal.reload()?;
+        Ok(journal)
+    }
+
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Reads again what all writers have recorded.
+    pub fn reload(&self) -> Result<()> {
+        self.state().lines = read_lines(&self.folder)?;
+        Ok(())
+    }
+
+    pub fn get(&self, key: &str) -> Option<Record> {
+        self.state().lines.get(key)?.record.clone()
+    }
+
+    /// Records a finished run, or with `None` withdraws one.
+    pub fn put(&self, key: &str, about: String, record: Option<Record>) -> Result<()> {
+        let State { file, lines } = &mut *self.state();
+        let revision = lines.get(key).map_or(0, |line| line.revision + 1);
+        let line = Line { version: VERSION, key: key.to_owned(), revision, about, record };
+        file.write_all((serde_json::to_string(&line).at(&self.path)? + "\n").as_bytes()).at(&self.path)?;
+        lines.insert(line.key.clone(), line);
+        Ok(())
+    }
+
+    /// Takes back a run of this submission, so that it is made again.
+    pub fn invalidate(&self, key: &str, id: &str) -> Result<()> {
+        self.put(key, format!("regrade of {id}"), None)
+    }
+
+    /// A file beside this writer's journal, for what it has to remember.
+    pub fn own_file(&self, extension: &str) -> PathBuf {
+        self.path.with_extension(extension)
+    }
+
+    /// Stores a file, and returns its path within the results folder.
+    pub fn store(&self, bytes: &[u8]) -> Result<String> {
+        // Content that is gzip itself is packed again, so that it comes back as it went in.
+        let packed = bytes.len() > PACKED_FROM || bytes.starts_with(&[0x1f, 0x8b]);
+        let name = format!("files/{}{}", digest::of(bytes), if packed { ".gz" } else { "" });
+        if !is_there(&self.folder, &name) {
+            atomic::write(&self.folder.join(&name), bytes)?;
+        }
+        Ok(name)
+    }
+
+    pub fn load(&self, name: &str) -> Result<Vec<u8>> {
+        load(&self.folder, name)
+    }
+
+    /// Removes the other stored files, and returns their size. A line whose file is gone counts as withdrawn.
+    pub fn remove_all_but(&self, needed: &HashSet<String>) -> Result<u64> {
+        let folder = self.folder.join("files");
+        let mut removed_bytes = 0;
+        for entry in fs::read_dir(&folder).at(&folder)? {
+            let entry = entry.at(&folder)?;
+            let metadata = entry.metadata().at(entry.path())?;
+            if metadata.is_file()
+                && !needed.contains(&format!("files/{}", entry.file_name().to_string_lossy()))
+            {
+                fs::remove_file(entry.path()).at(entry.path())?;
+                removed_bytes += metadata.len();
+            }
+        }
+        Ok(removed_bytes)
+    }
+
+    /// Stored files as one text.
+    pub fn text(&self, files: &[&Option<String>]) -> String {
+        let contents = files.iter().copied().flatten().map(|file| self.load(file).unwrap_or_default());
+        let texts: Vec<String> =
+            contents.map(|bytes| String::from_utf8_lossy(&bytes).trim_end().to_owned()).collect();
+        texts.join("\n")
+    }
+
+    /// All that a build or run printed.
+    pub fn log(&self, record: &Record) -> String {
+        self.text(&[&record.stdout, &record.stderr])
+    }
+
+    /// Takes over the runs of another results folder that this one lacks, or that have gone well there and not here.
+    pub fn import(&self, other: &Path) -> Result<()> {
+        for line in read_lines(other)?.into_values() {
+            let is_wanted = |theirs: &Record| self.get(&line.key).is_none_or(|ours| theirs.replaces(&ours));
+            let Some(record) = line.record.filter(is_wanted) else { continue };
+            for name in record.files().filter(|name| !is_there(&self.folder, name)) {
+                atomic::write(&self.folder.join(name), load(other, name)?)?;
+            }
+            self.put(&line.key, line.about, Some(record))?;
+        }
+        Ok(())
+    }
+}
+
+/// A stored file's content, which is checked against its name.
+fn load(folder: &Path, name: &str) -> Result<Vec<u8>> {
+    let path = folder.join(name);
+    let mut bytes = fs::read(&path).at(&path)?;
+    if name.ends_with(".gz") {
+        let packed = std::mem::take(&mut bytes);
+        // A damaged stream fails the comparison below.
+        let _ = flate2::read::GzDecoder::new(&packed[..]).read_to_end(&mut bytes);
+    }
+    if name.contains(&digest::of(&bytes)) {
+        Ok(bytes)
+    } else {
+        Err(Error::in_file(path.display(), "is damaged; delete it, and the runs that need it are made again"))
+    }
+}
+
+/// A power failure can leave an empty file under a finished name.
+fn is_there(folder: &Path, name: &str) -> bool {
+    let is_plain = name.strip_prefix("files/").is_some_and(|name| !name.contains(['/', '\\']));
+    is_plain
+        && folder.join(name).metadata().is_ok_and(|file| file.len() > 0 || name.ends_with(&digest::of("")))
+}
+
+fn read_lines(folder: &Path) -> Result<HashMap<String, Line>> {
+    #[derive(Deserialize)]
+    struct Versioned {
+        version: u32,
+    }
+    let journals = folder.join("journal");
+    let mut paths = fs::read_dir(&journals)
+        .and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect::<std::io::Result<Vec<_>>>())
+        .at(&journals)?;
+    paths.retain(|path| path.extension().is_some_and(|extension| extension == "jsonl"));
+    paths.sort();
+    let mut lines = HashMap::<String, Line>::new();
+    for path in paths {
+        for (text, number) in fs::read(&path).at(&path)?.split(|&byte| byte == b'\n').zip(1..) {
+            if let Ok(Versioned { version }) = serde_json::from_slice(text)
+                && version > VERSION
+            {
+                let message = format!("has version {version}; this pdlab reads version {VERSION}");
+                return Err(Error::Input { file: path.display().to_string(), line: Some(number), message });
+            }
+            let Ok(mut line) = serde_json::from_slice::<Line>(text) else { continue };
+            line.record.take_if(|record| !record.files().all(|name| is_there(folder, name)));
+            if lines.get(&line.key).is_none_or(|known| known.revision < line.revision) {
+                lines.insert(line.key.clone(), line);
+            }
+        }
+    }
+    Ok(lines)
+}

@@ -1,0 +1,199 @@
+//! Loading what the runs left in the journal, and checking each distinct output once.
+
+use std::collections::{HashMap, HashSet};
+
+use super::judge::{CheckedOutput, Judge};
+use crate::error::{Error, Result};
+use crate::formats::printed;
+use crate::grade::journal::Journal;
+use crate::grade::journal::record::{Output, Record};
+use crate::grade::options::GradeOptions;
+use crate::grade::results::CaseResult;
+use crate::grade::running::checker::CheckerRunner;
+use crate::grade::running::ids::CaseId;
+use crate::lab::{Lab, LoadedCase, Run};
+use crate::parallel;
+use crate::problem::{Checked, Cost};
+
+/// A record, and what is needed to read it.
+#[derive(Clone, Copy)]
+pub struct Recorded<'a> {
+    pub record: &'a Record,
+    pub case: CaseId,
+    /// From 0. An extra run has that of the repeat that it times again.
+    pub repeat: usize,
+    /// How the student's program was run. Missing for the reference and for finished outputs.
+    pub run: Option<&'a Run>,
+}
+
+impl Recorded<'_> {
+    /// The output to check: that of a run that ended well, or the one that a failed run left.
+    fn output(&self) -> Option<StoredOutput> {
+        let file = match &self.record.output {
+            Output::Stored(file) => file,
+            _ => self.record.left_output.as_ref()?,
+        };
+        Some(StoredOutput {
+            case: self.case,
+            file: file.clone(),
+            is_printed: self.run.is_some_and(Run::prints_solution),
+        })
+    }
+}
+
+/// A stored output, and how to read it.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct StoredOutput {
+    case: CaseId,
+    file: String,
+    /// It is all that a program printed, so the solution has to be found in it.
+    is_printed: bool,
+}
+
+pub struct Checks<'a> {
+    lab: &'a Lab,
+    cases: &'a [LoadedCase],
+    journal: &'a Journal,
+    checker_runner: &'a CheckerRunner<'a>,
+    /// The checker's findings, or why it could not look.
+    by_output: HashMap<StoredOutput, Result<CheckedOutput, String>>,
+}
+
+impl<'a> Checks<'a> {
+    pub fn new(
+        lab: &'a Lab,
+        cases: &'a [LoadedCase],
+        journal: &'a Journal,
+        checker_runner: &'a CheckerRunner<'a>,
+    ) -> Self {
+        Self { lab, cases, journal, checker_runner, by_output: HashMap::new() }
+    }
+
+    /// Checks the outputs of these runs, unless that has been done.
+    pub fn add<'b>(
+        &mut self,
+        runs: impl IntoIterator<Item = Recorded<'b>>,
+        options: &GradeOptions,
+    ) -> Result<()> {
+        let Self { cases, journal, checker_runner, .. } = *self;
+        let outputs = runs.into_iter().filter_map(|recorded| recorded.output());
+        let outputs: HashSet<StoredOutput> =
+            outputs.filter(|output| !self.by_output.contains_key(output)).collect();
+        let total = outputs.len();
+        let checked = parallel::map(options.threads(), outputs.into_iter().enumerate(), |(index, output)| {
+            options.progress.report("checking", index, total);
+            let found = if options.is_stopped() {
+                Err(Error::Interrupted)
+            } else {
+                check(checker_runner, &cases[output.case.index()], &output, journal)
+            };
+            (output, found.map_err(|error| error.to_string()))
+        });
+        if options.is_stopped() {
+            return Err(Error::Interrupted);
+        }
+        self.by_output.extend(checked);
+        Ok(())
+    }
+
+    /// Of all the outputs for one case.
+    pub fn legal_costs(&self, case: CaseId) -> impl Iterator<Item = &Cost> {
+        let on_case = self.by_output.iter().filter(move |(output, _)| output.case == case);
+        let findings = on_case.filter_map(|(_, found)| Some(&found.as_ref().ok()?.checked));
+        findings.filter(|checked| checked.is_legal()).filter_map(|checked| checked.cost.as_ref())
+    }
+
+    /// Takes back the rejections on each case where an outside checker may be what is broken.
+    pub fn check_the_checker(&mut self) -> Result<()> {
+        for id in CaseId::all(self.cases.len()).filter(|_| self.lab.checker.is_some()) {
+            let case = &self.cases[id.index()];
+            let on_case = self.by_output.iter().filter(|(output, _)| output.case == id);
+            let findings: Vec<&Checked> =
+                on_case.filter_map(|(_, found)| Some(&found.as_ref().ok()?.checked)).collect();
+            if findings.is_empty() || findings.iter().any(|checked| checked.is_legal()) {
+                continue;
+            }
+            let fault = match self.checker_runner.check_known_solution(case) {
+                Ok(Some(known)) if known.is_legal() => continue,
+                Ok(Some(known)) => Some(self.fault_with_known_solution(case, &known)?),
+                Ok(None) => None,
+                Err(Error::Interrupted) => return Err(Error::Interrupted),
+                Err(error) => Some(error.to_string()),
+            };
+            self.invalidate_rejections(id, fault)?;
+        }
+        Ok(())
+    }
+
+    fn fault_with_known_solution(&self, case: &LoadedCase, known: &Checked) -> Result<String> {
+        self.checker_runner
+            .invalidate_output(case, &self.checker_runner.known_solution(case)?.unwrap_or_default())?;
+        let complaint = &known.violations[0].message;
+        Ok(format!("the checker does not pass the known solution of case {}: {complaint}", case.case.name))
+    }
+
+    /// All of them if the checker has a `fault`, and else those that are in doubt.
+    fn invalidate_rejections(&mut self, id: CaseId, fault: Option<String>) -> Result<()> {
+        let case = &self.cases[id.index()];
+        for (output, found) in self.by_output.iter_mut().filter(|(output, _)| output.case == id) {
+            let Ok(CheckedOutput { checked, .. }) = found else { continue };
+            let unproven = || {
+                format!(
+                    "{}; it has passed no output on case {}, so it may be broken: \
+                     give the case a `solution`, which shows whether it is",
+                    checked.violations[0].message, case.case.name
+                )
+            };
+            if let Some(cause) = fault.clone().or_else(|| checked.is_doubtful.then(unproven)) {
+                self.checker_runner.invalidate_output(case, &self.journal.load(&output.file)?)?;
+                *found = Err(cause);
+            }
+        }
+        Ok(())
+    }
+
+    /// The result of one of the runs that were checked.
+    pub fn judge(&self, recorded: Recorded) -> CaseResult {
+        let record = recorded.record;
+        let statements = if self.lab.claims.is_empty() {
+            String::new()
+        } else {
+            self.journal.text(&[&record.stderr, &record.stdout, &record.claims])
+        };
+        let found_in = |output: StoredOutput| match self.by_output.get(&output) {
+            Some(found) => found.as_ref().map_err(String::as_str),
+            None => Err("this output has not been checked"),
+        };
+        let judge = Judge {
+            lab: self.lab,
+            case: &self.cases[recorded.case.index()],
+            record,
+            repeat: recorded.repeat,
+            run: recorded.run,
+            log: &self.journal.log(record),
+            statements: &statements,
+            output: recorded.output().map(found_in),
+        };
+        judge.result()
+    }
+}
+
+fn check(
+    checker_runner: &CheckerRunner,
+    case: &LoadedCase,
+    output: &StoredOutput,
+    journal: &Journal,
+) -> Result<CheckedOutput> {
+    let as_a_whole = checker_runner.check(case, journal.load(&output.file)?)?;
+    if output.is_printed
+        && !as_a_whole.violations.is_empty()
+        && let Some(solution) = case.problem.find_solution(&printed::as_text(journal.load(&output.file)?))
+    {
+        return Ok(CheckedOutput {
+            is_other_text: false,
+            solution: journal.store(solution.as_bytes())?,
+            checked: checker_runner.check(case, solution.into_bytes())?,
+        });
+    }
+    Ok(CheckedOutput { solution: output.file.clone(), is_other_text: output.is_printed, checked: as_a_whole })
+}

@@ -1,0 +1,134 @@
+//! The verdict on a build or run that gave nothing to count, with its reason. Pure functions.
+
+use crate::formats::text::seconds;
+use crate::grade::journal::logs;
+use crate::grade::journal::logs::Lack;
+use crate::grade::journal::record::{Output, Record};
+use crate::grade::results::{CaseResult, Verdict};
+use crate::sandbox::{End, Excess, Limit};
+
+/// What failed.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Stage {
+    Build,
+    Program,
+}
+
+/// A failure in words.
+pub struct Failure {
+    pub verdict: Verdict,
+    pub reason: String,
+    /// The reason without its particulars, which submissions that fail alike share.
+    pub cause: String,
+    pub remedy: Option<String>,
+}
+
+impl Failure {
+    /// A failure whose reason is all that there is to say.
+    pub fn plain(verdict: Verdict, reason: &str) -> Self {
+        // What was found instead differs from student to student.
+        let cause = reason.split_once("; ").map_or(reason, |(cause, _)| cause);
+        Self { verdict, reason: reason.to_owned(), cause: cause.to_owned(), remedy: None }
+    }
+
+    pub fn result_on(&self, case: &str) -> CaseResult {
+        let remedy = self.remedy.iter().map(|remedy| format!(" ({remedy})")).collect::<String>();
+        CaseResult {
+            case: case.to_owned(),
+            verdict: self.verdict,
+            reason: format!("{}{remedy}", self.reason),
+            cause: self.cause.clone(),
+            remedy: self.remedy.clone(),
+            ..CaseResult::default()
+        }
+    }
+
+    /// Why a record has no output to count. `log` is what it printed. Nothing if it has one.
+    pub fn of(record: &Record, stage: Stage, log: &str) -> Option<Self> {
+        if let Some(fault) = &record.machine_fault {
+            return Some(Self::plain(Verdict::HarnessError, fault));
+        }
+        let mut failure = match (&record.end, &record.output) {
+            (End::Exited(0), Output::Stored(_)) => return None,
+            (End::Exited(0), Output::Unusable(reason)) => Self::plain(Verdict::BadOutput, reason),
+            (End::Exited(0), Output::Missing(reason)) => Self::no_output(reason, log),
+            _ => Self::ended_badly(record, stage, log),
+        };
+        if stage == Stage::Build {
+            failure.verdict = Verdict::BuildFailed;
+        }
+        Some(Self { remedy: record.remedy.clone(), ..failure })
+    }
+
+    fn no_output(reason: &str, log: &str) -> Self {
+        let mut failure = Self::plain(Verdict::NoOutput, reason);
+        if let Some(line) = logs::error_line(log) {
+            failure.reason += &format!("; it printed: {line}");
+        }
+        failure
+    }
+
+    fn ended_badly(record: &Record, stage: Stage, log: &str) -> Self {
+        let subject = if stage == Stage::Build { "the build" } else { "the program" };
+        let (verdict, what) = match &record.end {
+            End::Exceeded(excess) => return Self::exceeded(record, subject, excess),
+            End::Exited(status) => (Verdict::Crashed, format!("{subject} ended with status {status}")),
+            End::Signalled(signal) => {
+                (Verdict::Crashed, format!("{subject} died of signal {signal}{}", signal_name(*signal)))
+            }
+            End::NotStarted(cause) => {
+                (Verdict::BuildFailed, format!("{subject} could not be started ({cause})"))
+            }
+        };
+        // An interpreter that finds no script ends like a crash, and the hint says what is there instead.
+        if let Output::Missing(hint) = &record.output
+            && !hint.is_empty()
+        {
+            let failure = Self::plain(Verdict::BuildFailed, hint);
+            let has_run = !matches!(record.end, End::NotStarted(_));
+            return if has_run { Self { reason: format!("{what}: {hint}"), ..failure } } else { failure };
+        }
+        if let Some(line) = logs::error_line(log) {
+            let cause = match logs::lack(log) {
+                Some(Lack::Tool(name) | Lack::Library(name)) => format!("{name} is missing"),
+                None => logs::generalised(&line),
+            };
+            return Self { verdict, reason: format!("{what}: {line}"), cause, remedy: None };
+        }
+        let last_words = logs::last_line(log).map(|line| format!(", after printing: {line}"));
+        Self {
+            verdict,
+            reason: format!("{what}{}", last_words.unwrap_or_default()),
+            cause: what,
+            remedy: None,
+        }
+    }
+
+    fn exceeded(record: &Record, subject: &str, excess: &Excess) -> Self {
+        let (verdict, limited) = match excess.limit {
+            Limit::WallTime | Limit::CpuTime => (Verdict::TimeLimit, "time"),
+            Limit::Memory => (Verdict::MemoryLimit, "memory"),
+            Limit::Processes => (Verdict::ProcessLimit, "processes"),
+            Limit::FileSize | Limit::FolderSize => (Verdict::OutputLimit, "files"),
+            Limit::Printed => (Verdict::OutputLimit, "what it prints"),
+        };
+        let mut reason = format!("{subject} {excess}");
+        if excess.limit == Limit::WallTime {
+            // Without the CPU time, a program that was waiting looks like one that was slow.
+            reason += &format!(" (CPU time: {})", seconds(record.usage.unwrap_or_default().cpu_s));
+        }
+        Self { verdict, reason, cause: format!("{subject} passed the limit on {limited}"), remedy: None }
+    }
+}
+
+pub fn signal_name(signal: i32) -> &'static str {
+    match signal {
+        4 => " (illegal instruction)",
+        6 => " (abort)",
+        8 => " (arithmetic error)",
+        9 => " (killed)",
+        11 => " (segmentation fault)",
+        15 => " (terminated)",
+        _ => "",
+    }
+}

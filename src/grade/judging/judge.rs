@@ -1,0 +1,195 @@
+//! From one recorded run to its verdict. Pure functions.
+
+use super::failure::{Failure, Stage};
+use crate::check::Code;
+use crate::formats::stated::{Claim, Pattern};
+use crate::formats::text::{counted, printable};
+use crate::grade::journal::logs;
+use crate::grade::journal::record::Record;
+use crate::grade::results::{CaseResult, ClaimCheck, Repeat, Verdict};
+use crate::lab::{Lab, LoadedCase, Run, RuntimeSource};
+use crate::problem::Checked;
+use crate::sandbox::{End, Usage};
+
+/// Of a log, this many bytes are kept from its start and as many from its end.
+const LOG_BYTES: usize = 2000;
+/// No program can time its own start and end, so a claimed runtime may be off by this share and these seconds.
+const CLAIMED_TIME_SHARE: f64 = 0.25;
+const CLAIMED_TIME_S: f64 = 0.01;
+
+/// All that one run is judged by.
+pub struct Judge<'a> {
+    pub lab: &'a Lab,
+    pub case: &'a LoadedCase,
+    pub record: &'a Record,
+    /// From 0.
+    pub repeat: usize,
+    /// How the student's program was run. Missing for the reference and for finished outputs.
+    pub run: Option<&'a Run>,
+    /// What the run printed.
+    pub log: &'a str,
+    /// What the run printed and its file of claims, if the lab looks for claims.
+    pub statements: &'a str,
+    /// What the checker found in the output, or why it could not look. Missing if there is no output.
+    pub output: Option<Result<&'a CheckedOutput, &'a str>>,
+}
+
+pub struct CheckedOutput {
+    /// The stored file that holds the solution alone.
+    pub solution: String,
+    /// The run printed this, and nothing in it has the shape of a solution.
+    pub is_other_text: bool,
+    pub checked: Checked,
+}
+
+impl Judge<'_> {
+    /// The result of one run as if it were the only one. A legal one is `ok` here; the gate comes later.
+    pub fn result(&self) -> CaseResult {
+        let of_output = self.output.map(Self::result_of_output);
+        let mut result = match Failure::of(self.record, Stage::Program, self.log) {
+            Some(failure) => self.result_of_failure(&failure, of_output),
+            None => of_output.unwrap_or_default(),
+        };
+        result.case = self.case.case.name.clone();
+        let Some(usage) = self.record.usage else { return result };
+        self.add_usage(&mut result, usage);
+        if self.run.is_some() {
+            result.log = shortened(self.log);
+            self.compare_claims(&mut result, usage);
+        }
+        result
+    }
+
+    fn result_of_output(output: Result<&CheckedOutput, &str>) -> CaseResult {
+        let CheckedOutput { solution, is_other_text, checked } = match output {
+            Ok(found) => found,
+            Err(cause) => return Failure::plain(Verdict::HarnessError, cause).result_on(""),
+        };
+        let legal = checked.cost.clone().filter(|_| checked.is_legal()).map(CaseResult::with_cost);
+        let mut result = CaseResult {
+            output: Some(solution.clone()),
+            violations: checked.violations.clone(),
+            violation_count: checked.violation_count,
+            review: checked.review.clone(),
+            ..legal.unwrap_or_default()
+        };
+        let Some(first) = checked.violations.first() else {
+            return CaseResult { verdict: Verdict::Ok, swaps: checked.swaps, ..result };
+        };
+        result.checker_log = shortened(&checked.log);
+        if first.code == Code::CheckerFailed {
+            let cause = first.code.rule().to_owned();
+            return CaseResult {
+                verdict: Verdict::BadOutput,
+                reason: first.message.clone(),
+                cause,
+                ..result
+            };
+        }
+        if first.code == Code::Unreadable {
+            result.verdict = Verdict::BadOutput;
+            result.reason = first.to_string();
+            result.cause = logs::generalised(&first.message);
+            if *is_other_text {
+                result.cause = "nothing that it printed has the shape of a solution".to_owned();
+                result.reason = format!("{}; read as one, {first}", result.cause);
+            }
+            return result;
+        }
+        result.verdict = Verdict::Illegal;
+        result.reason = first.message.clone();
+        result.cause = first.code.rule().to_owned();
+        if checked.violation_count > 1 {
+            result.reason += &format!(" (and {} more)", checked.violation_count - 1);
+        }
+        result
+    }
+
+    /// `left` is the result of the output that the run left, which an appeal will ask about.
+    fn result_of_failure(&self, failure: &Failure, left: Option<CaseResult>) -> CaseResult {
+        let mut result = failure.result_on("");
+        if let End::Exceeded(excess) = self.record.end {
+            result.limit = Some(excess);
+        }
+        let Some(left) = left.filter(|_| failure.verdict != Verdict::HarnessError) else { return result };
+        let counts = self.run.is_some_and(|run| self.record.left_output_counts(run));
+        let is_printed = self.run.is_some_and(Run::prints_solution);
+        let worth = match (left.verdict, left.exact_cost()) {
+            (Verdict::Ok, _) if counts => {
+                return CaseResult { counted_despite: Some(failure.reason.clone()), ..left };
+            }
+            (Verdict::HarnessError, _) if counts => return left,
+            (Verdict::Ok, Some(cost)) => {
+                format!("a legal output with {} {cost}, which does not count", self.lab.cost_name())
+            }
+            (Verdict::Illegal, _) => format!("an illegal output: {}", left.reason),
+            // What it printed is no solution at all, and is in the log.
+            _ if is_printed => return result,
+            _ => format!("an output that cannot be read: {}", left.reason),
+        };
+        result.reason += &format!("; it left {worth}");
+        CaseResult { output: left.output, left_cost: left.cost, ..result }
+    }
+
+    fn add_usage(&self, result: &mut CaseResult, usage: Usage) {
+        let scores_cpu = self.lab.score.runtime == RuntimeSource::Cpu && result.verdict == Verdict::Ok;
+        result.runtime_s = Some(if scores_cpu { usage.cpu_s } else { usage.wall_s });
+        result.runtime_source = Some(if scores_cpu { RuntimeSource::Cpu } else { RuntimeSource::Wall });
+        result.repeats = vec![Repeat {
+            verdict: result.verdict,
+            cost: result.cost,
+            value: result.value.filter(|value| value.fract() != 0.0 || *value < 0.0),
+            wall_s: usage.wall_s,
+            cpu_s: usage.cpu_s,
+            memory_bytes: usage.memory_bytes,
+            turn: self.record.turn,
+            seed: self.run.filter(|run| run.mentions("seed")).map(|_| self.repeat + 1),
+        }];
+    }
+
+    fn compare_claims(&self, result: &mut CaseResult, usage: Usage) {
+        let claims = &self.lab.claims;
+        if claims.is_empty() || result.cost.is_none() {
+            return;
+        }
+        let cost_name = self.lab.cost_name();
+        let initial_cost = self.case.initial_cost.map(|cost| cost as f64);
+        let swaps = result.swaps.map(|swaps| swaps as f64);
+        let exactly = |what: &str, pattern: &Option<Pattern>, measured: Option<f64>| {
+            let claim = pattern.as_ref()?.find(self.statements)?;
+            Some(compare(what.to_owned(), claim, measured?, 0.0))
+        };
+        result.claims.extend(exactly(cost_name, &claims.cost, result.value));
+        result.claims.extend(exactly(&format!("initial {cost_name}"), &claims.initial_cost, initial_cost));
+        result.claims.extend(exactly("swaps", &claims.swaps, swaps));
+
+        let Some(claim) = claims.seconds(self.statements) else { return };
+        let slack = CLAIMED_TIME_SHARE * usage.wall_s + CLAIMED_TIME_S;
+        result.claims.push(compare("runtime in seconds".to_owned(), claim, usage.wall_s, slack));
+        if self.lab.score.runtime == RuntimeSource::Claimed && (0.0..1e8).contains(&claim.value) {
+            result.runtime_s = Some(claim.value);
+            result.runtime_source = Some(RuntimeSource::Claimed);
+        }
+    }
+}
+
+fn compare(what: String, claim: Claim, measured: f64, slack: f64) -> ClaimCheck {
+    let mismatch = (claim.value - measured).abs() > claim.precision + slack;
+    ClaimCheck { what, claimed: claim.value, measured, mismatch }
+}
+
+/// A log, cut down to its start and end.
+pub fn shortened(log: &str) -> String {
+    if log.len() <= 2 * LOG_BYTES + 100 {
+        return printable(log).into_owned();
+    }
+    let boundary = |at: usize| (at..).find(|&at| log.is_char_boundary(at)).unwrap_or(at);
+    let head_end = boundary(LOG_BYTES);
+    let tail_start = boundary(log.len() - LOG_BYTES);
+    let left_out = counted(tail_start - head_end, "byte");
+    format!(
+        "{}\n[... {left_out} left out ...]\n{}",
+        printable(&log[..head_end]),
+        printable(&log[tail_start..])
+    )
+}

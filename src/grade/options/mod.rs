@@ -1,0 +1,166 @@
+//! How a grading is to be made.
+
+mod slurm;
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::str::FromStr;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+pub use self::slurm::SlurmSettings;
+use crate::formats::code_page::CodePage;
+use crate::grade::results::Results;
+use crate::sandbox::Echo;
+use crate::submission::Layout;
+
+/// How to grade.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct GradeOptions {
+    /// The results folder. What it already holds is not run again.
+    pub out: PathBuf,
+    /// The staff's decisions about single submissions. The default is `overrides.toml` in the results folder.
+    pub overrides: Option<PathBuf>,
+    /// The `pdlab` binary, which supervises programs. Without it, only output files can be graded.
+    pub runner: Option<PathBuf>,
+    /// Runs at once. The default is half of the cores if runtime is scored, else all.
+    pub jobs: Option<usize>,
+    /// Overrides the lab's number of repeats.
+    pub repeats: Option<usize>,
+    /// Whether programs are confined. If they cannot be, grading is refused.
+    pub sandbox: bool,
+    /// Submissions to run afresh, leaving all others as the results folder has them.
+    pub only: Vec<String>,
+    /// Whether every build and run that has failed is made again.
+    pub retry: bool,
+    /// Whether stored outputs and logs that this grading does not refer to are removed.
+    pub prune: bool,
+    /// The path is one student's submission, not a class.
+    pub single: bool,
+    /// Setting this ends the grading with [`Error::Interrupted`](crate::Error::Interrupted), and loses no finished run.
+    pub stop: Arc<AtomicBool>,
+    /// The downloads that are told from a plain folder of submissions.
+    pub(crate) layouts: Vec<Layout>,
+    /// What names in archives are in, if they are not UTF-8. The default is to detect that.
+    pub(crate) code_page: Option<CodePage>,
+    /// The number of the user that students' builds and programs run as, if that is not the grader's own.
+    pub(crate) run_as: Option<u32>,
+    /// Reads the staff's sheet of marks, if there is one, and tells from the results whose they are.
+    pub(crate) read_marks: Option<Arc<ReadMarks>>,
+    pub(crate) executor: Executor,
+    pub(crate) shard: Option<Shard>,
+    pub(crate) extra_runs: ExtraRuns,
+    pub(crate) progress: Progress,
+    /// Told each command, and what it prints as that comes.
+    pub(crate) echo: Option<Arc<Echo>>,
+}
+
+type ReadMarks = dyn Fn(&Results) -> crate::error::Result<MarkSheet> + Send + Sync;
+/// By submission, then by award.
+pub type Marks = BTreeMap<String, BTreeMap<String, f64>>;
+
+pub struct MarkSheet {
+    pub by_submission: Marks,
+    pub warnings: Vec<String>,
+}
+
+/// Where runs are made.
+#[derive(Clone, Debug)]
+pub(crate) enum Executor {
+    Local,
+    Slurm(SlurmSettings),
+    /// Nowhere: they are taken from these results folders, and from the output folder itself.
+    Merge(Vec<PathBuf>),
+}
+
+/// When the runs are made that settle what the timing noise leaves open.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum ExtraRuns {
+    AfterRepeats,
+    /// They are all that is made, for a class whose repeats were made in shards. No results are written.
+    Alone,
+    Never,
+}
+
+/// One of several parts of a class, counting from 1.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Shard {
+    pub index: usize,
+    pub count: usize,
+}
+
+/// Told the stage, and how much of it is done out of how much.
+#[derive(Clone, Default)]
+pub(crate) struct Progress(pub Option<Arc<ProgressFn>>);
+type ProgressFn = dyn Fn(&'static str, usize, usize) + Send + Sync;
+
+impl Progress {
+    pub fn report(&self, stage: &'static str, done: usize, total: usize) {
+        if let Some(report) = &self.0 {
+            report(stage, done, total);
+        }
+    }
+}
+
+impl FromStr for Shard {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let numbers =
+            text.split_once('/').and_then(|(index, count)| Some((index.parse().ok()?, count.parse().ok()?)));
+        let shard = numbers
+            .filter(|&(index, count)| (1..=count).contains(&index))
+            .map(|(index, count)| Self { index, count });
+        shard.ok_or("a shard is I/N with I from 1 to N, such as 3/8")
+    }
+}
+
+impl Shard {
+    /// The shard of the entrant at this place in the list.
+    pub fn of(position: usize, count: usize) -> usize {
+        position % count + 1
+    }
+}
+
+impl GradeOptions {
+    /// The defaults. [`new`](Self::new) calls this with the layouts of all course systems.
+    pub(crate) fn with_layouts(out: PathBuf, layouts: Vec<Layout>) -> Self {
+        Self {
+            out,
+            layouts,
+            code_page: None,
+            run_as: None,
+            read_marks: None,
+            overrides: None,
+            prune: false,
+            runner: None,
+            jobs: None,
+            repeats: None,
+            sandbox: true,
+            only: Vec::new(),
+            retry: false,
+            single: false,
+            stop: Arc::default(),
+            executor: Executor::Local,
+            shard: None,
+            extra_runs: ExtraRuns::AfterRepeats,
+            progress: Progress::default(),
+            echo: None,
+        }
+    }
+
+    /// Whether it makes some of the runs, and leaves the results to a merge.
+    pub(crate) fn is_partial(&self) -> bool {
+        self.shard.is_some() || self.extra_runs == ExtraRuns::Alone
+    }
+
+    pub(crate) fn is_stopped(&self) -> bool {
+        self.stop.load(Ordering::Relaxed)
+    }
+
+    /// Threads for the work that is not timed.
+    pub(crate) fn threads(&self) -> usize {
+        self.jobs.unwrap_or_else(crate::parallel::usual_threads)
+    }
+}

@@ -1,0 +1,143 @@
+//! Looking for a solution wherever a run may have left one: in what it printed, and in each file that it wrote.
+
+use std::path::{Path, PathBuf};
+
+use crate::error::Result;
+use crate::formats::printed;
+use crate::grade::running::checker::CheckerRunner;
+use crate::grade::running::harness::Harness;
+use crate::grade::running::outputs;
+use crate::grade::running::program::Finished;
+use crate::grade::running::scratch::{CASE, path_from};
+use crate::lab::LoadedCase;
+use crate::problem::Cost;
+
+/// A program that writes more files than this is making pictures or logs.
+const MOST_FILES: usize = 30;
+
+/// Where a solution was, in a way that holds for every case.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Place {
+    /// At `{output}`.
+    Given,
+    /// In a file that `output` can name.
+    File(String),
+    Printed,
+    /// In a file that has to be printed, since it holds other text too or lies beside the root.
+    WithinFile(String),
+    /// In a file whose name holds a figure of the case, between these two parts.
+    Numbered {
+        before: String,
+        after: String,
+    },
+    /// In a file whose name is made from the input's in a way that no placeholder spells.
+    NamedAfterInput,
+}
+
+pub struct FoundSolution {
+    pub place: Place,
+    /// Missing if the solution is not legal.
+    pub cost: Option<Cost>,
+    /// The solution alone.
+    pub text: String,
+}
+
+pub struct SolutionFinder<'a> {
+    pub harness: &'a Harness<'a>,
+    pub checker_runner: &'a CheckerRunner<'a>,
+    pub case: &'a LoadedCase,
+    /// Where the program started, within the scratch folder.
+    pub root: &'a Path,
+    /// The input has one name for all cases.
+    pub has_fixed_name: bool,
+}
+
+impl SolutionFinder<'_> {
+    /// The solution that a run means as its result. A program may also write out the one that it started from.
+    pub fn best(&self, finished: &Finished) -> Result<Option<FoundSolution>> {
+        let mut files = finished.scratch.listing().new_since(&finished.before);
+        let says = |file: &Path, words: &[&str]| {
+            let name = file.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+            !file.starts_with(CASE) && words.iter().any(|word| name.contains(word))
+        };
+        files.retain(|file| {
+            *file == self.given_output() || !says(file, &["initial", "init.", "init_", "start", "before"])
+        });
+        files.sort_by_key(|file| *file != self.given_output());
+        let mut solutions = Vec::new();
+        for file in files.iter().take(MOST_FILES) {
+            let Some(content) = finished.scratch.read(file, self.case.output_limit())? else { continue };
+            let Some(solution) = self.solution(content, Some(file))? else { continue };
+            // That is the result, legal or not.
+            if *file == self.given_output() || says(file, &["final"]) {
+                return Ok(Some(solution));
+            }
+            solutions.push(solution);
+        }
+        // A run that fails has often printed its starting point, and no result.
+        if let Some(printed) = finished.record.stdout.as_ref().filter(|_| finished.record.ended_well()) {
+            solutions.extend(self.solution(self.harness.journal.load(printed)?, None)?);
+        }
+        Ok(solutions.into_iter().min_by(|one, other| match (&one.cost, &other.cost) {
+            (Some(one), Some(other)) => one.order(other, self.harness.lab.direction()),
+            _ => other.cost.is_some().cmp(&one.cost.is_some()),
+        }))
+    }
+
+    pub fn given_output(&self) -> PathBuf {
+        outputs::usual_name(self.harness.lab, &self.case.case).into()
+    }
+
+    fn legal_cost(&self, content: Vec<u8>) -> Result<Option<Cost>> {
+        Ok(self.checker_runner.check(self.case, content)?.legal_cost())
+    }
+
+    /// The solution in a file, or without one in what was printed.
+    fn solution(&self, content: Vec<u8>, file: Option<&Path>) -> Result<Option<FoundSolution>> {
+        let whole = printed::as_text(content.clone());
+        let place = |is_alone| file.map_or(Place::Printed, |file| self.place_of(file, is_alone));
+        if let Some(cost) = self.legal_cost(content)? {
+            return Ok(Some(FoundSolution { place: place(true), cost: Some(cost), text: whole }));
+        }
+        let Some(text) = self.case.problem.find_solution(&whole) else { return Ok(None) };
+        let is_alone = text.split_whitespace().eq(whole.split_whitespace());
+        Ok(Some(FoundSolution {
+            place: place(is_alone),
+            cost: self.legal_cost(text.clone().into_bytes())?,
+            text,
+        }))
+    }
+
+    /// The place of a name such as `result_300.txt`, if the input starts with that number among others.
+    fn numbered(&self, name: &str) -> Option<Place> {
+        let header = String::from_utf8_lossy(self.case.input().bytes.split(|&byte| byte == b'\n').next()?);
+        let is_figure =
+            |number: &&str| number.len() > 1 && header.split_whitespace().any(|word| word == *number);
+        let (before, after) = name.split_once(name.split(|c: char| !c.is_ascii_digit()).find(is_figure)?)?;
+        (!before.is_empty()).then(|| Place::Numbered { before: before.to_owned(), after: after.to_owned() })
+    }
+
+    fn place_of(&self, file: &Path, is_alone: bool) -> Place {
+        let input_name = &self.case.input().name;
+        let input_stem = input_name.split('.').next().unwrap_or_default();
+        let path = file.to_string_lossy();
+        let name = if let Some(rest) = path.strip_prefix(&format!("{CASE}/{input_name}")) {
+            format!("{{input}}{rest}")
+        } else if let Some(rest) = path.strip_prefix(&*self.given_output().to_string_lossy()) {
+            format!("{{output}}{rest}")
+        } else if !self.has_fixed_name
+            && (file.starts_with(CASE) || path_from(self.root, file).contains(input_stem))
+        {
+            return Place::NamedAfterInput;
+        } else if let Some(numbered) = self.numbered(&path_from(self.root, file)) {
+            return numbered;
+        } else {
+            path_from(self.root, file)
+        };
+        match name.as_str() {
+            _ if !is_alone || name.starts_with("..") || name == "stdout" => Place::WithinFile(name),
+            "{output}" => Place::Given,
+            _ => Place::File(name),
+        }
+    }
+}

@@ -1,0 +1,123 @@
+//! Finding a class's submissions, and opening one.
+
+use std::path::{Path, PathBuf};
+
+use super::outputs;
+use crate::error::{AtPath, Error, Result};
+use crate::formats::code_page::CodePage;
+use crate::formats::text::some_of;
+use crate::grade::options::GradeOptions;
+use crate::lab::overrides::Overrides;
+use crate::lab::{Lab, Run};
+use crate::sandbox::workspace::Workspace;
+use crate::submission::{self, Fault, Landmarks, Submission, Tree};
+
+pub struct Class {
+    pub submissions: Vec<Submission>,
+    pub overrides: Overrides,
+    /// About what was passed over.
+    pub warnings: Vec<String>,
+    /// What no program may read.
+    pub secrets: Vec<PathBuf>,
+}
+
+impl Class {
+    /// The submissions at `path`, which is a class's folder or archive, or one student's.
+    pub fn find(lab: &Lab, path: &Path, options: &GradeOptions, workspace: &Workspace) -> Result<Self> {
+        let resolved = path.canonicalize().at(path)?;
+        if options.out.canonicalize().is_ok_and(|out| out == resolved) {
+            let cause = "holds the submissions; the results need a folder of their own";
+            return Err(Error::in_file(options.out.display(), cause));
+        }
+        let overrides = Overrides::read(options.overrides.as_deref(), &options.out, lab)?;
+        let mut class =
+            Self { overrides, submissions: Vec::new(), warnings: Vec::new(), secrets: Vec::new() };
+        if options.single {
+            class.submissions.push(submission::single(path)?);
+        } else {
+            class.discover(lab, path, options, workspace)?;
+        }
+        for submission in &mut class.submissions {
+            submission.code_page = options.code_page;
+        }
+        // Submissions and cases may be links to elsewhere, so each is a secret in its own right.
+        class.secrets =
+            [secrets_of(lab), vec![resolved, options.out.clone(), class.overrides.file.clone()]].concat();
+        let uploads = class.submissions.iter().flat_map(|submission| &submission.uploads);
+        class.secrets.extend(uploads.map(|upload| upload.path.clone()).filter(|path| path.is_symlink()));
+        Ok(class)
+    }
+
+    fn discover(
+        &mut self,
+        lab: &Lab,
+        path: &Path,
+        options: &GradeOptions,
+        workspace: &Workspace,
+    ) -> Result<()> {
+        let mut folder = path.to_owned();
+        if !path.is_dir() {
+            let download = workspace.path.join("download");
+            let code_page = submission::unpack_download(path, &download, options.code_page)?;
+            if let Some(code_page) = code_page.filter(|_| options.code_page.is_none()) {
+                self.warnings.push(names_are_read_as(code_page, &path.display().to_string()));
+            }
+            folder = submission::unwrapped(&download, &options.layouts)?;
+        }
+        let expected = landmarks(lab, &lab.run.clone().unwrap_or_default()).files();
+        if expected.iter().any(|file| folder.join(file).is_file()) {
+            self.submissions.push(submission::single(path)?);
+            let path = path.display();
+            self.warnings
+                .push(format!("{path} holds a program or outputs itself, so it is graded as one submission"));
+            return Ok(());
+        }
+        let foreign: Vec<PathBuf> = [&options.out, &lab.folder, &self.overrides.file]
+            .iter()
+            .filter_map(|path| path.canonicalize().ok())
+            .collect();
+        let is_foreign = |entry: &Path| entry.canonicalize().is_ok_and(|entry| foreign.contains(&entry));
+        let found = submission::discover(&folder, &options.layouts, options.code_page, &is_foreign)?;
+        self.submissions = found.submissions;
+        self.warnings.extend(found.warnings);
+        if self.submissions.is_empty() {
+            return Err(Error::in_file(path.display(), "holds no submissions"));
+        }
+        Ok(())
+    }
+
+    pub fn get(&self, id: &str) -> Result<&Submission> {
+        self.submissions.iter().find(|submission| submission.id == id).ok_or_else(|| {
+            let known = some_of(self.submissions.iter().map(|submission| &submission.id), 8);
+            Error::invalid(format!("there is no submission `{id}`; there are {known}"))
+        })
+    }
+}
+
+/// What of a lab no program may read.
+pub fn secrets_of(lab: &Lab) -> Vec<PathBuf> {
+    let inputs = lab.cases.iter().filter_map(|case| Some(&case.outline.files.first()?.path));
+    let solutions = lab.cases.iter().filter_map(|case| case.outline.solution.as_ref());
+    let paths = inputs.chain(solutions).chain(&lab.reference.program);
+    paths.map(|path| lab.folder.join(path)).chain([lab.folder.clone()]).collect()
+}
+
+/// The warning for a code page that was detected, and so may be the wrong one.
+pub fn names_are_read_as(code_page: CodePage, archives: &str) -> String {
+    format!("the file names in {archives} are read as {code_page}; if they look wrong, pass --encoding")
+}
+
+fn landmarks(lab: &Lab, run: &Run) -> Landmarks {
+    let commands = || run.build.iter().chain([&run.command]);
+    Landmarks {
+        program: run.files(),
+        outputs: lab.cases.iter().map(|case| outputs::usual_name(lab, case)).collect(),
+        named_root: run.root.clone(),
+        commands: commands().map(|command| command.text()).collect::<Vec<_>>().join(" "),
+    }
+}
+
+/// A submission's files, with the root that suits `run`.
+pub fn open(lab: &Lab, run: &Run, submission: &Submission) -> Result<Tree, Fault> {
+    Tree::load(submission, &landmarks(lab, run), run.submission_limit)
+}

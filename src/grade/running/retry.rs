@@ -1,0 +1,48 @@
+//! Taking back the recorded runs that the machine may have spoilt, so that they are made again.
+//!
+//! A run's key knows nothing of the machine. So the results folder also notes a digest of the
+//! machine's tools, and when that changes, whatever may have failed for lack of one gets another try.
+
+use std::fs;
+
+use super::blame;
+use super::harness::Harness;
+use super::plan::Plan;
+use crate::error::Result;
+use crate::formats::atomic;
+use crate::grade::journal::record::Record;
+use crate::sandbox::inventory;
+
+/// Withdraws the doubtful runs and builds. Returns how many of them were failures.
+pub fn invalidate_machine_failures(plan: &Plan, harness: &Harness) -> Result<usize> {
+    let journal = harness.journal;
+    let tools = inventory::digest(&harness.sandbox, &plan.lab.opened_folders());
+    let note = journal.own_file("tools");
+    let earlier_tools = fs::read_to_string(&note).ok();
+    let tools_changed = earlier_tools.as_ref().is_some_and(|earlier| *earlier != tools);
+
+    let is_doubtful = |record: &Record| {
+        let first_sandbox_may_explain =
+            || record.is_of_first_release() && blame::hints_at_first_sandbox(&journal.log(record));
+        harness.options.retry || record.may_lack_something() && (tools_changed || first_sandbox_may_explain())
+    };
+    let mut failures = 0;
+    for (id, entrant) in plan.entrant_ids().zip(&plan.entrants) {
+        for key in plan.keys_of(id) {
+            let Some(record) = journal.get(&key) else { continue };
+            let has_failed =
+                if key == entrant.keys.build { !record.ended_well() } else { record.is_failure() };
+            if record.machine_fault.is_some() || record.has_spoilt_runtime(plan.lab) {
+                journal.invalidate(&key, &entrant.submission.id)?;
+            } else if has_failed && is_doubtful(&record) {
+                journal.invalidate(&key, &entrant.submission.id)?;
+                failures += 1;
+            }
+        }
+    }
+    // Noted last, so that an interruption cannot lose the retries.
+    if earlier_tools.as_ref() != Some(&tools) {
+        atomic::write(&note, tools)?;
+    }
+    Ok(failures)
+}

@@ -1,0 +1,156 @@
+//! Building and running one submission outside a grading, as `pdlab try` does. No result changes.
+
+use std::path::{Path, PathBuf};
+
+use crate::error::{Error, Result};
+use crate::formats::text::some_of;
+use crate::grade::journal::record::Record;
+use crate::grade::journal::{Journal, Role};
+use crate::grade::judging::checks::{Checks, Recorded};
+use crate::grade::judging::failure::{Failure, Stage};
+use crate::grade::options::GradeOptions;
+use crate::grade::results::{CaseResult, Verdict};
+use crate::grade::running::build::{Build, Built};
+use crate::grade::running::checker::CheckerRunner;
+use crate::grade::running::harness::Harness;
+use crate::grade::running::ids::CaseId;
+use crate::grade::running::intake::{self, Class};
+use crate::grade::running::program::ProgramRun;
+use crate::grade::running::workers;
+use crate::lab::overrides::Override;
+use crate::lab::{Lab, LoadedCase, Run};
+use crate::sandbox::workspace::{self, Workspace};
+use crate::submission::Fault;
+
+/// A lab and its class, with a journal that is thrown away afterwards.
+pub struct DryRun<'a> {
+    pub lab: &'a Lab,
+    pub lab_run: &'a Run,
+    pub cases: Vec<LoadedCase>,
+    pub class: Class,
+    journal: Journal,
+    workspace: Workspace,
+}
+
+/// What `pdlab try` is asked to do.
+pub struct Request {
+    pub id: String,
+    pub case: Option<String>,
+    /// Keys that go before the submission's own override.
+    pub trial: Override,
+    /// Where to leave a copy of the run's folder.
+    pub keep: Option<PathBuf>,
+}
+
+pub struct Tried {
+    pub result: CaseResult,
+    /// The submission's override with the trial's keys in it.
+    pub decision: Override,
+}
+
+impl<'a> DryRun<'a> {
+    pub fn new(lab: &'a Lab, submissions: &Path, options: &GradeOptions) -> Result<Self> {
+        let no_programs =
+            || Error::in_file(lab.file.display(), "has no [run], so there is no program to run");
+        let workspace = Workspace::new()?;
+        Ok(Self {
+            lab,
+            lab_run: lab.run.as_ref().ok_or_else(no_programs)?,
+            cases: lab.load_cases()?,
+            class: Class::find(lab, submissions, options, &workspace)?,
+            journal: Journal::open(&workspace.path.join("journal"), Role::Sole)?,
+            workspace,
+        })
+    }
+
+    pub fn harness<'b>(&'b self, options: &'b GradeOptions) -> Result<Harness<'b>> {
+        let harness = Harness::new(self.lab, &self.journal, &self.workspace, &self.class.secrets, options)?;
+        harness.require_confinement()?;
+        Ok(harness)
+    }
+
+    pub fn checker_runner<'b>(&'b self, options: &'b GradeOptions) -> CheckerRunner<'b> {
+        CheckerRunner::new(self.lab, &self.journal, &self.workspace, &self.class.secrets, options)
+    }
+
+    pub fn case(&self, id: CaseId) -> &LoadedCase {
+        &self.cases[id.index()]
+    }
+
+    pub fn smallest_visible_case(&self) -> Result<CaseId> {
+        let visible = CaseId::all(self.cases.len()).filter(|&id| !self.case(id).case.hidden);
+        let smallest = visible.min_by_key(|&id| self.case(id).input().bytes.len());
+        smallest.ok_or_else(|| Error::in_file(self.lab.file.display(), "has no visible case"))
+    }
+
+    fn case_called(&self, name: &str) -> Result<CaseId> {
+        let names = || self.cases.iter().map(|case| &case.case.name);
+        let unknown =
+            || Error::invalid(format!("there is no case `{name}`; there are {}", some_of(names(), 8)));
+        CaseId::all(self.cases.len()).find(|&id| self.case(id).case.name == name).ok_or_else(unknown)
+    }
+
+    /// The result of a build that has failed. Nothing if it went well.
+    pub fn judge_build(&self, built: &Built, case: CaseId) -> Option<CaseResult> {
+        let record = built.record.as_ref().filter(|record| !record.ended_well())?;
+        let failure = Failure::of(record, Stage::Build, &self.journal.log(record))?;
+        Some(failure.result_on(&self.case(case).case.name))
+    }
+
+    /// The result of one run, without the gate.
+    pub fn judge_run(
+        &self,
+        checker_runner: &CheckerRunner,
+        record: &Record,
+        run: &Run,
+        case: CaseId,
+    ) -> Result<CaseResult> {
+        let recorded = Recorded { record, case, repeat: 0, run: Some(run) };
+        let mut checks = Checks::new(self.lab, &self.cases, &self.journal, checker_runner);
+        checks.add([recorded], checker_runner.options)?;
+        Ok(checks.judge(recorded))
+    }
+
+    pub fn try_submission(&self, request: &Request, options: &GradeOptions) -> Result<Tried> {
+        let submission = self.class.get(&request.id)?;
+        let case = match &request.case {
+            Some(name) => self.case_called(name)?,
+            None => self.smallest_visible_case()?,
+        };
+        if let Some(folder) = request.keep.as_ref().filter(|folder| !is_free(folder)) {
+            return Err(Error::in_file(folder.display(), "is not empty; --keep needs a new folder"));
+        }
+        let decision = request.trial.clone().or(self.class.overrides.get(&request.id));
+        let run = decision.applied_to(self.lab_run).map_err(Error::Invalid)?;
+        run.validate().map_err(Error::Invalid)?;
+        let tree = match intake::open(self.lab, &run, submission) {
+            Ok(tree) => tree,
+            Err(Fault::Harness(error)) => return Err(error),
+            Err(Fault::NoSuchRoot(cause)) => return Err(Error::invalid(format!("{} {cause}", request.id))),
+            Err(Fault::Submission(cause)) => {
+                let result =
+                    Failure::plain(Verdict::BuildFailed, &cause).result_on(&self.case(case).case.name);
+                return Ok(Tried { result, decision });
+            }
+        };
+
+        let harness = &self.harness(options)?;
+        let cores = &workers::slots(run.cores)?[0];
+        let keep = |folder: &Path| request.keep.as_ref().map_or(Ok(()), |kept| workspace::copy(folder, kept));
+        let built = Build { harness, tree: &tree, run: &run, cores }.make()?;
+        if let Some(result) = self.judge_build(&built, case) {
+            keep(&built.snapshot)?;
+            return Ok(Tried { result, decision });
+        }
+        let finished = ProgramRun::new(harness, &built, &run, self.case(case), cores).make()?;
+        keep(&finished.scratch.path)?;
+        Ok(Tried {
+            result: self.judge_run(&self.checker_runner(options), &finished.record, &run, case)?,
+            decision,
+        })
+    }
+}
+
+fn is_free(folder: &Path) -> bool {
+    std::fs::read_dir(folder).map_or(!folder.exists(), |mut entries| entries.next().is_none())
+}

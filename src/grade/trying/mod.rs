@@ -1,0 +1,14 @@
+//! Trying a lab or one submission. No stored result changes.
+//!
+//! | File | Command |
+//! |---|---|
+//! | `verify`, with `checker_tests` | `pdlab verify` |
+//! | `dry_run` | `pdlab try`; `pdlab rescue` uses it too |
+//! | `one_case` | `pdlab check case` |
+//! | `calibrate` | `pdlab init` |
+
+pub mod calibrate;
+mod checker_tests;
+pub mod dry_run;
+pub mod one_case;
+pub mod verify;

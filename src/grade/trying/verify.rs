@@ -1,0 +1,212 @@
+//! Trying a lab before it is handed out: do its examples get the verdicts that it declares, and is it fair?
+
+use std::path::Path;
+
+use serde::Serialize;
+
+use super::checker_tests;
+use crate::error::Result;
+use crate::formats::text::seconds;
+use crate::grade::class::lazy::{self, LazyStudent};
+use crate::grade::class::rounds::Rounds;
+use crate::grade::class::{Grading, grade_fully};
+use crate::grade::journal::{Journal, Role};
+use crate::grade::options::{ExtraRuns, GradeOptions};
+use crate::grade::results::{CaseInfo, CaseResult, Results, Verdict};
+use crate::grade::running::checker::CheckerRunner;
+use crate::grade::running::intake;
+use crate::grade::running::plan::Plan;
+use crate::lab::Lab;
+use crate::sandbox::workspace::Workspace;
+
+/// With less than this to gain in cost^power, the gain is smaller than a tie in runtime.
+const LEAST_HEADROOM: f64 = 0.1;
+/// Starting a process jitters by about this much, which matters to runs as short as that.
+const JITTER_S: f64 = 0.002;
+const SHORT_RUN_S: f64 = 0.05;
+
+#[derive(Debug, Serialize)]
+pub struct Verification {
+    /// Whether there are no problems.
+    pub ok: bool,
+    /// What is wrong with the lab.
+    pub problems: Vec<String>,
+    /// What makes it unfair.
+    pub warnings: Vec<String>,
+    pub lazy_students: Vec<LazyStudent>,
+    pub results: Results,
+}
+
+/// `options.out` should be an empty folder, so that everything really runs.
+pub fn verify(lab: &Lab, examples: Option<&Path>, options: &GradeOptions) -> Result<Verification> {
+    let options = &GradeOptions { extra_runs: ExtraRuns::Never, ..options.clone() };
+    let declared_examples = lab.examples.folder.as_ref().map(|folder| lab.folder.join(folder));
+    let Grading { results, cases, journal, .. } = match examples.or(declared_examples.as_deref()) {
+        Some(examples) => grade_fully(lab, examples, options)?,
+        None => reference_alone(lab, options)?,
+    };
+    let workspace = Workspace::new()?;
+    let secrets = [intake::secrets_of(lab), examples.map(Path::to_owned).into_iter().collect()].concat();
+    let checker_runner = CheckerRunner::new(lab, &journal, &workspace, &secrets, options);
+    let mut problems = wrong_verdicts(lab, &results);
+    let mut warnings = Vec::new();
+    for (index, loaded) in cases.iter().enumerate() {
+        let trial = CaseTrial::new(&results, index);
+        let about = |text: String| format!("case {}: {text}", loaded.case.name);
+        problems.extend(loaded.problem.impossibility().or(trial.failure_of_reference()).map(about));
+        if lab.checker.is_some() {
+            let findings = checker_tests::try_checker(&checker_runner, loaded, index, &results, &journal)?;
+            problems.extend(findings.problems.into_iter().map(about));
+            warnings.extend(findings.warnings.into_iter().map(about));
+        }
+        if let Some(quirk) = loaded.quirk().filter(|_| lab.run.is_some()) {
+            warnings.push(about(format!("its input has {quirk}, which programs often misread")));
+        }
+        let unfairness = [trial.lack_of_headroom(), trial.tight_time_limit(lab), trial.unfit_time_floor()];
+        warnings.extend(unfairness.into_iter().flatten().map(about));
+    }
+    let mut all_results = results.submissions.iter().flat_map(|submission| &submission.cases);
+    if let Some(failed) = all_results.find(|result| result.verdict == Verdict::HarnessError) {
+        problems.push(format!("the examples cannot be run: {}", failed.reason));
+    }
+    let mut lazy_students = Vec::new();
+    if !results.has_harness_errors() {
+        warnings.extend(results.warnings.clone());
+    }
+    if !results.has_harness_errors() && (problems.is_empty() || lab.checker.is_none()) {
+        lazy_students.extend(lazy::with_the_starter(&results));
+        lazy_students.extend(lazy::with_trivial_answers(&checker_runner, &cases, &results)?);
+        // Where outputs are all that is handed in, stored answers are the assignment.
+        if lab.run.is_some() {
+            lazy_students.extend(lazy::with_stored_answers(&checker_runner, &cases, &results, &journal)?);
+        }
+    }
+    let too_well_off =
+        lazy_students.iter().filter(|student| student.points > results.rules.max_points / 2.0 + 0.01);
+    warnings.extend(
+        too_well_off.map(|student| format!("{}, which is more than half", student.earnings(&results))),
+    );
+    Ok(Verification { ok: problems.is_empty(), problems, warnings, lazy_students, results })
+}
+
+fn wrong_verdicts(lab: &Lab, results: &Results) -> Vec<String> {
+    let mut problems = Vec::new();
+    for (id, declared) in &lab.examples.verdicts {
+        let Some(submission) = results.submissions.iter().find(|submission| submission.id == *id) else {
+            problems.push(format!("[examples] names {id}, but there is no such submission"));
+            continue;
+        };
+        for CaseResult { verdict, case, reason, .. } in &submission.cases {
+            if verdict.to_string() != *declared {
+                problems.push(format!("{id} is declared {declared}, but gets {verdict} on {case}: {reason}"));
+            }
+        }
+    }
+    problems
+}
+
+fn reference_alone(lab: &Lab, options: &GradeOptions) -> Result<Grading> {
+    let cases = lab.load_cases()?;
+    let workspace = Workspace::new()?;
+    let journal = Journal::open(&options.out, Role::Sole)?;
+    let mut plan = Plan::new(lab, &cases, options);
+    plan.add_reference(&journal)?;
+    let secrets = intake::secrets_of(lab);
+    let checker_runner = CheckerRunner::new(lab, &journal, &workspace, &secrets, options);
+    let mut results = Rounds::new(&plan, &journal, &checker_runner, None, options).run(
+        &workspace,
+        &secrets,
+        &lab.folder,
+    )?;
+    results.warnings.splice(..0, cases.iter().flat_map(|case| case.problem.warnings()));
+    Ok(Grading { results, cases, pruned_bytes: None, journal })
+}
+
+/// How the examples and the reference did on one case.
+struct CaseTrial<'a> {
+    results: &'a Results,
+    case: &'a CaseInfo,
+    reference: Option<&'a CaseResult>,
+    /// Of the examples that qualify, in seconds.
+    longest_runtime: Option<f64>,
+}
+
+impl<'a> CaseTrial<'a> {
+    fn new(results: &'a Results, index: usize) -> Self {
+        let examples = results.submissions.iter().map(|submission| &submission.cases[index]);
+        let qualified = examples.filter(|result| result.verdict == Verdict::Ok);
+        Self {
+            results,
+            case: &results.cases[index],
+            reference: results.reference.as_ref().map(|reference| &reference.cases[index]),
+            longest_runtime: qualified.filter_map(|result| result.runtime_s).reduce(f64::max),
+        }
+    }
+
+    fn failure_of_reference(&self) -> Option<String> {
+        let failed = self.reference.filter(|result| result.verdict == Verdict::HarnessError)?;
+        Some(failed.reason.clone())
+    }
+
+    fn reference_runtime(&self) -> Option<f64> {
+        self.reference?.runtime_s
+    }
+
+    fn lack_of_headroom(&self) -> Option<String> {
+        let initial = self.case.initial_cost?;
+        let best = self.case.reference_cost?;
+        let rules = &self.results.rules;
+        let remedy = "`pdlab scramble` makes headroom";
+        if best >= initial {
+            let name = self.results.cost_name();
+            return Some(format!(
+                "the reference cannot improve the {name} of {initial}, so perhaps nobody can pass the gate; {remedy}"
+            ));
+        }
+        let kept_share = best as f64 / initial as f64;
+        let worth_in_runtime = 1.0 - kept_share.powf(rules.cost_power / rules.time_power);
+        if rules.time_power == 0.0 || worth_in_runtime >= LEAST_HEADROOM {
+            return None;
+        }
+        let percent = 100.0 * (1.0 - kept_share);
+        Some(format!(
+            "too little headroom: the reference gains only {percent:.3}%, \
+             so runtime alone decides the ranking; {remedy}"
+        ))
+    }
+
+    fn tight_time_limit(&self, lab: &Lab) -> Option<String> {
+        // Students' programs are seldom within ten times the speed of pdlab's solvers.
+        let slowness = if lab.reference.program.is_some() { 2.0 } else { 10.0 };
+        let by_reference = slowness * self.reference_runtime().unwrap_or(0.0);
+        let by_examples = 2.0 * self.longest_runtime.unwrap_or(0.0);
+        if by_reference.max(by_examples) <= self.case.time_limit_s {
+            return None;
+        }
+        let limit = seconds(self.case.time_limit_s);
+        Some(format!(
+            "the time limit of {limit} decides the ranking: \
+             it is under twice an example's runtime or ten times the reference's"
+        ))
+    }
+
+    fn unfit_time_floor(&self) -> Option<String> {
+        let rules = &self.results.rules;
+        let floor = seconds(rules.time_floor_s);
+        let dwarfs_examples = self.longest_runtime.is_some_and(|longest| 10.0 * longest < rules.time_floor_s);
+        let runs_are_short = self.reference_runtime().is_some_and(|runtime| runtime < SHORT_RUN_S);
+        if rules.time_power == 0.0 {
+            None
+        } else if dwarfs_examples || rules.time_floor_s >= self.case.time_limit_s / 2.0 {
+            Some(format!(
+                "the time floor of {floor} is so high that runtime plays almost no part in the ranking"
+            ))
+        } else if rules.time_floor_s < JITTER_S && runs_are_short {
+            Some(format!(
+                "with a time floor of {floor}, the jitter of starting a process decides the ranking"
+            ))
+        } else {
+            None
+        }
+    }
+}
