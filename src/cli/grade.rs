@@ -81,7 +81,7 @@ pub struct Args {
     /// Run this submission afresh, and no other; repeat for several
     #[arg(long, value_name = "ID", conflicts_with_all = ["shard", "prune"])]
     only: Vec<String>,
-    /// Make every build and run that has failed again
+    /// Make every build and run again that has failed, or that met a busy machine
     #[arg(long, conflicts_with = "only")]
     retry: bool,
     /// Make only the runs of the I-th of N parts of the class; `pdlab merge` then grades

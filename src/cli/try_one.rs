@@ -90,7 +90,7 @@ fn print(lab: &Lab, request: &Request, tried: &Tried) -> Result<()> {
             format_args!(" on {}: {}", result.case, result.reason),
         )?;
     }
-    for run in &result.repeats {
+    for run in result.repeats.iter().map(|repeat| repeat.usage) {
         let memory = bytes(run.memory_bytes);
         output::print(format_args!(
             "{} of wall time, {} of CPU time, {memory}",

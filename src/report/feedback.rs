@@ -8,7 +8,8 @@ use super::page::{badge, page};
 use super::words;
 use crate::formats::text::{bytes, counted, decimal, figure, one_line, seconds};
 use crate::grade::results::{CaseInfo, CaseResult, PointLine, Repeat, Results, SubmissionResult, Verdict};
-use crate::lab::MOST_DECIMALS;
+use crate::lab::{MOST_DECIMALS, RuntimeSource};
+use crate::sandbox::{Usage, machine_was_busy};
 
 pub struct Feedback<'a> {
     lab: &'a str,
@@ -78,21 +79,29 @@ impl CaseFeedback {
             );
         }
         self.add_fact("score", result.score.map(figure));
-        let times = |time: fn(&Repeat) -> f64| {
-            let times: Vec<String> = result.repeats.iter().map(time).map(seconds).collect();
-            Some(times.join(", "))
-        };
-        self.add_fact("wall times", times(|repeat| repeat.wall_s));
-        let extra_times: Vec<String> = result.extra_runs.iter().map(|run| seconds(run.wall_s)).collect();
-        self.add_fact("timed again", Some(extra_times.join(", ")));
-        self.add_fact("CPU times", times(|repeat| repeat.cpu_s));
-        self.add_fact(
-            "peak memory",
-            result.repeats.iter().map(|repeat| repeat.memory_bytes).max().map(bytes),
-        );
+        self.add_usage(results, result);
         for claim in &result.claims {
             self.add_fact(if claim.mismatch { "mismatch" } else { "claim" }, Some(words::claim(claim)));
         }
+    }
+
+    fn add_usage(&mut self, results: &Results, result: &CaseResult) {
+        let times = |runs: &[Repeat], time: fn(&Usage) -> f64| {
+            let times: Vec<String> = runs.iter().map(|run| seconds(time(&run.usage))).collect();
+            Some(times.join(", "))
+        };
+        let scored_time: fn(&Usage) -> f64 = match results.rules.runtime {
+            RuntimeSource::Cpu => |usage| usage.cpu_s,
+            _ => Usage::without_waiting_s,
+        };
+        self.add_fact("wall times", times(&result.repeats, Usage::without_waiting_s));
+        if machine_was_busy(result.repeats.iter().map(|repeat| repeat.usage)) {
+            self.add_fact("also waited", times(&result.repeats, |usage| usage.waited_s));
+        }
+        self.add_fact("timed again", times(&result.extra_runs, scored_time));
+        self.add_fact("CPU times", times(&result.repeats, |usage| usage.cpu_s));
+        let peak_bytes = result.repeats.iter().map(|repeat| repeat.usage.memory_bytes).max();
+        self.add_fact("peak memory", peak_bytes.map(bytes));
     }
 
     fn add_violations(&mut self, result: &CaseResult) {
@@ -192,12 +201,17 @@ fn breakdown_table(lines: &[PointLine]) -> Markup {
 impl<'a> Feedback<'a> {
     pub fn new(results: &'a Results, submission: &'a SubmissionResult, alias: Option<&str>) -> Self {
         let cases = submission.cases.iter().zip(&results.cases);
+        let mut notes = words::notes(submission);
+        if submission.ran_on_busy_machine() {
+            let effect = results.rules.effect_of_busy_machine();
+            notes.push(format!("The grading machine was busy while your program ran: {effect}."));
+        }
         Self {
             lab: &results.lab,
             submission,
             grade: grade(results, submission),
             standing: standing(results, submission, alias),
-            notes: words::notes(submission).iter().map(|note| one_line(note)).collect(),
+            notes: notes.iter().map(|note| one_line(note)).collect(),
             cases: cases.map(|(result, case)| CaseFeedback::new(results, result, case)).collect(),
             rules: words::rules(results),
         }

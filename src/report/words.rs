@@ -107,7 +107,7 @@ pub fn rules(results: &Results) -> Vec<String> {
     }
     if rules.is_timed() {
         let source = match rules.runtime {
-            RuntimeSource::Wall => "measured wall time",
+            RuntimeSource::Wall => "measured wall time, without any waiting for a core",
             RuntimeSource::Cpu => "measured CPU time",
             RuntimeSource::Claimed => "self-reported by the programs",
         };

@@ -22,7 +22,7 @@ pub mod workspace;
 
 #[cfg(target_os = "linux")]
 use self::linux as platform;
-pub use self::outcome::{End, Excess, Limit, Outcome, STARVED, Usage};
+pub use self::outcome::{End, Excess, Limit, Outcome, Usage, machine_was_busy};
 #[cfg(not(target_os = "linux"))]
 use self::portable as platform;
 pub use self::setup::{Job, Sandbox, Setup};

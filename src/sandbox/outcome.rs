@@ -51,6 +51,27 @@ pub struct Usage {
     pub waited_s: f64,
 }
 
+impl Usage {
+    /// The wall time that the run would have taken on idle cores.
+    pub fn without_waiting_s(&self) -> f64 {
+        self.wall_s - self.waited_s
+    }
+}
+
+/// Whether runs have waited for their cores so long that the machine counts as busy.
+pub fn machine_was_busy(runs: impl IntoIterator<Item = Usage>) -> bool {
+    // On an idle machine, runs wait for a few percent of their time, or for a few milliseconds.
+    const BUSY_SHARE: f64 = 0.2;
+    const BUSY_S: f64 = 0.05;
+    let mut wall_s = 0.0;
+    let mut waited_s = 0.0;
+    for usage in runs {
+        wall_s += usage.wall_s;
+        waited_s += usage.waited_s;
+    }
+    waited_s > BUSY_S && waited_s > BUSY_SHARE * wall_s
+}
+
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Outcome {
     pub end: End,

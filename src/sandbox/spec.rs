@@ -140,7 +140,7 @@ impl Spec {
         let wall = self.wall_excess(usage);
         let cpu =
             Excess { limit: Limit::CpuTime, measured: usage.cpu_s, allowed: self.caps.cpu.as_secs_f64() };
-        if wall.measured - usage.waited_s > wall.allowed {
+        if usage.without_waiting_s() > wall.allowed {
             return Some(wall);
         }
         if cpu.measured <= cpu.allowed {

@@ -116,7 +116,7 @@ fn a_noexec_temporary_folder_is_nobodys_zero() {
 }
 
 #[test]
-fn a_starved_run_is_no_timeout_and_its_runtime_does_not_stick() {
+fn waiting_for_a_busy_core_is_reported_and_is_neither_a_timeout_nor_runtime() {
     let desk = Desk::with_lab(&format!("{BUILDS}\ntime_limit = '1s'"));
     desk.c_student(
         "works",
@@ -125,13 +125,17 @@ fn a_starved_run_is_no_timeout_and_its_runtime_does_not_stick() {
     );
     let rivals = "core=$(taskset -cp $$ | sed 's/.*[ ,-]//'); taskset -cp $core $$ >/dev/null
         for i in 1 2; do sh -c \"while kill -0 $$; do :; done\" >/dev/null 2>&1 & done; true";
-    assert_eq!(outcomes(&grade_after(&desk, rivals, 0))["works"], "ok 2");
+    let results = grade_after(&desk, rivals, 0);
+    assert_eq!(outcomes(&results)["works"], "ok 2");
+    let result = first_case(&results, "works");
+    let run = |key: &str| result["repeats"][0][key].as_f64().unwrap();
+    assert!(run("waited_s") > 0.0, "{result}");
+    assert_eq!(result["runtime_s"], run("wall_s") - run("waited_s"));
+    assert_has(desk.read("results/report.html"), "the machine was busy during runs of works");
+    assert_has(desk.read("results/feedback/works.txt"), "The grading machine was busy");
 
-    desk.edit("lab/lab.toml", "'1s'", "'1s'\n[score]\ntime_power = 1");
-    let results = grade_after(&desk, rivals, 2);
-    assert_has(&first_case(&results, "works")["reason"], "other work kept the program from its core");
     let lines = desk.journal_lines("results");
-    desk.command("grade lab class").output().unwrap();
+    desk.run("grade lab class --retry").success();
     assert!(desk.journal_lines("results") > lines, "it did not run again");
 }
 

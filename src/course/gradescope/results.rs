@@ -13,7 +13,7 @@ pub fn export(results: &Results, request: &Request) -> Result<Export> {
     let submission = request.submission(results)?;
     let feedback = Feedback::new(results, submission, None);
     let repeats = visible_cases(results, submission).flat_map(|case| &case.repeats);
-    let seconds: f64 = repeats.map(|repeat| repeat.wall_s).sum();
+    let seconds: f64 = repeats.map(|repeat| repeat.usage.wall_s).sum();
     let remarks = [feedback.notes.clone(), words::rules(results)].concat().join("\n");
     let json = json!({
         // Gradescope needs a number even where nothing was sent.

@@ -121,7 +121,6 @@ fn assemble(class_runs: &ClassRuns, checks: &Checks, earlier: Option<&Results>, 
         warnings: Vec::new(),
     };
     results.warnings.extend(warnings::find(lab, plan.cases, &results));
-    results.warnings.extend(warnings::starved(&class_runs.starved()));
     results.warnings.extend(doubts(plan));
     results
 }
@@ -237,14 +236,6 @@ impl<'a> ClassRuns<'a> {
             }
         }
         machines
-    }
-
-    /// The ids of those with a runtime that other work has lengthened.
-    fn starved(&self) -> Vec<&str> {
-        let starved = self.all().filter(|(_, recorded)| recorded.record.has_spoilt_runtime(self.plan.lab));
-        let mut ids: Vec<&str> = starved.map(|(entrant, _)| entrant.submission.id.as_str()).collect();
-        ids.dedup();
-        ids
     }
 
     fn case_info(&self, id: CaseId, checks: &Checks) -> CaseInfo {

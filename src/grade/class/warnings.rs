@@ -17,6 +17,7 @@ pub fn find(lab: &Lab, cases: &[LoadedCase], results: &Results) -> Vec<String> {
     warnings.extend(reviews(results));
     warnings.extend(common_failure(results));
     warnings.extend(quirks(cases, results));
+    warnings.extend(busy_machine(results));
     warnings.extend(timing(results));
     warnings.extend(protections(results));
     warnings.extend(missing_marks(results));
@@ -26,11 +27,13 @@ pub fn find(lab: &Lab, cases: &[LoadedCase], results: &Results) -> Vec<String> {
     warnings
 }
 
-pub fn starved(ids: &[&str]) -> Option<String> {
-    let advice = "the same command runs them again, so give it an idle machine";
-    (!ids.is_empty()).then(|| {
-        format!("other work slowed runs of {}, and ranks are provisional; {advice}", some_of(ids, 5))
-    })
+fn busy_machine(results: &Results) -> Option<String> {
+    let entrants = results.submissions.iter().chain(&results.reference);
+    let slowed = entrants.filter(|submission| submission.ran_on_busy_machine());
+    let ids = some_of(slowed.map(|submission| &submission.id), 5);
+    let effect = results.rules.effect_of_busy_machine();
+    let advice = "`--retry` on an idle machine makes those runs again";
+    (!ids.is_empty()).then(|| format!("the machine was busy during runs of {ids}: {effect}; {advice}"))
 }
 
 pub fn undecided(results: &Results) -> Option<String> {

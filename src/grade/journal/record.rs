@@ -2,13 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::lab::{Lab, Run, RuntimeSource};
+use crate::lab::Run;
 use crate::sandbox::machine::Machine;
 use crate::sandbox::{End, Limit, Usage};
-
-/// A run that has waited for its cores for more than this share of its time, and these seconds, was starved.
-const STARVED_SHARE: f64 = 0.25;
-const STARVED_S: f64 = 0.2;
 
 /// A finished build or run.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -89,13 +85,6 @@ impl Record {
     /// Whether this run settles its case, whatever further repeats would do.
     pub fn ends_case(&self, run: &Run) -> bool {
         self.is_failure() && !self.left_output_counts(run)
-    }
-
-    /// Whether the lab scores this run's wall time, and other work has lengthened that a good deal.
-    pub fn has_spoilt_runtime(&self, lab: &Lab) -> bool {
-        let scores_wall_time = lab.scores_runtime() && lab.score.runtime != RuntimeSource::Cpu;
-        let was_starved = |usage: Usage| usage.waited_s > STARVED_S.max(STARVED_SHARE * usage.wall_s);
-        scores_wall_time && !self.is_failure() && self.usage.is_some_and(was_starved)
     }
 
     /// Whether this is a better try at what `earlier` failed at.

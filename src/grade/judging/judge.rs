@@ -133,15 +133,13 @@ impl Judge<'_> {
 
     fn add_usage(&self, result: &mut CaseResult, usage: Usage) {
         let scores_cpu = self.lab.score.runtime == RuntimeSource::Cpu && result.verdict == Verdict::Ok;
-        result.runtime_s = Some(if scores_cpu { usage.cpu_s } else { usage.wall_s });
+        result.runtime_s = Some(if scores_cpu { usage.cpu_s } else { usage.without_waiting_s() });
         result.runtime_source = Some(if scores_cpu { RuntimeSource::Cpu } else { RuntimeSource::Wall });
         result.repeats = vec![Repeat {
             verdict: result.verdict,
             cost: result.cost,
             value: result.value.filter(|value| value.fract() != 0.0 || *value < 0.0),
-            wall_s: usage.wall_s,
-            cpu_s: usage.cpu_s,
-            memory_bytes: usage.memory_bytes,
+            usage,
             turn: self.record.turn,
             seed: self.run.filter(|run| run.mentions("seed")).map(|_| self.repeat + 1),
         }];

@@ -32,7 +32,7 @@ pub struct GradeOptions {
     pub sandbox: bool,
     /// Submissions to run afresh, leaving all others as the results folder has them.
     pub only: Vec<String>,
-    /// Whether every build and run that has failed is made again.
+    /// Whether every build and run is made again that has failed, or that met a busy machine.
     pub retry: bool,
     /// Whether stored outputs and logs that this grading does not refer to are removed.
     pub prune: bool,

@@ -14,8 +14,8 @@ use crate::formats::source::Source;
 use crate::lab::overrides::Override;
 use crate::lab::{Award, Points, RuntimeSource, USUAL_DECIMALS};
 use crate::problem::{Cost, Direction, Powers, ProblemKind};
-use crate::sandbox::Excess;
 use crate::sandbox::machine::Machine;
+use crate::sandbox::{Excess, Usage, machine_was_busy};
 use crate::submission::Identity;
 
 /// The version of `results.json` that this release writes, and the newest that it reads.
@@ -139,6 +139,15 @@ fn usual_decimals() -> usize {
 }
 
 impl Rules {
+    /// What other work on the machine does to a result, in words.
+    pub fn effect_of_busy_machine(&self) -> &'static str {
+        if self.runtime == RuntimeSource::Claimed {
+            "a program that reads the clock reports a longer time, and may get less done"
+        } else {
+            "waiting for a core does not count as runtime, but a program that stops by the clock gets less done"
+        }
+    }
+
     pub fn powers(&self) -> Powers {
         Powers { cost: self.cost_power, time: self.time_power }
     }
@@ -344,9 +353,8 @@ pub struct Repeat {
     /// If the cost is not whole.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub value: Option<f64>,
-    pub wall_s: f64,
-    pub cpu_s: f64,
-    pub memory_bytes: u64,
+    #[serde(flatten)]
+    pub usage: Usage,
     /// See [`Record::turn`](crate::grade::journal::record::Record::turn).
     #[serde(skip_serializing_if = "Option::is_none")]
     pub turn: Option<u64>,
@@ -427,6 +435,10 @@ impl Results {
 impl SubmissionResult {
     pub(crate) fn has_harness_error(&self) -> bool {
         self.cases.iter().any(|case| case.verdict == Verdict::HarnessError)
+    }
+
+    pub(crate) fn ran_on_busy_machine(&self) -> bool {
+        self.cases.iter().any(|case| machine_was_busy(case.repeats.iter().map(|repeat| repeat.usage)))
     }
 
     pub(crate) fn sent_nothing(&self) -> bool {

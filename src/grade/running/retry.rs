@@ -10,8 +10,9 @@ use super::harness::Harness;
 use super::plan::Plan;
 use crate::error::Result;
 use crate::formats::atomic;
+use crate::grade::journal::Journal;
 use crate::grade::journal::record::Record;
-use crate::sandbox::inventory;
+use crate::sandbox::{inventory, machine_was_busy};
 
 /// Withdraws the doubtful runs and builds. Returns how many of them were failures.
 pub fn invalidate_machine_failures(plan: &Plan, harness: &Harness) -> Result<usize> {
@@ -32,7 +33,7 @@ pub fn invalidate_machine_failures(plan: &Plan, harness: &Harness) -> Result<usi
             let Some(record) = journal.get(&key) else { continue };
             let has_failed =
                 if key == entrant.keys.build { !record.ended_well() } else { record.is_failure() };
-            if record.machine_fault.is_some() || record.has_spoilt_runtime(plan.lab) {
+            if record.machine_fault.is_some() {
                 journal.invalidate(&key, &entrant.submission.id)?;
             } else if has_failed && is_doubtful(&record) {
                 journal.invalidate(&key, &entrant.submission.id)?;
@@ -40,9 +41,28 @@ pub fn invalidate_machine_failures(plan: &Plan, harness: &Harness) -> Result<usi
             }
         }
     }
+    if harness.options.retry {
+        invalidate_busy_runs(plan, journal)?;
+    }
     // Noted last, so that an interruption cannot lose the retries.
     if earlier_tools.as_ref() != Some(&tools) {
         atomic::write(&note, tools)?;
     }
     Ok(failures)
+}
+
+/// A program that stops by the clock gets less done on a busy machine, so its cost may be worse.
+fn invalidate_busy_runs(plan: &Plan, journal: &Journal) -> Result<()> {
+    for id in plan.entrant_ids() {
+        for case in plan.case_ids() {
+            let keys: Vec<String> = plan.tasks(id, case).map(|task| plan.key(task)).collect();
+            if !machine_was_busy(keys.iter().filter_map(|key| journal.get(key)?.usage)) {
+                continue;
+            }
+            for key in keys.iter().filter(|key| journal.get(key).is_some()) {
+                journal.invalidate(key, &plan.entrant(id).submission.id)?;
+            }
+        }
+    }
+    Ok(())
 }

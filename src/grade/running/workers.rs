@@ -20,7 +20,7 @@ use crate::grade::journal::record::Record;
 use crate::grade::options::GradeOptions;
 use crate::parallel;
 use crate::random::Random;
-use crate::sandbox::{STARVED, machine};
+use crate::sandbox::machine;
 use crate::submission::Fault;
 
 /// Why the harness could not make a build or run, by journal key.
@@ -189,15 +189,6 @@ impl Workers<'_> {
             return Ok(());
         }
         let Some(mut record) = self.run_once(task, cores)? else { return Ok(()) };
-        if task.extra.is_none() && record.has_spoilt_runtime(self.plan.lab) {
-            record = self.run_once(task, cores)?.unwrap_or(record);
-        }
-        // The time limit left out the waiting, but the score would not.
-        let limit = self.plan.run.caps(self.plan.case(task.case)).wall.as_secs_f64();
-        if record.has_spoilt_runtime(self.plan.lab) && record.usage.is_some_and(|usage| usage.wall_s > limit)
-        {
-            record.machine_fault = Some(STARVED.to_owned());
-        }
         record.turn = self.plan.lab.is_timed().then(|| self.next_turn(cores));
         self.journal.put(&self.plan.key(task), self.plan.describe(task), Some(record))
     }

@@ -52,14 +52,14 @@ pub struct Timings(Vec<Timed>);
 impl Timed {
     fn of(rules: &Rules, run: &Repeat) -> Option<Self> {
         let runtime_s = match rules.runtime {
-            RuntimeSource::Wall => run.wall_s,
-            RuntimeSource::Cpu => run.cpu_s,
+            RuntimeSource::Wall => run.usage.without_waiting_s(),
+            RuntimeSource::Cpu => run.usage.cpu_s,
             RuntimeSource::Claimed => return None,
         };
         let whole = run.cost.filter(|_| run.verdict.is_legal())?;
         let cost = run.value.map_or(whole as f64, f64::abs);
         let runtime_s = runtime_s.max(f64::MIN_POSITIVE);
-        Some(Self { seed: run.seed, cost, runtime_s, idle_s: runtime_s - run.cpu_s, turn: run.turn })
+        Some(Self { seed: run.seed, cost, runtime_s, idle_s: runtime_s - run.usage.cpu_s, turn: run.turn })
     }
 }
 
@@ -218,8 +218,7 @@ mod tests {
         let run = |(index, &wall_s): (usize, &f64)| Repeat {
             verdict: Verdict::Ok,
             cost: Some(cost),
-            wall_s,
-            cpu_s: wall_s,
+            usage: crate::sandbox::Usage { wall_s, cpu_s: wall_s, ..Default::default() },
             seed: seeded.then_some(index % 5),
             ..Repeat::default()
         };
@@ -228,7 +227,7 @@ mod tests {
         let judged = |run: Repeat| CaseResult {
             verdict: run.verdict,
             cost: run.cost,
-            runtime_s: Some(run.wall_s),
+            runtime_s: Some(run.usage.wall_s),
             repeats: vec![run],
             ..CaseResult::default()
         };

@@ -16,6 +16,8 @@ fn numbered(folder: &str) -> impl Iterator<Item = i32> + use<> {
 struct Stat {
     /// Whether it is running, or waiting for a core.
     is_ready: bool,
+    /// Whether it has ended, and its parent has yet to collect it.
+    has_ended: bool,
     numbers: Vec<u64>,
 }
 
@@ -38,7 +40,11 @@ impl Stat {
         let fields = str::from_utf8(&line[name_end + 1..]).ok()?.trim_start();
         let numbers =
             fields.split_whitespace().take(Self::RESIDENT_PAGES).map(|field| field.parse().unwrap_or(0));
-        Some(Self { is_ready: fields.starts_with('R'), numbers: numbers.collect() })
+        Some(Self {
+            is_ready: fields.starts_with('R'),
+            has_ended: fields.starts_with(['Z', 'X']),
+            numbers: numbers.collect(),
+        })
     }
 
     fn field(&self, number: usize) -> u64 {
@@ -113,6 +119,7 @@ pub struct Sample {
     pub processes: u64,
     /// Threads that are running or waiting for a core, counted up to the number of cores.
     pub ready_threads: usize,
+    pub has_live_process: bool,
 }
 
 /// A process and its resident memory.
@@ -131,6 +138,7 @@ pub fn sample(peak_bytes: u64, most_processes: u64, cores: usize) -> Sample {
         if let Some(stat) = Stat::of(pid) {
             let ticks: u64 = Stat::TIMES.iter().map(|&time| stat.field(time)).sum();
             sample.cpu_s += ticks as f64 / ticks_per_second;
+            sample.has_live_process |= !stat.has_ended || stat.field(Stat::THREADS) > 1;
             sample.processes += stat.field(Stat::THREADS).max(1);
             sample.ready_threads += ready_threads(pid, &stat, cores - sample.ready_threads);
             residents.push(Resident { pid, bytes: stat.field(Stat::RESIDENT_PAGES) * page_bytes });

@@ -1,16 +1,18 @@
 //! How long a program waited for its cores because other work had them.
 //!
-//! Each sample counts the threads that are ready to run. On cores of its own, the program gets that
-//! much CPU time; what it gets less, it has lost to others. A program that sleeps is not ready, and
-//! threads that crowd each other count only up to the number of cores, so neither looks starved.
+//! On an idle machine, a run's wall time has two parts:
+//!
+//! - the time in which it is *blocked*: no thread is ready to run, as in `sleep`;
+//! - its CPU time, divided by the number of cores that it uses at once.
+//!
+//! Other work changes neither part. So the rest of the wall time is waiting.
+//! The kernel gives the CPU time exactly. Samples of the threads' states give the other two figures.
 
-/// Sampling is coarse, so less waiting than this share of a run, plus this many seconds, is noise.
-const NOISE_SHARE: f64 = 0.05;
-const NOISE_S: f64 = 0.03;
-
-#[derive(Default)]
+#[derive(Clone, Copy, Default)]
 pub struct Waiting {
     sampled_at_s: f64,
+    was_blocked: bool,
+    blocked_s: f64,
     /// The time in which any thread was ready to run.
     ready_s: f64,
     /// The CPU time that the ready threads would have got on idle cores.
@@ -22,19 +24,24 @@ impl Waiting {
     pub fn add_sample(&mut self, now_s: f64, ready_threads: usize, cores: usize) {
         let span_s = now_s - self.sampled_at_s;
         self.sampled_at_s = now_s;
-        if ready_threads > 0 {
+        self.was_blocked = ready_threads == 0;
+        if self.was_blocked {
+            self.blocked_s += span_s;
+        } else {
             self.ready_s += span_s;
             self.wanted_cpu_s += span_s * ready_threads.min(cores) as f64;
         }
     }
 
-    /// By how much a run that has got `cpu_s` would be shorter on idle cores.
-    pub fn seconds(&self, cpu_s: f64) -> f64 {
-        if self.wanted_cpu_s <= cpu_s {
-            return 0.0;
+    /// By how much a run with these times would be shorter on idle cores.
+    pub fn seconds(&self, wall_s: f64, cpu_s: f64) -> f64 {
+        let mut blocked_s = self.blocked_s;
+        if self.was_blocked {
+            blocked_s += wall_s - self.sampled_at_s;
         }
-        let waited_s = self.ready_s * (1.0 - cpu_s / self.wanted_cpu_s);
-        if waited_s > NOISE_SHARE * self.sampled_at_s + NOISE_S { waited_s } else { 0.0 }
+        let cores_at_once = if self.ready_s > 0.0 { self.wanted_cpu_s / self.ready_s } else { 1.0 };
+        let computing_s = cpu_s / cores_at_once;
+        (wall_s - blocked_s - computing_s).max(0.0)
     }
 }
 
@@ -44,8 +51,8 @@ mod tests {
 
     fn waited(ready_threads: usize, cores: usize, cpu_s: f64) -> f64 {
         let mut waiting = Waiting::default();
-        waiting.add_sample(4.0, ready_threads, cores);
-        waiting.seconds(cpu_s)
+        waiting.add_sample(3.0, ready_threads, cores);
+        waiting.seconds(4.0, cpu_s)
     }
 
     #[test]
@@ -55,9 +62,22 @@ mod tests {
     }
 
     #[test]
-    fn sleeping_and_crowding_are_no_waiting() {
+    fn sleeping_and_more_threads_than_cores_are_no_waiting() {
         assert_eq!(waited(0, 1, 0.0), 0.0);
-        assert_eq!(waited(8, 1, 3.95), 0.0);
+        assert_eq!(waited(8, 1, 4.0), 0.0);
         assert_eq!(waited(1, 4, 4.0), 0.0);
+    }
+
+    #[test]
+    fn a_run_that_ends_before_the_first_sample_takes_its_cpu_time() {
+        assert_eq!(Waiting::default().seconds(0.75, 0.25), 0.5);
+    }
+
+    #[test]
+    fn sleep_counts_also_on_a_busy_core() {
+        let mut waiting = Waiting::default();
+        waiting.add_sample(2.0, 0, 1);
+        waiting.add_sample(6.0, 1, 1);
+        assert_eq!(waiting.seconds(6.0, 1.0), 3.0);
     }
 }

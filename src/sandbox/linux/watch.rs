@@ -158,8 +158,11 @@ impl<'a> Watch<'a> {
         self.usage.wall_s = self.start.elapsed().as_secs_f64();
         self.usage.cpu_s = finished_cpu_s + sample.cpu_s;
         self.usage.memory_bytes = self.usage.memory_bytes.max(sample.memory_bytes);
-        self.waiting.add_sample(self.usage.wall_s, sample.ready_threads, self.spec.cores.len());
-        self.usage.waited_s = self.waiting.seconds(self.usage.cpu_s);
+        // A program that has ended has no ready thread either, but it is not blocked.
+        if sample.has_live_process {
+            self.waiting.add_sample(self.usage.wall_s, sample.ready_threads, self.spec.cores.len());
+        }
+        self.usage.waited_s = self.waiting.seconds(self.usage.wall_s, self.usage.cpu_s);
     }
 
     fn printed_bytes(&self) -> usize {
@@ -172,7 +175,7 @@ impl<'a> Watch<'a> {
             wall_s: wall.as_secs_f64(),
             cpu_s: reaped.cpu_s(),
             memory_bytes: self.usage.memory_bytes.max(reaped.peak_bytes()),
-            waited_s: self.usage.waited_s,
+            waited_s: self.waiting.seconds(wall.as_secs_f64(), reaped.cpu_s()),
         }
     }
 
