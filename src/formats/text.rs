@@ -30,6 +30,12 @@ pub fn excerpt(text: &str) -> String {
     }
 }
 
+/// With a capital first letter, for the start of a sentence.
+pub fn capitalised(text: &str) -> String {
+    let mut letters = text.chars();
+    letters.next().map_or_else(String::new, |first| first.to_uppercase().chain(letters).collect())
+}
+
 pub fn is_digits(text: &str) -> bool {
     !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
 }
@@ -113,6 +119,11 @@ pub fn decimal(value: f64, decimals: usize) -> String {
     let text = format!("{value:.decimals$}");
     let text = if text.contains('.') { text.trim_end_matches('0').trim_end_matches('.') } else { &text };
     if text == "-0" { "0" } else { text }.to_owned()
+}
+
+/// Removes the error of a few float operations, so that 0.1 + 0.2 is 0.3.
+pub fn to_twelve_figures(value: f64) -> f64 {
+    format!("{value:.11e}").parse().unwrap_or(value)
 }
 
 /// A number of any size, to about five figures.

@@ -4,10 +4,10 @@ use std::collections::HashSet;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Case, Lab, TomlFile, values};
+use super::{Case, Lab, Points, TomlFile, values};
 use crate::error::Result;
-use crate::formats::text::{decimal, excerpt};
-use crate::problem::Cost;
+use crate::formats::text::{capitalised, decimal, excerpt};
+use crate::problem::{Cost, Direction};
 
 /// What a result is measured by. Less is better, unless it is a cost that the lab wants high.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -31,6 +31,15 @@ pub enum Scale {
     Rank,
     Curve,
     Manual,
+    /// `gate` under `[points]`. No `[[award]]` can name this scale or the next two.
+    #[serde(skip)]
+    Gate,
+    /// `rank` under `[points]`
+    #[serde(skip)]
+    OverallRank,
+    /// `ratio` under `[points]`
+    #[serde(skip)]
+    Ratio,
 }
 
 /// A measure, and the share of the points that it earns.
@@ -39,6 +48,7 @@ pub type CurvePoint = [f64; 2];
 /// An award, with all that the cases say about it.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Award {
+    /// Empty if it stands for a key of `[points]`.
     pub name: String,
     pub points: f64,
     pub measure: Measure,
@@ -82,13 +92,13 @@ enum CaseChoice {
 }
 
 /// What is wrong with a key of an award.
-struct Objection {
+struct KeyError {
     key: &'static str,
     message: String,
 }
 
-fn object<T>(key: &'static str, message: impl Into<String>) -> Result<T, Objection> {
-    Err(Objection { key, message: message.into() })
+fn key_error<T>(key: &'static str, message: impl Into<String>) -> Result<T, KeyError> {
+    Err(KeyError { key, message: message.into() })
 }
 
 /// The lab's awards. Also checks the curves of its cases.
@@ -112,8 +122,9 @@ pub fn read(lab: &Lab, file: &TomlFile) -> Result<Vec<Award>> {
     let mut awards = Vec::new();
     for (index, table) in lab.award_tables.iter().enumerate() {
         let is_new = names.insert(table.name.trim().to_lowercase());
-        let award = if is_new { table.resolve(lab) } else { object("name", "another award has this name") };
-        awards.push(award.map_err(|Objection { key, message }| {
+        let award =
+            if is_new { table.resolve(lab) } else { key_error("name", "another award has this name") };
+        awards.push(award.map_err(|KeyError { key, message }| {
             file.error(
                 file.line_in("award", index, key),
                 format!("award `{}`: {message}", excerpt(&table.name)),
@@ -136,28 +147,28 @@ fn fault_of(curve: &[CurvePoint]) -> Option<&'static str> {
 }
 
 impl AwardTable {
-    fn resolve(&self, lab: &Lab) -> Result<Award, Objection> {
+    fn resolve(&self, lab: &Lab) -> Result<Award, KeyError> {
         if self.name.trim().is_empty() {
-            return object("name", "it needs a name, which students will read");
+            return key_error("name", "it needs a name, which students will read");
         }
         if self.least.is_some() && !matches!(self.scale, Scale::Linear | Scale::Rank) {
-            return object("least", "`least` goes with the scales linear and rank");
+            return key_error("least", "`least` goes with the scales linear and rank");
         }
         if self.steps.is_some() && self.scale != Scale::Curve {
-            return object("steps", "`steps` goes with the scale curve");
+            return key_error("steps", "`steps` goes with the scale curve");
         }
         if lab.run.is_none() && (self.measure == Measure::Runtime || self.scale == Scale::Built) {
-            return object("scale", "the lab has no [run], so no program is built or timed");
+            return key_error("scale", "the lab has no [run], so no program is built or timed");
         }
         if lab.checker.is_some() && self.scale == Scale::Baseline && self.measure != Measure::Cost {
-            return object(
+            return key_error(
                 "measure",
                 "in this lab a `baseline` is a cost; use a curve with `steps` for a limit on this",
             );
         }
         let chosen = self.chosen_cases(&lab.cases)?;
         if chosen.iter().all(|&index| lab.cases[index].weight == 0.0) {
-            return object("cases", "no case with a weight above 0 is meant");
+            return key_error("cases", "no case with a weight above 0 is meant");
         }
         let with_weight = chosen.into_iter().filter(|&index| lab.cases[index].weight > 0.0);
         Ok(Award {
@@ -173,7 +184,7 @@ impl AwardTable {
         })
     }
 
-    fn chosen_cases(&self, cases: &[Case]) -> Result<Vec<usize>, Objection> {
+    fn chosen_cases(&self, cases: &[Case]) -> Result<Vec<usize>, KeyError> {
         let those = |is_meant: &dyn Fn(&Case) -> bool| {
             Ok((0..cases.len()).filter(|&index| is_meant(&cases[index])).collect())
         };
@@ -183,29 +194,64 @@ impl AwardTable {
                 "all" => those(&|_| true),
                 "visible" => those(&|case| !case.hidden),
                 "hidden" => those(&|case| case.hidden),
-                _ => object("cases", "`cases` is \"all\", \"visible\", \"hidden\" or a list of names"),
+                _ => key_error("cases", "`cases` is \"all\", \"visible\", \"hidden\" or a list of names"),
             },
             Some(CaseChoice::Named(names)) => {
                 match names.iter().find(|name| !cases.iter().any(|case| case.name == **name)) {
-                    Some(unknown) => object("cases", format!("there is no case `{}`", excerpt(unknown))),
+                    Some(unknown) => key_error("cases", format!("there is no case `{}`", excerpt(unknown))),
                     None => those(&|case| names.contains(&case.name)),
                 }
             }
         }
     }
 
-    fn on_case(&self, index: usize, case: &Case) -> Result<AwardedCase, Objection> {
+    fn on_case(&self, index: usize, case: &Case) -> Result<AwardedCase, KeyError> {
         let baseline = case.baseline.clone().filter(|_| self.scale == Scale::Baseline);
         let curve = case.curves.get(&self.name).cloned().unwrap_or_default();
         match self.scale {
             Scale::Baseline if baseline.is_none() => {
-                object("scale", format!("case `{}` has no `baseline`", case.name))
+                key_error("scale", format!("case `{}` has no `baseline`", case.name))
             }
             Scale::Curve if curve.is_empty() => {
-                object("scale", format!("case `{}` has no `curves.{}`", case.name, excerpt(&self.name)))
+                key_error("scale", format!("case `{}` has no `curves.{}`", case.name, excerpt(&self.name)))
             }
             _ => Ok(AwardedCase { index, baseline, curve }),
         }
+    }
+}
+
+impl Points {
+    /// The awards that the table stands for, in a lab with this many cases.
+    pub fn as_awards(&self, case_count: usize) -> Vec<Award> {
+        let keys = [
+            (self.legal, Scale::Legal),
+            (self.gate, Scale::Gate),
+            (self.rank, Scale::OverallRank),
+            (self.ratio, Scale::Ratio),
+        ];
+        let on_case = |index| AwardedCase { index, baseline: None, curve: Vec::new() };
+        let award = |(points, scale)| Award {
+            name: String::new(),
+            points,
+            measure: Measure::Score,
+            scale,
+            least: 0.0,
+            steps: false,
+            cases: (0..case_count).map(on_case).collect(),
+        };
+        keys.into_iter().filter(|&(points, _)| points > 0.0).map(award).collect()
+    }
+}
+
+impl AwardedCase {
+    /// The curve from its good end to its bad end, with each measure's sign such that less is better.
+    pub fn curve_from_best(&self, goal: Direction) -> Vec<CurvePoint> {
+        let oriented = |&[measure, share]: &CurvePoint| [goal.oriented(measure), share];
+        let mut points: Vec<CurvePoint> = self.curve.iter().map(oriented).collect();
+        if !goal.is_min() {
+            points.reverse();
+        }
+        points
     }
 }
 
@@ -221,7 +267,23 @@ impl Measure {
 
 impl Award {
     pub fn needs_class(&self) -> bool {
-        matches!(self.scale, Scale::Best | Scale::Linear | Scale::Rank)
+        matches!(self.scale, Scale::Best | Scale::Linear | Scale::Rank | Scale::OverallRank)
+    }
+
+    /// Which way its measure gets better, in a lab whose costs have this goal.
+    pub fn goal(&self, goal_of_costs: Direction) -> Direction {
+        if self.measure == Measure::Cost { goal_of_costs } else { Direction::Min }
+    }
+
+    /// `reason` says how the share came about.
+    pub fn line_of_feedback(&self, reason: &str) -> String {
+        if self.scale == Scale::Ratio {
+            format!("The reference's score divided by this one, at most 1: {reason}")
+        } else if self.name.is_empty() {
+            capitalised(reason)
+        } else {
+            format!("{}: {reason}", self.name)
+        }
     }
 
     pub fn goes_by_runtime(&self) -> bool {
@@ -235,7 +297,12 @@ impl Award {
         let rule = match self.scale {
             Scale::Manual => return "a mark from the staff".to_owned(),
             Scale::Built => return "a program that builds".to_owned(),
+            Scale::OverallRank => {
+                return "rank: of n who qualify, rank r earns (n + 1 − r) / n".to_owned();
+            }
             Scale::Legal => "a legal result".to_owned(),
+            Scale::Gate => "a result that qualifies".to_owned(),
+            Scale::Ratio => "the reference's score divided by yours, at most 1".to_owned(),
             Scale::Baseline => format!("meeting the baseline for the {measure}"),
             Scale::Best => format!("the class's best {measure} divided by yours"),
             Scale::Linear => format!(
@@ -247,6 +314,9 @@ impl Award {
             Scale::Curve if self.steps => format!("the first tier that your {measure} is as good as"),
             Scale::Curve => format!("your {measure} on a curve"),
         };
+        if self.name.is_empty() {
+            return rule;
+        }
         let names: Vec<&str> = self.cases.iter().map(|case| case_names[case.index]).collect();
         if names.len() == case_names.len() {
             format!("{rule}, on each case")

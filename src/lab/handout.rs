@@ -1,8 +1,8 @@
 //! The handout: a lab's rules in words, written from its `lab.toml` so that the two cannot disagree.
 
-use super::{Award, Case, CurvePoint, Lab, LoadedCase, Measure, Run, RuntimeSource};
-use crate::formats::text::{bytes, counted, decimal, one_line, seconds};
-use crate::problem::{Cost, Direction};
+use super::{Award, Case, CurvePoint, Lab, LoadedCase, MOST_DECIMALS, Measure, Run, RuntimeSource, Scale};
+use crate::formats::text::{bytes, capitalised, counted, decimal, one_line, seconds};
+use crate::problem::Cost;
 
 /// `gates` has the worst cost that qualifies on each case, as far as that is known.
 pub fn handout(lab: &Lab, cases: &[LoadedCase], gates: &[Option<Cost>]) -> String {
@@ -134,13 +134,13 @@ fn scoring(lab: &Lab) -> String {
     );
     if lab.is_timed() {
         let runtime = match lab.score.runtime {
-            RuntimeSource::Wall => "the wall time of the whole process",
+            RuntimeSource::Wall => "the wall time of the whole process, less any waiting for a core",
             RuntimeSource::Cpu => "the CPU time of all your processes",
             RuntimeSource::Claimed => "the one that your program reports",
         };
         text += &format!(
-            "The runtime is {runtime}; anything under {} counts as that. The median run counts,\n\
-             and differences inside the timing noise are ties.\n",
+            "The runtime is {runtime}; anything under {} counts as that.\n\
+             Of runs with the same result, the shortest counts. In ranks, runtimes within 10% are a tie.\n",
             seconds(lab.score.time_floor.as_secs_f64())
         );
     }
@@ -165,7 +165,7 @@ fn figures_of(award: &Award, lab: &Lab) -> String {
             format!("{} earns {}%", decimal(measure, 6), decimal(100.0 * share, 2))
         };
         let mut figures: Vec<String> = awarded.curve.iter().map(point).collect();
-        let direction = if award.measure == Measure::Cost { lab.direction() } else { Direction::Min };
+        let direction = award.goal(lab.direction());
         figures
             .extend(awarded.baseline.iter().map(|baseline| format!("{baseline} {}", direction.or_better())));
         if !figures.is_empty() {
@@ -183,19 +183,15 @@ fn figures_of(award: &Award, lab: &Lab) -> String {
 
 fn points_table(lab: &Lab) -> String {
     let mut text = "\n| Points | For, shared among the cases by weight |\n|---|---|\n".to_owned();
-    let mut add_row = |points: f64, what: &str| {
-        if points > 0.0 {
-            text += &format!("| {} | {what} |\n", decimal(points, 2));
-        }
-    };
-    add_row(lab.points.legal, "A legal result");
-    add_row(lab.points.gate, &gate(lab));
-    add_row(lab.points.rank, "Rank: of n who qualify, rank r earns (n + 1 − r) / n");
-    add_row(lab.points.ratio, "The reference's score divided by yours, at most 1");
     let case_names: Vec<&str> = lab.cases.iter().map(|case| case.name.as_str()).collect();
-    for award in &lab.awards {
+    for award in lab.all_awards().iter().filter(|award| award.points > 0.0) {
+        let rule = match award.scale {
+            Scale::Gate => gate(lab),
+            _ => award.rule(lab.cost_name(), &case_names),
+        };
         let name = one_line(&award.name).replace('|', "\\|");
-        add_row(award.points, &format!("{name}: {}", award.rule(lab.cost_name(), &case_names)));
+        let what = if name.is_empty() { capitalised(&rule) } else { format!("{name}: {rule}") };
+        text += &format!("| {} | {what} |\n", decimal(award.points, MOST_DECIMALS));
     }
     text
 }

@@ -26,7 +26,7 @@ pub use self::case::{Case, LoadedCase};
 use self::checker::Checker;
 use self::claims::Claims;
 pub use self::command::{Template, is_inside};
-pub use self::rules::{Late, Points, RuntimeSource, Score};
+pub use self::rules::{Late, Points, RuntimeSource, Score, round_points};
 pub use self::run::Run;
 pub use self::toml_file::TomlFile;
 pub use self::variables::Variables;
@@ -148,7 +148,7 @@ impl Lab {
         if self.reference.program.is_some() && self.run.is_none() {
             return Err("[reference] `program` is run like a submission, so the lab needs a [run]".to_owned());
         }
-        if self.decimals() > MOST_DECIMALS {
+        if self.score.decimals.is_some_and(|decimals| usize::from(decimals) > MOST_DECIMALS) {
             return Err(format!("`decimals` must be from 0 to {MOST_DECIMALS}"));
         }
         if let Some(run) = &self.run {
@@ -192,14 +192,26 @@ impl Lab {
         self.scores_runtime() || self.awards.iter().any(Award::goes_by_runtime)
     }
 
+    /// Those that `[points]` stands for, then the lab's own.
+    pub(crate) fn all_awards(&self) -> Vec<Award> {
+        [self.points.as_awards(self.cases.len()), self.awards.clone()].concat()
+    }
+
     /// A course's own formula is not rounded, unless the lab says so.
+    /// There are never fewer than it takes to write each award's points, so no line is rounded up past those.
     pub(crate) fn decimals(&self) -> usize {
         let usual = if self.awards.is_empty() { USUAL_DECIMALS } else { MOST_DECIMALS };
-        self.score.decimals.map_or(usual, usize::from)
+        let wanted = self.score.decimals.map_or(usual, usize::from);
+        let awards = self.all_awards();
+        let are_enough =
+            |decimals| awards.iter().all(|award| round_points(award.points, decimals) == award.points);
+        (wanted..MOST_DECIMALS).find(|&decimals| are_enough(decimals)).unwrap_or(MOST_DECIMALS)
     }
 
     pub(crate) fn max_points(&self) -> f64 {
-        self.points.total() + self.awards.iter().map(|award| award.points).sum::<f64>()
+        let decimals = self.decimals();
+        let sum = self.all_awards().iter().map(|award| round_points(award.points, decimals)).sum();
+        round_points(sum, decimals)
     }
 
     /// The folders that `read` opens to programs.

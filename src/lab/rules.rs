@@ -6,6 +6,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use super::values;
+use crate::formats::text::to_twelve_figures;
 
 /// Which runtime is scored.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -73,10 +74,13 @@ impl Default for Points {
 
 impl Points {
     pub const NONE: Self = Self { legal: 0.0, gate: 0.0, rank: 0.0, ratio: 0.0 };
+}
 
-    pub fn total(&self) -> f64 {
-        self.legal + self.gate + self.rank + self.ratio
-    }
+/// To the nearest number with this many decimals. A half goes away from 0.
+pub fn round_points(points: f64, decimals: usize) -> f64 {
+    let scale = 10f64.powi(decimals as i32);
+    // Adding 0 turns -0 into 0.
+    to_twelve_figures(points * scale).round() / scale + 0.0
 }
 
 /// `[late]`

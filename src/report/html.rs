@@ -11,7 +11,8 @@ use super::scatter::scatter;
 use super::words;
 use crate::formats::text::{counted, decimal, one_line, printable, some_of};
 use crate::grade::results::causes::{self, Member};
-use crate::grade::results::{Results, Rules, Verdict};
+use crate::grade::results::{Results, Verdict};
+use crate::lab::MOST_DECIMALS;
 use crate::sandbox::machine::Machine;
 
 const MOST_SIMILAR_NAMED: usize = 1000;
@@ -160,22 +161,14 @@ fn rules(results: &Results) -> Markup {
     }
 }
 
-fn points_in_words(rules: &Rules) -> String {
-    let points = rules.points;
+fn points_in_words(results: &Results) -> String {
     let mut parts = Vec::new();
-    let mut add = |points: f64, what: &str| {
-        if points > 0.0 {
-            parts.push(format!("{} for {what}", decimal(points, 2)));
-        }
-    };
-    add(points.legal, "a legal result");
-    add(points.gate, "the gate");
-    add(points.rank, "rank");
-    add(points.ratio, "the ratio to the reference");
-    for award in &rules.awards {
-        add(award.points, &one_line(&award.name));
+    for award in results.all_awards().iter().filter(|award| award.points > 0.0) {
+        let what =
+            if award.name.is_empty() { award.rule(results.cost_name(), &[]) } else { one_line(&award.name) };
+        parts.push(format!("{} for {what}", decimal(award.points, MOST_DECIMALS)));
     }
-    parts.join(", ")
+    parts.join("; ")
 }
 
 fn points_and_cases(results: &Results) -> Markup {
@@ -183,7 +176,7 @@ fn points_and_cases(results: &Results) -> Markup {
     html! {
         ul {
             li {
-                "Points: " (points_in_words(&results.rules)) "."
+                "Points: " (points_in_words(results)) "."
                 @if late_penalty > 0.0 { " Each day late costs " (decimal(100.0 * late_penalty, 2)) "%." }
                 @if let Some(day) = results.rules.last_day { " Nothing counts after " (counted(day as usize, "day")) "." }
             }
@@ -211,8 +204,11 @@ fn machines(results: &Results) -> Markup {
         @if results.machines.is_empty() { p.muted { "No program was run." } }
         ul {
             @for machine in &results.machines { li { (machine_in_words(machine)) } }
-            @if let Some(spread) = results.noise.spread {
-                li { "Repeats of one program typically differ by " (decimal(100.0 * spread, 1)) "%." }
+            @if let Some((typical, slowest)) = results.noise.spread.zip(results.noise.slowdown) {
+                li {
+                    "A run typically took " (decimal(100.0 * typical, 1)) "% longer than the program's shortest, "
+                    "and one in twenty took " (decimal(100.0 * slowest, 1)) "% longer."
+                }
             }
         }
     }

@@ -3,7 +3,7 @@
 use crate::formats::text::{counted, decimal, figure, one_line, seconds};
 use crate::grade::results::causes::{Group, Member};
 use crate::grade::results::{CaseInfo, CaseResult, ClaimCheck, Results, SubmissionResult};
-use crate::grade::scoring::score::gate;
+use crate::grade::scoring::gate;
 use crate::lab::{MOST_DECIMALS, RuntimeSource};
 use crate::problem::{Direction, Powers};
 
@@ -111,24 +111,28 @@ pub fn rules(results: &Results) -> Vec<String> {
             RuntimeSource::Cpu => "measured CPU time",
             RuntimeSource::Claimed => "self-reported by the programs",
         };
-        sentences.push(format!(
-            "Runtime is {source}, and counts as at least {}; the median of {} counts.",
-            seconds(rules.time_floor_s),
-            counted(rules.repeats, "run")
-        ));
-        if results.submissions.iter().any(|submission| submission.points_within_noise.is_some()) {
-            sentences.push(
-                "A run that other work has slowed gives way to the program's undisturbed runs.".to_owned(),
-            );
+        sentences
+            .push(format!("Runtime is {source}, and counts as at least {}.", seconds(rules.time_floor_s)));
+        if rules.repeats > 1 {
+            sentences.push(format!("Of {} runs, the one with the median score counts.", rules.repeats));
+        }
+        if rules.runtime != RuntimeSource::Claimed {
+            sentences
+                .push("A run counts with the shortest time in which the program did as well.".to_owned());
         }
         sentences.push(format!(
-            "Scores tie if they meet when runtimes are varied by {}% either way.",
+            "In ranks, scores tie if they meet when runtimes are varied by {}% either way.",
             decimal(100.0 * results.noise.margin, 1)
         ));
     }
     if results.cases.iter().any(|case| case.initial_cost.is_some()) {
         sentences
             .push(format!("To qualify, a result must beat the starting {name}{}.", gain_to_qualify(results)));
+    }
+    if results.cases.iter().any(|case| case.weight != results.cases[0].weight) {
+        let weight = |case: &CaseInfo| format!("{} {}", case.name, decimal(case.weight, 6));
+        let weights: Vec<String> = results.cases.iter().map(weight).collect();
+        sentences.push(format!("The cases have the weights: {}.", weights.join(", ")));
     }
     let case_names: Vec<&str> = results.cases.iter().map(|case| case.name.as_str()).collect();
     for award in &rules.awards {
@@ -151,7 +155,7 @@ pub fn rules(results: &Results) -> Vec<String> {
 fn gain_to_qualify(results: &Results) -> String {
     let min_gain = results.rules.min_gain;
     let is_usual = |case: &CaseInfo| {
-        case.gate == case.initial_cost.map(|cost| gate(cost, case.reference_cost, min_gain))
+        case.gate == case.initial_cost.map(|cost| gate::from_input(cost, case.reference_cost, min_gain))
     };
     if !results.cases.iter().all(is_usual) {
         " by as much as its case says".to_owned()

@@ -26,7 +26,8 @@ pub struct Submission {
     pub identity: Identity,
     /// Oldest first.
     pub uploads: Vec<Upload>,
-    pub marked_late: bool,
+    /// What the download says without giving a time. Canvas only says "late", which counts as one day.
+    pub stated_days_late: u32,
     pub submitted_at: Option<jiff::Timestamp>,
     pub due: DueDates,
     /// What the staff says that the names in its archives are in, if they are not UTF-8.

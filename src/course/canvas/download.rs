@@ -60,7 +60,7 @@ fn piece(Attachment { entry, reading }: Attachment) -> Submission {
         id: format!("{}_{}", reading.name, reading.user),
         identity: Person { name: reading.name, canvas_user, ..Person::default() }.into(),
         uploads: vec![Upload { path: entry.path, name: reading.file, original_name }],
-        marked_late: reading.is_late,
+        stated_days_late: reading.is_late.into(),
         ..Submission::default()
     }
 }

@@ -194,17 +194,11 @@ impl Package {
 
 fn limits_of_gradescope(lab: &Lab) -> Vec<String> {
     let mut warnings = Vec::new();
-    if lab.points.rank > 0.0 {
-        let remedy = "use `ratio`, or grade the export afterwards";
+    for award in lab.all_awards().iter().filter(|award| award.needs_class()) {
+        let name = if award.name.is_empty() { "the points for `rank`" } else { &award.name };
+        let remedy = "use `ratio`, a baseline or a curve, or grade the export afterwards";
         warnings.push(format!(
-            "on Gradescope each student is graded alone and gets all the points for `rank`; {remedy}"
-        ));
-    }
-    for award in lab.awards.iter().filter(|award| award.needs_class()) {
-        let remedy = "use a baseline or a curve, or grade the export afterwards";
-        warnings.push(format!(
-            "on Gradescope there is no class to compare with, so all who qualify get all of {}; {remedy}",
-            award.name
+            "on Gradescope there is no class to compare with, so all who qualify get all of {name}; {remedy}"
         ));
     }
     if lab.is_timed() {

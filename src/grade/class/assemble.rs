@@ -11,16 +11,13 @@ use crate::grade::judging::checks::{Checks, Recorded};
 use crate::grade::judging::failure::{Failure, Stage};
 use crate::grade::judging::judge;
 use crate::grade::options::{GradeOptions, Marks};
-use crate::grade::results::{
-    CaseInfo, CaseResult, Results, Rules, Similar, SubmissionResult, VERSION, Verdict,
-};
+use crate::grade::results::{CaseInfo, CaseResult, Results, Rules, Similar, SubmissionResult, Verdict};
 use crate::grade::running::checker::CheckerRunner;
 use crate::grade::running::ids::{CaseId, EntrantId};
 use crate::grade::running::plan::{Entrant, Plan, Work};
 use crate::grade::running::workers::Failures;
 use crate::grade::running::{intake, reference};
-use crate::grade::scoring::rank::{self, Yardstick};
-use crate::grade::scoring::{points, score, timing};
+use crate::grade::scoring::{gate, late, repeats, score_class};
 use crate::problem::Cost;
 use crate::sandbox::machine::Machine;
 
@@ -85,41 +82,30 @@ impl<'a> Assembler<'a> {
 fn assemble(class_runs: &ClassRuns, checks: &Checks, earlier: Option<&Results>, marks: &Marks) -> Results {
     let plan = class_runs.plan;
     let lab = plan.lab;
-    let rules = rules(plan);
-    let cases: Vec<CaseInfo> = plan.case_ids().map(|case| class_runs.case_info(case, checks)).collect();
+    let mut results = Results::new(&lab.name, lab.problem, Rules::of(lab, plan.repeats), Vec::new());
+    results.cost_name = (lab.cost_name() != lab.kind().cost_name).then(|| lab.cost_name().to_owned());
 
-    let mut class = Vec::new();
-    let mut reference = None;
-    for (id, entrant) in plan.entrant_ids().zip(&plan.entrants) {
-        let result = class_runs.result_of(id, checks, &rules, &cases);
-        match entrant.work {
-            _ if entrant.is_reference => reference = Some(result),
-            Work::LeftOut => class.push(carried_over(result, earlier, &rules, &cases)),
-            _ => class.push(result),
+    // The reference comes first, since gates and ratios go by its result.
+    let reference = plan.entrant_ids().find(|&id| plan.entrant(id).is_reference);
+    results.cases = plan.case_ids().map(|case| class_runs.case_info(case, None)).collect();
+    results.reference = reference.map(|id| class_runs.result_of(id, checks, &results.rules, &results.cases));
+    for case in plan.case_ids() {
+        let solved =
+            results.reference.as_ref().and_then(|reference| reference.cases[case.index()].exact_cost());
+        results.cases[case.index()] = class_runs.case_info(case, solved);
+    }
+
+    for id in plan.entrant_ids().filter(|&id| Some(id) != reference) {
+        let mut result = class_runs.result_of(id, checks, &results.rules, &results.cases);
+        result.marks = marks.get(&result.id).cloned().unwrap_or_default();
+        if result.is_outdated {
+            carry_over(&mut result, earlier, &results);
         }
+        results.submissions.push(result);
     }
-    let noise = timing::assess(&rules, &cases, &mut class);
-    let yardstick = Yardstick { rules: &rules, cases: &cases, margin: noise.margin };
-    yardstick.rank(&mut class, reference.as_mut());
-    for submission in &mut class {
-        submission.marks = marks.get(&submission.id).cloned().unwrap_or_default();
-    }
-    points::award(yardstick, lab.cost_name(), &mut class, reference.as_ref());
-
-    let mut results = Results {
-        version: VERSION,
-        lab: lab.name.clone(),
-        problem: lab.problem,
-        cost_name: (lab.cost_name() != lab.kind().cost_name).then(|| lab.cost_name().to_owned()),
-        similar: similar(plan, &cases, &class),
-        machines: class_runs.machines(),
-        rules,
-        cases,
-        submissions: class,
-        reference,
-        noise,
-        warnings: Vec::new(),
-    };
+    score_class(&mut results);
+    results.similar = similar(plan, &results.cases, &results.submissions);
+    results.machines = class_runs.machines();
     results.warnings.extend(warnings::find(lab, plan.cases, &results));
     results.warnings.extend(doubts(plan));
     results
@@ -238,13 +224,13 @@ impl<'a> ClassRuns<'a> {
         machines
     }
 
-    fn case_info(&self, id: CaseId, checks: &Checks) -> CaseInfo {
+    /// `solved` is the cost of the reference's result.
+    fn case_info(&self, id: CaseId, solved: Option<Cost>) -> CaseInfo {
         let plan = self.plan;
         let loaded = plan.case(id);
         let case = &loaded.case;
         let reference = plan.entrant_ids().find(|&entrant| plan.entrant(entrant).is_reference);
         let reference = reference.and_then(|reference| self.on_case(reference, id).next());
-        let solved = reference.and_then(|recorded| checks.judge(recorded).exact_cost());
         let baseline = case.baseline.clone().filter(|_| plan.lab.checker.is_some());
         let stand_in = case.best_known.clone().or(baseline.clone().filter(|_| plan.lab.points.ratio > 0.0));
         let reference_cost =
@@ -257,8 +243,8 @@ impl<'a> ClassRuns<'a> {
         let unless_whole = |cost: &Option<Cost>| cost.clone().filter(|cost| !cost.is_whole());
         let min_gain = case.min_gain(plan.lab);
         let gate = match loaded.initial_cost {
-            Some(initial) => Some(score::gate(initial, whole(&reference_cost), min_gain).into()),
-            None => score::baseline_gate(
+            Some(initial) => Some(gate::from_input(initial, whole(&reference_cost), min_gain).into()),
+            None => gate::from_baseline(
                 baseline.as_ref(),
                 reference_cost.as_ref(),
                 min_gain,
@@ -281,7 +267,6 @@ impl<'a> ClassRuns<'a> {
             best_is_optimal: case.best_is_optimal,
             gate: whole(&gate),
             gate_value: unless_whole(&gate),
-            least_positive: score::least_positive(checks.legal_costs(id).chain(&reference_cost)),
             check_command: loaded.check_command(&plan.lab.kind().output_name()),
         }
     }
@@ -297,19 +282,17 @@ impl<'a> ClassRuns<'a> {
         let entrant = self.plan.entrant(id);
         let build = self.journal.get(&entrant.keys.build);
         let on_case = |(case, info)| self.case_result(id, case, checks, rules, info);
-        let mut result = SubmissionResult {
+        SubmissionResult {
             id: entrant.submission.id.clone(),
             cases: self.plan.case_ids().zip(cases).map(on_case).collect(),
             identity: entrant.submission.identity.clone(),
             from_outputs: matches!(entrant.work, Work::Outputs(_)),
             is_outdated: matches!(entrant.work, Work::LeftOut),
             decision: entrant.decision.clone(),
-            days_late: points::days_late(self.plan.lab.late.as_ref(), &entrant.submission),
+            days_late: late::days_late(self.plan.lab.late.as_ref(), &entrant.submission),
             build_log: build.map(|build| judge::shortened(&self.journal.log(&build))).unwrap_or_default(),
             ..SubmissionResult::default()
-        };
-        result.score = rank::overall_score(cases, &result);
-        result
+        }
     }
 
     fn case_result(
@@ -325,7 +308,7 @@ impl<'a> ClassRuns<'a> {
                 let repeats = self.on_case(id, case).map(|recorded| checks.judge(recorded)).collect();
                 let extra_runs =
                     self.extra_on_case(id, case).flat_map(|recorded| checks.judge(recorded).repeats);
-                rules.combine(repeats, extra_runs.collect(), info, self.plan.lab.cost_name())
+                repeats::combine(rules, info, self.plan.lab.cost_name(), repeats, extra_runs.collect())
             }
             Err(failure) => failure.result_on(&info.name),
         };
@@ -336,7 +319,11 @@ impl<'a> ClassRuns<'a> {
             self.plan.case(case).case.min_gain(self.plan.lab) > 0.0 || rules.points.ratio > 0.0;
         if is_reference && !result.verdict.is_legal() {
             harness_error(&result.reason)
-        } else if result.verdict.is_legal() && needs_reference && info.reference_cost.is_none() {
+        } else if !is_reference
+            && result.verdict.is_legal()
+            && needs_reference
+            && info.reference_cost.is_none()
+        {
             harness_error("the reference has no result to compare with")
         } else {
             result
@@ -344,46 +331,16 @@ impl<'a> ClassRuns<'a> {
     }
 }
 
-/// A submission that was left out keeps its earlier result, if that was scored as the others now are.
-fn carried_over(
-    ungraded: SubmissionResult,
-    earlier: Option<&Results>,
-    rules: &Rules,
-    cases: &[CaseInfo],
-) -> SubmissionResult {
-    let comparable = earlier.filter(|earlier| earlier.cases == cases && earlier.rules.scores_like(rules));
-    match comparable.and_then(|earlier| earlier.submissions.iter().find(|result| result.id == ungraded.id)) {
-        Some(old) => SubmissionResult {
-            rank: None,
-            points: None,
-            points_within_noise: None,
-            missing_marks: Vec::new(),
-            breakdown: Vec::new(),
-            is_outdated: true,
-            decision: ungraded.decision,
-            ..old.clone()
-        },
-        None => ungraded,
-    }
-}
-
-fn rules(plan: &Plan) -> Rules {
-    let lab = plan.lab;
-    let powers = lab.powers();
-    Rules {
-        goal: lab.direction(),
-        cost_power: powers.cost,
-        time_power: powers.time,
-        time_floor_s: lab.score.time_floor.as_secs_f64(),
-        min_gain: lab.score.min_gain,
-        runtime: lab.score.runtime,
-        repeats: if lab.run.is_some() { plan.repeats } else { 1 },
-        points: lab.points,
-        max_points: lab.max_points(),
-        decimals: lab.decimals(),
-        awards: lab.awards.clone(),
-        last_day: lab.late.as_ref().and_then(|late| late.last_day),
-        late_penalty: lab.late.as_ref().map_or(0.0, |late| late.penalty),
+/// A submission that was left out keeps what its program did earlier, if that was scored as the others now are.
+/// All that needs no run is as it is now: its override, its marks and its days late.
+fn carry_over(submission: &mut SubmissionResult, earlier: Option<&Results>, now: &Results) {
+    let is_comparable =
+        |earlier: &&Results| earlier.cases == now.cases && earlier.rules.scores_like(&now.rules);
+    let old_class = earlier.filter(is_comparable).map_or(&[][..], |earlier| &earlier.submissions);
+    if let Some(old) = old_class.iter().find(|old| old.id == submission.id) {
+        submission.cases = old.cases.clone();
+        submission.from_outputs = old.from_outputs;
+        submission.build_log = old.build_log.clone();
     }
 }
 

@@ -13,13 +13,15 @@ use crate::grade::journal::Journal;
 use crate::grade::journal::record::Record;
 use crate::grade::results::{Results, SubmissionResult};
 use crate::grade::running::ids::{CaseId, EntrantId};
-use crate::grade::running::plan::{Plan, Task, Work};
+use crate::grade::running::plan::{Plan, Task};
 use crate::lab::RuntimeSource;
 use crate::random::Random;
 
 const NOTE: &str = "unsettled";
 /// What the harness adds to a run at the least.
 const OVERHEAD_S: f64 = 0.005;
+/// A shared machine can stay slow for seconds on end. So repeats that took less than this count as this long.
+const LEAST_REPEATS_S: f64 = 10.0;
 
 /// The programs that may get extra runs.
 pub struct Unsettled(BTreeSet<EntrantId>);
@@ -44,9 +46,7 @@ impl Unsettled {
         let lab = plan.lab;
         let wants_any =
             lab.is_timed() && lab.score.runtime != RuntimeSource::Claimed && plan.run.extra_time > 0.0;
-        let runs_itself = |&id: &EntrantId| {
-            matches!(plan.entrant(id).work, Work::Program { .. }) && plan.runner_of(id) == id
-        };
+        let runs_itself = |&id: &EntrantId| plan.all_tasks(id).next().is_some() && plan.runner_of(id) == id;
         Self(plan.entrant_ids().filter(runs_itself).filter(|_| wants_any).collect())
     }
 
@@ -70,6 +70,8 @@ pub struct Allowance<'a> {
     journal: &'a Journal,
     /// For each submission that may have extra runs, the entrant that makes them.
     runners: HashMap<&'a str, EntrantId>,
+    /// If it may have extra runs.
+    reference: Option<EntrantId>,
     /// Runs at once.
     jobs: f64,
     start: Instant,
@@ -82,17 +84,19 @@ fn seconds_of(records: impl IntoIterator<Item = Record>) -> f64 {
 
 impl<'a> Allowance<'a> {
     pub fn new(plan: &'a Plan, journal: &'a Journal, unsettled: &Unsettled, jobs: usize) -> Self {
-        let mut seconds = 0.0;
+        let mut repeats_s = 0.0;
+        let mut used_s = 0.0;
         for &id in &unsettled.0 {
-            let repeats = plan.all_tasks(id).filter_map(|task| journal.get(&plan.key(task)));
-            let earlier_extra = plan.case_ids().flat_map(|case| plan.extra_records(id, case, journal));
-            seconds += plan.run.extra_time * seconds_of(repeats) - seconds_of(earlier_extra);
+            repeats_s += seconds_of(plan.all_tasks(id).filter_map(|task| journal.get(&plan.key(task))));
+            used_s += seconds_of(plan.case_ids().flat_map(|case| plan.extra_records(id, case, journal)));
         }
         let jobs = jobs as f64;
+        let seconds = plan.run.extra_time * (repeats_s / jobs).max(LEAST_REPEATS_S) - used_s / jobs;
         let class = plan.entrant_ids().filter(|&id| !plan.entrant(id).is_reference);
         let entrants = class.map(|id| (plan.entrant(id).submission.id.as_str(), plan.runner_of(id)));
+        let reference = unsettled.0.iter().copied().find(|&id| plan.entrant(id).is_reference);
         let runners = entrants.filter(|(_, runner)| unsettled.0.contains(runner)).collect();
-        Self { plan, journal, runners, jobs, start: Instant::now(), seconds: seconds / jobs }
+        Self { plan, journal, runners, reference, jobs, start: Instant::now(), seconds }
     }
 
     /// One more run on each case for the undecided, as far as the time goes. Those with the most at stake come first.
@@ -100,19 +104,21 @@ impl<'a> Allowance<'a> {
         let mut undecided: Vec<_> = results.undecided().collect();
         undecided
             .sort_by(|(_, one), (_, other)| (other.most - other.least).total_cmp(&(one.most - one.least)));
-        let mut chosen: Vec<&SubmissionResult> =
-            undecided.into_iter().map(|(submission, _)| submission).collect();
-        chosen.retain(|submission| !self.runs_for(submission, results).is_empty());
-        let Some(first) = chosen.first() else { return Vec::new() };
-        let witness = self.witness(first, &chosen, results);
-        chosen.splice(1..1, witness);
-
-        let mut tasks =
-            self.affordable(chosen.iter().flat_map(|submission| self.runs_for(submission, results)));
-        let witness = witness.map(|witness| self.runners[witness.id.as_str()]);
-        if tasks.iter().all(|task| Some(task.entrant) == witness) {
-            return Vec::new();
+        let mut wanted = Vec::new();
+        for (submission, _) in undecided {
+            if let Some(&id) = self.runners.get(submission.id.as_str()) {
+                wanted.extend(self.runs_for(id, submission, results));
+            }
         }
+        // Points by `ratio` depend on the reference's runtime as much as on the student's.
+        if let Some((id, reference)) = self.reference.zip(results.reference.as_ref())
+            && results.rules.points.ratio > 0.0
+            && results.rules.time_power > 0.0
+            && !wanted.is_empty()
+        {
+            wanted.splice(..0, self.runs_for(id, reference, results));
+        }
+        let mut tasks = self.affordable(wanted.into_iter());
         Random::secret().shuffle(&mut tasks);
         tasks.sort_by_key(|task| task.case);
         tasks
@@ -134,26 +140,8 @@ impl<'a> Allowance<'a> {
         tasks
     }
 
-    /// A round needs one whose runtime is settled, to show how fast the machine is. The best of the same rank is fittest.
-    fn witness<'r>(
-        &self,
-        first: &SubmissionResult,
-        undecided: &[&SubmissionResult],
-        results: &'r Results,
-    ) -> Option<&'r SubmissionResult> {
-        let undecided: HashSet<&str> = undecided.iter().map(|submission| submission.id.as_str()).collect();
-        let mut settled: Vec<_> =
-            results.submissions.iter().filter(|other| !undecided.contains(&*other.id)).collect();
-        let distance =
-            |other: &SubmissionResult| other.rank.unwrap_or(usize::MAX).abs_diff(first.rank.unwrap_or(0));
-        let score = |other: &SubmissionResult| other.score.unwrap_or(f64::MAX);
-        settled.sort_by(|a, b| distance(a).cmp(&distance(b)).then(score(a).total_cmp(&score(b))));
-        settled.into_iter().find(|other| !self.runs_for(other, results).is_empty())
-    }
-
-    /// The next extra run on each case, if the submission may have any.
-    fn runs_for(&self, submission: &SubmissionResult, results: &Results) -> Vec<Task> {
-        let Some(&id) = self.runners.get(submission.id.as_str()) else { return Vec::new() };
+    /// The next extra run on each case.
+    fn runs_for(&self, id: EntrantId, submission: &SubmissionResult, results: &Results) -> Vec<Task> {
         self.plan.case_ids().filter_map(|case| self.next_run(id, case, submission, results)).collect()
     }
 
@@ -166,7 +154,7 @@ impl<'a> Allowance<'a> {
         results: &Results,
     ) -> Option<Task> {
         let result = &submission.cases[case.index()];
-        let longest_s = result.runtime_s? * (1.0 + result.uncertainty?.error);
+        let longest_s = result.runtime_s? * (1.0 + result.uncertainty?.longer);
         let made = self.plan.extra_records(id, case, self.journal).len();
         self.plan.extra_tasks(id, case).nth(made).filter(|_| longest_s > results.rules.time_floor_s)
     }

@@ -9,8 +9,7 @@ use crate::formats::text::{decimal, some_of};
 use crate::grade::journal::Journal;
 use crate::grade::results::{CaseResult, Results, SubmissionResult, Verdict};
 use crate::grade::running::checker::CheckerRunner;
-use crate::grade::scoring::rank::Yardstick;
-use crate::grade::scoring::{points, timing};
+use crate::grade::scoring::{repeats, score_class};
 use crate::lab::LoadedCase;
 
 const STARTER: &str = "starter";
@@ -25,13 +24,13 @@ pub struct LazyStudent {
 }
 
 fn graded(method: &'static str, cases: Vec<CaseResult>, results: &Results) -> LazyStudent {
-    let mut class = [SubmissionResult { cases, ..SubmissionResult::default() }];
-    let yardstick = Yardstick { rules: &results.rules, cases: &results.cases, margin: 0.0 };
-    yardstick.rank(&mut class, None);
-    points::award(yardstick, results.cost_name(), &mut class, results.reference.as_ref());
-    let [student] = class;
+    let mut alone = results.clone();
+    alone.submissions = vec![SubmissionResult { cases, ..SubmissionResult::default() }];
+    score_class(&mut alone);
+    let student = &alone.submissions[0];
     let on_cases = student.cases.iter().zip(&results.cases);
-    let passed = on_cases.filter(|(result, case)| case.gate.is_some() && timing::counts(result, case));
+    let with_gate = on_cases.filter(|(_, case)| case.gate.is_some() && case.weight > 0.0);
+    let passed = with_gate.filter(|(result, _)| result.verdict == Verdict::Ok);
     LazyStudent {
         method,
         points: student.breakdown.iter().fold(0.0, |sum, line| sum + line.points),
@@ -55,7 +54,7 @@ fn best_of(
         return Ok(CaseResult { verdict: Verdict::Illegal, ..CaseResult::default() });
     };
     let run = CaseResult { runtime_s: Some(0.0), ..CaseResult::with_cost(cost) };
-    Ok(results.rules.combine(vec![run], Vec::new(), &results.cases[index], ""))
+    Ok(repeats::combine(&results.rules, &results.cases[index], "", vec![run], Vec::new()))
 }
 
 /// Those who give the answers that the problem itself knows to be trivial.

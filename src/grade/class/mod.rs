@@ -153,6 +153,7 @@ fn absent_since(earlier: Option<&Results>, class: &Class) -> Vec<Submission> {
         .map(|result| Submission {
             id: result.id.clone(),
             identity: result.identity.clone(),
+            stated_days_late: result.days_late,
             ..Submission::default()
         })
         .collect()

@@ -22,6 +22,8 @@ pub fn find(lab: &Lab, cases: &[LoadedCase], results: &Results) -> Vec<String> {
     warnings.extend(protections(results));
     warnings.extend(missing_marks(results));
     warnings.extend(lack_of_class(results));
+    warnings.extend(too_few_decimals(lab));
+    warnings.extend(rising_curves(lab));
     warnings.extend(unknown_late_ids(lab, results));
     warnings.extend(new_records(results));
     warnings
@@ -41,7 +43,7 @@ pub fn undecided(results: &Results) -> Option<String> {
         format!("{} ({} to {})", submission.id, decimal(range.least, 1), decimal(range.most, 1))
     };
     let ids = some_of(results.undecided().map(with_range), 5);
-    let advice = "what is undecided counts as a tie; more `repeats` or `extra_time`, or a quieter machine, may decide it";
+    let advice = "more `repeats` or `extra_time`, or a quieter machine, may decide it";
     (!ids.is_empty()).then(|| format!("timing noise could still move the points of {ids}; {advice}"))
 }
 
@@ -165,9 +167,10 @@ fn quirks(cases: &[LoadedCase], results: &Results) -> Vec<String> {
 fn timing(results: &Results) -> Vec<String> {
     let mut warnings = Vec::new();
     let is_timed = results.rules.is_timed();
-    if let Some(spread) = results.noise.spread.filter(|&spread| is_timed && spread > timing::NOISY) {
+    if let Some(spread) = results.noise.spread.filter(|&spread| is_timed && spread > 2.0 * timing::MARGIN) {
         warnings.push(format!(
-            "this machine is too noisy to rank on: repeats of one program differ by {:.0}%; \
+            "this machine is too noisy to rank on: a run typically took {:.0}% longer than the program's shortest; \
+             \
              close other work, or use fewer --jobs or more --repeats",
             100.0 * spread
         ));
@@ -225,6 +228,27 @@ fn lack_of_class(results: &Results) -> Option<String> {
     let warning =
         format!("there is no class to compare with, so a result that qualifies gets all of {names}");
     (results.class_size() == 1 && !names.is_empty()).then_some(warning)
+}
+
+fn too_few_decimals(lab: &Lab) -> Option<String> {
+    let wanted = lab.score.decimals.filter(|&wanted| usize::from(wanted) < lab.decimals())?;
+    let used = counted(lab.decimals(), "decimal");
+    Some(format!("`decimals = {wanted}` is too few to write the lab's own points, so points have {used}"))
+}
+
+fn rising_curves(lab: &Lab) -> Vec<String> {
+    let mut warnings = Vec::new();
+    for award in &lab.awards {
+        for case in &award.cases {
+            let curve = case.curve_from_best(award.goal(lab.direction()));
+            if !curve.is_sorted_by(|[_, better], [_, worse]| better >= worse) {
+                let case = &lab.cases[case.index].name;
+                warnings
+                    .push(format!("the curve of {} on {case} gives a worse result more points", award.name));
+            }
+        }
+    }
+    warnings
 }
 
 fn unknown_late_ids(lab: &Lab, results: &Results) -> Vec<String> {

@@ -27,9 +27,6 @@ pub struct Record {
     /// How the machine or the sandbox may have caused the failure, and what would mend that.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub remedy: Option<String>,
-    /// Runs that were made one after the other on the same cores have consecutive numbers.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub turn: Option<u64>,
     /// Set by every release but the first, which gave programs only what lay in their root.
     #[serde(default)]
     pub saw_all_files: bool,
@@ -59,7 +56,6 @@ impl Record {
             left_output: None,
             machine_fault: None,
             remedy: None,
-            turn: None,
             saw_all_files: true,
         }
     }

@@ -13,7 +13,7 @@ use crate::grade::running::checker::CheckerRunner;
 use crate::grade::running::ids::CaseId;
 use crate::lab::{Lab, LoadedCase, Run};
 use crate::parallel;
-use crate::problem::{Checked, Cost};
+use crate::problem::Checked;
 
 /// A record, and what is needed to read it.
 #[derive(Clone, Copy)]
@@ -94,13 +94,6 @@ impl<'a> Checks<'a> {
         }
         self.by_output.extend(checked);
         Ok(())
-    }
-
-    /// Of all the outputs for one case.
-    pub fn legal_costs(&self, case: CaseId) -> impl Iterator<Item = &Cost> {
-        let on_case = self.by_output.iter().filter(move |(output, _)| output.case == case);
-        let findings = on_case.filter_map(|(_, found)| Some(&found.as_ref().ok()?.checked));
-        findings.filter(|checked| checked.is_legal()).filter_map(|checked| checked.cost.as_ref())
     }
 
     /// Takes back the rejections on each case where an outside checker may be what is broken.

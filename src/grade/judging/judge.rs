@@ -135,14 +135,8 @@ impl Judge<'_> {
         let scores_cpu = self.lab.score.runtime == RuntimeSource::Cpu && result.verdict == Verdict::Ok;
         result.runtime_s = Some(if scores_cpu { usage.cpu_s } else { usage.without_waiting_s() });
         result.runtime_source = Some(if scores_cpu { RuntimeSource::Cpu } else { RuntimeSource::Wall });
-        result.repeats = vec![Repeat {
-            verdict: result.verdict,
-            cost: result.cost,
-            value: result.value.filter(|value| value.fract() != 0.0 || *value < 0.0),
-            usage,
-            turn: self.record.turn,
-            seed: self.run.filter(|run| run.mentions("seed")).map(|_| self.repeat + 1),
-        }];
+        let seed = self.run.filter(|run| run.mentions("seed")).map(|_| self.repeat + 1);
+        result.repeats = vec![Repeat::of(result, usage, seed)];
     }
 
     fn compare_claims(&self, result: &mut CaseResult, usage: Usage) {

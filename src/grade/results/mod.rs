@@ -12,7 +12,7 @@ use crate::check::Violation;
 use crate::error::Result;
 use crate::formats::source::Source;
 use crate::lab::overrides::Override;
-use crate::lab::{Award, Points, RuntimeSource, USUAL_DECIMALS};
+use crate::lab::{Award, Lab, Points, RuntimeSource, USUAL_DECIMALS};
 use crate::problem::{Cost, Direction, Powers, ProblemKind};
 use crate::sandbox::machine::Machine;
 use crate::sandbox::{Excess, Usage, machine_was_busy};
@@ -139,6 +139,25 @@ fn usual_decimals() -> usize {
 }
 
 impl Rules {
+    pub fn of(lab: &Lab, repeats: usize) -> Self {
+        let powers = lab.powers();
+        Self {
+            goal: lab.direction(),
+            cost_power: powers.cost,
+            time_power: powers.time,
+            time_floor_s: lab.score.time_floor.as_secs_f64(),
+            min_gain: lab.score.min_gain,
+            runtime: lab.score.runtime,
+            repeats: if lab.run.is_some() { repeats } else { 1 },
+            points: lab.points,
+            max_points: lab.max_points(),
+            decimals: lab.decimals(),
+            awards: lab.awards.clone(),
+            last_day: lab.late.as_ref().and_then(|late| late.last_day),
+            late_penalty: lab.late.as_ref().map_or(0.0, |late| late.penalty),
+        }
+    }
+
     /// What other work on the machine does to a result, in words.
     pub fn effect_of_busy_machine(&self) -> &'static str {
         if self.runtime == RuntimeSource::Claimed {
@@ -146,6 +165,17 @@ impl Rules {
         } else {
             "waiting for a core does not count as runtime, but a program that stops by the clock gets less done"
         }
+    }
+
+    /// Whether a run gets the same score under both.
+    pub fn scores_like(&self, other: &Self) -> bool {
+        let numbers = |rules: &Self| [rules.cost_power, rules.time_power, rules.time_floor_s];
+        numbers(self) == numbers(other) && self.runtime == other.runtime && self.goal == other.goal
+    }
+
+    /// Whether any points go by runtime.
+    pub fn is_timed(&self) -> bool {
+        self.time_power > 0.0 || self.awards.iter().any(Award::goes_by_runtime)
     }
 
     pub fn powers(&self) -> Powers {
@@ -178,9 +208,6 @@ pub struct CaseInfo {
     pub best_known_value: Option<Cost>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub gate_value: Option<Cost>,
-    /// The least cost above 0, if that is below 1 and some cost is not above 0. See [`size`](crate::grade::scoring::score::size).
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub least_positive: Option<f64>,
 }
 
 impl CaseInfo {
@@ -200,9 +227,11 @@ impl CaseInfo {
 /// How much the timing can be trusted.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub struct Noise {
-    /// The typical relative spread of one program's repeats, if any could be measured.
+    /// By what share a run typically took longer than the shortest that did the same. Missing without such runs.
     pub spread: Option<f64>,
-    /// Runtimes are taken to be uncertain by this share, up and down.
+    /// The same for the slowest runs, outliers aside.
+    pub slowdown: Option<f64>,
+    /// Results tie if they meet when their runtimes are varied by this share, up and down.
     pub margin: f64,
 }
 
@@ -341,8 +370,7 @@ impl CaseResult {
     }
 
     pub(crate) fn exact_cost(&self) -> Option<Cost> {
-        let whole = self.cost?;
-        Some(Cost { earlier: self.earlier_criteria.clone(), real: self.value.unwrap_or(whole as f64), whole })
+        Some(exact_cost(self.cost?, self.value, &self.earlier_criteria))
     }
 }
 
@@ -353,23 +381,46 @@ pub struct Repeat {
     /// If the cost is not whole.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub value: Option<f64>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub earlier_criteria: Vec<f64>,
     #[serde(flatten)]
     pub usage: Usage,
-    /// See [`Record::turn`](crate::grade::journal::record::Record::turn).
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub turn: Option<u64>,
     /// If the lab gives programs one.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub seed: Option<usize>,
 }
 
-/// Shares of a runtime. See [`timing`](crate::grade::scoring::timing).
+impl Repeat {
+    pub fn of(result: &CaseResult, usage: Usage, seed: Option<usize>) -> Self {
+        Self {
+            verdict: result.verdict,
+            cost: result.cost,
+            value: result.value.filter(|&value| Some(value) != result.cost.map(|whole| whole as f64)),
+            earlier_criteria: result.earlier_criteria.clone(),
+            usage,
+            seed,
+        }
+    }
+
+    pub fn exact_cost(&self) -> Option<Cost> {
+        Some(exact_cost(self.cost?, self.value, &self.earlier_criteria))
+    }
+}
+
+/// A cost from the three keys that hold it.
+fn exact_cost(whole: u64, value: Option<f64>, earlier_criteria: &[f64]) -> Cost {
+    Cost { earlier: earlier_criteria.to_vec(), real: value.unwrap_or(whole as f64), whole }
+}
+
+/// By what shares the true runtime may differ from the one that counts.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub struct Uncertainty {
-    /// The part of the doubt that its shortest run or the witnesses bear out.
+    #[serde(rename = "doubt")]
+    pub shorter: f64,
+    #[serde(rename = "error")]
+    pub longer: f64,
+    /// By what share one of its runs was shorter. That is 0, since the shortest counts.
     pub shown: f64,
-    pub doubt: f64,
-    pub error: f64,
 }
 
 /// A figure that a program stated, beside the true one.
@@ -382,6 +433,29 @@ pub struct ClaimCheck {
 }
 
 impl Results {
+    /// Without any submission.
+    pub(crate) fn new(lab: &str, problem: ProblemKind, rules: Rules, cases: Vec<CaseInfo>) -> Self {
+        Self {
+            version: VERSION,
+            lab: lab.to_owned(),
+            problem,
+            cost_name: None,
+            rules,
+            cases,
+            submissions: Vec::new(),
+            reference: None,
+            noise: Noise::default(),
+            similar: Vec::new(),
+            machines: Vec::new(),
+            warnings: Vec::new(),
+        }
+    }
+
+    /// Those that `[points]` stands for, then the lab's own.
+    pub(crate) fn all_awards(&self) -> Vec<Award> {
+        [self.rules.points.as_awards(self.cases.len()), self.rules.awards.clone()].concat()
+    }
+
     /// Reads the `results.json` in a results folder, or the file itself.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
         #[derive(Deserialize)]
@@ -417,8 +491,7 @@ impl Results {
 
     /// Whether some points go by the class, and there is none.
     pub(crate) fn lacks_class(&self) -> bool {
-        self.class_size() == 1
-            && (self.rules.points.rank > 0.0 || self.rules.awards.iter().any(Award::needs_class))
+        self.class_size() == 1 && self.all_awards().iter().any(Award::needs_class)
     }
 
     /// How many handed in something.
@@ -435,6 +508,16 @@ impl Results {
 impl SubmissionResult {
     pub(crate) fn has_harness_error(&self) -> bool {
         self.cases.iter().any(|case| case.verdict == Verdict::HarnessError)
+    }
+
+    pub(crate) fn can_be_ranked(&self) -> bool {
+        !self.has_harness_error() && !self.sent_nothing()
+    }
+
+    /// An override comes before the sheet. A mark from when the award had more points is no mark.
+    pub(crate) fn mark(&self, award: &Award) -> Option<f64> {
+        let decided = self.decision.as_ref().and_then(|decision| decision.marks.get(&award.name));
+        decided.or(self.marks.get(&award.name)).copied().filter(|&mark| mark <= award.points)
     }
 
     pub(crate) fn ran_on_busy_machine(&self) -> bool {

@@ -12,6 +12,7 @@ use crate::formats::text::excerpt;
 use crate::grade::journal::Journal;
 use crate::grade::journal::record::{Output, Record};
 use crate::grade::options::GradeOptions;
+use crate::grade::scoring::timing::MOST_EXTRA_RUNS;
 use crate::lab::overrides::{Override, Overrides};
 use crate::lab::{Lab, LoadedCase, Run};
 use crate::random::Random;
@@ -19,8 +20,6 @@ use crate::sandbox::own_copies;
 use crate::submission::{self, Fault, Submission, Tree};
 
 const REFERENCE: &str = "reference";
-/// Of one submission on one case. More would hardly tell more.
-pub const MOST_EXTRA_RUNS: usize = 60;
 
 pub enum Work {
     Program {
@@ -289,10 +288,9 @@ impl<'a> Plan<'a> {
 
     /// The extra runs that one program may get on one case, in order. They go round its repeats.
     pub fn extra_tasks(&self, entrant: EntrantId, case: CaseId) -> impl Iterator<Item = Task> + use<> {
-        let is_program = matches!(self.entrant(entrant).work, Work::Program { .. });
-        let repeats = self.repeats;
+        let repeats = self.tasks(entrant, case).count();
         let task = move |extra: usize| Task { entrant, case, repeat: extra % repeats, extra: Some(extra) };
-        (0..if is_program { MOST_EXTRA_RUNS } else { 0 }).map(task)
+        (0..if repeats > 0 { MOST_EXTRA_RUNS } else { 0 }).map(task)
     }
 
     /// Those of them that have been made.

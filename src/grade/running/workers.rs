@@ -19,7 +19,6 @@ use crate::grade::journal::Journal;
 use crate::grade::journal::record::Record;
 use crate::grade::options::GradeOptions;
 use crate::parallel;
-use crate::random::Random;
 use crate::sandbox::machine;
 use crate::submission::Fault;
 
@@ -35,8 +34,6 @@ pub struct Workers<'a> {
     /// One for each entrant.
     builds: Vec<OnceLock<Built>>,
     failures: Mutex<Failures>,
-    /// The last [`Record::turn`] on each slot, by its first core.
-    turns: Mutex<HashMap<usize, u64>>,
     /// What ends the whole grading: an interruption, or a disk that takes no more.
     fatal: OnceLock<Error>,
 }
@@ -55,7 +52,6 @@ impl<'a> Workers<'a> {
             harness,
             builds: plan.entrants.iter().map(|_| OnceLock::new()).collect(),
             failures: Mutex::default(),
-            turns: Mutex::default(),
             fatal: OnceLock::new(),
         }
     }
@@ -188,17 +184,8 @@ impl Workers<'_> {
         if self.plan.is_skippable(task, self.journal) {
             return Ok(());
         }
-        let Some(mut record) = self.run_once(task, cores)? else { return Ok(()) };
-        record.turn = self.plan.lab.is_timed().then(|| self.next_turn(cores));
+        let Some(record) = self.run_once(task, cores)? else { return Ok(()) };
         self.journal.put(&self.plan.key(task), self.plan.describe(task), Some(record))
-    }
-
-    /// Each slot starts at a random number, far from those of other slots and gradings. JSON holds it exactly.
-    fn next_turn(&self, cores: &[usize]) -> u64 {
-        let mut turns = self.turns.lock().unwrap_or_else(PoisonError::into_inner);
-        let turn = turns.entry(cores[0]).or_insert_with(|| Random::secret().bits() >> 12);
-        *turn += 1;
-        *turn
     }
 
     /// Nothing if the harness could not build the program, which has been noted.

@@ -1,9 +1,62 @@
 //! From verdicts to ranks and points. All of it is pure functions, which read no file and no clock.
+//!
+//! `docs/scoring.md` works an example through the same steps.
+//!
+//! | Step | File |
+//! |---|---|
+//! | does a run qualify? | `gate` |
+//! | which runtime counts for it, and how sure is that? | `timing` |
+//! | one result from a case's repeats | `repeats` |
+//! | one number from a result, and how two of them compare | `figure` |
+//! | an order with ties | `ranking` |
+//! | that order for the class, on each case and on all | `class_results` |
+//! | the share of an award that a result earns | `scales` |
+//! | the lines of the grade | `points`, with `late` |
 
-mod awards;
-pub mod points;
-pub mod rank;
-pub mod score;
-pub mod ties;
+mod class_results;
+mod figure;
+pub mod gate;
+pub mod late;
+mod points;
+#[cfg(test)]
+mod properties;
+mod ranking;
+pub mod repeats;
+mod scales;
+#[cfg(test)]
+mod test_class;
 pub mod timing;
-mod witness;
+
+use self::class_results::ClassResults;
+use crate::grade::results::Results;
+
+/// Gives each submission its overall score, its rank and its points, and sorts the class by rank.
+pub fn score_class(results: &mut Results) {
+    results.noise = timing::noise(results);
+    for submission in results.submissions.iter_mut().chain(&mut results.reference) {
+        submission.score = figure::overall_score(&results.cases, submission);
+        for (result, case) in submission.cases.iter_mut().zip(&results.cases) {
+            result.uncertainty = timing::uncertainty(&results.rules, results.noise, result, case);
+        }
+    }
+
+    let class = ClassResults::new(results);
+    let mut grades = Vec::new();
+    for submission in &results.submissions {
+        grades.push((class.rank_of(submission), points::grade(&class, submission)));
+    }
+    let rank_of_reference = results.reference.as_ref().and_then(|reference| class.rank_of(reference));
+
+    for (submission, (rank, grade)) in results.submissions.iter_mut().zip(grades) {
+        submission.rank = rank;
+        submission.points = grade.points;
+        submission.points_within_noise = grade.within_noise;
+        submission.missing_marks = grade.missing_marks;
+        submission.breakdown = grade.lines;
+    }
+    if let Some(reference) = &mut results.reference {
+        reference.rank = rank_of_reference;
+    }
+    // Within a rank, an order by score would only show the noise.
+    results.submissions.sort_by_cached_key(|one| (one.rank.unwrap_or(usize::MAX), one.id.clone()));
+}

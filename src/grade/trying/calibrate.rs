@@ -8,7 +8,7 @@ use crate::formats::text::some_of;
 use crate::grade::class::grade_fully;
 use crate::grade::options::{ExtraRuns, GradeOptions};
 use crate::grade::results::{CaseInfo, Results};
-use crate::grade::scoring::score::gate;
+use crate::grade::scoring::gate;
 use crate::lab::scaffold::{STARTER, Thresholds};
 use crate::lab::{Lab, LoadedCase};
 use crate::problem::Search;
@@ -110,7 +110,7 @@ impl Measured<'_> {
     }
 
     fn gate(&self, min_gain: f64) -> u64 {
-        gate(self.case.initial_cost.unwrap_or(0), self.case.reference_cost, min_gain)
+        gate::from_input(self.case.initial_cost.unwrap_or(0), self.case.reference_cost, min_gain)
     }
 
     /// The share of the reference's gain that a cost has.

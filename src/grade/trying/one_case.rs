@@ -16,6 +16,7 @@ use crate::grade::running::checker::CheckerRunner;
 use crate::grade::running::ids::CaseId;
 use crate::grade::running::plan::Plan;
 use crate::grade::running::{intake, outputs};
+use crate::grade::scoring::repeats;
 use crate::lab::{Case, Lab, Points};
 use crate::sandbox::workspace::Workspace;
 
@@ -77,7 +78,7 @@ pub fn check_case(lab: &Lab, name: &str, solution: &Path, options: GradeOptions)
         )));
     }
     let about_case = infos.remove(0);
-    let mut result = rules.combine(vec![judged], Vec::new(), &about_case, lab.cost_name());
+    let mut result = repeats::combine(&rules, &about_case, lab.cost_name(), vec![judged], Vec::new());
     // A file has no runtime, and is stored nowhere.
     result.score = result.score.filter(|_| rules.time_power == 0.0);
     result.output = None;

@@ -103,7 +103,7 @@ impl<'a> Job<'a> {
         }
     }
 
-    /// If this job is lost, what it would have decided stays a tie.
+    /// If this job is lost, what it would have decided stays undecided.
     pub fn make_extra_runs(&mut self) -> Result<()> {
         self.wait()?;
         self.submit(JobKind::ExtraRuns)?;

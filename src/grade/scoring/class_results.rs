@@ -1,0 +1,230 @@
+//! The class's results in order: over all cases for the rank, and case by case for awards.
+
+use std::borrow::Cow;
+use std::collections::HashMap;
+
+use super::figure::{CostSizes, Figure};
+use super::ranking::{Passed, RankKey, Ranking};
+use super::timing::RuntimeEstimate;
+use crate::grade::results::{Results, SubmissionResult, Verdict};
+use crate::lab::{Award, Measure};
+use crate::problem::Cost;
+
+/// Sums of logarithms that differ by less than this are equal.
+const FLOAT_ERROR: f64 = 1e-13;
+
+/// What is compared.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Comparison {
+    /// Of all submissions that can be graded.
+    Overall,
+    /// Of the `ok` results on the case with this index.
+    OnCase(usize, Measure),
+}
+
+/// A submission's place in one comparison.
+pub struct Position<'a> {
+    pub key: RankKey,
+    pub ranking: Cow<'a, Ranking>,
+}
+
+struct Table<'a> {
+    /// By id.
+    keys: Vec<(&'a str, RankKey)>,
+    ranking: Ranking,
+}
+
+pub struct ClassResults<'a> {
+    pub results: &'a Results,
+    /// Those of `[points]` too.
+    pub awards: Vec<Award>,
+    /// How many have an `ok` case.
+    pub qualified: usize,
+    /// For each case.
+    sizes: Vec<CostSizes>,
+    tables: HashMap<Comparison, Table<'a>>,
+}
+
+impl<'a> ClassResults<'a> {
+    pub fn new(results: &'a Results) -> Self {
+        let mut class = Self {
+            results,
+            awards: results.all_awards(),
+            qualified: 0,
+            sizes: (0..results.cases.len()).map(|case| cost_sizes(results, case)).collect(),
+            tables: HashMap::new(),
+        };
+        let gradable = results.submissions.iter().filter(|submission| submission.can_be_ranked());
+        class.qualified = gradable.filter(|submission| class.passed(submission).ok > 0).count();
+
+        let mut comparisons = vec![Comparison::Overall];
+        for award in results.rules.awards.iter().filter(|award| award.needs_class()) {
+            comparisons.extend(award.cases.iter().map(|case| Comparison::OnCase(case.index, award.measure)));
+        }
+        for comparison in comparisons {
+            let table = class.table(comparison);
+            class.tables.insert(comparison, table);
+        }
+        class
+    }
+
+    fn table(&self, comparison: Comparison) -> Table<'a> {
+        let mut keys = Vec::new();
+        for submission in self.results.submissions.iter().filter(|one| one.can_be_ranked()) {
+            let takes_part = match comparison {
+                Comparison::Overall => true,
+                Comparison::OnCase(case, _) => submission.cases[case].verdict == Verdict::Ok,
+            };
+            if takes_part {
+                keys.push((
+                    submission.id.as_str(),
+                    self.key(comparison, submission, RuntimeEstimate::Measured),
+                ));
+            }
+        }
+        let ranking = Ranking::new(keys.iter().map(|&(_, key)| key).collect());
+        Table { keys, ranking }
+    }
+
+    /// The reference gets the rank that it would have.
+    pub fn rank_of(&self, submission: &SubmissionResult) -> Option<usize> {
+        let Position { key, ranking } =
+            self.position(Comparison::Overall, submission, RuntimeEstimate::Measured);
+        submission.can_be_ranked().then(|| ranking.rank_of(&key))
+    }
+
+    /// Where a submission stands if its runtimes are as `estimate` says, and all others are as measured.
+    pub fn position(
+        &self,
+        comparison: Comparison,
+        submission: &SubmissionResult,
+        estimate: RuntimeEstimate,
+    ) -> Position<'_> {
+        let table = &self.tables[&comparison];
+        let key = self.key(comparison, submission, estimate);
+        let measured = self.key(comparison, submission, RuntimeEstimate::Measured);
+        if key.figure.value == measured.figure.value {
+            return Position { key, ranking: Cow::Borrowed(&table.ranking) };
+        }
+        let keys = table.keys.iter().map(|&(id, other)| if id == submission.id { key } else { other });
+        Position { key, ranking: Cow::Owned(Ranking::new(keys.collect())) }
+    }
+
+    fn key(
+        &self,
+        comparison: Comparison,
+        submission: &SubmissionResult,
+        estimate: RuntimeEstimate,
+    ) -> RankKey {
+        let on_case = |index: usize, measure: Measure, factor: f64| {
+            let result = &submission.cases[index];
+            let rules = &self.results.rules;
+            let cost = result.exact_cost().unwrap_or(0.into());
+            let runtime_s =
+                rules.runtime_of(result, &self.results.cases[index], factor * estimate.factor(result));
+            rules.figure(measure, &cost, runtime_s, self.sizes[index])
+        };
+        match comparison {
+            Comparison::OnCase(index, measure) => {
+                RankKey::new(Passed::default(), |factor| on_case(index, measure, factor))
+            }
+            Comparison::Overall => self.overall_key(submission, on_case),
+        }
+    }
+
+    /// Its value is the logarithm of the product of the scores. Without an `ok` case, the legal costs decide.
+    fn overall_key(
+        &self,
+        submission: &SubmissionResult,
+        on_case: impl Fn(usize, Measure, f64) -> Figure,
+    ) -> RankKey {
+        let passed = self.passed(submission);
+        let measure = if passed.ok > 0 { Measure::Score } else { Measure::Cost };
+        let counts =
+            |verdict: Verdict| if passed.ok > 0 { verdict == Verdict::Ok } else { verdict.is_legal() };
+        let mut key = RankKey::new(passed, |factor| {
+            let mut sum = Figure::default();
+            for (index, case) in self.results.cases.iter().enumerate() {
+                if !counts(submission.cases[index].verdict) {
+                    continue;
+                }
+                let figure = on_case(index, measure, factor);
+                let relative_size = figure.size / self.usual_size(index, measure);
+                sum.value += case.weight * relative_size.clamp(f64::MIN_POSITIVE, f64::MAX).ln();
+                for (total, criterion) in sum.earlier.iter_mut().zip(figure.earlier) {
+                    *total += case.weight * criterion;
+                }
+            }
+            sum
+        });
+        key.highest_value += FLOAT_ERROR;
+        key
+    }
+
+    /// Costs are taken relative to this, so that those who pass different cases can be compared.
+    fn usual_size(&self, index: usize, measure: Measure) -> f64 {
+        let usual_cost = usual_cost(self.results, index).unwrap_or(1.into());
+        let usual = self.results.rules.figure(measure, &usual_cost, 1.0, self.sizes[index]);
+        usual.size.max(f64::MIN_POSITIVE)
+    }
+
+    fn passed(&self, submission: &SubmissionResult) -> Passed {
+        let mut passed = Passed::default();
+        for (result, case) in submission.cases.iter().zip(&self.results.cases) {
+            let weight = (case.weight * 1e6).round() as i64;
+            if result.verdict == Verdict::Ok {
+                passed.ok += weight;
+            }
+            if result.verdict.is_legal() {
+                passed.legal += weight;
+            }
+        }
+        passed
+    }
+}
+
+fn usual_cost(results: &Results, index: usize) -> Option<Cost> {
+    let case = &results.cases[index];
+    case.exact_reference().or(case.initial_cost.map(Cost::from))
+}
+
+fn cost_sizes(results: &Results, index: usize) -> CostSizes {
+    let costs = results.submissions.iter().filter_map(|submission| submission.cases[index].exact_cost());
+    CostSizes::to_compare_with(costs.chain(usual_cost(results, index)).map(|cost| cost.real))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::test_class::{graded, result, rules};
+
+    /// The ranks of submissions with these costs and runtimes, in the order given.
+    fn ranks(class: &[(u64, f64)]) -> Vec<usize> {
+        let class = class.iter().map(|&(cost, runtime_s)| result(cost, &[runtime_s])).collect();
+        graded(rules(), class).iter().map(|submission| submission.rank.unwrap()).collect()
+    }
+
+    #[test]
+    fn differences_inside_the_margin_share_a_rank() {
+        assert_eq!(ranks(&[(900, 1.10), (900, 1.0), (900, 1.11)]), [1, 1, 3]);
+    }
+
+    #[test]
+    fn ties_do_not_chain_down_the_class() {
+        assert_eq!(ranks(&[(900, 1.0), (900, 1.08), (900, 1.16), (900, 1.24)]), [1, 1, 3, 3]);
+    }
+
+    #[test]
+    fn under_the_floor_one_unit_of_cost_decides() {
+        assert_eq!(ranks(&[(901, 0.001), (900, 0.005), (900, 0.002)]), [3, 1, 1]);
+    }
+
+    #[test]
+    fn copying_the_input_ranks_below_the_slowest_improvement() {
+        assert_eq!(ranks(&[(1000, 0.001), (999, 9.0), (1001, 0.001)]), [2, 1, 3]);
+    }
+
+    #[test]
+    fn a_cost_of_zero_ranks_first() {
+        assert_eq!(ranks(&[(1, 1.0), (0, 1.0), (0, 2.0)]), [3, 1, 2]);
+    }
+}

@@ -1,0 +1,99 @@
+//! Putting results in order, with ties where timing cannot tell them apart.
+
+use std::cmp::{Ordering, Reverse};
+
+use super::figure::Figure;
+use super::timing::MARGIN;
+
+/// The weight of the cases that a submission passes, in millionths. More is better, and `ok` counts first.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Passed {
+    pub ok: i64,
+    pub legal: i64,
+}
+
+/// What a submission is ranked by: first the cases that it passes, then its figure.
+#[derive(Clone, Copy)]
+pub struct RankKey {
+    pub passed: Passed,
+    pub figure: Figure,
+    /// The figure's value if the runtimes are shorter by the margin.
+    pub lowest_value: f64,
+    /// And if they are longer by the margin.
+    pub highest_value: f64,
+}
+
+impl RankKey {
+    /// `figure` is given the factor on the runtimes.
+    pub fn new(passed: Passed, figure: impl Fn(f64) -> Figure) -> Self {
+        Self {
+            passed,
+            figure: figure(1.0),
+            lowest_value: figure(1.0 - MARGIN).value,
+            highest_value: figure(1.0 + MARGIN).value,
+        }
+    }
+
+    /// The better one comes first.
+    fn order(&self, other: &Self) -> Ordering {
+        Reverse(self.passed).cmp(&Reverse(other.passed)).then(self.figure.order(&other.figure))
+    }
+
+    /// Whether it is worse than `other` by more than the margin.
+    fn is_clearly_behind(&self, other: &Self) -> bool {
+        let at_its_best = Self { figure: Figure { value: self.lowest_value, ..self.figure }, ..*self };
+        let at_its_worst = Self { figure: Figure { value: other.highest_value, ..other.figure }, ..*other };
+        at_its_best.order(&at_its_worst).is_gt()
+    }
+}
+
+/// The submissions that share a rank.
+#[derive(Clone)]
+pub struct Tie {
+    pub rank: usize,
+    /// The key of the best of them.
+    pub best: RankKey,
+    size: usize,
+}
+
+/// The ties of a class, best first.
+#[derive(Clone, Default)]
+pub struct Ranking {
+    pub ties: Vec<Tie>,
+}
+
+impl Ranking {
+    /// Each joins the highest tie whose *best* member is not clearly ahead. So ties do not chain down the class.
+    pub fn new(mut keys: Vec<RankKey>) -> Self {
+        keys.sort_by(RankKey::order);
+        let mut ranking = Self::default();
+        for key in keys {
+            let index = ranking.ties_ahead_of(&key);
+            match ranking.ties.get_mut(index) {
+                Some(tie) => tie.size += 1,
+                None => ranking.ties.push(Tie { rank: 0, best: key, size: 1 }),
+            }
+        }
+        let mut ahead = 0;
+        for tie in &mut ranking.ties {
+            tie.rank = ahead + 1;
+            ahead += tie.size;
+        }
+        ranking
+    }
+
+    fn ties_ahead_of(&self, key: &RankKey) -> usize {
+        self.ties.partition_point(|tie| key.is_clearly_behind(&tie.best))
+    }
+
+    /// Nothing if it is behind them all.
+    pub fn tie_of(&self, key: &RankKey) -> Option<&Tie> {
+        self.ties.get(self.ties_ahead_of(key))
+    }
+
+    /// Also of one who is not in the class.
+    pub fn rank_of(&self, key: &RankKey) -> usize {
+        let behind_all = self.ties.last().map_or(1, |last| last.rank + last.size);
+        self.tie_of(key).map_or(behind_all, |tie| tie.rank)
+    }
+}
