@@ -32,6 +32,7 @@ SECTIONS: dict[str, Callable[[Bench], Iterator[Row]]] = {
     "timing": harness.timing,
     "ties": noise.quiet,
     "bursts": noise.bursts,
+    "loaded": noise.loaded,
     "class": harness.class_size,
     "earlier": earlier.compare,
 }

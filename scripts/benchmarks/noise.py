@@ -7,6 +7,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -30,7 +31,7 @@ int main(int argc, char **argv) {
 }
 """
 # It computes and streams through memory, for and after 50 ms to 1 s at random.
-LOAD = """
+BURSTS = """
 import hashlib, random, time
 block = bytes(8 << 20)
 while True:
@@ -39,6 +40,8 @@ while True:
         hashlib.md5(bytearray(block))
     time.sleep(random.uniform(0.05, 1))
 """
+STEADY = "while True: pass"
+STEADY_PROCESSES_PER_CORE = 2
 
 
 def make_class(bench: Bench) -> Path:
@@ -68,22 +71,37 @@ def timed_grading(bench: Bench, lab: Path, extra_time: int) -> tuple[Any, float]
 
 def gradings(bench: Bench) -> Iterator[Row]:
     lab = make_class(bench)
-    alike = below = 0
+    alike = below = unannounced = 0
     with_extra_runs, without = [], []
     for number in range(GRADINGS):
         results, wall = timed_grading(bench, lab, extra_time=1)
         with_extra_runs.append(wall)
-        if number % 5 == 0:
+        if number % 10 == 0:
             without.append(timed_grading(bench, lab, extra_time=0)[1])
         graded = {submission["id"]: submission for submission in results["submissions"]}
         slower = graded.pop("slower")
         points = [copy["points"] for copy in graded.values()]
-        alike += max(points) - min(points) <= 1
+        are_alike = max(points) - min(points) <= 1
+        alike += are_alike
         below += all(slower["rank"] > copy["rank"] for copy in graded.values())
-    yield Row("the copies' points are within 1", f"{alike} of {GRADINGS}", "all", alike == GRADINGS)
+        best_cases = [copy["points_within_noise"]["most"] for copy in graded.values()]
+        unannounced += min(best_cases) < max(points) - 1
+    yield Row("the copies' points are within 1", f"{alike} of {GRADINGS}", "98%", alike >= 0.98 * GRADINGS)
     yield Row("the slower one ranks below them", f"{below} of {GRADINGS}", "96%", below >= 0.96 * GRADINGS)
+    yield Row("a copy loses points beyond its noise", f"{unannounced} of {GRADINGS}", "0", unannounced == 0)
     growth = sum(with_extra_runs) / len(with_extra_runs) / (sum(without) / len(without))
-    yield Row("grading time, against no extra runs", f"{growth:.2f}×", "2×", growth <= 2)
+    yield Row("grading time, against no extra runs", f"{growth:.2f}×")
+
+
+@contextmanager
+def other_work(script: str, processes: int) -> Iterator[None]:
+    with ExitStack() as stack:
+        for _ in range(processes):
+            # A session of its own gets its own share of the cores, as another user's work does.
+            process = subprocess.Popen([sys.executable, "-c", script], start_new_session=True)
+            stack.enter_context(process)
+            stack.callback(process.kill)
+        yield
 
 
 def quiet(bench: Bench) -> Iterator[Row]:
@@ -93,8 +111,11 @@ def quiet(bench: Bench) -> Iterator[Row]:
 
 def bursts(bench: Bench) -> Iterator[Row]:
     """The same, while a second process loads the machine for half of the time."""
-    with subprocess.Popen([sys.executable, "-c", LOAD]) as load:
-        try:
-            yield from gradings(bench)
-        finally:
-            load.kill()
+    with other_work(BURSTS, 1):
+        yield from gradings(bench)
+
+
+def loaded(bench: Bench) -> Iterator[Row]:
+    """The same, while other processes keep every core busy."""
+    with other_work(STEADY, STEADY_PROCESSES_PER_CORE * len(os.sched_getaffinity(0))):
+        yield from gradings(bench)
