@@ -1,6 +1,6 @@
 //! Phrases that several reports share.
 
-use crate::formats::text::{counted, decimal, figure, one_line, seconds};
+use crate::formats::text::{decimal, figure, one_line, seconds};
 use crate::grade::results::causes::{Group, Member};
 use crate::grade::results::{CaseInfo, CaseResult, ClaimCheck, Results, SubmissionResult};
 use crate::grade::scoring::gate;
