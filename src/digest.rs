@@ -1,6 +1,11 @@
 //! Content hashes, which name stored files and tell whether a run can be reused.
 
+use std::fs::File;
+use std::path::Path;
+
 use sha2::{Digest, Sha256};
+
+use crate::error::{AtPath, Result};
 
 #[derive(Clone, Default)]
 pub struct Hasher(Sha256);
@@ -13,6 +18,11 @@ impl Hasher {
         self
     }
 
+    /// Adds a list of fields, or an `Option` of one.
+    pub fn list(self, fields: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Self {
+        self.field(fields.into_iter().fold(Self::default(), Self::field).finish())
+    }
+
     /// 128 bits in hexadecimal.
     pub fn finish(self) -> String {
         self.0.finalize()[..16].iter().map(|byte| format!("{byte:02x}")).collect()
@@ -21,4 +31,11 @@ impl Hasher {
 
 pub fn of(bytes: impl AsRef<[u8]>) -> String {
     Hasher::default().field(bytes).finish()
+}
+
+/// Of a file's content, which is never in memory as a whole.
+pub fn of_file(path: &Path) -> Result<String> {
+    let mut hasher = Hasher::default();
+    std::io::copy(&mut File::open(path).at(path)?, &mut hasher.0).at(path)?;
+    Ok(hasher.finish())
 }

@@ -9,7 +9,9 @@ use crate::error::{AtPath, Error, Result};
 use crate::formats::code_page::CodePage;
 use crate::formats::text::{bytes, counted};
 use crate::grade::class::grade_fully;
-use crate::grade::options::{Executor, ExtraRuns, GradeOptions, Shard, SlurmSettings};
+use crate::grade::options::{
+    Executor, ExtraRuns, GradeOptions, LibraryDigest, Progress, Shard, SlurmSettings,
+};
 use crate::grade::rescue;
 use crate::lab::Lab;
 use crate::{course, report};
@@ -90,6 +92,9 @@ pub struct Args {
     /// After the shards: make only the extra runs that the timing noise calls for; `pdlab merge` then grades
     #[arg(long, conflicts_with_all = ["json", "prune", "shard", "only", "retry", "executor", "marks"])]
     extra_runs: bool,
+    /// For the tasks that --executor slurm submits
+    #[arg(long, hide = true)]
+    library_digest: Option<String>,
     /// Where runs are made
     #[arg(long, value_enum, default_value = "local")]
     executor: Where,
@@ -149,9 +154,10 @@ impl Grading {
         let out = &self.class.out;
         let is_shard = options.is_partial();
         let lab = Lab::read(&self.class.lab)?;
-        let grading = grade_fully(&lab, &self.class.submissions, &options)?;
+        let mut grading = grade_fully(&lab, &self.class.submissions, &options)?;
         // That takes the progress bar off the screen.
         drop(options);
+        grading.grader.harness.options.progress = Progress::default();
         let results = &grading.results;
         if is_shard {
             output::print(format_args!(
@@ -196,6 +202,7 @@ pub fn run(args: Args) -> Result<Status> {
         jobs: args.jobs.map(usize::from),
         only: args.only,
         retry: args.retry,
+        library_digest: args.library_digest.map_or(LibraryDigest::Computed, LibraryDigest::Given),
         shard: args.shard,
         extra_runs: if args.extra_runs { ExtraRuns::Alone } else { ExtraRuns::AfterRepeats },
         executor,

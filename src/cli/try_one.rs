@@ -65,7 +65,7 @@ pub fn run(args: Args) -> Result<Status> {
     let TrialKeys { root, build, command, output, input_as, stdin } = args.trial;
     let trial = Override { root, build, command, output, input_as, stdin, ..Override::default() };
     let request = Request { id: args.id, case: args.case, trial, keep: args.keep };
-    let tried = DryRun::new(&lab, &args.class.submissions, &options)?.try_submission(&request, &options)?;
+    let tried = DryRun::new(&lab, &args.class.submissions, &options)?.try_submission(&request)?;
     print(&lab, &request, &tried)?;
     Ok(match tried.result.verdict {
         Verdict::Ok => Status::Done,

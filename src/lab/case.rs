@@ -35,6 +35,9 @@ pub struct Case {
     pub min_gain: Option<f64>,
     /// For awards on the scale `baseline`. With an outside checker it is the gate too.
     pub baseline: Option<Cost>,
+    /// The same, if it is the gate.
+    #[serde(skip)]
+    pub gate_baseline: Option<Cost>,
     /// For awards on the scale `curve`, by their names.
     #[serde(default)]
     pub curves: BTreeMap<String, Vec<CurvePoint>>,
@@ -136,8 +139,7 @@ impl Case {
 
     /// Whether points by `ratio` have nothing to go by but pdlab's solver.
     pub fn lacks_cost_for_ratio(&self, lab: &Lab) -> bool {
-        let has_baseline = lab.checker.is_some() && self.baseline.is_some();
-        lab.points.ratio > 0.0 && !self.has_own_reference(lab) && !has_baseline
+        lab.points.ratio > 0.0 && !self.has_own_reference(lab) && self.gate_baseline.is_none()
     }
 
     pub fn load(&self, lab: &Lab) -> Result<LoadedCase> {

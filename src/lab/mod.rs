@@ -5,6 +5,7 @@ mod case;
 pub mod checker;
 mod claims;
 mod command;
+pub mod files;
 pub mod handout;
 pub mod overrides;
 mod problem_keys;
@@ -212,11 +213,6 @@ impl Lab {
         let decimals = self.decimals();
         let sum = self.all_awards().iter().map(|award| round_points(award.points, decimals)).sum();
         round_points(sum, decimals)
-    }
-
-    /// The folders that `read` opens to programs.
-    pub(crate) fn opened_folders(&self) -> Vec<PathBuf> {
-        self.run.iter().flat_map(|run| &run.read).map(|folder| self.folder.join(folder)).collect()
     }
 
     /// Reads the files of every case.

@@ -63,6 +63,7 @@ struct Entry {
     decision: Override,
 }
 
+#[derive(Default)]
 pub struct Overrides {
     pub file: PathBuf,
     by_id: BTreeMap<String, Entry>,

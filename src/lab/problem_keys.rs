@@ -48,6 +48,7 @@ pub fn read(lab: &mut Lab, file: &TomlFile) -> Result<()> {
         }
         let keys = Keys { of_case: &case.problem_keys, of_lab: &lab.problem_keys };
         case.outline = (kind.outline)(&keys).map_err(|error| located(error, index, file))?;
+        case.gate_baseline = case.baseline.clone().filter(|_| kind.has_outside_checker);
         if let Some(key) = case.key_of_unfit_cost(kind) {
             let message = format!("`{key}` cannot be a {}, which is one whole number", kind.cost_name);
             return Err(located(KeyError::of_case(key, message), index, file));

@@ -1,7 +1,9 @@
 //! The files of a case.
 
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
+use crate::digest;
 use crate::error::Result;
 use crate::formats::source::{Source, read_unpacked};
 
@@ -31,6 +33,7 @@ pub struct CaseFile {
     pub name: String,
     /// Unpacked, if the file was gzipped.
     pub bytes: Vec<u8>,
+    digest: OnceLock<String>,
 }
 
 impl CaseFile {
@@ -41,7 +44,13 @@ impl CaseFile {
             path: path.to_owned(),
             name: name.trim_end_matches(".gz").to_owned(),
             bytes: read_unpacked(path)?,
+            digest: OnceLock::new(),
         })
+    }
+
+    /// Of its bytes.
+    pub fn digest(&self) -> &str {
+        self.digest.get_or_init(|| digest::of(&self.bytes))
     }
 
     /// Its text, for a reader.

@@ -32,7 +32,7 @@ pub use self::cost::{Cost, Direction, MOST_CRITERIA};
 pub use self::detect::detect;
 pub use self::keys::{KeyError, Keys, flag_value};
 pub use self::kind::{Kind, Outline, Powers};
-pub use self::outside::{AskChecker, CheckerCall, CheckerOutput, Ending, LEGAL_WITHOUT_COST};
+pub use self::outside::{AskChecker, CheckerCall, CheckerOutput, Ending};
 pub use self::solution::{Checked, LazyAnswer, Picture, Solution, View};
 pub use self::solver::{Methods, Reference, ReferenceCall, Search, Searched, Solved};
 use crate::error::{Error, Result};

@@ -6,9 +6,6 @@ use std::time::Duration;
 
 use crate::error::Result;
 
-/// How the error starts if a checker passes a solution and gives no cost.
-pub const LEGAL_WITHOUT_COST: &str = "the checker finds a solution legal, but no `cost`";
-
 /// All that decides what the checker prints, beside its files.
 #[derive(Clone, Debug)]
 pub struct CheckerCall {

@@ -3,7 +3,7 @@
 use super::Cost;
 use crate::check::Violation;
 use crate::draw::Scene;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::formats::source::Source;
 
 /// Grading keeps this many violations of an output, and counts the rest.
@@ -48,6 +48,17 @@ impl Checked {
 
     pub fn is_legal(&self) -> bool {
         self.violations.is_empty()
+    }
+
+    /// Fails if a course's checker has passed the solution without giving its cost.
+    pub fn require_cost(self) -> Result<Self> {
+        if self.is_legal() && self.cost.is_none() {
+            return Err(Error::invalid(
+                "the checker finds a solution legal, but no `cost` is found; \
+                 `pdlab check case --verbose` shows its words",
+            ));
+        }
+        Ok(self)
     }
 
     pub fn legal_cost(self) -> Option<Cost> {

@@ -38,7 +38,7 @@ impl Reference {
 pub struct ReferenceCall {
     /// The arguments of `pdlab`, with placeholders for the files.
     pub arguments: String,
-    /// All that decides the result, beside the case's files. It goes into the journal's keys.
+    /// All that decides the result, beside the case's files. Earlier releases made the journal's keys from it.
     pub settings: String,
     /// A `best_known` of the lab comes before the result. Released labs of this kind go by that.
     pub yields_to_best_known: bool,

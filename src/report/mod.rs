@@ -91,7 +91,7 @@ fn aliases(results: &Results, out: &Path) -> Result<Vec<String>> {
 /// A picture of what is illegal about an output, as SVG. A hidden case has none.
 fn picture(grading: &Grading, submission: &SubmissionResult, case: usize) -> Option<String> {
     let result = &submission.cases[case];
-    let loaded = &grading.cases[case];
+    let loaded = &grading.grader.cases[case];
     if result.verdict != Verdict::Illegal || loaded.case.hidden {
         return None;
     }

@@ -21,13 +21,8 @@ const DATABASES: [&str; 5] = [
 const BY_HAND: [&str; 3] = ["/usr/include", "/usr/local/include", "/usr/local/lib"];
 /// As in `.pyenv/versions/3.11.7/lib/python3.11/site-packages`.
 const DEEPEST_PYTHON_PACKAGES: usize = 5;
-/// Of a folder that the lab opens, this many files are looked at.
-const MOST_COURSE_FILES: usize = 20_000;
-/// Smaller course files count by their content, so that copying them anew changes nothing.
-const LARGEST_READ: u64 = 1 << 20;
 
-/// `opened` are the folders that the lab opens with `read`.
-pub fn digest(sandbox: &Sandbox, opened: &[PathBuf]) -> String {
+pub fn digest(sandbox: &Sandbox) -> String {
     let mut hasher = Hasher::default().field(format!("{:?}", sandbox.machine.protections));
     let mut listed = sandbox.toolchains.search_path();
     listed.extend(BY_HAND.map(PathBuf::from));
@@ -45,9 +40,6 @@ pub fn digest(sandbox: &Sandbox, opened: &[PathBuf]) -> String {
     for database in DATABASES {
         hasher = hasher.field(std::fs::metadata(database).map(|file| stamp(&file)).unwrap_or_default());
     }
-    for entry in opened.iter().flat_map(|folder| entries(folder, usize::MAX).take(MOST_COURSE_FILES)) {
-        hasher = hasher.field(entry.file_name().as_encoded_bytes()).field(course_file(entry.path()));
-    }
     hasher.finish()
 }
 
@@ -57,17 +49,6 @@ fn entries(folder: &Path, depth: usize) -> impl Iterator<Item = DirEntry> + use<
 
 fn stamp(file: &Metadata) -> String {
     format!("{} {:?}", file.len(), file.modified().ok())
-}
-
-fn course_file(path: &Path) -> Vec<u8> {
-    match path.metadata() {
-        Ok(file) if file.is_file() && file.len() <= LARGEST_READ => {
-            [format!("{:?}", file.permissions()).into_bytes(), std::fs::read(path).unwrap_or_default()]
-                .concat()
-        }
-        Ok(file) if file.is_file() => stamp(&file).into_bytes(),
-        _ => Vec::new(),
-    }
 }
 
 /// The folders that `pip` installs into.

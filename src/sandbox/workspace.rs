@@ -11,6 +11,7 @@ use crate::formats::atomic::set_mode;
 
 const PREFIX: &str = "pdlab-work-";
 const LOCK: &str = "lock";
+const PRIVATE: &str = "private";
 /// What a file or folder counts as at least, so that a flood of empty ones meets the limit too.
 const ENTRY_BYTES: u64 = 4096;
 
@@ -27,6 +28,7 @@ impl Workspace {
         let parent = std::env::temp_dir().canonicalize().at(std::env::temp_dir())?;
         let path = tempfile::Builder::new().prefix(PREFIX).tempdir_in(&parent).at(&parent)?.keep();
         set_mode(&path, 0o700)?;
+        fs::create_dir(path.join(PRIVATE)).at(&path)?;
         // The lock gets its name only once it is held, so nobody takes this folder for abandoned.
         let lock = File::create(path.join("new")).at(&path)?;
         lock.lock().and_then(|()| fs::rename(path.join("new"), path.join(LOCK))).at(&path)?;
@@ -41,9 +43,18 @@ impl Workspace {
         Ok(Self { path, folders_made: AtomicUsize::new(0), _lock: lock })
     }
 
-    /// A path in it that has not been used.
+    /// An unused path for the folder of a job.
     pub fn new_folder(&self) -> PathBuf {
-        self.path.join(self.folders_made.fetch_add(1, Ordering::Relaxed).to_string())
+        self.path.join(self.new_name())
+    }
+
+    /// An unused path that no job can reach, even if it runs as another user and without a sandbox.
+    pub fn new_private_folder(&self) -> PathBuf {
+        self.path.join(PRIVATE).join(self.new_name())
+    }
+
+    fn new_name(&self) -> String {
+        self.folders_made.fetch_add(1, Ordering::Relaxed).to_string()
     }
 
     /// Lets them pass through to a folder that is theirs. All that is there so far stays closed to them.

@@ -112,12 +112,17 @@ impl Tree {
         self.names().any(|name| names.iter().any(|expected| root::folder_of(name, expected) == Some("")))
     }
 
+    /// The names of the files in the root and below that have their execute bit, and the paths of those beside it.
+    pub fn executable_files(&self) -> impl Iterator<Item = &str> {
+        let paths = self.files.by_path.iter().filter(|(_, content)| content.executable);
+        paths.map(|(path, _)| path.strip_prefix(&self.root).unwrap_or(path))
+    }
+
     pub fn has_executable(&self) -> bool {
         self.files_in_root().any(|(_, bytes)| bytes.starts_with(b"#!") || bytes.starts_with(b"\x7fELF"))
     }
 
-    /// Names what lies in the root, which is all that the first release gave a program. Execute bits
-    /// are left out: they come and go as files are copied around.
+    /// Names what lies in the root, which is all that the first release gave a program.
     pub fn digest_of_root(&self) -> String {
         let mut hasher = Hasher::default();
         for (name, bytes) in self.files_in_root() {
@@ -126,7 +131,7 @@ impl Tree {
         hasher.finish()
     }
 
-    /// Names all that a program gets. Without empty folders and files beside the root, that is the root.
+    /// Names the files and folders that a program gets. Without empty folders and files beside the root, that is the root.
     pub fn digest(&self) -> String {
         let beside: Vec<_> = self.all_files().filter(|(path, _)| !path.starts_with(&self.root)).collect();
         let empty: Vec<_> =

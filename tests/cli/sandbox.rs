@@ -222,7 +222,7 @@ fn each_protection_holds() {
 
         class.forbid("reads-the-lab", &format!("cat {root}/lab/ring.hgr"));
         class.forbid("reads-a-classmate", &format!("cat {root}/class/reads-the-lab/run"));
-        class.forbid("reads-a-build", &format!("cat {root}/tmp/*/*.built/work/run"));
+        class.forbid("reads-a-build", &format!("cat {root}/tmp/*/private/*/work/run"));
         class.forbid("reads-the-results", &format!("cat {root}/results/earlier"));
         class.forbid("reads-the-environment", &format!("grep -q classified /proc/{grader}/environ"));
         class.forbid("writes-outside", &format!("touch {root}/private/planted"));

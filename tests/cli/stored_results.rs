@@ -7,8 +7,6 @@ use crate::support::{Desk, assert_has, outcomes, submission};
 /// Grades a fixture again. Nothing may run, and no result may change.
 fn assert_opens_whole(fixture: &str) {
     let desk = Desk::with(fixture);
-    // On a machine with other tools, what has failed gets another try.
-    let _ = std::fs::remove_file(desk.path("results/journal/local.tools"));
     let stored: Value = serde_json::from_str(&desk.read("results/results.json")).unwrap();
     let lines = desk.journal_lines("results");
     for _ in 0..2 {

@@ -1,5 +1,6 @@
 //! A Gradescope autograder for a lab: a zip with the lab, a `pdlab` binary and the two scripts that Gradescope calls.
 
+use std::collections::BTreeSet;
 use std::io::{Cursor, Write};
 use std::path::{Path, PathBuf};
 
@@ -10,15 +11,22 @@ use zip::write::SimpleFileOptions;
 use crate::course::export::{Export, Request};
 use crate::error::{AtPath, Error, Result};
 use crate::formats::source::Source;
-use crate::lab::{self, Lab, LoadedCase, Scale, TomlFile, checker};
+use crate::formats::text::some_of;
+use crate::lab::files::{LabFiles, path_in};
+use crate::lab::{self, Lab, LoadedCase, Scale, TomlFile};
 
 const SETUP: &str = include_str!("setup.sh");
 const RUN: &str = include_str!("run_autograder");
+/// Lists the files and folders of the lab that `run_autograder` opens to programs. It closes all others.
+const OPEN_LIST: &str = "open-to-programs";
 
 #[derive(Default)]
 struct Package {
     files: Vec<File>,
+    /// Those that must be there even if they are empty.
+    folders: Vec<String>,
     warnings: Vec<String>,
+    notes: Vec<String>,
 }
 
 struct File {
@@ -33,14 +41,16 @@ pub fn export(lab: &Lab, request: &Request) -> Result<Export> {
     package.add_program("setup.sh", SETUP);
     package.add_program("run_autograder", RUN);
     package.add_program("pdlab", static_binary(&binary)?);
-    package.add_lab(lab)?;
-    package.add_opened_folders(lab)?;
+    let cases = lab.load_cases()?;
+    let files = LabFiles::new(lab, &cases, &[]);
+    package.add_lab(lab, cases, &files)?;
+    package.add_libraries(lab, &files)?;
     let content =
         package.zip().map_err(|error| Error::invalid(format!("the zip cannot be made: {error}")))?;
     Ok(Export {
         content,
         warnings: [package.warnings, limits_of_gradescope(lab)].concat(),
-        notes: Vec::new(),
+        notes: package.notes,
     })
 }
 
@@ -69,7 +79,7 @@ impl Package {
     }
 
     /// The examples, and all that names other students, stay behind.
-    fn add_lab(&mut self, lab: &Lab) -> Result<()> {
+    fn add_lab(&mut self, lab: &Lab, cases: Vec<LoadedCase>, files: &LabFiles) -> Result<()> {
         let source = Source::read(&lab.file)?;
         let mut settings: toml::Table = TomlFile::new(&source).parse(lab::VERSION)?;
         settings.remove("examples");
@@ -80,19 +90,25 @@ impl Package {
         }
         self.remove_manual_awards(lab, &mut settings);
         let tables = settings.get_mut("case").and_then(toml::Value::as_array_mut).into_iter().flatten();
-        let cases = tables.filter_map(toml::Value::as_table_mut).zip(lab.load_cases()?);
+        let cases = tables.filter_map(toml::Value::as_table_mut).zip(cases);
         for (index, (table, case)) in cases.enumerate() {
             self.add_case(&format!("cases/{index}"), lab, case, table)?;
         }
         settings.remove("statement");
         if lab.checker.is_some() {
-            for file in checker::files(lab, &[])? {
-                self.add_lab_file(lab, &file, &file)?;
+            let of_checker = files.files_of_checker()?;
+            for file in &of_checker {
+                self.add_lab_file(lab, file, file)?;
             }
+            let names = some_of(of_checker.iter().map(|file| file.to_string_lossy()), 12);
+            self.notes.push(format!("the checker's files in the zip are {names}"));
         }
         if let Some(program) = &lab.reference.program {
+            lab.folder.join(program).metadata().at(lab.folder.join(program))?;
             let place = Path::new("reference").join(program.file_name().unwrap_or_default());
-            self.add_folder(lab, program, &place)?;
+            for file in LabFiles::files_of_staff_program(&lab.folder.join(program)) {
+                self.add_lab_file(lab, &path_in(program, &file), &path_in(&place, &file))?;
+            }
             settings["reference"]["program"] = place.display().to_string().into();
         }
         self.add_data("lab/lab.toml", settings.to_string());
@@ -154,21 +170,9 @@ impl Package {
         Ok(())
     }
 
-    fn add_folder(&mut self, lab: &Lab, folder: &Path, place: &Path) -> Result<()> {
-        let top = lab.folder.join(folder);
-        for entry in walkdir::WalkDir::new(&top).follow_links(true).sort_by_file_name() {
-            let path = entry.at(folder)?.into_path();
-            let below = path.strip_prefix(&top).unwrap_or(&path);
-            if path.is_file() {
-                let file: PathBuf = folder.join(below).components().collect();
-                self.add_lab_file(lab, &file, &place.join(below))?;
-            }
-        }
-        Ok(())
-    }
-
-    /// Those that the lab names under `read`.
-    fn add_opened_folders(&mut self, lab: &Lab) -> Result<()> {
+    /// The folders under `read`, which are all that programs may read of the lab.
+    fn add_libraries(&mut self, lab: &Lab, files: &LabFiles) -> Result<()> {
+        let mut open = BTreeSet::new();
         for folder in lab.run.iter().flat_map(|run| &run.read) {
             if !folder.to_str().is_some_and(lab::is_inside) {
                 self.warnings.push(format!(
@@ -177,13 +181,26 @@ impl Package {
                 ));
                 continue;
             }
-            self.add_folder(lab, folder, folder)?;
+            let path = lab.folder.join(folder);
+            if path.metadata().at(&path)?.is_dir() {
+                self.folders.push(path_in(Path::new("lab"), folder).display().to_string());
+            }
+            for file in files.files_of_library(&path) {
+                let file = path_in(folder, &file);
+                self.add_lab_file(lab, &file, &file)?;
+                open.extend(file.ancestors().map(|path| path_in(Path::new("lab"), path)));
+            }
         }
+        // No name holds a zero byte.
+        self.add_data(OPEN_LIST, open.iter().map(|path| format!("{}\0", path.display())).collect::<String>());
         Ok(())
     }
 
     fn zip(&self) -> zip::result::ZipResult<Vec<u8>> {
         let mut zip = zip::ZipWriter::new(Cursor::new(Vec::new()));
+        for folder in BTreeSet::from_iter(&self.folders) {
+            zip.add_directory(folder.as_str(), SimpleFileOptions::default())?;
+        }
         for file in &self.files {
             zip.start_file(file.name.as_str(), SimpleFileOptions::default().unix_permissions(file.mode))?;
             zip.write_all(&file.bytes)?;

@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
 # Gradescope runs this once, to build the image. Add what your students' programs need.
+# Install it outside /autograder, which is closed to them.
 set -euo pipefail
 
 if ! command -v c++ >/dev/null || ! command -v make >/dev/null || ! command -v python3 >/dev/null; then

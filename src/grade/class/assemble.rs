@@ -10,11 +10,12 @@ use crate::grade::journal::record::Record;
 use crate::grade::judging::checks::{Checks, Recorded};
 use crate::grade::judging::failure::{Failure, Stage};
 use crate::grade::judging::judge;
-use crate::grade::options::{GradeOptions, Marks};
+use crate::grade::options::Marks;
 use crate::grade::results::{CaseInfo, CaseResult, Results, Rules, Similar, SubmissionResult, Verdict};
 use crate::grade::running::checker::CheckerRunner;
+use crate::grade::running::entrant::{Entrant, Work};
 use crate::grade::running::ids::{CaseId, EntrantId};
-use crate::grade::running::plan::{Entrant, Plan, Work};
+use crate::grade::running::plan::Plan;
 use crate::grade::running::workers::Failures;
 use crate::grade::running::{intake, reference};
 use crate::grade::scoring::{gate, late, repeats, score_class};
@@ -37,42 +38,24 @@ struct ClassRuns<'a> {
 /// Makes results of what the journal has. It may be asked again when the journal has more.
 pub struct Assembler<'a> {
     plan: &'a Plan<'a>,
-    journal: &'a Journal,
     earlier: Option<&'a Results>,
-    options: &'a GradeOptions,
     checks: Checks<'a>,
     /// At first, those of the earlier results.
     pub marks: Marks,
 }
 
 impl<'a> Assembler<'a> {
-    pub fn new(
-        plan: &'a Plan,
-        journal: &'a Journal,
-        checker_runner: &'a CheckerRunner<'a>,
-        earlier: Option<&'a Results>,
-        options: &'a GradeOptions,
-    ) -> Self {
+    pub fn new(plan: &'a Plan, checker_runner: &'a CheckerRunner<'a>, earlier: Option<&'a Results>) -> Self {
         let marked = earlier.iter().flat_map(|earlier| &earlier.submissions);
         let marks = marked.map(|submission| (submission.id.clone(), submission.marks.clone())).collect();
-        Self {
-            plan,
-            journal,
-            earlier,
-            options,
-            marks,
-            checks: Checks::new(plan.lab, plan.cases, journal, checker_runner),
-        }
+        Self { plan, earlier, marks, checks: Checks::new(checker_runner) }
     }
 
     pub fn results(&mut self, failures: &Failures) -> Result<Results> {
-        let class_runs = ClassRuns::gather(self.plan, self.journal, failures);
-        self.checks.add(
-            class_runs.all().map(|(_, recorded)| recorded).chain(class_runs.all_extra()),
-            self.options,
-        )?;
+        let class_runs = ClassRuns::gather(self.plan, self.plan.journal, failures);
+        self.checks.add(class_runs.all().map(|(_, recorded)| recorded).chain(class_runs.all_extra()))?;
         // A part of a class has too few outputs to tell.
-        if !self.options.is_partial() {
+        if !self.plan.grader.options().is_partial() {
             self.checks.check_the_checker()?;
         }
         Ok(assemble(&class_runs, &self.checks, self.earlier, &self.marks))
@@ -107,15 +90,15 @@ fn assemble(class_runs: &ClassRuns, checks: &Checks, earlier: Option<&Results>, 
     results.similar = similar(plan, &results.cases, &results.submissions);
     results.machines = class_runs.machines();
     results.warnings.extend(warnings::find(lab, plan.cases, &results));
-    results.warnings.extend(doubts(plan));
+    results.warnings.extend(unclear_submissions(plan));
     results
 }
 
 /// What was unclear when the submissions were opened.
-fn doubts(plan: &Plan) -> Vec<String> {
+fn unclear_submissions(plan: &Plan) -> Vec<String> {
     let mut warnings = Vec::new();
     for entrant in &plan.entrants {
-        warnings.extend(entrant.doubt.iter().map(|doubt| format!("{} {doubt}", entrant.submission.id)));
+        warnings.extend(entrant.warning.iter().map(|warning| format!("{} {warning}", entrant.submission.id)));
     }
     let mut code_pages = Vec::new();
     for code_page in plan.entrants.iter().filter_map(|entrant| entrant.detected_code_page) {
@@ -143,9 +126,9 @@ fn runs_on(plan: &Plan, journal: &Journal, failures: &Failures, id: EntrantId, c
         }
         Work::Broken(cause) => return Err(Failure::plain(Verdict::BuildFailed, cause)),
         Work::Unreadable(cause) => return Err(Failure::plain(Verdict::HarnessError, cause)),
-        Work::Program { .. } | Work::Reference => (),
+        Work::Program | Work::Reference => (),
     }
-    if let Some(build) = plan.failed_build(id, journal)
+    if let Some(build) = plan.failed_build(id)
         && let Some(failure) = Failure::of(&build, Stage::Build, &journal.log(&build))
     {
         return Err(failure);
@@ -153,7 +136,7 @@ fn runs_on(plan: &Plan, journal: &Journal, failures: &Failures, id: EntrantId, c
     let mut records = Vec::new();
     for key in plan.tasks(id, case).map(|task| plan.key(task)) {
         let Some(record) = journal.get(&key) else {
-            let cause = failures.get(&key).or(failures.get(&entrant.keys.build));
+            let cause = failures.get(&key).or_else(|| failures.get(entrant.keys.build.as_ref()?));
             return Err(Failure::plain(
                 Verdict::HarnessError,
                 cause.map_or("this run has not been made", String::as_str),
@@ -172,8 +155,7 @@ impl<'a> ClassRuns<'a> {
     fn gather(plan: &'a Plan, journal: &'a Journal, failures: &Failures) -> Self {
         let runs_of =
             |entrant| plan.case_ids().map(|case| runs_on(plan, journal, failures, entrant, case)).collect();
-        let extra_runs_of =
-            |entrant| plan.case_ids().map(|case| plan.extra_records(entrant, case, journal)).collect();
+        let extra_runs_of = |entrant| plan.case_ids().map(|case| plan.extra_records(entrant, case)).collect();
         Self {
             plan,
             journal,
@@ -189,8 +171,8 @@ impl<'a> ClassRuns<'a> {
         records: &'r [Record],
     ) -> impl Iterator<Item = Recorded<'r>> {
         let entrant = self.plan.entrant(id);
-        let run = matches!(entrant.work, Work::Program { .. }).then_some(&entrant.run);
-        let repeats = (0..self.plan.repeats).cycle();
+        let run = matches!(entrant.work, Work::Program).then_some(&entrant.run);
+        let repeats = (0..self.plan.tasks(id, case).count().max(1)).cycle();
         records.iter().zip(repeats).map(move |(record, repeat)| Recorded { record, case, repeat, run })
     }
 
@@ -231,7 +213,7 @@ impl<'a> ClassRuns<'a> {
         let case = &loaded.case;
         let reference = plan.entrant_ids().find(|&entrant| plan.entrant(entrant).is_reference);
         let reference = reference.and_then(|reference| self.on_case(reference, id).next());
-        let baseline = case.baseline.clone().filter(|_| plan.lab.checker.is_some());
+        let baseline = case.gate_baseline.clone();
         let stand_in = case.best_known.clone().or(baseline.clone().filter(|_| plan.lab.points.ratio > 0.0));
         let reference_cost =
             case.reference_cost.clone().or(stand_in.filter(|_| plan.goes_by_best_known())).or(solved.clone());
@@ -280,7 +262,7 @@ impl<'a> ClassRuns<'a> {
         cases: &[CaseInfo],
     ) -> SubmissionResult {
         let entrant = self.plan.entrant(id);
-        let build = self.journal.get(&entrant.keys.build);
+        let build = self.plan.build_record(id);
         let on_case = |(case, info)| self.case_result(id, case, checks, rules, info);
         SubmissionResult {
             id: entrant.submission.id.clone(),

@@ -17,37 +17,41 @@ use crate::grade::running::plan::{Plan, Task};
 use crate::lab::RuntimeSource;
 use crate::random::Random;
 
-const NOTE: &str = "unsettled";
+const NOTE: &str = "extra-runs";
 /// What the harness adds to a run at the least.
 const OVERHEAD_S: f64 = 0.005;
 /// A shared machine can stay slow for seconds on end. So repeats that took less than this count as this long.
 const LEAST_REPEATS_S: f64 = 10.0;
 
-/// The programs that may get extra runs.
-pub struct Unsettled(BTreeSet<EntrantId>);
+/// The programs that may get extra runs. Each is known by the key of its first run.
+pub struct Candidates(BTreeSet<String>);
 
-impl Unsettled {
+/// Nothing if the entrant has no runs. Identical submissions have the same.
+fn first_key(plan: &Plan, id: EntrantId) -> Option<String> {
+    plan.all_tasks(id).next().map(|task| plan.key(task))
+}
+
+impl Candidates {
     /// Those with a run among `tasks`, and those that an interrupted grading has left.
-    pub fn note(plan: &Plan, journal: &Journal, tasks: &[Task]) -> Result<Self> {
-        let noted = fs::read_to_string(journal.own_file(NOTE)).unwrap_or_default();
-        let noted: HashSet<&str> = noted.lines().collect();
-        let running: HashSet<EntrantId> = tasks.iter().map(|task| task.entrant).collect();
-        let key = |id: EntrantId| plan.entrant(id).keys.build.as_str();
+    pub fn note(plan: &Plan, tasks: &[Task]) -> Result<Self> {
+        let note = plan.journal.own_file(NOTE);
+        let noted = fs::read_to_string(&note).unwrap_or_default();
+        let mut wanted: HashSet<String> = noted.lines().map(str::to_owned).collect();
+        wanted.extend(tasks.iter().filter_map(|task| first_key(plan, task.entrant)));
         let Self(mut programs) = Self::all(plan);
-        programs.retain(|id| running.contains(id) || noted.contains(key(*id)));
+        programs.retain(|key| wanted.contains(key));
         if !programs.is_empty() {
-            let keys: Vec<&str> = programs.iter().map(|&id| key(id)).collect();
-            atomic::write(&journal.own_file(NOTE), keys.join("\n"))?;
+            atomic::write(&note, Vec::from_iter(programs.clone()).join("\n"))?;
         }
         Ok(Self(programs))
     }
 
     pub fn all(plan: &Plan) -> Self {
         let lab = plan.lab;
-        let wants_any =
-            lab.is_timed() && lab.score.runtime != RuntimeSource::Claimed && plan.run.extra_time > 0.0;
-        let runs_itself = |&id: &EntrantId| plan.all_tasks(id).next().is_some() && plan.runner_of(id) == id;
-        Self(plan.entrant_ids().filter(runs_itself).filter(|_| wants_any).collect())
+        if !lab.is_timed() || lab.score.runtime == RuntimeSource::Claimed || plan.run.extra_time == 0.0 {
+            return Self::none();
+        }
+        Self(plan.entrant_ids().filter_map(|id| first_key(plan, id)).collect())
     }
 
     pub fn none() -> Self {
@@ -67,9 +71,8 @@ impl Unsettled {
 /// Shares out the time for extra runs, round by round.
 pub struct Allowance<'a> {
     plan: &'a Plan<'a>,
-    journal: &'a Journal,
-    /// For each submission that may have extra runs, the entrant that makes them.
-    runners: HashMap<&'a str, EntrantId>,
+    /// The students who may have extra runs, by the id of their submission.
+    students: HashMap<&'a str, EntrantId>,
     /// If it may have extra runs.
     reference: Option<EntrantId>,
     /// Runs at once.
@@ -83,20 +86,28 @@ fn seconds_of(records: impl IntoIterator<Item = Record>) -> f64 {
 }
 
 impl<'a> Allowance<'a> {
-    pub fn new(plan: &'a Plan, journal: &'a Journal, unsettled: &Unsettled, jobs: usize) -> Self {
+    pub fn new(plan: &'a Plan, candidates: &Candidates, jobs: usize) -> Self {
+        let mut students = HashMap::new();
+        let mut reference = None;
+        let mut counted = HashSet::new();
         let mut repeats_s = 0.0;
         let mut used_s = 0.0;
-        for &id in &unsettled.0 {
-            repeats_s += seconds_of(plan.all_tasks(id).filter_map(|task| journal.get(&plan.key(task))));
-            used_s += seconds_of(plan.case_ids().flat_map(|case| plan.extra_records(id, case, journal)));
+        for id in plan.entrant_ids() {
+            let Some(key) = first_key(plan, id).filter(|key| candidates.0.contains(key)) else { continue };
+            if plan.entrant(id).is_reference {
+                reference = Some(id);
+            } else {
+                students.insert(plan.entrant(id).submission.id.as_str(), id);
+            }
+            if counted.insert(key) {
+                repeats_s +=
+                    seconds_of(plan.all_tasks(id).filter_map(|task| plan.journal.get(&plan.key(task))));
+                used_s += seconds_of(plan.case_ids().flat_map(|case| plan.extra_records(id, case)));
+            }
         }
         let jobs = jobs as f64;
         let seconds = plan.run.extra_time * (repeats_s / jobs).max(LEAST_REPEATS_S) - used_s / jobs;
-        let class = plan.entrant_ids().filter(|&id| !plan.entrant(id).is_reference);
-        let entrants = class.map(|id| (plan.entrant(id).submission.id.as_str(), plan.runner_of(id)));
-        let reference = unsettled.0.iter().copied().find(|&id| plan.entrant(id).is_reference);
-        let runners = entrants.filter(|(_, runner)| unsettled.0.contains(runner)).collect();
-        Self { plan, journal, runners, reference, jobs, start: Instant::now(), seconds }
+        Self { plan, students, reference, jobs, start: Instant::now(), seconds }
     }
 
     /// One more run on each case for the undecided, as far as the time goes. Those with the most at stake come first.
@@ -106,7 +117,7 @@ impl<'a> Allowance<'a> {
             .sort_by(|(_, one), (_, other)| (other.most - other.least).total_cmp(&(one.most - one.least)));
         let mut wanted = Vec::new();
         for (submission, _) in undecided {
-            if let Some(&id) = self.runners.get(submission.id.as_str()) {
+            if let Some(&id) = self.students.get(submission.id.as_str()) {
                 wanted.extend(self.runs_for(id, submission, results));
             }
         }
@@ -124,15 +135,15 @@ impl<'a> Allowance<'a> {
         tasks
     }
 
-    /// Those that are likely to end in time. Twins ask for the same runs, and get them once.
+    /// Those that are likely to end in time. Identical submissions ask for the same runs, and get them once.
     fn affordable(&self, wanted: impl Iterator<Item = Task>) -> Vec<Task> {
         let seconds_left = self.seconds - self.start.elapsed().as_secs_f64();
         let mut work_left_s = seconds_left * self.jobs;
         let mut served = HashSet::new();
         let mut tasks = Vec::new();
         for task in wanted {
-            let expected_s = seconds_of(self.journal.get(&self.plan.key(Task { extra: None, ..task })));
-            if expected_s <= work_left_s.min(seconds_left) && served.insert((task.entrant, task.case)) {
+            let expected_s = seconds_of(self.plan.journal.get(&self.plan.key(Task { extra: None, ..task })));
+            if expected_s <= work_left_s.min(seconds_left) && served.insert(self.plan.key(task)) {
                 work_left_s -= expected_s;
                 tasks.push(task);
             }
@@ -155,7 +166,7 @@ impl<'a> Allowance<'a> {
     ) -> Option<Task> {
         let result = &submission.cases[case.index()];
         let longest_s = result.runtime_s? * (1.0 + result.uncertainty?.longer);
-        let made = self.plan.extra_records(id, case, self.journal).len();
+        let made = self.plan.extra_records(id, case).len();
         self.plan.extra_tasks(id, case).nth(made).filter(|_| longest_s > results.rules.time_floor_s)
     }
 }

@@ -6,11 +6,9 @@ use serde::Serialize;
 
 use crate::error::Result;
 use crate::formats::text::{decimal, some_of};
-use crate::grade::journal::Journal;
 use crate::grade::results::{CaseResult, Results, SubmissionResult, Verdict};
 use crate::grade::running::checker::CheckerRunner;
 use crate::grade::scoring::{repeats, score_class};
-use crate::lab::LoadedCase;
 
 const STARTER: &str = "starter";
 
@@ -43,12 +41,11 @@ fn best_of(
     checker_runner: &CheckerRunner,
     answers: &[Vec<u8>],
     index: usize,
-    cases: &[LoadedCase],
     results: &Results,
 ) -> Result<CaseResult> {
     let mut legal = Vec::new();
     for answer in answers {
-        legal.extend(checker_runner.check(&cases[index], answer.clone())?.legal_cost());
+        legal.extend(checker_runner.check(&checker_runner.grader.cases[index], answer.clone())?.legal_cost());
     }
     let Some(cost) = legal.into_iter().min_by(|one, other| one.order(other, results.rules.goal)) else {
         return Ok(CaseResult { verdict: Verdict::Illegal, ..CaseResult::default() });
@@ -58,18 +55,14 @@ fn best_of(
 }
 
 /// Those who give the answers that the problem itself knows to be trivial.
-pub fn with_trivial_answers(
-    checker_runner: &CheckerRunner,
-    cases: &[LoadedCase],
-    results: &Results,
-) -> Result<Vec<LazyStudent>> {
+pub fn with_trivial_answers(checker_runner: &CheckerRunner, results: &Results) -> Result<Vec<LazyStudent>> {
     let mut by_method: Vec<(&'static str, Vec<CaseResult>)> = Vec::new();
-    for (index, case) in cases.iter().enumerate() {
+    for (index, case) in checker_runner.grader.cases.iter().enumerate() {
         for (place, answer) in case.problem.lazy_answers().into_iter().enumerate() {
             if index == 0 {
                 by_method.push((answer.method, Vec::new()));
             }
-            by_method[place].1.push(best_of(checker_runner, &[answer.bytes], index, cases, results)?);
+            by_method[place].1.push(best_of(checker_runner, &[answer.bytes], index, results)?);
         }
     }
     Ok(by_method.into_iter().map(|(method, cases)| graded(method, cases, results)).collect())
@@ -85,17 +78,14 @@ pub fn with_the_starter(results: &Results) -> Option<LazyStudent> {
 }
 
 /// One who has stored the reference's answers to the visible cases, and tries them on the hidden ones too.
-pub fn with_stored_answers(
-    checker_runner: &CheckerRunner,
-    cases: &[LoadedCase],
-    results: &Results,
-    journal: &Journal,
-) -> Result<Option<LazyStudent>> {
+pub fn with_stored_answers(checker_runner: &CheckerRunner, results: &Results) -> Result<Option<LazyStudent>> {
     let Some(reference) = &results.reference else { return Ok(None) };
     let visible = reference.cases.iter().zip(&results.cases).filter(|(_, case)| !case.hidden);
-    let stored = visible.filter_map(|(result, _)| result.output.as_ref()).map(|file| journal.load(file));
+    let stored = visible
+        .filter_map(|(result, _)| result.output.as_ref())
+        .map(|file| checker_runner.grader.journal().load(file));
     let stored = stored.collect::<Result<Vec<_>>>()?;
-    let on_cases = (0..cases.len()).map(|index| best_of(checker_runner, &stored, index, cases, results));
+    let on_cases = (0..results.cases.len()).map(|index| best_of(checker_runner, &stored, index, results));
     Ok(Some(graded("replays the answers to the visible cases", on_cases.collect::<Result<_>>()?, results)))
 }
 
@@ -108,15 +98,11 @@ impl LazyStudent {
 }
 
 /// A warning, if a gate lets a trivial answer through.
-pub fn open_gate(
-    checker_runner: &CheckerRunner,
-    cases: &[LoadedCase],
-    results: &Results,
-) -> Result<Option<String>> {
+pub fn open_gate(checker_runner: &CheckerRunner, results: &Results) -> Result<Option<String>> {
     if results.cases.iter().all(|case| case.gate.is_none()) {
         return Ok(None);
     }
-    let students = with_trivial_answers(checker_runner, cases, results)?;
+    let students = with_trivial_answers(checker_runner, results)?;
     let passing = students.iter().filter(|student| !student.passes.is_empty());
     Ok(passing.max_by(|a, b| a.points.total_cmp(&b.points)).map(|student| {
         let cases = some_of(&student.passes, 5);

@@ -25,8 +25,10 @@ use crate::grade::journal::{Journal, Role};
 use crate::grade::options::{Executor, GradeOptions, Shard};
 use crate::grade::results::{self, Results};
 use crate::grade::running::checker::CheckerRunner;
+use crate::grade::running::entrant::{Entrant, Work};
+use crate::grade::running::grader::{Grader, GraderParts};
 use crate::grade::running::intake::Class;
-use crate::grade::running::plan::{Entrant, Plan, Work};
+use crate::grade::running::plan::Plan;
 use crate::lab::{Lab, LoadedCase};
 use crate::parallel;
 use crate::problem::{Picture, Solution, View};
@@ -34,18 +36,17 @@ use crate::sandbox::workspace::Workspace;
 use crate::submission::Submission;
 
 /// A finished grading, with what the reports need. It holds the results folder's lock.
-pub(crate) struct Grading {
+pub(crate) struct Grading<'a> {
     pub results: Results,
-    pub cases: Vec<LoadedCase>,
+    pub grader: Grader<'a>,
     /// The size of the stored files that were removed, if that was asked for.
     pub pruned_bytes: Option<u64>,
-    pub journal: Journal,
 }
 
-impl Grading {
+impl Grading<'_> {
     /// A picture of a stored output, with what is wrong with it.
     pub fn picture(&self, case: &LoadedCase, output: &str) -> Result<Picture> {
-        let solution = Solution { name: output, bytes: self.journal.load(output)? };
+        let solution = Solution { name: output, bytes: self.grader.journal().load(output)? };
         case.problem.draw(Some(solution), View { title: &case.case.name, occupancy: false })
     }
 }
@@ -56,7 +57,7 @@ pub fn grade(lab: &Lab, submissions: impl AsRef<Path>, options: &GradeOptions) -
 }
 
 /// With a shard, the results are that shard's alone and are not written.
-pub(crate) fn grade_fully(lab: &Lab, path: &Path, options: &GradeOptions) -> Result<Grading> {
+pub(crate) fn grade_fully<'a>(lab: &'a Lab, path: &Path, options: &GradeOptions) -> Result<Grading<'a>> {
     if options.prune && !options.only.is_empty() {
         return Err(Error::invalid("pruning needs the whole class, so it does not go with `only`"));
     }
@@ -69,27 +70,34 @@ pub(crate) fn grade_fully(lab: &Lab, path: &Path, options: &GradeOptions) -> Res
     let journal = open_journal(options)?;
     let earlier = Results::read(options.out.join(results::FILE)).ok();
     owner::check(lab, &cases, &options.out, earlier.as_ref())?;
-    let plan = make_plan(lab, &cases, &class, earlier.as_ref(), &journal, options)?;
-    owner::claim(lab, &cases, &options.out)?;
+    if let Executor::Merge(others) = &options.executor {
+        for other in others {
+            journal.import(other)?;
+        }
+    }
+    let parts = GraderParts { cases, journal, workspace, options, paths_of_grading: &class.paths };
+    let grader = Grader::new(lab, parts)?;
+    let plan = make_plan(&grader, &class, earlier.as_ref())?;
+    owner::claim(lab, &grader.cases, &options.out)?;
 
     let mut warnings = class.warnings;
-    warnings.extend(cases.iter().flat_map(|case| case.problem.warnings()));
-    let checker_runner = CheckerRunner::new(lab, &journal, &workspace, &class.secrets, options);
-    let mut rounds = Rounds::new(&plan, &journal, &checker_runner, earlier.as_ref(), options);
-    let mut results = rounds.run(&workspace, &class.secrets, path)?;
+    warnings.extend(grader.cases.iter().flat_map(|case| case.problem.warnings()));
+    let checker_runner = CheckerRunner::new(&grader);
+    let mut rounds = Rounds::new(&plan, &checker_runner, earlier.as_ref());
+    let mut results = rounds.run(path)?;
     warnings.append(&mut rounds.warnings);
+    let mut pruned_bytes = None;
     if options.is_partial() {
         results.warnings = rounds.failures.into_values().collect();
-        return Ok(Grading { results, cases, pruned_bytes: None, journal });
+    } else {
+        results.warnings.splice(..0, warnings);
+        results.warnings.extend(lazy::open_gate(&checker_runner, &results)?);
+        results.warnings.extend(earlier.as_ref().and_then(|earlier| warnings::departures(earlier, &results)));
+        let file = options.out.join(results::FILE);
+        atomic::write(&file, serde_json::to_string_pretty(&results).at(&file)? + "\n")?;
+        pruned_bytes = options.prune.then(|| prune(&plan, &results, &checker_runner)).transpose()?;
     }
-    results.warnings.splice(..0, warnings);
-    results.warnings.extend(lazy::open_gate(&checker_runner, &cases, &results)?);
-    results.warnings.extend(earlier.and_then(|earlier| warnings::departures(&earlier, &results)));
-    let file = options.out.join(results::FILE);
-    atomic::write(&file, serde_json::to_string_pretty(&results).at(&file)? + "\n")?;
-    let pruned_bytes =
-        options.prune.then(|| prune(&plan, &results, &checker_runner, &journal)).transpose()?;
-    Ok(Grading { results, cases, pruned_bytes, journal })
+    Ok(Grading { results, grader, pruned_bytes })
 }
 
 fn open_journal(options: &GradeOptions) -> Result<Journal> {
@@ -104,14 +112,8 @@ fn open_journal(options: &GradeOptions) -> Result<Journal> {
 }
 
 /// Opens the submissions that this grading is about.
-fn make_plan<'a>(
-    lab: &'a Lab,
-    cases: &'a [LoadedCase],
-    class: &Class,
-    earlier: Option<&Results>,
-    journal: &Journal,
-    options: &GradeOptions,
-) -> Result<Plan<'a>> {
+fn make_plan<'a>(grader: &'a Grader, class: &Class, earlier: Option<&Results>) -> Result<Plan<'a>> {
+    let options = grader.options();
     for id in &options.only {
         class.get(id)?;
     }
@@ -120,24 +122,25 @@ fn make_plan<'a>(
         class.submissions.iter().chain(&absent).map(|submission| submission.id.as_str()).collect();
     class.overrides.check_ids(&ids)?;
 
-    let mut plan = Plan::new(lab, cases, options);
+    let mut plan = Plan::new(grader)?;
     let is_ours =
         |position: usize| options.shard.is_none_or(|shard| Shard::of(position, shard.count) == shard.index);
     let ours = class.submissions.iter().enumerate().filter(|&(position, _)| is_ours(position));
     let opened = parallel::map(options.threads(), ours, |(_, submission)| {
-        plan.open(submission.clone(), &class.overrides, journal)
+        plan.open(submission.clone(), &class.overrides)
     });
-    plan.entrants = opened.into_iter().collect::<Result<_>>()?;
+    for entrant in opened {
+        plan.add(entrant?)?;
+    }
     for submission in absent {
         let decision = class.overrides.get(&submission.id).cloned();
-        plan.entrants.push(Entrant { decision, ..Entrant::new(submission, plan.run.clone(), Work::LeftOut) });
+        plan.add(Entrant { decision, ..Entrant::new(submission, plan.run.clone(), Work::LeftOut) })?;
     }
     if is_ours(class.submissions.len()) {
-        plan.add_reference(journal)?;
+        plan.add_reference()?;
     }
-    plan.pair_twins(journal);
     if !options.only.is_empty() {
-        plan.single_out(&options.only, journal)?;
+        plan.single_out(&options.only)?;
     }
     Ok(plan)
 }
@@ -160,7 +163,8 @@ fn absent_since(earlier: Option<&Results>, class: &Class) -> Vec<Submission> {
 }
 
 /// Removes the stored files that neither the results nor the runs behind them refer to. Returns their size.
-fn prune(plan: &Plan, results: &Results, checker_runner: &CheckerRunner, journal: &Journal) -> Result<u64> {
+fn prune(plan: &Plan, results: &Results, checker_runner: &CheckerRunner) -> Result<u64> {
+    let journal = plan.journal;
     let mut needed = HashSet::new();
     let keys = plan
         .entrant_ids()

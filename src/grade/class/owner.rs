@@ -6,7 +6,6 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use crate::digest;
 use crate::error::{AtPath, Error, Result};
 use crate::formats::atomic;
 use crate::grade::results::Results;
@@ -33,7 +32,7 @@ impl Owner {
             name: lab.name.clone(),
             problem: lab.problem,
             file: lab.file.canonicalize().unwrap_or(lab.file.clone()).display().to_string(),
-            inputs: cases.iter().map(|case| digest::of(&case.input().bytes)).collect(),
+            inputs: cases.iter().map(|case| case.input().digest().to_owned()).collect(),
         }
     }
 

@@ -1,26 +1,22 @@
 //! Making the runs that the journal lacks: first the planned repeats, then extra runs in rounds, with the
 //! class graded after each to see whose points still depend on the noise.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use super::assemble::Assembler;
-use super::extra_runs::{Allowance, Unsettled};
+use super::extra_runs::{Allowance, Candidates};
 use super::warnings;
 use crate::error::Result;
 use crate::formats::text::counted;
-use crate::grade::journal::Journal;
 use crate::grade::options::{Executor, ExtraRuns, GradeOptions};
 use crate::grade::results::Results;
 use crate::grade::running::checker::CheckerRunner;
-use crate::grade::running::harness::Harness;
 use crate::grade::running::plan::{Plan, Task};
 use crate::grade::running::workers::{self, Failures, Workers};
 use crate::grade::running::{retry, slurm};
-use crate::sandbox::workspace::Workspace;
 
 pub struct Rounds<'a> {
     plan: &'a Plan<'a>,
-    journal: &'a Journal,
     options: &'a GradeOptions,
     assembler: Assembler<'a>,
     /// The repeats that the harness could not make.
@@ -29,29 +25,23 @@ pub struct Rounds<'a> {
 }
 
 impl<'a> Rounds<'a> {
-    pub fn new(
-        plan: &'a Plan,
-        journal: &'a Journal,
-        checker_runner: &'a CheckerRunner<'a>,
-        earlier: Option<&'a Results>,
-        options: &'a GradeOptions,
-    ) -> Self {
-        let assembler = Assembler::new(plan, journal, checker_runner, earlier, options);
-        Self { plan, journal, options, assembler, failures: Failures::new(), warnings: Vec::new() }
+    pub fn new(plan: &'a Plan, checker_runner: &'a CheckerRunner<'a>, earlier: Option<&'a Results>) -> Self {
+        let assembler = Assembler::new(plan, checker_runner, earlier);
+        Self {
+            plan,
+            options: plan.grader.options(),
+            assembler,
+            failures: Failures::new(),
+            warnings: Vec::new(),
+        }
     }
 
-    /// Brings the journal up to date, and returns the results. No program may read the `secrets`.
-    pub fn run(&mut self, workspace: &Workspace, secrets: &[PathBuf], submissions: &Path) -> Result<Results> {
-        let Self { plan, journal, options, .. } = *self;
-        let mut results = if let Executor::Merge(others) = &options.executor {
-            for other in others {
-                journal.import(other)?;
-            }
-            self.results()?
-        } else {
-            let harness =
-                plan.runs_programs.then(|| Harness::new(plan.lab, journal, workspace, secrets, options));
-            self.run_with(harness.transpose(), submissions)?
+    /// Brings the journal up to date, and returns the results.
+    pub fn run(&mut self, submissions: &Path) -> Result<Results> {
+        let options = self.options;
+        let mut results = match options.executor {
+            Executor::Merge(_) => self.results()?,
+            _ => self.make_missing_runs(submissions)?,
         };
         if let Some(read_marks) = &options.read_marks {
             let sheet = read_marks(&results)?;
@@ -65,26 +55,23 @@ impl<'a> Rounds<'a> {
         Ok(results)
     }
 
-    /// A machine that cannot run the lab has no harness, but can still grade from the runs that the journal has.
-    fn run_with(&mut self, harness: Result<Option<Harness>>, submissions: &Path) -> Result<Results> {
-        let Self { plan, journal, options, .. } = *self;
+    fn make_missing_runs(&mut self, submissions: &Path) -> Result<Results> {
+        let Self { plan, options, .. } = *self;
         if options.extra_runs == ExtraRuns::Alone {
-            return self.run_here(harness?.as_ref(), &[], &Unsettled::all(plan));
+            return self.run_here(&[], &Candidates::all(plan));
         }
-        if let Ok(Some(harness)) = &harness {
-            self.invalidate_machine_failures(harness)?;
-        }
-        let tasks = plan.pending(journal);
+        self.invalidate_machine_failures()?;
+        let tasks = plan.pending();
         let gets_extra_runs = options.extra_runs == ExtraRuns::AfterRepeats && options.shard.is_none();
-        let unsettled =
-            if gets_extra_runs { Unsettled::note(plan, journal, &tasks)? } else { Unsettled::none() };
+        let candidates = if gets_extra_runs { Candidates::note(plan, &tasks)? } else { Candidates::none() };
         let results = match &options.executor {
-            _ if tasks.is_empty() && unsettled.is_empty() => self.results()?,
-            Executor::Slurm(settings) => self
-                .run_on_slurm(slurm::Job::new(plan, journal, submissions, settings, options)?, &unsettled)?,
-            _ => self.run_here(harness?.as_ref(), &tasks, &unsettled)?,
+            _ if tasks.is_empty() && candidates.is_empty() => self.results()?,
+            Executor::Slurm(settings) => {
+                self.run_on_slurm(slurm::Job::new(plan, submissions, settings)?, &candidates)?
+            }
+            _ => self.run_here(&tasks, &candidates)?,
         };
-        unsettled.forget(journal);
+        candidates.forget(plan.journal);
         Ok(results)
     }
 
@@ -92,12 +79,17 @@ impl<'a> Rounds<'a> {
         self.assembler.results(&self.failures)
     }
 
-    fn invalidate_machine_failures(&mut self, harness: &Harness) -> Result<()> {
-        let is_on_slurm = matches!(self.options.executor, Executor::Slurm(_));
-        if !self.options.only.is_empty() || !(is_on_slurm || harness.require_confinement().is_ok()) {
+    /// Nothing is invalidated where it could not be made again.
+    fn invalidate_machine_failures(&mut self) -> Result<()> {
+        if !self.plan.runs_programs || !self.options.only.is_empty() {
             return Ok(());
         }
-        let failures = retry::invalidate_machine_failures(self.plan, harness)?;
+        let harness = &self.plan.grader.harness;
+        let can_run = match self.options.executor {
+            Executor::Slurm(_) => harness.sandbox().is_ok(),
+            _ => harness.require_confinement().is_ok(),
+        };
+        let failures = if can_run { retry::invalidate_machine_failures(self.plan)? } else { 0 };
         if failures > 0 && !self.options.retry {
             let runs = counted(failures, "failed run");
             self.warnings.push(format!("{runs} made again, since the machine's tools have changed"));
@@ -105,29 +97,24 @@ impl<'a> Rounds<'a> {
         Ok(())
     }
 
-    fn run_on_slurm(&mut self, mut job: slurm::Job, unsettled: &Unsettled) -> Result<Results> {
+    fn run_on_slurm(&mut self, mut job: slurm::Job, candidates: &Candidates) -> Result<Results> {
         self.failures = job.make_repeats()?;
         let results = self.results()?;
-        if Allowance::new(self.plan, self.journal, unsettled, 1).next_round(&results).is_empty() {
+        if Allowance::new(self.plan, candidates, 1).next_round(&results).is_empty() {
             return Ok(results);
         }
         job.make_extra_runs()?;
         self.results()
     }
 
-    fn run_here(
-        &mut self,
-        harness: Option<&Harness>,
-        repeats: &[Task],
-        unsettled: &Unsettled,
-    ) -> Result<Results> {
-        let Self { plan, journal, options, .. } = *self;
-        let mut workers = Workers::new(plan, journal, harness, options);
+    fn run_here(&mut self, repeats: &[Task], candidates: &Candidates) -> Result<Results> {
+        let Self { plan, options, .. } = *self;
+        let mut workers = Workers::new(plan);
         self.warnings.extend(workers::warning_about_jobs(plan, options));
         self.failures = workers.make("running", repeats)?;
         let mut results = self.results()?;
 
-        let allowance = Allowance::new(plan, journal, unsettled, workers::run_jobs(plan, options));
+        let allowance = Allowance::new(plan, candidates, workers::run_jobs(plan, options));
         loop {
             let round = allowance.next_round(&results);
             if round.is_empty() {

@@ -7,6 +7,7 @@
 
 pub mod logs;
 pub mod record;
+mod renames;
 
 use std::collections::{HashMap, HashSet};
 use std::fs::{self, File, TryLockError};
@@ -18,6 +19,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use self::record::Record;
+use self::renames::Rename;
 use crate::digest;
 use crate::error::{AtPath, Error, Result};
 use crate::formats::atomic;
@@ -35,7 +37,7 @@ struct Line {
     revision: u32,
     /// What this is, for a person who reads the journal.
     about: String,
-    /// Missing in a line that withdraws the run.
+    /// Missing in a line that invalidates the run.
     record: Option<Record>,
 }
 
@@ -60,6 +62,8 @@ struct State {
     file: File,
     /// Those of all writers, by key.
     lines: HashMap<String, Line>,
+    /// Whether lines that an earlier release wrote may still get a new key.
+    has_old_keys: bool,
 }
 
 fn lock(file: &File, shared: bool, folder: &Path) -> Result<()> {
@@ -97,7 +101,7 @@ impl Journal {
         let journal = Self {
             folder: folder.to_owned(),
             path,
-            state: Mutex::new(State { file, lines: HashMap::new() }),
+            state: Mutex::new(State { file, lines: HashMap::new(), has_old_keys: false }),
             _lock: guard,
         };
         journal.reload()?;
@@ -118,9 +122,9 @@ impl Journal {
         self.state().lines.get(key)?.record.clone()
     }
 
-    /// Records a finished run, or with `None` withdraws one.
+    /// Records a finished run, or with `None` invalidates one.
     pub fn put(&self, key: &str, about: String, record: Option<Record>) -> Result<()> {
-        let State { file, lines } = &mut *self.state();
+        let State { file, lines, .. } = &mut *self.state();
         let revision = lines.get(key).map_or(0, |line| line.revision + 1);
         let line = Line { version: VERSION, key: key.to_owned(), revision, about, record };
         file.write_all((serde_json::to_string(&line).at(&self.path)? + "\n").as_bytes()).at(&self.path)?;
@@ -131,6 +135,40 @@ impl Journal {
     /// Takes back a run of this submission, so that it is made again.
     pub fn invalidate(&self, key: &str, id: &str) -> Result<()> {
         self.put(key, format!("regrade of {id}"), None)
+    }
+
+    /// Lets the lines of earlier releases get new keys, but only as long as all that their keys
+    /// left out stays as it was at the first call. `left_out` gives a digest of that.
+    pub fn allow_old_keys(&self, left_out: impl FnOnce() -> String) -> Result<()> {
+        let state = &mut *self.state();
+        if !state.lines.values().any(|line| renames::is_old_key(&line.key) && line.record.is_some()) {
+            return Ok(());
+        }
+        let digest = left_out();
+        let note = self.folder.join("journal/old-keys.digest");
+        if !note.exists() {
+            atomic::write(&note, &digest)?;
+        }
+        state.has_old_keys = fs::read_to_string(&note).at(&note)? == digest;
+        Ok(())
+    }
+
+    pub fn has_old_keys(&self) -> bool {
+        self.state().has_old_keys
+    }
+
+    /// Gives today's keys to those of these old keys that have a line.
+    pub fn rename(&self, renames: &[Rename]) -> Result<()> {
+        let lines = &mut self.state().lines;
+        let has_record = |key: &String| lines.get(key).is_some_and(|line| line.record.is_some());
+        let found: Vec<&Rename> = renames.iter().filter(|(old, _)| has_record(old)).collect();
+        if !found.is_empty() {
+            renames::append(&self.own_file(renames::EXTENSION), &found)?;
+        }
+        for rename in found {
+            move_line(lines, rename);
+        }
+        Ok(())
     }
 
     /// A file beside this writer's journal, for what it has to remember.
@@ -153,7 +191,7 @@ impl Journal {
         load(&self.folder, name)
     }
 
-    /// Removes the other stored files, and returns their size. A line whose file is gone counts as withdrawn.
+    /// Removes the other stored files, and returns their size. A line whose file is gone is invalid.
     pub fn remove_all_but(&self, needed: &HashSet<String>) -> Result<u64> {
         let folder = self.folder.join("files");
         let mut removed_bytes = 0;
@@ -197,6 +235,13 @@ impl Journal {
     }
 }
 
+/// A line that has the new key already is newer, and stays.
+fn move_line(lines: &mut HashMap<String, Line>, (old, new): &Rename) {
+    if let Some(line) = lines.remove(old) {
+        lines.entry(new.clone()).or_insert(Line { key: new.clone(), ..line });
+    }
+}
+
 /// A stored file's content, which is checked against its name.
 fn load(folder: &Path, name: &str) -> Result<Vec<u8>> {
     let path = folder.join(name);
@@ -229,11 +274,13 @@ fn read_lines(folder: &Path) -> Result<HashMap<String, Line>> {
     let mut paths = fs::read_dir(&journals)
         .and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect::<std::io::Result<Vec<_>>>())
         .at(&journals)?;
-    paths.retain(|path| path.extension().is_some_and(|extension| extension == "jsonl"));
     paths.sort();
+    let with_extension = |wanted: &'static str| {
+        paths.iter().filter(move |path| path.extension().is_some_and(|extension| extension == wanted))
+    };
     let mut lines = HashMap::<String, Line>::new();
-    for path in paths {
-        for (text, number) in fs::read(&path).at(&path)?.split(|&byte| byte == b'\n').zip(1..) {
+    for path in with_extension("jsonl") {
+        for (text, number) in fs::read(path).at(path)?.split(|&byte| byte == b'\n').zip(1..) {
             if let Ok(Versioned { version }) = serde_json::from_slice(text)
                 && version > VERSION
             {
@@ -245,6 +292,11 @@ fn read_lines(folder: &Path) -> Result<HashMap<String, Line>> {
             if lines.get(&line.key).is_none_or(|known| known.revision < line.revision) {
                 lines.insert(line.key.clone(), line);
             }
+        }
+    }
+    for path in with_extension(renames::EXTENSION) {
+        for rename in renames::read(path)? {
+            move_line(&mut lines, &rename);
         }
     }
     Ok(lines)

@@ -21,9 +21,12 @@ pub struct Record {
     /// The stored output of a run that then failed.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub left_output: Option<String>,
-    /// Why the failure is the machine's. Such a record is a harness error, and the next grading withdraws it.
+    /// Why the failure is the machine's. Such a record is a harness error, and the next grading invalidates it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub machine_fault: Option<String>,
+    /// The compiler or other tool that the machine lacks, if that is the machine's fault.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub missing_tool: Option<String>,
     /// How the machine or the sandbox may have caused the failure, and what would mend that.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub remedy: Option<String>,
@@ -55,6 +58,7 @@ impl Record {
             machine: None,
             left_output: None,
             machine_fault: None,
+            missing_tool: None,
             remedy: None,
             saw_all_files: true,
         }
@@ -78,7 +82,7 @@ impl Record {
         run.count_left_outputs && is_forgivable && self.left_output.is_some() && self.machine_fault.is_none()
     }
 
-    /// Whether this run settles its case, whatever further repeats would do.
+    /// Whether this run ends its case, whatever further repeats would do.
     pub fn ends_case(&self, run: &Run) -> bool {
         self.is_failure() && !self.left_output_counts(run)
     }

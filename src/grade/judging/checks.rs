@@ -7,7 +7,6 @@ use crate::error::{Error, Result};
 use crate::formats::printed;
 use crate::grade::journal::Journal;
 use crate::grade::journal::record::{Output, Record};
-use crate::grade::options::GradeOptions;
 use crate::grade::results::CaseResult;
 use crate::grade::running::checker::CheckerRunner;
 use crate::grade::running::ids::CaseId;
@@ -60,22 +59,21 @@ pub struct Checks<'a> {
 }
 
 impl<'a> Checks<'a> {
-    pub fn new(
-        lab: &'a Lab,
-        cases: &'a [LoadedCase],
-        journal: &'a Journal,
-        checker_runner: &'a CheckerRunner<'a>,
-    ) -> Self {
-        Self { lab, cases, journal, checker_runner, by_output: HashMap::new() }
+    pub fn new(checker_runner: &'a CheckerRunner<'a>) -> Self {
+        let grader = checker_runner.grader;
+        Self {
+            lab: grader.lab,
+            cases: &grader.cases,
+            journal: grader.journal(),
+            checker_runner,
+            by_output: HashMap::new(),
+        }
     }
 
     /// Checks the outputs of these runs, unless that has been done.
-    pub fn add<'b>(
-        &mut self,
-        runs: impl IntoIterator<Item = Recorded<'b>>,
-        options: &GradeOptions,
-    ) -> Result<()> {
+    pub fn add<'b>(&mut self, runs: impl IntoIterator<Item = Recorded<'b>>) -> Result<()> {
         let Self { cases, journal, checker_runner, .. } = *self;
+        let options = checker_runner.grader.options();
         let outputs = runs.into_iter().filter_map(|recorded| recorded.output());
         let outputs: HashSet<StoredOutput> =
             outputs.filter(|output| !self.by_output.contains_key(output)).collect();
@@ -96,9 +94,9 @@ impl<'a> Checks<'a> {
         Ok(())
     }
 
-    /// Takes back the rejections on each case where an outside checker may be what is broken.
+    /// Invalidates the rejections on each case where a course's own checker may be what is broken.
     pub fn check_the_checker(&mut self) -> Result<()> {
-        for id in CaseId::all(self.cases.len()).filter(|_| self.lab.checker.is_some()) {
+        for id in CaseId::all(self.cases.len()) {
             let case = &self.cases[id.index()];
             let on_case = self.by_output.iter().filter(|(output, _)| output.case == id);
             let findings: Vec<&Checked> =

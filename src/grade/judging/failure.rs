@@ -1,6 +1,6 @@
 //! The verdict on a build or run that gave nothing to count, with its reason. Pure functions.
 
-use crate::formats::text::seconds;
+use crate::formats::text::{seconds, signal_name};
 use crate::grade::journal::logs;
 use crate::grade::journal::logs::Lack;
 use crate::grade::journal::record::{Output, Record};
@@ -21,6 +21,7 @@ pub struct Failure {
     /// The reason without its particulars, which submissions that fail alike share.
     pub cause: String,
     pub remedy: Option<String>,
+    pub missing_tool: Option<String>,
 }
 
 impl Failure {
@@ -28,7 +29,7 @@ impl Failure {
     pub fn plain(verdict: Verdict, reason: &str) -> Self {
         // What was found instead differs from student to student.
         let cause = reason.split_once("; ").map_or(reason, |(cause, _)| cause);
-        Self { verdict, reason: reason.to_owned(), cause: cause.to_owned(), remedy: None }
+        Self { verdict, reason: reason.to_owned(), cause: cause.to_owned(), remedy: None, missing_tool: None }
     }
 
     pub fn result_on(&self, case: &str) -> CaseResult {
@@ -39,6 +40,7 @@ impl Failure {
             reason: format!("{}{remedy}", self.reason),
             cause: self.cause.clone(),
             remedy: self.remedy.clone(),
+            missing_tool: self.missing_tool.clone(),
             ..CaseResult::default()
         }
     }
@@ -46,7 +48,8 @@ impl Failure {
     /// Why a record has no output to count. `log` is what it printed. Nothing if it has one.
     pub fn of(record: &Record, stage: Stage, log: &str) -> Option<Self> {
         if let Some(fault) = &record.machine_fault {
-            return Some(Self::plain(Verdict::HarnessError, fault));
+            let failure = Self::plain(Verdict::HarnessError, fault);
+            return Some(Self { missing_tool: record.missing_tool.clone(), ..failure });
         }
         let mut failure = match (&record.end, &record.output) {
             (End::Exited(0), Output::Stored(_)) => return None,
@@ -93,7 +96,13 @@ impl Failure {
                 Some(Lack::Tool(name) | Lack::Library(name)) => format!("{name} is missing"),
                 None => logs::generalised(&line),
             };
-            return Self { verdict, reason: format!("{what}: {line}"), cause, remedy: None };
+            return Self {
+                verdict,
+                reason: format!("{what}: {line}"),
+                cause,
+                remedy: None,
+                missing_tool: None,
+            };
         }
         let last_words = logs::last_line(log).map(|line| format!(", after printing: {line}"));
         Self {
@@ -101,6 +110,7 @@ impl Failure {
             reason: format!("{what}{}", last_words.unwrap_or_default()),
             cause: what,
             remedy: None,
+            missing_tool: None,
         }
     }
 
@@ -117,18 +127,12 @@ impl Failure {
             // Without the CPU time, a program that was waiting looks like one that was slow.
             reason += &format!(" (CPU time: {})", seconds(record.usage.unwrap_or_default().cpu_s));
         }
-        Self { verdict, reason, cause: format!("{subject} passed the limit on {limited}"), remedy: None }
-    }
-}
-
-pub fn signal_name(signal: i32) -> &'static str {
-    match signal {
-        4 => " (illegal instruction)",
-        6 => " (abort)",
-        8 => " (arithmetic error)",
-        9 => " (killed)",
-        11 => " (segmentation fault)",
-        15 => " (terminated)",
-        _ => "",
+        Self {
+            verdict,
+            reason,
+            cause: format!("{subject} passed the limit on {limited}"),
+            remedy: None,
+            missing_tool: None,
+        }
     }
 }

@@ -48,6 +48,7 @@ pub struct GradeOptions {
     pub(crate) run_as: Option<u32>,
     /// Reads the staff's sheet of marks, if there is one, and tells from the results whose they are.
     pub(crate) read_marks: Option<Arc<ReadMarks>>,
+    pub(crate) library_digest: LibraryDigest,
     pub(crate) executor: Executor,
     pub(crate) shard: Option<Shard>,
     pub(crate) extra_runs: ExtraRuns,
@@ -63,6 +64,16 @@ pub type Marks = BTreeMap<String, BTreeMap<String, f64>>;
 pub struct MarkSheet {
     pub by_submission: Marks,
     pub warnings: Vec<String>,
+}
+
+/// Where the digest of the lab's libraries comes from. The machines of one grading must agree on it.
+#[derive(Clone, Debug)]
+pub(crate) enum LibraryDigest {
+    Computed,
+    /// A Slurm task is told it by the grading that has submitted it.
+    Given(String),
+    /// That of an earlier grading, for a machine that lacks a library and so only reads the journal.
+    IfMissing(String),
 }
 
 /// Where runs are made.
@@ -142,6 +153,7 @@ impl GradeOptions {
             retry: false,
             single: false,
             stop: Arc::default(),
+            library_digest: LibraryDigest::Computed,
             executor: Executor::Local,
             shard: None,
             extra_runs: ExtraRuns::AfterRepeats,
@@ -159,8 +171,15 @@ impl GradeOptions {
         self.stop.load(Ordering::Relaxed)
     }
 
+    /// How many jobs may run at once, if that is not for the machine to say.
+    /// Where only their user confines them, two at once could read each other's folders.
+    pub(crate) fn most_jobs(&self) -> Option<usize> {
+        let is_confined_by_user_alone = self.run_as.is_some() && !self.sandbox;
+        self.jobs.or(is_confined_by_user_alone.then_some(1))
+    }
+
     /// Threads for the work that is not timed.
     pub(crate) fn threads(&self) -> usize {
-        self.jobs.unwrap_or_else(crate::parallel::usual_threads)
+        self.most_jobs().unwrap_or_else(crate::parallel::usual_threads)
     }
 }

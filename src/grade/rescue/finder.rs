@@ -5,7 +5,6 @@ use std::path::{Path, PathBuf};
 use crate::error::Result;
 use crate::formats::printed;
 use crate::grade::running::checker::CheckerRunner;
-use crate::grade::running::harness::Harness;
 use crate::grade::running::outputs;
 use crate::grade::running::program::Finished;
 use crate::grade::running::scratch::{CASE, path_from};
@@ -43,7 +42,6 @@ pub struct FoundSolution {
 }
 
 pub struct SolutionFinder<'a> {
-    pub harness: &'a Harness<'a>,
     pub checker_runner: &'a CheckerRunner<'a>,
     pub case: &'a LoadedCase,
     /// Where the program started, within the scratch folder.
@@ -76,16 +74,16 @@ impl SolutionFinder<'_> {
         }
         // A run that fails has often printed its starting point, and no result.
         if let Some(printed) = finished.record.stdout.as_ref().filter(|_| finished.record.ended_well()) {
-            solutions.extend(self.solution(self.harness.journal.load(printed)?, None)?);
+            solutions.extend(self.solution(self.checker_runner.grader.journal().load(printed)?, None)?);
         }
         Ok(solutions.into_iter().min_by(|one, other| match (&one.cost, &other.cost) {
-            (Some(one), Some(other)) => one.order(other, self.harness.lab.direction()),
+            (Some(one), Some(other)) => one.order(other, self.checker_runner.grader.lab.direction()),
             _ => other.cost.is_some().cmp(&one.cost.is_some()),
         }))
     }
 
     pub fn given_output(&self) -> PathBuf {
-        outputs::usual_name(self.harness.lab, &self.case.case).into()
+        outputs::usual_name(self.checker_runner.grader.lab, &self.case.case).into()
     }
 
     fn legal_cost(&self, content: Vec<u8>) -> Result<Option<Cost>> {

@@ -26,7 +26,8 @@ use crate::grade::class::owner;
 use crate::grade::options::{GradeOptions, Progress};
 use crate::grade::results;
 use crate::grade::results::{CaseResult, Results, SubmissionResult, Verdict};
-use crate::grade::running::{blame, workers};
+use crate::grade::running::checker::CheckerRunner;
+use crate::grade::running::workers;
 use crate::grade::trying::dry_run::DryRun;
 use crate::lab::Lab;
 use crate::lab::overrides::Override;
@@ -64,7 +65,7 @@ pub struct Finding {
 fn has_no_readable_result(submission: &SubmissionResult) -> bool {
     let may_be_mended = |result: &CaseResult| match result.verdict {
         Verdict::Ok | Verdict::NotImproved | Verdict::Illegal | Verdict::SentNothing => false,
-        Verdict::HarnessError => result.reason.starts_with(blame::NO_TOOL),
+        Verdict::HarnessError => result.missing_tool.is_some(),
         Verdict::TimeLimit => result.left_cost.is_none(),
         _ => true,
     };
@@ -87,10 +88,11 @@ pub fn rescue(lab: &Lab, submissions: &Path, penalty: f64, options: &GradeOption
         ));
     }
     let results = Results::read(&options.out)?;
-    let dry_run = DryRun::new(lab, submissions, options)?;
-    owner::check(lab, &dry_run.cases, &options.out, Some(&results))?;
+    let quiet = GradeOptions { progress: Progress::default(), ..options.clone() };
+    let dry_run = DryRun::new(lab, submissions, &quiet)?;
+    owner::check(lab, &dry_run.grader.cases, &options.out, Some(&results))?;
     let class = &dry_run.class;
-    let checker_runner = dry_run.checker_runner(options);
+    let checker_runner = CheckerRunner::new(&dry_run.grader);
     let case = dry_run.smallest_visible_case()?;
     let failed: Vec<&SubmissionResult> = results
         .submissions
@@ -98,16 +100,14 @@ pub fn rescue(lab: &Lab, submissions: &Path, penalty: f64, options: &GradeOption
         .filter(|graded| has_no_readable_result(graded) && class.get(&graded.id).is_ok())
         .collect();
 
-    let quiet = GradeOptions { progress: Progress::default(), ..options.clone() };
-    let harness = dry_run.harness(&quiet)?;
+    let harness = dry_run.harness()?;
     let writing = Mutex::new(());
     let rescue_one = |graded: &SubmissionResult, cores: &[usize]| -> Result<Finding> {
         if class.overrides.get(&graded.id).is_some() {
             let reason = "it has an override already, which is left as it is".to_owned();
             return Ok(Finding { id: graded.id.clone(), reason, ..Finding::default() });
         }
-        let observer =
-            Observer { dry_run: &dry_run, harness: &harness, checker_runner: &checker_runner, case, cores };
+        let observer = Observer { dry_run: &dry_run, harness, checker_runner: &checker_runner, case, cores };
         let mut finding = Search::new(observer, class.get(&graded.id)?).run()?;
         if let Some(proposal) = &mut finding.proposal {
             // A student who only named a compiler that this machine lacks has done nothing wrong.
@@ -119,7 +119,8 @@ pub fn rescue(lab: &Lab, submissions: &Path, penalty: f64, options: &GradeOption
         Ok(finding)
     };
 
-    let slots = workers::slots(dry_run.lab_run.cores)?;
+    let mut slots = workers::slots(dry_run.lab_run.cores)?;
+    slots.truncate(options.most_jobs().unwrap_or(usize::MAX).max(1));
     let findings = on_all_cores(&failed, slots, &options.progress, rescue_one)?;
     Ok(Rescue {
         case: dry_run.case(case).case.name.clone(),

@@ -5,13 +5,14 @@ use std::time::Duration;
 
 use super::finder::{FoundSolution, SolutionFinder};
 use crate::error::Result;
+use crate::grade::journal::logs;
 use crate::grade::results::CaseResult;
 use crate::grade::running::build::Built;
 use crate::grade::running::checker::CheckerRunner;
 use crate::grade::running::harness::Harness;
 use crate::grade::running::ids::CaseId;
-use crate::grade::running::program::{ProgramRun, Withheld};
-use crate::grade::running::scratch::WORK;
+use crate::grade::running::program::{self, ProgramRun};
+use crate::grade::running::scratch::{WORK, in_scratch};
 use crate::grade::trying::dry_run::DryRun;
 use crate::lab::Run;
 use crate::submission::{Tree, is_source};
@@ -19,16 +20,27 @@ use crate::submission::{Tree, is_source};
 #[derive(Clone, Copy)]
 pub struct Observer<'a> {
     pub dry_run: &'a DryRun<'a>,
-    pub harness: &'a Harness<'a>,
+    pub harness: &'a Harness,
     pub checker_runner: &'a CheckerRunner<'a>,
     pub case: CaseId,
     pub cores: &'a [usize],
+}
+
+/// What a run has to do without, to see whether the program needs it.
+#[derive(Clone, Copy)]
+pub enum Withheld<'a> {
+    Nothing,
+    Input,
+    /// Within the scratch folder.
+    Files(&'a [PathBuf]),
 }
 
 /// What one run has shown.
 pub struct Observed {
     pub result: CaseResult,
     pub ended_well: bool,
+    /// It failed, and its log names a tool or a library that is missing.
+    pub lacks_something: bool,
     pub solution: Option<FoundSolution>,
     pub wrote_given_output: bool,
 }
@@ -37,10 +49,15 @@ impl Observer<'_> {
     /// Makes one run, and looks for a solution.
     pub fn observe(&self, built: &Built, run: &Run, withheld: Withheld) -> Result<Observed> {
         let case = self.dry_run.case(self.case);
-        let finished =
-            ProgramRun { withheld, ..ProgramRun::new(self.harness, built, run, case, self.cores) }.make()?;
+        let program_run = ProgramRun { lab: self.dry_run.lab, run, case, repeat: 0 };
+        let mut inputs = program_run.inputs(&built.key, &self.harness.environment);
+        match withheld {
+            Withheld::Nothing => (),
+            Withheld::Input => inputs.removed.extend(inputs.copied.drain(..).map(|file| file.place)),
+            Withheld::Files(files) => inputs.removed.extend(files.iter().map(|file| in_scratch(file))),
+        }
+        let finished = program::make(self.harness, built, &inputs, self.cores)?;
         let finder = SolutionFinder {
-            harness: self.harness,
             checker_runner: self.checker_runner,
             case,
             root: &built.root,
@@ -52,6 +69,8 @@ impl Observer<'_> {
         Ok(Observed {
             result: self.dry_run.judge_run(self.checker_runner, &finished.record, run, self.case)?,
             ended_well: finished.record.ended_well(),
+            lacks_something: !finished.record.ended_well()
+                && logs::lack(&self.harness.journal.log(&finished.record)).is_some(),
             solution: finder.best(&finished)?,
             wrote_given_output: run.output.is_some() || written.iter().any(is_given),
         })

@@ -7,12 +7,11 @@ use super::builds::{self, BuildOption, quoted};
 use super::calls::{self, Call, Input};
 use super::finder::Place;
 use super::hints::{self, SourceHints, Text};
-use super::observer::{Observed, Observer, files_holding};
+use super::observer::{Observed, Observer, Withheld, files_holding};
 use super::proposal::{self, WorkingCommand};
 use crate::error::{Error, Result};
 use crate::grade::results::{CaseResult, Verdict};
-use crate::grade::running::build::{Build, Built};
-use crate::grade::running::program::Withheld;
+use crate::grade::running::build::{self, Built};
 use crate::grade::running::scratch::path_from;
 use crate::grade::running::{binaries, intake};
 use crate::lab::overrides::Override;
@@ -192,7 +191,7 @@ impl<'a> Search<'a> {
             return Ok(fallback().filter(|_| !earlier.made_program));
         }
         self.builds += usize::from(run.build.is_some());
-        let built = Build { harness: self.observer.harness, tree, run, cores: self.observer.cores }.make();
+        let built = build::make_submission(self.observer.harness, tree, run, self.observer.cores);
         let Some(built) = self.unless_refused(built)? else { return Ok(None) };
         let failure = self.observer.dry_run.judge_build(&built, self.observer.case);
         let programs = if failure.is_some() { Vec::new() } else { programs_of(option, &built) };
@@ -310,8 +309,7 @@ impl<'a> Search<'a> {
         if observed.result.verdict == Verdict::TimeLimit {
             return Progress::TimedOut;
         }
-        let lacks_something = observed.result.cause.ends_with(" is missing")
-            || observed.result.verdict == Verdict::HarnessError;
+        let lacks_something = observed.lacks_something || observed.result.verdict == Verdict::HarnessError;
         if lacks_something { Progress::LacksSomething } else { Progress::Tried }
     }
 
@@ -367,8 +365,7 @@ impl<'a> Search<'a> {
     fn build_and_run(&mut self, run: &Run) -> Result<Option<CaseResult>> {
         let Some(tree) = self.open(run)? else { return Ok(None) };
         self.builds += usize::from(run.build.is_some());
-        let built =
-            Build { harness: self.observer.harness, tree: &tree, run, cores: self.observer.cores }.make()?;
+        let built = build::make_submission(self.observer.harness, &tree, run, self.observer.cores)?;
         if let Some(failure) = self.observer.dry_run.judge_build(&built, self.observer.case) {
             return Ok(Some(failure));
         }

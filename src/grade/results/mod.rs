@@ -326,6 +326,9 @@ pub struct CaseResult {
     pub(crate) cause: String,
     /// How the machine or the sandbox may have caused the failure, and what would mend that.
     pub(crate) remedy: Option<String>,
+    /// The compiler or other tool for lack of which the verdict is a harness error.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) missing_tool: Option<String>,
     /// The cost of a legal output that a failed run left, and that does not count.
     pub(crate) left_cost: Option<u64>,
     /// How the run failed, if the lab counts its output all the same.

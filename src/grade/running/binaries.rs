@@ -7,6 +7,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use super::inputs::SetAside;
 use super::scratch::{Listing, Scratch, WORK};
 use crate::error::Result;
 use crate::formats::atomic::set_mode;
@@ -20,7 +21,7 @@ pub struct SubmittedBinary<'a> {
     /// Within the scratch folder.
     place: PathBuf,
     bytes: &'a [u8],
-    is_named: bool,
+    is_helper: bool,
 }
 
 fn file_name(path: &str) -> &str {
@@ -55,20 +56,31 @@ fn is_for_java(name: &str) -> bool {
     name.ends_with(".class") || name.ends_with(".jar")
 }
 
-/// Takes the compiled programs out of a scratch folder into which `tree` has just been written.
-pub fn set_aside<'a>(
-    tree: &'a Tree,
-    command: &Template,
-    scratch: &Scratch,
-) -> Result<Vec<SubmittedBinary<'a>>> {
-    let mut submitted = Vec::new();
+/// The compiled programs in a submission that is run by this command.
+pub fn to_set_aside(tree: &Tree, command: &Template) -> Vec<SetAside> {
+    let mut programs = Vec::new();
     for (path, bytes) in tree.all_files() {
         let name = file_name(path);
         let is_named = is_named_by(command, name);
         if is_native_program(name, bytes) || is_for_java(name) && is_named {
+            programs.push(SetAside { path: path.to_owned(), is_helper: !is_named });
+        }
+    }
+    programs
+}
+
+/// Takes those out of a scratch folder into which `tree` has just been written.
+pub fn set_aside<'a>(
+    tree: &'a Tree,
+    programs: &[SetAside],
+    scratch: &Scratch,
+) -> Result<Vec<SubmittedBinary<'a>>> {
+    let mut submitted = Vec::new();
+    for (path, bytes) in tree.all_files() {
+        if let Some(program) = programs.iter().find(|program| program.path == path) {
             let place = Path::new(WORK).join(tree.place_of(path));
             scratch.remove_file(&place)?;
-            submitted.push(SubmittedBinary { place, bytes, is_named });
+            submitted.push(SubmittedBinary { place, bytes, is_helper: program.is_helper });
         }
     }
     Ok(submitted)
@@ -83,7 +95,7 @@ pub fn made_programs(scratch: &Scratch, before: &Listing) -> Vec<PathBuf> {
 
 /// Puts the helpers back.
 pub fn restore_helpers(submitted: &[SubmittedBinary], scratch: &Scratch) -> Result<()> {
-    for helper in submitted.iter().filter(|program| !program.is_named && !program.is_in(scratch)) {
+    for helper in submitted.iter().filter(|program| program.is_helper && !program.is_in(scratch)) {
         scratch.write(&helper.place, helper.bytes)?;
         set_mode(&scratch.path.join(&helper.place), 0o755)?;
     }

@@ -12,13 +12,12 @@ use crate::sandbox::{End, Sandbox, workspace};
 /// The signal with which seccomp kills a program of another instruction set.
 const BAD_SYSTEM_CALL: i32 = 31;
 
-/// How the reason starts when a compiler or the like is missing.
-pub const NO_TOOL: &str = "this machine has no";
-
-/// Each holds the cause and its remedy.
+/// A text is the cause with its remedy.
 pub enum Blame {
     /// The machine has caused it, so it is no grade.
     Machine(String),
+    /// The same, where it lacks the compiler or other tool of this name.
+    MissingTool(String),
     /// The machine or the sandbox may have caused it.
     Perhaps(String),
 }
@@ -67,9 +66,7 @@ impl Failure<'_> {
             Some(_) => Blame::Perhaps(format!(
                 "`{name}` is on this machine, but did not start; `pdlab try` shows more"
             )),
-            None if logs::is_toolchain(name) => Blame::Machine(format!(
-                "{NO_TOOL} `{name}`; install it and grade again, or give the submission an override"
-            )),
+            None if logs::is_toolchain(name) => Blame::MissingTool(name.to_owned()),
             None => Blame::Perhaps(format!(
                 "this machine has no `{name}`; if it should have, install it and grade again"
             )),

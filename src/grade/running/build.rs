@@ -1,29 +1,25 @@
-//! Building a submission.
+//! Building a submission, or the course's checker.
 
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
-use super::harness::Harness;
+use super::environment::Environment;
+use super::harness::{Harness, Suspects};
+use super::inputs::{Base, Command, Inputs};
 use super::scratch::{Scratch, WORK};
-use super::{binaries, outputs};
+use super::{binaries, keys, outputs};
 use crate::error::{AtPath, Result};
 use crate::grade::journal::record::{Output, Record};
 use crate::lab::{Run, Template, Variables};
-use crate::sandbox::{Job, SHARED_FOLDERS, cargo_home, workspace};
+use crate::sandbox::{SHARED_FOLDERS, cargo_home, workspace};
 use crate::submission::{Tree, is_source};
 
-/// A build that is to be made.
-pub struct Build<'a> {
-    pub harness: &'a Harness<'a>,
-    pub tree: &'a Tree,
-    pub run: &'a Run,
-    pub cores: &'a [usize],
-}
-
-/// A submission after its build. Its files are removed when it is dropped.
+/// What a build has left. Its files are removed when it is dropped.
 pub struct Built {
-    /// The scratch folder as the build left it. Each run starts from a copy.
+    /// The build's key in the journal.
+    pub key: String,
+    /// The scratch folder as the build left it, where no job can read it. Each run starts from a copy.
     pub snapshot: PathBuf,
     /// Where commands start, within that folder.
     pub root: PathBuf,
@@ -34,10 +30,7 @@ pub struct Built {
     pub record: Option<Record>,
     /// The programs for Linux that the build has made, within the folder.
     pub made: Vec<PathBuf>,
-    /// The names of the compiled programs that were handed in, and are not there for the runs.
-    pub unused: Vec<String>,
-    /// Its source code names a file under /tmp.
-    pub names_tmp: bool,
+    pub suspects: Suspects,
 }
 
 impl Drop for Built {
@@ -46,83 +39,98 @@ impl Drop for Built {
     }
 }
 
-impl Build<'_> {
-    pub fn make(&self) -> Result<Built> {
-        let tree = self.tree;
-        let scratch = Scratch::new(self.harness.new_folder(), &self.harness.sandbox)?;
-        tree.write(&scratch.path.join(WORK))?;
-        if tree.names().any(|name| name.ends_with("Cargo.toml")) {
-            cargo_home::make(&scratch.path)?;
-        }
+/// What the build of a submission depends on.
+pub fn inputs<'a>(tree: &'a Tree, run: &Run, environment: &'a Environment) -> Inputs<'a> {
+    let set_aside = if run.build.is_some() { binaries::to_set_aside(tree, &run.command) } else { Vec::new() };
+    let command = run.build.as_ref().filter(|build| is_needed(build, tree, run));
+    Inputs {
+        base: Base::Submission { tree, set_aside },
+        removed: Vec::new(),
+        copied: Vec::new(),
+        command: command.map(|command| Command::new(command, &Variables::default())),
+        stdin: None,
+        wanted: None,
+        limits: run.build_caps(),
+        cores: Some(run.cores),
+        environment: Some(environment),
+    }
+}
+
+/// A script stands in for a compiled program, if nothing that the build names is there.
+fn is_needed(build: &Template, tree: &Tree, run: &Run) -> bool {
+    let program = run.command.files().into_iter().next();
+    let is_script =
+        program.and_then(|program| tree.bytes(&program)).is_some_and(|text| text.starts_with(b"#!"));
+    !is_script || build.files().is_empty() || tree.has_any(&build.files())
+}
+
+/// Builds a submission as `run` says.
+pub fn make_submission(harness: &Harness, tree: &Tree, run: &Run, cores: &[usize]) -> Result<Built> {
+    make(harness, &inputs(tree, run, &harness.environment), cores)
+}
+
+pub fn make(harness: &Harness, inputs: &Inputs, cores: &[usize]) -> Result<Built> {
+    let (tree, set_aside) = match &inputs.base {
+        Base::Submission { tree, set_aside } => (Some(*tree), &set_aside[..]),
+        _ => (None, &[][..]),
+    };
+    let root = Path::new(WORK).join(tree.map(Tree::place_of_root).unwrap_or_default());
+    let scratch = Scratch::new(harness.workspace.new_folder(), &root, harness.sandbox()?)?;
+    let mut built = Built {
+        key: keys::of_build(inputs),
+        snapshot: harness.workspace.new_private_folder(),
+        root,
+        place: Mutex::new(scratch.path.clone()),
+        record: None,
+        made: Vec::new(),
+        suspects: Suspects::default(),
+    };
+    scratch.make_folder(Path::new(WORK))?;
+    let mut submitted = Vec::new();
+    if let Some(tree) = tree {
+        write_submission(tree, &scratch)?;
+        submitted = binaries::set_aside(tree, set_aside, &scratch)?;
         let mut sources = tree.all_files().filter(|(path, bytes)| is_source(path, bytes));
-        let mut built = Built {
-            snapshot: scratch.path.with_extension("built"),
-            root: Path::new(WORK).join(tree.place_of_root()),
-            place: Mutex::new(scratch.path.clone()),
-            record: None,
-            made: Vec::new(),
-            unused: Vec::new(),
-            names_tmp: sources.any(|(_, bytes)| memchr::memmem::find(bytes, b"/tmp/").is_some()),
-        };
-        if let Some(command) = &self.run.build {
-            self.build_from_sources(command, &scratch, &mut built)?;
-        }
-        // What the build has left is moved out of the way of the runs, without its temporary files.
-        for shared in SHARED_FOLDERS {
-            workspace::remove(&scratch.path.join(shared.own_copy));
-        }
-        fs::rename(&scratch.path, &built.snapshot).at(&scratch.path)?;
-        Ok(built)
+        built.suspects.names_tmp = sources.any(|(_, bytes)| memchr::memmem::find(bytes, b"/tmp/").is_some());
+    }
+    harness.lay_out(inputs, &scratch)?;
+
+    let missing_file =
+        tree.zip(inputs.command.as_ref()).and_then(|(tree, command)| missing_file(tree, command));
+    if inputs.command.is_some() {
+        let before = scratch.listing();
+        let outcome = harness.run(inputs, &scratch, cores)?;
+        let hint = missing_file.zip(tree).map(|(file, tree)| outputs::there_is_no(file, tree.names()));
+        built.record = Some(harness.record(outcome, Output::Missing(hint.unwrap_or_default()))?);
+        built.made = binaries::made_programs(&scratch, &before);
+    }
+    if !built.made.is_empty() {
+        binaries::restore_helpers(&submitted, &scratch)?;
+    }
+    built.suspects.unused_binaries = binaries::unused(&submitted, &scratch);
+    if let Some(record) = built.record.as_mut().filter(|record| !record.ended_well()) {
+        let log = harness.journal.log(record);
+        harness.explain(record, &log, missing_file, &built.suspects)?;
     }
 
-    fn build_from_sources(&self, command: &Template, scratch: &Scratch, built: &mut Built) -> Result<()> {
-        let submitted = binaries::set_aside(self.tree, &self.run.command, scratch)?;
-        if self.is_needed(command) {
-            let before = scratch.listing();
-            built.record = Some(self.run_command(command, scratch, built)?);
-            built.made = binaries::made_programs(scratch, &before);
-        }
-        if !built.made.is_empty() {
-            binaries::restore_helpers(&submitted, scratch)?;
-        }
-        built.unused = binaries::unused(&submitted, scratch);
-        if let Some(record) = built.record.as_mut().filter(|record| !record.ended_well()) {
-            let log = self.harness.journal.log(record);
-            self.harness.explain(record, &log, &built.unused, built.names_tmp);
-        }
-        Ok(())
+    // What the build has left is moved out of the way of the runs, without its temporary files.
+    for shared in SHARED_FOLDERS {
+        workspace::remove(&scratch.path.join(shared.own_copy));
     }
+    fs::rename(&scratch.path, &built.snapshot).at(&scratch.path)?;
+    Ok(built)
+}
 
-    /// A script stands in for a compiled program, if nothing that the build names is there.
-    fn is_needed(&self, command: &Template) -> bool {
-        let program = self.run.command.files().into_iter().next();
-        let is_script =
-            program.and_then(|program| self.tree.bytes(&program)).is_some_and(|text| text.starts_with(b"#!"));
-        !is_script || command.files().is_empty() || self.tree.has_any(&command.files())
+fn write_submission(tree: &Tree, scratch: &Scratch) -> Result<()> {
+    tree.write(&scratch.path.join(WORK))?;
+    if tree.names().any(|name| name.ends_with("Cargo.toml")) {
+        cargo_home::make(&scratch.path)?;
     }
+    Ok(())
+}
 
-    fn run_command(&self, command: &Template, scratch: &Scratch, built: &Built) -> Result<Record> {
-        let job = Job {
-            command: command.expand(&Variables::default()),
-            folder: scratch.seen(&built.root),
-            stdin: None,
-            caps: self.run.build_caps(),
-            cores: self.cores.to_vec(),
-            also_readable: Vec::new(),
-            user: self.harness.options.run_as,
-        };
-        let outcome = self.harness.supervise(&scratch.path, job)?;
-        self.harness.record(outcome, Output::Missing(self.missing_file(command)))
-    }
-
-    /// What to say if the build fails, when none of the files that it names is there.
-    fn missing_file(&self, command: &Template) -> String {
-        let files = command.files();
-        match files.first() {
-            Some(file) if !self.tree.has_any(&files) => {
-                format!("there is no {file}; {}", outputs::found(self.tree.names()))
-            }
-            _ => String::new(),
-        }
-    }
+/// The first file that the command names, if none of them is there.
+fn missing_file<'a>(tree: &Tree, command: &'a Command) -> Option<&'a str> {
+    let first = command.named_files.first()?;
+    (!tree.has_any(&command.named_files)).then_some(first)
 }

@@ -1,102 +1,101 @@
-//! Checking outputs, which for some labs means running the course's own checker.
+//! Running the course's own checker.
 //!
-//! That program reads what a student wrote, so it is confined and limited like a student's. Its answers
-//! go into the journal under the content of checker, case and output, so each is asked for only once.
+//! That program reads what a student wrote, so it is confined and limited like a student's. What it prints
+//! goes into the journal under the digest of its inputs, so it is asked about each output only once.
 
-use std::collections::HashSet;
-use std::fs;
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::Duration;
 
-use super::harness::Harness;
-use super::scratch::{Scratch, WORK};
-use super::{keys, outputs, program};
-use crate::digest::Hasher;
-use crate::error::{AtPath, Error, Result};
-use crate::formats::atomic::set_mode;
+use super::build::{self, Built};
+use super::grader::Grader;
+use super::harness::remembered;
+use super::inputs::{self, Base, Command, CopiedFile, Inputs};
+use super::old_keys::OldCheckerKeys;
+use super::scratch::{Scratch, in_root, in_scratch};
+use super::{keys, outputs};
+use crate::digest;
+use crate::error::{Error, Result};
 use crate::formats::source::read_unpacked;
-use crate::grade::journal::Journal;
+use crate::formats::text::signal_name;
 use crate::grade::journal::logs;
 use crate::grade::journal::record::{Output, Record};
-use crate::grade::judging::failure::signal_name;
-use crate::grade::options::GradeOptions;
-use crate::lab::checker::{self, Checker};
-use crate::lab::{Lab, LoadedCase, Template, Variables, is_inside};
+use crate::lab::checker::Checker;
+use crate::lab::{LoadedCase, Variables, is_inside};
 use crate::problem::{Checked, CheckerOutput, Ending, Solution};
-use crate::sandbox::workspace::{self, Workspace};
-use crate::sandbox::{Caps, End, Job, Outcome, Sandbox, machine};
+use crate::sandbox::{Caps, End, machine, workspace};
 
 const BUILD_TIME_LIMIT: Duration = Duration::from_secs(600);
+/// Only wall time is limited. No machine has more cores than this to spend it on.
+const MOST_CORES: u32 = 4096;
 
 pub struct CheckerRunner<'a> {
-    lab: &'a Lab,
-    journal: &'a Journal,
-    workspace: &'a Workspace,
-    /// What is not the checker's, although it may lie in the lab's folder.
-    secrets: &'a [PathBuf],
-    pub options: &'a GradeOptions,
-    /// These two are made when they are first needed. An error is kept in words, and given to each who asks.
-    content: OnceLock<Result<Content, String>>,
-    installed: OnceLock<Result<Installed, String>>,
-    /// The keys of the answers that this grading has used.
+    pub grader: &'a Grader<'a>,
+    /// These three are made when they are first needed. An error is kept in words, and given to each who asks.
+    build: OnceLock<Result<Build, String>>,
+    built: OnceLock<Result<Built, String>>,
+    old_keys: OnceLock<Result<OldCheckerKeys, String>>,
+    /// Of the lab's files. Nothing for one that cannot be read.
+    digests: Mutex<HashMap<PathBuf, Option<String>>>,
+    /// The keys of the calls that this grading has used.
     used: Mutex<HashSet<String>>,
 }
 
-/// The checker's files.
-struct Content {
-    /// From the lab's folder.
-    files: Vec<PathBuf>,
-    /// Of those, and of how it is called.
-    digest: Hasher,
+/// The checker's files, and the key of their build.
+struct Build {
+    files: Vec<CopiedFile<'static>>,
+    key: String,
 }
 
-/// A checker that is ready to run.
-struct Installed {
-    sandbox: Arc<Sandbox>,
-    /// Its folder after its build. Each run gets a copy.
-    original: Scratch,
-}
-
-fn remembered<T>(cell: &OnceLock<Result<T, String>>, make: impl FnOnce() -> Result<T>) -> Result<&T> {
-    let made = cell.get_or_init(|| make().map_err(|error| error.to_string()));
-    made.as_ref().map_err(Error::invalid)
+fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl<'a> CheckerRunner<'a> {
-    pub fn new(
-        lab: &'a Lab,
-        journal: &'a Journal,
-        workspace: &'a Workspace,
-        secrets: &'a [PathBuf],
-        options: &'a GradeOptions,
-    ) -> Self {
+    pub fn new(grader: &'a Grader) -> Self {
         Self {
-            lab,
-            journal,
-            workspace,
-            secrets,
-            options,
-            content: OnceLock::new(),
-            installed: OnceLock::new(),
+            grader,
+            build: OnceLock::new(),
+            built: OnceLock::new(),
+            old_keys: OnceLock::new(),
+            digests: Mutex::default(),
             used: Mutex::default(),
         }
     }
 
+    /// Checks a solution as its kind of problem does, which may call the course's checker.
     /// An error says that the checker could not do its work, and never becomes a grade.
     pub fn check(&self, case: &LoadedCase, bytes: Vec<u8>) -> Result<Checked> {
-        let name = &self.lab.kind().output_name();
+        self.check_with(case, bytes, Checked::require_cost)
+    }
+
+    /// Whether the checker calls a solution legal, even if it gives no cost.
+    pub fn passes(&self, case: &LoadedCase, bytes: Vec<u8>) -> Result<bool> {
+        Ok(self.check_with(case, bytes, Ok)?.is_legal())
+    }
+
+    fn check_with(
+        &self,
+        case: &LoadedCase,
+        bytes: Vec<u8>,
+        confirm: fn(Checked) -> Result<Checked>,
+    ) -> Result<Checked> {
+        let name = &self.grader.lab.kind().output_name();
         let keys = Mutex::new(Vec::new());
         let checked = case.problem.check(Solution { name, bytes }, &|solution| {
-            let checker =
-                self.lab.checker.as_ref().ok_or_else(|| Error::invalid("the lab has no [checker]"))?;
-            let key = self.key(checker, case, solution)?;
-            keys.lock().unwrap_or_else(PoisonError::into_inner).push(key.clone());
-            self.answer(checker, case, solution, &key)
+            let inputs = self.inputs_of_call(case, solution)?;
+            let key = keys::of_check(&inputs);
+            locked(&keys).push(key.clone());
+            self.adopt_old_record(case, solution, &key)?;
+            self.call(case, &inputs, &key)
         });
+        let checked = checked.and_then(confirm);
         // An answer that was of no use may be the machine's doing, so it is not kept.
-        for key in keys.into_inner().unwrap_or_default().iter().filter(|_| checked.is_err()) {
-            self.forget(key)?;
+        if checked.is_err() {
+            for key in locked(&keys).iter() {
+                self.invalidate(key)?;
+            }
         }
         checked
     }
@@ -107,54 +106,120 @@ impl<'a> CheckerRunner<'a> {
     }
 
     pub fn known_solution(&self, case: &LoadedCase) -> Result<Option<Vec<u8>>> {
-        case.case.outline.solution.as_ref().map(|path| read_unpacked(&self.lab.folder.join(path))).transpose()
+        let path = case.case.outline.solution.as_ref();
+        path.map(|path| read_unpacked(&self.grader.lab.folder.join(path))).transpose()
     }
 
-    /// Has the checker asked about this output again, the next time.
+    /// Has the course's checker asked about this output again, the next time.
     pub fn invalidate_output(&self, case: &LoadedCase, solution: &[u8]) -> Result<()> {
-        self.lab.checker.as_ref().map_or(Ok(()), |checker| self.forget(&self.key(checker, case, solution)?))
+        self.invalidate(&keys::of_check(&self.inputs_of_call(case, solution)?))
     }
 
-    fn forget(&self, key: &str) -> Result<()> {
-        self.journal.get(key).map_or(Ok(()), |_| self.journal.invalidate(key, "the checker's answer"))
+    fn invalidate(&self, key: &str) -> Result<()> {
+        let journal = self.grader.journal();
+        journal.get(key).map_or(Ok(()), |_| journal.invalidate(key, "the checker's answer"))
     }
 
-    /// The answers that have been used.
+    /// The records of the calls that have been used.
     pub fn records(&self) -> Vec<Record> {
-        let used = self.used.lock().unwrap_or_else(PoisonError::into_inner);
-        used.iter().filter_map(|key| self.journal.get(key)).collect()
+        locked(&self.used).iter().filter_map(|key| self.grader.journal().get(key)).collect()
     }
 
-    fn key(&self, checker: &Checker, case: &LoadedCase, solution: &[u8]) -> Result<String> {
-        let content = remembered(&self.content, || self.read_content(checker))?;
-        Ok(keys::of_answer(content.digest.clone(), case, solution))
+    /// Of the checker's files and its build. Missing if it has not been needed.
+    pub fn digest(&self) -> Option<String> {
+        let copied = &self.build.get()?.as_ref().ok()?.files;
+        Some(digest::Hasher::default().list(copied.iter().map(|file| &file.digest)).finish())
     }
 
-    fn read_content(&self, checker: &Checker) -> Result<Content> {
-        let files = checker::files(self.lab, self.secrets)?;
-        let mut digest = keys::of_checker_call(&checker.call);
-        for file in &files {
-            let path = self.lab.folder.join(file);
-            digest = digest.field(file.to_string_lossy().as_bytes()).field(fs::read(&path).at(&path)?);
+    fn checker(&self) -> Result<&'a Checker> {
+        self.grader.lab.checker.as_ref().ok_or_else(|| Error::invalid("the lab has no [checker]"))
+    }
+
+    /// A copy of one of the lab's files, at the same path from the checker's root. Nothing if it cannot be read.
+    fn copy_of(&self, file: &Path) -> Option<CopiedFile<'a>> {
+        let path = self.grader.lab.folder.join(file);
+        let digest =
+            locked(&self.digests).entry(path.clone()).or_insert_with(|| digest::of_file(&path).ok()).clone();
+        Some(CopiedFile::of_file(in_root(&file.to_string_lossy()), path, digest?))
+    }
+
+    fn build(&self) -> Result<&Build> {
+        remembered(&self.build, || {
+            let mut copied = Vec::new();
+            for file in self.grader.files.files_of_checker()? {
+                let path = self.grader.lab.folder.join(&file);
+                let digest = digest::of_file(&path)?;
+                let copy = CopiedFile::of_file(in_root(&file.to_string_lossy()), path, digest);
+                // A download often loses the right to run.
+                copied.push(CopiedFile { is_executable: true, ..copy });
+            }
+            Ok(Build { key: keys::of_build(&self.inputs_of_build(&copied)?), files: copied })
+        })
+    }
+
+    fn inputs_of_build(&self, files: &[CopiedFile<'static>]) -> Result<Inputs<'a>> {
+        let checker = self.checker()?;
+        Ok(Inputs {
+            base: Base::Empty,
+            removed: Vec::new(),
+            copied: files.to_vec(),
+            command: checker.build.as_ref().map(|build| Command::new(build, &Variables::default())),
+            stdin: None,
+            wanted: None,
+            limits: limits(checker, BUILD_TIME_LIMIT),
+            cores: None,
+            environment: Some(&self.grader.harness.environment),
+        })
+    }
+
+    fn inputs_of_call<'b>(&'b self, case: &'b LoadedCase, solution: &'b [u8]) -> Result<Inputs<'b>> {
+        let checker = self.checker()?;
+        let mut variables = inputs::placeholders_of_case(case);
+        let output = match &checker.call.output_as {
+            Some(name) => in_root(&variables.fill(name)),
+            None => in_scratch(Path::new(&outputs::usual_name(self.grader.lab, &case.case))),
+        };
+        variables.add("output", &output);
+
+        let mut copied = inputs::copy_of_case(case);
+        // The checker may also open this case's files and its known solution where the lab has them.
+        // Students may have the lab without the known solutions.
+        let in_lab = case.case.paths().filter(|file| file.to_str().is_some_and(is_inside));
+        copied.extend(in_lab.filter_map(|file| self.copy_of(file)));
+        copied.push(CopiedFile::of_bytes(output, solution));
+        Ok(Inputs {
+            base: Base::Build(&self.build()?.key),
+            removed: Vec::new(),
+            copied,
+            command: Some(Command::new(&checker.command, &variables)),
+            stdin: None,
+            wanted: None,
+            limits: limits(checker, checker.call.time_limit),
+            cores: None,
+            environment: Some(&self.grader.harness.environment),
+        })
+    }
+
+    fn adopt_old_record(&self, case: &LoadedCase, solution: &[u8], key: &str) -> Result<()> {
+        let journal = self.grader.journal();
+        if !journal.has_old_keys() {
+            return Ok(());
         }
-        Ok(Content { files, digest })
+        let old_keys = remembered(&self.old_keys, || OldCheckerKeys::new(self.grader, self.checker()?))?;
+        journal.rename(&[(old_keys.of_call(case, solution), key.to_owned())])
     }
 
-    fn answer(
-        &self,
-        checker: &Checker,
-        case: &LoadedCase,
-        solution: &[u8],
-        key: &str,
-    ) -> Result<CheckerOutput> {
-        let is_first_use = self.used.lock().unwrap_or_else(PoisonError::into_inner).insert(key.to_owned());
-        let is_retried = |record: &Record| self.options.retry && is_first_use && !record.ended_well();
-        let record = match self.journal.get(key).filter(|record| !is_retried(record)) {
+    /// What the checker prints, from the journal if that has it.
+    fn call(&self, case: &LoadedCase, inputs: &Inputs, key: &str) -> Result<CheckerOutput> {
+        let journal = self.grader.journal();
+        let is_first_use = locked(&self.used).insert(key.to_owned());
+        let is_retried =
+            |record: &Record| self.grader.options().retry && is_first_use && !record.ended_well();
+        let record = match journal.get(key).filter(|record| !is_retried(record)) {
             Some(stored) => stored,
             None => {
-                let record = self.run(checker, case, solution)?;
-                let about = format!("the checker on {}", case.case.name);
-                self.journal.put(key, about, Some(record.clone()))?;
+                let record = self.run(inputs)?;
+                journal.put(key, format!("the checker on {}", case.case.name), Some(record.clone()))?;
                 record
             }
         };
@@ -164,104 +229,56 @@ impl<'a> CheckerRunner<'a> {
                 Ending::Killed(format!("died of signal {signal}{}", signal_name(*signal)))
             }
             End::Exceeded(excess) => Ending::Killed(excess.to_string()),
-            End::NotStarted(cause) => return Err(not_started(&checker.command, cause)),
+            End::NotStarted(cause) => {
+                let program = self.checker()?.command.words().first().map_or("", String::as_str);
+                return Err(Error::invalid(format!("the checker `{program}` cannot be started: {cause}")));
+            }
         };
         let text = |file: &Option<String>| {
-            let bytes = file.as_ref().map(|file| self.journal.load(file)).transpose()?;
+            let bytes = file.as_ref().map(|file| journal.load(file)).transpose()?;
             Ok::<_, Error>(String::from_utf8_lossy(&bytes.unwrap_or_default()).into_owned())
         };
         Ok(CheckerOutput { stdout: text(&record.stdout)?, stderr: text(&record.stderr)?, ending })
     }
 
-    /// Copies the checker's files, and builds it.
-    fn install(&self, checker: &Checker) -> Result<Installed> {
-        let harness = Harness::new(self.lab, self.journal, self.workspace, self.secrets, self.options)?;
-        harness.require_confinement()?;
-        let original = Scratch::new(harness.new_folder(), &harness.sandbox)?;
-        original.make_folder(Path::new(WORK))?;
-        for file in &remembered(&self.content, || self.read_content(checker))?.files {
-            let path = self.lab.folder.join(file);
-            let place = Path::new(WORK).join(file);
-            original.write(&place, &fs::read(&path).at(&path)?)?;
-            // A download often loses the right to run.
-            set_mode(&original.path.join(place), 0o755)?;
-        }
-        if let Some(build) = &checker.build {
-            let caps = Caps { wall: BUILD_TIME_LIMIT, cpu: BUILD_TIME_LIMIT, ..caps(checker) };
-            let command = build.expand(&Variables::default());
-            let outcome = supervise(&harness, &original, command, caps)?;
-            if outcome.end != End::Exited(0) {
-                let log = String::from_utf8_lossy(&outcome.printed.stderr);
+    fn built(&self) -> Result<&Built> {
+        remembered(&self.built, || {
+            let harness = &self.grader.harness;
+            harness.require_confinement()?;
+            let built =
+                build::make(harness, &self.inputs_of_build(&self.build()?.files)?, &machine::cores())?;
+            if let Some(failed) = built.record.as_ref().filter(|record| !record.ended_well()) {
+                let log = harness.journal.text(&[&failed.stderr]);
                 let cause = logs::error_line(&log).or(logs::last_line(&log));
                 let cause = cause.map(|line| format!(": {line}")).unwrap_or_default();
                 return Err(Error::invalid(format!("the checker's build fails{cause}")));
             }
-        }
-        Ok(Installed { sandbox: harness.sandbox, original })
+            Ok(built)
+        })
     }
 
-    fn run(&self, checker: &Checker, case: &LoadedCase, solution: &[u8]) -> Result<Record> {
-        let installed = remembered(&self.installed, || self.install(checker))?;
-        let Self { lab, journal, options, workspace, .. } = *self;
-        let harness = Harness { lab, journal, options, workspace, sandbox: installed.sandbox.clone() };
-        let scratch = Scratch::new(harness.new_folder(), &harness.sandbox)?;
-        workspace::copy(&installed.original.path.join(WORK), &scratch.path.join(WORK))?;
-        program::write_case(&scratch, case)?;
-        self.put_case_in_its_places(&scratch, case)?;
-
-        let mut variables = program::case_placeholders(&scratch, case);
-        let output = match &checker.call.output_as {
-            Some(name) => scratch.meant_by(&variables.fill(name), Path::new(WORK)),
-            None => outputs::usual_name(self.lab, &case.case).into(),
-        };
-        scratch.write(&output, solution)?;
-        variables.add("output", scratch.seen(&output).display());
-        let outcome = supervise(&harness, &scratch, checker.command.expand(&variables), caps(checker))?;
+    fn run(&self, inputs: &Inputs) -> Result<Record> {
+        let harness = &self.grader.harness;
+        let built = self.built()?;
+        let scratch = Scratch::new(harness.workspace.new_folder(), &built.root, harness.sandbox()?)?;
+        workspace::copy(&built.snapshot, &scratch.path)?;
+        harness.lay_out(inputs, &scratch)?;
+        let outcome = harness.run(inputs, &scratch, &machine::cores())?;
         if let Some(fault) = &outcome.machine_fault {
             return Err(Error::invalid(format!("the checker could not do its work: {fault}")));
         }
-        let record = harness.record(outcome, Output::Missing(String::new()))?;
-        Ok(Record { usage: None, ..record })
-    }
-
-    /// The checker may open this case's files where the lab has them. It sees no other case.
-    fn put_case_in_its_places(&self, scratch: &Scratch, case: &LoadedCase) -> Result<()> {
-        for file in case.case.paths().filter(|file| file.to_str().is_some_and(is_inside)) {
-            // Students may have the lab without its known solutions.
-            if let Ok(bytes) = fs::read(self.lab.folder.join(file)) {
-                scratch.write(&Path::new(WORK).join(file), &bytes)?;
-            }
-        }
-        Ok(())
+        Ok(Record { usage: None, ..harness.record(outcome, Output::Missing(String::new()))? })
     }
 }
 
-fn supervise(harness: &Harness, scratch: &Scratch, command: Vec<String>, caps: Caps) -> Result<Outcome> {
-    let job = Job {
-        command,
-        folder: scratch.seen(WORK),
-        stdin: None,
-        caps,
-        cores: machine::cores(),
-        also_readable: Vec::new(),
-        user: harness.options.run_as,
-    };
-    harness.supervise(&scratch.path, job)
-}
-
-fn caps(checker: &Checker) -> Caps {
+fn limits(checker: &Checker, time_limit: Duration) -> Caps {
     Caps {
-        wall: checker.call.time_limit,
-        cpu: checker.call.time_limit * machine::cores().len() as u32,
+        wall: time_limit,
+        cpu: time_limit * MOST_CORES,
         memory: checker.call.memory_limit,
         stack: checker.call.memory_limit,
         processes: 512,
         file: 1 << 30,
         printed: 32 << 20,
     }
-}
-
-fn not_started(command: &Template, cause: &str) -> Error {
-    let program = command.words().first().map_or("", String::as_str);
-    Error::invalid(format!("the checker `{program}` cannot be started: {cause}"))
 }

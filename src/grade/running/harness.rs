@@ -1,18 +1,21 @@
-//! What every build and run goes through: the sandbox for a lab, and the way from an outcome to a record.
+//! What every job goes through: the sandbox, and the way from an outcome to a record.
+//!
+//! The harness does not know the lab. All that it does with a job is in the job's [`Inputs`].
 
-use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::path::Path;
+use std::sync::OnceLock;
 use std::time::Duration;
 
 use super::binaries;
 use super::blame::{Blame, Failure};
+use super::environment::Environment;
+use super::inputs::Inputs;
+use super::scratch::{STDIN, Scratch};
 use crate::error::{AtPath, Error, Result};
-use crate::grade::journal::Journal;
-use crate::grade::journal::logs;
+use crate::formats::atomic::set_mode;
 use crate::grade::journal::record::{Output, Record};
+use crate::grade::journal::{Journal, logs};
 use crate::grade::options::GradeOptions;
-use crate::lab::Lab;
-use crate::sandbox::toolchains::Toolchains;
 use crate::sandbox::workspace::{self, Workspace};
 use crate::sandbox::{End, Job, Outcome, Sandbox, Setup};
 
@@ -20,50 +23,70 @@ use crate::sandbox::{End, Job, Outcome, Sandbox, Setup};
 /// grader hears of it. A shard waits this long before it believes a run.
 const CANCELLATION_DELAY: Duration = Duration::from_millis(200);
 
-pub struct Harness<'a> {
-    pub lab: &'a Lab,
+pub struct Harness {
+    pub environment: Environment,
     /// Where logs and outputs are stored.
-    pub journal: &'a Journal,
-    pub options: &'a GradeOptions,
-    pub sandbox: Arc<Sandbox>,
-    pub workspace: &'a Workspace,
+    pub journal: Journal,
+    pub options: GradeOptions,
+    /// It is set up when it is first needed. So a machine that cannot run the lab can still grade stored runs.
+    sandbox: OnceLock<Result<Sandbox, String>>,
+    pub workspace: Workspace,
 }
 
-impl<'a> Harness<'a> {
-    /// `secrets` are files and folders that no program may read.
+/// What about a submission may be the cause if it fails.
+#[derive(Default)]
+pub struct Suspects {
+    /// The names of the compiled programs that were handed in, and are not there for the runs.
+    pub unused_binaries: Vec<String>,
+    /// Its source code names a file under /tmp.
+    pub names_tmp: bool,
+}
+
+/// Makes a value once. An error is kept in words, and given to each who asks.
+pub fn remembered<T>(cell: &OnceLock<Result<T, String>>, make: impl FnOnce() -> Result<T>) -> Result<&T> {
+    let made = cell.get_or_init(|| make().map_err(|error| error.to_string()));
+    made.as_ref().map_err(Error::invalid)
+}
+
+impl Harness {
     pub fn new(
-        lab: &'a Lab,
-        journal: &'a Journal,
-        workspace: &'a Workspace,
-        secrets: &[PathBuf],
-        options: &'a GradeOptions,
-    ) -> Result<Self> {
-        let Some(runner) = &options.runner else {
-            return Err(Error::invalid("running programs needs the path of the pdlab binary as `runner`"));
-        };
-        let opened = lab.opened_folders();
-        for folder in &opened {
-            folder.metadata().at(folder)?;
-        }
-        let toolchains = toolchains_for(lab)?;
-        let setup = Setup {
-            runner,
-            workspace,
-            toolchains,
-            opened: &opened,
-            secrets,
-            confines_files: options.sandbox,
-        };
-        let sandbox = Arc::new(Sandbox::new(setup));
-        if options.run_as.is_some() {
-            workspace.admit_other_users()?;
-        }
-        Ok(Self { lab, journal, options, sandbox, workspace })
+        environment: Environment,
+        journal: Journal,
+        workspace: Workspace,
+        options: GradeOptions,
+    ) -> Self {
+        Self { environment, journal, options, sandbox: OnceLock::new(), workspace }
+    }
+
+    pub fn sandbox(&self) -> Result<&Sandbox> {
+        remembered(&self.sandbox, || {
+            let Some(runner) = &self.options.runner else {
+                return Err(Error::invalid(
+                    "running programs needs the path of the pdlab binary as `runner`",
+                ));
+            };
+            for folder in &self.environment.libraries {
+                folder.metadata().at(folder)?;
+            }
+            let sandbox = Sandbox::new(Setup {
+                runner,
+                workspace: &self.workspace,
+                toolchains: self.environment.toolchains()?,
+                opened: &self.environment.libraries,
+                secrets: &self.environment.closed,
+                confines_files: self.environment.is_confined,
+            });
+            if self.options.run_as.is_some() {
+                self.workspace.admit_other_users()?;
+            }
+            Ok(sandbox)
+        })
     }
 
     /// Fails unless students' programs may run here.
     pub fn require_confinement(&self) -> Result<()> {
-        if self.options.sandbox && !self.sandbox.machine.protections.are_enough() {
+        let protections = self.sandbox()?.machine.protections;
+        if self.environment.is_confined && !protections.are_enough() {
             return Err(Error::invalid(
                 "this machine cannot confine programs' files and network; `pdlab doctor` says why. \
                  To run them unconfined, pass --no-sandbox",
@@ -72,16 +95,55 @@ impl<'a> Harness<'a> {
         Ok(())
     }
 
-    /// A path in the workspace that has not been used.
-    pub fn new_folder(&self) -> PathBuf {
-        self.workspace.new_folder()
+    /// Puts all that a job reads into a folder that holds its base.
+    pub fn lay_out(&self, inputs: &Inputs, scratch: &Scratch) -> Result<()> {
+        for place in &inputs.removed {
+            scratch.remove_file(&scratch.file_at(place))?;
+        }
+        if let Some(output) = inputs.wanted.as_ref().and_then(|wanted| wanted.output.as_ref()) {
+            scratch.make_folder(scratch.file_at(output).parent().unwrap_or(Path::new("")))?;
+        }
+        for copy in &inputs.copied {
+            let file = scratch.file_at(&copy.place);
+            scratch.write(&file, &copy.bytes()?)?;
+            if copy.is_executable {
+                set_mode(&scratch.path.join(file), 0o755)?;
+            }
+        }
+        if let Some(text) = &inputs.stdin {
+            scratch.write(Path::new(STDIN), scratch.fill(text).as_bytes())?;
+        }
+        Ok(())
+    }
+
+    /// Runs a job's command on these cores, in a folder that has been laid out for it.
+    pub fn run(&self, inputs: &Inputs, scratch: &Scratch, cores: &[usize]) -> Result<Outcome> {
+        let words = inputs.command.iter().flat_map(|command| &command.words);
+        let mut job = Job {
+            command: words.map(|word| scratch.fill(word)).collect(),
+            folder: scratch.seen_root(),
+            stdin: inputs.stdin.as_ref().map(|_| scratch.seen(STDIN)),
+            caps: inputs.limits,
+            cores: cores.to_vec(),
+            also_readable: Vec::new(),
+            user: self.options.run_as,
+        };
+        let is_own_solver = inputs.environment.is_none();
+        if is_own_solver {
+            let runner = self.sandbox()?.runner();
+            job.command.insert(0, runner.display().to_string());
+            job.also_readable.push(runner.to_owned());
+            job.user = None;
+        }
+        self.supervise(&scratch.path, job)
     }
 
     /// Runs a job. What keeps the harness from running it comes back as an error, never as an outcome.
-    pub fn supervise(&self, scratch: &Path, job: Job) -> Result<Outcome> {
+    fn supervise(&self, scratch: &Path, job: Job) -> Result<Outcome> {
+        let sandbox = self.sandbox()?;
         let program = job.command.first().cloned().unwrap_or_default();
         let is_on_search_path = !program.contains('/');
-        if is_on_search_path && self.sandbox.toolchains.find_tool(&program).is_none() {
+        if is_on_search_path && sandbox.toolchains.find_tool(&program).is_none() {
             return Err(Error::invalid(format!(
                 "the lab's command needs `{program}`, which is not on this machine's PATH"
             )));
@@ -91,7 +153,7 @@ impl<'a> Harness<'a> {
             let line = shlex::try_join(job.command.iter().map(String::as_str)).unwrap_or_default();
             echo(format!("$ {line}\n").as_bytes());
         }
-        let outcome = self.sandbox.run(scratch, job, &self.options.stop, echo)?;
+        let outcome = sandbox.run(scratch, job, &self.options.stop, echo)?;
         if self.options.shard.is_some() {
             std::thread::sleep(CANCELLATION_DELAY);
         } else if matches!(outcome.end, End::Signalled(_)) {
@@ -123,46 +185,45 @@ impl<'a> Harness<'a> {
             stdout: store(&outcome.printed.stdout)?,
             stderr: store(&outcome.printed.stderr)?,
             machine_fault: outcome.machine_fault,
-            machine: Some(self.sandbox.machine.clone()),
+            machine: Some(self.sandbox()?.machine.clone()),
             ..Record::of_output(output)
         })
     }
 
     /// Notes in the record of a failure whether the machine, the sandbox or the harness may be behind it.
-    /// `unused` are the compiled programs that were handed in and set aside.
-    pub fn explain(&self, record: &mut Record, log: &str, unused: &[String], names_tmp: bool) {
+    /// `missing_file` is the one that its command names, if that was not there.
+    pub fn explain(
+        &self,
+        record: &mut Record,
+        log: &str,
+        missing_file: Option<&str>,
+        suspects: &Suspects,
+    ) -> Result<()> {
+        let unused = &suspects.unused_binaries;
         if let Output::Missing(hint) = &mut record.output
-            && let Some(explanation) =
-                binaries::explanation(unused, hint.split("; ").next().unwrap_or_default())
+            && let Some(explanation) = missing_file.and_then(|file| binaries::explanation(unused, file))
         {
             *hint += &format!("; {explanation}");
-            return;
+            return Ok(());
         }
         let failure = Failure {
-            sandbox: &self.sandbox,
+            sandbox: self.sandbox()?,
             workspace: &self.workspace.path,
-            opened: &self.lab.opened_folders(),
+            opened: &self.environment.libraries,
             end: &record.end,
             log,
-            names_tmp,
+            names_tmp: suspects.names_tmp,
         };
         match failure.blame() {
             Some(Blame::Machine(fault)) => record.machine_fault = Some(fault),
-            Some(Blame::Perhaps(remedy)) => record.remedy = Some(remedy),
-            None => {
-                let error_line = logs::error_line(log).unwrap_or_default();
-                record.remedy = binaries::explanation(unused, &error_line);
+            Some(Blame::MissingTool(name)) => {
+                let remedy = "install it and grade again, or give the submission an override";
+                record.machine_fault = Some(format!("this machine has no `{name}`; {remedy}"));
+                record.missing_tool = Some(name);
             }
+            Some(Blame::Perhaps(remedy)) => record.remedy = Some(remedy),
+            None => record.remedy = binaries::explanation(unused, &logs::error_line(log).unwrap_or_default()),
         }
+        Ok(())
     }
-}
-
-/// This machine's toolchains, with the lab's own variables.
-pub fn toolchains_for(lab: &Lab) -> Result<Toolchains> {
-    let mut toolchains = Toolchains::find();
-    let lab_folder = lab.folder.canonicalize().at(&lab.folder)?;
-    for (name, value) in lab.run.iter().flat_map(|run| &run.env) {
-        toolchains.set(name, &value.replace("{lab}", &lab_folder.to_string_lossy()));
-    }
-    Ok(toolchains)
 }

@@ -17,8 +17,8 @@ pub struct Class {
     pub overrides: Overrides,
     /// About what was passed over.
     pub warnings: Vec<String>,
-    /// What no program may read.
-    pub secrets: Vec<PathBuf>,
+    /// Of the submissions, the results and the overrides. No job may read them.
+    pub paths: Vec<PathBuf>,
 }
 
 impl Class {
@@ -30,8 +30,7 @@ impl Class {
             return Err(Error::in_file(options.out.display(), cause));
         }
         let overrides = Overrides::read(options.overrides.as_deref(), &options.out, lab)?;
-        let mut class =
-            Self { overrides, submissions: Vec::new(), warnings: Vec::new(), secrets: Vec::new() };
+        let mut class = Self { overrides, submissions: Vec::new(), warnings: Vec::new(), paths: Vec::new() };
         if options.single {
             class.submissions.push(submission::single(path)?);
         } else {
@@ -40,11 +39,10 @@ impl Class {
         for submission in &mut class.submissions {
             submission.code_page = options.code_page;
         }
-        // Submissions and cases may be links to elsewhere, so each is a secret in its own right.
-        class.secrets =
-            [secrets_of(lab), vec![resolved, options.out.clone(), class.overrides.file.clone()]].concat();
+        class.paths = vec![resolved, options.out.clone(), class.overrides.file.clone()];
+        // A submission may be a link to elsewhere.
         let uploads = class.submissions.iter().flat_map(|submission| &submission.uploads);
-        class.secrets.extend(uploads.map(|upload| upload.path.clone()).filter(|path| path.is_symlink()));
+        class.paths.extend(uploads.map(|upload| upload.path.clone()).filter(|path| path.is_symlink()));
         Ok(class)
     }
 
@@ -57,7 +55,7 @@ impl Class {
     ) -> Result<()> {
         let mut folder = path.to_owned();
         if !path.is_dir() {
-            let download = workspace.path.join("download");
+            let download = workspace.new_private_folder();
             let code_page = submission::unpack_download(path, &download, options.code_page)?;
             if let Some(code_page) = code_page.filter(|_| options.code_page.is_none()) {
                 self.warnings.push(names_are_read_as(code_page, &path.display().to_string()));
@@ -92,14 +90,6 @@ impl Class {
             Error::invalid(format!("there is no submission `{id}`; there are {known}"))
         })
     }
-}
-
-/// What of a lab no program may read.
-pub fn secrets_of(lab: &Lab) -> Vec<PathBuf> {
-    let inputs = lab.cases.iter().filter_map(|case| Some(&case.outline.files.first()?.path));
-    let solutions = lab.cases.iter().filter_map(|case| case.outline.solution.as_ref());
-    let paths = inputs.chain(solutions).chain(&lab.reference.program);
-    paths.map(|path| lab.folder.join(path)).chain([lab.folder.clone()]).collect()
 }
 
 /// The warning for a code page that was detected, and so may be the wrong one.

@@ -2,22 +2,29 @@
 //!
 //! | Step | Files |
 //! |---|---|
-//! | find the class, and see what each has handed in | `intake`, `outputs` |
-//! | list the runs, and name each by its content | `plan` with `ids`, `keys` |
+//! | set up for one lab | `grader`, with `environment` |
+//! | find the class, and see what each has handed in | `intake`, `entrant`, `outputs` |
+//! | say what a job depends on, and name it by that | `inputs`, `keys`; `old_keys` for stored results |
+//! | list the runs | `plan`, with `ids` |
 //! | invalidate the failures that the machine may have caused | `retry` |
 //! | share out the runs that are missing | `workers`, or `slurm` |
-//! | make one | `build` with `binaries`, `program`, `reference` or `checker` |
+//! | make a job of each kind | `build` with `binaries`, `program`, `reference`, `checker` |
 //! | give it a folder and a sandbox | `scratch`, `harness` |
 //! | note whether the machine has caused a failure | `blame` |
 
 pub mod binaries;
-pub mod blame;
+mod blame;
 pub mod build;
 pub mod checker;
+pub mod entrant;
+mod environment;
+pub mod grader;
 pub mod harness;
 pub mod ids;
+pub mod inputs;
 pub mod intake;
-pub mod keys;
+mod keys;
+mod old_keys;
 pub mod outputs;
 pub mod plan;
 pub mod program;

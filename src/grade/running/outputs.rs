@@ -1,7 +1,5 @@
 //! Picking up outputs: from a submission of finished files, or from the folder of a run.
 
-use std::path::Path;
-
 use super::scratch::{Found, Scratch};
 use crate::error::Result;
 use crate::formats::text::{bytes, some_of};
@@ -23,32 +21,34 @@ pub fn found(names: impl IntoIterator<Item = impl AsRef<str>>) -> String {
     }
 }
 
-fn too_large(size: u64, case: &LoadedCase) -> Option<Output> {
-    if size <= case.output_limit() {
+/// `there is no a; found b, c`
+pub fn there_is_no(missing: &str, present: impl IntoIterator<Item = impl AsRef<str>>) -> String {
+    format!("there is no {missing}; {}", found(present))
+}
+
+fn too_large(size: u64, limit: u64) -> Option<Output> {
+    if size <= limit {
         return None;
     }
     let size = bytes(size);
-    let limit = bytes(case.output_limit());
+    let limit = bytes(limit);
     Some(Output::Unusable(format!("the output has {size}, far more than any solution; the limit is {limit}")))
 }
 
 pub fn store(content: &[u8], case: &LoadedCase, journal: &Journal) -> Result<Output> {
-    too_large(content.len() as u64, case).map_or_else(|| journal.store(content).map(Output::Stored), Ok)
+    too_large(content.len() as u64, case.output_limit())
+        .map_or_else(|| journal.store(content).map(Output::Stored), Ok)
 }
 
-/// The output that a run left in `file`, if it left anything there.
-pub fn of_run(
-    scratch: &Scratch,
-    file: &Path,
-    case: &LoadedCase,
-    journal: &Journal,
-) -> Result<Option<Output>> {
+/// The output that a run left at `place`, if it left anything there. `limit` is the most bytes that it may have.
+pub fn of_run(scratch: &Scratch, place: &str, limit: u64, journal: &Journal) -> Result<Option<Output>> {
+    let file = &scratch.file_at(place);
     Ok(match scratch.inspect(file) {
         Found::Nothing => None,
         Found::Other(what) => Some(Output::Unusable(format!("the output is {what}, not a plain file"))),
-        Found::File { size } => match scratch.read(file, case.output_limit())? {
+        Found::File { size } => match scratch.read(file, limit)? {
             Some(content) => Some(Output::Stored(journal.store(&content)?)),
-            None => too_large(size, case),
+            None => too_large(size, limit),
         },
     })
 }
@@ -75,7 +75,7 @@ pub fn collect(lab: &Lab, cases: &[LoadedCase], tree: &Tree, journal: &Journal) 
         let usual = usual_name(lab, &case.case);
         let files = candidates(lab, cases, case, tree);
         let output = match files[..] {
-            [] => Output::Missing(format!("there is no {usual}; {}", found(tree.names()))),
+            [] => Output::Missing(there_is_no(&usual, tree.names())),
             [file] => store(tree.bytes(file).unwrap_or_default(), case, journal)?,
             _ => Output::Unusable(format!(
                 "any of {} could be the answer; call it {usual}",

@@ -1,79 +1,24 @@
-//! What there is to grade: who takes part, what each handed in, and which runs are still to be made.
+//! What there is to grade: the entrants, and which of their runs are still to be made.
 
-use std::collections::{HashMap, HashSet};
-use std::path::PathBuf;
+use std::collections::HashSet;
 
+use super::entrant::{self, Entrant, Work};
+use super::grader::Grader;
 use super::ids::{CaseId, EntrantId};
-use super::keys::{ClassKeys, Keys};
-use super::{intake, outputs};
+use super::keys::{self, Keys};
+use super::old_keys::{self, OldClassKeys};
+use super::program::ProgramRun;
+use super::{build, intake, outputs, reference};
 use crate::error::{AtPath, Error, Result};
-use crate::formats::code_page::CodePage;
-use crate::formats::text::excerpt;
 use crate::grade::journal::Journal;
 use crate::grade::journal::record::{Output, Record};
-use crate::grade::options::GradeOptions;
 use crate::grade::scoring::timing::MOST_EXTRA_RUNS;
-use crate::lab::overrides::{Override, Overrides};
+use crate::lab::overrides::Overrides;
 use crate::lab::{Lab, LoadedCase, Run};
 use crate::random::Random;
-use crate::sandbox::own_copies;
 use crate::submission::{self, Fault, Submission, Tree};
 
 const REFERENCE: &str = "reference";
-
-pub enum Work {
-    Program {
-        digest: String,
-    },
-    /// Finished output files, one for each case.
-    Outputs(Vec<Record>),
-    /// The submission holds no file.
-    Nothing,
-    /// The submission is damaged, for this reason.
-    Broken(String),
-    /// The grader could not read it, for this reason.
-    Unreadable(String),
-    /// It has runs to make, but others have been singled out.
-    LeftOut,
-    /// pdlab's own solver.
-    Reference,
-}
-
-pub struct Entrant {
-    pub submission: Submission,
-    pub work: Work,
-    /// The digest of its source code.
-    pub sources: Option<String>,
-    pub decision: Option<Override>,
-    /// Why the staff should look whether it is the student's own work, and is run as they meant.
-    pub doubt: Option<String>,
-    /// What the names in its archives were taken to be in, if the staff did not say.
-    pub detected_code_page: Option<CodePage>,
-    /// How it is built and run.
-    pub run: Run,
-    pub keys: Keys,
-    /// Another entrant is the same in all that matters, and makes the runs for both.
-    pub twin: Option<EntrantId>,
-    /// It is the reference solver or the staff's own program, and no member of the class.
-    pub is_reference: bool,
-}
-
-impl Entrant {
-    pub fn new(submission: Submission, run: Run, work: Work) -> Self {
-        Self {
-            submission,
-            work,
-            sources: None,
-            decision: None,
-            doubt: None,
-            detected_code_page: None,
-            run,
-            keys: Keys::default(),
-            twin: None,
-            is_reference: false,
-        }
-    }
-}
 
 /// One run of one entrant.
 #[derive(Clone, Copy, Debug)]
@@ -86,7 +31,9 @@ pub struct Task {
 }
 
 pub struct Plan<'a> {
+    pub grader: &'a Grader<'a>,
     pub lab: &'a Lab,
+    pub journal: &'a Journal,
     /// The lab's `[run]`, or its defaults.
     pub run: Run,
     pub cases: &'a [LoadedCase],
@@ -94,21 +41,36 @@ pub struct Plan<'a> {
     pub repeats: usize,
     /// Whether programs can be run. Then the reference runs as a timed process too.
     pub runs_programs: bool,
-    keys: ClassKeys<'a>,
+    old_keys: Option<OldClassKeys<'a>>,
 }
 
 impl<'a> Plan<'a> {
-    pub fn new(lab: &'a Lab, cases: &'a [LoadedCase], options: &GradeOptions) -> Self {
+    /// Without any entrant.
+    pub fn new(grader: &'a Grader) -> Result<Self> {
+        let lab = grader.lab;
+        let journal = grader.journal();
         let run = lab.run.clone().unwrap_or_default();
-        Self {
+        journal.allow_old_keys(|| old_keys::left_out(grader))?;
+        Ok(Self {
+            grader,
             lab,
-            cases,
-            repeats: options.repeats.unwrap_or(run.repeats),
-            runs_programs: options.runner.is_some() && lab.run.is_some(),
+            journal,
+            cases: &grader.cases,
+            repeats: grader.options().repeats.unwrap_or(run.repeats),
+            runs_programs: grader.options().runner.is_some() && lab.run.is_some(),
             run,
             entrants: Vec::new(),
-            keys: ClassKeys::new(lab, cases, options.sandbox),
+            old_keys: journal.has_old_keys().then(|| OldClassKeys::new(grader)),
+        })
+    }
+
+    /// If an earlier release has stored runs of the entrant, they get its keys.
+    pub fn add(&mut self, entrant: Entrant) -> Result<()> {
+        if let Some(old_keys) = &entrant.old_keys {
+            self.journal.rename(&old_keys.paired_with(&entrant.keys))?;
         }
+        self.entrants.push(entrant);
+        Ok(())
     }
 
     pub fn entrant_ids(&self) -> impl Iterator<Item = EntrantId> + use<> {
@@ -143,22 +105,35 @@ impl<'a> Plan<'a> {
         reference.program.is_none() && self.cases.iter().any(yields)
     }
 
-    pub fn add_reference(&mut self, journal: &Journal) -> Result<()> {
+    pub fn add_reference(&mut self) -> Result<()> {
         let id = REFERENCE.to_owned();
         let entrant = if let Some(program) = &self.lab.reference.program {
             let path = self.lab.folder.join(program);
             path.metadata().at(&path)?;
             let submission = Submission { id, ..submission::single(&path)? };
-            self.open(submission, &Overrides::none(PathBuf::new()), journal)?
+            self.open(submission, &Overrides::default())?
         } else if self.has_reference() {
-            let keys = self.keys.of_reference(REFERENCE, self.runs_programs);
-            let submission = Submission { id, ..Submission::default() };
-            Entrant { keys, ..Entrant::new(submission, self.run.clone(), Work::Reference) }
+            self.reference_solver(Submission { id, ..Submission::default() })?
         } else {
             return self.can_do_without_reference();
         };
-        self.entrants.push(Entrant { is_reference: true, ..entrant });
-        Ok(())
+        self.add(Entrant { is_reference: true, ..entrant })
+    }
+
+    fn reference_solver(&self, submission: Submission) -> Result<Entrant> {
+        // Its result is the same each time, so it is only repeated for its runtime.
+        let repeats = if self.lab.scores_runtime() { self.repeats } else { 1 };
+        let mut keys = Keys::default();
+        for case in self.cases {
+            let inputs = reference::inputs(self.lab, case)?;
+            keys.runs.push(if self.runs_programs {
+                (0..repeats).map(|repeat| keys::of_run(&inputs, repeat)).collect()
+            } else {
+                vec![keys::of_untimed_run(&inputs)]
+            });
+        }
+        let old_keys = self.old_keys.as_ref().map(|old| old.of_reference(REFERENCE, self.runs_programs));
+        Ok(Entrant { keys, old_keys, ..Entrant::new(submission, self.run.clone(), Work::Reference) })
     }
 
     /// Without a cost to go by, everybody's points by `ratio` would be 0.
@@ -176,20 +151,22 @@ impl<'a> Plan<'a> {
     }
 
     /// Opens a submission, as its override says if it has one.
-    pub fn open(&self, submission: Submission, overrides: &Overrides, journal: &Journal) -> Result<Entrant> {
+    pub fn open(&self, submission: Submission, overrides: &Overrides) -> Result<Entrant> {
         let decision = overrides.get(&submission.id).cloned();
         let error = |cause: String| overrides.error(&submission.id, &cause);
         let run = decision.clone().unwrap_or_default().applied_to(&self.run).map_err(error)?;
         let work = match intake::open(self.lab, &run, &submission) {
             Ok(tree) if tree.is_empty() => Work::Nothing,
             Ok(tree) => {
-                let doubt = carried_pdlab(&tree).or_else(|| doubt_about(&tree, decision.as_ref()));
+                let warning = entrant::warning_about(&tree, decision.as_ref());
                 let detected_code_page = tree.code_page().filter(|_| submission.code_page.is_none());
                 return Ok(Entrant {
                     decision,
-                    doubt,
+                    warning,
+                    sources: tree.source_digest(),
+                    digest: Some(tree.content_digest()),
                     detected_code_page,
-                    ..self.look_into(submission, &tree, run, journal)?
+                    ..self.look_into(submission, &tree, run)?
                 });
             }
             Err(Fault::Submission(cause)) => Work::Broken(cause),
@@ -200,82 +177,44 @@ impl<'a> Plan<'a> {
     }
 
     /// Sees whether a submission is a program or finished outputs.
-    fn look_into(&self, submission: Submission, tree: &Tree, run: Run, journal: &Journal) -> Result<Entrant> {
-        let sources = tree.source_digest();
-        if let Some(records) = self.finished_outputs(tree, &run, sources.is_some(), journal)? {
-            return Ok(Entrant { sources, ..Entrant::new(submission, run, Work::Outputs(records)) });
+    fn look_into(&self, submission: Submission, tree: &Tree, run: Run) -> Result<Entrant> {
+        if let Some(records) = self.finished_outputs(tree, &run)? {
+            return Ok(Entrant::new(submission, run, Work::Outputs(records)));
         }
-        let digest = tree.digest();
-        let first_release = self.keys.of_program(&submission.id, &tree.digest_of_root(), &run);
-        let keys = if self.has_sound_runs_of_first_release(&first_release, journal) {
-            first_release
-        } else {
-            self.keys.of_program(&submission.id, &digest, &run)
-        };
-        Ok(Entrant { sources, keys, ..Entrant::new(submission, run, Work::Program { digest }) })
+        let environment = &self.grader.harness.environment;
+        let build = keys::of_build(&build::inputs(tree, &run, environment));
+        let mut runs = Vec::new();
+        for case in self.cases {
+            let key = |repeat| {
+                let program_run = ProgramRun { lab: self.lab, run: &run, case, repeat };
+                keys::of_run(&program_run.inputs(&build, environment), repeat)
+            };
+            runs.push((0..self.repeats).map(key).collect());
+        }
+        let keys = Keys { build: Some(build), runs };
+        let old_keys =
+            self.old_keys.as_ref().map(|old| old.of_program(&submission.id, tree, &run, self.journal));
+        Ok(Entrant { keys, old_keys, ..Entrant::new(submission, run, Work::Program) })
     }
 
     /// A record for each case, if the submission is output files and no program.
-    fn finished_outputs(
-        &self,
-        tree: &Tree,
-        run: &Run,
-        has_sources: bool,
-        journal: &Journal,
-    ) -> Result<Option<Vec<Record>>> {
+    fn finished_outputs(&self, tree: &Tree, run: &Run) -> Result<Option<Vec<Record>>> {
         if self.lab.run.is_none() {
-            return outputs::collect(self.lab, self.cases, tree, journal).map(Some);
+            return outputs::collect(self.lab, self.cases, tree, self.journal).map(Some);
         }
+        let has_sources = tree.source_digest().is_some();
         if !run.accept_outputs || has_sources || tree.has_executable() || tree.has_any(&run.files()) {
             return Ok(None);
         }
-        let records = outputs::collect(self.lab, self.cases, tree, journal)?;
+        let records = outputs::collect(self.lab, self.cases, tree, self.journal)?;
         let has_any = records.iter().any(|record| !matches!(record.output, Output::Missing(_)));
         Ok(has_any.then_some(records))
-    }
-
-    /// The first release gave programs only their root, and made its keys from that. Its runs still
-    /// hold, unless one failed in a way that the missing files could explain.
-    fn has_sound_runs_of_first_release(&self, keys: &Keys, journal: &Journal) -> bool {
-        let build = journal.get(&keys.build);
-        let runs: Vec<Record> = self.case_ids().filter_map(|case| journal.get(&keys.run(case, 0))).collect();
-        let is_sound =
-            build.is_none_or(|build| build.ended_well()) && !runs.iter().any(Record::may_lack_something);
-        is_sound && runs.iter().any(Record::is_of_first_release)
-    }
-
-    /// Gives identical programs the same keys: those of the one that has the most runs already.
-    pub fn pair_twins(&mut self, journal: &Journal) {
-        let mut by_content = HashMap::<String, Vec<EntrantId>>::new();
-        for (id, entrant) in self.entrant_ids().zip(&self.entrants) {
-            if let Work::Program { digest } = &entrant.work
-                && !entrant.is_reference
-            {
-                let nameless = self.keys.of_program("", digest, &entrant.run);
-                let runs: String = self.case_ids().map(|case| nameless.run(case, 0)).collect();
-                by_content.entry(format!("{runs} {}", entrant.run.count_left_outputs)).or_default().push(id);
-            }
-        }
-        for twins in by_content.into_values().filter(|twins| twins.len() > 1) {
-            let missing =
-                |&id: &EntrantId| self.all_tasks(id).filter(|&task| self.is_missing(task, journal)).count();
-            let Some(first) = twins.iter().copied().min_by_key(missing) else { continue };
-            for id in twins.into_iter().filter(|&id| id != first) {
-                self.entrants[id.index()].keys = self.entrant(first).keys.clone();
-                self.entrants[id.index()].twin = Some(first);
-            }
-        }
-    }
-
-    /// The entrant that makes this one's runs.
-    pub fn runner_of(&self, id: EntrantId) -> EntrantId {
-        self.entrant(id).twin.unwrap_or(id)
     }
 
     pub fn key(&self, task: Task) -> String {
         let keys = &self.entrant(task.entrant).keys;
         match task.extra {
-            None => keys.run(task.case, task.repeat),
+            None => keys.run(task.case, task.repeat).to_owned(),
             Some(extra) => keys.extra_run(task.case, task.repeat, extra),
         }
     }
@@ -294,8 +233,8 @@ impl<'a> Plan<'a> {
     }
 
     /// Those of them that have been made.
-    pub fn extra_records(&self, entrant: EntrantId, case: CaseId, journal: &Journal) -> Vec<Record> {
-        self.extra_tasks(entrant, case).map_while(|task| journal.get(&self.key(task))).collect()
+    pub fn extra_records(&self, entrant: EntrantId, case: CaseId) -> Vec<Record> {
+        self.extra_tasks(entrant, case).map_while(|task| self.journal.get(&self.key(task))).collect()
     }
 
     pub fn extra_keys_of(&self, entrant: EntrantId) -> impl Iterator<Item = String> {
@@ -304,12 +243,7 @@ impl<'a> Plan<'a> {
 
     /// The runs of one entrant on one case, in order.
     pub fn tasks(&self, entrant: EntrantId, case: CaseId) -> impl Iterator<Item = Task> + use<> {
-        let repeats = match self.entrant(entrant).work {
-            Work::Program { .. } => self.repeats,
-            Work::Reference if self.runs_programs && self.lab.scores_runtime() => self.repeats,
-            Work::Reference => 1,
-            _ => 0,
-        };
+        let repeats = self.entrant(entrant).keys.runs.get(case.index()).map_or(0, Vec::len);
         (0..repeats).map(move |repeat| Task { entrant, case, repeat, extra: None })
     }
 
@@ -319,28 +253,35 @@ impl<'a> Plan<'a> {
     }
 
     /// Whether the build or an earlier repeat has failed, so that this run could change nothing.
-    pub fn is_skippable(&self, task: Task, journal: &Journal) -> bool {
+    pub fn is_skippable(&self, task: Task) -> bool {
         let earlier = self.tasks(task.entrant, task.case).take(task.repeat);
-        self.failed_build(task.entrant, journal).is_some()
+        self.failed_build(task.entrant).is_some()
             || earlier
-                .filter_map(|task| journal.get(&self.key(task)))
+                .filter_map(|task| self.journal.get(&self.key(task)))
                 .any(|record| record.ends_case(&self.entrant(task.entrant).run))
     }
 
-    fn is_missing(&self, task: Task, journal: &Journal) -> bool {
-        journal.get(&self.key(task)).is_none() && !self.is_skippable(task, journal)
+    fn is_missing(&self, task: Task) -> bool {
+        self.journal.get(&self.key(task)).is_none() && !self.is_skippable(task)
     }
 
-    pub fn failed_build(&self, entrant: EntrantId, journal: &Journal) -> Option<Record> {
-        journal.get(&self.entrant(entrant).keys.build).filter(|build| !build.ended_well())
+    pub fn failed_build(&self, entrant: EntrantId) -> Option<Record> {
+        self.build_record(entrant).filter(|build| !build.ended_well())
+    }
+
+    pub fn build_record(&self, entrant: EntrantId) -> Option<Record> {
+        self.journal.get(self.entrant(entrant).keys.build.as_ref()?)
     }
 
     /// The runs that are still to be made. Each repeat goes through the whole class before the next
     /// begins, and in another order, so that a slow minute hits everyone alike.
-    pub fn pending(&self, journal: &Journal) -> Vec<Task> {
-        let runners = self.entrant_ids().filter(|&id| self.runner_of(id) == id);
-        let mut tasks: Vec<Task> = runners.flat_map(|entrant| self.all_tasks(entrant)).collect();
-        tasks.retain(|&task| self.is_missing(task, journal));
+    pub fn pending(&self) -> Vec<Task> {
+        let mut tasks: Vec<Task> = self.entrant_ids().flat_map(|entrant| self.all_tasks(entrant)).collect();
+        tasks.retain(|&task| self.is_missing(task));
+        // Identical submissions share a run. One whose left outputs count may need it where the other does not.
+        let mut seen = HashSet::new();
+        tasks
+            .retain(|&task| seen.insert((self.key(task), self.entrant(task.entrant).run.count_left_outputs)));
         Random::new(0).shuffle(&mut tasks);
         tasks.sort_by_key(|task| (task.repeat, task.case, (task.repeat == 0).then_some(task.entrant)));
         tasks
@@ -349,47 +290,30 @@ impl<'a> Plan<'a> {
     /// The keys of one entrant's runs and build.
     pub fn keys_of(&self, entrant: EntrantId) -> Vec<String> {
         let runs = self.all_tasks(entrant).map(|task| self.key(task));
-        runs.chain([self.entrant(entrant).keys.build.clone()]).collect()
+        runs.chain(self.entrant(entrant).keys.build.clone()).collect()
     }
 
-    /// Withdraws the runs of the submissions in `only`, and leaves out the others that would have to run.
-    pub fn single_out(&mut self, only: &[String], journal: &Journal) -> Result<()> {
-        let named = self.entrant_ids().filter(|&id| only.contains(&self.entrant(id).submission.id));
-        let chosen: Vec<EntrantId> = named.map(|id| self.runner_of(id)).collect();
-        let waiting: HashSet<EntrantId> = self.pending(journal).iter().map(|task| task.entrant).collect();
-        for id in self.entrant_ids() {
-            let runner = self.runner_of(id);
-            if !matches!(self.entrant(id).work, Work::Program { .. }) || self.entrant(id).is_reference {
-                continue;
-            }
-            if chosen.contains(&runner) {
-                let keys = self.keys_of(id).into_iter().chain(self.extra_keys_of(id));
-                for key in keys.filter(|key| journal.get(key).is_some()) {
-                    journal.invalidate(&key, &self.entrant(id).submission.id)?;
-                }
-            } else if waiting.contains(&runner) {
+    /// Invalidates the runs of the submissions in `only`, and leaves out the others that would have to run.
+    pub fn single_out(&mut self, only: &[String]) -> Result<()> {
+        let students: Vec<EntrantId> =
+            self.entrant_ids().filter(|&id| !self.entrant(id).is_reference).collect();
+        let mut chosen = students.clone();
+        chosen.retain(|&id| only.contains(&self.entrant(id).submission.id));
+        let chosen_keys: HashSet<String> = chosen.iter().flat_map(|&id| self.keys_of(id)).collect();
+        for id in students {
+            if self.all_tasks(id).any(|task| self.is_missing(task) && !chosen_keys.contains(&self.key(task)))
+            {
                 self.entrants[id.index()].work = Work::LeftOut;
+                self.entrants[id.index()].keys = Keys::default();
+            }
+        }
+        for id in chosen {
+            for key in self.keys_of(id).into_iter().chain(self.extra_keys_of(id)) {
+                if self.journal.get(&key).is_some() {
+                    self.journal.invalidate(&key, &self.entrant(id).submission.id)?;
+                }
             }
         }
         Ok(())
     }
-}
-
-fn carried_pdlab(tree: &Tree) -> Option<String> {
-    let (name, _) = tree.all_files().find(|(name, bytes)| own_copies::is_one(name, bytes))?;
-    Some(format!("carries pdlab itself, in {}; look whether it uses the reference solver", excerpt(name)))
-}
-
-fn doubt_about(tree: &Tree, decision: Option<&Override>) -> Option<String> {
-    let Some(decision) = decision else {
-        let root = tree.root();
-        let program = tree.program_above_root()?;
-        return Some(format!(
-            "is built and run in {root}, where the lab's files are, but also has {program}; is that its program?"
-        ));
-    };
-    let has_changed = decision.rescued.as_ref().is_some_and(|digest| *digest != tree.content_digest());
-    let doubt = "has changed since `pdlab rescue` wrote its override, which still applies; \
-                 delete that to grade it as it is";
-    has_changed.then(|| doubt.to_owned())
 }

@@ -1,16 +1,54 @@
 //! The reference solver's result on a case.
 
-use std::path::PathBuf;
+use std::path::Path;
 use std::time::Duration;
 
 use super::harness::Harness;
-use super::scratch::Scratch;
-use super::{outputs, program};
+use super::inputs::{self, Base, Command, Inputs, Wanted};
+use super::outputs;
+use super::scratch::{Scratch, in_scratch};
 use crate::error::{Error, Result};
 use crate::grade::journal::Journal;
 use crate::grade::journal::record::{Output, Record};
-use crate::lab::{Lab, LoadedCase, Run, Template};
-use crate::sandbox::{Caps, End, Job};
+use crate::lab::{Lab, LoadedCase, Template};
+use crate::sandbox::{Caps, End};
+
+/// The reference's work is fixed, so the students' limits do not bind it.
+const LIMITS: Caps = Caps {
+    wall: Duration::from_secs(3600),
+    cpu: Duration::from_secs(3600),
+    memory: u64::MAX,
+    stack: 64 << 20,
+    processes: 512,
+    file: 1 << 40,
+    printed: 8 << 20,
+};
+
+/// What the solver's result depends on. Its command is the arguments of `pdlab`.
+pub fn inputs<'a>(lab: &Lab, case: &'a LoadedCase) -> Result<Inputs<'a>> {
+    let arguments =
+        case.problem.reference_call(&lab.reference).map(|call| call.arguments).unwrap_or_default();
+    let arguments: Template = arguments.parse().map_err(Error::Invalid)?;
+    let output = in_scratch(Path::new(&outputs::usual_name(lab, &case.case)));
+    let mut variables = inputs::placeholders_of_case(case);
+    variables.add("output", &output);
+    Ok(Inputs {
+        base: Base::Empty,
+        removed: Vec::new(),
+        copied: inputs::copy_of_case(case),
+        command: Some(Command::new(&arguments, &variables)),
+        stdin: None,
+        wanted: Some(Wanted {
+            output: Some(output),
+            output_name: None,
+            most_output_bytes: case.output_limit(),
+            claims: None,
+        }),
+        limits: LIMITS,
+        cores: lab.run.as_ref().map(|run| run.cores),
+        environment: None,
+    })
+}
 
 /// Solves the case in this process, where runtime plays no part.
 pub fn solve_here(lab: &Lab, case: &LoadedCase, journal: &Journal) -> Result<Record> {
@@ -21,31 +59,15 @@ pub fn solve_here(lab: &Lab, case: &LoadedCase, journal: &Journal) -> Result<Rec
 }
 
 /// Solves the case in a process that is confined and timed like a student's.
-pub fn run_timed(harness: &Harness, run: &Run, case: &LoadedCase, cores: &[usize]) -> Result<Record> {
-    let lab = harness.lab;
-    let runner = harness.sandbox.runner();
-    let arguments =
-        case.problem.reference_call(&lab.reference).map(|call| call.arguments).unwrap_or_default();
-    let arguments: Template = arguments.parse().map_err(Error::Invalid)?;
-
-    let scratch = Scratch::new(harness.new_folder(), &harness.sandbox)?;
-    let output = PathBuf::from(outputs::usual_name(lab, &case.case));
-    program::write_case(&scratch, case)?;
-    let mut variables = program::placeholders(&scratch, case, run, 0);
-    variables.add("output", scratch.seen(&output).display());
-    // The reference's work is fixed, so the students' limits do not bind it.
-    let hour = Duration::from_secs(3600);
-    let job = Job {
-        command: [vec![runner.display().to_string()], arguments.expand(&variables)].concat(),
-        folder: scratch.seen(""),
-        caps: Caps { wall: hour, cpu: hour, memory: u64::MAX, file: 1 << 40, ..run.build_caps() },
-        cores: cores.to_vec(),
-        stdin: None,
-        also_readable: vec![runner.to_owned()],
-        user: None,
-    };
-    let outcome = harness.supervise(&scratch.path, job)?;
-    match outputs::of_run(&scratch, &output, case, harness.journal)? {
+pub fn run_timed(harness: &Harness, inputs: &Inputs, cores: &[usize]) -> Result<Record> {
+    let scratch = Scratch::new(harness.workspace.new_folder(), Path::new(""), harness.sandbox()?)?;
+    harness.lay_out(inputs, &scratch)?;
+    let outcome = harness.run(inputs, &scratch, cores)?;
+    let mut solution = None;
+    if let Some(Wanted { output: Some(place), most_output_bytes, .. }) = &inputs.wanted {
+        solution = outputs::of_run(&scratch, place, *most_output_bytes, &harness.journal)?;
+    }
+    match solution {
         Some(solution) if outcome.end == End::Exited(0) => harness.record(outcome, solution),
         _ if outcome.machine_fault.is_some() => harness.record(outcome, Output::Missing(String::new())),
         _ => {

@@ -1,4 +1,4 @@
-//! Taking back the recorded runs that the machine may have spoilt, so that they are made again.
+//! Invalidating the stored runs that the machine may have made fail, so that they are made again.
 //!
 //! A run's key knows nothing of the machine. So the results folder also notes a digest of the
 //! machine's tools, and when that changes, whatever may have failed for lack of one gets another try.
@@ -6,7 +6,6 @@
 use std::fs;
 
 use super::blame;
-use super::harness::Harness;
 use super::plan::Plan;
 use crate::error::Result;
 use crate::formats::atomic;
@@ -14,11 +13,12 @@ use crate::grade::journal::Journal;
 use crate::grade::journal::record::Record;
 use crate::sandbox::{inventory, machine_was_busy};
 
-/// Withdraws the doubtful runs and builds. Returns how many of them were failures.
-pub fn invalidate_machine_failures(plan: &Plan, harness: &Harness) -> Result<usize> {
-    let journal = harness.journal;
-    let tools = inventory::digest(&harness.sandbox, &plan.lab.opened_folders());
-    let note = journal.own_file("tools");
+/// Invalidates those runs and builds. Returns how many of them were failures.
+pub fn invalidate_machine_failures(plan: &Plan) -> Result<usize> {
+    let harness = &plan.grader.harness;
+    let journal = plan.journal;
+    let tools = inventory::digest(harness.sandbox()?);
+    let note = journal.own_file("machine");
     let earlier_tools = fs::read_to_string(&note).ok();
     let tools_changed = earlier_tools.as_ref().is_some_and(|earlier| *earlier != tools);
 
@@ -31,8 +31,11 @@ pub fn invalidate_machine_failures(plan: &Plan, harness: &Harness) -> Result<usi
     for (id, entrant) in plan.entrant_ids().zip(&plan.entrants) {
         for key in plan.keys_of(id) {
             let Some(record) = journal.get(&key) else { continue };
-            let has_failed =
-                if key == entrant.keys.build { !record.ended_well() } else { record.is_failure() };
+            let has_failed = if entrant.keys.build.as_ref() == Some(&key) {
+                !record.ended_well()
+            } else {
+                record.is_failure()
+            };
             if record.machine_fault.is_some() {
                 journal.invalidate(&key, &entrant.submission.id)?;
             } else if has_failed && is_doubtful(&record) {

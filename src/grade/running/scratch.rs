@@ -9,6 +9,9 @@
 //! ```
 //!
 //! A program decides what is in it, and the grader is not confined. So nothing here follows a link.
+//!
+//! The folder's path is not known until the job runs. So a job's inputs name a *place* in it by a text that
+//! starts with a mark: see [`in_scratch`] and [`in_root`]. [`Scratch::fill`] turns the marks into paths.
 
 use std::collections::BTreeMap;
 use std::fs;
@@ -25,11 +28,34 @@ use crate::sandbox::{Sandbox, workspace};
 pub const WORK: &str = "work";
 pub const CASE: &str = "case";
 pub const STDIN: &str = "stdin";
+/// These stand for the scratch folder, and for the folder within it where commands start.
+/// They are control characters, which no name in a lab has.
+const SCRATCH_MARK: char = '\u{1}';
+const ROOT_MARK: char = '\u{2}';
+
+/// The place of a path that starts from the scratch folder.
+pub fn in_scratch(path: &Path) -> String {
+    format!("{SCRATCH_MARK}/{}", path.display())
+}
+
+/// The place that a program means by `name`, which may be a place already.
+pub fn in_root(name: &str) -> String {
+    let place = if name.starts_with([SCRATCH_MARK, ROOT_MARK]) {
+        name.to_owned()
+    } else {
+        format!("{ROOT_MARK}/{name}")
+    };
+    let parts: Vec<&str> = place.split('/').filter(|part| !matches!(*part, "" | ".")).collect();
+    parts.join("/")
+}
 
 /// Paths that its methods take start from the folder itself. It is removed when dropped.
 pub struct Scratch {
     pub path: PathBuf,
+    /// The same, as the program sees it.
     inside: PathBuf,
+    /// Where commands start.
+    root: PathBuf,
 }
 
 /// What lies at a path.
@@ -47,10 +73,10 @@ pub enum Found {
 pub struct Listing(BTreeMap<PathBuf, Option<SystemTime>>);
 
 impl Scratch {
-    pub fn new(path: PathBuf, sandbox: &Sandbox) -> Result<Self> {
+    pub fn new(path: PathBuf, root: &Path, sandbox: &Sandbox) -> Result<Self> {
         fs::create_dir_all(&path).at(&path)?;
         set_mode(&path, 0o700)?;
-        Ok(Self { inside: sandbox.path_inside(&path), path })
+        Ok(Self { inside: sandbox.path_inside(&path), root: root.components().collect(), path })
     }
 
     /// A path as the program sees it.
@@ -58,11 +84,21 @@ impl Scratch {
         self.inside.join(path)
     }
 
-    /// The file that a program means by `name`, if it runs in `folder`.
-    pub fn meant_by(&self, name: &str, folder: &Path) -> PathBuf {
-        let whole = self.seen(folder).join(name);
-        let within = whole.strip_prefix(&self.inside).unwrap_or(&whole);
-        within.components().filter(|part| matches!(part, Component::Normal(_))).collect()
+    /// The folder where commands start, as the program sees it.
+    pub fn seen_root(&self) -> PathBuf {
+        self.seen(&self.root).components().collect()
+    }
+
+    /// A text with its places as the program sees them.
+    pub fn fill(&self, text: &str) -> String {
+        let text = text.replace(SCRATCH_MARK, &self.inside.to_string_lossy());
+        text.replace(ROOT_MARK, &self.seen_root().to_string_lossy())
+    }
+
+    /// The file at a place. It is never outside the folder.
+    pub fn file_at(&self, place: &str) -> PathBuf {
+        let path = place.replace(SCRATCH_MARK, "").replace(ROOT_MARK, &self.root.to_string_lossy());
+        Path::new(&path).components().filter(|part| matches!(part, Component::Normal(_))).collect()
     }
 
     /// Makes a folder and those above it, in place of anything else that has one of their names.

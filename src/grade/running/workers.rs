@@ -3,17 +3,17 @@
 //! All builds come first, so that no compiler runs beside a timed program. Nothing is checked here
 //! either: outputs are only stored.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{HashMap, HashSet};
 use std::io::ErrorKind;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, OnceLock, PoisonError};
 
-use super::build::{Build, Built};
-use super::harness::Harness;
+use super::build::{self, Built};
+use super::entrant::Work;
 use super::ids::EntrantId;
-use super::plan::{Plan, Task, Work};
+use super::plan::{Plan, Task};
 use super::program::ProgramRun;
-use super::{intake, reference};
+use super::{intake, keys, reference};
 use crate::error::{Error, Result};
 use crate::grade::journal::Journal;
 use crate::grade::journal::record::Record;
@@ -29,28 +29,24 @@ pub struct Workers<'a> {
     plan: &'a Plan<'a>,
     journal: &'a Journal,
     options: &'a GradeOptions,
-    /// Missing if no program can be run, so that only the reference can be solved.
-    harness: Option<&'a Harness<'a>>,
-    /// One for each entrant.
-    builds: Vec<OnceLock<Built>>,
+    /// By key, so identical submissions share one.
+    builds: HashMap<&'a str, OnceLock<Built>>,
+    /// The keys of the runs that a worker has taken on.
+    taken: Mutex<HashSet<String>>,
     failures: Mutex<Failures>,
     /// What ends the whole grading: an interruption, or a disk that takes no more.
     fatal: OnceLock<Error>,
 }
 
 impl<'a> Workers<'a> {
-    pub fn new(
-        plan: &'a Plan,
-        journal: &'a Journal,
-        harness: Option<&'a Harness>,
-        options: &'a GradeOptions,
-    ) -> Self {
+    pub fn new(plan: &'a Plan) -> Self {
+        let build_keys = plan.entrants.iter().filter_map(|entrant| entrant.keys.build.as_deref());
         Self {
             plan,
-            journal,
-            options,
-            harness,
-            builds: plan.entrants.iter().map(|_| OnceLock::new()).collect(),
+            journal: plan.journal,
+            options: plan.grader.options(),
+            builds: build_keys.map(|key| (key, OnceLock::new())).collect(),
+            taken: Mutex::default(),
             failures: Mutex::default(),
             fatal: OnceLock::new(),
         }
@@ -59,21 +55,18 @@ impl<'a> Workers<'a> {
     /// Makes `tasks`, and returns what failed. The builds are kept for the next call.
     pub fn make(&mut self, stage: &'static str, tasks: &[Task]) -> Result<Failures> {
         let plan = self.plan;
-        let needs_build = |&id: &EntrantId| {
-            matches!(plan.entrant(id).work, Work::Program { .. }) && self.builds[id.index()].get().is_none()
-        };
-        let programs: BTreeSet<EntrantId> =
-            tasks.iter().map(|task| task.entrant).filter(needs_build).collect();
-        let programs: Vec<EntrantId> = programs.into_iter().collect();
-        if let Some(harness) = self.harness.filter(|_| !programs.is_empty()) {
-            harness.require_confinement()?;
+        let builds = self.missing_builds(tasks);
+        if !builds.is_empty() {
+            plan.grader.harness.require_confinement()?;
+        } else if plan.runs_programs && !tasks.is_empty() {
+            plan.grader.harness.sandbox()?;
         }
         let slots = slots(plan.run.cores)?;
-        let build_jobs = self.options.jobs.unwrap_or(slots.len()).clamp(1, slots.len());
+        let build_jobs = self.options.most_jobs().unwrap_or(slots.len()).clamp(1, slots.len());
         let are_extra = tasks.iter().all(|task| task.extra.is_some());
-        if !programs.is_empty() {
-            self.share_out("building", &programs, &slots[..build_jobs], |&entrant, cores| {
-                self.note(plan.entrant(entrant).keys.build.clone(), self.build(entrant, cores, are_extra));
+        if !builds.is_empty() {
+            self.share_out("building", &builds, &slots[..build_jobs], |&(key, entrant), cores| {
+                self.note(key.to_owned(), self.build(key, entrant, cores, are_extra));
             });
         }
         self.share_out(stage, tasks, &slots[..run_jobs(plan, self.options)], |&task, cores| {
@@ -83,6 +76,21 @@ impl<'a> Workers<'a> {
             Some(error) => Err(error),
             None => Ok(std::mem::take(&mut self.failures).into_inner().unwrap_or_default()),
         }
+    }
+
+    /// The key of each build that the tasks need and that has not been made, with the first entrant who needs it.
+    fn missing_builds(&self, tasks: &[Task]) -> Vec<(&'a str, EntrantId)> {
+        let mut seen = HashSet::new();
+        let mut missing = Vec::new();
+        for task in tasks {
+            if let Some(key) = self.plan.entrant(task.entrant).keys.build.as_deref()
+                && self.builds[key].get().is_none()
+                && seen.insert(key)
+            {
+                missing.push((key, task.entrant));
+            }
+        }
+        missing
     }
 }
 
@@ -102,7 +110,7 @@ pub fn slots(cores_per_run: usize) -> Result<Vec<Vec<usize>>> {
 pub fn run_jobs(plan: &Plan, options: &GradeOptions) -> usize {
     let slots = slots(plan.run.cores).map_or(1, |slots| slots.len());
     let usual = if plan.lab.is_timed() { slots / 2 } else { slots };
-    options.jobs.unwrap_or(usual).clamp(1, slots)
+    options.most_jobs().unwrap_or(usual).clamp(1, slots)
 }
 
 pub fn warning_about_jobs(plan: &Plan, options: &GradeOptions) -> Option<String> {
@@ -158,56 +166,52 @@ impl Workers<'_> {
         }
     }
 
-    fn harness(&self) -> Result<&Harness<'_>> {
-        let missing = || Error::invalid("running programs needs the path of the pdlab binary as `runner`");
-        self.harness.ok_or_else(missing)
-    }
-
     /// A build that is only for extra runs is not recorded, since those decide no verdict.
-    fn build(&self, id: EntrantId, cores: &[usize], is_extra: bool) -> Result<()> {
+    fn build(&self, key: &str, id: EntrantId, cores: &[usize], is_extra: bool) -> Result<()> {
         let entrant = self.plan.entrant(id);
-        let tree = match (intake::open(self.plan.lab, &entrant.run, &entrant.submission), &entrant.work) {
-            (Ok(tree), Work::Program { digest }) if tree.digest() == *digest => tree,
-            (Err(Fault::Harness(error)), _) => return Err(error),
-            _ => return Err(Error::invalid("the submission changed while it was being graded")),
+        let harness = &self.plan.grader.harness;
+        let has_changed = || Error::invalid("the submission changed while it was being graded");
+        let tree = match intake::open(self.plan.lab, &entrant.run, &entrant.submission) {
+            Ok(tree) => tree,
+            Err(Fault::Harness(error)) => return Err(error),
+            Err(_) => return Err(has_changed()),
         };
-        let built = Build { harness: self.harness()?, tree: &tree, run: &entrant.run, cores }.make()?;
-        if let Some(record) = built.record.clone().filter(|_| !is_extra) {
-            let about = format!("build of {}", entrant.submission.id);
-            self.journal.put(&entrant.keys.build, about, Some(record))?;
+        let inputs = build::inputs(&tree, &entrant.run, &harness.environment);
+        if keys::of_build(&inputs) != key {
+            return Err(has_changed());
         }
-        self.builds[id.index()].get_or_init(|| built);
+        let built = build::make(harness, &inputs, cores)?;
+        if let Some(record) = built.record.clone().filter(|_| !is_extra) {
+            self.journal.put(key, format!("build of {}", entrant.submission.id), Some(record))?;
+        }
+        self.builds[key].get_or_init(|| built);
         Ok(())
     }
 
     fn run(&self, task: Task, cores: &[usize]) -> Result<()> {
-        if self.plan.is_skippable(task, self.journal) {
+        let key = self.plan.key(task);
+        let take = || self.taken.lock().unwrap_or_else(PoisonError::into_inner).insert(key.clone());
+        if self.plan.is_skippable(task) || !take() {
             return Ok(());
         }
-        let Some(record) = self.run_once(task, cores)? else { return Ok(()) };
-        self.journal.put(&self.plan.key(task), self.plan.describe(task), Some(record))
+        let Some(record) = self.record_of(task, cores)? else { return Ok(()) };
+        self.journal.put(&key, self.plan.describe(task), Some(record))
     }
 
-    /// Nothing if the harness could not build the program, which has been noted.
-    fn run_once(&self, task: Task, cores: &[usize]) -> Result<Option<Record>> {
+    /// Makes a run. Nothing if the harness could not build the program, which has been noted.
+    fn record_of(&self, task: Task, cores: &[usize]) -> Result<Option<Record>> {
+        let lab = self.plan.lab;
+        let harness = &self.plan.grader.harness;
         let entrant = self.plan.entrant(task.entrant);
+        let case = self.plan.case(task.case);
         if matches!(entrant.work, Work::Reference) {
-            return self.solve_as_reference(task, cores).map(Some);
+            if !self.plan.runs_programs {
+                return reference::solve_here(lab, case, self.journal).map(Some);
+            }
+            return reference::run_timed(harness, &reference::inputs(lab, case)?, cores).map(Some);
         }
-        let Some(built) = self.builds[task.entrant.index()].get() else { return Ok(None) };
-        let case = self.plan.case(task.case);
-        let trial = ProgramRun {
-            repeat: task.repeat,
-            ..ProgramRun::new(self.harness()?, built, &entrant.run, case, cores)
-        };
-        Ok(Some(trial.make()?.record))
-    }
-
-    fn solve_as_reference(&self, task: Task, cores: &[usize]) -> Result<Record> {
-        let case = self.plan.case(task.case);
-        match self.harness {
-            Some(harness) => reference::run_timed(harness, &self.plan.run, case, cores),
-            None => reference::solve_here(self.plan.lab, case, self.journal),
-        }
+        let built = entrant.keys.build.as_deref().and_then(|key| self.builds[key].get());
+        let program_run = ProgramRun { lab, run: &entrant.run, case, repeat: task.repeat };
+        built.map(|built| Ok(program_run.make(harness, built, cores)?.record)).transpose()
     }
 }

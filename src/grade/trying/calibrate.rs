@@ -46,7 +46,7 @@ pub fn calibrate(lab: &Lab, folder: &Path, options: GradeOptions) -> Result<Cali
     let results = &grading.results;
     let mut thresholds = Thresholds::default();
     let mut measured = Vec::new();
-    for (index, loaded) in grading.cases.iter().enumerate() {
+    for (index, loaded) in grading.grader.cases.iter().enumerate() {
         match measure(lab, loaded, index, results)? {
             Ok(on_case) => measured.push(on_case),
             Err(cause) => {

@@ -1,11 +1,10 @@
 //! Trying a course's own checker: it must pass a good solution, and nothing that is plainly none.
 
 use crate::error::{Error, Result};
-use crate::grade::journal::Journal;
 use crate::grade::results::{CaseInfo, Results};
 use crate::grade::running::checker::CheckerRunner;
 use crate::lab::LoadedCase;
-use crate::problem::{Checked, LEGAL_WITHOUT_COST};
+use crate::problem::Checked;
 
 #[derive(Default)]
 pub struct Findings {
@@ -19,16 +18,19 @@ struct Probe {
     bytes: Vec<u8>,
 }
 
+/// pdlab's own checkers are not tried.
 /// `index` is the case's place in the lab. Without a known solution, a legal output of an example stands in.
 pub fn try_checker(
     checker_runner: &CheckerRunner,
     case: &LoadedCase,
     index: usize,
     results: &Results,
-    journal: &Journal,
 ) -> Result<Findings> {
     let mut findings = Findings::default();
-    match probe(checker_runner, case, index, results, journal, &mut findings) {
+    if case.case.outline.checker.is_none() {
+        return Ok(findings);
+    }
+    match probe(checker_runner, case, index, results, &mut findings) {
         Err(Error::Interrupted) => return Err(Error::Interrupted),
         Err(error) => findings.problems.push(error.to_string()),
         Ok(()) => (),
@@ -41,7 +43,6 @@ fn probe(
     case: &LoadedCase,
     index: usize,
     results: &Results,
-    journal: &Journal,
     findings: &mut Findings,
 ) -> Result<()> {
     let on_case = results.submissions.iter().chain(&results.reference).map(|one| &one.cases[index]);
@@ -49,7 +50,11 @@ fn probe(
         on_case.filter(|result| result.verdict.is_legal()).find_map(|result| result.output.as_ref());
     let known = checker_runner.known_solution(case)?;
     let is_known = known.is_some();
-    let good = if is_known { known } else { example.map(|file| journal.load(file)).transpose()? };
+    let good = if is_known {
+        known
+    } else {
+        example.map(|file| checker_runner.grader.journal().load(file)).transpose()?
+    };
 
     let mut probes = vec![Probe { what: "an empty file", bytes: Vec::new() }];
     if let Some(good) = good {
@@ -72,10 +77,7 @@ fn probe(
         probes.extend(words_of_success(case, ""));
     }
     for Probe { what, bytes } in probes {
-        let passes = match checker_runner.check(case, bytes) {
-            Err(Error::Invalid(cause)) if cause.starts_with(LEGAL_WITHOUT_COST) => true,
-            checked => checked?.is_legal(),
-        };
+        let passes = checker_runner.passes(case, bytes)?;
         let problem = format!("the checker passes {what}; `legal` must be stricter, or `illegal` wider");
         if passes && !findings.problems.contains(&problem) {
             findings.problems.push(problem);

@@ -10,8 +10,9 @@ use crate::grade::judging::checks::{Checks, Recorded};
 use crate::grade::judging::failure::{Failure, Stage};
 use crate::grade::options::GradeOptions;
 use crate::grade::results::{CaseResult, Verdict};
-use crate::grade::running::build::{Build, Built};
+use crate::grade::running::build::{self, Built};
 use crate::grade::running::checker::CheckerRunner;
+use crate::grade::running::grader::{Grader, GraderParts};
 use crate::grade::running::harness::Harness;
 use crate::grade::running::ids::CaseId;
 use crate::grade::running::intake::{self, Class};
@@ -26,10 +27,8 @@ use crate::submission::Fault;
 pub struct DryRun<'a> {
     pub lab: &'a Lab,
     pub lab_run: &'a Run,
-    pub cases: Vec<LoadedCase>,
     pub class: Class,
-    journal: Journal,
-    workspace: Workspace,
+    pub grader: Grader<'a>,
 }
 
 /// What `pdlab try` is asked to do.
@@ -52,48 +51,42 @@ impl<'a> DryRun<'a> {
     pub fn new(lab: &'a Lab, submissions: &Path, options: &GradeOptions) -> Result<Self> {
         let no_programs =
             || Error::in_file(lab.file.display(), "has no [run], so there is no program to run");
+        let lab_run = lab.run.as_ref().ok_or_else(no_programs)?;
+        let cases = lab.load_cases()?;
         let workspace = Workspace::new()?;
-        Ok(Self {
-            lab,
-            lab_run: lab.run.as_ref().ok_or_else(no_programs)?,
-            cases: lab.load_cases()?,
-            class: Class::find(lab, submissions, options, &workspace)?,
-            journal: Journal::open(&workspace.path.join("journal"), Role::Sole)?,
-            workspace,
-        })
+        let class = Class::find(lab, submissions, options, &workspace)?;
+        let journal = Journal::open(&workspace.new_private_folder(), Role::Sole)?;
+        let parts = GraderParts { cases, journal, workspace, options, paths_of_grading: &class.paths };
+        Ok(Self { lab, lab_run, grader: Grader::new(lab, parts)?, class })
     }
 
-    pub fn harness<'b>(&'b self, options: &'b GradeOptions) -> Result<Harness<'b>> {
-        let harness = Harness::new(self.lab, &self.journal, &self.workspace, &self.class.secrets, options)?;
-        harness.require_confinement()?;
-        Ok(harness)
-    }
-
-    pub fn checker_runner<'b>(&'b self, options: &'b GradeOptions) -> CheckerRunner<'b> {
-        CheckerRunner::new(self.lab, &self.journal, &self.workspace, &self.class.secrets, options)
+    /// Fails unless students' programs may run here.
+    pub fn harness(&self) -> Result<&Harness> {
+        self.grader.harness.require_confinement()?;
+        Ok(&self.grader.harness)
     }
 
     pub fn case(&self, id: CaseId) -> &LoadedCase {
-        &self.cases[id.index()]
+        &self.grader.cases[id.index()]
     }
 
     pub fn smallest_visible_case(&self) -> Result<CaseId> {
-        let visible = CaseId::all(self.cases.len()).filter(|&id| !self.case(id).case.hidden);
+        let visible = CaseId::all(self.grader.cases.len()).filter(|&id| !self.case(id).case.hidden);
         let smallest = visible.min_by_key(|&id| self.case(id).input().bytes.len());
         smallest.ok_or_else(|| Error::in_file(self.lab.file.display(), "has no visible case"))
     }
 
     fn case_called(&self, name: &str) -> Result<CaseId> {
-        let names = || self.cases.iter().map(|case| &case.case.name);
+        let names = || self.grader.cases.iter().map(|case| &case.case.name);
         let unknown =
             || Error::invalid(format!("there is no case `{name}`; there are {}", some_of(names(), 8)));
-        CaseId::all(self.cases.len()).find(|&id| self.case(id).case.name == name).ok_or_else(unknown)
+        CaseId::all(self.grader.cases.len()).find(|&id| self.case(id).case.name == name).ok_or_else(unknown)
     }
 
     /// The result of a build that has failed. Nothing if it went well.
     pub fn judge_build(&self, built: &Built, case: CaseId) -> Option<CaseResult> {
         let record = built.record.as_ref().filter(|record| !record.ended_well())?;
-        let failure = Failure::of(record, Stage::Build, &self.journal.log(record))?;
+        let failure = Failure::of(record, Stage::Build, &self.grader.journal().log(record))?;
         Some(failure.result_on(&self.case(case).case.name))
     }
 
@@ -106,12 +99,12 @@ impl<'a> DryRun<'a> {
         case: CaseId,
     ) -> Result<CaseResult> {
         let recorded = Recorded { record, case, repeat: 0, run: Some(run) };
-        let mut checks = Checks::new(self.lab, &self.cases, &self.journal, checker_runner);
-        checks.add([recorded], checker_runner.options)?;
+        let mut checks = Checks::new(checker_runner);
+        checks.add([recorded])?;
         Ok(checks.judge(recorded))
     }
 
-    pub fn try_submission(&self, request: &Request, options: &GradeOptions) -> Result<Tried> {
+    pub fn try_submission(&self, request: &Request) -> Result<Tried> {
         let submission = self.class.get(&request.id)?;
         let case = match &request.case {
             Some(name) => self.case_called(name)?,
@@ -134,18 +127,19 @@ impl<'a> DryRun<'a> {
             }
         };
 
-        let harness = &self.harness(options)?;
+        let harness = self.harness()?;
         let cores = &workers::slots(run.cores)?[0];
         let keep = |folder: &Path| request.keep.as_ref().map_or(Ok(()), |kept| workspace::copy(folder, kept));
-        let built = Build { harness, tree: &tree, run: &run, cores }.make()?;
+        let built = build::make_submission(harness, &tree, &run, cores)?;
         if let Some(result) = self.judge_build(&built, case) {
             keep(&built.snapshot)?;
             return Ok(Tried { result, decision });
         }
-        let finished = ProgramRun::new(harness, &built, &run, self.case(case), cores).make()?;
+        let finished = ProgramRun { lab: self.lab, run: &run, case: self.case(case), repeat: 0 }
+            .make(harness, &built, cores)?;
         keep(&finished.scratch.path)?;
         Ok(Tried {
-            result: self.judge_run(&self.checker_runner(options), &finished.record, &run, case)?,
+            result: self.judge_run(&CheckerRunner::new(&self.grader), &finished.record, &run, case)?,
             decision,
         })
     }

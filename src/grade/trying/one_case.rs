@@ -8,17 +8,16 @@ use crate::error::{AtPath, Error, Result};
 use crate::formats::text::some_of;
 use crate::grade::class::rounds::Rounds;
 use crate::grade::journal::record::Record;
-use crate::grade::journal::{Journal, Role};
 use crate::grade::judging::checks::{Checks, Recorded};
 use crate::grade::options::{ExtraRuns, GradeOptions};
 use crate::grade::results::{CaseInfo, CaseResult, Results, Verdict};
 use crate::grade::running::checker::CheckerRunner;
+use crate::grade::running::grader::Grader;
 use crate::grade::running::ids::CaseId;
+use crate::grade::running::outputs;
 use crate::grade::running::plan::Plan;
-use crate::grade::running::{intake, outputs};
 use crate::grade::scoring::repeats;
 use crate::lab::{Case, Lab, Points};
-use crate::sandbox::workspace::Workspace;
 
 #[derive(Serialize)]
 pub struct CaseVerdict {
@@ -32,21 +31,20 @@ pub struct CaseVerdict {
 /// Only this case's files are read. `options.out` should be an empty folder.
 pub fn check_case(lab: &Lab, name: &str, solution: &Path, options: GradeOptions) -> Result<CaseVerdict> {
     let options = &GradeOptions { repeats: Some(1), extra_runs: ExtraRuns::Never, ..options };
-    let cases = [case_called(lab, name)?.load(lab)?];
+    let cases = vec![case_called(lab, name)?.load(lab)?];
     let mut lab = lab.clone();
     lab.awards.clear();
     lab.points = Points::NONE;
 
-    let workspace = Workspace::new()?;
-    let journal = Journal::open(&options.out, Role::Sole)?;
-    let secrets = intake::secrets_of(&lab);
-    let checker_runner = CheckerRunner::new(&lab, &journal, &workspace, &secrets, options);
-    let output = outputs::store(&std::fs::read(solution).at(solution)?, &cases[0], &journal)?;
+    let grader = Grader::without_class(&lab, cases, options)?;
+    let cases = &grader.cases;
+    let checker_runner = CheckerRunner::new(&grader);
+    let output = outputs::store(&std::fs::read(solution).at(solution)?, &cases[0], grader.journal())?;
     let record = Record::of_output(output);
     let case = CaseId::first();
     let recorded = Recorded { record: &record, case, repeat: 0, run: lab.run.as_ref() };
-    let mut checks = Checks::new(&lab, &cases, &journal, &checker_runner);
-    checks.add([recorded], options)?;
+    let mut checks = Checks::new(&checker_runner);
+    checks.add([recorded])?;
     // One output alone says nothing about the checker.
     if cases[0].case.outline.solution.as_ref().is_some_and(|known| lab.folder.join(known).exists()) {
         checks.check_the_checker()?;
@@ -56,20 +54,16 @@ pub fn check_case(lab: &Lab, name: &str, solution: &Path, options: GradeOptions)
         return Err(Error::Invalid(judged.reason));
     }
 
-    let mut plan = Plan::new(&lab, &cases, options);
+    let mut plan = Plan::new(&grader)?;
     let needs_reference = cases[0].case.min_gain(&lab) > 0.0 && cases[0].case.reference_cost.is_none();
     if judged.verdict.is_legal() && needs_reference {
         // pdlab's own solver needs no sandbox.
         plan.runs_programs &= lab.reference.program.is_some();
-        plan.add_reference(&journal)?;
+        plan.add_reference()?;
     } else {
         plan.runs_programs = false;
     }
-    let results = Rounds::new(&plan, &journal, &checker_runner, None, options).run(
-        &workspace,
-        &secrets,
-        &lab.folder,
-    )?;
+    let results = Rounds::new(&plan, &checker_runner, None).run(&lab.folder)?;
     let Results { rules, cases: mut infos, reference, .. } = results;
     if let Some(failed) = reference.filter(|reference| reference.has_harness_error()) {
         return Err(Error::invalid(format!(

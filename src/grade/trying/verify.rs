@@ -10,14 +10,12 @@ use crate::formats::text::seconds;
 use crate::grade::class::lazy::{self, LazyStudent};
 use crate::grade::class::rounds::Rounds;
 use crate::grade::class::{Grading, grade_fully};
-use crate::grade::journal::{Journal, Role};
 use crate::grade::options::{ExtraRuns, GradeOptions};
 use crate::grade::results::{CaseInfo, CaseResult, Results, Verdict};
 use crate::grade::running::checker::CheckerRunner;
-use crate::grade::running::intake;
+use crate::grade::running::grader::Grader;
 use crate::grade::running::plan::Plan;
 use crate::lab::Lab;
-use crate::sandbox::workspace::Workspace;
 
 /// With less than this to gain in cost^power, the gain is smaller than a tie in runtime.
 const LEAST_HEADROOM: f64 = 0.1;
@@ -41,24 +39,22 @@ pub struct Verification {
 pub fn verify(lab: &Lab, examples: Option<&Path>, options: &GradeOptions) -> Result<Verification> {
     let options = &GradeOptions { extra_runs: ExtraRuns::Never, ..options.clone() };
     let declared_examples = lab.examples.folder.as_ref().map(|folder| lab.folder.join(folder));
-    let Grading { results, cases, journal, .. } = match examples.or(declared_examples.as_deref()) {
+    let Grading { results, grader, .. } = match examples.or(declared_examples.as_deref()) {
         Some(examples) => grade_fully(lab, examples, options)?,
         None => reference_alone(lab, options)?,
     };
-    let workspace = Workspace::new()?;
-    let secrets = [intake::secrets_of(lab), examples.map(Path::to_owned).into_iter().collect()].concat();
-    let checker_runner = CheckerRunner::new(lab, &journal, &workspace, &secrets, options);
+    let checker_runner = CheckerRunner::new(&grader);
     let mut problems = wrong_verdicts(lab, &results);
     let mut warnings = Vec::new();
-    for (index, loaded) in cases.iter().enumerate() {
+    let mut is_checker_sound = true;
+    for (index, loaded) in grader.cases.iter().enumerate() {
         let trial = CaseTrial::new(&results, index);
         let about = |text: String| format!("case {}: {text}", loaded.case.name);
         problems.extend(loaded.problem.impossibility().or(trial.failure_of_reference()).map(about));
-        if lab.checker.is_some() {
-            let findings = checker_tests::try_checker(&checker_runner, loaded, index, &results, &journal)?;
-            problems.extend(findings.problems.into_iter().map(about));
-            warnings.extend(findings.warnings.into_iter().map(about));
-        }
+        let findings = checker_tests::try_checker(&checker_runner, loaded, index, &results)?;
+        is_checker_sound &= findings.problems.is_empty();
+        problems.extend(findings.problems.into_iter().map(about));
+        warnings.extend(findings.warnings.into_iter().map(about));
         if let Some(quirk) = loaded.quirk().filter(|_| lab.run.is_some()) {
             warnings.push(about(format!("its input has {quirk}, which programs often misread")));
         }
@@ -73,12 +69,12 @@ pub fn verify(lab: &Lab, examples: Option<&Path>, options: &GradeOptions) -> Res
     if !results.has_harness_errors() {
         warnings.extend(results.warnings.clone());
     }
-    if !results.has_harness_errors() && (problems.is_empty() || lab.checker.is_none()) {
+    if !results.has_harness_errors() && is_checker_sound {
         lazy_students.extend(lazy::with_the_starter(&results));
-        lazy_students.extend(lazy::with_trivial_answers(&checker_runner, &cases, &results)?);
+        lazy_students.extend(lazy::with_trivial_answers(&checker_runner, &results)?);
         // Where outputs are all that is handed in, stored answers are the assignment.
         if lab.run.is_some() {
-            lazy_students.extend(lazy::with_stored_answers(&checker_runner, &cases, &results, &journal)?);
+            lazy_students.extend(lazy::with_stored_answers(&checker_runner, &results)?);
         }
     }
     let too_well_off =
@@ -105,21 +101,13 @@ fn wrong_verdicts(lab: &Lab, results: &Results) -> Vec<String> {
     problems
 }
 
-fn reference_alone(lab: &Lab, options: &GradeOptions) -> Result<Grading> {
-    let cases = lab.load_cases()?;
-    let workspace = Workspace::new()?;
-    let journal = Journal::open(&options.out, Role::Sole)?;
-    let mut plan = Plan::new(lab, &cases, options);
-    plan.add_reference(&journal)?;
-    let secrets = intake::secrets_of(lab);
-    let checker_runner = CheckerRunner::new(lab, &journal, &workspace, &secrets, options);
-    let mut results = Rounds::new(&plan, &journal, &checker_runner, None, options).run(
-        &workspace,
-        &secrets,
-        &lab.folder,
-    )?;
-    results.warnings.splice(..0, cases.iter().flat_map(|case| case.problem.warnings()));
-    Ok(Grading { results, cases, pruned_bytes: None, journal })
+fn reference_alone<'a>(lab: &'a Lab, options: &GradeOptions) -> Result<Grading<'a>> {
+    let grader = Grader::without_class(lab, lab.load_cases()?, options)?;
+    let mut plan = Plan::new(&grader)?;
+    plan.add_reference()?;
+    let mut results = Rounds::new(&plan, &CheckerRunner::new(&grader), None).run(&lab.folder)?;
+    results.warnings.splice(..0, grader.cases.iter().flat_map(|case| case.problem.warnings()));
+    Ok(Grading { results, grader, pruned_bytes: None })
 }
 
 /// How the examples and the reference did on one case.

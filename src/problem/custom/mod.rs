@@ -49,7 +49,7 @@ impl Problem for Custom {
     /// A solution that is rejected as it was saved is tried again as plain text.
     fn check(&self, solution: Solution, ask_checker: AskChecker) -> Result<Checked> {
         let as_saved = self.reading.verdict(&ask_checker(&solution.bytes)?, &solution);
-        if as_saved.as_ref().is_ok_and(Checked::is_legal) {
+        if as_saved.as_ref().is_ok_and(|checked| checked.is_legal() && checked.cost.is_some()) {
             return as_saved;
         }
         let Some(bytes) = as_plain_text(&solution.bytes) else { return as_saved };

@@ -10,7 +10,7 @@ use crate::check::{Code, Violation};
 use crate::error::{Error, Result};
 use crate::formats::stated::Pattern;
 use crate::formats::text::{excerpt, one_line};
-use crate::problem::{Checked, CheckerOutput, Cost, Ending, LEGAL_WITHOUT_COST, Solution};
+use crate::problem::{Checked, CheckerOutput, Cost, Ending, Solution};
 
 /// The statuses with which a shell says that a program could not be started.
 const NOT_STARTED: [i32; 2] = [126, 127];
@@ -81,7 +81,7 @@ impl Reading {
             (Said::Illegal(complaints), _) => rejection(solution, complaints),
             (_, Ending::Killed(how)) => failure(solution, how),
             _ if exited_with(&CRASHED) => failure(solution, "crashed"),
-            (Said::Legal(cost), _) => self.acceptance(cost, &printed, solution)?,
+            (Said::Legal(cost), _) => self.acceptance(cost, &printed, solution),
             _ if exited_with(&NOT_STARTED) => {
                 return Err(Error::invalid(format!(
                     "the checker cannot be started: {}",
@@ -100,11 +100,11 @@ impl Reading {
         Ok(Checked { log: printed.trim().to_owned(), ..checked })
     }
 
-    fn acceptance(&self, reported: Option<Cost>, printed: &str, solution: &Solution) -> Result<Checked> {
+    fn acceptance(&self, reported: Option<Cost>, printed: &str, solution: &Solution) -> Checked {
         let written = String::from_utf8_lossy(&solution.bytes);
-        let (text, place) = match self.source {
-            CostSource::Checker => (printed, "what it printed"),
-            CostSource::Output => (&*written, "the solution"),
+        let text = match self.source {
+            CostSource::Checker => printed,
+            CostSource::Output => &*written,
         };
         let cost = if self.criteria.is_empty() {
             reported
@@ -112,12 +112,7 @@ impl Reading {
             let found = self.criteria.iter().map(|pattern| Some(pattern.find(text)?.value));
             found.collect::<Option<_>>().and_then(Cost::of_criteria)
         };
-        if cost.is_none() {
-            return Err(Error::invalid(format!(
-                "{LEGAL_WITHOUT_COST} is found in {place}; `pdlab check case --verbose` shows its words"
-            )));
-        }
-        Ok(Checked { review: self.suspicion(&written, printed), ..Checked::new(cost, Vec::new()) })
+        Checked { review: self.suspicion(&written, printed), ..Checked::new(cost, Vec::new()) }
     }
 
     /// How a solution that has passed may have fooled the checker.

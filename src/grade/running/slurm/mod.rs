@@ -59,13 +59,8 @@ enum JobKind {
 }
 
 impl<'a> Job<'a> {
-    pub fn new(
-        plan: &'a Plan,
-        journal: &'a Journal,
-        submissions: &'a Path,
-        settings: &'a SlurmSettings,
-        options: &'a GradeOptions,
-    ) -> Result<Self> {
+    pub fn new(plan: &'a Plan, submissions: &'a Path, settings: &'a SlurmSettings) -> Result<Self> {
+        let options = plan.grader.options();
         let folder = options.out.canonicalize().at(&options.out)?.join("slurm");
         fs::create_dir_all(&folder).at(&folder)?;
         let cluster = fs::read_to_string(folder.join(CLUSTER_FILE)).ok().filter(|name| !name.is_empty());
@@ -73,9 +68,9 @@ impl<'a> Job<'a> {
         Ok(Self {
             name: format!("pdlab-{}", &crate::digest::of(folder.as_os_str().as_encoded_bytes())[..12]),
             shards: plan.entrants.len().min(wanted_tasks).min(commands::most_tasks(cluster.as_deref())),
-            total: plan.pending(journal).len(),
+            total: plan.pending().len(),
             plan,
-            journal,
+            journal: plan.journal,
             submissions,
             settings,
             options,
@@ -90,7 +85,7 @@ impl<'a> Job<'a> {
         let mut fruitless = 0;
         loop {
             self.wait()?;
-            let pending = self.plan.pending(self.journal);
+            let pending = self.plan.pending();
             fruitless = if pending.len() < pending_before { 0 } else { fruitless + 1 };
             if pending.is_empty() || fruitless == MAX_FRUITLESS {
                 let logs = self.folder.display();
@@ -149,6 +144,7 @@ impl Job<'_> {
             quoted(self.submissions)?
         );
         call += &format!(" --out {} --repeats {} --jobs 1", quoted(&options.out)?, self.plan.repeats);
+        call += &format!(" --library-digest {}", self.plan.grader.harness.environment.library_digest);
         if !options.sandbox {
             call += " --no-sandbox";
         }
@@ -175,7 +171,7 @@ impl Job<'_> {
         let Self { plan, settings, .. } = self;
         let shard_of = |task: Task| Shard::of(task.entrant.index(), self.shards);
         let shards: BTreeSet<usize> = match kind {
-            JobKind::Repeats => plan.pending(self.journal).into_iter().map(shard_of).collect(),
+            JobKind::Repeats => plan.pending().into_iter().map(shard_of).collect(),
             JobKind::ExtraRuns => [1].into(),
         };
         let at_once = settings.concurrency.map(|most| format!("%{most}")).unwrap_or_default();
@@ -205,7 +201,7 @@ impl Job<'_> {
         loop {
             let queue = commands::queue(&self.name, self.cluster.as_deref());
             self.journal.reload()?;
-            let done = self.total.saturating_sub(self.plan.pending(self.journal).len());
+            let done = self.total.saturating_sub(self.plan.pending().len());
             self.options.progress.report("on Slurm", done, self.total);
             silent_polls = if queue.is_err() { silent_polls + 1 } else { 0 };
             stuck_polls = if matches!(queue, Ok(Queue::Stuck(_))) { stuck_polls + 1 } else { 0 };

@@ -1,0 +1,154 @@
+//! The one list of a lab's files, each with its role.
+//!
+//! What the sandbox closes, what a job depends on, and what the autograder packs all follow from this list.
+
+use std::collections::HashSet;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use walkdir::{DirEntry, WalkDir};
+
+use super::{Lab, LoadedCase};
+use crate::error::{AtPath, Error, Result};
+use crate::formats::text::bytes;
+
+/// The checker's files are copied for each output, so a folder with more than this is the wrong one.
+const MOST_CHECKER_BYTES: u64 = 1 << 30;
+/// The extensions of documents that the staff keep beside a lab, and no checker reads.
+const DOCUMENTS: [&str; 5] = ["md", "pdf", "html", "docx", "xlsx"];
+
+/// Why `lab.toml` or the command line names a file or folder.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Role {
+    /// `lab.toml` itself.
+    Settings,
+    /// A case's input, or any file of a hidden case.
+    CaseFile,
+    /// A file that goes with the input of a visible case, such as a cell library. Students have it already.
+    PublicCaseFile,
+    KnownSolution,
+    Statement,
+    StaffProgram,
+    Examples,
+    /// A folder under `read`.
+    Library,
+    /// The submissions, the results, the overrides or the marks. They may lie in the lab's folder.
+    Grading,
+}
+
+pub struct LabFiles {
+    folder: PathBuf,
+    /// A file in the lab's folder that has none of these roles is the checker's.
+    named: Vec<(PathBuf, Role)>,
+}
+
+impl LabFiles {
+    /// `loaded` are the cases that have been read, which may have found files that `lab.toml` does not name.
+    pub fn new(lab: &Lab, loaded: &[LoadedCase], of_grading: &[PathBuf]) -> Self {
+        let mut named = vec![(lab.file.clone(), Role::Settings)];
+        let mut add = |path: Option<&PathBuf>, role: Role| {
+            named.extend(path.map(|path| (lab.folder.join(path), role)));
+        };
+        let role_of_file = |index: usize, is_hidden: bool| {
+            if index == 0 || is_hidden { Role::CaseFile } else { Role::PublicCaseFile }
+        };
+        for case in &lab.cases {
+            for (index, file) in case.outline.files.iter().enumerate() {
+                add(Some(&file.path), role_of_file(index, case.hidden));
+            }
+            add(case.outline.solution.as_ref(), Role::KnownSolution);
+            add(case.outline.statement.as_ref(), Role::Statement);
+        }
+        add(lab.reference.program.as_ref(), Role::StaffProgram);
+        add(lab.examples.folder.as_ref(), Role::Examples);
+        for folder in lab.run.iter().flat_map(|run| &run.read) {
+            add(Some(folder), Role::Library);
+        }
+        for case in loaded {
+            for (index, file) in case.files.iter().enumerate() {
+                named.push((file.path.clone(), role_of_file(index, case.case.hidden)));
+            }
+        }
+        named.extend(of_grading.iter().map(|path| (path.clone(), Role::Grading)));
+
+        // A hidden case may share a file with a visible one, and that does not make it a secret.
+        let public = named.iter().filter(|(_, role)| *role == Role::PublicCaseFile);
+        let public: HashSet<PathBuf> = public.map(|(path, _)| path.clone()).collect();
+        named.retain(|(path, role)| *role != Role::CaseFile || !public.contains(path));
+        Self { folder: lab.folder.clone(), named }
+    }
+
+    /// The files and folders that are named with a role.
+    pub fn with_role(&self, role: Role) -> Vec<PathBuf> {
+        self.named_as(|other| other == role)
+    }
+
+    fn named_as(&self, is_wanted: impl Fn(Role) -> bool) -> Vec<PathBuf> {
+        self.named.iter().filter(|&&(_, role)| is_wanted(role)).map(|(path, _)| path.clone()).collect()
+    }
+
+    /// What no job may read where it lies, even within a library or a toolchain. A job gets copies of what it needs.
+    pub fn closed(&self) -> Vec<PathBuf> {
+        let mut closed = self.named_as(|role| !matches!(role, Role::Library | Role::PublicCaseFile));
+        closed.push(self.folder.clone());
+        closed
+    }
+
+    /// The files that programs can read in a library, from its folder and in order.
+    pub fn files_of_library(&self, folder: &Path) -> Vec<PathBuf> {
+        let closed = resolved(self.closed());
+        files_below(folder, |entry| !is_among(entry, &closed) && !is_bookkeeping(entry))
+    }
+
+    /// The files of the staff's program, from its folder and in order.
+    pub fn files_of_staff_program(folder: &Path) -> Vec<PathBuf> {
+        files_below(folder, |entry| !is_bookkeeping(entry))
+    }
+
+    /// The files that the course's own checker gets, from the lab's folder and in order. Libraries are among them.
+    pub fn files_of_checker(&self) -> Result<Vec<PathBuf>> {
+        let others = resolved(self.named_as(|role| role != Role::Library));
+        let belongs = |entry: &DirEntry| {
+            let is_document =
+                entry.path().extension().is_some_and(|end| DOCUMENTS.iter().any(|other| end == *other));
+            entry.depth() == 0 || !(is_document || is_bookkeeping(entry) || is_among(entry, &others))
+        };
+        let files = files_below(&self.folder, belongs);
+        let mut total_bytes = 0;
+        for path in files.iter().map(|file| self.folder.join(file)) {
+            total_bytes += fs::metadata(&path).at(&path)?.len();
+        }
+        if total_bytes > MOST_CHECKER_BYTES {
+            let most = bytes(MOST_CHECKER_BYTES);
+            let cause = format!("holds over {most} beside its cases, and the checker runs in a copy of it");
+            return Err(Error::in_file(self.folder.display(), cause));
+        }
+        Ok(files)
+    }
+}
+
+/// With all links followed. Those that do not exist are left out.
+fn resolved(paths: Vec<PathBuf>) -> HashSet<PathBuf> {
+    paths.iter().filter_map(|path| path.canonicalize().ok()).collect()
+}
+
+fn is_among(entry: &DirEntry, resolved: &HashSet<PathBuf>) -> bool {
+    entry.path().canonicalize().is_ok_and(|path| resolved.contains(&path))
+}
+
+/// Git's folder, or a results folder.
+fn is_bookkeeping(entry: &DirEntry) -> bool {
+    entry.file_name() == ".git" || entry.file_type().is_dir() && entry.path().join("journal/lock").exists()
+}
+
+/// What cannot be followed, such as a dangling link, is left out. If `folder` is a file, that is the empty path.
+fn files_below(folder: &Path, belongs: impl FnMut(&DirEntry) -> bool) -> Vec<PathBuf> {
+    let entries = WalkDir::new(folder).follow_links(true).sort_by_file_name().into_iter();
+    let files = entries.filter_entry(belongs).flatten().filter(|entry| entry.file_type().is_file());
+    files.filter_map(|entry| Some(entry.path().strip_prefix(folder).ok()?.to_owned())).collect()
+}
+
+/// The path of a file that one of the lists above gives from `folder`.
+pub fn path_in(folder: &Path, file: &Path) -> PathBuf {
+    folder.join(file).components().collect()
+}
