@@ -1,7 +1,6 @@
 //! `pdlab grade` and `pdlab merge`
 
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use super::args::stop_on_signal;
 use super::{Status, output, progress};
@@ -10,7 +9,7 @@ use crate::formats::code_page::CodePage;
 use crate::formats::text::{bytes, counted};
 use crate::grade::class::grade_fully;
 use crate::grade::options::{
-    Executor, ExtraRuns, GradeOptions, LibraryDigest, Progress, Shard, SlurmSettings,
+    Executor, ExtraRuns, GradeOptions, LibraryDigest, MarksFile, Progress, Shard, SlurmSettings,
 };
 use crate::grade::rescue;
 use crate::lab::Lab;
@@ -26,7 +25,7 @@ pub struct Class {
     /// The results folder, which remembers runs and holds the overrides
     #[arg(long, value_name = "DIR", default_value = "results")]
     out: PathBuf,
-    /// The staff's decisions about single submissions [default: overrides.toml in the results folder]
+    /// The staff's decisions about single submissions [default: overrides.toml in the results folder, and the file last named]
     #[arg(long, value_name = "FILE")]
     overrides: Option<PathBuf>,
     /// Run programs without confining their files
@@ -38,7 +37,7 @@ pub struct Class {
     /// SUBMISSIONS is one student's submission
     #[arg(long)]
     single: bool,
-    /// The encoding of file names in archives and of --marks, if they are not UTF-8, such as big5 or cp949 [default: detected]
+    /// The encoding of file names in archives and of --marks, if they are not UTF-8, such as big5 or cp949 [default: the one last named, or else detected]
     #[arg(long, value_name = "NAME")]
     encoding: Option<CodePage>,
 }
@@ -51,7 +50,7 @@ struct Grading {
     /// Runs of each program on each case [default: the lab's]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
     repeats: Option<u16>,
-    /// A class list with a column for each award that the staff marks [default: the marks of the last grading]
+    /// A class list with a column for each award that the staff marks [default: the marks that were last read]
     #[arg(long, value_name = "FILE")]
     marks: Option<PathBuf>,
     /// Afterwards, remove the stored outputs and logs that these results do not refer to
@@ -143,9 +142,7 @@ impl Grading {
         options.prune = self.prune;
         if let Some(path) = self.marks.clone() {
             path.metadata().at(&path)?;
-            let code_page = self.class.encoding;
-            options.read_marks =
-                Some(Arc::new(move |results| course::marks::read(&path, code_page, results)));
+            options.marks = Some(MarksFile { path, read: course::marks::read });
         }
         Ok(options)
     }

@@ -7,6 +7,7 @@ use super::sheet::Sheet;
 use crate::error::{Error, Result};
 use crate::formats::code_page::CodePage;
 use crate::formats::text::some_of;
+use crate::grade::class::choices::Choices;
 use crate::grade::class::warnings;
 use crate::grade::results;
 use crate::grade::results::{Results, SubmissionResult};
@@ -187,7 +188,7 @@ fn missing_grades(results: &Results) -> Vec<String> {
 
 fn newer_overrides(folder: &Path) -> Option<String> {
     let changed = |name: &str| folder.join(name).metadata().ok()?.modified().ok();
-    let is_newer = changed(overrides::FILE)? > changed(results::FILE)?;
-    is_newer
-        .then(|| format!("{} has changed since these grades were made; grade again first", overrides::FILE))
+    let is_newer = changed(overrides::FILE) > changed(results::FILE);
+    let file = if is_newer { overrides::FILE.into() } else { Choices::changed_overrides(folder)? };
+    Some(format!("{} has changed since these grades were made; grade again first", file.display()))
 }

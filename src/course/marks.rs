@@ -31,7 +31,8 @@ pub fn read(path: &Path, code_page: Option<CodePage>, results: &Results) -> Resu
         ));
     }
     let matches = roster.matches(results);
-    let mut marks = MarkSheet { by_submission: BTreeMap::new(), warnings: matches.warnings };
+    let awards = columns.iter().map(|(award, _)| award.name.clone()).collect();
+    let mut marks = MarkSheet { awards, by_submission: BTreeMap::new(), warnings: matches.warnings };
     marks.warnings.extend(roster.sheet.note.clone());
     for (student, found) in roster.students.iter().zip(matches.of_students) {
         let Some(found) = found else { continue };

@@ -46,7 +46,7 @@ pub enum Scale {
 pub type CurvePoint = [f64; 2];
 
 /// An award, with all that the cases say about it.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Award {
     /// Empty if it stands for a key of `[points]`.
     pub name: String,
@@ -60,7 +60,7 @@ pub struct Award {
     pub cases: Vec<AwardedCase>,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct AwardedCase {
     /// Its place in the lab.
     pub index: usize,

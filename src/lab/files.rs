@@ -97,7 +97,15 @@ impl LabFiles {
     /// The files that programs can read in a library, from its folder and in order.
     pub fn files_of_library(&self, folder: &Path) -> Vec<PathBuf> {
         let closed = resolved(self.closed());
-        files_below(folder, |entry| !is_among(entry, &closed) && !is_bookkeeping(entry))
+        let libraries = resolved(self.with_role(Role::Library));
+        // A link may lead anywhere. As in the sandbox, the nearest folder that is closed or opened decides.
+        let is_closed = |entry: &DirEntry| {
+            let Ok(path) = entry.path().canonicalize() else { return true };
+            let nearest =
+                path.ancestors().find(|folder| closed.contains(*folder) || libraries.contains(*folder));
+            nearest.is_some_and(|folder| closed.contains(folder))
+        };
+        files_below(folder, |entry| !is_closed(entry) && !is_bookkeeping(entry))
     }
 
     /// The files of the staff's program, from its folder and in order.
@@ -113,7 +121,15 @@ impl LabFiles {
                 entry.path().extension().is_some_and(|end| DOCUMENTS.iter().any(|other| end == *other));
             entry.depth() == 0 || !(is_document || is_bookkeeping(entry) || is_among(entry, &others))
         };
-        let files = files_below(&self.folder, belongs);
+        let mut files = files_below(&self.folder, belongs);
+        for library in self.with_role(Role::Library) {
+            let Ok(within_lab) = library.strip_prefix(&self.folder) else { continue };
+            let open: HashSet<PathBuf> = self.files_of_library(&library).into_iter().collect();
+            let is_own_folder = within_lab.as_os_str().is_empty();
+            files.retain(|file| {
+                is_own_folder || file.strip_prefix(within_lab).map_or(true, |file| open.contains(file))
+            });
+        }
         let mut total_bytes = 0;
         for path in files.iter().map(|file| self.folder.join(file)) {
             total_bytes += fs::metadata(&path).at(&path)?.len();

@@ -31,6 +31,7 @@ pub use self::rules::{Late, Points, RuntimeSource, Score, round_points};
 pub use self::run::Run;
 pub use self::toml_file::TomlFile;
 pub use self::variables::Variables;
+use crate::digest;
 use crate::error::{Error, Result};
 use crate::formats::source::Source;
 use crate::formats::text::excerpt;
@@ -79,6 +80,9 @@ pub struct Lab {
     pub(crate) examples: Examples,
     #[serde(default, rename = "case")]
     pub(crate) cases: Vec<Case>,
+    /// Of each key at the top of the file, to tell later what has been edited.
+    #[serde(skip)]
+    pub(crate) digests_of_keys: BTreeMap<String, String>,
     /// All other keys, which must be the problem's.
     #[serde(flatten)]
     problem_keys: toml::Table,
@@ -114,6 +118,9 @@ impl Lab {
         let mut lab: Self = file.parse(VERSION)?;
         lab.folder = folder.as_ref().to_owned();
         lab.file = source.name().into();
+        for (key, value) in file.parse::<toml::Table>(VERSION)? {
+            lab.digests_of_keys.insert(key, digest::of(value.to_string()));
+        }
         problem_keys::read(&mut lab, &file)?;
         lab.checker = checker::read(&lab, &file)?;
         let placeholders = variables::known(&lab);

@@ -59,14 +59,25 @@ struct Content {
 }
 
 struct Entry {
+    file: PathBuf,
     line: usize,
     decision: Override,
 }
 
 #[derive(Default)]
 pub struct Overrides {
+    /// Where new entries go.
     pub file: PathBuf,
+    /// About decisions that do not apply, or that come from a file that is gone.
+    pub warnings: Vec<String>,
     by_id: BTreeMap<String, Entry>,
+}
+
+/// A file of overrides that an earlier grading was given, with its text at that time.
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub struct RememberedFile {
+    pub path: PathBuf,
+    pub text: String,
 }
 
 impl Override {
@@ -153,28 +164,70 @@ impl Override {
 }
 
 impl Overrides {
-    /// Reads the file that was named, or else the one in the results folder if there is one.
-    pub fn read(named: Option<&Path>, out: &Path, lab: &Lab) -> Result<Self> {
-        let file = named.map_or(out.join(FILE), Path::to_owned);
-        if named.is_none() && !file.exists() {
-            return Ok(Self::none(file));
+    /// Reads the file that was named. Without one, reads the one in the results folder and the remembered one.
+    pub fn read(
+        named: Option<&Path>,
+        remembered: Option<&RememberedFile>,
+        out: &Path,
+        lab: &Lab,
+    ) -> Result<Self> {
+        let usual = out.join(FILE);
+        if let Some(named) = named {
+            let mut overrides = Self::parse(&Source::read(named)?, named, lab)?;
+            if usual.exists() && usual.canonicalize().ok() != named.canonicalize().ok() {
+                overrides.warnings.push(format!(
+                    "{} does not apply, since --overrides names another file",
+                    usual.display()
+                ));
+            }
+            return Ok(overrides);
         }
-        let source = Source::read(&file)?;
-        Self::parse(&source, file, lab)
+        let mut overrides = Self { file: usual.clone(), ..Self::default() };
+        if usual.exists() {
+            overrides = Self::parse(&Source::read(&usual)?, &usual, lab)?;
+        }
+        if let Some(remembered) = remembered {
+            overrides.add_remembered(remembered, lab)?;
+        }
+        Ok(overrides)
     }
 
-    pub fn none(file: PathBuf) -> Self {
-        Self { file, by_id: BTreeMap::new() }
+    /// An entry that is there already stays.
+    fn add_remembered(&mut self, RememberedFile { path, text }: &RememberedFile, lab: &Lab) -> Result<()> {
+        let name = path.display().to_string();
+        let source = if path.is_file() {
+            Source::read(path)?
+        } else {
+            self.warnings.push(format!(
+                "{name} is gone; its decisions still hold, until --overrides names another file"
+            ));
+            Source::from_bytes(&*name, text.as_str())?
+        };
+        for (id, entry) in Self::parse(&source, path, lab)?.by_id {
+            match self.by_id.get(&id) {
+                None => drop(self.by_id.insert(id, entry)),
+                Some(other) if other.decision == entry.decision => (),
+                Some(other) => {
+                    let other = other.file.display();
+                    self.warnings
+                        .push(format!("{id} has an entry in {other}, so the one in {name} does not apply"));
+                }
+            }
+        }
+        if path.is_file() && !self.file.exists() {
+            self.file = path.clone();
+        }
+        Ok(())
     }
 
-    fn parse(source: &Source, file: PathBuf, lab: &Lab) -> Result<Self> {
+    fn parse(source: &Source, file: &Path, lab: &Lab) -> Result<Self> {
         let toml = TomlFile::new(source);
         let content: Content = toml.parse(VERSION)?;
-        let mut overrides = Self::none(file);
+        let mut overrides = Self { file: file.to_owned(), ..Self::default() };
         for (id, decision) in content.submission {
             let line = toml.line_at(id.span().start);
             let validity = decision.validate(lab);
-            overrides.by_id.insert(id.get_ref().clone(), Entry { line, decision });
+            overrides.by_id.insert(id.get_ref().clone(), Entry { file: file.to_owned(), line, decision });
             validity.map_err(|cause| overrides.error(id.get_ref(), &cause))?;
         }
         Ok(overrides)
@@ -186,9 +239,10 @@ impl Overrides {
 
     /// An error about one entry.
     pub fn error(&self, id: &str, cause: &str) -> Error {
+        let entry = self.by_id.get(id);
         Error::Input {
-            file: self.file.display().to_string(),
-            line: self.by_id.get(id).map(|entry| entry.line),
+            file: entry.map_or(&self.file, |entry| &entry.file).display().to_string(),
+            line: entry.map(|entry| entry.line),
             message: format!("submission `{}`: {cause}", excerpt(id)),
         }
     }
@@ -215,7 +269,7 @@ impl Overrides {
         let addition = format!("\n{}", decision.to_toml(id));
         let end = source.text().len();
         let bytes = source.edited(vec![Edit { range: end..end, with: addition.as_bytes() }]).concat();
-        Self::parse(&Source::from_bytes(name, &bytes[..])?, self.file.clone(), lab)?;
+        Self::parse(&Source::from_bytes(name, &bytes[..])?, &self.file, lab)?;
         atomic::write(&self.file, bytes)
     }
 }

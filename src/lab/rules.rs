@@ -53,7 +53,7 @@ impl Default for Score {
 }
 
 /// `[points]`. In a lab that has the table, a key that is left out is worth nothing.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Points {
     #[serde(default, deserialize_with = "values::amount")]

@@ -20,6 +20,7 @@ const MOST_SIMILAR_NAMED: usize = 1000;
 pub fn report(results: &Results) -> String {
     let body = html! {
         (summary(results))
+        (changes(results))
         h2 { "Leaderboard" }
         (Board::for_staff(results).html())
         (plots(results))
@@ -59,6 +60,16 @@ fn summary(results: &Results) -> Markup {
         }
         div.counts { @for (&verdict, count) in &counts { span { (badge(verdict)) " " (count) } } }
         @for warning in &results.warnings { p.warning { (one_line(warning)) } }
+    }
+}
+
+fn changes(results: &Results) -> Markup {
+    html! {
+        @if let Some((heading, lines)) = words::changes(results).split_first() {
+            h2 { "Changed points" }
+            p { (one_line(heading)) }
+            ul { @for line in lines { li { (one_line(line)) } } }
+        }
     }
 }
 

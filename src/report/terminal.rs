@@ -45,6 +45,7 @@ pub fn leaderboard(results: &Results) -> String {
         lines(failures(results)),
         lines(flagged_claims(results)),
         lines([landmarks(results), words::rules(results)].concat()),
+        lines(words::changes(results)),
     ];
     parts.retain(|part| !part.is_empty());
     parts.join("\n")

@@ -1,8 +1,8 @@
 //! Phrases that several reports share.
 
-use crate::formats::text::{decimal, figure, one_line, seconds};
+use crate::formats::text::{counted, decimal, figure, one_line, seconds};
 use crate::grade::results::causes::{Group, Member};
-use crate::grade::results::{CaseInfo, CaseResult, ClaimCheck, Results, SubmissionResult};
+use crate::grade::results::{CaseInfo, CaseResult, Change, ClaimCheck, Results, SubmissionResult};
 use crate::grade::scoring::gate;
 use crate::lab::{MOST_DECIMALS, RuntimeSource};
 use crate::problem::{Direction, Powers};
@@ -164,6 +164,25 @@ fn gain_to_qualify(results: &Results) -> String {
     } else {
         String::new()
     }
+}
+
+/// A heading, then a line for each submission whose points this grading has changed. Empty if there is none.
+pub fn changes(results: &Results) -> Vec<String> {
+    let Some(changes) = &results.changes else { return Vec::new() };
+    let mut heading = format!(
+        "The points of {} have changed since the last grading.",
+        counted(changes.points.len(), "submission")
+    );
+    if !changes.in_lab.is_empty() {
+        heading += &format!(" Edited since then: {}.", changes.in_lab.join(", "));
+    }
+    let points =
+        |points: Option<f64>| points.map_or("no grade".to_owned(), |points| decimal(points, MOST_DECIMALS));
+    let mut lines = vec![heading];
+    for Change { id, from, to, reasons } in &changes.points {
+        lines.push(format!("{id}: {} → {}: {}", points(*from), points(*to), reasons.join("; ")));
+    }
+    lines
 }
 
 /// How many fail in one way, and that way.

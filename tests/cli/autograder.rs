@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use crate::support::{BEST, BINARY, Desk, Kernel, assert_has, repository};
 
 /// As in a container that allows no sandbox at all.
-const BARE: Kernel = Kernel { landlock: "0", without: "namespaces,notifications,seccomp" };
+pub const BARE: Kernel = Kernel { landlock: "0", without: "namespaces,notifications,seccomp" };
 
 /// Compiles a stand-in for the binary of `scripts/release`, which starts the one under test.
 fn launcher(desk: &Desk, flags: &[&str]) {
@@ -24,7 +24,7 @@ fn launcher(desk: &Desk, flags: &[&str]) {
 }
 
 /// Makes the autograder of `lab`, and unpacks it into `root`.
-fn install(desk: &Desk) {
+pub fn install(desk: &Desk) {
     launcher(desk, &["-static"]);
     desk.run("export lab --format autograder --binary launcher -o autograder.zip").success();
     let zip = std::fs::File::open(desk.path("autograder.zip")).unwrap();
@@ -32,7 +32,7 @@ fn install(desk: &Desk) {
     std::fs::rename(desk.path("root/source/run_autograder"), desk.path("root/run_autograder")).unwrap();
 }
 
-fn run(desk: &Desk, kernel: Kernel) -> Value {
+pub fn run(desk: &Desk, kernel: Kernel) -> Value {
     Command::new("bash").arg(desk.path("root/run_autograder")).envs(kernel.variables()).assert().success();
     serde_json::from_str(&desk.read("root/results/results.json")).unwrap()
 }
@@ -71,6 +71,14 @@ fn it_carries_a_labs_own_checker_and_the_staffs_program() {
         assert_eq!(results["score"], 100.0, "{results:#}");
         assert_eq!(results["leaderboard"][2]["value"], 45953.25);
     }
+}
+
+#[test]
+fn a_lab_may_keep_its_cases_in_any_folder() {
+    let desk = crate::custom::lab("echo '{\"legal\": true, \"cost\": 1}'", "", "");
+    std::fs::rename(desk.path("lab/cases"), desk.path("lab/data")).unwrap();
+    install(desk.edit("lab/lab.toml", "cases/", "data/").write("root/submission/a.out", "any"));
+    assert_eq!(run(&desk, BARE)["score"], 100.0);
 }
 
 #[test]

@@ -135,6 +135,15 @@ fn other_awards_run_nothing_again() {
 }
 
 #[test]
+fn rules_that_cannot_hold_as_written_are_warned_of() {
+    let desk = class(&formula("NYCU").replace("points = 100", "points = 12.5").replace("0.8]", "0.95]"));
+    let results = desk.edit("lab/lab.toml", "'claimed'", "'claimed', decimals = 0").grade();
+    assert_eq!(points(&results), json!([10.6, 11.9, 9.4, 0.0, 0.0]));
+    assert_has(&results["warnings"], "`decimals = 0` is too few to write the lab's own points");
+    assert_has(&results["warnings"], "the curve of Quality on public gives a worse result more points");
+}
+
+#[test]
 fn a_wrong_award_is_refused_with_its_line() {
     let faults = [
         ("scale = 'baseline'", "lab.toml:11: award `A`: case `public` has no `baseline`"),

@@ -341,6 +341,20 @@ fn the_staffs_program_is_the_reference_and_takes_no_rank() {
 }
 
 #[test]
+fn ratios_go_by_the_median_repeat_of_the_staffs_program() {
+    let rules =
+        "[run]\ncommand = './run {seed} {output}'\n[reference]\nprogram = 'staff'\n[points]\nratio = 100";
+    for unlucky_seed in 1..=3 {
+        let desk = lab(USUAL, WORDS, rules);
+        desk.write(
+            "lab/staff/run",
+            format!("#!/bin/sh\necho good $(($1 == {unlucky_seed} ? 200 : 100)) >\"$2\""),
+        );
+        assert_eq!(column(&desk.student("a", r#"echo 'good 200' >"$2""#).grade(), "points"), json!([50.0]));
+    }
+}
+
+#[test]
 fn rescue_finds_another_order_of_the_arguments() {
     let desk = lab(USUAL, WORDS, &format!("values.alpha = '0.5'\n{RUN}"));
     desk.write("class/a/main.sh", "#!/bin/sh\ngrep -q design \"$1\" && echo \"good $3\" >\"$2\"\n");

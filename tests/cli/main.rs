@@ -10,6 +10,8 @@ mod autograder;
 mod awards;
 mod check_partition;
 mod check_placement;
+#[cfg(all(target_os = "linux", target_arch = "x86_64"))]
+mod closed_files;
 mod commands;
 mod corpus;
 mod course_formats;
@@ -39,6 +41,9 @@ mod partition;
 mod partition_rules;
 mod place;
 mod properties;
+mod regrade;
+#[cfg(target_os = "linux")]
+mod regrade_properties;
 mod reports;
 #[cfg(target_os = "linux")]
 mod rescue;

@@ -36,6 +36,19 @@ fn a_custom_lab_with_awards_marks_and_overrides_opens_whole() {
 
 #[test]
 #[cfg(target_os = "linux")]
+fn stored_runs_and_checks_do_not_outlast_an_edit_that_their_keys_left_out() {
+    for file in ["lab/library/write.sh", "lab/solutions/open.out"] {
+        let desk = Desk::with("tests/data/awards-v1");
+        desk.grade();
+        desk.edit(file, "routed", "wired");
+        let regraded: Value =
+            serde_json::from_slice(&desk.command("grade lab class --json").output().unwrap().stdout).unwrap();
+        assert_ne!(regraded["submissions"][0]["cases"][0]["verdict"], "ok", "{file}");
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
 fn runs_of_version_1_hold_though_it_dropped_what_lay_beside_the_root() {
     let desk = Desk::with("tests/data/v1");
     let lines = desk.journal_lines("results");

@@ -40,15 +40,12 @@ pub struct Assembler<'a> {
     plan: &'a Plan<'a>,
     earlier: Option<&'a Results>,
     checks: Checks<'a>,
-    /// At first, those of the earlier results.
     pub marks: Marks,
 }
 
 impl<'a> Assembler<'a> {
     pub fn new(plan: &'a Plan, checker_runner: &'a CheckerRunner<'a>, earlier: Option<&'a Results>) -> Self {
-        let marked = earlier.iter().flat_map(|earlier| &earlier.submissions);
-        let marks = marked.map(|submission| (submission.id.clone(), submission.marks.clone())).collect();
-        Self { plan, earlier, marks, checks: Checks::new(checker_runner) }
+        Self { plan, earlier, marks: Marks::new(), checks: Checks::new(checker_runner) }
     }
 
     pub fn results(&mut self, failures: &Failures) -> Result<Results> {
@@ -270,6 +267,7 @@ impl<'a> ClassRuns<'a> {
             identity: entrant.submission.identity.clone(),
             from_outputs: matches!(entrant.work, Work::Outputs(_)),
             is_outdated: matches!(entrant.work, Work::LeftOut),
+            digest: entrant.digest.clone(),
             decision: entrant.decision.clone(),
             days_late: late::days_late(self.plan.lab.late.as_ref(), &entrant.submission),
             build_log: build.map(|build| judge::shortened(&self.journal.log(&build))).unwrap_or_default(),
@@ -320,6 +318,7 @@ fn carry_over(submission: &mut SubmissionResult, earlier: Option<&Results>, now:
         |earlier: &&Results| earlier.cases == now.cases && earlier.rules.scores_like(&now.rules);
     let old_class = earlier.filter(is_comparable).map_or(&[][..], |earlier| &earlier.submissions);
     if let Some(old) = old_class.iter().find(|old| old.id == submission.id) {
+        submission.digest = old.digest.clone();
         submission.cases = old.cases.clone();
         submission.from_outputs = old.from_outputs;
         submission.build_log = old.build_log.clone();

@@ -3,12 +3,16 @@
 //! | File | Job |
 //! |---|---|
 //! | `owner` | whether the results folder belongs to this lab |
+//! | `choices` | what the staff chose at earlier gradings |
 //! | `rounds` | making the runs that are missing |
 //! | `extra_runs` | choosing more runs where timing noise could change points |
 //! | `assemble` | from the journal to the results |
+//! | `changes` | whose points differ from the last grading, and why |
 //! | `warnings`, `lazy` | what the staff should know about the results |
 
 mod assemble;
+mod changes;
+pub mod choices;
 mod extra_runs;
 pub mod lazy;
 pub mod owner;
@@ -18,11 +22,12 @@ pub mod warnings;
 use std::collections::HashSet;
 use std::path::Path;
 
+use self::choices::Choices;
 use self::rounds::Rounds;
 use crate::error::{AtPath, Error, Result};
 use crate::formats::atomic;
 use crate::grade::journal::{Journal, Role};
-use crate::grade::options::{Executor, GradeOptions, Shard};
+use crate::grade::options::{Executor, ExtraRuns, GradeOptions, MarksFile, Shard};
 use crate::grade::results::{self, Results};
 use crate::grade::running::checker::CheckerRunner;
 use crate::grade::running::entrant::{Entrant, Work};
@@ -64,9 +69,12 @@ pub(crate) fn grade_fully<'a>(lab: &'a Lab, path: &Path, options: &GradeOptions)
     if options.repeats == Some(0) {
         return Err(Error::invalid("there must be at least one repeat"));
     }
+    let mut choices = Choices::read(options)?;
+    let options = &choices.applied_to(options);
     let cases = lab.load_cases()?;
     let workspace = Workspace::new()?;
-    let class = Class::find(lab, path, options, &workspace)?;
+    let mut class = Class::find(lab, path, options, &workspace)?;
+    class.paths.extend(choices.sheet_paths());
     let journal = open_journal(options)?;
     let earlier = Results::read(options.out.join(results::FILE)).ok();
     owner::check(lab, &cases, &options.out, earlier.as_ref())?;
@@ -79,25 +87,63 @@ pub(crate) fn grade_fully<'a>(lab: &'a Lab, path: &Path, options: &GradeOptions)
     let grader = Grader::new(lab, parts)?;
     let plan = make_plan(&grader, &class, earlier.as_ref())?;
     owner::claim(lab, &grader.cases, &options.out)?;
+    choices.update(options, &grader.harness.environment.library_digest)?;
+    choices.write(&options.out)?;
 
-    let mut warnings = class.warnings;
-    warnings.extend(grader.cases.iter().flat_map(|case| case.problem.warnings()));
     let checker_runner = CheckerRunner::new(&grader);
     let mut rounds = Rounds::new(&plan, &checker_runner, earlier.as_ref());
     let mut results = rounds.run(path)?;
-    warnings.append(&mut rounds.warnings);
-    let mut pruned_bytes = None;
     if options.is_partial() {
         results.warnings = rounds.failures.into_values().collect();
-    } else {
-        results.warnings.splice(..0, warnings);
-        results.warnings.extend(lazy::open_gate(&checker_runner, &results)?);
-        results.warnings.extend(earlier.as_ref().and_then(|earlier| warnings::departures(earlier, &results)));
-        let file = options.out.join(results::FILE);
-        atomic::write(&file, serde_json::to_string_pretty(&results).at(&file)? + "\n")?;
-        pruned_bytes = options.prune.then(|| prune(&plan, &results, &checker_runner)).transpose()?;
+        return Ok(Grading { results, grader, pruned_bytes: None });
     }
+    let mut warnings = class.warnings;
+    warnings.extend(grader.cases.iter().flat_map(|case| case.problem.warnings()));
+    warnings.append(&mut rounds.warnings);
+    warnings.extend(read_marks(options, &results, &mut choices)?);
+    if !choices.marks.is_empty() {
+        results = rounds.with_marks(choices.marks)?;
+    }
+    results.warnings.splice(..0, warnings);
+    complete(&mut results, &plan, &checker_runner, earlier.as_ref())?;
+
+    let file = options.out.join(results::FILE);
+    atomic::write(&file, serde_json::to_string_pretty(&results).at(&file)? + "\n")?;
+    let pruned_bytes = options.prune.then(|| prune(&plan, &results, &checker_runner)).transpose()?;
     Ok(Grading { results, grader, pruned_bytes })
+}
+
+/// Adds the marks of this grading's sheet to the stored ones, if it has a sheet. Returns the warnings.
+fn read_marks(options: &GradeOptions, results: &Results, choices: &mut Choices) -> Result<Vec<String>> {
+    let mut warnings = Vec::new();
+    if let Some(MarksFile { path, read }) = &options.marks {
+        let mut sheet = read(path, options.code_page, results)?;
+        warnings.append(&mut sheet.warnings);
+        choices.add_marks(path, sheet, results)?;
+        choices.write(&options.out)?;
+    }
+    warnings.extend(choices.changed_sheets());
+    Ok(warnings)
+}
+
+/// Adds what is only worked out once, for the final results.
+fn complete(
+    results: &mut Results,
+    plan: &Plan,
+    checker_runner: &CheckerRunner,
+    earlier: Option<&Results>,
+) -> Result<()> {
+    if plan.grader.options().extra_runs != ExtraRuns::Never {
+        results.warnings.extend(warnings::undecided(results));
+    }
+    results.warnings.extend(lazy::open_gate(checker_runner, results)?);
+    results.digests = changes::digests_of_lab(plan, checker_runner);
+    if let Some(earlier) = earlier {
+        results.warnings.extend(warnings::departures(earlier, results));
+        results.warnings.extend(warnings::lost_overrides(earlier, results));
+        results.changes = changes::between(earlier, results);
+    }
+    Ok(())
 }
 
 fn open_journal(options: &GradeOptions) -> Result<Journal> {

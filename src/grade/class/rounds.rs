@@ -5,10 +5,9 @@ use std::path::Path;
 
 use super::assemble::Assembler;
 use super::extra_runs::{Allowance, Candidates};
-use super::warnings;
 use crate::error::Result;
 use crate::formats::text::counted;
-use crate::grade::options::{Executor, ExtraRuns, GradeOptions};
+use crate::grade::options::{Executor, ExtraRuns, GradeOptions, Marks};
 use crate::grade::results::Results;
 use crate::grade::running::checker::CheckerRunner;
 use crate::grade::running::plan::{Plan, Task};
@@ -36,23 +35,18 @@ impl<'a> Rounds<'a> {
         }
     }
 
+    /// The results with these marks from the staff. Nothing more is run.
+    pub fn with_marks(&mut self, marks: Marks) -> Result<Results> {
+        self.assembler.marks = marks;
+        self.results()
+    }
+
     /// Brings the journal up to date, and returns the results.
     pub fn run(&mut self, submissions: &Path) -> Result<Results> {
-        let options = self.options;
-        let mut results = match options.executor {
-            Executor::Merge(_) => self.results()?,
-            _ => self.make_missing_runs(submissions)?,
-        };
-        if let Some(read_marks) = &options.read_marks {
-            let sheet = read_marks(&results)?;
-            self.warnings.extend(sheet.warnings);
-            self.assembler.marks = sheet.by_submission;
-            results = self.results()?;
+        match self.options.executor {
+            Executor::Merge(_) => self.results(),
+            _ => self.make_missing_runs(submissions),
         }
-        if options.extra_runs != ExtraRuns::Never {
-            results.warnings.extend(warnings::undecided(&results));
-        }
-        Ok(results)
     }
 
     fn make_missing_runs(&mut self, submissions: &Path) -> Result<Results> {

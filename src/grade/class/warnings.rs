@@ -58,6 +58,17 @@ pub fn departures(earlier: &Results, results: &Results) -> Option<String> {
     })
 }
 
+/// Says so if the earlier results had overrides, and these have none at all.
+pub fn lost_overrides(earlier: &Results, results: &Results) -> Option<String> {
+    let has_override = |submission: &&SubmissionResult| submission.decision.is_some();
+    let is_still_there = |old: &&SubmissionResult| results.submissions.iter().any(|new| new.id == old.id);
+    let decided = earlier.submissions.iter().filter(has_override).filter(is_still_there);
+    let ids = some_of(decided.map(|submission| &submission.id), 5);
+    let has_any = results.submissions.iter().any(|submission| submission.decision.is_some());
+    let advice = "if that is not meant, name their file with --overrides";
+    (!has_any && !ids.is_empty()).then(|| format!("the overrides of {ids} are gone; {advice}"))
+}
+
 pub fn outdated(results: &Results) -> Option<String> {
     let carried = results
         .submissions

@@ -3,14 +3,16 @@
 mod slurm;
 
 use std::collections::BTreeMap;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::str::FromStr;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 pub use self::slurm::SlurmSettings;
+use crate::error::Result;
 use crate::formats::code_page::CodePage;
 use crate::grade::results::Results;
+use crate::lab::overrides::RememberedFile;
 use crate::sandbox::Echo;
 use crate::submission::Layout;
 
@@ -20,7 +22,8 @@ use crate::submission::Layout;
 pub struct GradeOptions {
     /// The results folder. What it already holds is not run again.
     pub out: PathBuf,
-    /// The staff's decisions about single submissions. The default is `overrides.toml` in the results folder.
+    /// The staff's decisions about single submissions. The default is `overrides.toml` in the results folder,
+    /// and the file that an earlier grading into that folder was given.
     pub overrides: Option<PathBuf>,
     /// The `pdlab` binary, which supervises programs. Without it, only output files can be graded.
     pub runner: Option<PathBuf>,
@@ -46,8 +49,9 @@ pub struct GradeOptions {
     pub(crate) code_page: Option<CodePage>,
     /// The number of the user that students' builds and programs run as, if that is not the grader's own.
     pub(crate) run_as: Option<u32>,
-    /// Reads the staff's sheet of marks, if there is one, and tells from the results whose they are.
-    pub(crate) read_marks: Option<Arc<ReadMarks>>,
+    /// The file of overrides that an earlier grading was given.
+    pub(crate) remembered_overrides: Option<RememberedFile>,
+    pub(crate) marks: Option<MarksFile>,
     pub(crate) library_digest: LibraryDigest,
     pub(crate) executor: Executor,
     pub(crate) shard: Option<Shard>,
@@ -57,11 +61,20 @@ pub struct GradeOptions {
     pub(crate) echo: Option<Arc<Echo>>,
 }
 
-type ReadMarks = dyn Fn(&Results) -> crate::error::Result<MarkSheet> + Send + Sync;
+/// The staff's sheet of marks.
+#[derive(Clone)]
+pub struct MarksFile {
+    pub path: PathBuf,
+    /// It tells from the results whose the marks are.
+    pub read: fn(&Path, Option<CodePage>, &Results) -> Result<MarkSheet>,
+}
+
 /// By submission, then by award.
 pub type Marks = BTreeMap<String, BTreeMap<String, f64>>;
 
 pub struct MarkSheet {
+    /// Those that it has a column for.
+    pub awards: Vec<String>,
     pub by_submission: Marks,
     pub warnings: Vec<String>,
 }
@@ -142,7 +155,8 @@ impl GradeOptions {
             layouts,
             code_page: None,
             run_as: None,
-            read_marks: None,
+            remembered_overrides: None,
+            marks: None,
             overrides: None,
             prune: false,
             runner: None,

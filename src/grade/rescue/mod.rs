@@ -22,6 +22,7 @@ use serde::Serialize;
 use self::observer::Observer;
 use self::search::Search;
 use crate::error::{Error, Result};
+use crate::grade::class::choices::Choices;
 use crate::grade::class::owner;
 use crate::grade::options::{GradeOptions, Progress};
 use crate::grade::results;
@@ -121,6 +122,9 @@ pub fn rescue(lab: &Lab, submissions: &Path, penalty: f64, options: &GradeOption
 
     let mut slots = workers::slots(dry_run.lab_run.cores)?;
     slots.truncate(options.most_jobs().unwrap_or(usize::MAX).max(1));
+    if let Some(file) = &options.overrides {
+        Choices::remember_overrides(file, options)?;
+    }
     let findings = on_all_cores(&failed, slots, &options.progress, rescue_one)?;
     Ok(Rescue {
         case: dry_run.case(case).case.name.clone(),

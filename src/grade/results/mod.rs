@@ -108,6 +108,12 @@ pub struct Results {
     pub(crate) noise: Noise,
     pub(crate) similar: Vec<Similar>,
     pub(crate) machines: Vec<Machine>,
+    /// Of the lab's parts, by their names. The next grading tells from these what has been edited.
+    #[serde(default)]
+    pub(crate) digests: BTreeMap<String, String>,
+    /// Missing unless this grading has changed the points of an earlier one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) changes: Option<Changes>,
     /// Things that whoever hands out the grades should know.
     pub warnings: Vec<String>,
 }
@@ -235,6 +241,23 @@ pub struct Noise {
     pub margin: f64,
 }
 
+/// How a grading differs from the one before it.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Changes {
+    /// The parts of the lab that have been edited.
+    pub in_lab: Vec<String>,
+    pub points: Vec<Change>,
+}
+
+/// One submission whose points have changed. They are missing where it had or has no grade.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Change {
+    pub id: String,
+    pub from: Option<f64>,
+    pub to: Option<f64>,
+    pub reasons: Vec<String>,
+}
+
 /// Submissions that have the same sources, or the same output for a case.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Similar {
@@ -259,6 +282,9 @@ pub struct SubmissionResult {
     pub cases: Vec<CaseResult>,
     #[serde(flatten)]
     pub(crate) identity: Identity,
+    /// Of its files.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) digest: Option<String>,
     /// It is graded from finished output files, and no program of it was run.
     #[serde(default)]
     pub(crate) from_outputs: bool,
@@ -269,7 +295,7 @@ pub struct SubmissionResult {
     #[serde(rename = "override")]
     pub(crate) decision: Option<Override>,
     pub(crate) days_late: u32,
-    /// From the staff's sheet, by award. They hold until a grading is given another sheet.
+    /// From the staff's sheet, by award.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub(crate) marks: BTreeMap<String, f64>,
     /// The awards for which neither the sheet nor the override has a mark.
@@ -450,6 +476,8 @@ impl Results {
             noise: Noise::default(),
             similar: Vec::new(),
             machines: Vec::new(),
+            digests: BTreeMap::new(),
+            changes: None,
             warnings: Vec::new(),
         }
     }

@@ -125,9 +125,9 @@ impl<'a> CheckerRunner<'a> {
         locked(&self.used).iter().filter_map(|key| self.grader.journal().get(key)).collect()
     }
 
-    /// Of the checker's files and its build. Missing if it has not been needed.
+    /// Of the checker's files. Missing if the lab has none.
     pub fn digest(&self) -> Option<String> {
-        let copied = &self.build.get()?.as_ref().ok()?.files;
+        let copied = &self.build().ok()?.files;
         Some(digest::Hasher::default().list(copied.iter().map(|file| &file.digest)).finish())
     }
 
@@ -145,6 +145,7 @@ impl<'a> CheckerRunner<'a> {
 
     fn build(&self) -> Result<&Build> {
         remembered(&self.build, || {
+            self.checker()?;
             let mut copied = Vec::new();
             for file in self.grader.files.files_of_checker()? {
                 let path = self.grader.lab.folder.join(&file);

@@ -17,7 +17,7 @@ pub struct Class {
     pub overrides: Overrides,
     /// About what was passed over.
     pub warnings: Vec<String>,
-    /// Of the submissions, the results and the overrides. No job may read them.
+    /// Of the submissions, the results, the overrides and the marks. No job may read them.
     pub paths: Vec<PathBuf>,
 }
 
@@ -29,8 +29,13 @@ impl Class {
             let cause = "holds the submissions; the results need a folder of their own";
             return Err(Error::in_file(options.out.display(), cause));
         }
-        let overrides = Overrides::read(options.overrides.as_deref(), &options.out, lab)?;
-        let mut class = Self { overrides, submissions: Vec::new(), warnings: Vec::new(), paths: Vec::new() };
+        let remembered = options.remembered_overrides.as_ref();
+        let overrides = Overrides::read(options.overrides.as_deref(), remembered, &options.out, lab)?;
+        let mut paths = vec![options.out.clone(), overrides.file.clone()];
+        paths.extend(remembered.map(|remembered| remembered.path.clone()));
+        paths.extend(options.marks.as_ref().map(|marks| marks.path.clone()));
+        let warnings = overrides.warnings.clone();
+        let mut class = Self { overrides, submissions: Vec::new(), warnings, paths };
         if options.single {
             class.submissions.push(submission::single(path)?);
         } else {
@@ -39,7 +44,7 @@ impl Class {
         for submission in &mut class.submissions {
             submission.code_page = options.code_page;
         }
-        class.paths = vec![resolved, options.out.clone(), class.overrides.file.clone()];
+        class.paths.push(resolved);
         // A submission may be a link to elsewhere.
         let uploads = class.submissions.iter().flat_map(|submission| &submission.uploads);
         class.paths.extend(uploads.map(|upload| upload.path.clone()).filter(|path| path.is_symlink()));
@@ -70,10 +75,8 @@ impl Class {
                 .push(format!("{path} holds a program or outputs itself, so it is graded as one submission"));
             return Ok(());
         }
-        let foreign: Vec<PathBuf> = [&options.out, &lab.folder, &self.overrides.file]
-            .iter()
-            .filter_map(|path| path.canonicalize().ok())
-            .collect();
+        let foreign: Vec<PathBuf> =
+            self.paths.iter().chain([&lab.folder]).filter_map(|path| path.canonicalize().ok()).collect();
         let is_foreign = |entry: &Path| entry.canonicalize().is_ok_and(|entry| foreign.contains(&entry));
         let found = submission::discover(&folder, &options.layouts, options.code_page, &is_foreign)?;
         self.submissions = found.submissions;

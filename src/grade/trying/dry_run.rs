@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Result};
 use crate::formats::text::some_of;
+use crate::grade::class::choices::Choices;
 use crate::grade::journal::record::Record;
 use crate::grade::journal::{Journal, Role};
 use crate::grade::judging::checks::{Checks, Recorded};
@@ -52,9 +53,12 @@ impl<'a> DryRun<'a> {
         let no_programs =
             || Error::in_file(lab.file.display(), "has no [run], so there is no program to run");
         let lab_run = lab.run.as_ref().ok_or_else(no_programs)?;
+        let choices = Choices::read(options)?;
+        let options = &choices.applied_to(options);
         let cases = lab.load_cases()?;
         let workspace = Workspace::new()?;
-        let class = Class::find(lab, submissions, options, &workspace)?;
+        let mut class = Class::find(lab, submissions, options, &workspace)?;
+        class.paths.extend(choices.sheet_paths());
         let journal = Journal::open(&workspace.new_private_folder(), Role::Sole)?;
         let parts = GraderParts { cases, journal, workspace, options, paths_of_grading: &class.paths };
         Ok(Self { lab, lab_run, grader: Grader::new(lab, parts)?, class })

@@ -1,0 +1,199 @@
+//! Whose points a regrade has changed, and why.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use crate::digest::{self, Hasher};
+use crate::formats::text::{decimal, seconds};
+use crate::grade::results::{CaseInfo, CaseResult, Change, Changes, Results, SubmissionResult};
+use crate::grade::running::checker::CheckerRunner;
+use crate::grade::running::plan::Plan;
+use crate::lab::MOST_DECIMALS;
+
+/// A digest of each part of the lab, under the name that a person knows it by.
+pub fn digests_of_lab(plan: &Plan, checker_runner: &CheckerRunner) -> BTreeMap<String, String> {
+    let mut digests = BTreeMap::new();
+    for (key, digest) in &plan.lab.digests_of_keys {
+        digests.insert(format!("`{key}` in lab.toml"), digest.clone());
+    }
+    for loaded in plan.cases {
+        let name = &loaded.case.name;
+        let files = Hasher::default().list(loaded.files.iter().map(|file| file.digest())).finish();
+        digests.insert(format!("the files of case {name}"), files);
+        if let Ok(Some(solution)) = checker_runner.known_solution(loaded) {
+            digests.insert(format!("the known solution of case {name}"), digest::of(solution));
+        }
+    }
+    let environment = &plan.grader.harness.environment;
+    let reference = plan.entrants.iter().find(|entrant| entrant.is_reference);
+    let others = [
+        ("the checker's files", checker_runner.digest()),
+        ("the staff's program", reference.and_then(|reference| reference.digest.clone())),
+        (
+            "the folders under `read`",
+            (!environment.libraries.is_empty()).then(|| environment.library_digest.clone()),
+        ),
+    ];
+    for (name, digest) in others {
+        digests.extend(digest.map(|digest| (name.to_owned(), digest)));
+    }
+    digests
+}
+
+/// Nothing if all who were graded before have the same points now.
+pub fn between(before: &Results, now: &Results) -> Option<Changes> {
+    let mut points = Vec::new();
+    for new in &now.submissions {
+        let Some(old) = before.submissions.iter().find(|old| old.id == new.id) else { continue };
+        if old.points != new.points {
+            let reasons = Comparison { before, now, old, new }.reasons();
+            points.push(Change { id: new.id.clone(), from: old.points, to: new.points, reasons });
+        }
+    }
+    // The results of earlier releases have no digests.
+    let names: BTreeSet<&String> = before.digests.keys().chain(now.digests.keys()).collect();
+    let has_changed =
+        |name: &&String| !before.digests.is_empty() && before.digests.get(*name) != now.digests.get(*name);
+    let in_lab = names.into_iter().filter(has_changed).cloned().collect();
+    (!points.is_empty()).then_some(Changes { in_lab, points })
+}
+
+/// One submission in two gradings.
+struct Comparison<'a> {
+    before: &'a Results,
+    now: &'a Results,
+    old: &'a SubmissionResult,
+    new: &'a SubmissionResult,
+}
+
+/// As in `days late 3 → 0`. Nothing if the two are the same.
+fn difference(what: &str, old: impl ToString, new: impl ToString) -> Option<String> {
+    let old = old.to_string();
+    let new = new.to_string();
+    (old != new).then(|| format!("{what} {old} → {new}"))
+}
+
+fn or_none(value: Option<impl ToString>) -> String {
+    value.map_or("none".to_owned(), |value| value.to_string())
+}
+
+impl Comparison<'_> {
+    fn reasons(&self) -> Vec<String> {
+        let mut reasons = self.of_submission();
+        reasons.extend(self.of_rules());
+        for index in 0..self.now.cases.len() {
+            reasons.extend(self.on_case(index));
+        }
+        for case in &self.before.cases {
+            if !self.now.cases.iter().any(|other| other.name == case.name) {
+                reasons.push(format!("case {} is gone", case.name));
+            }
+        }
+        if reasons.is_empty() {
+            reasons.push(self.of_others().to_owned());
+            reasons.extend(difference("rank", or_none(self.old.rank), or_none(self.new.rank)));
+        }
+        reasons
+    }
+
+    fn of_submission(&self) -> Vec<String> {
+        let Self { old, new, .. } = self;
+        let mut reasons = Vec::new();
+        if old.digest.as_ref().zip(new.digest.as_ref()).is_some_and(|(old, new)| old != new) {
+            reasons.push("its files have changed".to_owned());
+        }
+        if old.decision != new.decision {
+            reasons.push(match (&old.decision, &new.decision) {
+                (_, None) => "its override is gone".to_owned(),
+                (None, Some(decision)) => format!("it has an override ({})", decision.reason),
+                (Some(_), Some(decision)) => format!("its override has changed ({})", decision.reason),
+            });
+        }
+        reasons.extend(difference("days late", old.days_late, new.days_late));
+        for award in old.marks.keys().chain(new.marks.keys()).collect::<BTreeSet<_>>() {
+            let mark = |submission: &SubmissionResult| or_none(submission.marks.get(award));
+            reasons.extend(difference(&format!("mark for {award}"), mark(old), mark(new)));
+        }
+        reasons
+    }
+
+    fn of_rules(&self) -> Vec<String> {
+        let old = &self.before.rules;
+        let new = &self.now.rules;
+        let mut reasons = Vec::from_iter(difference("repeats", old.repeats, new.repeats));
+        if !old.scores_like(new) {
+            reasons.push("the score is defined otherwise".to_owned());
+        }
+        if old.points != new.points || old.awards != new.awards || old.decimals != new.decimals {
+            reasons.push("the lab gives its points otherwise".to_owned());
+        }
+        if self.new.days_late > 0 && (old.late_penalty != new.late_penalty || old.last_day != new.last_day) {
+            reasons.push("the penalty for late work has changed".to_owned());
+        }
+        reasons
+    }
+
+    fn on_case(&self, index: usize) -> Vec<String> {
+        let case = &self.now.cases[index];
+        let Some(old_index) = self.before.cases.iter().position(|old| old.name == case.name) else {
+            return vec![format!("case {} is new", case.name)];
+        };
+        let old_case = &self.before.cases[old_index];
+        let old = &self.old.cases[old_index];
+        let new = &self.new.cases[index];
+        let outcome = |result: &CaseResult| match result.exact_cost() {
+            Some(cost) => format!("{} with {cost}", result.verdict),
+            None => result.verdict.to_string(),
+        };
+        let gate = |case: &CaseInfo| or_none(case.exact_gate());
+        let weight = |case: &CaseInfo| decimal(case.weight, MOST_DECIMALS);
+        let mut differences = vec![
+            difference("result", outcome(old), outcome(new)),
+            difference("weight", weight(old_case), weight(case)),
+        ];
+        if old.verdict != new.verdict {
+            differences.push(difference("gate", gate(old_case), gate(case)));
+        }
+        if new.verdict.is_legal() && old.verdict.is_legal() {
+            differences.push(self.of_runtimes("runtime", Some(old), Some(new)));
+        }
+        if new.verdict.is_legal() && self.now.rules.points.ratio > 0.0 {
+            let cost = |case: &CaseInfo| or_none(case.exact_reference());
+            differences.push(difference("reference", cost(old_case), cost(case)));
+            let old = self.before.reference.as_ref().map(|reference| &reference.cases[old_index]);
+            let new = self.now.reference.as_ref().map(|reference| &reference.cases[index]);
+            differences.push(self.of_runtimes("reference's runtime", old, new));
+        }
+        differences
+            .into_iter()
+            .flatten()
+            .map(|difference| format!("on {}, {difference}", case.name))
+            .collect()
+    }
+
+    /// Only what can bear on points.
+    fn of_runtimes(&self, what: &str, old: Option<&CaseResult>, new: Option<&CaseResult>) -> Option<String> {
+        let rules = &self.now.rules;
+        let counted = |result: Option<&CaseResult>| Some(seconds(result?.runtime_s?.max(rules.time_floor_s)));
+        difference(what, or_none(counted(old)), or_none(counted(new))).filter(|_| rules.is_timed())
+    }
+
+    /// What is left, if nothing of the submission's own has changed.
+    fn of_others(&self) -> &'static str {
+        let is_as_before = |new: &SubmissionResult| {
+            let same_result = |(old, new): (&CaseResult, &CaseResult)| {
+                old.verdict == new.verdict
+                    && old.exact_cost() == new.exact_cost()
+                    && old.runtime_s == new.runtime_s
+            };
+            let old = self.before.submissions.iter().find(|old| old.id == new.id);
+            old.is_some_and(|old| old.cases.iter().zip(&new.cases).all(same_result))
+        };
+        let is_same_class = self.before.submissions.len() == self.now.submissions.len()
+            && self.now.submissions.iter().all(is_as_before);
+        if is_same_class {
+            "an earlier release of pdlab scored it otherwise"
+        } else {
+            "the results that it is compared with have changed"
+        }
+    }
+}
