@@ -8,6 +8,7 @@
 mod builds;
 mod calls;
 mod finder;
+mod finding;
 mod hints;
 mod observer;
 mod proposal;
@@ -19,6 +20,7 @@ use std::sync::{Mutex, PoisonError};
 
 use serde::Serialize;
 
+pub use self::finding::Finding;
 use self::observer::Observer;
 use self::search::Search;
 use crate::error::{Error, Result};
@@ -31,9 +33,7 @@ use crate::grade::running::checker::CheckerRunner;
 use crate::grade::running::workers;
 use crate::grade::trying::dry_run::DryRun;
 use crate::lab::Lab;
-use crate::lab::overrides::Override;
 use crate::parallel;
-use crate::problem::Cost;
 
 #[derive(Serialize)]
 pub struct Rescue {
@@ -42,24 +42,6 @@ pub struct Rescue {
     /// The file that the proposals were added to.
     pub overrides: String,
     pub submissions: Vec<Finding>,
-}
-
-#[derive(Default, Serialize)]
-pub struct Finding {
-    pub id: String,
-    /// The entry that was written.
-    #[serde(rename = "override")]
-    pub proposal: Option<Override>,
-    /// What the proposal gave on the case. `ok` is legal here, whatever the gate says.
-    pub verdict: Option<Verdict>,
-    pub cost: Option<u64>,
-    pub value: Option<Cost>,
-    /// Why there is no proposal, or what is still wrong with it.
-    pub reason: String,
-    /// How a likelier way than the proposed one has failed.
-    pub passed_over: Option<String>,
-    pub builds: usize,
-    pub runs: usize,
 }
 
 /// Whether a submission has failed before giving any readable result, in a way that an override could mend.

@@ -2,10 +2,10 @@
 
 use std::collections::VecDeque;
 
-use super::Finding;
 use super::builds::{self, BuildOption, quoted};
 use super::calls::{self, Call, Input};
 use super::finder::Place;
+use super::finding::Finding;
 use super::hints::{self, SourceHints, Text};
 use super::observer::{Observed, Observer, Withheld, files_holding};
 use super::proposal::{self, WorkingCommand};

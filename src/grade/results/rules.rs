@@ -1,0 +1,118 @@
+//! What the results say of the lab: its rules, and what is known of each case.
+
+use serde::{Deserialize, Serialize};
+
+use crate::lab::{Award, Lab, Points, RuntimeSource, USUAL_DECIMALS};
+use crate::problem::{Cost, Direction, Powers};
+
+/// The rules that the scores and points follow.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Rules {
+    #[serde(default, skip_serializing_if = "Direction::is_min")]
+    pub goal: Direction,
+    pub cost_power: f64,
+    pub time_power: f64,
+    pub time_floor_s: f64,
+    pub min_gain: f64,
+    pub runtime: RuntimeSource,
+    pub repeats: usize,
+    pub points: Points,
+    pub max_points: f64,
+    #[serde(default = "usual_decimals")]
+    pub decimals: usize,
+    pub late_penalty: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub last_day: Option<u32>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub awards: Vec<Award>,
+}
+
+fn usual_decimals() -> usize {
+    USUAL_DECIMALS
+}
+
+impl Rules {
+    pub fn of(lab: &Lab, repeats: usize) -> Self {
+        let powers = lab.powers();
+        Self {
+            goal: lab.direction(),
+            cost_power: powers.cost,
+            time_power: powers.time,
+            time_floor_s: lab.score.time_floor.as_secs_f64(),
+            min_gain: lab.score.min_gain,
+            runtime: lab.score.runtime,
+            repeats: if lab.run.is_some() { repeats } else { 1 },
+            points: lab.points,
+            max_points: lab.max_points(),
+            decimals: lab.decimals(),
+            awards: lab.awards.clone(),
+            last_day: lab.late.as_ref().and_then(|late| late.last_day),
+            late_penalty: lab.late.as_ref().map_or(0.0, |late| late.penalty),
+        }
+    }
+
+    /// What other work on the machine does to a result, in words.
+    pub fn effect_of_busy_machine(&self) -> &'static str {
+        if self.runtime == RuntimeSource::Claimed {
+            "a program that reads the clock reports a longer time, and may get less done"
+        } else {
+            "waiting for a core does not count as runtime, but a program that stops by the clock gets less done"
+        }
+    }
+
+    /// Whether a run gets the same score under both.
+    pub fn scores_like(&self, other: &Self) -> bool {
+        let numbers = |rules: &Self| [rules.cost_power, rules.time_power, rules.time_floor_s];
+        numbers(self) == numbers(other) && self.runtime == other.runtime && self.goal == other.goal
+    }
+
+    /// Whether any points go by runtime.
+    pub fn is_timed(&self) -> bool {
+        self.time_power > 0.0 || self.awards.iter().any(Award::goes_by_runtime)
+    }
+
+    pub fn powers(&self) -> Powers {
+        Powers { cost: self.cost_power, time: self.time_power }
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct CaseInfo {
+    pub name: String,
+    pub hidden: bool,
+    pub weight: f64,
+    pub time_limit_s: f64,
+    /// The cost that a solution has to beat.
+    pub initial_cost: Option<u64>,
+    pub reference_cost: Option<u64>,
+    /// The reference solver has proven that no solution costs less than its own.
+    pub reference_optimal: bool,
+    pub best_known: Option<u64>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub best_is_optimal: bool,
+    /// The worst cost that passes the gate.
+    pub gate: Option<u64>,
+    /// Checks an output as the grader does.
+    pub check_command: String,
+    /// The three costs above as they are, where the whole numbers do not say it all.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reference_value: Option<Cost>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub best_known_value: Option<Cost>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub gate_value: Option<Cost>,
+}
+
+impl CaseInfo {
+    pub fn exact_reference(&self) -> Option<Cost> {
+        self.reference_value.clone().or(self.reference_cost.map(Cost::from))
+    }
+
+    pub fn exact_best_known(&self) -> Option<Cost> {
+        self.best_known_value.clone().or(self.best_known.map(Cost::from))
+    }
+
+    pub fn exact_gate(&self) -> Option<Cost> {
+        self.gate_value.clone().or(self.gate.map(Cost::from))
+    }
+}
