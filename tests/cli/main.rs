@@ -27,6 +27,7 @@ mod grade;
 mod honest_programs;
 mod inputs_and_outputs;
 mod intake;
+mod layout;
 #[cfg(target_os = "linux")]
 mod machine_faults;
 #[cfg(target_os = "linux")]
@@ -52,6 +53,8 @@ mod resume;
 #[cfg(target_os = "linux")]
 mod sandbox;
 mod saved_files;
+#[cfg(target_os = "linux")]
+mod scoring_page;
 mod slurm;
 #[cfg(target_os = "linux")]
 mod slurm_mock;
