@@ -6,11 +6,10 @@ use std::time::{Duration, Instant};
 
 use super::reaper::Reaped;
 use super::tree;
-use super::waiting::Waiting;
+use super::waiting::{SAMPLE_EVERY, Waiting};
 use crate::sandbox::outcome::{Excess, Limit, Printed, Usage};
 use crate::sandbox::spec::Spec;
 
-const SAMPLE_EVERY: Duration = Duration::from_millis(10);
 /// Looking through the scratch folder costs more, so it is done once in this many samples.
 const SAMPLES_PER_DISK_CHECK: u32 = 20;
 /// Time spent waiting for a busy core does not count towards the time limit, up to this many limits in all.
@@ -85,7 +84,7 @@ impl<'a> Watch<'a> {
             samples: 0,
             usage: Usage::default(),
             processes: 0,
-            waiting: Waiting::default(),
+            waiting: Waiting::new(spec.cores.len()),
         }
     }
 
@@ -160,7 +159,7 @@ impl<'a> Watch<'a> {
         self.usage.memory_bytes = self.usage.memory_bytes.max(sample.memory_bytes);
         // A program that has ended has no ready thread either, but it is not blocked.
         if sample.has_live_process {
-            self.waiting.add_sample(self.usage.wall_s, sample.ready_threads, self.spec.cores.len());
+            self.waiting.add_sample(self.usage.wall_s, sample.ready_threads);
         }
         self.usage.waited_s = self.waiting.seconds(self.usage.wall_s, self.usage.cpu_s);
     }
