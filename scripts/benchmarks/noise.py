@@ -76,7 +76,7 @@ def gradings(bench: Bench) -> Iterator[Row]:
     for number in range(GRADINGS):
         results, wall = timed_grading(bench, lab, extra_time=1)
         with_extra_runs.append(wall)
-        if number % 10 == 0:
+        if number % 20 == 0:
             without.append(timed_grading(bench, lab, extra_time=0)[1])
         graded = {submission["id"]: submission for submission in results["submissions"]}
         slower = graded.pop("slower")

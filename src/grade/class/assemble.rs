@@ -1,39 +1,15 @@
-//! Putting the results together from the journal: judge, score, rank and award.
+//! Putting the results together from the journal: first the reference, then the class, then the points.
 
-use std::collections::BTreeMap;
-
-use super::warnings;
+use super::class_runs::ClassRuns;
+use super::{similar, warnings};
 use crate::error::Result;
-use crate::formats::text::some_of;
-use crate::grade::journal::Journal;
-use crate::grade::journal::record::Record;
-use crate::grade::judging::checks::{Checks, Recorded};
-use crate::grade::judging::failure::{Failure, Stage};
-use crate::grade::judging::judge;
+use crate::grade::judging::checks::Checks;
 use crate::grade::options::Marks;
-use crate::grade::results::{CaseInfo, CaseResult, Results, Rules, Similar, SubmissionResult, Verdict};
+use crate::grade::results::{Results, Rules, SubmissionResult};
 use crate::grade::running::checker::CheckerRunner;
-use crate::grade::running::entrant::{Entrant, Work};
-use crate::grade::running::ids::{CaseId, EntrantId};
 use crate::grade::running::plan::Plan;
 use crate::grade::running::workers::Failures;
-use crate::grade::running::{intake, reference};
-use crate::grade::scoring::{gate, late, repeats, score_class};
-use crate::problem::Cost;
-use crate::sandbox::machine::Machine;
-
-/// The runs of one entrant on one case, up to the first that failed; or why there are none.
-type Runs = Result<Vec<Record>, Failure>;
-
-/// What the journal has of the whole class.
-struct ClassRuns<'a> {
-    plan: &'a Plan<'a>,
-    journal: &'a Journal,
-    /// By entrant, then by case.
-    runs: Vec<Vec<Runs>>,
-    /// Likewise.
-    extra_runs: Vec<Vec<Vec<Record>>>,
-}
+use crate::grade::scoring::score_class;
 
 /// Makes results of what the journal has. It may be asked again when the journal has more.
 pub struct Assembler<'a> {
@@ -49,18 +25,23 @@ impl<'a> Assembler<'a> {
     }
 
     pub fn results(&mut self, failures: &Failures) -> Result<Results> {
-        let class_runs = ClassRuns::gather(self.plan, self.plan.journal, failures);
-        self.checks.add(class_runs.all().map(|(_, recorded)| recorded).chain(class_runs.all_extra()))?;
+        let class_runs = ClassRuns::gather(self.plan, failures);
+        self.checks.add(class_runs.all_repeats().chain(class_runs.all_extra()))?;
         // A part of a class has too few outputs to tell.
         if !self.plan.grader.options().is_partial() {
             self.checks.check_the_checker()?;
         }
-        Ok(assemble(&class_runs, &self.checks, self.earlier, &self.marks))
+        Ok(assemble(self.plan, &class_runs, &self.checks, self.earlier, &self.marks))
     }
 }
 
-fn assemble(class_runs: &ClassRuns, checks: &Checks, earlier: Option<&Results>, marks: &Marks) -> Results {
-    let plan = class_runs.plan;
+fn assemble(
+    plan: &Plan,
+    class_runs: &ClassRuns,
+    checks: &Checks,
+    earlier: Option<&Results>,
+    marks: &Marks,
+) -> Results {
     let lab = plan.lab;
     let mut results = Results::new(&lab.name, lab.problem, Rules::of(lab, plan.repeats), Vec::new());
     results.cost_name = (lab.cost_name() != lab.kind().cost_name).then(|| lab.cost_name().to_owned());
@@ -84,231 +65,11 @@ fn assemble(class_runs: &ClassRuns, checks: &Checks, earlier: Option<&Results>, 
         results.submissions.push(result);
     }
     score_class(&mut results);
-    results.similar = similar(plan, &results.cases, &results.submissions);
+    results.similar = similar::groups(plan, &results.cases, &results.submissions);
     results.machines = class_runs.machines();
     results.warnings.extend(warnings::find(lab, plan.cases, &results));
-    results.warnings.extend(unclear_submissions(plan));
+    results.warnings.extend(warnings::unclear_submissions(plan));
     results
-}
-
-/// What was unclear when the submissions were opened.
-fn unclear_submissions(plan: &Plan) -> Vec<String> {
-    let mut warnings = Vec::new();
-    for entrant in &plan.entrants {
-        warnings.extend(entrant.warning.iter().map(|warning| format!("{} {warning}", entrant.submission.id)));
-    }
-    let mut code_pages = Vec::new();
-    for code_page in plan.entrants.iter().filter_map(|entrant| entrant.detected_code_page) {
-        if !code_pages.contains(&code_page) {
-            code_pages.push(code_page);
-            let entrants =
-                plan.entrants.iter().filter(|entrant| entrant.detected_code_page == Some(code_page));
-            let ids = some_of(entrants.map(|entrant| &entrant.submission.id), 5);
-            warnings.push(intake::names_are_read_as(code_page, &ids));
-        }
-    }
-    warnings
-}
-
-fn runs_on(plan: &Plan, journal: &Journal, failures: &Failures, id: EntrantId, case: CaseId) -> Runs {
-    let entrant = plan.entrant(id);
-    match &entrant.work {
-        Work::Outputs(records) => return Ok(vec![records[case.index()].clone()]),
-        Work::Nothing => return Err(Failure::plain(Verdict::SentNothing, "the submission holds no file")),
-        Work::LeftOut => {
-            return Err(Failure::plain(
-                Verdict::HarnessError,
-                "it has not been run as it is now; grade without --only",
-            ));
-        }
-        Work::Broken(cause) => return Err(Failure::plain(Verdict::BuildFailed, cause)),
-        Work::Unreadable(cause) => return Err(Failure::plain(Verdict::HarnessError, cause)),
-        Work::Program | Work::Reference => (),
-    }
-    if let Some(build) = plan.failed_build(id)
-        && let Some(failure) = Failure::of(&build, Stage::Build, &journal.log(&build))
-    {
-        return Err(failure);
-    }
-    let mut records = Vec::new();
-    for key in plan.tasks(id, case).map(|task| plan.key(task)) {
-        let Some(record) = journal.get(&key) else {
-            let cause = failures.get(&key).or_else(|| failures.get(entrant.keys.build.as_ref()?));
-            return Err(Failure::plain(
-                Verdict::HarnessError,
-                cause.map_or("this run has not been made", String::as_str),
-            ));
-        };
-        let is_last = record.ends_case(&entrant.run);
-        records.push(record);
-        if is_last {
-            break;
-        }
-    }
-    Ok(records)
-}
-
-impl<'a> ClassRuns<'a> {
-    fn gather(plan: &'a Plan, journal: &'a Journal, failures: &Failures) -> Self {
-        let runs_of =
-            |entrant| plan.case_ids().map(|case| runs_on(plan, journal, failures, entrant, case)).collect();
-        let extra_runs_of = |entrant| plan.case_ids().map(|case| plan.extra_records(entrant, case)).collect();
-        Self {
-            plan,
-            journal,
-            runs: plan.entrant_ids().map(runs_of).collect(),
-            extra_runs: plan.entrant_ids().map(extra_runs_of).collect(),
-        }
-    }
-
-    fn recorded<'r>(
-        &'r self,
-        id: EntrantId,
-        case: CaseId,
-        records: &'r [Record],
-    ) -> impl Iterator<Item = Recorded<'r>> {
-        let entrant = self.plan.entrant(id);
-        let run = matches!(entrant.work, Work::Program).then_some(&entrant.run);
-        let repeats = (0..self.plan.tasks(id, case).count().max(1)).cycle();
-        records.iter().zip(repeats).map(move |(record, repeat)| Recorded { record, case, repeat, run })
-    }
-
-    fn on_case(&self, id: EntrantId, case: CaseId) -> impl Iterator<Item = Recorded<'_>> {
-        self.recorded(id, case, self.runs[id.index()][case.index()].as_deref().unwrap_or_default())
-    }
-
-    fn extra_on_case(&self, id: EntrantId, case: CaseId) -> impl Iterator<Item = Recorded<'_>> {
-        self.recorded(id, case, &self.extra_runs[id.index()][case.index()])
-    }
-
-    fn all_extra(&self) -> impl Iterator<Item = Recorded<'_>> {
-        let of_entrant = move |id| self.plan.case_ids().flat_map(move |case| self.extra_on_case(id, case));
-        self.plan.entrant_ids().flat_map(of_entrant)
-    }
-
-    fn all(&self) -> impl Iterator<Item = (&Entrant, Recorded<'_>)> {
-        self.plan.entrant_ids().zip(&self.plan.entrants).flat_map(move |(id, entrant)| {
-            let runs = self.plan.case_ids().flat_map(move |case| self.on_case(id, case));
-            runs.map(move |recorded| (entrant, recorded))
-        })
-    }
-
-    fn machines(&self) -> Vec<Machine> {
-        let mut machines = Vec::new();
-        for machine in self.all().filter_map(|(_, recorded)| recorded.record.machine.as_ref()) {
-            if !machines.contains(machine) {
-                machines.push(machine.clone());
-            }
-        }
-        machines
-    }
-
-    /// `solved` is the cost of the reference's result.
-    fn case_info(&self, id: CaseId, solved: Option<Cost>) -> CaseInfo {
-        let plan = self.plan;
-        let loaded = plan.case(id);
-        let case = &loaded.case;
-        let reference = plan.entrant_ids().find(|&entrant| plan.entrant(entrant).is_reference);
-        let reference = reference.and_then(|reference| self.on_case(reference, id).next());
-        let baseline = case.gate_baseline.clone();
-        let stand_in = case.best_known.clone().or(baseline.clone().filter(|_| plan.lab.points.ratio > 0.0));
-        let reference_cost =
-            case.reference_cost.clone().or(stand_in.filter(|_| plan.goes_by_best_known())).or(solved.clone());
-        let is_proven = reference.is_some_and(|recorded| {
-            recorded.run.is_none() && reference::is_proven(recorded.record, self.journal)
-        });
-
-        let whole = |cost: &Option<Cost>| cost.as_ref().map(|cost| cost.whole);
-        let unless_whole = |cost: &Option<Cost>| cost.clone().filter(|cost| !cost.is_whole());
-        let min_gain = case.min_gain(plan.lab);
-        let gate = match loaded.initial_cost {
-            Some(initial) => Some(gate::from_input(initial, whole(&reference_cost), min_gain).into()),
-            None => gate::from_baseline(
-                baseline.as_ref(),
-                reference_cost.as_ref(),
-                min_gain,
-                plan.lab.direction(),
-            ),
-        };
-        CaseInfo {
-            name: case.name.clone(),
-            hidden: case.hidden,
-            weight: case.weight,
-            time_limit_s: plan.run.caps(loaded).wall.as_secs_f64(),
-            initial_cost: loaded.initial_cost,
-            reference_cost: whole(&reference_cost),
-            reference_value: unless_whole(&reference_cost),
-            reference_optimal: (is_proven || case.best_is_optimal && solved == case.best_known)
-                && solved.is_some()
-                && solved == reference_cost,
-            best_known: whole(&case.best_known),
-            best_known_value: unless_whole(&case.best_known),
-            best_is_optimal: case.best_is_optimal,
-            gate: whole(&gate),
-            gate_value: unless_whole(&gate),
-            check_command: loaded.check_command(&plan.lab.kind().output_name()),
-        }
-    }
-
-    /// One entrant's result, still without rank and points.
-    fn result_of(
-        &self,
-        id: EntrantId,
-        checks: &Checks,
-        rules: &Rules,
-        cases: &[CaseInfo],
-    ) -> SubmissionResult {
-        let entrant = self.plan.entrant(id);
-        let build = self.plan.build_record(id);
-        let on_case = |(case, info)| self.case_result(id, case, checks, rules, info);
-        SubmissionResult {
-            id: entrant.submission.id.clone(),
-            cases: self.plan.case_ids().zip(cases).map(on_case).collect(),
-            identity: entrant.submission.identity.clone(),
-            from_outputs: matches!(entrant.work, Work::Outputs(_)),
-            is_outdated: matches!(entrant.work, Work::LeftOut),
-            digest: entrant.digest.clone(),
-            decision: entrant.decision.clone(),
-            days_late: late::days_late(self.plan.lab.late.as_ref(), &entrant.submission),
-            build_log: build.map(|build| judge::shortened(&self.journal.log(&build))).unwrap_or_default(),
-            ..SubmissionResult::default()
-        }
-    }
-
-    fn case_result(
-        &self,
-        id: EntrantId,
-        case: CaseId,
-        checks: &Checks,
-        rules: &Rules,
-        info: &CaseInfo,
-    ) -> CaseResult {
-        let result = match &self.runs[id.index()][case.index()] {
-            Ok(_) => {
-                let repeats = self.on_case(id, case).map(|recorded| checks.judge(recorded)).collect();
-                let extra_runs =
-                    self.extra_on_case(id, case).flat_map(|recorded| checks.judge(recorded).repeats);
-                repeats::combine(rules, info, self.plan.lab.cost_name(), repeats, extra_runs.collect())
-            }
-            Err(failure) => failure.result_on(&info.name),
-        };
-        let harness_error =
-            |reason: &str| Failure::plain(Verdict::HarnessError, reason).result_on(&info.name);
-        let is_reference = self.plan.entrant(id).is_reference;
-        let needs_reference =
-            self.plan.case(case).case.min_gain(self.plan.lab) > 0.0 || rules.points.ratio > 0.0;
-        if is_reference && !result.verdict.is_legal() {
-            harness_error(&result.reason)
-        } else if !is_reference
-            && result.verdict.is_legal()
-            && needs_reference
-            && info.reference_cost.is_none()
-        {
-            harness_error("the reference has no result to compare with")
-        } else {
-            result
-        }
-    }
 }
 
 /// A submission that was left out keeps what its program did earlier, if that was scored as the others now are.
@@ -323,33 +84,4 @@ fn carry_over(submission: &mut SubmissionResult, earlier: Option<&Results>, now:
         submission.from_outputs = old.from_outputs;
         submission.build_log = old.build_log.clone();
     }
-}
-
-/// Those with the same sources, and those with the same output for a case.
-fn similar(plan: &Plan, cases: &[CaseInfo], class: &[SubmissionResult]) -> Vec<Similar> {
-    // By case, which is missing for sources, and by digest.
-    let mut groups = BTreeMap::<(Option<&str>, &str), Vec<String>>::new();
-    for entrant in &plan.entrants {
-        if let Some(sources) = &entrant.sources {
-            groups.entry((None, sources)).or_default().push(entrant.submission.id.clone());
-        }
-    }
-    for submission in class {
-        for (result, case) in submission.cases.iter().zip(cases) {
-            // Everyone who copies the input, writes nothing or finds the proven optimum may well agree.
-            let is_optimal = case.reference_optimal && result.cost == case.reference_cost;
-            if let Some(output) =
-                result.output.as_ref().filter(|_| result.verdict == Verdict::Ok && !is_optimal)
-            {
-                groups.entry((Some(&case.name), output)).or_default().push(submission.id.clone());
-            }
-        }
-    }
-    let mut similar = Vec::new();
-    for ((case, _), mut ids) in groups.into_iter().filter(|(_, ids)| ids.len() > 1) {
-        ids.sort();
-        similar.push(Similar { case: case.map(str::to_owned), ids });
-    }
-    similar.sort_by(|a, b| (&a.case, &a.ids).cmp(&(&b.case, &b.ids)));
-    similar
 }

@@ -1,6 +1,6 @@
 //! Whose points a regrade has changed, and why.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use crate::digest::{self, Hasher};
 use crate::formats::text::{decimal, seconds};
@@ -8,6 +8,10 @@ use crate::grade::results::{CaseInfo, CaseResult, Change, Changes, Results, Subm
 use crate::grade::running::checker::CheckerRunner;
 use crate::grade::running::plan::Plan;
 use crate::lab::MOST_DECIMALS;
+
+/// The reasons that are left if nothing has changed in a submission's own results or in the rules.
+const OTHER_CLASS: &str = "the results that it is compared with have changed";
+const OTHER_RELEASE: &str = "an earlier release of pdlab scored it otherwise";
 
 /// A digest of each part of the lab, under the name that a person knows it by.
 pub fn digests_of_lab(plan: &Plan, checker_runner: &CheckerRunner) -> BTreeMap<String, String> {
@@ -41,13 +45,19 @@ pub fn digests_of_lab(plan: &Plan, checker_runner: &CheckerRunner) -> BTreeMap<S
 
 /// Nothing if all who were graded before have the same points now.
 pub fn between(before: &Results, now: &Results) -> Option<Changes> {
+    let old_by_id: HashMap<&str, &SubmissionResult> =
+        before.submissions.iter().map(|old| (old.id.as_str(), old)).collect();
+    let pairs = || now.submissions.iter().filter_map(|new| Some((*old_by_id.get(new.id.as_str())?, new)));
+    let is_same_class = before.submissions.len() == now.submissions.len()
+        && pairs().filter(|(old, new)| have_same_results(old, new)).count() == now.submissions.len();
     let mut points = Vec::new();
-    for new in &now.submissions {
-        let Some(old) = before.submissions.iter().find(|old| old.id == new.id) else { continue };
-        if old.points != new.points {
-            let reasons = Comparison { before, now, old, new }.reasons();
-            points.push(Change { id: new.id.clone(), from: old.points, to: new.points, reasons });
+    for (old, new) in pairs().filter(|(old, new)| old.points != new.points) {
+        let mut reasons = Comparison { before, now, old, new }.reasons();
+        if reasons.is_empty() {
+            reasons.push(if is_same_class { OTHER_RELEASE } else { OTHER_CLASS }.to_owned());
+            reasons.extend(difference("rank", or_none(old.rank), or_none(new.rank)));
         }
+        points.push(Change { id: new.id.clone(), from: old.points, to: new.points, reasons });
     }
     // The results of earlier releases have no digests.
     let names: BTreeSet<&String> = before.digests.keys().chain(now.digests.keys()).collect();
@@ -55,6 +65,11 @@ pub fn between(before: &Results, now: &Results) -> Option<Changes> {
         |name: &&String| !before.digests.is_empty() && before.digests.get(*name) != now.digests.get(*name);
     let in_lab = names.into_iter().filter(has_changed).cloned().collect();
     (!points.is_empty()).then_some(Changes { in_lab, points })
+}
+
+fn have_same_results(old: &SubmissionResult, new: &SubmissionResult) -> bool {
+    let outcome = |result: &CaseResult| (result.verdict, result.exact_cost(), result.runtime_s);
+    old.cases.iter().map(outcome).eq(new.cases.iter().map(outcome))
 }
 
 /// One submission in two gradings.
@@ -87,10 +102,6 @@ impl Comparison<'_> {
             if !self.now.cases.iter().any(|other| other.name == case.name) {
                 reasons.push(format!("case {} is gone", case.name));
             }
-        }
-        if reasons.is_empty() {
-            reasons.push(self.of_others().to_owned());
-            reasons.extend(difference("rank", or_none(self.old.rank), or_none(self.new.rank)));
         }
         reasons
     }
@@ -175,25 +186,5 @@ impl Comparison<'_> {
         let rules = &self.now.rules;
         let counted = |result: Option<&CaseResult>| Some(seconds(result?.runtime_s?.max(rules.time_floor_s)));
         difference(what, or_none(counted(old)), or_none(counted(new))).filter(|_| rules.is_timed())
-    }
-
-    /// What is left, if nothing of the submission's own has changed.
-    fn of_others(&self) -> &'static str {
-        let is_as_before = |new: &SubmissionResult| {
-            let same_result = |(old, new): (&CaseResult, &CaseResult)| {
-                old.verdict == new.verdict
-                    && old.exact_cost() == new.exact_cost()
-                    && old.runtime_s == new.runtime_s
-            };
-            let old = self.before.submissions.iter().find(|old| old.id == new.id);
-            old.is_some_and(|old| old.cases.iter().zip(&new.cases).all(same_result))
-        };
-        let is_same_class = self.before.submissions.len() == self.now.submissions.len()
-            && self.now.submissions.iter().all(is_as_before);
-        if is_same_class {
-            "an earlier release of pdlab scored it otherwise"
-        } else {
-            "the results that it is compared with have changed"
-        }
     }
 }

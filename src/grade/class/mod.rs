@@ -6,17 +6,19 @@
 //! | `choices` | what the staff chose at earlier gradings |
 //! | `rounds` | making the runs that are missing |
 //! | `extra_runs` | choosing more runs where timing noise could change points |
-//! | `assemble` | from the journal to the results |
+//! | `assemble`, with `class_runs` and `similar` | from the journal to the results |
 //! | `changes` | whose points differ from the last grading, and why |
 //! | `warnings`, `lazy` | what the staff should know about the results |
 
 mod assemble;
 mod changes;
 pub mod choices;
+mod class_runs;
 mod extra_runs;
 pub mod lazy;
 pub mod owner;
 pub mod rounds;
+mod similar;
 pub mod warnings;
 
 use std::collections::HashSet;

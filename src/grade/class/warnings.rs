@@ -4,6 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use crate::formats::text::{counted, decimal, some_of};
 use crate::grade::results::{CaseResult, PointRange, Results, SubmissionResult, Verdict, causes};
+use crate::grade::running::intake;
+use crate::grade::running::plan::Plan;
 use crate::grade::scoring::timing;
 use crate::lab::{Lab, LoadedCase};
 
@@ -281,6 +283,25 @@ fn new_records(results: &Results) -> Vec<String> {
                 "case {} has a result of {record}, better than its `best_known` of {best}",
                 case.name
             ));
+        }
+    }
+    warnings
+}
+
+/// What was unclear when the submissions were opened.
+pub fn unclear_submissions(plan: &Plan) -> Vec<String> {
+    let mut warnings = Vec::new();
+    for entrant in &plan.entrants {
+        warnings.extend(entrant.warning.iter().map(|warning| format!("{} {warning}", entrant.submission.id)));
+    }
+    let mut code_pages = Vec::new();
+    for code_page in plan.entrants.iter().filter_map(|entrant| entrant.detected_code_page) {
+        if !code_pages.contains(&code_page) {
+            code_pages.push(code_page);
+            let entrants =
+                plan.entrants.iter().filter(|entrant| entrant.detected_code_page == Some(code_page));
+            let ids = some_of(entrants.map(|entrant| &entrant.submission.id), 5);
+            warnings.push(intake::names_are_read_as(code_page, &ids));
         }
     }
     warnings
