@@ -9,11 +9,11 @@ use crate::formats::code_page::CodePage;
 use crate::formats::text::{bytes, counted};
 use crate::grade::class::grade_fully;
 use crate::grade::options::{
-    Executor, ExtraRuns, GradeOptions, LibraryDigest, MarksFile, Progress, Shard, SlurmSettings,
+    Executor, ExtraRuns, GradeOptions, LibraryDigest, Progress, Shard, SlurmSettings,
 };
 use crate::grade::rescue;
 use crate::lab::Lab;
-use crate::{course, report};
+use crate::report;
 
 // What all commands on a class share.
 #[derive(clap::Args)]
@@ -47,7 +47,7 @@ pub struct Class {
 struct Grading {
     #[command(flatten)]
     class: Class,
-    /// Runs of each program on each case [default: the lab's]
+    /// Runs of each program on each case [default: the lab's, or a higher number that was last named]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
     repeats: Option<u16>,
     /// A class list with a column for each award that the staff marks [default: the marks that were last read]
@@ -142,7 +142,7 @@ impl Grading {
         options.prune = self.prune;
         if let Some(path) = self.marks.clone() {
             path.metadata().at(&path)?;
-            options.marks = Some(MarksFile { path, read: course::marks::read });
+            options.marks = Some(path);
         }
         Ok(options)
     }

@@ -65,6 +65,7 @@ fn read_roster(path: &Path, code_page: Option<CodePage>, results: &Results) -> R
 impl GradeOptions {
     /// The defaults, with results going to the folder `out`.
     pub fn new(out: impl Into<PathBuf>) -> Self {
-        Self::with_layouts(out.into(), SYSTEMS.iter().filter_map(|system| system.layout).collect())
+        let layouts = SYSTEMS.iter().filter_map(|system| system.layout).collect();
+        Self::with_readers(out.into(), layouts, marks::read)
     }
 }

@@ -2,11 +2,11 @@
 //!
 //! What the sandbox closes, what a job depends on, and what the autograder packs all follow from this list.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use walkdir::{DirEntry, WalkDir};
+use walkdir::{DirEntry, FileType, WalkDir};
 
 use super::{Lab, LoadedCase};
 use crate::error::{AtPath, Error, Result};
@@ -94,18 +94,39 @@ impl LabFiles {
         closed
     }
 
-    /// The files that programs can read in a library, from its folder and in order.
-    pub fn files_of_library(&self, folder: &Path) -> Vec<PathBuf> {
+    /// The files and folders that belong to a library, from its folder and in order. That folder is the empty path.
+    pub fn entries_of_library(&self, folder: &Path) -> Vec<PathBuf> {
         let closed = resolved(self.closed());
         let libraries = resolved(self.with_role(Role::Library));
-        // A link may lead anywhere. As in the sandbox, the nearest folder that is closed or opened decides.
+        let lab_folder = self.folder.canonicalize().unwrap_or_default();
+        // A link may lead anywhere, so the nearest folder with a role decides. A link to a file without one is followed.
         let is_closed = |entry: &DirEntry| {
             let Ok(path) = entry.path().canonicalize() else { return true };
-            let nearest =
-                path.ancestors().find(|folder| closed.contains(*folder) || libraries.contains(*folder));
-            nearest.is_some_and(|folder| closed.contains(folder))
+            let has_role = |folder: &&Path| closed.contains(*folder) || libraries.contains(*folder);
+            let nearest = path.ancestors().find(has_role);
+            path == lab_folder
+                || nearest.is_some_and(|folder| closed.contains(folder) && folder != lab_folder)
         };
-        files_below(folder, |entry| !is_closed(entry) && !is_bookkeeping(entry))
+        let entries = entries_below(folder, |entry| !is_closed(entry) && !is_bookkeeping(entry));
+        entries.map(|(path, _)| path).collect()
+    }
+
+    /// A warning for each file of a case that programs might expect in a library, where it is closed.
+    pub fn closed_in_libraries(&self) -> Vec<String> {
+        let libraries = resolved(self.with_role(Role::Library));
+        let lab_folder = self.folder.canonicalize().unwrap_or_default();
+        let is_in_library = |file: &PathBuf| {
+            let mut folders = file.ancestors().take_while(|folder| *folder != lab_folder);
+            folders.any(|folder| libraries.contains(folder))
+        };
+        let files = BTreeSet::from_iter(resolved(self.with_role(Role::CaseFile)));
+        let warning = |file: PathBuf| {
+            let file = file.display();
+            format!(
+                "{file} is closed although it lies under `read`, since it is a case's input or a hidden case's file"
+            )
+        };
+        files.into_iter().filter(is_in_library).map(warning).collect()
     }
 
     /// The files of the staff's program, from its folder and in order.
@@ -124,7 +145,7 @@ impl LabFiles {
         let mut files = files_below(&self.folder, belongs);
         for library in self.with_role(Role::Library) {
             let Ok(within_lab) = library.strip_prefix(&self.folder) else { continue };
-            let open: HashSet<PathBuf> = self.files_of_library(&library).into_iter().collect();
+            let open: HashSet<PathBuf> = self.entries_of_library(&library).into_iter().collect();
             let is_own_folder = within_lab.as_os_str().is_empty();
             files.retain(|file| {
                 is_own_folder || file.strip_prefix(within_lab).map_or(true, |file| open.contains(file))
@@ -157,11 +178,20 @@ fn is_bookkeeping(entry: &DirEntry) -> bool {
     entry.file_name() == ".git" || entry.file_type().is_dir() && entry.path().join("journal/lock").exists()
 }
 
-/// What cannot be followed, such as a dangling link, is left out. If `folder` is a file, that is the empty path.
-fn files_below(folder: &Path, belongs: impl FnMut(&DirEntry) -> bool) -> Vec<PathBuf> {
+/// Each with its path from `folder`. What cannot be followed, such as a dangling link, is left out.
+fn entries_below(
+    folder: &Path,
+    belongs: impl FnMut(&DirEntry) -> bool,
+) -> impl Iterator<Item = (PathBuf, FileType)> {
     let entries = WalkDir::new(folder).follow_links(true).sort_by_file_name().into_iter();
-    let files = entries.filter_entry(belongs).flatten().filter(|entry| entry.file_type().is_file());
-    files.filter_map(|entry| Some(entry.path().strip_prefix(folder).ok()?.to_owned())).collect()
+    let from_folder =
+        move |entry: DirEntry| Some((entry.path().strip_prefix(folder).ok()?.to_owned(), entry.file_type()));
+    entries.filter_entry(belongs).flatten().filter_map(from_folder)
+}
+
+/// If `folder` is a file, that is the empty path.
+fn files_below(folder: &Path, belongs: impl FnMut(&DirEntry) -> bool) -> Vec<PathBuf> {
+    entries_below(folder, belongs).filter(|(_, kind)| kind.is_file()).map(|(path, _)| path).collect()
 }
 
 /// The path of a file that one of the lists above gives from `folder`.

@@ -70,6 +70,8 @@ pub struct Overrides {
     pub file: PathBuf,
     /// About decisions that do not apply, or that come from a file that is gone.
     pub warnings: Vec<String>,
+    /// The text of the file that was named, now or at an earlier grading.
+    pub named_text: Option<String>,
     by_id: BTreeMap<String, Entry>,
 }
 
@@ -173,7 +175,9 @@ impl Overrides {
     ) -> Result<Self> {
         let usual = out.join(FILE);
         if let Some(named) = named {
-            let mut overrides = Self::parse(&Source::read(named)?, named, lab)?;
+            let source = Source::read(named)?;
+            let mut overrides = Self::parse(&source, named, lab)?;
+            overrides.named_text = Some(source.text().to_owned());
             if usual.exists() && usual.canonicalize().ok() != named.canonicalize().ok() {
                 overrides.warnings.push(format!(
                     "{} does not apply, since --overrides names another file",
@@ -192,7 +196,7 @@ impl Overrides {
         Ok(overrides)
     }
 
-    /// An entry that is there already stays.
+    /// Its entries come before those of the results folder, as they did when it was named.
     fn add_remembered(&mut self, RememberedFile { path, text }: &RememberedFile, lab: &Lab) -> Result<()> {
         let name = path.display().to_string();
         let source = if path.is_file() {
@@ -204,16 +208,16 @@ impl Overrides {
             Source::from_bytes(&*name, text.as_str())?
         };
         for (id, entry) in Self::parse(&source, path, lab)?.by_id {
-            match self.by_id.get(&id) {
-                None => drop(self.by_id.insert(id, entry)),
-                Some(other) if other.decision == entry.decision => (),
-                Some(other) => {
-                    let other = other.file.display();
-                    self.warnings
-                        .push(format!("{id} has an entry in {other}, so the one in {name} does not apply"));
-                }
+            let decision = entry.decision.clone();
+            if let Some(other) =
+                self.by_id.insert(id.clone(), entry).filter(|other| other.decision != decision)
+            {
+                let other = other.file.display();
+                self.warnings
+                    .push(format!("{id} has an entry in {name}, so the one in {other} does not apply"));
             }
         }
+        self.named_text = Some(source.text().to_owned());
         if path.is_file() && !self.file.exists() {
             self.file = path.clone();
         }

@@ -82,6 +82,17 @@ fn a_lab_may_keep_its_cases_in_any_folder() {
 }
 
 #[test]
+fn programs_can_read_all_of_a_library() {
+    let desk = Desk::with_lab("repeats = 1\nread = ['course/lib']\nenv = { LIB = '{lab}/course/lib' }");
+    std::fs::set_permissions(desk.path(""), std::os::unix::fs::PermissionsExt::from_mode(0o755)).unwrap();
+    std::fs::create_dir_all(desk.path("lab/course/lib/empty")).unwrap();
+    std::os::unix::fs::symlink("../common.h", desk.path("lab/course/lib/link.h")).unwrap();
+    let script = format!("#!/bin/sh\nls \"$LIB/empty\" && cat \"$LIB/link.h\" && {BEST}");
+    install(desk.write("lab/course/common.h", "").write("root/submission/run", script));
+    assert_eq!(run(&desk, BARE)["score"], 100.0);
+}
+
+#[test]
 fn it_is_not_made_with_a_binary_that_may_not_start() {
     let desk = Desk::with_lab("");
     launcher(&desk, &[]);

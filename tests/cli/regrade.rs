@@ -99,3 +99,84 @@ fn a_machine_without_the_library_can_still_merge() {
     assert_eq!(points(&desk.json("merge lab class --from one", 0)), json!([100.0, 85.0]));
     assert_eq!(points(&desk.grade()), json!([100.0, 85.0]));
 }
+
+#[test]
+fn a_copy_of_the_course_goes_by_its_own_file_of_overrides() {
+    let desk = class_of_two("");
+    desk.write("one/decisions.toml", PENALTY)
+        .json("grade lab class --out one/results --overrides one/decisions.toml", 0);
+    desk.copy(&desk.path("one"), "two");
+    desk.edit("two/decisions.toml", "-50", "-1").write("two/results/overrides.toml", PENALTY);
+    let results = desk.json("grade lab class --out two/results", 0);
+    assert_eq!(points(&results), json!([99.0, 85.0]));
+    assert_has(&results["warnings"], "overrides.toml does not apply");
+}
+
+#[test]
+fn a_merge_does_not_choose_between_two_files_of_overrides() {
+    let desk = class_of_two("");
+    desk.write("one/overrides.toml", PENALTY).run("grade lab class --shard 1/1 --out one").success();
+    assert_eq!(points(&desk.json("merge lab class --from one", 0)), json!([50.0, 85.0]));
+    desk.write("later.toml", "")
+        .run("grade lab class --shard 1/1 --out one --overrides later.toml")
+        .success();
+    assert_has(desk.refusal("merge lab class --from one"), "name one with --overrides");
+}
+
+#[test]
+fn one_who_joins_later_gets_the_mark_of_the_last_sheet() {
+    let desk = class_of_two("[[award]]\nname = 'Report'\npoints = 10\nscale = 'manual'");
+    desk.write("marks.csv", "Login,Report\na,1\nb,2\nc,3\n").json("grade lab class --marks marks.csv", 0);
+    fs::rename(desk.path("class/b"), desk.path("b")).unwrap();
+    desk.edit("marks.csv", "b,2", "b,8").json("grade lab class --marks marks.csv", 0);
+    fs::rename(desk.path("b"), desk.path("class/b")).unwrap();
+    assert_eq!(points(&desk.student("c", BEST).grade()), json!([1.0, 8.0, 3.0]));
+}
+
+#[test]
+fn more_repeats_than_the_labs_are_remembered_and_fewer_are_not() {
+    let desk = class_of_two("");
+    desk.edit("lab/lab.toml", "repeats = 1", "repeats = 2");
+    for (named, remembered) in [(3, 3), (1, 2)] {
+        desk.json(&format!("grade lab class --repeats {named}"), 0);
+        assert_eq!(desk.grade()["rules"]["repeats"], remembered);
+    }
+}
+
+#[test]
+fn only_carries_no_cost_over_to_another_input() {
+    let desk = class_of_two("");
+    desk.grade();
+    desk.edit("lab/ring.hgr", "6 6\n1 2", "6 6\n1 3");
+    assert_eq!(outcomes(&desk.json("grade lab class --only a", 0))["b"], "harness_error");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_corrected_path_or_a_new_folder_under_read_runs_programs_again() {
+    let desk = Desk::with_lab("repeats = 1\nread = ['old/lib']");
+    desk.write("lab/old/lib/header", "").write("lab/new/lib/header", "");
+    let library = desk.path("lab/new/lib").display().to_string();
+    desk.student("reads", &format!("cat {library}/header && {BEST}"));
+    desk.student("lists", &format!("ls {library}/empty && {BEST}")).grade();
+    let results = desk.edit("lab/lab.toml", "old/", "new/").grade();
+    assert_eq!(json!(outcomes(&results)), json!({ "reads": "ok 2", "lists": "crashed" }));
+    fs::create_dir(desk.path("lab/new/lib/empty")).unwrap();
+    assert_eq!(outcomes(&desk.grade())["lists"], "ok 2");
+}
+
+#[test]
+fn a_case_that_is_closed_within_a_library_is_named() {
+    let desk =
+        class_of_two("read = ['lib']\n[[case]]\nname = 'veiled'\ninput = 'lib/veiled.hgr'\nhidden = true");
+    let results = desk.write("lab/lib/veiled.hgr", desk.read("lab/ring.hgr")).grade();
+    assert_has(&results["warnings"], "veiled.hgr is closed although it lies under `read`");
+}
+
+#[test]
+fn a_student_who_hands_in_the_staffs_program_does_not_run_it_for_them() {
+    let desk = class_of_two("[reference]\nprogram = 'staff'");
+    desk.copy(&desk.path("class/a"), "lab/staff");
+    let before = desk.grade();
+    assert_eq!(desk.json("grade lab class --only a", 0)["reference"], before["reference"]);
+}

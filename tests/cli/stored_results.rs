@@ -2,11 +2,10 @@
 
 use serde_json::Value;
 
-use crate::support::{Desk, assert_has, outcomes, submission};
+use crate::support::{Desk, assert_has, outcomes, repository, submission};
 
 /// Grades a fixture again. Nothing may run, and no result may change.
-fn assert_opens_whole(fixture: &str) {
-    let desk = Desk::with(fixture);
+fn assert_opens_whole(desk: &Desk) {
     let stored: Value = serde_json::from_str(&desk.read("results/results.json")).unwrap();
     let lines = desk.journal_lines("results");
     for _ in 0..2 {
@@ -25,13 +24,24 @@ fn assert_opens_whole(fixture: &str) {
 #[test]
 #[cfg(target_os = "linux")]
 fn a_results_folder_of_version_1_opens_whole() {
-    assert_opens_whole("tests/data/v1");
+    assert_opens_whole(&Desk::with("tests/data/v1"));
 }
 
 #[test]
 #[cfg(target_os = "linux")]
 fn a_custom_lab_with_awards_marks_and_overrides_opens_whole() {
-    assert_opens_whole("tests/data/awards-v1");
+    assert_opens_whole(&Desk::with("tests/data/awards-v1"));
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn results_that_are_stored_under_the_digest_of_their_inputs_open_whole() {
+    for lab in ["v1", "awards-v1"] {
+        let desk = Desk::with(&format!("tests/data/{lab}"));
+        std::fs::remove_dir_all(desk.path("results")).unwrap();
+        desk.copy(&repository(&format!("tests/data/inputs-v1/{lab}")), "results");
+        assert_opens_whole(&desk);
+    }
 }
 
 #[test]

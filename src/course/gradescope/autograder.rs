@@ -45,6 +45,7 @@ pub fn export(lab: &Lab, request: &Request) -> Result<Export> {
     let files = LabFiles::new(lab, &cases, &[]);
     package.add_lab(lab, cases, &files)?;
     package.add_libraries(lab, &files)?;
+    package.warnings.extend(files.closed_in_libraries());
     let content =
         package.zip().map_err(|error| Error::invalid(format!("the zip cannot be made: {error}")))?;
     Ok(Export {
@@ -182,12 +183,14 @@ impl Package {
                 continue;
             }
             let path = lab.folder.join(folder);
-            if path.metadata().at(&path)?.is_dir() {
-                self.folders.push(path_in(Path::new("lab"), folder).display().to_string());
-            }
-            for file in files.files_of_library(&path) {
-                let file = path_in(folder, &file);
-                self.add_lab_file(lab, &file, &file)?;
+            path.metadata().at(&path)?;
+            for entry in files.entries_of_library(&path) {
+                let file = path_in(folder, &entry);
+                if lab.folder.join(&file).is_dir() {
+                    self.folders.push(path_in(Path::new("lab"), &file).display().to_string());
+                } else {
+                    self.add_lab_file(lab, &file, &file)?;
+                }
                 open.extend(file.ancestors().map(|path| path_in(Path::new("lab"), path)));
             }
         }

@@ -1,7 +1,7 @@
 //! Putting the results together from the journal: first the reference, then the class, then the points.
 
 use super::class_runs::ClassRuns;
-use super::{similar, warnings};
+use super::{changes, similar, warnings};
 use crate::error::Result;
 use crate::grade::judging::checks::Checks;
 use crate::grade::options::Marks;
@@ -21,6 +21,8 @@ pub struct Assembler<'a> {
 
 impl<'a> Assembler<'a> {
     pub fn new(plan: &'a Plan, checker_runner: &'a CheckerRunner<'a>, earlier: Option<&'a Results>) -> Self {
+        // Costs on other files do not compare.
+        let earlier = earlier.filter(|earlier| changes::are_same_cases(earlier, plan.cases));
         Self { plan, earlier, marks: Marks::new(), checks: Checks::new(checker_runner) }
     }
 

@@ -7,10 +7,11 @@ use crate::formats::text::{decimal, seconds};
 use crate::grade::results::{CaseInfo, CaseResult, Change, Changes, Results, SubmissionResult};
 use crate::grade::running::checker::CheckerRunner;
 use crate::grade::running::plan::Plan;
-use crate::lab::MOST_DECIMALS;
+use crate::lab::{LoadedCase, MOST_DECIMALS};
 
 /// The reasons that are left if nothing has changed in a submission's own results or in the rules.
 const OTHER_CLASS: &str = "the results that it is compared with have changed";
+const OTHER_LAB: &str = "the lab has been edited";
 const OTHER_RELEASE: &str = "an earlier release of pdlab scored it otherwise";
 
 /// A digest of each part of the lab, under the name that a person knows it by.
@@ -21,8 +22,7 @@ pub fn digests_of_lab(plan: &Plan, checker_runner: &CheckerRunner) -> BTreeMap<S
     }
     for loaded in plan.cases {
         let name = &loaded.case.name;
-        let files = Hasher::default().list(loaded.files.iter().map(|file| file.digest())).finish();
-        digests.insert(format!("the files of case {name}"), files);
+        digests.extend([digest_of_case(loaded)]);
         if let Ok(Some(solution)) = checker_runner.known_solution(loaded) {
             digests.insert(format!("the known solution of case {name}"), digest::of(solution));
         }
@@ -43,6 +43,18 @@ pub fn digests_of_lab(plan: &Plan, checker_runner: &CheckerRunner) -> BTreeMap<S
     digests
 }
 
+/// Its name among the lab's parts, and the digest of its files.
+fn digest_of_case(loaded: &LoadedCase) -> (String, String) {
+    let digest = Hasher::default().list(loaded.files.iter().map(|file| file.digest())).finish();
+    (format!("the files of case {}", loaded.case.name), digest)
+}
+
+/// Whether the files of these cases are as in an earlier grading, as far as its results tell.
+pub fn are_same_cases(before: &Results, cases: &[LoadedCase]) -> bool {
+    let mut digests = cases.iter().map(digest_of_case);
+    digests.all(|(name, digest)| before.digests.get(&name).is_none_or(|earlier| *earlier == digest))
+}
+
 /// Nothing if all who were graded before have the same points now.
 pub fn between(before: &Results, now: &Results) -> Option<Changes> {
     let old_by_id: HashMap<&str, &SubmissionResult> =
@@ -50,21 +62,30 @@ pub fn between(before: &Results, now: &Results) -> Option<Changes> {
     let pairs = || now.submissions.iter().filter_map(|new| Some((*old_by_id.get(new.id.as_str())?, new)));
     let is_same_class = before.submissions.len() == now.submissions.len()
         && pairs().filter(|(old, new)| have_same_results(old, new)).count() == now.submissions.len();
+    let in_lab = edited_parts(before, now);
+    let last_reason = match (is_same_class, in_lab.is_empty()) {
+        (false, _) => OTHER_CLASS,
+        (true, false) => OTHER_LAB,
+        (true, true) => OTHER_RELEASE,
+    };
     let mut points = Vec::new();
     for (old, new) in pairs().filter(|(old, new)| old.points != new.points) {
         let mut reasons = Comparison { before, now, old, new }.reasons();
         if reasons.is_empty() {
-            reasons.push(if is_same_class { OTHER_RELEASE } else { OTHER_CLASS }.to_owned());
+            reasons.push(last_reason.to_owned());
             reasons.extend(difference("rank", or_none(old.rank), or_none(new.rank)));
         }
         points.push(Change { id: new.id.clone(), from: old.points, to: new.points, reasons });
     }
+    (!points.is_empty()).then_some(Changes { in_lab, points })
+}
+
+fn edited_parts(before: &Results, now: &Results) -> Vec<String> {
     // The results of earlier releases have no digests.
     let names: BTreeSet<&String> = before.digests.keys().chain(now.digests.keys()).collect();
     let has_changed =
         |name: &&String| !before.digests.is_empty() && before.digests.get(*name) != now.digests.get(*name);
-    let in_lab = names.into_iter().filter(has_changed).cloned().collect();
-    (!points.is_empty()).then_some(Changes { in_lab, points })
+    names.into_iter().filter(has_changed).cloned().collect()
 }
 
 fn have_same_results(old: &SubmissionResult, new: &SubmissionResult) -> bool {
@@ -166,6 +187,13 @@ impl Comparison<'_> {
         }
         if new.verdict.is_legal() && old.verdict.is_legal() {
             differences.push(self.of_runtimes("runtime", Some(old), Some(new)));
+        }
+        if self.new.from_outputs && self.now.rules.is_timed() {
+            differences.push(difference(
+                "time limit",
+                seconds(old_case.time_limit_s),
+                seconds(case.time_limit_s),
+            ));
         }
         if new.verdict.is_legal() && self.now.rules.points.ratio > 0.0 {
             let cost = |case: &CaseInfo| or_none(case.exact_reference());

@@ -1,23 +1,26 @@
 //! What the staff chose at earlier gradings into a results folder. It still holds when a flag is left out.
 
 use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
 use crate::digest;
-use crate::error::{AtPath, Result};
+use crate::error::{AtPath, Error, Result};
 use crate::formats::atomic;
 use crate::formats::source::Source;
 use crate::grade::options::{Executor, GradeOptions, LibraryDigest, MarkSheet, Marks};
 use crate::grade::results::Results;
-use crate::lab::overrides::{self, RememberedFile};
+use crate::grade::running::scratch::path_from;
+use crate::lab::Lab;
+use crate::lab::overrides::{self, Overrides, RememberedFile};
 
 const FILE: &str = "journal/choices.json";
 /// The version that this release writes, and the newest that it reads.
 const VERSION: u32 = 1;
 
-#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
+/// In the file, paths start from the results folder. So a course's folder can be moved or copied as a whole.
+#[derive(Clone, Default, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Choices {
     version: u32,
@@ -25,6 +28,8 @@ pub struct Choices {
     overrides: Option<RememberedFile>,
     /// What `--encoding` named.
     encoding: Option<String>,
+    /// What `--repeats` named, if that was more than the lab has. Fewer are only for a quick look.
+    repeats: Option<usize>,
     /// Also of those who are not among the submissions now.
     pub marks: Marks,
     /// The sheet that each award's marks came from.
@@ -33,22 +38,19 @@ pub struct Choices {
     library_digest: Option<String>,
 }
 
-#[derive(Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 struct Sheet {
     path: PathBuf,
-    digest: String,
+    digest: Option<String>,
 }
 
 impl Choices {
-    /// Those of the results folder. A merge takes what that lacks from the folders of the shards.
+    /// Those of the results folder. A merge adds those of the folders that it takes runs from.
     pub fn read(options: &GradeOptions) -> Result<Self> {
         let mut choices = Self::read_folder(&options.out)?;
         if let Executor::Merge(others) = &options.executor {
             for other in others {
-                let theirs = Self::read_folder(other)?;
-                choices.overrides = choices.overrides.or(theirs.overrides);
-                choices.encoding = choices.encoding.or(theirs.encoding);
-                choices.library_digest = theirs.library_digest.or(choices.library_digest);
+                choices.add_those_of(other, options)?;
             }
         }
         Ok(choices)
@@ -65,14 +67,52 @@ impl Choices {
         }
         let source = Source::read(path)?;
         let remedy = "delete it, and pass --overrides, --marks and --encoding again";
-        let choices: Self = serde_json::from_str(source.text())
+        let mut choices: Self = serde_json::from_str(source.text())
             .map_err(|error| source.error(format!("is damaged ({error}); {remedy}")))?;
         if choices.version > VERSION {
             return Err(
                 source.error(format!("has version {}; this pdlab reads version {VERSION}", choices.version))
             );
         }
+        let folder = folder.canonicalize().at(folder)?;
+        for path in choices.paths_mut() {
+            *path = joined(&folder, path);
+        }
         Ok(choices)
+    }
+
+    fn paths_mut(&mut self) -> impl Iterator<Item = &mut PathBuf> {
+        let of_sheets = self.sheets.values_mut().map(|sheet| &mut sheet.path);
+        of_sheets.chain(self.overrides.as_mut().map(|remembered| &mut remembered.path))
+    }
+
+    fn add_those_of(&mut self, folder: &Path, options: &GradeOptions) -> Result<()> {
+        let mut theirs = Self::read_folder(folder)?;
+        let their_usual = folder.join(overrides::FILE);
+        if theirs.overrides.is_none() && their_usual.is_file() && !options.out.join(overrides::FILE).exists()
+        {
+            let text = Source::read(&their_usual)?.text().to_owned();
+            theirs.overrides = Some(RememberedFile { path: absolute(&their_usual)?, text });
+        }
+        if let Some((ours, theirs)) = self.overrides.as_ref().zip(theirs.overrides.as_ref())
+            && ours.path != theirs.path
+            && ours.text != theirs.text
+            && options.overrides.is_none()
+        {
+            let both = format!("{} and {}", ours.path.display(), theirs.path.display());
+            return Err(Error::invalid(format!(
+                "the folders were graded with {both}; name one with --overrides"
+            )));
+        }
+        self.overrides = self.overrides.take().or(theirs.overrides);
+        self.encoding = self.encoding.take().or(theirs.encoding);
+        self.repeats = self.repeats.or(theirs.repeats);
+        self.library_digest = theirs.library_digest.or(self.library_digest.take());
+        if self.marks.is_empty() {
+            self.marks = theirs.marks;
+            self.sheets = theirs.sheets;
+        }
+        Ok(())
     }
 
     /// The options, with these choices where they have none of their own.
@@ -80,6 +120,7 @@ impl Choices {
         let mut options = options.clone();
         options.remembered_overrides = self.overrides.clone();
         options.code_page = options.code_page.or_else(|| self.encoding.as_ref()?.parse().ok());
+        options.repeats = options.repeats.or(self.repeats);
         if let (LibraryDigest::Computed, Some(digest)) = (&options.library_digest, &self.library_digest) {
             options.library_digest = LibraryDigest::IfMissing(digest.clone());
         }
@@ -87,50 +128,62 @@ impl Choices {
     }
 
     /// Takes over what this grading's options choose.
-    pub fn update(&mut self, options: &GradeOptions, library_digest: &str) -> Result<()> {
-        let remembered = self.overrides.as_ref().map(|remembered| remembered.path.clone());
-        if let Some(path) = options.overrides.clone().or(remembered.filter(|path| path.is_file())) {
-            self.set_overrides(&path, &options.out)?;
-        }
+    pub fn update(&mut self, lab: &Lab, options: &GradeOptions, library_digest: &str) {
+        let usual_repeats = lab.run.as_ref().map_or(usize::MAX, |run| run.repeats);
+        self.repeats = options.repeats.filter(|&repeats| repeats > usual_repeats);
         self.encoding = options.code_page.map(|code_page| code_page.to_string());
         self.library_digest = Some(library_digest.to_owned());
+    }
+
+    /// Takes over the file of overrides that has been read. The usual one, or an empty pipe, needs no remembering.
+    pub fn update_overrides(&mut self, overrides: &Overrides, options: &GradeOptions) -> Result<()> {
+        let named = options.overrides.as_deref().map(absolute).transpose()?;
+        let path = named.or(self.overrides.take().map(|remembered| remembered.path));
+        let usual = absolute(&options.out.join(overrides::FILE))?;
+        let file = path.zip(overrides.named_text.clone()).map(|(path, text)| RememberedFile { path, text });
+        self.overrides =
+            file.filter(|file| file.path != usual && (file.path.is_file() || !file.text.is_empty()));
         Ok(())
     }
 
-    /// For `rescue`, which adds entries to the file, and leaves it to the next grading to apply them.
-    pub fn remember_overrides(path: &Path, options: &GradeOptions) -> Result<()> {
-        let mut choices = Self::read(options)?;
-        choices.set_overrides(path, &options.out)?;
-        choices.write(&options.out)
+    /// Reads this grading's sheet of marks, and the earlier ones again. Returns the warnings.
+    pub fn update_marks(&mut self, options: &GradeOptions, results: &Results) -> Result<Vec<String>> {
+        let read = |path: &Path| (options.read_marks)(path, options.code_page, results);
+        let mut warnings = Vec::new();
+        if let Some(path) = &options.marks {
+            let sheet = read(path)?;
+            // It replaces the marks of the awards that it has a column for. All others stay.
+            for award in &sheet.awards {
+                for marks in self.marks.values_mut() {
+                    marks.remove(award);
+                }
+                self.sheets
+                    .insert(award.clone(), Sheet { path: absolute(path)?, digest: digest_if_file(path) });
+                self.add_marks(award, &sheet);
+            }
+            warnings = sheet.warnings;
+        }
+        for (award, Sheet { path, digest }) in self.sheets.clone() {
+            let Some(digest_now) = digest_if_file(&path) else { continue };
+            if Some(digest_now) != digest {
+                let path = path.display();
+                warnings.push(format!(
+                    "{path} has changed since the marks for {award} were read; pass it as --marks"
+                ));
+            } else if let Ok(sheet) = read(&path) {
+                // It may have rows for those who have joined the class since.
+                self.add_marks(&award, &sheet);
+            }
+        }
+        Ok(warnings)
     }
 
-    /// The usual file needs no remembering, and a pipe cannot be read again.
-    fn set_overrides(&mut self, path: &Path, out: &Path) -> Result<()> {
-        self.overrides = None;
-        if path.is_file() {
-            let path = path.canonicalize().at(path)?;
-            let is_usual = out.join(overrides::FILE).canonicalize().is_ok_and(|usual| usual == path);
-            let text = Source::read(&path)?.text().to_owned();
-            self.overrides = (!is_usual).then_some(RememberedFile { path, text });
+    fn add_marks(&mut self, award: &str, sheet: &MarkSheet) {
+        for (id, marks) in &sheet.by_submission {
+            if let Some(&mark) = marks.get(award) {
+                self.marks.entry(id.clone()).or_default().insert(award.to_owned(), mark);
+            }
         }
-        Ok(())
-    }
-
-    /// A sheet replaces the marks of this class for the awards that it has a column for. All others stay.
-    pub fn add_marks(&mut self, path: &Path, sheet: MarkSheet, results: &Results) -> Result<()> {
-        let read = Sheet {
-            path: std::path::absolute(path).at(path)?,
-            digest: digest_if_file(path).unwrap_or_default(),
-        };
-        for award in &sheet.awards {
-            self.sheets.insert(award.clone(), read.clone());
-        }
-        for submission in &results.submissions {
-            let marks = self.marks.entry(submission.id.clone()).or_default();
-            marks.retain(|award, _| !sheet.awards.contains(award));
-            marks.extend(sheet.by_submission.get(&submission.id).cloned().unwrap_or_default());
-        }
-        Ok(())
     }
 
     /// The sheets that marks came from.
@@ -138,35 +191,46 @@ impl Choices {
         self.sheets.values().map(|sheet| sheet.path.clone())
     }
 
-    /// A warning for each award whose sheet has been edited since its marks were read.
-    pub fn changed_sheets(&self) -> Vec<String> {
-        let mut warnings = Vec::new();
-        for (award, Sheet { path, digest }) in &self.sheets {
-            if digest_if_file(path).is_some_and(|now| now != *digest) {
-                let path = path.display();
-                warnings.push(format!(
-                    "{path} has changed since the marks for {award} were read; pass it as --marks"
-                ));
-            }
-        }
-        warnings
-    }
-
     /// The file of overrides that was named, if it is no longer as the last grading found it.
     pub fn changed_overrides(folder: &Path) -> Option<PathBuf> {
         let RememberedFile { path, text } = Self::read_folder(folder).ok()?.overrides?;
-        Source::read(&path).is_ok_and(|now| now.text() != text).then_some(path)
+        (path.is_file() && Source::read(&path).is_ok_and(|now| now.text() != text)).then_some(path)
     }
 
     pub fn write(&self, out: &Path) -> Result<()> {
-        let path = out.join(FILE);
-        let text = serde_json::to_string_pretty(self).at(&path)? + "\n";
+        let folder = out.canonicalize().at(out)?;
+        let mut stored = self.clone();
+        for path in stored.paths_mut() {
+            *path = path_from(&folder, path).into();
+        }
+        let file = out.join(FILE);
+        let text = serde_json::to_string_pretty(&stored).at(&file)? + "\n";
         // Shards that share the folder all have the same to write.
-        if std::fs::read_to_string(&path).is_ok_and(|stored| stored == text) {
+        if std::fs::read_to_string(&file).is_ok_and(|before| before == text) {
             return Ok(());
         }
-        atomic::write(&path, text)
+        atomic::write(&file, text)
     }
+}
+
+/// A file's whole path. If the file itself is a link, it stays one, since it may be pointed elsewhere.
+fn absolute(file: &Path) -> Result<PathBuf> {
+    let file = std::path::absolute(file).at(file)?;
+    let folder = file.parent().unwrap_or(&file).canonicalize().at(&file)?;
+    Ok(folder.join(file.file_name().unwrap_or_default()))
+}
+
+/// `folder` has no links in it, so `..` can be resolved without asking the system.
+fn joined(folder: &Path, relative: &Path) -> PathBuf {
+    let mut path = folder.to_owned();
+    for part in relative.components() {
+        if part == Component::ParentDir {
+            path.pop();
+        } else {
+            path.push(part);
+        }
+    }
+    path
 }
 
 /// Reading a pipe a second time would wait for ever.

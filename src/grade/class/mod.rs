@@ -29,7 +29,7 @@ use self::rounds::Rounds;
 use crate::error::{AtPath, Error, Result};
 use crate::formats::atomic;
 use crate::grade::journal::{Journal, Role};
-use crate::grade::options::{Executor, ExtraRuns, GradeOptions, MarksFile, Shard};
+use crate::grade::options::{Executor, ExtraRuns, GradeOptions, Shard};
 use crate::grade::results::{self, Results};
 use crate::grade::running::checker::CheckerRunner;
 use crate::grade::running::entrant::{Entrant, Work};
@@ -89,7 +89,8 @@ pub(crate) fn grade_fully<'a>(lab: &'a Lab, path: &Path, options: &GradeOptions)
     let grader = Grader::new(lab, parts)?;
     let plan = make_plan(&grader, &class, earlier.as_ref())?;
     owner::claim(lab, &grader.cases, &options.out)?;
-    choices.update(options, &grader.harness.environment.library_digest)?;
+    choices.update(lab, options, &grader.harness.environment.library_digest);
+    choices.update_overrides(&class.overrides, options)?;
     choices.write(&options.out)?;
 
     let checker_runner = CheckerRunner::new(&grader);
@@ -101,8 +102,10 @@ pub(crate) fn grade_fully<'a>(lab: &'a Lab, path: &Path, options: &GradeOptions)
     }
     let mut warnings = class.warnings;
     warnings.extend(grader.cases.iter().flat_map(|case| case.problem.warnings()));
+    warnings.extend(grader.files.closed_in_libraries());
     warnings.append(&mut rounds.warnings);
-    warnings.extend(read_marks(options, &results, &mut choices)?);
+    warnings.extend(choices.update_marks(options, &results)?);
+    choices.write(&options.out)?;
     if !choices.marks.is_empty() {
         results = rounds.with_marks(choices.marks)?;
     }
@@ -113,19 +116,6 @@ pub(crate) fn grade_fully<'a>(lab: &'a Lab, path: &Path, options: &GradeOptions)
     atomic::write(&file, serde_json::to_string_pretty(&results).at(&file)? + "\n")?;
     let pruned_bytes = options.prune.then(|| prune(&plan, &results, &checker_runner)).transpose()?;
     Ok(Grading { results, grader, pruned_bytes })
-}
-
-/// Adds the marks of this grading's sheet to the stored ones, if it has a sheet. Returns the warnings.
-fn read_marks(options: &GradeOptions, results: &Results, choices: &mut Choices) -> Result<Vec<String>> {
-    let mut warnings = Vec::new();
-    if let Some(MarksFile { path, read }) = &options.marks {
-        let mut sheet = read(path, options.code_page, results)?;
-        warnings.append(&mut sheet.warnings);
-        choices.add_marks(path, sheet, results)?;
-        choices.write(&options.out)?;
-    }
-    warnings.extend(choices.changed_sheets());
-    Ok(warnings)
 }
 
 /// Adds what is only worked out once, for the final results.

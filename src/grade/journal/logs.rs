@@ -27,7 +27,7 @@ fn patterns<const N: usize>(texts: [&str; N]) -> Vec<Regex> {
     texts.iter().filter_map(|text| Regex::new(text).ok()).collect()
 }
 
-/// Lines that say why something failed, the more telling kinds first.
+/// Lines that say why something failed, the more specific kinds first.
 static ERROR_LINES: LazyLock<Vec<Regex>> = LazyLock::new(|| {
     patterns([
         r"^(\w+\.)*\w*(Error|Exception)(: .*)?$|^Exception in thread|^\s*what\(\):|Assertion .* failed|ERROR: \w+Sanitizer",

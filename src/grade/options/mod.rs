@@ -29,7 +29,7 @@ pub struct GradeOptions {
     pub runner: Option<PathBuf>,
     /// Runs at once. The default is half of the cores if runtime is scored, else all.
     pub jobs: Option<usize>,
-    /// Overrides the lab's number of repeats.
+    /// Overrides the lab's number of repeats. The results folder remembers a higher one.
     pub repeats: Option<usize>,
     /// Whether programs are confined. If they cannot be, grading is refused.
     pub sandbox: bool,
@@ -51,7 +51,9 @@ pub struct GradeOptions {
     pub(crate) run_as: Option<u32>,
     /// The file of overrides that an earlier grading was given.
     pub(crate) remembered_overrides: Option<RememberedFile>,
-    pub(crate) marks: Option<MarksFile>,
+    /// The staff's sheet of marks.
+    pub(crate) marks: Option<PathBuf>,
+    pub(crate) read_marks: ReadMarks,
     pub(crate) library_digest: LibraryDigest,
     pub(crate) executor: Executor,
     pub(crate) shard: Option<Shard>,
@@ -61,14 +63,8 @@ pub struct GradeOptions {
     pub(crate) echo: Option<Arc<Echo>>,
 }
 
-/// The staff's sheet of marks.
-#[derive(Clone)]
-pub struct MarksFile {
-    pub path: PathBuf,
-    /// It tells from the results whose the marks are.
-    pub read: fn(&Path, Option<CodePage>, &Results) -> Result<MarkSheet>,
-}
-
+/// Reads a sheet of marks, and tells from the results whose they are.
+type ReadMarks = fn(&Path, Option<CodePage>, &Results) -> Result<MarkSheet>;
 /// By submission, then by award.
 pub type Marks = BTreeMap<String, BTreeMap<String, f64>>;
 
@@ -148,8 +144,8 @@ impl Shard {
 }
 
 impl GradeOptions {
-    /// The defaults. [`new`](Self::new) calls this with the layouts of all course systems.
-    pub(crate) fn with_layouts(out: PathBuf, layouts: Vec<Layout>) -> Self {
+    /// The defaults. [`new`](Self::new) calls this with what it knows of course systems.
+    pub(crate) fn with_readers(out: PathBuf, layouts: Vec<Layout>, read_marks: ReadMarks) -> Self {
         Self {
             out,
             layouts,
@@ -157,6 +153,7 @@ impl GradeOptions {
             run_as: None,
             remembered_overrides: None,
             marks: None,
+            read_marks,
             overrides: None,
             prune: false,
             runner: None,

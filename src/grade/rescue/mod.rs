@@ -104,9 +104,10 @@ pub fn rescue(lab: &Lab, submissions: &Path, penalty: f64, options: &GradeOption
 
     let mut slots = workers::slots(dry_run.lab_run.cores)?;
     slots.truncate(options.most_jobs().unwrap_or(usize::MAX).max(1));
-    if let Some(file) = &options.overrides {
-        Choices::remember_overrides(file, options)?;
-    }
+    // The entries go into the file that was named, so the next grading has to know of it.
+    let mut choices = Choices::read(options)?;
+    choices.update_overrides(&class.overrides, options)?;
+    choices.write(&options.out)?;
     let findings = on_all_cores(&failed, slots, &options.progress, rescue_one)?;
     Ok(Rescue {
         case: dry_run.case(case).case.name.clone(),

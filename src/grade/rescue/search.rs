@@ -293,7 +293,7 @@ impl<'a> Search<'a> {
         Ok(Progress::Tried)
     }
 
-    /// Keeps the most telling reason why a call gave no solution.
+    /// Keeps the most useful reason why a call gave no solution.
     fn note_failure(&mut self, observed: &Observed, command: &str, call: &Call) -> Progress {
         // A program that works until its time is up has likely been called in the right way.
         let is_first_timeout = observed.result.verdict == Verdict::TimeLimit && self.timeouts == 1;

@@ -86,7 +86,7 @@ impl Failure<'_> {
             "this kernel lets no file move to another folder; grade where `pdlab doctor` finds namespaces"
                 .to_owned()
         } else if let Some(path) = self.closed_path().filter(|_| protections.files) {
-            format!("it closes {path}; if programs should read that, add its folder to `read`")
+            self.remedy_for_closed(path)
         } else if protections.relies_on_landlock()
             && (self.names_tmp || is_refused && (says("/tmp") || says("SemLock")))
         {
@@ -98,6 +98,17 @@ impl Failure<'_> {
             return None;
         };
         Some(format!("the sandbox may be the cause: {cause}"))
+    }
+
+    fn remedy_for_closed(&self, path: &str) -> String {
+        let mut libraries = self.opened.iter().filter_map(|folder| folder.canonicalize().ok());
+        if libraries.any(|folder| Path::new(path).starts_with(folder)) {
+            format!(
+                "it closes {path}, which has another role in the lab; if programs should read that, put a copy under `read`"
+            )
+        } else {
+            format!("it closes {path}; if programs should read that, add its folder to `read`")
+        }
     }
 
     /// A file that the program could not open, though it exists on this machine.

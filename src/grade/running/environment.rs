@@ -15,8 +15,9 @@ use crate::sandbox::toolchains::Toolchains;
 const MOST_BYTES_READ: u64 = 1 << 30;
 
 pub struct Environment {
-    /// As `lab.toml` has them.
+    /// These two are as `lab.toml` has them.
     variables: BTreeMap<String, String>,
+    read: Vec<PathBuf>,
     /// What `{lab}` stands for in those.
     lab_folder: PathBuf,
     /// The folders that jobs may read.
@@ -39,6 +40,7 @@ impl Environment {
         };
         Ok(Self {
             variables: lab.run.as_ref().map(|run| run.env.clone()).unwrap_or_default(),
+            read: lab.run.as_ref().map(|run| run.read.clone()).unwrap_or_default(),
             lab_folder: std::path::absolute(lab.folder.join(".")).at(&lab.folder)?,
             libraries,
             library_digest,
@@ -47,10 +49,12 @@ impl Environment {
         })
     }
 
-    /// Paths are left out, so that a lab can be moved. What they lead to is in `library_digest`.
+    /// Where the lab lies is left out, so that it can be moved. What is closed bears on `library_digest`.
     pub fn digest(&self) -> String {
-        let Self { variables, library_digest, is_confined, lab_folder: _, libraries: _, closed: _ } = self;
+        let Self { variables, read, library_digest, is_confined, lab_folder: _, libraries: _, closed: _ } =
+            self;
         let mut hasher = Hasher::default().field(library_digest).field([u8::from(*is_confined)]);
+        hasher = hasher.list(read.iter().map(|folder| folder.as_os_str().as_encoded_bytes()));
         for (name, value) in variables {
             hasher = hasher.field(name).field(value);
         }
@@ -72,12 +76,11 @@ fn digest_of_libraries(files: &LabFiles, libraries: &[PathBuf]) -> String {
     let mut hasher = Hasher::default();
     let mut bytes_left = MOST_BYTES_READ;
     for folder in libraries {
-        hasher = hasher.field(folder.file_name().unwrap_or_default().as_encoded_bytes());
-        for file in files.files_of_library(folder).iter().filter(|file| !is_cache(file)) {
+        for file in files.entries_of_library(folder).iter().filter(|file| !is_cache(file)) {
             let path = path_in(folder, file);
-            let Ok(metadata) = fs::metadata(&path) else { continue };
-            hasher = hasher.field(file.as_os_str().as_encoded_bytes()).field(metadata.len().to_le_bytes());
-            hasher = hasher.field([u8::from(is_executable(&metadata))]);
+            hasher = hasher.field(file.as_os_str().as_encoded_bytes());
+            let Some(metadata) = fs::metadata(&path).ok().filter(fs::Metadata::is_file) else { continue };
+            hasher = hasher.field(metadata.len().to_le_bytes()).field([u8::from(is_executable(&metadata))]);
             if let Some(left) = bytes_left.checked_sub(metadata.len()) {
                 bytes_left = left;
                 // Programs cannot read it either, if the grader cannot.

@@ -33,7 +33,7 @@ impl Class {
         let overrides = Overrides::read(options.overrides.as_deref(), remembered, &options.out, lab)?;
         let mut paths = vec![options.out.clone(), overrides.file.clone()];
         paths.extend(remembered.map(|remembered| remembered.path.clone()));
-        paths.extend(options.marks.as_ref().map(|marks| marks.path.clone()));
+        paths.extend(options.marks.clone());
         let warnings = overrides.warnings.clone();
         let mut class = Self { overrides, submissions: Vec::new(), warnings, paths };
         if options.single {

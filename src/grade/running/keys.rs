@@ -20,6 +20,13 @@ impl Keys {
         &self.runs[case.index()][repeat]
     }
 
+    /// For the staff's program. If a student hands it in, their runs must not become everybody's reference.
+    pub fn keep_runs_apart(&mut self) {
+        for key in self.runs.iter_mut().flatten() {
+            *key += "-staff";
+        }
+    }
+
     /// That of an extra run, which times one of the repeats again.
     pub fn extra_run(&self, case: CaseId, repeat: usize, extra: usize) -> String {
         format!("{}-extra-{extra}", self.run(case, repeat))

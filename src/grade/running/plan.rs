@@ -111,7 +111,9 @@ impl<'a> Plan<'a> {
             let path = self.lab.folder.join(program);
             path.metadata().at(&path)?;
             let submission = Submission { id, ..submission::single(&path)? };
-            self.open(submission, &Overrides::default())?
+            let mut entrant = self.open(submission, &Overrides::default())?;
+            entrant.keys.keep_runs_apart();
+            entrant
         } else if self.has_reference() {
             self.reference_solver(Submission { id, ..Submission::default() })?
         } else {

@@ -22,7 +22,7 @@ pub fn invalidate_machine_failures(plan: &Plan) -> Result<usize> {
     let earlier_tools = fs::read_to_string(&note).ok();
     let tools_changed = earlier_tools.as_ref().is_some_and(|earlier| *earlier != tools);
 
-    let is_doubtful = |record: &Record| {
+    let may_be_machines_fault = |record: &Record| {
         let first_sandbox_may_explain =
             || record.is_of_first_release() && blame::hints_at_first_sandbox(&journal.log(record));
         harness.options.retry || record.may_lack_something() && (tools_changed || first_sandbox_may_explain())
@@ -38,7 +38,7 @@ pub fn invalidate_machine_failures(plan: &Plan) -> Result<usize> {
             };
             if record.machine_fault.is_some() {
                 journal.invalidate(&key, &entrant.submission.id)?;
-            } else if has_failed && is_doubtful(&record) {
+            } else if has_failed && may_be_machines_fault(&record) {
                 journal.invalidate(&key, &entrant.submission.id)?;
                 failures += 1;
             }

@@ -107,6 +107,7 @@ fn reference_alone<'a>(lab: &'a Lab, options: &GradeOptions) -> Result<Grading<'
     plan.add_reference()?;
     let mut results = Rounds::new(&plan, &CheckerRunner::new(&grader), None).run(&lab.folder)?;
     results.warnings.splice(..0, grader.cases.iter().flat_map(|case| case.problem.warnings()));
+    results.warnings.extend(grader.files.closed_in_libraries());
     Ok(Grading { results, grader, pruned_bytes: None })
 }
 
