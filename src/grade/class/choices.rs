@@ -121,7 +121,9 @@ impl Choices {
         options.remembered_overrides = self.overrides.clone();
         options.code_page = options.code_page.or_else(|| self.encoding.as_ref()?.parse().ok());
         options.repeats = options.repeats.or(self.repeats);
-        if let (LibraryDigest::Computed, Some(digest)) = (&options.library_digest, &self.library_digest) {
+        if let Some(digest) = &self.library_digest
+            && matches!(options.library_digest, LibraryDigest::Computed)
+        {
             options.library_digest = LibraryDigest::IfMissing(digest.clone());
         }
         options

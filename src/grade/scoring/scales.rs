@@ -226,9 +226,10 @@ impl Scoring<'_> {
         let comparison = Comparison::OnCase(case.index, self.award.measure);
         let Position { key, ranking } = self.class.position(comparison, self.submission, self.estimate);
         let own = self.own_in_words(cost, &key.figure);
-        let (Some(first), Some(last)) = (ranking.ties.first(), ranking.ties.last()) else {
+        let Some(first) = ranking.ties.first() else {
             return Share::new(self.award.least, format!("{own}, and nobody qualifies"));
         };
+        let last = ranking.ties.last().unwrap_or(first);
         let place = Place {
             figure: ranking.tie_of(&key).map_or(key.figure, |tie| tie.best.figure),
             rank: ranking.rank_of(&key),
