@@ -1,8 +1,8 @@
-//! Memory that is cheap to touch for the first time.
+//! Makes the first access to new heap memory fast.
 
 /// Prepares this process's heap for a solver that needs about `bytes`.
 ///
-/// Taking a page fault for each 4 KiB costs more than parsing them, and a large design's moves
+/// A page fault for each 4 KiB takes longer than parsing those bytes, and a large design's moves
 /// keep missing the TLB. So the heap is made one region that never shrinks, on huge pages where
 /// the kernel has them. Only the command does this; a library must not.
 pub fn prepare_heap(bytes: u64) {

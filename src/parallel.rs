@@ -4,7 +4,7 @@ use std::sync::Mutex;
 
 const MOST_USUAL_THREADS: usize = 8;
 
-/// The machine's cores, but only a share of a large one, which others use too.
+/// The number of cores, but at most 8, since others use a large machine too.
 pub fn usual_threads() -> usize {
     std::thread::available_parallelism().map_or(1, |cores| cores.get().min(MOST_USUAL_THREADS))
 }

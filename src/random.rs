@@ -1,5 +1,7 @@
-//! Seeded random numbers. Ranges and shuffles are derived here from the raw stream, because `rand`
-//! may change how it derives them, and a lab's seed must give the same case in every release.
+//! Seeded random numbers.
+//!
+//! Ranges and shuffles are computed here from the generator's raw bits.
+//! `rand` may change how it computes them, and a lab's seed must give the same case in every release.
 
 use rand_core::{RngCore, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;

@@ -1,4 +1,4 @@
-//! Running a solver over several cooling rates or budgets and several seeds, to see what the setting is worth.
+//! Running a solver with several cooling rates or budgets, and several seeds, to compare those settings.
 
 use std::time::{Duration, Instant};
 

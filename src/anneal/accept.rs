@@ -1,4 +1,8 @@
-//! The Metropolis rule, in its usual form and turned round for speed.
+//! The Metropolis rule: whether an annealer accepts a move (Metropolis et al., 1953).
+//!
+//! A move that lowers the cost is always accepted.
+//! One that raises it by `delta` is accepted with the probability `exp(-delta / T)`, where `T` is the
+//! temperature.
 
 use crate::random::Random;
 
@@ -7,13 +11,13 @@ pub fn accepts(delta: f64, temperature: f64, random: &mut Random) -> bool {
     delta < 0.0 || random.unit() < (-delta / temperature).exp()
 }
 
-/// `rand < exp(-delta / T)` is the same as `delta < -T ln(rand)`. Drawing the right side first, from
-/// a table of its quantiles, leaves one comparison for each move.
+/// A faster form of the rule. `rand < exp(-delta / T)` is the same as `delta < -T ln(rand)`.
+/// The right side is the *threshold*. It is drawn from a table, so that a move needs only one comparison.
 #[derive(Clone)]
 pub struct Thresholds([f32; 1 << Self::BITS]);
 
 impl Thresholds {
-    /// The random bits that a draw takes.
+    /// The number of random bits that one draw uses.
     pub const BITS: u32 = 10;
 
     pub fn new() -> Self {

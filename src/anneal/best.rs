@@ -1,4 +1,4 @@
-//! The best state seen, kept at constant cost per move.
+//! The best state seen so far. Keeping it takes constant time for each move.
 
 /// A copy of the best state, and the entries that have changed since it was taken.
 #[derive(Clone)]
@@ -6,7 +6,7 @@ pub struct Best<T> {
     pub cost: i64,
     pub state: Vec<T>,
     changed: Vec<u32>,
-    /// More has changed than is worth listing.
+    /// So much has changed that copying everything is faster than keeping a list.
     all_changed: bool,
 }
 

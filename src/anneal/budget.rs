@@ -1,4 +1,4 @@
-//! How long a solver may go on.
+//! The budget of a solver: the time or the number of moves that it may use.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -45,7 +45,7 @@ impl Limits {
     }
 }
 
-/// Time and moves that are being spent. Without a deadline nothing here depends on the clock.
+/// The time and the moves that a solver may still use. Without a deadline, nothing here reads the clock.
 #[derive(Clone, Debug)]
 pub struct Budget {
     start: Instant,
@@ -76,7 +76,7 @@ impl Budget {
         self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()))
     }
 
-    /// Whether the clock has no say, so that the result must repeat exactly.
+    /// Whether only moves are counted. Then the same seed must give the same result.
     pub fn is_repeatable(&self) -> bool {
         self.deadline.is_none()
     }
@@ -90,7 +90,7 @@ impl Budget {
         self.moves_left() == 0 || self.is_out_of_time()
     }
 
-    /// The share that is gone, from 0 to 1.
+    /// The share that has been used, from 0 to 1.
     pub fn progress(&self) -> f64 {
         let of_time =
             self.deadline.map_or(0.0, |end| self.start.elapsed().div_duration_f64(end - self.start));
@@ -98,7 +98,7 @@ impl Budget {
         of_time.max(of_moves).min(1.0)
     }
 
-    /// About how many moves are left, at this many a second.
+    /// About how many moves are left, at a speed of `per_second`.
     pub fn expected_moves(&self, per_second: f64) -> f64 {
         let in_time = self.time_left().map_or(f64::INFINITY, |time| time.as_secs_f64() * per_second);
         in_time.min(self.moves_left() as f64)
@@ -132,8 +132,9 @@ impl Budget {
         Self { moves: Some(moves.min(self.moves_left())), ..self.share(1.0) }
     }
 
-    /// Whether an anneal of `planned` moves leaves enough of `left` for one that is twice as long.
-    /// If not, it had better take everything.
+    /// Whether `left` moves are enough for an anneal of `planned` moves, and then for one that is twice as
+    /// long.
+    /// If not, the first anneal should take all moves.
     pub fn has_room_after(planned: u64, left: f64) -> bool {
         left >= 3.0 * planned as f64
     }

@@ -1,4 +1,16 @@
-//! What every annealer shares: geometric cooling, the Metropolis rule, the budget, and one loop.
+//! Simulated annealing (Kirkpatrick, Gelatt and Vecchi, 1983): the parts that every annealer shares.
+//!
+//! An annealer makes small random changes to a solution, called *moves*.
+//! It keeps every move that lowers the cost, and some moves that raise it, so that it can leave a local
+//! minimum. The *temperature* says how many of those it keeps. It starts high, and falls step by step.
+//!
+//! | File | Job |
+//! |---|---|
+//! | this one | the cooling schedule, and the loop over the temperatures |
+//! | `accept` | whether a move is kept |
+//! | `best` | the best solution so far |
+//! | `budget` | the limit on time or moves |
+//! | `trace` | a record for plots and animations |
 
 mod accept;
 mod best;
@@ -13,9 +25,9 @@ pub use trace::{Step, Trace};
 use crate::error::{Error, Result};
 
 /// The cooling rate that courses teach.
-const USUAL_ALPHA: f64 = 0.95;
+const DEFAULT_ALPHA: f64 = 0.95;
 
-/// A state and its moves.
+/// A solution and its moves: the Markov chain of an annealer.
 pub trait Chain {
     /// Tries about `moves` moves at one temperature, fewer if the budget's time runs out.
     fn run(&mut self, temperature: f64, moves: u64, budget: &Budget) -> Batch;
@@ -31,7 +43,7 @@ pub trait Chain {
 pub struct Batch {
     pub tried: u64,
     pub accepted: u64,
-    /// The chain sees no point in cooling further.
+    /// The chain asks to end the cooling, since it accepts too few moves.
     pub frozen: bool,
 }
 
@@ -41,10 +53,10 @@ pub struct Temperatures {
     pub end: f64,
 }
 
-/// The way from the first temperature to the last. Both kinds are geometric.
+/// How the temperature falls. In both kinds it falls by a constant factor.
 #[derive(Clone, Copy, Debug)]
 pub enum Cooling {
-    /// As taught: so many moves, then multiply by `alpha`, until the temperature is below the end.
+    /// As taught: try `moves` moves, then multiply by `alpha`, until the temperature is below the end.
     Stepped { temperatures: Temperatures, alpha: f64, moves: u64 },
     /// With the rate that reaches the end just as the budget runs out, in batches of `moves`.
     Fitted { temperatures: Temperatures, moves: u64 },
@@ -88,19 +100,19 @@ pub struct Schedule {
 
 impl Schedule {
     /// This schedule in steps, with the given defaults.
-    pub(crate) fn stepped(self, usual: Temperatures, cells: usize, moves_per_cell: f64) -> Cooling {
+    pub(crate) fn stepped(self, defaults: Temperatures, cells: usize, moves_per_cell: f64) -> Cooling {
         Cooling::Stepped {
             temperatures: Temperatures {
-                start: self.t0.unwrap_or(usual.start),
-                end: self.t_min.unwrap_or(usual.end),
+                start: self.t0.unwrap_or(defaults.start),
+                end: self.t_min.unwrap_or(defaults.end),
             },
-            alpha: self.alpha.unwrap_or(USUAL_ALPHA),
+            alpha: self.alpha.unwrap_or(DEFAULT_ALPHA),
             moves: ((self.moves_per_cell.unwrap_or(moves_per_cell) * cells as f64) as u64).max(1),
         }
     }
 
-    /// Whether the pace of cooling is prescribed, so that it cannot be fitted to the budget.
-    pub(crate) fn sets_pace(self) -> bool {
+    /// Whether the user has set the cooling rate. Then it cannot be fitted to the budget.
+    pub(crate) fn sets_cooling_rate(self) -> bool {
         self.alpha.is_some() || self.moves_per_cell.is_some()
     }
 

@@ -1,5 +1,7 @@
-//! The two annealers that courses teach: swapping pairs across the cut, and moving single cells
-//! under a penalty on imbalance.
+//! The two annealers for bisection that courses teach.
+//!
+//! - One swaps a pair of cells across the cut, so the balance stays (Kirkpatrick, Gelatt and Vecchi, 1983).
+//! - The other moves a single cell, and adds a penalty for imbalance to the cut (Johnson et al., 1989).
 
 use super::graph::{Block, Candidate};
 use super::split::Split;
@@ -18,13 +20,13 @@ const USUAL_MOVES_PER_CELL: f64 = 100.0;
 
 /// Cooling ends at this share of the lightest net's weight, where one uphill move in 800 is accepted.
 const END_PER_NET_WEIGHT: f64 = 0.15;
-/// It starts at least so many times as hot.
+/// The first temperature is at least this factor above the last.
 const LEAST_COOLING_SPAN: f64 = 4.0;
-/// The moves from which the first temperature is measured.
+/// The number of moves from which the first temperature is measured.
 const SAMPLE: usize = 512;
-/// Moves per cell in the first of the ever longer anneals. By trial.
+/// Moves per cell in the first anneal. Each later anneal is twice as long. By trial.
 const FIRST_LENGTH: u64 = 500;
-/// An anneal cools in about so many temperatures, each of a number of moves in this range.
+/// The number of temperatures that an anneal aims at, and the range of the moves at each.
 const STEPS: u64 = 256;
 const STEP_MOVES: [u64; 2] = [64, 1 << 16];
 /// The search has converged when this many anneals in a row end at the best cut.
@@ -41,9 +43,9 @@ enum Moves {
 }
 
 struct Proposal {
-    /// The change in cost. For a swap it is a lower bound: a net that joins the two cells stays cut.
+    /// The change in cost. For a swap it is a lower bound, since a net that joins the two cells stays cut.
     delta: f64,
-    /// For a swap, a place among the members of each side; else the one cell, twice.
+    /// For a swap, an index into the members of each side. For a single move, the cell, twice.
     picks: [usize; 2],
 }
 
@@ -108,7 +110,7 @@ impl<'a> Annealer<'a> {
         }
     }
 
-    /// Makes a move that has passed on its bound, unless it fails on a closer look.
+    /// Makes a move whose lower bound was under the threshold, unless its exact change is not.
     fn make(&mut self, picks: [usize; 2], threshold: f64) -> bool {
         let split = &mut self.split;
         let cells = match &mut self.moves {
@@ -181,7 +183,7 @@ impl Chain for Annealer<'_> {
     }
 }
 
-/// The schedule as the course states it, under any settings that were given.
+/// The schedule as the course states it. The user's settings replace its parts.
 fn classroom(method: PartitionMethod, given: Schedule) -> Schedule {
     let taught = if method == PartitionMethod::Anneal { CLASSROOM_SWAPS } else { CLASSROOM_PENALTY };
     Schedule {
@@ -202,18 +204,18 @@ pub fn solve(job: &mut Job, start: Candidate) -> Candidate {
     let start = schedule.t0.unwrap_or_else(|| annealer.measure_temperature().max(LEAST_COOLING_SPAN * end));
     let temperatures = Temperatures { start, end };
 
-    if schedule.sets_pace() || annealer.accepts.is_some() {
+    if schedule.sets_cooling_rate() || annealer.accepts.is_some() {
         let cooling = schedule.stepped(temperatures, job.graph.cells(), USUAL_MOVES_PER_CELL);
         job.cooled = anneal(&mut annealer, cooling, &mut job.budget, job.trace.as_deref_mut());
     } else {
-        anneal_ever_longer(&mut annealer, temperatures, job);
+        anneal_with_doubling_length(&mut annealer, temperatures, job);
     }
     debug_assert!(annealer.split.is_consistent());
     Candidate { excess: 0, cost: annealer.best.cost, blocks: annealer.best.state }
 }
 
 /// Each anneal is twice as long as the last, until the budget is spent or they keep ending at the best cut.
-fn anneal_ever_longer(annealer: &mut Annealer, temperatures: Temperatures, job: &mut Job) {
+fn anneal_with_doubling_length(annealer: &mut Annealer, temperatures: Temperatures, job: &mut Job) {
     let mut planned = FIRST_LENGTH * job.graph.cells() as u64;
     let mut confirmations = 0;
     let mut moves_per_second = job.budget.moves_per_second(MOVES_PER_SECOND);

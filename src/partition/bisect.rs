@@ -1,4 +1,4 @@
-//! A bisection on one level: finding a first one, and refining one.
+//! Bisection of one graph, without coarsening: finding an initial split, and refining a split.
 
 use super::flow;
 use super::fm::Refiner;
@@ -6,21 +6,22 @@ use super::graph::{Block, Candidate, Graph};
 use super::kway;
 use super::run::Work;
 use super::split::Split;
-use super::target::{Room, Target};
+use super::target::{SideBounds, Target};
 
-/// The first splits that are tried. One in so many is drawn at random, and the others are grown. By trial.
-const FIRST_SPLITS: usize = 5;
-const RUSHED_FIRST_SPLITS: usize = 3;
+/// The number of initial splits that are tried. By trial, like the next two.
+const INITIAL_SPLITS: usize = 5;
+const FAST_INITIAL_SPLITS: usize = 3;
+/// Every fourth initial split is random. The others are grown from one cell.
 const SPLITS_PER_RANDOM_ONE: usize = 4;
-/// The most times that a flow and FM take turns. By trial.
+/// How often at most a flow refinement and FM follow each other. By trial.
 const MOST_FLOWS: usize = 4;
 
 /// The best of several refined splits. Nothing if the time is up.
-pub fn best_of_several(graph: &Graph, room: Room, work: &mut Work) -> Option<Candidate> {
-    let mut refiner = Refiner::new(graph, room);
-    refiner.be_patient();
+pub fn best_of_several(graph: &Graph, side_bounds: SideBounds, work: &mut Work) -> Option<Candidate> {
+    let mut refiner = Refiner::new(graph, side_bounds);
+    refiner.allow_long_passes();
     let mut best: Option<Candidate> = None;
-    let attempts = if work.effort.rushes { RUSHED_FIRST_SPLITS } else { FIRST_SPLITS };
+    let attempts = if work.effort.is_fast { FAST_INITIAL_SPLITS } else { INITIAL_SPLITS };
     for attempt in 1..=attempts {
         if work.budget.is_out_of_time() {
             break;
@@ -33,7 +34,7 @@ pub fn best_of_several(graph: &Graph, room: Room, work: &mut Work) -> Option<Can
             refiner.grow(&mut split, work.random.below(graph.cells()));
         }
         refiner.refine(&mut split, work);
-        let candidate = split.into_candidate(room);
+        let candidate = split.into_candidate(side_bounds);
         best = Some(match best {
             Some(best) => best.better(candidate),
             None => candidate,
@@ -43,21 +44,25 @@ pub fn best_of_several(graph: &Graph, room: Room, work: &mut Work) -> Option<Can
 }
 
 /// FM, and then minimum cuts by flow if the effort allows.
-pub fn refine(graph: &Graph, room: Room, sides: Vec<Block>, work: &mut Work) -> Candidate {
-    let mut refiner = Refiner::new(graph, room);
+pub fn refine(graph: &Graph, side_bounds: SideBounds, sides: Vec<Block>, work: &mut Work) -> Candidate {
+    let mut refiner = Refiner::new(graph, side_bounds);
     let mut split = Split::new(graph, sides);
     refiner.refine(&mut split, work);
-    if room.excess(split.weights) > 0 && !graph.second_weights.is_empty() {
-        // FM only shifts weight. Where both sides are full, cells must go where they are small.
-        split = Split::new(graph, kway::rebalanced(graph, Target::Two(room), split.sides, &mut work.budget));
+    if side_bounds.excess(split.weights) > 0 && !graph.second_weights.is_empty() {
+        // FM only moves weight to the lighter side.
+        // If both sides are full, cells must go to where they are smaller.
+        split = Split::new(
+            graph,
+            kway::rebalanced(graph, Target::Two(side_bounds), split.sides, &mut work.budget),
+        );
         refiner.refine(&mut split, work);
     }
     for _ in 0..MOST_FLOWS {
-        let is_legal = room.excess(split.weights) == 0;
-        if !(work.effort.uses_flows && is_legal && flow::improve(&mut split, room, work)) {
+        let is_legal = side_bounds.excess(split.weights) == 0;
+        if !(work.effort.uses_flows && is_legal && flow::improve(&mut split, side_bounds, work)) {
             break;
         }
         refiner.refine(&mut split, work);
     }
-    split.into_candidate(room)
+    split.into_candidate(side_bounds)
 }

@@ -1,10 +1,13 @@
-//! A lower bound on the cut of every legal way to finish a partial assignment.
+//! The lower bound of branch and bound: the least cut that any completion of a partial assignment can have.
 //!
-//! Three arguments add up, because each uses only the net weight that those before it left over:
-//! 1. *Forced nets* touch both sides, or have more free cells than their side has room for.
-//! 2. *Paths* of nets lead from one side to the other, and each must be cut somewhere.
-//! 3. *Trees* of nets hang on the fuller side. An uncut tree brings all its cells along, so if
-//!    they do not all fit, some trees must be cut.
+//! It is the sum of three parts, after Delling et al., "Exact combinatorial branch-and-bound for graph
+//! bisection" (2012). Each part uses only the net weight that the parts before it have not used.
+//!
+//! 1. *Forced nets* are cut in any case.
+//!    They touch both sides, or have more free cells than their side has room for.
+//! 2. *Paths* of nets lead from one side to the other. Each path must be cut somewhere.
+//! 3. *Trees* of nets are connected to the heavier side. If a tree is not cut, all its cells join that side.
+//!    If not all trees fit there, some must be cut.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -21,11 +24,11 @@ pub struct Partial<const WORDS: usize> {
 }
 
 struct Tree<const WORDS: usize> {
-    /// The weight that it takes from each of its nets, which is what cutting it costs.
+    /// The weight that it uses of each of its nets. Cutting the tree costs this much.
     cost: i64,
     weight: i64,
     /// Its cells that may still have a net to grow along.
-    tips: Bits<WORDS>,
+    leaves: Bits<WORDS>,
 }
 
 #[derive(Clone)]
@@ -34,10 +37,10 @@ pub struct Bounder<'a, const WORDS: usize> {
     /// The most that a side may weigh.
     capacity: i64,
     masks: Vec<Bits<WORDS>>,
-    /// The weight of each net that no argument has used.
-    spare: Vec<i64>,
+    /// The weight of each net that no part of the bound has used.
+    unused: Vec<i64>,
     /// The uncut nets that touch each side.
-    anchored: [Vec<u32>; 2],
+    touching: [Vec<u32>; 2],
     /// The breadth-first search for a path.
     queue: Vec<Reached>,
 }
@@ -57,8 +60,8 @@ impl<'a, const WORDS: usize> Bounder<'a, WORDS> {
             graph,
             capacity,
             masks,
-            spare: graph.net_weights.clone(),
-            anchored: Default::default(),
+            unused: graph.net_weights.clone(),
+            touching: Default::default(),
             queue: Vec::new(),
         }
     }
@@ -67,7 +70,7 @@ impl<'a, const WORDS: usize> Bounder<'a, WORDS> {
         cells.iter().map(|cell| self.graph.cell_weights[cell]).sum()
     }
 
-    /// The bound, or anything from `enough` up once it is known to reach that. With no free cell it is the cut.
+    /// The lower bound. Once it reaches `enough`, the rest is not computed. With no free cell it is the cut.
     pub fn bound(&mut self, partial: &Partial<WORDS>, enough: i64) -> i64 {
         let mut bound = self.forced(partial);
         let fuller = usize::from(partial.weights[1] > partial.weights[0]);
@@ -81,7 +84,7 @@ impl<'a, const WORDS: usize> Bounder<'a, WORDS> {
 
     fn forced(&mut self, partial: &Partial<WORDS>) -> i64 {
         let mut cut = 0;
-        for nets in &mut self.anchored {
+        for nets in &mut self.touching {
             nets.clear();
         }
         let room = partial.weights.map(|weight| self.capacity - weight);
@@ -91,20 +94,20 @@ impl<'a, const WORDS: usize> Bounder<'a, WORDS> {
             let weight = self.weight(free);
             let fits = |side: usize| !touches[1 - side] && weight <= room[side];
             let may_stay_whole = fits(0) || fits(1);
-            self.spare[net] = if may_stay_whole { self.graph.net_weights[net] } else { 0 };
-            cut += self.graph.net_weights[net] - self.spare[net];
+            self.unused[net] = if may_stay_whole { self.graph.net_weights[net] } else { 0 };
+            cut += self.graph.net_weights[net] - self.unused[net];
             if may_stay_whole && free != Bits::EMPTY && touches.contains(&true) {
-                self.anchored[usize::from(touches[1])].push(net as u32);
+                self.touching[usize::from(touches[1])].push(net as u32);
             }
         }
         cut
     }
 
-    /// Finds a shortest path of spare nets from one side to the other, and uses up its weight.
+    /// Finds a shortest path of nets with unused weight from one side to the other, and uses that weight.
     fn path(&mut self, partial: &Partial<WORDS>, from: usize) -> Option<i64> {
-        let Self { graph, masks, spare, anchored, queue, .. } = self;
+        let Self { graph, masks, unused, touching, queue, .. } = self;
         queue.clear();
-        let starts = anchored[from].iter().filter(|&&net| spare[net as usize] > 0);
+        let starts = touching[from].iter().filter(|&&net| unused[net as usize] > 0);
         queue.extend(starts.map(|&net| Reached { net, from: u32::MAX }));
         let mut unseen = partial.free;
         let mut next = 0;
@@ -112,7 +115,7 @@ impl<'a, const WORDS: usize> Bounder<'a, WORDS> {
             let cells = masks[queue.get(next)?.net as usize].and(unseen);
             unseen = unseen.without(cells);
             let nets = cells.iter().flat_map(|cell| &graph.nets_of[cell]);
-            for &net in nets.filter(|&&net| spare[net as usize] > 0) {
+            for &net in nets.filter(|&&net| unused[net as usize] > 0) {
                 let arrived = masks[net as usize].meets(partial.sides[1 - from]);
                 if arrived || masks[net as usize].meets(unseen) {
                     queue.push(Reached { net, from: next as u32 });
@@ -125,9 +128,9 @@ impl<'a, const WORDS: usize> Bounder<'a, WORDS> {
         }
         let backwards = std::iter::successors(queue.last(), |reached| queue.get(reached.from as usize));
         let path = backwards.map(|reached| reached.net as usize);
-        let cost = path.clone().map(|net| spare[net]).min()?;
+        let cost = path.clone().map(|net| unused[net]).min()?;
         for net in path {
-            spare[net] -= cost;
+            unused[net] -= cost;
         }
         Some(cost)
     }
@@ -135,22 +138,22 @@ impl<'a, const WORDS: usize> Bounder<'a, WORDS> {
     /// The least that it costs to cut off those trees of one side that do not fit.
     fn trees(&mut self, partial: &Partial<WORDS>, side: usize) -> i64 {
         let trees = self.grow_trees(partial, side);
-        let hanging: i64 = trees.iter().map(|tree| tree.weight).sum();
-        cost_of_shedding(trees, partial.weights[side] + hanging - self.capacity)
+        let weight_of_trees: i64 = trees.iter().map(|tree| tree.weight).sum();
+        cost_of_cutting_off(trees, partial.weights[side] + weight_of_trees - self.capacity)
     }
 
-    /// The lightest tree for its cost always grows next, so that they end up about equal.
+    /// Grows trees of about equal weight: the one with the least weight per cost always grows next.
     fn grow_trees(&mut self, partial: &Partial<WORDS>, side: usize) -> Vec<Tree<WORDS>> {
         let mut unclaimed = partial.free;
         let mut trees = Vec::new();
-        for &net in &self.anchored[side] {
-            let tips = self.masks[net as usize].and(unclaimed);
-            if self.spare[net as usize] > 0 && tips != Bits::EMPTY {
-                unclaimed = unclaimed.without(tips);
+        for &net in &self.touching[side] {
+            let leaves = self.masks[net as usize].and(unclaimed);
+            if self.unused[net as usize] > 0 && leaves != Bits::EMPTY {
+                unclaimed = unclaimed.without(leaves);
                 trees.push(Tree {
-                    cost: std::mem::take(&mut self.spare[net as usize]),
-                    weight: self.weight(tips),
-                    tips,
+                    cost: std::mem::take(&mut self.unused[net as usize]),
+                    weight: self.weight(leaves),
+                    leaves,
                 });
             }
         }
@@ -158,19 +161,19 @@ impl<'a, const WORDS: usize> Bounder<'a, WORDS> {
             trees.iter().enumerate().map(|(index, tree)| Reverse((tree.weight / tree.cost, index))).collect();
         while let Some(Reverse((_, index))) = growing.pop() {
             let tree = &mut trees[index];
-            for tip in tree.tips.iter() {
+            for leaf in tree.leaves.iter() {
                 let usable = |&&net: &&u32| {
-                    self.spare[net as usize] >= tree.cost && self.masks[net as usize].meets(unclaimed)
+                    self.unused[net as usize] >= tree.cost && self.masks[net as usize].meets(unclaimed)
                 };
-                let Some(&net) = self.graph.nets_of[tip].iter().find(usable) else {
-                    tree.tips = tree.tips.without(Bits::EMPTY.with(tip));
+                let Some(&net) = self.graph.nets_of[leaf].iter().find(usable) else {
+                    tree.leaves = tree.leaves.without(Bits::EMPTY.with(leaf));
                     continue;
                 };
                 let cells = self.masks[net as usize].and(unclaimed);
-                self.spare[net as usize] -= tree.cost;
+                self.unused[net as usize] -= tree.cost;
                 unclaimed = unclaimed.without(cells);
                 tree.weight += self.weight(cells);
-                tree.tips = cells.iter().fold(tree.tips, Bits::with);
+                tree.leaves = cells.iter().fold(tree.leaves, Bits::with);
                 growing.push(Reverse((tree.weight / tree.cost, index)));
                 break;
             }
@@ -179,8 +182,10 @@ impl<'a, const WORDS: usize> Bounder<'a, WORDS> {
     }
 }
 
-/// Shedding the most weight for each unit of cost first, the last tree only in part, can only be too cheap.
-fn cost_of_shedding<const WORDS: usize>(mut trees: Vec<Tree<WORDS>>, mut excess: i64) -> i64 {
+/// A lower bound on the cost of cutting off `excess` weight.
+/// This is the fractional knapsack problem: take the trees with the most weight per cost first, and the last
+/// one in part.
+fn cost_of_cutting_off<const WORDS: usize>(mut trees: Vec<Tree<WORDS>>, mut excess: i64) -> i64 {
     let product = |a: i64, b: i64| i128::from(a) * i128::from(b);
     trees.sort_unstable_by(|a, b| product(b.weight, a.cost).cmp(&product(a.weight, b.cost)));
     let mut cost = 0;
@@ -188,8 +193,8 @@ fn cost_of_shedding<const WORDS: usize>(mut trees: Vec<Tree<WORDS>>, mut excess:
         if excess <= 0 {
             break;
         }
-        let shed = excess.min(tree.weight);
-        cost += (product(tree.cost, shed) as u128).div_ceil(tree.weight as u128) as i64;
+        let cut_off = excess.min(tree.weight);
+        cost += (product(tree.cost, cut_off) as u128).div_ceil(tree.weight as u128) as i64;
         excess -= tree.weight;
     }
     cost

@@ -1,4 +1,7 @@
-//! Gain buckets: the cells of each side by gain, last in first out.
+//! The gain buckets of FM: a linked list of cells for each gain and side.
+//!
+//! Finding the cell with the highest gain, and changing a cell's gain, take about constant time.
+//! Within a bucket, the cell that came last is taken first.
 
 const NONE: u32 = u32::MAX;
 /// With heavy nets a bucket holds a range of gains, so that there are never more than twice this many.

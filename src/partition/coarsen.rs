@@ -1,33 +1,37 @@
-//! Clustering for the multilevel partitioner: each cell joins the neighbour that it is most tied to.
+//! Coarsening for the multilevel partitioner: each cell joins the neighbour that it is most strongly connected
+//! to.
 //!
+//! This is the first-choice scheme of hMETIS (Karypis and Kumar, 1999), with the heavy-edge rating.
 //! Every constant here was found by trial.
 
 use foldhash::{HashMap, HashMapExt};
 
-use super::graph::{Block, CLOCK_EVERY, Graph};
+use super::connections::Connections;
+use super::graph::{Block, CHECK_TIME_EVERY, Graph};
 use super::run::Label;
-use super::ties::Ties;
 use crate::anneal::Budget;
 use crate::random::Random;
 
 /// Larger nets say little about which cells belong together, and cost much to look through.
 const MAX_RATED_NET: usize = 64;
-/// Runs differ in the largest net that they rate where a cell has smaller ones: from this up to the above.
+/// Each run draws the size of the largest net that it rates, from this up to `MAX_RATED_NET`.
+/// A cell that has only larger nets rates those.
 const LEAST_RATED_NET: f64 = 6.0;
-const HASTY_MAX_RATED_NET: usize = 10;
-/// Cells are visited in random order within blocks of this many, which keeps memory access local.
-const BLOCK: usize = 4096;
+const FAST_MAX_RATED_NET: usize = 10;
+/// Cells are visited in random order within ranges of this length, which keeps memory access local.
+const LOCAL_RANGE: usize = 4096;
 /// One level keeps at least this share of the cells. Shrinking gently leaves more levels to refine on.
 const KEPT_SHARE: f64 = 0.4;
-const HASTY_KEPT_SHARE: f64 = 0.2;
-/// If it keeps more than this share, cells that found no partner are joined with their like.
+const FAST_KEPT_SHARE: f64 = 0.2;
+/// If it keeps more than this share, cells that found no partner are joined with similar cells.
 const STALLED_SHARE: f64 = 0.6;
-/// A cluster weighs at most the weight of two blocks over a random number, from the least over the range.
+/// A cluster's maximum weight is the weight of two blocks, divided by a random number from 50 to 109.
 const LEAST_WEIGHT_DIVISOR: i64 = 50;
 const WEIGHT_DIVISOR_RANGE: usize = 60;
 /// The share of the runs that prefer light clusters.
-const EVEN_SHARE: f64 = 0.85;
-/// Ratings are raised at random, so that runs differ: in each run by up to a share from the least to so many times that.
+const LIGHT_CLUSTERS_SHARE: f64 = 0.85;
+/// Each rating is raised by a random share, so that runs differ.
+/// A run draws the maximum of that share between `MIN_JITTER` and `MIN_JITTER × JITTER_SPAN`.
 const LEAST_JITTER: f32 = 0.1;
 const JITTER_SPAN: f32 = 10.0;
 
@@ -36,9 +40,9 @@ pub struct Clustering {
     pub clusters: usize,
 }
 
-/// How one descent clusters. Runs differ in this, since no one rule suits every netlist.
+/// How one run clusters. Runs differ in this, since no single rule suits every netlist.
 #[derive(Clone, Copy)]
-pub struct Style {
+pub struct ClusteringOptions {
     max_weight: i64,
     prefers_light_clusters: bool,
     kept_share: f64,
@@ -46,42 +50,43 @@ pub struct Style {
     largest_net: usize,
 }
 
-impl Style {
-    pub fn random(graph: &Graph, blocks: usize, is_hasty: bool, random: &mut Random) -> Self {
+impl ClusteringOptions {
+    pub fn random(graph: &Graph, blocks: usize, has_few_levels: bool, random: &mut Random) -> Self {
         let divisor = LEAST_WEIGHT_DIVISOR + random.below(WEIGHT_DIVISOR_RANGE) as i64;
         let largest_net = LEAST_RATED_NET * (MAX_RATED_NET as f64 / LEAST_RATED_NET).powf(random.unit());
         Self {
             max_weight: graph.total_weight() / (divisor * blocks as i64 / 2) + 1,
-            largest_net: if is_hasty { HASTY_MAX_RATED_NET } else { largest_net as usize },
-            kept_share: if is_hasty { HASTY_KEPT_SHARE } else { KEPT_SHARE },
+            largest_net: if has_few_levels { FAST_MAX_RATED_NET } else { largest_net as usize },
+            kept_share: if has_few_levels { FAST_KEPT_SHARE } else { KEPT_SHARE },
             jitter: LEAST_JITTER * JITTER_SPAN.powf(random.unit() as f32),
-            prefers_light_clusters: random.unit() < EVEN_SHARE,
+            prefers_light_clusters: random.unit() < LIGHT_CLUSTERS_SHARE,
         }
     }
 }
 
-/// Whether a level has lost more than a twentieth of its nodes, and so is worth another.
+/// Whether a level has over 5% fewer nodes than the one before. If not, coarsening ends.
 pub fn has_shrunk(before: usize, after: usize) -> bool {
     20 * after < 19 * before
 }
 
-/// The numbers below `count` in an order that is random, but stays within one block at a time.
+/// The numbers below `count` in random order, one range of `LOCAL_RANGE` numbers after the other.
 pub fn local_order(count: usize, random: &mut Random) -> Vec<u32> {
-    let blocks = random.permutation(count.div_ceil(BLOCK)).into_iter().map(|block| block as usize * BLOCK);
+    let blocks =
+        random.permutation(count.div_ceil(LOCAL_RANGE)).into_iter().map(|block| block as usize * LOCAL_RANGE);
     let mut order = Vec::with_capacity(count);
     for start in blocks {
         let done = order.len();
-        order.extend(start as u32..(start + BLOCK).min(count) as u32);
+        order.extend(start as u32..(start + LOCAL_RANGE).min(count) as u32);
         random.shuffle(&mut order[done..]);
     }
     order
 }
 
-/// Clusters while they grow. Each goes by its first cell, its root.
-struct Growth<'a> {
+/// Clusters while they grow. A cluster is named by its first cell, the *root*.
+struct GrowingClusters<'a> {
     graph: &'a Graph,
     labels: &'a [Label],
-    style: Style,
+    options: ClusteringOptions,
     root_of: Vec<u32>,
     /// For each root.
     weights: Vec<i64>,
@@ -89,10 +94,10 @@ struct Growth<'a> {
     clusters: usize,
 }
 
-/// What a cell without a partner has in common with others of its kind.
+/// What makes two cells without a partner similar.
 #[derive(PartialEq, Eq, Hash)]
-enum Likeness {
-    /// The cluster that it is most tied to, which is full.
+enum Similarity {
+    /// The cluster that the cell is most strongly connected to, which is full.
     Neighbour(u32),
     /// Its smallest net, where all are too large to rate.
     Net(u32),
@@ -103,47 +108,47 @@ enum Likeness {
 pub fn cluster(
     graph: &Graph,
     labels: &[Label],
-    style: Style,
+    options: ClusteringOptions,
     random: &mut Random,
     budget: &Budget,
 ) -> Option<Clustering> {
     let cells = graph.cells();
-    let mut growth = Growth {
+    let mut growing = GrowingClusters {
         graph,
         labels,
-        style,
+        options,
         root_of: (0..cells as u32).collect(),
         weights: graph.cell_weights.clone(),
         is_joined: vec![false; cells],
         clusters: cells,
     };
-    growth.join_fixed_cells();
-    let fewest = (growth.clusters as f64 * style.kept_share) as usize;
-    let typical_weight = graph.total_weight().max(1) as f32 / cells as f32;
-    let mut ties = Ties::new(cells);
+    growing.join_fixed_cells();
+    let fewest = (growing.clusters as f64 * options.kept_share) as usize;
+    let mean_weight = graph.total_weight().max(1) as f32 / cells as f32;
+    let mut connections = Connections::new(cells);
     for (place, cell) in local_order(cells, random).into_iter().map(|cell| cell as usize).enumerate() {
-        if place.is_multiple_of(CLOCK_EVERY) && budget.is_out_of_time() {
+        if place.is_multiple_of(CHECK_TIME_EVERY) && budget.is_out_of_time() {
             return None;
-        } else if growth.clusters <= fewest {
+        } else if growing.clusters <= fewest {
             break;
-        } else if growth.is_joined[cell] {
+        } else if growing.is_joined[cell] {
             continue;
         }
-        add_ties(graph, cell, &growth.root_of, style.largest_net, &mut ties);
-        if ties.is_empty() {
-            add_ties(graph, cell, &growth.root_of, MAX_RATED_NET, &mut ties);
+        add_ratings(graph, cell, &growing.root_of, options.largest_net, &mut connections);
+        if connections.is_empty() {
+            add_ratings(graph, cell, &growing.root_of, MAX_RATED_NET, &mut connections);
         }
-        if let Some(root) = growth.best_partner(cell, &mut ties, typical_weight, random) {
-            growth.join(cell, root);
+        if let Some(root) = growing.best_partner(cell, &mut connections, mean_weight, random) {
+            growing.join(cell, root);
         }
     }
-    if growth.clusters as f64 > STALLED_SHARE * cells as f64 {
-        growth.join_the_like(&mut ties, budget)?;
+    if growing.clusters as f64 > STALLED_SHARE * cells as f64 {
+        growing.join_similar_cells(&mut connections, budget)?;
     }
-    Some(Clustering::of_roots(growth.root_of))
+    Some(Clustering::of_roots(growing.root_of))
 }
 
-impl Growth<'_> {
+impl GrowingClusters<'_> {
     #[inline]
     fn join(&mut self, cell: usize, root: usize) {
         self.root_of[cell] = root as u32;
@@ -156,7 +161,7 @@ impl Growth<'_> {
     #[inline]
     fn may_join(&self, cell: usize, root: usize) -> bool {
         root != cell
-            && self.weights[root] + self.weights[cell] <= self.style.max_weight
+            && self.weights[root] + self.weights[cell] <= self.options.max_weight
             && self.labels[root] == self.labels[cell]
             && self.graph.fixed_block(root).is_none()
     }
@@ -178,22 +183,22 @@ impl Growth<'_> {
     fn best_partner(
         &self,
         cell: usize,
-        ties: &mut Ties,
-        typical_weight: f32,
+        connections: &mut Connections,
+        mean_weight: f32,
         random: &mut Random,
     ) -> Option<usize> {
         let salt = random.bits() as u32 | 1;
         let mut best = None;
         let mut best_rating = 0.0;
-        for tie in ties.drain() {
-            let root = tie.to as usize;
-            let jitter = 1.0 + self.style.jitter * (tie.to.wrapping_mul(salt) >> 24) as f32 / 256.0;
-            let size = if self.style.prefers_light_clusters {
-                self.weights[root] as f32 + typical_weight
+        for connection in connections.drain() {
+            let root = connection.to as usize;
+            let jitter = 1.0 + self.options.jitter * (connection.to.wrapping_mul(salt) >> 24) as f32 / 256.0;
+            let size = if self.options.prefers_light_clusters {
+                self.weights[root] as f32 + mean_weight
             } else {
                 1.0
             };
-            let rating = tie.weight * jitter / size;
+            let rating = connection.weight * jitter / size;
             if rating > best_rating && self.may_join(cell, root) {
                 best = Some(root);
                 best_rating = rating;
@@ -202,17 +207,17 @@ impl Growth<'_> {
         best
     }
 
-    /// Joins twins: the many leaves of one hub, or cells that have only large nets. Without this,
-    /// clustering would stall on them.
-    fn join_the_like(&mut self, ties: &mut Ties, budget: &Budget) -> Option<()> {
+    /// Joins similar cells: those that share one full neighbour, or one large net.
+    /// Without this, clustering would stall on them.
+    fn join_similar_cells(&mut self, connections: &mut Connections, budget: &Budget) -> Option<()> {
         let mut waiting = HashMap::new();
         for cell in 0..self.graph.cells() {
-            if cell.is_multiple_of(CLOCK_EVERY) && budget.is_out_of_time() {
+            if cell.is_multiple_of(CHECK_TIME_EVERY) && budget.is_out_of_time() {
                 return None;
-            } else if self.is_joined[cell] || 2 * self.weights[cell] > self.style.max_weight {
+            } else if self.is_joined[cell] || 2 * self.weights[cell] > self.options.max_weight {
                 continue;
             }
-            let kind = (self.likeness(cell, ties), self.labels[cell]);
+            let kind = (self.similarity(cell, connections), self.labels[cell]);
             match waiting.remove(&kind) {
                 Some(root) => self.join(cell, root),
                 None => _ = waiting.insert(kind, cell),
@@ -221,23 +226,31 @@ impl Growth<'_> {
         Some(())
     }
 
-    fn likeness(&self, cell: usize, ties: &mut Ties) -> Likeness {
+    fn similarity(&self, cell: usize, connections: &mut Connections) -> Similarity {
         let graph = self.graph;
-        add_ties(graph, cell, &self.root_of, MAX_RATED_NET, ties);
-        let strongest =
-            ties.drain().filter(|tie| tie.to as usize != cell).max_by(|a, b| a.weight.total_cmp(&b.weight));
+        add_ratings(graph, cell, &self.root_of, MAX_RATED_NET, connections);
+        let strongest = connections
+            .drain()
+            .filter(|connection| connection.to as usize != cell)
+            .max_by(|a, b| a.weight.total_cmp(&b.weight));
         let smallest_net = graph.nets_of[cell].iter().min_by_key(|&&net| graph.pins[net as usize].len());
         match (strongest, smallest_net) {
-            (Some(tie), _) => Likeness::Neighbour(tie.to),
-            (None, Some(&net)) => Likeness::Net(net),
-            (None, None) => Likeness::Unconnected,
+            (Some(connection), _) => Similarity::Neighbour(connection.to),
+            (None, Some(&net)) => Similarity::Net(net),
+            (None, None) => Similarity::Unconnected,
         }
     }
 }
 
-/// The heavy-edge rating: a net shares its weight among the cell's neighbours on it.
+/// The heavy-edge rating: a net divides its weight among the cell's neighbours on it.
 #[inline]
-fn add_ties(graph: &Graph, cell: usize, root_of: &[u32], largest_net: usize, ties: &mut Ties) {
+fn add_ratings(
+    graph: &Graph,
+    cell: usize,
+    root_of: &[u32],
+    largest_net: usize,
+    connections: &mut Connections,
+) {
     for &net in &graph.nets_of[cell] {
         let pins = &graph.pins[net as usize];
         if pins.len() > largest_net {
@@ -245,7 +258,7 @@ fn add_ties(graph: &Graph, cell: usize, root_of: &[u32], largest_net: usize, tie
         }
         let share = graph.net_weights[net as usize] as f32 / (pins.len() - 1) as f32;
         for &other in pins {
-            ties.add(root_of[other as usize], share);
+            connections.add(root_of[other as usize], share);
         }
     }
 }

@@ -1,24 +1,29 @@
-//! Communities by the Louvain method, which clustering then stays inside.
+//! Community detection by the Louvain method (Blondel et al., 2008).
+//! Coarsening then joins only cells of one community.
 //!
-//! Greedy clustering cannot take back a join, and its mistakes hide the best cuts. Here nodes go on
-//! moving between communities while that raises the modularity. Nets with more than two cells are
-//! nodes too, tied to each of their cells.
+//! A *community* is a group of nodes with many edges inside it, and few to the outside.
+//! *Modularity* measures that. Nodes move from community to community as long as the modularity rises.
+//! Coarsening alone cannot undo a bad join, and such joins hide the best cuts (Heuer and Schlag, 2017).
+//!
+//! The method needs a plain graph.
+//! So a net with more than two cells becomes a node, with an edge to each of its cells.
 
 use super::coarsen::{has_shrunk, local_order};
-use super::graph::{CLOCK_EVERY, Graph, HUGE_NET};
-use super::ties::{Tie, Ties};
+use super::connections::{Connection, Connections};
+use super::graph::{CHECK_TIME_EVERY, Graph, HUGE_NET};
 use crate::anneal::Budget;
 use crate::model::lists::Lists;
 use crate::random::Random;
 
-/// The most times that each node is offered a move, on one level. By trial.
+/// How often at most each node may move, on one level. By trial.
 const SWEEPS: usize = 6;
-/// Runs differ in how large their communities are: the resolution is from the least to so many times that. By trial.
+/// A higher resolution gives smaller communities.
+/// Each run draws one between `MIN_RESOLUTION` and `MIN_RESOLUTION × RESOLUTION_SPAN`. By trial.
 const LEAST_RESOLUTION: f32 = 0.1;
 const RESOLUTION_SPAN: f32 = 120.0;
 
 struct Network {
-    edges: Lists<Tie>,
+    edges: Lists<Connection>,
     /// The weight of a node's edges, those inside it included.
     volumes: Vec<f32>,
 }
@@ -56,23 +61,26 @@ impl Network {
         for (pins, &weight) in graph.pins.iter().zip(&graph.net_weights) {
             let to = if let [a, b] = pins { a ^ b } else { nodes };
             nodes += u32::from(has_node(pins));
-            along_net.push(Tie { to, weight: weight as f32 });
+            along_net.push(Connection { to, weight: weight as f32 });
         }
         let mut edges = Lists::with_capacity(nodes as usize, 2 * graph.pins.items().len());
         for (cell, nets) in graph.nets_of.iter().enumerate() {
-            if cell.is_multiple_of(CLOCK_EVERY) && budget.is_out_of_time() {
+            if cell.is_multiple_of(CHECK_TIME_EVERY) && budget.is_out_of_time() {
                 return None;
             }
             let edge = |&net: &u32| {
-                let tie = along_net[net as usize];
+                let connection = along_net[net as usize];
                 let is_pair = graph.pins[net as usize].len() == 2;
-                Tie { to: if is_pair { tie.to ^ cell as u32 } else { tie.to }, ..tie }
+                Connection {
+                    to: if is_pair { connection.to ^ cell as u32 } else { connection.to },
+                    ..connection
+                }
             };
             edges.push_list(nets.iter().filter(|&&net| graph.pins[net as usize].len() <= HUGE_NET).map(edge));
         }
-        for (pins, tie) in graph.pins.iter().zip(&along_net) {
+        for (pins, connection) in graph.pins.iter().zip(&along_net) {
             if has_node(pins) {
-                edges.push_list(pins.iter().map(|&to| Tie { to, weight: tie.weight }));
+                edges.push_list(pins.iter().map(|&to| Connection { to, weight: connection.weight }));
             }
         }
         let volumes = edges.iter().map(|edges| edges.iter().map(|edge| edge.weight).sum()).collect();
@@ -86,29 +94,29 @@ impl Network {
         let mut community_volumes = self.volumes.clone();
         let total_volume: f64 = self.volumes.iter().map(|&volume| f64::from(volume)).sum();
         let scale = resolution / total_volume as f32;
-        let mut ties = Ties::new(nodes);
+        let mut connections = Connections::new(nodes);
         // A node is looked at again only when a neighbour has moved.
-        let mut is_due = vec![true; nodes];
+        let mut needs_visit = vec![true; nodes];
         let order = local_order(nodes, random);
         for _ in 0..SWEEPS {
             for (place, node) in order.iter().map(|&node| node as usize).enumerate() {
-                if place.is_multiple_of(CLOCK_EVERY) && budget.is_out_of_time() {
+                if place.is_multiple_of(CHECK_TIME_EVERY) && budget.is_out_of_time() {
                     return None;
-                } else if !std::mem::take(&mut is_due[node]) {
+                } else if !std::mem::take(&mut needs_visit[node]) {
                     continue;
                 }
                 for edge in &self.edges[node] {
-                    ties.add(community_of[edge.to as usize], edge.weight);
+                    connections.add(community_of[edge.to as usize], edge.weight);
                 }
                 let old = community_of[node];
                 let volume = self.volumes[node];
                 community_volumes[old as usize] -= volume;
-                let new = best_community(old, &mut ties, scale * volume, &community_volumes);
+                let new = best_community(old, &mut connections, scale * volume, &community_volumes);
                 community_volumes[new as usize] += volume;
                 if new != old {
                     community_of[node] = new;
                     for edge in &self.edges[node] {
-                        is_due[edge.to as usize] |= community_of[edge.to as usize] != new;
+                        needs_visit[edge.to as usize] |= community_of[edge.to as usize] != new;
                     }
                 }
             }
@@ -121,34 +129,36 @@ impl Network {
             communities.of_node.iter().zip(0u32..).map(|(&community, node)| (community as usize, node));
         let members = Lists::grouped(communities.count, by_community);
         let mut edges = Lists::default();
-        let mut ties = Ties::new(communities.count);
+        let mut connections = Connections::new(communities.count);
         for (own, nodes) in members.iter().enumerate() {
-            if own.is_multiple_of(CLOCK_EVERY) && budget.is_out_of_time() {
+            if own.is_multiple_of(CHECK_TIME_EVERY) && budget.is_out_of_time() {
                 return None;
             }
             for &node in nodes {
                 for edge in &self.edges[node as usize] {
-                    ties.add(communities.of_node[edge.to as usize], edge.weight);
+                    connections.add(communities.of_node[edge.to as usize], edge.weight);
                 }
             }
-            edges.push_list(ties.drain().filter(|tie| tie.to as usize != own));
+            edges.push_list(connections.drain().filter(|connection| connection.to as usize != own));
         }
         let volume = |nodes: &[u32]| nodes.iter().map(|&node| self.volumes[node as usize]).sum();
         Some(Self { edges, volumes: members.iter().map(volume).collect() })
     }
 }
 
-/// A community is worth its tie to the node, less what chance would give: `expected_share` of its volume.
+/// The community with the highest modularity gain.
+/// That is the weight of the node's edges into it, minus the weight that a random graph would have there:
+/// `expected_share` of its volume.
 #[inline]
-fn best_community(old: u32, ties: &mut Ties, expected_share: f32, volumes: &[f32]) -> u32 {
-    let worth = |community: u32, tie: f32| tie - expected_share * volumes[community as usize];
+fn best_community(old: u32, connections: &mut Connections, expected_share: f32, volumes: &[f32]) -> u32 {
+    let gain = |community: u32, connection: f32| connection - expected_share * volumes[community as usize];
     let mut best = old;
-    let mut best_worth = worth(old, ties.weight(old));
-    for tie in ties.drain() {
-        let worth = worth(tie.to, tie.weight);
-        if worth > best_worth {
-            best = tie.to;
-            best_worth = worth;
+    let mut best_gain = gain(old, connections.weight(old));
+    for connection in connections.drain() {
+        let gain = gain(connection.to, connection.weight);
+        if gain > best_gain {
+            best = connection.to;
+            best_gain = gain;
         }
     }
     best

@@ -1,8 +1,11 @@
-//! Branch and bound: cells go left or right one by one, until the bound shows that nothing below a
-//! node can beat the best split so far.
+//! The optimal bisection, by branch and bound (Land and Doig, 1960).
 //!
-//! Threads work in rounds. The open nodes are shared out, each thread searches depth first for a
-//! fixed number of nodes, and what is left is shared out again. So the result does not depend on timing.
+//! The search tree puts one cell after the other on the left or on the right.
+//! A branch is skipped when its lower `bound` shows that it cannot beat the best split so far.
+//!
+//! Threads work in rounds.
+//! The open nodes are divided among them, and each searches depth first for a fixed number of nodes.
+//! Then the nodes that are still open are divided again. So the result does not depend on timing.
 
 use super::Job;
 use super::bits::Bits;
@@ -11,12 +14,12 @@ use super::graph::{Block, Candidate, Graph};
 use crate::anneal::Budget;
 use crate::parallel;
 
-/// Beyond this many cells there is no search, and no hope of a proof.
+/// With more cells than this, no proof is tried.
 pub const MAX_CELLS: usize = 1024;
 /// The nodes that a thread visits in one round. The first round is on one thread: most proofs end in it.
 const NODES_PER_ROUND: u64 = 2000;
-/// For the branching order, a net keeps this share of its worth each time that one of its cells is taken. By trial.
-const WORTH_KEPT: f64 = 0.75;
+/// For the branching order: the factor on a net's weight each time that one of its cells is taken. By trial.
+const NET_WEIGHT_DECAY: f64 = 0.75;
 
 pub struct Proof {
     pub best: Candidate,
@@ -82,22 +85,21 @@ impl<const WORDS: usize> Search<'_, WORDS> {
     }
 }
 
-/// Cells with many nets come first, since they move the bound most; so do heavy ones, which fill a
-/// side.
+/// Cells with many nets come first, since they raise the bound most. So do heavy cells, which fill a side.
 fn branching_order(graph: &Graph) -> Vec<usize> {
-    let mut worth: Vec<f64> = graph.net_weights.iter().map(|&weight| weight as f64).collect();
-    let per_weight = worth.iter().sum::<f64>() / graph.total_weight() as f64;
+    let mut net_weights: Vec<f64> = graph.net_weights.iter().map(|&weight| weight as f64).collect();
+    let per_weight = net_weights.iter().sum::<f64>() / graph.total_weight() as f64;
     let mut free: Vec<usize> = (0..graph.cells()).collect();
     let mut order = Vec::new();
     loop {
         let score = |cell: usize| {
-            graph.nets_of[cell].iter().map(|&net| worth[net as usize]).sum::<f64>()
+            graph.nets_of[cell].iter().map(|&net| net_weights[net as usize]).sum::<f64>()
                 + per_weight * graph.cell_weights[cell] as f64
         };
         let scores = free.iter().map(|&cell| score(cell)).enumerate();
         let Some((next, _)) = scores.max_by(|(_, a), (_, b)| a.total_cmp(b)) else { return order };
         for &net in &graph.nets_of[free[next]] {
-            worth[net as usize] *= WORTH_KEPT;
+            net_weights[net as usize] *= NET_WEIGHT_DECAY;
         }
         order.push(free.swap_remove(next));
     }

@@ -1,4 +1,6 @@
-//! Finding any partition that meets the balance rule. With weights this is subset sum, and may be impossible.
+//! Finding any partition that meets the balance rule, whatever its cut.
+//!
+//! With cell weights this is the subset sum problem, and there may be no solution.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -7,46 +9,48 @@ use foldhash::{HashMap, HashMapExt};
 
 use super::graph::{Block, Graph};
 use super::repair;
-use super::target::{Room, Target};
+use super::target::{SideBounds, Target};
 use crate::random::Random;
 
 /// The most sums that the exact search keeps, and the most steps that it takes.
 const MAX_SUMS: usize = 4 << 20;
 const MAX_STEPS: usize = 200 << 20;
-/// Where there is no exact search, so many cells are dealt and repaired in all, in at least so many attempts.
-const DEALT_CELLS: usize = 10_000;
+/// Without the exact search, there are `GREEDY_CELLS / cells` greedy attempts, and at least `MIN_ATTEMPTS`.
+const GREEDY_CELLS: usize = 10_000;
 const LEAST_ATTEMPTS: usize = 8;
 
 pub enum NoSplit {
     Impossible,
-    /// There may be one, but the weights are too many and too odd to tell.
+    /// There may be one, but the search for it would take too long.
     NotFound,
 }
 
-/// A legal partition that pays no heed to the nets.
+/// A legal partition that ignores the nets.
 pub fn random_partition(graph: &Graph, target: Target, random: &mut Random) -> Result<Vec<Block>, NoSplit> {
     let mut blocks: Vec<Block> =
         (0..graph.cells()).map(|cell| graph.fixed_block(cell).unwrap_or(0)).collect();
     let mut free: Vec<usize> = (0..graph.cells()).filter(|&cell| graph.fixed_block(cell).is_none()).collect();
-    if let Target::Two(room) = target
+    if let Target::Two(side_bounds) = target
         && graph.second_weights.is_empty()
     {
-        split_exactly(graph, room, &free, &mut blocks, random)?;
+        split_exactly(graph, side_bounds, &free, &mut blocks, random)?;
         return Ok(blocks);
     }
-    for attempt in 0..LEAST_ATTEMPTS.max(DEALT_CELLS / graph.cells()) {
+    for attempt in 0..LEAST_ATTEMPTS.max(GREEDY_CELLS / graph.cells()) {
         random.shuffle(&mut free);
         match target {
-            Target::Two(room) if attempt == 0 => deal_by_thrift(graph, room, &mut free, &mut blocks),
+            Target::Two(side_bounds) if attempt == 0 => {
+                assign_by_weight_ratio(graph, side_bounds, &mut free, &mut blocks)
+            }
             _ => {
                 // Heaviest first is the best order, but always ends the same way.
                 if attempt <= 1 {
                     free.sort_by_key(|&cell| Reverse(graph.cell_weights[cell]));
                 }
-                deal_to_lightest(graph, target.count(), &free, &mut blocks);
+                assign_to_lightest(graph, target.count(), &free, &mut blocks);
             }
         }
-        if repair::briefly(graph, target, &mut blocks, random) {
+        if repair::by_random_moves(graph, target, &mut blocks, random) {
             return Ok(blocks);
         }
     }
@@ -65,7 +69,7 @@ fn fixed_weights(graph: &Graph, count: usize) -> Vec<i64> {
 }
 
 /// Each cell in turn goes to the block that is lightest then.
-fn deal_to_lightest(graph: &Graph, count: usize, free: &[usize], blocks: &mut [Block]) {
+fn assign_to_lightest(graph: &Graph, count: usize, free: &[usize], blocks: &mut [Block]) {
     let mut lightest: BinaryHeap<_> =
         fixed_weights(graph, count).into_iter().zip(0..count).map(Reverse).collect();
     for &cell in free {
@@ -76,13 +80,14 @@ fn deal_to_lightest(graph: &Graph, count: usize, free: &[usize], blocks: &mut [B
     }
 }
 
-/// The second side gets the cells that shrink most by going there, so that both together are as small as can be.
-fn deal_by_thrift(graph: &Graph, room: Room, free: &mut [usize], sides: &mut [Block]) {
+/// For weights that depend on the side.
+/// The second side gets the cells that shrink most there, so that the total weight is least.
+fn assign_by_weight_ratio(graph: &Graph, side_bounds: SideBounds, free: &mut [usize], sides: &mut [Block]) {
     let growth = |cell: usize| graph.weight_in(cell, 1) as f64 / graph.weight_in(cell, 0).max(1) as f64;
     free.sort_by(|&a, &b| growth(a).total_cmp(&growth(b)));
     let mut weights = graph.block_weights(sides, 2);
     for &cell in free.iter() {
-        let [first, second] = room.overloads([weights[0], weights[1]]);
+        let [first, second] = side_bounds.overloads([weights[0], weights[1]]);
         if first <= second {
             return;
         }
@@ -95,14 +100,14 @@ fn deal_by_thrift(graph: &Graph, room: Room, free: &mut [usize], sides: &mut [Bl
 /// Gives the free cells sides that meet the bounds, unless there are none.
 fn split_exactly(
     graph: &Graph,
-    room: Room,
+    side_bounds: SideBounds,
     free: &[usize],
     sides: &mut [Block],
     random: &mut Random,
 ) -> Result<(), NoSplit> {
     let total = graph.total_weight();
-    let least = room.least[0].max(total - room.most[1]);
-    let most = room.most[0].min(total - room.least[1]);
+    let least = side_bounds.least[0].max(total - side_bounds.most[1]);
+    let most = side_bounds.most[0].min(total - side_bounds.least[1]);
     let fixed = fixed_weights(graph, 2);
     // The imbalance is counted from the middle of what is allowed.
     let start = fixed[0] - fixed[1] - (least + most - total);

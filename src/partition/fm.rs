@@ -1,23 +1,39 @@
-//! Fiduccia-Mattheyses refinement: move the best cell, lock it, and go back to the best state seen.
+//! The refinement of a bisection by Fiduccia and Mattheyses (1982), called FM.
+//!
+//! The *gain* of a cell is the amount by which the cut falls if the cell moves to the other side:
+//!
+//! - plus the weight of each net on which it is the only cell on its side, since that net is no longer cut;
+//! - minus the weight of each net that lies wholly on its side, since that net becomes cut.
+//!
+//! One *pass* works as follows:
+//!
+//! 1. Move the cell with the highest gain that the balance allows, even if that gain is negative.
+//! 2. *Lock* it, so that it does not move again in this pass, and update the gains of its neighbours.
+//! 3. Repeat. Then undo all moves after the one that gave the lowest cut.
+//!
+//! Moves with a negative gain let a pass leave a local minimum. Passes repeat until one gains nothing.
+//! `split` keeps the gains up to date, and `buckets` finds the highest.
+//! Unlike in the paper, a pass ends early after many moves without a new best cut.
 
 use super::buckets::Buckets;
-use super::graph::{CLOCK_EVERY, Graph, HUGE_NET};
+use super::graph::{CHECK_TIME_EVERY, Graph, HUGE_NET};
 use super::run::Work;
 use super::split::Split;
-use super::target::Room;
+use super::target::SideBounds;
 use crate::anneal::Budget;
 use crate::random::Random;
 
-/// By trial, like those below: later passes seldom gain.
+/// By trial, like the constants below. Later passes seldom gain.
 const MAX_PASSES: usize = 12;
-const RUSHED_PASSES: usize = 3;
-/// Under an exact rule no single move is legal, so a pass may stray by the weight of so many cells.
-const LEEWAY_CELLS: i64 = 3;
-/// A pass ends when one of so many cells has moved without a new best, within this range of moves.
+const FAST_PASSES: usize = 3;
+/// Under an exact balance rule, no single move is legal.
+/// So a pass may exceed the bounds by the weight of this many cells.
+const OVERLOAD_CELLS: i64 = 3;
+/// A pass ends after `cells / CELLS_PER_PATIENCE` moves without a new best cut, within the range below.
 const CELLS_PER_PATIENCE: usize = 8;
 const LEAST_PATIENCE: usize = 25;
 const MOST_PATIENCE: usize = 400;
-const FIRST_SPLIT_PATIENCE: usize = 120;
+const INITIAL_SPLIT_PATIENCE: usize = 120;
 
 /// Lower is better, and the first field counts first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -31,45 +47,45 @@ pub struct Refiner {
     buckets: Buckets,
     locked: Vec<bool>,
     moved: Vec<u32>,
-    room: Room,
-    /// The overload that a pass may go through.
-    leeway: i64,
+    side_bounds: SideBounds,
+    /// The overload that is allowed during a pass.
+    allowed_overload: i64,
     /// A pass ends after this many moves without a new best.
     patience: usize,
 }
 
 impl Refiner {
-    pub fn new(graph: &Graph, room: Room) -> Self {
+    pub fn new(graph: &Graph, side_bounds: SideBounds) -> Self {
         Self {
             buckets: Buckets::new(graph.cells(), graph.most_gain()),
             locked: graph.fixed_cells(),
             moved: Vec::new(),
-            room,
-            leeway: room.slack_for(LEEWAY_CELLS * graph.typical_weight(), graph),
+            side_bounds,
+            allowed_overload: side_bounds.slack_for(OVERLOAD_CELLS * graph.mean_weight(), graph),
             patience: (graph.cells() / CELLS_PER_PATIENCE).clamp(LEAST_PATIENCE, MOST_PATIENCE),
         }
     }
 
-    /// For a first split, which may be many moves from a good one.
-    pub fn be_patient(&mut self) {
-        self.patience = self.patience.max(FIRST_SPLIT_PATIENCE);
+    /// Allows longer passes. An initial split may be many moves away from a good one.
+    pub fn allow_long_passes(&mut self) {
+        self.patience = self.patience.max(INITIAL_SPLIT_PATIENCE);
     }
 
     fn quality(&self, split: &Split) -> Quality {
-        Quality { excess: self.room.excess(split.weights), cut: split.cut }
+        Quality { excess: self.side_bounds.excess(split.weights), cut: split.cut }
     }
 
     /// The side that is nearer to its bound or further beyond it, and its overload.
     #[inline]
     fn fuller_side(&self, split: &Split) -> (usize, i64) {
-        let [first, second] = self.room.overloads(split.weights);
+        let [first, second] = self.side_bounds.overloads(split.weights);
         (usize::from(second > first), first.max(second))
     }
 
     /// Runs passes until one gains nothing. A split that is out of balance is brought into it first.
     pub fn refine(&mut self, split: &mut Split, work: &mut Work) {
         let Work { effort, random, budget } = work;
-        let passes = if effort.rushes { RUSHED_PASSES } else { MAX_PASSES };
+        let passes = if effort.is_fast { FAST_PASSES } else { MAX_PASSES };
         for _ in 0..passes {
             let before = self.quality(split);
             if budget.is_out_of_time() {
@@ -89,17 +105,17 @@ impl Refiner {
             // If no free cell is a neighbour, any one will do.
             let next = self.buckets.best(0).or_else(|| all_cells.find(|&cell| !self.locked[cell]));
             let Some(cell) = next else { break };
-            self.shift(split, cell);
+            self.move_and_lock(split, cell);
         }
         self.unlock();
     }
 
-    fn shift(&mut self, split: &mut Split, cell: usize) {
+    fn move_and_lock(&mut self, split: &mut Split, cell: usize) {
         let Self { buckets, locked, moved, .. } = self;
         buckets.remove(cell);
         locked[cell] = true;
         moved.push(cell as u32);
-        split.flip_and_tell(cell, |other, side, gain| {
+        split.flip_and_report(cell, |other, side, gain| {
             if !locked[other] {
                 buckets.set(other, side, gain);
             }
@@ -113,7 +129,7 @@ impl Refiner {
         self.buckets.clear();
     }
 
-    /// Only cells on the cut can gain, but any may be needed to restore the balance.
+    /// Only cells on a cut net can have a positive gain. But any cell may be needed to restore the balance.
     fn fill_buckets(&mut self, split: &Split, random: &mut Random) {
         let mut cells: Vec<u32> = if self.quality(split).excess == 0 {
             let nets = split.cut_nets().map(|net| &split.graph.pins[net]);
@@ -132,18 +148,18 @@ impl Refiner {
     fn pass(&mut self, split: &mut Split, random: &mut Random, budget: &mut Budget) {
         self.fill_buckets(split, random);
         // Of two states that are equally good, the more even one leaves more room for the next pass.
-        let standing = |refiner: &Self, split: &Split| (refiner.quality(split), refiner.fuller_side(split).1);
-        let mut best = standing(self, split);
+        let rank_key = |refiner: &Self, split: &Split| (refiner.quality(split), refiner.fuller_side(split).1);
+        let mut best = rank_key(self, split);
         let mut moves_to_best = 0;
         while let Some(cell) = self.choose(split)
             && self.moved.len() - moves_to_best < self.patience
         {
-            self.shift(split, cell);
-            if standing(self, split) <= best {
-                best = standing(self, split);
+            self.move_and_lock(split, cell);
+            if rank_key(self, split) <= best {
+                best = rank_key(self, split);
                 moves_to_best = self.moved.len();
             }
-            if self.moved.len().is_multiple_of(CLOCK_EVERY) && budget.is_out_of_time() {
+            if self.moved.len().is_multiple_of(CHECK_TIME_EVERY) && budget.is_out_of_time() {
                 break;
             }
         }
@@ -157,10 +173,11 @@ impl Refiner {
     /// The move with the highest gain that the balance allows; from the heavier side if gains tie.
     fn choose(&mut self, split: &Split) -> Option<usize> {
         let (heavier, overload) = self.fuller_side(split);
-        let limit = self.leeway.max(overload);
-        let room = &self.room;
-        let fits = |&cell: &usize| room.overloads(split.weights_after(cell))[1 - split.side(cell)] <= limit;
-        // A cell too heavy to leave even the heavier side would block all behind it.
+        let limit = self.allowed_overload.max(overload);
+        let side_bounds = &self.side_bounds;
+        let fits =
+            |&cell: &usize| side_bounds.overloads(split.weights_after(cell))[1 - split.side(cell)] <= limit;
+        // A cell that is too heavy to move would block the other cells in the buckets.
         while let Some(cell) = self.buckets.best(heavier).filter(|cell| !fits(cell)) {
             self.buckets.remove(cell);
         }

@@ -1,4 +1,4 @@
-//! The solvers' own form of a hypergraph, and contracting it.
+//! The hypergraph as the partitioners store it, and its contraction into a smaller one.
 
 use hashbrown::HashTable;
 
@@ -12,8 +12,8 @@ pub type Block = u16;
 
 /// A net with more cells, such as a clock, says nothing about which cells belong together.
 pub const HUGE_NET: usize = 1000;
-/// Long loops look at the clock after so many cells, nets or moves.
-pub const CLOCK_EVERY: usize = 1024;
+/// Long loops check the deadline after this many cells, nets or moves.
+pub const CHECK_TIME_EVERY: usize = 1024;
 /// The new number of a cell that a part leaves out.
 const LEFT_OUT: u32 = u32::MAX;
 
@@ -35,9 +35,9 @@ struct Nets {
     pins: Lists<u32>,
     weights: Vec<i64>,
     known: HashTable<KnownNet>,
-    /// For each cell, the last net that was seen to have it, counting all that were offered.
+    /// For each cell, the number of the last call of `add` that had it.
     last_net: Vec<u32>,
-    offered: u32,
+    nets_seen: u32,
     cells: Vec<u32>,
 }
 
@@ -57,28 +57,28 @@ fn hash_of_cell(cell: u32) -> u32 {
 }
 
 impl Nets {
-    /// For a graph of so many cells, with no more nets and pins than `like`.
+    /// For a graph with `cells` cells, and with no more nets and pins than `like`.
     fn new(cells: usize, like: &Lists<u32>) -> Self {
         Self {
             pins: Lists::with_capacity(like.len(), like.items().len()),
             weights: Vec::with_capacity(like.len()),
             known: HashTable::with_capacity(like.len()),
             last_net: vec![0; cells],
-            offered: 0,
+            nets_seen: 0,
             cells: Vec::new(),
         }
     }
 
     #[inline]
     fn add(&mut self, old_cells: &[u32], rename: impl Fn(u32) -> u32, weight: i64) {
-        let Self { pins, weights, known, last_net, offered, cells } = self;
-        *offered += 1;
+        let Self { pins, weights, known, last_net, nets_seen, cells } = self;
+        *nets_seen += 1;
         // A sum does not depend on the order of the cells, so nets need no sorting to be compared.
         let mut hash = 0u32;
         let mut size = 0;
         cells.resize(cells.len().max(old_cells.len()), 0);
         for cell in old_cells.iter().map(|&cell| rename(cell)) {
-            let is_new = std::mem::replace(&mut last_net[cell as usize], *offered) != *offered;
+            let is_new = std::mem::replace(&mut last_net[cell as usize], *nets_seen) != *nets_seen;
             cells[size] = cell;
             size += usize::from(is_new);
             hash = hash.wrapping_add(u32::from(is_new) * hash_of_cell(cell));
@@ -89,11 +89,11 @@ impl Nets {
         let is_same = |other: &KnownNet| {
             other.hash == hash && {
                 let others: &[u32] = &pins[other.net as usize];
-                others.len() == size && others.iter().all(|&cell| last_net[cell as usize] == *offered)
+                others.len() == size && others.iter().all(|&cell| last_net[cell as usize] == *nets_seen)
             }
         };
-        if let Some(twin) = known.find(spread(hash), is_same) {
-            weights[twin.net as usize] += weight;
+        if let Some(duplicate) = known.find(spread(hash), is_same) {
+            weights[duplicate.net as usize] += weight;
         } else {
             known.insert_unique(spread(hash), KnownNet { net: pins.len() as u32, hash }, |net| {
                 spread(net.hash)
@@ -136,7 +136,7 @@ impl Graph {
     pub fn contract(&self, cluster_of: &[u32], clusters: usize, budget: &Budget) -> Option<Self> {
         let mut nets = Nets::new(clusters, &self.pins);
         for (net, cells) in self.pins.iter().enumerate() {
-            if net.is_multiple_of(CLOCK_EVERY) && budget.is_out_of_time() {
+            if net.is_multiple_of(CHECK_TIME_EVERY) && budget.is_out_of_time() {
                 return None;
             }
             nets.add(cells, |cell| cluster_of[cell as usize], self.net_weights[net]);
@@ -155,7 +155,8 @@ impl Graph {
         Some(nets.into_graph(summed(&self.cell_weights), summed(&self.second_weights), fixed))
     }
 
-    /// The graph of some cells, with the nets that dividing those can make dearer. Nothing if the time is up.
+    /// The subgraph of some cells. It has the nets whose cost can rise when those cells are divided.
+    /// `None` if the time is up.
     pub fn part(&self, cells: &[usize], objective: Objective, budget: &Budget) -> Option<Self> {
         let mut numbers = vec![LEFT_OUT; self.cells()];
         for (number, &cell) in cells.iter().enumerate() {
@@ -164,7 +165,7 @@ impl Graph {
         let mut nets = Nets::new(cells.len(), &self.pins);
         let mut inside = Vec::new();
         for (net, pins) in self.pins.iter().enumerate() {
-            if net.is_multiple_of(CLOCK_EVERY) && budget.is_out_of_time() {
+            if net.is_multiple_of(CHECK_TIME_EVERY) && budget.is_out_of_time() {
                 return None;
             }
             inside.clear();
@@ -222,7 +223,7 @@ impl Graph {
     }
 
     /// A cell's mean weight, but at least 1.
-    pub fn typical_weight(&self) -> i64 {
+    pub fn mean_weight(&self) -> i64 {
         (self.total_weight() / self.cells().max(1) as i64).max(1)
     }
 
@@ -275,12 +276,12 @@ pub struct Candidate {
 
 impl Candidate {
     /// Lower is better, and the balance counts first.
-    pub fn standing(&self) -> [i64; 2] {
+    pub fn rank_key(&self) -> [i64; 2] {
         [self.excess, self.cost]
     }
 
     /// This one, if they are equally good.
     pub fn better(self, other: Self) -> Self {
-        if other.standing() < self.standing() { other } else { self }
+        if other.rank_key() < self.rank_key() { other } else { self }
     }
 }

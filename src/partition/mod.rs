@@ -1,48 +1,57 @@
 //! The reference partitioners.
+//! They split the cells of a netlist into blocks of about equal weight, and cut few nets.
 //!
-//! # Theory of operation
+//! # The steps
 //!
-//! A netlist becomes a `graph` without repeated pins or nets, and its `rule` becomes a `target`. `feasible`
-//! finds a random partition that meets it, with the help of `repair`, so there is a legal `result` from the
-//! start. Then one of three methods improves it:
+//! 1. The netlist becomes a `graph`, and its balance `rule` becomes the weight bounds of a `target`.
+//! 2. `feasible` finds a random partition within those bounds, with the help of `repair`.
+//!    So there is a legal `result` from the start.
+//! 3. One of three methods lowers the cut.
 //!
-//! - `multilevel` plans the search, and keeps a `pool` of results. It begins with a `sweep`. A `run` finds
-//!   each cell's `community`, has `coarsen` or `rush` make clusters, and refines level after level. Two
-//!   blocks are refined by `bisect`, with `fm` and `flow` on a `split`, and more by `kway`. A netlist
-//!   without clusters is annealed by `melt`.
-//! - `exact` is branch and bound over sets of `bits`, cut short by a lower `bound`.
-//! - `annealers` are the two that courses teach.
+//! # The methods
 //!
-//! The last two take only a *plain* bisection: one weight for each cell, one rule for both sides, and no fixed cell.
+//! | Method | Start reading at | It uses |
+//! |---|---|---|
+//! | simulated annealing, as taught | `annealers` | `split` |
+//! | branch and bound | `exact` | `bound`, `bits` |
+//! | multilevel | `run` for one run, `multilevel` for the search over many runs | all other files |
 //!
-//! A constant that is marked *by trial* has no derivation. Values were tried on the netlists of
-//! `scripts/bench`, and the one with the lowest cut in equal time was kept.
+//! Multilevel partitioning coarsens the graph (`coarsen`, `fast_coarsen`, `community`), splits the small graph,
+//! and refines the split while it undoes the coarsening.
+//! Two blocks are refined by `fm` and `flow`, and more by `kway`.
+//!
+//! The first two methods take only a *plain* bisection: one weight for each cell, one rule for both sides, and
+//! no fixed cell.
+//!
+//! A constant that is marked *by trial* has no derivation.
+//! Values were tried on the netlists of `scripts/bench`, and the one with the lowest cut in equal time was
+//! kept.
 
 mod annealers;
 mod bisect;
 mod bits;
 mod bound;
+mod breadth_first;
 mod buckets;
 mod coarsen;
 mod community;
+mod connections;
 mod exact;
+mod fast_coarsen;
 mod feasible;
+mod flat_anneal;
 mod flow;
 mod fm;
 mod graph;
 mod kway;
-mod melt;
 mod multilevel;
 mod pool;
 mod repair;
 mod result;
 mod rule;
 mod run;
-mod rush;
 mod split;
-mod sweep;
 mod target;
-mod ties;
 
 use serde::{Deserialize, Serialize};
 
@@ -60,9 +69,10 @@ use crate::random::Random;
 
 /// `auto` tries for a proof up to this many cells.
 const PROVABLE_CELLS: usize = 200;
-/// The multilevel search has converged after so many runs without a gain, and one more for every two cells.
+/// The multilevel search ends after `PATIENCE + cells / 2` runs without a gain.
 const PATIENCE: usize = 200;
-/// Before a proof it is less patient: (cells over this)² runs, since the proof gets dearer with the cells. By trial.
+/// Before a proof it ends after (cells / this)² such runs.
+/// A larger proof takes longer, so a good start matters more. By trial.
 const CELLS_PER_PATIENCE_BEFORE_PROOF: usize = 24;
 
 /// Which partitioner runs.
@@ -177,7 +187,7 @@ pub(crate) fn partition_traced(
     };
 
     let proof = solve(&mut job, random_start, beyond_plain.is_none());
-    let lower_bound = if rule.hides_solutions() { 0 } else { proof.lower_bound };
+    let lower_bound = if rule.allows_weightless_block() { 0 } else { proof.lower_bound };
     let division = Division::new(&proof.best, &graph, target);
     let optimal = lower_bound == proof.best.cost;
     job.is_cut_short &= !optimal;
@@ -210,7 +220,7 @@ fn beyond_plain_bisection(netlist: &Netlist, options: &PartitionOptions) -> Resu
 pub(crate) fn impossibility(netlist: &Netlist, balance: Option<Balance>) -> Option<Error> {
     let graph = Graph::new(&netlist.graph, &netlist.fixed);
     let rule = Rule::new(netlist, &graph, balance, 2);
-    if rule.hides_solutions() || !graph.second_weights.is_empty() {
+    if rule.allows_weightless_block() || !graph.second_weights.is_empty() {
         return None;
     }
     match feasible::random_partition(&graph, rule.target(Objective::Cut), &mut Random::new(0)) {
@@ -264,7 +274,7 @@ fn solve(job: &mut Job, start: Candidate, is_plain: bool) -> exact::Proof {
     }
 }
 
-/// Branch and bound, from an incumbent that gets up to half of the budget.
+/// Branch and bound. The multilevel search first gets up to half of the budget, to find a good upper bound.
 fn prove(job: &mut Job, start: Candidate) -> exact::Proof {
     let half = job.budget.share(0.5);
     let whole = std::mem::replace(&mut job.budget, half);

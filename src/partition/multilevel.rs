@@ -1,54 +1,60 @@
-//! The search: which task each thread does next, while the budget lasts.
+//! The search over many multilevel runs: which task each thread does next, until the budget ends.
 //!
-//! It starts with what is quick, so that there is a sensible result whenever the time ends: a sweep,
-//! and a rushed run. After that, fresh runs find new shapes of cut, and V-cycles combine the best.
+//! 1. A breadth-first partition and one fast run come first.
+//!    So there is a usable result whenever the time ends.
+//! 2. *Fresh runs* start from nothing, and find different cuts. A `pool` keeps the best.
+//! 3.
+//!    *V-cycles* combine two partitions from the pool, as in Andre, Schlag and Schulz, "Memetic multilevel
+//!    hypergraph partitioning" (2018).
+//! 4. If every cut is large, the netlist has no natural clusters.
+//!    Then most of the budget goes to `flat_anneal`.
 //!
-//! Under a clock each thread takes a new task when it is done. Under a count of moves they work in
-//! rounds, so that the result does not depend on timing.
-//!
+//! With a time limit, each thread takes a new task when it is done.
+//! With a number of moves, threads work in rounds, so that the result does not depend on timing.
 //! Every constant here was found by trial.
 
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
+use super::flat_anneal::{self, TRIES_PER_MOVE};
 use super::graph::{Block, Candidate, Graph};
-use super::melt::{TRIES_PER_MOVE, melt};
 use super::pool::{Member, Pool};
 use super::run::{Effort, Work, run};
-use super::sweep::sweep;
 use super::target::Target;
-use super::{Job, kway};
+use super::{Job, breadth_first, kway};
 use crate::parallel;
 use crate::random::Random;
 
-/// The share of the tasks that are fresh runs: at first, then, and late in the budget.
+/// The first tasks are fresh runs. Later a share of the tasks are, and a smaller share late in the budget.
 const FIRST_FRESH_RUNS: usize = 3;
 const FRESH_SHARE: f64 = 0.5;
 const LATE_PROGRESS: f64 = 0.7;
 const LATE_FRESH_SHARE: f64 = 0.1;
-/// The share of the V-cycles that keep to communities, as fresh runs do.
+/// The share of the V-cycles that coarsen within communities, as fresh runs do.
 const V_CYCLES_IN_COMMUNITIES: f64 = 0.5;
-/// The time that must be left, in runs like the first: for a fresh run, and for one that is not hasty.
+/// The time that must be left for a fresh run, and for a run with slow coarsening.
+/// The unit is the time of the first run.
 const TIME_FOR_FRESH_RUN: f64 = 2.0;
-const TIME_FOR_CARE: f64 = 4.5;
+const TIME_FOR_SLOW_COARSENING: f64 = 4.5;
 
 /// A netlist has no clusters if a bisection cuts more than this share of the nets' weight.
-const SHAPELESS_CUT: f64 = 0.1;
-/// Then melting gets this share of the work. The first melt tries each cell so many times, and each is twice as long.
-const MELT_SHARE: f64 = 0.85;
-const FIRST_MELT_SWEEPS: u64 = 300;
-const LONGEST_MELT_SWEEPS: u64 = 20_000;
-/// A melt leaves this share of what is left of the budget, to refine its result.
-const LEFT_BY_MELT: f64 = 0.1;
+const UNCLUSTERED_CUT: f64 = 0.1;
+/// Then annealing gets this share of the work.
+const ANNEAL_SHARE: f64 = 0.85;
+/// The tries for each cell in the first anneal. Each later anneal is twice as long, up to the maximum.
+const FIRST_ANNEAL_SWEEPS: u64 = 300;
+const MAX_ANNEAL_SWEEPS: u64 = 20_000;
+/// An anneal leaves this share of the remaining budget, to refine its result.
+const LEFT_BY_ANNEAL: f64 = 0.1;
 
 /// Below this many pins, a run is shorter than starting a thread.
 const PARALLEL_PINS: usize = 2000;
 
 enum Step {
-    Sweep,
+    BreadthFirst,
     Fresh,
     VCycle { parents: [Arc<Member>; 2] },
-    Melt { start: Vec<Block>, moves: u64 },
+    Anneal { start: Vec<Block>, moves: u64 },
 }
 
 struct Task {
@@ -73,8 +79,8 @@ struct Search<'a, 'g> {
     /// Nothing until a multilevel run has ended.
     first_run_time: Option<Duration>,
     tasks_without_gain: usize,
-    melt_sweeps: u64,
-    melt_moves: u64,
+    anneal_sweeps: u64,
+    anneal_moves: u64,
     net_weight: i64,
 }
 
@@ -90,14 +96,14 @@ pub fn solve(job: &mut Job, start: Candidate, patience: usize) -> Candidate {
         planned: 0,
         first_run_time: None,
         tasks_without_gain: 0,
-        melt_sweeps: FIRST_MELT_SWEEPS,
-        melt_moves: 0,
+        anneal_sweeps: FIRST_ANNEAL_SWEEPS,
+        anneal_moves: 0,
         net_weight: graph.net_weights.iter().sum(),
     };
     if search.job.budget.is_repeatable() {
         search.work_in_rounds();
     } else {
-        search.work_freely();
+        search.work_without_rounds();
     }
     search.job.is_cut_short = search.first_run_time.is_none() && search.job.budget.is_spent();
     search.best
@@ -107,14 +113,14 @@ impl Task {
     fn carry_out(self, graph: &Graph, target: Target) -> Outcome {
         let Self { mut step, mut work } = self;
         let candidate = match &mut step {
-            Step::Sweep => sweep(graph, target, &mut work),
+            Step::BreadthFirst => breadth_first::partition(graph, target, &mut work),
             Step::Fresh => run(graph, target, None, &mut work),
             Step::VCycle { parents: [better, other] } => {
                 run(graph, target, Some([&better.candidate.blocks, &other.candidate.blocks]), &mut work)
             }
-            Step::Melt { start, moves } => {
-                let cooling = work.budget.share(1.0 - LEFT_BY_MELT).capped(*moves);
-                Some(melt(graph, target, std::mem::take(start), cooling, &mut work))
+            Step::Anneal { start, moves } => {
+                let cooling = work.budget.share(1.0 - LEFT_BY_ANNEAL).capped(*moves);
+                Some(flat_anneal::anneal(graph, target, std::mem::take(start), cooling, &mut work))
             }
         };
         let member = candidate.map(|candidate| Member::new(graph, candidate));
@@ -132,7 +138,7 @@ impl Search<'_, '_> {
         }
     }
 
-    fn work_freely(&mut self) {
+    fn work_without_rounds(&mut self) {
         let Job { graph, target, .. } = *self.job;
         if self.is_over() {
             return;
@@ -156,9 +162,9 @@ impl Search<'_, '_> {
         (0..self.threads).map(|_| self.plan()).collect()
     }
 
-    /// The sweep is the first task, unless there is another thread for it. A new thread may take
-    /// milliseconds to start, and the first run cannot wait for that.
-    fn turn_of_sweep(&self) -> usize {
+    /// Which task is the breadth-first partition: the first, or the second if there are two threads.
+    /// A new thread may take milliseconds to start, and the first multilevel run should not wait for that.
+    fn turn_of_breadth_first(&self) -> usize {
         usize::from(self.threads > 1)
     }
 
@@ -175,13 +181,14 @@ impl Search<'_, '_> {
     }
 
     fn next_step(&mut self, random: &mut Random) -> Step {
-        if self.planned == self.turn_of_sweep() {
-            return Step::Sweep;
+        if self.planned == self.turn_of_breadth_first() {
+            return Step::BreadthFirst;
         }
-        if self.is_shapeless() && self.melt_moves as f64 <= MELT_SHARE * self.job.budget.spent() as f64 {
-            let moves = self.melt_sweeps * self.job.graph.cells() as u64 / TRIES_PER_MOVE;
-            self.melt_sweeps = (2 * self.melt_sweeps).min(LONGEST_MELT_SWEEPS);
-            return Step::Melt { start: self.best.blocks.clone(), moves };
+        if self.has_no_clusters() && self.anneal_moves as f64 <= ANNEAL_SHARE * self.job.budget.spent() as f64
+        {
+            let moves = self.anneal_sweeps * self.job.graph.cells() as u64 / TRIES_PER_MOVE;
+            self.anneal_sweeps = (2 * self.anneal_sweeps).min(MAX_ANNEAL_SWEEPS);
+            return Step::Anneal { start: self.best.blocks.clone(), moves };
         }
         let progress = self.job.budget.progress();
         let fresh_share = match self.planned {
@@ -199,49 +206,49 @@ impl Search<'_, '_> {
     }
 
     fn effort_for(&self, step: &Step, random: &mut Random) -> Effort {
-        let is_first_run = self.planned == 1 - self.turn_of_sweep();
-        let is_hasty = !self.has_time_for(TIME_FOR_CARE);
+        let is_first_run = self.planned == 1 - self.turn_of_breadth_first();
+        let has_few_levels = !self.has_time_for(TIME_FOR_SLOW_COARSENING);
         let is_v_cycle = matches!(step, Step::VCycle { .. });
         Effort {
-            is_hasty,
-            rushes: is_first_run || (is_hasty && is_v_cycle),
-            finds_communities: !is_hasty && (!is_v_cycle || random.unit() < V_CYCLES_IN_COMMUNITIES),
-            uses_flows: is_v_cycle && !self.is_shapeless(),
+            has_few_levels,
+            is_fast: is_first_run || (has_few_levels && is_v_cycle),
+            finds_communities: !has_few_levels && (!is_v_cycle || random.unit() < V_CYCLES_IN_COMMUNITIES),
+            uses_flows: is_v_cycle && !self.has_no_clusters(),
         }
     }
 
-    /// Whether there is time left for so many runs like the first. Until that has ended, nobody knows.
+    /// Whether the time left is `first_runs` times that of the first run. False until that run has ended.
     fn has_time_for(&self, first_runs: f64) -> bool {
         let time_left = self.job.budget.time_left();
         self.first_run_time.is_some_and(|time| time_left.is_none_or(|left| left > time.mul_f64(first_runs)))
     }
 
-    /// Each doubling of the blocks cuts about as much again.
-    fn is_shapeless(&self) -> bool {
+    /// Whether the best cut is large. Each doubling of the blocks adds about the cut of a bisection.
+    fn has_no_clusters(&self) -> bool {
         let count = self.job.target.count();
-        let most_cost = SHAPELESS_CUT * (count as f64).log2() * self.net_weight as f64;
+        let most_cost = UNCLUSTERED_CUT * (count as f64).log2() * self.net_weight as f64;
         self.first_run_time.is_some() && count <= kway::MOST_BLOCKS && self.best.cost as f64 > most_cost
     }
 
     fn record(&mut self, outcome: Outcome) {
         self.job.budget.spend(outcome.moves);
-        let is_sweep = matches!(outcome.step, Step::Sweep);
-        self.tasks_without_gain += usize::from(!is_sweep);
-        if matches!(outcome.step, Step::Melt { .. }) {
-            self.melt_moves += outcome.moves;
+        let is_breadth_first = matches!(outcome.step, Step::BreadthFirst);
+        self.tasks_without_gain += usize::from(!is_breadth_first);
+        if matches!(outcome.step, Step::Anneal { .. }) {
+            self.anneal_moves += outcome.moves;
         }
         let Some(member) = outcome.member else { return };
-        if !is_sweep {
+        if !is_breadth_first {
             self.first_run_time.get_or_insert(outcome.time);
         }
-        if member.candidate.standing() < self.best.standing() {
+        if member.candidate.rank_key() < self.best.rank_key() {
             self.best = member.candidate.clone();
             self.tasks_without_gain = 0;
         }
         if member.candidate.excess > 0 {
             // Where runs miss the balance, V-cycles can still improve on what meets it.
             self.pool.add(Member::new(self.job.graph, self.best.clone()));
-        } else if !is_sweep {
+        } else if !is_breadth_first {
             self.pool.add(member);
         }
     }

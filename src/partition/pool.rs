@@ -1,4 +1,4 @@
-//! The best distinct partitions so far, from which V-cycles take their parents.
+//! The best different partitions so far. A V-cycle takes two of them as its *parents*, and combines them.
 
 use std::sync::Arc;
 
@@ -7,7 +7,7 @@ use crate::random::Random;
 
 /// By trial, like the next.
 const SIZE: usize = 24;
-/// Two partitions are near copies if at most this share of their cut nets is cut by one alone.
+/// Two partitions are near copies if at most this share of their cut nets is cut by only one of them.
 const NEAR: f64 = 0.1;
 
 pub struct Member {
@@ -41,7 +41,7 @@ impl Pool {
     }
 
     pub fn add(&mut self, new: Member) {
-        let is_better = |member: &Member| member.candidate.standing() < new.candidate.standing();
+        let is_better = |member: &Member| member.candidate.rank_key() < new.candidate.rank_key();
         // Near copies would soon fill the pool, and leave nothing to recombine.
         if self.members.iter().any(|member| is_better(member) && member.is_near(&new)) {
             return;
@@ -52,7 +52,7 @@ impl Pool {
         self.members.truncate(SIZE);
     }
 
-    /// Two members, the better one first. The further the search is, from 0 to 1, the more it keeps to the best.
+    /// Two members, the better one first. As `progress` goes from 0 to 1, the best members become more likely.
     pub fn parents(&self, progress: f64, random: &mut Random) -> [Arc<Member>; 2] {
         let count = self.members.len();
         let mut pick = |among: usize| random.below(among).min(random.below(among));

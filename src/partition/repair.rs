@@ -1,15 +1,16 @@
-//! Making a partition legal by random moves and swaps that lower its excess. It ignores the nets.
+//! Making a partition legal by random moves and swaps that bring the blocks nearer to their weight bounds.
+//! It ignores the nets.
 
 use super::graph::{Block, Graph};
 use super::target::Target;
 use crate::random::Random;
 
-/// A repair gives up after so many tries for each cell, and so many more.
+/// A repair gives up after `MIN_TRIES + TRIES_PER_CELL × cells` tries.
 const TRIES_PER_CELL: usize = 4;
 const LEAST_TRIES: usize = 2000;
 
 /// Tells whether the partition is legal now.
-pub fn briefly(graph: &Graph, target: Target, blocks: &mut [Block], random: &mut Random) -> bool {
+pub fn by_random_moves(graph: &Graph, target: Target, blocks: &mut [Block], random: &mut Random) -> bool {
     let mut weights = graph.block_weights(blocks, target.count());
     let mut excess = target.excess(&weights);
     // Returns the change in excess.

@@ -1,8 +1,8 @@
-//! A netlist's balance rule as a target for the search, and what to say if it cannot be met.
+//! From a netlist's balance rule to the weight bounds of the blocks, and the error if they cannot be met.
 
 use super::feasible::NoSplit;
 use super::graph::Graph;
-use super::target::{Blocks, Room, Target};
+use super::target::{BlockBounds, SideBounds, Target};
 use crate::error::Error;
 use crate::formats::netlist::Netlist;
 use crate::model::balance::{Balance, Dies};
@@ -36,7 +36,7 @@ impl<'a> Rule<'a> {
     pub fn target(&self, objective: Objective) -> Target {
         let least = self.least.max(self.least_kept());
         if self.blocks > 2 {
-            return Target::Many(Blocks { count: self.blocks, least, most: self.most, objective });
+            return Target::Many(BlockBounds { count: self.blocks, least, most: self.most, objective });
         }
         let totals = [0, 1].map(|side| self.graph.total_weight_in(side));
         let caps = [0, 1].map(|side| match self.dies {
@@ -44,12 +44,12 @@ impl<'a> Rule<'a> {
             None => totals[side],
         });
         if self.graph.second_weights.is_empty() {
-            return Target::Two(Room::between([least; 2], caps.map(|cap| cap.min(self.most))));
+            return Target::Two(SideBounds::between([least; 2], caps.map(|cap| cap.min(self.most))));
         }
-        Target::Two(Room {
+        Target::Two(SideBounds {
             by_total: (self.balance != Balance::ANY).then_some(self.balance),
             exchange_rate: totals[0].max(1) as f64 / totals[1].max(1) as f64,
-            ..Room::between([self.least_kept(); 2], caps)
+            ..SideBounds::between([self.least_kept(); 2], caps)
         })
     }
 
@@ -59,7 +59,7 @@ impl<'a> Rule<'a> {
     }
 
     /// Whether a block without weight would be legal. The search does not look at those.
-    pub fn hides_solutions(&self) -> bool {
+    pub fn allows_weightless_block(&self) -> bool {
         let rest_fits = i128::from(self.total) <= (self.blocks as i128 - 1) * i128::from(self.most);
         let can_be_weightless = self.balance == Balance::ANY || self.graph.cell_weights.contains(&0);
         self.least_kept() > 0 && self.least == 0 && rest_fits && can_be_weightless
@@ -68,7 +68,7 @@ impl<'a> Rule<'a> {
     pub fn error(&self, why: NoSplit) -> Error {
         let rule = self.in_words();
         Error::invalid(match why {
-            NoSplit::Impossible if !self.hides_solutions() => {
+            NoSplit::Impossible if !self.allows_weightless_block() => {
                 format!("the balance rule cannot be met: {rule}")
             }
             _ => format!("found no split that meets the balance rule, and there may be none: {rule}"),

@@ -1,43 +1,50 @@
-//! One multilevel run: cluster, split the small graph, and refine on the way back up.
+//! One multilevel run, as in hMETIS (Karypis, Aggarwal, Kumar and Shekhar, 1997).
 //!
-//! Only cells with the same *label* are clustered. A V-cycle labels each cell with its blocks in two
-//! parents. So the better parent survives to the coarsest level, where it can take over whole pieces
-//! from the other.
+//! 1. *Coarsening* joins cells into clusters, level after level, until the graph is small.
+//! 2. The small graph gets an *initial partition*.
+//! 3. *Uncoarsening* takes the partition back up through the levels, and refines it on each.
+//!    One move on a coarse level moves many cells at once.
+//!
+//! A *V-cycle* is a run that starts from two known partitions, its *parents*.
+//! It joins only cells that share a block in both.
+//! So the better parent is still a partition of the coarsest graph, and there it can take over whole groups of
+//! cells from the other.
 //!
 //! Every constant here was found by trial.
 
-use super::coarsen::{Clustering, Style, cluster, has_shrunk};
+use super::coarsen::{Clustering, ClusteringOptions, cluster, has_shrunk};
 use super::graph::{Block, Candidate, Graph};
 use super::target::Target;
-use super::{bisect, community, kway, rush};
+use super::{bisect, community, fast_coarsen, kway};
 use crate::anneal::Budget;
 use crate::random::Random;
 
-/// A bisection's clustering ends at this many cells, and up to so many more, at random.
+/// For two blocks, coarsening ends at `COARSEST` cells plus a random number below `COARSEST_RANGE`.
 const COARSEST: usize = 130;
 const COARSEST_RANGE: usize = 200;
-/// With more blocks it ends at so many for each, since the bisections that follow cluster too.
+/// For more blocks it ends at this many cells for each block, since the bisections that follow coarsen too.
 const COARSEST_PER_BLOCK: usize = 1500;
-/// Each time that the graph has shrunk by this factor, the descent is made twice. Small levels are
-/// cheap, and decide the shape of the cut.
-const FORK_EVERY: f64 = 8.0;
-/// In a smaller netlist, the clusters of `rush` would be too coarse.
-const LEAST_RUSHED_CELLS: usize = 5000;
+/// Each time that the graph has shrunk by this factor, the coarser levels are made twice, and the better result
+/// is kept. Small levels are cheap, and decide the shape of the cut.
+const REPEAT_EVERY: f64 = 8.0;
+/// In a smaller netlist, the clusters of `fast_coarsen` would be too large.
+const MIN_CELLS_FOR_FAST_COARSENING: usize = 5000;
 
-/// The cell's block in the better parent, then that in the other parent, then its community.
+/// Only cells with equal labels may be joined.
+/// `blocks` are the cell's blocks in the better parent and in the other.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub struct Label {
     pub blocks: [Block; 2],
     pub community: u32,
 }
 
-/// Which of the dear steps a run takes.
+/// Which of the slow steps a run takes.
 #[derive(Clone, Copy, Debug)]
 pub struct Effort {
-    /// It clusters in few levels, and makes each descent once.
-    pub is_hasty: bool,
-    /// Its first level is made by `rush`, and it refines in few passes.
-    pub rushes: bool,
+    /// It coarsens in few levels, and makes each level only once.
+    pub has_few_levels: bool,
+    /// Its first level is made by `fast_coarsen`, and it refines in few passes.
+    pub is_fast: bool,
     pub finds_communities: bool,
     pub uses_flows: bool,
 }
@@ -55,19 +62,19 @@ struct Run<'a> {
     finest: usize,
     coarsest: usize,
     is_v_cycle: bool,
-    style: Style,
+    options: ClusteringOptions,
     work: &'a mut Work,
 }
 
 /// A refined partition, from one clustering.
-struct Descent {
+struct LevelResult {
     candidate: Candidate,
     clusters: usize,
 }
 
 /// A fresh partition, or a V-cycle through two `parents`, the better one first.
 ///
-/// Nothing if the time is up before the coarsest level. After that, it only refines no more.
+/// `None` if the time is up before the coarsest level. If it is up later, the remaining levels are not refined.
 pub fn run(
     graph: &Graph,
     target: Target,
@@ -87,14 +94,16 @@ pub fn run(
         }
     }
     let coarsest = match target {
-        Target::Two(_) if work.effort.rushes => COARSEST,
+        Target::Two(_) if work.effort.is_fast => COARSEST,
         Target::Two(_) => COARSEST + work.random.below(COARSEST_RANGE),
         Target::Many(blocks) if blocks.count > kway::MOST_BLOCKS => usize::MAX,
         Target::Many(_) if parents.is_some() => COARSEST,
         Target::Many(blocks) => COARSEST_PER_BLOCK * blocks.count,
     };
-    let style = Style::random(graph, target.count(), work.effort.is_hasty, &mut work.random);
-    let mut run = Run { target, finest: graph.cells(), coarsest, is_v_cycle: parents.is_some(), style, work };
+    let options =
+        ClusteringOptions::random(graph, target.count(), work.effort.has_few_levels, &mut work.random);
+    let mut run =
+        Run { target, finest: graph.cells(), coarsest, is_v_cycle: parents.is_some(), options, work };
     run.solve(graph, &labels)
 }
 
@@ -102,7 +111,7 @@ pub fn run(
 pub fn refine(graph: &Graph, target: Target, blocks: Vec<Block>, cost: i64, work: &mut Work) -> Candidate {
     match target {
         _ if work.budget.is_out_of_time() => target.with_cost(graph, blocks, cost),
-        Target::Two(room) => bisect::refine(graph, room, blocks, work),
+        Target::Two(side_bounds) => bisect::refine(graph, side_bounds, blocks, work),
         Target::Many(bounds) => kway::refine(graph, bounds, blocks, work),
     }
 }
@@ -112,22 +121,22 @@ impl Run<'_> {
     fn solve(&mut self, graph: &Graph, labels: &[Label]) -> Option<Candidate> {
         let cells = graph.cells();
         let is_finest = cells == self.finest;
-        // Clusters are too coarse for a tight rule, so it is met in full only on the finest level.
-        let target = if is_finest { self.target } else { self.target.with_room_for(1, graph) };
-        let first = self.descend(graph, target, labels)?;
+        // Clusters are too heavy to meet tight bounds. So the bounds are wider on all levels but the finest.
+        let target = if is_finest { self.target } else { self.target.widened_for(1, graph) };
+        let first = self.solve_once(graph, target, labels)?;
 
-        let depth = |cells: usize| (self.finest as f64 / cells as f64).log(FORK_EVERY) as usize;
-        let may_fork = !self.is_v_cycle && !is_finest && !self.work.effort.is_hasty;
-        if may_fork
+        let depth = |cells: usize| (self.finest as f64 / cells as f64).log(REPEAT_EVERY) as usize;
+        let may_repeat = !self.is_v_cycle && !is_finest && !self.work.effort.has_few_levels;
+        if may_repeat
             && depth(first.clusters) != depth(cells)
-            && let Some(second) = self.descend(graph, target, labels)
+            && let Some(second) = self.solve_once(graph, target, labels)
         {
             return Some(first.candidate.better(second.candidate));
         }
         Some(first.candidate)
     }
 
-    fn descend(&mut self, graph: &Graph, target: Target, labels: &[Label]) -> Option<Descent> {
+    fn solve_once(&mut self, graph: &Graph, target: Target, labels: &[Label]) -> Option<LevelResult> {
         let cells = graph.cells();
         self.work.budget.spend(cells as u64);
         if cells > self.coarsest {
@@ -138,28 +147,28 @@ impl Run<'_> {
                 let below = self.solve(&coarse, &clustering.down(labels))?;
                 drop(coarse);
                 let candidate = refine(graph, target, clustering.up(&below.blocks), below.cost, self.work);
-                return Some(Descent { candidate, clusters: clustering.clusters });
+                return Some(LevelResult { candidate, clusters: clustering.clusters });
             }
         }
-        Some(Descent { candidate: self.first_partition(graph, target, labels)?, clusters: cells })
+        Some(LevelResult { candidate: self.initial_partition(graph, target, labels)?, clusters: cells })
     }
 
     fn cluster(&mut self, graph: &Graph, labels: &[Label]) -> Option<Clustering> {
         let Work { effort, random, budget } = &mut *self.work;
         let cells = graph.cells();
-        if effort.rushes && cells == self.finest && cells >= LEAST_RUSHED_CELLS {
-            let clustering = rush::cluster(graph, labels, budget)?;
+        if effort.is_fast && cells == self.finest && cells >= MIN_CELLS_FOR_FAST_COARSENING {
+            let clustering = fast_coarsen::cluster(graph, labels, budget)?;
             if has_shrunk(cells, clustering.clusters) {
                 return Some(clustering);
             }
         }
-        cluster(graph, labels, self.style, random, budget)
+        cluster(graph, labels, self.options, random, budget)
     }
 
-    fn first_partition(&mut self, graph: &Graph, target: Target, labels: &[Label]) -> Option<Candidate> {
+    fn initial_partition(&mut self, graph: &Graph, target: Target, labels: &[Label]) -> Option<Candidate> {
         let blocks = match target {
             _ if self.is_v_cycle => labels.iter().map(|label| label.blocks[0]).collect(),
-            Target::Two(room) => return bisect::best_of_several(graph, room, self.work),
+            Target::Two(side_bounds) => return bisect::best_of_several(graph, side_bounds, self.work),
             Target::Many(bounds) => kway::bisect_recursively(graph, bounds, self.work)?,
         };
         let cost = graph.cost(&blocks, target.count(), target.objective());

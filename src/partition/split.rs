@@ -1,11 +1,14 @@
-//! A bisection with its cut and the gain of every cell, kept up to date move by move.
+//! A bisection with its cut and the gain of every cell. Each move updates them.
+//!
+//! The *gain* of a cell is the amount by which the cut falls if the cell changes sides.
 
 use super::graph::{Block, Candidate, Graph};
-use super::target::Room;
+use super::target::SideBounds;
 
-/// A net's cells on each side: how many, and the XOR of their numbers, which names a lone one.
+/// For each side, the number of a net's cells there, and the XOR of their numbers.
+/// If there is one cell, the XOR is that cell.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-struct Tally {
+struct NetSides {
     count: [u32; 2],
     cells: [u32; 2],
 }
@@ -14,14 +17,14 @@ struct Tally {
 pub struct Split<'a> {
     pub graph: &'a Graph,
     pub sides: Vec<Block>,
-    tallies: Vec<Tally>,
+    sides_of_nets: Vec<NetSides>,
     /// By how much the cut falls if the cell changes sides.
     pub gains: Vec<i64>,
     pub weights: [i64; 2],
     pub cut: i64,
 }
 
-impl Tally {
+impl NetSides {
     #[inline]
     fn of(cells: &[u32], sides: &[Block]) -> Self {
         let mut count_on_one = 0;
@@ -48,15 +51,15 @@ impl Tally {
 impl<'a> Split<'a> {
     pub fn new(graph: &'a Graph, sides: Vec<Block>) -> Self {
         let mut gains = vec![0; graph.cells()];
-        let mut tallies = Vec::with_capacity(graph.pins.len());
+        let mut sides_of_nets = Vec::with_capacity(graph.pins.len());
         let mut cut = 0;
         for (cells, &weight) in graph.pins.iter().zip(&graph.net_weights) {
-            let tally = Tally::of(cells, &sides);
-            if tally.is_cut() {
+            let net_sides = NetSides::of(cells, &sides);
+            if net_sides.is_cut() {
                 cut += weight;
                 for side in 0..2 {
-                    if tally.count[side] == 1 {
-                        gains[tally.cells[side] as usize] += weight;
+                    if net_sides.count[side] == 1 {
+                        gains[net_sides.cells[side] as usize] += weight;
                     }
                 }
             } else {
@@ -64,10 +67,10 @@ impl<'a> Split<'a> {
                     gains[cell as usize] -= weight;
                 }
             }
-            tallies.push(tally);
+            sides_of_nets.push(net_sides);
         }
         let weights = graph.block_weights(&sides, 2);
-        Self { graph, weights: [weights[0], weights[1]], sides, tallies, gains, cut }
+        Self { graph, weights: [weights[0], weights[1]], sides, sides_of_nets, gains, cut }
     }
 
     #[inline]
@@ -77,13 +80,13 @@ impl<'a> Split<'a> {
 
     #[inline]
     pub fn is_cut(&self, net: usize) -> bool {
-        self.tallies[net].is_cut()
+        self.sides_of_nets[net].is_cut()
     }
 
     /// How many of a net's cells are on a side.
     #[inline]
     pub fn cells_on(&self, net: usize, side: usize) -> usize {
-        self.tallies[net].count[side] as usize
+        self.sides_of_nets[net].count[side] as usize
     }
 
     /// What the sides would weigh if this cell changed sides.
@@ -97,7 +100,7 @@ impl<'a> Split<'a> {
     }
 
     pub fn cut_nets(&self) -> impl Iterator<Item = usize> + '_ {
-        (0..self.tallies.len()).filter(|&net| self.tallies[net].is_cut())
+        (0..self.sides_of_nets.len()).filter(|&net| self.sides_of_nets[net].is_cut())
     }
 
     /// How much heavier side 0 would be than side 1 if this cell changed sides.
@@ -113,19 +116,19 @@ impl<'a> Split<'a> {
     }
 
     pub fn flip(&mut self, cell: usize) {
-        self.flip_and_tell(cell, |_, _, _| ());
+        self.flip_and_report(cell, |_, _, _| ());
     }
 
     /// Moves a cell to the other side, and tells `changed` each other cell whose gain changes, with
     /// its side and its new gain.
     #[inline]
-    pub fn flip_and_tell(&mut self, cell: usize, mut changed: impl FnMut(usize, usize, i64)) {
+    pub fn flip_and_report(&mut self, cell: usize, mut changed: impl FnMut(usize, usize, i64)) {
         let graph = self.graph;
         let from = self.side(cell);
         let to = 1 - from;
         let gain = self.gains[cell];
         for &net in &graph.nets_of[cell] {
-            let tally = &mut self.tallies[net as usize];
+            let net_sides = &mut self.sides_of_nets[net as usize];
             let weight = graph.net_weights[net as usize];
             let mut adjust = |other: u32, side: usize, by: i64| {
                 if other as usize != cell {
@@ -133,24 +136,24 @@ impl<'a> Split<'a> {
                     changed(other as usize, side, self.gains[other as usize]);
                 }
             };
-            // The net becomes cut, or its lone cell over there is no longer alone.
-            if tally.count[to] == 0 {
+            // Before the move: the net becomes cut, or its only cell on the new side gets a second one.
+            if net_sides.count[to] == 0 {
                 for &other in &graph.pins[net as usize] {
                     adjust(other, from, weight);
                 }
-            } else if tally.count[to] == 1 {
-                adjust(tally.cells[to], to, -weight);
+            } else if net_sides.count[to] == 1 {
+                adjust(net_sides.cells[to], to, -weight);
             }
-            tally.count[from] -= 1;
-            tally.count[to] += 1;
-            tally.cells = tally.cells.map(|cells| cells ^ cell as u32);
-            // The net becomes whole, or one cell is left alone here.
-            if tally.count[from] == 0 {
+            net_sides.count[from] -= 1;
+            net_sides.count[to] += 1;
+            net_sides.cells = net_sides.cells.map(|cells| cells ^ cell as u32);
+            // After the move: the net is no longer cut, or only one of its cells is left on the old side.
+            if net_sides.count[from] == 0 {
                 for &other in &graph.pins[net as usize] {
                     adjust(other, to, -weight);
                 }
-            } else if tally.count[from] == 1 {
-                adjust(tally.cells[from], from, weight);
+            } else if net_sides.count[from] == 1 {
+                adjust(net_sides.cells[from], from, weight);
             }
         }
         self.weights = self.weights_after(cell);
@@ -159,9 +162,9 @@ impl<'a> Split<'a> {
         self.cut -= gain;
     }
 
-    pub fn into_candidate(self, room: Room) -> Candidate {
+    pub fn into_candidate(self, side_bounds: SideBounds) -> Candidate {
         debug_assert!(self.is_consistent());
-        Candidate { excess: room.excess(self.weights), cost: self.cut, blocks: self.sides }
+        Candidate { excess: side_bounds.excess(self.weights), cost: self.cut, blocks: self.sides }
     }
 
     /// Whether all that is kept up to date equals what a fresh count gives.
@@ -170,6 +173,6 @@ impl<'a> Split<'a> {
         fresh.cut == self.cut
             && fresh.weights == self.weights
             && fresh.gains == self.gains
-            && fresh.tallies == self.tallies
+            && fresh.sides_of_nets == self.sides_of_nets
     }
 }

@@ -1,4 +1,4 @@
-//! What a search aims at: how many blocks, what each may weigh, and what a net costs.
+//! What a search aims at: the number of blocks, the weight that each may have, and the objective.
 
 use super::graph::{Block, Candidate, Graph};
 use crate::model::balance::Balance;
@@ -6,16 +6,17 @@ use crate::model::objective::Objective;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Target {
-    Two(Room),
-    Many(Blocks),
+    Two(SideBounds),
+    Many(BlockBounds),
 }
 
 /// What the two sides of a bisection may weigh.
 #[derive(Clone, Copy, Debug)]
-pub struct Room {
+pub struct SideBounds {
     pub least: [i64; 2],
     pub most: [i64; 2],
-    /// Where weights depend on the side, so does their total, and so do the bounds of this rule.
+    /// If a cell's weight depends on its side, the total weight changes with each move.
+    /// This rule then gives the bounds.
     pub by_total: Option<Balance>,
     /// What a unit of weight on the second side is worth in units of the first.
     pub exchange_rate: f64,
@@ -25,14 +26,14 @@ pub struct Room {
 
 /// More than two blocks, which all have the same bounds.
 #[derive(Clone, Copy, Debug)]
-pub struct Blocks {
+pub struct BlockBounds {
     pub count: usize,
     pub least: i64,
     pub most: i64,
     pub objective: Objective,
 }
 
-impl Room {
+impl SideBounds {
     pub fn between(least: [i64; 2], most: [i64; 2]) -> Self {
         Self { least, most, by_total: None, exchange_rate: 1.0, slack: 0 }
     }
@@ -85,7 +86,7 @@ impl Room {
     }
 }
 
-impl Blocks {
+impl BlockBounds {
     #[inline]
     pub fn excess_of(&self, weight: i64) -> i64 {
         (weight - self.most).max(self.least - weight).max(0)
@@ -118,7 +119,7 @@ impl Target {
     /// The weight that is out of bounds: 0 for a legal partition.
     pub fn excess(&self, weights: &[i64]) -> i64 {
         match self {
-            Self::Two(room) => room.excess([weights[0], weights[1]]),
+            Self::Two(side_bounds) => side_bounds.excess([weights[0], weights[1]]),
             Self::Many(blocks) => weights.iter().map(|&weight| blocks.excess_of(weight)).sum(),
         }
     }
@@ -129,9 +130,9 @@ impl Target {
         let left = weights[from] - graph.weight_in(cell, from);
         let reached = weights[to] + graph.weight_in(cell, to);
         match self {
-            Self::Two(room) => {
+            Self::Two(side_bounds) => {
                 let after = if from == 0 { [left, reached] } else { [reached, left] };
-                room.excess(after) - room.excess([weights[0], weights[1]])
+                side_bounds.excess(after) - side_bounds.excess([weights[0], weights[1]])
             }
             Self::Many(blocks) => {
                 let before = blocks.excess_of(weights[from]) + blocks.excess_of(weights[to]);
@@ -140,14 +141,17 @@ impl Target {
         }
     }
 
-    /// This target, loosened where it leaves no room to move so many typical cells.
-    pub fn with_room_for(&self, cells: i64, graph: &Graph) -> Self {
-        let weight = cells * graph.typical_weight();
+    /// This target, with bounds that are wide enough to move `cells` cells of mean weight.
+    pub fn widened_for(&self, cells: i64, graph: &Graph) -> Self {
+        let weight = cells * graph.mean_weight();
         match *self {
-            Self::Two(room) => Self::Two(Room { slack: room.slack + room.slack_for(weight, graph), ..room }),
+            Self::Two(side_bounds) => Self::Two(SideBounds {
+                slack: side_bounds.slack + side_bounds.slack_for(weight, graph),
+                ..side_bounds
+            }),
             Self::Many(blocks) => {
                 let slack = blocks.slack_for(weight, graph);
-                Self::Many(Blocks {
+                Self::Many(BlockBounds {
                     least: (blocks.least - slack).max(1),
                     most: blocks.most + slack,
                     ..blocks

@@ -1,7 +1,10 @@
-//! The tuned annealer's move generator, on one thread.
+//! The moves of the tuned annealer, on one thread.
 //!
-//! Cells take turns in the order of their sites, which keeps memory access local. In its turn a
-//! cell tries a few partners from a window around the place where its nets want it.
+//! Most swaps of two random cells are bad, so this annealer does not try them.
+//! It finds a cell's *optimal region*: the rectangle in which the cell's nets would be shortest (Goto, 1981).
+//! Then it tries a few partners from a window around that region.
+//!
+//! Cells take turns in the order of their sites, which keeps memory access local.
 
 use super::packed::Class;
 use super::packed_box::optimal_region;
@@ -9,7 +12,8 @@ use super::state::State;
 use crate::anneal::{Batch, Best, Budget, Chain, Thresholds};
 use crate::random::Random;
 
-/// Partners tried in one turn. By trial: more share the turn's set-up, but are wasted once one is accepted.
+/// The partners that a cell tries in one turn.
+/// More tries share the cost of finding the region, but are wasted once one is accepted. By trial.
 const TRIES: usize = 16;
 /// A window reaches this many site spacings beyond the optimal region, so that it holds a few sites. By trial.
 const WINDOW_SPACINGS: f32 = 1.5;
@@ -17,10 +21,11 @@ const WINDOW_SPACINGS: f32 = 1.5;
 const WINDOW_PER_DISTANCE: f32 = 0.5;
 /// The most that a partner is expected to gain, in site spacings. By trial.
 const PARTNER_GAIN_SPACINGS: f32 = 1.5;
-/// Sites visited between looks at the clock.
+/// The deadline is checked after this many sites.
 const TURNS_PER_CHECK: usize = 128;
-/// Disorder is told from this many swaps, which are sought in at most so many draws.
+/// The disorder is measured on this many random swaps.
 const DISORDER_SWAPS: u32 = 256;
+/// A drawn cell may have no nets. This is the limit on the draws.
 const DISORDER_DRAWS: usize = 4096;
 
 /// A swap with the cell on another site.
@@ -108,8 +113,9 @@ impl<'a, const OFFSETS: bool> Annealer<'a, OFFSETS> {
         }
         self.random = random;
 
-        // A filter without branches, so that its loads overlap. It keeps the moves that are nearly acceptable
-        // to the cell itself. A swap that only the partner gains from is found in the partner's turn.
+        // A first filter, without branches, so that the processor can overlap its memory reads.
+        // It keeps the moves that cost the cell itself little.
+        // A swap that only helps the partner is found in the partner's turn.
         let mut kept = 0;
         for index in 0..tries {
             let candidate = moves[index];
@@ -132,7 +138,7 @@ impl<'a, const OFFSETS: bool> Annealer<'a, OFFSETS> {
         false
     }
 
-    /// Tries about `moves` swaps among the sites that `owns` allows, until `halt` says otherwise.
+    /// Tries about `moves` swaps among the sites that `owns` allows. It ends early when `halt` returns true.
     pub fn sweep(
         &mut self,
         temperature: f64,
@@ -167,8 +173,8 @@ impl<'a, const OFFSETS: bool> Annealer<'a, OFFSETS> {
         batch
     }
 
-    /// The share of uniformly random swaps that would shorten the nets: about a half for a scrambled
-    /// input, and next to none for one that a tool has placed.
+    /// The share of random swaps that would lower the HPWL. It is about 0.5 for a scrambled input, and near 0
+    /// for a placed one.
     pub fn disorder(&mut self) -> f64 {
         let problem = self.state.problem;
         let mut tried = 0;

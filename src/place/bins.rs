@@ -1,4 +1,4 @@
-//! A spatial index of one class's sites: from any point to sites near it, in constant time.
+//! A grid of bins over the sites of one class. It finds sites near any point in constant time.
 
 use std::ops::Range;
 
@@ -6,7 +6,7 @@ use wide::f32x4;
 
 use super::packed_box::PackedBox;
 
-/// By trial. With fewer, windows are coarse; with more, the bins fall out of the cache.
+/// By trial. With fewer bins, windows are too coarse. With more, the bins do not fit in the cache.
 const BINS_PER_SITE: f32 = 2.0;
 /// A column is picked with 16 random bits.
 const MOST_BINS_ACROSS: f32 = 65536.0;
@@ -45,7 +45,7 @@ pub struct BinGrid {
 impl BinGrid {
     /// Indexes the sites from number `first` on, and reorders them so that each bin's are adjacent.
     pub fn over(sites: &mut [Site], first: usize) -> Self {
-        let mut bounds = PackedBox::NOTHING;
+        let mut bounds = PackedBox::EMPTY;
         for site in sites.iter() {
             bounds = bounds.max(PackedBox::point(site.point));
         }
@@ -100,7 +100,8 @@ impl BinGrid {
         used_bins
     }
 
-    /// Two sweeps of a city-block distance transform.
+    /// Gives each empty bin the sites of the nearest bin that has some, in two passes of a Manhattan distance
+    /// transform.
     fn fill_empty_bins(&mut self) {
         const FAR: u32 = u32::MAX / 2;
         let columns = self.columns;

@@ -6,7 +6,7 @@ use super::packed::{Class, NO_NET, PackedProblem};
 use super::packed_box::PackedBox;
 use crate::model::lists::Lists;
 
-/// The pins that one cell has on the open net.
+/// The pins that one cell has on the net that is being added.
 #[derive(Clone, Copy)]
 struct Pin {
     cell: u32,
@@ -24,7 +24,7 @@ pub struct Builder {
     /// Beside `members`, if there are offsets.
     offsets: Vec<PackedBox>,
     fixed_length: i64,
-    /// The open net: its movable pins, and the box of its fixed ones.
+    /// The net that is being added: its movable pins, and the box of its fixed ones.
     pins: Vec<Pin>,
     fixed: PackedBox,
 }
@@ -36,8 +36,8 @@ impl Builder {
         for sites in classes.filter(|sites| sites.len() > 1) {
             builder.add_class(sites);
         }
-        // The paddings: a place that is nothing, and a net without members.
-        builder.places.push(PackedBox::NOTHING);
+        // The entries that pad a chunk: an empty box, and a net without members.
+        builder.places.push(PackedBox::EMPTY);
         let cells = builder.origins.len();
         builder.members = Lists::with_capacity(cells, 4 * cells);
         builder.members.close();
@@ -76,7 +76,7 @@ impl Builder {
         self.merge_pins_of_one_cell();
         self.list_movable_pins();
         let fixed = std::mem::take(&mut self.fixed);
-        let has_fixed_pins = fixed != PackedBox::NOTHING;
+        let has_fixed_pins = fixed != PackedBox::EMPTY;
         let movable = self.members.open().len();
         if movable + usize::from(has_fixed_pins) < 2 {
             // Fixed pins alone, or the pins of one cell.
@@ -89,7 +89,7 @@ impl Builder {
             self.members.push(self.places.len() as u32);
             self.places.push(fixed);
             if self.with_offsets {
-                self.offsets.push(PackedBox::NOTHING);
+                self.offsets.push(PackedBox::EMPTY);
             }
         }
         self.members.close();

@@ -1,7 +1,7 @@
-//! Lists in chunks of four: the nets of each cell, and the cells of each net.
+//! Lists that are stored in chunks of four entries: the nets of each cell, and the cells of each net.
 //!
-//! A chunk is padded with an entry that changes nothing. Nearly all lists fit in one, so the loops
-//! over them have no branch to mispredict.
+//! A chunk is padded with an entry that does not change any result. Nearly all lists fit in one chunk.
+//! So loops over them have a fixed length, and the processor predicts their branches well.
 
 use super::packed_box::PackedBox;
 
@@ -84,7 +84,7 @@ impl ChunkWriter {
     pub fn new(lists: usize, padding: u32, with_offsets: bool) -> Self {
         let mut chunks = Vec::with_capacity(2 * lists);
         chunks.extend((0..lists as u32).map(|id| Chunk { items: [padding; CHUNK], id, next: 0 }));
-        let offsets = vec![[PackedBox::NOTHING; CHUNK]; if with_offsets { lists } else { 0 }];
+        let offsets = vec![[PackedBox::EMPTY; CHUNK]; if with_offsets { lists } else { 0 }];
         let free = (0..lists).map(|list| (list * CHUNK) as u32).collect();
         Self { lists: Chunks { chunks, offsets }, padding, with_offsets, free }
     }
@@ -99,7 +99,7 @@ impl ChunkWriter {
             chunks[entry / CHUNK].next = id;
             chunks.push(Chunk { items: [self.padding; CHUNK], id, next: 0 });
             if self.with_offsets {
-                offsets.push([PackedBox::NOTHING; CHUNK]);
+                offsets.push([PackedBox::EMPTY; CHUNK]);
             }
             entry = id as usize * CHUNK;
         }

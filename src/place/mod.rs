@@ -1,34 +1,36 @@
-//! The placer: simulated annealing that only swaps cells of one class.
+//! The placer: simulated annealing that only swaps cells. Read `textbook` first.
 //!
-//! # Theory of operation
+//! A *class* is a set of cells that may swap: those with the same master and orientation.
+//! A *site* is a place where one of them stands.
+//! A move swaps the cells on two sites of a class, so every placement on the way is legal.
 //!
-//! A *class* is a set of cells that may swap, and a *site* is a place where one of them stands. A
-//! placement says which cell occupies each site. A move swaps the occupants of two sites of a class,
-//! so every placement on the way is legal.
+//! There are two methods. `textbook` anneals as courses teach it. `tuned` is built for speed, in these steps:
 //!
-//! 1. `pack` turns a design or a grid into a `packed` problem of flat arrays, through `builder`. Its nets
-//!    are lists in `chunks`, its boxes are `packed_box`es, and each class has `bins` to find nearby sites.
-//! 2. `textbook` anneals that as courses teach it. The other steps are those of `tuned`.
-//! 3. If the input is scrambled, `start` has `global` find where everything belongs, once or several times.
-//! 4. `search` runs one anneal after another, as hot and as long as the `scheduler` says. The
-//!    `annealer` generates moves, and `state` tells their cost from each net's bounding box.
-//! 5. On several threads, a small design is annealed in replicas, and a large one in `regions`.
-//! 6. `polish` takes the better of two results wherever they differ.
-//! 7. `pack` turns the best placement back into a `solution`.
+//! 1. `pack` turns a design or a grid into a `packed` problem of flat arrays, through `builder`.
+//!    It stores nets in `chunks`, and bounding boxes as `packed_box`.
+//!    Each class has `bins` to find nearby sites.
+//! 2. If the input is scrambled, `start` runs `global` placement, once or several times.
+//! 3. `search` runs one anneal after another, with the temperatures and lengths that the `scheduler` chooses.
+//!    The `annealer` generates moves, and `state` computes their cost from each net's bounding box.
+//! 4. With several threads, each anneals its own copy of a small design.
+//!    A large design is divided into `regions`.
+//! 5. `combine` merges two results, and takes the better one wherever they differ.
+//! 6. `pack` turns the best placement back into a `solution`.
 //!
-//! A constant that is marked *by trial* has no derivation. Values were tried on the designs and grids
-//! of `scripts/bench`, and the one with the lowest HPWL in equal time was kept. Changing one changes
-//! the reference's results, and so the gates of labs that are graded afresh.
+//! A constant that is marked *by trial* has no derivation.
+//! Values were tried on the designs and grids of `scripts/bench`, and the one with the lowest HPWL in equal
+//! time was kept.
+//! Changing one changes the reference's results, and so the gates of labs that are graded into a new folder.
 
 mod annealer;
 mod bins;
 mod builder;
 mod chunks;
+mod combine;
 mod global;
 mod pack;
 mod packed;
 mod packed_box;
-mod polish;
 mod regions;
 mod scheduler;
 mod search;

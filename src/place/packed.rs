@@ -1,7 +1,7 @@
-//! The swap problem in packed arrays. LEF/DEF designs and grids both come down to this.
+//! The swap problem in flat arrays, for speed. Both LEF/DEF designs and grids are turned into this.
 //!
-//! Sites are numbered class by class, and near ones get near numbers. A cell has the number of the
-//! site that it starts on. An empty grid site is a cell without nets.
+//! Sites are numbered class by class, and sites that are close get close numbers.
+//! A cell has the number of the site that it starts on. An empty grid site is a cell without nets.
 
 use std::ops::Range;
 
@@ -9,9 +9,9 @@ use super::bins::BinGrid;
 use super::chunks::{Chunk, Chunks};
 use super::packed_box::PackedBox;
 
-/// The net that pads a cell's list. Its box is everything, so no move changes it.
+/// The net that pads a cell's list. Its box covers the whole die, so no move changes it.
 pub const NO_NET: u32 = 0;
-/// A bin with more sites than this is taken to have stacked ones, without comparing them all.
+/// A bin with more sites than this is assumed to have two at the same point.
 const MOST_SITES_COMPARED: usize = 64;
 
 /// Cells that may swap with each other.
@@ -96,7 +96,7 @@ impl PackedProblem {
         !self.members.offsets.is_empty()
     }
 
-    /// The place that pads a net's list: the first after the sites. It is nothing.
+    /// The member that pads a net's list: the first place after the sites. Its box is empty.
     pub fn no_member(&self) -> u32 {
         self.cells() as u32
     }
@@ -111,10 +111,10 @@ impl PackedProblem {
 
     /// Whether two sites of a class may coincide, as they do before a placement is legalised.
     pub fn has_stacked_sites(&self) -> bool {
-        let has_twins =
+        let has_duplicates =
             |sites: &[PackedBox]| (1..sites.len()).any(|site| sites[..site].contains(&sites[site]));
         let mut crowded = self.classes.iter().flat_map(|class| class.bins.crowded_bins());
-        crowded.any(|sites| sites.len() > MOST_SITES_COMPARED || has_twins(&self.places[sites]))
+        crowded.any(|sites| sites.len() > MOST_SITES_COMPARED || has_duplicates(&self.places[sites]))
     }
 
     /// The distance between neighbouring sites of a class, as a mean over all cells.

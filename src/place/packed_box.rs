@@ -1,9 +1,11 @@
-//! A bounding box in one vector register.
+//! A bounding box in one SIMD register, which holds four numbers, called *lanes*.
 //!
-//! The four lanes hold right, top, minus left and minus bottom, so the union of two boxes is one
-//! lane-wise maximum and the half perimeter is the sum of the lanes. A bias keeps the lanes
-//! positive. Positive integers are ordered like the floats with the same bits, so the float maximum
-//! that every x86-64 and ARM processor has gives exact integer results.
+//! The lanes hold right, top, minus left and minus bottom.
+//! So the union of two boxes is the maximum of each lane, and the half perimeter is the sum of the lanes.
+//!
+//! A constant, the *bias*, is added to keep the lanes positive.
+//! Positive integers have the same order as the floats with the same bits.
+//! So the float maximum, which every x86-64 and ARM processor has, gives exact integer results.
 
 use bytemuck::cast;
 use wide::{CmpEq, CmpGt, f32x4, i32x4};
@@ -16,8 +18,8 @@ const BIAS: i32 = 1 << 30;
 pub struct PackedBox(i32x4);
 
 impl PackedBox {
-    /// The box that adds nothing to a union.
-    pub const NOTHING: Self = Self(i32x4::ZERO);
+    /// The empty box.
+    pub const EMPTY: Self = Self(i32x4::ZERO);
     /// The box that no union changes.
     pub const EVERYTHING: Self = Self(i32x4::new([BIAS + MAX_SPAN, BIAS + MAX_SPAN, BIAS, BIAS]));
 
@@ -59,7 +61,7 @@ impl PackedBox {
         Self(cast(cast::<_, f32x4>(self.0).fast_min(cast(other.0))))
     }
 
-    /// The lanes that differ from `other`'s; the rest become nothing.
+    /// The lanes that differ from those of `other`. The other lanes become empty.
     #[inline(always)]
     pub fn unless(self, other: Self) -> Self {
         Self(self.0 & !self.0.cmp_eq(other.0))
@@ -77,8 +79,8 @@ impl PackedBox {
         Self(i32x4::splat(BIAS.wrapping_mul(2)) - i32x4::new([left, bottom, right, top]))
     }
 
-    /// The half perimeter of a box, or the change in it for a difference of two boxes. The four
-    /// biases add up to 2³², which wraps to nothing.
+    /// The half perimeter of a box. For a difference of two boxes, it is the change in the half perimeter.
+    /// The four biases add up to 2³², which wraps to 0.
     #[inline(always)]
     pub fn length(self) -> i64 {
         self.0.to_array().into_iter().fold(0, i32::wrapping_add).into()

@@ -1,9 +1,13 @@
 //! One anneal on several threads.
 //!
-//! Each round shares out the sites anew: in bands across the die, so that threads seldom touch one
-//! net; or while it is hot and cells go far, by class. Every thread anneals its region in its own
-//! copy of the placement, with the rest held still, and then the regions are put together.
-//! Threads share no placement while they run, so under a move budget their timing does not matter.
+//! It works in rounds. Each round divides the sites into one *region* for each thread.
+//! Every thread anneals its region in its own copy of the placement, and treats all other cells as fixed.
+//! Then the regions are put together.
+//!
+//! Regions are usually parallel bands across the die, so that two threads seldom change the same net.
+//! At high temperatures cells move far, so then each region is a set of classes.
+//!
+//! Threads share no placement while they run. So with a budget of moves, the result does not depend on timing.
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -14,10 +18,11 @@ use crate::anneal::{Batch, Best, Budget, Chain};
 use crate::parallel;
 use crate::random::Random;
 
-/// Above this share of the design's extent, the temperature sends cells too far for bands. By trial.
-const FAR_REACHING: f64 = 0.02;
-/// Regions with equal numbers of cells are found from this many cells, sought in at most so many draws.
+/// Above this temperature, as a share of the design's extent, cells move too far for bands. By trial.
+const MAX_TEMPERATURE_FOR_BANDS: f64 = 0.02;
+/// The borders of the regions are chosen from a sample of this many cells with nets.
 const SAMPLE: usize = 512;
+/// The limit on the draws for that sample.
 const SAMPLE_DRAWS: usize = 64 * SAMPLE;
 
 pub struct RegionParallel<'w, 'a, const OFFSETS: bool> {
@@ -30,7 +35,7 @@ pub struct RegionParallel<'w, 'a, const OFFSETS: bool> {
     cost: i64,
 }
 
-/// The sites in a random order, of which each region is a stretch.
+/// A random order of the sites. Each region is one range of it.
 struct SiteOrder<'a> {
     problem: &'a PackedProblem,
     is_by_class: bool,
@@ -54,10 +59,15 @@ struct Change {
 
 impl<'a> SiteOrder<'a> {
     fn random(problem: &'a PackedProblem, temperature: f64, random: &mut Random) -> Self {
-        // Odd numbers from -255 to 255, so that it is never nothing.
+        // Odd numbers from -255 to 255, so that the direction is never (0, 0).
         let direction = [0, 1].map(|_| 2 * random.below(256) as i64 - 255);
         let first_site = random.below(problem.cells()) as u32;
-        Self { problem, is_by_class: temperature > FAR_REACHING * problem.extent(), first_site, direction }
+        Self {
+            problem,
+            is_by_class: temperature > MAX_TEMPERATURE_FOR_BANDS * problem.extent(),
+            first_site,
+            direction,
+        }
     }
 
     #[inline(always)]
@@ -133,7 +143,7 @@ impl<const OFFSETS: bool> Chain for RegionParallel<'_, '_, OFFSETS> {
             let cost_before = annealer.state.cost;
             let owns = |site: usize| region.contains(&order.key(site));
             let batch = annealer.sweep(temperature, moves_per_thread, halt, owns);
-            // Against the clock, nobody waits for a slower thread.
+            // With a time limit, no thread waits for a slower one.
             one_is_done.fetch_or(!budget.is_repeatable() && batch.tried > 0, Ordering::Relaxed);
             let mut changes = Vec::new();
             for (site, &cell_before) in self.occupants.iter().enumerate() {

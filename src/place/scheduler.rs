@@ -1,12 +1,14 @@
-//! Which anneals the tuned method runs: how hot, and for how long.
+//! Chooses the temperatures and the length of each anneal of the tuned method.
 //!
-//! Temperatures are lengths, so they are set from the design's own: the distance between
-//! neighbouring sites of a class, and the size of the area that a class covers. *Heat* is a
-//! temperature in site spacings.
+//! A temperature is compared with a change in HPWL, so it is a length.
+//! A *relative temperature* is one in units of the *spacing*, the distance between neighbouring sites of a
+//! class.
 //!
-//! A placed input is annealed cold first. While that pays, the next anneal is hotter; when it does
-//! not, the next is cooler and longer. A scrambled input is annealed from as hot as the budget can
-//! cool. After global placement it starts cooler than that, so that its overall arrangement holds.
+//! - A placed input starts at a low temperature.
+//!   If an anneal ends no worse than the best so far, the next starts higher.
+//!   If not, the next starts lower and is longer.
+//! - A scrambled input starts as high as the budget has time to cool from.
+//! - After global placement it starts lower than that, so that the overall arrangement stays.
 //!
 //! Every constant here was found by trial.
 
@@ -16,54 +18,60 @@ use crate::anneal::{Budget, Schedule, Temperatures};
 /// From this many cells on, threads share one anneal. Below, each runs its own.
 pub const LARGE_DESIGN: u64 = 3000;
 
-/// The melting point is this × cells^¼ × extent: larger designs have larger groups of cells that hold
-/// together, and those melt later. It is never below the least heat.
-const MELTING_FACTOR: f64 = 0.0265;
-const LEAST_MELTING_HEAT: f64 = 1.5;
-/// No anneal starts cooler.
-const LEAST_HEAT: f64 = 0.1;
-/// A cell strays about as far as the root of its moves, and has to come back. So a scrambled input
-/// starts at the heat √(moves per cell) over this.
-const STRAY_DIVISOR: f64 = 5.0;
-/// The same after global placement. The heat is then at most the classes' spacing over the distance between
-/// any two sites, to this power, and at most this: the more classes mingle, the more they hold each other.
-const ROUGH_STRAY_DIVISOR: f64 = 28.0;
-const ROUGH_HEAT_POWER: f64 = 1.8;
-const MOST_ROUGH_HEAT: f64 = 4.5;
-/// An anneal cools by this factor, but ends between these two heats.
+/// Above the *freezing temperature*, a placement loses its overall arrangement.
+/// It is this factor × cells^¼ × extent.
+/// It grows with the design, since larger groups of cells hold together more strongly.
+const FREEZING_FACTOR: f64 = 0.0265;
+/// The lowest freezing temperature. This and all constants named `RELATIVE` are relative temperatures.
+const MIN_RELATIVE_FREEZING: f64 = 1.5;
+/// No anneal starts lower.
+const MIN_RELATIVE_START: f64 = 0.1;
+/// In n moves a cell walks about √n spacings, and it must have time to come back.
+/// So a scrambled input starts at √(moves per cell), divided by this.
+const WALK_DIVISOR: f64 = 5.0;
+/// The same after global placement.
+const ROUGH_WALK_DIVISOR: f64 = 28.0;
+/// After global placement, the start is also at most (spacing / distance between any two sites) to this power.
+/// The more the classes are mixed, the better they keep each other in place.
+const ROUGH_START_POWER: f64 = 1.8;
+const MAX_ROUGH_RELATIVE_START: f64 = 4.5;
+/// The last temperature is the first divided by this, but within the two limits below.
 const COOLING_SPAN: f64 = 50.0;
-const LEAST_FINAL_HEAT: f64 = 0.015;
-const MOST_FINAL_HEAT: f64 = 0.15;
-/// After global placement, nearly all is gained above the end of this span and this heat.
+const MIN_RELATIVE_END: f64 = 0.015;
+const MAX_RELATIVE_END: f64 = 0.15;
+/// The same after global placement, where lower temperatures gain little.
 const ROUGH_COOLING_SPAN: f64 = 12.0;
-const MOST_ROUGH_FINAL_HEAT: f64 = 0.3;
-/// Below this, in units of length, hardly a move is accepted that a quench would not accept.
+const MAX_ROUGH_RELATIVE_END: f64 = 0.3;
+/// In units of length. Below this, hardly any move that raises the HPWL is accepted.
 const LEAST_TEMPERATURE: f64 = 0.15;
 
 /// The first anneal's moves per cell.
 const FIRST_LENGTH_SCRAMBLED: u64 = 3000;
 const FIRST_LENGTH_PLACED: u64 = 150;
-/// The first anneal's heat on a placed input, and the share of it that is taken to pay without a try.
-const FIRST_HEAT_SMALL: f64 = 0.25;
-const FIRST_HEAT_LARGE: f64 = 0.1;
-const PRESUMED_PAYING_SHARE: f64 = 0.7;
-/// After an anneal of a placed input that has paid, and after one that has not.
-const HEATING_FACTOR: f64 = 2.5;
-const BACKING_OFF_FACTOR: f64 = 1.5;
+/// The start of the first anneal of a placed input, for a small and a large design.
+const FIRST_RELATIVE_START_SMALL: f64 = 0.25;
+const FIRST_RELATIVE_START_LARGE: f64 = 0.1;
+/// A start at this share of those is assumed to succeed, without a try.
+const ASSUMED_SUCCESS_SHARE: f64 = 0.7;
+/// For a placed input: the next start is higher by the first factor after an anneal that succeeded.
+/// After one that did not, it is lower by the second factor, and the anneal is longer by the third.
+const RAISING_FACTOR: f64 = 2.5;
+const LOWERING_FACTOR: f64 = 1.5;
 const LENGTHENING_FACTOR: u64 = 3;
 
 /// On a large design one long anneal ends lower than several, so the short ones get only a share of the budget.
 const SHORT_ANNEALS_PLACED: f64 = 0.2;
 /// A large placed design gets no short anneal at all if the first would take more than this share.
 const FIRST_SHORT_ANNEAL: f64 = 0.05;
-/// The last anneal starts at most this many times as hot as the hottest that has paid.
-const LAST_HEAT_FACTOR: f64 = 2.0;
+/// The last anneal starts at most this factor above the highest start that has succeeded.
+const LAST_START_FACTOR: f64 = 2.0;
 
-/// The search has converged when so many anneals of at least so many moves per cell end at the best cost.
+/// The search ends when this many anneals, each with at least `CONFIRMING_LENGTH` moves per cell, end at the
+/// best cost.
 const CONFIRMATIONS: usize = 3;
 const CONFIRMING_LENGTH: u64 = 10_000;
 
-/// How much order the placement has that the anneals start from.
+/// How well ordered the placement is that the anneals start from.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Order {
     Scrambled,
@@ -98,13 +106,13 @@ pub struct Scheduler {
     /// The moves of all threads that make one move for each cell in each replica.
     sweep: u64,
     spacing: f64,
-    /// The temperature at which the overall arrangement gives way.
-    melting_point: f64,
-    /// For the next anneal: its moves per cell, and for a placed input its start.
+    /// The temperature above which the overall arrangement is lost.
+    freezing_temperature: f64,
+    /// For the next anneal: its moves per cell, and for a placed input its relative start temperature.
     length: u64,
-    heat: f64,
-    /// The hottest start that has paid.
-    paying_heat: f64,
+    relative_start: f64,
+    /// The highest relative start with which an anneal has ended no worse than the best so far.
+    highest_successful_start: f64,
     anneals_done: usize,
     /// Long anneals that have ended at the best cost since it last fell.
     confirmations: usize,
@@ -113,19 +121,19 @@ pub struct Scheduler {
 impl Scheduler {
     pub fn new(problem: &PackedProblem, cells: u64, replicas: u64, order: Order, schedule: Schedule) -> Self {
         let spacing = problem.spacing();
-        let melting_point = MELTING_FACTOR * (cells as f64).powf(0.25) * problem.extent();
+        let freezing_temperature = FREEZING_FACTOR * (cells as f64).powf(0.25) * problem.extent();
         let is_large = cells >= LARGE_DESIGN;
-        let heat = if is_large { FIRST_HEAT_LARGE } else { FIRST_HEAT_SMALL };
+        let relative_start = if is_large { FIRST_RELATIVE_START_LARGE } else { FIRST_RELATIVE_START_SMALL };
         Self {
             schedule,
             order,
             is_large,
             sweep: cells * replicas,
             spacing,
-            melting_point: melting_point.max(LEAST_MELTING_HEAT * spacing),
+            freezing_temperature: freezing_temperature.max(MIN_RELATIVE_FREEZING * spacing),
             length: if order == Order::Placed { FIRST_LENGTH_PLACED } else { FIRST_LENGTH_SCRAMBLED },
-            heat,
-            paying_heat: PRESUMED_PAYING_SHARE * heat,
+            relative_start,
+            highest_successful_start: ASSUMED_SUCCESS_SHARE * relative_start,
             anneals_done: 0,
             confirmations: 0,
         }
@@ -136,28 +144,30 @@ impl Scheduler {
     }
 
     /// For an anneal of this many moves.
-    pub fn temperatures(&self, moves: u64, heat_if_placed: f64) -> Temperatures {
-        let stray = ((moves / self.sweep) as f64).sqrt();
-        let heat = match self.order {
-            Order::Scrambled => stray / STRAY_DIVISOR,
+    pub fn temperatures(&self, moves: u64, relative_start_if_placed: f64) -> Temperatures {
+        let walk = ((moves / self.sweep) as f64).sqrt();
+        let relative_start = match self.order {
+            Order::Scrambled => walk / WALK_DIVISOR,
             Order::Rough { site_distance } => {
-                let most = (self.spacing / site_distance).powf(ROUGH_HEAT_POWER).clamp(1.0, MOST_ROUGH_HEAT);
-                (stray / ROUGH_STRAY_DIVISOR).min(most)
+                let most = (self.spacing / site_distance)
+                    .powf(ROUGH_START_POWER)
+                    .clamp(1.0, MAX_ROUGH_RELATIVE_START);
+                (walk / ROUGH_WALK_DIVISOR).min(most)
             }
-            Order::Placed => heat_if_placed,
+            Order::Placed => relative_start_if_placed,
         };
-        let start = (heat.max(LEAST_HEAT) * self.spacing).min(self.melting_point);
+        let start = (relative_start.max(MIN_RELATIVE_START) * self.spacing).min(self.freezing_temperature);
         let start = self.schedule.t0.unwrap_or(start);
         let end = match self.order {
-            Order::Rough { .. } => (start / ROUGH_COOLING_SPAN).min(MOST_ROUGH_FINAL_HEAT * self.spacing),
-            _ => (start / COOLING_SPAN).min(MOST_FINAL_HEAT * self.spacing),
+            Order::Rough { .. } => (start / ROUGH_COOLING_SPAN).min(MAX_ROUGH_RELATIVE_END * self.spacing),
+            _ => (start / COOLING_SPAN).min(MAX_RELATIVE_END * self.spacing),
         };
-        let end = end.max(LEAST_FINAL_HEAT * self.spacing);
+        let end = end.max(MIN_RELATIVE_END * self.spacing);
         let end = self.schedule.t_min.unwrap_or(end.max(LEAST_TEMPERATURE));
         Temperatures { start, end: end.min(start) }
     }
 
-    /// With `may_stop`, the caller hopes not to need the whole budget.
+    /// `may_stop` says that the caller may end the search before the budget is used.
     pub fn next(&self, budget: &Budget, moves_per_second: f64, may_stop: bool) -> Anneal {
         let planned = self.length.saturating_mul(self.sweep);
         let left = budget.expected_moves(moves_per_second);
@@ -166,8 +176,12 @@ impl Scheduler {
             !Budget::has_room_after(planned, left) || progress_after > self.share_for_short_anneals(may_stop);
 
         let moves = if is_last { left as u64 } else { planned };
-        let heat = if is_last { self.heat.min(LAST_HEAT_FACTOR * self.paying_heat) } else { self.heat };
-        Anneal { temperatures: self.temperatures(moves, heat), moves, is_last }
+        let relative_start = if is_last {
+            self.relative_start.min(LAST_START_FACTOR * self.highest_successful_start)
+        } else {
+            self.relative_start
+        };
+        Anneal { temperatures: self.temperatures(moves, relative_start), moves, is_last }
     }
 
     fn share_for_short_anneals(&self, may_stop: bool) -> f64 {
@@ -192,15 +206,15 @@ impl Scheduler {
         }
 
         let start = anneal.temperatures.start;
-        let has_paid = outcome.ended_at <= outcome.best_before;
-        let was_as_hot_as_planned = start >= self.heat * self.spacing;
+        let has_succeeded = outcome.ended_at <= outcome.best_before;
+        let started_as_planned = start >= self.relative_start * self.spacing;
         if self.order != Order::Placed {
             self.length = self.length.saturating_mul(2);
-        } else if has_paid && was_as_hot_as_planned {
-            self.paying_heat = self.heat;
-            self.heat *= HEATING_FACTOR;
+        } else if has_succeeded && started_as_planned {
+            self.highest_successful_start = self.relative_start;
+            self.relative_start *= RAISING_FACTOR;
         } else {
-            self.heat = (start / self.spacing / BACKING_OFF_FACTOR).max(LEAST_HEAT);
+            self.relative_start = (start / self.spacing / LOWERING_FACTOR).max(MIN_RELATIVE_START);
             self.length = self.length.saturating_mul(LENGTHENING_FACTOR);
         }
     }

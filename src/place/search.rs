@@ -1,48 +1,57 @@
-//! The tuned method's search: anneals on all threads, or for the score a descent that knows when to stop.
+//! The search of the tuned method.
+//!
+//! - For the lowest HPWL, it runs one anneal after another on all threads.
+//! - For the lowest HPWL² × runtime, it accepts only improving moves, and stops when they no longer lower that
+//!   score.
 
 use super::annealer::Annealer;
-use super::polish::{self, Part};
+use super::combine::{self, Part};
 use super::regions::RegionParallel;
 use super::scheduler::{Anneal, LARGE_DESIGN, Order, Outcome, Scheduler};
 use super::{Goal, Job};
 use crate::anneal::{Budget, Chain, Cooling, Temperatures, Trace, anneal};
 use crate::parallel;
 
-/// A first guess at one thread's speed, from `scripts/bench`. A search against the clock measures its own.
+/// A first guess at one thread's speed, from `scripts/bench`.
+/// A search with a time limit measures the real speed.
 pub const MOVES_PER_SECOND: f64 = 5e7;
-/// Only gains and ties are accepted at this temperature, since lengths are whole numbers.
+/// At this temperature no move that raises the HPWL is accepted, since lengths are integers.
 pub const FROZEN: f64 = 1e-3;
-/// The share of an anneal that is spent frozen. By trial.
-const QUENCH: f64 = 0.03;
+/// The share of an anneal that runs at `FROZEN`, at its end. By trial.
+const FROZEN_SHARE: f64 = 0.03;
 
 /// Less work than this is done before a thread has started.
 const LEAST_PARALLEL_MOVES: f64 = 1e5;
 /// In smaller regions, too many nets reach into another thread's. By trial.
 const LEAST_CELLS_PER_REGION: usize = 1000;
-/// A replica cools in about so many temperatures, each of a number of moves in this range.
+/// A *replica* is one thread's own copy of the anneal.
+/// This is the number of temperatures that it aims at, and the range of the moves at each.
 const REPLICA_STEPS: u64 = 128;
 const REPLICA_STEP_MOVES: [u64; 2] = [256, 1 << 20];
-/// Regions are put together about so many times, after a number of moves per cell in this range. By trial:
-/// shorter rounds spend their time on copying, and in longer ones the regions drift apart.
+/// The number of rounds that an anneal in regions aims at, and the range of the moves per cell in each.
+/// By trial.
+/// Shorter rounds spend their time on copying. In longer ones, threads work with outdated positions.
 const REGION_ROUNDS: u64 = 48;
 const REGION_ROUND_MOVES_PER_CELL: [u64; 2] = [8, 32];
 
-/// The defaults under a prescribed cooling rate: a placed input's heat, and the moves per cell at each temperature.
-const STEPPED_HEAT: f64 = 0.2;
+/// The defaults if the user sets the cooling rate: a placed input's relative start temperature, and the moves
+/// per cell at each temperature.
+const STEPPED_RELATIVE_START: f64 = 0.2;
 const STEPPED_MOVES_PER_CELL: f64 = 100.0;
 
 /// Starting, reading and writing take about as long as this many moves, and this many more for each cell.
 const SET_UP_MOVES: f64 = 5e4;
 const SET_UP_MOVES_PER_CELL: f64 = 30.0;
-/// The length of the anneal that follows global placement under the goal of score. By trial.
-const SETTLING_MOVES_PER_CELL: u64 = 80;
-/// A descent looks at its score after so many moves per cell, and at least after so many moves.
-const DESCENT_BATCH_PER_CELL: u64 = 4;
-const MOST_DESCENT_BATCH: u64 = 1 << 14;
-/// A batch is fruitless if the target is more than so many such batches away. By trial.
+/// The length of the anneal that follows global placement, when the goal is the score. By trial.
+const SHORT_ANNEAL_MOVES_PER_CELL: u64 = 80;
+/// The greedy search checks its score after this many moves per cell, or after `MAX_GREEDY_BATCH` moves if that
+/// is sooner.
+const GREEDY_BATCH_PER_CELL: u64 = 4;
+const MAX_GREEDY_BATCH: u64 = 1 << 14;
+/// A batch is too slow if this many batches with its gain would not reach the target. By trial.
 const BATCHES_TO_TARGET: i64 = 64;
-/// After so many fruitless moves per cell, annealing will be quicker than the descent. By trial.
-const FRUITLESS_MOVES_PER_CELL: u64 = 64;
+/// After this many moves per cell in slow batches, annealing will reach the target sooner. By trial.
+const SLOW_MOVES_PER_CELL: u64 = 64;
 
 pub struct Search<'a, 's, 'j, const OFFSETS: bool> {
     job: &'s mut Job<'j>,
@@ -86,7 +95,7 @@ impl<'a, 's, 'j, const OFFSETS: bool> Search<'a, 's, 'j, OFFSETS> {
         let mut cooled = true;
         match options.goal {
             Goal::Score => self.aim_at_score(initial_cost - least_gain.max(1)),
-            Goal::Hpwl if options.schedule.sets_pace() => cooled = self.cool_in_steps(),
+            Goal::Hpwl if options.schedule.sets_cooling_rate() => cooled = self.cool_in_steps(),
             Goal::Hpwl => self.anneal_repeatedly(None),
         }
         Found { annealer: self.annealers.swap_remove(0), cooled }
@@ -96,7 +105,7 @@ impl<'a, 's, 'j, const OFFSETS: bool> Search<'a, 's, 'j, OFFSETS> {
         self.annealers[0].best.cost
     }
 
-    /// Takes as many threads as so many moves are worth.
+    /// Starts more threads if `moves` is enough work for them.
     fn choose_thread_count(&mut self, moves: f64) {
         if self.threads == 1 && moves > LEAST_PARALLEL_MOVES {
             self.threads = self.job.options.limits.thread_count();
@@ -159,7 +168,7 @@ impl<'a, 's, 'j, const OFFSETS: bool> Search<'a, 's, 'j, OFFSETS> {
         // Two anneals of a large scrambled design have nothing in common.
         if self.order == Order::Placed || !self.uses_regions() {
             for other in ends.iter().map(|end| &end.occupants).chain([&before.state]) {
-                polish::take_better_parts(&mut self.annealers[0], other, Part::ConnectedCycles);
+                combine::take_better_parts(&mut self.annealers[0], other, Part::ConnectedCycles);
             }
         }
         ends.iter().map(|end| end.cost).min().unwrap_or(before.cost)
@@ -193,14 +202,14 @@ impl<'a, 's, 'j, const OFFSETS: bool> Search<'a, 's, 'j, OFFSETS> {
 
     /// One anneal at the rate that the user asked for. Returns whether it came to its end.
     fn cool_in_steps(&mut self) -> bool {
-        let temperatures = self.scheduler().temperatures(u64::MAX, STEPPED_HEAT);
+        let temperatures = self.scheduler().temperatures(u64::MAX, STEPPED_RELATIVE_START);
         let cooling =
             self.job.options.schedule.stepped(temperatures, self.cells as usize, STEPPED_MOVES_PER_CELL);
         anneal(&mut self.annealers[0], cooling, &mut self.job.budget, self.job.trace.as_deref_mut())
     }
 
-    /// The whole runtime so far, in seconds. Under a move budget the clock must have no say, so time
-    /// is told by the work done.
+    /// The whole runtime so far, in seconds. With a budget of moves, the result must not depend on the clock.
+    /// Then the time is estimated from the moves.
     fn runtime(&self) -> f64 {
         let budget = &self.job.budget;
         if budget.is_repeatable() {
@@ -211,23 +220,24 @@ impl<'a, 's, 'j, const OFFSETS: bool> Search<'a, 's, 'j, OFFSETS> {
         }
     }
 
-    /// One short anneal after global placement. It ends lower than a descent of the same length.
-    fn settle(&mut self) {
-        let moves = SETTLING_MOVES_PER_CELL * self.cells;
+    /// One short anneal after global placement. It ends lower than a greedy search of the same length.
+    fn anneal_briefly(&mut self) {
+        let moves = SHORT_ANNEAL_MOVES_PER_CELL * self.cells;
         self.choose_thread_count(moves as f64);
         let temperatures = self.scheduler().temperatures(moves, 0.0);
         self.anneal_once(&Anneal { temperatures, moves, is_last: false });
     }
 
-    /// Descends until the cost is at most `target` and more search would raise cost² × runtime: that
-    /// is when twice the relative gain of a batch is less than the relative time that it took.
+    /// Accepts only improving moves, until the cost is at most `target` and more search would raise cost² ×
+    /// runtime.
+    /// That is when twice the relative gain of a batch is less than the relative time that it took.
     fn aim_at_score(&mut self, target: i64) {
         if matches!(self.order, Order::Rough { .. }) && !self.job.budget.is_spent() {
-            self.settle();
+            self.anneal_briefly();
         }
-        let batch = (DESCENT_BATCH_PER_CELL * self.cells).min(MOST_DESCENT_BATCH);
-        let mut fruitless_moves = 0;
-        while !self.job.budget.is_spent() && fruitless_moves < FRUITLESS_MOVES_PER_CELL * self.cells {
+        let batch = (GREEDY_BATCH_PER_CELL * self.cells).min(MAX_GREEDY_BATCH);
+        let mut slow_moves = 0;
+        while !self.job.budget.is_spent() && slow_moves < SLOW_MOVES_PER_CELL * self.cells {
             let cost_before = self.best_cost();
             let runtime_before = self.runtime();
             let moves = batch.min(self.job.budget.moves_left());
@@ -241,9 +251,9 @@ impl<'a, 's, 'j, const OFFSETS: bool> Search<'a, 's, 'j, OFFSETS> {
                 return;
             }
             if BATCHES_TO_TARGET * gain > self.best_cost() - target {
-                fruitless_moves = 0;
+                slow_moves = 0;
             } else {
-                fruitless_moves += tried;
+                slow_moves += tried;
             }
         }
         self.order = Order::Placed;
@@ -251,7 +261,7 @@ impl<'a, 's, 'j, const OFFSETS: bool> Search<'a, 's, 'j, OFFSETS> {
     }
 }
 
-/// Cools over the budget in batches of `moves`, and quenches.
+/// Cools over the budget in batches of `moves`, and ends at the temperature `FROZEN`.
 pub fn cool(
     chain: &mut impl Chain,
     temperatures: Temperatures,
@@ -259,7 +269,7 @@ pub fn cool(
     budget: &mut Budget,
     trace: Option<&mut Trace>,
 ) {
-    let mut warm_budget = budget.share(1.0 - QUENCH);
+    let mut warm_budget = budget.share(1.0 - FROZEN_SHARE);
     anneal(chain, Cooling::Fitted { temperatures, moves }, &mut warm_budget, trace);
     budget.spend(warm_budget.spent());
     let frozen = Temperatures { start: FROZEN, end: FROZEN };

@@ -1,4 +1,5 @@
-//! The start for a scrambled input: how much of the budget global placement gets, and the best of its attempts.
+//! The start for a scrambled input.
+//! It plans how much of the budget global placement gets, and picks its best attempt.
 //!
 //! Work is counted in annealing moves for each cell. Every constant here was found by trial.
 
@@ -11,7 +12,7 @@ use crate::anneal::{Budget, Temperatures};
 use crate::parallel;
 use crate::random::Random;
 
-/// Below this many cells annealing finds the overall arrangement as soon.
+/// With fewer cells, annealing finds the overall arrangement just as fast.
 pub const FEWEST_CELLS: u64 = 100;
 /// One attempt may take this share of the budget, and several together are planned with this share.
 const SHARE_FOR_ONE: f64 = 0.55;
@@ -22,9 +23,10 @@ const MOST_ATTEMPTS: usize = 16;
 const LEAST_WORK: f64 = 15.0;
 /// From this many cells on, the threads share one attempt: several would not fit the cache.
 const SHARED_CELLS: f64 = 100_000.0;
-/// Full attempts are compared after an anneal of this much work, between these heats.
+/// Full attempts are compared after an anneal with this much work.
 const TRIAL_WORK: f64 = 100.0;
-const TRIAL_HEATS: [f64; 2] = [0.4, 0.05];
+/// The first and the last temperature of that anneal, in site spacings.
+const TRIAL_RELATIVE_TEMPERATURES: [f64; 2] = [0.4, 0.05];
 
 /// How much rare classes count. Designs differ in what suits them, so full attempts each take one of a range.
 const USUAL_RARITY_POWER: f32 = 2.0;
@@ -77,7 +79,7 @@ struct Plan {
 
 impl Plan {
     fn new(cells: f64, threads: usize, budget: &Budget) -> Option<Self> {
-        // Against the clock, more threads get more work done. Under a budget of moves they share it.
+        // With a time limit, more threads get more work done. With a budget of moves, they share the work.
         let work_on = |threads: usize| budget.expected_moves(MOVES_PER_SECOND * threads as f64) / cells;
         let side_by_side = if cells < SHARED_CELLS { threads } else { 1 };
         let full_work = FIXED_WORK + global::FULL_WORK + TRIAL_WORK;
@@ -104,7 +106,7 @@ fn best_of<const OFFSETS: bool>(
 ) -> Option<Vec<u32>> {
     let attempt = Attempt { threads: 1, ..*all };
     let problem = attempt.problem;
-    let [start, end] = TRIAL_HEATS.map(|heat| heat * problem.spacing());
+    let [start, end] = TRIAL_RELATIVE_TEMPERATURES.map(|relative| relative * problem.spacing());
     let sweep = attempt.die.cells.len() as u64;
     let threads = all.threads.min(plan.attempts);
     let randoms: Vec<Random> = (0..threads).map(|_| random.fork()).collect();

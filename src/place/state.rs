@@ -1,8 +1,8 @@
-//! A placement with the box of every net, kept up to date move by move.
+//! A placement with the bounding box of every net. Each move updates the boxes.
 //!
-//! Each net keeps its outermost and second outermost pin on each of the four sides. The box without
-//! one cell follows from those in constant time, whatever the size of the net, so judging a move
-//! never looks at a pin. Only a move that is made does.
+//! Each net stores its outermost and its second outermost pin on each of the four sides.
+//! The box without one cell follows from those in constant time, whatever the size of the net.
+//! So computing the cost of a move reads no pins. Only an accepted move does.
 
 use wide::f32x4;
 
@@ -18,7 +18,7 @@ struct NetBox {
 }
 
 impl NetBox {
-    const EMPTY: Self = Self { outermost: PackedBox::NOTHING, second: PackedBox::NOTHING };
+    const EMPTY: Self = Self { outermost: PackedBox::EMPTY, second: PackedBox::EMPTY };
     const EVERYTHING: Self = Self { outermost: PackedBox::EVERYTHING, second: PackedBox::EVERYTHING };
 
     #[inline(always)]

@@ -33,7 +33,7 @@ impl Textbook<'_> {
             let place = self.site_of.get(member.id).map_or(member.id, |&site| site as usize);
             self.problem.places[place] + member.offset
         };
-        self.problem.members(net).map(pins_of).fold(PackedBox::NOTHING, PackedBox::max).length()
+        self.problem.members(net).map(pins_of).fold(PackedBox::EMPTY, PackedBox::max).length()
     }
 
     fn length_of_all(&self, nets: &[usize]) -> i64 {

@@ -1,10 +1,10 @@
-//! The tuned method: a global placement if the input is scrambled, then the search.
+//! The tuned method: global placement if the input is scrambled, and then annealing.
 
 use std::time::{Duration, Instant};
 
 use super::annealer::Annealer;
+use super::combine::{self, Part};
 use super::packed::PackedProblem;
-use super::polish::{self, Part};
 use super::scheduler::LARGE_DESIGN;
 use super::scheduler::Order;
 use super::search::{FROZEN, Found, MOVES_PER_SECOND, Search};
@@ -13,25 +13,27 @@ use super::{Goal, Job, Solved, start};
 use crate::anneal::Budget;
 use crate::random::Random;
 
-/// With more random swaps than this improving it, an input has no order worth keeping. It lies halfway
-/// between a scrambled input and a placed one.
+/// An input counts as scrambled if more than this share of random swaps improve it.
+/// That is halfway between a scrambled input and a placed one.
 const SCRAMBLED: f64 = 0.25;
-/// So many moves are made however late it is. They take far less time than a budget keeps in reserve.
+/// This many moves are made even if the time is up. They take far less time than a budget keeps in reserve.
 const FIRST_MOVES: u64 = 512;
-/// The last steps take about so many times as long as the set-up did, and so many where cells
-/// share a place and the swaps have to be sorted out.
+/// The time of the last steps, as a multiple of the set-up time.
 const FINISHING_PER_SET_UP: u32 = 2;
+/// The same if cells share a location, where finding the shortest list of swaps takes longer.
 const STACKED_FINISHING_PER_SET_UP: u32 = 16;
 
-/// Under the goal of score, the start is planned as if there were so many moves, and so many more for each cell
-/// of a grid or of a design with several classes. By trial.
+/// When the goal is the score, the start is planned for `SCORE_MOVES` moves, plus one of the two amounts for
+/// each cell.
+/// The first is for one class, as on a grid, and the second for several. By trial.
 const SCORE_MOVES: u64 = 50_000;
 const SCORE_MOVES_PER_GRID_CELL: u64 = 95;
 const SCORE_MOVES_PER_CELL: u64 = 130;
 
 /// From this many cells on, the nets are far too many for the cache, and their order matters.
 const UNCACHED_CELLS: u64 = 50_000;
-/// Putting them in order pays if so many moves per cell are left, and so many times the set-up. By trial.
+/// Renumbering them saves time if this many moves per cell are left, and this multiple of the set-up time.
+/// By trial.
 const REARRANGING_MOVES_PER_CELL: f64 = 30.0;
 const REARRANGING_PER_SET_UP: u32 = 8;
 
@@ -82,8 +84,8 @@ pub fn solve<const OFFSETS: bool>(problem: &PackedProblem, job: &mut Job) -> Sol
     let Found { mut annealer, cooled } = Search::new(annealer, cells, input.order, job).run(initial_cost);
     if (job.options.goal == Goal::Hpwl || cells < LARGE_DESIGN) && !whole_budget.is_out_of_time() {
         let initial = problem.initial_occupants();
-        polish::take_better_parts(&mut annealer, &initial, Part::Cycle);
-        polish::take_better_parts(&mut annealer, &initial, Part::ConnectedCycles);
+        combine::take_better_parts(&mut annealer, &initial, Part::Cycle);
+        combine::take_better_parts(&mut annealer, &initial, Part::ConnectedCycles);
     }
     Solved { initial_cost, best: annealer.into_best(), cooled }
 }

@@ -1,9 +1,13 @@
 //! Refinement by maximum flow, after FlowCutter (Hamann and Strasser, 2018).
 //!
-//! FM moves one cell at a time, so it cannot see that a large group would be better off on the other
-//! side. A minimum cut can. The cells near the cut form a `region`, and all others are merged into a
-//! source and a sink. The minimum cut of that `network` is seldom balanced, so the side that is too light
-//! is *pierced*: one more cell is tied to its terminal, and the flow is brought to a maximum again.
+//! FM moves one cell at a time, so it cannot see that a large group should change sides. A minimum cut can.
+//!
+//! 1. The cells near the cut form a `region`.
+//!    All other cells are merged into a source and a sink, the two *terminals*.
+//! 2. A maximum flow through that `network` gives a minimum cut.
+//! 3. That cut is seldom balanced. So one more cell is joined to the terminal of the side that is too light.
+//!    The paper calls this *piercing*.
+//! 4. Steps 2 and 3 repeat until the cut is balanced, or no better than the old one.
 
 mod network;
 mod region;
@@ -14,16 +18,16 @@ use self::network::Network;
 use self::region::Region;
 use super::run::Work;
 use super::split::Split;
-use super::target::Room;
+use super::target::SideBounds;
 
-/// So many steps of a flow take about as long as one of FM's moves.
+/// This many steps of a flow take about as long as one move of FM.
 const STEPS_PER_MOVE: u64 = 20;
 
 /// A cell that may be pierced. Those deepest in their own side come first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Choice {
     depth: i32,
-    lot: u32,
+    tie_breaker: u32,
     node: u32,
 }
 
@@ -32,7 +36,7 @@ struct Choice {
 struct Border {
     choices: BinaryHeap<Choice>,
     /// Those that the other terminal reaches. Piercing one of them raises the flow.
-    dear: Vec<Choice>,
+    raising_flow: Vec<Choice>,
 }
 
 struct Cutter<'a> {
@@ -43,11 +47,11 @@ struct Cutter<'a> {
     is_listed: [Vec<bool>; 2],
     /// What all cells would weigh on each side.
     totals: [i64; 2],
-    room: Room,
+    side_bounds: SideBounds,
 }
 
 /// Looks for a legal split that cuts less and differs only near the cut. Tells whether it found one.
-pub fn improve(split: &mut Split, room: Room, work: &mut Work) -> bool {
+pub fn improve(split: &mut Split, side_bounds: SideBounds, work: &mut Work) -> bool {
     if split.cut == 0 || work.budget.is_out_of_time() {
         return false;
     }
@@ -59,7 +63,7 @@ pub fn improve(split: &mut Split, room: Room, work: &mut Work) -> bool {
         borders: Default::default(),
         is_listed: [0, 1].map(|_| vec![false; region.members.len()]),
         totals: [0, 1].map(|side| split.graph.total_weight_in(side)),
-        room,
+        side_bounds,
     };
     let found = cutter.balanced_cut(cut, work);
     work.budget.spend(cutter.network.steps / STEPS_PER_MOVE);
@@ -72,20 +76,20 @@ pub fn improve(split: &mut Split, room: Room, work: &mut Work) -> bool {
             split.flip(member.cell);
         }
     }
-    debug_assert!(split.cut < cut_before && room.excess(split.weights) == 0);
+    debug_assert!(split.cut < cut_before && side_bounds.excess(split.weights) == 0);
     true
 }
 
 impl Cutter<'_> {
-    /// The side whose reach is a legal block, if there is one with a flow below `cut`.
+    /// The side whose reachable cells are a legal block, if there is one with a flow below `cut`.
     fn balanced_cut(&mut self, cut: i64, work: &mut Work) -> Option<usize> {
         while self.network.maximise(cut, &work.budget) {
             let weights = [0, 1].map(|side| self.weights_with_reach_of(side));
-            if let Some(side) = (0..2).find(|&side| self.room.excess(weights[side]) == 0) {
+            if let Some(side) = (0..2).find(|&side| self.side_bounds.excess(weights[side]) == 0) {
                 return Some(side);
             }
-            let lack = |side: usize| self.room.overloads(weights[side])[1 - side];
-            let lighter = usize::from(lack(1) > lack(0));
+            let missing_weight = |side: usize| self.side_bounds.overloads(weights[side])[1 - side];
+            let lighter = usize::from(missing_weight(1) > missing_weight(0));
             self.extend_border(lighter, work);
             let node = self.choose(lighter)?;
             self.network.pierce(node, lighter);
@@ -101,17 +105,21 @@ impl Cutter<'_> {
         weights
     }
 
-    /// Ties all that a terminal reaches to it for good, and lists the cells next to that.
+    /// Joins all nodes that a terminal reaches to it, and lists the cells next to them.
     fn extend_border(&mut self, side: usize, work: &mut Work) {
-        for settled in self.network.settle(side) {
-            for node in self.network.neighbours(settled) {
+        for joined in self.network.make_terminals(side) {
+            for node in self.network.neighbours(joined) {
                 let Some(member) = self.region.members.get(node as usize) else { continue };
                 if self.network.tree_of(node) == Some(side) || self.is_listed[side][node as usize] {
                     continue;
                 }
                 self.is_listed[side][node as usize] = true;
                 let depth = if member.side == side { member.distance } else { -member.distance };
-                self.borders[side].choices.push(Choice { depth, lot: work.random.bits() as u32, node });
+                self.borders[side].choices.push(Choice {
+                    depth,
+                    tie_breaker: work.random.bits() as u32,
+                    node,
+                });
             }
         }
     }
@@ -123,14 +131,14 @@ impl Cutter<'_> {
             match self.network.tree_of(choice.node) {
                 None => return Some(choice.node),
                 Some(_) if self.network.is_terminal(choice.node) => {}
-                Some(_) => border.dear.push(choice),
+                Some(_) => border.raising_flow.push(choice),
             }
         }
-        border.dear.retain(|choice| !self.network.is_terminal(choice.node));
-        let chosen = border.dear.iter().max()?.node;
-        // More flow will leave the other terminal with a shorter reach.
+        border.raising_flow.retain(|choice| !self.network.is_terminal(choice.node));
+        let chosen = border.raising_flow.iter().max()?.node;
+        // With more flow, the other terminal will reach fewer nodes.
         for border in &mut self.borders {
-            border.choices.extend(border.dear.drain(..));
+            border.choices.extend(border.raising_flow.drain(..));
         }
         Some(chosen)
     }

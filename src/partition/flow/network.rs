@@ -1,9 +1,12 @@
-//! Maximum flow by the method of Boykov and Kolmogorov (2004), with terminals that grow.
+//! Maximum flow by the method of Boykov and Kolmogorov (2004).
+//! Nodes can be added to the source and the sink later.
 //!
-//! Tree 0 grows from the sources along arcs with room, and tree 1 from the sinks against them. Where
-//! they meet there is a path for more flow. A node whose arc to its parent fills up is an *orphan*: it
-//! finds a new parent or leaves its tree. When neither tree can grow, each is one side of a minimum cut.
-//! The trees are kept when a terminal is added, which is why this method suits piercing.
+//! Two search trees grow along arcs with residual capacity: tree 0 from the sources, and tree 1 backwards from
+//! the sinks. Where they meet, there is an augmenting path.
+//! If the arc from a node to its parent becomes full, the node is an *orphan*.
+//! It finds a new parent, or leaves its tree. When neither tree can grow, each is one side of a minimum cut.
+//!
+//! The trees stay valid when a source or a sink is added, so the next maximum is found quickly.
 
 use std::collections::VecDeque;
 
@@ -30,7 +33,7 @@ struct Arc {
     to: u32,
     /// The arc the other way.
     back: u32,
-    room: i64,
+    residual: i64,
 }
 
 #[derive(Clone, Copy)]
@@ -53,7 +56,7 @@ pub struct Network {
     /// The nodes from which a tree may grow.
     active: VecDeque<u32>,
     orphans: VecDeque<u32>,
-    /// The nodes that have joined each tree since it was settled. Some may have left again.
+    /// The nodes that have joined each tree since the last `make_terminals`. Some may have left again.
     joined: [Vec<u32>; 2],
     round: u32,
     next_clock: u64,
@@ -82,8 +85,8 @@ impl Network {
             let back = next_arcs[link.to as usize];
             next_arcs[link.from as usize] += 1;
             next_arcs[link.to as usize] += 1;
-            arcs[there as usize] = Arc { to: link.to, back, room: link.capacity };
-            arcs[back as usize] = Arc { to: link.from, back: there, room: link.capacity_back };
+            arcs[there as usize] = Arc { to: link.to, back, residual: link.capacity };
+            arcs[back as usize] = Arc { to: link.from, back: there, residual: link.capacity_back };
         }
         let free = Node { tree: FREE, is_active: false, parent: ORPHAN, depth: 0, checked: 0 };
         let mut network = Self {
@@ -120,7 +123,7 @@ impl Network {
     }
 
     /// Makes terminals of all the nodes in a tree, and returns those that have joined it since the last time.
-    pub fn settle(&mut self, tree: usize) -> Vec<u32> {
+    pub fn make_terminals(&mut self, tree: usize) -> Vec<u32> {
         let mut joined = std::mem::take(&mut self.joined[tree]);
         joined.retain(|&node| self.tree_of(node) == Some(tree));
         for &node in &joined {
@@ -178,8 +181,8 @@ impl Network {
     }
 
     #[inline]
-    fn has_room(&self, to_child: u32, tree: u8) -> bool {
-        self.arcs[self.downstream(to_child, tree) as usize].room > 0
+    fn has_residual(&self, to_child: u32, tree: u8) -> bool {
+        self.arcs[self.downstream(to_child, tree) as usize].residual > 0
     }
 
     /// Takes the arc's far end into the node's tree. If it is in the other tree, returns the arc from tree 0 to tree 1.
@@ -189,7 +192,7 @@ impl Network {
         let Node { tree, depth, .. } = self.nodes[node as usize];
         let Arc { to, back, .. } = self.arcs[arc as usize];
         let far_tree = self.nodes[to as usize].tree;
-        if tree == FREE || far_tree == tree || !self.has_room(arc, tree) {
+        if tree == FREE || far_tree == tree || !self.has_residual(arc, tree) {
             return None;
         }
         if far_tree == FREE {
@@ -223,7 +226,7 @@ impl Network {
             if self.nodes[to as usize].tree != tree {
                 continue;
             }
-            if self.has_room(back, tree) {
+            if self.has_residual(back, tree) {
                 self.activate(to);
             }
             if self.nodes[to as usize].parent == back {
@@ -252,12 +255,12 @@ impl Network {
 
     /// Fills the path that goes from a source over `bridge` to a sink.
     fn augment(&mut self, bridge: u32) {
-        let Arc { to, back, room } = self.arcs[bridge as usize];
+        let Arc { to, back, residual } = self.arcs[bridge as usize];
         let ends = [self.arcs[back as usize].to, to];
-        let mut amount = room;
+        let mut amount = residual;
         for mut node in ends {
             while let Some((parent, arc)) = self.step_up(node) {
-                amount = amount.min(self.arcs[arc as usize].room);
+                amount = amount.min(self.arcs[arc as usize].residual);
                 node = parent;
             }
         }
@@ -265,7 +268,7 @@ impl Network {
         for mut node in ends {
             while let Some((parent, arc)) = self.step_up(node) {
                 self.send(arc, amount);
-                if self.arcs[arc as usize].room == 0 {
+                if self.arcs[arc as usize].residual == 0 {
                     self.make_orphan(node);
                 }
                 node = parent;
@@ -276,8 +279,8 @@ impl Network {
 
     fn send(&mut self, arc: u32, amount: i64) {
         let back = self.arcs[arc as usize].back;
-        self.arcs[arc as usize].room -= amount;
-        self.arcs[back as usize].room += amount;
+        self.arcs[arc as usize].residual -= amount;
+        self.arcs[back as usize].residual += amount;
         self.steps += 1;
     }
 
@@ -292,7 +295,7 @@ impl Network {
                 self.steps += 1;
                 let Arc { to, back, .. } = self.arcs[arc as usize];
                 if self.nodes[to as usize].tree == tree
-                    && self.has_room(back, tree)
+                    && self.has_residual(back, tree)
                     && let Some(depth) = self.depth_of(to).filter(|&depth| depth < best_depth)
                 {
                     best_arc = Some(arc);
@@ -378,7 +381,7 @@ mod tests {
                 assert_eq!(network.reached_weights[0][0], i64::from(reach[0].count_ones()));
 
                 let tree = random.below(2);
-                network.settle(tree);
+                network.make_terminals(tree);
                 if !network.is_terminal(pierced) {
                     network.pierce(pierced, tree);
                 }

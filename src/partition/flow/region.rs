@@ -6,12 +6,13 @@
 use super::network::{Link, Network, UNBOUNDED};
 use crate::anneal::Budget;
 use crate::model::lists::Lists;
-use crate::partition::graph::{CLOCK_EVERY, HUGE_NET};
+use crate::partition::graph::{CHECK_TIME_EVERY, HUGE_NET};
 use crate::partition::split::Split;
 use crate::random::Random;
 
-/// The region takes at most this share of a side's weight, and cells at most so many nets from the cut. By trial.
+/// The region takes at most this share of a side's weight. By trial, like the next.
 const MOST_SHARE: f64 = 0.4;
+/// A cell of the region is at most this many nets away from the cut.
 const MOST_DISTANCE: i32 = 3;
 
 pub struct Member {
@@ -76,7 +77,7 @@ impl Region {
         let mut cut = 0;
         let mut ends = Vec::new();
         for (net, nodes) in nodes_of_net.iter().enumerate() {
-            if net.is_multiple_of(CLOCK_EVERY) && budget.is_out_of_time() {
+            if net.is_multiple_of(CHECK_TIME_EVERY) && budget.is_out_of_time() {
                 return None;
             }
             let inside =

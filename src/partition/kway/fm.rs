@@ -1,14 +1,18 @@
-//! FM for many blocks: make the best move to any block, lock the cell, and go back to the best state seen.
+//! FM for more than two blocks, after Sanchis (1989).
+//!
+//! A cell has a gain for each other block.
+//! A pass makes the move with the highest gain, locks the cell, and repeats.
+//! Then it goes back to the best partition that it has seen. `partition/fm.rs` explains gains and passes.
 
 use super::state::State;
 use crate::partition::buckets::Buckets;
-use crate::partition::graph::{CLOCK_EVERY, HUGE_NET};
+use crate::partition::graph::{CHECK_TIME_EVERY, HUGE_NET};
 use crate::partition::run::Work;
 use crate::partition::target::Target;
 
 /// By trial, like the two below.
 const MOST_PASSES: usize = 4;
-/// A pass ends when one of so many cells has moved without a new best, within this range of moves.
+/// A pass ends after `cells / CELLS_PER_PATIENCE` moves without a new best cost, within the range below.
 const CELLS_PER_PATIENCE: usize = 8;
 const LEAST_PATIENCE: usize = 25;
 const MOST_PATIENCE: usize = 250;
@@ -20,7 +24,7 @@ struct Move {
     gain: i64,
 }
 
-struct Made {
+struct DoneMove {
     cell: usize,
     from: usize,
 }
@@ -30,7 +34,7 @@ struct Refiner<'s, 'g> {
     target: Target,
     buckets: Buckets,
     locked: Vec<bool>,
-    made: Vec<Made>,
+    done_moves: Vec<DoneMove>,
     /// The cells whose gains the last move has changed.
     changed: Vec<usize>,
 }
@@ -46,7 +50,7 @@ pub fn refine(state: &mut State, target: Target, work: &mut Work) {
         target,
         buckets: Buckets::new(graph.cells(), graph.most_gain()),
         locked: graph.fixed_cells(),
-        made: Vec::new(),
+        done_moves: Vec::new(),
         changed: Vec::new(),
     };
     for _ in 0..MOST_PASSES {
@@ -64,20 +68,20 @@ impl Refiner<'_, '_> {
     fn best_move(&self, cell: usize) -> Option<Move> {
         let state = &*self.state;
         let from = state.block(cell);
-        let pulls = state.pulls(cell);
-        let appeal = |block: usize| (pulls[block], -state.weights[block]);
+        let benefits = state.benefits(cell);
+        let preference = |block: usize| (benefits[block], -state.weights[block]);
         let mut best = None;
-        for to in (0..pulls.len()).filter(|&to| to != from) {
-            if best.is_none_or(|best| appeal(to) > appeal(best))
+        for to in (0..benefits.len()).filter(|&to| to != from) {
+            if best.is_none_or(|best| preference(to) > preference(best))
                 && state.excess_change(&self.target, cell, to) <= 0
             {
                 best = Some(to);
             }
         }
-        // With no pull to guide it, a cell goes where most of its nets are.
+        // If no block gives a benefit, the cell goes where most of its neighbours are.
         let to = best?;
-        let to = if pulls[to] == 0 { self.nearest_block(cell)? } else { to };
-        Some(Move { to, gain: pulls[to] - pulls[from] })
+        let to = if benefits[to] == 0 { self.nearest_block(cell)? } else { to };
+        Some(Move { to, gain: benefits[to] - benefits[from] })
     }
 
     /// The other block with room that holds the greatest share of the cell's nets.
@@ -97,16 +101,16 @@ impl Refiner<'_, '_> {
         (0..state.count()).filter(is_open).max_by(|&a, &b| shares[a].total_cmp(&shares[b]))
     }
 
-    /// Files a cell under its highest gain, whether the balance allows that move or not.
+    /// Puts a cell in the bucket of its highest gain, whether the balance allows that move or not.
     #[inline]
-    fn file(&mut self, cell: usize) {
+    fn update_bucket(&mut self, cell: usize) {
         if self.locked[cell] {
             return;
         }
         let from = self.state.block(cell);
-        let pulls = self.state.pulls(cell);
-        let others = pulls[..from].iter().chain(&pulls[from + 1..]);
-        self.buckets.set(cell, SIDE, others.max().unwrap_or(&0) - pulls[from]);
+        let benefits = self.state.benefits(cell);
+        let others = benefits[..from].iter().chain(&benefits[from + 1..]);
+        self.buckets.set(cell, SIDE, others.max().unwrap_or(&0) - benefits[from]);
     }
 
     fn fill_buckets(&mut self, work: &mut Work) {
@@ -121,12 +125,13 @@ impl Refiner<'_, '_> {
         work.random.shuffle(&mut cells);
         for cell in cells.into_iter().map(|cell| cell as usize) {
             if !self.buckets.contains(cell) {
-                self.file(cell);
+                self.update_bucket(cell);
             }
         }
     }
 
-    /// The best cell with its move. One whose best block is full is filed again under what it can gain.
+    /// The best cell, and the block that it moves to.
+    /// If a cell's best block is full, it gets the gain of its best legal move.
     fn choose(&mut self) -> Option<(usize, usize)> {
         loop {
             let cell = self.buckets.best(SIDE)?;
@@ -146,35 +151,35 @@ impl Refiner<'_, '_> {
         let patience = (self.locked.len() / CELLS_PER_PATIENCE).clamp(LEAST_PATIENCE, MOST_PATIENCE);
         let mut best_cost = self.state.cost;
         let mut moves_to_best = 0;
-        while self.made.len() - moves_to_best < patience
+        while self.done_moves.len() - moves_to_best < patience
             && let Some((cell, to)) = self.choose()
         {
-            self.shift(cell, to);
+            self.move_cell(cell, to);
             if self.state.cost <= best_cost {
                 best_cost = self.state.cost;
-                moves_to_best = self.made.len();
+                moves_to_best = self.done_moves.len();
             }
-            if self.made.len().is_multiple_of(CLOCK_EVERY) && work.budget.is_out_of_time() {
+            if self.done_moves.len().is_multiple_of(CHECK_TIME_EVERY) && work.budget.is_out_of_time() {
                 break;
             }
         }
-        for made in self.made[moves_to_best..].iter().rev() {
-            self.state.shift(made.cell, made.from);
+        for done_moves in self.done_moves[moves_to_best..].iter().rev() {
+            self.state.move_cell(done_moves.cell, done_moves.from);
         }
-        work.budget.spend(self.made.len() as u64);
-        for made in self.made.drain(..) {
-            self.locked[made.cell] = false;
+        work.budget.spend(self.done_moves.len() as u64);
+        for done_moves in self.done_moves.drain(..) {
+            self.locked[done_moves.cell] = false;
         }
         self.buckets.clear();
     }
 
-    fn shift(&mut self, cell: usize, to: usize) {
+    fn move_cell(&mut self, cell: usize, to: usize) {
         self.buckets.remove(cell);
         self.locked[cell] = true;
-        self.made.push(Made { cell, from: self.state.block(cell) });
-        self.state.shift_and_tell(cell, to, |other| self.changed.push(other));
+        self.done_moves.push(DoneMove { cell, from: self.state.block(cell) });
+        self.state.move_and_report(cell, to, |other| self.changed.push(other));
         while let Some(other) = self.changed.pop() {
-            self.file(other);
+            self.update_bucket(other);
         }
     }
 }

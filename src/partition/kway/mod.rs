@@ -1,8 +1,12 @@
-//! More than two blocks: a first partition by `recursive` bisection, then refinement.
+//! Partitions with more than two blocks.
 //!
-//! A `state` knows the gain of every cell for every block. With it, `rebalance` restores the bounds
-//! and `fm` moves cells between all blocks at once. `pairs` lets the refiners of a bisection work on
-//! two blocks at a time, which brings in flows, and works under a rule that allows no single move.
+//! | File | Job |
+//! |---|---|
+//! | `recursive` | the initial partition, by recursive bisection |
+//! | `state` | the gain of every cell for every block |
+//! | `rebalance` | brings all blocks within their weight bounds |
+//! | `fm` | moves cells between all blocks at once |
+//! | `pairs` | refines two blocks at a time, which also works where no single move is legal |
 
 mod fm;
 mod pairs;
@@ -15,23 +19,23 @@ pub use self::state::State;
 use super::graph::{Block, Candidate, Graph};
 use super::repair;
 use super::run::Work;
-use super::target::{Blocks, Target};
+use super::target::{BlockBounds, Target};
 use crate::anneal::Budget;
 
 /// A state takes memory for each cell and block. With more blocks than this there is only recursive bisection.
 pub const MOST_BLOCKS: usize = 64;
 
 /// Brings a partition into balance and lowers its cost.
-pub fn refine(graph: &Graph, bounds: Blocks, mut blocks: Vec<Block>, work: &mut Work) -> Candidate {
+pub fn refine(graph: &Graph, bounds: BlockBounds, mut blocks: Vec<Block>, work: &mut Work) -> Candidate {
     let target = Target::Many(bounds);
     if bounds.count > MOST_BLOCKS {
-        repair::briefly(graph, target, &mut blocks, &mut work.random);
+        repair::by_random_moves(graph, target, &mut blocks, &mut work.random);
         return target.rate(graph, blocks);
     }
     let mut state = State::new(graph, target, blocks);
     rebalance::rebalance(&mut state, target, &mut work.budget);
     fm::refine(&mut state, target, work);
-    let is_tight = bounds.slack_for(graph.typical_weight(), graph) > 0;
+    let is_tight = bounds.slack_for(graph.mean_weight(), graph) > 0;
     if work.effort.uses_flows || is_tight || target.excess(&state.weights) > 0 {
         pairs::refine(&mut state, bounds, work);
         fm::refine(&mut state, target, work);

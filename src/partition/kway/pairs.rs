@@ -4,12 +4,13 @@ use super::state::State;
 use crate::partition::bisect;
 use crate::partition::graph::Block;
 use crate::partition::run::Work;
-use crate::partition::target::{Blocks, Room};
+use crate::partition::target::{BlockBounds, SideBounds};
 
-/// At most so many pairs are refined for each block: those with most weight of nets between them. By trial.
+/// The number of pairs that are refined, for each block.
+/// They are the pairs with the most net weight between them. By trial.
 const PAIRS_PER_BLOCK: usize = 2;
 
-pub fn refine(state: &mut State, bounds: Blocks, work: &mut Work) {
+pub fn refine(state: &mut State, bounds: BlockBounds, work: &mut Work) {
     for pair in closest_pairs(state) {
         if work.budget.is_out_of_time() {
             return;
@@ -36,7 +37,7 @@ fn closest_pairs(state: &State) -> Vec<[usize; 2]> {
     pairs
 }
 
-fn refine_pair(state: &mut State, pair: [usize; 2], bounds: Blocks, work: &mut Work) {
+fn refine_pair(state: &mut State, pair: [usize; 2], bounds: BlockBounds, work: &mut Work) {
     let cells: Vec<usize> =
         (0..state.blocks.len()).filter(|&cell| pair.contains(&state.block(cell))).collect();
     let side_of = |block: Block| Block::from(usize::from(block) == pair[1]);
@@ -44,13 +45,13 @@ fn refine_pair(state: &mut State, pair: [usize; 2], bounds: Blocks, work: &mut W
     part.rename_fixed_blocks(side_of);
     work.budget.spend(cells.len() as u64);
 
-    let room = Room::between([bounds.least; 2], [bounds.most; 2]);
+    let side_bounds = SideBounds::between([bounds.least; 2], [bounds.most; 2]);
     let sides = cells.iter().map(|&cell| side_of(state.blocks[cell])).collect();
-    let refined = bisect::refine(&part, room, sides, work);
+    let refined = bisect::refine(&part, side_bounds, sides, work);
     for (cell, side) in cells.into_iter().zip(refined.blocks) {
         let block = pair[usize::from(side)];
         if block != state.block(cell) {
-            state.shift(cell, block);
+            state.move_cell(cell, block);
         }
     }
 }

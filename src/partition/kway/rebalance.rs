@@ -1,64 +1,66 @@
-//! Restoring the balance with the moves that cost least for the excess that they remove.
+//! Restoring the balance. The *excess* is the weight by which blocks miss their bounds.
+//!
+//! The moves with the highest gain for each unit of excess that they remove are made first.
 
 use std::collections::BinaryHeap;
 
 use super::state::State;
 use crate::anneal::Budget;
-use crate::partition::graph::CLOCK_EVERY;
+use crate::partition::graph::CHECK_TIME_EVERY;
 use crate::partition::target::Target;
 
-/// A move can make others useful that were not, so all cells are looked at up to so many times.
+/// A move can make other moves useful. So all cells are looked at again, up to this many times.
 const MOST_ROUNDS: usize = 64;
-/// Merits are compared in whole numbers, of so many to a unit of gain for a typical cell.
-const MERIT_STEPS: f64 = 1024.0;
+/// Priorities are integers. A gain of 1 for moving a cell of mean weight has this priority.
+const PRIORITY_SCALE: f64 = 1024.0;
 
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
-struct Relief {
-    merit: i64,
+struct BalancingMove {
+    priority: i64,
     cell: usize,
     to: usize,
 }
 
 pub fn rebalance(state: &mut State, target: Target, budget: &mut Budget) {
     let mut excess = target.excess(&state.weights);
-    let scale = MERIT_STEPS * state.graph.typical_weight() as f64;
+    let scale = PRIORITY_SCALE * state.graph.mean_weight() as f64;
     let mut changed = Vec::new();
     for _ in 0..MOST_ROUNDS {
         if excess == 0 || budget.is_out_of_time() {
             return;
         }
-        let relief = |state: &State, cell: usize| best_relief(state, &target, cell, scale);
-        let mut queue: BinaryHeap<Relief> =
-            (0..state.blocks.len()).filter_map(|cell| relief(state, cell)).collect();
+        let balancing_move = |state: &State, cell: usize| best_balancing_move(state, &target, cell, scale);
+        let mut queue: BinaryHeap<BalancingMove> =
+            (0..state.blocks.len()).filter_map(|cell| balancing_move(state, cell)).collect();
         if queue.is_empty() {
             return;
         }
         while excess > 0
-            && let Some(filed) = queue.pop()
-            && !(queue.len().is_multiple_of(CLOCK_EVERY) && budget.is_out_of_time())
+            && let Some(queued) = queue.pop()
+            && !(queue.len().is_multiple_of(CHECK_TIME_EVERY) && budget.is_out_of_time())
         {
-            let Some(now) = relief(state, filed.cell) else { continue };
-            if now.merit < filed.merit {
+            let Some(now) = balancing_move(state, queued.cell) else { continue };
+            if now.priority < queued.priority {
                 queue.push(now);
                 continue;
             }
             excess += state.excess_change(&target, now.cell, now.to);
-            state.shift_and_tell(now.cell, now.to, |other| changed.push(other));
-            queue.extend(changed.drain(..).filter_map(|cell| relief(state, cell)));
+            state.move_and_report(now.cell, now.to, |other| changed.push(other));
+            queue.extend(changed.drain(..).filter_map(|cell| balancing_move(state, cell)));
             budget.spend(1);
         }
     }
 }
 
 /// Of a cell's moves that lower the excess, the one with most gain for each unit of that.
-fn best_relief(state: &State, target: &Target, cell: usize, scale: f64) -> Option<Relief> {
+fn best_balancing_move(state: &State, target: &Target, cell: usize, scale: f64) -> Option<BalancingMove> {
     if state.graph.fixed_block(cell).is_some() {
         return None;
     }
-    let relief = |to: usize| {
+    let balancing_move = |to: usize| {
         let removed = -state.excess_change(target, cell, to);
-        let merit = || (scale * state.gain(cell, to) as f64 / removed as f64) as i64;
-        (removed > 0).then(|| Relief { merit: merit(), cell, to })
+        let priority = || (scale * state.gain(cell, to) as f64 / removed as f64) as i64;
+        (removed > 0).then(|| BalancingMove { priority: priority(), cell, to })
     };
-    (0..state.count()).filter(|&to| to != state.block(cell)).filter_map(relief).max()
+    (0..state.count()).filter(|&to| to != state.block(cell)).filter_map(balancing_move).max()
 }

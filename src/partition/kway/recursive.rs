@@ -1,13 +1,13 @@
-//! A first partition into many blocks: bisect, and then do the same to each side.
+//! Recursive bisection: split the cells in two, then split each side again, until there are enough blocks.
 
 use std::ops::Range;
 
 use crate::partition::graph::{Block, Graph};
 use crate::partition::run::{Effort, Work, run};
-use crate::partition::target::{Blocks, Room, Target};
+use crate::partition::target::{BlockBounds, SideBounds, Target};
 
 /// The block of each cell. The bounds may be missed. Nothing if the time is up.
-pub fn bisect_recursively(graph: &Graph, bounds: Blocks, work: &mut Work) -> Option<Vec<Block>> {
+pub fn bisect_recursively(graph: &Graph, bounds: BlockBounds, work: &mut Work) -> Option<Vec<Block>> {
     let effort = work.effort;
     work.effort = Effort { finds_communities: false, uses_flows: false, ..effort };
     let blocks = divide(graph, 0..bounds.count, bounds, work);
@@ -16,17 +16,17 @@ pub fn bisect_recursively(graph: &Graph, bounds: Blocks, work: &mut Work) -> Opt
 }
 
 /// Gives each cell a block from this range.
-fn divide(graph: &Graph, range: Range<usize>, bounds: Blocks, work: &mut Work) -> Option<Vec<Block>> {
+fn divide(graph: &Graph, range: Range<usize>, bounds: BlockBounds, work: &mut Work) -> Option<Vec<Block>> {
     let mut blocks = vec![range.start as Block; graph.cells()];
     if range.len() == 1 || graph.cells() == 0 {
         return Some(blocks);
     }
     let middle = range.start + range.len() / 2;
     let halves = [range.start..middle, middle..range.end];
-    let room = room_for(graph.total_weight(), [halves[0].len(), halves[1].len()], bounds);
+    let side_bounds = side_bounds_for(graph.total_weight(), [halves[0].len(), halves[1].len()], bounds);
     let mut two_sided = graph.clone();
     two_sided.rename_fixed_blocks(|block| Block::from(usize::from(block) >= middle));
-    let sides = run(&two_sided, Target::Two(room), None, work)?.blocks;
+    let sides = run(&two_sided, Target::Two(side_bounds), None, work)?.blocks;
     drop(two_sided);
 
     for (side, half) in halves.into_iter().enumerate() {
@@ -39,8 +39,9 @@ fn divide(graph: &Graph, range: Range<usize>, bounds: Blocks, work: &mut Work) -
     Some(blocks)
 }
 
-/// What two sides may weigh that will become so many blocks. Each bisection to come keeps its share of the freedom.
-fn room_for(total: i64, counts: [usize; 2], bounds: Blocks) -> Room {
+/// The weight bounds of two sides that will become `counts` blocks.
+/// The allowed imbalance is shared equally among the levels of the recursion.
+fn side_bounds_for(total: i64, counts: [usize; 2], bounds: BlockBounds) -> SideBounds {
     let [first, second] = counts.map(|count| count as i128);
     let whole = i128::from(total);
     let even = whole * first / (first + second);
@@ -49,5 +50,5 @@ fn room_for(total: i64, counts: [usize; 2], bounds: Blocks) -> Room {
     let levels = i128::from((counts[0] + counts[1]).next_power_of_two().ilog2());
     let below = (even - least).max(0) / levels;
     let above = (most - even).max(0) / levels;
-    Room::for_first_side((even - below) as i64, (even + above) as i64, total)
+    SideBounds::for_first_side((even - below) as i64, (even + above) as i64, total)
 }

@@ -1,7 +1,9 @@
-//! A partition with its cost and the gain of every move, kept up to date move by move.
+//! A partition into many blocks, with its cost and the gain of every move. Each move updates them.
 //!
-//! A net *pulls* a cell into a block if enough of its other cells are there: all of them for the cut,
-//! and one for the connectivity. The gain of a move is the pull of the new block less that of the old.
+//! The *benefit* of a block for a cell is the weight of the cell's nets that cost less if the cell is in that
+//! block. For the cut, these are the nets with all their other cells in the block.
+//! For the connectivity, one other cell is enough.
+//! The gain of a move is the benefit of the new block minus that of the old block.
 
 use crate::model::objective::Objective;
 use crate::partition::graph::{Block, Graph};
@@ -15,8 +17,8 @@ pub struct State<'a> {
     objective: Objective,
     /// For each net, how many of its cells are in each block.
     counts: Vec<u32>,
-    /// For each cell, the weight of the nets that pull it into each block.
-    pulls: Vec<i64>,
+    /// For each cell, the benefit of each block.
+    benefits: Vec<i64>,
 }
 
 impl<'a> State<'a> {
@@ -29,7 +31,7 @@ impl<'a> State<'a> {
             cost: 0,
             objective: target.objective(),
             counts: vec![0; graph.pins.len() * count],
-            pulls: vec![0; graph.cells() * count],
+            benefits: vec![0; graph.cells() * count],
         };
         for net in 0..graph.pins.len() {
             state.add_net(net);
@@ -51,13 +53,14 @@ impl<'a> State<'a> {
             touched += 1;
             for cell in cells.iter().map(|&cell| cell as usize) {
                 let others_there = there - u32::from(usize::from(self.blocks[cell]) == block);
-                self.pulls[cell * count + block] += weight * i64::from(others_there >= enough);
+                self.benefits[cell * count + block] += weight * i64::from(others_there >= enough);
             }
         }
         self.cost += weight * self.objective.times_counted(touched);
     }
 
-    /// How many other cells of a net of this size make it pull.
+    /// How many other cells of a net of this size must be in a block, for the net to add to that block's
+    /// benefit.
     #[inline]
     fn enough(&self, size: usize) -> u32 {
         match self.objective {
@@ -83,17 +86,17 @@ impl<'a> State<'a> {
         &self.counts[net * self.count()..][..self.count()]
     }
 
-    /// The weight of the nets that pull a cell into each block.
+    /// The benefit of each block for a cell.
     #[inline]
-    pub fn pulls(&self, cell: usize) -> &[i64] {
-        &self.pulls[cell * self.count()..][..self.count()]
+    pub fn benefits(&self, cell: usize) -> &[i64] {
+        &self.benefits[cell * self.count()..][..self.count()]
     }
 
     /// By how much the cost falls if the cell goes to this block.
     #[inline]
     pub fn gain(&self, cell: usize, to: usize) -> i64 {
-        let pulls = self.pulls(cell);
-        pulls[to] - pulls[self.block(cell)]
+        let benefits = self.benefits(cell);
+        benefits[to] - benefits[self.block(cell)]
     }
 
     #[inline]
@@ -101,13 +104,13 @@ impl<'a> State<'a> {
         target.excess_change(self.graph, &self.weights, cell, [self.block(cell), to])
     }
 
-    pub fn shift(&mut self, cell: usize, to: usize) {
-        self.shift_and_tell(cell, to, |_| ());
+    pub fn move_cell(&mut self, cell: usize, to: usize) {
+        self.move_and_report(cell, to, |_| ());
     }
 
     /// Moves a cell to another block, and tells `changed` each other cell whose gains change.
     #[inline]
-    pub fn shift_and_tell(&mut self, cell: usize, to: usize, mut changed: impl FnMut(usize)) {
+    pub fn move_and_report(&mut self, cell: usize, to: usize, mut changed: impl FnMut(usize)) {
         let graph = self.graph;
         let count = self.count();
         let from = self.block(cell);
@@ -122,7 +125,8 @@ impl<'a> State<'a> {
             self.counts[net * count + from] -= 1;
             self.counts[net * count + to] += 1;
             for (block, there, change) in [(from, left_behind, -weight), (to, waiting, weight)] {
-                // The moving cell decides the pull on those that see just one too few without it.
+                // The move changes the benefit for a cell that has one neighbour too few in the block without
+                // the moving cell.
                 let decides_for_outsiders = there + 1 == enough;
                 let decides_for_insiders = there == enough;
                 if !decides_for_outsiders && !decides_for_insiders {
@@ -130,7 +134,7 @@ impl<'a> State<'a> {
                 }
                 for other in cells.iter().map(|&other| other as usize) {
                     if other != cell && (self.block(other) == block) == decides_for_insiders {
-                        self.pulls[other * count + block] += change;
+                        self.benefits[other * count + block] += change;
                         changed(other);
                     }
                 }

@@ -1,15 +1,15 @@
-//! Grouping the nodes of a level into those of a coarser one.
+//! Clustering for global placement: groups the nodes of one level into the nodes of a coarser level.
 
 use super::wires::Wires;
 use crate::model::lists::Lists;
 use crate::random::Random;
 
 /// Larger nets say little about which nodes belong together, and count only for a node that has no other.
-const LARGEST_TELLING_NET: usize = 6;
-/// A cluster holds at most so many times the cells of an average node.
+const MAX_RATED_NET: usize = 6;
+/// A cluster holds at most this factor more cells than an average node.
 const MOST_GROWTH: f32 = 14.0;
 const ROUNDS: usize = 2;
-/// With more nodes than this, looking around each one waits too long for memory.
+/// With more nodes than this, label propagation is slow, since the nodes do not fit in the cache.
 const MOST_CACHED_NODES: usize = 60_000;
 const NONE: u32 = u32::MAX;
 
@@ -41,16 +41,17 @@ fn contract_nets(wires: &Wires, cells: &[f32], most_cells: f32) -> Clusters {
             }
         }
     }
-    let mut loners = None;
+    let mut unconnected = None;
     for (node, &own_cells) in cells.iter().enumerate() {
         if clusters.of_node[node] == NONE {
-            loners = clusters.join(node, own_cells, loners, most_cells);
+            unconnected = clusters.join(node, own_cells, unconnected, most_cells);
         }
     }
     clusters
 }
 
-/// Each node in turn joins the cluster that it is most tightly tied to, if that has room.
+/// Label propagation: each node in turn joins the cluster that it is most strongly connected to, if that has
+/// room.
 fn propagate_labels(wires: &Wires, cells: &[f32], most_cells: f32, random: &mut Random) -> Clusters {
     let nodes = cells.len();
     let pins = wires
@@ -61,25 +62,25 @@ fn propagate_labels(wires: &Wires, cells: &[f32], most_cells: f32, random: &mut 
     let nets_of = Lists::grouped(nodes, pins.filter(|&(node, _)| node < nodes));
 
     let mut clusters = Clusters { of_node: (0..nodes as u32).collect(), cells: cells.to_vec() };
-    let mut ties = Ties { strengths: vec![0.0; nodes], clusters: Vec::new() };
+    let mut connections = Connections { strengths: vec![0.0; nodes], clusters: Vec::new() };
     let first = random.below(nodes);
     for _ in 0..ROUNDS {
-        let mut loners = None;
+        let mut unconnected = None;
         for node in (first..nodes).chain(0..first) {
             for (index, &net) in nets_of[node].iter().enumerate() {
-                if index > 0 && wires.nets[net as usize].len() > LARGEST_TELLING_NET {
+                if index > 0 && wires.nets[net as usize].len() > MAX_RATED_NET {
                     break;
                 }
-                ties.add(wires, net as usize, node, &clusters.of_node);
+                connections.add(wires, net as usize, node, &clusters.of_node);
             }
             let own = clusters.of_node[node];
             let has_room =
                 |cluster: u32| cluster == own || clusters.cells[cluster as usize] + cells[node] <= most_cells;
-            let mut best = ties.strongest(has_room);
+            let mut best = connections.strongest(has_room);
             // Nodes without nets are put together, or their number would never fall.
             if nets_of[node].is_empty() {
-                best = loners.filter(|&cluster| has_room(cluster));
-                loners = best.or(Some(own));
+                best = unconnected.filter(|&cluster| has_room(cluster));
+                unconnected = best.or(Some(own));
             }
             let best = best.unwrap_or(own);
             clusters.cells[own as usize] -= cells[node];
@@ -90,14 +91,14 @@ fn propagate_labels(wires: &Wires, cells: &[f32], most_cells: f32, random: &mut 
     clusters.without_empty_ones()
 }
 
-/// Those of one node to the clusters around it.
-struct Ties {
+/// The connections of one node to the clusters around it.
+struct Connections {
     strengths: Vec<f32>,
     /// Those whose strength is not 0.
     clusters: Vec<u32>,
 }
 
-impl Ties {
+impl Connections {
     #[inline]
     fn add(&mut self, wires: &Wires, net: usize, node: usize, cluster_of: &[u32]) {
         let members = &wires.nets[net];
@@ -112,7 +113,7 @@ impl Ties {
         }
     }
 
-    /// Forgets all ties too.
+    /// The cluster with the strongest connection. It also clears all connections.
     #[inline]
     fn strongest(&mut self, may_join: impl Fn(u32) -> bool) -> Option<u32> {
         let mut best = None;

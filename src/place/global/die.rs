@@ -5,8 +5,9 @@ use wide::f32x4;
 use crate::place::packed::PackedProblem;
 use crate::place::packed_box::PackedBox;
 
-/// The core holds all but this share of the sites on each side, and is then widened by this share. So a few
-/// buffers at the far rim of the die do not make the bins coarse.
+/// The *core* is the area that the density is computed on.
+/// It leaves out this share of the sites on each side, and is then widened by `CORE_MARGIN`.
+/// So a few cells at the far edge of the die do not make the bins coarse.
 const OUTLYING_SHARE: f64 = 0.03;
 const CORE_MARGIN: f32 = 0.12;
 /// A grid with more sites than this for each cell is used only in its middle.
@@ -22,7 +23,7 @@ pub fn point(x: f32, y: f32) -> Place {
 
 /// The unit of length is the distance between neighbouring sites, of whatever class. The core starts at (0, 0).
 pub struct Die {
-    /// That unit in the problem's own.
+    /// That unit, in the units of the problem.
     pub unit: f32,
     pub core: [f32; 2],
     /// Of all sites.
@@ -49,8 +50,8 @@ impl Die {
             sites.extend(class.sites.clone().map(|site| site as u32));
             classes.push(start..cells.len());
         }
-        let floats_freely = problem.places.len() == problem.cells() + 1;
-        if classes.len() == 1 && floats_freely {
+        let has_no_fixed_pins = problem.places.len() == problem.cells() + 1;
+        if classes.len() == 1 && has_no_fixed_pins {
             keep_the_middle(problem, &mut cells, &mut sites);
             classes[0] = 0..cells.len();
         }
@@ -59,7 +60,7 @@ impl Die {
         let [across, upwards] = [0, 1].map(|axis| core_along(problem, &sites, bounds, axis));
         let width = across.end - across.start + 1.0;
         let height = upwards.end - upwards.start + 1.0;
-        // Sites in a single row have no area to tell their distance by.
+        // If the sites lie in a single row, their area is 0. Then the row's length gives their distance.
         let unit = (width * height / sites.len() as f32).sqrt().max(width.max(height) / sites.len() as f32);
         let origin = point(across.start - 0.5 * unit, upwards.start - 0.5 * unit);
         let scaled =
@@ -83,7 +84,7 @@ impl Die {
 }
 
 fn bounds_of(problem: &PackedProblem, sites: &[u32]) -> PackedBox {
-    sites.iter().fold(PackedBox::NOTHING, |bounds, &site| bounds.max(problem.places[site as usize]))
+    sites.iter().fold(PackedBox::EMPTY, |bounds, &site| bounds.max(problem.places[site as usize]))
 }
 
 fn core_along(

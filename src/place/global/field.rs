@@ -1,7 +1,9 @@
-//! The density force, as in ePlace. Cells are positive charges and sites negative ones, so the electric
-//! field pushes cells from where they crowd to where sites are free, however far that is.
+//! The density force, as in ePlace (Lu et al., 2015).
 //!
-//! One field is of all cells, which compete for area. Each class has one of its own too.
+//! Cells are positive electric charges, and sites are negative ones.
+//! So the electric field pushes cells from crowded places to free sites, even far ones.
+//!
+//! There is one field for all cells, since they compete for area. Each class also has a field of its own.
 
 use std::collections::HashMap;
 use std::ops::Range;
@@ -12,28 +14,30 @@ use wide::f32x4;
 use super::die::{Die, Place};
 use super::mesh::{Footprint, Mesh};
 
-/// The field of all cells has so many bins for each node, and at most so many for each cell.
+/// The field of all cells has this many bins for each node, up to the limit for each cell below.
 const BINS_PER_NODE: f32 = 1.0;
 const MOST_BINS_PER_CELL: f32 = 0.12;
-/// That of a class has so many and so many more for each cell, but at most this share of the other's.
+/// The field of a class has `MIN_CLASS_BINS + CLASS_BINS_PER_CELL × cells` bins.
+/// The third constant limits that to a share of the bins of the field of all cells.
 const LEAST_CLASS_BINS: f32 = 90.0;
 const CLASS_BINS_PER_CELL: f32 = 0.15;
 const MOST_CLASS_BINS_SHARE: f32 = 0.5;
-/// A class's field is as strong as that of all cells if it has this share of them, and stronger the fewer it
-/// has. The sites of rare classes are what tells one arrangement of a design from another.
-const EVEN_SHARE: f32 = 0.035;
+/// A class with this share of all cells has a field of weight 1.
+/// A smaller class has a stronger field, since its few sites say most about where its cells belong.
+const UNIT_WEIGHT_SHARE: f32 = 0.035;
 const LEAST_CLASS_WEIGHT: f32 = 0.5;
-/// At the least detail a larger class has no field, since that of all cells does nearly the same.
+/// At the lowest detail, a class with more than this share of the cells has no field.
+/// The field of all cells does nearly the same.
 const MOST_CLASS_SHARE: f32 = 0.05;
-/// No field pulls harder than this, in nets for each unit of length.
-const MOST_STIFFNESS: f32 = 4.0;
+/// The limit on a field's density weight. A weight of 1 pulls as hard as one net, for each unit of distance.
+const MAX_DENSITY_WEIGHT: f32 = 4.0;
 
 /// What may differ from one attempt to the next.
 #[derive(Clone, Copy)]
-pub struct Style {
+pub struct FieldOptions {
     /// A factor on the numbers of bins, from 1.
     pub detail: f32,
-    /// A class's weight goes with its rarity to this power.
+    /// A class's weight is its rarity raised to this power.
     pub rarity_power: f32,
 }
 
@@ -55,14 +59,14 @@ pub struct Field {
     weight: f32,
 }
 
-/// Room to work in, which is used again by each field and step.
+/// Buffers that all fields and steps share.
 #[derive(Default)]
 pub struct Scratch {
     footprints: Vec<Footprint>,
     density: Vec<f32>,
     potential: Vec<f32>,
     spare: Vec<f32>,
-    pushes: Vec<f32x4>,
+    bin_forces: Vec<f32x4>,
 }
 
 /// The meshes that have been made, by their shapes.
@@ -77,9 +81,15 @@ impl Meshes {
 }
 
 /// The fields on one level, where each of the die's cells lies in a node.
-pub fn all(die: &Die, node_of: &[u32], nodes: usize, style: Style, meshes: &mut Meshes) -> Vec<Field> {
+pub fn all(
+    die: &Die,
+    node_of: &[u32],
+    nodes: usize,
+    field_options: FieldOptions,
+    meshes: &mut Meshes,
+) -> Vec<Field> {
     let cells = node_of.len() as f32;
-    let bins = (BINS_PER_NODE * nodes as f32).min(style.detail * MOST_BINS_PER_CELL * cells);
+    let bins = (BINS_PER_NODE * nodes as f32).min(field_options.detail * MOST_BINS_PER_CELL * cells);
     let mut counts = vec![0.0; nodes];
     let mut field = |members: Range<usize>, bins: f32, weight: f32| {
         let charges = charges(&node_of[members.clone()], &mut counts);
@@ -88,9 +98,10 @@ pub fn all(die: &Die, node_of: &[u32], nodes: usize, style: Style, meshes: &mut 
     let mut fields = vec![field(0..node_of.len(), bins, 1.0)];
     for class in &die.classes {
         let size = class.len() as f32;
-        if size < (style.detail * style.detail * MOST_CLASS_SHARE).min(1.0) * cells {
-            let class_bins = LEAST_CLASS_BINS + style.detail * CLASS_BINS_PER_CELL * size;
-            let weight = super::power(EVEN_SHARE * cells / size, style.rarity_power).max(LEAST_CLASS_WEIGHT);
+        if size < (field_options.detail * field_options.detail * MOST_CLASS_SHARE).min(1.0) * cells {
+            let class_bins = LEAST_CLASS_BINS + field_options.detail * CLASS_BINS_PER_CELL * size;
+            let weight = super::power(UNIT_WEIGHT_SHARE * cells / size, field_options.rarity_power)
+                .max(LEAST_CLASS_WEIGHT);
             fields.push(field(class.clone(), class_bins.min(MOST_CLASS_BINS_SHARE * bins), weight));
         }
     }
@@ -130,9 +141,10 @@ impl Field {
         self.mesh.bins()
     }
 
-    /// Adds to each node its force in x and y, and in the third lane how fast that changes as it moves. A
-    /// cell that ought to be one unit of length away is pushed with about `stiffness` times the field's weight.
-    pub fn push(&self, at: &[Place], stiffness: f32, forces: &mut [f32x4], scratch: &mut Scratch) {
+    /// Adds to each node its force in x and y, and its curvature in the third lane.
+    /// A cell that is one unit of length from its place gets a force of about `density_weight` times the
+    /// field's weight.
+    pub fn add_forces(&self, at: &[Place], density_weight: f32, forces: &mut [f32x4], scratch: &mut Scratch) {
         let mesh = &*self.mesh;
         scratch.footprints.clear();
         scratch.footprints.extend(self.charges.iter().map(|charge| mesh.footprint(at[charge.node as usize])));
@@ -146,27 +158,27 @@ impl Field {
         scratch.spare.resize(mesh.bins(), 0.0);
         mesh.solve(&mut scratch.potential, &mut scratch.spare);
 
-        self.find_pushes((stiffness * self.weight).min(MOST_STIFFNESS), scratch);
+        self.find_bin_forces((density_weight * self.weight).min(MAX_DENSITY_WEIGHT), scratch);
         for (charge, footprint) in self.charges.iter().zip(&scratch.footprints) {
-            let bins = &scratch.pushes[footprint.lower_left..][..mesh.columns + 2];
+            let bins = &scratch.bin_forces[footprint.lower_left..][..mesh.columns + 2];
             let [a, b, c, d] = footprint.shares;
-            let push = bins[0] * a + bins[1] * b + bins[mesh.columns] * c + bins[mesh.columns + 1] * d;
-            forces[charge.node as usize] += push * charge.cells;
+            let force = bins[0] * a + bins[1] * b + bins[mesh.columns] * c + bins[mesh.columns + 1] * d;
+            forces[charge.node as usize] += force * charge.cells;
         }
     }
 
-    /// For each bin, the slope of the potential and the density.
-    fn find_pushes(&self, stiffness: f32, scratch: &mut Scratch) {
+    /// For each bin, the gradient of the potential, and the density.
+    fn find_bin_forces(&self, density_weight: f32, scratch: &mut Scratch) {
         let Mesh { columns, rows, scale, .. } = *self.mesh;
         let factor =
-            f32x4::new([0.5 * scale[0], 0.5 * scale[1], 1.0, 0.0]) * (stiffness / self.usual_density);
+            f32x4::new([0.5 * scale[0], 0.5 * scale[1], 1.0, 0.0]) * (density_weight / self.usual_density);
         let potential_in = |row: usize| &scratch.potential[row * columns..][..columns];
-        scratch.pushes.clear();
+        scratch.bin_forces.clear();
         for (row, density) in scratch.density.chunks_exact(columns).enumerate() {
             let below = potential_in(row.saturating_sub(1));
             let here = potential_in(row);
             let above = potential_in((row + 1).min(rows - 1));
-            scratch.pushes.extend((0..columns).map(|column| {
+            scratch.bin_forces.extend((0..columns).map(|column| {
                 let across = here[column.saturating_sub(1)] - here[(column + 1).min(columns - 1)];
                 f32x4::new([across, below[column] - above[column], density[column], 0.0]) * factor
             }));

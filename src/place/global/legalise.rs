@@ -1,10 +1,14 @@
-//! Legalisation: from cells at any points to one cell on each site of its class, by recursive bisection.
+//! Legalisation: gives each cell one site of its class, near the point where global placement has put it.
+//!
+//! It works by recursive bisection.
+//! The cells and the sites are both split at their medians, and each half of the cells gets one half of the
+//! sites.
 
 use super::die::{Die, Place};
 use crate::parallel;
 use crate::place::packed::PackedProblem;
 
-/// The sites that are looked at to tell which way an area is longer.
+/// This many sites are sampled to tell whether an area is wider than high.
 const SAMPLE: usize = 16;
 
 /// A cell or a site, with its point.
@@ -33,7 +37,7 @@ pub fn legalise(problem: &PackedProblem, die: &Die, at: &[Place], threads: usize
     let mut occupants = problem.initial_occupants();
     let mut site_of = problem.initial_occupants();
     for (cells, sites) in paired {
-        // By swaps, so that the cells that the die leaves out get the sites that it leaves out.
+        // This is done by swaps, so that cells outside `die.cells` end on the remaining sites.
         for (cell, site) in cells.iter().zip(&sites) {
             let vacated = site_of[cell.id as usize];
             let displaced = occupants[site.id as usize];

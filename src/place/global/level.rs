@@ -1,8 +1,9 @@
-//! The netlist at one degree of coarseness: its nodes are cells, or clusters of them.
+//! One level of multilevel placement.
+//! Its *nodes* are cells on the finest level, and clusters of cells on the others.
 
 use super::clusters;
 use super::die::Die;
-use super::field::{self, Field, Meshes, Style};
+use super::field::{self, Field, FieldOptions, Meshes};
 use super::wires::{WireList, Wires};
 use crate::anneal::Budget;
 use crate::place::packed::PackedProblem;
@@ -21,8 +22,8 @@ pub struct Level {
     /// The cells in each node.
     pub cells: Vec<f32>,
     pub wires: Wires,
-    /// Of each node's wires.
-    pub stiffnesses: Vec<f32>,
+    /// For each node, the curvature of its wirelength.
+    pub curvatures: Vec<f32>,
     pub fields: Vec<Field>,
     /// For each node of the next finer level, the node of this one that it lies in.
     pub of_finer: Vec<u32>,
@@ -32,15 +33,15 @@ pub struct Level {
 pub fn all(
     problem: &PackedProblem,
     die: &Die,
-    style: Style,
+    field_options: FieldOptions,
     budget: &Budget,
     random: &mut Random,
 ) -> Option<Vec<Level>> {
     let mut meshes = Meshes::default();
     let mut node_of_cell: Vec<u32> = (0..die.cells.len() as u32).collect();
     let mut new_level = |wires: Wires, cells: Vec<f32>, node_of_cell: &[u32]| Level {
-        stiffnesses: wires.stiffnesses(cells.len() + die.fixed_boxes.len()),
-        fields: field::all(die, node_of_cell, cells.len(), style, &mut meshes),
+        curvatures: wires.curvatures(cells.len() + die.fixed_boxes.len()),
+        fields: field::all(die, node_of_cell, cells.len(), field_options, &mut meshes),
         of_finer: Vec::new(),
         cells,
         wires,

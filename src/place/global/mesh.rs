@@ -1,7 +1,9 @@
-//! Bins over the core, and solving Poisson's equation on them with cosine waves.
+//! A grid of bins over the placement area, and Poisson's equation on it: from the charge in each bin to the
+//! potential.
 //!
-//! Most meshes have only 8 to 32 bins a side. There a product of matrices is quicker than a fast
-//! transform, takes any size, and gives the same bits on every processor.
+//! The equation is solved with the discrete cosine transform. Most meshes have only 8 to 32 bins on a side.
+//! At that size, a matrix product is faster than the fast Fourier transform.
+//! It also takes any size, and gives the same bits on every processor.
 
 use std::f64::consts::PI;
 
@@ -9,7 +11,7 @@ use wide::f32x4;
 
 use super::die::Place;
 
-/// The bins on a side are a multiple of this, and at most so many.
+/// The number of bins on a side is a multiple of this.
 const LANES: usize = 4;
 const MOST_BINS_ACROSS: usize = 256;
 
@@ -63,7 +65,7 @@ fn curvatures(count: usize, scale: f32) -> Vec<f32> {
 }
 
 impl Mesh {
-    /// The columns and rows of about so many square bins.
+    /// The columns and rows of a mesh with about `bins` square bins.
     pub fn shape(core: [f32; 2], bins: f32) -> [usize; 2] {
         let side = (core[0] * core[1] / bins).sqrt();
         core.map(|length| {
@@ -78,7 +80,7 @@ impl Mesh {
         for upwards in curvatures(rows, scale[1]) {
             response.extend(across.iter().map(|across| 1.0 / (across + upwards)));
         }
-        // The charges add up to nothing.
+        // The total charge is 0.
         response[0] = 0.0;
         Self {
             columns,
@@ -147,7 +149,7 @@ fn multiply(left: &[f32], right: &[f32], width: usize, product: &mut [f32]) {
     }
 }
 
-/// Four rows of the product, for so many vectors from `column` on. The sums stay in registers.
+/// Four rows of the product, for `VECTORS` vectors from `column` on. The sums stay in registers.
 #[inline(always)]
 fn multiply_block<const VECTORS: usize>(
     rows: [&[f32]; LANES],

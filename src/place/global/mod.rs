@@ -1,9 +1,14 @@
-//! Global placement: where each cell belongs on the die, for an input that has no order yet.
+//! Global placement: finds about where each cell belongs, for an input whose cells are in random places.
 //!
-//! Annealing cannot unfold a large design, so this gives it a start. Cells become points that move freely.
-//! Their `wires` pull them together, and an electric `field` for each class, solved on a `mesh`, spreads
-//! them over that class's sites. The `descent` finds the balance, first for `clusters` of cells and then
-//! on ever finer `level`s. At last the cells are `legalise`d onto the sites of the `die`.
+//! Annealing alone is too slow to order a large design, so this gives it a start.
+//! The method is that of ePlace (Lu et al., 2015), on several levels:
+//!
+//! 1. Cells become points that can be anywhere on the `die`.
+//!    They are grouped into `clusters`, which gives ever coarser `level`s.
+//! 2. The nets (`wires`) pull the points together.
+//!    An electric `field`, solved on a `mesh`, spreads them over the sites.
+//! 3. Gradient `descent` finds the balance of the two forces, from the coarsest level to the finest.
+//! 4. `legalise` puts each cell on a site.
 //!
 //! Constants that give no other source were found by trial.
 
@@ -21,24 +26,25 @@ use std::time::Instant;
 use self::descent::Stage;
 pub use self::die::Die;
 use self::die::{Place, point};
-use self::field::Style;
+use self::field::FieldOptions;
 use self::level::Level;
 use super::packed::PackedProblem;
 use crate::anneal::Budget;
 use crate::random::Random;
 
-/// The steps on the coarsest level and on each other, where work is no object.
+/// The number of steps on the coarsest level, and on each other level, if the budget allows.
 const COARSEST_STEPS: f64 = 100.0;
 const FINER_STEPS: f64 = 50.0;
-/// The progress that the coarsest level reaches, and by how much each finer one goes back.
+/// The progress that the coarsest level reaches.
+/// Each finer level starts `PROGRESS_OVERLAP` before the end of the last.
 const COARSEST_PROGRESS: f32 = 0.35;
-const SETBACK: f32 = 0.2;
+const PROGRESS_OVERLAP: f32 = 0.2;
 /// The nodes start at random in this share of the core's width and height.
 const FIRST_SPREAD: f32 = 0.15;
-/// The meshes get finer from this much work for each cell on, up to this factor.
-const LEAN_WORK: f64 = 120.0;
+/// With more work for each cell than this, the meshes get more bins, up to the factor `MAX_DETAIL`.
+const WORK_AT_LOWEST_DETAIL: f64 = 120.0;
 const MOST_DETAIL: f64 = 3.5;
-/// With fewer steps than this, a level's nodes would not even part.
+/// A level with fewer steps than this is skipped, since its nodes would hardly move apart.
 const FEWEST_STEPS: usize = 3;
 
 /// Work for each cell, in annealing moves: to make the levels, to legalise, and for all steps. From a profile.
@@ -64,17 +70,19 @@ pub struct Attempt<'a> {
     pub work: f64,
     /// Of the time that is left once the levels are made.
     pub share_of_time: f64,
-    /// See [`Style`].
+    /// See [`FieldOptions`].
     pub rarity_power: f32,
 }
 
 impl Attempt<'_> {
     /// The cell on each site, unless time is too short.
     pub fn place(&self, budget: &Budget, random: &mut Random) -> Option<Vec<u32>> {
-        let detail = (self.work / self.die.cells.len() as f64 / LEAN_WORK).clamp(1.0, MOST_DETAIL);
-        let style = Style { detail: detail as f32, rarity_power: self.rarity_power };
+        let detail =
+            (self.work / self.die.cells.len() as f64 / WORK_AT_LOWEST_DETAIL).clamp(1.0, MOST_DETAIL);
+        let field_options = FieldOptions { detail: detail as f32, rarity_power: self.rarity_power };
         let started = Instant::now();
-        let levels = level::all(self.problem, self.die, style, &budget.share_of_time(SET_UP_SHARE), random)?;
+        let levels =
+            level::all(self.problem, self.die, field_options, &budget.share_of_time(SET_UP_SHARE), random)?;
         let legalising = started.elapsed().mul_f64(LEGALISING_WORK / SET_UP_WORK);
         let budget = budget.leaving(legalising).share_of_time(self.share_of_time);
         let coarsest = levels.len() - 1;
@@ -83,7 +91,7 @@ impl Attempt<'_> {
             (0..=coarsest).map(|index| full_steps(index) * levels[index].work_of_step()).collect();
         let effort = self.work / full_work.iter().sum::<f64>();
 
-        let mut at = self.huddle(&levels[coarsest], random);
+        let mut at = self.initial_positions(&levels[coarsest], random);
         for (index, level) in levels.iter().enumerate().rev() {
             let steps = (effort * full_steps(index)) as usize;
             let stage = Stage {
@@ -109,7 +117,7 @@ impl Attempt<'_> {
         Some(legalise::legalise(self.problem, self.die, &at, self.threads))
     }
 
-    fn huddle(&self, level: &Level, random: &mut Random) -> Vec<Place> {
+    fn initial_positions(&self, level: &Level, random: &mut Random) -> Vec<Place> {
         let [width, height] = self.die.core;
         let spread = [FIRST_SPREAD * width, FIRST_SPREAD * height];
         (0..level.nodes()).map(|_| point(0.5 * width, 0.5 * height) + jitter(spread, random)).collect()
@@ -122,12 +130,12 @@ fn jitter(size: [f32; 2], random: &mut Random) -> Place {
     point(x, y)
 }
 
-/// The stretch of the descent that a level makes. The finest is level 0.
+/// The range of the progress that a level covers. The finest is level 0.
 fn progress(level: usize, coarsest: usize) -> std::ops::Range<f32> {
     if coarsest == 0 {
         return 0.0..1.0;
     }
     let end_of = |level: usize| 1.0 - (1.0 - COARSEST_PROGRESS) * level as f32 / coarsest as f32;
-    let start = if level == coarsest { 0.0 } else { (end_of(level + 1) - SETBACK).max(0.0) };
+    let start = if level == coarsest { 0.0 } else { (end_of(level + 1) - PROGRESS_OVERLAP).max(0.0) };
     start..end_of(level)
 }

@@ -1,4 +1,8 @@
-//! The nets between the nodes of a level, and how hard a smooth form of their length pulls each node.
+//! The nets between the nodes of a level, and the gradient of their wirelength.
+//!
+//! HPWL has no useful gradient for a pin inside its net's bounding box.
+//! So it is smoothed, much as in the log-sum-exp model: all pins within about *gamma* of an edge of the box
+//! share that edge's gradient.
 
 use foldhash::{HashMap, HashMapExt};
 use wide::f32x4;
@@ -8,10 +12,10 @@ use crate::model::lists::Lists;
 
 /// A larger net spans most of the die wherever its cells are, and is left out.
 const LARGEST_NET: usize = 128;
-/// A net of two nodes pulls with its full strength from so many times the smoothness on.
-const PAIR_REACH: f32 = 2.5;
-/// A node that is so many times the smoothness inside a net's box is not pulled.
-const FADING_REACH: f32 = 4.0;
+/// The distance of the two nodes of a net, in units of gamma, from which the gradient is at its maximum.
+const PAIR_DISTANCE: f32 = 2.5;
+/// Distance from a net's bounding box edge, in units of gamma, beyond which a pin's gradient is 0.
+const ZERO_GRADIENT_DISTANCE: f32 = 4.0;
 
 /// Numbers past the nodes are fixed boxes.
 pub struct Wires {
@@ -28,33 +32,33 @@ pub struct WireList {
     nodes: usize,
     nets: Lists<u32>,
     weights: Vec<f32>,
-    /// For each member, the last net that it was seen on, counting all that were offered.
+    /// For each member, the number of the last call of `add` that had it.
     last_seen: Vec<u32>,
-    offered: u32,
+    nets_seen: u32,
     /// By a hash of the members. Two nets that collide only make the start a little worse.
     known: Option<HashMap<u64, u32>>,
 }
 
 impl WireList {
-    pub fn new(nodes: usize, fixed_boxes: usize, joins_twins: bool) -> Self {
+    pub fn new(nodes: usize, fixed_boxes: usize, joins_duplicates: bool) -> Self {
         Self {
             nodes,
             nets: Lists::with_capacity(nodes, 4 * nodes),
             weights: Vec::new(),
             last_seen: vec![0; nodes + fixed_boxes],
-            offered: 0,
-            known: joins_twins.then(|| HashMap::with_capacity(2 * nodes)),
+            nets_seen: 0,
+            known: joins_duplicates.then(|| HashMap::with_capacity(2 * nodes)),
         }
     }
 
     #[inline]
     pub fn add(&mut self, members: impl Iterator<Item = u32>, weight: f32) {
-        self.offered += 1;
+        self.nets_seen += 1;
         let mut hash = 0u64;
         for member in members {
-            if std::mem::replace(&mut self.last_seen[member as usize], self.offered) != self.offered {
+            if std::mem::replace(&mut self.last_seen[member as usize], self.nets_seen) != self.nets_seen {
                 self.nets.push(member);
-                hash = hash.wrapping_add(scrambled(member));
+                hash = hash.wrapping_add(hash_of(member));
             }
         }
         if !(2..=LARGEST_NET).contains(&self.nets.open().len()) {
@@ -84,7 +88,7 @@ impl WireList {
     }
 }
 
-fn scrambled(member: u32) -> u64 {
+fn hash_of(member: u32) -> u64 {
     const ODD: u64 = 0x9e37_79b9_7f4a_7c15;
     let spread = (u64::from(member) + 1).wrapping_mul(ODD);
     (spread ^ spread >> 32).wrapping_mul(ODD)
@@ -92,24 +96,23 @@ fn scrambled(member: u32) -> u64 {
 
 /// Much like `exp(-depth)`, and far cheaper.
 #[inline(always)]
-fn fading(depth: f32x4) -> f32x4 {
-    let base = (f32x4::ONE - depth * (1.0 / FADING_REACH)).fast_max(f32x4::ZERO);
+fn exponential_decay(depth: f32x4) -> f32x4 {
+    let base = (f32x4::ONE - depth * (1.0 / ZERO_GRADIENT_DISTANCE)).fast_max(f32x4::ZERO);
     let square = base * base;
     square * square
 }
 
 impl Wires {
-    /// Adds each member's share in the right, top, left and bottom edges of its nets. Those within about
-    /// `smoothness` of an edge share it, so with much of that, nets act as springs.
-    pub fn pull(&self, at: &[Place], smoothness: f32, pulls: &mut [f32x4]) {
-        let sharpness = f32x4::splat(1.0 / smoothness);
+    /// Adds to each member its share in the right, top, left and bottom edges of its nets.
+    pub fn add_gradients(&self, at: &[Place], gamma: f32, wire_gradients: &mut [f32x4]) {
+        let sharpness = f32x4::splat(1.0 / gamma);
         let half = f32x4::splat(0.5);
         let (pairs, _) = self.nets.items()[..2 * self.pairs].as_chunks::<2>();
         for (&[a, b], &weight) in pairs.iter().zip(&self.weights) {
-            let lead = (at[a as usize] - at[b as usize]) * (sharpness * (0.5 / PAIR_REACH));
-            let pull = lead.fast_max(-half).fast_min(half) * weight;
-            pulls[a as usize] += pull;
-            pulls[b as usize] -= pull;
+            let distance = (at[a as usize] - at[b as usize]) * (sharpness * (0.5 / PAIR_DISTANCE));
+            let gradient = distance.fast_max(-half).fast_min(half) * weight;
+            wire_gradients[a as usize] += gradient;
+            wire_gradients[b as usize] -= gradient;
         }
         let mut shares = [f32x4::ZERO; LARGEST_NET];
         for (net, &weight) in self.nets.iter().zip(&self.weights).skip(self.pairs) {
@@ -120,25 +123,25 @@ impl Wires {
             }
             let mut sum = f32x4::ZERO;
             for share in &mut shares[..net.len()] {
-                *share = fading((outermost - *share) * sharpness);
+                *share = exponential_decay((outermost - *share) * sharpness);
                 sum += *share;
             }
             let whole = weight / sum;
             for (&share, &member) in shares.iter().zip(net) {
-                pulls[member as usize] += share * whole;
+                wire_gradients[member as usize] += share * whole;
             }
         }
     }
 
-    /// For each member, about how fast its pull changes as it moves, at a smoothness of 1.
-    pub fn stiffnesses(&self, members: usize) -> Vec<f32> {
-        let mut stiffnesses = vec![0.0; members];
+    /// For each member, about the second derivative of its wirelength, at a gamma of 1.
+    pub fn curvatures(&self, members: usize) -> Vec<f32> {
+        let mut curvatures = vec![0.0; members];
         for (net, &weight) in self.nets.iter().zip(&self.weights) {
             let on_each = weight * (2.0 / (net.len() as f32).sqrt()).min(1.0);
             for &member in net {
-                stiffnesses[member as usize] += on_each;
+                curvatures[member as usize] += on_each;
             }
         }
-        stiffnesses
+        curvatures
     }
 }

@@ -1,25 +1,25 @@
-//! The cheapest partition that makes sense: walk the netlist breadth first, and fill one block after another.
+//! A quick first partition: visit the cells in breadth-first order, and fill one block after the other.
 
-use super::graph::{Block, CLOCK_EVERY, Candidate, Graph};
+use super::graph::{Block, CHECK_TIME_EVERY, Candidate, Graph};
 use super::repair;
 use super::run::Work;
 use super::target::Target;
 use crate::anneal::Budget;
 
-/// The walk does not follow larger nets, which lead everywhere.
+/// The search does not follow larger nets, since those connect cells that are far apart.
 const LARGEST_FOLLOWED_NET: usize = 16;
 
 /// Nothing if the time is up.
-pub fn sweep(graph: &Graph, target: Target, work: &mut Work) -> Option<Candidate> {
-    let order = breadth_first(graph, work.random.below(graph.cells()), &work.budget)?;
+pub fn partition(graph: &Graph, target: Target, work: &mut Work) -> Option<Candidate> {
+    let order = breadth_first_order(graph, work.random.below(graph.cells()), &work.budget)?;
     let last = target.count() - 1;
     let mut blocks: Vec<Block> =
         (0..graph.cells()).map(|cell| graph.fixed_block(cell).unwrap_or(last as Block)).collect();
     let mut weights = graph.block_weights(&blocks, target.count());
     let even = graph.total_weight() / target.count() as i64;
     let is_full = |weights: &[i64], block: usize| match target {
-        Target::Two(room) => {
-            let [first, second] = room.overloads([weights[0], weights[1]]);
+        Target::Two(side_bounds) => {
+            let [first, second] = side_bounds.overloads([weights[0], weights[1]]);
             first >= second
         }
         Target::Many(_) => weights[block] >= even,
@@ -33,18 +33,18 @@ pub fn sweep(graph: &Graph, target: Target, work: &mut Work) -> Option<Candidate
         weights[last] -= graph.weight_in(cell, last);
         weights[block] += graph.weight_in(cell, block);
     }
-    repair::briefly(graph, target, &mut blocks, &mut work.random);
+    repair::by_random_moves(graph, target, &mut blocks, &mut work.random);
     work.budget.spend(graph.cells() as u64);
     Some(target.rate(graph, blocks))
 }
 
-fn breadth_first(graph: &Graph, start: usize, budget: &Budget) -> Option<Vec<usize>> {
+fn breadth_first_order(graph: &Graph, start: usize, budget: &Budget) -> Option<Vec<usize>> {
     let mut order = Vec::with_capacity(graph.cells());
     let mut is_cell_seen = vec![false; graph.cells()];
     let mut is_net_seen = vec![false; graph.pins.len()];
     let mut roots = (start..graph.cells()).chain(0..start);
     for place in 0..graph.cells() {
-        if place.is_multiple_of(CLOCK_EVERY) && budget.is_out_of_time() {
+        if place.is_multiple_of(CHECK_TIME_EVERY) && budget.is_out_of_time() {
             return None;
         }
         if place == order.len() {

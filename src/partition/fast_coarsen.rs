@@ -1,36 +1,39 @@
-//! The quickest clustering: go through the nets, smallest first, and join their cells while the clusters stay light.
+//! The fastest coarsening: go through the nets, smallest first, and join their cells while the clusters stay
+//! light.
 //!
-//! It rates nothing, so it cuts through some natural clusters. But it shrinks a netlist tenfold in the
-//! time that `coarsen` needs to halve it. Every constant here was found by trial.
+//! It does not rate neighbours, so it splits some natural clusters.
+//! But it shrinks a netlist to a tenth in the time that `coarsen` needs to halve it.
+//! Every constant here was found by trial.
 
 use super::coarsen::Clustering;
-use super::graph::{CLOCK_EVERY, Graph};
+use super::graph::{CHECK_TIME_EVERY, Graph};
 use super::run::Label;
 use crate::anneal::Budget;
 use crate::model::lists::Lists;
 
-/// A cluster weighs at most as much as so many typical cells.
+/// A cluster weighs at most as much as this many cells of mean weight.
 const CELLS_PER_CLUSTER: i64 = 16;
 const LARGEST_JOINED_NET: usize = 8;
 
 /// Only cells with the same label are joined, and fixed cells stay alone. Nothing if the time is up.
 pub fn cluster(graph: &Graph, labels: &[Label], budget: &Budget) -> Option<Clustering> {
-    let most_weight = CELLS_PER_CLUSTER * graph.typical_weight();
+    let most_weight = CELLS_PER_CLUSTER * graph.mean_weight();
     let mut parents: Vec<u32> = (0..graph.cells() as u32).collect();
     let mut weights = graph.cell_weights.clone();
     for (weight, _) in weights.iter_mut().zip(&graph.fixed).filter(|(_, block)| block.is_some()) {
         *weight = most_weight + 1;
     }
-    // A net that is twice as heavy ties its cells like one with half as many.
+    // Nets are taken in the order of (cells − 1) / weight, which is low for a strong connection.
     let lightest = graph.net_weights.iter().min().copied().unwrap_or(1);
-    let looseness = |net: usize| match graph.net_weights[net] {
+    let size_per_weight = |net: usize| match graph.net_weights[net] {
         weight if weight == lightest => graph.pins[net].len() - 1,
         weight => ((graph.pins[net].len() as i64 - 1) * lightest / weight) as usize,
     };
     let small_nets = (0..graph.pins.len()).filter(|&net| graph.pins[net].len() <= LARGEST_JOINED_NET);
-    let by_looseness = Lists::grouped(LARGEST_JOINED_NET, small_nets.map(|net| (looseness(net), net as u32)));
-    for (place, &net) in by_looseness.items().iter().enumerate() {
-        if place.is_multiple_of(CLOCK_EVERY) && budget.is_out_of_time() {
+    let strongest_first =
+        Lists::grouped(LARGEST_JOINED_NET, small_nets.map(|net| (size_per_weight(net), net as u32)));
+    for (place, &net) in strongest_first.items().iter().enumerate() {
+        if place.is_multiple_of(CHECK_TIME_EVERY) && budget.is_out_of_time() {
             return None;
         }
         let cells = &graph.pins[net as usize];

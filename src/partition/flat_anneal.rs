@@ -1,7 +1,7 @@
-//! Annealing with single moves, for netlists that have no clusters to find.
+//! Simulated annealing with single moves, for netlists that have no natural clusters.
 //!
-//! Courses often generate their cases at random. Any partition of those cuts a large share of the
-//! nets, clustering only hides good moves, and a slow anneal does better than any number of runs.
+//! Courses often generate their cases at random. Any partition of those cuts a large share of the nets.
+//! Coarsening then only hides good moves, and one slow anneal does better than many multilevel runs.
 //!
 //! Every constant here was found by trial.
 
@@ -11,25 +11,25 @@ use super::run::{Work, refine};
 use super::target::Target;
 use crate::anneal::{Budget, Thresholds};
 
-/// So many tries take about as long as one of FM's moves, and count as one.
+/// This many tries take about as long as one move of FM. The budget counts them as one move.
 pub const TRIES_PER_MOVE: u64 = 100;
 /// The first and the last temperature, as shares of a typical gain.
-const HOTTEST: f64 = 0.35;
-const COLDEST: f64 = 0.1;
-/// The balance is loosened where it leaves no room to move so many cells.
-const LEEWAY_CELLS: i64 = 8;
-/// The temperature is set anew after so many tries.
+const START_TEMPERATURE: f64 = 0.35;
+const END_TEMPERATURE: f64 = 0.1;
+/// The weight bounds are widened until this many cells can move.
+const MOVABLE_CELLS: i64 = 8;
+/// The temperature is lowered after this many tries.
 const BATCH: u64 = 4000;
 
 /// Anneals from `start`, and cools as `cooling` is spent.
-pub fn melt(
+pub fn anneal(
     graph: &Graph,
     target: Target,
     start: Vec<Block>,
     mut cooling: Budget,
     work: &mut Work,
 ) -> Candidate {
-    let loose = target.with_room_for(LEEWAY_CELLS, graph);
+    let loose = target.widened_for(MOVABLE_CELLS, graph);
     let free: Vec<usize> = (0..graph.cells()).filter(|&cell| graph.fixed_block(cell).is_none()).collect();
     let mut cells = free.iter().copied().cycle();
     let mut state = State::new(graph, target, start);
@@ -37,10 +37,11 @@ pub fn melt(
     let thresholds = Thresholds::new();
     let scale = typical_gain(graph);
     while !cooling.is_spent() {
-        let temperature = scale * HOTTEST * (COLDEST / HOTTEST).powf(cooling.progress());
-        // Bounds that go by the total are dear to work out, and hardly change within a batch.
+        let temperature =
+            scale * START_TEMPERATURE * (END_TEMPERATURE / START_TEMPERATURE).powf(cooling.progress());
+        // Bounds that depend on the total weight are slow to compute, and hardly change within a batch.
         let loose = match loose {
-            Target::Two(room) => Target::Two(room.at([state.weights[0], state.weights[1]])),
+            Target::Two(side_bounds) => Target::Two(side_bounds.at([state.weights[0], state.weights[1]])),
             Target::Many(_) => loose,
         };
         for cell in cells.by_ref().take(BATCH as usize) {
@@ -50,7 +51,7 @@ pub fn melt(
             let to = if to >= count { to - count } else { to };
             let is_accepted = (-state.gain(cell, to) as f32) < thresholds.draw(temperature as f32, bits);
             if is_accepted && state.excess_change(&loose, cell, to) <= 0 {
-                state.shift(cell, to);
+                state.move_cell(cell, to);
             }
         }
         cooling.spend(BATCH / TRIES_PER_MOVE);
@@ -59,7 +60,8 @@ pub fn melt(
     refine(graph, target, state.blocks, state.cost, work)
 }
 
-/// How far a cell's gain strays from 0: the root of its nets' squared weights. A net bears on about two cells.
+/// The typical size of a gain: the root of the sum of a cell's squared net weights.
+/// A net adds to the gain of about two cells.
 fn typical_gain(graph: &Graph) -> f64 {
     let squares = graph.net_weights.iter().map(|&weight| 2.0 * (weight as f64).powi(2));
     (squares.sum::<f64>() / graph.cells() as f64).sqrt()

@@ -1,15 +1,17 @@
-//! Combining two placements: where they differ in separate places, each place takes the better one.
+//! Combining two placements: in each area where they differ, take the one with the lower HPWL.
 //!
-//! Two anneals of a good input agree almost everywhere, and each gets a few spots right that the
-//! other misses. Combined with the input, this also takes back swaps that gained nothing.
+//! Two anneals of a good input agree almost everywhere, and each is better in a few places.
+//! Combining a result with the input also undoes swaps that gained nothing.
 
 use super::annealer::Annealer;
 use super::state::State;
 use crate::model::lists::Lists;
 
-/// Cells on a larger net seldom affect each other, and would tie all differences together. By trial.
-const MAX_TYING_NET: usize = 12;
-/// Placements that differ in more than one of so many sites are one part, unless that is very few sites.
+/// Larger nets do not connect two cycles.
+/// Their cells seldom affect each other, and they would connect all cycles. By trial.
+const MAX_CONNECTING_NET: usize = 12;
+/// Placements that differ in over a third of their sites are not combined, unless those are at most
+/// `FEW_SITES`.
 const SITES_PER_DIFFERENCE: usize = 3;
 const FEW_SITES: usize = 256;
 
@@ -81,7 +83,7 @@ impl Difference<'_> {
         let joins_nets = part == Part::ConnectedCycles;
         let mut sets = DisjointSets { parents: problem.initial_occupants() };
         let mut first_site_on = vec![None; if joins_nets { problem.nets } else { 0 }];
-        let is_small = |&net: &usize| problem.members(net).nth(MAX_TYING_NET).is_none();
+        let is_small = |&net: &usize| problem.members(net).nth(MAX_CONNECTING_NET).is_none();
         for &site in &self.sites {
             let cell = state.occupant(site as usize) as usize;
             sets.join(site, self.target_of[cell]);

@@ -1,19 +1,21 @@
-//! Adding up how strongly one node is tied to each of its neighbours, in time that goes by the neighbours.
+//! Sums of the connection weights from one node to each of its neighbours.
+//!
+//! It is a sparse vector: reading and clearing it take time for the neighbours only, not for all nodes.
 
 #[derive(Clone, Copy, Default)]
-pub struct Tie {
+pub struct Connection {
     pub to: u32,
     pub weight: f32,
 }
 
-pub struct Ties {
+pub struct Connections {
     weights: Vec<f32>,
     /// The first `count` are the nodes with a weight.
     touched: Vec<u32>,
     count: usize,
 }
 
-impl Ties {
+impl Connections {
     pub fn new(nodes: usize) -> Self {
         Self { weights: vec![0.0; nodes], touched: vec![0; nodes + 1], count: 0 }
     }
@@ -35,12 +37,12 @@ impl Ties {
         self.weights[to as usize]
     }
 
-    /// The sums, which leaves none behind if all are taken.
+    /// Returns the sums, and sets each to 0 as it is read.
     #[inline]
-    pub fn drain(&mut self) -> impl Iterator<Item = Tie> + '_ {
+    pub fn drain(&mut self) -> impl Iterator<Item = Connection> + '_ {
         let count = std::mem::take(&mut self.count);
         self.touched[..count]
             .iter()
-            .map(|&to| Tie { to, weight: std::mem::take(&mut self.weights[to as usize]) })
+            .map(|&to| Connection { to, weight: std::mem::take(&mut self.weights[to as usize]) })
     }
 }
