@@ -1,4 +1,4 @@
-//! Content hashes, which name stored files and tell whether a run can be reused.
+//! *Digests*: SHA-256 hashes of content. They name stored files, and tell whether a stored run can be reused.
 
 use std::fs::File;
 use std::path::Path;

@@ -2,11 +2,11 @@
 
 use std::sync::Mutex;
 
-const MOST_USUAL_THREADS: usize = 8;
+const MAX_DEFAULT_THREADS: usize = 8;
 
 /// The number of cores, but at most 8, since others use a large machine too.
-pub fn usual_threads() -> usize {
-    std::thread::available_parallelism().map_or(1, |cores| cores.get().min(MOST_USUAL_THREADS))
+pub fn default_threads() -> usize {
+    std::thread::available_parallelism().map_or(1, |cores| cores.get().min(MAX_DEFAULT_THREADS))
 }
 
 /// Runs `work` on every item at once, the first on this thread, and returns the results in order.
@@ -31,8 +31,8 @@ pub fn map<T: Send, R: Send>(
     work: impl Fn(T) -> R + Sync,
 ) -> Vec<R> {
     let items = items.into_iter();
-    let (_, most_items) = items.size_hint();
-    let threads = threads.min(most_items.unwrap_or(threads)).max(1);
+    let (_, max_items) = items.size_hint();
+    let threads = threads.min(max_items.unwrap_or(threads)).max(1);
     let queue = Mutex::new(items.enumerate());
     let take_next = || queue.lock().ok()?.next();
     let by_thread = each(0..threads, |_| {

@@ -63,7 +63,7 @@ pub enum Cooling {
 }
 
 impl Cooling {
-    /// Nothing once cooling has ended.
+    /// `None` once cooling has ended.
     fn temperature(self, step: i32, budget: &Budget) -> Option<f64> {
         match self {
             Self::Stepped { temperatures: Temperatures { start, end }, alpha, .. } => {

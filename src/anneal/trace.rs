@@ -29,13 +29,13 @@ pub struct Trace {
     pub steps: Vec<Step>,
     /// Evenly spaced.
     pub frames: Vec<Frame>,
-    most_frames: usize,
+    max_frames: usize,
     steps_per_frame: usize,
 }
 
 impl Trace {
-    pub fn new(most_frames: usize) -> Self {
-        Self { start: Instant::now(), steps: Vec::new(), frames: Vec::new(), most_frames, steps_per_frame: 1 }
+    pub fn new(max_frames: usize) -> Self {
+        Self { start: Instant::now(), steps: Vec::new(), frames: Vec::new(), max_frames, steps_per_frame: 1 }
     }
 
     pub fn record(&mut self, temperature: f64, cost: i64, batch: Batch, frame: impl FnOnce() -> Vec<u32>) {
@@ -47,12 +47,12 @@ impl Trace {
             time_s: self.start.elapsed().as_secs_f64(),
         };
         self.steps.push(step);
-        if self.most_frames == 0 || !step.step.is_multiple_of(self.steps_per_frame) {
+        if self.max_frames == 0 || !step.step.is_multiple_of(self.steps_per_frame) {
             return;
         }
         self.frames.push(Frame { step, state: frame() });
         // The length of the run is not known beforehand, so too many frames are thinned to half.
-        if self.frames.len() > self.most_frames {
+        if self.frames.len() > self.max_frames {
             self.steps_per_frame *= 2;
             self.frames.retain(|frame| frame.step.step.is_multiple_of(self.steps_per_frame));
         }

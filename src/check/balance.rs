@@ -1,4 +1,4 @@
-//! What each block may weigh, and whether any partition could meet that.
+//! The weight that each block of a partition may have, and whether any partition can meet that rule.
 
 use super::violation::{Code, Findings};
 use crate::formats::netlist::Netlist;
@@ -13,8 +13,8 @@ pub type Bounds = [Weight; 2];
 pub fn bounds(netlist: &Netlist, balance: Balance, blocks: usize, total: Weight) -> Vec<Bounds> {
     let (least, most) = balance.allowed(total, blocks).into_inner();
     let of_block = |block: usize| match netlist.dies {
-        Some(dies) if balance == Balance::ANY => [0, dies.most_areas[block]],
-        Some(dies) => [least, most.min(dies.most_areas[block])],
+        Some(dies) if balance == Balance::ANY => [0, dies.max_areas[block]],
+        Some(dies) => [least, most.min(dies.max_areas[block])],
         None => [least, most],
     };
     (0..blocks).map(of_block).collect()
@@ -37,8 +37,8 @@ pub fn check(
             if sizes[block] == 0 && balance != Balance::ANY {
                 findings.add(Code::BlockTooLight, None, None, format!("block {name} is empty"));
             }
-        } else if let Some(dies) = netlist.dies.filter(|dies| weight > dies.most_areas[block]) {
-            let cap = dies.most_areas[block];
+        } else if let Some(dies) = netlist.dies.filter(|dies| weight > dies.max_areas[block]) {
+            let cap = dies.max_areas[block];
             let message = format!(
                 "die {name} is too full: its cells take {weight} of its area of {} ({:.3}%); the cap is {cap} ({}%)",
                 dies.area,
@@ -70,7 +70,7 @@ pub fn impossibility(netlist: &Netlist, balance: Balance, blocks: usize) -> Opti
     let total: Weight = (0..graph.cells).map(lightest_weight).sum();
     // Where the total depends on the solution, so do the bounds of a rule. Only the caps are known.
     let bounds = match netlist.dies {
-        Some(dies) => dies.most_areas.map(|most| [0, most]).to_vec(),
+        Some(dies) => dies.max_areas.map(|most| [0, most]).to_vec(),
         None if depends_on_blocks => return None,
         None => bounds(netlist, balance, blocks, total),
     };

@@ -1,4 +1,4 @@
-//! A LEF/DEF solution keeps the input's I/O pins and the pins of every net.
+//! Checks that a LEF/DEF solution has the same I/O pins as the input, and the same pins on every net.
 
 use foldhash::HashMap;
 
@@ -97,7 +97,8 @@ fn io_pin_changes(old: &IoPin, new: &IoPin) -> Vec<(Code, String)> {
         };
         changes.push((Code::IoPinChanged, change));
     }
-    // Tools spell out a direction that was left open, so only two stated ones can differ.
+    // Tools fill in a direction that the input does not state.
+    // So directions only differ if both files state one.
     if new.direction != old.direction && !new.direction.is_empty() && !old.direction.is_empty() {
         let now = excerpt(&new.direction);
         changes.push((
@@ -156,7 +157,7 @@ impl Comparison<'_> {
     }
 
     /// A net's pins with wildcards spelt out, since a tool may write them either way.
-    fn spelt_out(&self, terminals: &[Terminal]) -> Vec<Terminal> {
+    fn without_wildcards(&self, terminals: &[Terminal]) -> Vec<Terminal> {
         let mut pins = Vec::new();
         for &terminal in terminals {
             match terminal {
@@ -184,8 +185,8 @@ impl Comparison<'_> {
         };
         let listed: Vec<Terminal> = listed.iter().copied().filter(|&terminal| !is_void(terminal)).collect();
         let new: Vec<Terminal> = listed.iter().filter_map(|&terminal| self.translate(terminal)).collect();
-        let before = self.spelt_out(old);
-        let after = self.spelt_out(&new);
+        let before = self.without_wildcards(old);
+        let after = self.without_wildcards(&new);
 
         change.lost.extend(before.iter().filter(|pin| after.binary_search(pin).is_err()));
         // Tools leave the I/O pins of power nets to `+ NET`; a signal net has to go on listing its own.
@@ -211,7 +212,7 @@ impl Comparison<'_> {
         let has_cell = matched(&self.cells, input.cells.len());
         let has_io_pin = matched(&self.io_pins, input.io_pins.len());
         // A cell or I/O pin that is missing altogether has been reported already.
-        let is_news = |terminal: &Terminal| match *terminal {
+        let is_unreported = |terminal: &Terminal| match *terminal {
             Terminal::Cell(cell, _) => has_cell[cell.index()],
             Terminal::Io(pin) | Terminal::ImpliedIo(pin) => has_io_pin[pin.index()],
             Terminal::Every(_) => true,
@@ -220,7 +221,7 @@ impl Comparison<'_> {
             let old = original.map_or(&[][..], |net| &input.terminals[net.index()]);
             let NetChange { lost, gained } = self.net_change(id, old);
             let lost: Vec<String> =
-                lost.into_iter().filter(is_news).map(|pin| describe(input, pin)).collect();
+                lost.into_iter().filter(is_unreported).map(|pin| describe(input, pin)).collect();
             if lost.is_empty() && gained.is_empty() {
                 continue;
             }

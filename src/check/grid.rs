@@ -1,7 +1,7 @@
 //! A grid placement is legal when it holds every cell exactly once.
 
 use super::violation::{Code, Findings};
-use super::{PlacementReport, Seen, hpwl};
+use super::{PlacementReport, Positions, hpwl};
 use crate::error::Result;
 use crate::formats::grid::read_entries;
 use crate::formats::source::Source;
@@ -38,6 +38,6 @@ pub fn check(grid: &Grid, solution: &Source, report: &mut PlacementReport) -> Re
         findings.add(Code::CellMissing, None, Some(&cell.to_string()), format!("cell {cell} is missing"));
     }
     report.hpwl = Some(hpwl::of_grid(grid, |cell| site_of[cell]));
-    report.seen = Seen::Sites(entries.into_iter().map(|entry| entry.number).collect());
+    report.positions = Positions::Sites(entries.into_iter().map(|entry| entry.number).collect());
     Ok(())
 }

@@ -1,7 +1,8 @@
-//! Legality and cost, from scratch.
+//! The checkers: whether a solution is legal, and what it costs.
+//! They trust nothing that a solution says of itself.
 //!
-//! This is the code that a disputed grade comes down to, so it is written to be read. It shares
-//! no cost code with the solvers.
+//! This code decides when a student disputes a grade, so it is written to be easy to read.
+//! It shares no cost code with the solvers.
 
 mod balance;
 mod connectivity;
@@ -29,7 +30,7 @@ use crate::model::library::HpwlModel;
 pub struct PlacementReport {
     /// Whether there are no violations.
     pub legal: bool,
-    /// The solution's HPWL, or the input's if no solution was given. Missing if there is nothing
+    /// The solution's HPWL, or the input's if no solution was given. `None` if there is nothing
     /// to measure: the solution is unreadable, or a grid has none.
     pub hpwl: Option<u64>,
     /// The input's HPWL. For a grid, that of the seeded random placement that solutions must beat.
@@ -38,15 +39,15 @@ pub struct PlacementReport {
     pub swaps: Option<usize>,
     /// Every rule that is broken.
     pub violations: Vec<Violation>,
-    /// Oddities that break no rule.
+    /// Unusual things that break no rule.
     pub warnings: Vec<String>,
     #[serde(skip)]
-    pub(crate) seen: Seen,
+    pub(crate) positions: Positions,
 }
 
 /// Where the checked file puts the cells, for pictures.
 #[derive(Clone, Debug, Default)]
-pub(crate) enum Seen {
+pub(crate) enum Positions {
     #[default]
     Nothing,
     /// The input's cells as the solution has them; one that it lacks is as in the input.
@@ -96,7 +97,7 @@ impl PlacementReport {
         if let Some(Violation { file, line, message, .. }) = self.violations.into_iter().next() {
             return Err(Error::Input { file, line, message });
         }
-        let Seen::Sites(sites) = self.seen else {
+        let Positions::Sites(sites) = self.positions else {
             return Err(Error::invalid("only a grid netlist can start from a given placement"));
         };
         let mut placement = GridPlacement(vec![0; cells]);

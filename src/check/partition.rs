@@ -11,7 +11,7 @@ use crate::formats::solution;
 use crate::formats::source::Source;
 use crate::formats::text::excerpt;
 use crate::model::balance::Balance;
-use crate::model::hypergraph::{Assignment, ClaimedSize, Hypergraph, Naming, Stranger, Weight};
+use crate::model::hypergraph::{Assignment, ClaimedSize, Hypergraph, Naming, UnknownCell, Weight};
 pub use crate::model::objective::Objective;
 
 /// What a partition must meet, and what is reported about it.
@@ -42,7 +42,7 @@ impl Default for PartitionRules {
 pub struct PartitionReport {
     /// Whether there are no violations.
     pub legal: bool,
-    /// The weight of the nets that touch more than one block. Missing if the solution is unreadable.
+    /// The weight of the nets that touch more than one block. `None` if the solution is unreadable.
     pub cut: Option<u64>,
     /// The weight of each block.
     pub blocks: Vec<u64>,
@@ -121,7 +121,7 @@ impl PartitionReport {
             .any(|violation| matches!(violation.code, Code::BlockTooHeavy | Code::BlockTooLight))
     }
 
-    /// Missing if the solution is unreadable.
+    /// `None` if the solution is unreadable.
     pub fn cost(&self, objective: Objective) -> Option<u64> {
         match objective {
             Objective::Cut => self.cut,
@@ -281,7 +281,7 @@ fn each_cell_once(
         listed[cell] = true;
     }
 
-    let block_of_dummy = no_strangers(graph, assignment, blocks, listed[0], findings);
+    let block_of_dummy = no_unknown_cells(graph, assignment, blocks, listed[0], findings);
     for cell in (0..graph.cells).filter(|&cell| !listed[cell]) {
         let name = graph.cell_name(cell);
         findings.add(Code::CellMissing, None, Some(&name), format!("cell {name} is missing"));
@@ -290,7 +290,7 @@ fn each_cell_once(
 }
 
 /// Reports the entries that name no cell, but for a dummy node, whose block it returns.
-fn no_strangers(
+fn no_unknown_cells(
     graph: &Hypergraph,
     assignment: &Assignment,
     blocks: usize,
@@ -300,7 +300,7 @@ fn no_strangers(
     let in_range = |block: i64| (0..blocks as i64).contains(&block);
     let mut dummy = None;
     let may_pad = matches!(graph.naming, Naming::Gates { .. }) && !graph.cells.is_multiple_of(blocks);
-    for Stranger { name, block, at } in &assignment.strangers {
+    for UnknownCell { name, block, at } in &assignment.unknown_cells {
         if may_pad && dummy.is_none() && in_range(*block) && name.to_ascii_lowercase().contains("dummy") {
             dummy = Some(*block);
             continue;

@@ -5,7 +5,7 @@ use foldhash::HashMap;
 
 use super::connectivity::{self, counterparts};
 use super::violation::{Code, Findings};
-use super::{PlacementReport, Seen, hpwl};
+use super::{PlacementReport, Positions, hpwl};
 use crate::error::Result;
 use crate::formats::lefdef::def::{self, FlawKind};
 use crate::formats::source::Source;
@@ -52,7 +52,7 @@ pub fn check(
     if report.violations.is_empty() {
         report.swaps = Some(Permutation::to_locations(input, |cell| cells[cell.index()].xy).swaps().len());
     }
-    report.seen = Seen::Cells(cells);
+    report.positions = Positions::Cells(cells);
     Ok(())
 }
 
@@ -105,7 +105,7 @@ fn same_cells(input: &Design, output: &Design, findings: &mut Findings) -> Vec<O
 
 /// Each class must occupy the sites that it had in the input, each as often as it did there.
 fn same_sites(input: &Design, cells: &[Option<Cell>], findings: &mut Findings) {
-    // Cells that stay keep their own sites. Those that move share out the ones that were left.
+    // Cells that stay keep their own sites. Each cell that moves must take a site that another has left.
     let stays = |id: &CellId| cells[id.index()].is_some_and(|new| new.xy == input.cell(*id).xy);
     let moved: Vec<CellId> =
         input.cell_ids().filter(|id| input.cell(*id).is_movable() && !stays(id)).collect();

@@ -159,21 +159,21 @@ impl BudgetArgs {
     pub fn limits(&self, started: Instant, finishing: Duration, stop: Arc<AtomicBool>) -> Limits {
         let whole = self.time.or(self.moves.is_none().then_some(Limits::DEFAULT_TIME));
         let left_of = |whole: Duration| whole.saturating_sub(started.elapsed() + finishing + margin(whole));
-        // A budget that is used up is not one of 0, which asks for no search at all.
+        // A used-up budget becomes 1 ns, since a budget of 0 asks for no search at all.
         let time = whole.map(|whole| left_of(whole).max(whole.min(Duration::from_nanos(1))));
         Limits { time, moves: self.moves, seed: self.seed, threads: self.threads.map(usize::from), stop }
     }
 }
 
-/// What a budget keeps back for loading the program, ending it, and the scheduler's whims. The figures
-/// are those with which `scripts/bench` keeps to its budgets.
+/// The part of a budget that is kept for loading the program, ending it, and delays of the operating system.
+/// With these figures `scripts/bench` stays within its budgets.
 fn margin(budget: Duration) -> Duration {
-    const LEAST_FIXED: Duration = Duration::from_micros(400);
-    const MOST_FIXED: Duration = Duration::from_millis(8);
-    const MOST_PROPORTIONAL: Duration = Duration::from_millis(100);
-    // A budget of a few milliseconds cannot afford enough, and gets little.
-    let fixed = (budget.saturating_sub(MOST_FIXED) * 2 / 5).clamp(LEAST_FIXED, MOST_FIXED);
-    fixed + (budget / 25).min(MOST_PROPORTIONAL)
+    const MIN_FIXED: Duration = Duration::from_micros(400);
+    const MAX_FIXED: Duration = Duration::from_millis(8);
+    const MAX_PROPORTIONAL: Duration = Duration::from_millis(100);
+    // A budget of a few milliseconds can only spare a little.
+    let fixed = (budget.saturating_sub(MAX_FIXED) * 2 / 5).clamp(MIN_FIXED, MAX_FIXED);
+    fixed + (budget / 25).min(MAX_PROPORTIONAL)
 }
 
 #[derive(Args)]
@@ -199,12 +199,12 @@ impl ScheduleArgs {
     }
 }
 
-/// Readies the heap for solving the problem in this file.
+/// Prepares the heap for solving the problem in this file.
 pub fn prepare_heap(input: &Path) {
     crate::memory::prepare_heap(input.metadata().map_or(0, |file| file.len().saturating_mul(12)));
 }
 
-/// A flag that Ctrl-C and SIGTERM set, so that the command can finish in good order.
+/// A flag that Ctrl-C and SIGTERM set, so that the command can save its work before it ends.
 pub fn stop_on_signal() -> Result<Arc<AtomicBool>> {
     let stop = Arc::default();
     for signal in [signal_hook::consts::SIGINT, signal_hook::consts::SIGTERM] {

@@ -1,4 +1,4 @@
-//! `pdlab doctor`
+//! `pdlab doctor`: says how well this machine can isolate students' programs.
 
 use super::{Status, output};
 use crate::error::{AtPath, Result};

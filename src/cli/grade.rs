@@ -79,7 +79,7 @@ pub struct Args {
     /// Runs at once, each on cores of its own [default: half of the cores if runtime is scored, else all]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
     jobs: Option<u16>,
-    /// Run this submission afresh, and no other; repeat for several
+    /// Run this submission again, and no other; repeat for several
     #[arg(long, value_name = "ID", conflicts_with_all = ["shard", "prune"])]
     only: Vec<String>,
     /// Make every build and run again that has failed, or that met a busy machine

@@ -1,4 +1,4 @@
-//! `pdlab init`
+//! `pdlab init`: makes a new lab.
 
 use std::path::{Path, PathBuf};
 
@@ -14,7 +14,7 @@ use crate::random::Random;
 use crate::sandbox::workspace::Workspace;
 
 /// Measuring a larger case would take minutes.
-const MOST_MEASURED_BYTES: usize = 8 << 20;
+const MAX_MEASURED_BYTES: usize = 8 << 20;
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -87,7 +87,7 @@ pub fn run(args: Args) -> Result<Status> {
 }
 
 fn measure(new: &NewLab, folder: &Path) -> Result<Thresholds> {
-    if new.largest_input() > MOST_MEASURED_BYTES {
+    if new.largest_input() > MAX_MEASURED_BYTES {
         output::warnings(&[
             "no thresholds are measured for so large a case; `pdlab verify` shows what the starter earns"
                 .to_owned(),

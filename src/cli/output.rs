@@ -1,5 +1,7 @@
-//! Printing. Text from files passes through [`printable`] here, colour follows `NO_COLOR` and
-//! pipes, and a reader that has gone away is no error.
+//! Printing to the terminal.
+//!
+//! Text from files passes through [`printable`], so it cannot control the terminal.
+//! There is no colour in a pipe, or if `NO_COLOR` is set. A closed pipe is no error.
 
 use std::fmt::Display;
 use std::io::{ErrorKind, Write};

@@ -78,7 +78,7 @@ struct Summary {
     seed: u64,
 }
 
-/// Writing a design takes this share of the time that reading it did, and this many times if it is packed.
+/// The time to write a design, as a multiple of the time to read it: as plain text, and with gzip.
 const WRITING_PER_READING: f64 = 0.75;
 const PACKING_PER_READING: f64 = 4.0;
 

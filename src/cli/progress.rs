@@ -1,4 +1,4 @@
-//! Progress bars on standard error. They show only on a terminal, and leave nothing behind.
+//! Progress bars on standard error. They show only on a terminal, and are erased at the end.
 
 use std::sync::Arc;
 
@@ -12,7 +12,7 @@ pub fn bar(stage: &'static str, total: usize) -> ProgressBar {
     ProgressBar::new(total as u64).with_style(style).with_message(stage).with_finish(ProgressFinish::AndClear)
 }
 
-/// One bar that starts afresh with each stage of a grading.
+/// One bar that starts again with each stage of a grading.
 pub fn stages() -> Progress {
     let bar = bar("", 0);
     Progress(Some(Arc::new(move |stage, done, total| {

@@ -1,4 +1,4 @@
-//! `pdlab rescue`
+//! `pdlab rescue`: finds out how the submissions that failed can be built and run.
 
 use super::grade::Class;
 use super::{Status, output};
@@ -41,7 +41,7 @@ fn print(lab: &Lab, found: &Rescue) -> Result<()> {
     let tried = found.submissions.len();
     let rescued = found.submissions.iter().filter(|finding| finding.proposal.is_some()).count();
     if tried == 0 {
-        return output::print("No submission has failed in a way that an override could mend.");
+        return output::print("No submission has failed in a way that an override could fix.");
     }
     output::print(format_args!("\nFound an override for {rescued} of {}.", counted(tried, "submission")))?;
     if rescued > 0 {

@@ -1,4 +1,4 @@
-//! `pdlab scramble`
+//! `pdlab scramble`: shuffles the cells of a placed design.
 
 use std::path::PathBuf;
 

@@ -1,4 +1,4 @@
-//! `pdlab sweep`
+//! `pdlab sweep`: runs a solver with several settings, and compares the results.
 
 use std::path::PathBuf;
 use std::time::Duration;

@@ -1,4 +1,4 @@
-//! `pdlab try`
+//! `pdlab try`: builds and runs one submission, and shows its output.
 
 use std::path::PathBuf;
 use std::sync::Arc;

@@ -1,4 +1,4 @@
-//! `pdlab verify`
+//! `pdlab verify`: tests a lab before it is handed out.
 
 use std::path::PathBuf;
 

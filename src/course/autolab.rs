@@ -1,4 +1,5 @@
-//! What an Autolab autograder prints: feedback, and as the last line the scores as JSON.
+//! The course system Autolab.
+//! Its autograder must print the feedback, and then the scores as JSON on the last line.
 
 use serde_json::json;
 

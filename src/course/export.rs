@@ -1,4 +1,4 @@
-//! What an export takes and gives.
+//! The flags and the result of `pdlab export`, which all course systems share.
 
 use std::path::{Path, PathBuf};
 
@@ -26,7 +26,7 @@ pub enum Writer {
     OfLab(fn(&Lab, &Request) -> Result<Export>),
 }
 
-// The flags that the formats share out. A doc comment here would replace the command's own in its help.
+// The flags of all formats. A doc comment here would replace the command's own in its help.
 #[derive(clap::Args)]
 pub struct Request {
     /// For csv and canvas: the class list, as CSV or .xlsx
@@ -82,7 +82,7 @@ impl Export {
 }
 
 impl Request {
-    /// The class list with its groups. A list of groups can stand in for it.
+    /// The class list with its groups. If there is none, the list of groups is used.
     pub(super) fn roster(&self, results: &Results, export: &mut Export) -> Result<Option<Roster>> {
         let Some(path) = self.roster.as_ref().or(self.groups.as_ref()) else { return Ok(None) };
         let mut roster = self.read_roster(path, results, export)?;
@@ -114,7 +114,7 @@ impl Request {
     }
 
     pub(super) fn read_sheet(&self, path: &Path, results: &Results, export: &mut Export) -> Result<Sheet> {
-        let sheet = Sheet::read(path, self.encoding, &roster::evidence(results))?;
+        let sheet = Sheet::read(path, self.encoding, &roster::likeness(results))?;
         export.notes.extend(sheet.note.clone());
         Ok(sheet)
     }

@@ -1,4 +1,6 @@
-//! A sheet of the staff's marks: a class list with a column for each award on the manual scale.
+//! Reading *marks*: the points that the staff give by hand, as for a report.
+//!
+//! They come in a class list, with a column for each award whose scale is `manual`.
 
 use std::collections::BTreeMap;
 use std::path::Path;

@@ -1,9 +1,15 @@
-//! Course systems: the downloads that they give, and the files of grades that they take.
+//! Course systems, such as Canvas and Moodle: reading their downloads of submissions, and writing grades for
+//! them.
 //!
-//! Each has one file or folder here, which gives a [`System`]. The others are shared: `sheet` reads and
-//! writes spreadsheets, `roster` is a class list, `marks` reads one with the staff's marks,
-//! `changes` counts what happens to existing grades, and
-//! `export` is what an export takes and gives.
+//! Each system has one file or folder here, which defines a [`System`]. The other files are shared:
+//!
+//! | File | Job |
+//! |---|---|
+//! | `sheet` | reads and writes spreadsheets |
+//! | `roster` | reads a class list, and finds each student's submission |
+//! | `marks` | reads the points that the staff give by hand |
+//! | `changes` | counts what an export does to existing grades |
+//! | `export` | the flags and the result of an export |
 
 mod changes;
 pub mod export;
@@ -54,7 +60,7 @@ pub fn formats() -> impl Iterator<Item = &'static Format> {
 
 /// A class list from anywhere. The results help to tell its encoding and its sheet.
 fn read_roster(path: &Path, code_page: Option<CodePage>, results: &Results) -> Result<Roster> {
-    let mut roster = Roster::by_headings(Sheet::read(path, code_page, &roster::evidence(results))?)?;
+    let mut roster = Roster::by_headings(Sheet::read(path, code_page, &roster::likeness(results))?)?;
     for recognise in SYSTEMS.iter().filter_map(|system| system.recognise_roster) {
         roster = recognise(roster);
     }

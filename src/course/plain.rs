@@ -1,4 +1,4 @@
-//! No course system at all: the results as plain tables.
+//! The results as plain tables, for a course that uses none of the course systems.
 
 use super::System;
 use super::export::{Export, Format, Request, Writer};
@@ -42,7 +42,7 @@ fn csv(results: &Results, request: &Request) -> Result<Export> {
         for (student, found) in roster.students.iter().zip(&matches.of_students) {
             rows.push(table.row(Some(student), found.map(|found| found.submission)));
         }
-        rows.extend(matches.left_over.iter().map(|submission| table.row(None, Some(submission))));
+        rows.extend(matches.unmatched.iter().map(|submission| table.row(None, Some(submission))));
         export.warnings.extend(matches.warnings);
     } else {
         rows.extend(results.submissions.iter().map(|submission| table.row(None, Some(submission))));

@@ -33,7 +33,7 @@ impl HeatMap {
     }
 
     pub fn draw(&self, scene: &mut Scene, color: Color) {
-        // The fullest fiftieth of the tiles should not wash out the rest.
+        // The scale ends below the fullest 2% of the tiles. Otherwise all other tiles would look pale.
         let mut used: Vec<f32> = self.weights.iter().copied().filter(|&weight| weight > 0.0).collect();
         used.sort_by(f32::total_cmp);
         let full = used.get(used.len() * 49 / 50).copied().unwrap_or(1.0);

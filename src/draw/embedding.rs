@@ -1,4 +1,8 @@
-//! Two coordinates for each cell of a hypergraph, from its distances to a few far-apart cells (pivot MDS).
+//! Two coordinates for each cell of a hypergraph, so that connected cells are close together.
+//!
+//! The method is Pivot MDS (Brandes and Pich, 2006).
+//! It measures each cell's distance to a few cells that are far apart, the *pivots*.
+//! Then it keeps the two directions in which those distances vary most.
 
 use std::collections::VecDeque;
 
@@ -19,7 +23,7 @@ pub fn embed(graph: &Hypergraph, random: &mut Random) -> Vec<Xy> {
     let along = |cell: usize, direction: &[f32]| -> f32 {
         columns.iter().zip(direction).map(|(column, weight)| column[cell] * weight).sum()
     };
-    // A little noise parts the cells that are equally far from every pivot.
+    // A little noise separates the cells that are equally far from every pivot.
     let point = |cell| [0, 1].map(|axis| along(cell, &directions[axis]) + random.unit() as f32 - 0.5);
     (0..graph.cells).map(point).collect()
 }

@@ -1,7 +1,8 @@
 //! Where to draw the cells of a hypergraph so that its structure shows.
 //!
-//! An embedding gives a first layout in linear time. Each block then gets its own band, and a small
-//! graph is spread out further by springs. The strengths of those were chosen by eye.
+//! `embedding` gives first coordinates. Each block then gets its own vertical strip of the picture, its *band*.
+//! In a small graph, a force-directed layout follows: nets pull cells together, and cells push each other away.
+//! The strengths of those forces were chosen by how the pictures look.
 
 use super::embedding::{MAX_NET, embed};
 use super::scene::{Area, Xy};
@@ -14,8 +15,8 @@ const ROUNDS: usize = 150;
 const NET_PULL: f32 = 0.35;
 const CUT_NET_SHARE: f32 = 0.3;
 const PUSH: f32 = 0.25;
-const MOST_CROWDING: f32 = 400.0;
-/// One in so many cells at each end of a band is an outlier, and does not stretch the scale.
+const MAX_CROWDING: f32 = 400.0;
+/// At each end of a band, one cell in this many is an outlier, and does not stretch the scale.
 const CELLS_PER_OUTLIER: usize = 200;
 
 struct Layout<'a> {
@@ -109,7 +110,7 @@ impl Layout<'_> {
                 for &b in &cells[..index] {
                     let apart = [0, 1].map(|axis| self.points[a][axis] - self.points[b][axis]);
                     let square = (apart[0] * apart[0] + apart[1] * apart[1]).max(1.0);
-                    let push = PUSH * (spacing * spacing / square).powi(2).min(MOST_CROWDING);
+                    let push = PUSH * (spacing * spacing / square).powi(2).min(MAX_CROWDING);
                     for axis in 0..2 {
                         forces[a][axis] += apart[axis] * push;
                         forces[b][axis] -= apart[axis] * push;

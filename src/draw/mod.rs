@@ -18,7 +18,7 @@ use std::path::Path;
 
 pub use self::color::Color;
 pub use self::scene::{Heading, Scene};
-use crate::check::{PlacementReport, Seen};
+use crate::check::{PlacementReport, Positions};
 use crate::error::{Error, Result};
 use crate::formats::atomic;
 use crate::formats::placement::{Kind, PlacementInput};
@@ -61,19 +61,19 @@ pub fn checked_placement(
     occupancy: bool,
 ) -> Scene {
     let hpwl = report.hpwl.unwrap_or(report.initial_hpwl);
-    let figures = match &report.seen {
-        Seen::Nothing => {
+    let figures = match &report.positions {
+        Positions::Nothing => {
             format!("{}, {}; HPWL {hpwl}", counted(input.cells(), "cell"), counted(input.nets(), "net"))
         }
         _ => format!("HPWL {hpwl}, from {}; {}", report.initial_hpwl, verdict(report.violations.len())),
     };
     let mut heading = Heading::new(title, figures);
-    match (&input.kind, &report.seen) {
-        (Kind::Swap(layout), Seen::Cells(cells)) => {
+    match (&input.kind, &report.positions) {
+        (Kind::Swap(layout), Positions::Cells(cells)) => {
             placement::draw(layout, Some(cells), &report.violations, &heading)
         }
         (Kind::Swap(layout), _) => placement::draw(layout, None, &[], &heading),
-        (Kind::Grid(netlist), Seen::Sites(sites)) => {
+        (Kind::Grid(netlist), Positions::Sites(sites)) => {
             grid::draw(netlist, sites, &report.violations, occupancy, &heading)
         }
         (Kind::Grid(netlist), _) => {

@@ -171,9 +171,9 @@ impl Picture<'_> {
     }
 
     /// Draws an even sample of the nets, and returns whether that is all of them.
-    fn draw_sample(&mut self, nets: &[&[u32]], most_pins: usize, width: f32, color: Color) -> bool {
+    fn draw_sample(&mut self, nets: &[&[u32]], max_pins: usize, width: f32, color: Color) -> bool {
         let pins: usize = nets.iter().map(|net| net.len().min(PINS_PER_NET_IF_DENSE)).sum();
-        let step = pins.div_ceil(most_pins).max(1);
+        let step = pins.div_ceil(max_pins).max(1);
         let pins_per_net = if self.graph.cells > MAX_CELLS { PINS_PER_NET_IF_DENSE } else { PINS_PER_NET };
         for net in nets.iter().step_by(step) {
             let shown = net.iter().step_by(net.len().div_ceil(pins_per_net).max(1));

@@ -11,10 +11,11 @@ const LEFT: f32 = 84.0;
 const RIGHT: f32 = SIZE[0] - MARGIN - 10.0;
 const TOP: f32 = HEADER + 20.0;
 const BOTTOM: f32 = SIZE[1] - FOOTER - 32.0;
-/// The curves of equal score divide the diagonal into so many parts, and each has so many pieces.
+/// The curves of equal score divide the diagonal into this many parts.
 const LEVEL_PARTS: u8 = 8;
+/// The number of straight pieces in one curve.
 const LEVEL_PIECES: u8 = 60;
-const MOST_POINTS_PER_ANNEAL: usize = 1000;
+const MAX_POINTS_PER_ANNEAL: usize = 1000;
 
 #[derive(Clone)]
 pub struct Point {
@@ -156,8 +157,7 @@ pub fn cooling(steps: &[Step], cost_name: &str, title: &str) -> Scene {
     let point = |step: &Step| Point { x: step.temperature, y: step.cost as f64, note: String::new() };
     let mut series = Vec::new();
     for anneal in steps.chunk_by(|a, b| b.temperature <= a.temperature) {
-        let points =
-            anneal.iter().step_by(anneal.len().div_ceil(MOST_POINTS_PER_ANNEAL)).map(point).collect();
+        let points = anneal.iter().step_by(anneal.len().div_ceil(MAX_POINTS_PER_ANNEAL)).map(point).collect();
         series.push(Series { name: String::new(), color: Color::GREY, points, joined: true, radius: 0.0 });
     }
     if let [first, .., last] = &mut series[..] {

@@ -4,12 +4,12 @@ use crate::formats::text::decimal;
 
 /// The room around the data, as a share of its range.
 const PADDING: f64 = 0.06;
-const MOST_INTERVALS: f64 = 7.0;
+const MAX_INTERVALS: f64 = 7.0;
 const ROUND_FACTORS: [f64; 3] = [1.0, 2.0, 5.0];
 /// Over more decades than these a logarithmic axis marks 1, 2 and 5; only powers of ten; and not even all of those.
 const DECADES_FOR_FACTORS: f64 = 0.8;
 const DECADES_FOR_POWERS: f64 = 3.0;
-const MOST_MARKED_DECADES: f64 = 8.0;
+const MAX_MARKED_DECADES: f64 = 8.0;
 
 #[derive(Clone, Default)]
 pub struct Axis {
@@ -86,7 +86,7 @@ impl Scale {
         let factors = if decades > DECADES_FOR_POWERS { &ROUND_FACTORS[..1] } else { &ROUND_FACTORS };
         let powers = self.low.floor() as i32..=self.high.ceil() as i32;
         let mut values = Vec::new();
-        for power in powers.step_by((decades / MOST_MARKED_DECADES).ceil() as usize) {
+        for power in powers.step_by((decades / MAX_MARKED_DECADES).ceil() as usize) {
             values.extend(factors.iter().map(|factor| factor * 10f64.powi(power)));
         }
         values
@@ -95,9 +95,9 @@ impl Scale {
     fn even_steps(&self) -> Vec<f64> {
         let low = self.value(0.0);
         let range = self.value(1.0) - low;
-        let unit = 10f64.powf((range / MOST_INTERVALS).log10().floor());
+        let unit = 10f64.powf((range / MAX_INTERVALS).log10().floor());
         let mut steps = ROUND_FACTORS.into_iter().map(|factor| factor * unit);
-        let step = steps.find(|step| range / step <= MOST_INTERVALS).unwrap_or(10.0 * unit);
+        let step = steps.find(|step| range / step <= MAX_INTERVALS).unwrap_or(10.0 * unit);
         (0..10).map(|index| ((low / step).ceil() + f64::from(index)) * step).collect()
     }
 }

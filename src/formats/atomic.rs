@@ -1,4 +1,4 @@
-//! Writing files so that a crash or a full disk leaves the old content, never half of the new.
+//! Writing files atomically: a crash or a full disk leaves the old content, never half of the new.
 
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};

@@ -1,4 +1,6 @@
-//! Text that is not Unicode: rosters that Excel has saved, and names in the zips that Windows makes.
+//! *Code pages*: the encodings that Windows uses in place of Unicode, such as Big5.
+//!
+//! They occur in class lists that Excel has saved, and in the file names of zip archives.
 
 use std::fmt;
 use std::str::FromStr;
@@ -27,12 +29,12 @@ impl CodePage {
         Self(detector.guess(None, Utf8Detection::Deny))
     }
 
-    /// The one under which `evidence` finds most in the text. Statistics decide if it finds no difference.
-    pub fn detect(bytes: &[u8], evidence: impl Fn(&str) -> usize) -> Self {
+    /// The one in which `likeness` rates the text highest. Statistics of the bytes decide a tie.
+    pub fn detect(bytes: &[u8], likeness: impl Fn(&str) -> usize) -> Self {
         let mut best = Self::guess(bytes);
-        let mut best_evidence = evidence(&best.decode_lossily(bytes));
+        let mut best_evidence = likeness(&best.decode_lossily(bytes));
         for candidate in USUAL.map(Self) {
-            let found = candidate.decode(bytes).map_or(0, |text| evidence(&text));
+            let found = candidate.decode(bytes).map_or(0, |text| likeness(&text));
             if found > best_evidence {
                 best = candidate;
                 best_evidence = found;
@@ -41,7 +43,7 @@ impl CodePage {
         best
     }
 
-    /// Nothing if the bytes are no text in it.
+    /// `None` if the bytes are no text in it.
     pub fn decode(self, bytes: &[u8]) -> Option<String> {
         self.0.decode_without_bom_handling_and_without_replacement(bytes).map(String::from)
     }

@@ -7,7 +7,8 @@ use flate2::bufread::MultiGzDecoder;
 
 /// The largest input, after unpacking.
 pub const MAX_BYTES: usize = 1 << 30;
-/// A gzip stream that has grown past this and by more than `MAX_RATIO` is a bomb. Designs pack 5 to 30 times.
+/// A gzip stream is refused if it has grown past this size, and by more than `MAX_RATIO`.
+/// Designs shrink by a factor of 5 to 30.
 const ALWAYS_UNPACKED: usize = 16 << 20;
 const MAX_RATIO: usize = 200;
 
@@ -71,7 +72,7 @@ fn utf16_endian(bytes: &[u8]) -> Option<Endian> {
     }
 }
 
-/// Nothing if the bytes are not UTF-16.
+/// `None` if the bytes are not UTF-16.
 pub fn from_utf16(bytes: &[u8]) -> Result<Option<String>, String> {
     let codec = match utf16_endian(bytes) {
         Some(Endian::Little) => encoding_rs::UTF_16LE,

@@ -1,4 +1,5 @@
-//! Files that people give pdlab by mistake, so that an error can say what they are.
+//! Recognising files that people give pdlab by mistake, such as a web page, so that the error can say what they
+//! are.
 
 use super::source::Source;
 use crate::error::Result;
@@ -25,12 +26,12 @@ const KINDS: [(&str, &str); 14] = [
     ("404: not found", "is a server's error message, not the file that was asked for"),
 ];
 /// A kind shows within this many lines, which may start with a licence.
-const MOST_LINES: usize = 200;
+const MAX_LINES: usize = 200;
 
 /// Fails if the file is of one of those kinds.
 pub fn refuse(source: &Source) -> Result<()> {
     let is_comment = |line: &str| line.starts_with(['#', ';']) || line.starts_with("//");
-    let mut lines = source.text().split(['\n', '\r']).take(MOST_LINES).map(str::trim);
+    let mut lines = source.text().split(['\n', '\r']).take(MAX_LINES).map(str::trim);
     let Some(first) = lines.find(|line| !line.is_empty() && !is_comment(line)) else { return Ok(()) };
     let words: Vec<&str> = first.split_whitespace().take(4).collect();
     let start = words.join(" ").to_ascii_lowercase() + " ";

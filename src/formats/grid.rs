@@ -49,7 +49,7 @@ pub fn is_empty_site(word: &str) -> bool {
 
 /// What a file has on one site.
 pub struct Entry {
-    /// Missing for an empty site.
+    /// `None` for an empty site.
     pub number: Option<i64>,
     pub at: Offset,
 }

@@ -1,4 +1,4 @@
-//! Bytes to model and back: one file per format, all reading through [`source::Source`].
+//! Reading and writing files. Each format has a file here, and all read through [`source::Source`].
 
 pub mod atomic;
 pub mod code_page;

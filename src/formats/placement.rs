@@ -1,4 +1,4 @@
-//! The input of a placement problem, of either kind.
+//! The input of a placement problem: a LEF/DEF design, or a grid netlist.
 
 use std::path::Path;
 
@@ -12,7 +12,7 @@ use crate::model::grid::Grid;
 use crate::model::library::{HpwlModel, NetSet};
 
 /// With the limit on sites, this keeps a grid within the placer's span.
-const MOST_VERTICAL_WEIGHT: u32 = 100;
+const MAX_VERTICAL_WEIGHT: u32 = 100;
 
 /// A placed LEF/DEF design, or a grid netlist.
 #[derive(Debug)]
@@ -51,9 +51,9 @@ impl PlacementInput {
     /// Makes a step from one row of a grid to the next count as `weight` steps along a row.
     pub fn set_vertical_weight(&mut self, weight: u32) -> Result<()> {
         match &mut self.kind {
-            _ if !(1..=MOST_VERTICAL_WEIGHT).contains(&weight) => {
+            _ if !(1..=MAX_VERTICAL_WEIGHT).contains(&weight) => {
                 return Err(Error::invalid(format!(
-                    "the vertical weight must be from 1 to {MOST_VERTICAL_WEIGHT}"
+                    "the vertical weight must be from 1 to {MAX_VERTICAL_WEIGHT}"
                 )));
             }
             Kind::Grid(grid) => grid.vertical_weight = weight,
@@ -72,15 +72,15 @@ impl PlacementInput {
         is_def || (first.len() == 4 && first.iter().all(|word| whole_number(word).is_some()))
     }
 
-    /// Its oddities, with those that only matter under this model.
+    /// Its warnings, with those that only matter under this model.
     pub(crate) fn warnings_under(&self, model: HpwlModel) -> Vec<String> {
         let mut warnings = self.warnings.clone();
         let Some(Layout { design, .. }) = self.layout().filter(|_| model.nets == NetSet::Signal) else {
             return warnings;
         };
         let nets = design.nets.iter().zip(design.net_names.iter());
-        let doubtful = nets.filter(|(net, _)| net.special && net.is_under_nets && !net.is_supply);
-        let names = some_of(doubtful.map(|(_, name)| name), 8);
+        let unmarked = nets.filter(|(net, _)| net.special && net.is_under_nets && !net.is_supply);
+        let names = some_of(unmarked.map(|(_, name)| name), 8);
         if !names.is_empty() {
             warnings.push(format!(
                 "{}: counting only signal nets leaves out {names}, which SPECIALNETS lists too \

@@ -1,4 +1,4 @@
-//! Finding the figures that a program states, among whatever else it prints.
+//! Finding the numbers that a program prints about its own result, such as its cost, among its other text.
 
 use regex_lite::{Regex, RegexBuilder};
 use serde::{Deserialize, Serialize};

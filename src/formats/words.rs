@@ -1,4 +1,4 @@
-//! Reading a file word by word, for the formats that name their cells and pay no heed to lines.
+//! Reading a file word by word, for the formats in which line breaks have no meaning.
 
 use super::lines::whole_number;
 use super::source::Source;

@@ -1,4 +1,19 @@
-//! Grading a class: plan the runs, make those that the journal lacks, judge, score and rank.
+//! Grading a class: plan the runs, make those that are not stored yet, judge, score and rank.
+//!
+//! These words are used in all folders:
+//!
+//! | Word | Meaning |
+//! |---|---|
+//! | case | one input of the lab |
+//! | repeat | one of the planned runs of a program on a case |
+//! | reference | the solver or the staff's program that students are compared with |
+//! | entrant | a submission or the reference |
+//! | job | one build, one run, or one call of the course's checker |
+//! | journal | the log of finished jobs, in the results folder |
+//! | verdict | how a submission did on a case, such as `ok` or `crashed` |
+//! | gate | the worst cost with which a legal result is still ranked |
+//! | award | one rule that gives points, and one line of the grade |
+//! | override | the staff's decision about one submission |
 //!
 //! A folder imports only from those above it in this table.
 //!

@@ -1,4 +1,4 @@
-//! `[[award]]`: points by a course's own formula.
+//! `[[award]]` in `lab.toml`: one rule that gives points, by a course's own formula.
 
 use std::collections::HashSet;
 

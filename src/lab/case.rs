@@ -28,7 +28,7 @@ pub struct Case {
     /// It is proven that nothing beats `best_known`.
     #[serde(default)]
     pub best_is_optimal: bool,
-    /// Stands in for the reference solver's cost, in the gate and in ratios.
+    /// Replaces the reference solver's cost, in the gate and in ratios.
     pub reference_cost: Option<Cost>,
     /// In place of the lab's.
     #[serde(default, deserialize_with = "values::optional_share")]
@@ -182,8 +182,8 @@ impl LoadedCase {
         &self.files[0]
     }
 
-    /// What pdlab reads past in the input, and many a student's program does not.
-    pub fn quirk(&self) -> Option<&'static str> {
+    /// What is unusual in the input's encoding. pdlab can read it, but many students' programs cannot.
+    pub fn unusual_encoding(&self) -> Option<&'static str> {
         let input = &self.input().bytes;
         if input.starts_with("\u{feff}".as_bytes()) {
             Some("a byte-order mark")

@@ -13,7 +13,7 @@ pub struct Checker {
     pub command: Template,
 }
 
-/// Nothing if pdlab checks the lab's solutions itself.
+/// `None` if pdlab checks the lab's solutions itself.
 pub fn read(lab: &Lab, file: &TomlFile) -> Result<Option<Checker>> {
     let Some(call) = lab.cases.first().and_then(|case| case.outline.checker.clone()) else { return Ok(None) };
     let error = |key: &str, cause: &str| {

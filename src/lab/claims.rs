@@ -1,4 +1,4 @@
-//! `[claims]`: patterns for the figures that programs state about themselves.
+//! `[claims]` in `lab.toml`: patterns for the numbers that programs print about themselves, such as their cost.
 
 use serde::Deserialize;
 

@@ -57,7 +57,7 @@ fn pieces_of(text: &str) -> Result<Vec<String>, String> {
     Ok(pieces)
 }
 
-/// A relative path without `.` and `..`. Nothing if it leads outside, or is not known before the command runs.
+/// A relative path without `.` and `..`. `None` if it leads outside, or is not known before the command runs.
 fn tidied(path: &str) -> Option<String> {
     if path.starts_with('/') || path.contains(['{', '$']) || path.contains("//") {
         return None;

@@ -13,7 +13,7 @@ use crate::error::{AtPath, Error, Result};
 use crate::formats::text::bytes;
 
 /// The checker's files are copied for each output, so a folder with more than this is the wrong one.
-const MOST_CHECKER_BYTES: u64 = 1 << 30;
+const MAX_CHECKER_BYTES: u64 = 1 << 30;
 /// The extensions of documents that the staff keep beside a lab, and no checker reads.
 const DOCUMENTS: [&str; 5] = ["md", "pdf", "html", "docx", "xlsx"];
 
@@ -107,7 +107,7 @@ impl LabFiles {
             path == lab_folder
                 || nearest.is_some_and(|folder| closed.contains(folder) && folder != lab_folder)
         };
-        let entries = entries_below(folder, |entry| !is_closed(entry) && !is_bookkeeping(entry));
+        let entries = entries_below(folder, |entry| !is_closed(entry) && !is_git_or_results(entry));
         entries.map(|(path, _)| path).collect()
     }
 
@@ -131,7 +131,7 @@ impl LabFiles {
 
     /// The files of the staff's program, from its folder and in order.
     pub fn files_of_staff_program(folder: &Path) -> Vec<PathBuf> {
-        files_below(folder, |entry| !is_bookkeeping(entry))
+        files_below(folder, |entry| !is_git_or_results(entry))
     }
 
     /// The files that the course's own checker gets, from the lab's folder and in order. Libraries are among them.
@@ -140,7 +140,7 @@ impl LabFiles {
         let belongs = |entry: &DirEntry| {
             let is_document =
                 entry.path().extension().is_some_and(|end| DOCUMENTS.iter().any(|other| end == *other));
-            entry.depth() == 0 || !(is_document || is_bookkeeping(entry) || is_among(entry, &others))
+            entry.depth() == 0 || !(is_document || is_git_or_results(entry) || is_among(entry, &others))
         };
         let mut files = files_below(&self.folder, belongs);
         for library in self.with_role(Role::Library) {
@@ -155,8 +155,8 @@ impl LabFiles {
         for path in files.iter().map(|file| self.folder.join(file)) {
             total_bytes += fs::metadata(&path).at(&path)?.len();
         }
-        if total_bytes > MOST_CHECKER_BYTES {
-            let most = bytes(MOST_CHECKER_BYTES);
+        if total_bytes > MAX_CHECKER_BYTES {
+            let most = bytes(MAX_CHECKER_BYTES);
             let cause = format!("holds over {most} beside its cases, and the checker runs in a copy of it");
             return Err(Error::in_file(self.folder.display(), cause));
         }
@@ -174,7 +174,7 @@ fn is_among(entry: &DirEntry, resolved: &HashSet<PathBuf>) -> bool {
 }
 
 /// Git's folder, or a results folder.
-fn is_bookkeeping(entry: &DirEntry) -> bool {
+fn is_git_or_results(entry: &DirEntry) -> bool {
     entry.file_name() == ".git" || entry.file_type().is_dir() && entry.path().join("journal/lock").exists()
 }
 

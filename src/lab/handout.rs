@@ -1,6 +1,6 @@
 //! The handout: a lab's rules in words, written from its `lab.toml` so that the two cannot disagree.
 
-use super::{Award, Case, CurvePoint, Lab, LoadedCase, MOST_DECIMALS, Measure, Run, RuntimeSource, Scale};
+use super::{Award, Case, CurvePoint, Lab, LoadedCase, MAX_DECIMALS, Measure, Run, RuntimeSource, Scale};
 use crate::formats::text::{bytes, capitalised, counted, decimal, one_line, seconds};
 use crate::problem::Cost;
 
@@ -191,7 +191,7 @@ fn points_table(lab: &Lab) -> String {
         };
         let name = one_line(&award.name).replace('|', "\\|");
         let what = if name.is_empty() { capitalised(&rule) } else { format!("{name}: {rule}") };
-        text += &format!("| {} | {what} |\n", decimal(award.points, MOST_DECIMALS));
+        text += &format!("| {} | {what} |\n", decimal(award.points, MAX_DECIMALS));
     }
     text
 }

@@ -41,8 +41,8 @@ use crate::problem::{Direction, Kind, Powers, ProblemKind, Reference};
 pub const VERSION: u32 = 1;
 
 /// Points have no more decimals than this.
-pub const MOST_DECIMALS: usize = 5;
-pub const USUAL_DECIMALS: usize = 2;
+pub const MAX_DECIMALS: usize = 5;
+pub const DEFAULT_DECIMALS: usize = 2;
 
 /// A lab, as its `lab.toml` describes it.
 #[derive(Clone, Debug, Deserialize)]
@@ -55,7 +55,7 @@ pub struct Lab {
     _version: u32,
     pub(crate) name: String,
     pub(crate) problem: ProblemKind,
-    /// Missing in a lab that takes finished output files only.
+    /// `None` in a lab that takes finished output files only.
     pub(crate) run: Option<Run>,
     #[serde(default)]
     pub(crate) score: Score,
@@ -69,7 +69,7 @@ pub struct Lab {
     #[serde(skip)]
     pub(crate) awards: Vec<Award>,
     pub(crate) late: Option<Late>,
-    /// Missing if pdlab checks the solutions itself.
+    /// `None` if pdlab checks the solutions itself.
     #[serde(skip)]
     pub(crate) checker: Option<Checker>,
     #[serde(default)]
@@ -156,8 +156,8 @@ impl Lab {
         if self.reference.program.is_some() && self.run.is_none() {
             return Err("[reference] `program` is run like a submission, so the lab needs a [run]".to_owned());
         }
-        if self.score.decimals.is_some_and(|decimals| usize::from(decimals) > MOST_DECIMALS) {
-            return Err(format!("`decimals` must be from 0 to {MOST_DECIMALS}"));
+        if self.score.decimals.is_some_and(|decimals| usize::from(decimals) > MAX_DECIMALS) {
+            return Err(format!("`decimals` must be from 0 to {MAX_DECIMALS}"));
         }
         if let Some(run) = &self.run {
             run.validate().map_err(|cause| format!("[run] {cause}"))?;
@@ -208,12 +208,12 @@ impl Lab {
     /// A course's own formula is not rounded, unless the lab says so.
     /// There are never fewer than it takes to write each award's points, so no line is rounded up past those.
     pub(crate) fn decimals(&self) -> usize {
-        let usual = if self.awards.is_empty() { USUAL_DECIMALS } else { MOST_DECIMALS };
+        let usual = if self.awards.is_empty() { DEFAULT_DECIMALS } else { MAX_DECIMALS };
         let wanted = self.score.decimals.map_or(usual, usize::from);
         let awards = self.all_awards();
         let are_enough =
             |decimals| awards.iter().all(|award| round_points(award.points, decimals) == award.points);
-        (wanted..MOST_DECIMALS).find(|&decimals| are_enough(decimals)).unwrap_or(MOST_DECIMALS)
+        (wanted..MAX_DECIMALS).find(|&decimals| are_enough(decimals)).unwrap_or(MAX_DECIMALS)
     }
 
     pub(crate) fn max_points(&self) -> f64 {

@@ -17,7 +17,7 @@ use crate::formats::text::{excerpt, some_of};
 pub const FILE: &str = "overrides.toml";
 /// The version that this release writes, and the newest that it reads.
 const VERSION: u32 = 1;
-const MOST_POINTS: f64 = 1e6;
+const MAX_POINTS: f64 = 1e6;
 
 /// One submission's entry. A key that is left out stays as the lab has it, and an empty one is unset.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -141,8 +141,8 @@ impl Override {
         if self.reason.trim().is_empty() {
             return Err("`reason` is empty; the student will read it".to_owned());
         }
-        if self.adjust.is_some_and(|points| !(-MOST_POINTS..=MOST_POINTS).contains(&points)) {
-            return Err(format!("`adjust` must be a number from -{MOST_POINTS} to {MOST_POINTS}"));
+        if self.adjust.is_some_and(|points| !(-MAX_POINTS..=MAX_POINTS).contains(&points)) {
+            return Err(format!("`adjust` must be a number from -{MAX_POINTS} to {MAX_POINTS}"));
         }
         for (name, mark) in &self.marks {
             let award = lab.awards.iter().find(|award| award.name == *name && award.scale == Scale::Manual);
@@ -251,7 +251,7 @@ impl Overrides {
         }
     }
 
-    /// A decision that reaches nobody must not pass in silence.
+    /// An entry for an unknown submission must give a warning.
     pub fn check_ids(&self, known: &[&str]) -> Result<()> {
         match self.by_id.keys().find(|id| !known.contains(&id.as_str())) {
             Some(id) => {

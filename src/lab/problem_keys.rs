@@ -1,4 +1,4 @@
-//! Handing the keys of `lab.toml` that all labs do not share to the lab's kind of problem.
+//! Passing the keys of `lab.toml` that belong to one kind of problem on to that kind.
 
 use super::{Lab, TomlFile};
 use crate::error::{Error, Result};
@@ -36,13 +36,14 @@ const CASE_KEYS: [&str; 10] = [
 pub fn read(lab: &mut Lab, file: &TomlFile) -> Result<()> {
     let kind = lab.kind();
     for (key, value) in &lab.problem_keys {
-        if let Some(message) = objection(key, value, kind, &LAB_KEYS, |kind| kind.rule_keys.to_vec()) {
+        if let Some(message) = key_error_message(key, value, kind, &LAB_KEYS, |kind| kind.rule_keys.to_vec())
+        {
             return Err(located(KeyError::of_lab(key, message), 0, file));
         }
     }
     for (index, case) in lab.cases.iter_mut().enumerate() {
         for (key, value) in &case.problem_keys {
-            if let Some(message) = objection(key, value, kind, &CASE_KEYS, Kind::case_keys) {
+            if let Some(message) = key_error_message(key, value, kind, &CASE_KEYS, Kind::case_keys) {
                 return Err(located(KeyError::of_case(key, message), index, file));
             }
         }
@@ -58,7 +59,7 @@ pub fn read(lab: &mut Lab, file: &TomlFile) -> Result<()> {
 }
 
 /// Why a key may not stand in a table, which takes the `common` keys and those of the lab's kind.
-fn objection(
+fn key_error_message(
     key: &str,
     value: &toml::Value,
     kind: &Kind,

@@ -1,4 +1,4 @@
-//! A new lab: its `lab.toml`, cases, a starter submission and a handout.
+//! Writing a new lab: its `lab.toml`, its cases, a program for students to start from, and a handout.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -16,7 +16,7 @@ const SETTINGS: &str = "lab.toml";
 const HANDOUT: &str = "HANDOUT.md";
 pub const STARTER: &str = "submissions/starter";
 /// Where nothing has been measured.
-const USUAL_MIN_GAIN: f64 = 0.8;
+const DEFAULT_MIN_GAIN: f64 = 0.8;
 
 /// What a result has to reach. Each list is empty, or has an entry for each case.
 #[derive(Default)]
@@ -109,7 +109,7 @@ impl NewLab {
     }
 
     fn lab_toml(&self, thresholds: &Thresholds) -> String {
-        let lab_gain = thresholds.min_gains.iter().copied().reduce(f64::min).unwrap_or(USUAL_MIN_GAIN);
+        let lab_gain = thresholds.min_gains.iter().copied().reduce(f64::min).unwrap_or(DEFAULT_MIN_GAIN);
         let mut text = include_str!("templates/head.toml").replace("@title@", self.kind.kit.title);
         text += &self.draft.settings.replace("@min_gain@", &format!("{:<5}", format!("{lab_gain:?}")));
         // The award for the baselines has 50 of a partition lab's points.

@@ -35,7 +35,7 @@ enum Rule {
 #[derive(Clone, Copy, Debug)]
 pub struct Dies {
     pub area: Weight,
-    pub most_areas: [Weight; 2],
+    pub max_areas: [Weight; 2],
 }
 
 const DECIMALS: usize = 12;
@@ -98,7 +98,7 @@ fn parse_amount(text: &str) -> Option<i128> {
     if shift >= 0 { value.checked_mul(scale) } else { (value % scale == 0).then_some(value / scale) }
 }
 
-/// A percentage of `whole`, rounded down. Nothing if the text is no number from 0 to 100.
+/// A percentage of `whole`, rounded down. `None` if the text is no number from 0 to 100.
 pub fn share_of(whole: Weight, percent: &str) -> Option<Weight> {
     let percent = parse_amount(percent).filter(|&percent| percent <= 100 * ONE)?;
     Some((i128::from(whole) * percent / (100 * ONE)) as Weight)

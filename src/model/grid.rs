@@ -1,4 +1,4 @@
-//! Interchangeable unit cells on a grid with empty sites.
+//! The grid problem: cells of one size, on a grid that has more sites than cells.
 
 use super::geometry::Point;
 use super::lists::Lists;
@@ -43,7 +43,7 @@ impl GridPlacement {
         Self(sites)
     }
 
-    /// Exchanges of the content of two sites that turn this placement into `end`. Each one takes a cell home.
+    /// The swaps of two sites that turn this placement into `end`. Each one puts a cell on its final site.
     pub fn swaps_to(&self, end: &Self, grid: &Grid) -> Vec<(usize, usize)> {
         let mut occupants = self.occupants(grid);
         let mut swaps = Vec::new();

@@ -1,4 +1,4 @@
-//! The partitioning problem: weighted cells and weighted nets.
+//! The partitioning problem: a hypergraph of weighted cells and weighted nets.
 
 use super::lists::Lists;
 use super::names::Names;
@@ -91,7 +91,7 @@ impl Hypergraph {
 #[derive(Clone, Debug, Default)]
 pub struct Assignment {
     pub entries: Vec<Entry>,
-    pub strangers: Vec<Stranger>,
+    pub unknown_cells: Vec<UnknownCell>,
     pub claimed_cut: Option<Stated>,
     pub claimed_sizes: Vec<ClaimedSize>,
 }
@@ -107,7 +107,7 @@ pub struct ClaimedSize {
 
 /// An entry that names no cell of the netlist.
 #[derive(Clone, Debug)]
-pub struct Stranger {
+pub struct UnknownCell {
     pub name: String,
     pub block: i64,
     pub at: Offset,

@@ -1,4 +1,4 @@
-//! Many short lists in two flat arrays.
+//! Many short lists in two flat arrays, as in the compressed sparse row format.
 
 /// A list of lists, such as the cells of each net.
 #[derive(Clone, Debug, PartialEq, Eq)]

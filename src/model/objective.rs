@@ -1,4 +1,4 @@
-//! What a partition costs.
+//! The two costs of a partition: the cut and the connectivity.
 
 use serde::Deserialize;
 
@@ -15,7 +15,7 @@ pub enum Objective {
 }
 
 impl Objective {
-    /// How many times a net's weight counts if it touches so many blocks.
+    /// How many times a net's weight counts if it touches this many blocks.
     pub(crate) fn times_counted(self, touched: i64) -> i64 {
         match self {
             Self::Cut => i64::from(touched > 1),

@@ -72,7 +72,7 @@ impl Permutation {
         let mut done = vec![false; self.0.len()];
         let mut swaps = Vec::new();
         for (first, _) in self.moves() {
-            // Each swap settles `cell`, and hands the first cell's old site on along the cycle.
+            // Each swap puts `cell` on its final site, and moves the first cell's old site along the cycle.
             let mut cell = first;
             while !std::mem::replace(&mut done[cell.index()], true) && self.0[cell.index()] != first {
                 swaps.push((cell, self.0[cell.index()]));

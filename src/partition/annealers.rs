@@ -15,13 +15,13 @@ const CLASSROOM_SWAPS: Schedule =
 const CLASSROOM_PENALTY: Schedule =
     Schedule { t0: Some(1000.0), alpha: Some(0.95), t_min: Some(0.5), moves_per_cell: Some(100.0) };
 const CLASSROOM_ACCEPTS: u64 = 10;
-const USUAL_MAX_FAILURES: u32 = 3;
-const USUAL_MOVES_PER_CELL: f64 = 100.0;
+const DEFAULT_MAX_FAILURES: u32 = 3;
+const DEFAULT_MOVES_PER_CELL: f64 = 100.0;
 
 /// Cooling ends at this share of the lightest net's weight, where one uphill move in 800 is accepted.
 const END_PER_NET_WEIGHT: f64 = 0.15;
 /// The first temperature is at least this factor above the last.
-const LEAST_COOLING_SPAN: f64 = 4.0;
+const MIN_COOLING_SPAN: f64 = 4.0;
 /// The number of moves from which the first temperature is measured.
 const SAMPLE: usize = 512;
 /// Moves per cell in the first anneal. Each later anneal is twice as long. By trial.
@@ -60,7 +60,7 @@ struct Annealer<'a> {
     /// A temperature ends after this many accepted moves, and fails if it does not get them.
     accepts: Option<u64>,
     failures: u32,
-    most_failures: u32,
+    failure_limit: u32,
 }
 
 impl<'a> Annealer<'a> {
@@ -88,7 +88,7 @@ impl<'a> Annealer<'a> {
             thresholds: Thresholds::new(),
             accepts: options.accepts_per_temperature.or(classroom_accepts),
             failures: 0,
-            most_failures: options.max_failures.unwrap_or(USUAL_MAX_FAILURES),
+            failure_limit: options.max_failures.unwrap_or(DEFAULT_MAX_FAILURES),
         }
     }
 
@@ -166,7 +166,7 @@ impl Chain for Annealer<'_> {
         }
         let has_failed = batch.accepted < self.accepts.unwrap_or(0);
         self.failures = if has_failed { self.failures + 1 } else { 0 };
-        Batch { frozen: self.failures >= self.most_failures, ..batch }
+        Batch { frozen: self.failures >= self.failure_limit, ..batch }
     }
 
     fn cost(&self) -> i64 {
@@ -201,11 +201,11 @@ pub fn solve(job: &mut Job, start: Candidate) -> Candidate {
         if options.classroom { classroom(options.method, options.schedule) } else { options.schedule };
     let lightest_net = job.graph.net_weights.iter().min().map_or(1.0, |&weight| weight as f64);
     let end = schedule.t_min.unwrap_or(END_PER_NET_WEIGHT * lightest_net);
-    let start = schedule.t0.unwrap_or_else(|| annealer.measure_temperature().max(LEAST_COOLING_SPAN * end));
+    let start = schedule.t0.unwrap_or_else(|| annealer.measure_temperature().max(MIN_COOLING_SPAN * end));
     let temperatures = Temperatures { start, end };
 
     if schedule.sets_cooling_rate() || annealer.accepts.is_some() {
-        let cooling = schedule.stepped(temperatures, job.graph.cells(), USUAL_MOVES_PER_CELL);
+        let cooling = schedule.stepped(temperatures, job.graph.cells(), DEFAULT_MOVES_PER_CELL);
         job.cooled = anneal(&mut annealer, cooling, &mut job.budget, job.trace.as_deref_mut());
     } else {
         anneal_with_doubling_length(&mut annealer, temperatures, job);

@@ -14,9 +14,9 @@ const FAST_INITIAL_SPLITS: usize = 3;
 /// Every fourth initial split is random. The others are grown from one cell.
 const SPLITS_PER_RANDOM_ONE: usize = 4;
 /// How often at most a flow refinement and FM follow each other. By trial.
-const MOST_FLOWS: usize = 4;
+const MAX_FLOWS: usize = 4;
 
-/// The best of several refined splits. Nothing if the time is up.
+/// The best of several refined splits. `None` if the time is up.
 pub fn best_of_several(graph: &Graph, side_bounds: SideBounds, work: &mut Work) -> Option<Candidate> {
     let mut refiner = Refiner::new(graph, side_bounds);
     refiner.allow_long_passes();
@@ -57,7 +57,7 @@ pub fn refine(graph: &Graph, side_bounds: SideBounds, sides: Vec<Block>, work: &
         );
         refiner.refine(&mut split, work);
     }
-    for _ in 0..MOST_FLOWS {
+    for _ in 0..MAX_FLOWS {
         let is_legal = side_bounds.excess(split.weights) == 0;
         if !(work.effort.uses_flows && is_legal && flow::improve(&mut split, side_bounds, work)) {
             break;

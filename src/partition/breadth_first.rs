@@ -9,7 +9,7 @@ use crate::anneal::Budget;
 /// The search does not follow larger nets, since those connect cells that are far apart.
 const LARGEST_FOLLOWED_NET: usize = 16;
 
-/// Nothing if the time is up.
+/// `None` if the time is up.
 pub fn partition(graph: &Graph, target: Target, work: &mut Work) -> Option<Candidate> {
     let order = breadth_first_order(graph, work.random.below(graph.cells()), &work.budget)?;
     let last = target.count() - 1;

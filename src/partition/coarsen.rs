@@ -16,7 +16,7 @@ use crate::random::Random;
 const MAX_RATED_NET: usize = 64;
 /// Each run draws the size of the largest net that it rates, from this up to `MAX_RATED_NET`.
 /// A cell that has only larger nets rates those.
-const LEAST_RATED_NET: f64 = 6.0;
+const MIN_RATED_NET: f64 = 6.0;
 const FAST_MAX_RATED_NET: usize = 10;
 /// Cells are visited in random order within ranges of this length, which keeps memory access local.
 const LOCAL_RANGE: usize = 4096;
@@ -26,13 +26,13 @@ const FAST_KEPT_SHARE: f64 = 0.2;
 /// If it keeps more than this share, cells that found no partner are joined with similar cells.
 const STALLED_SHARE: f64 = 0.6;
 /// A cluster's maximum weight is the weight of two blocks, divided by a random number from 50 to 109.
-const LEAST_WEIGHT_DIVISOR: i64 = 50;
+const MIN_WEIGHT_DIVISOR: i64 = 50;
 const WEIGHT_DIVISOR_RANGE: usize = 60;
 /// The share of the runs that prefer light clusters.
 const LIGHT_CLUSTERS_SHARE: f64 = 0.85;
 /// Each rating is raised by a random share, so that runs differ.
 /// A run draws the maximum of that share between `MIN_JITTER` and `MIN_JITTER × JITTER_SPAN`.
-const LEAST_JITTER: f32 = 0.1;
+const MIN_JITTER: f32 = 0.1;
 const JITTER_SPAN: f32 = 10.0;
 
 pub struct Clustering {
@@ -52,13 +52,13 @@ pub struct ClusteringOptions {
 
 impl ClusteringOptions {
     pub fn random(graph: &Graph, blocks: usize, has_few_levels: bool, random: &mut Random) -> Self {
-        let divisor = LEAST_WEIGHT_DIVISOR + random.below(WEIGHT_DIVISOR_RANGE) as i64;
-        let largest_net = LEAST_RATED_NET * (MAX_RATED_NET as f64 / LEAST_RATED_NET).powf(random.unit());
+        let divisor = MIN_WEIGHT_DIVISOR + random.below(WEIGHT_DIVISOR_RANGE) as i64;
+        let largest_net = MIN_RATED_NET * (MAX_RATED_NET as f64 / MIN_RATED_NET).powf(random.unit());
         Self {
             max_weight: graph.total_weight() / (divisor * blocks as i64 / 2) + 1,
             largest_net: if has_few_levels { FAST_MAX_RATED_NET } else { largest_net as usize },
             kept_share: if has_few_levels { FAST_KEPT_SHARE } else { KEPT_SHARE },
-            jitter: LEAST_JITTER * JITTER_SPAN.powf(random.unit() as f32),
+            jitter: MIN_JITTER * JITTER_SPAN.powf(random.unit() as f32),
             prefers_light_clusters: random.unit() < LIGHT_CLUSTERS_SHARE,
         }
     }
@@ -104,7 +104,7 @@ enum Similarity {
     Unconnected,
 }
 
-/// Only cells with the same label are joined. Nothing if the time is up.
+/// Only cells with the same label are joined. `None` if the time is up.
 pub fn cluster(
     graph: &Graph,
     labels: &[Label],

@@ -19,7 +19,7 @@ use crate::random::Random;
 const SWEEPS: usize = 6;
 /// A higher resolution gives smaller communities.
 /// Each run draws one between `MIN_RESOLUTION` and `MIN_RESOLUTION × RESOLUTION_SPAN`. By trial.
-const LEAST_RESOLUTION: f32 = 0.1;
+const MIN_RESOLUTION: f32 = 0.1;
 const RESOLUTION_SPAN: f32 = 120.0;
 
 struct Network {
@@ -164,10 +164,10 @@ fn best_community(old: u32, connections: &mut Connections, expected_share: f32, 
     best
 }
 
-/// The community of each cell. Nothing if the time is up.
+/// The community of each cell. `None` if the time is up.
 pub fn detect(graph: &Graph, random: &mut Random, budget: &Budget) -> Option<Vec<u32>> {
     let mut network = Network::new(graph, budget)?;
-    let resolution = LEAST_RESOLUTION * RESOLUTION_SPAN.powf(random.unit() as f32);
+    let resolution = MIN_RESOLUTION * RESOLUTION_SPAN.powf(random.unit() as f32);
     let mut of_cell: Vec<u32> = (0..graph.cells() as u32).collect();
     loop {
         let communities = network.communities(resolution, random, budget)?;

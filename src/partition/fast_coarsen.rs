@@ -15,13 +15,13 @@ use crate::model::lists::Lists;
 const CELLS_PER_CLUSTER: i64 = 16;
 const LARGEST_JOINED_NET: usize = 8;
 
-/// Only cells with the same label are joined, and fixed cells stay alone. Nothing if the time is up.
+/// Only cells with the same label are joined, and fixed cells stay alone. `None` if the time is up.
 pub fn cluster(graph: &Graph, labels: &[Label], budget: &Budget) -> Option<Clustering> {
-    let most_weight = CELLS_PER_CLUSTER * graph.mean_weight();
+    let max_weight = CELLS_PER_CLUSTER * graph.mean_weight();
     let mut parents: Vec<u32> = (0..graph.cells() as u32).collect();
     let mut weights = graph.cell_weights.clone();
     for (weight, _) in weights.iter_mut().zip(&graph.fixed).filter(|(_, block)| block.is_some()) {
-        *weight = most_weight + 1;
+        *weight = max_weight + 1;
     }
     // Nets are taken in the order of (cells − 1) / weight, which is low for a strong connection.
     let lightest = graph.net_weights.iter().min().copied().unwrap_or(1);
@@ -40,7 +40,7 @@ pub fn cluster(graph: &Graph, labels: &[Label], budget: &Budget) -> Option<Clust
         let mut root = root_of(cells[0], &mut parents);
         for &cell in &cells[1..] {
             let other = root_of(cell, &mut parents);
-            if other != root && weights[root] + weights[other] <= most_weight && labels[root] == labels[other]
+            if other != root && weights[root] + weights[other] <= max_weight && labels[root] == labels[other]
             {
                 parents[other] = root as u32;
                 weights[root] += weights[other];

@@ -17,7 +17,7 @@ const MAX_SUMS: usize = 4 << 20;
 const MAX_STEPS: usize = 200 << 20;
 /// Without the exact search, there are `GREEDY_CELLS / cells` greedy attempts, and at least `MIN_ATTEMPTS`.
 const GREEDY_CELLS: usize = 10_000;
-const LEAST_ATTEMPTS: usize = 8;
+const MIN_ATTEMPTS: usize = 8;
 
 pub enum NoSplit {
     Impossible,
@@ -36,7 +36,7 @@ pub fn random_partition(graph: &Graph, target: Target, random: &mut Random) -> R
         split_exactly(graph, side_bounds, &free, &mut blocks, random)?;
         return Ok(blocks);
     }
-    for attempt in 0..LEAST_ATTEMPTS.max(GREEDY_CELLS / graph.cells()) {
+    for attempt in 0..MIN_ATTEMPTS.max(GREEDY_CELLS / graph.cells()) {
         random.shuffle(&mut free);
         match target {
             Target::Two(side_bounds) if attempt == 0 => {

@@ -31,8 +31,8 @@ const FAST_PASSES: usize = 3;
 const OVERLOAD_CELLS: i64 = 3;
 /// A pass ends after `cells / CELLS_PER_PATIENCE` moves without a new best cut, within the range below.
 const CELLS_PER_PATIENCE: usize = 8;
-const LEAST_PATIENCE: usize = 25;
-const MOST_PATIENCE: usize = 400;
+const MIN_PATIENCE: usize = 25;
+const MAX_PATIENCE: usize = 400;
 const INITIAL_SPLIT_PATIENCE: usize = 120;
 
 /// Lower is better, and the first field counts first.
@@ -57,12 +57,12 @@ pub struct Refiner {
 impl Refiner {
     pub fn new(graph: &Graph, side_bounds: SideBounds) -> Self {
         Self {
-            buckets: Buckets::new(graph.cells(), graph.most_gain()),
+            buckets: Buckets::new(graph.cells(), graph.max_gain()),
             locked: graph.fixed_cells(),
             moved: Vec::new(),
             side_bounds,
             allowed_overload: side_bounds.slack_for(OVERLOAD_CELLS * graph.mean_weight(), graph),
-            patience: (graph.cells() / CELLS_PER_PATIENCE).clamp(LEAST_PATIENCE, MOST_PATIENCE),
+            patience: (graph.cells() / CELLS_PER_PATIENCE).clamp(MIN_PATIENCE, MAX_PATIENCE),
         }
     }
 

@@ -132,7 +132,7 @@ impl Graph {
     }
 
     /// The graph in which each cell has become its cluster. Every partition of it costs as much as the
-    /// partition of this graph that it stands for. Nothing if the time is up.
+    /// partition of this graph that it stands for. `None` if the time is up.
     pub fn contract(&self, cluster_of: &[u32], clusters: usize, budget: &Budget) -> Option<Self> {
         let mut nets = Nets::new(clusters, &self.pins);
         for (net, cells) in self.pins.iter().enumerate() {
@@ -236,7 +236,7 @@ impl Graph {
     }
 
     /// No move gains or loses more than this: the weight of one cell's nets.
-    pub fn most_gain(&self) -> i64 {
+    pub fn max_gain(&self) -> i64 {
         let weight = |nets: &[u32]| nets.iter().map(|&net| self.net_weights[net as usize]).sum();
         self.nets_of.iter().map(weight).max().unwrap_or(0)
     }

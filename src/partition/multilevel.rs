@@ -3,8 +3,7 @@
 //! 1. A breadth-first partition and one fast run come first.
 //!    So there is a usable result whenever the time ends.
 //! 2. *Fresh runs* start from nothing, and find different cuts. A `pool` keeps the best.
-//! 3.
-//!    *V-cycles* combine two partitions from the pool, as in Andre, Schlag and Schulz, "Memetic multilevel
+//! 3. *V-cycles* combine two partitions from the pool, as in Andre, Schlag and Schulz, "Memetic multilevel
 //!    hypergraph partitioning" (2018).
 //! 4. If every cut is large, the netlist has no natural clusters.
 //!    Then most of the budget goes to `flat_anneal`.
@@ -76,7 +75,7 @@ struct Search<'a, 'g> {
     best: Candidate,
     pool: Pool,
     planned: usize,
-    /// Nothing until a multilevel run has ended.
+    /// `None` until a multilevel run has ended.
     first_run_time: Option<Duration>,
     tasks_without_gain: usize,
     anneal_sweeps: u64,
@@ -192,7 +191,7 @@ impl Search<'_, '_> {
         }
         let progress = self.job.budget.progress();
         let fresh_share = match self.planned {
-            _ if self.pool.is_empty() || self.job.target.count() > kway::MOST_BLOCKS => 1.0,
+            _ if self.pool.is_empty() || self.job.target.count() > kway::MAX_BLOCKS => 1.0,
             _ if !self.has_time_for(TIME_FOR_FRESH_RUN) => 0.0,
             planned if planned <= FIRST_FRESH_RUNS => 1.0,
             _ if progress > LATE_PROGRESS => LATE_FRESH_SHARE,
@@ -226,8 +225,8 @@ impl Search<'_, '_> {
     /// Whether the best cut is large. Each doubling of the blocks adds about the cut of a bisection.
     fn has_no_clusters(&self) -> bool {
         let count = self.job.target.count();
-        let most_cost = UNCLUSTERED_CUT * (count as f64).log2() * self.net_weight as f64;
-        self.first_run_time.is_some() && count <= kway::MOST_BLOCKS && self.best.cost as f64 > most_cost
+        let max_cost = UNCLUSTERED_CUT * (count as f64).log2() * self.net_weight as f64;
+        self.first_run_time.is_some() && count <= kway::MAX_BLOCKS && self.best.cost as f64 > max_cost
     }
 
     fn record(&mut self, outcome: Outcome) {

@@ -7,7 +7,7 @@ use crate::random::Random;
 
 /// A repair gives up after `MIN_TRIES + TRIES_PER_CELL × cells` tries.
 const TRIES_PER_CELL: usize = 4;
-const LEAST_TRIES: usize = 2000;
+const MIN_TRIES: usize = 2000;
 
 /// Tells whether the partition is legal now.
 pub fn by_random_moves(graph: &Graph, target: Target, blocks: &mut [Block], random: &mut Random) -> bool {
@@ -22,7 +22,7 @@ pub fn by_random_moves(graph: &Graph, target: Target, blocks: &mut [Block], rand
         weights[to] += graph.weight_in(cell, to);
         change
     };
-    for _ in 0..LEAST_TRIES + TRIES_PER_CELL * blocks.len() {
+    for _ in 0..MIN_TRIES + TRIES_PER_CELL * blocks.len() {
         if excess == 0 {
             break;
         }

@@ -29,18 +29,18 @@ impl<'a> Rule<'a> {
     }
 
     /// No block may be empty, so the search keeps some weight in each. Only a die may stay unused.
-    fn least_kept(&self) -> i64 {
+    fn min_block_weight(&self) -> i64 {
         if self.dies.is_some() && self.balance == Balance::ANY { 0 } else { 1 }
     }
 
     pub fn target(&self, objective: Objective) -> Target {
-        let least = self.least.max(self.least_kept());
+        let least = self.least.max(self.min_block_weight());
         if self.blocks > 2 {
             return Target::Many(BlockBounds { count: self.blocks, least, most: self.most, objective });
         }
         let totals = [0, 1].map(|side| self.graph.total_weight_in(side));
         let caps = [0, 1].map(|side| match self.dies {
-            Some(dies) => dies.most_areas[side].min(totals[side] as u64) as i64,
+            Some(dies) => dies.max_areas[side].min(totals[side] as u64) as i64,
             None => totals[side],
         });
         if self.graph.second_weights.is_empty() {
@@ -49,7 +49,7 @@ impl<'a> Rule<'a> {
         Target::Two(SideBounds {
             by_total: (self.balance != Balance::ANY).then_some(self.balance),
             exchange_rate: totals[0].max(1) as f64 / totals[1].max(1) as f64,
-            ..SideBounds::between([self.least_kept(); 2], caps)
+            ..SideBounds::between([self.min_block_weight(); 2], caps)
         })
     }
 
@@ -62,7 +62,7 @@ impl<'a> Rule<'a> {
     pub fn allows_weightless_block(&self) -> bool {
         let rest_fits = i128::from(self.total) <= (self.blocks as i128 - 1) * i128::from(self.most);
         let can_be_weightless = self.balance == Balance::ANY || self.graph.cell_weights.contains(&0);
-        self.least_kept() > 0 && self.least == 0 && rest_fits && can_be_weightless
+        self.min_block_weight() > 0 && self.least == 0 && rest_fits && can_be_weightless
     }
 
     pub fn error(&self, why: NoSplit) -> Error {
@@ -80,7 +80,7 @@ impl<'a> Rule<'a> {
         let least = self.least.max(1);
         let blocks = if self.blocks == 2 { "two".to_owned() } else { self.blocks.to_string() };
         let mut words = match self.dies {
-            Some(Dies { most_areas: [first, second], .. }) => {
+            Some(Dies { max_areas: [first, second], .. }) => {
                 format!("the dies take {first} and {second}, under the rule {balance}")
             }
             None if !self.graph.second_weights.is_empty() => {

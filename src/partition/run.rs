@@ -96,7 +96,7 @@ pub fn run(
     let coarsest = match target {
         Target::Two(_) if work.effort.is_fast => COARSEST,
         Target::Two(_) => COARSEST + work.random.below(COARSEST_RANGE),
-        Target::Many(blocks) if blocks.count > kway::MOST_BLOCKS => usize::MAX,
+        Target::Many(blocks) if blocks.count > kway::MAX_BLOCKS => usize::MAX,
         Target::Many(_) if parents.is_some() => COARSEST,
         Target::Many(blocks) => COARSEST_PER_BLOCK * blocks.count,
     };

@@ -9,7 +9,7 @@ use super::packed_box::PackedBox;
 /// By trial. With fewer bins, windows are too coarse. With more, the bins do not fit in the cache.
 const BINS_PER_SITE: f32 = 2.0;
 /// A column is picked with 16 random bits.
-const MOST_BINS_ACROSS: f32 = 65536.0;
+const MAX_BINS_ACROSS: f32 = 65536.0;
 
 #[derive(Clone, Copy)]
 pub struct Site {
@@ -56,7 +56,7 @@ impl BinGrid {
         let wanted = sites.len() as f32 * BINS_PER_SITE;
         // Bins are square, unless the sites lie in a strip that is narrower than one.
         let side = (width * height / wanted).sqrt().max(width.max(height) / wanted).max(1.0);
-        let bins_across = |length: f32| (length / side).round().clamp(1.0, MOST_BINS_ACROSS) as usize;
+        let bins_across = |length: f32| (length / side).round().clamp(1.0, MAX_BINS_ACROSS) as usize;
         let columns = bins_across(width);
         let rows = bins_across(height);
         let twice = |x: f32, y: f32| f32x4::new([x, y, x, y]);

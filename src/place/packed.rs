@@ -12,7 +12,7 @@ use super::packed_box::PackedBox;
 /// The net that pads a cell's list. Its box covers the whole die, so no move changes it.
 pub const NO_NET: u32 = 0;
 /// A bin with more sites than this is assumed to have two at the same point.
-const MOST_SITES_COMPARED: usize = 64;
+const MAX_SITES_COMPARED: usize = 64;
 
 /// Cells that may swap with each other.
 #[derive(Clone, Debug)]
@@ -114,7 +114,7 @@ impl PackedProblem {
         let has_duplicates =
             |sites: &[PackedBox]| (1..sites.len()).any(|site| sites[..site].contains(&sites[site]));
         let mut crowded = self.classes.iter().flat_map(|class| class.bins.crowded_bins());
-        crowded.any(|sites| sites.len() > MOST_SITES_COMPARED || has_duplicates(&self.places[sites]))
+        crowded.any(|sites| sites.len() > MAX_SITES_COMPARED || has_duplicates(&self.places[sites]))
     }
 
     /// The distance between neighbouring sites of a class, as a mean over all cells.

@@ -43,7 +43,7 @@ const MAX_RELATIVE_END: f64 = 0.15;
 const ROUGH_COOLING_SPAN: f64 = 12.0;
 const MAX_ROUGH_RELATIVE_END: f64 = 0.3;
 /// In units of length. Below this, hardly any move that raises the HPWL is accepted.
-const LEAST_TEMPERATURE: f64 = 0.15;
+const MIN_TEMPERATURE: f64 = 0.15;
 
 /// The first anneal's moves per cell.
 const FIRST_LENGTH_SCRAMBLED: u64 = 3000;
@@ -163,7 +163,7 @@ impl Scheduler {
             _ => (start / COOLING_SPAN).min(MAX_RELATIVE_END * self.spacing),
         };
         let end = end.max(MIN_RELATIVE_END * self.spacing);
-        let end = self.schedule.t_min.unwrap_or(end.max(LEAST_TEMPERATURE));
+        let end = self.schedule.t_min.unwrap_or(end.max(MIN_TEMPERATURE));
         Temperatures { start, end: end.min(start) }
     }
 

@@ -21,9 +21,9 @@ pub const FROZEN: f64 = 1e-3;
 const FROZEN_SHARE: f64 = 0.03;
 
 /// Less work than this is done before a thread has started.
-const LEAST_PARALLEL_MOVES: f64 = 1e5;
+const MIN_PARALLEL_MOVES: f64 = 1e5;
 /// In smaller regions, too many nets reach into another thread's. By trial.
-const LEAST_CELLS_PER_REGION: usize = 1000;
+const MIN_CELLS_PER_REGION: usize = 1000;
 /// A *replica* is one thread's own copy of the anneal.
 /// This is the number of temperatures that it aims at, and the range of the moves at each.
 const REPLICA_STEPS: u64 = 128;
@@ -91,10 +91,10 @@ impl<'a, 's, 'j, const OFFSETS: bool> Search<'a, 's, 'j, OFFSETS> {
 
     pub fn run(mut self, initial_cost: i64) -> Found<'a, OFFSETS> {
         let options = self.job.options;
-        let least_gain = (options.min_improvement * initial_cost as f64).ceil() as i64;
+        let required_gain = (options.min_improvement * initial_cost as f64).ceil() as i64;
         let mut cooled = true;
         match options.goal {
-            Goal::Score => self.aim_at_score(initial_cost - least_gain.max(1)),
+            Goal::Score => self.aim_at_score(initial_cost - required_gain.max(1)),
             Goal::Hpwl if options.schedule.sets_cooling_rate() => cooled = self.cool_in_steps(),
             Goal::Hpwl => self.anneal_repeatedly(None),
         }
@@ -107,10 +107,10 @@ impl<'a, 's, 'j, const OFFSETS: bool> Search<'a, 's, 'j, OFFSETS> {
 
     /// Starts more threads if `moves` is enough work for them.
     fn choose_thread_count(&mut self, moves: f64) {
-        if self.threads == 1 && moves > LEAST_PARALLEL_MOVES {
+        if self.threads == 1 && moves > MIN_PARALLEL_MOVES {
             self.threads = self.job.options.limits.thread_count();
             if self.uses_regions() {
-                self.threads = self.threads.min(self.cells as usize / LEAST_CELLS_PER_REGION);
+                self.threads = self.threads.min(self.cells as usize / MIN_CELLS_PER_REGION);
             }
             self.moves_per_second *= self.threads as f64;
         }

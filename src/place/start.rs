@@ -13,14 +13,14 @@ use crate::parallel;
 use crate::random::Random;
 
 /// With fewer cells, annealing finds the overall arrangement just as fast.
-pub const FEWEST_CELLS: u64 = 100;
+pub const MIN_CELLS: u64 = 100;
 /// One attempt may take this share of the budget, and several together are planned with this share.
 const SHARE_FOR_ONE: f64 = 0.55;
 const SHARE_FOR_SEVERAL: f64 = 0.15;
-const MOST_SHARE_OF_TIME: f64 = 0.2;
-const MOST_ATTEMPTS: usize = 16;
+const MAX_SHARE_OF_TIME: f64 = 0.2;
+const MAX_ATTEMPTS: usize = 16;
 /// With less work than this for its steps, an attempt ends no lower than annealing does in its time.
-const LEAST_WORK: f64 = 15.0;
+const MIN_WORK: f64 = 15.0;
 /// From this many cells on, the threads share one attempt: several would not fit the cache.
 const SHARED_CELLS: f64 = 100_000.0;
 /// Full attempts are compared after an anneal with this much work.
@@ -29,7 +29,7 @@ const TRIAL_WORK: f64 = 100.0;
 const TRIAL_RELATIVE_TEMPERATURES: [f64; 2] = [0.4, 0.05];
 
 /// How much rare classes count. Designs differ in what suits them, so full attempts each take one of a range.
-const USUAL_RARITY_POWER: f32 = 2.0;
+const DEFAULT_RARITY_POWER: f32 = 2.0;
 const RARITY_POWER_RANGE: f32 = 1.2;
 
 const FIXED_WORK: f64 = global::SET_UP_WORK + global::LEGALISING_WORK;
@@ -41,7 +41,7 @@ pub struct Start {
     pub site_distance: f64,
 }
 
-/// Nothing if the budget is too small.
+/// `None` if the budget is too small.
 pub fn find<const OFFSETS: bool>(
     problem: &PackedProblem,
     cells: u64,
@@ -58,7 +58,7 @@ pub fn find<const OFFSETS: bool>(
         threads,
         work: plan.step_work * cells,
         share_of_time: SHARE_FOR_ONE,
-        rarity_power: USUAL_RARITY_POWER,
+        rarity_power: DEFAULT_RARITY_POWER,
     };
     let time = budget.share_of_time(1.0);
     let work_of_each = FIXED_WORK + plan.step_work + plan.trial_work;
@@ -84,12 +84,12 @@ impl Plan {
         let side_by_side = if cells < SHARED_CELLS { threads } else { 1 };
         let full_work = FIXED_WORK + global::FULL_WORK + TRIAL_WORK;
         let affordable = (SHARE_FOR_SEVERAL * work_on(side_by_side) / full_work) as usize;
-        let attempts = affordable.min(MOST_ATTEMPTS.max(threads)) / side_by_side * side_by_side;
+        let attempts = affordable.min(MAX_ATTEMPTS.max(threads)) / side_by_side * side_by_side;
         if attempts > 1 {
             return Some(Self { attempts, step_work: global::FULL_WORK, trial_work: TRIAL_WORK });
         }
         let step_work = SHARE_FOR_ONE * (work_on(1) - FIXED_WORK);
-        (step_work >= LEAST_WORK).then(|| Self {
+        (step_work >= MIN_WORK).then(|| Self {
             attempts: if !budget.is_repeatable() { side_by_side } else { 1 },
             step_work: step_work.min(global::FULL_WORK),
             trial_work: 0.0,
@@ -122,7 +122,7 @@ fn best_of<const OFFSETS: bool>(
             let mut budget = time.capped((plan.trial_work * sweep as f64) as u64);
             cool(&mut annealer, Temperatures { start, end }, 4 * sweep, &mut budget, None);
             // On a slow machine the annealing must still get its time.
-            if !time.is_repeatable() && time.progress() > MOST_SHARE_OF_TIME {
+            if !time.is_repeatable() && time.progress() > MAX_SHARE_OF_TIME {
                 break;
             }
         }

@@ -68,7 +68,7 @@ pub fn solve<const OFFSETS: bool>(problem: &PackedProblem, job: &mut Job) -> Sol
     job.budget = whole_budget.leaving(finishing * set_up);
     let mut start = None;
     if order == Order::Scrambled
-        && cells >= start::FEWEST_CELLS
+        && cells >= start::MIN_CELLS
         && let Some(found) = find_start::<OFFSETS>(problem, cells, job, &mut annealer.random)
     {
         order = Order::Rough { site_distance: found.site_distance };

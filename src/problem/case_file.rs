@@ -1,4 +1,4 @@
-//! The files of a case.
+//! The input files of one test case.
 
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;

@@ -7,7 +7,7 @@ use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 /// A cost has no more criteria than this.
-pub const MOST_CRITERIA: usize = 6;
+pub const MAX_CRITERIA: usize = 6;
 
 /// Which way costs get better.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -62,9 +62,9 @@ impl Cost {
         Self { earlier, real, whole: real.round() as u64 }
     }
 
-    /// Nothing unless there are from one to [`MOST_CRITERIA`], all finite.
+    /// `None` unless there are from one to [`MAX_CRITERIA`], all finite.
     pub fn of_criteria(mut criteria: Vec<f64>) -> Option<Self> {
-        if criteria.len() > MOST_CRITERIA || !criteria.iter().all(|value| value.is_finite()) {
+        if criteria.len() > MAX_CRITERIA || !criteria.iter().all(|value| value.is_finite()) {
             return None;
         }
         let last = criteria.pop()?;
@@ -91,7 +91,7 @@ impl Cost {
     }
 
     /// The earlier criteria with the sign at which less is better, and 0 for those that it does not have.
-    pub fn oriented_earlier(&self, direction: Direction) -> [f64; MOST_CRITERIA - 1] {
+    pub fn oriented_earlier(&self, direction: Direction) -> [f64; MAX_CRITERIA - 1] {
         std::array::from_fn(|index| self.earlier.get(index).map_or(0.0, |&value| direction.oriented(value)))
     }
 
@@ -140,7 +140,7 @@ impl<'de> Deserialize<'de> for Cost {
             Written::Real(real) => Self::of_criteria(vec![real]),
             Written::Criteria(criteria) => Self::of_criteria(criteria),
         };
-        cost.ok_or_else(|| D::Error::custom(format!("expected a number, or a list of up to {MOST_CRITERIA}")))
+        cost.ok_or_else(|| D::Error::custom(format!("expected a number, or a list of up to {MAX_CRITERIA}")))
     }
 }
 

@@ -1,4 +1,4 @@
-//! The keys of `lab.toml` that only a kind of problem knows the meaning of.
+//! The keys of `lab.toml` that belong to one kind of problem, such as `balance`.
 
 use std::fmt::Display;
 use std::path::PathBuf;

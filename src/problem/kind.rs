@@ -36,7 +36,7 @@ pub struct Kind {
     /// Makes a problem of the files that the outline names.
     pub load: Load,
 
-    /// What `pdlab sweep` runs unless it is told otherwise. Missing if pdlab has no solver.
+    /// What `pdlab sweep` runs unless it is told otherwise. `None` if pdlab has no solver.
     pub methods: Option<Methods>,
     pub kit: Kit,
 }

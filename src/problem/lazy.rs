@@ -1,4 +1,5 @@
-//! Placements that take no work to find.
+//! Placements that take no work to find, such as a copy of the input.
+//! `pdlab verify` checks that they earn few points.
 
 use super::solution::LazyAnswer;
 use crate::check::hpwl;
@@ -15,12 +16,12 @@ pub const COPY: &str = "copies the input";
 pub const ONE_SWAP: &str = "makes one swap";
 pub const IN_ORDER: &str = "lists the cells in order";
 
-/// Each try at a swap works out the whole HPWL, so tries times cells are held to this, and to the most.
+/// Each try at a swap computes the whole HPWL. So tries × cells is limited to this.
 const SWAP_WORK: usize = 2_000_000;
-const MOST_TRIES: usize = 200;
+const MAX_TRIES: usize = 200;
 
 pub fn placements(input: &PlacementInput, model: HpwlModel) -> Vec<LazyAnswer> {
-    let tries = (SWAP_WORK / input.cells().max(1)).clamp(5, MOST_TRIES);
+    let tries = (SWAP_WORK / input.cells().max(1)).clamp(5, MAX_TRIES);
     let answer = |method, bytes| LazyAnswer { method, bytes };
     match &input.kind {
         Kind::Swap(layout) => {

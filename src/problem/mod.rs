@@ -28,7 +28,7 @@ mod solver;
 mod wiring;
 
 pub use self::case_file::{CaseFile, NamedFile};
-pub use self::cost::{Cost, Direction, MOST_CRITERIA};
+pub use self::cost::{Cost, Direction, MAX_CRITERIA};
 pub use self::detect::detect;
 pub use self::keys::{KeyError, Keys, flag_value};
 pub use self::kind::{Kind, Outline, Powers};
@@ -90,7 +90,7 @@ pub trait Problem: Send + Sync {
         None
     }
 
-    /// Oddities of the input that break no rule.
+    /// Unusual things in the input that break no rule.
     fn warnings(&self) -> Vec<String> {
         Vec::new()
     }

@@ -1,6 +1,6 @@
-//! A checker that is an outside program: how it is called, and what it answers.
+//! A checker that is a separate program, which a course brings: how it is called, and what it answers.
 //!
-//! A problem knows what the answer means. Running the program is left to the grader, which has the sandbox.
+//! A problem knows what the answer means. The grader runs the program, since it has the sandbox.
 
 use std::time::Duration;
 

@@ -1,4 +1,4 @@
-//! A solution, and what comes of checking or drawing it.
+//! A solution, and the results of checking or drawing it.
 
 use super::Cost;
 use crate::check::Violation;
@@ -33,8 +33,8 @@ pub struct Checked {
     pub violation_count: usize,
     /// What an outside checker printed.
     pub log: String,
-    /// The solution was rejected in a way that a broken checker would reject any.
-    pub is_doubtful: bool,
+    /// A broken checker would reject any solution in this way.
+    pub may_be_checker_fault: bool,
     /// Why a person should look at it.
     pub review: Option<String>,
 }

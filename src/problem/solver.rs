@@ -1,4 +1,5 @@
-//! Calling pdlab's own solvers: as a lab's reference, and for a sweep.
+//! Calling pdlab's own solvers: for `pdlab sweep`, and as a lab's *reference*, the result that students are
+//! compared with.
 
 use std::path::PathBuf;
 
@@ -11,7 +12,7 @@ use crate::error::{Error, Result};
 use crate::place::Goal;
 
 /// The reference's work on the smallest cases, where a count for each cell would be too little.
-const LEAST_REFERENCE_MOVES: u64 = 200_000;
+const MIN_REFERENCE_MOVES: u64 = 200_000;
 
 /// `[reference]`
 #[derive(Clone, Debug, Default, Deserialize)]
@@ -30,7 +31,7 @@ impl Reference {
         let cells = cells as u64;
         match self.moves_per_cell {
             Some(per_cell) => u64::from(per_cell) * cells,
-            None => (default_per_cell * cells).max(LEAST_REFERENCE_MOVES),
+            None => (default_per_cell * cells).max(MIN_REFERENCE_MOVES),
         }
     }
 }

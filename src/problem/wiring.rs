@@ -1,7 +1,7 @@
-//! Made-up wiring for generated cases.
+//! Random nets for generated cases.
 //!
-//! Cells are laid out first and wired afterwards, mostly to near neighbours, so each problem has a
-//! good solution hidden in it, as a real circuit has.
+//! Cells are first laid out in rows, and then connected mostly to near neighbours.
+//! So each case has a good solution, as a real circuit has.
 
 use crate::random::Random;
 

@@ -1,6 +1,7 @@
-//! One student's feedback. What it may say is decided once, in [`Feedback::new`]; the text, the page
-//! and the exports only lay that out. It has nothing of other students, and of a hidden case only
-//! the verdict and the score.
+//! One student's feedback.
+//!
+//! What it may say is decided once, in [`Feedback::new`]. The text, the page and the exports only format that.
+//! It has nothing of other students, and of a hidden case only the verdict and the score.
 
 use maud::{Markup, PreEscaped, html};
 
@@ -8,7 +9,7 @@ use super::page::{badge, page};
 use super::words;
 use crate::formats::text::{bytes, counted, decimal, figure, one_line, seconds};
 use crate::grade::results::{CaseInfo, CaseResult, PointLine, Repeat, Results, SubmissionResult, Verdict};
-use crate::lab::{MOST_DECIMALS, RuntimeSource};
+use crate::lab::{MAX_DECIMALS, RuntimeSource};
 use crate::sandbox::{Usage, machine_was_busy};
 
 pub struct Feedback<'a> {
@@ -69,7 +70,7 @@ impl CaseFeedback {
         self.add_fact(results.cost_name(), words::cost(result));
         let distance = |gap: f64| format!("{}% from the proven optimum", decimal(100.0 * gap.abs(), 2));
         self.add_fact("gap", result.gap.filter(|_| case.best_is_optimal).map(distance));
-        self.add_fact("this case", Some(words::landmarks(case, results.rules.goal)));
+        self.add_fact("this case", Some(words::known_costs(case, results.rules.goal)));
         self.add_fact("swaps", result.swaps.map(|swaps| swaps.to_string()));
         if result.verdict.is_legal() {
             let untimed = format!("none, for a file; it counts as {}", seconds(case.time_limit_s));
@@ -190,7 +191,7 @@ fn breakdown_table(lines: &[PointLine]) -> Markup {
             tbody { @for line in lines {
                 tr {
                     td.text { (one_line(&line.reason)) }
-                    td { (decimal(line.points, MOST_DECIMALS)) }
+                    td { (decimal(line.points, MAX_DECIMALS)) }
                     td { @if line.out_of > 0.0 { (decimal(line.out_of, 2)) } }
                 }
             } }
@@ -234,7 +235,7 @@ impl<'a> Feedback<'a> {
                 if line.out_of > 0.0 { format!("of {}", decimal(line.out_of, 2)) } else { String::new() };
             text += &format!(
                 "{:>7} {out_of:<7} {}\n",
-                decimal(line.points, MOST_DECIMALS),
+                decimal(line.points, MAX_DECIMALS),
                 one_line(&line.reason)
             );
         }

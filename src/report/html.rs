@@ -12,10 +12,10 @@ use super::words;
 use crate::formats::text::{counted, decimal, one_line, printable, some_of};
 use crate::grade::results::causes::{self, Member};
 use crate::grade::results::{Results, Verdict};
-use crate::lab::MOST_DECIMALS;
+use crate::lab::MAX_DECIMALS;
 use crate::sandbox::machine::Machine;
 
-const MOST_SIMILAR_NAMED: usize = 1000;
+const MAX_SIMILAR_NAMED: usize = 1000;
 
 pub fn report(results: &Results) -> String {
     let body = html! {
@@ -159,7 +159,7 @@ fn identical_work(results: &Results) -> Markup {
         ul { @for group in &results.similar {
             li {
                 @if let Some(case) = &group.case { "The same output on " (case) } @else { "The same sources" }
-                ": " (some_of(&group.ids, MOST_SIMILAR_NAMED))
+                ": " (some_of(&group.ids, MAX_SIMILAR_NAMED))
             }
         } }
     }
@@ -177,7 +177,7 @@ fn points_in_words(results: &Results) -> String {
     for award in results.all_awards().iter().filter(|award| award.points > 0.0) {
         let what =
             if award.name.is_empty() { award.rule(results.cost_name(), &[]) } else { one_line(&award.name) };
-        parts.push(format!("{} for {what}", decimal(award.points, MOST_DECIMALS)));
+        parts.push(format!("{} for {what}", decimal(award.points, MAX_DECIMALS)));
     }
     parts.join("; ")
 }
@@ -195,7 +195,7 @@ fn points_and_cases(results: &Results) -> Markup {
                 li {
                     b { (case.name) }
                     " (" @if case.hidden { "hidden, " } "weight " (decimal(case.weight, 3)) ") "
-                    (words::landmarks(case, results.rules.goal))
+                    (words::known_costs(case, results.rules.goal))
                 }
             }
         }

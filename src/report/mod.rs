@@ -37,7 +37,7 @@ pub fn write_all(grading: &Grading, out: &Path) -> Result<()> {
     atomic::write(&out.join(REPORT), html::report(results))?;
     atomic::write(&out.join(LEADERBOARD), html::leaderboard(results, &aliases))?;
     fs::create_dir_all(&folder).at(&folder)?;
-    let threads = parallel::usual_threads();
+    let threads = parallel::default_threads();
     let written = parallel::map(threads, results.submissions.iter().zip(&aliases), |(submission, alias)| {
         let feedback = Feedback::new(results, submission, Some(alias));
         let pictures: Vec<Option<String>> =

@@ -36,7 +36,7 @@ pub fn scatter(results: &Results, index: usize) -> Option<String> {
     let case = &results.cases[index];
     let levels = Levels { power: rules.time_power / rules.cost_power, floor: rules.time_floor_s };
     let plot = Plot {
-        heading: Heading::new(&case.name, words::landmarks(case, results.rules.goal)),
+        heading: Heading::new(&case.name, words::known_costs(case, results.rules.goal)),
         x: axis("runtime in seconds"),
         y: axis(results.cost_name()),
         series: vec![

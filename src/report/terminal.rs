@@ -44,7 +44,7 @@ pub fn leaderboard(results: &Results) -> String {
         ranking(results),
         lines(failures(results)),
         lines(flagged_claims(results)),
-        lines([landmarks(results), words::rules(results)].concat()),
+        lines([known_costs(results), words::rules(results)].concat()),
         lines(words::changes(results)),
     ];
     parts.retain(|part| !part.is_empty());
@@ -99,12 +99,12 @@ fn case_cell(results: &Results, result: &CaseResult) -> String {
     }
 }
 
-fn landmarks(results: &Results) -> Vec<String> {
+fn known_costs(results: &Results) -> Vec<String> {
     let mut lines = Vec::new();
     for case in &results.cases {
-        let landmarks = words::landmarks(case, results.rules.goal);
-        if !landmarks.is_empty() {
-            lines.push(format!("{}: {landmarks}", case.name));
+        let known_costs = words::known_costs(case, results.rules.goal);
+        if !known_costs.is_empty() {
+            lines.push(format!("{}: {known_costs}", case.name));
         }
     }
     lines

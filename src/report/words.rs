@@ -4,7 +4,7 @@ use crate::formats::text::{counted, decimal, figure, one_line, seconds};
 use crate::grade::results::causes::{Group, Member};
 use crate::grade::results::{CaseInfo, CaseResult, Change, ClaimCheck, Results, SubmissionResult};
 use crate::grade::scoring::gate;
-use crate::lab::{MOST_DECIMALS, RuntimeSource};
+use crate::lab::{MAX_DECIMALS, RuntimeSource};
 use crate::problem::{Direction, Powers};
 
 pub fn or_dash(value: Option<impl ToString>) -> String {
@@ -12,7 +12,7 @@ pub fn or_dash(value: Option<impl ToString>) -> String {
 }
 
 pub fn points(submission: &SubmissionResult) -> Option<String> {
-    submission.points.map(|points| decimal(points, MOST_DECIMALS))
+    submission.points.map(|points| decimal(points, MAX_DECIMALS))
 }
 
 /// How far the points could move within the timing noise, as in `-1.5 +0`.
@@ -74,7 +74,7 @@ pub fn claim(claim: &ClaimCheck) -> String {
 }
 
 /// What is known of a case's costs.
-pub fn landmarks(case: &CaseInfo, goal: Direction) -> String {
+pub fn known_costs(case: &CaseInfo, goal: Direction) -> String {
     let reference = case
         .exact_reference()
         .map(|cost| format!("reference {cost}{}", if case.reference_optimal { " (optimal)" } else { "" }));
@@ -177,7 +177,7 @@ pub fn changes(results: &Results) -> Vec<String> {
         heading += &format!(" Edited since then: {}.", changes.in_lab.join(", "));
     }
     let points =
-        |points: Option<f64>| points.map_or("no grade".to_owned(), |points| decimal(points, MOST_DECIMALS));
+        |points: Option<f64>| points.map_or("no grade".to_owned(), |points| decimal(points, MAX_DECIMALS));
     let mut lines = vec![heading];
     for Change { id, from, to, reasons } in &changes.points {
         lines.push(format!("{id}: {} → {}: {}", points(*from), points(*to), reasons.join("; ")));

@@ -1,4 +1,4 @@
-//! What a confined program may read.
+//! What a program in the sandbox may read.
 
 use std::collections::BTreeSet;
 use std::fs;
@@ -8,7 +8,7 @@ use super::spec::Link;
 use super::toolchains::Toolchains;
 
 /// The kernel gives up on a path after this many links.
-const MOST_LINKS: usize = 40;
+const MAX_LINKS: usize = 40;
 
 /// Files and folders that may be read, and the links that lead to them.
 #[derive(Default)]
@@ -28,13 +28,13 @@ impl Access {
         for folder in &toolchains.folders {
             let is_public = |resolved: &PathBuf| !secrets.iter().any(|secret| resolved.starts_with(secret));
             if let Some(resolved) = folder.canonicalize().ok().filter(is_public) {
-                access.add_links_on(folder, MOST_LINKS);
+                access.add_links_on(folder, MAX_LINKS);
                 roots.push(resolved);
             }
         }
         // These may well lie in the lab's own folder, as the course's headers do.
         for folder in opened_by_lab.iter().chain(&toolchains.virtual_environments) {
-            access.add_links_on(folder, MOST_LINKS);
+            access.add_links_on(folder, MAX_LINKS);
             roots.extend(folder.canonicalize());
         }
         // Other gradings work there. A toolchain may lie in it, but it is never opened as a whole.

@@ -1,4 +1,4 @@
-//! A digest of what programs find on this machine. It changes when a tool or a library is installed.
+//! A hash of the tools and libraries on this machine. It changes when one is installed.
 
 use std::fs::Metadata;
 use std::path::{Path, PathBuf};

@@ -9,9 +9,9 @@ pub const LANDLOCK_ALLOWS_MOVES: u8 = 2;
 pub const LANDLOCK_COVERS_TRUNCATION: u8 = 3;
 pub const LANDLOCK_COVERS_SIGNALS: u8 = 6;
 
-/// What a kernel offers for confining programs.
+/// What a kernel offers for a sandbox.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Means {
+pub struct KernelFeatures {
     /// Whether they are worth trying, until a `Sandbox` has tried.
     pub namespaces: bool,
     pub landlock_abi: u8,
@@ -20,10 +20,10 @@ pub struct Means {
     pub proc: bool,
 }
 
-impl Means {
+impl KernelFeatures {
     /// What this machine gives, found by trying.
     pub fn available() -> Self {
-        super::platform::means()
+        super::platform::features()
     }
 
     /// What remains with `--no-sandbox`: all that does not confine files.
@@ -46,9 +46,9 @@ impl Means {
     }
 }
 
-/// Whether `PDLAB_WITHOUT` names one of the kernel's means, to try a lab as on a machine that lacks it.
-pub fn is_turned_off(means: &str) -> bool {
-    std::env::var("PDLAB_WITHOUT").is_ok_and(|list| list.split(',').any(|name| name.trim() == means))
+/// Whether `PDLAB_WITHOUT` names one of the kernel's features, to try a lab as on a machine that lacks it.
+pub fn is_turned_off(feature: &str) -> bool {
+    std::env::var("PDLAB_WITHOUT").is_ok_and(|list| list.split(',').any(|name| name.trim() == feature))
 }
 
 /// The protections that programs run under.
@@ -83,7 +83,7 @@ pub struct Protection {
 }
 
 impl Protections {
-    /// Whether strangers' programs may run.
+    /// Whether untrusted programs may run.
     pub(crate) fn are_enough(self) -> bool {
         self.files && self.network
     }

@@ -1,8 +1,12 @@
-//! Running one untrusted program: confined, limited and timed.
+//! Running one untrusted program: isolated from the machine, within limits, and timed.
 //!
-//! The grader sets up a [`Sandbox`] once: it finds the `toolchains`, works out the `access` to them,
-//! and tries what the `machine` gives. Each run then has a `supervisor`, which is `pdlab` started
-//! again. It confines and starts the program, watches its whole process tree, and kills what is left.
+//! The grader sets up a [`Sandbox`] once.
+//! It finds the compilers and interpreters (`toolchains`), and lists what programs may read (`access`).
+//! It also tries which protections the `machine` has.
+//!
+//! Each run then has a `supervisor`, which is a second `pdlab` process.
+//! The supervisor restricts and starts the program, watches all its processes, and kills those that are left at
+//! the end.
 
 mod access;
 pub mod cargo_home;

@@ -4,13 +4,13 @@
 use std::io::{self, Read, Write};
 use std::time::{Duration, Instant};
 
-use super::machine::Means;
+use super::machine::KernelFeatures;
 use super::outcome::{End, Outcome, Printed, Usage};
 use super::spec::Spec;
 use super::workspace;
 
-pub fn means() -> Means {
-    Means::default()
+pub fn features() -> KernelFeatures {
+    KernelFeatures::default()
 }
 
 /// No core can be reserved, so these only count the jobs.
@@ -97,7 +97,7 @@ mod tests {
                 printed: 100,
             },
             cores: cores(),
-            protections: means().protections(),
+            protections: features().protections(),
         };
         supervise(&spec).unwrap().unwrap()
     }

@@ -6,7 +6,7 @@ use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use super::access::Access;
-use super::machine::{self, Machine, Means};
+use super::machine::{self, KernelFeatures, Machine};
 use super::outcome::{End, Outcome};
 use super::spec::{Caps, SCRATCH, SHARED_FOLDERS, Spec, TEMPORARY};
 use super::supervisor::{Echo, Supervisors};
@@ -58,24 +58,24 @@ impl Sandbox {
         let (covered, our_folders): (Vec<PathBuf>, Vec<PathBuf>) =
             own_copies::find(setup.runner, &setup.toolchains).into_iter().partition(|path| path.is_file());
         let mut secrets = [setup.secrets, &our_folders, std::slice::from_ref(&setup.workspace.path)].concat();
-        let mut means = Means::available();
+        let mut features = KernelFeatures::available();
         if !setup.confines_files {
-            means = means.without_files();
+            features = features.without_files();
         }
         let mut sandbox = Self {
             supervisors: Supervisors::new(setup.runner.canonicalize().unwrap_or(setup.runner.to_owned())),
             access: Access::new(&setup.toolchains, setup.opened, &secrets),
             covered,
             toolchains: setup.toolchains,
-            machine: Machine::this(means.protections()),
+            machine: Machine::this(features.protections()),
             why_no_namespaces: None,
         };
         // A kernel can refuse namespaces at any of a dozen steps, so only a real run tells.
-        if means.namespaces
+        if features.namespaces
             && let Err(error) = sandbox.try_out(setup.workspace)
         {
             sandbox.why_no_namespaces = Some(error.to_string());
-            sandbox.machine.protections = Means { namespaces: false, ..means }.protections();
+            sandbox.machine.protections = KernelFeatures { namespaces: false, ..features }.protections();
         }
         if !sandbox.machine.protections.namespaces {
             secrets.append(&mut sandbox.covered);
@@ -188,6 +188,6 @@ fn environment(scratch: &Path, caps: &Caps) -> Vec<(String, String)> {
 /// The share of the memory limit that Java's heap may take. The rest is for the virtual machine
 /// itself, which needs some tens of megabytes and more for its collector's tables.
 fn java_heap_share(memory_limit: u64) -> f64 {
-    const LEAST_FOR_THE_REST: f64 = (88 << 20) as f64;
-    (1.0 - LEAST_FOR_THE_REST / memory_limit as f64).clamp(0.5, 0.8)
+    const MIN_FOR_THE_REST: f64 = (88 << 20) as f64;
+    (1.0 - MIN_FOR_THE_REST / memory_limit as f64).clamp(0.5, 0.8)
 }

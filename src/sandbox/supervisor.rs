@@ -1,7 +1,7 @@
-//! The talk between the grader and a run's supervisor: a spec goes in, and an outcome comes back.
+//! The messages between the grader and a run's *supervisor*, the process that starts and watches the program.
 //!
-//! The grader holds the supervisor's standard input open, so when the grader ends, even by
-//! `kill -9`, the run ends too.
+//! The grader sends a [`Spec`] of what to run, and gets an [`Outcome`] back.
+//! It holds the supervisor's standard input open. So when the grader ends, even by `kill -9`, the run ends too.
 
 use std::io::{self, BufRead, BufReader, Read, Write};
 use std::path::{Path, PathBuf};

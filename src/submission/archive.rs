@@ -1,4 +1,5 @@
-//! Reading zip, tar and tar.gz archives, which are told by their content and trusted in nothing.
+//! Reading zip, tar and tar.gz archives.
+//! The kind is recognised by the content, and no name or size in them is trusted.
 
 use std::fs::{self, File};
 use std::io::{self, BufReader, Read, Seek};
@@ -6,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use flate2::read::MultiGzDecoder;
 
-use super::is_litter;
+use super::is_junk_file;
 use super::names::NameReader;
 use crate::error::{AtPath, Error, Result};
 use crate::formats::atomic::set_mode;
@@ -50,7 +51,7 @@ fn refuse(message: String) -> io::Error {
     io::Error::new(io::ErrorKind::InvalidData, message)
 }
 
-/// An entry's name as a path with `/`, or nothing for litter. Fails if it would leave its folder.
+/// An entry's name as a path with `/`, or `None` for a junk file. Fails if it would leave its folder.
 fn relative(name: &str) -> io::Result<Option<String>> {
     let parts: Vec<&str> = name.split(['/', '\\']).filter(|part| !matches!(*part, "" | ".")).collect();
     let has_drive = name.get(1..3).is_some_and(|rest| rest == ":/" || rest == ":\\");
@@ -60,13 +61,13 @@ fn relative(name: &str) -> io::Result<Option<String>> {
     if name.contains('\0') || name.len() > 1024 || parts.iter().any(|part| part.len() > 255) {
         return Err(refuse(format!("the entry `{}` has a name that no file can have", excerpt(name))));
     }
-    Ok((!parts.is_empty() && !parts.iter().any(|part| is_litter(part))).then(|| parts.join("/")))
+    Ok((!parts.is_empty() && !parts.iter().any(|part| is_junk_file(part))).then(|| parts.join("/")))
 }
 
 type Visit<'a> = dyn FnMut(String, Item) -> io::Result<()> + 'a;
 
 /// Calls `visit` with each file, folder and link of an archive. Returns the code page that its names
-/// were read in, which is the `asked` one if there is any, or nothing if they needed none.
+/// were read in, which is the `asked` one if there is any, or `None` if they needed none.
 pub fn read(
     path: &Path,
     kind: Kind,

@@ -5,7 +5,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::names::NameReader;
-use super::{Submission, Upload, is_litter};
+use super::{Submission, Upload, is_junk_file};
 use crate::error::{AtPath, Result};
 use crate::formats::code_page::CodePage;
 
@@ -42,7 +42,7 @@ impl Found {
     }
 
     /// Ids name files, so they must differ even where a file system ignores case.
-    fn tell_namesakes_apart(&mut self) {
+    fn make_ids_unique(&mut self) {
         let mut uses = HashMap::<String, usize>::new();
         for submission in &mut self.submissions {
             let original = submission.id.clone();
@@ -63,7 +63,7 @@ impl Found {
 }
 
 impl Entry {
-    fn is_paperwork(&self) -> bool {
+    fn is_document(&self) -> bool {
         let name = self.name.to_lowercase();
         let is_document = [".md", ".csv", ".xlsx", ".pdf", ".html"].iter().any(|end| name.ends_with(end));
         !self.path.is_dir() && (is_document || name.starts_with("readme"))
@@ -92,7 +92,7 @@ fn entries(folder: &Path, code_page: Option<CodePage>) -> Result<Vec<Entry>> {
     let mut entries = Vec::new();
     for (entry, raw_name) in listed.iter().zip(&raw_names) {
         let name = names.read(raw_name);
-        if !is_litter(&name) && !name.starts_with('.') {
+        if !is_junk_file(&name) && !name.starts_with('.') {
             entries.push(Entry { path: entry.path(), name });
         }
     }
@@ -127,13 +127,13 @@ pub fn discover(
         (layout.take)(&mut rest, &mut found)?;
     }
     for entry in rest {
-        if entry.is_paperwork() {
+        if entry.is_document() {
             found.warnings.push(format!("{} is not taken for a submission", entry.name));
         } else {
             found.submissions.push(entry.into_submission());
         }
     }
-    found.tell_namesakes_apart();
+    found.make_ids_unique();
     found.submissions.sort_by(|a, b| a.id.cmp(&b.id));
     Ok(found)
 }

@@ -6,7 +6,7 @@ use std::io::{self, Read};
 use std::path::{Component, Path};
 
 use super::archive::{self, Item};
-use super::{is_litter, is_source};
+use super::{is_junk_file, is_source};
 use crate::formats::code_page::CodePage;
 use crate::formats::text::bytes;
 
@@ -158,7 +158,7 @@ impl Loader {
 
     fn add_folder(&mut self, folder: &Path) -> io::Result<()> {
         let walk = walkdir::WalkDir::new(folder).min_depth(1).sort_by_file_name().into_iter();
-        for entry in walk.filter_entry(|entry| !is_litter(&entry.file_name().to_string_lossy())) {
+        for entry in walk.filter_entry(|entry| !is_junk_file(&entry.file_name().to_string_lossy())) {
             let entry = entry?;
             let parts = entry.path().strip_prefix(folder).unwrap_or(entry.path()).iter();
             let name = parts.map(|part| part.to_string_lossy()).collect::<Vec<_>>().join("/");

@@ -1,4 +1,4 @@
-//! Whose a submission is. A download says it, the results keep it, and an export goes by it.
+//! Who has sent a submission. It is read from the download, stored in the results, and used by exports.
 
 use serde::{Deserialize, Serialize};
 

@@ -14,7 +14,7 @@ use std::path::PathBuf;
 pub use self::archive::unpack_download;
 pub use self::discovery::{Entry, Found, Layout, discover, single, unwrapped};
 pub use self::identity::{Identity, Person};
-pub use self::root::Landmarks;
+pub use self::root::ExpectedFiles;
 pub use self::tree::Tree;
 pub use self::uploads::Fault;
 use crate::formats::code_page::CodePage;
@@ -58,8 +58,8 @@ impl Upload {
     }
 }
 
-/// What operating systems and tools leave among people's files.
-fn is_litter(name: &str) -> bool {
+/// Files that operating systems and tools add, such as `.DS_Store`.
+fn is_junk_file(name: &str) -> bool {
     name.starts_with("._")
         || ["__MACOSX", ".DS_Store", "Thumbs.db", "desktop.ini", ".git", "__pycache__"].contains(&name)
 }

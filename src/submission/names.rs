@@ -2,13 +2,13 @@
 
 use crate::formats::code_page::CodePage;
 
-/// In a Western name, at most one letter in so many has an accent.
+/// In a Western name, at most one letter in this many has an accent.
 const LETTERS_PER_ACCENT: usize = 3;
 
 /// How the names of one archive or folder are read.
 #[derive(Clone, Copy, Default)]
 pub struct NameReader {
-    /// Missing if all are UTF-8 or Western.
+    /// `None` if all are UTF-8 or Western.
     pub code_page: Option<CodePage>,
 }
 

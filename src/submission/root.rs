@@ -5,9 +5,9 @@
 use super::files::Files;
 use crate::formats::text::{excerpt, some_of};
 
-/// What tells the root.
+/// The files by which the root is recognised.
 #[derive(Clone, Default)]
-pub struct Landmarks {
+pub struct ExpectedFiles {
     /// The files that the build and the command name.
     pub program: Vec<String>,
     /// The names of finished outputs.
@@ -18,7 +18,7 @@ pub struct Landmarks {
     pub commands: String,
 }
 
-impl Landmarks {
+impl ExpectedFiles {
     pub fn files(&self) -> Vec<String> {
         [&self.program[..], &self.outputs].concat()
     }
@@ -59,8 +59,8 @@ fn wrappers(files: &Files) -> Vec<&str> {
 }
 
 /// The root, or why there is none.
-pub fn choose(files: &Files, landmarks: &Landmarks) -> Result<String, String> {
-    match &candidates(files, &landmarks.program)[..] {
+pub fn choose(files: &Files, expected_files: &ExpectedFiles) -> Result<String, String> {
+    match &candidates(files, &expected_files.program)[..] {
         [] => Ok(wrappers(files).pop().unwrap_or_default().to_owned()),
         [root] => Ok(root.clone()),
         several => Err(format!("there is a program in each of {}; hand in one", some_of(several, 4))),

@@ -1,5 +1,7 @@
-//! A submission's files in memory, made ready to run: unpacked, with their root found, and with the
-//! damage of travelling through Windows and web forms repaired.
+//! A submission's files in memory, ready to run.
+//!
+//! Archives are unpacked, and the folder in which commands start is found.
+//! Scripts get back the Unix line ends and the execute bit that Windows and web forms take away.
 
 use std::fs::{self, File};
 use std::io::Write;
@@ -7,7 +9,7 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
 use super::files::{Content, Files, Loader};
-use super::root::{self, Landmarks};
+use super::root::{self, ExpectedFiles};
 use super::uploads::{Fault, load_uploads};
 use super::{Submission, is_source};
 use crate::digest::{self, Hasher};
@@ -26,8 +28,8 @@ pub struct Tree {
 
 impl Tree {
     /// Loads a submission of at most `limit` bytes.
-    pub fn load(submission: &Submission, landmarks: &Landmarks, limit: u64) -> Result<Self, Fault> {
-        let expected = landmarks.files();
+    pub fn load(submission: &Submission, expected_files: &ExpectedFiles, limit: u64) -> Result<Self, Fault> {
+        let expected = expected_files.files();
         let mut files = load_uploads(submission, &expected, Loader::new(limit, false, submission.code_page))?;
         // A folder that holds an archive, and not the program, is how Moodle wraps an upload.
         if holds_archive(&files) && root::candidates(&files, &expected).is_empty() {
@@ -41,9 +43,11 @@ impl Tree {
         if let Some(path) = files.paths().find(is_folder_too) {
             return Err(Fault::Submission(format!("`{}` is both a file and a folder", excerpt(path))));
         }
-        let root = match &landmarks.named_root {
-            Some(name) => root::find_named(&files, name, &landmarks.commands).map_err(Fault::NoSuchRoot)?,
-            None => root::choose(&files, landmarks).map_err(Fault::Submission)?,
+        let root = match &expected_files.named_root {
+            Some(name) => {
+                root::find_named(&files, name, &expected_files.commands).map_err(Fault::NoSuchRoot)?
+            }
+            None => root::choose(&files, expected_files).map_err(Fault::Submission)?,
         };
         for (path, content) in &mut files.by_path {
             repair(path, content);
@@ -156,7 +160,7 @@ impl Tree {
         digest::of(digests.concat())[..12].to_owned()
     }
 
-    /// Names the source code, whatever its white space and file names. Nothing if there is none.
+    /// Names the source code, whatever its white space and file names. `None` if there is none.
     pub fn source_digest(&self) -> Option<String> {
         let mut digests = Vec::new();
         for (_, bytes) in self.files_in_root().filter(|(name, bytes)| is_source(name, bytes)) {

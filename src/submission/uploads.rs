@@ -9,7 +9,7 @@ use crate::error::Error;
 use crate::formats::text::excerpt;
 
 /// A larger upload is no script or source file, and is not searched for the names of others.
-const MOST_SEARCHED_BYTES: u64 = 1 << 20;
+const MAX_SEARCHED_BYTES: u64 = 1 << 20;
 
 /// Why a submission cannot be opened.
 pub enum Fault {
@@ -74,13 +74,13 @@ fn name_of<'a>(uploads: &'a [Upload], index: usize, expected: &[String]) -> &'a 
         return &upload.name;
     }
     let is_rival = |other: &Upload| other.original_name == upload.original_name;
-    // The lab needs a file of that name, so among rivals the latest gets it.
+    // The lab needs a file of that name, so of several uploads the latest gets it.
     let is_needed = expected.contains(original) && !uploads[index + 1..].iter().any(is_rival);
     if is_needed || !others().any(is_rival) { original } else { &upload.name }
 }
 
 fn mentions(upload: &Upload, name: &str) -> bool {
-    let is_small = upload.path.metadata().is_ok_and(|file| file.len() <= MOST_SEARCHED_BYTES);
+    let is_small = upload.path.metadata().is_ok_and(|file| file.len() <= MAX_SEARCHED_BYTES);
     let has_name = |content: Vec<u8>| memchr::memmem::find(&content, name.as_bytes()).is_some();
     is_small && std::fs::read(&upload.path).is_ok_and(has_name)
 }

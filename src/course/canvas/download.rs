@@ -35,8 +35,8 @@ fn take(entries: &mut Vec<Entry>, found: &mut Found) -> Result<()> {
     Ok(())
 }
 
-/// Names such as `lab_3_2_team.zip` fit the pattern too, and give themselves away by sharing an
-/// attachment id. Only the members of a group do that, with one and the same file.
+/// Names such as `lab_3_2_team.zip` fit the pattern too. They are recognised by sharing an attachment id.
+/// In a real download only the members of a group do that, with the same file.
 fn remove_lookalikes(attachments: &mut Vec<Attachment>) -> Vec<Entry> {
     let mut by_id = HashMap::<u64, Vec<Reading>>::new();
     for Attachment { reading, .. } in attachments.iter() {

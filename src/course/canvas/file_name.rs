@@ -9,7 +9,7 @@ use std::collections::{HashMap, HashSet};
 use crate::formats::text::is_digits;
 
 /// A lower number is likelier the end of a group's name than a user's id.
-const LEAST_LIKELY_USER: u64 = 10;
+const MIN_LIKELY_USER: u64 = 10;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Reading {
@@ -27,7 +27,7 @@ pub struct Reading {
 pub fn readings(entry: &str) -> Vec<Reading> {
     let words: Vec<&str> = entry.split('_').collect();
     let readings: Vec<Reading> = (1..words.len()).filter_map(|user_at| reading(&words, user_at)).collect();
-    // A student cannot choose these two words, so they settle where the ids are.
+    // A student cannot choose these two words, so they show where the ids are.
     match readings.iter().find(|reading| reading.is_late || reading.is_anonymous) {
         Some(marked) => vec![marked.clone()],
         None => readings,
@@ -75,7 +75,7 @@ pub fn choose(mut files: Vec<Vec<Reading>>) -> Vec<Reading> {
     files.into_iter().filter_map(choose_one).collect()
 }
 
-/// No two files have one attachment id. So if two would under like readings, those are wrong.
+/// No two files have one attachment id. So two readings that give them the same one are wrong.
 fn drop_shared_attachments(files: &mut [Vec<Reading>]) {
     let mut uses = HashMap::<(usize, u64), usize>::new();
     for readings in files.iter().filter(|readings| readings.len() > 1) {
@@ -96,11 +96,12 @@ fn look_like_numbered_groups(files: &[Vec<Reading>]) -> bool {
     let firsts = || files.iter().filter_map(|readings| readings.first());
     let names: HashSet<&str> = firsts().map(|reading| reading.name.as_str()).collect();
     let users: HashSet<&str> = firsts().map(|reading| reading.user.as_str()).collect();
-    let is_tiny = |user: &&str| user.parse().is_ok_and(|user: u64| user < LEAST_LIKELY_USER);
+    let is_tiny = |user: &&str| user.parse().is_ok_and(|user: u64| user < MIN_LIKELY_USER);
     2 * names.len() <= users.len() || users.iter().all(is_tiny)
 }
 
-/// What the files with one reading say. The ids of a class are of one size, and its uploads close together.
+/// The ids in the file names that have only one reading.
+/// A class has user ids of similar size, and attachment ids that are close together.
 struct UsualIds<'a> {
     certain: &'a [Reading],
     user: Option<f64>,

@@ -1,5 +1,6 @@
-//! Filling in a gradebook that Canvas has exported. To its import, every cell counts: an empty one erases
-//! a grade, and a title that it does not know makes a new assignment.
+//! Filling in a gradebook that Canvas has exported.
+//!
+//! Canvas imports every cell. An empty cell erases a grade, and an unknown column title makes a new assignment.
 
 use crate::course::changes::{Changes, Scale};
 use crate::course::export::Export;
@@ -77,7 +78,7 @@ fn add_assignment(roster: &mut Roster, assignment: &str, points: f64) -> usize {
         row.cells.insert(column, String::new());
     }
     roster.roles.insert(column, None);
-    roster.sheet.rows[0].cells[column] = sheet::inert(assignment);
+    roster.sheet.rows[0].cells[column] = sheet::without_formula(assignment);
     if let Some(row) = points_possible_row(roster) {
         roster.sheet.rows[row].cells[column] = decimal(points, 2);
     }

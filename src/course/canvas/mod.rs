@@ -1,4 +1,4 @@
-//! Canvas.
+//! The course system Canvas: its download of submissions, and its import of grades.
 
 mod download;
 mod file_name;
@@ -45,7 +45,7 @@ fn export(results: &Results, request: &Request) -> Result<Export> {
     Ok(export)
 }
 
-/// Nothing in a download says that it is of a group assignment.
+/// `None` in a download says that it is of a group assignment.
 fn about_groups(results: &Results, class: Option<(&Roster, &Matches)>) -> Option<String> {
     let mut people = results.submissions.iter().flat_map(|submission| &submission.identity.people);
     let is_download = people.any(|person| person.canvas_user.is_some());

@@ -1,4 +1,4 @@
-//! Gradescope.
+//! The course system Gradescope: its export of submissions, its autograders and their results.
 
 mod autograder;
 mod container;

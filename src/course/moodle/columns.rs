@@ -1,6 +1,8 @@
-//! The columns of Moodle's grading worksheet. Their headings are in the course's language, so most are
-//! told by their place and content: the participant, the name, what else identifies a student, the
-//! status, the group, the grade and its maximum.
+//! Finding the columns of Moodle's grading worksheet.
+//!
+//! The headings are in the course's language, so most columns are recognised by their position and content.
+//! In order, they are: the participant, the name, other identifiers, the status, the group, the grade and its
+//! maximum.
 
 use std::collections::HashSet;
 

@@ -1,4 +1,4 @@
-//! Moodle.
+//! The course system Moodle: its download of submissions, and its grading worksheet.
 
 mod columns;
 mod download;

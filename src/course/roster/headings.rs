@@ -1,4 +1,4 @@
-//! What a column holds, by its heading.
+//! Recognising what a column of a class list holds, by its heading.
 
 use std::collections::HashMap;
 use std::sync::LazyLock;

@@ -1,4 +1,5 @@
-//! Identifiers. One counts only against another of its kind: Canvas's user 31 is not student number 31.
+//! The identifiers of students. Only two of the same kind are compared:
+//! Canvas's user 31 is not student number 31.
 
 use unicode_normalization::UnicodeNormalization;
 
@@ -31,7 +32,7 @@ pub fn tidied(text: &str) -> String {
 }
 
 impl Id {
-    /// Nothing for a cell that is empty or holds a dash. An address is one in whichever column it stands.
+    /// `None` for a cell that is empty or holds a dash. An address is one in whichever column it stands.
     pub fn new(kind: IdKind, text: &str) -> Option<Self> {
         let value = match kind {
             // A worksheet has `Participant 51`, in the course's language.

@@ -1,4 +1,4 @@
-//! Finding the students that a submission says it is from.
+//! Finding the students in a class list whom a submission's name or identifiers can mean.
 
 use std::collections::{BTreeSet, HashMap};
 use std::hash::Hash;
@@ -48,7 +48,7 @@ fn group_key(name: &str) -> String {
     key(name).trim_start_matches("team").trim_start_matches("group").to_owned()
 }
 
-/// Nothing if there is no candidate.
+/// `None` if there is no candidate.
 fn one_of(candidates: Students, found: fn(usize) -> Finding) -> Option<Finding> {
     let first = *candidates.first()?;
     Some(if candidates.len() == 1 { found(first) } else { Finding::AnyOf(candidates) })
@@ -95,7 +95,8 @@ impl<'a> Lookup<'a> {
         }
     }
 
-    /// One student, by an identifier and a name that agree, or failing that by a name that nothing contradicts.
+    /// One student, by an identifier and a name that agree.
+    /// Otherwise by a name, if no identifier contradicts it.
     pub fn person(&self, name: &str, ids: &[Id]) -> Finding {
         let name = Name::new(name);
         let with_id = all_under(&self.by_id, ids);

@@ -1,7 +1,7 @@
-//! Giving each student of a roster at most one submission.
+//! Giving each student of a class list at most one submission.
 //!
-//! Every submission lays claims on students. A student gets the one with the strongest claim, and
-//! none if two are equally strong.
+//! A submission can match a student in several ways, such as by name or by student number.
+//! Each student gets the submission with the strongest match, and none if two are equally strong.
 
 use std::collections::{BTreeSet, HashMap};
 
@@ -19,8 +19,8 @@ const REMEDY: &str = "name it in a column `Submission`";
 pub struct Matches<'a> {
     /// For each student, in the roster's order.
     pub of_students: Vec<Option<Match<'a>>>,
-    /// The submissions that are nobody's.
-    pub left_over: Vec<&'a SubmissionResult>,
+    /// The submissions that match no student.
+    pub unmatched: Vec<&'a SubmissionResult>,
     pub warnings: Vec<String>,
 }
 
@@ -29,12 +29,12 @@ pub struct Match<'a> {
     pub submission: &'a SubmissionResult,
     /// What the download says about this very student.
     pub person: Option<&'a Person>,
-    ground: Ground,
+    strength: MatchStrength,
 }
 
 /// Why a submission is taken for a student's, from the weakest to the strongest.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Ground {
+enum MatchStrength {
     /// It is theirs, but empty. A partner may have sent the work.
     SentNothing,
     /// It is from someone else in their group.
@@ -47,7 +47,7 @@ struct Matcher<'a, 'r> {
     roster: &'r Roster,
     lookup: Lookup<'r>,
     /// For each student.
-    claims: Vec<Vec<Match<'a>>>,
+    candidates: Vec<Vec<Match<'a>>>,
     warnings: Vec<String>,
 }
 
@@ -56,23 +56,23 @@ impl Roster {
         let mut matcher = Matcher {
             roster: self,
             lookup: Lookup::new(self),
-            claims: vec![Vec::new(); self.students.len()],
+            candidates: vec![Vec::new(); self.students.len()],
             warnings: Vec::new(),
         };
-        let named = matcher.claim_as_the_staff_says(results);
+        let named = matcher.match_as_the_staff_says(results);
         let common_words = common_words(results);
         for submission in &results.submissions {
-            matcher.claim_senders(submission, named.contains(submission.id.as_str()), &common_words);
+            matcher.match_senders(submission, named.contains(submission.id.as_str()), &common_words);
         }
-        matcher.claim_partners();
+        matcher.match_partners();
         let of_students: Vec<Option<Match>> =
-            (0..self.students.len()).map(|index| matcher.settle(index)).collect();
+            (0..self.students.len()).map(|index| matcher.choose(index)).collect();
         let taken: BTreeSet<&str> =
             of_students.iter().flatten().map(|found| found.submission.id.as_str()).collect();
-        let left_over: Vec<&SubmissionResult> =
+        let unmatched: Vec<&SubmissionResult> =
             results.submissions.iter().filter(|submission| !taken.contains(submission.id.as_str())).collect();
-        matcher.name_the_overruled(&left_over);
-        Matches { of_students, left_over, warnings: matcher.warnings }
+        matcher.warn_of_weaker_matches(&unmatched);
+        Matches { of_students, unmatched, warnings: matcher.warnings }
     }
 
     /// Takes over the groups, identifiers and submissions that another list has for its students.
@@ -106,7 +106,7 @@ impl Roster {
 
 impl<'a> Matcher<'a, '_> {
     /// Returns the submissions that the column `Submission` names.
-    fn claim_as_the_staff_says(&mut self, results: &'a Results) -> BTreeSet<&'a str> {
+    fn match_as_the_staff_says(&mut self, results: &'a Results) -> BTreeSet<&'a str> {
         let mut named = BTreeSet::new();
         for (index, student) in self.roster.students.iter().enumerate() {
             for name in &student.named_submissions {
@@ -117,27 +117,31 @@ impl<'a> Matcher<'a, '_> {
                     continue;
                 };
                 named.insert(submission.id.as_str());
-                self.claims[index].push(Match { submission, person: None, ground: Ground::NamedByStaff });
+                self.candidates[index].push(Match {
+                    submission,
+                    person: None,
+                    strength: MatchStrength::NamedByStaff,
+                });
             }
         }
         named
     }
 
-    fn claim_senders(&mut self, submission: &'a SubmissionResult, is_named: bool, common_words: &[String]) {
+    fn match_senders(&mut self, submission: &'a SubmissionResult, is_named: bool, common_words: &[String]) {
         let people = &submission.identity.people;
         if people.is_empty() {
             let finding = self.by_folder_name(&submission.id, common_words);
-            self.claim(submission, None, finding, is_named);
+            self.add_match(submission, None, finding, is_named);
         }
         for person in people {
             let finding = self.lookup.sender(&person.name, &Id::all_of(person));
-            // The staff's word replaces a doubtful match, but takes no member from a team.
-            self.claim(submission, Some(person), finding, is_named && people.len() == 1);
+            // The staff's choice replaces an uncertain match, but takes no member from a team.
+            self.add_match(submission, Some(person), finding, is_named && people.len() == 1);
         }
     }
 
     fn by_folder_name(&self, id: &str, common_words: &[String]) -> Finding {
-        // The second of two submissions with one name has `~2` after it, and as good a claim as the first.
+        // The second of two submissions with one name has `~2` after it, and matches as well as the first.
         let name = id.rsplit_once('~').filter(|(_, count)| is_digits(count)).map_or(id, |(name, _)| name);
         let finding = self.lookup.folder(name);
         let own_words: Vec<String> = words(name).filter(|word| !common_words.contains(word)).collect();
@@ -148,31 +152,32 @@ impl<'a> Matcher<'a, '_> {
         }
     }
 
-    fn claim(
+    fn add_match(
         &mut self,
         submission: &'a SubmissionResult,
         person: Option<&'a Person>,
         finding: Finding,
         is_named: bool,
     ) {
-        let ground = if submission.sent_nothing() { Ground::SentNothing } else { Ground::Own };
+        let strength =
+            if submission.sent_nothing() { MatchStrength::SentNothing } else { MatchStrength::Own };
         match finding {
-            Finding::ById(student) => self.claims[student].push(Match { submission, person, ground }),
+            Finding::ById(student) => self.candidates[student].push(Match { submission, person, strength }),
             Finding::Group(members) => {
                 for member in members {
-                    self.claims[member].push(Match { submission, person: None, ground });
+                    self.candidates[member].push(Match { submission, person: None, strength });
                 }
             }
             _ if is_named => (),
-            Finding::ByName(student) => self.claims[student].push(Match { submission, person, ground }),
-            doubtful => {
+            Finding::ByName(student) => self.candidates[student].push(Match { submission, person, strength }),
+            uncertain => {
                 let sender = match person {
                     Some(person) if submission.identity.people.len() > 1 => {
                         format!("{} of {}", person.name, submission.id)
                     }
                     _ => submission.title(),
                 };
-                self.warnings.push(format!("{sender} {}", self.why_not(doubtful)));
+                self.warnings.push(format!("{sender} {}", self.why_not(uncertain)));
             }
         }
     }
@@ -200,10 +205,10 @@ impl<'a> Matcher<'a, '_> {
     }
 
     /// Where one submission has come from a group, it is every member's.
-    fn claim_partners(&mut self) {
+    fn match_partners(&mut self) {
         let sent_by = |members: &Students| {
-            let claims = members.iter().flat_map(|&member| self.strongest(member));
-            distinct(claims.filter(|claim| claim.ground >= Ground::Own))
+            let candidates = members.iter().flat_map(|&member| self.strongest(member));
+            distinct(candidates.filter(|candidate| candidate.strength >= MatchStrength::Own))
         };
         let mut with_one = Vec::new();
         let mut with_several = 0;
@@ -224,38 +229,44 @@ impl<'a> Matcher<'a, '_> {
         }
         for (members, submission) in with_one {
             for &member in members {
-                self.claims[member].push(Match { submission, person: None, ground: Ground::Partner });
+                self.candidates[member].push(Match {
+                    submission,
+                    person: None,
+                    strength: MatchStrength::Partner,
+                });
             }
         }
     }
 
     fn strongest(&self, student: usize) -> Vec<Match<'a>> {
-        let claims = &self.claims[student];
-        let best = claims.iter().map(|claim| claim.ground).max();
-        distinct(claims.iter().copied().filter(|claim| Some(claim.ground) == best))
+        let candidates = &self.candidates[student];
+        let best = candidates.iter().map(|candidate| candidate.strength).max();
+        distinct(candidates.iter().copied().filter(|candidate| Some(candidate.strength) == best))
     }
 
-    fn settle(&mut self, student: usize) -> Option<Match<'a>> {
+    fn choose(&mut self, student: usize) -> Option<Match<'a>> {
         let place = self.roster.place(&self.roster.students[student]);
         match self.strongest(student)[..] {
             [only] => return Some(only),
             [] => self.warnings.push(format!("{place} has no submission")),
-            ref rivals => {
-                let ids = some_of(rivals.iter().map(|claim| &claim.submission.id), 5);
+            ref equal_matches => {
+                let ids = some_of(equal_matches.iter().map(|candidate| &candidate.submission.id), 5);
                 self.warnings.push(format!("{place} matches {ids}; keep one of them, or {REMEDY}"));
             }
         }
         None
     }
 
-    /// Warns of work that found its student, but lost to a stronger claim.
-    fn name_the_overruled(&mut self, left_over: &[&SubmissionResult]) {
+    /// Warns of each submission that matches a student who has a stronger match.
+    fn warn_of_weaker_matches(&mut self, unmatched: &[&SubmissionResult]) {
         for (index, student) in self.roster.students.iter().enumerate() {
             let [winner] = self.strongest(index)[..] else { continue };
-            for claim in self.claims[index].iter().filter(|claim| claim.ground == Ground::Own) {
-                if left_over.iter().any(|submission| submission.id == claim.submission.id) {
+            for candidate in
+                self.candidates[index].iter().filter(|candidate| candidate.strength == MatchStrength::Own)
+            {
+                if unmatched.iter().any(|submission| submission.id == candidate.submission.id) {
                     let place = self.roster.place(student);
-                    let (ours, theirs) = (&claim.submission.id, &winner.submission.id);
+                    let (ours, theirs) = (&candidate.submission.id, &winner.submission.id);
                     self.warnings.push(format!("{place} is given {theirs}, so {ours} is nobody's"));
                 }
             }
@@ -263,12 +274,12 @@ impl<'a> Matcher<'a, '_> {
     }
 }
 
-/// One claim for each submission, in the order of their names.
-fn distinct<'a>(claims: impl Iterator<Item = Match<'a>>) -> Vec<Match<'a>> {
-    let mut claims: Vec<Match> = claims.collect();
-    claims.sort_by_key(|claim| &claim.submission.id);
-    claims.dedup_by_key(|claim| &claim.submission.id);
-    claims
+/// One match for each submission, in the order of their names.
+fn distinct<'a>(candidates: impl Iterator<Item = Match<'a>>) -> Vec<Match<'a>> {
+    let mut candidates: Vec<Match> = candidates.collect();
+    candidates.sort_by_key(|candidate| &candidate.submission.id);
+    candidates.dedup_by_key(|candidate| &candidate.submission.id);
+    candidates
 }
 
 /// By its exact name, or else by one that Excel may have changed.

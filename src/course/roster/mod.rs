@@ -1,7 +1,9 @@
-//! A class list, and which submission is whose. A doubtful match is reported and not made.
+//! A class list, called a *roster*, and which submission is whose.
+//! An uncertain match is reported, and not made.
 //!
-//! A [`Roster`] is made of a sheet whose columns have roles. `lookup` finds the students that a name or
-//! an identifier can mean, and `matching` gives each student at most one submission.
+//! A [`Roster`] is a sheet in which each column has a role, such as the name or the student number.
+//! `lookup` finds the students that a name or an identifier can mean.
+//! `matching` gives each student at most one submission.
 
 mod headings;
 mod ids;
@@ -20,9 +22,9 @@ use crate::error::{Error, Result};
 use crate::grade::results::Results;
 
 /// A title or a date may stand above the headings, in this many rows at most.
-const MOST_TITLE_ROWS: usize = 10;
+const MAX_TITLE_ROWS: usize = 10;
 
-/// As evidence, one person outweighs any number of headings.
+/// One known person counts for more than any number of headings.
 const PERSON_WEIGHT: usize = 100;
 
 pub struct Roster {
@@ -51,7 +53,7 @@ impl Roster {
     /// Its columns are told by their headings.
     pub fn by_headings(mut sheet: Sheet) -> Result<Self> {
         let known = |row: &Row| row.cells.iter().filter(|cell| Role::of(cell).is_some()).count();
-        let candidates = 0..sheet.rows.len().min(MOST_TITLE_ROWS);
+        let candidates = 0..sheet.rows.len().min(MAX_TITLE_ROWS);
         let header = candidates.rev().max_by_key(|&index| known(&sheet.rows[index]));
         let Some(header) = header.filter(|&index| known(&sheet.rows[index]) > 0) else {
             let needed = "it needs a column such as Name, ID, Email, Login or Submission";
@@ -98,7 +100,7 @@ impl Roster {
 }
 
 impl Student {
-    /// Nothing for a row that names nobody.
+    /// `None` for a row that names nobody.
     fn new(sheet: &Sheet, index: usize, roles: &[Option<Role>]) -> Option<Self> {
         let row = &sheet.rows[index];
         let cells = |role: Role| -> Vec<String> {
@@ -177,7 +179,7 @@ fn without_repeats(listed: impl Iterator<Item = Student>) -> Vec<Student> {
 }
 
 /// Counts the cells of a sheet that are known headings, or that name someone who handed something in.
-pub fn evidence(results: &Results) -> impl Fn(&[Row]) -> usize {
+pub fn likeness(results: &Results) -> impl Fn(&[Row]) -> usize {
     let mut known = HashSet::new();
     for submission in &results.submissions {
         known.extend(Name::new(&submission.id).spellings());
@@ -190,7 +192,7 @@ pub fn evidence(results: &Results) -> impl Fn(&[Row]) -> usize {
     // Any sheet of marks has short numbers.
     known.retain(|text| text.len() > 3);
     move |rows| {
-        let top = rows.iter().take(MOST_TITLE_ROWS).flat_map(|row| &row.cells);
+        let top = rows.iter().take(MAX_TITLE_ROWS).flat_map(|row| &row.cells);
         let headings = top.filter(|cell| Role::of(cell).is_some()).count();
         let cells = rows.iter().flat_map(|row| &row.cells);
         let keys: HashSet<String> = cells.map(|cell| key(cell.split('@').next().unwrap_or(cell))).collect();

@@ -1,4 +1,4 @@
-//! Comparing names, which every system spells in its own way.
+//! Comparing students' names, which every course system spells in its own way.
 
 use unicode_normalization::UnicodeNormalization;
 
@@ -64,14 +64,14 @@ impl Name {
 }
 
 /// No name has more words than this, and trying all their orders takes long.
-const MOST_WORDS: usize = 8;
+const MAX_WORDS: usize = 8;
 
 /// How many of the words make up `letters`, in any order and each at most once.
 fn words_in(letters: &str, words: &[&str]) -> Option<usize> {
     if letters.is_empty() {
         return Some(0);
     }
-    let words = &words[..words.len().min(MOST_WORDS)];
+    let words = &words[..words.len().min(MAX_WORDS)];
     (0..words.len()).find_map(|first| {
         let rest = letters.strip_prefix(words[first])?;
         let others = [&words[..first], &words[first + 1..]].concat();

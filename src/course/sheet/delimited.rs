@@ -5,7 +5,7 @@ use super::Row;
 pub struct Table {
     pub rows: Vec<Row>,
     pub delimiter: u8,
-    /// The line of a quote that is never closed, and so has swallowed every student after it.
+    /// The line of a quote that is never closed. All rows after it would be read as one cell.
     pub open_quote: Option<usize>,
 }
 

@@ -1,4 +1,5 @@
-//! The text of a CSV file. In a design a wrong code page only spoils the look of a name, but here it loses a student.
+//! Decoding a CSV file that may not be Unicode.
+//! A wrong guess at its code page would make a student's name unreadable, and so lose their grade.
 
 use crate::error::{Error, Result};
 use crate::formats::code_page::CodePage;
@@ -14,7 +15,7 @@ pub fn decode(
     file: &str,
     bytes: &[u8],
     given: Option<CodePage>,
-    evidence: impl Fn(&str) -> usize,
+    likeness: impl Fn(&str) -> usize,
 ) -> Result<Decoded> {
     let from_utf16 = decode::from_utf16(bytes).map_err(|cause| Error::in_file(file, cause))?;
     let bytes = from_utf16.as_ref().map_or(bytes, |text| text.as_bytes());
@@ -29,7 +30,7 @@ pub fn decode(
         Some(code_page) => strictly(file, bytes, code_page)?,
         None if str::from_utf8(bytes).is_ok() => with_stray_bytes(bytes),
         None => {
-            let code_page = CodePage::detect(bytes, evidence);
+            let code_page = CodePage::detect(bytes, likeness);
             detected = Some(code_page);
             code_page.decode_lossily(bytes)
         }

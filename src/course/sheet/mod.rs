@@ -29,8 +29,8 @@ pub struct Row {
     pub cells: Vec<String>,
 }
 
-/// How much some rows look like the table that is wanted. It settles what the file leaves open.
-pub type Evidence<'a> = &'a dyn Fn(&[Row]) -> usize;
+/// How much some rows look like the table that is wanted. It decides the encoding, and the sheet of a workbook.
+pub type LikenessScore<'a> = &'a dyn Fn(&[Row]) -> usize;
 
 impl Row {
     /// Without white space around it. Empty if the row is too short.
@@ -53,13 +53,13 @@ impl Row {
 
 impl Sheet {
     /// Reads CSV, with commas, semicolons or tabs, or an `.xlsx` workbook.
-    pub fn read(path: &Path, code_page: Option<CodePage>, evidence: Evidence) -> Result<Self> {
+    pub fn read(path: &Path, code_page: Option<CodePage>, likeness: LikenessScore) -> Result<Self> {
         let name = path.display().to_string();
         let bytes = read_unpacked(path)?;
         if workbook::is_one(&bytes) {
-            return workbook::read(name, &bytes, evidence);
+            return workbook::read(name, &bytes, likeness);
         }
-        let evidence_in = |text: &str| evidence(&delimited::split(text).rows);
+        let evidence_in = |text: &str| likeness(&delimited::split(text).rows);
         let decoded = encoding::decode(&name, &bytes, code_page, evidence_in)?;
         let table = delimited::split(&decoded.text);
         if let Some(line) = table.open_quote {
@@ -80,11 +80,11 @@ impl Sheet {
 
 /// A table of our own as CSV, in which no cell is a formula.
 pub fn write(rows: &[Vec<String>]) -> String {
-    csv_text(rows.iter().map(|row| row.iter().map(|cell| inert(cell)).collect()), b',')
+    csv_text(rows.iter().map(|row| row.iter().map(|cell| without_formula(cell)).collect()), b',')
 }
 
 /// A cell that a spreadsheet would take for a formula gets a leading apostrophe.
-pub fn inert(cell: &str) -> String {
+pub fn without_formula(cell: &str) -> String {
     let is_number = cell.parse::<f64>().is_ok_and(f64::is_finite);
     let is_formula = cell.trim_start().starts_with(['=', '+', '-', '@']) || cell.starts_with(['\t', '\r']);
     let apostrophe = if is_formula && cell != "-" && !is_number { "'" } else { "" };

@@ -5,7 +5,7 @@ use std::io::Cursor;
 
 use calamine::{Reader, SheetType, SheetVisible};
 
-use super::{Evidence, Row, Sheet};
+use super::{LikenessScore, Row, Sheet};
 use crate::error::{Error, Result};
 
 const MAX_UNPACKED_BYTES: u128 = 256 << 20;
@@ -26,12 +26,12 @@ pub fn is_one(bytes: &[u8]) -> bool {
     bytes.starts_with(b"PK\x03\x04")
 }
 
-/// The sheet with the most evidence; of equals, the first.
-pub fn read(name: String, bytes: &[u8], evidence: Evidence) -> Result<Sheet> {
+/// The sheet that looks most like the wanted table. Of equal ones, the first.
+pub fn read(name: String, bytes: &[u8], likeness: LikenessScore) -> Result<Sheet> {
     let unreadable = |cause: Failure| Error::in_file(&name, format!("is not a readable workbook: {cause}"));
     let tabs = visible_tabs(bytes).map_err(unreadable)?;
     let is_a_choice = tabs.iter().filter(|tab| !tab.rows.is_empty()).count() > 1;
-    let best = tabs.into_iter().min_by_key(|tab| (tab.rows.is_empty(), Reverse(evidence(&tab.rows))));
+    let best = tabs.into_iter().min_by_key(|tab| (tab.rows.is_empty(), Reverse(likeness(&tab.rows))));
     let best = best.ok_or_else(|| unreadable("it has no sheet".into()))?;
     let note = is_a_choice.then(|| format!("of {name}, the sheet `{}` is read", best.title));
     Ok(Sheet { name, rows: best.rows, delimiter: b',', note })

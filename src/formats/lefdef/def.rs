@@ -1,7 +1,8 @@
 //! The DEF reader: header, components and I/O pins. Nets are in `def_nets`.
 //!
-//! A student's file goes through the same reader as the input, so a file that is well formed but
-//! inconsistent is read to its end, and what is wrong with it is returned as its flaws.
+//! A student's file goes through the same reader as the input.
+//! A file with correct syntax is read to its end, even if a name in it is undefined or defined twice.
+//! Those errors are returned as a list of *flaws*.
 
 use super::def_nets::NetReader;
 pub use super::def_parts::{Def, FlawKind};

@@ -1,4 +1,5 @@
-//! What follows a net's pins in a DEF file: its use and its wires. Pins that stray among those are handed back.
+//! What follows a net's pins in a DEF file: its use and its wires.
+//! A pin that stands among those is returned to the caller.
 
 use super::lexer::{Lexer, is};
 use crate::error::Result;

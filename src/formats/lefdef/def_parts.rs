@@ -45,7 +45,7 @@ impl fmt::Display for Flaw {
 
 impl Def {
     /// The design and the warnings, if there is no flaw.
-    pub fn into_sound(self, source: &Source) -> Result<(Design, Vec<String>)> {
+    pub fn into_valid(self, source: &Source) -> Result<(Design, Vec<String>)> {
         match self.flaws.first() {
             Some(flaw) => Err(source.error_at(flaw.at, flaw.to_string())),
             None => Ok((self.design, self.warnings)),

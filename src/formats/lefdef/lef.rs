@@ -13,9 +13,10 @@ use crate::model::library::{Master, MasterPin};
 const NAMED_BLOCKS: [&str; 6] = ["LAYER", "VIA", "VIARULE", "SITE", "NONDEFAULTRULE", "ARRAY"];
 const PLAIN_BLOCKS: [&str; 6] =
     ["UNITS", "PROPERTYDEFINITIONS", "SPACING", "IRDROP", "NOISETABLE", "CORRECTIONTABLE"];
-/// Inside a macro, a line that starts with one of these starts a statement that bears on a cost.
-const WEIGHTY: [&str; 10] = ["RECT", "POLYGON", "PATH", "VIA", "PORT", "PIN", "OBS", "SIZE", "ORIGIN", "END"];
-const USUAL_BUS_BRACKETS: [char; 2] = ['[', ']'];
+/// Inside a macro, a line that starts with one of these words starts a statement that affects a cost.
+const GEOMETRY_KEYWORDS: [&str; 10] =
+    ["RECT", "POLYGON", "PATH", "VIA", "PORT", "PIN", "OBS", "SIZE", "ORIGIN", "END"];
+const DEFAULT_BUS_BRACKETS: [char; 2] = ['[', ']'];
 /// The most copies that one `ITERATE` may stand for.
 const MAX_COPIES: i32 = 4096;
 
@@ -23,7 +24,7 @@ const MAX_COPIES: i32 = 4096;
 /// Where a macro is defined twice, the first definition holds.
 pub fn read(source: &Source, design: &Design, units: Dbu, masters: &mut [Option<Master>]) -> Result<()> {
     let mut reader =
-        Reader { lexer: Lexer::new(source), design, units: units as f64, bus_brackets: USUAL_BUS_BRACKETS };
+        Reader { lexer: Lexer::new(source), design, units: units as f64, bus_brackets: DEFAULT_BUS_BRACKETS };
     let mut macros = memchr::memmem::find_iter(source.text().as_bytes(), b"MACRO").peekable();
     while let Some(word) = reader.lexer.next() {
         let lexer = &mut reader.lexer;
@@ -56,7 +57,7 @@ pub fn read(source: &Source, design: &Design, units: Dbu, masters: &mut [Option<
                 lexer.next();
             }
         } else if is(word, "BUSBITCHARS") {
-            reader.bus_brackets = lexer.bus_brackets().unwrap_or(USUAL_BUS_BRACKETS);
+            reader.bus_brackets = lexer.bus_brackets().unwrap_or(DEFAULT_BUS_BRACKETS);
             lexer.skip_unknown()?;
         } else if word != ";" {
             lexer.skip_unknown()?;
@@ -208,7 +209,7 @@ impl Reader<'_> {
             let word = self.lexer.word()?;
             if word == ";" {
                 return Ok(());
-            } else if starts_line && WEIGHTY.iter().any(|keyword| is(word, keyword)) {
+            } else if starts_line && GEOMETRY_KEYWORDS.iter().any(|keyword| is(word, keyword)) {
                 return Err(self.lexer.source.error_in(first, "this statement lacks its `;`"));
             }
         }
@@ -221,7 +222,7 @@ impl Reader<'_> {
 
     /// The design may write the index of a bus with other characters than the library.
     fn pin_called(&self, name: &str) -> Option<PinNameId> {
-        let theirs = self.design.bus_brackets.unwrap_or(USUAL_BUS_BRACKETS);
+        let theirs = self.design.bus_brackets.unwrap_or(DEFAULT_BUS_BRACKETS);
         let translated =
             |c: char| self.bus_brackets.iter().position(|&ours| ours == c).map_or(c, |side| theirs[side]);
         let names = &self.design.pin_names;

@@ -1,4 +1,4 @@
-//! Words of LEF and DEF, as slices of the text. Nothing here allocates except to report an error.
+//! The lexer for LEF and DEF: it splits the text into words. Nothing here allocates, except to report an error.
 
 use crate::error::{Error, Result};
 use crate::formats::lines::{Number, short_number, whole_number};

@@ -27,10 +27,9 @@ pub fn looks_like_lefdef(source: &Source) -> bool {
     lexer::Lexer::new(source).next().is_some_and(|word| word.starts_with(|c: char| c.is_ascii_alphabetic()))
 }
 
-/// Reads a problem input. Unlike a solution, it must be sound: every name has to resolve.
-/// Also returns warnings.
+/// Reads the input of a problem. Unlike in a solution, every name must be defined. Also returns warnings.
 pub fn read_layout(source: &Source, lefs: &[Source]) -> Result<(Layout, Vec<String>)> {
-    let (design, warnings) = def::read(source)?.into_sound(source)?;
+    let (design, warnings) = def::read(source)?.into_valid(source)?;
     let units = design.units.ok_or_else(|| source.error("has no `UNITS DISTANCE MICRONS` statement"))?;
     let mut found = vec![None; design.master_names.len()];
     for lef in lefs {

@@ -1,4 +1,5 @@
-//! `NET name { cell... }`, free-form across lines, and the `.cells` file that gives the cells their sizes.
+//! The netlist format `braces`: `NET name { cell... }`, with line breaks anywhere.
+//! A `.cells` file gives the cells their sizes.
 
 use crate::error::Result;
 use crate::formats::source::Source;

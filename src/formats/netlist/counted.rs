@@ -1,4 +1,5 @@
-//! `cells nets [rows columns]`, then for each net its size and its 0-based cells.
+//! The netlist format `counted`:
+//! `cells nets [rows columns]`, then for each net its size and its cells, counted from 0.
 
 use crate::error::Result;
 use crate::formats::lines::Rows;

@@ -1,4 +1,4 @@
-//! Telling a netlist's format by its content. Where nothing decides between two readings, the caller has to.
+//! Recognising a netlist's format by its content. If two formats fit equally well, the user has to name one.
 
 use super::NetlistFormat::{self, Bench, Braces, Counted, Dies, Fm, Hmetis, Metis, Pairs, Sized};
 use super::{Netlist, read_as};
@@ -8,7 +8,7 @@ use crate::formats::source::Source;
 use crate::formats::words::Words;
 
 /// With more vertices than this, no table lists every edge from both ends by chance.
-const MOST_SYMMETRIC_BY_CHANCE: usize = 3;
+const MAX_SYMMETRIC_BY_CHANCE: usize = 3;
 
 /// The format that the first word names, if it does.
 pub fn by_first_word(source: &Source) -> Option<NetlistFormat> {
@@ -105,7 +105,7 @@ pub fn read(source: &Source, cells: Option<&Source>) -> Result<Netlist> {
     let Attempts { mut readings, mut failures } = attempts;
     let is_called_graph = ["graph", "metis", "chaco"].contains(&source.extension().as_str());
     if let Some(graph) = readings.pop_if(|netlist| netlist.format == Metis) {
-        let is_beyond_chance = graph.cells() > MOST_SYMMETRIC_BY_CHANCE;
+        let is_beyond_chance = graph.cells() > MAX_SYMMETRIC_BY_CHANCE;
         match (is_beyond_chance, source.extension() == "hgr") {
             _ if is_called_graph || readings.is_empty() => return Ok(graph),
             (true, false) => return Ok(graph),
@@ -117,7 +117,7 @@ pub fn read(source: &Source, cells: Option<&Source>) -> Result<Netlist> {
         readings.clear();
         failures.retain(|failure| failure.format == Metis);
     } else {
-        // It gets to the end of any table before it fails, so its complaint would win.
+        // The METIS reader gets to the end of any table before it fails, so its error would always be chosen.
         failures.retain(|failure| failure.format != Metis);
     }
     if readings.len() > 1 {

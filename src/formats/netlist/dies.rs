@@ -1,4 +1,4 @@
-//! Two dies, each with its own technology and a cap on its utilisation.
+//! The netlist format `dies`: two dies, each with its own technology and a limit on its utilisation.
 //!
 //! `NumTechs t`, t × `Tech name m` with m × `LibCell name width height`; `DieSize width height`;
 //! `DieA tech percent`; `DieB tech percent`; then cells as `Cell name libcell`, and nets as in `sized`.
@@ -19,7 +19,7 @@ type Technology<'a> = HashMap<&'a str, Weight>;
 struct Die<'a> {
     technology_name: &'a str,
     technology: &'a Technology<'a>,
-    most_area: Weight,
+    max_area: Weight,
 }
 
 pub fn read(source: &Source) -> Result<(Hypergraph, Dies)> {
@@ -39,7 +39,7 @@ pub fn read(source: &Source) -> Result<(Hypergraph, Dies)> {
         Ok(())
     })?;
     let graph = Hypergraph { cell_weights, second_weights, ..sized::read_nets(&mut words, names)? };
-    Ok((graph, Dies { area, most_areas: [first.most_area, second.most_area] }))
+    Ok((graph, Dies { area, max_areas: [first.max_area, second.max_area] }))
 }
 
 fn read_technologies<'a>(words: &mut Words<'a>) -> Result<HashMap<&'a str, Technology<'a>>> {
@@ -83,9 +83,9 @@ fn read_die<'a>(
     let unknown = || words.unexpected(technology_name, "one of the technologies under NumTechs");
     let technology = technologies.get(technology_name).ok_or_else(unknown)?;
     let percent = words.word("a die's utilisation")?;
-    let most_area =
+    let max_area =
         share_of(area, percent).ok_or_else(|| words.unexpected(percent, "a percentage from 0 to 100"))?;
-    Ok(Die { technology_name, technology, most_area })
+    Ok(Die { technology_name, technology, max_area })
 }
 
 impl Die<'_> {

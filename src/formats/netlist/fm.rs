@@ -1,4 +1,4 @@
-//! The FM-course format: a balance factor, then `NET name cell... ;`, free-form across lines.
+//! The netlist format `fm`: a balance factor, then `NET name cell... ;`, with line breaks anywhere.
 
 use crate::error::Result;
 use crate::formats::lines::{lines, words};

@@ -121,7 +121,7 @@ fn read_lines(rows: &mut Rows, header: &Header) -> Result<Lines> {
     Ok(lines)
 }
 
-/// The vertex of each line. Nothing if the lines do not fit the header.
+/// The vertex of each line. `None` if the lines do not fit the header.
 fn owners(lines: &Lines, header: &Header) -> Option<Vec<u32>> {
     if lines.starts.len() == header.vertices {
         return Some((0..header.vertices as u32).collect());

@@ -133,7 +133,7 @@ impl Netlist {
         }
     }
 
-    /// Fails if so many blocks make no sense for this netlist or this rule.
+    /// Fails if this number of blocks makes no sense for the netlist or the rule.
     pub(crate) fn admits(&self, blocks: usize, balance: Balance) -> Result<()> {
         let most = MAX_BLOCKS.min(self.cells());
         if !(2..=most).contains(&blocks) {

@@ -1,4 +1,5 @@
-//! The cell count, the net count, then one pair of 1-based cells a line.
+//! The netlist format `pairs`: the number of cells, the number of nets, then two cells on each line, counted
+//! from 1.
 
 use crate::error::Result;
 use crate::formats::source::Source;

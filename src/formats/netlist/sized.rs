@@ -1,4 +1,7 @@
-//! `NumCells n`, n × `Cell name size`, `NumNets e`, e × `Net name degree` with degree × `Cell name`.
+//! The netlist format `sized`:
+//!
+//! - `NumCells n`, then n times `Cell name size`;
+//! - `NumNets e`, then e times `Net name degree`, each followed by `degree` times `Cell name`.
 
 use crate::error::Result;
 use crate::formats::source::Source;
@@ -10,7 +13,7 @@ use crate::model::lists::Lists;
 use crate::model::names::Names;
 
 /// No cell or net takes fewer bytes, so a header cannot claim memory that its file does not fill.
-const LEAST_BYTES_PER_ITEM: usize = 8;
+const MIN_BYTES_PER_ITEM: usize = 8;
 
 pub fn read(source: &Source) -> Result<Hypergraph> {
     let mut words = Words::new(source);
@@ -30,7 +33,7 @@ pub fn read_cells<'a>(
     words.keyword("NumCells", String::new)?;
     let count = words.count("the number of cells")?;
     let mut names = Names::default();
-    names.reserve(count.min(words.source.text().len() / LEAST_BYTES_PER_ITEM));
+    names.reserve(count.min(words.source.text().len() / MIN_BYTES_PER_ITEM));
     for found in 0..count {
         words.keyword("Cell", || format!(", since NumCells promises {count} and there are {found}"))?;
         let name = words.word("a cell's name")?;

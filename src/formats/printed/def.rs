@@ -1,4 +1,4 @@
-//! A DEF design among other text.
+//! Finding a DEF design among the other text that a program prints.
 
 /// Statements that may come before `DESIGN`.
 const HEADER: [&str; 4] = ["VERSION", "DIVIDERCHAR", "BUSBITCHARS", "NAMESCASESENSITIVE"];

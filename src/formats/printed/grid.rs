@@ -1,4 +1,4 @@
-//! A grid placement among other text.
+//! Finding a grid placement among the other text that a program prints.
 
 use std::collections::HashSet;
 

@@ -1,8 +1,8 @@
 //! Finding a solution among the other text that a program prints.
 //!
-//! Programs print prompts, their starting point and their progress before the result. So the last
-//! thing of a solution's shape is the answer. Only the shape is looked at, never whether it is legal:
-//! a broken result must not be passed over for the legal one that the program started from.
+//! Programs print prompts, their starting point and their progress before the result.
+//! So the answer is the last text that has the form of a solution. Whether it is legal plays no part.
+//! Otherwise the legal starting point would be graded in place of an illegal result.
 
 mod def;
 mod grid;

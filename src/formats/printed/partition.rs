@@ -1,4 +1,4 @@
-//! A partition among other text, in any of its forms.
+//! Finding a partition, in any of its forms, among the other text that a program prints.
 
 use std::ops::Range;
 
@@ -8,7 +8,7 @@ use crate::formats::solution::{self, lettered};
 use crate::formats::source::Source;
 use crate::model::hypergraph::Hypergraph;
 
-const MOST_GROUP_OPENINGS: usize = 4;
+const MAX_GROUP_OPENINGS: usize = 4;
 
 /// The lines of what a program printed, without the empty ones.
 struct Printed<'a> {
@@ -35,10 +35,10 @@ pub fn last_partition(text: &str, graph: &Hypergraph, blocks: usize) -> Option<S
         .find(|text| assigns_most_cells(text, graph))
 }
 
-/// A `G1` that is cut short cannot be read, but leaves no doubt about what it is meant to be.
+/// A `G1` that is cut short cannot be read, but is clearly meant as a partition.
 fn assigns_most_cells(text: &str, graph: &Hypergraph) -> bool {
     match Source::from_bytes("", text).and_then(|source| solution::read(&source, graph)) {
-        Ok(found) => 2 * found.entries.len() > graph.cells && found.entries.len() > found.strangers.len(),
+        Ok(found) => 2 * found.entries.len() > graph.cells && found.entries.len() > found.unknown_cells.len(),
         Err(_) => {
             text.lines().any(|line| group_number(line) == Some(1)) && 2 * words(text).count() > graph.cells
         }
@@ -126,7 +126,7 @@ impl Printed<'_> {
         let mut found = Vec::new();
         let openings = (0..self.lines.len()).filter(|&index| group_number(self.lines[index]) == Some(1));
         // The last one may be a summary. Earlier ones than these are progress.
-        for first in openings.rev().take(MOST_GROUP_OPENINGS) {
+        for first in openings.rev().take(MAX_GROUP_OPENINGS) {
             let mut end = first;
             let mut group = 1;
             while self.lines.get(end).and_then(|line| group_number(line)) == Some(group) {
@@ -147,7 +147,7 @@ impl Printed<'_> {
             lettered::header(self.lines[index], graph).is_some_and(|header| header.block == 0)
         };
         let mut found = Vec::new();
-        for first in (0..self.lines.len()).filter(opens_first).rev().take(MOST_GROUP_OPENINGS) {
+        for first in (0..self.lines.len()).filter(opens_first).rev().take(MAX_GROUP_OPENINGS) {
             let mut cells = 0;
             let mut end = first + 1;
             // After the last cell, a line of one word is other text.

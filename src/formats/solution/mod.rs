@@ -1,6 +1,6 @@
 //! Partition solutions: reading any of their forms, and writing them.
 //!
-//! The reader only says what a file states. Whether that is a partition is for the checker.
+//! The reader only says what a file states. The checker decides whether that is a legal partition.
 
 pub mod lettered;
 
@@ -16,7 +16,7 @@ use super::text::excerpt;
 use crate::error::Result;
 use crate::model::CellId;
 use crate::model::hypergraph::{
-    Assignment, ClaimedSize, Entry, Hypergraph, Naming, Stated, Stranger, Weight,
+    Assignment, ClaimedSize, Entry, Hypergraph, Naming, Stated, UnknownCell, Weight,
 };
 use crate::model::names::Names;
 
@@ -113,8 +113,8 @@ fn read_blocks(source: &Source, graph: &Hypergraph) -> Result<Assignment> {
             if cell < graph.cells {
                 assignment.entries.push(Entry { cell: cell.into(), block, at });
             } else {
-                let position = graph.cells + assignment.strangers.len() + 1;
-                assignment.strangers.push(Stranger { name: format!("entry {position}"), block, at });
+                let position = graph.cells + assignment.unknown_cells.len() + 1;
+                assignment.unknown_cells.push(UnknownCell { name: format!("entry {position}"), block, at });
             }
         }
     }
@@ -258,13 +258,13 @@ fn resolve(source: &Source, graph: &Hypergraph, listing: Listing) -> Assignment 
         let at = source.offset_of(name);
         match find(name) {
             Some(cell) => assignment.entries.push(Entry { cell, block, at }),
-            None => assignment.strangers.push(Stranger { name: name.to_owned(), block, at }),
+            None => assignment.unknown_cells.push(UnknownCell { name: name.to_owned(), block, at }),
         }
     }
     assignment
 }
 
-/// A partition into so many `blocks` as text. More blocks than a form has letters for are written as block numbers.
+/// A partition as text. If there are more `blocks` than a form has letters for, block numbers are written.
 pub fn write(
     graph: &Hypergraph,
     block_of: &[u32],

@@ -1,4 +1,4 @@
-//! Putting the results together from the journal: first the reference, then the class, then the points.
+//! Putting the results together from the stored runs: first the reference, then the class, then the points.
 
 use super::class_runs::ClassRuns;
 use super::{changes, similar, warnings};

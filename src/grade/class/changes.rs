@@ -7,7 +7,7 @@ use crate::formats::text::{decimal, seconds};
 use crate::grade::results::{CaseInfo, CaseResult, Change, Changes, Results, SubmissionResult};
 use crate::grade::running::checker::CheckerRunner;
 use crate::grade::running::plan::Plan;
-use crate::lab::{LoadedCase, MOST_DECIMALS};
+use crate::lab::{LoadedCase, MAX_DECIMALS};
 
 /// The reasons that are left if nothing has changed in a submission's own results or in the rules.
 const OTHER_CLASS: &str = "the results that it is compared with have changed";
@@ -55,7 +55,7 @@ pub fn are_same_cases(before: &Results, cases: &[LoadedCase]) -> bool {
     digests.all(|(name, digest)| before.digests.get(&name).is_none_or(|earlier| *earlier == digest))
 }
 
-/// Nothing if all who were graded before have the same points now.
+/// `None` if all who were graded before have the same points now.
 pub fn between(before: &Results, now: &Results) -> Option<Changes> {
     let old_by_id: HashMap<&str, &SubmissionResult> =
         before.submissions.iter().map(|old| (old.id.as_str(), old)).collect();
@@ -101,7 +101,7 @@ struct Comparison<'a> {
     new: &'a SubmissionResult,
 }
 
-/// As in `days late 3 → 0`. Nothing if the two are the same.
+/// As in `days late 3 → 0`. `None` if the two are the same.
 fn difference(what: &str, old: impl ToString, new: impl ToString) -> Option<String> {
     let old = old.to_string();
     let new = new.to_string();
@@ -177,7 +177,7 @@ impl Comparison<'_> {
             None => result.verdict.to_string(),
         };
         let gate = |case: &CaseInfo| or_none(case.exact_gate());
-        let weight = |case: &CaseInfo| decimal(case.weight, MOST_DECIMALS);
+        let weight = |case: &CaseInfo| decimal(case.weight, MAX_DECIMALS);
         let mut differences = vec![
             difference("result", outcome(old), outcome(new)),
             difference("weight", weight(old_case), weight(case)),
@@ -209,7 +209,7 @@ impl Comparison<'_> {
             .collect()
     }
 
-    /// Only what can bear on points.
+    /// Only what can affect points.
     fn of_runtimes(&self, what: &str, old: Option<&CaseResult>, new: Option<&CaseResult>) -> Option<String> {
         let rules = &self.now.rules;
         let counted = |result: Option<&CaseResult>| Some(seconds(result?.runtime_s?.max(rules.time_floor_s)));

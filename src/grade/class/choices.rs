@@ -1,4 +1,5 @@
-//! What the staff chose at earlier gradings into a results folder. It still holds when a flag is left out.
+//! The flags that the staff gave at earlier gradings into a results folder.
+//! They still apply when a flag is left out.
 
 use std::collections::BTreeMap;
 use std::path::{Component, Path, PathBuf};
@@ -34,7 +35,7 @@ pub struct Choices {
     pub marks: Marks,
     /// The sheet that each award's marks came from.
     sheets: BTreeMap<String, Sheet>,
-    /// No choice, but a machine that lacks a library cannot work it out.
+    /// This is no choice. It is stored for machines that lack a library, and so cannot compute it.
     library_digest: Option<String>,
 }
 

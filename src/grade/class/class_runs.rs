@@ -1,4 +1,4 @@
-//! What the journal has of each entrant, and the results on each case that come of it.
+//! The stored runs of each submission and of the reference, and their result on each case.
 
 use crate::grade::journal::Journal;
 use crate::grade::journal::record::Record;

@@ -1,7 +1,8 @@
-//! Choosing extra runs, for those whose points the timing noise could still move.
+//! Choosing *extra runs*: more runs of the programs whose points could still change with timing noise.
 //!
-//! Only a grading that makes a program's repeats gives it extra runs, so grading again runs nothing.
-//! A note beside the journal says who those are until the extra runs are over, in case the grading is interrupted.
+//! Only the grading that makes a program's planned runs gives it extra runs, so grading again runs nothing.
+//! Until the extra runs are over, a file in the results folder lists those programs, in case the grading is
+//! interrupted.
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 use std::fs;
@@ -20,13 +21,13 @@ use crate::random::Random;
 const NOTE: &str = "extra-runs";
 /// What the harness adds to a run at the least.
 const OVERHEAD_S: f64 = 0.005;
-/// A shared machine can stay slow for seconds on end. So repeats that took less than this count as this long.
-const LEAST_REPEATS_S: f64 = 10.0;
+/// A shared machine can stay slow for many seconds. So repeats that took less than this count as this long.
+const MIN_REPEATS_S: f64 = 10.0;
 
 /// The programs that may get extra runs. Each is known by the key of its first run.
 pub struct Candidates(BTreeSet<String>);
 
-/// Nothing if the entrant has no runs. Identical submissions have the same.
+/// `None` if the entrant has no runs. Identical submissions have the same.
 fn first_key(plan: &Plan, id: EntrantId) -> Option<String> {
     plan.all_tasks(id).next().map(|task| plan.key(task))
 }
@@ -63,13 +64,13 @@ impl Candidates {
     }
 
     pub fn forget(self, journal: &Journal) {
-        // A note that stays only costs the next grading a look.
+        // If the file stays, the next grading only checks the close calls once more.
         let _ = fs::remove_file(journal.own_file(NOTE));
     }
 }
 
 /// Shares out the time for extra runs, round by round.
-pub struct Allowance<'a> {
+pub struct ExtraRunBudget<'a> {
     plan: &'a Plan<'a>,
     /// The students who may have extra runs, by the id of their submission.
     students: HashMap<&'a str, EntrantId>,
@@ -85,7 +86,7 @@ fn seconds_of(records: impl IntoIterator<Item = Record>) -> f64 {
     records.into_iter().filter_map(|record| record.usage).map(|usage| usage.wall_s + OVERHEAD_S).sum()
 }
 
-impl<'a> Allowance<'a> {
+impl<'a> ExtraRunBudget<'a> {
     pub fn new(plan: &'a Plan, candidates: &Candidates, jobs: usize) -> Self {
         let mut students = HashMap::new();
         let mut reference = None;
@@ -106,17 +107,18 @@ impl<'a> Allowance<'a> {
             }
         }
         let jobs = jobs as f64;
-        let seconds = plan.run.extra_time * (repeats_s / jobs).max(LEAST_REPEATS_S) - used_s / jobs;
+        let seconds = plan.run.extra_time * (repeats_s / jobs).max(MIN_REPEATS_S) - used_s / jobs;
         Self { plan, students, reference, jobs, start: Instant::now(), seconds }
     }
 
-    /// One more run on each case for the undecided, as far as the time goes. Those with the most at stake come first.
+    /// One more run on each case for the close calls, as far as the time allows.
+    /// Those who can gain or lose most come first.
     pub fn next_round(&self, results: &Results) -> Vec<Task> {
-        let mut undecided: Vec<_> = results.undecided().collect();
-        undecided
+        let mut close_calls: Vec<_> = results.close_calls().collect();
+        close_calls
             .sort_by(|(_, one), (_, other)| (other.most - other.least).total_cmp(&(one.most - one.least)));
         let mut wanted = Vec::new();
-        for (submission, _) in undecided {
+        for (submission, _) in close_calls {
             if let Some(&id) = self.students.get(submission.id.as_str()) {
                 wanted.extend(self.runs_for(id, submission, results));
             }
@@ -156,7 +158,7 @@ impl<'a> Allowance<'a> {
         self.plan.case_ids().filter_map(|case| self.next_run(id, case, submission, results)).collect()
     }
 
-    /// Nothing if the runtime on this case cannot matter, or has been measured often enough.
+    /// `None` if the runtime on this case cannot matter, or has been measured often enough.
     fn next_run(
         &self,
         id: EntrantId,

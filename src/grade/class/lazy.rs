@@ -1,6 +1,7 @@
-//! Playing the lazy student: what would answers earn that take no work?
+//! The points that a student could earn without doing the work, as by copying the input.
 //!
-//! Each is taken to need no time, and is graded alone. So these are the most points that it could get.
+//! Each such answer is taken to need no time, and is graded alone.
+//! So these are the most points that it could get.
 
 use serde::Serialize;
 

@@ -126,12 +126,12 @@ fn complete(
     earlier: Option<&Results>,
 ) -> Result<()> {
     if plan.grader.options().extra_runs != ExtraRuns::Never {
-        results.warnings.extend(warnings::undecided(results));
+        results.warnings.extend(warnings::close_calls(results));
     }
     results.warnings.extend(lazy::open_gate(checker_runner, results)?);
     results.digests = changes::digests_of_lab(plan, checker_runner);
     if let Some(earlier) = earlier {
-        results.warnings.extend(warnings::departures(earlier, results));
+        results.warnings.extend(warnings::missing_submissions(earlier, results));
         results.warnings.extend(warnings::lost_overrides(earlier, results));
         results.changes = changes::between(earlier, results);
     }

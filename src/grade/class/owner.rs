@@ -1,6 +1,6 @@
-//! Which lab a results folder belongs to. Grading another into it would replace a class's grades.
+//! Which lab a results folder belongs to. Grading another lab into it would replace a class's grades.
 //!
-//! A lab may be renamed, moved or given new cases, but not two of those at once: then it is another lab.
+//! A lab may be renamed, moved or given new cases. If two of those happen at once, it counts as another lab.
 
 use std::path::Path;
 

@@ -1,10 +1,12 @@
-//! Making the runs that the journal lacks: first the planned repeats, then extra runs in rounds, with the
-//! class graded after each to see whose points still depend on the noise.
+//! Making the runs that are not stored yet.
+//!
+//! The planned runs come first. Extra runs follow in rounds.
+//! After each round the class is graded, to see whose points still depend on timing noise.
 
 use std::path::Path;
 
 use super::assemble::Assembler;
-use super::extra_runs::{Allowance, Candidates};
+use super::extra_runs::{Candidates, ExtraRunBudget};
 use crate::error::Result;
 use crate::formats::text::counted;
 use crate::grade::options::{Executor, ExtraRuns, GradeOptions, Marks};
@@ -94,7 +96,7 @@ impl<'a> Rounds<'a> {
     fn run_on_slurm(&mut self, mut job: slurm::Job, candidates: &Candidates) -> Result<Results> {
         self.failures = job.make_repeats()?;
         let results = self.results()?;
-        if Allowance::new(self.plan, candidates, 1).next_round(&results).is_empty() {
+        if ExtraRunBudget::new(self.plan, candidates, 1).next_round(&results).is_empty() {
             return Ok(results);
         }
         job.make_extra_runs()?;
@@ -108,9 +110,9 @@ impl<'a> Rounds<'a> {
         self.failures = workers.make("running", repeats)?;
         let mut results = self.results()?;
 
-        let allowance = Allowance::new(plan, candidates, workers::run_jobs(plan, options));
+        let budget_for_extra_runs = ExtraRunBudget::new(plan, candidates, workers::run_jobs(plan, options));
         loop {
-            let round = allowance.next_round(&results);
+            let round = budget_for_extra_runs.next_round(&results);
             if round.is_empty() {
                 return Ok(results);
             }

@@ -1,4 +1,4 @@
-//! Finding identical work.
+//! Finding submissions with identical sources or outputs.
 
 use std::collections::BTreeMap;
 

@@ -10,7 +10,7 @@ use crate::grade::scoring::timing;
 use crate::lab::{Lab, LoadedCase};
 
 /// With fewer than this many who fail alike, it says nothing about the lab.
-const FEWEST_ALIKE: usize = 3;
+const MIN_ALIKE: usize = 3;
 
 pub fn find(lab: &Lab, cases: &[LoadedCase], results: &Results) -> Vec<String> {
     let mut warnings = harness_errors(results);
@@ -18,7 +18,7 @@ pub fn find(lab: &Lab, cases: &[LoadedCase], results: &Results) -> Vec<String> {
     warnings.extend(remedies(results));
     warnings.extend(reviews(results));
     warnings.extend(common_failure(results));
-    warnings.extend(quirks(cases, results));
+    warnings.extend(unusual_encodings(cases, results));
     warnings.extend(busy_machine(results));
     warnings.extend(timing(results));
     warnings.extend(protections(results));
@@ -40,17 +40,17 @@ fn busy_machine(results: &Results) -> Option<String> {
     (!ids.is_empty()).then(|| format!("the machine was busy during runs of {ids}: {effect}; {advice}"))
 }
 
-pub fn undecided(results: &Results) -> Option<String> {
+pub fn close_calls(results: &Results) -> Option<String> {
     let with_range = |(submission, range): (&SubmissionResult, PointRange)| {
         format!("{} ({} to {})", submission.id, decimal(range.least, 1), decimal(range.most, 1))
     };
-    let ids = some_of(results.undecided().map(with_range), 5);
+    let ids = some_of(results.close_calls().map(with_range), 5);
     let advice = "more `repeats` or `extra_time`, or a quieter machine, may decide it";
     (!ids.is_empty()).then(|| format!("timing noise could still move the points of {ids}; {advice}"))
 }
 
 /// Says who was in the earlier results and is in these no more.
-pub fn departures(earlier: &Results, results: &Results) -> Option<String> {
+pub fn missing_submissions(earlier: &Results, results: &Results) -> Option<String> {
     let ids = |results: &Results| {
         results.submissions.iter().map(|submission| submission.id.clone()).collect::<BTreeSet<_>>()
     };
@@ -128,7 +128,7 @@ fn common_failure(results: &Results) -> Option<String> {
     let largest =
         groups.iter().find(|group| !matches!(group.verdict, Verdict::HarnessError | Verdict::SentNothing))?;
     let alike = largest.members.len();
-    if alike >= FEWEST_ALIKE && 2 * alike > class_size {
+    if alike >= MIN_ALIKE && 2 * alike > class_size {
         return Some(format!(
             "{alike} of {class_size} submissions fail alike ({}), so the lab is the likelier cause; \
              hold its commands, formats and limits against what the students were told",
@@ -140,7 +140,7 @@ fn common_failure(results: &Results) -> Option<String> {
         .iter()
         .flat_map(|submission| &submission.cases)
         .any(|case| case.verdict.is_legal());
-    (class_size >= FEWEST_ALIKE && !has_legal).then(|| {
+    (class_size >= MIN_ALIKE && !has_legal).then(|| {
         let class = counted(class_size, "submission");
         format!(
             "none of the {class} has a legal result; is the lab's command right, and its compiler installed?"
@@ -149,10 +149,10 @@ fn common_failure(results: &Results) -> Option<String> {
 }
 
 /// Programs get a case byte for byte, as the students did.
-fn quirks(cases: &[LoadedCase], results: &Results) -> Vec<String> {
+fn unusual_encodings(cases: &[LoadedCase], results: &Results) -> Vec<String> {
     let mut warnings = Vec::new();
     for (index, case) in cases.iter().enumerate() {
-        let Some(quirk) = case.quirk() else { continue };
+        let Some(unusual_encoding) = case.unusual_encoding() else { continue };
         let may_have_misread = |verdict: Verdict| {
             matches!(
                 verdict,
@@ -168,7 +168,7 @@ fn quirks(cases: &[LoadedCase], results: &Results) -> Vec<String> {
         let ids = some_of(failing.map(|submission| &submission.id), 5);
         if !ids.is_empty() {
             warnings.push(format!(
-                "{ids} may not be at fault on case {}: its input has {quirk}, which programs often misread; \
+                "{ids} may not be at fault on case {}: its input has {unusual_encoding}, which programs often misread; \
                  unless the students' cases had that too, save it as plain Unix text and grade again",
                 case.case.name
             ));

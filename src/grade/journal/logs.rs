@@ -1,4 +1,4 @@
-//! Reading the log of a failed build or run as a person would. Pure functions.
+//! Finding the cause of a failure in the log of a build or a run. Pure functions.
 
 use std::borrow::Cow;
 use std::sync::LazyLock;
@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 use regex_lite::Regex;
 
 /// Only the start of a longer line is quoted.
-const MOST_CHARACTERS: usize = 200;
+const MAX_CHARACTERS: usize = 200;
 
 /// The cause of a failure is near the start of its log or near its end, so this much of each is read.
 const READ_BYTES: usize = 32 << 10;
@@ -38,7 +38,7 @@ static ERROR_LINES: LazyLock<Vec<Regex>> = LazyLock::new(|| {
 });
 
 /// Lines that only pass on a failure, or are no failure at all.
-static IDLE: LazyLock<Vec<Regex>> = LazyLock::new(|| {
+static UNINFORMATIVE: LazyLock<Vec<Regex>> = LazyLock::new(|| {
     patterns([
         r"^Picked up JAVA_TOOL_OPTIONS|^collect2: |linker command failed|^-- |\bwarning: |\bnote: ",
         r"^\s*\d* \| |^(\S*/)?(cc|gcc|g\+\+|c\+\+|clang\S*) ",
@@ -48,7 +48,7 @@ static IDLE: LazyLock<Vec<Regex>> = LazyLock::new(|| {
 
 /// Something that a build or a program asked for and did not get.
 #[derive(Debug, PartialEq)]
-pub enum Lack {
+pub enum MissingItem {
     Tool(String),
     /// A header, a library or a Python module.
     Library(String),
@@ -88,23 +88,23 @@ fn first_capture(patterns: &[Regex], log: &str) -> Option<String> {
     patterns.iter().find_map(|pattern| Some(pattern.captures(log)?.get(1)?.as_str().to_owned()))
 }
 
-pub fn lack(log: &str) -> Option<Lack> {
+pub fn lack(log: &str) -> Option<MissingItem> {
     let log = &*ends_of(log);
     let tool = first_capture(&MISSING_TOOL, log).filter(|name| name.starts_with('/') || !name.contains('/'));
-    tool.map(Lack::Tool).or_else(|| first_capture(&MISSING_LIBRARY, log).map(Lack::Library))
+    tool.map(MissingItem::Tool).or_else(|| first_capture(&MISSING_LIBRARY, log).map(MissingItem::Library))
 }
 
 pub fn is_toolchain(name: &str) -> bool {
     TOOLCHAIN.iter().any(|pattern| pattern.is_match(name))
 }
 
-fn is_idle(line: &str) -> bool {
-    line.trim().is_empty() || IDLE.iter().any(|pattern| pattern.is_match(line))
+fn is_uninformative(line: &str) -> bool {
+    line.trim().is_empty() || UNINFORMATIVE.iter().any(|pattern| pattern.is_match(line))
 }
 
 fn quoted(line: &str) -> String {
     let line = line.split_whitespace().collect::<Vec<_>>().join(" ");
-    match line.char_indices().nth(MOST_CHARACTERS) {
+    match line.char_indices().nth(MAX_CHARACTERS) {
         Some((end, _)) => format!("{}...", &line[..end]),
         None => line,
     }
@@ -124,7 +124,7 @@ pub fn error_line(log: &str) -> Option<String> {
             paragraph.map(|(_, line)| line).collect::<Vec<_>>().join(" ")
         )));
     }
-    let lines: Vec<&str> = log.lines().filter(|line| !is_idle(line)).collect();
+    let lines: Vec<&str> = log.lines().filter(|line| !is_uninformative(line)).collect();
     ERROR_LINES
         .iter()
         .find_map(|pattern| lines.iter().find(|line| pattern.is_match(line)))
@@ -134,7 +134,7 @@ pub fn error_line(log: &str) -> Option<String> {
 /// The last thing that a log says.
 pub fn last_line(log: &str) -> Option<String> {
     let log = &*ends_of(log);
-    log.lines().rfind(|line| !is_idle(line)).map(quoted)
+    log.lines().rfind(|line| !is_uninformative(line)).map(quoted)
 }
 
 /// A message without what differs between students who fail alike: places, names and numbers.
@@ -155,7 +155,8 @@ mod tests {
     #[test]
     fn every_pattern_compiles() {
         assert_eq!(
-            [&ERROR_LINES, &IDLE, &MISSING_TOOL, &MISSING_LIBRARY, &TOOLCHAIN].map(|list| list.len()),
+            [&ERROR_LINES, &UNINFORMATIVE, &MISSING_TOOL, &MISSING_LIBRARY, &TOOLCHAIN]
+                .map(|list| list.len()),
             [4, 3, 4, 7, 2]
         );
     }
@@ -189,17 +190,17 @@ mod tests {
 
     #[test]
     fn what_is_missing_is_named() {
-        let tool = |name: &str| Some(Lack::Tool(name.to_owned()));
+        let tool = |name: &str| Some(MissingItem::Tool(name.to_owned()));
         assert_eq!(lack("make: clang++: No such file or directory"), tool("clang++"));
         assert_eq!(lack("/bin/sh: 1: g++-9: not found\n"), tool("g++-9"));
         assert_eq!(lack("/usr/bin/env: ‘python2’: No such file or directory"), tool("python2"));
         assert_eq!(
             lack("ModuleNotFoundError: No module named 'imageio'"),
-            Some(Lack::Library("imageio".to_owned()))
+            Some(MissingItem::Library("imageio".to_owned()))
         );
         assert_eq!(
             lack("a.c:1:10: fatal error: omp.h: No such file or directory"),
-            Some(Lack::Library("omp.h".to_owned()))
+            Some(MissingItem::Library("omp.h".to_owned()))
         );
         assert_eq!(lack("cc1plus: fatal error: main.cpp: No such file or directory"), None);
         assert_eq!(lack("sh: 1: ./fm: not found"), None);

@@ -1,9 +1,11 @@
-//! The results folder's memory: every finished build and run, and the files that they produced.
+//! The *journal*: every finished build and run, and the files that they produced, stored in the results folder.
 //!
-//! `journal/*.jsonl` has one line for each, appended as it finishes, and one file for each writer.
-//! `files/` holds outputs and logs under the hash of their content, written before the line that
-//! names them. So whatever stops the grader, a line is either whole and true or unreadable, and an
-//! unreadable one is simply run again. No verdict is stored: verdicts are worked out afresh each time.
+//! `journal/*.jsonl` has one line for each build and run, under a *key* that is a hash of all its inputs.
+//! Each process appends to a file of its own. `files/` holds outputs and logs under the hash of their content.
+//! A file is written before the line that names it.
+//!
+//! So after a crash, a line is either complete and true, or unreadable. An unreadable one is simply run again.
+//! No verdict is stored: every grading computes the verdicts again.
 
 pub mod logs;
 pub mod record;
@@ -37,7 +39,7 @@ struct Line {
     revision: u32,
     /// What this is, for a person who reads the journal.
     about: String,
-    /// Missing in a line that invalidates the run.
+    /// `None` in a line that invalidates the run.
     record: Option<Record>,
 }
 
@@ -94,7 +96,7 @@ impl Journal {
         if matches!(role, Role::Sharing(_)) {
             lock(&file, false, folder)?;
         }
-        // A line that was cut off must not swallow the next one.
+        // A line that was cut off must not join the next one.
         if fs::read(&path).at(&path)?.last().is_some_and(|&byte| byte != b'\n') {
             file.write_all(b"\n").at(&path)?;
         }

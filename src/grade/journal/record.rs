@@ -1,4 +1,4 @@
-//! What the journal keeps of one build or run.
+//! What is stored of one build or run.
 
 use serde::{Deserialize, Serialize};
 
@@ -10,7 +10,7 @@ use crate::sandbox::{End, Limit, Usage};
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Record {
     pub end: End,
-    /// Missing if nothing was timed.
+    /// `None` if nothing was timed.
     pub usage: Option<Usage>,
     pub output: Output,
     /// Stored files: what the program printed, and its file of claims.
@@ -27,7 +27,7 @@ pub struct Record {
     /// The compiler or other tool that the machine lacks, if that is the machine's fault.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub missing_tool: Option<String>,
-    /// How the machine or the sandbox may have caused the failure, and what would mend that.
+    /// How the machine or the sandbox may have caused the failure, and what would fix that.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub remedy: Option<String>,
     /// Set by every release but the first, which gave programs only what lay in their root.

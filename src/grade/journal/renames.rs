@@ -27,7 +27,7 @@ pub fn read(path: &Path) -> Result<Vec<Rename>> {
 }
 
 pub fn append(path: &Path, renames: &[&Rename]) -> Result<()> {
-    // Each starts with a line end, so that one that was cut off does not swallow the next.
+    // Each starts with a line end, so that one that was cut off does not join the next.
     let text: String = renames.iter().map(|(old, new)| format!("\n{old} {new}")).collect();
     let mut file = File::options().append(true).create(true).open(path).at(path)?;
     file.write_all(text.as_bytes()).at(path)

@@ -1,4 +1,4 @@
-//! Loading what the runs left in the journal, and checking each distinct output once.
+//! Loading the stored outputs, and checking each distinct one once.
 
 use std::collections::{HashMap, HashSet};
 
@@ -21,7 +21,7 @@ pub struct Recorded<'a> {
     pub case: CaseId,
     /// From 0. An extra run has that of the repeat that it times again.
     pub repeat: usize,
-    /// How the student's program was run. Missing for the reference and for finished outputs.
+    /// How the student's program was run. `None` for the reference and for finished outputs.
     pub run: Option<&'a Run>,
 }
 
@@ -123,7 +123,7 @@ impl<'a> Checks<'a> {
         Ok(format!("the checker does not pass the known solution of case {}: {complaint}", case.case.name))
     }
 
-    /// All of them if the checker has a `fault`, and else those that are in doubt.
+    /// All of them if the checker has a `fault`. Otherwise those that a broken checker would give too.
     fn invalidate_rejections(&mut self, id: CaseId, fault: Option<String>) -> Result<()> {
         let case = &self.cases[id.index()];
         for (output, found) in self.by_output.iter_mut().filter(|(output, _)| output.case == id) {
@@ -135,7 +135,7 @@ impl<'a> Checks<'a> {
                     checked.violations[0].message, case.case.name
                 )
             };
-            if let Some(cause) = fault.clone().or_else(|| checked.is_doubtful.then(unproven)) {
+            if let Some(cause) = fault.clone().or_else(|| checked.may_be_checker_fault.then(unproven)) {
                 self.checker_runner.invalidate_output(case, &self.journal.load(&output.file)?)?;
                 *found = Err(cause);
             }

@@ -1,8 +1,8 @@
-//! The verdict on a build or run that gave nothing to count, with its reason. Pure functions.
+//! The verdict on a build or run that gave no usable output, with its reason. Pure functions.
 
 use crate::formats::text::{seconds, signal_name};
 use crate::grade::journal::logs;
-use crate::grade::journal::logs::Lack;
+use crate::grade::journal::logs::MissingItem;
 use crate::grade::journal::record::{Output, Record};
 use crate::grade::results::{CaseResult, Verdict};
 use crate::sandbox::{End, Excess, Limit};
@@ -18,7 +18,7 @@ pub enum Stage {
 pub struct Failure {
     pub verdict: Verdict,
     pub reason: String,
-    /// The reason without its particulars, which submissions that fail alike share.
+    /// The reason without its details. Submissions that fail in the same way share it.
     pub cause: String,
     pub remedy: Option<String>,
     pub missing_tool: Option<String>,
@@ -45,7 +45,7 @@ impl Failure {
         }
     }
 
-    /// Why a record has no output to count. `log` is what it printed. Nothing if it has one.
+    /// Why a record has no output to count. `log` is what it printed. `None` if it has one.
     pub fn of(record: &Record, stage: Stage, log: &str) -> Option<Self> {
         if let Some(fault) = &record.machine_fault {
             let failure = Self::plain(Verdict::HarnessError, fault);
@@ -93,7 +93,7 @@ impl Failure {
         }
         if let Some(line) = logs::error_line(log) {
             let cause = match logs::lack(log) {
-                Some(Lack::Tool(name) | Lack::Library(name)) => format!("{name} is missing"),
+                Some(MissingItem::Tool(name) | MissingItem::Library(name)) => format!("{name} is missing"),
                 None => logs::generalised(&line),
             };
             return Self {

@@ -24,13 +24,13 @@ pub struct Judge<'a> {
     pub record: &'a Record,
     /// From 0.
     pub repeat: usize,
-    /// How the student's program was run. Missing for the reference and for finished outputs.
+    /// How the student's program was run. `None` for the reference and for finished outputs.
     pub run: Option<&'a Run>,
     /// What the run printed.
     pub log: &'a str,
     /// What the run printed and its file of claims, if the lab looks for claims.
     pub statements: &'a str,
-    /// What the checker found in the output, or why it could not look. Missing if there is no output.
+    /// What the checker found in the output, or why it could not look. `None` if there is no output.
     pub output: Option<Result<&'a CheckedOutput, &'a str>>,
 }
 

@@ -1,4 +1,4 @@
-//! From a stored run to its verdict.
+//! From a stored run to its *verdict*, such as `ok`, `illegal` or `crashed`.
 //!
 //! | File | Job |
 //! |---|---|

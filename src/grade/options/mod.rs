@@ -1,4 +1,4 @@
-//! How a grading is to be made.
+//! The options of a grading.
 
 mod slurm;
 
@@ -33,7 +33,7 @@ pub struct GradeOptions {
     pub repeats: Option<usize>,
     /// Whether programs are confined. If they cannot be, grading is refused.
     pub sandbox: bool,
-    /// Submissions to run afresh, leaving all others as the results folder has them.
+    /// Submissions to run again, leaving all others as the results folder has them.
     pub only: Vec<String>,
     /// Whether every build and run is made again that has failed, or that met a busy machine.
     pub retry: bool,
@@ -94,7 +94,7 @@ pub(crate) enum Executor {
     Merge(Vec<PathBuf>),
 }
 
-/// When the runs are made that settle what the timing noise leaves open.
+/// When the extra runs are made that decide close calls.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum ExtraRuns {
     AfterRepeats,
@@ -184,13 +184,13 @@ impl GradeOptions {
 
     /// How many jobs may run at once, if that is not for the machine to say.
     /// Where only their user confines them, two at once could read each other's folders.
-    pub(crate) fn most_jobs(&self) -> Option<usize> {
+    pub(crate) fn max_jobs(&self) -> Option<usize> {
         let is_confined_by_user_alone = self.run_as.is_some() && !self.sandbox;
         self.jobs.or(is_confined_by_user_alone.then_some(1))
     }
 
     /// Threads for the work that is not timed.
     pub(crate) fn threads(&self) -> usize {
-        self.most_jobs().unwrap_or_else(crate::parallel::usual_threads)
+        self.max_jobs().unwrap_or_else(crate::parallel::default_threads)
     }
 }

@@ -6,11 +6,11 @@ use regex_lite::Regex;
 
 use super::hints::{Text, distinct, is_helper};
 use crate::grade::journal::logs;
-use crate::grade::journal::logs::Lack;
+use crate::grade::journal::logs::MissingItem;
 use crate::grade::running::scratch::path_from;
 
 /// Of each kind of way, this many are tried.
-const MOST_OF_A_KIND: usize = 3;
+const MAX_PER_KIND: usize = 3;
 /// What a program is called that is built from lone sources.
 const PROGRAM: &str = "program";
 const MAKEFILES: [&str; 3] = ["GNUmakefile", "makefile", "Makefile"];
@@ -18,7 +18,7 @@ const CPP: [&str; 5] = ["cpp", "cc", "cxx", "c++", "C"];
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct BuildOption {
-    /// Empty, or ending in `/`. Missing for the root that the lab's commands find.
+    /// Empty, or ending in `/`. `None` for the root that the lab's commands find.
     pub root: Option<String>,
     /// Empty if there is nothing to build.
     pub build: String,
@@ -43,7 +43,7 @@ pub fn quoted(word: &str) -> String {
 
 pub fn options(texts: &[Text]) -> Vec<BuildOption> {
     let kinds = [by_make, by_cmake, by_script, by_cargo, from_lone_sources, for_java, for_python, for_shell];
-    kinds.iter().flat_map(|kind| kind(texts).into_iter().take(MOST_OF_A_KIND)).collect()
+    kinds.iter().flat_map(|kind| kind(texts).into_iter().take(MAX_PER_KIND)).collect()
 }
 
 fn by_make(texts: &[Text]) -> Vec<BuildOption> {
@@ -115,7 +115,7 @@ fn by_cargo(texts: &[Text]) -> Vec<BuildOption> {
     manifests.map(|manifest| BuildOption::new(manifest.folder(), "cargo build --release")).collect()
 }
 
-/// Those with a likely name first. A helper does not stand in for a program that fails.
+/// Those with a likely name first. A helper program is not tried in place of a program that fails.
 fn by_likelihood<'a>(mains: impl Iterator<Item = &'a Text<'a>>) -> Vec<&'a Text<'a>> {
     let mut mains: Vec<&Text> = mains.collect();
     if !mains.iter().all(|main| is_helper(main.path)) {
@@ -224,14 +224,14 @@ fn for_shell(texts: &[Text]) -> Vec<BuildOption> {
     scripts.into_iter().map(option).collect()
 }
 
-/// A build that has failed with this log, changed to get past that. `root` is the folder that it ran in.
-pub fn mended(build: &str, log: &str, root: &str, texts: &[Text]) -> Option<String> {
-    let mended = match logs::lack(log) {
-        Some(Lack::Tool(tool)) => with_other_compiler(build, &tool, root, texts)?,
+/// A build that has failed with this log, changed so that it may succeed. `root` is the folder that it ran in.
+pub fn repaired(build: &str, log: &str, root: &str, texts: &[Text]) -> Option<String> {
+    let repaired = match logs::lack(log) {
+        Some(MissingItem::Tool(tool)) => with_other_compiler(build, &tool, root, texts)?,
         _ if lacks_standard_header(log) => with_standard_headers(build)?,
         _ => format!("mkdir -p {} && {build}", quoted(&missing_folder(log)?)),
     };
-    (mended != build).then_some(mended)
+    (repaired != build).then_some(repaired)
 }
 
 /// One standard header brings in others, and which ones differs from compiler to compiler.

@@ -7,8 +7,8 @@ use crate::lab::{LoadedCase, Run};
 
 /// What an annealer that asks for its cooling rate is given: the usual one of courses and textbooks.
 const COOLING_RATE: &str = "0.95";
-/// Of each kind of clue, this many are followed.
-const MOST_OF_A_KIND: usize = 4;
+/// Of each kind of hint, this many are followed.
+const MAX_PER_KIND: usize = 4;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Call {
@@ -115,7 +115,7 @@ pub fn calls(lab_run: &Run, hints: &SourceHints, input: &Input) -> Vec<Call> {
     calls.extend(direct.iter().cloned());
     calls.extend(by_fixed_name(hints));
     calls.extend(in_its_own_folder(&direct, hints, input));
-    for output in hints.homeless_outputs.iter().take(2) {
+    for output in hints.outputs_without_folder.iter().take(2) {
         // A folder's name ends in `/`, and any file in it will have it made.
         let output = Some(if output.ends_with('/') { format!("{output}out") } else { output.clone() });
         let first_few: Vec<Call> =
@@ -154,7 +154,7 @@ fn in_other_orders(input: &Input) -> Vec<Call> {
 fn by_arguments(hints: &SourceHints, input: &Input) -> Vec<Call> {
     let files = if input.has_lef { "{lef} {input}" } else { "{input}" };
     let mut lists: Vec<String> = distinct(hints.usages.iter().filter_map(|usage| arguments_of(usage)));
-    lists.truncate(MOST_OF_A_KIND);
+    lists.truncate(MAX_PER_KIND);
     if hints.asks_for_rate {
         let with_rate = ["RATE", "{output} RATE", "RATE {output}"];
         lists.extend(with_rate.map(|rest| format!("{files} {}", rest.replace("RATE", COOLING_RATE))));
@@ -191,7 +191,7 @@ fn by_stdin(hints: &SourceHints, input: &Input) -> Vec<Call> {
 
 fn by_fixed_name(hints: &SourceHints) -> impl Iterator<Item = Call> {
     let stdin = (hints.asks_for_rate && hints.reads_stdin).then(|| COOLING_RATE.to_owned());
-    let names = hints.input_names.iter().take(MOST_OF_A_KIND);
+    let names = hints.input_names.iter().take(MAX_PER_KIND);
     names.map(move |name| Call { input_as: Some(name.clone()), stdin: stdin.clone(), ..Call::default() })
 }
 

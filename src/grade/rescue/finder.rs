@@ -12,7 +12,7 @@ use crate::lab::LoadedCase;
 use crate::problem::Cost;
 
 /// A program that writes more files than this is making pictures or logs.
-const MOST_FILES: usize = 30;
+const MAX_FILES: usize = 30;
 
 /// Where a solution was, in a way that holds for every case.
 #[derive(Clone, Debug, PartialEq)]
@@ -35,7 +35,7 @@ pub enum Place {
 
 pub struct FoundSolution {
     pub place: Place,
-    /// Missing if the solution is not legal.
+    /// `None` if the solution is not legal.
     pub cost: Option<Cost>,
     /// The solution alone.
     pub text: String,
@@ -63,7 +63,7 @@ impl SolutionFinder<'_> {
         });
         files.sort_by_key(|file| *file != self.given_output());
         let mut solutions = Vec::new();
-        for file in files.iter().take(MOST_FILES) {
+        for file in files.iter().take(MAX_FILES) {
             let Some(content) = finished.scratch.read(file, self.case.output_limit())? else { continue };
             let Some(solution) = self.solution(content, Some(file))? else { continue };
             // That is the result, legal or not.

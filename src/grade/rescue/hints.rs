@@ -1,4 +1,4 @@
-//! What a submission's source code and instructions suggest about how it is run. Pure functions.
+//! What a submission's source code and README suggest about how it is run. Pure functions.
 
 use std::borrow::Cow;
 
@@ -84,7 +84,7 @@ pub fn file_name(path: &str) -> &str {
     path.rsplit('/').next().unwrap_or(path)
 }
 
-fn is_aside(folder: &str) -> bool {
+fn is_in_side_folder(folder: &str) -> bool {
     folder.split('/').any(|name| SIDE_FOLDERS.contains(&&*name.to_lowercase()))
 }
 
@@ -94,8 +94,8 @@ pub fn texts(tree: &Tree) -> Vec<Text<'_>> {
     let files = tree.all_files().filter(|(_, bytes)| is_text(bytes));
     let mut texts: Vec<Text> =
         files.map(|(path, bytes)| Text { path, content: String::from_utf8_lossy(bytes) }).collect();
-    if texts.iter().any(|text| text.is_source() && !is_aside(text.folder())) {
-        texts.retain(|text| !is_aside(text.folder()));
+    if texts.iter().any(|text| text.is_source() && !is_in_side_folder(text.folder())) {
+        texts.retain(|text| !is_in_side_folder(text.folder()));
     }
     texts.sort_by_key(Text::depth);
     texts
@@ -136,7 +136,7 @@ pub struct SourceHints {
     /// Folders that it may put before a name that it is given. Each ends in `/`.
     pub input_folders: Vec<String>,
     /// Names that it may write, in folders that are not there.
-    pub homeless_outputs: Vec<String>,
+    pub outputs_without_folder: Vec<String>,
     /// What follows the program's name in its instructions.
     pub usages: Vec<String>,
 }
@@ -180,7 +180,7 @@ impl SourceHints {
                 .filter(|name| name.ends_with('/') && !is_for_writing(name))
                 .map(|name| name.to_string())
                 .collect(),
-            homeless_outputs: paths
+            outputs_without_folder: paths
                 .iter()
                 .filter(|name| is_for_writing(name) && is_homeless(name))
                 .map(|name| name.to_string())

@@ -1,9 +1,16 @@
-//! Working out overrides for submissions that do not build or run as the lab asks.
+//! Finding out how to build and run the submissions that do not follow the lab's instructions.
 //!
-//! For each one, `search` tries what a person would. `builds` lists the ways to build it, `calls` the
-//! ways to give it its input, and `finder` looks for a solution wherever a run may have left one. The
-//! `hints` in its source code put those in order. No code is edited, and no compiled program that was
-//! handed in is there to be run.
+//! The result for each is an entry in `overrides.toml`, the file of the staff's decisions.
+//! No code is edited, and no compiled program that was handed in is run.
+//!
+//! | File | Job |
+//! |---|---|
+//! | `search` | tries one way after another, as a person would |
+//! | `builds` | the ways to build a submission |
+//! | `calls` | the ways to give a program its input |
+//! | `hints` | what the source code suggests, which puts those ways in order |
+//! | `observer`, `finder` | make one run, and look for a solution in all that it wrote |
+//! | `proposal`, `finding` | the entry, and the report about it |
 
 mod builds;
 mod calls;
@@ -44,7 +51,7 @@ pub struct Rescue {
     pub submissions: Vec<Finding>,
 }
 
-/// Whether a submission has failed before giving any readable result, in a way that an override could mend.
+/// Whether a submission has failed before giving any readable result, in a way that an override could fix.
 fn has_no_readable_result(submission: &SubmissionResult) -> bool {
     let may_be_mended = |result: &CaseResult| match result.verdict {
         Verdict::Ok | Verdict::NotImproved | Verdict::Illegal | Verdict::SentNothing => false,
@@ -57,8 +64,8 @@ fn has_no_readable_result(submission: &SubmissionResult) -> bool {
 
 /// How many submissions `rescue` would try.
 pub fn might_help(results: &Results) -> usize {
-    let undecided = results.submissions.iter().filter(|submission| submission.decision.is_none());
-    undecided.filter(|submission| has_no_readable_result(submission)).count()
+    let close_calls = results.submissions.iter().filter(|submission| submission.decision.is_none());
+    close_calls.filter(|submission| has_no_readable_result(submission)).count()
 }
 
 /// Tries the submissions that failed in the results folder, and adds an entry to the overrides for each
@@ -94,8 +101,8 @@ pub fn rescue(lab: &Lab, submissions: &Path, penalty: f64, options: &GradeOption
         let mut finding = Search::new(observer, class.get(&graded.id)?).run()?;
         if let Some(proposal) = &mut finding.proposal {
             // A student who only named a compiler that this machine lacks has done nothing wrong.
-            let is_blameless = graded.has_harness_error() && proposal.command.is_none();
-            proposal.adjust = (penalty > 0.0 && !is_blameless).then_some(-penalty);
+            let is_machine_fault = graded.has_harness_error() && proposal.command.is_none();
+            proposal.adjust = (penalty > 0.0 && !is_machine_fault).then_some(-penalty);
             let _turn = writing.lock().unwrap_or_else(PoisonError::into_inner);
             class.overrides.append(&graded.id, proposal, lab)?;
         }
@@ -103,7 +110,7 @@ pub fn rescue(lab: &Lab, submissions: &Path, penalty: f64, options: &GradeOption
     };
 
     let mut slots = workers::slots(dry_run.lab_run.cores)?;
-    slots.truncate(options.most_jobs().unwrap_or(usize::MAX).max(1));
+    slots.truncate(options.max_jobs().unwrap_or(usize::MAX).max(1));
     // The entries go into the file that was named, so the next grading has to know of it.
     let mut choices = Choices::read(options)?;
     choices.update_overrides(&class.overrides, options)?;

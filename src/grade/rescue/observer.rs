@@ -1,4 +1,4 @@
-//! Making one trial run, and seeing what it shows.
+//! Making one trial run, and looking for its solution.
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -78,7 +78,7 @@ impl Observer<'_> {
 
     /// Whether a program that gave a solution in `first` gives none when it is run without something.
     pub fn needs(&self, withheld: Withheld, built: &Built, run: &Run, first: &Observed) -> Result<bool> {
-        // Without its input a program may well spin for ever.
+        // Without its input, a program may loop for ever.
         let cpu_s = first.result.repeats.first().map_or(0.0, |repeat| repeat.usage.cpu_s);
         let brief = Run { cpu_limit: Some(Duration::from_secs_f64(2.0 * cpu_s + 1.0)), ..run.clone() };
         Ok(self.observe(built, &brief, withheld)?.solution.is_none())

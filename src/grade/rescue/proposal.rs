@@ -1,4 +1,4 @@
-//! From a way that has worked to the entry for `overrides.toml`. Pure functions.
+//! From the commands that have worked to an entry for `overrides.toml`. Pure functions.
 
 use super::calls::Call;
 use super::finder::Place;

@@ -19,11 +19,11 @@ use crate::lab::{LoadedCase, Run};
 use crate::submission::{Fault, Submission, Tree};
 
 /// The bounds on the search. Runs that meet the time limit are what makes it slow.
-const MOST_BUILDS: usize = 12;
-const MOST_RUNS: usize = 40;
-const MOST_TIMEOUTS: usize = 3;
+const MAX_BUILDS: usize = 12;
+const MAX_RUNS: usize = 40;
+const MAX_TIMEOUTS: usize = 3;
 /// Of the programs that one build makes, this many are tried.
-const MOST_PROGRAMS: usize = 3;
+const MAX_PROGRAMS: usize = 3;
 
 /// How good a working command is. An earlier field counts for more than all later ones.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -36,7 +36,7 @@ struct CandidateQuality {
     is_understood: bool,
 }
 
-const FLAWLESS: CandidateQuality =
+const BEST: CandidateQuality =
     CandidateQuality { reads_input: true, ended_well: true, is_legal: true, is_understood: true };
 
 /// A submission that has been built in one way.
@@ -102,8 +102,8 @@ impl<'a> Search<'a> {
     }
 
     fn is_over(&self) -> bool {
-        let has_found = self.best.as_ref().is_some_and(|(quality, _)| *quality == FLAWLESS);
-        has_found || self.runs >= MOST_RUNS || self.timeouts >= MOST_TIMEOUTS
+        let has_found = self.best.as_ref().is_some_and(|(quality, _)| *quality == BEST);
+        has_found || self.runs >= MAX_RUNS || self.timeouts >= MAX_TIMEOUTS
     }
 
     /// The submission's files, without the compiled programs among them.
@@ -142,7 +142,7 @@ impl<'a> Search<'a> {
         while let Some(option) = options.pop_front() {
             // Another build of a program that has given a solution would be no better.
             if self.is_over()
-                || self.builds >= MOST_BUILDS
+                || self.builds >= MAX_BUILDS
                 || self.best.as_ref().is_some_and(|(quality, _)| quality.reads_input)
             {
                 break;
@@ -206,9 +206,13 @@ impl<'a> Search<'a> {
             if option.root.is_some() || self.build_failure.is_none() && tree.has_any(&run.files()) {
                 self.build_failure.get_or_insert(format!("with `{}`, {}", option.build, failure.reason));
             }
-            let mended =
-                builds::mended(&option.build, &self.observer.harness.journal.log(record), tree.root(), texts);
-            return Ok(mended.map(|build| BuildOption { build, ..option.clone() }).or_else(fallback));
+            let repaired = builds::repaired(
+                &option.build,
+                &self.observer.harness.journal.log(record),
+                tree.root(),
+                texts,
+            );
+            return Ok(repaired.map(|build| BuildOption { build, ..option.clone() }).or_else(fallback));
         }
         for program in &programs {
             self.try_program(&Candidate { option, tree, built: &built }, program, texts)?;
@@ -401,5 +405,5 @@ fn programs_of(option: &BuildOption, built: &Built) -> Vec<String> {
     made.retain(|path| !BY_PRODUCTS.iter().any(|folder| path.contains(folder)));
     made.sort_by_key(|path| hints::is_helper(path));
     let start = |path: &String| quoted(&if path.contains('/') { path.clone() } else { format!("./{path}") });
-    hints::distinct(option.program.clone().into_iter().chain(made.iter().take(MOST_PROGRAMS).map(start)))
+    hints::distinct(option.program.clone().into_iter().chain(made.iter().take(MAX_PROGRAMS).map(start)))
 }

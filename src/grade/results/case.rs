@@ -25,7 +25,7 @@ pub struct CaseResult {
     /// The criteria that decide before `value`, in order.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub earlier_criteria: Vec<f64>,
-    /// The runtime that is scored, before the floor. Missing for a handed-in output file.
+    /// The runtime that is scored, before the floor. `None` for a handed-in output file.
     pub runtime_s: Option<f64>,
     /// The lab's score, if the verdict is `ok`. Lower is better.
     pub score: Option<f64>,
@@ -33,10 +33,10 @@ pub struct CaseResult {
     pub plain_score: Option<f64>,
     /// The first few violations.
     pub violations: Vec<Violation>,
-    /// The reason without its particulars, which submissions that fail alike share.
+    /// The reason without its details. Submissions that fail in the same way share it.
     #[serde(default)]
     pub(crate) cause: String,
-    /// How the machine or the sandbox may have caused the failure, and what would mend that.
+    /// How the machine or the sandbox may have caused the failure, and what would fix that.
     pub(crate) remedy: Option<String>,
     /// The compiler or other tool for lack of which the verdict is a harness error.
     #[serde(skip_serializing_if = "Option::is_none")]

@@ -1,4 +1,4 @@
-//! What grading arrives at. This is the form of `results.json`.
+//! The results of a grading, as `results.json` stores them.
 
 mod case;
 pub mod causes;
@@ -35,7 +35,7 @@ pub struct Results {
     pub lab: String,
     /// Its kind of problem.
     pub problem: ProblemKind,
-    /// Missing if it is the usual one for the kind of problem.
+    /// `None` if it is the usual one for the kind of problem.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) cost_name: Option<String>,
     pub(crate) rules: Rules,
@@ -50,7 +50,7 @@ pub struct Results {
     /// Of the lab's parts, by their names. The next grading tells from these what has been edited.
     #[serde(default)]
     pub(crate) digests: BTreeMap<String, String>,
-    /// Missing unless this grading has changed the points of an earlier one.
+    /// `None` unless this grading has changed the points of an earlier one.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) changes: Option<Changes>,
     /// Things that whoever hands out the grades should know.
@@ -60,7 +60,7 @@ pub struct Results {
 /// How much the timing can be trusted.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub struct Noise {
-    /// By what share a run typically took longer than the shortest that did the same. Missing without such runs.
+    /// By what share a run typically took longer than the shortest that did the same. `None` without such runs.
     pub spread: Option<f64>,
     /// The same for the slowest runs, outliers aside.
     pub slowdown: Option<f64>,
@@ -88,7 +88,7 @@ pub struct Change {
 /// Submissions that have the same sources, or the same output for a case.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Similar {
-    /// Missing for sources.
+    /// `None` for sources.
     pub case: Option<String>,
     pub ids: Vec<String>,
 }
@@ -145,11 +145,11 @@ impl Results {
         asked_for.any(SubmissionResult::has_harness_error)
     }
 
-    /// Those whose points the timing noise could still move by more than a trifle.
-    pub(crate) fn undecided(&self) -> impl Iterator<Item = (&SubmissionResult, PointRange)> {
-        const TRIFLE: f64 = 0.005;
+    /// Those whose points could still change with timing noise, by more than 0.5% of the maximum.
+    pub(crate) fn close_calls(&self) -> impl Iterator<Item = (&SubmissionResult, PointRange)> {
+        const NEGLIGIBLE_SHARE: f64 = 0.005;
         let with_range = self.submissions.iter().filter_map(|one| Some((one, one.points_within_noise?)));
-        with_range.filter(|(_, range)| range.most - range.least > TRIFLE * self.rules.max_points)
+        with_range.filter(|(_, range)| range.most - range.least > NEGLIGIBLE_SHARE * self.rules.max_points)
     }
 
     /// Whether some points go by the class, and there is none.

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::lab::{Award, Lab, Points, RuntimeSource, USUAL_DECIMALS};
+use crate::lab::{Award, DEFAULT_DECIMALS, Lab, Points, RuntimeSource};
 use crate::problem::{Cost, Direction, Powers};
 
 /// The rules that the scores and points follow.
@@ -28,7 +28,7 @@ pub struct Rules {
 }
 
 fn usual_decimals() -> usize {
-    USUAL_DECIMALS
+    DEFAULT_DECIMALS
 }
 
 impl Rules {

@@ -17,9 +17,9 @@ use crate::submission::Identity;
 pub struct SubmissionResult {
     /// The submission's name.
     pub id: String,
-    /// From 1; ties share a rank. Missing after a harness error, and if nothing was sent.
+    /// From 1; ties share a rank. `None` after a harness error, and if nothing was sent.
     pub rank: Option<usize>,
-    /// Missing after a harness error, if nothing was sent, and while a mark from the staff is.
+    /// `None` after a harness error, if nothing was sent, and while a mark from the staff is.
     pub points: Option<f64>,
     /// The weighted geometric mean of the cases' scores, if every case is `ok`.
     pub score: Option<f64>,
@@ -48,7 +48,7 @@ pub struct SubmissionResult {
     pub(crate) missing_marks: Vec<String>,
     /// Lines that add up to `points`.
     pub(crate) breakdown: Vec<PointLine>,
-    /// How far the points could move within the timing noise. Missing if no points go by a measured runtime.
+    /// How far the points could move within the timing noise. `None` if no points go by a measured runtime.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) points_within_noise: Option<PointRange>,
     pub(crate) build_log: String,

@@ -1,11 +1,11 @@
-//! Whether the machine or the sandbox may be behind a failure, and what would mend that.
+//! Whether the machine or the sandbox may have caused a failure, and what would fix that.
 //!
-//! This looks at the machine, so it is done where the program ran, and its finding goes into the record.
+//! This looks at the machine. So it is done where the program ran, and the finding is stored with the run.
 
 use std::path::Path;
 
 use crate::grade::journal::logs;
-use crate::grade::journal::logs::Lack;
+use crate::grade::journal::logs::MissingItem;
 use crate::sandbox::machine::LANDLOCK_ALLOWS_MOVES;
 use crate::sandbox::{End, Sandbox, workspace};
 
@@ -47,8 +47,8 @@ impl Failure<'_> {
             return None;
         }
         match logs::lack(self.log) {
-            Some(Lack::Tool(name)) => Some(self.missing_tool(&name)),
-            Some(Lack::Library(name)) => Some(Blame::Perhaps(format!(
+            Some(MissingItem::Tool(name)) => Some(self.missing_tool(&name)),
+            Some(MissingItem::Library(name)) => Some(Blame::Perhaps(format!(
                 "{name} is missing; if it is not the student's own, install it or add its folder to `read`, and grade again"
             ))),
             None => self.sandbox_remedy().or_else(|| self.course_file()).map(Blame::Perhaps),

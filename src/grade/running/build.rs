@@ -26,7 +26,7 @@ pub struct Built {
     /// Where the build was made. CMake and others write that path into programs, so without
     /// namespaces the runs take turns there.
     pub place: Mutex<PathBuf>,
-    /// Missing if there was nothing to build.
+    /// `None` if there was nothing to build.
     pub record: Option<Record>,
     /// The programs for Linux that the build has made, within the folder.
     pub made: Vec<PathBuf>,
@@ -56,7 +56,7 @@ pub fn inputs<'a>(tree: &'a Tree, run: &Run, environment: &'a Environment) -> In
     }
 }
 
-/// A script stands in for a compiled program, if nothing that the build names is there.
+/// If no file that the build names is there, a script may take the place of a compiled program.
 fn is_needed(build: &Template, tree: &Tree, run: &Run) -> bool {
     let program = run.command.files().into_iter().next();
     let is_script =

@@ -1,7 +1,7 @@
 //! Running the course's own checker.
 //!
-//! That program reads what a student wrote, so it is confined and limited like a student's. What it prints
-//! goes into the journal under the digest of its inputs, so it is asked about each output only once.
+//! That program reads what a student wrote, so it runs in the sandbox like a student's.
+//! What it prints is stored under a hash of its inputs, so it runs only once for each output.
 
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
@@ -28,7 +28,7 @@ use crate::sandbox::{Caps, End, machine, workspace};
 
 const BUILD_TIME_LIMIT: Duration = Duration::from_secs(600);
 /// Only wall time is limited. No machine has more cores than this to spend it on.
-const MOST_CORES: u32 = 4096;
+const MAX_CORES: u32 = 4096;
 
 pub struct CheckerRunner<'a> {
     pub grader: &'a Grader<'a>,
@@ -36,7 +36,7 @@ pub struct CheckerRunner<'a> {
     build: OnceLock<Result<Build, String>>,
     built: OnceLock<Result<Built, String>>,
     old_keys: OnceLock<Result<OldCheckerKeys, String>>,
-    /// Of the lab's files. Nothing for one that cannot be read.
+    /// Of the lab's files. `None` for one that cannot be read.
     digests: Mutex<HashMap<PathBuf, Option<String>>>,
     /// The keys of the calls that this grading has used.
     used: Mutex<HashSet<String>>,
@@ -91,7 +91,7 @@ impl<'a> CheckerRunner<'a> {
             self.call(case, &inputs, &key)
         });
         let checked = checked.and_then(confirm);
-        // An answer that was of no use may be the machine's doing, so it is not kept.
+        // The machine may have caused an unusable answer, so it is not kept.
         if checked.is_err() {
             for key in locked(&keys).iter() {
                 self.invalidate(key)?;
@@ -125,7 +125,7 @@ impl<'a> CheckerRunner<'a> {
         locked(&self.used).iter().filter_map(|key| self.grader.journal().get(key)).collect()
     }
 
-    /// Of the checker's files. Missing if the lab has none.
+    /// Of the checker's files. `None` if the lab has none.
     pub fn digest(&self) -> Option<String> {
         let copied = &self.build().ok()?.files;
         Some(digest::Hasher::default().list(copied.iter().map(|file| &file.digest)).finish())
@@ -135,7 +135,7 @@ impl<'a> CheckerRunner<'a> {
         self.grader.lab.checker.as_ref().ok_or_else(|| Error::invalid("the lab has no [checker]"))
     }
 
-    /// A copy of one of the lab's files, at the same path from the checker's root. Nothing if it cannot be read.
+    /// A copy of one of the lab's files, at the same path from the checker's root. `None` if it cannot be read.
     fn copy_of(&self, file: &Path) -> Option<CopiedFile<'a>> {
         let path = self.grader.lab.folder.join(file);
         let digest =
@@ -275,7 +275,7 @@ impl<'a> CheckerRunner<'a> {
 fn limits(checker: &Checker, time_limit: Duration) -> Caps {
     Caps {
         wall: time_limit,
-        cpu: time_limit * MOST_CORES,
+        cpu: time_limit * MAX_CORES,
         memory: checker.call.memory_limit,
         stack: checker.call.memory_limit,
         processes: 512,

@@ -1,4 +1,4 @@
-//! Who takes part in a grading, and what each has handed in.
+//! An *entrant* takes part in a grading: a submission, or the solver that the class is compared with.
 
 use super::keys::Keys;
 use super::old_keys::OldKeys;
@@ -41,7 +41,7 @@ pub struct Entrant {
     /// How it is built and run.
     pub run: Run,
     pub keys: Keys,
-    /// Missing unless the journal has lines of an earlier release.
+    /// `None` unless the journal has lines of an earlier release.
     pub old_keys: Option<OldKeys>,
     /// It is the reference solver or the staff's own program, and no member of the class.
     pub is_reference: bool,

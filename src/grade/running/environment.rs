@@ -1,4 +1,4 @@
-//! What all of a lab's jobs find around them: the lab's variables and its libraries.
+//! The environment of a lab's builds and runs: the lab's variables and its libraries.
 
 use std::collections::BTreeMap;
 use std::fs;
@@ -12,7 +12,7 @@ use crate::lab::files::{LabFiles, Role, path_in};
 use crate::sandbox::toolchains::Toolchains;
 
 /// A library may be a whole toolchain. Once this much has been read, its other files count by name and size.
-const MOST_BYTES_READ: u64 = 1 << 30;
+const MAX_BYTES_READ: u64 = 1 << 30;
 
 pub struct Environment {
     /// These two are as `lab.toml` has them.
@@ -49,7 +49,7 @@ impl Environment {
         })
     }
 
-    /// Where the lab lies is left out, so that it can be moved. What is closed bears on `library_digest`.
+    /// Where the lab lies is left out, so that it can be moved. What is closed affects `library_digest`.
     pub fn digest(&self) -> String {
         let Self { variables, read, library_digest, is_confined, lab_folder: _, libraries: _, closed: _ } =
             self;
@@ -74,7 +74,7 @@ impl Environment {
 
 fn digest_of_libraries(files: &LabFiles, libraries: &[PathBuf]) -> String {
     let mut hasher = Hasher::default();
-    let mut bytes_left = MOST_BYTES_READ;
+    let mut bytes_left = MAX_BYTES_READ;
     for folder in libraries {
         for file in files.entries_of_library(folder).iter().filter(|file| !is_cache(file)) {
             let path = path_in(folder, file);

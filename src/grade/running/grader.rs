@@ -1,4 +1,4 @@
-//! All that stays the same during one grading: the lab, its cases, and the harness that runs jobs for it.
+//! All that stays the same during one grading: the lab, its cases, and the `harness` that runs its programs.
 
 use std::path::PathBuf;
 

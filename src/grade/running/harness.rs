@@ -1,6 +1,6 @@
-//! What every job goes through: the sandbox, and the way from an outcome to a record.
+//! The *harness* runs one build or program in the sandbox, and stores what happened.
 //!
-//! The harness does not know the lab. All that it does with a job is in the job's [`Inputs`].
+//! It does not know the lab. All that it needs is in the job's [`Inputs`].
 
 use std::path::Path;
 use std::sync::OnceLock;
@@ -19,8 +19,8 @@ use crate::grade::options::GradeOptions;
 use crate::sandbox::workspace::{self, Workspace};
 use crate::sandbox::{End, Job, Outcome, Sandbox, Setup};
 
-/// A scheduler that cancels a job signals its processes one by one, so a program may die before the
-/// grader hears of it. A shard waits this long before it believes a run.
+/// A scheduler that cancels a job signals its processes one by one.
+/// So a program may die before the grader gets the signal. A shard waits this long before it records a run.
 const CANCELLATION_DELAY: Duration = Duration::from_millis(200);
 
 pub struct Harness {

@@ -1,4 +1,4 @@
-//! Index types, so that an entrant cannot be taken for a case.
+//! Index types, so that the number of a submission cannot be taken for that of a case.
 
 /// The place of a submission, or of the reference, in a plan.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -1,10 +1,10 @@
-//! The one value that says what a job depends on. A job is a build, a run, or a call of the course's checker.
+//! The one value that says what a *job* depends on. A job is a build, a run, or a call of the course's checker.
 //!
-//! A job is made from its [`Inputs`] alone, and the journal keeps its record under their digest.
-//! So a stored record is never used for a job that could have ended otherwise.
+//! A job is made from its [`Inputs`] alone, and its result is stored under their hash, the *digest*.
+//! So a stored result is never used for a job that could have ended otherwise.
 //!
-//! If the making of a digest changes, every stored class runs again. So a new field goes into
-//! the digest only for the jobs that use it.
+//! If the way to compute a digest changes, every stored class runs again.
+//! So a new field goes into the digest only for the jobs that use it.
 
 use std::borrow::Cow;
 use std::path::{Path, PathBuf};
@@ -24,15 +24,15 @@ pub struct Inputs<'a> {
     pub removed: Vec<String>,
     /// The files that are then put into the folder.
     pub copied: Vec<CopiedFile<'a>>,
-    /// Missing if the folder is only made ready.
+    /// `None` if the folder is only made ready.
     pub command: Option<Command>,
     pub stdin: Option<String>,
-    /// What is picked up afterwards. Missing for a job that only prints.
+    /// What is picked up afterwards. `None` for a job that only prints.
     pub wanted: Option<Wanted>,
     pub limits: Caps,
-    /// Missing if it may use all that the machine has.
+    /// `None` if it may use all that the machine has.
     pub cores: Option<usize>,
-    /// Missing for pdlab's own solver, which uses none of that.
+    /// `None` for pdlab's own solver, which uses none of that.
     pub environment: Option<&'a Environment>,
 }
 
@@ -78,11 +78,11 @@ pub struct Command {
 
 /// The results of a run.
 pub struct Wanted {
-    /// Missing if the solution is what the program prints.
+    /// `None` if the solution is what the program prints.
     pub output: Option<String>,
-    /// That place as `lab.toml` has it, for a message. Missing if it is `{output}`.
+    /// That place as `lab.toml` has it, for a message. `None` if it is `{output}`.
     pub output_name: Option<String>,
-    pub most_output_bytes: u64,
+    pub max_output_bytes: u64,
     pub claims: Option<String>,
 }
 
@@ -195,11 +195,11 @@ impl Command {
 
 impl Wanted {
     fn digest(&self) -> String {
-        let Self { output, output_name, most_output_bytes, claims } = self;
+        let Self { output, output_name, max_output_bytes, claims } = self;
         Hasher::default()
             .list(output)
             .list(output_name)
-            .field(most_output_bytes.to_string())
+            .field(max_output_bytes.to_string())
             .list(claims)
             .finish()
     }

@@ -10,7 +10,7 @@ use crate::grade::options::GradeOptions;
 use crate::lab::overrides::Overrides;
 use crate::lab::{Lab, Run};
 use crate::sandbox::workspace::Workspace;
-use crate::submission::{self, Fault, Landmarks, Submission, Tree};
+use crate::submission::{self, ExpectedFiles, Fault, Submission, Tree};
 
 pub struct Class {
     pub submissions: Vec<Submission>,
@@ -67,7 +67,7 @@ impl Class {
             }
             folder = submission::unwrapped(&download, &options.layouts)?;
         }
-        let expected = landmarks(lab, &lab.run.clone().unwrap_or_default()).files();
+        let expected = expected_files(lab, &lab.run.clone().unwrap_or_default()).files();
         if expected.iter().any(|file| folder.join(file).is_file()) {
             self.submissions.push(submission::single(path)?);
             let path = path.display();
@@ -100,9 +100,9 @@ pub fn names_are_read_as(code_page: CodePage, archives: &str) -> String {
     format!("the file names in {archives} are read as {code_page}; if they look wrong, pass --encoding")
 }
 
-fn landmarks(lab: &Lab, run: &Run) -> Landmarks {
+fn expected_files(lab: &Lab, run: &Run) -> ExpectedFiles {
     let commands = || run.build.iter().chain([&run.command]);
-    Landmarks {
+    ExpectedFiles {
         program: run.files(),
         outputs: lab.cases.iter().map(|case| outputs::usual_name(lab, case)).collect(),
         named_root: run.root.clone(),
@@ -112,5 +112,5 @@ fn landmarks(lab: &Lab, run: &Run) -> Landmarks {
 
 /// A submission's files, with the root that suits `run`.
 pub fn open(lab: &Lab, run: &Run, submission: &Submission) -> Result<Tree, Fault> {
-    Tree::load(submission, &landmarks(lab, run), run.submission_limit)
+    Tree::load(submission, &expected_files(lab, run), run.submission_limit)
 }

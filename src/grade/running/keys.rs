@@ -1,4 +1,4 @@
-//! The journal's keys. Each is the kind of job and the digest of its [`Inputs`].
+//! The keys under which builds and runs are stored. Each is the kind of job and the hash of its [`Inputs`].
 //!
 //! No key holds a student's name. So identical submissions have the same keys, and share their runs.
 
@@ -9,7 +9,7 @@ use crate::digest::Hasher;
 /// The keys of one entrant's build and runs.
 #[derive(Clone, Default)]
 pub struct Keys {
-    /// Missing if it has no program.
+    /// `None` if it has no program.
     pub build: Option<String>,
     /// By case, then by repeat.
     pub runs: Vec<Vec<String>>,

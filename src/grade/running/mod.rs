@@ -1,4 +1,4 @@
-//! Making builds and runs, and keeping them in the journal. Nothing here gives a verdict.
+//! Making builds and runs, and storing them. Nothing here gives a verdict.
 //!
 //! | Step | Files |
 //! |---|---|

@@ -19,7 +19,7 @@ use crate::sandbox::Caps;
 use crate::submission::Tree;
 
 /// The most extra runs that those releases made of one program on one case.
-const MOST_EXTRA_RUNS: usize = 60;
+const MAX_EXTRA_RUNS: usize = 60;
 
 /// A digest of the lab's files that the old keys left out.
 pub fn left_out(grader: &Grader) -> String {
@@ -58,7 +58,7 @@ impl OldKeys {
             for repeat in 0..repeats {
                 pairs.push((self.run(case, repeat), keys.run(case, repeat).to_owned()));
             }
-            for extra in 0..MOST_EXTRA_RUNS {
+            for extra in 0..MAX_EXTRA_RUNS {
                 let repeat = extra % repeats;
                 let old =
                     self.cases[case.index()].clone().field(format!("extra run {extra} of repeat {repeat}"));

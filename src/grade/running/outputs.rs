@@ -92,7 +92,7 @@ fn is_document(file: &str) -> bool {
     ENDS.iter().any(|end| file.to_lowercase().ends_with(end))
 }
 
-/// Where programs are handed in too, a stray file is more likely a misnamed one than an answer.
+/// Where programs are handed in too, an unknown file is more likely a misnamed one than an answer.
 fn may_be_output(lab: &Lab, file: &str) -> bool {
     let has_extension = |extension: &str| file.trim_end_matches(".gz").ends_with(&format!(".{extension}"));
     lab.run.is_none() || [lab.kind().extension, "txt", "out"].into_iter().any(has_extension)

@@ -1,4 +1,5 @@
-//! What there is to grade: the entrants, and which of their runs are still to be made.
+//! What there is to grade: the submissions and the reference solver, and which of their runs are still to be
+//! made.
 
 use std::collections::HashSet;
 
@@ -12,7 +13,7 @@ use super::{build, intake, outputs, reference};
 use crate::error::{AtPath, Error, Result};
 use crate::grade::journal::Journal;
 use crate::grade::journal::record::{Output, Record};
-use crate::grade::scoring::timing::MOST_EXTRA_RUNS;
+use crate::grade::scoring::timing::MAX_EXTRA_RUNS;
 use crate::lab::overrides::Overrides;
 use crate::lab::{Lab, LoadedCase, Run};
 use crate::random::Random;
@@ -231,7 +232,7 @@ impl<'a> Plan<'a> {
     pub fn extra_tasks(&self, entrant: EntrantId, case: CaseId) -> impl Iterator<Item = Task> + use<> {
         let repeats = self.tasks(entrant, case).count();
         let task = move |extra: usize| Task { entrant, case, repeat: extra % repeats, extra: Some(extra) };
-        (0..if repeats > 0 { MOST_EXTRA_RUNS } else { 0 }).map(task)
+        (0..if repeats > 0 { MAX_EXTRA_RUNS } else { 0 }).map(task)
     }
 
     /// Those of them that have been made.
@@ -275,8 +276,9 @@ impl<'a> Plan<'a> {
         self.journal.get(self.entrant(entrant).keys.build.as_ref()?)
     }
 
-    /// The runs that are still to be made. Each repeat goes through the whole class before the next
-    /// begins, and in another order, so that a slow minute hits everyone alike.
+    /// The runs that are still to be made.
+    /// Each repeat goes through the whole class before the next begins, and in another order.
+    /// So a slow minute of the machine affects everyone equally.
     pub fn pending(&self) -> Vec<Task> {
         let mut tasks: Vec<Task> = self.entrant_ids().flat_map(|entrant| self.all_tasks(entrant)).collect();
         tasks.retain(|&task| self.is_missing(task));

@@ -73,7 +73,7 @@ impl<'a> ProgramRun<'a> {
             wanted: Some(Wanted {
                 output: (!run.prints_solution()).then_some(output),
                 output_name: run.output.clone(),
-                most_output_bytes: case.output_limit(),
+                max_output_bytes: case.output_limit(),
                 claims,
             }),
             limits: run.caps(case),
@@ -129,7 +129,7 @@ impl EndedRun<'_> {
         let Self { harness, scratch, wanted, .. } = *self;
         let journal = &harness.journal;
         let found = match &wanted.output {
-            Some(place) => outputs::of_run(scratch, place, wanted.most_output_bytes, journal)?,
+            Some(place) => outputs::of_run(scratch, place, wanted.max_output_bytes, journal)?,
             None if outcome.printed.stdout.is_empty() => None,
             None => Some(Output::Stored(journal.store(&outcome.printed.stdout)?)),
         };

@@ -41,7 +41,7 @@ pub fn inputs<'a>(lab: &Lab, case: &'a LoadedCase) -> Result<Inputs<'a>> {
         wanted: Some(Wanted {
             output: Some(output),
             output_name: None,
-            most_output_bytes: case.output_limit(),
+            max_output_bytes: case.output_limit(),
             claims: None,
         }),
         limits: LIMITS,
@@ -64,8 +64,8 @@ pub fn run_timed(harness: &Harness, inputs: &Inputs, cores: &[usize]) -> Result<
     harness.lay_out(inputs, &scratch)?;
     let outcome = harness.run(inputs, &scratch, cores)?;
     let mut solution = None;
-    if let Some(Wanted { output: Some(place), most_output_bytes, .. }) = &inputs.wanted {
-        solution = outputs::of_run(&scratch, place, *most_output_bytes, &harness.journal)?;
+    if let Some(Wanted { output: Some(place), max_output_bytes, .. }) = &inputs.wanted {
+        solution = outputs::of_run(&scratch, place, *max_output_bytes, &harness.journal)?;
     }
     match solution {
         Some(solution) if outcome.end == End::Exited(0) => harness.record(outcome, solution),

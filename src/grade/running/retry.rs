@@ -1,7 +1,7 @@
 //! Invalidating the stored runs that the machine may have made fail, so that they are made again.
 //!
-//! A run's key knows nothing of the machine. So the results folder also notes a digest of the
-//! machine's tools, and when that changes, whatever may have failed for lack of one gets another try.
+//! A run's key does not depend on the machine. So the results folder also stores a hash of the machine's tools.
+//! When that changes, every run that may have failed for lack of a tool is made again.
 
 use std::fs;
 

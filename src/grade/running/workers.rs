@@ -1,7 +1,7 @@
-//! Sharing out the builds and runs that the journal lacks among the cores.
+//! Distributing the missing builds and runs over the cores.
 //!
-//! All builds come first, so that no compiler runs beside a timed program. Nothing is checked here
-//! either: outputs are only stored.
+//! All builds come first, so that no compiler runs beside a timed program.
+//! For the same reason outputs are only stored here, and checked later.
 
 use std::collections::{HashMap, HashSet};
 use std::io::ErrorKind;
@@ -62,14 +62,14 @@ impl<'a> Workers<'a> {
             plan.grader.harness.sandbox()?;
         }
         let slots = slots(plan.run.cores)?;
-        let build_jobs = self.options.most_jobs().unwrap_or(slots.len()).clamp(1, slots.len());
+        let build_jobs = self.options.max_jobs().unwrap_or(slots.len()).clamp(1, slots.len());
         let are_extra = tasks.iter().all(|task| task.extra.is_some());
         if !builds.is_empty() {
-            self.share_out("building", &builds, &slots[..build_jobs], |&(key, entrant), cores| {
+            self.distribute("building", &builds, &slots[..build_jobs], |&(key, entrant), cores| {
                 self.note(key.to_owned(), self.build(key, entrant, cores, are_extra));
             });
         }
-        self.share_out(stage, tasks, &slots[..run_jobs(plan, self.options)], |&task, cores| {
+        self.distribute(stage, tasks, &slots[..run_jobs(plan, self.options)], |&task, cores| {
             self.note(plan.key(task), self.run(task, cores));
         });
         match self.fatal.take() {
@@ -110,7 +110,7 @@ pub fn slots(cores_per_run: usize) -> Result<Vec<Vec<usize>>> {
 pub fn run_jobs(plan: &Plan, options: &GradeOptions) -> usize {
     let slots = slots(plan.run.cores).map_or(1, |slots| slots.len());
     let usual = if plan.lab.is_timed() { slots / 2 } else { slots };
-    options.most_jobs().unwrap_or(usual).clamp(1, slots)
+    options.max_jobs().unwrap_or(usual).clamp(1, slots)
 }
 
 pub fn warning_about_jobs(plan: &Plan, options: &GradeOptions) -> Option<String> {
@@ -121,7 +121,7 @@ pub fn warning_about_jobs(plan: &Plan, options: &GradeOptions) -> Option<String>
 
 impl Workers<'_> {
     /// Has one worker for each slot of cores take the items in order.
-    fn share_out<T: Sync>(
+    fn distribute<T: Sync>(
         &self,
         stage: &'static str,
         items: &[T],
@@ -198,7 +198,7 @@ impl Workers<'_> {
         self.journal.put(&key, self.plan.describe(task), Some(record))
     }
 
-    /// Makes a run. Nothing if the harness could not build the program, which has been noted.
+    /// Makes a run. `None` if the harness could not build the program, which has been noted.
     fn record_of(&self, task: Task, cores: &[usize]) -> Result<Option<Record>> {
         let lab = self.plan.lab;
         let harness = &self.plan.grader.harness;

@@ -1,4 +1,5 @@
-//! The class's results in order: over all cases for the rank, and case by case for awards.
+//! The class's results in order: over all cases for the rank, and case by case for points that depend on the
+//! class.
 
 use std::borrow::Cow;
 use std::collections::HashMap;

@@ -5,13 +5,13 @@ use std::cmp::Ordering;
 use crate::formats::text::to_twelve_figures;
 use crate::grade::results::{CaseInfo, CaseResult, Rules, SubmissionResult};
 use crate::lab::Measure;
-use crate::problem::{Cost, Direction, MOST_CRITERIA};
+use crate::problem::{Cost, Direction, MAX_CRITERIA};
 
 /// Even with a time floor of 0, no runtime counts as less than this.
 const SHORTEST_RUNTIME_S: f64 = 1e-6;
 
 /// The criteria before the last, with the sign at which less is better.
-pub type EarlierCriteria = [f64; MOST_CRITERIA - 1];
+pub type EarlierCriteria = [f64; MAX_CRITERIA - 1];
 
 /// How costs enter a product or a ratio, which only makes sense for numbers above 0.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -1,4 +1,5 @@
-//! The gate: the worst cost with which a legal result qualifies.
+//! The *gate*: the worst cost with which a legal result is still ranked.
+//! Without it, copying the input would win on runtime.
 
 use crate::formats::text::to_twelve_figures;
 use crate::grade::results::{CaseInfo, CaseResult, Verdict};

@@ -3,7 +3,7 @@
 use crate::lab::Late;
 use crate::submission::Submission;
 
-/// The lab's word comes first, then the time of submission, then what the download says.
+/// The lab's `days` come first, then the time of submission, then what the download says.
 pub fn days_late(late: Option<&Late>, submission: &Submission) -> u32 {
     const DAY_S: f64 = 86_400.0;
     if let Some(&days) = late.and_then(|late| late.days.get(&submission.id)) {

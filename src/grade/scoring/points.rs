@@ -1,7 +1,9 @@
-//! The lines of a grade: one for each award, one for lateness and one for the staff's adjustment.
+//! The lines of a grade: one for each *award*, which is a rule that gives points; one for lateness; one for the
+//! staff's adjustment.
 //!
-//! Each line is rounded once, and the grade is their sum. The lab's decimals are enough to write each
-//! award's points exactly, so rounding never takes a line above its points.
+//! Each line is rounded once, and the grade is their sum.
+//! The lab's decimals are enough to write each award's points exactly, so rounding never takes a line above its
+//! points.
 
 use super::class_results::ClassResults;
 use super::scales::{Scoring, Share};
@@ -12,7 +14,7 @@ use crate::lab::{Award, Scale, round_points};
 
 #[derive(Default)]
 pub struct Grade {
-    /// Missing if the submission cannot be graded, or lacks a mark.
+    /// `None` if the submission cannot be graded, or lacks a mark.
     pub points: Option<f64>,
     pub lines: Vec<PointLine>,
     pub within_noise: Option<PointRange>,
@@ -37,7 +39,7 @@ pub fn grade(class: &ClassResults, submission: &SubmissionResult) -> Grade {
     Grade { points: missing_marks.is_empty().then_some(points), lines, within_noise, missing_marks }
 }
 
-/// Nothing if the submission cannot be graded.
+/// `None` if the submission cannot be graded.
 fn awards_for<'a>(class: &'a ClassResults, submission: &SubmissionResult) -> Option<Vec<&'a Award>> {
     if submission.can_be_ranked() {
         return Some(class.awards.iter().collect());
@@ -82,7 +84,7 @@ fn sum(rules: &Rules, lines: &[PointLine]) -> f64 {
     round_points(lines.iter().map(|line| line.points).sum(), rules.decimals)
 }
 
-/// Nothing if lateness costs nothing.
+/// `None` if lateness costs nothing.
 fn late_line(rules: &Rules, days_late: u32, earned: f64) -> Option<PointLine> {
     let days = counted(days_late as usize, "day");
     let mut share = (rules.late_penalty * f64::from(days_late)).min(1.0);

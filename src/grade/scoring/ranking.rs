@@ -86,7 +86,7 @@ impl Ranking {
         self.ties.partition_point(|tie| key.is_clearly_behind(&tie.best))
     }
 
-    /// Nothing if it is behind them all.
+    /// `None` if it is behind them all.
     pub fn tie_of(&self, key: &RankKey) -> Option<&Tie> {
         self.ties.get(self.ties_ahead_of(key))
     }

@@ -1,4 +1,5 @@
-//! The one result that a case's repeats come to. The reference goes through the same steps as a student.
+//! Combining the repeated runs on a case into one result.
+//! The reference solver goes through the same steps as a student.
 
 use std::cmp::Ordering;
 

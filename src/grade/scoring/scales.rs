@@ -1,7 +1,8 @@
-//! The share of an award that a submission earns, and the line of feedback that explains it.
+//! The *scales*: formulas that turn a result into a share of some points, with a line of feedback that explains
+//! it.
 //!
-//! A scale looks at one result, and at either a fixed target or the class's ranking.
-//! A line has the student's own figures on visible cases. Of hidden cases and of classmates it has none.
+//! A scale compares one result with a fixed target, or with the class.
+//! The line shows the student's own numbers on visible cases. It shows none of hidden cases or of classmates.
 
 use super::class_results::{ClassResults, Comparison, Position};
 use super::figure::{CostSizes, Figure};

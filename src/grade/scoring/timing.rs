@@ -13,7 +13,7 @@ use crate::lab::RuntimeSource;
 /// That is half of the way to 20% more work, which must not tie. `docs/performance.md` has the measurements.
 pub const MARGIN: f64 = 0.05;
 /// Of one submission on one case. After this many, its shortest run is taken to be right within the margin.
-pub const MOST_EXTRA_RUNS: usize = 100;
+pub const MAX_EXTRA_RUNS: usize = 100;
 /// The machine's slowdown is one that this share of the runs stay under. The rest are left out as outliers.
 const SLOWDOWN_QUANTILE: f64 = 0.95;
 /// The slowdown that is assumed while no program has run twice.
@@ -40,7 +40,7 @@ impl RuntimeEstimate {
     }
 }
 
-/// Nothing if the lab goes by what programs say of themselves.
+/// `None` if the lab goes by what programs say of themselves.
 fn measured_s(rules: &Rules, run: &Repeat) -> Option<f64> {
     match rules.runtime {
         RuntimeSource::Wall => Some(run.usage.without_waiting_s()),
@@ -61,7 +61,7 @@ pub fn shortest_runtime_s(rules: &Rules, run: &Repeat, all_runs: &[&Repeat]) -> 
     alike.filter_map(|other| measured_s(rules, other)).reduce(f64::min)
 }
 
-/// Whether a result's runtime can bear on points.
+/// Whether a result's runtime can affect points.
 fn counts(result: &CaseResult, case: &CaseInfo) -> bool {
     result.verdict == Verdict::Ok && case.weight > 0.0
 }
@@ -101,14 +101,14 @@ pub fn noise(results: &Results) -> Noise {
     }
 }
 
-/// Nothing unless points go by a runtime that was measured.
+/// `None` unless points go by a runtime that was measured.
 pub fn uncertainty(rules: &Rules, noise: Noise, result: &CaseResult, case: &CaseInfo) -> Option<Uncertainty> {
     let is_measured = result.repeats.iter().any(|run| measured_s(rules, run).is_some());
     if !rules.is_timed() || !is_measured || !counts(result, case) {
         return None;
     }
     let mut slowdown = noise.slowdown.unwrap_or(ASSUMED_SLOWDOWN);
-    if result.extra_runs.len() >= MOST_EXTRA_RUNS {
+    if result.extra_runs.len() >= MAX_EXTRA_RUNS {
         slowdown = slowdown.min(MARGIN);
     }
     Some(Uncertainty { shorter: 1.0 - 1.0 / (1.0 + slowdown), longer: slowdown.min(MARGIN), shown: 0.0 })
@@ -135,7 +135,7 @@ mod tests {
     fn what_the_machine_could_explain_is_shown_until_more_runs_decide() {
         assert_eq!(points_beside(&SOME_SLOW, &ALL_SLOW), [80.0, 80.0, 100.0]);
         assert_eq!(points_beside(&SOME_SLOW, &[&ALL_SLOW[..], &[1.0]].concat()), [100.0; 3]);
-        assert_eq!(points_beside(&SOME_SLOW, &ALL_SLOW.repeat(1 + MOST_EXTRA_RUNS / 5)), [80.0; 3]);
+        assert_eq!(points_beside(&SOME_SLOW, &ALL_SLOW.repeat(1 + MAX_EXTRA_RUNS / 5)), [80.0; 3]);
     }
 
     #[test]

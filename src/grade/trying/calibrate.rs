@@ -1,4 +1,5 @@
-//! Setting a new lab's thresholds from measurements: above what its starter reaches, and within reach of a plain annealer.
+//! Measuring the costs that a new lab should ask for: better than its starter program, and within reach of a
+//! plain annealer.
 
 use std::path::Path;
 
@@ -13,11 +14,12 @@ use crate::lab::scaffold::{STARTER, Thresholds};
 use crate::lab::{Lab, LoadedCase};
 use crate::problem::Search;
 
-/// A threshold lies this share of the way from the starter to its rival, so that a better starter is not enough.
+/// A threshold lies this share of the way from the starter's cost to a good one.
+/// So a small change to the starter is not enough.
 const SHARE_OF_THE_GAP: f64 = 0.5;
 /// The plain annealer makes only this many moves for each cell at each temperature, so that any competent one does better.
 const ANNEALER_MOVES_PER_CELL: f64 = 1.0;
-const MOST_ANNEALER_MOVES: u64 = 30_000_000;
+const MAX_ANNEALER_MOVES: u64 = 30_000_000;
 
 pub struct Calibration {
     pub thresholds: Thresholds,
@@ -29,7 +31,7 @@ struct Measured<'a> {
     case: &'a CaseInfo,
     starter: u64,
     /// The worse of the reference's and the plain annealer's.
-    rival: u64,
+    good: u64,
 }
 
 /// Runs the starter and the reference. `options.out` should be an empty folder.
@@ -65,7 +67,7 @@ pub fn calibrate(lab: &Lab, folder: &Path, options: GradeOptions) -> Result<Cali
     } else {
         thresholds.baselines = measured.iter().map(Measured::threshold).collect();
     }
-    let too_easy = measured.iter().filter(|on_case| on_case.starter <= on_case.rival);
+    let too_easy = measured.iter().filter(|on_case| on_case.starter <= on_case.good);
     let too_easy = some_of(too_easy.map(|on_case| &on_case.case.name), 5);
     thresholds.starter_passes = !too_easy.is_empty();
     let warning =
@@ -90,23 +92,23 @@ fn measure<'a>(
     else {
         return Ok(Err(starter.reason.clone()));
     };
-    let mut rival = reference;
+    let mut good = reference;
     if let Some(methods) = lab.kind().methods {
-        let limits = Limits { moves: Some(MOST_ANNEALER_MOVES), ..Limits::default() };
+        let limits = Limits { moves: Some(MAX_ANNEALER_MOVES), ..Limits::default() };
         let schedule = Schedule { moves_per_cell: Some(ANNEALER_MOVES_PER_CELL), ..Schedule::default() };
         let search = Search { method: methods.for_cooling_rates, schedule, limits };
         let annealed = loaded.problem.search(search)?.cost;
         // One that has done worse than the starter has not had the time to cool.
-        rival = if annealed < starter_cost { annealed.max(reference) } else { reference };
+        good = if annealed < starter_cost { annealed.max(reference) } else { reference };
     }
-    Ok(Ok(Measured { case, starter: starter_cost, rival }))
+    Ok(Ok(Measured { case, starter: starter_cost, good }))
 }
 
 impl Measured<'_> {
     /// The highest cost that should pass.
     fn threshold(&self) -> u64 {
-        let gap = self.starter.saturating_sub(self.rival);
-        self.starter.max(self.rival) - (SHARE_OF_THE_GAP * gap as f64).ceil() as u64
+        let gap = self.starter.saturating_sub(self.good);
+        self.starter.max(self.good) - (SHARE_OF_THE_GAP * gap as f64).ceil() as u64
     }
 
     fn gate(&self, min_gain: f64) -> u64 {
@@ -122,8 +124,8 @@ impl Measured<'_> {
 
     /// Whether a gate lies in the middle half of the gap.
     fn is_suited_by(&self, min_gain: f64) -> bool {
-        let quarter = self.starter.saturating_sub(self.rival) / 4;
-        (self.rival + quarter..self.starter - quarter).contains(&self.gate(min_gain))
+        let quarter = self.starter.saturating_sub(self.good) / 4;
+        (self.good + quarter..self.starter - quarter).contains(&self.gate(min_gain))
     }
 }
 

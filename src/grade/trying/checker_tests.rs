@@ -1,4 +1,5 @@
-//! Trying a course's own checker: it must pass a good solution, and nothing that is plainly none.
+//! Testing a course's own checker: it must accept a good solution, and reject files that are clearly no
+//! solution.
 
 use crate::error::{Error, Result};
 use crate::grade::results::{CaseInfo, Results};
@@ -18,8 +19,8 @@ struct Probe {
     bytes: Vec<u8>,
 }
 
-/// pdlab's own checkers are not tried.
-/// `index` is the case's place in the lab. Without a known solution, a legal output of an example stands in.
+/// pdlab's own checkers are not tested. `index` is the case's place in the lab.
+/// Without a known solution, a legal output of an example is used.
 pub fn try_checker(
     checker_runner: &CheckerRunner,
     case: &LoadedCase,

@@ -87,7 +87,7 @@ impl<'a> DryRun<'a> {
         CaseId::all(self.grader.cases.len()).find(|&id| self.case(id).case.name == name).ok_or_else(unknown)
     }
 
-    /// The result of a build that has failed. Nothing if it went well.
+    /// The result of a build that has failed. `None` if it went well.
     pub fn judge_build(&self, built: &Built, case: CaseId) -> Option<CaseResult> {
         let record = built.record.as_ref().filter(|record| !record.ended_well())?;
         let failure = Failure::of(record, Stage::Build, &self.grader.journal().log(record))?;

@@ -18,7 +18,7 @@ use crate::grade::running::plan::Plan;
 use crate::lab::Lab;
 
 /// With less than this to gain in cost^power, the gain is smaller than a tie in runtime.
-const LEAST_HEADROOM: f64 = 0.1;
+const MIN_HEADROOM: f64 = 0.1;
 /// Starting a process jitters by about this much, which matters to runs as short as that.
 const JITTER_S: f64 = 0.002;
 const SHORT_RUN_S: f64 = 0.05;
@@ -55,8 +55,8 @@ pub fn verify(lab: &Lab, examples: Option<&Path>, options: &GradeOptions) -> Res
         is_checker_sound &= findings.problems.is_empty();
         problems.extend(findings.problems.into_iter().map(about));
         warnings.extend(findings.warnings.into_iter().map(about));
-        if let Some(quirk) = loaded.quirk().filter(|_| lab.run.is_some()) {
-            warnings.push(about(format!("its input has {quirk}, which programs often misread")));
+        if let Some(unusual_encoding) = loaded.unusual_encoding().filter(|_| lab.run.is_some()) {
+            warnings.push(about(format!("its input has {unusual_encoding}, which programs often misread")));
         }
         let unfairness = [trial.lack_of_headroom(), trial.tight_time_limit(lab), trial.unfit_time_floor()];
         warnings.extend(unfairness.into_iter().flatten().map(about));
@@ -154,7 +154,7 @@ impl<'a> CaseTrial<'a> {
         }
         let kept_share = best as f64 / initial as f64;
         let worth_in_runtime = 1.0 - kept_share.powf(rules.cost_power / rules.time_power);
-        if rules.time_power == 0.0 || worth_in_runtime >= LEAST_HEADROOM {
+        if rules.time_power == 0.0 || worth_in_runtime >= MIN_HEADROOM {
             return None;
         }
         let percent = 100.0 * (1.0 - kept_share);

@@ -245,7 +245,7 @@ impl Network {
         self.orphans.push_back(node);
     }
 
-    /// The node's parent, and the arc between them that flow takes. Nothing for a terminal.
+    /// The node's parent, and the arc between them that flow takes. `None` for a terminal.
     #[inline]
     fn step_up(&self, node: u32) -> Option<(u32, u32)> {
         let Node { tree, parent, .. } = self.nodes[node as usize];
@@ -312,7 +312,7 @@ impl Network {
         }
     }
 
-    /// The number of arcs from a node up to its terminal. Nothing if the way ends at an orphan.
+    /// The number of arcs from a node up to its terminal. `None` if the way ends at an orphan.
     fn depth_of(&mut self, start: u32) -> Option<u32> {
         let mut climbed = 0;
         let mut node = start;

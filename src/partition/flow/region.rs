@@ -11,9 +11,9 @@ use crate::partition::split::Split;
 use crate::random::Random;
 
 /// The region takes at most this share of a side's weight. By trial, like the next.
-const MOST_SHARE: f64 = 0.4;
+const MAX_SHARE: f64 = 0.4;
 /// A cell of the region is at most this many nets away from the cut.
-const MOST_DISTANCE: i32 = 3;
+const MAX_DISTANCE: i32 = 3;
 
 pub struct Member {
     pub cell: usize,
@@ -31,7 +31,7 @@ impl Region {
     /// Grows into both sides from the nets that are cut, breadth first.
     pub fn around_cut(split: &Split, random: &mut Random) -> Self {
         let graph = split.graph;
-        let mut weight_left = split.weights.map(|weight| (weight as f64 * MOST_SHARE) as i64);
+        let mut weight_left = split.weights.map(|weight| (weight as f64 * MAX_SHARE) as i64);
         let mut is_member = vec![false; graph.cells()];
         let mut is_net_seen = vec![false; graph.pins.len()];
         let mut members = Vec::new();
@@ -39,7 +39,7 @@ impl Region {
         for &net in &nets {
             is_net_seen[net] = true;
         }
-        for distance in 1..=MOST_DISTANCE {
+        for distance in 1..=MAX_DISTANCE {
             random.shuffle(&mut nets);
             let first_new = members.len();
             for net in nets.drain(..).filter(|&net| graph.pins[net].len() <= HUGE_NET) {
@@ -64,7 +64,7 @@ impl Region {
         Self { members }
     }
 
-    /// The network, and the weight of its nets that are cut now. Nothing if the time is up.
+    /// The network, and the weight of its nets that are cut now. `None` if the time is up.
     pub fn network(&self, split: &Split, budget: &Budget) -> Option<(Network, i64)> {
         let graph = split.graph;
         let pins = self.members.iter().zip(0u32..).flat_map(|(member, node)| {
@@ -100,7 +100,7 @@ impl Region {
             let entry = weights.len() as u32;
             let exit = entry + 1;
             match leaves_region {
-                // A net at a terminal needs only one node: the terminal stands in for the other.
+                // A net at a terminal needs only one node: the terminal takes the place of the other.
                 [true, _] => {
                     weights.push([0; 2]);
                     links.push(one_way(terminals[0], entry, weight));

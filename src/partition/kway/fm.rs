@@ -11,11 +11,11 @@ use crate::partition::run::Work;
 use crate::partition::target::Target;
 
 /// By trial, like the two below.
-const MOST_PASSES: usize = 4;
+const MAX_PASSES: usize = 4;
 /// A pass ends after `cells / CELLS_PER_PATIENCE` moves without a new best cost, within the range below.
 const CELLS_PER_PATIENCE: usize = 8;
-const LEAST_PATIENCE: usize = 25;
-const MOST_PATIENCE: usize = 250;
+const MIN_PATIENCE: usize = 25;
+const MAX_PATIENCE: usize = 250;
 /// All cells share one side of the buckets.
 const SIDE: usize = 0;
 
@@ -48,12 +48,12 @@ pub fn refine(state: &mut State, target: Target, work: &mut Work) {
     let mut refiner = Refiner {
         state,
         target,
-        buckets: Buckets::new(graph.cells(), graph.most_gain()),
+        buckets: Buckets::new(graph.cells(), graph.max_gain()),
         locked: graph.fixed_cells(),
         done_moves: Vec::new(),
         changed: Vec::new(),
     };
-    for _ in 0..MOST_PASSES {
+    for _ in 0..MAX_PASSES {
         let before = refiner.state.cost;
         refiner.pass(work);
         if refiner.state.cost == before || work.budget.is_out_of_time() {
@@ -88,7 +88,7 @@ impl Refiner<'_, '_> {
     fn nearest_block(&self, cell: usize) -> Option<usize> {
         let state = &*self.state;
         let graph = state.graph;
-        let mut shares = [0.0; super::MOST_BLOCKS];
+        let mut shares = [0.0; super::MAX_BLOCKS];
         for net in graph.nets_of[cell].iter().map(|&net| net as usize) {
             let per_cell = graph.net_weights[net] as f32 / graph.pins[net].len() as f32;
             for (share, &there) in shares.iter_mut().zip(state.counts(net)) {
@@ -148,7 +148,7 @@ impl Refiner<'_, '_> {
 
     fn pass(&mut self, work: &mut Work) {
         self.fill_buckets(work);
-        let patience = (self.locked.len() / CELLS_PER_PATIENCE).clamp(LEAST_PATIENCE, MOST_PATIENCE);
+        let patience = (self.locked.len() / CELLS_PER_PATIENCE).clamp(MIN_PATIENCE, MAX_PATIENCE);
         let mut best_cost = self.state.cost;
         let mut moves_to_best = 0;
         while self.done_moves.len() - moves_to_best < patience

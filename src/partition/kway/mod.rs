@@ -23,12 +23,12 @@ use super::target::{BlockBounds, Target};
 use crate::anneal::Budget;
 
 /// A state takes memory for each cell and block. With more blocks than this there is only recursive bisection.
-pub const MOST_BLOCKS: usize = 64;
+pub const MAX_BLOCKS: usize = 64;
 
 /// Brings a partition into balance and lowers its cost.
 pub fn refine(graph: &Graph, bounds: BlockBounds, mut blocks: Vec<Block>, work: &mut Work) -> Candidate {
     let target = Target::Many(bounds);
-    if bounds.count > MOST_BLOCKS {
+    if bounds.count > MAX_BLOCKS {
         repair::by_random_moves(graph, target, &mut blocks, &mut work.random);
         return target.rate(graph, blocks);
     }

@@ -10,7 +10,7 @@ use crate::partition::graph::CHECK_TIME_EVERY;
 use crate::partition::target::Target;
 
 /// A move can make other moves useful. So all cells are looked at again, up to this many times.
-const MOST_ROUNDS: usize = 64;
+const MAX_ROUNDS: usize = 64;
 /// Priorities are integers. A gain of 1 for moving a cell of mean weight has this priority.
 const PRIORITY_SCALE: f64 = 1024.0;
 
@@ -25,7 +25,7 @@ pub fn rebalance(state: &mut State, target: Target, budget: &mut Budget) {
     let mut excess = target.excess(&state.weights);
     let scale = PRIORITY_SCALE * state.graph.mean_weight() as f64;
     let mut changed = Vec::new();
-    for _ in 0..MOST_ROUNDS {
+    for _ in 0..MAX_ROUNDS {
         if excess == 0 || budget.is_out_of_time() {
             return;
         }

@@ -6,7 +6,7 @@ use crate::partition::graph::{Block, Graph};
 use crate::partition::run::{Effort, Work, run};
 use crate::partition::target::{BlockBounds, SideBounds, Target};
 
-/// The block of each cell. The bounds may be missed. Nothing if the time is up.
+/// The block of each cell. The bounds may be missed. `None` if the time is up.
 pub fn bisect_recursively(graph: &Graph, bounds: BlockBounds, work: &mut Work) -> Option<Vec<Block>> {
     let effort = work.effort;
     work.effort = Effort { finds_communities: false, uses_flows: false, ..effort };

@@ -7,10 +7,10 @@ use crate::random::Random;
 /// Larger nets say little about which nodes belong together, and count only for a node that has no other.
 const MAX_RATED_NET: usize = 6;
 /// A cluster holds at most this factor more cells than an average node.
-const MOST_GROWTH: f32 = 14.0;
+const MAX_GROWTH: f32 = 14.0;
 const ROUNDS: usize = 2;
 /// With more nodes than this, label propagation is slow, since the nodes do not fit in the cache.
-const MOST_CACHED_NODES: usize = 60_000;
+const MAX_CACHED_NODES: usize = 60_000;
 const NONE: u32 = u32::MAX;
 
 pub struct Clusters {
@@ -20,31 +20,31 @@ pub struct Clusters {
 }
 
 pub fn find(wires: &Wires, cells: &[f32], random: &mut Random) -> Clusters {
-    let most_cells = MOST_GROWTH * cells.iter().sum::<f32>() / cells.len() as f32;
-    if cells.len() > MOST_CACHED_NODES {
-        contract_nets(wires, cells, most_cells)
+    let max_cells = MAX_GROWTH * cells.iter().sum::<f32>() / cells.len() as f32;
+    if cells.len() > MAX_CACHED_NODES {
+        contract_nets(wires, cells, max_cells)
     } else {
-        propagate_labels(wires, cells, most_cells, random)
+        propagate_labels(wires, cells, max_cells, random)
     }
 }
 
 /// One pass over the nets, the smallest first. Those members that are still alone join the others.
-fn contract_nets(wires: &Wires, cells: &[f32], most_cells: f32) -> Clusters {
+fn contract_nets(wires: &Wires, cells: &[f32], max_cells: f32) -> Clusters {
     let mut clusters = Clusters { of_node: vec![NONE; cells.len()], cells: Vec::new() };
     for net in wires.nets.iter() {
         let nodes = net.iter().map(|&node| node as usize).filter(|&node| node < cells.len());
-        let has_room = |&cluster: &u32| cluster != NONE && clusters.cells[cluster as usize] < most_cells;
+        let has_room = |&cluster: &u32| cluster != NONE && clusters.cells[cluster as usize] < max_cells;
         let mut open = nodes.clone().map(|node| clusters.of_node[node]).find(has_room);
         for node in nodes {
             if clusters.of_node[node] == NONE {
-                open = clusters.join(node, cells[node], open, most_cells);
+                open = clusters.join(node, cells[node], open, max_cells);
             }
         }
     }
     let mut unconnected = None;
     for (node, &own_cells) in cells.iter().enumerate() {
         if clusters.of_node[node] == NONE {
-            unconnected = clusters.join(node, own_cells, unconnected, most_cells);
+            unconnected = clusters.join(node, own_cells, unconnected, max_cells);
         }
     }
     clusters
@@ -52,7 +52,7 @@ fn contract_nets(wires: &Wires, cells: &[f32], most_cells: f32) -> Clusters {
 
 /// Label propagation: each node in turn joins the cluster that it is most strongly connected to, if that has
 /// room.
-fn propagate_labels(wires: &Wires, cells: &[f32], most_cells: f32, random: &mut Random) -> Clusters {
+fn propagate_labels(wires: &Wires, cells: &[f32], max_cells: f32, random: &mut Random) -> Clusters {
     let nodes = cells.len();
     let pins = wires
         .nets
@@ -75,7 +75,7 @@ fn propagate_labels(wires: &Wires, cells: &[f32], most_cells: f32, random: &mut 
             }
             let own = clusters.of_node[node];
             let has_room =
-                |cluster: u32| cluster == own || clusters.cells[cluster as usize] + cells[node] <= most_cells;
+                |cluster: u32| cluster == own || clusters.cells[cluster as usize] + cells[node] <= max_cells;
             let mut best = connections.strongest(has_room);
             // Nodes without nets are put together, or their number would never fall.
             if nets_of[node].is_empty() {
@@ -131,14 +131,14 @@ impl Connections {
 
 impl Clusters {
     /// Puts a node into the `open` cluster, or else into a new one. Returns that, if it still has room.
-    fn join(&mut self, node: usize, cells: f32, open: Option<u32>, most_cells: f32) -> Option<u32> {
+    fn join(&mut self, node: usize, cells: f32, open: Option<u32>, max_cells: f32) -> Option<u32> {
         let cluster = open.unwrap_or_else(|| {
             self.cells.push(0.0);
             self.cells.len() as u32 - 1
         });
         self.of_node[node] = cluster;
         self.cells[cluster as usize] += cells;
-        (self.cells[cluster as usize] < most_cells).then_some(cluster)
+        (self.cells[cluster as usize] < max_cells).then_some(cluster)
     }
 
     fn without_empty_ones(mut self) -> Self {

@@ -33,9 +33,9 @@ const FRICTION: f32 = 0.07;
 const WIRE_DAMPING: f32 = 0.6;
 const FIELD_DAMPING: f32 = 0.6;
 /// For the curvature, the density around a node counts as at least this share of the usual density.
-const LEAST_DENSITY: f32 = 0.1;
+const MIN_DENSITY: f32 = 0.1;
 /// A step with less work than this, in annealing moves, ends before a second thread has started.
-const LEAST_PARALLEL_WORK: f64 = 100_000.0;
+const MIN_PARALLEL_WORK: f64 = 100_000.0;
 
 /// The part of the descent that one level makes.
 pub struct Stage<'a> {
@@ -63,7 +63,7 @@ impl Stage<'_> {
     /// If time is short, the steps get fewer and larger.
     pub fn descend(&self, at: &mut [Place], budget: &Budget) {
         let level = self.level;
-        let threads = if level.work_of_step() < LEAST_PARALLEL_WORK { 1 } else { self.threads };
+        let threads = if level.work_of_step() < MIN_PARALLEL_WORK { 1 } else { self.threads };
         let mut velocities = vec![f32x4::ZERO; level.nodes()];
         let mut wire_gradients = vec![f32x4::ZERO; at.len()];
         let mut density_forces = vec![f32x4::ZERO; level.nodes()];
@@ -113,11 +113,11 @@ impl Stage<'_> {
         let lowest = f32x4::new([-minus_left, -minus_bottom, 0.0, 0.0]);
         let core = f32x4::new([self.die.core[0], self.die.core[1], 0.0, 0.0]);
         let wire_factor = WIRE_DAMPING / settings.gamma;
-        let least_per_cell = LEAST_DENSITY * settings.density_weight;
+        let min_per_cell = MIN_DENSITY * settings.density_weight;
         for (node, velocity) in velocities.iter_mut().enumerate() {
             let [right, top, left, bottom] = std::mem::take(&mut wire_gradients[node]).to_array();
             let density_force = std::mem::take(&mut density_forces[node]);
-            let density_curvature = density_force.to_array()[2] + least_per_cell * self.level.cells[node];
+            let density_curvature = density_force.to_array()[2] + min_per_cell * self.level.cells[node];
             let curvature = wire_factor * self.level.curvatures[node] + FIELD_DAMPING * density_curvature;
 
             // Outside the core, the fields only push inwards.

@@ -11,7 +11,7 @@ use crate::place::packed_box::PackedBox;
 const OUTLYING_SHARE: f64 = 0.03;
 const CORE_MARGIN: f32 = 0.12;
 /// A grid with more sites than this for each cell is used only in its middle.
-const MOST_SITES_PER_CELL: f64 = 1.2;
+const MAX_SITES_PER_CELL: f64 = 1.2;
 
 /// A point or a box, in the lanes of a [`PackedBox`]: right, top, minus left and minus bottom.
 pub type Place = f32x4;
@@ -104,7 +104,7 @@ fn core_along(
 
 /// Leaves out the sites that are far from the centre, and as many cells without nets.
 fn keep_the_middle(problem: &PackedProblem, cells: &mut Vec<u32>, sites: &mut Vec<u32>) {
-    let kept = (MOST_SITES_PER_CELL * problem.connected_cells() as f64) as usize;
+    let kept = (MAX_SITES_PER_CELL * problem.connected_cells() as f64) as usize;
     if kept >= sites.len() {
         return;
     }

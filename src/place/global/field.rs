@@ -16,19 +16,19 @@ use super::mesh::{Footprint, Mesh};
 
 /// The field of all cells has this many bins for each node, up to the limit for each cell below.
 const BINS_PER_NODE: f32 = 1.0;
-const MOST_BINS_PER_CELL: f32 = 0.12;
+const MAX_BINS_PER_CELL: f32 = 0.12;
 /// The field of a class has `MIN_CLASS_BINS + CLASS_BINS_PER_CELL × cells` bins.
 /// The third constant limits that to a share of the bins of the field of all cells.
-const LEAST_CLASS_BINS: f32 = 90.0;
+const MIN_CLASS_BINS: f32 = 90.0;
 const CLASS_BINS_PER_CELL: f32 = 0.15;
-const MOST_CLASS_BINS_SHARE: f32 = 0.5;
+const MAX_CLASS_BINS_SHARE: f32 = 0.5;
 /// A class with this share of all cells has a field of weight 1.
 /// A smaller class has a stronger field, since its few sites say most about where its cells belong.
 const UNIT_WEIGHT_SHARE: f32 = 0.035;
-const LEAST_CLASS_WEIGHT: f32 = 0.5;
+const MIN_CLASS_WEIGHT: f32 = 0.5;
 /// At the lowest detail, a class with more than this share of the cells has no field.
 /// The field of all cells does nearly the same.
-const MOST_CLASS_SHARE: f32 = 0.05;
+const MAX_CLASS_SHARE: f32 = 0.05;
 /// The limit on a field's density weight. A weight of 1 pulls as hard as one net, for each unit of distance.
 const MAX_DENSITY_WEIGHT: f32 = 4.0;
 
@@ -89,7 +89,7 @@ pub fn all(
     meshes: &mut Meshes,
 ) -> Vec<Field> {
     let cells = node_of.len() as f32;
-    let bins = (BINS_PER_NODE * nodes as f32).min(field_options.detail * MOST_BINS_PER_CELL * cells);
+    let bins = (BINS_PER_NODE * nodes as f32).min(field_options.detail * MAX_BINS_PER_CELL * cells);
     let mut counts = vec![0.0; nodes];
     let mut field = |members: Range<usize>, bins: f32, weight: f32| {
         let charges = charges(&node_of[members.clone()], &mut counts);
@@ -98,11 +98,11 @@ pub fn all(
     let mut fields = vec![field(0..node_of.len(), bins, 1.0)];
     for class in &die.classes {
         let size = class.len() as f32;
-        if size < (field_options.detail * field_options.detail * MOST_CLASS_SHARE).min(1.0) * cells {
-            let class_bins = LEAST_CLASS_BINS + field_options.detail * CLASS_BINS_PER_CELL * size;
+        if size < (field_options.detail * field_options.detail * MAX_CLASS_SHARE).min(1.0) * cells {
+            let class_bins = MIN_CLASS_BINS + field_options.detail * CLASS_BINS_PER_CELL * size;
             let weight = super::power(UNIT_WEIGHT_SHARE * cells / size, field_options.rarity_power)
-                .max(LEAST_CLASS_WEIGHT);
-            fields.push(field(class.clone(), class_bins.min(MOST_CLASS_BINS_SHARE * bins), weight));
+                .max(MIN_CLASS_WEIGHT);
+            fields.push(field(class.clone(), class_bins.min(MAX_CLASS_BINS_SHARE * bins), weight));
         }
     }
     fields

@@ -11,7 +11,7 @@ use crate::random::Random;
 
 /// A level with more nodes than this gets a coarser one, if that has at most this share of them.
 const COARSEST_NODES: usize = 150;
-const LEAST_SHRINKING: f64 = 0.7;
+const MAX_KEPT_SHARE: f64 = 0.7;
 /// The work of a step for each pin, charge, bin and node, in annealing moves. From a profile.
 const PIN_WORK: f64 = 0.2;
 const CHARGE_WORK: f64 = 0.3;
@@ -29,7 +29,7 @@ pub struct Level {
     pub of_finer: Vec<u32>,
 }
 
-/// From the finest to the coarsest. Nothing if time runs out.
+/// From the finest to the coarsest. `None` if time runs out.
 pub fn all(
     problem: &PackedProblem,
     die: &Die,
@@ -53,7 +53,7 @@ pub fn all(
             return None;
         }
         let clusters = clusters::find(&finer.wires, &finer.cells, random);
-        if clusters.cells.len() as f64 > LEAST_SHRINKING * finer.nodes() as f64 {
+        if clusters.cells.len() as f64 > MAX_KEPT_SHARE * finer.nodes() as f64 {
             break;
         }
         for node in &mut node_of_cell {

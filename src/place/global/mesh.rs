@@ -13,7 +13,7 @@ use super::die::Place;
 
 /// The number of bins on a side is a multiple of this.
 const LANES: usize = 4;
-const MOST_BINS_ACROSS: usize = 256;
+const MAX_BINS_ACROSS: usize = 256;
 
 pub struct Mesh {
     pub columns: usize,
@@ -69,7 +69,7 @@ impl Mesh {
     pub fn shape(core: [f32; 2], bins: f32) -> [usize; 2] {
         let side = (core[0] * core[1] / bins).sqrt();
         core.map(|length| {
-            (LANES * (length / side / LANES as f32).round() as usize).clamp(LANES, MOST_BINS_ACROSS)
+            (LANES * (length / side / LANES as f32).round() as usize).clamp(LANES, MAX_BINS_ACROSS)
         })
     }
 

@@ -43,9 +43,9 @@ const PROGRESS_OVERLAP: f32 = 0.2;
 const FIRST_SPREAD: f32 = 0.15;
 /// With more work for each cell than this, the meshes get more bins, up to the factor `MAX_DETAIL`.
 const WORK_AT_LOWEST_DETAIL: f64 = 120.0;
-const MOST_DETAIL: f64 = 3.5;
+const MAX_DETAIL: f64 = 3.5;
 /// A level with fewer steps than this is skipped, since its nodes would hardly move apart.
-const FEWEST_STEPS: usize = 3;
+const MIN_STEPS: usize = 3;
 
 /// Work for each cell, in annealing moves: to make the levels, to legalise, and for all steps. From a profile.
 pub const SET_UP_WORK: f64 = 30.0;
@@ -77,8 +77,7 @@ pub struct Attempt<'a> {
 impl Attempt<'_> {
     /// The cell on each site, unless time is too short.
     pub fn place(&self, budget: &Budget, random: &mut Random) -> Option<Vec<u32>> {
-        let detail =
-            (self.work / self.die.cells.len() as f64 / WORK_AT_LOWEST_DETAIL).clamp(1.0, MOST_DETAIL);
+        let detail = (self.work / self.die.cells.len() as f64 / WORK_AT_LOWEST_DETAIL).clamp(1.0, MAX_DETAIL);
         let field_options = FieldOptions { detail: detail as f32, rarity_power: self.rarity_power };
         let started = Instant::now();
         let levels =
@@ -102,7 +101,7 @@ impl Attempt<'_> {
                 threads: self.threads,
             };
             let share_of_the_rest = full_work[index] / full_work[..=index].iter().sum::<f64>();
-            if steps >= FEWEST_STEPS {
+            if steps >= MIN_STEPS {
                 at.extend(&self.die.fixed_boxes);
                 stage.descend(&mut at, &budget.share_of_time(share_of_the_rest));
             }

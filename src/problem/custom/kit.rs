@@ -19,7 +19,7 @@ pub const KIT: Kit = Kit {
 
 const SIZES: Sizes = Sizes { small: 15, large: 60, secret: 35 };
 /// The checker compares every two blocks.
-const MOST_BLOCKS: usize = 5000;
+const MAX_BLOCKS: usize = 5000;
 const SHORTEST_SIDE: usize = 10;
 const LONGEST_SIDE: usize = 60;
 
@@ -39,8 +39,8 @@ fn draft(request: &Request, random: &mut Random) -> Result<Draft> {
     if !request.inputs.is_empty() {
         return Err(Error::invalid("a new custom lab has generated cases; name your own in its lab.toml"));
     }
-    if request.cells.iter().any(|&blocks| blocks > MOST_BLOCKS) {
-        return Err(Error::invalid(format!("a floorplan has up to {MOST_BLOCKS} blocks")));
+    if request.cells.iter().any(|&blocks| blocks > MAX_BLOCKS) {
+        return Err(Error::invalid(format!("a floorplan has up to {MAX_BLOCKS} blocks")));
     }
     let file = |name: &str, text: &str| NewFile { name: name.to_owned(), content: text.into() };
     let mut other_files = vec![

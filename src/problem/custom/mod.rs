@@ -17,7 +17,7 @@ use crate::error::Result;
 use crate::formats::decode;
 
 /// Nothing is known of a solution's size, and a routing can be far larger than its input.
-const MOST_SOLUTION_BYTES: u64 = 256 << 20;
+const MAX_SOLUTION_BYTES: u64 = 256 << 20;
 
 pub const KIND: Kind = Kind {
     cost_name: "cost",
@@ -66,11 +66,11 @@ impl Problem for Custom {
     }
 
     fn solution_bytes(&self) -> u64 {
-        MOST_SOLUTION_BYTES
+        MAX_SOLUTION_BYTES
     }
 }
 
-/// Unpacked, in UTF-8 and with Unix line ends. Nothing if it is so already.
+/// Unpacked, in UTF-8 and with Unix line ends. `None` if it is so already.
 fn as_plain_text(saved: &[u8]) -> Option<Vec<u8>> {
     let unpacked = if decode::is_gzip(saved) { decode::gunzip(saved).ok()? } else { saved.to_vec() };
     let text = decode::from_utf16(&unpacked).ok()?.or_else(|| String::from_utf8(unpacked.clone()).ok());

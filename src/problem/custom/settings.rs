@@ -10,7 +10,7 @@ use serde::de::DeserializeOwned;
 use super::verdict::{CostSource, Reading, Words};
 use crate::formats::stated;
 use crate::formats::text::{parse_duration, parse_size};
-use crate::problem::{CheckerCall, Direction, KeyError, Keys, MOST_CRITERIA, NamedFile, Outline};
+use crate::problem::{CheckerCall, Direction, KeyError, Keys, MAX_CRITERIA, NamedFile, Outline};
 
 const CHECKER_KEYS: [&str; 11] = [
     "command",
@@ -27,8 +27,8 @@ const CHECKER_KEYS: [&str; 11] = [
 ];
 /// Names that mean something else in a command.
 const RESERVED_NAMES: [&str; 6] = ["output", "case", "seed", "time_limit", "budget", "extra"];
-const USUAL_TIME_LIMIT: Duration = Duration::from_secs(60);
-const USUAL_MEMORY_LIMIT: u64 = 4 << 30;
+const DEFAULT_TIME_LIMIT: Duration = Duration::from_secs(60);
+const DEFAULT_MEMORY_LIMIT: u64 = 4 << 30;
 
 /// `[checker]`
 pub struct Settings {
@@ -76,8 +76,8 @@ impl CheckerTable {
             build: self.get("build")?,
             command: self.get("command")?.ok_or_else(|| fault("command", "needs a `command`"))?,
             output_as: self.get("output_as")?,
-            time_limit: self.parsed("time_limit", parse_duration)?.unwrap_or(USUAL_TIME_LIMIT),
-            memory_limit: self.parsed("memory_limit", parse_size)?.unwrap_or(USUAL_MEMORY_LIMIT),
+            time_limit: self.parsed("time_limit", parse_duration)?.unwrap_or(DEFAULT_TIME_LIMIT),
+            memory_limit: self.parsed("memory_limit", parse_size)?.unwrap_or(DEFAULT_MEMORY_LIMIT),
         })
     }
 
@@ -103,8 +103,8 @@ impl CheckerTable {
         for pattern in self.list("cost")? {
             criteria.push(pattern.parse().map_err(|cause| fault("cost", format!("`cost`: {cause}")))?);
         }
-        if criteria.len() > MOST_CRITERIA {
-            return Err(fault("cost", format!("`cost` may have up to {MOST_CRITERIA} criteria")));
+        if criteria.len() > MAX_CRITERIA {
+            return Err(fault("cost", format!("`cost` may have up to {MAX_CRITERIA} criteria")));
         }
         let words = self.words()?;
         let source = self.get("cost_from")?.unwrap_or_default();

@@ -1,7 +1,8 @@
 //! From what a course's checker prints to a verdict. Pure functions.
 //!
-//! Real checkers exit with 0 whatever they find, print a cost for illegal solutions, and may print
-//! words of success beside a complaint. So only their words count, and a complaint wins.
+//! Real checkers exit with 0 whatever they find.
+//! They print a cost for illegal solutions, and may print a success message beside an error message.
+//! So only their messages count, and an error message always wins.
 
 use regex_lite::Regex;
 use serde::Deserialize;
@@ -24,7 +25,7 @@ const LONGEST_COMPLAINT: usize = 300;
 
 /// How a checker's answer is to be read.
 pub struct Reading {
-    /// Missing if it answers in JSON.
+    /// `None` if it answers in JSON.
     pub words: Option<Words>,
     /// Empty if the cost is in that JSON.
     pub criteria: Vec<Pattern>,
@@ -55,7 +56,7 @@ struct Report {
 }
 
 /// What a checker says of a solution.
-enum Said {
+enum Statement {
     /// With the cost, if it is in the JSON.
     Legal(Option<Cost>),
     Illegal(Vec<String>),
@@ -70,31 +71,31 @@ impl Reading {
             Some(words) => words.found_in(&printed),
             None => report_in(&answer.stdout)
                 .or_else(|| report_in(&answer.stderr))
-                .map_or(Said::Neither, Report::said),
+                .map_or(Statement::Neither, Report::said),
         };
         let exited_with =
             |statuses: &[i32]| matches!(answer.ending, Ending::Exited(status) if statuses.contains(&status));
         let is_traceback = SIGNS_OF_A_CRASH.iter().any(|sign| answer.stderr.contains(sign));
         let checked = match (said, &answer.ending) {
             // The name of an exception may well match `illegal`.
-            _ if is_traceback => failure(solution, &format!("crashed: {}", last_words(&printed))),
-            (Said::Illegal(complaints), _) => rejection(solution, complaints),
+            _ if is_traceback => failure(solution, &format!("crashed: {}", last_line(&printed))),
+            (Statement::Illegal(complaints), _) => rejection(solution, complaints),
             (_, Ending::Killed(how)) => failure(solution, how),
             _ if exited_with(&CRASHED) => failure(solution, "crashed"),
-            (Said::Legal(cost), _) => self.acceptance(cost, &printed, solution),
+            (Statement::Legal(cost), _) => self.acceptance(cost, &printed, solution),
             _ if exited_with(&NOT_STARTED) => {
                 return Err(Error::invalid(format!(
                     "the checker cannot be started: {}",
-                    last_words(&printed)
+                    last_line(&printed)
                 )));
             }
             _ if self.words.is_none() => {
-                failure(solution, &format!("printed no JSON object with `legal`: {}", last_words(&printed)))
+                failure(solution, &format!("printed no JSON object with `legal`: {}", last_line(&printed)))
             }
             _ => {
-                let complaint = format!("the checker does not accept it: {}", last_words(&printed));
-                let is_doubtful = printed.trim().is_empty() || !exited_with(&[0]);
-                Checked { is_doubtful, ..rejection(solution, vec![complaint]) }
+                let complaint = format!("the checker does not accept it: {}", last_line(&printed));
+                let may_be_checker_fault = printed.trim().is_empty() || !exited_with(&[0]);
+                Checked { may_be_checker_fault, ..rejection(solution, vec![complaint]) }
             }
         };
         Ok(Checked { log: printed.trim().to_owned(), ..checked })
@@ -131,7 +132,7 @@ impl Reading {
 }
 
 impl Words {
-    fn found_in(&self, printed: &str) -> Said {
+    fn found_in(&self, printed: &str) -> Statement {
         let mut complaints: Vec<String> = Vec::new();
         let mut end_of_last = 0;
         for found in self.illegal.iter().flat_map(|illegal| illegal.find_iter(printed)) {
@@ -145,11 +146,11 @@ impl Words {
             complaints.push(undecorated(&printed[start..end_of_last]).to_owned());
         }
         if !complaints.is_empty() {
-            Said::Illegal(complaints)
+            Statement::Illegal(complaints)
         } else if self.legal.is_match(printed) {
-            Said::Legal(None)
+            Statement::Legal(None)
         } else {
-            Said::Neither
+            Statement::Neither
         }
     }
 }
@@ -162,17 +163,17 @@ fn report_in(printed: &str) -> Option<Report> {
 }
 
 impl Report {
-    fn said(self) -> Said {
+    fn said(self) -> Statement {
         let text = |violation: serde_json::Value| {
             violation.as_str().map_or_else(|| violation.to_string(), str::to_owned)
         };
         let complaints: Vec<String> = self.violations.into_iter().flatten().map(text).collect();
         if !complaints.is_empty() {
-            Said::Illegal(complaints)
+            Statement::Illegal(complaints)
         } else if self.legal {
-            Said::Legal(serde_json::from_value(self.cost).ok())
+            Statement::Legal(serde_json::from_value(self.cost).ok())
         } else {
-            Said::Illegal(vec!["the checker does not accept it".to_owned()])
+            Statement::Illegal(vec!["the checker does not accept it".to_owned()])
         }
     }
 }
@@ -189,7 +190,7 @@ fn rejection(solution: &Solution, complaints: Vec<String>) -> Checked {
 fn failure(solution: &Solution, how: &str) -> Checked {
     let message = format!("the checker {how}");
     let violation = Violation::of_file(Code::CheckerFailed, solution.name, message.clone());
-    Checked { is_doubtful: true, review: Some(message), ..Checked::new(None, vec![violation]) }
+    Checked { may_be_checker_fault: true, review: Some(message), ..Checked::new(None, vec![violation]) }
 }
 
 /// Without the `===` and `***` of a banner.
@@ -197,7 +198,7 @@ fn undecorated(line: &str) -> &str {
     line.trim_matches(|c: char| c.is_whitespace() || "=*#".contains(c))
 }
 
-fn last_words(printed: &str) -> String {
+fn last_line(printed: &str) -> String {
     let Some(line) = printed.lines().map(undecorated).rfind(|line| line.contains(char::is_alphanumeric))
     else {
         return "it printed nothing".to_owned();

@@ -1,15 +1,16 @@
-//! Netlists whose least HPWL is known, made as in Chang, Cong and Xie's PEKO.
+//! Netlists whose optimal HPWL is known, made as in PEKO (Chang, Cong and Xie, 2003).
 //!
-//! The cells fill a square. Each net takes its cells from a box of the least half perimeter that holds so
-//! many. No placement can make any net shorter than that, so this one is optimal.
+//! The cells fill a square.
+//! A net with n cells takes them from the box with the least half perimeter that holds n cells.
+//! No placement can make that net shorter, so this placement is optimal.
 
 use crate::random::Random;
 
 /// The number of cells in a net is one of these: mostly few, as in real circuits.
 const NET_SIZES: [usize; 20] = [2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 3, 3, 3, 4, 4, 5, 7, 12];
-/// Each cell is on a net of its own, and one in so many on a second.
+/// Each cell is on a net of its own, and every eighth cell on a second.
 const CELLS_PER_SECOND_NET: usize = 8;
-/// The grid is wider than the square by one part in so many.
+/// The grid is wider than the square by its side divided by this.
 const ROOM: usize = 20;
 
 pub struct KnownOptimum {

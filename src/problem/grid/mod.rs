@@ -14,7 +14,7 @@ use crate::model::library::HpwlModel;
 /// Gates go by the reference's result, so a change of this changes grades.
 const REFERENCE_MOVES_PER_CELL: u64 = 1000;
 /// A number with generous padding.
-const MOST_BYTES_PER_SITE: u64 = 32;
+const MAX_BYTES_PER_SITE: u64 = 32;
 
 pub const KIND: Kind = Kind {
     cost_name: "HPWL",
@@ -53,7 +53,7 @@ fn load(keys: &Keys, files: &[CaseFile]) -> Result<Box<dyn Problem>> {
         model: HpwlModel::default(),
         rules: (weight != 1).then(|| format!("--vertical-weight={weight}")).into_iter().collect(),
         moves_per_cell: REFERENCE_MOVES_PER_CELL,
-        solution_bytes: MOST_BYTES_PER_SITE * sites as u64,
+        solution_bytes: MAX_BYTES_PER_SITE * sites as u64,
         find_solution: |input, text| printed::last_grid(text, input.grid()?),
     }))
 }

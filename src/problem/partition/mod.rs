@@ -24,7 +24,7 @@ use crate::partition::{self, PartitionOptions, partition};
 /// Ratios go by the reference's result, so a change of this changes grades.
 const REFERENCE_MOVES_PER_CELL: u64 = 100;
 /// A name or a number with generous padding.
-const MOST_BYTES_PER_CELL: u64 = 32;
+const MAX_BYTES_PER_CELL: u64 = 32;
 
 pub const KIND: Kind = Kind {
     cost_name: "cut",
@@ -212,7 +212,7 @@ impl Problem for Partitioning {
     }
 
     fn solution_bytes(&self) -> u64 {
-        MOST_BYTES_PER_CELL * self.netlist.cells() as u64
+        MAX_BYTES_PER_CELL * self.netlist.cells() as u64
     }
 
     fn find_solution(&self, printed: &str) -> Option<String> {

@@ -1,7 +1,7 @@
 //! The same design with other names, in another order and mirrored, so that no stored answer fits it.
 //!
-//! It is written afresh from what the reader has kept. All else is left out, since properties, groups,
-//! scan chains and wires could tell the old names and places.
+//! It is written anew from what the reader has kept.
+//! All else is left out, since properties, groups, scan chains and wires could reveal the old names and places.
 
 use std::fmt::{self, Write};
 
@@ -170,7 +170,7 @@ impl<'a> Disguised<'a> {
         writeln!(out, "END {section}")
     }
 
-    /// Nothing for one that the net does not list.
+    /// `None` for one that the net does not list.
     fn terminal(&self, terminal: Terminal) -> Option<String> {
         let pin_names = &self.layout.design.pin_names;
         let io_number = |pin: IoPinId| self.io_pins.new_numbers[pin.index()];

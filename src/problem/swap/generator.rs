@@ -1,4 +1,4 @@
-//! Made-up placed designs.
+//! Generating placed designs for new labs.
 
 use std::fmt;
 
@@ -9,7 +9,7 @@ use crate::random::Random;
 
 /// Between the rows and the edge of the die, in database units.
 const MARGIN: usize = 3200;
-/// One in so many cells along the edge drives an output.
+/// One in this many cells along the edge drives an output.
 const CELLS_PER_OUTPUT: u32 = 3;
 const PINS_PER_LINE: usize = 8;
 

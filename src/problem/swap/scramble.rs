@@ -18,7 +18,7 @@ pub fn scramble(source: &Source, fraction: f64, seed: u64) -> Result<Scrambled> 
     if !(0.0..=1.0).contains(&fraction) {
         return Err(Error::invalid(format!("the fraction to scramble is from 0 to 1, not {fraction}")));
     }
-    let (design, _warnings) = def::read(source)?.into_sound(source)?;
+    let (design, _warnings) = def::read(source)?.into_valid(source)?;
     let mut random = Random::new(seed);
     let mut permutation = Permutation::identity(design.cells.len());
     for class in design.classes().iter() {

@@ -1,4 +1,4 @@
-//! The system calls that the filter and the mediator both have to know, and where their arguments are.
+//! The system calls that both `seccomp` and `mediate` have to know, and the positions of their arguments.
 
 use libc::c_long;
 

@@ -1,5 +1,8 @@
-//! Confining the thread that starts the program, with the kernel's own means, none of which needs
-//! root: CPU affinity, Landlock for files, and seccomp for system calls.
+//! Restricting the thread that starts the program, with three features of Linux. None of them needs root.
+//!
+//! - *CPU affinity* says which cores it may use.
+//! - *Landlock* says which files it may open.
+//! - *seccomp* says which system calls it may make.
 
 use std::io;
 use std::os::fd::OwnedFd;
@@ -22,7 +25,7 @@ pub fn this_thread(spec: &Spec) -> io::Result<Option<OwnedFd>> {
     }
     rustix::thread::sched_setaffinity(None, &cores)?;
     let protections = spec.protections;
-    // Inside namespaces Landlock is a second wall, and is left out where it would only be in the way.
+    // Inside namespaces Landlock is a second protection. It is left out where it would only break programs.
     if protections.relies_on_landlock() || protections.landlock_abi >= LANDLOCK_ALLOWS_MOVES {
         restrict_files(spec).map_err(io::Error::other)?;
     }

@@ -1,5 +1,7 @@
-//! Assembling a seccomp filter, which is a classic BPF program over one system call. It is done here
-//! because the crates for this either need a C library or cannot ask a supervisor.
+//! Assembling a seccomp filter: a small program, in classic BPF, that the kernel runs on each system call.
+//!
+//! It is done here because the crates for this either need a C library, or cannot pass a call to another
+//! process.
 
 use libc::{c_long, sock_filter};
 

@@ -21,7 +21,7 @@ const OPEN_FILES: u64 = 4096;
 const SHELL_SIGNAL_STATUS: i32 = 128;
 
 /// A hard limit of the grader's shell that is below what the lab allows.
-pub struct Shortfall {
+pub struct TooLowLimit {
     resource: Resource,
     available: u64,
 }
@@ -58,7 +58,7 @@ impl Wanted {
 }
 
 /// Sets all that the program inherits. Returns the limits that could not be raised far enough.
-pub fn apply(caps: &Caps) -> io::Result<Vec<Shortfall>> {
+pub fn apply(caps: &Caps) -> io::Result<Vec<TooLowLimit>> {
     umask(Mode::from_raw_mode(0o022));
     reset_ignored_signals();
 
@@ -76,18 +76,18 @@ pub fn apply(caps: &Caps) -> io::Result<Vec<Shortfall>> {
         Wanted::fixed(Resource::Nofile, OPEN_FILES, OPEN_FILES),
         Wanted::fixed(Resource::Core, 0, 0),
         Wanted::fixed(Resource::Fsize, caps.file, caps.file),
-        // These two are only backstops behind the supervisor's exact counts.
+        // These two are only a fallback behind the supervisor's exact counts.
         Wanted::fixed(Resource::Cpu, (caps.cpu + caps.wall).as_secs() + 5, caps.cpu.as_secs()),
-        Wanted::fixed(Resource::Nproc, process_backstop(caps), caps.processes),
+        Wanted::fixed(Resource::Nproc, fallback_process_limit(caps), caps.processes),
     ];
-    let mut shortfalls = Vec::new();
+    let mut too_low_limits = Vec::new();
     for limit in wanted {
         let available = limit.set()?;
         if available < limit.needed {
-            shortfalls.push(Shortfall { resource: limit.resource, available });
+            too_low_limits.push(TooLowLimit { resource: limit.resource, available });
         }
     }
-    Ok(shortfalls)
+    Ok(too_low_limits)
 }
 
 /// The C library gives every thread a stack as large as this limit. That costs only address space, but
@@ -106,7 +106,7 @@ fn stack_limit(caps: &Caps) -> u64 {
 }
 
 /// The kernel counts all processes of a user, so the limit is set well above those that exist now.
-fn process_backstop(caps: &Caps) -> u64 {
+fn fallback_process_limit(caps: &Caps) -> u64 {
     let load = fs::read_to_string("/proc/loadavg").unwrap_or_default();
     match load.split([' ', '/']).nth(4).and_then(|count| count.parse::<u64>().ok()) {
         Some(existing) => existing + 2 * caps.processes + 4096,
@@ -123,7 +123,7 @@ fn reset_ignored_signals() {
     }
 }
 
-impl Shortfall {
+impl TooLowLimit {
     /// Whether a program may have ended like this only because of the low limit.
     pub fn may_explain(&self, end: &End) -> bool {
         let signal = match *end {

@@ -1,42 +1,45 @@
-//! Deciding about the calls that seccomp refers to the supervisor.
+//! Deciding about the system calls that the seccomp filter passes to the supervisor.
 //!
-//! Landlock does not cover a file's mode, owner and times, and builds need `chmod`; so each such call
-//! is let through only if its file is in the scratch folder. Before Linux 6.12 Landlock does not cover
-//! signals either; then each is let through only if it goes to a descendant. The other calls
-//! are for `stand_in`.
+//! Landlock, which restricts files, has two gaps:
+//!
+//! - It does not cover a file's mode, owner and times.
+//!   Builds need `chmod`, so such a call is allowed only in the run's own folder.
+//! - Before Linux 6.12 it does not cover signals. So a signal is allowed only to a process of the same run.
+//!
+//! The other calls go to `emulate`.
 
 use std::fs;
 use std::io;
 use std::os::fd::OwnedFd;
 
 use super::calls::{self, FileArguments, FileCall};
-use super::question::{Answer, Question};
-use super::{stand_in, tree};
+use super::notification::{Answer, Notification};
+use super::{emulate, tree};
 use crate::sandbox::spec::Spec;
 
 /// Answers calls on a thread of its own, until no process is left to make any.
 pub fn start(listener: OwnedFd, spec: Spec) {
     std::thread::spawn(move || {
-        while let Some(question) = Question::next(&listener) {
-            let answer = decide(&question, &spec).unwrap_or_else(Answer::Refused);
-            question.answer(answer);
+        while let Some(notification) = Notification::next(&listener) {
+            let answer = decide(&notification, &spec).unwrap_or_else(Answer::Refused);
+            notification.answer(answer);
         }
     });
 }
 
-fn decide(question: &Question, spec: &Spec) -> io::Result<Answer> {
-    if calls::SIGNALS.contains(&question.call()) {
-        return signal(question.number(0));
+fn decide(notification: &Notification, spec: &Spec) -> io::Result<Answer> {
+    if calls::SIGNALS.contains(&notification.call()) {
+        return signal(notification.number(0));
     }
-    if question.call() == libc::SYS_connect {
-        return stand_in::connect(question, spec);
+    if notification.call() == libc::SYS_connect {
+        return emulate::connect(notification, spec);
     }
-    match calls::file_calls().find(|&(call, _)| call == question.call()).map(|(_, kind)| kind) {
-        Some(FileCall::Metadata(file)) => change_metadata(question, file, spec),
-        Some(FileCall::Open { file, flags }) => stand_in::open(question, file, flags, spec),
-        Some(FileCall::Unlink(file)) => stand_in::unlink(question, file, spec),
-        Some(FileCall::Link(files)) => stand_in::link(question, files, spec),
-        Some(FileCall::Rename(files)) => stand_in::rename(question, files, spec),
+    match calls::file_calls().find(|&(call, _)| call == notification.call()).map(|(_, kind)| kind) {
+        Some(FileCall::Metadata(file)) => change_metadata(notification, file, spec),
+        Some(FileCall::Open { file, flags }) => emulate::open(notification, file, flags, spec),
+        Some(FileCall::Unlink(file)) => emulate::unlink(notification, file, spec),
+        Some(FileCall::Link(files)) => emulate::link(notification, files, spec),
+        Some(FileCall::Rename(files)) => emulate::rename(notification, files, spec),
         None => Ok(Answer::refused(libc::EPERM)),
     }
 }
@@ -56,7 +59,7 @@ fn signal(target: i32) -> io::Result<Answer> {
     })
 }
 
-fn change_metadata(question: &Question, file: FileArguments, spec: &Spec) -> io::Result<Answer> {
-    let path = question.resolved_path(file)?;
+fn change_metadata(notification: &Notification, file: FileArguments, spec: &Spec) -> io::Result<Answer> {
+    let path = notification.resolved_path(file)?;
     Ok(allowed_if(spec.owns(&path) || path.is_relative()))
 }

@@ -14,16 +14,16 @@
 
 mod calls;
 mod confine;
+mod emulate;
 mod filter;
 mod limits;
 mod mediate;
 mod namespaces;
+mod notification;
 mod probe;
-mod question;
 mod read_only;
 mod reaper;
 mod seccomp;
-mod stand_in;
 mod tree;
 mod user;
 mod waiting;
@@ -38,9 +38,9 @@ use std::time::{Duration, Instant};
 use rustix::process::DumpableBehavior;
 
 use self::namespaces::Side;
-pub use self::probe::{cores, means};
+pub use self::probe::{cores, features};
 use self::reaper::{Reaped, Started};
-use self::watch::{Alarms, Finish, Watch};
+use self::watch::{EndSignals, Finish, Watch};
 use crate::sandbox::outcome::{End, Outcome, STARVED};
 use crate::sandbox::spec::{SCRATCH, Spec};
 use crate::sandbox::workspace;
@@ -48,7 +48,7 @@ use crate::sandbox::workspace;
 const OUT_OF_MEMORY: &str = "the machine ran out of memory and killed the program, which was within the lab's limit; \
                              grade with fewer --jobs, or with more memory";
 
-/// Runs the program. Returns nothing if the grader went away or a signal said to end.
+/// Runs the program. Returns `None` if the grader went away or a signal said to end.
 pub fn supervise(spec: &Spec) -> io::Result<Option<Outcome>> {
     // SAFETY: the call takes no pointer, and nothing in this new process owns a descriptor above 2 yet.
     unsafe { libc::syscall(libc::SYS_close_range, 3u32, u32::MAX, 0u32) };
@@ -109,7 +109,7 @@ fn run_program(spec: &Spec, told_to_end: &PipeReader) -> io::Result<Option<Outco
     let (stderr, stderr_writer) = io::pipe()?;
     let (program_ended, on_end) = io::pipe()?;
     let (on_confined, confined) = mpsc::channel();
-    let alarms = Alarms {
+    let alarms = EndSignals {
         grader_gone: io::stdin().as_raw_fd(),
         told_to_end: told_to_end.as_raw_fd(),
         program_ended: program_ended.as_raw_fd(),

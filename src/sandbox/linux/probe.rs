@@ -1,4 +1,4 @@
-//! Finding out, by trying, what this kernel gives and which cores there are.
+//! Finding out, by trying, which protections this kernel has and which cores there are.
 
 use std::collections::HashSet;
 use std::fs;
@@ -6,19 +6,19 @@ use std::fs;
 use rustix::thread::{CpuSet, sched_getaffinity, sched_getcpu};
 
 use super::seccomp;
-use crate::sandbox::machine::{Means, is_turned_off};
+use crate::sandbox::machine::{KernelFeatures, is_turned_off};
 
 /// Notifications came in Linux 5.0, but the supervisor can hand over a file only since this release.
 const NOTIFICATIONS_SINCE: [u32; 2] = [5, 9];
 
-/// The kernel's means of confinement.
-pub fn means() -> Means {
-    let seccomp = !is_turned_off("seccomp") && filter_works(Means::default());
+/// The kernel's features for a sandbox.
+pub fn features() -> KernelFeatures {
+    let seccomp = !is_turned_off("seccomp") && filter_works(KernelFeatures::default());
     let notifications = seccomp
         && !is_turned_off("notifications")
         && kernel_release() >= NOTIFICATIONS_SINCE
-        && filter_works(Means { notifications: true, ..Means::default() });
-    Means {
+        && filter_works(KernelFeatures { notifications: true, ..KernelFeatures::default() });
+    KernelFeatures {
         namespaces: !is_turned_off("namespaces"),
         landlock_abi: landlock_abi(),
         seccomp,
@@ -37,8 +37,8 @@ fn landlock_abi() -> u8 {
 }
 
 /// A filter cannot be taken off again, so it is tried on a thread of its own.
-fn filter_works(means: Means) -> bool {
-    std::thread::spawn(move || seccomp::install(means.protections()).is_ok()).join().unwrap_or(false)
+fn filter_works(features: KernelFeatures) -> bool {
+    std::thread::spawn(move || seccomp::install(features.protections()).is_ok()).join().unwrap_or(false)
 }
 
 /// The major and the minor number.

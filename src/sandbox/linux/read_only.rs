@@ -1,4 +1,4 @@
-//! Closing every mount but the run's own folders to writing, those that came along below another included.
+//! Making every mount read-only except the run's own folders. That includes the mounts below other mounts.
 
 use std::ffi::{CString, OsString};
 use std::fs;

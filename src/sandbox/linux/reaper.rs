@@ -1,4 +1,5 @@
-//! Waiting for the program and for every orphan that it leaves, which gives their exact use of the machine.
+//! Waiting for the program and for every orphan process that it leaves.
+//! That gives their exact CPU time and memory.
 
 use std::io::{self, PipeWriter};
 use std::sync::OnceLock;

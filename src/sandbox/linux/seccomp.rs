@@ -1,5 +1,7 @@
-//! The rules of the system call filter. It closes what file confinement leaves open: the network,
-//! other processes, and kernel objects that would outlive a run.
+//! The rules of the seccomp filter, which restricts system calls.
+//!
+//! It closes what the restrictions on files leave open: the network, other processes, and kernel objects that
+//! would outlive a run.
 
 use std::io;
 use std::os::fd::{FromRawFd, OwnedFd};

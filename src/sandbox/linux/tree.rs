@@ -97,7 +97,7 @@ pub fn has_group(group: i32) -> bool {
     found && group as u32 != std::process::id()
 }
 
-/// Kills each descendant with its process group. A group dies at one stroke, which forking cannot outrun.
+/// Kills each descendant with its process group. A group is killed all at once, so a fork cannot escape.
 pub fn kill_all() {
     descendants(|pid| {
         // SAFETY: these calls take no pointers.
@@ -128,8 +128,8 @@ struct Resident {
     bytes: u64,
 }
 
-/// What the live descendants use. Counting stops past `most_processes`.
-pub fn sample(peak_bytes: u64, most_processes: u64, cores: usize) -> Sample {
+/// What the live descendants use. Counting stops past `max_processes`.
+pub fn sample(peak_bytes: u64, max_processes: u64, cores: usize) -> Sample {
     let ticks_per_second = rustix::param::clock_ticks_per_second() as f64;
     let page_bytes = rustix::param::page_size() as u64;
     let mut sample = Sample::default();
@@ -143,7 +143,7 @@ pub fn sample(peak_bytes: u64, most_processes: u64, cores: usize) -> Sample {
             sample.ready_threads += ready_threads(pid, &stat, cores - sample.ready_threads);
             residents.push(Resident { pid, bytes: stat.field(Stat::RESIDENT_PAGES) * page_bytes });
         }
-        sample.processes <= most_processes
+        sample.processes <= max_processes
     });
     sample.memory_bytes = memory_of(&residents, peak_bytes);
     sample
@@ -159,22 +159,24 @@ fn ready_threads(pid: i32, stat: &Stat, most: usize) -> usize {
     stats.filter(|stat| stat.is_ready).take(most).count()
 }
 
-/// Forked processes share pages, which a plain sum counts for each. Reading their fair shares slows
-/// a program down, so it is done only if the smaller ones add a good deal and the peak is at stake.
+/// Forked processes share pages, which a plain sum counts for each.
+/// Reading their proportional shares slows a program down.
+/// So it is done only if the smaller processes add much, and the sum could be a new peak.
 fn memory_of(residents: &[Resident], peak_bytes: u64) -> u64 {
-    const A_GOOD_DEAL: u64 = 32 << 20;
+    const LARGE_ADDITION: u64 = 32 << 20;
     let sum: u64 = residents.iter().map(|resident| resident.bytes).sum();
     let largest = residents.iter().map(|resident| resident.bytes).max().unwrap_or(0);
-    if sum <= peak_bytes || sum <= largest + A_GOOD_DEAL {
+    if sum <= peak_bytes || sum <= largest + LARGE_ADDITION {
         return largest;
     }
-    let share =
-        |resident: &Resident| fair_share(Path::new(&format!("/proc/{}", resident.pid)), resident.bytes);
+    let share = |resident: &Resident| {
+        proportional_share(Path::new(&format!("/proc/{}", resident.pid)), resident.bytes)
+    };
     residents.iter().map(share).sum()
 }
 
 /// The memory of the process with this folder in /proc, each shared page divided among its users.
-fn fair_share(process: &Path, resident_bytes: u64) -> u64 {
+fn proportional_share(process: &Path, resident_bytes: u64) -> u64 {
     // Kernels before 4.14 have only the second file, and some have neither.
     for name in ["smaps_rollup", "smaps"] {
         if let Ok(text) = fs::read_to_string(process.join(name)) {
@@ -194,10 +196,10 @@ mod tests {
     #[test]
     fn memory_counts_on_a_kernel_without_smaps_rollup() {
         let process = tempfile::tempdir().unwrap();
-        assert_eq!(fair_share(process.path(), 7000), 7000);
+        assert_eq!(proportional_share(process.path(), 7000), 7000);
         fs::write(process.path().join("smaps"), "Rss: 8 kB\nPss: 4 kB\nPss_Dirty: 4 kB\nPss:  1 kB\n")
             .unwrap();
-        assert_eq!(fair_share(process.path(), 7000), 5 * 1024);
-        assert_eq!(fair_share(&process.path().join("ended"), 7000), 0);
+        assert_eq!(proportional_share(process.path(), 7000), 5 * 1024);
+        assert_eq!(proportional_share(&process.path().join("ended"), 7000), 0);
     }
 }

@@ -16,7 +16,7 @@ pub const SAMPLE_EVERY: Duration = Duration::from_millis(10);
 pub struct Waiting {
     cores: usize,
     sampled_at_s: f64,
-    /// How many cores the program wanted at the last sample. Missing before the first.
+    /// How many cores the program wanted at the last sample. `None` before the first.
     wanted_cores: Option<usize>,
     /// How often that has changed from one sample to the next.
     changes: u32,

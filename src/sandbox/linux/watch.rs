@@ -13,7 +13,7 @@ use crate::sandbox::spec::Spec;
 /// Looking through the scratch folder costs more, so it is done once in this many samples.
 const SAMPLES_PER_DISK_CHECK: u32 = 20;
 /// Time spent waiting for a busy core does not count towards the time limit, up to this many limits in all.
-const MOST_TIME_LIMITS: f64 = 10.0;
+const MAX_TIME_LIMITS: f64 = 10.0;
 
 /// Why the watch is over.
 pub enum Finish {
@@ -26,7 +26,7 @@ pub enum Finish {
 }
 
 /// Descriptors that become readable when the watch is over.
-pub struct Alarms {
+pub struct EndSignals {
     pub grader_gone: RawFd,
     pub told_to_end: RawFd,
     pub program_ended: RawFd,
@@ -34,7 +34,7 @@ pub struct Alarms {
 
 /// Standard output or standard error.
 struct Stream {
-    /// Missing once it has closed.
+    /// `None` once it has closed.
     pipe: Option<PipeReader>,
     text: Vec<u8>,
     echoes: bool,
@@ -88,7 +88,7 @@ impl<'a> Watch<'a> {
         }
     }
 
-    pub fn until_finish(&mut self, reaped: &Reaped, alarms: &Alarms) -> io::Result<Finish> {
+    pub fn until_finish(&mut self, reaped: &Reaped, alarms: &EndSignals) -> io::Result<Finish> {
         let mut next_sample = SAMPLE_EVERY;
         loop {
             if let Some(finish) = self.wait_and_collect(alarms, next_sample)? {
@@ -109,14 +109,14 @@ impl<'a> Watch<'a> {
                 let has_ended = reaped.program().is_some();
                 return Ok(if is_time && has_ended { Finish::Ended } else { Finish::Exceeded(excess) });
             }
-            if self.usage.wall_s > MOST_TIME_LIMITS * self.spec.caps.wall.as_secs_f64() {
+            if self.usage.wall_s > MAX_TIME_LIMITS * self.spec.caps.wall.as_secs_f64() {
                 return Ok(Finish::Starved);
             }
         }
     }
 
     /// Sleeps until `wake_at` or until something happens, and reads what has been printed.
-    fn wait_and_collect(&mut self, alarms: &Alarms, wake_at: Duration) -> io::Result<Option<Finish>> {
+    fn wait_and_collect(&mut self, alarms: &EndSignals, wake_at: Duration) -> io::Result<Option<Finish>> {
         let watched = [
             alarms.grader_gone,
             alarms.told_to_end,

@@ -43,7 +43,7 @@ pub fn call(command: &mut Command) -> Result<String> {
 }
 
 /// The most tasks that one array may have.
-pub fn most_tasks(cluster: Option<&str>) -> usize {
+pub fn max_tasks(cluster: Option<&str>) -> usize {
     let config = call(command("scontrol", cluster).args(["show", "config"])).unwrap_or_default();
     let setting = |name: &str| -> Option<usize> {
         let (_, after) = config.split_once(name)?;

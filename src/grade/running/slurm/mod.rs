@@ -21,7 +21,7 @@ use crate::grade::journal::Journal;
 use crate::grade::options::{GradeOptions, Shard, SlurmSettings};
 
 /// Submitting stops after this many arrays in a row that finished no run.
-const MAX_FRUITLESS: usize = 3;
+const MAX_ARRAYS_WITHOUT_PROGRESS: usize = 3;
 /// The controller may be away for this many polls.
 const MAX_SILENT_POLLS: usize = 30;
 /// A job is given up as stuck after this many polls, since a site's scripts may hold one for a moment.
@@ -67,7 +67,7 @@ impl<'a> Job<'a> {
         let wanted_tasks = settings.tasks.map_or(usize::MAX, |tasks| tasks as usize);
         Ok(Self {
             name: format!("pdlab-{}", &crate::digest::of(folder.as_os_str().as_encoded_bytes())[..12]),
-            shards: plan.entrants.len().min(wanted_tasks).min(commands::most_tasks(cluster.as_deref())),
+            shards: plan.entrants.len().min(wanted_tasks).min(commands::max_tasks(cluster.as_deref())),
             total: plan.pending().len(),
             plan,
             journal: plan.journal,
@@ -82,15 +82,17 @@ impl<'a> Job<'a> {
     /// Returns the runs that could not be made.
     pub fn make_repeats(&mut self) -> Result<Failures> {
         let mut pending_before = usize::MAX;
-        let mut fruitless = 0;
+        let mut arrays_without_progress = 0;
         loop {
             self.wait()?;
             let pending = self.plan.pending();
-            fruitless = if pending.len() < pending_before { 0 } else { fruitless + 1 };
-            if pending.is_empty() || fruitless == MAX_FRUITLESS {
+            arrays_without_progress =
+                if pending.len() < pending_before { 0 } else { arrays_without_progress + 1 };
+            if pending.is_empty() || arrays_without_progress == MAX_ARRAYS_WITHOUT_PROGRESS {
                 let logs = self.folder.display();
-                let cause =
-                    format!("{MAX_FRUITLESS} Slurm jobs in a row finished no run; their logs are in {logs}");
+                let cause = format!(
+                    "{MAX_ARRAYS_WITHOUT_PROGRESS} Slurm jobs in a row finished no run; their logs are in {logs}"
+                );
                 return Ok(pending.into_iter().map(|task| (self.plan.key(task), cause.clone())).collect());
             }
             pending_before = pending.len();

@@ -1,4 +1,4 @@
-//! A system call that seccomp has stopped and referred to the supervisor, and the ways to answer it.
+//! A system call that seccomp has stopped and passed to the supervisor, and the ways to answer it.
 
 use std::ffi::OsStr;
 use std::fs::{self, File};
@@ -27,13 +27,13 @@ impl Answer {
     }
 }
 
-pub struct Question<'a> {
+pub struct Notification<'a> {
     listener: &'a OwnedFd,
     notification: libc::seccomp_notif,
 }
 
-impl<'a> Question<'a> {
-    /// Waits for the next call. Returns nothing once no process is left to make one.
+impl<'a> Notification<'a> {
+    /// Waits for the next call. Returns `None` once no process is left to make one.
     pub fn next(listener: &'a OwnedFd) -> Option<Self> {
         loop {
             let mut polled = libc::pollfd { fd: listener.as_raw_fd(), events: libc::POLLIN, revents: 0 };

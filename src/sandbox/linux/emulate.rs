@@ -1,4 +1,4 @@
-//! Calls that the supervisor makes in a program's place, since the sandbox could only refuse them whole.
+//! System calls that the supervisor makes for a program, since the sandbox could only refuse them completely.
 //!
 //! - Without namespaces, `/tmp` and `/dev/shm` are closed, but the C library has those names built into
 //!   `tmpfile`, `sem_open` and `shm_open`. Such a file is made in the run's own folder instead.
@@ -19,7 +19,7 @@ use rustix::fs::{AtFlags, Mode, OFlags, RenameFlags};
 use rustix::net::SocketAddrUnix;
 
 use super::calls::{FileArguments, TwoFiles};
-use super::question::{Answer, Question, until_nul};
+use super::notification::{Answer, Notification, until_nul};
 use crate::sandbox::spec::{SHARED_FOLDERS, Spec};
 
 /// A name in a folder of the run's own.
@@ -47,8 +47,8 @@ fn own_copy_of(folder: &Path, spec: &Spec) -> Option<PathBuf> {
 }
 
 impl Place {
-    fn of(question: &Question, file: FileArguments, spec: &Spec) -> Option<Self> {
-        let path = question.path(file).ok()?;
+    fn of(notification: &Notification, file: FileArguments, spec: &Spec) -> Option<Self> {
+        let path = notification.path(file).ok()?;
         let folder = path.parent()?;
         let own_copy = own_copy_of(folder, spec);
         Some(Self {
@@ -60,58 +60,59 @@ impl Place {
 }
 
 pub fn open(
-    question: &Question,
+    notification: &Notification,
     file: FileArguments,
     flags_argument: usize,
     spec: &Spec,
 ) -> io::Result<Answer> {
-    let flags = OFlags::from_bits_retain(question.number(flags_argument) as u32);
-    let mode = Mode::from_raw_mode(question.number(flags_argument + 1) as u32 & 0o777);
+    let flags = OFlags::from_bits_retain(notification.number(flags_argument) as u32);
+    let mode = Mode::from_raw_mode(notification.number(flags_argument + 1) as u32 & 0o777);
     // The path of a file without a name is that of its folder.
     let place = if flags.contains(OFlags::TMPFILE) {
-        let folder = question.path(file).ok().and_then(|folder| open_own(&own_copy_of(&folder, spec)?, spec));
+        let folder =
+            notification.path(file).ok().and_then(|folder| open_own(&own_copy_of(&folder, spec)?, spec));
         folder.map(|folder| Place { folder, name: ".".into(), is_redirected: true })
     } else {
-        Place::of(question, file, spec)
+        Place::of(notification, file, spec)
     };
     let Some(place) = place.filter(|place| place.is_redirected) else { return Ok(Answer::GoOn) };
     let opened =
         rustix::fs::openat(place.folder, place.name, flags | OFlags::NOFOLLOW | OFlags::CLOEXEC, mode)?;
-    question.hand_over(&opened, flags.contains(OFlags::CLOEXEC)).map(Answer::Done)
+    notification.hand_over(&opened, flags.contains(OFlags::CLOEXEC)).map(Answer::Done)
 }
 
-pub fn unlink(question: &Question, file: FileArguments, spec: &Spec) -> io::Result<Answer> {
-    let Some(place) = Place::of(question, file, spec).filter(|place| place.is_redirected) else {
+pub fn unlink(notification: &Notification, file: FileArguments, spec: &Spec) -> io::Result<Answer> {
+    let Some(place) = Place::of(notification, file, spec).filter(|place| place.is_redirected) else {
         return Ok(Answer::GoOn);
     };
     rustix::fs::unlinkat(place.folder, place.name, AtFlags::empty())?;
     Ok(Answer::Done(0))
 }
 
-pub fn link(question: &Question, files: TwoFiles, spec: &Spec) -> io::Result<Answer> {
-    let Some([from, to]) = both_places(question, files, spec) else { return Ok(Answer::GoOn) };
+pub fn link(notification: &Notification, files: TwoFiles, spec: &Spec) -> io::Result<Answer> {
+    let Some([from, to]) = both_places(notification, files, spec) else { return Ok(Answer::GoOn) };
     // Whatever the flags say, a symbolic link is not followed: it could lead to a file outside.
-    if flags_of(question, files) != 0 && is_link(&from) {
+    if flags_of(notification, files) != 0 && is_link(&from) {
         return Ok(Answer::GoOn);
     }
     rustix::fs::linkat(from.folder, from.name, to.folder, to.name, AtFlags::empty())?;
     Ok(Answer::Done(0))
 }
 
-pub fn rename(question: &Question, files: TwoFiles, spec: &Spec) -> io::Result<Answer> {
-    let Some([from, to]) = both_places(question, files, spec) else { return Ok(Answer::GoOn) };
-    let flags = RenameFlags::from_bits_retain(flags_of(question, files))
+pub fn rename(notification: &Notification, files: TwoFiles, spec: &Spec) -> io::Result<Answer> {
+    let Some([from, to]) = both_places(notification, files, spec) else { return Ok(Answer::GoOn) };
+    let flags = RenameFlags::from_bits_retain(flags_of(notification, files))
         & (RenameFlags::NOREPLACE | RenameFlags::EXCHANGE);
     rustix::fs::renameat_with(from.folder, from.name, to.folder, to.name, flags)?;
     Ok(Answer::Done(0))
 }
 
-fn both_places(question: &Question, files: TwoFiles, spec: &Spec) -> Option<[Place; 2]> {
-    Some([Place::of(question, files.from, spec)?, Place::of(question, files.to, spec)?])
+fn both_places(notification: &Notification, files: TwoFiles, spec: &Spec) -> Option<[Place; 2]> {
+    Some([Place::of(notification, files.from, spec)?, Place::of(notification, files.to, spec)?])
 }
 
-fn flags_of(question: &Question, files: TwoFiles) -> u32 {
-    files.flags.map_or(0, |argument| question.number(argument) as u32)
+fn flags_of(notification: &Notification, files: TwoFiles) -> u32 {
+    files.flags.map_or(0, |argument| notification.number(argument) as u32)
 }
 
 fn is_link(place: &Place) -> bool {
@@ -119,15 +120,19 @@ fn is_link(place: &Place) -> bool {
 }
 
 /// Connects the program's socket, if the address is a file of the run's own.
-pub fn connect(question: &Question, spec: &Spec) -> io::Result<Answer> {
-    let length = (question.number(2) as usize).min(size_of::<libc::sockaddr_un>());
-    let address = question.memory(1, length)?;
+pub fn connect(notification: &Notification, spec: &Spec) -> io::Result<Answer> {
+    let length = (notification.number(2) as usize).min(size_of::<libc::sockaddr_un>());
+    let address = notification.memory(1, length)?;
     // An address in the abstract name space starts with a zero, so its path is empty.
     let path = until_nul(address.get(size_of::<libc::sa_family_t>()..).unwrap_or_default());
     let server = Some(path).filter(|path| !path.as_os_str().is_empty());
-    let Some(server) = server.and_then(|path| open_own(&question.current_folder().join(path), spec)) else {
+    let Some(server) = server.and_then(|path| open_own(&notification.current_folder().join(path), spec))
+    else {
         return Ok(Answer::refused(libc::EACCES));
     };
-    rustix::net::connect(question.borrow_descriptor(0)?, &SocketAddrUnix::new(through_descriptor(&server))?)?;
+    rustix::net::connect(
+        notification.borrow_descriptor(0)?,
+        &SocketAddrUnix::new(through_descriptor(&server))?,
+    )?;
     Ok(Answer::Done(0))
 }
