@@ -11,9 +11,14 @@
 //! | `changes` | counts what an export does to existing grades |
 //! | `export` | the flags and the result of an export |
 
+mod autolab;
+mod canvas;
 mod changes;
 pub mod export;
+mod gradescope;
 pub mod marks;
+mod moodle;
+mod plain;
 mod roster;
 mod sheet;
 
@@ -37,22 +42,9 @@ pub struct System {
     pub formats: &'static [Format],
 }
 
-/// Declares each system's module, and lists what it gives.
-macro_rules! systems {
-    ($($name:ident,)*) => {
-        $(mod $name;)*
-        const SYSTEMS: &[System] = &[$($name::SYSTEM),*];
-    };
-}
-
-// A download is offered to them in this order, so the layout that is easiest to mistake comes last.
-systems! {
-    plain,
-    gradescope,
-    moodle,
-    canvas,
-    autolab,
-}
+/// A download is offered to them in this order, so the layout that is easiest to mistake comes last.
+const SYSTEMS: &[System] =
+    &[plain::SYSTEM, gradescope::SYSTEM, moodle::SYSTEM, canvas::SYSTEM, autolab::SYSTEM];
 
 pub fn formats() -> impl Iterator<Item = &'static Format> {
     SYSTEMS.iter().flat_map(|system| system.formats)

@@ -6,6 +6,7 @@ pub mod decode;
 mod foreign;
 pub mod grid;
 pub mod lefdef;
+mod letters;
 mod lines;
 pub mod netlist;
 pub mod placement;

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Case, Lab, Points, TomlFile, values};
+use super::{Case, CurvePoint, Lab, Points, TomlFile, values};
 use crate::error::Result;
 use crate::formats::text::{capitalised, decimal, excerpt};
 use crate::problem::{Cost, Direction};
@@ -41,9 +41,6 @@ pub enum Scale {
     #[serde(skip)]
     Ratio,
 }
-
-/// A measure, and the share of the points that it earns.
-pub type CurvePoint = [f64; 2];
 
 /// An award, with all that the cases say about it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

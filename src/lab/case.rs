@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use serde::Deserialize;
 
-use super::{CurvePoint, Lab, values};
+use super::{Lab, values};
 use crate::error::Result;
 use crate::formats::source::Source;
 use crate::problem::{CaseFile, Cost, Keys, Kind, Outline, Problem};
@@ -15,6 +15,9 @@ const LONGEST_NAME: usize = 100;
 /// An output may be this many times as large as the input, and this much more.
 const OUTPUT_FACTOR: u64 = 8;
 const OUTPUT_SLACK: u64 = 1 << 20;
+
+/// A measure, and the share of the points that it earns.
+pub type CurvePoint = [f64; 2];
 
 /// `[[case]]`
 #[derive(Clone, Debug, Deserialize)]

@@ -22,8 +22,8 @@ use std::path::{Path, PathBuf};
 use serde::Deserialize;
 
 use self::awards::AwardTable;
-pub use self::awards::{Award, AwardedCase, CurvePoint, Measure, Scale};
-pub use self::case::{Case, LoadedCase};
+pub use self::awards::{Award, AwardedCase, Measure, Scale};
+pub use self::case::{Case, CurvePoint, LoadedCase};
 use self::checker::Checker;
 use self::claims::Claims;
 pub use self::command::{Template, is_inside};

@@ -70,7 +70,7 @@ fn key_error_message(
     if own.contains(&key) {
         return None;
     }
-    match ProblemKind::ALL.iter().find(|other| keys_of(other.kind()).contains(&key)) {
+    match ProblemKind::all().iter().find(|other| keys_of(other.kind()).contains(&key)) {
         // `lef = []` names no file, and so is right in any lab.
         Some(_) if value.as_array().is_some_and(Vec::is_empty) => None,
         Some(&other) => Some(format!("`{key}` is for {} labs", flag_value(other))),

@@ -15,7 +15,7 @@ pub fn known(lab: &Lab) -> Vec<String> {
     }
     let mut known = file_placeholders();
     known.extend(COMMON);
-    known.extend(ProblemKind::ALL.iter().flat_map(|problem| problem.kind().placeholders));
+    known.extend(ProblemKind::all().iter().flat_map(|problem| problem.kind().placeholders));
     known.into_iter().map(String::from).collect()
 }
 
@@ -31,7 +31,7 @@ pub fn defined_by_every_case(lab: &Lab) -> Vec<String> {
 
 fn file_placeholders() -> Vec<&'static str> {
     let mut names = Vec::new();
-    for &name in ProblemKind::ALL.iter().flat_map(|problem| problem.kind().file_keys) {
+    for &name in ProblemKind::all().iter().flat_map(|problem| problem.kind().file_keys) {
         if !names.contains(&name) {
             names.push(name);
         }

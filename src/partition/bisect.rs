@@ -3,10 +3,10 @@
 use super::flow;
 use super::fm::Refiner;
 use super::graph::{Block, Candidate, Graph};
-use super::kway;
-use super::run::Work;
+use super::rebalance::rebalanced;
 use super::split::Split;
 use super::target::{SideBounds, Target};
+use super::work::Work;
 
 /// The number of initial splits that are tried. By trial, like the next two.
 const INITIAL_SPLITS: usize = 5;
@@ -51,10 +51,7 @@ pub fn refine(graph: &Graph, side_bounds: SideBounds, sides: Vec<Block>, work: &
     if side_bounds.excess(split.weights) > 0 && !graph.second_weights.is_empty() {
         // FM only moves weight to the lighter side.
         // If both sides are full, cells must go to where they are smaller.
-        split = Split::new(
-            graph,
-            kway::rebalanced(graph, Target::Two(side_bounds), split.sides, &mut work.budget),
-        );
+        split = Split::new(graph, rebalanced(graph, Target::Two(side_bounds), split.sides, &mut work.budget));
         refiner.refine(&mut split, work);
     }
     for _ in 0..MAX_FLOWS {

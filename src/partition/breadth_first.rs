@@ -2,8 +2,8 @@
 
 use super::graph::{Block, CHECK_TIME_EVERY, Candidate, Graph};
 use super::repair;
-use super::run::Work;
 use super::target::Target;
+use super::work::Work;
 use crate::anneal::Budget;
 
 /// The search does not follow larger nets, since those connect cells that are far apart.

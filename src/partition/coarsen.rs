@@ -8,7 +8,6 @@ use foldhash::{HashMap, HashMapExt};
 
 use super::connections::Connections;
 use super::graph::{Block, CHECK_TIME_EVERY, Graph};
-use super::run::Label;
 use crate::anneal::Budget;
 use crate::random::Random;
 
@@ -34,6 +33,14 @@ const LIGHT_CLUSTERS_SHARE: f64 = 0.85;
 /// A run draws the maximum of that share between `MIN_JITTER` and `MIN_JITTER × JITTER_SPAN`.
 const MIN_JITTER: f32 = 0.1;
 const JITTER_SPAN: f32 = 10.0;
+
+/// Only cells with equal labels may be joined.
+/// `blocks` are the cell's blocks in the better parent and in the other.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub struct Label {
+    pub blocks: [Block; 2],
+    pub community: u32,
+}
 
 pub struct Clustering {
     pub cluster_of: Vec<u32>,

@@ -5,9 +5,8 @@
 //! But it shrinks a netlist to a tenth in the time that `coarsen` needs to halve it.
 //! Every constant here was found by trial.
 
-use super::coarsen::Clustering;
+use super::coarsen::{Clustering, Label};
 use super::graph::{CHECK_TIME_EVERY, Graph};
-use super::run::Label;
 use crate::anneal::Budget;
 use crate::model::lists::Lists;
 

@@ -6,9 +6,10 @@
 //! Every constant here was found by trial.
 
 use super::graph::{Block, Candidate, Graph};
-use super::kway::State;
-use super::run::{Work, refine};
+use super::kway_state::State;
+use super::run::refine;
 use super::target::Target;
+use super::work::Work;
 use crate::anneal::{Budget, Thresholds};
 
 /// This many tries take about as long as one move of FM. The budget counts them as one move.

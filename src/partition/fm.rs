@@ -17,9 +17,9 @@
 
 use super::buckets::Buckets;
 use super::graph::{CHECK_TIME_EVERY, Graph, HUGE_NET};
-use super::run::Work;
 use super::split::Split;
 use super::target::SideBounds;
+use super::work::Work;
 use crate::anneal::Budget;
 use crate::random::Random;
 

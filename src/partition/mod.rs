@@ -44,14 +44,17 @@ mod flow;
 mod fm;
 mod graph;
 mod kway;
+mod kway_state;
 mod multilevel;
 mod pool;
+mod rebalance;
 mod repair;
 mod result;
 mod rule;
 mod run;
 mod split;
 mod target;
+mod work;
 
 use serde::{Deserialize, Serialize};
 

@@ -12,12 +12,11 @@
 //!
 //! Every constant here was found by trial.
 
-use super::coarsen::{Clustering, ClusteringOptions, cluster, has_shrunk};
+use super::coarsen::{Clustering, ClusteringOptions, Label, cluster, has_shrunk};
 use super::graph::{Block, Candidate, Graph};
-use super::target::Target;
+use super::target::{SideBounds, Target};
+use super::work::Work;
 use super::{bisect, community, fast_coarsen, kway};
-use crate::anneal::Budget;
-use crate::random::Random;
 
 /// For two blocks, coarsening ends at `COARSEST` cells plus a random number below `COARSEST_RANGE`.
 const COARSEST: usize = 130;
@@ -29,32 +28,6 @@ const COARSEST_PER_BLOCK: usize = 1500;
 const REPEAT_EVERY: f64 = 8.0;
 /// In a smaller netlist, the clusters of `fast_coarsen` would be too large.
 const MIN_CELLS_FOR_FAST_COARSENING: usize = 5000;
-
-/// Only cells with equal labels may be joined.
-/// `blocks` are the cell's blocks in the better parent and in the other.
-#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
-pub struct Label {
-    pub blocks: [Block; 2],
-    pub community: u32,
-}
-
-/// Which of the slow steps a run takes.
-#[derive(Clone, Copy, Debug)]
-pub struct Effort {
-    /// It coarsens in few levels, and makes each level only once.
-    pub has_few_levels: bool,
-    /// Its first level is made by `fast_coarsen`, and it refines in few passes.
-    pub is_fast: bool,
-    pub finds_communities: bool,
-    pub uses_flows: bool,
-}
-
-/// What one thread works with.
-pub struct Work {
-    pub effort: Effort,
-    pub random: Random,
-    pub budget: Budget,
-}
 
 struct Run<'a> {
     target: Target,
@@ -116,6 +89,10 @@ pub fn refine(graph: &Graph, target: Target, blocks: Vec<Block>, cost: i64, work
     }
 }
 
+fn bisect_by_run(graph: &Graph, bounds: SideBounds, work: &mut Work) -> Option<Candidate> {
+    run(graph, Target::Two(bounds), None, work)
+}
+
 impl Run<'_> {
     /// Partitions `graph`, keeping each cluster inside one label.
     fn solve(&mut self, graph: &Graph, labels: &[Label]) -> Option<Candidate> {
@@ -169,7 +146,7 @@ impl Run<'_> {
         let blocks = match target {
             _ if self.is_v_cycle => labels.iter().map(|label| label.blocks[0]).collect(),
             Target::Two(side_bounds) => return bisect::best_of_several(graph, side_bounds, self.work),
-            Target::Many(bounds) => kway::bisect_recursively(graph, bounds, self.work)?,
+            Target::Many(bounds) => kway::bisect_recursively(graph, bounds, bisect_by_run, self.work)?,
         };
         let cost = graph.cost(&blocks, target.count(), target.objective());
         Some(refine(graph, target, blocks, cost, self.work))

@@ -16,15 +16,19 @@
 
 mod case_file;
 mod cost;
+mod custom;
 mod detect;
+mod grid;
 mod keys;
 mod kind;
 pub mod kit;
 mod lazy;
 mod outside;
+pub mod partition;
 mod placement;
 mod solution;
 mod solver;
+pub mod swap;
 mod wiring;
 
 pub use self::case_file::{CaseFile, NamedFile};
@@ -37,36 +41,34 @@ pub use self::solution::{Checked, LazyAnswer, Picture, Solution, View};
 pub use self::solver::{Methods, Reference, ReferenceCall, Search, Searched, Solved};
 use crate::error::{Error, Result};
 
-/// Declares each kind's module, its variant of [`ProblemKind`], and the way from the one to the other.
-macro_rules! kinds {
-    ($($variant:ident in $folder:ident: $summary:literal,)*) => {
-        $(pub mod $folder;)*
-
-        /// The kind of problem that a lab sets.
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize, clap::ValueEnum)]
-        #[serde(rename_all = "lowercase")]
-        #[non_exhaustive]
-        pub enum ProblemKind {
-            $(#[doc = $summary] $variant,)*
-        }
-
-        impl ProblemKind {
-            pub(crate) const ALL: &[Self] = &[$(Self::$variant),*];
-
-            pub(crate) fn kind(self) -> &'static Kind {
-                match self {
-                    $(Self::$variant => &$folder::KIND,)*
-                }
-            }
-        }
-    };
+/// The kind of problem that a lab sets.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum ProblemKind {
+    /// Swapping cells in a placed LEF/DEF design
+    Swap,
+    /// Placing unit cells on a grid
+    Grid,
+    /// Partitioning a hypergraph
+    Partition,
+    /// Any problem, judged by the course's own checker
+    Custom,
 }
 
-kinds! {
-    Swap in swap: "Swapping cells in a placed LEF/DEF design",
-    Grid in grid: "Placing unit cells on a grid",
-    Partition in partition: "Partitioning a hypergraph",
-    Custom in custom: "Any problem, judged by the course's own checker",
+impl ProblemKind {
+    pub(crate) fn all() -> &'static [Self] {
+        clap::ValueEnum::value_variants()
+    }
+
+    pub(crate) fn kind(self) -> &'static Kind {
+        match self {
+            Self::Swap => &swap::KIND,
+            Self::Grid => &grid::KIND,
+            Self::Partition => &partition::KIND,
+            Self::Custom => &custom::KIND,
+        }
+    }
 }
 
 /// One case: its input, read, with the rules that a solution has to meet.

@@ -22,14 +22,29 @@ fn module_of(file: &Path) -> Module {
     parts.filter(|part| part != "mod").collect()
 }
 
-/// The paths that a file's `use` lines name, from the crate's root. Those of its tests are indented, and left out.
-fn used_paths(module: &Module, text: &str) -> Vec<Module> {
-    let pattern = Regex::new(r"(?m)^(?:pub )?use ((?:crate|super|self)[\w:]*)(?:\{([^}]*)\})?;").unwrap();
+/// The text of each module, without its tests.
+fn sources() -> BTreeMap<Module, String> {
+    let src = repository("src");
+    let mut sources = BTreeMap::new();
+    for entry in walkdir::WalkDir::new(&src) {
+        let path = entry.unwrap().into_path();
+        if path.extension().is_some_and(|extension| extension == "rs") {
+            let text = std::fs::read_to_string(&path).unwrap();
+            let without_tests = text.split("#[cfg(test)]\nmod tests").next().unwrap();
+            sources.insert(module_of(path.strip_prefix(&src).unwrap()), without_tests.to_owned());
+        }
+    }
+    sources
+}
+
+/// The paths that `pattern` finds in a module, from the crate's root. `a::{b, c}` gives two.
+fn paths_in(module: &Module, text: &str, pattern: &Regex) -> Vec<Module> {
     let mut paths = Vec::new();
     for found in pattern.captures_iter(text) {
-        for name in found.get(2).map_or("", |names| names.as_str()).split(',') {
+        let names = found.get(2).map_or("", |names| names.as_str());
+        for name in names.split(',') {
             let mut path = module.clone();
-            for part in found[1].split("::").chain([name.trim()]) {
+            for part in found[1].split("::").chain(name.trim().split("::")) {
                 match part {
                     "crate" => path.clear(),
                     "super" => drop(path.pop()),
@@ -43,36 +58,71 @@ fn used_paths(module: &Module, text: &str) -> Vec<Module> {
     paths
 }
 
-fn imports_within(folder: &str) -> Imports {
-    let src = repository("src");
-    let mut texts = BTreeMap::new();
-    for entry in walkdir::WalkDir::new(src.join(folder)).into_iter().map(Result::unwrap) {
-        if entry.path().extension().is_some_and(|extension| extension == "rs") {
-            let module = module_of(entry.path().strip_prefix(&src).unwrap());
-            texts.insert(module, std::fs::read_to_string(entry.path()).unwrap());
+fn imports() -> Imports {
+    let comment = Regex::new(r"//.*").unwrap();
+    let any_path = Regex::new(r"\b((?:crate|super|self)::[\w:]*)(?:\{([^}]*)\})?").unwrap();
+    let re_export = Regex::new(r"(?m)^pub(?:\(\w+\))? use ([\w:]*)(?:\{([^}]*)\})?").unwrap();
+    let sources = sources();
+
+    // From a name that a module re-exports to the path that it stands for.
+    let mut original_of = BTreeMap::new();
+    for (module, text) in &sources {
+        for original in paths_in(module, text, &re_export) {
+            let mut alias = module.clone();
+            alias.extend(original.last().cloned());
+            original_of.insert(alias, original);
         }
     }
-    let file_of = |path: Module| {
-        let mut starts = (1..=path.len()).rev().map(|length| path[..length].to_vec());
-        starts.find(|start| texts.contains_key(start))
+    let defining_module = |mut path: Module| {
+        while !path.is_empty() && !sources.contains_key(&path) {
+            match original_of.get(&path) {
+                Some(original) => path = original.clone(),
+                None => drop(path.pop()),
+            }
+        }
+        path
     };
-    let imports_of = |(module, text): (&Module, &String)| {
-        (module.clone(), used_paths(module, text).into_iter().filter_map(file_of).collect())
-    };
-    texts.iter().map(imports_of).collect()
+
+    let mut imports = Imports::new();
+    for (module, text) in &sources {
+        let code = comment.replace_all(text, "");
+        let used = paths_in(module, &code, &any_path).into_iter().map(defining_module);
+        let children = sources.keys().filter(|other| other.split_last().is_some_and(|(_, up)| up == module));
+        let others = used.chain(children.cloned()).filter(|other| !other.is_empty() && other != module);
+        imports.insert(module.clone(), others.collect());
+    }
+    imports
+}
+
+/// The modules that are in a circle or import one, if only the imports count for which `counts` holds.
+fn modules_in_circles(mut imports: Imports, counts: fn(&Module, &Module) -> bool) -> Vec<String> {
+    // Take away a module that imports none of the rest, as long as there is one.
+    loop {
+        let is_free = |module: &&Module| {
+            !imports[*module].iter().any(|other| counts(module, other) && imports.contains_key(other))
+        };
+        let Some(free) = imports.keys().find(is_free).cloned() else { break };
+        imports.remove(&free);
+    }
+    imports.keys().map(|module| module.join("::")).collect()
+}
+
+/// A module and its children may import each other. So each of those two directions is left out in turn.
+#[test]
+fn no_files_import_each_other_in_a_circle() {
+    let imports = imports();
+    assert!(imports.values().flatten().count() > 1000);
+    let without_upward = modules_in_circles(imports.clone(), |module, used| !module.starts_with(used));
+    assert_eq!(without_upward, [""; 0]);
+    let without_downward = modules_in_circles(imports, |module, used| !used.starts_with(module));
+    assert_eq!(without_downward, [""; 0]);
 }
 
 #[test]
-fn no_files_of_grade_import_each_other_in_a_circle() {
-    let mut imports = imports_within("grade");
-    assert!(imports.values().flatten().count() > 100);
-    // Take away those that import none of the rest, until none is left or a circle is.
-    while let Some(free) =
-        imports.iter().find(|(_, used)| !used.iter().any(|other| imports.contains_key(other)))
-    {
-        imports.remove(&free.0.clone());
+fn every_file_opens_with_a_comment_on_its_job() {
+    for (module, text) in sources() {
+        assert!(text.starts_with("//! "), "{module:?}");
     }
-    assert_eq!(Vec::from_iter(imports.keys().map(|module| module.join("::"))), [""; 0]);
 }
 
 #[test]
@@ -80,9 +130,9 @@ fn each_folder_of_grade_imports_only_from_those_before_it() {
     let place = |module: &Module| {
         GRADE_FOLDERS.iter().position(|folder| Some(*folder) == module.get(1).map(String::as_str))
     };
-    for (module, used) in imports_within("grade") {
-        for other in used {
-            assert!(place(&other) <= place(&module), "{module:?} imports {other:?}");
+    for (module, used) in imports().iter().filter(|(module, _)| module[0] == "grade" && module.len() > 1) {
+        for other in used.iter().filter(|other| other[0] == "grade") {
+            assert!(place(other) <= place(module), "{module:?} imports {other:?}");
         }
     }
 }

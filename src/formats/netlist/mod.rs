@@ -17,8 +17,8 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
+use super::letters::letter;
 use super::lines::Rows;
-use super::solution::lettered;
 use super::source::Source;
 use crate::error::{Error, Result};
 use crate::model::balance::{Balance, Dies, MAX_BLOCKS};
@@ -119,7 +119,7 @@ impl Netlist {
     pub(crate) fn block_name(&self, block: usize) -> String {
         let has_letters =
             matches!(self.format, NetlistFormat::Braces | NetlistFormat::Sized | NetlistFormat::Dies);
-        if has_letters { lettered::letter(block) } else { block.to_string() }
+        if has_letters { letter(block) } else { block.to_string() }
     }
 
     /// What it has beyond a hypergraph with one weight for each cell, if anything.

@@ -3,12 +3,12 @@
 
 use super::{Listed, Listing, last_number};
 use crate::error::Result;
+use crate::formats::letters::{LETTERS, letter};
 use crate::formats::lines::{lines, whole_number, words};
 use crate::formats::source::Source;
 use crate::model::hypergraph::{ClaimedSize, Hypergraph, Naming};
 
 const PREFIXES: [&str; 3] = ["", "Die", "Group"];
-pub const LETTERS: usize = 26;
 
 /// How one course spells this form.
 pub struct Spelling {
@@ -20,11 +20,6 @@ pub struct Header<'a> {
     name: &'a str,
     pub block: usize,
     count: Option<&'a str>,
-}
-
-/// A letter, as far as they go.
-pub fn letter(block: usize) -> String {
-    if block < LETTERS { char::from(b'A' + block as u8).to_string() } else { block.to_string() }
 }
 
 /// A cell may be called `A` too, and is then no header unless a count follows.

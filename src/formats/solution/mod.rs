@@ -9,6 +9,7 @@ use std::collections::HashSet;
 use serde::{Deserialize, Serialize};
 
 use self::lettered::Spelling;
+use super::letters::LETTERS;
 use super::lines::{Rows, lines, whole_number, words};
 use super::netlist::NetlistFormat;
 use super::source::Source;
@@ -287,7 +288,7 @@ pub fn write(
         block_of.iter().map(|&block| lines[block as usize].as_str()).collect()
     };
     let lettered = |spelling: Spelling| {
-        if blocks <= lettered::LETTERS { lettered::write(&members(), cut, spelling) } else { numbers() }
+        if blocks <= LETTERS { lettered::write(&members(), cut, spelling) } else { numbers() }
     };
     match format {
         SolutionFormat::Letters => lettered(Spelling { cut: "cut_size", block: "" }),

@@ -16,9 +16,9 @@ use std::collections::BinaryHeap;
 
 use self::network::Network;
 use self::region::Region;
-use super::run::Work;
 use super::split::Split;
 use super::target::SideBounds;
+use super::work::Work;
 
 /// This many steps of a flow take about as long as one move of FM.
 const STEPS_PER_MOVE: u64 = 20;

@@ -4,11 +4,11 @@
 //! A pass makes the move with the highest gain, locks the cell, and repeats.
 //! Then it goes back to the best partition that it has seen. `partition/fm.rs` explains gains and passes.
 
-use super::state::State;
 use crate::partition::buckets::Buckets;
 use crate::partition::graph::{CHECK_TIME_EVERY, HUGE_NET};
-use crate::partition::run::Work;
+use crate::partition::kway_state::State;
 use crate::partition::target::Target;
+use crate::partition::work::Work;
 
 /// By trial, like the two below.
 const MAX_PASSES: usize = 4;

@@ -3,24 +3,21 @@
 //! | File | Job |
 //! |---|---|
 //! | `recursive` | the initial partition, by recursive bisection |
-//! | `state` | the gain of every cell for every block |
-//! | `rebalance` | brings all blocks within their weight bounds |
 //! | `fm` | moves cells between all blocks at once |
 //! | `pairs` | refines two blocks at a time, which also works where no single move is legal |
+//!
+//! The refiners work on a `kway_state`, after `rebalance` has brought all blocks within their weight bounds.
 
 mod fm;
 mod pairs;
-mod rebalance;
 mod recursive;
-mod state;
 
 pub use self::recursive::bisect_recursively;
-pub use self::state::State;
 use super::graph::{Block, Candidate, Graph};
-use super::repair;
-use super::run::Work;
+use super::kway_state::State;
 use super::target::{BlockBounds, Target};
-use crate::anneal::Budget;
+use super::work::Work;
+use super::{rebalance, repair};
 
 /// A state takes memory for each cell and block. With more blocks than this there is only recursive bisection.
 pub const MAX_BLOCKS: usize = 64;
@@ -42,11 +39,4 @@ pub fn refine(graph: &Graph, bounds: BlockBounds, mut blocks: Vec<Block>, work: 
     }
     debug_assert_eq!(state.cost, graph.cost(&state.blocks, bounds.count, bounds.objective));
     target.with_cost(graph, state.blocks, state.cost)
-}
-
-/// The partition after the cheapest moves that lower its excess.
-pub fn rebalanced(graph: &Graph, target: Target, blocks: Vec<Block>, budget: &mut Budget) -> Vec<Block> {
-    let mut state = State::new(graph, target, blocks);
-    rebalance::rebalance(&mut state, target, budget);
-    state.blocks
 }

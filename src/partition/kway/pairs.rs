@@ -1,10 +1,10 @@
 //! Refining two blocks at a time, as a bisection.
 
-use super::state::State;
 use crate::partition::bisect;
 use crate::partition::graph::Block;
-use crate::partition::run::Work;
+use crate::partition::kway_state::State;
 use crate::partition::target::{BlockBounds, SideBounds};
+use crate::partition::work::Work;
 
 /// The number of pairs that are refined, for each block.
 /// They are the pairs with the most net weight between them. By trial.

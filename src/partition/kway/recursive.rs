@@ -2,21 +2,35 @@
 
 use std::ops::Range;
 
-use crate::partition::graph::{Block, Graph};
-use crate::partition::run::{Effort, Work, run};
-use crate::partition::target::{BlockBounds, SideBounds, Target};
+use crate::partition::graph::{Block, Candidate, Graph};
+use crate::partition::target::{BlockBounds, SideBounds};
+use crate::partition::work::{Effort, Work};
+
+/// Splits a graph in two. `None` if the time is up.
+type Bisector = fn(&Graph, SideBounds, &mut Work) -> Option<Candidate>;
 
 /// The block of each cell. The bounds may be missed. `None` if the time is up.
-pub fn bisect_recursively(graph: &Graph, bounds: BlockBounds, work: &mut Work) -> Option<Vec<Block>> {
+pub fn bisect_recursively(
+    graph: &Graph,
+    bounds: BlockBounds,
+    bisect: Bisector,
+    work: &mut Work,
+) -> Option<Vec<Block>> {
     let effort = work.effort;
     work.effort = Effort { finds_communities: false, uses_flows: false, ..effort };
-    let blocks = divide(graph, 0..bounds.count, bounds, work);
+    let blocks = divide(graph, 0..bounds.count, bounds, bisect, work);
     work.effort = effort;
     blocks
 }
 
 /// Gives each cell a block from this range.
-fn divide(graph: &Graph, range: Range<usize>, bounds: BlockBounds, work: &mut Work) -> Option<Vec<Block>> {
+fn divide(
+    graph: &Graph,
+    range: Range<usize>,
+    bounds: BlockBounds,
+    bisect: Bisector,
+    work: &mut Work,
+) -> Option<Vec<Block>> {
     let mut blocks = vec![range.start as Block; graph.cells()];
     if range.len() == 1 || graph.cells() == 0 {
         return Some(blocks);
@@ -26,13 +40,13 @@ fn divide(graph: &Graph, range: Range<usize>, bounds: BlockBounds, work: &mut Wo
     let side_bounds = side_bounds_for(graph.total_weight(), [halves[0].len(), halves[1].len()], bounds);
     let mut two_sided = graph.clone();
     two_sided.rename_fixed_blocks(|block| Block::from(usize::from(block) >= middle));
-    let sides = run(&two_sided, Target::Two(side_bounds), None, work)?.blocks;
+    let sides = bisect(&two_sided, side_bounds, work)?.blocks;
     drop(two_sided);
 
     for (side, half) in halves.into_iter().enumerate() {
         let cells: Vec<usize> = (0..graph.cells()).filter(|&cell| usize::from(sides[cell]) == side).collect();
         let part = graph.part(&cells, bounds.objective, &work.budget)?;
-        for (cell, block) in cells.into_iter().zip(divide(&part, half, bounds, work)?) {
+        for (cell, block) in cells.into_iter().zip(divide(&part, half, bounds, bisect, work)?) {
             blocks[cell] = block;
         }
     }

@@ -4,10 +4,10 @@
 
 use std::collections::BinaryHeap;
 
-use super::state::State;
+use super::graph::{Block, CHECK_TIME_EVERY, Graph};
+use super::kway_state::State;
+use super::target::Target;
 use crate::anneal::Budget;
-use crate::partition::graph::CHECK_TIME_EVERY;
-use crate::partition::target::Target;
 
 /// A move can make other moves useful. So all cells are looked at again, up to this many times.
 const MAX_ROUNDS: usize = 64;
@@ -19,6 +19,13 @@ struct BalancingMove {
     priority: i64,
     cell: usize,
     to: usize,
+}
+
+/// The partition after the cheapest moves that lower its excess.
+pub fn rebalanced(graph: &Graph, target: Target, blocks: Vec<Block>, budget: &mut Budget) -> Vec<Block> {
+    let mut state = State::new(graph, target, blocks);
+    rebalance(&mut state, target, budget);
+    state.blocks
 }
 
 pub fn rebalance(state: &mut State, target: Target, budget: &mut Budget) {

@@ -5,9 +5,9 @@
 //! For the connectivity, one other cell is enough.
 //! The gain of a move is the benefit of the new block minus that of the old block.
 
+use super::graph::{Block, Graph};
+use super::target::Target;
 use crate::model::objective::Objective;
-use crate::partition::graph::{Block, Graph};
-use crate::partition::target::Target;
 
 pub struct State<'a> {
     pub graph: &'a Graph,
