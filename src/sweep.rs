@@ -9,7 +9,7 @@ use crate::draw::plot::{Axis, Plot, Point, Series};
 use crate::draw::{Color, Heading, Scene};
 use crate::error::Result;
 use crate::formats::text::{counted, seconds};
-use crate::problem::{Problem, Search};
+use crate::problem::{Search, Solver};
 
 #[derive(Clone, Copy, Debug)]
 pub enum Setting {
@@ -56,7 +56,7 @@ pub struct Row {
 
 /// Each method at each setting, with each seed.
 pub struct Sweep<'a> {
-    pub problem: &'a dyn Problem,
+    pub solver: &'a dyn Solver,
     pub methods: Vec<String>,
     pub settings: Vec<Setting>,
     pub seeds: usize,
@@ -96,7 +96,7 @@ impl Sweep<'_> {
         let mut all_have_cooled = true;
         for seed in 1..=self.seeds as u64 {
             let start = Instant::now();
-            let searched = self.problem.search(self.search(method, setting, seed))?;
+            let searched = self.solver.search(self.search(method, setting, seed))?;
             times.push(start.elapsed());
             costs.push(searched.cost);
             all_have_cooled &= searched.has_cooled;

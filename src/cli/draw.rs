@@ -8,7 +8,7 @@ use crate::check::Code;
 use crate::draw;
 use crate::error::{Error, Result};
 use crate::formats::source::read_unpacked;
-use crate::problem::{Picture, Problem, Solution, View};
+use crate::problem::{Picture, Presentation, Solution, View};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -39,7 +39,7 @@ pub fn title(path: &Path) -> String {
 
 impl Args {
     /// The picture of one solution, or of the input alone.
-    fn picture(&self, problem: &dyn Problem, solution: Option<&Path>) -> Result<Picture> {
+    fn picture(&self, problem: &dyn Presentation, solution: Option<&Path>) -> Result<Picture> {
         let view = View { title: &title(solution.unwrap_or(&self.input.input)), occupancy: self.occupancy };
         let Some(path) = solution else { return problem.draw(None, view) };
         problem.draw(Some(Solution { name: &path.display().to_string(), bytes: read_unpacked(path)? }), view)

@@ -73,7 +73,7 @@ pub fn run(args: Args) -> Result<Status> {
     let opened = args.input.read(2)?;
     let cost_name = opened.kind.cost_name;
     let sweep = Sweep {
-        problem: &*opened.problem,
+        solver: &*opened.problem,
         methods: args.methods(opened.kind)?,
         settings: args.settings(),
         seeds: args.seeds.into(),

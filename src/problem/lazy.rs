@@ -1,7 +1,7 @@
 //! Placements that take no work to find, such as a copy of the input.
 //! `pdlab verify` checks that they earn few points.
 
-use super::solution::LazyAnswer;
+use super::LazyAnswer;
 use crate::check::hpwl;
 use crate::formats::placement::{Kind, PlacementInput};
 use crate::formats::{grid, lefdef};

@@ -3,8 +3,8 @@
 use super::Cost;
 use super::keys::{flag_value, typed};
 use super::{
-    AskChecker, CaseFile, Checked, LazyAnswer, Methods, Picture, Problem, Reference, ReferenceCall, Search,
-    Searched, Solution, Solved, View, lazy,
+    AskChecker, CaseFile, Checked, LabTests, LazyAnswer, Methods, Picture, Presentation, Problem, Reference,
+    ReferenceCall, Search, Searched, Solution, Solved, Solver, View, lazy,
 };
 use crate::anneal::Limits;
 use crate::check::{PlacementReport, check_placement};
@@ -48,14 +48,6 @@ impl Problem for Placing {
         Ok(Checked { swaps: report.swaps, ..Checked::new(report.hpwl.map(Cost::from), report.violations) })
     }
 
-    fn check_arguments(&self, files: &[CaseFile], output: &str) -> Option<String> {
-        let mut words = vec!["check", "placement", &files[0].name, output];
-        for lef in &files[1..] {
-            words.extend(["--lef", &lef.name]);
-        }
-        Some(typed(&words, &self.rules))
-    }
-
     fn initial_cost(&self) -> Option<u64> {
         Some(self.report(None).initial_hpwl)
     }
@@ -71,9 +63,15 @@ impl Problem for Placing {
     fn find_solution(&self, printed: &str) -> Option<String> {
         (self.find_solution)(&self.input, printed)
     }
+}
 
-    fn lazy_answers(&self) -> Vec<LazyAnswer> {
-        lazy::placements(&self.input, self.model)
+impl Presentation for Placing {
+    fn check_arguments(&self, files: &[CaseFile], output: &str) -> Option<String> {
+        let mut words = vec!["check", "placement", &files[0].name, output];
+        for lef in &files[1..] {
+            words.extend(["--lef", &lef.name]);
+        }
+        Some(typed(&words, &self.rules))
     }
 
     fn draw(&self, solution: Option<Solution>, view: View) -> Result<Picture> {
@@ -81,7 +79,15 @@ impl Problem for Placing {
         let scene = draw::checked_placement(&self.input, &report, view.title, view.occupancy);
         Ok(Picture { scene, violations: report.violations })
     }
+}
 
+impl LabTests for Placing {
+    fn lazy_answers(&self) -> Vec<LazyAnswer> {
+        lazy::placements(&self.input, self.model)
+    }
+}
+
+impl Solver for Placing {
     fn reference_call(&self, reference: &Reference) -> Option<ReferenceCall> {
         let start = format!("place {{input}} --lef={{lef}} --goal={}", flag_value(reference.goal));
         Some(ReferenceCall::new(&start, reference, self.reference_moves(reference), &self.rules))

@@ -1,8 +1,7 @@
-//! A solution, and the results of checking or drawing it.
+//! A solution, and the result of checking it.
 
 use super::Cost;
 use crate::check::Violation;
-use crate::draw::Scene;
 use crate::error::{Error, Result};
 use crate::formats::source::Source;
 
@@ -64,24 +63,4 @@ impl Checked {
     pub fn legal_cost(self) -> Option<Cost> {
         self.cost.filter(|_| self.violations.is_empty())
     }
-}
-
-pub struct LazyAnswer {
-    /// What a student does to get it, as in `copies the input`.
-    pub method: &'static str,
-    pub bytes: Vec<u8>,
-}
-
-/// How to draw.
-#[derive(Clone, Copy)]
-pub struct View<'a> {
-    pub title: &'a str,
-    /// Show only which sites of a grid are taken.
-    pub occupancy: bool,
-}
-
-pub struct Picture {
-    pub scene: Scene,
-    /// Those of the solution that it shows.
-    pub violations: Vec<Violation>,
 }

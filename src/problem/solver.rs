@@ -14,6 +14,24 @@ use crate::place::Goal;
 /// The reference's work on the smallest cases, where a count for each cell would be too little.
 const MIN_REFERENCE_MOVES: u64 = 200_000;
 
+/// pdlab's own solver for a case. By default there is none.
+pub trait Solver {
+    /// How `pdlab` is called to solve this case as the reference.
+    fn reference_call(&self, _reference: &Reference) -> Option<ReferenceCall> {
+        None
+    }
+
+    /// Solves the case in this process, as that call would.
+    fn solve(&self, _reference: &Reference) -> Result<Solved> {
+        Err(there_is_none())
+    }
+
+    /// Runs one of the solver's methods, to see how far it gets.
+    fn search(&self, _search: Search) -> Result<Searched> {
+        Err(there_is_none())
+    }
+}
+
 /// `[reference]`
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(deny_unknown_fields, default)]
@@ -95,6 +113,6 @@ impl Search<'_> {
     }
 }
 
-pub fn there_is_none() -> Error {
+fn there_is_none() -> Error {
     Error::invalid("pdlab has no solver for this kind of problem")
 }

@@ -12,7 +12,9 @@ mod verdict;
 
 use self::settings::Settings;
 use self::verdict::Reading;
-use super::{AskChecker, CaseFile, Checked, Keys, Kind, Powers, Problem, Solution};
+use super::{
+    AskChecker, CaseFile, Checked, Keys, Kind, LabTests, Powers, Presentation, Problem, Solution, Solver,
+};
 use crate::error::Result;
 use crate::formats::decode;
 
@@ -57,6 +59,14 @@ impl Problem for Custom {
         self.reading.verdict(&ask_checker(&plain.bytes)?, &plain)
     }
 
+    fn solution_bytes(&self) -> u64 {
+        MAX_SOLUTION_BYTES
+    }
+}
+
+impl Presentation for Custom {}
+
+impl LabTests for Custom {
     fn words_of_success(&self, printed: &str) -> Vec<String> {
         let Some(words) = &self.reading.words else {
             return vec![r#"{"legal": true, "cost": 1}"#.to_owned()];
@@ -64,11 +74,9 @@ impl Problem for Custom {
         let as_written = words.legal.as_str().replace(['\\', '^', '$'], "");
         vec![words.legal.find(printed).map_or(as_written, |found| found.as_str().to_owned())]
     }
-
-    fn solution_bytes(&self) -> u64 {
-        MAX_SOLUTION_BYTES
-    }
 }
+
+impl Solver for Custom {}
 
 /// Unpacked, in UTF-8 and with Unix line ends. `None` if it is so already.
 fn as_plain_text(saved: &[u8]) -> Option<Vec<u8>> {

@@ -8,8 +8,9 @@ use std::sync::OnceLock;
 use super::Cost;
 use super::keys::{flag_value, typed};
 use super::{
-    AskChecker, CaseFile, Checked, KeyError, Keys, Kind, LazyAnswer, Methods, NamedFile, Outline, Picture,
-    Powers, Problem, Reference, ReferenceCall, Search, Searched, Solution, Solved, View, lazy,
+    AskChecker, CaseFile, Checked, KeyError, Keys, Kind, LabTests, LazyAnswer, Methods, NamedFile, Outline,
+    Picture, Powers, Presentation, Problem, Reference, ReferenceCall, Search, Searched, Solution, Solved,
+    Solver, View, lazy,
 };
 use crate::anneal::Limits;
 use crate::check::{Objective, PartitionReport, PartitionRules, check_partition};
@@ -173,34 +174,9 @@ impl Problem for Partitioning {
         Ok(Checked::new(report.cost(self.rules.objective).map(Cost::from), report.violations))
     }
 
-    fn check_arguments(&self, files: &[CaseFile], output: &str) -> Option<String> {
-        let mut words = vec!["check", "partition", &files[0].name, output];
-        for file in &files[1..] {
-            words.extend([if file.key == "cells" { "--cells" } else { "--fixed" }, &file.name]);
-        }
-        Some(typed(&words, &self.flags()))
-    }
-
     fn warnings(&self) -> Vec<String> {
         let refusal = self.refusal().filter(|_| self.impossibility().is_none());
         refusal.map(|cause| format!("the lab has no reference: {cause}")).into_iter().collect()
-    }
-
-    fn impossibility(&self) -> Option<String> {
-        let by_search = || {
-            if self.is_plain_bisection() {
-                partition(&self.netlist, &self.options_for(0)).err()
-            } else {
-                self.is_bisection().then(|| partition::impossibility(&self.netlist, self.rules.balance))?
-            }
-        };
-        PartitionReport::impossibility(&self.netlist, self.rules)
-            .or_else(by_search)
-            .map(|error| error.to_string())
-    }
-
-    fn format_in_words(&self) -> Option<&'static str> {
-        Some(formats::in_words(self.netlist.format))
     }
 
     fn value_of(&self, placeholder: &str) -> Option<String> {
@@ -218,6 +194,41 @@ impl Problem for Partitioning {
     fn find_solution(&self, printed: &str) -> Option<String> {
         printed::last_partition(printed, &self.netlist.graph, self.rules.blocks)
     }
+}
+
+impl Presentation for Partitioning {
+    fn check_arguments(&self, files: &[CaseFile], output: &str) -> Option<String> {
+        let mut words = vec!["check", "partition", &files[0].name, output];
+        for file in &files[1..] {
+            words.extend([if file.key == "cells" { "--cells" } else { "--fixed" }, &file.name]);
+        }
+        Some(typed(&words, &self.flags()))
+    }
+
+    fn format_in_words(&self) -> Option<&'static str> {
+        Some(formats::in_words(self.netlist.format))
+    }
+
+    fn draw(&self, solution: Option<Solution>, view: View) -> Result<Picture> {
+        let report = solution.map(|solution| self.report(solution)).transpose()?;
+        let scene = draw::partition::draw(&self.netlist, report.as_ref(), view.title);
+        Ok(Picture { scene, violations: report.map(|report| report.violations).unwrap_or_default() })
+    }
+}
+
+impl LabTests for Partitioning {
+    fn impossibility(&self) -> Option<String> {
+        let by_search = || {
+            if self.is_plain_bisection() {
+                partition(&self.netlist, &self.options_for(0)).err()
+            } else {
+                self.is_bisection().then(|| partition::impossibility(&self.netlist, self.rules.balance))?
+            }
+        };
+        PartitionReport::impossibility(&self.netlist, self.rules)
+            .or_else(by_search)
+            .map(|error| error.to_string())
+    }
 
     /// Each block gets the next cells, until it has its share of the weight.
     fn lazy_answers(&self) -> Vec<LazyAnswer> {
@@ -232,13 +243,9 @@ impl Problem for Partitioning {
         }
         vec![LazyAnswer { method: lazy::IN_ORDER, bytes: text.into_bytes() }]
     }
+}
 
-    fn draw(&self, solution: Option<Solution>, view: View) -> Result<Picture> {
-        let report = solution.map(|solution| self.report(solution)).transpose()?;
-        let scene = draw::partition::draw(&self.netlist, report.as_ref(), view.title);
-        Ok(Picture { scene, violations: report.map(|report| report.violations).unwrap_or_default() })
-    }
-
+impl Solver for Partitioning {
     fn reference_call(&self, reference: &Reference) -> Option<ReferenceCall> {
         let moves = self.reference_moves(reference);
         let mut start = "partition {input}".to_owned();

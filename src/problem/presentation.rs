@@ -1,0 +1,38 @@
+//! Showing a case to people: in the handout, in feedback, and as a picture.
+
+use super::{CaseFile, Solution};
+use crate::check::Violation;
+use crate::draw::Scene;
+use crate::error::{Error, Result};
+
+pub trait Presentation {
+    /// The arguments of `pdlab` that give the same verdict on `output`, in a folder that holds `files`
+    /// and no lab.
+    fn check_arguments(&self, _files: &[CaseFile], _output: &str) -> Option<String> {
+        None
+    }
+
+    /// For the handout, if the kind's own part of it does not say what the files look like.
+    fn format_in_words(&self) -> Option<&'static str> {
+        None
+    }
+
+    /// A picture of a solution, legal or not, or of the input alone.
+    fn draw(&self, _solution: Option<Solution>, _view: View) -> Result<Picture> {
+        Err(Error::invalid("this kind of problem has no picture"))
+    }
+}
+
+/// How to draw.
+#[derive(Clone, Copy)]
+pub struct View<'a> {
+    pub title: &'a str,
+    /// Show only which sites of a grid are taken.
+    pub occupancy: bool,
+}
+
+pub struct Picture {
+    pub scene: Scene,
+    /// Those of the solution that it shows.
+    pub violations: Vec<Violation>,
+}
