@@ -3,8 +3,8 @@
 //! Ranges and shuffles are computed here from the generator's raw bits.
 //! `rand` may change how it computes them, and a lab's seed must give the same case in every release.
 
-use rand_core::{RngCore, SeedableRng};
-use rand_xoshiro::Xoshiro256PlusPlus;
+use rand::rngs::{SysRng, Xoshiro256PlusPlus};
+use rand::{Rng, SeedableRng};
 
 #[derive(Clone, Debug)]
 pub struct Random(Xoshiro256PlusPlus);
@@ -16,7 +16,7 @@ impl Random {
 
     /// A generator that nobody can predict.
     pub fn secret() -> Self {
-        Self(Xoshiro256PlusPlus::from_os_rng())
+        Self(Xoshiro256PlusPlus::try_from_rng(&mut SysRng).expect("the system has random numbers"))
     }
 
     /// An independent generator, for another thread or stage.
@@ -52,5 +52,19 @@ impl Random {
         let mut order: Vec<u32> = (0..count as u32).collect();
         self.shuffle(&mut order);
         order
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The values follow from the definitions of SplitMix64 and xoshiro256++.
+    #[test]
+    fn a_seed_gives_the_same_numbers_in_every_release() {
+        let mut random = Random::new(1);
+        assert_eq!(random.bits(), 14_971_601_782_005_023_387);
+        assert_eq!(random.below(1000), 747);
+        assert_eq!(random.permutation(6), [4, 2, 1, 5, 3, 0]);
     }
 }

@@ -6,8 +6,8 @@ use std::collections::BTreeSet;
 use std::os::unix::fs::{MetadataExt, PermissionsExt, symlink};
 
 use rand::SeedableRng;
+use rand::rngs::Xoshiro256PlusPlus as Random;
 use rand::seq::IndexedRandom;
-use rand_xoshiro::Xoshiro256PlusPlus as Random;
 use regex_lite::Regex;
 use serde_json::Value;
 

@@ -1,9 +1,9 @@
 //! Seeded random classes, from the download to the export: everyone gets the points of their own
 //! submission, and no other cell changes.
 
+use rand::rngs::Xoshiro256PlusPlus as Random;
 use rand::seq::{IndexedRandom, SliceRandom};
-use rand::{Rng, SeedableRng};
-use rand_xoshiro::Xoshiro256PlusPlus as Random;
+use rand::{RngExt, SeedableRng};
 
 use crate::export::export;
 use crate::support::Desk;

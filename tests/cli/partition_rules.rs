@@ -4,8 +4,8 @@ use pdlab::{
     Netlist, NetlistFormat, Objective, Partition, PartitionOptions, PartitionRules, SolutionFormat, Source,
     check_partition, partition,
 };
-use rand::{Rng, SeedableRng};
-use rand_xoshiro::Xoshiro256PlusPlus as Random;
+use rand::rngs::Xoshiro256PlusPlus as Random;
+use rand::{RngExt, SeedableRng};
 
 const FORMS: [SolutionFormat; 7] = {
     use SolutionFormat::{Blocks, Dies, Fm, Groups, Letters, Lists, Named};

@@ -5,8 +5,8 @@ use pdlab::{
     PinModel, PlaceMethod, PlaceOptions, PlacementInput, Source, check_partition, check_placement, partition,
     place,
 };
-use rand::{Rng, SeedableRng};
-use rand_xoshiro::Xoshiro256PlusPlus as Random;
+use rand::rngs::Xoshiro256PlusPlus as Random;
+use rand::{RngExt, SeedableRng};
 
 fn source(text: impl Into<Vec<u8>>) -> Source {
     Source::from_bytes("file", text).unwrap()

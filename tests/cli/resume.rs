@@ -4,7 +4,7 @@ use std::process::Stdio;
 use std::time::Duration;
 
 use assert_cmd::assert::OutputAssertExt;
-use rand::{Rng, SeedableRng};
+use rand::{RngExt, SeedableRng};
 use serde_json::Value;
 
 use crate::support::{BEST, BINARY, Desk, WORST, assert_has, outcomes, submission, wait_until};
@@ -29,7 +29,7 @@ pub fn mixed_class() -> Desk {
 fn killing_the_grader_anywhere_changes_no_result() {
     let desk = mixed_class();
     let (undisturbed, lines) = (outcomes(&desk.grade()), desk.journal_lines("results"));
-    let mut random = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(4);
+    let mut random = rand::rngs::Xoshiro256PlusPlus::seed_from_u64(4);
     for point in 0..20 {
         let (out, after) = (format!("out{point}"), random.random_range(0..=lines));
         let call = format!("grade lab class --out {out} --jobs 1");

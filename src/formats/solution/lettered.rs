@@ -3,7 +3,7 @@
 
 use super::{Listed, Listing, last_number};
 use crate::error::Result;
-use crate::formats::letters::{LETTERS, letter};
+use crate::formats::letters::letter;
 use crate::formats::lines::{lines, whole_number, words};
 use crate::formats::source::Source;
 use crate::model::hypergraph::{ClaimedSize, Hypergraph, Naming};
