@@ -4,14 +4,7 @@
 //! One that raises it by `delta` is accepted with the probability `exp(-delta / T)`, where `T` is the
 //! temperature.
 
-use crate::random::Random;
-
-#[inline]
-pub fn accepts(delta: f64, temperature: f64, random: &mut Random) -> bool {
-    delta < 0.0 || random.unit() < (-delta / temperature).exp()
-}
-
-/// A faster form of the rule. `rand < exp(-delta / T)` is the same as `delta < -T ln(rand)`.
+/// The rule in a fast form. `rand < exp(-delta / T)` is the same as `delta < -T ln(rand)`.
 /// The right side is the *threshold*. It is drawn from a table, so that a move needs only one comparison.
 #[derive(Clone)]
 pub struct Thresholds([f32; 1 << Self::BITS]);
@@ -36,15 +29,12 @@ mod tests {
     use super::*;
 
     #[test]
-    fn both_forms_accept_with_the_metropolis_probability() {
+    fn moves_are_accepted_with_the_metropolis_probability() {
         let thresholds = Thresholds::new();
-        let mut random = Random::new(1);
         for delta in [-1.0f64, 0.0, 1.0, 5.0, 20.0] {
             let expected = (-delta / 5.0).exp().min(1.0);
             let by_table = (0..1024).filter(|&bits| (delta as f32) < thresholds.draw(5.0, bits)).count();
-            let direct = (0..100_000).filter(|_| accepts(delta, 5.0, &mut random)).count();
             assert!((by_table as f64 / 1024.0 - expected).abs() < 0.001, "{delta}");
-            assert!((direct as f64 / 100_000.0 - expected).abs() < 0.01, "{delta}");
         }
     }
 }

@@ -60,6 +60,17 @@ impl Budget {
         self.spent += moves;
     }
 
+    /// Counts one move, unless the budget is used up. Reading the clock is slow, so it is only read now and then.
+    #[inline]
+    pub fn spend_one_move(&mut self) -> bool {
+        const MOVES_PER_CHECK: u64 = 256;
+        if self.moves_left() == 0 || (self.spent.is_multiple_of(MOVES_PER_CHECK) && self.is_out_of_time()) {
+            return false;
+        }
+        self.spent += 1;
+        true
+    }
+
     pub fn spent(&self) -> u64 {
         self.spent
     }

@@ -17,7 +17,7 @@ mod best;
 mod budget;
 mod trace;
 
-pub use accept::{Thresholds, accepts};
+pub use accept::Thresholds;
 pub use best::Best;
 pub use budget::{Budget, Limits};
 pub use trace::{Step, Trace};
@@ -53,20 +53,30 @@ pub struct Temperatures {
     pub end: f64,
 }
 
+/// The schedule as taught: try `moves` moves, then multiply the temperature by `alpha`, until it is below the end.
+#[derive(Clone, Copy, Debug)]
+pub struct Steps {
+    pub temperatures: Temperatures,
+    pub alpha: f64,
+    pub moves: u64,
+}
+
 /// How the temperature falls. In both kinds it falls by a constant factor.
 #[derive(Clone, Copy, Debug)]
 pub enum Cooling {
-    /// As taught: try `moves` moves, then multiply by `alpha`, until the temperature is below the end.
-    Stepped { temperatures: Temperatures, alpha: f64, moves: u64 },
+    Stepped(Steps),
     /// With the rate that reaches the end just as the budget runs out, in batches of `moves`.
-    Fitted { temperatures: Temperatures, moves: u64 },
+    Fitted {
+        temperatures: Temperatures,
+        moves: u64,
+    },
 }
 
 impl Cooling {
     /// `None` once cooling has ended.
     fn temperature(self, step: i32, budget: &Budget) -> Option<f64> {
         match self {
-            Self::Stepped { temperatures: Temperatures { start, end }, alpha, .. } => {
+            Self::Stepped(Steps { temperatures: Temperatures { start, end }, alpha, .. }) => {
                 let temperature = start * alpha.powi(step);
                 let has_ended = temperature < end || temperature <= 0.0;
                 (!has_ended).then_some(temperature)
@@ -79,7 +89,7 @@ impl Cooling {
 
     fn moves_per_step(self) -> u64 {
         match self {
-            Self::Stepped { moves, .. } | Self::Fitted { moves, .. } => moves,
+            Self::Stepped(Steps { moves, .. }) | Self::Fitted { moves, .. } => moves,
         }
     }
 }
@@ -100,8 +110,8 @@ pub struct Schedule {
 
 impl Schedule {
     /// This schedule in steps, with the given defaults.
-    pub(crate) fn stepped(self, defaults: Temperatures, cells: usize, moves_per_cell: f64) -> Cooling {
-        Cooling::Stepped {
+    pub(crate) fn steps(self, defaults: Temperatures, cells: usize, moves_per_cell: f64) -> Steps {
+        Steps {
             temperatures: Temperatures {
                 start: self.t0.unwrap_or(defaults.start),
                 end: self.t_min.unwrap_or(defaults.end),

@@ -1,6 +1,7 @@
 //! The three problems as data: placed designs, grids and hypergraphs. No I/O.
 
 pub mod balance;
+pub mod circuit;
 pub mod design;
 pub mod geometry;
 pub mod grid;

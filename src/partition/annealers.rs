@@ -205,7 +205,8 @@ pub fn solve(job: &mut Job, start: Candidate) -> Candidate {
     let temperatures = Temperatures { start, end };
 
     if schedule.sets_cooling_rate() || annealer.accepts.is_some() {
-        let cooling = schedule.stepped(temperatures, job.graph.cells(), DEFAULT_MOVES_PER_CELL);
+        let cooling =
+            Cooling::Stepped(schedule.steps(temperatures, job.graph.cells(), DEFAULT_MOVES_PER_CELL));
         job.cooled = anneal(&mut annealer, cooling, &mut job.budget, job.trace.as_deref_mut());
     } else {
         anneal_with_doubling_length(&mut annealer, temperatures, job);

@@ -83,7 +83,7 @@ impl Difference<'_> {
         let joins_nets = part == Part::ConnectedCycles;
         let mut sets = DisjointSets { parents: problem.initial_occupants() };
         let mut first_site_on = vec![None; if joins_nets { problem.nets } else { 0 }];
-        let is_small = |&net: &usize| problem.members(net).nth(MAX_CONNECTING_NET).is_none();
+        let is_small = |&net: &usize| problem.net_size(net, MAX_CONNECTING_NET + 1) <= MAX_CONNECTING_NET;
         for &site in &self.sites {
             let cell = state.occupant(site as usize) as usize;
             sets.join(site, self.target_of[cell]);

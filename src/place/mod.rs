@@ -44,15 +44,17 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use self::packed::PackedProblem;
 pub use self::solution::Placement;
 pub(crate) use self::solution::Solution;
-use self::textbook::Classroom;
+use self::textbook::ScheduleInputs;
 use crate::anneal::{Best, Budget, Limits, Schedule, Trace};
 use crate::error::{Error, Result};
 use crate::formats::placement::{Kind, PlacementInput};
+use crate::model::CellId;
+use crate::model::circuit::Circuit;
 use crate::model::grid::GridPlacement;
 use crate::model::library::HpwlModel;
+use crate::model::permutation::Permutation;
 
 /// Which annealer places.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
@@ -110,7 +112,7 @@ struct Job<'a> {
 /// What a solver returns.
 struct Solved {
     initial_cost: i64,
-    /// The cell on each site.
+    /// The placement, in the solver's own form.
     best: Best<u32>,
     /// Whether cooling came to its end.
     cooled: bool,
@@ -129,27 +131,79 @@ pub(crate) fn place_traced<'a>(
     validate(options)?;
     let mut job = Job { options, budget: options.limits.start(), trace };
     let start = start_of_grid(input, options);
-    let problem = match &input.kind {
-        Kind::Swap(layout) => pack::design(layout, options.model)?,
-        Kind::Grid(grid) => pack::grid(grid, &start),
-    };
-    let solved = solve(input, &problem, &start, &mut job);
+    match options.method {
+        PlaceMethod::Textbook => Ok(place_by_textbook(input, &start, &mut job)),
+        PlaceMethod::Tuned => place_by_tuned(input, &start, &mut job),
+    }
+}
 
-    let unpack = |occupants: &[u32]| match &input.kind {
+fn place_by_textbook<'a>(input: &'a PlacementInput, start: &GridPlacement, job: &mut Job) -> Placement<'a> {
+    let nets = input.nets();
+    match &input.kind {
+        Kind::Swap(layout) => {
+            let circuit = Circuit::of_design(layout, job.options.model);
+            let movable_cells = layout.design.cells.iter().filter(|cell| cell.is_movable()).count();
+            let inputs =
+                ScheduleInputs { start_factor: textbook::START_FACTOR_FOR_DESIGN, movable_cells, nets };
+            let solved = textbook::solve(circuit, input.cells(), inputs, job);
+            placement_of(input, &solved, job, |site_of| {
+                let location = |cell: CellId| layout.design.cell(CellId(site_of[cell.index()])).xy;
+                Solution::Swap(layout, Permutation::to_locations(&layout.design, location))
+            })
+        }
+        Kind::Grid(grid) => {
+            let inputs = ScheduleInputs {
+                start_factor: textbook::START_FACTOR_FOR_GRID,
+                movable_cells: grid.cells,
+                nets,
+            };
+            let solved = textbook::solve(Circuit::of_grid(grid, start), grid.cells, inputs, job);
+            placement_of(input, &solved, job, |site_of| {
+                let end = GridPlacement(site_of[..grid.cells].to_vec());
+                Solution::Grid { grid, start: start.clone(), end }
+            })
+        }
+    }
+}
+
+fn place_by_tuned<'a>(
+    input: &'a PlacementInput,
+    start: &GridPlacement,
+    job: &mut Job,
+) -> Result<Placement<'a>> {
+    let problem = match &input.kind {
+        Kind::Swap(layout) => pack::design(layout, job.options.model)?,
+        Kind::Grid(grid) => pack::grid(grid, start),
+    };
+    let solved = if problem.has_offsets() {
+        tuned::solve::<true>(&problem, job)
+    } else {
+        tuned::solve::<false>(&problem, job)
+    };
+    Ok(placement_of(input, &solved, job, |occupants| match &input.kind {
         Kind::Swap(layout) => Solution::Swap(layout, pack::permutation(layout, &problem, occupants)),
         Kind::Grid(grid) => {
-            let end = pack::grid_placement(grid, &start, &problem, occupants);
+            let end = pack::grid_placement(grid, start, &problem, occupants);
             Solution::Grid { grid, start: start.clone(), end }
         }
-    };
+    }))
+}
+
+/// `unpack` turns a placement in the solver's own form into a solution.
+fn placement_of<'a>(
+    input: &'a PlacementInput,
+    solved: &Solved,
+    job: &Job,
+    unpack: impl Fn(&[u32]) -> Solution<'a>,
+) -> Placement<'a> {
     let solution = unpack(&solved.best.state);
     let frames = job.trace.iter().flat_map(|trace| &trace.frames);
-    let mut warnings = input.warnings_under(options.model);
+    let mut warnings = input.warnings_under(job.options.model);
     warnings.extend(solution.stale_routing());
     if !solved.cooled {
         warnings.push("the budget ran out before cooling ended; allow more time or moves".to_owned());
     }
-    Ok(Placement {
+    Placement {
         hpwl: solved.best.cost as u64,
         initial_hpwl: solved.initial_cost as u64,
         moves: job.budget.spent(),
@@ -158,7 +212,7 @@ pub(crate) fn place_traced<'a>(
         input,
         solution,
         frames: frames.map(|frame| unpack(&frame.state)).collect(),
-    })
+    }
 }
 
 fn validate(options: &PlaceOptions) -> Result<()> {
@@ -180,12 +234,4 @@ fn validate(options: &PlaceOptions) -> Result<()> {
 fn start_of_grid(input: &PlacementInput, options: &PlaceOptions) -> GridPlacement {
     let Some(grid) = input.grid() else { return GridPlacement(Vec::new()) };
     options.start.clone().unwrap_or_else(|| GridPlacement::random(grid, options.limits.seed))
-}
-
-fn solve(input: &PlacementInput, problem: &PackedProblem, start: &GridPlacement, job: &mut Job) -> Solved {
-    match job.options.method {
-        PlaceMethod::Textbook => textbook::solve(problem, Classroom::of(input, problem, start), job),
-        PlaceMethod::Tuned if problem.has_offsets() => tuned::solve::<true>(problem, job),
-        PlaceMethod::Tuned => tuned::solve::<false>(problem, job),
-    }
 }

@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use super::bins::BinGrid;
-use super::chunks::{Chunk, Chunks};
+use super::chunks::Chunks;
 use super::packed_box::PackedBox;
 
 /// The net that pads a cell's list. Its box covers the whole die, so no move changes it.
@@ -36,15 +36,6 @@ pub struct PackedProblem {
     pub nets: usize,
     /// The length of the nets that no swap can change.
     pub fixed_length: i64,
-}
-
-/// A cell or a fixed box on a net.
-#[derive(Clone, Copy)]
-pub struct Member {
-    /// A cell's number, or past the cells an index into `places`.
-    pub id: usize,
-    /// From its place to the box of its pins.
-    pub offset: PackedBox,
 }
 
 /// For each number, its position in `order`.
@@ -143,12 +134,9 @@ impl PackedProblem {
         chunks.flat_map(|chunk| chunk.items).filter(|&net| net != NO_NET).map(|net| net as usize)
     }
 
-    pub fn members(&self, net: usize) -> impl Iterator<Item = Member> + '_ {
-        let offsets =
-            |chunk: &Chunk| self.members.offsets.get(chunk.id as usize).copied().unwrap_or_default();
-        let chunks = self.members.from(&self.members.chunks[net]);
-        let entries = chunks.flat_map(move |chunk| chunk.items.into_iter().zip(offsets(chunk)));
-        let real_entries = entries.filter(|&(id, _)| id != self.no_member());
-        real_entries.map(|(id, offset)| Member { id: id as usize, offset })
+    /// The number of cells and fixed boxes on a net, counted no further than `limit`.
+    pub fn net_size(&self, net: usize, limit: usize) -> usize {
+        let members = self.members.from(&self.members.chunks[net]).flat_map(|chunk| chunk.items);
+        members.filter(|&member| member != self.no_member()).take(limit).count()
     }
 }

@@ -203,8 +203,11 @@ impl<'a, 's, 'j, const OFFSETS: bool> Search<'a, 's, 'j, OFFSETS> {
     /// One anneal at the rate that the user asked for. Returns whether it came to its end.
     fn cool_in_steps(&mut self) -> bool {
         let temperatures = self.scheduler().temperatures(u64::MAX, STEPPED_RELATIVE_START);
-        let cooling =
-            self.job.options.schedule.stepped(temperatures, self.cells as usize, STEPPED_MOVES_PER_CELL);
+        let cooling = Cooling::Stepped(self.job.options.schedule.steps(
+            temperatures,
+            self.cells as usize,
+            STEPPED_MOVES_PER_CELL,
+        ));
         anneal(&mut self.annealers[0], cooling, &mut self.job.budget, self.job.trace.as_deref_mut())
     }
 

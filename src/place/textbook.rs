@@ -1,148 +1,144 @@
-//! The annealer as it is taught: a uniformly random pair, and the affected nets measured again.
+//! Placement by simulated annealing, as it is taught (Kirkpatrick, Gelatt and Vecchi, 1983).
+//!
+//! Swap two random cells, and see how the half-perimeter wirelength (HPWL) changes.
+//! Keep the swap if the HPWL falls. Sometimes keep it even if the HPWL rises, to get out of a local minimum.
+//! The *temperature* says how often. It starts high, and is lowered step by step.
 
-use super::packed::{Member, PackedProblem};
-use super::packed_box::PackedBox;
 use super::{Job, Solved};
-use crate::anneal::{Batch, Best, Budget, Chain, Temperatures, accepts, anneal};
-use crate::formats::placement::{Kind, PlacementInput};
-use crate::model::grid::GridPlacement;
+use crate::anneal::{Batch, Best, Steps, Temperatures};
+use crate::model::CellId;
+use crate::model::circuit::Circuit;
+use crate::model::geometry::Dbu;
 use crate::random::Random;
 
-/// The schedule that courses set. The first temperature is a multiple of the initial cost, and the
-/// last one a multiple of the initial cost of one net.
-const START_FACTOR_DESIGN: f64 = 0.01;
-const START_FACTOR_GRID: f64 = 500.0;
-const END_FACTOR: f64 = 5e-6;
-const MOVES_PER_CELL: f64 = 10.0;
-const MOVES_PER_CHECK: u64 = 256;
-
-struct Textbook<'a> {
-    problem: &'a PackedProblem,
-    /// The cells that a move may start from: on a grid, not the empty sites.
-    cells: Vec<u32>,
-    occupants: Vec<u32>,
-    site_of: Vec<u32>,
-    cost: i64,
+struct Annealer {
+    circuit: Circuit,
+    /// The cells that a move may pick first.
+    movable_cells: Vec<CellId>,
+    hpwl: Dbu,
+    /// The best placement so far.
     best: Best<u32>,
     random: Random,
 }
 
-impl Textbook<'_> {
-    fn length(&self, net: usize) -> i64 {
-        let pins_of = |member: Member| {
-            let place = self.site_of.get(member.id).map_or(member.id, |&site| site as usize);
-            self.problem.places[place] + member.offset
-        };
-        self.problem.members(net).map(pins_of).fold(PackedBox::EMPTY, PackedBox::max).length()
+impl Annealer {
+    /// The whole algorithm. Returns false if the budget ends before the cooling does.
+    fn anneal(&mut self, schedule: Steps, job: &mut Job) -> bool {
+        let mut temperature = schedule.temperatures.start;
+        while temperature >= schedule.temperatures.end && temperature > 0.0 {
+            let mut moves = Batch::default();
+            while moves.tried < schedule.moves && job.budget.spend_one_move() {
+                // Pick two cells of one master and one orientation.
+                let a = self.random_cell();
+                let b = self.random_partner(a);
+
+                // Swap them, and take the change in HPWL. Only their own nets can change.
+                let before = self.hpwl_of_nets_on(a, b);
+                self.circuit.swap(a, b);
+                let delta = self.hpwl_of_nets_on(a, b) - before;
+
+                // Accept the swap, or undo it.
+                if delta < 0 || self.random.unit() < (-delta as f64 / temperature).exp() {
+                    self.hpwl += delta;
+                    self.remember_if_best(a, b);
+                    moves.accepted += 1;
+                } else {
+                    self.circuit.swap(a, b);
+                }
+                moves.tried += 1;
+            }
+            self.record(temperature, moves, job);
+            if moves.tried < schedule.moves {
+                return false;
+            }
+
+            // Cool.
+            temperature *= schedule.alpha;
+        }
+        true
     }
 
-    fn length_of_all(&self, nets: &[usize]) -> i64 {
-        nets.iter().map(|&net| self.length(net)).sum()
+    fn random_cell(&mut self) -> CellId {
+        self.movable_cells[self.random.below(self.movable_cells.len())]
     }
 
-    fn swap(&mut self, a: usize, b: usize) {
-        self.site_of.swap(self.occupants[a] as usize, self.occupants[b] as usize);
-        self.occupants.swap(a, b);
+    /// Another cell of the same class. On a grid it may be an empty site.
+    fn random_partner(&mut self, cell: CellId) -> CellId {
+        let Some(class) = self.circuit.cells[cell.index()].class else { return cell };
+        let members = &self.circuit.classes[class];
+        loop {
+            let partner = members[self.random.below(members.len())];
+            if partner != cell {
+                return partner;
+            }
+        }
     }
 
-    /// The site of a random cell, and another site of its class.
-    fn random_pair(&mut self) -> [usize; 2] {
-        let cell = self.cells[self.random.below(self.cells.len())];
-        let a = self.site_of[cell as usize] as usize;
-        let sites = &self.problem.class_of(a).sites;
-        let b = sites.start + self.random.below(sites.len() - 1);
-        [a, b + usize::from(b >= a)]
+    /// A net that has both cells counts once.
+    fn hpwl_of_nets_on(&self, a: CellId, b: CellId) -> Dbu {
+        let nets_of_a = &self.circuit.cells[a.index()].nets;
+        let nets_of_b = &self.circuit.cells[b.index()].nets;
+        let mut hpwl = 0;
+        for &net in nets_of_a {
+            hpwl += self.circuit.net_hpwl(net);
+        }
+        for &net in nets_of_b {
+            if !nets_of_a.contains(&net) {
+                hpwl += self.circuit.net_hpwl(net);
+            }
+        }
+        hpwl
     }
-}
 
-impl Chain for Textbook<'_> {
-    fn run(&mut self, temperature: f64, moves: u64, budget: &Budget) -> Batch {
-        let problem = self.problem;
-        let mut batch = Batch::default();
-        let mut nets = Vec::new();
-        while batch.tried < moves && !(batch.tried.is_multiple_of(MOVES_PER_CHECK) && budget.is_out_of_time())
+    fn remember_if_best(&mut self, a: CellId, b: CellId) {
+        self.best.touch(a.index());
+        self.best.touch(b.index());
+        self.best.offer(self.hpwl, |cell| self.circuit.site_of[cell]);
+    }
+
+    /// For the plot and the animation, if the user has asked for one.
+    fn record(&self, temperature: f64, moves: Batch, job: &mut Job) {
+        if let Some(trace) = &mut job.trace
+            && moves.tried > 0
         {
-            batch.tried += 1;
-            let [a, b] = self.random_pair();
-            nets.clear();
-            for site in [a, b] {
-                nets.extend(problem.nets_of(self.occupants[site] as usize));
-            }
-            nets.sort_unstable();
-            nets.dedup();
-
-            let before = self.length_of_all(&nets);
-            self.swap(a, b);
-            let delta = self.length_of_all(&nets) - before;
-            if accepts(delta as f64, temperature, &mut self.random) {
-                batch.accepted += 1;
-                self.cost += delta;
-                self.best.touch(a);
-                self.best.touch(b);
-                self.best.offer(self.cost, |site| self.occupants[site]);
-            } else {
-                self.swap(a, b);
-            }
-        }
-        batch
-    }
-
-    fn cost(&self) -> i64 {
-        self.cost
-    }
-
-    fn frame(&self) -> Vec<u32> {
-        self.occupants.clone()
-    }
-}
-
-/// The figures of the input that the classroom schedule is stated in.
-pub struct Classroom {
-    start_factor: f64,
-    /// The cells that a move may start from.
-    cells: Vec<u32>,
-    /// The n of "10n moves per temperature".
-    movable: usize,
-    nets: usize,
-}
-
-impl Classroom {
-    pub fn of(input: &PlacementInput, problem: &PackedProblem, start: &GridPlacement) -> Self {
-        let mut cells = problem.initial_occupants();
-        let nets = input.nets();
-        match &input.kind {
-            Kind::Swap(layout) => {
-                let movable = layout.design.cells.iter().filter(|cell| cell.is_movable()).count();
-                Self { start_factor: START_FACTOR_DESIGN, cells, movable, nets }
-            }
-            Kind::Grid(grid) => {
-                let occupants = start.occupants(grid);
-                cells.retain(|&cell| occupants[problem.origins[cell as usize] as usize].is_some());
-                Self { start_factor: START_FACTOR_GRID, cells, movable: grid.cells, nets }
-            }
+            trace.record(temperature, self.hpwl, moves, || self.circuit.site_of.clone());
         }
     }
 }
 
-pub fn solve(problem: &PackedProblem, classroom: Classroom, job: &mut Job) -> Solved {
-    let mut chain = Textbook {
-        problem,
-        cells: classroom.cells,
-        occupants: problem.initial_occupants(),
-        site_of: problem.initial_occupants(),
-        cost: problem.fixed_length,
-        best: Best::new(0, problem.initial_occupants()),
-        random: Random::new(job.options.limits.seed),
-    };
-    chain.cost += (1..problem.nets).map(|net| chain.length(net)).sum::<i64>();
-    let initial_cost = chain.cost;
-    chain.best.cost = initial_cost;
+/// The schedule that courses set. The first temperature is a multiple of the initial HPWL.
+pub const START_FACTOR_FOR_DESIGN: f64 = 0.01;
+pub const START_FACTOR_FOR_GRID: f64 = 500.0;
+/// The last temperature is a multiple of the initial HPWL of an average net.
+const END_FACTOR: f64 = 5e-6;
+/// The moves at each temperature, for each movable cell.
+const MOVES_PER_CELL: f64 = 10.0;
+
+/// The numbers of the input that the schedule depends on.
+pub struct ScheduleInputs {
+    pub start_factor: f64,
+    pub movable_cells: usize,
+    pub nets: usize,
+}
+
+/// `real_cells` is the number of the circuit's cells, without those that stand for empty sites.
+/// The result has the site of each cell.
+pub fn solve(circuit: Circuit, real_cells: usize, inputs: ScheduleInputs, job: &mut Job) -> Solved {
+    let initial_hpwl = circuit.hpwl();
     let temperatures = Temperatures {
-        start: classroom.start_factor * initial_cost as f64,
-        end: END_FACTOR * initial_cost as f64 / classroom.nets.max(1) as f64,
+        start: inputs.start_factor * initial_hpwl as f64,
+        end: END_FACTOR * initial_hpwl as f64 / inputs.nets.max(1) as f64,
     };
-    let cooling = job.options.schedule.stepped(temperatures, classroom.movable, MOVES_PER_CELL);
-    let cooled =
-        chain.cells.is_empty() || anneal(&mut chain, cooling, &mut job.budget, job.trace.as_deref_mut());
-    Solved { initial_cost, best: chain.best, cooled }
+    let schedule = job.options.schedule.steps(temperatures, inputs.movable_cells, MOVES_PER_CELL);
+
+    let can_move = |cell: &CellId| circuit.cells[cell.index()].class.is_some();
+    let mut annealer = Annealer {
+        movable_cells: (0..real_cells).map(CellId::from).filter(can_move).collect(),
+        hpwl: initial_hpwl,
+        best: Best::new(initial_hpwl, circuit.site_of.clone()),
+        random: Random::new(job.options.limits.seed),
+        circuit,
+    };
+    let cooled = annealer.movable_cells.is_empty() || annealer.anneal(schedule, job);
+    Solved { initial_cost: initial_hpwl, best: annealer.best, cooled }
 }
