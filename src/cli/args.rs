@@ -89,6 +89,9 @@ pub struct ProblemArgs {
     /// The kind of problem; a grid netlist can be partitioned too [default: told by the content]
     #[arg(long, value_enum)]
     problem: Option<ProblemKind>,
+    /// The number of blocks of a partition
+    #[arg(long, value_name = "K", default_value_t = 2)]
+    blocks: usize,
     #[command(flatten)]
     design: DesignArgs,
     #[command(flatten)]
@@ -99,7 +102,7 @@ pub struct ProblemArgs {
 
 impl ProblemArgs {
     /// Reads the input as a lab would whose keys say what the flags do.
-    pub fn read(&self, blocks: usize) -> Result<Opened> {
+    pub fn read(&self) -> Result<Opened> {
         let mut files = vec![CaseFile::read("input", &self.input)?];
         for lef in &self.design.lef {
             files.push(CaseFile::read("lef", lef)?);
@@ -108,7 +111,7 @@ impl ProblemArgs {
         let mut set = |key: &str, value: toml::Value| keys.insert(key.to_owned(), value);
         set("pins", flag_value(self.design.pins).into());
         set("nets", flag_value(self.design.nets).into());
-        set("blocks", i64::try_from(blocks).unwrap_or(i64::MAX).into());
+        set("blocks", i64::try_from(self.blocks).unwrap_or(i64::MAX).into());
         if let Some(balance) = self.rules.balance {
             set("balance", balance.to_string().into());
         }

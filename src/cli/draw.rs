@@ -25,9 +25,6 @@ pub struct Args {
     /// An earlier solution, to be shown beside it
     #[arg(long, value_name = "FILE", requires = "solution")]
     before: Option<PathBuf>,
-    /// The number of blocks of a partition
-    #[arg(long, value_name = "K", default_value_t = 2)]
-    blocks: usize,
     /// Show only which sites of a grid are taken
     #[arg(long)]
     occupancy: bool,
@@ -48,7 +45,7 @@ impl Args {
 
 pub fn run(args: Args) -> Result<Status> {
     draw::extension(&args.output, &draw::STILL)?;
-    let problem = args.input.read(args.blocks)?.problem;
+    let problem = args.input.read()?.problem;
     let Picture { mut scene, mut violations } = args.picture(&*problem, args.solution.as_deref())?;
     if let Some(before) = &args.before {
         let before = args.picture(&*problem, Some(before))?;

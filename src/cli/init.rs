@@ -7,9 +7,9 @@ use super::{Status, output};
 use crate::error::Result;
 use crate::grade::trying::calibrate::calibrate;
 use crate::lab::Lab;
-use crate::lab::scaffold::{NewLab, Thresholds};
+use crate::lab::scaffold::NewLab;
 use crate::problem::ProblemKind;
-use crate::problem::kit::Request;
+use crate::problem::kit::{Request, Thresholds};
 use crate::random::Random;
 use crate::sandbox::workspace::Workspace;
 
@@ -41,6 +41,9 @@ pub struct Args {
     scramble: f64,
     #[command(flatten)]
     rules: NetlistArgs,
+    /// The number of blocks of a partition [default: 2]
+    #[arg(long, value_name = "K")]
+    blocks: Option<usize>,
     /// Keep netlists as they are, for programs that read their format; the default is to convert them to hMETIS
     #[arg(long, requires = "input")]
     keep_format: bool,
@@ -63,6 +66,7 @@ pub fn run(args: Args) -> Result<Status> {
         scramble: args.scramble,
         balance: args.rules.balance,
         format: args.rules.format,
+        blocks: args.blocks,
         keeps_format: args.keep_format,
         has_known_optimum: args.known_optimum,
         seed: args.seed.unwrap_or_else(|| Random::secret().bits()),

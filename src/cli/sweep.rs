@@ -8,7 +8,7 @@ use super::{Status, output, progress};
 use crate::draw;
 use crate::error::{Error, Result};
 use crate::formats::text::{parse_duration, seconds};
-use crate::problem::Kind;
+use crate::problem::Solver;
 use crate::report::terminal::table;
 use crate::sweep::{self, Row, Setting, Sweep};
 
@@ -55,13 +55,16 @@ impl Args {
         }
     }
 
-    fn methods(&self, kind: &Kind) -> Result<Vec<String>> {
+    fn methods(&self, solver: &dyn Solver) -> Result<Vec<String>> {
         if !self.method.is_empty() {
             return Ok(self.method.clone());
         }
-        let usual =
-            kind.methods.ok_or_else(|| Error::invalid("this kind of problem has no solver to sweep"))?;
-        let method = if self.varies_budget() { usual.for_budgets } else { usual.for_cooling_rates };
+        let no_solver = || Error::invalid("this kind of problem has no solver to sweep");
+        let best = solver.best_method().ok_or_else(no_solver)?;
+        let no_annealer =
+            || Error::invalid("only a plain bisection is annealed with a cooling rate; pass --budgets");
+        let method =
+            if self.varies_budget() { best } else { solver.textbook_method().ok_or_else(no_annealer)? };
         Ok(vec![method.to_owned()])
     }
 }
@@ -70,11 +73,11 @@ pub fn run(args: Args) -> Result<Status> {
     if let Some(path) = &args.output {
         draw::extension(path, &draw::STILL)?;
     }
-    let opened = args.input.read(2)?;
+    let opened = args.input.read()?;
     let cost_name = opened.kind.cost_name;
     let sweep = Sweep {
         solver: &*opened.problem,
-        methods: args.methods(opened.kind)?,
+        methods: args.methods(&*opened.problem)?,
         settings: args.settings(),
         seeds: args.seeds.into(),
         time_per_rate: args.time,

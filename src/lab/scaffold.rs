@@ -8,28 +8,13 @@ use super::handout::handout;
 use crate::error::{AtPath, Error, Result};
 use crate::formats::atomic;
 use crate::formats::source::Source;
-use crate::problem::kit::{Draft, NewCase, Request};
-use crate::problem::{Cost, Kind, ProblemKind};
+use crate::problem::kit::{Draft, NewCase, Request, Thresholds};
+use crate::problem::{Cost, Kind, ProblemKind, flag_value};
 use crate::random::Random;
 
 const SETTINGS: &str = "lab.toml";
 const HANDOUT: &str = "HANDOUT.md";
 pub const STARTER: &str = "submissions/starter";
-/// Where nothing has been measured.
-const DEFAULT_MIN_GAIN: f64 = 0.8;
-
-/// What a result has to reach. Each list is empty, or has an entry for each case.
-#[derive(Default)]
-pub struct Thresholds {
-    pub min_gains: Vec<f64>,
-    /// The costs that those come to.
-    pub gates: Vec<u64>,
-    /// For a problem that has no gate.
-    pub baselines: Vec<u64>,
-    /// On some case, nothing could be found that the starter does not reach.
-    pub starter_passes: bool,
-}
-
 /// A lab whose files have been written, and whose thresholds may still be set.
 pub struct NewLab {
     folder: PathBuf,
@@ -46,18 +31,7 @@ impl NewLab {
             return Err(Error::in_file(folder.display(), "is not empty; a new lab needs a new folder"));
         }
         let kind = problem.kind();
-        let takes_lefs = kind.file_keys.contains(&"lef") && !request.inputs.is_empty();
-        if !request.lefs.is_empty() && !takes_lefs {
-            return Err(Error::invalid("--lef goes with the --input of a swap lab"));
-        }
-        if request.keeps_format && !kind.rule_keys.contains(&"format") {
-            return Err(Error::invalid(
-                "--keep-format is for partition labs; the others keep their files anyway",
-            ));
-        }
-        if request.has_known_optimum && problem != ProblemKind::Grid {
-            return Err(Error::invalid("--known-optimum is for grid labs"));
-        }
+        refuse_flags_of_other_kinds(kind, request)?;
         let draft = (kind.kit.draft)(request, &mut Random::new(request.seed))?;
         let mut new = Self { folder: folder.to_owned(), kind, draft, files: Vec::new() };
         let settings = new.lab_toml(&Thresholds::default());
@@ -101,33 +75,28 @@ impl NewLab {
     pub fn finish(&mut self, thresholds: &Thresholds) -> Result<()> {
         atomic::write(&self.folder.join(SETTINGS), self.lab_toml(thresholds))?;
         let lab = Lab::read(&self.folder)?;
-        let gates = if self.kind.has_outside_checker { &thresholds.baselines } else { &thresholds.gates };
-        let gates: Vec<Option<Cost>> = gates.iter().map(|&gate| Some(gate.into())).collect();
+        let mut gates = Vec::new();
+        for (index, case) in lab.cases.iter().enumerate() {
+            let measured_gate = thresholds.gates.get(index).map(|&gate| Cost::from(gate));
+            gates.push(measured_gate.or(case.gate_baseline.clone()));
+        }
         atomic::write(&self.folder.join(HANDOUT), handout(&lab, &lab.load_cases()?, &gates))?;
         self.files.push(HANDOUT.to_owned());
         Ok(())
     }
 
     fn lab_toml(&self, thresholds: &Thresholds) -> String {
-        let lab_gain = thresholds.min_gains.iter().copied().reduce(f64::min).unwrap_or(DEFAULT_MIN_GAIN);
-        let mut text = include_str!("templates/head.toml").replace("@title@", self.kind.kit.title);
-        text += &self.draft.settings.replace("@min_gain@", &format!("{:<5}", format!("{lab_gain:?}")));
-        // The award for the baselines has 50 of a partition lab's points.
-        text = text.replace("@shared@", if thresholds.baselines.is_empty() { "80" } else { "30" });
-        let has_gate = self.kind.has_initial_cost || self.kind.has_outside_checker;
-        let is_measured = !thresholds.min_gains.is_empty() || !thresholds.baselines.is_empty();
-        if is_measured && !has_gate {
-            text += include_str!("templates/baseline.toml");
-        }
+        let kit = &self.kind.kit;
+        let mut text = include_str!("templates/head.toml").replace("@title@", self.draft.title);
+        text += &(kit.fill_in_thresholds)(&self.draft.settings, thresholds);
         text += include_str!("templates/tail.toml");
         if self.has_starter() {
             text += "\n[examples]                       # what `pdlab verify` expects\nfolder = \"submissions\"\n";
+            if let Some(verdict) = (kit.verdict_of_starter)(thresholds) {
+                text += &format!("verdicts = {{ starter = \"{verdict}\" }}\n");
+            }
         }
-        if self.has_starter() && !self.kind.has_initial_cost && !(has_gate && is_measured) {
-            text += "verdicts = { starter = \"ok\" }\n";
-        } else if is_measured && !thresholds.starter_passes {
-            text += "verdicts = { starter = \"not_improved\" }\n";
-        }
+        let lab_gain = thresholds.lowest_min_gain();
         for (index, case) in self.draft.cases.iter().enumerate() {
             text += &self.case_table(case);
             if let Some(share) = thresholds.min_gains.get(index).filter(|&&share| share != lab_gain) {
@@ -140,9 +109,7 @@ impl NewLab {
 
     fn case_table(&self, case: &NewCase) -> String {
         let mut text = format!("\n[[case]]\nname = \"{}\"\n", case.name);
-        if !self.kind.has_outside_checker {
-            text += &format!("input = \"cases/{}\"\n", case.input.name);
-        }
+        text += &case.file_keys;
         text += self.draft.common_keys;
         text += &case.keys;
         if case.hidden {
@@ -157,4 +124,12 @@ impl NewLab {
         }
         text
     }
+}
+
+fn refuse_flags_of_other_kinds(kind: &Kind, request: &Request) -> Result<()> {
+    let takes = |kind: &Kind, flag: &str| kind.kit.own_flags.contains(&flag);
+    let Some(flag) = request.own_flags().into_iter().find(|flag| !takes(kind, flag)) else { return Ok(()) };
+    let owners = ProblemKind::all().iter().filter(|other| takes(other.kind(), flag));
+    let owners: Vec<String> = owners.copied().map(flag_value).collect();
+    Err(Error::invalid(format!("{flag} is for {} labs", owners.join(" and "))))
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use super::kit::Kit;
-use super::{CaseFile, CheckerCall, Direction, KeyError, Keys, Methods, NamedFile, Problem};
+use super::{CaseFile, CheckerCall, Direction, KeyError, Keys, NamedFile, Problem};
 use crate::error::Result;
 
 pub struct Kind {
@@ -36,8 +36,6 @@ pub struct Kind {
     /// Makes a problem of the files that the outline names.
     pub load: Load,
 
-    /// What `pdlab sweep` runs unless it is told otherwise. `None` if pdlab has no solver.
-    pub methods: Option<Methods>,
     pub kit: Kit,
 }
 

@@ -1,4 +1,4 @@
-//! What `pdlab init` makes a lab from.
+//! The parts of a new lab that depend on the kind of problem. `pdlab init` puts them together.
 
 use std::path::{Path, PathBuf};
 
@@ -8,15 +8,53 @@ use crate::formats::source::read_unpacked;
 use crate::model::balance::Balance;
 use crate::random::Random;
 
+/// Where nothing has been measured.
+const DEFAULT_MIN_GAIN: f64 = 0.8;
+
 pub struct Kit {
-    /// The lab's name.
-    pub title: &'static str,
     /// The part of the handout that states the problem.
     pub handout: &'static str,
     /// A program for students to start from.
     pub starter: &'static [StarterFile],
     /// Makes the cases.
     pub draft: fn(&Request, &mut Random) -> Result<Draft>,
+    /// The flags of `pdlab init` that it takes, of those that not every kind does.
+    pub own_flags: &'static [&'static str],
+    /// Completes [`Draft::settings`].
+    pub fill_in_thresholds: fn(&str, &Thresholds) -> String,
+    /// What the starter must get on every case, if that is known.
+    pub verdict_of_starter: fn(&Thresholds) -> Option<&'static str>,
+}
+
+/// What a result has to reach. Each list is empty, or has an entry for each case.
+#[derive(Default)]
+pub struct Thresholds {
+    pub min_gains: Vec<f64>,
+    /// The costs that those come to.
+    pub gates: Vec<u64>,
+    /// For a problem that has no gate.
+    pub baselines: Vec<u64>,
+    /// On some case, nothing could be found that the starter does not reach.
+    pub starter_passes: bool,
+}
+
+impl Thresholds {
+    /// The `min_gain` of the whole lab. A case that has a higher one states it.
+    pub fn lowest_min_gain(&self) -> f64 {
+        self.min_gains.iter().copied().reduce(f64::min).unwrap_or(DEFAULT_MIN_GAIN)
+    }
+
+    /// Puts the lab's `min_gain` in the place of `@min_gain@`.
+    pub fn fill_in_min_gain(settings: &str, thresholds: &Self) -> String {
+        let share = format!("{:?}", thresholds.lowest_min_gain());
+        settings.replace("@min_gain@", &format!("{share:<5}"))
+    }
+
+    /// `not_improved`, if a gate has been measured that stops the starter on every case.
+    pub fn verdict_at_gate(&self) -> Option<&'static str> {
+        let is_measured = !self.min_gains.is_empty() || !self.baselines.is_empty();
+        (is_measured && !self.starter_passes).then_some("not_improved")
+    }
 }
 
 pub struct StarterFile {
@@ -35,6 +73,8 @@ pub struct Request {
     pub scramble: f64,
     pub balance: Option<Balance>,
     pub format: Option<NetlistFormat>,
+    /// The number of blocks of a partition.
+    pub blocks: Option<usize>,
     /// Whether netlists stay in their own format.
     pub keeps_format: bool,
     /// Whether generated cases are built around a proven optimum.
@@ -45,6 +85,8 @@ pub struct Request {
 /// The part of a new lab that depends on its kind.
 #[derive(Default)]
 pub struct Draft {
+    /// The lab's name.
+    pub title: &'static str,
     /// `lab.toml` from `problem` up to the cases.
     pub settings: String,
     pub cases: Vec<NewCase>,
@@ -61,6 +103,8 @@ pub struct NewCase {
     pub name: String,
     pub input: NewFile,
     pub hidden: bool,
+    /// The lines of `lab.toml` that name its files.
+    pub file_keys: String,
     /// Its own further lines of `lab.toml`.
     pub keys: String,
 }
@@ -78,6 +122,24 @@ pub struct Sizes {
 }
 
 impl Request {
+    /// The flags that were given, of those that not every kind takes.
+    pub fn own_flags(&self) -> Vec<&'static str> {
+        let mut flags = Vec::new();
+        if !self.lefs.is_empty() {
+            flags.push("--lef");
+        }
+        if self.blocks.is_some() {
+            flags.push("--blocks");
+        }
+        if self.keeps_format {
+            flags.push("--keep-format");
+        }
+        if self.has_known_optimum {
+            flags.push("--known-optimum");
+        }
+        flags
+    }
+
     /// `generate` is given a case's name and its number of cells.
     pub fn generated_cases(
         &self,
@@ -104,7 +166,8 @@ impl NewCase {
     /// A visible case that is named after its input.
     pub fn of(input: NewFile) -> Self {
         let name = input.name.rsplit_once('.').map_or(input.name.as_str(), |(stem, _)| stem).to_owned();
-        Self { name, input, hidden: false, keys: String::new() }
+        let file_keys = format!("input = \"cases/{}\"\n", input.name);
+        Self { name, input, file_keys, hidden: false, keys: String::new() }
     }
 }
 

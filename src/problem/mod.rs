@@ -44,7 +44,7 @@ pub use self::lab_tests::{LabTests, LazyAnswer};
 pub use self::outside::{AskChecker, CheckerCall, CheckerOutput, Ending};
 pub use self::presentation::{Picture, Presentation, View};
 pub use self::solution::{Checked, Solution};
-pub use self::solver::{Methods, Reference, ReferenceCall, Search, Searched, Solved, Solver};
+pub use self::solver::{Reference, ReferenceCall, Search, Searched, Solved, Solver};
 use crate::error::Result;
 
 /// The kind of problem that a lab sets.

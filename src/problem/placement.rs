@@ -3,7 +3,7 @@
 use super::Cost;
 use super::keys::{flag_value, typed};
 use super::{
-    AskChecker, CaseFile, Checked, LabTests, LazyAnswer, Methods, Picture, Presentation, Problem, Reference,
+    AskChecker, CaseFile, Checked, LabTests, LazyAnswer, Picture, Presentation, Problem, Reference,
     ReferenceCall, Search, Searched, Solution, Solved, Solver, View, lazy,
 };
 use crate::anneal::Limits;
@@ -13,8 +13,6 @@ use crate::error::Result;
 use crate::formats::placement::PlacementInput;
 use crate::model::library::HpwlModel;
 use crate::place::{PlaceOptions, place};
-
-pub const METHODS: Methods = Methods { for_cooling_rates: "textbook", for_budgets: "tuned" };
 
 pub struct Placing {
     pub input: PlacementInput,
@@ -101,6 +99,14 @@ impl Solver for Placing {
             ..PlaceOptions::default()
         };
         Ok(Solved { solution: place(&self.input, &options)?.to_bytes(), is_optimal: false })
+    }
+
+    fn textbook_method(&self) -> Option<&'static str> {
+        Some("textbook")
+    }
+
+    fn best_method(&self) -> Option<&'static str> {
+        Some("tuned")
     }
 
     fn search(&self, search: Search) -> Result<Searched> {

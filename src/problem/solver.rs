@@ -26,6 +26,16 @@ pub trait Solver {
         Err(there_is_none())
     }
 
+    /// The method that anneals with a cooling rate as taught, if there is one for this case.
+    fn textbook_method(&self) -> Option<&'static str> {
+        None
+    }
+
+    /// The method that does best within a budget.
+    fn best_method(&self) -> Option<&'static str> {
+        None
+    }
+
     /// Runs one of the solver's methods, to see how far it gets.
     fn search(&self, _search: Search) -> Result<Searched> {
         Err(there_is_none())
@@ -80,13 +90,6 @@ pub struct Solved {
     pub solution: Vec<u8>,
     /// Whether it is proven that none costs less.
     pub is_optimal: bool,
-}
-
-/// The methods that a sweep runs by default.
-#[derive(Clone, Copy)]
-pub struct Methods {
-    pub for_cooling_rates: &'static str,
-    pub for_budgets: &'static str,
 }
 
 /// One run of a sweep.

@@ -34,6 +34,37 @@ fn in_a_new_lab_no_lazy_student_earns_more_than_half() {
 }
 
 #[test]
+fn a_new_lab_with_four_blocks_has_a_legal_starter_and_measured_baselines() {
+    let desk = Desk::new();
+    desk.run("init partition lab --blocks 4 --cells 41,200 --seed 2").success();
+    let results = desk.json("grade lab lab/submissions", 0);
+    let starter = submission(&results, "starter");
+    assert_eq!(outcomes(&results)["starter"].matches("ok").count(), 2);
+    assert!(starter["points"].as_f64() < Some(50.0), "{starter}");
+    assert_has(desk.read("lab/lab.toml"), "baseline = ");
+    assert_has(desk.read("lab/HANDOUT.md"), "--blocks 4");
+}
+
+#[test]
+fn a_new_lab_that_cannot_have_its_blocks_is_refused_before_anything_is_written() {
+    let desk = Desk::new();
+    assert_has(desk.refusal("init grid lab --blocks 4"), "--blocks is for partition labs");
+    assert_has(desk.refusal("init partition lab --blocks 4 --balance diff:0.1"), "blocks");
+    assert_has(desk.refusal("init partition lab --blocks 50 --cells 10"), "blocks");
+    assert!(!desk.path("lab").exists());
+}
+
+#[test]
+fn a_sweep_partitions_into_the_blocks_that_it_is_given() {
+    let desk = Desk::new();
+    // A ring of eight cells is cut once for each block.
+    desk.write("ring.hgr", "8 8\n1 2\n2 3\n3 4\n4 5\n5 6\n6 7\n7 8\n8 1\n");
+    let rows = desk.json("sweep ring.hgr --blocks 4 --budgets 10s --seeds 1", 0);
+    assert_eq!(rows[0]["median"], 4);
+    assert_has(desk.refusal("sweep ring.hgr --blocks 4"), "pass --budgets");
+}
+
+#[test]
 fn the_example_annealer_passes_the_gate_of_a_new_lab() {
     let desk = Desk::new();
     desk.run("init swap lab --seed 3").success();

@@ -10,9 +10,10 @@ use crate::grade::class::grade_fully;
 use crate::grade::options::{ExtraRuns, GradeOptions};
 use crate::grade::results::{CaseInfo, Results};
 use crate::grade::scoring::gate;
-use crate::lab::scaffold::{STARTER, Thresholds};
+use crate::lab::scaffold::STARTER;
 use crate::lab::{Lab, LoadedCase};
 use crate::problem::Search;
+use crate::problem::kit::Thresholds;
 
 /// A threshold lies this share of the way from the starter's cost to a good one.
 /// So a small change to the starter is not enough.
@@ -49,7 +50,7 @@ pub fn calibrate(lab: &Lab, folder: &Path, options: GradeOptions) -> Result<Cali
     let mut thresholds = Thresholds::default();
     let mut measured = Vec::new();
     for (index, loaded) in grading.grader.cases.iter().enumerate() {
-        match measure(lab, loaded, index, results)? {
+        match measure(loaded, index, results)? {
             Ok(on_case) => measured.push(on_case),
             Err(cause) => {
                 let warning = format!(
@@ -80,7 +81,6 @@ pub fn calibrate(lab: &Lab, folder: &Path, options: GradeOptions) -> Result<Cali
 
 /// The inner error says why the starter or the reference has no result.
 fn measure<'a>(
-    lab: &Lab,
     loaded: &LoadedCase,
     index: usize,
     results: &'a Results,
@@ -93,10 +93,10 @@ fn measure<'a>(
         return Ok(Err(starter.reason.clone()));
     };
     let mut good = reference;
-    if let Some(methods) = lab.kind().methods {
+    if let Some(method) = loaded.problem.textbook_method() {
         let limits = Limits { moves: Some(MAX_ANNEALER_MOVES), ..Limits::default() };
         let schedule = Schedule { moves_per_cell: Some(ANNEALER_MOVES_PER_CELL), ..Schedule::default() };
-        let search = Search { method: methods.for_cooling_rates, schedule, limits };
+        let search = Search { method, schedule, limits };
         let annealed = loaded.problem.search(search)?.cost;
         // One that has done worse than the starter has not had the time to cool.
         good = if annealed < starter_cost { annealed.max(reference) } else { reference };

@@ -1,20 +1,22 @@
 //! A new custom lab: fixed-outline floorplanning, with a checker and a staff program in C.
 
 use crate::error::{Error, Result};
-use crate::problem::kit::{Draft, Kit, NewCase, NewFile, Request, Sizes, StarterFile};
+use crate::problem::kit::{Draft, Kit, NewCase, NewFile, Request, Sizes, StarterFile, Thresholds};
 use crate::problem::wiring;
 use crate::random::Random;
 
 const READER: &str = include_str!("floorplan.h");
 
 pub const KIT: Kit = Kit {
-    title: "Fixed-outline floorplanning",
     handout: include_str!("handout.md"),
     starter: &[
         StarterFile { name: "floorplanner.c", text: include_str!("starter.c") },
         StarterFile { name: "floorplan.h", text: READER },
     ],
     draft,
+    own_flags: &[],
+    fill_in_thresholds: |settings, _| settings.to_owned(),
+    verdict_of_starter,
 };
 
 const SIZES: Sizes = Sizes { small: 15, large: 60, secret: 35 };
@@ -56,13 +58,24 @@ fn draft(request: &Request, random: &mut Random) -> Result<Draft> {
         other_files.push(file(&format!("solutions/{name}.out"), &floorplan.solution));
         floorplan.blocks
     });
-    for NewCase { name, keys, .. } in &mut cases {
-        *keys = format!(
+    for NewCase { name, file_keys, .. } in &mut cases {
+        *file_keys = format!(
             "files = {{ blocks = \"cases/{name}.blocks\", nets = \"cases/{name}.nets\" }}\n\
              solution = \"solutions/{name}.out\"\n"
         );
     }
-    Ok(Draft { settings: include_str!("settings.toml").to_owned(), cases, other_files, ..Draft::default() })
+    Ok(Draft {
+        title: "Fixed-outline floorplanning",
+        settings: include_str!("settings.toml").to_owned(),
+        cases,
+        other_files,
+        ..Draft::default()
+    })
+}
+
+/// A case's baseline is its gate. Without one, every legal result passes.
+fn verdict_of_starter(thresholds: &Thresholds) -> Option<&'static str> {
+    if thresholds.baselines.is_empty() { Some("ok") } else { thresholds.verdict_at_gate() }
 }
 
 /// The outline is made to hold the blocks in shelves, in their order. That is the known solution, and the starter's.

@@ -35,7 +35,6 @@ pub const KIND: Kind = Kind {
     outline: settings::outline,
     implied_file: |_| None,
     load,
-    methods: None,
     kit: kit::KIT,
 };
 

@@ -3,15 +3,19 @@
 use super::known_optimum;
 use crate::error::Result;
 use crate::formats::placement::PlacementInput;
-use crate::problem::kit::{Draft, Kit, NewCase, NewFile, Request, Sizes, StarterFile, of_another_kind};
+use crate::problem::kit::{
+    Draft, Kit, NewCase, NewFile, Request, Sizes, StarterFile, Thresholds, of_another_kind,
+};
 use crate::problem::wiring;
 use crate::random::Random;
 
 pub const KIT: Kit = Kit {
-    title: "Grid placement",
     handout: include_str!("handout.md"),
     starter: &[StarterFile { name: "placer.c", text: include_str!("starter.c") }],
     draft,
+    own_flags: &["--known-optimum"],
+    fill_in_thresholds: Thresholds::fill_in_min_gain,
+    verdict_of_starter: Thresholds::verdict_at_gate,
 };
 
 const SIZES: Sizes = Sizes { small: 40, large: 250, secret: 120 };
@@ -30,7 +34,12 @@ fn draft(request: &Request, random: &mut Random) -> Result<Draft> {
         cases =
             request.generated_cases(SIZES, "txt", |_, cells| netlist(cells, &wiring::nets(cells, random)));
     }
-    Ok(Draft { settings: include_str!("settings.toml").to_owned(), cases, ..Draft::default() })
+    Ok(Draft {
+        title: "Grid placement",
+        settings: include_str!("settings.toml").to_owned(),
+        cases,
+        ..Draft::default()
+    })
 }
 
 fn with_known_optima(request: &Request, random: &mut Random) -> Vec<NewCase> {

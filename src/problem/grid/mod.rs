@@ -4,7 +4,7 @@ mod kit;
 mod known_optimum;
 
 use super::kit::of_another_kind;
-use super::placement::{self, Placing};
+use super::placement::Placing;
 use super::{CaseFile, KeyError, Keys, Kind, Outline, Powers, Problem};
 use crate::error::Result;
 use crate::formats::placement::PlacementInput;
@@ -30,7 +30,6 @@ pub const KIND: Kind = Kind {
     outline,
     implied_file: |_| None,
     load,
-    methods: Some(placement::METHODS),
     kit: kit::KIT,
 };
 

@@ -5,15 +5,17 @@ use std::path::Path;
 use crate::error::{Error, Result};
 use crate::formats::netlist::{Netlist, NetlistFormat, cells_beside};
 use crate::formats::source::Source;
-use crate::problem::kit::{Draft, Kit, NewCase, NewFile, Request, Sizes, StarterFile};
+use crate::problem::kit::{Draft, Kit, NewCase, NewFile, Request, Sizes, StarterFile, Thresholds};
 use crate::problem::wiring;
 use crate::random::Random;
 
 pub const KIT: Kit = Kit {
-    title: "Bisection",
     handout: include_str!("handout.md"),
     starter: &[StarterFile { name: "partitioner.c", text: include_str!("starter.c") }],
     draft,
+    own_flags: &["--blocks", "--keep-format"],
+    fill_in_thresholds,
+    verdict_of_starter: |_| Some("ok"),
 };
 
 const SIZES: Sizes = Sizes { small: 40, large: 600, secret: 120 };
@@ -21,17 +23,20 @@ const SIZES: Sizes = Sizes { small: 40, large: 600, secret: 120 };
 const STARTER_BUILD: &str = "cc -O2 -o partitioner partitioner.c -lm";
 
 fn draft(request: &Request, random: &mut Random) -> Result<Draft> {
-    let mut draft = Draft::default();
+    let blocks = request.blocks.unwrap_or(2);
+    let title = if blocks == 2 { "Bisection" } else { "Partitioning" };
+    let mut draft = Draft { title, ..Draft::default() };
     let mut balance = request.balance;
     for path in &request.inputs {
         let netlist = Netlist::read(path, request.format)?;
         // Unless a rule is asked for, that of the first netlist holds for the lab.
         let lab_rule = *balance.get_or_insert(netlist.balance(None));
+        let rule = if request.keeps_format { netlist.balance(request.balance) } else { lab_rule };
+        netlist.admits(blocks, rule)?;
         if request.keeps_format {
             let mut case = kept(path, &netlist, &mut draft)?;
-            let own_rule = netlist.balance(request.balance);
-            if own_rule != lab_rule {
-                case.keys += &format!("balance = \"{own_rule}\"\n");
+            if rule != lab_rule {
+                case.keys += &format!("balance = \"{rule}\"\n");
             }
             draft.cases.push(case);
         } else {
@@ -40,14 +45,32 @@ fn draft(request: &Request, random: &mut Random) -> Result<Draft> {
     }
     if draft.cases.is_empty() {
         draft.cases = request.generated_cases(SIZES, "hgr", |_, cells| netlist(cells, random));
+        for case in &draft.cases {
+            let generated = Source::from_bytes(&case.input.name, &case.input.content[..])?;
+            Netlist::parse(&generated, Some(NetlistFormat::Hmetis))?
+                .admits(blocks, balance.unwrap_or_default())?;
+        }
     }
-    draft.settings =
-        include_str!("settings.toml").replace("@balance@", &balance.unwrap_or_default().to_string());
+    draft.settings = include_str!("settings.toml")
+        .replace("@balance@", &balance.unwrap_or_default().to_string())
+        .replace("@blocks@", &blocks.to_string());
+    if blocks != 2 {
+        draft.settings = draft.settings.replace("{output}", "{output} {blocks}");
+    }
     if draft.is_without_starter {
         let files = if draft.common_files.is_empty() { "{input}" } else { "{input} {cells}" };
         draft.settings = draft.settings.replace(STARTER_BUILD, "make").replace("{input}", files);
     }
     Ok(draft)
+}
+
+/// Of the 80 points for the cut, an award for the baselines gets 50 if those have been measured.
+fn fill_in_thresholds(settings: &str, thresholds: &Thresholds) -> String {
+    if thresholds.baselines.is_empty() {
+        settings.replace("@ratio@", "80")
+    } else {
+        settings.replace("@ratio@", "30") + include_str!("baseline.toml")
+    }
 }
 
 /// In the one format that the starter reads.

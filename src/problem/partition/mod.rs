@@ -8,9 +8,9 @@ use std::sync::OnceLock;
 use super::Cost;
 use super::keys::{flag_value, typed};
 use super::{
-    AskChecker, CaseFile, Checked, KeyError, Keys, Kind, LabTests, LazyAnswer, Methods, NamedFile, Outline,
-    Picture, Powers, Presentation, Problem, Reference, ReferenceCall, Search, Searched, Solution, Solved,
-    Solver, View, lazy,
+    AskChecker, CaseFile, Checked, KeyError, Keys, Kind, LabTests, LazyAnswer, NamedFile, Outline, Picture,
+    Powers, Presentation, Problem, Reference, ReferenceCall, Search, Searched, Solution, Solved, Solver,
+    View, lazy,
 };
 use crate::anneal::Limits;
 use crate::check::{Objective, PartitionReport, PartitionRules, check_partition};
@@ -41,7 +41,6 @@ pub const KIND: Kind = Kind {
     outline,
     implied_file,
     load,
-    methods: Some(Methods { for_cooling_rates: "anneal", for_budgets: "auto" }),
     kit: kit::KIT,
 };
 
@@ -265,6 +264,14 @@ impl Solver for Partitioning {
     fn solve(&self, reference: &Reference) -> Result<Solved> {
         let result = partition(&self.netlist, &self.options_for(self.reference_moves(reference)))?;
         Ok(Solved { solution: result.to_text(&self.netlist, None).into_bytes(), is_optimal: result.optimal })
+    }
+
+    fn textbook_method(&self) -> Option<&'static str> {
+        self.is_plain_bisection().then_some("anneal")
+    }
+
+    fn best_method(&self) -> Option<&'static str> {
+        Some("auto")
     }
 
     fn search(&self, search: Search) -> Result<Searched> {

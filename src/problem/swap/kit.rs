@@ -4,25 +4,32 @@ use super::disguise::Disguised;
 use super::gates::Library;
 use super::generator::Design;
 use super::scramble::scramble;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::formats::placement::PlacementInput;
 use crate::formats::source::Source;
-use crate::problem::kit::{Draft, Kit, NewCase, NewFile, Request, Sizes, StarterFile, of_another_kind};
+use crate::problem::kit::{
+    Draft, Kit, NewCase, NewFile, Request, Sizes, StarterFile, Thresholds, of_another_kind,
+};
 use crate::random::Random;
 
 pub const KIT: Kit = Kit {
-    title: "Incremental placement",
     handout: include_str!("handout.md"),
     starter: &[
         StarterFile { name: "placer.c", text: include_str!("starter.c") },
         StarterFile { name: "design.h", text: include_str!("design.h") },
     ],
     draft,
+    own_flags: &["--lef"],
+    fill_in_thresholds: Thresholds::fill_in_min_gain,
+    verdict_of_starter: Thresholds::verdict_at_gate,
 };
 
 const SIZES: Sizes = Sizes { small: 300, large: 1200, secret: 600 };
 
 fn draft(request: &Request, random: &mut Random) -> Result<Draft> {
+    if request.inputs.is_empty() && !request.lefs.is_empty() {
+        return Err(Error::invalid("--lef goes with the --input of a swap lab"));
+    }
     let mut cases = if request.inputs.is_empty() {
         request.generated_cases(SIZES, "def", |name, cells| Design::new(name, cells, random).to_string())
     } else {
@@ -34,6 +41,7 @@ fn draft(request: &Request, random: &mut Random) -> Result<Draft> {
         case.input.content = scramble(&design, request.scramble, random.bits())?.design;
     }
     Ok(Draft {
+        title: "Incremental placement",
         settings: include_str!("settings.toml").to_owned(),
         cases,
         common_files: vec![library],

@@ -6,7 +6,7 @@ mod generator;
 mod kit;
 pub mod scramble;
 
-use super::placement::{self, Placing};
+use super::placement::Placing;
 use super::{CaseFile, KeyError, Keys, Kind, Outline, Powers, Problem, flag_value};
 use crate::error::Result;
 use crate::formats::placement::PlacementInput;
@@ -30,7 +30,6 @@ pub const KIND: Kind = Kind {
     outline,
     implied_file: |_| None,
     load,
-    methods: Some(placement::METHODS),
     kit: kit::KIT,
 };
 
