@@ -3,9 +3,8 @@
 use std::fs::File;
 use std::path::Path;
 
+use pdlab_core::error::{AtPath, Result};
 use sha2::{Digest, Sha256};
-
-use crate::error::{AtPath, Result};
 
 #[derive(Clone, Default)]
 pub struct Hasher(Sha256);

@@ -35,7 +35,11 @@
 //!
 //! # Grading
 //!
+//! This needs the feature `grading`. The default feature `cli` includes it.
+//! With `default-features = false`, the library has only the readers, the checkers and the solvers.
+//!
 //! ```
+//! # #[cfg(feature = "grading")] {
 //! use std::fs;
 //! use pdlab::{GradeOptions, Lab, Verdict, grade};
 //!
@@ -52,50 +56,69 @@
 //! let results = grade(&Lab::read(folder.path())?, path("class"), &options)?;
 //! let result = &results.submissions[0].cases[0];
 //! assert_eq!((result.verdict, result.cost), (Verdict::Ok, Some(1)));
+//! # }
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
 #![warn(missing_docs)]
+// Much of the grading code is used only by the command.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
-mod anneal;
-mod check;
+#[cfg(feature = "grading")]
+mod code_page;
+#[cfg(feature = "grading")]
+mod course;
+#[cfg(feature = "grading")]
+mod digest;
+#[cfg(feature = "grading")]
+mod draw;
+#[cfg(feature = "grading")]
+mod grade;
+#[cfg(feature = "grading")]
+mod lab;
+#[cfg(feature = "grading")]
+mod printed;
+#[cfg(feature = "grading")]
+mod problem;
+#[cfg(feature = "grading")]
+mod report;
+#[cfg(feature = "grading")]
+mod sandbox;
+#[cfg(feature = "grading")]
+mod size;
+#[cfg(feature = "grading")]
+mod submission;
+
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
-mod course;
-mod digest;
-mod draw;
-mod error;
-mod formats;
-mod grade;
-mod lab;
+#[cfg(feature = "cli")]
 mod memory;
-mod model;
-mod parallel;
-mod partition;
-mod place;
-mod problem;
-mod random;
-mod report;
-mod sandbox;
-mod submission;
+#[cfg(feature = "cli")]
 mod sweep;
 
-pub use anneal::{Limits, Schedule};
-pub use check::{
+pub use pdlab_core::anneal::{Limits, Schedule};
+pub use pdlab_core::check::{
     Code, CutNet, Objective, PartitionReport, PartitionRules, PlacementReport, Violation, check_partition,
     check_placement,
 };
-pub use error::{Error, Result};
-pub use formats::netlist::{Netlist, NetlistFormat};
-pub use formats::placement::PlacementInput;
-pub use formats::solution::SolutionFormat;
-pub use formats::source::Source;
-pub use grade::class::grade;
-pub use grade::options::GradeOptions;
-pub use grade::results::{CaseResult, Results, SubmissionResult, Verdict};
-pub use lab::Lab;
-pub use model::balance::Balance;
-pub use model::library::{HpwlModel, NetSet, PinModel};
-pub use partition::{Bisection, Division, Partition, PartitionMethod, PartitionOptions, partition};
-pub use place::{Goal, PlaceMethod, PlaceOptions, Placement, place};
-pub use problem::ProblemKind;
+pub use pdlab_core::error::{Error, Result};
+pub use pdlab_core::formats::netlist::{Netlist, NetlistFormat};
+pub use pdlab_core::formats::placement::PlacementInput;
+pub use pdlab_core::formats::solution::SolutionFormat;
+pub use pdlab_core::formats::source::Source;
+pub use pdlab_core::model::balance::Balance;
+pub use pdlab_core::model::library::{HpwlModel, NetSet, PinModel};
+pub use pdlab_core::partition::{
+    Bisection, Division, Partition, PartitionMethod, PartitionOptions, partition,
+};
+pub use pdlab_core::place::{Goal, PlaceMethod, PlaceOptions, Placement, place};
+
+#[cfg(feature = "grading")]
+pub use {
+    grade::class::grade,
+    grade::options::GradeOptions,
+    grade::results::{CaseResult, Results, SubmissionResult, Verdict},
+    lab::Lab,
+    problem::ProblemKind,
+};

@@ -2,13 +2,13 @@
 
 use std::time::{Duration, Instant};
 
+use pdlab_core::anneal::{Limits, Schedule};
+use pdlab_core::error::Result;
+use pdlab_core::formats::text::{counted, seconds};
 use serde::Serialize;
 
-use crate::anneal::{Limits, Schedule};
 use crate::draw::plot::{Axis, Plot, Point, Series};
 use crate::draw::{Color, Heading, Scene};
-use crate::error::Result;
-use crate::formats::text::{counted, seconds};
 use crate::problem::{Search, Solver};
 
 #[derive(Clone, Copy, Debug)]
@@ -82,7 +82,9 @@ impl Sweep<'_> {
 
     fn search<'m>(&self, method: &'m str, setting: Setting, seed: u64) -> Search<'m> {
         let mut schedule = Schedule::default();
-        let mut limits = Limits { seed, time: Some(self.time_per_rate), ..Limits::default() };
+        let mut limits = Limits::default();
+        limits.seed = seed;
+        limits.time = Some(self.time_per_rate);
         match setting {
             Setting::Alpha(alpha) => schedule.alpha = Some(alpha),
             Setting::Budget(budget) => limits.time = Some(budget),

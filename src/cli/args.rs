@@ -6,15 +6,15 @@ use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
 use clap::Args;
+use pdlab_core::anneal::{Limits, Schedule};
+use pdlab_core::error::{AtPath, Result};
+use pdlab_core::formats::netlist::{Netlist, NetlistFormat};
+use pdlab_core::formats::placement::PlacementInput;
+use pdlab_core::formats::source::Source;
+use pdlab_core::formats::text::parse_duration;
+use pdlab_core::model::balance::Balance;
+use pdlab_core::model::library::{HpwlModel, NetSet, PinModel};
 
-use crate::anneal::{Limits, Schedule};
-use crate::error::{AtPath, Result};
-use crate::formats::netlist::{Netlist, NetlistFormat};
-use crate::formats::placement::PlacementInput;
-use crate::formats::source::Source;
-use crate::formats::text::parse_duration;
-use crate::model::balance::Balance;
-use crate::model::library::{HpwlModel, NetSet, PinModel};
 use crate::problem::{self, CaseFile, Keys, Kind, Problem, ProblemKind, flag_value};
 
 #[derive(Args)]
@@ -164,7 +164,13 @@ impl BudgetArgs {
         let left_of = |whole: Duration| whole.saturating_sub(started.elapsed() + finishing + margin(whole));
         // A used-up budget becomes 1 ns, since a budget of 0 asks for no search at all.
         let time = whole.map(|whole| left_of(whole).max(whole.min(Duration::from_nanos(1))));
-        Limits { time, moves: self.moves, seed: self.seed, threads: self.threads.map(usize::from), stop }
+        let mut limits = Limits::default();
+        limits.time = time;
+        limits.moves = self.moves;
+        limits.seed = self.seed;
+        limits.threads = self.threads.map(usize::from);
+        limits.stop = stop;
+        limits
     }
 }
 
@@ -198,7 +204,12 @@ pub struct ScheduleArgs {
 
 impl ScheduleArgs {
     pub fn schedule(&self) -> Schedule {
-        Schedule { t0: self.t0, alpha: self.alpha, t_min: self.t_min, moves_per_cell: self.moves_per_cell }
+        let mut schedule = Schedule::default();
+        schedule.t0 = self.t0;
+        schedule.alpha = self.alpha;
+        schedule.t_min = self.t_min;
+        schedule.moves_per_cell = self.moves_per_cell;
+        schedule
     }
 }
 

@@ -4,13 +4,13 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use clap::{Args, Subcommand};
+use pdlab_core::check::{Objective, PartitionReport, PartitionRules, PlacementReport, Violation};
+use pdlab_core::error::Result;
+use pdlab_core::formats::source::Source;
+use pdlab_core::formats::text::{counted, decimal};
 
 use super::args::{DesignArgs, NetlistArgs, NetlistFiles};
 use super::{Status, output};
-use crate::check::{Objective, PartitionReport, PartitionRules, PlacementReport, Violation};
-use crate::error::Result;
-use crate::formats::source::Source;
-use crate::formats::text::{counted, decimal};
 use crate::grade::results::Verdict;
 use crate::grade::trying::one_case::check_case;
 use crate::lab::Lab;
@@ -181,7 +181,7 @@ fn placement(args: PlacementArgs) -> Result<Status> {
     let input = args.design.read(&args.input)?;
     let model = args.design.model();
     let report = match args.solution.as_ref().map(Source::read).transpose() {
-        Ok(solution) => crate::check::check_placement(&input, solution.as_ref(), model),
+        Ok(solution) => pdlab_core::check::check_placement(&input, solution.as_ref(), model),
         Err(cause) => PlacementReport::unreadable(&input, model, cause),
     };
     output::warnings(&report.warnings);
@@ -202,13 +202,12 @@ fn placement(args: PlacementArgs) -> Result<Status> {
 
 fn partition(args: PartitionArgs) -> Result<Status> {
     let netlist = args.files.read(&args.netlist, args.rules.format)?;
-    let rules = PartitionRules {
-        blocks: args.blocks,
-        balance: args.rules.balance,
-        objective: args.objective,
-        lambda: args.lambda,
-        list_cut_nets: args.cut_nets,
-    };
+    let mut rules = PartitionRules::default();
+    rules.blocks = args.blocks;
+    rules.balance = args.rules.balance;
+    rules.objective = args.objective;
+    rules.lambda = args.lambda;
+    rules.list_cut_nets = args.cut_nets;
     let report = crate::problem::partition::report(&netlist, Source::read(&args.solution), rules)?;
     let mut figures = vec![format!(
         "netlist       {}, {} ({})",

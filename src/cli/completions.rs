@@ -1,9 +1,9 @@
 //! `pdlab completions`
 
 use clap::CommandFactory;
+use pdlab_core::error::Result;
 
 use super::{Cli, Status, output};
-use crate::error::Result;
 
 #[derive(clap::Args)]
 #[command(

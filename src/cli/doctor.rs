@@ -1,8 +1,9 @@
 //! `pdlab doctor`: says how well this machine can isolate students' programs.
 
+use pdlab_core::error::{AtPath, Result};
+use pdlab_core::formats::text::counted;
+
 use super::{Status, output};
-use crate::error::{AtPath, Result};
-use crate::formats::text::counted;
 use crate::sandbox::machine::{Machine, Protection};
 use crate::sandbox::toolchains::Toolchains;
 use crate::sandbox::workspace::{self, Workspace};

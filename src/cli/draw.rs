@@ -2,12 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
+use pdlab_core::check::Code;
+use pdlab_core::error::{Error, Result};
+use pdlab_core::formats::source::read_unpacked;
+
 use super::args::ProblemArgs;
 use super::{Status, output};
-use crate::check::Code;
 use crate::draw;
-use crate::error::{Error, Result};
-use crate::formats::source::read_unpacked;
 use crate::problem::{Picture, Presentation, Solution, View};
 
 #[derive(clap::Args)]

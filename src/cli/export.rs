@@ -4,12 +4,12 @@ use std::io::IsTerminal;
 use std::path::PathBuf;
 
 use clap::builder::{PossibleValue, PossibleValuesParser};
+use pdlab_core::error::{Error, Result};
+use pdlab_core::formats::atomic;
 
 use super::{Status, output};
 use crate::course;
 use crate::course::export::Request;
-use crate::error::{Error, Result};
-use crate::formats::atomic;
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:

@@ -2,11 +2,12 @@
 
 use std::path::PathBuf;
 
+use pdlab_core::error::{AtPath, Error, Result};
+use pdlab_core::formats::text::{bytes, counted};
+
 use super::args::stop_on_signal;
 use super::{Status, output, progress};
-use crate::error::{AtPath, Error, Result};
-use crate::formats::code_page::CodePage;
-use crate::formats::text::{bytes, counted};
+use crate::code_page::CodePage;
 use crate::grade::class::grade_fully;
 use crate::grade::options::{
     Executor, ExtraRuns, GradeOptions, LibraryDigest, Progress, Shard, SlurmSettings,

@@ -2,15 +2,16 @@
 
 use std::path::{Path, PathBuf};
 
+use pdlab_core::error::Result;
+use pdlab_core::random::Random;
+
 use super::args::NetlistArgs;
 use super::{Status, output};
-use crate::error::Result;
 use crate::grade::trying::calibrate::calibrate;
 use crate::lab::Lab;
 use crate::lab::scaffold::NewLab;
 use crate::problem::ProblemKind;
 use crate::problem::kit::{Request, Thresholds};
-use crate::random::Random;
 use crate::sandbox::workspace::Workspace;
 
 /// Measuring a larger case would take minutes.

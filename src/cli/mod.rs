@@ -24,9 +24,9 @@ use std::process::ExitCode;
 use std::time::Instant;
 
 use clap::{Parser, Subcommand};
+use pdlab_core::error::Result;
 
 pub use self::out_of_memory::Allocator;
-use crate::error::Result;
 
 /// Grades VLSI physical-design labs: checks placements and partitions, runs and ranks a class, and
 /// carries the reference solvers
@@ -110,7 +110,7 @@ fn run(command: Command, started: Instant) -> Result<Status> {
 /// Runs a command in this process, for the fuzz targets of readers that the library does not offer.
 pub fn call(arguments: &[&str]) -> Result<()> {
     let cli = Cli::try_parse_from(["pdlab"].iter().chain(arguments));
-    run(cli.map_err(|error| crate::error::Error::invalid(error.to_string()))?.command, Instant::now())
+    run(cli.map_err(|error| pdlab_core::error::Error::invalid(error.to_string()))?.command, Instant::now())
         .map(drop)
 }
 

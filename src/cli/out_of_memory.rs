@@ -3,8 +3,9 @@
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::io::Write;
 
+use pdlab_core::formats::source;
+
 use super::Status;
-use crate::formats::source;
 
 /// The system's allocator, which exits with status 2 if it has no memory left.
 pub struct Allocator;

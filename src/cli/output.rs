@@ -7,10 +7,9 @@ use std::fmt::Display;
 use std::io::{ErrorKind, Write};
 
 use anstyle::{AnsiColor, Style};
+use pdlab_core::error::{AtPath, Result};
+use pdlab_core::formats::text::printable;
 use serde::Serialize;
-
-use crate::error::{AtPath, Result};
-use crate::formats::text::printable;
 
 pub const GOOD: Style = AnsiColor::Green.on_default().bold();
 pub const BAD: Style = AnsiColor::Red.on_default().bold();

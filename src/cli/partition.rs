@@ -3,19 +3,19 @@
 use std::path::PathBuf;
 use std::time::Instant;
 
+use pdlab_core::check::{Objective, PartitionReport, PartitionRules};
+use pdlab_core::error::{Error, Result};
+use pdlab_core::formats::atomic;
+use pdlab_core::formats::netlist::Netlist;
+use pdlab_core::formats::solution::SolutionFormat;
+use pdlab_core::formats::text::{decimal, seconds};
+use pdlab_core::partition::{Division, Partition, PartitionMethod, PartitionOptions, partition_traced};
 use serde::Serialize;
 
 use super::args::{BudgetArgs, NetlistArgs, NetlistFiles, ScheduleArgs, prepare_heap, stop_on_signal};
 use super::watch::WatchArgs;
 use super::{Status, output};
-use crate::check::{Objective, PartitionReport, PartitionRules};
 use crate::draw::animation;
-use crate::error::{Error, Result};
-use crate::formats::atomic;
-use crate::formats::netlist::Netlist;
-use crate::formats::solution::SolutionFormat;
-use crate::formats::text::{decimal, seconds};
-use crate::partition::{Division, Partition, PartitionMethod, PartitionOptions, partition_traced};
 
 /// The annealers list the blocks' cells without being asked up to this many.
 const LISTED_CELLS: usize = 200;
@@ -91,19 +91,18 @@ pub fn run(args: Args, started: Instant) -> Result<Status> {
     let stop = stop_on_signal()?;
     prepare_heap(&args.netlist);
     let netlist = args.files.read(&args.netlist, args.rules.format)?;
-    let options = PartitionOptions {
-        method: args.method,
-        balance: args.rules.balance,
-        blocks: args.blocks,
-        objective: args.objective,
-        // The step that is under way and the writing take about as long as the reading did.
-        limits: args.budget.limits(started, started.elapsed(), stop),
-        schedule: args.schedule.schedule(),
-        classroom: args.classroom,
-        accepts_per_temperature: args.accepts_per_temperature,
-        max_failures: args.max_failures,
-        lambda: args.lambda,
-    };
+    let mut options = PartitionOptions::default();
+    options.method = args.method;
+    options.balance = args.rules.balance;
+    options.blocks = args.blocks;
+    options.objective = args.objective;
+    // The step that is under way and the writing take about as long as the reading did.
+    options.limits = args.budget.limits(started, started.elapsed(), stop);
+    options.schedule = args.schedule.schedule();
+    options.classroom = args.classroom;
+    options.accepts_per_temperature = args.accepts_per_temperature;
+    options.max_failures = args.max_failures;
+    options.lambda = args.lambda;
     let mut trace = args.watch.start()?;
     let result = partition_traced(&netlist, &options, trace.as_mut())
         .map_err(|error| args.plain_impossibility(&netlist).unwrap_or(error))?;
@@ -135,8 +134,9 @@ pub fn run(args: Args, started: Instant) -> Result<Status> {
 impl Args {
     /// Where sums alone show that the rule cannot be met, the checker can say why.
     fn plain_impossibility(&self, netlist: &Netlist) -> Option<Error> {
-        let rules =
-            PartitionRules { blocks: self.blocks, balance: self.rules.balance, ..PartitionRules::default() };
+        let mut rules = PartitionRules::default();
+        rules.blocks = self.blocks;
+        rules.balance = self.rules.balance;
         PartitionReport::blank(netlist, rules).ok()?;
         PartitionReport::impossibility(netlist, rules)
     }
@@ -170,7 +170,7 @@ impl Summary {
 }
 
 fn describe(division: &Division, lambda: f64, listed: Option<&Netlist>) -> String {
-    let Division { cut, connectivity, weights, block_of } = division;
+    let Division { cut, connectivity, weights, block_of, .. } = division;
     let each_weight: Vec<String> = weights.iter().map(u64::to_string).collect();
     let mut text = format!("cut           {cut}\nblocks        {}\n", each_weight.join(", "));
     if let [first, second] = weights[..] {

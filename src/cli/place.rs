@@ -5,20 +5,20 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
+use pdlab_core::check::check_placement;
+use pdlab_core::error::{Error, Result};
+use pdlab_core::formats::placement::PlacementInput;
+use pdlab_core::formats::source::Source;
+use pdlab_core::formats::text::seconds;
+use pdlab_core::formats::{atomic, grid};
+use pdlab_core::place::{Goal, PlaceMethod, PlaceOptions, Placement, Solution, place_traced};
 use serde::Serialize;
 
 use super::args::{BudgetArgs, DesignArgs, ScheduleArgs, prepare_heap, stop_on_signal};
 use super::check::with_change;
 use super::watch::WatchArgs;
 use super::{Status, output};
-use crate::check::check_placement;
 use crate::draw::animation;
-use crate::error::{Error, Result};
-use crate::formats::placement::PlacementInput;
-use crate::formats::source::Source;
-use crate::formats::text::seconds;
-use crate::formats::{atomic, grid};
-use crate::place::{Goal, PlaceMethod, PlaceOptions, Placement, Solution, place_traced};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -128,16 +128,16 @@ impl Args {
         let is_packed = self.output.extension().is_some_and(|extension| extension == "gz");
         let finishing =
             started.elapsed().mul_f64(if is_packed { PACKING_PER_READING } else { WRITING_PER_READING });
-        Ok(PlaceOptions {
-            model,
-            method: self.method,
-            goal: self.goal,
-            min_improvement: self.min_improvement.unwrap_or(0.0),
-            overhead: started.elapsed() + finishing,
-            schedule: self.schedule.schedule(),
-            start,
-            limits: self.budget.limits(started, finishing, stop),
-        })
+        let mut options = PlaceOptions::default();
+        options.model = model;
+        options.method = self.method;
+        options.goal = self.goal;
+        options.min_improvement = self.min_improvement.unwrap_or(0.0);
+        options.overhead = started.elapsed() + finishing;
+        options.schedule = self.schedule.schedule();
+        options.start = start;
+        options.limits = self.budget.limits(started, finishing, stop);
+        Ok(options)
     }
 
     fn write(&self, placement: &Placement) -> Result<()> {

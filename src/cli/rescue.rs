@@ -1,9 +1,10 @@
 //! `pdlab rescue`: finds out how the submissions that failed can be built and run.
 
+use pdlab_core::error::{Error, Result};
+use pdlab_core::formats::text::{counted, one_line};
+
 use super::grade::Class;
 use super::{Status, output};
-use crate::error::{Error, Result};
-use crate::formats::text::{counted, one_line};
 use crate::grade::rescue::{Finding, Rescue, rescue};
 use crate::lab::Lab;
 

@@ -2,19 +2,19 @@
 
 use std::path::PathBuf;
 
+use pdlab_core::check::check_placement;
+use pdlab_core::error::Result;
+use pdlab_core::formats::placement::PlacementInput;
+use pdlab_core::formats::source::Source;
+use pdlab_core::formats::{atomic, lefdef};
+use pdlab_core::model::library::HpwlModel;
+use pdlab_core::random::Random;
 use serde_json::json;
 
 use super::check::with_change;
 use super::{Status, output};
-use crate::check::check_placement;
-use crate::error::Result;
-use crate::formats::placement::PlacementInput;
-use crate::formats::source::Source;
-use crate::formats::{atomic, lefdef};
-use crate::model::library::HpwlModel;
 use crate::problem::swap::disguise::Disguised;
 use crate::problem::swap::scramble::scramble;
-use crate::random::Random;
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  pdlab scramble placed.def --seed 7 --fraction 0.5 -o case.def")]

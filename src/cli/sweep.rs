@@ -3,11 +3,12 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
+use pdlab_core::error::{Error, Result};
+use pdlab_core::formats::text::{parse_duration, seconds};
+
 use super::args::ProblemArgs;
 use super::{Status, output, progress};
 use crate::draw;
-use crate::error::{Error, Result};
-use crate::formats::text::{parse_duration, seconds};
 use crate::problem::Solver;
 use crate::report::terminal::table;
 use crate::sweep::{self, Row, Setting, Sweep};

@@ -3,10 +3,11 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use pdlab_core::error::Result;
+use pdlab_core::formats::text::{bytes, seconds};
+
 use super::grade::Class;
 use super::{Status, output};
-use crate::error::Result;
-use crate::formats::text::{bytes, seconds};
 use crate::grade::options::{GradeOptions, Progress};
 use crate::grade::results::Verdict;
 use crate::grade::trying::dry_run::{DryRun, Request, Tried};

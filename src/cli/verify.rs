@@ -2,9 +2,10 @@
 
 use std::path::PathBuf;
 
+use pdlab_core::error::Result;
+use pdlab_core::formats::atomic;
+
 use super::{Status, output};
-use crate::error::Result;
-use crate::formats::atomic;
 use crate::grade::trying::verify::verify;
 use crate::lab::Lab;
 use crate::lab::handout::handout;

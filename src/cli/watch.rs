@@ -2,10 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::anneal::Trace;
+use pdlab_core::anneal::Trace;
+use pdlab_core::error::{AtPath, Result};
+use pdlab_core::formats::atomic;
+
 use crate::draw::{self, plot};
-use crate::error::{AtPath, Result};
-use crate::formats::atomic;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Watching the anneal (these files are written after the budget)")]

@@ -1,11 +1,11 @@
 //! The course system Autolab.
 //! Its autograder must print the feedback, and then the scores as JSON on the last line.
 
+use pdlab_core::error::Result;
 use serde_json::json;
 
 use super::System;
 use super::export::{Export, Format, Request, Writer};
-use crate::error::Result;
 use crate::grade::results::Results;
 use crate::report::feedback::Feedback;
 

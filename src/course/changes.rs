@@ -1,7 +1,8 @@
 //! What an export does to the grades that a course system already has.
 
+use pdlab_core::formats::text::{counted, decimal, excerpt};
+
 use super::sheet;
-use crate::formats::text::{counted, decimal, excerpt};
 
 /// Counts students, as their grades are put into a sheet.
 #[derive(Default)]

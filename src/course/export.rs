@@ -2,11 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
+use pdlab_core::error::{Error, Result};
+use pdlab_core::formats::text::some_of;
+
 use super::roster::{self, Role, Roster};
 use super::sheet::Sheet;
-use crate::error::{Error, Result};
-use crate::formats::code_page::CodePage;
-use crate::formats::text::some_of;
+use crate::code_page::CodePage;
 use crate::grade::class::choices::Choices;
 use crate::grade::class::warnings;
 use crate::grade::results;

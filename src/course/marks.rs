@@ -5,11 +5,12 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
+use pdlab_core::error::{Error, Result};
+use pdlab_core::formats::text::{decimal, excerpt, some_of};
+
 use super::roster::{Roster, Student, key};
 use super::sheet;
-use crate::error::{Error, Result};
-use crate::formats::code_page::CodePage;
-use crate::formats::text::{decimal, excerpt, some_of};
+use crate::code_page::CodePage;
 use crate::grade::options::MarkSheet;
 use crate::grade::results::Results;
 use crate::lab::{Award, Scale};

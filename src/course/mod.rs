@@ -24,11 +24,12 @@ mod sheet;
 
 use std::path::{Path, PathBuf};
 
+use pdlab_core::error::Result;
+
 use self::export::Format;
 use self::roster::Roster;
 use self::sheet::Sheet;
-use crate::error::Result;
-use crate::formats::code_page::CodePage;
+use crate::code_page::CodePage;
 use crate::grade::options::GradeOptions;
 use crate::grade::results::Results;
 use crate::submission::Layout;

@@ -1,10 +1,11 @@
 //! The results as plain tables, for a course that uses none of the course systems.
 
+use pdlab_core::error::Result;
+
 use super::System;
 use super::export::{Export, Format, Request, Writer};
 use super::roster::{Role, Roster, Student, key};
 use super::sheet;
-use crate::error::Result;
 use crate::grade::results::{Results, SubmissionResult};
 use crate::report::terminal;
 use crate::report::words;

@@ -1,20 +1,21 @@
 //! An anneal as an animated GIF. In a placement each cell has the colour of the place where it
 //! ends up, so order shows as a smooth gradient and disorder as noise.
 
+use pdlab_core::anneal::{Step, Trace};
+use pdlab_core::error::{Error, Result};
+use pdlab_core::formats::text::figure;
+use pdlab_core::model::design::{Layout, Status};
+use pdlab_core::model::grid::{Grid, GridPlacement};
+use pdlab_core::model::hypergraph::Hypergraph;
+use pdlab_core::model::permutation::Permutation;
+use pdlab_core::place::{Placement, Solution};
+
 use super::color::Color;
 use super::grid::Board;
 use super::partition::{MAX_CELLS, block_color};
 use super::placement::{Canvas, wired_cells};
 use super::scene::{Area, HEADER, Heading, MARGIN, Scene, Xy};
 use super::{layout, raster};
-use crate::anneal::{Step, Trace};
-use crate::error::{Error, Result};
-use crate::formats::text::figure;
-use crate::model::design::{Layout, Status};
-use crate::model::grid::{Grid, GridPlacement};
-use crate::model::hypergraph::Hypergraph;
-use crate::model::permutation::Permutation;
-use crate::place::{Placement, Solution};
 
 const ROOM: Xy = [520.0, 480.0];
 /// Of more cells than this, an even sample is drawn.

@@ -6,10 +6,11 @@
 
 use std::collections::VecDeque;
 
+use pdlab_core::model::hypergraph::Hypergraph;
+use pdlab_core::model::lists::Lists;
+use pdlab_core::random::Random;
+
 use super::scene::Xy;
-use crate::model::hypergraph::Hypergraph;
-use crate::model::lists::Lists;
-use crate::random::Random;
 
 const PIVOTS: usize = 24;
 /// Larger nets bring everything close to everything.

@@ -2,11 +2,12 @@
 
 use std::collections::HashSet;
 
+use pdlab_core::check::Violation;
+use pdlab_core::model::grid::Grid;
+
 use super::color::Color;
 use super::density::HeatMap;
 use super::scene::{Area, FOOTER, HEADER, Heading, Legend, MARGIN, Scene, View, Xy};
-use crate::check::Violation;
-use crate::model::grid::Grid;
 
 const ROOM: Xy = [860.0, 820.0];
 /// In pixels: the largest that a site is drawn, and the least that its number and its own square need.

@@ -4,10 +4,11 @@
 //! In a small graph, a force-directed layout follows: nets pull cells together, and cells push each other away.
 //! The strengths of those forces were chosen by how the pictures look.
 
+use pdlab_core::model::hypergraph::Hypergraph;
+use pdlab_core::random::Random;
+
 use super::embedding::{MAX_NET, embed};
 use super::scene::{Area, Xy};
-use crate::model::hypergraph::Hypergraph;
-use crate::random::Random;
 
 /// Springs cost the square of the number of cells.
 const MAX_SPRING_CELLS: usize = 1200;

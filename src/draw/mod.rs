@@ -16,14 +16,15 @@ mod svg;
 
 use std::path::Path;
 
+use pdlab_core::check::{PlacementReport, Positions};
+use pdlab_core::error::{Error, Result};
+use pdlab_core::formats::atomic;
+use pdlab_core::formats::placement::{Kind, PlacementInput};
+use pdlab_core::formats::text::counted;
+use pdlab_core::model::grid::GridPlacement;
+
 pub use self::color::Color;
 pub use self::scene::{Heading, Scene};
-use crate::check::{PlacementReport, Positions};
-use crate::error::{Error, Result};
-use crate::formats::atomic;
-use crate::formats::placement::{Kind, PlacementInput};
-use crate::formats::text::counted;
-use crate::model::grid::GridPlacement;
 
 /// Fails unless the name ends in one of these extensions, and returns which.
 pub fn extension<'a>(path: &Path, allowed: &[&'a str]) -> Result<&'a str> {

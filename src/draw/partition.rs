@@ -1,13 +1,14 @@
 //! A hypergraph, whole or in blocks with its cut nets highlighted.
 
+use pdlab_core::check::PartitionReport;
+use pdlab_core::formats::netlist::Netlist;
+use pdlab_core::formats::text::counted;
+use pdlab_core::model::hypergraph::Hypergraph;
+
 use super::color::Color;
 use super::density::HeatMap;
 use super::scene::{Align, Area, FOOTER, HEADER, Heading, Legend, MARGIN, Scene, Xy};
 use super::{layout, verdict};
-use crate::check::PartitionReport;
-use crate::formats::netlist::Netlist;
-use crate::formats::text::counted;
-use crate::model::hypergraph::Hypergraph;
 
 pub const ROOM: Xy = [760.0, 560.0];
 /// The most cells that get their names, and that are drawn one by one.

@@ -2,13 +2,14 @@
 
 use std::cmp::Reverse;
 
+use pdlab_core::check::Violation;
+use pdlab_core::model::CellId;
+use pdlab_core::model::design::{Cell, Layout, Status, Terminal};
+use pdlab_core::model::geometry::{Point, Rect};
+
 use super::color::Color;
 use super::density::HeatMap;
 use super::scene::{Area, FOOTER, HEADER, Heading, Legend, MARGIN, Scene, View, Xy};
-use crate::check::Violation;
-use crate::model::CellId;
-use crate::model::design::{Cell, Layout, Status, Terminal};
-use crate::model::geometry::{Point, Rect};
 
 const ROOM: Xy = [820.0, 820.0];
 /// With more cells than this, their density is drawn.

@@ -1,10 +1,11 @@
 //! Charts with two axes: lines, points and guides.
 
+use pdlab_core::anneal::Step;
+
 use super::color::Color;
 pub use super::scale::Axis;
 use super::scale::{Scale, Tick};
 use super::scene::{Align, Area, FOOTER, HEADER, Heading, Legend, MARGIN, Scene, Shape, Xy};
-use crate::anneal::Step;
 
 const SIZE: Xy = [720.0, 440.0];
 const LEFT: f32 = 84.0;

@@ -1,11 +1,11 @@
 //! Scenes as pixels. The font is built in, so a picture looks the same on every machine.
 
+use pdlab_core::error::{Error, Result};
 use tiny_skia::{FillRule, LineJoin, Paint, Path, PathBuilder, Pixmap, Rect, Stroke, Transform};
 use ttf_parser::{Face, OutlineBuilder};
 
 use super::color::Color;
 use super::scene::{Align, Scene, Shape, Xy};
-use crate::error::{Error, Result};
 
 /// Collects glyphs in font units, moving right as it goes.
 struct Pen {

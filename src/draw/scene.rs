@@ -1,7 +1,8 @@
 //! A picture as a list of shapes.
 
+use pdlab_core::formats::text::one_line;
+
 use super::color::Color;
-use crate::formats::text::one_line;
 
 /// In pixels from the top left.
 pub type Xy = [f32; 2];

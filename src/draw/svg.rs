@@ -1,7 +1,8 @@
 //! Scenes as SVG.
 
+use pdlab_core::formats::text::one_line;
+
 use super::scene::{Align, Scene, Shape};
-use crate::formats::text::one_line;
 
 impl Scene {
     pub fn to_svg(&self) -> String {

@@ -2,11 +2,11 @@
 
 use std::collections::HashSet;
 
+use pdlab_core::error::Result;
+use pdlab_core::formats::text::{capitalised, decimal, excerpt};
 use serde::{Deserialize, Serialize};
 
 use super::{Case, CurvePoint, Lab, Points, TomlFile, values};
-use crate::error::Result;
-use crate::formats::text::{capitalised, decimal, excerpt};
 use crate::problem::{Cost, Direction};
 
 /// What a result is measured by. Less is better, unless it is a cost that the lab wants high.

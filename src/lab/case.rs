@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::time::Duration;
 
+use pdlab_core::error::Result;
+use pdlab_core::formats::source::Source;
 use serde::Deserialize;
 
 use super::{Lab, values};
-use crate::error::Result;
-use crate::formats::source::Source;
 use crate::problem::{CaseFile, Cost, Keys, Kind, Outline, Problem};
 
 const LONGEST_NAME: usize = 100;

@@ -1,8 +1,9 @@
 //! The commands of the course's own checker.
 
+use pdlab_core::error::Result;
+
 use super::command::{Template, check_placeholders, is_inside};
 use super::{Lab, TomlFile, variables};
-use crate::error::Result;
 use crate::problem::CheckerCall;
 
 /// `[checker]`, as far as it says how to run it.

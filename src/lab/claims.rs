@@ -1,10 +1,10 @@
 //! `[claims]` in `lab.toml`: patterns for the numbers that programs print about themselves, such as their cost.
 
+use pdlab_core::formats::text::time_unit;
 use serde::Deserialize;
 
 use super::values;
-use crate::formats::stated::{Claim, Pattern};
-use crate::formats::text::time_unit;
+use crate::printed::stated::{Claim, Pattern};
 
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(deny_unknown_fields, default)]

@@ -6,11 +6,11 @@ use std::collections::{BTreeSet, HashSet};
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use pdlab_core::error::{AtPath, Error, Result};
+use pdlab_core::formats::text::bytes;
 use walkdir::{DirEntry, FileType, WalkDir};
 
 use super::{Lab, LoadedCase};
-use crate::error::{AtPath, Error, Result};
-use crate::formats::text::bytes;
 
 /// The checker's files are copied for each output, so a folder with more than this is the wrong one.
 const MAX_CHECKER_BYTES: u64 = 1 << 30;

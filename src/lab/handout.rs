@@ -1,7 +1,8 @@
 //! The handout: a lab's rules in words, written from its `lab.toml` so that the two cannot disagree.
 
+use pdlab_core::formats::text::{bytes, capitalised, counted, decimal, one_line, seconds};
+
 use super::{Award, Case, CurvePoint, Lab, LoadedCase, MAX_DECIMALS, Measure, Run, RuntimeSource, Scale};
-use crate::formats::text::{bytes, capitalised, counted, decimal, one_line, seconds};
 use crate::problem::Cost;
 
 /// `gates` has the worst cost that qualifies on each case, as far as that is known.

@@ -19,6 +19,9 @@ mod variables;
 use std::collections::{BTreeMap, HashSet};
 use std::path::{Path, PathBuf};
 
+use pdlab_core::error::{Error, Result};
+use pdlab_core::formats::source::Source;
+use pdlab_core::formats::text::excerpt;
 use serde::Deserialize;
 
 use self::awards::AwardTable;
@@ -32,9 +35,6 @@ pub use self::run::Run;
 pub use self::toml_file::TomlFile;
 pub use self::variables::Variables;
 use crate::digest;
-use crate::error::{Error, Result};
-use crate::formats::source::Source;
-use crate::formats::text::excerpt;
 use crate::problem::{Direction, Kind, Powers, ProblemKind, Reference};
 
 /// The version of `lab.toml` that this release writes, and the newest that it reads.

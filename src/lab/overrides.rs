@@ -3,16 +3,16 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
+use pdlab_core::error::{Error, Result};
+use pdlab_core::formats::atomic;
+use pdlab_core::formats::source::{Edit, Source};
+use pdlab_core::formats::text::{excerpt, some_of};
 use serde::{Deserialize, Serialize};
 use toml::Spanned;
 
 use super::command::Template;
 use super::toml_file::TomlFile;
 use super::{Lab, Run, Scale};
-use crate::error::{Error, Result};
-use crate::formats::atomic;
-use crate::formats::source::{Edit, Source};
-use crate::formats::text::{excerpt, some_of};
 
 pub const FILE: &str = "overrides.toml";
 /// The version that this release writes, and the newest that it reads.

@@ -1,7 +1,8 @@
 //! Passing the keys of `lab.toml` that belong to one kind of problem on to that kind.
 
+use pdlab_core::error::{Error, Result};
+
 use super::{Lab, TomlFile};
-use crate::error::{Error, Result};
 use crate::problem::{KeyError, Keys, Kind, ProblemKind, flag_value};
 
 /// The keys that [`Lab`] and [`Case`](super::Case) read themselves, to be offered in place of an unknown one.

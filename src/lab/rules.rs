@@ -3,10 +3,10 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
+use pdlab_core::formats::text::to_twelve_figures;
 use serde::{Deserialize, Serialize};
 
 use super::values;
-use crate::formats::text::to_twelve_figures;
 
 /// Which runtime is scored.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]

@@ -3,14 +3,15 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use pdlab_core::error::{AtPath, Error, Result};
+use pdlab_core::formats::atomic;
+use pdlab_core::formats::source::Source;
+use pdlab_core::random::Random;
+
 use super::Lab;
 use super::handout::handout;
-use crate::error::{AtPath, Error, Result};
-use crate::formats::atomic;
-use crate::formats::source::Source;
 use crate::problem::kit::{Draft, NewCase, Request, Thresholds};
 use crate::problem::{Cost, Kind, ProblemKind, flag_value};
-use crate::random::Random;
 
 const SETTINGS: &str = "lab.toml";
 const HANDOUT: &str = "HANDOUT.md";

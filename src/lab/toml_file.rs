@@ -1,11 +1,10 @@
 //! Reading a TOML file that a person has written, with its version and with a line for each error.
 
+use pdlab_core::error::{Error, Result};
+use pdlab_core::formats::source::Source;
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use toml::de::DeTable;
-
-use crate::error::{Error, Result};
-use crate::formats::source::Source;
 
 pub struct TomlFile<'a> {
     source: &'a Source,

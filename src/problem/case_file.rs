@@ -3,9 +3,10 @@
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
+use pdlab_core::error::Result;
+use pdlab_core::formats::source::{Source, read_unpacked};
+
 use crate::digest;
-use crate::error::Result;
-use crate::formats::source::{Source, read_unpacked};
 
 /// A file as `lab.toml` names it.
 #[derive(Clone, Debug)]

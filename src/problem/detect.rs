@@ -1,9 +1,10 @@
 //! Telling the kind of problem from its input, for the commands that take no lab.
 
+use pdlab_core::error::Result;
+use pdlab_core::formats::lefdef::looks_like_lefdef;
+use pdlab_core::formats::placement::PlacementInput;
+
 use super::{CaseFile, ProblemKind};
-use crate::error::Result;
-use crate::formats::lefdef::looks_like_lefdef;
-use crate::formats::placement::PlacementInput;
 
 /// `files` are the input and any LEF files. `has_partition_rules` says that a flag only fits a partition.
 pub fn detect(

@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use std::str::FromStr;
 
 use clap::ValueEnum;
+use pdlab_core::error::Error;
 use serde::de::DeserializeOwned;
 
 use super::NamedFile;
-use crate::error::Error;
 
 /// The keys that hold for one case.
 pub struct Keys<'a> {

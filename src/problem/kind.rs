@@ -3,9 +3,10 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
+use pdlab_core::error::Result;
+
 use super::kit::Kit;
 use super::{CaseFile, CheckerCall, Direction, KeyError, Keys, NamedFile, Problem};
-use crate::error::Result;
 
 pub struct Kind {
     /// What the cost is called, as in `HPWL`.

@@ -2,11 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::error::{Error, Result};
-use crate::formats::netlist::NetlistFormat;
-use crate::formats::source::read_unpacked;
-use crate::model::balance::Balance;
-use crate::random::Random;
+use pdlab_core::error::{Error, Result};
+use pdlab_core::formats::netlist::NetlistFormat;
+use pdlab_core::formats::source::read_unpacked;
+use pdlab_core::model::balance::Balance;
+use pdlab_core::random::Random;
 
 /// Where nothing has been measured.
 const DEFAULT_MIN_GAIN: f64 = 0.8;

@@ -1,16 +1,17 @@
 //! Placements that take no work to find, such as a copy of the input.
 //! `pdlab verify` checks that they earn few points.
 
+use pdlab_core::check::hpwl;
+use pdlab_core::formats::placement::{Kind, PlacementInput};
+use pdlab_core::formats::{grid, lefdef};
+use pdlab_core::model::CellId;
+use pdlab_core::model::design::Layout;
+use pdlab_core::model::grid::{Grid, GridPlacement};
+use pdlab_core::model::library::HpwlModel;
+use pdlab_core::model::permutation::Permutation;
+use pdlab_core::random::Random;
+
 use super::LazyAnswer;
-use crate::check::hpwl;
-use crate::formats::placement::{Kind, PlacementInput};
-use crate::formats::{grid, lefdef};
-use crate::model::CellId;
-use crate::model::design::Layout;
-use crate::model::grid::{Grid, GridPlacement};
-use crate::model::library::HpwlModel;
-use crate::model::permutation::Permutation;
-use crate::random::Random;
 
 pub const COPY: &str = "copies the input";
 pub const ONE_SWAP: &str = "makes one swap";

@@ -35,6 +35,8 @@ mod solver;
 pub mod swap;
 mod wiring;
 
+use pdlab_core::error::Result;
+
 pub use self::case_file::{CaseFile, NamedFile};
 pub use self::cost::{Cost, Direction, MAX_CRITERIA};
 pub use self::detect::detect;
@@ -45,7 +47,6 @@ pub use self::outside::{AskChecker, CheckerCall, CheckerOutput, Ending};
 pub use self::presentation::{Picture, Presentation, View};
 pub use self::solution::{Checked, Solution};
 pub use self::solver::{Reference, ReferenceCall, Search, Searched, Solved, Solver};
-use crate::error::Result;
 
 /// The kind of problem that a lab sets.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize, clap::ValueEnum)]

@@ -4,7 +4,7 @@
 
 use std::time::Duration;
 
-use crate::error::Result;
+use pdlab_core::error::Result;
 
 /// All that decides what the checker prints, beside its files.
 #[derive(Clone, Debug)]

@@ -1,18 +1,18 @@
 //! A case of either placement problem. The two share a checker, a picture and a placer.
 
+use pdlab_core::check::{PlacementReport, check_placement};
+use pdlab_core::error::Result;
+use pdlab_core::formats::placement::PlacementInput;
+use pdlab_core::model::library::HpwlModel;
+use pdlab_core::place::{PlaceOptions, place};
+
 use super::Cost;
 use super::keys::{flag_value, typed};
 use super::{
     AskChecker, CaseFile, Checked, LabTests, LazyAnswer, Picture, Presentation, Problem, Reference,
     ReferenceCall, Search, Searched, Solution, Solved, Solver, View, lazy,
 };
-use crate::anneal::Limits;
-use crate::check::{PlacementReport, check_placement};
 use crate::draw;
-use crate::error::Result;
-use crate::formats::placement::PlacementInput;
-use crate::model::library::HpwlModel;
-use crate::place::{PlaceOptions, place};
 
 pub struct Placing {
     pub input: PlacementInput,
@@ -92,12 +92,10 @@ impl Solver for Placing {
     }
 
     fn solve(&self, reference: &Reference) -> Result<Solved> {
-        let options = PlaceOptions {
-            model: self.model,
-            goal: reference.goal,
-            limits: Limits { moves: Some(self.reference_moves(reference)), ..Limits::default() },
-            ..PlaceOptions::default()
-        };
+        let mut options = PlaceOptions::default();
+        options.model = self.model;
+        options.goal = reference.goal;
+        options.limits.moves = Some(self.reference_moves(reference));
         Ok(Solved { solution: place(&self.input, &options)?.to_bytes(), is_optimal: false })
     }
 
@@ -110,13 +108,11 @@ impl Solver for Placing {
     }
 
     fn search(&self, search: Search) -> Result<Searched> {
-        let options = PlaceOptions {
-            model: self.model,
-            method: search.method()?,
-            schedule: search.schedule,
-            limits: search.limits,
-            ..PlaceOptions::default()
-        };
+        let mut options = PlaceOptions::default();
+        options.model = self.model;
+        options.method = search.method()?;
+        options.schedule = search.schedule;
+        options.limits = search.limits;
         let placement = place(&self.input, &options)?;
         Ok(Searched { cost: placement.hpwl, has_cooled: placement.cooled })
     }

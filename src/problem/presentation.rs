@@ -1,9 +1,10 @@
 //! Showing a case to people: in the handout, in feedback, and as a picture.
 
+use pdlab_core::check::Violation;
+use pdlab_core::error::{Error, Result};
+
 use super::{CaseFile, Solution};
-use crate::check::Violation;
 use crate::draw::Scene;
-use crate::error::{Error, Result};
 
 pub trait Presentation {
     /// The arguments of `pdlab` that give the same verdict on `output`, in a folder that holds `files`

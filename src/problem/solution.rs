@@ -1,9 +1,10 @@
 //! A solution, and the result of checking it.
 
+use pdlab_core::check::Violation;
+use pdlab_core::error::{Error, Result};
+use pdlab_core::formats::source::Source;
+
 use super::Cost;
-use crate::check::Violation;
-use crate::error::{Error, Result};
-use crate::formats::source::Source;
 
 /// Grading keeps this many violations of an output, and counts the rest.
 const KEPT_VIOLATIONS: usize = 10;

@@ -4,12 +4,12 @@
 use std::path::PathBuf;
 
 use clap::ValueEnum;
+use pdlab_core::anneal::{Limits, Schedule};
+use pdlab_core::error::{Error, Result};
+use pdlab_core::place::Goal;
 use serde::Deserialize;
 
 use super::flag_value;
-use crate::anneal::{Limits, Schedule};
-use crate::error::{Error, Result};
-use crate::place::Goal;
 
 /// The reference's work on the smallest cases, where a count for each cell would be too little.
 const MIN_REFERENCE_MOVES: u64 = 200_000;

@@ -1,11 +1,11 @@
 //! The leaderboard as a sortable table, for the staff or for the class.
 
 use maud::{Markup, PreEscaped, html};
+use pdlab_core::formats::text::{counted, figure, one_line, seconds};
 
 use super::file_names::feedback_link;
 use super::page::{SCRIPT, badge};
 use super::words::{self, or_dash};
-use crate::formats::text::{counted, figure, one_line, seconds};
 use crate::grade::results::{CaseInfo, CaseResult, Results, SubmissionResult, Verdict};
 
 pub struct Board<'a> {

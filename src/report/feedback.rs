@@ -4,10 +4,10 @@
 //! It has nothing of other students, and of a hidden case only the verdict and the score.
 
 use maud::{Markup, PreEscaped, html};
+use pdlab_core::formats::text::{bytes, counted, decimal, figure, one_line, seconds};
 
 use super::page::{badge, page};
 use super::words;
-use crate::formats::text::{bytes, counted, decimal, figure, one_line, seconds};
 use crate::grade::results::{CaseInfo, CaseResult, PointLine, Repeat, Results, SubmissionResult, Verdict};
 use crate::lab::{MAX_DECIMALS, RuntimeSource};
 use crate::sandbox::{Usage, machine_was_busy};

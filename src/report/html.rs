@@ -3,13 +3,13 @@
 use std::collections::BTreeMap;
 
 use maud::{Markup, PreEscaped, html};
+use pdlab_core::formats::text::{counted, decimal, one_line, printable, some_of};
 
 use super::board::Board;
 use super::file_names::feedback_link;
 use super::page::{badge, page};
 use super::scatter::scatter;
 use super::words;
-use crate::formats::text::{counted, decimal, one_line, printable, some_of};
 use crate::grade::results::causes::{self, Member};
 use crate::grade::results::{Results, Verdict};
 use crate::lab::MAX_DECIMALS;

@@ -13,15 +13,17 @@ use std::collections::HashSet;
 use std::fs;
 use std::path::Path;
 
+use pdlab_core::error::{AtPath, Result};
+use pdlab_core::formats::atomic;
+use pdlab_core::parallel;
+use pdlab_core::random::Random;
+
 use self::feedback::Feedback;
 pub use self::file_names::FEEDBACK;
 use self::file_names::file_name;
-use crate::error::{AtPath, Result};
-use crate::formats::atomic;
+use crate::digest;
 use crate::grade::class::Grading;
 use crate::grade::results::{Results, SubmissionResult, Verdict};
-use crate::random::Random;
-use crate::{digest, parallel};
 
 pub const REPORT: &str = "report.html";
 const LEADERBOARD: &str = "leaderboard.html";

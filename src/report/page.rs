@@ -2,9 +2,9 @@
 
 use base64::Engine;
 use maud::{DOCTYPE, Markup, PreEscaped, html};
+use pdlab_core::formats::text::one_line;
 use sha2::{Digest, Sha256};
 
-use crate::formats::text::one_line;
 use crate::grade::results::Verdict;
 
 /// Sorts and searches the leaderboard.

@@ -1,9 +1,10 @@
 //! The class's costs against its runtimes, on one case.
 
+use pdlab_core::formats::text::seconds;
+
 use super::words;
 use crate::draw::plot::{Axis, Levels, Plot, Point, Series};
 use crate::draw::{Color, Heading};
-use crate::formats::text::seconds;
 use crate::grade::results::{Results, SubmissionResult, Verdict};
 
 /// A logarithmic axis has no place for 0.

@@ -1,9 +1,9 @@
 //! The leaderboard as text.
 
+use pdlab_core::formats::text::{counted, figure, one_line, some_of};
 use unicode_width::UnicodeWidthStr;
 
 use super::words::{self, or_dash};
-use crate::formats::text::{counted, figure, one_line, some_of};
 use crate::grade::results::{CaseResult, Results, SubmissionResult, Verdict, causes};
 
 /// The most causes of failure, and the most flagged claims; the report has them all.

@@ -1,6 +1,7 @@
 //! Phrases that several reports share.
 
-use crate::formats::text::{counted, decimal, figure, one_line, seconds};
+use pdlab_core::formats::text::{counted, decimal, figure, one_line, seconds};
+
 use crate::grade::results::causes::{Group, Member};
 use crate::grade::results::{CaseInfo, CaseResult, Change, ClaimCheck, Results, SubmissionResult};
 use crate::grade::scoring::gate;

@@ -6,7 +6,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use crate::error::{AtPath, Result};
+use pdlab_core::error::{AtPath, Result};
 
 /// Within the scratch folder.
 pub const FOLDER: &str = "cargo";

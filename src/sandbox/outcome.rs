@@ -2,9 +2,8 @@
 
 use std::io;
 
+use pdlab_core::formats::text;
 use serde::{Deserialize, Serialize};
-
-use crate::formats::text;
 
 pub const STARVED: &str = "other work kept the program from its core; grade again when the machine is idle";
 

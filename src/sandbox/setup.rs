@@ -5,6 +5,8 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
+use pdlab_core::error::{AtPath, Error, Result};
+
 use super::access::Access;
 use super::machine::{self, KernelFeatures, Machine};
 use super::outcome::{End, Outcome};
@@ -13,7 +15,6 @@ use super::supervisor::{Echo, Supervisors};
 use super::toolchains::Toolchains;
 use super::workspace::{self, Workspace};
 use super::{cargo_home, own_copies};
-use crate::error::{AtPath, Error, Result};
 
 /// How a sandbox is to be set up.
 pub struct Setup<'a> {

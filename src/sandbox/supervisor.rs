@@ -11,12 +11,12 @@ use std::sync::{Mutex, MutexGuard, PoisonError, mpsc};
 use std::thread::JoinHandle;
 use std::time::Duration;
 
+use pdlab_core::error::{AtPath, Error, Result};
 use serde::{Deserialize, Serialize};
 
 use super::outcome::{Outcome, Printed};
 use super::platform;
 use super::spec::Spec;
-use crate::error::{AtPath, Error, Result};
 
 /// The first argument of `pdlab` as a supervisor.
 pub const SUPERVISE: &str = "__supervise";

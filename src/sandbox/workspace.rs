@@ -4,10 +4,9 @@ use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use pdlab_core::error::{AtPath, Result};
+use pdlab_core::formats::atomic::set_mode;
 use walkdir::WalkDir;
-
-use crate::error::{AtPath, Result};
-use crate::formats::atomic::set_mode;
 
 const PREFIX: &str = "pdlab-work-";
 const LOCK: &str = "lock";

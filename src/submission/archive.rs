@@ -6,13 +6,13 @@ use std::io::{self, BufReader, Read, Seek};
 use std::path::{Path, PathBuf};
 
 use flate2::read::MultiGzDecoder;
+use pdlab_core::error::{AtPath, Error, Result};
+use pdlab_core::formats::atomic::set_mode;
+use pdlab_core::formats::text::{bytes, excerpt};
 
 use super::is_junk_file;
 use super::names::NameReader;
-use crate::error::{AtPath, Error, Result};
-use crate::formats::atomic::set_mode;
-use crate::formats::code_page::CodePage;
-use crate::formats::text::{bytes, excerpt};
+use crate::code_page::CodePage;
 
 /// The most that a whole class's download may unpack to.
 const MAX_DOWNLOAD: u64 = 32 << 30;

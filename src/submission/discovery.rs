@@ -4,10 +4,11 @@ use std::collections::HashMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use pdlab_core::error::{AtPath, Result};
+
 use super::names::NameReader;
 use super::{Submission, Upload, is_junk_file};
-use crate::error::{AtPath, Result};
-use crate::formats::code_page::CodePage;
+use crate::code_page::CodePage;
 
 /// How a course system lays out its download.
 #[derive(Clone, Copy)]

@@ -5,10 +5,11 @@ use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::{Component, Path};
 
+use pdlab_core::formats::text::bytes;
+
 use super::archive::{self, Item};
 use super::{is_junk_file, is_source};
-use crate::formats::code_page::CodePage;
-use crate::formats::text::bytes;
+use crate::code_page::CodePage;
 
 const MAX_FILES: usize = 20_000;
 

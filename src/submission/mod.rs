@@ -17,7 +17,7 @@ pub use self::identity::{Identity, Person};
 pub use self::root::ExpectedFiles;
 pub use self::tree::Tree;
 pub use self::uploads::Fault;
-use crate::formats::code_page::CodePage;
+use crate::code_page::CodePage;
 
 /// The work of one student or team, not yet unpacked.
 #[derive(Clone, Debug, Default)]

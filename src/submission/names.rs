@@ -1,6 +1,6 @@
 //! File names that are not UTF-8, as Windows writes them into a zip in the code page of its language.
 
-use crate::formats::code_page::CodePage;
+use crate::code_page::CodePage;
 
 /// In a Western name, at most one letter in this many has an accent.
 const LETTERS_PER_ACCENT: usize = 3;

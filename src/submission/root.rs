@@ -2,8 +2,9 @@
 //!
 //! A folder's path is empty for the top of the submission, and else ends in `/`.
 
+use pdlab_core::formats::text::{excerpt, some_of};
+
 use super::files::Files;
-use crate::formats::text::{excerpt, some_of};
 
 /// The files by which the root is recognised.
 #[derive(Clone, Default)]

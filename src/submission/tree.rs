@@ -8,15 +8,16 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
+use pdlab_core::error::{AtPath, Result};
+use pdlab_core::formats::atomic::set_mode;
+use pdlab_core::formats::text::excerpt;
+
 use super::files::{Content, Files, Loader};
 use super::root::{self, ExpectedFiles};
 use super::uploads::{Fault, load_uploads};
 use super::{Submission, is_source};
+use crate::code_page::CodePage;
 use crate::digest::{self, Hasher};
-use crate::error::{AtPath, Result};
-use crate::formats::atomic::set_mode;
-use crate::formats::code_page::CodePage;
-use crate::formats::text::excerpt;
 
 /// A *path* starts from the top of the submission, and a *name* from its root.
 #[derive(Clone)]

@@ -3,10 +3,11 @@
 use std::io;
 use std::path::Path;
 
+use pdlab_core::error::Error;
+use pdlab_core::formats::text::excerpt;
+
 use super::files::{Files, Loader};
 use super::{Submission, Upload, root};
-use crate::error::Error;
-use crate::formats::text::excerpt;
 
 /// A larger upload is no script or source file, and is not searched for the names of others.
 const MAX_SEARCHED_BYTES: u64 = 1 << 20;

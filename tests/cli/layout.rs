@@ -12,6 +12,8 @@ type Module = Vec<String>;
 /// For each module, those that it imports.
 type Imports = BTreeMap<Module, BTreeSet<Module>>;
 
+/// The sources of the two crates. Cargo allows no circle between them.
+const CRATES: [&str; 2] = ["src", "core/src"];
 /// The folders of `grade/`. Each imports only from those before it.
 const GRADE_FOLDERS: [&str; 9] =
     ["results", "options", "journal", "scoring", "running", "judging", "class", "trying", "rescue"];
@@ -22,9 +24,9 @@ fn module_of(file: &Path) -> Module {
     parts.filter(|part| part != "mod").collect()
 }
 
-/// The text of each module, without its tests.
-fn sources() -> BTreeMap<Module, String> {
-    let src = repository("src");
+/// The text of each module of one crate, without its tests.
+fn sources(folder: &str) -> BTreeMap<Module, String> {
+    let src = repository(folder);
     let mut sources = BTreeMap::new();
     for entry in walkdir::WalkDir::new(&src) {
         let path = entry.unwrap().into_path();
@@ -58,11 +60,11 @@ fn paths_in(module: &Module, text: &str, pattern: &Regex) -> Vec<Module> {
     paths
 }
 
-fn imports() -> Imports {
+fn imports(folder: &str) -> Imports {
     let comment = Regex::new(r"//.*").unwrap();
     let any_path = Regex::new(r"\b((?:crate|super|self)::[\w:]*)(?:\{([^}]*)\})?").unwrap();
     let re_export = Regex::new(r"(?m)^pub(?:\(\w+\))? use ([\w:]*)(?:\{([^}]*)\})?").unwrap();
-    let sources = sources();
+    let sources = sources(folder);
 
     // From a name that a module re-exports to the path that it stands for.
     let mut original_of = BTreeMap::new();
@@ -110,17 +112,18 @@ fn modules_in_circles(mut imports: Imports, counts: fn(&Module, &Module) -> bool
 /// A module and its children may import each other. So each of those two directions is left out in turn.
 #[test]
 fn no_files_import_each_other_in_a_circle() {
-    let imports = imports();
-    assert!(imports.values().flatten().count() > 1000);
-    let without_upward = modules_in_circles(imports.clone(), |module, used| !module.starts_with(used));
-    assert_eq!(without_upward, [""; 0]);
-    let without_downward = modules_in_circles(imports, |module, used| !used.starts_with(module));
-    assert_eq!(without_downward, [""; 0]);
+    for imports in CRATES.map(imports) {
+        assert!(imports.values().flatten().count() > 300);
+        let without_upward = modules_in_circles(imports.clone(), |module, used| !module.starts_with(used));
+        assert_eq!(without_upward, [""; 0]);
+        let without_downward = modules_in_circles(imports, |module, used| !used.starts_with(module));
+        assert_eq!(without_downward, [""; 0]);
+    }
 }
 
 #[test]
 fn every_file_opens_with_a_comment_on_its_job() {
-    for (module, text) in sources() {
+    for (module, text) in CRATES.into_iter().flat_map(sources) {
         assert!(text.starts_with("//! "), "{module:?}");
     }
 }
@@ -130,7 +133,8 @@ fn each_folder_of_grade_imports_only_from_those_before_it() {
     let place = |module: &Module| {
         GRADE_FOLDERS.iter().position(|folder| Some(*folder) == module.get(1).map(String::as_str))
     };
-    for (module, used) in imports().iter().filter(|(module, _)| module[0] == "grade" && module.len() > 1) {
+    for (module, used) in imports("src").iter().filter(|(module, _)| module[0] == "grade" && module.len() > 1)
+    {
         for other in used.iter().filter(|other| other[0] == "grade") {
             assert!(place(other) <= place(module), "{module:?} imports {other:?}");
         }

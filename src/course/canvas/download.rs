@@ -2,8 +2,9 @@
 
 use std::collections::HashMap;
 
+use pdlab_core::error::Result;
+
 use super::file_name::{self, Reading};
-use crate::error::Result;
 use crate::submission::{Entry, Found, Layout, Person, Submission, Upload};
 
 pub const LAYOUT: Layout = Layout { has, take };

@@ -2,12 +2,13 @@
 //!
 //! Canvas imports every cell. An empty cell erases a grade, and an unknown column title makes a new assignment.
 
+use pdlab_core::error::{Error, Result};
+use pdlab_core::formats::text::{decimal, is_digits};
+
 use crate::course::changes::{Changes, Scale};
 use crate::course::export::Export;
 use crate::course::roster::{IdKind, Matches, Role, Roster, key};
 use crate::course::sheet::{self, Row};
-use crate::error::{Error, Result};
-use crate::formats::text::{decimal, is_digits};
 
 pub const POINTS_POSSIBLE: &str = "Points Possible";
 

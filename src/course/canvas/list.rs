@@ -1,11 +1,12 @@
 //! A file for Canvas's gradebook import, made without its gradebook. Only those who have a grade get a
 //! row, since an empty cell would erase the one in Canvas.
 
+use pdlab_core::formats::text::{counted, decimal, some_of};
+
 use super::gradebook::POINTS_POSSIBLE;
 use crate::course::export::Export;
 use crate::course::roster::{IdKind, Match, Matches, Role, Roster, Student};
 use crate::course::sheet;
-use crate::formats::text::{counted, decimal, some_of};
 use crate::grade::results::{Results, SubmissionResult};
 
 #[derive(Default)]

@@ -5,11 +5,12 @@ mod file_name;
 mod gradebook;
 mod list;
 
+use pdlab_core::error::Result;
+use pdlab_core::formats::text::some_of;
+
 use super::System;
 use super::export::{Export, Format, Request, Writer};
 use super::roster::{Matches, Roster};
-use crate::error::Result;
-use crate::formats::text::some_of;
 use crate::grade::results::Results;
 
 pub const SYSTEM: System = System {

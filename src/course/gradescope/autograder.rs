@@ -6,12 +6,12 @@ use std::path::{Path, PathBuf};
 
 use elf::ElfBytes;
 use elf::endian::AnyEndian;
+use pdlab_core::error::{AtPath, Error, Result};
+use pdlab_core::formats::source::Source;
+use pdlab_core::formats::text::some_of;
 use zip::write::SimpleFileOptions;
 
 use crate::course::export::{Export, Request};
-use crate::error::{AtPath, Error, Result};
-use crate::formats::source::Source;
-use crate::formats::text::some_of;
 use crate::lab::files::{LabFiles, path_in};
 use crate::lab::{self, Lab, LoadedCase, Scale, TomlFile};
 

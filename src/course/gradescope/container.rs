@@ -1,10 +1,10 @@
 //! What Gradescope gives an autograder: one folder `submission`, described in `submission_metadata.json`.
 
 use jiff::Timestamp;
+use pdlab_core::error::{Error, Result};
+use pdlab_core::formats::source::Source;
 use serde::Deserialize;
 
-use crate::error::{Error, Result};
-use crate::formats::source::Source;
 use crate::submission::{DueDates, Entry, Found, Submission, Upload};
 
 pub const METADATA: &str = "submission_metadata.json";

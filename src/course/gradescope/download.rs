@@ -2,11 +2,11 @@
 
 use std::collections::BTreeMap;
 
+use pdlab_core::error::{Error, Result};
+use pdlab_core::formats::source::Source;
 use yaml_rust2::{Yaml, YamlLoader};
 
 use super::container;
-use crate::error::{Error, Result};
-use crate::formats::source::Source;
 use crate::submission::{Entry, Found, Identity, Layout, Person, Submission, Upload};
 
 pub const LAYOUT: Layout =

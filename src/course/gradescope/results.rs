@@ -1,10 +1,10 @@
 //! Gradescope's `results.json` for one submission. All output is marked as text, which Gradescope
 //! would otherwise show as HTML.
 
+use pdlab_core::error::Result;
 use serde_json::{Value, json};
 
 use crate::course::export::{Export, Request};
-use crate::error::Result;
 use crate::grade::results::{CaseResult, Results, SubmissionResult, Verdict};
 use crate::report::feedback::Feedback;
 use crate::report::words;

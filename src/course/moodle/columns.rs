@@ -6,10 +6,11 @@
 
 use std::collections::HashSet;
 
+use pdlab_core::error::{Error, Result};
+
 use crate::course::export::Request;
 use crate::course::roster::{Id, IdKind, Name, Role, Roster, as_folder, key};
 use crate::course::sheet::{self, Row, Sheet};
-use crate::error::{Error, Result};
 use crate::grade::results::Results;
 use crate::submission::Person;
 

@@ -1,11 +1,12 @@
 //! Filling in Moodle's offline grading worksheet. Moodle imports every cell, so the others stay as they came.
 
+use pdlab_core::error::{Error, Result};
+use pdlab_core::formats::text::one_line;
+
 use super::columns::Columns;
 use crate::course::changes::{Changes, Scale};
 use crate::course::export::{Export, Request};
 use crate::course::roster::{Matches, Roster};
-use crate::error::{Error, Result};
-use crate::formats::text::one_line;
 use crate::grade::results::{Results, SubmissionResult};
 use crate::report::feedback::Feedback;
 

@@ -1,9 +1,9 @@
 //! The identifiers of students. Only two of the same kind are compared:
 //! Canvas's user 31 is not student number 31.
 
+use pdlab_core::formats::text::is_digits;
 use unicode_normalization::UnicodeNormalization;
 
-use crate::formats::text::is_digits;
 use crate::submission::Person;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

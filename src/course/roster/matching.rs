@@ -5,10 +5,11 @@
 
 use std::collections::{BTreeSet, HashMap};
 
+use pdlab_core::formats::text::{is_digits, some_of};
+
 use super::ids::{self, Id};
 use super::lookup::{Finding, Lookup, Students};
 use super::{Role, Roster, Student};
-use crate::formats::text::{is_digits, some_of};
 use crate::grade::results::{Results, SubmissionResult};
 use crate::submission::Person;
 

@@ -13,12 +13,13 @@ mod names;
 
 use std::collections::{HashMap, HashSet};
 
+use pdlab_core::error::{Error, Result};
+
 pub use self::headings::Role;
 pub use self::ids::{Id, IdKind};
 pub use self::matching::{Match, Matches};
 pub use self::names::{Name, as_folder, key};
 use super::sheet::{Row, Sheet};
-use crate::error::{Error, Result};
 use crate::grade::results::Results;
 
 /// A title or a date may stand above the headings, in this many rows at most.

@@ -1,9 +1,10 @@
 //! Decoding a CSV file that may not be Unicode.
 //! A wrong guess at its code page would make a student's name unreadable, and so lose their grade.
 
-use crate::error::{Error, Result};
-use crate::formats::code_page::CodePage;
-use crate::formats::decode;
+use pdlab_core::error::{Error, Result};
+use pdlab_core::formats::decode;
+
+use crate::code_page::CodePage;
 
 pub struct Decoded {
     pub text: String,

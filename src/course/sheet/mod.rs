@@ -6,10 +6,11 @@ mod workbook;
 
 use std::path::Path;
 
-use crate::error::{Error, Result};
-use crate::formats::code_page::CodePage;
-use crate::formats::source::read_unpacked;
-use crate::formats::text::printable;
+use pdlab_core::error::{Error, Result};
+use pdlab_core::formats::source::read_unpacked;
+use pdlab_core::formats::text::printable;
+
+use crate::code_page::CodePage;
 
 pub struct Sheet {
     /// The file, as messages call it.

@@ -4,9 +4,9 @@ use std::cmp::Reverse;
 use std::io::Cursor;
 
 use calamine::{Reader, SheetType, SheetVisible};
+use pdlab_core::error::{Error, Result};
 
 use super::{LikenessScore, Row, Sheet};
-use crate::error::{Error, Result};
 
 const MAX_UNPACKED_BYTES: u128 = 256 << 20;
 const MAX_ROWS: usize = 100_000;

@@ -1,8 +1,9 @@
 //! Putting the results together from the stored runs: first the reference, then the class, then the points.
 
+use pdlab_core::error::Result;
+
 use super::class_runs::ClassRuns;
 use super::{changes, similar, warnings};
-use crate::error::Result;
 use crate::grade::judging::checks::Checks;
 use crate::grade::options::Marks;
 use crate::grade::results::{Results, Rules, SubmissionResult};

@@ -4,12 +4,12 @@
 use std::collections::BTreeMap;
 use std::path::{Component, Path, PathBuf};
 
+use pdlab_core::error::{AtPath, Error, Result};
+use pdlab_core::formats::atomic;
+use pdlab_core::formats::source::Source;
 use serde::{Deserialize, Serialize};
 
 use crate::digest;
-use crate::error::{AtPath, Error, Result};
-use crate::formats::atomic;
-use crate::formats::source::Source;
 use crate::grade::options::{Executor, GradeOptions, LibraryDigest, MarkSheet, Marks};
 use crate::grade::results::Results;
 use crate::grade::running::scratch::path_from;

@@ -8,15 +8,16 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 use std::fs;
 use std::time::Instant;
 
-use crate::error::Result;
-use crate::formats::atomic;
+use pdlab_core::error::Result;
+use pdlab_core::formats::atomic;
+use pdlab_core::random::Random;
+
 use crate::grade::journal::Journal;
 use crate::grade::journal::record::Record;
 use crate::grade::results::{Results, SubmissionResult};
 use crate::grade::running::ids::{CaseId, EntrantId};
 use crate::grade::running::plan::{Plan, Task};
 use crate::lab::RuntimeSource;
-use crate::random::Random;
 
 const NOTE: &str = "extra-runs";
 /// What the harness adds to a run at the least.

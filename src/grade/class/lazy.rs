@@ -3,10 +3,10 @@
 //! Each such answer is taken to need no time, and is graded alone.
 //! So these are the most points that it could get.
 
+use pdlab_core::error::Result;
+use pdlab_core::formats::text::{decimal, some_of};
 use serde::Serialize;
 
-use crate::error::Result;
-use crate::formats::text::{decimal, some_of};
 use crate::grade::results::{CaseResult, Results, SubmissionResult, Verdict};
 use crate::grade::running::checker::CheckerRunner;
 use crate::grade::scoring::{repeats, score_class};

@@ -24,10 +24,12 @@ pub mod warnings;
 use std::collections::HashSet;
 use std::path::Path;
 
+use pdlab_core::error::{AtPath, Error, Result};
+use pdlab_core::formats::atomic;
+use pdlab_core::parallel;
+
 use self::choices::Choices;
 use self::rounds::Rounds;
-use crate::error::{AtPath, Error, Result};
-use crate::formats::atomic;
 use crate::grade::journal::{Journal, Role};
 use crate::grade::options::{Executor, ExtraRuns, GradeOptions, Shard};
 use crate::grade::results::{self, Results};
@@ -37,7 +39,6 @@ use crate::grade::running::grader::{Grader, GraderParts};
 use crate::grade::running::intake::Class;
 use crate::grade::running::plan::Plan;
 use crate::lab::{Lab, LoadedCase};
-use crate::parallel;
 use crate::problem::{Picture, Solution, View};
 use crate::sandbox::workspace::Workspace;
 use crate::submission::Submission;

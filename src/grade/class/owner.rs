@@ -4,10 +4,10 @@
 
 use std::path::Path;
 
+use pdlab_core::error::{AtPath, Error, Result};
+use pdlab_core::formats::atomic;
 use serde::{Deserialize, Serialize};
 
-use crate::error::{AtPath, Error, Result};
-use crate::formats::atomic;
 use crate::grade::results::Results;
 use crate::lab::{Lab, LoadedCase};
 use crate::problem::ProblemKind;

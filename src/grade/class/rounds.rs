@@ -5,10 +5,11 @@
 
 use std::path::Path;
 
+use pdlab_core::error::Result;
+use pdlab_core::formats::text::counted;
+
 use super::assemble::Assembler;
 use super::extra_runs::{Candidates, ExtraRunBudget};
-use crate::error::Result;
-use crate::formats::text::counted;
 use crate::grade::options::{Executor, ExtraRuns, GradeOptions, Marks};
 use crate::grade::results::Results;
 use crate::grade::running::checker::CheckerRunner;

@@ -2,7 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::formats::text::{counted, decimal, some_of};
+use pdlab_core::formats::text::{counted, decimal, some_of};
+
 use crate::grade::results::{CaseResult, PointRange, Results, SubmissionResult, Verdict, causes};
 use crate::grade::running::intake;
 use crate::grade::running::plan::Plan;

@@ -18,13 +18,13 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
+use pdlab_core::error::{AtPath, Error, Result};
+use pdlab_core::formats::atomic;
 use serde::{Deserialize, Serialize};
 
 use self::record::Record;
 use self::renames::Rename;
 use crate::digest;
-use crate::error::{AtPath, Error, Result};
-use crate::formats::atomic;
 
 /// The version of the journal that this release writes, and the newest that it reads.
 const VERSION: u32 = 1;

@@ -8,7 +8,7 @@ use std::fs::{self, File};
 use std::io::Write;
 use std::path::Path;
 
-use crate::error::{AtPath, Result};
+use pdlab_core::error::{AtPath, Result};
 
 pub const EXTENSION: &str = "renamed";
 

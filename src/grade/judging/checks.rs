@@ -2,16 +2,17 @@
 
 use std::collections::{HashMap, HashSet};
 
+use pdlab_core::error::{Error, Result};
+use pdlab_core::parallel;
+
 use super::judge::{CheckedOutput, Judge};
-use crate::error::{Error, Result};
-use crate::formats::printed;
 use crate::grade::journal::Journal;
 use crate::grade::journal::record::{Output, Record};
 use crate::grade::results::CaseResult;
 use crate::grade::running::checker::CheckerRunner;
 use crate::grade::running::ids::CaseId;
 use crate::lab::{Lab, LoadedCase, Run};
-use crate::parallel;
+use crate::printed;
 use crate::problem::Checked;
 
 /// A record, and what is needed to read it.

@@ -1,6 +1,7 @@
 //! The verdict on a build or run that gave no usable output, with its reason. Pure functions.
 
-use crate::formats::text::{seconds, signal_name};
+use pdlab_core::formats::text::{seconds, signal_name};
+
 use crate::grade::journal::logs;
 use crate::grade::journal::logs::MissingItem;
 use crate::grade::journal::record::{Output, Record};

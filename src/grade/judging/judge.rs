@@ -1,13 +1,14 @@
 //! From one recorded run to its verdict. Pure functions.
 
+use pdlab_core::check::Code;
+use pdlab_core::formats::text::{counted, printable};
+
 use super::failure::{Failure, Stage};
-use crate::check::Code;
-use crate::formats::stated::{Claim, Pattern};
-use crate::formats::text::{counted, printable};
 use crate::grade::journal::logs;
 use crate::grade::journal::record::Record;
 use crate::grade::results::{CaseResult, ClaimCheck, Repeat, Verdict};
 use crate::lab::{Lab, LoadedCase, Run, RuntimeSource};
+use crate::printed::stated::{Claim, Pattern};
 use crate::problem::Checked;
 use crate::sandbox::{End, Usage};
 

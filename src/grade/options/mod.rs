@@ -8,9 +8,10 @@ use std::str::FromStr;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use pdlab_core::error::Result;
+
 pub use self::slurm::SlurmSettings;
-use crate::error::Result;
-use crate::formats::code_page::CodePage;
+use crate::code_page::CodePage;
 use crate::grade::results::Results;
 use crate::lab::overrides::RememberedFile;
 use crate::sandbox::Echo;
@@ -191,6 +192,6 @@ impl GradeOptions {
 
     /// Threads for the work that is not timed.
     pub(crate) fn threads(&self) -> usize {
-        self.max_jobs().unwrap_or_else(crate::parallel::default_threads)
+        self.max_jobs().unwrap_or_else(pdlab_core::parallel::default_threads)
     }
 }

@@ -2,13 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::error::Result;
-use crate::formats::printed;
+use pdlab_core::error::Result;
+
 use crate::grade::running::checker::CheckerRunner;
 use crate::grade::running::outputs;
 use crate::grade::running::program::Finished;
 use crate::grade::running::scratch::{CASE, path_from};
 use crate::lab::LoadedCase;
+use crate::printed;
 use crate::problem::Cost;
 
 /// A program that writes more files than this is making pictures or logs.

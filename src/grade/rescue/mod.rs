@@ -25,12 +25,13 @@ use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
 
+use pdlab_core::error::{Error, Result};
+use pdlab_core::parallel;
 use serde::Serialize;
 
 pub use self::finding::Finding;
 use self::observer::Observer;
 use self::search::Search;
-use crate::error::{Error, Result};
 use crate::grade::class::choices::Choices;
 use crate::grade::class::owner;
 use crate::grade::options::{GradeOptions, Progress};
@@ -40,7 +41,6 @@ use crate::grade::running::checker::CheckerRunner;
 use crate::grade::running::workers;
 use crate::grade::trying::dry_run::DryRun;
 use crate::lab::Lab;
-use crate::parallel;
 
 #[derive(Serialize)]
 pub struct Rescue {

@@ -3,8 +3,9 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use pdlab_core::error::Result;
+
 use super::finder::{FoundSolution, SolutionFinder};
-use crate::error::Result;
 use crate::grade::journal::logs;
 use crate::grade::results::CaseResult;
 use crate::grade::running::build::Built;

@@ -1,8 +1,9 @@
 //! From the commands that have worked to an entry for `overrides.toml`. Pure functions.
 
+use pdlab_core::formats::text::one_line;
+
 use super::calls::Call;
 use super::finder::Place;
-use crate::formats::text::one_line;
 use crate::lab::Run;
 use crate::lab::overrides::Override;
 

@@ -2,6 +2,8 @@
 
 use std::collections::VecDeque;
 
+use pdlab_core::error::{Error, Result};
+
 use super::builds::{self, BuildOption, quoted};
 use super::calls::{self, Call, Input};
 use super::finder::Place;
@@ -9,7 +11,6 @@ use super::finding::Finding;
 use super::hints::{self, SourceHints, Text};
 use super::observer::{Observed, Observer, Withheld, files_holding};
 use super::proposal::{self, WorkingCommand};
-use crate::error::{Error, Result};
 use crate::grade::results::{CaseResult, Verdict};
 use crate::grade::running::build::{self, Built};
 use crate::grade::running::scratch::path_from;

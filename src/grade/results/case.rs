@@ -1,9 +1,9 @@
 //! The result of one submission on one case.
 
+use pdlab_core::check::Violation;
 use serde::{Deserialize, Serialize};
 
 use super::verdict::Verdict;
-use crate::check::Violation;
 use crate::lab::RuntimeSource;
 use crate::problem::Cost;
 use crate::sandbox::{Excess, Usage};

@@ -9,14 +9,14 @@ mod verdict;
 use std::collections::BTreeMap;
 use std::path::Path;
 
+use pdlab_core::error::Result;
+use pdlab_core::formats::source::Source;
 use serde::{Deserialize, Serialize};
 
 pub use self::case::{CaseResult, ClaimCheck, Repeat, Uncertainty};
 pub use self::rules::{CaseInfo, Rules};
 pub use self::submission::{PointLine, PointRange, SubmissionResult};
 pub use self::verdict::Verdict;
-use crate::error::Result;
-use crate::formats::source::Source;
 use crate::lab::Award;
 use crate::problem::ProblemKind;
 use crate::sandbox::machine::Machine;

@@ -7,10 +7,11 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use pdlab_core::error::Result;
+use pdlab_core::formats::atomic::set_mode;
+
 use super::inputs::SetAside;
 use super::scratch::{Listing, Scratch, WORK};
-use crate::error::Result;
-use crate::formats::atomic::set_mode;
 use crate::lab::Template;
 use crate::submission::Tree;
 

@@ -4,12 +4,13 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
+use pdlab_core::error::{AtPath, Result};
+
 use super::environment::Environment;
 use super::harness::{Harness, Suspects};
 use super::inputs::{Base, Command, Inputs};
 use super::scratch::{Scratch, WORK};
 use super::{binaries, keys, outputs};
-use crate::error::{AtPath, Result};
 use crate::grade::journal::record::{Output, Record};
 use crate::lab::{Run, Template, Variables};
 use crate::sandbox::{SHARED_FOLDERS, cargo_home, workspace};

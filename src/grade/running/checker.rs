@@ -8,6 +8,10 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::Duration;
 
+use pdlab_core::error::{Error, Result};
+use pdlab_core::formats::source::read_unpacked;
+use pdlab_core::formats::text::signal_name;
+
 use super::build::{self, Built};
 use super::grader::Grader;
 use super::harness::remembered;
@@ -16,9 +20,6 @@ use super::old_keys::OldCheckerKeys;
 use super::scratch::{Scratch, in_root, in_scratch};
 use super::{keys, outputs};
 use crate::digest;
-use crate::error::{Error, Result};
-use crate::formats::source::read_unpacked;
-use crate::formats::text::signal_name;
 use crate::grade::journal::logs;
 use crate::grade::journal::record::{Output, Record};
 use crate::lab::checker::Checker;

@@ -1,9 +1,10 @@
 //! An *entrant* takes part in a grading: a submission, or the solver that the class is compared with.
 
+use pdlab_core::formats::text::excerpt;
+
 use super::keys::Keys;
 use super::old_keys::OldKeys;
-use crate::formats::code_page::CodePage;
-use crate::formats::text::excerpt;
+use crate::code_page::CodePage;
 use crate::grade::journal::record::Record;
 use crate::lab::Run;
 use crate::lab::overrides::Override;

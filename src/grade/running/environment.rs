@@ -4,8 +4,9 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use pdlab_core::error::{AtPath, Result};
+
 use crate::digest::{self, Hasher};
-use crate::error::{AtPath, Result};
 use crate::grade::options::{GradeOptions, LibraryDigest};
 use crate::lab::Lab;
 use crate::lab::files::{LabFiles, Role, path_in};

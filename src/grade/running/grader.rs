@@ -2,9 +2,10 @@
 
 use std::path::PathBuf;
 
+use pdlab_core::error::Result;
+
 use super::environment::Environment;
 use super::harness::Harness;
-use crate::error::Result;
 use crate::grade::journal::{Journal, Role};
 use crate::grade::options::GradeOptions;
 use crate::lab::files::LabFiles;

@@ -6,13 +6,14 @@ use std::path::Path;
 use std::sync::OnceLock;
 use std::time::Duration;
 
+use pdlab_core::error::{AtPath, Error, Result};
+use pdlab_core::formats::atomic::set_mode;
+
 use super::binaries;
 use super::blame::{Blame, Failure};
 use super::environment::Environment;
 use super::inputs::Inputs;
 use super::scratch::{STDIN, Scratch};
-use crate::error::{AtPath, Error, Result};
-use crate::formats::atomic::set_mode;
 use crate::grade::journal::record::{Output, Record};
 use crate::grade::journal::{Journal, logs};
 use crate::grade::options::GradeOptions;

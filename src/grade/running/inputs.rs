@@ -9,10 +9,11 @@
 use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
+use pdlab_core::error::{AtPath, Result};
+
 use super::environment::Environment;
 use super::scratch::{CASE, in_scratch};
 use crate::digest::{self, Hasher};
-use crate::error::{AtPath, Result};
 use crate::lab::{LoadedCase, Template, Variables};
 use crate::sandbox::Caps;
 use crate::submission::Tree;

@@ -2,10 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
+use pdlab_core::error::{AtPath, Error, Result};
+use pdlab_core::formats::text::some_of;
+
 use super::outputs;
-use crate::error::{AtPath, Error, Result};
-use crate::formats::code_page::CodePage;
-use crate::formats::text::some_of;
+use crate::code_page::CodePage;
 use crate::grade::options::GradeOptions;
 use crate::lab::overrides::Overrides;
 use crate::lab::{Lab, Run};

@@ -4,11 +4,12 @@
 
 use std::fs;
 
+use pdlab_core::error::{AtPath, Result};
+
 use super::grader::Grader;
 use super::ids::CaseId;
 use super::keys::Keys;
 use crate::digest::{self, Hasher};
-use crate::error::{AtPath, Result};
 use crate::grade::journal::Journal;
 use crate::grade::journal::record::Record;
 use crate::lab::checker::Checker;

@@ -1,8 +1,9 @@
 //! Picking up outputs: from a submission of finished files, or from the folder of a run.
 
+use pdlab_core::error::Result;
+use pdlab_core::formats::text::{bytes, some_of};
+
 use super::scratch::{Found, Scratch};
-use crate::error::Result;
-use crate::formats::text::{bytes, some_of};
 use crate::grade::journal::Journal;
 use crate::grade::journal::record::{Output, Record};
 use crate::lab::{Case, Lab, LoadedCase};

@@ -3,6 +3,9 @@
 
 use std::collections::HashSet;
 
+use pdlab_core::error::{AtPath, Error, Result};
+use pdlab_core::random::Random;
+
 use super::entrant::{self, Entrant, Work};
 use super::grader::Grader;
 use super::ids::{CaseId, EntrantId};
@@ -10,13 +13,11 @@ use super::keys::{self, Keys};
 use super::old_keys::{self, OldClassKeys};
 use super::program::ProgramRun;
 use super::{build, intake, outputs, reference};
-use crate::error::{AtPath, Error, Result};
 use crate::grade::journal::Journal;
 use crate::grade::journal::record::{Output, Record};
 use crate::grade::scoring::timing::MAX_EXTRA_RUNS;
 use crate::lab::overrides::Overrides;
 use crate::lab::{Lab, LoadedCase, Run};
-use crate::random::Random;
 use crate::submission::{self, Fault, Submission, Tree};
 
 const REFERENCE: &str = "reference";

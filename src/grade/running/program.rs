@@ -3,14 +3,15 @@
 use std::path::{Path, PathBuf};
 use std::sync::{MutexGuard, PoisonError};
 
+use pdlab_core::error::Result;
+use pdlab_core::formats::text::decimal;
+
 use super::build::Built;
 use super::environment::Environment;
 use super::harness::Harness;
 use super::inputs::{self, Base, Command, CopiedFile, Inputs, Wanted};
 use super::outputs;
 use super::scratch::{self, Listing, Scratch, WORK, in_root, in_scratch};
-use crate::error::Result;
-use crate::formats::text::decimal;
 use crate::grade::journal::record::{Output, Record};
 use crate::lab::{Lab, LoadedCase, Run};
 use crate::sandbox::{End, Outcome, workspace};

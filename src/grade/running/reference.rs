@@ -3,11 +3,12 @@
 use std::path::Path;
 use std::time::Duration;
 
+use pdlab_core::error::{Error, Result};
+
 use super::harness::Harness;
 use super::inputs::{self, Base, Command, Inputs, Wanted};
 use super::outputs;
 use super::scratch::{Scratch, in_scratch};
-use crate::error::{Error, Result};
 use crate::grade::journal::Journal;
 use crate::grade::journal::record::{Output, Record};
 use crate::lab::{Lab, LoadedCase, Template};

@@ -5,10 +5,11 @@
 
 use std::fs;
 
+use pdlab_core::error::Result;
+use pdlab_core::formats::atomic;
+
 use super::blame;
 use super::plan::Plan;
-use crate::error::Result;
-use crate::formats::atomic;
 use crate::grade::journal::Journal;
 use crate::grade::journal::record::Record;
 use crate::sandbox::{inventory, machine_was_busy};

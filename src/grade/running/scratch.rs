@@ -19,10 +19,10 @@ use std::io::Read;
 use std::path::{Component, Path, PathBuf};
 use std::time::SystemTime;
 
+use pdlab_core::error::{AtPath, Result};
+use pdlab_core::formats::atomic::set_mode;
 use walkdir::WalkDir;
 
-use crate::error::{AtPath, Result};
-use crate::formats::atomic::set_mode;
 use crate::sandbox::{Sandbox, workspace};
 
 pub const WORK: &str = "work";

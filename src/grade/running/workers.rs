@@ -8,17 +8,18 @@ use std::io::ErrorKind;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, OnceLock, PoisonError};
 
+use pdlab_core::error::{Error, Result};
+use pdlab_core::parallel;
+
 use super::build::{self, Built};
 use super::entrant::Work;
 use super::ids::EntrantId;
 use super::plan::{Plan, Task};
 use super::program::ProgramRun;
 use super::{intake, keys, reference};
-use crate::error::{Error, Result};
 use crate::grade::journal::Journal;
 use crate::grade::journal::record::Record;
 use crate::grade::options::GradeOptions;
-use crate::parallel;
 use crate::sandbox::machine;
 use crate::submission::Fault;
 

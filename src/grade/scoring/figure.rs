@@ -2,7 +2,8 @@
 
 use std::cmp::Ordering;
 
-use crate::formats::text::to_twelve_figures;
+use pdlab_core::formats::text::to_twelve_figures;
+
 use crate::grade::results::{CaseInfo, CaseResult, Rules, SubmissionResult};
 use crate::lab::Measure;
 use crate::problem::{Cost, Direction, MAX_CRITERIA};

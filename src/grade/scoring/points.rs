@@ -5,10 +5,11 @@
 //! The lab's decimals are enough to write each award's points exactly, so rounding never takes a line above its
 //! points.
 
+use pdlab_core::formats::text::{counted, decimal};
+
 use super::class_results::ClassResults;
 use super::scales::{Scoring, Share};
 use super::timing::RuntimeEstimate;
-use crate::formats::text::{counted, decimal};
 use crate::grade::results::{PointLine, PointRange, Rules, SubmissionResult};
 use crate::lab::{Award, Scale, round_points};
 

@@ -1,12 +1,13 @@
 //! What must hold of the points in every lab and every class. The labs and classes here are random.
 
+use pdlab_core::formats::source::Source;
+use pdlab_core::random::Random;
+
 use super::test_class::run;
 use super::{gate, repeats, score_class};
-use crate::formats::source::Source;
 use crate::grade::results::{CaseInfo, CaseResult, Results, Rules, SubmissionResult, Verdict};
 use crate::lab::{Lab, Scale};
 use crate::problem::{Cost, Direction};
-use crate::random::Random;
 
 const LABS: u64 = 1500;
 const CLASS_SIZE: usize = 8;

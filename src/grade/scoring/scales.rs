@@ -4,11 +4,12 @@
 //! A scale compares one result with a fixed target, or with the class.
 //! The line shows the student's own numbers on visible cases. It shows none of hidden cases or of classmates.
 
+use pdlab_core::formats::text::{decimal, figure, seconds};
+
 use super::class_results::{ClassResults, Comparison, Position};
 use super::figure::{CostSizes, Figure};
 use super::ranking::Ranking;
 use super::timing::RuntimeEstimate;
-use crate::formats::text::{decimal, figure, seconds};
 use crate::grade::results::{SubmissionResult, Verdict};
 use crate::lab::{Award, AwardedCase, CurvePoint, Measure, Scale};
 use crate::problem::{Cost, Direction};

@@ -3,9 +3,10 @@
 
 use std::path::Path;
 
-use crate::anneal::{Limits, Schedule};
-use crate::error::Result;
-use crate::formats::text::some_of;
+use pdlab_core::anneal::{Limits, Schedule};
+use pdlab_core::error::Result;
+use pdlab_core::formats::text::some_of;
+
 use crate::grade::class::grade_fully;
 use crate::grade::options::{ExtraRuns, GradeOptions};
 use crate::grade::results::{CaseInfo, Results};
@@ -94,8 +95,10 @@ fn measure<'a>(
     };
     let mut good = reference;
     if let Some(method) = loaded.problem.textbook_method() {
-        let limits = Limits { moves: Some(MAX_ANNEALER_MOVES), ..Limits::default() };
-        let schedule = Schedule { moves_per_cell: Some(ANNEALER_MOVES_PER_CELL), ..Schedule::default() };
+        let mut limits = Limits::default();
+        limits.moves = Some(MAX_ANNEALER_MOVES);
+        let mut schedule = Schedule::default();
+        schedule.moves_per_cell = Some(ANNEALER_MOVES_PER_CELL);
         let search = Search { method, schedule, limits };
         let annealed = loaded.problem.search(search)?.cost;
         // One that has done worse than the starter has not had the time to cool.

@@ -1,7 +1,8 @@
 //! Testing a course's own checker: it must accept a good solution, and reject files that are clearly no
 //! solution.
 
-use crate::error::{Error, Result};
+use pdlab_core::error::{Error, Result};
+
 use crate::grade::results::{CaseInfo, Results};
 use crate::grade::running::checker::CheckerRunner;
 use crate::lab::LoadedCase;

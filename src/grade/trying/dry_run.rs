@@ -2,8 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::error::{Error, Result};
-use crate::formats::text::some_of;
+use pdlab_core::error::{Error, Result};
+use pdlab_core::formats::text::some_of;
+
 use crate::grade::class::choices::Choices;
 use crate::grade::journal::record::Record;
 use crate::grade::journal::{Journal, Role};

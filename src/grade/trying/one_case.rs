@@ -2,10 +2,10 @@
 
 use std::path::Path;
 
+use pdlab_core::error::{AtPath, Error, Result};
+use pdlab_core::formats::text::some_of;
 use serde::Serialize;
 
-use crate::error::{AtPath, Error, Result};
-use crate::formats::text::some_of;
 use crate::grade::class::rounds::Rounds;
 use crate::grade::journal::record::Record;
 use crate::grade::judging::checks::{Checks, Recorded};

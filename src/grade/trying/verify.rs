@@ -2,11 +2,11 @@
 
 use std::path::Path;
 
+use pdlab_core::error::Result;
+use pdlab_core::formats::text::seconds;
 use serde::Serialize;
 
 use super::checker_tests;
-use crate::error::Result;
-use crate::formats::text::seconds;
 use crate::grade::class::lazy::{self, LazyStudent};
 use crate::grade::class::rounds::Rounds;
 use crate::grade::class::{Grading, grade_fully};

@@ -1,9 +1,10 @@
 //! A new custom lab: fixed-outline floorplanning, with a checker and a staff program in C.
 
-use crate::error::{Error, Result};
+use pdlab_core::error::{Error, Result};
+use pdlab_core::random::Random;
+
 use crate::problem::kit::{Draft, Kit, NewCase, NewFile, Request, Sizes, StarterFile, Thresholds};
 use crate::problem::wiring;
-use crate::random::Random;
 
 const READER: &str = include_str!("floorplan.h");
 

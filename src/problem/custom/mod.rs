@@ -10,13 +10,14 @@ mod kit;
 mod settings;
 mod verdict;
 
+use pdlab_core::error::Result;
+use pdlab_core::formats::decode;
+
 use self::settings::Settings;
 use self::verdict::Reading;
 use super::{
     AskChecker, CaseFile, Checked, Keys, Kind, LabTests, Powers, Presentation, Problem, Solution, Solver,
 };
-use crate::error::Result;
-use crate::formats::decode;
 
 /// Nothing is known of a solution's size, and a routing can be far larger than its input.
 const MAX_SOLUTION_BYTES: u64 = 256 << 20;

@@ -4,13 +4,14 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use pdlab_core::formats::text::parse_duration;
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
 use super::verdict::{CostSource, Reading, Words};
-use crate::formats::stated;
-use crate::formats::text::{parse_duration, parse_size};
+use crate::printed::stated;
 use crate::problem::{CheckerCall, Direction, KeyError, Keys, MAX_CRITERIA, NamedFile, Outline};
+use crate::size::parse_size;
 
 const CHECKER_KEYS: [&str; 11] = [
     "command",

@@ -4,13 +4,13 @@
 //! They print a cost for illegal solutions, and may print a success message beside an error message.
 //! So only their messages count, and an error message always wins.
 
+use pdlab_core::check::{Code, Violation};
+use pdlab_core::error::{Error, Result};
+use pdlab_core::formats::text::{excerpt, one_line};
 use regex_lite::Regex;
 use serde::Deserialize;
 
-use crate::check::{Code, Violation};
-use crate::error::{Error, Result};
-use crate::formats::stated::Pattern;
-use crate::formats::text::{excerpt, one_line};
+use crate::printed::stated::Pattern;
 use crate::problem::{Checked, CheckerOutput, Cost, Ending, Solution};
 
 /// The statuses with which a shell says that a program could not be started.

@@ -1,13 +1,14 @@
 //! A new grid lab.
 
+use pdlab_core::error::Result;
+use pdlab_core::formats::placement::PlacementInput;
+use pdlab_core::random::Random;
+
 use super::known_optimum;
-use crate::error::Result;
-use crate::formats::placement::PlacementInput;
 use crate::problem::kit::{
     Draft, Kit, NewCase, NewFile, Request, Sizes, StarterFile, Thresholds, of_another_kind,
 };
 use crate::problem::wiring;
-use crate::random::Random;
 
 pub const KIT: Kit = Kit {
     handout: include_str!("handout.md"),

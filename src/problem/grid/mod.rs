@@ -3,13 +3,14 @@
 mod kit;
 mod known_optimum;
 
+use pdlab_core::error::Result;
+use pdlab_core::formats::placement::PlacementInput;
+use pdlab_core::model::library::HpwlModel;
+
 use super::kit::of_another_kind;
 use super::placement::Placing;
 use super::{CaseFile, KeyError, Keys, Kind, Outline, Powers, Problem};
-use crate::error::Result;
-use crate::formats::placement::PlacementInput;
-use crate::formats::printed;
-use crate::model::library::HpwlModel;
+use crate::printed;
 
 /// Gates go by the reference's result, so a change of this changes grades.
 const REFERENCE_MOVES_PER_CELL: u64 = 1000;

@@ -2,12 +2,13 @@
 
 use std::path::Path;
 
-use crate::error::{Error, Result};
-use crate::formats::netlist::{Netlist, NetlistFormat, cells_beside};
-use crate::formats::source::Source;
+use pdlab_core::error::{Error, Result};
+use pdlab_core::formats::netlist::{Netlist, NetlistFormat, cells_beside};
+use pdlab_core::formats::source::Source;
+use pdlab_core::random::Random;
+
 use crate::problem::kit::{Draft, Kit, NewCase, NewFile, Request, Sizes, StarterFile, Thresholds};
 use crate::problem::wiring;
-use crate::random::Random;
 
 pub const KIT: Kit = Kit {
     handout: include_str!("handout.md"),

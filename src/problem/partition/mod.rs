@@ -1,9 +1,16 @@
 //! Splitting a hypergraph into balanced blocks, to cut few nets.
 
-mod formats;
 mod kit;
 
 use std::sync::OnceLock;
+
+use pdlab_core::check::{Objective, PartitionReport, PartitionRules, check_partition};
+use pdlab_core::error::Result;
+use pdlab_core::formats::netlist::description;
+use pdlab_core::formats::netlist::{self, Netlist, NetlistFormat};
+use pdlab_core::formats::source::Source;
+use pdlab_core::model::balance::Balance;
+use pdlab_core::partition::{self, PartitionOptions, partition};
 
 use super::Cost;
 use super::keys::{flag_value, typed};
@@ -12,15 +19,8 @@ use super::{
     Powers, Presentation, Problem, Reference, ReferenceCall, Search, Searched, Solution, Solved, Solver,
     View, lazy,
 };
-use crate::anneal::Limits;
-use crate::check::{Objective, PartitionReport, PartitionRules, check_partition};
 use crate::draw;
-use crate::error::Result;
-use crate::formats::netlist::{self, Netlist, NetlistFormat};
-use crate::formats::printed;
-use crate::formats::source::Source;
-use crate::model::balance::Balance;
-use crate::partition::{self, PartitionOptions, partition};
+use crate::printed;
 
 /// Ratios go by the reference's result, so a change of this changes grades.
 const REFERENCE_MOVES_PER_CELL: u64 = 100;
@@ -52,12 +52,11 @@ struct Partitioning {
 }
 
 fn rules(keys: &Keys) -> Result<PartitionRules, KeyError> {
-    Ok(PartitionRules {
-        blocks: keys.get("blocks")?.unwrap_or(2),
-        balance: keys.parsed("balance")?,
-        objective: keys.get("objective")?.unwrap_or_default(),
-        ..PartitionRules::default()
-    })
+    let mut rules = PartitionRules::default();
+    rules.blocks = keys.get("blocks")?.unwrap_or(2);
+    rules.balance = keys.parsed("balance")?;
+    rules.objective = keys.get("objective")?.unwrap_or_default();
+    Ok(rules)
 }
 
 fn outline(keys: &Keys) -> Result<Outline, KeyError> {
@@ -157,13 +156,12 @@ impl Partitioning {
     }
 
     fn options_for(&self, moves: u64) -> PartitionOptions {
-        PartitionOptions {
-            blocks: self.rules.blocks,
-            objective: self.rules.objective,
-            balance: self.rules.balance,
-            limits: Limits { moves: Some(moves), ..Limits::default() },
-            ..PartitionOptions::default()
-        }
+        let mut options = PartitionOptions::default();
+        options.blocks = self.rules.blocks;
+        options.objective = self.rules.objective;
+        options.balance = self.rules.balance;
+        options.limits.moves = Some(moves);
+        options
     }
 }
 
@@ -205,7 +203,7 @@ impl Presentation for Partitioning {
     }
 
     fn format_in_words(&self) -> Option<&'static str> {
-        Some(formats::in_words(self.netlist.format))
+        Some(description::in_words(self.netlist.format))
     }
 
     fn draw(&self, solution: Option<Solution>, view: View) -> Result<Picture> {
@@ -275,12 +273,10 @@ impl Solver for Partitioning {
     }
 
     fn search(&self, search: Search) -> Result<Searched> {
-        let options = PartitionOptions {
-            method: search.method()?,
-            schedule: search.schedule,
-            limits: search.limits,
-            ..self.options_for(0)
-        };
+        let mut options = self.options_for(0);
+        options.method = search.method()?;
+        options.schedule = search.schedule;
+        options.limits = search.limits;
         let result = partition(&self.netlist, &options)?;
         Ok(Searched { cost: result.division.cost(self.rules.objective), has_cooled: result.cooled })
     }

@@ -5,10 +5,10 @@
 
 use std::fmt::{self, Write};
 
-use crate::model::design::{IoPin, Layout, Status, Terminal};
-use crate::model::geometry::{Dbu, Orientation, Point, Rect};
-use crate::model::{IoPinId, NetId};
-use crate::random::Random;
+use pdlab_core::model::design::{IoPin, Layout, Status, Terminal};
+use pdlab_core::model::geometry::{Dbu, Orientation, Point, Rect};
+use pdlab_core::model::{IoPinId, NetId};
+use pdlab_core::random::Random;
 
 pub struct Disguised<'a> {
     layout: &'a Layout,

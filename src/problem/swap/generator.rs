@@ -2,10 +2,11 @@
 
 use std::fmt;
 
+use pdlab_core::model::lists::Lists;
+use pdlab_core::random::Random;
+
 use super::gates::{CLOCK_PIN, GATES, Gate, ROW_HEIGHT, SITE_WIDTH, TAP};
-use crate::model::lists::Lists;
 use crate::problem::wiring::Rows;
-use crate::random::Random;
 
 /// Between the rows and the edge of the die, in database units.
 const MARGIN: usize = 3200;

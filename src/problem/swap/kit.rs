@@ -1,16 +1,17 @@
 //! A new swap lab.
 
+use pdlab_core::error::{Error, Result};
+use pdlab_core::formats::placement::PlacementInput;
+use pdlab_core::formats::source::Source;
+use pdlab_core::random::Random;
+
 use super::disguise::Disguised;
 use super::gates::Library;
 use super::generator::Design;
 use super::scramble::scramble;
-use crate::error::{Error, Result};
-use crate::formats::placement::PlacementInput;
-use crate::formats::source::Source;
 use crate::problem::kit::{
     Draft, Kit, NewCase, NewFile, Request, Sizes, StarterFile, Thresholds, of_another_kind,
 };
-use crate::random::Random;
 
 pub const KIT: Kit = Kit {
     handout: include_str!("handout.md"),

@@ -6,12 +6,13 @@ mod generator;
 mod kit;
 pub mod scramble;
 
+use pdlab_core::error::Result;
+use pdlab_core::formats::placement::PlacementInput;
+use pdlab_core::model::library::HpwlModel;
+
 use super::placement::Placing;
 use super::{CaseFile, KeyError, Keys, Kind, Outline, Powers, Problem, flag_value};
-use crate::error::Result;
-use crate::formats::placement::PlacementInput;
-use crate::formats::printed;
-use crate::model::library::HpwlModel;
+use crate::printed;
 
 /// Gates go by the reference's result, so a change of this changes grades.
 const REFERENCE_MOVES_PER_CELL: u64 = 600;

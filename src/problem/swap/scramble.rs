@@ -1,11 +1,11 @@
 //! Shuffling a design's cells within their classes. The original stays a legal solution of the result.
 
-use crate::error::{Error, Result};
-use crate::formats::lefdef::{self, def, routing};
-use crate::formats::source::Source;
-use crate::model::CellId;
-use crate::model::permutation::Permutation;
-use crate::random::Random;
+use pdlab_core::error::{Error, Result};
+use pdlab_core::formats::lefdef::{self, def, routing};
+use pdlab_core::formats::source::Source;
+use pdlab_core::model::CellId;
+use pdlab_core::model::permutation::Permutation;
+use pdlab_core::random::Random;
 
 pub struct Scrambled {
     /// The DEF file.

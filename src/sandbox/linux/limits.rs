@@ -7,10 +7,10 @@
 use std::fs;
 use std::io;
 
+use pdlab_core::formats::text::bytes;
 use rustix::fs::Mode;
 use rustix::process::{Resource, Rlimit, getrlimit, setrlimit, umask};
 
-use crate::formats::text::bytes;
 use crate::sandbox::outcome::End;
 use crate::sandbox::spec::Caps;
 

@@ -12,11 +12,12 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Duration;
 
+use pdlab_core::error::{AtPath, Error, Result};
+use pdlab_core::formats::atomic;
+
 use self::commands::Queue;
 use super::plan::{Plan, Task};
 use super::workers::Failures;
-use crate::error::{AtPath, Error, Result};
-use crate::formats::atomic;
 use crate::grade::journal::Journal;
 use crate::grade::options::{GradeOptions, Shard, SlurmSettings};
 

@@ -1,0 +1,15 @@
+//! Reading and writing files. Each format has a file here, and all read through [`source::Source`].
+
+pub mod atomic;
+pub mod decode;
+mod foreign;
+pub mod grid;
+pub mod lefdef;
+mod letters;
+pub mod lines;
+pub mod netlist;
+pub mod placement;
+pub mod solution;
+pub mod source;
+pub mod text;
+mod words;

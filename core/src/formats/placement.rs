@@ -1,0 +1,129 @@
+//! The input of a placement problem: a LEF/DEF design, or a grid netlist.
+
+use std::path::Path;
+
+use super::lines::{lines, whole_number, words};
+use super::source::Source;
+use super::text::some_of;
+use super::{foreign, grid, lefdef};
+use crate::error::{Error, Result};
+use crate::model::design::Layout;
+use crate::model::grid::Grid;
+use crate::model::library::{HpwlModel, NetSet};
+
+/// With the limit on sites, this keeps a grid within the placer's span.
+const MAX_VERTICAL_WEIGHT: u32 = 100;
+
+/// A placed LEF/DEF design, or a grid netlist.
+#[derive(Debug)]
+pub struct PlacementInput {
+    #[doc(hidden)]
+    pub source: Source,
+    #[doc(hidden)]
+    pub kind: Kind,
+    pub(crate) warnings: Vec<String>,
+}
+
+#[derive(Debug)]
+pub enum Kind {
+    Swap(Box<Layout>),
+    Grid(Grid),
+}
+
+impl PlacementInput {
+    /// Reads a DEF file with its LEF files, or a grid netlist with none.
+    pub fn read(input: impl AsRef<Path>, lefs: &[impl AsRef<Path>]) -> Result<Self> {
+        let source = Source::read(input)?;
+        Self::parse(source, &lefs.iter().map(Source::read).collect::<Result<Vec<_>>>()?)
+    }
+
+    /// Like [`read`](Self::read), for files that are in memory. The content tells the kind.
+    pub fn parse(source: Source, lefs: &[Source]) -> Result<Self> {
+        for file in lefs.iter().chain([&source]) {
+            foreign::refuse(file)?;
+        }
+        if lefs.is_empty() && !lefdef::looks_like_lefdef(&source) {
+            let kind = Kind::Grid(grid::read_netlist(&source)?);
+            return Ok(Self { source, kind, warnings: Vec::new() });
+        }
+        let (layout, warnings) = lefdef::read_layout(&source, lefs)?;
+        Ok(Self { source, kind: Kind::Swap(Box::new(layout)), warnings })
+    }
+
+    /// Makes a step from one row of a grid to the next count as `weight` steps along a row.
+    pub fn set_vertical_weight(&mut self, weight: u32) -> Result<()> {
+        match &mut self.kind {
+            _ if !(1..=MAX_VERTICAL_WEIGHT).contains(&weight) => {
+                return Err(Error::invalid(format!(
+                    "the vertical weight must be from 1 to {MAX_VERTICAL_WEIGHT}"
+                )));
+            }
+            Kind::Grid(grid) => grid.vertical_weight = weight,
+            Kind::Swap(_) if weight != 1 => return Err(Error::invalid("only a grid has a vertical weight")),
+            Kind::Swap(_) => (),
+        }
+        Ok(())
+    }
+
+    /// Whether a file starts as a DEF design or a grid netlist does.
+    #[doc(hidden)]
+    pub fn is_likely(source: &Source) -> bool {
+        let first: Vec<&str> = lines(source.text()).next().into_iter().flat_map(words).collect();
+        let is_def = ["VERSION", "DESIGN", "DIVIDERCHAR", "BUSBITCHARS"]
+            .iter()
+            .any(|keyword| first.first().is_some_and(|word| word.eq_ignore_ascii_case(keyword)));
+        is_def || (first.len() == 4 && first.iter().all(|word| whole_number(word).is_some()))
+    }
+
+    /// Its warnings, with those that only matter under this model.
+    #[doc(hidden)]
+    pub fn warnings_under(&self, model: HpwlModel) -> Vec<String> {
+        let mut warnings = self.warnings.clone();
+        let Some(Layout { design, .. }) = self.layout().filter(|_| model.nets == NetSet::Signal) else {
+            return warnings;
+        };
+        let nets = design.nets.iter().zip(design.net_names.iter());
+        let unmarked = nets.filter(|(net, _)| net.special && net.is_under_nets && !net.is_supply);
+        let names = some_of(unmarked.map(|(_, name)| name), 8);
+        if !names.is_empty() {
+            warnings.push(format!(
+                "{}: counting only signal nets leaves out {names}, which SPECIALNETS lists too \
+                 but nothing marks as power or ground",
+                self.source.name()
+            ));
+        }
+        warnings
+    }
+
+    #[doc(hidden)]
+    pub fn grid(&self) -> Option<&Grid> {
+        match &self.kind {
+            Kind::Grid(grid) => Some(grid),
+            Kind::Swap(_) => None,
+        }
+    }
+
+    #[doc(hidden)]
+    pub fn layout(&self) -> Option<&Layout> {
+        match &self.kind {
+            Kind::Swap(layout) => Some(layout),
+            Kind::Grid(_) => None,
+        }
+    }
+
+    /// The number of cells, movable or not.
+    pub fn cells(&self) -> usize {
+        match &self.kind {
+            Kind::Swap(layout) => layout.design.cells.len(),
+            Kind::Grid(grid) => grid.cells,
+        }
+    }
+
+    /// The number of nets.
+    pub fn nets(&self) -> usize {
+        match &self.kind {
+            Kind::Swap(layout) => layout.design.nets.len(),
+            Kind::Grid(grid) => grid.nets.len(),
+        }
+    }
+}

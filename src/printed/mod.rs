@@ -1,0 +1,35 @@
+//! Finding a solution among the other text that a program prints.
+//!
+//! Programs print prompts, their starting point and their progress before the result.
+//! So the answer is the last text that has the form of a solution. Whether it is legal plays no part.
+//! Otherwise the legal starting point would be graded in place of an illegal result.
+//!
+//! `stated` finds the numbers that a program prints about its result.
+
+mod def;
+mod grid;
+mod partition;
+pub mod stated;
+
+use pdlab_core::formats::decode::decode;
+use regex_lite::Regex;
+
+pub use self::def::last_design;
+pub use self::grid::last_grid;
+pub use self::partition::last_partition;
+
+/// What a program printed as plain text: without colours, and with one kind of line end.
+pub fn as_text(mut printed: Vec<u8>) -> String {
+    printed.retain(|&byte| byte != 0);
+    let text = decode(printed).map(|(text, _)| text).unwrap_or_default();
+    let text = text.replace("\r\n", "\n").replace('\r', "\n");
+    match Regex::new("\x1b\\[[0-9;]*[A-Za-z]") {
+        Ok(colour) if text.contains('\x1b') => colour.replace_all(&text, "").into_owned(),
+        _ => text,
+    }
+}
+
+/// What follows a prompt or a label on the same line, as in `File name: 3 -- 1`.
+fn after_label(line: &str) -> Option<&str> {
+    line.rsplit_once([':', '>', '?']).map(|(_, rest)| rest)
+}
