@@ -7,6 +7,8 @@ use super::cargo_home;
 use super::toolchains::Toolchains;
 
 const NAME: &str = "pdlab";
+/// The crates that hold the solvers.
+const CRATES: [&str; 2] = ["pdlab", "pdlab-core"];
 /// Cargo puts this into its `target` folder, where a binary has further names.
 const BUILD_MARK: &str = "CACHEDIR.TAG";
 /// As in `target/<triple>/release/pdlab`.
@@ -44,20 +46,26 @@ fn entries(folder: &Path) -> impl Iterator<Item = PathBuf> + use<> {
     fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path())
 }
 
-/// `pdlab-<version>.crate`, or the clone `pdlab-<hash>`.
+/// `<crate>-<version>.crate`, or the clone `<crate>-<hash>`.
 fn is_our_download(path: &Path) -> bool {
     let name = path.file_name().unwrap_or_default().to_string_lossy();
-    name.strip_prefix("pdlab-").is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_hexdigit()))
+    CRATES.iter().any(|ours| {
+        let version = name.strip_prefix(ours).and_then(|rest| rest.strip_prefix('-'));
+        version.is_some_and(|version| version.starts_with(|c: char| c.is_ascii_hexdigit()))
+    })
 }
 
 /// Whether a file that a student has handed in is a pdlab binary of any release, or asks Cargo for its library.
 pub fn is_one(name: &str, bytes: &[u8]) -> bool {
     let has = |text: &str| memchr::memmem::find(bytes, text.as_bytes()).is_some();
     if name.ends_with("Cargo.toml") {
-        let names_it = |line: &str| {
-            line.trim_start().strip_prefix(NAME).is_some_and(|rest| rest.starts_with([' ', '=', '.']))
-        };
-        return String::from_utf8_lossy(bytes).lines().any(names_it) || has("dependencies.pdlab]");
+        let manifest = String::from_utf8_lossy(bytes);
+        return CRATES.iter().any(|ours| {
+            let names_it = |line: &str| {
+                line.trim_start().strip_prefix(ours).is_some_and(|rest| rest.starts_with([' ', '=', '.']))
+            };
+            manifest.lines().any(names_it) || has(&format!("dependencies.{ours}]"))
+        });
     }
     has("pdlab-work-") && has("holds no submissions")
 }

@@ -33,9 +33,11 @@ fn a_submission_that_carries_one_is_flagged() {
     let desk = Desk::with_lab("repeats = 1");
     desk.student("carries", BEST).write("class/carries/data.bin", std::fs::read(BINARY).unwrap());
     desk.student("depends", BEST).write("class/depends/Cargo.toml", "[dependencies]\npdlab = \"1\"");
+    desk.student("core", BEST).write("class/core/Cargo.toml", "[dependencies]\npdlab-core = \"1\"");
     desk.student("mentions", BEST).write("class/mentions/README", "checked with pdlab check");
     let warnings = desk.grade()["warnings"].to_string();
     assert_has(&warnings, "carries carries pdlab itself, in data.bin");
     assert_has(&warnings, "depends carries pdlab itself, in Cargo.toml");
+    assert_has(&warnings, "core carries pdlab itself, in Cargo.toml");
     assert!(!warnings.contains("mentions"));
 }
