@@ -7,7 +7,7 @@ import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from . import budgets, earlier, harness, multilevel, noise, partitioner, peers, placer
+from . import budgets, build, earlier, harness, multilevel, noise, partitioner, peers, placer
 from .common import Bench, Row
 
 SECTIONS: dict[str, Callable[[Bench], Iterator[Row]]] = {
@@ -35,6 +35,7 @@ SECTIONS: dict[str, Callable[[Bench], Iterator[Row]]] = {
     "loaded": noise.loaded,
     "class": harness.class_size,
     "earlier": earlier.compare,
+    "build": build.first_commands,
 }
 
 
