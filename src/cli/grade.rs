@@ -176,10 +176,10 @@ impl Grading {
             output::note(format_args!("removed {} of stored files", bytes(size)));
         }
         output::note(format_args!("report: {}", out.join(report::REPORT).display()));
-        let stragglers = rescue::might_help(results);
-        if lab.run.is_some() && stragglers > 0 {
-            let stragglers = counted(stragglers, "submission");
-            output::note(format_args!("`pdlab rescue` might help {stragglers} that gave no readable result"));
+        let failed = rescue::might_help(results);
+        if lab.run.is_some() && failed > 0 {
+            let failed = counted(failed, "submission");
+            output::note(format_args!("`pdlab rescue` might help {failed} that gave no readable result"));
         }
         Ok(if results.has_failed() { Status::Failed } else { Status::Done })
     }

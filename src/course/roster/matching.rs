@@ -267,7 +267,8 @@ impl<'a> Matcher<'a, '_> {
             {
                 if unmatched.iter().any(|submission| submission.id == candidate.submission.id) {
                     let place = self.roster.place(student);
-                    let (ours, theirs) = (&candidate.submission.id, &winner.submission.id);
+                    let ours = &candidate.submission.id;
+                    let theirs = &winner.submission.id;
                     self.warnings.push(format!("{place} is given {theirs}, so {ours} is nobody's"));
                 }
             }
