@@ -7,6 +7,7 @@
 
 pub mod anneal;
 pub mod check;
+mod cpu;
 pub mod error;
 pub mod formats;
 pub mod model;
