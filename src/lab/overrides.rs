@@ -272,7 +272,7 @@ impl Overrides {
         };
         let addition = format!("\n{}", decision.to_toml(id));
         let end = source.text().len();
-        let bytes = source.edited(vec![Edit { range: end..end, with: addition.as_bytes() }]).concat();
+        let bytes = source.edited(vec![Edit { range: end..end, with: addition.as_bytes() }]);
         Self::parse(&Source::from_bytes(name, &bytes[..])?, &self.file, lab)?;
         atomic::write(&self.file, bytes)
     }

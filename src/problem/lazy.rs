@@ -26,8 +26,7 @@ pub fn placements(input: &PlacementInput, model: HpwlModel) -> Vec<LazyAnswer> {
     let answer = |method, bytes| LazyAnswer { method, bytes };
     match &input.kind {
         Kind::Swap(layout) => {
-            let written =
-                |permutation| lefdef::rewrite(&input.source, &layout.design, &permutation, &[]).concat();
+            let written = |permutation| lefdef::rewrite(&input.source, &layout.design, &permutation, &[]);
             vec![
                 answer(COPY, written(Permutation::identity(input.cells()))),
                 answer(ONE_SWAP, written(one_swap(layout, model, tries))),

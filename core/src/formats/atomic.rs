@@ -2,27 +2,32 @@
 
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use flate2::{Compression, write::GzEncoder};
+use tempfile::NamedTempFile;
 
 use crate::error::{AtPath, Result};
 
+pub(crate) const BUFFER_BYTES: usize = 128 << 10;
+
+/// The file is gzipped if its name ends in `.gz`.
 pub fn write(path: &Path, bytes: impl AsRef<[u8]>) -> Result<()> {
-    write_pieces(path, &[bytes])
+    write_with(path, &|out| out.write_all(bytes.as_ref()))
 }
 
-/// Writes the pieces one after another, gzipped if the name ends in `.gz`.
-pub fn write_pieces(path: &Path, pieces: &[impl AsRef<[u8]>]) -> Result<()> {
+/// Where the content of a file is written to.
+pub(crate) type Output<'a> = BufWriter<&'a mut dyn Write>;
+
+/// Like [`write`], for content that `fill` writes piece by piece.
+pub(crate) fn write_with(path: &Path, fill: &dyn Fn(&mut Output) -> io::Result<()>) -> Result<()> {
     let copy = |out: &mut dyn Write| {
-        let mut out = BufWriter::with_capacity(64 << 10, out);
-        for piece in pieces {
-            out.write_all(piece.as_ref())?;
-        }
+        let mut out = BufWriter::with_capacity(BUFFER_BYTES, out);
+        fill(&mut out)?;
         out.flush()
     };
     replace(path, |file| {
-        if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz")) {
+        if is_gzip_name(path) {
             let mut packer = GzEncoder::new(file, Compression::fast());
             copy(&mut packer)?;
             packer.finish().map(drop)
@@ -49,27 +54,54 @@ pub fn set_mode(path: &Path, mode: u32) -> Result<()> {
 }
 
 fn replace(path: &Path, fill: impl FnOnce(&mut File) -> io::Result<()>) -> io::Result<()> {
-    let mut old = fs::symlink_metadata(path).ok();
-    let mut path = path.to_owned();
-    if old.as_ref().is_some_and(fs::Metadata::is_symlink) {
-        old = fs::metadata(&path).ok();
-        path = fs::canonicalize(&path).unwrap_or(path);
-    }
-    // A rename would put a plain file in the place of /dev/null or of a pipe.
-    if old.as_ref().is_some_and(|old| !old.is_file()) {
+    let Some(mut draft) = Draft::create(path)? else {
         return fill(&mut File::options().write(true).open(path)?);
+    };
+    fill(draft.file())?;
+    draft.finish()
+}
+
+/// A temporary file that takes the place of another when it is finished. Otherwise it is deleted.
+pub(crate) struct Draft {
+    temporary: NamedTempFile,
+    path: PathBuf,
+}
+
+impl Draft {
+    /// `None` if `path` is something like /dev/null or a pipe. A rename would put a plain file in its place.
+    pub fn create(path: &Path) -> io::Result<Option<Self>> {
+        let mut old = fs::symlink_metadata(path).ok();
+        let mut path = path.to_owned();
+        if old.as_ref().is_some_and(fs::Metadata::is_symlink) {
+            old = fs::metadata(&path).ok();
+            path = fs::canonicalize(&path).unwrap_or(path);
+        }
+        if old.as_ref().is_some_and(|old| !old.is_file()) {
+            return Ok(None);
+        }
+        let folder = path.parent().filter(|parent| *parent != Path::new("")).unwrap_or(Path::new("."));
+        let temporary = tempfile::Builder::new()
+            .prefix(".pdlab-")
+            .make_in(folder, |name| File::options().write(true).create_new(true).open(name))
+            .map_err(|error| match error.kind() {
+                io::ErrorKind::NotFound => io::Error::new(error.kind(), "its folder does not exist"),
+                _ => error,
+            })?;
+        if let Some(old) = old {
+            temporary.as_file().set_permissions(old.permissions())?;
+        }
+        Ok(Some(Self { temporary, path }))
     }
-    let folder = path.parent().filter(|parent| *parent != Path::new("")).unwrap_or(Path::new("."));
-    let mut temporary = tempfile::Builder::new()
-        .prefix(".pdlab-")
-        .make_in(folder, |name| File::options().write(true).create_new(true).open(name))
-        .map_err(|error| match error.kind() {
-            io::ErrorKind::NotFound => io::Error::new(error.kind(), "its folder does not exist"),
-            _ => error,
-        })?;
-    if let Some(old) = old {
-        temporary.as_file().set_permissions(old.permissions())?;
+
+    pub fn file(&mut self) -> &mut File {
+        self.temporary.as_file_mut()
     }
-    fill(temporary.as_file_mut())?;
-    temporary.persist(path).map(drop).map_err(|failure| failure.error)
+
+    pub fn finish(self) -> io::Result<()> {
+        self.temporary.persist(self.path).map(drop).map_err(|failure| failure.error)
+    }
+}
+
+pub fn is_gzip_name(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz"))
 }

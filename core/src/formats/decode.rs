@@ -1,5 +1,6 @@
 //! Turns a file as people save it into UTF-8, and remembers enough to turn it back.
 
+use std::convert::Infallible;
 use std::io::{BufRead, Read};
 use std::ops::Range;
 
@@ -155,7 +156,11 @@ impl Encoding {
                 .map(|original| Edit { range: original.in_text.clone(), with: &original.bytes }),
         );
         edits.sort_by_key(|edit| (edit.range.start, edit.range.end));
-        let bytes = splice(text.as_bytes(), &edits).collect::<Vec<_>>().concat();
+        let mut bytes = Vec::with_capacity(text.len());
+        let Ok(()) = splice::<Infallible>(text.as_bytes(), edits.into_iter(), |piece| {
+            bytes.extend_from_slice(piece);
+            Ok(())
+        });
         let Some(endian) = self.utf16 else { return bytes };
         let order = match endian {
             Endian::Little => u16::to_le_bytes,
@@ -165,14 +170,18 @@ impl Encoding {
     }
 }
 
-/// The pieces of `text` with the ordered `edits` made.
-pub fn splice<'a: 'e, 'e>(text: &'a [u8], edits: &'e [Edit<'a>]) -> impl Iterator<Item = &'a [u8]> + 'e {
+/// Calls `write` with each piece of `text`, with the ordered `edits` made.
+#[inline]
+pub fn splice<'a, E>(
+    text: &[u8],
+    edits: impl Iterator<Item = Edit<'a>>,
+    mut write: impl FnMut(&[u8]) -> Result<(), E>,
+) -> Result<(), E> {
     let mut done = 0;
-    let tail = &text[edits.iter().map(|edit| edit.range.end).max().unwrap_or(0)..];
-    let pieces = edits.iter().flat_map(move |Edit { range, with }| {
-        let kept = &text[done..range.start.max(done)];
+    for Edit { range, with } in edits {
+        write(&text[done..range.start.max(done)])?;
+        write(with)?;
         done = done.max(range.end);
-        [kept, with]
-    });
-    pieces.chain([tail])
+    }
+    write(&text[done..])
 }

@@ -10,6 +10,7 @@ use crate::error::{Error, Result};
 use crate::model::design::Layout;
 use crate::model::grid::Grid;
 use crate::model::library::{HpwlModel, NetSet};
+use crate::parallel;
 
 /// With the limit on sites, this keeps a grid within the placer's span.
 const MAX_VERTICAL_WEIGHT: u32 = 100;
@@ -33,8 +34,11 @@ pub enum Kind {
 impl PlacementInput {
     /// Reads a DEF file with its LEF files, or a grid netlist with none.
     pub fn read(input: impl AsRef<Path>, lefs: &[impl AsRef<Path>]) -> Result<Self> {
-        let source = Source::read(input)?;
-        Self::parse(source, &lefs.iter().map(Source::read).collect::<Result<Vec<_>>>()?)
+        let input = input.as_ref();
+        let lefs: Vec<&Path> = lefs.iter().map(AsRef::as_ref).collect();
+        let read_lefs = || lefs.iter().map(Source::read).collect::<Result<Vec<_>>>();
+        let (source, lefs) = parallel::join(|| Source::read(input), read_lefs);
+        Self::parse(source?, &lefs?)
     }
 
     /// Like [`read`](Self::read), for files that are in memory. The content tells the kind.

@@ -1,7 +1,6 @@
 //! The one place where input files are read, unpacked and decoded.
 
-use std::borrow::Cow;
-use std::io::Read;
+use std::io::{self, Read, Write};
 use std::path::Path;
 use std::sync::{Mutex, OnceLock};
 
@@ -141,13 +140,27 @@ impl Source {
         Error::in_file(&self.name, message)
     }
 
-    /// The file in its own encoding with the ordered `edits` made, in pieces that avoid a copy.
+    /// Whether the file's bytes are those of the text.
+    pub(crate) fn is_plain(&self) -> bool {
+        self.encoding.is_plain()
+    }
+
+    /// The file in its own encoding, with the ordered `edits` made.
     #[doc(hidden)]
-    pub fn edited<'a>(&'a self, edits: Vec<Edit<'a>>) -> Vec<Cow<'a, [u8]>> {
-        if self.encoding.is_plain() {
-            decode::splice(self.text.as_bytes(), &edits).map(Cow::Borrowed).collect()
+    pub fn edited<'a>(&'a self, edits: impl IntoIterator<Item = Edit<'a>>) -> Vec<u8> {
+        self.encoding.encode(&self.text, edits.into_iter().collect())
+    }
+
+    /// Writes the same, if possible without a copy of the file in memory.
+    pub(crate) fn write_edited<'a>(
+        &'a self,
+        edits: impl Iterator<Item = Edit<'a>>,
+        out: &mut impl Write,
+    ) -> io::Result<()> {
+        if self.is_plain() {
+            decode::splice(self.text.as_bytes(), edits, |piece| out.write_all(piece))
         } else {
-            vec![Cow::Owned(self.encoding.encode(&self.text, edits))]
+            out.write_all(&self.edited(edits))
         }
     }
 }

@@ -113,6 +113,14 @@ pub struct Net {
 }
 
 impl Net {
+    /// Adds what a second statement says of this net.
+    pub(crate) fn merge(&mut self, other: Self) {
+        self.special |= other.special;
+        self.is_supply |= other.is_supply;
+        self.is_under_nets |= other.is_under_nets;
+        self.routed |= other.routed;
+    }
+
     pub fn counts(&self, nets: NetSet) -> bool {
         nets == NetSet::All || !self.special
     }

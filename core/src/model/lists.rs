@@ -30,6 +30,10 @@ impl<T> Lists<T> {
         self.starts.len() - 1
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
     /// All items, list after list.
     pub fn items(&self) -> &[T] {
         &self.items
@@ -45,6 +49,12 @@ impl<T> Lists<T> {
     pub fn open(&mut self) -> &mut [T] {
         let start = self.starts[self.len()] as usize;
         &mut self.items[start..]
+    }
+
+    /// Where the open list lies in `items`.
+    #[inline]
+    pub fn open_range(&self) -> std::ops::Range<usize> {
+        self.starts[self.len()] as usize..self.items.len()
     }
 
     /// Shortens the open list.

@@ -36,7 +36,7 @@ pub struct Inserted<Id> {
     pub is_new: bool,
 }
 
-#[inline]
+#[inline(always)]
 fn key(name: &[u8]) -> Key {
     let word = |at: usize| u32::from_le_bytes([name[at], name[at + 1], name[at + 2], name[at + 3]]);
     let tail = match name.len() {
@@ -59,10 +59,17 @@ impl<Id> Default for Names<Id> {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn hash(hasher: &RandomState, name: &[u8]) -> u64 {
     let mut hasher = hasher.build_hasher();
-    hasher.write(name);
+    if name.len() <= 8 {
+        // The key holds all of the name, and is at hand.
+        let Key { length, tail } = key(name);
+        hasher.write_u64(u64::from(tail[0]) << 32 | u64::from(tail[1]));
+        hasher.write_u32(length);
+    } else {
+        hasher.write(name);
+    }
     hasher.finish()
 }
 
@@ -71,7 +78,7 @@ fn stored<'a>(text: &'a str, starts: &[u32], id: u32) -> &'a [u8] {
     &text.as_bytes()[starts[id as usize] as usize..starts[id as usize + 1] as usize]
 }
 
-#[inline]
+#[inline(always)]
 fn is_slot_of(name: &[u8], key: Key, slot: &Slot, text: &str, starts: &[u32]) -> bool {
     slot.key == key && (name.len() <= 8 || stored(text, starts, slot.id) == name)
 }
@@ -81,6 +88,10 @@ impl<Id: From<usize> + Into<usize>> Names<Id> {
         self.starts.len() - 1
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
     pub fn reserve(&mut self, names: usize) {
         let Self { text, starts, table, hasher, .. } = self;
         table.reserve(names, |slot| hash(hasher, stored(text, starts, slot.id)));
@@ -88,7 +99,7 @@ impl<Id: From<usize> + Into<usize>> Names<Id> {
         text.reserve(names * 12);
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn insert(&mut self, name: &str) -> Inserted<Id> {
         let Self { text, starts, table, hasher, .. } = self;
         let key = key(name.as_bytes());
@@ -109,7 +120,7 @@ impl<Id: From<usize> + Into<usize>> Names<Id> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn find(&self, name: &str) -> Option<Id> {
         let name = name.as_bytes();
         let key = key(name);

@@ -1,6 +1,5 @@
 //! What the placer returns, and writing it.
 
-use std::borrow::Cow;
 use std::path::Path;
 
 use crate::error::Result;
@@ -79,22 +78,24 @@ impl Placement<'_> {
         }
     }
 
-    fn pieces(&self) -> Vec<Cow<'_, [u8]>> {
+    /// The solution file: the input DEF with new coordinates and no other byte changed, or the grid as text.
+    pub fn to_bytes(&self) -> Vec<u8> {
         match &self.solution {
             Solution::Swap(layout, permutation) => {
                 lefdef::rewrite(&self.input.source, &layout.design, permutation, &[])
             }
-            Solution::Grid { grid, end, .. } => vec![grid::write(grid, end).into_bytes().into()],
+            Solution::Grid { grid, end, .. } => grid::write(grid, end).into_bytes(),
         }
-    }
-
-    /// The solution file: the input DEF with new coordinates and no other byte changed, or the grid as text.
-    pub fn to_bytes(&self) -> Vec<u8> {
-        self.pieces().concat()
     }
 
     /// Writes the solution file, gzipped if the name ends in `.gz`. A failure leaves an old file as it was.
     pub fn write(&self, path: impl AsRef<Path>) -> Result<()> {
-        atomic::write_pieces(path.as_ref(), &self.pieces())
+        let Solution::Swap(layout, permutation) = &self.solution else {
+            return atomic::write(path.as_ref(), self.to_bytes());
+        };
+        let source = &self.input.source;
+        atomic::write_with(path.as_ref(), &|out| {
+            source.write_edited(lefdef::new_coordinates(source, &layout.design, permutation), out)
+        })
     }
 }

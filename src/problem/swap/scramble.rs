@@ -35,7 +35,7 @@ pub fn scramble(source: &Source, fraction: f64, seed: u64) -> Result<Scrambled> 
     // Wires end on the pins of the cells, and so would tell where those were.
     let wires = if fraction > 0.0 { routing::signal_wires(source)? } else { Vec::new() };
     Ok(Scrambled {
-        design: lefdef::rewrite(source, &design, &permutation, &wires).concat(),
+        design: lefdef::rewrite(source, &design, &permutation, &wires),
         cells_moved: permutation.moves().count(),
     })
 }

@@ -1,4 +1,4 @@
-//! The DEF reader: header, components and I/O pins. Nets are in `def_nets`.
+//! The DEF reader: header, components and I/O pins. Nets are in `net_list` and `def_nets`.
 //!
 //! A student's file goes through the same reader as the input.
 //! A file with correct syntax is read to its end, even if a name in it is undefined or defined twice.
@@ -8,17 +8,26 @@ use super::def_nets::NetReader;
 pub use super::def_parts::{Def, FlawKind};
 use super::def_parts::{next_option, section};
 use super::lexer::{Integer, Lexer, is};
+use super::net_list::{self, Guess};
 use crate::error::Result;
 use crate::formats::foreign;
 use crate::formats::source::Source;
 use crate::formats::text::excerpt;
 use crate::model::design::{Cell, Design, IoPin, Port, Row, Status};
 use crate::model::geometry::{Orientation, Point, Rect};
+use crate::parallel;
 
 const NOT_A_DEF: [&str; 5] = ["MACRO", "LAYER", "SITE", "VIA", "MANUFACTURINGGRID"];
 const SECTIONS: [&str; 4] = ["COMPONENTS", "PINS", "NETS", "SPECIALNETS"];
 
 pub fn read(source: &Source) -> Result<Def> {
+    let has_threads = parallel::pool_size() > 1;
+    let guess = has_threads.then(|| Guess::new(source, net_list::BYTES_PER_LIST)).flatten();
+    read_with(source, guess.unwrap_or_default())
+}
+
+/// While one thread reads up to the place where the nets are guessed to be, others list them.
+fn read_with(source: &Source, guess: Guess) -> Result<Def> {
     foreign::refuse(source)?;
     let mut lexer = Lexer::new(source);
     if !super::looks_like_lefdef(source) {
@@ -30,81 +39,78 @@ pub fn read(source: &Source) -> Result<Def> {
         });
     }
     let mut reader = Reader::default();
-    let truncated =
-        || source.error_at_end("the file ends before `END DESIGN`: it is truncated, or not a DEF file");
-    loop {
-        let word = lexer.next().ok_or_else(truncated)?;
-        // Any other END is that of a section that is not known here, whose statements have been skipped.
-        if !is(word, "END") {
-            reader.statement(&mut lexer, word)?;
-            continue;
-        }
-        let closed = lexer.word()?;
-        if is(closed, "DESIGN") {
-            break;
-        } else if SECTIONS.iter().any(|section| is(closed, section)) {
-            let cause =
-                format!("{closed} ends here but has not begun; does the statement before it lack its `;`?");
-            return Err(source.error_in(closed, cause));
-        }
-    }
+    let (head, lists) = parallel::join(
+        || reader.read_up_to(&mut lexer, guess.start),
+        || parallel::in_pool(guess.ranges, |range| net_list::read(source, range, false)),
+    );
+    head?;
+    // If a list has a real error, the reader meets it again.
+    reader.nets.offer(lists.into_iter().flatten());
+    reader.read_up_to(&mut lexer, usize::MAX)?;
     if let Some(word) = lexer.next().filter(|&word| word != ";") {
         let cause = format!("`{}` follows `END DESIGN`, which ends a DEF file", excerpt(word));
         return Err(source.error_in(word, cause));
     }
-    reader.finish()
+    reader.nets.finish(source, &mut reader.def);
+    Ok(reader.def)
 }
 
 #[derive(Default)]
 struct Reader<'a> {
     def: Def,
     nets: NetReader<'a>,
-    has_components: bool,
-    has_pins: bool,
-    /// Nets name components and pins, so a net section that comes before those is read last.
-    early_nets: Vec<Section<'a>>,
-}
-
-struct Section<'a> {
-    keyword: &'a str,
-    /// Just past the keyword.
-    lexer: Lexer<'a>,
+    /// Whether `END DESIGN` has been read.
+    has_ended: bool,
 }
 
 impl<'a> Reader<'a> {
+    /// Reads the statements and sections that start before `limit`.
+    fn read_up_to(&mut self, lexer: &mut Lexer<'a>, limit: usize) -> Result<()> {
+        let source = lexer.source;
+        let truncated =
+            || source.error_at_end("the file ends before `END DESIGN`: it is truncated, or not a DEF file");
+        while !self.has_ended {
+            lexer.peek();
+            if lexer.position >= limit {
+                break;
+            }
+            let word = lexer.next().ok_or_else(truncated)?;
+            if !is(word, "END") {
+                self.statement(lexer, word)?;
+                continue;
+            }
+            // Any other END is that of a section that is not known here, whose statements have been skipped.
+            let closed = lexer.word()?;
+            self.has_ended = is(closed, "DESIGN");
+            if SECTIONS.iter().any(|section| is(closed, section)) {
+                let cause = format!(
+                    "{closed} ends here but has not begun; does the statement before it lack its `;`?"
+                );
+                return Err(source.error_in(closed, cause));
+            }
+        }
+        Ok(())
+    }
+
     /// Reads the statement or the section that starts with `keyword`.
     fn statement(&mut self, lexer: &mut Lexer<'a>, keyword: &'a str) -> Result<()> {
         let def = &mut self.def;
-        let is_nets = is(keyword, "NETS") || is(keyword, "SPECIALNETS");
         if is(keyword, "ROW") {
             def.design.rows.extend(row(lexer.clone()));
             lexer.skip_statement()
         } else if is(keyword, "COMPONENTS") {
-            self.has_components = true;
             let reserve = |def: &mut Def, count| {
                 def.design.cells.reserve(count);
                 def.design.cell_names.reserve(count);
             };
             section(lexer, def, keyword, reserve, component)
         } else if is(keyword, "PINS") {
-            self.has_pins = true;
             section(lexer, def, keyword, |_, _| (), io_pin)
-        } else if is_nets && self.has_components && self.has_pins {
-            self.nets.read_section(lexer, def, keyword)
-        } else if is_nets {
-            self.early_nets.push(Section { keyword, lexer: lexer.clone() });
-            lexer.skip_block(keyword)
+        } else if is(keyword, "NETS") || is(keyword, "SPECIALNETS") {
+            self.nets.read_section(lexer, keyword)
         } else {
             header_statement(lexer, &mut def.design, keyword)
         }
-    }
-
-    fn finish(mut self) -> Result<Def> {
-        for Section { keyword, mut lexer } in self.early_nets {
-            self.nets.read_section(&mut lexer, &mut self.def, keyword)?;
-        }
-        self.nets.finish(&mut self.def.design);
-        Ok(self.def)
     }
 }
 
@@ -154,23 +160,24 @@ fn status(keyword: &str) -> Option<Status> {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn orientation(lexer: &mut Lexer) -> Result<Orientation> {
     let word = lexer.word()?;
-    let (flipped, letter) = match *word.as_bytes() {
-        [letter] => (0, letter),
-        [b'F' | b'f', letter] => (4, letter),
-        _ => (0, b'?'),
-    };
-    match b"NWSE".iter().position(|&turn| turn == letter.to_ascii_uppercase()) {
-        Some(turns) => Ok(Orientation::ALL[flipped + turns]),
-        None => Err(lexer.unexpected(word, "an orientation (N, S, E, W, FN, FS, FE or FW)")),
+    let bytes = word.as_bytes();
+    // Orientations come in random order, so this has no branch on them.
+    let is_flipped = (bytes.len() == 2) & bytes[0].eq_ignore_ascii_case(&b'F');
+    let letter = bytes[bytes.len() - 1].to_ascii_uppercase();
+    let is_letter = |wanted: u8| usize::from(letter == wanted);
+    let turns = is_letter(b'W') + 2 * is_letter(b'S') + 3 * is_letter(b'E');
+    if ((bytes.len() == 1) | is_flipped) & (turns + is_letter(b'N') > 0) {
+        Ok(Orientation::ALL[4 * usize::from(is_flipped) + turns])
+    } else {
+        Err(lexer.unexpected(word, "an orientation (N, S, E, W, FN, FS, FE or FW)"))
     }
 }
 
 fn component(lexer: &mut Lexer, def: &mut Def) -> Result<()> {
-    let name = lexer.name("a component's name")?;
-    let master = lexer.name("a master's name")?;
+    let [name, master] = lexer.two_names(["a component's name", "a master's name"])?;
     let mut cell = Cell {
         master: def.design.master_names.insert(master).id,
         status: Status::Unplaced,
@@ -179,6 +186,10 @@ fn component(lexer: &mut Lexer, def: &mut Def) -> Result<()> {
         at: lexer.source.offset_of(name),
         xy_at: [0; 2],
     };
+    // The usual start is taken in one step.
+    if lexer.eat_exactly(b" + PLACED (") {
+        place(lexer, &mut cell, Status::Placed)?;
+    }
     while let Some(keyword) = next_option(lexer)? {
         let status = status(keyword);
         if cell.status != Status::Unplaced && (status.is_some() || is(keyword, "UNPLACED")) {
@@ -186,22 +197,26 @@ fn component(lexer: &mut Lexer, def: &mut Def) -> Result<()> {
         }
         let Some(status) = status else { continue };
         lexer.expect(b'(')?;
-        let x = lexer.integer()?;
-        let y = lexer.integer()?;
-        lexer.expect(b')')?;
-        cell = Cell {
-            status,
-            xy: [x.value, y.value],
-            xy_at: [x.at, y.at],
-            orientation: orientation(lexer)?,
-            ..cell
-        };
+        place(lexer, &mut cell, status)?;
     }
     if def.design.cell_names.insert(name).is_new {
         def.design.cells.push(cell);
     } else {
         def.flaw(FlawKind::RepeatedCell, lexer.source, name);
     }
+    Ok(())
+}
+
+/// `x y ) orientation`.
+#[inline(always)]
+fn place(lexer: &mut Lexer, cell: &mut Cell, status: Status) -> Result<()> {
+    let x = lexer.integer()?;
+    let y = lexer.integer()?;
+    lexer.expect(b')')?;
+    cell.status = status;
+    cell.xy = [x.value, y.value];
+    cell.xy_at = [x.at, y.at];
+    cell.orientation = orientation(lexer)?;
     Ok(())
 }
 
@@ -282,4 +297,62 @@ fn pair(lexer: &mut Lexer, has_word_between: bool) -> Option<Point> {
     }
     let y = lexer.integer().ok()?.value;
     Some(Point::new(x.into(), y.into()))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::design::Terminal;
+    use crate::random::Random;
+
+    /// A comment and a string in it look like the start of a net, or of the section.
+    const DESIGN: &str = "DESIGN d ;
+COMPONENTS 2 ; - a INV + PLACED ( 0 0 ) N ; - b INV + PLACED ( 9 0 ) N ; END COMPONENTS
+PINS 1 ; - in + NET n1 + PLACED ( 1 1 ) N ; END PINS
+HISTORY
+NETS 9 ;
+SPECIALNETS 2 ; - VDD ( * VDD ) + USE POWER ; - n2 ( b Z ) ; END SPECIALNETS
+NETS 4 ;
+- n1 ( PIN in ) ( a A ) ;
+# - old ; - gone ( a Z ) ;
+- n2 ( a Z ) + PROPERTY note \" ; - text ( b Q ) ; \" ( b A ) ;
+- MUSTJOIN ( a A ) ;
+- n3 ( c A ) + ROUTED m1 ( 0 0 ) ( 5 * ) ;
+END NETS
+END DESIGN
+";
+
+    fn content(def: Result<Def>) -> String {
+        let Def { design, flaws, warnings } = match def {
+            Ok(def) => def,
+            Err(error) => return error.to_string(),
+        };
+        let flaws: Vec<String> = flaws.iter().map(|flaw| flaw.to_string()).collect();
+        let names: Vec<&str> = design.net_names.iter().collect();
+        let pin = |terminal: &Terminal| match *terminal {
+            Terminal::Cell(cell, pin) => format!("{cell:?} {}", design.pin_names.name(pin)),
+            Terminal::Every(pin) => design.pin_names.name(pin).to_owned(),
+            io_pin => format!("{io_pin:?}"),
+        };
+        let pins: Vec<Vec<String>> =
+            design.terminals.iter().map(|net| net.iter().map(pin).collect()).collect();
+        format!("{names:?} {:?} {pins:?} {flaws:?} {warnings:?}", design.nets)
+    }
+
+    #[test]
+    fn no_guess_at_the_nets_changes_what_is_read() {
+        let mut random = Random::new(1);
+        for round in 0..2000 {
+            // In every second round, one byte is damaged.
+            let mut text = DESIGN.as_bytes().to_vec();
+            if round % 2 == 1 {
+                text[random.below(DESIGN.len())] = b" ;-(#\""[random.below(6)];
+            }
+            let source = Source::from_bytes("d.def", text).unwrap();
+            let expected = content(read_with(&source, Guess::default()));
+            assert!(round % 2 == 1 || expected.starts_with(r#"["VDD", "n2", "n1", "n3"]"#), "{expected}");
+            let guess = Guess::new(&source, 1 + random.below(100)).unwrap_or_default();
+            assert_eq!(content(read_with(&source, guess)), expected);
+        }
+    }
 }

@@ -58,7 +58,41 @@ impl Def {
     }
 }
 
-/// Reads `NAME count ; - item ; ... END NAME`, the keyword having been read.
+/// The start of a section, which has the form `NAME count ; - item ; ... END NAME`.
+pub(super) struct SectionHeader<'a> {
+    pub keyword: &'a str,
+    pub promised: usize,
+    at: Offset,
+}
+
+impl<'a> SectionHeader<'a> {
+    /// The keyword has been read.
+    pub fn read(lexer: &mut Lexer, keyword: &'a str) -> Result<Self> {
+        let Integer { value: promised, at } = lexer.integer()?;
+        if !(0..=MAX_COUNT as i32).contains(&promised) {
+            let cause = format!("{keyword} promises {promised} items; the limit is 0 to {MAX_COUNT}");
+            return Err(lexer.source.error_at(at, cause));
+        }
+        lexer.expect(b';')?;
+        Ok(Self { keyword, promised: promised as usize, at })
+    }
+
+    pub fn read_end(&self, lexer: &mut Lexer) -> Result<()> {
+        let end = lexer.word()?;
+        if !is(end, "END") {
+            return Err(lexer.unexpected(end, &format!("`-` or `END {}`", self.keyword)));
+        }
+        lexer.expect_keyword(self.keyword)
+    }
+
+    pub fn warning(&self, source: &Source, found: usize) -> Option<String> {
+        let Self { keyword, promised, at } = *self;
+        let cause = || format!("{keyword} promises {promised} items, but lists {found}");
+        (found != promised).then(|| source.error_at(at, cause()).to_string())
+    }
+}
+
+/// Reads a whole section, the keyword having been read.
 pub(super) fn section<'a>(
     lexer: &mut Lexer<'a>,
     def: &mut Def,
@@ -66,31 +100,16 @@ pub(super) fn section<'a>(
     reserve: impl FnOnce(&mut Def, usize),
     mut item: impl FnMut(&mut Lexer<'a>, &mut Def) -> Result<()>,
 ) -> Result<()> {
-    let source = lexer.source;
-    let Integer { value: promised, at } = lexer.integer()?;
-    if !(0..=MAX_COUNT as i32).contains(&promised) {
-        return Err(source
-            .error_at(at, format!("{keyword} promises {promised} items; the limit is 0 to {MAX_COUNT}")));
-    }
-    lexer.expect(b';')?;
+    let header = SectionHeader::read(lexer, keyword)?;
     // The header is not trusted with memory: no item takes less than 16 bytes of the file.
-    reserve(def, (promised as usize).min(source.text().len() / 16));
+    reserve(def, header.promised.min(lexer.source.text().len() / 16));
     let mut found = 0;
     while lexer.eat(b'-') {
         item(lexer, def)?;
         found += 1;
     }
-    let end = lexer.word()?;
-    if !is(end, "END") {
-        return Err(lexer.unexpected(end, &format!("`-` or `END {keyword}`")));
-    }
-    lexer.expect_keyword(keyword)?;
-    // Innovus counts the special nets in the header of NETS too.
-    let counts_all_nets = is(keyword, "NETS") && promised as usize == def.design.nets.len();
-    if found != promised && !counts_all_nets {
-        let warning = source.error_at(at, format!("{keyword} promises {promised} items, but lists {found}"));
-        def.warnings.push(warning.to_string());
-    }
+    header.read_end(lexer)?;
+    def.warnings.extend(header.warning(lexer.source, found));
     Ok(())
 }
 

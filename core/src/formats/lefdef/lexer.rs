@@ -1,5 +1,7 @@
 //! The lexer for LEF and DEF: it splits the text into words. Nothing here allocates, except to report an error.
 
+use wide::{i8x16, u8x16};
+
 use crate::error::{Error, Result};
 use crate::formats::lines::{Number, short_number, whole_number};
 use crate::formats::source::Source;
@@ -31,8 +33,17 @@ pub fn is(word: &str, keyword: &str) -> bool {
     word.len() == keyword.len() && (word == keyword || word.eq_ignore_ascii_case(keyword))
 }
 
-pub fn is_in_number(byte: u8) -> bool {
+fn is_in_number(byte: u8) -> bool {
     matches!(byte, b'0'..=b'9' | b'-' | b'+' | b'.' | b'e' | b'E')
+}
+
+/// The length of the number that `bytes` start with.
+#[inline(always)]
+pub fn number_length(bytes: &[u8]) -> usize {
+    match short_number(bytes) {
+        Some(number) => number.length,
+        None => bytes.iter().take_while(|&&byte| is_in_number(byte)).count(),
+    }
 }
 
 /// The first white space at or after `at`, looking at eight bytes at a time.
@@ -47,6 +58,25 @@ fn word_end(bytes: &[u8], mut at: usize) -> usize {
         at += 8;
     }
     at + bytes[at..].iter().take_while(|&&byte| byte > b' ').count()
+}
+
+/// If the bytes start with a space, a word, a space, a word and a space: where the two words end.
+/// A word is *plain* if it has no `;` and no byte up to `+`. Those are the only bytes that mean something here.
+#[inline(always)]
+fn ends_of_two_plain_words(bytes: &[u8; 48]) -> Option<[usize; 2]> {
+    // One bit for each byte that is not plain.
+    let mut marks = 0u64;
+    for (index, &sixteen) in bytes.as_chunks::<16>().0.iter().enumerate() {
+        let sixteen = u8x16::new(sixteen);
+        let is_low = sixteen.min(u8x16::splat(b'+')).cmp_eq(sixteen);
+        let is_mark: i8x16 = bytemuck::cast(is_low | sixteen.cmp_eq(u8x16::splat(b';')));
+        marks |= (is_mark.move_mask() as u64) << (16 * index);
+    }
+    let after_start = marks & !1;
+    let first = after_start.trailing_zeros() as usize;
+    let second = (after_start & after_start.wrapping_sub(1)).trailing_zeros() as usize;
+    let are_spaces = [bytes[0], *bytes.get(first)?, *bytes.get(second)?] == [b' '; 3];
+    (are_spaces && first > 1 && second > first + 1).then_some([first, second])
 }
 
 impl<'a> Lexer<'a> {
@@ -117,6 +147,29 @@ impl<'a> Lexer<'a> {
             word @ (";" | "+" | ")") => Err(self.unexpected(word, what)),
             name => Ok(name),
         }
+    }
+
+    /// The same as two calls of `name`. Most of a design is such pairs, so the usual case is found in one step.
+    #[inline(always)]
+    pub fn two_names(&mut self, what: [&str; 2]) -> Result<[&'a str; 2]> {
+        let start = self.position;
+        if let Some([first, second]) =
+            self.text.as_bytes()[start..].first_chunk().and_then(ends_of_two_plain_words)
+        {
+            self.position = start + second;
+            return Ok([&self.text[start + 1..start + first], &self.text[start + first + 1..start + second]]);
+        }
+        Ok([self.name(what[0])?, self.name(what[1])?])
+    }
+
+    /// Takes exactly these bytes if they come next.
+    #[inline(always)]
+    pub fn eat_exactly<const LENGTH: usize>(&mut self, bytes: &[u8; LENGTH]) -> bool {
+        let found = self.text.as_bytes()[self.position..].first_chunk() == Some(bytes);
+        if found {
+            self.position += LENGTH;
+        }
+        found
     }
 
     /// Takes a punctuation mark if it comes next.
@@ -268,5 +321,32 @@ impl<'a> Lexer<'a> {
             Some(word) => self.unexpected(word, expected),
             None => self.truncated(),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::random::Random;
+
+    #[test]
+    fn two_names_at_once_are_the_same_as_one_after_the_other() {
+        let pieces =
+            [" ", " ", " a", " b/c[1]", " é", "x", "a_very_long_name_", "\n", ";", "\\", "#", "\"", "+", ")"];
+        let mut random = Random::new(1);
+        let mut plain_pairs = 0;
+        for _ in 0..5000 {
+            let text: String = (0..30).map(|_| pieces[random.below(pieces.len())]).collect();
+            plain_pairs +=
+                usize::from(text.as_bytes().first_chunk().and_then(ends_of_two_plain_words).is_some());
+            let source = Source::from_bytes("text", text).unwrap();
+            let mut at_once = Lexer::new(&source);
+            let mut in_turn = at_once.clone();
+            let expected = in_turn.name("one").and_then(|one| Ok([one, in_turn.name("two")?]));
+            let found = at_once.two_names(["one", "two"]);
+            assert_eq!(format!("{found:?}"), format!("{expected:?}"));
+            assert_eq!(at_once.position, in_turn.position);
+        }
+        assert!(plain_pairs > 50, "{plain_pairs}");
     }
 }

@@ -6,10 +6,10 @@ mod def_options;
 mod def_parts;
 mod lef;
 mod lexer;
+mod net_list;
 mod pattern;
 pub mod routing;
 
-use std::borrow::Cow;
 use std::ops::Range;
 
 use super::decode::Edit;
@@ -90,30 +90,50 @@ fn check_pins_exist(source: &Source, layout: &Layout) -> Result<()> {
     Ok(())
 }
 
+/// The edits that replace the coordinates of moved cells, in the order of the file.
+pub fn new_coordinates<'a>(
+    source: &'a Source,
+    design: &'a Design,
+    permutation: &'a Permutation,
+) -> impl Iterator<Item = Edit<'a>> {
+    let text = source.text().as_bytes();
+    let number = move |at: Offset| at as usize..at as usize + lexer::number_length(&text[at as usize..]);
+    // Where one space lies between x and y, one edit replaces both. In other encodings, that space may be special.
+    let both_numbers = move |[x, y]: [Offset; 2]| {
+        let is_one_space = matches!(text[..y as usize], [.., b'0'..=b'9', b' ']);
+        (is_one_space && source.is_plain()).then(|| x as usize..number(y).end)
+    };
+    // Each new coordinate misses the cache. In a loop of their own, the misses overlap.
+    const BATCH: usize = 256;
+    let mut moves = permutation.moves();
+    let next_batch = move || {
+        let mut edits = Vec::with_capacity(BATCH);
+        for (cell, to) in moves.by_ref().take(BATCH) {
+            let old = design.cell(cell).xy_at;
+            let new = design.cell(to).xy_at;
+            if let Some((range, with)) = both_numbers(old).zip(both_numbers(new)) {
+                edits.push(Edit { range, with: &text[with] });
+            } else {
+                edits.extend(
+                    [0, 1].map(|axis| Edit { range: number(old[axis]), with: &text[number(new[axis])] }),
+                );
+            }
+        }
+        (!edits.is_empty()).then_some(edits)
+    };
+    std::iter::from_fn(next_batch).flatten()
+}
+
 /// The DEF file with the coordinates of moved cells replaced and the stretches in `cuts` left out. Every
 /// other byte is as it was.
-pub fn rewrite<'a>(
-    source: &'a Source,
+pub fn rewrite(
+    source: &Source,
     design: &Design,
     permutation: &Permutation,
     cuts: &[Range<usize>],
-) -> Vec<Cow<'a, [u8]>> {
-    let text = source.text().as_bytes();
-    let number = |at: Offset| {
-        let length = text[at as usize..].iter().take_while(|&&byte| lexer::is_in_number(byte)).count();
-        at as usize..at as usize + length
-    };
-    let mut edits = Vec::new();
-    for (cell, to) in permutation.moves() {
-        for axis in 0..2 {
-            let old = number(design.cell(cell).xy_at[axis]);
-            let new = number(design.cell(to).xy_at[axis]);
-            edits.push(Edit { range: old, with: &text[new] });
-        }
-    }
-    if !cuts.is_empty() {
-        edits.extend(cuts.iter().map(|cut| Edit { range: cut.clone(), with: b"" }));
-        edits.sort_by_key(|edit| edit.range.start);
-    }
+) -> Vec<u8> {
+    let mut edits: Vec<Edit> = new_coordinates(source, design, permutation).collect();
+    edits.extend(cuts.iter().map(|cut| Edit { range: cut.clone(), with: b"" }));
+    edits.sort_by_key(|edit| edit.range.start);
     source.edited(edits)
 }

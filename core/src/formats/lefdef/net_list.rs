@@ -1,0 +1,161 @@
+//! The first step in reading the nets of a DEF file: listing them as they are written.
+//! Wires are skipped. No name is looked up here; `def_nets` does that.
+//!
+//! A list depends on nothing but the text from its start on.
+//! So other threads can make lists ahead of the reader, from positions where a net seems to start.
+//! The reader takes such a list only if it arrives at exactly that position. So a wrong guess changes nothing.
+
+use std::ops::Range;
+
+use memchr::memmem;
+
+use super::def_options::Options;
+use super::def_parts::next_option;
+use super::lexer::{Lexer, is};
+use crate::error::Result;
+use crate::formats::source::Source;
+use crate::model::Offset;
+use crate::model::design::Net;
+use crate::model::lists::Lists;
+
+/// The length of text in one list. It is short, so that threads get equal shares.
+pub const BYTES_PER_LIST: usize = 96 << 10;
+/// For reserving memory: about the least text that a net and a terminal take.
+const BYTES_PER_NET: usize = 64;
+const BYTES_PER_TERMINAL: usize = 18;
+
+/// A word of the file. It takes half the memory of a `&str`.
+#[derive(Clone, Copy)]
+pub struct Word {
+    start: Offset,
+    end: Offset,
+}
+
+impl Word {
+    #[inline(always)]
+    fn new(source: &Source, word: &str) -> Self {
+        let start = source.offset_of(word);
+        Self { start, end: start + word.len() as Offset }
+    }
+
+    #[inline(always)]
+    pub fn text(self, source: &Source) -> &str {
+        &source.text()[self.start as usize..self.end as usize]
+    }
+}
+
+pub struct ListedNet {
+    pub name: Word,
+    pub net: Net,
+}
+
+/// A terminal as the file has it.
+#[derive(Clone, Copy)]
+pub struct ListedTerminal {
+    /// A component, `PIN` or a pattern.
+    pub owner: Word,
+    pub pin: Word,
+}
+
+/// Some statements in a row of a NETS or SPECIALNETS section.
+pub struct NetList {
+    /// The part of the text that they take.
+    pub range: Range<usize>,
+    /// Their number. Not every statement is a net.
+    pub statements: usize,
+    pub nets: Vec<ListedNet>,
+    /// Of each net.
+    pub terminals: Lists<ListedTerminal>,
+}
+
+/// Lists the statements that start within `range`. It stops at the end of the section.
+pub fn read(source: &Source, range: Range<usize>, is_special: bool) -> Result<NetList> {
+    let mut lexer = Lexer::new(source);
+    lexer.position = range.start;
+    let bytes = if is_special { 0 } else { range.len() };
+    let mut list = NetList {
+        range: range.clone(),
+        statements: 0,
+        nets: Vec::with_capacity(bytes / BYTES_PER_NET),
+        terminals: Lists::with_capacity(bytes / BYTES_PER_NET, bytes / BYTES_PER_TERMINAL),
+    };
+    while lexer.peek() == Some(b'-') && lexer.position < range.end {
+        lexer.position += 1;
+        list.statements += 1;
+        read_net(&mut lexer, &mut list, is_special)?;
+    }
+    list.range.end = lexer.position;
+    Ok(list)
+}
+
+#[inline(always)]
+fn read_net(lexer: &mut Lexer, list: &mut NetList, is_special: bool) -> Result<()> {
+    let name = lexer.name("a net's name")?;
+    if is(name, "MUSTJOIN") {
+        // Not a net: an order to the router about one pin.
+        return lexer.skip_statement();
+    }
+    let name = Word::new(lexer.source, name);
+    let mut net = Net { at: name.start, special: is_special, is_under_nets: !is_special, ..Net::default() };
+    while lexer.eat_exactly(b" (") || lexer.eat(b'(') {
+        list.terminals.push(read_terminal(lexer)?);
+    }
+    if !matches!(lexer.peek(), Some(b'+' | b';')) {
+        return Err(lexer.missing("`(`, `+` or `;`"));
+    }
+    let mut options = Options::default();
+    while options.next_pin(lexer, &mut net, is_special)? {
+        list.terminals.push(read_terminal(lexer)?);
+    }
+    list.terminals.close();
+    list.nets.push(ListedNet { name, net });
+    Ok(())
+}
+
+/// `component pin [+ SYNTHESIZED] )`.
+#[inline(always)]
+fn read_terminal(lexer: &mut Lexer) -> Result<ListedTerminal> {
+    let [owner, mut pin] = lexer.two_names(["a component's name", "a pin's name"])?;
+    if !lexer.eat_exactly(b" )") && !lexer.eat(b')') {
+        if let Some(without_bracket) = pin.strip_suffix(')') {
+            pin = without_bracket;
+        } else {
+            if lexer.peek() == Some(b'+') {
+                next_option(lexer)?;
+            }
+            lexer.expect(b')')?;
+        }
+    }
+    Ok(ListedTerminal { owner: Word::new(lexer.source, owner), pin: Word::new(lexer.source, pin) })
+}
+
+/// Where the NETS section seems to be.
+#[derive(Default)]
+pub struct Guess {
+    /// Of its keyword.
+    pub start: usize,
+    /// Parts of about `bytes_per_list`, each from one net to another.
+    pub ranges: Vec<Range<usize>>,
+}
+
+impl Guess {
+    pub fn new(source: &Source, bytes_per_list: usize) -> Option<Self> {
+        let text = source.text().as_bytes();
+        let start = memmem::find(text, b"\nNETS ")? + 1;
+        let mut ranges = Vec::new();
+        let mut next = next_net(text, start);
+        while let Some(first) = next {
+            next = next_net(text, first + bytes_per_list);
+            ranges.push(first..next.unwrap_or(text.len().min(first + bytes_per_list)));
+        }
+        Some(Self { start, ranges })
+    }
+}
+
+/// The first `-` from `from` on that comes next after a `;`.
+fn next_net(text: &[u8], from: usize) -> Option<usize> {
+    memchr::memchr_iter(b';', text.get(from..)?).find_map(|semicolon| {
+        let rest = text[from + semicolon + 1..].trim_ascii_start();
+        rest.starts_with(b"-").then_some(text.len() - rest.len())
+    })
+}
