@@ -13,7 +13,7 @@ impl Thresholds {
     /// The number of random bits that one draw uses.
     pub const BITS: u32 = 10;
 
-    pub fn new() -> Self {
+    pub(crate) fn new() -> Self {
         Self(std::array::from_fn(|index| -((index as f32 + 0.5) / (1 << Self::BITS) as f32).ln()))
     }
 

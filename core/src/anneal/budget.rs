@@ -32,7 +32,8 @@ impl Limits {
     #[doc(hidden)]
     pub const DEFAULT_TIME: Duration = Duration::from_secs(1);
 
-    pub(crate) fn thread_count(&self) -> usize {
+    #[doc(hidden)]
+    pub fn thread_count(&self) -> usize {
         let usual = || if self.moves.is_some() { 1 } else { parallel::default_threads() };
         self.threads.unwrap_or_else(usual).clamp(1, 256)
     }

@@ -10,15 +10,18 @@ use super::packed::Class;
 use super::packed_box::optimal_region;
 use super::state::State;
 use crate::anneal::{Batch, Best, Budget, Chain, Thresholds};
+use crate::cpu::with_best_instructions;
 use crate::random::Random;
 
 /// The partners that a cell tries in one turn.
 /// More tries share the cost of finding the region, but are wasted once one is accepted. By trial.
 const TRIES: usize = 16;
 /// A window reaches this many site spacings beyond the optimal region, so that it holds a few sites. By trial.
-const WINDOW_SPACINGS: f32 = 1.5;
+const WINDOW_SPACINGS: f32 = 0.6;
 /// It reaches further by this share of the cell's distance from that region. By trial.
-const WINDOW_PER_DISTANCE: f32 = 0.5;
+const WINDOW_PER_DISTANCE: f32 = 0.3;
+/// And by this multiple of the temperature, since a cell may then go further. By trial.
+const WINDOW_PER_TEMPERATURE: f32 = 1.5;
 /// The most that a partner is expected to gain, in site spacings. By trial.
 const PARTNER_GAIN_SPACINGS: f32 = 1.5;
 /// The deadline is checked after this many sites.
@@ -42,12 +45,21 @@ struct Move {
 struct Turn {
     class: usize,
     site: usize,
+    /// Passes go forwards and backwards in turn. In one direction alone, cells would drift against it.
+    is_backwards: bool,
+}
+
+/// For a sweep that may use every site.
+pub fn any_site(_site: usize) -> bool {
+    true
 }
 
 pub struct Annealer<'a, const OFFSETS: bool> {
     pub state: State<'a, OFFSETS>,
     pub best: Best<u32>,
     pub random: Random,
+    /// A short search lowers this, so that each cell gets more turns.
+    pub max_tries: usize,
     thresholds: Thresholds,
     turn: Turn,
 }
@@ -55,7 +67,7 @@ pub struct Annealer<'a, const OFFSETS: bool> {
 impl<'a, const OFFSETS: bool> Annealer<'a, OFFSETS> {
     pub fn new(state: State<'a, OFFSETS>, random: Random) -> Self {
         let best = Best::new(state.cost, state.occupants());
-        Self { state, best, random, thresholds: Thresholds::new(), turn: Turn::default() }
+        Self { state, best, random, max_tries: TRIES, thresholds: Thresholds::new(), turn: Turn::default() }
     }
 
     /// Another annealer at the same placement, with random numbers of its own.
@@ -64,6 +76,7 @@ impl<'a, const OFFSETS: bool> Annealer<'a, OFFSETS> {
             state: self.state.clone(),
             best: self.best.clone(),
             random: self.random.fork(),
+            max_tries: self.max_tries,
             thresholds: self.thresholds.clone(),
             turn: Turn::default(),
         }
@@ -72,8 +85,13 @@ impl<'a, const OFFSETS: bool> Annealer<'a, OFFSETS> {
     /// Continues from another placement.
     pub fn load(&mut self, occupants: &[u32]) {
         self.state.load(occupants);
+        self.offer_as_best();
+    }
+
+    /// To be called after `state` has been changed from outside.
+    pub fn offer_as_best(&mut self) {
         self.best.touch_all();
-        self.best.offer(self.state.cost, |site| occupants[site]);
+        self.best.offer(self.state.cost, |site| self.state.occupant(site));
     }
 
     pub fn into_best(self) -> Best<u32> {
@@ -100,7 +118,8 @@ impl<'a, const OFFSETS: bool> Annealer<'a, OFFSETS> {
         let cell = state.moving_cell(a);
         let region = optimal_region(cell.other_pins);
         let distance = (region.max(state.problem.places[a]) - region).length() as f32;
-        let reach = WINDOW_SPACINGS * spacing + temperature + WINDOW_PER_DISTANCE * distance;
+        let reach =
+            WINDOW_SPACINGS * spacing + WINDOW_PER_TEMPERATURE * temperature + WINDOW_PER_DISTANCE * distance;
         let window = class.bins.window(region, reach);
 
         // A copy of the generator can stay in registers.
@@ -143,7 +162,21 @@ impl<'a, const OFFSETS: bool> Annealer<'a, OFFSETS> {
         &mut self,
         temperature: f64,
         moves: u64,
-        halt: impl Fn() -> bool,
+        halt: &dyn Fn() -> bool,
+        owns: impl Fn(usize) -> bool,
+    ) -> Batch {
+        with_best_instructions(
+            #[inline(always)]
+            || self.take_turns(temperature, moves, halt, owns),
+        )
+    }
+
+    #[inline(always)]
+    fn take_turns(
+        &mut self,
+        temperature: f64,
+        moves: u64,
+        halt: &dyn Fn() -> bool,
         owns: impl Fn(usize) -> bool,
     ) -> Batch {
         let problem = self.state.problem;
@@ -158,11 +191,17 @@ impl<'a, const OFFSETS: bool> Annealer<'a, OFFSETS> {
             if turn.site == problem.classes[turn.class].sites.end {
                 turn.class = (turn.class + 1) % problem.classes.len();
                 turn.site = problem.classes[turn.class].sites.start;
+                turn.is_backwards ^= turn.class == 0;
             }
-            if self.state.is_connected(turn.site) && owns(turn.site) {
-                let class = &problem.classes[turn.class];
-                let tries = class.sites.len().div_ceil(2).min(TRIES);
-                let accepted = self.take_turn(turn.site, class, tries, temperature as f32, &owns);
+            let class = &problem.classes[turn.class];
+            let site = if turn.is_backwards {
+                class.sites.start + class.sites.end - 1 - turn.site
+            } else {
+                turn.site
+            };
+            if self.state.is_connected(site) && owns(site) {
+                let tries = class.sites.len().div_ceil(2).min(self.max_tries).min(TRIES);
+                let accepted = self.take_turn(site, class, tries, temperature as f32, &owns);
                 batch.tried += tries as u64;
                 batch.accepted += u64::from(accepted);
                 last_useful_visit = visit;
@@ -197,7 +236,7 @@ impl<'a, const OFFSETS: bool> Annealer<'a, OFFSETS> {
 
 impl<const OFFSETS: bool> Chain for Annealer<'_, OFFSETS> {
     fn run(&mut self, temperature: f64, moves: u64, budget: &Budget) -> Batch {
-        self.sweep(temperature, moves, || budget.is_out_of_time(), |_| true)
+        self.sweep(temperature, moves, &|| budget.is_out_of_time(), any_site)
     }
 
     fn cost(&self) -> i64 {

@@ -12,10 +12,11 @@
 //! 2. If the input is scrambled, `start` runs `global` placement, once or several times.
 //! 3. `search` runs one anneal after another, with the temperatures and lengths that the `scheduler` chooses.
 //!    The `annealer` generates moves, and `state` computes their cost from each net's bounding box.
+//!    A long anneal ends with optimal `assignment`, by an `auction` that finds sites in a `site_tree`.
 //! 4. With several threads, each anneals its own copy of a small design.
 //!    A large design is divided into `regions`.
 //! 5. `combine` merges two results, and takes the better one wherever they differ.
-//! 6. `pack` turns the best placement back into a `solution`.
+//! 6. `pack` turns the best placement back into a `solution`. `input_copy` can write most of it early.
 //!
 //! A constant that is marked *by trial* has no derivation.
 //! Values were tried on the designs and grids of `scripts/bench`, and the one with the lowest HPWL in equal
@@ -23,17 +24,21 @@
 //! Changing one changes the reference's results, and so the gates of labs that are graded into a new folder.
 
 mod annealer;
+mod assignment;
+mod auction;
 mod bins;
 mod builder;
 mod chunks;
 mod combine;
 mod global;
+mod input_copy;
 mod pack;
 mod packed;
 mod packed_box;
 mod regions;
 mod scheduler;
 mod search;
+mod site_tree;
 mod solution;
 mod start;
 mod state;
@@ -44,6 +49,8 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
+pub use self::input_copy::InputCopy;
+use self::scheduler::LARGE_DESIGN;
 pub use self::solution::Placement;
 pub use self::solution::Solution;
 use self::textbook::ScheduleInputs;
@@ -55,6 +62,7 @@ use crate::model::circuit::Circuit;
 use crate::model::grid::GridPlacement;
 use crate::model::library::HpwlModel;
 use crate::model::permutation::Permutation;
+use crate::parallel;
 
 /// Which annealer places.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -136,7 +144,11 @@ pub fn place_traced<'a>(
     let start = start_of_grid(input, options);
     match options.method {
         PlaceMethod::Textbook => Ok(place_by_textbook(input, &start, &mut job)),
-        PlaceMethod::Tuned => place_by_tuned(input, &start, &mut job),
+        PlaceMethod::Tuned => {
+            let threads =
+                if input.cells() < LARGE_DESIGN as usize { 1 } else { options.limits.thread_count() };
+            parallel::with_pool(threads, || place_by_tuned(input, &start, &mut job))
+        }
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::bins::Site;
 use super::builder::Builder;
-use super::packed::PackedProblem;
+use super::packed::{Class, PackedProblem};
 use super::packed_box::MAX_SPAN;
 use crate::error::{Error, Result};
 use crate::model::design::{Layout, Status, Terminal};
@@ -81,7 +81,7 @@ pub fn design(layout: &Layout, model: HpwlModel) -> Result<PackedProblem> {
     let geometry = Geometry { layout, corner: corner(layout)?, pins: model.pins };
     let classes = design.classes();
     let sites = classes.iter().map(|class| geometry.sites_of(class));
-    let mut builder = Builder::new(sites, model.pins != PinModel::Center);
+    let mut builder = Builder::new(sites, design.terminals.items().len(), model.pins != PinModel::Center);
     let site_of = builder.sites_by_origin(design.cells.len());
     for (net, terminals) in design.nets.iter().zip(design.terminals.iter()) {
         if !net.counts(model.nets) {
@@ -113,7 +113,8 @@ pub fn permutation(layout: &Layout, problem: &PackedProblem, occupants: &[u32]) 
     for (&cell, &origin) in occupants.iter().zip(&problem.origins) {
         permutation.0[problem.origins[cell as usize] as usize] = CellId(origin);
     }
-    if !problem.has_stacked_sites() {
+    let has_moves = |class: &&Class| class.sites.clone().any(|site| occupants[site] as usize != site);
+    if !problem.classes.iter().filter(has_moves).any(|class| problem.has_stacked_sites(class)) {
         return permutation;
     }
     Permutation::to_locations(&layout.design, |cell| layout.design.cell(permutation.0[cell.index()]).xy)
@@ -122,7 +123,7 @@ pub fn permutation(layout: &Layout, problem: &PackedProblem, occupants: &[u32]) 
 pub fn grid(grid: &Grid, start: &GridPlacement) -> PackedProblem {
     let site = |site: usize| Site { origin: site as u32, point: narrow(grid.point(site)) };
     let only_class = (0..grid.sites()).map(site).collect();
-    let mut builder = Builder::new(std::iter::once(only_class), false);
+    let mut builder = Builder::new(std::iter::once(only_class), grid.nets.items().len(), false);
     let packed_sites = builder.sites_by_origin(grid.sites());
     for cells in grid.nets.iter() {
         for &cell in cells {

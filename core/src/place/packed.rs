@@ -11,6 +11,8 @@ use super::packed_box::PackedBox;
 
 /// The net that pads a cell's list. Its box covers the whole die, so no move changes it.
 pub const NO_NET: u32 = 0;
+/// From this many cells on, the nets are far too many for the cache, and their order matters.
+pub const UNCACHED_CELLS: usize = 50_000;
 /// A bin with more sites than this is assumed to have two at the same point.
 const MAX_SITES_COMPARED: usize = 64;
 
@@ -101,10 +103,10 @@ impl PackedProblem {
     }
 
     /// Whether two sites of a class may coincide, as they do before a placement is legalised.
-    pub fn has_stacked_sites(&self) -> bool {
+    pub fn has_stacked_sites(&self, class: &Class) -> bool {
         let has_duplicates =
             |sites: &[PackedBox]| (1..sites.len()).any(|site| sites[..site].contains(&sites[site]));
-        let mut crowded = self.classes.iter().flat_map(|class| class.bins.crowded_bins());
+        let mut crowded = class.bins.crowded_bins();
         crowded.any(|sites| sites.len() > MAX_SITES_COMPARED || has_duplicates(&self.places[sites]))
     }
 

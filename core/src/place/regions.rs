@@ -142,7 +142,7 @@ impl<const OFFSETS: bool> Chain for RegionParallel<'_, '_, OFFSETS> {
             annealer.state.load(&self.occupants);
             let cost_before = annealer.state.cost;
             let owns = |site: usize| region.contains(&order.key(site));
-            let batch = annealer.sweep(temperature, moves_per_thread, halt, owns);
+            let batch = annealer.sweep(temperature, moves_per_thread, &halt, owns);
             // With a time limit, no thread waits for a slower one.
             one_is_done.fetch_or(!budget.is_repeatable() && batch.tried > 0, Ordering::Relaxed);
             let mut changes = Vec::new();

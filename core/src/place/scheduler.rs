@@ -30,7 +30,7 @@ const MIN_RELATIVE_START: f64 = 0.1;
 /// So a scrambled input starts at √(moves per cell), divided by this.
 const WALK_DIVISOR: f64 = 5.0;
 /// The same after global placement.
-const ROUGH_WALK_DIVISOR: f64 = 28.0;
+const ROUGH_WALK_DIVISOR: f64 = 45.0;
 /// After global placement, the start is also at most (spacing / distance between any two sites) to this power.
 /// The more the classes are mixed, the better they keep each other in place.
 const ROUGH_START_POWER: f64 = 1.8;
@@ -44,6 +44,8 @@ const ROUGH_COOLING_SPAN: f64 = 12.0;
 const MAX_ROUGH_RELATIVE_END: f64 = 0.3;
 /// In units of length. Below this, hardly any move that raises the HPWL is accepted.
 const MIN_TEMPERATURE: f64 = 0.15;
+/// A large design gains more from the time at higher temperatures.
+const MIN_TEMPERATURE_IF_LARGE: f64 = 0.27;
 
 /// The first anneal's moves per cell.
 const FIRST_LENGTH_SCRAMBLED: u64 = 3000;
@@ -163,7 +165,8 @@ impl Scheduler {
             _ => (start / COOLING_SPAN).min(MAX_RELATIVE_END * self.spacing),
         };
         let end = end.max(MIN_RELATIVE_END * self.spacing);
-        let end = self.schedule.t_min.unwrap_or(end.max(MIN_TEMPERATURE));
+        let lowest = if self.is_large { MIN_TEMPERATURE_IF_LARGE } else { MIN_TEMPERATURE };
+        let end = self.schedule.t_min.unwrap_or(end.max(lowest));
         Temperatures { start, end: end.min(start) }
     }
 

@@ -5,6 +5,7 @@
 //!   score.
 
 use super::annealer::Annealer;
+use super::assignment;
 use super::combine::{self, Part};
 use super::regions::RegionParallel;
 use super::scheduler::{Anneal, LARGE_DESIGN, Order, Outcome, Scheduler};
@@ -32,7 +33,12 @@ const REPLICA_STEP_MOVES: [u64; 2] = [256, 1 << 20];
 /// By trial.
 /// Shorter rounds spend their time on copying. In longer ones, threads work with outdated positions.
 const REGION_ROUNDS: u64 = 48;
-const REGION_ROUND_MOVES_PER_CELL: [u64; 2] = [8, 32];
+const MIN_ROUND_MOVES_PER_CELL: u64 = 8;
+const MAX_ROUND_MOVES_PER_CELL: u64 = 128;
+/// An anneal ends with optimal assignment, which gets this many moves for each cell.
+/// It is left out if that is more than the given share of the anneal. By trial.
+const ASSIGNMENT_MOVES_PER_CELL: f64 = 400.0;
+const MAX_ASSIGNMENT_SHARE: f64 = 0.45;
 
 /// The defaults if the user sets the cooling rate: a placed input's relative start temperature, and the moves
 /// per cell at each temperature.
@@ -43,7 +49,9 @@ const STEPPED_MOVES_PER_CELL: f64 = 100.0;
 const SET_UP_MOVES: f64 = 5e4;
 const SET_UP_MOVES_PER_CELL: f64 = 30.0;
 /// The length of the anneal that follows global placement, when the goal is the score. By trial.
-const SHORT_ANNEAL_MOVES_PER_CELL: u64 = 80;
+const SHORT_ANNEAL_MOVES_PER_CELL: u64 = 20;
+/// The partners that a cell tries in one turn of that anneal. By trial.
+const SHORT_ANNEAL_TRIES: usize = 8;
 /// The greedy search checks its score after this many moves per cell, or after `MAX_GREEDY_BATCH` moves if that
 /// is sooner.
 const GREEDY_BATCH_PER_CELL: u64 = 4;
@@ -174,12 +182,34 @@ impl<'a, 's, 'j, const OFFSETS: bool> Search<'a, 's, 'j, OFFSETS> {
         ends.iter().map(|end| end.cost).min().unwrap_or(before.cost)
     }
 
+    /// The share of an anneal that goes to optimal assignment.
+    fn assignment_share(&self, plan: &Anneal) -> f64 {
+        let moves = ASSIGNMENT_MOVES_PER_CELL * self.cells as f64 * self.replicas() as f64;
+        let share = moves / plan.moves as f64;
+        // With one class, as on a grid, all of a cell's neighbours would move with it.
+        let has_classes = self.annealers[0].state.problem.classes.len() > 1;
+        if has_classes && share <= MAX_ASSIGNMENT_SHARE { share } else { 0.0 }
+    }
+
     fn anneal_in_regions(&mut self, plan: &Anneal, budget: &mut Budget) -> End {
-        let [least, most] = REGION_ROUND_MOVES_PER_CELL.map(|per_cell| per_cell * self.cells);
+        let [least, most] =
+            [MIN_ROUND_MOVES_PER_CELL, MAX_ROUND_MOVES_PER_CELL].map(|moves| moves * self.cells);
         let moves_per_round = (plan.moves / REGION_ROUNDS).clamp(least, most);
+        let assignment_share = self.assignment_share(plan);
+        let mut cooling_budget = budget.share(1.0 - assignment_share);
         let mut regions = RegionParallel::new(&mut self.annealers);
-        cool(&mut regions, plan.temperatures, moves_per_round, budget, self.job.trace.as_deref_mut());
+        cool(
+            &mut regions,
+            plan.temperatures,
+            moves_per_round,
+            &mut cooling_budget,
+            self.job.trace.as_deref_mut(),
+        );
         regions.finish();
+        budget.spend(cooling_budget.spent());
+        if assignment_share > 0.0 {
+            assignment::improve(&mut self.annealers[0], self.threads, budget);
+        }
         End::of(&self.annealers[0])
     }
 
@@ -187,13 +217,19 @@ impl<'a, 's, 'j, const OFFSETS: bool> Search<'a, 's, 'j, OFFSETS> {
         let replicas = self.replicas();
         let [least, most] = REPLICA_STEP_MOVES;
         let moves_per_step = (plan.moves / replicas as u64 / REPLICA_STEPS).clamp(least, most);
+        let assignment_share = self.assignment_share(plan);
         // Only the first replica is traced.
         let mut trace = self.job.trace.as_deref_mut();
         let work = self.annealers.iter_mut().map(|annealer| (annealer, trace.take()));
         let spent_by_each = parallel::each(work, |(annealer, trace)| {
             let mut own_budget = budget.per_thread(replicas);
+            let mut cooling_budget = own_budget.share(1.0 - assignment_share);
             annealer.load(start);
-            cool(annealer, plan.temperatures, moves_per_step, &mut own_budget, trace);
+            cool(annealer, plan.temperatures, moves_per_step, &mut cooling_budget, trace);
+            own_budget.spend(cooling_budget.spent());
+            if assignment_share > 0.0 {
+                assignment::improve(annealer, 1, &mut own_budget);
+            }
             own_budget.spent()
         });
         budget.spend(spent_by_each.into_iter().sum());
@@ -226,6 +262,7 @@ impl<'a, 's, 'j, const OFFSETS: bool> Search<'a, 's, 'j, OFFSETS> {
     /// One short anneal after global placement. It ends lower than a greedy search of the same length.
     fn anneal_briefly(&mut self) {
         let moves = SHORT_ANNEAL_MOVES_PER_CELL * self.cells;
+        self.annealers[0].max_tries = SHORT_ANNEAL_TRIES;
         self.choose_thread_count(moves as f64);
         let temperatures = self.scheduler().temperatures(moves, 0.0);
         self.anneal_once(&Anneal { temperatures, moves, is_last: false });

@@ -15,22 +15,30 @@ use crate::random::Random;
 /// With fewer cells, annealing finds the overall arrangement just as fast.
 pub const MIN_CELLS: u64 = 100;
 /// One attempt may take this share of the budget, and several together are planned with this share.
-const SHARE_FOR_ONE: f64 = 0.55;
+const SHARE_FOR_ONE: f64 = 0.42;
 const SHARE_FOR_SEVERAL: f64 = 0.15;
+/// The first steps gain far more than annealing. So up to this much work, they may take a larger share.
+const URGENT_WORK: f64 = 35.0;
+const MAX_SHARE_FOR_ONE: f64 = 0.7;
 const MAX_SHARE_OF_TIME: f64 = 0.2;
 const MAX_ATTEMPTS: usize = 16;
 /// With less work than this for its steps, an attempt ends no lower than annealing does in its time.
-const MIN_WORK: f64 = 15.0;
+const MIN_WORK: f64 = 2.0;
 /// From this many cells on, the threads share one attempt: several would not fit the cache.
 const SHARED_CELLS: f64 = 100_000.0;
 /// Full attempts are compared after an anneal with this much work.
-const TRIAL_WORK: f64 = 100.0;
+const TRIAL_WORK: f64 = 20.0;
 /// The first and the last temperature of that anneal, in site spacings.
 const TRIAL_RELATIVE_TEMPERATURES: [f64; 2] = [0.4, 0.05];
 
 /// How much rare classes count. Designs differ in what suits them, so full attempts each take one of a range.
-const DEFAULT_RARITY_POWER: f32 = 2.0;
+const DEFAULT_RARITY_POWER: f32 = 2.4;
 const RARITY_POWER_RANGE: f32 = 1.2;
+
+/// In an anneal with this much work, empty sites between the cells of a grid help the cells to move.
+/// A shorter one has no time to push those out again.
+const LONG_ANNEAL_WORK: f64 = 4000.0;
+const SITES_PER_CELL_IF_LONG: f64 = 1.1;
 
 const FIXED_WORK: f64 = global::SET_UP_WORK + global::LEGALISING_WORK;
 
@@ -51,13 +59,14 @@ pub fn find<const OFFSETS: bool>(
 ) -> Option<Start> {
     let cells = cells as f64;
     let plan = Plan::new(cells, threads, budget)?;
-    let die = Die::new(problem);
+    let is_long = budget.expected_moves(MOVES_PER_SECOND * threads as f64) > LONG_ANNEAL_WORK * cells;
+    let die = Die::new(problem, if is_long { SITES_PER_CELL_IF_LONG } else { 1.0 }, random);
     let attempt = Attempt {
         problem,
         die: &die,
         threads,
         work: plan.step_work * cells,
-        share_of_time: SHARE_FOR_ONE,
+        share_of_time: plan.share_of_time,
         rarity_power: DEFAULT_RARITY_POWER,
     };
     let time = budget.share_of_time(1.0);
@@ -73,6 +82,7 @@ pub fn find<const OFFSETS: bool>(
 struct Plan {
     attempts: usize,
     /// Of each attempt.
+    share_of_time: f64,
     step_work: f64,
     trial_work: f64,
 }
@@ -86,11 +96,19 @@ impl Plan {
         let affordable = (SHARE_FOR_SEVERAL * work_on(side_by_side) / full_work) as usize;
         let attempts = affordable.min(MAX_ATTEMPTS.max(threads)) / side_by_side * side_by_side;
         if attempts > 1 {
-            return Some(Self { attempts, step_work: global::FULL_WORK, trial_work: TRIAL_WORK });
+            return Some(Self {
+                attempts,
+                share_of_time: SHARE_FOR_ONE,
+                step_work: global::FULL_WORK,
+                trial_work: TRIAL_WORK,
+            });
         }
-        let step_work = SHARE_FOR_ONE * (work_on(1) - FIXED_WORK);
+        let work = work_on(threads) - FIXED_WORK;
+        let share = (URGENT_WORK / work).clamp(SHARE_FOR_ONE, MAX_SHARE_FOR_ONE);
+        let step_work = share * work;
         (step_work >= MIN_WORK).then(|| Self {
-            attempts: if !budget.is_repeatable() { side_by_side } else { 1 },
+            attempts: 1,
+            share_of_time: share,
             step_work: step_work.min(global::FULL_WORK),
             trial_work: 0.0,
         })

@@ -52,13 +52,24 @@ pub struct MovingCell {
     present: PackedBox,
 }
 
+/// For up to four nets of a cell, the box within which the cell can move without making the net longer.
+pub struct OtherPins {
+    pub boxes: [PackedBox; CHUNK],
+    pub nets: usize,
+}
+
 impl<'a, const OFFSETS: bool> State<'a, OFFSETS> {
     /// Every cell on the site that it starts on.
     pub fn new(problem: &'a PackedProblem) -> Self {
+        Self::with_positions(problem, problem.places.clone())
+    }
+
+    /// The same, but nets are measured as if the cells were at `positions`. Cells that are off their sites cannot swap.
+    pub fn with_positions(problem: &'a PackedProblem, positions: Vec<PackedBox>) -> Self {
         let mut state = Self {
             problem,
             nets_on_site: problem.nets_of.chunks[..problem.cells()].to_vec(),
-            positions: problem.places.clone(),
+            positions,
             net_boxes: Vec::with_capacity(problem.nets),
             cost: problem.fixed_length,
         };
@@ -168,6 +179,19 @@ impl<'a, const OFFSETS: bool> State<'a, OFFSETS> {
             other_pins: [0, 1, 2, 3].map(|entry| boxes[entry].without(self.pin(nets, entry, from))),
             present: boxes[0].outermost + boxes[1].outermost + boxes[2].outermost + boxes[3].outermost,
         }
+    }
+
+    /// The other pins of each chunk of the nets of the cell on `site`.
+    #[inline(always)]
+    pub fn other_pins(&self, site: usize) -> impl Iterator<Item = OtherPins> + '_ {
+        let here = self.positions[self.occupant(site) as usize];
+        self.problem.nets_of.from(&self.nets_on_site[site]).map(move |nets| OtherPins {
+            boxes: [0, 1, 2, 3].map(|entry| {
+                let pin = self.pin(nets, entry, here);
+                self.net_box(nets.items[entry]).without(pin) - (pin - here)
+            }),
+            nets: nets.items.iter().filter(|&&net| net != NO_NET).count(),
+        })
     }
 
     /// The change in the moving cell's first four nets if it goes from site `a` to site `b`.

@@ -2,9 +2,9 @@
 
 use std::time::{Duration, Instant};
 
-use super::annealer::Annealer;
+use super::annealer::{Annealer, any_site};
 use super::combine::{self, Part};
-use super::packed::PackedProblem;
+use super::packed::{PackedProblem, UNCACHED_CELLS};
 use super::scheduler::LARGE_DESIGN;
 use super::scheduler::Order;
 use super::search::{FROZEN, Found, MOVES_PER_SECOND, Search};
@@ -23,16 +23,12 @@ const FINISHING_PER_SET_UP: u32 = 2;
 /// The same if cells share a location, where finding the shortest list of swaps takes longer.
 const STACKED_FINISHING_PER_SET_UP: u32 = 16;
 
-/// When the goal is the score, the start is planned for `SCORE_MOVES` moves, plus one of the two amounts for
-/// each cell.
-/// The first is for one class, as on a grid, and the second for several. By trial.
+/// When the goal is the score, the start is planned for this many moves, and this many more for each cell.
+/// By trial.
 const SCORE_MOVES: u64 = 50_000;
-const SCORE_MOVES_PER_GRID_CELL: u64 = 95;
-const SCORE_MOVES_PER_CELL: u64 = 130;
+const SCORE_MOVES_PER_CELL: u64 = 110;
 
-/// From this many cells on, the nets are far too many for the cache, and their order matters.
-const UNCACHED_CELLS: u64 = 50_000;
-/// Renumbering them saves time if this many moves per cell are left, and this multiple of the set-up time.
+/// Renumbering the nets of a very large design saves time if this many moves per cell are left, and this multiple of the set-up time.
 /// By trial.
 const REARRANGING_MOVES_PER_CELL: f64 = 30.0;
 const REARRANGING_PER_SET_UP: u32 = 8;
@@ -55,7 +51,7 @@ pub fn solve<const OFFSETS: bool>(problem: &PackedProblem, job: &mut Job) -> Sol
     let has_time = !job.budget.is_repeatable() && job.options.limits.time != Some(Duration::ZERO);
     if cells > 0 && job.options.goal == Goal::Hpwl && has_time {
         let moves = FIRST_MOVES.min(job.budget.moves_left());
-        job.budget.spend(annealer.sweep(FROZEN, moves, || false, |_| true).tried);
+        job.budget.spend(annealer.sweep(FROZEN, moves, &|| false, any_site).tried);
     }
     if cells == 0 || job.budget.is_spent() {
         return Solved { initial_cost, best: annealer.best, cooled: true };
@@ -63,7 +59,8 @@ pub fn solve<const OFFSETS: bool>(problem: &PackedProblem, job: &mut Job) -> Sol
     let whole_budget = job.budget.clone();
 
     let mut order = if annealer.disorder() > SCRAMBLED { Order::Scrambled } else { Order::Placed };
-    let is_stacked = order == Order::Scrambled && problem.has_stacked_sites();
+    let is_stacked =
+        order == Order::Scrambled && problem.classes.iter().any(|class| problem.has_stacked_sites(class));
     let finishing = if is_stacked { STACKED_FINISHING_PER_SET_UP } else { FINISHING_PER_SET_UP };
     job.budget = whole_budget.leaving(finishing * set_up);
     let mut start = None;
@@ -99,9 +96,6 @@ fn find_start<const OFFSETS: bool>(
     let threads = job.options.limits.thread_count();
     let mut budget = match job.options.goal {
         Goal::Hpwl => job.budget.share(1.0),
-        Goal::Score if problem.classes.len() == 1 => {
-            job.budget.capped(SCORE_MOVES + SCORE_MOVES_PER_GRID_CELL * cells)
-        }
         Goal::Score => job.budget.capped(SCORE_MOVES + SCORE_MOVES_PER_CELL * cells),
     };
     let found = start::find::<OFFSETS>(problem, cells, threads, &mut budget, random);
@@ -110,7 +104,7 @@ fn find_start<const OFFSETS: bool>(
 }
 
 fn is_worth_rearranging(cells: u64, budget: &Budget, set_up: Duration) -> bool {
-    cells >= UNCACHED_CELLS
+    cells as usize >= UNCACHED_CELLS
         && budget.expected_moves(MOVES_PER_SECOND) > REARRANGING_MOVES_PER_CELL * cells as f64
         && budget.time_left().is_none_or(|left| left > REARRANGING_PER_SET_UP * set_up)
 }

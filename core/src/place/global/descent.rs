@@ -10,46 +10,43 @@
 //! Then they spread out until they cover the sites.
 
 use std::ops::Range;
+use std::sync::{PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 
 use wide::f32x4;
 
 use super::die::{Die, Place, point};
-use super::field::Scratch;
+use super::gradient::{self, Sums};
 use super::level::Level;
 use super::power;
 use crate::anneal::Budget;
-use crate::parallel;
+use crate::parallel::{self, Barrier};
 
 /// The density weight at the start, multiplied by the core's span, and at the end.
-const FIRST_DENSITY_WEIGHT: f32 = 0.0015;
-const LAST_DENSITY_WEIGHT: f32 = 0.9;
+const FIRST_DENSITY_WEIGHT: f32 = 0.0062;
+const LAST_DENSITY_WEIGHT: f32 = 1.7;
 /// Gamma at the start, as a share of the core's span, and at the end.
-const FIRST_GAMMA: f32 = 0.07;
-const LAST_GAMMA: f32 = 1.4;
+const FIRST_GAMMA: f32 = 0.042;
+const LAST_GAMMA: f32 = 0.82;
 /// The share of its velocity that a node loses in a step. The momentum is 1 minus this.
-const FRICTION: f32 = 0.07;
+const FRICTION: f32 = 0.085;
 /// A node's step is its gradient divided by its curvature, which is the second derivative of the cost.
 /// These are the factors on the curvature from nets and from density. With smaller ones, the nodes oscillate.
-const WIRE_DAMPING: f32 = 0.6;
-const FIELD_DAMPING: f32 = 0.6;
+const WIRE_DAMPING: f32 = 0.18;
+const FIELD_DAMPING: f32 = 0.47;
 /// For the curvature, the density around a node counts as at least this share of the usual density.
-const MIN_DENSITY: f32 = 0.1;
-/// A step with less work than this, in annealing moves, ends before a second thread has started.
-const MIN_PARALLEL_WORK: f64 = 100_000.0;
+const MIN_DENSITY: f32 = 0.36;
+/// Less work in a step than this, in annealing moves, is not worth handing to another thread.
+const MIN_WORK_PER_THREAD: f64 = 1000.0;
+/// Every thread reads the sums of all others, so more threads gain little.
+const MAX_THREADS: usize = 4;
 
 /// The part of the descent that one level makes.
 pub struct Stage<'a> {
     pub die: &'a Die,
-    pub level: &'a Level,
+    pub level: &'a Level<'a>,
     pub progress: Range<f32>,
     pub steps: usize,
     pub threads: usize,
-}
-
-/// The two parts of the gradient. Two threads can compute them at the same time.
-enum GradientPart<'a> {
-    Wires(&'a mut [f32x4]),
-    Fields(&'a mut [f32x4], &'a mut Scratch),
 }
 
 #[derive(Clone, Copy)]
@@ -58,34 +55,48 @@ struct Settings {
     gamma: f32,
 }
 
+fn read<T>(lock: &RwLock<T>) -> RwLockReadGuard<'_, T> {
+    lock.read().unwrap_or_else(PoisonError::into_inner)
+}
+
+fn write<T>(lock: &RwLock<T>) -> RwLockWriteGuard<'_, T> {
+    lock.write().unwrap_or_else(PoisonError::into_inner)
+}
+
 impl Stage<'_> {
     /// `at` has the positions of the nodes, and then the fixed boxes.
     /// If time is short, the steps get fewer and larger.
-    pub fn descend(&self, at: &mut [Place], budget: &Budget) {
-        let level = self.level;
-        let threads = if level.work_of_step() < MIN_PARALLEL_WORK { 1 } else { self.threads };
-        let mut velocities = vec![f32x4::ZERO; level.nodes()];
-        let mut wire_gradients = vec![f32x4::ZERO; at.len()];
-        let mut density_forces = vec![f32x4::ZERO; level.nodes()];
-        let mut scratch = Scratch::default();
-        for step in (0..self.steps).take_while(|_| !budget.is_out_of_time()) {
-            let settings = self.settings((step as f32 / self.steps as f32).max(budget.progress() as f32));
-            let parts = [
-                GradientPart::Fields(&mut density_forces, &mut scratch),
-                GradientPart::Wires(&mut wire_gradients),
-            ];
-            parallel::map(threads, parts, |part| match part {
-                GradientPart::Wires(wire_gradients) => {
-                    level.wires.add_gradients(at, settings.gamma, wire_gradients)
+    ///
+    /// Each thread computes one part of the gradient, and then moves all nodes in its own copy of the positions.
+    /// That is faster than reading positions at random from the cache of another core.
+    pub fn descend(&self, at: Vec<Place>, budget: &Budget) -> Vec<Place> {
+        let useful_threads = (self.level.work_of_step() / MIN_WORK_PER_THREAD) as usize;
+        let threads = self.threads.min(useful_threads).clamp(1, MAX_THREADS);
+        let sums: Vec<RwLock<Sums>> = (0..threads).map(|_| RwLock::default()).collect();
+        let barrier = Barrier::new(threads);
+        // Only the first thread reads the clock, so that all make the same steps.
+        let share_of_time = RwLock::new(0.0);
+        let work = gradient::parts(self.level, threads).into_iter().zip(vec![at; threads]).enumerate();
+        let mut results = parallel::each(work, |(thread, (mut part, mut at))| {
+            let mut velocities = vec![f32x4::ZERO; self.level.nodes()];
+            for step in 0..self.steps {
+                let done = (step as f32 / self.steps as f32).max(*read(&share_of_time));
+                if done >= 1.0 {
+                    break;
                 }
-                GradientPart::Fields(density_forces, scratch) => {
-                    for field in &level.fields {
-                        field.add_forces(at, settings.density_weight, density_forces, scratch);
-                    }
+                let settings = self.settings(done);
+                part.compute(&at, settings.gamma, settings.density_weight, &mut write(&sums[thread]));
+                barrier.wait();
+                self.move_nodes(&mut at, &mut velocities, &sums, settings);
+                if thread == 0 {
+                    *write(&share_of_time) =
+                        if budget.is_out_of_time() { 1.0 } else { budget.progress() as f32 };
                 }
-            });
-            self.move_nodes(at, &mut velocities, &mut wire_gradients, &mut density_forces, settings);
-        }
+                barrier.wait();
+            }
+            at
+        });
+        results.swap_remove(0)
     }
 
     /// When this share of the stage is done.
@@ -99,15 +110,25 @@ impl Stage<'_> {
         }
     }
 
-    /// Makes one step, and sets both parts of the gradient back to 0.
+    /// Makes one step.
     fn move_nodes(
         &self,
         at: &mut [Place],
         velocities: &mut [f32x4],
-        wire_gradients: &mut [f32x4],
-        density_forces: &mut [f32x4],
+        sums: &[RwLock<Sums>],
         settings: Settings,
     ) {
+        let nodes = velocities.len();
+        let sums: Vec<RwLockReadGuard<Sums>> = sums.iter().map(read).collect();
+        let of_wires: Vec<&[f32x4]> =
+            sums.iter().filter_map(|sums| sums.wire_gradients.get(..nodes)).collect();
+        let of_fields: Vec<&[f32x4]> =
+            sums.iter().filter_map(|sums| sums.density_forces.get(..nodes)).collect();
+        let sum =
+            |parts: &[&[f32x4]], node: usize| parts.iter().fold(f32x4::ZERO, |sum, part| sum + part[node]);
+        let cells = &self.level.graph.cells[..nodes];
+        let wire_curvatures = &self.level.curvatures[..nodes];
+
         let [right, top, minus_left, minus_bottom] = self.die.bounds.to_array();
         let highest = f32x4::new([right, top, 0.0, 0.0]);
         let lowest = f32x4::new([-minus_left, -minus_bottom, 0.0, 0.0]);
@@ -115,10 +136,10 @@ impl Stage<'_> {
         let wire_factor = WIRE_DAMPING / settings.gamma;
         let min_per_cell = MIN_DENSITY * settings.density_weight;
         for (node, velocity) in velocities.iter_mut().enumerate() {
-            let [right, top, left, bottom] = std::mem::take(&mut wire_gradients[node]).to_array();
-            let density_force = std::mem::take(&mut density_forces[node]);
-            let density_curvature = density_force.to_array()[2] + min_per_cell * self.level.cells[node];
-            let curvature = wire_factor * self.level.curvatures[node] + FIELD_DAMPING * density_curvature;
+            let [right, top, left, bottom] = sum(&of_wires, node).to_array();
+            let density_force = sum(&of_fields, node);
+            let density_curvature = density_force.to_array()[2] + min_per_cell * cells[node];
+            let curvature = wire_factor * wire_curvatures[node] + FIELD_DAMPING * density_curvature;
 
             // Outside the core, the fields only push inwards.
             let beyond_core = at[node] - at[node].fast_max(f32x4::ZERO).fast_min(core);

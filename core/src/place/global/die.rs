@@ -3,15 +3,14 @@
 use wide::f32x4;
 
 use crate::place::packed::PackedProblem;
-use crate::place::packed_box::PackedBox;
+use crate::place::packed_box::{MAX_SPAN, PackedBox};
+use crate::random::Random;
 
 /// The *core* is the area that the density is computed on.
 /// It leaves out this share of the sites on each side, and is then widened by `CORE_MARGIN`.
 /// So a few cells at the far edge of the die do not make the bins coarse.
 const OUTLYING_SHARE: f64 = 0.03;
 const CORE_MARGIN: f32 = 0.12;
-/// A grid with more sites than this for each cell is used only in its middle.
-const MAX_SITES_PER_CELL: f64 = 1.2;
 
 /// A point or a box, in the lanes of a [`PackedBox`]: right, top, minus left and minus bottom.
 pub type Place = f32x4;
@@ -25,6 +24,8 @@ pub fn point(x: f32, y: f32) -> Place {
 pub struct Die {
     /// That unit, in the units of the problem.
     pub unit: f32,
+    /// Where (0, 0) is in the problem.
+    origin: Place,
     pub core: [f32; 2],
     /// Of all sites.
     pub bounds: Place,
@@ -38,7 +39,8 @@ pub struct Die {
 }
 
 impl Die {
-    pub fn new(problem: &PackedProblem) -> Self {
+    /// Of a grid, only the middle is used: `sites_per_cell` for each cell, with the empty ones spread at random.
+    pub fn new(problem: &PackedProblem, sites_per_cell: f64, random: &mut Random) -> Self {
         let mut cells = Vec::new();
         let mut sites = Vec::new();
         let mut classes = Vec::new();
@@ -52,7 +54,10 @@ impl Die {
         }
         let has_no_fixed_pins = problem.places.len() == problem.cells() + 1;
         if classes.len() == 1 && has_no_fixed_pins {
-            keep_the_middle(problem, &mut cells, &mut sites);
+            cells.retain(|&cell| problem.has_nets(cell as usize));
+            keep_the_middle(problem, &mut sites, (sites_per_cell * cells.len() as f64) as usize);
+            random.shuffle(&mut sites);
+            sites.truncate(cells.len());
             classes[0] = 0..cells.len();
         }
 
@@ -67,6 +72,7 @@ impl Die {
             |place: &PackedBox| (place.corners() * f32x4::new([1.0, 1.0, -1.0, -1.0]) - origin) / unit;
         Self {
             unit,
+            origin,
             core: [(width - 1.0) / unit + 1.0, (height - 1.0) / unit + 1.0],
             bounds: scaled(&bounds),
             site_points: sites.iter().map(|&site| scaled(&problem.places[site as usize])).collect(),
@@ -75,6 +81,17 @@ impl Die {
             sites,
             classes,
         }
+    }
+
+    /// The problem's places, with each of the die's cells at its point in `at`.
+    pub fn positions(&self, problem: &PackedProblem, at: &[Place]) -> Vec<PackedBox> {
+        let mut positions = problem.places.clone();
+        for (&cell, &place) in self.cells.iter().zip(at) {
+            let [x, y, ..] = (place * self.unit + self.origin).fast_trunc_int().to_array();
+            positions[cell as usize] =
+                PackedBox::point([x, y].map(|coordinate| coordinate.clamp(0, MAX_SPAN)));
+        }
+        positions
     }
 
     /// The side of a square as large as the core.
@@ -102,20 +119,17 @@ fn core_along(
     (low - margin).max(bounds.low()[axis] as f32)..(high + margin).min(bounds.high()[axis] as f32)
 }
 
-/// Leaves out the sites that are far from the centre, and as many cells without nets.
-fn keep_the_middle(problem: &PackedProblem, cells: &mut Vec<u32>, sites: &mut Vec<u32>) {
-    let kept = (MAX_SITES_PER_CELL * problem.connected_cells() as f64) as usize;
-    if kept >= sites.len() {
-        return;
-    }
+/// Leaves out the sites that are far from the centre.
+fn keep_the_middle(problem: &PackedProblem, sites: &mut Vec<u32>, kept: usize) {
     let bounds = bounds_of(problem, sites);
     let from_centre = |site: u32, axis: usize| {
         let at = problem.places[site as usize].high()[axis];
         ((at - bounds.low()[axis]) - (bounds.high()[axis] - at)).abs()
     };
-    sites.select_nth_unstable_by_key(kept, |&site| (from_centre(site, 0).max(from_centre(site, 1)), site));
-    sites.truncate(kept);
-    sites.sort_unstable();
-    cells.sort_by_key(|&cell| !problem.has_nets(cell as usize));
-    cells.truncate(kept);
+    if kept < sites.len() {
+        sites
+            .select_nth_unstable_by_key(kept, |&site| (from_centre(site, 0).max(from_centre(site, 1)), site));
+        sites.truncate(kept);
+        sites.sort_unstable();
+    }
 }

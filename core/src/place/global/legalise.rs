@@ -1,76 +1,75 @@
 //! Legalisation: gives each cell one site of its class, near the point where global placement has put it.
 //!
-//! It works by recursive bisection.
-//! The cells and the sites are both split at their medians, and each half of the cells gets one half of the
-//! sites.
+//! Some areas have more cells of a class than sites. An `auction` sends away those cells whose nets suffer least.
+//! `bisection` is faster, but does not look at nets. It is used for large classes, whose sites are close together,
+//! and when the time is up.
 
+use std::ops::Range;
+
+use super::bisection::{self, Pair};
 use super::die::{Die, Place};
+use crate::anneal::Budget;
 use crate::parallel;
+use crate::place::auction::Auction;
 use crate::place::packed::PackedProblem;
+use crate::place::site_tree::{CostFunction, SiteTree};
+use crate::place::state::State;
 
-/// This many sites are sampled to tell whether an area is wider than high.
-const SAMPLE: usize = 16;
+/// A class with more than this share of the cells is large.
+const LARGE_CLASS_SHARE: f32 = 0.1;
+/// The step of the auction, in site spacings.
+const AUCTION_STEP: f32 = 3.4;
+/// Beyond this many cells, the step grows with the width of the class. Prices then have further to rise.
+const CELLS_FOR_LARGER_STEP: f32 = 1000.0;
+/// An auction is given up after this much work for each cell, in annealing moves.
+const MAX_AUCTION_WORK: u64 = 300;
 
-/// A cell or a site, with its point.
-#[derive(Clone, Copy)]
-struct Item {
-    id: u32,
-    at: [f32; 2],
-}
-
-/// The cell on each site. The cells of a class keep their order in x and y.
-pub fn legalise(problem: &PackedProblem, die: &Die, at: &[Place], threads: usize) -> Vec<u32> {
-    let [.., minus_left, minus_bottom] = die.bounds.to_array();
-    let items = |ids: &[u32], places: &[Place]| -> Vec<Item> {
-        let item = |(&id, place): (&u32, &Place)| {
-            let [x, y, ..] = place.to_array();
-            Item { id, at: [x + minus_left, y + minus_bottom] }
-        };
-        ids.iter().zip(places).map(item).collect()
-    };
-    let paired = parallel::map(threads, &die.classes, |class| {
-        let mut cells = items(&die.cells[class.clone()], &at[class.clone()]);
-        let mut sites = items(&die.sites[class.clone()], &die.site_points[class.clone()]);
-        pair_up(&mut cells, &mut sites);
-        (cells, sites)
+/// The cell on each site.
+pub fn legalise(problem: &PackedProblem, die: &Die, at: &[Place], budget: &Budget) -> Vec<u32> {
+    let is_small = |class: &Range<usize>| (class.len() as f32) < LARGE_CLASS_SHARE * die.cells.len() as f32;
+    // The offsets of pins are left out, as in all of global placement.
+    let state = die
+        .classes
+        .iter()
+        .any(is_small)
+        .then(|| State::<false>::with_positions(problem, die.positions(problem, at)));
+    let mut classes: Vec<&Range<usize>> = die.classes.iter().collect();
+    // The smallest gain most from an auction, so they get theirs first.
+    classes.sort_by_key(|class| (is_small(class), class.len()));
+    let paired = parallel::in_pool(classes, |class| {
+        let state = state.as_ref().filter(|_| is_small(class) && !budget.is_out_of_time());
+        let by_auction = state.and_then(|state| pairs_by_auction(state, die.sites[class.start], budget));
+        by_auction.unwrap_or_else(|| bisection::pairs(die, class, at))
     });
     let mut occupants = problem.initial_occupants();
     let mut site_of = problem.initial_occupants();
-    for (cells, sites) in paired {
-        // This is done by swaps, so that cells outside `die.cells` end on the remaining sites.
-        for (cell, site) in cells.iter().zip(&sites) {
-            let vacated = site_of[cell.id as usize];
-            let displaced = occupants[site.id as usize];
-            occupants.swap(vacated as usize, site.id as usize);
-            site_of.swap(cell.id as usize, displaced as usize);
-        }
+    // This is done by swaps, so that cells outside `die.cells` end on the remaining sites.
+    for Pair { cell, site } in paired.into_iter().flatten() {
+        let vacated = site_of[cell as usize];
+        let displaced = occupants[site as usize];
+        occupants.swap(vacated as usize, site as usize);
+        site_of.swap(cell as usize, displaced as usize);
     }
     occupants
 }
 
-/// Cuts both the cells and the sites at their medians, again and again. Afterwards the i-th cell
-/// belongs on the i-th site.
-fn pair_up(cells: &mut [Item], sites: &mut [Item]) {
-    if cells.len() < 2 {
-        return;
-    }
-    let axis = usize::from(extent(sites, 1) > extent(sites, 0));
-    let cut = cells.len() / 2;
-    // Floats that are not negative are ordered like their bits.
-    let bits = |item: &Item, axis: usize| u64::from(item.at[axis].abs().to_bits());
-    let key = |item: &Item| bits(item, axis) << 32 | bits(item, 1 - axis);
-    cells.select_nth_unstable_by_key(cut, key);
-    sites.select_nth_unstable_by_key(cut, key);
-    pair_up(&mut cells[..cut], &mut sites[..cut]);
-    pair_up(&mut cells[cut..], &mut sites[cut..]);
-}
-
-fn extent(sites: &[Item], axis: usize) -> f32 {
-    let mut low = f32::MAX;
-    let mut high = f32::MIN;
-    for site in sites.iter().step_by(sites.len().div_ceil(SAMPLE)) {
-        low = low.min(site.at[axis]);
-        high = high.max(site.at[axis]);
-    }
-    high - low
+/// For the class that has `site`.
+fn pairs_by_auction(state: &State<false>, site: u32, budget: &Budget) -> Option<Vec<Pair>> {
+    let class = state.problem.class_of(site as usize);
+    let first = class.sites.start as u32;
+    let mut tree = SiteTree::new(&state.problem.places[class.sites.clone()]);
+    let costs: Vec<CostFunction> =
+        class.sites.clone().map(|cell| CostFunction::new(state.other_pins(cell))).collect();
+    let mut auction = Auction::empty(&mut tree, &costs);
+    let mut budget = budget.capped(MAX_AUCTION_WORK * costs.len() as u64);
+    let step = AUCTION_STEP * (costs.len() as f32 / CELLS_FOR_LARGER_STEP).sqrt().max(1.0);
+    auction.run(step * class.bins.spacing, &mut budget).then_some(())?;
+    let owners = auction.owners;
+    Some(
+        owners
+            .iter()
+            .zip(&tree.order)
+            .map(|(cell, site)| Pair { cell: first + cell, site: first + site })
+            .collect(),
+    )
 }

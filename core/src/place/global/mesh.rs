@@ -10,6 +10,7 @@ use std::f64::consts::PI;
 use wide::f32x4;
 
 use super::die::Place;
+use crate::cpu::with_best_instructions;
 
 /// The number of bins on a side is a multiple of this.
 const LANES: usize = 4;
@@ -36,7 +37,33 @@ struct Waves {
 #[derive(Clone, Copy)]
 pub struct Footprint {
     pub lower_left: usize,
-    pub shares: [f32; 4],
+    /// Lower left, lower right, upper left and upper right.
+    pub shares: f32x4,
+}
+
+/// Finds the footprints of points. It is small, so that a loop keeps it in registers.
+#[derive(Clone, Copy)]
+pub struct Locator {
+    scale: f32x4,
+    last: f32x4,
+    columns: usize,
+}
+
+impl Locator {
+    /// A point outside the core counts as on its edge.
+    #[inline(always)]
+    pub fn footprint(&self, at: Place) -> Footprint {
+        let in_bins = (at * self.scale - 0.5).fast_max(f32x4::ZERO).fast_min(self.last);
+        let whole = in_bins.fast_trunc_int();
+        let [right, up, ..] = (in_bins - whole.round_float()).to_array();
+        let [column, row, ..] = whole.to_array();
+        let by_column = (f32x4::splat(right) - f32x4::new([1.0, 0.0, 1.0, 0.0])).abs();
+        let by_row = (f32x4::splat(up) - f32x4::new([1.0, 1.0, 0.0, 0.0])).abs();
+        Footprint {
+            lower_left: row as u32 as usize * self.columns + column as u32 as usize,
+            shares: by_column * by_row,
+        }
+    }
 }
 
 impl Waves {
@@ -96,34 +123,35 @@ impl Mesh {
         self.columns * self.rows
     }
 
-    /// A point outside the core counts as on its edge.
     #[inline(always)]
-    pub fn footprint(&self, at: Place) -> Footprint {
+    pub fn locator(&self) -> Locator {
         const INSIDE_LAST: f32 = 1.001;
-        let scale = f32x4::new([self.scale[0], self.scale[1], 0.0, 0.0]);
-        let last = f32x4::new([self.columns as f32 - INSIDE_LAST, self.rows as f32 - INSIDE_LAST, 0.0, 0.0]);
-        let in_bins = (at * scale - 0.5).fast_max(f32x4::ZERO).fast_min(last);
-        let whole = in_bins.fast_trunc_int();
-        let [right, up, ..] = (in_bins - whole.round_float()).to_array();
-        let [column, row, ..] = whole.to_array();
-        let by_column = f32x4::new([1.0 - right, right, 1.0 - right, right]);
-        let by_row = f32x4::new([1.0 - up, 1.0 - up, up, up]);
-        Footprint {
-            lower_left: row as usize * self.columns + column as usize,
-            shares: (by_column * by_row).to_array(),
+        Locator {
+            scale: f32x4::new([self.scale[0], self.scale[1], 0.0, 0.0]),
+            last: f32x4::new([self.columns as f32 - INSIDE_LAST, self.rows as f32 - INSIDE_LAST, 0.0, 0.0]),
+            columns: self.columns,
         }
     }
 
+    /// The charge in each bin. `shares` has, for each bin, the sum of the footprints that it is the lower left of.
     #[inline(always)]
-    pub fn deposit(&self, footprint: Footprint, charge: f32, density: &mut [f32]) {
-        let bins = &mut density[footprint.lower_left..][..self.columns + 2];
-        bins[0] += charge * footprint.shares[0];
-        bins[1] += charge * footprint.shares[1];
-        bins[self.columns] += charge * footprint.shares[2];
-        bins[self.columns + 1] += charge * footprint.shares[3];
+    pub fn collect(&self, shares: &[f32x4], density: &mut [f32]) {
+        let shares: &[[f32; 4]] = bytemuck::cast_slice(shares);
+        // No footprint starts in the last column, so nothing passes from the end of a row to the next row.
+        let mut from_left = 0.0;
+        for (charge, own) in density.iter_mut().zip(shares) {
+            *charge = own[0] + from_left;
+            from_left = own[1];
+        }
+        let mut from_left = 0.0;
+        for (charge, below) in density[self.columns..].iter_mut().zip(shares) {
+            *charge += below[2] + from_left;
+            from_left = below[3];
+        }
     }
 
     /// Turns the charge of each bin into its potential. `spare` is as long.
+    #[inline(always)]
     pub fn solve(&self, values: &mut [f32], spare: &mut [f32]) {
         multiply(values, &self.column_waves.by_bin, self.columns, spare);
         multiply(&self.row_waves.by_wave, spare, self.columns, values);
@@ -136,39 +164,54 @@ impl Mesh {
 }
 
 /// `product = left × right`, where `right` has `width` columns.
+#[inline(never)]
 fn multiply(left: &[f32], right: &[f32], width: usize, product: &mut [f32]) {
-    let depth = right.len() / width;
-    for (left, product) in left.chunks_exact(LANES * depth).zip(product.chunks_exact_mut(LANES * width)) {
-        let rows = std::array::from_fn(|row| &left[row * depth..][..depth]);
-        for column in (0..width - LANES).step_by(2 * LANES) {
-            multiply_block::<2>(rows, right, width, column, product);
-        }
-        if !width.is_multiple_of(2 * LANES) {
-            multiply_block::<1>(rows, right, width, width - LANES, product);
-        }
-    }
+    with_best_instructions(
+        #[inline(always)]
+        || {
+            let depth = right.len() / width;
+            for (left, product) in
+                left.chunks_exact(LANES * depth).zip(product.chunks_exact_mut(LANES * width))
+            {
+                let rows = std::array::from_fn(|row| &left[row * depth..][..depth]);
+                let mut column = 0;
+                while column + 16 <= width {
+                    multiply_block::<16>(rows, right, width, column, product);
+                    column += 16;
+                }
+                if column + 8 <= width {
+                    multiply_block::<8>(rows, right, width, column, product);
+                    column += 8;
+                }
+                if column < width {
+                    multiply_block::<4>(rows, right, width, column, product);
+                }
+            }
+        },
+    )
 }
 
-/// Four rows of the product, for `VECTORS` vectors from `column` on. The sums stay in registers.
+/// Four rows of the product, for `COLUMNS` columns from `column` on. The sums stay in registers.
 #[inline(always)]
-fn multiply_block<const VECTORS: usize>(
+fn multiply_block<const COLUMNS: usize>(
     rows: [&[f32]; LANES],
     right: &[f32],
     width: usize,
     column: usize,
     product: &mut [f32],
 ) {
-    let mut sums = [[f32x4::ZERO; VECTORS]; LANES];
-    for (step, right_row) in (0..rows[0].len()).zip(right.chunks_exact(width)) {
-        let (vectors, _) = right_row[column..column + VECTORS * LANES].as_chunks::<LANES>();
-        for (row, sums) in rows.iter().zip(&mut sums) {
-            for (sum, &vector) in sums.iter_mut().zip(vectors) {
-                *sum += f32x4::splat(row[step]) * f32x4::new(vector);
+    let mut sums = [[0.0; COLUMNS]; LANES];
+    for step in 0..rows[0].len() {
+        let values = &right[step * width + column..][..COLUMNS];
+        for row in 0..LANES {
+            let factor = rows[row][step];
+            for index in 0..COLUMNS {
+                sums[row][index] += factor * values[index];
             }
         }
     }
     for (row, sums) in sums.iter().enumerate() {
-        product[row * width + column..][..VECTORS * LANES].copy_from_slice(bytemuck::cast_slice(sums));
+        product[row * width + column..][..COLUMNS].copy_from_slice(sums);
     }
 }
 

@@ -4,18 +4,21 @@
 //! The method is that of ePlace (Lu et al., 2015), on several levels:
 //!
 //! 1. Cells become points that can be anywhere on the `die`.
-//!    They are grouped into `clusters`, which gives ever coarser `level`s.
+//!    They are grouped into `clusters`, which gives each `level` a coarser `graph`.
 //! 2. The nets (`wires`) pull the points together.
 //!    An electric `field`, solved on a `mesh`, spreads them over the sites.
-//! 3. Gradient `descent` finds the balance of the two forces, from the coarsest level to the finest.
-//! 4. `legalise` puts each cell on a site.
+//! 3. `descent` along the `gradient` finds the balance of the two forces, from the coarsest level to the finest.
+//! 4. `legalise` puts each cell on a site, by an auction or by `bisection`.
 //!
 //! Constants that give no other source were found by trial.
 
+mod bisection;
 mod clusters;
 mod descent;
 mod die;
 mod field;
+mod gradient;
+mod graph;
 mod legalise;
 mod level;
 mod mesh;
@@ -27,29 +30,38 @@ use self::descent::Stage;
 pub use self::die::Die;
 use self::die::{Place, point};
 use self::field::FieldOptions;
+use self::graph::COARSEST_NODES;
 use self::level::Level;
 use super::packed::PackedProblem;
 use crate::anneal::Budget;
 use crate::random::Random;
 
 /// The number of steps on the coarsest level, and on each other level, if the budget allows.
-const COARSEST_STEPS: f64 = 100.0;
+const COARSEST_STEPS: f64 = 120.0;
 const FINER_STEPS: f64 = 50.0;
+/// With little work, the coarser levels still get this share of those steps, and the finer ones what is left.
+const LEAST_EFFORT: f64 = 0.15;
 /// The progress that the coarsest level reaches.
 /// Each finer level starts `PROGRESS_OVERLAP` before the end of the last.
-const COARSEST_PROGRESS: f32 = 0.35;
-const PROGRESS_OVERLAP: f32 = 0.2;
+const COARSEST_PROGRESS: f32 = 0.24;
+const PROGRESS_OVERLAP: f32 = 0.05;
+/// With a higher power, more of the progress is left to the fine levels.
+const PROGRESS_POWER: f32 = 1.4;
 /// The nodes start at random in this share of the core's width and height.
-const FIRST_SPREAD: f32 = 0.15;
-/// With more work for each cell than this, the meshes get more bins, up to the factor `MAX_DETAIL`.
-const WORK_AT_LOWEST_DETAIL: f64 = 120.0;
-const MAX_DETAIL: f64 = 3.5;
+const FIRST_SPREAD: f32 = 0.05;
+/// The nodes of a cluster start at random in a square of this size around it.
+const CLUSTER_SPREAD: f32 = 1.1;
+/// The *detail* of the fields is 1 with this much work for each cell. It rises with the work, to this power.
+const WORK_AT_USUAL_DETAIL: f64 = 90.0;
+const DETAIL_POWER: f32 = 0.75;
+const MIN_DETAIL: f32 = 0.35;
+const MAX_DETAIL: f32 = 3.5;
 /// A level with fewer steps than this is skipped, since its nodes would hardly move apart.
 const MIN_STEPS: usize = 3;
 
 /// Work for each cell, in annealing moves: to make the levels, to legalise, and for all steps. From a profile.
-pub const SET_UP_WORK: f64 = 30.0;
-pub const LEGALISING_WORK: f64 = 12.0;
+pub const SET_UP_WORK: f64 = 10.0;
+pub const LEGALISING_WORK: f64 = 4.0;
 pub const FULL_WORK: f64 = 400.0;
 
 /// An attempt is given up if making its levels takes more than this share of its time.
@@ -77,43 +89,46 @@ pub struct Attempt<'a> {
 impl Attempt<'_> {
     /// The cell on each site, unless time is too short.
     pub fn place(&self, budget: &Budget, random: &mut Random) -> Option<Vec<u32>> {
-        let detail = (self.work / self.die.cells.len() as f64 / WORK_AT_LOWEST_DETAIL).clamp(1.0, MAX_DETAIL);
-        let field_options = FieldOptions { detail: detail as f32, rarity_power: self.rarity_power };
+        let work_per_cell = self.work / self.die.cells.len() as f64;
+        let detail =
+            power((work_per_cell / WORK_AT_USUAL_DETAIL) as f32, DETAIL_POWER).clamp(MIN_DETAIL, MAX_DETAIL);
+        let field_options = FieldOptions { detail, rarity_power: self.rarity_power };
         let started = Instant::now();
-        let levels =
-            level::all(self.problem, self.die, field_options, &budget.share_of_time(SET_UP_SHARE), random)?;
-        let legalising = started.elapsed().mul_f64(LEGALISING_WORK / SET_UP_WORK);
-        let budget = budget.leaving(legalising).share_of_time(self.share_of_time);
+        let graphs = graph::all(self.problem, self.die, &budget.share_of_time(SET_UP_SHARE))?;
+        let levels = level::all(&graphs, self.die, field_options);
+        let budget = budget.leaving(started.elapsed().mul_f64(LEGALISING_WORK / SET_UP_WORK));
+
+        let at = self.descend(levels, &budget.share_of_time(self.share_of_time), random);
+        let at: Vec<Place> = graphs[0].of_finer.iter().map(|&node| at[node as usize]).collect();
+        drop(graphs);
+        Some(legalise::legalise(self.problem, self.die, &at, &budget))
+    }
+
+    /// Goes from the coarsest level to the finest, and returns the positions of its nodes.
+    fn descend(&self, levels: Vec<Level>, budget: &Budget, random: &mut Random) -> Vec<Place> {
         let coarsest = levels.len() - 1;
         let full_steps = |index: usize| if index == coarsest { COARSEST_STEPS } else { FINER_STEPS };
-        let full_work: Vec<f64> =
-            (0..=coarsest).map(|index| full_steps(index) * levels[index].work_of_step()).collect();
-        let effort = self.work / full_work.iter().sum::<f64>();
-
+        let full_work = |index: usize| full_steps(index) * levels[index].work_of_step();
+        let mut work_left = self.work;
         let mut at = self.initial_positions(&levels[coarsest], random);
         for (index, level) in levels.iter().enumerate().rev() {
-            let steps = (effort * full_steps(index)) as usize;
-            let stage = Stage {
-                die: self.die,
-                level,
-                progress: progress(index, coarsest),
-                steps,
-                threads: self.threads,
-            };
-            let share_of_the_rest = full_work[index] / full_work[..=index].iter().sum::<f64>();
+            let even_share = full_work(index) / (0..=index).map(full_work).sum::<f64>();
+            let least_share = LEAST_EFFORT * full_work(index) / work_left.max(1.0);
+            let share = even_share.max(least_share).min(1.0);
+            let steps = (share * work_left / level.work_of_step()) as usize;
             if steps >= MIN_STEPS {
+                let progress = progress(&levels, index);
+                let stage = Stage { die: self.die, level, progress, steps, threads: self.threads };
                 at.extend(&self.die.fixed_boxes);
-                stage.descend(&mut at, &budget.share_of_time(share_of_the_rest));
+                at = stage.descend(at, &budget.share_of_time(share));
+                work_left -= steps as f64 * level.work_of_step();
             }
             if index > 0 {
-                at = level
-                    .of_finer
-                    .iter()
-                    .map(|&node| at[node as usize] + jitter([1.0, 1.0], random))
-                    .collect();
+                let near = |&node: &u32| at[node as usize] + jitter([CLUSTER_SPREAD; 2], random);
+                at = level.graph.of_finer.iter().map(near).collect();
             }
         }
-        Some(legalise::legalise(self.problem, self.die, &at, self.threads))
+        at
     }
 
     fn initial_positions(&self, level: &Level, random: &mut Random) -> Vec<Place> {
@@ -130,11 +145,13 @@ fn jitter(size: [f32; 2], random: &mut Random) -> Place {
 }
 
 /// The range of the progress that a level covers. The finest is level 0.
-fn progress(level: usize, coarsest: usize) -> std::ops::Range<f32> {
-    if coarsest == 0 {
-        return 0.0..1.0;
-    }
-    let end_of = |level: usize| 1.0 - (1.0 - COARSEST_PROGRESS) * level as f32 / coarsest as f32;
-    let start = if level == coarsest { 0.0 } else { (end_of(level + 1) - PROGRESS_OVERLAP).max(0.0) };
-    start..end_of(level)
+fn progress(levels: &[Level], index: usize) -> std::ops::Range<f32> {
+    // A level ends the later, the more nodes it has.
+    let fineness = |level: &Level| (level.nodes() as f64 / COARSEST_NODES as f64).max(1.0).ln() as f32;
+    let end_of = |level: &Level| {
+        let share = fineness(level) / fineness(&levels[0]).max(f32::MIN_POSITIVE);
+        COARSEST_PROGRESS + (1.0 - COARSEST_PROGRESS) * power(share, PROGRESS_POWER)
+    };
+    let start = levels.get(index + 1).map_or(0.0, |coarser| (end_of(coarser) - PROGRESS_OVERLAP).max(0.0));
+    start..if index == 0 { 1.0 } else { end_of(&levels[index]) }
 }
