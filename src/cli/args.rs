@@ -15,6 +15,7 @@ use pdlab_core::formats::text::parse_duration;
 use pdlab_core::model::balance::Balance;
 use pdlab_core::model::library::{HpwlModel, NetSet, PinModel};
 
+use crate::memory::Heap;
 use crate::problem::{self, CaseFile, Keys, Kind, Problem, ProblemKind, flag_value};
 
 #[derive(Args)]
@@ -181,7 +182,7 @@ fn margin(budget: Duration) -> Duration {
     const MAX_FIXED: Duration = Duration::from_millis(8);
     const MAX_PROPORTIONAL: Duration = Duration::from_millis(100);
     // A budget of a few milliseconds can only spare a little.
-    let fixed = (budget.saturating_sub(MAX_FIXED) * 2 / 5).clamp(MIN_FIXED, MAX_FIXED);
+    let fixed = (budget.saturating_sub(MAX_FIXED) / 6).clamp(MIN_FIXED, MAX_FIXED);
     fixed + (budget / 25).min(MAX_PROPORTIONAL)
 }
 
@@ -214,8 +215,8 @@ impl ScheduleArgs {
 }
 
 /// Prepares the heap for solving the problem in this file.
-pub fn prepare_heap(input: &Path) {
-    crate::memory::prepare_heap(input.metadata().map_or(0, |file| file.len().saturating_mul(12)));
+pub fn prepare_heap(input: &Path) -> Heap {
+    crate::memory::prepare_heap(input.metadata().map_or(0, |file| file.len().saturating_mul(12)))
 }
 
 /// A flag that Ctrl-C and SIGTERM set, so that the command can save its work before it ends.

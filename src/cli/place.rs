@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use pdlab_core::check::check_placement;
 use pdlab_core::error::{Error, Result};
@@ -11,7 +11,8 @@ use pdlab_core::formats::placement::PlacementInput;
 use pdlab_core::formats::source::Source;
 use pdlab_core::formats::text::seconds;
 use pdlab_core::formats::{atomic, grid};
-use pdlab_core::place::{Goal, PlaceMethod, PlaceOptions, Placement, Solution, place_traced};
+use pdlab_core::parallel;
+use pdlab_core::place::{Goal, InputCopy, PlaceMethod, PlaceOptions, Placement, Solution, place_traced};
 use serde::Serialize;
 
 use super::args::{BudgetArgs, DesignArgs, ScheduleArgs, prepare_heap, stop_on_signal};
@@ -78,18 +79,31 @@ struct Summary {
     seed: u64,
 }
 
-/// The time to write a design, as a multiple of the time to read it: as plain text, and with gzip.
-const WRITING_PER_READING: f64 = 0.75;
-const PACKING_PER_READING: f64 = 4.0;
+/// The time to write a design, as a multiple of the time to read it on one thread: as plain text, and with gzip.
+const WRITING_PER_READING: f64 = 0.5;
+const PACKING_PER_READING: f64 = 5.0;
+/// A smaller file is read before a second thread has started.
+const MIN_BYTES_FOR_THREADS: u64 = 400 << 10;
 
 pub fn run(args: Args, started: Instant) -> Result<Status> {
     let stop = stop_on_signal()?;
-    prepare_heap(&args.input);
+    let heap = prepare_heap(&args.input);
+    if args.input.metadata().is_ok_and(|file| file.len() >= MIN_BYTES_FOR_THREADS) {
+        let limits = args.budget.limits(started, Duration::ZERO, Arc::clone(&stop));
+        parallel::start_pool_here(limits.thread_count());
+        parallel::in_background(move || heap.map_early());
+    }
     let input = args.design.read(&args.input)?;
     let options = args.options(&input, started, stop)?;
     let mut trace = args.watch.start()?;
-    let placement = place_traced(&input, &options, trace.as_mut())?;
-    args.write(&placement)?;
+    // In a longer run this would save little, and a kill would leave the copy behind.
+    let copies_early = args.goal == Goal::Score && parallel::pool_size() > 1;
+    let (placement, copy) = parallel::join(
+        || place_traced(&input, &options, trace.as_mut()),
+        || copies_early.then(|| InputCopy::new(&input, &args.output)).flatten(),
+    );
+    let placement = placement?;
+    args.write(&placement, copy)?;
     output::warnings(&placement.warnings);
     let summary = Summary::new(&placement, started, args.budget.seed);
     args.watch
@@ -125,9 +139,10 @@ impl Args {
             let report = check_placement(input, Some(&Source::read(path)?), model);
             start = Some(report.into_grid_placement(input.cells())?);
         }
-        let is_packed = self.output.extension().is_some_and(|extension| extension == "gz");
-        let finishing =
-            started.elapsed().mul_f64(if is_packed { PACKING_PER_READING } else { WRITING_PER_READING });
+        let is_packed = atomic::is_gzip_name(&self.output);
+        // Only a part of reading gains from more threads.
+        let reading = started.elapsed().mul_f64((parallel::pool_size() as f64).sqrt());
+        let finishing = reading.mul_f64(if is_packed { PACKING_PER_READING } else { WRITING_PER_READING });
         let mut options = PlaceOptions::default();
         options.model = model;
         options.method = self.method;
@@ -140,8 +155,11 @@ impl Args {
         Ok(options)
     }
 
-    fn write(&self, placement: &Placement) -> Result<()> {
-        placement.write(&self.output)?;
+    fn write(&self, placement: &Placement, copy: Option<InputCopy>) -> Result<()> {
+        match copy {
+            Some(copy) => copy.finish(placement)?,
+            None => placement.write(&self.output)?,
+        }
         if let Some(path) = &self.swaps {
             let lines: String = placement.swaps().iter().map(|(a, b)| format!("{a} {b}\n")).collect();
             atomic::write(path, lines)?;

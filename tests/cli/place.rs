@@ -241,3 +241,52 @@ fn a_scrambled_input_gains_something_however_short_the_time() {
     let summary = desk.json("place large.def --lef cells.lef -o out --time 1us", 0);
     assert!(summary["hpwl"].as_u64() < summary["initial_hpwl"].as_u64());
 }
+
+/// Large enough to be read, solved and written on several threads.
+const LARGE: &str = "lab/cases/cells6000.def --lef lab/cases/cells.lef";
+
+fn with_large_design() -> Desk {
+    let desk = Desk::new();
+    desk.run("init swap lab --cells 6000 --seed 1 --no-measure").success();
+    desk
+}
+
+#[test]
+fn a_processor_without_avx2_gives_the_same_bytes() {
+    let desk = with_large_design();
+    let placed = |without: &str| {
+        let mut command = desk.command(&format!("place {LARGE} -o out --moves 7000000 --threads 2"));
+        assert!(command.env("PDLAB_WITHOUT", without).output().unwrap().status.success());
+        desk.read("out")
+    };
+    assert!(placed("avx2") == placed(""));
+}
+
+#[test]
+fn an_output_that_is_copied_early_is_the_same_as_any_other() {
+    let desk = with_large_design();
+    // One component's coordinates are on two lines, so that edits of both kinds are made.
+    let design = desk.read("lab/cases/cells6000.def");
+    let x = design.find("PLACED ( ").unwrap() + "PLACED ( ".len();
+    desk.write("lab/cases/cells6000.def", design[..x].to_owned() + &design[x..].replacen(' ', "\n\t", 1));
+    let flags = "--goal score --moves 2000000 --threads 2";
+    confirmed(&desk, LARGE, flags);
+    // A pipe cannot be written twice.
+    let piped = desk.stdout(&format!("place {LARGE} -o /dev/stdout {flags}"), 0);
+    assert!(piped.starts_with(&desk.read("out")));
+    let mut names = std::fs::read_dir(desk.path(".")).unwrap().map(|entry| entry.unwrap().file_name());
+    assert!(!names.any(|name| name.to_string_lossy().starts_with(".pdlab-")));
+}
+
+#[test]
+fn a_scrambled_design_is_found_again_with_either_model_of_pins() {
+    let desk = with_large_design();
+    for pins in ["center", "geometry"] {
+        let input = format!("{LARGE} --pins {pins}");
+        let good = confirmed(&desk, &input, "--moves 8000000 --threads 2");
+        std::fs::rename(desk.path("out"), desk.path("good.def")).unwrap();
+        desk.run("scramble good.def --seed 1 -o lab/cases/cells6000.def").success();
+        let ratio = confirmed(&desk, &input, "--moves 2000000 --goal score") / good;
+        assert!(ratio < 1.2, "{pins}: {ratio}");
+    }
+}
