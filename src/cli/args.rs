@@ -182,7 +182,7 @@ fn margin(budget: Duration) -> Duration {
     const MAX_FIXED: Duration = Duration::from_millis(8);
     const MAX_PROPORTIONAL: Duration = Duration::from_millis(100);
     // A budget of a few milliseconds can only spare a little.
-    let fixed = (budget.saturating_sub(MAX_FIXED) / 6).clamp(MIN_FIXED, MAX_FIXED);
+    let fixed = (budget.saturating_sub(MAX_FIXED) * 2 / 5).clamp(MIN_FIXED, MAX_FIXED);
     fixed + (budget / 25).min(MAX_PROPORTIONAL)
 }
 

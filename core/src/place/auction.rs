@@ -38,7 +38,7 @@ impl<'a> Auction<'a> {
         Self { tree, costs, owners: (0..costs.len() as u32).collect(), waiting: Vec::new() }
     }
 
-    /// Returns whether every cell has a site before the budget ends.
+    /// Returns whether every cell has a site before the budget ends. If not, another run can go on.
     pub fn run(&mut self, step: f32, budget: &mut Budget) -> bool {
         with_best_instructions(
             #[inline(always)]
@@ -71,7 +71,8 @@ impl<'a> Auction<'a> {
     fn bid(&mut self, step: f32, budget: &mut Budget) -> bool {
         let mut bids = 0usize;
         while let Some(cell) = self.waiting.pop() {
-            if bids.is_multiple_of(BIDS_PER_CHECK) && budget.is_spent() {
+            if budget.moves_left() == 0 || (bids.is_multiple_of(BIDS_PER_CHECK) && budget.is_out_of_time()) {
+                self.waiting.push(cell);
                 return false;
             }
             bids += 1;

@@ -70,7 +70,7 @@ const LAST_START_FACTOR: f64 = 2.0;
 
 /// The search ends when this many anneals, each with at least `CONFIRMING_LENGTH` moves per cell, end at the
 /// best cost.
-const CONFIRMATIONS: usize = 3;
+const CONFIRMATIONS: usize = 6;
 const CONFIRMING_LENGTH: u64 = 10_000;
 
 /// How well ordered the placement is that the anneals start from.

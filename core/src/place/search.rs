@@ -49,7 +49,7 @@ const STEPPED_MOVES_PER_CELL: f64 = 100.0;
 const SET_UP_MOVES: f64 = 5e4;
 const SET_UP_MOVES_PER_CELL: f64 = 30.0;
 /// The length of the anneal that follows global placement, when the goal is the score. By trial.
-const SHORT_ANNEAL_MOVES_PER_CELL: u64 = 20;
+const SHORT_ANNEAL_MOVES_PER_CELL: u64 = 24;
 /// The partners that a cell tries in one turn of that anneal. By trial.
 const SHORT_ANNEAL_TRIES: usize = 8;
 /// The greedy search checks its score after this many moves per cell, or after `MAX_GREEDY_BATCH` moves if that

@@ -8,7 +8,7 @@ use super::global::{self, Attempt, Die};
 use super::packed::PackedProblem;
 use super::search::{MOVES_PER_SECOND, cool};
 use super::state::State;
-use crate::anneal::{Budget, Temperatures};
+use crate::anneal::{Best, Budget, Temperatures};
 use crate::parallel;
 use crate::random::Random;
 
@@ -16,11 +16,11 @@ use crate::random::Random;
 pub const MIN_CELLS: u64 = 100;
 /// One attempt may take this share of the budget, and several together are planned with this share.
 const SHARE_FOR_ONE: f64 = 0.42;
-const SHARE_FOR_SEVERAL: f64 = 0.15;
+const SHARE_FOR_SEVERAL: f64 = 0.35;
 /// The first steps gain far more than annealing. So up to this much work, they may take a larger share.
 const URGENT_WORK: f64 = 35.0;
 const MAX_SHARE_FOR_ONE: f64 = 0.7;
-const MAX_SHARE_OF_TIME: f64 = 0.2;
+const MAX_SHARE_OF_TIME: f64 = 0.33;
 const MAX_ATTEMPTS: usize = 16;
 /// With less work than this for its steps, an attempt ends no lower than annealing does in its time.
 const MIN_WORK: f64 = 2.0;
@@ -31,9 +31,9 @@ const TRIAL_WORK: f64 = 20.0;
 /// The first and the last temperature of that anneal, in site spacings.
 const TRIAL_RELATIVE_TEMPERATURES: [f64; 2] = [0.4, 0.05];
 
-/// How much rare classes count. Designs differ in what suits them, so full attempts each take one of a range.
-const DEFAULT_RARITY_POWER: f32 = 2.4;
-const RARITY_POWER_RANGE: f32 = 1.2;
+/// The factor on the fields of the classes. Designs differ in what suits them, so several attempts go from 1 to
+/// the largest.
+const MAX_CLASS_STRENGTH: f32 = 20.0;
 
 /// In an anneal with this much work, empty sites between the cells of a grid help the cells to move.
 /// A shorter one has no time to push those out again.
@@ -67,7 +67,7 @@ pub fn find<const OFFSETS: bool>(
         threads,
         work: plan.step_work * cells,
         share_of_time: plan.share_of_time,
-        rarity_power: DEFAULT_RARITY_POWER,
+        class_strength: 1.0,
     };
     let time = budget.share_of_time(1.0);
     let work_of_each = FIXED_WORK + plan.step_work + plan.trial_work;
@@ -128,23 +128,24 @@ fn best_of<const OFFSETS: bool>(
     let sweep = attempt.die.cells.len() as u64;
     let threads = all.threads.min(plan.attempts);
     let randoms: Vec<Random> = (0..threads).map(|_| random.fork()).collect();
-    let bests = parallel::each(randoms, |random| {
-        let mut annealer = Annealer::new(State::<OFFSETS>::new(problem), random);
-        for _ in 0..plan.attempts / threads {
-            let mut attempt = attempt;
-            if plan.trial_work > 0.0 {
-                attempt.rarity_power += RARITY_POWER_RANGE * (annealer.random.unit() as f32 - 0.5);
-            }
-            let Some(occupants) = attempt.place(time, &mut annealer.random) else { break };
+    let bests = parallel::each(randoms.into_iter().enumerate(), |(thread, mut random)| {
+        let mut best: Option<Best<u32>> = None;
+        for index in (thread..plan.attempts).step_by(threads) {
+            // Multiples of the golden ratio are spread evenly, however soon the time ends.
+            let share = (0.618 * index as f32).fract();
+            let attempt = Attempt { class_strength: global::power(MAX_CLASS_STRENGTH, share), ..attempt };
+            let Some(occupants) = attempt.place(time, &mut random) else { break };
+            let mut annealer = Annealer::new(State::<OFFSETS>::new(problem), random.fork());
             annealer.load(&occupants);
-            let mut budget = time.capped((plan.trial_work * sweep as f64) as u64);
+            let mut budget = time.capped((TRIAL_WORK * sweep as f64) as u64);
             cool(&mut annealer, Temperatures { start, end }, 4 * sweep, &mut budget, None);
+            best = best.into_iter().chain([annealer.into_best()]).min_by_key(|best| best.cost);
             // On a slow machine the annealing must still get its time.
             if !time.is_repeatable() && time.progress() > MAX_SHARE_OF_TIME {
                 break;
             }
         }
-        annealer.into_best()
+        best
     });
-    bests.into_iter().min_by_key(|best| best.cost).map(|best| best.state)
+    bests.into_iter().flatten().min_by_key(|best| best.cost).map(|best| best.state)
 }

@@ -6,7 +6,7 @@
 use super::wires::Wires;
 
 /// A cluster holds at most about this factor more cells than an average node.
-const MAX_GROWTH: f32 = 20.0;
+const MAX_GROWTH: f32 = 25.0;
 const NONE: u32 = u32::MAX;
 
 pub struct Clusters {

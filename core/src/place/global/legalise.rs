@@ -8,6 +8,7 @@ use std::ops::Range;
 
 use super::bisection::{self, Pair};
 use super::die::{Die, Place};
+use super::field::FieldOptions;
 use crate::anneal::Budget;
 use crate::parallel;
 use crate::place::auction::Auction;
@@ -15,18 +16,23 @@ use crate::place::packed::PackedProblem;
 use crate::place::site_tree::{CostFunction, SiteTree};
 use crate::place::state::State;
 
-/// A class with more than this share of the cells is large.
-const LARGE_CLASS_SHARE: f32 = 0.1;
-/// The step of the auction, in site spacings.
-const AUCTION_STEP: f32 = 3.4;
-/// Beyond this many cells, the step grows with the width of the class. Prices then have further to rise.
-const CELLS_FOR_LARGER_STEP: f32 = 1000.0;
-/// An auction is given up after this much work for each cell, in annealing moves.
-const MAX_AUCTION_WORK: u64 = 300;
+/// The first step of the auction, in site spacings.
+const AUCTION_STEP: f32 = 3.0;
+/// The step grows by the factor after this much work for each cell, in annealing moves.
+/// So an auction also ends soon where cells are far from free sites, and prices have far to rise.
+const WORK_PER_STEP: u64 = 16;
+const STEP_GROWTH: f32 = 3.0;
+const MAX_RUNS: usize = 12;
 
 /// The cell on each site.
-pub fn legalise(problem: &PackedProblem, die: &Die, at: &[Place], budget: &Budget) -> Vec<u32> {
-    let is_small = |class: &Range<usize>| (class.len() as f32) < LARGE_CLASS_SHARE * die.cells.len() as f32;
+pub fn legalise(
+    problem: &PackedProblem,
+    die: &Die,
+    at: &[Place],
+    options: FieldOptions,
+    budget: &Budget,
+) -> Vec<u32> {
+    let is_small = |class: &Range<usize>| options.is_small(class, die);
     // The offsets of pins are left out, as in all of global placement.
     let state = die
         .classes
@@ -61,9 +67,10 @@ fn pairs_by_auction(state: &State<false>, site: u32, budget: &Budget) -> Option<
     let costs: Vec<CostFunction> =
         class.sites.clone().map(|cell| CostFunction::new(state.other_pins(cell))).collect();
     let mut auction = Auction::empty(&mut tree, &costs);
-    let mut budget = budget.capped(MAX_AUCTION_WORK * costs.len() as u64);
-    let step = AUCTION_STEP * (costs.len() as f32 / CELLS_FOR_LARGER_STEP).sqrt().max(1.0);
-    auction.run(step * class.bins.spacing, &mut budget).then_some(())?;
+    let steps =
+        std::iter::successors(Some(AUCTION_STEP * class.bins.spacing), |step| Some(step * STEP_GROWTH));
+    let work = WORK_PER_STEP * costs.len() as u64;
+    steps.take(MAX_RUNS).find(|&step| auction.run(step, &mut budget.capped(work)))?;
     let owners = auction.owners;
     Some(
         owners

@@ -37,7 +37,7 @@ use crate::anneal::Budget;
 use crate::random::Random;
 
 /// The number of steps on the coarsest level, and on each other level, if the budget allows.
-const COARSEST_STEPS: f64 = 120.0;
+const COARSEST_STEPS: f64 = 140.0;
 const FINER_STEPS: f64 = 50.0;
 /// With little work, the coarser levels still get this share of those steps, and the finer ones what is left.
 const LEAST_EFFORT: f64 = 0.15;
@@ -52,7 +52,7 @@ const FIRST_SPREAD: f32 = 0.05;
 /// The nodes of a cluster start at random in a square of this size around it.
 const CLUSTER_SPREAD: f32 = 1.1;
 /// The *detail* of the fields is 1 with this much work for each cell. It rises with the work, to this power.
-const WORK_AT_USUAL_DETAIL: f64 = 90.0;
+const WORK_AT_USUAL_DETAIL: f64 = 45.0;
 const DETAIL_POWER: f32 = 0.75;
 const MIN_DETAIL: f32 = 0.35;
 const MAX_DETAIL: f32 = 3.5;
@@ -68,7 +68,7 @@ pub const FULL_WORK: f64 = 400.0;
 const SET_UP_SHARE: f64 = 0.65;
 
 /// In doubles, so that C libraries that differ in the last bit agree.
-fn power(base: f32, exponent: f32) -> f32 {
+pub fn power(base: f32, exponent: f32) -> f32 {
     f64::from(base).powf(exponent.into()) as f32
 }
 
@@ -83,7 +83,7 @@ pub struct Attempt<'a> {
     /// Of the time that is left once the levels are made.
     pub share_of_time: f64,
     /// See [`FieldOptions`].
-    pub rarity_power: f32,
+    pub class_strength: f32,
 }
 
 impl Attempt<'_> {
@@ -92,7 +92,7 @@ impl Attempt<'_> {
         let work_per_cell = self.work / self.die.cells.len() as f64;
         let detail =
             power((work_per_cell / WORK_AT_USUAL_DETAIL) as f32, DETAIL_POWER).clamp(MIN_DETAIL, MAX_DETAIL);
-        let field_options = FieldOptions { detail, rarity_power: self.rarity_power };
+        let field_options = FieldOptions { detail, class_strength: self.class_strength };
         let started = Instant::now();
         let graphs = graph::all(self.problem, self.die, &budget.share_of_time(SET_UP_SHARE))?;
         let levels = level::all(&graphs, self.die, field_options);
@@ -101,7 +101,7 @@ impl Attempt<'_> {
         let at = self.descend(levels, &budget.share_of_time(self.share_of_time), random);
         let at: Vec<Place> = graphs[0].of_finer.iter().map(|&node| at[node as usize]).collect();
         drop(graphs);
-        Some(legalise::legalise(self.problem, self.die, &at, &budget))
+        Some(legalise::legalise(self.problem, self.die, &at, field_options, &budget))
     }
 
     /// Goes from the coarsest level to the finest, and returns the positions of its nodes.
