@@ -7,12 +7,13 @@ import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from . import budgets, build, earlier, harness, multilevel, noise, partitioner, peers, placer
+from . import budgets, build, competition, earlier, harness, multilevel, noise, partitioner, peers, placer
 from .common import Bench, Row
 
 SECTIONS: dict[str, Callable[[Bench], Iterator[Row]]] = {
     "quality": placer.quality,
     "score": placer.score,
+    "competition": competition.against_earlier,
     "deadline": placer.deadline,
     "textbook": placer.textbook,
     "threads": placer.threads,

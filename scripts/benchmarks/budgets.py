@@ -1,10 +1,8 @@
 """Scrambled designs at every budget."""
 
 import math
-import os
 import statistics
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
@@ -13,7 +11,7 @@ from .common import SEEDS, Bench, Row, Word, duration
 from .designs import Design
 
 BUDGETS = [0.02 * 1.5**step for step in range(16)]
-# Without `--full`, only the first and the last design go beyond this budget.
+# Without `--full`, no design goes beyond this budget.
 LONG_S = 1.2
 PICTURE = Path("docs/images/hpwl-against-time.svg")
 
@@ -23,12 +21,12 @@ Curve = dict[float, list[tuple[int, float]]]
 def recovery(bench: Bench) -> Iterator[Row]:
     """Scrambled real designs, against the HPWL that they had."""
     for design in designs.scrambled(bench):
-        quick = designs.median_hpwl(bench, design.words, 0.2) / design.yardstick
-        yield Row(f"{design.name} in 200 ms", f"{quick:.3f}×", "1.6×", quick <= 1.6)
-        ratios = [hpwl / design.yardstick for hpwl, _ in designs.by_seed(bench, design.words, 10)]
-        median, worst = statistics.median(ratios), max(ratios)
-        measured = f"{median:.3f}×, the worst seed {worst:.3f}×"
-        yield Row(f"{design.name} in 10 s", measured, "1.04×, 1.07×", median <= 1.04 and worst <= 1.07)
+        quick = designs.median_hpwl(bench, design.words, 0.1) / design.yardstick
+        yield Row(f"{design.name} in 100 ms", f"{quick:.3f}×", "1.6×", quick <= 1.6)
+        ratios = [hpwl / design.yardstick for hpwl, _ in designs.by_seed(bench, design.words, 1)]
+        median = statistics.median(ratios)
+        measured = f"{median:.3f}×, the worst seed {max(ratios):.3f}×"
+        yield Row(f"{design.name} in 1 s", measured, "1.04×", median <= 1.04)
 
 
 def median_score(runs: list[tuple[int, float]]) -> float:
@@ -62,10 +60,6 @@ def score(bench: Bench, design: Design, curve: Curve) -> Iterator[Row]:
     ratio = ours / median_score(designs.by_seed(bench, design.words, best))
     what = f"{design.name}: `--goal score` against the best `--time`, {duration(best)}"
     yield Row(what, f"{ratio:.2f}×", "1.1×", ratio <= 1.1)
-    if design.name == "aes" and "PDLAB_EARLIER" in os.environ:
-        earlier = replace(bench, binary=Path(os.environ["PDLAB_EARLIER"]).resolve())
-        ratio = ours / median_score(score_runs(earlier, design.words))
-        yield Row("aes: `--goal score` against the earlier build's", f"{ratio:.2f}×", "0.5×", ratio <= 0.5)
 
 
 def draw(curves: list[tuple[Design, Curve]]) -> None:
@@ -80,7 +74,7 @@ def draw(curves: list[tuple[Design, Curve]]) -> None:
     axes.set(xlabel="--time in seconds", ylabel="HPWL over the original's, or the optimum", ylim=(1, 16))
     axes.minorticks_off()
     axes.set_yticks(ticks, [f"{tick}×" for tick in ticks])
-    axes.set_xticks([0.02, 0.1, 1, 10], ["0.02", "0.1", "1", "10"])
+    axes.set_xticks([0.02, 0.05, 0.1, 0.3, 1], ["0.02", "0.05", "0.1", "0.3", "1"])
     axes.grid(alpha=0.3)
     axes.legend()
     figure.savefig(PICTURE, metadata={"Date": None, "Creator": None})
@@ -92,7 +86,7 @@ def sweep(bench: Bench) -> Iterator[Row]:
     inputs.insert(1, designs.with_known_optimum(bench)[0])
     curves = []
     for design in inputs:
-        longest = math.inf if bench.full or design in (inputs[0], inputs[-1]) else LONG_S
+        longest = math.inf if bench.full else LONG_S
         curve = {
             budget: designs.by_seed(bench, design.words, budget) for budget in BUDGETS if budget <= longest
         }

@@ -2,20 +2,31 @@
 
 import os
 import statistics
+import subprocess
 import tomllib
 from dataclasses import dataclass
 from pathlib import Path
 
 from .common import SEEDS, Bench, Word
 
-NANGATE = "test/Nangate45/Nangate45.lef"
-# In a checkout of The-OpenROAD-Project/OpenROAD: the DEF and the LEF. The last two had no part in tuning.
-OPENROAD = {
-    "aes_asap7": ("src/psm/test/asap7_data/aes_place.def", "test/asap7/asap7sc7p5t_28_R_1x_220121a.lef"),
-    "aes_bterms": ("src/psm/test/Nangate45_data/aes_bterms.def", NANGATE),
-    "dynamic_node": ("src/gpl/test/medium01.defok", NANGATE),
-    "ibex": ("src/dpl/test/ibex_core_replace.def", NANGATE),
-    "uart_sky130": ("src/grt/test/overlapping_edges.def", "test/sky130hd/sky130_fd_sc_hd_merged.lef"),
+# Files of The-OpenROAD-Project/OpenROAD by their git ids, since some are only in its history.
+NANGATE = "72699f9db09a9ba42cb62881095e1270e34124a3"  # test/Nangate45/Nangate45.lef
+FAKE_RAM = "8854b5159702958d6bbe55f63683d4190ed415f6"  # test/Nangate45/fakeram45_64x32.lef
+ASAP7 = "cc35768717ebf246c68cdb14b53b2bb474235148"  # test/asap7/asap7sc7p5t_28_R_1x_220121a.lef
+SKY130 = "916fb0d66d3fb873989dc5bdd8341952efe44746"  # test/sky130hd/sky130_fd_sc_hd_merged.lef
+# The DEF and its LEFs.
+USED_IN_TUNING = {
+    "aes_asap7": ["cb5b18b6334a73880580bccd7bfc3e94774016c7", ASAP7],  # aes_place.def
+    "aes_bterms": ["91527ca10d29cc1a762df3d043bec9f4481c9254", NANGATE],  # aes_bterms.def
+    "aes_physyn": ["7e773f26d31fd436ce05add8c78de2c7503da2fd", NANGATE],  # OpenPhySyn's aes.def
+    "dynamic_node": ["b94eebd005b2f0359e83075b17b5ef296065b8a3", NANGATE],  # medium01.defok
+    "tiny_rocket": ["1c8ba3b64ca31d9d71aa6d1b6e8e98b83a7174b8", NANGATE, FAKE_RAM],  # tinyRocket.def
+}
+HELD_OUT = {
+    "aes_cts": ["06f0522e621109663ca9de8cc04d97f7da3289e8", NANGATE],  # TritonCTS's aes.def
+    "aes_replace": ["1be9f8fed157dd6279b4aa1fdda8747da3983fd3", NANGATE],  # aes_cipher_top_60.def
+    "ibex": ["31e9cc61f7bdfa612164a1bc27fb5cc31bdc1eb8", NANGATE],  # ibex_core_replace.def
+    "uart": ["0446a07eb79f44a89bc01c083e2cbebd29029db2", SKY130],  # overlapping_edges.def
 }
 
 
@@ -28,12 +39,21 @@ class Design:
     """The HPWL before it was scrambled, or the optimum."""
 
 
+def from_openroad(bench: Bench, git_id: str) -> Path:
+    file = bench.scratch / git_id
+    call = ["git", "-C", os.environ["PDLAB_OPENROAD"], "cat-file", "blob", git_id]
+    file.write_bytes(subprocess.check_output(call))
+    return file
+
+
 def placed(bench: Bench) -> list[Design]:
-    """The corpus's large design, and OpenROAD's if PDLAB_OPENROAD names a checkout."""
+    """The corpus's large design, and OpenROAD's if PDLAB_OPENROAD names a clone."""
     named = {"aes": bench.design("aes")}
-    if checkout := os.environ.get("PDLAB_OPENROAD"):
-        for name, (design, library) in OPENROAD.items():
-            named[name] = [Path(checkout, design).resolve(), "--lef", Path(checkout, library).resolve()]
+    if "PDLAB_OPENROAD" in os.environ:
+        for name, (design, *libraries) in (USED_IN_TUNING | HELD_OUT).items():
+            named[name] = [from_openroad(bench, design)]
+            for library in libraries:
+                named[name] += ["--lef", from_openroad(bench, library)]
     return [
         Design(name, words, bench.json("check", "placement", *words)["hpwl"]) for name, words in named.items()
     ]

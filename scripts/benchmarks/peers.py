@@ -58,7 +58,7 @@ def large_grids(bench: Bench) -> Iterator[Row]:
         if grid.yardstick:
             ratio = designs.median_hpwl(bench, grid.words, 10) / grid.yardstick
             measured = f"{ratio:.3f}× the optimum (Coloquinte: {theirs / grid.yardstick:.3f}×)"
-            yield Row(f"{grid.name} in 10 s", measured, "1.15×", ratio <= 1.15)
+            yield Row(f"{grid.name} in 10 s", measured, "1.05×", ratio <= 1.05)
 
 
 def grid_for_plain(path: Path) -> str:
