@@ -89,10 +89,19 @@ fn repeat_in_pool(count: usize, work: &(dyn Fn() + Sync)) {
 pub fn in_pool<T: Send, R: Send>(items: impl IntoIterator<Item = T>, work: impl Fn(T) -> R + Sync) -> Vec<R> {
     let items: Vec<T> = items.into_iter().collect();
     let threads = pool_size().min(items.len());
+    from_queue(items, work, &|take_items| repeat_in_pool(threads, take_items))
+}
+
+/// `start` gets a function that works on items until none is left, and calls it on some threads.
+fn from_queue<T: Send, R: Send>(
+    items: Vec<T>,
+    work: impl Fn(T) -> R + Sync,
+    start: &dyn Fn(&(dyn Fn() + Sync)),
+) -> Vec<R> {
     let mut results: Vec<Option<R>> = items.iter().map(|_| None).collect();
     let queue = Mutex::new(items.into_iter().zip(&mut results));
     let take_next = || queue.lock().ok()?.next();
-    repeat_in_pool(threads, &|| {
+    start(&|| {
         while let Some((item, result)) = take_next() {
             *result = Some(work(item));
         }
@@ -100,11 +109,16 @@ pub fn in_pool<T: Send, R: Send>(items: impl IntoIterator<Item = T>, work: impl 
     results.into_iter().flatten().collect()
 }
 
-/// Runs `work` on every item at once, the first on this thread, and returns the results in order.
+/// Unlike a join, this is sure to reach every thread of the pool.
+fn on_every_thread(work: &(dyn Fn() + Sync)) {
+    rayon_core::broadcast(|_| work());
+}
+
+/// Runs `work` on every item at once, and returns the results in order.
 pub fn each<T: Send, R: Send>(items: impl IntoIterator<Item = T>, work: impl Fn(T) -> R + Sync) -> Vec<R> {
     let items: Vec<T> = items.into_iter().collect();
-    if items.len() <= pool_size() {
-        return in_pool(items, work);
+    if (2..=pool_size()).contains(&items.len()) {
+        return from_queue(items, work, &on_every_thread);
     }
     let mut items = items.into_iter();
     let Some(first) = items.next() else { return Vec::new() };
@@ -166,6 +180,22 @@ impl Barrier {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn no_thread_passes_a_barrier_before_all_have_come() {
+        for pool in [1, 3, 4] {
+            let barrier = Barrier::new(3);
+            let arrivals = AtomicUsize::new(0);
+            let take_rounds = |_| {
+                for round in 1..100 {
+                    arrivals.fetch_add(1, Ordering::Relaxed);
+                    barrier.wait();
+                    assert!(arrivals.load(Ordering::Relaxed) >= 3 * round);
+                }
+            };
+            with_pool(pool, || each(0..3, take_rounds));
+        }
+    }
 
     #[test]
     fn results_keep_their_order_with_and_without_a_pool() {

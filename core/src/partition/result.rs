@@ -48,7 +48,7 @@ pub struct Partition {
     pub lower_bound: u64,
     /// The nodes that branch and bound visited.
     pub nodes: u64,
-    /// The work done, in the unit of [`Limits::moves`](crate::Limits::moves).
+    /// The work done, in the unit of [`Limits::moves`](crate::anneal::Limits::moves).
     pub moves: u64,
     /// Things that the user should know.
     pub warnings: Vec<String>,

@@ -129,7 +129,7 @@ fn read(source: &Source) -> Result<Circuit<'_>> {
         statements.add(source, line)?;
     }
     let Statements { mut positions, signals, inputs, outputs, mut reads, .. } = statements;
-    if signals.len() == 0 {
+    if signals.is_empty() {
         return Err(source.error("has no gates; is it truncated?"));
     }
     // A gate's name ends in its position, so these two are free.
