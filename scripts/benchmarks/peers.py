@@ -74,12 +74,14 @@ def statements(text: str, section: str) -> list[str]:
     return found[1].split(";")[:-1] if found else []
 
 
-def design_for_plain(design: Path, library: Path) -> str:
+def design_for_plain(design: Path, libraries: list[Path]) -> str:
     """The nets under NETS, with pins at the centres of their cells."""
     text = design.read_text()
     units = int(re.findall(r"UNITS DISTANCE MICRONS (\d+)", text)[0])
     macros = re.findall(
-        r"^MACRO (\S+).*?SIZE\s+(\S+)\s+BY\s+([\d.]+)", library.read_text(), re.DOTALL | re.MULTILINE
+        r"^MACRO (\S+).*?SIZE\s+(\S+)\s+BY\s+([\d.]+)",
+        "".join(library.read_text() for library in libraries),
+        re.DOTALL | re.MULTILINE,
     )
     sizes = {
         name: (round(float(width) * units), round(float(height) * units)) for name, width, height in macros
@@ -136,7 +138,7 @@ def plain(bench: Bench) -> Iterator[Row]:
         yield sooner(bench, grid.name, grid.words, best, seconds)
     small = [Design(name, bench.design(name), 0) for name in ("s1196", "gcd")]
     for design in small + designs.placed(bench):
-        problem = design_for_plain(Path(str(design.words[0])), Path(str(design.words[2])))
+        problem = design_for_plain(Path(str(design.words[0])), [Path(str(lef)) for lef in design.words[2::2]])
         start, best, seconds = run_plain(bench, problem, FOR_DESIGNS)
         # It leaves out nets that no swap changes, so it is its gain that counts.
         initial = bench.json("check", "placement", *design.words)["hpwl"]
