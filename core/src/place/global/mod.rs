@@ -10,6 +10,9 @@
 //! 3. `descent` along the `gradient` finds the balance of the two forces, from the coarsest level to the finest.
 //! 4. `legalise` puts each cell on a site, by an auction or by `bisection`.
 //!
+//! Quadratic placement is not used for a first answer. With each cell also pulled to the centre of its class's
+//! sites, it ended with about 1.3 times the HPWL that a few steps of this method reach in the same time.
+//!
 //! Constants that give no other source were found by trial.
 
 mod bisection;
@@ -40,7 +43,7 @@ use crate::random::Random;
 const COARSEST_STEPS: f64 = 140.0;
 const FINER_STEPS: f64 = 50.0;
 /// With little work, the coarser levels still get this share of those steps, and the finer ones what is left.
-const LEAST_EFFORT: f64 = 0.15;
+const LEAST_EFFORT: f64 = 0.07;
 /// The progress that the coarsest level reaches.
 /// Each finer level starts `PROGRESS_OVERLAP` before the end of the last.
 const COARSEST_PROGRESS: f32 = 0.24;
