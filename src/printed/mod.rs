@@ -12,6 +12,7 @@ mod partition;
 pub mod stated;
 
 use pdlab_core::formats::decode::decode;
+use pdlab_core::formats::text::{counted, printable};
 use regex_lite::Regex;
 
 pub use self::def::last_design;
@@ -32,4 +33,28 @@ pub fn as_text(mut printed: Vec<u8>) -> String {
 /// What follows a prompt or a label on the same line, as in `File name: 3 -- 1`.
 fn after_label(line: &str) -> Option<&str> {
     line.rsplit_once([':', '>', '?']).map(|(_, rest)| rest)
+}
+
+/// Of a log, this many bytes are kept from its start and as many from its end.
+const LOG_BYTES: usize = 2000;
+
+/// A log, cut down to its start and end.
+pub fn shortened(log: &str) -> String {
+    if log.len() <= 2 * LOG_BYTES + 100 {
+        return printable(log).into_owned();
+    }
+    let boundary = |at: usize| (at..).find(|&at| log.is_char_boundary(at)).unwrap_or(at);
+    let head_end = boundary(LOG_BYTES);
+    let tail_start = boundary(log.len() - LOG_BYTES);
+    let left_out = counted(tail_start - head_end, "byte");
+    format!(
+        "{}\n[... {left_out} left out ...]\n{}",
+        printable(&log[..head_end]),
+        printable(&log[tail_start..])
+    )
+}
+
+/// Without the `===` and `***` of a banner.
+pub fn undecorated(line: &str) -> &str {
+    line.trim_matches(|c: char| c.is_whitespace() || "=*#".contains(c))
 }

@@ -6,9 +6,6 @@ use pdlab_core::formats::source::Source;
 
 use super::Cost;
 
-/// Grading keeps this many violations of an output, and counts the rest.
-const KEPT_VIOLATIONS: usize = 10;
-
 /// What is handed in as a solution. It may be anything at all.
 pub struct Solution<'a> {
     /// What messages call it.
@@ -31,7 +28,7 @@ pub struct Checked {
     /// The first few. A solution without any is legal.
     pub violations: Vec<Violation>,
     pub violation_count: usize,
-    /// What an outside checker printed.
+    /// The start and the end of what an outside checker printed.
     pub log: String,
     /// A broken checker would reject any solution in this way.
     pub may_be_checker_fault: bool,
@@ -40,9 +37,13 @@ pub struct Checked {
 }
 
 impl Checked {
+    /// Grading keeps this many violations of an output, and counts the rest.
+    pub const KEPT_VIOLATIONS: usize = 10;
+
     pub fn new(cost: Option<Cost>, mut violations: Vec<Violation>) -> Self {
         let violation_count = violations.len();
-        violations.truncate(KEPT_VIOLATIONS);
+        violations.truncate(Self::KEPT_VIOLATIONS);
+        violations.shrink_to_fit();
         Self { cost, violations, violation_count, ..Self::default() }
     }
 

@@ -4,12 +4,14 @@
 //! It has nothing of other students, and of a hidden case only the verdict and the score.
 
 use maud::{Markup, PreEscaped, html};
+use pdlab_core::check::Code;
 use pdlab_core::formats::text::{bytes, counted, decimal, figure, one_line, seconds};
 
 use super::page::{badge, page};
 use super::words;
 use crate::grade::results::{CaseInfo, CaseResult, PointLine, Repeat, Results, SubmissionResult, Verdict};
 use crate::lab::{MAX_DECIMALS, RuntimeSource};
+use crate::printed::undecorated;
 use crate::sandbox::{Usage, machine_was_busy};
 
 pub struct Feedback<'a> {
@@ -55,7 +57,7 @@ impl CaseFeedback {
             feedback.add_violations(result);
             feedback.command = result.output.as_ref().map(|_| case.check_command.clone());
             feedback.log = result.log.clone();
-            feedback.checker_log = result.checker_log.clone();
+            feedback.checker_log = rest_of_checker_log(result);
         }
         feedback
     }
@@ -106,8 +108,13 @@ impl CaseFeedback {
     }
 
     fn add_violations(&mut self, result: &CaseResult) {
-        for violation in &result.violations {
-            self.violations.push(one_line(&format!("{violation} ({})", violation.code.rule())));
+        for (index, violation) in result.violations.iter().enumerate() {
+            if !matches!(violation.code, Code::RejectedByChecker | Code::CheckerFailed) {
+                self.violations.push(one_line(&format!("{violation} ({})", violation.code.rule())));
+            } else if index > 0 {
+                // The checker's first complaint is the reason.
+                self.violations.push(one_line(&violation.message));
+            }
         }
         if result.violation_count > result.violations.len() {
             self.violations
@@ -127,7 +134,7 @@ impl CaseFeedback {
         if let Some(command) = &self.command {
             text += &format!("To check your output yourself:\n  {command}\n");
         }
-        text + &quoted("The checker printed:", &self.checker_log)
+        text + &quoted("The checker also printed:", &self.checker_log)
             + &quoted("Your program printed:", &self.log)
     }
 
@@ -143,11 +150,27 @@ impl CaseFeedback {
                 }
                 @if let Some(picture) = picture { figure { (PreEscaped(picture)) } }
                 @if let Some(command) = &self.command { h3 { "To check your output yourself" } pre { (command) } }
-                @if !self.checker_log.is_empty() { h3 { "The checker printed" } pre { (self.checker_log) } }
+                @if !self.checker_log.is_empty() { h3 { "The checker also printed" } pre { (self.checker_log) } }
                 @if !self.log.is_empty() { h3 { "Your program printed" } pre { (self.log) } }
             }
         }
     }
+}
+
+/// What the course's checker printed, without the lines that the reason and the violations quote.
+fn rest_of_checker_log(result: &CaseResult) -> String {
+    let is_quoted = |line: &&str| {
+        let words = one_line(undecorated(line));
+        !words.is_empty() && result.violations.iter().any(|violation| violation.message.ends_with(&words))
+    };
+    result
+        .checker_log
+        .lines()
+        .filter(|line| !is_quoted(line))
+        .collect::<Vec<_>>()
+        .join("\n")
+        .trim()
+        .to_owned()
 }
 
 /// A log under its heading, marked so that none of its lines can pass for ours.

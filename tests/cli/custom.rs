@@ -203,7 +203,9 @@ fn a_checker_that_cannot_do_its_work_gives_no_grade() {
         ("exit 0", "", "it printed nothing"),
         ("./verify", "", "the checker cannot be started"),
         ("echo 'it is correct'", "", "no `cost` is found"),
-        ("echo 'it is correct; cost: nan'", "", "no `cost` is found"),
+        ("echo 'it is correct; cost: nan'", "", "its cost is `nan`"),
+        ("echo 'it is correct; cost: 1,5'", "", "`1,5` cannot be read as one number"),
+        ("kill -SYS $$", "", "32-bit program"),
         ("echo 'Error: cannot open a.pl'", "solution = 'known.out'", "does not pass the known solution"),
     ];
     for (script, case, cause) in broken {
@@ -221,6 +223,30 @@ fn a_checker_that_cannot_do_its_work_gives_no_grade() {
         let desk = lab(USUAL, WORDS, "");
         hand_in(desk.edit("lab/lab.toml", old, new), &[("a", "good 1")]);
         assert_has(&first_case(&desk.json("grade lab class", 2), "a")["reason"], cause);
+    }
+}
+
+#[test]
+fn a_last_cost_that_is_no_number_does_not_let_an_earlier_one_count() {
+    let desk = lab(&format!("echo 'area cost: 3'\n{USUAL}"), WORDS, "");
+    let results = graded(&desk, &[("a", "good 10"), ("b", "good -nan")]);
+    assert_eq!(verdicts(&results), ["ok 10", "bad_output"]);
+    assert_has(&first_case(&results, "b")["review"], "its cost is `-nan`");
+}
+
+#[test]
+fn the_checkers_words_reach_the_student_once() {
+    let script = format!(
+        "case $(cat \"$2\") in abort) echo reading; echo 'Assertion apart failed' >&2; kill -ABRT $$;; \
+         many) seq 5000 | sed 's/.*/== Error: block & overlaps ==/'; exit;; esac\n{USUAL}"
+    );
+    let desk = lab(&script, WORDS, "");
+    let results = graded(&desk, &[("a", "good 1"), ("b", "abort"), ("c", "many")]);
+    assert_has(&first_case(&results, "b")["reason"], "(abort), after printing: Assertion apart failed");
+    assert_eq!(first_case(&results, "c")["violation_count"], 5000);
+    for (id, words) in [("b", "apart failed"), ("b", "reading"), ("c", "block 1 o"), ("c", "block 2 o")] {
+        let feedback = desk.read(&format!("results/feedback/{id}.txt"));
+        assert_eq!(feedback.matches(words).count(), 1, "{feedback}");
     }
 }
 

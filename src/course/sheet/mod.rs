@@ -103,16 +103,24 @@ fn csv_text(rows: impl Iterator<Item = Vec<String>>, delimiter: u8) -> String {
     if text.is_ascii() { text } else { format!("\u{feff}{text}") }
 }
 
-/// A number in any country's spelling: `1,000.50`, `1.000,50` or `7,5`.
+/// A number in any country's spelling: `1,000.50`, `1.000,50` or `7,5`. It is read whole or not at all.
 pub fn number(cell: &str) -> Option<f64> {
     let cell = cell.trim();
     let plain = match cell.rfind([',', '.']) {
         Some(point) => {
-            format!("{}.{}", cell[..point].replace([',', '.', ' ', '\u{a0}'], ""), &cell[point + 1..])
+            let separator = cell[point..].chars().next()?;
+            format!("{}.{}", without_grouping(&cell[..point], separator)?, &cell[point + 1..])
         }
         None => cell.to_owned(),
     };
     plain.parse().ok().filter(|value: &f64| value.is_finite())
+}
+
+/// The digits before a decimal separator, without the marks between thousands. `None` if one is out of place.
+fn without_grouping(whole_part: &str, decimal_separator: char) -> Option<String> {
+    let groups: Vec<&str> = whole_part.split([',', '.', ' ', '\u{a0}', '\u{202f}']).collect();
+    let are_thousands = groups[1..].iter().all(|group| group.len() == 3 && !groups[0].is_empty());
+    (are_thousands && !whole_part.contains(decimal_separator)).then(|| groups.concat())
 }
 
 /// The decimal separator in a number.
@@ -130,7 +138,7 @@ mod tests {
         for cell in ["1000.5", "1000,50", "1,000.50", "1.000,50", " 1 000,50 "] {
             assert_eq!(number(cell), Some(1000.5), "{cell}");
         }
-        for cell in ["", "-", "EX", "inf", "B+"] {
+        for cell in ["", "-", "EX", "inf", "B+", "1.2.3", "8,9,10", "1,2.5", "7..5", "5 1,5"] {
             assert_eq!(number(cell), None, "{cell}");
         }
     }

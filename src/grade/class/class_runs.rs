@@ -4,7 +4,6 @@ use crate::grade::journal::Journal;
 use crate::grade::journal::record::Record;
 use crate::grade::judging::checks::{Checks, Recorded};
 use crate::grade::judging::failure::{Failure, Stage};
-use crate::grade::judging::judge;
 use crate::grade::results::{CaseInfo, CaseResult, Rules, SubmissionResult, Verdict};
 use crate::grade::running::entrant::Work;
 use crate::grade::running::ids::{CaseId, EntrantId};
@@ -12,6 +11,7 @@ use crate::grade::running::plan::Plan;
 use crate::grade::running::reference;
 use crate::grade::running::workers::Failures;
 use crate::grade::scoring::{gate, late, repeats};
+use crate::printed;
 use crate::problem::Cost;
 use crate::sandbox::machine::Machine;
 
@@ -187,7 +187,7 @@ impl<'a> ClassRuns<'a> {
             digest: entrant.digest.clone(),
             decision: entrant.decision.clone(),
             days_late: late::days_late(self.plan.lab.late.as_ref(), &entrant.submission),
-            build_log: build.map(|build| judge::shortened(&self.journal.log(&build))).unwrap_or_default(),
+            build_log: build.map(|build| printed::shortened(&self.journal.log(&build))).unwrap_or_default(),
             ..SubmissionResult::default()
         }
     }

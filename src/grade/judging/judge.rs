@@ -1,19 +1,17 @@
 //! From one recorded run to its verdict. Pure functions.
 
 use pdlab_core::check::Code;
-use pdlab_core::formats::text::{counted, printable};
 
 use super::failure::{Failure, Stage};
 use crate::grade::journal::logs;
 use crate::grade::journal::record::Record;
 use crate::grade::results::{CaseResult, ClaimCheck, Repeat, Verdict};
 use crate::lab::{Lab, LoadedCase, Run, RuntimeSource};
+use crate::printed::shortened;
 use crate::printed::stated::{Claim, Pattern};
 use crate::problem::Checked;
 use crate::sandbox::{End, Usage};
 
-/// Of a log, this many bytes are kept from its start and as many from its end.
-const LOG_BYTES: usize = 2000;
 /// No program can time its own start and end, so a claimed runtime may be off by this share and these seconds.
 const CLAIMED_TIME_SHARE: f64 = 0.25;
 const CLAIMED_TIME_S: f64 = 0.01;
@@ -77,7 +75,7 @@ impl Judge<'_> {
         let Some(first) = checked.violations.first() else {
             return CaseResult { verdict: Verdict::Ok, swaps: checked.swaps, ..result };
         };
-        result.checker_log = shortened(&checked.log);
+        result.checker_log = checked.log.clone();
         if first.code == Code::CheckerFailed {
             let cause = first.code.rule().to_owned();
             return CaseResult {
@@ -169,20 +167,4 @@ impl Judge<'_> {
 fn compare(what: String, claim: Claim, measured: f64, slack: f64) -> ClaimCheck {
     let mismatch = (claim.value - measured).abs() > claim.precision + slack;
     ClaimCheck { what, claimed: claim.value, measured, mismatch }
-}
-
-/// A log, cut down to its start and end.
-pub fn shortened(log: &str) -> String {
-    if log.len() <= 2 * LOG_BYTES + 100 {
-        return printable(log).into_owned();
-    }
-    let boundary = |at: usize| (at..).find(|&at| log.is_char_boundary(at)).unwrap_or(at);
-    let head_end = boundary(LOG_BYTES);
-    let tail_start = boundary(log.len() - LOG_BYTES);
-    let left_out = counted(tail_start - head_end, "byte");
-    format!(
-        "{}\n[... {left_out} left out ...]\n{}",
-        printable(&log[..head_end]),
-        printable(&log[tail_start..])
-    )
 }

@@ -10,7 +10,7 @@ use crate::sandbox::machine::LANDLOCK_ALLOWS_MOVES;
 use crate::sandbox::{End, Sandbox, workspace};
 
 /// The signal with which seccomp kills a program of another instruction set.
-const BAD_SYSTEM_CALL: i32 = 31;
+pub const BAD_SYSTEM_CALL: i32 = 31;
 
 /// A text is the cause with its remedy.
 pub enum Blame {

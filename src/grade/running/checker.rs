@@ -12,6 +12,7 @@ use pdlab_core::error::{Error, Result};
 use pdlab_core::formats::source::read_unpacked;
 use pdlab_core::formats::text::signal_name;
 
+use super::blame::BAD_SYSTEM_CALL;
 use super::build::{self, Built};
 use super::grader::Grader;
 use super::harness::remembered;
@@ -30,6 +31,9 @@ use crate::sandbox::{Caps, End, machine, workspace};
 const BUILD_TIME_LIMIT: Duration = Duration::from_secs(600);
 /// Only wall time is limited. No machine has more cores than this to spend it on.
 const MAX_CORES: u32 = 4096;
+
+/// A shell adds 128 to the number of a signal.
+const BAD_SYSTEM_CALL_IN_SHELL: i32 = 128 + BAD_SYSTEM_CALL;
 
 pub struct CheckerRunner<'a> {
     pub grader: &'a Grader<'a>,
@@ -226,6 +230,12 @@ impl<'a> CheckerRunner<'a> {
             }
         };
         let ending = match &record.end {
+            End::Signalled(BAD_SYSTEM_CALL) | End::Exited(BAD_SYSTEM_CALL_IN_SHELL) => {
+                return Err(Error::invalid(
+                    "the checker seems to be a 32-bit program, which the sandbox stops; \
+                     build it for 64 bits, or start it through an emulator, as in `qemu-i386 ./checker`",
+                ));
+            }
             End::Exited(status) => Ending::Exited(*status),
             End::Signalled(signal) => {
                 Ending::Killed(format!("died of signal {signal}{}", signal_name(*signal)))

@@ -10,7 +10,8 @@ use pdlab_core::formats::text::{excerpt, one_line};
 use regex_lite::Regex;
 use serde::Deserialize;
 
-use crate::printed::stated::Pattern;
+use crate::printed::stated::{Pattern, Stated};
+use crate::printed::{shortened, undecorated};
 use crate::problem::{Checked, CheckerOutput, Cost, Ending, Solution};
 
 /// The statuses with which a shell says that a program could not be started.
@@ -59,8 +60,32 @@ struct Report {
 enum Statement {
     /// With the cost, if it is in the JSON.
     Legal(Option<Cost>),
-    Illegal(Vec<String>),
+    Illegal(Complaints),
     Neither,
+}
+
+/// A checker may name millions of faults, so only the first few are kept.
+#[derive(Default)]
+struct Complaints {
+    first: Vec<String>,
+    count: usize,
+}
+
+impl Complaints {
+    fn of(all: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
+        let mut complaints = Self::default();
+        for complaint in all {
+            complaints.add(complaint.as_ref());
+        }
+        complaints
+    }
+
+    fn add(&mut self, complaint: &str) {
+        if self.count < Checked::KEPT_VIOLATIONS {
+            self.first.push(one_line(&complaint.chars().take(LONGEST_COMPLAINT).collect::<String>()));
+        }
+        self.count += 1;
+    }
 }
 
 impl Reading {
@@ -80,9 +105,9 @@ impl Reading {
             // The name of an exception may well match `illegal`.
             _ if is_traceback => failure(solution, &format!("crashed: {}", last_line(&printed))),
             (Statement::Illegal(complaints), _) => rejection(solution, complaints),
-            (_, Ending::Killed(how)) => failure(solution, how),
-            _ if exited_with(&CRASHED) => failure(solution, "crashed"),
-            (Statement::Legal(cost), _) => self.acceptance(cost, &printed, solution),
+            (_, Ending::Killed(how)) => failure(solution, &with_last_words(how, &printed)),
+            _ if exited_with(&CRASHED) => failure(solution, &with_last_words("crashed", &printed)),
+            (Statement::Legal(cost), _) => self.acceptance(cost, &printed, solution)?,
             _ if exited_with(&NOT_STARTED) => {
                 return Err(Error::invalid(format!(
                     "the checker cannot be started: {}",
@@ -95,25 +120,40 @@ impl Reading {
             _ => {
                 let complaint = format!("the checker does not accept it: {}", last_line(&printed));
                 let may_be_checker_fault = printed.trim().is_empty() || !exited_with(&[0]);
-                Checked { may_be_checker_fault, ..rejection(solution, vec![complaint]) }
+                Checked { may_be_checker_fault, ..rejection(solution, Complaints::of([complaint])) }
             }
         };
-        Ok(Checked { log: printed.trim().to_owned(), ..checked })
+        Ok(Checked { log: shortened(printed.trim()), ..checked })
     }
 
-    fn acceptance(&self, reported: Option<Cost>, printed: &str, solution: &Solution) -> Checked {
+    fn acceptance(&self, reported: Option<Cost>, printed: &str, solution: &Solution) -> Result<Checked> {
         let written = String::from_utf8_lossy(&solution.bytes);
         let text = match self.source {
             CostSource::Checker => printed,
             CostSource::Output => &*written,
         };
-        let cost = if self.criteria.is_empty() {
-            reported
-        } else {
-            let found = self.criteria.iter().map(|pattern| Some(pattern.find(text)?.value));
-            found.collect::<Option<_>>().and_then(Cost::of_criteria)
-        };
-        Checked { review: self.suspicion(&written, printed), ..Checked::new(cost, Vec::new()) }
+        let mut criteria = Vec::new();
+        for pattern in &self.criteria {
+            match pattern.last_in(text) {
+                Some(Stated::Number(claim)) => criteria.push(claim.value),
+                // A checker prints that for an output that it has not understood.
+                Some(Stated::NotFinite(word)) => {
+                    return Ok(failure(
+                        solution,
+                        &format!("passes it, but its cost is `{}`", excerpt(&word)),
+                    ));
+                }
+                Some(Stated::Unreadable(word)) => {
+                    let word = excerpt(&word);
+                    return Err(Error::invalid(format!(
+                        "the checker finds a solution legal, but its cost `{word}` cannot be read as one number"
+                    )));
+                }
+                None => return Ok(Checked::new(None, Vec::new())),
+            }
+        }
+        let cost = if self.criteria.is_empty() { reported } else { Cost::of_criteria(criteria) };
+        Ok(Checked { review: self.suspicion(&written, printed), ..Checked::new(cost, Vec::new()) })
     }
 
     /// How a solution that has passed may have fooled the checker.
@@ -133,7 +173,7 @@ impl Reading {
 
 impl Words {
     fn found_in(&self, printed: &str) -> Statement {
-        let mut complaints: Vec<String> = Vec::new();
+        let mut complaints = Complaints::default();
         let mut end_of_last = 0;
         for found in self.illegal.iter().flat_map(|illegal| illegal.find_iter(printed)) {
             if found.start() < end_of_last {
@@ -143,9 +183,9 @@ impl Words {
             let matched_end = found.start() + found.as_str().trim_end().len();
             end_of_last =
                 printed[matched_end..].find('\n').map_or(printed.len(), |length| matched_end + length);
-            complaints.push(undecorated(&printed[start..end_of_last]).to_owned());
+            complaints.add(undecorated(&printed[start..end_of_last]));
         }
-        if !complaints.is_empty() {
+        if complaints.count > 0 {
             Statement::Illegal(complaints)
         } else if self.legal.is_match(printed) {
             Statement::Legal(None)
@@ -167,23 +207,21 @@ impl Report {
         let text = |violation: serde_json::Value| {
             violation.as_str().map_or_else(|| violation.to_string(), str::to_owned)
         };
-        let complaints: Vec<String> = self.violations.into_iter().flatten().map(text).collect();
-        if !complaints.is_empty() {
+        let complaints = Complaints::of(self.violations.into_iter().flatten().map(text));
+        if complaints.count > 0 {
             Statement::Illegal(complaints)
         } else if self.legal {
             Statement::Legal(serde_json::from_value(self.cost).ok())
         } else {
-            Statement::Illegal(vec!["the checker does not accept it".to_owned()])
+            Statement::Illegal(Complaints::of(["the checker does not accept it"]))
         }
     }
 }
 
-fn rejection(solution: &Solution, complaints: Vec<String>) -> Checked {
-    let violation = |complaint: String| {
-        let kept: String = complaint.chars().take(LONGEST_COMPLAINT).collect();
-        Violation::of_file(Code::RejectedByChecker, solution.name, one_line(&kept))
-    };
-    Checked::new(None, complaints.into_iter().map(violation).collect())
+fn rejection(solution: &Solution, complaints: Complaints) -> Checked {
+    let violation = |complaint: String| Violation::of_file(Code::RejectedByChecker, solution.name, complaint);
+    let violations = complaints.first.into_iter().map(violation).collect();
+    Checked { violation_count: complaints.count, ..Checked::new(None, violations) }
 }
 
 /// `how` is what the checker did in place of answering.
@@ -193,9 +231,13 @@ fn failure(solution: &Solution, how: &str) -> Checked {
     Checked { may_be_checker_fault: true, review: Some(message), ..Checked::new(None, vec![violation]) }
 }
 
-/// Without the `===` and `***` of a banner.
-fn undecorated(line: &str) -> &str {
-    line.trim_matches(|c: char| c.is_whitespace() || "=*#".contains(c))
+/// A failed assertion, for example, is the only clue to what was wrong.
+fn with_last_words(how: &str, printed: &str) -> String {
+    if printed.trim().is_empty() {
+        how.to_owned()
+    } else {
+        format!("{how}, after printing: {}", last_line(printed))
+    }
 }
 
 fn last_line(printed: &str) -> String {
