@@ -134,7 +134,7 @@ impl CaseFeedback {
         if let Some(command) = &self.command {
             text += &format!("To check your output yourself:\n  {command}\n");
         }
-        text + &quoted("The checker also printed:", &self.checker_log)
+        text + &quoted("The checker printed:", &self.checker_log)
             + &quoted("Your program printed:", &self.log)
     }
 
@@ -150,7 +150,7 @@ impl CaseFeedback {
                 }
                 @if let Some(picture) = picture { figure { (PreEscaped(picture)) } }
                 @if let Some(command) = &self.command { h3 { "To check your output yourself" } pre { (command) } }
-                @if !self.checker_log.is_empty() { h3 { "The checker also printed" } pre { (self.checker_log) } }
+                @if !self.checker_log.is_empty() { h3 { "The checker printed" } pre { (self.checker_log) } }
                 @if !self.log.is_empty() { h3 { "Your program printed" } pre { (self.log) } }
             }
         }

@@ -90,7 +90,7 @@ fn failures(results: &Results) -> Markup {
         h2 { "Failures by cause" }
         @if groups.is_empty() { p.muted { "None." } }
         @for group in &groups {
-            h3 { (group.members.len()) " × " (badge(group.verdict)) " " (one_line(group.cause)) }
+            h3 { (group.members.len()) " × " (badge(group.verdict)) " " (one_line(&group.cause)) }
             ul { @for Member { submission, result } in &group.members {
                 li {
                     a href=(feedback_link(&submission.id)) { (one_line(&submission.title())) }

@@ -69,3 +69,40 @@ fn a_case_with_windows_line_ends_is_suspected() {
     );
     assert_has(&desk.json("verify lab", 0)["warnings"], "case ring: its input has Windows line ends");
 }
+
+#[test]
+fn line_ends_are_not_suspected_of_a_program_that_has_read_them_on_another_case() {
+    let desk = Desk::with_lab("repeats = 1\n[[case]]\nname = 'other'\ninput = 'other.hgr'");
+    for name in ["ring", "other"] {
+        desk.write(format!("lab/{name}.hgr"), RING.replace('\n', "\r\n"));
+    }
+    desk.student("half", &format!("case $1 in *ring*) {BEST};; esac")).student("none", "exit 1");
+    let warnings = desk.grade()["warnings"].to_string();
+    assert_has(&warnings, "\"none may not be at fault on case ring, other");
+    assert_eq!(warnings.matches("line ends").count(), 1);
+}
+
+#[test]
+fn one_cause_is_one_group_whatever_its_paths() {
+    let desk = Desk::with_lab("build = 'cc -o $(cat name) main.c'");
+    for (id, name) in [("a", "bin/fm"), ("b", "../bin/hw2"), ("c", "out/x/cut.exe")] {
+        desk.c_student(id, "", "int main() {}").write(format!("class/{id}/name"), name);
+    }
+    assert_has(desk.stdout("grade lab class", 0), "3 × build_failed: cannot open output file … No such file");
+}
+
+#[test]
+fn feedback_on_a_failure_mentions_nothing_that_did_not_happen() {
+    let desk = Desk::with_lab("build = 'sh ./build'");
+    let binary = desk.compiled_answer();
+    desk.c_student("misnamed", "-o out/run", "int main() {}").write("class/misnamed/out/notes", "");
+    desk.write("class/misnamed/copy/run", binary).edit("class/misnamed/build", "-o run", "");
+    desk.student("opens-first", ": >\"$2\"; exit 1").write("class/opens-first/build", "");
+    let results = desk.grade();
+    assert_eq!(first_case(&results, "opens-first")["reason"], "the program ended with status 1");
+    let feedback = desk.read("results/feedback/misnamed.txt");
+    assert_has(&feedback, "there is no run");
+    for untrue in ["did not make it", "wall times", "peak memory"] {
+        assert!(!feedback.contains(untrue), "{feedback}");
+    }
+}

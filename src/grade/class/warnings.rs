@@ -150,28 +150,30 @@ fn common_failure(results: &Results) -> Option<String> {
 }
 
 /// Programs get a case byte for byte, as the students did.
+/// One that has solved a case in such an encoding can read it.
 fn unusual_encodings(cases: &[LoadedCase], results: &Results) -> Vec<String> {
-    let mut warnings = Vec::new();
+    let mut cases_by_encoding = BTreeMap::<&str, Vec<usize>>::new();
     for (index, case) in cases.iter().enumerate() {
-        let Some(unusual_encoding) = case.unusual_encoding() else { continue };
-        let may_have_misread = |verdict: Verdict| {
-            matches!(
-                verdict,
-                Verdict::Illegal
-                    | Verdict::BadOutput
-                    | Verdict::NoOutput
-                    | Verdict::Crashed
-                    | Verdict::TimeLimit
-            )
+        if let Some(encoding) = case.unusual_encoding() {
+            cases_by_encoding.entry(encoding).or_default().push(index);
+        }
+    }
+    let may_have_misread = |verdict: Verdict| {
+        use Verdict::{BadOutput, Crashed, Illegal, NoOutput, TimeLimit};
+        matches!(verdict, Illegal | BadOutput | NoOutput | Crashed | TimeLimit)
+    };
+    let mut warnings = Vec::new();
+    for (encoding, indices) in cases_by_encoding {
+        let fails_all = |submission: &&SubmissionResult| {
+            let is_misread = |&index: &usize| may_have_misread(submission.cases[index].verdict);
+            !submission.from_outputs && indices.iter().all(is_misread)
         };
-        let programs = results.submissions.iter().filter(|submission| !submission.from_outputs);
-        let failing = programs.filter(|submission| may_have_misread(submission.cases[index].verdict));
-        let ids = some_of(failing.map(|submission| &submission.id), 5);
+        let ids = some_of(results.submissions.iter().filter(fails_all).map(|submission| &submission.id), 5);
+        let names = some_of(indices.iter().map(|&index| &cases[index].case.name), 5);
         if !ids.is_empty() {
             warnings.push(format!(
-                "{ids} may not be at fault on case {}: its input has {unusual_encoding}, which programs often misread; \
-                 unless the students' cases had that too, save it as plain Unix text and grade again",
-                case.case.name
+                "{ids} may not be at fault on case {names}: its input has {encoding}, which programs often misread; \
+                 unless the students' cases had that too, save it as plain Unix text and grade again"
             ));
         }
     }

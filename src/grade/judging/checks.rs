@@ -176,16 +176,24 @@ fn check(
     output: &StoredOutput,
     journal: &Journal,
 ) -> Result<CheckedOutput> {
-    let as_a_whole = checker_runner.check(case, journal.load(&output.file)?)?;
+    let bytes = journal.load(&output.file)?;
+    let is_empty = bytes.trim_ascii().is_empty();
+    let as_a_whole = checker_runner.check(case, bytes)?;
     if output.is_printed
         && !as_a_whole.violations.is_empty()
         && let Some(solution) = case.problem.find_solution(&printed::as_text(journal.load(&output.file)?))
     {
         return Ok(CheckedOutput {
             is_other_text: false,
+            is_empty,
             solution: journal.store(solution.as_bytes())?,
             checked: checker_runner.check(case, solution.into_bytes())?,
         });
     }
-    Ok(CheckedOutput { solution: output.file.clone(), is_other_text: output.is_printed, checked: as_a_whole })
+    Ok(CheckedOutput {
+        solution: output.file.clone(),
+        is_other_text: output.is_printed,
+        is_empty,
+        checked: as_a_whole,
+    })
 }

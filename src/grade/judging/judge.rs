@@ -16,6 +16,9 @@ use crate::sandbox::{End, Usage};
 const CLAIMED_TIME_SHARE: f64 = 0.25;
 const CLAIMED_TIME_S: f64 = 0.01;
 
+/// The cause of an `illegal` verdict on a file that holds nothing.
+pub const EMPTY_OUTPUT: &str = "the output is empty";
+
 /// All that one run is judged by.
 pub struct Judge<'a> {
     pub lab: &'a Lab,
@@ -38,6 +41,8 @@ pub struct CheckedOutput {
     pub solution: String,
     /// The run printed this, and nothing in it has the shape of a solution.
     pub is_other_text: bool,
+    /// It is white space at most.
+    pub is_empty: bool,
     pub checked: Checked,
 }
 
@@ -50,7 +55,10 @@ impl Judge<'_> {
             None => of_output.unwrap_or_default(),
         };
         result.case = self.case.case.name.clone();
-        let Some(usage) = self.record.usage else { return result };
+        // Where there is no program, nothing was timed.
+        let Some(usage) = self.record.usage.filter(|_| result.verdict != Verdict::BuildFailed) else {
+            return result;
+        };
         self.add_usage(&mut result, usage);
         if self.run.is_some() {
             result.log = shortened(self.log);
@@ -60,7 +68,7 @@ impl Judge<'_> {
     }
 
     fn result_of_output(output: Result<&CheckedOutput, &str>) -> CaseResult {
-        let CheckedOutput { solution, is_other_text, checked } = match output {
+        let CheckedOutput { solution, is_other_text, is_empty, checked } = match output {
             Ok(found) => found,
             Err(cause) => return Failure::plain(Verdict::HarnessError, cause).result_on(""),
         };
@@ -98,6 +106,10 @@ impl Judge<'_> {
         result.verdict = Verdict::Illegal;
         result.reason = first.message.clone();
         result.cause = first.code.rule().to_owned();
+        if *is_empty {
+            result.cause = EMPTY_OUTPUT.to_owned();
+            result.reason = format!("{EMPTY_OUTPUT}: {}", result.reason);
+        }
         if checked.violation_count > 1 {
             result.reason += &format!(" (and {} more)", checked.violation_count - 1);
         }
@@ -120,6 +132,10 @@ impl Judge<'_> {
             (Verdict::HarnessError, _) if counts => return left,
             (Verdict::Ok, Some(cost)) => {
                 format!("a legal output with {} {cost}, which does not count", self.lab.cost_name())
+            }
+            // Many programs open their output first of all.
+            _ if self.output.is_some_and(|output| output.is_ok_and(|output| output.is_empty)) => {
+                return result;
             }
             (Verdict::Illegal, _) => format!("an illegal output: {}", left.reason),
             // What it printed is no solution at all, and is in the log.

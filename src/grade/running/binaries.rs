@@ -103,9 +103,11 @@ pub fn restore_helpers(submitted: &[SubmittedBinary], scratch: &Scratch) -> Resu
     Ok(())
 }
 
-/// The names of the programs that are missing now, having been neither made nor put back.
-pub fn unused(submitted: &[SubmittedBinary], scratch: &Scratch) -> Vec<String> {
-    let missing = submitted.iter().filter(|program| !program.is_in(scratch));
+/// The names of the programs that are missing now: they were not put back, and none of their name was `made`.
+pub fn unused(submitted: &[SubmittedBinary], made: &[PathBuf], scratch: &Scratch) -> Vec<String> {
+    let was_made =
+        |program: &SubmittedBinary| made.iter().any(|file| file.file_name() == program.place.file_name());
+    let missing = submitted.iter().filter(|program| !program.is_in(scratch) && !was_made(program));
     missing.map(|program| file_name(&program.place.to_string_lossy()).to_owned()).collect()
 }
 

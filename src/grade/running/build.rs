@@ -108,7 +108,7 @@ pub fn make(harness: &Harness, inputs: &Inputs, cores: &[usize]) -> Result<Built
     if !built.made.is_empty() {
         binaries::restore_helpers(&submitted, &scratch)?;
     }
-    built.suspects.unused_binaries = binaries::unused(&submitted, &scratch);
+    built.suspects.unused_binaries = binaries::unused(&submitted, &built.made, &scratch);
     if let Some(record) = built.record.as_mut().filter(|record| !record.ended_well()) {
         let log = harness.journal.log(record);
         harness.explain(record, &log, missing_file, &built.suspects)?;

@@ -41,7 +41,7 @@ pub fn enter() -> io::Result<Side> {
     if unshare(wanted).is_err() {
         let user = geteuid().as_raw();
         let group = getegid().as_raw();
-        step("making a user namespace", unshare(wanted | UnshareFlags::NEWUSER))?;
+        step("making a user namespace", unshare(wanted | UnshareFlags::NEWUSER).map_err(in_plain_words))?;
         step("mapping the user", fs::write("/proc/self/uid_map", format!("{user} {user} 1")))?;
         step("fixing the groups", fs::write("/proc/self/setgroups", "deny"))?;
         step("mapping the group", fs::write("/proc/self/gid_map", format!("{group} {group} 1")))?;
@@ -70,6 +70,17 @@ pub fn wait_and_exit(inside: Pid) -> ! {
 }
 
 /// Says which step failed.
+/// The kernel reports a limit on namespaces as if a disk were full.
+fn in_plain_words(error: impl Into<io::Error>) -> io::Error {
+    let error = error.into();
+    if error.kind() == io::ErrorKind::StorageFull {
+        return io::Error::other(
+            "they are switched off or used up; see the setting user.max_user_namespaces",
+        );
+    }
+    error
+}
+
 fn step<T>(what: &str, result: Result<T, impl Into<io::Error>>) -> io::Result<T> {
     result.map_err(|error| io::Error::other(format!("{what}: {}", error.into())))
 }
