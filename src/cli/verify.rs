@@ -6,6 +6,7 @@ use pdlab_core::error::Result;
 use pdlab_core::formats::atomic;
 
 use super::{Status, output};
+use crate::grade::trying::checker_tests::CheckerTrial;
 use crate::grade::trying::verify::verify;
 use crate::lab::Lab;
 use crate::lab::handout::handout;
@@ -49,6 +50,7 @@ pub fn run(args: Args) -> Result<Status> {
         for student in &found.lazy_students {
             output::print(student.earnings(&found.results))?;
         }
+        print_trials(&found.checker_trials)?;
     }
     output::warnings(&found.warnings);
     for problem in &found.problems {
@@ -62,4 +64,15 @@ pub fn run(args: Args) -> Result<Status> {
         )?;
     }
     Ok(if found.ok { Status::Done } else { Status::Failed })
+}
+
+fn print_trials(trials: &[CheckerTrial]) -> Result<()> {
+    if trials.is_empty() {
+        return Ok(());
+    }
+    let mut rows = vec![["case", "the checker was given", "answer"].map(String::from).to_vec()];
+    for trial in trials {
+        rows.push(vec![trial.case.clone(), trial.what.clone(), trial.outcome()]);
+    }
+    output::print(format_args!("\n{}", report::terminal::table(&rows, &[0, 1, 2])))
 }

@@ -185,6 +185,11 @@ impl LoadedCase {
         &self.files[0]
     }
 
+    /// Of all its files, in bytes.
+    pub fn size(&self) -> usize {
+        self.files.iter().map(|file| file.bytes.len()).sum()
+    }
+
     /// What is unusual in the input's encoding. pdlab can read it, but many students' programs cannot.
     pub fn unusual_encoding(&self) -> Option<&'static str> {
         let input = &self.input().bytes;

@@ -410,6 +410,35 @@ fn verify_tries_the_checker() {
 }
 
 #[test]
+fn verify_lists_each_damage_and_warns_of_those_that_pass() {
+    // It wants nine of the ten items, each at most once, and its cost is the sum of their places.
+    let lax = r#"awk '$2 !~ /^-?[0-9]+$/ || $2 > 99 || seen[$1]++ || taken[$2]++ { print "Error" } { sum += $2 }
+        END { print NR < 9 ? "Error" : "it is correct; cost: " sum }' "$2""#;
+    let desk = lab(lax, WORDS, "solution = 'known.out'");
+    desk.write("lab/known.out", (0..10).map(|item| format!("b{item} {item}\n")).collect::<String>());
+    let found = desk.json("verify lab", 0);
+    assert_has(&found["warnings"][0], "a better cost (line 6 dropped, line 10 dropped, line 10 with -9 for");
+    assert_has(&found["warnings"][1], "passes a damaged solution (line 1 dropped)");
+    let trials = found["checker_trials"].as_array().unwrap();
+    for what in ["doubled", "given the numbers", "2000000000", "nan"] {
+        assert_eq!(
+            trials.iter().find(|trial| trial["what"].to_string().contains(what)).unwrap()["passed"],
+            false
+        );
+    }
+    assert_has(desk.stdout("verify lab", 0), "passed, with the better cost 36");
+}
+
+#[test]
+fn a_cost_far_better_than_the_classs_is_flagged_and_still_counts() {
+    let class = [("a", "good 100"), ("b", "good 104"), ("c", "good 110"), ("d", "good 95"), ("e", "good 20")];
+    let results = graded(&lab(USUAL, WORDS, ""), &class);
+    assert_has(&results["warnings"], "a person should look at the outputs of e;");
+    assert_has(&first_case(&results, "e")["review"], "its cost of 20 is far better");
+    assert_eq!(submission(&results, "e")["rank"], 1);
+}
+
+#[test]
 fn a_fault_in_the_settings_has_its_line() {
     let faults = [
         ("legal = '('", "", "lab.toml:6: [checker] `legal`: this is not a regular expression"),

@@ -6,7 +6,7 @@
 //! | `choices` | what the staff chose at earlier gradings |
 //! | `rounds` | making the runs that are missing |
 //! | `extra_runs` | choosing more runs where timing noise could change points |
-//! | `assemble`, with `class_runs` and `similar` | from the journal to the results |
+//! | `assemble`, with `class_runs`, `similar` and `outliers` | from the journal to the results |
 //! | `changes` | whose points differ from the last grading, and why |
 //! | `warnings`, `lazy` | what the staff should know about the results |
 
@@ -16,6 +16,7 @@ pub mod choices;
 mod class_runs;
 mod extra_runs;
 pub mod lazy;
+mod outliers;
 pub mod owner;
 pub mod rounds;
 mod similar;

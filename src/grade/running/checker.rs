@@ -75,9 +75,9 @@ impl<'a> CheckerRunner<'a> {
         self.check_with(case, bytes, Checked::require_cost)
     }
 
-    /// Whether the checker calls a solution legal, even if it gives no cost.
-    pub fn passes(&self, case: &LoadedCase, bytes: Vec<u8>) -> Result<bool> {
-        Ok(self.check_with(case, bytes, Ok)?.is_legal())
+    /// The same, where the checker may call a solution legal and give no cost.
+    pub fn check_without_need_of_cost(&self, case: &LoadedCase, bytes: Vec<u8>) -> Result<Checked> {
+        self.check_with(case, bytes, Ok)
     }
 
     fn check_with(

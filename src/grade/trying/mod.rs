@@ -2,13 +2,14 @@
 //!
 //! | File | Command |
 //! |---|---|
-//! | `verify`, with `checker_tests` | `pdlab verify` |
+//! | `verify`, with `checker_tests` and `damage` | `pdlab verify` |
 //! | `dry_run` | `pdlab try`; `pdlab rescue` uses it too |
 //! | `one_case` | `pdlab check case` |
 //! | `calibrate` | `pdlab init` |
 
 pub mod calibrate;
-mod checker_tests;
+pub mod checker_tests;
+mod damage;
 pub mod dry_run;
 pub mod one_case;
 pub mod verify;

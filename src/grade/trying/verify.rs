@@ -6,7 +6,7 @@ use pdlab_core::error::Result;
 use pdlab_core::formats::text::seconds;
 use serde::Serialize;
 
-use super::checker_tests;
+use super::checker_tests::{CheckerTest, CheckerTrial};
 use crate::grade::class::lazy::{self, LazyStudent};
 use crate::grade::class::rounds::Rounds;
 use crate::grade::class::{Grading, grade_fully};
@@ -15,7 +15,7 @@ use crate::grade::results::{CaseInfo, CaseResult, Results, Verdict};
 use crate::grade::running::checker::CheckerRunner;
 use crate::grade::running::grader::Grader;
 use crate::grade::running::plan::Plan;
-use crate::lab::Lab;
+use crate::lab::{Lab, LoadedCase};
 
 /// With less than this to gain in cost^power, the gain is smaller than a tie in runtime.
 const MIN_HEADROOM: f64 = 0.1;
@@ -32,6 +32,8 @@ pub struct Verification {
     /// What makes it unfair.
     pub warnings: Vec<String>,
     pub lazy_students: Vec<LazyStudent>,
+    /// The files that a course's own checker should reject.
+    pub checker_trials: Vec<CheckerTrial>,
     pub results: Results,
 }
 
@@ -47,11 +49,17 @@ pub fn verify(lab: &Lab, examples: Option<&Path>, options: &GradeOptions) -> Res
     let mut problems = wrong_verdicts(lab, &results);
     let mut warnings = Vec::new();
     let mut is_checker_sound = true;
+    let mut checker_trials = Vec::new();
+    let cases_to_damage = cases_to_damage(&grader.cases);
     for (index, loaded) in grader.cases.iter().enumerate() {
         let trial = CaseTrial::new(&results, index);
         let about = |text: String| format!("case {}: {text}", loaded.case.name);
         problems.extend(loaded.problem.impossibility().or(trial.failure_of_reference()).map(about));
-        let findings = checker_tests::try_checker(&checker_runner, loaded, index, &results)?;
+        let damages_solution = cases_to_damage.contains(&index);
+        let findings =
+            CheckerTest { checker_runner: &checker_runner, results: &results, index, damages_solution }
+                .run()?;
+        checker_trials.extend(findings.trials);
         is_checker_sound &= findings.problems.is_empty();
         problems.extend(findings.problems.into_iter().map(about));
         warnings.extend(findings.warnings.into_iter().map(about));
@@ -82,7 +90,16 @@ pub fn verify(lab: &Lab, examples: Option<&Path>, options: &GradeOptions) -> Res
     warnings.extend(
         too_well_off.map(|student| format!("{}, which is more than half", student.earnings(&results))),
     );
-    Ok(Verification { ok: problems.is_empty(), problems, warnings, lazy_students, results })
+    Ok(Verification { ok: problems.is_empty(), problems, warnings, lazy_students, checker_trials, results })
+}
+
+/// A checker's mistakes show on any case, and damage takes some thirty calls of it. So small cases are enough.
+fn cases_to_damage(cases: &[LoadedCase]) -> Vec<usize> {
+    const MAX_CASES: usize = 2;
+    let mut indices: Vec<usize> = (0..cases.len()).collect();
+    indices.sort_by_key(|&index| (cases[index].case.outline.solution.is_none(), cases[index].size()));
+    indices.truncate(MAX_CASES);
+    indices
 }
 
 fn wrong_verdicts(lab: &Lab, results: &Results) -> Vec<String> {
