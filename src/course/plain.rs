@@ -8,7 +8,7 @@ use super::roster::{Role, Roster, Student, key};
 use super::sheet;
 use crate::grade::results::{Results, SubmissionResult};
 use crate::report::terminal;
-use crate::report::words;
+use crate::report::words::{self, FigureColumn};
 
 pub const SYSTEM: System = System {
     layout: None,
@@ -57,6 +57,7 @@ struct Table<'a> {
     roster: Option<&'a Roster>,
     /// The roster's columns that are copied.
     id_columns: Vec<usize>,
+    figures: Vec<FigureColumn<'a>>,
     has_notes: bool,
 }
 
@@ -77,7 +78,8 @@ fn id_columns(roster: &Roster) -> Vec<usize> {
 impl<'a> Table<'a> {
     fn new(results: &'a Results, roster: Option<&'a Roster>) -> Self {
         let has_notes = results.submissions.iter().any(|submission| !words::notes(submission).is_empty());
-        Self { results, roster, id_columns: roster.map(id_columns).unwrap_or_default(), has_notes }
+        let id_columns = roster.map(id_columns).unwrap_or_default();
+        Self { results, roster, id_columns, figures: words::figure_columns(results), has_notes }
     }
 
     fn headings(&self) -> Vec<String> {
@@ -91,6 +93,7 @@ impl<'a> Table<'a> {
                 ["verdict", "cost", "runtime_s", "score"].map(|what| format!("{} {what}", case.name)),
             );
         }
+        headings.extend(self.figures.iter().map(|column| column.heading.clone()));
         if self.has_notes {
             headings.push("notes".to_owned());
         }
@@ -113,13 +116,13 @@ impl<'a> Table<'a> {
         };
         row.push(status.to_owned());
         if let Some(submission) = submission {
-            row.extend(self.figures(submission));
+            row.extend(self.cells_of(submission));
         }
         row.resize(self.headings().len(), String::new());
         row
     }
 
-    fn figures(&self, submission: &SubmissionResult) -> Vec<String> {
+    fn cells_of(&self, submission: &SubmissionResult) -> Vec<String> {
         let mut cells = vec![text(submission.rank), text(submission.points), text(submission.score)];
         cells.push(submission.days_late.to_string());
         for case in &submission.cases {
@@ -130,6 +133,7 @@ impl<'a> Table<'a> {
                 text(case.score),
             ]);
         }
+        cells.extend(self.figures.iter().map(|column| text(column.value(submission))));
         if self.has_notes {
             cells.push(words::notes(submission).join(" "));
         }

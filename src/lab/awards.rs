@@ -7,7 +7,7 @@ use pdlab_core::formats::text::{capitalised, decimal, excerpt};
 use serde::{Deserialize, Serialize};
 
 use super::{Case, CurvePoint, Lab, Points, TomlFile, values};
-use crate::problem::{Cost, Direction};
+use crate::problem::{Cost, Direction, Figures};
 
 /// What a result is measured by. Less is better, unless it is a cost that the lab wants high.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -17,6 +17,8 @@ pub enum Measure {
     Cost,
     Runtime,
     Score,
+    /// Those that the award names.
+    Figures,
 }
 
 /// How a measure becomes a share of the points.
@@ -49,6 +51,12 @@ pub struct Award {
     pub name: String,
     pub points: f64,
     pub measure: Measure,
+    /// Of several, each is scaled to its range on the case, and their mean counts.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub figures: Vec<String>,
+    /// Which way the figures get better.
+    #[serde(default, rename = "goal", skip_serializing_if = "Direction::is_min")]
+    pub goal_of_figures: Direction,
     pub scale: Scale,
     /// The share of the class's worst.
     pub least: f64,
@@ -63,6 +71,9 @@ pub struct AwardedCase {
     pub index: usize,
     pub baseline: Option<Cost>,
     pub curve: Vec<CurvePoint>,
+    /// One for each of the award's figures, if it has several.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub ranges: Vec<[f64; 2]>,
 }
 
 /// An award as it is written.
@@ -73,8 +84,8 @@ pub struct AwardTable {
     #[serde(deserialize_with = "values::amount")]
     points: f64,
     cases: Option<CaseChoice>,
-    #[serde(default)]
-    measure: Measure,
+    measure: Option<MeasureNames>,
+    goal: Option<Direction>,
     scale: Scale,
     #[serde(default, deserialize_with = "values::optional_share")]
     least: Option<f64>,
@@ -86,6 +97,13 @@ pub struct AwardTable {
 enum CaseChoice {
     Kind(String),
     Named(Vec<String>),
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(untagged, expecting = "expected a name, or a list of figures")]
+enum MeasureNames {
+    One(String),
+    Figures(Vec<String>),
 }
 
 /// What is wrong with a key of an award.
@@ -128,6 +146,16 @@ pub fn read(lab: &Lab, file: &TomlFile) -> Result<Vec<Award>> {
             )
         })?);
     }
+    for (index, case) in lab.cases.iter().enumerate() {
+        let is_used = |name: &&String| {
+            awards.iter().any(|award| award.figures.len() > 1 && award.figures.contains(name))
+        };
+        if let Some(name) = case.ranges.keys().find(|name| !is_used(name)) {
+            let message =
+                format!("no award has `{}` in a list of figures, so its range does nothing", excerpt(name));
+            return Err(file.error(file.line_in("case", index, "ranges"), message));
+        }
+    }
     Ok(awards)
 }
 
@@ -154,10 +182,17 @@ impl AwardTable {
         if self.steps.is_some() && self.scale != Scale::Curve {
             return key_error("steps", "`steps` goes with the scale curve");
         }
-        if lab.run.is_none() && (self.measure == Measure::Runtime || self.scale == Scale::Built) {
+        let (measure, figures) = self.measure();
+        if measure == Measure::Figures && figures.is_empty() {
+            return key_error("measure", "the list of figures is empty");
+        }
+        if self.goal.is_some() && measure != Measure::Figures {
+            return key_error("goal", "`goal` goes with a `measure` that is a figure");
+        }
+        if lab.run.is_none() && (measure == Measure::Runtime || self.scale == Scale::Built) {
             return key_error("scale", "the lab has no [run], so no program is built or timed");
         }
-        if lab.checker.is_some() && self.scale == Scale::Baseline && self.measure != Measure::Cost {
+        if lab.checker.is_some() && self.scale == Scale::Baseline && measure != Measure::Cost {
             return key_error(
                 "measure",
                 "in this lab a `baseline` is a cost; use a curve with `steps` for a limit on this",
@@ -171,14 +206,30 @@ impl AwardTable {
         Ok(Award {
             name: self.name.clone(),
             points: self.points,
-            measure: self.measure,
+            measure,
+            goal_of_figures: self.goal.unwrap_or_default(),
             scale: self.scale,
             least: self.least.unwrap_or(0.0),
             steps: self.steps.unwrap_or(false),
             cases: with_weight
-                .map(|index| self.on_case(index, &lab.cases[index]))
+                .map(|index| self.on_case(index, &lab.cases[index], &figures))
                 .collect::<Result<_, _>>()?,
+            figures,
         })
+    }
+
+    /// With the names of its figures.
+    fn measure(&self) -> (Measure, Vec<String>) {
+        match &self.measure {
+            None => (Measure::Cost, Vec::new()),
+            Some(MeasureNames::Figures(names)) => (Measure::Figures, names.clone()),
+            Some(MeasureNames::One(name)) => match name.as_str() {
+                "cost" => (Measure::Cost, Vec::new()),
+                "runtime" => (Measure::Runtime, Vec::new()),
+                "score" => (Measure::Score, Vec::new()),
+                _ => (Measure::Figures, vec![name.clone()]),
+            },
+        }
     }
 
     fn chosen_cases(&self, cases: &[Case]) -> Result<Vec<usize>, KeyError> {
@@ -202,7 +253,8 @@ impl AwardTable {
         }
     }
 
-    fn on_case(&self, index: usize, case: &Case) -> Result<AwardedCase, KeyError> {
+    fn on_case(&self, index: usize, case: &Case, figures: &[String]) -> Result<AwardedCase, KeyError> {
+        let ranges = ranges_of(figures, case)?;
         let baseline = case.baseline.clone().filter(|_| self.scale == Scale::Baseline);
         let curve = case.curves.get(&self.name).cloned().unwrap_or_default();
         match self.scale {
@@ -212,9 +264,39 @@ impl AwardTable {
             Scale::Curve if curve.is_empty() => {
                 key_error("scale", format!("case `{}` has no `curves.{}`", case.name, excerpt(&self.name)))
             }
-            _ => Ok(AwardedCase { index, baseline, curve }),
+            _ => Ok(AwardedCase { index, baseline, curve, ranges }),
         }
     }
+}
+
+/// Also checks that the case has these figures. A single figure needs no range.
+fn ranges_of(figures: &[String], case: &Case) -> Result<Vec<[f64; 2]>, KeyError> {
+    let names = &case.outline.figures;
+    let mut ranges = Vec::new();
+    for figure in figures {
+        let shown = excerpt(figure);
+        if !names.known.contains(figure) && !names.may_have_others {
+            let measures =
+                ["cost", "runtime", "score"].into_iter().chain(names.known.iter().map(String::as_str));
+            let measures: Vec<&str> = measures.collect();
+            return key_error(
+                "measure",
+                format!("unknown measure `{shown}`, expected one of `{}`", measures.join("`, `")),
+            );
+        }
+        match case.ranges.get(figure) {
+            _ if figures.len() == 1 => (),
+            Some(&[least, most]) if least < most && (most - least).is_finite() => ranges.push([least, most]),
+            _ => {
+                let message = format!(
+                    "case `{}` needs `ranges.{shown} = [least, most]`, with least below most",
+                    case.name
+                );
+                return key_error("measure", message);
+            }
+        }
+    }
+    Ok(ranges)
 }
 
 impl Points {
@@ -226,11 +308,13 @@ impl Points {
             (self.rank, Scale::OverallRank),
             (self.ratio, Scale::Ratio),
         ];
-        let on_case = |index| AwardedCase { index, baseline: None, curve: Vec::new() };
+        let on_case = |index| AwardedCase { index, baseline: None, curve: Vec::new(), ranges: Vec::new() };
         let award = |(points, scale)| Award {
             name: String::new(),
             points,
             measure: Measure::Score,
+            figures: Vec::new(),
+            goal_of_figures: Direction::Min,
             scale,
             least: 0.0,
             steps: false,
@@ -252,24 +336,39 @@ impl AwardedCase {
     }
 }
 
-impl Measure {
-    pub fn name(self, cost_name: &str) -> &str {
-        match self {
-            Self::Cost => cost_name,
-            Self::Runtime => "runtime",
-            Self::Score => "score",
+impl Award {
+    /// What its measure is called.
+    pub fn measure_name(&self, cost_name: &str) -> String {
+        match (self.measure, &self.figures[..]) {
+            (Measure::Cost, _) => cost_name.to_owned(),
+            (Measure::Runtime, _) => "runtime".to_owned(),
+            (Measure::Score, _) => "score".to_owned(),
+            (Measure::Figures, [only]) => only.clone(),
+            (Measure::Figures, several) => format!("mean of the scaled {}", several.join(" and ")),
         }
     }
-}
 
-impl Award {
+    /// The one number that its figures give for a result on a case. `None` if the result lacks one of them.
+    pub fn value_of_figures(&self, case: &AwardedCase, of_result: &Figures) -> Option<f64> {
+        let mut sum = 0.0;
+        for (index, name) in self.figures.iter().enumerate() {
+            let [least, most] = case.ranges.get(index).copied().unwrap_or([0.0, 1.0]);
+            sum += (of_result.get(name)? - least) / (most - least);
+        }
+        Some(sum / self.figures.len() as f64)
+    }
+
     pub fn needs_class(&self) -> bool {
         matches!(self.scale, Scale::Best | Scale::Linear | Scale::Rank | Scale::OverallRank)
     }
 
     /// Which way its measure gets better, in a lab whose costs have this goal.
     pub fn goal(&self, goal_of_costs: Direction) -> Direction {
-        if self.measure == Measure::Cost { goal_of_costs } else { Direction::Min }
+        match self.measure {
+            Measure::Cost => goal_of_costs,
+            Measure::Figures => self.goal_of_figures,
+            Measure::Runtime | Measure::Score => Direction::Min,
+        }
     }
 
     /// `reason` says how the share came about.
@@ -289,7 +388,7 @@ impl Award {
 
     /// What it is given for, in words. `case_names` are those of the whole lab.
     pub fn rule(&self, cost_name: &str, case_names: &[&str]) -> String {
-        let measure = self.measure.name(cost_name);
+        let measure = self.measure_name(cost_name);
         let least = decimal(100.0 * self.least, 2);
         let rule = match self.scale {
             Scale::Manual => return "a mark from the staff".to_owned(),

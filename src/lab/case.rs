@@ -44,6 +44,9 @@ pub struct Case {
     /// For awards on the scale `curve`, by their names.
     #[serde(default)]
     pub curves: BTreeMap<String, Vec<CurvePoint>>,
+    /// For awards that go by several figures: the values of each that count as 0 and as 1.
+    #[serde(default)]
+    pub ranges: BTreeMap<String, [f64; 2]>,
     #[serde(default, deserialize_with = "values::optional_duration")]
     pub time_limit: Option<Duration>,
     /// All other keys, which must be the problem's.

@@ -169,12 +169,15 @@ fn figures_of(award: &Award, lab: &Lab) -> String {
         let direction = award.goal(lab.direction());
         figures
             .extend(awarded.baseline.iter().map(|baseline| format!("{baseline} {}", direction.or_better())));
+        for (name, [least, most]) in award.figures.iter().zip(&awarded.ranges) {
+            figures.push(format!("{name} is scaled from 0 at {least} to 1 at {most}"));
+        }
         if !figures.is_empty() {
             lines += &format!("- {}: {}\n", lab.cases[awarded.index].name, figures.join(", "));
         }
     }
     let unit = if award.measure == Measure::Runtime { " in seconds" } else { "" };
-    let measure = award.measure.name(lab.cost_name());
+    let measure = award.measure_name(lab.cost_name());
     if lines.is_empty() {
         lines
     } else {

@@ -20,7 +20,7 @@ const LAB_KEYS: [&str; 12] = [
     "examples",
     "case",
 ];
-const CASE_KEYS: [&str; 10] = [
+const CASE_KEYS: [&str; 11] = [
     "name",
     "hidden",
     "weight",
@@ -30,6 +30,7 @@ const CASE_KEYS: [&str; 10] = [
     "min_gain",
     "baseline",
     "curves",
+    "ranges",
     "time_limit",
 ];
 

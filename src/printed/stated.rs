@@ -3,6 +3,7 @@
 //! A pattern only says where a number stands. The number is then read whole, or not at all.
 //! So `12,5` never counts as 12, and after a last line with `nan` no earlier line counts.
 
+use std::fmt;
 use std::sync::LazyLock;
 
 use regex_lite::{Captures, Regex, RegexBuilder};
@@ -153,6 +154,15 @@ impl Stated {
 
     fn number(self) -> Option<Claim> {
         if let Self::Number(claim) = self { Some(claim) } else { None }
+    }
+}
+
+impl fmt::Display for Stated {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Number(claim) => write!(f, "{}", claim.value),
+            Self::NotFinite(word) | Self::Unreadable(word) => f.write_str(word),
+        }
     }
 }
 

@@ -57,6 +57,7 @@ pub struct Outline {
     /// What its cost is called, if not as usual for its kind.
     pub cost_name: Option<String>,
     pub direction: Direction,
+    pub figures: FigureNames,
     /// Why no reference solver takes the case, if none does.
     pub without_reference: Option<&'static str>,
     /// The placeholders that the case itself defines, beside its files.
@@ -66,6 +67,14 @@ pub struct Outline {
     pub solution: Option<PathBuf>,
     /// A file that states the problem, for the handout.
     pub statement: Option<PathBuf>,
+}
+
+/// The figures that a legal solution has.
+#[derive(Clone, Debug, Default)]
+pub struct FigureNames {
+    pub known: Vec<String>,
+    /// A checker that answers in JSON names its figures only then.
+    pub may_have_others: bool,
 }
 
 impl Kind {

@@ -1,10 +1,15 @@
 //! A solution, and the result of checking it.
 
+use std::collections::BTreeMap;
+
 use pdlab_core::check::Violation;
 use pdlab_core::error::{Error, Result};
 use pdlab_core::formats::source::Source;
 
 use super::Cost;
+
+/// Numbers that describe a legal solution beside its cost, such as its area, by their names.
+pub type Figures = BTreeMap<String, f64>;
 
 /// What is handed in as a solution. It may be anything at all.
 pub struct Solution<'a> {
@@ -23,6 +28,7 @@ impl Solution<'_> {
 #[derive(Clone, Debug, Default)]
 pub struct Checked {
     pub cost: Option<Cost>,
+    pub figures: Figures,
     /// The fewest swaps that give the solution, in a problem that has swaps.
     pub swaps: Option<usize>,
     /// The first few. A solution without any is legal.

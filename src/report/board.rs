@@ -5,7 +5,7 @@ use pdlab_core::formats::text::{counted, figure, one_line, seconds};
 
 use super::file_names::feedback_link;
 use super::page::{SCRIPT, badge};
-use super::words::{self, or_dash};
+use super::words::{self, FigureColumn, or_dash};
 use crate::grade::results::{CaseInfo, CaseResult, Results, SubmissionResult, Verdict};
 
 pub struct Board<'a> {
@@ -13,6 +13,7 @@ pub struct Board<'a> {
     /// It shows nothing that the class may not see.
     is_public: bool,
     rows: Vec<Row<'a>>,
+    figures: Vec<FigureColumn<'a>>,
 }
 
 struct Row<'a> {
@@ -24,12 +25,19 @@ struct Row<'a> {
 impl<'a> Board<'a> {
     pub fn for_staff(results: &'a Results) -> Self {
         let names: Vec<String> = results.submissions.iter().map(SubmissionResult::title).collect();
-        Self { results, is_public: false, rows: rows(results, &names) }
+        Self {
+            results,
+            is_public: false,
+            rows: rows(results, &names),
+            figures: words::figure_columns(results),
+        }
     }
 
     /// `aliases` goes with `results.submissions`.
     pub fn for_class(results: &'a Results, aliases: &[String]) -> Self {
-        Self { results, is_public: true, rows: rows(results, aliases) }
+        let mut figures = words::figure_columns(results);
+        figures.retain(|column| !column.is_hidden);
+        Self { results, is_public: true, rows: rows(results, aliases), figures }
     }
 
     pub fn html(&self) -> Markup {
@@ -51,6 +59,7 @@ impl<'a> Board<'a> {
                     (column("Score"))
                     @if has_plain_score { (column(&words::plain_name(results))) }
                     @for case in &results.cases { (column(&case.name)) }
+                    @for figure in &self.figures { (column(&figure.heading)) }
                 } }
                 tbody { @for row in &self.rows { (self.row(row, has_plain_score)) } }
             } }
@@ -77,6 +86,9 @@ impl<'a> Board<'a> {
                 @if has_plain_score { (number(words::plain_score(self.results, submission))) }
                 @for (result, case) in submission.cases.iter().zip(&self.results.cases) {
                     (self.case_cell(result, case))
+                }
+                @for value in self.figures.iter().map(|column| column.value(submission)) {
+                    td data-value=[value] { (or_dash(value.map(words::value_of_figure))) }
                 }
             }
         }

@@ -70,6 +70,9 @@ impl CaseFeedback {
 
     fn add_figures(&mut self, results: &Results, result: &CaseResult, case: &CaseInfo) {
         self.add_fact(results.cost_name(), words::cost(result));
+        for (name, &value) in &result.figures {
+            self.add_fact(&one_line(name), Some(words::value_of_figure(value)));
+        }
         let distance = |gap: f64| format!("{}% from the proven optimum", decimal(100.0 * gap.abs(), 2));
         self.add_fact("gap", result.gap.filter(|_| case.best_is_optimal).map(distance));
         self.add_fact("this case", Some(words::known_costs(case, results.rules.goal)));

@@ -1,12 +1,14 @@
 //! Phrases that several reports share.
 
+use std::collections::BTreeSet;
+
 use pdlab_core::formats::text::{counted, decimal, figure, one_line, seconds};
 
 use crate::grade::results::causes::{Group, Member};
 use crate::grade::results::{CaseInfo, CaseResult, Change, ClaimCheck, Results, SubmissionResult};
 use crate::grade::scoring::gate;
 use crate::lab::{MAX_DECIMALS, RuntimeSource};
-use crate::problem::{Direction, Powers};
+use crate::problem::{Cost, Direction, Powers};
 
 pub fn or_dash(value: Option<impl ToString>) -> String {
     value.map_or("-".to_owned(), |value| value.to_string())
@@ -40,6 +42,38 @@ pub fn cost(result: &CaseResult) -> Option<String> {
         Some(gap) => format!("{cost} ({}%)", signed(100.0 * gap)),
         None => cost.to_string(),
     })
+}
+
+/// With all its digits, like a cost.
+pub fn value_of_figure(value: f64) -> String {
+    Cost::new(Vec::new(), value).to_string()
+}
+
+/// A column of a table: one figure on one case.
+pub struct FigureColumn<'a> {
+    case: usize,
+    name: &'a str,
+    pub is_hidden: bool,
+    pub heading: String,
+}
+
+impl FigureColumn<'_> {
+    pub fn value(&self, submission: &SubmissionResult) -> Option<f64> {
+        submission.cases[self.case].figures.get(self.name).copied()
+    }
+}
+
+/// One for each figure that any result has, case by case.
+pub fn figure_columns(results: &Results) -> Vec<FigureColumn<'_>> {
+    let mut columns = Vec::new();
+    for (index, case) in results.cases.iter().enumerate() {
+        let names = results.submissions.iter().flat_map(|submission| submission.cases[index].figures.keys());
+        for name in BTreeSet::from_iter(names) {
+            let heading = one_line(&format!("{} {name}", case.name));
+            columns.push(FigureColumn { case: index, name, is_hidden: case.hidden, heading });
+        }
+    }
+    columns
 }
 
 fn signed(value: f64) -> String {

@@ -11,7 +11,7 @@ pub const SETTINGS: &str = "version = 1\nname = 'Star'\nproblem = 'partition'\n\
     run = { build = 'sh -n run', command = './run {input} {output}', repeats = 1 }\n\
     score = { runtime = 'claimed' }\nclaims = { time = 'TIME' }\n";
 
-fn formula(course: &str) -> String {
+pub fn formula(course: &str) -> String {
     let manual = std::fs::read_to_string(repository("docs/awards.md")).unwrap();
     let (_, section) = manual.split_once(&format!("### {course}")).unwrap();
     section.split("```").nth(1).unwrap().strip_prefix("toml").unwrap().to_owned()

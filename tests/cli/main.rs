@@ -22,6 +22,7 @@ mod custom;
 mod draw;
 mod export;
 mod failures;
+mod figures;
 mod grade;
 #[cfg(target_os = "linux")]
 mod honest_programs;

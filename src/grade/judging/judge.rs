@@ -6,7 +6,7 @@ use super::failure::{Failure, Stage};
 use crate::grade::journal::logs;
 use crate::grade::journal::record::Record;
 use crate::grade::results::{CaseResult, ClaimCheck, Repeat, Verdict};
-use crate::lab::{Lab, LoadedCase, Run, RuntimeSource};
+use crate::lab::{AwardedCase, Lab, LoadedCase, Run, RuntimeSource};
 use crate::printed::shortened;
 use crate::printed::stated::{Claim, Pattern};
 use crate::problem::Checked;
@@ -49,7 +49,7 @@ pub struct CheckedOutput {
 impl Judge<'_> {
     /// The result of one run as if it were the only one. A legal one is `ok` here; the gate comes later.
     pub fn result(&self) -> CaseResult {
-        let of_output = self.output.map(Self::result_of_output);
+        let of_output = self.output.map(|output| self.result_of_output(output));
         let mut result = match Failure::of(self.record, Stage::Program, self.log) {
             Some(failure) => self.result_of_failure(&failure, of_output),
             None => of_output.unwrap_or_default(),
@@ -67,7 +67,7 @@ impl Judge<'_> {
         result
     }
 
-    fn result_of_output(output: Result<&CheckedOutput, &str>) -> CaseResult {
+    fn result_of_output(&self, output: Result<&CheckedOutput, &str>) -> CaseResult {
         let CheckedOutput { solution, is_other_text, is_empty, checked } = match output {
             Ok(found) => found,
             Err(cause) => return Failure::plain(Verdict::HarnessError, cause).result_on(""),
@@ -81,7 +81,11 @@ impl Judge<'_> {
             ..legal.unwrap_or_default()
         };
         let Some(first) = checked.violations.first() else {
-            return CaseResult { verdict: Verdict::Ok, swaps: checked.swaps, ..result };
+            if let Some(cause) = self.missing_figure(checked) {
+                return Failure::plain(Verdict::HarnessError, &cause).result_on("");
+            }
+            let figures = checked.figures.clone();
+            return CaseResult { verdict: Verdict::Ok, swaps: checked.swaps, figures, ..result };
         };
         result.checker_log = checked.log.clone();
         if first.code == Code::CheckerFailed {
@@ -114,6 +118,20 @@ impl Judge<'_> {
             result.reason += &format!(" (and {} more)", checked.violation_count - 1);
         }
         result
+    }
+
+    /// Without a figure that an award goes by, a legal result cannot get its points.
+    fn missing_figure(&self, checked: &Checked) -> Option<String> {
+        let is_this_case = |awarded: &AwardedCase| {
+            self.lab.cases.get(awarded.index).is_some_and(|case| case.name == self.case.case.name)
+        };
+        let awards = self.lab.awards.iter().filter(|award| award.cases.iter().any(is_this_case));
+        let name =
+            awards.flat_map(|award| &award.figures).find(|name| !checked.figures.contains_key(*name))?;
+        Some(format!(
+            "the checker finds a solution legal, but gives no figure `{name}`, which an award goes by; \
+             `pdlab check case --verbose` shows its words"
+        ))
     }
 
     /// `left` is the result of the output that the run left, which an appeal will ask about.

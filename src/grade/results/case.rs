@@ -1,5 +1,7 @@
 //! The result of one submission on one case.
 
+use std::collections::BTreeMap;
+
 use pdlab_core::check::Violation;
 use serde::{Deserialize, Serialize};
 
@@ -25,6 +27,9 @@ pub struct CaseResult {
     /// The criteria that decide before `value`, in order.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub earlier_criteria: Vec<f64>,
+    /// Other numbers of a legal output, such as its area, by their names.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub figures: BTreeMap<String, f64>,
     /// The runtime that is scored, before the floor. `None` for a handed-in output file.
     pub runtime_s: Option<f64>,
     /// The lab's score, if the verdict is `ok`. Lower is better.

@@ -4,11 +4,11 @@
 use std::borrow::Cow;
 use std::collections::HashMap;
 
-use super::figure::{CostSizes, Figure};
+use super::figure::{self, CostSizes, Figure};
 use super::ranking::{Passed, RankKey, Ranking};
 use super::timing::RuntimeEstimate;
 use crate::grade::results::{Results, SubmissionResult, Verdict};
-use crate::lab::{Award, Measure};
+use crate::lab::{Award, AwardedCase, Measure};
 use crate::problem::Cost;
 
 /// Sums of logarithms that differ by less than this are equal.
@@ -19,8 +19,8 @@ const FLOAT_ERROR: f64 = 1e-13;
 pub enum Comparison {
     /// Of all submissions that can be graded.
     Overall,
-    /// Of the `ok` results on the case with this index.
-    OnCase(usize, Measure),
+    /// Of the `ok` results on one case, by the measure of one award. Both are known by their indices.
+    OnCase { award: usize, case: usize },
 }
 
 /// A submission's place in one comparison.
@@ -43,6 +43,7 @@ pub struct ClassResults<'a> {
     pub qualified: usize,
     /// For each case.
     sizes: Vec<CostSizes>,
+    sizes_of_figures: HashMap<Comparison, CostSizes>,
     tables: HashMap<Comparison, Table<'a>>,
 }
 
@@ -53,6 +54,7 @@ impl<'a> ClassResults<'a> {
             awards: results.all_awards(),
             qualified: 0,
             sizes: (0..results.cases.len()).map(|case| cost_sizes(results, case)).collect(),
+            sizes_of_figures: HashMap::new(),
             tables: HashMap::new(),
         };
         let gradable = results.submissions.iter().filter(|submission| submission.can_be_ranked());
@@ -60,7 +62,16 @@ impl<'a> ClassResults<'a> {
 
         let mut comparisons = vec![Comparison::Overall];
         for award in results.rules.awards.iter().filter(|award| award.needs_class()) {
-            comparisons.extend(award.cases.iter().map(|case| Comparison::OnCase(case.index, award.measure)));
+            for case in &award.cases {
+                let comparison = class.comparison_for(award, case);
+                if award.measure == Measure::Figures {
+                    let results = results.submissions.iter().map(|submission| &submission.cases[case.index]);
+                    let values =
+                        results.filter_map(|result| Some(figure::measured(award, case, result)?.real));
+                    class.sizes_of_figures.insert(comparison, CostSizes::to_compare_with(values));
+                }
+                comparisons.push(comparison);
+            }
         }
         for comparison in comparisons {
             let table = class.table(comparison);
@@ -69,12 +80,18 @@ impl<'a> ClassResults<'a> {
         class
     }
 
+    /// For one of the lab's own awards, which all have different names.
+    pub fn comparison_for(&self, award: &Award, case: &AwardedCase) -> Comparison {
+        let index = self.results.rules.awards.iter().position(|other| other.name == award.name);
+        Comparison::OnCase { award: index.unwrap_or_default(), case: case.index }
+    }
+
     fn table(&self, comparison: Comparison) -> Table<'a> {
         let mut keys = Vec::new();
         for submission in self.results.submissions.iter().filter(|one| one.can_be_ranked()) {
             let takes_part = match comparison {
                 Comparison::Overall => true,
-                Comparison::OnCase(case, _) => submission.cases[case].verdict == Verdict::Ok,
+                Comparison::OnCase { case, .. } => submission.cases[case].verdict == Verdict::Ok,
             };
             if takes_part {
                 keys.push((
@@ -117,20 +134,25 @@ impl<'a> ClassResults<'a> {
         submission: &SubmissionResult,
         estimate: RuntimeEstimate,
     ) -> RankKey {
-        let on_case = |index: usize, measure: Measure, factor: f64| {
-            let result = &submission.cases[index];
-            let rules = &self.results.rules;
-            let cost = result.exact_cost().unwrap_or(0.into());
-            let runtime_s =
-                rules.runtime_of(result, &self.results.cases[index], factor * estimate.factor(result));
-            rules.figure(measure, &cost, runtime_s, self.sizes[index])
+        let rules = &self.results.rules;
+        let runtime_s = |case: usize, factor: f64| {
+            let result = &submission.cases[case];
+            rules.runtime_of(result, &self.results.cases[case], factor * estimate.factor(result))
         };
-        match comparison {
-            Comparison::OnCase(index, measure) => {
-                RankKey::new(Passed::default(), |factor| on_case(index, measure, factor))
-            }
-            Comparison::Overall => self.overall_key(submission, on_case),
-        }
+        let Comparison::OnCase { award, case } = comparison else {
+            return self.overall_key(submission, |case, measure, factor| {
+                let cost = submission.cases[case].exact_cost().unwrap_or(0.into());
+                rules.figure(measure, &cost, runtime_s(case, factor), self.sizes[case])
+            });
+        };
+        let award = &rules.awards[award];
+        let awarded = award.cases.iter().find(|awarded| awarded.index == case);
+        let measured = awarded.and_then(|awarded| figure::measured(award, awarded, &submission.cases[case]));
+        let measured = measured.unwrap_or(0.into());
+        let sizes = self.sizes_of_figures.get(&comparison).copied().unwrap_or(self.sizes[case]);
+        RankKey::new(Passed::default(), |factor| {
+            rules.figure_for(award, &measured, runtime_s(case, factor), sizes)
+        })
     }
 
     /// Its value is the logarithm of the product of the scores. Without an `ok` case, the legal costs decide.

@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use pdlab_core::formats::text::to_twelve_figures;
 
 use crate::grade::results::{CaseInfo, CaseResult, Rules, SubmissionResult};
-use crate::lab::Measure;
+use crate::lab::{Award, AwardedCase, Measure};
 use crate::problem::{Cost, Direction, MAX_CRITERIA};
 
 /// Even with a time floor of 0, no runtime counts as less than this.
@@ -92,13 +92,27 @@ impl Rules {
     pub(super) fn figure(&self, measure: Measure, cost: &Cost, runtime_s: f64, sizes: CostSizes) -> Figure {
         let by_cost = Figure::of_cost(cost, self.goal, sizes);
         match measure {
-            Measure::Cost => by_cost,
+            Measure::Cost | Measure::Figures => by_cost,
             Measure::Runtime => Figure { value: runtime_s, size: runtime_s, ..Figure::default() },
             Measure::Score => {
                 let score =
                     (by_cost.size.powf(self.cost_power) * runtime_s.powf(self.time_power)).min(f64::MAX);
                 Figure { value: score, size: score, ..by_cost }
             }
+        }
+    }
+
+    /// The same for an award. `measured` is from [`measured`].
+    pub(super) fn figure_for(
+        &self,
+        award: &Award,
+        measured: &Cost,
+        runtime_s: f64,
+        sizes: CostSizes,
+    ) -> Figure {
+        match award.measure {
+            Measure::Figures => Figure::of_cost(measured, award.goal_of_figures, sizes),
+            measure => self.figure(measure, measured, runtime_s, sizes),
         }
     }
 
@@ -109,6 +123,15 @@ impl Rules {
             if is_plain_zero { CostSizes::AsTheyAre } else { CostSizes::to_compare_with([cost.real]) };
         self.figure(Measure::Score, cost, runtime_s, sizes).value
     }
+}
+
+/// What an award reads from a result: its cost, or the value of the award's figures. `None` unless it is legal.
+pub fn measured(award: &Award, case: &AwardedCase, result: &CaseResult) -> Option<Cost> {
+    let cost = result.exact_cost().filter(|_| result.verdict.is_legal())?;
+    if award.measure != Measure::Figures {
+        return Some(cost);
+    }
+    Some(Cost::new(Vec::new(), award.value_of_figures(case, &result.figures)?))
 }
 
 /// The weighted geometric mean of the cases' scores, if all that count have one.

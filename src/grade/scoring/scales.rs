@@ -7,13 +7,14 @@
 use pdlab_core::formats::text::{decimal, figure, seconds};
 
 use super::class_results::{ClassResults, Comparison, Position};
-use super::figure::{CostSizes, Figure};
+use super::figure::{CostSizes, Figure, measured};
 use super::ranking::Ranking;
 use super::timing::RuntimeEstimate;
 use crate::grade::results::{SubmissionResult, Verdict};
 use crate::lab::{Award, AwardedCase, CurvePoint, Measure, Scale};
 use crate::problem::{Cost, Direction};
 
+const DECIMALS_OF_FIGURES: usize = 6;
 const BEHIND: &str = ", behind the class's best on an earlier criterion";
 
 /// A share of some points, from 0 to 1, and what it is for.
@@ -121,7 +122,8 @@ impl Scoring<'_> {
         Share::new(ok_share * from_last as f64 / qualified as f64, reason)
     }
 
-    /// The weighted mean of the shares on the award's cases. `scale` is only asked about legal results.
+    /// The weighted mean of the shares on the award's cases. `scale` is only asked about legal results,
+    /// and is given what was [`measured`].
     fn over_cases(&self, scale: fn(&Self, &AwardedCase, &Cost) -> Share) -> Share {
         let mut weighted_sum = 0.0;
         let mut parts = Vec::new();
@@ -130,7 +132,7 @@ impl Scoring<'_> {
             let result = &self.submission.cases[awarded.index];
             // Doing next to nothing is quick, and must not win by that.
             let needs_gate = self.award.measure != Measure::Cost;
-            let Share { share, reason } = match result.exact_cost().filter(|_| result.verdict.is_legal()) {
+            let Share { share, reason } = match measured(self.award, awarded, result) {
                 None => Share::new(0.0, "no legal result"),
                 Some(_) if needs_gate && result.verdict != Verdict::Ok => {
                     Share::new(self.award.least, "it does not qualify")
@@ -152,7 +154,7 @@ impl Scoring<'_> {
 
     /// The submission's figure, without a look at the class.
     fn own_figure(&self, case: &AwardedCase, cost: &Cost, sizes: CostSizes) -> Figure {
-        self.class.results.rules.figure(self.award.measure, cost, self.runtime_s(case), sizes)
+        self.class.results.rules.figure_for(self.award, cost, self.runtime_s(case), sizes)
     }
 
     /// Which way the award's measure gets better.
@@ -166,14 +168,17 @@ impl Scoring<'_> {
             Measure::Cost => value.to_string(),
             Measure::Runtime => seconds(value.real),
             Measure::Score => figure(value.real),
+            Measure::Figures => decimal(value.real, DECIMALS_OF_FIGURES),
         }
     }
 
     /// As in `cut 45`.
     fn own_in_words(&self, cost: &Cost, own: &Figure) -> String {
-        let measure = self.award.measure;
-        let value = if measure == Measure::Cost { cost } else { &Cost::new(Vec::new(), own.value) };
-        format!("{} {}", measure.name(self.class.results.cost_name()), self.shown(value))
+        let value = match self.award.measure {
+            Measure::Cost | Measure::Figures => cost,
+            Measure::Runtime | Measure::Score => &Cost::new(Vec::new(), own.value),
+        };
+        format!("{} {}", self.award.measure_name(self.class.results.cost_name()), self.shown(value))
     }
 
     fn by_ratio(&self, case: &AwardedCase, cost: &Cost) -> Share {
@@ -213,7 +218,8 @@ impl Scoring<'_> {
         let own = self.own_figure(case, cost, CostSizes::AsTheyAre);
         let gate = results.cases[case.index].exact_gate().unwrap_or(0.into());
         let is_behind = own.order_by_earlier(&self.own_figure(case, &gate, CostSizes::AsTheyAre)).is_gt();
-        let value = if is_behind { f64::INFINITY } else { own.value };
+        let value =
+            if is_behind && self.award.measure != Measure::Figures { f64::INFINITY } else { own.value };
         let share = on_curve(&case.curve_from_best(self.goal()), value, self.award.steps);
         Share::new(share, self.own_in_words(cost, &own))
     }
@@ -225,7 +231,7 @@ impl Scoring<'_> {
         cost: &Cost,
         scale: impl Fn(&Ranking, Place) -> Share,
     ) -> Share {
-        let comparison = Comparison::OnCase(case.index, self.award.measure);
+        let comparison = self.class.comparison_for(self.award, case);
         let Position { key, ranking } = self.class.position(comparison, self.submission, self.estimate);
         let own = self.own_in_words(cost, &key.figure);
         let Some(first) = ranking.ties.first() else {

@@ -4,16 +4,16 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use pdlab_core::formats::text::parse_duration;
+use pdlab_core::formats::text::{excerpt, parse_duration};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
 use super::verdict::{CostSource, Reading, Words};
-use crate::printed::stated;
-use crate::problem::{CheckerCall, Direction, KeyError, Keys, MAX_CRITERIA, NamedFile, Outline};
+use crate::printed::stated::{self, Pattern};
+use crate::problem::{CheckerCall, Direction, FigureNames, KeyError, Keys, MAX_CRITERIA, NamedFile, Outline};
 use crate::size::parse_size;
 
-const CHECKER_KEYS: [&str; 11] = [
+const CHECKER_KEYS: [&str; 12] = [
     "command",
     "build",
     "output_as",
@@ -22,6 +22,7 @@ const CHECKER_KEYS: [&str; 11] = [
     "cost",
     "cost_from",
     "cost_name",
+    "figures",
     "goal",
     "time_limit",
     "memory_limit",
@@ -112,7 +113,21 @@ impl CheckerTable {
         if criteria.is_empty() && (words.is_some() || source == CostSource::Output) {
             return Err(fault("cost", "needs a pattern for `cost`"));
         }
-        Ok(Reading { words, criteria, source })
+        Ok(Reading { words, criteria, figures: self.figures()?, source })
+    }
+
+    fn figures(&self) -> Result<BTreeMap<String, Pattern>, KeyError> {
+        let written: BTreeMap<String, String> = self.get("figures")?.unwrap_or_default();
+        let mut figures = BTreeMap::new();
+        for (name, pattern) in written {
+            let error = |cause: &str| fault("figures", format!("the figure `{}`: {cause}", excerpt(&name)));
+            if ["cost", "runtime", "score", ""].contains(&name.trim()) {
+                return Err(error("it needs another name, since an award could not tell which is meant"));
+            }
+            let pattern = pattern.parse().map_err(|cause: String| error(&cause))?;
+            figures.insert(name, pattern);
+        }
+        Ok(figures)
     }
 }
 
@@ -149,6 +164,10 @@ pub fn outline(keys: &Keys) -> Result<Outline, KeyError> {
         values,
         cost_name: settings.cost_name,
         direction: settings.direction,
+        figures: FigureNames {
+            known: settings.reading.figures.keys().cloned().collect(),
+            may_have_others: settings.reading.words.is_none(),
+        },
         checker: Some(settings.call),
         solution: keys.get("solution")?,
         statement: keys.get("statement")?,

@@ -4,6 +4,8 @@
 //! They print a cost for illegal solutions, and may print a success message beside an error message.
 //! So only their messages count, and an error message always wins.
 
+use std::collections::BTreeMap;
+
 use pdlab_core::check::{Code, Violation};
 use pdlab_core::error::{Error, Result};
 use pdlab_core::formats::text::{excerpt, one_line};
@@ -12,7 +14,7 @@ use serde::Deserialize;
 
 use crate::printed::stated::{Pattern, Stated};
 use crate::printed::{shortened, undecorated};
-use crate::problem::{Checked, CheckerOutput, Cost, Ending, Solution};
+use crate::problem::{Checked, CheckerOutput, Cost, Ending, Figures, Solution};
 
 /// The statuses with which a shell says that a program could not be started.
 const NOT_STARTED: [i32; 2] = [126, 127];
@@ -30,6 +32,7 @@ pub struct Reading {
     pub words: Option<Words>,
     /// Empty if the cost is in that JSON.
     pub criteria: Vec<Pattern>,
+    pub figures: BTreeMap<String, Pattern>,
     pub source: CostSource,
 }
 
@@ -53,13 +56,21 @@ struct Report {
     /// It may be anything if the solution is illegal.
     #[serde(default)]
     cost: serde_json::Value,
+    #[serde(default)]
+    figures: serde_json::Value,
     violations: Option<Vec<serde_json::Value>>,
+}
+
+/// The numbers in the JSON, if the checker answers in that form.
+#[derive(Default)]
+struct Reported {
+    cost: Option<Cost>,
+    figures: Figures,
 }
 
 /// What a checker says of a solution.
 enum Statement {
-    /// With the cost, if it is in the JSON.
-    Legal(Option<Cost>),
+    Legal(Reported),
     Illegal(Complaints),
     Neither,
 }
@@ -107,7 +118,7 @@ impl Reading {
             (Statement::Illegal(complaints), _) => rejection(solution, complaints),
             (_, Ending::Killed(how)) => failure(solution, &with_last_words(how, &printed)),
             _ if exited_with(&CRASHED) => failure(solution, &with_last_words("crashed", &printed)),
-            (Statement::Legal(cost), _) => self.acceptance(cost, &printed, solution)?,
+            (Statement::Legal(reported), _) => self.acceptance(reported, &printed, solution)?,
             _ if exited_with(&NOT_STARTED) => {
                 return Err(Error::invalid(format!(
                     "the checker cannot be started: {}",
@@ -126,34 +137,30 @@ impl Reading {
         Ok(Checked { log: shortened(printed.trim()), ..checked })
     }
 
-    fn acceptance(&self, reported: Option<Cost>, printed: &str, solution: &Solution) -> Result<Checked> {
+    fn acceptance(&self, reported: Reported, printed: &str, solution: &Solution) -> Result<Checked> {
         let written = String::from_utf8_lossy(&solution.bytes);
-        let text = match self.source {
+        let text_with_cost = match self.source {
             CostSource::Checker => printed,
             CostSource::Output => &*written,
         };
         let mut criteria = Vec::new();
         for pattern in &self.criteria {
-            match pattern.last_in(text) {
+            match pattern.last_in(text_with_cost) {
                 Some(Stated::Number(claim)) => criteria.push(claim.value),
-                // A checker prints that for an output that it has not understood.
-                Some(Stated::NotFinite(word)) => {
-                    return Ok(failure(
-                        solution,
-                        &format!("passes it, but its cost is `{}`", excerpt(&word)),
-                    ));
-                }
-                Some(Stated::Unreadable(word)) => {
-                    let word = excerpt(&word);
-                    return Err(Error::invalid(format!(
-                        "the checker finds a solution legal, but its cost `{word}` cannot be read as one number"
-                    )));
-                }
+                Some(other) => return without_number("cost", &other, solution),
                 None => return Ok(Checked::new(None, Vec::new())),
             }
         }
-        let cost = if self.criteria.is_empty() { reported } else { Cost::of_criteria(criteria) };
-        Ok(Checked { review: self.suspicion(&written, printed), ..Checked::new(cost, Vec::new()) })
+        let mut figures = reported.figures;
+        for (name, pattern) in &self.figures {
+            match pattern.last_in(printed).or_else(|| pattern.last_in(text_with_cost)) {
+                Some(Stated::Number(claim)) => drop(figures.insert(name.clone(), claim.value)),
+                Some(other) => return without_number(name, &other, solution),
+                None => (),
+            }
+        }
+        let cost = if self.criteria.is_empty() { reported.cost } else { Cost::of_criteria(criteria) };
+        Ok(Checked { figures, review: self.suspicion(&written, printed), ..Checked::new(cost, Vec::new()) })
     }
 
     /// How a solution that has passed may have fooled the checker.
@@ -188,7 +195,7 @@ impl Words {
         if complaints.count > 0 {
             Statement::Illegal(complaints)
         } else if self.legal.is_match(printed) {
-            Statement::Legal(None)
+            Statement::Legal(Reported::default())
         } else {
             Statement::Neither
         }
@@ -211,7 +218,9 @@ impl Report {
         if complaints.count > 0 {
             Statement::Illegal(complaints)
         } else if self.legal {
-            Statement::Legal(serde_json::from_value(self.cost).ok())
+            let named = self.figures.as_object().into_iter().flatten();
+            let figures = named.filter_map(|(name, value)| Some((name.clone(), value.as_f64()?))).collect();
+            Statement::Legal(Reported { cost: serde_json::from_value(self.cost).ok(), figures })
         } else {
             Statement::Illegal(Complaints::of(["the checker does not accept it"]))
         }
@@ -222,6 +231,18 @@ fn rejection(solution: &Solution, complaints: Complaints) -> Checked {
     let violation = |complaint: String| Violation::of_file(Code::RejectedByChecker, solution.name, complaint);
     let violations = complaints.first.into_iter().map(violation).collect();
     Checked { violation_count: complaints.count, ..Checked::new(None, violations) }
+}
+
+/// The checker has passed a solution, but has `stated` no number for `what`.
+fn without_number(what: &str, stated: &Stated, solution: &Solution) -> Result<Checked> {
+    let word = excerpt(&stated.to_string());
+    match stated {
+        // A checker prints that for an output that it has not understood.
+        Stated::NotFinite(_) => Ok(failure(solution, &format!("passes it, but its {what} is `{word}`"))),
+        _ => Err(Error::invalid(format!(
+            "the checker finds a solution legal, but its {what} `{word}` cannot be read as one number"
+        ))),
+    }
 }
 
 /// `how` is what the checker did in place of answering.
