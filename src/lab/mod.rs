@@ -1,5 +1,6 @@
 //! A lab: its `lab.toml`, and the cases that it names.
 
+mod award_tables;
 mod awards;
 mod case;
 pub mod checker;
@@ -24,7 +25,7 @@ use pdlab_core::formats::source::Source;
 use pdlab_core::formats::text::excerpt;
 use serde::Deserialize;
 
-use self::awards::AwardTable;
+use self::award_tables::AwardTable;
 pub use self::awards::{Award, AwardedCase, Measure, Scale};
 pub use self::case::{Case, CurvePoint, LoadedCase};
 use self::checker::Checker;
@@ -132,7 +133,7 @@ impl Lab {
         let usual_points = if lab.award_tables.is_empty() { Points::default() } else { Points::NONE };
         lab.points = lab.points_table.unwrap_or(usual_points);
         lab.validate().map_err(|cause| source.error(cause))?;
-        lab.awards = awards::read(&lab, &file)?;
+        lab.awards = award_tables::read(&lab, &file)?;
         Ok(lab)
     }
 
