@@ -5,7 +5,7 @@ use pdlab_core::formats::text::{counted, one_line};
 
 use super::grade::Class;
 use super::{Status, output};
-use crate::grade::rescue::{Finding, Rescue, rescue};
+use crate::grade::rescue::{Finding, ProvenCase, Rescue, rescue};
 use crate::lab::Lab;
 
 #[derive(clap::Args)]
@@ -32,12 +32,13 @@ pub fn run(args: Args) -> Result<Status> {
     } else {
         print(&lab, &found)?;
     }
+    output::warnings(&found.warnings);
     Ok(Status::Done)
 }
 
 fn print(lab: &Lab, found: &Rescue) -> Result<()> {
     for finding in &found.submissions {
-        print_finding(lab, &found.case, finding)?;
+        print_finding(lab, finding)?;
     }
     let tried = found.submissions.len();
     let rescued = found.submissions.iter().filter(|finding| finding.proposal.is_some()).count();
@@ -54,7 +55,7 @@ fn print(lab: &Lab, found: &Rescue) -> Result<()> {
     Ok(())
 }
 
-fn print_finding(lab: &Lab, case: &str, finding: &Finding) -> Result<()> {
+fn print_finding(lab: &Lab, finding: &Finding) -> Result<()> {
     let id = one_line(&finding.id);
     let Some(proposal) = &finding.proposal else {
         return output::labelled(
@@ -63,10 +64,11 @@ fn print_finding(lab: &Lab, case: &str, finding: &Finding) -> Result<()> {
             format_args!(" {id}: {}", one_line(&finding.reason)),
         );
     };
-    let outcome = match &finding.value {
+    let on_case = |ProvenCase { case, value, reason, .. }: &ProvenCase| match value {
         Some(cost) => format!("legal on {case}, with {} {cost}", lab.cost_name()),
-        None => format!("it runs, but on {case} {}", one_line(&finding.reason)),
+        None => format!("it runs, but on {case} {}", one_line(reason)),
     };
+    let outcome = finding.cases.iter().map(on_case).collect::<Vec<_>>().join("; ");
     output::labelled(
         output::GOOD,
         "rescued",

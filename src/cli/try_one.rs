@@ -11,8 +11,8 @@ use super::{Status, output};
 use crate::grade::options::{GradeOptions, Progress};
 use crate::grade::results::Verdict;
 use crate::grade::trying::dry_run::{DryRun, Request, Tried};
-use crate::lab::Lab;
 use crate::lab::overrides::Override;
+use crate::lab::{InputAs, Lab};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -48,7 +48,7 @@ struct TrialKeys {
     /// The file that the program writes, or `stdout`
     #[arg(long, value_name = "FILE")]
     output: Option<String>,
-    /// A path at which the program finds the input too
+    /// A path at which the program finds the input too, or a table such as '{ block = "in/a.block" }'
     #[arg(long, value_name = "FILE")]
     input_as: Option<String>,
     /// Text for standard input, with placeholders
@@ -64,6 +64,7 @@ pub fn run(args: Args) -> Result<Status> {
         ..args.class.options()?
     };
     let TrialKeys { root, build, command, output, input_as, stdin } = args.trial;
+    let input_as = input_as.as_deref().map(InputAs::parse);
     let trial = Override { root, build, command, output, input_as, stdin, ..Override::default() };
     let request = Request { id: args.id, case: args.case, trial, keep: args.keep };
     let tried = DryRun::new(&lab, &args.class.submissions, &options)?.try_submission(&request)?;

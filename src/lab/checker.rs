@@ -21,7 +21,7 @@ pub fn read(lab: &Lab, file: &TomlFile) -> Result<Option<Checker>> {
         file.error(file.line_of(&format!("checker.{key}")), format!("[checker] `{key}`: {cause}"))
     };
     let known =
-        [variables::defined_by_every_case(lab), vec!["output".to_owned(), "case".to_owned()]].concat();
+        [variables::defined_by_every_case(lab), ["output", "case", "stem"].map(String::from).into()].concat();
     let output_as = call.output_as.as_deref();
     for (key, text) in [("command", call.command.as_str()), ("output_as", output_as.unwrap_or_default())] {
         check_placeholders(text, &known).map_err(|cause| error(key, &cause))?;

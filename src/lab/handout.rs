@@ -50,8 +50,8 @@ fn handing_in(lab: &Lab) -> String {
 /// The ways in and out that the command does not show.
 fn input_and_output(run: &Run) -> String {
     let mut text = String::new();
-    if let Some(path) = &run.input_as {
-        text += &format!("The case's input is also at `{path}`.\n");
+    if let Some(paths) = &run.input_as {
+        text += &format!("The case's input is also at {paths}.\n");
     }
     if let Some(stdin) = &run.stdin {
         text += &format!("Standard input holds `{}`.\n", one_line(stdin));

@@ -8,6 +8,7 @@ mod claims;
 mod command;
 pub mod files;
 pub mod handout;
+mod input_as;
 pub mod overrides;
 mod problem_keys;
 mod rules;
@@ -31,6 +32,7 @@ pub use self::case::{Case, CurvePoint, LoadedCase};
 use self::checker::Checker;
 use self::claims::Claims;
 pub use self::command::{Template, is_inside};
+pub use self::input_as::InputAs;
 pub use self::rules::{Late, Points, RuntimeSource, Score, round_points};
 pub use self::run::Run;
 pub use self::toml_file::TomlFile;
@@ -125,10 +127,12 @@ impl Lab {
         problem_keys::read(&mut lab, &file)?;
         lab.checker = checker::read(&lab, &file)?;
         let placeholders = variables::known(&lab);
+        let file_placeholders = variables::of_files(&lab);
         if let Some(run) = &mut lab.run {
             command::check_placeholders(run.command.text(), &placeholders)
                 .map_err(|cause| file.error(file.line_of("run.command"), cause))?;
             run.placeholders = placeholders;
+            run.file_placeholders = file_placeholders;
         }
         let usual_points = if lab.award_tables.is_empty() { Points::default() } else { Points::NONE };
         lab.points = lab.points_table.unwrap_or(usual_points);

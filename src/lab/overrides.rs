@@ -12,7 +12,7 @@ use toml::Spanned;
 
 use super::command::Template;
 use super::toml_file::TomlFile;
-use super::{Lab, Run, Scale};
+use super::{InputAs, Lab, Run, Scale};
 
 pub const FILE: &str = "overrides.toml";
 /// The version that this release writes, and the newest that it reads.
@@ -34,7 +34,7 @@ pub struct Override {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub output: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub input_as: Option<String>,
+    pub input_as: Option<InputAs>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub stdin: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -94,11 +94,10 @@ impl Override {
         if let Some(text) = &self.command {
             run.command = template("command", text)?;
         }
-        for (ours, theirs) in [
-            (&self.output, &mut run.output),
-            (&self.input_as, &mut run.input_as),
-            (&self.stdin, &mut run.stdin),
-        ] {
+        if let Some(input_as) = &self.input_as {
+            run.input_as = Some(input_as.clone()).filter(|input_as| !input_as.is_empty());
+        }
+        for (ours, theirs) in [(&self.output, &mut run.output), (&self.stdin, &mut run.stdin)] {
             if let Some(text) = ours {
                 *theirs = Some(text.clone()).filter(|text| !text.is_empty());
             }
@@ -112,6 +111,7 @@ impl Override {
             run.output = None;
         }
         run.root = self.root.clone();
+        run.may_leave_root = true;
         run.count_left_outputs = self.count_left_outputs.unwrap_or(run.count_left_outputs);
         Ok(run)
     }
@@ -132,9 +132,8 @@ impl Override {
 
     /// Whether it changes how the program is built or run.
     pub fn changes_run(&self) -> bool {
-        [&self.build, &self.command, &self.output, &self.input_as, &self.stdin]
-            .iter()
-            .any(|key| key.is_some())
+        let texts = [&self.build, &self.command, &self.output, &self.stdin];
+        self.input_as.is_some() || texts.iter().any(|key| key.is_some())
     }
 
     fn validate(&self, lab: &Lab) -> Result<(), String> {

@@ -8,6 +8,7 @@ use serde::Deserialize;
 
 use super::case::LoadedCase;
 use super::command::{Template, check_placeholders, is_inside};
+use super::input_as::InputAs;
 use super::values;
 use crate::sandbox::Caps;
 
@@ -24,14 +25,19 @@ pub struct Run {
     /// Those that the lab has.
     #[serde(skip)]
     pub placeholders: Vec<String>,
+    /// Those of them that stand for files.
+    #[serde(skip)]
+    pub file_placeholders: Vec<String>,
+    /// An override's root may lie deep in a submission, so its paths may start with `..`.
+    #[serde(skip)]
+    pub may_leave_root: bool,
     #[serde(deserialize_with = "values::optional_parsed")]
     pub build: Option<Template>,
     #[serde(deserialize_with = "values::parsed")]
     pub command: Template,
     /// The file that the program writes, if it chooses the name itself. `stdout` is what it prints.
     pub output: Option<String>,
-    /// A path in the program's folder at which it finds the case's input too.
-    pub input_as: Option<String>,
+    pub input_as: Option<InputAs>,
     /// Text for standard input.
     pub stdin: Option<String>,
     #[serde(deserialize_with = "values::duration")]
@@ -76,6 +82,8 @@ impl Default for Run {
         Self {
             root: None,
             placeholders: Vec::new(),
+            file_placeholders: Vec::new(),
+            may_leave_root: false,
             build: None,
             command: Template::default(),
             output: None,
@@ -138,9 +146,13 @@ impl Run {
     /// Whether a program learns the value of this placeholder.
     pub fn mentions(&self, placeholder: &str) -> bool {
         let in_braces = format!("{{{placeholder}}}");
-        let texts = [&self.output, &self.input_as, &self.stdin];
-        self.command.mentions(placeholder)
-            || texts.into_iter().flatten().any(|text| text.contains(&in_braces))
+        let others = [&self.output, &self.stdin].into_iter().flatten().map(String::as_str);
+        let mut texts = self.paths_of_inputs().into_iter().chain(others);
+        self.command.mentions(placeholder) || texts.any(|text| text.contains(&in_braces))
+    }
+
+    fn paths_of_inputs(&self) -> Vec<&str> {
+        self.input_as.iter().flat_map(InputAs::paths).collect()
     }
 
     /// The time that a program may plan with on this case.
@@ -178,15 +190,36 @@ impl Run {
                     .to_owned(),
             );
         }
-        for (key, path) in [("output", &self.output), ("input_as", &self.input_as), ("root", &self.root)] {
-            if let Some(path) = path.as_ref().filter(|path| !is_inside(path)) {
-                return Err(format!("`{key}` must be a relative path without `..`, not `{path}`"));
+        check_placeholders(self.stdin.as_deref().unwrap_or_default(), &self.placeholders)
+            .map_err(|cause| format!("`stdin`: {cause}"))?;
+        self.validate_paths()
+    }
+
+    fn validate_paths(&self) -> Result<(), String> {
+        let check = |key: &str, path: &str, may_go_up: bool| {
+            let rest = if may_go_up { path.trim_start_matches("../") } else { path };
+            if is_inside(rest) {
+                return Ok(());
             }
+            Err(format!("`{key}` must be a relative path without `..`, not `{path}`"))
+        };
+        if let Some(root) = &self.root {
+            check("root", root, false)?;
         }
-        for (key, text) in [("input_as", &self.input_as), ("stdin", &self.stdin)] {
-            check_placeholders(text.as_deref().unwrap_or_default(), &self.placeholders)
-                .map_err(|cause| format!("`{key}`: {cause}"))?;
+        if let Some(output) = &self.output {
+            check("output", output, self.may_leave_root)?;
         }
-        Ok(())
+        for path in self.paths_of_inputs() {
+            check("input_as", path, self.may_leave_root)?;
+            check_placeholders(path, &self.placeholders).map_err(|cause| format!("`input_as`: {cause}"))?;
+        }
+        let mut keys = self.input_as.iter().flat_map(InputAs::keys);
+        match keys.find(|key| !self.file_placeholders.iter().any(|known| known == key)) {
+            Some(key) => {
+                let known = self.file_placeholders.join("`, `");
+                Err(format!("`input_as`: no case has a file `{key}`; there are `{known}`"))
+            }
+            None => Ok(()),
+        }
     }
 }

@@ -1,12 +1,12 @@
 //! The placeholders of commands and paths, and what they stand for in one run.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::{Case, Lab};
 use crate::problem::ProblemKind;
 
 /// Those that every kind of problem has, beside its files.
-const COMMON: [&str; 5] = ["output", "case", "seed", "time_limit", "budget"];
+const COMMON: [&str; 6] = ["output", "case", "stem", "seed", "time_limit", "budget"];
 
 /// The placeholders that a lab's commands may have.
 pub fn known(lab: &Lab) -> Vec<String> {
@@ -17,6 +17,14 @@ pub fn known(lab: &Lab) -> Vec<String> {
     known.extend(COMMON);
     known.extend(ProblemKind::all().iter().flat_map(|problem| problem.kind().placeholders));
     known.into_iter().map(String::from).collect()
+}
+
+/// Those of them that stand for a case's file.
+pub fn of_files(lab: &Lab) -> Vec<String> {
+    let files = lab.cases.iter().flat_map(|case| &case.outline.files);
+    let implied = lab.kind().file_keys.iter().copied().filter(|_| !lab.kind().has_outside_checker);
+    let names: BTreeSet<&str> = files.map(|file| file.key.as_str()).chain(implied).collect();
+    names.into_iter().filter(|&name| name != "extra").map(String::from).collect()
 }
 
 /// The names of files and values that no case lacks.

@@ -49,6 +49,16 @@ impl CaseFile {
         })
     }
 
+    /// Its name without the extension.
+    pub fn stem(&self) -> &str {
+        self.name.rsplit_once('.').map_or(&self.name, |(stem, _)| stem)
+    }
+
+    /// The rest of its name: empty, or starting with `.`.
+    pub fn ending(&self) -> &str {
+        &self.name[self.stem().len()..]
+    }
+
     /// Of its bytes.
     pub fn digest(&self) -> &str {
         self.digest.get_or_init(|| digest::of(&self.bytes))

@@ -140,6 +140,8 @@ impl Sandbox {
             fs::create_dir_all(scratch.join(shared.own_copy)).at(scratch)?;
         }
         let mut environment = environment(&self.path_inside(scratch), &job.caps);
+        // A shell would set this, and Makefiles read it as `$(PWD)`.
+        environment.push(("PWD".to_owned(), job.folder.display().to_string()));
         environment.extend(self.toolchains.environment.iter().cloned());
         let spec = Spec {
             command: job.command,

@@ -80,7 +80,7 @@ impl Tree {
     }
 
     /// The tree without the files for whose path and content `is_unwanted` holds. Their folders stay.
-    pub fn without(mut self, is_unwanted: fn(&str, &[u8]) -> bool) -> Self {
+    pub fn without(mut self, is_unwanted: impl Fn(&str, &[u8]) -> bool) -> Self {
         for (path, content) in std::mem::take(&mut self.files.by_path) {
             if !is_unwanted(&path, &content.bytes) {
                 self.files.by_path.insert(path, content);

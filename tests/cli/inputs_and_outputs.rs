@@ -24,6 +24,28 @@ fn the_input_can_have_a_fixed_name() {
 }
 
 #[test]
+fn an_override_puts_each_file_where_a_program_wants_it_even_above_the_root() {
+    let case = "extra = ['cases/sub/a.pl']\n[run]\ncommand = './run {design} {output}'";
+    let desk = crate::custom::lab("cat \"$2\"", "legal = 'design.*\\nplaced'\ncost = 'placed'", case);
+    desk.edit("lab/lab.toml", "name = 'a'", "name = 'first'").write("lab/cases/sub/a.pl", "placed 7");
+    desk.write("class/only/src/main.sh", "cat ../in/a/a.txt ../in/a/sub/a.pl >../out/a.result");
+    let entry = "[submission.only]\nreason = 'paths'\nroot = 'src'\ncommand = 'sh main.sh'\n\
+                 output = '../out/{stem}.result'\ninput_as = { design = '../in/{stem}/{stem}.txt' }";
+    assert_eq!(outcomes(&desk.write("results/overrides.toml", entry).grade())["only"], "ok 7");
+    desk.run(r#"try lab class only --input-as '{ design = "elsewhere.txt" }'"#).code(1);
+    desk.edit("results/overrides.toml", "design =", "desing =");
+    assert_has(desk.refusal("grade lab class"), "no case has a file `desing`; there are `design`");
+}
+
+#[test]
+fn a_makefile_knows_its_folder_as_it_does_in_a_shell() {
+    let desk = Desk::with_lab("build = 'make'\nrepeats = 1");
+    desk.write("class/only/Makefile", "all:\n\tcp $(PWD)/cut.sh run");
+    desk.write("class/only/cut.sh", format!("#!/bin/sh\n{ANSWER} >$2"));
+    assert_eq!(outcomes(&desk.grade())["only"], "ok 2");
+}
+
+#[test]
 fn standard_input_can_answer_prompts() {
     let script = format!("read file rate; read out; [ -f $file ]; [ $rate = 0.95 ]; {ANSWER} >$out");
     assert_eq!(outcome("./run", r#"stdin = "{input} 0.95\n{output}""#, &script), "ok 2");

@@ -49,6 +49,7 @@ mod regrade_properties;
 mod reports;
 #[cfg(target_os = "linux")]
 mod rescue;
+mod rescue_properties;
 mod results_folder;
 mod resume;
 #[cfg(target_os = "linux")]

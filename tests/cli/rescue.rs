@@ -39,7 +39,7 @@ fn usual() -> String {
 }
 
 /// Grades, rescues and grades again. Returns the findings by id, and the last results.
-fn evening(desk: &Desk, kernel: Kernel, flags: &str) -> (BTreeMap<String, Value>, Value) {
+pub fn evening(desk: &Desk, kernel: Kernel, flags: &str) -> (BTreeMap<String, Value>, Value) {
     let json = |call: &str| -> Value {
         let output = desk.command(&format!("{call} --json")).envs(kernel.variables()).output().unwrap();
         serde_json::from_slice(&output.stdout)
@@ -153,6 +153,7 @@ fn nothing_ready_made_is_proposed_and_the_search_is_bounded() {
         .write("class/stored/main.c", "int main(int argc, char **argv) {}");
     desk.write("class/replays/answer.txt", stored)
         .write("class/replays/show.sh", "cat \"$1\" >/dev/null && cat answer.txt");
+    desk.write("class/fixed/cut.sh", "echo 0 0 0 1 1 1 >\"$2\"");
     desk.write("class/broken/main.c", "int main() { return gain; }");
     desk.write("class/broken/starter/main.c", usual())
         .write("class/broken/starter/Makefile", "all:\n\tcc -o fm main.c");
@@ -162,11 +163,100 @@ fn nothing_ready_made_is_proposed_and_the_search_is_bounded() {
     assert!(
         findings
             .values()
-            .all(|finding| finding["override"].is_null() && finding["runs"].as_u64().unwrap() <= 42)
+            .all(|finding| finding["override"].is_null() && finding["runs"].as_u64().unwrap() <= 63)
     );
     assert_has(&findings["replays"]["reason"], "only repeats an output that was handed in");
     assert_has(&findings["broken"]["reason"], "main.c:1");
+    assert_has(&findings["fixed"]["reason"], "its solution does not depend on the input");
     assert!(!desk.path("results/overrides.toml").exists());
+}
+
+#[test]
+fn a_missing_folder_is_made_wherever_the_build_names_it() {
+    let desk = desk();
+    desk.edit("lab/lab.toml", "'make'", "'cd src && make'");
+    let links = [("above", "../bin/fm"), ("absolute", "$(CURDIR)/../bin/fm"), ("beside", "out/deep/fm")];
+    for (id, link) in links {
+        desk.write(format!("class/{id}/src/main.c"), usual()).write(format!("class/{id}/report.txt"), "");
+        desk.write(format!("class/{id}/src/Makefile"), format!("all:\n\tcc main.c -o {link}"));
+    }
+    let findings = assert_all_rescued(&desk, Kernel::THIS);
+    for id in ["above", "absolute"] {
+        assert_eq!(findings[id]["override"]["build"], "mkdir -p bin && cd src && make");
+    }
+}
+
+#[test]
+fn the_starter_is_told_by_its_content() {
+    let desk = desk();
+    let starter = usual().replace("done", "start here");
+    desk.write("lab/starter/main.c", &starter);
+    desk.write("class/beside/main.c", "int main() { return gain; }");
+    desk.write("class/beside/given/main.c", format!("// My name\r\n{}", starter.replace('\n', "\r\n")));
+    desk.write("class/only/cut.c", &starter);
+    desk.write("class/edited/starter/main.c", usual()).write("class/edited/notes.py", "print(1)");
+    let (findings, results) = evening(&desk, Kernel::THIS, "");
+    assert_eq!(
+        json!(outcomes(&results)),
+        json!({ "beside": "build_failed, build_failed", "edited": "ok 2, ok 1", "only": "build_failed, build_failed" })
+    );
+    assert_has(&findings["beside"]["reason"], "main.c:1");
+    assert_has(
+        &findings["beside"]["reason"],
+        "in `given` and as `./program {input} {output}`, it is the course's starter",
+    );
+}
+
+#[test]
+fn code_that_the_class_shares_is_the_starter_where_a_student_has_a_program_beside_it() {
+    let desk = desk();
+    for id in ["a", "b", "c"] {
+        desk.write(format!("class/{id}/main.c"), format!("int main() {{ return {id}; }}"));
+        desk.write(format!("class/{id}/lab2/cut.c"), usual());
+    }
+    for id in ["team-1", "team-2", "team-3"] {
+        desk.write(format!("class/{id}/cut.c"), usual().replace("done", "ours"));
+    }
+    let (findings, _) = evening(&desk, Kernel::THIS, "");
+    let rescued = findings.iter().filter(|(_, finding)| !finding["override"].is_null());
+    assert_eq!(rescued.map(|(id, _)| id).collect::<Vec<_>>(), ["team-1", "team-2", "team-3"]);
+}
+
+#[test]
+fn a_right_call_may_fail_on_the_smallest_case_and_the_likeliest_failure_is_reported() {
+    let desk = desk();
+    desk.edit("lab/lab.toml", "hidden = true", "").edit(
+        "lab/lab.toml",
+        "repeats",
+        "time_limit = '1s'\nrepeats",
+    );
+    desk.write("lab/ring.hgr", "1 6\n1 6\n");
+    let slow_on_small = usual().replace("FILE *out", "while (cells == 6); FILE *out");
+    desk.write("class/slow/main.c", slow_on_small);
+    let crashes = "int main(int n, char **argv) { if (n == 3) __builtin_abort(); for (;;); }";
+    desk.write("class/crashes/main.c", crashes);
+    let (findings, results) = evening(&desk, Kernel::THIS, "");
+    assert_eq!(outcomes(&results)["slow"], "time_limit, ok 1");
+    assert_has(
+        &findings["crashes"]["reason"],
+        "as `./program {input} {output}`, the program died of signal 6",
+    );
+}
+
+#[test]
+fn one_visible_case_is_said_to_limit_the_proof() {
+    let desk = desk();
+    desk.write("class/lone/main.c", usual()).grade();
+    assert_has(&desk.json("rescue lab class", 0)["warnings"], "ring is the only visible case");
+}
+
+#[test]
+fn an_entry_without_a_build_does_not_let_a_compiled_program_run() {
+    let desk = desk();
+    let script = "[ -x ./old ] && exec ./old \"$@\"; [ -f \"$1\" ] && echo 0 1 0 1 0 1 >\"$2\"";
+    desk.write("class/both/old", desk.compiled_answer()).write("class/both/cut.sh", script);
+    let (_, results) = evening(&desk, Kernel::THIS, "");
+    assert_eq!(outcomes(&results)["both"], "ok 6, illegal");
 }
 
 #[test]

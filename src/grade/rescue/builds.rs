@@ -2,18 +2,14 @@
 
 use std::path::Path;
 
-use regex_lite::Regex;
-
 use super::hints::{Text, distinct, is_helper};
-use crate::grade::journal::logs;
-use crate::grade::journal::logs::MissingItem;
 use crate::grade::running::scratch::path_from;
 
 /// Of each kind of way, this many are tried.
 const MAX_PER_KIND: usize = 3;
 /// What a program is called that is built from lone sources.
 const PROGRAM: &str = "program";
-const MAKEFILES: [&str; 3] = ["GNUmakefile", "makefile", "Makefile"];
+pub const MAKEFILES: [&str; 3] = ["GNUmakefile", "makefile", "Makefile"];
 const CPP: [&str; 5] = ["cpp", "cc", "cxx", "c++", "C"];
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -222,60 +218,4 @@ fn for_shell(texts: &[Text]) -> Vec<BuildOption> {
         }
     };
     scripts.into_iter().map(option).collect()
-}
-
-/// A build that has failed with this log, changed so that it may succeed. `root` is the folder that it ran in.
-pub fn repaired(build: &str, log: &str, root: &str, texts: &[Text]) -> Option<String> {
-    let repaired = match logs::lack(log) {
-        Some(MissingItem::Tool(tool)) => with_other_compiler(build, &tool, root, texts)?,
-        _ if lacks_standard_header(log) => with_standard_headers(build)?,
-        _ => format!("mkdir -p {} && {build}", quoted(&missing_folder(log)?)),
-    };
-    (repaired != build).then_some(repaired)
-}
-
-/// One standard header brings in others, and which ones differs from compiler to compiler.
-fn lacks_standard_header(log: &str) -> bool {
-    let signs = [
-        "does not name a type",
-        "was not declared in this scope",
-        "is not a member of ‘std’",
-        "incomplete type",
-    ];
-    signs.iter().any(|sign| log.contains(sign))
-}
-
-fn with_standard_headers(build: &str) -> Option<String> {
-    const ALL_HEADERS: &str = "-include bits/stdc++.h";
-    let (compiler, rest) = build.split_once(' ')?;
-    (["c++", "g++"].contains(&compiler) && !rest.contains(ALL_HEADERS))
-        .then(|| format!("{compiler} {ALL_HEADERS} {rest}"))
-}
-
-/// Git keeps no empty folder, so the `bin/` that a Makefile writes to is often missing.
-fn missing_folder(log: &str) -> Option<String> {
-    let verbs = r"open output file|create(?: regular file)?|opening dependency file|move \S+ to";
-    let pattern = format!(
-        r"(?:{verbs}) ['‘]?([^\s:'’]*)/[^\s:'’/]*['’]?: '?(?:No such file|Directory nonexistent|Not a directory)"
-    );
-    let folder = Regex::new(&pattern).ok()?.captures(log)?.get(1)?.as_str().to_owned();
-    (!folder.starts_with('/') && !folder.is_empty()).then_some(folder)
-}
-
-/// `make` with this machine's compiler in the variable that names a missing one.
-fn with_other_compiler(build: &str, tool: &str, root: &str, texts: &[Text]) -> Option<String> {
-    let compiler = if tool.contains("++") {
-        "c++"
-    } else if tool.contains("clang") || tool.contains("gcc") {
-        "cc"
-    } else {
-        return None;
-    };
-    let makefile = texts.iter().find(|text| text.folder() == root && MAKEFILES.contains(&text.name()))?;
-    let variables =
-        distinct(makefile.captures(&format!(r"^(\w+)\s*[:?]?=\s*{}\s*(?:#|$)", regex_lite::escape(tool))));
-    let ends_in_make = build.rsplit("&& ").next().is_some_and(|last| last.split(' ').next() == Some("make"));
-    ends_in_make.then(|| {
-        variables.iter().fold(build.to_owned(), |build, variable| format!("{build} {variable}={compiler}"))
-    })
 }

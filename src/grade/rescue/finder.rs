@@ -4,6 +4,8 @@ use std::path::{Path, PathBuf};
 
 use pdlab_core::error::Result;
 
+use super::case_shape::CaseShape;
+use super::hints::{Text, file_name};
 use crate::grade::running::checker::CheckerRunner;
 use crate::grade::running::outputs;
 use crate::grade::running::program::Finished;
@@ -23,7 +25,7 @@ pub enum Place {
     /// In a file that `output` can name.
     File(String),
     Printed,
-    /// In a file that has to be printed, since it holds other text too or lies beside the root.
+    /// In a file that has to be printed, since it holds other text too.
     WithinFile(String),
     /// In a file whose name holds a figure of the case, between these two parts.
     Numbered {
@@ -47,14 +49,19 @@ pub struct SolutionFinder<'a> {
     pub case: &'a LoadedCase,
     /// Where the program started, within the scratch folder.
     pub root: &'a Path,
-    /// The input has one name for all cases.
-    pub has_fixed_name: bool,
+    pub shape: &'a CaseShape,
+    /// The program could learn the name of its case.
+    pub knows_name_of_case: bool,
+    pub texts: &'a [Text<'a>],
+    /// The files that the run was given. As an `output`, one would count even if the program did nothing.
+    pub inputs: Vec<PathBuf>,
 }
 
 impl SolutionFinder<'_> {
     /// The solution that a run means as its result. A program may also write out the one that it started from.
     pub fn best(&self, finished: &Finished) -> Result<Option<FoundSolution>> {
         let mut files = finished.scratch.listing().new_since(&finished.before);
+        files.retain(|file| !self.inputs.contains(file));
         let says = |file: &Path, words: &[&str]| {
             let name = file.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
             !file.starts_with(CASE) && words.iter().any(|word| name.contains(word))
@@ -67,8 +74,9 @@ impl SolutionFinder<'_> {
         for file in files.iter().take(MAX_FILES) {
             let Some(content) = finished.scratch.read(file, self.case.output_limit())? else { continue };
             let Some(solution) = self.solution(content, Some(file))? else { continue };
-            // That is the result, legal or not.
-            if *file == self.given_output() || says(file, &["final"]) {
+            // That is the result, legal or not. In a custom lab, an illegal file there may also be a log.
+            let is_sure = solution.cost.is_some() || self.case.case.outline.checker.is_none();
+            if is_sure && (*file == self.given_output() || says(file, &["final"])) {
                 return Ok(Some(solution));
             }
             solutions.push(solution);
@@ -98,7 +106,12 @@ impl SolutionFinder<'_> {
         if let Some(cost) = self.legal_cost(content)? {
             return Ok(Some(FoundSolution { place: place(true), cost: Some(cost), text: whole }));
         }
-        let Some(text) = self.case.problem.find_solution(&whole) else { return Ok(None) };
+        let Some(text) = self.case.problem.find_solution(&whole) else {
+            // pdlab does not know what a custom lab's solutions look like. What is at `{output}` is meant as one.
+            let is_custom = self.case.case.outline.checker.is_some();
+            let is_meant = is_custom && file == Some(&self.given_output()) && !whole.trim().is_empty();
+            return Ok(is_meant.then_some(FoundSolution { place: Place::Given, cost: None, text: whole }));
+        };
         let is_alone = text.split_whitespace().eq(whole.split_whitespace());
         Ok(Some(FoundSolution {
             place: place(is_alone),
@@ -117,26 +130,38 @@ impl SolutionFinder<'_> {
     }
 
     fn place_of(&self, file: &Path, is_alone: bool) -> Place {
-        let input_name = &self.case.input().name;
-        let input_stem = input_name.split('.').next().unwrap_or_default();
         let path = file.to_string_lossy();
-        let name = if let Some(rest) = path.strip_prefix(&format!("{CASE}/{input_name}")) {
-            format!("{{input}}{rest}")
+        let from_root = path_from(self.root, file);
+        let input = self.case.input();
+        let name = if let Some(rest) = path.strip_prefix(&format!("{CASE}/{}", input.name)) {
+            format!("{{{}}}{rest}", input.key)
         } else if let Some(rest) = path.strip_prefix(&*self.given_output().to_string_lossy()) {
             format!("{{output}}{rest}")
-        } else if !self.has_fixed_name
-            && (file.starts_with(CASE) || path_from(self.root, file).contains(input_stem))
-        {
+        } else if file.starts_with(CASE) {
             return Place::NamedAfterInput;
-        } else if let Some(numbered) = self.numbered(&path_from(self.root, file)) {
+        } else if let Some(numbered) = self.numbered(&from_root) {
             return numbered;
+        } else if let Some(name) = self.for_every_case(&from_root) {
+            name
         } else {
-            path_from(self.root, file)
+            return Place::NamedAfterInput;
         };
         match name.as_str() {
-            _ if !is_alone || name.starts_with("..") || name == "stdout" => Place::WithinFile(name),
+            _ if !is_alone || name == "stdout" => Place::WithinFile(name),
             "{output}" => Place::Given,
             _ => Place::File(name),
         }
+    }
+
+    /// A path without the name of this case. `None` if no placeholder can take the place of that name.
+    fn for_every_case(&self, path: &str) -> Option<String> {
+        let is_in_source = self.texts.iter().any(|text| {
+            text.is_source() && text.code().any(|line| line.contains(&format!("{}\"", file_name(path))))
+        });
+        if !self.knows_name_of_case || is_in_source {
+            return Some(path.to_owned());
+        }
+        let general = self.shape.without_names_of(self.case, path);
+        (general != path || !path.contains(self.case.input().stem())).then_some(general)
     }
 }

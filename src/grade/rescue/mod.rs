@@ -5,21 +5,30 @@
 //!
 //! | File | Job |
 //! |---|---|
-//! | `search` | tries one way after another, as a person would |
-//! | `builds` | the ways to build a submission |
-//! | `calls` | the ways to give a program its input |
+//! | `search`, `call_search` | try one way after another, as a person would |
+//! | `builds`, `repairs` | the ways to build a submission |
+//! | `calls`, `usage`, `case_shape` | the ways to give a program its input |
 //! | `hints` | what the source code suggests, which puts those ways in order |
 //! | `observer`, `finder` | make one run, and look for a solution in all that it wrote |
-//! | `proposal`, `finding` | the entry, and the report about it |
+//! | `starter` | which code is the course's |
+//! | `proposal`, `proof`, `finding` | the entry, trying it as `grade` will use it, and the report about it |
+//!
+//! Only guesses are in the first four rows. What makes an entry safe is in `Observer::why_unearned` and `proof`.
 
 mod builds;
+mod call_search;
 mod calls;
+mod case_shape;
 mod finder;
 mod finding;
 mod hints;
 mod observer;
+mod proof;
 mod proposal;
+mod repairs;
 mod search;
+mod starter;
+mod usage;
 
 use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -29,11 +38,14 @@ use pdlab_core::error::{Error, Result};
 use pdlab_core::parallel;
 use serde::Serialize;
 
-pub use self::finding::Finding;
+use self::case_shape::CaseShape;
+pub use self::finding::{Finding, ProvenCase};
 use self::observer::Observer;
 use self::search::Search;
+use self::starter::Starter;
 use crate::grade::class::choices::Choices;
 use crate::grade::class::owner;
+use crate::grade::judging::judge::EMPTY_OUTPUT;
 use crate::grade::options::{GradeOptions, Progress};
 use crate::grade::results;
 use crate::grade::results::{CaseResult, Results, SubmissionResult, Verdict};
@@ -44,17 +56,19 @@ use crate::lab::Lab;
 
 #[derive(Serialize)]
 pub struct Rescue {
-    /// The case that was tried.
+    /// The case that was tried first.
     pub case: String,
     /// The file that the proposals were added to.
     pub overrides: String,
     pub submissions: Vec<Finding>,
+    pub warnings: Vec<String>,
 }
 
 /// Whether a submission has failed before giving any readable result, in a way that an override could fix.
 fn has_no_readable_result(submission: &SubmissionResult) -> bool {
     let may_be_mended = |result: &CaseResult| match result.verdict {
-        Verdict::Ok | Verdict::NotImproved | Verdict::Illegal | Verdict::SentNothing => false,
+        Verdict::Ok | Verdict::NotImproved | Verdict::SentNothing => false,
+        Verdict::Illegal => result.cause == EMPTY_OUTPUT,
         Verdict::HarnessError => result.missing_tool.is_some(),
         Verdict::TimeLimit => result.left_cost.is_none(),
         _ => true,
@@ -83,7 +97,9 @@ pub fn rescue(lab: &Lab, submissions: &Path, penalty: f64, options: &GradeOption
     owner::check(lab, &dry_run.grader.cases, &options.out, Some(&results))?;
     let class = &dry_run.class;
     let checker_runner = CheckerRunner::new(&dry_run.grader);
-    let case = dry_run.smallest_visible_case()?;
+    let cases = &dry_run.visible_cases()?;
+    let shape = &CaseShape::of(&dry_run.grader.cases, dry_run.lab_run);
+    let starter = &Starter::find(&dry_run);
     let failed: Vec<&SubmissionResult> = results
         .submissions
         .iter()
@@ -97,7 +113,15 @@ pub fn rescue(lab: &Lab, submissions: &Path, penalty: f64, options: &GradeOption
             let reason = "it has an override already, which is left as it is".to_owned();
             return Ok(Finding { id: graded.id.clone(), reason, ..Finding::default() });
         }
-        let observer = Observer { dry_run: &dry_run, harness, checker_runner: &checker_runner, case, cores };
+        let observer = Observer {
+            dry_run: &dry_run,
+            harness,
+            checker_runner: &checker_runner,
+            cases,
+            shape,
+            starter,
+            cores,
+        };
         let mut finding = Search::new(observer, class.get(&graded.id)?).run()?;
         if let Some(proposal) = &mut finding.proposal {
             // A student who only named a compiler that this machine lacks has done nothing wrong.
@@ -116,8 +140,17 @@ pub fn rescue(lab: &Lab, submissions: &Path, penalty: f64, options: &GradeOption
     choices.update_overrides(&class.overrides, options)?;
     choices.write(&options.out)?;
     let findings = on_all_cores(&failed, slots, &options.progress, rescue_one)?;
+    let case = dry_run.case(cases[0]).case.name.clone();
+    let mut warnings = Vec::new();
+    if cases.len() == 1 && findings.iter().any(|finding| finding.proposal.is_some()) {
+        warnings.push(format!(
+            "{case} is the only visible case, so each entry is proven on one case and not on two; \
+             an entry that suits only that case, or a program with its answer built in, would not show"
+        ));
+    }
     Ok(Rescue {
-        case: dry_run.case(case).case.name.clone(),
+        case,
+        warnings,
         overrides: class.overrides.file.display().to_string(),
         submissions: findings,
     })

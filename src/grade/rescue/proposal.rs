@@ -4,8 +4,11 @@ use pdlab_core::formats::text::one_line;
 
 use super::calls::Call;
 use super::finder::Place;
-use crate::lab::Run;
 use crate::lab::overrides::Override;
+use crate::lab::{InputAs, Run};
+
+/// A build that does nothing.
+pub const EMPTY_BUILD: &str = "true";
 
 /// All that it took to get a solution.
 #[derive(Clone)]
@@ -27,6 +30,23 @@ fn quoted_part(text: &str) -> String {
     if text.is_empty() { String::new() } else { shlex::try_quote(text).unwrap_or_default().into_owned() }
 }
 
+/// The same for a path whose placeholders are to stay placeholders.
+fn quoted_path(path: &str) -> String {
+    let mut quoted = String::new();
+    for piece in path.split_inclusive('}') {
+        let (text, placeholder) =
+            piece.split_at(piece.rfind('{').filter(|_| piece.ends_with('}')).unwrap_or(piece.len()));
+        let is_placeholder = placeholder.chars().all(|c| c.is_ascii_alphanumeric() || "_{}".contains(c));
+        quoted += &if is_placeholder { quoted_part(text) + placeholder } else { quoted_part(piece) };
+    }
+    quoted
+}
+
+/// A command that prints the file which `command` writes. One that was handed in must not be taken for it.
+fn printing(file: &str, command: &str) -> String {
+    format!("rm -f -- {file}; {command} >&2 && cat -- {file}")
+}
+
 /// A root as an override names it.
 pub fn root_name(root: &str) -> String {
     if root.is_empty() { ".".to_owned() } else { root.trim_end_matches('/').to_owned() }
@@ -42,28 +62,29 @@ impl WorkingCommand {
             Place::Printed => "stdout",
             Place::Numbered { before, after } => {
                 let pattern = format!("{}[0-9]*{}", quoted_part(before), quoted_part(after));
-                // Those that were handed in must not be taken for the run's.
-                command = format!("rm -f -- {pattern}; {command} >&2 && cat -- {pattern}");
+                command = printing(&pattern, &command);
                 "stdout"
             }
             Place::WithinFile(name) => {
-                let placeholder_end =
-                    name.find('}').filter(|_| name.starts_with('{')).map_or(0, |brace| brace + 1);
-                let (placeholder, rest) = name.split_at(placeholder_end);
-                command += &format!(" >&2 && cat -- {placeholder}{}", quoted_part(rest));
+                command = printing(&quoted_path(name), &command);
                 "stdout"
             }
         };
+        // As `output` no longer names a file, it no longer has that file's folder made.
+        if let Some((folder, _)) = self.call.output.as_ref().and_then(|file| file.rsplit_once('/'))
+            && !output.starts_with(&format!("{folder}/"))
+        {
+            command = format!("mkdir -p -- {}; {command}", quoted_path(folder));
+        }
+        let no_input_as = || InputAs::Input(String::new());
         let if_other =
             |ours: &str, labs: Option<&str>| (ours != labs.unwrap_or_default()).then(|| ours.to_owned());
         let mut entry = Override {
             build: if_other(&self.build, lab_run.build.as_ref().map(|build| build.text())),
             command: if_other(&command, Some(lab_run.command.text())),
             output: if_other(output, lab_run.output.as_deref()),
-            input_as: if_other(
-                self.call.input_as.as_deref().unwrap_or_default(),
-                lab_run.input_as.as_deref(),
-            ),
+            input_as: (self.call.input_as != lab_run.input_as)
+                .then(|| self.call.input_as.clone().unwrap_or_else(no_input_as)),
             stdin: if_other(self.call.stdin.as_deref().unwrap_or_default(), lab_run.stdin.as_deref()),
             ..Override::default()
         };
@@ -79,7 +100,7 @@ impl WorkingCommand {
 pub fn reason(entry: &Override) -> String {
     let stated = |key: &Option<String>| key.as_deref().filter(|text| !text.is_empty()).map(one_line);
     let build = match entry.build.as_deref() {
-        Some("") => Some("not built".to_owned()),
+        Some("" | EMPTY_BUILD) => Some("not built".to_owned()),
         Some(build) => Some(format!("built with `{build}`")),
         None => None,
     };
@@ -91,7 +112,11 @@ pub fn reason(entry: &Override) -> String {
         stated(&entry.root).filter(|root| root != ".").map(|root| format!("started in `{root}`")),
         build,
         stated(&entry.command).map(|command| format!("run as `{command}`")),
-        stated(&entry.input_as).map(|path| format!("given its input as `{path}`")),
+        entry
+            .input_as
+            .as_ref()
+            .filter(|paths| !paths.is_empty())
+            .map(|paths| one_line(&format!("given its input as {paths}"))),
         stated(&entry.stdin).map(|text| format!("given `{}` on standard input", text.replace("\\n", " "))),
         output,
     ];

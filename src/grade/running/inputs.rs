@@ -141,6 +141,10 @@ pub fn placeholders_of_case(case: &LoadedCase) -> Variables {
         variables.add(&value.name, &value.text);
     }
     variables.add("case", &case.case.name);
+    // A lab may have its own value of this name.
+    if variables.values_of("stem").is_empty() {
+        variables.add("stem", case.input().stem());
+    }
     variables
 }
 

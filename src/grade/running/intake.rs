@@ -111,6 +111,11 @@ fn expected_files(lab: &Lab, run: &Run) -> ExpectedFiles {
     }
 }
 
+/// A submission's files, with its top for the root.
+pub fn open_whole(lab: &Lab, run: &Run, submission: &Submission) -> Result<Tree, Fault> {
+    open(lab, &Run { root: Some(".".to_owned()), ..run.clone() }, submission)
+}
+
 /// A submission's files, with the root that suits `run`.
 pub fn open(lab: &Lab, run: &Run, submission: &Submission) -> Result<Tree, Fault> {
     Tree::load(submission, &expected_files(lab, run), run.submission_limit)

@@ -14,7 +14,7 @@ use crate::grade::journal::Journal;
 use crate::grade::journal::record::Record;
 use crate::lab::checker::Checker;
 use crate::lab::files::Role;
-use crate::lab::{Lab, LoadedCase, Run};
+use crate::lab::{InputAs, Lab, LoadedCase, Run};
 use crate::problem::CheckerCall;
 use crate::sandbox::Caps;
 use crate::submission::Tree;
@@ -142,7 +142,7 @@ impl<'a> OldClassKeys<'a> {
             .field(self.lab.claims.file.as_deref().unwrap_or_default());
         let newer_settings = [
             ("stack_limit", run.stack_limit.map(|limit| limit.to_string())),
-            ("input_as", run.input_as.clone()),
+            ("input_as", run.input_as.as_ref().map(old_input_as)),
             ("stdin", run.stdin.clone()),
         ];
         for (name, value) in newer_settings {
@@ -195,4 +195,12 @@ fn content_of(case: &LoadedCase) -> Hasher {
 fn limits(caps: Caps) -> String {
     let Caps { memory, processes, file, printed, .. } = caps;
     format!("{} {} {memory} {processes} {file} {printed}", caps.wall.as_nanos(), caps.cpu.as_nanos())
+}
+
+/// Earlier releases had no table of paths, so its text only has to differ from every path.
+fn old_input_as(input_as: &InputAs) -> String {
+    match input_as {
+        InputAs::Input(path) => path.clone(),
+        InputAs::Files(paths) => format!("\n{paths:?}"),
+    }
 }

@@ -60,7 +60,9 @@ impl<'a> ProgramRun<'a> {
         let output = run.output.as_deref().map_or(given_output, place);
         let claims = lab.claims.file.as_deref().map(place);
         let mut copied = inputs::copy_of_case(case);
-        copied.extend(run.input_as.as_deref().map(|name| CopiedFile::of_case(place(name), case, 0)));
+        for copy in run.input_as.iter().flat_map(|input_as| input_as.copies(&case.files)) {
+            copied.push(CopiedFile::of_case(place(&copy.path), case, copy.file));
+        }
         // A person would press Enter after the last answer.
         let stdin =
             run.stdin.as_ref().map(|text| variables.fill(text.strip_suffix('\n').unwrap_or(text)) + "\n");

@@ -98,7 +98,15 @@ impl Scratch {
     /// The file at a place. It is never outside the folder.
     pub fn file_at(&self, place: &str) -> PathBuf {
         let path = place.replace(SCRATCH_MARK, "").replace(ROOT_MARK, &self.root.to_string_lossy());
-        Path::new(&path).components().filter(|part| matches!(part, Component::Normal(_))).collect()
+        let mut file = PathBuf::new();
+        for part in Path::new(&path).components() {
+            match part {
+                Component::Normal(name) => file.push(name),
+                Component::ParentDir => drop(file.pop()),
+                _ => (),
+            }
+        }
+        file
     }
 
     /// Makes a folder and those above it, in place of anything else that has one of their names.

@@ -75,10 +75,15 @@ impl<'a> DryRun<'a> {
         &self.grader.cases[id.index()]
     }
 
-    pub fn smallest_visible_case(&self) -> Result<CaseId> {
-        let visible = CaseId::all(self.grader.cases.len()).filter(|&id| !self.case(id).case.hidden);
-        let smallest = visible.min_by_key(|&id| self.case(id).input().bytes.len());
-        smallest.ok_or_else(|| Error::in_file(self.lab.file.display(), "has no visible case"))
+    /// The smallest first. There is at least one.
+    pub fn visible_cases(&self) -> Result<Vec<CaseId>> {
+        let all = CaseId::all(self.grader.cases.len());
+        let mut visible: Vec<CaseId> = all.filter(|&id| !self.case(id).case.hidden).collect();
+        visible.sort_by_key(|&id| self.case(id).size());
+        if visible.is_empty() {
+            return Err(Error::in_file(self.lab.file.display(), "has no visible case"));
+        }
+        Ok(visible)
     }
 
     fn case_called(&self, name: &str) -> Result<CaseId> {
@@ -113,7 +118,7 @@ impl<'a> DryRun<'a> {
         let submission = self.class.get(&request.id)?;
         let case = match &request.case {
             Some(name) => self.case_called(name)?,
-            None => self.smallest_visible_case()?,
+            None => self.visible_cases()?[0],
         };
         if let Some(folder) = request.keep.as_ref().filter(|folder| !is_free(folder)) {
             return Err(Error::in_file(folder.display(), "is not empty; --keep needs a new folder"));
