@@ -309,6 +309,8 @@ fn toolchains_are_found_by_rescue() {
         "class/forgets-a-header/main.cpp",
         usual().replace("char name", "std::vector<int> gains; char name"),
     );
+    let lacks_return = usual().replace("int main", "int greet() { puts(\"\"); }\nint main");
+    desk.write("class/lacks-a-return/main.cpp", lacks_return.replace("char name", "greet(); char name"));
     let python = "rows = [row for row in open(input('File: ')) if row[0] != '%']\nn = int(rows[0].split()[1])\n\
                   print('Result:')\nfor i in range(n): print(2 * i // n)";
     desk.write("class/python/PA1.py", python).write("class/python/plot.py", "import absent");

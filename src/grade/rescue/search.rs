@@ -106,7 +106,7 @@ impl<'a> Search<'a> {
         Ok(())
     }
 
-    /// Builds in one way, and tries what that makes. Returns the way to try in its place, if it made nothing.
+    /// Builds in one way, and tries what that makes. Returns the way to try in its place, if there is one.
     fn try_option(
         &mut self,
         option: &BuildOption,
@@ -152,7 +152,12 @@ impl<'a> Search<'a> {
             CallSearch { observer: self.observer, submission: self.submission, so_far: &mut self.so_far }
                 .run(candidate)?;
         }
-        Ok(fallback().filter(|_| programs.is_empty()))
+        if programs.is_empty() {
+            return Ok(fallback());
+        }
+        let log = built.record.as_ref().map(|record| self.observer.harness.journal.log(record));
+        let unoptimised = repairs::unoptimised(&option.build, &log.unwrap_or_default());
+        Ok(unoptimised.map(|build| BuildOption { build, ..option.clone() }))
     }
 }
 
