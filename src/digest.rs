@@ -1,6 +1,7 @@
 //! *Digests*: SHA-256 hashes of content. They name stored files, and tell whether a stored run can be reused.
 
 use std::fs::File;
+use std::io::{BufRead, BufReader};
 use std::path::Path;
 
 use pdlab_core::error::{AtPath, Result};
@@ -35,6 +36,15 @@ pub fn of(bytes: impl AsRef<[u8]>) -> String {
 /// Of a file's content, which is never in memory as a whole.
 pub fn of_file(path: &Path) -> Result<String> {
     let mut hasher = Hasher::default();
-    std::io::copy(&mut File::open(path).at(path)?, &mut hasher.0).at(path)?;
+    let mut file = BufReader::with_capacity(1 << 16, File::open(path).at(path)?);
+    loop {
+        let piece = file.fill_buf().at(path)?;
+        if piece.is_empty() {
+            break;
+        }
+        hasher.0.update(piece);
+        let length = piece.len();
+        file.consume(length);
+    }
     Ok(hasher.finish())
 }

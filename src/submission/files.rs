@@ -1,17 +1,23 @@
 //! The files of an upload, read into memory from a folder, an archive or a single file.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::{Component, Path};
 
-use pdlab_core::formats::text::bytes;
+use pdlab_core::formats::text::{bytes, excerpt};
 
 use super::archive::{self, Item};
 use super::{is_junk_file, is_source};
 use crate::code_page::CodePage;
 
-const MAX_FILES: usize = 20_000;
+/// Files, links and folders together, also the folders that are only named in a path.
+const MAX_ENTRIES: usize = 20_000;
+/// An archive may also hold junk such as `.git`. With that it may have this many times the entries and the bytes.
+const WITH_JUNK: usize = 10;
+
+/// A tar takes some room for each entry, however small the limit is.
+const MIN_ARCHIVE_BYTES: u64 = 4 << 20;
 
 #[derive(Clone)]
 pub struct Content {
@@ -27,6 +33,8 @@ pub struct Files {
     pub folders: BTreeSet<String>,
     /// What their names were read in, if they were not UTF-8.
     pub code_page: Option<CodePage>,
+    /// The archives that pdlab cannot open, as in `lab.rar is a rar archive`. They stay as files.
+    pub unopened: Vec<String>,
 }
 
 impl Files {
@@ -49,6 +57,7 @@ impl Files {
         let folders = other.folders.into_iter().filter(|folder| !from.starts_with(folder.as_str()));
         self.folders.extend(folders.map(moved));
         self.code_page = self.code_page.or(other.code_page);
+        self.unopened.extend(other.unopened);
     }
 }
 
@@ -64,6 +73,8 @@ pub struct Loader {
     links: Vec<Link>,
     limit: u64,
     used: u64,
+    /// Of all entries and their folders.
+    paths: HashSet<String>,
     /// Whether the archives within an upload are unpacked too.
     opens_inner_archives: bool,
     asked_code_page: Option<CodePage>,
@@ -76,6 +87,7 @@ impl Loader {
             links: Vec::new(),
             limit,
             used: 0,
+            paths: HashSet::new(),
             opens_inner_archives,
             asked_code_page,
         }
@@ -105,10 +117,7 @@ impl Loader {
     /// Unpacks the archives that an archive or a folder held in place of any source code.
     fn open_inner_archives(&mut self) -> io::Result<()> {
         let paths: Vec<String> = self.files.paths().map(str::to_owned).collect();
-        for path in paths
-            .into_iter()
-            .filter(|path| [".zip", ".tar", ".tar.gz", ".tgz"].iter().any(|end| path.ends_with(end)))
-        {
+        for path in paths.into_iter().filter(|path| archive::has_name_of_archive(path)) {
             let Some(content) = self.files.by_path.remove(&path) else { continue };
             let copy = tempfile::NamedTempFile::new()?;
             fs::write(copy.path(), content.bytes)?;
@@ -118,31 +127,46 @@ impl Loader {
     }
 
     fn add(&mut self, path: String, item: Item) -> io::Result<()> {
+        let path = archive::fit_for_disk(&path);
+        self.count(&path)?;
         match item {
             Item::File { content, executable } => {
                 let mut bytes = Vec::new();
                 content.take(self.limit - self.used + 1).read_to_end(&mut bytes)?;
                 return self.insert(path, Content { bytes, executable });
             }
-            Item::Folder if self.files.folders.len() < MAX_FILES => {
-                self.files.folders.insert(path + "/");
+            Item::Folder => drop(self.files.folders.insert(path + "/")),
+            Item::Link(target) => {
+                self.used += target.as_os_str().len() as u64;
+                self.links.extend(resolve(&path, &target).map(|target| Link { path, target }));
             }
-            Item::Link(target) if self.links.len() < MAX_FILES => {
-                if let Some(target) = resolve(&path, &target) {
-                    self.links.push(Link { path, target });
-                }
-            }
-            Item::Folder | Item::Link(_) => (),
         }
-        Ok(())
+        self.check_limits()
+    }
+
+    /// A name takes room too.
+    fn count(&mut self, path: &str) -> io::Result<()> {
+        self.used += path.len() as u64;
+        let folders = path.rmatch_indices('/').map(|(slash, _)| &path[..slash]);
+        for part in [path].into_iter().chain(folders) {
+            if !self.paths.insert(part.to_owned()) {
+                break;
+            }
+        }
+        self.check_limits()
     }
 
     fn insert(&mut self, path: String, content: Content) -> io::Result<()> {
         self.used += content.bytes.len() as u64;
         self.files.by_path.insert(path, content);
-        if self.used > self.limit || self.files.by_path.len() > MAX_FILES {
+        self.check_limits()
+    }
+
+    fn check_limits(&self) -> io::Result<()> {
+        if self.used > self.limit || self.paths.len() > MAX_ENTRIES {
+            let limit = bytes(self.limit);
             let cause =
-                format!("it unpacks to more than the limit of {} or {MAX_FILES} files", bytes(self.limit));
+                format!("it unpacks to more than the limit of {limit} or {MAX_ENTRIES} files and folders");
             return Err(io::Error::new(io::ErrorKind::InvalidData, cause));
         }
         Ok(())
@@ -183,10 +207,26 @@ impl Loader {
         if NO_ARCHIVES.iter().any(|end| name.ends_with(end)) {
             return self.add_file(path, name);
         }
-        let Some(kind) = archive::kind_of(path)? else { return self.add_file(path, name) };
-        let code_page =
-            archive::read(path, kind, self.asked_code_page, &mut |name, item| self.add(name, item))?;
-        self.files.code_page = self.files.code_page.or(code_page);
+        let Some(kind) = archive::kind_of(File::open(path)?)? else { return self.add_file(path, name) };
+        let request = archive::Request {
+            path,
+            kind,
+            name: &name,
+            code_page: self.asked_code_page,
+            max_bytes: self.limit.max(MIN_ARCHIVE_BYTES).saturating_mul(WITH_JUNK as u64).min(u64::MAX / 4),
+            max_entries: MAX_ENTRIES * WITH_JUNK,
+        };
+        let before = self.files.by_path.keys().cloned().collect::<HashSet<String>>();
+        match archive::read(&request, &mut |name, item| self.add(name, item)) {
+            Ok(code_page) => self.files.code_page = self.files.code_page.or(code_page),
+            Err(error) if error.kind() == io::ErrorKind::Unsupported => {
+                // A part of it must not pass for the whole.
+                self.files.by_path.retain(|path, _| before.contains(path));
+                self.files.unopened.push(format!("{} {error}", excerpt(&name)));
+                self.add_file(path, name)?;
+            }
+            Err(error) => return Err(error),
+        }
         Ok(())
     }
 }

@@ -4,18 +4,18 @@
 //! Scripts get back the Unix line ends and the execute bit that Windows and web forms take away.
 
 use std::fs::{self, File};
-use std::io::Write;
+use std::io::{Cursor, Write};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
-use pdlab_core::error::{AtPath, Result};
+use pdlab_core::error::{AtPath, Error, Result};
 use pdlab_core::formats::atomic::set_mode;
 use pdlab_core::formats::text::excerpt;
 
 use super::files::{Content, Files, Loader};
 use super::root::{self, ExpectedFiles};
 use super::uploads::{Fault, load_uploads};
-use super::{Submission, is_source};
+use super::{Submission, archive, is_source};
 use crate::code_page::CodePage;
 use crate::digest::{self, Hasher};
 
@@ -35,6 +35,14 @@ impl Tree {
         // A folder that holds an archive, and not the program, is how Moodle wraps an upload.
         if holds_archive(&files) && root::candidates(&files, &expected).is_empty() {
             files = load_uploads(submission, &expected, Loader::new(limit, true, submission.code_page))?;
+        }
+        if let Some(unopened) = files.unopened.first()
+            && root::candidates(&files, &expected).is_empty()
+        {
+            let remedy = "unpack it into a folder in its place, and grade again";
+            return Err(Fault::Harness(Error::invalid(format!(
+                "{unopened}, which pdlab cannot open; {remedy}"
+            ))));
         }
         let is_folder_too = |path: &&str| {
             let folder = format!("{path}/");
@@ -59,6 +67,11 @@ impl Tree {
     /// What the names in its archives were read in, if they were not UTF-8.
     pub fn code_page(&self) -> Option<CodePage> {
         self.files.code_page
+    }
+
+    /// An archive beside the program that pdlab cannot open, with the cause.
+    pub fn unopened(&self) -> Option<&str> {
+        self.files.unopened.first().map(String::as_str)
     }
 
     /// The root's path, which is empty or ends in `/`.
@@ -210,10 +223,7 @@ impl Tree {
 }
 
 fn holds_archive(files: &Files) -> bool {
-    let is_archive = |path: &str, bytes: &[u8]| {
-        bytes.starts_with(b"PK") || bytes.starts_with(&[0x1f, 0x8b]) || path.ends_with(".tar")
-    };
-    files.by_path.iter().any(|(path, content)| is_archive(path, &content.bytes))
+    files.by_path.values().any(|content| matches!(archive::kind_of(Cursor::new(&content.bytes)), Ok(Some(_))))
 }
 
 /// Gives a script Unix line ends and no byte-order mark, and a program its execute bit.

@@ -3,6 +3,7 @@
 //! Ignored tests need more than Rust: `corpus` reads the folder in `PDLAB_CORPUS`, `slurm`
 //! needs the cluster that `scripts/slurm` starts, and `toolchains` needs what students' programs are written in.
 
+mod archives;
 mod authoring;
 #[cfg(all(target_os = "linux", target_arch = "x86_64"))]
 mod autograder;

@@ -68,7 +68,9 @@ impl Entrant {
 
 /// Why the staff should look whether a submission is the student's own work, and is run as they meant.
 pub fn warning_about(tree: &Tree, decision: Option<&Override>) -> Option<String> {
-    carried_pdlab(tree).or_else(|| unclear_program(tree, decision))
+    let unopened =
+        || Some(format!("is graded without an archive that pdlab cannot open: {}", tree.unopened()?));
+    carried_pdlab(tree).or_else(unopened).or_else(|| unclear_program(tree, decision))
 }
 
 fn carried_pdlab(tree: &Tree) -> Option<String> {
