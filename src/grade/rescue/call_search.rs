@@ -1,7 +1,9 @@
 //! The search for a way to call one program that has been built.
 
 use std::collections::VecDeque;
+use std::time::Instant;
 
+use pdlab_core::check::Code;
 use pdlab_core::error::{Error, Result};
 
 use super::calls::{self, Call};
@@ -163,6 +165,7 @@ impl CallSearch<'_> {
         let mut next = Next::AnotherCall;
         for (index, &case) in self.observer.cases.iter().take(MAX_CASES).enumerate() {
             let trial = Trial { tree, texts, built, call, run: &run, case };
+            let started = Instant::now();
             let observed = self.so_far.failures.unless_refused(self.observer.observe(trial))?;
             let Some(observed) = observed.filter(|observed| observed.result.verdict != Verdict::BuildFailed)
             else {
@@ -173,6 +176,10 @@ impl CallSearch<'_> {
                 return self.try_solution(candidate, trial, &observed, index);
             }
             next = self.note_failure(trial, &observed);
+            // A course's checker may hang on the output of a wrong call, which costs as much as a timeout.
+            let is_slow = started.elapsed() > run.caps(self.observer.dry_run.case(case)).wall;
+            let has_checker_failed = observed.result.violations.iter().any(|one| one.code == Code::CheckerFailed);
+            self.so_far.timeouts += usize::from(is_slow && has_checker_failed);
             let may_be_right = match next {
                 Next::TimedOut => self.so_far.timeouts < MAX_TIMEOUTS,
                 Next::AnotherCall => is_likeliest,
