@@ -172,7 +172,18 @@ fn memory_of(residents: &[Resident], peak_bytes: u64) -> u64 {
     let share = |resident: &Resident| {
         proportional_share(Path::new(&format!("/proc/{}", resident.pid)), resident.bytes)
     };
-    residents.iter().map(share).sum()
+    sum_of_shares(residents, peak_bytes, share)
+}
+
+/// The shares are read one after another, and a process that ends meanwhile leaves its share to the others.
+/// Those pages would count twice. So a new peak is read again, and each process counts with its smaller share.
+fn sum_of_shares<T>(processes: &[T], peak_bytes: u64, mut share: impl FnMut(&T) -> u64) -> u64 {
+    let first: Vec<u64> = processes.iter().map(&mut share).collect();
+    let sum = first.iter().sum();
+    if sum <= peak_bytes {
+        return sum;
+    }
+    processes.iter().zip(first).map(|(process, first)| share(process).min(first)).sum()
 }
 
 /// The memory of the process with this folder in /proc, each shared page divided among its users.
@@ -192,6 +203,23 @@ fn proportional_share(process: &Path, resident_bytes: u64) -> u64 {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn shared_pages_count_once_whenever_their_processes_end() {
+        const SHARED: u64 = 60;
+        // Each of four processes ends before one of the eight readings, or after all.
+        for choice in 0..9u64.pow(4) {
+            let ends = [0, 1, 2, 3].map(|process| choice / 9u64.pow(process) % 9);
+            let mut now = 0;
+            let share = |&end: &u64| {
+                now += 1;
+                let alive = ends.iter().filter(|&&other| other >= now).count() as u64;
+                if end >= now { SHARED / alive } else { 0 }
+            };
+            assert!(sum_of_shares(&ends, 0, share) <= SHARED, "{ends:?}");
+        }
+        assert_eq!(sum_of_shares(&[20, 40], 0, |&share| share), 60);
+    }
 
     #[test]
     fn memory_counts_on_a_kernel_without_smaps_rollup() {
