@@ -44,6 +44,13 @@ fn a_graph_is_not_taken_for_a_hypergraph() {
 }
 
 #[test]
+fn a_file_that_is_called_a_graph_is_not_read_as_another_format_in_silence() {
+    let counts_edges_twice = "4 8\n2 4\n1 3\n2 4\n1 3\n";
+    let desk = Desk::new();
+    assert_has(desk.write("a.graph", counts_edges_twice).refusal("partition a.graph -o out"), "a.graph");
+}
+
+#[test]
 fn a_graph_may_have_weights_and_lone_vertices() {
     let weighted = check("3 2 111 1\n9 1 2 5\n9 2 1 5 3 7\n9 3 2 7\n", "0 0 1", "", 0);
     assert_eq!((&weighted["cut"], &weighted["blocks"]), (&json!(7), &json!([3, 3])));

@@ -99,11 +99,11 @@ pub fn read(source: &Source, cells: Option<&Source>) -> Result<Netlist> {
         attempts.make(source, cells, format)?;
     }
     let is_table = candidates.contains(&Hmetis) || candidates.contains(&Counted);
-    if is_table && attempts.readings.iter().all(may_be_graph) {
+    let is_called_graph = ["graph", "metis", "chaco"].contains(&source.extension().as_str());
+    if is_table && (is_called_graph || attempts.readings.iter().all(may_be_graph)) {
         attempts.make(source, cells, Metis)?;
     }
     let Attempts { mut readings, mut failures } = attempts;
-    let is_called_graph = ["graph", "metis", "chaco"].contains(&source.extension().as_str());
     if let Some(graph) = readings.pop_if(|netlist| netlist.format == Metis) {
         let is_beyond_chance = graph.cells() > MAX_SYMMETRIC_BY_CHANCE;
         match (is_beyond_chance, source.extension() == "hgr") {
