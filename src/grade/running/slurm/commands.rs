@@ -7,21 +7,32 @@ use pdlab_core::error::{Error, Result};
 
 /// Slurm's own default, for when `scontrol` does not say.
 const DEFAULT_ARRAY_SIZE: usize = 1001;
-/// A task that is pending for one of these reasons waits until somebody acts.
-const LASTING_REASONS: [&str; 12] = [
-    "JobHeld",
-    "held",
-    "JobHoldMaxRequeue",
-    "DependencyNeverSatisfied",
-    "BadConstraints",
-    "InvalidAccount",
-    "InvalidQOS",
-    "PartitionConfig",
-    "PartitionNodeLimit",
-    "PartitionTimeLimit",
-    "PerJob",
-    "NotAllowed",
+/// Parts of the reasons that pass by themselves. A running task has `None`, and one that is ending has its cause.
+/// Slurm has some two hundred reasons and gets more, so any other is taken to last until somebody acts.
+const PASSING_REASONS: [&str; 19] = [
+    "None",
+    "Priority",
+    "Resources",
+    "Dependency",
+    "BeginTime",
+    "JobArrayTaskLimit",
+    "Licenses",
+    "Cleaning",
+    "Prolog",
+    "Reservation",
+    "SchedDefer",
+    "FedJobLock",
+    "BurstBuffer",
+    "WaitingForScheduling",
+    "NonZeroExitCode",
+    "RaisedSignal",
+    "OutOfMemory",
+    "Nodes required",
+    "MaxJobs",
 ];
+/// Parts of the reasons that may pass or not: a limit on all of one's jobs together, or something that is down.
+const UNCERTAIN_REASONS: [&str; 8] =
+    ["PerUser", "PerAccount", "Grp", "ResourceLimit", "JobLimit", "ReqNodeNotAvail", "Down", "Inactive"];
 
 /// A command that goes to the job's cluster, where that is not the usual one.
 pub fn command(program: &str, cluster: Option<&str>) -> Command {
@@ -69,11 +80,29 @@ pub fn cluster_in(answer: &str) -> Option<String> {
     Some(cluster.to_owned())
 }
 
+/// That of several tasks is the first of theirs, in this order.
+#[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Queue {
     Empty,
     Moving,
+    /// No task runs, and this reason may last.
+    Waiting(String),
     /// No task will start, for this reason.
     Stuck(String),
+}
+
+impl Queue {
+    fn for_reason(reason: &str) -> Self {
+        let has_any = |parts: &[&str]| parts.iter().any(|part| reason.contains(part));
+        let is_final = has_any(&["Never", "Deleted", "Held", "held"]);
+        if !is_final && (has_any(&PASSING_REASONS) || reason == "TimeLimit") {
+            Self::Moving
+        } else if !is_final && has_any(&UNCERTAIN_REASONS) {
+            Self::Waiting(reason.to_owned())
+        } else {
+            Self::Stuck(reason.to_owned())
+        }
+    }
 }
 
 /// How the jobs of this name are doing.
@@ -89,14 +118,8 @@ pub fn queue(name: &str, cluster: Option<&str>) -> Result<Queue> {
     // With `--clusters`, a line that names the cluster comes first.
     let tasks: Vec<&str> =
         listing.lines().filter(|line| line.trim().starts_with(|c: char| c.is_ascii_digit())).collect();
-    let is_stuck = |task: &&str| LASTING_REASONS.iter().any(|reason| task.contains(reason));
-    Ok(match tasks.first() {
-        None => Queue::Empty,
-        Some(first) if tasks.iter().all(is_stuck) => {
-            Queue::Stuck(first.trim().split_once(' ').map_or(*first, |(_, reason)| reason).to_owned())
-        }
-        Some(_) => Queue::Moving,
-    })
+    let reasons = tasks.iter().map(|task| task.trim().split_once(' ').map_or("None", |(_, reason)| reason));
+    Ok(reasons.map(Queue::for_reason).min().unwrap_or(Queue::Empty))
 }
 
 /// `1-3,7`, since Slurm limits the length of this list.
@@ -111,6 +134,27 @@ pub fn ranges(indices: &BTreeSet<usize>) -> String {
 
 #[cfg(test)]
 mod tests {
+    use super::Queue;
+
+    #[test]
+    fn only_reasons_that_are_known_to_pass_are_waited_for_without_end() {
+        for reason in ["None", "Priority", "QOSMaxJobsPerUserLimit", "JobArrayTaskLimit", "TimeLimit"] {
+            assert_eq!(Queue::for_reason(reason), Queue::Moving);
+        }
+        for reason in ["QOSMaxMemoryPerUser", "AssocGrpCPUMinutesLimit", "PartitionDown"] {
+            assert_eq!(Queue::for_reason(reason), Queue::Waiting(reason.to_owned()));
+        }
+        for reason in [
+            "MaxMemPerLimit",
+            "QOSMinCpuNotSatisfied",
+            "DependencyNeverSatisfied",
+            "PartitionTimeLimit",
+            "New",
+        ] {
+            assert_eq!(Queue::for_reason(reason), Queue::Stuck(reason.to_owned()));
+        }
+    }
+
     #[test]
     fn array_indices_are_listed_as_ranges() {
         assert_eq!(super::ranges(&[1, 2, 3, 7, 9, 10].into()), "1-3,7,9-10");

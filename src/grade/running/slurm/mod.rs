@@ -27,6 +27,8 @@ const MAX_ARRAYS_WITHOUT_PROGRESS: usize = 3;
 const MAX_SILENT_POLLS: usize = 30;
 /// A job is given up as stuck after this many polls, since a site's scripts may hold one for a moment.
 const MAX_STUCK_POLLS: usize = 5;
+/// The same for a reason that may pass, if no task runs for this long.
+const LONGEST_WAIT: Duration = Duration::from_secs(3600);
 const FIRST_PAUSE: Duration = Duration::from_millis(500);
 const LONGEST_PAUSE: Duration = Duration::from_secs(30);
 /// What a task needs beside the program, for `pdlab` itself.
@@ -201,6 +203,7 @@ impl Job<'_> {
         let mut pause = FIRST_PAUSE;
         let mut silent_polls = 0;
         let mut stuck_polls = 0;
+        let mut waited = Duration::ZERO;
         loop {
             let queue = commands::queue(&self.name, self.cluster.as_deref());
             self.journal.reload()?;
@@ -208,6 +211,7 @@ impl Job<'_> {
             self.options.progress.report("on Slurm", done, self.total);
             silent_polls = if queue.is_err() { silent_polls + 1 } else { 0 };
             stuck_polls = if matches!(queue, Ok(Queue::Stuck(_))) { stuck_polls + 1 } else { 0 };
+            waited = if matches!(queue, Ok(Queue::Waiting(_))) { waited + pause } else { Duration::ZERO };
             match queue {
                 Ok(Queue::Empty) => return Ok(()),
                 Ok(Queue::Stuck(reason)) if stuck_polls == MAX_STUCK_POLLS => {
@@ -215,6 +219,11 @@ impl Job<'_> {
                         "Slurm will not start the job ({reason}); release or change it with `scontrol`"
                     );
                     return Err(self.leave(&cause));
+                }
+                Ok(Queue::Waiting(reason)) if waited > LONGEST_WAIT => {
+                    return Err(self.leave(&format!(
+                        "Slurm has not started the job for an hour ({reason}); it stays queued"
+                    )));
                 }
                 // A controller that has never answered is not going to.
                 Err(error) if silent_polls > MAX_SILENT_POLLS || pause == FIRST_PAUSE => return Err(error),
