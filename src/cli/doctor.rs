@@ -4,6 +4,7 @@ use pdlab_core::error::{AtPath, Result};
 use pdlab_core::formats::text::counted;
 
 use super::{Status, output};
+use crate::sandbox::container::ContainerLimits;
 use crate::sandbox::machine::{Machine, Protection};
 use crate::sandbox::toolchains::Toolchains;
 use crate::sandbox::workspace::{self, Workspace};
@@ -12,6 +13,9 @@ use crate::sandbox::{Sandbox, Setup};
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  pdlab doctor")]
 pub struct Args {
+    /// Try it with programs run as the user of this number, as `grade --run-as` does
+    #[arg(long, value_name = "UID")]
+    run_as: Option<u32>,
     /// Print the findings as JSON
     #[arg(long)]
     json: bool,
@@ -28,6 +32,9 @@ struct Findings<'a> {
     differences: Vec<&'static str>,
     /// What keeps compiled programs from running, with or without a sandbox.
     obstacle: Option<&'static str>,
+    /// Why a trial run has failed.
+    failure: Option<String>,
+    container: ContainerLimits,
 }
 
 pub fn run(args: Args) -> Result<Status> {
@@ -39,10 +46,14 @@ pub fn run(args: Args) -> Result<Status> {
         opened: &[],
         secrets: &[],
         confines_files: true,
+        user: args.run_as,
     });
+    let failure = sandbox.try_out(&workspace, args.run_as).err().map(|error| error.to_string());
     let protections = sandbox.machine.protections;
     let findings = Findings {
-        can_grade: protections.are_enough(),
+        can_grade: protections.are_enough() && failure.is_none(),
+        failure,
+        container: ContainerLimits::of_this_process(),
         machine: &sandbox.machine,
         why_no_namespaces: sandbox.why_no_namespaces.as_deref(),
         obstacle: workspace::forbids_programs(&workspace.path).then_some(workspace::NOEXEC),
@@ -79,6 +90,14 @@ fn print(findings: &Findings) -> Result<()> {
     }
     for difference in &findings.differences {
         output::print(format_args!("Unlike on a student's machine, {difference}."))?;
+    }
+    if let Some(cores) = findings.container.cores {
+        output::print(format_args!(
+            "A container allows the time of {cores} cores, which limits the jobs at once."
+        ))?;
+    }
+    if let Some(failure) = &findings.failure {
+        return output::print(format_args!("`pdlab grade` cannot run programs here: {failure}."));
     }
     if let Some(obstacle) = findings.obstacle {
         return output::print(format_args!("`pdlab grade` cannot run compiled programs here: {obstacle}."));

@@ -10,6 +10,7 @@
 
 mod access;
 pub mod cargo_home;
+pub mod container;
 pub mod inventory;
 #[cfg(target_os = "linux")]
 mod linux;

@@ -27,6 +27,8 @@ pub struct Setup<'a> {
     /// What they may not read, wherever it lies.
     pub secrets: &'a [PathBuf],
     pub confines_files: bool,
+    /// Whom programs will run as, if that is not the grader.
+    pub user: Option<u32>,
 }
 
 /// One build or run. Its paths are as the program sees them.
@@ -73,7 +75,7 @@ impl Sandbox {
         };
         // A kernel can refuse namespaces at any of a dozen steps, so only a real run tells.
         if features.namespaces
-            && let Err(error) = sandbox.try_out(setup.workspace)
+            && let Err(error) = sandbox.try_out(setup.workspace, setup.user)
         {
             sandbox.why_no_namespaces = Some(error.to_string());
             sandbox.machine.protections = KernelFeatures { namespaces: false, ..features }.protections();
@@ -85,8 +87,12 @@ impl Sandbox {
         sandbox
     }
 
-    fn try_out(&self, workspace: &Workspace) -> Result<()> {
-        let scratch = workspace.path.join("trial");
+    /// Runs a shell as a student's program would be run.
+    pub fn try_out(&self, workspace: &Workspace, user: Option<u32>) -> Result<()> {
+        if user.is_some() {
+            workspace.admit_other_users()?;
+        }
+        let scratch = workspace.new_folder();
         let minute = Duration::from_secs(60);
         let size = 1 << 30;
         let job = Job {
@@ -104,13 +110,13 @@ impl Sandbox {
             stdin: None,
             cores: machine::cores(),
             also_readable: Vec::new(),
-            user: None,
+            user,
         };
         let outcome = self.run(&scratch, job, &AtomicBool::new(false), None);
         workspace::remove(&scratch);
         match outcome?.end {
             End::Exited(0) => Ok(()),
-            other => Err(Error::invalid(format!("a shell does not run in them ({other:?})"))),
+            other => Err(Error::invalid(format!("a shell does not run ({other:?})"))),
         }
     }
 

@@ -320,6 +320,9 @@ fn without_confinement_programs_are_refused() {
     old_kernel("grade lab class").code(2).stderr(predicates::str::contains("--no-sandbox"));
     old_kernel("grade lab class --no-sandbox").success();
     assert_eq!(desk.json("doctor", 0)["can_grade"], true);
+    let is_root = std::os::unix::fs::MetadataExt::uid(&desk.path("tmp").metadata().unwrap()) == 0;
+    std::fs::set_permissions(desk.path(""), std::os::unix::fs::PermissionsExt::from_mode(0o755)).unwrap();
+    assert_eq!(desk.json("doctor --run-as 65534", 0)["can_grade"], is_root);
 }
 
 #[test]

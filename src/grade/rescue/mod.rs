@@ -134,7 +134,8 @@ pub fn rescue(lab: &Lab, submissions: &Path, penalty: f64, options: &GradeOption
     };
 
     let mut slots = workers::slots(dry_run.lab_run.cores)?;
-    slots.truncate(options.max_jobs().unwrap_or(usize::MAX).max(1));
+    let usual_jobs = workers::jobs_in_container(dry_run.lab_run, dry_run.lab_run.memory_limit);
+    slots.truncate(options.max_jobs().unwrap_or(usual_jobs).max(1));
     // The entries go into the file that was named, so the next grading has to know of it.
     let mut choices = Choices::read(options)?;
     choices.update_overrides(&class.overrides, options)?;

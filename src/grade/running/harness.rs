@@ -76,6 +76,7 @@ impl Harness {
                 opened: &self.environment.libraries,
                 secrets: &self.environment.closed,
                 confines_files: self.environment.is_confined,
+                user: self.options.run_as,
             });
             if self.options.run_as.is_some() {
                 self.workspace.admit_other_users()?;

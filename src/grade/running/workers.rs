@@ -20,6 +20,8 @@ use super::{intake, keys, reference};
 use crate::grade::journal::Journal;
 use crate::grade::journal::record::Record;
 use crate::grade::options::GradeOptions;
+use crate::lab::Run;
+use crate::sandbox::container::ContainerLimits;
 use crate::sandbox::machine;
 use crate::submission::Fault;
 
@@ -63,7 +65,9 @@ impl<'a> Workers<'a> {
             plan.grader.harness.sandbox()?;
         }
         let slots = slots(plan.run.cores)?;
-        let build_jobs = self.options.max_jobs().unwrap_or(slots.len()).clamp(1, slots.len());
+        let build_jobs =
+            self.options.max_jobs().unwrap_or(jobs_in_container(&plan.run, plan.run.build_memory_limit));
+        let build_jobs = build_jobs.clamp(1, slots.len());
         let are_extra = tasks.iter().all(|task| task.extra.is_some());
         if !builds.is_empty() {
             self.distribute("building", &builds, &slots[..build_jobs], |&(key, entrant), cores| {
@@ -111,7 +115,13 @@ pub fn slots(cores_per_run: usize) -> Result<Vec<Vec<usize>>> {
 pub fn run_jobs(plan: &Plan, options: &GradeOptions) -> usize {
     let slots = slots(plan.run.cores).map_or(1, |slots| slots.len());
     let usual = if plan.lab.is_timed() { slots / 2 } else { slots };
+    let usual = usual.min(jobs_in_container(&plan.run, plan.run.memory_limit));
     options.max_jobs().unwrap_or(usual).clamp(1, slots)
+}
+
+/// More at once would be slowed or killed by the container, and not by the lab's own limits.
+pub fn jobs_in_container(run: &Run, memory_of_each: u64) -> usize {
+    ContainerLimits::of_this_process().jobs(run.cores, memory_of_each)
 }
 
 pub fn warning_about_jobs(plan: &Plan, options: &GradeOptions) -> Option<String> {
