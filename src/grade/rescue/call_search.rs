@@ -178,7 +178,8 @@ impl CallSearch<'_> {
             next = self.note_failure(trial, &observed);
             // A course's checker may hang on the output of a wrong call, which costs as much as a timeout.
             let is_slow = started.elapsed() > run.caps(self.observer.dry_run.case(case)).wall;
-            let has_checker_failed = observed.result.violations.iter().any(|one| one.code == Code::CheckerFailed);
+            let has_checker_failed =
+                observed.result.violations.iter().any(|one| one.code == Code::CheckerFailed);
             self.so_far.timeouts += usize::from(is_slow && has_checker_failed);
             let may_be_right = match next {
                 Next::TimedOut => self.so_far.timeouts < MAX_TIMEOUTS,

@@ -6,7 +6,6 @@ use std::path::Path;
 use regex_lite::Regex;
 
 use super::case_shape::CaseShape;
-use super::starter::Starter;
 use crate::grade::running::scratch::path_from;
 use crate::lab::LoadedCase;
 use crate::submission::{Tree, is_source};
@@ -94,9 +93,9 @@ pub fn file_name(path: &str) -> &str {
     path.rsplit('/').next().unwrap_or(path)
 }
 
-fn is_in_side_folder(folder: &str, starter: &Starter) -> bool {
+fn is_in_side_folder(folder: &str, is_starter_known: bool) -> bool {
     let may_hold_starter =
-        |name: &str| !starter.is_known() && STARTER_WORDS.iter().any(|word| name.contains(word));
+        |name: &str| !is_starter_known && STARTER_WORDS.iter().any(|word| name.contains(word));
     folder.to_lowercase().split('/').any(|name| SIDE_FOLDERS.contains(&name) || may_hold_starter(name))
 }
 
@@ -108,9 +107,9 @@ pub fn all_texts(tree: &Tree) -> impl Iterator<Item = Text<'_>> {
 }
 
 /// The text files that may be the student's program or tell of it, the highest first.
-pub fn texts<'a>(tree: &'a Tree, starter: &Starter) -> Vec<Text<'a>> {
+pub fn texts(tree: &Tree, is_starter_known: bool) -> Vec<Text<'_>> {
     let mut texts: Vec<Text> = all_texts(tree).collect();
-    let is_at_side = |text: &Text| is_in_side_folder(text.folder(), starter);
+    let is_at_side = |text: &Text| is_in_side_folder(text.folder(), is_starter_known);
     if texts.iter().any(|text| text.is_source() && !is_helper(text.path) && !is_at_side(text)) {
         texts.retain(|text| !is_at_side(text));
     }

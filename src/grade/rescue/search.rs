@@ -45,7 +45,7 @@ impl<'a> Search<'a> {
     pub fn run(mut self) -> Result<Finding> {
         let from_top = Run { root: Some(".".to_owned()), ..self.observer.dry_run.lab_run.clone() };
         if let Some(tree) = self.open(&from_top)? {
-            self.try_options(&hints::texts(&tree, self.observer.starter))?;
+            self.try_options(&hints::texts(&tree, self.observer.starter.is_known()))?;
         }
         let finding = match self.so_far.best.take() {
             Some(best) => Finding::of_proof(best.proven, self.passed_over),

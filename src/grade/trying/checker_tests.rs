@@ -165,7 +165,7 @@ impl CheckerTest<'_> {
     fn trials(&self, files: Vec<BadFile>, good_cost: Option<&Cost>) -> Result<Vec<CheckerTrial>> {
         let case = self.case();
         let threads = self.checker_runner.grader.options().threads();
-        let trials = parallel::map(threads, files.into_iter(), |BadFile { what, bytes }| {
+        let trials = parallel::map(threads, files, |BadFile { what, bytes }| {
             let checked = self.checker_runner.check_without_need_of_cost(case, bytes)?;
             let passed = checked.is_legal();
             let cost = checked.legal_cost();
