@@ -1,5 +1,6 @@
 //! Spreadsheets: reading them as Excel saves them, and writing CSV.
 
+mod cell_format;
 mod delimited;
 mod encoding;
 mod workbook;
@@ -12,12 +13,15 @@ use pdlab_core::formats::text::printable;
 
 use crate::code_page::CodePage;
 
+#[derive(Clone)]
 pub struct Sheet {
     /// The file, as messages call it.
     pub name: String,
     /// Those that hold something.
     pub rows: Vec<Row>,
     pub delimiter: u8,
+    /// It was UTF-8, and said so.
+    pub has_byte_order_mark: bool,
     /// What had to be chosen to read it: an encoding, or one of a workbook's sheets.
     pub note: Option<String>,
 }
@@ -70,7 +74,8 @@ impl Sheet {
         let note = decoded
             .detected
             .map(|code_page| format!("{name} is read as {code_page}; if names look wrong, pass --encoding"));
-        Ok(Self { name, rows: table.rows, delimiter: table.delimiter, note })
+        let has_byte_order_mark = bytes.starts_with("\u{feff}".as_bytes());
+        Ok(Self { name, rows: table.rows, delimiter: table.delimiter, has_byte_order_mark, note })
     }
 
     /// The sheet as CSV again. Its cells stay as they are, since the system that wrote them reads them back.
@@ -105,7 +110,8 @@ fn csv_text(rows: impl Iterator<Item = Vec<String>>, delimiter: u8) -> String {
 
 /// A number in any country's spelling: `1,000.50`, `1.000,50` or `7,5`. It is read whole or not at all.
 pub fn number(cell: &str) -> Option<f64> {
-    let cell = cell.trim();
+    let cell = in_ascii(cell.trim());
+    let cell = cell.as_str();
     let plain = match cell.rfind([',', '.']) {
         Some(point) => {
             let separator = cell[point..].chars().next()?;
@@ -114,6 +120,14 @@ pub fn number(cell: &str) -> Option<f64> {
         None => cell.to_owned(),
     };
     plain.parse().ok().filter(|value: &f64| value.is_finite())
+}
+
+/// Keyboards for Chinese and Japanese type digits and signs in their full-width forms.
+fn in_ascii(text: &str) -> String {
+    const TO_FULL_WIDTH: u32 = '０' as u32 - '0' as u32;
+    let narrow =
+        |c: char| if ('！'..='～').contains(&c) { (c as u32 - TO_FULL_WIDTH) as u8 as char } else { c };
+    text.chars().map(narrow).collect()
 }
 
 /// The digits before a decimal separator, without the marks between thousands. `None` if one is out of place.

@@ -3,10 +3,10 @@
 use std::cmp::Reverse;
 use std::io::Cursor;
 
-use calamine::{Reader, SheetType, SheetVisible};
+use calamine::{Dimensions, Reader, SheetType, SheetVisible};
 use pdlab_core::error::{Error, Result};
 
-use super::{LikenessScore, Row, Sheet};
+use super::{LikenessScore, Row, Sheet, cell_format};
 
 const MAX_UNPACKED_BYTES: u128 = 256 << 20;
 const MAX_ROWS: usize = 100_000;
@@ -34,7 +34,7 @@ pub fn read(name: String, bytes: &[u8], likeness: LikenessScore) -> Result<Sheet
     let best = tabs.into_iter().min_by_key(|tab| (tab.rows.is_empty(), Reverse(likeness(&tab.rows))));
     let best = best.ok_or_else(|| unreadable("it has no sheet".into()))?;
     let note = is_a_choice.then(|| format!("of {name}, the sheet `{}` is read", best.title));
-    Ok(Sheet { name, rows: best.rows, delimiter: b',', note })
+    Ok(Sheet { name, rows: best.rows, delimiter: b',', has_byte_order_mark: false, note })
 }
 
 fn visible_tabs(bytes: &[u8]) -> Result<Vec<Tab>, Failure> {
@@ -53,11 +53,14 @@ fn visible_tabs(bytes: &[u8]) -> Result<Vec<Tab>, Failure> {
 }
 
 fn rows_of(workbook: &mut Workbook, title: &str) -> Result<Vec<Row>, Failure> {
+    let merged = workbook.merge_cells_by_sheet_name(title)?;
     let mut cells = workbook.worksheet_cells_reader(title)?;
     let mut rows: Vec<Row> = Vec::new();
-    while let Some(cell) = cells.next_cell()? {
+    while let Some((cell, style)) = cells.next_cell_with_style_id()? {
         let (row_index, column) = cell.get_position();
-        let value = calamine::Data::from(cell.get_value().clone()).to_string();
+        let format = cells.styles().get(style).and_then(|style| style.number_format.as_ref());
+        let format = format.map_or("", |format| &format.format_code);
+        let value = cell_format::shown(&cell.get_value().clone().into(), format);
         if value.trim().is_empty() {
             continue;
         }
@@ -69,5 +72,19 @@ fn rows_of(workbook: &mut Workbook, title: &str) -> Result<Vec<Row>, Failure> {
         *row.cell_mut(column as usize) = value;
         rows.push(row);
     }
+    for area in merged {
+        fill_down(&mut rows, area);
+    }
     Ok(rows)
+}
+
+/// A cell that is merged over several rows, such as a team's mark, holds for each. The file has it only in the first.
+fn fill_down(rows: &mut [Row], area: Dimensions) {
+    let (first_line, last_line) = (area.start.0 as usize + 1, area.end.0 as usize + 1);
+    let column = area.start.1 as usize;
+    let Ok(first) = rows.binary_search_by_key(&first_line, |row| row.line) else { return };
+    let value = rows[first].cell(column).to_owned();
+    for row in rows[first + 1..].iter_mut().take_while(|row| row.line <= last_line && !value.is_empty()) {
+        row.cell_mut(column).clone_from(&value);
+    }
 }
