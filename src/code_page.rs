@@ -43,6 +43,15 @@ impl CodePage {
         best
     }
 
+    /// A few accents say too little to tell the code pages for Latin letters apart.
+    pub fn is_western(self) -> bool {
+        use encoding_rs::{
+            ISO_8859_2, ISO_8859_4, ISO_8859_13, WINDOWS_1250, WINDOWS_1252, WINDOWS_1254, WINDOWS_1257,
+        };
+        [WINDOWS_1252, WINDOWS_1250, WINDOWS_1254, WINDOWS_1257, ISO_8859_2, ISO_8859_4, ISO_8859_13]
+            .contains(&self.0)
+    }
+
     /// `None` if the bytes are no text in it.
     pub fn decode(self, bytes: &[u8]) -> Option<String> {
         self.0.decode_without_bom_handling_and_without_replacement(bytes).map(String::from)

@@ -11,9 +11,14 @@ use super::{Status, output};
 use crate::course;
 use crate::course::export::Request;
 
+/// These are no text, so they need a file.
+const ZIP_FORMATS: [(&str, &str); 3] =
+    [("format", "autograder"), ("format", "canvas-feedback"), ("format", "moodle-feedback")];
+
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   pdlab export results --format canvas --roster gradebook.csv -o upload.csv
+  pdlab export results --format canvas-feedback -o feedback.zip
   pdlab export lab3 --format autograder -o autograder.zip")]
 pub struct Args {
     /// A results folder, or for the autograder a lab
@@ -22,7 +27,7 @@ pub struct Args {
     #[arg(long, value_parser = format_names(), default_value = "csv")]
     format: String,
     /// Where to write it [default: standard output]
-    #[arg(short, long, value_name = "FILE", required_if_eq("format", "autograder"))]
+    #[arg(short, long, value_name = "FILE", required_if_eq_any(ZIP_FORMATS))]
     output: Option<PathBuf>,
     #[command(flatten)]
     request: Request,

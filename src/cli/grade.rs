@@ -54,6 +54,9 @@ struct Grading {
     /// A class list with a column for each award that the staff marks [default: the marks that were last read]
     #[arg(long, value_name = "FILE")]
     marks: Option<PathBuf>,
+    /// Moodle's grading worksheet, or any class list with a column `Submitted at` [default: the one last named]
+    #[arg(long, value_name = "FILE")]
+    worksheet: Option<PathBuf>,
     /// Afterwards, remove the stored outputs and logs that these results do not refer to
     #[arg(long)]
     prune: bool,
@@ -141,6 +144,7 @@ impl Grading {
         let mut options = self.class.options()?;
         options.repeats = self.repeats.map(usize::from);
         options.prune = self.prune;
+        options.worksheet = self.worksheet.clone();
         if let Some(path) = self.marks.clone() {
             path.metadata().at(&path)?;
             options.marks = Some(path);

@@ -5,6 +5,8 @@ use std::path::{Path, PathBuf};
 use pdlab_core::error::{Error, Result};
 use pdlab_core::formats::text::some_of;
 
+pub use super::exported::Export;
+use super::feedback::FeedbackFiles;
 use super::roster::{self, Role, Roster};
 use super::sheet::Sheet;
 use crate::code_page::CodePage;
@@ -23,12 +25,13 @@ pub struct Format {
 }
 
 pub enum Writer {
-    OfResults(fn(&Results, &Request) -> Result<Export>),
-    OfLab(fn(&Lab, &Request) -> Result<Export>),
+    Results(fn(&Results, &Request) -> Result<Export>),
+    Feedback(fn(&FeedbackFiles) -> Result<Export>),
+    Lab(fn(&Lab, &Request) -> Result<Export>),
 }
 
 // The flags of all formats. A doc comment here would replace the command's own in its help.
-#[derive(clap::Args)]
+#[derive(clap::Args, Default)]
 pub struct Request {
     /// For csv and canvas: the class list, as CSV or .xlsx
     #[arg(long, value_name = "FILE")]
@@ -60,26 +63,6 @@ pub struct Request {
     /// The heading of the column with each student's group, if it is not found
     #[arg(long, value_name = "HEADING", help_heading = "Moodle")]
     pub group_column: Option<String>,
-}
-
-#[derive(Default)]
-pub struct Export {
-    pub content: Vec<u8>,
-    /// How the sheets were read, and what the export does.
-    pub notes: Vec<String>,
-    pub warnings: Vec<String>,
-}
-
-impl Export {
-    pub fn of(content: impl Into<Vec<u8>>) -> Self {
-        Self { content: content.into(), ..Self::default() }
-    }
-
-    pub fn append(&mut self, more: Self) {
-        self.content.extend(more.content);
-        self.notes.extend(more.notes);
-        self.warnings.extend(more.warnings);
-    }
 }
 
 impl Request {
@@ -158,17 +141,25 @@ impl Format {
         if request.groups.is_some() && !self.takes_roster && request.worksheet.is_none() {
             return Err(Error::invalid("--groups goes with the formats csv, canvas and moodle"));
         }
-        match self.write {
-            Writer::OfLab(write) => write(&Lab::read(folder)?, request),
-            Writer::OfResults(write) => {
-                let results = Results::read(folder)?;
-                let mut export = write(&results, request)?;
-                export.warnings.extend(missing_grades(&results));
-                export.warnings.extend(newer_overrides(folder));
-                export.warnings.extend(warnings::outdated(&results));
-                Ok(export)
+        let results = || Results::read(folder);
+        let (results, mut export) = match self.write {
+            Writer::Lab(write) => return write(&Lab::read(folder)?, request),
+            Writer::Results(write) => {
+                let results = results()?;
+                let export = write(&results, request)?;
+                (results, export)
             }
-        }
+            Writer::Feedback(write) => {
+                let results = results()?;
+                let folder = folder.parent().filter(|_| folder.is_file()).unwrap_or(folder);
+                let export = write(&FeedbackFiles { results: &results, folder })?;
+                (results, export)
+            }
+        };
+        export.warnings.extend(missing_grades(&results));
+        export.warnings.extend(newer_overrides(folder));
+        export.warnings.extend(warnings::outdated(&results));
+        Ok(export)
     }
 }
 

@@ -8,19 +8,27 @@
 //! | `sheet` | reads and writes spreadsheets |
 //! | `roster` | reads a class list, and finds each student's submission |
 //! | `marks` | reads the points that the staff give by hand |
+//! | `times` | reads when each student has handed in, where a download does not say |
+//! | `feedback` | what the zips of feedback for several systems share |
 //! | `changes` | counts what an export does to existing grades |
 //! | `export` | the flags and the result of an export |
 
 mod autolab;
+mod blackboard;
+mod brightspace;
 mod canvas;
 mod changes;
 pub mod export;
+mod exported;
+mod feedback;
+mod github;
 mod gradescope;
 pub mod marks;
 mod moodle;
 mod plain;
 mod roster;
 mod sheet;
+mod times;
 
 use std::path::{Path, PathBuf};
 
@@ -44,8 +52,16 @@ pub struct System {
 }
 
 /// A download is offered to them in this order, so the layout that is easiest to mistake comes last.
-const SYSTEMS: &[System] =
-    &[plain::SYSTEM, gradescope::SYSTEM, moodle::SYSTEM, canvas::SYSTEM, autolab::SYSTEM];
+const SYSTEMS: &[System] = &[
+    plain::SYSTEM,
+    gradescope::SYSTEM,
+    github::SYSTEM,
+    blackboard::SYSTEM,
+    brightspace::SYSTEM,
+    moodle::SYSTEM,
+    autolab::SYSTEM,
+    canvas::SYSTEM,
+];
 
 pub fn formats() -> impl Iterator<Item = &'static Format> {
     SYSTEMS.iter().flat_map(|system| system.formats)
@@ -53,7 +69,11 @@ pub fn formats() -> impl Iterator<Item = &'static Format> {
 
 /// A class list from anywhere. The results help to tell its encoding and its sheet.
 fn read_roster(path: &Path, code_page: Option<CodePage>, results: &Results) -> Result<Roster> {
-    let mut roster = Roster::by_headings(Sheet::read(path, code_page, &roster::likeness(results))?)?;
+    roster_of(Sheet::read(path, code_page, &roster::likeness(results))?)
+}
+
+fn roster_of(sheet: Sheet) -> Result<Roster> {
+    let mut roster = Roster::by_headings(sheet)?;
     for recognise in SYSTEMS.iter().filter_map(|system| system.recognise_roster) {
         roster = recognise(roster);
     }
@@ -65,6 +85,6 @@ impl GradeOptions {
     /// The defaults, with results going to the folder `out`.
     pub fn new(out: impl Into<PathBuf>) -> Self {
         let layouts = SYSTEMS.iter().filter_map(|system| system.layout).collect();
-        Self::with_readers(out.into(), layouts, marks::read)
+        Self::with_readers(out.into(), layouts, marks::read, times::read)
     }
 }

@@ -18,13 +18,13 @@ pub const SYSTEM: System = System {
             name: "csv",
             summary: "All results as one table",
             takes_roster: true,
-            write: Writer::OfResults(csv),
+            write: Writer::Results(csv),
         },
         Format {
             name: "table",
             summary: "The leaderboard as `grade` prints it",
             takes_roster: false,
-            write: Writer::OfResults(table),
+            write: Writer::Results(table),
         },
     ],
 };

@@ -17,6 +17,8 @@ pub struct AwardTable {
     name: String,
     #[serde(deserialize_with = "values::amount")]
     points: f64,
+    #[serde(default)]
+    bonus: bool,
     cases: Option<CaseChoice>,
     measure: Option<MeasureNames>,
     goal: Option<Direction>,
@@ -140,6 +142,7 @@ impl AwardTable {
         Ok(Award {
             name: self.name.clone(),
             points: self.points,
+            bonus: self.bonus,
             measure,
             goal_of_figures: self.goal.unwrap_or_default(),
             scale: self.scale,

@@ -3,7 +3,7 @@
 use pdlab_core::formats::text::{capitalised, decimal};
 use serde::{Deserialize, Serialize};
 
-use super::{CurvePoint, Points};
+use super::{CurvePoint, MAX_DECIMALS, Points};
 use crate::problem::{Cost, Direction, Figures};
 
 /// What a result is measured by. Less is better, unless it is a cost that the lab wants high.
@@ -47,6 +47,9 @@ pub struct Award {
     /// Empty if it stands for a key of `[points]`.
     pub name: String,
     pub points: f64,
+    /// Its points come on top of the lab's maximum.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub bonus: bool,
     pub measure: Measure,
     /// Of several, each is scaled to its range on the case, and their mean counts.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -86,6 +89,7 @@ impl Points {
         let award = |(points, scale)| Award {
             name: String::new(),
             points,
+            bonus: false,
             measure: Measure::Score,
             figures: Vec::new(),
             goal_of_figures: Direction::Min,
@@ -151,6 +155,8 @@ impl Award {
             format!("The reference's score divided by this one, at most 1: {reason}")
         } else if self.name.is_empty() {
             capitalised(reason)
+        } else if self.bonus {
+            format!("{} (a bonus of up to {}): {reason}", self.name, decimal(self.points, MAX_DECIMALS))
         } else {
             format!("{}: {reason}", self.name)
         }
@@ -162,6 +168,10 @@ impl Award {
 
     /// What it is given for, in words. `case_names` are those of the whole lab.
     pub fn rule(&self, cost_name: &str, case_names: &[&str]) -> String {
+        self.rule_on_cases(cost_name, case_names) + if self.bonus { ", as a bonus" } else { "" }
+    }
+
+    fn rule_on_cases(&self, cost_name: &str, case_names: &[&str]) -> String {
         let measure = self.measure_name(cost_name);
         let least = decimal(100.0 * self.least, 2);
         let rule = match self.scale {

@@ -151,6 +151,12 @@ fn scoring(lab: &Lab) -> String {
         text +=
             &format!("\nEach started day after the deadline costs {}%.\n", decimal(100.0 * late.penalty, 2));
     }
+    if let Some(late) = lab.late.as_ref().filter(|late| !late.grace.is_zero()) {
+        text += &format!(
+            "\nA delay of up to {} minutes is forgiven.\n",
+            decimal(late.grace.as_secs_f64() / 60.0, 2)
+        );
+    }
     if let Some(last_day) = lab.late.as_ref().and_then(|late| late.last_day) {
         text +=
             &format!("\nWork that is more than {} late earns nothing.\n", counted(last_day as usize, "day"));

@@ -9,11 +9,13 @@ mod command;
 pub mod files;
 pub mod handout;
 mod input_as;
+mod late;
 pub mod overrides;
 mod problem_keys;
 mod rules;
 mod run;
 pub mod scaffold;
+pub mod starter;
 mod toml_file;
 mod values;
 mod variables;
@@ -33,9 +35,10 @@ use self::checker::Checker;
 use self::claims::Claims;
 pub use self::command::{Template, is_inside};
 pub use self::input_as::InputAs;
-pub use self::rules::{Late, Points, RuntimeSource, Score, round_points};
+pub use self::late::Late;
+pub use self::rules::{Points, RuntimeSource, Score, round_points};
 pub use self::run::Run;
-pub use self::toml_file::TomlFile;
+pub use self::toml_file::{TomlFile, Written};
 pub use self::variables::Variables;
 use crate::digest;
 use crate::problem::{Direction, Kind, Powers, ProblemKind, Reference};
@@ -112,7 +115,7 @@ impl Lab {
             ));
         }
         let folder = file.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
-        Self::parse(&Source::read(&file)?, folder)
+        Self::parse(&Written::read(&file)?.source, folder)
     }
 
     /// Like [`read`](Self::read), for a `lab.toml` that is in memory. Its paths start from `folder`.
@@ -136,6 +139,9 @@ impl Lab {
         }
         let usual_points = if lab.award_tables.is_empty() { Points::default() } else { Points::NONE };
         lab.points = lab.points_table.unwrap_or(usual_points);
+        if let Some(late) = &lab.late {
+            late.validate().map_err(|cause| file.error(file.line_of("late.deadline"), cause))?;
+        }
         lab.validate().map_err(|cause| source.error(cause))?;
         lab.awards = award_tables::read(&lab, &file)?;
         Ok(lab)
@@ -223,7 +229,12 @@ impl Lab {
 
     pub(crate) fn max_points(&self) -> f64 {
         let decimals = self.decimals();
-        let sum = self.all_awards().iter().map(|award| round_points(award.points, decimals)).sum();
+        let awards = self.all_awards();
+        let sum = awards
+            .iter()
+            .filter(|award| !award.bonus)
+            .map(|award| round_points(award.points, decimals))
+            .sum();
         round_points(sum, decimals)
     }
 

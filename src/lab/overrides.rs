@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use toml::Spanned;
 
 use super::command::Template;
-use super::toml_file::TomlFile;
+use super::toml_file::{TomlFile, Written};
 use super::{InputAs, Lab, Run, Scale};
 
 pub const FILE: &str = "overrides.toml";
@@ -174,9 +174,10 @@ impl Overrides {
     ) -> Result<Self> {
         let usual = out.join(FILE);
         if let Some(named) = named {
-            let source = Source::read(named)?;
-            let mut overrides = Self::parse(&source, named, lab)?;
-            overrides.named_text = Some(source.text().to_owned());
+            let written = Written::read(named)?;
+            let mut overrides = Self::parse(&written.source, named, lab)?;
+            overrides.named_text = Some(written.source.text().to_owned());
+            overrides.warnings.extend(written.warning());
             if usual.exists() && usual.canonicalize().ok() != named.canonicalize().ok() {
                 overrides.warnings.push(format!(
                     "{} does not apply, since --overrides names another file",
@@ -187,7 +188,9 @@ impl Overrides {
         }
         let mut overrides = Self { file: usual.clone(), ..Self::default() };
         if usual.exists() {
-            overrides = Self::parse(&Source::read(&usual)?, &usual, lab)?;
+            let written = Written::read(&usual)?;
+            overrides = Self::parse(&written.source, &usual, lab)?;
+            overrides.warnings.extend(written.warning());
         }
         if let Some(remembered) = remembered {
             overrides.add_remembered(remembered, lab)?;
@@ -199,7 +202,7 @@ impl Overrides {
     fn add_remembered(&mut self, RememberedFile { path, text }: &RememberedFile, lab: &Lab) -> Result<()> {
         let name = path.display().to_string();
         let source = if path.is_file() {
-            Source::read(path)?
+            Written::read(path)?.source
         } else {
             self.warnings.push(format!(
                 "{name} is gone; its decisions still hold, until --overrides names another file"
@@ -261,11 +264,12 @@ impl Overrides {
     }
 
     /// Adds an entry at the end of the file, and leaves all that it holds as it is.
+    /// Only a file in a code page becomes UTF-8.
     pub fn append(&self, id: &str, decision: &Override, lab: &Lab) -> Result<()> {
         let name = self.file.display().to_string();
         // A person may have saved it since it was read.
         let source = if self.file.exists() {
-            Source::read(&self.file)?
+            Written::read(&self.file)?.source
         } else {
             Source::from_bytes(&*name, format!("version = {VERSION}\n"))?
         };

@@ -1,6 +1,5 @@
 //! The tables of `lab.toml` that say how results count.
 
-use std::collections::BTreeMap;
 use std::time::Duration;
 
 use pdlab_core::formats::text::to_twelve_figures;
@@ -81,19 +80,4 @@ pub fn round_points(points: f64, decimals: usize) -> f64 {
     let scale = 10f64.powi(decimals as i32);
     // Adding 0 turns -0 into 0.
     to_twelve_figures(points * scale).round() / scale + 0.0
-}
-
-/// `[late]`
-#[derive(Clone, Debug, Default, Deserialize)]
-#[serde(deny_unknown_fields, default)]
-pub struct Late {
-    /// The share of the points that each started day costs.
-    #[serde(deserialize_with = "values::share")]
-    pub penalty: f64,
-    #[serde(deserialize_with = "values::instant")]
-    pub deadline: Option<jiff::Timestamp>,
-    /// Work that is more days late than this earns nothing.
-    pub last_day: Option<u32>,
-    /// Days late by submission id. These override what the download says.
-    pub days: BTreeMap<String, u32>,
 }

@@ -21,7 +21,7 @@ pub fn optional_parsed<'de, D: Deserializer<'de>, T: FromStr<Err: Display>>(
 }
 
 /// A string as it is, and anything else as TOML writes it, so that the error can show the right form.
-fn text<'de, D: Deserializer<'de>>(from: D) -> Result<String, D::Error> {
+pub fn text<'de, D: Deserializer<'de>>(from: D) -> Result<String, D::Error> {
     Ok(match toml::Value::deserialize(from)? {
         toml::Value::String(text) => text,
         other => other.to_string(),
@@ -66,11 +66,4 @@ pub fn amount<'de, D: Deserializer<'de>>(from: D) -> Result<f64, D::Error> {
 /// Small enough that no score overflows.
 pub fn power<'de, D: Deserializer<'de>>(from: D) -> Result<Option<f64>, D::Error> {
     within(from, 8.0).map(Some)
-}
-
-/// A date and time with its offset from UTC, quoted or not.
-pub fn instant<'de, D: Deserializer<'de>>(from: D) -> Result<Option<jiff::Timestamp>, D::Error> {
-    let text = text(from)?;
-    let form = "write the date, the time and the offset from UTC, such as 2027-03-01T23:59:00-08:00";
-    text.parse().map(Some).map_err(|_| D::Error::custom(format!("`{text}` is not a deadline; {form}")))
 }

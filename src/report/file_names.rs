@@ -1,5 +1,7 @@
 //! Where each student's feedback lies in the results folder.
 
+use std::path::{Path, PathBuf};
+
 use crate::digest;
 
 pub const FEEDBACK: &str = "feedback";
@@ -14,6 +16,11 @@ pub fn file_name(id: &str) -> String {
     } else {
         format!("_{plain}-{}", &digest::of(id)[..8])
     }
+}
+
+/// `out` is the results folder.
+pub fn feedback_file(out: &Path, id: &str, extension: &str) -> PathBuf {
+    out.join(FEEDBACK).join(format!("{}.{extension}", file_name(id)))
 }
 
 /// From a page at the top of the results folder.

@@ -19,8 +19,7 @@ use pdlab_core::parallel;
 use pdlab_core::random::Random;
 
 use self::feedback::Feedback;
-pub use self::file_names::FEEDBACK;
-use self::file_names::file_name;
+pub use self::file_names::{FEEDBACK, feedback_file, file_name};
 use crate::digest;
 use crate::grade::class::Grading;
 use crate::grade::results::{Results, SubmissionResult, Verdict};
@@ -44,9 +43,8 @@ pub fn write_all(grading: &Grading, out: &Path) -> Result<()> {
         let feedback = Feedback::new(results, submission, Some(alias));
         let pictures: Vec<Option<String>> =
             (0..results.cases.len()).map(|case| picture(grading, submission, case)).collect();
-        let name = file_name(&submission.id);
-        atomic::write(&folder.join(format!("{name}.txt")), feedback.text())?;
-        atomic::write(&folder.join(format!("{name}.html")), feedback.html(&pictures))
+        atomic::write(&feedback_file(out, &submission.id, "txt"), feedback.text())?;
+        atomic::write(&feedback_file(out, &submission.id, "html"), feedback.html(&pictures))
     });
     written.into_iter().collect::<Result<()>>()?;
     remove_stale_feedback(results, &folder)

@@ -32,7 +32,41 @@ pub struct Found {
     pub warnings: Vec<String>,
 }
 
+/// All that a student has handed in at one time.
+pub struct Attempt<Order> {
+    /// A later attempt has a higher one. `None` if that is not known.
+    pub order: Option<Order>,
+    pub submission: Submission,
+}
+
 impl Found {
+    /// Adds the submissions of a download that has every attempt. Those with one id are one student's.
+    ///
+    /// An archive is the whole work, so it replaces all earlier attempts. Loose files, such as a report or a forgotten
+    /// header, are laid over them. An attempt without any file changes nothing.
+    pub fn add_attempts<Order: Ord>(&mut self, mut attempts: Vec<Attempt<Order>>) {
+        attempts.sort_by(|a, b| (&a.submission.id, &a.order).cmp(&(&b.submission.id, &b.order)));
+        for of_student in attempts.chunk_by(|a, b| a.submission.id == b.submission.id) {
+            let mut whole = of_student[0].submission.clone();
+            for later in of_student[1..].iter().map(|attempt| &attempt.submission) {
+                if later.uploads.is_empty() {
+                    continue;
+                }
+                let earlier = std::mem::replace(&mut whole, later.clone());
+                if !later.uploads.iter().any(|upload| upload.holds_archive()) {
+                    whole.uploads.splice(..0, earlier.uploads);
+                }
+            }
+            if of_student.len() > 1 && of_student.iter().any(|attempt| attempt.order.is_none()) {
+                let id = &whole.id;
+                self.warnings.push(format!(
+                    "{id} has several attempts, and their times cannot be read; remove all but the last"
+                ));
+            }
+            self.submissions.push(whole);
+        }
+    }
+
     /// Adds a submission that a download lists upload by upload, oldest first. The latest says what holds for all.
     pub fn add_piece(&mut self, mut piece: Submission) {
         let is_same = |earlier: &Submission| earlier.id == piece.id && earlier.identity == piece.identity;

@@ -15,9 +15,18 @@ pub struct Person {
     pub name: String,
     /// A student number or an email address.
     pub ids: Vec<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub login: Option<String>,
     /// These two mean something only inside their own system.
     pub canvas_user: Option<String>,
     pub moodle_participant: Option<String>,
+}
+
+/// An upload by which a course system knows whom feedback is for.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Attachment {
+    pub number: u64,
+    pub name: String,
 }
 
 impl From<Person> for Identity {

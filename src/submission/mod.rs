@@ -6,15 +6,17 @@ mod files;
 mod identity;
 mod names;
 mod root;
+mod time;
 mod tree;
 mod uploads;
 
 use std::path::PathBuf;
 
-pub use self::archive::unpack_download;
-pub use self::discovery::{Entry, Found, Layout, discover, single, unwrapped};
-pub use self::identity::{Identity, Person};
+pub use self::archive::{has_name_of_archive, unpack_download};
+pub use self::discovery::{Attempt, Entry, Found, Layout, discover, single, unwrapped};
+pub use self::identity::{Attachment, Identity, Person};
 pub use self::root::ExpectedFiles;
+pub use self::time::Time;
 pub use self::tree::Tree;
 pub use self::uploads::Fault;
 use crate::code_page::CodePage;
@@ -27,8 +29,8 @@ pub struct Submission {
     /// Oldest first.
     pub uploads: Vec<Upload>,
     /// What the download says without giving a time. Canvas only says "late", which counts as one day.
-    pub stated_days_late: u32,
-    pub submitted_at: Option<jiff::Timestamp>,
+    pub stated_days_late: Option<u32>,
+    pub submitted_at: Option<Time>,
     pub due: DueDates,
     /// What the staff says that the names in its archives are in, if they are not UTF-8.
     pub code_page: Option<CodePage>,
@@ -39,7 +41,7 @@ pub struct Submission {
 pub struct DueDates {
     pub of_class: Option<jiff::Timestamp>,
     /// A later date for this student or team.
-    pub extension: Option<jiff::Timestamp>,
+    pub extension: Option<Time>,
 }
 
 /// A folder, an archive or a loose file.
@@ -50,11 +52,33 @@ pub struct Upload {
     pub name: String,
     /// What the student called it, if the course system seems to have changed that.
     pub original_name: Option<String>,
+    /// Its number in the course system, if feedback has to name that.
+    pub number: Option<u64>,
+}
+
+impl Submission {
+    pub fn attachments(&self) -> Vec<Attachment> {
+        let attachment = |upload: &Upload| {
+            let name = upload.original_name.as_ref().unwrap_or(&upload.name).clone();
+            Some(Attachment { number: upload.number?, name })
+        };
+        self.uploads.iter().filter_map(attachment).collect()
+    }
 }
 
 impl Upload {
     pub fn new(path: PathBuf, name: String) -> Self {
-        Self { path, name, original_name: None }
+        Self { path, name, original_name: None, number: None }
+    }
+
+    /// Whether it is one, or a folder with one at its top.
+    fn holds_archive(&self) -> bool {
+        match std::fs::read_dir(&self.path) {
+            Ok(entries) => {
+                entries.flatten().any(|entry| has_name_of_archive(&entry.file_name().to_string_lossy()))
+            }
+            Err(_) => has_name_of_archive(&self.name),
+        }
     }
 }
 

@@ -103,6 +103,20 @@ fn it_is_not_made_with_a_binary_that_may_not_start() {
 }
 
 #[test]
+fn limits_above_those_of_gradescope_are_said() {
+    let said = |limits: &str| {
+        let desk = Desk::with_lab(limits);
+        launcher(&desk, &["-static"]);
+        let run = desk.run("export lab --format autograder --binary launcher -o autograder.zip").success();
+        String::from_utf8_lossy(&run.get_output().stderr).into_owned()
+    };
+    assert!(!said("memory_limit = '512MiB'").contains("by default"));
+    assert_has(said("memory_limit = '1GiB'"), "Gradescope gives 768 MB by default");
+    assert_has(said("time_limit = '5m'"), "Gradescope allows 10 by default");
+    assert_has(said("time_limit = '15m'"), "Gradescope allows 40 at most");
+}
+
+#[test]
 fn a_program_is_not_root_and_cannot_touch_the_lab() {
     let desk = Desk::with_lab("");
     let source = desk.path("root/source").display().to_string();

@@ -27,7 +27,7 @@ fn class(rules: &str) -> Desk {
         desk.student(id, &format!("echo {blocks} >\"$2\"; echo TIME {seconds}"));
     }
     desk.student("broken", "(");
-    desk.write("marks.csv", "Login,Report (20)\ngood,10\nfair,\"12,5\"\npoor,15\nillegal,3\nbroken,0\n");
+    desk.write("marks.csv", "Login,Report\ngood,10\nfair,\"12,5\"\npoor,15\nillegal,3\nbroken,0\n");
     desk
 }
 

@@ -71,26 +71,35 @@ fn downloads_match_by_their_systems_own_ids() {
 }
 
 /// An `.xlsx` file with these sheets, whose cells stand between bars.
-fn workbook(sheets: &[&str]) -> Vec<u8> {
+/// A cell `0.5 as %` shows 50%, and a last line `merge A2:A3` merges those cells.
+pub fn workbook(sheets: &[&str]) -> Vec<u8> {
     let relationship = |id: &str, kind: &str, target: &str| {
         let kinds = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
         format!(r#"<Relationship Id="{id}" Type="{kinds}/{kind}" Target="{target}"/>"#)
     };
-    let cell = |text: &str| format!(r#"<c t="inlineStr"><is><t>{text}</t></is></c>"#);
+    let cell = |text: &str| match text.strip_suffix(" as %") {
+        Some(number) => format!(r#"<c s="1"><v>{number}</v></c>"#),
+        None => format!(r#"<c t="inlineStr"><is><t>{text}</t></is></c>"#),
+    };
     let row = |line: &str| format!("<row>{}</row>", line.split('|').map(cell).collect::<String>());
     let mut files = Vec::new();
     let mut titles = String::new();
     let mut links = String::new();
     for (index, sheet) in sheets.iter().enumerate() {
         let name = format!("sheet{index}");
+        let (sheet, merged) = sheet.split_once("merge ").unwrap_or((sheet, ""));
+        let merged: String =
+            merged.split_whitespace().map(|range| format!(r#"<mergeCell ref="{range}"/>"#)).collect();
         let rows: String = sheet.lines().map(row).collect();
         files.push((
             format!("xl/{name}.xml"),
-            format!("<worksheet><sheetData>{rows}</sheetData></worksheet>"),
+            format!("<worksheet><sheetData>{rows}</sheetData><mergeCells>{merged}</mergeCells></worksheet>"),
         ));
         titles += &format!(r#"<sheet name="{name}" sheetId="{index}" r:id="{name}"/>"#);
         links += &relationship(&name, "worksheet", &format!("{name}.xml"));
     }
+    let styles = r#"<styleSheet><cellXfs><xf numFmtId="0"/><xf numFmtId="9"/></cellXfs></styleSheet>"#;
+    files.push(("xl/styles.xml".into(), styles.into()));
     let root = relationship("root", "officeDocument", "xl/workbook.xml");
     files.push(("_rels/.rels".into(), format!("<Relationships>{root}</Relationships>")));
     files.push(("xl/workbook.xml".into(), format!("<workbook><sheets>{titles}</sheets></workbook>")));
@@ -139,6 +148,33 @@ fn canvas_grades_are_scaled_to_the_gradebook() {
     for part in ["Points Possible,,,,,20.00\n", "best,A,20\n", "scaled from 100"] {
         assert_has(&exported, part);
     }
+}
+
+#[test]
+fn canvas_gets_a_file_that_it_can_read_however_the_gradebook_was_saved() {
+    let desk = stored();
+    let filled = |gradebook: &str| {
+        desk.write("in.csv", gradebook).stdout("export results --format canvas --roster in.csv", 0)
+    };
+    let gradebook = GRADEBOOK.replace("Nothing", "Nöthing");
+    assert!(filled(&gradebook).starts_with("Student,ID,"));
+    assert_eq!(filled(&gradebook.replace(',', "\t").replace("\t Best", ", Best")), filled(&gradebook));
+}
+
+#[test]
+fn a_student_who_is_not_given_the_assignment_is_named() {
+    let desk = stored();
+    desk.write("in.csv", GRADEBOOK.replace("best,A,", "best,A,N/A"));
+    let exported = export(&desk, "--format canvas --roster in.csv");
+    assert_has(&exported, "best,A,N/A\n");
+    assert_has(&exported, "has N/A, so Canvas will not take 100");
+}
+
+#[test]
+fn a_new_assignment_goes_before_the_totals_and_not_before_a_final_exam() {
+    let desk = stored();
+    desk.write("in.csv", "Student,ID,Section,Final Exam,Current Score\n\"Solver, Best\",31,A,1,2\n");
+    assert_has(export(&desk, "--format canvas --roster in.csv"), "Final Exam,Chain,Current Score\n");
 }
 
 #[test]

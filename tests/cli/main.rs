@@ -1,7 +1,8 @@
 //! Tests of the `pdlab` command and the public library, in one binary so that it links once.
 //!
 //! Ignored tests need more than Rust: `corpus` reads the folder in `PDLAB_CORPUS`, `slurm`
-//! needs the cluster that `scripts/slurm` starts, and `toolchains` needs what students' programs are written in.
+//! needs the cluster that `scripts/slurm` starts, `toolchains` needs what students' programs are written in,
+//! and `similarity` needs compare50.
 
 mod archives;
 mod authoring;
@@ -20,9 +21,11 @@ mod course_properties;
 mod course_systems;
 #[cfg(target_os = "linux")]
 mod custom;
+mod downloads;
 mod draw;
 mod export;
 mod failures;
+mod feedback_zips;
 mod figures;
 mod grade;
 #[cfg(target_os = "linux")]
@@ -32,6 +35,7 @@ mod intake;
 mod layout;
 #[cfg(target_os = "linux")]
 mod machine_faults;
+mod marks;
 #[cfg(target_os = "linux")]
 mod no_pass_without_a_run;
 #[cfg(target_os = "linux")]

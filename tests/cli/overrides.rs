@@ -43,6 +43,16 @@ fn an_override_changes_one_submission_and_its_reason_reaches_everyone() {
 }
 
 #[test]
+fn a_reason_in_a_code_page_reaches_the_student_whole() {
+    const REASON: &str = "程式需要先建立資料夾，助教已經協助修正，扣五分";
+    let desk = Desk::with_lab("repeats = 1");
+    let entry = format!("[submission.a]\nreason = \"{REASON}\"\nadjust = -5");
+    desk.student("a", BEST).write("results/overrides.toml", encoding_rs::BIG5.encode(&entry).0);
+    assert_has(&desk.grade()["warnings"], "is read as Big5");
+    assert_has(desk.read("results/feedback/a.txt"), REASON);
+}
+
+#[test]
 fn an_appeal_can_count_one_left_output() {
     let desk = Desk::with_lab("repeats = 1");
     desk.student("appeals", &format!("{BEST}; exit 1")).student("other", &format!("{BEST}; exit 2"));

@@ -60,8 +60,13 @@ fn piece(Attachment { entry, reading }: Attachment) -> Submission {
     Submission {
         id: format!("{}_{}", reading.name, reading.user),
         identity: Person { name: reading.name, canvas_user, ..Person::default() }.into(),
-        uploads: vec![Upload { path: entry.path, name: reading.file, original_name }],
-        stated_days_late: reading.is_late.into(),
+        uploads: vec![Upload {
+            path: entry.path,
+            name: reading.file,
+            original_name,
+            number: Some(reading.attachment),
+        }],
+        stated_days_late: Some(reading.is_late.into()),
         ..Submission::default()
     }
 }

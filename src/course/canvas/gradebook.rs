@@ -41,7 +41,7 @@ pub fn is_gradebook(roster: &Roster) -> bool {
     has_its_names && (roster.column("Section").is_some() || points_possible_row(roster).is_some())
 }
 
-fn points_possible_row(roster: &Roster) -> Option<usize> {
+pub fn points_possible_row(roster: &Roster) -> Option<usize> {
     let says_so = |row: &Row| (0..2).any(|column| key(row.cell(column)) == key(POINTS_POSSIBLE));
     roster.sheet.rows.iter().position(says_so)
 }
@@ -71,7 +71,8 @@ fn assignment_column(roster: &Roster, assignment: &str) -> Result<Option<usize>>
 fn add_assignment(roster: &mut Roster, assignment: &str, points: f64) -> usize {
     let headings = roster.headings();
     let is_total = |heading: &String| {
-        title_of(heading).is_none() && ["Current ", "Final "].iter().any(|word| heading.contains(word))
+        let last_words: Vec<&str> = heading.split_whitespace().rev().take(2).collect();
+        matches!(last_words[..], ["Score" | "Points" | "Grade", "Current" | "Final"])
     };
     let column = headings.cells.iter().position(is_total).unwrap_or(headings.cells.len());
     for row in &mut roster.sheet.rows {
@@ -123,7 +124,13 @@ pub fn fill(mut roster: Roster, matches: &Matches, assignment: &str, max_points:
     remove_our_columns(&mut roster);
     let notes = vec![changes.summary()];
     warnings.extend(changes.warnings);
-    Ok(Export { content: roster.sheet.to_csv().into(), notes, warnings })
+    // Canvas knows no tabs. It compares the first heading to the letter, so it gets no mark that it did not write.
+    if roster.sheet.delimiter == b'\t' {
+        roster.sheet.delimiter = b',';
+    }
+    let text = roster.sheet.to_csv();
+    let text = if roster.sheet.has_byte_order_mark { &text } else { text.trim_start_matches('\u{feff}') };
+    Ok(Export { content: text.into(), notes, warnings })
 }
 
 fn put_grades(roster: &mut Roster, matches: &Matches, column: usize, scale: Scale) -> Changes {
@@ -139,7 +146,11 @@ fn put_grades(roster: &mut Roster, matches: &Matches, column: usize, scale: Scal
         let grade = decimal(scale.apply(points), 2).replace('.', &separator.to_string());
         let place = roster.place(student);
         let old = roster.cell(student, column);
-        if old.eq_ignore_ascii_case("EX") {
+        if old == "N/A" {
+            let cause = "the assignment is not theirs, or is anonymous and not posted";
+            changes.warnings.push(format!("{place} has N/A, so Canvas will not take {grade}: {cause}"));
+            changes.leave();
+        } else if old.eq_ignore_ascii_case("EX") {
             changes.warnings.push(format!("{place} is excused and stays so; empty the cell to give {grade}"));
             changes.leave();
         } else if changes.put(old, &grade, &place) {

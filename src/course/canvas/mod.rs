@@ -1,6 +1,7 @@
-//! The course system Canvas: its download of submissions, and its import of grades.
+//! The course system Canvas: its download of submissions, its import of grades, and its upload of feedback.
 
 mod download;
+mod feedback;
 mod file_name;
 mod gradebook;
 mod list;
@@ -8,25 +9,42 @@ mod list;
 use pdlab_core::error::Result;
 use pdlab_core::formats::text::some_of;
 
+pub use self::gradebook::{is_gradebook, points_possible_row};
 use super::System;
 use super::export::{Export, Format, Request, Writer};
 use super::roster::{Matches, Roster};
-use crate::grade::results::Results;
+use crate::grade::results::{Results, SubmissionResult};
+use crate::submission::Person;
 
 pub const SYSTEM: System = System {
     layout: Some(download::LAYOUT),
     recognise_roster: Some(gradebook::recognise),
-    formats: &[Format {
-        name: "canvas",
-        summary: "For Canvas's gradebook import",
-        takes_roster: true,
-        write: Writer::OfResults(export),
-    }],
+    formats: &[
+        Format {
+            name: "canvas",
+            summary: "For Canvas's gradebook import",
+            takes_roster: true,
+            write: Writer::Results(export),
+        },
+        Format {
+            name: "canvas-feedback",
+            summary: "A zip for Canvas's Re-Upload Submissions",
+            takes_roster: false,
+            write: Writer::Feedback(feedback::export),
+        },
+    ],
 };
 
 fn export(results: &Results, request: &Request) -> Result<Export> {
     let assignment = request.assignment(results);
     let mut export = Export::default();
+    if results.submissions.iter().any(is_anonymous) {
+        export.warnings.push(
+            "the download is anonymous: no gradebook has its ids, and Canvas imports no grades until they are posted; \
+             enter them in SpeedGrader, or post them, download again and grade that, which runs nothing again"
+                .to_owned(),
+        );
+    }
     let Some(roster) = request.roster(results, &mut export)? else {
         let lines = results.submissions.iter().flat_map(list::of_senders).collect();
         export.append(list::write(lines, assignment, results));
@@ -46,7 +64,12 @@ fn export(results: &Results, request: &Request) -> Result<Export> {
     Ok(export)
 }
 
-/// `None` in a download says that it is of a group assignment.
+fn is_anonymous(submission: &SubmissionResult) -> bool {
+    let is_hidden = |person: &Person| person.name == "anon" && person.canvas_user.is_none();
+    submission.identity.people.iter().any(is_hidden)
+}
+
+/// Nothing in a download says that it is of a group assignment.
 fn about_groups(results: &Results, class: Option<(&Roster, &Matches)>) -> Option<String> {
     let mut people = results.submissions.iter().flat_map(|submission| &submission.identity.people);
     let is_download = people.any(|person| person.canvas_user.is_some());
@@ -62,6 +85,6 @@ fn about_groups(results: &Results, class: Option<(&Roster, &Matches)>) -> Option
 fn about_overrides(results: &Results) -> Option<String> {
     let decided = results.submissions.iter().filter(|submission| submission.decision.is_some());
     let decided = some_of(decided.map(|submission| &submission.id), 5);
-    let advice = "Canvas imports no comments, so send the feedback too";
+    let advice = "Canvas imports no comments, so send the feedback too, as --format canvas-feedback";
     (!decided.is_empty()).then(|| format!("{advice}: it gives the reasons for the overrides of {decided}"))
 }

@@ -7,13 +7,13 @@ use std::path::{Path, PathBuf};
 use elf::ElfBytes;
 use elf::endian::AnyEndian;
 use pdlab_core::error::{AtPath, Error, Result};
-use pdlab_core::formats::source::Source;
 use pdlab_core::formats::text::some_of;
 use zip::write::SimpleFileOptions;
 
+use super::limits;
 use crate::course::export::{Export, Request};
 use crate::lab::files::{LabFiles, path_in};
-use crate::lab::{self, Lab, LoadedCase, Scale, TomlFile};
+use crate::lab::{self, Lab, LoadedCase, Scale, TomlFile, Written};
 
 const SETUP: &str = include_str!("setup.sh");
 const RUN: &str = include_str!("run_autograder");
@@ -43,6 +43,7 @@ pub fn export(lab: &Lab, request: &Request) -> Result<Export> {
     package.add_program("pdlab", static_binary(&binary)?);
     let cases = lab.load_cases()?;
     let files = LabFiles::new(lab, &cases, &[]);
+    let over_limits = limits::warnings(lab, &cases);
     package.add_lab(lab, cases, &files)?;
     package.add_libraries(lab, &files)?;
     package.warnings.extend(files.closed_in_libraries());
@@ -50,7 +51,7 @@ pub fn export(lab: &Lab, request: &Request) -> Result<Export> {
         package.zip().map_err(|error| Error::invalid(format!("the zip cannot be made: {error}")))?;
     Ok(Export {
         content,
-        warnings: [package.warnings, limits_of_gradescope(lab)].concat(),
+        warnings: [package.warnings, limits_of_gradescope(lab), over_limits].concat(),
         notes: package.notes,
     })
 }
@@ -81,7 +82,7 @@ impl Package {
 
     /// The examples, and all that names other students, stay behind.
     fn add_lab(&mut self, lab: &Lab, cases: Vec<LoadedCase>, files: &LabFiles) -> Result<()> {
-        let source = Source::read(&lab.file)?;
+        let source = Written::read(&lab.file)?.source;
         let mut settings: toml::Table = TomlFile::new(&source).parse(lab::VERSION)?;
         settings.remove("examples");
         let late = settings.get_mut("late").and_then(toml::Value::as_table_mut);

@@ -5,7 +5,7 @@ use pdlab_core::error::{Error, Result};
 use pdlab_core::formats::source::Source;
 use serde::Deserialize;
 
-use crate::submission::{DueDates, Entry, Found, Submission, Upload};
+use crate::submission::{DueDates, Entry, Found, Submission, Time, Upload};
 
 pub const METADATA: &str = "submission_metadata.json";
 const FOLDER: &str = "submission";
@@ -45,8 +45,8 @@ pub fn take(entries: &mut Vec<Entry>, found: &mut Found) -> Result<()> {
     found.submissions.push(Submission {
         id: FOLDER.to_owned(),
         uploads: vec![Upload::new(folder, FOLDER.to_owned())],
-        submitted_at: metadata.created_at,
-        due: DueDates { of_class, extension: own.filter(|_| own > of_class) },
+        submitted_at: metadata.created_at.map(Time::Instant),
+        due: DueDates { of_class, extension: own.filter(|_| own > of_class).map(Time::Instant) },
         ..Submission::default()
     });
     Ok(())

@@ -7,7 +7,7 @@ use pdlab_core::formats::source::Source;
 use yaml_rust2::{Yaml, YamlLoader};
 
 use super::container;
-use crate::submission::{Entry, Found, Identity, Layout, Person, Submission, Upload};
+use crate::submission::{Entry, Found, Identity, Layout, Person, Submission, Time, Upload};
 
 pub const LAYOUT: Layout =
     Layout { has: |entry| [METADATA, container::METADATA].contains(&entry.name.as_str()), take };
@@ -19,13 +19,6 @@ fn text(value: &Yaml) -> Option<String> {
         Yaml::Integer(number) => Some(number.to_string()),
         _ => None,
     }
-}
-
-/// Ruby writes `2027-03-01 21:14:09.123456000 Z`, with a space before the zone.
-fn timestamp(text: &str) -> Option<jiff::Timestamp> {
-    text.parse()
-        .ok()
-        .or_else(|| text.rsplit_once(' ').and_then(|(time, zone)| format!("{time}{zone}").parse().ok()))
 }
 
 fn take(entries: &mut Vec<Entry>, found: &mut Found) -> Result<()> {
@@ -65,7 +58,7 @@ fn submission(entry: Entry, record: &Yaml) -> Submission {
         id: entry.name.clone(),
         identity: Identity { people },
         uploads: vec![Upload::new(entry.path, entry.name)],
-        submitted_at: text(&record[":created_at"]).and_then(|time| timestamp(&time)),
+        submitted_at: text(&record[":created_at"]).and_then(|time| Time::parse(&time)),
         ..Submission::default()
     }
 }

@@ -3,6 +3,7 @@
 mod autograder;
 mod container;
 mod download;
+mod limits;
 mod results;
 
 use super::System;
@@ -16,13 +17,13 @@ pub const SYSTEM: System = System {
             name: "gradescope",
             summary: "Gradescope's results.json for one submission",
             takes_roster: false,
-            write: Writer::OfResults(results::export),
+            write: Writer::Results(results::export),
         },
         Format {
             name: "autograder",
             summary: "A Gradescope autograder zip; FOLDER is the lab",
             takes_roster: false,
-            write: Writer::OfLab(autograder::export),
+            write: Writer::Lab(autograder::export),
         },
     ],
 };

@@ -4,8 +4,12 @@
 set -euo pipefail
 
 if ! command -v c++ >/dev/null || ! command -v make >/dev/null || ! command -v python3 >/dev/null; then
-  apt-get update
-  apt-get install -y build-essential python3
+  if command -v dnf >/dev/null; then
+    dnf install -y gcc-c++ make python3 findutils
+  else
+    apt-get update
+    apt-get install -y build-essential python3
+  fi
 fi
 
 # A binary that does not start in this image fails here, and not on a student.

@@ -12,10 +12,40 @@ use crate::course::export::Request;
 use crate::course::roster::{Id, IdKind, Name, Role, Roster, as_folder, key};
 use crate::course::sheet::{self, Row, Sheet};
 use crate::grade::results::Results;
-use crate::submission::Person;
+use crate::submission::{Person, Time};
 
 const PARTICIPANT: usize = 0;
 const NAME: usize = 1;
+
+/// How the status of a draft starts: in English, German, French, Spanish, Russian, Chinese, Japanese and Korean.
+const DRAFT: [&str; 8] = ["Draft", "Entwurf", "Brouillon", "Borrador", "Черновик", "草稿", "下書き", "초안"];
+const EXTENSION: &str = "Extension granted until:";
+
+pub struct Worksheet {
+    pub roster: Roster,
+    pub columns: Columns,
+}
+
+pub struct Status {
+    pub is_draft: bool,
+    pub extension: Option<Time>,
+}
+
+impl Worksheet {
+    /// `None` unless the download is Moodle's, and each row of the sheet starts like `Participant 51`.
+    pub fn recognise(sheet: &Sheet, results: &Results) -> Result<Option<Self>> {
+        let mut people = results.submissions.iter().flat_map(|submission| &submission.identity.people);
+        let starts_as_participant = |row: &Row| {
+            let cell = row.cell(PARTICIPANT);
+            cell.starts_with(char::is_alphabetic) && cell.ends_with(|c: char| c.is_ascii_digit())
+        };
+        let is_one = people.any(|person| person.moodle_participant.is_some())
+            && sheet.rows.iter().skip(1).all(starts_as_participant);
+        let request = Request::default();
+        let Some(columns) = Columns::of(sheet, &request).ok().filter(|_| is_one) else { return Ok(None) };
+        Ok(Some(Self { roster: columns.roster(sheet.clone(), &request, results)?, columns }))
+    }
+}
 
 pub struct Columns {
     pub grade: usize,
@@ -76,13 +106,28 @@ impl Columns {
         })
     }
 
+    /// It follows the grade, its maximum, and whether the grade can be changed.
+    pub fn submitted_at(&self) -> usize {
+        self.grade + 3
+    }
+
+    /// The status is in one of the cells before the grade, and goes on with more after ` - `.
+    pub fn status(&self, row: &Row) -> Status {
+        let cells = || (NAME..self.grade).map(|column| row.cell(column));
+        let is_draft =
+            |cell: &str| DRAFT.iter().any(|word| cell.starts_with(word)) && cell.contains(['(', '（']);
+        let extension = cells().find_map(|cell| cell.split_once(EXTENSION)?.1.split(" - ").next());
+        Status { is_draft: cells().any(is_draft), extension: extension.and_then(Time::parse) }
+    }
+
     /// The worksheet as a class list.
     pub fn roster(&self, sheet: Sheet, request: &Request, results: &Results) -> Result<Roster> {
         let group = named(&sheet, request.group_column.as_deref())?.or_else(|| self.group(&sheet, results));
+        let is_anonymous = is_anonymous(&sheet, results);
         let role = |column: usize| match column {
             PARTICIPANT => Some(Role::Id(IdKind::MoodleParticipant)),
             _ if Some(column) == group => Some(Role::Group),
-            NAME => Some(Role::FullName),
+            NAME => (!is_anonymous).then_some(Role::FullName),
             _ => self.other_role(&sheet, column),
         };
         let roles = (0..sheet.rows[0].cells.len()).map(role).collect();
@@ -90,7 +135,10 @@ impl Columns {
         for student in &mut roster.students {
             // With anonymous submissions, each folder is called `Participant`.
             let cell = roster.sheet.rows[student.rows[0]].cell(PARTICIPANT);
-            student.anonymous_name = key(&cell.replace(|c: char| c.is_ascii_digit(), ""));
+            let word = cell.replace(|c: char| c.is_ascii_digit(), "");
+            // Moodle 3 puts a team's name before that.
+            let with_group = student.groups.iter().map(|group| format!("{group}{word}"));
+            student.anonymous_names = with_group.chain([word.clone()]).map(|name| key(&name)).collect();
         }
         Ok(roster)
     }
@@ -129,6 +177,16 @@ impl Columns {
             candidates().filter(|&column| members(column) > 0).max_by_key(|&column| members(column))
         })
     }
+}
+
+/// Then the worksheet has no names, and the status comes second.
+fn is_anonymous(sheet: &Sheet, results: &Results) -> bool {
+    let word = key(&sheet.rows[1].cell(PARTICIPANT).replace(|c: char| c.is_ascii_digit(), ""));
+    let mut people = results.submissions.iter().flat_map(|submission| &submission.identity.people).peekable();
+    let all_are_hidden = people.peek().is_some() && people.all(|person| key(&person.name).ends_with(&word));
+    let heading = sheet.rows[0].cell(NAME);
+    key(heading) == "status"
+        || all_are_hidden && !word.is_empty() && Role::of(heading) != Some(Role::FullName)
 }
 
 fn participant(row: &Row) -> Option<Id> {

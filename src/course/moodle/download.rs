@@ -10,7 +10,7 @@ use crate::submission::{Entry, Found, Layout, Person, Submission, Upload};
 pub const LAYOUT: Layout = Layout { has: |entry| parse(&entry.name).is_some(), take };
 
 /// The group of those who are in none has no number in Moodle, and none in its folder's name.
-const DEFAULT_GROUP_NUMBER: &str = "0";
+pub const DEFAULT_GROUP_NUMBER: &str = "0";
 
 struct EntryName<'a> {
     /// All before `_assignsubmission_`.

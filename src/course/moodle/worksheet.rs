@@ -39,6 +39,12 @@ pub fn export(results: &Results, request: &Request) -> Result<Export> {
     }
     let changes = fill(&mut roster, &matches, &columns, scale, results);
     export.notes.push(changes.summary());
+    if results.submissions.iter().any(|submission| submission.points == Some(0.0)) {
+        export.notes.push(
+            "new versions of Moodle may take a grade of 0 for no change; look at those after the import"
+                .to_owned(),
+        );
+    }
     export.warnings.extend(changes.warnings);
     export.content = roster.sheet.to_csv().into();
     Ok(export)
@@ -61,7 +67,17 @@ fn fill(
             continue;
         };
         let place = roster.place(student);
-        let grade = format!("{:.2}", scale.apply(points)).replace('.', &columns.separator.to_string());
+        let written = |points: f64| format!("{points:.2}").replace('.', &columns.separator.to_string());
+        let earned = written(scale.apply(points));
+        let grade = written(scale.apply(points).min(columns.maximum_grade));
+        if grade != earned {
+            changes.warnings.push(format!(
+                "{place} has earned {earned}, but gets {grade}: Moodle drops a grade above the maximum"
+            ));
+        }
+        if columns.status(&roster.sheet.rows[student.rows[0]]).is_draft {
+            changes.warnings.push(format!("{place} gets {grade} for a draft that was never handed in"));
+        }
         if columns.can_change.is_some_and(|column| roster.cell(student, column) == "No") {
             changes
                 .warnings

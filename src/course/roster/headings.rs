@@ -29,18 +29,18 @@ const HEADINGS: [(Role, &str); 9] = [
     (Role::Id(IdKind::CanvasUser), "Canvas user ID"),
     (
         Role::Id(IdKind::StudentNumber),
-        "ID, SID, UID, Student ID, Student number, Student no, ID number, SIS User ID, User ID, 學號, 学号, \
+        "ID, SID, UID, Student ID, Student number, Student no, ID number, SIS User ID, User ID, OrgDefinedId, 學號, 学号, \
          学籍番号, 学生番号, 학번, Номер зачётки, Номер студенческого",
     ),
     (
         Role::Id(IdKind::Login),
-        "SIS Login ID, Login, Login ID, Username, NetID, 帳號, 账号, 用户名, ユーザ名, 아이디, Логин",
+        "SIS Login ID, Login, Login ID, Username, NetID, GitHub username, GitHub, 帳號, 账号, 用户名, ユーザ名, 아이디, Логин",
     ),
     (
         Role::Id(IdKind::Email),
         "Email, Email address, 電子郵件, 电子邮件, 電子信箱, 信箱, 邮箱, メールアドレス, 이메일, Почта",
     ),
-    (Role::Submission, "Submission, Submission ID, Folder"),
+    (Role::Submission, "Submission, Submission ID, Folder, Student repository name"),
     // The Russian `Группа` is a whole class, not a team.
     (
         Role::Group,

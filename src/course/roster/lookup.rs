@@ -6,6 +6,7 @@ use std::hash::Hash;
 use super::ids::{self, Id, IdKind};
 use super::names::{Name, as_folder, key};
 use super::{Roster, Student};
+use crate::submission::Person;
 
 /// Indices into a roster's students.
 pub type Students = BTreeSet<usize>;
@@ -72,8 +73,39 @@ impl<'a> Lookup<'a> {
         lookup
     }
 
+    /// Whom a download means. It may not say which kind an identifier is: a login may be a student number.
+    pub fn sender_in_any_way(&self, person: &Person) -> Finding {
+        let finding = self.sender(&person.name, &Id::all_of(person));
+        let has_system_id = person.canvas_user.is_some() || person.moodle_participant.is_some();
+        if has_system_id || !matches!(finding, Finding::Nobody | Finding::ByName(_) | Finding::AnyOf(_)) {
+            return finding;
+        }
+        let name = Name::new(&person.name);
+        let before_at = person.ids.iter().filter_map(|id| Some(id.split_once('@')?.0));
+        for id in person.ids.iter().chain(&person.login).map(String::as_str).chain(before_at) {
+            let with_id = all_under(&self.by_folder_name, &[ids::tidied(id)]);
+            // Two addresses with different domains are two people's.
+            let fits = |&index: &usize| {
+                let student = &self.students[index];
+                student.may_be_called(&name) && !ids::contradict(&Id::all_of(person), &student.ids)
+            };
+            if let Some(found) = one_of(with_id.iter().copied().filter(fits).collect(), Finding::ById) {
+                return found;
+            }
+        }
+        match finding {
+            // The name may be a group's, or have a login beside it.
+            Finding::Nobody if person.ids.is_empty() => {
+                let name = Some(&person.name).filter(|name| !name.is_empty()).or(person.login.as_ref());
+                name.and_then(|name| self.group(name).or_else(|| self.id_beside_name(name)))
+                    .unwrap_or(finding)
+            }
+            _ => finding,
+        }
+    }
+
     /// Whom a download means by a name and some identifiers. The name may be a group's.
-    pub fn sender(&self, name: &str, ids: &[Id]) -> Finding {
+    fn sender(&self, name: &str, ids: &[Id]) -> Finding {
         let has = |kind: IdKind| ids.iter().any(|id| id.kind == kind);
         // Moodle puts a group's number where a participant's would be, so that number says nothing here.
         if has(IdKind::MoodleParticipant)

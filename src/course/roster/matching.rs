@@ -7,7 +7,7 @@ use std::collections::{BTreeSet, HashMap};
 
 use pdlab_core::formats::text::{is_digits, some_of};
 
-use super::ids::{self, Id};
+use super::ids;
 use super::lookup::{Finding, Lookup, Students};
 use super::{Role, Roster, Student};
 use crate::grade::results::{Results, SubmissionResult};
@@ -15,6 +15,7 @@ use crate::submission::Person;
 
 /// The `3` of `attempt_3` is no student number.
 const SHORTEST_OWN_PART: usize = 5;
+const SEPARATORS: [char; 3] = ['_', '-', ' '];
 const REMEDY: &str = "name it in a column `Submission`";
 
 pub struct Matches<'a> {
@@ -40,6 +41,8 @@ enum MatchStrength {
     SentNothing,
     /// It is from someone else in their group.
     Partner,
+    /// It has the name of their group.
+    OfGroup,
     Own,
     NamedByStaff,
 }
@@ -135,7 +138,7 @@ impl<'a> Matcher<'a, '_> {
             self.add_match(submission, None, finding, is_named);
         }
         for person in people {
-            let finding = self.lookup.sender(&person.name, &Id::all_of(person));
+            let finding = self.lookup.sender_in_any_way(person);
             // The staff's choice replaces an uncertain match, but takes no member from a team.
             self.add_match(submission, Some(person), finding, is_named && people.len() == 1);
         }
@@ -145,10 +148,13 @@ impl<'a> Matcher<'a, '_> {
         // The second of two submissions with one name has `~2` after it, and matches as well as the first.
         let name = id.rsplit_once('~').filter(|(_, count)| is_digits(count)).map_or(id, |(name, _)| name);
         let finding = self.lookup.folder(name);
-        let own_words: Vec<String> = words(name).filter(|word| !common_words.contains(word)).collect();
-        let own_part = own_words.join("_");
+        // The separators between its own words stay, as in the login `min-cut`.
+        let is_own =
+            |piece: &&str| !common_words.contains(&piece.trim_end_matches(SEPARATORS).to_lowercase());
+        let own_part: String = name.split_inclusive(SEPARATORS).filter(is_own).collect();
+        let own_part = own_part.trim_matches(SEPARATORS);
         match finding {
-            Finding::Nobody if own_part.len() >= SHORTEST_OWN_PART => self.lookup.folder(&own_part),
+            Finding::Nobody if own_part.len() >= SHORTEST_OWN_PART => self.lookup.folder(own_part),
             _ => finding,
         }
     }
@@ -165,6 +171,7 @@ impl<'a> Matcher<'a, '_> {
         match finding {
             Finding::ById(student) => self.candidates[student].push(Match { submission, person, strength }),
             Finding::Group(members) => {
+                let strength = strength.min(MatchStrength::OfGroup);
                 for member in members {
                     self.candidates[member].push(Match { submission, person: None, strength });
                 }
@@ -209,7 +216,7 @@ impl<'a> Matcher<'a, '_> {
     fn match_partners(&mut self) {
         let sent_by = |members: &Students| {
             let candidates = members.iter().flat_map(|&member| self.strongest(member));
-            distinct(candidates.filter(|candidate| candidate.strength >= MatchStrength::Own))
+            distinct(candidates.filter(|candidate| candidate.strength >= MatchStrength::OfGroup))
         };
         let mut with_one = Vec::new();
         let mut with_several = 0;
@@ -262,9 +269,10 @@ impl<'a> Matcher<'a, '_> {
     fn warn_of_weaker_matches(&mut self, unmatched: &[&SubmissionResult]) {
         for (index, student) in self.roster.students.iter().enumerate() {
             let [winner] = self.strongest(index)[..] else { continue };
-            for candidate in
-                self.candidates[index].iter().filter(|candidate| candidate.strength == MatchStrength::Own)
-            {
+            let is_theirs = |candidate: &&Match| {
+                matches!(candidate.strength, MatchStrength::OfGroup | MatchStrength::Own)
+            };
+            for candidate in self.candidates[index].iter().filter(is_theirs) {
                 if unmatched.iter().any(|submission| submission.id == candidate.submission.id) {
                     let place = self.roster.place(student);
                     let ours = &candidate.submission.id;
@@ -295,7 +303,7 @@ fn submission_called<'a>(results: &'a Results, name: &str) -> Option<&'a Submiss
 }
 
 fn words(name: &str) -> impl Iterator<Item = String> {
-    name.split(['_', '-', ' ']).map(str::to_lowercase)
+    name.split(SEPARATORS).map(str::to_lowercase)
 }
 
 /// What most folders have in their names, such as `pa1` in `b07901234_pa1`, is the lab's and not a student's.

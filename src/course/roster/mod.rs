@@ -42,8 +42,8 @@ pub struct Student {
     /// For messages and tables.
     pub shown_name: String,
     pub names: Vec<Name>,
-    /// What a download calls them when it hides their name, as a [`key`].
-    pub anonymous_name: String,
+    /// What a download calls them when it hides their name, as [`key`]s.
+    pub anonymous_names: Vec<String>,
     pub ids: Vec<Id>,
     pub groups: Vec<String>,
     /// What the staff has put into the column `Submission`.
@@ -124,20 +124,25 @@ impl Student {
             }
         }
         let named_submissions = cells(Role::Submission);
+        let groups = cells(Role::Group);
+        // In a list of teams alone, a row stands for a team.
+        let is_of_teams = roles.iter().flatten().all(|role| *role == Role::Group);
+        let team = groups.iter().filter(|_| is_of_teams);
         Some(Self {
             rows: vec![index],
-            shown_name: names.iter().chain(&id_cells).chain(&named_submissions).next()?.clone(),
+            shown_name: names.iter().chain(&id_cells).chain(&named_submissions).chain(team).next()?.clone(),
             names: names.iter().map(|name| Name::new(name)).collect(),
-            anonymous_name: String::new(),
+            anonymous_names: Vec::new(),
             ids,
-            groups: cells(Role::Group),
+            groups,
             named_submissions,
         })
     }
 
     /// True also where one side has no name to compare.
     pub fn may_be_called(&self, name: &Name) -> bool {
-        let is_hidden = name.is_empty() || name.spellings().contains(&self.anonymous_name);
+        let is_hidden = name.is_empty()
+            || name.spellings().iter().any(|spelling| self.anonymous_names.contains(spelling));
         is_hidden || self.names.is_empty() || self.names.iter().any(|own| own.agrees_with(name))
     }
 

@@ -5,7 +5,7 @@ use pdlab_core::error::Result;
 use super::class_runs::ClassRuns;
 use super::{changes, outliers, similar, warnings};
 use crate::grade::judging::checks::Checks;
-use crate::grade::options::Marks;
+use crate::grade::options::{Comments, Marks};
 use crate::grade::results::{Results, Rules, SubmissionResult};
 use crate::grade::running::checker::CheckerRunner;
 use crate::grade::running::plan::Plan;
@@ -18,13 +18,20 @@ pub struct Assembler<'a> {
     earlier: Option<&'a Results>,
     checks: Checks<'a>,
     pub marks: Marks,
+    pub comments: Comments,
 }
 
 impl<'a> Assembler<'a> {
     pub fn new(plan: &'a Plan, checker_runner: &'a CheckerRunner<'a>, earlier: Option<&'a Results>) -> Self {
         // Costs on other files do not compare.
         let earlier = earlier.filter(|earlier| changes::are_same_cases(earlier, plan.cases));
-        Self { plan, earlier, marks: Marks::new(), checks: Checks::new(checker_runner) }
+        Self {
+            plan,
+            earlier,
+            marks: Marks::new(),
+            comments: Comments::new(),
+            checks: Checks::new(checker_runner),
+        }
     }
 
     pub fn results(&mut self, failures: &Failures) -> Result<Results> {
@@ -34,7 +41,7 @@ impl<'a> Assembler<'a> {
         if !self.plan.grader.options().is_partial() {
             self.checks.check_the_checker()?;
         }
-        Ok(assemble(self.plan, &class_runs, &self.checks, self.earlier, &self.marks))
+        Ok(assemble(self.plan, &class_runs, &self.checks, self.earlier, &self.marks, &self.comments))
     }
 }
 
@@ -44,6 +51,7 @@ fn assemble(
     checks: &Checks,
     earlier: Option<&Results>,
     marks: &Marks,
+    comments: &Comments,
 ) -> Results {
     let lab = plan.lab;
     let mut results = Results::new(&lab.name, lab.problem, Rules::of(lab, plan.repeats), Vec::new());
@@ -62,6 +70,7 @@ fn assemble(
     for id in plan.entrant_ids().filter(|&id| Some(id) != reference) {
         let mut result = class_runs.result_of(id, checks, &results.rules, &results.cases);
         result.marks = marks.get(&result.id).cloned().unwrap_or_default();
+        result.comments = comments.get(&result.id).cloned().unwrap_or_default();
         if result.is_outdated {
             carry_over(&mut result, earlier, &results);
         }

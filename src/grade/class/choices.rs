@@ -10,11 +10,12 @@ use pdlab_core::formats::source::Source;
 use serde::{Deserialize, Serialize};
 
 use crate::digest;
-use crate::grade::options::{Executor, GradeOptions, LibraryDigest, MarkSheet, Marks};
-use crate::grade::results::Results;
+use crate::grade::options::{Comments, Executor, GradeOptions, HandIn, LibraryDigest, MarkSheet, Marks};
+use crate::grade::results::{Results, Rules, SubmissionResult};
 use crate::grade::running::scratch::path_from;
-use crate::lab::Lab;
 use crate::lab::overrides::{self, Overrides, RememberedFile};
+use crate::lab::{Lab, Written};
+use crate::submission::Submission;
 
 const FILE: &str = "journal/choices.json";
 /// The version that this release writes, and the newest that it reads.
@@ -33,6 +34,13 @@ pub struct Choices {
     repeats: Option<usize>,
     /// Also of those who are not among the submissions now.
     pub marks: Marks,
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub comments: Comments,
+    /// The file that `--worksheet` named, and what it said when it was last read.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    worksheet: Option<PathBuf>,
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    hand_ins: BTreeMap<String, HandIn>,
     /// The sheet that each award's marks came from.
     sheets: BTreeMap<String, Sheet>,
     /// This is no choice. It is stored for machines that lack a library, and so cannot compute it.
@@ -84,7 +92,9 @@ impl Choices {
 
     fn paths_mut(&mut self) -> impl Iterator<Item = &mut PathBuf> {
         let of_sheets = self.sheets.values_mut().map(|sheet| &mut sheet.path);
-        of_sheets.chain(self.overrides.as_mut().map(|remembered| &mut remembered.path))
+        of_sheets
+            .chain(&mut self.worksheet)
+            .chain(self.overrides.as_mut().map(|remembered| &mut remembered.path))
     }
 
     fn add_those_of(&mut self, folder: &Path, options: &GradeOptions) -> Result<()> {
@@ -92,7 +102,7 @@ impl Choices {
         let their_usual = folder.join(overrides::FILE);
         if theirs.overrides.is_none() && their_usual.is_file() && !options.out.join(overrides::FILE).exists()
         {
-            let text = Source::read(&their_usual)?.text().to_owned();
+            let text = Written::read(&their_usual)?.source.text().to_owned();
             theirs.overrides = Some(RememberedFile { path: absolute(&their_usual)?, text });
         }
         if let Some((ours, theirs)) = self.overrides.as_ref().zip(theirs.overrides.as_ref())
@@ -109,8 +119,13 @@ impl Choices {
         self.encoding = self.encoding.take().or(theirs.encoding);
         self.repeats = self.repeats.or(theirs.repeats);
         self.library_digest = theirs.library_digest.or(self.library_digest.take());
+        if self.worksheet.is_none() {
+            self.worksheet = theirs.worksheet;
+            self.hand_ins = theirs.hand_ins;
+        }
         if self.marks.is_empty() {
             self.marks = theirs.marks;
+            self.comments = theirs.comments;
             self.sheets = theirs.sheets;
         }
         Ok(())
@@ -160,6 +175,9 @@ impl Choices {
                 for marks in self.marks.values_mut() {
                     marks.remove(award);
                 }
+                for comments in self.comments.values_mut() {
+                    comments.remove(award);
+                }
                 self.sheets
                     .insert(award.clone(), Sheet { path: absolute(path)?, digest: digest_if_file(path) });
                 self.add_marks(award, &sheet);
@@ -187,17 +205,56 @@ impl Choices {
                 self.marks.entry(id.clone()).or_default().insert(award.to_owned(), mark);
             }
         }
+        for (id, comments) in &sheet.comments {
+            if let Some(comment) = comments.get(award) {
+                self.comments.entry(id.clone()).or_default().insert(award.to_owned(), comment.clone());
+            }
+        }
     }
 
-    /// The sheets that marks came from.
+    /// Gives the submissions the times that the worksheet has for them. Returns the warnings.
+    pub fn apply_worksheet(
+        &mut self,
+        lab: &Lab,
+        options: &GradeOptions,
+        class: &mut [Submission],
+    ) -> Result<Vec<String>> {
+        let mut warnings = Vec::new();
+        if let Some(path) =
+            options.worksheet.as_ref().or(self.worksheet.as_ref().filter(|path| path.is_file()))
+        {
+            let mut senders = Results::new(&lab.name, lab.problem, Rules::of(lab, 1), Vec::new());
+            for Submission { id, identity, .. } in class.iter().cloned() {
+                senders.submissions.push(SubmissionResult { id, identity, ..SubmissionResult::default() });
+            }
+            let sheet = (options.read_times)(path, options.code_page, &senders)?;
+            self.worksheet = Some(absolute(path)?);
+            self.hand_ins = sheet.by_submission;
+            warnings = sheet.warnings;
+        }
+        for submission in class {
+            let Some(hand_in) = self.hand_ins.get(&submission.id) else { continue };
+            submission.submitted_at = hand_in.time.or(submission.submitted_at);
+            submission.due.extension = hand_in.extension.or(submission.due.extension);
+            if hand_in.is_draft {
+                warnings.push(format!(
+                    "{} is a draft that was never handed in; it is graded all the same",
+                    submission.id
+                ));
+            }
+        }
+        Ok(warnings)
+    }
+
+    /// The sheets that marks and times came from.
     pub fn sheet_paths(&self) -> impl Iterator<Item = PathBuf> {
-        self.sheets.values().map(|sheet| sheet.path.clone())
+        self.sheets.values().map(|sheet| sheet.path.clone()).chain(self.worksheet.clone())
     }
 
     /// The file of overrides that was named, if it is no longer as the last grading found it.
     pub fn changed_overrides(folder: &Path) -> Option<PathBuf> {
         let RememberedFile { path, text } = Self::read_folder(folder).ok()?.overrides?;
-        (path.is_file() && Source::read(&path).is_ok_and(|now| now.text() != text)).then_some(path)
+        (path.is_file() && Written::read(&path).is_ok_and(|now| now.source.text() != text)).then_some(path)
     }
 
     pub fn write(&self, out: &Path) -> Result<()> {

@@ -182,6 +182,7 @@ impl<'a> ClassRuns<'a> {
             id: entrant.submission.id.clone(),
             cases: self.plan.case_ids().zip(cases).map(on_case).collect(),
             identity: entrant.submission.identity.clone(),
+            attachments: entrant.submission.attachments(),
             from_outputs: matches!(entrant.work, Work::Outputs(_)),
             is_outdated: matches!(entrant.work, Work::LeftOut),
             digest: entrant.digest.clone(),

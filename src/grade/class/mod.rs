@@ -39,6 +39,7 @@ use crate::grade::running::entrant::{Entrant, Work};
 use crate::grade::running::grader::{Grader, GraderParts};
 use crate::grade::running::intake::Class;
 use crate::grade::running::plan::Plan;
+use crate::grade::scoring::late;
 use crate::lab::{Lab, LoadedCase};
 use crate::problem::{Picture, Solution, View};
 use crate::sandbox::workspace::Workspace;
@@ -78,6 +79,8 @@ pub(crate) fn grade_fully<'a>(lab: &'a Lab, path: &Path, options: &GradeOptions)
     let cases = lab.load_cases()?;
     let workspace = Workspace::new()?;
     let mut class = Class::find(lab, path, options, &workspace)?;
+    class.warnings.extend(choices.apply_worksheet(lab, options, &mut class.submissions)?);
+    class.warnings.extend(late::warnings(lab.late.as_ref(), &class.submissions));
     class.paths.extend(choices.sheet_paths());
     let journal = open_journal(options)?;
     let earlier = Results::read(options.out.join(results::FILE)).ok();
@@ -109,7 +112,7 @@ pub(crate) fn grade_fully<'a>(lab: &'a Lab, path: &Path, options: &GradeOptions)
     warnings.extend(choices.update_marks(options, &results)?);
     choices.write(&options.out)?;
     if !choices.marks.is_empty() {
-        results = rounds.with_marks(choices.marks)?;
+        results = rounds.with_marks(choices.marks, choices.comments)?;
     }
     results.warnings.splice(..0, warnings);
     complete(&mut results, &plan, &checker_runner, earlier.as_ref())?;
@@ -196,7 +199,7 @@ fn absent_since(earlier: Option<&Results>, class: &Class) -> Vec<Submission> {
         .map(|result| Submission {
             id: result.id.clone(),
             identity: result.identity.clone(),
-            stated_days_late: result.days_late,
+            stated_days_late: Some(result.days_late),
             ..Submission::default()
         })
         .collect()

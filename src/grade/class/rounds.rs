@@ -10,7 +10,7 @@ use pdlab_core::formats::text::counted;
 
 use super::assemble::Assembler;
 use super::extra_runs::{Candidates, ExtraRunBudget};
-use crate::grade::options::{Executor, ExtraRuns, GradeOptions, Marks};
+use crate::grade::options::{Comments, Executor, ExtraRuns, GradeOptions, Marks};
 use crate::grade::results::Results;
 use crate::grade::running::checker::CheckerRunner;
 use crate::grade::running::plan::{Plan, Task};
@@ -39,8 +39,9 @@ impl<'a> Rounds<'a> {
     }
 
     /// The results with these marks from the staff. Nothing more is run.
-    pub fn with_marks(&mut self, marks: Marks) -> Result<Results> {
+    pub fn with_marks(&mut self, marks: Marks, comments: Comments) -> Result<Results> {
         self.assembler.marks = marks;
+        self.assembler.comments = comments;
         self.results()
     }
 

@@ -9,13 +9,14 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use pdlab_core::error::Result;
+use serde::{Deserialize, Serialize};
 
 pub use self::slurm::SlurmSettings;
 use crate::code_page::CodePage;
 use crate::grade::results::Results;
 use crate::lab::overrides::RememberedFile;
 use crate::sandbox::Echo;
-use crate::submission::Layout;
+use crate::submission::{Layout, Time};
 
 /// How to grade.
 #[derive(Clone)]
@@ -55,6 +56,9 @@ pub struct GradeOptions {
     /// The staff's sheet of marks.
     pub(crate) marks: Option<PathBuf>,
     pub(crate) read_marks: ReadMarks,
+    /// A sheet that says when each student has handed in.
+    pub(crate) worksheet: Option<PathBuf>,
+    pub(crate) read_times: ReadTimes,
     pub(crate) library_digest: LibraryDigest,
     pub(crate) executor: Executor,
     pub(crate) shard: Option<Shard>,
@@ -68,11 +72,29 @@ pub struct GradeOptions {
 type ReadMarks = fn(&Path, Option<CodePage>, &Results) -> Result<MarkSheet>;
 /// By submission, then by award.
 pub type Marks = BTreeMap<String, BTreeMap<String, f64>>;
+/// The same for what is written beside the marks.
+pub type Comments = BTreeMap<String, BTreeMap<String, String>>;
+/// Reads a sheet of times. The results hold no more than who has handed in.
+type ReadTimes = fn(&Path, Option<CodePage>, &Results) -> Result<TimeSheet>;
+
+pub struct TimeSheet {
+    pub by_submission: BTreeMap<String, HandIn>,
+    pub warnings: Vec<String>,
+}
+
+/// What a sheet says of one submission.
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+pub struct HandIn {
+    pub time: Option<Time>,
+    pub extension: Option<Time>,
+    pub is_draft: bool,
+}
 
 pub struct MarkSheet {
     /// Those that it has a column for.
     pub awards: Vec<String>,
     pub by_submission: Marks,
+    pub comments: Comments,
     pub warnings: Vec<String>,
 }
 
@@ -146,7 +168,12 @@ impl Shard {
 
 impl GradeOptions {
     /// The defaults. [`new`](Self::new) calls this with what it knows of course systems.
-    pub(crate) fn with_readers(out: PathBuf, layouts: Vec<Layout>, read_marks: ReadMarks) -> Self {
+    pub(crate) fn with_readers(
+        out: PathBuf,
+        layouts: Vec<Layout>,
+        read_marks: ReadMarks,
+        read_times: ReadTimes,
+    ) -> Self {
         Self {
             out,
             layouts,
@@ -155,6 +182,8 @@ impl GradeOptions {
             remembered_overrides: None,
             marks: None,
             read_marks,
+            worksheet: None,
+            read_times,
             overrides: None,
             prune: false,
             runner: None,

@@ -1,37 +1,23 @@
 //! Telling the code that the course has handed out from a student's own, by its content.
 
 use std::collections::{BTreeSet, HashMap, HashSet};
-use std::sync::LazyLock;
-
-use regex_lite::Regex;
 
 use super::hints::{self, Text, is_helper};
-use crate::digest;
 use crate::grade::running::intake;
 use crate::grade::trying::dry_run::DryRun;
-use crate::submission::{self, Submission, Tree};
+use crate::lab::starter::{self, digest_of_code};
+use crate::submission::{Submission, Tree};
 
 /// A file that this many different submissions have has come from the course.
 const MIN_SHARING: usize = 3;
 
 /// Each set has the digests of source files.
-#[derive(Default)]
 pub struct Starter {
     of_lab: HashSet<String>,
     shared_in_class: HashSet<String>,
 }
 
-/// It stays the same if white space or comments change, as when a student adds their name.
-fn digest_of_code(text: &Text) -> String {
-    static COMMENT: LazyLock<Option<Regex>> =
-        LazyLock::new(|| Regex::new(r"(?s:/\*.*?\*/)|(?m:(?:^|[ \t;])//.*|^[ \t]*# .*)").ok());
-    let code =
-        COMMENT.as_ref().map_or(text.content.clone(), |comment| comment.replace_all(&text.content, ""));
-    digest::of(code.replace(|c: char| c.is_whitespace() || c == ';', ""))
-}
-
 impl Starter {
-    /// The lab's starter is the folder `starter`, among its examples or beside `lab.toml`.
     pub fn find(dry_run: &DryRun) -> Self {
         let lab = dry_run.lab;
         // What cannot be opened has no sources to compare.
@@ -39,15 +25,11 @@ impl Starter {
             let Ok(tree) = intake::open_whole(lab, dry_run.lab_run, submission) else {
                 return BTreeSet::new();
             };
-            hints::all_texts(&tree).filter(Text::is_source).map(|text| digest_of_code(&text)).collect()
+            hints::all_texts(&tree)
+                .filter(Text::is_source)
+                .map(|text| digest_of_code(&text.content))
+                .collect()
         };
-        let mut starter = Self::default();
-        for folder in [lab.examples.folder.clone().unwrap_or_default(), "".into()] {
-            let path = lab.folder.join(folder).join("starter");
-            if let Some(files) = submission::single(&path).ok().filter(|_| path.is_dir()) {
-                starter.of_lab.extend(digests_of(&files));
-            }
-        }
         // The members of a team hand in the same files, and count once.
         let different: BTreeSet<BTreeSet<String>> =
             dry_run.class.submissions.iter().map(digests_of).collect();
@@ -56,8 +38,7 @@ impl Starter {
             *counts.entry(digest).or_default() += 1;
         }
         counts.retain(|_, count| *count >= MIN_SHARING);
-        starter.shared_in_class = counts.into_keys().cloned().collect();
-        starter
+        Self { of_lab: starter::digests(lab), shared_in_class: counts.into_keys().cloned().collect() }
     }
 
     pub fn is_known(&self) -> bool {
@@ -71,7 +52,7 @@ impl Starter {
     pub fn own_sources<'a>(&self, tree: &'a Tree) -> Option<Vec<&'a str>> {
         let sources: Vec<(Text, String)> = hints::all_texts(tree)
             .filter(Text::is_source)
-            .map(|text| (text.clone(), digest_of_code(&text)))
+            .map(|text| (text.clone(), digest_of_code(&text.content)))
             .collect();
         let is_own_program = |(text, digest): &(Text, String)| {
             let is_given = self.of_lab.contains(digest) || self.shared_in_class.contains(digest);

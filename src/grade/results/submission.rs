@@ -9,7 +9,7 @@ use super::verdict::Verdict;
 use crate::lab::Award;
 use crate::lab::overrides::Override;
 use crate::sandbox::machine_was_busy;
-use crate::submission::Identity;
+use crate::submission::{Attachment, Identity};
 
 /// One student's grade.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -27,6 +27,9 @@ pub struct SubmissionResult {
     pub cases: Vec<CaseResult>,
     #[serde(flatten)]
     pub(crate) identity: Identity,
+    /// Those of its uploads that have a number in the course system.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) attachments: Vec<Attachment>,
     /// Of its files.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) digest: Option<String>,
@@ -43,6 +46,9 @@ pub struct SubmissionResult {
     /// From the staff's sheet, by award.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub(crate) marks: BTreeMap<String, f64>,
+    /// What the staff has written beside those marks.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub(crate) comments: BTreeMap<String, String>,
     /// The awards for which neither the sheet nor the override has a mark.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) missing_marks: Vec<String>,

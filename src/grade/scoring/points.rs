@@ -34,8 +34,9 @@ pub fn grade(class: &ClassResults, submission: &SubmissionResult) -> Grade {
         least: sum(rules, &lines_if(RuntimeEstimate::Longest)).min(points),
         most: sum(rules, &lines_if(RuntimeEstimate::Shortest)).max(points),
     });
-    let unmarked =
-        awards.iter().filter(|award| award.scale == Scale::Manual && submission.mark(award).is_none());
+    // Most students get no bonus, so its mark may be left out.
+    let needs_mark = |award: &Award| award.scale == Scale::Manual && !award.bonus;
+    let unmarked = awards.iter().filter(|award| needs_mark(award) && submission.mark(award).is_none());
     let missing_marks: Vec<String> = unmarked.map(|award| award.name.clone()).collect();
     Grade { points: missing_marks.is_empty().then_some(points), lines, within_noise, missing_marks }
 }
@@ -65,7 +66,7 @@ fn lines(
         lines.push(PointLine {
             reason: award.line_of_feedback(&reason),
             points: round_points(share * award.points, rules.decimals),
-            out_of: round_points(award.points, rules.decimals),
+            out_of: if award.bonus { 0.0 } else { round_points(award.points, rules.decimals) },
         });
     }
     lines.extend(late_line(rules, submission.days_late, sum(rules, &lines)));

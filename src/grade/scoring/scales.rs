@@ -59,9 +59,12 @@ impl Scoring<'_> {
     }
 
     fn by_mark(&self) -> Share {
+        let comment = self.submission.comments.get(&self.award.name).map(|comment| format!(": {comment}"));
+        let reason = format!("marked by the staff{}", comment.unwrap_or_default());
         match self.submission.mark(self.award) {
-            Some(mark) if mark > 0.0 => Share::new(mark / self.award.points, "marked by the staff"),
-            Some(_) => Share::new(0.0, "marked by the staff"),
+            Some(mark) if mark > 0.0 => Share::new(mark / self.award.points, reason),
+            Some(_) => Share::new(0.0, reason),
+            None if self.award.bonus => Share::new(0.0, "not given"),
             None => Share::new(0.0, "not marked yet"),
         }
     }

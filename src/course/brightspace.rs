@@ -1,0 +1,68 @@
+//! Brightspace's downloads: a folder `<number>-<number> - <name> - <time>` for each attempt, and an `index.html`.
+//! Older ones have flat files, which go on with ` - <file name>`. A team's has `<group> - <name>` for the name.
+
+use std::collections::BTreeMap;
+
+use pdlab_core::error::Result;
+use pdlab_core::formats::text::is_digits;
+
+use super::System;
+use crate::submission::{Attempt, Entry, Found, Layout, Person, Submission, Time, Upload};
+
+pub const SYSTEM: System = System {
+    layout: Some(Layout { has: |entry| parse(&entry.name).is_some(), take }),
+    recognise_roster: None,
+    formats: &[],
+};
+
+const SEPARATOR: &str = " - ";
+
+struct EntryName {
+    /// The first of the two numbers.
+    number: String,
+    /// The student, or the group.
+    sender: String,
+    time: String,
+    /// Empty for a folder.
+    file: String,
+}
+
+fn parse(entry: &str) -> Option<EntryName> {
+    let parts: Vec<&str> = entry.split(SEPARATOR).collect();
+    let (number, second_number) = parts[0].split_once('-')?;
+    // The time is in the teacher's language. In all of them it has a year, and a day and an hour too.
+    let is_time = |part: &&str| {
+        let numbers: Vec<&str> =
+            part.split(|c: char| !c.is_ascii_digit()).filter(|digits| !digits.is_empty()).collect();
+        numbers.len() >= 3 && numbers.iter().any(|number| number.len() == 4 && number.starts_with("20"))
+    };
+    let time = 2 + parts.get(2..)?.iter().position(is_time)?;
+    (is_digits(number) && is_digits(second_number)).then(|| EntryName {
+        number: number.to_owned(),
+        sender: parts[1].trim().to_owned(),
+        time: parts[time].to_owned(),
+        file: parts[time + 1..].join(SEPARATOR),
+    })
+}
+
+fn take(entries: &mut Vec<Entry>, found: &mut Found) -> Result<()> {
+    let mut attempts = BTreeMap::<(String, String), Submission>::new();
+    for entry in entries.extract_if(.., |entry| parse(&entry.name).is_some()) {
+        let Some(EntryName { number, sender, time, file }) = parse(&entry.name) else { continue };
+        let id = format!("{sender}_{number}");
+        let submission = attempts.entry((id.clone(), time.clone())).or_insert_with(|| Submission {
+            id,
+            identity: Person { name: sender, ..Person::default() }.into(),
+            submitted_at: Time::parse(&time),
+            ..Submission::default()
+        });
+        // Uploads with one name replace each other, which two folders must not.
+        submission.uploads.push(Upload::new(entry.path, if file.is_empty() { entry.name } else { file }));
+    }
+    if !attempts.is_empty() {
+        entries.retain(|entry| entry.name != "index.html");
+    }
+    let attempt = |submission: Submission| Attempt { order: submission.submitted_at, submission };
+    found.add_attempts(attempts.into_values().map(attempt).collect());
+    Ok(())
+}

@@ -1,0 +1,87 @@
+//! The students' feedback files, on their way into one zip for a course system.
+
+use std::collections::BTreeMap;
+use std::io::{Cursor, Write};
+use std::path::Path;
+
+use pdlab_core::error::{AtPath, Error, Result};
+use pdlab_core::formats::text::counted;
+use zip::write::SimpleFileOptions;
+
+use super::exported::Export;
+use crate::grade::results::{Results, SubmissionResult};
+use crate::report;
+
+/// Those that `grade` has written. They hold nothing of a classmate, and no more of a hidden case than its result.
+pub struct FeedbackFiles<'a> {
+    pub results: &'a Results,
+    /// The results folder.
+    pub folder: &'a Path,
+}
+
+impl FeedbackFiles<'_> {
+    /// The others are named by the export's own warnings.
+    pub fn graded(&self) -> impl Iterator<Item = &SubmissionResult> {
+        self.results.submissions.iter().filter(|submission| submission.points.is_some())
+    }
+
+    pub fn page(&self, submission: &SubmissionResult) -> Result<Vec<u8>> {
+        self.read(submission, "html")
+    }
+
+    pub fn text(&self, submission: &SubmissionResult) -> Result<Vec<u8>> {
+        self.read(submission, "txt")
+    }
+
+    fn read(&self, submission: &SubmissionResult, extension: &str) -> Result<Vec<u8>> {
+        let path = report::feedback_file(self.folder, &submission.id, extension);
+        if !path.exists() {
+            return Err(Error::in_file(path.display(), "is missing; grade again, which writes it"));
+        }
+        std::fs::read(&path).at(&path)
+    }
+}
+
+pub type NamedBytes = (String, Vec<u8>);
+
+#[derive(Default)]
+pub struct Package {
+    files: Vec<NamedBytes>,
+    /// The ids, by the reason.
+    unreached: BTreeMap<&'static str, Vec<String>>,
+}
+
+impl Package {
+    pub fn add(&mut self, name: String, content: Vec<u8>) {
+        self.files.push((name, content));
+    }
+
+    pub fn cannot_reach(&mut self, submission: &SubmissionResult, reason: &'static str) {
+        self.unreached.entry(reason).or_default().push(submission.id.clone());
+    }
+
+    /// Each who cannot be reached is named, however many they are.
+    pub fn finish(self, system: &str) -> Result<Export> {
+        let warning = |(reason, ids): (&&str, &Vec<String>)| {
+            format!("{system} cannot bring feedback to {}, since {reason}", ids.join(", "))
+        };
+        let warnings: Vec<String> = self.unreached.iter().map(warning).collect();
+        if self.files.is_empty() && !warnings.is_empty() {
+            return Err(Error::invalid(warnings.join("; ")));
+        }
+        let notes = vec![format!("this holds {}", counted(self.files.len(), "feedback file"))];
+        Ok(Export { content: zipped(&self.files)?, notes, warnings })
+    }
+}
+
+pub fn zipped(files: &[NamedBytes]) -> Result<Vec<u8>> {
+    let write = || -> zip::result::ZipResult<Vec<u8>> {
+        let mut zip = zip::ZipWriter::new(Cursor::new(Vec::new()));
+        for (name, content) in files {
+            zip.start_file(name.as_str(), SimpleFileOptions::default())?;
+            zip.write_all(content)?;
+        }
+        Ok(zip.finish()?.into_inner())
+    };
+    write().map_err(|error| Error::invalid(format!("the zip cannot be made: {error}")))
+}

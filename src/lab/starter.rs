@@ -1,0 +1,30 @@
+//! The *starter*: code that the course hands out. It is the folder `starter`, among the lab's examples or beside
+//! `lab.toml`.
+
+use std::collections::HashSet;
+use std::sync::LazyLock;
+
+use regex_lite::Regex;
+use walkdir::WalkDir;
+
+use super::Lab;
+use crate::digest;
+
+/// It stays the same if white space or comments change, as when a student adds their name.
+pub fn digest_of_code(code: &str) -> String {
+    static COMMENT: LazyLock<Option<Regex>> =
+        LazyLock::new(|| Regex::new(r"(?s:/\*.*?\*/)|(?m:(?:^|[ \t;])//.*|^[ \t]*# .*)").ok());
+    let code = COMMENT.as_ref().map_or(code.into(), |comment| comment.replace_all(code, ""));
+    digest::of(code.replace(|c: char| c.is_whitespace() || c == ';' || c == '\u{feff}', ""))
+}
+
+/// Of each of the starter's files. Empty if the lab has none.
+pub fn digests(lab: &Lab) -> HashSet<String> {
+    let mut digests = HashSet::new();
+    for folder in [lab.examples.folder.clone().unwrap_or_default(), "".into()] {
+        let entries = WalkDir::new(lab.folder.join(folder).join("starter")).into_iter().flatten();
+        let contents = entries.filter_map(|entry| std::fs::read(entry.path()).ok());
+        digests.extend(contents.map(|bytes| digest_of_code(&String::from_utf8_lossy(&bytes))));
+    }
+    digests
+}
