@@ -17,6 +17,7 @@ mod rescue;
 mod scramble;
 mod sweep;
 mod try_one;
+mod unpack;
 mod verify;
 mod watch;
 
@@ -50,6 +51,8 @@ enum Command {
     Rescue(rescue::Args),
     /// Build and run one submission with live output, changing no result
     Try(try_one::Args),
+    /// Write a plain folder for each submission, to read or for a similarity check
+    Unpack(unpack::Args),
     /// Is a solution legal, and what does it cost?
     #[command(subcommand)]
     Check(check::Check),
@@ -92,6 +95,7 @@ fn run(command: Command, started: Instant) -> Result<Status> {
         Command::Grade(args) => grade::run(args),
         Command::Try(args) => try_one::run(args),
         Command::Rescue(args) => rescue::run(args),
+        Command::Unpack(args) => unpack::run(args),
         Command::Merge(args) => grade::merge(args),
         Command::Draw(args) => draw::run(args),
         Command::Sweep(args) => sweep::run(args),

@@ -68,3 +68,4 @@ mod slurm_mock;
 mod stored_results;
 mod support;
 mod try_one;
+mod unpack;

@@ -5,6 +5,7 @@
 //! | `verify`, with `checker_tests` and `damage` | `pdlab verify` |
 //! | `dry_run` | `pdlab try`; `pdlab rescue` uses it too |
 //! | `one_case` | `pdlab check case` |
+//! | `unpack` | `pdlab unpack` |
 //! | `calibrate` | `pdlab init` |
 
 pub mod calibrate;
@@ -12,4 +13,5 @@ pub mod checker_tests;
 mod damage;
 pub mod dry_run;
 pub mod one_case;
+pub mod unpack;
 pub mod verify;

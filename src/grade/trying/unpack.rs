@@ -1,0 +1,81 @@
+//! A plain folder for each submission, as `pdlab unpack` writes them. Nothing is run.
+
+use std::path::Path;
+
+use pdlab_core::error::{AtPath, Error, Result};
+use pdlab_core::formats::atomic::set_mode;
+
+use crate::grade::options::GradeOptions;
+use crate::grade::running::intake::{self, Class};
+use crate::lab::Lab;
+use crate::lab::starter::{self, digest_of_code};
+use crate::sandbox::workspace::Workspace;
+use crate::submission::{Fault, Tree, is_source};
+
+pub struct Unpacking<'a> {
+    pub lab: &'a Lab,
+    pub into: &'a Path,
+    /// Leaves out all but the source code that the student has written or changed.
+    pub sources_only: bool,
+    /// The name of a submission's folder, from its id.
+    pub folder_name: fn(&str) -> String,
+}
+
+pub struct Unpacked {
+    pub folders: usize,
+    pub warnings: Vec<String>,
+}
+
+impl Unpacking<'_> {
+    pub fn run(&self, submissions: &Path, options: &GradeOptions) -> Result<Unpacked> {
+        if std::fs::read_dir(self.into).map_or(self.into.exists(), |mut entries| entries.next().is_some()) {
+            return Err(Error::in_file(self.into.display(), "is not empty; name a new folder"));
+        }
+        let workspace = Workspace::new()?;
+        let class = Class::find(self.lab, submissions, options, &workspace)?;
+        let run = self.lab.run.clone().unwrap_or_default();
+        let of_starter = starter::digests(self.lab);
+        let is_own_source = |path: &str, bytes: &[u8]| {
+            let is_text = is_source(path, bytes) && !bytes.contains(&0);
+            is_text && !of_starter.contains(&digest_of_code(&String::from_utf8_lossy(bytes)))
+        };
+        let mut unpacked = Unpacked { folders: 0, warnings: class.warnings };
+        for submission in &class.submissions {
+            let id = &submission.id;
+            let tree = match intake::open_whole(self.lab, &run, submission) {
+                Ok(tree) if self.sources_only => tree.without(|path, bytes| !is_own_source(path, bytes)),
+                Ok(tree) => tree,
+                Err(Fault::Harness(error)) => {
+                    unpacked.warnings.push(format!("{id} is left out: {error}"));
+                    continue;
+                }
+                Err(Fault::Submission(cause) | Fault::NoSuchRoot(cause)) => {
+                    unpacked.warnings.push(format!("{id} is left out: {cause}"));
+                    continue;
+                }
+            };
+            unpacked.warnings.extend(
+                tree.unopened().map(|archive| format!("of {id}, {archive}, which pdlab cannot open")),
+            );
+            if tree.is_empty() {
+                let lacking = if self.sources_only { "source code of its own" } else { "file" };
+                unpacked.warnings.push(format!("{id} is left out: it has no {lacking}"));
+                continue;
+            }
+            write(&tree, &self.into.join((self.folder_name)(id)))?;
+            unpacked.folders += 1;
+        }
+        Ok(unpacked)
+    }
+}
+
+/// Without the wrapper folders around it, and without the right to run anything.
+fn write(tree: &Tree, folder: &Path) -> Result<()> {
+    for (path, bytes) in tree.all_files() {
+        let file = folder.join(path.strip_prefix(tree.root()).unwrap_or(path));
+        std::fs::create_dir_all(file.parent().unwrap_or(folder)).at(&file)?;
+        std::fs::write(&file, bytes).at(&file)?;
+        set_mode(&file, 0o644)?;
+    }
+    Ok(())
+}
