@@ -6,6 +6,7 @@
 use std::fmt;
 use std::sync::LazyLock;
 
+use pdlab_core::formats::text::unit_of_last_digit;
 use regex_lite::{Captures, Regex, RegexBuilder};
 use serde::{Deserialize, Serialize};
 
@@ -18,11 +19,9 @@ const NOT_FINITE: &str = r"[-+]?\b(?i:nan|inf|infinity)\b";
 /// All that looks like a part of one number. A point or a comma at its end belongs to the sentence.
 const WORD: &str = r"^[-+−]?\.?\d(?:[eE][-+]\d|\w|[.,'’\u{a0}\u{202f}]\d|\.#|\.[eE][-+]?\d)*";
 /// A number, and the letters of a unit.
-const NUMBER: &str = r"^([-+]?(?:\d{1,3}(?:,\d{3})+|\d*)(?:\.(\d*))?(?:[eE]([-+]?\d+))?)([A-Za-z]*)$";
+const NUMBER: &str = r"^([-+]?(?:\d{1,3}(?:,\d{3})+|\d*)(?:\.\d*)?(?:[eE][-+]?\d+)?)([A-Za-z]*)$";
 /// After a number, these letters would change its size.
 const MULTIPLIERS: [&str; 6] = ["k", "K", "M", "G", "e", "E"];
-/// C++ streams drop trailing zeros from six figures, so `6e+06` is taken to have this many decimals at least.
-const MIN_DECIMALS_WITH_EXPONENT: usize = 3;
 
 /// `^` and `$` match at each line, however it ends.
 pub fn compile(text: &str) -> Result<Regex, String> {
@@ -171,16 +170,15 @@ impl Claim {
         static PARTS: LazyLock<Regex> = LazyLock::new(|| fixed(NUMBER));
         let parts = PARTS.captures(word)?;
         let part = |index: usize| parts.get(index).map_or("", |part| part.as_str());
-        let (number, decimals, exponent, unit) = (part(1), part(2), part(3), part(4));
+        let number = part(1);
+        let unit = part(2);
         if MULTIPLIERS.contains(&unit) {
             return None;
         }
-        let mut last_digit = -(decimals.len() as f64);
-        if !exponent.is_empty() {
-            let decimals = decimals.len().max(MIN_DECIMALS_WITH_EXPONENT);
-            last_digit = exponent.parse::<f64>().ok()?.min(300.0) - decimals as f64;
-        }
-        Some(Self { value: number.replace(',', "").parse().ok()?, precision: 0.5 * 10f64.powf(last_digit) })
+        Some(Self {
+            value: number.replace(',', "").parse().ok()?,
+            precision: 0.5 * unit_of_last_digit(number),
+        })
     }
 }
 

@@ -125,6 +125,21 @@ pub fn decimal(value: f64, decimals: usize) -> String {
     if text == "-0" { "0" } else { text }.to_owned()
 }
 
+/// What the last digit of a written number is worth: 0.01 for `3.14`, and 100 for `1.60468e+07`.
+pub fn unit_of_last_digit(number: &str) -> f64 {
+    /// C++ streams drop trailing zeros from six figures, so `6e+06` is taken to have this many decimals at least.
+    const MIN_DECIMALS_WITH_EXPONENT: usize = 3;
+    let decimals_in = |digits: &str| digits.split_once('.').map_or(0, |(_, decimals)| decimals.len());
+    let power = match number.split_once(['e', 'E']) {
+        Some((digits, exponent)) => {
+            let decimals = decimals_in(digits).max(MIN_DECIMALS_WITH_EXPONENT);
+            exponent.parse::<f64>().unwrap_or(0.0).min(300.0) - decimals as f64
+        }
+        None => -(decimals_in(number) as f64),
+    };
+    10f64.powf(power)
+}
+
 /// Removes the error of a few float operations, so that 0.1 + 0.2 is 0.3.
 pub fn to_twelve_figures(value: f64) -> f64 {
     format!("{value:.11e}").parse().unwrap_or(value)
