@@ -2,6 +2,7 @@
 
 pub mod atomic;
 pub mod decode;
+pub mod floorplan;
 mod foreign;
 pub mod grid;
 pub mod lefdef;

@@ -1,8 +1,9 @@
-//! The three problems as data: placed designs, grids and hypergraphs. No I/O.
+//! The problems as data: placed designs, grids, hypergraphs and floorplans. No I/O.
 
 pub mod balance;
 pub mod circuit;
 pub mod design;
+pub mod floorplan;
 pub mod geometry;
 pub mod grid;
 pub mod hypergraph;
