@@ -98,16 +98,19 @@ mod memory;
 mod sweep;
 
 pub use pdlab_core::anneal::{Limits, Schedule};
+pub use pdlab_core::check::floorplan::{FloorplanReport, StatedFigure, check_floorplan};
 pub use pdlab_core::check::{
     Code, CutNet, Objective, PartitionReport, PartitionRules, PlacementReport, Violation, check_partition,
     check_placement,
 };
 pub use pdlab_core::error::{Error, Result};
+pub use pdlab_core::formats::floorplan::FloorplanInput;
 pub use pdlab_core::formats::netlist::{Netlist, NetlistFormat};
 pub use pdlab_core::formats::placement::PlacementInput;
 pub use pdlab_core::formats::solution::SolutionFormat;
 pub use pdlab_core::formats::source::Source;
 pub use pdlab_core::model::balance::Balance;
+pub use pdlab_core::model::floorplan::{AreaModel, Centers, FloorplanRules};
 pub use pdlab_core::model::library::{HpwlModel, NetSet, PinModel};
 pub use pdlab_core::partition::{
     Bisection, Division, Partition, PartitionMethod, PartitionOptions, partition,

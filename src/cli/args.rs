@@ -8,11 +8,13 @@ use std::time::{Duration, Instant};
 use clap::Args;
 use pdlab_core::anneal::{Limits, Schedule};
 use pdlab_core::error::{AtPath, Result};
+use pdlab_core::formats::floorplan::FloorplanInput;
 use pdlab_core::formats::netlist::{Netlist, NetlistFormat};
 use pdlab_core::formats::placement::PlacementInput;
 use pdlab_core::formats::source::Source;
 use pdlab_core::formats::text::parse_duration;
 use pdlab_core::model::balance::Balance;
+use pdlab_core::model::floorplan::{AreaModel, Centers, FloorplanRules};
 use pdlab_core::model::library::{HpwlModel, NetSet, PinModel};
 
 use crate::memory::Heap;
@@ -79,6 +81,50 @@ impl NetlistFiles {
             netlist.fix_cells(&Source::read(fix_file)?)?;
         }
         Ok(netlist)
+    }
+}
+
+// The rules of a floorplanning problem, but for its files.
+#[derive(Args)]
+pub struct FloorplanRuleArgs {
+    /// A floorplan costs A × area + (1 − A) × HPWL [default: 0.5 for the MCNC form, else 0]
+    #[arg(long, value_name = "A")]
+    alpha: Option<f64>,
+    /// The outline is a square with this share of the blocks' area to spare [default: the file's outline, else 0.15]
+    #[arg(long, value_name = "R")]
+    dead_space: Option<f64>,
+    /// Where a block's pins are [default: exact for the MCNC form, else floor]
+    #[arg(long, value_enum)]
+    centers: Option<Centers>,
+    /// What counts as a floorplan's area [default: box]
+    #[arg(long, value_enum)]
+    area: Option<AreaModel>,
+}
+
+#[derive(Args)]
+pub struct FloorplanArgs {
+    /// The nets [default: the .nets file of the same stem]
+    #[arg(long, value_name = "FILE")]
+    nets: Option<PathBuf>,
+    /// The terminals' positions, in the GSRC form [default: the .pl file of the same stem]
+    #[arg(long, value_name = "FILE")]
+    terminals: Option<PathBuf>,
+    #[command(flatten)]
+    rules: FloorplanRuleArgs,
+}
+
+impl FloorplanArgs {
+    pub fn read(&self, blocks: &Path) -> Result<FloorplanInput> {
+        FloorplanInput::read(blocks, self.nets.as_deref(), self.terminals.as_deref())
+    }
+
+    pub fn rules(&self) -> FloorplanRules {
+        let mut rules = FloorplanRules::default();
+        rules.alpha = self.rules.alpha;
+        rules.dead_space = self.rules.dead_space;
+        rules.centers = self.rules.centers;
+        rules.area = self.rules.area;
+        rules
     }
 }
 

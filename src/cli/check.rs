@@ -4,12 +4,13 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use clap::{Args, Subcommand};
+use pdlab_core::check::floorplan::{self, FloorplanReport, StatedFigure, check_floorplan};
 use pdlab_core::check::{Objective, PartitionReport, PartitionRules, PlacementReport, Violation};
 use pdlab_core::error::Result;
 use pdlab_core::formats::source::Source;
 use pdlab_core::formats::text::{counted, decimal};
 
-use super::args::{DesignArgs, NetlistArgs, NetlistFiles};
+use super::args::{DesignArgs, FloorplanArgs, NetlistArgs, NetlistFiles};
 use super::{Status, output};
 use crate::grade::results::Verdict;
 use crate::grade::trying::one_case::check_case;
@@ -20,11 +21,13 @@ use crate::sandbox::workspace::Workspace;
 #[command(after_help = "Examples:
   pdlab check placement in.def out.def --lef cells.lef
   pdlab check partition ibm01.hgr out.part --balance ub:2
+  pdlab check floorplan ami33.block out.rpt
   pdlab check case lab3 small out.def")]
 pub enum Check {
     Case(CaseArgs),
     Placement(PlacementArgs),
     Partition(PartitionArgs),
+    Floorplan(FloorplanCheckArgs),
 }
 
 /// Give a lab's own verdict on a solution, for any kind of problem
@@ -90,6 +93,22 @@ pub struct PartitionArgs {
     show: Show,
 }
 
+/// Recompute the area and the HPWL of a floorplan, and check its blocks
+#[derive(Args)]
+#[command(after_help = "Examples:
+  pdlab check floorplan ami33.block out.rpt --alpha 0.5
+  pdlab check floorplan n100.hardblocks out.floorplan --dead-space 0.1")]
+pub struct FloorplanCheckArgs {
+    /// The blocks that were handed out, in the MCNC, GSRC or NTHU form
+    blocks: PathBuf,
+    /// The floorplan to check
+    solution: PathBuf,
+    #[command(flatten)]
+    problem: FloorplanArgs,
+    #[command(flatten)]
+    show: Show,
+}
+
 #[derive(Args)]
 struct Show {
     /// Show this many violations; --json always has all
@@ -138,6 +157,7 @@ pub fn run(check: Check) -> Result<Status> {
         Check::Case(args) => case(args),
         Check::Placement(args) => placement(args),
         Check::Partition(args) => partition(args),
+        Check::Floorplan(args) => floorplan(args),
     }
 }
 
@@ -225,6 +245,35 @@ fn partition(args: PartitionArgs) -> Result<Status> {
     for net in report.cut_nets.iter().flatten() {
         figures.push(format!("cut net {} (weight {}): {}", net.net, net.weight, net.cells.join(" ")));
     }
+    args.show.print(&report, &report.violations, &figures)
+}
+
+fn floorplan(args: FloorplanCheckArgs) -> Result<Status> {
+    let input = args.problem.read(&args.blocks)?;
+    let rules = args.problem.rules();
+    let report = match Source::read(&args.solution) {
+        Ok(solution) => check_floorplan(&input, &solution, rules)?,
+        Err(cause) => FloorplanReport::unreadable(&input, rules, cause)?,
+    };
+    let mut warnings = report.warnings.clone();
+    warnings.extend(floorplan::impossibility(&input.netlist, input.apply(rules)?.outline));
+    for StatedFigure { what, claimed, measured, line, .. } in
+        report.claims.iter().filter(|claim| claim.mismatch)
+    {
+        let file = args.solution.display();
+        warnings.push(format!("{file}:{line}: the {what} is stated as {claimed}, but it is {measured}"));
+    }
+    output::warnings(&warnings);
+    let [outline_width, outline_height] = report.outline;
+    let mut figures = vec![
+        format!("input         {}, {}", counted(input.blocks(), "block"), counted(input.nets(), "net")),
+        format!("outline       {outline_width} × {outline_height}"),
+    ];
+    if let (Some(area), Some(width), Some(height)) = (report.area, report.width, report.height) {
+        figures.push(format!("area          {area} ({width} × {height})"));
+    }
+    figures.extend(report.hpwl.map(|hpwl| format!("HPWL          {hpwl}")));
+    figures.extend(report.cost.map(|cost| format!("cost          {cost}")));
     args.show.print(&report, &report.violations, &figures)
 }
 

@@ -412,3 +412,23 @@ fn real_circuits_are_split_well_under_other_rules() {
         assert!(report["cut"].as_u64().unwrap() <= most, "{netlist} {rules}: {}", report["cut"]);
     }
 }
+
+#[test]
+#[ignore = "needs PDLAB_CORPUS"]
+fn every_floorplan_has_its_cost() {
+    let desk = corpus("floorplan");
+    let table = [
+        ("ami33.block ami33.output", 680713.5),
+        ("ami33.block ami33.output --centers floor", 680716.0),
+        ("ami49.block ami49.output", 20670286.0),
+        ("hp.block hp.output", 5282850.5),
+        ("xerox.block xerox.output", 10881403.25),
+        ("n100.hardblocks n100.floorplan --dead-space 0.15", 205358.0),
+        ("n300.hardblocks n300.floorplan --dead-space 0.15", 562957.0),
+        ("public1.txt public1.out --dead-space 0.15", 287713.0),
+    ];
+    for (call, cost) in table {
+        let report = desk.json(&format!("check floorplan {call}"), 0);
+        assert_eq!((&report["cost"], &report["warnings"]), (&json!(cost), &json!([])), "{call}");
+    }
+}

@@ -10,6 +10,7 @@ mod authoring;
 mod autograder;
 #[cfg(target_os = "linux")]
 mod awards;
+mod check_floorplan;
 mod check_partition;
 mod check_placement;
 #[cfg(all(target_os = "linux", target_arch = "x86_64"))]

@@ -58,6 +58,15 @@ fn same_for_all(desk: &Desk, files: &[&str], spacing: bool, call: &str) {
 }
 
 #[test]
+fn floorplans() {
+    let desk = crate::check_floorplan::desk();
+    same_for_all(&desk, &["m.block", "m.nets", "corners.out"], true, "check floorplan m.block corners.out");
+    let call = "check floorplan g.hardblocks turns.out --dead-space 1";
+    same_for_all(&desk, &["g.hardblocks", "g.nets", "g.pl", "turns.out"], true, call);
+    same_for_all(&desk, &["n.txt"], true, "check floorplan n.txt turns.out --dead-space 1");
+}
+
+#[test]
 fn lef_and_def() {
     let desk = Desk::with("tests/data");
     desk.edit("tiny.def", "spare", "réservé")

@@ -6,8 +6,10 @@
 
 mod balance;
 mod connectivity;
+pub mod floorplan;
 mod grid;
 pub mod hpwl;
+mod overlaps;
 mod partition;
 mod swap;
 mod violation;

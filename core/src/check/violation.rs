@@ -37,6 +37,12 @@ pub enum Code {
     FixedCellElsewhere,
     RejectedByChecker,
     CheckerFailed,
+    BlockMissing,
+    BlockAdded,
+    BlockRepeated,
+    WrongSize,
+    OutsideOutline,
+    Overlap,
 }
 
 impl Code {
@@ -65,6 +71,12 @@ impl Code {
             Self::FixedCellElsewhere => "a fixed cell goes into the block that the fix file names",
             Self::RejectedByChecker => "the course's checker must accept the solution",
             Self::CheckerFailed => "the course's checker must be able to read the solution",
+            Self::BlockMissing | Self::BlockAdded | Self::BlockRepeated => {
+                "a floorplan lists every block of the input exactly once, and no other"
+            }
+            Self::WrongSize => "a block keeps its width and height, or is turned by 90°",
+            Self::OutsideOutline => "every block lies inside the outline",
+            Self::Overlap => "blocks may touch, but not overlap",
             Self::WrongCutClaim | Self::WrongSizeClaim => "figures stated in a solution must be true",
         }
     }
@@ -82,7 +94,7 @@ pub struct Violation {
     pub file: String,
     /// The line in that file, unless the fault is that something is absent.
     pub line: Option<usize>,
-    /// The cell concerned, if there is one.
+    /// The cell or block concerned, if there is one.
     pub cell: Option<String>,
 }
 
