@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use clap::{Args, Subcommand};
-use pdlab_core::check::floorplan::{self, FloorplanReport, StatedFigure, check_floorplan};
+use pdlab_core::check::floorplan::{FloorplanReport, StatedFigure, check_floorplan};
 use pdlab_core::check::{Objective, PartitionReport, PartitionRules, PlacementReport, Violation};
 use pdlab_core::error::Result;
 use pdlab_core::formats::source::Source;
@@ -256,7 +256,7 @@ fn floorplan(args: FloorplanCheckArgs) -> Result<Status> {
         Err(cause) => FloorplanReport::unreadable(&input, rules, cause)?,
     };
     let mut warnings = report.warnings.clone();
-    warnings.extend(floorplan::impossibility(&input.netlist, input.apply(rules)?.outline));
+    warnings.extend(input.impossibility(input.apply(rules)?.outline));
     for StatedFigure { what, claimed, measured, line, .. } in
         report.claims.iter().filter(|claim| claim.mismatch)
     {

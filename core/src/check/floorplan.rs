@@ -103,23 +103,6 @@ pub fn check_floorplan(
     Ok(report)
 }
 
-/// Why no floorplan can be legal, if the sizes alone show it.
-pub fn impossibility(netlist: &BlockNetlist, outline: Size) -> Option<String> {
-    let fits = |size: &Size| size.fits_into(outline) || size.turned().fits_into(outline);
-    if let Some(index) = netlist.blocks.iter().position(|size| !fits(size)) {
-        let name = excerpt(netlist.names.name(index));
-        return Some(format!(
-            "{name} is {}, which does not fit into the outline of {outline}",
-            netlist.blocks[index]
-        ));
-    }
-    let area = netlist.block_area();
-    let is_too_much = area > u128::from(outline.area());
-    is_too_much.then(|| {
-        format!("the blocks have an area of {area}, which is more than the outline of {outline} has")
-    })
-}
-
 /// A block where the solution first lists it.
 struct PlacedBlock {
     index: usize,

@@ -28,6 +28,10 @@ impl Size {
         self.width as u64 * self.height as u64
     }
 
+    pub fn is_wide(self) -> bool {
+        self.width > self.height
+    }
+
     /// Whether it fits as it is, without a turn.
     pub fn fits_into(self, room: Self) -> bool {
         self.width <= room.width && self.height <= room.height

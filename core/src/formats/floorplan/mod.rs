@@ -18,6 +18,7 @@ use std::path::{Path, PathBuf};
 use self::blocks::BlockFile;
 use super::foreign;
 use super::source::Source;
+use super::text::excerpt;
 use crate::error::{Error, Result};
 use crate::model::floorplan::{
     AppliedRules, AreaModel, BILLION, BlockNetlist, Centers, FloorplanRules, MAX_LENGTH, Size, in_billionths,
@@ -155,6 +156,22 @@ impl FloorplanInput {
             )));
         }
         Ok(Size { width: side, height: side })
+    }
+
+    /// Why no floorplan can be legal, if the sizes alone show it.
+    #[doc(hidden)]
+    pub fn impossibility(&self, outline: Size) -> Option<String> {
+        let fits = |size: &Size| size.fits_into(outline) || size.turned().fits_into(outline);
+        if let Some(index) = self.netlist.blocks.iter().position(|size| !fits(size)) {
+            let name = excerpt(self.netlist.names.name(index));
+            let size = self.netlist.blocks[index];
+            return Some(format!("{name} is {size}, which does not fit into the outline of {outline}"));
+        }
+        let area = self.netlist.block_area();
+        let is_too_much = area > u128::from(outline.area());
+        is_too_much.then(|| {
+            format!("the blocks have an area of {area}, which is more than the outline of {outline} has")
+        })
     }
 
     /// Unusual things that break no rule.
