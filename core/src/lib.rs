@@ -9,6 +9,7 @@ pub mod anneal;
 pub mod check;
 mod cpu;
 pub mod error;
+pub mod floorplan;
 pub mod formats;
 pub mod model;
 pub mod parallel;

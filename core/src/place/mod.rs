@@ -59,7 +59,7 @@ use crate::error::{Error, Result};
 use crate::formats::placement::{Kind, PlacementInput};
 use crate::model::CellId;
 use crate::model::circuit::Circuit;
-use crate::model::grid::GridPlacement;
+use crate::model::grid::{Grid, GridPlacement};
 use crate::model::library::HpwlModel;
 use crate::model::permutation::Permutation;
 use crate::parallel;
@@ -150,6 +150,19 @@ pub fn place_traced<'a>(
             parallel::with_pool(threads, || place_by_tuned(input, &start, &mut job))
         }
     }
+}
+
+/// Places a grid with the tuned placer, for the floorplanner.
+pub(crate) fn place_grid(grid: &Grid, budget: &mut Budget, seed: u64) -> GridPlacement {
+    let mut options = PlaceOptions::default();
+    options.limits.seed = seed;
+    options.limits.threads = Some(1);
+    let mut job = Job { options: &options, budget: budget.clone(), trace: None };
+    let start = GridPlacement::random(grid, seed);
+    let problem = pack::grid(grid, &start);
+    let solved = tuned::solve::<false>(&problem, &mut job);
+    *budget = job.budget;
+    pack::grid_placement(grid, &start, &problem, &solved.best.state)
 }
 
 fn place_by_textbook<'a>(input: &'a PlacementInput, start: &GridPlacement, job: &mut Job) -> Placement<'a> {
