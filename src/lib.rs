@@ -104,6 +104,7 @@ pub use pdlab_core::check::{
     check_placement,
 };
 pub use pdlab_core::error::{Error, Result};
+pub use pdlab_core::floorplan::{Floorplan, FloorplanOptions, floorplan};
 pub use pdlab_core::formats::floorplan::FloorplanInput;
 pub use pdlab_core::formats::netlist::{Netlist, NetlistFormat};
 pub use pdlab_core::formats::placement::PlacementInput;

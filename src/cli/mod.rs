@@ -6,6 +6,7 @@ mod completions;
 mod doctor;
 mod draw;
 mod export;
+mod floorplan;
 mod grade;
 mod init;
 mod out_of_memory;
@@ -29,7 +30,7 @@ use pdlab_core::error::Result;
 
 pub use self::out_of_memory::Allocator;
 
-/// Grades VLSI physical-design labs: checks placements and partitions, runs and ranks a class, and
+/// Grades VLSI physical-design labs: checks placements, partitions and floorplans, runs and ranks a class, and
 /// carries the reference solvers
 #[derive(Parser)]
 #[command(name = "pdlab", version, max_term_width = 100)]
@@ -60,7 +61,9 @@ enum Command {
     Place(place::Args),
     /// Split a netlist into blocks, with as small a cut as can be found
     Partition(partition::Args),
-    /// Draw a design, a grid or a partition as SVG or PNG
+    /// Fit blocks into an outline, with a small area and short wires
+    Floorplan(floorplan::Args),
+    /// Draw a design, a grid, a partition or a floorplan as SVG or PNG
     Draw(draw::Args),
     /// Compare cooling rates or budgets over several seeds
     Sweep(sweep::Args),
@@ -107,6 +110,7 @@ fn run(command: Command, started: Instant) -> Result<Status> {
         Command::Completions(args) => completions::run(args),
         Command::Check(args) => check::run(args),
         Command::Partition(args) => partition::run(args, started),
+        Command::Floorplan(args) => floorplan::run(args, started),
         Command::Place(args) => place::run(args, started),
     }
 }

@@ -1,4 +1,4 @@
-//! The flags of `place` and `partition` that record an anneal as a table, a plot or an animation.
+//! The flags of the solvers that record an anneal as a table, a plot or an animation.
 
 use std::path::{Path, PathBuf};
 

@@ -3,18 +3,22 @@
 
 use pdlab_core::anneal::{Step, Trace};
 use pdlab_core::error::{Error, Result};
+use pdlab_core::floorplan::{Floorplan, from_frame};
 use pdlab_core::formats::text::figure;
 use pdlab_core::model::design::{Layout, Status};
+use pdlab_core::model::floorplan::Size;
+use pdlab_core::model::geometry::Rect;
 use pdlab_core::model::grid::{Grid, GridPlacement};
 use pdlab_core::model::hypergraph::Hypergraph;
 use pdlab_core::model::permutation::Permutation;
 use pdlab_core::place::{Placement, Solution};
 
 use super::color::Color;
+use super::floorplan::{area_of, outline_of};
 use super::grid::Board;
 use super::partition::{MAX_CELLS, block_color};
 use super::placement::{Canvas, wired_cells};
-use super::scene::{Area, HEADER, Heading, MARGIN, Scene, Xy};
+use super::scene::{Area, HEADER, Heading, MARGIN, Scene, View, Xy};
 use super::{layout, raster};
 
 const ROOM: Xy = [520.0, 480.0];
@@ -124,6 +128,28 @@ pub fn partition(graph: &Hypergraph, sides: &[u8], cut: u64, trace: &Trace) -> R
         .map(|frame| partition_frame(graph, &points, &frame.state, &heading_at(&frame.step, "cost")));
     let last_sides: Vec<u32> = sides.iter().map(|&side| side.into()).collect();
     encode(frames, partition_frame(graph, &points, &last_sides, &last_heading(cut, "cost")))
+}
+
+/// Each block has the colour of the place where it ends up. Where blocks overlap, both show.
+pub fn floorplan(result: &Floorplan, outline: Size, trace: &Trace) -> Result<Vec<u8>> {
+    // A tree's floorplan is larger than the outline at first, so there is room around it.
+    const SHOWN: f64 = 1.3;
+    let shown = [SHOWN * outline.width as f64, SHOWN * outline.height as f64];
+    let view = View::fit([0.0; 2], shown, [MARGIN, HEADER], ROOM);
+    let outline = area_of(&view, outline_of(outline));
+    let frame = |blocks: &[Rect], heading: Heading| {
+        let mut scene = blank_frame(view.area.size[1], &heading);
+        for (&now, &last) in blocks.iter().zip(&result.blocks).step_by(sampling_step(blocks.len())) {
+            let Some(area) = area_of(&view, now).part_in(view.area) else { continue };
+            scene.rect(area, color_at(outline, area_of(&view, last).at).opacity(0.75));
+            scene.frame(area, 0.6, Color::WHITE);
+        }
+        scene.frame(outline, 1.5, Color::GREY);
+        scene
+    };
+    let frames =
+        trace.frames.iter().map(|traced| frame(&from_frame(&traced.state), heading_at(&traced.step, "cost")));
+    encode(frames, frame(&result.blocks, last_heading(result.cost.round() as u64, "cost")))
 }
 
 /// A GIF that loops, and rests on its last frame.

@@ -4,6 +4,7 @@ pub mod animation;
 mod color;
 mod density;
 mod embedding;
+pub mod floorplan;
 pub mod grid;
 mod layout;
 pub mod partition;

@@ -15,6 +15,18 @@ pub struct Area {
 }
 
 impl Area {
+    pub fn center(self) -> Xy {
+        [0, 1].map(|axis| self.at[axis] + self.size[axis] / 2.0)
+    }
+
+    /// `None` if it is wholly outside the other one.
+    pub fn part_in(self, other: Self) -> Option<Self> {
+        let at = [0, 1].map(|axis| self.at[axis].max(other.at[axis]));
+        let end = |axis: usize| (self.at[axis] + self.size[axis]).min(other.at[axis] + other.size[axis]);
+        let size = [0, 1].map(|axis| end(axis) - at[axis]);
+        size.iter().all(|&length| length >= 0.0).then_some(Self { at, size })
+    }
+
     pub fn widened(self, margin: f32) -> Self {
         Self { at: self.at.map(|at| at - margin), size: self.size.map(|side| side + 2.0 * margin) }
     }

@@ -19,8 +19,8 @@ fn every_command_has_an_example_in_its_help() {
         .filter_map(|line| line.split_whitespace().next())
         .filter(|name| *name != "help")
         .collect();
-    assert_eq!(names.len(), 16);
-    for name in names.into_iter().chain(["check placement", "check partition"]) {
+    assert_eq!(names.len(), 17);
+    for name in names.into_iter().chain(["check placement", "check partition", "check floorplan"]) {
         desk.run(&format!("{name} --help"))
             .success()
             .stdout(contains("Example").and(contains(format!("\n  pdlab {name}"))));

@@ -28,6 +28,7 @@ mod export;
 mod failures;
 mod feedback_zips;
 mod figures;
+mod floorplan;
 mod grade;
 #[cfg(target_os = "linux")]
 mod honest_programs;
