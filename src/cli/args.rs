@@ -173,7 +173,7 @@ impl ProblemArgs {
         for (key, path) in [("cells", cells), ("fixed", fixed)] {
             files.extend(path.as_ref().map(|path| CaseFile::read(key, path)).transpose()?);
         }
-        if let Some(implied) = (kind.implied_file)(&files) {
+        for implied in (kind.implied_files)(&files) {
             files.push(CaseFile::read(&implied.key, &implied.path)?);
         }
         let problem = (kind.load)(&Keys { of_case: &keys, of_lab: &toml::Table::new() }, &files)?;

@@ -71,6 +71,8 @@ pub struct LoadedCase {
     pub initial_cost: Option<u64>,
     /// The problem's own placeholders, beside its files.
     pub values: Vec<NamedValue>,
+    /// The placeholders that stand for nothing if it has no such file.
+    pub file_keys: &'static [&'static str],
     /// The problem in words, if the lab has a file with that.
     pub statement: Option<String>,
 }
@@ -98,14 +100,14 @@ impl Case {
 
     /// The key of a cost that no solution of this kind can have. A baseline may be a runtime or a score.
     pub(super) fn key_of_unfit_cost(&self, kind: &Kind) -> Option<&'static str> {
-        let is_unfit = |cost: &Option<Cost>| cost.as_ref().is_some_and(|cost| !cost.is_whole());
+        let is_unfit = |cost: &Option<Cost>| cost.as_ref().is_some_and(|cost| !kind.costs.admits(cost));
         let has_criteria = self.baseline.as_ref().is_some_and(|baseline| !baseline.earlier.is_empty());
         let keys = [
             ("best_known", is_unfit(&self.best_known)),
             ("reference_cost", is_unfit(&self.reference_cost)),
-            ("baseline", has_criteria),
+            ("baseline", has_criteria && is_unfit(&self.baseline)),
         ];
-        keys.into_iter().find(|&(_, is_unfit)| is_unfit && !kind.has_outside_checker).map(|(key, _)| key)
+        keys.into_iter().find(|&(_, is_unfit)| is_unfit).map(|(key, _)| key)
     }
 
     pub(super) fn validate(&self, lab: &Lab) -> Result<(), String> {
@@ -159,7 +161,7 @@ impl Case {
             }
             files.push(file);
         }
-        if let Some(implied) = (lab.kind().implied_file)(&files) {
+        for implied in (lab.kind().implied_files)(&files) {
             files.push(CaseFile::read(&implied.key, &implied.path)?);
         }
         let problem = (lab.kind().load)(&keys, &files)?;
@@ -178,6 +180,7 @@ impl Case {
             initial_cost: problem.initial_cost(),
             problem,
             values,
+            file_keys: lab.kind().file_keys,
             statement: statement.transpose()?.map(|source| source.text().replace("\r\n", "\n")),
         })
     }

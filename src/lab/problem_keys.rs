@@ -53,7 +53,8 @@ pub fn read(lab: &mut Lab, file: &TomlFile) -> Result<()> {
         case.outline = (kind.outline)(&keys).map_err(|error| located(error, index, file))?;
         case.gate_baseline = case.baseline.clone().filter(|_| kind.has_outside_checker);
         if let Some(key) = case.key_of_unfit_cost(kind) {
-            let message = format!("`{key}` cannot be a {}, which is one whole number", kind.cost_name);
+            let message =
+                format!("`{key}` cannot be a {}, which is {}", kind.cost_name, kind.costs.in_words());
             return Err(located(KeyError::of_case(key, message), index, file));
         }
     }

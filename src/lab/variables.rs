@@ -3,19 +3,24 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::{Case, Lab};
-use crate::problem::ProblemKind;
 
 /// Those that every kind of problem has, beside its files.
 const COMMON: [&str; 6] = ["output", "case", "stem", "seed", "time_limit", "budget"];
+/// Version 1 of `lab.toml` allows these in a lab of any kind. Every other placeholder belongs to one kind.
+const FILES_OF_ANY_LAB: [&str; 4] = ["input", "lef", "cells", "fixed"];
+const VALUES_OF_ANY_LAB: [&str; 2] = ["balance", "blocks"];
 
 /// The placeholders that a lab's commands may have.
 pub fn known(lab: &Lab) -> Vec<String> {
     if lab.kind().has_outside_checker {
         return [defined_by_every_case(lab), COMMON.map(String::from).into()].concat();
     }
-    let mut known = file_placeholders();
-    known.extend(COMMON);
-    known.extend(ProblemKind::all().iter().flat_map(|problem| problem.kind().placeholders));
+    let mut known = [&FILES_OF_ANY_LAB[..], &COMMON, &VALUES_OF_ANY_LAB].concat();
+    for &name in lab.kind().file_keys.iter().chain(lab.kind().placeholders) {
+        if !known.contains(&name) {
+            known.push(name);
+        }
+    }
     known.into_iter().map(String::from).collect()
 }
 
@@ -37,16 +42,6 @@ pub fn defined_by_every_case(lab: &Lab) -> Vec<String> {
     names
 }
 
-fn file_placeholders() -> Vec<&'static str> {
-    let mut names = Vec::new();
-    for &name in ProblemKind::all().iter().flat_map(|problem| problem.kind().file_keys) {
-        if !names.contains(&name) {
-            names.push(name);
-        }
-    }
-    names
-}
-
 /// The values of each placeholder. One with several values becomes several arguments.
 pub struct Variables(BTreeMap<String, Vec<String>>);
 
@@ -59,11 +54,16 @@ pub struct Match<'a> {
 impl Default for Variables {
     /// A placeholder for files that the case does not have, such as `{lef}` on a grid, stands for nothing.
     fn default() -> Self {
-        Self(file_placeholders().into_iter().map(|name| (name.to_owned(), Vec::new())).collect())
+        Self(FILES_OF_ANY_LAB.into_iter().map(|name| (name.to_owned(), Vec::new())).collect())
     }
 }
 
 impl Variables {
+    /// Until a value is added, it stands for nothing.
+    pub fn declare(&mut self, placeholder: &str) {
+        self.0.entry(placeholder.to_owned()).or_default();
+    }
+
     pub fn add(&mut self, placeholder: &str, value: impl ToString) {
         self.0.entry(placeholder.to_owned()).or_default().push(value.to_string());
     }

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use pdlab_core::error::Result;
 
 use super::kit::Kit;
-use super::{CaseFile, CheckerCall, Direction, KeyError, Keys, NamedFile, Problem};
+use super::{CaseFile, CheckerCall, Cost, Direction, KeyError, Keys, NamedFile, Problem};
 
 pub struct Kind {
     /// What the cost is called, as in `HPWL`.
@@ -19,8 +19,9 @@ pub struct Kind {
     pub powers: Powers,
     /// Whether each case has a cost to beat.
     pub has_initial_cost: bool,
-    /// Whether the lab brings its checker. Then costs are real numbers, and a case's `baseline` is its gate.
+    /// Whether the lab brings its checker. Then a case's `baseline` is its gate.
     pub has_outside_checker: bool,
+    pub costs: Costs,
 
     /// The keys of a `[[case]]` that name files. Each is a placeholder too.
     pub file_keys: &'static [&'static str],
@@ -32,8 +33,8 @@ pub struct Kind {
     pub placeholders: &'static [&'static str],
     /// Checks a case's keys, without reading a file.
     pub outline: fn(&Keys) -> Result<Outline, KeyError>,
-    /// The file that goes with those without being named, if there is one.
-    pub implied_file: fn(&[CaseFile]) -> Option<NamedFile>,
+    /// The files that go with those without being named.
+    pub implied_files: fn(&[CaseFile]) -> Vec<NamedFile>,
     /// Makes a problem of the files that the outline names.
     pub load: Load,
 
@@ -41,6 +42,34 @@ pub struct Kind {
 }
 
 type Load = fn(&Keys, &[CaseFile]) -> Result<Box<dyn Problem>>;
+
+/// What the cost of a solution can be.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Costs {
+    Whole,
+    /// One number that is not negative.
+    Real,
+    /// Any number, or a list of criteria.
+    Any,
+}
+
+impl Costs {
+    pub fn admits(self, cost: &Cost) -> bool {
+        match self {
+            Self::Whole => cost.is_whole(),
+            Self::Real => cost.earlier.is_empty() && cost.real >= 0.0,
+            Self::Any => true,
+        }
+    }
+
+    pub fn in_words(self) -> &'static str {
+        match self {
+            Self::Whole => "one whole number",
+            Self::Real => "one number that is not negative",
+            Self::Any => "a number or a list of numbers",
+        }
+    }
+}
 
 /// The score is cost^`cost` × runtime^`time`.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -41,11 +41,11 @@ pub use self::case_file::{CaseFile, NamedFile};
 pub use self::cost::{Cost, Direction, MAX_CRITERIA};
 pub use self::detect::detect;
 pub use self::keys::{KeyError, Keys, flag_value};
-pub use self::kind::{FigureNames, Kind, Outline, Powers};
+pub use self::kind::{Costs, FigureNames, Kind, Outline, Powers};
 pub use self::lab_tests::{LabTests, LazyAnswer};
 pub use self::outside::{AskChecker, CheckerCall, CheckerOutput, Ending};
 pub use self::presentation::{Picture, Presentation, View};
-pub use self::solution::{Checked, Figures, Solution};
+pub use self::solution::{Checked, ClaimCheck, Figures, Solution};
 pub use self::solver::{Reference, ReferenceCall, Search, Searched, Solved, Solver};
 
 /// The kind of problem that a lab sets.

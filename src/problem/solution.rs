@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use pdlab_core::check::Violation;
 use pdlab_core::error::{Error, Result};
 use pdlab_core::formats::source::Source;
+use serde::{Deserialize, Serialize};
 
 use super::Cost;
 
@@ -24,11 +25,22 @@ impl Solution<'_> {
     }
 }
 
+/// A figure that a program stated, beside the true one.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct ClaimCheck {
+    pub what: String,
+    pub claimed: f64,
+    pub measured: f64,
+    pub mismatch: bool,
+}
+
 /// What a checker has found.
 #[derive(Clone, Debug, Default)]
 pub struct Checked {
     pub cost: Option<Cost>,
     pub figures: Figures,
+    /// The figures that the solution itself states.
+    pub claims: Vec<ClaimCheck>,
     /// The fewest swaps that give the solution, in a problem that has swaps.
     pub swaps: Option<usize>,
     /// The first few. A solution without any is legal.

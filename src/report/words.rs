@@ -5,9 +5,10 @@ use std::collections::BTreeSet;
 use pdlab_core::formats::text::{counted, decimal, figure, one_line, seconds};
 
 use crate::grade::results::causes::{Group, Member};
-use crate::grade::results::{CaseInfo, CaseResult, Change, ClaimCheck, Results, SubmissionResult};
+use crate::grade::results::{CaseInfo, CaseResult, Change, Results, SubmissionResult};
 use crate::grade::scoring::gate;
 use crate::lab::{MAX_DECIMALS, RuntimeSource};
+use crate::problem::ClaimCheck;
 use crate::problem::{Cost, Direction, Powers};
 
 pub fn or_dash(value: Option<impl ToString>) -> String {

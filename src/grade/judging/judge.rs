@@ -5,11 +5,11 @@ use pdlab_core::check::Code;
 use super::failure::{Failure, Stage};
 use crate::grade::journal::logs;
 use crate::grade::journal::record::Record;
-use crate::grade::results::{CaseResult, ClaimCheck, Repeat, Verdict};
+use crate::grade::results::{CaseResult, Repeat, Verdict};
 use crate::lab::{AwardedCase, Lab, LoadedCase, Run, RuntimeSource};
 use crate::printed::shortened;
 use crate::printed::stated::{Claim, Pattern};
-use crate::problem::Checked;
+use crate::problem::{Checked, ClaimCheck};
 use crate::sandbox::{End, Usage};
 
 /// No program can time its own start and end, so a claimed runtime may be off by this share and these seconds.
@@ -85,7 +85,8 @@ impl Judge<'_> {
                 return Failure::plain(Verdict::HarnessError, &cause).result_on("");
             }
             let figures = checked.figures.clone();
-            return CaseResult { verdict: Verdict::Ok, swaps: checked.swaps, figures, ..result };
+            let claims = checked.claims.clone();
+            return CaseResult { verdict: Verdict::Ok, swaps: checked.swaps, figures, claims, ..result };
         };
         result.checker_log = checked.log.clone();
         if first.code == Code::CheckerFailed {

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::verdict::Verdict;
 use crate::lab::RuntimeSource;
-use crate::problem::Cost;
+use crate::problem::{ClaimCheck, Cost};
 use crate::sandbox::{Excess, Usage};
 
 /// One submission on one case. The figures are those of the repeat with the median score.
@@ -141,13 +141,4 @@ pub struct Uncertainty {
     pub longer: f64,
     /// By what share one of its runs was shorter. That is 0, since the shortest counts.
     pub shown: f64,
-}
-
-/// A figure that a program stated, beside the true one.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct ClaimCheck {
-    pub what: String,
-    pub claimed: f64,
-    pub measured: f64,
-    pub mismatch: bool,
 }

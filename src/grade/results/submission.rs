@@ -4,10 +4,11 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::case::{CaseResult, ClaimCheck};
+use super::case::CaseResult;
 use super::verdict::Verdict;
 use crate::lab::Award;
 use crate::lab::overrides::Override;
+use crate::problem::ClaimCheck;
 use crate::sandbox::machine_was_busy;
 use crate::submission::{Attachment, Identity};
 

@@ -134,6 +134,9 @@ pub fn copy_of_case(case: &LoadedCase) -> Vec<CopiedFile<'_>> {
 /// What those placeholders stand for that only depend on the case.
 pub fn placeholders_of_case(case: &LoadedCase) -> Variables {
     let mut variables = Variables::default();
+    for key in case.file_keys {
+        variables.declare(key);
+    }
     for file in &case.files {
         variables.add(&file.key, place_of_case_file(&file.name));
     }

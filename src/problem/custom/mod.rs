@@ -16,7 +16,8 @@ use pdlab_core::formats::decode;
 use self::settings::Settings;
 use self::verdict::Reading;
 use super::{
-    AskChecker, CaseFile, Checked, Keys, Kind, LabTests, Powers, Presentation, Problem, Solution, Solver,
+    AskChecker, CaseFile, Checked, Costs, Keys, Kind, LabTests, Powers, Presentation, Problem, Solution,
+    Solver,
 };
 
 /// Nothing is known of a solution's size, and a routing can be far larger than its input.
@@ -29,12 +30,13 @@ pub const KIND: Kind = Kind {
     powers: Powers::COST_ALONE,
     has_initial_cost: false,
     has_outside_checker: true,
+    costs: Costs::Any,
     file_keys: &["input"],
     other_case_keys: &["files", "extra", "solution"],
     rule_keys: &["checker", "values", "statement"],
     placeholders: &[],
     outline: settings::outline,
-    implied_file: |_| None,
+    implied_files: |_| Vec::new(),
     load,
     kit: kit::KIT,
 };

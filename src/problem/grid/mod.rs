@@ -9,7 +9,7 @@ use pdlab_core::model::library::HpwlModel;
 
 use super::kit::of_another_kind;
 use super::placement::Placing;
-use super::{CaseFile, KeyError, Keys, Kind, Outline, Powers, Problem};
+use super::{CaseFile, Costs, KeyError, Keys, Kind, Outline, Powers, Problem};
 use crate::printed;
 
 /// Gates go by the reference's result, so a change of this changes grades.
@@ -24,12 +24,13 @@ pub const KIND: Kind = Kind {
     powers: Powers::PLAIN,
     has_initial_cost: true,
     has_outside_checker: false,
+    costs: Costs::Whole,
     file_keys: &["input"],
     other_case_keys: &[],
     rule_keys: &["vertical_weight"],
     placeholders: &[],
     outline,
-    implied_file: |_| None,
+    implied_files: |_| Vec::new(),
     load,
     kit: kit::KIT,
 };

@@ -15,9 +15,9 @@ use pdlab_core::partition::{self, PartitionOptions, partition};
 use super::Cost;
 use super::keys::{flag_value, typed};
 use super::{
-    AskChecker, CaseFile, Checked, KeyError, Keys, Kind, LabTests, LazyAnswer, NamedFile, Outline, Picture,
-    Powers, Presentation, Problem, Reference, ReferenceCall, Search, Searched, Solution, Solved, Solver,
-    View, lazy,
+    AskChecker, CaseFile, Checked, Costs, KeyError, Keys, Kind, LabTests, LazyAnswer, NamedFile, Outline,
+    Picture, Powers, Presentation, Problem, Reference, ReferenceCall, Search, Searched, Solution, Solved,
+    Solver, View, lazy,
 };
 use crate::draw;
 use crate::printed;
@@ -34,12 +34,13 @@ pub const KIND: Kind = Kind {
     powers: Powers::COST_ALONE,
     has_initial_cost: false,
     has_outside_checker: false,
+    costs: Costs::Whole,
     file_keys: &["input", "cells", "fixed"],
     other_case_keys: &[],
     rule_keys: &["balance", "blocks", "format", "objective"],
     placeholders: &["balance", "blocks"],
     outline,
-    implied_file,
+    implied_files: |files| cells_file(files).into_iter().collect(),
     load,
     kit: kit::KIT,
 };
@@ -72,7 +73,7 @@ fn outline(keys: &Keys) -> Result<Outline, KeyError> {
     })
 }
 
-fn implied_file(files: &[CaseFile]) -> Option<NamedFile> {
+fn cells_file(files: &[CaseFile]) -> Option<NamedFile> {
     let input = &files[0];
     let may_have_one = files.iter().all(|file| file.key != "cells") && input.bytes.contains(&b'{');
     let source = may_have_one.then(|| input.source().ok())??;

@@ -11,7 +11,7 @@ use pdlab_core::formats::placement::PlacementInput;
 use pdlab_core::model::library::HpwlModel;
 
 use super::placement::Placing;
-use super::{CaseFile, KeyError, Keys, Kind, Outline, Powers, Problem, flag_value};
+use super::{CaseFile, Costs, KeyError, Keys, Kind, Outline, Powers, Problem, flag_value};
 use crate::printed;
 
 /// Gates go by the reference's result, so a change of this changes grades.
@@ -24,12 +24,13 @@ pub const KIND: Kind = Kind {
     powers: Powers::PLAIN,
     has_initial_cost: true,
     has_outside_checker: false,
+    costs: Costs::Whole,
     file_keys: &["input", "lef"],
     other_case_keys: &[],
     rule_keys: &["pins", "nets"],
     placeholders: &[],
     outline,
-    implied_file: |_| None,
+    implied_files: |_| Vec::new(),
     load,
     kit: kit::KIT,
 };
