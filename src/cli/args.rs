@@ -18,33 +18,43 @@ use pdlab_core::model::floorplan::{AreaModel, Centers, FloorplanRules};
 use pdlab_core::model::library::{HpwlModel, NetSet, PinModel};
 
 use crate::memory::Heap;
-use crate::problem::{self, CaseFile, Keys, Kind, Problem, ProblemKind, flag_value};
 
 #[derive(Args)]
 pub struct DesignArgs {
+    #[command(flatten)]
+    common: CommonDesignArgs,
+    /// Which nets count
+    #[arg(long, value_enum, default_value_t)]
+    nets: NetSet,
+}
+
+// All but `--nets`, which has another meaning for a floorplan.
+#[derive(Args)]
+pub struct CommonDesignArgs {
     /// A LEF file with the design's macros; repeat for several
     #[arg(long, value_name = "FILE")]
     pub lef: Vec<PathBuf>,
     /// Where instance pins are
     #[arg(long, value_enum, default_value_t)]
-    pins: PinModel,
-    /// Which nets count
-    #[arg(long, value_enum, default_value_t)]
-    nets: NetSet,
+    pub pins: PinModel,
     /// On a grid, how many columns apart count as much as one row apart
     #[arg(long, value_name = "N", default_value_t = 1)]
-    vertical_weight: u32,
+    pub vertical_weight: u32,
 }
 
 impl DesignArgs {
+    pub fn lef(&self) -> &[PathBuf] {
+        &self.common.lef
+    }
+
     pub fn read(&self, path: &Path) -> Result<PlacementInput> {
-        let mut input = PlacementInput::read(path, &self.lef)?;
-        input.set_vertical_weight(self.vertical_weight)?;
+        let mut input = PlacementInput::read(path, self.lef())?;
+        input.set_vertical_weight(self.common.vertical_weight)?;
         Ok(input)
     }
 
     pub fn model(&self) -> HpwlModel {
-        HpwlModel { pins: self.pins, nets: self.nets }
+        HpwlModel { pins: self.common.pins, nets: self.nets }
     }
 }
 
@@ -63,10 +73,10 @@ pub struct NetlistArgs {
 pub struct NetlistFiles {
     /// The sizes for a netlist in the format braces [default: the .cells file of the same stem]
     #[arg(long, value_name = "FILE")]
-    cells: Option<PathBuf>,
+    pub cells: Option<PathBuf>,
     /// An hMETIS fix file: for each cell its block, or -1
     #[arg(long, value_name = "FILE")]
-    fixed: Option<PathBuf>,
+    pub fixed: Option<PathBuf>,
 }
 
 impl NetlistFiles {
@@ -101,6 +111,17 @@ pub struct FloorplanRuleArgs {
     area: Option<AreaModel>,
 }
 
+impl FloorplanRuleArgs {
+    pub fn rules(&self) -> FloorplanRules {
+        let mut rules = FloorplanRules::default();
+        rules.alpha = self.alpha;
+        rules.dead_space = self.dead_space;
+        rules.centers = self.centers;
+        rules.area = self.area;
+        rules
+    }
+}
+
 #[derive(Args)]
 pub struct FloorplanArgs {
     /// The nets [default: the .nets file of the same stem]
@@ -119,71 +140,8 @@ impl FloorplanArgs {
     }
 
     pub fn rules(&self) -> FloorplanRules {
-        let mut rules = FloorplanRules::default();
-        rules.alpha = self.rules.alpha;
-        rules.dead_space = self.rules.dead_space;
-        rules.centers = self.rules.centers;
-        rules.area = self.rules.area;
-        rules
+        self.rules.rules()
     }
-}
-
-// An input of any kind of problem.
-#[derive(Args)]
-pub struct ProblemArgs {
-    /// A DEF design, a grid netlist or a netlist for partitioning
-    pub input: PathBuf,
-    /// The kind of problem; a grid netlist can be partitioned too [default: told by the content]
-    #[arg(long, value_enum)]
-    problem: Option<ProblemKind>,
-    /// The number of blocks of a partition
-    #[arg(long, value_name = "K", default_value_t = 2)]
-    blocks: usize,
-    #[command(flatten)]
-    design: DesignArgs,
-    #[command(flatten)]
-    rules: NetlistArgs,
-    #[command(flatten)]
-    files: NetlistFiles,
-}
-
-impl ProblemArgs {
-    /// Reads the input as a lab would whose keys say what the flags do.
-    pub fn read(&self) -> Result<Opened> {
-        let mut files = vec![CaseFile::read("input", &self.input)?];
-        for lef in &self.design.lef {
-            files.push(CaseFile::read("lef", lef)?);
-        }
-        let mut keys = toml::Table::new();
-        let mut set = |key: &str, value: toml::Value| keys.insert(key.to_owned(), value);
-        set("pins", flag_value(self.design.pins).into());
-        set("nets", flag_value(self.design.nets).into());
-        set("blocks", i64::try_from(self.blocks).unwrap_or(i64::MAX).into());
-        if let Some(balance) = self.rules.balance {
-            set("balance", balance.to_string().into());
-        }
-        if let Some(format) = self.rules.format {
-            set("format", flag_value(format).into());
-        }
-        set("vertical_weight", self.design.vertical_weight.into());
-        let NetlistFiles { cells, fixed } = &self.files;
-        let has_partition_rules =
-            self.rules.balance.is_some() || self.rules.format.is_some() || cells.is_some() || fixed.is_some();
-        let kind = problem::detect(self.problem, &files, has_partition_rules)?.kind();
-        for (key, path) in [("cells", cells), ("fixed", fixed)] {
-            files.extend(path.as_ref().map(|path| CaseFile::read(key, path)).transpose()?);
-        }
-        for implied in (kind.implied_files)(&files) {
-            files.push(CaseFile::read(&implied.key, &implied.path)?);
-        }
-        let problem = (kind.load)(&Keys { of_case: &keys, of_lab: &toml::Table::new() }, &files)?;
-        Ok(Opened { kind, problem })
-    }
-}
-
-pub struct Opened {
-    pub kind: &'static Kind,
-    pub problem: Box<dyn Problem>,
 }
 
 #[derive(Args)]

@@ -210,7 +210,7 @@ fn placement(args: PlacementArgs) -> Result<Status> {
     if args.solution.is_none() && report.hpwl.is_some() {
         figures.push(format!("HPWL          {}", report.initial_hpwl));
     } else {
-        let label = if args.design.lef.is_empty() { "random HPWL " } else { "initial HPWL" };
+        let label = if args.design.lef().is_empty() { "random HPWL " } else { "initial HPWL" };
         figures.push(format!("{label}  {}", report.initial_hpwl));
         figures.extend(
             report.hpwl.map(|hpwl| format!("HPWL          {}", with_change(hpwl, report.initial_hpwl))),

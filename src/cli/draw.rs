@@ -6,7 +6,7 @@ use pdlab_core::check::Code;
 use pdlab_core::error::{Error, Result};
 use pdlab_core::formats::source::read_unpacked;
 
-use super::args::ProblemArgs;
+use super::any_problem::ProblemArgs;
 use super::{Status, output};
 use crate::draw;
 use crate::problem::{Picture, Presentation, Solution, View};
@@ -14,7 +14,8 @@ use crate::problem::{Picture, Presentation, Solution, View};
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   pdlab draw in.def out.def --lef cells.lef -o swaps.png
-  pdlab draw s27.bench final.part --before initial.part -o cut.svg")]
+  pdlab draw s27.bench final.part --before initial.part -o cut.svg
+  pdlab draw ami33.block out.rpt -o floorplan.svg")]
 pub struct Args {
     #[command(flatten)]
     input: ProblemArgs,

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use pdlab_core::error::Result;
 use pdlab_core::random::Random;
 
-use super::args::NetlistArgs;
+use super::args::{FloorplanRuleArgs, NetlistArgs};
 use super::{Status, output};
 use crate::grade::trying::calibrate::calibrate;
 use crate::lab::Lab;
@@ -28,7 +28,7 @@ pub struct Args {
     /// A new or empty folder
     #[arg(value_name = "DIR")]
     folder: PathBuf,
-    /// A design or netlist of your own; repeat for several [default: generated cases]
+    /// A design, a netlist or a file of blocks of your own; repeat for several [default: generated cases]
     #[arg(long, value_name = "FILE")]
     input: Vec<PathBuf>,
     /// A LEF file with your designs' macros; repeat for several
@@ -51,6 +51,8 @@ pub struct Args {
     /// For a grid: generate cases whose least HPWL is proven, so that feedback can say how far off a result is
     #[arg(long, conflicts_with = "input")]
     known_optimum: bool,
+    #[command(flatten)]
+    floorplan_rules: FloorplanRuleArgs,
     /// Do not run the starter and the reference to set the gate
     #[arg(long)]
     no_measure: bool,
@@ -70,6 +72,7 @@ pub fn run(args: Args) -> Result<Status> {
         blocks: args.blocks,
         keeps_format: args.keep_format,
         has_known_optimum: args.known_optimum,
+        floorplan_rules: args.floorplan_rules.rules(),
         seed: args.seed.unwrap_or_else(|| Random::secret().bits()),
     };
     let mut new = NewLab::create(&args.folder, args.problem, &request)?;

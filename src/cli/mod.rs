@@ -1,5 +1,6 @@
 //! The command line: one file per command, each taking arguments, calling the library and printing.
 
+mod any_problem;
 mod args;
 mod check;
 mod completions;

@@ -128,7 +128,7 @@ impl Args {
         stop: Arc<AtomicBool>,
     ) -> Result<PlaceOptions> {
         let has_grid_flags = self.start.is_some() || self.show_initial || self.show_final || self.occupancy;
-        if has_grid_flags && !self.design.lef.is_empty() {
+        if has_grid_flags && !self.design.lef().is_empty() {
             return Err(Error::invalid(
                 "--start, --show-initial, --show-final and --occupancy are for grid netlists",
             ));

@@ -6,7 +6,7 @@ use std::time::Duration;
 use pdlab_core::error::{Error, Result};
 use pdlab_core::formats::text::{parse_duration, seconds};
 
-use super::args::ProblemArgs;
+use super::any_problem::ProblemArgs;
 use super::{Status, output, progress};
 use crate::draw;
 use crate::problem::Solver;

@@ -7,6 +7,7 @@
 //! `stated` finds the numbers that a program prints about its result.
 
 mod def;
+mod floorplan;
 mod grid;
 mod partition;
 pub mod stated;
@@ -16,6 +17,7 @@ use pdlab_core::formats::text::{counted, printable};
 use regex_lite::Regex;
 
 pub use self::def::last_design;
+pub use self::floorplan::last_floorplan;
 pub use self::grid::last_grid;
 pub use self::partition::last_partition;
 

@@ -1,6 +1,7 @@
 //! Telling the kind of problem from its input, for the commands that take no lab.
 
 use pdlab_core::error::Result;
+use pdlab_core::formats::floorplan::Form;
 use pdlab_core::formats::lefdef::looks_like_lefdef;
 use pdlab_core::formats::placement::PlacementInput;
 
@@ -21,7 +22,9 @@ pub fn detect(
         return Ok(ProblemKind::Swap);
     }
     let input = files[0].source()?;
-    if asked.is_none() && (has_partition_rules || !PlacementInput::is_likely(&input)) {
+    if asked.is_none() && Form::of(&input).is_some() {
+        Ok(ProblemKind::Floorplan)
+    } else if asked.is_none() && (has_partition_rules || !PlacementInput::is_likely(&input)) {
         Ok(ProblemKind::Partition)
     } else if looks_like_lefdef(&input) {
         Ok(ProblemKind::Swap)

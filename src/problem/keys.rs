@@ -56,6 +56,15 @@ impl Keys<'_> {
         })
     }
 
+    /// A number, which `check` must pass.
+    pub fn checked(&self, key: &str, check: fn(f64) -> Result<(), Error>) -> Result<Option<f64>, KeyError> {
+        self.read(key, |value| {
+            let number = deserialized(value)?;
+            check(number).map_err(|error| error.to_string())?;
+            Ok(number)
+        })
+    }
+
     /// The file that a key must name.
     pub fn file(&self, key: &str) -> Result<NamedFile, KeyError> {
         self.optional_file(key)?.ok_or_else(|| KeyError::of_case(key, format!("missing key `{key}`")))

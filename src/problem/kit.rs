@@ -6,6 +6,7 @@ use pdlab_core::error::{Error, Result};
 use pdlab_core::formats::netlist::NetlistFormat;
 use pdlab_core::formats::source::read_unpacked;
 use pdlab_core::model::balance::Balance;
+use pdlab_core::model::floorplan::FloorplanRules;
 use pdlab_core::random::Random;
 
 /// Where nothing has been measured.
@@ -50,6 +51,15 @@ impl Thresholds {
         settings.replace("@min_gain@", &format!("{share:<5}"))
     }
 
+    /// Fills in `@ratio@`. Of the 80 points for the cost, an award for the baselines gets 50 if those are measured.
+    pub fn fill_in_baseline_award(settings: &str, thresholds: &Self) -> String {
+        if thresholds.baselines.is_empty() {
+            settings.replace("@ratio@", "80")
+        } else {
+            settings.replace("@ratio@", "30") + include_str!("baseline.toml")
+        }
+    }
+
     /// `not_improved`, if a gate has been measured that stops the starter on every case.
     pub fn verdict_at_gate(&self) -> Option<&'static str> {
         let is_measured = !self.min_gains.is_empty() || !self.baselines.is_empty();
@@ -79,6 +89,7 @@ pub struct Request {
     pub keeps_format: bool,
     /// Whether generated cases are built around a proven optimum.
     pub has_known_optimum: bool,
+    pub floorplan_rules: FloorplanRules,
     pub seed: u64,
 }
 
@@ -137,6 +148,11 @@ impl Request {
         if self.has_known_optimum {
             flags.push("--known-optimum");
         }
+        let FloorplanRules { alpha, dead_space, centers, area, .. } = self.floorplan_rules;
+        flags.extend(alpha.map(|_| "--alpha"));
+        flags.extend(dead_space.map(|_| "--dead-space"));
+        flags.extend(centers.map(|_| "--centers"));
+        flags.extend(area.map(|_| "--area"));
         flags
     }
 

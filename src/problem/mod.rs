@@ -20,6 +20,7 @@ mod case_file;
 mod cost;
 mod custom;
 mod detect;
+mod floorplan;
 mod grid;
 mod keys;
 mod kind;
@@ -61,6 +62,8 @@ pub enum ProblemKind {
     Partition,
     /// Any problem, judged by the course's own checker
     Custom,
+    /// Fitting hard blocks into a fixed outline
+    Floorplan,
 }
 
 impl ProblemKind {
@@ -74,6 +77,7 @@ impl ProblemKind {
             Self::Grid => &grid::KIND,
             Self::Partition => &partition::KIND,
             Self::Custom => &custom::KIND,
+            Self::Floorplan => &floorplan::KIND,
         }
     }
 }

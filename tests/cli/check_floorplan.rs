@@ -125,7 +125,7 @@ fn an_unreadable_solution_gets_its_line_and_cause() {
     ];
     for (text, cause) in cases {
         desk.write("out", text);
-        assert_has(&desk.stdout("check floorplan m.block out", 1), cause);
+        assert_has(desk.stdout("check floorplan m.block out", 1), cause);
     }
 }
 
@@ -145,13 +145,10 @@ fn a_damaged_input_is_refused_with_its_line() {
     for (input, file, old, new, cause) in cases {
         let desk = desk();
         desk.edit(file, old, new);
-        assert_has(&desk.refusal(&format!("check floorplan {input} turns.out")), cause);
+        assert_has(desk.refusal(&format!("check floorplan {input} turns.out")), cause);
     }
-    assert_has(
-        &desk().refusal("check floorplan turns.out m.block"),
-        "turns.out:1: expected a file of blocks",
-    );
-    assert_has(&desk().refusal("check floorplan m.block turns.out --alpha 2"), "from 0 to 1, not 2");
+    assert_has(desk().refusal("check floorplan turns.out m.block"), "turns.out:1: expected a file of blocks");
+    assert_has(desk().refusal("check floorplan m.block turns.out --alpha 2"), "from 0 to 1, not 2");
 }
 
 #[test]

@@ -29,6 +29,8 @@ mod failures;
 mod feedback_zips;
 mod figures;
 mod floorplan;
+#[cfg(target_os = "linux")]
+mod floorplan_lab;
 mod grade;
 #[cfg(target_os = "linux")]
 mod honest_programs;

@@ -15,7 +15,7 @@ pub const KIT: Kit = Kit {
     starter: &[StarterFile { name: "partitioner.c", text: include_str!("starter.c") }],
     draft,
     own_flags: &["--blocks", "--keep-format"],
-    fill_in_thresholds,
+    fill_in_thresholds: Thresholds::fill_in_baseline_award,
     verdict_of_starter: |_| Some("ok"),
 };
 
@@ -63,15 +63,6 @@ fn draft(request: &Request, random: &mut Random) -> Result<Draft> {
         draft.settings = draft.settings.replace(STARTER_BUILD, "make").replace("{input}", files);
     }
     Ok(draft)
-}
-
-/// Of the 80 points for the cut, an award for the baselines gets 50 if those have been measured.
-fn fill_in_thresholds(settings: &str, thresholds: &Thresholds) -> String {
-    if thresholds.baselines.is_empty() {
-        settings.replace("@ratio@", "80")
-    } else {
-        settings.replace("@ratio@", "30") + include_str!("baseline.toml")
-    }
 }
 
 /// In the one format that the starter reads.

@@ -11,10 +11,10 @@ mod neighbours;
 use self::layout::{Change, Layout, Move};
 use self::moves::{Kind, MoveMaker};
 use super::block::{self, Block};
-use super::cooling::{MOVES_PER_CLOCK_READING, fitted_cooling};
+use super::cooling::{MOVES_PER_CLOCK_READING, Range, fitted_cooling};
 use super::task::Task;
 use super::wirelength::Wirelength;
-use crate::anneal::{Batch, Best, Budget, Chain, Temperatures, Thresholds, Trace, anneal};
+use crate::anneal::{Batch, Best, Budget, Chain, Thresholds, Trace, anneal};
 use crate::cpu::with_best_instructions;
 use crate::model::floorplan::Size;
 use crate::model::geometry::Dbu;
@@ -23,8 +23,8 @@ use crate::random::Random;
 // The figures in this folder were tuned on the GSRC cases n100 and n300.
 
 /// As multiples of the HPWL that one mean block adds when it moves by its own side.
-const TEMPERATURES: Temperatures = Temperatures { start: 0.5, end: 0.05 };
-const REFINING_TEMPERATURES: Temperatures = Temperatures { start: 0.1, end: 0.001 };
+const TEMPERATURES: Range = Range { start: 0.5, end: 0.05, steps: 1000.0 };
+const REFINING_TEMPERATURES: Range = Range { start: 0.1, end: 0.001, steps: 200.0 };
 /// What a mean block pays for being covered wholly, at the start and at the end, in the same unit.
 const FIRST_PENALTY: f64 = 2.0;
 const LAST_PENALTY: f64 = 300.0;
@@ -151,12 +151,7 @@ impl<'a> CoordinateAnnealer<'a> {
         }
     }
 
-    fn cool(
-        mut self,
-        range: Temperatures,
-        budget: &mut Budget,
-        trace: Option<&mut Trace>,
-    ) -> Option<Vec<Block>> {
+    fn cool(mut self, range: Range, budget: &mut Budget, trace: Option<&mut Trace>) -> Option<Vec<Block>> {
         let cooling = fitted_cooling(range, self.task.mean_side * self.task.mean_degree, budget, 1);
         anneal(&mut self, cooling, budget, trace);
         (self.best.cost < i64::MAX).then_some(self.best.state)

@@ -8,10 +8,10 @@ mod contour;
 
 use self::btree::{BTree, Packer};
 use super::block::{self, Block};
-use super::cooling::{MOVES_PER_CLOCK_READING, fitted_cooling};
+use super::cooling::{MOVES_PER_CLOCK_READING, Range, fitted_cooling};
 use super::task::Task;
 use super::wirelength::Wirelength;
-use crate::anneal::{Batch, Budget, Chain, Temperatures, Thresholds, Trace, anneal};
+use crate::anneal::{Batch, Budget, Chain, Thresholds, Trace, anneal};
 use crate::cpu::with_best_instructions;
 use crate::model::floorplan::Size;
 use crate::random::Random;
@@ -19,7 +19,7 @@ use crate::random::Random;
 // The figures in this file were tuned on the MCNC cases.
 
 /// As multiples of what one mean block costs in area and wires.
-const TEMPERATURES: Temperatures = Temperatures { start: 1.0, end: 0.02 };
+const TEMPERATURES: Range = Range { start: 1.0, end: 0.02, steps: 1000.0 };
 /// The shares of the moves. The rest move a block to another place in the tree.
 const TURN_SHARE: f64 = 0.15;
 const SWAP_SHARE: f64 = 0.5;

@@ -153,15 +153,18 @@ pub struct Figures {
 /// In the form that goes with the input.
 pub fn write(input: &FloorplanInput, blocks: &[Rect], figures: &Figures) -> String {
     let Figures { cost, hpwl, area, extent, runtime_s } = figures;
-    let mut text = match input.form {
+    let header = match input.form {
         Form::Mcnc => format!("{cost}\n{hpwl}\n{area}\n{} {}\n{runtime_s:.3}\n", extent.x, extent.y),
         Form::Gsrc => format!("Wirelength {hpwl}\nBlocks\n"),
         Form::Nthu => format!("Wirelength {hpwl}\nNumHardBlocks {}\n", blocks.len()),
     };
-    for (index, &block) in blocks.iter().enumerate() {
-        text += &block_line(&input.netlist, index, block, input.form);
-    }
-    text
+    header + &block_lines(input, blocks)
+}
+
+/// A solution without a header.
+pub fn block_lines(input: &FloorplanInput, blocks: &[Rect]) -> String {
+    let blocks = blocks.iter().enumerate();
+    blocks.map(|(index, &block)| block_line(&input.netlist, index, block, input.form)).collect()
 }
 
 fn block_line(netlist: &BlockNetlist, index: usize, block: Rect, form: Form) -> String {

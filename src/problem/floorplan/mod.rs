@@ -1,0 +1,259 @@
+//! Fitting hard blocks into a fixed outline, with a small area and short wires.
+
+mod generator;
+mod kit;
+mod rows;
+
+use pdlab_core::anneal::Limits;
+use pdlab_core::check::floorplan::{FloorplanReport, StatedFigure, check_floorplan};
+use pdlab_core::error::{Error, Result};
+use pdlab_core::floorplan::{Floorplan, FloorplanOptions, floorplan};
+use pdlab_core::formats::floorplan::{FloorplanInput, Form, check_alpha, check_dead_space, solution};
+use pdlab_core::formats::text::decimal;
+use pdlab_core::model::floorplan::{AppliedRules, FloorplanRules};
+
+use super::keys::{flag_value, typed};
+use super::{
+    AskChecker, CaseFile, Checked, ClaimCheck, Cost, Costs, FigureNames, KeyError, Keys, Kind, LabTests,
+    LazyAnswer, NamedFile, Outline, Picture, Powers, Presentation, Problem, Reference, ReferenceCall, Search,
+    Searched, Solution, Solved, Solver, View,
+};
+use crate::{draw, printed};
+
+/// Ratios go by the reference's result, so a change of these changes grades.
+const REFERENCE_MOVES_PER_BLOCK: u64 = 20_000;
+const MIN_REFERENCE_MOVES: u64 = 3_000_000;
+/// A name and four numbers, with generous padding.
+const MAX_BYTES_PER_BLOCK: u64 = 128;
+const FIGURES: [&str; 4] = ["area", "hpwl", "width", "height"];
+/// The floorplanner has no other.
+const METHOD: &str = "auto";
+
+pub const KIND: Kind = Kind {
+    cost_name: "cost",
+    solution_name: "floorplan",
+    extension: "floorplan",
+    powers: Powers::COST_ALONE,
+    has_initial_cost: false,
+    has_outside_checker: false,
+    costs: Costs::Real,
+    file_keys: &["input", "nets", "terminals"],
+    other_case_keys: &[],
+    rule_keys: &["alpha", "dead_space", "centers", "area"],
+    placeholders: &["alpha", "dead_space"],
+    outline,
+    implied_files,
+    load,
+    kit: kit::KIT,
+};
+
+struct Floorplanning {
+    input: FloorplanInput,
+    rules: FloorplanRules,
+    applied: AppliedRules,
+    /// The keys of its files beside the input.
+    other_files: Vec<String>,
+}
+
+fn rules(keys: &Keys) -> Result<FloorplanRules, KeyError> {
+    let mut rules = FloorplanRules::default();
+    rules.alpha = keys.checked("alpha", check_alpha)?;
+    rules.dead_space = keys.checked("dead_space", check_dead_space)?;
+    rules.centers = keys.get("centers")?;
+    rules.area = keys.get("area")?;
+    Ok(rules)
+}
+
+fn outline(keys: &Keys) -> Result<Outline, KeyError> {
+    rules(keys)?;
+    let mut files = vec![keys.file("input")?];
+    files.extend(keys.optional_file("nets")?);
+    files.extend(keys.optional_file("terminals")?);
+    let figures = FigureNames { known: FIGURES.map(String::from).into(), may_have_others: false };
+    Ok(Outline { files, figures, ..Outline::default() })
+}
+
+fn implied_files(files: &[CaseFile]) -> Vec<NamedFile> {
+    let input = &files[0];
+    let Some(form) = input.source().ok().and_then(|source| Form::of(&source)) else { return Vec::new() };
+    let mut implied = Vec::new();
+    implied.extend(form.nets_beside(&input.path).map(|path| NamedFile::new("nets", path)));
+    implied.extend(form.terminals_beside(&input.path).map(|path| NamedFile::new("terminals", path)));
+    implied.retain(|implied| files.iter().all(|named| named.key != implied.key));
+    implied
+}
+
+fn load(keys: &Keys, files: &[CaseFile]) -> Result<Box<dyn Problem>> {
+    let source_of = |key: &str| files.iter().find(|file| file.key == key).map(CaseFile::source).transpose();
+    let input = FloorplanInput::parse(
+        &files[0].source()?,
+        source_of("nets")?.as_ref(),
+        source_of("terminals")?.as_ref(),
+    )?;
+    let rules = rules(keys)?;
+    let applied = input.apply(rules)?;
+    let other_files = files[1..].iter().map(|file| file.key.clone()).collect();
+    Ok(Box::new(Floorplanning { input, rules, applied, other_files }))
+}
+
+impl Floorplanning {
+    fn report(&self, solution: Solution) -> Result<FloorplanReport> {
+        match solution.into_source() {
+            Ok(solution) => check_floorplan(&self.input, &solution, self.rules),
+            Err(cause) => FloorplanReport::unreadable(&self.input, self.rules, cause),
+        }
+    }
+
+    /// The flags that state the rules.
+    fn flags(&self) -> Vec<String> {
+        let AppliedRules { alpha, dead_space, centers, area, .. } = self.applied;
+        let mut flags = vec![format!("--alpha={alpha}")];
+        flags.extend(dead_space.map(|dead_space| format!("--dead-space={dead_space}")));
+        flags.push(format!("--centers={}", flag_value(centers)));
+        flags.push(format!("--area={}", flag_value(area)));
+        flags
+    }
+
+    /// For an input with an outline of its own, it is what that outline leaves.
+    fn dead_space(&self) -> String {
+        let left = self.applied.outline.area() as f64 / self.input.netlist.block_area() as f64 - 1.0;
+        self.applied.dead_space.map_or_else(|| decimal(left, 6), |dead_space| dead_space.to_string())
+    }
+
+    fn reference_moves(&self, reference: &Reference) -> u64 {
+        let blocks = self.input.blocks();
+        reference.moves(blocks, REFERENCE_MOVES_PER_BLOCK.max(MIN_REFERENCE_MOVES / blocks as u64))
+    }
+
+    fn solve_within(&self, limits: Limits) -> Result<Floorplan> {
+        let mut options = FloorplanOptions::default();
+        options.rules = self.rules;
+        options.limits = limits;
+        floorplan(&self.input, &options)
+    }
+}
+
+impl Problem for Floorplanning {
+    fn check(&self, solution: Solution, _: AskChecker) -> Result<Checked> {
+        // No student is to blame for an outline that is too small.
+        if let Some(reason) = self.impossibility() {
+            return Err(Error::invalid(format!("no floorplan can be legal: {reason}")));
+        }
+        let report = self.report(solution)?;
+        let mut checked =
+            Checked::new(report.cost.map(|cost| Cost::new(Vec::new(), cost)), report.violations);
+        let area = report.area.map(|area| area as f64);
+        let width = report.width.map(|width| width as f64);
+        let height = report.height.map(|height| height as f64);
+        for (name, value) in FIGURES.into_iter().zip([area, report.hpwl, width, height]) {
+            checked.figures.extend(value.map(|value| (name.to_owned(), value)));
+        }
+        // The figures are shown anyway, so a true claim says nothing new.
+        for StatedFigure { what, claimed, measured, mismatch, .. } in report.claims {
+            if mismatch {
+                checked.claims.push(ClaimCheck { what: what.to_owned(), claimed, measured, mismatch });
+            }
+        }
+        Ok(checked)
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        self.input.warnings_under(self.rules)
+    }
+
+    fn value_of(&self, placeholder: &str) -> Option<String> {
+        match placeholder {
+            "alpha" => Some(self.applied.alpha.to_string()),
+            "dead_space" => Some(self.dead_space()),
+            _ => None,
+        }
+    }
+
+    fn solution_bytes(&self) -> u64 {
+        MAX_BYTES_PER_BLOCK * self.input.blocks() as u64
+    }
+
+    fn find_solution(&self, printed: &str) -> Option<String> {
+        printed::last_floorplan(printed, &self.input.netlist)
+    }
+}
+
+impl Presentation for Floorplanning {
+    fn check_arguments(&self, files: &[CaseFile], output: &str) -> Option<String> {
+        let mut words = vec!["check", "floorplan", &files[0].name, output];
+        for file in &files[1..] {
+            words.extend([if file.key == "nets" { "--nets" } else { "--terminals" }, &file.name]);
+        }
+        Some(typed(&words, &self.flags()))
+    }
+
+    fn format_in_words(&self) -> Option<&'static str> {
+        Some(
+            match self.input.form {
+                Form::Mcnc => include_str!("mcnc.md"),
+                Form::Gsrc => include_str!("gsrc.md"),
+                Form::Nthu => include_str!("nthu.md"),
+            }
+            .trim_end(),
+        )
+    }
+
+    fn draw(&self, solution: Option<Solution>, view: View) -> Result<Picture> {
+        let report = solution.map(|solution| self.report(solution)).transpose()?;
+        let scene =
+            draw::floorplan::draw(&self.input.netlist, self.applied.outline, report.as_ref(), view.title);
+        Ok(Picture { scene, violations: report.map(|report| report.violations).unwrap_or_default() })
+    }
+}
+
+impl LabTests for Floorplanning {
+    fn impossibility(&self) -> Option<String> {
+        self.input.impossibility(self.applied.outline)
+    }
+
+    fn lazy_answers(&self) -> Vec<LazyAnswer> {
+        let sizes = &self.input.netlist.blocks;
+        let width = self.applied.outline.width;
+        let answer = |method, blocks: Vec<_>| LazyAnswer {
+            method,
+            bytes: solution::block_lines(&self.input, &blocks).into_bytes(),
+        };
+        vec![
+            answer("lists the blocks in order", rows::in_order(sizes, width)),
+            answer("sorts the blocks by height", rows::by_height(sizes, width)),
+        ]
+    }
+}
+
+impl Solver for Floorplanning {
+    fn reference_call(&self, reference: &Reference) -> Option<ReferenceCall> {
+        let mut start = "floorplan {input}".to_owned();
+        for key in &self.other_files {
+            start += &format!(" --{key}={{{key}}}");
+        }
+        Some(ReferenceCall::new(&start, reference, self.reference_moves(reference), &self.flags()))
+    }
+
+    fn solve(&self, reference: &Reference) -> Result<Solved> {
+        let mut limits = Limits::default();
+        limits.moves = Some(self.reference_moves(reference));
+        Ok(Solved {
+            solution: self.solve_within(limits)?.to_text(&self.input).into_bytes(),
+            is_optimal: false,
+        })
+    }
+
+    fn best_method(&self) -> Option<&'static str> {
+        Some(METHOD)
+    }
+
+    fn search(&self, search: Search) -> Result<Searched> {
+        if search.method != METHOD {
+            return Err(Error::invalid(format!(
+                "`{}` is not a method for this input; there is {METHOD}",
+                search.method
+            )));
+        }
+        Ok(Searched { cost: self.solve_within(search.limits)?.cost.round() as u64, has_cooled: true })
+    }
+}
