@@ -7,7 +7,19 @@ import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from . import budgets, build, competition, earlier, harness, multilevel, noise, partitioner, peers, placer
+from . import (
+    budgets,
+    build,
+    competition,
+    earlier,
+    floorplanner,
+    harness,
+    multilevel,
+    noise,
+    partitioner,
+    peers,
+    placer,
+)
 from .common import Bench, Row
 
 SECTIONS: dict[str, Callable[[Bench], Iterator[Row]]] = {
@@ -30,6 +42,7 @@ SECTIONS: dict[str, Callable[[Bench], Iterator[Row]]] = {
     "blocks": multilevel.blocks,
     "students": multilevel.students,
     "punctual": multilevel.deadline,
+    "floorplan": floorplanner.students,
     "timing": harness.timing,
     "ties": noise.quiet,
     "bursts": noise.bursts,

@@ -5,9 +5,12 @@ use crate::support::{Desk, assert_has, outcomes, repository, submission};
 
 #[test]
 fn in_a_new_lab_no_lazy_student_earns_more_than_half() {
-    for (problem, verdict, students) in
-        [("swap", "not_improved", 5), ("grid", "not_improved", 4), ("partition", "ok", 3)]
-    {
+    for (problem, verdict, students) in [
+        ("swap", "not_improved", 5),
+        ("grid", "not_improved", 4),
+        ("partition", "ok", 3),
+        ("floorplan", "ok", 4),
+    ] {
         let desk = Desk::new();
         desk.run(&format!("init {problem} lab --seed 2")).success();
         desk.write("lab/lab.toml", desk.read("lab/lab.toml").replace("repeats = 5", "repeats = 1"));
@@ -135,9 +138,12 @@ fn a_scrambled_design_keeps_only_the_wires_of_its_power_nets() {
 
 #[test]
 fn the_examples_are_what_the_generator_makes() {
-    for (problem, files) in
-        [("swap", &["placer.c", "design.h"][..]), ("grid", &["placer.c"]), ("partition", &["partitioner.c"])]
-    {
+    for (problem, files) in [
+        ("swap", &["placer.c", "design.h"][..]),
+        ("grid", &["placer.c"]),
+        ("partition", &["partitioner.c"]),
+        ("floorplan", &[]),
+    ] {
         let desk = Desk::new();
         desk.run(&format!("init {problem} lab --seed 1 --no-measure")).success();
         let shipped = |path: String| std::fs::read_to_string(repository(&path)).unwrap();
@@ -190,7 +196,7 @@ fn the_custom_example_is_what_init_writes() {
 
 #[test]
 fn the_example_labs_declare_the_verdicts_that_their_classes_get() {
-    for problem in ["swap", "grid", "partition", "custom"] {
+    for problem in ["swap", "grid", "partition", "floorplan", "custom"] {
         let desk = Desk::new();
         let found = desk.json(
             &format!(
