@@ -73,9 +73,13 @@ mod digest;
 #[cfg(feature = "grading")]
 mod draw;
 #[cfg(feature = "grading")]
+mod executable;
+#[cfg(feature = "grading")]
 mod grade;
 #[cfg(feature = "grading")]
 mod lab;
+#[cfg(feature = "grading")]
+mod paths;
 #[cfg(feature = "grading")]
 mod printed;
 #[cfg(feature = "grading")]
@@ -88,6 +92,8 @@ mod sandbox;
 mod size;
 #[cfg(feature = "grading")]
 mod submission;
+#[cfg(feature = "grading")]
+mod zip_writer;
 
 #[cfg(feature = "cli")]
 #[doc(hidden)]

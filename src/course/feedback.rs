@@ -1,16 +1,15 @@
 //! The students' feedback files, on their way into one zip for a course system.
 
 use std::collections::BTreeMap;
-use std::io::{Cursor, Write};
 use std::path::Path;
 
 use pdlab_core::error::{AtPath, Error, Result};
 use pdlab_core::formats::text::counted;
-use zip::write::SimpleFileOptions;
 
 use super::exported::Export;
 use crate::grade::results::{Results, SubmissionResult};
 use crate::report;
+use crate::zip_writer::ZipWriter;
 
 /// Those that `grade` has written. They hold nothing of a classmate, and no more of a hidden case than its result.
 pub struct FeedbackFiles<'a> {
@@ -75,13 +74,9 @@ impl Package {
 }
 
 pub fn zipped(files: &[NamedBytes]) -> Result<Vec<u8>> {
-    let write = || -> zip::result::ZipResult<Vec<u8>> {
-        let mut zip = zip::ZipWriter::new(Cursor::new(Vec::new()));
-        for (name, content) in files {
-            zip.start_file(name.as_str(), SimpleFileOptions::default())?;
-            zip.write_all(content)?;
-        }
-        Ok(zip.finish()?.into_inner())
-    };
-    write().map_err(|error| Error::invalid(format!("the zip cannot be made: {error}")))
+    let mut zip = ZipWriter::default();
+    for (name, content) in files {
+        zip.add_data(name, content.clone());
+    }
+    zip.to_bytes()
 }

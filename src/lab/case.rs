@@ -9,6 +9,7 @@ use pdlab_core::formats::source::Source;
 use serde::Deserialize;
 
 use super::{Lab, values};
+use crate::paths::with_slashes;
 use crate::problem::{CaseFile, Cost, Keys, Kind, Outline, Problem};
 
 const LONGEST_NAME: usize = 100;
@@ -155,7 +156,7 @@ impl Case {
         let mut files: Vec<CaseFile> = Vec::new();
         for named in (lab.kind().outline)(&keys)?.files {
             let mut file = CaseFile::read(&named.key, &lab.folder.join(&named.path))?;
-            file.name = named.subfolder.join(&file.name).to_string_lossy().into_owned();
+            file.name = with_slashes(&named.subfolder.join(&file.name));
             if files.iter().any(|other| other.name == file.name) {
                 file.name = format!("{}-{}", files.len(), file.name);
             }
@@ -211,6 +212,25 @@ impl LoadedCase {
     /// The largest output that is checked. A larger one is `bad_output`.
     pub fn output_limit(&self) -> u64 {
         OUTPUT_FACTOR * self.input().bytes.len() as u64 + self.problem.solution_bytes() + OUTPUT_SLACK
+    }
+
+    /// Makes the case's table of `lab.toml` name its files at other places, one for each.
+    pub fn name_files_in(&self, table: &mut toml::Table, places: &[String]) {
+        for file in &self.files {
+            if let Some(toml::Value::Array(list)) = table.get_mut(&file.key) {
+                list.clear();
+            }
+        }
+        for (file, place) in self.files.iter().zip(places) {
+            let place = toml::Value::from(place.as_str());
+            if let Some(named) = table.get_mut("files").and_then(|files| files.get_mut(&file.key)) {
+                *named = place;
+            } else if let Some(toml::Value::Array(list)) = table.get_mut(&file.key) {
+                list.push(place);
+            } else {
+                table.insert(file.key.clone(), place);
+            }
+        }
     }
 
     /// The command that checks `output` as the grader does, run in a folder that holds the case's files

@@ -1,19 +1,18 @@
 //! A Gradescope autograder for a lab: a zip with the lab, a `pdlab` binary and the two scripts that Gradescope calls.
 
 use std::collections::BTreeSet;
-use std::io::{Cursor, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use elf::ElfBytes;
-use elf::endian::AnyEndian;
 use pdlab_core::error::{AtPath, Error, Result};
 use pdlab_core::formats::text::some_of;
-use zip::write::SimpleFileOptions;
 
 use super::limits;
 use crate::course::export::{Export, Request};
+use crate::executable::Executable;
 use crate::lab::files::{LabFiles, path_in};
 use crate::lab::{self, Lab, LoadedCase, Scale, TomlFile, Written};
+use crate::paths::with_slashes;
+use crate::zip_writer::ZipWriter;
 
 const SETUP: &str = include_str!("setup.sh");
 const RUN: &str = include_str!("run_autograder");
@@ -22,35 +21,25 @@ const OPEN_LIST: &str = "open-to-programs";
 
 #[derive(Default)]
 struct Package {
-    files: Vec<File>,
-    /// Those that must be there even if they are empty.
-    folders: Vec<String>,
+    zip: ZipWriter,
     warnings: Vec<String>,
     notes: Vec<String>,
-}
-
-struct File {
-    name: String,
-    bytes: Vec<u8>,
-    mode: u32,
 }
 
 pub fn export(lab: &Lab, request: &Request) -> Result<Export> {
     let binary = request.binary.clone().map_or_else(std::env::current_exe, Ok).at("pdlab")?;
     let mut package = Package::default();
-    package.add_program("setup.sh", SETUP);
-    package.add_program("run_autograder", RUN);
-    package.add_program("pdlab", static_binary(&binary)?);
+    package.zip.add_program("setup.sh", SETUP);
+    package.zip.add_program("run_autograder", RUN);
+    package.zip.add_program("pdlab", static_binary(&binary)?);
     let cases = lab.load_cases()?;
     let files = LabFiles::new(lab, &cases, &[]);
     let over_limits = limits::warnings(lab, &cases);
     package.add_lab(lab, cases, &files)?;
     package.add_libraries(lab, &files)?;
     package.warnings.extend(files.closed_in_libraries());
-    let content =
-        package.zip().map_err(|error| Error::invalid(format!("the zip cannot be made: {error}")))?;
     Ok(Export {
-        content,
+        content: package.zip.to_bytes()?,
         warnings: [package.warnings, limits_of_gradescope(lab), over_limits].concat(),
         notes: package.notes,
     })
@@ -59,11 +48,9 @@ pub fn export(lab: &Lab, request: &Request) -> Result<Export> {
 /// Any other binary may fail to start in Gradescope's image, whose C library is older than most.
 fn static_binary(path: &Path) -> Result<Vec<u8>> {
     let bytes = std::fs::read(path).at(path)?;
-    let fault = match ElfBytes::<AnyEndian>::minimal_parse(&bytes) {
-        Ok(elf) if elf.ehdr.e_machine == elf::abi::EM_X86_64 => {
-            let needs_loader =
-                elf.segments().into_iter().flatten().any(|part| part.p_type == elf::abi::PT_INTERP);
-            needs_loader.then_some("is not a static binary")
+    let fault = match Executable::of(&bytes) {
+        Some(Executable::Linux { is_x86_64: true, is_static }) => {
+            (!is_static).then_some("is not a static binary")
         }
         _ => Some("is not a binary for x86-64 Linux"),
     };
@@ -72,14 +59,6 @@ fn static_binary(path: &Path) -> Result<Vec<u8>> {
 }
 
 impl Package {
-    fn add_program(&mut self, name: impl Into<String>, bytes: impl Into<Vec<u8>>) {
-        self.files.push(File { name: name.into(), bytes: bytes.into(), mode: 0o755 });
-    }
-
-    fn add_data(&mut self, name: impl Into<String>, bytes: impl Into<Vec<u8>>) {
-        self.files.push(File { name: name.into(), bytes: bytes.into(), mode: 0o644 });
-    }
-
     /// The examples, and all that names other students, stay behind.
     fn add_lab(&mut self, lab: &Lab, cases: Vec<LoadedCase>, files: &LabFiles) -> Result<()> {
         let source = Written::read(&lab.file)?.source;
@@ -111,9 +90,9 @@ impl Package {
             for file in LabFiles::files_of_staff_program(&lab.folder.join(program)) {
                 self.add_lab_file(lab, &path_in(program, &file), &path_in(&place, &file))?;
             }
-            settings["reference"]["program"] = place.display().to_string().into();
+            settings["reference"]["program"] = with_slashes(&place).into();
         }
-        self.add_data("lab/lab.toml", settings.to_string());
+        self.zip.add_data("lab/lab.toml", settings.to_string());
         Ok(())
     }
 
@@ -142,33 +121,18 @@ impl Package {
             self.add_lab_file(lab, solution, Path::new(&place))?;
             table.insert("solution".to_owned(), place.into());
         }
-        for file in &case.files {
-            if let Some(toml::Value::Array(list)) = table.get_mut(&file.key) {
-                list.clear();
-            }
-        }
-        for file in case.files {
-            let path = format!("{folder}/{}", file.name);
-            self.add_data(format!("lab/{path}"), file.bytes);
-            if let Some(named) = table.get_mut("files").and_then(|files| files.get_mut(&file.key)) {
-                *named = path.into();
-                continue;
-            }
-            match table.get_mut(&file.key) {
-                Some(toml::Value::Array(list)) => list.push(path.into()),
-                _ => drop(table.insert(file.key, path.into())),
-            }
+        let places: Vec<String> = case.files.iter().map(|file| format!("{folder}/{}", file.name)).collect();
+        case.name_files_in(table, &places);
+        for (file, place) in case.files.into_iter().zip(places) {
+            self.zip.add_data(format!("lab/{place}"), file.bytes);
         }
         Ok(())
     }
 
     /// Puts one of the lab's files at `place` in the packed lab, unless there is one already.
     fn add_lab_file(&mut self, lab: &Lab, file: &Path, place: &Path) -> Result<()> {
-        let name = Path::new("lab").join(place).components().collect::<PathBuf>().display().to_string();
         let path = lab.folder.join(file);
-        if !self.files.iter().any(|other| other.name == name) {
-            self.add_program(name, std::fs::read(&path).at(&path)?);
-        }
+        self.zip.add_program(Path::new("lab").join(place), std::fs::read(&path).at(&path)?);
         Ok(())
     }
 
@@ -188,7 +152,7 @@ impl Package {
             for entry in files.entries_of_library(&path) {
                 let file = path_in(folder, &entry);
                 if lab.folder.join(&file).is_dir() {
-                    self.folders.push(path_in(Path::new("lab"), &file).display().to_string());
+                    self.zip.add_folder(&Path::new("lab").join(&file));
                 } else {
                     self.add_lab_file(lab, &file, &file)?;
                 }
@@ -196,20 +160,8 @@ impl Package {
             }
         }
         // No name holds a zero byte.
-        self.add_data(OPEN_LIST, open.iter().map(|path| format!("{}\0", path.display())).collect::<String>());
+        self.zip.add_data(OPEN_LIST, open.iter().map(|path| with_slashes(path) + "\0").collect::<String>());
         Ok(())
-    }
-
-    fn zip(&self) -> zip::result::ZipResult<Vec<u8>> {
-        let mut zip = zip::ZipWriter::new(Cursor::new(Vec::new()));
-        for folder in BTreeSet::from_iter(&self.folders) {
-            zip.add_directory(folder.as_str(), SimpleFileOptions::default())?;
-        }
-        for file in &self.files {
-            zip.start_file(file.name.as_str(), SimpleFileOptions::default().unix_permissions(file.mode))?;
-            zip.write_all(&file.bytes)?;
-        }
-        zip.finish().map(Cursor::into_inner)
     }
 }
 
