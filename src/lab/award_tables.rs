@@ -73,6 +73,9 @@ pub fn read(lab: &Lab, file: &TomlFile) -> Result<Vec<Award>> {
     let mut awards = Vec::new();
     for (index, table) in lab.award_tables.iter().enumerate() {
         let is_new = names.insert(table.name.trim().to_lowercase());
+        if is_new && table.is_for_absent_hidden_cases(lab) {
+            continue;
+        }
         let award =
             if is_new { table.resolve(lab) } else { key_error("name", "another award has this name") };
         awards.push(award.map_err(|KeyError { key, message }| {
@@ -84,7 +87,8 @@ pub fn read(lab: &Lab, file: &TomlFile) -> Result<Vec<Award>> {
     }
     for (index, case) in lab.cases.iter().enumerate() {
         let is_used = |name: &&String| {
-            awards.iter().any(|award| award.figures.len() > 1 && award.figures.contains(name))
+            let mut lists = lab.award_tables.iter().map(|table| table.measure().1);
+            lists.any(|figures| figures.len() > 1 && figures.contains(name))
         };
         if let Some(name) = case.ranges.keys().find(|name| !is_used(name)) {
             let message =
@@ -107,7 +111,25 @@ fn fault_of(curve: &[CurvePoint]) -> Option<&'static str> {
     }
 }
 
+/// A warning for each award that `read` leaves out.
+pub fn left_out(lab: &Lab) -> Vec<String> {
+    let tables = lab.award_tables.iter().filter(|table| table.is_for_absent_hidden_cases(lab));
+    let warning = |table: &AwardTable| {
+        format!(
+            "the award `{}` is left out, since it is for hidden cases and there is none",
+            excerpt(&table.name)
+        )
+    };
+    tables.map(warning).collect()
+}
+
 impl AwardTable {
+    /// As in a copy of the lab that someone has made for students by hand.
+    fn is_for_absent_hidden_cases(&self, lab: &Lab) -> bool {
+        let is_for_hidden = matches!(&self.cases, Some(CaseChoice::Kind(kind)) if kind == "hidden");
+        is_for_hidden && !lab.cases.iter().any(|case| case.hidden)
+    }
+
     fn resolve(&self, lab: &Lab) -> Result<Award, KeyError> {
         if self.name.trim().is_empty() {
             return key_error("name", "it needs a name, which students will read");

@@ -238,6 +238,11 @@ impl Lab {
         round_points(sum, decimals)
     }
 
+    /// What `lab.toml` says, and what has no effect.
+    pub(crate) fn warnings(&self) -> Vec<String> {
+        award_tables::left_out(self)
+    }
+
     /// Reads the files of every case.
     pub(crate) fn load_cases(&self) -> Result<Vec<LoadedCase>> {
         self.cases.iter().map(|case| case.load(self)).collect()

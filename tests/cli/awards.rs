@@ -150,7 +150,7 @@ fn a_wrong_award_is_refused_with_its_line() {
         ("scale = 'curve'", "has no `curves.A`"),
         ("scale = 'best'\nleast = 0.5", "lab.toml:12: award `A`: `least` goes with"),
         ("scale = 'legal'\ncases = ['absent']", "there is no case `absent`"),
-        ("scale = 'legal'\ncases = 'hidden'", "no case with a weight above 0"),
+        ("scale = 'legal'\ncases = []", "no case with a weight above 0"),
         ("scale = 'steep'", "lab.toml:11: unknown variant `steep`"),
     ];
     let case = "case = [{ name = 'public', input = 'public.hgr' }]";

@@ -25,6 +25,7 @@ pub fn find(lab: &Lab, cases: &[LoadedCase], results: &Results) -> Vec<String> {
     warnings.extend(protections(results));
     warnings.extend(missing_marks(results));
     warnings.extend(lack_of_class(results));
+    warnings.extend(lab.warnings());
     warnings.extend(too_few_decimals(lab));
     warnings.extend(rising_curves(lab));
     warnings.extend(unknown_late_ids(lab, results));
