@@ -9,7 +9,7 @@ use super::{Status, output};
 use crate::grade::trying::checker_tests::CheckerTrial;
 use crate::grade::trying::verify::verify;
 use crate::lab::Lab;
-use crate::lab::handout::handout;
+use crate::lab::handout::{Handout, handout};
 use crate::report;
 use crate::sandbox::workspace::Workspace;
 
@@ -41,7 +41,10 @@ pub fn run(args: Args) -> Result<Status> {
     )?;
     if let Some(path) = &args.handout {
         let gates: Vec<_> = found.results.cases.iter().map(|case| case.exact_gate()).collect();
-        atomic::write(path, handout(&lab, &lab.load_cases()?, &gates))?;
+        atomic::write(
+            path,
+            handout(&Handout { lab: &lab, cases: &lab.load_cases()?, gates: &gates, binaries: &[] }),
+        )?;
     }
     if args.json {
         output::json(&found)?;

@@ -8,9 +8,11 @@ use pdlab_core::error::Result;
 use pdlab_core::formats::source::Source;
 use serde::Deserialize;
 
+use super::command::is_inside;
+use super::variables::Variables;
 use super::{Lab, values};
 use crate::paths::with_slashes;
-use crate::problem::{CaseFile, Cost, Keys, Kind, Outline, Problem};
+use crate::problem::{CaseFile, Cost, FileArgument, Keys, Kind, Outline, Problem};
 
 const LONGEST_NAME: usize = 100;
 /// An output may be this many times as large as the input, and this much more.
@@ -214,6 +216,26 @@ impl LoadedCase {
         OUTPUT_FACTOR * self.input().bytes.len() as u64 + self.problem.solution_bytes() + OUTPUT_SLACK
     }
 
+    /// What those placeholders stand for that only depend on the case, if its files are at these `places`.
+    pub fn placeholders(&self, places: impl IntoIterator<Item = String>) -> Variables {
+        let mut variables = Variables::default();
+        for key in self.file_keys {
+            variables.declare(key);
+        }
+        for (file, place) in self.files.iter().zip(places) {
+            variables.add(&file.key, place);
+        }
+        for value in &self.values {
+            variables.add(&value.name, &value.text);
+        }
+        variables.add("case", &self.case.name);
+        // A lab may have its own value of this name.
+        if variables.values_of("stem").is_empty() {
+            variables.add("stem", self.input().stem());
+        }
+        variables
+    }
+
     /// Makes the case's table of `lab.toml` name its files at other places, one for each.
     pub fn name_files_in(&self, table: &mut toml::Table, places: &[String]) {
         for file in &self.files {
@@ -236,8 +258,34 @@ impl LoadedCase {
     /// The command that checks `output` as the grader does, run in a folder that holds the case's files
     /// or, where those are not enough, in the lab's.
     pub fn check_command(&self, output: &str) -> String {
-        let through_lab =
-            || shlex::try_join(["check", "case", ".", &self.case.name, output]).unwrap_or_default();
-        format!("pdlab {}", self.problem.check_arguments(&self.files, output).unwrap_or_else(through_lab))
+        format!("pdlab {}", self.check_arguments(self.files.iter().map(|file| &file.name), output))
+    }
+
+    /// The arguments of that command, if the files have these `names`.
+    pub fn check_arguments<'a>(
+        &'a self,
+        names: impl IntoIterator<Item = &'a String>,
+        output: &str,
+    ) -> String {
+        let files = self.files.iter().zip(names);
+        let files: Vec<FileArgument> =
+            files.map(|(file, name)| FileArgument { key: &file.key, name }).collect();
+        self.problem.check_arguments(&files, output).unwrap_or_else(|| self.check_case_arguments(output))
+    }
+
+    /// Those of the command that goes through the lab, and so knows the gate too.
+    pub fn check_case_arguments(&self, output: &str) -> String {
+        shlex::try_join(["check", "case", ".", &self.case.name, output]).unwrap_or_default()
+    }
+
+    /// Where each file is in the students' copy of the lab. That is where the lab has it, if it can be.
+    pub fn places_for_students(&self, lab: &Lab) -> Vec<String> {
+        let in_lab = |file: &CaseFile| {
+            let place = with_slashes(file.path.strip_prefix(&lab.folder).ok()?);
+            is_inside(&place).then(|| place.trim_end_matches(".gz").to_owned())
+        };
+        let gathered =
+            || self.files.iter().map(|file| format!("cases/{}/{}", self.case.name, file.name)).collect();
+        self.files.iter().map(in_lab).collect::<Option<_>>().unwrap_or_else(gathered)
     }
 }

@@ -3,7 +3,7 @@
 use pdlab_core::error::Result;
 
 use super::command::{Template, check_placeholders, is_inside};
-use super::{Lab, TomlFile, variables};
+use super::{Lab, TomlFile, placeholders};
 use crate::problem::CheckerCall;
 
 /// `[checker]`, as far as it says how to run it.
@@ -14,6 +14,12 @@ pub struct Checker {
     pub command: Template,
 }
 
+impl Checker {
+    pub fn commands(&self) -> impl Iterator<Item = &Template> + Clone {
+        self.build.iter().chain([&self.command])
+    }
+}
+
 /// `None` if pdlab checks the lab's solutions itself.
 pub fn read(lab: &Lab, file: &TomlFile) -> Result<Option<Checker>> {
     let Some(call) = lab.cases.first().and_then(|case| case.outline.checker.clone()) else { return Ok(None) };
@@ -21,7 +27,8 @@ pub fn read(lab: &Lab, file: &TomlFile) -> Result<Option<Checker>> {
         file.error(file.line_of(&format!("checker.{key}")), format!("[checker] `{key}`: {cause}"))
     };
     let known =
-        [variables::defined_by_every_case(lab), ["output", "case", "stem"].map(String::from).into()].concat();
+        [placeholders::defined_by_every_case(lab), ["output", "case", "stem"].map(String::from).into()]
+            .concat();
     let output_as = call.output_as.as_deref();
     for (key, text) in [("command", call.command.as_str()), ("output_as", output_as.unwrap_or_default())] {
         check_placeholders(text, &known).map_err(|cause| error(key, &cause))?;
@@ -35,6 +42,11 @@ pub fn read(lab: &Lab, file: &TomlFile) -> Result<Option<Checker>> {
     }
     if output_as.is_some_and(|path| !is_inside(path)) {
         return Err(error("output_as", "must be a relative path without `..`"));
+    }
+    for file in call.files.iter().flatten() {
+        if !file.to_str().is_some_and(is_inside) {
+            return Err(error("files", "must be relative paths without `..`"));
+        }
     }
     let build = call.build.as_deref().map(str::parse::<Template>).transpose();
     let build = build.map_err(|cause| error("build", &cause))?.filter(|build| !build.is_empty());

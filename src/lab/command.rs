@@ -172,6 +172,16 @@ impl Template {
         self.words.iter().flat_map(|word| expand_word(word, variables)).collect()
     }
 
+    /// The command as a person would type it.
+    pub fn typed(&self, variables: &Variables) -> String {
+        let mut values = names_in(&self.pieces).flat_map(|name| variables.values_of(name));
+        let needs_no_quotes = |value: &String| shlex::try_quote(value).is_ok_and(|quoted| quoted == *value);
+        if self.needs_shell && values.all(needs_no_quotes) {
+            return variables.fill(&self.text);
+        }
+        shlex::try_join(self.expand(variables).iter().map(String::as_str)).unwrap_or_default()
+    }
+
     fn for_shell(&self, variables: &Variables) -> Vec<String> {
         let mut script = String::new();
         let mut parameters = Vec::new();

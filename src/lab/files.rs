@@ -1,6 +1,6 @@
 //! The one list of a lab's files, each with its role.
 //!
-//! What the sandbox closes, what a job depends on, and what the autograder packs all follow from this list.
+//! What the sandbox closes, what a job depends on, and what the autograder and `pdlab pack` take all follow from this list.
 
 use std::collections::{BTreeSet, HashSet};
 use std::fs;
@@ -40,6 +40,8 @@ pub struct LabFiles {
     folder: PathBuf,
     /// A file in the lab's folder that has none of these roles is the checker's.
     named: Vec<(PathBuf, Role)>,
+    /// If the lab lists the checker's files and folders, it gets no others.
+    listed_for_checker: Option<Vec<PathBuf>>,
 }
 
 impl LabFiles {
@@ -75,7 +77,8 @@ impl LabFiles {
         let public = named.iter().filter(|(_, role)| *role == Role::PublicCaseFile);
         let public: HashSet<PathBuf> = public.map(|(path, _)| path.clone()).collect();
         named.retain(|(path, role)| *role != Role::CaseFile || !public.contains(path));
-        Self { folder: lab.folder.clone(), named }
+        let listed_for_checker = lab.checker.as_ref().and_then(|checker| checker.call.files.clone());
+        Self { folder: lab.folder.clone(), named, listed_for_checker }
     }
 
     /// The files and folders that are named with a role.
@@ -129,8 +132,8 @@ impl LabFiles {
         files.into_iter().filter(is_in_library).map(warning).collect()
     }
 
-    /// The files of the staff's program, from its folder and in order.
-    pub fn files_of_staff_program(folder: &Path) -> Vec<PathBuf> {
+    /// The files of the staff's program or of the starter, from its folder and in order.
+    pub fn files_of_program(folder: &Path) -> Vec<PathBuf> {
         files_below(folder, |entry| !is_git_or_results(entry))
     }
 
@@ -143,6 +146,14 @@ impl LabFiles {
             entry.depth() == 0 || !(is_document || is_git_or_results(entry) || is_among(entry, &others))
         };
         let mut files = files_below(&self.folder, belongs);
+        if let Some(listed) = &self.listed_for_checker {
+            let mut wanted = self.with_role(Role::Library);
+            for path in listed.iter().map(|path| self.folder.join(path)) {
+                path.metadata().at(&path)?;
+                wanted.push(path);
+            }
+            files.retain(|file| wanted.iter().any(|path| path_in(&self.folder, file).starts_with(path)));
+        }
         for library in self.with_role(Role::Library) {
             let Ok(within_lab) = library.strip_prefix(&self.folder) else { continue };
             let open: HashSet<PathBuf> = self.entries_of_library(&library).into_iter().collect();

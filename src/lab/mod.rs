@@ -11,6 +11,7 @@ pub mod handout;
 mod input_as;
 mod late;
 pub mod overrides;
+mod placeholders;
 mod problem_keys;
 mod rules;
 mod run;
@@ -129,8 +130,8 @@ impl Lab {
         }
         problem_keys::read(&mut lab, &file)?;
         lab.checker = checker::read(&lab, &file)?;
-        let placeholders = variables::known(&lab);
-        let file_placeholders = variables::of_files(&lab);
+        let placeholders = placeholders::known(&lab);
+        let file_placeholders = placeholders::of_files(&lab);
         if let Some(run) = &mut lab.run {
             command::check_placeholders(run.command.text(), &placeholders)
                 .map_err(|cause| file.error(file.line_of("run.command"), cause))?;

@@ -4,12 +4,14 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::time::Duration;
 
+use pdlab_core::formats::text::decimal;
 use serde::Deserialize;
 
 use super::case::LoadedCase;
 use super::command::{Template, check_placeholders, is_inside};
 use super::input_as::InputAs;
 use super::values;
+use super::variables::Variables;
 use crate::sandbox::Caps;
 
 /// `{budget}` leaves this share of the time limit, and this much more, to start and to write.
@@ -159,6 +161,13 @@ impl Run {
     pub fn budget(&self, case: &LoadedCase) -> Duration {
         let limit = self.caps(case).wall;
         limit.mul_f64(1.0 - BUDGET_ROOM_SHARE).saturating_sub(BUDGET_ROOM).max(limit / 2)
+    }
+
+    /// Adds those that go by the run. `repeat` counts from 0.
+    pub fn add_placeholders(&self, variables: &mut Variables, case: &LoadedCase, repeat: usize) {
+        variables.add("seed", repeat + 1);
+        variables.add("time_limit", self.caps(case).wall.as_secs_f64());
+        variables.add("budget", decimal(self.budget(case).as_secs_f64(), 4));
     }
 
     pub fn prints_solution(&self) -> bool {

@@ -9,12 +9,11 @@ use pdlab_core::formats::source::Source;
 use pdlab_core::random::Random;
 
 use super::Lab;
-use super::handout::handout;
+use super::handout::{self, Handout, handout};
 use crate::problem::kit::{Draft, NewCase, Request, Thresholds};
 use crate::problem::{Cost, Kind, ProblemKind, flag_value};
 
 const SETTINGS: &str = "lab.toml";
-const HANDOUT: &str = "HANDOUT.md";
 pub const STARTER: &str = "submissions/starter";
 /// A lab whose files have been written, and whose thresholds may still be set.
 pub struct NewLab {
@@ -81,8 +80,9 @@ impl NewLab {
             let measured_gate = thresholds.gates.get(index).map(|&gate| Cost::from(gate));
             gates.push(measured_gate.or(case.gate_baseline.clone()));
         }
-        atomic::write(&self.folder.join(HANDOUT), handout(&lab, &lab.load_cases()?, &gates))?;
-        self.files.push(HANDOUT.to_owned());
+        let text = handout(&Handout { lab: &lab, cases: &lab.load_cases()?, gates: &gates, binaries: &[] });
+        atomic::write(&self.folder.join(handout::FILE), text)?;
+        self.files.push(handout::FILE.to_owned());
         Ok(())
     }
 

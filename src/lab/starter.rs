@@ -2,6 +2,7 @@
 //! `lab.toml`.
 
 use std::collections::HashSet;
+use std::path::PathBuf;
 use std::sync::LazyLock;
 
 use regex_lite::Regex;
@@ -18,11 +19,21 @@ pub fn digest_of_code(code: &str) -> String {
     digest::of(code.replace(|c: char| c.is_whitespace() || c == ';' || c == '\u{feff}', ""))
 }
 
+/// The places where it may be.
+fn places(lab: &Lab) -> [PathBuf; 2] {
+    let above = [lab.examples.folder.clone().unwrap_or_default(), "".into()];
+    above.map(|folder| lab.folder.join(folder).join("starter"))
+}
+
+pub fn folder(lab: &Lab) -> Option<PathBuf> {
+    places(lab).into_iter().find(|place| place.is_dir())
+}
+
 /// Of each of the starter's files. Empty if the lab has none.
 pub fn digests(lab: &Lab) -> HashSet<String> {
     let mut digests = HashSet::new();
-    for folder in [lab.examples.folder.clone().unwrap_or_default(), "".into()] {
-        let entries = WalkDir::new(lab.folder.join(folder).join("starter")).into_iter().flatten();
+    for place in places(lab) {
+        let entries = WalkDir::new(place).into_iter().flatten();
         let contents = entries.filter_map(|entry| std::fs::read(entry.path()).ok());
         digests.extend(contents.map(|bytes| digest_of_code(&String::from_utf8_lossy(&bytes))));
     }

@@ -1,46 +1,9 @@
-//! The placeholders of commands and paths, and what they stand for in one run.
+//! What the placeholders of commands and paths stand for in one run.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
-use super::{Case, Lab};
-
-/// Those that every kind of problem has, beside its files.
-const COMMON: [&str; 6] = ["output", "case", "stem", "seed", "time_limit", "budget"];
-/// Version 1 of `lab.toml` allows these in a lab of any kind. Every other placeholder belongs to one kind.
-const FILES_OF_ANY_LAB: [&str; 4] = ["input", "lef", "cells", "fixed"];
-const VALUES_OF_ANY_LAB: [&str; 2] = ["balance", "blocks"];
-
-/// The placeholders that a lab's commands may have.
-pub fn known(lab: &Lab) -> Vec<String> {
-    if lab.kind().has_outside_checker {
-        return [defined_by_every_case(lab), COMMON.map(String::from).into()].concat();
-    }
-    let mut known = [&FILES_OF_ANY_LAB[..], &COMMON, &VALUES_OF_ANY_LAB].concat();
-    for &name in lab.kind().file_keys.iter().chain(lab.kind().placeholders) {
-        if !known.contains(&name) {
-            known.push(name);
-        }
-    }
-    known.into_iter().map(String::from).collect()
-}
-
-/// Those of them that stand for a case's file.
-pub fn of_files(lab: &Lab) -> Vec<String> {
-    let files = lab.cases.iter().flat_map(|case| &case.outline.files);
-    let implied = lab.kind().file_keys.iter().copied().filter(|_| !lab.kind().has_outside_checker);
-    let names: BTreeSet<&str> = files.map(|file| file.key.as_str()).chain(implied).collect();
-    names.into_iter().filter(|&name| name != "extra").map(String::from).collect()
-}
-
-/// The names of files and values that no case lacks.
-pub fn defined_by_every_case(lab: &Lab) -> Vec<String> {
-    let mut names = lab.cases.first().map(Case::own_placeholders).unwrap_or_default();
-    for case in &lab.cases {
-        let own = case.own_placeholders();
-        names.retain(|name| own.contains(name));
-    }
-    names
-}
+/// Version 1 of `lab.toml` allows these placeholders in a lab of any kind.
+pub const FILES_OF_ANY_LAB: [&str; 4] = ["input", "lef", "cells", "fixed"];
 
 /// The values of each placeholder. One with several values becomes several arguments.
 pub struct Variables(BTreeMap<String, Vec<String>>);

@@ -14,6 +14,12 @@ use serde::{Deserialize, Serialize};
 #[derive(Clone, Debug)]
 pub struct Pattern(Regex);
 
+impl std::fmt::Display for Pattern {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(self.0.as_str())
+    }
+}
+
 /// How programs print a result that is no number.
 const NOT_FINITE: &str = r"[-+]?\b(?i:nan|inf|infinity)\b";
 /// All that looks like a part of one number. A point or a comma at its end belongs to the sentence.

@@ -2,6 +2,7 @@
 //!
 //! A problem knows what the answer means. The grader runs the program, since it has the sandbox.
 
+use std::path::PathBuf;
 use std::time::Duration;
 
 use pdlab_core::error::Result;
@@ -14,6 +15,8 @@ pub struct CheckerCall {
     pub command: String,
     /// The path in its folder at which it gets the solution.
     pub output_as: Option<String>,
+    /// The files and folders that it consists of, if the lab lists them.
+    pub files: Option<Vec<PathBuf>>,
     pub time_limit: Duration,
     pub memory_limit: u64,
 }

@@ -9,7 +9,7 @@ use pdlab_core::place::{PlaceOptions, place};
 use super::Cost;
 use super::keys::{flag_value, typed};
 use super::{
-    AskChecker, CaseFile, Checked, LabTests, LazyAnswer, Picture, Presentation, Problem, Reference,
+    AskChecker, Checked, FileArgument, LabTests, LazyAnswer, Picture, Presentation, Problem, Reference,
     ReferenceCall, Search, Searched, Solution, Solved, Solver, View, lazy,
 };
 use crate::draw;
@@ -64,10 +64,10 @@ impl Problem for Placing {
 }
 
 impl Presentation for Placing {
-    fn check_arguments(&self, files: &[CaseFile], output: &str) -> Option<String> {
-        let mut words = vec!["check", "placement", &files[0].name, output];
+    fn check_arguments(&self, files: &[FileArgument], output: &str) -> Option<String> {
+        let mut words = vec!["check", "placement", files[0].name, output];
         for lef in &files[1..] {
-            words.extend(["--lef", &lef.name]);
+            words.extend(["--lef", lef.name]);
         }
         Some(typed(&words, &self.rules))
     }

@@ -3,13 +3,12 @@
 use pdlab_core::check::Violation;
 use pdlab_core::error::{Error, Result};
 
-use super::{CaseFile, Solution};
+use super::Solution;
 use crate::draw::Scene;
 
 pub trait Presentation {
-    /// The arguments of `pdlab` that give the same verdict on `output`, in a folder that holds `files`
-    /// and no lab.
-    fn check_arguments(&self, _files: &[CaseFile], _output: &str) -> Option<String> {
+    /// The arguments of `pdlab` that check `output` against the case's `files`, without a lab.
+    fn check_arguments(&self, _files: &[FileArgument], _output: &str) -> Option<String> {
         None
     }
 
@@ -22,6 +21,12 @@ pub trait Presentation {
     fn draw(&self, _solution: Option<Solution>, _view: View) -> Result<Picture> {
         Err(Error::invalid("this kind of problem has no picture"))
     }
+}
+
+/// One of a case's files, as a command names it.
+pub struct FileArgument<'a> {
+    pub key: &'a str,
+    pub name: &'a str,
 }
 
 /// How to draw.

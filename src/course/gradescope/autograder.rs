@@ -87,7 +87,7 @@ impl Package {
         if let Some(program) = &lab.reference.program {
             lab.folder.join(program).metadata().at(lab.folder.join(program))?;
             let place = Path::new("reference").join(program.file_name().unwrap_or_default());
-            for file in LabFiles::files_of_staff_program(&lab.folder.join(program)) {
+            for file in LabFiles::files_of_program(&lab.folder.join(program)) {
                 self.add_lab_file(lab, &path_in(program, &file), &path_in(&place, &file))?;
             }
             settings["reference"]["program"] = with_slashes(&place).into();

@@ -133,22 +133,7 @@ pub fn copy_of_case(case: &LoadedCase) -> Vec<CopiedFile<'_>> {
 
 /// What those placeholders stand for that only depend on the case.
 pub fn placeholders_of_case(case: &LoadedCase) -> Variables {
-    let mut variables = Variables::default();
-    for key in case.file_keys {
-        variables.declare(key);
-    }
-    for file in &case.files {
-        variables.add(&file.key, place_of_case_file(&file.name));
-    }
-    for value in &case.values {
-        variables.add(&value.name, &value.text);
-    }
-    variables.add("case", &case.case.name);
-    // A lab may have its own value of this name.
-    if variables.values_of("stem").is_empty() {
-        variables.add("stem", case.input().stem());
-    }
-    variables
+    case.placeholders(case.files.iter().map(|file| place_of_case_file(&file.name)))
 }
 
 // Each struct is taken apart without `..`, so a new field does not compile until it is in the digest.

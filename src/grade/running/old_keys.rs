@@ -159,7 +159,7 @@ pub struct OldCheckerKeys(Hasher);
 
 impl OldCheckerKeys {
     pub fn new(grader: &Grader, checker: &Checker) -> Result<Self> {
-        let CheckerCall { build, command, output_as, time_limit, memory_limit } = &checker.call;
+        let CheckerCall { build, command, output_as, time_limit, memory_limit, .. } = &checker.call;
         let mut hasher = Hasher::default()
             .field(build.as_deref().unwrap_or_default())
             .field(command)

@@ -4,7 +4,6 @@ use std::path::{Path, PathBuf};
 use std::sync::{MutexGuard, PoisonError};
 
 use pdlab_core::error::Result;
-use pdlab_core::formats::text::decimal;
 
 use super::build::Built;
 use super::environment::Environment;
@@ -46,9 +45,7 @@ impl<'a> ProgramRun<'a> {
     pub fn inputs(&self, build_key: &'a str, environment: &'a Environment) -> Inputs<'a> {
         let Self { lab, run, case, repeat } = *self;
         let mut variables = inputs::placeholders_of_case(case);
-        variables.add("seed", repeat + 1);
-        variables.add("time_limit", run.caps(case).wall.as_secs_f64());
-        variables.add("budget", decimal(run.budget(case).as_secs_f64(), 4));
+        run.add_placeholders(&mut variables, case, repeat);
         // `{output}` is the file that the lab names, unless that name is made from `{output}`.
         let given_output = match run.output.as_deref() {
             Some(name) if !name.contains("{output}") => in_root(&variables.fill(name)),

@@ -13,9 +13,10 @@ use crate::printed::stated::{self, Pattern};
 use crate::problem::{CheckerCall, Direction, FigureNames, KeyError, Keys, MAX_CRITERIA, NamedFile, Outline};
 use crate::size::parse_size;
 
-const CHECKER_KEYS: [&str; 12] = [
+const CHECKER_KEYS: [&str; 13] = [
     "command",
     "build",
+    "files",
     "output_as",
     "legal",
     "illegal",
@@ -78,6 +79,7 @@ impl CheckerTable {
             build: self.get("build")?,
             command: self.get("command")?.ok_or_else(|| fault("command", "needs a `command`"))?,
             output_as: self.get("output_as")?,
+            files: self.get("files")?,
             time_limit: self.parsed("time_limit", parse_duration)?.unwrap_or(DEFAULT_TIME_LIMIT),
             memory_limit: self.parsed("memory_limit", parse_size)?.unwrap_or(DEFAULT_MEMORY_LIMIT),
         })

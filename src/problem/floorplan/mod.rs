@@ -14,9 +14,9 @@ use pdlab_core::model::floorplan::{AppliedRules, FloorplanRules};
 
 use super::keys::{flag_value, typed};
 use super::{
-    AskChecker, CaseFile, Checked, ClaimCheck, Cost, Costs, FigureNames, KeyError, Keys, Kind, LabTests,
-    LazyAnswer, NamedFile, Outline, Picture, Powers, Presentation, Problem, Reference, ReferenceCall, Search,
-    Searched, Solution, Solved, Solver, View,
+    AskChecker, CaseFile, Checked, ClaimCheck, Cost, Costs, FigureNames, FileArgument, KeyError, Keys, Kind,
+    LabTests, LazyAnswer, NamedFile, Outline, Picture, Powers, Presentation, Problem, Reference,
+    ReferenceCall, Search, Searched, Solution, Solved, Solver, View,
 };
 use crate::{draw, printed};
 
@@ -179,10 +179,10 @@ impl Problem for Floorplanning {
 }
 
 impl Presentation for Floorplanning {
-    fn check_arguments(&self, files: &[CaseFile], output: &str) -> Option<String> {
-        let mut words = vec!["check", "floorplan", &files[0].name, output];
+    fn check_arguments(&self, files: &[FileArgument], output: &str) -> Option<String> {
+        let mut words = vec!["check", "floorplan", files[0].name, output];
         for file in &files[1..] {
-            words.extend([if file.key == "nets" { "--nets" } else { "--terminals" }, &file.name]);
+            words.extend([if file.key == "nets" { "--nets" } else { "--terminals" }, file.name]);
         }
         Some(typed(&words, &self.flags()))
     }

@@ -15,9 +15,9 @@ use pdlab_core::partition::{self, PartitionOptions, partition};
 use super::Cost;
 use super::keys::{flag_value, typed};
 use super::{
-    AskChecker, CaseFile, Checked, Costs, KeyError, Keys, Kind, LabTests, LazyAnswer, NamedFile, Outline,
-    Picture, Powers, Presentation, Problem, Reference, ReferenceCall, Search, Searched, Solution, Solved,
-    Solver, View, lazy,
+    AskChecker, CaseFile, Checked, Costs, FileArgument, KeyError, Keys, Kind, LabTests, LazyAnswer,
+    NamedFile, Outline, Picture, Powers, Presentation, Problem, Reference, ReferenceCall, Search, Searched,
+    Solution, Solved, Solver, View, lazy,
 };
 use crate::draw;
 use crate::printed;
@@ -195,10 +195,10 @@ impl Problem for Partitioning {
 }
 
 impl Presentation for Partitioning {
-    fn check_arguments(&self, files: &[CaseFile], output: &str) -> Option<String> {
-        let mut words = vec!["check", "partition", &files[0].name, output];
+    fn check_arguments(&self, files: &[FileArgument], output: &str) -> Option<String> {
+        let mut words = vec!["check", "partition", files[0].name, output];
         for file in &files[1..] {
-            words.extend([if file.key == "cells" { "--cells" } else { "--fixed" }, &file.name]);
+            words.extend([if file.key == "cells" { "--cells" } else { "--fixed" }, file.name]);
         }
         Some(typed(&words, &self.flags()))
     }
