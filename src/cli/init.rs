@@ -90,7 +90,9 @@ pub fn run(args: Args) -> Result<Status> {
     // The starter is the only submission that a new lab has.
     let class =
         if new.has_starter() { quoted(&args.folder.join("submissions")) } else { "SUBMISSIONS".to_owned() };
-    output::note(format_args!("\nnext:\n  pdlab verify {lab}\n  pdlab grade {lab} {class}"));
+    output::note(format_args!(
+        "\nnext:\n  pdlab verify {lab}\n  pdlab pack {lab} -o students.zip\n  pdlab grade {lab} {class}"
+    ));
     Ok(Status::Done)
 }
 

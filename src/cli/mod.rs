@@ -12,6 +12,7 @@ mod grade;
 mod init;
 mod out_of_memory;
 mod output;
+mod pack;
 mod partition;
 mod place;
 mod progress;
@@ -78,6 +79,8 @@ enum Command {
     Scramble(scramble::Args),
     /// Try a lab: load its cases, run the reference and the examples, and look for unfairness
     Verify(verify::Args),
+    /// Make the students' copy of a lab: handout, starter, visible cases and checker
+    Pack(pack::Args),
     /// Say which protections this machine gives to a grading
     Doctor(doctor::Args),
     /// Print a shell's completion script
@@ -107,6 +110,7 @@ fn run(command: Command, started: Instant) -> Result<Status> {
         Command::Init(args) => init::run(args),
         Command::Scramble(args) => scramble::run(args),
         Command::Verify(args) => verify::run(args),
+        Command::Pack(args) => pack::run(args),
         Command::Doctor(args) => doctor::run(args),
         Command::Completions(args) => completions::run(args),
         Command::Check(args) => check::run(args),

@@ -17,6 +17,7 @@ mod rules;
 mod run;
 pub mod scaffold;
 pub mod starter;
+pub mod students_copy;
 mod toml_file;
 mod values;
 mod variables;

@@ -19,7 +19,7 @@ fn every_command_has_an_example_in_its_help() {
         .filter_map(|line| line.split_whitespace().next())
         .filter(|name| *name != "help")
         .collect();
-    assert_eq!(names.len(), 17);
+    assert_eq!(names.len(), 18);
     for name in names.into_iter().chain(["check placement", "check partition", "check floorplan"]) {
         desk.run(&format!("{name} --help"))
             .success()

@@ -48,6 +48,8 @@ mod odd_inputs;
 mod overrides;
 #[cfg(target_os = "linux")]
 mod own_binary;
+#[cfg(target_os = "linux")]
+mod pack;
 mod partition;
 mod partition_rules;
 mod place;

@@ -5,6 +5,7 @@
 //! | `verify`, with `checker_tests` and `damage` | `pdlab verify` |
 //! | `dry_run` | `pdlab try`; `pdlab rescue` uses it too |
 //! | `one_case` | `pdlab check case` |
+//! | `pack` | `pdlab pack` |
 //! | `unpack` | `pdlab unpack` |
 //! | `calibrate` | `pdlab init` |
 
@@ -13,5 +14,6 @@ pub mod checker_tests;
 mod damage;
 pub mod dry_run;
 pub mod one_case;
+pub mod pack;
 pub mod unpack;
 pub mod verify;

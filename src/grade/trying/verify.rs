@@ -118,7 +118,7 @@ fn wrong_verdicts(lab: &Lab, results: &Results) -> Vec<String> {
     problems
 }
 
-fn reference_alone<'a>(lab: &'a Lab, options: &GradeOptions) -> Result<Grading<'a>> {
+pub(super) fn reference_alone<'a>(lab: &'a Lab, options: &GradeOptions) -> Result<Grading<'a>> {
     let grader = Grader::without_class(lab, lab.load_cases()?, options)?;
     let mut plan = Plan::new(&grader)?;
     plan.add_reference()?;
