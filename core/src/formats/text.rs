@@ -145,9 +145,20 @@ pub fn to_twelve_figures(value: f64) -> f64 {
     format!("{value:.11e}").parse().unwrap_or(value)
 }
 
-/// A number of any size, to about five figures.
+/// A number of any size, for people: `0.09`, `680713.5` or `2.3926×10¹³`. It has five figures at least.
 pub fn figure(value: f64) -> String {
-    if value == 0.0 || (0.1..1e7).contains(&value.abs()) { decimal(value, 4) } else { format!("{value:.4e}") }
+    let size = value.abs();
+    if size == 0.0 || !size.is_finite() || (100.0..1e9).contains(&size) {
+        return decimal(value, 2);
+    }
+    let scientific = format!("{value:.4e}");
+    let (digits, exponent) = scientific.split_once('e').unwrap_or((&scientific, "0"));
+    if (1e-4..100.0).contains(&size) {
+        return scientific.parse::<f64>().unwrap_or(value).to_string();
+    }
+    let raised =
+        |c: char| c.to_digit(10).and_then(|digit| "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().nth(digit as usize)).unwrap_or('⁻');
+    format!("{digits}×10{}", exponent.chars().map(raised).collect::<String>())
 }
 
 #[cfg(test)]
@@ -157,6 +168,14 @@ mod tests {
     #[test]
     fn escape_codes_are_spelt_out() {
         assert_eq!(printable("a\x1b[2J\u{202e}b\r\n"), "a\\u{1b}[2J\\u{202e}b\n");
+    }
+
+    #[test]
+    fn a_number_of_any_size_is_written_for_people() {
+        let numbers = [0.0, 0.09, 1.0 / 3.0, 12.345_678, 680_713.5, 19_516_735.0, 2.392_558e13, -4e-7];
+        let written =
+            ["0", "0.09", "0.33333", "12.346", "680713.5", "19516735", "2.3926×10¹³", "-4.0000×10⁻⁷"];
+        assert_eq!(numbers.map(figure), written);
     }
 
     #[test]
