@@ -5,6 +5,7 @@
 pub struct Color(pub [u8; 4]);
 
 impl Color {
+    pub const NONE: Self = Self([0; 4]);
     pub const WHITE: Self = Self::hex(0xffffff);
     pub const INK: Self = Self::hex(0x1f2933);
     pub const MUTED: Self = Self::hex(0x616e7c);

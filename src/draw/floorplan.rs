@@ -7,6 +7,7 @@ use pdlab_core::formats::text::counted;
 use pdlab_core::model::floorplan::{BlockNetlist, Size};
 use pdlab_core::model::geometry::{Point, Rect};
 
+use super::brief;
 use super::color::Color;
 use super::scene::{Area, FOOTER, HEADER, Heading, Legend, MARGIN, Scene, View, Xy};
 
@@ -44,23 +45,35 @@ struct Picture<'a> {
 /// Without a report, it shows the outline and the terminals.
 pub fn draw(netlist: &BlockNetlist, outline: Size, report: Option<&FloorplanReport>, title: &str) -> Scene {
     let blocks = report.map_or(&[][..], |report| &report.blocks);
-    let view = view_of(outline, blocks, &netlist.terminals);
+    let [low, high] = shown_corners(outline, blocks, &netlist.terminals);
+    let view = View::fit(low, high, [MARGIN, HEADER], ROOM);
     let heading = Heading::new(title, figures(netlist, outline, report));
     let scene = Scene::titled([ROOM[0] + 2.0 * MARGIN, HEADER + view.area.size[1] + FOOTER], &heading);
     let mut picture = Picture { scene, legend: Legend::default(), view, netlist };
-    let outline = area_of(&view, outline_of(outline));
-    picture.scene.rect(outline, Color::FAINT);
     picture.legend.add(Color::FAINT, "inside the outline");
-    if let Some(report) = report {
-        picture.draw_blocks(report);
-        picture.draw_overlaps(&report.overlaps);
-        picture.draw_nets(blocks);
-        picture.draw_names(blocks);
-    }
-    picture.scene.frame(outline, 1.5, Color::INK);
+    picture.legend.add(block_color(), "block");
+    picture.draw_outline_and_blocks(outline, report);
+    picture.draw_nets(blocks);
+    picture.draw_names(blocks);
     picture.draw_terminals();
     picture.scene.legend(&picture.legend);
     picture.scene
+}
+
+/// For feedback: small, and without nets and terminals.
+pub fn draw_brief(netlist: &BlockNetlist, outline: Size, report: &FloorplanReport) -> Scene {
+    let [low, high] = shown_corners(outline, &report.blocks, &[]);
+    let (scene, view) = brief::frame(low, high);
+    let mut picture = Picture { scene, legend: Legend::default(), view, netlist };
+    picture.legend.add(Color::FAINT, "free");
+    picture.draw_outline_and_blocks(outline, Some(report));
+    picture.draw_names(&report.blocks);
+    picture.scene.legend(&picture.legend);
+    picture.scene
+}
+
+fn block_color() -> Color {
+    Color::BLUE.mix(Color::WHITE, 0.65)
 }
 
 fn figures(netlist: &BlockNetlist, outline: Size, report: Option<&FloorplanReport>) -> String {
@@ -78,7 +91,7 @@ fn figures(netlist: &BlockNetlist, outline: Size, report: Option<&FloorplanRepor
     }
 }
 
-fn view_of(outline: Size, blocks: &[Option<Rect>], terminals: &[Point]) -> View {
+fn shown_corners(outline: Size, blocks: &[Option<Rect>], terminals: &[Point]) -> [[f64; 2]; 2] {
     let corners = blocks.iter().flatten().flat_map(|block| [block.low, block.high]);
     let all = corners.chain(terminals.iter().copied()).fold(outline_of(outline), Rect::including);
     let limited = |position: i64, length: i64| {
@@ -86,7 +99,7 @@ fn view_of(outline: Size, blocks: &[Option<Rect>], terminals: &[Point]) -> View 
         (position as f64).clamp(-MAX_DISTANCE * length, (1.0 + MAX_DISTANCE) * length)
     };
     let corner = |point: Point| [limited(point.x, outline.width), limited(point.y, outline.height)];
-    View::fit(corner(all.low), corner(all.high), [MARGIN, HEADER], ROOM)
+    [corner(all.low), corner(all.high)]
 }
 
 impl Picture<'_> {
@@ -94,8 +107,17 @@ impl Picture<'_> {
         area_of(&self.view, rect).part_in(self.view.area)
     }
 
+    fn draw_outline_and_blocks(&mut self, outline: Size, report: Option<&FloorplanReport>) {
+        let outline = area_of(&self.view, outline_of(outline));
+        self.scene.rect(outline, Color::FAINT);
+        if let Some(report) = report {
+            self.draw_blocks(report);
+            self.draw_overlaps(&report.overlaps);
+        }
+        self.scene.frame(outline, 1.5, Color::INK);
+    }
+
     fn draw_blocks(&mut self, report: &FloorplanReport) {
-        let right_color = Color::BLUE.mix(Color::WHITE, 0.65);
         let wrong_color = Color::RED.mix(Color::WHITE, 0.55);
         let named = report.violations.iter().filter_map(|violation| violation.cell.as_deref());
         let wrong: HashSet<usize> =
@@ -107,10 +129,9 @@ impl Picture<'_> {
             let Some(area) = block.filter(|_| is_drawn).and_then(|block| self.shown_part(block)) else {
                 continue;
             };
-            self.scene.rect(area, if is_wrong { wrong_color } else { right_color });
+            self.scene.rect(area, if is_wrong { wrong_color } else { block_color() });
             self.scene.frame(area, 0.7, if is_wrong { Color::RED } else { Color::BLUE });
         }
-        self.legend.add(right_color, "block");
         if !wrong.is_empty() {
             self.legend.add(wrong_color, "breaks a rule");
         }
@@ -129,7 +150,7 @@ impl Picture<'_> {
 
     fn draw_nets(&mut self, blocks: &[Option<Rect>]) {
         let nets = &self.netlist.nets;
-        if nets.is_empty() || nets.items().len() > MAX_PINS {
+        if blocks.is_empty() || nets.is_empty() || nets.items().len() > MAX_PINS {
             return;
         }
         for net in nets.iter() {

@@ -1,11 +1,13 @@
 //! Pictures. Each is built as a [`Scene`] of plain shapes, which becomes SVG, PNG or a frame of a GIF.
 
 pub mod animation;
+pub mod brief;
 mod color;
 mod density;
 mod embedding;
 pub mod floorplan;
 pub mod grid;
+mod image;
 mod layout;
 pub mod partition;
 pub mod placement;
@@ -25,7 +27,9 @@ use pdlab_core::formats::text::counted;
 use pdlab_core::model::grid::GridPlacement;
 
 pub use self::color::Color;
+pub use self::image::{ImageFormat, shrunk_png};
 pub use self::scene::{Heading, Scene};
+pub use self::svg::data_address;
 
 /// Fails unless the name ends in one of these extensions, and returns which.
 pub fn extension<'a>(path: &Path, allowed: &[&'a str]) -> Result<&'a str> {
@@ -46,8 +50,12 @@ pub fn write(scene: &Scene, path: &Path) -> Result<()> {
     if extension(path, &STILL)? == "svg" {
         return atomic::write(path, scene.to_svg());
     }
-    let png = raster::render(scene, PNG_ZOOM)?.encode_png();
-    atomic::write(path, png.map_err(|error| Error::invalid(error.to_string()))?)
+    atomic::write(path, to_png(scene, PNG_ZOOM)?)
+}
+
+/// `zoom` is the number of pixels for each of the scene's.
+pub fn to_png(scene: &Scene, zoom: f32) -> Result<Vec<u8>> {
+    raster::render(scene, zoom)?.encode_png().map_err(|error| Error::invalid(error.to_string()))
 }
 
 /// `legal` or `3 violations`.

@@ -1,11 +1,11 @@
 //! Scenes as pixels. The font is built in, so a picture looks the same on every machine.
 
 use pdlab_core::error::{Error, Result};
-use tiny_skia::{FillRule, LineJoin, Paint, Path, PathBuilder, Pixmap, Rect, Stroke, Transform};
+use tiny_skia::{FillRule, LineCap, LineJoin, Paint, Path, PathBuilder, Pixmap, Rect, Stroke, Transform};
 use ttf_parser::{Face, OutlineBuilder};
 
 use super::color::Color;
-use super::scene::{Align, Scene, Shape, Xy};
+use super::scene::{Align, Area, Scene, Shape, Tiles, Xy};
 
 /// Collects glyphs in font units, moving right as it goes.
 struct Pen {
@@ -79,11 +79,37 @@ fn draw(shape: &Shape, pixmap: &mut Pixmap, face: &Face, zoom: Transform) {
             let left = x - share_before * pen.x * scale;
             fill(pen.path.finish(), color, zoom.pre_translate(left, y).pre_scale(scale, -scale));
         }
+        Shape::Tiles(ref tiles) => draw_tiles(tiles, pixmap, zoom),
+        Shape::Segments { ref ends, width, color } => {
+            for ends in ends {
+                draw(&Shape::Line { points: ends.to_vec(), width, color }, pixmap, face, zoom);
+            }
+        }
         Shape::Line { ref points, width, color } => {
             if let Some(path) = path_through(points) {
-                let stroke = Stroke { width, line_join: LineJoin::Round, ..Stroke::default() };
+                let stroke = Stroke {
+                    width,
+                    line_join: LineJoin::Round,
+                    line_cap: LineCap::Round,
+                    ..Stroke::default()
+                };
                 pixmap.stroke_path(&path, &paint(color), &stroke, zoom, None);
             }
+        }
+    }
+}
+
+fn draw_tiles(tiles: &Tiles, pixmap: &mut Pixmap, zoom: Transform) {
+    let Area { at, size } = tiles.area;
+    let width = size[0] / tiles.columns as f32;
+    let height = size[1] / tiles.rows() as f32;
+    for (index, &color) in tiles.colors.iter().enumerate() {
+        let x = at[0] + (index % tiles.columns) as f32 * width;
+        let y = at[1] + (index / tiles.columns) as f32 * height;
+        // Smooth edges would show as seams between the tiles.
+        let paint = Paint { anti_alias: false, ..paint(tiles.palette[usize::from(color)]) };
+        if let Some(tile) = Rect::from_xywh(x, y, width, height) {
+            pixmap.fill_rect(tile, &paint, zoom, None);
         }
     }
 }

@@ -75,6 +75,13 @@ pub enum Shape {
         width: f32,
         color: Color,
     },
+    /// Many straight lines that look alike.
+    Segments {
+        ends: Vec<[Xy; 2]>,
+        width: f32,
+        color: Color,
+    },
+    Tiles(Tiles),
     /// `note` shows when the pointer rests on it.
     Dot {
         at: Xy,
@@ -90,6 +97,36 @@ pub enum Shape {
         color: Color,
         text: String,
     },
+}
+
+/// An area that is cut into equal tiles, each in a colour of a palette.
+#[derive(Clone, Debug)]
+pub struct Tiles {
+    pub area: Area,
+    pub columns: usize,
+    /// Row by row from the top: the place of each tile's colour in the palette.
+    pub colors: Vec<u8>,
+    pub palette: Vec<Color>,
+}
+
+impl Tiles {
+    /// The first colour of the palette is that of a tile that nothing has been put on.
+    pub fn new(area: Area, [columns, rows]: [usize; 2], palette: Vec<Color>) -> Self {
+        Self { area, columns, colors: vec![0; columns * rows], palette }
+    }
+
+    pub fn rows(&self) -> usize {
+        self.colors.len() / self.columns
+    }
+
+    /// The place in `colors` of the tile that is nearest to a point.
+    pub fn index_of(&self, [x, y]: Xy) -> usize {
+        let Area { at, size } = self.area;
+        let rows = self.rows();
+        let column = ((x - at[0]) / size[0] * self.columns as f32) as usize;
+        let row = ((y - at[1]) / size[1] * rows as f32) as usize;
+        row.min(rows - 1) * self.columns + column.min(self.columns - 1)
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -191,6 +228,12 @@ impl Scene {
         for mut shape in other.shapes {
             match &mut shape {
                 Shape::Rect { at, .. } | Shape::Dot { at, .. } | Shape::Text { at, .. } => at[0] += shift,
+                Shape::Tiles(tiles) => tiles.area.at[0] += shift,
+                Shape::Segments { ends, .. } => {
+                    for [x, _] in ends.as_flattened_mut() {
+                        *x += shift;
+                    }
+                }
                 Shape::Line { points, .. } => {
                     for [x, _] in points {
                         *x += shift;

@@ -1,8 +1,9 @@
 //! Scenes as SVG.
 
+use base64::Engine;
 use pdlab_core::formats::text::one_line;
 
-use super::scene::{Align, Scene, Shape};
+use super::scene::{Align, Area, Scene, Shape, Tiles, Xy};
 
 impl Scene {
     pub fn to_svg(&self) -> String {
@@ -32,6 +33,21 @@ fn element(shape: &Shape) -> String {
             let stroke = color.css();
             format!(r#"<polyline points="{points}" stroke="{stroke}" stroke-width="{width:.1}"/>"#)
         }
+        Shape::Segments { ends, width, color } => {
+            let segment = |[[x1, y1], [x2, y2]]: &[Xy; 2]| format!("M{x1:.0} {y1:.0}L{x2:.0} {y2:.0}");
+            let path: String = ends.iter().map(segment).collect();
+            format!(
+                r#"<path d="{path}" stroke="{}" stroke-width="{width:.1}" stroke-linecap="round"/>"#,
+                color.css()
+            )
+        }
+        Shape::Tiles(tiles) => {
+            let Area { at: [x, y], size: [width, height] } = tiles.area;
+            let place = format!(r#"x="{x:.1}" y="{y:.1}" width="{width:.1}" height="{height:.1}""#);
+            let style = r#"preserveAspectRatio="none" style="image-rendering:pixelated""#;
+            let png = png_of(tiles).unwrap_or_default();
+            format!(r#"<image {place} {style} href="{}"/>"#, data_address("image/png", &png))
+        }
         Shape::Dot { at: [x, y], radius, color, note } => {
             let start = format!(r#"<circle cx="{x:.1}" cy="{y:.1}" r="{radius:.1}" fill="{}""#, color.css());
             if note.is_empty() {
@@ -50,6 +66,25 @@ fn element(shape: &Shape) -> String {
             format!(r#"<text x="{x:.1}" y="{y:.1}" {style}>{}</text>"#, escaped(text))
         }
     }
+}
+
+/// With one pixel for each tile.
+fn png_of(tiles: &Tiles) -> Result<Vec<u8>, png::EncodingError> {
+    let mut bytes = Vec::new();
+    let mut encoder = png::Encoder::new(&mut bytes, tiles.columns as u32, tiles.rows() as u32);
+    encoder.set_color(png::ColorType::Indexed);
+    encoder.set_compression(png::Compression::Fast);
+    encoder.set_palette(tiles.palette.iter().flat_map(|color| &color.0[..3]).copied().collect::<Vec<u8>>());
+    encoder.set_trns(tiles.palette.iter().map(|color| color.0[3]).collect::<Vec<u8>>());
+    let mut writer = encoder.write_header()?;
+    writer.write_image_data(&tiles.colors)?;
+    writer.finish()?;
+    Ok(bytes)
+}
+
+/// An address that holds the file itself, so that a page needs no other file.
+pub fn data_address(media_type: &str, bytes: &[u8]) -> String {
+    format!("data:{media_type};base64,{}", base64::engine::general_purpose::STANDARD.encode(bytes))
 }
 
 fn escaped(text: &str) -> String {

@@ -1,5 +1,7 @@
 //! A case of either placement problem. The two share a checker, a picture and a placer.
 
+use std::sync::Arc;
+
 use pdlab_core::check::{PlacementReport, check_placement};
 use pdlab_core::error::Result;
 use pdlab_core::formats::placement::PlacementInput;
@@ -12,7 +14,9 @@ use super::{
     AskChecker, Checked, FileArgument, LabTests, LazyAnswer, Picture, Presentation, Problem, Reference,
     ReferenceCall, Search, Searched, Solution, Solved, Solver, View, lazy,
 };
-use crate::draw;
+use crate::draw::{self, Scene, brief};
+
+const MAX_CELLS_OF_FULL_PICTURE: usize = 400;
 
 pub struct Placing {
     pub input: PlacementInput,
@@ -43,7 +47,13 @@ impl Placing {
 impl Problem for Placing {
     fn check(&self, solution: Solution, _: AskChecker) -> Result<Checked> {
         let report = self.report(Some(solution));
-        Ok(Checked { swaps: report.swaps, ..Checked::new(report.hpwl.map(Cost::from), report.violations) })
+        let is_large = self.input.cells() > Checked::CELLS_OF_LARGE_SOLUTION;
+        let picture = is_large.then(|| brief::placement::draw(&self.input, &report)).flatten().map(Arc::new);
+        Ok(Checked {
+            swaps: report.swaps,
+            picture,
+            ..Checked::new(report.hpwl.map(Cost::from), report.violations)
+        })
     }
 
     fn initial_cost(&self) -> Option<u64> {
@@ -76,6 +86,15 @@ impl Presentation for Placing {
         let report = self.report(solution);
         let scene = draw::checked_placement(&self.input, &report, view.title, view.occupancy);
         Ok(Picture { scene, violations: report.violations })
+    }
+
+    fn draw_brief(&self, solution: Solution) -> Option<Scene> {
+        let report = self.report(Some(solution));
+        // The full picture shows better which cell is wrong.
+        if !report.legal && self.input.cells() <= MAX_CELLS_OF_FULL_PICTURE {
+            return Some(draw::checked_placement(&self.input, &report, "", false));
+        }
+        brief::placement::draw(&self.input, &report)
     }
 }
 

@@ -21,6 +21,11 @@ pub trait Presentation {
     fn draw(&self, _solution: Option<Solution>, _view: View) -> Result<Picture> {
         Err(Error::invalid("this kind of problem has no picture"))
     }
+
+    /// A small picture of a solution, for feedback. `None` if it cannot be read, or there is no such picture.
+    fn draw_brief(&self, _solution: Solution) -> Option<Scene> {
+        None
+    }
 }
 
 /// One of a case's files, as a command names it.

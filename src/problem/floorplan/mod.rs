@@ -18,7 +18,8 @@ use super::{
     LabTests, LazyAnswer, NamedFile, Outline, Picture, Powers, Presentation, Problem, Reference,
     ReferenceCall, Search, Searched, Solution, Solved, Solver, View,
 };
-use crate::{draw, printed};
+use crate::draw::{self, Scene};
+use crate::printed;
 
 /// Ratios go by the reference's result, so a change of these changes grades.
 const REFERENCE_MOVES_PER_BLOCK: u64 = 20_000;
@@ -203,6 +204,11 @@ impl Presentation for Floorplanning {
         let scene =
             draw::floorplan::draw(&self.input.netlist, self.applied.outline, report.as_ref(), view.title);
         Ok(Picture { scene, violations: report.map(|report| report.violations).unwrap_or_default() })
+    }
+
+    fn draw_brief(&self, solution: Solution) -> Option<Scene> {
+        let report = self.report(solution).ok()?;
+        Some(draw::floorplan::draw_brief(&self.input.netlist, self.applied.outline, &report))
     }
 }
 

@@ -2,7 +2,7 @@
 
 mod kit;
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use pdlab_core::check::{Objective, PartitionReport, PartitionRules, check_partition};
 use pdlab_core::error::Result;
@@ -19,7 +19,8 @@ use super::{
     NamedFile, Outline, Picture, Powers, Presentation, Problem, Reference, ReferenceCall, Search, Searched,
     Solution, Solved, Solver, View, lazy,
 };
-use crate::draw;
+use crate::draw::brief::partition::CellPoints;
+use crate::draw::{self, Scene, brief};
 use crate::printed;
 
 /// Ratios go by the reference's result, so a change of this changes grades.
@@ -50,6 +51,7 @@ struct Partitioning {
     rules: PartitionRules,
     has_cells_file: bool,
     refusal: OnceLock<Option<String>>,
+    cell_points: OnceLock<CellPoints>,
 }
 
 fn rules(keys: &Keys) -> Result<PartitionRules, KeyError> {
@@ -95,6 +97,7 @@ fn load(keys: &Keys, files: &[CaseFile]) -> Result<Box<dyn Problem>> {
         rules,
         has_cells_file: files.iter().any(|file| file.key == "cells"),
         refusal: OnceLock::new(),
+        cell_points: OnceLock::new(),
     }))
 }
 
@@ -122,6 +125,11 @@ impl Partitioning {
 
     fn report(&self, solution: Solution) -> Result<PartitionReport> {
         report(&self.netlist, solution.into_source(), self.rules)
+    }
+
+    fn brief_picture(&self, report: &PartitionReport) -> Option<Scene> {
+        let points = self.cell_points.get_or_init(|| CellPoints::of(&self.netlist.graph));
+        brief::partition::draw(&self.netlist, points, report)
     }
 
     fn is_plain_bisection(&self) -> bool {
@@ -169,7 +177,12 @@ impl Partitioning {
 impl Problem for Partitioning {
     fn check(&self, solution: Solution, _: AskChecker) -> Result<Checked> {
         let report = self.report(solution)?;
-        Ok(Checked::new(report.cost(self.rules.objective).map(Cost::from), report.violations))
+        let is_large = self.netlist.cells() > Checked::CELLS_OF_LARGE_SOLUTION;
+        let picture = is_large.then(|| self.brief_picture(&report)).flatten().map(Arc::new);
+        Ok(Checked {
+            picture,
+            ..Checked::new(report.cost(self.rules.objective).map(Cost::from), report.violations)
+        })
     }
 
     fn warnings(&self) -> Vec<String> {
@@ -211,6 +224,10 @@ impl Presentation for Partitioning {
         let report = solution.map(|solution| self.report(solution)).transpose()?;
         let scene = draw::partition::draw(&self.netlist, report.as_ref(), view.title);
         Ok(Picture { scene, violations: report.map(|report| report.violations).unwrap_or_default() })
+    }
+
+    fn draw_brief(&self, solution: Solution) -> Option<Scene> {
+        self.brief_picture(&self.report(solution).ok()?)
     }
 }
 
