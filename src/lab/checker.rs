@@ -12,11 +12,12 @@ pub struct Checker {
     pub call: CheckerCall,
     pub build: Option<Template>,
     pub command: Template,
+    pub picture: Option<Template>,
 }
 
 impl Checker {
     pub fn commands(&self) -> impl Iterator<Item = &Template> + Clone {
-        self.build.iter().chain([&self.command])
+        self.build.iter().chain([&self.command]).chain(&self.picture)
     }
 }
 
@@ -53,5 +54,21 @@ pub fn read(lab: &Lab, file: &TomlFile) -> Result<Option<Checker>> {
     if build.as_ref().is_some_and(Template::has_placeholders) {
         return Err(error("build", "cannot have placeholders: a build sees no case"));
     }
-    Ok(Some(Checker { call, build, command }))
+    let picture = call.picture.as_deref().map(|text| picture_command(text, &known)).transpose();
+    let picture = picture.map_err(|cause| error("picture", &cause))?;
+    Ok(Some(Checker { call, build, command, picture }))
+}
+
+/// `known` are the placeholders of the checker's own command.
+fn picture_command(text: &str, known: &[String]) -> Result<Template, String> {
+    let own = "picture".to_owned();
+    if known.contains(&own) {
+        return Err("needs the placeholder {picture}, so give the cases' `picture` another name".to_owned());
+    }
+    check_placeholders(text, &[known, &[own]].concat())?;
+    let command: Template = text.parse()?;
+    if !command.mentions("picture") {
+        return Err("has no {picture}, which is the PNG or SVG file to write".to_owned());
+    }
+    Ok(command)
 }

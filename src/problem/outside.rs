@@ -7,12 +7,14 @@ use std::time::Duration;
 
 use pdlab_core::error::Result;
 
-/// All that decides what the checker prints, beside its files.
+/// How the checker is built and called.
 #[derive(Clone, Debug)]
 pub struct CheckerCall {
     pub build: Option<String>,
     /// With placeholders.
     pub command: String,
+    /// A command that draws a solution into the file `{picture}`. It changes no grade.
+    pub picture: Option<String>,
     /// The path in its folder at which it gets the solution.
     pub output_as: Option<String>,
     /// The files and folders that it consists of, if the lab lists them.

@@ -1,10 +1,12 @@
 //! Results as people read them: on the terminal, as pages, and as each student's feedback.
 
 mod board;
+mod case_feedback;
 pub mod feedback;
 mod file_names;
 mod html;
 mod page;
+mod pictures;
 mod scatter;
 pub mod terminal;
 pub mod words;
@@ -13,6 +15,7 @@ use std::collections::HashSet;
 use std::fs;
 use std::path::Path;
 
+use maud::Markup;
 use pdlab_core::error::{AtPath, Result};
 use pdlab_core::formats::atomic;
 use pdlab_core::parallel;
@@ -20,9 +23,10 @@ use pdlab_core::random::Random;
 
 use self::feedback::Feedback;
 pub use self::file_names::{FEEDBACK, feedback_file, file_name};
+use self::pictures::{MAX_PAGE_BYTES, Pictures};
 use crate::digest;
 use crate::grade::class::Grading;
-use crate::grade::results::{Results, SubmissionResult, Verdict};
+use crate::grade::results::Results;
 
 pub const REPORT: &str = "report.html";
 const LEADERBOARD: &str = "leaderboard.html";
@@ -38,13 +42,17 @@ pub fn write_all(grading: &Grading, out: &Path) -> Result<()> {
     atomic::write(&out.join(REPORT), html::report(results))?;
     atomic::write(&out.join(LEADERBOARD), html::leaderboard(results, &aliases))?;
     fs::create_dir_all(&folder).at(&folder)?;
+    let pictures = Pictures::new(grading);
     let threads = parallel::default_threads();
     let written = parallel::map(threads, results.submissions.iter().zip(&aliases), |(submission, alias)| {
         let feedback = Feedback::new(results, submission, Some(alias));
-        let pictures: Vec<Option<String>> =
-            (0..results.cases.len()).map(|case| picture(grading, submission, case)).collect();
+        let mut page = feedback.html(&pictures.of(submission));
+        // Long logs of many cases can leave no room for pictures.
+        if page.len() >= MAX_PAGE_BYTES {
+            page = feedback.html(&vec![Markup::default(); results.cases.len()]);
+        }
         atomic::write(&feedback_file(out, &submission.id, "txt"), feedback.text())?;
-        atomic::write(&feedback_file(out, &submission.id, "html"), feedback.html(&pictures))
+        atomic::write(&feedback_file(out, &submission.id, "html"), page)
     });
     written.into_iter().collect::<Result<()>>()?;
     remove_stale_feedback(results, &folder)
@@ -86,15 +94,4 @@ fn aliases(results: &Results, out: &Path) -> Result<Vec<String>> {
         aliases.push(format!("entry-{start}"));
     }
     Ok(aliases)
-}
-
-/// A picture of what is illegal about an output, as SVG. A hidden case has none.
-fn picture(grading: &Grading, submission: &SubmissionResult, case: usize) -> Option<String> {
-    let result = &submission.cases[case];
-    let loaded = &grading.grader.cases[case];
-    if result.verdict != Verdict::Illegal || loaded.case.hidden {
-        return None;
-    }
-    let picture = grading.picture(loaded, result.output.as_ref()?).ok()?;
-    Some(picture.scene.to_svg())
 }

@@ -171,7 +171,7 @@ fn a_new_lab_can_keep_the_courses_files() {
     assert_eq!(desk.read("lab/cases/a.nets"), BRACES);
     assert_has(
         desk.read("lab/HANDOUT.md"),
-        "check partition a.nets out.part --cells a.cells --balance diff:0.1",
+        "check partition cases/a.nets out.part --cells cases/a.cells --balance diff:0.1",
     );
     let program =
         "#!/bin/sh\ngrep -q 'c3 4' \"$2\" && printf 'cut_size 1\\nA 2\\nc1\\nc2\\nB 2\\nc3\\nc4\\n' >\"$3\"";

@@ -26,6 +26,8 @@ mod downloads;
 mod draw;
 mod export;
 mod failures;
+#[cfg(target_os = "linux")]
+mod feedback;
 mod feedback_zips;
 mod figures;
 mod floorplan;

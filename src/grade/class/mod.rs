@@ -7,6 +7,7 @@
 //! | `rounds` | making the runs that are missing |
 //! | `extra_runs` | choosing more runs where timing noise could change points |
 //! | `assemble`, with `class_runs`, `similar` and `outliers` | from the journal to the results |
+//! | `pictures` | the course's own pictures of the outputs |
 //! | `changes` | whose points differ from the last grading, and why |
 //! | `warnings`, `lazy` | what the staff should know about the results |
 
@@ -18,6 +19,7 @@ mod extra_runs;
 pub mod lazy;
 mod outliers;
 pub mod owner;
+mod pictures;
 pub mod rounds;
 mod similar;
 pub mod warnings;
@@ -39,9 +41,8 @@ use crate::grade::running::entrant::{Entrant, Work};
 use crate::grade::running::grader::{Grader, GraderParts};
 use crate::grade::running::intake::Class;
 use crate::grade::running::plan::Plan;
-use crate::grade::scoring::late;
-use crate::lab::{Lab, LoadedCase};
-use crate::problem::{Picture, Solution, View};
+use crate::grade::scoring::{if_better, late};
+use crate::lab::Lab;
 use crate::sandbox::workspace::Workspace;
 use crate::submission::Submission;
 
@@ -51,14 +52,6 @@ pub(crate) struct Grading<'a> {
     pub grader: Grader<'a>,
     /// The size of the stored files that were removed, if that was asked for.
     pub pruned_bytes: Option<u64>,
-}
-
-impl Grading<'_> {
-    /// A picture of a stored output, with what is wrong with it.
-    pub fn picture(&self, case: &LoadedCase, output: &str) -> Result<Picture> {
-        let solution = Solution { name: output, bytes: self.grader.journal().load(output)? };
-        case.problem.draw(Some(solution), View { title: &case.case.name, occupancy: false })
-    }
 }
 
 /// Grades the submissions in a folder or an archive, and writes `results.json` into the results folder.
@@ -134,6 +127,9 @@ fn complete(
         results.warnings.extend(warnings::close_calls(results));
     }
     results.warnings.extend(lazy::open_gate(checker_runner, results)?);
+    let lack_of_pictures = pictures::add(results, checker_runner)?;
+    results.warnings.extend(lack_of_pictures);
+    if_better::add(results);
     results.digests = changes::digests_of_lab(plan, checker_runner);
     if let Some(earlier) = earlier {
         results.warnings.extend(warnings::missing_submissions(earlier, results));

@@ -5,7 +5,7 @@ use pdlab_core::check::Code;
 use super::failure::{Failure, Stage};
 use crate::grade::journal::logs;
 use crate::grade::journal::record::Record;
-use crate::grade::results::{CaseResult, Repeat, Verdict};
+use crate::grade::results::{CaseResult, MadePicture, Repeat, Verdict};
 use crate::lab::{AwardedCase, Lab, LoadedCase, Run, RuntimeSource};
 use crate::printed::shortened;
 use crate::printed::stated::{Claim, Pattern};
@@ -78,6 +78,8 @@ impl Judge<'_> {
             violations: checked.violations.clone(),
             violation_count: checked.violation_count,
             review: checked.review.clone(),
+            checker_log: checked.log.clone(),
+            picture: checked.picture.clone().map(MadePicture::Own),
             ..legal.unwrap_or_default()
         };
         let Some(first) = checked.violations.first() else {
@@ -88,7 +90,6 @@ impl Judge<'_> {
             let claims = checked.claims.clone();
             return CaseResult { verdict: Verdict::Ok, swaps: checked.swaps, figures, claims, ..result };
         };
-        result.checker_log = checked.log.clone();
         if first.code == Code::CheckerFailed {
             let cause = first.code.rule().to_owned();
             return CaseResult {

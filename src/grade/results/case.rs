@@ -1,12 +1,14 @@
 //! The result of one submission on one case.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use pdlab_core::check::Violation;
 use serde::{Deserialize, Serialize};
 
 use super::verdict::Verdict;
-use crate::lab::RuntimeSource;
+use crate::draw::Scene;
+use crate::lab::{Measure, RuntimeSource};
 use crate::problem::{ClaimCheck, Cost};
 use crate::sandbox::{Excess, Usage};
 
@@ -69,12 +71,35 @@ pub struct CaseResult {
     pub(crate) output: Option<String>,
     /// The start and the end of what the program printed.
     pub(crate) log: String,
-    /// Likewise of the course's checker, if the output is not legal.
+    /// Likewise of the course's checker.
     #[serde(default, skip_serializing_if = "String::is_empty")]
     pub(crate) checker_log: String,
     /// Why a person should look at this output.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) review: Option<String>,
+    /// What a somewhat better result would have earned.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) if_better: Vec<IfBetter>,
+    /// For the feedback, if one has been made already.
+    #[serde(skip)]
+    pub(crate) picture: Option<MadePicture>,
+}
+
+/// What the student would have got with 10% less cost or runtime on one case, if all else had stayed.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct IfBetter {
+    /// The cost or the runtime.
+    pub less: Measure,
+    /// Of that case. `None` if it would still miss the gate.
+    pub score: Option<f64>,
+    pub more_points: f64,
+}
+
+#[derive(Clone, Debug)]
+pub enum MadePicture {
+    Own(Arc<Scene>),
+    /// The stored file that the course's program has written.
+    OfCourse(String),
 }
 
 impl CaseResult {

@@ -10,13 +10,13 @@ use std::time::Duration;
 
 use pdlab_core::error::{Error, Result};
 use pdlab_core::formats::source::read_unpacked;
-use pdlab_core::formats::text::signal_name;
+use pdlab_core::formats::text::{bytes, signal_name};
 
 use super::blame::BAD_SYSTEM_CALL;
 use super::build::{self, Built};
 use super::grader::Grader;
 use super::harness::remembered;
-use super::inputs::{self, Base, Command, CopiedFile, Inputs};
+use super::inputs::{self, Base, Command, CopiedFile, Inputs, Wanted};
 use super::old_keys::OldCheckerKeys;
 use super::scratch::{Scratch, in_root, in_scratch};
 use super::{keys, outputs};
@@ -34,6 +34,17 @@ const MAX_CORES: u32 = 4096;
 
 /// A shell adds 128 to the number of a signal.
 const BAD_SYSTEM_CALL_IN_SHELL: i32 = 128 + BAD_SYSTEM_CALL;
+
+/// Plotting libraries choose the format by this name. An SVG in a file of this name is fine too.
+const PICTURE: &str = "picture.png";
+/// A larger one could not go into a page.
+const MAX_PICTURE_BYTES: u64 = 4 << 20;
+
+#[derive(Clone, Copy)]
+enum Purpose {
+    Check,
+    Draw,
+}
 
 pub struct CheckerRunner<'a> {
     pub grader: &'a Grader<'a>,
@@ -89,7 +100,7 @@ impl<'a> CheckerRunner<'a> {
         let name = &self.grader.lab.kind().output_name();
         let keys = Mutex::new(Vec::new());
         let checked = case.problem.check(Solution { name, bytes }, &|solution| {
-            let inputs = self.inputs_of_call(case, solution)?;
+            let inputs = self.inputs_of_call(case, solution, Purpose::Check)?;
             let key = keys::of_check(&inputs);
             locked(&keys).push(key.clone());
             self.adopt_old_record(case, solution, &key)?;
@@ -117,7 +128,7 @@ impl<'a> CheckerRunner<'a> {
 
     /// Has the course's checker asked about this output again, the next time.
     pub fn invalidate_output(&self, case: &LoadedCase, solution: &[u8]) -> Result<()> {
-        self.invalidate(&keys::of_check(&self.inputs_of_call(case, solution)?))
+        self.invalidate(&keys::of_check(&self.inputs_of_call(case, solution, Purpose::Check)?))
     }
 
     fn invalidate(&self, key: &str) -> Result<()> {
@@ -178,7 +189,12 @@ impl<'a> CheckerRunner<'a> {
         })
     }
 
-    fn inputs_of_call<'b>(&'b self, case: &'b LoadedCase, solution: &'b [u8]) -> Result<Inputs<'b>> {
+    fn inputs_of_call<'b>(
+        &'b self,
+        case: &'b LoadedCase,
+        solution: &'b [u8],
+        purpose: Purpose,
+    ) -> Result<Inputs<'b>> {
         let checker = self.checker()?;
         let mut variables = inputs::placeholders_of_case(case);
         let output = match &checker.call.output_as {
@@ -186,6 +202,19 @@ impl<'a> CheckerRunner<'a> {
             None => in_scratch(Path::new(&outputs::usual_name(self.grader.lab, &case.case))),
         };
         variables.add("output", &output);
+        let mut command = &checker.command;
+        let mut wanted = None;
+        if let (Purpose::Draw, Some(draws)) = (purpose, &checker.picture) {
+            let picture = in_scratch(Path::new(PICTURE));
+            variables.add("picture", &picture);
+            command = draws;
+            wanted = Some(Wanted {
+                output: Some(picture),
+                output_name: None,
+                max_output_bytes: MAX_PICTURE_BYTES,
+                claims: None,
+            });
+        }
 
         let mut copied = inputs::copy_of_case(case);
         // The checker may also open this case's files and its known solution where the lab has them.
@@ -197,9 +226,9 @@ impl<'a> CheckerRunner<'a> {
             base: Base::Build(&self.build()?.key),
             removed: Vec::new(),
             copied,
-            command: Some(Command::new(&checker.command, &variables)),
+            command: Some(Command::new(command, &variables)),
             stdin: None,
-            wanted: None,
+            wanted,
             limits: limits(checker, checker.call.time_limit),
             cores: None,
             environment: Some(&self.grader.harness.environment),
@@ -215,20 +244,43 @@ impl<'a> CheckerRunner<'a> {
         journal.rename(&[(old_keys.of_call(case, solution), key.to_owned())])
     }
 
-    /// What the checker prints, from the journal if that has it.
-    fn call(&self, case: &LoadedCase, inputs: &Inputs, key: &str) -> Result<CheckerOutput> {
+    /// Has the course's `picture` command draw a solution, and returns the stored file.
+    pub fn draw(&self, case: &LoadedCase, solution: &[u8]) -> Result<String> {
+        let inputs = self.inputs_of_call(case, solution, Purpose::Draw)?;
+        let key = keys::of_picture(&inputs);
+        let record = self.stored_or_run(case, &inputs, &key)?;
+        let cause = match (&record.end, &record.output) {
+            (End::Exited(0), Output::Stored(file)) => return Ok(file.clone()),
+            (End::Exited(0), Output::Unusable(_)) => {
+                format!("its file is no plain file of up to {}", bytes(MAX_PICTURE_BYTES))
+            }
+            (End::Exited(0), _) => "it has not written {picture}".to_owned(),
+            (End::Exceeded(excess), _) => format!("it {excess}"),
+            (End::NotStarted(cause), _) => format!("it cannot be started: {cause}"),
+            _ => logs::last_line(&self.grader.journal().log(&record)).unwrap_or("it has failed".to_owned()),
+        };
+        // The machine may only lack a package, so the next grading tries again.
+        self.invalidate(&key)?;
+        Err(Error::invalid(cause))
+    }
+
+    fn stored_or_run(&self, case: &LoadedCase, inputs: &Inputs, key: &str) -> Result<Record> {
         let journal = self.grader.journal();
         let is_first_use = locked(&self.used).insert(key.to_owned());
         let is_retried =
             |record: &Record| self.grader.options().retry && is_first_use && !record.ended_well();
-        let record = match journal.get(key).filter(|record| !is_retried(record)) {
-            Some(stored) => stored,
-            None => {
-                let record = self.run(inputs)?;
-                journal.put(key, format!("the checker on {}", case.case.name), Some(record.clone()))?;
-                record
-            }
-        };
+        if let Some(stored) = journal.get(key).filter(|record| !is_retried(record)) {
+            return Ok(stored);
+        }
+        let record = self.run(inputs)?;
+        journal.put(key, format!("the checker on {}", case.case.name), Some(record.clone()))?;
+        Ok(record)
+    }
+
+    /// What the checker prints, from the journal if that has it.
+    fn call(&self, case: &LoadedCase, inputs: &Inputs, key: &str) -> Result<CheckerOutput> {
+        let journal = self.grader.journal();
+        let record = self.stored_or_run(case, inputs, key)?;
         let ending = match &record.end {
             End::Signalled(BAD_SYSTEM_CALL) | End::Exited(BAD_SYSTEM_CALL_IN_SHELL) => {
                 return Err(Error::invalid(
@@ -279,7 +331,14 @@ impl<'a> CheckerRunner<'a> {
         if let Some(fault) = &outcome.machine_fault {
             return Err(Error::invalid(format!("the checker could not do its work: {fault}")));
         }
-        Ok(Record { usage: None, ..harness.record(outcome, Output::Missing(String::new()))? })
+        let mut output = None;
+        if let Some(Wanted { output: Some(place), max_output_bytes, .. }) = &inputs.wanted {
+            output = outputs::of_run(&scratch, place, *max_output_bytes, &harness.journal)?;
+        }
+        Ok(Record {
+            usage: None,
+            ..harness.record(outcome, output.unwrap_or(Output::Missing(String::new())))?
+        })
     }
 }
 

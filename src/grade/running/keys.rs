@@ -50,3 +50,7 @@ pub fn of_untimed_run(inputs: &Inputs) -> String {
 pub fn of_check(inputs: &Inputs) -> String {
     format!("check-{}", inputs.digest())
 }
+
+pub fn of_picture(inputs: &Inputs) -> String {
+    format!("picture-{}", inputs.digest())
+}

@@ -2,7 +2,7 @@
 //! class.
 
 use std::borrow::Cow;
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use super::figure::{self, CostSizes, Figure};
 use super::ranking::{Passed, RankKey, Ranking};
@@ -31,7 +31,7 @@ pub struct Position<'a> {
 
 struct Table<'a> {
     /// By id.
-    keys: Vec<(&'a str, RankKey)>,
+    keys: BTreeMap<&'a str, RankKey>,
     ranking: Ranking,
 }
 
@@ -39,8 +39,6 @@ pub struct ClassResults<'a> {
     pub results: &'a Results,
     /// Those of `[points]` too.
     pub awards: Vec<Award>,
-    /// How many have an `ok` case.
-    pub qualified: usize,
     /// For each case.
     sizes: Vec<CostSizes>,
     sizes_of_figures: HashMap<Comparison, CostSizes>,
@@ -52,14 +50,10 @@ impl<'a> ClassResults<'a> {
         let mut class = Self {
             results,
             awards: results.all_awards(),
-            qualified: 0,
             sizes: (0..results.cases.len()).map(|case| cost_sizes(results, case)).collect(),
             sizes_of_figures: HashMap::new(),
             tables: HashMap::new(),
         };
-        let gradable = results.submissions.iter().filter(|submission| submission.can_be_ranked());
-        class.qualified = gradable.filter(|submission| class.passed(submission).ok > 0).count();
-
         let mut comparisons = vec![Comparison::Overall];
         for award in results.rules.awards.iter().filter(|award| award.needs_class()) {
             for case in &award.cases {
@@ -87,20 +81,11 @@ impl<'a> ClassResults<'a> {
     }
 
     fn table(&self, comparison: Comparison) -> Table<'a> {
-        let mut keys = Vec::new();
-        for submission in self.results.submissions.iter().filter(|one| one.can_be_ranked()) {
-            let takes_part = match comparison {
-                Comparison::Overall => true,
-                Comparison::OnCase { case, .. } => submission.cases[case].verdict == Verdict::Ok,
-            };
-            if takes_part {
-                keys.push((
-                    submission.id.as_str(),
-                    self.key(comparison, submission, RuntimeEstimate::Measured),
-                ));
-            }
+        let mut keys = BTreeMap::new();
+        for submission in self.results.submissions.iter().filter(|one| self.takes_part(comparison, one)) {
+            keys.insert(submission.id.as_str(), self.key(comparison, submission, RuntimeEstimate::Measured));
         }
-        let ranking = Ranking::new(keys.iter().map(|&(_, key)| key).collect());
+        let ranking = Ranking::new(keys.values().copied().collect());
         Table { keys, ranking }
     }
 
@@ -112,6 +97,7 @@ impl<'a> ClassResults<'a> {
     }
 
     /// Where a submission stands if its runtimes are as `estimate` says, and all others are as measured.
+    /// It may be one of the class with other results than it really has.
     pub fn position(
         &self,
         comparison: Comparison,
@@ -120,12 +106,22 @@ impl<'a> ClassResults<'a> {
     ) -> Position<'_> {
         let table = &self.tables[&comparison];
         let key = self.key(comparison, submission, estimate);
-        let measured = self.key(comparison, submission, RuntimeEstimate::Measured);
-        if key.figure.value == measured.figure.value {
+        let is_in_table = table.keys.get(submission.id.as_str()) == Some(&key);
+        if is_in_table || !self.takes_part(comparison, submission) {
             return Position { key, ranking: Cow::Borrowed(&table.ranking) };
         }
-        let keys = table.keys.iter().map(|&(id, other)| if id == submission.id { key } else { other });
-        Position { key, ranking: Cow::Owned(Ranking::new(keys.collect())) }
+        let others = table.keys.iter().filter(|(id, _)| **id != submission.id).map(|(_, &other)| other);
+        Position { key, ranking: Cow::Owned(Ranking::new(others.chain([key]).collect())) }
+    }
+
+    fn takes_part(&self, comparison: Comparison, submission: &SubmissionResult) -> bool {
+        let is_reference =
+            self.results.reference.as_ref().is_some_and(|reference| std::ptr::eq(reference, submission));
+        let has_result = match comparison {
+            Comparison::Overall => true,
+            Comparison::OnCase { case, .. } => submission.cases[case].verdict == Verdict::Ok,
+        };
+        has_result && submission.can_be_ranked() && !is_reference
     }
 
     fn key(

@@ -41,7 +41,7 @@ impl CostSizes {
 }
 
 /// A result by one measure. In every field, less is better.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Figure {
     pub earlier: EarlierCriteria,
     /// The last criterion, the runtime or the score. A cost has its sign turned where more is better.

@@ -12,10 +12,12 @@
 //! | that order for the class, on each case and on all | `class_results` |
 //! | the share of an award that a result earns | `scales` |
 //! | the lines of the grade | `points`, with `late` |
+//! | what a better result would have earned | `if_better` |
 
 mod class_results;
 mod figure;
 pub mod gate;
+pub mod if_better;
 pub mod late;
 mod points;
 #[cfg(test)]

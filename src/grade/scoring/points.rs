@@ -41,6 +41,12 @@ pub fn grade(class: &ClassResults, submission: &SubmissionResult) -> Grade {
     Grade { points: missing_marks.is_empty().then_some(points), lines, within_noise, missing_marks }
 }
 
+/// The sum of the lines, also if a mark is missing.
+pub fn earned(class: &ClassResults, submission: &SubmissionResult) -> f64 {
+    let awards = awards_for(class, submission).unwrap_or_default();
+    sum(&class.results.rules, &lines(class, submission, &awards, RuntimeEstimate::Measured))
+}
+
 /// `None` if the submission cannot be graded.
 fn awards_for<'a>(class: &'a ClassResults, submission: &SubmissionResult) -> Option<Vec<&'a Award>> {
     if submission.can_be_ranked() {

@@ -4,7 +4,7 @@ use pdlab_core::formats::source::Source;
 use pdlab_core::random::Random;
 
 use super::test_class::run;
-use super::{gate, repeats, score_class};
+use super::{gate, if_better, repeats, score_class};
 use crate::grade::results::{CaseInfo, CaseResult, Results, Rules, SubmissionResult, Verdict};
 use crate::lab::{Lab, Scale};
 use crate::problem::{Cost, Direction};
@@ -237,4 +237,33 @@ fn a_quick_repeat_that_misses_the_gate_never_improves_a_result() {
         }
     }
     assert!(compared > LABS / 4, "only {compared} results were compared");
+}
+
+#[test]
+fn what_a_better_result_is_said_to_earn_is_what_it_gets_in_a_new_grading() {
+    let mut compared = 0;
+    for seed in 0..LABS / 3 {
+        let mut lab = RandomLab::new(seed);
+        let mut results = lab.graded_class();
+        if_better::add(&mut results);
+        let student = &results.submissions[lab.random.below(CLASS_SIZE)];
+        for (case, result) in student.cases.iter().enumerate() {
+            for promise in &result.if_better {
+                let mut again = results.clone();
+                let own = again.submissions.iter().position(|one| one.id == student.id).unwrap();
+                again.submissions[own].cases[case] =
+                    if_better::better_result(&results, case, result, promise.less).unwrap();
+                score_class(&mut again);
+                let then = again.submissions.iter().find(|one| one.id == student.id).unwrap();
+                let gain = then.points.unwrap() - student.points.unwrap();
+                assert!(
+                    (gain - promise.more_points).abs() < 1e-9,
+                    "seed {seed}: {gain}, {promise:?}\n{}",
+                    lab.text
+                );
+                compared += 1;
+            }
+        }
+    }
+    assert!(compared > LABS / 5, "only {compared} were compared");
 }

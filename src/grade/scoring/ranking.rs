@@ -13,7 +13,7 @@ pub struct Passed {
 }
 
 /// What a submission is ranked by: first the cases that it passes, then its figure.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct RankKey {
     pub passed: Passed,
     pub figure: Figure,
@@ -84,6 +84,11 @@ impl Ranking {
 
     fn ties_ahead_of(&self, key: &RankKey) -> usize {
         self.ties.partition_point(|tie| key.is_clearly_behind(&tie.best))
+    }
+
+    /// How many have an `ok` case.
+    pub fn qualified(&self) -> usize {
+        self.ties.iter().filter(|tie| tie.best.passed.ok > 0).map(|tie| tie.size).sum()
     }
 
     /// `None` if it is behind them all.

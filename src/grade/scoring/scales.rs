@@ -114,7 +114,7 @@ impl Scoring<'_> {
         if key.passed.ok == 0 {
             return Share::new(0.0, "no points for rank without a case that qualifies");
         }
-        let qualified = self.class.qualified;
+        let qualified = ranking.qualified();
         let rank = ranking.rank_of(&key);
         let from_last = qualified + 1 - rank;
         let ok_share = self.for_passing("", |verdict| verdict == Verdict::Ok).share;

@@ -13,7 +13,7 @@ use crate::printed::stated::{self, Pattern};
 use crate::problem::{CheckerCall, Direction, FigureNames, KeyError, Keys, MAX_CRITERIA, NamedFile, Outline};
 use crate::size::parse_size;
 
-const CHECKER_KEYS: [&str; 13] = [
+const CHECKER_KEYS: [&str; 14] = [
     "command",
     "build",
     "files",
@@ -24,6 +24,7 @@ const CHECKER_KEYS: [&str; 13] = [
     "cost_from",
     "cost_name",
     "figures",
+    "picture",
     "goal",
     "time_limit",
     "memory_limit",
@@ -79,6 +80,7 @@ impl CheckerTable {
             build: self.get("build")?,
             command: self.get("command")?.ok_or_else(|| fault("command", "needs a `command`"))?,
             output_as: self.get("output_as")?,
+            picture: self.get("picture")?,
             files: self.get("files")?,
             time_limit: self.parsed("time_limit", parse_duration)?.unwrap_or(DEFAULT_TIME_LIMIT),
             memory_limit: self.parsed("memory_limit", parse_size)?.unwrap_or(DEFAULT_MEMORY_LIMIT),

@@ -59,6 +59,9 @@ struct Report {
     #[serde(default)]
     figures: serde_json::Value,
     violations: Option<Vec<serde_json::Value>>,
+    /// Such as `message`. They decide nothing, and students read them.
+    #[serde(flatten)]
+    others: serde_json::Map<String, serde_json::Value>,
 }
 
 /// The numbers in the JSON, if the checker answers in that form.
@@ -134,7 +137,8 @@ impl Reading {
                 Checked { may_be_checker_fault, ..rejection(solution, Complaints::of([complaint])) }
             }
         };
-        Ok(Checked { log: shortened(printed.trim()), ..checked })
+        let for_people = if self.words.is_some() { printed } else { without_json(answer) };
+        Ok(Checked { log: shortened(for_people.trim()), ..checked })
     }
 
     fn acceptance(&self, reported: Reported, printed: &str, solution: &Solution) -> Result<Checked> {
@@ -209,12 +213,41 @@ fn report_in(printed: &str) -> Option<Report> {
     objects.into_iter().find_map(|text| serde_json::from_str(text).ok())
 }
 
+/// What a checker that answers in JSON has printed, as text. Its report gives way to the remarks in it.
+fn without_json(answer: &CheckerOutput) -> String {
+    let remarks_in = |text: &str| Some(serde_json::from_str::<Report>(text).ok()?.remarks());
+    let mut lines = Vec::new();
+    for printed in [&answer.stdout, &answer.stderr].map(|printed| without_colours(printed)) {
+        match remarks_in(&printed) {
+            Some(remarks) => lines.extend(remarks),
+            None => lines
+                .extend(printed.lines().flat_map(|line| remarks_in(line).unwrap_or(vec![line.to_owned()]))),
+        }
+    }
+    lines.join("\n")
+}
+
+/// A JSON value without brackets and quotes, as in `rule: overlap; blocks: 3, 7`.
+fn in_words(value: &serde_json::Value) -> String {
+    match value {
+        serde_json::Value::String(text) => text.clone(),
+        serde_json::Value::Array(items) => items.iter().map(in_words).collect::<Vec<_>>().join(", "),
+        serde_json::Value::Object(fields) => fields.iter().map(field_in_words).collect::<Vec<_>>().join("; "),
+        other => other.to_string(),
+    }
+}
+
+fn field_in_words((key, value): (&String, &serde_json::Value)) -> String {
+    format!("{key}: {}", in_words(value))
+}
+
 impl Report {
+    fn remarks(&self) -> Vec<String> {
+        self.others.iter().map(field_in_words).collect()
+    }
+
     fn said(self) -> Statement {
-        let text = |violation: serde_json::Value| {
-            violation.as_str().map_or_else(|| violation.to_string(), str::to_owned)
-        };
-        let complaints = Complaints::of(self.violations.into_iter().flatten().map(text));
+        let complaints = Complaints::of(self.violations.iter().flatten().map(in_words));
         if complaints.count > 0 {
             Statement::Illegal(complaints)
         } else if self.legal {
