@@ -53,6 +53,8 @@ impl Heap {
         let pages = (self.0.len() / HUGE_PAGE / 4).min(MAX_PAGES);
         // The first page is in use already.
         let start = self.0.start + HUGE_PAGE;
+        #[cfg(not(all(target_os = "linux", target_env = "gnu")))]
+        let _unused = (pages, start);
         #[cfg(all(target_os = "linux", target_env = "gnu"))]
         // SAFETY: this advice changes no content, and fails on addresses that are not mapped.
         unsafe {

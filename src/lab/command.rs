@@ -9,6 +9,7 @@ use std::str::FromStr;
 use regex_lite::{Captures, Regex};
 
 use super::variables::Variables;
+use crate::sandbox::SHELL;
 
 #[derive(Clone, Debug, Default)]
 pub struct Template {
@@ -206,7 +207,7 @@ impl Template {
             let quote = open_quote.map(String::from).unwrap_or_default();
             script += &format!("{quote}{}{quote}", references.join(" "));
         }
-        let mut command = vec!["/bin/sh".to_owned(), "-c".to_owned(), script, "sh".to_owned()];
+        let mut command = vec![SHELL.to_owned(), "-c".to_owned(), script, "sh".to_owned()];
         command.extend(parameters);
         command
     }

@@ -47,6 +47,7 @@ impl KernelFeatures {
 }
 
 /// Whether `PDLAB_WITHOUT` names one of the kernel's features, to try a lab as on a machine that lacks it.
+#[cfg(target_os = "linux")]
 pub fn is_turned_off(feature: &str) -> bool {
     std::env::var("PDLAB_WITHOUT").is_ok_and(|list| list.split(',').any(|name| name.trim() == feature))
 }
@@ -94,6 +95,7 @@ impl Protections {
     }
 
     /// Whether signals stay within a run without the supervisor's help.
+    #[cfg(target_os = "linux")]
     pub(crate) fn kernel_confines_signals(self) -> bool {
         self.namespaces || self.landlock_abi >= LANDLOCK_COVERS_SIGNALS
     }

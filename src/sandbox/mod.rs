@@ -23,6 +23,7 @@ mod setup;
 mod spec;
 mod supervisor;
 pub mod toolchains;
+mod windows;
 pub mod workspace;
 
 #[cfg(target_os = "linux")]
@@ -33,3 +34,4 @@ use self::portable as platform;
 pub use self::setup::{Job, Sandbox, Setup};
 pub use self::spec::{Caps, SHARED_FOLDERS};
 pub use self::supervisor::{Echo, SUPERVISE, supervise};
+pub use self::windows::SHELL;

@@ -5,6 +5,7 @@ use std::io;
 use pdlab_core::formats::text;
 use serde::{Deserialize, Serialize};
 
+#[cfg(target_os = "linux")]
 pub const STARVED: &str = "other work kept the program from its core; grade again when the machine is idle";
 
 /// A limit on a run.

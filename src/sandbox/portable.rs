@@ -2,6 +2,7 @@
 //! files and what is printed.
 
 use std::io::{self, Read, Write};
+use std::process::ExitStatus;
 use std::time::{Duration, Instant};
 
 use super::machine::KernelFeatures;
@@ -28,6 +29,8 @@ pub fn supervise(spec: &Spec) -> io::Result<Option<Outcome>> {
     let start = Instant::now();
     let mut child = match spec.start(&stdout_writer, &stderr_writer) {
         Ok(child) => child,
+        // A missing shell is the machine's fault.
+        Err(error) if error.kind() == io::ErrorKind::Unsupported => return Err(error),
         Err(error) => return Outcome::not_started(error).map(Some),
     };
     drop((stdout_writer, stderr_writer));
@@ -62,11 +65,20 @@ pub fn supervise(spec: &Spec) -> io::Result<Option<Outcome>> {
     let printed = Printed { stdout, stderr };
     let excess = spec.excess(&usage, 0, printed.len()).or_else(|| spec.disk_excess(before));
     Ok(Some(Outcome {
-        end: excess.map_or(End::Exited(status.code().unwrap_or(-1)), End::Exceeded),
+        end: excess.map_or(end_of(status), End::Exceeded),
         usage,
         machine_fault: None,
         printed,
     }))
+}
+
+fn end_of(status: ExitStatus) -> End {
+    #[cfg(unix)]
+    if let Some(signal) = std::os::unix::process::ExitStatusExt::signal(&status) {
+        return End::Signalled(signal);
+    }
+    // Without signals, there always is a code.
+    End::Exited(status.code().unwrap_or(-1))
 }
 
 #[cfg(all(test, unix))]
@@ -78,6 +90,7 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let spec = Spec {
             command: ["/bin/sh", "-c", script].map(String::from).into(),
+            shell: None,
             folder: folder.path().into(),
             environment: Vec::new(),
             scratch: folder.path().into(),
@@ -108,6 +121,7 @@ mod tests {
         assert_eq!(done.end, End::Exited(3));
         assert_eq!(done.printed.stdout, b"out\n");
         assert_eq!(done.printed.stderr, b"err\n");
+        assert_eq!(run("kill -s TERM $$", Duration::from_secs(30)).end, End::Signalled(libc::SIGTERM));
         let stopped = run("sleep 20", Duration::from_millis(50));
         assert!(matches!(stopped.end, End::Exceeded(excess) if excess.limit == Limit::WallTime));
     }

@@ -14,7 +14,7 @@ use super::spec::{Caps, SCRATCH, SHARED_FOLDERS, Spec, TEMPORARY};
 use super::supervisor::{Echo, Supervisors};
 use super::toolchains::Toolchains;
 use super::workspace::{self, Workspace};
-use super::{cargo_home, own_copies};
+use super::{cargo_home, own_copies, windows};
 
 /// How a sandbox is to be set up.
 pub struct Setup<'a> {
@@ -66,7 +66,9 @@ impl Sandbox {
             features = features.without_files();
         }
         let mut sandbox = Self {
-            supervisors: Supervisors::new(setup.runner.canonicalize().unwrap_or(setup.runner.to_owned())),
+            supervisors: Supervisors::new(
+                dunce::canonicalize(setup.runner).unwrap_or(setup.runner.to_owned()),
+            ),
             access: Access::new(&setup.toolchains, setup.opened, &secrets),
             covered,
             toolchains: setup.toolchains,
@@ -96,7 +98,7 @@ impl Sandbox {
         let minute = Duration::from_secs(60);
         let size = 1 << 30;
         let job = Job {
-            command: ["/bin/sh", "-c", ":"].map(String::from).into(),
+            command: windows::idle_command(),
             folder: self.path_inside(&scratch),
             caps: Caps {
                 wall: minute,
@@ -149,8 +151,14 @@ impl Sandbox {
         // A shell would set this, and Makefiles read it as `$(PWD)`.
         environment.push(("PWD".to_owned(), job.folder.display().to_string()));
         environment.extend(self.toolchains.environment.iter().cloned());
+        let shell = windows::find_shell(&self.toolchains);
+        let mut command = job.command;
+        if let Some(program) = command.first_mut().filter(|program| *program == windows::SHELL) {
+            *program = shell.as_ref().ok_or_else(|| Error::invalid(windows::NO_SHELL))?.display().to_string();
+        }
         let spec = Spec {
-            command: job.command,
+            command,
+            shell,
             folder: job.folder,
             stdin: job.stdin,
             environment,
@@ -191,7 +199,8 @@ fn environment(scratch: &Path, caps: &Caps) -> Vec<(String, String)> {
         ("ASAN_OPTIONS", "detect_leaks=0"),
         ("LSAN_OPTIONS", "detect_leaks=0"),
     ];
-    variables.map(|(name, value)| (name.to_owned(), value.to_owned())).into()
+    let variables = variables.map(|(name, value)| (name.to_owned(), value.to_owned()));
+    [variables.into(), windows::needed_variables(), windows::variables_of_folders(&temporary)].concat()
 }
 
 /// The share of the memory limit that Java's heap may take. The rest is for the virtual machine

@@ -8,7 +8,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use super::outcome::{Excess, Limit, Usage};
-use super::{machine, workspace};
+use super::{machine, windows, workspace};
 
 /// Where a program with namespaces sees its scratch folder. It is short, since programs keep file names in small buffers.
 pub const SCRATCH: &str = "/pdlab";
@@ -19,6 +19,7 @@ pub const DEVICES: [&str; 5] = ["/dev/null", "/dev/zero", "/dev/full", "/dev/ran
 
 /// A folder that all of a machine's programs share, and of which each run has its own.
 pub struct SharedFolder {
+    #[cfg_attr(not(target_os = "linux"), allow(dead_code))]
     pub path: &'static str,
     /// Within the scratch folder.
     pub own_copy: &'static str,
@@ -54,6 +55,8 @@ pub struct Caps {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Spec {
     pub command: Vec<String>,
+    /// For a script that the system cannot start itself.
+    pub shell: Option<PathBuf>,
     /// Where the program starts, as it sees that.
     pub folder: PathBuf,
     pub stdin: Option<PathBuf>,
@@ -109,10 +112,11 @@ impl Spec {
             };
             command.stdin(stdin).stdout(stdout.try_clone()?).stderr(stderr.try_clone()?).spawn()
         };
-        const NOT_A_PROGRAM: i32 = 8;
         match spawn(&mut Command::new(&program)) {
-            Err(error) if error.raw_os_error() == Some(NOT_A_PROGRAM) && is_text(&program) => {
-                spawn(Command::new("/bin/sh").arg(&program))
+            Err(error) if windows::is_not_a_program(&error) && is_text(&program) => {
+                let no_shell = || io::Error::new(io::ErrorKind::Unsupported, windows::NO_SHELL);
+                let shell = self.shell.as_ref().ok_or_else(no_shell)?;
+                spawn(Command::new(shell).args(windows::arguments_for_script(&program)))
             }
             other => other,
         }

@@ -15,8 +15,8 @@ use pdlab_core::error::{AtPath, Error, Result};
 use serde::{Deserialize, Serialize};
 
 use super::outcome::{Outcome, Printed};
-use super::platform;
 use super::spec::Spec;
+use super::{platform, windows};
 
 /// The first argument of `pdlab` as a supervisor.
 pub const SUPERVISE: &str = "__supervise";
@@ -53,7 +53,8 @@ fn locked<T>(list: &Mutex<Vec<T>>) -> MutexGuard<'_, Vec<T>> {
 
 fn start(runner: &Path) -> io::Result<Child> {
     let mut command = Command::new(runner);
-    command.arg(SUPERVISE).env_clear().stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    command.arg(SUPERVISE).env_clear().envs(windows::needed_variables());
+    command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
     command.spawn()
 }
 

@@ -171,7 +171,10 @@ impl Toolchains {
     }
 
     pub fn find_tool(&self, name: &str) -> Option<PathBuf> {
-        self.search_path().iter().map(|folder| folder.join(name)).find(|place| place.is_file())
+        let names = [name.to_owned(), format!("{name}{}", env::consts::EXE_SUFFIX)];
+        let folders = self.search_path();
+        let mut places = folders.iter().flat_map(|folder| names.iter().map(move |name| folder.join(name)));
+        places.find(|place| place.is_file())
     }
 }
 

@@ -24,7 +24,8 @@ pub struct Workspace {
 
 impl Workspace {
     pub fn new() -> Result<Self> {
-        let parent = std::env::temp_dir().canonicalize().at(std::env::temp_dir())?;
+        // On Windows, the standard function gives a form of path that many programs cannot open.
+        let parent = dunce::canonicalize(std::env::temp_dir()).at(std::env::temp_dir())?;
         let path = tempfile::Builder::new().prefix(PREFIX).tempdir_in(&parent).at(&parent)?.keep();
         set_mode(&path, 0o700)?;
         fs::create_dir(path.join(PRIVATE)).at(&path)?;

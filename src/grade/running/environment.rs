@@ -65,7 +65,7 @@ impl Environment {
     /// This machine's toolchains, with the lab's own variables.
     pub fn toolchains(&self) -> Result<Toolchains> {
         let mut toolchains = Toolchains::find();
-        let lab_folder = self.lab_folder.canonicalize().at(&self.lab_folder)?;
+        let lab_folder = dunce::canonicalize(&self.lab_folder).at(&self.lab_folder)?;
         for (name, value) in &self.variables {
             toolchains.set(name, &value.replace("{lab}", &lab_folder.to_string_lossy()));
         }

@@ -23,6 +23,7 @@ use pdlab_core::error::{AtPath, Result};
 use pdlab_core::formats::atomic::set_mode;
 use walkdir::WalkDir;
 
+use crate::paths::with_slashes;
 use crate::sandbox::{Sandbox, workspace};
 
 pub const WORK: &str = "work";
@@ -35,7 +36,7 @@ const ROOT_MARK: char = '\u{2}';
 
 /// The place of a path that starts from the scratch folder.
 pub fn in_scratch(path: &Path) -> String {
-    format!("{SCRATCH_MARK}/{}", path.display())
+    format!("{SCRATCH_MARK}/{}", with_slashes(path))
 }
 
 /// The place that a program means by `name`, which may be a place already.
@@ -141,7 +142,7 @@ impl Scratch {
             Found::Other("a folder")
         } else if !metadata.is_file() {
             Found::Other("a pipe or another special file")
-        } else if !place.canonicalize().is_ok_and(|resolved| resolved.starts_with(&self.path)) {
+        } else if !dunce::canonicalize(&place).is_ok_and(|resolved| resolved.starts_with(&self.path)) {
             Found::Other("behind a link")
         } else {
             Found::File { size: metadata.len() }
@@ -212,5 +213,5 @@ impl Listing {
 pub fn path_from(folder: &Path, file: &Path) -> String {
     let shared = folder.components().zip(file.components()).take_while(|(one, other)| one == other).count();
     let up = "../".repeat(folder.components().count() - shared);
-    up + &file.components().skip(shared).collect::<PathBuf>().to_string_lossy()
+    up + &with_slashes(&file.components().skip(shared).collect::<PathBuf>())
 }
