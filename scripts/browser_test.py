@@ -84,6 +84,12 @@ def check_report(browser: WebDriver) -> None:
     assert "0 of 100 points" in browser.find_element(By.TAG_NAME, "body").text
 
 
+def check_pictures(browser: WebDriver) -> None:
+    """On a phone, the student's picture and the reference's fill the width, for each of two visible cases."""
+    widths = [picture.size["width"] for picture in browser.find_elements(By.CSS_SELECTOR, "figure svg")]
+    assert len(widths) == 4 and all(300 < width <= 375 for width in widths), widths
+
+
 def check_quiet(browser: WebDriver) -> None:
     """No console message, and no request but for the pages themselves."""
     assert browser.get_log("browser") == []
@@ -102,11 +108,12 @@ def main() -> None:
         check_report(browser)
         phone = {"width": 375, "height": 700, "deviceScaleFactor": 1, "mobile": True}
         browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", phone)
-        for page in ["report.html", "leaderboard.html", "feedback/random-10.html"]:
+        for page in ["report.html", "leaderboard.html", "feedback/random-10.html", "feedback/random-11.html"]:
             browser.get((results / page).as_uri())
             assert browser.execute_script("return document.documentElement.scrollWidth") <= 375, (
                 f"{page} is wider than a phone"
             )
+        check_pictures(browser)
         check_quiet(browser)
     print("browser: 1 passed, 0 failed")
 

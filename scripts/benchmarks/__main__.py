@@ -12,6 +12,7 @@ from . import (
     build,
     competition,
     earlier,
+    feedback,
     floorplanner,
     harness,
     multilevel,
@@ -48,6 +49,7 @@ SECTIONS: dict[str, Callable[[Bench], Iterator[Row]]] = {
     "bursts": noise.bursts,
     "loaded": noise.loaded,
     "class": harness.class_size,
+    "feedback": feedback.pictures,
     "earlier": earlier.compare,
     "build": build.first_commands,
 }

@@ -4,7 +4,7 @@ use maud::{Markup, PreEscaped, html};
 use pdlab_core::formats::text::{counted, figure, one_line, seconds};
 
 use super::file_names::feedback_link;
-use super::page::{SCRIPT, badge};
+use super::page::{SCRIPT, badge, with_grouped_digits};
 use super::words::{self, FigureColumn, or_dash};
 use crate::grade::results::{CaseInfo, CaseResult, Results, SubmissionResult, Verdict};
 
@@ -69,7 +69,7 @@ impl<'a> Board<'a> {
 
     fn row(&self, row: &Row, has_plain_score: bool) -> Markup {
         let submission = row.submission;
-        let number = |value: Option<f64>| html! { td data-value=[value] { (or_dash(value.map(figure))) } };
+        let number = |value: Option<f64>| html! { td data-value=[value] { (with_grouped_digits(&or_dash(value.map(figure)))) } };
         html! {
             tr.reference[!row.is_student] {
                 td data-value=[submission.rank] {
@@ -88,7 +88,7 @@ impl<'a> Board<'a> {
                     (self.case_cell(result, case))
                 }
                 @for value in self.figures.iter().map(|column| column.value(submission)) {
-                    td data-value=[value] { (or_dash(value.map(words::value_of_figure))) }
+                    td data-value=[value] { (with_grouped_digits(&or_dash(value.map(words::value_of_figure)))) }
                 }
             }
         }
@@ -102,8 +102,8 @@ impl<'a> Board<'a> {
         html! {
             td data-value=[result.score] title=[reason] {
                 @match (result.verdict, result.score) {
-                    (Verdict::Ok, _) if shows_figures => (or_dash(words::cost(result))),
-                    (Verdict::Ok, Some(score)) => { "score " (figure(score)) }
+                    (Verdict::Ok, _) if shows_figures => (with_grouped_digits(&or_dash(words::cost(result)))),
+                    (Verdict::Ok, Some(score)) => { "score " (with_grouped_digits(&figure(score))) }
                     (verdict, _) => (badge(verdict)),
                 }
                 @if let Some(runtime) = runtime {

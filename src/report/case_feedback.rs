@@ -4,7 +4,7 @@ use maud::{Markup, html};
 use pdlab_core::check::Code;
 use pdlab_core::formats::text::{bytes, decimal, figure, one_line, seconds};
 
-use super::page::badge;
+use super::page::{badge, with_grouped_digits};
 use super::words;
 use crate::grade::results::{CaseInfo, CaseResult, Repeat, Results, Verdict};
 use crate::lab::RuntimeSource;
@@ -129,7 +129,7 @@ impl CaseFeedback {
             text += &format!("  - {violation}\n");
         }
         if let Some(command) = &self.command {
-            text += &format!("To check your output yourself:\n  {command}\n");
+            text += &format!("{}:\n  {command}\n", heading_of(command));
         }
         text + &quoted("The checker printed:", &self.checker_log)
             + &quoted("Your program printed:", &self.log)
@@ -139,19 +139,27 @@ impl CaseFeedback {
         html! {
             section.case {
                 h2 { (self.name) " " (badge(self.verdict)) }
-                p { (self.reason) }
-                dl { @for fact in &self.facts { dt { (fact.label) } dd { (fact.value) } } }
-                @if !self.if_better.is_empty() { ul { @for sentence in &self.if_better { li { (sentence) } } } }
+                p { (with_grouped_digits(&self.reason)) }
+                dl { @for fact in &self.facts { dt { (fact.label) } dd { (with_grouped_digits(&fact.value)) } } }
+                @if !self.if_better.is_empty() { ul { @for sentence in &self.if_better { li { (with_grouped_digits(sentence)) } } } }
                 @if !self.violations.is_empty() {
                     h3 { "Violations" }
                     ul { @for violation in &self.violations { li { (violation) } } }
                 }
                 (pictures)
-                @if let Some(command) = &self.command { h3 { "To check your output yourself" } pre { (command) } }
+                @if let Some(command) = &self.command { h3 { (heading_of(command)) } pre { (command) } }
                 @if !self.checker_log.is_empty() { h3 { "The checker printed" } pre { (self.checker_log) } }
                 @if !self.log.is_empty() { h3 { "Your program printed" } pre { (self.log) } }
             }
         }
+    }
+}
+
+fn heading_of(check_command: &str) -> &'static str {
+    if check_command.starts_with("pdlab check case") {
+        "To check your output yourself, in the folder with lab.toml"
+    } else {
+        "To check your output yourself, in the folder with the case"
     }
 }
 

@@ -7,7 +7,7 @@ use maud::{Markup, html};
 use pdlab_core::formats::text::{counted, decimal, one_line};
 
 use super::case_feedback::{CaseFeedback, quoted};
-use super::page::page;
+use super::page::{page, with_grouped_digits};
 use super::words;
 use crate::grade::results::{PointLine, Results, SubmissionResult};
 use crate::lab::MAX_DECIMALS;
@@ -51,7 +51,7 @@ fn breakdown_table(lines: &[PointLine]) -> Markup {
             thead { tr { th.text { "How the points came about" } th { "Points" } th { "Of" } } }
             tbody { @for line in lines {
                 tr {
-                    td.text { (one_line(&line.reason)) }
+                    td.text { (with_grouped_digits(&one_line(&line.reason))) }
                     td { (decimal(line.points, MAX_DECIMALS)) }
                     td { @if line.out_of > 0.0 { (decimal(line.out_of, 2)) } }
                 }

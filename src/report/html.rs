@@ -7,7 +7,7 @@ use pdlab_core::formats::text::{counted, decimal, one_line, printable, some_of};
 
 use super::board::Board;
 use super::file_names::feedback_link;
-use super::page::{badge, page};
+use super::page::{badge, page, with_grouped_digits};
 use super::scatter::scatter;
 use super::words;
 use crate::grade::results::causes::{self, Member};
@@ -195,7 +195,7 @@ fn points_and_cases(results: &Results) -> Markup {
                 li {
                     b { (case.name) }
                     " (" @if case.hidden { "hidden, " } "weight " (decimal(case.weight, 3)) ") "
-                    (words::known_costs(case, results.rules.goal))
+                    (with_grouped_digits(&words::known_costs(case, results.rules.goal)))
                 }
             }
         }

@@ -4,6 +4,7 @@
 
 use maud::{Markup, PreEscaped, html};
 
+use super::page::with_grouped_digits;
 use crate::draw::{self, ImageFormat, Scene, data_address};
 use crate::grade::class::Grading;
 use crate::grade::results::{CaseResult, MadePicture, SubmissionResult, Verdict};
@@ -72,7 +73,7 @@ impl<'a> Pictures<'a> {
         let cost_name = self.grading.results.cost_name();
         Some(html! {
             figure {
-                figcaption { (whose) @if let Some(cost) = result.exact_cost() { ": " (cost_name) " " (cost) } }
+                figcaption { (whose) @if let Some(cost) = result.exact_cost() { ": " (cost_name) " " (with_grouped_digits(&cost.to_string())) } }
                 (picture.unwrap_or_else(|| html! { p.muted { "The picture is too large for this page." } }))
             }
         })

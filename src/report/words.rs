@@ -36,17 +36,13 @@ pub fn runtime(result: &CaseResult) -> Option<String> {
     result.runtime_s.map(|runtime| seconds(runtime) + label)
 }
 
-/// How far a result is from the gate, as in `passed with 12% to spare (it takes 500 or less)`.
+/// How far a result is from the gate, as in `passed with 60 (12%) to spare`.
 pub fn distance_to_gate(result: &CaseResult, case: &CaseInfo, goal: Direction) -> Option<String> {
     let cost = result.exact_cost().filter(|_| result.verdict.is_legal())?;
     let gate = case.exact_gate()?;
     let has_passed = cost.is_as_good_as(&gate, goal);
-    let rule = format!("it takes {gate} {}", goal.or_better());
     if cost.order_by_earlier(&gate, goal).is_ne() {
-        return Some(format!(
-            "{} by an earlier criterion; {rule}",
-            if has_passed { "passed" } else { "missed" }
-        ));
+        return Some(format!("{} by an earlier criterion", if has_passed { "passed" } else { "missed" }));
     }
     let distance = to_twelve_figures((cost.real - gate.real).abs());
     let mut amount = if cost.is_whole() && gate.is_whole() {
@@ -57,11 +53,7 @@ pub fn distance_to_gate(result: &CaseResult, case: &CaseInfo, goal: Direction) -
     if gate.real != 0.0 && distance > 0.0 {
         amount += &format!(" ({})", percent(distance / gate.real.abs()));
     }
-    Some(if has_passed {
-        format!("passed with {amount} to spare; {rule}")
-    } else {
-        format!("missed by {amount}; {rule}")
-    })
+    Some(if has_passed { format!("passed with {amount} to spare") } else { format!("missed by {amount}") })
 }
 
 /// A share above 0, which is never shown as 0.

@@ -79,7 +79,7 @@ fn feedback_says_how_far_the_gate_is_and_what_a_better_result_earns() {
     let desk = lab_with_checker("");
     desk.grade();
     let passes = desk.read("results/feedback/passes.txt");
-    assert_has(&passes, "passed with 100 (10%) to spare; it takes 1000 or less");
+    assert_has(&passes, "passed with 100 (10%) to spare");
     // On one of two cases, the ratio rises from 450 / 900 to 450 / 810.
     assert_has(&passes, "With 10% less cost, the score would be 810, for 1.39 more points.");
     assert_eq!(passes.matches("With 10%").count(), 1);

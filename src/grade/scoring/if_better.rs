@@ -4,7 +4,7 @@
 
 use super::class_results::ClassResults;
 use super::{points, repeats};
-use crate::grade::results::{CaseResult, IfBetter, Results, SubmissionResult};
+use crate::grade::results::{CaseResult, IfBetter, Results, SubmissionResult, Verdict};
 use crate::lab::{Measure, round_points};
 use crate::problem::Cost;
 
@@ -56,7 +56,8 @@ pub(super) fn better_result(
     let mut cost = result.exact_cost().filter(|_| result.verdict.is_legal())?;
     let mut runtime_s = result.runtime_s;
     if less == Measure::Runtime {
-        runtime_s = Some(runtime_s.filter(|_| rules.is_timed())? * (1.0 - LESS_BY));
+        let counts = rules.is_timed() && result.verdict == Verdict::Ok;
+        runtime_s = Some(runtime_s.filter(|_| counts)? * (1.0 - LESS_BY));
     } else {
         let lower = cost.real * (1.0 - LESS_BY);
         cost = Cost::new(cost.earlier.clone(), if cost.is_whole() { lower.floor() } else { lower });
