@@ -41,6 +41,7 @@ mod intake;
 mod layout;
 #[cfg(target_os = "linux")]
 mod machine_faults;
+mod manual;
 mod marks;
 #[cfg(target_os = "linux")]
 mod no_pass_without_a_run;
