@@ -2,7 +2,6 @@
 
 import os
 import shutil
-import statistics
 import subprocess
 import time
 from collections.abc import Iterator
@@ -11,7 +10,7 @@ from pathlib import Path
 from .common import Bench, Row, duration
 
 STUDENTS = 300
-ROUNDS = 3
+ROUNDS = 7
 MOST_SLOWDOWN = 1.2
 MOST_PAGE_BYTES = 1_000_000
 LAB = """version = 1
@@ -49,7 +48,8 @@ def pictures(bench: Bench) -> Iterator[Row]:
     make_class(bench, folder)
     binaries = [Path(os.environ["PDLAB_EARLIER"]).resolve(), bench.binary]
     rounds = [[grading_time(binary, folder) for binary in binaries] for _ in range(ROUNDS)]
-    before, now = (statistics.median(times) for times in zip(*rounds, strict=True))
+    # Other work on the host only ever slows a run.
+    before, now = (min(times) for times in zip(*rounds, strict=True))
     measured = f"{now / before:.2f}× of {duration(before)}"
     yield Row("the time to grade", measured, f"{MOST_SLOWDOWN}×", now <= MOST_SLOWDOWN * before)
     largest = max(page.stat().st_size for page in (folder / "results" / "feedback").glob("*.html"))
