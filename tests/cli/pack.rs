@@ -210,8 +210,28 @@ fn a_checker_that_would_lack_a_file_is_refused_until_the_lab_lists_it() {
 #[test]
 fn a_checker_brings_the_files_that_it_names_and_no_others() {
     let desk = lab_with_checker();
-    desk.edit("lab/parts/judge.sh", "$name.txt", "limit.txt").run("pack lab -o pack.zip").success();
+    desk.edit("lab/parts/judge.sh", "$name.txt", "limit.txt").write("lab/class/student/limit.txt", "MARK");
+    let output = desk.run("pack lab -o pack.zip").success().get_output().clone();
+    assert_has(
+        String::from_utf8_lossy(&output.stderr),
+        "does not name class/student/limit.txt, parts/generator.sh",
+    );
     assert_eq!(names(&unpacked(&desk).1), "HANDOUT.md check.sh lab.toml limit.txt open.txt parts/judge.sh");
+}
+
+#[test]
+fn a_copy_of_the_staffs_program_or_of_a_hidden_case_stays_behind() {
+    let desk = Desk::with_lab(
+        "read = ['staff', 'library']\n[reference]\nprogram = 'staff'\n\
+         [[case]]\nname = 'veiled'\ninput = 'other.hgr'\nhidden = true",
+    );
+    desk.write("lab/other.hgr", format!("% MARK\n{RING}"))
+        .write("lab/staff/run", format!("#!/bin/sh\n{BEST}"));
+    desk.write("lab/library/saved.hgr", desk.read("lab/other.hgr").replace('\n', " \r\n"));
+    desk.write("lab/starter/run.orig", desk.read("lab/staff/run"));
+    desk.write("lab/staff/shared.h", "int x;").write("lab/starter/shared.h", "int x;");
+    desk.run("pack lab -o pack.zip").success();
+    assert_eq!(names(&unpacked(&desk).1), "HANDOUT.md lab.toml library/ ring.hgr staff/ starter/shared.h");
 }
 
 #[test]

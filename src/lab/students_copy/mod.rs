@@ -6,21 +6,22 @@
 //! | File | Job |
 //! |---|---|
 //! | `settings` | its `lab.toml` |
+//! | `secrets` | copies of what students must not get |
 //! | `checker_files` | which files the course's own checker needs |
 
 mod checker_files;
+mod secrets;
 mod settings;
 
-use std::collections::HashSet;
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use pdlab_core::error::{AtPath, Error, Result};
-use pdlab_core::formats::source::read_unpacked;
+use pdlab_core::formats::text::some_of;
 
+use self::secrets::Secrets;
 use super::files::{LabFiles, Role, path_in};
 use super::{Lab, LoadedCase, is_inside, starter};
-use crate::digest;
 use crate::executable::Executable;
 use crate::paths::with_slashes;
 use crate::problem::Cost;
@@ -29,8 +30,8 @@ use crate::zip_writer::ZipWriter;
 pub struct StudentsCopy<'a> {
     lab: &'a Lab,
     files: &'a LabFiles,
-    /// The digests of the hidden cases' files and of the known solutions. A copy of one stays behind too.
-    secrets: HashSet<String>,
+    /// A copy of one of these stays behind, whatever role it has.
+    secrets: Secrets,
     pub zip: ZipWriter,
     pub warnings: Vec<String>,
 }
@@ -49,7 +50,7 @@ impl<'a> StudentsCopy<'a> {
                 "has no visible case, so students have nothing to try",
             ));
         }
-        let secrets = secrets(cases, files);
+        let secrets = Secrets::new(cases, files);
         let mut copy = Self { lab, files, secrets, zip: ZipWriter::default(), warnings: Vec::new() };
         for loaded in cases.iter().filter(|loaded| !loaded.case.hidden) {
             for (file, place) in loaded.files.iter().zip(loaded.places_for_students(lab)) {
@@ -59,6 +60,9 @@ impl<'a> StudentsCopy<'a> {
         copy.add_starter()?;
         let of_checker = copy.add_checker()?;
         copy.add_libraries()?;
+        if copy.secrets.is_staff_program_among(copy.zip.files().values().map(|entry| &entry.bytes[..])) {
+            copy.warnings.push("the starter or the checker has every file of the staff's program".to_owned());
+        }
         let parts = settings::Parts { lab, cases, references, of_checker: &of_checker };
         copy.zip.add_data("lab.toml", settings::for_students(&parts)?);
         Ok(copy)
@@ -67,10 +71,8 @@ impl<'a> StudentsCopy<'a> {
     /// Returns whether the file has gone in.
     fn add_unless_secret(&mut self, path: &Path, place: &Path) -> Result<bool> {
         let bytes = fs::read(path).at(path)?;
-        let unpacked = read_unpacked(path).unwrap_or_default();
-        if [&bytes, &unpacked].iter().any(|content| self.secrets.contains(&digest::of(content))) {
-            let warning = "is left out, since it is a copy of a hidden case's file or of a known solution";
-            self.warnings.push(format!("{} {warning}", path.display()));
+        if let Some(original) = self.secrets.original_of(path) {
+            self.warnings.push(format!("{} is left out, since it is a copy of {original}", path.display()));
             return Ok(false);
         }
         // A lab that has been copied around may have lost the right to run, so the content decides.
@@ -100,7 +102,10 @@ impl<'a> StudentsCopy<'a> {
         let Some(checker) = &self.lab.checker else { return Ok(Vec::new()) };
         let mut files = self.files.files_of_checker()?;
         if checker.call.files.is_none() {
-            files = checker_files::needed(checker, &self.lab.folder, files);
+            let needed = checker_files::needed(checker, &self.lab.folder, files.clone());
+            files.retain(|file| !needed.contains(file));
+            self.warn_of_unnamed(&files);
+            files = needed;
         }
         let mut added = Vec::new();
         for file in files {
@@ -109,6 +114,21 @@ impl<'a> StudentsCopy<'a> {
             }
         }
         Ok(added)
+    }
+
+    /// A checker may find a file without naming it, and then accept more without it.
+    fn warn_of_unnamed(&mut self, files: &[PathBuf]) {
+        let with_role = self.files.with_role(Role::Library).into_iter().chain(starter::folder(self.lab));
+        let with_role: Vec<PathBuf> = with_role.collect();
+        let is_unnamed =
+            |file: &&PathBuf| !with_role.iter().any(|folder| self.lab.folder.join(file).starts_with(folder));
+        let names = some_of(files.iter().filter(is_unnamed).map(|file| with_slashes(file)), 5);
+        if !names.is_empty() {
+            self.warnings.push(format!(
+                "the checker does not name {names}, so students do not get that; \
+                 if it reads any of it, list all its `files` under [checker]"
+            ));
+        }
     }
 
     /// The folders under `read`. Every student's program can read those anyway.
@@ -127,7 +147,9 @@ impl<'a> StudentsCopy<'a> {
                 continue;
             }
             let path = lab.folder.join(folder);
-            path.metadata().at(&path)?;
+            if path.metadata().at(&path)?.is_dir() {
+                self.zip.add_folder(folder);
+            }
             for entry in self.files.entries_of_library(&path) {
                 let place = path_in(folder, &entry);
                 if lab.folder.join(&place).is_dir() {
@@ -139,18 +161,4 @@ impl<'a> StudentsCopy<'a> {
         }
         Ok(())
     }
-}
-
-/// What a visible case has too is no secret, and neither is an empty file.
-fn secrets(cases: &[LoadedCase], files: &LabFiles) -> HashSet<String> {
-    let digests = |is_hidden: bool| {
-        let chosen = cases.iter().filter(move |loaded| loaded.case.hidden == is_hidden);
-        chosen.flat_map(|loaded| &loaded.files).map(|file| file.digest().to_owned())
-    };
-    let solutions = files.with_role(Role::KnownSolution).into_iter().flat_map(|path| read_unpacked(&path));
-    let mut secrets: HashSet<String> = digests(true).chain(solutions.map(digest::of)).collect();
-    for public in digests(false).chain([digest::of("")]) {
-        secrets.remove(&public);
-    }
-    secrets
 }
