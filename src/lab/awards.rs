@@ -184,7 +184,7 @@ impl Award {
             Scale::Gate => "a result that qualifies".to_owned(),
             Scale::Ratio => "the reference's score divided by yours, at most 1".to_owned(),
             Scale::Baseline => format!("meeting the baseline for the {measure}"),
-            Scale::Best => format!("the class's best {measure} divided by yours"),
+            Scale::Best => format!("the ratio between your {measure} and the class's best, at most 1"),
             Scale::Linear => format!(
                 "your {measure}, in a straight line from 100% for the class's best to {least}% for its worst"
             ),

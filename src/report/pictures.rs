@@ -15,7 +15,7 @@ pub const MAX_PAGE_BYTES: usize = 1_000_000;
 /// The most that all pictures of a page take. The rest is for its text.
 const MAX_BYTES_OF_PICTURES: usize = 800_000;
 /// The lengths of the longer side, in pixels, at which a picture is tried that is too large.
-const SMALLER_SIDES: [u32; 4] = [800, 500, 300, 180];
+const SMALLER_SIDES: [u32; 4] = [800, 400, 260, 160];
 
 pub struct Pictures<'a> {
     grading: &'a Grading<'a>,
@@ -84,8 +84,10 @@ impl<'a> Pictures<'a> {
         if svg.len() <= self.max_bytes {
             return Some(PreEscaped(svg));
         }
-        let at_size = |side: u32| draw::to_png(scene, side as f32 / scene.size[0].max(scene.size[1])).ok();
-        SMALLER_SIDES.into_iter().find_map(|side| self.image(ImageFormat::Png, &at_size(side)?, description))
+        let own_side = scene.size[0].max(scene.size[1]);
+        let at_size = |side: u32| draw::to_png(scene, side as f32 / own_side).ok();
+        let mut sides = SMALLER_SIDES.into_iter().filter(|&side| side as f32 <= own_side);
+        sides.find_map(|side| self.image(ImageFormat::Png, &at_size(side)?, description))
     }
 
     /// Another program has made it from a student's output. As an image it can run no script and load nothing.

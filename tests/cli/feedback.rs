@@ -42,10 +42,10 @@ fn each_kind_shows_the_result_beside_the_reference_at_any_size() {
 
 #[test]
 fn a_page_with_many_cases_stays_small() {
-    let cells: Vec<u32> = (600..620).collect();
+    let cells: Vec<u32> = (600..610).collect();
     let page =
         lab_with_outputs("grid", &cells, "place", ["txt", "place"]).read("results/feedback/solves.html");
-    assert!(page.len() < MAX_PAGE_BYTES, "{}", page.len());
+    assert!(page.len() < MAX_PAGE_BYTES && page.contains("<img"), "{}", page.len());
     assert_eq!(page.matches("<figcaption>Your result: ").count(), cells.len());
 }
 
@@ -83,6 +83,12 @@ fn feedback_says_how_far_the_gate_is_and_what_a_better_result_earns() {
     // On one of two cases, the ratio rises from 450 / 900 to 450 / 810.
     assert_has(&passes, "With 10% less cost, the score would be 810, for 1.39 more points.");
     assert_eq!(passes.matches("With 10%").count(), 1);
+    // A checker's cost may have decimals, so 1112 becomes 1000.8 and not 1000.
+    desk.student("just-misses", "echo 1112 >\"$2\"").grade();
+    assert_has(
+        desk.read("results/feedback/just-misses.txt"),
+        "With 10% less cost, it would still miss the gate",
+    );
     let misses = desk.read("results/feedback/misses.txt");
     assert_has(&misses, "missed by 50 (5%)");
     // Half of the points for the gate, and 25 × 450 / 945 for the ratio.

@@ -2,11 +2,13 @@
 //!
 //! The better result goes through the same gate and the same scales as a real one. The rest of the class stays.
 
+use pdlab_core::formats::text::to_twelve_figures;
+
 use super::class_results::ClassResults;
 use super::{points, repeats};
 use crate::grade::results::{CaseResult, IfBetter, Results, SubmissionResult, Verdict};
 use crate::lab::{Measure, round_points};
-use crate::problem::Cost;
+use crate::problem::{Cost, Costs};
 
 pub const LESS_BY: f64 = 0.1;
 
@@ -59,8 +61,9 @@ pub(super) fn better_result(
         let counts = rules.is_timed() && result.verdict == Verdict::Ok;
         runtime_s = Some(runtime_s.filter(|_| counts)? * (1.0 - LESS_BY));
     } else {
-        let lower = cost.real * (1.0 - LESS_BY);
-        cost = Cost::new(cost.earlier.clone(), if cost.is_whole() { lower.floor() } else { lower });
+        let lower = to_twelve_figures(cost.real * (1.0 - LESS_BY));
+        let is_whole = results.problem.kind().costs == Costs::Whole;
+        cost = Cost::new(cost.earlier.clone(), if is_whole { lower.floor() } else { lower });
         let best_known = case.exact_best_known().filter(|_| case.best_is_optimal);
         let optimum = best_known.or(case.exact_reference().filter(|_| case.reference_optimal));
         // The figures of a solution with that cost are not known.

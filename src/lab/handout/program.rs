@@ -15,7 +15,7 @@ pub fn section(lab: &Lab) -> String {
     if run.build.is_some() {
         text += "Your program is built from its sources: a compiled one that you hand in is not used.\n";
     }
-    text += &input_and_output(run);
+    text += &input_and_output(run, lab);
     text += &surroundings(run, lab);
     if run.accept_outputs {
         text += &format!(
@@ -26,7 +26,7 @@ pub fn section(lab: &Lab) -> String {
 }
 
 /// The ways in and out that the command does not show.
-fn input_and_output(run: &Run) -> String {
+fn input_and_output(run: &Run, lab: &Lab) -> String {
     let mut text = String::new();
     if run.output.is_none() {
         text += "Write your solution to `{output}`.\n";
@@ -37,10 +37,18 @@ fn input_and_output(run: &Run) -> String {
     if let Some(stdin) = &run.stdin {
         text += &format!("Standard input holds `{}`.\n", one_line(stdin));
     }
-    if run.prints_solution() {
+    if run.prints_solution() && lab.checker.is_some() {
+        text += "Print your solution, and nothing else. Other text may go to standard error.\n";
+    } else if run.prints_solution() {
         text += "Print your solution. Other text may surround it; the last solution that you print counts.\n";
     } else if let Some(path) = &run.output {
         text += &format!("Write your solution to `{path}`.\n");
+    }
+    if run.mentions("case") {
+        text += "`{case}` is the name of the case.\n";
+    }
+    if run.mentions("stem") && !lab.cases.iter().any(|case| case.outline.values.contains_key("stem")) {
+        text += "`{stem}` is the name of its first file, without folder and extension.\n";
     }
     if run.mentions("seed") {
         text += "`{seed}` is the number of the repeat, from 1.\n";
