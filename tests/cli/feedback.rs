@@ -42,7 +42,7 @@ fn each_kind_shows_the_result_beside_the_reference_at_any_size() {
 
 #[test]
 fn a_page_with_many_cases_stays_small() {
-    let cells: Vec<u32> = (600..610).collect();
+    let cells: Vec<u32> = (600..614).collect();
     let page =
         lab_with_outputs("grid", &cells, "place", ["txt", "place"]).read("results/feedback/solves.html");
     assert!(page.len() < MAX_PAGE_BYTES && page.contains("<img"), "{}", page.len());
