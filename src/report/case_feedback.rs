@@ -5,7 +5,7 @@ use pdlab_core::check::Code;
 use pdlab_core::formats::text::{bytes, decimal, figure, one_line, seconds};
 
 use super::page::{badge, with_grouped_digits};
-use super::words;
+use super::{advice, words};
 use crate::grade::results::{CaseInfo, CaseResult, Repeat, Results, Verdict};
 use crate::lab::RuntimeSource;
 use crate::printed::undecorated;
@@ -43,7 +43,7 @@ impl CaseFeedback {
             feedback.reason = one_line(&result.reason);
             feedback.add_figures(results, result, case);
             feedback.add_violations(result);
-            let sentence = |better| one_line(&words::if_better(better, result, results));
+            let sentence = |better| one_line(&advice::if_better(better, result, results));
             feedback.if_better = result.if_better.iter().map(sentence).collect();
             feedback.command = result.output.as_ref().map(|_| case.check_command.clone());
             feedback.log = result.log.clone();
@@ -65,7 +65,7 @@ impl CaseFeedback {
         }
         let distance = |gap: f64| format!("{}% from the proven optimum", decimal(100.0 * gap.abs(), 2));
         self.add_fact("gap", result.gap.filter(|_| case.best_is_optimal).map(distance));
-        self.add_fact("gate", words::distance_to_gate(result, case, results.rules.goal));
+        self.add_fact("gate", advice::distance_to_gate(result, case, results.rules.goal));
         self.add_fact("this case", Some(words::known_costs(case, results.rules.goal)));
         self.add_fact("swaps", result.swaps.map(|swaps| swaps.to_string()));
         if result.verdict.is_legal() {

@@ -1,5 +1,6 @@
 //! Results as people read them: on the terminal, as pages, and as each student's feedback.
 
+mod advice;
 mod board;
 mod case_feedback;
 pub mod feedback;
