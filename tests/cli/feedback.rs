@@ -42,11 +42,11 @@ fn each_kind_shows_the_result_beside_the_reference_at_any_size() {
 
 #[test]
 fn a_page_with_many_cases_stays_small() {
-    let cells: Vec<u32> = (600..614).collect();
+    let cells: Vec<u32> = (600..620).collect();
     let page =
         lab_with_outputs("grid", &cells, "place", ["txt", "place"]).read("results/feedback/solves.html");
-    assert!(page.len() < MAX_PAGE_BYTES && page.contains("<img"), "{}", page.len());
-    assert_eq!(page.matches("<figcaption>Your result: ").count(), cells.len());
+    assert!(page.len() < MAX_PAGE_BYTES, "{}", page.len());
+    assert_eq!(page.matches("<svg").count(), 2 * cells.len());
 }
 
 /// Its checker takes an output's word for its cost. `more` goes on in `[checker]`.
