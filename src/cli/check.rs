@@ -269,7 +269,10 @@ fn floorplan(args: FloorplanCheckArgs) -> Result<Status> {
         format!("input         {}, {}", counted(input.blocks(), "block"), counted(input.nets(), "net")),
         format!("outline       {outline_width} × {outline_height}"),
     ];
-    if let (Some(area), Some(width), Some(height)) = (report.area, report.width, report.height) {
+    if let Some(area) = report.area
+        && let Some(width) = report.width
+        && let Some(height) = report.height
+    {
         figures.push(format!("area          {area} ({width} × {height})"));
     }
     figures.extend(report.hpwl.map(|hpwl| format!("HPWL          {hpwl}")));

@@ -108,3 +108,9 @@ fn a_picture_shows_the_blocks_and_what_is_wrong() {
         assert_has(desk.read("out.svg"), words);
     }
 }
+
+#[test]
+fn the_example_that_packs_in_rows_is_the_starter() {
+    let example = include_str!("../../submissions/floorplan/in-rows/floorplanner.c");
+    assert!(example == include_str!("../../src/problem/floorplan/starter.c"));
+}

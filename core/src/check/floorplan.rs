@@ -251,9 +251,10 @@ impl FloorplanReport {
                 Figure::Height => ("height", self.height.map(|height| height as f64)),
                 Figure::BlockCount => ("number of blocks", Some(self.blocks.len() as f64)),
             };
+            let Some(measured) = measured else { continue };
             let line = solution.line(at);
             let claimed = text.parse().ok().filter(|claimed: &f64| claimed.is_finite());
-            let (Some(claimed), Some(measured)) = (claimed, measured) else {
+            let Some(claimed) = claimed else {
                 self.warnings.push(format!(
                     "{}:{line}: the {what} is stated as {}",
                     solution.name(),

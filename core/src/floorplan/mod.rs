@@ -109,7 +109,9 @@ pub fn floorplan_traced(
     parallel::with_pool(search.threads, || search.run());
     let Search { best, budget, .. } = search;
     let found = best.ok_or_else(|| nothing_found(&task))?;
-    if let (Some(trace), Some(filled)) = (trace, found.trace) {
+    if let Some(trace) = trace
+        && let Some(filled) = found.trace
+    {
         *trace = filled;
     }
     let size = task.counted_box(&found.blocks).size();

@@ -40,7 +40,7 @@ const PICTURE: &str = "picture.png";
 /// A larger one could not go into a page.
 const MAX_PICTURE_BYTES: u64 = 4 << 20;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 enum Purpose {
     Check,
     Draw,
@@ -204,10 +204,12 @@ impl<'a> CheckerRunner<'a> {
         variables.add("output", &output);
         let mut command = &checker.command;
         let mut wanted = None;
-        if let (Purpose::Draw, Some(draws)) = (purpose, &checker.picture) {
+        if purpose == Purpose::Draw
+            && let Some(picture_command) = &checker.picture
+        {
             let picture = in_scratch(Path::new(PICTURE));
             variables.add("picture", &picture);
-            command = draws;
+            command = picture_command;
             wanted = Some(Wanted {
                 output: Some(picture),
                 output_name: None,
