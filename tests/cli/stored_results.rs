@@ -46,6 +46,12 @@ fn results_that_are_stored_under_the_digest_of_their_inputs_open_whole() {
 
 #[test]
 #[cfg(target_os = "linux")]
+fn a_class_with_wrapper_folders_and_remembered_sheets_opens_whole() {
+    assert_opens_whole(&Desk::with("tests/data/class-v1"));
+}
+
+#[test]
+#[cfg(target_os = "linux")]
 fn stored_runs_and_checks_do_not_outlast_an_edit_that_their_keys_left_out() {
     for file in ["lab/library/write.sh", "lab/solutions/open.out"] {
         let desk = Desk::with("tests/data/awards-v1");
