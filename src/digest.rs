@@ -1,10 +1,10 @@
 //! *Digests*: SHA-256 hashes of content. They name stored files, and tell whether a stored run can be reused.
 
-use std::fs::File;
 use std::io::{BufRead, BufReader};
 use std::path::Path;
 
 use pdlab_core::error::{AtPath, Result};
+use pdlab_core::formats::outputs::open_input;
 use sha2::{Digest, Sha256};
 
 #[derive(Clone, Default)]
@@ -36,7 +36,7 @@ pub fn of(bytes: impl AsRef<[u8]>) -> String {
 /// Of a file's content, which is never in memory as a whole.
 pub fn of_file(path: &Path) -> Result<String> {
     let mut hasher = Hasher::default();
-    let mut file = BufReader::with_capacity(1 << 16, File::open(path).at(path)?);
+    let mut file = BufReader::with_capacity(1 << 16, open_input(path).at(path)?);
     loop {
         let piece = file.fill_buf().at(path)?;
         if piece.is_empty() {

@@ -7,6 +7,7 @@ use pdlab_core::error::{Error, Result};
 use pdlab_core::formats::source::read_unpacked;
 
 use super::any_problem::ProblemArgs;
+use super::output_file::OutputFile;
 use super::{Status, output};
 use crate::draw;
 use crate::problem::{Picture, Presentation, Solution, View};
@@ -23,7 +24,7 @@ pub struct Args {
     solution: Option<PathBuf>,
     /// Where to write the picture; .svg or .png
     #[arg(short, long, value_name = "OUT")]
-    output: PathBuf,
+    output: OutputFile,
     /// An earlier solution, to be shown beside it
     #[arg(long, value_name = "FILE", requires = "solution")]
     before: Option<PathBuf>,

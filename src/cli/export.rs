@@ -7,6 +7,7 @@ use clap::builder::{PossibleValue, PossibleValuesParser};
 use pdlab_core::error::{Error, Result};
 use pdlab_core::formats::atomic;
 
+use super::output_file::OutputFile;
 use super::{Status, output};
 use crate::course;
 use crate::course::export::Request;
@@ -28,7 +29,7 @@ pub struct Args {
     format: String,
     /// Where to write it [default: standard output]
     #[arg(short, long, value_name = "FILE", required_if_eq_any(ZIP_FORMATS))]
-    output: Option<PathBuf>,
+    output: Option<OutputFile>,
     #[command(flatten)]
     request: Request,
 }

@@ -10,6 +10,7 @@ use pdlab_core::formats::text::seconds;
 use serde::Serialize;
 
 use super::args::{BudgetArgs, FloorplanArgs, stop_on_signal};
+use super::output_file::OutputFile;
 use super::watch::WatchArgs;
 use super::{Status, output};
 use crate::draw::animation;
@@ -23,7 +24,7 @@ pub struct Args {
     blocks: PathBuf,
     /// Where to write the floorplan
     #[arg(short, long, value_name = "OUT")]
-    output: PathBuf,
+    output: OutputFile,
     #[command(flatten)]
     problem: FloorplanArgs,
     /// Print the figures as JSON

@@ -12,6 +12,7 @@ mod grade;
 mod init;
 mod out_of_memory;
 mod output;
+mod output_file;
 mod pack;
 mod partition;
 mod place;
@@ -27,8 +28,8 @@ mod watch;
 use std::process::ExitCode;
 use std::time::Instant;
 
-use clap::{Parser, Subcommand};
-use pdlab_core::error::Result;
+use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
+use pdlab_core::error::{Error, Result};
 
 pub use self::out_of_memory::Allocator;
 
@@ -97,8 +98,10 @@ enum Status {
     Failed = 2,
 }
 
-fn run(command: Command, started: Instant) -> Result<Status> {
-    match command {
+fn run(arguments: &ArgMatches, started: Instant) -> Result<Status> {
+    output_file::guard(arguments)?;
+    let cli = Cli::from_arg_matches(arguments).map_err(|error| Error::invalid(error.to_string()))?;
+    match cli.command {
         Command::Grade(args) => grade::run(args),
         Command::Try(args) => try_one::run(args),
         Command::Rescue(args) => rescue::run(args),
@@ -122,9 +125,8 @@ fn run(command: Command, started: Instant) -> Result<Status> {
 
 /// Runs a command in this process, for the fuzz targets of readers that the library does not offer.
 pub fn call(arguments: &[&str]) -> Result<()> {
-    let cli = Cli::try_parse_from(["pdlab"].iter().chain(arguments));
-    run(cli.map_err(|error| pdlab_core::error::Error::invalid(error.to_string()))?.command, Instant::now())
-        .map(drop)
+    let arguments = Cli::command().try_get_matches_from(["pdlab"].iter().chain(arguments));
+    run(&arguments.map_err(|error| Error::invalid(error.to_string()))?, Instant::now()).map(drop)
 }
 
 /// Runs the command in this process's arguments.
@@ -133,7 +135,7 @@ pub fn main() -> ExitCode {
     if std::env::args_os().nth(1).is_some_and(|first| first == crate::sandbox::SUPERVISE) {
         return if crate::sandbox::supervise().is_ok() { ExitCode::SUCCESS } else { ExitCode::FAILURE };
     }
-    let status = run(Cli::parse().command, started).unwrap_or_else(|error| {
+    let status = run(&Cli::command().get_matches(), started).unwrap_or_else(|error| {
         output::error(&error);
         Status::Failed
     });

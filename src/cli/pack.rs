@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use pdlab_core::error::Result;
 use pdlab_core::formats::atomic;
 
+use super::output_file::OutputFile;
 use super::{Status, output};
 use crate::grade::trying::pack::pack;
 use crate::lab::Lab;
@@ -19,7 +20,7 @@ pub struct Args {
     lab: PathBuf,
     /// Where to write the zip
     #[arg(short, long, value_name = "ZIP")]
-    output: PathBuf,
+    output: OutputFile,
     /// A pdlab that students can run without installing it; repeat for several systems
     #[arg(long, value_name = "FILE")]
     binary: Vec<PathBuf>,

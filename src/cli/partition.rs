@@ -13,6 +13,7 @@ use pdlab_core::partition::{Division, Partition, PartitionMethod, PartitionOptio
 use serde::Serialize;
 
 use super::args::{BudgetArgs, NetlistArgs, NetlistFiles, ScheduleArgs, prepare_heap, stop_on_signal};
+use super::output_file::OutputFile;
 use super::watch::WatchArgs;
 use super::{Status, output};
 use crate::draw::animation;
@@ -30,7 +31,7 @@ pub struct Args {
     netlist: PathBuf,
     /// Where to write the partition
     #[arg(short, long, value_name = "OUT")]
-    output: PathBuf,
+    output: OutputFile,
     /// Which partitioner
     #[arg(long, value_enum, default_value_t)]
     method: PartitionMethod,

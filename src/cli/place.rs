@@ -17,6 +17,7 @@ use serde::Serialize;
 
 use super::args::{BudgetArgs, DesignArgs, ScheduleArgs, prepare_heap, stop_on_signal};
 use super::check::with_change;
+use super::output_file::OutputFile;
 use super::watch::WatchArgs;
 use super::{Status, output};
 use crate::draw::animation;
@@ -30,7 +31,7 @@ pub struct Args {
     input: PathBuf,
     /// Where to write the placement
     #[arg(short, long, value_name = "OUT")]
-    output: PathBuf,
+    output: OutputFile,
     #[command(flatten)]
     design: DesignArgs,
     /// Which annealer
@@ -44,7 +45,7 @@ pub struct Args {
     min_improvement: Option<f64>,
     /// Write the swaps, one pair a line
     #[arg(long, value_name = "FILE")]
-    swaps: Option<PathBuf>,
+    swaps: Option<OutputFile>,
     /// Print the figures as JSON
     #[arg(long)]
     json: bool,
@@ -158,7 +159,7 @@ impl Args {
     fn write(&self, placement: &Placement, copy: Option<InputCopy>) -> Result<()> {
         match copy {
             Some(copy) => copy.finish(placement)?,
-            None => placement.write(&self.output)?,
+            None => placement.write(&*self.output)?,
         }
         if let Some(path) = &self.swaps {
             let lines: String = placement.swaps().iter().map(|(a, b)| format!("{a} {b}\n")).collect();

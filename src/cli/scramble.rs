@@ -12,6 +12,7 @@ use pdlab_core::random::Random;
 use serde_json::json;
 
 use super::check::with_change;
+use super::output_file::OutputFile;
 use super::{Status, output};
 use crate::problem::swap::disguise::Disguised;
 use crate::problem::swap::scramble::scramble;
@@ -23,7 +24,7 @@ pub struct Args {
     design: PathBuf,
     /// Where to write the shuffled design
     #[arg(short, long, value_name = "OUT")]
-    output: PathBuf,
+    output: OutputFile,
     /// Keep it secret for a hidden case [default: a random one]
     #[arg(long, value_name = "N")]
     seed: Option<u64>,

@@ -1,12 +1,12 @@
 //! `pdlab sweep`: runs a solver with several settings, and compares the results.
 
-use std::path::PathBuf;
 use std::time::Duration;
 
 use pdlab_core::error::{Error, Result};
 use pdlab_core::formats::text::{parse_duration, seconds};
 
 use super::any_problem::ProblemArgs;
+use super::output_file::OutputFile;
 use super::{Status, output, progress};
 use crate::draw;
 use crate::problem::Solver;
@@ -37,7 +37,7 @@ pub struct Args {
     time: Duration,
     /// Plot the final cost against the setting; .svg or .png
     #[arg(short, long, value_name = "FILE")]
-    output: Option<PathBuf>,
+    output: Option<OutputFile>,
     /// Print the table as JSON
     #[arg(long)]
     json: bool,

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use pdlab_core::error::Result;
 use pdlab_core::formats::atomic;
 
+use super::output_file::OutputFile;
 use super::{Status, output};
 use crate::grade::trying::checker_tests::CheckerTrial;
 use crate::grade::trying::verify::verify;
@@ -22,7 +23,7 @@ pub struct Args {
     submissions: Option<PathBuf>,
     /// Write the handout, as the lab now stands
     #[arg(long, value_name = "FILE")]
-    handout: Option<PathBuf>,
+    handout: Option<OutputFile>,
     /// Run programs without confining their files
     #[arg(long)]
     no_sandbox: bool,

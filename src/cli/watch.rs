@@ -1,11 +1,12 @@
 //! The flags of the solvers that record an anneal as a table, a plot or an animation.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use pdlab_core::anneal::Trace;
 use pdlab_core::error::{AtPath, Result};
 use pdlab_core::formats::atomic;
 
+use super::output_file::OutputFile;
 use crate::draw::{self, plot};
 
 #[derive(clap::Args)]
@@ -13,13 +14,13 @@ use crate::draw::{self, plot};
 pub struct WatchArgs {
     /// Write step, temperature, cost, acceptance rate and time as CSV
     #[arg(long, value_name = "FILE")]
-    trace: Option<PathBuf>,
+    trace: Option<OutputFile>,
     /// Plot cost against temperature; .svg or .png
     #[arg(long, value_name = "FILE")]
-    plot: Option<PathBuf>,
+    plot: Option<OutputFile>,
     /// Write an animated GIF
     #[arg(long, value_name = "FILE")]
-    gif: Option<PathBuf>,
+    gif: Option<OutputFile>,
     /// The most frames in the GIF
     #[arg(long, value_name = "N", default_value_t = 48, value_parser = clap::value_parser!(u16).range(2..=500))]
     frames: u16,
@@ -44,7 +45,7 @@ impl WatchArgs {
         animate: impl FnOnce(&Trace) -> Result<Vec<u8>>,
     ) -> Result<()> {
         let Some(trace) = trace else { return Ok(()) };
-        if let Some(path) = &self.trace {
+        if let Some(path) = self.trace.as_deref() {
             let mut table = csv::WriterBuilder::new()
                 .has_headers(false)
                 .from_writer(b"step,temperature,cost,acceptance_rate,time_s\n".to_vec());

@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use pdlab_core::error::{AtPath, Error, Result};
+use pdlab_core::error::{Error, Result};
+use pdlab_core::formats::source::read_bytes;
 use pdlab_core::formats::text::counted;
 
 use super::exported::Export;
@@ -37,7 +38,7 @@ impl FeedbackFiles<'_> {
         if !path.exists() {
             return Err(Error::in_file(path.display(), "is missing; grade again, which writes it"));
         }
-        std::fs::read(&path).at(&path)
+        read_bytes(&path)
     }
 }
 

@@ -1,10 +1,11 @@
 //! The files of an upload, read into memory from a folder, an archive or a single file.
 
 use std::collections::{BTreeMap, BTreeSet, HashSet};
-use std::fs::{self, File};
+use std::fs;
 use std::io::{self, Read};
 use std::path::{Component, Path};
 
+use pdlab_core::formats::outputs::open_input;
 use pdlab_core::formats::text::{bytes, excerpt};
 
 use super::archive::{self, Item};
@@ -173,7 +174,7 @@ impl Loader {
     }
 
     fn add_file(&mut self, path: &Path, name: String) -> io::Result<()> {
-        let mut file = File::open(path)?;
+        let mut file = open_input(path)?;
         #[cfg(unix)]
         let executable = std::os::unix::fs::MetadataExt::mode(&file.metadata()?) & 0o100 != 0;
         #[cfg(not(unix))]
@@ -207,7 +208,7 @@ impl Loader {
         if NO_ARCHIVES.iter().any(|end| name.ends_with(end)) {
             return self.add_file(path, name);
         }
-        let Some(kind) = archive::kind_of(File::open(path)?)? else { return self.add_file(path, name) };
+        let Some(kind) = archive::kind_of(open_input(path)?)? else { return self.add_file(path, name) };
         let request = archive::Request {
             path,
             kind,

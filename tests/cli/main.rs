@@ -47,6 +47,7 @@ mod marks;
 mod no_pass_without_a_run;
 #[cfg(target_os = "linux")]
 mod noise;
+mod nothing_is_lost;
 mod odd_inputs;
 mod overrides;
 #[cfg(target_os = "linux")]

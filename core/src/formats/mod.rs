@@ -9,6 +9,7 @@ pub mod lefdef;
 mod letters;
 pub mod lines;
 pub mod netlist;
+pub mod outputs;
 pub mod placement;
 pub mod solution;
 pub mod source;

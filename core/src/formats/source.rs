@@ -6,6 +6,7 @@ use std::sync::{Mutex, OnceLock};
 
 pub use super::decode::Edit;
 use super::decode::{self, Encoding};
+use super::outputs::open_input;
 use super::text::printable;
 use crate::error::{AtPath, Error, Result};
 use crate::model::Offset;
@@ -46,9 +47,16 @@ pub fn with_largest_name(show: impl FnOnce(&str)) {
     }
 }
 
+/// A file's bytes as they are.
+pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    open_input(path).and_then(|mut file| file.read_to_end(&mut bytes)).at(path)?;
+    Ok(bytes)
+}
+
 /// A file's bytes, unpacked if it is gzipped.
 pub fn read_unpacked(path: &Path) -> Result<Vec<u8>> {
-    let file = std::fs::File::open(path).at(path)?;
+    let file = open_input(path).at(path)?;
     let size = file.metadata().at(path)?.len();
     if size > decode::MAX_BYTES as u64 {
         return Err(Error::in_file(path.display(), decode::too_large()));

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::path::Path;
 
 use pdlab_core::error::{AtPath, Error, Result};
+use pdlab_core::formats::source::read_bytes;
 use pdlab_core::formats::text::some_of;
 
 use super::limits;
@@ -47,7 +48,7 @@ pub fn export(lab: &Lab, request: &Request) -> Result<Export> {
 
 /// Any other binary may fail to start in Gradescope's image, whose C library is older than most.
 fn static_binary(path: &Path) -> Result<Vec<u8>> {
-    let bytes = std::fs::read(path).at(path)?;
+    let bytes = read_bytes(path)?;
     let fault = match Executable::of(&bytes) {
         Some(Executable::Linux { is_x86_64: true, is_static }) => {
             (!is_static).then_some("is not a static binary")
@@ -132,7 +133,7 @@ impl Package {
     /// Puts one of the lab's files at `place` in the packed lab, unless there is one already.
     fn add_lab_file(&mut self, lab: &Lab, file: &Path, place: &Path) -> Result<()> {
         let path = lab.folder.join(file);
-        self.zip.add_program(Path::new("lab").join(place), std::fs::read(&path).at(&path)?);
+        self.zip.add_program(Path::new("lab").join(place), read_bytes(&path)?);
         Ok(())
     }
 

@@ -4,6 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use pdlab_core::error::{AtPath, Error, Result};
+use pdlab_core::formats::source::read_bytes;
 
 use super::one_case::check_case;
 use super::verify::reference_alone;
@@ -90,7 +91,7 @@ impl Pack {
     fn add_binaries(&mut self, paths: &[PathBuf]) -> Result<Vec<Binary>> {
         let mut binaries: Vec<Binary> = Vec::new();
         for path in paths {
-            let bytes = fs::read(path).at(path)?;
+            let bytes = read_bytes(path)?;
             let not_a_program =
                 || Error::in_file(path.display(), "is not a program for Linux, macOS or Windows");
             let executable = Executable::of(&bytes).ok_or_else(not_a_program)?;

@@ -17,6 +17,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use pdlab_core::error::{AtPath, Error, Result};
+use pdlab_core::formats::source::read_bytes;
 use pdlab_core::formats::text::some_of;
 
 use self::secrets::Secrets;
@@ -70,7 +71,7 @@ impl<'a> StudentsCopy<'a> {
 
     /// Returns whether the file has gone in.
     fn add_unless_secret(&mut self, path: &Path, place: &Path) -> Result<bool> {
-        let bytes = fs::read(path).at(path)?;
+        let bytes = read_bytes(path)?;
         if let Some(original) = self.secrets.original_of(path) {
             self.warnings.push(format!("{} is left out, since it is a copy of {original}", path.display()));
             return Ok(false);

@@ -6,6 +6,7 @@ use std::path::Path;
 
 use pdlab_core::error::{AtPath, Error, Result};
 use pdlab_core::formats::atomic::set_mode;
+use pdlab_core::formats::outputs::open_input;
 
 use super::{Item, Kind, Request, kind_of, read};
 use crate::code_page::CodePage;
@@ -15,7 +16,7 @@ const MAX_ENTRIES: usize = 1_000_000;
 
 /// Returns the code page of its names, as [`read`] does.
 pub fn unpack_download(path: &Path, into: &Path, code_page: Option<CodePage>) -> Result<Option<CodePage>> {
-    let kind = File::open(path).and_then(kind_of).at(path)?.filter(|kind| !matches!(kind, Kind::Single(_)));
+    let kind = open_input(path).and_then(kind_of).at(path)?.filter(|kind| !matches!(kind, Kind::Single(_)));
     let kind = kind
         .ok_or_else(|| Error::in_file(path.display(), "is neither a folder nor a zip, tar or 7z archive"))?;
     fs::create_dir_all(into).at(into)?;
