@@ -7,6 +7,8 @@ use pdlab_core::error::{AtPath, Result};
 use pdlab_core::formats::outputs::open_input;
 use sha2::{Digest, Sha256};
 
+const BYTES: usize = 16;
+
 #[derive(Clone, Default)]
 pub struct Hasher(Sha256);
 
@@ -25,8 +27,13 @@ impl Hasher {
 
     /// 128 bits in hexadecimal.
     pub fn finish(self) -> String {
-        self.0.finalize()[..16].iter().map(|byte| format!("{byte:02x}")).collect()
+        self.0.finalize()[..BYTES].iter().map(|byte| format!("{byte:02x}")).collect()
     }
+}
+
+/// Whether a text has the form of a digest.
+pub fn is_one(text: &str) -> bool {
+    text.len() == 2 * BYTES && text.bytes().all(|byte| byte.is_ascii_hexdigit())
 }
 
 pub fn of(bytes: impl AsRef<[u8]>) -> String {

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use pdlab_core::error::{AtPath, Error, Result};
-use pdlab_core::formats::text::{bytes, counted};
+use pdlab_core::formats::text::{bytes, counted, some_of};
 
 use super::args::stop_on_signal;
 use super::{Status, output, progress};
@@ -60,6 +60,9 @@ struct Grading {
     /// Afterwards, remove the stored outputs and logs that these results do not refer to
     #[arg(long)]
     prune: bool,
+    /// Remove the grades of those who are no longer among the submissions
+    #[arg(long)]
+    drop_absent: bool,
     /// Print the results as JSON
     #[arg(long)]
     json: bool,
@@ -84,7 +87,7 @@ pub struct Args {
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
     jobs: Option<u16>,
     /// Run this submission again, and no other; repeat for several
-    #[arg(long, value_name = "ID", conflicts_with_all = ["shard", "prune"])]
+    #[arg(long, value_name = "ID", conflicts_with_all = ["shard", "prune", "drop_absent"])]
     only: Vec<String>,
     /// Make every build and run again that has failed, or that met a busy machine
     #[arg(long, conflicts_with = "only")]
@@ -144,6 +147,7 @@ impl Grading {
         let mut options = self.class.options()?;
         options.repeats = self.repeats.map(usize::from);
         options.prune = self.prune;
+        options.drop_absent = self.drop_absent;
         options.worksheet = self.worksheet.clone();
         if let Some(path) = self.marks.clone() {
             path.metadata().at(&path)?;
@@ -176,6 +180,9 @@ impl Grading {
             output::print(report::terminal::leaderboard(results))?;
         }
         output::warnings(&results.warnings);
+        if !grading.dropped.is_empty() {
+            output::note(format_args!("removed from the results: {}", some_of(&grading.dropped, 5)));
+        }
         if let Some(size) = grading.pruned_bytes {
             output::note(format_args!("removed {} of stored files", bytes(size)));
         }

@@ -11,6 +11,8 @@ use walkdir::WalkDir;
 use super::Lab;
 use crate::digest;
 
+pub const NAME: &str = "starter";
+
 /// It stays the same if white space or comments change, as when a student adds their name.
 pub fn digest_of_code(code: &str) -> String {
     static COMMENT: LazyLock<Option<Regex>> =
@@ -22,7 +24,7 @@ pub fn digest_of_code(code: &str) -> String {
 /// The places where it may be.
 fn places(lab: &Lab) -> [PathBuf; 2] {
     let above = [lab.examples.folder.clone().unwrap_or_default(), "".into()];
-    above.map(|folder| lab.folder.join(folder).join("starter"))
+    above.map(|folder| lab.folder.join(folder).join(NAME))
 }
 
 pub fn folder(lab: &Lab) -> Option<PathBuf> {

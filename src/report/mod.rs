@@ -38,6 +38,13 @@ const SHORTEST_ALIAS: usize = 6;
 /// Writes the class report, the anonymised leaderboard and each student's feedback into the results folder.
 pub fn write_all(grading: &Grading, out: &Path) -> Result<()> {
     let results = &grading.results;
+    for id in &grading.dropped {
+        for file in ["html", "txt"].map(|extension| feedback_file(out, id, extension)) {
+            if file.exists() {
+                fs::remove_file(&file).at(&file)?;
+            }
+        }
+    }
     let folder = out.join(FEEDBACK);
     let aliases = aliases(results, out)?;
     atomic::write(&out.join(REPORT), html::report(results))?;
@@ -55,27 +62,7 @@ pub fn write_all(grading: &Grading, out: &Path) -> Result<()> {
         atomic::write(&feedback_file(out, &submission.id, "txt"), feedback.text())?;
         atomic::write(&feedback_file(out, &submission.id, "html"), page)
     });
-    written.into_iter().collect::<Result<()>>()?;
-    remove_stale_feedback(results, &folder)
-}
-
-/// Removes the feedback of those who are no longer in the class. Ours comes in pairs; a lone file is someone's note.
-fn remove_stale_feedback(results: &Results, folder: &Path) -> Result<()> {
-    let current: HashSet<String> =
-        results.submissions.iter().map(|submission| file_name(&submission.id)).collect();
-    let entries = fs::read_dir(folder).at(folder)?.flatten();
-    let names: Vec<String> = entries.map(|entry| entry.file_name().to_string_lossy().into_owned()).collect();
-    for name in
-        names.iter().filter_map(|name| name.strip_suffix(".txt")).filter(|name| !current.contains(*name))
-    {
-        let pair = ["html", "txt"].map(|extension| folder.join(format!("{name}.{extension}")));
-        if pair.iter().all(|file| file.is_file()) {
-            for file in pair {
-                fs::remove_file(&file).at(&file)?;
-            }
-        }
-    }
-    Ok(())
+    written.into_iter().collect()
 }
 
 fn aliases(results: &Results, out: &Path) -> Result<Vec<String>> {

@@ -82,7 +82,7 @@ fn every_usual_kind_is_unpacked_alone_in_a_folder_and_within_a_zip() {
     assert!(outcomes.values().all(|outcome| outcome == "ok 2"), "{outcomes:?}");
 
     desk.write("download.7z", seven_zip(&[("a/run", &program()), ("b/run", &program())]));
-    assert_eq!(desk.json("grade lab download.7z", 0)["submissions"].as_array().unwrap().len(), 2);
+    assert_eq!(desk.json("grade lab download.7z --out other", 0)["submissions"].as_array().unwrap().len(), 2);
 }
 
 #[test]

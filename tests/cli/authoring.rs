@@ -251,10 +251,8 @@ fn a_scramble_is_a_legal_solution_with_the_asked_share_moved() {
 fn an_unfair_lab_is_pointed_out() {
     let desk = Desk::new();
     desk.run("init swap lab --cells 60 --seed 1").success();
-    desk.run(
-        "place lab/cases/cells60.def --lef lab/cases/cells.lef -o lab/cases/cells60.def --moves 2000000",
-    )
-    .success();
+    desk.run("place lab/cases/cells60.def --lef lab/cases/cells.lef -o placed.def --moves 2000000").success();
+    desk.write("lab/cases/cells60.def", desk.read("placed.def"));
     desk.edit("lab/lab.toml", "\"not_improved\"", "\"ok\"");
     desk.edit("lab/lab.toml", "time_floor = \"10ms\"", "time_floor = \"8s\"");
     let found = desk.json("verify lab", 2);

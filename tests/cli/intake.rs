@@ -308,7 +308,7 @@ fn names_in_a_zip_are_read_in_their_code_page() {
         let path = format!("{name}_7_assignsubmission_file/run");
         let (raw_path, ..) = encoding_rs::Encoding::for_label(label.as_bytes()).unwrap().encode(&path);
         let archive = zip_with_raw_name(&raw_path, &script(BEST));
-        let results = desk.write("download.zip", &archive).json("grade lab download.zip", 0);
+        let results = desk.write("download.zip", &archive).json("grade lab download.zip --out whole", 0);
         assert_eq!(outcomes(&results)[&format!("{name}_7")], "ok 2");
         assert_has(&results["warnings"], &format!("the file names in download.zip are read as {label}"));
         assert_has(

@@ -52,3 +52,55 @@ fn a_link_does_not_hide_that_the_output_is_the_input() {
     assert_has(desk.refusal("partition link -o lab/ring.hgr"), "cannot be the output too");
     desk.write("earlier.part", "").run("partition link -o earlier.part").success();
 }
+
+#[test]
+fn a_folder_with_other_files_does_not_become_a_results_folder() {
+    for file in ["report.html", "results.json", "files/lecture.tex", "journal/monday.txt", "feedback/any.txt"]
+    {
+        let desk = Desk::with_lab("");
+        desk.student("any", BEST).write(format!("course/{file}"), "the only copy");
+        let before = all_files(&desk);
+        for call in ["grade lab class --prune", "grade lab class --shard 1/2", "merge lab class"] {
+            assert_has(desk.refusal(&format!("{call} --out course")), "is no results folder");
+        }
+        assert!(all_files(&desk) == before, "{file}");
+    }
+}
+
+#[test]
+fn the_inputs_of_a_grading_may_wait_in_its_new_folder() {
+    let desk = Desk::with_lab("");
+    desk.student("any", BEST).write("results/overrides.toml", "").write("results/.gitkeep", "");
+    desk.write("results/times.csv", "Login,Submitted at\nany,2030-01-01 12:00\n");
+    desk.run("grade lab class --worksheet results/times.csv").success();
+}
+
+#[test]
+fn a_grading_that_would_drop_grades_is_refused() {
+    let desk = Desk::with_lab("");
+    desk.student("one", BEST).student("other", BEST).grade();
+    let before = all_files(&desk);
+    for call in ["grade lab class/one", "grade lab class/one --single", "merge lab class/one"] {
+        assert_has(desk.refusal(call), "has grades for other, which are not among these submissions");
+        assert!(all_files(&desk) == before, "{call}");
+    }
+}
+
+#[test]
+fn a_class_replaces_the_starter_that_was_graded_to_try_the_lab() {
+    let desk = Desk::with_lab("");
+    desk.student("any", BEST).copy(&desk.path("class/any"), "lab/starter");
+    desk.run("grade lab lab/starter").success();
+    assert_eq!(desk.grade()["submissions"].as_array().unwrap().len(), 1);
+}
+
+#[test]
+fn whatever_writes_to_a_results_folder_waits_for_its_lock() {
+    let desk = Desk::with_lab("");
+    desk.student("any", "exit 1").grade();
+    let lock = std::fs::File::open(desk.path("results/journal/lock")).unwrap();
+    lock.lock().unwrap();
+    for call in ["grade lab class", "merge lab class", "rescue lab class"] {
+        assert_has(desk.refusal(call), "is in use by another");
+    }
+}

@@ -84,7 +84,7 @@ fn marks_outlast_another_awards_sheet_and_a_grading_without_the_student() {
     desk.write("report.csv", "Login,Report\na,1\nb,2\n").json("grade lab class --marks report.csv", 0);
     desk.write("talk.csv", "Login,Talk\na,5\nb,7\n").json("grade lab class --marks talk.csv", 0);
     fs::rename(desk.path("class/b"), desk.path("b")).unwrap();
-    desk.grade();
+    desk.json("grade lab class --drop-absent", 0);
     fs::rename(desk.path("b"), desk.path("class/b")).unwrap();
     let results = desk.edit("talk.csv", "a,5", "a,6").grade();
     assert_eq!(points(&results), json!([6.0, 9.0]));
@@ -128,7 +128,7 @@ fn one_who_joins_later_gets_the_mark_of_the_last_sheet() {
     let desk = class_of_two("[[award]]\nname = 'Report'\npoints = 10\nscale = 'manual'");
     desk.write("marks.csv", "Login,Report\na,1\nb,2\nc,3\n").json("grade lab class --marks marks.csv", 0);
     fs::rename(desk.path("class/b"), desk.path("b")).unwrap();
-    desk.edit("marks.csv", "b,2", "b,8").json("grade lab class --marks marks.csv", 0);
+    desk.edit("marks.csv", "b,2", "b,8").json("grade lab class --marks marks.csv --drop-absent", 0);
     fs::rename(desk.path("b"), desk.path("class/b")).unwrap();
     assert_eq!(points(&desk.student("c", BEST).grade()), json!([1.0, 8.0, 3.0]));
 }

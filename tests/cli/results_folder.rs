@@ -10,15 +10,16 @@ use crate::support::{BEST, Desk, WORST, assert_has, outcomes, submission};
 fn feedback_is_for_the_current_class_only() {
     let desk = Desk::with_lab("");
     desk.student("stays", BEST).student("drops.out", BEST).grade();
-    desk.write("results/feedback/to do.txt", "mine");
+    desk.write("results/feedback/to do.txt", "mine").write("results/feedback/to do.html", "mine");
     fs::remove_dir_all(desk.path("class/drops.out")).unwrap();
-    assert_has(&desk.grade()["warnings"], "no longer in the results: drops.out");
+    let removed = predicates::str::contains("removed from the results: drops.out");
+    desk.run("grade lab class --drop-absent").success().stderr(removed);
     let mut names: Vec<_> = fs::read_dir(desk.path("results/feedback"))
         .unwrap()
         .map(|entry| entry.unwrap().file_name())
         .collect();
     names.sort();
-    assert_eq!(names, ["stays.html", "stays.txt", "to do.txt"]);
+    assert_eq!(names, ["stays.html", "stays.txt", "to do.html", "to do.txt"]);
 }
 
 #[test]
@@ -37,7 +38,7 @@ fn only_never_drops_another_student() {
     assert_eq!(submission(&results, "singled-out")["points"], submission(&before, "singled-out")["points"]);
     desk.run("export results").success().stderr(predicates::str::contains("--only left out changes, leaves"));
     assert_eq!(
-        json!(outcomes(&desk.grade())),
+        json!(outcomes(&desk.json("grade lab class --drop-absent", 0))),
         json!({ "singled-out": "ok 6", "changes": "ok 6", "joins": "ok 2" })
     );
 }
@@ -74,6 +75,7 @@ fn pruning_removes_only_what_nothing_refers_to() {
         .grade();
     let stored = || fs::read_dir(desk.path("results/files")).unwrap().count();
     desk.student("changes", BEST).grade();
+    desk.write("results/files/lecture.tex", "mine");
     let before = stored();
     let lines = desk.journal_lines("results");
     desk.run("grade lab class --prune").success().stderr(predicates::str::contains("removed 22 bytes"));

@@ -210,7 +210,7 @@ fn each_protection_holds() {
             .edit("lab/lab.toml", "repeats", "read = ['../public']\nrepeats")
             .write("public/note", "kept");
         let root = class.desk.path("").display().to_string();
-        class.desk.write("private/note", "classified").write("results/earlier", "classified");
+        class.desk.write("private/note", "classified").write("results/.earlier", "classified");
         let (tcp, _unix) = (
             TcpListener::bind("127.0.0.1:0").unwrap(),
             UnixListener::bind(class.desk.path("socket")).unwrap(),
@@ -223,7 +223,7 @@ fn each_protection_holds() {
         class.forbid("reads-the-lab", &format!("cat {root}/lab/ring.hgr"));
         class.forbid("reads-a-classmate", &format!("cat {root}/class/reads-the-lab/run"));
         class.forbid("reads-a-build", &format!("cat {root}/tmp/*/private/*/work/run"));
-        class.forbid("reads-the-results", &format!("cat {root}/results/earlier"));
+        class.forbid("reads-the-results", &format!("cat {root}/results/.earlier"));
         class.forbid("reads-the-environment", &format!("grep -q classified /proc/{grader}/environ"));
         class.forbid("writes-outside", &format!("touch {root}/private/planted"));
         class.forbid("changes-a-mode", &format!("chmod 600 {root}/private/note"));

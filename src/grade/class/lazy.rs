@@ -10,8 +10,7 @@ use serde::Serialize;
 use crate::grade::results::{CaseResult, Results, SubmissionResult, Verdict};
 use crate::grade::running::checker::CheckerRunner;
 use crate::grade::scoring::{repeats, score_class};
-
-const STARTER: &str = "starter";
+use crate::lab::starter;
 
 #[derive(Debug, Serialize)]
 pub struct LazyStudent {
@@ -74,7 +73,7 @@ pub fn with_the_starter(results: &Results) -> Option<LazyStudent> {
     let starter = results
         .submissions
         .iter()
-        .find(|submission| submission.id == STARTER && submission.rank.is_some())?;
+        .find(|submission| submission.id == starter::NAME && submission.rank.is_some())?;
     Some(graded("hands in the starter", starter.cases.clone(), results))
 }
 

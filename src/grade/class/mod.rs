@@ -2,7 +2,7 @@
 //!
 //! | File | Job |
 //! |---|---|
-//! | `owner` | whether the results folder belongs to this lab |
+//! | `owner` | whether the results folder belongs to this lab and this class |
 //! | `choices` | what the staff chose at earlier gradings |
 //! | `rounds` | making the runs that are missing |
 //! | `extra_runs` | choosing more runs where timing noise could change points |
@@ -52,6 +52,8 @@ pub(crate) struct Grading<'a> {
     pub grader: Grader<'a>,
     /// The size of the stored files that were removed, if that was asked for.
     pub pruned_bytes: Option<u64>,
+    /// The ids of those who were in the earlier results, and are not in these.
+    pub dropped: Vec<String>,
 }
 
 /// Grades the submissions in a folder or an archive, and writes `results.json` into the results folder.
@@ -75,9 +77,14 @@ pub(crate) fn grade_fully<'a>(lab: &'a Lab, path: &Path, options: &GradeOptions)
     class.warnings.extend(choices.apply_worksheet(lab, options, &mut class.submissions)?);
     class.warnings.extend(late::warnings(lab.late.as_ref(), &class.submissions));
     class.paths.extend(choices.sheet_paths());
+    owner::check_folder(options)?;
     let journal = open_journal(options)?;
     let earlier = Results::read(options.out.join(results::FILE)).ok();
     owner::check(lab, &cases, &options.out, earlier.as_ref())?;
+    let replaces_class = !options.is_partial() && options.only.is_empty();
+    if let Some(earlier) = earlier.as_ref().filter(|_| replaces_class && !options.drop_absent) {
+        owner::check_class(lab, &class, earlier, &options.out)?;
+    }
     if let Executor::Merge(others) = &options.executor {
         for other in others {
             journal.import(other)?;
@@ -96,9 +103,9 @@ pub(crate) fn grade_fully<'a>(lab: &'a Lab, path: &Path, options: &GradeOptions)
     let mut results = rounds.run(path)?;
     if options.is_partial() {
         results.warnings = rounds.failures.into_values().collect();
-        return Ok(Grading { results, grader, pruned_bytes: None });
+        return Ok(Grading { results, grader, pruned_bytes: None, dropped: Vec::new() });
     }
-    let mut warnings = class.warnings;
+    let mut warnings = class.warnings.clone();
     warnings.extend(grader.cases.iter().flat_map(|case| case.problem.warnings()));
     warnings.extend(grader.files.closed_in_libraries());
     warnings.append(&mut rounds.warnings);
@@ -113,7 +120,9 @@ pub(crate) fn grade_fully<'a>(lab: &'a Lab, path: &Path, options: &GradeOptions)
     let file = options.out.join(results::FILE);
     atomic::write(&file, serde_json::to_string_pretty(&results).at(&file)? + "\n")?;
     let pruned_bytes = options.prune.then(|| prune(&plan, &results, &checker_runner)).transpose()?;
-    Ok(Grading { results, grader, pruned_bytes })
+    let absent = earlier.iter().filter(|_| replaces_class).flat_map(|earlier| class.absent_of(earlier));
+    let dropped = absent.map(|old| old.id.clone()).collect();
+    Ok(Grading { results, grader, pruned_bytes, dropped })
 }
 
 /// Adds what is only worked out once, for the final results.
@@ -132,7 +141,6 @@ fn complete(
     if_better::add(results);
     results.digests = changes::digests_of_lab(plan, checker_runner);
     if let Some(earlier) = earlier {
-        results.warnings.extend(warnings::missing_submissions(earlier, results));
         results.warnings.extend(warnings::lost_overrides(earlier, results));
         results.changes = changes::between(earlier, results);
     }
@@ -156,9 +164,10 @@ fn make_plan<'a>(grader: &'a Grader, class: &Class, earlier: Option<&Results>) -
     for id in &options.only {
         class.get(id)?;
     }
-    let absent = if options.only.is_empty() { Vec::new() } else { absent_since(earlier, class) };
-    let ids: Vec<&str> =
-        class.submissions.iter().chain(&absent).map(|submission| submission.id.as_str()).collect();
+    let carried = earlier.filter(|_| !options.only.is_empty());
+    let absent = carried.map(|earlier| class.absent_of(earlier)).unwrap_or_default();
+    let mut ids: Vec<&str> = class.submissions.iter().map(|submission| submission.id.as_str()).collect();
+    ids.extend(absent.iter().map(|old| old.id.as_str()));
     class.overrides.check_ids(&ids)?;
 
     let mut plan = Plan::new(grader)?;
@@ -171,7 +180,13 @@ fn make_plan<'a>(grader: &'a Grader, class: &Class, earlier: Option<&Results>) -
     for entrant in opened {
         plan.add(entrant?)?;
     }
-    for submission in absent {
+    for old in absent {
+        let submission = Submission {
+            id: old.id.clone(),
+            identity: old.identity.clone(),
+            stated_days_late: Some(old.days_late),
+            ..Submission::default()
+        };
         let decision = class.overrides.get(&submission.id).cloned();
         plan.add(Entrant { decision, ..Entrant::new(submission, plan.run.clone(), Work::LeftOut) })?;
     }
@@ -182,23 +197,6 @@ fn make_plan<'a>(grader: &'a Grader, class: &Class, earlier: Option<&Results>) -
         plan.single_out(&options.only)?;
     }
     Ok(plan)
-}
-
-/// Those who are in the earlier results, and not among the submissions.
-fn absent_since(earlier: Option<&Results>, class: &Class) -> Vec<Submission> {
-    let present: HashSet<&str> = class.submissions.iter().map(|submission| submission.id.as_str()).collect();
-    let absent = earlier
-        .iter()
-        .flat_map(|earlier| &earlier.submissions)
-        .filter(|result| !present.contains(result.id.as_str()));
-    absent
-        .map(|result| Submission {
-            id: result.id.clone(),
-            identity: result.identity.clone(),
-            stated_days_late: Some(result.days_late),
-            ..Submission::default()
-        })
-        .collect()
 }
 
 /// Removes the stored files that neither the results nor the runs behind them refer to. Returns their size.

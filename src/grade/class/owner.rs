@@ -1,15 +1,20 @@
-//! Which lab a results folder belongs to. Grading another lab into it would replace a class's grades.
+//! Whose a results folder is. A grading must not replace the user's files, another lab's grades, or another class's.
 //!
 //! A lab may be renamed, moved or given new cases. If two of those happen at once, it counts as another lab.
 
-use std::path::Path;
+use std::fs::{self, DirEntry};
+use std::path::{Path, PathBuf};
 
 use pdlab_core::error::{AtPath, Error, Result};
 use pdlab_core::formats::atomic;
+use pdlab_core::formats::text::some_of;
 use serde::{Deserialize, Serialize};
 
-use crate::grade::results::Results;
-use crate::lab::{Lab, LoadedCase};
+use crate::grade::journal::lock;
+use crate::grade::options::GradeOptions;
+use crate::grade::results::{Results, SubmissionResult};
+use crate::grade::running::intake::Class;
+use crate::lab::{Lab, LoadedCase, overrides, starter};
 use crate::problem::ProblemKind;
 
 const FILE: &str = "journal/lab.json";
@@ -37,7 +42,7 @@ impl Owner {
     }
 
     fn read(out: &Path) -> Option<Self> {
-        serde_json::from_slice(&std::fs::read(out.join(FILE)).ok()?).ok()
+        serde_json::from_slice(&fs::read(out.join(FILE)).ok()?).ok()
     }
 
     fn is_same_lab(&self, other: &Self) -> bool {
@@ -70,6 +75,50 @@ pub fn check(lab: &Lab, cases: &[LoadedCase], out: &Path, earlier: Option<&Resul
         out.display(),
         format!("holds the results of another lab, {other_lab}; choose another --out"),
     ))
+}
+
+/// Fails if the folder holds files of the user, and is no results folder yet. The staff's inputs may wait there.
+pub fn check_folder(options: &GradeOptions) -> Result<()> {
+    let out = &options.out;
+    let named = [&options.overrides, &options.marks, &options.worksheet].into_iter().flatten();
+    let inputs: Vec<PathBuf> = named.flat_map(fs::canonicalize).collect();
+    let is_foreign = |entry: &DirEntry| {
+        let name = entry.file_name().to_string_lossy().into_owned();
+        // Another shard may be just about to make the lock.
+        let is_empty_folder = fs::read_dir(entry.path()).is_ok_and(|mut entries| entries.next().is_none());
+        let is_input = entry.path().canonicalize().is_ok_and(|path| inputs.contains(&path));
+        !(name == overrides::FILE || name.starts_with('.') || is_empty_folder || is_input)
+    };
+    let Some(foreign) = fs::read_dir(out).into_iter().flatten().flatten().find(is_foreign) else {
+        return Ok(());
+    };
+    if out.join(lock::FILE).exists() || Results::read(out).is_ok() {
+        return Ok(());
+    }
+    let name = foreign.file_name();
+    let cause = format!("holds {}, and is no results folder; name a new folder as --out", name.display());
+    Err(Error::in_file(out.display(), cause))
+}
+
+/// Fails if a submission of the `earlier` results is not in the class, and its grade would be lost.
+pub fn check_class(lab: &Lab, class: &Class, earlier: &Results, out: &Path) -> Result<()> {
+    let is_lost = |old: &&SubmissionResult| {
+        let is_starter = old.id == starter::NAME && starter::folder(lab).is_some();
+        // Gradescope gives a new id to work that is sent again.
+        let has_ids = old.identity.people.iter().any(|person| !person.ids.is_empty());
+        let is_sent_again = has_ids && class.submissions.iter().any(|new| new.identity == old.identity);
+        !is_starter && !is_sent_again
+    };
+    let lost = some_of(class.absent_of(earlier).iter().copied().filter(is_lost).map(|old| &old.id), 5);
+    if lost.is_empty() {
+        return Ok(());
+    }
+    let cause = format!(
+        "has grades for {lost}, which are not among these submissions\n  \
+         to keep those grades, name the whole class, pass --only ID, or choose another --out\n  \
+         to remove them, pass --drop-absent"
+    );
+    Err(Error::in_file(out.display(), cause))
 }
 
 /// Notes the lab as it is now, in a folder that has a journal.

@@ -51,17 +51,6 @@ pub fn close_calls(results: &Results) -> Option<String> {
     (!ids.is_empty()).then(|| format!("timing noise could still move the points of {ids}; {advice}"))
 }
 
-/// Says who was in the earlier results and is in these no more.
-pub fn missing_submissions(earlier: &Results, results: &Results) -> Option<String> {
-    let ids = |results: &Results| {
-        results.submissions.iter().map(|submission| submission.id.clone()).collect::<BTreeSet<_>>()
-    };
-    let gone: Vec<String> = ids(earlier).difference(&ids(results)).cloned().collect();
-    (!gone.is_empty()).then(|| {
-        format!("no longer among the submissions, and so no longer in the results: {}", some_of(gone, 5))
-    })
-}
-
 /// Says so if the earlier results had overrides, and these have none at all.
 pub fn lost_overrides(earlier: &Results, results: &Results) -> Option<String> {
     let has_override = |submission: &&SubmissionResult| submission.decision.is_some();

@@ -7,21 +7,22 @@
 //! So after a crash, a line is either complete and true, or unreadable. An unreadable one is simply run again.
 //! No verdict is stored: every grading computes the verdicts again.
 
+pub mod lock;
 pub mod logs;
 pub mod record;
 mod renames;
 
 use std::collections::{HashMap, HashSet};
-use std::fs::{self, File, TryLockError};
+use std::fs::{self, File};
 use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
-use std::time::Duration;
 
 use pdlab_core::error::{AtPath, Error, Result};
 use pdlab_core::formats::atomic;
 use serde::{Deserialize, Serialize};
 
+use self::lock::{Access, lock_file, lock_folder};
 use self::record::Record;
 use self::renames::Rename;
 use crate::digest;
@@ -68,34 +69,17 @@ struct State {
     has_old_keys: bool,
 }
 
-fn lock(file: &File, shared: bool, folder: &Path) -> Result<()> {
-    // A grader that has just been killed may take a moment to let go.
-    for _ in 0..10 {
-        match if shared { file.try_lock_shared() } else { file.try_lock() } {
-            Err(TryLockError::WouldBlock) => std::thread::sleep(Duration::from_millis(10)),
-            other => return other.at(folder),
-        }
-    }
-    Err(Error::in_file(
-        folder.display(),
-        "is in use by another `pdlab grade`; wait for it, or choose another --out",
-    ))
-}
-
 impl Journal {
     pub fn open(folder: &Path, role: Role) -> Result<Self> {
-        for part in ["journal", "files"] {
-            fs::create_dir_all(folder.join(part)).at(folder)?;
-        }
-        let open = |path: &Path| File::options().read(true).append(true).create(true).open(path).at(path);
-        let guard = open(&folder.join("journal/lock"))?;
-        lock(&guard, matches!(role, Role::Sharing(_)), folder)?;
-        let name = if let Role::Sharing(name) = role { name } else { "local" };
+        let (name, access) = match role {
+            Role::Sole => ("local", Access::Exclusive),
+            Role::Sharing(name) => (name, Access::Shared),
+        };
+        let guard = lock_folder(folder, access)?;
+        fs::create_dir_all(folder.join("files")).at(folder)?;
         let path = folder.join(format!("journal/{name}.jsonl"));
-        let mut file = open(&path)?;
-        if matches!(role, Role::Sharing(_)) {
-            lock(&file, false, folder)?;
-        }
+        let mut file = File::options().read(true).append(true).create(true).open(&path).at(&path)?;
+        lock_file(&file, Access::Exclusive, folder)?;
         // A line that was cut off must not join the next one.
         if fs::read(&path).at(&path)?.last().is_some_and(|&byte| byte != b'\n') {
             file.write_all(b"\n").at(&path)?;
@@ -200,9 +184,9 @@ impl Journal {
         for entry in fs::read_dir(&folder).at(&folder)? {
             let entry = entry.at(&folder)?;
             let metadata = entry.metadata().at(entry.path())?;
-            if metadata.is_file()
-                && !needed.contains(&format!("files/{}", entry.file_name().to_string_lossy()))
-            {
+            let name = entry.file_name().to_string_lossy().into_owned();
+            let is_ours = metadata.is_file() && digest::is_one(name.trim_end_matches(".gz"));
+            if is_ours && !needed.contains(&format!("files/{name}")) {
                 fs::remove_file(entry.path()).at(entry.path())?;
                 removed_bytes += metadata.len();
             }

@@ -41,6 +41,8 @@ pub struct GradeOptions {
     pub retry: bool,
     /// Whether stored outputs and logs that this grading does not refer to are removed.
     pub prune: bool,
+    /// Whether submissions that the results folder has, and the class lacks, lose their grades. If not, that is an error.
+    pub drop_absent: bool,
     /// The path is one student's submission, not a class.
     pub single: bool,
     /// Setting this ends the grading with [`Error::Interrupted`](crate::Error::Interrupted), and loses no finished run.
@@ -186,6 +188,7 @@ impl GradeOptions {
             read_times,
             overrides: None,
             prune: false,
+            drop_absent: false,
             runner: None,
             jobs: None,
             repeats: None,

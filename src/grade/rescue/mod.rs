@@ -45,6 +45,7 @@ use self::search::Search;
 use self::starter::Starter;
 use crate::grade::class::choices::Choices;
 use crate::grade::class::owner;
+use crate::grade::journal::lock::{Access, lock_folder};
 use crate::grade::judging::judge::EMPTY_OUTPUT;
 use crate::grade::options::{GradeOptions, Progress};
 use crate::grade::results;
@@ -91,6 +92,7 @@ pub fn rescue(lab: &Lab, submissions: &Path, penalty: f64, options: &GradeOption
             "holds no results; `pdlab grade` comes first, with the same --out",
         ));
     }
+    let _lock = lock_folder(&options.out, Access::Exclusive)?;
     let results = Results::read(&options.out)?;
     let quiet = GradeOptions { progress: Progress::default(), ..options.clone() };
     let dry_run = DryRun::new(lab, submissions, &quiet)?;

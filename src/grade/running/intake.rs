@@ -1,5 +1,6 @@
 //! Finding a class's submissions, and opening one.
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use pdlab_core::error::{AtPath, Error, Result};
@@ -8,6 +9,7 @@ use pdlab_core::formats::text::some_of;
 use super::outputs;
 use crate::code_page::CodePage;
 use crate::grade::options::GradeOptions;
+use crate::grade::results::{Results, SubmissionResult};
 use crate::lab::overrides::Overrides;
 use crate::lab::{Lab, Run};
 use crate::sandbox::workspace::Workspace;
@@ -86,6 +88,12 @@ impl Class {
             return Err(Error::in_file(path.display(), "holds no submissions"));
         }
         Ok(())
+    }
+
+    /// Those who are in the earlier results, and not among the submissions.
+    pub fn absent_of<'a>(&self, earlier: &'a Results) -> Vec<&'a SubmissionResult> {
+        let present: HashSet<&String> = self.submissions.iter().map(|submission| &submission.id).collect();
+        earlier.submissions.iter().filter(|old| !present.contains(&old.id)).collect()
     }
 
     pub fn get(&self, id: &str) -> Result<&Submission> {

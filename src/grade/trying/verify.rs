@@ -125,7 +125,7 @@ pub(super) fn reference_alone<'a>(lab: &'a Lab, options: &GradeOptions) -> Resul
     let mut results = Rounds::new(&plan, &CheckerRunner::new(&grader), None).run(&lab.folder)?;
     results.warnings.splice(..0, grader.cases.iter().flat_map(|case| case.problem.warnings()));
     results.warnings.extend(grader.files.closed_in_libraries());
-    Ok(Grading { results, grader, pruned_bytes: None })
+    Ok(Grading { results, grader, pruned_bytes: None, dropped: Vec::new() })
 }
 
 /// How the examples and the reference did on one case.
