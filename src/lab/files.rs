@@ -10,7 +10,8 @@ use pdlab_core::error::{AtPath, Error, Result};
 use pdlab_core::formats::text::bytes;
 use walkdir::{DirEntry, FileType, WalkDir};
 
-use super::{Lab, LoadedCase};
+use super::{Lab, LoadedCase, Template, starter};
+use crate::paths::with_slashes;
 
 /// The checker's files are copied for each output, so a folder with more than this is the wrong one.
 const MAX_CHECKER_BYTES: u64 = 1 << 30;
@@ -152,7 +153,7 @@ impl LabFiles {
                 path.metadata().at(&path)?;
                 wanted.push(path);
             }
-            files.retain(|file| wanted.iter().any(|path| path_in(&self.folder, file).starts_with(path)));
+            files.retain(|file| self.is_within(file, &wanted));
         }
         for library in self.with_role(Role::Library) {
             let Ok(within_lab) = library.strip_prefix(&self.folder) else { continue };
@@ -172,6 +173,37 @@ impl LabFiles {
             return Err(Error::in_file(self.folder.display(), cause));
         }
         Ok(files)
+    }
+
+    /// The checker's files that may leave the staff's machine: those that `lab.toml` names. Libraries are not among them.
+    pub fn declared_files_of_checker(&self, lab: &Lab) -> Result<Vec<PathBuf>> {
+        let Some(checker) = &lab.checker else { return Ok(Vec::new()) };
+        let mut files = self.files_of_checker()?;
+        if let Some(listed) = &self.listed_for_checker {
+            let listed: Vec<PathBuf> = listed.iter().map(|path| self.folder.join(path)).collect();
+            files.retain(|file| self.is_within(file, &listed));
+            return Ok(files);
+        }
+        let mut with_role = self.with_role(Role::Library);
+        with_role.retain(|library| *library != self.folder);
+        with_role.extend(starter::folder(lab));
+        files.retain(|file| !self.is_within(file, &with_role));
+        let words: Vec<&String> = checker.commands().flat_map(Template::words).collect();
+        let names: Vec<String> = files.iter().map(|file| with_slashes(file)).collect();
+        if names.iter().all(|name| words.iter().any(|word| word.trim_start_matches("./") == name)) {
+            return Ok(files);
+        }
+        let cause = format!(
+            "does not say which files are the checker's. \
+             Put this line under [checker], without the files that must stay with you:\n  files = {}",
+            toml::Value::from(names)
+        );
+        Err(Error::in_file(lab.file.display(), cause))
+    }
+
+    /// Whether a path from the lab's folder is one of these, or lies in one.
+    fn is_within(&self, file: &Path, paths: &[PathBuf]) -> bool {
+        paths.iter().any(|path| path_in(&self.folder, file).starts_with(path))
     }
 }
 

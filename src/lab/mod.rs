@@ -40,7 +40,7 @@ pub use self::input_as::InputAs;
 pub use self::late::Late;
 pub use self::rules::{Points, RuntimeSource, Score, round_points};
 pub use self::run::Run;
-pub use self::toml_file::{TomlFile, Written};
+pub use self::toml_file::{TomlFile, Written, tables_in};
 pub use self::variables::Variables;
 use crate::digest;
 use crate::problem::{Direction, Kind, Powers, ProblemKind, Reference};
@@ -238,6 +238,30 @@ impl Lab {
             .map(|award| round_points(award.points, decimals))
             .sum();
         round_points(sum, decimals)
+    }
+
+    /// Takes all other awards out of a parsed copy of `lab.toml`, with the curves and ranges that only they use.
+    pub(crate) fn keep_awards_in(&self, settings: &mut toml::Table, is_kept: impl Fn(&Award) -> bool) {
+        let kept: Vec<&Award> = self.awards.iter().filter(|award| is_kept(award)).collect();
+        let has_name = |name: &str| kept.iter().any(|award| award.name == name);
+        let has_range = |figure: &str| {
+            kept.iter().any(|award| award.figures.len() > 1 && award.figures.iter().any(|own| own == figure))
+        };
+        if let Some(toml::Value::Array(tables)) = settings.get_mut("award") {
+            tables.retain(|table| table["name"].as_str().is_some_and(has_name));
+            // The usual points must not come back if no award is left.
+            if !self.award_tables.is_empty() {
+                settings.entry("points").or_insert(toml::Table::new().into());
+            }
+        }
+        for case in tables_in(settings, "case") {
+            if let Some(toml::Value::Table(curves)) = case.get_mut("curves") {
+                curves.retain(|name, _| has_name(name));
+            }
+            if let Some(toml::Value::Table(ranges)) = case.get_mut("ranges") {
+                ranges.retain(|figure, _| has_range(figure));
+            }
+        }
     }
 
     /// What `lab.toml` says, and what has no effect.

@@ -8,6 +8,7 @@ use pdlab_core::formats::source::{Source, read_unpacked};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use toml::de::DeTable;
+use toml::{Table, Value};
 
 use crate::code_page::CodePage;
 
@@ -94,4 +95,9 @@ impl<'a> TomlFile<'a> {
     pub fn line_at(&self, offset: usize) -> usize {
         1 + self.text.bytes().take(offset).filter(|&byte| byte == b'\n').count()
     }
+}
+
+/// The tables `[[key]]` of a parsed file.
+pub fn tables_in<'a>(settings: &'a mut Table, key: &str) -> impl Iterator<Item = &'a mut Table> {
+    settings.get_mut(key).and_then(Value::as_array_mut).into_iter().flatten().filter_map(Value::as_table_mut)
 }

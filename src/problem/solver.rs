@@ -51,6 +51,8 @@ pub struct Reference {
     pub goal: Goal,
     /// A folder with the staff's own program. It is run like a submission, in place of the solver.
     pub program: Option<PathBuf>,
+    /// The files of that program that students may get too, from its folder.
+    pub shared: Vec<PathBuf>,
 }
 
 impl Reference {

@@ -47,8 +47,9 @@ fn it_grades_the_example_lab() {
     assert!(desk.read("root/source/setup.sh").starts_with("#!"));
     let results = run(&desk, BARE);
     let tests = results["tests"].as_array().unwrap();
-    assert_eq!(results["score"], 100.0);
-    assert_eq!(tests.iter().map(|test| test["score"].as_f64().unwrap()).sum::<f64>(), 100.0);
+    // The 30 points by rank need the class.
+    assert_eq!(results["score"], 70.0);
+    assert_eq!(tests.iter().map(|test| test["max_score"].as_f64().unwrap()).sum::<f64>(), 70.0);
     assert!(tests.iter().all(|test| test["status"] == "passed" && test["output_format"] == "text"));
     assert_eq!(results["leaderboard"][0]["order"], "asc");
 }
@@ -77,8 +78,20 @@ fn it_carries_a_labs_own_checker_and_the_staffs_program() {
 fn a_lab_may_keep_its_cases_in_any_folder() {
     let desk = crate::custom::lab("echo '{\"legal\": true, \"cost\": 1}'", "", "");
     std::fs::rename(desk.path("lab/cases"), desk.path("lab/data")).unwrap();
+    std::fs::remove_file(desk.path("lab/known.out")).unwrap();
     install(desk.edit("lab/lab.toml", "cases/", "data/").write("root/submission/a.out", "any"));
-    assert_eq!(run(&desk, BARE)["score"], 100.0);
+    assert_eq!(run(&desk, BARE)["score"], 70.0);
+}
+
+#[test]
+fn it_holds_no_file_that_the_lab_does_not_name() {
+    let desk = crate::custom::lab("echo '{\"legal\": true, \"cost\": 1}'", "", "");
+    launcher(desk.write("lab/gradebook.csv", "Student,Midterm"), &["-static"]);
+    let refusal = desk.refusal("export lab --format autograder --binary launcher -o autograder.zip");
+    assert_has(refusal, r#"files = ["check", "gradebook.csv", "known.out"]"#);
+    install(desk.edit("lab/lab.toml", "[checker]", "[checker]\nfiles = ['check']"));
+    assert!(desk.path("root/source/lab/check").exists());
+    assert!(!desk.path("root/source/lab/gradebook.csv").exists());
 }
 
 #[test]
@@ -89,7 +102,7 @@ fn programs_can_read_all_of_a_library() {
     std::os::unix::fs::symlink("../common.h", desk.path("lab/course/lib/link.h")).unwrap();
     let script = format!("#!/bin/sh\nls \"$LIB/empty\" && cat \"$LIB/link.h\" && {BEST}");
     install(desk.write("lab/course/common.h", "").write("root/submission/run", script));
-    assert_eq!(run(&desk, BARE)["score"], 100.0);
+    assert_eq!(run(&desk, BARE)["score"], 70.0);
 }
 
 #[test]
@@ -129,7 +142,7 @@ fn a_program_is_not_root_and_cannot_touch_the_lab() {
     // Only root can become another user, and only that protects the lab without a sandbox.
     for kernel in Kernel::all().into_iter().chain(is_root.then_some(BARE)) {
         let results = run(&desk, kernel);
-        assert_eq!(results["score"], 100.0, "{kernel:?}: {results:#}");
+        assert_eq!(results["score"], 70.0, "{kernel:?}: {results:#}");
         let printed = results["tests"][0]["output"].as_str().unwrap();
         assert_has(printed, if is_root { "user 65534" } else { "user " });
         assert!(!printed.contains("HAS "), "{kernel:?}: {printed}");
@@ -145,11 +158,11 @@ fn late_work_loses_points_unless_it_has_an_extension() {
             json!({ "created_at": "2030-03-04T10:00:00.365935-08:00", "assignment": due(2), "users": users });
         run(desk.write("root/submission_metadata.json", metadata.to_string()), Kernel::THIS)["score"].clone()
     };
-    for (deadline, points) in [("deadline = 2030-03-01T23:59:00-08:00", 70.0), ("", 80.0)] {
+    for (deadline, points) in [("deadline = 2030-03-01T23:59:00-08:00", 49.0), ("", 56.0)] {
         let desk = Desk::with_lab(&format!("repeats = 1\n[late]\npenalty = 0.1\n{deadline}"));
         install(desk.write("root/submission/run", format!("#!/bin/sh\n{BEST}")));
         assert_eq!(score(&desk, 2), points);
-        assert_eq!(score(&desk, 3), 90.0);
-        assert_eq!(score(&desk, 9), 100.0);
+        assert_eq!(score(&desk, 3), 63.0);
+        assert_eq!(score(&desk, 9), 70.0);
     }
 }

@@ -64,7 +64,7 @@ impl Course {
         let staff = staff.strip_suffix("/source").unwrap();
         let settings = format!(
             "version = 1\nname = 'Markers'\nproblem = 'custom'\nstatement = '{statement}' # {}\
-             checker = {{ command = 'sh check {{output}}', legal = 'passed', cost = 'cost' }}\n\
+             checker = {{ command = 'sh check {{output}}', files = ['check', 'checker-data'], legal = 'passed', cost = 'cost' }}\n\
              reference = {{ program = '{staff}' }}\n\
              award = [{{ name = 'Report', points = 1, scale = 'manual' }}]\n\
              [run]\nbuild = 'sh build'\ncommand = 'sh run {{output}}'\nrepeats = 1\nread = ['library', '../outside']\n\

@@ -146,10 +146,7 @@ fn awards_keep_their_visible_cases_and_files_from_elsewhere_are_gathered() {
         "input = 'ring.hgr'",
         "input = '../shared/ring.hgr.gz'\ncurves.Hidden = [[1, 1]]",
     );
-    desk.write("lab/starter/run", format!("#!/bin/sh\n{BEST}"))
-        .write("lab/starter/test.hgr", desk.read("lab/other.hgr"));
-    let output = desk.run("pack lab -o pack.zip").success().get_output().clone();
-    assert_has(String::from_utf8_lossy(&output.stderr), "test.hgr is left out");
+    desk.write("lab/starter/run", format!("#!/bin/sh\n{BEST}")).run("pack lab -o pack.zip").success();
     let (student, files) = unpacked(&desk);
     assert_eq!(names(&files), "HANDOUT.md cases/ring/ring.hgr lab.toml starter/run");
     assert!(!files.values().any(|bytes| String::from_utf8_lossy(bytes).contains("MARK")));
@@ -197,9 +194,17 @@ fn lab_with_checker() -> Desk {
 #[test]
 fn a_checker_that_would_lack_a_file_is_refused_until_the_lab_lists_it() {
     let desk = lab_with_checker();
-    assert_has(desk.refusal("pack lab -o pack.zip"), "as `files` under [checker]");
+    let choice = r#"files = ["check.sh", "limit.txt", "parts/generator.sh", "parts/judge.sh"]"#;
+    assert_has(desk.refusal("pack lab -o pack.zip"), choice);
+    desk.edit("lab/lab.toml", "legal =", "files = ['check.sh', 'parts/judge.sh']\nlegal =");
+    desk.write("lab/parts/judge.sh", desk.read("lab/parts/judge.sh").replace("$name.txt", "known.out"));
+    assert_has(desk.refusal("pack lab -o pack.zip"), "would not give your verdict");
     assert!(!desk.path("pack.zip").exists());
-    desk.edit("lab/lab.toml", "legal =", "files = ['check.sh', 'parts/judge.sh', 'limit.txt']\nlegal =");
+    desk.edit("lab/parts/judge.sh", "known.out", "$name.txt").edit(
+        "lab/lab.toml",
+        "judge.sh'",
+        "judge.sh', 'limit.txt'",
+    );
     desk.run("pack lab -o pack.zip").success();
     let (student, files) = unpacked(&desk);
     assert_eq!(names(&files), "HANDOUT.md check.sh lab.toml limit.txt open.txt parts/judge.sh");
@@ -208,30 +213,60 @@ fn a_checker_that_would_lack_a_file_is_refused_until_the_lab_lists_it() {
 }
 
 #[test]
-fn a_checker_brings_the_files_that_it_names_and_no_others() {
+fn a_checker_needs_no_list_if_its_command_names_all_that_there_is() {
     let desk = lab_with_checker();
-    desk.edit("lab/parts/judge.sh", "$name.txt", "limit.txt").write("lab/class/student/limit.txt", "MARK");
-    let output = desk.run("pack lab -o pack.zip").success().get_output().clone();
-    assert_has(
-        String::from_utf8_lossy(&output.stderr),
-        "does not name class/student/limit.txt, parts/generator.sh",
-    );
-    assert_eq!(names(&unpacked(&desk).1), "HANDOUT.md check.sh lab.toml limit.txt open.txt parts/judge.sh");
+    desk.write("lab/check.sh", desk.read("lab/parts/judge.sh").replace("$(cat $name.txt)", "50"));
+    std::fs::remove_dir_all(desk.path("lab/parts")).unwrap();
+    std::fs::remove_file(desk.path("lab/limit.txt")).unwrap();
+    desk.run("pack lab -o pack.zip").success();
+    assert_eq!(names(&unpacked(&desk).1), "HANDOUT.md check.sh lab.toml open.txt");
 }
 
-#[test]
-fn a_copy_of_the_staffs_program_or_of_a_hidden_case_stays_behind() {
+fn lab_with_secrets() -> Desk {
     let desk = Desk::with_lab(
         "read = ['staff', 'library']\n[reference]\nprogram = 'staff'\n\
          [[case]]\nname = 'veiled'\ninput = 'other.hgr'\nhidden = true",
     );
-    desk.write("lab/other.hgr", format!("% MARK\n{RING}"))
-        .write("lab/staff/run", format!("#!/bin/sh\n{BEST}"));
-    desk.write("lab/library/saved.hgr", desk.read("lab/other.hgr").replace('\n', " \r\n"));
-    desk.write("lab/starter/run.orig", desk.read("lab/staff/run"));
+    desk.write("lab/other.hgr", format!("% MARK\n{RING}")).write("lab/library/open.txt", "open");
+    desk.write("lab/staff/run", format!("#!/bin/sh\n{BEST}")).write("lab/staff/read.py", "read()");
     desk.write("lab/staff/shared.h", "int x;").write("lab/starter/shared.h", "int x;");
+    desk
+}
+
+#[test]
+fn a_copy_of_a_secret_means_no_zip() {
+    for original in ["other.hgr", "staff/run", "staff/read.py"] {
+        let name = original.trim_start_matches("staff/");
+        for copy in [format!("starter/{name}"), "starter/old/copy.h".to_owned(), format!("library/{name}")] {
+            let desk = lab_with_secrets();
+            let text = desk.read(&format!("lab/{original}")).replace('\n', " \r\n");
+            let remark = if name == "run" { "\n# a remark" } else { "" };
+            desk.write(format!("lab/{copy}"), text + remark);
+            assert_has(desk.refusal("pack lab -o pack.zip"), &format!("{copy}: is a copy of"));
+            assert!(!desk.path("pack.zip").exists());
+        }
+    }
+}
+
+#[test]
+fn the_staff_may_share_a_file_of_their_program_or_all_of_it() {
+    let desk = lab_with_secrets();
+    desk.write("lab/starter/read.py", "read()").edit(
+        "lab/lab.toml",
+        "program =",
+        "shared = ['read.py']\nprogram =",
+    );
     desk.run("pack lab -o pack.zip").success();
-    assert_eq!(names(&unpacked(&desk).1), "HANDOUT.md lab.toml library/ ring.hgr staff/ starter/shared.h");
+    let packed =
+        "HANDOUT.md lab.toml library/ library/open.txt ring.hgr staff/ starter/read.py starter/shared.h";
+    assert_eq!(names(&unpacked(&desk).1), packed);
+    desk.copy(&desk.path("lab/staff"), "lab/starter");
+    desk.edit("lab/lab.toml", "program = 'staff'", "program = 'starter'").edit(
+        "lab/lab.toml",
+        "'staff', ",
+        "",
+    );
+    desk.run("pack lab -o pack.zip").success();
 }
 
 #[test]

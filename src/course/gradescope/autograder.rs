@@ -5,13 +5,13 @@ use std::path::Path;
 
 use pdlab_core::error::{AtPath, Error, Result};
 use pdlab_core::formats::source::read_bytes;
-use pdlab_core::formats::text::some_of;
+use pdlab_core::formats::text::{decimal, some_of};
 
 use super::limits;
 use crate::course::export::{Export, Request};
 use crate::executable::Executable;
 use crate::lab::files::{LabFiles, path_in};
-use crate::lab::{self, Lab, LoadedCase, Scale, TomlFile, Written};
+use crate::lab::{self, Award, Lab, LoadedCase, Points, Scale, TomlFile, Written, tables_in};
 use crate::paths::with_slashes;
 use crate::zip_writer::ZipWriter;
 
@@ -70,20 +70,19 @@ impl Package {
             self.warnings
                 .push("`days` under [late] does not apply on Gradescope; give extensions there".to_owned());
         }
-        self.remove_manual_awards(lab, &mut settings);
-        let tables = settings.get_mut("case").and_then(toml::Value::as_array_mut).into_iter().flatten();
-        let cases = tables.filter_map(toml::Value::as_table_mut).zip(cases);
-        for (index, (table, case)) in cases.enumerate() {
+        self.remove_awards(lab, &mut settings);
+        for (index, (table, case)) in tables_in(&mut settings, "case").zip(cases).enumerate() {
             self.add_case(&format!("cases/{index}"), lab, case, table)?;
         }
         settings.remove("statement");
-        if lab.checker.is_some() {
-            let of_checker = files.files_of_checker()?;
-            for file in &of_checker {
-                self.add_lab_file(lab, file, file)?;
-            }
-            let names = some_of(of_checker.iter().map(|file| file.to_string_lossy()), 12);
-            self.notes.push(format!("the checker's files in the zip are {names}"));
+        let of_checker = files.declared_files_of_checker(lab)?;
+        for file in &of_checker {
+            self.add_lab_file(lab, file, file)?;
+        }
+        if let Some(toml::Value::Table(checker)) = settings.get_mut("checker") {
+            let names: Vec<String> = of_checker.iter().map(|file| with_slashes(file)).collect();
+            self.notes.push(format!("the checker's files in the zip are {}", some_of(&names, 12)));
+            checker.insert("files".to_owned(), names.into());
         }
         if let Some(program) = &lab.reference.program {
             lab.folder.join(program).metadata().at(lab.folder.join(program))?;
@@ -97,17 +96,20 @@ impl Package {
         Ok(())
     }
 
-    /// Without their marks, nobody would get a grade.
-    fn remove_manual_awards(&mut self, lab: &Lab, settings: &mut toml::Table) {
-        for award in lab.awards.iter().filter(|award| award.scale == Scale::Manual) {
-            self.warnings
-                .push(format!("{} is left out; add it as a question that is graded by hand", award.name));
+    /// On Gradescope each student is graded alone, and there is no sheet of marks.
+    fn remove_awards(&mut self, lab: &Lab, settings: &mut toml::Table) {
+        let can_be_given = |award: &Award| award.scale != Scale::Manual && !award.needs_class();
+        let (kept, left_out): (Vec<Award>, Vec<Award>) = lab.all_awards().into_iter().partition(can_be_given);
+        let remedy = "grade Gradescope's export with `pdlab grade`, or add a question that is graded by hand";
+        for award in left_out {
+            let name = if award.name.is_empty() { "`rank`" } else { &award.name };
+            self.warnings.push(format!("{name} is left out, since it needs the class or a mark; {remedy}"));
         }
-        if let Some(tables) = settings.get_mut("award").and_then(toml::Value::as_array_mut) {
-            tables.retain(|table| table.get("scale").and_then(toml::Value::as_str) != Some("manual"));
-            // The usual points must not come back if no award is left.
-            settings.entry("points").or_insert(toml::Table::new().into());
-        }
+        let most: f64 = kept.iter().filter(|award| !award.bonus).map(|award| award.points).sum();
+        self.notes.push(format!("set Autograder Points to {}", decimal(most, lab.decimals())));
+        lab.keep_awards_in(settings, can_be_given);
+        let points = toml::Value::try_from(Points { rank: 0.0, ..lab.points });
+        settings.extend(points.map(|points| ("points".to_owned(), points)));
     }
 
     /// A case's files may lie anywhere, so they are gathered in `folder`, and its table is told so.
@@ -168,13 +170,6 @@ impl Package {
 
 fn limits_of_gradescope(lab: &Lab) -> Vec<String> {
     let mut warnings = Vec::new();
-    for award in lab.all_awards().iter().filter(|award| award.needs_class()) {
-        let name = if award.name.is_empty() { "the points for `rank`" } else { &award.name };
-        let remedy = "use `ratio`, a baseline or a curve, or grade the export afterwards";
-        warnings.push(format!(
-            "on Gradescope there is no class to compare with, so all who qualify get all of {name}; {remedy}"
-        ));
-    }
     if lab.is_timed() {
         let remedy = "grade its export on a quiet machine for the final ranks";
         warnings.push(format!("Gradescope's timings are too noisy to rank on; {remedy}"));

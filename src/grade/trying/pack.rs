@@ -129,7 +129,7 @@ fn differs(staff: &Grading, case: &str, found: &str) -> Error {
     let mut message = format!("the students' copy would not give your verdict on case {case}: {found}");
     if staff.grader.lab.checker.is_some() {
         message += "\n  list all files that the checker needs as `files` under [checker]; \
-                    a known solution or a hidden case cannot be among them";
+                    students do not get a known solution or a hidden case";
     }
     Error::invalid(message)
 }

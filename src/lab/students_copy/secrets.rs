@@ -1,20 +1,30 @@
-//! Telling a copy of a secret file by its content. White space does not count.
+//! Telling a copy of a secret file by its content. White space does not count, and neither do comments in code.
 
-use std::collections::{HashMap, HashSet};
-use std::ffi::OsString;
-use std::path::Path;
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
 
+use pdlab_core::error::{Error, Result};
 use pdlab_core::formats::source::read_unpacked;
 
 use crate::digest;
-use crate::lab::LoadedCase;
-use crate::lab::files::{LabFiles, Role, path_in};
+use crate::lab::files::{LabFiles, path_in};
+use crate::lab::starter::{self, digest_of_code};
+use crate::lab::{Lab, LoadedCase};
+use crate::paths::with_slashes;
+use crate::submission::is_source;
 
-pub struct Secrets {
-    /// Of the hidden cases' files and of the known solutions.
-    digests: HashSet<String>,
-    /// Of the files of the staff's program, each with its name.
-    of_staff: HashMap<String, OsString>,
+/// The staff's program may share headers and build files without saying so. These are the ends of their names.
+const USUALLY_SHARED: [&str; 5] = [".h", ".hpp", "makefile", "cmakelists.txt", "cargo.toml"];
+
+/// By the digest of their content.
+pub struct Secrets(HashMap<String, Secret>);
+
+#[derive(Clone)]
+enum Secret {
+    /// A hidden case's file, or a known solution.
+    OfCase(PathBuf),
+    /// A file of the staff's program, from its folder.
+    OfStaff(String),
 }
 
 fn digest_of(bytes: &[u8]) -> String {
@@ -23,46 +33,71 @@ fn digest_of(bytes: &[u8]) -> String {
     digest::of(words.collect::<Vec<_>>().join(&b' '))
 }
 
-fn digest_of_file(path: &Path) -> Option<String> {
-    Some(digest_of(&read_unpacked(path).ok()?))
+/// Source code has a second digest, without its comments.
+fn digests_of_file(path: &Path) -> Vec<String> {
+    let bytes = read_unpacked(path).unwrap_or_default();
+    let mut digests = vec![digest_of(&bytes)];
+    if is_source(&path.to_string_lossy(), &bytes) {
+        digests.push(digest_of_code(&String::from_utf8_lossy(&bytes)));
+    }
+    digests
 }
 
 impl Secrets {
-    pub fn new(cases: &[LoadedCase], files: &LabFiles) -> Self {
-        let of_cases = |is_hidden: bool| {
-            let chosen = cases.iter().filter(move |loaded| loaded.case.hidden == is_hidden);
-            chosen.flat_map(|loaded| &loaded.files).map(|file| digest_of(&file.bytes))
-        };
-        let mut digests: HashSet<String> = of_cases(true).collect();
-        digests.extend(files.with_role(Role::KnownSolution).iter().filter_map(|path| digest_of_file(path)));
-        let mut of_staff = HashMap::new();
-        for folder in files.with_role(Role::StaffProgram) {
-            for path in LabFiles::files_of_program(&folder).iter().map(|file| path_in(&folder, file)) {
-                of_staff.extend(digest_of_file(&path).zip(path.file_name().map(OsString::from)));
+    pub fn new(lab: &Lab, cases: &[LoadedCase]) -> Self {
+        let mut secrets = Self(HashMap::new());
+        secrets.add_staff_program(lab);
+        for loaded in cases {
+            for file in loaded.files.iter().filter(|_| loaded.case.hidden) {
+                secrets.0.insert(digest_of(&file.bytes), Secret::OfCase(file.path.clone()));
+            }
+            if let Some(path) = loaded.case.outline.solution.as_ref().map(|path| lab.folder.join(path)) {
+                secrets.add(&path, &Secret::OfCase(path.clone()));
             }
         }
         // What a visible case has too is no secret, and neither is an empty file.
-        for public in of_cases(false).chain([digest_of(b"")]) {
-            digests.remove(&public);
-            of_staff.remove(&public);
+        for file in cases.iter().filter(|loaded| !loaded.case.hidden).flat_map(|loaded| &loaded.files) {
+            secrets.0.remove(&digest_of(&file.bytes));
         }
-        Self { digests, of_staff }
+        secrets.0.remove(&digest_of(b""));
+        secrets
     }
 
-    /// What a file is a copy of, if that is a secret.
-    /// The staff's program may share a file, such as a header. That one has the same name in both places.
-    pub fn original_of(&self, path: &Path) -> Option<&'static str> {
-        let digest = digest_of_file(path)?;
-        if self.digests.contains(&digest) {
-            return Some("a hidden case's file or of a known solution");
-        }
-        let name = self.of_staff.get(&digest)?;
-        (path.file_name() != Some(name)).then_some("a file of the staff's program")
+    fn add(&mut self, path: &Path, secret: &Secret) {
+        self.0.extend(digests_of_file(path).into_iter().map(|digest| (digest, secret.clone())));
     }
 
-    /// Whether every file of the staff's program is among these.
-    pub fn is_staff_program_among<'a>(&self, contents: impl Iterator<Item = &'a [u8]>) -> bool {
-        let digests: HashSet<String> = contents.map(digest_of).collect();
-        !self.of_staff.is_empty() && self.of_staff.keys().all(|digest| digests.contains(digest))
+    fn add_staff_program(&mut self, lab: &Lab) {
+        let Some(program) = &lab.reference.program else { return };
+        let folder = lab.folder.join(program);
+        if starter::folder(lab)
+            .is_some_and(|starter| starter.canonicalize().ok() == folder.canonicalize().ok())
+        {
+            return;
+        }
+        for file in LabFiles::files_of_program(&folder) {
+            if !lab.reference.shared.contains(&file) {
+                self.add(&path_in(&folder, &file), &Secret::OfStaff(with_slashes(&file)));
+            }
+        }
+    }
+
+    /// Fails if the file is a copy of a secret.
+    pub fn refuse_copy(&self, path: &Path) -> Result<()> {
+        let is_usually_shared = |name: &str| {
+            let has_same_name = Path::new(name).file_name() == path.file_name();
+            has_same_name && USUALLY_SHARED.iter().any(|end| name.to_lowercase().ends_with(end))
+        };
+        let cause = match digests_of_file(path).iter().find_map(|digest| self.0.get(digest)) {
+            Some(Secret::OfCase(original)) => {
+                format!("is a copy of {}, which students must not get; remove it", original.display())
+            }
+            Some(Secret::OfStaff(name)) if !is_usually_shared(name) => format!(
+                "is a copy of a file of the staff's program, so no zip is made; \
+                 remove it, or hand it out with `shared = [{name:?}]` under [reference]"
+            ),
+            _ => return Ok(()),
+        };
+        Err(Error::in_file(path.display(), cause))
     }
 }

@@ -5,12 +5,13 @@
 use pdlab_core::error::Result;
 use toml::{Table, Value};
 
+use crate::lab::toml_file::tables_in;
 use crate::lab::{Award, Lab, LoadedCase, Scale, TomlFile, VERSION, Written, is_inside};
 use crate::problem::Cost;
 
 const HEAD: &str = "# The students' copy of a lab: its visible cases. HANDOUT.md has the rules.\n";
 /// They are about the staff's files or about other students. The handout has the statement and the deadline.
-const LEFT_OUT: [&str; 5] = ["examples", "late", "statement", "case", "award"];
+const LEFT_OUT: [&str; 3] = ["examples", "late", "statement"];
 
 pub struct Parts<'a> {
     pub lab: &'a Lab,
@@ -22,11 +23,11 @@ pub struct Parts<'a> {
 pub fn for_students(parts: &Parts) -> Result<String> {
     let lab = parts.lab;
     let source = Written::read(&lab.file)?.source;
-    let of_staff: Table = TomlFile::new(&source).parse(VERSION)?;
-    let mut settings = of_staff.clone();
+    let mut settings: Table = TomlFile::new(&source).parse(VERSION)?;
     settings.retain(|key, _| !LEFT_OUT.contains(&key));
     if let Some(reference) = table_in(&mut settings, "reference") {
         reference.remove("program");
+        reference.remove("shared");
     }
     if let Some(checker) = table_in(&mut settings, "checker") {
         checker.insert("files".to_owned(), parts.of_checker.to_vec().into());
@@ -35,16 +36,15 @@ pub fn for_students(parts: &Parts) -> Result<String> {
     if let Some(Value::Array(folders)) = table_in(&mut settings, "run").and_then(|run| run.get_mut("read")) {
         folders.retain(|folder| folder.as_str().is_some_and(is_inside));
     }
-    let awards: Vec<&Award> = lab.awards.iter().filter(|award| is_for_students(award, lab)).collect();
-    if of_staff.contains_key("award") {
-        settings.insert("award".to_owned(), award_tables(&awards, &of_staff, lab).into());
-        // The usual points must not come back if no award is left.
-        settings.entry("points").or_insert(Table::new().into());
+    lab.keep_awards_in(&mut settings, |award| is_for_students(award, lab));
+    for table in tables_in(&mut settings, "award") {
+        let award = lab.awards.iter().find(|award| table["name"].as_str() == Some(&award.name));
+        table.extend(award.map(|award| ("cases".to_owned(), visible_cases(award, lab).into())));
     }
     let mut cases = Vec::new();
-    for (index, table) in tables_in(&of_staff, "case").enumerate() {
+    for (index, table) in tables_in(&mut settings, "case").enumerate() {
         if !lab.cases[index].hidden {
-            cases.push(case_table(parts, index, table.clone(), &awards));
+            cases.push(case_table(parts, index, table.clone()));
         }
     }
     settings.insert("case".to_owned(), cases.into());
@@ -53,10 +53,6 @@ pub fn for_students(parts: &Parts) -> Result<String> {
 
 fn table_in<'a>(settings: &'a mut Table, key: &str) -> Option<&'a mut Table> {
     settings.get_mut(key)?.as_table_mut()
-}
-
-fn tables_in<'a>(settings: &'a Table, key: &str) -> impl Iterator<Item = &'a Table> {
-    settings.get(key).and_then(Value::as_array).into_iter().flatten().filter_map(Value::as_table)
 }
 
 fn visible_cases(award: &Award, lab: &Lab) -> Vec<String> {
@@ -69,20 +65,7 @@ fn is_for_students(award: &Award, lab: &Lab) -> bool {
     award.scale != Scale::Manual && !visible_cases(award, lab).is_empty()
 }
 
-fn award_tables(awards: &[&Award], of_staff: &Table, lab: &Lab) -> Vec<Table> {
-    let mut tables = Vec::new();
-    for table in tables_in(of_staff, "award") {
-        let name = table.get("name").and_then(Value::as_str);
-        if let Some(award) = awards.iter().find(|award| Some(award.name.as_str()) == name) {
-            let mut table = table.clone();
-            table.insert("cases".to_owned(), visible_cases(award, lab).into());
-            tables.push(table);
-        }
-    }
-    tables
-}
-
-fn case_table(parts: &Parts, index: usize, mut table: Table, awards: &[&Award]) -> Table {
+fn case_table(parts: &Parts, index: usize, mut table: Table) -> Table {
     let loaded = &parts.cases[index];
     table.remove("solution");
     table.remove("statement");
@@ -90,15 +73,6 @@ fn case_table(parts: &Parts, index: usize, mut table: Table, awards: &[&Award]) 
     // So the gate is the staff's, without their program and with any later pdlab.
     if let Some(cost) = parts.references[index].as_ref().and_then(as_written) {
         table.insert("reference_cost".to_owned(), cost);
-    }
-    if let Some(curves) = table_in(&mut table, "curves") {
-        curves.retain(|name, _| awards.iter().any(|award| award.name == name));
-    }
-    if let Some(ranges) = table_in(&mut table, "ranges") {
-        let of_several =
-            awards.iter().filter(|award| award.figures.len() > 1).flat_map(|award| &award.figures);
-        let used: Vec<&String> = of_several.collect();
-        ranges.retain(|name, _| used.iter().any(|figure| *figure == name));
     }
     let has_weight = parts.lab.cases.iter().any(|case| !case.hidden && case.weight > 0.0);
     if !has_weight {
