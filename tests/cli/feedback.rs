@@ -166,3 +166,15 @@ fn a_large_picture_of_the_course_is_made_smaller() {
     assert_eq!(page.matches("<img src=\"data:image/png;base64,").count(), 2);
     assert!(page.len() < MAX_PAGE_BYTES, "{}", page.len());
 }
+
+#[test]
+fn identical_work_does_not_show_the_name_of_a_classmates_folder() {
+    let desk = Desk::with_lab("build = 'pwd'");
+    let script = format!("pwd; {}", crate::support::BEST);
+    desk.student("one/first_login", &script).student("other/second_login", &script).grade();
+    for (id, own, classmate) in [("one", "first", "second"), ("other", "second", "first")] {
+        let feedback = desk.read(&format!("results/feedback/{id}.txt"));
+        assert_has(&feedback, &format!("{own}_login"));
+        assert!(!feedback.contains(&format!("{classmate}_login")), "{feedback}");
+    }
+}

@@ -52,6 +52,19 @@ fn a_class_with_wrapper_folders_and_remembered_sheets_opens_whole() {
 
 #[test]
 #[cfg(target_os = "linux")]
+fn a_stored_run_that_was_made_in_a_classmates_folder_is_made_again_once() {
+    let desk = Desk::with("tests/data/class-v1");
+    std::fs::rename(desk.path("class/wrapped/pa1"), desk.path("own")).unwrap();
+    desk.copy(&desk.path("own"), "class/wrapped");
+    let stored = desk.journal_lines("results");
+    desk.grade();
+    assert_eq!(desk.journal_lines("results"), stored + 3, "a build and two runs");
+    desk.grade();
+    assert_eq!(desk.journal_lines("results"), stored + 3);
+}
+
+#[test]
+#[cfg(target_os = "linux")]
 fn stored_runs_and_checks_do_not_outlast_an_edit_that_their_keys_left_out() {
     for file in ["lab/library/write.sh", "lab/solutions/open.out"] {
         let desk = Desk::with("tests/data/awards-v1");

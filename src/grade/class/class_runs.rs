@@ -3,7 +3,7 @@
 use crate::grade::journal::Journal;
 use crate::grade::journal::record::Record;
 use crate::grade::judging::checks::{Checks, Recorded};
-use crate::grade::judging::failure::{Failure, Stage};
+use crate::grade::judging::failure::{Failure, Stage, note_lack};
 use crate::grade::results::{CaseInfo, CaseResult, Rules, SubmissionResult, Verdict};
 use crate::grade::running::entrant::Work;
 use crate::grade::running::ids::{CaseId, EntrantId};
@@ -177,7 +177,12 @@ impl<'a> ClassRuns<'a> {
     ) -> SubmissionResult {
         let entrant = self.plan.entrant(id);
         let build = self.plan.build_record(id);
-        let on_case = |(case, info)| self.case_result(id, case, checks, rules, info);
+        let build_log = build.map(|build| printed::shortened(&self.journal.log(&build))).unwrap_or_default();
+        let on_case = |(case, info)| {
+            let mut result = self.case_result(id, case, checks, rules, info);
+            note_lack(&mut result, &build_log);
+            result
+        };
         SubmissionResult {
             id: entrant.submission.id.clone(),
             cases: self.plan.case_ids().zip(cases).map(on_case).collect(),
@@ -188,7 +193,7 @@ impl<'a> ClassRuns<'a> {
             digest: entrant.digest.clone(),
             decision: entrant.decision.clone(),
             days_late: late::days_late(self.plan.lab.late.as_ref(), &entrant.submission),
-            build_log: build.map(|build| printed::shortened(&self.journal.log(&build))).unwrap_or_default(),
+            build_log,
             ..SubmissionResult::default()
         }
     }

@@ -203,9 +203,7 @@ fn make_plan<'a>(grader: &'a Grader, class: &Class, earlier: Option<&Results>) -
 fn prune(plan: &Plan, results: &Results, checker_runner: &CheckerRunner) -> Result<u64> {
     let journal = plan.journal;
     let mut needed = HashSet::new();
-    let keys = plan
-        .entrant_ids()
-        .flat_map(|entrant| plan.keys_of(entrant).into_iter().chain(plan.extra_keys_of(entrant)));
+    let keys = plan.entrants.iter().flat_map(|entrant| entrant.keys.all());
     for record in keys.filter_map(|key| journal.get(&key)).chain(checker_runner.records()) {
         needed.extend(record.files().cloned());
     }

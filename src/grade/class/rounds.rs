@@ -20,6 +20,7 @@ use crate::grade::running::{retry, slurm};
 pub struct Rounds<'a> {
     plan: &'a Plan<'a>,
     options: &'a GradeOptions,
+    checker_runner: &'a CheckerRunner<'a>,
     assembler: Assembler<'a>,
     /// The repeats that the harness could not make.
     pub failures: Failures,
@@ -32,6 +33,7 @@ impl<'a> Rounds<'a> {
         Self {
             plan,
             options: plan.grader.options(),
+            checker_runner,
             assembler,
             failures: Failures::new(),
             warnings: Vec::new(),
@@ -87,8 +89,10 @@ impl<'a> Rounds<'a> {
             Executor::Slurm(_) => harness.sandbox().is_ok(),
             _ => harness.require_confinement().is_ok(),
         };
-        let failures = if can_run { retry::invalidate_machine_failures(self.plan)? } else { 0 };
-        if failures > 0 && !self.options.retry {
+        // What is found in the stored runs must not stay, so it has an assembler of its own.
+        let judge = || Assembler::new(self.plan, self.checker_runner, None).results(&Failures::new());
+        let failures = if can_run { retry::invalidate_machine_failures(self.plan, judge)? } else { 0 };
+        if failures > 0 {
             let runs = counted(failures, "failed run");
             self.warnings.push(format!("{runs} made again, since the machine's tools have changed"));
         }

@@ -54,6 +54,25 @@ pub enum MissingItem {
     Library(String),
 }
 
+impl MissingItem {
+    /// The cause, and after a semicolon what would mend it.
+    pub fn remedy(&self) -> String {
+        match self {
+            Self::Tool(name) if is_toolchain(name) => {
+                format!(
+                    "this machine has no `{name}`; install it and grade again, or give the submission an override"
+                )
+            }
+            Self::Tool(name) => {
+                format!("this machine has no `{name}`; if it should have, install it and grade again")
+            }
+            Self::Library(name) => format!(
+                "{name} is missing; if it is not the student's own, install it or add its folder to `read`, and grade again"
+            ),
+        }
+    }
+}
+
 static MISSING_TOOL: LazyLock<Vec<Regex>> = LazyLock::new(|| {
     patterns([
         r"(?m)^g?make(?:\[\d+\])?: ([^\s:]+): (?:No such file or directory|Command not found)",
@@ -91,6 +110,8 @@ fn first_capture(patterns: &[Regex], log: &str) -> Option<String> {
 pub fn lack(log: &str) -> Option<MissingItem> {
     let log = &*ends_of(log);
     let tool = first_capture(&MISSING_TOOL, log).filter(|name| name.starts_with('/') || !name.contains('/'));
+    // pdlab itself is closed on purpose.
+    let tool = tool.filter(|name| !name.ends_with("pdlab"));
     tool.map(MissingItem::Tool).or_else(|| first_capture(&MISSING_LIBRARY, log).map(MissingItem::Library))
 }
 

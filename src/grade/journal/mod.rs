@@ -18,6 +18,7 @@ use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use jiff::Timestamp;
 use pdlab_core::error::{AtPath, Error, Result};
 use pdlab_core::formats::atomic;
 use serde::{Deserialize, Serialize};
@@ -38,6 +39,8 @@ struct Line {
     key: String,
     /// Of the lines with one key, the highest revision holds.
     revision: u32,
+    /// When it was first written. Of the lines of several folders, the latest holds. Earlier releases wrote none.
+    date: Option<Timestamp>,
     /// What this is, for a person who reads the journal.
     about: String,
     /// `None` in a line that invalidates the run.
@@ -110,17 +113,30 @@ impl Journal {
 
     /// Records a finished run, or with `None` invalidates one.
     pub fn put(&self, key: &str, about: String, record: Option<Record>) -> Result<()> {
+        let date = Some(Timestamp::now());
+        self.append(Line { version: VERSION, key: key.to_owned(), revision: 0, date, about, record })
+    }
+
+    fn append(&self, mut line: Line) -> Result<()> {
         let State { file, lines, .. } = &mut *self.state();
-        let revision = lines.get(key).map_or(0, |line| line.revision + 1);
-        let line = Line { version: VERSION, key: key.to_owned(), revision, about, record };
+        line.revision = lines.get(&line.key).map_or(0, |earlier| earlier.revision + 1);
         file.write_all((serde_json::to_string(&line).at(&self.path)? + "\n").as_bytes()).at(&self.path)?;
         lines.insert(line.key.clone(), line);
         Ok(())
     }
 
-    /// Takes back a run of this submission, so that it is made again.
+    /// Takes back a run of this submission, if there is one, so that it is made again.
     pub fn invalidate(&self, key: &str, id: &str) -> Result<()> {
-        self.put(key, format!("regrade of {id}"), None)
+        self.get(key).map_or(Ok(()), |_| self.put(key, format!("regrade of {id}"), None))
+    }
+
+    pub fn has_undated_lines(&self) -> bool {
+        self.state().lines.values().any(|line| line.date.is_none())
+    }
+
+    /// What a line of an earlier release is about.
+    pub fn about_undated(&self, key: &str) -> Option<String> {
+        self.state().lines.get(key).filter(|line| line.date.is_none()).map(|line| line.about.clone())
     }
 
     /// Lets the lines of earlier releases get new keys, but only as long as all that their keys
@@ -207,17 +223,32 @@ impl Journal {
         self.text(&[&record.stdout, &record.stderr])
     }
 
-    /// Takes over the runs of another results folder that this one lacks, or that have gone well there and not here.
+    /// Takes over the lines of another results folder that this one lacks, or that are later there.
     pub fn import(&self, other: &Path) -> Result<()> {
         for line in read_lines(other)?.into_values() {
-            let is_wanted = |theirs: &Record| self.get(&line.key).is_none_or(|ours| theirs.replaces(&ours));
-            let Some(record) = line.record.filter(is_wanted) else { continue };
-            for name in record.files().filter(|name| !is_there(&self.folder, name)) {
+            let is_wanted = match self.state().lines.get(&line.key).filter(|ours| ours.record.is_some()) {
+                Some(ours) => line.precedence() > ours.precedence(),
+                None => line.record.is_some(),
+            };
+            if !is_wanted {
+                continue;
+            }
+            for name in
+                line.record.iter().flat_map(Record::files).filter(|name| !is_there(&self.folder, name))
+            {
                 atomic::write(&self.folder.join(name), load(other, name)?)?;
             }
-            self.put(&line.key, line.about, Some(record))?;
+            self.append(line)?;
         }
         Ok(())
+    }
+}
+
+impl Line {
+    /// A run that the machine has spoilt never replaces one that it has not.
+    fn precedence(&self) -> impl Ord + use<> {
+        let is_sound = self.record.as_ref().is_none_or(|record| record.machine_fault.is_none());
+        (is_sound, self.date, self.record.as_ref().map(Record::ended_well))
     }
 }
 
@@ -264,7 +295,8 @@ fn read_lines(folder: &Path) -> Result<HashMap<String, Line>> {
     let with_extension = |wanted: &'static str| {
         paths.iter().filter(move |path| path.extension().is_some_and(|extension| extension == wanted))
     };
-    let mut lines = HashMap::<String, Line>::new();
+    let mut undated = HashMap::<String, Line>::new();
+    let mut dated = HashMap::<String, Line>::new();
     for path in with_extension("jsonl") {
         for (text, number) in fs::read(path).at(path)?.split(|&byte| byte == b'\n').zip(1..) {
             if let Ok(Versioned { version }) = serde_json::from_slice(text)
@@ -275,15 +307,22 @@ fn read_lines(folder: &Path) -> Result<HashMap<String, Line>> {
             }
             let Ok(mut line) = serde_json::from_slice::<Line>(text) else { continue };
             line.record.take_if(|record| !record.files().all(|name| is_there(folder, name)));
-            if lines.get(&line.key).is_none_or(|known| known.revision < line.revision) {
-                lines.insert(line.key.clone(), line);
-            }
+            keep_highest_revision(if line.date.is_some() { &mut dated } else { &mut undated }, line);
         }
     }
     for path in with_extension(renames::EXTENSION) {
         for rename in renames::read(path)? {
-            move_line(&mut lines, &rename);
+            move_line(&mut undated, &rename);
         }
     }
-    Ok(lines)
+    for line in undated.into_values() {
+        keep_highest_revision(&mut dated, line);
+    }
+    Ok(dated)
+}
+
+fn keep_highest_revision(lines: &mut HashMap<String, Line>, line: Line) {
+    if lines.get(&line.key).is_none_or(|known| known.revision < line.revision) {
+        lines.insert(line.key.clone(), line);
+    }
 }

@@ -87,13 +87,6 @@ impl Record {
         self.is_failure() && !self.left_output_counts(run)
     }
 
-    /// Whether this is a better try at what `earlier` failed at.
-    pub fn replaces(&self, earlier: &Self) -> bool {
-        let ends_better =
-            self.ended_well() && !earlier.ended_well() || !self.is_failure() && earlier.is_failure();
-        self.machine_fault.is_none() && (earlier.machine_fault.is_some() || ends_better)
-    }
-
     /// Whether a run ended as one does that lacks a file or a tool.
     pub fn may_lack_something(&self) -> bool {
         !matches!(self.end, End::Exceeded(_)) && self.is_failure()

@@ -137,3 +137,18 @@ impl Failure {
         }
     }
 }
+
+/// A script goes on after a tool was not found, and may end well. So a log can show a lack that its run does not.
+pub fn note_lack(result: &mut CaseResult, build_log: &str) {
+    if matches!(result.verdict, Verdict::Ok | Verdict::HarnessError) || result.remedy.is_some() {
+        return;
+    }
+    let Some(item) = logs::lack(&result.log).or_else(|| logs::lack(build_log)) else { return };
+    match &item {
+        MissingItem::Tool(name) if logs::is_toolchain(name) && !result.verdict.is_legal() => {
+            let failure = Failure::plain(Verdict::HarnessError, &item.remedy());
+            *result = Failure { missing_tool: Some(name.clone()), ..failure }.result_on(&result.case);
+        }
+        _ => result.remedy = Some(item.remedy()),
+    }
+}

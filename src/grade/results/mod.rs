@@ -134,6 +134,10 @@ impl Results {
         }
     }
 
+    pub(crate) fn submission(&self, id: &str) -> Option<&SubmissionResult> {
+        self.submissions.iter().find(|submission| submission.id == id)
+    }
+
     pub(crate) fn cost_name(&self) -> &str {
         self.cost_name.as_deref().unwrap_or(self.problem.kind().cost_name)
     }

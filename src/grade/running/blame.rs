@@ -48,9 +48,7 @@ impl Failure<'_> {
         }
         match logs::lack(self.log) {
             Some(MissingItem::Tool(name)) => Some(self.missing_tool(&name)),
-            Some(MissingItem::Library(name)) => Some(Blame::Perhaps(format!(
-                "{name} is missing; if it is not the student's own, install it or add its folder to `read`, and grade again"
-            ))),
+            Some(library) => Some(Blame::Perhaps(library.remedy())),
             None => self.sandbox_remedy().or_else(|| self.course_file()).map(Blame::Perhaps),
         }
     }
@@ -67,9 +65,7 @@ impl Failure<'_> {
                 "`{name}` is on this machine, but did not start; `pdlab try` shows more"
             )),
             None if logs::is_toolchain(name) => Blame::MissingTool(name.to_owned()),
-            None => Blame::Perhaps(format!(
-                "this machine has no `{name}`; if it should have, install it and grade again"
-            )),
+            None => Blame::Perhaps(MissingItem::Tool(name.to_owned()).remedy()),
         }
     }
 

@@ -45,7 +45,7 @@ pub fn inputs<'a>(tree: &'a Tree, run: &Run, environment: &'a Environment) -> In
     let set_aside = if run.build.is_some() { binaries::to_set_aside(tree, &run.command) } else { Vec::new() };
     let command = run.build.as_ref().filter(|build| is_needed(build, tree, run));
     Inputs {
-        base: Base::Submission { tree, set_aside },
+        base: Base::Submission { tree, root: tree.place_of_root(), set_aside },
         removed: Vec::new(),
         copied: Vec::new(),
         command: command.map(|command| Command::new(command, &Variables::default())),
@@ -71,11 +71,12 @@ pub fn make_submission(harness: &Harness, tree: &Tree, run: &Run, cores: &[usize
 }
 
 pub fn make(harness: &Harness, inputs: &Inputs, cores: &[usize]) -> Result<Built> {
-    let (tree, set_aside) = match &inputs.base {
-        Base::Submission { tree, set_aside } => (Some(*tree), &set_aside[..]),
-        _ => (None, &[][..]),
+    let (tree, root, set_aside) = match &inputs.base {
+        Base::Submission { tree, root, set_aside } => {
+            (Some(*tree), Path::new(WORK).join(root), &set_aside[..])
+        }
+        _ => (None, WORK.into(), &[][..]),
     };
-    let root = Path::new(WORK).join(tree.map(Tree::place_of_root).unwrap_or_default());
     let scratch = Scratch::new(harness.workspace.new_folder(), &root, harness.sandbox()?)?;
     let mut built = Built {
         key: keys::of_build(inputs),

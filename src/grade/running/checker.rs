@@ -132,8 +132,7 @@ impl<'a> CheckerRunner<'a> {
     }
 
     fn invalidate(&self, key: &str) -> Result<()> {
-        let journal = self.grader.journal();
-        journal.get(key).map_or(Ok(()), |_| journal.invalidate(key, "the checker's answer"))
+        self.grader.journal().invalidate(key, "the checker's answer")
     }
 
     /// The records of the calls that have been used.

@@ -44,6 +44,8 @@ pub struct Entrant {
     pub keys: Keys,
     /// `None` unless the journal has lines of an earlier release.
     pub old_keys: Option<OldKeys>,
+    /// Likewise. These keys leave out the name of the root.
+    pub keys_without_root: Option<Keys>,
     /// It is the reference solver or the staff's own program, and no member of the class.
     pub is_reference: bool,
 }
@@ -61,6 +63,7 @@ impl Entrant {
             run,
             keys: Keys::default(),
             old_keys: None,
+            keys_without_root: None,
             is_reference: false,
         }
     }

@@ -12,7 +12,7 @@ use crate::lab::Lab;
 use crate::lab::files::{LabFiles, Role, path_in};
 use crate::sandbox::toolchains::Toolchains;
 
-/// A library may be a whole toolchain. Once this much has been read, its other files count by name and size.
+/// A library may be a whole toolchain. Once this much has been read, its other files count by name, size and time of change.
 const MAX_BYTES_READ: u64 = 1 << 30;
 
 pub struct Environment {
@@ -86,6 +86,8 @@ fn digest_of_libraries(files: &LabFiles, libraries: &[PathBuf]) -> String {
                 bytes_left = left;
                 // Programs cannot read it either, if the grader cannot.
                 hasher = hasher.field(digest::of_file(&path).unwrap_or_default());
+            } else {
+                hasher = hasher.field(format!("{:?}", metadata.modified().ok()));
             }
         }
     }

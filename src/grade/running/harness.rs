@@ -14,6 +14,7 @@ use super::blame::{Blame, Failure};
 use super::environment::Environment;
 use super::inputs::Inputs;
 use super::scratch::{STDIN, Scratch};
+use crate::grade::journal::logs::MissingItem;
 use crate::grade::journal::record::{Output, Record};
 use crate::grade::journal::{Journal, logs};
 use crate::grade::options::GradeOptions;
@@ -219,8 +220,7 @@ impl Harness {
         match failure.blame() {
             Some(Blame::Machine(fault)) => record.machine_fault = Some(fault),
             Some(Blame::MissingTool(name)) => {
-                let remedy = "install it and grade again, or give the submission an override";
-                record.machine_fault = Some(format!("this machine has no `{name}`; {remedy}"));
+                record.machine_fault = Some(MissingItem::Tool(name.clone()).remedy());
                 record.missing_tool = Some(name);
             }
             Some(Blame::Perhaps(remedy)) => record.remedy = Some(remedy),

@@ -43,6 +43,8 @@ pub enum Base<'a> {
     /// A submission's files, less the compiled programs with these paths.
     Submission {
         tree: &'a Tree,
+        /// Where the root lies in the job's folder. A program may use that name, or print it.
+        root: PathBuf,
         set_aside: Vec<SetAside>,
     },
     /// What the build with this key has left.
@@ -161,12 +163,17 @@ impl Base<'_> {
         match self {
             Self::Empty => String::new(),
             Self::Build(key) => (*key).to_owned(),
-            Self::Submission { tree, set_aside } => {
+            Self::Submission { tree, root, set_aside } => {
                 let from_root = |path: &str| path.strip_prefix(tree.root()).unwrap_or(path).to_owned();
                 let set_aside = set_aside
                     .iter()
                     .map(|SetAside { path, is_helper }| format!("{is_helper} {}", from_root(path)));
-                Hasher::default().field(tree.digest()).list(tree.executable_files()).list(set_aside).finish()
+                let mut hasher =
+                    Hasher::default().field(tree.digest()).list(tree.executable_files()).list(set_aside);
+                for folder in root {
+                    hasher = hasher.field(folder.as_encoded_bytes());
+                }
+                hasher.finish()
             }
         }
     }

@@ -1,10 +1,11 @@
 //! The keys under which builds and runs are stored. Each is the kind of job and the hash of its [`Inputs`].
 //!
-//! No key holds a student's name. So identical submissions have the same keys, and share their runs.
+//! No key holds a submission's id. So submissions with the same files in the same folders share their runs.
 
 use super::ids::CaseId;
 use super::inputs::Inputs;
 use crate::digest::Hasher;
+use crate::grade::scoring::timing::MAX_EXTRA_RUNS;
 
 /// The keys of one entrant's build and runs.
 #[derive(Clone, Default)]
@@ -25,6 +26,16 @@ impl Keys {
         for key in self.runs.iter_mut().flatten() {
             *key += "-staff";
         }
+    }
+
+    /// Those of the build, of the runs, and of all extra runs that there may be.
+    pub fn all(&self) -> Vec<String> {
+        let mut keys = Vec::from_iter(self.build.clone());
+        for (case, repeats) in CaseId::all(self.runs.len()).zip(&self.runs) {
+            keys.extend_from_slice(repeats);
+            keys.extend((0..MAX_EXTRA_RUNS).map(|extra| self.extra_run(case, extra % repeats.len(), extra)));
+        }
+        keys
     }
 
     /// That of an extra run, which times one of the repeats again.

@@ -8,6 +8,7 @@ use pdlab_core::error::{AtPath, Result};
 
 use super::grader::Grader;
 use super::ids::CaseId;
+use super::inputs::{Base, Inputs};
 use super::keys::Keys;
 use crate::digest::{self, Hasher};
 use crate::grade::journal::Journal;
@@ -27,6 +28,22 @@ pub fn left_out(grader: &Grader) -> String {
     let solutions = grader.files.with_role(Role::KnownSolution);
     let solutions = solutions.iter().map(|path| digest::of_file(path).unwrap_or_default());
     Hasher::default().field(&grader.harness.environment.library_digest).list(solutions).finish()
+}
+
+/// The third release left the name of the root out of a build's key.
+pub fn without_root(mut inputs: Inputs) -> Inputs {
+    if let Base::Submission { root, .. } = &mut inputs.base {
+        root.clear();
+    }
+    inputs
+}
+
+/// Pairs such keys with today's, for the jobs that were made for this very submission.
+/// A job that was made for a classmate ran in a folder with the classmate's name.
+pub fn of_own_runs(old: &Keys, new: &Keys, id: &str, journal: &Journal) -> Vec<(String, String)> {
+    let is_own = |about: String| about == format!("build of {id}") || about.starts_with(&format!("{id} on "));
+    let pairs = old.all().into_iter().zip(new.all());
+    pairs.filter(|(old, new)| old != new && journal.about_undated(old).is_some_and(is_own)).collect()
 }
 
 /// The part of the old keys that is the same for the whole class.

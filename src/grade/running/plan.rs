@@ -9,6 +9,7 @@ use pdlab_core::random::Random;
 use super::entrant::{self, Entrant, Work};
 use super::grader::Grader;
 use super::ids::{CaseId, EntrantId};
+use super::inputs::Inputs;
 use super::keys::{self, Keys};
 use super::old_keys::{self, OldClassKeys};
 use super::program::ProgramRun;
@@ -71,6 +72,10 @@ impl<'a> Plan<'a> {
         if let Some(old_keys) = &entrant.old_keys {
             self.journal.rename(&old_keys.paired_with(&entrant.keys))?;
         }
+        if let Some(old_keys) = &entrant.keys_without_root {
+            let id = &entrant.submission.id;
+            self.journal.rename(&old_keys::of_own_runs(old_keys, &entrant.keys, id, self.journal))?;
+        }
         self.entrants.push(entrant);
         Ok(())
     }
@@ -114,7 +119,9 @@ impl<'a> Plan<'a> {
             path.metadata().at(&path)?;
             let submission = Submission { id, ..submission::single(&path)? };
             let mut entrant = self.open(submission, &Overrides::default())?;
-            entrant.keys.keep_runs_apart();
+            for keys in [&mut entrant.keys].into_iter().chain(&mut entrant.keys_without_root) {
+                keys.keep_runs_apart();
+            }
             entrant
         } else if self.has_reference() {
             self.reference_solver(Submission { id, ..Submission::default() })?
@@ -186,19 +193,28 @@ impl<'a> Plan<'a> {
             return Ok(Entrant::new(submission, run, Work::Outputs(records)));
         }
         let environment = &self.grader.harness.environment;
-        let build = keys::of_build(&build::inputs(tree, &run, environment));
+        let inputs = build::inputs(tree, &run, environment);
+        let keys = self.keys_of_program(&inputs, &run);
+        let keys_without_root = self
+            .journal
+            .has_undated_lines()
+            .then(|| self.keys_of_program(&old_keys::without_root(inputs), &run));
+        let old_keys =
+            self.old_keys.as_ref().map(|old| old.of_program(&submission.id, tree, &run, self.journal));
+        Ok(Entrant { keys, old_keys, keys_without_root, ..Entrant::new(submission, run, Work::Program) })
+    }
+
+    fn keys_of_program(&self, inputs_of_build: &Inputs, run: &Run) -> Keys {
+        let build = keys::of_build(inputs_of_build);
         let mut runs = Vec::new();
         for case in self.cases {
             let key = |repeat| {
-                let program_run = ProgramRun { lab: self.lab, run: &run, case, repeat };
-                keys::of_run(&program_run.inputs(&build, environment), repeat)
+                let program_run = ProgramRun { lab: self.lab, run, case, repeat };
+                keys::of_run(&program_run.inputs(&build, &self.grader.harness.environment), repeat)
             };
             runs.push((0..self.repeats).map(key).collect());
         }
-        let keys = Keys { build: Some(build), runs };
-        let old_keys =
-            self.old_keys.as_ref().map(|old| old.of_program(&submission.id, tree, &run, self.journal));
-        Ok(Entrant { keys, old_keys, ..Entrant::new(submission, run, Work::Program) })
+        Keys { build: Some(build), runs }
     }
 
     /// A record for each case, if the submission is output files and no program.
@@ -239,10 +255,6 @@ impl<'a> Plan<'a> {
     /// Those of them that have been made.
     pub fn extra_records(&self, entrant: EntrantId, case: CaseId) -> Vec<Record> {
         self.extra_tasks(entrant, case).map_while(|task| self.journal.get(&self.key(task))).collect()
-    }
-
-    pub fn extra_keys_of(&self, entrant: EntrantId) -> impl Iterator<Item = String> {
-        self.case_ids().flat_map(move |case| self.extra_tasks(entrant, case)).map(|task| self.key(task))
     }
 
     /// The runs of one entrant on one case, in order.
@@ -292,19 +304,14 @@ impl<'a> Plan<'a> {
         tasks
     }
 
-    /// The keys of one entrant's runs and build.
-    pub fn keys_of(&self, entrant: EntrantId) -> Vec<String> {
-        let runs = self.all_tasks(entrant).map(|task| self.key(task));
-        runs.chain(self.entrant(entrant).keys.build.clone()).collect()
-    }
-
     /// Invalidates the runs of the submissions in `only`, and leaves out the others that would have to run.
     pub fn single_out(&mut self, only: &[String]) -> Result<()> {
         let students: Vec<EntrantId> =
             self.entrant_ids().filter(|&id| !self.entrant(id).is_reference).collect();
         let mut chosen = students.clone();
         chosen.retain(|&id| only.contains(&self.entrant(id).submission.id));
-        let chosen_keys: HashSet<String> = chosen.iter().flat_map(|&id| self.keys_of(id)).collect();
+        let chosen_keys: HashSet<String> =
+            chosen.iter().flat_map(|&id| self.entrant(id).keys.all()).collect();
         for id in students {
             if self.all_tasks(id).any(|task| self.is_missing(task) && !chosen_keys.contains(&self.key(task)))
             {
@@ -313,10 +320,8 @@ impl<'a> Plan<'a> {
             }
         }
         for id in chosen {
-            for key in self.keys_of(id).into_iter().chain(self.extra_keys_of(id)) {
-                if self.journal.get(&key).is_some() {
-                    self.journal.invalidate(&key, &self.entrant(id).submission.id)?;
-                }
+            for key in self.entrant(id).keys.all() {
+                self.journal.invalidate(&key, &self.entrant(id).submission.id)?;
             }
         }
         Ok(())

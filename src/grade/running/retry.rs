@@ -1,7 +1,7 @@
 //! Invalidating the stored runs that the machine may have made fail, so that they are made again.
 //!
 //! A run's key does not depend on the machine. So the results folder also stores a hash of the machine's tools.
-//! When that changes, every run that may have failed for lack of a tool is made again.
+//! When that changes, a program runs again on each case where it may have lacked a tool.
 
 use std::fs;
 
@@ -9,64 +9,81 @@ use pdlab_core::error::Result;
 use pdlab_core::formats::atomic;
 
 use super::blame;
+use super::ids::{CaseId, EntrantId};
 use super::plan::Plan;
-use crate::grade::journal::Journal;
-use crate::grade::journal::record::Record;
+use crate::grade::results::{CaseResult, Results};
 use crate::sandbox::{inventory, machine_was_busy};
 
-/// Invalidates those runs and builds. Returns how many of them were failures.
-pub fn invalidate_machine_failures(plan: &Plan) -> Result<usize> {
+/// Invalidates those runs and builds. `judge` gives the results of the stored runs.
+/// Returns on how many cases that is because the tools have changed.
+pub fn invalidate_machine_failures(plan: &Plan, judge: impl FnOnce() -> Result<Results>) -> Result<usize> {
     let harness = &plan.grader.harness;
     let journal = plan.journal;
-    let tools = inventory::digest(harness.sandbox()?);
-    let note = journal.own_file("machine");
-    let earlier_tools = fs::read_to_string(&note).ok();
-    let tools_changed = earlier_tools.as_ref().is_some_and(|earlier| *earlier != tools);
-
-    let may_be_machines_fault = |record: &Record| {
-        let first_sandbox_may_explain =
-            || record.is_of_first_release() && blame::hints_at_first_sandbox(&journal.log(record));
-        harness.options.retry || record.may_lack_something() && (tools_changed || first_sandbox_may_explain())
-    };
-    let mut failures = 0;
-    for (id, entrant) in plan.entrant_ids().zip(&plan.entrants) {
-        for key in plan.keys_of(id) {
-            let Some(record) = journal.get(&key) else { continue };
-            let has_failed = if entrant.keys.build.as_ref() == Some(&key) {
+    for entrant in &plan.entrants {
+        for key in entrant.keys.build.iter().chain(entrant.keys.runs.iter().flatten()) {
+            let Some(record) = journal.get(key) else { continue };
+            let has_failed = if entrant.keys.build.as_ref() == Some(key) {
                 !record.ended_well()
             } else {
-                record.is_failure()
+                record.may_lack_something()
             };
-            if record.machine_fault.is_some() {
-                journal.invalidate(&key, &entrant.submission.id)?;
-            } else if has_failed && may_be_machines_fault(&record) {
-                journal.invalidate(&key, &entrant.submission.id)?;
-                failures += 1;
+            let may_have_lacked = has_failed && record.is_of_first_release();
+            if record.machine_fault.is_some()
+                || may_have_lacked && blame::hints_at_first_sandbox(&journal.log(&record))
+            {
+                journal.invalidate(key, &entrant.submission.id)?;
             }
         }
     }
+
+    let tools = inventory::digest(harness.sandbox()?);
+    let note = journal.own_file("machine");
+    let earlier_tools = fs::read_to_string(&note).ok();
+    let mut for_new_tools = 0;
     if harness.options.retry {
-        invalidate_busy_runs(plan, journal)?;
+        invalidate_results(plan, &judge()?, |result| {
+            let was_busy = machine_was_busy(result.repeats.iter().map(|repeat| repeat.usage));
+            was_busy || !result.verdict.is_legal() || result.remedy.is_some()
+        })?;
+    } else if earlier_tools.as_ref().is_some_and(|earlier| *earlier != tools) {
+        for_new_tools = invalidate_results(plan, &judge()?, |result| {
+            !result.verdict.is_legal() && result.limit.is_none() || result.remedy.is_some()
+        })?;
     }
     // Noted last, so that an interruption cannot lose the retries.
     if earlier_tools.as_ref() != Some(&tools) {
         atomic::write(&note, tools)?;
     }
-    Ok(failures)
+    Ok(for_new_tools)
 }
 
-/// A program that stops by the clock gets less done on a busy machine, so its cost may be worse.
-fn invalidate_busy_runs(plan: &Plan, journal: &Journal) -> Result<()> {
-    for id in plan.entrant_ids() {
-        for case in plan.case_ids() {
-            let keys: Vec<String> = plan.tasks(id, case).map(|task| plan.key(task)).collect();
-            if !machine_was_busy(keys.iter().filter_map(|key| journal.get(key)?.usage)) {
-                continue;
-            }
-            for key in keys.iter().filter(|key| journal.get(key).is_some()) {
-                journal.invalidate(key, &plan.entrant(id).submission.id)?;
+/// Returns how many of the unwanted results had a stored build or run.
+fn invalidate_results(plan: &Plan, results: &Results, is_unwanted: fn(&CaseResult) -> bool) -> Result<usize> {
+    let mut count = 0;
+    for (id, entrant) in plan.entrant_ids().zip(&plan.entrants) {
+        let result = if entrant.is_reference {
+            results.reference.as_ref()
+        } else {
+            results.submission(&entrant.submission.id)
+        };
+        for (case, result) in plan.case_ids().zip(result.iter().flat_map(|result| &result.cases)) {
+            if is_unwanted(result) {
+                count += usize::from(invalidate_case(plan, id, case)?);
             }
         }
     }
-    Ok(())
+    Ok(count)
+}
+
+/// Returns whether there was anything to invalidate.
+fn invalidate_case(plan: &Plan, id: EntrantId, case: CaseId) -> Result<bool> {
+    let entrant = plan.entrant(id);
+    let runs = plan.tasks(id, case).chain(plan.extra_tasks(id, case)).map(|task| plan.key(task));
+    let failed_build = plan.failed_build(id).and(entrant.keys.build.clone());
+    let stored: Vec<String> =
+        runs.chain(failed_build).filter(|key| plan.journal.get(key).is_some()).collect();
+    for key in &stored {
+        plan.journal.invalidate(key, &entrant.submission.id)?;
+    }
+    Ok(!stored.is_empty())
 }
