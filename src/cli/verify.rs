@@ -7,7 +7,7 @@ use pdlab_core::formats::atomic;
 
 use super::output_file::OutputFile;
 use super::{Status, output};
-use crate::grade::trying::checker_tests::CheckerTrial;
+use crate::grade::judging::checker_tests::CheckerTrial;
 use crate::grade::trying::verify::verify;
 use crate::lab::Lab;
 use crate::lab::handout::{Handout, handout};

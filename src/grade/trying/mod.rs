@@ -2,7 +2,7 @@
 //!
 //! | File | Command |
 //! |---|---|
-//! | `verify`, with `checker_tests` and `damage` | `pdlab verify` |
+//! | `verify` | `pdlab verify` |
 //! | `dry_run` | `pdlab try`; `pdlab rescue` uses it too |
 //! | `one_case` | `pdlab check case` |
 //! | `pack` | `pdlab pack` |
@@ -10,8 +10,6 @@
 //! | `calibrate` | `pdlab init` |
 
 pub mod calibrate;
-pub mod checker_tests;
-mod damage;
 pub mod dry_run;
 pub mod one_case;
 pub mod pack;

@@ -6,10 +6,10 @@ use pdlab_core::error::Result;
 use pdlab_core::formats::text::seconds;
 use serde::Serialize;
 
-use super::checker_tests::{CheckerTest, CheckerTrial};
 use crate::grade::class::lazy::{self, LazyStudent};
 use crate::grade::class::rounds::Rounds;
 use crate::grade::class::{Grading, grade_fully};
+use crate::grade::judging::checker_tests::{CheckerTest, CheckerTrial};
 use crate::grade::options::{ExtraRuns, GradeOptions};
 use crate::grade::results::{CaseInfo, CaseResult, Results, Verdict};
 use crate::grade::running::checker::CheckerRunner;
