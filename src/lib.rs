@@ -71,6 +71,8 @@ mod course;
 #[cfg(feature = "grading")]
 mod digest;
 #[cfg(feature = "grading")]
+mod doubt;
+#[cfg(feature = "grading")]
 mod draw;
 #[cfg(feature = "grading")]
 mod executable;
@@ -126,6 +128,7 @@ pub use pdlab_core::place::{Goal, PlaceMethod, PlaceOptions, Placement, place};
 
 #[cfg(feature = "grading")]
 pub use {
+    doubt::{Hold, HoldCode},
     grade::class::grade,
     grade::options::GradeOptions,
     grade::results::{CaseResult, Results, SubmissionResult, Verdict},

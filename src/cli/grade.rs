@@ -192,7 +192,17 @@ impl Grading {
             let failed = counted(failed, "submission");
             output::note(format_args!("`pdlab rescue` might help {failed} that gave no readable result"));
         }
-        Ok(if results.has_failed() { Status::Failed } else { Status::Done })
+        let failure = results.first_failure();
+        if let Some(reason) = failure {
+            output::error(&format_args!("the grader has failed: {reason}"));
+        }
+        let holds = report::holds::text(results);
+        if self.json && !holds.is_empty() {
+            output::note(holds);
+        } else if !holds.is_empty() {
+            output::print(format_args!("\n{holds}"))?;
+        }
+        Ok(if failure.is_some() { Status::Failed } else { Status::Done })
     }
 }
 

@@ -70,7 +70,7 @@ fn export(results: &Results, request: &Request) -> Result<Export> {
     let problem = request.assignment(results);
     let score = submission.score.map_or(json!("-"), |score| json!(score));
     // Autolab needs a number even where nothing was sent.
-    let points = submission.points.unwrap_or(0.0);
+    let points = submission.earned_points().unwrap_or(0.0);
     // Autolab puts quotes around every word before a colon, also inside a string, so a name may show none.
     let problem = json!(problem).to_string().replace(':', r"\u003a");
     let line =

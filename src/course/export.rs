@@ -11,10 +11,10 @@ use super::roster::{self, Role, Roster};
 use super::sheet::Sheet;
 use crate::code_page::CodePage;
 use crate::grade::class::choices::Choices;
-use crate::grade::class::warnings;
 use crate::grade::results;
 use crate::grade::results::{Results, SubmissionResult};
 use crate::lab::{Lab, overrides};
+use crate::report::holds;
 
 /// One value of `pdlab export --format`.
 pub struct Format {
@@ -107,7 +107,7 @@ impl Request {
         self.assignment.as_ref().unwrap_or(&results.lab)
     }
 
-    /// The one submission that is meant, which must have a grade.
+    /// The one submission that is meant, which must have points. They may be provisional.
     pub(super) fn submission<'a>(&self, results: &'a Results) -> Result<&'a SubmissionResult> {
         let is_meant =
             |submission: &&SubmissionResult| self.id.as_ref().is_none_or(|id| *id == submission.id);
@@ -119,12 +119,6 @@ impl Request {
         if submission.has_harness_error() {
             return Err(Error::invalid(format!(
                 "{} has a harness error, so it has no grade yet",
-                submission.id
-            )));
-        }
-        if let Some(award) = submission.missing_marks.first() {
-            return Err(Error::invalid(format!(
-                "{} has no mark for {award}, so it has no grade yet",
                 submission.id
             )));
         }
@@ -158,22 +152,17 @@ impl Format {
         };
         export.warnings.extend(missing_grades(&results));
         export.warnings.extend(newer_overrides(folder));
-        export.warnings.extend(warnings::outdated(&results));
         Ok(export)
     }
 }
 
 fn missing_grades(results: &Results) -> Vec<String> {
-    let mut warnings = Vec::new();
-    for submission in results.submissions.iter().filter(|submission| submission.points.is_none()) {
-        let cause = if let Some(award) = submission.missing_marks.first() {
-            &format!("has no mark for {award} yet, and so no grade")
-        } else if submission.sent_nothing() {
-            "sent nothing, and has no grade"
-        } else {
-            "has a harness error and no grade, and the others' ranks are provisional"
-        };
-        warnings.push(format!("{} {cause}", submission.id));
+    let mut warnings = Vec::from_iter(Some(holds::text(results)).filter(|text| !text.is_empty()));
+    let has_no_grade =
+        |submission: &&SubmissionResult| submission.points.is_none() && submission.holds.is_empty();
+    for submission in results.submissions.iter().filter(has_no_grade) {
+        let cause = if submission.sent_nothing() { "sent nothing, and " } else { "" };
+        warnings.push(format!("{} {cause}has no grade", submission.id));
     }
     warnings
 }

@@ -109,7 +109,7 @@ impl<'a> Table<'a> {
         }
         let status = match submission {
             None => "no submission",
-            Some(submission) if submission.sent_nothing() => "sent nothing",
+            Some(submission) if submission.sent_nothing() && submission.points.is_none() => "sent nothing",
             Some(submission) if submission.points.is_none() => "not graded",
             Some(_) if self.roster.is_some() && student.is_none() => "not on the roster",
             Some(_) => "graded",

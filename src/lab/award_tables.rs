@@ -111,16 +111,10 @@ fn fault_of(curve: &[CurvePoint]) -> Option<&'static str> {
     }
 }
 
-/// A warning for each award that `read` leaves out.
+/// The names of the awards that `read` leaves out.
 pub fn left_out(lab: &Lab) -> Vec<String> {
     let tables = lab.award_tables.iter().filter(|table| table.is_for_absent_hidden_cases(lab));
-    let warning = |table: &AwardTable| {
-        format!(
-            "the award `{}` is left out, since it is for hidden cases and there is none",
-            excerpt(&table.name)
-        )
-    };
-    tables.map(warning).collect()
+    tables.map(|table| excerpt(&table.name)).collect()
 }
 
 impl AwardTable {

@@ -264,8 +264,8 @@ impl Lab {
         }
     }
 
-    /// What `lab.toml` says, and what has no effect.
-    pub(crate) fn warnings(&self) -> Vec<String> {
+    /// The names of the awards for hidden cases, in a lab that has none.
+    pub(crate) fn awards_left_out(&self) -> Vec<String> {
         award_tables::left_out(self)
     }
 

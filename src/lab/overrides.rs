@@ -7,12 +7,13 @@ use pdlab_core::error::{Error, Result};
 use pdlab_core::formats::atomic;
 use pdlab_core::formats::source::{Edit, Source};
 use pdlab_core::formats::text::{excerpt, some_of};
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize, de};
 use toml::Spanned;
 
 use super::command::Template;
 use super::toml_file::{TomlFile, Written};
 use super::{InputAs, Lab, Run, Scale};
+use crate::doubt::HoldCode;
 
 pub const FILE: &str = "overrides.toml";
 /// The version that this release writes, and the newest that it reads.
@@ -45,6 +46,9 @@ pub struct Override {
     /// For awards on the manual scale, by their names.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub marks: BTreeMap<String, f64>,
+    /// The holds that do not apply to it.
+    #[serde(default, skip_serializing_if = "Vec::is_empty", deserialize_with = "acceptable")]
+    pub accept: Vec<HoldCode>,
     /// The digest of the submission that `pdlab rescue` worked this entry out for.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub rescued: Option<String>,
@@ -55,7 +59,17 @@ pub struct Override {
 struct Content {
     #[serde(rename = "version")]
     _version: u32,
+    #[serde(deserialize_with = "acceptable")]
+    accept: Vec<HoldCode>,
     submission: BTreeMap<Spanned<String>, Override>,
+}
+
+fn acceptable<'de, D: Deserializer<'de>>(from: D) -> Result<Vec<HoldCode>, D::Error> {
+    let codes = Vec::<HoldCode>::deserialize(from)?;
+    match codes.iter().find(|code| !code.can_be_accepted()) {
+        Some(code) => Err(de::Error::custom(format!("`{code}` cannot be accepted; mend its cause"))),
+        None => Ok(codes),
+    }
 }
 
 struct Entry {
@@ -68,7 +82,9 @@ struct Entry {
 pub struct Overrides {
     /// Where new entries go.
     pub file: PathBuf,
-    /// About decisions that do not apply, or that come from a file that is gone.
+    /// The holds that are accepted for the whole class.
+    pub accept: Vec<HoldCode>,
+    /// About how its files were read.
     pub warnings: Vec<String>,
     /// The text of the file that was named, now or at an earlier grading.
     pub named_text: Option<String>,
@@ -165,7 +181,7 @@ impl Override {
 }
 
 impl Overrides {
-    /// Reads the file that was named. Without one, reads the one in the results folder and the remembered one.
+    /// Reads the file in the results folder, and the one that is named now or else was named earlier.
     pub fn read(
         named: Option<&Path>,
         remembered: Option<&RememberedFile>,
@@ -173,70 +189,57 @@ impl Overrides {
         lab: &Lab,
     ) -> Result<Self> {
         let usual = out.join(FILE);
-        if let Some(named) = named {
-            let written = Written::read(named)?;
-            let mut overrides = Self::parse(&written.source, named, lab)?;
-            overrides.named_text = Some(written.source.text().to_owned());
-            overrides.warnings.extend(written.warning());
-            if usual.exists() && usual.canonicalize().ok() != named.canonicalize().ok() {
-                overrides.warnings.push(format!(
-                    "{} does not apply, since --overrides names another file",
-                    usual.display()
-                ));
-            }
-            return Ok(overrides);
-        }
         let mut overrides = Self { file: usual.clone(), ..Self::default() };
         if usual.exists() {
-            let written = Written::read(&usual)?;
-            overrides = Self::parse(&written.source, &usual, lab)?;
-            overrides.warnings.extend(written.warning());
+            overrides.add_file(&usual, lab)?;
         }
-        if let Some(remembered) = remembered {
-            overrides.add_remembered(remembered, lab)?;
+        match (named, remembered) {
+            (Some(path), _) => {
+                overrides.named_text = Some(overrides.add_file(path, lab)?);
+                overrides.file = path.to_owned();
+            }
+            (None, Some(RememberedFile { path, .. })) if path.is_file() => {
+                overrides.named_text = Some(overrides.add_file(path, lab)?);
+                if !usual.exists() {
+                    overrides.file = path.clone();
+                }
+            }
+            (None, Some(RememberedFile { path, text })) => {
+                let name = path.display().to_string();
+                overrides.warnings.push(format!(
+                    "{name} is gone; its decisions still hold, until --overrides names another file"
+                ));
+                overrides.add(&Source::from_bytes(name, text.as_str())?, lab)?;
+                overrides.named_text = Some(text.clone());
+            }
+            (None, None) => (),
         }
         Ok(overrides)
     }
 
-    /// Its entries come before those of the results folder, as they did when it was named.
-    fn add_remembered(&mut self, RememberedFile { path, text }: &RememberedFile, lab: &Lab) -> Result<()> {
-        let name = path.display().to_string();
-        let source = if path.is_file() {
-            Written::read(path)?.source
-        } else {
-            self.warnings.push(format!(
-                "{name} is gone; its decisions still hold, until --overrides names another file"
-            ));
-            Source::from_bytes(&*name, text.as_str())?
-        };
-        for (id, entry) in Self::parse(&source, path, lab)?.by_id {
-            let decision = entry.decision.clone();
-            if let Some(other) =
-                self.by_id.insert(id.clone(), entry).filter(|other| other.decision != decision)
-            {
-                let other = other.file.display();
-                self.warnings
-                    .push(format!("{id} has an entry in {name}, so the one in {other} does not apply"));
-            }
-        }
-        self.named_text = Some(source.text().to_owned());
-        if path.is_file() && !self.file.exists() {
-            self.file = path.clone();
-        }
-        Ok(())
+    /// Returns the file's text.
+    fn add_file(&mut self, path: &Path, lab: &Lab) -> Result<String> {
+        let written = Written::read(path)?;
+        self.warnings.extend(written.warning());
+        self.add(&written.source, lab)?;
+        Ok(written.source.text().to_owned())
     }
 
-    fn parse(source: &Source, file: &Path, lab: &Lab) -> Result<Self> {
+    fn add(&mut self, source: &Source, lab: &Lab) -> Result<()> {
         let toml = TomlFile::new(source);
         let content: Content = toml.parse(VERSION)?;
-        let mut overrides = Self { file: file.to_owned(), ..Self::default() };
+        self.accept.extend(content.accept);
         for (id, decision) in content.submission {
             let line = toml.line_at(id.span().start);
-            let validity = decision.validate(lab);
-            overrides.by_id.insert(id.get_ref().clone(), Entry { file: file.to_owned(), line, decision });
-            validity.map_err(|cause| overrides.error(id.get_ref(), &cause))?;
+            let id = id.into_inner();
+            let mut validity = decision.validate(lab);
+            if let Some(other) = self.by_id.get(&id).filter(|other| other.decision != decision) {
+                validity = Err(format!("has another entry in {}; keep one of them", other.file.display()));
+            }
+            self.by_id.insert(id.clone(), Entry { file: source.name().into(), line, decision });
+            validity.map_err(|cause| self.error(&id, &cause))?;
         }
-        Ok(overrides)
+        Ok(())
     }
 
     pub fn get(&self, id: &str) -> Option<&Override> {
@@ -253,7 +256,7 @@ impl Overrides {
         }
     }
 
-    /// An entry for an unknown submission must give a warning.
+    /// An entry for an unknown submission is likely a misspelt one, so it is an error.
     pub fn check_ids(&self, known: &[&str]) -> Result<()> {
         match self.by_id.keys().find(|id| !known.contains(&id.as_str())) {
             Some(id) => {
@@ -276,7 +279,7 @@ impl Overrides {
         let addition = format!("\n{}", decision.to_toml(id));
         let end = source.text().len();
         let bytes = source.edited(vec![Edit { range: end..end, with: addition.as_bytes() }]);
-        Self::parse(&Source::from_bytes(name, &bytes[..])?, &self.file, lab)?;
+        Self::default().add(&Source::from_bytes(name, &bytes[..])?, lab)?;
         atomic::write(&self.file, bytes)
     }
 }

@@ -70,8 +70,8 @@ pub struct Run {
     /// The most that a submission may unpack to.
     #[serde(deserialize_with = "values::size")]
     pub submission_limit: u64,
-    /// Whether finished output files may be handed in instead of a program.
-    pub accept_outputs: bool,
+    /// Whether finished output files may be handed in instead of a program. If the lab does not say, they are held.
+    pub accept_outputs: Option<bool>,
     /// Whether a legal output counts although its run then timed out or ended with an error.
     pub count_left_outputs: bool,
     /// More folders that programs may read, such as a course's libraries.
@@ -104,7 +104,7 @@ impl Default for Run {
             build_time_limit: Duration::from_secs(120),
             build_memory_limit: 4 << 30,
             submission_limit: 256 << 20,
-            accept_outputs: true,
+            accept_outputs: None,
             count_left_outputs: false,
             read: Vec::new(),
             env: BTreeMap::new(),

@@ -103,6 +103,12 @@ pub trait Problem: Presentation + LabTests + Solver + Send + Sync {
         Vec::new()
     }
 
+    /// The key of a rule that neither the lab nor the input states, and that courses set in different ways.
+    /// It is a placeholder too.
+    fn assumed_rule(&self) -> Option<&'static str> {
+        None
+    }
+
     /// What one of [`Kind::placeholders`] stands for.
     fn value_of(&self, _placeholder: &str) -> Option<String> {
         None

@@ -77,7 +77,7 @@ impl<'a> Board<'a> {
                 }
                 td.text { @if self.is_public { (one_line(&row.name)) } @else { (name_with_labels(row)) } }
                 @if !self.is_public {
-                    td data-value=[submission.points] {
+                    td data-value=[submission.earned_points()] {
                         (or_dash(words::points(submission)))
                         @if let Some(noise) = words::within_noise(submission) { small { (noise) " within the noise" } }
                     }

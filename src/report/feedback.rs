@@ -24,9 +24,10 @@ pub struct Feedback<'a> {
 }
 
 fn grade(results: &Results, submission: &SubmissionResult) -> String {
-    match words::points(submission) {
-        Some(points) => format!("{points} of {} points", decimal(results.rules.max_points, 2)),
-        None if !submission.missing_marks.is_empty() => "Not graded yet, since a mark is missing".to_owned(),
+    let provisional = if submission.points.is_none() { ", provisionally" } else { "" };
+    let most = decimal(results.rules.max_points, 2);
+    match submission.earned_points() {
+        Some(points) => format!("{} of {most} points{provisional}", decimal(points, MAX_DECIMALS)),
         None if submission.sent_nothing() => "Sent nothing, so not graded".to_owned(),
         None => "Not graded yet".to_owned(),
     }

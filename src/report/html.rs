@@ -15,7 +15,7 @@ use crate::grade::results::{Results, Verdict};
 use crate::lab::MAX_DECIMALS;
 use crate::sandbox::machine::Machine;
 
-const MAX_SIMILAR_NAMED: usize = 1000;
+const MAX_IDS: usize = 1000;
 
 pub fn report(results: &Results) -> String {
     let body = html! {
@@ -57,6 +57,10 @@ fn summary(results: &Results) -> Markup {
         p.muted {
             (counted(results.submissions.len(), "submission")) " on " (counted(results.cases.len(), "case"))
             ". For staff only: this page shows hidden cases."
+        }
+        @if let Some((heading, lines)) = super::holds::list(results, MAX_IDS).split_first() {
+            h2 { "On hold" }
+            div.warning { (heading) ul { @for line in lines { li { (line) } } } }
         }
         div.counts { @for (&verdict, count) in &counts { span { (badge(verdict)) " " (count) } } }
         @for warning in &results.warnings { p.warning { (one_line(warning)) } }
@@ -159,7 +163,7 @@ fn identical_work(results: &Results) -> Markup {
         ul { @for group in &results.similar {
             li {
                 @if let Some(case) = &group.case { "The same output on " (case) } @else { "The same sources" }
-                ": " (some_of(&group.ids, MAX_SIMILAR_NAMED))
+                ": " (some_of(&group.ids, MAX_IDS))
             }
         } }
     }

@@ -5,6 +5,7 @@ mod board;
 mod case_feedback;
 pub mod feedback;
 mod file_names;
+pub mod holds;
 mod html;
 mod page;
 mod pictures;

@@ -14,13 +14,15 @@ pub fn or_dash(value: Option<impl ToString>) -> String {
     value.map_or("-".to_owned(), |value| value.to_string())
 }
 
+/// Provisional points are in brackets.
 pub fn points(submission: &SubmissionResult) -> Option<String> {
-    submission.points.map(|points| decimal(points, MAX_DECIMALS))
+    let points = decimal(submission.earned_points()?, MAX_DECIMALS);
+    Some(if submission.points.is_some() { points } else { format!("({points})") })
 }
 
 /// How far the points could move within the timing noise, as in `-1.5 +0`.
 pub fn within_noise(submission: &SubmissionResult) -> Option<String> {
-    let (points, range) = submission.points.zip(submission.points_within_noise)?;
+    let (points, range) = submission.earned_points().zip(submission.points_within_noise)?;
     let (down, up) = (decimal(points - range.least, 2), decimal(range.most - points, 2));
     Some(if down == up { format!("±{up}") } else { format!("-{down} +{up}") })
 }
@@ -237,11 +239,8 @@ pub fn labels(submission: &SubmissionResult) -> Vec<&'static str> {
     if submission.decision.is_some() {
         labels.push("override");
     }
-    if submission.reviews().next().is_some() {
-        labels.push("look at it");
-    }
-    if submission.is_outdated {
-        labels.push("outdated");
+    if !submission.holds.is_empty() {
+        labels.push("on hold");
     }
     labels
 }
@@ -249,6 +248,10 @@ pub fn labels(submission: &SubmissionResult) -> Vec<&'static str> {
 /// What a student should know about how their submission was graded, a sentence each.
 pub fn notes(submission: &SubmissionResult) -> Vec<String> {
     let mut notes = Vec::new();
+    for hold in &submission.holds {
+        notes.push(format!("This grade is on hold ({}): {}.", hold.code, hold.code.for_student()));
+    }
+    notes.dedup();
     if submission.from_outputs {
         notes.push("Graded from the output files that were handed in; no program was run.".to_owned());
     }

@@ -9,6 +9,7 @@ use pdlab_core::error::{AtPath, Result};
 use super::names::NameReader;
 use super::{Submission, Upload, is_junk_file};
 use crate::code_page::CodePage;
+use crate::doubt::HoldCode;
 
 /// How a course system lays out its download.
 #[derive(Clone, Copy)]
@@ -58,10 +59,8 @@ impl Found {
                 }
             }
             if of_student.len() > 1 && of_student.iter().any(|attempt| attempt.order.is_none()) {
-                let id = &whole.id;
-                self.warnings.push(format!(
-                    "{id} has several attempts, and their times cannot be read; remove all but the last"
-                ));
+                let message = "it has several attempts, and their times cannot be read";
+                whole.holds.push(HoldCode::WhichProgram.because(message, "remove all but the last"));
             }
             self.submissions.push(whole);
         }
@@ -78,8 +77,17 @@ impl Found {
 
     /// Ids name files, so they must differ even where a file system ignores case.
     fn make_ids_unique(&mut self) {
+        let mut counts = HashMap::<String, usize>::new();
+        for submission in &self.submissions {
+            *counts.entry(submission.id.to_lowercase()).or_default() += 1;
+        }
         let mut uses = HashMap::<String, usize>::new();
         for submission in &mut self.submissions {
+            let name = submission.id.to_lowercase();
+            if counts[&name] > 1 {
+                let message = format!("several submissions are called {name}");
+                submission.holds.push(HoldCode::WhichProgram.because(message, "remove one, or rename it"));
+            }
             let original = submission.id.clone();
             loop {
                 let count = uses.entry(submission.id.to_lowercase()).or_default();
@@ -88,10 +96,6 @@ impl Found {
                     break;
                 }
                 submission.id = format!("{original}~{count}");
-                let entry = submission.uploads.first().map_or("one", |upload| &upload.name);
-                let id = &submission.id;
-                self.warnings
-                    .push(format!("two submissions are called {original}; {entry} is graded as {id}"));
             }
         }
     }

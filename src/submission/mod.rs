@@ -20,6 +20,7 @@ pub use self::time::Time;
 pub use self::tree::Tree;
 pub use self::uploads::Fault;
 use crate::code_page::CodePage;
+use crate::doubt::Hold;
 
 /// The work of one student or team, not yet unpacked.
 #[derive(Clone, Debug, Default)]
@@ -34,6 +35,8 @@ pub struct Submission {
     pub due: DueDates,
     /// What the staff says that the names in its archives are in, if they are not UTF-8.
     pub code_page: Option<CodePage>,
+    /// What is unclear about it, as far as that is known without a run.
+    pub holds: Vec<Hold>,
 }
 
 /// When the course system expected a submission, if it says so.

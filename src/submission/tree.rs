@@ -174,6 +174,15 @@ impl Tree {
         digest::of(digests.concat())[..12].to_owned()
     }
 
+    /// Names the files with their paths, wherever the root is.
+    pub fn digest_with_names(&self) -> String {
+        let mut hasher = Hasher::default();
+        for (path, bytes) in self.all_files() {
+            hasher = hasher.field(path).field(bytes);
+        }
+        hasher.finish()
+    }
+
     /// Names the source code, whatever its white space and file names. `None` if there is none.
     pub fn source_digest(&self) -> Option<String> {
         let mut digests = Vec::new();

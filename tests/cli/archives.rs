@@ -4,7 +4,7 @@ use std::io::{Cursor, Write};
 
 use serde_json::json;
 
-use crate::support::{BEST, Desk, assert_has, first_case, gzip, outcomes, submission, zip};
+use crate::support::{BEST, Desk, assert_has, first_case, gzip, holds, outcomes, submission, zip};
 
 fn program() -> Vec<u8> {
     format!("#!/bin/sh\n{BEST}\n").into_bytes()
@@ -99,8 +99,8 @@ fn an_archive_that_cannot_be_opened_gets_no_grade_and_a_remedy() {
     }
     assert_eq!(outcomes(&results)["beside_7"], "ok 2");
     assert_has(
-        &results["warnings"],
-        "beside_7 is graded without an archive that pdlab cannot open: report.rar",
+        holds(&results, "beside_7"),
+        "which_program: it is graded without an archive that pdlab cannot open: report.rar",
     );
 }
 

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::support::{Desk, assert_has, repository, submission};
+use crate::support::{Desk, assert_has, holds, repository, submission};
 
 /// Its three bisections cut 40, 45 and 55.
 const STAR: &str = "3 4 1\n30 1 2\n25 1 3\n15 1 4\n";
@@ -83,7 +83,7 @@ fn tiers_and_a_last_day() {
 #[test]
 fn no_rank_without_an_improvement() {
     let desk = Desk::with("tests/data/v1");
-    let head = "version = 1\nname = 'Chain'\nproblem = 'grid'\nrun = { build = 'sh build', command = './run {input} {output}' }";
+    let head = "version = 1\nname = 'Chain'\nproblem = 'grid'\nrun = { build = 'sh build', command = './run {input} {output}', accept_outputs = true }";
     desk.write("new/lab.toml", format!("{head}{}", formula("UCLA")))
         .write("new/design.txt", desk.read("lab/veiled.txt"));
     let results = desk.json("grade new class --out new-results", 0);
@@ -99,9 +99,9 @@ fn a_missing_mark_is_no_grade_and_given_marks_stay() {
     desk.edit("marks.csv", "poor,15", "poor,");
     let results = desk.json("grade lab class --marks marks.csv", 0);
     assert_eq!(points(&results), json!([90.0, 77.5, null, 3.0, 0.0]));
-    assert_has(&results["warnings"], "no mark for Report and so no grade for poor");
+    assert_has(holds(&results, "poor"), "missing_mark: there is no mark for Report");
     assert!(!desk.stdout("export results --format canvas", 0).contains("poor"));
-    assert_has(desk.refusal("export results --format gradescope --id poor"), "no mark for Report");
+    assert_has(desk.stdout("export results --format gradescope --id poor", 0), "on hold (missing_mark)");
 
     desk.write(
         "results/overrides.toml",
@@ -135,12 +135,13 @@ fn other_awards_run_nothing_again() {
 }
 
 #[test]
-fn rules_that_cannot_hold_as_written_are_warned_of() {
+fn rules_that_cannot_hold_as_written_are_pointed_out() {
     let desk = class(&formula("NYCU").replace("points = 100", "points = 12.5").replace("0.8]", "0.95]"));
     let results = desk.edit("lab/lab.toml", "'claimed'", "'claimed', decimals = 0").grade();
+    assert_has(holds(&results, "good"), "lab_rule: a curve of Quality gives a worse result more points");
+    let results = desk.write("results/overrides.toml", "accept = ['lab_rule']").grade();
     assert_eq!(points(&results), json!([10.6, 11.9, 9.4, 0.0, 0.0]));
     assert_has(&results["warnings"], "`decimals = 0` is too few to write the lab's own points");
-    assert_has(&results["warnings"], "the curve of Quality on public gives a worse result more points");
 }
 
 #[test]

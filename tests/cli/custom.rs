@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::support::{Desk, Kernel, assert_has, first_case, outcomes, repository, submission};
+use crate::support::{Desk, Kernel, assert_has, first_case, holds, outcomes, repository, submission};
 
 const WORDS: &str = "legal = 'is correct'\nillegal = 'Error'\ncost = 'cost:'";
 /// A legal solution is `good` and a cost. Like real checkers, this prints a cost and exits with 0 in any case.
@@ -43,8 +43,12 @@ fn graded(desk: &Desk, outputs: &[(&str, &str)]) -> Value {
     desk.grade()
 }
 
+/// Without a known solution, a grading tests the checker with an empty file and with its words of success.
+const TESTS_OF_CHECKER: usize = 2;
+
+/// Those about outputs.
 fn answers_in_journal(desk: &Desk) -> usize {
-    desk.read("results/journal/local.jsonl").matches("the checker on").count()
+    desk.read("results/journal/local.jsonl").matches("the checker on").count() - TESTS_OF_CHECKER
 }
 
 #[test]
@@ -158,7 +162,7 @@ fn the_cost_may_stand_in_the_solution_alone() {
         graded(&desk, &[("a", "Length 287713\ngood"), ("b", "Length 1"), ("c", "Length 9\ngood\nLength 1")]);
     assert_eq!(verdicts(&results), ["ok 287713", "illegal", "ok 1"]);
     assert_has(&first_case(&results, "c")["review"], "states different costs");
-    assert_has(&results["warnings"], "a person should look at the outputs of c");
+    assert_has(holds(&results, "c"), "suspect_output: on a, the output states");
 }
 
 #[test]
@@ -331,7 +335,7 @@ fn answers_are_kept_and_a_corrected_checker_runs_no_program_again() {
 
     desk.edit("lab/check", "= good", "!= bad");
     assert_eq!(verdicts(&desk.grade()), ["ok 2", "ok 1"]);
-    assert_eq!(desk.journal_lines("results"), lines + 2);
+    assert_eq!(desk.journal_lines("results"), lines + 2 + TESTS_OF_CHECKER);
 }
 
 #[test]
@@ -339,7 +343,7 @@ fn a_results_folder_inside_the_lab_is_no_part_of_the_checker() {
     let desk = lab(USUAL, WORDS, "");
     desk.write("lab/class/a/a.out", "good 1\n").json("grade lab lab/class --out lab/results", 0);
     desk.write("lab/class/b/a.out", "good 1\n").json("grade lab lab/class --out lab/results", 0);
-    assert_eq!(desk.journal_lines("lab/results"), 1);
+    assert_eq!(desk.journal_lines("lab/results"), 1 + TESTS_OF_CHECKER);
 }
 
 #[test]
@@ -430,11 +434,13 @@ fn verify_lists_each_damage_and_warns_of_those_that_pass() {
 }
 
 #[test]
-fn a_cost_far_better_than_the_classs_is_flagged_and_still_counts() {
+fn a_cost_far_better_than_the_classs_is_held() {
     let class = [("a", "good 100"), ("b", "good 104"), ("c", "good 110"), ("d", "good 95"), ("e", "good 20")];
     let results = graded(&lab(USUAL, WORDS, ""), &class);
-    assert_has(&results["warnings"], "a person should look at the outputs of e;");
-    assert_has(&first_case(&results, "e")["review"], "its cost of 20 is far better");
+    assert_has(
+        holds(&results, "e"),
+        "suspect_output: on a, its cost of 20 is far from the class's usual 104",
+    );
     assert_eq!(submission(&results, "e")["rank"], 1);
 }
 

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use crate::export::export;
-use crate::support::{Desk, assert_has, outcomes, submission};
+use crate::support::{Desk, assert_has, holds, outcomes, submission};
 
 const BEST: &str = "0\n0\n0\n1\n1\n1\n";
 const ILLEGAL: &str = "0\n0\n0\n0\n0\n1\n";
@@ -49,8 +49,7 @@ fn brightspace_orders_attempts_by_their_time_and_not_by_their_names() {
 fn autolab_orders_attempts_by_their_number_and_has_no_times() {
     let desk = class(&[("m_cut@example.edu_9_ring.part", ILLEGAL), ("m_cut@example.edu_10_ring.part", BEST)]);
     let results = desk.grade();
-    assert_eq!(points(&results), json!({"m_cut@example.edu": 100.0}));
-    assert_has(&results["warnings"], "the deadline is not applied to m_cut@example.edu");
+    assert_eq!(outcomes(&results)["m_cut@example.edu"], "ok 2");
 
     desk.write("times.csv", "Email,Submitted at\nm_cut@example.edu,2027-03-02 08:00\n");
     desk.json("grade lab class --worksheet times.csv", 0);
@@ -90,26 +89,30 @@ fn moodles_worksheet_has_the_times_the_extensions_and_the_drafts() {
         ("Max Flow_2_assignsubmission_file/ring.part", BEST),
         ("Lone Cell_3_assignsubmission_file/ring.part", BEST),
     ]);
-    assert_has(&desk.grade()["warnings"], "the deadline is not applied to");
     let worksheet = r#"Identifier,Full name,Status,Grade,Maximum Grade,Grade can be changed,Last modified (submission)
 Participant 1,Min Cut,Submitted for grading,,100.00,Yes,"Tuesday, 2 March 2027, 1:15 PM"
 Participant 2,Max Flow,"Submitted for grading - Extension granted until: Friday, 5 March 2027, 11:59 PM",,100.00,Yes,"Thursday, 4 March 2027, 1:15 PM"
 Participant 3,Lone Cell,Draft (not submitted),,100.00,Yes,"Monday, 1 March 2027, 1:15 PM"
 "#;
     let results = desk.write("sheet.csv", worksheet).json("grade lab class --worksheet sheet.csv", 0);
-    assert_eq!(points(&results), json!({"Min Cut_1": 90.0, "Max Flow_2": 100.0, "Lone Cell_3": 100.0}));
-    assert_has(&results["warnings"], "Lone Cell_3");
-    assert_has(export(&desk, "--format moodle --worksheet sheet.csv"), "Lone Cell gets 100.00 for a draft");
+    assert_eq!(points(&results), json!({"Min Cut_1": 90.0, "Max Flow_2": 100.0, "Lone Cell_3": null}));
+    assert_has(holds(&results, "Lone Cell_3"), "draft: ");
 }
 
 #[test]
-fn a_deadline_that_is_not_applied_is_said_for_every_layout() {
-    for name in [
-        "plain/ring.part",
-        "cutmin_LATE_11_22_ring.part",
-        "cutmin_11_22_ring.part",
-        "A B_1_assignsubmission_file/ring.part",
-    ] {
-        assert_has(&class(&[(name, BEST)]).grade()["warnings"], "not applied to");
+fn unknown_lateness_is_held_in_every_layout() {
+    for name in ["plain/ring.part", "cutmin_LATE_11_22_ring.part", "A B_1_assignsubmission_file/ring.part"] {
+        let results = class(&[(name, BEST)]).edit("lab/lab.toml", "2027", "2001").grade();
+        assert_eq!(results["submissions"][0]["holds"][0]["code"], "lateness", "{name}");
+        assert_eq!(results["submissions"][0]["points"], Value::Null);
     }
+}
+
+#[test]
+fn work_is_on_time_if_canvas_says_so_or_the_deadline_is_still_to_come() {
+    let results = class(&[("cutmin_11_22_ring.part", BEST)]).edit("lab/lab.toml", "2027", "2001").grade();
+    assert_eq!(points(&results), json!({"cutmin_11": 100.0}));
+    assert_has(&results["warnings"], "Canvas's own due date says who is on time");
+    let results = class(&[("plain/ring.part", BEST)]).edit("lab/lab.toml", "2027", "9000").grade();
+    assert_eq!(points(&results), json!({"plain": 100.0}));
 }

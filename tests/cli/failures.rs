@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::support::{BEST, Desk, RING, assert_has, first_case, outcomes};
+use crate::support::{BEST, Desk, RING, assert_has, first_case, holds, outcomes};
 
 #[test]
 fn an_output_that_a_failed_run_left_is_checked_and_may_count() {
@@ -52,8 +52,8 @@ fn failures_are_grouped_by_cause_with_their_telling_lines() {
                     alone on ring: crashed: the program ended with status 1: Usage: run IN\n";
     assert_has(String::from_utf8_lossy(&output.stdout), expected);
     assert_has(
-        String::from_utf8_lossy(&output.stderr),
-        "3 of 4 submissions fail alike (error: '…' undeclared), so the lab is the likelier cause",
+        String::from_utf8_lossy(&output.stdout),
+        "common_failure (first, second, third): 3 of 4 submissions fail alike (error: '…' undeclared)",
     );
     assert_has(desk.read("results/report.html"), "third.c:3:1: error: 'net' undeclared");
 }
@@ -64,8 +64,8 @@ fn a_case_with_windows_line_ends_is_suspected() {
     desk.write("lab/ring.hgr", RING.replace('\n', "\r\n"))
         .student("strict", &format!("grep -qx '6 1' \"$1\" && {BEST}"));
     assert_has(
-        &desk.grade()["warnings"],
-        "strict may not be at fault on case ring: its input has Windows line ends",
+        holds(&desk.grade(), "strict"),
+        "case_encoding: it fails on ring, whose input has Windows line ends",
     );
     assert_has(&desk.json("verify lab", 0)["warnings"], "case ring: its input has Windows line ends");
 }
@@ -77,9 +77,9 @@ fn line_ends_are_not_suspected_of_a_program_that_has_read_them_on_another_case()
         desk.write(format!("lab/{name}.hgr"), RING.replace('\n', "\r\n"));
     }
     desk.student("half", &format!("case $1 in *ring*) {BEST};; esac")).student("none", "exit 1");
-    let warnings = desk.grade()["warnings"].to_string();
-    assert_has(&warnings, "\"none may not be at fault on case ring, other");
-    assert_eq!(warnings.matches("line ends").count(), 1);
+    let results = desk.grade();
+    assert_has(holds(&results, "none"), "case_encoding: it fails on ring, other");
+    assert!(!holds(&results, "half").contains("case_encoding"));
 }
 
 #[test]

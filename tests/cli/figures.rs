@@ -15,6 +15,7 @@ fn points(results: &Value) -> Value {
 /// Its checker prints the output as its answer.
 fn json_lab(rules: &str, outputs: &[&str]) -> Desk {
     let desk = lab("cat \"$2\"", "", rules);
+    desk.write("results/overrides.toml", "accept = ['checker']");
     for (id, figures) in ["a", "b", "c"].iter().zip(outputs) {
         desk.write(
             format!("class/{id}/a.out"),
@@ -34,7 +35,7 @@ fn ntu_scales_area_and_wirelength_and_puts_their_mean_on_a_curve() {
     desk.write("lab/lab.toml", format!("{HEAD}{}", formula("Floorplanning at NTU")));
     desk.write("lab/ami33.block", "").write("lab/ami33.nets", "").write(
         "lab/checker",
-        "#!/bin/sh\nread -r area length <\"$3\"; echo 'cost:  actual 1/reported 2'\n\
+        "#!/bin/sh\nread -r area length <\"$3\"; grep -q '^1' \"$3\" || exit 0; echo 'cost:  actual 1/reported 2'\n\
          echo \"wirelength: actual  $length/reported 3\"; echo \"area:  actual  $area/reported 4\"\n\
          echo 'your results are correct'",
     );
@@ -87,7 +88,8 @@ fn a_missing_figure_that_an_award_needs_is_no_zero() {
     let desk =
         json_lab(&award("measure = 'vias'\nscale = 'best'"), &[r#"{"vias": 1}"#, r#"{"vias": "many"}"#]);
     let results = desk.json("grade lab class", 2);
-    assert_eq!(points(&results), json!([100.0, null]));
+    assert_eq!(points(&results), json!([null, null]));
+    assert_eq!(submission(&results, "a")["provisional_points"], 100.0);
     assert_has(&first_case(&results, "b")["reason"], "gives no figure `vias`");
 }
 

@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::support::{BEST, Desk, WORST, assert_has, first_case, gzip, outcomes, submission, zip};
+use crate::support::{BEST, Desk, WORST, assert_has, first_case, gzip, holds, outcomes, submission, zip};
 
 fn script(body: &str) -> Vec<u8> {
     format!("#!/bin/sh\n{body}\n").into_bytes()
@@ -97,6 +97,7 @@ fn a_canvas_download() {
         ("loose_LATE_12_903_my_part-1.sh", BEST.as_bytes()),
         ("LATE_anon_x7Qz_904_run", &best),
     ]);
+    desk.write("results/overrides.toml", "accept = ['lateness', 'which_program']");
     let results = desk.write("download.zip", download).json("grade lab download.zip", 0);
     assert_eq!(
         json!(outcomes(&results)),
@@ -245,8 +246,8 @@ fn a_root_below_another_program_is_pointed_out() {
     let desk = Desk::with_lab("");
     desk.write("class/two/starter/run", script(BEST)).write("class/two/mine.c", "int main() {}");
     assert_has(
-        &desk.grade()["warnings"],
-        "two is built and run in starter/, where the lab's files are, but also has mine.c",
+        holds(&desk.grade(), "two"),
+        "which_program: it is built and run in starter/, but also has mine.c",
     );
 }
 
@@ -282,7 +283,7 @@ fn a_students_own_numbered_files_keep_their_names() {
     desk.write("class/both_15_908_run", script(BEST)).write("class/both_15_909_run-1", script(WORST));
     let results = desk.grade();
     assert!(outcomes(&results).values().all(|outcome| outcome == "ok 2"), "{:?}", outcomes(&results));
-    assert_has(&results["warnings"], "both_15 has both run and run-1");
+    assert_has(holds(&results, "both_15"), "which_program: it has both run and run-1");
 }
 
 /// A zip of one file, whose name is these bytes as they are.

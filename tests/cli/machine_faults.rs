@@ -5,7 +5,7 @@ use std::process::Command;
 use assert_cmd::assert::OutputAssertExt;
 use serde_json::{Value, json};
 
-use crate::support::{BEST, BINARY, Desk, Kernel, assert_has, first_case, outcomes};
+use crate::support::{BEST, BINARY, Desk, Kernel, assert_has, first_case, holds, outcomes};
 
 const BUILDS: &str = "build = 'sh build'\nrepeats = 1";
 /// Needs 30 MB of stack.
@@ -71,7 +71,7 @@ fn a_missing_compiler_is_nobodys_zero_and_no_missing_tool_sticks() {
         json!({ "compiler": "harness_error", "unknown": "build_failed", "interpreter": "harness_error" })
     );
     assert_has(&first_case(&results, "compiler")["reason"], "this machine has no `gcc-99`; install it");
-    assert_has(&results["warnings"], "unknown may not be at fault: this machine has no `course-cc`");
+    assert_has(holds(&results, "unknown"), "missing_tool: this machine has no `course-cc`");
 
     desk.write("tools/bin/gcc-99", "#!/bin/sh")
         .write("tools/bin/course-cc", "#!/bin/sh")

@@ -35,6 +35,8 @@ mod floorplan;
 mod floorplan_lab;
 mod grade;
 #[cfg(target_os = "linux")]
+mod holds;
+#[cfg(target_os = "linux")]
 mod honest_programs;
 mod inputs_and_outputs;
 mod intake;

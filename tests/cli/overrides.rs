@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::support::{BEST, Desk, assert_has, first_case, outcomes, repository, submission, zip};
+use crate::support::{BEST, Desk, assert_has, first_case, holds, outcomes, repository, submission, zip};
 
 #[test]
 fn an_override_changes_one_submission_and_its_reason_reaches_everyone() {
@@ -105,7 +105,10 @@ fn a_mistake_in_the_overrides_is_named_with_its_line() {
         desk.write("results/overrides.toml", "version = 2").refusal("grade lab class"),
         "has version 2",
     );
-    assert_has(desk.refusal("grade lab class --overrides absent.toml"), "absent.toml");
+    assert_has(
+        desk.write("results/overrides.toml", "").refusal("grade lab class --overrides absent.toml"),
+        "absent.toml",
+    );
 }
 
 /// `tests/data/overrides-v1` must never be written again.
@@ -117,5 +120,8 @@ fn overrides_of_version_1_apply_whole() {
     let results = desk.grade();
     assert_eq!(first_case(&results, "crashes")["cost"], 5);
     assert_eq!(submission(&results, "crashes")["override"]["adjust"], -5.0);
-    assert_has(&results["warnings"], "crashes has changed since `pdlab rescue` wrote its override");
+    assert_has(
+        holds(&results, "crashes"),
+        "outdated: it has changed since `pdlab rescue` wrote its override",
+    );
 }

@@ -1,6 +1,6 @@
 //! A student's program cannot use pdlab's own solvers.
 
-use crate::support::{BEST, BINARY, Desk, Kernel, assert_has, outcomes};
+use crate::support::{BEST, BINARY, Desk, Kernel, assert_has, holds, outcomes};
 
 #[test]
 fn no_installed_copy_can_be_run_or_read() {
@@ -35,9 +35,9 @@ fn a_submission_that_carries_one_is_flagged() {
     desk.student("depends", BEST).write("class/depends/Cargo.toml", "[dependencies]\npdlab = \"1\"");
     desk.student("core", BEST).write("class/core/Cargo.toml", "[dependencies]\npdlab-core = \"1\"");
     desk.student("mentions", BEST).write("class/mentions/README", "checked with pdlab check");
-    let warnings = desk.grade()["warnings"].to_string();
-    assert_has(&warnings, "carries carries pdlab itself, in data.bin");
-    assert_has(&warnings, "depends carries pdlab itself, in Cargo.toml");
-    assert_has(&warnings, "core carries pdlab itself, in Cargo.toml");
-    assert!(!warnings.contains("mentions"));
+    let results = desk.grade();
+    for (id, file) in [("carries", "data.bin"), ("depends", "Cargo.toml"), ("core", "Cargo.toml")] {
+        assert_has(holds(&results, id), &format!("carries_pdlab: it carries pdlab itself, in {file}"));
+    }
+    assert!(!holds(&results, "mentions").contains("carries_pdlab"));
 }

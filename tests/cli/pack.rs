@@ -7,7 +7,7 @@ use std::process::Command;
 use assert_cmd::assert::OutputAssertExt;
 use serde_json::Value;
 
-use crate::support::{BEST, BINARY, Desk, RING, assert_has, outcomes, submission};
+use crate::support::{BEST, BINARY, Desk, RING, assert_has, holds, outcomes, submission};
 
 /// Unpacks `pack.zip` onto a desk of its own.
 fn unpacked(desk: &Desk) -> (Desk, BTreeMap<String, Vec<u8>>) {
@@ -166,7 +166,7 @@ fn a_copy_by_hand_loads_without_its_hidden_cases_and_says_what_is_left_out() {
         (&outcomes(&results)["best"][..], results["rules"]["max_points"].as_f64()),
         ("ok 2", Some(70.0))
     );
-    assert_has(&results["warnings"], "`Hidden` is left out");
+    assert_has(holds(&results, "best"), "lab_rule: the award `Hidden` is left out");
 }
 
 /// Its checker reads `limit.txt`, whose name it builds from parts.

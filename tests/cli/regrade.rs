@@ -64,8 +64,7 @@ fn a_file_of_overrides_holds_until_another_is_named() {
     desk.json("grade lab class --overrides results/overrides.toml", 0);
     assert_eq!(points(&desk.grade()), json!([100.0, 35.0]));
     let results = desk.write("none.toml", "").json("grade lab class --overrides none.toml", 0);
-    assert_has(&results["warnings"], "overrides.toml does not apply");
-    assert_has(&results["warnings"], "the overrides of b are gone");
+    assert_eq!(points(&results), json!([100.0, 35.0]), "the folder's own file applies too");
 }
 
 #[test]
@@ -106,10 +105,14 @@ fn a_copy_of_the_course_goes_by_its_own_file_of_overrides() {
     desk.write("one/decisions.toml", PENALTY)
         .json("grade lab class --out one/results --overrides one/decisions.toml", 0);
     desk.copy(&desk.path("one"), "two");
-    desk.edit("two/decisions.toml", "-50", "-1").write("two/results/overrides.toml", PENALTY);
+    desk.edit("two/decisions.toml", "-50", "-1");
     let results = desk.json("grade lab class --out two/results", 0);
     assert_eq!(points(&results), json!([99.0, 85.0]));
-    assert_has(&results["warnings"], "overrides.toml does not apply");
+    desk.write("two/results/overrides.toml", PENALTY);
+    assert_has(
+        desk.refusal("grade lab class --out two/results"),
+        "has another entry in two/results/overrides.toml",
+    );
 }
 
 #[test]

@@ -6,7 +6,7 @@ use crate::support::{BEST, Desk, WORST, assert_has};
 #[cfg(target_os = "linux")]
 fn feedback_reads_like_this() {
     let desk = Desk::with("tests/data/v1");
-    desk.grade();
+    desk.write("results/overrides.toml", "accept = ['lateness']").grade();
     insta::assert_snapshot!(
         desk.read("results/feedback/boasts.txt") + "\n\n" + &desk.read("results/feedback/drops-a-cell.txt")
     );

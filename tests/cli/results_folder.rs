@@ -35,8 +35,13 @@ fn only_never_drops_another_student() {
         json!(outcomes(&results)),
         json!({ "singled-out": "ok 6", "changes": "ok 2", "leaves": "ok 2", "joins": "harness_error" })
     );
-    assert_eq!(submission(&results, "singled-out")["points"], submission(&before, "singled-out")["points"]);
-    desk.run("export results").success().stderr(predicates::str::contains("--only left out changes, leaves"));
+    assert_eq!(
+        submission(&results, "singled-out")["provisional_points"],
+        submission(&before, "singled-out")["points"]
+    );
+    desk.run("export results")
+        .success()
+        .stderr(predicates::str::contains("outdated (changes, leaves): --only has left it out"));
     assert_eq!(
         json!(outcomes(&desk.json("grade lab class --drop-absent", 0))),
         json!({ "singled-out": "ok 6", "changes": "ok 6", "joins": "ok 2" })

@@ -138,5 +138,8 @@ fn shards_merge_into_the_local_result() {
     desk.edit("elsewhere/journal/shard-3-of-3.jsonl", "\"cpu\":\"", "\"cpu\":\"another ");
     let merged = desk.json("merge lab class --out shared --from elsewhere", 0);
     assert_eq!(outcomes(&merged), local);
-    assert_has(&merged["warnings"], "different CPU models");
+    assert_eq!(merged["machines"].as_array().unwrap().len(), 2);
+    desk.edit("lab/lab.toml", "[run]", "[score]\ntime_power = 1\n[run]");
+    let timed = desk.command("merge lab class --out shared --json").output().unwrap().stdout;
+    assert_has(String::from_utf8_lossy(&timed), "\"code\": \"mixed_machines\"");
 }

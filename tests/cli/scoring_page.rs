@@ -31,6 +31,7 @@ fn desk_with_programs() -> Desk {
                 checker = { command = 'cat {output}', legal = 'cost', cost = 'cost' }\n\
                 run = { command = 'sh run {case} {output}', extra_time = 0, accept_outputs = false }\n";
     desk.write("lab/lab.toml", format!("{head}{}", code_block(0)));
+    desk.write("results/overrides.toml", "accept = ['checker', 'suspect_output']");
     desk.write("lab/small.txt", "small").write("lab/large.txt", "large").write("counts/empty", "");
     for row in table("Runs of") {
         let folder = if row[0] == "reference" { "lab/staff".to_owned() } else { format!("class/{}", row[0]) };

@@ -2,20 +2,31 @@
 
 use serde_json::Value;
 
-use crate::support::{Desk, assert_has, outcomes, repository, submission};
+use crate::support::{Desk, assert_has, holds, outcomes, repository, submission};
+
+/// The lines of the journal, without the checker's answers. A grading may have more tests for the checker.
+fn builds_and_runs(desk: &Desk) -> usize {
+    desk.journal_lines("results") - desk.read("results/journal/local.jsonl").matches("the checker on").count()
+}
 
 /// Grades a fixture again. Nothing may run, and no result may change.
 fn assert_opens_whole(desk: &Desk) {
     let stored: Value = serde_json::from_str(&desk.read("results/results.json")).unwrap();
-    let lines = desk.journal_lines("results");
+    let lines = builds_and_runs(desk);
+    desk.run("export results").success();
+    // The first fixture has no times. Its work is on time only as long as its deadline is still to come.
+    desk.write(
+        "lab/lab.toml",
+        desk.read("lab/lab.toml").replace("2030-03-01T23:59:00-08", "9030-03-01T23:59:00-08"),
+    );
     for _ in 0..2 {
         let results = desk.grade();
-        assert_eq!(desk.journal_lines("results"), lines, "something ran again");
+        assert_eq!(builds_and_runs(desk), lines, "something ran again");
         assert_eq!(outcomes(&results), outcomes(&stored));
         for old in stored["submissions"].as_array().unwrap() {
             let new = submission(&results, old["id"].as_str().unwrap());
             for key in ["rank", "points", "score"] {
-                assert_eq!(new[key], old[key], "{key} of {}", old["id"]);
+                assert_eq!(new[key], old[key], "{key} of {} with {}", old["id"], new["holds"]);
             }
         }
     }
@@ -47,7 +58,10 @@ fn results_that_are_stored_under_the_digest_of_their_inputs_open_whole() {
 #[test]
 #[cfg(target_os = "linux")]
 fn a_class_with_wrapper_folders_and_remembered_sheets_opens_whole() {
-    assert_opens_whole(&Desk::with("tests/data/class-v1"));
+    let desk = Desk::with("tests/data/class-v1");
+    assert_opens_whole(desk.write("results/overrides.toml", "accept = ['missing_module']"));
+    let results = desk.write("results/overrides.toml", "").grade();
+    assert_has(holds(&results, "lacks-a-module"), "missing_module: course is missing");
 }
 
 #[test]

@@ -74,7 +74,9 @@ impl Desk {
         let desk = Self::new();
         desk.write("lab/ring.hgr", RING);
         let head = "version = 1\nname = 'Ring'\nproblem = 'partition'\n[[case]]\nname = 'ring'\ninput = 'ring.hgr'\n";
-        desk.write("lab/lab.toml", format!("{head}[run]\ncommand = './run {{input}} {{output}}'\n{more}\n"));
+        let outputs = if more.contains("accept_outputs") { "" } else { "accept_outputs = true\n" };
+        let run = format!("[run]\n{outputs}command = './run {{input}} {{output}}'");
+        desk.write("lab/lab.toml", format!("{head}{run}\n{more}\n"));
         desk
     }
 
@@ -221,6 +223,15 @@ pub fn outcomes(results: &Value) -> BTreeMap<String, String> {
         .iter()
         .map(|submission| (submission["id"].as_str().unwrap().to_owned(), cases(submission)))
         .collect()
+}
+
+/// A submission's holds, as in `lateness: the download has no time for it; pass a sheet`.
+pub fn holds(results: &Value, id: &str) -> String {
+    let in_words = |hold: &Value| {
+        let [code, message, remedy] = ["code", "message", "remedy"].map(|key| hold[key].as_str().unwrap());
+        format!("{code}: {message}; {remedy}\n")
+    };
+    submission(results, id)["holds"].as_array().unwrap().iter().map(in_words).collect()
 }
 
 pub fn codes(report: &Value) -> Vec<&str> {

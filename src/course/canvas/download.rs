@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use pdlab_core::error::Result;
 
 use super::file_name::{self, Reading};
+use crate::doubt::{Hold, HoldCode};
 use crate::submission::{Entry, Found, Layout, Person, Submission, Upload};
 
 pub const LAYOUT: Layout = Layout { has, take };
@@ -32,7 +33,9 @@ fn take(entries: &mut Vec<Entry>, found: &mut Found) -> Result<()> {
     for attachment in attachments {
         found.add_piece(piece(attachment));
     }
-    found.warnings.extend(found.submissions[first_new..].iter().filter_map(two_versions));
+    for submission in &mut found.submissions[first_new..] {
+        submission.holds.extend(two_versions(submission));
+    }
     Ok(())
 }
 
@@ -71,14 +74,12 @@ fn piece(Attachment { entry, reading }: Attachment) -> Submission {
     }
 }
 
-/// A warning, if a file may be a later version of another. Both keep their names, since both may be needed.
-fn two_versions(submission: &Submission) -> Option<String> {
+/// A hold, if a file may be a later version of another. Both keep their names, since both may be needed.
+fn two_versions(submission: &Submission) -> Option<Hold> {
     let is_there = |name: &String| submission.uploads.iter().any(|other| other.name == *name);
     let upload =
         submission.uploads.iter().find(|upload| upload.original_name.as_ref().is_some_and(is_there))?;
     let original = upload.original_name.as_ref()?;
-    Some(format!(
-        "{} has both {original} and {}; if one replaces the other, remove the older",
-        submission.id, upload.name
-    ))
+    let message = format!("it has both {original} and {}", upload.name);
+    Some(HoldCode::WhichProgram.because(message, "if one replaces the other, remove the older"))
 }

@@ -7,6 +7,7 @@ use pdlab_core::formats::source::Source;
 use yaml_rust2::{Yaml, YamlLoader};
 
 use super::container;
+use crate::doubt::HoldCode;
 use crate::submission::{Entry, Found, Identity, Layout, Person, Submission, Time, Upload};
 
 pub const LAYOUT: Layout =
@@ -68,7 +69,11 @@ fn keep_latest(mut submissions: Vec<Submission>, found: &mut Found) {
     submissions.sort_by_key(|submission| std::cmp::Reverse(submission.submitted_at));
     for submission in submissions {
         let has_ids = submission.identity.people.iter().any(|person| !person.ids.is_empty());
-        match found.submissions.iter().find(|later| has_ids && later.identity == submission.identity) {
+        match found.submissions.iter_mut().find(|later| has_ids && later.identity == submission.identity) {
+            Some(later) if submission.submitted_at.is_none() => {
+                let message = format!("{} is from the same students, and has no time", submission.id);
+                later.holds.push(HoldCode::WhichProgram.because(message, "remove the earlier one"));
+            }
             Some(later) => {
                 found.warnings.push(format!("{} is replaced by the later {}", submission.id, later.id))
             }

@@ -17,7 +17,7 @@ pub fn export(results: &Results, request: &Request) -> Result<Export> {
     let remarks = [feedback.notes.clone(), words::rules(results)].concat().join("\n");
     let json = json!({
         // Gradescope needs a number even where nothing was sent.
-        "score": submission.points.unwrap_or(0.0),
+        "score": submission.earned_points().unwrap_or(0.0),
         "execution_time": seconds.ceil() as u64,
         "output": format!("{remarks}\n{}", feedback.build_text()),
         "output_format": "text",

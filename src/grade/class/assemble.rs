@@ -3,7 +3,7 @@
 use pdlab_core::error::Result;
 
 use super::class_runs::ClassRuns;
-use super::{changes, outliers, similar, warnings};
+use super::{changes, outliers, similar};
 use crate::grade::judging::checks::Checks;
 use crate::grade::options::{Comments, Marks};
 use crate::grade::results::{Results, Rules, SubmissionResult};
@@ -77,13 +77,9 @@ fn assemble(
         results.submissions.push(result);
     }
     score_class(&mut results);
-    if lab.kind().has_outside_checker {
-        outliers::flag(&mut results);
-    }
+    outliers::flag(&mut results);
     results.similar = similar::groups(plan, &results.cases, &results.submissions);
     results.machines = class_runs.machines();
-    results.warnings.extend(warnings::find(lab, plan.cases, &results));
-    results.warnings.extend(warnings::unclear_submissions(plan));
     results
 }
 

@@ -70,13 +70,18 @@ pub fn between(before: &Results, now: &Results) -> Option<Changes> {
         (true, true) => OTHER_RELEASE,
     };
     let mut points = Vec::new();
-    for (old, new) in pairs().filter(|(old, new)| old.points != new.points) {
+    for (old, new) in pairs().filter(|(old, new)| old.earned_points() != new.earned_points()) {
         let mut reasons = Comparison { before, now, old, new }.reasons();
         if reasons.is_empty() {
             reasons.push(last_reason.to_owned());
             reasons.extend(difference("rank", or_none(old.rank), or_none(new.rank)));
         }
-        points.push(Change { id: new.id.clone(), from: old.points, to: new.points, reasons });
+        points.push(Change {
+            id: new.id.clone(),
+            from: old.earned_points(),
+            to: new.earned_points(),
+            reasons,
+        });
     }
     (!points.is_empty()).then_some(Changes { in_lab, points })
 }

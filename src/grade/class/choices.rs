@@ -9,7 +9,9 @@ use pdlab_core::formats::atomic;
 use pdlab_core::formats::source::Source;
 use serde::{Deserialize, Serialize};
 
+use super::holds::Acceptances;
 use crate::digest;
+use crate::doubt::HoldCode;
 use crate::grade::options::{Comments, Executor, GradeOptions, HandIn, LibraryDigest, MarkSheet, Marks};
 use crate::grade::results::{Results, Rules, SubmissionResult};
 use crate::grade::running::scratch::path_from;
@@ -43,6 +45,7 @@ pub struct Choices {
     hand_ins: BTreeMap<String, HandIn>,
     /// The sheet that each award's marks came from.
     sheets: BTreeMap<String, Sheet>,
+    pub acceptances: Acceptances,
     /// This is no choice. It is stored for machines that lack a library, and so cannot compute it.
     library_digest: Option<String>,
 }
@@ -57,12 +60,26 @@ impl Choices {
     /// Those of the results folder. A merge adds those of the folders that it takes runs from.
     pub fn read(options: &GradeOptions) -> Result<Self> {
         let mut choices = Self::read_folder(&options.out)?;
+        Self::check_for_forgotten_overrides(options)?;
         if let Executor::Merge(others) = &options.executor {
             for other in others {
                 choices.add_those_of(other, options)?;
             }
         }
         Ok(choices)
+    }
+
+    /// Releases that stored no choices did not remember the file that `--overrides` named.
+    fn check_for_forgotten_overrides(options: &GradeOptions) -> Result<()> {
+        let out = &options.out;
+        if options.overrides.is_some() || out.join(FILE).exists() || out.join(overrides::FILE).exists() {
+            return Ok(());
+        }
+        let class = Results::read(out).map(|results| results.submissions).unwrap_or_default();
+        if class.iter().all(|submission| submission.decision.is_none()) {
+            return Ok(());
+        }
+        Err(Error::in_file(out.display(), "was graded with overrides; name their file with --overrides"))
     }
 
     fn read_folder(folder: &Path) -> Result<Self> {
@@ -237,10 +254,8 @@ impl Choices {
             submission.submitted_at = hand_in.time.or(submission.submitted_at);
             submission.due.extension = hand_in.extension.or(submission.due.extension);
             if hand_in.is_draft {
-                warnings.push(format!(
-                    "{} is a draft that was never handed in; it is graded all the same",
-                    submission.id
-                ));
+                let hold = HoldCode::Draft.because("it is a draft that was never handed in", "remove it");
+                submission.holds.push(hold);
             }
         }
         Ok(warnings)

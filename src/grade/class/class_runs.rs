@@ -191,6 +191,8 @@ impl<'a> ClassRuns<'a> {
             from_outputs: matches!(entrant.work, Work::Outputs(_)),
             is_outdated: matches!(entrant.work, Work::LeftOut),
             digest: entrant.digest.clone(),
+            digest_with_names: entrant.digest_with_names.clone(),
+            holds: entrant.submission.holds.clone(),
             decision: entrant.decision.clone(),
             days_late: late::days_late(self.plan.lab.late.as_ref(), &entrant.submission),
             build_log,

@@ -7,6 +7,7 @@
 //! | `rounds` | making the runs that are missing |
 //! | `extra_runs` | choosing more runs where timing noise could change points |
 //! | `assemble`, with `class_runs`, `similar` and `outliers` | from the journal to the results |
+//! | `holds` | withholding the grades that are in doubt |
 //! | `pictures` | the course's own pictures of the outputs |
 //! | `changes` | whose points differ from the last grading, and why |
 //! | `warnings`, `lazy` | what the staff should know about the results |
@@ -16,6 +17,7 @@ mod changes;
 pub mod choices;
 mod class_runs;
 mod extra_runs;
+pub mod holds;
 pub mod lazy;
 mod outliers;
 pub mod owner;
@@ -75,7 +77,9 @@ pub(crate) fn grade_fully<'a>(lab: &'a Lab, path: &Path, options: &GradeOptions)
     let workspace = Workspace::new()?;
     let mut class = Class::find(lab, path, options, &workspace)?;
     class.warnings.extend(choices.apply_worksheet(lab, options, &mut class.submissions)?);
-    class.warnings.extend(late::warnings(lab.late.as_ref(), &class.submissions));
+    for submission in &mut class.submissions {
+        submission.holds.extend(late::hold(lab.late.as_ref(), submission, jiff::Timestamp::now()));
+    }
     class.paths.extend(choices.sheet_paths());
     owner::check_folder(options)?;
     let journal = open_journal(options)?;
@@ -110,11 +114,14 @@ pub(crate) fn grade_fully<'a>(lab: &'a Lab, path: &Path, options: &GradeOptions)
     warnings.extend(grader.files.closed_in_libraries());
     warnings.append(&mut rounds.warnings);
     warnings.extend(choices.update_marks(options, &results)?);
-    choices.write(&options.out)?;
     if !choices.marks.is_empty() {
-        results = rounds.with_marks(choices.marks, choices.comments)?;
+        results = rounds.with_marks(choices.marks.clone(), choices.comments.clone())?;
     }
-    results.warnings.splice(..0, warnings);
+    results.warnings = warnings;
+    holds::find(&mut results, &checker_runner)?;
+    choices.acceptances.apply(&mut results, &class.overrides.accept, earlier.as_ref());
+    holds::withhold(&mut results);
+    choices.write(&options.out)?;
     complete(&mut results, &plan, &checker_runner, earlier.as_ref())?;
 
     let file = options.out.join(results::FILE);
@@ -132,6 +139,9 @@ fn complete(
     checker_runner: &CheckerRunner,
     earlier: Option<&Results>,
 ) -> Result<()> {
+    results.warnings.extend(warnings::find(plan.lab, results));
+    results.warnings.extend(warnings::ignored_deadline(plan));
+    results.warnings.extend(warnings::detected_code_pages(plan));
     if plan.grader.options().extra_runs != ExtraRuns::Never {
         results.warnings.extend(warnings::close_calls(results));
     }
@@ -141,7 +151,6 @@ fn complete(
     if_better::add(results);
     results.digests = changes::digests_of_lab(plan, checker_runner);
     if let Some(earlier) = earlier {
-        results.warnings.extend(warnings::lost_overrides(earlier, results));
         results.changes = changes::between(earlier, results);
     }
     Ok(())

@@ -2,10 +2,10 @@
 //!
 //! A course's own checker may pass an illegal solution, and that often shows as a cost that is too good.
 //! The rule is the usual one for outliers, by the median and the median absolute deviation, on the logarithms of
-//! the costs. A flag changes no grade.
+//! the costs. A flag is a hold.
 
-use crate::grade::results::{CaseResult, Results};
-use crate::problem::Direction;
+use crate::grade::results::Results;
+use crate::problem::{Cost, Direction};
 
 /// With fewer other results, nothing is known of what is usual.
 const MIN_OTHERS: usize = 3;
@@ -16,22 +16,44 @@ const FACTOR_IF_BETTER: f64 = 1.5;
 const FACTOR_IF_WORSE: f64 = 100.0;
 
 pub fn flag(results: &mut Results) {
+    let has_outside_checker = results.problem.kind().has_outside_checker;
     let goal = results.rules.goal;
     for case in 0..results.cases.len() {
         let entrants = results.submissions.iter().chain(&results.reference);
-        let costs: Vec<Option<f64>> = entrants.map(|entrant| cost_to_compare(&entrant.cases[case])).collect();
+        let costs: Vec<Option<Cost>> = entrants.map(|entrant| entrant.cases[case].exact_cost()).collect();
+        let optimum = results.cases[case].exact_best_known().filter(|_| results.cases[case].best_is_optimal);
         for (index, submission) in results.submissions.iter_mut().enumerate() {
-            let Some(own) = costs[index] else { continue };
-            let others = costs[..index].iter().chain(&costs[index + 1..]).flatten().copied();
+            let Some(own) = &costs[index] else { continue };
+            let others: Vec<&Cost> = costs[..index].iter().chain(&costs[index + 1..]).flatten().collect();
             let result = &mut submission.cases[case];
-            result.review = result.review.take().or_else(|| why_far(own, others.collect(), goal));
+            if let Some(optimum) = optimum.as_ref().filter(|optimum| !optimum.is_as_good_as(own, goal)) {
+                result.review =
+                    Some(format!("its cost of {own} is better than the proven optimum of {optimum}"));
+            } else if has_outside_checker && result.review.is_none() {
+                let why = |usual| {
+                    format!(
+                        "its cost of {own} is far from the class's usual {usual}; has the checker missed a fault?"
+                    )
+                };
+                result.review = usual_if_far(own, others, goal).map(why);
+            }
         }
     }
 }
 
-/// A result with an overflow, or another earlier criterion, is expected to differ in the last.
-fn cost_to_compare(result: &CaseResult) -> Option<f64> {
-    result.value.filter(|_| result.earlier_criteria.iter().all(|&criterion| criterion == 0.0))
+/// Each criterion is compared among those who are equal in all that decide before it.
+fn usual_if_far(own: &Cost, mut others: Vec<&Cost>, goal: Direction) -> Option<f64> {
+    for (index, &criterion) in own.earlier.iter().enumerate() {
+        // These count faults, such as overflow. So 0 is a usual value, and a large one is no sign of a missed fault.
+        let values: Vec<f64> =
+            others.iter().filter_map(|other| Some(1.0 + other.earlier.get(index)?)).collect();
+        let usual = usual_of(1.0 + criterion, values, goal).map(|usual| usual - 1.0);
+        if usual.is_some_and(|usual| goal.oriented(criterion) < goal.oriented(usual)) {
+            return usual;
+        }
+        others.retain(|other| other.earlier.get(index) == Some(&criterion));
+    }
+    usual_of(own.real, others.iter().map(|other| other.real).collect(), goal)
 }
 
 fn median(mut values: Vec<f64>) -> f64 {
@@ -39,7 +61,8 @@ fn median(mut values: Vec<f64>) -> f64 {
     *values.select_nth_unstable_by(middle, f64::total_cmp).1
 }
 
-fn why_far(own: f64, others: Vec<f64>, goal: Direction) -> Option<String> {
+/// The median of the others, if `own` is far from it.
+fn usual_of(own: f64, others: Vec<f64>, goal: Direction) -> Option<f64> {
     if others.len() < MIN_OTHERS {
         return None;
     }
@@ -48,13 +71,9 @@ fn why_far(own: f64, others: Vec<f64>, goal: Direction) -> Option<String> {
     let log_ratio = |cost: f64| (cost.max(0.0) / usual).ln();
     let deviation = median(others.into_iter().map(|cost| log_ratio(cost).abs()).collect());
     let is_better = goal.oriented(own) < goal.oriented(usual);
-    let (factor, side) = if is_better { (FACTOR_IF_BETTER, "better") } else { (FACTOR_IF_WORSE, "worse") };
+    let factor = if is_better { FACTOR_IF_BETTER } else { FACTOR_IF_WORSE };
     let is_far = log_ratio(own).abs() > factor.ln().max(MIN_DEVIATIONS * deviation);
-    is_far.then(|| {
-        format!(
-            "its cost of {own} is far {side} than the class's usual {usual}; has the checker missed a fault?"
-        )
-    })
+    is_far.then_some(usual)
 }
 
 #[cfg(test)]
@@ -62,7 +81,7 @@ mod tests {
     use super::*;
 
     fn is_far(own: f64, others: &[f64]) -> bool {
-        why_far(own, others.to_vec(), Direction::Min).is_some()
+        usual_of(own, others.to_vec(), Direction::Min).is_some()
     }
 
     #[test]
@@ -73,6 +92,19 @@ mod tests {
             [true, true, true, false, false, true]
         );
         assert!(!is_far(50.0, &[60.0, 100.0, 150.0, 400.0]));
+    }
+
+    #[test]
+    fn whichever_criterion_decides_is_compared() {
+        let is_far = |own: [f64; 2], others: [[f64; 2]; 4]| {
+            let cost = |[overflow, length]: [f64; 2]| Cost::new(vec![overflow], length);
+            usual_if_far(&cost(own), others.map(cost).iter().collect(), Direction::Min).is_some()
+        };
+        let overflowing = [[400.0, 1000.0], [410.0, 1010.0], [420.0, 990.0], [405.0, 1005.0]];
+        assert!(is_far([0.0, 1040.0], overflowing) && !is_far([390.0, 100.0], overflowing));
+        assert!(is_far([7.0, 100.0], overflowing.map(|[_, length]| [7.0, length])));
+        assert!(!is_far([900.0, 100.0], overflowing.map(|[_, length]| [0.0, length])));
+        assert!(!is_far([0.0, 1000.0], [[0.0, 1000.0], [1.0, 990.0], [2.0, 980.0], [4.0, 970.0]]));
     }
 
     #[test]

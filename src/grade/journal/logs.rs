@@ -5,6 +5,8 @@ use std::sync::LazyLock;
 
 use regex_lite::Regex;
 
+use crate::doubt::HoldCode;
+
 /// Only the start of a longer line is quoted.
 const MAX_CHARACTERS: usize = 200;
 
@@ -70,6 +72,17 @@ impl MissingItem {
                 "{name} is missing; if it is not the student's own, install it or add its folder to `read`, and grade again"
             ),
         }
+    }
+}
+
+/// The kind of hold that goes with a stored remedy. Those above are told by their words.
+pub fn hold_for(remedy: &str) -> HoldCode {
+    if remedy.starts_with("this machine has no `") {
+        HoldCode::MissingTool
+    } else if remedy.contains(" is missing; ") {
+        HoldCode::MissingModule
+    } else {
+        HoldCode::Sandbox
     }
 }
 

@@ -46,6 +46,8 @@ pub struct CheckerTest<'a> {
     pub results: &'a Results,
     /// The case's place in the lab.
     pub index: usize,
+    /// Whether the submissions are the staff's examples. A student's output may have a second half that nothing needs.
+    pub has_examples: bool,
     pub damages_solution: bool,
 }
 
@@ -73,7 +75,8 @@ impl CheckerTest<'_> {
         if let Some(known) = self.checker_runner.known_solution(self.case())? {
             return Ok(Some(known));
         }
-        let entrants = self.results.submissions.iter().chain(&self.results.reference);
+        let examples = self.results.submissions.iter().filter(|_| self.has_examples);
+        let entrants = examples.chain(&self.results.reference);
         let on_case = entrants.map(|entrant| &entrant.cases[self.index]);
         let example =
             on_case.filter(|result| result.verdict.is_legal()).find_map(|result| result.output.as_ref());
@@ -102,8 +105,11 @@ impl CheckerTest<'_> {
                 self.results,
             ));
         }
-        let bytes = first_half(&good).to_vec();
-        no_solutions.push(BadFile { what: "the first half of a solution".to_owned(), bytes });
+        // Half of a single number is another number.
+        if good.trim_ascii().iter().any(u8::is_ascii_whitespace) {
+            let bytes = first_half(&good).to_vec();
+            no_solutions.push(BadFile { what: "the first half of a solution".to_owned(), bytes });
+        }
         no_solutions.extend(words_of_success(case, &checked.log));
         self.require_rejection(no_solutions, checked.cost.as_ref(), findings)?;
         if self.damages_solution
@@ -123,7 +129,9 @@ impl CheckerTest<'_> {
         for trial in self.trials(files, good_cost)? {
             let problem =
                 format!("the checker passes {}; `legal` must be stricter, or `illegal` wider", trial.what);
-            if trial.passed && !findings.problems.contains(&problem) {
+            // In a grading, a pass without a cost is a harness error, and so gives no wrong grade.
+            let is_fault = trial.passed && (self.has_examples || trial.cost.is_some());
+            if is_fault && !findings.problems.contains(&problem) {
                 findings.problems.push(problem);
             }
             findings.trials.push(trial);

@@ -17,6 +17,7 @@ pub use self::case::{CaseResult, IfBetter, MadePicture, Repeat, Uncertainty};
 pub use self::rules::{CaseInfo, Rules};
 pub use self::submission::{PointLine, PointRange, SubmissionResult};
 pub use self::verdict::Verdict;
+use crate::doubt::HoldCode;
 use crate::lab::Award;
 use crate::problem::ProblemKind;
 use crate::sandbox::machine::Machine;
@@ -53,7 +54,9 @@ pub struct Results {
     /// `None` unless this grading has changed the points of an earlier one.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) changes: Option<Changes>,
-    /// Things that whoever hands out the grades should know.
+    /// The holds that the staff have accepted for the whole class. `None` in the results of an earlier release.
+    pub(crate) accepted: Option<Vec<HoldCode>>,
+    /// Things that whoever hands out the grades should know. None of them changes a grade.
     pub warnings: Vec<String>,
 }
 
@@ -76,7 +79,7 @@ pub struct Changes {
     pub points: Vec<Change>,
 }
 
-/// One submission whose points have changed. They are missing where it had or has no grade.
+/// One submission whose points have changed, final or provisional. They are missing where there are neither.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Change {
     pub id: String,
@@ -110,6 +113,7 @@ impl Results {
             machines: Vec::new(),
             digests: BTreeMap::new(),
             changes: None,
+            accepted: None,
             warnings: Vec::new(),
         }
     }
@@ -142,11 +146,12 @@ impl Results {
         self.cost_name.as_deref().unwrap_or(self.problem.kind().cost_name)
     }
 
-    /// Whether the grader failed at what it was asked to do, which leaves out those not singled out.
-    pub(crate) fn has_failed(&self) -> bool {
-        let mut asked_for =
+    /// Why the grader failed at what it was asked to do, which leaves out those not singled out.
+    pub(crate) fn first_failure(&self) -> Option<&str> {
+        let asked_for =
             self.submissions.iter().chain(&self.reference).filter(|submission| !submission.is_outdated);
-        asked_for.any(SubmissionResult::has_harness_error)
+        let mut results = asked_for.flat_map(|submission| &submission.cases);
+        Some(&results.find(|result| result.verdict == Verdict::HarnessError)?.reason)
     }
 
     /// Those whose points could still change with timing noise, by more than 0.5% of the maximum.

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::case::CaseResult;
 use super::verdict::Verdict;
+use crate::doubt::Hold;
 use crate::lab::Award;
 use crate::lab::overrides::Override;
 use crate::problem::ClaimCheck;
@@ -20,8 +21,13 @@ pub struct SubmissionResult {
     pub id: String,
     /// From 1; ties share a rank. `None` after a harness error, and if nothing was sent.
     pub rank: Option<usize>,
-    /// `None` after a harness error, if nothing was sent, and while a mark from the staff is.
+    /// `None` while the grade is on hold, and if nothing was sent.
     pub points: Option<f64>,
+    /// What `points` would be without the holds. `None` if there are none, and after a harness error.
+    pub provisional_points: Option<f64>,
+    /// The doubts that keep the grade from being final.
+    #[serde(default)]
+    pub holds: Vec<Hold>,
     /// The weighted geometric mean of the cases' scores, if every case is `ok`.
     pub score: Option<f64>,
     /// In the lab's order.
@@ -31,9 +37,12 @@ pub struct SubmissionResult {
     /// Those of its uploads that have a number in the course system.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) attachments: Vec<Attachment>,
-    /// Of its files.
+    /// Of the content of its files.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) digest: Option<String>,
+    /// Of its files and their names.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) digest_with_names: Option<String>,
     /// It is graded from finished output files, and no program of it was run.
     #[serde(default)]
     pub(crate) from_outputs: bool,
@@ -75,6 +84,11 @@ pub struct PointLine {
 }
 
 impl SubmissionResult {
+    /// Final or provisional.
+    pub(crate) fn earned_points(&self) -> Option<f64> {
+        self.points.or(self.provisional_points)
+    }
+
     pub(crate) fn has_harness_error(&self) -> bool {
         self.cases.iter().any(|case| case.verdict == Verdict::HarnessError)
     }

@@ -5,6 +5,7 @@ use pdlab_core::formats::text::excerpt;
 use super::keys::Keys;
 use super::old_keys::OldKeys;
 use crate::code_page::CodePage;
+use crate::doubt::{Hold, HoldCode};
 use crate::grade::journal::record::Record;
 use crate::lab::Run;
 use crate::lab::overrides::Override;
@@ -32,11 +33,10 @@ pub struct Entrant {
     pub work: Work,
     /// The digest of its source code.
     pub sources: Option<String>,
-    /// The digest of all its files.
+    /// The digest of all its files, without their names and with them.
     pub digest: Option<String>,
+    pub digest_with_names: Option<String>,
     pub decision: Option<Override>,
-    /// From [`warning_about`].
-    pub warning: Option<String>,
     /// What the names in its archives were taken to be in, if the staff did not say.
     pub detected_code_page: Option<CodePage>,
     /// How it is built and run.
@@ -57,8 +57,8 @@ impl Entrant {
             work,
             sources: None,
             digest: None,
+            digest_with_names: None,
             decision: None,
-            warning: None,
             detected_code_page: None,
             run,
             keys: Keys::default(),
@@ -69,28 +69,26 @@ impl Entrant {
     }
 }
 
-/// Why the staff should look whether a submission is the student's own work, and is run as they meant.
-pub fn warning_about(tree: &Tree, decision: Option<&Override>) -> Option<String> {
-    let unopened =
-        || Some(format!("is graded without an archive that pdlab cannot open: {}", tree.unopened()?));
-    carried_pdlab(tree).or_else(unopened).or_else(|| unclear_program(tree, decision))
-}
-
-fn carried_pdlab(tree: &Tree) -> Option<String> {
-    let (name, _) = tree.all_files().find(|(name, bytes)| own_copies::is_one(name, bytes))?;
-    Some(format!("carries pdlab itself, in {}; look whether it uses the reference solver", excerpt(name)))
-}
-
-fn unclear_program(tree: &Tree, decision: Option<&Override>) -> Option<String> {
-    let Some(decision) = decision else {
-        let root = tree.root();
-        let program = tree.program_above_root()?;
-        return Some(format!(
-            "is built and run in {root}, where the lab's files are, but also has {program}; is that its program?"
-        ));
-    };
-    let has_changed = decision.rescued.as_ref().is_some_and(|digest| *digest != tree.content_digest());
-    let warning = "has changed since `pdlab rescue` wrote its override, which still applies; \
-                 delete that to grade it as it is";
-    has_changed.then(|| warning.to_owned())
+/// The doubts whether a submission is the student's own work, and is run as they meant.
+pub fn holds_of_files(tree: &Tree, decision: Option<&Override>) -> Vec<Hold> {
+    let mut holds = Vec::new();
+    if let Some((name, _)) = tree.all_files().find(|(name, bytes)| own_copies::is_one(name, bytes)) {
+        let message = format!("it carries pdlab itself, in {}", excerpt(name));
+        holds.push(HoldCode::CarriesPdlab.because(message, "look whether it uses the reference solver"));
+    }
+    if let Some(archive) = tree.unopened() {
+        let message = format!("it is graded without an archive that pdlab cannot open: {archive}");
+        holds.push(HoldCode::WhichProgram.because(message, "unpack it in its place"));
+    }
+    let is_chosen = decision.is_some_and(|decision| decision.root.is_some() || decision.changes_run());
+    if let Some(program) = tree.program_above_root().filter(|_| !is_chosen) {
+        let message = format!("it is built and run in {}, but also has {program}", tree.root());
+        holds.push(HoldCode::WhichProgram.because(message, "if that is its program, give it an override"));
+    }
+    let rescued = decision.and_then(|decision| decision.rescued.as_ref());
+    if rescued.is_some_and(|digest| *digest != tree.content_digest()) {
+        let message = "it has changed since `pdlab rescue` wrote its override";
+        holds.push(HoldCode::Outdated.because(message, "delete that override"));
+    }
+    holds
 }

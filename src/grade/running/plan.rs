@@ -162,20 +162,20 @@ impl<'a> Plan<'a> {
     }
 
     /// Opens a submission, as its override says if it has one.
-    pub fn open(&self, submission: Submission, overrides: &Overrides) -> Result<Entrant> {
+    pub fn open(&self, mut submission: Submission, overrides: &Overrides) -> Result<Entrant> {
         let decision = overrides.get(&submission.id).cloned();
         let error = |cause: String| overrides.error(&submission.id, &cause);
         let run = decision.clone().unwrap_or_default().applied_to(&self.run).map_err(error)?;
         let work = match intake::open(self.lab, &run, &submission) {
             Ok(tree) if tree.is_empty() => Work::Nothing,
             Ok(tree) => {
-                let warning = entrant::warning_about(&tree, decision.as_ref());
+                submission.holds.extend(entrant::holds_of_files(&tree, decision.as_ref()));
                 let detected_code_page = tree.code_page().filter(|_| submission.code_page.is_none());
                 return Ok(Entrant {
                     decision,
-                    warning,
                     sources: tree.source_digest(),
                     digest: Some(tree.content_digest()),
+                    digest_with_names: Some(tree.digest_with_names()),
                     detected_code_page,
                     ..self.look_into(submission, &tree, run)?
                 });
@@ -223,7 +223,11 @@ impl<'a> Plan<'a> {
             return outputs::collect(self.lab, self.cases, tree, self.journal).map(Some);
         }
         let has_sources = tree.source_digest().is_some();
-        if !run.accept_outputs || has_sources || tree.has_executable() || tree.has_any(&run.files()) {
+        if run.accept_outputs == Some(false)
+            || has_sources
+            || tree.has_executable()
+            || tree.has_any(&run.files())
+        {
             return Ok(None);
         }
         let records = outputs::collect(self.lab, self.cases, tree, self.journal)?;

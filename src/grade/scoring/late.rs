@@ -1,13 +1,11 @@
 //! How many days late a submission is, and where that cannot be told.
 
-use std::collections::BTreeMap;
-
 use jiff::tz::TimeZone;
 use jiff::{Timestamp, ToSpan, ZonedDateTime};
-use pdlab_core::formats::text::some_of;
 
+use crate::doubt::{Hold, HoldCode};
 use crate::lab::Late;
-use crate::submission::{Submission, Time};
+use crate::submission::Submission;
 
 /// What the days late of a submission go by.
 enum Basis {
@@ -60,52 +58,66 @@ fn started_days(deadline: &ZonedDateTime, submitted: Timestamp) -> u32 {
     (at_least..).find(|&days| !ends_before(days)).unwrap_or(at_least) as u32
 }
 
-/// A warning for each way in which `[late]` could not be applied as it is written.
-pub fn warnings(late: Option<&Late>, submissions: &[Submission]) -> Vec<String> {
-    let Some(late) = late else { return Vec::new() };
-    let mut ids_by_warning = BTreeMap::<&str, Vec<&str>>::new();
-    for submission in submissions.iter().filter(|submission| !submission.uploads.is_empty()) {
-        if let Some(warning) = warning(late, submission) {
-            ids_by_warning.entry(warning).or_default().push(&submission.id);
+/// `None` if the days late are known, or cost nothing.
+pub fn hold(late: Option<&Late>, submission: &Submission, now: Timestamp) -> Option<Hold> {
+    const GIVE_TIMES: &str = "pass a sheet with the times as --worksheet, or give `days` under [late]";
+    let late = late.filter(|late| late.costs_points() && !submission.uploads.is_empty())?;
+    let has_time = submission.submitted_at.is_some();
+    let is_download = !submission.identity.people.is_empty();
+    let (message, remedy) = match basis(late, submission) {
+        Basis::Time { .. } if depends_on_time_zone(late, submission) => {
+            ("the time has no zone, and the zone decides the days late", "set `time_zone` under [late]")
         }
-    }
-    ids_by_warning.into_iter().map(|(warning, ids)| warning.replace("IDS", &some_of(ids, 5))).collect()
+        Basis::Stated(1..) => ("the download says that it is late, but not by how much", GIVE_TIMES),
+        // Work that is here before the deadline is on time.
+        Basis::Unknown if late.deadline().is_some_and(|deadline| now < deadline.timestamp()) => return None,
+        Basis::Unknown if late.deadline().is_some() => ("the download has no time for it", GIVE_TIMES),
+        // Without a deadline and without times, `days` lists all who are late.
+        Basis::Unknown if has_time || is_download && late.days.is_empty() => {
+            ("[late] has no `deadline`", "set it, or list those who are late under `days`")
+        }
+        _ => return None,
+    };
+    Some(HoldCode::Lateness.because(message, remedy))
 }
 
-fn warning(late: &Late, submission: &Submission) -> Option<&'static str> {
-    let has_deadline = late.deadline().is_some();
-    let is_on_wall_clock = matches!(submission.submitted_at, Some(Time::WallClock(_)));
-    match basis(late, submission) {
-        Basis::Time { .. } if is_on_wall_clock && late.time_zone.is_none() => Some(
-            "the times of IDS have no time zone, and are read with the deadline's offset; set `time_zone` under [late]",
-        ),
-        Basis::Stated(_) if has_deadline || !late.grace.is_zero() => Some(
-            "`deadline` and `grace` are not applied to IDS: the download only says who is late, which counts as one day; \
-             pass a sheet with their times as --worksheet, or give `days` under [late]",
-        ),
-        Basis::Stated(1..) if late.costs_points() => Some(
-            "the download says that IDS came late, but not by how much, so it counts as one day; `days` under [late] corrects that",
-        ),
-        Basis::Unknown if has_deadline => Some(
-            "the deadline is not applied to IDS, who count as on time: the download has no readable time for them; \
-             pass a sheet with their times as --worksheet, or give `days` under [late]",
-        ),
-        Basis::Unknown
-            if late.costs_points() && (submission.submitted_at.is_some() || late.days.is_empty()) =>
-        {
-            Some("[late] has no `deadline`, so IDS count as on time")
-        }
-        _ => None,
-    }
+/// Whether the lab has a deadline, and yet the download's own word says who is on time.
+pub fn ignores_deadline(late: &Late, submission: &Submission) -> bool {
+    late.deadline().is_some() && matches!(basis(late, submission), Basis::Stated(0))
+}
+
+fn depends_on_time_zone(late: &Late, submission: &Submission) -> bool {
+    let days_in = |hours_from_utc: i8| {
+        let mut late = late.clone();
+        late.time_zone = Some(TimeZone::fixed(jiff::tz::offset(hours_from_utc)));
+        days_late(Some(&late), submission)
+    };
+    // These are the zones that are furthest west and east.
+    late.time_zone.is_none() && days_in(-12) != days_in(14)
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::submission::{Time, Upload};
 
     fn days(settings: &str, time: &str) -> u32 {
         let submission = Submission { submitted_at: Time::parse(time), ..Submission::default() };
         days_late(Some(&toml::from_str(settings).unwrap()), &submission)
+    }
+
+    #[test]
+    fn a_time_without_a_zone_is_held_only_if_the_zone_matters() {
+        let is_held = |settings: &str, time: &str| {
+            let uploads = vec![Upload::new("run".into(), "run".to_owned())];
+            let submission = Submission { submitted_at: Time::parse(time), uploads, ..Submission::default() };
+            hold(Some(&toml::from_str(settings).unwrap()), &submission, Timestamp::MAX).is_some()
+        };
+        let late = "penalty = 0.1\ndeadline = 2027-03-01T23:59:00-08:00";
+        let times = ["2027-02-27 12:00", "2027-03-01 23:00", "2027-03-01T23:00:00-08:00"];
+        assert_eq!(times.map(|time| is_held(late, time)), [false, true, false]);
+        assert!(!is_held(&format!("{late}\ntime_zone = 'America/Los_Angeles'"), times[1]));
+        assert!(!is_held("deadline = 2027-03-01T23:59:00-08:00", times[1]));
     }
 
     #[test]

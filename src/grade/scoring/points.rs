@@ -15,7 +15,7 @@ use crate::lab::{Award, Scale, round_points};
 
 #[derive(Default)]
 pub struct Grade {
-    /// `None` if the submission cannot be graded, or lacks a mark.
+    /// `None` if the submission cannot be graded. A mark that is missing counts as 0.
     pub points: Option<f64>,
     pub lines: Vec<PointLine>,
     pub within_noise: Option<PointRange>,
@@ -37,8 +37,8 @@ pub fn grade(class: &ClassResults, submission: &SubmissionResult) -> Grade {
     // Most students get no bonus, so its mark may be left out.
     let needs_mark = |award: &Award| award.scale == Scale::Manual && !award.bonus;
     let unmarked = awards.iter().filter(|award| needs_mark(award) && submission.mark(award).is_none());
-    let missing_marks: Vec<String> = unmarked.map(|award| award.name.clone()).collect();
-    Grade { points: missing_marks.is_empty().then_some(points), lines, within_noise, missing_marks }
+    let missing_marks = unmarked.map(|award| award.name.clone()).collect();
+    Grade { points: Some(points), lines, within_noise, missing_marks }
 }
 
 /// The sum of the lines, also if a mark is missing.

@@ -8,7 +8,7 @@ use serde::Serialize;
 
 use crate::grade::class::lazy::{self, LazyStudent};
 use crate::grade::class::rounds::Rounds;
-use crate::grade::class::{Grading, grade_fully};
+use crate::grade::class::{Grading, grade_fully, holds, warnings};
 use crate::grade::judging::checker_tests::{CheckerTest, CheckerTrial};
 use crate::grade::options::{ExtraRuns, GradeOptions};
 use crate::grade::results::{CaseInfo, CaseResult, Results, Verdict};
@@ -40,6 +40,10 @@ pub struct Verification {
 /// `options.out` should be an empty folder, so that everything really runs.
 pub fn verify(lab: &Lab, examples: Option<&Path>, options: &GradeOptions) -> Result<Verification> {
     let options = &GradeOptions { extra_runs: ExtraRuns::Never, ..options.clone() };
+    // The examples have no times, and are not the students whom `days` names.
+    let mut lab = lab.clone();
+    lab.late = None;
+    let lab = &lab;
     let declared_examples = lab.examples.folder.as_ref().map(|folder| lab.folder.join(folder));
     let Grading { results, grader, .. } = match examples.or(declared_examples.as_deref()) {
         Some(examples) => grade_fully(lab, examples, options)?,
@@ -56,9 +60,14 @@ pub fn verify(lab: &Lab, examples: Option<&Path>, options: &GradeOptions) -> Res
         let about = |text: String| format!("case {}: {text}", loaded.case.name);
         problems.extend(loaded.problem.impossibility().or(trial.failure_of_reference()).map(about));
         let damages_solution = cases_to_damage.contains(&index);
-        let findings =
-            CheckerTest { checker_runner: &checker_runner, results: &results, index, damages_solution }
-                .run()?;
+        let findings = CheckerTest {
+            checker_runner: &checker_runner,
+            results: &results,
+            index,
+            has_examples: true,
+            damages_solution,
+        }
+        .run()?;
         checker_trials.extend(findings.trials);
         is_checker_sound &= findings.problems.is_empty();
         problems.extend(findings.problems.into_iter().map(about));
@@ -76,6 +85,9 @@ pub fn verify(lab: &Lab, examples: Option<&Path>, options: &GradeOptions) -> Res
     let mut lazy_students = Vec::new();
     if !results.has_harness_errors() {
         warnings.extend(results.warnings.clone());
+    }
+    for hold in holds::of_lab::of_rules(lab, &grader.cases) {
+        warnings.push(format!("every grade will be on hold, since {}; {}", hold.message, hold.remedy));
     }
     if !results.has_harness_errors() && is_checker_sound {
         lazy_students.extend(lazy::with_the_starter(&results));
@@ -125,6 +137,7 @@ pub(super) fn reference_alone<'a>(lab: &'a Lab, options: &GradeOptions) -> Resul
     let mut results = Rounds::new(&plan, &CheckerRunner::new(&grader), None).run(&lab.folder)?;
     results.warnings.splice(..0, grader.cases.iter().flat_map(|case| case.problem.warnings()));
     results.warnings.extend(grader.files.closed_in_libraries());
+    results.warnings.extend(warnings::find(lab, &results));
     Ok(Grading { results, grader, pruned_bytes: None, dropped: Vec::new() })
 }
 

@@ -17,7 +17,7 @@ pub fn section(lab: &Lab) -> String {
     }
     text += &input_and_output(run, lab);
     text += &surroundings(run, lab);
-    if run.accept_outputs {
+    if run.accept_outputs == Some(true) {
         text += &format!(
             "\nInstead of a program you may hand in {files}. It counts as having taken the whole time limit.\n"
         );

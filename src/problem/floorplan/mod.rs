@@ -159,7 +159,13 @@ impl Problem for Floorplanning {
     }
 
     fn warnings(&self) -> Vec<String> {
-        self.input.warnings_under(self.rules)
+        let mut rules = self.rules;
+        rules.dead_space = self.applied.dead_space;
+        self.input.warnings_under(rules)
+    }
+
+    fn assumed_rule(&self) -> Option<&'static str> {
+        (self.applied.dead_space != self.rules.dead_space).then_some("dead_space")
     }
 
     fn value_of(&self, placeholder: &str) -> Option<String> {

@@ -1,0 +1,75 @@
+//! Putting the grades that are in doubt on hold.
+//!
+//! | File | Job |
+//! |---|---|
+//! | `of_lab` | the doubts about the lab, which hold the whole class |
+//! | `of_results` | the doubts that the results raise |
+//! | `acceptances` | whether the staff have accepted a hold, and for which files |
+
+mod acceptances;
+pub mod of_lab;
+mod of_results;
+
+use pdlab_core::error::Result;
+
+pub use self::acceptances::Acceptances;
+use crate::doubt::{Hold, HoldCode};
+use crate::grade::results::{Results, SubmissionResult, Verdict};
+use crate::grade::running::checker::CheckerRunner;
+use crate::lab::{Award, Measure};
+
+/// Adds every hold to the results, which have those from opening the submissions already.
+pub fn find(results: &mut Results, checker_runner: &CheckerRunner) -> Result<()> {
+    let grader = checker_runner.grader;
+    let mut of_class = of_lab::of_rules(grader.lab, &grader.cases);
+    of_class.extend(of_lab::of_checker(checker_runner, results)?);
+    of_results::add(results, grader.lab, &grader.cases);
+    for submission in &mut results.submissions {
+        // After a harness error, the same cause would be listed twice.
+        if submission.points.is_some() {
+            submission.holds.extend_from_slice(&of_class);
+        } else if submission.sent_nothing() {
+            submission.holds.clear();
+        }
+        submission.holds.sort();
+        submission.holds.dedup();
+    }
+    Ok(())
+}
+
+/// Withholds the points of all who still have a hold, and of those whom a held result could move.
+pub fn withhold(results: &mut Results) {
+    let all_holds = results.submissions.iter().flat_map(|submission| &submission.holds);
+    let mut of_results: Vec<Hold> = all_holds.filter(|hold| hold.code.is_about_result()).cloned().collect();
+    of_results.sort();
+    of_results.dedup();
+    let mut awards = results.all_awards();
+    awards.retain(|award| award.needs_class() && award.points > 0.0);
+    for submission in &mut results.submissions {
+        let has_classmate_in_doubt = of_results.iter().any(|hold| !submission.holds.contains(hold));
+        if has_classmate_in_doubt && awards.iter().any(|award| competes_for(award, submission)) {
+            let message = "its points go by the class, and a classmate's result is on hold";
+            submission.holds.push(HoldCode::Classmate.because(message, "settle that hold"));
+        }
+    }
+    let accepted = results.accepted.clone().unwrap_or_default();
+    for submission in &mut results.submissions {
+        let own = submission.decision.as_ref().map_or(&[][..], |decision| &decision.accept);
+        if accepted.contains(&HoldCode::Classmate) || own.contains(&HoldCode::Classmate) {
+            submission.holds.retain(|hold| hold.code != HoldCode::Classmate);
+        }
+        if !submission.holds.is_empty() {
+            submission.provisional_points = submission.points.take();
+        }
+    }
+}
+
+/// Whether a classmate's result could change what the submission earns of this award.
+fn competes_for(award: &Award, submission: &SubmissionResult) -> bool {
+    let competes = |verdict: Verdict| match award.measure {
+        Measure::Cost => verdict.is_legal(),
+        _ => verdict == Verdict::Ok,
+    };
+    submission.can_be_ranked()
+        && award.cases.iter().any(|case| competes(submission.cases[case.index].verdict))
+}
