@@ -55,3 +55,8 @@ pub fn of_file(path: &Path) -> Result<String> {
     }
     Ok(hasher.finish())
 }
+
+/// `None` for anything else. Reading a pipe would use it up.
+pub fn of_plain_file(path: &Path) -> Option<String> {
+    path.is_file().then(|| of_file(path).ok())?
+}

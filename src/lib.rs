@@ -129,9 +129,9 @@ pub use pdlab_core::place::{Goal, PlaceMethod, PlaceOptions, Placement, place};
 #[cfg(feature = "grading")]
 pub use {
     doubt::{Hold, HoldCode},
-    grade::class::grade,
     grade::options::GradeOptions,
     grade::results::{CaseResult, Results, SubmissionResult, Verdict},
     lab::Lab,
     problem::ProblemKind,
+    report::grade,
 };

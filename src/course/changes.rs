@@ -2,38 +2,54 @@
 
 use pdlab_core::formats::text::{counted, decimal, excerpt};
 
+use super::roster::Roster;
 use super::sheet;
+use super::written::WrittenGrades;
 
 /// Counts students, as their grades are put into a sheet.
-#[derive(Default)]
-pub struct Changes {
+pub struct Changes<'a> {
+    written: &'a mut WrittenGrades,
     set: usize,
     changed: usize,
     left: usize,
-    /// About each grade that may get worse.
+    /// About each grade that gets worse, or that stays although pdlab has another.
     pub warnings: Vec<String>,
 }
 
-impl Changes {
-    /// Notes what `grade` does to a cell that holds `old`. Returns whether the cell must be written.
-    pub fn put(&mut self, old: &str, grade: &str, place: &str) -> bool {
-        if old.is_empty() || old == "-" {
-            self.set += 1;
-            return true;
-        }
-        match (sheet::number(old), sheet::number(grade)) {
-            (Some(before), Some(after)) if before == after => {
+impl<'a> Changes<'a> {
+    /// For the grades in this column of a roster.
+    pub fn new(written: &'a mut WrittenGrades, roster: &Roster, column: usize) -> Self {
+        written.start(roster.students.iter().map(|student| roster.cell(student, column)));
+        Self { written, set: 0, changed: 0, left: 0, warnings: Vec::new() }
+    }
+
+    /// What the cell is to hold that holds `old`, if the submission with this id has `grade`.
+    /// `None` if someone has set it by hand.
+    pub fn put(&mut self, id: &str, old: &str, grade: &str, place: &str) -> Option<String> {
+        let mut cell = grade;
+        match sheet::number(old) {
+            _ if old.is_empty() || old == "-" => self.set += 1,
+            before if before == sheet::number(grade) => {
                 self.leave();
-                return false;
+                cell = old;
             }
-            (Some(before), Some(after)) if before < after => (),
-            (Some(_), _) => self.warnings.push(format!("{place} goes down from {old} to {grade}")),
-            (None, _) => {
-                self.warnings.push(format!("{place} has `{}`, which {grade} replaces", excerpt(old)))
+            Some(before) if self.written.contains(id, before) => {
+                self.changed += 1;
+                if Some(before) > sheet::number(grade) {
+                    self.warnings.push(format!("{place} goes down from {old} to {grade}"));
+                }
+            }
+            _ => {
+                self.leave();
+                let old = excerpt(old);
+                self.warnings.push(format!(
+                    "{place} keeps `{old}`, which was set by hand; empty the cell to give {grade}"
+                ));
+                return None;
             }
         }
-        self.changed += 1;
-        true
+        self.written.add(id, grade);
+        Some(cell.to_owned())
     }
 
     pub fn leave(&mut self) {

@@ -9,11 +9,13 @@ pub use super::exported::Export;
 use super::feedback::FeedbackFiles;
 use super::roster::{self, Role, Roster};
 use super::sheet::Sheet;
+use super::written::WrittenGrades;
 use crate::code_page::CodePage;
-use crate::grade::class::choices::Choices;
+use crate::grade::class::stamp::Stamp;
+use crate::grade::journal::lock::{self, Access, lock_folder};
 use crate::grade::results;
 use crate::grade::results::{Results, SubmissionResult};
-use crate::lab::{Lab, overrides};
+use crate::lab::Lab;
 use crate::report::holds;
 
 /// One value of `pdlab export --format`.
@@ -26,6 +28,8 @@ pub struct Format {
 
 pub enum Writer {
     Results(fn(&Results, &Request) -> Result<Export>),
+    /// It fills in a gradebook, and notes what it has written there.
+    Grades(fn(&Results, &Request, &mut WrittenGrades) -> Result<Export>),
     Feedback(fn(&FeedbackFiles) -> Result<Export>),
     Lab(fn(&Lab, &Request) -> Result<Export>),
 }
@@ -127,31 +131,44 @@ impl Request {
 }
 
 impl Format {
-    /// `folder` holds the results, or the lab.
-    pub fn export(&self, folder: &Path, request: &Request) -> Result<Export> {
+    /// `path` is a results folder or its `results.json`, or else the lab.
+    pub fn export(&self, path: &Path, request: &Request) -> Result<Export> {
         if request.roster.is_some() && !self.takes_roster {
             return Err(Error::invalid("--roster goes with the formats csv and canvas"));
         }
         if request.groups.is_some() && !self.takes_roster && request.worksheet.is_none() {
             return Err(Error::invalid("--groups goes with the formats csv, canvas and moodle"));
         }
-        let results = || Results::read(folder);
-        let (results, mut export) = match self.write {
-            Writer::Lab(write) => return write(&Lab::read(folder)?, request),
-            Writer::Results(write) => {
-                let results = results()?;
-                let export = write(&results, request)?;
-                (results, export)
+        if let Writer::Lab(write) = self.write {
+            return write(&Lab::read(path)?, request);
+        }
+        let is_folder = path.is_dir();
+        let folder =
+            if is_folder { path } else { path.parent().filter(|up| up.is_dir()).unwrap_or(Path::new(".")) };
+        // A copy of the results may lie anywhere, and has nothing to be checked against.
+        let is_stored = (is_folder || path.ends_with(results::FILE)) && folder.join(lock::FILE).exists();
+        let access = if matches!(self.write, Writer::Grades(_)) { Access::Exclusive } else { Access::Shared };
+        let _lock = is_stored.then(|| lock_folder(folder, access)).transpose()?;
+        let results = Results::read(path)?;
+        if is_stored {
+            Stamp::check(folder, &results)?;
+        }
+        let mut export = match self.write {
+            Writer::Results(write) => write(&results, request)?,
+            Writer::Feedback(write) => write(&FeedbackFiles { results: &results, folder })?,
+            Writer::Grades(write) if is_stored => {
+                WrittenGrades::update(folder, self.name, |written| write(&results, request, written))?
             }
-            Writer::Feedback(write) => {
-                let results = results()?;
-                let folder = folder.parent().filter(|_| folder.is_file()).unwrap_or(folder);
-                let export = write(&FeedbackFiles { results: &results, folder })?;
-                (results, export)
-            }
+            Writer::Grades(write) => write(&results, request, &mut WrittenGrades::default())?,
+            Writer::Lab(_) => Export::default(),
         };
         export.warnings.extend(missing_grades(&results));
-        export.warnings.extend(newer_overrides(folder));
+        if results.accepted.is_none() && !results.warnings.is_empty() {
+            let doubts = results.warnings.join("; ");
+            export.warnings.push(format!(
+                "an earlier pdlab made these grades, and held none; grade again to settle its doubts: {doubts}"
+            ));
+        }
         Ok(export)
     }
 }
@@ -165,11 +182,4 @@ fn missing_grades(results: &Results) -> Vec<String> {
         warnings.push(format!("{} {cause}has no grade", submission.id));
     }
     warnings
-}
-
-fn newer_overrides(folder: &Path) -> Option<String> {
-    let changed = |name: &str| folder.join(name).metadata().ok()?.modified().ok();
-    let is_newer = changed(overrides::FILE) > changed(results::FILE);
-    let file = if is_newer { overrides::FILE.into() } else { Choices::changed_overrides(folder)? };
-    Some(format!("{} has changed since these grades were made; grade again first", file.display()))
 }

@@ -11,6 +11,7 @@
 //! | `times` | reads when each student has handed in, where a download does not say |
 //! | `feedback` | what the zips of feedback for several systems share |
 //! | `changes` | counts what an export does to existing grades |
+//! | `written` | remembers the grades that were exported |
 //! | `export` | the flags and the result of an export |
 
 mod autolab;
@@ -29,6 +30,7 @@ mod plain;
 mod roster;
 mod sheet;
 mod times;
+mod written;
 
 use std::path::{Path, PathBuf};
 

@@ -182,11 +182,12 @@ impl Override {
 
 impl Overrides {
     /// Reads the file in the results folder, and the one that is named now or else was named earlier.
+    /// With a `lab`, the entries are checked against it.
     pub fn read(
         named: Option<&Path>,
         remembered: Option<&RememberedFile>,
         out: &Path,
-        lab: &Lab,
+        lab: Option<&Lab>,
     ) -> Result<Self> {
         let usual = out.join(FILE);
         let mut overrides = Self { file: usual.clone(), ..Self::default() };
@@ -218,21 +219,21 @@ impl Overrides {
     }
 
     /// Returns the file's text.
-    fn add_file(&mut self, path: &Path, lab: &Lab) -> Result<String> {
+    fn add_file(&mut self, path: &Path, lab: Option<&Lab>) -> Result<String> {
         let written = Written::read(path)?;
         self.warnings.extend(written.warning());
         self.add(&written.source, lab)?;
         Ok(written.source.text().to_owned())
     }
 
-    fn add(&mut self, source: &Source, lab: &Lab) -> Result<()> {
+    fn add(&mut self, source: &Source, lab: Option<&Lab>) -> Result<()> {
         let toml = TomlFile::new(source);
         let content: Content = toml.parse(VERSION)?;
         self.accept.extend(content.accept);
         for (id, decision) in content.submission {
             let line = toml.line_at(id.span().start);
             let id = id.into_inner();
-            let mut validity = decision.validate(lab);
+            let mut validity = lab.map_or(Ok(()), |lab| decision.validate(lab));
             if let Some(other) = self.by_id.get(&id).filter(|other| other.decision != decision) {
                 validity = Err(format!("has another entry in {}; keep one of them", other.file.display()));
             }
@@ -279,7 +280,7 @@ impl Overrides {
         let addition = format!("\n{}", decision.to_toml(id));
         let end = source.text().len();
         let bytes = source.edited(vec![Edit { range: end..end, with: addition.as_bytes() }]);
-        Self::default().add(&Source::from_bytes(name, &bytes[..])?, lab)?;
+        Self::default().add(&Source::from_bytes(name, &bytes[..])?, Some(lab))?;
         atomic::write(&self.file, bytes)
     }
 }

@@ -27,8 +27,10 @@ use self::feedback::Feedback;
 pub use self::file_names::{FEEDBACK, feedback_file, file_name};
 use self::pictures::{MAX_PAGE_BYTES, Pictures};
 use crate::digest;
-use crate::grade::class::Grading;
+use crate::grade::class::{Grading, grade_fully};
+use crate::grade::options::GradeOptions;
 use crate::grade::results::Results;
+use crate::lab::Lab;
 
 pub const REPORT: &str = "report.html";
 const LEADERBOARD: &str = "leaderboard.html";
@@ -36,7 +38,15 @@ const LEADERBOARD: &str = "leaderboard.html";
 const ALIAS_KEY: &str = "journal/alias.key";
 const SHORTEST_ALIAS: usize = 6;
 
+/// Grades the submissions in a folder or an archive. The results folder gets `results.json`, the report and the feedback.
+pub fn grade(lab: &Lab, submissions: impl AsRef<Path>, options: &GradeOptions) -> Result<Results> {
+    let grading = grade_fully(lab, submissions.as_ref(), options)?;
+    write_all(&grading, &options.out)?;
+    Ok(grading.results)
+}
+
 /// Writes the class report, the anonymised leaderboard and each student's feedback into the results folder.
+/// That finishes the grading.
 pub fn write_all(grading: &Grading, out: &Path) -> Result<()> {
     let results = &grading.results;
     for id in &grading.dropped {
@@ -63,7 +73,8 @@ pub fn write_all(grading: &Grading, out: &Path) -> Result<()> {
         atomic::write(&feedback_file(out, &submission.id, "txt"), feedback.text())?;
         atomic::write(&feedback_file(out, &submission.id, "html"), page)
     });
-    written.into_iter().collect()
+    written.into_iter().collect::<Result<()>>()?;
+    grading.stamp.finish(out)
 }
 
 fn aliases(results: &Results, out: &Path) -> Result<Vec<String>> {

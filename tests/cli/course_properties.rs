@@ -177,7 +177,7 @@ fn through_canvas() {
         let mut upload = exported(&desk, "--format canvas --roster gradebook.csv --groups groups.csv");
         for (index, points) in (first_student..).zip(points) {
             let before = &gradebook[index][GRADE];
-            if let Some(points) = points.filter(|_| before != "EX") {
+            if let Some(points) = points.filter(|_| before.is_empty()) {
                 take_grade(&mut upload[index][GRADE], points, before);
             }
         }
@@ -232,7 +232,9 @@ fn through_moodle() {
         let mut upload =
             exported(&desk, "--format moodle --worksheet worksheet.csv --feedback-column Comments");
         for (index, points) in (1..).zip(points) {
-            let Some(points) = points else { continue };
+            let before = &worksheet[index][GRADE];
+            let is_not_by_hand = |points: &f64| before.is_empty() || *before == format!("{points:.2}");
+            let Some(points) = points.filter(is_not_by_hand) else { continue };
             take_grade(&mut upload[index][GRADE], points, &worksheet[index][GRADE]);
             let cut = class.teams[class.students[index - 1].team].cut.unwrap();
             let (staffs, ours) = upload[index][FEEDBACK].split_once("<pre>").unwrap();

@@ -100,7 +100,7 @@ fn rows_that_moodle_would_skip_are_named() {
 }
 
 #[test]
-fn canvas_keeps_its_grades_and_excusals_and_lowered_ones_are_named() {
+fn canvas_keeps_its_grades_and_excusals_and_names_those_that_differ() {
     let desk = graded(&[
         ("cutmin_31_900_ring.part", BEST),
         ("flowmax_32_901_ring.part", ILLEGAL),
@@ -110,10 +110,13 @@ fn canvas_keeps_its_grades_and_excusals_and_lowered_ones_are_named() {
     let students = "\"Cut, Min\",31,a,A,\n\"Flow, Max\",32,b,A,80.00\n\"Cell, Lone\",33,c,A,EX\n\
                     \"Nothing, Sent\",34,d,A,70.00\n\"Pin, Fixed\",35,e,A,EX\n\"Net, Long\",36,f,A,100.00\n";
     let filled = canvas(&desk, &format!("{GRADEBOOK}{students}"), "");
-    assert_has(&filled, &format!("{GRADEBOOK}{}", students.replace("a,A,", "a,A,100").replace("80.00", "0")));
-    assert_has(&filled, "gradebook.csv:4: Flow, Max goes down from 80.00 to 0");
-    assert_has(&filled, "Cell, Lone is excused and stays so");
-    assert_has(&filled, "this sets 1 grade, changes 1 and leaves 4");
+    assert_has(&filled, &format!("{GRADEBOOK}{}", students.replace("a,A,", "a,A,100")));
+    assert_has(
+        &filled,
+        "gradebook.csv:4: Flow, Max keeps `80.00`, which was set by hand; empty the cell to give 0",
+    );
+    assert_has(&filled, "Cell, Lone keeps `EX`");
+    assert_has(&filled, "this sets 1 grade, changes 0 and leaves 5");
 }
 
 #[test]
@@ -147,12 +150,12 @@ fn a_canvas_groups_members_come_from_a_sheet() {
 fn only_a_number_may_follow_an_assignments_title() {
     let desk = graded(&[("cutmin_31_900_ring.part", BEST)]);
     let gradebook = "Student,ID,Section,Lab 3 (report) (501),Lab 3 (502),Final Score\n\
-                     Points Possible,,,10,50,(read only)\n\"Cut, Min\",31,A,7,,70\n";
-    assert_has(canvas(&desk, gradebook, "--assignment 'Lab 3'"), "31,A,7,50,70\n");
+                     Points Possible,,,10,50,(read only)\n\"Cut, Min\",31,A,,,70\n";
+    assert_has(canvas(&desk, gradebook, "--assignment 'Lab 3'"), "31,A,,50,70\n");
     let added = canvas(&desk, gradebook, "--assignment 'Lab 4'");
     assert_has(
         added,
-        "Lab 4,Final Score\nPoints Possible,,,10,50,100,(read only)\n\"Cut, Min\",31,A,7,,100,70\n",
+        "Lab 4,Final Score\nPoints Possible,,,10,50,100,(read only)\n\"Cut, Min\",31,A,,,100,70\n",
     );
     desk.edit("gradebook.csv", "Lab 3 (report)", "Lab 3");
     let call = "export results --format canvas --roster gradebook.csv --assignment";

@@ -97,6 +97,11 @@ Participant 3,Lone Cell,Draft (not submitted),,100.00,Yes,"Monday, 1 March 2027,
     let results = desk.write("sheet.csv", worksheet).json("grade lab class --worksheet sheet.csv", 0);
     assert_eq!(points(&results), json!({"Min Cut_1": 90.0, "Max Flow_2": 100.0, "Lone Cell_3": null}));
     assert_has(holds(&results, "Lone Cell_3"), "draft: ");
+    desk.edit("lab/lab.toml", "penalty = 0.1", "").json("grade lab class --out unaware", 0);
+    let filled = |out: &str| desk.stdout(&format!("export {out} --format moodle --worksheet sheet.csv"), 0);
+    assert_has(filled("unaware"), "Draft (not submitted),,100.00");
+    desk.write("results/overrides.toml", "accept = ['draft']").grade();
+    assert_has(filled("results"), "Draft (not submitted),100.00,100.00");
 }
 
 #[test]

@@ -25,6 +25,7 @@ mod custom;
 mod downloads;
 mod draw;
 mod export;
+mod export_again;
 mod failures;
 #[cfg(target_os = "linux")]
 mod feedback;

@@ -29,7 +29,7 @@ fn no_command_writes_over_a_file_that_it_reads() {
         ("floorplan small.block --moves 9 -o", &["small.block", "small.nets"]),
         ("draw grid.svg -o", &["grid.svg"]),
         ("sweep grid.svg -o", &["grid.svg"]),
-        ("export results --roster book.csv -o", &["book.csv", "results/results.json"]),
+        ("export results --roster book.csv -o", &["book.csv", "results/results.json", "lab/lab.toml"]),
         ("pack lab -o", &["lab/lab.toml", "lab/ring.hgr", "lab/starter/run"]),
         ("verify lab --handout", &["lab/lab.toml", "lab/ring.hgr"]),
     ];
@@ -100,7 +100,7 @@ fn whatever_writes_to_a_results_folder_waits_for_its_lock() {
     desk.student("any", "exit 1").grade();
     let lock = std::fs::File::open(desk.path("results/journal/lock")).unwrap();
     lock.lock().unwrap();
-    for call in ["grade lab class", "merge lab class", "rescue lab class"] {
+    for call in ["grade lab class", "merge lab class", "rescue lab class", "export results --format canvas"] {
         assert_has(desk.refusal(call), "is in use by another");
     }
 }

@@ -36,7 +36,7 @@ fn an_override_changes_one_submission_and_its_reason_reaches_everyone() {
     assert!(!desk.read("results/leaderboard.html").contains("asks for"));
 
     desk.edit("results/overrides.toml", "-5", "-500");
-    desk.run("export results").stderr(predicates::str::contains("overrides.toml has changed since"));
+    desk.run("export results").stderr(predicates::str::contains("overrides.toml: has changed since"));
     let results = desk.grade();
     assert_eq!(submission(&results, "odd")["points"], 0.0);
     assert_eq!(desk.journal_lines("results"), lines + 1, "points need no run");

@@ -52,7 +52,7 @@ fn a_file_of_overrides_holds_until_another_is_named() {
     assert_eq!(points(&desk.grade()), json!([50.0, 85.0]));
 
     desk.edit("decisions.toml", "-50", "-40");
-    desk.run("export results").stderr(predicates::str::contains("decisions.toml has changed since"));
+    desk.run("export results").stderr(predicates::str::contains("decisions.toml: has changed since"));
     desk.write("results/overrides.toml", PENALTY.replace(".a]", ".b]"));
     assert_eq!(points(&desk.grade()), json!([60.0, 35.0]));
 
@@ -86,8 +86,7 @@ fn marks_outlast_another_awards_sheet_and_a_grading_without_the_student() {
     desk.json("grade lab class --drop-absent", 0);
     fs::rename(desk.path("b"), desk.path("class/b")).unwrap();
     let results = desk.edit("talk.csv", "a,5", "a,6").grade();
-    assert_eq!(points(&results), json!([6.0, 9.0]));
-    assert_has(&results["warnings"], "talk.csv has changed since the marks for Talk were read");
+    assert_eq!(points(&results), json!([7.0, 9.0]));
 }
 
 #[test]

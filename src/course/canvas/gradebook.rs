@@ -9,6 +9,7 @@ use crate::course::changes::{Changes, Scale};
 use crate::course::export::Export;
 use crate::course::roster::{IdKind, Matches, Role, Roster, key};
 use crate::course::sheet::{self, Row};
+use crate::course::written::WrittenGrades;
 
 pub const POINTS_POSSIBLE: &str = "Points Possible";
 
@@ -97,7 +98,13 @@ fn remove_our_columns(roster: &mut Roster) {
     }
 }
 
-pub fn fill(mut roster: Roster, matches: &Matches, assignment: &str, max_points: f64) -> Result<Export> {
+pub fn fill(
+    mut roster: Roster,
+    matches: &Matches,
+    assignment: &str,
+    max_points: f64,
+    written: &mut WrittenGrades,
+) -> Result<Export> {
     let mut warnings = Vec::new();
     let mut scale = Scale { ours: max_points, theirs: max_points };
     let column = match assignment_column(&roster, assignment)? {
@@ -120,7 +127,8 @@ pub fn fill(mut roster: Roster, matches: &Matches, assignment: &str, max_points:
         }
     };
     warnings.extend(scale.warning("the gradebook's"));
-    let changes = put_grades(&mut roster, matches, column, scale);
+    let mut changes = Changes::new(written, &roster, column);
+    put_grades(&mut roster, matches, column, scale, &mut changes);
     remove_our_columns(&mut roster);
     let notes = vec![changes.summary()];
     warnings.extend(changes.warnings);
@@ -133,13 +141,14 @@ pub fn fill(mut roster: Roster, matches: &Matches, assignment: &str, max_points:
     Ok(Export { content: text.into(), notes, warnings })
 }
 
-fn put_grades(roster: &mut Roster, matches: &Matches, column: usize, scale: Scale) -> Changes {
+fn put_grades(roster: &mut Roster, matches: &Matches, column: usize, scale: Scale, changes: &mut Changes) {
     // Canvas reads numbers as it wrote them, in its user's language.
     let possible = points_possible_row(roster).map_or(&[][..], |row| &roster.sheet.rows[row].cells);
     let separator = possible.iter().find_map(|cell| sheet::separator(cell)).unwrap_or('.');
-    let mut changes = Changes::default();
     for (student, found) in roster.students.iter().zip(&matches.of_students) {
-        let Some(points) = found.and_then(|found| found.submission.points) else {
+        let Some((id, points)) =
+            found.and_then(|found| Some((&found.submission.id, found.submission.points?)))
+        else {
             changes.leave();
             continue;
         };
@@ -150,14 +159,10 @@ fn put_grades(roster: &mut Roster, matches: &Matches, column: usize, scale: Scal
             let cause = "the assignment is not theirs, or is anonymous and not posted";
             changes.warnings.push(format!("{place} has N/A, so Canvas will not take {grade}: {cause}"));
             changes.leave();
-        } else if old.eq_ignore_ascii_case("EX") {
-            changes.warnings.push(format!("{place} is excused and stays so; empty the cell to give {grade}"));
-            changes.leave();
-        } else if changes.put(old, &grade, &place) {
+        } else if let Some(grade) = changes.put(id, old, &grade, &place) {
             for &row in &student.rows {
                 roster.sheet.rows[row].cell_mut(column).clone_from(&grade);
             }
         }
     }
-    changes
 }

@@ -7,10 +7,12 @@ use super::gradebook::POINTS_POSSIBLE;
 use crate::course::export::Export;
 use crate::course::roster::{IdKind, Match, Matches, Role, Roster, Student};
 use crate::course::sheet;
+use crate::course::written::WrittenGrades;
 use crate::grade::results::{Results, SubmissionResult};
 
 #[derive(Default)]
 pub struct Line {
+    submission: String,
     name: String,
     canvas_user: String,
     student_number: String,
@@ -23,11 +25,17 @@ pub struct Line {
 pub fn of_senders(submission: &SubmissionResult) -> Vec<Line> {
     let Some(points) = submission.points else { return Vec::new() };
     if submission.identity.people.is_empty() {
-        return vec![Line { name: submission.id.clone(), points, ..Line::default() }];
+        return vec![Line {
+            submission: submission.id.clone(),
+            name: submission.id.clone(),
+            points,
+            ..Line::default()
+        }];
     }
     let mut lines = Vec::new();
     for person in &submission.identity.people {
         lines.push(Line {
+            submission: submission.id.clone(),
             name: person.name.clone(),
             canvas_user: person.canvas_user.clone().unwrap_or_default(),
             student_number: person.ids.iter().find(|id| !id.contains('@')).cloned().unwrap_or_default(),
@@ -49,6 +57,7 @@ fn of_student(roster: &Roster, student: &Student, found: Match) -> Option<Line> 
     let listed = student.ids.iter().find(|id| id.kind == IdKind::CanvasUser).map(|id| id.value.clone());
     let downloaded = found.person.and_then(|person| person.canvas_user.clone());
     Some(Line {
+        submission: found.submission.id.clone(),
         name: student.shown_name.clone(),
         canvas_user: listed.or(downloaded).unwrap_or_default(),
         student_number: id(IdKind::StudentNumber).unwrap_or_default(),
@@ -58,7 +67,7 @@ fn of_student(roster: &Roster, student: &Student, found: Match) -> Option<Line> 
     })
 }
 
-pub fn write(lines: Vec<Line>, assignment: &str, results: &Results) -> Export {
+pub fn write(lines: Vec<Line>, assignment: &str, results: &Results, written: &mut WrittenGrades) -> Export {
     let max_points = decimal(results.rules.max_points, 2);
     let mut rows = vec![
         ["Student", "ID", "SIS User ID", "SIS Login ID", "Section", assignment].map(String::from).to_vec(),
@@ -68,14 +77,21 @@ pub fn write(lines: Vec<Line>, assignment: &str, results: &Results) -> Export {
         "this sets {}, over any that Canvas has; with its gradebook as --roster, changes are counted and named",
         counted(lines.len(), "grade")
     )];
+    let mut warnings = Vec::new();
+    if written.has_any() {
+        let remedy = "pass Canvas's gradebook as --roster to keep those";
+        warnings.push(format!(
+            "this also replaces the grades that were set by hand since the last export; {remedy}"
+        ));
+    }
     let mut without_id = Vec::new();
-    for Line { name, canvas_user, student_number, login, section, points } in lines {
+    for Line { submission, name, canvas_user, student_number, login, section, points } in lines {
         if canvas_user.is_empty() && student_number.is_empty() && login.is_empty() {
             without_id.push(name.clone());
         }
+        written.add(&submission, &decimal(points, 2));
         rows.push(vec![name, canvas_user, student_number, login, section, decimal(points, 2)]);
     }
-    let mut warnings = Vec::new();
     if !without_id.is_empty() {
         let names = some_of(without_id, 5);
         warnings

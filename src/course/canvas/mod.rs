@@ -13,6 +13,7 @@ pub use self::gradebook::{is_gradebook, points_possible_row};
 use super::System;
 use super::export::{Export, Format, Request, Writer};
 use super::roster::{Matches, Roster};
+use super::written::WrittenGrades;
 use crate::grade::results::{Results, SubmissionResult};
 use crate::submission::Person;
 
@@ -24,7 +25,7 @@ pub const SYSTEM: System = System {
             name: "canvas",
             summary: "For Canvas's gradebook import",
             takes_roster: true,
-            write: Writer::Results(export),
+            write: Writer::Grades(export),
         },
         Format {
             name: "canvas-feedback",
@@ -35,7 +36,7 @@ pub const SYSTEM: System = System {
     ],
 };
 
-fn export(results: &Results, request: &Request) -> Result<Export> {
+fn export(results: &Results, request: &Request, written: &mut WrittenGrades) -> Result<Export> {
     let assignment = request.assignment(results);
     let mut export = Export::default();
     if results.submissions.iter().any(is_anonymous) {
@@ -47,7 +48,7 @@ fn export(results: &Results, request: &Request) -> Result<Export> {
     }
     let Some(roster) = request.roster(results, &mut export)? else {
         let lines = results.submissions.iter().flat_map(list::of_senders).collect();
-        export.append(list::write(lines, assignment, results));
+        export.append(list::write(lines, assignment, results, written));
         export.warnings.extend(about_groups(results, None));
         export.warnings.extend(about_overrides(results));
         return Ok(export);
@@ -56,9 +57,9 @@ fn export(results: &Results, request: &Request) -> Result<Export> {
     export.warnings.extend_from_slice(&matches.warnings);
     export.warnings.extend(about_groups(results, Some((&roster, &matches))));
     export.append(if gradebook::is_gradebook(&roster) {
-        gradebook::fill(roster, &matches, assignment, results.rules.max_points)?
+        gradebook::fill(roster, &matches, assignment, results.rules.max_points, written)?
     } else {
-        list::write(list::of_students(&roster, &matches), assignment, results)
+        list::write(list::of_students(&roster, &matches), assignment, results, written)
     });
     export.warnings.extend(about_overrides(results));
     Ok(export)

@@ -17,7 +17,7 @@ pub const SYSTEM: System = System {
             name: "moodle",
             summary: "Moodle's grading worksheet, filled in; needs --worksheet",
             takes_roster: false,
-            write: Writer::Results(worksheet::export),
+            write: Writer::Grades(worksheet::export),
         },
         Format {
             name: "moodle-feedback",

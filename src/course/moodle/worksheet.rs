@@ -7,6 +7,8 @@ use super::columns::Columns;
 use crate::course::changes::{Changes, Scale};
 use crate::course::export::{Export, Request};
 use crate::course::roster::{Matches, Roster};
+use crate::course::written::WrittenGrades;
+use crate::doubt::HoldCode;
 use crate::grade::results::{Results, SubmissionResult};
 use crate::report::feedback::Feedback;
 
@@ -15,7 +17,7 @@ const END_OF_FEEDBACK: &str = "(End of the grader's feedback.)";
 const TICK_BOX: &str =
     "Allow updating records that have been modified more recently in Moodle than in the spreadsheet";
 
-pub fn export(results: &Results, request: &Request) -> Result<Export> {
+pub fn export(results: &Results, request: &Request, written: &mut WrittenGrades) -> Result<Export> {
     let path =
         request.worksheet.as_ref().ok_or_else(|| Error::invalid("the format moodle needs --worksheet"))?;
     let mut export = Export::default();
@@ -37,7 +39,8 @@ pub fn export(results: &Results, request: &Request) -> Result<Export> {
     if columns.feedback.is_none() {
         export.notes.push("no feedback is added; --feedback-column names the column for it".to_owned());
     }
-    let changes = fill(&mut roster, &matches, &columns, scale, results);
+    let mut changes = Changes::new(written, &roster, columns.grade);
+    fill(&mut roster, &matches, &columns, scale, results, &mut changes);
     export.notes.push(changes.summary());
     if results.submissions.iter().any(|submission| submission.points == Some(0.0)) {
         export.notes.push(
@@ -56,8 +59,8 @@ fn fill(
     columns: &Columns,
     scale: Scale,
     results: &Results,
-) -> Changes {
-    let mut changes = Changes::default();
+    changes: &mut Changes,
+) {
     for (student, found) in roster.students.iter().zip(&matches.of_students) {
         // Feedback without a grade would erase the grade that Moodle has.
         let Some((submission, points)) =
@@ -75,26 +78,31 @@ fn fill(
                 "{place} has earned {earned}, but gets {grade}: Moodle drops a grade above the maximum"
             ));
         }
-        if columns.status(&roster.sheet.rows[student.rows[0]]).is_draft {
-            changes.warnings.push(format!("{place} gets {grade} for a draft that was never handed in"));
+        let is_draft = columns.status(&roster.sheet.rows[student.rows[0]]).is_draft;
+        if is_draft && !results.accepts(submission, HoldCode::Draft) {
+            let remedy = "to count it, accept `draft` in overrides.toml and grade again";
+            changes
+                .warnings
+                .push(format!("{place} gets no grade for a draft that was never handed in; {remedy}"));
+            changes.leave();
+            continue;
         }
         if columns.can_change.is_some_and(|column| roster.cell(student, column) == "No") {
             changes
                 .warnings
                 .push(format!("{place} has a locked or overridden grade, so Moodle will not take {grade}"));
         }
-        let is_new = changes.put(roster.cell(student, columns.grade), &grade, &place);
+        let old = roster.cell(student, columns.grade);
+        // Feedback would contradict a grade that was set by hand.
+        let Some(grade) = changes.put(&submission.id, old, &grade, &place) else { continue };
         for &row in &student.rows {
             let row = &mut roster.sheet.rows[row];
-            if is_new {
-                row.cell_mut(columns.grade).clone_from(&grade);
-            }
+            row.cell_mut(columns.grade).clone_from(&grade);
             if let Some(column) = columns.feedback {
                 put_feedback(row.cell_mut(column), results, submission);
             }
         }
     }
-    changes
 }
 
 /// What the staff has written stays. Only our own earlier feedback is replaced.

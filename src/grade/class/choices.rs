@@ -1,33 +1,29 @@
 //! The flags that the staff gave at earlier gradings into a results folder.
 //! They still apply when a flag is left out.
 
-use std::collections::BTreeMap;
-use std::path::{Component, Path, PathBuf};
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
 
 use pdlab_core::error::{AtPath, Error, Result};
-use pdlab_core::formats::atomic;
-use pdlab_core::formats::source::Source;
 use serde::{Deserialize, Serialize};
 
 use super::holds::Acceptances;
 use crate::digest;
 use crate::doubt::HoldCode;
+use crate::grade::journal::notes;
 use crate::grade::options::{Comments, Executor, GradeOptions, HandIn, LibraryDigest, MarkSheet, Marks};
 use crate::grade::results::{Results, Rules, SubmissionResult};
-use crate::grade::running::scratch::path_from;
 use crate::lab::overrides::{self, Overrides, RememberedFile};
-use crate::lab::{Lab, Written};
+use crate::lab::{Lab, Scale, Written};
+use crate::paths::{absolute, joined, path_from};
 use crate::submission::Submission;
 
 const FILE: &str = "journal/choices.json";
-/// The version that this release writes, and the newest that it reads.
-const VERSION: u32 = 1;
 
 /// In the file, paths start from the results folder. So a course's folder can be moved or copied as a whole.
 #[derive(Clone, Default, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Choices {
-    version: u32,
     /// The file that `--overrides` named.
     overrides: Option<RememberedFile>,
     /// What `--encoding` named.
@@ -50,7 +46,7 @@ pub struct Choices {
     library_digest: Option<String>,
 }
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 struct Sheet {
     path: PathBuf,
     digest: Option<String>,
@@ -83,23 +79,14 @@ impl Choices {
     }
 
     fn read_folder(folder: &Path) -> Result<Self> {
-        let path = folder.join(FILE);
-        if !path.exists() {
+        let remedy = "delete it, and pass --overrides, --marks and --encoding again";
+        let Some(mut choices) = notes::read::<Self>(&folder.join(FILE), remedy)? else {
             // Earlier releases kept the marks in the results alone.
             let submissions = Results::read(folder).map(|results| results.submissions).unwrap_or_default();
             let marked = submissions.into_iter().filter(|submission| !submission.marks.is_empty());
             let marks = marked.map(|submission| (submission.id, submission.marks)).collect();
-            return Ok(Self { version: VERSION, marks, ..Self::default() });
-        }
-        let source = Source::read(path)?;
-        let remedy = "delete it, and pass --overrides, --marks and --encoding again";
-        let mut choices: Self = serde_json::from_str(source.text())
-            .map_err(|error| source.error(format!("is damaged ({error}); {remedy}")))?;
-        if choices.version > VERSION {
-            return Err(
-                source.error(format!("has version {}; this pdlab reads version {VERSION}", choices.version))
-            );
-        }
+            return Ok(Self { marks, ..Self::default() });
+        };
         let folder = folder.canonicalize().at(folder)?;
         for path in choices.paths_mut() {
             *path = joined(&folder, path);
@@ -181,52 +168,46 @@ impl Choices {
         Ok(())
     }
 
-    /// Reads this grading's sheet of marks, and the earlier ones again. Returns the warnings.
+    /// Reads the sheets of earlier gradings again, and then this grading's. Returns the warnings.
     pub fn update_marks(&mut self, options: &GradeOptions, results: &Results) -> Result<Vec<String>> {
-        let read = |path: &Path| (options.read_marks)(path, options.code_page, results);
+        let is_manual = |name: &String| {
+            results.rules.awards.iter().any(|award| award.name == *name && award.scale == Scale::Manual)
+        };
+        self.sheets.retain(|award, _| is_manual(award));
         let mut warnings = Vec::new();
+        let mut read_now = BTreeSet::new();
         if let Some(path) = &options.marks {
-            let sheet = read(path)?;
-            // It replaces the marks of the awards that it has a column for. All others stay.
-            for award in &sheet.awards {
-                for marks in self.marks.values_mut() {
-                    marks.remove(award);
-                }
-                for comments in self.comments.values_mut() {
-                    comments.remove(award);
-                }
-                self.sheets
-                    .insert(award.clone(), Sheet { path: absolute(path)?, digest: digest_if_file(path) });
-                self.add_marks(award, &sheet);
-            }
+            let sheet = (options.read_marks)(path, options.code_page, results)?;
+            self.take_marks(&sheet.awards, path, &sheet)?;
+            read_now.extend(sheet.awards);
             warnings = sheet.warnings;
         }
-        for (award, Sheet { path, digest }) in self.sheets.clone() {
-            let Some(digest_now) = digest_if_file(&path) else { continue };
-            if Some(digest_now) != digest {
-                let path = path.display();
-                warnings.push(format!(
-                    "{path} has changed since the marks for {award} were read; pass it as --marks"
-                ));
-            } else if let Ok(sheet) = read(&path) {
-                // It may have rows for those who have joined the class since.
-                self.add_marks(&award, &sheet);
+        let unread = self.sheets.iter().filter(|(award, _)| !read_now.contains(*award));
+        for Sheet { path, digest } in unread.map(|(_, sheet)| sheet.clone()).collect::<BTreeSet<_>>() {
+            if !path.is_file() {
+                // Without a digest it was a pipe.
+                warnings.extend(digest.map(|_| gone(&path)));
+                continue;
             }
+            let sheet = (options.read_marks)(&path, options.code_page, results)?;
+            // It has the marks that it had before, and those that no other sheet has.
+            let had = self.sheets.iter().filter(|(_, other)| other.path == path).map(|(award, _)| award);
+            let new = sheet.awards.iter().filter(|award| !self.sheets.contains_key(*award));
+            self.take_marks(&had.chain(new).cloned().collect::<Vec<_>>(), &path, &sheet)?;
+            warnings.extend(sheet.warnings);
         }
         Ok(warnings)
     }
 
-    fn add_marks(&mut self, award: &str, sheet: &MarkSheet) {
-        for (id, marks) in &sheet.by_submission {
-            if let Some(&mark) = marks.get(award) {
-                self.marks.entry(id.clone()).or_default().insert(award.to_owned(), mark);
-            }
+    /// Replaces all marks and comments of these awards by those of the sheet at `path`.
+    fn take_marks(&mut self, awards: &[String], path: &Path, sheet: &MarkSheet) -> Result<()> {
+        let origin = Sheet { path: absolute(path)?, digest: digest::of_plain_file(path) };
+        for award in awards {
+            self.sheets.insert(award.clone(), origin.clone());
+            replace_column(&mut self.marks, &sheet.by_submission, award);
+            replace_column(&mut self.comments, &sheet.comments, award);
         }
-        for (id, comments) in &sheet.comments {
-            if let Some(comment) = comments.get(award) {
-                self.comments.entry(id.clone()).or_default().insert(award.to_owned(), comment.clone());
-            }
-        }
+        Ok(())
     }
 
     /// Gives the submissions the times that the worksheet has for them. Returns the warnings.
@@ -248,6 +229,8 @@ impl Choices {
             self.worksheet = Some(absolute(path)?);
             self.hand_ins = sheet.by_submission;
             warnings = sheet.warnings;
+        } else {
+            warnings.extend(self.worksheet.as_deref().map(gone));
         }
         for submission in class {
             let Some(hand_in) = self.hand_ins.get(&submission.id) else { continue };
@@ -261,15 +244,27 @@ impl Choices {
         Ok(warnings)
     }
 
-    /// The sheets that marks and times came from.
-    pub fn sheet_paths(&self) -> impl Iterator<Item = PathBuf> {
-        self.sheets.values().map(|sheet| sheet.path.clone()).chain(self.worksheet.clone())
+    /// The overrides and the sheets that a grading with these options reads, or may read.
+    pub fn files_of_staff(&self, options: &GradeOptions) -> Vec<PathBuf> {
+        let mut paths = vec![options.out.join(overrides::FILE)];
+        paths.extend(options.overrides.clone().or(self.overrides.clone().map(|remembered| remembered.path)));
+        paths.extend(options.worksheet.clone().or(self.worksheet.clone()));
+        paths.extend(options.marks.clone());
+        paths.extend(self.sheets.values().map(|sheet| sheet.path.clone()));
+        paths
     }
 
-    /// The file of overrides that was named, if it is no longer as the last grading found it.
-    pub fn changed_overrides(folder: &Path) -> Option<PathBuf> {
-        let RememberedFile { path, text } = Self::read_folder(folder).ok()?.overrides?;
-        (path.is_file() && Written::read(&path).is_ok_and(|now| now.source.text() != text)).then_some(path)
+    /// A file of overrides or of marks that is no longer as in these results, which have no stamp.
+    pub fn changed_since_earlier_release(out: &Path, results: &Results) -> Result<Option<PathBuf>> {
+        let choices = Self::read_folder(out)?;
+        let overrides = Overrides::read(None, choices.overrides.as_ref(), out, None)?;
+        let differs = |old: &SubmissionResult| overrides.get(&old.id) != old.decision.as_ref();
+        if overrides.file.exists() && results.submissions.iter().any(differs) {
+            return Ok(Some(overrides.file));
+        }
+        let has_changed =
+            |sheet: &Sheet| sheet.path.is_file() && digest::of_plain_file(&sheet.path) != sheet.digest;
+        Ok(choices.sheets.into_values().find(has_changed).map(|sheet| sheet.path))
     }
 
     pub fn write(&self, out: &Path) -> Result<()> {
@@ -278,37 +273,26 @@ impl Choices {
         for path in stored.paths_mut() {
             *path = path_from(&folder, path).into();
         }
-        let file = out.join(FILE);
-        let text = serde_json::to_string_pretty(&stored).at(&file)? + "\n";
-        // Shards that share the folder all have the same to write.
-        if std::fs::read_to_string(&file).is_ok_and(|before| before == text) {
-            return Ok(());
-        }
-        atomic::write(&file, text)
+        notes::write(&out.join(FILE), &stored)
     }
 }
 
-/// A file's whole path. If the file itself is a link, it stays one, since it may be pointed elsewhere.
-fn absolute(file: &Path) -> Result<PathBuf> {
-    let file = std::path::absolute(file).at(file)?;
-    let folder = file.parent().unwrap_or(&file).canonicalize().at(&file)?;
-    Ok(folder.join(file.file_name().unwrap_or_default()))
+fn gone(path: &Path) -> String {
+    format!("{} is gone; what it said last still holds, until another file is named", path.display())
 }
 
-/// `folder` has no links in it, so `..` can be resolved without asking the system.
-fn joined(folder: &Path, relative: &Path) -> PathBuf {
-    let mut path = folder.to_owned();
-    for part in relative.components() {
-        if part == Component::ParentDir {
-            path.pop();
-        } else {
-            path.push(part);
+/// A table has a row for each submission, and a column for each award.
+fn replace_column<T: Clone>(
+    table: &mut BTreeMap<String, BTreeMap<String, T>>,
+    source: &BTreeMap<String, BTreeMap<String, T>>,
+    award: &str,
+) {
+    for row in table.values_mut() {
+        row.remove(award);
+    }
+    for (id, row) in source {
+        if let Some(cell) = row.get(award) {
+            table.entry(id.clone()).or_default().insert(award.to_owned(), cell.clone());
         }
     }
-    path
-}
-
-/// Reading a pipe a second time would wait for ever.
-fn digest_if_file(path: &Path) -> Option<String> {
-    path.is_file().then(|| digest::of_file(path).ok())?
 }

@@ -4,6 +4,7 @@
 //! |---|---|
 //! | `owner` | whether the results folder belongs to this lab and this class |
 //! | `choices` | what the staff chose at earlier gradings |
+//! | `stamp` | whether the last grading has finished, and what it was made from |
 //! | `rounds` | making the runs that are missing |
 //! | `extra_runs` | choosing more runs where timing noise could change points |
 //! | `assemble`, with `class_runs`, `similar` and `outliers` | from the journal to the results |
@@ -24,6 +25,7 @@ pub mod owner;
 mod pictures;
 pub mod rounds;
 mod similar;
+pub mod stamp;
 pub mod warnings;
 
 use std::collections::HashSet;
@@ -35,9 +37,10 @@ use pdlab_core::parallel;
 
 use self::choices::Choices;
 use self::rounds::Rounds;
+use self::stamp::Stamp;
 use crate::grade::journal::{Journal, Role};
 use crate::grade::options::{Executor, ExtraRuns, GradeOptions, Shard};
-use crate::grade::results::{self, Results};
+use crate::grade::results::{self, Results, SubmissionResult};
 use crate::grade::running::checker::CheckerRunner;
 use crate::grade::running::entrant::{Entrant, Work};
 use crate::grade::running::grader::{Grader, GraderParts};
@@ -56,14 +59,18 @@ pub(crate) struct Grading<'a> {
     pub pruned_bytes: Option<u64>,
     /// The ids of those who were in the earlier results, and are not in these.
     pub dropped: Vec<String>,
+    /// To be finished once the pages are written too.
+    pub stamp: Stamp,
 }
 
-/// Grades the submissions in a folder or an archive, and writes `results.json` into the results folder.
-pub fn grade(lab: &Lab, submissions: impl AsRef<Path>, options: &GradeOptions) -> Result<Results> {
-    Ok(grade_fully(lab, submissions.as_ref(), options)?.results)
+impl<'a> Grading<'a> {
+    /// Its results are not stored.
+    pub fn unstored(results: Results, grader: Grader<'a>) -> Self {
+        Self { results, grader, pruned_bytes: None, dropped: Vec::new(), stamp: Stamp::default() }
+    }
 }
 
-/// With a shard, the results are that shard's alone and are not written.
+/// Writes `results.json`. With a shard, the results are that shard's alone and are not written.
 pub(crate) fn grade_fully<'a>(lab: &'a Lab, path: &Path, options: &GradeOptions) -> Result<Grading<'a>> {
     if options.prune && !options.only.is_empty() {
         return Err(Error::invalid("pruning needs the whole class, so it does not go with `only`"));
@@ -73,6 +80,7 @@ pub(crate) fn grade_fully<'a>(lab: &'a Lab, path: &Path, options: &GradeOptions)
     }
     let mut choices = Choices::read(options)?;
     let options = &choices.applied_to(options);
+    let mut stamp = Stamp::of_inputs(choices.files_of_staff(options).into_iter().chain([lab.file.clone()]));
     let cases = lab.load_cases()?;
     let workspace = Workspace::new()?;
     let mut class = Class::find(lab, path, options, &workspace)?;
@@ -80,7 +88,7 @@ pub(crate) fn grade_fully<'a>(lab: &'a Lab, path: &Path, options: &GradeOptions)
     for submission in &mut class.submissions {
         submission.holds.extend(late::hold(lab.late.as_ref(), submission, jiff::Timestamp::now()));
     }
-    class.paths.extend(choices.sheet_paths());
+    class.paths.extend(choices.files_of_staff(options));
     owner::check_folder(options)?;
     let journal = open_journal(options)?;
     let earlier = Results::read(options.out.join(results::FILE)).ok();
@@ -89,6 +97,8 @@ pub(crate) fn grade_fully<'a>(lab: &'a Lab, path: &Path, options: &GradeOptions)
     if let Some(earlier) = earlier.as_ref().filter(|_| replaces_class && !options.drop_absent) {
         owner::check_class(lab, &class, earlier, &options.out)?;
     }
+    check_ids(&class, options, earlier.as_ref())?;
+    Stamp::take_back(&options.out)?;
     if let Executor::Merge(others) = &options.executor {
         for other in others {
             journal.import(other)?;
@@ -107,7 +117,7 @@ pub(crate) fn grade_fully<'a>(lab: &'a Lab, path: &Path, options: &GradeOptions)
     let mut results = rounds.run(path)?;
     if options.is_partial() {
         results.warnings = rounds.failures.into_values().collect();
-        return Ok(Grading { results, grader, pruned_bytes: None, dropped: Vec::new() });
+        return Ok(Grading::unstored(results, grader));
     }
     let mut warnings = class.warnings.clone();
     warnings.extend(grader.cases.iter().flat_map(|case| case.problem.warnings()));
@@ -124,12 +134,13 @@ pub(crate) fn grade_fully<'a>(lab: &'a Lab, path: &Path, options: &GradeOptions)
     choices.write(&options.out)?;
     complete(&mut results, &plan, &checker_runner, earlier.as_ref())?;
 
+    stamp.keep_only(&choices.files_of_staff(options), &lab.file);
     let file = options.out.join(results::FILE);
     atomic::write(&file, serde_json::to_string_pretty(&results).at(&file)? + "\n")?;
     let pruned_bytes = options.prune.then(|| prune(&plan, &results, &checker_runner)).transpose()?;
     let absent = earlier.iter().filter(|_| replaces_class).flat_map(|earlier| class.absent_of(earlier));
     let dropped = absent.map(|old| old.id.clone()).collect();
-    Ok(Grading { results, grader, pruned_bytes, dropped })
+    Ok(Grading { results, grader, pruned_bytes, dropped, stamp })
 }
 
 /// Adds what is only worked out once, for the final results.
@@ -167,18 +178,29 @@ fn open_journal(options: &GradeOptions) -> Result<Journal> {
     }
 }
 
-/// Opens the submissions that this grading is about.
-fn make_plan<'a>(grader: &'a Grader, class: &Class, earlier: Option<&Results>) -> Result<Plan<'a>> {
-    let options = grader.options();
+/// With `--only`, those who have left the class keep their earlier results.
+fn carried_over<'a>(
+    class: &Class,
+    options: &GradeOptions,
+    earlier: Option<&'a Results>,
+) -> Vec<&'a SubmissionResult> {
+    let earlier = earlier.filter(|_| !options.only.is_empty());
+    earlier.map(|earlier| class.absent_of(earlier)).unwrap_or_default()
+}
+
+/// Fails if `--only` or an override names a submission that there is not.
+fn check_ids(class: &Class, options: &GradeOptions, earlier: Option<&Results>) -> Result<()> {
     for id in &options.only {
         class.get(id)?;
     }
-    let carried = earlier.filter(|_| !options.only.is_empty());
-    let absent = carried.map(|earlier| class.absent_of(earlier)).unwrap_or_default();
     let mut ids: Vec<&str> = class.submissions.iter().map(|submission| submission.id.as_str()).collect();
-    ids.extend(absent.iter().map(|old| old.id.as_str()));
-    class.overrides.check_ids(&ids)?;
+    ids.extend(carried_over(class, options, earlier).iter().map(|old| old.id.as_str()));
+    class.overrides.check_ids(&ids)
+}
 
+/// Opens the submissions that this grading is about.
+fn make_plan<'a>(grader: &'a Grader, class: &Class, earlier: Option<&Results>) -> Result<Plan<'a>> {
+    let options = grader.options();
     let mut plan = Plan::new(grader)?;
     let is_ours =
         |position: usize| options.shard.is_none_or(|shard| Shard::of(position, shard.count) == shard.index);
@@ -189,7 +211,7 @@ fn make_plan<'a>(grader: &'a Grader, class: &Class, earlier: Option<&Results>) -
     for entrant in opened {
         plan.add(entrant?)?;
     }
-    for old in absent {
+    for old in carried_over(class, options, earlier) {
         let submission = Submission {
             id: old.id.clone(),
             identity: old.identity.clone(),

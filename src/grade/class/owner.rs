@@ -5,12 +5,11 @@
 use std::fs::{self, DirEntry};
 use std::path::{Path, PathBuf};
 
-use pdlab_core::error::{AtPath, Error, Result};
-use pdlab_core::formats::atomic;
+use pdlab_core::error::{Error, Result};
 use pdlab_core::formats::text::some_of;
 use serde::{Deserialize, Serialize};
 
-use crate::grade::journal::lock;
+use crate::grade::journal::{lock, notes};
 use crate::grade::options::GradeOptions;
 use crate::grade::results::{Results, SubmissionResult};
 use crate::grade::running::intake::Class;
@@ -18,11 +17,9 @@ use crate::lab::{Lab, LoadedCase, overrides, starter};
 use crate::problem::ProblemKind;
 
 const FILE: &str = "journal/lab.json";
-const VERSION: u32 = 1;
 
-#[derive(PartialEq, Serialize, Deserialize)]
+#[derive(Serialize, Deserialize)]
 struct Owner {
-    version: u32,
     name: String,
     problem: ProblemKind,
     file: String,
@@ -33,16 +30,11 @@ struct Owner {
 impl Owner {
     fn of(lab: &Lab, cases: &[LoadedCase]) -> Self {
         Self {
-            version: VERSION,
             name: lab.name.clone(),
             problem: lab.problem,
             file: lab.file.canonicalize().unwrap_or(lab.file.clone()).display().to_string(),
             inputs: cases.iter().map(|case| case.input().digest().to_owned()).collect(),
         }
-    }
-
-    fn read(out: &Path) -> Option<Self> {
-        serde_json::from_slice(&fs::read(out.join(FILE)).ok()?).ok()
     }
 
     fn is_same_lab(&self, other: &Self) -> bool {
@@ -64,7 +56,7 @@ fn are_of_lab(results: &Results, lab: &Lab, cases: &[LoadedCase]) -> bool {
 
 /// Fails if `out` holds another lab's results. `earlier` are those that it holds.
 pub fn check(lab: &Lab, cases: &[LoadedCase], out: &Path, earlier: Option<&Results>) -> Result<()> {
-    let other_lab = match (Owner::read(out), earlier) {
+    let other_lab = match (notes::read::<Owner>(&out.join(FILE), "delete it")?, earlier) {
         (Some(owner), _) if !owner.is_same_lab(&Owner::of(lab, cases)) => {
             format!("`{}` in {}", owner.name, owner.file)
         }
@@ -123,9 +115,5 @@ pub fn check_class(lab: &Lab, class: &Class, earlier: &Results, out: &Path) -> R
 
 /// Notes the lab as it is now, in a folder that has a journal.
 pub fn claim(lab: &Lab, cases: &[LoadedCase], out: &Path) -> Result<()> {
-    let owner = Owner::of(lab, cases);
-    if Owner::read(out).is_some_and(|noted| noted == owner) {
-        return Ok(());
-    }
-    atomic::write(&out.join(FILE), serde_json::to_string_pretty(&owner).at(out)? + "\n")
+    notes::write(&out.join(FILE), &Owner::of(lab, cases))
 }

@@ -9,6 +9,7 @@
 
 pub mod lock;
 pub mod logs;
+pub mod notes;
 pub mod record;
 mod renames;
 
@@ -178,6 +179,11 @@ impl Journal {
         self.path.with_extension(extension)
     }
 
+    /// The same of every writer that has one.
+    pub fn files_of_all_writers(&self, extension: &str) -> Result<Vec<PathBuf>> {
+        files_with_extension(&self.folder, extension)
+    }
+
     /// Stores a file, and returns its path within the results folder.
     pub fn store(&self, bytes: &[u8]) -> Result<String> {
         // Content that is gzip itself is packed again, so that it comes back as it went in.
@@ -282,22 +288,26 @@ fn is_there(folder: &Path, name: &str) -> bool {
         && folder.join(name).metadata().is_ok_and(|file| file.len() > 0 || name.ends_with(&digest::of("")))
 }
 
+/// Those in the folder's journal, in order.
+fn files_with_extension(folder: &Path, extension: &str) -> Result<Vec<PathBuf>> {
+    let journals = folder.join("journal");
+    let mut paths = Vec::new();
+    for entry in fs::read_dir(&journals).at(&journals)? {
+        paths.push(entry.at(&journals)?.path());
+    }
+    paths.retain(|path| path.extension().is_some_and(|own| own == extension));
+    paths.sort();
+    Ok(paths)
+}
+
 fn read_lines(folder: &Path) -> Result<HashMap<String, Line>> {
     #[derive(Deserialize)]
     struct Versioned {
         version: u32,
     }
-    let journals = folder.join("journal");
-    let mut paths = fs::read_dir(&journals)
-        .and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect::<std::io::Result<Vec<_>>>())
-        .at(&journals)?;
-    paths.sort();
-    let with_extension = |wanted: &'static str| {
-        paths.iter().filter(move |path| path.extension().is_some_and(|extension| extension == wanted))
-    };
     let mut undated = HashMap::<String, Line>::new();
     let mut dated = HashMap::<String, Line>::new();
-    for path in with_extension("jsonl") {
+    for path in &files_with_extension(folder, "jsonl")? {
         for (text, number) in fs::read(path).at(path)?.split(|&byte| byte == b'\n').zip(1..) {
             if let Ok(Versioned { version }) = serde_json::from_slice(text)
                 && version > VERSION
@@ -310,7 +320,7 @@ fn read_lines(folder: &Path) -> Result<HashMap<String, Line>> {
             keep_highest_revision(if line.date.is_some() { &mut dated } else { &mut undated }, line);
         }
     }
-    for path in with_extension(renames::EXTENSION) {
+    for path in &files_with_extension(folder, renames::EXTENSION)? {
         for rename in renames::read(path)? {
             move_line(&mut undated, &rename);
         }

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::hints::{Text, distinct, is_helper};
-use crate::grade::running::scratch::path_from;
+use crate::paths::path_from;
 
 /// Of each kind of way, this many are tried.
 const MAX_PER_KIND: usize = 3;

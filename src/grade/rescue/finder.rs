@@ -9,8 +9,9 @@ use super::hints::{Text, file_name};
 use crate::grade::running::checker::CheckerRunner;
 use crate::grade::running::outputs;
 use crate::grade::running::program::Finished;
-use crate::grade::running::scratch::{CASE, path_from};
+use crate::grade::running::scratch::CASE;
 use crate::lab::LoadedCase;
+use crate::paths::path_from;
 use crate::printed;
 use crate::problem::Cost;
 

@@ -7,7 +7,7 @@ use regex_lite::Regex;
 use super::builds::{MAKEFILES, quoted};
 use super::hints::{Text, distinct, file_name};
 use crate::grade::journal::logs::{self, MissingItem};
-use crate::grade::running::scratch::path_from;
+use crate::paths::path_from;
 
 /// A build that has failed with this log, changed so that it may succeed.
 /// It ran in `root` of the submission, which was at `place` in the scratch folder.

@@ -11,10 +11,10 @@ use super::hints::{self, Text};
 use super::observer::Observer;
 use super::{calls, proposal, repairs};
 use crate::grade::running::build::{self, Built};
-use crate::grade::running::scratch::path_from;
 use crate::grade::running::{binaries, intake};
 use crate::lab::Run;
 use crate::lab::overrides::Override;
+use crate::paths::path_from;
 use crate::submission::{Fault, Submission, Tree};
 
 const MAX_BUILDS: usize = 12;

@@ -142,6 +142,12 @@ impl Results {
         self.submissions.iter().find(|submission| submission.id == id)
     }
 
+    /// Whether the staff's overrides accept such a hold, for the class or for this submission.
+    pub(crate) fn accepts(&self, submission: &SubmissionResult, code: HoldCode) -> bool {
+        let own = submission.decision.as_ref().map(|decision| &decision.accept);
+        self.accepted.iter().chain(own).any(|codes| codes.contains(&code))
+    }
+
     pub(crate) fn cost_name(&self) -> &str {
         self.cost_name.as_deref().unwrap_or(self.problem.kind().cost_name)
     }

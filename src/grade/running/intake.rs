@@ -33,7 +33,7 @@ impl Class {
             return Err(Error::in_file(options.out.display(), cause));
         }
         let remembered = options.remembered_overrides.as_ref();
-        let overrides = Overrides::read(options.overrides.as_deref(), remembered, &options.out, lab)?;
+        let overrides = Overrides::read(options.overrides.as_deref(), remembered, &options.out, Some(lab))?;
         let mut paths = vec![options.out.clone(), overrides.file.clone()];
         paths.extend(remembered.map(|remembered| remembered.path.clone()));
         paths.extend(options.marks.clone());

@@ -10,9 +10,10 @@ use super::environment::Environment;
 use super::harness::Harness;
 use super::inputs::{self, Base, Command, CopiedFile, Inputs, Wanted};
 use super::outputs;
-use super::scratch::{self, Listing, Scratch, WORK, in_root, in_scratch};
+use super::scratch::{Listing, Scratch, WORK, in_root, in_scratch};
 use crate::grade::journal::record::{Output, Record};
 use crate::lab::{Lab, LoadedCase, Run};
+use crate::paths::path_from;
 use crate::sandbox::{End, Outcome, workspace};
 
 const MAX_CLAIMS_BYTES: u64 = 8 << 20;
@@ -157,7 +158,7 @@ impl EndedRun<'_> {
 
     /// From the root. What the build has made comes first, since the program is likely among that.
     fn submitted_files(&self) -> Vec<String> {
-        let name_of = |file: &Path| scratch::path_from(&self.built.root, file);
+        let name_of = |file: &Path| path_from(&self.built.root, file);
         let made: Vec<String> = self.built.made.iter().map(|file| name_of(file)).collect();
         let mut present: Vec<String> =
             self.before.files().filter(|file| file.starts_with(WORK)).map(name_of).collect();
@@ -190,7 +191,7 @@ impl EndedRun<'_> {
         }
         let place = self.wanted.output_name.as_deref().unwrap_or("the path that it was given");
         let written = self.scratch.listing().new_since(self.before);
-        let names = written.iter().map(|file| scratch::path_from(&self.built.root, file));
+        let names = written.iter().map(|file| path_from(&self.built.root, file));
         format!("the program wrote nothing to {place}; of new files, {}", outputs::found(names))
     }
 }

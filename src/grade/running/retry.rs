@@ -11,7 +11,7 @@ use pdlab_core::formats::atomic;
 use super::blame;
 use super::ids::{CaseId, EntrantId};
 use super::plan::Plan;
-use crate::grade::results::{CaseResult, Results};
+use crate::grade::results::{CaseResult, Results, Verdict};
 use crate::sandbox::{inventory, machine_was_busy};
 
 /// Invalidates those runs and builds. `judge` gives the results of the stored runs.
@@ -39,15 +39,24 @@ pub fn invalidate_machine_failures(plan: &Plan, judge: impl FnOnce() -> Result<R
     let tools = inventory::digest(harness.sandbox()?);
     let note = journal.own_file("machine");
     let earlier_tools = fs::read_to_string(&note).ok();
+    // A writer that is new to the folder goes on from the runs of the others.
+    let have_changed = match &earlier_tools {
+        Some(earlier) => *earlier != tools,
+        None => journal
+            .files_of_all_writers("machine")?
+            .iter()
+            .flat_map(fs::read_to_string)
+            .any(|other| other != tools),
+    };
     let mut for_new_tools = 0;
     if harness.options.retry {
         invalidate_results(plan, &judge()?, |result| {
             let was_busy = machine_was_busy(result.repeats.iter().map(|repeat| repeat.usage));
             was_busy || !result.verdict.is_legal() || result.remedy.is_some()
         })?;
-    } else if earlier_tools.as_ref().is_some_and(|earlier| *earlier != tools) {
+    } else if have_changed {
         for_new_tools = invalidate_results(plan, &judge()?, |result| {
-            !result.verdict.is_legal() && result.limit.is_none() || result.remedy.is_some()
+            result.verdict != Verdict::Ok && result.limit.is_none() || result.remedy.is_some()
         })?;
     }
     // Noted last, so that an interruption cannot lose the retries.

@@ -208,10 +208,3 @@ impl Listing {
         self.files().filter(is_new).map(Path::to_owned).collect()
     }
 }
-
-/// The way from a folder to a file, both within one scratch folder.
-pub fn path_from(folder: &Path, file: &Path) -> String {
-    let shared = folder.components().zip(file.components()).take_while(|(one, other)| one == other).count();
-    let up = "../".repeat(folder.components().count() - shared);
-    up + &with_slashes(&file.components().skip(shared).collect::<PathBuf>())
-}

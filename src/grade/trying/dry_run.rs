@@ -59,7 +59,7 @@ impl<'a> DryRun<'a> {
         let cases = lab.load_cases()?;
         let workspace = Workspace::new()?;
         let mut class = Class::find(lab, submissions, options, &workspace)?;
-        class.paths.extend(choices.sheet_paths());
+        class.paths.extend(choices.files_of_staff(options));
         let journal = Journal::open(&workspace.new_private_folder(), Role::Sole)?;
         let parts = GraderParts { cases, journal, workspace, options, paths_of_grading: &class.paths };
         Ok(Self { lab, lab_run, grader: Grader::new(lab, parts)?, class })

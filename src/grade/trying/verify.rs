@@ -138,7 +138,7 @@ pub(super) fn reference_alone<'a>(lab: &'a Lab, options: &GradeOptions) -> Resul
     results.warnings.splice(..0, grader.cases.iter().flat_map(|case| case.problem.warnings()));
     results.warnings.extend(grader.files.closed_in_libraries());
     results.warnings.extend(warnings::find(lab, &results));
-    Ok(Grading { results, grader, pruned_bytes: None, dropped: Vec::new() })
+    Ok(Grading::unstored(results, grader))
 }
 
 /// How the examples and the reference did on one case.

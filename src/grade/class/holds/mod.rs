@@ -45,18 +45,16 @@ pub fn withhold(results: &mut Results) {
     of_results.dedup();
     let mut awards = results.all_awards();
     awards.retain(|award| award.needs_class() && award.points > 0.0);
-    for submission in &mut results.submissions {
-        let has_classmate_in_doubt = of_results.iter().any(|hold| !submission.holds.contains(hold));
-        if has_classmate_in_doubt && awards.iter().any(|award| competes_for(award, submission)) {
+    let is_waiting = |submission: &SubmissionResult| {
+        of_results.iter().any(|hold| !submission.holds.contains(hold))
+            && awards.iter().any(|award| competes_for(award, submission))
+            && !results.accepts(submission, HoldCode::Classmate)
+    };
+    let waiting: Vec<bool> = results.submissions.iter().map(is_waiting).collect();
+    for (submission, is_waiting) in results.submissions.iter_mut().zip(waiting) {
+        if is_waiting {
             let message = "its points go by the class, and a classmate's result is on hold";
             submission.holds.push(HoldCode::Classmate.because(message, "settle that hold"));
-        }
-    }
-    let accepted = results.accepted.clone().unwrap_or_default();
-    for submission in &mut results.submissions {
-        let own = submission.decision.as_ref().map_or(&[][..], |decision| &decision.accept);
-        if accepted.contains(&HoldCode::Classmate) || own.contains(&HoldCode::Classmate) {
-            submission.holds.retain(|hold| hold.code != HoldCode::Classmate);
         }
         if !submission.holds.is_empty() {
             submission.provisional_points = submission.points.take();
