@@ -10,7 +10,9 @@
 
 use std::fmt;
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Serialize, Serializer};
+
+use crate::code_page::CodePage;
 
 /// A doubt that could change a grade. While a submission has one, its points are provisional and are not exported.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -109,5 +111,172 @@ impl HoldCode {
 impl fmt::Display for HoldCode {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.serialize(f)
+    }
+}
+
+/// A doubt that changes no grade, loses no file and shows no secret. The groups say why.
+#[derive(Clone, Debug, thiserror::Error)]
+pub enum Warning {
+    // What is passed over gets no grade at all.
+    #[error("{name} is not taken for a submission")]
+    NoSubmission { name: String },
+    #[error("{list} lists {name}, which is not in the download")]
+    NotInDownload { list: String, name: String },
+    #[error("{id} is replaced by the later {later}")]
+    ReplacedByLater { id: String, later: String },
+    #[error("{path} holds a program or outputs itself, so it is graded as one submission")]
+    SingleSubmission { path: String },
+    #[error("{id} has no grade, and so is not exported")]
+    NoGrade { id: String },
+    #[error("{id} sent nothing, and has no grade")]
+    SentNothing { id: String },
+    #[error("{0}")]
+    OnHold(String),
+    #[error("{0}")]
+    Unmatched(String),
+    #[error(
+        "{place} gets no grade for a draft that was never handed in; to count it, accept `draft` in \
+         overrides.toml and grade again"
+    )]
+    Draft { place: String },
+    #[error("{place} keeps `{old}`, which was set by hand; empty the cell to give {grade}")]
+    SetByHand { place: String, old: String, grade: String },
+    #[error(
+        "Canvas's download names only one member of a group; if students worked in groups, pass --groups"
+    )]
+    GroupsUnknown,
+
+    // How a file was read. If that was wrong, a name matches nobody or a text looks odd.
+    #[error("the file names in {archives} are read as {code_page}; if they look wrong, pass --encoding")]
+    NamesInCodePage { archives: String, code_page: CodePage },
+    #[error("{file} is read as {code_page}; if its text looks wrong, save it as UTF-8")]
+    TextInCodePage { file: String, code_page: CodePage },
+    #[error("{0}")]
+    SheetReadAs(String),
+
+    // What the staff, the lab or the course system has stated. The grade follows that statement.
+    #[error("{0}")]
+    UnusualInput(String),
+    #[error("{file} is gone; what it said last still holds, until another file is named")]
+    FileGone { file: String },
+    #[error("the download has no times, so Canvas's own due date says who is on time, and not `deadline`")]
+    CanvasDueDate,
+    #[error("the marks for {award} are scaled from the gradebook's {from} to {to}")]
+    ScaledMarks { award: String, from: f64, to: f64 },
+    #[error("points are scaled from {ours} to {whose} {theirs}")]
+    ScaledPoints { ours: String, whose: &'static str, theirs: String },
+    #[error(
+        "the gradebook has no Points Possible above 0 for `{assignment}`, so the points stay out of \
+         {most}"
+    )]
+    Unscaled { assignment: String, most: String },
+    #[error("`decimals = {wanted}` is too few to write the lab's own points, so points have {used}")]
+    MoreDecimals { wanted: u8, used: String },
+    #[error("there is no class to compare with, so a result that qualifies gets all of {awards}")]
+    NoClass { awards: String },
+    #[error("case {case} has a result of {record}, better than its `best_known` of {best}")]
+    NewRecord { case: String, record: String, best: String },
+    #[error("the gate lets a trivial answer through on {cases}: {earnings}; raise `min_gain`")]
+    OpenGate { cases: String, earnings: String },
+    #[error(
+        "{file} is closed although it lies under `read`, since it is a case's input or a hidden case's \
+         file"
+    )]
+    ClosedInLibrary { file: String },
+    #[error("programs ran without a sandbox, so they could read hidden cases and other submissions")]
+    NoSandbox,
+    #[error("{place} goes down from {old} to {grade}")]
+    GoesDown { place: String, old: String, grade: String },
+    #[error("an earlier pdlab made these grades, and held none; grade again to settle its doubts: {doubts}")]
+    OfEarlierRelease { doubts: String },
+
+    // How the runs were made. The grade goes by what was measured, and every measurement has some noise.
+    #[error(
+        "the machine was busy during runs of {ids}: {effect}; `--retry` on an idle machine makes those \
+         runs again"
+    )]
+    BusyMachine { ids: String, effect: &'static str },
+    #[error(
+        "timing noise could still move the points of {ids}; more `repeats` or `extra_time`, or a quieter \
+         machine, may decide it"
+    )]
+    CloseCalls { ids: String },
+    #[error(
+        "this machine is too noisy to rank on: a run typically took {percent:.0}% longer than the \
+         program's shortest; close other work, or use fewer --jobs or more --repeats"
+    )]
+    NoisyMachine { percent: f64 },
+    #[error("the extra runs ended early: {cause}")]
+    ExtraRunsEnded { cause: String },
+    #[error("running {running} jobs, not {wanted}, so that each has cores of its own")]
+    FewerJobs { running: usize, wanted: usize },
+    #[error("programs ran without some protections ({lacking}); `pdlab doctor` says what those need")]
+    FewerProtections { lacking: String },
+    #[error("{runs} made again, since the machine's tools have changed")]
+    NewTools { runs: String },
+    #[error("the checker's `picture` has drawn nothing of {outputs}; {first}")]
+    NoPicture { outputs: String, first: String },
+
+    // What a course system will do with an export. The grade in the results stays.
+    #[error("the gradebook has no assignment `{name}`, so Canvas will make one; --assignment names another")]
+    NewAssignment { name: String },
+    #[error(
+        "{place} has N/A, so Canvas will not take {grade}: the assignment is not theirs, or is anonymous \
+         and not posted"
+    )]
+    NotTheirs { place: String, grade: String },
+    #[error("Canvas has no ID to go by for {names}; pass its gradebook export as --roster")]
+    NoCanvasId { names: String },
+    #[error(
+        "this also replaces the grades that were set by hand since the last export; pass Canvas's \
+         gradebook as --roster to keep those"
+    )]
+    WithoutGradebook,
+    #[error(
+        "the download is anonymous: no gradebook has its ids, and Canvas imports no grades until they are \
+         posted; enter them in SpeedGrader, or post them, download again and grade that with \
+         --drop-absent, which runs nothing again"
+    )]
+    Anonymous,
+    #[error(
+        "Canvas imports no comments, so send the feedback too, as --format canvas-feedback: it gives the \
+         reasons for the overrides of {ids}"
+    )]
+    NoComments { ids: String },
+    #[error("Canvas names the feedback after the student's own file, so these have to rename it: {renames}")]
+    MisnamedFeedback { renames: String },
+    #[error("{system} cannot bring feedback to {ids}, since {reason}")]
+    Unreached { system: &'static str, ids: String, reason: &'static str },
+    #[error(
+        "Moodle reads only English dates, and skips graded rows unless you tick `Allow updating records \
+         that have been modified more recently in Moodle than in the spreadsheet`"
+    )]
+    ForeignDates,
+    #[error("{place} has earned {earned}, but gets {grade}: Moodle drops a grade above the maximum")]
+    AboveMaximum { place: String, earned: String, grade: String },
+    #[error("{place} has a locked or overridden grade, so Moodle will not take {grade}")]
+    Locked { place: String, grade: String },
+
+    // Advice from the commands that give no grade.
+    #[error("{0}")]
+    AboutLab(String),
+    #[error("{0}")]
+    AboutGradescope(String),
+    #[error("{folder} is no folder within the lab, so it is not packed; provide it in another way")]
+    NotPacked { folder: String },
+    #[error("{id} is left out: {cause}")]
+    NotUnpacked { id: String, cause: String },
+    #[error("of {id}, {archive}, which pdlab cannot open")]
+    Unopened { id: String, archive: String },
+    #[error(
+        "{case} is the only visible case, so each entry is proven on one case and not on two; an entry \
+         that suits only that case, or a program with its answer built in, would not show"
+    )]
+    OneVisibleCase { case: String },
+}
+
+impl Serialize for Warning {
+    fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+        to.collect_str(self)
     }
 }

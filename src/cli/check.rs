@@ -204,7 +204,7 @@ fn placement(args: PlacementArgs) -> Result<Status> {
         Ok(solution) => pdlab_core::check::check_placement(&input, solution.as_ref(), model),
         Err(cause) => PlacementReport::unreadable(&input, model, cause),
     };
-    output::warnings(&report.warnings);
+    output::warnings_in_words(&report.warnings);
     let mut figures =
         vec![format!("input         {}, {}", counted(input.cells(), "cell"), counted(input.nets(), "net"))];
     if args.solution.is_none() && report.hpwl.is_some() {
@@ -263,7 +263,7 @@ fn floorplan(args: FloorplanCheckArgs) -> Result<Status> {
         let file = args.solution.display();
         warnings.push(format!("{file}:{line}: the {what} is stated as {claimed}, but it is {measured}"));
     }
-    output::warnings(&warnings);
+    output::warnings_in_words(&warnings);
     let [outline_width, outline_height] = report.outline;
     let mut figures = vec![
         format!("input         {}, {}", counted(input.blocks(), "block"), counted(input.nets(), "net")),

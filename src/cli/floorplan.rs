@@ -54,7 +54,7 @@ pub fn run(args: Args, started: Instant) -> Result<Status> {
     let mut options = FloorplanOptions::default();
     options.rules = args.problem.rules();
     let outline = input.apply(options.rules)?.outline;
-    output::warnings(&input.warnings_under(options.rules));
+    output::warnings_in_words(&input.warnings_under(options.rules));
     // The step that is under way and the writing take about as long as the reading did.
     options.limits = args.budget.limits(started, started.elapsed(), stop);
     let mut trace = args.watch.start()?;

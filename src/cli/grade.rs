@@ -170,7 +170,7 @@ impl Grading {
                 "this shard has made its runs for {}",
                 counted(results.submissions.len(), "submission")
             ))?;
-            output::warnings(&results.warnings);
+            output::warnings_in_words(&results.warnings);
             return Ok(if results.warnings.is_empty() { Status::Done } else { Status::Failed });
         }
         report::write_all(&grading, out)?;
@@ -179,7 +179,7 @@ impl Grading {
         } else {
             output::print(report::terminal::leaderboard(results))?;
         }
-        output::warnings(&results.warnings);
+        output::warnings_in_words(&results.warnings);
         if !grading.dropped.is_empty() {
             output::note(format_args!("removed from the results: {}", some_of(&grading.dropped, 5)));
         }

@@ -7,6 +7,7 @@ use pdlab_core::random::Random;
 
 use super::args::{FloorplanRuleArgs, NetlistArgs};
 use super::{Status, output};
+use crate::doubt::Warning;
 use crate::grade::trying::calibrate::calibrate;
 use crate::lab::Lab;
 use crate::lab::scaffold::NewLab;
@@ -98,10 +99,9 @@ pub fn run(args: Args) -> Result<Status> {
 
 fn measure(new: &NewLab, folder: &Path) -> Result<Thresholds> {
     if new.largest_input() > MAX_MEASURED_BYTES {
-        output::warnings(&[
-            "no thresholds are measured for so large a case; `pdlab verify` shows what the starter earns"
-                .to_owned(),
-        ]);
+        let text =
+            "no thresholds are measured for so large a case; `pdlab verify` shows what the starter earns";
+        output::warnings(&[Warning::AboutLab(text.to_owned())]);
         return Ok(Thresholds::default());
     }
     let scratch = Workspace::new()?;

@@ -11,6 +11,8 @@ use pdlab_core::error::{AtPath, Result};
 use pdlab_core::formats::text::printable;
 use serde::Serialize;
 
+use crate::doubt::Warning;
+
 pub const GOOD: Style = AnsiColor::Green.on_default().bold();
 pub const BAD: Style = AnsiColor::Red.on_default().bold();
 const WARNING: Style = AnsiColor::Yellow.on_default().bold();
@@ -58,9 +60,16 @@ pub fn error(error: &dyn Display) {
     to_stderr(BAD, "error: ", error);
 }
 
-pub fn warnings(warnings: &[String]) {
+pub fn warnings(warnings: &[Warning]) {
     for warning in warnings {
         to_stderr(WARNING, "warning: ", warning);
+    }
+}
+
+/// Those that the library has put into words: a solver's, a checker's, or those in a grading's results.
+pub fn warnings_in_words(texts: &[String]) {
+    for text in texts {
+        to_stderr(WARNING, "warning: ", text);
     }
 }
 

@@ -108,7 +108,7 @@ pub fn run(args: Args, started: Instant) -> Result<Status> {
     let result = partition_traced(&netlist, &options, trace.as_mut())
         .map_err(|error| args.plain_impossibility(&netlist).unwrap_or(error))?;
     atomic::write(&args.output, result.to_text(&netlist, args.output_format))?;
-    output::warnings(&result.warnings);
+    output::warnings_in_words(&result.warnings);
     let summary = Summary {
         cut: result.best.cut,
         connectivity: result.division.connectivity,

@@ -105,7 +105,7 @@ pub fn run(args: Args, started: Instant) -> Result<Status> {
     );
     let placement = placement?;
     args.write(&placement, copy)?;
-    output::warnings(&placement.warnings);
+    output::warnings_in_words(&placement.warnings);
     let summary = Summary::new(&placement, started, args.budget.seed);
     args.watch
         .finish(trace.as_ref(), "HPWL", &args.input, |trace| animation::placement(&placement, trace))?;

@@ -90,7 +90,7 @@ pub fn run(args: Args) -> Result<Status> {
         draw::write(&sweep::plot(&rows, args.varies_budget(), cost_name, &title), path)?;
     }
     if rows.iter().any(|row| row.cut_short) {
-        output::warnings(&["some runs met --time before their cooling ended".to_owned()]);
+        output::warnings_in_words(&["some runs met --time before their cooling ended".to_owned()]);
     }
     if args.json {
         output::json(&rows)?;

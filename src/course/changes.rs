@@ -5,6 +5,7 @@ use pdlab_core::formats::text::{counted, decimal, excerpt};
 use super::roster::Roster;
 use super::sheet;
 use super::written::WrittenGrades;
+use crate::doubt::Warning;
 
 /// Counts students, as their grades are put into a sheet.
 pub struct Changes<'a> {
@@ -13,7 +14,7 @@ pub struct Changes<'a> {
     changed: usize,
     left: usize,
     /// About each grade that gets worse, or that stays although pdlab has another.
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Warning>,
 }
 
 impl<'a> Changes<'a> {
@@ -25,7 +26,7 @@ impl<'a> Changes<'a> {
 
     /// What the cell is to hold that holds `old`, if the submission with this id has `grade`.
     /// `None` if someone has set it by hand.
-    pub fn put(&mut self, id: &str, old: &str, grade: &str, place: &str) -> Option<String> {
+    pub fn put(&mut self, id: &str, old: &str, grade: &str, place: String) -> Option<String> {
         let mut cell = grade;
         match sheet::number(old) {
             _ if old.is_empty() || old == "-" => self.set += 1,
@@ -36,15 +37,16 @@ impl<'a> Changes<'a> {
             Some(before) if self.written.contains(id, before) => {
                 self.changed += 1;
                 if Some(before) > sheet::number(grade) {
-                    self.warnings.push(format!("{place} goes down from {old} to {grade}"));
+                    self.warnings.push(Warning::GoesDown {
+                        place,
+                        old: old.to_owned(),
+                        grade: grade.to_owned(),
+                    });
                 }
             }
             _ => {
                 self.leave();
-                let old = excerpt(old);
-                self.warnings.push(format!(
-                    "{place} keeps `{old}`, which was set by hand; empty the cell to give {grade}"
-                ));
+                self.warnings.push(Warning::SetByHand { place, old: excerpt(old), grade: grade.to_owned() });
                 return None;
             }
         }
@@ -74,8 +76,9 @@ impl Scale {
     }
 
     /// `whose` says where the other maximum is from.
-    pub fn warning(self, whose: &str) -> Option<String> {
-        let (ours, theirs) = (decimal(self.ours, 2), decimal(self.theirs, 2));
-        (ours != theirs).then(|| format!("points are scaled from {ours} to {whose} {theirs}"))
+    pub fn warning(self, whose: &'static str) -> Option<Warning> {
+        let ours = decimal(self.ours, 2);
+        let theirs = decimal(self.theirs, 2);
+        (ours != theirs).then_some(Warning::ScaledPoints { ours, whose, theirs })
     }
 }

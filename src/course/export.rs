@@ -11,6 +11,7 @@ use super::roster::{self, Role, Roster};
 use super::sheet::Sheet;
 use super::written::WrittenGrades;
 use crate::code_page::CodePage;
+use crate::doubt::Warning;
 use crate::grade::class::stamp::Stamp;
 use crate::grade::journal::lock::{self, Access, lock_folder};
 use crate::grade::results;
@@ -164,22 +165,24 @@ impl Format {
         };
         export.warnings.extend(missing_grades(&results));
         if results.accepted.is_none() && !results.warnings.is_empty() {
-            let doubts = results.warnings.join("; ");
-            export.warnings.push(format!(
-                "an earlier pdlab made these grades, and held none; grade again to settle its doubts: {doubts}"
-            ));
+            export.warnings.push(Warning::OfEarlierRelease { doubts: results.warnings.join("; ") });
         }
         Ok(export)
     }
 }
 
-fn missing_grades(results: &Results) -> Vec<String> {
-    let mut warnings = Vec::from_iter(Some(holds::text(results)).filter(|text| !text.is_empty()));
+fn missing_grades(results: &Results) -> Vec<Warning> {
+    let mut warnings =
+        Vec::from_iter(Some(holds::text(results)).filter(|text| !text.is_empty()).map(Warning::OnHold));
     let has_no_grade =
         |submission: &&SubmissionResult| submission.points.is_none() && submission.holds.is_empty();
     for submission in results.submissions.iter().filter(has_no_grade) {
-        let cause = if submission.sent_nothing() { "sent nothing, and " } else { "" };
-        warnings.push(format!("{} {cause}has no grade", submission.id));
+        let id = submission.id.clone();
+        warnings.push(if submission.sent_nothing() {
+            Warning::SentNothing { id }
+        } else {
+            Warning::NoGrade { id }
+        });
     }
     warnings
 }

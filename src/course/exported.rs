@@ -1,11 +1,13 @@
 //! What an export gives: the file, and what to tell the assistant about it.
 
+use crate::doubt::Warning;
+
 #[derive(Default)]
 pub struct Export {
     pub content: Vec<u8>,
     /// How the sheets were read, and what the export does.
     pub notes: Vec<String>,
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Warning>,
 }
 
 impl Export {

@@ -8,6 +8,7 @@ use pdlab_core::formats::source::read_bytes;
 use pdlab_core::formats::text::counted;
 
 use super::exported::Export;
+use crate::doubt::Warning;
 use crate::grade::results::{Results, SubmissionResult};
 use crate::report;
 use crate::zip_writer::ZipWriter;
@@ -61,13 +62,13 @@ impl Package {
     }
 
     /// Each who cannot be reached is named, however many they are.
-    pub fn finish(self, system: &str) -> Result<Export> {
-        let warning = |(reason, ids): (&&str, &Vec<String>)| {
-            format!("{system} cannot bring feedback to {}, since {reason}", ids.join(", "))
-        };
-        let warnings: Vec<String> = self.unreached.iter().map(warning).collect();
-        if self.files.is_empty() && !warnings.is_empty() {
-            return Err(Error::invalid(warnings.join("; ")));
+    pub fn finish(self, system: &'static str) -> Result<Export> {
+        let mut warnings = Vec::new();
+        for (reason, ids) in self.unreached {
+            warnings.push(Warning::Unreached { system, ids: ids.join(", "), reason });
+        }
+        if let Some(first) = warnings.first().filter(|_| self.files.is_empty()) {
+            return Err(Error::invalid(first.to_string()));
         }
         let notes = vec![format!("this holds {}", counted(self.files.len(), "feedback file"))];
         Ok(Export { content: zipped(&self.files)?, notes, warnings })

@@ -8,6 +8,7 @@ use pdlab_core::error::Result;
 use super::System;
 use super::roster::key;
 use super::sheet::{Row, Sheet};
+use crate::doubt::Warning;
 use crate::submission::{Entry, Found, Layout, Person, Submission, Time, Upload};
 
 pub const SYSTEM: System = System {
@@ -48,12 +49,10 @@ fn take(entries: &mut Vec<Entry>, found: &mut Found) -> Result<()> {
     for row in
         sheet.rows[1..].iter().filter(|row| entries.iter().all(|entry| entry.name != cell(row, REPOSITORY)))
     {
-        found.warnings.push(format!(
-            "{}:{}: {} is not in the download",
-            sheet.name,
-            row.line,
-            cell(row, REPOSITORY)
-        ));
+        found.warnings.push(Warning::NotInDownload {
+            list: format!("{}:{}", sheet.name, row.line),
+            name: cell(row, REPOSITORY),
+        });
     }
     for entry in entries.extract_if(.., |entry| !rows_of(entry).is_empty()) {
         let rows = rows_of(&entry);

@@ -13,6 +13,7 @@ use super::canvas;
 use super::roster::{Roster, key};
 use super::sheet::{self, Row};
 use crate::code_page::CodePage;
+use crate::doubt::Warning;
 use crate::grade::options::MarkSheet;
 use crate::grade::results::Results;
 use crate::lab::{Award, Scale};
@@ -40,14 +41,15 @@ pub fn read(path: &Path, code_page: Option<CodePage>, results: &Results) -> Resu
         comments: BTreeMap::new(),
         warnings: matches.warnings,
     };
-    sheet.warnings.extend(roster.sheet.note.clone());
+    sheet.warnings.extend(roster.sheet.note.clone().map(Warning::SheetReadAs));
     for AwardColumn { award, out_of, .. } in
         columns.iter().filter(|column| column.out_of != column.award.points)
     {
-        let (name, points) = (&award.name, award.points);
-        sheet
-            .warnings
-            .push(format!("the marks for {name} are scaled from the gradebook's {out_of} to {points}"));
+        sheet.warnings.push(Warning::ScaledMarks {
+            award: award.name.clone(),
+            from: *out_of,
+            to: award.points,
+        });
     }
     for (student, found) in roster.students.iter().zip(matches.of_students) {
         let Some(found) = found else { continue };

@@ -10,6 +10,7 @@ use super::moodle;
 use super::roster::{self, Roster};
 use super::sheet::Sheet;
 use crate::code_page::CodePage;
+use crate::doubt::Warning;
 use crate::grade::options::{HandIn, TimeSheet};
 use crate::grade::results::Results;
 use crate::submission::Time;
@@ -43,7 +44,10 @@ pub fn read(path: &Path, code_page: Option<CodePage>, results: &Results) -> Resu
             hand_in.extension = hand_in.extension.max(status.extension);
         }
     }
-    Ok(TimeSheet { by_submission, warnings: roster.sheet.note.into_iter().collect() })
+    Ok(TimeSheet {
+        by_submission,
+        warnings: roster.sheet.note.into_iter().map(Warning::SheetReadAs).collect(),
+    })
 }
 
 fn time_in(roster: &Roster, student: &roster::Student, column: usize) -> Result<Option<Time>> {

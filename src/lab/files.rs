@@ -11,6 +11,7 @@ use pdlab_core::formats::text::bytes;
 use walkdir::{DirEntry, FileType, WalkDir};
 
 use super::{Lab, LoadedCase, Template, starter};
+use crate::doubt::Warning;
 use crate::paths::with_slashes;
 
 /// The checker's files are copied for each output, so a folder with more than this is the wrong one.
@@ -116,7 +117,7 @@ impl LabFiles {
     }
 
     /// A warning for each file of a case that programs might expect in a library, where it is closed.
-    pub fn closed_in_libraries(&self) -> Vec<String> {
+    pub fn closed_in_libraries(&self) -> Vec<Warning> {
         let libraries = resolved(self.with_role(Role::Library));
         let lab_folder = self.folder.canonicalize().unwrap_or_default();
         let is_in_library = |file: &PathBuf| {
@@ -124,12 +125,7 @@ impl LabFiles {
             folders.any(|folder| libraries.contains(folder))
         };
         let files = BTreeSet::from_iter(resolved(self.with_role(Role::CaseFile)));
-        let warning = |file: PathBuf| {
-            let file = file.display();
-            format!(
-                "{file} is closed although it lies under `read`, since it is a case's input or a hidden case's file"
-            )
-        };
+        let warning = |file: PathBuf| Warning::ClosedInLibrary { file: file.display().to_string() };
         files.into_iter().filter(is_in_library).map(warning).collect()
     }
 

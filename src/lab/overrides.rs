@@ -13,7 +13,7 @@ use toml::Spanned;
 use super::command::Template;
 use super::toml_file::{TomlFile, Written};
 use super::{InputAs, Lab, Run, Scale};
-use crate::doubt::HoldCode;
+use crate::doubt::{HoldCode, Warning};
 
 pub const FILE: &str = "overrides.toml";
 /// The version that this release writes, and the newest that it reads.
@@ -85,7 +85,7 @@ pub struct Overrides {
     /// The holds that are accepted for the whole class.
     pub accept: Vec<HoldCode>,
     /// About how its files were read.
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Warning>,
     /// The text of the file that was named, now or at an earlier grading.
     pub named_text: Option<String>,
     by_id: BTreeMap<String, Entry>,
@@ -207,9 +207,7 @@ impl Overrides {
             }
             (None, Some(RememberedFile { path, text })) => {
                 let name = path.display().to_string();
-                overrides.warnings.push(format!(
-                    "{name} is gone; its decisions still hold, until --overrides names another file"
-                ));
+                overrides.warnings.push(Warning::FileGone { file: name.clone() });
                 overrides.add(&Source::from_bytes(name, text.as_str())?, lab)?;
                 overrides.named_text = Some(text.clone());
             }

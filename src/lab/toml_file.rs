@@ -11,6 +11,7 @@ use toml::de::DeTable;
 use toml::{Table, Value};
 
 use crate::code_page::CodePage;
+use crate::doubt::Warning;
 
 /// The text of a file that a person has written.
 pub struct Written {
@@ -30,9 +31,8 @@ impl Written {
         Ok(Self { source: Source::from_bytes(name, text.map_or(bytes, String::into_bytes))?, code_page })
     }
 
-    pub fn warning(&self) -> Option<String> {
-        let name = self.source.name();
-        Some(format!("{name} is read as {}; if its text looks wrong, save it as UTF-8", self.code_page?))
+    pub fn warning(&self) -> Option<Warning> {
+        Some(Warning::TextInCodePage { file: self.source.name().to_owned(), code_page: self.code_page? })
     }
 }
 

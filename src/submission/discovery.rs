@@ -9,7 +9,7 @@ use pdlab_core::error::{AtPath, Result};
 use super::names::NameReader;
 use super::{Submission, Upload, is_junk_file};
 use crate::code_page::CodePage;
-use crate::doubt::HoldCode;
+use crate::doubt::{HoldCode, Warning};
 
 /// How a course system lays out its download.
 #[derive(Clone, Copy)]
@@ -30,7 +30,7 @@ pub struct Entry {
 pub struct Found {
     pub submissions: Vec<Submission>,
     /// About what was passed over.
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Warning>,
 }
 
 /// All that a student has handed in at one time.
@@ -167,7 +167,7 @@ pub fn discover(
     }
     for entry in rest {
         if entry.is_document() {
-            found.warnings.push(format!("{} is not taken for a submission", entry.name));
+            found.warnings.push(Warning::NoSubmission { name: entry.name });
         } else {
             found.submissions.push(entry.into_submission());
         }

@@ -75,7 +75,7 @@ fn github_classroom_has_its_people_and_times_in_a_sheet() {
         class(&[("lab-3-mincut/ring.part", BEST), ("lab-3-team/ring.part", BEST), ("grades.csv", grades)]);
     let results = desk.grade();
     assert_eq!(points(&results), json!({"lab-3-mincut": 100.0, "lab-3-team": 90.0}));
-    assert_has(&results["warnings"], "grades.csv:5: lab-3-absent is not in the download");
+    assert_has(&results["warnings"], "grades.csv:5 lists lab-3-absent, which is not in the download");
     desk.edit("class/grades.csv", "student_repository_name", "Student Repository Name");
     assert_eq!(points(&desk.grade()), points(&results));
     desk.write("roster.csv", "Student ID,Name\n2027001,Min Cut\n2027002,Max Flow\n2027003,Lone Cell\n");

@@ -33,7 +33,7 @@ fn the_example_swap_class() {
     let export = readme.lines().find_map(|line| line.strip_prefix("cargo run --release -- export")).unwrap();
     desk.copy(&repository("reference"), "reference");
     let output = desk.run(&format!("export{export}")).success().get_output().clone();
-    assert_has(String::from_utf8_lossy(&output.stderr), "this sets 5 grades, changes 1 and leaves 2");
+    assert_has(String::from_utf8_lossy(&output.stderr), "this sets 5 grades, changes 0 and leaves 3");
     assert_has(desk.read("upload.csv"), "never-ends,Lab B,,0,\n");
 }
 
@@ -61,8 +61,8 @@ fn a_rule_at_the_top_holds_for_the_cases_that_state_none() {
 #[test]
 fn a_mistake_in_the_lab_is_named() {
     let cases = [
-        ("time_limt = '1s'", "lab.toml:9: unknown key `time_limt`"),
-        ("time_limit = 10", "lab.toml:9: `10` is not a time"),
+        ("time_limt = '1s'", "lab.toml:10: unknown key `time_limt`"),
+        ("time_limit = 10", "lab.toml:10: `10` is not a time"),
         ("memory_limit = 512", "is not a size"),
         ("repeats = 0", "`repeats` must be from 1"),
         ("build = 'make {input}'", "a build sees no case"),
@@ -71,12 +71,12 @@ fn a_mistake_in_the_lab_is_named() {
         ("[late]\ndeadline = 2030-01-01", "is not a deadline"),
         ("[[case]]\nname = 'RING'\ninput = 'ring.hgr'", "two cases are called"),
         ("[[case]]\nname = 'other'\ninput = 'absent.hgr'", "absent.hgr"),
-        ("[[case]]\nname = 'other'", "lab.toml:9: missing key `input`"),
-        ("[[case]]\nname = 'other'\nimput = 'ring.hgr'", "lab.toml:11: unknown key `imput`, expected one of"),
-        ("[[case]]\nname = 'other'\nweight = -1", "lab.toml:11: expected a number from 0"),
-        ("[[case]]\nname = 'other'\nbalance = 'even'", "lab.toml:11: `even` is not a balance rule"),
-        ("[[case]]\nname = 'other'\npins = 'center'", "lab.toml:11: `pins` is for swap labs"),
-        ("[pionts]\nlegal = 1", "lab.toml:9: unknown key `pionts`"),
+        ("[[case]]\nname = 'other'", "lab.toml:10: missing key `input`"),
+        ("[[case]]\nname = 'other'\nimput = 'ring.hgr'", "lab.toml:12: unknown key `imput`, expected one of"),
+        ("[[case]]\nname = 'other'\nweight = -1", "lab.toml:12: expected a number from 0"),
+        ("[[case]]\nname = 'other'\nbalance = 'even'", "lab.toml:12: `even` is not a balance rule"),
+        ("[[case]]\nname = 'other'\npins = 'center'", "lab.toml:12: `pins` is for swap labs"),
+        ("[pionts]\nlegal = 1", "lab.toml:10: unknown key `pionts`"),
     ];
     for (more, cause) in cases {
         assert_has(Desk::with_lab(more).student("any", BEST).refusal("grade lab class"), cause);

@@ -59,7 +59,7 @@ fn a_file_of_overrides_holds_until_another_is_named() {
     fs::remove_file(desk.path("decisions.toml")).unwrap();
     let results = desk.grade();
     assert_eq!(points(&results), json!([60.0, 35.0]));
-    assert_has(&results["warnings"], "decisions.toml is gone; its decisions still hold");
+    assert_has(&results["warnings"], "decisions.toml is gone; what it said last still holds");
 
     desk.json("grade lab class --overrides results/overrides.toml", 0);
     assert_eq!(points(&desk.grade()), json!([100.0, 35.0]));

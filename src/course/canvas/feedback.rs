@@ -12,6 +12,7 @@ use pdlab_core::error::{AtPath, Result};
 
 use crate::course::export::Export;
 use crate::course::feedback::{FeedbackFiles, NamedBytes, Package, zipped};
+use crate::doubt::Warning;
 use crate::grade::results::SubmissionResult;
 use crate::submission::has_name_of_archive;
 
@@ -137,10 +138,7 @@ pub fn export(files: &FeedbackFiles) -> Result<Export> {
     }
     let mut export = package.finish("Canvas")?;
     if !misnamed.is_empty() {
-        export.warnings.push(format!(
-            "Canvas names the feedback after the student's own file, so these have to rename it: {}",
-            misnamed.join(", ")
-        ));
+        export.warnings.push(Warning::MisnamedFeedback { renames: misnamed.join(", ") });
     }
     export
         .notes

@@ -10,6 +10,7 @@ use crate::course::export::Export;
 use crate::course::roster::{IdKind, Matches, Role, Roster, key};
 use crate::course::sheet::{self, Row};
 use crate::course::written::WrittenGrades;
+use crate::doubt::Warning;
 
 pub const POINTS_POSSIBLE: &str = "Points Possible";
 
@@ -112,17 +113,15 @@ pub fn fill(
             let cell = points_possible_row(&roster).map(|row| roster.sheet.rows[row].cell(column));
             match cell.and_then(sheet::number).filter(|&possible| possible > 0.0) {
                 Some(possible) => scale.theirs = possible,
-                None => warnings.push(format!(
-                    "the gradebook has no {POINTS_POSSIBLE} above 0 for `{assignment}`, so the points stay out of {}",
-                    decimal(max_points, 2)
-                )),
+                None => warnings.push(Warning::Unscaled {
+                    assignment: assignment.to_owned(),
+                    most: decimal(max_points, 2),
+                }),
             }
             column
         }
         None => {
-            warnings.push(format!(
-                "the gradebook has no assignment `{assignment}`, so Canvas will make one; --assignment names another"
-            ));
+            warnings.push(Warning::NewAssignment { name: assignment.to_owned() });
             add_assignment(&mut roster, assignment, max_points)
         }
     };
@@ -156,10 +155,9 @@ fn put_grades(roster: &mut Roster, matches: &Matches, column: usize, scale: Scal
         let place = roster.place(student);
         let old = roster.cell(student, column);
         if old == "N/A" {
-            let cause = "the assignment is not theirs, or is anonymous and not posted";
-            changes.warnings.push(format!("{place} has N/A, so Canvas will not take {grade}: {cause}"));
+            changes.warnings.push(Warning::NotTheirs { place, grade });
             changes.leave();
-        } else if let Some(grade) = changes.put(id, old, &grade, &place) {
+        } else if let Some(grade) = changes.put(id, old, &grade, place) {
             for &row in &student.rows {
                 roster.sheet.rows[row].cell_mut(column).clone_from(&grade);
             }

@@ -8,6 +8,7 @@ use crate::course::export::Export;
 use crate::course::roster::{IdKind, Match, Matches, Role, Roster, Student};
 use crate::course::sheet;
 use crate::course::written::WrittenGrades;
+use crate::doubt::Warning;
 use crate::grade::results::{Results, SubmissionResult};
 
 #[derive(Default)]
@@ -79,10 +80,7 @@ pub fn write(lines: Vec<Line>, assignment: &str, results: &Results, written: &mu
     )];
     let mut warnings = Vec::new();
     if written.has_any() {
-        let remedy = "pass Canvas's gradebook as --roster to keep those";
-        warnings.push(format!(
-            "this also replaces the grades that were set by hand since the last export; {remedy}"
-        ));
+        warnings.push(Warning::WithoutGradebook);
     }
     let mut without_id = Vec::new();
     for Line { submission, name, canvas_user, student_number, login, section, points } in lines {
@@ -94,8 +92,7 @@ pub fn write(lines: Vec<Line>, assignment: &str, results: &Results, written: &mu
     }
     if !without_id.is_empty() {
         let names = some_of(without_id, 5);
-        warnings
-            .push(format!("Canvas has no ID to go by for {names}; pass its gradebook export as --roster"));
+        warnings.push(Warning::NoCanvasId { names });
     }
     Export { content: sheet::write(&rows).into(), notes, warnings }
 }

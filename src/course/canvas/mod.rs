@@ -14,6 +14,7 @@ use super::System;
 use super::export::{Export, Format, Request, Writer};
 use super::roster::{Matches, Roster};
 use super::written::WrittenGrades;
+use crate::doubt::Warning;
 use crate::grade::results::{Results, SubmissionResult};
 use crate::submission::Person;
 
@@ -40,11 +41,7 @@ fn export(results: &Results, request: &Request, written: &mut WrittenGrades) -> 
     let assignment = request.assignment(results);
     let mut export = Export::default();
     if results.submissions.iter().any(is_anonymous) {
-        export.warnings.push(
-            "the download is anonymous: no gradebook has its ids, and Canvas imports no grades until they are posted; \
-             enter them in SpeedGrader, or post them, download again and grade that, which runs nothing again"
-                .to_owned(),
-        );
+        export.warnings.push(Warning::Anonymous);
     }
     let Some(roster) = request.roster(results, &mut export)? else {
         let lines = results.submissions.iter().flat_map(list::of_senders).collect();
@@ -71,21 +68,18 @@ fn is_anonymous(submission: &SubmissionResult) -> bool {
 }
 
 /// Nothing in a download says that it is of a group assignment.
-fn about_groups(results: &Results, class: Option<(&Roster, &Matches)>) -> Option<String> {
+fn about_groups(results: &Results, class: Option<(&Roster, &Matches)>) -> Option<Warning> {
     let mut people = results.submissions.iter().flat_map(|submission| &submission.identity.people);
     let is_download = people.any(|person| person.canvas_user.is_some());
     let may_miss_members = class.is_none_or(|(roster, matches)| {
         let knows_groups = roster.students.iter().any(|student| !student.groups.is_empty());
         !knows_groups && matches.of_students.iter().any(Option::is_none)
     });
-    let warning =
-        "Canvas's download names only one member of a group; if students worked in groups, pass --groups";
-    (is_download && may_miss_members).then(|| warning.to_owned())
+    (is_download && may_miss_members).then_some(Warning::GroupsUnknown)
 }
 
-fn about_overrides(results: &Results) -> Option<String> {
+fn about_overrides(results: &Results) -> Option<Warning> {
     let decided = results.submissions.iter().filter(|submission| submission.decision.is_some());
-    let decided = some_of(decided.map(|submission| &submission.id), 5);
-    let advice = "Canvas imports no comments, so send the feedback too, as --format canvas-feedback";
-    (!decided.is_empty()).then(|| format!("{advice}: it gives the reasons for the overrides of {decided}"))
+    let ids = some_of(decided.map(|submission| &submission.id), 5);
+    (!ids.is_empty()).then_some(Warning::NoComments { ids })
 }

@@ -9,6 +9,7 @@ use pdlab_core::formats::text::{decimal, some_of};
 
 use super::limits;
 use crate::course::export::{Export, Request};
+use crate::doubt::Warning;
 use crate::executable::Executable;
 use crate::lab::files::{LabFiles, path_in};
 use crate::lab::{self, Award, Lab, LoadedCase, Points, Scale, TomlFile, Written, tables_in};
@@ -23,7 +24,7 @@ const OPEN_LIST: &str = "open-to-programs";
 #[derive(Default)]
 struct Package {
     zip: ZipWriter,
-    warnings: Vec<String>,
+    warnings: Vec<Warning>,
     notes: Vec<String>,
 }
 
@@ -39,11 +40,8 @@ pub fn export(lab: &Lab, request: &Request) -> Result<Export> {
     package.add_lab(lab, cases, &files)?;
     package.add_libraries(lab, &files)?;
     package.warnings.extend(files.closed_in_libraries());
-    Ok(Export {
-        content: package.zip.to_bytes()?,
-        warnings: [package.warnings, limits_of_gradescope(lab), over_limits].concat(),
-        notes: package.notes,
-    })
+    package.warnings.extend(over_limits.into_iter().map(Warning::AboutGradescope));
+    Ok(Export { content: package.zip.to_bytes()?, warnings: package.warnings, notes: package.notes })
 }
 
 /// Any other binary may fail to start in Gradescope's image, whose C library is older than most.
@@ -67,8 +65,9 @@ impl Package {
         settings.remove("examples");
         let late = settings.get_mut("late").and_then(toml::Value::as_table_mut);
         if late.and_then(|late| late.remove("days")).is_some() {
-            self.warnings
-                .push("`days` under [late] does not apply on Gradescope; give extensions there".to_owned());
+            self.warnings.push(Warning::AboutGradescope(
+                "`days` under [late] does not apply on Gradescope; give extensions there".to_owned(),
+            ));
         }
         self.remove_awards(lab, &mut settings);
         for (index, (table, case)) in tables_in(&mut settings, "case").zip(cases).enumerate() {
@@ -103,7 +102,9 @@ impl Package {
         let remedy = "grade Gradescope's export with `pdlab grade`, or add a question that is graded by hand";
         for award in left_out {
             let name = if award.name.is_empty() { "`rank`" } else { &award.name };
-            self.warnings.push(format!("{name} is left out, since it needs the class or a mark; {remedy}"));
+            self.warnings.push(Warning::AboutGradescope(format!(
+                "{name} is left out, since it needs the class or a mark; {remedy}"
+            )));
         }
         let most: f64 = kept.iter().filter(|award| !award.bonus).map(|award| award.points).sum();
         self.notes.push(format!("set Autograder Points to {}", decimal(most, lab.decimals())));
@@ -144,10 +145,7 @@ impl Package {
         let mut open = BTreeSet::new();
         for folder in lab.run.iter().flat_map(|run| &run.read) {
             if !folder.to_str().is_some_and(lab::is_inside) {
-                self.warnings.push(format!(
-                    "{} lies outside the lab, so setup.sh has to provide it",
-                    folder.display()
-                ));
+                self.warnings.push(Warning::NotPacked { folder: folder.display().to_string() });
                 continue;
             }
             let path = lab.folder.join(folder);
@@ -166,13 +164,4 @@ impl Package {
         self.zip.add_data(OPEN_LIST, open.iter().map(|path| with_slashes(path) + "\0").collect::<String>());
         Ok(())
     }
-}
-
-fn limits_of_gradescope(lab: &Lab) -> Vec<String> {
-    let mut warnings = Vec::new();
-    if lab.is_timed() {
-        let remedy = "grade its export on a quiet machine for the final ranks";
-        warnings.push(format!("Gradescope's timings are too noisy to rank on; {remedy}"));
-    }
-    warnings
 }

@@ -7,7 +7,7 @@ use pdlab_core::formats::source::Source;
 use yaml_rust2::{Yaml, YamlLoader};
 
 use super::container;
-use crate::doubt::HoldCode;
+use crate::doubt::{HoldCode, Warning};
 use crate::submission::{Entry, Found, Identity, Layout, Person, Submission, Time, Upload};
 
 pub const LAYOUT: Layout =
@@ -30,7 +30,7 @@ fn take(entries: &mut Vec<Entry>, found: &mut Found) -> Result<()> {
     for (name, record) in metadata {
         match entries.iter().position(|entry| entry.name == name) {
             Some(index) => submissions.push(submission(entries.remove(index), &record)),
-            None => found.warnings.push(format!("{METADATA} lists {name}, which is not in the download")),
+            None => found.warnings.push(Warning::NotInDownload { list: METADATA.to_owned(), name }),
         }
     }
     keep_latest(submissions, found);
@@ -75,7 +75,7 @@ fn keep_latest(mut submissions: Vec<Submission>, found: &mut Found) {
                 later.holds.push(HoldCode::WhichProgram.because(message, "remove the earlier one"));
             }
             Some(later) => {
-                found.warnings.push(format!("{} is replaced by the later {}", submission.id, later.id))
+                found.warnings.push(Warning::ReplacedByLater { id: submission.id, later: later.id.clone() })
             }
             None => found.submissions.push(submission),
         }

@@ -37,6 +37,10 @@ pub fn warnings(lab: &Lab, cases: &[LoadedCase]) -> Vec<String> {
              raise its timeout under Settings"
         ));
     }
+    if lab.is_timed() {
+        let remedy = "grade its export on a quiet machine for the final ranks";
+        warnings.push(format!("Gradescope's timings are too noisy to rank on; {remedy}"));
+    }
     warnings
 }
 

@@ -8,14 +8,12 @@ use crate::course::changes::{Changes, Scale};
 use crate::course::export::{Export, Request};
 use crate::course::roster::{Matches, Roster};
 use crate::course::written::WrittenGrades;
-use crate::doubt::HoldCode;
+use crate::doubt::{HoldCode, Warning};
 use crate::grade::results::{Results, SubmissionResult};
 use crate::report::feedback::Feedback;
 
 /// Our feedback ends with this, so that a later export can replace it and nothing else.
 const END_OF_FEEDBACK: &str = "(End of the grader's feedback.)";
-const TICK_BOX: &str =
-    "Allow updating records that have been modified more recently in Moodle than in the spreadsheet";
 
 pub fn export(results: &Results, request: &Request, written: &mut WrittenGrades) -> Result<Export> {
     let path =
@@ -32,9 +30,7 @@ pub fn export(results: &Results, request: &Request, written: &mut WrittenGrades)
     export.warnings.extend(scale.warning("the worksheet's maximum of"));
     let has_grades = roster.students.iter().any(|student| !roster.cell(student, columns.grade).is_empty());
     if has_grades && !columns.is_english {
-        export.warnings.push(format!(
-            "Moodle reads only English dates, and skips graded rows unless you tick `{TICK_BOX}`"
-        ));
+        export.warnings.push(Warning::ForeignDates);
     }
     if columns.feedback.is_none() {
         export.notes.push("no feedback is added; --feedback-column names the column for it".to_owned());
@@ -74,27 +70,24 @@ fn fill(
         let earned = written(scale.apply(points));
         let grade = written(scale.apply(points).min(columns.maximum_grade));
         if grade != earned {
-            changes.warnings.push(format!(
-                "{place} has earned {earned}, but gets {grade}: Moodle drops a grade above the maximum"
-            ));
+            changes.warnings.push(Warning::AboveMaximum {
+                place: place.clone(),
+                earned,
+                grade: grade.clone(),
+            });
         }
         let is_draft = columns.status(&roster.sheet.rows[student.rows[0]]).is_draft;
         if is_draft && !results.accepts(submission, HoldCode::Draft) {
-            let remedy = "to count it, accept `draft` in overrides.toml and grade again";
-            changes
-                .warnings
-                .push(format!("{place} gets no grade for a draft that was never handed in; {remedy}"));
+            changes.warnings.push(Warning::Draft { place });
             changes.leave();
             continue;
         }
         if columns.can_change.is_some_and(|column| roster.cell(student, column) == "No") {
-            changes
-                .warnings
-                .push(format!("{place} has a locked or overridden grade, so Moodle will not take {grade}"));
+            changes.warnings.push(Warning::Locked { place: place.clone(), grade: grade.clone() });
         }
         let old = roster.cell(student, columns.grade);
         // Feedback would contradict a grade that was set by hand.
-        let Some(grade) = changes.put(&submission.id, old, &grade, &place) else { continue };
+        let Some(grade) = changes.put(&submission.id, old, &grade, place) else { continue };
         for &row in &student.rows {
             let row = &mut roster.sheet.rows[row];
             row.cell_mut(columns.grade).clone_from(&grade);

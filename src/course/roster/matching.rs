@@ -10,6 +10,7 @@ use pdlab_core::formats::text::{is_digits, some_of};
 use super::ids;
 use super::lookup::{Finding, Lookup, Students};
 use super::{Role, Roster, Student};
+use crate::doubt::Warning;
 use crate::grade::results::{Results, SubmissionResult};
 use crate::submission::Person;
 
@@ -23,7 +24,7 @@ pub struct Matches<'a> {
     pub of_students: Vec<Option<Match<'a>>>,
     /// The submissions that match no student.
     pub unmatched: Vec<&'a SubmissionResult>,
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Warning>,
 }
 
 #[derive(Clone, Copy)]
@@ -76,12 +77,16 @@ impl Roster {
         let unmatched: Vec<&SubmissionResult> =
             results.submissions.iter().filter(|submission| !taken.contains(submission.id.as_str())).collect();
         matcher.warn_of_weaker_matches(&unmatched);
-        Matches { of_students, unmatched, warnings: matcher.warnings }
+        Matches {
+            of_students,
+            unmatched,
+            warnings: matcher.warnings.into_iter().map(Warning::Unmatched).collect(),
+        }
     }
 
     /// Takes over the groups, identifiers and submissions that another list has for its students.
     /// Returns warnings.
-    pub fn learn_from(&mut self, other: &Roster) -> Vec<String> {
+    pub fn learn_from(&mut self, other: &Roster) -> Vec<Warning> {
         let lookup = Lookup::new(self);
         let find = |student: &Student| {
             let name = if student.names.is_empty() { "" } else { &student.shown_name };
@@ -104,7 +109,7 @@ impl Roster {
         }
         let warning =
             |student| format!("{} matches no single row of {}", other.place(student), self.sheet.name);
-        strangers.into_iter().map(warning).collect()
+        strangers.into_iter().map(warning).map(Warning::Unmatched).collect()
     }
 }
 

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::holds::Acceptances;
 use crate::digest;
-use crate::doubt::HoldCode;
+use crate::doubt::{HoldCode, Warning};
 use crate::grade::journal::notes;
 use crate::grade::options::{Comments, Executor, GradeOptions, HandIn, LibraryDigest, MarkSheet, Marks};
 use crate::grade::results::{Results, Rules, SubmissionResult};
@@ -169,7 +169,7 @@ impl Choices {
     }
 
     /// Reads the sheets of earlier gradings again, and then this grading's. Returns the warnings.
-    pub fn update_marks(&mut self, options: &GradeOptions, results: &Results) -> Result<Vec<String>> {
+    pub fn update_marks(&mut self, options: &GradeOptions, results: &Results) -> Result<Vec<Warning>> {
         let is_manual = |name: &String| {
             results.rules.awards.iter().any(|award| award.name == *name && award.scale == Scale::Manual)
         };
@@ -216,7 +216,7 @@ impl Choices {
         lab: &Lab,
         options: &GradeOptions,
         class: &mut [Submission],
-    ) -> Result<Vec<String>> {
+    ) -> Result<Vec<Warning>> {
         let mut warnings = Vec::new();
         if let Some(path) =
             options.worksheet.as_ref().or(self.worksheet.as_ref().filter(|path| path.is_file()))
@@ -277,8 +277,8 @@ impl Choices {
     }
 }
 
-fn gone(path: &Path) -> String {
-    format!("{} is gone; what it said last still holds, until another file is named", path.display())
+fn gone(path: &Path) -> Warning {
+    Warning::FileGone { file: path.display().to_string() }
 }
 
 /// A table has a row for each submission, and a column for each award.

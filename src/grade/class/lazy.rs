@@ -7,6 +7,7 @@ use pdlab_core::error::Result;
 use pdlab_core::formats::text::{decimal, some_of};
 use serde::Serialize;
 
+use crate::doubt::Warning;
 use crate::grade::results::{CaseResult, Results, SubmissionResult, Verdict};
 use crate::grade::running::checker::CheckerRunner;
 use crate::grade::scoring::{repeats, score_class};
@@ -98,7 +99,7 @@ impl LazyStudent {
 }
 
 /// A warning, if a gate lets a trivial answer through.
-pub fn open_gate(checker_runner: &CheckerRunner, results: &Results) -> Result<Option<String>> {
+pub fn open_gate(checker_runner: &CheckerRunner, results: &Results) -> Result<Option<Warning>> {
     if results.cases.iter().all(|case| case.gate.is_none()) {
         return Ok(None);
     }
@@ -106,9 +107,6 @@ pub fn open_gate(checker_runner: &CheckerRunner, results: &Results) -> Result<Op
     let passing = students.iter().filter(|student| !student.passes.is_empty());
     Ok(passing.max_by(|a, b| a.points.total_cmp(&b.points)).map(|student| {
         let cases = some_of(&student.passes, 5);
-        format!(
-            "the gate lets a trivial answer through on {cases}: {}; raise `min_gain`",
-            student.earnings(results)
-        )
+        Warning::OpenGate { cases, earnings: student.earnings(results) }
     }))
 }

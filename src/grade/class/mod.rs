@@ -38,8 +38,9 @@ use pdlab_core::parallel;
 use self::choices::Choices;
 use self::rounds::Rounds;
 use self::stamp::Stamp;
+use crate::doubt::Warning;
 use crate::grade::journal::{Journal, Role};
-use crate::grade::options::{Executor, ExtraRuns, GradeOptions, Shard};
+use crate::grade::options::{Executor, GradeOptions, Shard};
 use crate::grade::results::{self, Results, SubmissionResult};
 use crate::grade::running::checker::CheckerRunner;
 use crate::grade::running::entrant::{Entrant, Work};
@@ -120,19 +121,17 @@ pub(crate) fn grade_fully<'a>(lab: &'a Lab, path: &Path, options: &GradeOptions)
         return Ok(Grading::unstored(results, grader));
     }
     let mut warnings = class.warnings.clone();
-    warnings.extend(grader.cases.iter().flat_map(|case| case.problem.warnings()));
-    warnings.extend(grader.files.closed_in_libraries());
     warnings.append(&mut rounds.warnings);
     warnings.extend(choices.update_marks(options, &results)?);
     if !choices.marks.is_empty() {
         results = rounds.with_marks(choices.marks.clone(), choices.comments.clone())?;
     }
-    results.warnings = warnings;
     holds::find(&mut results, &checker_runner)?;
     choices.acceptances.apply(&mut results, &class.overrides.accept, earlier.as_ref());
     holds::withhold(&mut results);
     choices.write(&options.out)?;
-    complete(&mut results, &plan, &checker_runner, earlier.as_ref())?;
+    warnings.extend(complete(&mut results, &plan, &checker_runner, earlier.as_ref())?);
+    results.warnings = warnings.iter().map(Warning::to_string).collect();
 
     stamp.keep_only(&choices.files_of_staff(options), &lab.file);
     let file = options.out.join(results::FILE);
@@ -143,28 +142,20 @@ pub(crate) fn grade_fully<'a>(lab: &'a Lab, path: &Path, options: &GradeOptions)
     Ok(Grading { results, grader, pruned_bytes, dropped, stamp })
 }
 
-/// Adds what is only worked out once, for the final results.
+/// Adds what is only worked out once, for the final results. Returns the warnings about those.
 fn complete(
     results: &mut Results,
     plan: &Plan,
     checker_runner: &CheckerRunner,
     earlier: Option<&Results>,
-) -> Result<()> {
-    results.warnings.extend(warnings::find(plan.lab, results));
-    results.warnings.extend(warnings::ignored_deadline(plan));
-    results.warnings.extend(warnings::detected_code_pages(plan));
-    if plan.grader.options().extra_runs != ExtraRuns::Never {
-        results.warnings.extend(warnings::close_calls(results));
-    }
-    results.warnings.extend(lazy::open_gate(checker_runner, results)?);
-    let lack_of_pictures = pictures::add(results, checker_runner)?;
-    results.warnings.extend(lack_of_pictures);
+) -> Result<Vec<Warning>> {
+    let mut warnings = warnings::find(plan, results);
+    warnings.extend(lazy::open_gate(checker_runner, results)?);
+    warnings.extend(pictures::add(results, checker_runner)?);
     if_better::add(results);
     results.digests = changes::digests_of_lab(plan, checker_runner);
-    if let Some(earlier) = earlier {
-        results.changes = changes::between(earlier, results);
-    }
-    Ok(())
+    results.changes = earlier.and_then(|earlier| changes::between(earlier, results));
+    Ok(warnings)
 }
 
 fn open_journal(options: &GradeOptions) -> Result<Journal> {

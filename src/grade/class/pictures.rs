@@ -6,6 +6,7 @@ use pdlab_core::error::{Error, Result};
 use pdlab_core::formats::text::counted;
 use pdlab_core::parallel;
 
+use crate::doubt::Warning;
 use crate::draw::ImageFormat;
 use crate::grade::results::{CaseResult, MadePicture, Results, Verdict};
 use crate::grade::running::checker::CheckerRunner;
@@ -18,7 +19,7 @@ struct Drawn {
 }
 
 /// Gives a picture to each result on a visible case, and returns a warning if some have none.
-pub fn add(results: &mut Results, checker_runner: &CheckerRunner) -> Result<Option<String>> {
+pub fn add(results: &mut Results, checker_runner: &CheckerRunner) -> Result<Option<Warning>> {
     let grader = checker_runner.grader;
     if grader.lab.checker.as_ref().is_none_or(|checker| checker.picture.is_none()) {
         return Ok(None);
@@ -56,8 +57,8 @@ pub fn add(results: &mut Results, checker_runner: &CheckerRunner) -> Result<Opti
             _ => (),
         }
     }
-    let count = counted(failures.len(), "legal output");
-    Ok(failures.first().map(|first| format!("the checker's `picture` has drawn nothing of {count}; {first}")))
+    let outputs = counted(failures.len(), "legal output");
+    Ok(failures.into_iter().next().map(|first| Warning::NoPicture { outputs, first }))
 }
 
 fn draw(checker_runner: &CheckerRunner, drawn: &Drawn) -> Result<String> {

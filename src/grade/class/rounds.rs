@@ -10,6 +10,7 @@ use pdlab_core::formats::text::counted;
 
 use super::assemble::Assembler;
 use super::extra_runs::{Candidates, ExtraRunBudget};
+use crate::doubt::Warning;
 use crate::grade::options::{Comments, Executor, ExtraRuns, GradeOptions, Marks};
 use crate::grade::results::Results;
 use crate::grade::running::checker::CheckerRunner;
@@ -24,7 +25,7 @@ pub struct Rounds<'a> {
     assembler: Assembler<'a>,
     /// The repeats that the harness could not make.
     pub failures: Failures,
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Warning>,
 }
 
 impl<'a> Rounds<'a> {
@@ -94,7 +95,7 @@ impl<'a> Rounds<'a> {
         let failures = if can_run { retry::invalidate_machine_failures(self.plan, judge)? } else { 0 };
         if failures > 0 {
             let runs = counted(failures, "failed run");
-            self.warnings.push(format!("{runs} made again, since the machine's tools have changed"));
+            self.warnings.push(Warning::NewTools { runs });
         }
         Ok(())
     }
@@ -125,7 +126,7 @@ impl<'a> Rounds<'a> {
             let failures = workers.make("timing again", &round)?;
             results = self.results()?;
             if let Some(cause) = failures.into_values().next() {
-                self.warnings.push(format!("the extra runs ended early: {cause}"));
+                self.warnings.push(Warning::ExtraRunsEnded { cause });
                 return Ok(results);
             }
         }

@@ -13,6 +13,7 @@ use serde::{Deserialize, Serialize};
 
 pub use self::slurm::SlurmSettings;
 use crate::code_page::CodePage;
+use crate::doubt::Warning;
 use crate::grade::results::Results;
 use crate::lab::overrides::RememberedFile;
 use crate::sandbox::Echo;
@@ -81,7 +82,7 @@ type ReadTimes = fn(&Path, Option<CodePage>, &Results) -> Result<TimeSheet>;
 
 pub struct TimeSheet {
     pub by_submission: BTreeMap<String, HandIn>,
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Warning>,
 }
 
 /// What a sheet says of one submission.
@@ -97,7 +98,7 @@ pub struct MarkSheet {
     pub awards: Vec<String>,
     pub by_submission: Marks,
     pub comments: Comments,
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Warning>,
 }
 
 /// Where the digest of the lab's libraries comes from. The machines of one grading must agree on it.

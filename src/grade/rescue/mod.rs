@@ -43,6 +43,7 @@ pub use self::finding::{Finding, ProvenCase};
 use self::observer::Observer;
 use self::search::Search;
 use self::starter::Starter;
+use crate::doubt::Warning;
 use crate::grade::class::choices::Choices;
 use crate::grade::class::owner;
 use crate::grade::journal::lock::{Access, lock_folder};
@@ -62,7 +63,7 @@ pub struct Rescue {
     /// The file that the proposals were added to.
     pub overrides: String,
     pub submissions: Vec<Finding>,
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Warning>,
 }
 
 /// Whether a submission has failed before giving any readable result, in a way that an override could fix.
@@ -146,10 +147,7 @@ pub fn rescue(lab: &Lab, submissions: &Path, penalty: f64, options: &GradeOption
     let case = dry_run.case(cases[0]).case.name.clone();
     let mut warnings = Vec::new();
     if cases.len() == 1 && findings.iter().any(|finding| finding.proposal.is_some()) {
-        warnings.push(format!(
-            "{case} is the only visible case, so each entry is proven on one case and not on two; \
-             an entry that suits only that case, or a program with its answer built in, would not show"
-        ));
+        warnings.push(Warning::OneVisibleCase { case: case.clone() });
     }
     Ok(Rescue {
         case,

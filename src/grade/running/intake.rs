@@ -7,7 +7,7 @@ use pdlab_core::error::{AtPath, Error, Result};
 use pdlab_core::formats::text::some_of;
 
 use super::outputs;
-use crate::code_page::CodePage;
+use crate::doubt::Warning;
 use crate::grade::options::GradeOptions;
 use crate::grade::results::{Results, SubmissionResult};
 use crate::lab::overrides::Overrides;
@@ -19,7 +19,7 @@ pub struct Class {
     pub submissions: Vec<Submission>,
     pub overrides: Overrides,
     /// About what was passed over.
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Warning>,
     /// Of the submissions, the results, the overrides and the marks. No job may read them.
     pub paths: Vec<PathBuf>,
 }
@@ -66,16 +66,15 @@ impl Class {
             let download = workspace.new_private_folder();
             let code_page = submission::unpack_download(path, &download, options.code_page)?;
             if let Some(code_page) = code_page.filter(|_| options.code_page.is_none()) {
-                self.warnings.push(names_are_read_as(code_page, &path.display().to_string()));
+                self.warnings
+                    .push(Warning::NamesInCodePage { archives: path.display().to_string(), code_page });
             }
             folder = submission::unwrapped(&download, &options.layouts)?;
         }
         let expected = expected_files(lab, &lab.run.clone().unwrap_or_default()).files();
         if expected.iter().any(|file| folder.join(file).is_file()) {
             self.submissions.push(submission::single(path)?);
-            let path = path.display();
-            self.warnings
-                .push(format!("{path} holds a program or outputs itself, so it is graded as one submission"));
+            self.warnings.push(Warning::SingleSubmission { path: path.display().to_string() });
             return Ok(());
         }
         let foreign: Vec<PathBuf> =
@@ -102,11 +101,6 @@ impl Class {
             Error::invalid(format!("there is no submission `{id}`; there are {known}"))
         })
     }
-}
-
-/// The warning for a code page that was detected, and so may be the wrong one.
-pub fn names_are_read_as(code_page: CodePage, archives: &str) -> String {
-    format!("the file names in {archives} are read as {code_page}; if they look wrong, pass --encoding")
 }
 
 fn expected_files(lab: &Lab, run: &Run) -> ExpectedFiles {

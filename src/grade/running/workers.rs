@@ -17,6 +17,7 @@ use super::ids::EntrantId;
 use super::plan::{Plan, Task};
 use super::program::ProgramRun;
 use super::{intake, keys, reference};
+use crate::doubt::Warning;
 use crate::grade::journal::Journal;
 use crate::grade::journal::record::Record;
 use crate::grade::options::GradeOptions;
@@ -124,10 +125,10 @@ pub fn jobs_in_container(run: &Run, memory_of_each: u64) -> usize {
     ContainerLimits::of_this_process().jobs(run.cores, memory_of_each)
 }
 
-pub fn warning_about_jobs(plan: &Plan, options: &GradeOptions) -> Option<String> {
+pub fn warning_about_jobs(plan: &Plan, options: &GradeOptions) -> Option<Warning> {
     let running = run_jobs(plan, options);
     let wanted = options.jobs.filter(|&wanted| wanted > running)?;
-    Some(format!("running {running} jobs, not {wanted}, so that each has cores of its own"))
+    Some(Warning::FewerJobs { running, wanted })
 }
 
 impl Workers<'_> {

@@ -7,6 +7,7 @@ use pdlab_core::anneal::{Limits, Schedule};
 use pdlab_core::error::Result;
 use pdlab_core::formats::text::some_of;
 
+use crate::doubt::Warning;
 use crate::grade::class::grade_fully;
 use crate::grade::options::{ExtraRuns, GradeOptions};
 use crate::grade::results::{CaseInfo, Results};
@@ -25,7 +26,7 @@ const MAX_ANNEALER_MOVES: u64 = 30_000_000;
 
 pub struct Calibration {
     pub thresholds: Thresholds,
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Warning>,
 }
 
 /// The costs that were reached on one case.
@@ -58,7 +59,7 @@ pub fn calibrate(lab: &Lab, folder: &Path, options: GradeOptions) -> Result<Cali
                     "no thresholds are set, since the starter has no result on {}: {cause}",
                     loaded.case.name
                 );
-                return Ok(Calibration { thresholds, warnings: vec![warning] });
+                return Ok(Calibration { thresholds, warnings: vec![Warning::AboutLab(warning)] });
             }
         }
     }
@@ -75,7 +76,7 @@ pub fn calibrate(lab: &Lab, folder: &Path, options: GradeOptions) -> Result<Cali
     let warning =
         format!("the starter does as well as a good program on {too_easy}, so no threshold tells them apart");
     Ok(Calibration {
-        warnings: thresholds.starter_passes.then_some(warning).into_iter().collect(),
+        warnings: thresholds.starter_passes.then_some(Warning::AboutLab(warning)).into_iter().collect(),
         thresholds,
     })
 }

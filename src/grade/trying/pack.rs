@@ -8,6 +8,7 @@ use pdlab_core::formats::source::read_bytes;
 
 use super::one_case::check_case;
 use super::verify::reference_alone;
+use crate::doubt::Warning;
 use crate::executable::Executable;
 use crate::grade::class::Grading;
 use crate::grade::options::{ExtraRuns, GradeOptions};
@@ -21,7 +22,7 @@ use crate::zip_writer::ZipWriter;
 
 pub struct Pack {
     pub zip: ZipWriter,
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Warning>,
 }
 
 /// `options.out` should be an empty folder.
@@ -67,8 +68,9 @@ impl Pack {
             let Some(solution) =
                 checker_runner.known_solution(loaded)?.or(output_of_reference(staff, index)?)
             else {
-                self.warnings
-                    .push(format!("case {name} has no solution, so the copy has not been tried on it"));
+                self.warnings.push(Warning::AboutLab(format!(
+                    "case {name} has no solution, so the copy has not been tried on it"
+                )));
                 continue;
             };
             for bytes in [&solution[..], &solution[..solution.len() / 2]] {
@@ -105,10 +107,10 @@ impl Pack {
                 return Err(Error::in_file(path.display(), format!("is a second binary for {system}")));
             }
             if matches!(executable, Executable::Linux { is_static: false, .. }) {
-                self.warnings.push(format!(
+                self.warnings.push(Warning::AboutLab(format!(
                     "{} may not start on a Linux that is older than this one; scripts/release builds one that does",
                     path.display()
-                ));
+                )));
             }
             let is_first =
                 executable != Executable::Windows && binaries.iter().all(|binary| binary.name != "pdlab");

@@ -5,6 +5,7 @@ use std::path::Path;
 use pdlab_core::error::{AtPath, Error, Result};
 use pdlab_core::formats::atomic::set_mode;
 
+use crate::doubt::Warning;
 use crate::grade::options::GradeOptions;
 use crate::grade::running::intake::{self, Class};
 use crate::lab::Lab;
@@ -23,7 +24,7 @@ pub struct Unpacking<'a> {
 
 pub struct Unpacked {
     pub folders: usize,
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Warning>,
 }
 
 impl Unpacking<'_> {
@@ -41,28 +42,29 @@ impl Unpacking<'_> {
         };
         let mut unpacked = Unpacked { folders: 0, warnings: class.warnings };
         for submission in &class.submissions {
-            let id = &submission.id;
+            let id = submission.id.clone();
             let tree = match intake::open_whole(self.lab, &run, submission) {
                 Ok(tree) if self.sources_only => tree.without(|path, bytes| !is_own_source(path, bytes)),
                 Ok(tree) => tree,
                 Err(Fault::Harness(error)) => {
-                    unpacked.warnings.push(format!("{id} is left out: {error}"));
+                    unpacked.warnings.push(Warning::NotUnpacked { id, cause: error.to_string() });
                     continue;
                 }
                 Err(Fault::Submission(cause) | Fault::NoSuchRoot(cause)) => {
-                    unpacked.warnings.push(format!("{id} is left out: {cause}"));
+                    unpacked.warnings.push(Warning::NotUnpacked { id, cause });
                     continue;
                 }
             };
             unpacked.warnings.extend(
-                tree.unopened().map(|archive| format!("of {id}, {archive}, which pdlab cannot open")),
+                tree.unopened()
+                    .map(|archive| Warning::Unopened { id: id.clone(), archive: archive.to_owned() }),
             );
             if tree.is_empty() {
                 let lacking = if self.sources_only { "source code of its own" } else { "file" };
-                unpacked.warnings.push(format!("{id} is left out: it has no {lacking}"));
+                unpacked.warnings.push(Warning::NotUnpacked { id, cause: format!("it has no {lacking}") });
                 continue;
             }
-            write(&tree, &self.into.join((self.folder_name)(id)))?;
+            write(&tree, &self.into.join((self.folder_name)(&id)))?;
             unpacked.folders += 1;
         }
         Ok(unpacked)

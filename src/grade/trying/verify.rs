@@ -6,6 +6,7 @@ use pdlab_core::error::Result;
 use pdlab_core::formats::text::seconds;
 use serde::Serialize;
 
+use crate::doubt::Warning;
 use crate::grade::class::lazy::{self, LazyStudent};
 use crate::grade::class::rounds::Rounds;
 use crate::grade::class::{Grading, grade_fully, holds, warnings};
@@ -30,7 +31,7 @@ pub struct Verification {
     /// What is wrong with the lab.
     pub problems: Vec<String>,
     /// What makes it unfair.
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Warning>,
     pub lazy_students: Vec<LazyStudent>,
     /// The files that a course's own checker should reject.
     pub checker_trials: Vec<CheckerTrial>,
@@ -102,6 +103,7 @@ pub fn verify(lab: &Lab, examples: Option<&Path>, options: &GradeOptions) -> Res
     warnings.extend(
         too_well_off.map(|student| format!("{}, which is more than half", student.earnings(&results))),
     );
+    let warnings = warnings.into_iter().map(Warning::AboutLab).collect();
     Ok(Verification { ok: problems.is_empty(), problems, warnings, lazy_students, checker_trials, results })
 }
 
@@ -135,9 +137,7 @@ pub(super) fn reference_alone<'a>(lab: &'a Lab, options: &GradeOptions) -> Resul
     let mut plan = Plan::new(&grader)?;
     plan.add_reference()?;
     let mut results = Rounds::new(&plan, &CheckerRunner::new(&grader), None).run(&lab.folder)?;
-    results.warnings.splice(..0, grader.cases.iter().flat_map(|case| case.problem.warnings()));
-    results.warnings.extend(grader.files.closed_in_libraries());
-    results.warnings.extend(warnings::find(lab, &results));
+    results.warnings = warnings::find(&plan, &results).iter().map(Warning::to_string).collect();
     Ok(Grading::unstored(results, grader))
 }
 

@@ -19,6 +19,7 @@ use pdlab_core::formats::source::read_bytes;
 use self::secrets::Secrets;
 use super::files::{LabFiles, path_in};
 use super::{Lab, LoadedCase, is_inside, starter};
+use crate::doubt::Warning;
 use crate::executable::Executable;
 use crate::paths::with_slashes;
 use crate::problem::Cost;
@@ -30,7 +31,7 @@ pub struct StudentsCopy<'a> {
     /// With a copy of one of these, there is no zip.
     secrets: Secrets,
     pub zip: ZipWriter,
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Warning>,
 }
 
 impl<'a> StudentsCopy<'a> {
@@ -90,15 +91,8 @@ impl<'a> StudentsCopy<'a> {
     fn add_libraries(&mut self) -> Result<()> {
         let lab = self.lab;
         for folder in lab.run.iter().flat_map(|run| &run.read) {
-            if !folder.to_str().is_some_and(is_inside) {
-                self.warnings.push(format!(
-                    "{} lies outside the lab, so students must get it in another way",
-                    folder.display()
-                ));
-                continue;
-            }
-            if with_slashes(folder).is_empty() {
-                self.warnings.push("`read` names the whole lab, so no file is packed for it".to_owned());
+            if !folder.to_str().is_some_and(is_inside) || with_slashes(folder).is_empty() {
+                self.warnings.push(Warning::NotPacked { folder: folder.display().to_string() });
                 continue;
             }
             let path = lab.folder.join(folder);
