@@ -47,6 +47,10 @@ pub enum HoldCode {
     MissingTool,
     /// The sandbox, or a file of the lab, may have made a program fail.
     Sandbox,
+    /// Other work has disturbed a run, also when that was made again.
+    BusyMachine,
+    /// The lab scores CPU time, and the kernel has dropped some of it.
+    CpuTime,
     /// Runs were made on different CPU models.
     MixedMachines,
     /// It is not clear which of the files are the work.
@@ -94,6 +98,8 @@ impl HoldCode {
             }
             Self::HarnessError => "the grader has failed",
             Self::MissingModule | Self::MissingTool => "your program needs something that the grader lacks",
+            Self::CpuTime => "nobody waits for some of your processes, so their CPU time is not known",
+            Self::BusyMachine => "the grading machine was too busy to give your program its time",
             Self::Sandbox | Self::MixedMachines => "the grading machine may have changed your result",
             Self::WhichProgram => "it is not clear which of your files are to be graded",
             Self::OutputsOnly => "you have handed in output files, and no program",
@@ -191,11 +197,6 @@ pub enum Warning {
     OfEarlierRelease { doubts: String },
 
     // How the runs were made. The grade goes by what was measured, and every measurement has some noise.
-    #[error(
-        "the machine was busy during runs of {ids}: {effect}; `--retry` on an idle machine makes those \
-         runs again"
-    )]
-    BusyMachine { ids: String, effect: &'static str },
     #[error(
         "timing noise could still move the points of {ids}; more `repeats` or `extra_time`, or a quieter \
          machine, may decide it"

@@ -1,6 +1,7 @@
 //! `pdlab grade` and `pdlab merge`
 
 use std::path::PathBuf;
+use std::time::{Duration, Instant};
 
 use pdlab_core::error::{AtPath, Error, Result};
 use pdlab_core::formats::text::{bytes, counted, some_of};
@@ -89,7 +90,7 @@ pub struct Args {
     /// Run this submission again, and no other; repeat for several
     #[arg(long, value_name = "ID", conflicts_with_all = ["shard", "prune", "drop_absent"])]
     only: Vec<String>,
-    /// Make every build and run again that has failed, or that met a busy machine
+    /// Make every build and run again that has failed
     #[arg(long, conflicts_with = "only")]
     retry: bool,
     /// Make only the runs of the I-th of N parts of the class; `pdlab merge` then grades
@@ -101,6 +102,9 @@ pub struct Args {
     /// For the tasks that --executor slurm submits
     #[arg(long, hide = true)]
     library_digest: Option<String>,
+    /// For the autograder: the seconds after which no program runs any more
+    #[arg(long, hide = true)]
+    within: Option<u32>,
     /// Where runs are made
     #[arg(long, value_enum, default_value = "local")]
     executor: Where,
@@ -221,6 +225,7 @@ pub fn run(args: Args) -> Result<Status> {
         jobs: args.jobs.map(usize::from),
         only: args.only,
         retry: args.retry,
+        end_by: args.within.map(|seconds| Instant::now() + Duration::from_secs(seconds.into())),
         library_digest: args.library_digest.map_or(LibraryDigest::Computed, LibraryDigest::Given),
         shard: args.shard,
         extra_runs: if args.extra_runs { ExtraRuns::Alone } else { ExtraRuns::AfterRepeats },

@@ -56,6 +56,9 @@ pub struct Request {
     /// For autograder: a static pdlab for x86-64 Linux, as scripts/release builds it [default: this one]
     #[arg(long, value_name = "FILE")]
     pub binary: Option<PathBuf>,
+    /// For autograder: the timeout that is set in Gradescope
+    #[arg(long, value_name = "N", default_value_t = 10, value_parser = clap::value_parser!(u8).range(1..=40))]
+    pub minutes: u8,
     /// The grading worksheet, as downloaded
     #[arg(long, value_name = "FILE", required_if_eq("format", "moodle"), help_heading = "Moodle")]
     pub worksheet: Option<PathBuf>,

@@ -39,7 +39,7 @@ pub use self::command::{Template, is_inside};
 pub use self::input_as::InputAs;
 pub use self::late::Late;
 pub use self::rules::{Points, RuntimeSource, Score, round_points};
-pub use self::run::Run;
+pub use self::run::{LimitBy, Run};
 pub use self::toml_file::{TomlFile, Written, tables_in};
 pub use self::variables::Variables;
 use crate::digest;
@@ -211,6 +211,11 @@ impl Lab {
     /// Whether any points go by runtime.
     pub(crate) fn is_timed(&self) -> bool {
         self.scores_runtime() || self.awards.iter().any(Award::goes_by_runtime)
+    }
+
+    /// Whether any points go by the reference's runtime.
+    pub(crate) fn times_reference(&self) -> bool {
+        self.scores_runtime() && self.points.ratio > 0.0
     }
 
     /// Those that `[points]` stands for, then the lab's own.

@@ -12,11 +12,24 @@ use super::command::{Template, check_placeholders, is_inside};
 use super::input_as::InputAs;
 use super::values;
 use super::variables::Variables;
-use crate::sandbox::Caps;
+use crate::sandbox::{Caps, Pace};
 
 /// `{budget}` leaves this share of the time limit, and this much more, to start and to write.
 const BUDGET_ROOM_SHARE: f64 = 0.1;
 const BUDGET_ROOM: Duration = Duration::from_millis(50);
+
+/// With `limit_by = "cpu"`, a run may take this many times its limit by the clock. Half a core needs 2.
+const WALL_PER_CPU_TIME: f64 = 2.5;
+
+/// Which time the time limits go by.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum LimitBy {
+    #[default]
+    Wall,
+    /// For a machine that never gives a whole core.
+    Cpu,
+}
 
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields, default)]
@@ -46,6 +59,7 @@ pub struct Run {
     pub time_limit: Duration,
     #[serde(deserialize_with = "values::optional_duration")]
     pub cpu_limit: Option<Duration>,
+    pub limit_by: LimitBy,
     #[serde(deserialize_with = "values::size")]
     pub memory_limit: u64,
     /// The memory limit, if it is missing.
@@ -93,6 +107,7 @@ impl Default for Run {
             stdin: None,
             time_limit: Duration::from_secs(10),
             cpu_limit: None,
+            limit_by: LimitBy::Wall,
             memory_limit: 2 << 30,
             stack_limit: None,
             process_limit: 128,
@@ -115,7 +130,8 @@ impl Default for Run {
 impl Run {
     pub fn build_caps(&self) -> Caps {
         Caps {
-            wall: self.build_time_limit,
+            pace: Pace::Full,
+            wall: self.wall_limit(self.build_time_limit),
             cpu: self.build_time_limit * self.cores as u32,
             memory: self.build_memory_limit,
             stack: 64 << 20,
@@ -125,13 +141,29 @@ impl Run {
         }
     }
 
+    fn wall_limit(&self, time_limit: Duration) -> Duration {
+        match self.limit_by {
+            LimitBy::Wall => time_limit,
+            LimitBy::Cpu => time_limit.mul_f64(WALL_PER_CPU_TIME * self.cores as f64),
+        }
+    }
+
+    pub fn time_limit_on(&self, case: &LoadedCase) -> Duration {
+        case.case.time_limit.unwrap_or(self.time_limit)
+    }
+
     /// The limits of a run on this case.
     pub fn caps(&self, case: &LoadedCase) -> Caps {
-        let wall = case.case.time_limit.unwrap_or(self.time_limit);
+        let time_limit = self.time_limit_on(case);
+        let most_cpu = time_limit * self.cores as u32;
         let printed_solution = if self.prints_solution() { case.output_limit() } else { 0 };
         Caps {
-            wall,
-            cpu: self.cpu_limit.unwrap_or(wall * self.cores as u32),
+            pace: Pace::Full,
+            wall: self.wall_limit(time_limit),
+            cpu: self
+                .cpu_limit
+                .filter(|&own| self.limit_by == LimitBy::Wall || own < most_cpu)
+                .unwrap_or(most_cpu),
             memory: self.memory_limit,
             stack: self.stack_limit.unwrap_or(self.memory_limit),
             processes: self.process_limit as u64,
@@ -159,14 +191,14 @@ impl Run {
 
     /// The time that a program may plan with on this case.
     pub fn budget(&self, case: &LoadedCase) -> Duration {
-        let limit = self.caps(case).wall;
+        let limit = self.time_limit_on(case);
         limit.mul_f64(1.0 - BUDGET_ROOM_SHARE).saturating_sub(BUDGET_ROOM).max(limit / 2)
     }
 
     /// Adds those that go by the run. `repeat` counts from 0.
     pub fn add_placeholders(&self, variables: &mut Variables, case: &LoadedCase, repeat: usize) {
         variables.add("seed", repeat + 1);
-        variables.add("time_limit", self.caps(case).wall.as_secs_f64());
+        variables.add("time_limit", self.time_limit_on(case).as_secs_f64());
         variables.add("budget", decimal(self.budget(case).as_secs_f64(), 4));
     }
 

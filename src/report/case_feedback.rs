@@ -9,7 +9,7 @@ use super::{advice, words};
 use crate::grade::results::{CaseInfo, CaseResult, Repeat, Results, Verdict};
 use crate::lab::RuntimeSource;
 use crate::printed::undecorated;
-use crate::sandbox::{Usage, machine_was_busy};
+use crate::sandbox::Usage;
 
 #[derive(Default)]
 pub struct CaseFeedback {
@@ -89,11 +89,11 @@ impl CaseFeedback {
         };
         let scored_time: fn(&Usage) -> f64 = match results.rules.runtime {
             RuntimeSource::Cpu => |usage| usage.cpu_s,
-            _ => Usage::without_waiting_s,
+            _ => Usage::runtime_s,
         };
-        self.add_fact("wall times", times(&result.repeats, Usage::without_waiting_s));
-        if machine_was_busy(result.repeats.iter().map(|repeat| repeat.usage)) {
-            self.add_fact("also waited", times(&result.repeats, |usage| usage.waited_s));
+        self.add_fact("wall times", times(&result.repeats, Usage::runtime_s));
+        if result.disturbed {
+            self.add_fact("of that, waited", times(&result.repeats, |usage| usage.waited_s));
         }
         self.add_fact("timed again", times(&result.extra_runs, scored_time));
         self.add_fact("CPU times", times(&result.repeats, |usage| usage.cpu_s));

@@ -64,11 +64,7 @@ fn breakdown_table(lines: &[PointLine]) -> Markup {
 impl<'a> Feedback<'a> {
     pub fn new(results: &'a Results, submission: &'a SubmissionResult, alias: Option<&str>) -> Self {
         let cases = submission.cases.iter().zip(&results.cases);
-        let mut notes = words::notes(submission);
-        if submission.ran_on_busy_machine() {
-            let effect = results.rules.effect_of_busy_machine();
-            notes.push(format!("The grading machine was busy while your program ran: {effect}."));
-        }
+        let notes = words::notes(submission);
         Self {
             lab: &results.lab,
             submission,

@@ -140,9 +140,15 @@ pub fn rules(results: &Results) -> Vec<String> {
                 .to_owned(),
         );
     }
+    if rules.limits_by_cpu_time {
+        sentences.push(
+            "Time limits go by CPU time here. A program that stops by the wall clock may get less done."
+                .to_owned(),
+        );
+    }
     if rules.is_timed() {
         let source = match rules.runtime {
-            RuntimeSource::Wall => "measured wall time, without any waiting for a core",
+            RuntimeSource::Wall => "measured wall time",
             RuntimeSource::Cpu => "measured CPU time",
             RuntimeSource::Claimed => "self-reported by the programs",
         };

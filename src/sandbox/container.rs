@@ -1,7 +1,7 @@
 //! The limits that a container, or any control group of Linux, puts on this process and all that it starts.
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 const GROUPS: &str = "/sys/fs/cgroup";
 const OWN_GROUPS: &str = "/proc/self/cgroup";
@@ -19,29 +19,20 @@ impl ContainerLimits {
         Self::read(Path::new(GROUPS), &fs::read_to_string(OWN_GROUPS).unwrap_or_default())
     }
 
-    /// Each line of `own_groups` is `number:controllers:path`. Version 2 has one line, without controllers.
     fn read(top: &Path, own_groups: &str) -> Self {
         let mut limits = Self::default();
         let lower = |limit: &mut Option<f64>, other: Option<f64>| {
             *limit = limit.iter().copied().chain(other).reduce(f64::min)
         };
-        for line in own_groups.lines() {
-            let [_, controllers, path] = line.splitn(3, ':').collect::<Vec<_>>()[..] else { continue };
-            // The limit of every group above holds too.
-            for group in Path::new(path.trim_start_matches('/')).ancestors() {
-                let number = |file: &str, place: usize| {
-                    let text = fs::read_to_string(top.join(controllers).join(group).join(file)).ok()?;
-                    text.split_whitespace().nth(place)?.parse().ok().filter(|&number: &f64| number > 0.0)
-                };
-                let quota = number("cpu.max", 0).zip(number("cpu.max", 1));
-                let quota =
-                    quota.or_else(|| number("cpu.cfs_quota_us", 0).zip(number("cpu.cfs_period_us", 0)));
-                lower(&mut limits.cores, quota.map(|(quota, period)| quota / period));
-                lower(
-                    &mut limits.memory,
-                    number("memory.max", 0).or_else(|| number("memory.limit_in_bytes", 0)),
-                );
-            }
+        for folder in folders_of_groups(top, own_groups) {
+            let number = |file: &str, place: usize| {
+                let text = fs::read_to_string(folder.join(file)).ok()?;
+                text.split_whitespace().nth(place)?.parse().ok().filter(|&number: &f64| number > 0.0)
+            };
+            let quota = number("cpu.max", 0).zip(number("cpu.max", 1));
+            let quota = quota.or_else(|| number("cpu.cfs_quota_us", 0).zip(number("cpu.cfs_period_us", 0)));
+            lower(&mut limits.cores, quota.map(|(quota, period)| quota / period));
+            lower(&mut limits.memory, number("memory.max", 0).or_else(|| number("memory.limit_in_bytes", 0)));
         }
         limits
     }
@@ -55,6 +46,45 @@ impl ContainerLimits {
             .chain(by_memory)
             .reduce(f64::min)
             .map_or(usize::MAX, |jobs| (jobs as usize).max(1))
+    }
+}
+
+/// The groups that a process is in, and all above them, whose limits hold too.
+/// Each line of `own_groups` is `number:controllers:path`. Version 2 has one line, without controllers.
+fn folders_of_groups(top: &Path, own_groups: &str) -> Vec<PathBuf> {
+    let mut folders = Vec::new();
+    for line in own_groups.lines() {
+        let [_, controllers, path] = line.splitn(3, ':').collect::<Vec<_>>()[..] else { continue };
+        let groups = Path::new(path.trim_start_matches('/')).ancestors();
+        folders.extend(groups.map(|group| top.join(controllers).join(group)));
+    }
+    folders
+}
+
+/// The counts of how long the groups were stopped for passing their share of CPU time.
+/// The files stay open, so a process can read them after it has confined itself.
+#[cfg(target_os = "linux")]
+pub struct Throttling(Vec<fs::File>);
+
+#[cfg(target_os = "linux")]
+impl Throttling {
+    pub fn of_this_process() -> Self {
+        let folders =
+            folders_of_groups(Path::new(GROUPS), &fs::read_to_string(OWN_GROUPS).unwrap_or_default());
+        Self(folders.iter().flat_map(|folder| fs::File::open(folder.join("cpu.stat"))).collect())
+    }
+
+    pub fn seconds(&self) -> f64 {
+        let seconds_in = |line: &str| match line.split_once(' ')? {
+            ("throttled_usec", count) => Some(count.parse::<f64>().ok()? / 1e6),
+            ("throttled_time", count) => Some(count.parse::<f64>().ok()? / 1e9),
+            _ => None,
+        };
+        let of_file = |mut file: &fs::File| {
+            std::io::Seek::rewind(&mut file).ok()?;
+            std::io::read_to_string(file).ok()?.lines().find_map(seconds_in)
+        };
+        self.0.iter().filter_map(of_file).sum()
     }
 }
 

@@ -46,8 +46,14 @@ impl KernelFeatures {
     }
 }
 
+/// As programs count them: also those that they may not use.
+pub fn cores_online() -> usize {
+    let counts = std::fs::read_to_string("/proc/stat").unwrap_or_default();
+    // The first of those lines is the sum.
+    counts.lines().filter(|line| line.starts_with("cpu")).skip(1).count()
+}
+
 /// Whether `PDLAB_WITHOUT` names one of the kernel's features, to try a lab as on a machine that lacks it.
-#[cfg(target_os = "linux")]
 pub fn is_turned_off(feature: &str) -> bool {
     std::env::var("PDLAB_WITHOUT").is_ok_and(|list| list.split(',').any(|name| name.trim() == feature))
 }

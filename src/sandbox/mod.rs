@@ -28,10 +28,10 @@ pub mod workspace;
 
 #[cfg(target_os = "linux")]
 use self::linux as platform;
-pub use self::outcome::{End, Excess, Limit, Outcome, Usage, machine_was_busy};
+pub use self::outcome::{End, Excess, Limit, Outcome, Usage};
 #[cfg(not(target_os = "linux"))]
 use self::portable as platform;
 pub use self::setup::{Job, Sandbox, Setup};
-pub use self::spec::{Caps, SHARED_FOLDERS};
+pub use self::spec::{Caps, Pace, SHARED_FOLDERS};
 pub use self::supervisor::{Echo, SUPERVISE, supervise};
 pub use self::windows::SHELL;

@@ -5,8 +5,9 @@ use std::io;
 use pdlab_core::formats::text;
 use serde::{Deserialize, Serialize};
 
-#[cfg(target_os = "linux")]
-pub const STARVED: &str = "other work kept the program from its core; grade again when the machine is idle";
+/// A run is disturbed if other work has taken more than this share of its time, and more than these seconds.
+const DISTURBING_SHARE: f64 = 0.05;
+const DISTURBING_S: f64 = 0.002;
 
 /// A limit on a run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -46,38 +47,49 @@ pub struct Usage {
     pub wall_s: f64,
     pub cpu_s: f64,
     pub memory_bytes: u64,
-    /// The part of `wall_s` in which other work kept the program from its cores.
+    /// For how long other work kept the program from its cores, at the least. It is evidence, and no part of a score.
     #[serde(default)]
     pub waited_s: f64,
+    /// Whether that is enough to matter. Earlier releases did not store this.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub disturbed: Option<bool>,
+    /// Nobody waited for some of its children. The kernel has dropped their CPU time, and samples show only a part.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub lacks_cpu_time: bool,
 }
 
 impl Usage {
-    /// The wall time that the run would have taken on idle cores.
-    pub fn without_waiting_s(&self) -> f64 {
-        self.wall_s - self.waited_s
+    pub fn with_waiting(self, waited_s: f64) -> Self {
+        let disturbed = waited_s > DISTURBING_S && waited_s > DISTURBING_SHARE * self.wall_s;
+        Self { waited_s, disturbed: Some(disturbed), ..self }
+    }
+
+    /// Earlier releases estimated the waiting, and warned of a busy machine from these figures on.
+    pub fn is_disturbed(&self) -> bool {
+        self.disturbed.unwrap_or(self.waited_s > 0.05 && self.waited_s > 0.2 * self.wall_s)
+    }
+
+    /// The wall time. A stored run that an earlier release found undisturbed keeps the time that it was graded by.
+    pub fn runtime_s(&self) -> f64 {
+        let was_graded_without_waiting = self.disturbed.is_none() && !self.is_disturbed();
+        if was_graded_without_waiting { self.wall_s - self.waited_s } else { self.wall_s }
     }
 }
 
-/// Whether runs have waited for their cores so long that the machine counts as busy.
-pub fn machine_was_busy(runs: impl IntoIterator<Item = Usage>) -> bool {
-    // On an idle machine, runs wait for a few percent of their time, or for a few milliseconds.
-    const BUSY_SHARE: f64 = 0.2;
-    const BUSY_S: f64 = 0.05;
-    let mut wall_s = 0.0;
-    let mut waited_s = 0.0;
-    for usage in runs {
-        wall_s += usage.wall_s;
-        waited_s += usage.waited_s;
+impl End {
+    pub fn is_time_limit(&self) -> bool {
+        matches!(self, Self::Exceeded(Excess { limit: Limit::WallTime | Limit::CpuTime, .. }))
     }
-    waited_s > BUSY_S && waited_s > BUSY_SHARE * wall_s
 }
 
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Outcome {
     pub end: End,
     pub usage: Usage,
-    /// Set if the machine, and not the program, may be why the run failed: the cause and its remedy.
+    /// Set if the run shows that the machine made it fail: the cause and its remedy.
     pub machine_fault: Option<String>,
+    /// The same, where the program's own fault would look no different.
+    pub possible_fault: Option<String>,
     #[serde(skip)]
     pub printed: Printed,
 }
@@ -92,6 +104,11 @@ impl Printed {
     pub fn len(&self) -> usize {
         self.stdout.len() + self.stderr.len()
     }
+
+    pub fn has_any(&self, phrases: &[&str]) -> bool {
+        let has = |text: &[u8], phrase: &str| memchr::memmem::find(text, phrase.as_bytes()).is_some();
+        phrases.iter().any(|phrase| has(&self.stdout, phrase) || has(&self.stderr, phrase))
+    }
 }
 
 impl Outcome {
@@ -105,6 +122,7 @@ impl Outcome {
             end: End::NotStarted(error.to_string()),
             usage: Usage::default(),
             machine_fault: None,
+            possible_fault: None,
             printed: Printed::default(),
         })
     }

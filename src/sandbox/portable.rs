@@ -27,7 +27,7 @@ pub fn supervise(spec: &Spec) -> io::Result<Option<Outcome>> {
     let (stderr, stderr_writer) = io::pipe()?;
     let before = workspace::measure(&spec.scratch).total;
     let start = Instant::now();
-    let mut child = match spec.start(&stdout_writer, &stderr_writer) {
+    let mut child = match spec.start(&stdout_writer, &stderr_writer, |_| ()) {
         Ok(child) => child,
         // A missing shell is the machine's fault.
         Err(error) if error.kind() == io::ErrorKind::Unsupported => return Err(error),
@@ -44,7 +44,7 @@ pub fn supervise(spec: &Spec) -> io::Result<Option<Outcome>> {
     while child.try_wait()?.is_none() && start.elapsed() <= spec.caps.wall {
         std::thread::sleep(Duration::from_micros(250));
     }
-    let usage = Usage { wall_s: start.elapsed().as_secs_f64(), ..Usage::default() };
+    let usage = Usage { wall_s: start.elapsed().as_secs_f64(), ..Usage::default() }.with_waiting(0.0);
     #[cfg(unix)]
     // SAFETY: `kill` takes no pointers; the child leads a process group of its own.
     unsafe {
@@ -68,6 +68,7 @@ pub fn supervise(spec: &Spec) -> io::Result<Option<Outcome>> {
         end: excess.map_or(end_of(status), End::Exceeded),
         usage,
         machine_fault: None,
+        possible_fault: None,
         printed,
     }))
 }
@@ -84,7 +85,7 @@ fn end_of(status: ExitStatus) -> End {
 #[cfg(all(test, unix))]
 mod tests {
     use super::*;
-    use crate::sandbox::{Caps, Limit};
+    use crate::sandbox::{Caps, Limit, Pace};
 
     fn run(script: &str, wall: Duration) -> Outcome {
         let folder = tempfile::tempdir().unwrap();
@@ -101,6 +102,7 @@ mod tests {
             user: None,
             covered: Vec::new(),
             caps: Caps {
+                pace: Pace::Full,
                 wall,
                 cpu: wall,
                 memory: 1 << 30,

@@ -10,7 +10,7 @@ use pdlab_core::error::{AtPath, Error, Result};
 use super::access::Access;
 use super::machine::{self, KernelFeatures, Machine};
 use super::outcome::{End, Outcome};
-use super::spec::{Caps, SCRATCH, SHARED_FOLDERS, Spec, TEMPORARY};
+use super::spec::{Caps, Pace, SCRATCH, SHARED_FOLDERS, Spec, TEMPORARY};
 use super::supervisor::{Echo, Supervisors};
 use super::toolchains::Toolchains;
 use super::workspace::{self, Workspace};
@@ -101,6 +101,7 @@ impl Sandbox {
             command: windows::idle_command(),
             folder: self.path_inside(&scratch),
             caps: Caps {
+                pace: Pace::Full,
                 wall: minute,
                 cpu: minute,
                 memory: size,
@@ -174,7 +175,11 @@ impl Sandbox {
         };
         let outcome = self.supervisors.run(&spec, stop, echo);
         workspace::unlock(scratch);
-        outcome
+        let mut outcome = outcome?;
+        if super::machine::is_turned_off("schedstat") {
+            outcome.usage = outcome.usage.with_waiting(0.0);
+        }
+        Ok(outcome)
     }
 }
 

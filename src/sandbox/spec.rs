@@ -38,8 +38,16 @@ pub struct Link {
 /// A scratch folder may hold this many times the limit on one file.
 const FILES_PER_FOLDER: u64 = 4;
 
+/// At half its pace, a program is stopped for half of the time.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Pace {
+    Full,
+    Half,
+}
+
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Caps {
+    pub pace: Pace,
     pub wall: Duration,
     pub cpu: Duration,
     pub memory: u64,
@@ -49,6 +57,12 @@ pub struct Caps {
     pub file: u64,
     /// Standard output and error together.
     pub printed: u64,
+}
+
+impl Caps {
+    pub fn at(self, pace: Pace) -> Self {
+        Self { pace, wall: if pace == Pace::Half { self.wall * 3 } else { self.wall }, ..self }
+    }
 }
 
 /// What to run.
@@ -93,6 +107,7 @@ impl Spec {
         &self,
         stdout: &io::PipeWriter,
         stderr: &io::PipeWriter,
+        prepare: fn(&mut Command),
     ) -> io::Result<std::process::Child> {
         let Some((name, arguments)) = self.command.split_first() else {
             return Err(io::ErrorKind::InvalidInput.into());
@@ -106,6 +121,7 @@ impl Spec {
                 .envs(self.environment.iter().cloned());
             #[cfg(unix)]
             std::os::unix::process::CommandExt::process_group(command, 0);
+            prepare(command);
             let stdin = match &self.stdin {
                 Some(file) => std::fs::File::open(file)?.into(),
                 None => Stdio::null(),
@@ -122,11 +138,6 @@ impl Spec {
         }
     }
 
-    /// The run's wall time beside its limit.
-    pub(super) fn wall_excess(&self, usage: &Usage) -> Excess {
-        Excess { limit: Limit::WallTime, measured: usage.wall_s, allowed: self.caps.wall.as_secs_f64() }
-    }
-
     /// The first limit that this use passes.
     pub(super) fn excess(&self, usage: &Usage, processes: u64, printed: usize) -> Option<Excess> {
         let caps = &self.caps;
@@ -136,22 +147,8 @@ impl Spec {
         passed(Limit::Processes, processes as f64, caps.processes as f64)
             .or(passed(Limit::Memory, usage.memory_bytes as f64, caps.memory as f64))
             .or(passed(Limit::Printed, printed as f64, caps.printed as f64))
-            .or_else(|| self.time_excess(usage))
-    }
-
-    /// Waiting for a busy core is not the program's doing, so it does not count towards the time limit.
-    fn time_excess(&self, usage: &Usage) -> Option<Excess> {
-        let wall = self.wall_excess(usage);
-        let cpu =
-            Excess { limit: Limit::CpuTime, measured: usage.cpu_s, allowed: self.caps.cpu.as_secs_f64() };
-        if usage.without_waiting_s() > wall.allowed {
-            return Some(wall);
-        }
-        if cpu.measured <= cpu.allowed {
-            return None;
-        }
-        // A CPU limit that is no tighter than the time limit is only another way to meet that one.
-        Some(if cpu.allowed >= wall.allowed && wall.measured > wall.allowed { wall } else { cpu })
+            .or(passed(Limit::WallTime, usage.wall_s, caps.wall.as_secs_f64()))
+            .or(passed(Limit::CpuTime, usage.cpu_s, caps.cpu.as_secs_f64()))
     }
 
     /// The limit that the files in the scratch folder pass, if any. `before` is their size at the start.

@@ -125,8 +125,7 @@ fn limits_above_those_of_gradescope_are_said() {
     };
     assert!(!said("memory_limit = '512MiB'").contains("by default"));
     assert_has(said("memory_limit = '1GiB'"), "Gradescope gives 768 MB by default");
-    assert_has(said("time_limit = '5m'"), "Gradescope allows 10 by default");
-    assert_has(said("time_limit = '15m'"), "Gradescope allows 40 at most");
+    assert_has(said("time_limit = '5m'"), "may take 38 minutes, and the autograder ends after 10");
 }
 
 #[test]

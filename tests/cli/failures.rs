@@ -61,6 +61,7 @@ fn failures_are_grouped_by_cause_with_their_telling_lines() {
 #[test]
 fn a_case_with_windows_line_ends_is_suspected() {
     let desk = Desk::with_lab("");
+    desk.edit("lab/lab.toml", "[run]", "hidden = true\n[run]");
     desk.write("lab/ring.hgr", RING.replace('\n', "\r\n"))
         .student("strict", &format!("grep -qx '6 1' \"$1\" && {BEST}"));
     assert_has(
@@ -78,8 +79,10 @@ fn line_ends_are_not_suspected_of_a_program_that_has_read_them_on_another_case()
     }
     desk.student("half", &format!("case $1 in *ring*) {BEST};; esac")).student("none", "exit 1");
     let results = desk.grade();
-    assert_has(holds(&results, "none"), "case_encoding: it fails on ring, other");
-    assert!(!holds(&results, "half").contains("case_encoding"));
+    assert_eq!([holds(&results, "half"), holds(&results, "none")], ["", ""]);
+
+    desk.write("lab/ring.hgr", RING);
+    assert_has(holds(&desk.grade(), "half"), "case_encoding: it fails on other");
 }
 
 #[test]

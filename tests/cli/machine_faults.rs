@@ -16,7 +16,11 @@ const DEEP: &str = "int down(int n) { volatile char b[1000]; b[0] = 0; return n 
 fn grade_after(desk: &Desk, commands: &str, status: i32) -> Value {
     let script = format!("{commands}; exec '{BINARY}' grade lab class --json");
     let mut shell = Command::new("sh");
-    shell.args(["-c", &script]).current_dir(desk.path("")).env("TMPDIR", desk.path("tmp"));
+    shell
+        .args(["-c", &script])
+        .current_dir(desk.path(""))
+        .env("TMPDIR", desk.path("tmp"))
+        .envs(Kernel::THIS.variables());
     serde_json::from_slice(&shell.assert().code(status).get_output().stdout).unwrap()
 }
 
@@ -116,27 +120,36 @@ fn a_noexec_temporary_folder_is_nobodys_zero() {
 }
 
 #[test]
-fn waiting_for_a_busy_core_is_reported_and_is_neither_a_timeout_nor_runtime() {
-    let desk = Desk::with_lab(&format!("{BUILDS}\ntime_limit = '1s'"));
-    desk.c_student(
-        "works",
-        "",
-        "int main(int n, char **v) { while (clock() < CLOCKS_PER_SEC * 0.7); return answer(v[2]); }",
-    );
-    let rivals = "core=$(taskset -cp $$ | sed 's/.*[ ,-]//'); taskset -cp $core $$ >/dev/null
-        for i in 1 2; do sh -c \"while kill -0 $$; do :; done\" >/dev/null 2>&1 & done; true";
-    let results = grade_after(&desk, rivals, 0);
-    assert_eq!(outcomes(&results)["works"], "ok 2");
-    let result = first_case(&results, "works");
-    let run = |key: &str| result["repeats"][0][key].as_f64().unwrap();
-    assert!(run("waited_s") > 0.0, "{result}");
-    assert_eq!(result["runtime_s"], run("wall_s") - run("waited_s"));
-    assert_has(desk.read("results/report.html"), "the machine was busy during runs of works");
-    assert_has(desk.read("results/feedback/works.txt"), "The grading machine was busy");
+fn a_hard_limit_on_address_space_excuses_only_what_it_could_cause() {
+    let desk = Desk::with_lab(BUILDS);
+    let wants = "char *volatile all = malloc(9ul << 30)";
+    desk.c_student("prints-usage", "", "int main() { return puts(\"usage\"); }")
+        .c_student("syntax-error", "", "int main(")
+        .c_student("complains", "", &format!("int main() {{ {wants}; perror(0); return 1; }}"))
+        .c_student("does-not-check", "", &format!("int main() {{ {wants}; return *all = 1; }}"));
+    if grade_after(&desk, "ulimit -v 4000000; ulimit -v 5000000 2>/dev/null && echo true && exit 2; true", 2)
+        == true
+    {
+        return;
+    }
+    let results: Value = serde_json::from_str(&desk.read("results/results.json")).unwrap();
+    assert_eq!([holds(&results, "prints-usage"), holds(&results, "syntax-error")], ["", ""]);
+    assert_has(holds(&results, "complains"), "harness_error: the grader's shell limits address space");
+    assert_has(holds(&results, "does-not-check"), "sandbox: the grader's shell limits address space");
+}
 
-    let lines = desk.journal_lines("results");
-    desk.run("grade lab class --retry").success();
-    assert!(desk.journal_lines("results") > lines, "it did not run again");
+#[test]
+fn a_full_disk_is_nobodys_zero_even_if_there_is_room_again() {
+    let desk = Desk::with_lab("");
+    let results = desk.student("writes", "/bin/echo x >/dev/full").json("grade lab class", 2);
+    assert_has(holds(&results, "writes"), "harness_error: the disk ran full");
+}
+
+#[test]
+fn a_limit_on_threads_that_the_machines_cores_reach_is_named() {
+    let desk = Desk::with_lab("process_limit = 2");
+    let results = desk.student("pool", "sleep 5 & sleep 5 & wait").grade();
+    assert_has(holds(&results, "pool"), "a pool of threads for all of them may pass `process_limit`");
 }
 
 #[test]

@@ -10,6 +10,8 @@ mod authoring;
 mod autograder;
 #[cfg(target_os = "linux")]
 mod awards;
+#[cfg(target_os = "linux")]
+mod busy_machine;
 mod check_floorplan;
 mod check_partition;
 mod check_placement;

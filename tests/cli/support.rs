@@ -48,8 +48,12 @@ impl Kernel {
         Desk::new().json("doctor", 0)["protections"]["namespaces"] == true
     }
 
-    pub fn variables(self) -> [(&'static str, &'static str); 2] {
-        [("PDLAB_LANDLOCK_ABI", self.landlock), ("PDLAB_WITHOUT", self.without)]
+    /// Tests run beside each other. So only those in `busy_machine.rs` let pdlab see other work.
+    pub fn variables(self) -> [(&'static str, String); 2] {
+        [
+            ("PDLAB_LANDLOCK_ABI", self.landlock.to_owned()),
+            ("PDLAB_WITHOUT", format!("schedstat,{}", self.without)),
+        ]
     }
 }
 
@@ -148,7 +152,8 @@ impl Desk {
         command
             .args(shlex::split(arguments).unwrap())
             .current_dir(self.path(""))
-            .env("TMPDIR", self.path("tmp"));
+            .env("TMPDIR", self.path("tmp"))
+            .envs(Kernel::THIS.variables());
         if !cfg!(target_os = "linux")
             && ["grade", "verify", "merge"].iter().any(|name| arguments.starts_with(name))
         {

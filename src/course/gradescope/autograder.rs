@@ -12,7 +12,7 @@ use crate::course::export::{Export, Request};
 use crate::doubt::Warning;
 use crate::executable::Executable;
 use crate::lab::files::{LabFiles, path_in};
-use crate::lab::{self, Award, Lab, LoadedCase, Points, Scale, TomlFile, Written, tables_in};
+use crate::lab::{self, Award, Lab, LoadedCase, Points, RuntimeSource, Scale, TomlFile, Written, tables_in};
 use crate::paths::with_slashes;
 use crate::zip_writer::ZipWriter;
 
@@ -32,11 +32,13 @@ pub fn export(lab: &Lab, request: &Request) -> Result<Export> {
     let binary = request.binary.clone().map_or_else(std::env::current_exe, Ok).at("pdlab")?;
     let mut package = Package::default();
     package.zip.add_program("setup.sh", SETUP);
-    package.zip.add_program("run_autograder", RUN);
+    package
+        .zip
+        .add_program("run_autograder", RUN.replace("minutes=10", &format!("minutes={}", request.minutes)));
     package.zip.add_program("pdlab", static_binary(&binary)?);
     let cases = lab.load_cases()?;
     let files = LabFiles::new(lab, &cases, &[]);
-    let over_limits = limits::warnings(lab, &cases);
+    let over_limits = limits::warnings(lab, &cases, request.minutes);
     package.add_lab(lab, cases, &files)?;
     package.add_libraries(lab, &files)?;
     package.warnings.extend(files.closed_in_libraries());
@@ -57,6 +59,20 @@ fn static_binary(path: &Path) -> Result<Vec<u8>> {
     fault.map_or(Ok(bytes), |fault| Err(Error::in_file(path.display(), format!("{fault}, {remedy}"))))
 }
 
+/// Gradescope gives half a core, always. So its wall clock says little of a program.
+fn go_by_cpu_time(lab: &Lab, settings: &mut toml::Table) {
+    let mut set = |table: &str, key: &str| {
+        let table = settings.entry(table).or_insert(toml::Table::new().into());
+        table.as_table_mut().map(|table| table.insert(key.to_owned(), "cpu".into()));
+    };
+    if lab.run.is_some() {
+        set("run", "limit_by");
+        if lab.score.runtime == RuntimeSource::Wall {
+            set("score", "runtime");
+        }
+    }
+}
+
 impl Package {
     /// The examples, and all that names other students, stay behind.
     fn add_lab(&mut self, lab: &Lab, cases: Vec<LoadedCase>, files: &LabFiles) -> Result<()> {
@@ -70,6 +86,7 @@ impl Package {
             ));
         }
         self.remove_awards(lab, &mut settings);
+        go_by_cpu_time(lab, &mut settings);
         for (index, (table, case)) in tables_in(&mut settings, "case").zip(cases).enumerate() {
             self.add_case(&format!("cases/{index}"), lab, case, table)?;
         }

@@ -4,14 +4,12 @@ use std::time::Duration;
 
 use pdlab_core::formats::text::bytes;
 
-use crate::lab::{Lab, LoadedCase};
+use crate::lab::{Lab, LimitBy, LoadedCase, Run};
 
 const DEFAULT_MEMORY: u64 = 768 << 20;
 const MAX_MEMORY: u64 = 6 << 30;
-const DEFAULT_MINUTES: u64 = 10;
-const MAX_MINUTES: u64 = 40;
 
-pub fn warnings(lab: &Lab, cases: &[LoadedCase]) -> Vec<String> {
+pub fn warnings(lab: &Lab, cases: &[LoadedCase], timeout_minutes: u8) -> Vec<String> {
     let mut warnings = Vec::new();
     let memory = lab.run.as_ref().map_or(0, |run| run.memory_limit);
     if memory >= DEFAULT_MEMORY {
@@ -26,15 +24,10 @@ pub fn warnings(lab: &Lab, cases: &[LoadedCase]) -> Vec<String> {
         ));
     }
     let minutes = longest_grading(lab, cases).as_secs().div_ceil(60);
-    if minutes > MAX_MINUTES {
+    if minutes > timeout_minutes.into() {
         warnings.push(format!(
-            "one submission may take {minutes} minutes, and Gradescope allows {MAX_MINUTES} at most; \
-             lower `time_limit` or `repeats`"
-        ));
-    } else if minutes > DEFAULT_MINUTES {
-        warnings.push(format!(
-            "one submission may take {minutes} minutes, and Gradescope allows {DEFAULT_MINUTES} by default; \
-             raise its timeout under Settings"
+            "on half a core one submission may take {minutes} minutes, and the autograder ends after {timeout_minutes} \
+             with a provisional grade; raise the timeout under Settings and pass --minutes, or lower `time_limit` or `repeats`"
         ));
     }
     if lab.is_timed() {
@@ -47,7 +40,8 @@ pub fn warnings(lab: &Lab, cases: &[LoadedCase]) -> Vec<String> {
 /// If the build and every run take all that they may. The staff's program is built and run each time too.
 fn longest_grading(lab: &Lab, cases: &[LoadedCase]) -> Duration {
     let Some(run) = &lab.run else { return Duration::ZERO };
-    let build = if run.build.is_some() { run.build_time_limit } else { Duration::ZERO };
+    let run = Run { limit_by: LimitBy::Cpu, ..run.clone() };
+    let build = if run.build.is_some() { run.build_caps().wall } else { Duration::ZERO };
     let runs: Duration =
         cases.iter().map(|case| run.caps(case).wall.saturating_mul(run.repeats as u32)).sum();
     (build + runs) * if lab.reference.program.is_some() { 2 } else { 1 }

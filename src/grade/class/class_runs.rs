@@ -151,7 +151,7 @@ impl<'a> ClassRuns<'a> {
             name: case.name.clone(),
             hidden: case.hidden,
             weight: case.weight,
-            time_limit_s: plan.run.caps(loaded).wall.as_secs_f64(),
+            time_limit_s: plan.run.time_limit_on(loaded).as_secs_f64(),
             initial_cost: loaded.initial_cost,
             reference_cost: whole(&reference_cost),
             reference_value: unless_whole(&reference_cost),
@@ -177,10 +177,12 @@ impl<'a> ClassRuns<'a> {
     ) -> SubmissionResult {
         let entrant = self.plan.entrant(id);
         let build = self.plan.build_record(id);
+        let is_build_disturbed = build.as_ref().is_some_and(Record::was_kept_past_limit);
         let build_log = build.map(|build| printed::shortened(&self.journal.log(&build))).unwrap_or_default();
         let on_case = |(case, info)| {
             let mut result = self.case_result(id, case, checks, rules, info);
             note_lack(&mut result, &build_log);
+            result.disturbed |= is_build_disturbed;
             result
         };
         SubmissionResult {
@@ -211,8 +213,8 @@ impl<'a> ClassRuns<'a> {
         let result = match &self.runs[id.index()][case.index()] {
             Ok(_) => {
                 let repeats = self.on_case(id, case).map(|recorded| checks.judge(recorded)).collect();
-                let extra_runs =
-                    self.extra_on_case(id, case).flat_map(|recorded| checks.judge(recorded).repeats);
+                let extra_runs = self.extra_on_case(id, case).map(|recorded| checks.judge(recorded));
+                let extra_runs = extra_runs.filter(|run| !run.disturbed).flat_map(|run| run.repeats);
                 repeats::combine(rules, info, self.plan.lab.cost_name(), repeats, extra_runs.collect())
             }
             Err(failure) => failure.result_on(&info.name),

@@ -115,7 +115,7 @@ pub(crate) fn grade_fully<'a>(lab: &'a Lab, path: &Path, options: &GradeOptions)
 
     let checker_runner = CheckerRunner::new(&grader);
     let mut rounds = Rounds::new(&plan, &checker_runner, earlier.as_ref());
-    let mut results = rounds.run(path)?;
+    let mut results = rounds.run(path, &class.overrides.accept)?;
     if options.is_partial() {
         results.warnings = rounds.failures.into_values().collect();
         return Ok(Grading::unstored(results, grader));

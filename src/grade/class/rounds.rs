@@ -10,7 +10,7 @@ use pdlab_core::formats::text::counted;
 
 use super::assemble::Assembler;
 use super::extra_runs::{Candidates, ExtraRunBudget};
-use crate::doubt::Warning;
+use crate::doubt::{HoldCode, Warning};
 use crate::grade::options::{Comments, Executor, ExtraRuns, GradeOptions, Marks};
 use crate::grade::results::Results;
 use crate::grade::running::checker::CheckerRunner;
@@ -48,20 +48,20 @@ impl<'a> Rounds<'a> {
         self.results()
     }
 
-    /// Brings the journal up to date, and returns the results.
-    pub fn run(&mut self, submissions: &Path) -> Result<Results> {
+    /// Brings the journal up to date, and returns the results. `accepted` are the holds accepted for all.
+    pub fn run(&mut self, submissions: &Path, accepted: &[HoldCode]) -> Result<Results> {
         match self.options.executor {
             Executor::Merge(_) => self.results(),
-            _ => self.make_missing_runs(submissions),
+            _ => self.make_missing_runs(submissions, accepted),
         }
     }
 
-    fn make_missing_runs(&mut self, submissions: &Path) -> Result<Results> {
+    fn make_missing_runs(&mut self, submissions: &Path, accepted: &[HoldCode]) -> Result<Results> {
         let Self { plan, options, .. } = *self;
         if options.extra_runs == ExtraRuns::Alone {
             return self.run_here(&[], &Candidates::all(plan));
         }
-        self.invalidate_machine_failures()?;
+        self.invalidate_machine_failures(accepted)?;
         let tasks = plan.pending();
         let gets_extra_runs = options.extra_runs == ExtraRuns::AfterRepeats && options.shard.is_none();
         let candidates = if gets_extra_runs { Candidates::note(plan, &tasks)? } else { Candidates::none() };
@@ -81,7 +81,7 @@ impl<'a> Rounds<'a> {
     }
 
     /// Nothing is invalidated where it could not be made again.
-    fn invalidate_machine_failures(&mut self) -> Result<()> {
+    fn invalidate_machine_failures(&mut self, accepted: &[HoldCode]) -> Result<()> {
         if !self.plan.runs_programs || !self.options.only.is_empty() {
             return Ok(());
         }
@@ -92,7 +92,8 @@ impl<'a> Rounds<'a> {
         };
         // What is found in the stored runs must not stay, so it has an assembler of its own.
         let judge = || Assembler::new(self.plan, self.checker_runner, None).results(&Failures::new());
-        let failures = if can_run { retry::invalidate_machine_failures(self.plan, judge)? } else { 0 };
+        let failures =
+            if can_run { retry::invalidate_machine_failures(self.plan, accepted, judge)? } else { 0 };
         if failures > 0 {
             let runs = counted(failures, "failed run");
             self.warnings.push(Warning::NewTools { runs });

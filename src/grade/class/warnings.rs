@@ -17,7 +17,6 @@ pub fn find(plan: &Plan, results: &Results) -> Vec<Warning> {
     warnings.extend(plan.grader.files.closed_in_libraries());
     warnings.extend(detected_code_pages(plan));
     warnings.extend(ignored_deadline(plan));
-    warnings.extend(busy_machine(results));
     warnings.extend(noisy_machine(results));
     if plan.grader.options().extra_runs != ExtraRuns::Never {
         warnings.extend(close_calls(results));
@@ -46,13 +45,6 @@ fn ignored_deadline(plan: &Plan) -> Option<Warning> {
     let mut sent =
         plan.entrants.iter().map(|entrant| &entrant.submission).filter(|one| !one.uploads.is_empty());
     sent.any(|submission| late::ignores_deadline(late, submission)).then_some(Warning::CanvasDueDate)
-}
-
-fn busy_machine(results: &Results) -> Option<Warning> {
-    let entrants = results.submissions.iter().chain(&results.reference);
-    let slowed = entrants.filter(|submission| submission.ran_on_busy_machine());
-    let ids = some_of(slowed.map(|submission| &submission.id), 5);
-    (!ids.is_empty()).then(|| Warning::BusyMachine { ids, effect: results.rules.effect_of_busy_machine() })
 }
 
 fn noisy_machine(results: &Results) -> Option<Warning> {

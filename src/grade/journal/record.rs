@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::lab::Run;
+use crate::lab::{Lab, LimitBy, Run};
 use crate::sandbox::machine::Machine;
 use crate::sandbox::{End, Limit, Usage};
 
@@ -30,6 +30,9 @@ pub struct Record {
     /// How the machine or the sandbox may have caused the failure, and what would fix that.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub remedy: Option<String>,
+    /// The run was disturbed, but the program does the same however long it waits.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub does_fixed_work: bool,
     /// Set by every release but the first, which gave programs only what lay in their root.
     #[serde(default)]
     pub saw_all_files: bool,
@@ -60,6 +63,7 @@ impl Record {
             machine_fault: None,
             missing_tool: None,
             remedy: None,
+            does_fixed_work: false,
             saw_all_files: true,
         }
     }
@@ -75,16 +79,33 @@ impl Record {
 
     /// Whether the output that a failed run left counts, if it is legal. After any limit but time, none does.
     pub fn left_output_counts(&self, run: &Run) -> bool {
-        let is_forgivable = match self.end {
-            End::Exceeded(excess) => matches!(excess.limit, Limit::WallTime | Limit::CpuTime),
-            _ => true,
-        };
+        let is_forgivable = self.end.is_time_limit() || !matches!(self.end, End::Exceeded(_));
         run.count_left_outputs && is_forgivable && self.left_output.is_some() && self.machine_fault.is_none()
     }
 
     /// Whether this run ends its case, whatever further repeats would do.
     pub fn ends_case(&self, run: &Run) -> bool {
         self.is_failure() && !self.left_output_counts(run)
+    }
+
+    pub fn is_disturbed(&self) -> bool {
+        self.usage.is_some_and(|usage| usage.is_disturbed())
+    }
+
+    /// Whether it has met the limit on wall time, and other work may be why.
+    pub fn was_kept_past_limit(&self) -> bool {
+        self.is_disturbed() && matches!(self.end, End::Exceeded(excess) if excess.limit == Limit::WallTime)
+    }
+
+    /// Whether other work may have changed what a run earns. `is_timed` is whether its runtime counts.
+    pub fn is_in_doubt(&self, lab: &Lab, is_timed: bool) -> bool {
+        let goes_by_cpu_time = lab.run.as_ref().is_some_and(|run| run.limit_by == LimitBy::Cpu);
+        if goes_by_cpu_time || matches!(self.end, End::Exceeded(_)) {
+            return self.was_kept_past_limit();
+        }
+        let is_above_floor =
+            self.usage.is_some_and(|usage| usage.wall_s > lab.score.time_floor.as_secs_f64());
+        self.is_disturbed() && (!self.does_fixed_work || is_timed && is_above_floor)
     }
 
     /// Whether a run ended as one does that lacks a file or a tool.

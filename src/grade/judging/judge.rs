@@ -60,6 +60,8 @@ impl Judge<'_> {
             return result;
         };
         self.add_usage(&mut result, usage);
+        let is_timed = if self.run.is_some() { self.lab.is_timed() } else { self.lab.times_reference() };
+        result.disturbed = self.record.is_in_doubt(self.lab, is_timed && result.verdict.is_legal());
         if self.run.is_some() {
             result.log = shortened(self.log);
             self.compare_claims(&mut result, usage);
@@ -168,7 +170,7 @@ impl Judge<'_> {
 
     fn add_usage(&self, result: &mut CaseResult, usage: Usage) {
         let scores_cpu = self.lab.score.runtime == RuntimeSource::Cpu && result.verdict == Verdict::Ok;
-        result.runtime_s = Some(if scores_cpu { usage.cpu_s } else { usage.without_waiting_s() });
+        result.runtime_s = Some(if scores_cpu { usage.cpu_s } else { usage.runtime_s() });
         result.runtime_source = Some(if scores_cpu { RuntimeSource::Cpu } else { RuntimeSource::Wall });
         let seed = self.run.filter(|run| run.mentions("seed")).map(|_| self.repeat + 1);
         result.repeats = vec![Repeat::of(result, usage, seed)];

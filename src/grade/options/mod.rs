@@ -38,7 +38,7 @@ pub struct GradeOptions {
     pub sandbox: bool,
     /// Submissions to run again, leaving all others as the results folder has them.
     pub only: Vec<String>,
-    /// Whether every build and run is made again that has failed, or that met a busy machine.
+    /// Whether every build and run is made again that has failed.
     pub retry: bool,
     /// Whether stored outputs and logs that this grading does not refer to are removed.
     pub prune: bool,
@@ -66,6 +66,8 @@ pub struct GradeOptions {
     pub(crate) executor: Executor,
     pub(crate) shard: Option<Shard>,
     pub(crate) extra_runs: ExtraRuns,
+    /// No student's build or program runs past this time. One that is stopped for that counts as disturbed.
+    pub(crate) end_by: Option<std::time::Instant>,
     pub(crate) progress: Progress,
     /// Told each command, and what it prints as that comes.
     pub(crate) echo: Option<Arc<Echo>>,
@@ -203,6 +205,7 @@ impl GradeOptions {
             shard: None,
             extra_runs: ExtraRuns::AfterRepeats,
             progress: Progress::default(),
+            end_by: None,
             echo: None,
         }
     }

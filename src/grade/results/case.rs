@@ -48,6 +48,9 @@ pub struct CaseResult {
     /// The compiler or other tool for lack of which the verdict is a harness error.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) missing_tool: Option<String>,
+    /// Other work on the machine may have changed this result.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) disturbed: bool,
     /// The cost of a legal output that a failed run left, and that does not count.
     pub(crate) left_cost: Option<u64>,
     /// How the run failed, if the lab counts its output all the same.

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::lab::LimitBy;
 use crate::lab::{Award, DEFAULT_DECIMALS, Lab, Points, RuntimeSource};
 use crate::problem::{Cost, Direction, Powers};
 
@@ -23,6 +24,8 @@ pub struct Rules {
     pub late_penalty: f64,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub last_day: Option<u32>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub limits_by_cpu_time: bool,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub awards: Vec<Award>,
 }
@@ -45,18 +48,10 @@ impl Rules {
             points: lab.points,
             max_points: lab.max_points(),
             decimals: lab.decimals(),
+            limits_by_cpu_time: lab.run.as_ref().is_some_and(|run| run.limit_by == LimitBy::Cpu),
             awards: lab.awards.clone(),
             last_day: lab.late.as_ref().and_then(|late| late.last_day),
             late_penalty: lab.late.as_ref().map_or(0.0, |late| late.penalty),
-        }
-    }
-
-    /// What other work on the machine does to a result, in words.
-    pub fn effect_of_busy_machine(&self) -> &'static str {
-        if self.runtime == RuntimeSource::Claimed {
-            "a program that reads the clock reports a longer time, and may get less done"
-        } else {
-            "waiting for a core does not count as runtime, but a program that stops by the clock gets less done"
         }
     }
 

@@ -10,7 +10,6 @@ use crate::doubt::Hold;
 use crate::lab::Award;
 use crate::lab::overrides::Override;
 use crate::problem::ClaimCheck;
-use crate::sandbox::machine_was_busy;
 use crate::submission::{Attachment, Identity};
 
 /// One student's grade.
@@ -101,10 +100,6 @@ impl SubmissionResult {
     pub(crate) fn mark(&self, award: &Award) -> Option<f64> {
         let decided = self.decision.as_ref().and_then(|decision| decision.marks.get(&award.name));
         decided.or(self.marks.get(&award.name)).copied().filter(|&mark| mark <= award.points)
-    }
-
-    pub(crate) fn ran_on_busy_machine(&self) -> bool {
-        self.cases.iter().any(|case| machine_was_busy(case.repeats.iter().map(|repeat| repeat.usage)))
     }
 
     pub(crate) fn sent_nothing(&self) -> bool {

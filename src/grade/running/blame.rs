@@ -7,7 +7,7 @@ use std::path::Path;
 use crate::grade::journal::logs;
 use crate::grade::journal::logs::MissingItem;
 use crate::sandbox::machine::LANDLOCK_ALLOWS_MOVES;
-use crate::sandbox::{End, Sandbox, workspace};
+use crate::sandbox::{End, Excess, Limit, Sandbox, machine, workspace};
 
 /// The signal with which seccomp kills a program of another instruction set.
 pub const BAD_SYSTEM_CALL: i32 = 31;
@@ -36,8 +36,8 @@ pub struct Failure<'a> {
 
 impl Failure<'_> {
     pub fn blame(&self) -> Option<Blame> {
-        if let End::Exceeded(_) = self.end {
-            return None;
+        if let End::Exceeded(excess) = self.end {
+            return large_pool(excess).map(Blame::Perhaps);
         }
         if workspace::forbids_programs(self.workspace) {
             return Some(Blame::Machine(workspace::NOEXEC.to_owned()));
@@ -130,6 +130,17 @@ impl Failure<'_> {
             folder.display()
         ))
     }
+}
+
+/// Programs see all of the machine's cores, and many start one or two threads for each.
+fn large_pool(excess: &Excess) -> Option<String> {
+    let cores = machine::cores_online();
+    (excess.limit == Limit::Processes && excess.allowed <= 2.0 * cores as f64).then(|| {
+        format!(
+            "this machine has {cores} cores, and a pool of threads for all of them may pass `process_limit`; raise that above {}",
+            2 * cores
+        )
+    })
 }
 
 /// Whether the log of a run by the first release shows something that its sandbox or its machine lacked.

@@ -26,7 +26,7 @@ use crate::grade::journal::record::{Output, Record};
 use crate::lab::checker::Checker;
 use crate::lab::{LoadedCase, Variables, is_inside};
 use crate::problem::{Checked, CheckerOutput, Ending, Solution};
-use crate::sandbox::{Caps, End, machine, workspace};
+use crate::sandbox::{Caps, End, Pace, machine, workspace};
 
 const BUILD_TIME_LIMIT: Duration = Duration::from_secs(600);
 /// Only wall time is limited. No machine has more cores than this to spend it on.
@@ -332,6 +332,11 @@ impl<'a> CheckerRunner<'a> {
         if let Some(fault) = &outcome.machine_fault {
             return Err(Error::invalid(format!("the checker could not do its work: {fault}")));
         }
+        if outcome.end.is_time_limit() && outcome.usage.is_disturbed() {
+            return Err(Error::invalid(
+                "other work kept the checker past its time limit; grade again when that has ended",
+            ));
+        }
         let mut output = None;
         if let Some(Wanted { output: Some(place), max_output_bytes, .. }) = &inputs.wanted {
             output = outputs::of_run(&scratch, place, *max_output_bytes, &harness.journal)?;
@@ -345,6 +350,7 @@ impl<'a> CheckerRunner<'a> {
 
 fn limits(checker: &Checker, time_limit: Duration) -> Caps {
     Caps {
+        pace: Pace::Full,
         wall: time_limit,
         cpu: time_limit * MAX_CORES,
         memory: checker.call.memory_limit,

@@ -4,7 +4,7 @@
 
 use std::path::Path;
 use std::sync::OnceLock;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use pdlab_core::error::{AtPath, Error, Result};
 use pdlab_core::formats::atomic::set_mode;
@@ -13,6 +13,7 @@ use super::binaries;
 use super::blame::{Blame, Failure};
 use super::environment::Environment;
 use super::inputs::Inputs;
+use super::patience::Patience;
 use super::scratch::{STDIN, Scratch};
 use crate::grade::journal::logs::MissingItem;
 use crate::grade::journal::record::{Output, Record};
@@ -25,6 +26,8 @@ use crate::sandbox::{End, Job, Outcome, Sandbox, Setup};
 /// So a program may die before the grader gets the signal. A shard waits this long before it records a run.
 const CANCELLATION_DELAY: Duration = Duration::from_millis(200);
 
+const FULL_DISK: &str = "the disk ran full during a run; make room in $TMPDIR, and grade again";
+
 pub struct Harness {
     pub environment: Environment,
     /// Where logs and outputs are stored.
@@ -33,6 +36,7 @@ pub struct Harness {
     /// It is set up when it is first needed. So a machine that cannot run the lab can still grade stored runs.
     sandbox: OnceLock<Result<Sandbox, String>>,
     pub workspace: Workspace,
+    pub patience: Patience,
 }
 
 /// What about a submission may be the cause if it fails.
@@ -57,7 +61,14 @@ impl Harness {
         workspace: Workspace,
         options: GradeOptions,
     ) -> Self {
-        Self { environment, journal, options, sandbox: OnceLock::new(), workspace }
+        Self {
+            environment,
+            journal,
+            options,
+            sandbox: OnceLock::new(),
+            workspace,
+            patience: Patience::default(),
+        }
     }
 
     pub fn sandbox(&self) -> Result<&Sandbox> {
@@ -138,7 +149,15 @@ impl Harness {
             job.also_readable.push(runner.to_owned());
             job.user = None;
         }
-        self.supervise(&scratch.path, job)
+        let is_students = !is_own_solver && inputs.cores.is_some();
+        let time_left = self.options.end_by.map(|end| end.saturating_duration_since(Instant::now()));
+        let shortened = time_left.filter(|&left| is_students && left < job.caps.wall);
+        job.caps.wall = shortened.unwrap_or(job.caps.wall);
+        let mut outcome = self.supervise(&scratch.path, job)?;
+        if shortened.is_some() && outcome.end.is_time_limit() {
+            outcome.usage.disturbed = Some(true);
+        }
+        Ok(outcome)
     }
 
     /// Runs a job. What keeps the harness from running it comes back as an error, never as an outcome.
@@ -182,12 +201,17 @@ impl Harness {
     /// Stores what a job printed, and returns its record.
     pub fn record(&self, outcome: Outcome, output: Output) -> Result<Record> {
         let store = |text: &[u8]| if text.is_empty() { Ok(None) } else { self.journal.store(text).map(Some) };
+        // A program may have made room again, by deleting what it could not finish.
+        let has_met_full_disk = !matches!(outcome.end, End::Exceeded(_))
+            && outcome.printed.has_any(&["No space left on device", "quota exceeded"]);
+        let full_disk = has_met_full_disk.then(|| FULL_DISK.to_owned());
         Ok(Record {
             end: outcome.end,
             usage: Some(outcome.usage),
             stdout: store(&outcome.printed.stdout)?,
             stderr: store(&outcome.printed.stderr)?,
-            machine_fault: outcome.machine_fault,
+            machine_fault: outcome.machine_fault.or(full_disk),
+            remedy: outcome.possible_fault,
             machine: Some(self.sandbox()?.machine.clone()),
             ..Record::of_output(output)
         })
@@ -224,6 +248,7 @@ impl Harness {
                 record.missing_tool = Some(name);
             }
             Some(Blame::Perhaps(remedy)) => record.remedy = Some(remedy),
+            None if record.remedy.is_some() => (),
             None => record.remedy = binaries::explanation(unused, &logs::error_line(log).unwrap_or_default()),
         }
         Ok(())

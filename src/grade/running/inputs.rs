@@ -142,7 +142,8 @@ pub fn placeholders_of_case(case: &LoadedCase) -> Variables {
 impl Inputs<'_> {
     pub fn digest(&self) -> String {
         let Self { base, removed, copied, command, stdin, wanted, limits, cores, environment } = self;
-        let Caps { wall, cpu, memory, stack, processes, file, printed } = limits;
+        // Only runs at the full pace are stored.
+        let Caps { pace: _, wall, cpu, memory, stack, processes, file, printed } = limits;
         Hasher::default()
             .field(base.digest())
             .list(removed)

@@ -8,6 +8,7 @@
 //! | list the runs | `plan`, with `ids` |
 //! | invalidate the failures that the machine may have caused | `retry` |
 //! | share out the runs that are missing | `workers`, or `slurm` |
+//! | make a disturbed run again | `patience` |
 //! | make a job of each kind | `build` with `binaries`, `program`, `reference`, `checker` |
 //! | give it a folder and a sandbox | `scratch`, `harness` |
 //! | note whether the machine has caused a failure | `blame` |
@@ -26,6 +27,7 @@ pub mod intake;
 mod keys;
 mod old_keys;
 pub mod outputs;
+mod patience;
 pub mod plan;
 pub mod program;
 pub mod reference;

@@ -12,10 +12,11 @@ use super::scratch::{Scratch, in_scratch};
 use crate::grade::journal::Journal;
 use crate::grade::journal::record::{Output, Record};
 use crate::lab::{Lab, LoadedCase, Template};
-use crate::sandbox::{Caps, End};
+use crate::sandbox::{Caps, End, Pace};
 
 /// The reference's work is fixed, so the students' limits do not bind it.
 const LIMITS: Caps = Caps {
+    pace: Pace::Full,
     wall: Duration::from_secs(3600),
     cpu: Duration::from_secs(3600),
     memory: u64::MAX,

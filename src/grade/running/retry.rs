@@ -9,14 +9,21 @@ use pdlab_core::error::Result;
 use pdlab_core::formats::atomic;
 
 use super::blame;
+use super::entrant::Entrant;
 use super::ids::{CaseId, EntrantId};
 use super::plan::Plan;
+use crate::doubt::HoldCode;
 use crate::grade::results::{CaseResult, Results, Verdict};
-use crate::sandbox::{inventory, machine_was_busy};
+use crate::sandbox::inventory;
 
 /// Invalidates those runs and builds. `judge` gives the results of the stored runs.
-/// Returns on how many cases that is because the tools have changed.
-pub fn invalidate_machine_failures(plan: &Plan, judge: impl FnOnce() -> Result<Results>) -> Result<usize> {
+/// A disturbed run stays only if the staff have accepted its hold. `accepted` are the holds accepted for all.
+/// Returns on how many cases a run is invalidated because the tools have changed.
+pub fn invalidate_machine_failures(
+    plan: &Plan,
+    accepted: &[HoldCode],
+    judge: impl FnOnce() -> Result<Results>,
+) -> Result<usize> {
     let harness = &plan.grader.harness;
     let journal = plan.journal;
     for entrant in &plan.entrants {
@@ -48,16 +55,25 @@ pub fn invalidate_machine_failures(plan: &Plan, judge: impl FnOnce() -> Result<R
             .flat_map(fs::read_to_string)
             .any(|other| other != tools),
     };
+    let has_disturbed = plan.entrants.iter().flat_map(|entrant| entrant.keys.all());
+    let has_disturbed = has_disturbed.filter_map(|key| journal.get(&key)).any(|record| record.is_disturbed());
     let mut for_new_tools = 0;
-    if harness.options.retry {
-        invalidate_results(plan, &judge()?, |result| {
-            let was_busy = machine_was_busy(result.repeats.iter().map(|repeat| repeat.usage));
-            was_busy || !result.verdict.is_legal() || result.remedy.is_some()
-        })?;
-    } else if have_changed {
-        for_new_tools = invalidate_results(plan, &judge()?, |result| {
-            result.verdict != Verdict::Ok && result.limit.is_none() || result.remedy.is_some()
-        })?;
+    if has_disturbed || harness.options.retry || have_changed {
+        let results = judge()?;
+        let is_accepted = |entrant: &Entrant| {
+            let own = entrant.decision.iter().flat_map(|decision| &decision.accept);
+            own.chain(accepted).any(|&code| code == HoldCode::BusyMachine)
+        };
+        invalidate_results(plan, &results, |entrant, result| result.disturbed && !is_accepted(entrant))?;
+        if harness.options.retry {
+            invalidate_results(plan, &results, |_, result| {
+                !result.verdict.is_legal() || result.remedy.is_some()
+            })?;
+        } else if have_changed {
+            for_new_tools = invalidate_results(plan, &results, |_, result| {
+                result.verdict != Verdict::Ok && result.limit.is_none() || result.remedy.is_some()
+            })?;
+        }
     }
     // Noted last, so that an interruption cannot lose the retries.
     if earlier_tools.as_ref() != Some(&tools) {
@@ -67,7 +83,11 @@ pub fn invalidate_machine_failures(plan: &Plan, judge: impl FnOnce() -> Result<R
 }
 
 /// Returns how many of the unwanted results had a stored build or run.
-fn invalidate_results(plan: &Plan, results: &Results, is_unwanted: fn(&CaseResult) -> bool) -> Result<usize> {
+fn invalidate_results(
+    plan: &Plan,
+    results: &Results,
+    is_unwanted: impl Fn(&Entrant, &CaseResult) -> bool,
+) -> Result<usize> {
     let mut count = 0;
     for (id, entrant) in plan.entrant_ids().zip(&plan.entrants) {
         let result = if entrant.is_reference {
@@ -76,7 +96,7 @@ fn invalidate_results(plan: &Plan, results: &Results, is_unwanted: fn(&CaseResul
             results.submission(&entrant.submission.id)
         };
         for (case, result) in plan.case_ids().zip(result.iter().flat_map(|result| &result.cases)) {
-            if is_unwanted(result) {
+            if is_unwanted(entrant, result) {
                 count += usize::from(invalidate_case(plan, id, case)?);
             }
         }

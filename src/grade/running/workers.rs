@@ -15,7 +15,7 @@ use super::build::{self, Built};
 use super::entrant::Work;
 use super::ids::EntrantId;
 use super::plan::{Plan, Task};
-use super::program::ProgramRun;
+use super::program::{self, ProgramRun};
 use super::{intake, keys, reference};
 use crate::doubt::Warning;
 use crate::grade::journal::Journal;
@@ -23,7 +23,7 @@ use crate::grade::journal::record::Record;
 use crate::grade::options::GradeOptions;
 use crate::lab::Run;
 use crate::sandbox::container::ContainerLimits;
-use crate::sandbox::machine;
+use crate::sandbox::{Pace, machine};
 use crate::submission::Fault;
 
 /// Why the harness could not make a build or run, by journal key.
@@ -216,14 +216,31 @@ impl Workers<'_> {
         let harness = &self.plan.grader.harness;
         let entrant = self.plan.entrant(task.entrant);
         let case = self.plan.case(task.case);
-        if matches!(entrant.work, Work::Reference) {
-            if !self.plan.runs_programs {
-                return reference::solve_here(lab, case, self.journal).map(Some);
-            }
-            return reference::run_timed(harness, &reference::inputs(lab, case)?, cores).map(Some);
+        let is_solver = matches!(entrant.work, Work::Reference);
+        if is_solver && !self.plan.runs_programs {
+            return reference::solve_here(lab, case, self.journal).map(Some);
         }
         let built = entrant.keys.build.as_deref().and_then(|key| self.builds[key].get());
+        if built.is_none() && !is_solver {
+            return Ok(None);
+        }
         let program_run = ProgramRun { lab, run: &entrant.run, case, repeat: task.repeat };
-        built.map(|built| Ok(program_run.make(harness, built, cores)?.record)).transpose()
+        let make = |pace| match built {
+            Some(built) => {
+                let mut inputs = program_run.inputs(&built.key, &harness.environment);
+                inputs.limits = inputs.limits.at(pace);
+                Ok(program::make(harness, built, &inputs, cores)?.record)
+            }
+            // The solver's work is fixed.
+            None => reference::run_timed(harness, &reference::inputs(lab, case)?, cores),
+        };
+        // A disturbed extra run is simply not counted.
+        if task.extra.is_some() || self.options.end_by.is_some() {
+            return make(Pace::Full).map(Some);
+        }
+        let is_timed = if is_solver { lab.times_reference() } else { lab.is_timed() };
+        let is_in_doubt =
+            |record: &Record| record.is_in_doubt(lab, is_timed && !record.ends_case(&entrant.run));
+        harness.patience.until_sure(is_in_doubt, make).map(Some)
     }
 }

@@ -20,6 +20,11 @@ pub fn combine(
     mut runs: Vec<CaseResult>,
     extra_runs: Vec<Repeat>,
 ) -> CaseResult {
+    // A disturbed repeat holds the grade. The provisional points go by the others, if there are any.
+    let disturbed = runs.iter().any(|run| run.disturbed);
+    if !runs.iter().all(|run| run.disturbed) {
+        runs.retain(|run| !run.disturbed);
+    }
     for run in &mut runs {
         gate::apply(run, case, rules.goal, cost_name);
     }
@@ -43,7 +48,7 @@ pub fn combine(
     runs.sort_by(|one, other| better_first(rules, case, one, other));
     // Of two in the middle, this is the better one.
     let median = runs.swap_remove((runs.len() - 1) / 2);
-    CaseResult { repeats, extra_runs, runtime_spread_s, ..median }
+    CaseResult { repeats, extra_runs, runtime_spread_s, disturbed, ..median }
 }
 
 fn add_scores(rules: &Rules, case: &CaseInfo, run: &mut CaseResult) {

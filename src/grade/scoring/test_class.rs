@@ -21,6 +21,7 @@ pub fn rules() -> Rules {
         max_points: 100.0,
         late_penalty: 0.1,
         decimals: 2,
+        limits_by_cpu_time: false,
         last_day: None,
         awards: Vec::new(),
     }

@@ -1,6 +1,7 @@
 //! Which runtime counts, given that the machine is noisy.
 //!
-//! Other work only ever slows a run down. So of several runs that did the same, the shortest counts.
+//! A run that other work has disturbed is made again. Smaller noise only ever slows a run down.
+//! So of several runs that did the same, the shortest counts.
 //! Two runtimes tie if they are within a fixed margin.
 //!
 //! All of a program's runs may have been slow. How much slower a run can be is measured over the class.
@@ -43,7 +44,7 @@ impl RuntimeEstimate {
 /// `None` if the lab goes by what programs say of themselves.
 fn measured_s(rules: &Rules, run: &Repeat) -> Option<f64> {
     match rules.runtime {
-        RuntimeSource::Wall => Some(run.usage.without_waiting_s()),
+        RuntimeSource::Wall => Some(run.usage.runtime_s()),
         RuntimeSource::Cpu => Some(run.usage.cpu_s),
         RuntimeSource::Claimed => None,
     }
@@ -63,7 +64,7 @@ pub fn shortest_runtime_s(rules: &Rules, run: &Repeat, all_runs: &[&Repeat]) -> 
 
 /// Whether a result's runtime can affect points.
 fn counts(result: &CaseResult, case: &CaseInfo) -> bool {
-    result.verdict == Verdict::Ok && case.weight > 0.0
+    result.verdict == Verdict::Ok && !result.disturbed && case.weight > 0.0
 }
 
 /// By what share each run of a result took longer than the shortest that did as well.

@@ -63,7 +63,7 @@ pub fn check_case(lab: &Lab, name: &str, solution: &Path, options: GradeOptions)
     } else {
         plan.runs_programs = false;
     }
-    let results = Rounds::new(&plan, &checker_runner, None).run(&lab.folder)?;
+    let results = Rounds::new(&plan, &checker_runner, None).run(&lab.folder, &[])?;
     let Results { rules, cases: mut infos, reference, .. } = results;
     if let Some(failed) = reference.filter(|reference| reference.has_harness_error()) {
         return Err(Error::invalid(format!(

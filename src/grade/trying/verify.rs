@@ -136,7 +136,7 @@ pub(super) fn reference_alone<'a>(lab: &'a Lab, options: &GradeOptions) -> Resul
     let grader = Grader::without_class(lab, lab.load_cases()?, options)?;
     let mut plan = Plan::new(&grader)?;
     plan.add_reference()?;
-    let mut results = Rounds::new(&plan, &CheckerRunner::new(&grader), None).run(&lab.folder)?;
+    let mut results = Rounds::new(&plan, &CheckerRunner::new(&grader), None).run(&lab.folder, &[])?;
     results.warnings = warnings::find(&plan, &results).iter().map(Warning::to_string).collect();
     Ok(Grading::unstored(results, grader))
 }

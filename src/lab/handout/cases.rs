@@ -28,7 +28,7 @@ fn table(handout: &Handout) -> String {
     let mut text = format!("| {} |\n|{}\n", headings.join(" | "), "---|".repeat(headings.len()));
     for (index, loaded) in handout.cases.iter().enumerate() {
         let mut cells = vec![loaded.case.name.clone(), decimal(loaded.case.weight, 3)];
-        cells.extend(run_with_limits.map(|run| seconds(run.caps(loaded).wall.as_secs_f64())));
+        cells.extend(run_with_limits.map(|run| seconds(run.time_limit_on(loaded).as_secs_f64())));
         if loaded.case.hidden {
             cells.resize(headings.len(), "hidden".to_owned());
         } else {

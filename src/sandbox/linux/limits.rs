@@ -2,7 +2,7 @@
 //! ignored signals. All of it is set here from the lab, so that the grader's shell decides nothing.
 //!
 //! A shell can also lower a *hard* limit, which only root can raise again. The program then runs with
-//! what there is, and if it fails in a way that this could explain, the fault is the machine's.
+//! what there is. The fault is the machine's only if the run shows that it met that limit.
 
 use std::fs;
 use std::io;
@@ -11,7 +11,7 @@ use pdlab_core::formats::text::bytes;
 use rustix::fs::Mode;
 use rustix::process::{Resource, Rlimit, getrlimit, setrlimit, umask};
 
-use crate::sandbox::outcome::End;
+use crate::sandbox::outcome::{End, Outcome};
 use crate::sandbox::spec::Caps;
 
 const UNLIMITED: u64 = u64::MAX;
@@ -124,19 +124,36 @@ fn reset_ignored_signals() {
 }
 
 impl TooLowLimit {
-    /// Whether a program may have ended like this only because of the low limit.
-    pub fn may_explain(&self, end: &End) -> bool {
-        let signal = match *end {
-            End::Exited(0) | End::Exceeded(_) => return false,
-            End::Exited(status) => status - SHELL_SIGNAL_STATUS,
-            End::Signalled(signal) => signal,
-            End::NotStarted(_) => return false,
-        };
+    /// Whether a failed run has met the low limit.
+    pub fn is_shown_by(&self, outcome: &Outcome) -> bool {
+        const NO_THREAD: [&str; 3] = ["Resource temporarily unavailable", "Cannot fork", "new thread"];
+        const NO_MEMORY: [&str; 9] = [
+            "bad_alloc",
+            "annot allocate",
+            "memory allocation",
+            "ut of memory",
+            "MemoryError",
+            "memory exhausted",
+            "not reserve",
+            "failed to map",
+            "failed to reserve",
+        ];
+        let says = |phrases: &[&str]| outcome.printed.has_any(phrases);
         match self.resource {
-            Resource::Stack => signal == libc::SIGSEGV,
-            Resource::Cpu => signal == libc::SIGKILL || signal == libc::SIGXCPU,
-            _ => true,
+            Resource::Stack => died_of(&outcome.end, libc::SIGSEGV),
+            Resource::Cpu => was_killed(&outcome.end) || died_of(&outcome.end, libc::SIGXCPU),
+            Resource::Fsize => {
+                died_of(&outcome.end, libc::SIGXFSZ) || says(&["File too large", "File size limit"])
+            }
+            Resource::Nofile => says(&["Too many open files"]),
+            Resource::As | Resource::Data => says(&NO_MEMORY) || says(&NO_THREAD),
+            _ => says(&NO_THREAD),
         }
+    }
+
+    /// A program that is refused memory, and does not check, dies as of any other null pointer.
+    pub fn may_explain(&self, end: &End) -> bool {
+        matches!(self.resource, Resource::As | Resource::Data) && died_of(end, libc::SIGSEGV)
     }
 
     /// What is limited, and the remedy.
@@ -167,7 +184,11 @@ pub fn out_of_memory_kills() -> Option<u64> {
     counters.lines().find_map(|line| line.strip_prefix("oom_kill ")?.parse().ok())
 }
 
-/// Whether a program, or the one that its shell waited for, was killed outright.
+/// Whether a program, or the one that its shell waited for, died of this signal.
+fn died_of(end: &End, signal: i32) -> bool {
+    *end == End::Signalled(signal) || *end == End::Exited(SHELL_SIGNAL_STATUS + signal)
+}
+
 pub fn was_killed(end: &End) -> bool {
-    *end == End::Signalled(libc::SIGKILL) || *end == End::Exited(SHELL_SIGNAL_STATUS + libc::SIGKILL)
+    died_of(end, libc::SIGKILL)
 }

@@ -20,28 +20,35 @@ mod limits;
 mod mediate;
 mod namespaces;
 mod notification;
+mod other_work;
 mod probe;
 mod read_only;
 mod reaper;
 mod seccomp;
 mod tree;
 mod user;
-mod waiting;
 mod watch;
 
+use std::ffi::CString;
 use std::io::{self, PipeReader, PipeWriter};
 use std::os::fd::{AsRawFd, OwnedFd};
+use std::os::unix::ffi::OsStrExt;
+use std::os::unix::process::CommandExt;
+use std::process::Command;
 use std::sync::mpsc;
 use std::thread::ScopedJoinHandle;
 use std::time::{Duration, Instant};
 
 use rustix::process::DumpableBehavior;
 
+use self::limits::TooLowLimit;
 use self::namespaces::Side;
+use self::other_work::CoreTimes;
 pub use self::probe::{cores, features};
 use self::reaper::{Reaped, Started};
 use self::watch::{EndSignals, Finish, Watch};
-use crate::sandbox::outcome::{End, Outcome, STARVED};
+use crate::sandbox::container::Throttling;
+use crate::sandbox::outcome::{End, Outcome};
 use crate::sandbox::spec::{SCRATCH, Spec};
 use crate::sandbox::workspace;
 
@@ -53,6 +60,7 @@ pub fn supervise(spec: &Spec) -> io::Result<Option<Outcome>> {
     // SAFETY: the call takes no pointer, and nothing in this new process owns a descriptor above 2 yet.
     unsafe { libc::syscall(libc::SYS_close_range, 3u32, u32::MAX, 0u32) };
     let shortfalls = limits::apply(&spec.caps)?;
+    let throttling = Throttling::of_this_process();
     // Without a terminal, Ctrl-C reaches only the grader, and the program cannot type into it.
     rustix::process::setsid()?;
     let (told_to_end, on_signal) = io::pipe()?;
@@ -75,11 +83,14 @@ pub fn supervise(spec: &Spec) -> io::Result<Option<Outcome>> {
     std::env::set_current_dir("/")?;
 
     let kills_before = limits::out_of_memory_kills();
-    let Some(mut outcome) = run_program(&spec, &told_to_end)? else { return Ok(None) };
+    let Some(mut outcome) = run_program(&spec, &told_to_end, &throttling)? else { return Ok(None) };
     if limits::was_killed(&outcome.end) && limits::out_of_memory_kills() > kills_before {
         outcome.machine_fault = Some(OUT_OF_MEMORY.to_owned());
-    } else if let Some(shortfall) = shortfalls.iter().find(|shortfall| shortfall.may_explain(&outcome.end)) {
-        outcome.machine_fault = Some(shortfall.describe());
+    } else if outcome.end != End::Exited(0) && !matches!(outcome.end, End::Exceeded(_)) {
+        let shown = shortfalls.iter().find(|shortfall| shortfall.is_shown_by(&outcome));
+        outcome.machine_fault = shown.map(TooLowLimit::describe);
+        let possible = shortfalls.iter().find(|shortfall| shortfall.may_explain(&outcome.end));
+        outcome.possible_fault = possible.map(|shortfall| format!("{}, with --retry", shortfall.describe()));
     }
     Ok(Some(outcome))
 }
@@ -104,7 +115,11 @@ fn catch_signals(on_signal: &PipeWriter) -> io::Result<()> {
     Ok(())
 }
 
-fn run_program(spec: &Spec, told_to_end: &PipeReader) -> io::Result<Option<Outcome>> {
+fn run_program(
+    spec: &Spec,
+    told_to_end: &PipeReader,
+    throttling: &Throttling,
+) -> io::Result<Option<Outcome>> {
     let (stdout, stdout_writer) = io::pipe()?;
     let (stderr, stderr_writer) = io::pipe()?;
     let (program_ended, on_end) = io::pipe()?;
@@ -116,6 +131,7 @@ fn run_program(spec: &Spec, told_to_end: &PipeReader) -> io::Result<Option<Outco
     };
     let reaped = Reaped::default();
     let disk_before = workspace::measure(&spec.scratch).total;
+    let cores_before = CoreTimes::now(&spec.cores, throttling);
 
     std::thread::scope(|scope| {
         let launcher = scope.spawn(move || launch(spec, &on_confined, &stdout_writer, &stderr_writer));
@@ -132,7 +148,17 @@ fn run_program(spec: &Spec, told_to_end: &PipeReader) -> io::Result<Option<Outco
         if let Err(error) = join(reaper) {
             return Outcome::not_started(error).map(Some);
         }
-        Ok(conclude(spec, finish?, watch, &reaped, disk_before))
+        let Some(program) = reaped.program() else { return Ok(None) };
+        let counted = CoreTimes::now(&spec.cores, throttling).since(cores_before);
+        let usage = watch.final_usage(&reaped, program, counted);
+        let printed = watch.into_printed();
+        let excess = match finish? {
+            Finish::Abandoned => return Ok(None),
+            Finish::Exceeded(excess) => Some(excess),
+            Finish::Ended => spec.excess(&usage, 0, printed.len()).or_else(|| spec.disk_excess(disk_before)),
+        };
+        let end = excess.map_or(program.end.clone(), End::Exceeded);
+        Ok(Some(Outcome { end, usage, machine_fault: None, possible_fault: None, printed }))
     })
 }
 
@@ -155,7 +181,7 @@ fn launch(
     let mut tries = 0;
     loop {
         let at = Instant::now();
-        match spec.start(stdout, stderr) {
+        match spec.start(stdout, stderr, start_by_fork) {
             // Another of the grader's threads was starting a process while this program was being copied.
             Err(error) if error.kind() == io::ErrorKind::ExecutableFileBusy && tries < 20 => tries += 1,
             other => return other.map(|child| Started { pid: child.id() as i32, at }),
@@ -164,21 +190,24 @@ fn launch(
     }
 }
 
-/// The outcome of a run of which no process is left.
-fn conclude(spec: &Spec, finish: Finish, watch: Watch, reaped: &Reaped, disk_before: u64) -> Option<Outcome> {
-    let program = reaped.program()?;
-    let usage = watch.final_usage(reaped, program.wall);
-    let printed = watch.into_printed();
-    let excess = match finish {
-        Finish::Abandoned => return None,
-        Finish::Exceeded(excess) => Some(excess),
-        Finish::Starved => Some(spec.wall_excess(&usage)),
-        Finish::Ended => spec.excess(&usage, 0, printed.len()).or_else(|| spec.disk_excess(disk_before)),
-    };
-    Some(Outcome {
-        end: excess.map_or(program.end.clone(), End::Exceeded),
-        usage,
-        machine_fault: matches!(finish, Finish::Starved).then(|| STARVED.to_owned()),
-        printed,
-    })
+/// The kernel's peak of a process's memory includes what it had before it became the program.
+/// By default that is all of the supervisor's. After a `fork` it is next to nothing.
+/// The standard library would then hand a file that is no program to `sh`, so `execve` is called here.
+fn start_by_fork(command: &mut Command) {
+    let in_c = |bytes: &[u8]| CString::new(bytes).unwrap_or_default().into_raw() as usize;
+    let words = [command.get_program()].into_iter().chain(command.get_args());
+    let words: Vec<usize> = words.map(|word| in_c(word.as_bytes())).chain([0]).collect();
+    let variables =
+        command.get_envs().map(|(name, value)| [name, value.unwrap_or_default()].join("=".as_ref()));
+    let variables: Vec<usize> = variables.map(|variable| in_c(variable.as_bytes())).chain([0]).collect();
+    // A program on the search path is started by a `fork` anyway.
+    if command.get_program().as_bytes().contains(&b'/') {
+        // SAFETY: `execve` may be called after a fork. Both lists end with 0, and their texts are never freed.
+        unsafe {
+            command.pre_exec(move || {
+                libc::execve(words[0] as _, words.as_ptr().cast(), variables.as_ptr().cast());
+                Err(io::Error::last_os_error())
+            })
+        };
+    }
 }

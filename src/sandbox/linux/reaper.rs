@@ -6,6 +6,7 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
+use super::other_work::ThreadTimes;
 use crate::sandbox::outcome::End;
 
 /// A program that has been started.
@@ -18,6 +19,9 @@ pub struct Started {
 pub struct Ended {
     pub end: End,
     pub wall: Duration,
+    pub pid: i32,
+    /// Of its first thread.
+    pub times: Option<ThreadTimes>,
 }
 
 /// What the reaper has learnt so far.
@@ -44,25 +48,36 @@ impl Reaped {
     /// Waits for all descendants. Closing `on_end` tells the watch that the program has ended.
     pub fn reap_all(&self, program: Started, on_end: PipeWriter) {
         let mut on_end = Some(on_end);
-        loop {
+        while let Some(pid) = next_to_end() {
+            let wall = program.at.elapsed();
+            let times = ThreadTimes::of(pid);
             let mut status = 0;
             // SAFETY: `rusage` is plain numbers, for which zeros are valid.
             let mut usage = unsafe { std::mem::zeroed::<libc::rusage>() };
             // SAFETY: both pointers are to live local variables.
-            let pid = unsafe { libc::wait4(-1, &mut status, libc::__WALL, &mut usage) };
-            let wall = program.at.elapsed();
-            if pid < 0 && io::Error::last_os_error().kind() == io::ErrorKind::Interrupted {
-                continue;
-            }
-            if pid < 0 {
-                return;
-            }
+            unsafe { libc::wait4(pid, &mut status, libc::__WALL, &mut usage) };
             self.cpu_micros.fetch_add(micros(usage.ru_utime) + micros(usage.ru_stime), Ordering::Relaxed);
             self.peak_bytes.fetch_max(usage.ru_maxrss as u64 * 1024, Ordering::Relaxed);
             if pid == program.pid {
-                self.program.get_or_init(|| Ended { end: end_of(status), wall });
+                self.program.get_or_init(|| Ended { end: end_of(status), wall, pid, times });
                 on_end.take();
             }
+        }
+    }
+}
+
+/// Waits until a child ends, and leaves it in /proc. `None` if there is none left.
+fn next_to_end() -> Option<i32> {
+    loop {
+        // SAFETY: `siginfo_t` is plain numbers, and the call fills in the process when it succeeds.
+        unsafe {
+            let mut info = std::mem::zeroed::<libc::siginfo_t>();
+            if libc::waitid(libc::P_ALL, 0, &mut info, libc::WEXITED | libc::WNOWAIT | libc::__WALL) == 0 {
+                return Some(info.si_pid());
+            }
+        }
+        if io::Error::last_os_error().kind() != io::ErrorKind::Interrupted {
+            return None;
         }
     }
 }

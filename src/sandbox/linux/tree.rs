@@ -3,6 +3,9 @@
 use std::collections::HashMap;
 use std::fs;
 use std::path::Path;
+use std::time::Duration;
+
+use super::other_work::{ThreadTimes, Threads};
 
 fn numbered(folder: &str) -> impl Iterator<Item = i32> + use<> {
     fs::read_dir(folder)
@@ -14,10 +17,6 @@ fn numbered(folder: &str) -> impl Iterator<Item = i32> + use<> {
 
 /// The fields of `/proc/<pid>/stat`, numbered as in proc(5).
 struct Stat {
-    /// Whether it is running, or waiting for a core.
-    is_ready: bool,
-    /// Whether it has ended, and its parent has yet to collect it.
-    has_ended: bool,
     numbers: Vec<u64>,
 }
 
@@ -30,21 +29,13 @@ impl Stat {
     const RESIDENT_PAGES: usize = 24;
 
     fn of(pid: i32) -> Option<Self> {
-        Self::read(&format!("/proc/{pid}/stat"))
-    }
-
-    fn read(path: &str) -> Option<Self> {
         // The second field is the program's name, which may hold anything.
-        let line = fs::read(path).ok()?;
+        let line = fs::read(format!("/proc/{pid}/stat")).ok()?;
         let name_end = line.iter().rposition(|&byte| byte == b')')?;
         let fields = str::from_utf8(&line[name_end + 1..]).ok()?.trim_start();
         let numbers =
             fields.split_whitespace().take(Self::RESIDENT_PAGES).map(|field| field.parse().unwrap_or(0));
-        Some(Self {
-            is_ready: fields.starts_with('R'),
-            has_ended: fields.starts_with(['Z', 'X']),
-            numbers: numbers.collect(),
-        })
+        Some(Self { numbers: numbers.collect() })
     }
 
     fn field(&self, number: usize) -> u64 {
@@ -112,14 +103,25 @@ pub fn kill_all() {
     });
 }
 
+/// Keeps all descendants from running for a while.
+pub fn stop_for(pause: Duration) {
+    let signal_all = |signal| {
+        descendants(|pid| {
+            // SAFETY: the call takes no pointers.
+            unsafe { libc::kill(pid, signal) };
+            true
+        })
+    };
+    signal_all(libc::SIGSTOP);
+    std::thread::sleep(pause);
+    signal_all(libc::SIGCONT);
+}
+
 #[derive(Default)]
 pub struct Sample {
     pub cpu_s: f64,
     pub memory_bytes: u64,
     pub processes: u64,
-    /// Threads that are running or waiting for a core, counted up to the number of cores.
-    pub ready_threads: usize,
-    pub has_live_process: bool,
 }
 
 /// A process and its resident memory.
@@ -129,7 +131,7 @@ struct Resident {
 }
 
 /// What the live descendants use. Counting stops past `max_processes`.
-pub fn sample(peak_bytes: u64, max_processes: u64, cores: usize) -> Sample {
+pub fn sample(peak_bytes: u64, max_processes: u64, threads: &mut Threads) -> Sample {
     let ticks_per_second = rustix::param::clock_ticks_per_second() as f64;
     let page_bytes = rustix::param::page_size() as u64;
     let mut sample = Sample::default();
@@ -138,25 +140,16 @@ pub fn sample(peak_bytes: u64, max_processes: u64, cores: usize) -> Sample {
         if let Some(stat) = Stat::of(pid) {
             let ticks: u64 = Stat::TIMES.iter().map(|&time| stat.field(time)).sum();
             sample.cpu_s += ticks as f64 / ticks_per_second;
-            sample.has_live_process |= !stat.has_ended || stat.field(Stat::THREADS) > 1;
             sample.processes += stat.field(Stat::THREADS).max(1);
-            sample.ready_threads += ready_threads(pid, &stat, cores - sample.ready_threads);
+            for thread in numbered(&format!("/proc/{pid}/task")) {
+                threads.note(thread, ThreadTimes::of(thread));
+            }
             residents.push(Resident { pid, bytes: stat.field(Stat::RESIDENT_PAGES) * page_bytes });
         }
         sample.processes <= max_processes
     });
     sample.memory_bytes = memory_of(&residents, peak_bytes);
     sample
-}
-
-/// How many threads of a process are ready to run, counting no further than `most`.
-fn ready_threads(pid: i32, stat: &Stat, most: usize) -> usize {
-    if stat.field(Stat::THREADS) <= 1 || most == 0 {
-        return usize::from(stat.is_ready).min(most);
-    }
-    let threads = numbered(&format!("/proc/{pid}/task"));
-    let stats = threads.filter_map(|thread| Stat::read(&format!("/proc/{pid}/task/{thread}/stat")));
-    stats.filter(|stat| stat.is_ready).take(most).count()
 }
 
 /// Forked processes share pages, which a plain sum counts for each.

@@ -4,23 +4,24 @@ use std::io::{self, PipeReader, Read, Write};
 use std::os::fd::{AsRawFd, RawFd};
 use std::time::{Duration, Instant};
 
-use super::reaper::Reaped;
+use super::other_work::{self, CoreTimes, Threads};
+use super::reaper::{Ended, Reaped};
 use super::tree;
-use super::waiting::{SAMPLE_EVERY, Waiting};
-use crate::sandbox::outcome::{Excess, Limit, Printed, Usage};
-use crate::sandbox::spec::Spec;
+use crate::sandbox::outcome::{End, Excess, Printed, Usage};
+use crate::sandbox::spec::{Pace, Spec};
 
+const SAMPLE_EVERY: Duration = Duration::from_millis(10);
 /// Looking through the scratch folder costs more, so it is done once in this many samples.
 const SAMPLES_PER_DISK_CHECK: u32 = 20;
-/// Time spent waiting for a busy core does not count towards the time limit, up to this many limits in all.
-const MAX_TIME_LIMITS: f64 = 10.0;
+/// At half its pace, a program runs for this many samples, and is then stopped for a little longer.
+const SAMPLES_PER_STOP: u32 = 5;
+/// The kernel rounds the CPU time of each process that has ended.
+const ROUNDING_S: f64 = 0.001;
 
 /// Why the watch is over.
 pub enum Finish {
     Ended,
     Exceeded(Excess),
-    /// The program hardly got to run, and waiting longer is no use.
-    Starved,
     /// The grader has gone away, or a signal said to end.
     Abandoned,
 }
@@ -70,7 +71,7 @@ pub struct Watch<'a> {
     /// As of the last sample, with the peak of memory.
     usage: Usage,
     processes: u64,
-    waiting: Waiting,
+    threads: Threads,
 }
 
 impl<'a> Watch<'a> {
@@ -84,7 +85,7 @@ impl<'a> Watch<'a> {
             samples: 0,
             usage: Usage::default(),
             processes: 0,
-            waiting: Waiting::new(spec.cores.len()),
+            threads: Threads::default(),
         }
     }
 
@@ -96,6 +97,9 @@ impl<'a> Watch<'a> {
             }
             if self.start.elapsed() >= next_sample {
                 self.sample(reaped);
+                if self.spec.caps.pace == Pace::Half && self.samples.is_multiple_of(SAMPLES_PER_STOP) {
+                    tree::stop_for(SAMPLE_EVERY * (SAMPLES_PER_STOP + 1));
+                }
                 next_sample = self.start.elapsed() + SAMPLE_EVERY;
                 if self.samples.is_multiple_of(SAMPLES_PER_DISK_CHECK)
                     && let Some(excess) = self.spec.disk_excess(self.disk_before)
@@ -105,12 +109,12 @@ impl<'a> Watch<'a> {
             }
             if let Some(excess) = self.spec.excess(&self.usage, self.processes, self.printed_bytes()) {
                 // If the program ended meanwhile, the reaper's exact figures decide about time.
-                let is_time = matches!(excess.limit, Limit::WallTime | Limit::CpuTime);
-                let has_ended = reaped.program().is_some();
-                return Ok(if is_time && has_ended { Finish::Ended } else { Finish::Exceeded(excess) });
-            }
-            if self.usage.wall_s > MAX_TIME_LIMITS * self.spec.caps.wall.as_secs_f64() {
-                return Ok(Finish::Starved);
+                let is_time = End::Exceeded(excess).is_time_limit();
+                return Ok(if is_time && reaped.program().is_some() {
+                    Finish::Ended
+                } else {
+                    Finish::Exceeded(excess)
+                });
             }
         }
     }
@@ -151,17 +155,12 @@ impl<'a> Watch<'a> {
     fn sample(&mut self, reaped: &Reaped) {
         // Read first: a process that is reaped during the sample must not count twice.
         let finished_cpu_s = reaped.cpu_s();
-        let sample = tree::sample(self.usage.memory_bytes, self.spec.caps.processes, self.spec.cores.len());
+        let sample = tree::sample(self.usage.memory_bytes, self.spec.caps.processes, &mut self.threads);
         self.samples += 1;
         self.processes = sample.processes;
         self.usage.wall_s = self.start.elapsed().as_secs_f64();
-        self.usage.cpu_s = finished_cpu_s + sample.cpu_s;
+        self.usage.cpu_s = self.threads.cpu_s().max(finished_cpu_s + sample.cpu_s);
         self.usage.memory_bytes = self.usage.memory_bytes.max(sample.memory_bytes);
-        // A program that has ended has no ready thread either, but it is not blocked.
-        if sample.has_live_process {
-            self.waiting.add_sample(self.usage.wall_s, sample.ready_threads);
-        }
-        self.usage.waited_s = self.waiting.seconds(self.usage.wall_s, self.usage.cpu_s);
     }
 
     fn printed_bytes(&self) -> usize {
@@ -169,13 +168,17 @@ impl<'a> Watch<'a> {
     }
 
     /// The exact figures, once every process has been reaped.
-    pub fn final_usage(&self, reaped: &Reaped, wall: Duration) -> Usage {
-        Usage {
-            wall_s: wall.as_secs_f64(),
-            cpu_s: reaped.cpu_s(),
+    pub fn final_usage(&mut self, reaped: &Reaped, program: &Ended, counted: CoreTimes) -> Usage {
+        self.threads.note(program.pid, program.times);
+        let sampled_s = self.threads.cpu_s();
+        let usage = Usage {
+            wall_s: program.wall.as_secs_f64(),
+            cpu_s: sampled_s.max(reaped.cpu_s()),
+            lacks_cpu_time: sampled_s > reaped.cpu_s() + ROUNDING_S,
             memory_bytes: self.usage.memory_bytes.max(reaped.peak_bytes()),
-            waited_s: self.waiting.seconds(wall.as_secs_f64(), reaped.cpu_s()),
-        }
+            ..Usage::default()
+        };
+        usage.with_waiting(other_work::waited_s(&usage, &self.threads, counted, self.spec.cores.len()))
     }
 
     /// All that was printed. No writer may be left, so that the pipes come to their end.

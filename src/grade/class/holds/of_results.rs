@@ -7,7 +7,7 @@ use pdlab_core::formats::text::some_of;
 use crate::doubt::{Hold, HoldCode};
 use crate::grade::journal::logs;
 use crate::grade::results::{CaseResult, Results, SubmissionResult, Verdict, causes};
-use crate::lab::{Lab, LoadedCase};
+use crate::lab::{Lab, LoadedCase, RuntimeSource};
 
 /// With fewer than this many who fail alike, it says nothing about the lab.
 const MIN_ALIKE: usize = 3;
@@ -53,6 +53,8 @@ fn of_submission(
         let remedy = "pass a sheet as --marks, or give `marks` in an override";
         holds.push(HoldCode::MissingMark.because(format!("there is no mark for {award}"), remedy));
     }
+    holds.extend(busy_machine(submission, results, lab));
+    holds.extend(unknown_cpu_time(submission, results));
     holds.extend(unusual_encoding(submission, cases));
     holds.extend(mixed_machines(submission, results));
     holds.extend(unknown_late_ids(submission, results, lab));
@@ -70,7 +72,32 @@ fn machine_at_fault(result: &CaseResult) -> Option<Hold> {
     Some(code.because(message, remedy))
 }
 
+/// The reference's runs count too, where points or the gate go by them.
+fn busy_machine(submission: &SubmissionResult, results: &Results, lab: &Lab) -> Option<Hold> {
+    let is_in_doubt = |(index, result): (usize, &CaseResult)| {
+        let goes_by_reference = lab.points.ratio > 0.0 || lab.cases[index].min_gain(lab) > 0.0;
+        let reference = results.reference.as_ref().filter(|_| goes_by_reference && result.verdict.is_legal());
+        result.disturbed || reference.is_some_and(|reference| reference.cases[index].disturbed)
+    };
+    let message = "other work on the machine has disturbed runs, also when they were made again";
+    let hold = HoldCode::BusyMachine.because(message, "grade again when the machine is idle");
+    submission.cases.iter().enumerate().any(is_in_doubt).then_some(hold)
+}
+
+fn unknown_cpu_time(submission: &SubmissionResult, results: &Results) -> Option<Hold> {
+    let is_scored = results.rules.is_timed() && results.rules.runtime == RuntimeSource::Cpu;
+    let mut repeats = submission
+        .cases
+        .iter()
+        .filter(|result| result.verdict == Verdict::Ok)
+        .flat_map(|result| &result.repeats);
+    let message = "nobody waits for some of its processes, so pdlab cannot count all of their CPU time";
+    let hold = HoldCode::CpuTime.because(message, "score by `runtime = \"wall\"`");
+    (is_scored && repeats.any(|repeat| repeat.usage.lacks_cpu_time)).then_some(hold)
+}
+
 /// Programs get a case byte for byte, as the students did. One that has solved a case in an encoding can read that.
+/// One that solves nothing shows no sign of misreading, unless the students have never seen that encoding.
 fn unusual_encoding(submission: &SubmissionResult, cases: &[LoadedCase]) -> Option<Hold> {
     use Verdict::{BadOutput, Crashed, Illegal, NoOutput, TimeLimit};
     if submission.from_outputs {
@@ -82,7 +109,9 @@ fn unusual_encoding(submission: &SubmissionResult, cases: &[LoadedCase]) -> Opti
     let failed = (0..cases.len()).filter(|&index| may_be_misread(index));
     for encoding in failed.filter_map(|index| cases[index].unusual_encoding()) {
         let alike = (0..cases.len()).filter(|&index| cases[index].unusual_encoding() == Some(encoding));
-        if alike.clone().all(may_be_misread) {
+        let is_suspect = alike.clone().all(|index| cases[index].case.hidden)
+            || submission.cases.iter().any(|result| result.verdict.is_legal());
+        if is_suspect && alike.clone().all(may_be_misread) {
             let names = some_of(alike.map(|index| &cases[index].case.name), 5);
             let message =
                 format!("it fails on {names}, whose input has {encoding}, which programs often misread");

@@ -7,9 +7,9 @@ use pdlab_core::error::{Error, Result};
 
 /// Slurm's own default, for when `scontrol` does not say.
 const DEFAULT_ARRAY_SIZE: usize = 1001;
-/// Parts of the reasons that pass by themselves. A running task has `None`, and one that is ending has its cause.
+/// The reasons that pass by themselves. A running task has `None`, and one that is ending has its cause.
 /// Slurm has some two hundred reasons and gets more, so any other is taken to last until somebody acts.
-const PASSING_REASONS: [&str; 19] = [
+const PASSING_REASONS: [&str; 22] = [
     "None",
     "Priority",
     "Resources",
@@ -22,14 +22,19 @@ const PASSING_REASONS: [&str; 19] = [
     "Reservation",
     "SchedDefer",
     "FedJobLock",
-    "BurstBuffer",
+    "BurstBufferResources",
+    "BurstBufferStageIn",
+    "BurstBufferStageOut",
+    "Constraints",
+    "TimeLimit",
     "WaitingForScheduling",
     "NonZeroExitCode",
     "RaisedSignal",
     "OutOfMemory",
-    "Nodes required",
-    "MaxJobs",
+    "Nodes",
 ];
+/// A limit on the number of one's running jobs passes too. Its reasons come in many forms.
+const JOB_COUNT_LIMIT: &str = "MaxJobs";
 /// Parts of the reasons that may pass or not: a limit on all of one's jobs together, or something that is down.
 const UNCERTAIN_REASONS: [&str; 8] =
     ["PerUser", "PerAccount", "Grp", "ResourceLimit", "JobLimit", "ReqNodeNotAvail", "Down", "Inactive"];
@@ -95,7 +100,9 @@ impl Queue {
     fn for_reason(reason: &str) -> Self {
         let has_any = |parts: &[&str]| parts.iter().any(|part| reason.contains(part));
         let is_final = has_any(&["Never", "Deleted", "Held", "held"]);
-        if !is_final && (has_any(&PASSING_REASONS) || reason == "TimeLimit") {
+        // Some go on, as in `RaisedSignal:9` and `Nodes required for job are DOWN`.
+        let name = reason.split([' ', ':']).next().unwrap_or(reason);
+        if PASSING_REASONS.contains(&name) || name.contains(JOB_COUNT_LIMIT) {
             Self::Moving
         } else if !is_final && has_any(&UNCERTAIN_REASONS) {
             Self::Waiting(reason.to_owned())
@@ -138,7 +145,15 @@ mod tests {
 
     #[test]
     fn only_reasons_that_are_known_to_pass_are_waited_for_without_end() {
-        for reason in ["None", "Priority", "QOSMaxJobsPerUserLimit", "JobArrayTaskLimit", "TimeLimit"] {
+        for reason in [
+            "None",
+            "Priority",
+            "QOSMaxJobsPerUserLimit",
+            "JobArrayTaskLimit",
+            "TimeLimit",
+            "Constraints",
+            "RaisedSignal:9",
+        ] {
             assert_eq!(Queue::for_reason(reason), Queue::Moving);
         }
         for reason in ["QOSMaxMemoryPerUser", "AssocGrpCPUMinutesLimit", "PartitionDown"] {
@@ -149,6 +164,8 @@ mod tests {
             "QOSMinCpuNotSatisfied",
             "DependencyNeverSatisfied",
             "PartitionTimeLimit",
+            "ReservationInvalid",
+            "BurstBufferOperation",
             "New",
         ] {
             assert_eq!(Queue::for_reason(reason), Queue::Stuck(reason.to_owned()));
