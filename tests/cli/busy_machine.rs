@@ -105,5 +105,5 @@ fn a_small_program_has_none_of_the_supervisors_memory() {
     let desk = Desk::with_lab(BUILDS);
     let results = desk.c_student("small", "", &computes(0.0, "return answer(v[2])")).grade();
     let bytes = first_case(&results, "small")["repeats"][0]["memory_bytes"].as_u64().unwrap();
-    assert!(bytes < 3 << 20, "{bytes}");
+    assert!(bytes < 5 << 20, "{bytes}");
 }

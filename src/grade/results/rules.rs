@@ -55,6 +55,17 @@ impl Rules {
         }
     }
 
+    /// The share of the points that this many days late cost.
+    pub fn late_share(&self, days_late: u32) -> f64 {
+        let is_too_late = self.last_day.is_some_and(|last_day| days_late > last_day);
+        if is_too_late { 1.0 } else { (self.late_penalty * f64::from(days_late)).min(1.0) }
+    }
+
+    /// Whether a submission takes a rank, and moves the points of others. One that is too late for any points does not.
+    pub fn counts(&self, submission: &super::SubmissionResult) -> bool {
+        submission.can_be_ranked() && self.late_share(submission.days_late) < 1.0
+    }
+
     /// Whether a run gets the same score under both.
     pub fn scores_like(&self, other: &Self) -> bool {
         let numbers = |rules: &Self| [rules.cost_power, rules.time_power, rules.time_floor_s];

@@ -18,7 +18,7 @@ use crate::submission::{Attachment, Identity};
 pub struct SubmissionResult {
     /// The submission's name.
     pub id: String,
-    /// From 1; ties share a rank. `None` after a harness error, and if nothing was sent.
+    /// From 1; ties share a rank. `None` after a harness error, if nothing was sent, and if it is too late for any points.
     pub rank: Option<usize>,
     /// `None` while the grade is on hold, and if nothing was sent.
     pub points: Option<f64>,

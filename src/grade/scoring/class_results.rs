@@ -29,10 +29,25 @@ pub struct Position<'a> {
     pub ranking: Cow<'a, Ranking>,
 }
 
+/// Who takes a place. Canvas lists a team's upload once for each member, and that is one entry.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+enum Entry<'a> {
+    Uploads(Vec<u64>),
+    Id(&'a str),
+}
+
+impl<'a> Entry<'a> {
+    fn of(submission: &'a SubmissionResult) -> Self {
+        let numbers: Vec<u64> = submission.attachments.iter().map(|upload| upload.number).collect();
+        if numbers.is_empty() { Self::Id(&submission.id) } else { Self::Uploads(numbers) }
+    }
+}
+
 struct Table<'a> {
-    /// By id.
-    keys: BTreeMap<&'a str, RankKey>,
+    keys: BTreeMap<Entry<'a>, RankKey>,
     ranking: Ranking,
+    /// The legal results that miss the gate. They take no place, but a cost still earns points.
+    unplaced: Vec<Figure>,
 }
 
 pub struct ClassResults<'a> {
@@ -59,7 +74,7 @@ impl<'a> ClassResults<'a> {
             for case in &award.cases {
                 let comparison = class.comparison_for(award, case);
                 if award.measure == Measure::Figures {
-                    let results = results.submissions.iter().map(|submission| &submission.cases[case.index]);
+                    let results = counted(results).map(|submission| &submission.cases[case.index]);
                     let values =
                         results.filter_map(|result| Some(figure::measured(award, case, result)?.real));
                     class.sizes_of_figures.insert(comparison, CostSizes::to_compare_with(values));
@@ -82,18 +97,29 @@ impl<'a> ClassResults<'a> {
 
     fn table(&self, comparison: Comparison) -> Table<'a> {
         let mut keys = BTreeMap::new();
-        for submission in self.results.submissions.iter().filter(|one| self.takes_part(comparison, one)) {
-            keys.insert(submission.id.as_str(), self.key(comparison, submission, RuntimeEstimate::Measured));
+        let mut unplaced = Vec::new();
+        for submission in counted(self.results) {
+            let key = self.key(comparison, submission, RuntimeEstimate::Measured);
+            if self.takes_part(comparison, submission) {
+                keys.entry(Entry::of(submission)).or_insert(key);
+            } else if matches!(comparison, Comparison::OnCase { case, .. } if submission.cases[case].verdict.is_legal())
+            {
+                unplaced.push(key.figure);
+            }
         }
         let ranking = Ranking::new(keys.values().copied().collect());
-        Table { keys, ranking }
+        Table { keys, ranking, unplaced }
+    }
+
+    pub fn unplaced(&self, comparison: Comparison) -> &[Figure] {
+        &self.tables[&comparison].unplaced
     }
 
     /// The reference gets the rank that it would have.
     pub fn rank_of(&self, submission: &SubmissionResult) -> Option<usize> {
         let Position { key, ranking } =
             self.position(Comparison::Overall, submission, RuntimeEstimate::Measured);
-        submission.can_be_ranked().then(|| ranking.rank_of(&key))
+        self.results.rules.counts(submission).then(|| ranking.rank_of(&key))
     }
 
     /// Where a submission stands if its runtimes are as `estimate` says, and all others are as measured.
@@ -106,11 +132,12 @@ impl<'a> ClassResults<'a> {
     ) -> Position<'_> {
         let table = &self.tables[&comparison];
         let key = self.key(comparison, submission, estimate);
-        let is_in_table = table.keys.get(submission.id.as_str()) == Some(&key);
+        let own = Entry::of(submission);
+        let is_in_table = table.keys.get(&own) == Some(&key);
         if is_in_table || !self.takes_part(comparison, submission) {
             return Position { key, ranking: Cow::Borrowed(&table.ranking) };
         }
-        let others = table.keys.iter().filter(|(id, _)| **id != submission.id).map(|(_, &other)| other);
+        let others = table.keys.iter().filter(|(entry, _)| **entry != own).map(|(_, &other)| other);
         Position { key, ranking: Cow::Owned(Ranking::new(others.chain([key]).collect())) }
     }
 
@@ -202,13 +229,18 @@ impl<'a> ClassResults<'a> {
     }
 }
 
+/// Those whom the others are compared with.
+fn counted(results: &Results) -> impl Iterator<Item = &SubmissionResult> {
+    results.submissions.iter().filter(|submission| results.rules.counts(submission))
+}
+
 fn usual_cost(results: &Results, index: usize) -> Option<Cost> {
     let case = &results.cases[index];
     case.exact_reference().or(case.initial_cost.map(Cost::from))
 }
 
 fn cost_sizes(results: &Results, index: usize) -> CostSizes {
-    let costs = results.submissions.iter().filter_map(|submission| submission.cases[index].exact_cost());
+    let costs = counted(results).filter_map(|submission| submission.cases[index].exact_cost());
     CostSizes::to_compare_with(costs.chain(usual_cost(results, index)).map(|cost| cost.real))
 }
 

@@ -26,6 +26,8 @@ mod ranking;
 pub mod repeats;
 mod scales;
 #[cfg(test)]
+mod small_labs;
+#[cfg(test)]
 mod test_class;
 pub mod timing;
 

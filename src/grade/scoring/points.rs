@@ -95,10 +95,9 @@ fn sum(rules: &Rules, lines: &[PointLine]) -> f64 {
 /// `None` if lateness costs nothing.
 fn late_line(rules: &Rules, days_late: u32, earned: f64) -> Option<PointLine> {
     let days = counted(days_late as usize, "day");
-    let mut share = (rules.late_penalty * f64::from(days_late)).min(1.0);
+    let share = rules.late_share(days_late);
     let mut reason = format!("{days} late, which costs {}%", decimal(100.0 * share, 2));
     if let Some(last_day) = rules.last_day.filter(|&last_day| days_late > last_day) {
-        share = 1.0;
         reason = format!("{days} late; nothing counts after {}", counted(last_day as usize, "day"));
     }
     let points = round_points(-share * earned, rules.decimals);

@@ -53,7 +53,14 @@ pub struct Tie {
     pub rank: usize,
     /// The key of the best of them.
     pub best: RankKey,
+    worst: RankKey,
     size: usize,
+}
+
+impl Tie {
+    fn takes(&self, key: &RankKey) -> bool {
+        key.order(&self.worst).is_le() || !key.is_clearly_behind(&self.best)
+    }
 }
 
 /// The ties of a class, best first.
@@ -63,15 +70,16 @@ pub struct Ranking {
 }
 
 impl Ranking {
-    /// Each joins the highest tie whose *best* member is not clearly ahead. So ties do not chain down the class.
+    /// Each joins the tie before it, unless that one's *best* member is clearly ahead.
+    /// So ties do not chain down the class, and nobody passes a better result.
     pub fn new(mut keys: Vec<RankKey>) -> Self {
-        keys.sort_by(RankKey::order);
+        // Of equal results, the one with the widest margin decides for all.
+        keys.sort_by(|one, other| one.order(other).then(one.lowest_value.total_cmp(&other.lowest_value)));
         let mut ranking = Self::default();
         for key in keys {
-            let index = ranking.ties_ahead_of(&key);
-            match ranking.ties.get_mut(index) {
-                Some(tie) => tie.size += 1,
-                None => ranking.ties.push(Tie { rank: 0, best: key, size: 1 }),
+            match ranking.ties.last_mut().filter(|tie| tie.takes(&key)) {
+                Some(tie) => *tie = Tie { worst: key, size: tie.size + 1, ..*tie },
+                None => ranking.ties.push(Tie { rank: 0, best: key, worst: key, size: 1 }),
             }
         }
         let mut ahead = 0;
@@ -82,10 +90,6 @@ impl Ranking {
         ranking
     }
 
-    fn ties_ahead_of(&self, key: &RankKey) -> usize {
-        self.ties.partition_point(|tie| key.is_clearly_behind(&tie.best))
-    }
-
     /// How many have an `ok` case.
     pub fn qualified(&self) -> usize {
         self.ties.iter().filter(|tie| tie.best.passed.ok > 0).map(|tie| tie.size).sum()
@@ -93,7 +97,8 @@ impl Ranking {
 
     /// `None` if it is behind them all.
     pub fn tie_of(&self, key: &RankKey) -> Option<&Tie> {
-        self.ties.get(self.ties_ahead_of(key))
+        let no_worse = self.ties.partition_point(|tie| tie.best.order(key).is_le());
+        self.ties[..no_worse].last().filter(|tie| tie.takes(key)).or(self.ties.get(no_worse))
     }
 
     /// Also of one who is not in the class.

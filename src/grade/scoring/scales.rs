@@ -259,8 +259,11 @@ impl Scoring<'_> {
                 return Share::new(share, "");
             }
             // Nobody gets more than one who is ahead.
-            for ahead in ranking.ties.iter().filter(|tie| tie.rank < place.rank) {
-                share = share.min(share_by_deciding_criterion(&ahead.best.figure, &place.class_best, goal));
+            let unplaced = self.class.unplaced(self.class.comparison_for(self.award, case));
+            let unplaced = unplaced.iter().filter(|_| self.award.measure == Measure::Cost);
+            let others = ranking.ties.iter().map(|tie| &tie.best.figure).chain(unplaced);
+            for ahead in others.filter(|other| other.order(&place.figure).is_lt()) {
+                share = share.min(share_by_deciding_criterion(ahead, &place.class_best, goal));
             }
             Share::new(share, BEHIND)
         })

@@ -39,8 +39,14 @@ pub fn find(results: &mut Results, checker_runner: &CheckerRunner) -> Result<()>
 
 /// Withholds the points of all who still have a hold, and of those whom a held result could move.
 pub fn withhold(results: &mut Results) {
-    let all_holds = results.submissions.iter().flat_map(|submission| &submission.holds);
-    let mut of_results: Vec<Hold> = all_holds.filter(|hold| hold.code.is_about_result()).cloned().collect();
+    let counted =
+        results.submissions.iter().filter(|one| one.has_harness_error() || results.rules.counts(one));
+    // Work that turns out to be too late leaves the comparison.
+    let may_move_others = |hold: &&Hold| {
+        hold.code.is_about_result() || hold.code == HoldCode::Lateness && results.rules.last_day.is_some()
+    };
+    let mut of_results: Vec<Hold> =
+        counted.flat_map(|one| &one.holds).filter(may_move_others).cloned().collect();
     of_results.sort();
     of_results.dedup();
     let mut awards = results.all_awards();
@@ -68,6 +74,5 @@ fn competes_for(award: &Award, submission: &SubmissionResult) -> bool {
         Measure::Cost => verdict.is_legal(),
         _ => verdict == Verdict::Ok,
     };
-    submission.can_be_ranked()
-        && award.cases.iter().any(|case| competes(submission.cases[case.index].verdict))
+    submission.rank.is_some() && award.cases.iter().any(|case| competes(submission.cases[case.index].verdict))
 }
