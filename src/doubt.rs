@@ -128,6 +128,8 @@ pub enum Warning {
     NoSubmission { name: String },
     #[error("{list} lists {name}, which is not in the download")]
     NotInDownload { list: String, name: String },
+    #[error("[late] gives `days` to {ids}, but there is no such submission")]
+    NoSuchLate { ids: String },
     #[error("{id} is replaced by the later {later}")]
     ReplacedByLater { id: String, later: String },
     #[error("{path} holds a program or outputs itself, so it is graded as one submission")]

@@ -19,8 +19,8 @@ pub struct Changes<'a> {
 
 impl<'a> Changes<'a> {
     /// For the grades in this column of a roster.
-    pub fn new(written: &'a mut WrittenGrades, roster: &Roster, column: usize) -> Self {
-        written.start(roster.students.iter().map(|student| roster.cell(student, column)));
+    pub fn new(written: &'a mut WrittenGrades, roster: &Roster, column: usize, title: &str) -> Self {
+        written.start(title, roster.students.iter().map(|student| roster.cell(student, column)));
         Self { written, set: 0, changed: 0, left: 0, warnings: Vec::new() }
     }
 

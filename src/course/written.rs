@@ -19,6 +19,8 @@ struct Exported {
 /// What has been written for one course system.
 #[derive(Default, Serialize, Deserialize)]
 pub struct WrittenGrades {
+    /// The title of the column that they went into, once a sheet has shown it.
+    title: Option<String>,
     /// By submission.
     last: BTreeMap<String, f64>,
     /// The digest of the grades that the last sheet came with. If the next has the same, the last was not uploaded.
@@ -38,8 +40,12 @@ impl WrittenGrades {
         Ok(result)
     }
 
-    /// Starts on a sheet that has these grades.
-    pub fn start<'a>(&mut self, cells: impl Iterator<Item = &'a str>) {
+    /// Starts on a column that has these grades. What went into another column says nothing of it.
+    pub fn start<'a>(&mut self, title: &str, cells: impl Iterator<Item = &'a str>) {
+        if self.title.replace(title.to_owned()).is_some_and(|earlier| earlier != title) {
+            self.last.clear();
+            self.before.clear();
+        }
         let column = Hasher::default().list(cells).finish();
         if self.column != column {
             self.column = column;

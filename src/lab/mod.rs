@@ -218,6 +218,11 @@ impl Lab {
         self.scores_runtime() && self.points.ratio > 0.0
     }
 
+    /// Whether points by `ratio` cannot be given from the reference's cost alone.
+    pub(crate) fn ratio_needs_staff_program(&self) -> bool {
+        self.times_reference() && self.reference.program.is_some()
+    }
+
     /// Those that `[points]` stands for, then the lab's own.
     pub(crate) fn all_awards(&self) -> Vec<Award> {
         [self.points.as_awards(self.cases.len()), self.awards.clone()].concat()

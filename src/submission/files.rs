@@ -232,6 +232,16 @@ impl Loader {
     }
 }
 
+/// By their names. Any other file has none. An archive that cannot be opened comes back as it is.
+pub fn files_of_archive(path: &Path) -> io::Result<BTreeMap<String, Vec<u8>>> {
+    const MAX_BYTES: u64 = 4 << 30;
+    if archive::kind_of(open_input(path)?)?.is_none() {
+        return Ok(BTreeMap::new());
+    }
+    let files = Loader::new(MAX_BYTES, false, None).load(path, &path.to_string_lossy())?;
+    Ok(files.by_path.into_iter().map(|(name, content)| (name, content.bytes)).collect())
+}
+
 /// The path that a link inside the submission leads to. A link that leads outside is dropped.
 fn resolve(link: &str, target: &Path) -> Option<String> {
     let mut parts: Vec<&str> = link.split('/').collect();

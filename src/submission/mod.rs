@@ -14,6 +14,7 @@ use std::path::PathBuf;
 
 pub use self::archive::{has_name_of_archive, unpack_download};
 pub use self::discovery::{Attempt, Entry, Found, Layout, discover, single, unwrapped};
+pub use self::files::files_of_archive;
 pub use self::identity::{Attachment, Identity, Person};
 pub use self::root::ExpectedFiles;
 pub use self::time::Time;

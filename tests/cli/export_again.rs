@@ -98,3 +98,16 @@ fn only_a_grade_that_was_exported_is_replaced() {
         assert_eq!(fill_in(&desk, "A-"), "A-");
     }
 }
+
+#[test]
+fn a_grade_that_was_exported_to_another_column_was_set_by_hand_in_this_one() {
+    let desk = Desk::with_lab("");
+    desk.write("class/cutmin_31_900_ring.part", "0 0 0 1 1 1").grade();
+    assert_eq!(in_canvas(&desk, ""), "100");
+    desk.write("results/overrides.toml", ADJUSTED).grade();
+    desk.write("sheet.csv", "Student,ID,Section,Again (6)\nPoints Possible,,,100\nMin Cut,31,A,100\n");
+    assert_has(
+        desk.stdout("export results --format canvas --roster sheet.csv --assignment Again", 0),
+        "A,100",
+    );
+}

@@ -163,13 +163,13 @@ fn an_outline_that_nobody_has_stated_holds_the_class() {
 #[test]
 fn two_submissions_of_one_name_and_a_misspelt_id_are_held() {
     let desk =
-        Desk::with_lab("[late]\npenalty = 0.1\ndays = { tardy = 1, misspelt = 2 }\n[points]\nlegal = 100");
+        Desk::with_lab("[late]\npenalty = 0.1\ndays = { tardy = 1, twcie = 2 }\n[points]\nlegal = 100");
     desk.student("tardy", BEST).student("twice", BEST).write("class/twice.part", "0 0 0 1 1 1");
     let results = desk.grade();
     assert_eq!(holds(&results, "tardy"), "");
     for id in ["twice", "twice~2"] {
         assert_has(holds(&results, id), "which_program: several submissions are called twice");
-        assert_has(holds(&results, id), "unknown_id: [late] gives `days` to misspelt");
+        assert_has(holds(&results, id), "unknown_id: [late] gives `days` to twcie");
     }
 }
 
@@ -180,5 +180,32 @@ fn the_manual_explains_every_code() {
     let (_, codes) = refusal.split_once("expected one of ").unwrap();
     for code in codes.trim().split(", ") {
         assert_has(include_str!("../../docs/holds.md"), &format!("| {code} |"));
+    }
+}
+
+#[test]
+fn each_language_has_its_own_words_for_what_is_missing() {
+    let logs = [
+        (
+            "perl",
+            "Can't locate List/More.pm in @INC (you may need to install it)",
+            "missing_module: List/More.pm",
+        ),
+        ("tcl", "can't find package struct::graph", "missing_module: struct::graph"),
+        ("node", "Error: Cannot find module 'lodash'", "missing_module: lodash"),
+        ("java", "A.java:1: error: package org.graphs does not exist", "missing_module: org.graphs"),
+        (
+            "python",
+            "in _execute_child\nFileNotFoundError: No such file or directory: 'plot9'",
+            "missing_tool",
+        ),
+    ];
+    let desk = Desk::with_lab("");
+    for (id, log, _) in logs {
+        desk.student(id, "cat log >&2; exit 1").write(format!("class/{id}/log"), log);
+    }
+    let results = desk.grade();
+    for (id, _, hold) in logs {
+        assert_has(holds(&results, id), hold);
     }
 }

@@ -18,7 +18,7 @@ fn no_command_writes_over_a_file_that_it_reads() {
     desk.copy(&repository("reference/floorplan/cases"), "");
     desk.write("grid.svg", "3 2 3 3\n2 0 1\n2 1 2\n").write("book.csv", "Login\nany\n");
     desk.write("lab/starter/run", "#!/bin/sh\n");
-    let inputs_by_call: [(&str, &[&str]); 13] = [
+    let inputs_by_call: [(&str, &[&str]); 14] = [
         ("scramble small.def --lef cells.lef -o", &["small.def", "cells.lef", "class/../small.def"]),
         ("place small.def --lef cells.lef --moves 9 -o", &["small.def", "cells.lef"]),
         ("place grid.svg --moves 9 -o new --swaps", &["grid.svg"]),
@@ -32,6 +32,7 @@ fn no_command_writes_over_a_file_that_it_reads() {
         ("export results --roster book.csv -o", &["book.csv", "results/results.json", "lab/lab.toml"]),
         ("pack lab -o", &["lab/lab.toml", "lab/ring.hgr", "lab/starter/run"]),
         ("verify lab --handout", &["lab/lab.toml", "lab/ring.hgr"]),
+        ("verify lab lab/starter --handout", &["lab/starter/run"]),
     ];
     let before = all_files(&desk);
     for (call, inputs) in inputs_by_call {

@@ -249,6 +249,40 @@ fn a_copy_of_a_secret_means_no_zip() {
 }
 
 #[test]
+fn an_archive_hides_no_secret() {
+    let desk = lab_with_secrets();
+    let secret = desk.read("lab/other.hgr");
+    let inner = crate::support::zip(&[("cases/old.hgr", secret.as_bytes())]);
+    assert_has(
+        desk.write("lab/starter/all.zip", &inner).refusal("pack lab -o pack.zip"),
+        "its cases/old.hgr is a copy of",
+    );
+    desk.write("lab/starter/all.zip", crate::support::zip(&[("inner.zip", &inner)]));
+    assert_has(desk.refusal("pack lab -o pack.zip"), "cannot look into inner.zip");
+    desk.write("lab/starter/all.zip", crate::support::zip(&[("ring.hgr", RING.as_bytes())]));
+    desk.run("pack lab -o pack.zip").success();
+}
+
+#[test]
+fn the_gate_goes_by_the_staffs_repeats_and_a_timed_ratio_is_left_out() {
+    let desk = Desk::with_lab(
+        "extra_time = 0\n[score]\ntime_power = 1\n[points]\nlegal = 10\nratio = 90\n[reference]\nprogram = 'staff'",
+    );
+    desk.edit("lab/lab.toml", "{output}'", "{output} {seed}'");
+    desk.write(
+        "lab/staff/run",
+        format!("#!/bin/sh\nif [ $3 = 1 ]; then {}; else {BEST}; fi", crate::support::WORST),
+    );
+    desk.run("pack lab -o pack.zip").success();
+    let (_, files) = unpacked(&desk);
+    let [settings, handout] =
+        ["lab.toml", "HANDOUT.md"].map(|name| String::from_utf8_lossy(&files[name]).into_owned());
+    assert_has(&settings, "reference_cost = 2");
+    assert_has(&settings, "ratio = 0");
+    assert_has(handout, "The students' copy gives no points by `ratio`");
+}
+
+#[test]
 fn the_staff_may_share_a_file_of_their_program_or_all_of_it() {
     let desk = lab_with_secrets();
     desk.write("lab/starter/read.py", "read()").edit(

@@ -70,6 +70,7 @@ pub(crate) struct Draft {
 impl Draft {
     /// `None` if `path` is something like /dev/null or a pipe. A rename would put a plain file in its place.
     pub fn create(path: &Path) -> io::Result<Option<Self>> {
+        super::outputs::check_output(path)?;
         let mut old = fs::symlink_metadata(path).ok();
         let mut path = path.to_owned();
         if old.as_ref().is_some_and(fs::Metadata::is_symlink) {

@@ -13,6 +13,9 @@ use crate::error::{Error, Result};
 /// The files that this process is going to replace, with all links followed.
 static REPLACED: RwLock<Vec<PathBuf>> = RwLock::new(Vec::new());
 
+/// Those of them that it has tried to read. A command may go on after that error, and must still not write them.
+static WANTED: RwLock<Vec<PathBuf>> = RwLock::new(Vec::new());
+
 /// Fails if two of the outputs are one file.
 pub fn declare(outputs: &[&Path]) -> Result<()> {
     let mut resolved = Vec::new();
@@ -31,10 +34,24 @@ pub fn declare(outputs: &[&Path]) -> Result<()> {
 
 /// Opens a file to read it, unless it is one of the declared outputs.
 pub fn open_input(path: &Path) -> io::Result<File> {
-    let replaced = REPLACED.read().unwrap_or_else(PoisonError::into_inner);
-    if !replaced.is_empty() && path.canonicalize().is_ok_and(|path| replaced.contains(&path)) {
-        let cause = "is read by this command, so it cannot be the output too; write to another file";
-        return Err(io::Error::new(io::ErrorKind::PermissionDenied, cause));
+    if let Some(path) = find_in(&REPLACED, path) {
+        WANTED.write().unwrap_or_else(PoisonError::into_inner).push(path);
+        return Err(refusal());
     }
     File::open(path)
+}
+
+/// Fails if the command has tried to read this output.
+pub(crate) fn check_output(path: &Path) -> io::Result<()> {
+    find_in(&WANTED, path).map_or(Ok(()), |_| Err(refusal()))
+}
+
+fn find_in(list: &RwLock<Vec<PathBuf>>, path: &Path) -> Option<PathBuf> {
+    let list = list.read().unwrap_or_else(PoisonError::into_inner);
+    if list.is_empty() { None } else { path.canonicalize().ok().filter(|path| list.contains(path)) }
+}
+
+fn refusal() -> io::Error {
+    let cause = "is read by this command, so it cannot be the output too; write to another file";
+    io::Error::new(io::ErrorKind::PermissionDenied, cause)
 }

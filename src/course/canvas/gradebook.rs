@@ -126,7 +126,8 @@ pub fn fill(
         }
     };
     warnings.extend(scale.warning("the gradebook's"));
-    let mut changes = Changes::new(written, &roster, column);
+    let heading = roster.headings().cell(column);
+    let mut changes = Changes::new(written, &roster, column, title_of(heading).unwrap_or(heading));
     put_grades(&mut roster, matches, column, scale, &mut changes);
     remove_our_columns(&mut roster);
     let notes = vec![changes.summary()];

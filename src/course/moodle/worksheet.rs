@@ -35,7 +35,7 @@ pub fn export(results: &Results, request: &Request, written: &mut WrittenGrades)
     if columns.feedback.is_none() {
         export.notes.push("no feedback is added; --feedback-column names the column for it".to_owned());
     }
-    let mut changes = Changes::new(written, &roster, columns.grade);
+    let mut changes = Changes::new(written, &roster, columns.grade, "Grade");
     fill(&mut roster, &matches, &columns, scale, results, &mut changes);
     export.notes.push(changes.summary());
     if results.submissions.iter().any(|submission| submission.points == Some(0.0)) {

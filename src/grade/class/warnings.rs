@@ -17,6 +17,9 @@ pub fn find(plan: &Plan, results: &Results) -> Vec<Warning> {
     warnings.extend(plan.grader.files.closed_in_libraries());
     warnings.extend(detected_code_pages(plan));
     warnings.extend(ignored_deadline(plan));
+    let late_ids = plan.lab.late.iter().flat_map(|late| late.days.keys());
+    let ids = some_of(late_ids.filter(|id| results.submission(id).is_none()), 5);
+    warnings.extend((!ids.is_empty()).then_some(Warning::NoSuchLate { ids }));
     warnings.extend(noisy_machine(results));
     if plan.grader.options().extra_runs != ExtraRuns::Never {
         warnings.extend(close_calls(results));

@@ -52,7 +52,7 @@ static UNINFORMATIVE: LazyLock<Vec<Regex>> = LazyLock::new(|| {
 #[derive(Debug, PartialEq)]
 pub enum MissingItem {
     Tool(String),
-    /// A header, a library or a Python module.
+    /// A header, a library or a module.
     Library(String),
 }
 
@@ -91,6 +91,7 @@ static MISSING_TOOL: LazyLock<Vec<Regex>> = LazyLock::new(|| {
         r"(?m)^g?make(?:\[\d+\])?: ([^\s:]+): (?:No such file or directory|Command not found)",
         r"(?m)(?:^|: )([^\s:]+): (?:command )?not found\s*$",
         r"env: ['‘]?([^\s:'’]+)['’]?: No such file",
+        r#"(?s)in _execute_child.*No such file or directory: '([^']+)'"#,
         r"The CMAKE_\w+_COMPILER:\s+(\S+)\s+is not a full path",
     ])
 });
@@ -103,6 +104,11 @@ static MISSING_LIBRARY: LazyLock<Vec<Regex>> = LazyLock::new(|| {
         r"cannot find -l([^\s:]+)",
         r"error while loading shared libraries: ([^\s:]+)",
         r"Could NOT find (\w+)",
+        r"Can't locate (\S+) in @INC",
+        r"can't find package (\S+)",
+        r"Cannot find (?:module|package) '([^'./][^']*)'",
+        r"error: package (\S+) does not exist",
+        r"Package (\w+) not found in current path",
         r"no matching package named `([^`]+)`",
     ])
 });

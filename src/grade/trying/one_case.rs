@@ -28,9 +28,14 @@ pub struct CaseVerdict {
     pub about_case: CaseInfo,
 }
 
+/// The gate goes by the median repeat of the staff's program, as in a grading. pdlab's own solver never varies.
+pub fn repeats_for_gate(lab: &Lab) -> Option<usize> {
+    lab.reference.program.is_none().then_some(1)
+}
+
 /// Only this case's files are read. `options.out` should be an empty folder.
 pub fn check_case(lab: &Lab, name: &str, solution: &Path, options: GradeOptions) -> Result<CaseVerdict> {
-    let options = &GradeOptions { repeats: Some(1), extra_runs: ExtraRuns::Never, ..options };
+    let options = &GradeOptions { repeats: repeats_for_gate(lab), extra_runs: ExtraRuns::Never, ..options };
     let cases = vec![case_called(lab, name)?.load(lab)?];
     let mut lab = lab.clone();
     lab.awards.clear();

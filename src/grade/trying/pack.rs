@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use pdlab_core::error::{AtPath, Error, Result};
 use pdlab_core::formats::source::read_bytes;
 
-use super::one_case::check_case;
+use super::one_case::{check_case, repeats_for_gate};
 use super::verify::reference_alone;
 use crate::doubt::Warning;
 use crate::executable::Executable;
@@ -27,7 +27,8 @@ pub struct Pack {
 
 /// `options.out` should be an empty folder.
 pub fn pack(lab: &Lab, binaries: &[PathBuf], options: &GradeOptions) -> Result<Pack> {
-    let options = &GradeOptions { repeats: Some(1), extra_runs: ExtraRuns::Never, ..options.clone() };
+    let options =
+        &GradeOptions { repeats: repeats_for_gate(lab), extra_runs: ExtraRuns::Never, ..options.clone() };
     let staff = reference_alone(lab, options)?;
     let Grading { results, grader, .. } = &staff;
     let mut of_reference =
@@ -38,6 +39,17 @@ pub fn pack(lab: &Lab, binaries: &[PathBuf], options: &GradeOptions) -> Result<P
             "the reference fails on case {}: {}",
             failed.case, failed.reason
         )));
+    }
+    // The copy gets the reference's cost alone, and that of pdlab's own solver is always the same.
+    let mut of_program = results
+        .reference
+        .iter()
+        .flat_map(|reference| &reference.cases)
+        .filter(|_| lab.reference.program.is_some());
+    if of_program.any(|result| result.disturbed) {
+        return Err(Error::invalid(
+            "other work has disturbed the reference, which sets the gate; pack on an idle machine",
+        ));
     }
     let references: Vec<_> = results.cases.iter().map(CaseInfo::exact_reference).collect();
     let StudentsCopy { zip, warnings, .. } =

@@ -27,6 +27,9 @@ pub fn section(handout: &Handout) -> String {
             "\nTo grade your work as the staff will, run `{pdlab} grade .` with the name of your folder.\n"
         );
     }
+    if lab.ratio_needs_staff_program() {
+        text += &format!("\n{}\n", crate::lab::students_copy::NO_RATIO);
+    }
     text + "\nThen open your page in `results/feedback`. Points that go by the class, the hidden cases or the runtime will differ.\n\
             On Windows and macOS, add `--no-sandbox` if pdlab asks for it.\n"
 }

@@ -17,6 +17,7 @@ use pdlab_core::error::{AtPath, Error, Result};
 use pdlab_core::formats::source::read_bytes;
 
 use self::secrets::Secrets;
+pub use self::settings::NO_RATIO;
 use super::files::{LabFiles, path_in};
 use super::{Lab, LoadedCase, is_inside, starter};
 use crate::doubt::Warning;
@@ -62,6 +63,7 @@ impl<'a> StudentsCopy<'a> {
             of_checker.push(with_slashes(&file));
         }
         copy.add_libraries()?;
+        copy.warnings.extend(lab.ratio_needs_staff_program().then(|| Warning::AboutLab(NO_RATIO.to_owned())));
         let parts = settings::Parts { lab, cases, references, of_checker: &of_checker };
         copy.zip.add_data("lab.toml", settings::for_students(&parts)?);
         Ok(copy)

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use pdlab_core::error::{Error, Result};
+use pdlab_core::error::{AtPath, Error, Result};
 use pdlab_core::formats::source::read_unpacked;
 
 use crate::digest;
@@ -11,7 +11,7 @@ use crate::lab::files::{LabFiles, path_in};
 use crate::lab::starter::{self, digest_of_code};
 use crate::lab::{Lab, LoadedCase};
 use crate::paths::with_slashes;
-use crate::submission::is_source;
+use crate::submission::{files_of_archive, has_name_of_archive, is_source};
 
 /// The staff's program may share headers and build files without saying so. These are the ends of their names.
 const USUALLY_SHARED: [&str; 5] = [".h", ".hpp", "makefile", "cmakelists.txt", "cargo.toml"];
@@ -34,11 +34,10 @@ fn digest_of(bytes: &[u8]) -> String {
 }
 
 /// Source code has a second digest, without its comments.
-fn digests_of_file(path: &Path) -> Vec<String> {
-    let bytes = read_unpacked(path).unwrap_or_default();
-    let mut digests = vec![digest_of(&bytes)];
-    if is_source(&path.to_string_lossy(), &bytes) {
-        digests.push(digest_of_code(&String::from_utf8_lossy(&bytes)));
+fn digests_of_file(path: &Path, bytes: &[u8]) -> Vec<String> {
+    let mut digests = vec![digest_of(bytes)];
+    if is_source(&path.to_string_lossy(), bytes) {
+        digests.push(digest_of_code(&String::from_utf8_lossy(bytes)));
     }
     digests
 }
@@ -64,7 +63,8 @@ impl Secrets {
     }
 
     fn add(&mut self, path: &Path, secret: &Secret) {
-        self.0.extend(digests_of_file(path).into_iter().map(|digest| (digest, secret.clone())));
+        let digests = digests_of_file(path, &read_unpacked(path).unwrap_or_default());
+        self.0.extend(digests.into_iter().map(|digest| (digest, secret.clone())));
     }
 
     fn add_staff_program(&mut self, lab: &Lab) {
@@ -82,13 +82,29 @@ impl Secrets {
         }
     }
 
-    /// Fails if the file is a copy of a secret.
+    /// Fails if the file is a copy of a secret, or an archive that may hold one.
     pub fn refuse_copy(&self, path: &Path) -> Result<()> {
+        let refuse = |cause: String| Err(Error::in_file(path.display(), cause));
+        if let Some(cause) = self.why_not(path, &read_unpacked(path).unwrap_or_default()) {
+            return refuse(cause);
+        }
+        for (name, bytes) in files_of_archive(path).at(path)? {
+            if has_name_of_archive(&name) {
+                return refuse(format!("pdlab cannot look into {name} for secrets; unpack it"));
+            }
+            if let Some(cause) = self.why_not(Path::new(&name), &bytes) {
+                return refuse(format!("its {name} {cause}"));
+            }
+        }
+        Ok(())
+    }
+
+    fn why_not(&self, path: &Path, bytes: &[u8]) -> Option<String> {
         let is_usually_shared = |name: &str| {
             let has_same_name = Path::new(name).file_name() == path.file_name();
             has_same_name && USUALLY_SHARED.iter().any(|end| name.to_lowercase().ends_with(end))
         };
-        let cause = match digests_of_file(path).iter().find_map(|digest| self.0.get(digest)) {
+        Some(match digests_of_file(path, bytes).iter().find_map(|digest| self.0.get(digest)) {
             Some(Secret::OfCase(original)) => {
                 format!("is a copy of {}, which students must not get; remove it", original.display())
             }
@@ -96,8 +112,7 @@ impl Secrets {
                 "is a copy of a file of the staff's program, so no zip is made; \
                  remove it, or hand it out with `shared = [{name:?}]` under [reference]"
             ),
-            _ => return Ok(()),
-        };
-        Err(Error::in_file(path.display(), cause))
+            _ => return None,
+        })
     }
 }

@@ -10,6 +10,8 @@ use crate::lab::{Award, Lab, LoadedCase, Scale, TomlFile, VERSION, Written, is_i
 use crate::problem::Cost;
 
 const HEAD: &str = "# The students' copy of a lab: its visible cases. HANDOUT.md has the rules.\n";
+pub const NO_RATIO: &str =
+    "The students' copy gives no points by `ratio`, since those go by the runtime of the staff's program.";
 /// They are about the staff's files or about other students. The handout has the statement and the deadline.
 const LEFT_OUT: [&str; 3] = ["examples", "late", "statement"];
 
@@ -28,6 +30,11 @@ pub fn for_students(parts: &Parts) -> Result<String> {
     if let Some(reference) = table_in(&mut settings, "reference") {
         reference.remove("program");
         reference.remove("shared");
+    }
+    let mut head = HEAD.to_owned();
+    if let Some(points) = table_in(&mut settings, "points").filter(|_| lab.ratio_needs_staff_program()) {
+        points.insert("ratio".to_owned(), 0.into());
+        head += &format!("# {NO_RATIO}\n");
     }
     if let Some(checker) = table_in(&mut settings, "checker") {
         checker.insert("files".to_owned(), parts.of_checker.to_vec().into());
@@ -48,7 +55,7 @@ pub fn for_students(parts: &Parts) -> Result<String> {
         }
     }
     settings.insert("case".to_owned(), cases.into());
-    Ok(format!("{HEAD}{settings}"))
+    Ok(format!("{head}{settings}"))
 }
 
 fn table_in<'a>(settings: &'a mut Table, key: &str) -> Option<&'a mut Table> {

@@ -11,6 +11,8 @@ use crate::lab::{Lab, LoadedCase, RuntimeSource};
 
 /// With fewer than this many who fail alike, it says nothing about the lab.
 const MIN_ALIKE: usize = 3;
+/// Of two spellings, from 0 to 1.
+const MIN_LIKENESS: f64 = 0.7;
 
 pub fn add(results: &mut Results, lab: &Lab, cases: &[LoadedCase]) {
     let found: Vec<Vec<Hold>> =
@@ -135,11 +137,21 @@ fn mixed_machines(submission: &SubmissionResult, results: &Results) -> Option<Ho
     Some(HoldCode::MixedMachines.because(message, "grade into a new folder, on one model"))
 }
 
-/// A misspelt id may be that of anyone whom the lab does not name.
+/// An id that names nobody may be a misspelling or a part of this one, or of its student's name or login.
 fn unknown_late_ids(submission: &SubmissionResult, results: &Results, lab: &Lab) -> Option<Hold> {
     let late =
         lab.late.as_ref().filter(|late| late.costs_points() && !late.days.contains_key(&submission.id))?;
-    let unknown = some_of(late.days.keys().filter(|id| results.submission(id).is_none()), 5);
+    let people = submission.identity.people.iter();
+    let names = people.flat_map(|person| [&person.name].into_iter().chain(&person.login).chain(&person.ids));
+    let names: Vec<String> = names.chain([&submission.id]).map(|name| name.to_lowercase()).collect();
+    let may_be_meant = |id: &&String| {
+        let id = id.to_lowercase();
+        let is_alike =
+            |name: &String| name.contains(&id) || id.contains(name) || strsim::jaro(name, &id) > MIN_LIKENESS;
+        names.iter().any(is_alike)
+    };
+    let unknown =
+        some_of(late.days.keys().filter(|id| results.submission(id).is_none()).filter(may_be_meant), 5);
     let message = format!("[late] gives `days` to {unknown}, but there is no such submission");
     (!unknown.is_empty()).then(|| HoldCode::UnknownId.because(message, "correct the id"))
 }
