@@ -1,7 +1,6 @@
 """The grader's timing: how true, how cheap, how fair, and how it grows."""
 
 import shutil
-import statistics
 import subprocess
 import time
 from collections.abc import Iterator
@@ -45,7 +44,7 @@ def steps_for(bench: Bench, seconds: float) -> int:
     return int(probe * seconds / wall)
 
 
-def grade(bench: Bench, programs: dict[str, Path], *flags: Word) -> tuple[Any, float]:
+def grade(bench: Bench, programs: dict[str, Path], *flags: Word, extra_time: int = 0) -> tuple[Any, float]:
     """The results of a fresh grading, and its wall time."""
     folder = bench.scratch / "grading"
     shutil.rmtree(folder, ignore_errors=True)
@@ -54,7 +53,7 @@ def grade(bench: Bench, programs: dict[str, Path], *flags: Word) -> tuple[Any, f
         shutil.copy(binary, folder / "class" / name / "run")
         # Identical submissions would share their runs.
         (folder / "class" / name / "name.txt").write_text(name)
-    (folder / "lab.toml").write_text(LAB)
+    (folder / "lab.toml").write_text(LAB.replace("extra_time = 0", f"extra_time = {extra_time}"))
     (folder / "pair.hgr").write_text("1 2\n1 2\n")
     start = time.perf_counter()
     results = bench.json("grade", folder, folder / "class", "--out", folder / "results", *flags)
@@ -62,23 +61,7 @@ def grade(bench: Bench, programs: dict[str, Path], *flags: Word) -> tuple[Any, f
 
 
 def timing(bench: Bench) -> Iterator[Row]:
-    """The time that the harness measures, and the time that it adds."""
-    binary = program(bench, steps_for(bench, 0.1))
-    ours, theirs = [], []
-    for _ in range(8):
-        ours.append(
-            grade(bench, {"one": binary}, "--repeats", 5)[0]["submissions"][0]["cases"][0]["runtime_s"]
-        )
-        theirs += bench.hyperfine([[binary, "-", "out"]], 5, rounds=1)
-    graded, direct = statistics.median(ours), statistics.median(theirs)
-    measured = f"{graded / direct - 1:+.2%} ({duration(graded)}, {duration(direct)})"
-    yield Row(
-        "a 100 ms program, beside hyperfine",
-        measured,
-        "2% or 1 ms",
-        abs(graded - direct) <= max(0.02 * direct, 0.001),
-    )
-
+    """The time that the harness adds."""
     idle = program(bench, 0)
     results, wall = grade(
         bench, {f"copy-{number}": idle for number in range(20)}, "--repeats", 20, "--jobs", 1

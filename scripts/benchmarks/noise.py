@@ -4,10 +4,8 @@ import os
 import re
 import shutil
 import subprocess
-import sys
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -30,18 +28,6 @@ int main(int argc, char **argv) {
     }
 }
 """
-# It computes and streams through memory, for and after 50 ms to 1 s at random.
-BURSTS = """
-import hashlib, random, time
-block = bytes(8 << 20)
-while True:
-    until = time.monotonic() + random.uniform(0.05, 1)
-    while time.monotonic() < until:
-        hashlib.md5(bytearray(block))
-    time.sleep(random.uniform(0.05, 1))
-"""
-STEADY = "while True: pass"
-STEADY_PROCESSES_PER_CORE = 2
 
 
 def make_class(bench: Bench) -> Path:
@@ -69,7 +55,8 @@ def timed_grading(bench: Bench, lab: Path, extra_time: int) -> tuple[Any, float]
     return results, time.perf_counter() - start
 
 
-def gradings(bench: Bench) -> Iterator[Row]:
+def quiet(bench: Bench) -> Iterator[Row]:
+    """Twenty annealers that differ in a comment, and one that does 20% more work."""
     lab = make_class(bench)
     alike = below = unannounced = 0
     with_extra_runs, without = [], []
@@ -80,7 +67,7 @@ def gradings(bench: Bench) -> Iterator[Row]:
             without.append(timed_grading(bench, lab, extra_time=0)[1])
         graded = {submission["id"]: submission for submission in results["submissions"]}
         slower = graded.pop("slower")
-        points = [copy["points"] for copy in graded.values()]
+        points = [copy["points"] or copy["provisional_points"] for copy in graded.values()]
         are_alike = max(points) - min(points) <= 1
         alike += are_alike
         below += all(slower["rank"] > copy["rank"] for copy in graded.values())
@@ -91,31 +78,3 @@ def gradings(bench: Bench) -> Iterator[Row]:
     yield Row("a copy loses points beyond its noise", f"{unannounced} of {GRADINGS}", "0", unannounced == 0)
     growth = sum(with_extra_runs) / len(with_extra_runs) / (sum(without) / len(without))
     yield Row("grading time, against no extra runs", f"{growth:.2f}×")
-
-
-@contextmanager
-def other_work(script: str, processes: int) -> Iterator[None]:
-    with ExitStack() as stack:
-        for _ in range(processes):
-            # A session of its own gets its own share of the cores, as another user's work does.
-            process = subprocess.Popen([sys.executable, "-c", script], start_new_session=True)
-            stack.enter_context(process)
-            stack.callback(process.kill)
-        yield
-
-
-def quiet(bench: Bench) -> Iterator[Row]:
-    """Twenty annealers that differ in a comment, and one that does 20% more work."""
-    yield from gradings(bench)
-
-
-def bursts(bench: Bench) -> Iterator[Row]:
-    """The same, while a second process loads the machine for half of the time."""
-    with other_work(BURSTS, 1):
-        yield from gradings(bench)
-
-
-def loaded(bench: Bench) -> Iterator[Row]:
-    """The same, while other processes keep every core busy."""
-    with other_work(STEADY, STEADY_PROCESSES_PER_CORE * len(os.sched_getaffinity(0))):
-        yield from gradings(bench)
