@@ -1,67 +1,35 @@
-//! *Code pages*: the encodings that Windows uses in place of Unicode, such as Big5.
+//! *Code pages*: the encodings that Windows uses in place of Unicode, such as Big5. pdlab never guesses one.
 //!
 //! They occur in class lists that Excel has saved, and in the file names of zip archives.
 
 use std::fmt;
 use std::str::FromStr;
 
-use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::Encoding;
+use pdlab_core::error::{Error, Result};
+use pdlab_core::formats::decode;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct CodePage(&'static Encoding);
 
-/// Those that Excel saves CSV in, in the countries that set most labs.
-const USUAL: [&Encoding; 6] = [
-    encoding_rs::BIG5,
-    encoding_rs::GBK,
-    encoding_rs::SHIFT_JIS,
-    encoding_rs::EUC_KR,
-    encoding_rs::WINDOWS_1251,
-    encoding_rs::WINDOWS_1252,
-];
+/// The text of a file that a person has written. `remedy` says what to do if it is in an unknown encoding.
+pub fn text(file: &str, bytes: &[u8], named: Option<CodePage>, remedy: &str) -> Result<String> {
+    let decoded = decode::text(bytes, named.map(|code_page| code_page.0));
+    let is_bad = |c: char| c == '\0' || decoded.has_errors && c == char::REPLACEMENT_CHARACTER;
+    let Some(first_bad) = decoded.text.find(is_bad) else { return Ok(decoded.text.replace('\u{feff}', "")) };
+    Err(Error::Input {
+        file: file.to_owned(),
+        line: Some(1 + decoded.text[..first_bad].matches('\n').count()),
+        message: format!("is not {} text; {remedy}", decoded.encoding.name()),
+    })
+}
 
-impl CodePage {
-    /// By the statistics of the bytes, which say little of a few names.
-    pub fn guess(bytes: &[u8]) -> Self {
-        let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
-        detector.feed(bytes, true);
-        Self(detector.guess(None, Utf8Detection::Deny))
-    }
-
-    /// The one in which `likeness` rates the text highest. Statistics of the bytes decide a tie.
-    pub fn detect(bytes: &[u8], likeness: impl Fn(&str) -> usize) -> Self {
-        let mut best = Self::guess(bytes);
-        let mut best_evidence = likeness(&best.decode_lossily(bytes));
-        for candidate in USUAL.map(Self) {
-            let found = candidate.decode(bytes).map_or(0, |text| likeness(&text));
-            if found > best_evidence {
-                best = candidate;
-                best_evidence = found;
-            }
-        }
-        best
-    }
-
-    /// A few accents say too little to tell the code pages for Latin letters apart.
-    pub fn is_western(self) -> bool {
-        use encoding_rs::{
-            ISO_8859_2, ISO_8859_4, ISO_8859_13, WINDOWS_1250, WINDOWS_1252, WINDOWS_1254, WINDOWS_1257,
-        };
-        [WINDOWS_1252, WINDOWS_1250, WINDOWS_1254, WINDOWS_1257, ISO_8859_2, ISO_8859_4, ISO_8859_13]
-            .contains(&self.0)
-    }
-
-    /// `None` if the bytes are no text in it.
-    pub fn decode(self, bytes: &[u8]) -> Option<String> {
-        self.0.decode_without_bom_handling_and_without_replacement(bytes).map(String::from)
-    }
-
-    /// What is no text in it becomes U+FFFD.
-    pub fn decode_lossily(self, bytes: &[u8]) -> String {
-        let (text, _) = self.0.decode_without_bom_handling(bytes);
-        text.into_owned()
-    }
+/// A file must not be lost for its name. So a byte that cannot be read is shown by its number, as in `�B3`.
+pub fn file_name(bytes: &[u8], named: Option<CodePage>) -> String {
+    let decoded = decode::text(bytes, named.map(|code_page| code_page.0));
+    let shown =
+        |&byte: &u8| if byte.is_ascii() { char::from(byte).into() } else { format!("\u{fffd}{byte:X}") };
+    if decoded.has_errors { bytes.iter().map(shown).collect() } else { decoded.text.into_owned() }
 }
 
 impl FromStr for CodePage {
@@ -92,21 +60,25 @@ mod tests {
     use super::*;
 
     #[test]
-    fn evidence_outweighs_statistics() {
-        // Two bytes that are a character in every one of these.
-        let bytes = [0xb0, 0xa1];
-        for label in ["big5", "gbk", "cp949"] {
+    fn text_in_a_code_page_is_read_if_that_is_named_and_is_otherwise_refused() {
+        let samples =
+            [("big5", "遲交"), ("gbk", "迟交"), ("cp932", "遅刻"), ("cp949", "지각"), ("cp1250", "spóźnił")];
+        for (label, meant) in samples {
             let code_page: CodePage = label.parse().unwrap();
-            let meant = code_page.decode(&bytes).unwrap();
-            assert_eq!(CodePage::detect(&bytes, |text| usize::from(text == meant)), code_page);
+            let meant = format!("first line\n{meant}");
+            let (bytes, ..) = code_page.0.encode(&meant);
+            assert_eq!(text("f", &bytes, Some(code_page), "").unwrap(), meant);
+            assert_eq!(text("f", meant.as_bytes(), Some(code_page), "").unwrap(), meant);
+            assert_eq!(
+                text("f", &bytes, None, "save it").unwrap_err().to_string(),
+                "f:2: is not UTF-8 text; save it"
+            );
+            assert_eq!(code_page.to_string().parse(), Ok(code_page));
         }
     }
 
     #[test]
-    fn the_printed_name_is_a_label() {
-        for code_page in USUAL.map(CodePage) {
-            assert_eq!(code_page.to_string().parse(), Ok(code_page));
-        }
-        assert!("klingon".parse::<CodePage>().is_err());
+    fn names_that_cannot_be_read_stay_apart() {
+        assert_eq!([b"\xb3/run", b"\xb4/run"].map(|name| file_name(name, None)), ["�B3/run", "�B4/run"]);
     }
 }

@@ -12,8 +12,6 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize, Serializer};
 
-use crate::code_page::CodePage;
-
 /// A doubt that could change a grade. While a submission has one, its points are provisional and are not exported.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -155,10 +153,8 @@ pub enum Warning {
     GroupsUnknown,
 
     // How a file was read. If that was wrong, a name matches nobody or a text looks odd.
-    #[error("the file names in {archives} are read as {code_page}; if they look wrong, pass --encoding")]
-    NamesInCodePage { archives: String, code_page: CodePage },
-    #[error("{file} is read as {code_page}; if its text looks wrong, save it as UTF-8")]
-    TextInCodePage { file: String, code_page: CodePage },
+    #[error("the names of {ids} are not UTF-8; name their code page, as in --encoding big5")]
+    NamesInCodePage { ids: String },
     #[error("{0}")]
     SheetReadAs(String),
 

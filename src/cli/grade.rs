@@ -39,7 +39,7 @@ pub struct Class {
     /// SUBMISSIONS is one student's submission
     #[arg(long)]
     single: bool,
-    /// The encoding of file names in archives and of --marks, if they are not UTF-8, such as big5 or cp949 [default: the one last named, or else detected]
+    /// The encoding of file names in archives and of --marks, if they are not UTF-8, such as big5 or cp949 [default: the one last named]
     #[arg(long, value_name = "NAME")]
     encoding: Option<CodePage>,
 }

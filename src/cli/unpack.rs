@@ -25,7 +25,7 @@ pub struct Args {
     /// Only source code, without the unchanged starter: for a similarity check
     #[arg(long)]
     sources: bool,
-    /// The encoding of file names in archives, if they are not UTF-8 [default: detected]
+    /// The encoding of file names in archives, if they are not UTF-8
     #[arg(long, value_name = "NAME")]
     encoding: Option<CodePage>,
 }

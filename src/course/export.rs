@@ -44,7 +44,7 @@ pub struct Request {
     /// For csv, canvas and moodle: a list of students with a column Group or Submission, such as Canvas's export of a group set
     #[arg(long, value_name = "FILE")]
     pub groups: Option<PathBuf>,
-    /// The encoding of a sheet that is not Unicode, such as big5, gbk, cp932, cp949 or cp1251 [default: detected]
+    /// The encoding of a sheet that is not Unicode, such as big5, gbk, cp932, cp949 or cp1251
     #[arg(long, value_name = "NAME")]
     pub encoding: Option<CodePage>,
     /// The title in Canvas, or the problem's name in Autolab [default: the lab's name]

@@ -69,7 +69,7 @@ pub fn formats() -> impl Iterator<Item = &'static Format> {
     SYSTEMS.iter().flat_map(|system| system.formats)
 }
 
-/// A class list from anywhere. The results help to tell its encoding and its sheet.
+/// A class list from anywhere. The results help to tell its sheet in a workbook.
 fn read_roster(path: &Path, code_page: Option<CodePage>, results: &Results) -> Result<Roster> {
     roster_of(Sheet::read(path, code_page, &roster::likeness(results))?)
 }

@@ -5,6 +5,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use pdlab_core::error::Result;
+use pdlab_core::formats::decode::unpacked_name;
 use pdlab_core::formats::source::Source;
 use serde::Deserialize;
 
@@ -282,7 +283,7 @@ impl LoadedCase {
     pub fn places_for_students(&self, lab: &Lab) -> Vec<String> {
         let in_lab = |file: &CaseFile| {
             let place = with_slashes(file.path.strip_prefix(&lab.folder).ok()?);
-            is_inside(&place).then(|| place.trim_end_matches(".gz").to_owned())
+            is_inside(&place).then(|| unpacked_name(&place).to_owned())
         };
         let gathered =
             || self.files.iter().map(|file| format!("cases/{}/{}", self.case.name, file.name)).collect();

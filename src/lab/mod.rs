@@ -40,7 +40,7 @@ pub use self::input_as::InputAs;
 pub use self::late::Late;
 pub use self::rules::{Points, RuntimeSource, Score, round_points};
 pub use self::run::{LimitBy, Run};
-pub use self::toml_file::{TomlFile, Written, tables_in};
+pub use self::toml_file::{TomlFile, read_text, tables_in};
 pub use self::variables::Variables;
 use crate::digest;
 use crate::problem::{Direction, Kind, Powers, ProblemKind, Reference};
@@ -117,7 +117,7 @@ impl Lab {
             ));
         }
         let folder = file.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
-        Self::parse(&Written::read(&file)?.source, folder)
+        Self::parse(&read_text(&file)?, folder)
     }
 
     /// Like [`read`](Self::read), for a `lab.toml` that is in memory. Its paths start from `folder`.

@@ -11,7 +11,7 @@ use serde::{Deserialize, Deserializer, Serialize, de};
 use toml::Spanned;
 
 use super::command::Template;
-use super::toml_file::{TomlFile, Written};
+use super::toml_file::{TomlFile, read_text};
 use super::{InputAs, Lab, Run, Scale};
 use crate::doubt::{HoldCode, Warning};
 
@@ -84,7 +84,7 @@ pub struct Overrides {
     pub file: PathBuf,
     /// The holds that are accepted for the whole class.
     pub accept: Vec<HoldCode>,
-    /// About how its files were read.
+    /// About files that are gone.
     pub warnings: Vec<Warning>,
     /// The text of the file that was named, now or at an earlier grading.
     pub named_text: Option<String>,
@@ -218,10 +218,9 @@ impl Overrides {
 
     /// Returns the file's text.
     fn add_file(&mut self, path: &Path, lab: Option<&Lab>) -> Result<String> {
-        let written = Written::read(path)?;
-        self.warnings.extend(written.warning());
-        self.add(&written.source, lab)?;
-        Ok(written.source.text().to_owned())
+        let source = read_text(path)?;
+        self.add(&source, lab)?;
+        Ok(source.text().to_owned())
     }
 
     fn add(&mut self, source: &Source, lab: Option<&Lab>) -> Result<()> {
@@ -271,7 +270,7 @@ impl Overrides {
         let name = self.file.display().to_string();
         // A person may have saved it since it was read.
         let source = if self.file.exists() {
-            Written::read(&self.file)?.source
+            read_text(&self.file)?
         } else {
             Source::from_bytes(&*name, format!("version = {VERSION}\n"))?
         };

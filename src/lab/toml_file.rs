@@ -3,37 +3,19 @@
 use std::path::Path;
 
 use pdlab_core::error::{Error, Result};
-use pdlab_core::formats::decode::from_utf16;
 use pdlab_core::formats::source::{Source, read_unpacked};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use toml::de::DeTable;
 use toml::{Table, Value};
 
-use crate::code_page::CodePage;
-use crate::doubt::Warning;
+use crate::code_page;
 
-/// The text of a file that a person has written.
-pub struct Written {
-    pub source: Source,
-    /// What it was taken to be in, if that is neither Unicode nor Windows-1252.
-    pub code_page: Option<CodePage>,
-}
-
-impl Written {
-    pub fn read(path: &Path) -> Result<Self> {
-        let bytes = read_unpacked(path)?;
-        let name = path.display().to_string();
-        let is_unicode = str::from_utf8(&bytes).is_ok() || !matches!(from_utf16(&bytes), Ok(None));
-        let code_page = (!is_unicode).then(|| CodePage::guess(&bytes)).filter(|guess| !guess.is_western());
-        let text = code_page.and_then(|code_page| code_page.decode(&bytes));
-        let code_page = code_page.filter(|_| text.is_some());
-        Ok(Self { source: Source::from_bytes(name, text.map_or(bytes, String::into_bytes))?, code_page })
-    }
-
-    pub fn warning(&self) -> Option<Warning> {
-        Some(Warning::TextInCodePage { file: self.source.name().to_owned(), code_page: self.code_page? })
-    }
+/// The text of a file that a person has written. TOML is always Unicode.
+pub fn read_text(path: &Path) -> Result<Source> {
+    let name = path.display().to_string();
+    let text = code_page::text(&name, &read_unpacked(path)?, None, "save it as UTF-8")?;
+    Source::from_bytes(name, text)
 }
 
 pub struct TomlFile<'a> {

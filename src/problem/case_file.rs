@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
 use pdlab_core::error::Result;
+use pdlab_core::formats::decode::unpacked_name;
 use pdlab_core::formats::source::{Source, read_unpacked};
 
 use crate::digest;
@@ -43,7 +44,7 @@ impl CaseFile {
         Ok(Self {
             key: key.to_owned(),
             path: path.to_owned(),
-            name: name.trim_end_matches(".gz").to_owned(),
+            name: unpacked_name(&name).to_owned(),
             bytes: read_unpacked(path)?,
             digest: OnceLock::new(),
         })

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use pdlab_core::error::{Error, Result};
+use pdlab_core::formats::decode::unpacked_name;
 use pdlab_core::formats::netlist::NetlistFormat;
 use pdlab_core::formats::source::read_unpacked;
 use pdlab_core::model::balance::Balance;
@@ -192,7 +193,7 @@ impl NewFile {
     pub fn copy_of(path: &Path) -> Result<Self> {
         let plain = |c: char| if c.is_alphanumeric() || "._-".contains(c) { c } else { '_' };
         let name = path.file_name().unwrap_or_default().to_string_lossy();
-        let mut name: String = name.trim_end_matches(".gz").chars().map(plain).collect();
+        let mut name: String = unpacked_name(&name).chars().map(plain).collect();
         if !name.starts_with(char::is_alphanumeric) {
             name.insert_str(0, "case");
         }

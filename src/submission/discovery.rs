@@ -6,9 +6,8 @@ use std::path::{Path, PathBuf};
 
 use pdlab_core::error::{AtPath, Result};
 
-use super::names::NameReader;
 use super::{Submission, Upload, is_junk_file};
-use crate::code_page::CodePage;
+use crate::code_page::{self, CodePage};
 use crate::doubt::{HoldCode, Warning};
 
 /// How a course system lays out its download.
@@ -125,12 +124,10 @@ impl Entry {
 
 fn entries(folder: &Path, code_page: Option<CodePage>) -> Result<Vec<Entry>> {
     let listed = fs::read_dir(folder).and_then(Iterator::collect::<std::io::Result<Vec<_>>>).at(folder)?;
-    // `unzip` leaves the names of a download in their code page.
-    let raw_names: Vec<Vec<u8>> = listed.iter().map(|entry| entry.file_name().into_encoded_bytes()).collect();
-    let names = NameReader::for_all(&raw_names, code_page);
     let mut entries = Vec::new();
-    for (entry, raw_name) in listed.iter().zip(&raw_names) {
-        let name = names.read(raw_name);
+    for entry in listed {
+        // `unzip` leaves the names of a download in their code page.
+        let name = code_page::file_name(entry.file_name().as_encoded_bytes(), code_page);
         if !is_junk_file(&name) && !name.starts_with('.') {
             entries.push(Entry { path: entry.path(), name });
         }

@@ -32,8 +32,6 @@ pub struct Files {
     pub by_path: BTreeMap<String, Content>,
     /// The folders that the upload lists, empty ones included. Each path ends in `/`.
     pub folders: BTreeSet<String>,
-    /// What their names were read in, if they were not UTF-8.
-    pub code_page: Option<CodePage>,
     /// The archives that pdlab cannot open, as in `lab.rar is a rar archive`. They stay as files.
     pub unopened: Vec<String>,
 }
@@ -57,7 +55,6 @@ impl Files {
         // The folders that led to `from` would be left empty.
         let folders = other.folders.into_iter().filter(|folder| !from.starts_with(folder.as_str()));
         self.folders.extend(folders.map(moved));
-        self.code_page = self.code_page.or(other.code_page);
         self.unopened.extend(other.unopened);
     }
 }
@@ -78,11 +75,11 @@ pub struct Loader {
     paths: HashSet<String>,
     /// Whether the archives within an upload are unpacked too.
     opens_inner_archives: bool,
-    asked_code_page: Option<CodePage>,
+    code_page: Option<CodePage>,
 }
 
 impl Loader {
-    pub fn new(limit: u64, opens_inner_archives: bool, asked_code_page: Option<CodePage>) -> Self {
+    pub fn new(limit: u64, opens_inner_archives: bool, code_page: Option<CodePage>) -> Self {
         Self {
             files: Files::default(),
             links: Vec::new(),
@@ -90,7 +87,7 @@ impl Loader {
             used: 0,
             paths: HashSet::new(),
             opens_inner_archives,
-            asked_code_page,
+            code_page,
         }
     }
 
@@ -213,13 +210,13 @@ impl Loader {
             path,
             kind,
             name: &name,
-            code_page: self.asked_code_page,
+            code_page: self.code_page,
             max_bytes: self.limit.max(MIN_ARCHIVE_BYTES).saturating_mul(WITH_JUNK as u64).min(u64::MAX / 4),
             max_entries: MAX_ENTRIES * WITH_JUNK,
         };
         let before = self.files.by_path.keys().cloned().collect::<HashSet<String>>();
         match archive::read(&request, &mut |name, item| self.add(name, item)) {
-            Ok(code_page) => self.files.code_page = self.files.code_page.or(code_page),
+            Ok(()) => (),
             Err(error) if error.kind() == io::ErrorKind::Unsupported => {
                 // A part of it must not pass for the whole.
                 self.files.by_path.retain(|path, _| before.contains(path));

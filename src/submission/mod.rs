@@ -4,7 +4,6 @@ mod archive;
 mod discovery;
 mod files;
 mod identity;
-mod names;
 mod root;
 mod time;
 mod tree;

@@ -16,7 +16,6 @@ use super::files::{Content, Files, Loader};
 use super::root::{self, ExpectedFiles};
 use super::uploads::{Fault, load_uploads};
 use super::{Submission, archive, is_source};
-use crate::code_page::CodePage;
 use crate::digest::{self, Hasher};
 
 /// A *path* starts from the top of the submission, and a *name* from its root.
@@ -62,11 +61,6 @@ impl Tree {
             repair(path, content);
         }
         Ok(Self { files, root })
-    }
-
-    /// What the names in its archives were read in, if they were not UTF-8.
-    pub fn code_page(&self) -> Option<CodePage> {
-        self.files.code_page
     }
 
     /// An archive beside the program that pdlab cannot open, with the cause.

@@ -268,9 +268,12 @@ fn a_roster_is_read_in_its_code_page() {
         for headings in [native_headings, "ID,Name"] {
             let text = format!("{headings}\r\n1,{name}\r\n");
             let (bytes, ..) = encoding.encode(&text);
-            let table = export(desk.write("roster.csv", bytes), "--roster roster.csv");
+            assert_has(
+                desk.write("roster.csv", bytes).refusal("export results --roster roster.csv"),
+                "--encoding",
+            );
+            let table = export(&desk, &format!("--roster roster.csv --encoding {label}"));
             assert_has(&table, &format!("{name},{name},1,graded"));
-            assert_has(&table, &format!("roster.csv is read as {label}"));
         }
     }
     let (bytes, ..) = encoding_rs::KOI8_R.encode("Name\nЯ\n");

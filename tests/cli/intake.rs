@@ -301,7 +301,7 @@ fn names_in_a_zip_are_read_in_their_code_page() {
     for (label, name) in [
         ("Big5", "許功蓋的實體設計作業"),
         ("GBK", "物理设计课程的第一次作业"),
-        ("Shift_JIS", "レイアウト設計の課題と表"),
+        ("Shift_JIS", "レイアウト設計の表と課題"),
         ("EUC-KR", "물리 설계 첫 번째 과제"),
         ("IBM866", "Первое задание по курсу"),
     ] {
@@ -309,13 +309,15 @@ fn names_in_a_zip_are_read_in_their_code_page() {
         let path = format!("{name}_7_assignsubmission_file/run");
         let (raw_path, ..) = encoding_rs::Encoding::for_label(label.as_bytes()).unwrap().encode(&path);
         let archive = zip_with_raw_name(&raw_path, &script(BEST));
-        let results = desk.write("download.zip", &archive).json("grade lab download.zip --out whole", 0);
+        let results = desk
+            .write("download.zip", &archive)
+            .json(&format!("grade lab download.zip --out whole --encoding {label}"), 0);
         assert_eq!(outcomes(&results)[&format!("{name}_7")], "ok 2");
-        assert_has(&results["warnings"], &format!("the file names in download.zip are read as {label}"));
         assert_has(
-            &desk.write("class/own.zip", &archive).grade()["warnings"],
-            &format!("in own are read as {label}"),
+            &desk.json("grade lab download.zip --out unnamed", 0)["warnings"],
+            "are not UTF-8; name their code page",
         );
+        assert_eq!(outcomes(&desk.write("class/own.zip", &archive).grade())["own"], "ok 2");
     }
 }
 

@@ -43,12 +43,13 @@ fn an_override_changes_one_submission_and_its_reason_reaches_everyone() {
 }
 
 #[test]
-fn a_reason_in_a_code_page_reaches_the_student_whole() {
+fn a_reason_in_a_code_page_is_not_guessed_at() {
     const REASON: &str = "程式需要先建立資料夾，助教已經協助修正，扣五分";
     let desk = Desk::with_lab("repeats = 1");
     let entry = format!("[submission.a]\nreason = \"{REASON}\"\nadjust = -5");
     desk.student("a", BEST).write("results/overrides.toml", encoding_rs::BIG5.encode(&entry).0);
-    assert_has(&desk.grade()["warnings"], "is read as Big5");
+    assert_has(desk.refusal("grade lab class"), "overrides.toml:2: is not UTF-8 text; save it as UTF-8");
+    desk.write("results/overrides.toml", entry).grade();
     assert_has(desk.read("results/feedback/a.txt"), REASON);
 }
 

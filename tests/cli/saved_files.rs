@@ -13,6 +13,12 @@ fn legacy(text: &str) -> Vec<u8> {
     encoding_rs::WINDOWS_1252.encode(text).0.into_owned()
 }
 
+fn bzip2(text: &str) -> Vec<u8> {
+    let mut packer = bzip2::write::BzEncoder::new(Vec::new(), bzip2::Compression::fast());
+    std::io::Write::write_all(&mut packer, text.as_bytes()).unwrap();
+    packer.finish().unwrap()
+}
+
 /// With `spacing`, white space inside lines is varied too.
 fn variants(text: &str, spacing: bool) -> Vec<(&'static str, Vec<u8>)> {
     let windows = text.replace('\n', "\r\n");
@@ -20,7 +26,6 @@ fn variants(text: &str, spacing: bool) -> Vec<(&'static str, Vec<u8>)> {
         ("BOM", format!("\u{feff}{text}").into()),
         ("PowerShell", utf16(&format!("\u{feff}{windows}"), u16::to_le_bytes)),
         ("UTF-16BE", utf16(&format!("\u{feff}{text}"), u16::to_be_bytes)),
-        ("UTF-16 without BOM", utf16(text, u16::to_le_bytes)),
         ("CRLF", windows.clone().into()),
         ("CR", text.replace('\n', "\r").into()),
         ("Ctrl-Z", format!("{windows}\x1a").into()),
@@ -29,6 +34,7 @@ fn variants(text: &str, spacing: bool) -> Vec<(&'static str, Vec<u8>)> {
         ("no final newline", text.trim_end().into()),
         ("Windows-1252", legacy(text)),
         ("gzip", gzip(text.as_bytes())),
+        ("bzip2", bzip2(text)),
     ];
     if spacing {
         variants.extend([
@@ -46,6 +52,14 @@ fn same_for_all(desk: &Desk, files: &[&str], spacing: bool, call: &str) {
         let text = desk.read(name);
         for (variant, bytes) in variants(&text, spacing) {
             let output = desk.write(name, bytes).command(call).output().unwrap();
+            // What a student will read must not be guessed at.
+            if variant == "Windows-1252"
+                && !text.is_ascii()
+                && [".toml", ".csv"].iter().any(|end| name.ends_with(end))
+            {
+                assert_has(String::from_utf8_lossy(&output.stderr), "is not UTF-8 text; save it as");
+                continue;
+            }
             assert_eq!(
                 String::from_utf8_lossy(&output.stdout),
                 clean,
@@ -90,6 +104,24 @@ fn lef_and_def() {
 }
 
 #[test]
+fn a_pin_in_several_statements_is_one_pin_with_several_ports() {
+    let desk = Desk::with("tests/data");
+    let call = "check placement tiny.def --lef tech.lef --lef cells.lef --pins geometry";
+    let whole = desk.stdout(call, 0);
+    desk.edit("tiny.def", "PINS 2", "PINS 3").edit(
+        "tiny.def",
+        "+ PORT + POLYGON",
+        "; - out + NET out + POLYGON",
+    );
+    desk.edit("cells.lef", "  PIN Y\n", "  PIN Y\n  END Y\n  PIN Y\n");
+    assert_eq!(desk.stdout(call, 0), whole);
+    assert_has(
+        desk.edit("tiny.def", "; - out + NET out", "; - out + NET in").refusal(call),
+        "out is listed twice",
+    );
+}
+
+#[test]
 fn a_rewritten_def_keeps_its_encoding() {
     let desk = Desk::with("tests/data");
     let (input, call) = (
@@ -101,7 +133,10 @@ fn a_rewritten_def_keeps_its_encoding() {
         variants(&input, true).into_iter().zip(variants(&desk.read("out.def"), true))
     {
         desk.write("tiny.def", input).run(call).success();
-        assert!(variant == "gzip" || std::fs::read(desk.path("out.def")).unwrap() == output, "{variant}");
+        assert!(
+            variant.contains("zip") || std::fs::read(desk.path("out.def")).unwrap() == output,
+            "{variant}"
+        );
     }
 }
 

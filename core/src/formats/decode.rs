@@ -1,39 +1,49 @@
 //! Turns a file as people save it into UTF-8, and remembers enough to turn it back.
 
+use std::borrow::Cow;
 use std::convert::Infallible;
-use std::io::{BufRead, Read};
+use std::io::Read;
 use std::ops::Range;
-
-use flate2::bufread::MultiGzDecoder;
 
 /// The largest input, after unpacking.
 pub const MAX_BYTES: usize = 1 << 30;
-/// A gzip stream is refused if it has grown past this size, and by more than `MAX_RATIO`.
+/// A packed file is refused if it has grown past this size, and by more than `MAX_RATIO`.
 /// Designs shrink by a factor of 5 to 30.
 const ALWAYS_UNPACKED: usize = 16 << 20;
 const MAX_RATIO: usize = 200;
 
-pub fn is_gzip(bytes: &[u8]) -> bool {
-    bytes.starts_with(&[0x1f, 0x8b])
+const GZIP: [u8; 2] = [0x1f, 0x8b];
+
+/// With gzip or bzip2.
+pub fn is_packed(bytes: &[u8]) -> bool {
+    bytes.starts_with(&GZIP) || matches!(bytes, [b'B', b'Z', b'h', b'1'..=b'9', b'1', b'A', b'Y', ..])
+}
+
+/// A file's name without the ending of a packed file.
+pub fn unpacked_name(name: &str) -> &str {
+    name.strip_suffix(".gz").or(name.strip_suffix(".bz2")).unwrap_or(name)
 }
 
 pub fn too_large() -> String {
     format!("is larger than the limit of {} MiB", MAX_BYTES >> 20)
 }
 
-pub fn gunzip(packed: &[u8]) -> Result<Vec<u8>, String> {
-    let mut decoder = MultiGzDecoder::new(packed);
+pub fn unpack(packed: &[u8]) -> Result<Vec<u8>, String> {
+    let (packing, mut decoder): (&str, Box<dyn Read>) = if packed.starts_with(&GZIP) {
+        ("gzip", Box::new(flate2::bufread::MultiGzDecoder::new(packed)))
+    } else {
+        ("bzip2", Box::new(bzip2::bufread::MultiBzDecoder::new(packed)))
+    };
     let mut bytes = Vec::new();
     loop {
         let read = (&mut decoder).take(1 << 20).read_to_end(&mut bytes);
-        if read.map_err(|error| format!("is a damaged or truncated gzip file ({error})"))? == 0 {
+        if read.map_err(|error| format!("is a damaged or truncated {packing} file ({error})"))? == 0 {
             return Ok(bytes);
         }
-        let consumed = packed.len() - decoder.get_mut().fill_buf().map_or(0, <[u8]>::len);
         if bytes.len() > MAX_BYTES {
             return Err(too_large());
         }
-        if bytes.len() > ALWAYS_UNPACKED.max(consumed * MAX_RATIO) {
+        if bytes.len() > ALWAYS_UNPACKED.max(packed.len() * MAX_RATIO) {
             return Err(format!("unpacks to more than {MAX_RATIO} times its size, which is the limit"));
         }
     }
@@ -42,7 +52,8 @@ pub fn gunzip(packed: &[u8]) -> Result<Vec<u8>, String> {
 /// How a file's bytes differ from its text.
 #[derive(Debug, Default)]
 pub struct Encoding {
-    utf16: Option<Endian>,
+    /// The order of bytes, if it is UTF-16.
+    utf16: Option<fn(u16) -> [u8; 2]>,
     /// Stretches of the text that stand for other bytes in the file, in order.
     originals: Vec<Original>,
 }
@@ -59,38 +70,35 @@ pub struct Edit<'a> {
     pub with: &'a [u8],
 }
 
-#[derive(Clone, Copy, Debug)]
-enum Endian {
-    Little,
-    Big,
+/// What [`text`] has read.
+pub struct Decoded<'a> {
+    /// Without its byte-order mark.
+    pub text: Cow<'a, str>,
+    pub encoding: &'static encoding_rs::Encoding,
+    /// Some bytes are no text in that encoding. They have become U+FFFD.
+    pub has_errors: bool,
 }
 
-fn utf16_endian(bytes: &[u8]) -> Option<Endian> {
-    match bytes {
-        [0xff, 0xfe, ..] | [1..=127, 0, 1..=127, 0, ..] => Some(Endian::Little),
-        [0xfe, 0xff, ..] | [0, 1..=127, 0, 1..=127, ..] => Some(Endian::Big),
-        _ => None,
-    }
+/// The one place where bytes become text: UTF-8, or what a byte-order mark says, or else the `named` encoding.
+pub fn text<'a>(bytes: &'a [u8], named: Option<&'static encoding_rs::Encoding>) -> Decoded<'a> {
+    // One name holds for all files of a call, and those of a course system are UTF-8.
+    let named = named.filter(|_| str::from_utf8(bytes).is_err());
+    let (text, encoding, has_errors) = named.unwrap_or(encoding_rs::UTF_8).decode(bytes);
+    Decoded { text, encoding, has_errors }
 }
 
-/// `None` if the bytes are not UTF-16.
-pub fn from_utf16(bytes: &[u8]) -> Result<Option<String>, String> {
-    let codec = match utf16_endian(bytes) {
-        Some(Endian::Little) => encoding_rs::UTF_16LE,
-        Some(Endian::Big) => encoding_rs::UTF_16BE,
-        None => return Ok(None),
-    };
-    let text = codec.decode_without_bom_handling_and_without_replacement(bytes);
-    Ok(Some(text.ok_or("is damaged or truncated UTF-16")?.into_owned()))
-}
-
-/// Decodes UTF-8 or UTF-16. Bytes that are not UTF-8 are read as Windows-1252: the formats' own
-/// words are ASCII, so a wrong guess can change how a name looks but never which names are equal.
+/// The text of a design. The formats' own words are ASCII, so a stray byte does no harm.
+/// It stands for the letter with its number, which keeps different names apart.
 /// Byte-order marks are dropped and no-break spaces become spaces.
 pub fn decode(mut bytes: Vec<u8>) -> Result<(String, Encoding), String> {
-    let mut encoding = Encoding { utf16: utf16_endian(&bytes), originals: Vec::new() };
-    if let Some(text) = from_utf16(&bytes)? {
-        bytes = text.into_bytes();
+    let mut encoding = Encoding::default();
+    if let [0xff, 0xfe, ..] | [0xfe, 0xff, ..] = bytes[..] {
+        let decoded = text(&bytes, None);
+        if decoded.has_errors {
+            return Err("is damaged or truncated UTF-16".to_owned());
+        }
+        encoding.utf16 = Some(if bytes[0] == 0xff { u16::to_le_bytes } else { u16::to_be_bytes });
+        bytes = decoded.text.into_owned().into_bytes();
     }
     // One pass that the compiler vectorises: adding 127 sets the top bit of all but NUL.
     if bytes.iter().fold(0, |odd, &byte| odd | byte | !byte.wrapping_add(127)) < 128 {
@@ -98,10 +106,12 @@ pub fn decode(mut bytes: Vec<u8>) -> Result<(String, Encoding), String> {
         return Ok((unsafe { String::from_utf8_unchecked(bytes) }, encoding));
     }
     if bytes.contains(&0) {
-        let cause = if bytes.starts_with(b"PK") {
-            "is a zip archive or an Office file, not text; save it as plain text or CSV"
-        } else {
-            "is not text: it holds NUL bytes"
+        let cause = match bytes[..] {
+            [b'P', b'K', ..] => "is a zip archive or an Office file, not text; save it as plain text or CSV",
+            [0xfd, b'7', b'z', ..] | [0x28, 0xb5, 0x2f, ..] => "is packed with xz or zstd; unpack it",
+            _ => {
+                "is not text: it holds NUL bytes; if it is UTF-16 without a byte-order mark, save it as UTF-8"
+            }
         };
         return Err(cause.to_owned());
     }
@@ -123,7 +133,7 @@ fn tidied(bytes: &[u8], encoding: &mut Encoding) -> String {
                 text.push_str(piece);
             }
         }
-        let (legacy, _) = encoding_rs::WINDOWS_1252.decode_without_bom_handling(chunk.invalid());
+        let legacy: String = chunk.invalid().iter().copied().map(char::from).collect();
         if !legacy.is_empty() {
             encoding.substitute(&mut text, &legacy.replace('\u{a0}', " "), chunk.invalid());
         }
@@ -161,12 +171,12 @@ impl Encoding {
             bytes.extend_from_slice(piece);
             Ok(())
         });
-        let Some(endian) = self.utf16 else { return bytes };
-        let order = match endian {
-            Endian::Little => u16::to_le_bytes,
-            Endian::Big => u16::to_be_bytes,
-        };
-        String::from_utf8_lossy(&bytes).encode_utf16().flat_map(order).collect()
+        let Some(order) = self.utf16 else { return bytes };
+        "\u{feff}"
+            .encode_utf16()
+            .chain(String::from_utf8_lossy(&bytes).encode_utf16())
+            .flat_map(order)
+            .collect()
     }
 }
 

@@ -11,8 +11,7 @@ use super::text::printable;
 use crate::error::{AtPath, Error, Result};
 use crate::model::Offset;
 
-/// The text of an input file, however it was saved: gzipped or not; UTF-8, UTF-16 or a legacy
-/// code page; with any line ends.
+/// The text of an input file, however it was saved: packed or not, in UTF-8 or UTF-16, with any line ends.
 #[derive(Debug)]
 pub struct Source {
     name: String,
@@ -32,7 +31,7 @@ struct Largest {
 }
 
 fn note_size(path: &Path, size: u64) {
-    let is_packed = path.extension().is_some_and(|extension| extension == "gz");
+    let is_packed = path.extension().is_some_and(|extension| extension == "gz" || extension == "bz2");
     let bytes = if is_packed { USUAL_GZIP_RATIO * size } else { size };
     let name = printable(&path.display().to_string()).into_owned();
     if let Some(mut largest) = LARGEST.lock().ok().filter(|largest| largest.bytes <= bytes) {
@@ -54,7 +53,7 @@ pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
-/// A file's bytes, unpacked if it is gzipped.
+/// A file's bytes, unpacked if it is packed with gzip or bzip2.
 pub fn read_unpacked(path: &Path) -> Result<Vec<u8>> {
     let file = open_input(path).at(path)?;
     let size = file.metadata().at(path)?.len();
@@ -70,8 +69,8 @@ pub fn read_unpacked(path: &Path) -> Result<Vec<u8>> {
 fn unpack(name: &dyn std::fmt::Display, bytes: Vec<u8>) -> Result<Vec<u8>> {
     if bytes.len() > decode::MAX_BYTES {
         Err(Error::in_file(name, decode::too_large()))
-    } else if decode::is_gzip(&bytes) {
-        decode::gunzip(&bytes).map_err(|cause| Error::in_file(name, cause))
+    } else if decode::is_packed(&bytes) {
+        decode::unpack(&bytes).map_err(|cause| Error::in_file(name, cause))
     } else {
         Ok(bytes)
     }
@@ -102,10 +101,10 @@ impl Source {
         &self.text
     }
 
-    /// The name's extension in lower case, not counting `.gz`.
+    /// The name's extension in lower case, not counting `.gz` or `.bz2`.
     pub(crate) fn extension(&self) -> String {
         let name = self.name.to_ascii_lowercase();
-        let path = Path::new(name.strip_suffix(".gz").unwrap_or(&name));
+        let path = Path::new(decode::unpacked_name(&name));
         path.extension().unwrap_or_default().to_string_lossy().into_owned()
     }
 

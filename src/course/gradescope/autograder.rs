@@ -12,7 +12,9 @@ use crate::course::export::{Export, Request};
 use crate::doubt::Warning;
 use crate::executable::Executable;
 use crate::lab::files::{LabFiles, path_in};
-use crate::lab::{self, Award, Lab, LoadedCase, Points, RuntimeSource, Scale, TomlFile, Written, tables_in};
+use crate::lab::{
+    self, Award, Lab, LoadedCase, Points, RuntimeSource, Scale, TomlFile, read_text, tables_in,
+};
 use crate::paths::with_slashes;
 use crate::zip_writer::ZipWriter;
 
@@ -76,7 +78,7 @@ fn go_by_cpu_time(lab: &Lab, settings: &mut toml::Table) {
 impl Package {
     /// The examples, and all that names other students, stay behind.
     fn add_lab(&mut self, lab: &Lab, cases: Vec<LoadedCase>, files: &LabFiles) -> Result<()> {
-        let source = Written::read(&lab.file)?.source;
+        let source = read_text(&lab.file)?;
         let mut settings: toml::Table = TomlFile::new(&source).parse(lab::VERSION)?;
         settings.remove("examples");
         let late = settings.get_mut("late").and_then(toml::Value::as_table_mut);

@@ -2,7 +2,6 @@
 
 mod cell_format;
 mod delimited;
-mod encoding;
 mod workbook;
 
 use std::path::Path;
@@ -11,7 +10,7 @@ use pdlab_core::error::{Error, Result};
 use pdlab_core::formats::source::read_unpacked;
 use pdlab_core::formats::text::printable;
 
-use crate::code_page::CodePage;
+use crate::code_page::{self, CodePage};
 
 #[derive(Clone)]
 pub struct Sheet {
@@ -22,7 +21,7 @@ pub struct Sheet {
     pub delimiter: u8,
     /// It was UTF-8, and said so.
     pub has_byte_order_mark: bool,
-    /// What had to be chosen to read it: an encoding, or one of a workbook's sheets.
+    /// Which of a workbook's sheets it is, if there are several.
     pub note: Option<String>,
 }
 
@@ -34,7 +33,7 @@ pub struct Row {
     pub cells: Vec<String>,
 }
 
-/// How much some rows look like the table that is wanted. It decides the encoding, and the sheet of a workbook.
+/// How much some rows look like the table that is wanted. It decides the sheet of a workbook.
 pub type LikenessScore<'a> = &'a dyn Fn(&[Row]) -> usize;
 
 impl Row {
@@ -64,18 +63,15 @@ impl Sheet {
         if workbook::is_one(&bytes) {
             return workbook::read(name, &bytes, likeness);
         }
-        let evidence_in = |text: &str| likeness(&delimited::split(text).rows);
-        let decoded = encoding::decode(&name, &bytes, code_page, evidence_in)?;
-        let table = delimited::split(&decoded.text);
+        let remedy =
+            "save it as `CSV UTF-8` or .xlsx, or name its code page, as in --encoding big5 or cp1252";
+        let table = delimited::split(&code_page::text(&name, &bytes, code_page, remedy)?);
         if let Some(line) = table.open_quote {
             let message = "a quote is never closed".to_owned();
             return Err(Error::Input { file: name, line: Some(line), message });
         }
-        let note = decoded
-            .detected
-            .map(|code_page| format!("{name} is read as {code_page}; if names look wrong, pass --encoding"));
         let has_byte_order_mark = bytes.starts_with("\u{feff}".as_bytes());
-        Ok(Self { name, rows: table.rows, delimiter: table.delimiter, has_byte_order_mark, note })
+        Ok(Self { name, rows: table.rows, delimiter: table.delimiter, has_byte_order_mark, note: None })
     }
 
     /// The sheet as CSV again. Its cells stay as they are, since the system that wrote them reads them back.

@@ -14,7 +14,7 @@ use crate::grade::journal::notes;
 use crate::grade::options::{Comments, Executor, GradeOptions, HandIn, LibraryDigest, MarkSheet, Marks};
 use crate::grade::results::{Results, Rules, SubmissionResult};
 use crate::lab::overrides::{self, Overrides, RememberedFile};
-use crate::lab::{Lab, Scale, Written};
+use crate::lab::{Lab, Scale, read_text};
 use crate::paths::{absolute, joined, path_from};
 use crate::submission::Submission;
 
@@ -106,7 +106,7 @@ impl Choices {
         let their_usual = folder.join(overrides::FILE);
         if theirs.overrides.is_none() && their_usual.is_file() && !options.out.join(overrides::FILE).exists()
         {
-            let text = Written::read(&their_usual)?.source.text().to_owned();
+            let text = read_text(&their_usual)?.text().to_owned();
             theirs.overrides = Some(RememberedFile { path: absolute(&their_usual)?, text });
         }
         if let Some((ours, theirs)) = self.overrides.as_ref().zip(theirs.overrides.as_ref())

@@ -1,6 +1,6 @@
 //! Warnings about a grading as a whole. Pure functions.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use pdlab_core::formats::text::{counted, decimal, some_of};
 
@@ -15,7 +15,7 @@ pub fn find(plan: &Plan, results: &Results) -> Vec<Warning> {
     let of_inputs = plan.cases.iter().flat_map(|case| case.problem.warnings());
     let mut warnings: Vec<Warning> = of_inputs.map(Warning::UnusualInput).collect();
     warnings.extend(plan.grader.files.closed_in_libraries());
-    warnings.extend(detected_code_pages(plan));
+    warnings.extend(unreadable_names(results));
     warnings.extend(ignored_deadline(plan));
     let late_ids = plan.lab.late.iter().flat_map(|late| late.days.keys());
     let ids = some_of(late_ids.filter(|id| results.submission(id).is_none()), 5);
@@ -31,16 +31,10 @@ pub fn find(plan: &Plan, results: &Results) -> Vec<Warning> {
     warnings
 }
 
-fn detected_code_pages(plan: &Plan) -> Vec<Warning> {
-    let mut by_name = BTreeMap::new();
-    for entrant in &plan.entrants {
-        if let Some(code_page) = entrant.detected_code_page {
-            let (_, ids) = by_name.entry(code_page.to_string()).or_insert((code_page, Vec::new()));
-            ids.push(&entrant.submission.id);
-        }
-    }
-    let warning = |(code_page, ids)| Warning::NamesInCodePage { archives: some_of(ids, 5), code_page };
-    by_name.into_values().map(warning).collect()
+fn unreadable_names(results: &Results) -> Option<Warning> {
+    let ids = results.submissions.iter().map(|submission| &submission.id);
+    let ids = some_of(ids.filter(|id| id.contains(char::REPLACEMENT_CHARACTER)), 5);
+    (!ids.is_empty()).then_some(Warning::NamesInCodePage { ids })
 }
 
 fn ignored_deadline(plan: &Plan) -> Option<Warning> {

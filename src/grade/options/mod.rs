@@ -50,7 +50,7 @@ pub struct GradeOptions {
     pub stop: Arc<AtomicBool>,
     /// The downloads that are told from a plain folder of submissions.
     pub(crate) layouts: Vec<Layout>,
-    /// What names in archives are in, if they are not UTF-8. The default is to detect that.
+    /// What sheets and file names are in, if they are not Unicode.
     pub(crate) code_page: Option<CodePage>,
     /// The number of the user that students' builds and programs run as, if that is not the grader's own.
     pub(crate) run_as: Option<u32>,

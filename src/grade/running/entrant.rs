@@ -4,7 +4,6 @@ use pdlab_core::formats::text::excerpt;
 
 use super::keys::Keys;
 use super::old_keys::OldKeys;
-use crate::code_page::CodePage;
 use crate::doubt::{Hold, HoldCode};
 use crate::grade::journal::record::Record;
 use crate::lab::Run;
@@ -37,8 +36,6 @@ pub struct Entrant {
     pub digest: Option<String>,
     pub digest_with_names: Option<String>,
     pub decision: Option<Override>,
-    /// What the names in its archives were taken to be in, if the staff did not say.
-    pub detected_code_page: Option<CodePage>,
     /// How it is built and run.
     pub run: Run,
     pub keys: Keys,
@@ -59,7 +56,6 @@ impl Entrant {
             digest: None,
             digest_with_names: None,
             decision: None,
-            detected_code_page: None,
             run,
             keys: Keys::default(),
             old_keys: None,

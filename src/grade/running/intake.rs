@@ -64,11 +64,7 @@ impl Class {
         let mut folder = path.to_owned();
         if !path.is_dir() {
             let download = workspace.new_private_folder();
-            let code_page = submission::unpack_download(path, &download, options.code_page)?;
-            if let Some(code_page) = code_page.filter(|_| options.code_page.is_none()) {
-                self.warnings
-                    .push(Warning::NamesInCodePage { archives: path.display().to_string(), code_page });
-            }
+            submission::unpack_download(path, &download, options.code_page)?;
             folder = submission::unwrapped(&download, &options.layouts)?;
         }
         let expected = expected_files(lab, &lab.run.clone().unwrap_or_default()).files();

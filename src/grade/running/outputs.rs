@@ -1,6 +1,7 @@
 //! Picking up outputs: from a submission of finished files, or from the folder of a run.
 
 use pdlab_core::error::Result;
+use pdlab_core::formats::decode::unpacked_name;
 use pdlab_core::formats::text::{bytes, some_of};
 
 use super::scratch::{Found, Scratch};
@@ -95,7 +96,7 @@ fn is_document(file: &str) -> bool {
 
 /// Where programs are handed in too, an unknown file is more likely a misnamed one than an answer.
 fn may_be_output(lab: &Lab, file: &str) -> bool {
-    let has_extension = |extension: &str| file.trim_end_matches(".gz").ends_with(&format!(".{extension}"));
+    let has_extension = |extension: &str| unpacked_name(file).ends_with(&format!(".{extension}"));
     lab.run.is_none() || [lab.kind().extension, "txt", "out"].into_iter().any(has_extension)
 }
 
@@ -107,8 +108,8 @@ fn candidates<'a>(lab: &Lab, cases: &[LoadedCase], case: &LoadedCase, tree: &'a 
     let mut files: Vec<&str> = tree.names().filter(|file| !is_document(file) && may_be_meant(file)).collect();
     let usual = usual_name(lab, &case.case);
     prefer(&mut files, |file| tree.bytes(file) != Some(&case.input().bytes));
-    prefer(&mut files, |file| file.trim_end_matches(".gz") == usual);
-    prefer(&mut files, |file| file.trim_end_matches(".gz").ends_with(lab.kind().extension));
+    prefer(&mut files, |file| unpacked_name(file) == usual);
+    prefer(&mut files, |file| unpacked_name(file).ends_with(lab.kind().extension));
     prefer(&mut files, |file| fit(file, case) > 0);
     files
 }

@@ -170,13 +170,11 @@ impl<'a> Plan<'a> {
             Ok(tree) if tree.is_empty() => Work::Nothing,
             Ok(tree) => {
                 submission.holds.extend(entrant::holds_of_files(&tree, decision.as_ref()));
-                let detected_code_page = tree.code_page().filter(|_| submission.code_page.is_none());
                 return Ok(Entrant {
                     decision,
                     sources: tree.source_digest(),
                     digest: Some(tree.content_digest()),
                     digest_with_names: Some(tree.digest_with_names()),
-                    detected_code_page,
                     ..self.look_into(submission, &tree, run)?
                 });
             }

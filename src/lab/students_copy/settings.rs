@@ -6,7 +6,7 @@ use pdlab_core::error::Result;
 use toml::{Table, Value};
 
 use crate::lab::toml_file::tables_in;
-use crate::lab::{Award, Lab, LoadedCase, Scale, TomlFile, VERSION, Written, is_inside};
+use crate::lab::{Award, Lab, LoadedCase, Scale, TomlFile, VERSION, is_inside, read_text};
 use crate::problem::Cost;
 
 const HEAD: &str = "# The students' copy of a lab: its visible cases. HANDOUT.md has the rules.\n";
@@ -24,7 +24,7 @@ pub struct Parts<'a> {
 
 pub fn for_students(parts: &Parts) -> Result<String> {
     let lab = parts.lab;
-    let source = Written::read(&lab.file)?.source;
+    let source = read_text(&lab.file)?;
     let mut settings: Table = TomlFile::new(&source).parse(VERSION)?;
     settings.retain(|key, _| !LEFT_OUT.contains(&key));
     if let Some(reference) = table_in(&mut settings, "reference") {

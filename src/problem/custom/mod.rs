@@ -82,11 +82,11 @@ impl Solver for Custom {}
 
 /// Unpacked, in UTF-8 and with Unix line ends. `None` if it is so already.
 fn as_plain_text(saved: &[u8]) -> Option<Vec<u8>> {
-    let unpacked = if decode::is_gzip(saved) { decode::gunzip(saved).ok()? } else { saved.to_vec() };
-    let text = decode::from_utf16(&unpacked).ok()?.or_else(|| String::from_utf8(unpacked.clone()).ok());
+    let unpacked = if decode::is_packed(saved) { decode::unpack(saved).ok()? } else { saved.to_vec() };
+    let text = Some(decode::text(&unpacked, None)).filter(|decoded| !decoded.has_errors);
     let plain = match text {
-        Some(text) => {
-            let text = text.trim_start_matches('\u{feff}').trim_end_matches('\x1a');
+        Some(decoded) => {
+            let text = decoded.text.trim_end_matches('\x1a');
             text.replace("\r\n", "\n").replace('\r', "\n").into_bytes()
         }
         None => unpacked,

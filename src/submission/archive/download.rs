@@ -14,8 +14,7 @@ use crate::code_page::CodePage;
 const MAX_BYTES: u64 = 32 << 30;
 const MAX_ENTRIES: usize = 1_000_000;
 
-/// Returns the code page of its names, as [`read`] does.
-pub fn unpack_download(path: &Path, into: &Path, code_page: Option<CodePage>) -> Result<Option<CodePage>> {
+pub fn unpack_download(path: &Path, into: &Path, code_page: Option<CodePage>) -> Result<()> {
     let kind = open_input(path).and_then(kind_of).at(path)?.filter(|kind| !matches!(kind, Kind::Single(_)));
     let kind = kind
         .ok_or_else(|| Error::in_file(path.display(), "is neither a folder nor a zip, tar or 7z archive"))?;

@@ -74,7 +74,8 @@ impl<'a, 'v> Entries<'a, 'v> {
 fn relative(name: &str) -> io::Result<Option<String>> {
     let parts: Vec<&str> = name.split(['/', '\\']).filter(|part| !matches!(*part, "" | ".")).collect();
     let has_drive = name.get(1..3).is_some_and(|rest| rest == ":/" || rest == ":\\");
-    if name.starts_with(['/', '\\']) || has_drive || parts.contains(&"..") {
+    // Dropbox starts a zip with an entry for its top, which it calls `/`.
+    if name.starts_with(['/', '\\']) && !parts.is_empty() || has_drive || parts.contains(&"..") {
         return Err(refuse(format!("the entry `{}` lies outside the archive's folder", excerpt(name))));
     }
     if name.contains('\0') {

@@ -108,18 +108,17 @@ fn cannot_open(why: impl Into<String>) -> io::Error {
 }
 
 /// Calls `visit` with each file, folder and link of an archive.
-/// Returns the code page that its names were read in, or `None` if they needed none.
-pub fn read(request: &Request, visit: &mut Visit) -> io::Result<Option<CodePage>> {
+pub fn read(request: &Request, visit: &mut Visit) -> io::Result<()> {
     let mut entries = Entries::new(request, visit);
     match request.kind {
         Kind::Zip => zip_file::read(request, &mut entries),
         Kind::Tar(compression) => tar_file::read(request, compression, &mut entries),
-        Kind::SevenZip => seven_zip::read(request, &mut entries).map(|()| None),
+        Kind::SevenZip => seven_zip::read(request, &mut entries),
         Kind::Single(compression) => {
             let name = request.name.rsplit('/').next().unwrap_or_default();
             let name = name.rsplit_once('.').map_or(name, |(stem, _)| stem);
             let content = &mut compression.unpacking(File::open(request.path)?);
-            entries.add(name, Item::File { content, executable: false }).map(|()| None)
+            entries.add(name, Item::File { content, executable: false })
         }
         Kind::Rar => Err(cannot_open("is a rar archive")),
     }

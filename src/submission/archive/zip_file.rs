@@ -9,25 +9,19 @@ use zip::{CompressionMethod, ZipArchive};
 use super::compression::Compression;
 use super::entries::Entries;
 use super::{Item, Request, cannot_open};
-use crate::code_page::CodePage;
-use crate::submission::names::NameReader;
+use crate::code_page;
 
 const MAX_LINK_BYTES: u64 = 4096;
 
-pub fn read(request: &Request, entries: &mut Entries) -> io::Result<Option<CodePage>> {
+pub fn read(request: &Request, entries: &mut Entries) -> io::Result<()> {
     let mut archive = ZipArchive::new(BufReader::new(File::open(request.path)?)).map_err(as_io_error)?;
-    let mut raw_names = Vec::new();
-    for index in 0..archive.len().min(request.max_entries + 1) {
+    for index in 0..archive.len() {
         let entry = archive.by_index_raw(index)?;
         if entry.encrypted() {
             return Err(cannot_open("is encrypted"));
         }
-        raw_names.push(entry.name_raw().to_vec());
-    }
-    let names = NameReader::for_all(&raw_names, request.code_page);
-    for (index, raw_name) in raw_names.iter().enumerate() {
-        let name = names.read(raw_name);
-        let entry = archive.by_index_raw(index)?;
+        // macOS writes UTF-8 without setting the flag that says so.
+        let name = code_page::file_name(entry.name_raw(), request.code_page);
         let is_link = entry.is_symlink();
         let executable = entry.unix_mode().is_some_and(|mode| mode & 0o100 != 0);
         // The library would need a C library for this method.
@@ -45,7 +39,7 @@ pub fn read(request: &Request, entries: &mut Entries) -> io::Result<Option<CodeP
             entries.add(&name, Item::File { content: &mut content, executable })?;
         }
     }
-    Ok(names.code_page)
+    Ok(())
 }
 
 fn as_io_error(error: ZipError) -> io::Error {

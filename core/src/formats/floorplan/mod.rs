@@ -65,10 +65,10 @@ impl Form {
 
 /// The file with the same stem and another extension. It may be gzipped, or named in capitals.
 fn beside(path: &Path, extension: &str) -> PathBuf {
-    let is_packed = path.extension().is_some_and(|extension| extension == "gz");
+    let is_packed = path.extension().is_some_and(|extension| extension == "gz" || extension == "bz2");
     let unpacked = if is_packed { path.with_extension("") } else { path.to_owned() };
     let usual = unpacked.with_extension(extension);
-    let others = [format!("{extension}.gz"), extension.to_uppercase()];
+    let others = [format!("{extension}.gz"), format!("{extension}.bz2"), extension.to_uppercase()];
     let others = others.map(|extension| unpacked.with_extension(extension));
     [usual.clone()].into_iter().chain(others).find(|file| file.is_file()).unwrap_or(usual)
 }

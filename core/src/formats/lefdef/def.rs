@@ -264,13 +264,20 @@ fn io_pin(lexer: &mut Lexer, def: &mut Def) -> Result<()> {
     }
     pin.ports.push(port);
     pin.ports.retain(|port| port.status != Status::Unplaced);
-    pin.layers.sort_unstable();
-    pin.layers.dedup();
-    if def.design.io_names.insert(name).is_new {
-        def.design.io_pins.push(pin);
+    let inserted = def.design.io_names.insert(name);
+    let pins = &mut def.design.io_pins;
+    if inserted.is_new {
+        pins.push(pin);
+    } else if let Some(first) = pins.get_mut(inserted.id.index()).filter(|first| first.net == pin.net) {
+        // Some designs list a power pin once for each stripe. Those are its ports.
+        first.ports.extend(pin.ports);
+        first.layers.extend(pin.layers);
     } else {
         def.flaw(FlawKind::RepeatedIoPin, lexer.source, name);
     }
+    let layers = &mut def.design.io_pins[inserted.id.index()].layers;
+    layers.sort_unstable();
+    layers.dedup();
     Ok(())
 }
 

@@ -95,7 +95,11 @@ impl Reader<'_> {
                 let name = self.lexer.name("a pin's name")?;
                 let id = self.pin_called(name);
                 let shapes = self.pin(name, id.is_some())?;
-                pins.extend(id.map(|name| MasterPin { name, shapes }));
+                // Some libraries describe one pin in two parts.
+                match pins.iter_mut().find(|pin| Some(pin.name) == id) {
+                    Some(pin) => pin.shapes.extend(shapes),
+                    None => pins.extend(id.map(|name| MasterPin { name, shapes })),
+                }
                 continue;
             } else if is(word, "OBS") || is(word, "DENSITY") {
                 self.shapes(None)?;

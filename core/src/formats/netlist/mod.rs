@@ -194,9 +194,9 @@ impl Netlist {
 /// The `.cells` file that goes with the netlist at `path`.
 pub fn cells_beside(path: &Path, source: &Source) -> Option<PathBuf> {
     detect::by_first_word(source).filter(|&format| format == NetlistFormat::Braces)?;
-    let is_packed = path.extension().is_some_and(|extension| extension == "gz");
+    let is_packed = path.extension().is_some_and(|extension| extension == "gz" || extension == "bz2");
     let unpacked = if is_packed { path.with_extension("") } else { path.to_owned() };
-    ["cells", "cells.gz", "CELLS"]
+    ["cells", "cells.gz", "cells.bz2", "CELLS"]
         .map(|extension| unpacked.with_extension(extension))
         .into_iter()
         .find(|file| file.is_file())
