@@ -58,6 +58,9 @@ struct Grading {
     /// Moodle's grading worksheet, or any class list with a column `Submitted at` [default: the one last named]
     #[arg(long, value_name = "FILE")]
     worksheet: Option<PathBuf>,
+    /// How that sheet writes its times, such as '%d.%m.%Y %H:%M' [default: ISO 8601, or Moodle's in English]
+    #[arg(long, value_name = "FORMAT")]
+    time_format: Option<String>,
     /// Afterwards, remove the stored outputs and logs that these results do not refer to
     #[arg(long)]
     prune: bool,
@@ -153,6 +156,7 @@ impl Grading {
         options.prune = self.prune;
         options.drop_absent = self.drop_absent;
         options.worksheet = self.worksheet.clone();
+        options.time_format = self.time_format.clone();
         if let Some(path) = self.marks.clone() {
             path.metadata().at(&path)?;
             options.marks = Some(path);

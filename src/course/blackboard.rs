@@ -1,5 +1,6 @@
 //! Blackboard's downloads: flat files `<title>_<login>_attempt_<time>_<file name>`.
 //! Each attempt also has a *receipt*, `<title>_<login>_attempt_<time>.txt`, which is no part of the work.
+//! The word `attempt` is in the course's language.
 
 use std::collections::BTreeMap;
 
@@ -42,10 +43,13 @@ struct Receipt {
 }
 
 fn parse(entry: &str) -> Option<EntryName<'_>> {
-    let (head, rest) = entry.split_once("_attempt_")?;
-    let (time, rest) = rest.split_at_checked(TIME_LENGTH)?;
-    let file = if rest == ".txt" { None } else { Some(rest.strip_prefix('_')?) };
-    Some(EntryName { head, time: DateTime::strptime(TIME_FORMAT, time).ok()?, file })
+    entry.match_indices('_').find_map(|(at, _)| {
+        let (head, word) = entry[..at].rsplit_once('_')?;
+        let (time, rest) = entry[at + 1..].split_at_checked(TIME_LENGTH)?;
+        let file = if rest == ".txt" { None } else { Some(rest.strip_prefix('_')?) };
+        let is_one = head.contains('_') && word.chars().all(|c| c.is_alphabetic() || c == ' ');
+        Some(EntryName { head, time: DateTime::strptime(TIME_FORMAT, time).ok().filter(|_| is_one)?, file })
+    })
 }
 
 fn read_receipt(entry: &Entry, head: &str) -> Option<Receipt> {

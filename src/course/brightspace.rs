@@ -15,7 +15,8 @@ pub const SYSTEM: System = System {
     formats: &[],
 };
 
-const SEPARATOR: &str = " - ";
+/// Most sites write a space before it too.
+const SEPARATOR: &str = "- ";
 
 struct EntryName {
     /// The first of the two numbers.
@@ -29,7 +30,7 @@ struct EntryName {
 
 fn parse(entry: &str) -> Option<EntryName> {
     let parts: Vec<&str> = entry.split(SEPARATOR).collect();
-    let (number, second_number) = parts[0].split_once('-')?;
+    let (number, second_number) = parts[0].trim_end().split_once('-')?;
     // The time is in the teacher's language. In all of them it has a year, and a day and an hour too.
     let is_time = |part: &&str| {
         let numbers: Vec<&str> =
@@ -40,9 +41,17 @@ fn parse(entry: &str) -> Option<EntryName> {
     (is_digits(number) && is_digits(second_number)).then(|| EntryName {
         number: number.to_owned(),
         sender: parts[1].trim().to_owned(),
-        time: parts[time].to_owned(),
+        time: parts[time].trim().to_owned(),
         file: parts[time + 1..].join(SEPARATOR),
     })
+}
+
+/// A file's name cannot have the colon of `9:26 PM`.
+fn with_colon(time: &str) -> String {
+    match time.rfind(|c: char| c.is_ascii_digit()).filter(|_| time.is_ascii() && !time.contains(':')) {
+        Some(last) if last > 0 => format!("{}:{}", &time[..last - 1], &time[last - 1..]),
+        _ => time.to_owned(),
+    }
 }
 
 fn take(entries: &mut Vec<Entry>, found: &mut Found) -> Result<()> {
@@ -53,7 +62,7 @@ fn take(entries: &mut Vec<Entry>, found: &mut Found) -> Result<()> {
         let submission = attempts.entry((id.clone(), time.clone())).or_insert_with(|| Submission {
             id,
             identity: Person { name: sender, ..Person::default() }.into(),
-            submitted_at: Time::parse(&time),
+            submitted_at: Time::parse(&with_colon(&time)),
             ..Submission::default()
         });
         // Uploads with one name replace each other, which two folders must not.

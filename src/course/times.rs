@@ -7,19 +7,18 @@ use pdlab_core::error::{Error, Result};
 use pdlab_core::formats::text::excerpt;
 
 use super::moodle;
-use super::roster::{self, Roster};
+use super::roster;
 use super::sheet::Sheet;
-use crate::code_page::CodePage;
 use crate::doubt::Warning;
-use crate::grade::options::{HandIn, TimeSheet};
+use crate::grade::options::{GradeOptions, HandIn, TimeSheet};
 use crate::grade::results::Results;
 use crate::submission::Time;
 
 const HEADINGS: [&str; 5] =
     ["Submitted at", "Submitted", "Submission time", "Submission timestamp", "Last modified (submission)"];
 
-pub fn read(path: &Path, code_page: Option<CodePage>, results: &Results) -> Result<TimeSheet> {
-    let sheet = Sheet::read(path, code_page, &roster::likeness(results))?;
+pub fn read(path: &Path, options: &GradeOptions, results: &Results) -> Result<TimeSheet> {
+    let sheet = Sheet::read(path, options.code_page, &roster::likeness(results))?;
     let worksheet = moodle::Worksheet::recognise(&sheet, results)?;
     let (roster, moodle_columns) = match worksheet {
         Some(moodle::Worksheet { roster, columns }) => (roster, Some(columns)),
@@ -37,28 +36,30 @@ pub fn read(path: &Path, code_page: Option<CodePage>, results: &Results) -> Resu
     for (student, found) in roster.students.iter().zip(matches.of_students) {
         let Some(found) = found else { continue };
         let hand_in = by_submission.entry(found.submission.id.clone()).or_default();
-        hand_in.time = hand_in.time.max(time_in(&roster, student, column)?);
-        if let Some(columns) = &moodle_columns {
-            let status = columns.status(&roster.sheet.rows[student.rows[0]]);
-            hand_in.is_draft |= status.is_draft;
-            hand_in.extension = hand_in.extension.max(status.extension);
+        // A form has a row for each upload, and the last upload is graded.
+        for row in student.rows.iter().map(|&row| &roster.sheet.rows[row]) {
+            let cell = row.cell(column);
+            let time = options
+                .time_format
+                .as_ref()
+                .and_then(|format| Time::parse_as(cell, format))
+                .or(Time::parse(cell));
+            let is_unread = time.is_none() && !["", "-"].contains(&cell);
+            hand_in.time = hand_in.time.max(time);
+            if let Some(status) = moodle_columns.as_ref().map(|columns| columns.status(row)) {
+                hand_in.is_draft |= status.is_draft;
+                hand_in.extension = hand_in.extension.max(status.extension);
+                hand_in.has_unread_date |= is_unread || status.has_unread_date;
+            } else if is_unread {
+                let remedy =
+                    "write it as 2027-03-01 23:59, or name its form, as in --time-format '%d.%m.%Y %H:%M'";
+                let message = format!("`{}` is no time that is beyond doubt; {remedy}", excerpt(cell));
+                return Err(Error::Input { file: roster.sheet.name.clone(), line: Some(row.line), message });
+            }
         }
     }
     Ok(TimeSheet {
         by_submission,
         warnings: roster.sheet.note.into_iter().map(Warning::SheetReadAs).collect(),
     })
-}
-
-fn time_in(roster: &Roster, student: &roster::Student, column: usize) -> Result<Option<Time>> {
-    let cell = roster.cell(student, column);
-    if cell.is_empty() || cell == "-" {
-        return Ok(None);
-    }
-    let unreadable = || Error::Input {
-        file: roster.sheet.name.clone(),
-        line: Some(roster.line(student)),
-        message: format!("`{}` is no time that is beyond doubt; write it as 2027-03-01 23:59", excerpt(cell)),
-    };
-    Time::parse(cell).map(Some).ok_or_else(unreadable)
 }

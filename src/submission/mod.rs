@@ -45,6 +45,8 @@ pub struct DueDates {
     pub of_class: Option<jiff::Timestamp>,
     /// A later date for this student or team.
     pub extension: Option<Time>,
+    /// A sheet has a date for the student that cannot be read.
+    pub has_unread_date: bool,
 }
 
 /// A folder, an archive or a loose file.

@@ -1,28 +1,29 @@
-//! When a submission was handed in, as course systems write that.
+//! When a submission was handed in, as course systems write that. A text is read whole, or not at all.
 
 use std::fmt;
 
 use jiff::Timestamp;
 use jiff::civil::DateTime;
 use jiff::tz::TimeZone;
-use regex_lite::Regex;
 use serde::{Deserialize, Serialize};
 
-/// How the names of the months start, from January on: in English, German, French, Spanish, Portuguese, Italian,
-/// Dutch and Russian.
-const MONTHS: [&str; 12] = [
-    "jan jän ene gen янв",
-    "feb fév fev фев",
-    "mar mär mrz mrt maa мар",
-    "apr avr abr апр",
-    "may mai mag mei мая май",
-    "jun juin giu июн",
-    "jul juil lug июл",
-    "aug aoû ago авг",
-    "sep set сен",
-    "oct okt out ott окт",
-    "nov ноя",
-    "dec dez déc dic дек",
+/// As `strftime` writes them. None of them can be read in two ways.
+const FORMATS: [&str; 12] = [
+    // ISO 8601 without its `T`, and with the zone as Ruby and GitHub write it.
+    "%F %H:%M",
+    "%F %T%.f",
+    "%F %T%.f %:z",
+    "%F %T%.f %z",
+    // Moodle, in British and in American English.
+    "%A, %d %B %Y, %I:%M %p",
+    "%A, %d %B %Y, %H:%M",
+    "%A, %B %d, %Y, %I:%M %p",
+    "%A, %B %d, %Y, %H:%M",
+    // Brightspace, likewise.
+    "%b %d, %Y %I:%M %p",
+    "%b %d, %Y %H:%M",
+    "%d %B %Y %I:%M %p",
+    "%d %B %Y %H:%M",
 ];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -34,13 +35,25 @@ pub enum Time {
 }
 
 impl Time {
-    /// `None` if the text is no date with a time, or could mean two, as `03/04/2027` could.
+    /// `None` unless the text is a date with a time, in ISO 8601 or as a course system writes it in English.
     pub fn parse(text: &str) -> Option<Self> {
-        let text = text.trim();
-        // Ruby writes `2027-03-01 21:14:09.123456000 Z`, and GitHub `UTC`, after a space.
-        let joined = text.rsplit_once(' ').map(|(time, zone)| format!("{time}{}", zone.replace("UTC", "Z")));
-        let instant = text.parse().ok().or_else(|| joined?.parse().ok());
-        instant.map(Self::Instant).or_else(|| wall_clock(&text.to_lowercase()).map(Self::WallClock))
+        let text = text
+            .trim()
+            .replace(['\u{a0}', '\u{202f}'], " ")
+            .replace(" UTC", " +00:00")
+            .replace(" Z", " +00:00");
+        let with_zone = text.parse().ok().map(Self::Instant);
+        let without_zone = || text.parse().ok().filter(|_| text.contains('T')).map(Self::WallClock);
+        with_zone
+            .or_else(without_zone)
+            .or_else(|| FORMATS.iter().find_map(|format| Self::parse_as(&text, format)))
+    }
+
+    /// `None` unless the whole text is a date with a time in this format.
+    pub fn parse_as(text: &str, format: &str) -> Option<Self> {
+        let read =
+            jiff::fmt::strtime::parse(format, text.trim()).ok().filter(|read| read.hour().is_some())?;
+        read.to_timestamp().map(Self::Instant).or(read.to_datetime().map(Self::WallClock)).ok()
     }
 
     pub fn in_zone(self, zone: &TimeZone) -> Option<Timestamp> {
@@ -60,51 +73,6 @@ impl fmt::Display for Time {
     }
 }
 
-/// The time of day comes last. File names have it without its colon, as in `926 pm`.
-fn wall_clock(text: &str) -> Option<DateTime> {
-    let time_of_day = r"^(.*?\D)(\d{1,2})[:.h]?(\d\d)(?::(\d\d)(?:\.\d+)?)? ?(am|pm|a\.m\.|p\.m\.|uhr)?$";
-    let pattern = Regex::new(time_of_day).ok()?;
-    let text = text.replace(['\u{a0}', '\u{202f}'], " ");
-    let found = pattern.captures(&text)?;
-    let number = |group: usize| found.get(group).map_or(Some(0), |digits| digits.as_str().parse::<i8>().ok());
-    let date = &found[1];
-    let half = found.get(5).map_or("", |half| half.as_str());
-    let says = |words: &[&str]| {
-        words.iter().any(|word| half.starts_with(word) || !word.is_ascii() && date.contains(word))
-    };
-    let mut hour = number(2)?;
-    if says(&["p", "下午", "오후", "午後"]) {
-        hour = hour % 12 + 12;
-    } else if says(&["a", "上午", "오전", "午前"]) {
-        hour %= 12;
-    }
-    let (year, month, day) = year_month_day(date)?;
-    DateTime::new(year, month, day, hour, number(3)?, number(4)?, 0).ok()
-}
-
-fn year_month_day(date: &str) -> Option<(i16, i8, i8)> {
-    let numbers: Vec<&str> =
-        date.split(|c: char| !c.is_ascii_digit()).filter(|part| !part.is_empty()).collect();
-    let month_of =
-        |word: &str| MONTHS.iter().position(|starts| starts.split(' ').any(|start| word.starts_with(start)));
-    // A day of the week comes first, and may start like a month, as `mardi` does.
-    let month = date.rsplit(|c: char| !c.is_alphabetic()).find_map(month_of).map(|index| index as i8 + 1);
-    match numbers[..] {
-        [year, month, day] if year.len() == 4 => {
-            Some((year.parse().ok()?, month.parse().ok()?, day.parse().ok()?))
-        }
-        [first, second, year] if year.len() == 4 => {
-            let (first, second) = (first.parse().ok()?, second.parse().ok()?);
-            // No country that writes points puts the month first.
-            let is_day_first = first > 12 || first == second || date.contains('.');
-            let (day, month) = if is_day_first { (first, second) } else { (second, first) };
-            (is_day_first || day > 12).then_some((year.parse().ok()?, month, day))
-        }
-        [day, year] if year.len() == 4 => Some((year.parse().ok()?, month?, day.parse().ok()?)),
-        _ => None,
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -116,26 +84,19 @@ mod tests {
     #[test]
     fn each_systems_spelling_gives_the_same_time() {
         let spellings = [
-            "Sep 4, 2027 926 PM",
-            "Sep 04, 2027 0926 PM",
-            "4 September 2027 2126",
+            "Sep 4, 2027 9:26 PM",
+            "4 September 2027 21:26",
             "Saturday, 4 September 2027, 9:26\u{202f}PM",
-            "Samstag, 4. September 2027, 21:26",
-            "mardi 4 septembre 2027, 21:26",
-            "martes, 4 de septiembre de 2027, 21:26",
-            "2027年 09月 4日(星期六) 21:26",
-            "2027年9月4日 下午 09:26",
-            "04.09.2027 21:26",
+            "Saturday, September 4, 2027, 9:26 pm",
+            "2027-09-04 21:26:00",
             "2027-09-04 21:26",
             "2027-09-04T21:26:00",
         ];
         for text in spellings {
             assert_eq!(read(text).as_deref(), Some("2027-09-04T21:26:00"), "{text}");
         }
-        assert_eq!(read("14/03/2027 08:00").unwrap(), "2027-03-14T08:00:00");
-        assert_eq!(read("3/14/2027 8:00").unwrap(), "2027-03-14T08:00:00");
-        assert_eq!(read("Mar 1, 2027 1205 AM").unwrap(), "2027-03-01T00:05:00");
-        assert_eq!(read("Mar 1, 2027 1205 PM").unwrap(), "2027-03-01T12:05:00");
+        assert_eq!(read("Mar 1, 2027 12:05 AM").unwrap(), "2027-03-01T00:05:00");
+        assert_eq!(Time::parse_as("04.09.2027 21:26", "%d.%m.%Y %H:%M"), Time::parse("2027-09-04 21:26"));
     }
 
     #[test]
@@ -153,7 +114,11 @@ mod tests {
             "03/04/2027 21:26",
             "4 September 2027",
             "2027-09-04",
-            "Feb 30, 2027 926 PM",
+            "Feb 30, 2027 9:26 PM",
+            "Monday, 4 September 2027, 21:26",
+            "tiistai, 12. marraskuuta 2030, 21:26",
+            "14/03/2027 08:00",
+            "2027-09-04 21:26 or later",
             "2027-09-04 21:26 EST",
         ] {
             assert_eq!(read(text), None, "{text}");

@@ -24,6 +24,8 @@ mod course_properties;
 mod course_systems;
 #[cfg(target_os = "linux")]
 mod custom;
+#[cfg(target_os = "linux")]
+mod dates;
 mod downloads;
 mod draw;
 mod export;

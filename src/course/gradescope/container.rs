@@ -46,7 +46,11 @@ pub fn take(entries: &mut Vec<Entry>, found: &mut Found) -> Result<()> {
         id: FOLDER.to_owned(),
         uploads: vec![Upload::new(folder, FOLDER.to_owned())],
         submitted_at: metadata.created_at.map(Time::Instant),
-        due: DueDates { of_class, extension: own.filter(|_| own > of_class).map(Time::Instant) },
+        due: DueDates {
+            of_class,
+            extension: own.filter(|_| own > of_class).map(Time::Instant),
+            has_unread_date: false,
+        },
         ..Submission::default()
     });
     Ok(())

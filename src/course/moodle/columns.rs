@@ -29,6 +29,8 @@ pub struct Worksheet {
 pub struct Status {
     pub is_draft: bool,
     pub extension: Option<Time>,
+    /// It has a date that is no extension in English.
+    pub has_unread_date: bool,
 }
 
 impl Worksheet {
@@ -116,8 +118,17 @@ impl Columns {
         let cells = || (NAME..self.grade).map(|column| row.cell(column));
         let is_draft =
             |cell: &str| DRAFT.iter().any(|word| cell.starts_with(word)) && cell.contains(['(', '（']);
-        let extension = cells().find_map(|cell| cell.split_once(EXTENSION)?.1.split(" - ").next());
-        Status { is_draft: cells().any(is_draft), extension: extension.and_then(Time::parse) }
+        let has_year =
+            |part: &&str| part.split(|c: char| !c.is_ascii_digit()).any(|digits| digits.len() == 4);
+        let later_parts = cells().flat_map(|cell| cell.split(" - ").skip(1));
+        let dated = later_parts.filter(|part| part.contains([':', '：'])).filter(has_year);
+        let extensions: Vec<Option<Time>> =
+            dated.map(|part| Time::parse(part.strip_prefix(EXTENSION)?)).collect();
+        Status {
+            is_draft: cells().any(is_draft),
+            extension: extensions.iter().copied().flatten().max(),
+            has_unread_date: extensions.contains(&None),
+        }
     }
 
     /// The worksheet as a class list.

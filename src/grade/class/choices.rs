@@ -28,6 +28,7 @@ pub struct Choices {
     overrides: Option<RememberedFile>,
     /// What `--encoding` named.
     encoding: Option<String>,
+    time_format: Option<String>,
     /// What `--repeats` named, if that was more than the lab has. Fewer are only for a quick look.
     repeats: Option<usize>,
     /// Also of those who are not among the submissions now.
@@ -121,6 +122,7 @@ impl Choices {
         }
         self.overrides = self.overrides.take().or(theirs.overrides);
         self.encoding = self.encoding.take().or(theirs.encoding);
+        self.time_format = self.time_format.take().or(theirs.time_format);
         self.repeats = self.repeats.or(theirs.repeats);
         self.library_digest = theirs.library_digest.or(self.library_digest.take());
         if self.worksheet.is_none() {
@@ -140,6 +142,7 @@ impl Choices {
         let mut options = options.clone();
         options.remembered_overrides = self.overrides.clone();
         options.code_page = options.code_page.or_else(|| self.encoding.as_ref()?.parse().ok());
+        options.time_format = options.time_format.or(self.time_format.clone());
         options.repeats = options.repeats.or(self.repeats);
         if let Some(digest) = &self.library_digest
             && matches!(options.library_digest, LibraryDigest::Computed)
@@ -154,6 +157,7 @@ impl Choices {
         let usual_repeats = lab.run.as_ref().map_or(usize::MAX, |run| run.repeats);
         self.repeats = options.repeats.filter(|&repeats| repeats > usual_repeats);
         self.encoding = options.code_page.map(|code_page| code_page.to_string());
+        self.time_format = options.time_format.clone();
         self.library_digest = Some(library_digest.to_owned());
     }
 
@@ -225,7 +229,7 @@ impl Choices {
             for Submission { id, identity, .. } in class.iter().cloned() {
                 senders.submissions.push(SubmissionResult { id, identity, ..SubmissionResult::default() });
             }
-            let sheet = (options.read_times)(path, options.code_page, &senders)?;
+            let sheet = (options.read_times)(path, options, &senders)?;
             self.worksheet = Some(absolute(path)?);
             self.hand_ins = sheet.by_submission;
             warnings = sheet.warnings;
@@ -236,6 +240,7 @@ impl Choices {
             let Some(hand_in) = self.hand_ins.get(&submission.id) else { continue };
             submission.submitted_at = hand_in.time.or(submission.submitted_at);
             submission.due.extension = hand_in.extension.or(submission.due.extension);
+            submission.due.has_unread_date = hand_in.has_unread_date;
             if hand_in.is_draft {
                 let hold = HoldCode::Draft.because("it is a draft that was never handed in", "remove it");
                 submission.holds.push(hold);

@@ -61,6 +61,8 @@ pub struct GradeOptions {
     pub(crate) read_marks: ReadMarks,
     /// A sheet that says when each student has handed in.
     pub(crate) worksheet: Option<PathBuf>,
+    /// How that sheet writes its times, as for `strftime`.
+    pub(crate) time_format: Option<String>,
     pub(crate) read_times: ReadTimes,
     pub(crate) library_digest: LibraryDigest,
     pub(crate) executor: Executor,
@@ -80,7 +82,7 @@ pub type Marks = BTreeMap<String, BTreeMap<String, f64>>;
 /// The same for what is written beside the marks.
 pub type Comments = BTreeMap<String, BTreeMap<String, String>>;
 /// Reads a sheet of times. The results hold no more than who has handed in.
-type ReadTimes = fn(&Path, Option<CodePage>, &Results) -> Result<TimeSheet>;
+type ReadTimes = fn(&Path, &GradeOptions, &Results) -> Result<TimeSheet>;
 
 pub struct TimeSheet {
     pub by_submission: BTreeMap<String, HandIn>,
@@ -93,6 +95,9 @@ pub struct HandIn {
     pub time: Option<Time>,
     pub extension: Option<Time>,
     pub is_draft: bool,
+    /// The sheet has a date for it that cannot be read: its time, or perhaps an extension.
+    #[serde(default)]
+    pub has_unread_date: bool,
 }
 
 pub struct MarkSheet {
@@ -188,6 +193,7 @@ impl GradeOptions {
             marks: None,
             read_marks,
             worksheet: None,
+            time_format: None,
             read_times,
             overrides: None,
             prune: false,

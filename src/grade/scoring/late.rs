@@ -61,6 +61,10 @@ fn started_days(deadline: &ZonedDateTime, submitted: Timestamp) -> u32 {
 /// `None` if the days late are known, or cost nothing.
 pub fn hold(late: Option<&Late>, submission: &Submission, now: Timestamp) -> Option<Hold> {
     const GIVE_TIMES: &str = "pass a sheet with the times as --worksheet, or give `days` under [late]";
+    const UNREAD: (&str, &str) = (
+        "the worksheet has a date for it that pdlab cannot read",
+        "switch Moodle to English and download the worksheet again, or give `days` under [late]",
+    );
     let late = late.filter(|late| late.costs_points() && !submission.uploads.is_empty())?;
     let has_time = submission.submitted_at.is_some();
     let is_download = !submission.identity.people.is_empty();
@@ -68,9 +72,13 @@ pub fn hold(late: Option<&Late>, submission: &Submission, now: Timestamp) -> Opt
         Basis::Time { .. } if depends_on_time_zone(late, submission) => {
             ("the time has no zone, and the zone decides the days late", "set `time_zone` under [late]")
         }
+        Basis::Time { .. } if submission.due.has_unread_date && days_late(Some(late), submission) > 0 => {
+            UNREAD
+        }
         Basis::Stated(1..) => ("the download says that it is late, but not by how much", GIVE_TIMES),
         // Work that is here before the deadline is on time.
         Basis::Unknown if late.deadline().is_some_and(|deadline| now < deadline.timestamp()) => return None,
+        Basis::Unknown if submission.due.has_unread_date => UNREAD,
         Basis::Unknown if late.deadline().is_some() => ("the download has no time for it", GIVE_TIMES),
         // Without a deadline and without times, `days` lists all who are late.
         Basis::Unknown if has_time || is_download && late.days.is_empty() => {
