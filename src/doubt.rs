@@ -141,6 +141,10 @@ pub enum Warning {
     #[error("{0}")]
     Unmatched(String),
     #[error(
+        "{place} may have sent {id}, but no identifier says so; check matches.csv in the results folder, and pass --confirm-matches"
+    )]
+    Proposal { place: String, id: String },
+    #[error(
         "{place} gets no grade for a draft that was never handed in; to count it, accept `draft` in \
          overrides.toml and grade again"
     )]

@@ -9,12 +9,23 @@ use pdlab_core::error::Result;
 use pdlab_core::formats::source::Source;
 
 use super::System;
+use super::export::{Export, Format, Request, Writer};
+use super::gradebook::{self, Filled, Item};
+use super::roster::Role;
+use super::sheet;
+use super::written::WrittenGrades;
+use crate::grade::results::Results;
 use crate::submission::{Attempt, Entry, Found, Layout, Person, Submission, Time, Upload};
 
 pub const SYSTEM: System = System {
     layout: Some(Layout { has: |entry| parse(&entry.name).is_some(), take }),
     recognise_roster: None,
-    formats: &[],
+    formats: &[Format {
+        name: "blackboard",
+        summary: "For the upload to Blackboard's Grade Center",
+        takes_roster: true,
+        write: Writer::Grades(export),
+    }],
 };
 
 const TIME_FORMAT: &str = "%Y-%m-%d-%H-%M-%S";
@@ -97,4 +108,24 @@ fn title(attempts: &BTreeMap<(String, DateTime), Files>) -> String {
         starts.find(|start| attempts.keys().all(|(head, _)| head.starts_with(start)))
     };
     by_receipt.or_else(shared).unwrap_or_default().to_owned()
+}
+
+/// `Lab 3 [Total Pts: 100 Score] |7001`. Blackboard finds the column by the number at the end.
+fn item_of(heading: &str) -> Option<Item<'_>> {
+    let (title, details) = heading.rsplit_once(" [")?;
+    let (total, _) = details.split_once("] |")?;
+    let is_in_points = !["Percentage", "Letter", "Text", "Complete"].iter().any(|form| total.contains(form));
+    let max_points =
+        total.split(' ').find_map(sheet::number).filter(|&points| points > 0.0 && is_in_points)?;
+    Some(Item { title, max_points })
+}
+
+fn export(results: &Results, request: &Request, written: &mut WrittenGrades) -> Result<Export> {
+    let Filled { mut roster, column, export } =
+        gradebook::fill_by_heading(results, request, written, item_of)?;
+    roster.keep_columns(|other, role| {
+        other == column || matches!(role, Some(Role::Id(_) | Role::FirstName | Role::LastName))
+    });
+    roster.sheet.delimiter = b',';
+    Ok(Export { content: roster.sheet.to_csv().into(), ..export })
 }

@@ -7,12 +7,22 @@ use pdlab_core::error::Result;
 use pdlab_core::formats::text::is_digits;
 
 use super::System;
+use super::export::{Export, Format, Request, Writer};
+use super::gradebook::{self, Filled, Item};
+use super::sheet;
+use super::written::WrittenGrades;
+use crate::grade::results::Results;
 use crate::submission::{Attempt, Entry, Found, Layout, Person, Submission, Time, Upload};
 
 pub const SYSTEM: System = System {
     layout: Some(Layout { has: |entry| parse(&entry.name).is_some(), take }),
     recognise_roster: None,
-    formats: &[],
+    formats: &[Format {
+        name: "brightspace",
+        summary: "For Brightspace's import of grades",
+        takes_roster: true,
+        write: Writer::Grades(export),
+    }],
 };
 
 /// Most sites write a space before it too.
@@ -74,4 +84,20 @@ fn take(entries: &mut Vec<Entry>, found: &mut Found) -> Result<()> {
     let attempt = |submission: Submission| Attempt { order: submission.submitted_at, submission };
     found.add_attempts(attempts.into_values().map(attempt).collect());
     Ok(())
+}
+
+/// `Lab 3 Points Grade <Numeric MaxPoints:100 Weight:10>`.
+fn item_of(heading: &str) -> Option<Item<'_>> {
+    let (title, details) = heading.rsplit_once(" Points Grade <")?;
+    let (_, rest) = details.split_once("MaxPoints:")?;
+    Some(Item { title, max_points: sheet::number(rest.split([' ', '>']).next()?)? })
+}
+
+fn export(results: &Results, request: &Request, written: &mut WrittenGrades) -> Result<Export> {
+    let Filled { mut roster, column, export } =
+        gradebook::fill_by_heading(results, request, written, item_of)?;
+    // Brightspace takes no other columns.
+    let needed = ["OrgDefinedId", "Username", "End-of-Line Indicator"].map(|heading| roster.column(heading));
+    roster.keep_columns(|other, _| other == column || needed.contains(&Some(other)));
+    Ok(Export { content: roster.sheet.to_csv().into(), ..export })
 }

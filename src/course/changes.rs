@@ -29,7 +29,8 @@ impl<'a> Changes<'a> {
     pub fn put(&mut self, id: &str, old: &str, grade: &str, place: String) -> Option<String> {
         let mut cell = grade;
         match sheet::number(old) {
-            _ if old.is_empty() || old == "-" => self.set += 1,
+            // Blackboard writes the last two where there is no grade yet.
+            _ if ["", "-", "Needs Grading", "In Progress"].contains(&old) => self.set += 1,
             before if before == sheet::number(grade) => {
                 self.leave();
                 cell = old;

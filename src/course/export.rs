@@ -7,7 +7,8 @@ use pdlab_core::formats::text::some_of;
 
 pub use super::exported::Export;
 use super::feedback::FeedbackFiles;
-use super::roster::{self, Role, Roster};
+use super::proposals;
+use super::roster::{self, Matches, Role, Roster};
 use super::sheet::Sheet;
 use super::written::WrittenGrades;
 use crate::code_page::CodePage;
@@ -36,18 +37,24 @@ pub enum Writer {
 }
 
 // The flags of all formats. A doc comment here would replace the command's own in its help.
-#[derive(clap::Args, Default)]
+#[derive(clap::Args, Clone, Default)]
 pub struct Request {
-    /// For csv and canvas: the class list, as CSV or .xlsx
+    /// The class list or the downloaded gradebook, as CSV or .xlsx
     #[arg(long, value_name = "FILE")]
     pub roster: Option<PathBuf>,
-    /// For csv, canvas and moodle: a list of students with a column Group or Submission, such as Canvas's export of a group set
+    /// A list of students with a column Group or Submission, such as Canvas's export of a group set
     #[arg(long, value_name = "FILE")]
     pub groups: Option<PathBuf>,
+    /// Confirm the matches by a name or a partner that matches.csv in the results folder lists
+    #[arg(long)]
+    pub confirm_matches: bool,
+    /// The results folder, unless the results are a copy.
+    #[arg(skip)]
+    pub folder: Option<PathBuf>,
     /// The encoding of a sheet that is not Unicode, such as big5, gbk, cp932, cp949 or cp1251
     #[arg(long, value_name = "NAME")]
     pub encoding: Option<CodePage>,
-    /// The title in Canvas, or the problem's name in Autolab [default: the lab's name]
+    /// The title in the gradebook, or the problem's name in Autolab [default: the lab's name]
     #[arg(long, value_name = "NAME")]
     pub assignment: Option<String>,
     /// For gradescope and autolab: which submission, if there are several
@@ -82,6 +89,19 @@ impl Request {
             self.add_groups(&mut roster, results, export)?;
         }
         Ok(Some(roster))
+    }
+
+    /// Whose grade each student gets.
+    pub(super) fn matches<'a>(
+        &self,
+        roster: &Roster,
+        results: &'a Results,
+        export: &mut Export,
+    ) -> Result<Matches<'a>> {
+        let mut matches = roster.matches(results);
+        proposals::hold_back(&mut matches, roster, self.folder.as_deref(), self.confirm_matches)?;
+        export.warnings.append(&mut matches.warnings);
+        Ok(matches)
     }
 
     pub(super) fn add_groups(
@@ -138,10 +158,12 @@ impl Format {
     /// `path` is a results folder or its `results.json`, or else the lab.
     pub fn export(&self, path: &Path, request: &Request) -> Result<Export> {
         if request.roster.is_some() && !self.takes_roster {
-            return Err(Error::invalid("--roster goes with the formats csv and canvas"));
+            return Err(Error::invalid(
+                "--roster goes with the formats csv, canvas, blackboard and brightspace",
+            ));
         }
         if request.groups.is_some() && !self.takes_roster && request.worksheet.is_none() {
-            return Err(Error::invalid("--groups goes with the formats csv, canvas and moodle"));
+            return Err(Error::invalid("--groups goes with the formats that take --roster or --worksheet"));
         }
         if let Writer::Lab(write) = self.write {
             return write(&Lab::read(path)?, request);
@@ -151,7 +173,10 @@ impl Format {
             if is_folder { path } else { path.parent().filter(|up| up.is_dir()).unwrap_or(Path::new(".")) };
         // A copy of the results may lie anywhere, and has nothing to be checked against.
         let is_stored = (is_folder || path.ends_with(results::FILE)) && folder.join(lock::FILE).exists();
-        let access = if matches!(self.write, Writer::Grades(_)) { Access::Exclusive } else { Access::Shared };
+        let request = &Request { folder: is_stored.then(|| folder.to_owned()), ..request.clone() };
+        let writes =
+            matches!(self.write, Writer::Grades(_)) || request.roster.is_some() || request.groups.is_some();
+        let access = if writes { Access::Exclusive } else { Access::Shared };
         let _lock = is_stored.then(|| lock_folder(folder, access)).transpose()?;
         let results = Results::read(path)?;
         if is_stored {

@@ -7,9 +7,11 @@
 //! |---|---|
 //! | `sheet` | reads and writes spreadsheets |
 //! | `roster` | reads a class list, and finds each student's submission |
+//! | `proposals` | holds back the matches that the staff have to confirm |
 //! | `marks` | reads the points that the staff give by hand |
 //! | `times` | reads when each student has handed in, where a download does not say |
 //! | `feedback` | what the zips of feedback for several systems share |
+//! | `gradebook` | fills in a column of grades |
 //! | `changes` | counts what an export does to existing grades |
 //! | `written` | remembers the grades that were exported |
 //! | `export` | the flags and the result of an export |
@@ -23,10 +25,12 @@ pub mod export;
 mod exported;
 mod feedback;
 mod github;
+mod gradebook;
 mod gradescope;
 pub mod marks;
 mod moodle;
 mod plain;
+mod proposals;
 mod roster;
 mod sheet;
 mod times;

@@ -39,14 +39,20 @@ fn csv(results: &Results, request: &Request) -> Result<Export> {
     let table = Table::new(results, roster.as_ref());
     let mut rows = vec![table.headings()];
     if let Some(roster) = &roster {
-        let matches = roster.matches(results);
-        for (student, found) in roster.students.iter().zip(&matches.of_students) {
-            rows.push(table.row(Some(student), found.map(|found| found.submission)));
+        let matches = request.matches(roster, results, &mut export)?;
+        for (index, (student, found)) in roster.students.iter().zip(&matches.of_students).enumerate() {
+            let status = matches.proposed.contains_key(&index).then_some("match not confirmed");
+            rows.push(table.row(Some(student), found.map(|found| found.submission), status));
         }
-        rows.extend(matches.unmatched.iter().map(|submission| table.row(None, Some(submission))));
-        export.warnings.extend(matches.warnings);
+        let is_given =
+            |id: &String| matches.of_students.iter().flatten().any(|found| found.submission.id == *id);
+        for submission in results.submissions.iter().filter(|submission| !is_given(&submission.id)) {
+            let is_stranger = submission.points.is_some()
+                && matches.unmatched.iter().any(|other| other.id == submission.id);
+            rows.push(table.row(None, Some(submission), is_stranger.then_some("not on the roster")));
+        }
     } else {
-        rows.extend(results.submissions.iter().map(|submission| table.row(None, Some(submission))));
+        rows.extend(results.submissions.iter().map(|submission| table.row(None, Some(submission), None)));
     }
     export.content = sheet::write(&rows).into();
     Ok(export)
@@ -100,21 +106,25 @@ impl<'a> Table<'a> {
         headings
     }
 
-    /// For a student, a submission, or both.
-    fn row(&self, student: Option<&Student>, submission: Option<&SubmissionResult>) -> Vec<String> {
+    /// For a student, a submission, or both. `status` replaces the usual one.
+    fn row(
+        &self,
+        student: Option<&Student>,
+        submission: Option<&SubmissionResult>,
+        status: Option<&str>,
+    ) -> Vec<String> {
         let name = student.map(|student| student.shown_name.clone()).or_else(|| submission.map(senders));
         let mut row = vec![text(submission.map(|submission| &submission.id)), text(name)];
         for &column in &self.id_columns {
             row.push(text(self.roster.zip(student).map(|(roster, student)| roster.cell(student, column))));
         }
-        let status = match submission {
+        let usual_status = match submission {
             None => "no submission",
             Some(submission) if submission.sent_nothing() && submission.points.is_none() => "sent nothing",
             Some(submission) if submission.points.is_none() => "not graded",
-            Some(_) if self.roster.is_some() && student.is_none() => "not on the roster",
             Some(_) => "graded",
         };
-        row.push(status.to_owned());
+        row.push(status.unwrap_or(usual_status).to_owned());
         if let Some(submission) = submission {
             row.extend(self.cells_of(submission));
         }

@@ -1,6 +1,6 @@
 //! From a course system's download to the file that goes back into it.
 
-use crate::export::export;
+use crate::export::{confirmed, export};
 use crate::support::{Desk, assert_has};
 
 const BEST: &str = "0\n0\n0\n1\n1\n1\n";
@@ -124,6 +124,7 @@ fn without_a_gradebook_only_those_with_a_grade_get_a_row() {
     let desk = graded(&[("cutmin_31_900_ring.part", BEST)]);
     let filled = canvas(&desk, "Name,SID\nMin Cut,007\nSent Nothing,008\n", "-o upload.csv");
     assert_has(filled, "Sent Nothing has no submission");
+    canvas(&desk, "Name,SID\nMin Cut,007\nSent Nothing,008\n", "-o upload.csv --confirm-matches");
     assert!(desk.read("upload.csv").ends_with("Points Possible,,,,,100\nMin Cut,31,007,,,100\n"));
 }
 
@@ -219,6 +220,8 @@ fn a_rosters_column_makes_teams() {
     let desk = graded(&[("b001/ring.part", BEST), ("team2/ring.part", ILLEGAL)]);
     let teams = "Name,ID,Team\nMin Cut,b001,1\nMax Flow,b002,1\nLone Cell,b003,2\nLong Net,b004,2\nFixed Pin,b005,-\n";
     let expected = ["Min Cut 100", "Max Flow 100", "Lone Cell 0", "Long Net 0", "Fixed Pin "];
+    assert_eq!(points(&desk, teams)[1], "Max Flow ");
+    export(&desk, "--roster roster.csv --confirm-matches");
     assert_eq!(points(&desk, teams), expected);
     let named = "Name,ID,Submission\nMin Cut,b001,\nMax Flow,b002,b001\nLone Cell,b003,team2\nLong Net,b004,team2\nFixed Pin,b005,\n";
     assert_eq!(points(&desk, named), expected);
@@ -272,7 +275,7 @@ fn a_roster_is_read_in_its_code_page() {
                 desk.write("roster.csv", bytes).refusal("export results --roster roster.csv"),
                 "--encoding",
             );
-            let table = export(&desk, &format!("--roster roster.csv --encoding {label}"));
+            let table = confirmed(&desk, &format!("--roster roster.csv --encoding {label}"));
             assert_has(&table, &format!("{name},{name},1,graded"));
         }
     }
@@ -285,4 +288,48 @@ fn a_roster_is_read_in_its_code_page() {
         desk.refusal("export results --roster roster.csv --encoding big5"),
         "roster.csv:2: is not Big5",
     );
+}
+
+#[test]
+fn a_match_without_an_identifier_counts_only_once_it_has_been_shown_and_confirmed() {
+    let desk = graded(&[("Min Cut/ring.part", BEST), ("700003/ring.part", BEST)]);
+    let roster = "Name,ID,Team\nMin Cut,700001,\nWorks Alone,700003,solo\nSent Nothing,700004,solo\n";
+    desk.write("roster.csv", roster);
+    assert_has(export(&desk, "--roster roster.csv --confirm-matches"), "Min Cut may have sent Min Cut");
+    assert_eq!(points(&desk, roster), ["Min Cut ", "Works Alone 100", "Sent Nothing "]);
+    desk.edit("results/matches.csv", "700004,700003,", "700004,700003,no");
+    export(&desk, "--roster roster.csv --confirm-matches");
+    assert_eq!(points(&desk, roster), ["Min Cut 100", "Works Alone 100", "Sent Nothing "]);
+}
+
+#[test]
+fn a_word_that_points_to_nobody_undoes_no_match_but_one_that_points_to_another_does() {
+    let desk = graded(&[("Cut-Min_700001_pin4821/ring.part", BEST), ("700002_lcell_x/ring.part", BEST)]);
+    let roster = "Name,ID,Login\nMin Cut,#700001,mcut\nMax Flow,700002,mflow\nLone Cell,700003,lcell\n";
+    assert_eq!(points(&desk, roster), ["Min Cut 100", "Max Flow ", "Lone Cell "]);
+}
+
+#[test]
+fn blackboard_and_brightspace_get_their_own_column_back() {
+    let sheets = [
+        (
+            "blackboard",
+            "Username,Other [Total Pts: 5 Score] |6,Ring [Total Pts: 20 Score] |7\nmcut,5,Needs Grading\nmflow,5,3\n",
+            "Username,Ring [Total Pts: 20 Score] |7\nmcut,20\nmflow,3\n",
+        ),
+        (
+            "brightspace",
+            "Username,Last Name,Ring Points Grade <Numeric MaxPoints:20>,End-of-Line Indicator\n#mcut,Cut,,#\n#mflow,Flow,3,#\n",
+            "Username,Ring Points Grade <Numeric MaxPoints:20>,End-of-Line Indicator\n#mcut,20,#\n#mflow,3,#\n",
+        ),
+    ];
+    let desk = graded(&[("mcut/ring.part", BEST), ("mflow/ring.part", BEST)]);
+    for (format, sheet, filled) in sheets {
+        let call = format!("export results --format {format} --roster sheet.csv");
+        assert_eq!(desk.write("sheet.csv", sheet).stdout(&call, 0), filled);
+        assert_has(
+            desk.refusal(&format!("{call} --assignment Rung")),
+            "has no one column in points called `Rung`",
+        );
+    }
 }

@@ -14,6 +14,12 @@ pub fn export(desk: &Desk, flags: &str) -> String {
     String::from_utf8([output.stdout, output.stderr].concat()).unwrap()
 }
 
+/// The same, once the staff have confirmed every match that it proposes.
+pub fn confirmed(desk: &Desk, flags: &str) -> String {
+    export(desk, flags);
+    export(desk, &format!("{flags} --confirm-matches"))
+}
+
 fn stored() -> Desk {
     Desk::with("tests/data/v1")
 }
@@ -45,7 +51,7 @@ fn a_moodle_worksheet_is_filled_in_whatever_its_language() {
          Teilnehmer/in52;Drops A Cell;x@example.org;abgegeben;;20,00;Ja;-;\r\n\
          Teilnehmer/in53;Sent Nothing;y@example.org;keine Abgabe;5,00;20,00;Ja;-;\r\n",
     );
-    insta::assert_snapshot!(export(&desk, "--format moodle --worksheet sheet.csv"));
+    insta::assert_snapshot!(confirmed(&desk, "--format moodle --worksheet sheet.csv"));
     assert_has(
         export(&desk, "--format moodle --worksheet sheet.csv --feedback-column Kommentar"),
         "<pre>Chain: best",

@@ -6,6 +6,7 @@ use pdlab_core::error::Result;
 
 use super::file_name::{self, Reading};
 use crate::doubt::{Hold, HoldCode};
+use crate::submission::has_name_of_archive;
 use crate::submission::{Entry, Found, Layout, Person, Submission, Upload};
 
 pub const LAYOUT: Layout = Layout { has, take };
@@ -76,7 +77,10 @@ fn piece(Attachment { entry, reading }: Attachment) -> Submission {
 
 /// A hold, if a file may be a later version of another. Both keep their names, since both may be needed.
 fn two_versions(submission: &Submission) -> Option<Hold> {
-    let is_there = |name: &String| submission.uploads.iter().any(|other| other.name == *name);
+    // Nothing refers to an archive by its name, so there the later one counts.
+    let is_there = |name: &String| {
+        !has_name_of_archive(name) && submission.uploads.iter().any(|other| other.name == *name)
+    };
     let upload =
         submission.uploads.iter().find(|upload| upload.original_name.as_ref().is_some_and(is_there))?;
     let original = upload.original_name.as_ref()?;

@@ -4,6 +4,7 @@
 //! The feedback then becomes a comment under the name of that file.
 //! So it has to be the kind of file that this name promises, or the student cannot open it.
 
+use std::cmp::Reverse;
 use std::collections::HashMap;
 use std::io::{self, Write};
 
@@ -113,8 +114,9 @@ pub fn export(files: &FeedbackFiles) -> Result<Export> {
         let forms = submission
             .attachments
             .iter()
-            .map(|attachment| (Form::for_name(&attachment.name), attachment.number));
-        let Some((form, attachment)) = forms.min() else {
+            .map(|attachment| (Form::for_name(&attachment.name), Reverse(attachment.number)));
+        // Canvas knows only the files of the current attempt, which have the highest numbers.
+        let Some((form, Reverse(attachment))) = forms.min() else {
             package.cannot_reach(submission, "these results lack the numbers of its files; grade again");
             continue;
         };

@@ -7,6 +7,7 @@ use pdlab_core::formats::text::{decimal, is_digits};
 
 use crate::course::changes::{Changes, Scale};
 use crate::course::export::Export;
+use crate::course::gradebook::{Column, put_grades};
 use crate::course::roster::{IdKind, Matches, Role, Roster, key};
 use crate::course::sheet::{self, Row};
 use crate::course::written::WrittenGrades;
@@ -89,16 +90,6 @@ fn add_assignment(roster: &mut Roster, assignment: &str, points: f64) -> usize {
     column
 }
 
-/// Canvas would make assignments of the columns that the staff has added for us.
-fn remove_our_columns(roster: &mut Roster) {
-    let is_ours = |role: &Option<Role>| matches!(role, Some(Role::Submission | Role::Group));
-    for column in (0..roster.roles.len()).rev().filter(|&column| is_ours(&roster.roles[column])) {
-        for row in roster.sheet.rows.iter_mut().filter(|row| column < row.cells.len()) {
-            row.cells.remove(column);
-        }
-    }
-}
-
 pub fn fill(
     mut roster: Roster,
     matches: &Matches,
@@ -128,8 +119,12 @@ pub fn fill(
     warnings.extend(scale.warning("the gradebook's"));
     let heading = roster.headings().cell(column);
     let mut changes = Changes::new(written, &roster, column, title_of(heading).unwrap_or(heading));
-    put_grades(&mut roster, matches, column, scale, &mut changes);
-    remove_our_columns(&mut roster);
+    // Canvas reads numbers as it wrote them, in its user's language.
+    let possible = points_possible_row(&roster).map_or(&[][..], |row| &roster.sheet.rows[row].cells);
+    let separator = possible.iter().find_map(|cell| sheet::separator(cell)).unwrap_or('.');
+    put_grades(&mut roster, matches, Column { index: column, scale, separator }, &mut changes);
+    // Canvas would make assignments of the columns that the staff has added for us.
+    roster.keep_columns(|_, role| !matches!(role, Some(Role::Submission | Role::Group)));
     let notes = vec![changes.summary()];
     warnings.extend(changes.warnings);
     // Canvas knows no tabs. It compares the first heading to the letter, so it gets no mark that it did not write.
@@ -139,29 +134,4 @@ pub fn fill(
     let text = roster.sheet.to_csv();
     let text = if roster.sheet.has_byte_order_mark { &text } else { text.trim_start_matches('\u{feff}') };
     Ok(Export { content: text.into(), notes, warnings })
-}
-
-fn put_grades(roster: &mut Roster, matches: &Matches, column: usize, scale: Scale, changes: &mut Changes) {
-    // Canvas reads numbers as it wrote them, in its user's language.
-    let possible = points_possible_row(roster).map_or(&[][..], |row| &roster.sheet.rows[row].cells);
-    let separator = possible.iter().find_map(|cell| sheet::separator(cell)).unwrap_or('.');
-    for (student, found) in roster.students.iter().zip(&matches.of_students) {
-        let Some((id, points)) =
-            found.and_then(|found| Some((&found.submission.id, found.submission.points?)))
-        else {
-            changes.leave();
-            continue;
-        };
-        let grade = decimal(scale.apply(points), 2).replace('.', &separator.to_string());
-        let place = roster.place(student);
-        let old = roster.cell(student, column);
-        if old == "N/A" {
-            changes.warnings.push(Warning::NotTheirs { place, grade });
-            changes.leave();
-        } else if let Some(grade) = changes.put(id, old, &grade, place) {
-            for &row in &student.rows {
-                roster.sheet.rows[row].cell_mut(column).clone_from(&grade);
-            }
-        }
-    }
 }

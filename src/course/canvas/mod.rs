@@ -50,8 +50,7 @@ fn export(results: &Results, request: &Request, written: &mut WrittenGrades) -> 
         export.warnings.extend(about_overrides(results));
         return Ok(export);
     };
-    let matches = roster.matches(results);
-    export.warnings.extend_from_slice(&matches.warnings);
+    let matches = request.matches(&roster, results, &mut export)?;
     export.warnings.extend(about_groups(results, Some((&roster, &matches))));
     export.append(if gradebook::is_gradebook(&roster) {
         gradebook::fill(roster, &matches, assignment, results.rules.max_points, written)?

@@ -142,7 +142,7 @@ impl Columns {
             _ => self.other_role(&sheet, column),
         };
         let roles = (0..sheet.rows[0].cells.len()).map(role).collect();
-        let mut roster = Roster::new(sheet, roles);
+        let mut roster = Roster { has_official_teams: true, ..Roster::new(sheet, roles) };
         for student in &mut roster.students {
             // With anonymous submissions, each folder is called `Participant`.
             let cell = roster.sheet.rows[student.rows[0]].cell(PARTICIPANT);

@@ -23,8 +23,7 @@ pub fn export(results: &Results, request: &Request, written: &mut WrittenGrades)
     let columns = Columns::of(&sheet, request)?;
     let mut roster = columns.roster(sheet, request, results)?;
     request.add_groups(&mut roster, results, &mut export)?;
-    let matches = roster.matches(results);
-    export.warnings.extend_from_slice(&matches.warnings);
+    let matches = request.matches(&roster, results, &mut export)?;
 
     let scale = Scale { ours: results.rules.max_points, theirs: columns.maximum_grade };
     export.warnings.extend(scale.warning("the worksheet's maximum of"));

@@ -24,9 +24,10 @@ pub struct Id {
 }
 
 /// An identifier without what Excel and people change in it: case, leading zeros, a `.0`, `="..."`.
+/// Brightspace puts `#` before it.
 pub fn tidied(text: &str) -> String {
     let text: String = text.nfkc().collect();
-    let text = text.trim().trim_start_matches(['=', '\'']).trim_matches('"').to_lowercase();
+    let text = text.trim().trim_start_matches(['=', '\'', '#']).trim_matches('"').to_lowercase();
     let digits = text.strip_suffix(".0").unwrap_or(&text);
     if is_digits(digits) { format!("{:0>1}", digits.trim_start_matches('0')) } else { text }
 }

@@ -158,6 +158,18 @@ impl<'a> Lookup<'a> {
         }
     }
 
+    /// The one student whom two words of a folder's name point to, by an identifier or as a part of the name.
+    /// One of them must be an identifier. A word that points to nobody does not matter.
+    pub fn by_words(&self, words: &[String]) -> Finding {
+        let by_id = words.iter().map(|word| all_under(&self.by_folder_name, &[ids::tidied(word)]));
+        let by_id: Vec<Students> = by_id.filter(|students| !students.is_empty()).collect();
+        let spellings: Vec<String> = words.windows(2).map(|pair| key(&pair.concat())).collect();
+        let by_name = all_under(&self.by_spelling, &spellings);
+        let pointers = by_id.len() + usize::from(!by_name.is_empty());
+        let students = by_id.into_iter().flatten().chain(by_name).collect();
+        one_of(students, Finding::ById).filter(|_| pointers >= 2).unwrap_or(Finding::Nobody)
+    }
+
     /// A folder such as `b07901234_Min Cut`, in which the two agree.
     fn id_beside_name(&self, folder: &str) -> Option<Finding> {
         let separators = ['_', '-', ' '];

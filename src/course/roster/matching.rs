@@ -24,6 +24,8 @@ pub struct Matches<'a> {
     pub of_students: Vec<Option<Match<'a>>>,
     /// The submissions that match no student.
     pub unmatched: Vec<&'a SubmissionResult>,
+    /// The matches that have been taken back until the staff confirm them, by the student's index.
+    pub proposed: HashMap<usize, &'a SubmissionResult>,
     pub warnings: Vec<Warning>,
 }
 
@@ -32,6 +34,8 @@ pub struct Match<'a> {
     pub submission: &'a SubmissionResult,
     /// What the download says about this very student.
     pub person: Option<&'a Person>,
+    /// No identifier says so: it goes by a name alone, or by a partner in a team that was typed by hand.
+    pub is_proposal: bool,
     strength: MatchStrength,
 }
 
@@ -80,6 +84,7 @@ impl Roster {
         Matches {
             of_students,
             unmatched,
+            proposed: HashMap::new(),
             warnings: matcher.warnings.into_iter().map(Warning::Unmatched).collect(),
         }
     }
@@ -93,6 +98,7 @@ impl Roster {
             lookup.person(name, &student.ids)
         };
         let findings: Vec<Finding> = other.students.iter().map(find).collect();
+        self.has_official_teams = other.has_official_teams;
         let mut sources = vec![Vec::new(); self.students.len()];
         let mut strangers = Vec::new();
         for (student, finding) in other.students.iter().zip(findings) {
@@ -129,6 +135,7 @@ impl<'a> Matcher<'a, '_> {
                 self.candidates[index].push(Match {
                     submission,
                     person: None,
+                    is_proposal: false,
                     strength: MatchStrength::NamedByStaff,
                 });
             }
@@ -158,9 +165,14 @@ impl<'a> Matcher<'a, '_> {
             |piece: &&str| !common_words.contains(&piece.trim_end_matches(SEPARATORS).to_lowercase());
         let own_part: String = name.split_inclusive(SEPARATORS).filter(is_own).collect();
         let own_part = own_part.trim_matches(SEPARATORS);
-        match finding {
+        let finding = match finding {
             Finding::Nobody if own_part.len() >= SHORTEST_OWN_PART => self.lookup.folder(own_part),
             _ => finding,
+        };
+        if matches!(finding, Finding::Nobody) {
+            self.lookup.by_words(&Vec::from_iter(words(name)))
+        } else {
+            finding
         }
     }
 
@@ -174,15 +186,24 @@ impl<'a> Matcher<'a, '_> {
         let strength =
             if submission.sent_nothing() { MatchStrength::SentNothing } else { MatchStrength::Own };
         match finding {
-            Finding::ById(student) => self.candidates[student].push(Match { submission, person, strength }),
+            Finding::ById(student) => {
+                self.candidates[student].push(Match { submission, person, is_proposal: false, strength })
+            }
             Finding::Group(members) => {
                 let strength = strength.min(MatchStrength::OfGroup);
                 for member in members {
-                    self.candidates[member].push(Match { submission, person: None, strength });
+                    self.candidates[member].push(Match {
+                        submission,
+                        person: None,
+                        is_proposal: false,
+                        strength,
+                    });
                 }
             }
             _ if is_named => (),
-            Finding::ByName(student) => self.candidates[student].push(Match { submission, person, strength }),
+            Finding::ByName(student) => {
+                self.candidates[student].push(Match { submission, person, is_proposal: true, strength })
+            }
             uncertain => {
                 let sender = match person {
                     Some(person) if submission.identity.people.len() > 1 => {
@@ -245,6 +266,7 @@ impl<'a> Matcher<'a, '_> {
                 self.candidates[member].push(Match {
                     submission,
                     person: None,
+                    is_proposal: !self.roster.has_official_teams,
                     strength: MatchStrength::Partner,
                 });
             }

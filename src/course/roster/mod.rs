@@ -34,6 +34,8 @@ pub struct Roster {
     /// For each column.
     pub roles: Vec<Option<Role>>,
     pub students: Vec<Student>,
+    /// Its groups are those of a course system, and were not typed by hand.
+    pub has_official_teams: bool,
 }
 
 pub struct Student {
@@ -70,7 +72,10 @@ impl Roster {
 
     pub fn new(sheet: Sheet, roles: Vec<Option<Role>>) -> Self {
         let students = (1..sheet.rows.len()).filter_map(|index| Student::new(&sheet, index, &roles));
-        Self { students: without_repeats(students), sheet, roles }
+        // Only Canvas's export of a group set has this heading.
+        let has_official_teams =
+            sheet.rows[0].cells.iter().any(|heading| key(heading) == key("Canvas user ID"));
+        Self { students: without_repeats(students), sheet, roles, has_official_teams }
     }
 
     pub fn headings(&self) -> &Row {
@@ -84,6 +89,15 @@ impl Roster {
 
     pub fn columns_of(&self, role: Role) -> impl Iterator<Item = usize> {
         (0..self.roles.len()).filter(move |&column| self.roles[column] == Some(role))
+    }
+
+    /// Removes the other columns from the sheet, which is then only fit to be written.
+    pub fn keep_columns(&mut self, is_kept: impl Fn(usize, Option<Role>) -> bool) {
+        for column in (0..self.roles.len()).rev().filter(|&column| !is_kept(column, self.roles[column])) {
+            for row in self.sheet.rows.iter_mut().filter(|row| column < row.cells.len()) {
+                row.cells.remove(column);
+            }
+        }
     }
 
     pub fn cell(&self, student: &Student, column: usize) -> &str {
