@@ -53,8 +53,11 @@ impl Found {
                     continue;
                 }
                 let earlier = std::mem::replace(&mut whole, later.clone());
-                if !later.uploads.iter().any(|upload| upload.holds_archive()) {
+                if later.uploads.iter().any(|upload| upload.holds_archive()) {
+                    whole.earlier = Some(Box::new(earlier));
+                } else {
                     whole.uploads.splice(..0, earlier.uploads);
+                    whole.earlier = earlier.earlier;
                 }
             }
             if of_student.len() > 1 && of_student.iter().any(|attempt| attempt.order.is_none()) {

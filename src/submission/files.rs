@@ -34,6 +34,8 @@ pub struct Files {
     pub folders: BTreeSet<String>,
     /// The archives that pdlab cannot open, as in `lab.rar is a rar archive`. They stay as files.
     pub unopened: Vec<String>,
+    /// The files and archives that may be the work in place of what is graded.
+    pub rivals: Vec<String>,
 }
 
 impl Files {
@@ -117,11 +119,20 @@ impl Loader {
         let paths: Vec<String> = self.files.paths().map(str::to_owned).collect();
         for path in paths.into_iter().filter(|path| archive::has_name_of_archive(path)) {
             let Some(content) = self.files.by_path.remove(&path) else { continue };
-            let copy = tempfile::NamedTempFile::new()?;
-            fs::write(copy.path(), content.bytes)?;
-            self.add_file_or_archive(copy.path(), path)?;
+            self.add_from_memory(&content.bytes, path)?;
         }
         Ok(())
+    }
+
+    fn add_from_memory(&mut self, archive: &[u8], name: String) -> io::Result<()> {
+        let copy = tempfile::NamedTempFile::new()?;
+        fs::write(copy.path(), archive)?;
+        self.add_file_or_archive(copy.path(), name)
+    }
+
+    /// The files of an archive that lies within an upload.
+    pub fn look_into(mut self, archive: &[u8], name: &str) -> io::Result<Files> {
+        self.add_from_memory(archive, name.to_owned()).map(|()| self.files)
     }
 
     fn add(&mut self, path: String, item: Item) -> io::Result<()> {

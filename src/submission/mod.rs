@@ -29,6 +29,8 @@ pub struct Submission {
     pub identity: Identity,
     /// Oldest first.
     pub uploads: Vec<Upload>,
+    /// The attempts that an archive among those has replaced.
+    pub earlier: Option<Box<Submission>>,
     /// What the download says without giving a time. Canvas only says "late", which counts as one day.
     pub stated_days_late: Option<u32>,
     pub submitted_at: Option<Time>,

@@ -59,13 +59,29 @@ fn wrappers(files: &Files) -> Vec<&str> {
     [""].into_iter().chain(above_first.take_while(|folder| last.starts_with(folder))).collect()
 }
 
-/// The root, or why there is none.
-pub fn choose(files: &Files, expected_files: &ExpectedFiles) -> Result<String, String> {
-    match &candidates(files, &expected_files.program)[..] {
-        [] => Ok(wrappers(files).pop().unwrap_or_default().to_owned()),
-        [root] => Ok(root.clone()),
-        several => Err(format!("there is a program in each of {}; hand in one", some_of(several, 4))),
-    }
+/// Of several candidates it is the first. The others are its [`rivals`].
+pub fn choose(files: &Files, expected_files: &ExpectedFiles) -> String {
+    let first = candidates(files, &expected_files.program).into_iter().next();
+    first.unwrap_or_else(|| wrappers(files).pop().unwrap_or_default().to_owned())
+}
+
+/// The other files that the commands could start from. A compiled program does not count.
+/// Neither does a part of the root's own program, whose folder the root's files name, as a Makefile names `src`.
+pub fn rivals(files: &Files, expected: &[String], root: &str) -> Vec<String> {
+    let in_folder = |path: &'_ str| expected.iter().find_map(|file| folder_of(path, file).map(str::to_owned));
+    let texts = files.by_path.iter().filter(|(_, content)| !content.bytes.contains(&0));
+    let (own, others): (Vec<_>, Vec<_>) = texts
+        .filter(|(path, _)| in_folder(path).is_some())
+        .partition(|(path, _)| in_folder(path).as_deref() == Some(root));
+    let is_part = |path: &str| {
+        let Some((folder, _)) = path.strip_prefix(root).and_then(|rest| rest.split_once('/')) else {
+            return false;
+        };
+        let names_it = |bytes: &[u8]| memchr::memmem::find(bytes, folder.as_bytes()).is_some();
+        own.iter().any(|(_, content)| names_it(&content.bytes))
+            || expected.iter().any(|file| file.starts_with(folder))
+    };
+    others.into_iter().map(|(path, _)| path.clone()).filter(|path| !is_part(path)).collect()
 }
 
 /// The folder that the staff means by `name`, which may leave out the wrapper folders.

@@ -32,8 +32,24 @@ impl Tree {
         let expected = expected_files.files();
         let mut files = load_uploads(submission, &expected, Loader::new(limit, false, submission.code_page))?;
         // A folder that holds an archive, and not the program, is how Moodle wraps an upload.
-        if holds_archive(&files) && root::candidates(&files, &expected).is_empty() {
+        let of_work = if expected_files.program.is_empty() { &expected } else { &expected_files.program };
+        if holds_archive(&files) && root::candidates(&files, of_work).is_empty() {
             files = load_uploads(submission, &expected, Loader::new(limit, true, submission.code_page))?;
+        }
+        // A last attempt without the work, such as a report in a zip, does not replace the one before it.
+        if let Some(earlier) = &submission.earlier
+            && files.unopened.is_empty()
+            && root::candidates(&files, &expected).is_empty()
+            && let Ok(mut tree) = Self::load(
+                &Submission { code_page: submission.code_page, ..*earlier.clone() },
+                expected_files,
+                limit,
+            )
+            && tree.has_any(&expected)
+        {
+            let code = files.by_path.iter().find(|(path, content)| is_source(path, &content.bytes));
+            tree.files.rivals.extend(code.map(|(path, _)| format!("a later attempt with {path}")));
+            return Ok(tree);
         }
         if let Some(unopened) = files.unopened.first()
             && root::candidates(&files, &expected).is_empty()
@@ -55,8 +71,10 @@ impl Tree {
             Some(name) => {
                 root::find_named(&files, name, &expected_files.commands).map_err(Fault::NoSuchRoot)?
             }
-            None => root::choose(&files, expected_files).map_err(Fault::Submission)?,
+            None => root::choose(&files, expected_files),
         };
+        files.rivals.extend(root::rivals(&files, &expected_files.program, &root));
+        files.rivals.extend(archives_with_program(&files, &expected_files.program, limit));
         for (path, content) in &mut files.by_path {
             repair(path, content);
         }
@@ -73,8 +91,13 @@ impl Tree {
         &self.root
     }
 
+    /// What else may be the work.
+    pub fn rivals(&self) -> Vec<&str> {
+        self.files.rivals.iter().map(String::as_str).chain(self.program_above_root()).collect()
+    }
+
     /// Source code with a `main` that lies higher than the root, and so may be what the student meant.
-    pub fn program_above_root(&self) -> Option<&str> {
+    fn program_above_root(&self) -> Option<&str> {
         let has_main = |bytes: &[u8]| {
             [&b"main("[..], b"main (", b"__main__"]
                 .iter()
@@ -223,6 +246,20 @@ impl Tree {
         }
         Ok(())
     }
+}
+
+/// The unopened archives that hold a program, and some source code that the other files lack.
+fn archives_with_program(files: &Files, program: &[String], limit: u64) -> Vec<String> {
+    let is_new = |(path, content): (&String, &Content)| {
+        is_source(path, &content.bytes) && files.by_path.values().all(|other| other.bytes != content.bytes)
+    };
+    let has_program =
+        |inner: Files| !root::candidates(&inner, program).is_empty() && inner.by_path.iter().any(is_new);
+    let archives = files.by_path.iter().filter(|(path, _)| archive::has_name_of_archive(path));
+    let found = archives.filter(|(path, content)| {
+        Loader::new(limit, false, None).look_into(&content.bytes, path).is_ok_and(has_program)
+    });
+    found.map(|(path, _)| path.clone()).collect()
 }
 
 fn holds_archive(files: &Files) -> bool {

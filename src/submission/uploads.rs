@@ -7,7 +7,7 @@ use pdlab_core::error::Error;
 use pdlab_core::formats::text::excerpt;
 
 use super::files::{Files, Loader};
-use super::{Submission, Upload, root};
+use super::{Submission, Upload, is_source, root};
 
 /// A larger upload is no script or source file, and is not searched for the names of others.
 const MAX_SEARCHED_BYTES: u64 = 1 << 20;
@@ -50,6 +50,14 @@ pub fn load_uploads(
         roots.iter().flatten().max_by_key(|root| root.matches('/').count()).cloned().unwrap_or_default();
     let mut whole = Files::default();
     for (upload, root) in uploads.into_iter().zip(roots) {
+        // A file that comes alone lands at the root. It may be meant to replace one in another folder.
+        if let [name] = Vec::from_iter(upload.paths())[..] {
+            let is_elsewhere =
+                |path: &str| path.ends_with(&format!("/{name}")) && path != format!("{deepest}{name}");
+            if is_source(name, &upload.by_path[name].bytes) && whole.paths().any(is_elsewhere) {
+                whole.rivals.push(format!("a later {name}"));
+            }
+        }
         whole.merge(upload, &root.unwrap_or_default(), &deepest);
     }
     Ok(whole)

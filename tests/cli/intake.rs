@@ -55,8 +55,7 @@ fn a_bad_package_fails_alone_and_says_why() {
     desk.student("fine", BEST).write("class/cut-off.zip", &whole[..whole.len() / 2]);
     desk.write("class/escapes.zip", zip(&[("../../escaped", &run)]))
         .write("class/absolute.tar", tar("/escaped", &run));
-    desk.write("class/bomb.zip", zip(&[("run", &vec![b' '; 3 << 20])]))
-        .write("class/twice.zip", zip(&[("v1/run", &run), ("v2/run", &run)]));
+    desk.write("class/bomb.zip", zip(&[("run", &vec![b' '; 3 << 20])]));
     desk.write("class/misnamed/Run.py", "print()");
     let results = desk.grade();
     assert_eq!(outcomes(&results)["fine"], "ok 2");
@@ -65,7 +64,6 @@ fn a_bad_package_fails_alone_and_says_why() {
         ("escapes", "lies outside"),
         ("absolute", "lies outside"),
         ("bomb", "more than the limit of 1 MiB"),
-        ("twice", "in each of v1/, v2/"),
         ("misnamed", "there is no run; found Run.py"),
     ];
     for (id, reason) in expected {
@@ -330,4 +328,26 @@ fn the_encoding_of_names_can_be_given() {
         assert_eq!(outcomes(&results)[id], "ok 2");
         assert_eq!(results["warnings"], json!([]));
     }
+}
+
+#[test]
+fn a_second_candidate_holds_the_grade_and_a_part_of_the_program_does_not() {
+    let desk = Desk::with_lab("repeats = 1\n[points]\nlegal = 100");
+    let calls_helper = script(r#"exec sh tools/run "$@""#);
+    desk.write("class/twice.zip", zip(&[("v1/run", &script(BEST)), ("v2/run", &script(WORST))]))
+        .write("class/nested.zip", zip(&[("run", &calls_helper), ("tools/run", &script(BEST))]))
+        .student("beside", WORST)
+        .write("class/beside/final.zip", zip(&[("run", &script(BEST))]))
+        .student("backup", BEST)
+        .write("class/backup/copy.zip", zip(&[("run", desk.read("class/backup/run").as_bytes())]))
+        .write(
+            "class/Lab_fixes_attempt_2027-03-01-20-00-00_lab.zip",
+            zip(&[("run", &calls_helper), ("tools/run", &script(WORST)), ("src/a.c", b"int a;")]),
+        )
+        .write("class/Lab_fixes_attempt_2027-03-02-20-00-00_a.c", "int b;");
+    let results = desk.grade();
+    for (id, rival) in [("twice", "v2/run"), ("beside", "final.zip"), ("fixes", "a later a.c")] {
+        assert_has(crate::support::holds(&results, id), &format!("but also has {rival}"));
+    }
+    assert_eq!(["nested", "backup"].map(|id| crate::support::holds(&results, id)), ["", ""]);
 }

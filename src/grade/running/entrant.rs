@@ -1,6 +1,6 @@
 //! An *entrant* takes part in a grading: a submission, or the solver that the class is compared with.
 
-use pdlab_core::formats::text::excerpt;
+use pdlab_core::formats::text::{excerpt, some_of};
 
 use super::keys::Keys;
 use super::old_keys::OldKeys;
@@ -66,7 +66,7 @@ impl Entrant {
 }
 
 /// The doubts whether a submission is the student's own work, and is run as they meant.
-pub fn holds_of_files(tree: &Tree, decision: Option<&Override>) -> Vec<Hold> {
+pub fn holds_of_files(tree: &Tree, run: &Run, decision: Option<&Override>) -> Vec<Hold> {
     let mut holds = Vec::new();
     if let Some((name, _)) = tree.all_files().find(|(name, bytes)| own_copies::is_one(name, bytes)) {
         let message = format!("it carries pdlab itself, in {}", excerpt(name));
@@ -77,14 +77,19 @@ pub fn holds_of_files(tree: &Tree, decision: Option<&Override>) -> Vec<Hold> {
         holds.push(HoldCode::WhichProgram.because(message, "unpack it in its place"));
     }
     let is_chosen = decision.is_some_and(|decision| decision.root.is_some() || decision.changes_run());
-    if let Some(program) = tree.program_above_root().filter(|_| !is_chosen) {
-        let message = format!("it is built and run in {}, but also has {program}", tree.root());
+    if !is_chosen && !tree.rivals().is_empty() {
+        let root = if tree.root().is_empty() { "its top folder" } else { tree.root() };
+        let message = format!("it is built and run in {root}, but also has {}", some_of(tree.rivals(), 4));
         holds.push(HoldCode::WhichProgram.because(message, "if that is its program, give it an override"));
     }
     let rescued = decision.and_then(|decision| decision.rescued.as_ref());
-    if rescued.is_some_and(|digest| *digest != tree.content_digest()) {
+    // Earlier releases stored a digest without the names.
+    if rescued.is_some_and(|digest| ![tree.digest_with_names(), tree.content_digest()].contains(digest)) {
         let message = "it has changed since `pdlab rescue` wrote its override";
         holds.push(HoldCode::Outdated.because(message, "delete that override"));
+    } else if is_chosen && !run.files().is_empty() && !tree.has_any(&run.files()) {
+        let message = "it has none of the files that its override names";
+        holds.push(HoldCode::Outdated.because(message, "correct that override, or delete it"));
     }
     holds
 }

@@ -14,6 +14,7 @@ use super::keys::{self, Keys};
 use super::old_keys::{self, OldClassKeys};
 use super::program::ProgramRun;
 use super::{build, intake, outputs, reference};
+use crate::doubt::HoldCode;
 use crate::grade::journal::Journal;
 use crate::grade::journal::record::{Output, Record};
 use crate::grade::scoring::timing::MAX_EXTRA_RUNS;
@@ -169,7 +170,7 @@ impl<'a> Plan<'a> {
         let work = match intake::open(self.lab, &run, &submission) {
             Ok(tree) if tree.is_empty() => Work::Nothing,
             Ok(tree) => {
-                submission.holds.extend(entrant::holds_of_files(&tree, decision.as_ref()));
+                submission.holds.extend(entrant::holds_of_files(&tree, &run, decision.as_ref()));
                 return Ok(Entrant {
                     decision,
                     sources: tree.source_digest(),
@@ -178,7 +179,13 @@ impl<'a> Plan<'a> {
                     ..self.look_into(submission, &tree, run)?
                 });
             }
-            Err(Fault::Submission(cause)) => Work::Broken(cause),
+            Err(Fault::Submission(cause)) => {
+                // A download that was cut off looks no different from a student's damaged upload.
+                submission.holds.push(
+                    HoldCode::WhichProgram.because(&cause, "download it again, or unpack it in its place"),
+                );
+                Work::Broken(cause)
+            }
             Err(Fault::Harness(error)) => Work::Unreadable(error.to_string()),
             Err(Fault::NoSuchRoot(cause)) => return Err(error(cause)),
         };
