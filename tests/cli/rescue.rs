@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use assert_cmd::assert::OutputAssertExt;
 use serde_json::{Value, json};
 
-use crate::support::{Desk, Kernel, assert_has, outcomes, submission};
+use crate::support::{BEST, Desk, Kernel, assert_has, outcomes, submission};
 
 /// The lab asks for `make` and `bin/fm`. Its hidden case is larger, so no answer for the visible one fits it.
 fn desk() -> Desk {
@@ -321,4 +321,38 @@ fn toolchains_are_found_by_rescue() {
             Files.writeString(Path.of(args[1]), "0\n".repeat(n / 2) + "1\n".repeat(n / 2)); } }"#;
     desk.write("class/java/src/lab/Cut.java", java);
     assert_all_rescued(&desk, Kernel::WITHOUT_NAMESPACES);
+}
+
+#[test]
+fn a_rescue_makes_no_program_better_and_no_grade_worse() {
+    let desk = Desk::with_lab(
+        "repeats = 1\ntime_limit = '2s'\n[[award]]\nname = 'Report'\npoints = 20\nscale = 'manual'",
+    );
+    let two_results =
+        r#"grep -q 6 "$1" && echo 0 0 0 1 1 1 | tr ' ' '\n' >a.txt && echo 0 1 0 1 0 1 | tr ' ' '\n' >b.txt"#;
+    desk.student("slow", "sleep 60")
+        .write("class/slow/solve.sh", format!("#!/bin/sh\ngrep -q 6 \"$1\" && {BEST}"))
+        .write("class/two-results/solve.sh", format!("#!/bin/sh\n{two_results}"))
+        .write(
+            "class/illegal/solve.sh",
+            "#!/bin/sh\ngrep -q 6 \"$1\" && printf '0\\n0\\n0\\n0\\n0\\n1\\n' >\"$2\"",
+        )
+        .write("marks.csv", "Submission,Report\nslow,18\ntwo-results,18\nillegal,18\n");
+    desk.run("grade lab class --marks marks.csv").success();
+    desk.command("rescue lab class --penalty 5").output().unwrap();
+    let results = desk
+        .write(
+            "results/overrides.toml",
+            format!("accept = ['common_failure']\n{}", desk.read("results/overrides.toml")),
+        )
+        .grade();
+    let graded = |id| crate::support::submission(&results, id);
+    assert!(graded("slow")["override"].is_null() && graded("two-results")["override"].is_null());
+    assert_eq!([&graded("illegal")["override"]["adjust"], &graded("illegal")["points"]], [-5.0, 18.0]);
+
+    std::fs::rename(desk.path("class/illegal/solve.sh"), desk.path("class/illegal/run")).unwrap();
+    assert_has(
+        crate::support::holds(&desk.grade(), "illegal"),
+        "outdated: it has changed since `pdlab rescue`",
+    );
 }

@@ -53,12 +53,7 @@ fn by_make(texts: &[Text]) -> Vec<BuildOption> {
         targets.sort_by_key(|target| !USUAL.contains(&target.as_str()));
         let mut builds: Vec<String> =
             targets.iter().take(2).map(|target| format!("make {}", quoted(target))).collect();
-        // Beside a target for release, the default is often a slow build for debugging.
-        let has_release = targets.iter().any(|target| target == "release");
         builds.insert(0, "make".to_owned());
-        if has_release {
-            builds.insert(0, "make release".to_owned());
-        }
         let mut builds = distinct(builds);
         options.push(BuildOption {
             build: builds.remove(0),
@@ -139,7 +134,7 @@ fn from_lone_sources(texts: &[Text]) -> Vec<BuildOption> {
         if main.extension() != "c" {
             otherwise.extend(
                 ["c++20", "c++11"]
-                    .map(|standard| whole.replacen(" -O2", &format!(" -O2 -std={standard}"), 1)),
+                    .map(|standard| whole.replacen("c++ ", &format!("c++ -std={standard} "), 1)),
             );
         }
         otherwise.retain(|build| *build != whole);
@@ -152,7 +147,9 @@ fn compile(main: &Text, parts: &[&Text], texts: &[Text]) -> String {
     let from_main = |path: &str| quoted(&path_from(Path::new(main.folder()), Path::new(path)));
     let sources = || [main].into_iter().chain(parts.iter().copied());
     let is_c = sources().all(|source| source.extension() == "c");
-    let mut words = vec![if is_c { "cc" } else { "c++" }.to_owned(), "-O2".to_owned()];
+    let mut words = vec![if is_c { "cc" } else { "c++" }.to_owned()];
+    // No program is built to be faster than its author has said, in a Makefile, a script or a note.
+    words.extend(texts.iter().find_map(|text| text.captures(r"[\s=](-O(?:[0-3s]|fast))\b").pop()));
     let headers = texts.iter().filter(|text| ["h", "hpp"].contains(&text.extension()));
     for folder in distinct(headers.map(Text::folder)) {
         if sources().any(|source| source.folder() != folder) {

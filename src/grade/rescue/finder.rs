@@ -82,14 +82,18 @@ impl SolutionFinder<'_> {
             }
             solutions.push(solution);
         }
-        // A run that fails has often printed its starting point, and no result.
-        if let Some(printed) = finished.record.stdout.as_ref().filter(|_| finished.record.ended_well()) {
-            solutions.extend(self.solution(self.checker_runner.grader.journal().load(printed)?, None)?);
+        // Neither legality nor cost may choose. So of files with different solutions, none is taken.
+        if let Some(first) = solutions.first() {
+            let is_same =
+                |other: &FoundSolution| other.text.split_whitespace().eq(first.text.split_whitespace());
+            let are_same = solutions.iter().all(is_same);
+            return Ok(solutions.into_iter().next().filter(|_| are_same));
         }
-        Ok(solutions.into_iter().min_by(|one, other| match (&one.cost, &other.cost) {
-            (Some(one), Some(other)) => one.order(other, self.checker_runner.grader.lab.direction()),
-            _ => other.cost.is_some().cmp(&one.cost.is_some()),
-        }))
+        // A run that fails has often printed its starting point, and no result.
+        let Some(printed) = finished.record.stdout.as_ref().filter(|_| finished.record.ended_well()) else {
+            return Ok(None);
+        };
+        self.solution(self.checker_runner.grader.journal().load(printed)?, None)
     }
 
     pub fn given_output(&self) -> PathBuf {

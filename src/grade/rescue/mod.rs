@@ -69,10 +69,9 @@ pub struct Rescue {
 /// Whether a submission has failed before giving any readable result, in a way that an override could fix.
 fn has_no_readable_result(submission: &SubmissionResult) -> bool {
     let may_be_mended = |result: &CaseResult| match result.verdict {
-        Verdict::Ok | Verdict::NotImproved | Verdict::SentNothing => false,
+        Verdict::Ok | Verdict::NotImproved | Verdict::SentNothing | Verdict::TimeLimit => false,
         Verdict::Illegal => result.cause == EMPTY_OUTPUT,
         Verdict::HarnessError => result.missing_tool.is_some(),
-        Verdict::TimeLimit => result.left_cost.is_none(),
         _ => true,
     };
     !submission.from_outputs && submission.cases.iter().all(may_be_mended)

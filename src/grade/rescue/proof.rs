@@ -81,7 +81,7 @@ pub fn prove(
             return Ok(Proof::Fails(format!("{reason}: it is the same for {first} and {second}")));
         }
     }
-    Ok(Proof::Holds(Box::new(Proven { entry, results, digest: tree.content_digest() })))
+    Ok(Proof::Holds(Box::new(Proven { entry, results, digest: tree.digest_with_names() })))
 }
 
 /// The entry, with the settings and the files that `grade` gets from it.

@@ -20,13 +20,6 @@ pub fn repaired(build: &str, log: &str, place: &Path, root: &str, texts: &[Text]
     (repaired != build).then_some(repaired)
 }
 
-/// A build to try if the program fails.
-/// A C++ function that lacks its `return` often works until it is optimised, which was not the student's choice.
-pub fn unoptimised(build: &str, log: &str) -> Option<String> {
-    let is_ours = build.starts_with("c++ ") && build.contains(" -O2");
-    (is_ours && log.contains("-Wreturn-type")).then(|| build.replacen(" -O2", " -O0", 1))
-}
-
 /// One standard header brings in others, and which ones differs from compiler to compiler.
 fn lacks_standard_header(log: &str) -> bool {
     let signs = [

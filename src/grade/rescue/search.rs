@@ -152,12 +152,7 @@ impl<'a> Search<'a> {
             CallSearch { observer: self.observer, submission: self.submission, so_far: &mut self.so_far }
                 .run(candidate)?;
         }
-        if programs.is_empty() {
-            return Ok(fallback());
-        }
-        let log = built.record.as_ref().map(|record| self.observer.harness.journal.log(record));
-        let unoptimised = repairs::unoptimised(&option.build, &log.unwrap_or_default());
-        Ok(unoptimised.map(|build| BuildOption { build, ..option.clone() }))
+        Ok(fallback().filter(|_| programs.is_empty()))
     }
 }
 

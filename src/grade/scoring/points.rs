@@ -79,8 +79,12 @@ fn lines(
     if let Some(decision) = &submission.decision
         && let Some(adjustment) = decision.adjust
     {
-        // No grade is below zero.
-        let points = round_points(adjustment.max(-sum(rules, &lines)), rules.decimals);
+        // No grade is below zero. A penalty for a rescue takes only what the rescue has brought, and so no marks.
+        let is_kept = |award: &Award| award.scale == Scale::Manual && decision.rescued.is_some();
+        let marks: f64 =
+            awards.iter().zip(&lines).filter(|(award, _)| is_kept(award)).map(|(_, line)| line.points).sum();
+        let most = (sum(rules, &lines) - marks * (1.0 - rules.late_share(submission.days_late))).max(0.0);
+        let points = round_points(adjustment.max(-most), rules.decimals);
         let reason = format!("Adjusted by the staff: {}", decision.reason);
         lines.push(PointLine { reason, points, out_of: 0.0 });
     }
