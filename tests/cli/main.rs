@@ -84,5 +84,7 @@ mod slurm;
 mod slurm_mock;
 mod stored_results;
 mod support;
+#[cfg(target_os = "linux")]
+mod terms;
 mod try_one;
 mod unpack;
