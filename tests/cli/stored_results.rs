@@ -112,3 +112,14 @@ fn a_folder_from_a_later_release_is_refused_untouched() {
     assert_has(desk.refusal("grade lab class"), "has version 2");
     assert_has(desk.refusal("export results"), "has version 2");
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn accepted_holds_confirmed_matches_and_exported_grades_are_remembered() {
+    let desk = Desk::with("tests/data/holds-v1");
+    assert_opens_whole(&desk);
+    desk.edit("marks.csv", "Min Cut,20", "Min Cut,10").grade();
+    assert_has(desk.stdout("export results --format canvas --roster gradebook.csv", 0), "Min Cut,31,A,90");
+    desk.student("lacks-a-module", "echo No module named other >&2; exit 1");
+    assert_has(holds(&desk.grade(), "lacks-a-module"), "its files have changed since that was accepted");
+}
