@@ -115,8 +115,13 @@ fn item_of(heading: &str) -> Option<Item<'_>> {
     let (title, details) = heading.rsplit_once(" [")?;
     let (total, _) = details.split_once("] |")?;
     let is_in_points = !["Percentage", "Letter", "Text", "Complete"].iter().any(|form| total.contains(form));
-    let max_points =
-        total.split(' ').find_map(sheet::number).filter(|&points| points > 0.0 && is_in_points)?;
+    // `1,000` may be one or a thousand.
+    let is_clear = |word: &&str| word.rsplit_once([',', '.']).is_none_or(|(_, digits)| digits.len() != 3);
+    let max_points = total
+        .split(' ')
+        .filter(is_clear)
+        .find_map(sheet::number)
+        .filter(|&points| points > 0.0 && is_in_points)?;
     Some(Item { title, max_points })
 }
 

@@ -77,11 +77,20 @@ pub fn rivals(files: &Files, expected: &[String], root: &str) -> Vec<String> {
         let Some((folder, _)) = path.strip_prefix(root).and_then(|rest| rest.split_once('/')) else {
             return false;
         };
-        let names_it = |bytes: &[u8]| memchr::memmem::find(bytes, folder.as_bytes()).is_some();
-        own.iter().any(|(_, content)| names_it(&content.bytes))
+
+        own.iter().any(|(_, content)| commands_name(&content.bytes, folder))
             || expected.iter().any(|file| file.starts_with(folder))
     };
     others.into_iter().map(|(path, _)| path.clone()).filter(|path| !is_part(path)).collect()
+}
+
+/// Comments and messages do not count.
+fn commands_name(script: &[u8], folder: &str) -> bool {
+    let script = String::from_utf8_lossy(script);
+    let commands = script.lines().filter_map(|line| line.split('#').next()?.split("echo ").next());
+    commands
+        .flat_map(|line| line.split(|c: char| c.is_whitespace() || "/\"'()=;:".contains(c)))
+        .any(|word| word == folder)
 }
 
 /// The folder that the staff means by `name`, which may leave out the wrapper folders.

@@ -51,8 +51,9 @@ impl Time {
 
     /// `None` unless the whole text is a date with a time in this format.
     pub fn parse_as(text: &str, format: &str) -> Option<Self> {
-        let read =
-            jiff::fmt::strtime::parse(format, text.trim()).ok().filter(|read| read.hour().is_some())?;
+        let read = jiff::fmt::strtime::parse(format, text.trim()).ok()?;
+        // The library would take `05-03-26` for a day in the year 5.
+        read.hour().and(read.year().filter(|&year| year >= 1000))?;
         read.to_timestamp().map(Self::Instant).or(read.to_datetime().map(Self::WallClock)).ok()
     }
 
@@ -118,6 +119,7 @@ mod tests {
             "Monday, 4 September 2027, 21:26",
             "tiistai, 12. marraskuuta 2030, 21:26",
             "14/03/2027 08:00",
+            "05-03-26 10:00",
             "2027-09-04 21:26 or later",
             "2027-09-04 21:26 EST",
         ] {

@@ -50,10 +50,10 @@ pub fn load_uploads(
         roots.iter().flatten().max_by_key(|root| root.matches('/').count()).cloned().unwrap_or_default();
     let mut whole = Files::default();
     for (upload, root) in uploads.into_iter().zip(roots) {
-        // A file that comes alone lands at the root. It may be meant to replace one in another folder.
+        // A file that comes alone lands at the root. It may be meant to replace one in another folder, or of a like name.
         if let [name] = Vec::from_iter(upload.paths())[..] {
             let is_elsewhere =
-                |path: &str| path.ends_with(&format!("/{name}")) && path != format!("{deepest}{name}");
+                |path: &str| bare_name(path) == bare_name(name) && path != format!("{deepest}{name}");
             if is_source(name, &upload.by_path[name].bytes) && whole.paths().any(is_elsewhere) {
                 whole.rivals.push(format!("a later {name}"));
             }
@@ -61,6 +61,13 @@ pub fn load_uploads(
         whole.merge(upload, &root.unwrap_or_default(), &deepest);
     }
     Ok(whole)
+}
+
+/// A file's name in lower case, without the ` (1)` that a browser adds.
+fn bare_name(path: &str) -> String {
+    let name = path.rsplit('/').next().unwrap_or(path).to_lowercase();
+    let parts = name.split_once(" (").and_then(|(stem, rest)| Some((stem, rest.split_once(')')?.1)));
+    parts.map_or(name.clone(), |(stem, extension)| format!("{stem}{extension}"))
 }
 
 fn fault(path: &Path, name: &str, error: io::Error) -> Fault {

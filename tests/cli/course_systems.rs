@@ -333,3 +333,10 @@ fn blackboard_and_brightspace_get_their_own_column_back() {
         );
     }
 }
+
+#[test]
+fn a_login_is_not_the_number_of_a_student_with_another_login() {
+    let desk = graded(&[("Lab_1234_attempt_2027-03-01-20-00-00_ring.part", BEST)]);
+    assert_eq!(points(&desk, "Name,Username,ID\nMin Cut,mcut,001234\n"), ["Min Cut "]);
+    assert_eq!(points(&desk, "Name,ID\nMin Cut,001234\n"), ["Min Cut 100"]);
+}

@@ -59,3 +59,17 @@ fn a_time_in_a_files_name_is_found_in_each_sites_spelling() {
         assert_eq!(submission(&results, id)["points"], 90.0);
     }
 }
+
+#[test]
+fn a_draft_holds_the_classmates_whose_ranks_it_moves() {
+    let desk = Desk::with_lab("repeats = 1");
+    desk.student("Min Cut_1_assignsubmission_file", BEST)
+        .student("Max Flow_2_assignsubmission_file", crate::support::WORST);
+    let rows =
+        "Participant 1,Min Cut,Draft (not submitted),,100,Yes,-\nParticipant 2,Max Flow,Submitted,,100,Yes,-";
+    desk.write(
+        "sheet.csv",
+        format!("Identifier,Full name,Status,Grade,Maximum Grade,Grade can be changed,Changed\n{rows}"),
+    );
+    assert_has(holds(&desk.json("grade lab class --worksheet sheet.csv", 0), "Max Flow_2"), "classmate");
+}

@@ -94,6 +94,7 @@ Participant 1,Min Cut,Submitted for grading,,100.00,Yes,"Tuesday, 2 March 2027, 
 Participant 2,Max Flow,"Submitted for grading - Extension granted until: Friday, 5 March 2027, 11:59 PM",,100.00,Yes,"Thursday, 4 March 2027, 1:15 PM"
 Participant 3,Lone Cell,Draft (not submitted),,100.00,Yes,"Monday, 1 March 2027, 1:15 PM"
 "#;
+    desk.write("results/overrides.toml", "accept = ['classmate']");
     let results = desk.write("sheet.csv", worksheet).json("grade lab class --worksheet sheet.csv", 0);
     assert_eq!(points(&results), json!({"Min Cut_1": 90.0, "Max Flow_2": 100.0, "Lone Cell_3": null}));
     assert_has(holds(&results, "Lone Cell_3"), "draft: ");

@@ -336,6 +336,10 @@ fn a_second_candidate_holds_the_grade_and_a_part_of_the_program_does_not() {
     let calls_helper = script(r#"exec sh tools/run "$@""#);
     desk.write("class/twice.zip", zip(&[("v1/run", &script(BEST)), ("v2/run", &script(WORST))]))
         .write("class/nested.zip", zip(&[("run", &calls_helper), ("tools/run", &script(BEST))]))
+        .student("remarks", &format!("{WORST} # see final/run\necho final result"))
+        .student("remarks/final", BEST)
+        .write("class/again_7_100_run.sh", script(WORST))
+        .write("class/again_7_101_Run (1).sh", script(BEST))
         .student("beside", WORST)
         .write("class/beside/final.zip", zip(&[("run", &script(BEST))]))
         .student("backup", BEST)
@@ -346,7 +350,13 @@ fn a_second_candidate_holds_the_grade_and_a_part_of_the_program_does_not() {
         )
         .write("class/Lab_fixes_attempt_2027-03-02-20-00-00_a.c", "int b;");
     let results = desk.grade();
-    for (id, rival) in [("twice", "v2/run"), ("beside", "final.zip"), ("fixes", "a later a.c")] {
+    for (id, rival) in [
+        ("twice", "v2/run"),
+        ("beside", "final.zip"),
+        ("remarks", "final/run"),
+        ("again_7", "a later Run (1).sh"),
+        ("fixes", "a later a.c"),
+    ] {
         assert_has(crate::support::holds(&results, id), &format!("but also has {rival}"));
     }
     assert_eq!(["nested", "backup"].map(|id| crate::support::holds(&results, id)), ["", ""]);

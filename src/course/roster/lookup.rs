@@ -87,7 +87,11 @@ impl<'a> Lookup<'a> {
             // Two addresses with different domains are two people's.
             let fits = |&index: &usize| {
                 let student = &self.students[index];
-                student.may_be_called(&name) && !ids::contradict(&Id::all_of(person), &student.ids)
+                // A login may be a student's number, but not if that student has another login.
+                let login = Id::new(IdKind::Login, id).filter(|_| person.login.as_deref() == Some(id));
+                student.may_be_called(&name)
+                    && !ids::contradict(login.as_slice(), &student.ids)
+                    && !ids::contradict(&Id::all_of(person), &student.ids)
             };
             if let Some(found) = one_of(with_id.iter().copied().filter(fits).collect(), Finding::ById) {
                 return found;

@@ -149,7 +149,11 @@ fn compile(main: &Text, parts: &[&Text], texts: &[Text]) -> String {
     let is_c = sources().all(|source| source.extension() == "c");
     let mut words = vec![if is_c { "cc" } else { "c++" }.to_owned()];
     // No program is built to be faster than its author has said, in a Makefile, a script or a note.
-    words.extend(texts.iter().find_map(|text| text.captures(r"[\s=](-O(?:[0-3s]|fast))\b").pop()));
+    words.extend(
+        texts
+            .iter()
+            .find_map(|text| text.captures(r"(?:cc|\+\+|clang|FLAGS)\S*\s.*?(-O(?:[0-3s]|fast))\b").pop()),
+    );
     let headers = texts.iter().filter(|text| ["h", "hpp"].contains(&text.extension()));
     for folder in distinct(headers.map(Text::folder)) {
         if sources().any(|source| source.folder() != folder) {

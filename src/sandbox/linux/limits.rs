@@ -151,9 +151,11 @@ impl TooLowLimit {
         }
     }
 
-    /// A program that is refused memory, and does not check, dies as of any other null pointer.
-    pub fn may_explain(&self, end: &End) -> bool {
-        matches!(self.resource, Resource::As | Resource::Data) && died_of(end, libc::SIGSEGV)
+    /// A program that is refused memory may die as of any other fault, or say so in its own words.
+    pub fn may_explain(&self, outcome: &Outcome) -> bool {
+        let has_died = died_of(&outcome.end, libc::SIGSEGV) || died_of(&outcome.end, libc::SIGABRT);
+        let has_complained = outcome.printed.has_any(&["alloc", "emory"]);
+        matches!(self.resource, Resource::As | Resource::Data) && (has_died || has_complained)
     }
 
     /// What is limited, and the remedy.

@@ -89,7 +89,7 @@ pub fn supervise(spec: &Spec) -> io::Result<Option<Outcome>> {
     } else if outcome.end != End::Exited(0) && !matches!(outcome.end, End::Exceeded(_)) {
         let shown = shortfalls.iter().find(|shortfall| shortfall.is_shown_by(&outcome));
         outcome.machine_fault = shown.map(TooLowLimit::describe);
-        let possible = shortfalls.iter().find(|shortfall| shortfall.may_explain(&outcome.end));
+        let possible = shortfalls.iter().find(|shortfall| shortfall.may_explain(&outcome));
         outcome.possible_fault = possible.map(|shortfall| format!("{}, with --retry", shortfall.describe()));
     }
     Ok(Some(outcome))

@@ -41,9 +41,11 @@ pub fn find(results: &mut Results, checker_runner: &CheckerRunner) -> Result<()>
 pub fn withhold(results: &mut Results) {
     let counted =
         results.submissions.iter().filter(|one| one.has_harness_error() || results.rules.counts(one));
-    // Work that turns out to be too late leaves the comparison.
+    // A draft, or work that turns out to be too late, leaves the comparison.
     let may_move_others = |hold: &&Hold| {
-        hold.code.is_about_result() || hold.code == HoldCode::Lateness && results.rules.last_day.is_some()
+        hold.code.is_about_result()
+            || hold.code == HoldCode::Draft
+            || hold.code == HoldCode::Lateness && results.rules.last_day.is_some()
     };
     let mut of_results: Vec<Hold> =
         counted.flat_map(|one| &one.holds).filter(may_move_others).cloned().collect();
