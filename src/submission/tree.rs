@@ -96,17 +96,23 @@ impl Tree {
         self.files.rivals.iter().map(String::as_str).chain(self.program_above_root()).collect()
     }
 
+    /// The programs in the root that `commands` pass over for one of the same language.
+    pub fn programs_passed_over(&self, commands: &str) -> Vec<&str> {
+        let mains = self.names().filter(|name| {
+            !name.contains('/') && self.bytes(name).is_some_and(|bytes| has_main(name, bytes))
+        });
+        let (named, others): (Vec<&str>, Vec<&str>) =
+            mains.partition(|name| commands.split(' ').any(|word| word == *name));
+        let is_alike = |other: &&str| {
+            named.iter().any(|name| Path::new(name).extension() == Path::new(other).extension())
+        };
+        others.into_iter().filter(is_alike).collect()
+    }
+
     /// Source code with a `main` that lies higher than the root, and so may be what the student meant.
     fn program_above_root(&self) -> Option<&str> {
-        let has_main = |bytes: &[u8]| {
-            [&b"main("[..], b"main (", b"__main__"]
-                .iter()
-                .any(|sign| memchr::memmem::find(bytes, sign).is_some())
-        };
         let is_above = |path: &str| path.matches('/').count() < self.root.matches('/').count();
-        self.all_files()
-            .find(|(path, bytes)| is_above(path) && is_source(path, bytes) && has_main(bytes))
-            .map(|(path, _)| path)
+        self.all_files().find(|(path, bytes)| is_above(path) && has_main(path, bytes)).map(|(path, _)| path)
     }
 
     /// The tree without the files for whose path and content `is_unwanted` holds. Their folders stay.
@@ -246,6 +252,11 @@ impl Tree {
         }
         Ok(())
     }
+}
+
+fn has_main(path: &str, bytes: &[u8]) -> bool {
+    let signs = [&b"main("[..], b"main (", b"__main__"];
+    is_source(path, bytes) && signs.iter().any(|sign| memchr::memmem::find(bytes, sign).is_some())
 }
 
 /// The unopened archives that hold a program, and some source code that the other files lack.

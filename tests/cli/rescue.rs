@@ -356,3 +356,13 @@ fn a_rescue_makes_no_program_better_and_no_grade_worse() {
         "outdated: it has changed since `pdlab rescue`",
     );
 }
+
+#[test]
+fn a_choice_among_two_sources_with_a_main_is_held() {
+    let desk = Desk::with_lab("repeats = 1");
+    let source = r#"#include <stdio.h>
+int main(int n, char **v) { return !fopen(v[1], "r") || fputs("0\n0\n0\n1\n1\n1\n", fopen(v[2], "w")) < 0; }"#;
+    desk.write("class/two/main.c", source).write("class/two/main_final.c", format!("{source} ")).grade();
+    desk.run("rescue lab class").success();
+    assert_has(crate::support::holds(&desk.grade(), "two"), "but also has main_final.c");
+}

@@ -77,12 +77,18 @@ pub fn holds_of_files(tree: &Tree, run: &Run, decision: Option<&Override>) -> Ve
         holds.push(HoldCode::WhichProgram.because(message, "unpack it in its place"));
     }
     let is_chosen = decision.is_some_and(|decision| decision.root.is_some() || decision.changes_run());
-    if !is_chosen && !tree.rivals().is_empty() {
+    let rescued = decision.and_then(|decision| decision.rescued.as_ref());
+    // What the staff have chosen stands. What `rescue` has chosen among several sources is a guess.
+    let rivals = match run.build.as_ref().filter(|_| rescued.is_some()) {
+        Some(build) => tree.programs_passed_over(build.text()),
+        None if is_chosen => Vec::new(),
+        None => tree.rivals(),
+    };
+    if !rivals.is_empty() {
         let root = if tree.root().is_empty() { "its top folder" } else { tree.root() };
-        let message = format!("it is built and run in {root}, but also has {}", some_of(tree.rivals(), 4));
+        let message = format!("it is built and run in {root}, but also has {}", some_of(rivals, 4));
         holds.push(HoldCode::WhichProgram.because(message, "if that is its program, give it an override"));
     }
-    let rescued = decision.and_then(|decision| decision.rescued.as_ref());
     // Earlier releases stored a digest without the names.
     if rescued.is_some_and(|digest| ![tree.digest_with_names(), tree.content_digest()].contains(digest)) {
         let message = "it has changed since `pdlab rescue` wrote its override";
