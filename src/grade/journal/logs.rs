@@ -197,7 +197,7 @@ mod tests {
         assert_eq!(
             [&ERROR_LINES, &UNINFORMATIVE, &MISSING_TOOL, &MISSING_LIBRARY, &TOOLCHAIN]
                 .map(|list| list.len()),
-            [4, 3, 4, 7, 2]
+            [4, 3, 5, 12, 2]
         );
     }
 
