@@ -48,7 +48,8 @@ fn of_submission(
         );
     }
     if let Some((result, why)) = submission.reviews().next() {
-        let remedy = format!("someone should look at the output of {}, which the report names", submission.id);
+        let remedy =
+            format!("someone should look at the output of {}, which the report names", submission.id);
         holds.push(HoldCode::SuspectOutput.because(format!("on {}, {why}", result.case), remedy));
     }
     for award in &submission.missing_marks {
