@@ -25,6 +25,8 @@ mod course_systems;
 #[cfg(target_os = "linux")]
 mod custom;
 #[cfg(target_os = "linux")]
+mod custom_authoring;
+#[cfg(target_os = "linux")]
 mod dates;
 mod downloads;
 mod draw;

@@ -152,7 +152,9 @@ impl Student {
     }
 
     pub fn hand_in(&self, desk: &Desk, system: System) {
-        let (name, login, number) = (self.name(), self.login(), self.number());
+        let name = self.name();
+        let login = self.login();
+        let number = self.number();
         let attempts = self.attempts();
         for (attempt, uploads) in attempts.iter().enumerate() {
             let day = if attempt + 1 == attempts.len() { self.day() } else { 9 };

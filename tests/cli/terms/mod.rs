@@ -155,7 +155,9 @@ impl Term {
         };
         let mut sheet = format!("{headings}\n");
         for student in &self.students {
-            let (name, login, number) = (student.name(), student.login(), student.number());
+            let name = student.name();
+            let login = student.login();
+            let number = student.number();
             let has_partner =
                 self.students.get(student.index + 1).is_some_and(|next| next.habit == Habit::Partner);
             let team = match student.habit {
