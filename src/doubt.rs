@@ -173,10 +173,7 @@ pub enum Warning {
     ScaledMarks { award: String, from: f64, to: f64 },
     #[error("points are scaled from {ours} to {whose} {theirs}")]
     ScaledPoints { ours: String, whose: &'static str, theirs: String },
-    #[error(
-        "the gradebook has no Points Possible above 0 for `{assignment}`, so the points stay out of \
-         {most}"
-    )]
+    #[error("`{assignment}` has 0 Points Possible, so the points stay out of {most}")]
     Unscaled { assignment: String, most: String },
     #[error("`decimals = {wanted}` is too few to write the lab's own points, so points have {used}")]
     MoreDecimals { wanted: u8, used: String },
@@ -230,11 +227,6 @@ pub enum Warning {
     NotTheirs { place: String, grade: String },
     #[error("Canvas has no ID to go by for {names}; pass its gradebook export as --roster")]
     NoCanvasId { names: String },
-    #[error(
-        "this also replaces the grades that were set by hand since the last export; pass Canvas's \
-         gradebook as --roster to keep those"
-    )]
-    WithoutGradebook,
     #[error(
         "the download is anonymous: no gradebook has its ids, and Canvas imports no grades until they are \
          posted; enter them in SpeedGrader, or post them, download again and grade that with \

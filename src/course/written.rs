@@ -53,8 +53,8 @@ impl WrittenGrades {
         }
     }
 
-    pub fn has_any(&self) -> bool {
-        !self.last.is_empty()
+    pub fn has(&self, id: &str) -> bool {
+        self.last.contains_key(id)
     }
 
     /// Whether the course system may have this grade from pdlab.

@@ -141,7 +141,14 @@ fn a_canvas_groups_members_come_from_a_sheet() {
         let filled = canvas(&desk, &gradebook, "--groups groups.csv");
         assert_has(filled, "31,a,A,100\n\"Flow, Max\",32,b,A,100\n\"Cell, Lone\",33,c,A,\n");
         assert_has(
-            export(&desk, "--format canvas --groups groups.csv"),
+            desk.refusal("export results --format canvas --groups groups.csv"),
+            "have been exported before",
+        );
+        assert_has(
+            export(
+                graded(&[(file, BEST)]).write("groups.csv", groups),
+                "--format canvas --groups groups.csv",
+            ),
             "Min Cut,31,,a,,100\nMax Flow,32,,b,,100\n",
         );
     }
@@ -174,12 +181,12 @@ fn a_gradebook_with_split_names_matches_by_id() {
 #[test]
 fn a_gradebook_without_points_possible_is_not_given_any() {
     let desk = graded(&[("cutmin_31_900_ring.part", BEST)]);
-    for possible in ["0.00", ""] {
-        let head = GRADEBOOK.replace("100.00", possible);
-        let filled = canvas(&desk, &format!("{head}\"Cut, Min\",31,a,A,\n"), "");
-        assert_has(&filled, &format!("{head}\"Cut, Min\",31,a,A,100\n"));
-        assert_has(&filled, "has no Points Possible above 0");
-    }
+    let head = GRADEBOOK.replace("100.00", "0.00");
+    let filled = canvas(&desk, &format!("{head}\"Cut, Min\",31,a,A,\n"), "");
+    assert_has(&filled, &format!("{head}\"Cut, Min\",31,a,A,100\n"));
+    assert_has(&filled, "has 0 Points Possible");
+    desk.write("unknown.csv", format!("{}\"Cut, Min\",31,a,A,\n", GRADEBOOK.replace("100.00", "")));
+    assert_has(desk.refusal("export results --format canvas --roster unknown.csv"), "has no Points Possible");
 }
 
 #[test]

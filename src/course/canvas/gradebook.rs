@@ -102,12 +102,18 @@ pub fn fill(
     let column = match assignment_column(&roster, assignment)? {
         Some(column) => {
             let cell = points_possible_row(&roster).map(|row| roster.sheet.rows[row].cell(column));
-            match cell.and_then(sheet::number).filter(|&possible| possible > 0.0) {
-                Some(possible) => scale.theirs = possible,
-                None => warnings.push(Warning::Unscaled {
+            let unknown = format!(
+                "has no Points Possible for `{assignment}`; export the gradebook again, with that row"
+            );
+            let possible =
+                cell.and_then(sheet::number).ok_or_else(|| Error::in_file(&roster.sheet.name, unknown))?;
+            if possible > 0.0 {
+                scale.theirs = possible;
+            } else {
+                warnings.push(Warning::Unscaled {
                     assignment: assignment.to_owned(),
                     most: decimal(max_points, 2),
-                }),
+                });
             }
             column
         }

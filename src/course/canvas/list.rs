@@ -1,6 +1,7 @@
 //! A file for Canvas's gradebook import, made without its gradebook. Only those who have a grade get a
 //! row, since an empty cell would erase the one in Canvas.
 
+use pdlab_core::error::{Error, Result};
 use pdlab_core::formats::text::{counted, decimal, some_of};
 
 use super::gradebook::POINTS_POSSIBLE;
@@ -68,7 +69,18 @@ fn of_student(roster: &Roster, student: &Student, found: Match) -> Option<Line> 
     })
 }
 
-pub fn write(lines: Vec<Line>, assignment: &str, results: &Results, written: &mut WrittenGrades) -> Export {
+pub fn write(
+    lines: Vec<Line>,
+    assignment: &str,
+    results: &Results,
+    written: &mut WrittenGrades,
+) -> Result<Export> {
+    if lines.iter().any(|line| written.has(&line.submission)) {
+        return Err(Error::invalid(
+            "these grades have been exported before, and a plain list would replace any that were set by hand since; \
+             pass Canvas's gradebook as --roster",
+        ));
+    }
     let max_points = decimal(results.rules.max_points, 2);
     let mut rows = vec![
         ["Student", "ID", "SIS User ID", "SIS Login ID", "Section", assignment].map(String::from).to_vec(),
@@ -79,9 +91,6 @@ pub fn write(lines: Vec<Line>, assignment: &str, results: &Results, written: &mu
         counted(lines.len(), "grade")
     )];
     let mut warnings = Vec::new();
-    if written.has_any() {
-        warnings.push(Warning::WithoutGradebook);
-    }
     let mut without_id = Vec::new();
     for Line { submission, name, canvas_user, student_number, login, section, points } in lines {
         if canvas_user.is_empty() && student_number.is_empty() && login.is_empty() {
@@ -94,5 +103,5 @@ pub fn write(lines: Vec<Line>, assignment: &str, results: &Results, written: &mu
         let names = some_of(without_id, 5);
         warnings.push(Warning::NoCanvasId { names });
     }
-    Export { content: sheet::write(&rows).into(), notes, warnings }
+    Ok(Export { content: sheet::write(&rows).into(), notes, warnings })
 }

@@ -45,7 +45,7 @@ fn export(results: &Results, request: &Request, written: &mut WrittenGrades) -> 
     }
     let Some(roster) = request.roster(results, &mut export)? else {
         let lines = results.submissions.iter().flat_map(list::of_senders).collect();
-        export.append(list::write(lines, assignment, results, written));
+        export.append(list::write(lines, assignment, results, written)?);
         export.warnings.extend(about_groups(results, None));
         export.warnings.extend(about_overrides(results));
         return Ok(export);
@@ -55,7 +55,7 @@ fn export(results: &Results, request: &Request, written: &mut WrittenGrades) -> 
     export.append(if gradebook::is_gradebook(&roster) {
         gradebook::fill(roster, &matches, assignment, results.rules.max_points, written)?
     } else {
-        list::write(list::of_students(&roster, &matches), assignment, results, written)
+        list::write(list::of_students(&roster, &matches), assignment, results, written)?
     });
     export.warnings.extend(about_overrides(results));
     Ok(export)
