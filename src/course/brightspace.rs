@@ -72,7 +72,8 @@ fn take(entries: &mut Vec<Entry>, found: &mut Found) -> Result<()> {
         let submission = attempts.entry((id.clone(), time.clone())).or_insert_with(|| Submission {
             id,
             identity: Person { name: sender, ..Person::default() }.into(),
-            submitted_at: Time::parse(&with_colon(&time)),
+            submitted_at: Time::parse_with(&time, found.time_format.as_deref())
+                .or(Time::parse(&with_colon(&time))),
             ..Submission::default()
         });
         // Uploads with one name replace each other, which two folders must not.

@@ -30,6 +30,8 @@ pub struct Found {
     pub submissions: Vec<Submission>,
     /// About what was passed over.
     pub warnings: Vec<Warning>,
+    /// How the staff say that the download writes its times.
+    pub time_format: Option<String>,
 }
 
 /// All that a student has handed in at one time.
@@ -42,27 +44,26 @@ pub struct Attempt<Order> {
 impl Found {
     /// Adds the submissions of a download that has every attempt. Those with one id are one student's.
     ///
-    /// An archive is the whole work, so it replaces all earlier attempts. Loose files, such as a report or a forgotten
-    /// header, are laid over them. An attempt without any file changes nothing.
+    /// An attempt without any file changes nothing.
     pub fn add_attempts<Order: Ord>(&mut self, mut attempts: Vec<Attempt<Order>>) {
         attempts.sort_by(|a, b| (&a.submission.id, &a.order).cmp(&(&b.submission.id, &b.order)));
         for of_student in attempts.chunk_by(|a, b| a.submission.id == b.submission.id) {
             let mut whole = of_student[0].submission.clone();
-            for later in of_student[1..].iter().map(|attempt| &attempt.submission) {
-                if later.uploads.is_empty() {
-                    continue;
-                }
-                let earlier = std::mem::replace(&mut whole, later.clone());
-                if later.uploads.iter().any(|upload| upload.holds_archive()) {
-                    whole.earlier = Some(Box::new(earlier));
-                } else {
-                    whole.uploads.splice(..0, earlier.uploads);
-                    whole.earlier = earlier.earlier;
+            for pair in of_student.windows(2) {
+                let later = &pair[1].submission;
+                if pair[1].order.is_some() && pair[1].order == pair[0].order {
+                    whole.uploads.extend_from_slice(&later.uploads);
+                } else if !later.uploads.is_empty() {
+                    let earlier = Some(Box::new(whole)).filter(|earlier| !earlier.uploads.is_empty());
+                    whole = Submission { earlier, ..later.clone() };
                 }
             }
             if of_student.len() > 1 && of_student.iter().any(|attempt| attempt.order.is_none()) {
                 let message = "it has several attempts, and their times cannot be read";
-                whole.holds.push(HoldCode::WhichProgram.because(message, "remove all but the last"));
+                whole.holds.push(
+                    HoldCode::WhichProgram
+                        .because(message, "name their form with --time-format, or remove all but the last"),
+                );
             }
             self.submissions.push(whole);
         }
@@ -151,6 +152,7 @@ pub fn discover(
     folder: &Path,
     layouts: &[Layout],
     code_page: Option<CodePage>,
+    time_format: Option<&str>,
     is_foreign: &dyn Fn(&Path) -> bool,
 ) -> Result<Found> {
     let mut rest = entries(folder, code_page)?;
@@ -159,9 +161,9 @@ pub fn discover(
         && only.path.is_dir()
         && entries(&only.path, code_page)?.iter().any(|entry| is_of_a_system(entry, layouts))
     {
-        return discover(&only.path, layouts, code_page, is_foreign);
+        return discover(&only.path, layouts, code_page, time_format, is_foreign);
     }
-    let mut found = Found::default();
+    let mut found = Found { time_format: time_format.map(str::to_owned), ..Found::default() };
     for layout in layouts {
         (layout.take)(&mut rest, &mut found)?;
     }

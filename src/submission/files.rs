@@ -17,6 +17,9 @@ const MAX_ENTRIES: usize = 20_000;
 /// An archive may also hold junk such as `.git`. With that it may have this many times the entries and the bytes.
 const WITH_JUNK: usize = 10;
 
+/// Of archives within archives, in the search for a second program.
+const MAX_DEPTH: usize = 3;
+
 /// A tar takes some room for each entry, however small the limit is.
 const MIN_ARCHIVE_BYTES: u64 = 4 << 20;
 
@@ -36,11 +39,26 @@ pub struct Files {
     pub unopened: Vec<String>,
     /// The files and archives that may be the work in place of what is graded.
     pub rivals: Vec<String>,
+    /// The paths at which a file has replaced a different one.
+    pub replaced: Vec<String>,
 }
 
 impl Files {
     pub fn paths(&self) -> impl Iterator<Item = &str> + Clone {
         self.by_path.keys().map(String::as_str)
+    }
+
+    /// The paths of the source code.
+    pub fn sources(&self) -> impl Iterator<Item = &str> {
+        let sources = self.by_path.iter().filter(|(path, content)| is_source(path, &content.bytes));
+        sources.map(|(path, _)| path.as_str())
+    }
+
+    fn insert(&mut self, path: String, content: Content) {
+        if self.by_path.get(&path).is_some_and(|old| old.bytes != content.bytes) {
+            self.replaced.push(path.clone());
+        }
+        self.by_path.insert(path, content);
     }
 
     /// Whether any file lies in `folder`, which is empty or ends in `/`.
@@ -52,12 +70,14 @@ impl Files {
     pub fn merge(&mut self, other: Self, from: &str, to: &str) {
         let moved = |path: String| path.strip_prefix(from).map(|rest| format!("{to}{rest}")).unwrap_or(path);
         for (path, content) in other.by_path {
-            self.by_path.insert(moved(path), content);
+            self.insert(moved(path), content);
         }
         // The folders that led to `from` would be left empty.
         let folders = other.folders.into_iter().filter(|folder| !from.starts_with(folder.as_str()));
         self.folders.extend(folders.map(moved));
         self.unopened.extend(other.unopened);
+        self.rivals.extend(other.rivals);
+        self.replaced.extend(other.replaced.into_iter().map(moved));
     }
 }
 
@@ -100,9 +120,7 @@ impl Loader {
         } else {
             self.add_file_or_archive(path, name.to_owned())?;
         }
-        if self.opens_inner_archives
-            && !self.files.by_path.iter().any(|(path, file)| is_source(path, &file.bytes))
-        {
+        if self.opens_inner_archives && self.files.sources().next().is_none() {
             self.open_inner_archives()?;
         }
         // Links become copies, so nothing that is written out later can point anywhere.
@@ -114,7 +132,7 @@ impl Loader {
         Ok(std::mem::take(&mut self.files))
     }
 
-    /// Unpacks the archives that an archive or a folder held in place of any source code.
+    /// Unpacks the archives among the files that have been read.
     fn open_inner_archives(&mut self) -> io::Result<()> {
         let paths: Vec<String> = self.files.paths().map(str::to_owned).collect();
         for path in paths.into_iter().filter(|path| archive::has_name_of_archive(path)) {
@@ -130,9 +148,13 @@ impl Loader {
         self.add_file_or_archive(copy.path(), name)
     }
 
-    /// The files of an archive that lies within an upload.
+    /// The files of an archive that lies within an upload, with those of the archives in it.
     pub fn look_into(mut self, archive: &[u8], name: &str) -> io::Result<Files> {
-        self.add_from_memory(archive, name.to_owned()).map(|()| self.files)
+        self.add_from_memory(archive, name.to_owned())?;
+        for _ in 0..MAX_DEPTH {
+            self.open_inner_archives()?;
+        }
+        Ok(self.files)
     }
 
     fn add(&mut self, path: String, item: Item) -> io::Result<()> {
@@ -167,7 +189,7 @@ impl Loader {
 
     fn insert(&mut self, path: String, content: Content) -> io::Result<()> {
         self.used += content.bytes.len() as u64;
-        self.files.by_path.insert(path, content);
+        self.files.insert(path, content);
         self.check_limits()
     }
 

@@ -1,6 +1,7 @@
 //! Finding the submissions in a folder or a download, and unpacking them.
 
 mod archive;
+mod attempts;
 mod discovery;
 mod files;
 mod identity;
@@ -27,9 +28,9 @@ use crate::doubt::Hold;
 pub struct Submission {
     pub id: String,
     pub identity: Identity,
-    /// Oldest first.
+    /// The uploads of the last attempt, oldest first.
     pub uploads: Vec<Upload>,
-    /// The attempts that an archive among those has replaced.
+    /// The attempt before that.
     pub earlier: Option<Box<Submission>>,
     /// What the download says without giving a time. Canvas only says "late", which counts as one day.
     pub stated_days_late: Option<u32>,

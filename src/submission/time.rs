@@ -49,8 +49,13 @@ impl Time {
             .or_else(|| FORMATS.iter().find_map(|format| Self::parse_as(&text, format)))
     }
 
+    /// The format that the staff have named comes first.
+    pub fn parse_with(text: &str, format: Option<&str>) -> Option<Self> {
+        format.and_then(|format| Self::parse_as(text, format)).or_else(|| Self::parse(text))
+    }
+
     /// `None` unless the whole text is a date with a time in this format.
-    pub fn parse_as(text: &str, format: &str) -> Option<Self> {
+    fn parse_as(text: &str, format: &str) -> Option<Self> {
         let read = jiff::fmt::strtime::parse(format, text.trim()).ok()?;
         // The library would take `05-03-26` for a day in the year 5.
         read.hour().and(read.year().filter(|&year| year >= 1000))?;

@@ -4,7 +4,7 @@
 //! Scripts get back the Unix line ends and the execute bit that Windows and web forms take away.
 
 use std::fs::{self, File};
-use std::io::{Cursor, Write};
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
@@ -12,9 +12,10 @@ use pdlab_core::error::{AtPath, Error, Result};
 use pdlab_core::formats::atomic::set_mode;
 use pdlab_core::formats::text::excerpt;
 
+use super::attempts::Opener;
 use super::files::{Content, Files, Loader};
 use super::root::{self, ExpectedFiles};
-use super::uploads::{Fault, load_uploads};
+use super::uploads::Fault;
 use super::{Submission, archive, is_source};
 use crate::digest::{self, Hasher};
 
@@ -30,27 +31,8 @@ impl Tree {
     /// Loads a submission of at most `limit` bytes.
     pub fn load(submission: &Submission, expected_files: &ExpectedFiles, limit: u64) -> Result<Self, Fault> {
         let expected = expected_files.files();
-        let mut files = load_uploads(submission, &expected, Loader::new(limit, false, submission.code_page))?;
-        // A folder that holds an archive, and not the program, is how Moodle wraps an upload.
-        let of_work = if expected_files.program.is_empty() { &expected } else { &expected_files.program };
-        if holds_archive(&files) && root::candidates(&files, of_work).is_empty() {
-            files = load_uploads(submission, &expected, Loader::new(limit, true, submission.code_page))?;
-        }
-        // A last attempt without the work, such as a report in a zip, does not replace the one before it.
-        if let Some(earlier) = &submission.earlier
-            && files.unopened.is_empty()
-            && root::candidates(&files, &expected).is_empty()
-            && let Ok(mut tree) = Self::load(
-                &Submission { code_page: submission.code_page, ..*earlier.clone() },
-                expected_files,
-                limit,
-            )
-            && tree.has_any(&expected)
-        {
-            let code = files.by_path.iter().find(|(path, content)| is_source(path, &content.bytes));
-            tree.files.rivals.extend(code.map(|(path, _)| format!("a later attempt with {path}")));
-            return Ok(tree);
-        }
+        let opener = Opener { expected_files, limit, code_page: submission.code_page };
+        let mut files = opener.files_of(submission)?;
         if let Some(unopened) = files.unopened.first()
             && root::candidates(&files, &expected).is_empty()
         {
@@ -268,13 +250,9 @@ fn archives_with_program(files: &Files, program: &[String], limit: u64) -> Vec<S
         |inner: Files| !root::candidates(&inner, program).is_empty() && inner.by_path.iter().any(is_new);
     let archives = files.by_path.iter().filter(|(path, _)| archive::has_name_of_archive(path));
     let found = archives.filter(|(path, content)| {
-        Loader::new(limit, false, None).look_into(&content.bytes, path).is_ok_and(has_program)
+        Loader::new(limit, true, None).look_into(&content.bytes, path).is_ok_and(has_program)
     });
     found.map(|(path, _)| path.clone()).collect()
-}
-
-fn holds_archive(files: &Files) -> bool {
-    files.by_path.values().any(|content| matches!(archive::kind_of(Cursor::new(&content.bytes)), Ok(Some(_))))
 }
 
 /// Gives a script Unix line ends and no byte-order mark, and a program its execute bit.

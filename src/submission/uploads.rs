@@ -1,4 +1,4 @@
-//! Putting the uploads of one submission together, each under the name that the student gave it.
+//! Putting the uploads of one attempt together, each under the name that the student gave it.
 
 use std::io;
 use std::path::Path;
@@ -7,7 +7,7 @@ use pdlab_core::error::Error;
 use pdlab_core::formats::text::excerpt;
 
 use super::files::{Files, Loader};
-use super::{Submission, Upload, is_source, root};
+use super::{Submission, Upload, has_name_of_archive, root};
 
 /// A larger upload is no script or source file, and is not searched for the names of others.
 const MAX_SEARCHED_BYTES: u64 = 1 << 20;
@@ -22,7 +22,7 @@ pub enum Fault {
     NoSuchRoot(String),
 }
 
-/// The files of all of a submission's uploads. Of two with one name, only the later counts.
+/// The files of all uploads of an attempt. Of two with one name, only the later counts.
 pub fn load_uploads(
     submission: &Submission,
     expected: &[String],
@@ -37,10 +37,14 @@ pub fn load_uploads(
             uploads.push(loader.load(path, name).map_err(|error| fault(path, name, error))?);
         }
     }
+    Ok(lay_over(uploads, expected))
+}
+
+/// Lays the uploads over each other at their roots. A later one replaces the files of an earlier one.
+pub fn lay_over(mut uploads: Vec<Files>, expected: &[String]) -> Files {
     if uploads.len() == 1 {
-        return Ok(uploads.remove(0));
+        return uploads.remove(0);
     }
-    // The uploads are laid over each other at their roots, so that a later one replaces an earlier one's files.
     let root_of = |upload: &Files| match &root::candidates(upload, expected)[..] {
         [root] => Some(root.clone()),
         _ => None,
@@ -50,17 +54,18 @@ pub fn load_uploads(
         roots.iter().flatten().max_by_key(|root| root.matches('/').count()).cloned().unwrap_or_default();
     let mut whole = Files::default();
     for (upload, root) in uploads.into_iter().zip(roots) {
+        let root = root.unwrap_or_default();
         // A file that comes alone lands at the root. It may be meant to replace one in another folder, or of a like name.
         if let [name] = Vec::from_iter(upload.paths())[..] {
-            let is_elsewhere =
-                |path: &str| bare_name(path) == bare_name(name) && path != format!("{deepest}{name}");
-            if is_source(name, &upload.by_path[name].bytes) && whole.paths().any(is_elsewhere) {
+            let place = format!("{deepest}{}", name.strip_prefix(&root).unwrap_or(name));
+            let is_elsewhere = |path: &str| bare_name(path) == bare_name(name) && path != place;
+            if upload.sources().next().is_some() && whole.paths().any(is_elsewhere) {
                 whole.rivals.push(format!("a later {name}"));
             }
         }
-        whole.merge(upload, &root.unwrap_or_default(), &deepest);
+        whole.merge(upload, &root, &deepest);
     }
-    Ok(whole)
+    whole
 }
 
 /// A file's name in lower case, without the ` (1)` that a browser adds.
@@ -83,6 +88,10 @@ fn fault(path: &Path, name: &str, error: io::Error) -> Fault {
 fn name_of<'a>(uploads: &'a [Upload], index: usize, expected: &[String]) -> &'a str {
     let upload = &uploads[index];
     let Some(original) = &upload.original_name else { return &upload.name };
+    // Nothing refers to an archive by its name.
+    if has_name_of_archive(original) && uploads.iter().any(|other| other.name == *original) {
+        return original;
+    }
     let others = || uploads.iter().filter(|other| other.name != upload.name);
     if expected.contains(&upload.name)
         || others().any(|other| other.name == *original || mentions(other, &upload.name))

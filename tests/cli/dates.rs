@@ -73,3 +73,14 @@ fn a_draft_holds_the_classmates_whose_ranks_it_moves() {
     );
     assert_has(holds(&desk.json("grade lab class --worksheet sheet.csv", 0), "Max Flow_2"), "classmate");
 }
+
+#[test]
+fn a_named_format_reads_the_names_of_brightspace() {
+    let desk = Desk::with_lab("repeats = 1");
+    desk.student("7-1 - Min Cut - 02.03.2027 2100", crate::support::BEST);
+    desk.student("7-1 - Min Cut - 28.02.2027 2100", crate::support::WORST);
+    assert_has(crate::support::holds(&desk.grade(), "Min Cut_7"), "--time-format");
+    let results = desk.json("grade lab class --time-format '%d.%m.%Y %H%M'", 0);
+    assert_eq!(crate::support::outcomes(&results)["Min Cut_7"], "ok 2");
+    assert_eq!(crate::support::holds(&results, "Min Cut_7"), "");
+}

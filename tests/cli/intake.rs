@@ -361,3 +361,37 @@ fn a_second_candidate_holds_the_grade_and_a_part_of_the_program_does_not() {
     }
     assert_eq!(["nested", "backup"].map(|id| crate::support::holds(&results, id)), ["", ""]);
 }
+
+#[test]
+fn source_code_of_two_attempts_or_two_versions_is_never_mixed_without_a_hold() {
+    let desk = Desk::with_lab("repeats = 1\n[points]\nlegal = 100");
+    let attempt =
+        |id: &str, day: u32, file: &str| format!("class/Lab_{id}_attempt_2027-03-0{day}-20-00-00_{file}");
+    let calls_helper = script(r#"exec sh helper.sh "$@""#);
+    for id in ["whole", "part", "helper"] {
+        desk.write(attempt(id, 1, "run"), &calls_helper).write(attempt(id, 1, "helper.sh"), script(WORST));
+    }
+    let [best, worst] = [BEST, WORST].map(|answer| zip(&[("lab/run", &script(answer))]));
+    desk.write(attempt("whole", 2, "run"), script(BEST))
+        .write(attempt("part", 2, "run"), script(r#"sh helper.sh "$@""#))
+        .write(attempt("helper", 2, "helper.sh"), script(BEST))
+        .write(attempt("versions", 1, "final.zip"), &best)
+        .write(attempt("versions", 1, "old.zip"), &worst)
+        .write("class/folder/final.zip", &best)
+        .write("class/folder/old.zip", &worst)
+        .student("deep", WORST)
+        .write("class/deep/all.zip", zip(&[("note.sh", b"true"), ("final.zip", &best)]));
+    let results = desk.grade();
+    assert_eq!(outcomes(&results)["whole"], "ok 2");
+    assert_eq!(outcomes(&results)["helper"], "ok 2");
+    assert_eq!(crate::support::holds(&results, "whole"), "");
+    for (id, rival) in [
+        ("part", "a later attempt with run"),
+        ("helper", "a later attempt with helper.sh"),
+        ("versions", "another version of lab/run"),
+        ("folder", "another version of lab/run"),
+        ("deep", "all.zip"),
+    ] {
+        assert_has(crate::support::holds(&results, id), &format!("but also has {rival}"));
+    }
+}

@@ -76,7 +76,9 @@ impl Class {
         let foreign: Vec<PathBuf> =
             self.paths.iter().chain([&lab.folder]).filter_map(|path| path.canonicalize().ok()).collect();
         let is_foreign = |entry: &Path| entry.canonicalize().is_ok_and(|entry| foreign.contains(&entry));
-        let found = submission::discover(&folder, &options.layouts, options.code_page, &is_foreign)?;
+        let time_format = options.time_format.as_deref();
+        let found =
+            submission::discover(&folder, &options.layouts, options.code_page, time_format, &is_foreign)?;
         self.submissions = found.submissions;
         self.warnings.extend(found.warnings);
         if self.submissions.is_empty() {
