@@ -152,6 +152,11 @@ impl Override {
         self.input_as.is_some() || texts.iter().any(|key| key.is_some())
     }
 
+    /// Whether it says which of the files are the program, or how that is built or run.
+    pub fn chooses_program(&self) -> bool {
+        self.root.is_some() || self.changes_run()
+    }
+
     fn validate(&self, lab: &Lab) -> Result<(), String> {
         if self.reason.trim().is_empty() {
             return Err("`reason` is empty; the student will read it".to_owned());
@@ -265,7 +270,6 @@ impl Overrides {
     }
 
     /// Adds an entry at the end of the file, and leaves all that it holds as it is.
-    /// Only a file in a code page becomes UTF-8.
     pub fn append(&self, id: &str, decision: &Override, lab: &Lab) -> Result<()> {
         let name = self.file.display().to_string();
         // A person may have saved it since it was read.

@@ -126,3 +126,18 @@ fn overrides_of_version_1_apply_whole() {
         "outdated: it has changed since `pdlab rescue` wrote its override",
     );
 }
+
+#[test]
+fn a_command_by_hand_is_held_once_the_files_change_until_its_reason_does() {
+    let desk = Desk::with_lab("repeats = 1\n[points]\nlegal = 100");
+    let entry = "[submission.a]\nreason = 'wrong name'\ncommand = 'sh run {input} {output}'\nadjust = -5";
+    desk.student("a", crate::support::WORST).write("results/overrides.toml", entry);
+    assert_eq!(desk.grade()["submissions"][0]["points"], 95.0);
+    desk.student("a", crate::support::BEST);
+    assert_has(
+        crate::support::holds(&desk.grade(), "a"),
+        "outdated: its files have changed since its override",
+    );
+    desk.edit("results/overrides.toml", "wrong name", "still the wrong name");
+    assert_eq!(desk.grade()["submissions"][0]["points"], 95.0);
+}

@@ -103,7 +103,10 @@ fn by_script(texts: &[Text]) -> Vec<BuildOption> {
 
 fn by_cargo(texts: &[Text]) -> Vec<BuildOption> {
     let manifests = texts.iter().filter(|text| text.name() == "Cargo.toml");
-    manifests.map(|manifest| BuildOption::new(manifest.folder(), "cargo build --release")).collect()
+    // No program is built to be faster than its author has said.
+    let is_optimised = texts.iter().any(|text| text.matches(r"--release|target/release|profile\.release"));
+    let build = if is_optimised { "cargo build --release" } else { "cargo build" };
+    manifests.map(|manifest| BuildOption::new(manifest.folder(), build)).collect()
 }
 
 /// Those with a likely name first. A helper program is not tried in place of a program that fails.

@@ -76,7 +76,7 @@ pub fn holds_of_files(tree: &Tree, run: &Run, decision: Option<&Override>) -> Ve
         let message = format!("it is graded without an archive that pdlab cannot open: {archive}");
         holds.push(HoldCode::WhichProgram.because(message, "unpack it in its place"));
     }
-    let is_chosen = decision.is_some_and(|decision| decision.root.is_some() || decision.changes_run());
+    let is_chosen = decision.is_some_and(Override::chooses_program);
     let rescued = decision.and_then(|decision| decision.rescued.as_ref());
     // What the staff have chosen stands. What `rescue` has chosen among several sources is a guess.
     let rivals = match run.build.as_ref().filter(|_| rescued.is_some()) {

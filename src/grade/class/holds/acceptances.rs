@@ -1,6 +1,7 @@
 //! Which holds the staff have accepted.
 //!
 //! An acceptance for one submission is about the files that the staff have seen. It lapses when those change.
+//! So does an override that chooses the program.
 
 use std::collections::BTreeMap;
 
@@ -8,6 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::doubt::HoldCode;
 use crate::grade::results::{Results, SubmissionResult};
+use crate::lab::overrides::Override;
 
 const LAPSED: &str = "; its files have changed since that was accepted, and a new `reason` accepts it again";
 
@@ -50,6 +52,11 @@ impl Acceptances {
                     for hold in submission.holds.iter_mut().filter(|hold| lapsed.codes.contains(&hold.code)) {
                         hold.message += LAPSED;
                     }
+                    if submission.decision.as_ref().is_some_and(is_chosen_by_hand) {
+                        let message = "its files have changed since its override was written";
+                        let remedy = "delete that override, or renew it with a new `reason`";
+                        submission.holds.push(HoldCode::Outdated.because(message, remedy));
+                    }
                 }
                 None => (),
             }
@@ -64,7 +71,9 @@ impl Acceptances {
         seen: Option<&SubmissionResult>,
     ) -> Option<&Acceptance> {
         let known = self.by_id.remove(&submission.id);
-        let decision = submission.decision.as_ref().filter(|decision| !decision.accept.is_empty())?;
+        let is_about_files =
+            |decision: &&Override| !decision.accept.is_empty() || is_chosen_by_hand(decision);
+        let decision = submission.decision.as_ref().filter(is_about_files)?;
         let known = known.filter(|known| known.reason == decision.reason && known.codes == decision.accept);
         let seen = seen.filter(|seen| seen.holds.iter().any(|hold| decision.accept.contains(&hold.code)));
         let acceptance = known.unwrap_or_else(|| Acceptance {
@@ -74,6 +83,11 @@ impl Acceptances {
         });
         Some(self.by_id.entry(submission.id.clone()).or_insert(acceptance))
     }
+}
+
+/// An override that `rescue` has written names its files itself.
+fn is_chosen_by_hand(decision: &Override) -> bool {
+    decision.chooses_program() && decision.rescued.is_none()
 }
 
 fn was_graded_from_outputs(old: &SubmissionResult, new: &SubmissionResult) -> bool {
