@@ -65,6 +65,8 @@ pub enum HoldCode {
     Lateness,
     /// The lab gives days late to a submission that does not exist.
     UnknownId,
+    /// A mark or a time is from a row that no identifier vouches for.
+    MatchedByName,
     /// The work was never handed in.
     Draft,
     /// The staff have not marked an award yet.
@@ -80,7 +82,8 @@ impl HoldCode {
 
     /// Whether a verdict, a cost or a runtime is in doubt. Classmates are compared with those.
     pub(crate) fn is_about_result(self) -> bool {
-        !matches!(self, Self::Lateness | Self::UnknownId | Self::Draft | Self::MissingMark | Self::Classmate)
+        use HoldCode::*;
+        !matches!(self, Lateness | UnknownId | MatchedByName | Draft | MissingMark | Classmate)
     }
 
     /// Without a run or a mark there is no grade to accept.
@@ -105,6 +108,7 @@ impl HoldCode {
             Self::SuspectOutput => "the staff have to look at one of your outputs",
             Self::Outdated => "your work has to be graded again",
             Self::Lateness => "it is not known whether your work was late, or by how much",
+            Self::MatchedByName => "the staff have to confirm that a row of their sheet is yours",
             Self::Draft => "your work is a draft that was never handed in",
             Self::MissingMark => "a mark is missing",
             Self::Classmate => "your points go by the class, and not all of its results are final",
@@ -136,6 +140,10 @@ pub enum Warning {
     NoGrade { id: String },
     #[error("{id} sent nothing, and has no grade")]
     SentNothing { id: String },
+    #[error(
+        "Canvas has no ID to go by for {names}, who are not exported; pass its gradebook export as --roster"
+    )]
+    NoCanvasId { names: String },
     #[error("{0}")]
     OnHold(String),
     #[error("{0}")]
@@ -225,8 +233,6 @@ pub enum Warning {
          and not posted"
     )]
     NotTheirs { place: String, grade: String },
-    #[error("Canvas has no ID to go by for {names}; pass its gradebook export as --roster")]
-    NoCanvasId { names: String },
     #[error(
         "the download is anonymous: no gradebook has its ids, and Canvas imports no grades until they are \
          posted; enter them in SpeedGrader, or post them, download again and grade that with \

@@ -58,7 +58,7 @@ struct Grading {
     /// Moodle's grading worksheet, or any class list with a column `Submitted at` [default: the one last named]
     #[arg(long, value_name = "FILE")]
     worksheet: Option<PathBuf>,
-    /// How that sheet writes its times, such as '%d.%m.%Y %H:%M' [default: ISO 8601, or Moodle's in English]
+    /// How that sheet or a download from Brightspace writes its times, such as '%d.%m.%Y %H:%M' [default: ISO 8601, or Moodle's in English]
     #[arg(long, value_name = "FORMAT")]
     time_format: Option<String>,
     /// Afterwards, remove the stored outputs and logs that these results do not refer to

@@ -10,7 +10,7 @@ use pdlab_core::error::{Error, Result};
 use pdlab_core::formats::text::{decimal, excerpt, some_of, to_twelve_figures};
 
 use super::canvas;
-use super::roster::{Roster, key};
+use super::roster::{Match, Roster, key};
 use super::sheet::{self, Row};
 use crate::code_page::CodePage;
 use crate::doubt::Warning;
@@ -35,10 +35,12 @@ pub fn read(path: &Path, code_page: Option<CodePage>, results: &Results) -> Resu
     let roster = super::read_roster(path, code_page, results)?;
     let columns = award_columns(&roster, results)?;
     let matches = roster.matches(results);
+    let rows = matches.rows(&roster);
     let mut sheet = MarkSheet {
         awards: columns.iter().map(|column| column.award.name.clone()).collect(),
         by_submission: BTreeMap::new(),
         comments: BTreeMap::new(),
+        by_name: BTreeMap::new(),
         warnings: matches.warnings,
     };
     sheet.warnings.extend(roster.sheet.note.clone().map(Warning::SheetReadAs));
@@ -51,14 +53,11 @@ pub fn read(path: &Path, code_page: Option<CodePage>, results: &Results) -> Resu
             to: award.points,
         });
     }
-    for (student, found) in roster.students.iter().zip(matches.of_students) {
-        let Some(found) = found else { continue };
-        for row in student.rows.iter().map(|&row| &roster.sheet.rows[row]) {
-            let in_row = |message: String| error_in(&roster, row, message);
-            check_length(row, roster.headings()).map_err(in_row)?;
-            for column in &columns {
-                column.add_to(&mut sheet, &found.submission.id, row).map_err(in_row)?;
-            }
+    for (row, found) in rows {
+        let in_row = |message: String| error_in(&roster, row, message);
+        check_length(row, roster.headings()).map_err(in_row)?;
+        for column in &columns {
+            column.add_to(&mut sheet, found, row).map_err(in_row)?;
         }
     }
     Ok(sheet)
@@ -172,8 +171,9 @@ impl<'a> AwardColumn<'a> {
         (0.0..=out_of).contains(&mark).then_some(points)
     }
 
-    /// Adds what a row says of the submission with this id.
-    fn add_to(&self, sheet: &mut MarkSheet, id: &str, row: &Row) -> Result<(), String> {
+    /// Adds what a row says of the submission that it matches.
+    fn add_to(&self, sheet: &mut MarkSheet, found: Match, row: &Row) -> Result<(), String> {
+        let id = &found.submission.id;
         let name = &self.award.name;
         let cell = row.cell(self.marks);
         let marks = sheet.by_submission.entry(id.to_owned()).or_default();
@@ -181,6 +181,9 @@ impl<'a> AwardColumn<'a> {
             let no_mark =
                 || format!("`{}` is no mark from 0 to {} for {name}", excerpt(cell), decimal(self.out_of, 2));
             let mark = self.points_for(cell).ok_or_else(no_mark)?;
+            if found.is_proposal && !marks.contains_key(name) {
+                sheet.by_name.entry(name.clone()).or_default().insert(id.clone());
+            }
             if let Some(other) = marks.insert(name.clone(), mark).filter(|&other| other != mark) {
                 return Err(format!("{id} has {mark} for {name} here, and {other} in an earlier row"));
             }

@@ -33,30 +33,25 @@ pub fn read(path: &Path, options: &GradeOptions, results: &Results) -> Result<Ti
     // Whoever matches no row is named when the deadline cannot be applied to them.
     let matches = roster.matches(results);
     let mut by_submission = BTreeMap::<String, HandIn>::new();
-    for (student, found) in roster.students.iter().zip(matches.of_students) {
-        let Some(found) = found else { continue };
+    // A form has a row for each upload, and the last upload is graded.
+    for (row, found) in matches.rows(&roster) {
         let hand_in = by_submission.entry(found.submission.id.clone()).or_default();
-        // A form has a row for each upload, and the last upload is graded.
-        for row in student.rows.iter().map(|&row| &roster.sheet.rows[row]) {
-            let cell = row.cell(column);
-            let time = options
-                .time_format
-                .as_ref()
-                .and_then(|format| Time::parse_as(cell, format))
-                .or(Time::parse(cell));
-            let is_unread = time.is_none() && !["", "-"].contains(&cell);
-            hand_in.time = hand_in.time.max(time);
-            if let Some(status) = moodle_columns.as_ref().map(|columns| columns.status(row)) {
-                hand_in.is_draft |= status.is_draft;
-                hand_in.extension = hand_in.extension.max(status.extension);
-                hand_in.has_unread_date |= is_unread || status.has_unread_date;
-            } else if is_unread {
-                let remedy =
-                    "write it as 2027-03-01 23:59, or name its form, as in --time-format '%d.%m.%Y %H:%M'";
-                let message = format!("`{}` is no time that is beyond doubt; {remedy}", excerpt(cell));
-                return Err(Error::Input { file: roster.sheet.name.clone(), line: Some(row.line), message });
-            }
+        let before = *hand_in;
+        let cell = row.cell(column);
+        let time = Time::parse_with(cell, options.time_format.as_deref());
+        let is_unread = time.is_none() && !["", "-"].contains(&cell);
+        hand_in.time = hand_in.time.max(time);
+        if let Some(status) = moodle_columns.as_ref().map(|columns| columns.status(row)) {
+            hand_in.is_draft |= status.is_draft;
+            hand_in.extension = hand_in.extension.max(status.extension);
+            hand_in.has_unread_date |= is_unread || status.has_unread_date;
+        } else if is_unread {
+            let remedy =
+                "write it as 2027-03-01 23:59, or name its form, as in --time-format '%d.%m.%Y %H:%M'";
+            let message = format!("`{}` is no time that is beyond doubt; {remedy}", excerpt(cell));
+            return Err(Error::Input { file: roster.sheet.name.clone(), line: Some(row.line), message });
         }
+        hand_in.is_by_name |= found.is_proposal && *hand_in != before;
     }
     Ok(TimeSheet {
         by_submission,

@@ -100,7 +100,7 @@ fn a_missing_mark_is_no_grade_and_given_marks_stay() {
     let results = desk.json("grade lab class --marks marks.csv", 0);
     assert_eq!(points(&results), json!([90.0, 77.5, null, 3.0, 0.0]));
     assert_has(holds(&results, "poor"), "missing_mark: there is no mark for Report");
-    assert!(!desk.stdout("export results --format canvas", 0).contains("poor"));
+    assert_has(desk.stdout("export results", 0), "poor,,not graded");
     assert_has(desk.stdout("export results --format gradescope --id poor", 0), "on hold (missing_mark)");
 
     desk.write(

@@ -49,7 +49,8 @@ fn a_held_grade_is_exported_only_where_a_number_is_needed() {
     let desk = class("");
     desk.grade();
     assert_has(desk.stdout("export results", 0), "best,,not graded,1,,");
-    assert!(!desk.stdout("export results --format canvas", 0).contains("best"));
+    desk.write("list.csv", "Login\nbest\ncrashes\n");
+    assert!(!desk.stdout("export results --format canvas --roster list.csv", 0).contains("best"));
     for format in ["gradescope", "autolab"] {
         let exported = desk.stdout(&format!("export results --format {format} --id worst"), 0);
         assert_has(&exported, "85.0");

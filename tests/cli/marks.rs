@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use crate::export::{export, workbook};
-use crate::support::{Desk, assert_has, submission};
+use crate::support::{Desk, assert_has, holds, submission};
 
 const AWARDS: &str = "[[award]]\nname = 'Legal'\npoints = 80\nscale = 'legal'\n\
                       [[award]]\nname = 'Report'\npoints = 20\nscale = 'manual'\n";
@@ -69,13 +69,30 @@ fn marks_may_go_by_team_and_a_comment_reaches_only_its_own_team() {
 fn a_bonus_is_outside_the_maximum_and_moodle_gets_no_more_than_it_takes() {
     let bonus = "[[award]]\nname = 'Extra'\npoints = 5\nscale = 'legal'\nbonus = true\n";
     let desk = class(["Min Cut_1_assignsubmission_file", "Max Flow_2_assignsubmission_file"], bonus);
-    let results = desk
-        .write("marks", "Name,Report\nMin Cut,20\nMax Flow,10\n")
-        .json("grade lab class --marks marks", 0);
+    points(&desk, "Submission,Report\nMin Cut_1,20\nMax Flow_2,10\n");
+    let results = desk.grade();
     assert_eq!(results["rules"]["max_points"], 100.0);
     assert_eq!(submission(&results, "Min Cut_1")["points"], 105.0);
     desk.write("sheet.csv", "Identifier,Full name,Status,Grade,Maximum Grade\nParticipant 1,Min Cut,x,,100\nParticipant 2,Max Flow,x,,100\n");
     let filled = export(&desk, "--format moodle --worksheet sheet.csv");
     assert_has(&filled, "Min Cut,x,100.00,100\nParticipant 2,Max Flow,x,95.00,100\n");
     assert_has(&filled, "Min Cut has earned 105.00, but gets 100.00");
+}
+
+#[test]
+fn a_mark_by_a_name_alone_is_held_until_it_is_accepted_also_when_its_sheet_is_gone() {
+    let desk = class(["Min Cut_1_assignsubmission_file", "Max Flow_2_assignsubmission_file"], "");
+    let sheet = "Name,Submission,Report\nMin Cut,,20\nMax Flow,Max Flow_2,10\n";
+    assert_eq!(points(&desk, sheet), json!([90.0, null]));
+    std::fs::remove_file(desk.path("marks")).unwrap();
+    assert_has(holds(&desk.grade(), "Min Cut_1"), "matched_by_name: its mark is from a row");
+    desk.write("results/overrides.toml", "accept = ['matched_by_name']");
+    assert_eq!(submission(&desk.grade(), "Min Cut_1")["points"], 100.0);
+}
+
+#[test]
+fn canvas_gets_no_row_that_has_only_a_name() {
+    let desk = class(["a", "b"], "");
+    points(&desk, "Login,Report\na,1\nb,2\n");
+    assert_has(desk.refusal("export results --format canvas"), "no ID to go by for a, b");
 }

@@ -23,6 +23,13 @@ pub struct Line {
     points: f64,
 }
 
+impl Line {
+    /// Without one, Canvas would go by the name.
+    fn has_id(&self) -> bool {
+        [&self.canvas_user, &self.student_number, &self.login].iter().any(|id| !id.is_empty())
+    }
+}
+
 /// A line for everyone who a download says has sent the submission.
 pub fn of_senders(submission: &SubmissionResult) -> Vec<Line> {
     let Some(points) = submission.points else { return Vec::new() };
@@ -81,6 +88,12 @@ pub fn write(
              pass Canvas's gradebook as --roster",
         ));
     }
+    let (lines, without_id): (Vec<Line>, Vec<Line>) = lines.into_iter().partition(Line::has_id);
+    let names = some_of(without_id.iter().map(|line| &line.name), 5);
+    let warnings = Vec::from_iter((!without_id.is_empty()).then_some(Warning::NoCanvasId { names }));
+    if let Some(cause) = warnings.first().filter(|_| lines.is_empty()) {
+        return Err(Error::invalid(cause.to_string()));
+    }
     let max_points = decimal(results.rules.max_points, 2);
     let mut rows = vec![
         ["Student", "ID", "SIS User ID", "SIS Login ID", "Section", assignment].map(String::from).to_vec(),
@@ -90,18 +103,9 @@ pub fn write(
         "this sets {}, over any that Canvas has; with its gradebook as --roster, changes are counted and named",
         counted(lines.len(), "grade")
     )];
-    let mut warnings = Vec::new();
-    let mut without_id = Vec::new();
     for Line { submission, name, canvas_user, student_number, login, section, points } in lines {
-        if canvas_user.is_empty() && student_number.is_empty() && login.is_empty() {
-            without_id.push(name.clone());
-        }
         written.add(&submission, &decimal(points, 2));
         rows.push(vec![name, canvas_user, student_number, login, section, decimal(points, 2)]);
-    }
-    if !without_id.is_empty() {
-        let names = some_of(without_id, 5);
-        warnings.push(Warning::NoCanvasId { names });
     }
     Ok(Export { content: sheet::write(&rows).into(), notes, warnings })
 }

@@ -10,6 +10,7 @@ use pdlab_core::formats::text::{is_digits, some_of};
 use super::ids;
 use super::lookup::{Finding, Lookup, Students};
 use super::{Role, Roster, Student};
+use crate::course::sheet::Row;
 use crate::doubt::Warning;
 use crate::grade::results::{Results, SubmissionResult};
 use crate::submission::Person;
@@ -58,6 +59,19 @@ struct Matcher<'a, 'r> {
     /// For each student.
     candidates: Vec<Vec<Match<'a>>>,
     warnings: Vec<String>,
+}
+
+impl<'a> Matches<'a> {
+    /// Each row of the roster that has a submission. The rows that an identifier vouches for come first.
+    pub fn rows<'r>(&self, roster: &'r Roster) -> Vec<(&'r Row, Match<'a>)> {
+        let mut rows = Vec::new();
+        for (student, found) in roster.students.iter().zip(&self.of_students) {
+            let Some(found) = *found else { continue };
+            rows.extend(student.rows.iter().map(|&row| (&roster.sheet.rows[row], found)));
+        }
+        rows.sort_by_key(|(_, found)| found.is_proposal);
+        rows
+    }
 }
 
 impl Roster {

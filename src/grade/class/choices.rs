@@ -9,12 +9,12 @@ use serde::{Deserialize, Serialize};
 
 use super::holds::Acceptances;
 use crate::digest;
-use crate::doubt::{HoldCode, Warning};
+use crate::doubt::{Hold, HoldCode, Warning};
 use crate::grade::journal::notes;
 use crate::grade::options::{Comments, Executor, GradeOptions, HandIn, LibraryDigest, MarkSheet, Marks};
 use crate::grade::results::{Results, Rules, SubmissionResult};
 use crate::lab::overrides::{self, Overrides, RememberedFile};
-use crate::lab::{Lab, Scale, read_text};
+use crate::lab::{Lab, Late, Scale, read_text};
 use crate::paths::{absolute, joined, path_from};
 use crate::submission::Submission;
 
@@ -40,6 +40,9 @@ pub struct Choices {
     worksheet: Option<PathBuf>,
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     hand_ins: BTreeMap<String, HandIn>,
+    /// For each award, the submissions whose mark is from a row that no identifier vouches for.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    marked_by_name: BTreeMap<String, BTreeSet<String>>,
     /// The sheet that each award's marks came from.
     sheets: BTreeMap<String, Sheet>,
     pub acceptances: Acceptances,
@@ -133,6 +136,7 @@ impl Choices {
             self.marks = theirs.marks;
             self.comments = theirs.comments;
             self.sheets = theirs.sheets;
+            self.marked_by_name = theirs.marked_by_name;
         }
         Ok(())
     }
@@ -210,8 +214,21 @@ impl Choices {
             self.sheets.insert(award.clone(), origin.clone());
             replace_column(&mut self.marks, &sheet.by_submission, award);
             replace_column(&mut self.comments, &sheet.comments, award);
+            self.marked_by_name.remove(award);
+            self.marked_by_name.extend(sheet.by_name.get(award).map(|ids| (award.clone(), ids.clone())));
         }
         Ok(())
+    }
+
+    /// Holds those whose mark is from a row that no identifier vouches for.
+    pub fn hold_marks_by_name(&self, class: &mut [SubmissionResult]) {
+        for (award, ids) in self.marked_by_name.iter().filter(|(award, _)| self.sheets.contains_key(*award)) {
+            for submission in class.iter_mut().filter(|submission| ids.contains(&submission.id)) {
+                if submission.decision.as_ref().is_none_or(|decision| !decision.marks.contains_key(award)) {
+                    submission.holds.push(by_name("mark"));
+                }
+            }
+        }
     }
 
     /// Gives the submissions the times that the worksheet has for them. Returns the warnings.
@@ -241,6 +258,9 @@ impl Choices {
             submission.submitted_at = hand_in.time.or(submission.submitted_at);
             submission.due.extension = hand_in.extension.or(submission.due.extension);
             submission.due.has_unread_date = hand_in.has_unread_date;
+            if hand_in.is_by_name && lab.late.as_ref().is_some_and(Late::costs_points) {
+                submission.holds.push(by_name("time"));
+            }
             if hand_in.is_draft {
                 let hold = HoldCode::Draft.because("it is a draft that was never handed in", "remove it");
                 submission.holds.push(hold);
@@ -280,6 +300,11 @@ impl Choices {
         }
         notes::write(&out.join(FILE), &stored)
     }
+}
+
+fn by_name(what: &str) -> Hold {
+    let message = format!("its {what} is from a row that only a name or a partner matches");
+    HoldCode::MatchedByName.because(message, "give that sheet a column `Submission`, or check its rows")
 }
 
 fn gone(path: &Path) -> Warning {

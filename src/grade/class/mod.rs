@@ -126,6 +126,7 @@ pub(crate) fn grade_fully<'a>(lab: &'a Lab, path: &Path, options: &GradeOptions)
     if !choices.marks.is_empty() {
         results = rounds.with_marks(choices.marks.clone(), choices.comments.clone())?;
     }
+    choices.hold_marks_by_name(&mut results.submissions);
     holds::find(&mut results, &checker_runner)?;
     choices.acceptances.apply(&mut results, &class.overrides.accept, earlier.as_ref());
     holds::withhold(&mut results);

@@ -2,7 +2,7 @@
 
 mod slurm;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 use std::sync::Arc;
@@ -61,7 +61,7 @@ pub struct GradeOptions {
     pub(crate) read_marks: ReadMarks,
     /// A sheet that says when each student has handed in.
     pub(crate) worksheet: Option<PathBuf>,
-    /// How that sheet writes its times, as for `strftime`.
+    /// How that sheet or the download writes its times, as for `strftime`.
     pub(crate) time_format: Option<String>,
     pub(crate) read_times: ReadTimes,
     pub(crate) library_digest: LibraryDigest,
@@ -90,7 +90,7 @@ pub struct TimeSheet {
 }
 
 /// What a sheet says of one submission.
-#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+#[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 pub struct HandIn {
     pub time: Option<Time>,
     pub extension: Option<Time>,
@@ -98,6 +98,9 @@ pub struct HandIn {
     /// The sheet has a date for it that cannot be read: its time, or perhaps an extension.
     #[serde(default)]
     pub has_unread_date: bool,
+    /// No identifier vouches for the row that this is from.
+    #[serde(default)]
+    pub is_by_name: bool,
 }
 
 pub struct MarkSheet {
@@ -105,6 +108,8 @@ pub struct MarkSheet {
     pub awards: Vec<String>,
     pub by_submission: Marks,
     pub comments: Comments,
+    /// For each award, the submissions whose mark is from a row that no identifier vouches for.
+    pub by_name: BTreeMap<String, BTreeSet<String>>,
     pub warnings: Vec<Warning>,
 }
 

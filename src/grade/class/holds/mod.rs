@@ -45,7 +45,8 @@ pub fn withhold(results: &mut Results) {
     let may_move_others = |hold: &&Hold| {
         hold.code.is_about_result()
             || hold.code == HoldCode::Draft
-            || hold.code == HoldCode::Lateness && results.rules.last_day.is_some()
+            || [HoldCode::Lateness, HoldCode::MatchedByName].contains(&hold.code)
+                && results.rules.last_day.is_some()
     };
     let mut of_results: Vec<Hold> =
         counted.flat_map(|one| &one.holds).filter(may_move_others).cloned().collect();
