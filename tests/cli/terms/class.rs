@@ -12,7 +12,15 @@ pub enum System {
     Moodle,
     Blackboard,
     Brightspace,
+    Gradescope,
+    GitHub,
+    Autolab,
 }
+
+pub const SYSTEMS: [System; 8] = {
+    use System::*;
+    [ByHand, Canvas, Moodle, Blackboard, Brightspace, Gradescope, GitHub, Autolab]
+};
 
 /// How a student hands in.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -23,8 +31,10 @@ pub enum Habit {
     ZipAndResult,
     /// After a first attempt that is worse.
     SecondAttempt,
+    LooseSecondAttempt,
     ReportComesLater,
     /// All above follow the handout, and must never be held.
+    TwoVersions,
     OldVersionOnTop,
     StarterBeside,
     DamagedZip,
@@ -34,7 +44,7 @@ pub enum Habit {
     Partner,
 }
 
-pub const HABITS: [Habit; 12] = {
+pub const HABITS: [Habit; 14] = {
     use Habit::*;
     [
         Plain,
@@ -42,7 +52,9 @@ pub const HABITS: [Habit; 12] = {
         TarInWrappers,
         ZipAndResult,
         SecondAttempt,
+        LooseSecondAttempt,
         ReportComesLater,
+        TwoVersions,
         OldVersionOnTop,
         StarterBeside,
         DamagedZip,
@@ -97,7 +109,7 @@ impl Student {
     }
 
     pub fn follows_the_handout(&self) -> bool {
-        HABITS[..6].contains(&self.habit)
+        HABITS[..7].contains(&self.habit)
     }
 
     pub fn name(&self) -> String {
@@ -106,6 +118,10 @@ impl Student {
 
     pub fn login(&self) -> String {
         self.name().replace(' ', "").to_lowercase()
+    }
+
+    pub fn address(&self) -> String {
+        format!("{}@example.edu", self.login())
     }
 
     /// Inside the course system.
@@ -121,6 +137,9 @@ impl Student {
     pub fn submission_id(&self, system: System) -> String {
         match system {
             System::ByHand | System::Blackboard => self.login(),
+            System::Gradescope => format!("submission_{}", self.number()),
+            System::GitHub => format!("ring-{}-gh", self.login()),
+            System::Autolab => self.address(),
             System::Canvas => format!("{}_{}", self.login(), self.number()),
             System::Moodle | System::Brightspace => format!("{}_{}", self.name(), self.number()),
         }
@@ -138,6 +157,8 @@ impl Student {
             Habit::TarInWrappers => vec![vec![("work.tar.gz", gzip(&tar("lab/final/run", &own)))]],
             Habit::ZipAndResult => vec![vec![plain, ("ring.part", b"0 1 0 1 0 1".into())]],
             Habit::SecondAttempt => vec![vec![zipped(&[("run", &other)])], vec![plain]],
+            Habit::LooseSecondAttempt => vec![vec![("run", other)], vec![("run", own)]],
+            Habit::TwoVersions => vec![vec![("a.zip", plain.1), ("b.zip", zip(&[("run", &other)]))]],
             Habit::ReportComesLater => {
                 vec![vec![plain], vec![("report.zip", zip(&[("report.pdf", b"%PDF")]))]]
             }
@@ -167,9 +188,36 @@ impl Student {
                     System::Moodle => format!("{name}_{number}_assignsubmission_file/{file}"),
                     System::Blackboard => format!("Ring_{login}_poging_2020-03-{day:02}-20-00-00_{file}"),
                     System::Brightspace => format!("{number}-7001 - {name} - Mar {day}, 2020 800 PM/{file}"),
+                    System::Gradescope | System::GitHub => format!("{}/{file}", self.submission_id(system)),
+                    System::Autolab => format!("{}_{}_{file}", self.address(), attempt + 1),
                 };
                 desk.write(format!("class/{path}"), content);
             }
         }
     }
+}
+
+/// Writes the file in which a download says who has sent what, and when.
+pub fn describe<'a>(senders: impl Iterator<Item = &'a Student>, desk: &Desk, system: System) {
+    let (file, mut text) = match system {
+        System::Gradescope => ("submission_metadata.yml", String::new()),
+        System::GitHub => (
+            "grades.csv",
+            "github_username,roster_identifier,student_repository_name,submission_timestamp\n".to_owned(),
+        ),
+        _ => return,
+    };
+    for student in senders {
+        let id = student.submission_id(system);
+        let time = format!("2020-03-{} 20:00:00", student.day());
+        let name = student.name();
+        let address = student.address();
+        text += &match system {
+            System::GitHub => format!("{}-gh,{address},{id},{time} UTC\n", student.login()),
+            _ => format!(
+                "{id}:\n  :submitters:\n  - :name: {name}\n    :email: {address}\n  :created_at: {time}.000000000 Z\n"
+            ),
+        };
+    }
+    desk.write(format!("class/{file}"), text);
 }

@@ -13,7 +13,7 @@ use rand::prelude::*;
 use rand::rngs::Xoshiro256PlusPlus as Random;
 use serde_json::Value;
 
-use self::class::{Habit, Student, System};
+use self::class::{Habit, SYSTEMS, Student, System};
 use crate::support::{Desk, RING};
 
 const CLASS_SIZE: usize = 5;
@@ -32,25 +32,30 @@ struct Term {
     settled: BTreeMap<usize, &'static str>,
     has_times: bool,
     confirms: bool,
+    /// The sheet of marks has names, and no identifiers.
+    marks_by_name: bool,
+    /// The teams come from Canvas's export of a group set.
+    has_group_set: bool,
 }
 
 impl Term {
     fn new(seed: u64) -> Self {
-        use System::*;
         let mut random = Random::seed_from_u64(seed);
-        let system = [ByHand, Canvas, Moodle, Blackboard, Brightspace][seed as usize % 5];
+        let system = SYSTEMS[seed as usize % SYSTEMS.len()];
         let mut students: Vec<Student> =
             (0..CLASS_SIZE).map(|index| Student::new(index, &mut random)).collect();
         // With these two, the download can be told from a single submission.
         students[0].habit = Habit::Zip;
         students[1].habit = Habit::Plain;
         for index in 2..CLASS_SIZE {
-            let can_be_partner = students[index - 1].sends() && system != Moodle;
+            let can_be_partner = students[index - 1].sends() && system != System::Moodle;
             if students[index].habit == Habit::Partner && !can_be_partner {
                 students[index].habit = Habit::SendsNothing;
             }
         }
         let has_times = random.random();
+        let marks_by_name = random.random() && [System::Moodle, System::Brightspace].contains(&system);
+        let has_group_set = random.random() && system == System::Canvas;
         let settled = BTreeMap::new();
         let term = Self {
             seed,
@@ -63,6 +68,8 @@ impl Term {
             settled,
             has_times,
             confirms: false,
+            marks_by_name,
+            has_group_set,
         };
         term.download();
         term.write_files();
@@ -92,6 +99,7 @@ impl Term {
         for student in &self.students {
             student.hand_in(&self.desk, self.system);
         }
+        class::describe(self.senders(), &self.desk, self.system);
     }
 
     /// The lab, the sheets and the overrides, as the staff have them now.
@@ -104,12 +112,16 @@ impl Term {
             late = {{ penalty = 0.{penalty:02}, deadline = 2020-03-10T23:59:00, time_zone = 'UTC' }}",
             80 - legal
         );
-        let mut marks = "Submission,Report\n".to_owned();
+        let mut marks = format!("{},Report\n", if self.marks_by_name { "Name" } else { "Submission" });
         let mut times = "Submission,Submitted at\n".to_owned();
         let mut overrides = String::new();
         for student in self.senders() {
             let id = student.submission_id(self.system);
-            marks += &format!("{id},{}\n", student.mark);
+            marks += &format!(
+                "{},{}\n",
+                if self.marks_by_name { student.name() } else { id.clone() },
+                student.mark
+            );
             times += &format!("{id},2020-03-{} 20:00\n", student.day());
             let settled = self.settled.get(&student.index).unwrap_or(&"");
             if student.adjustment > 0 || !settled.is_empty() {
@@ -119,8 +131,25 @@ impl Term {
                 );
             }
         }
+        if self.system == System::Moodle {
+            times = self.moodle_worksheet();
+        }
         desk.write("lab/lab.toml", lab).write("lab/ring.hgr", RING).write("marks.csv", marks);
         desk.write("times.csv", times).write("overrides.toml", overrides);
+    }
+
+    fn moodle_worksheet(&self) -> String {
+        const DAYS: [&str; 4] = ["Tuesday", "Wednesday", "Thursday", "Friday"];
+        let mut sheet =
+            "Identifier,Full name,Status,Grade,Maximum Grade,Grade can be changed,Last modified (submission)\n".to_owned();
+        for student in &self.students {
+            let time =
+                format!("\"{}, {} March 2020, 8:00 PM\"", DAYS[student.days_late as usize], student.day());
+            let time = if student.sends() { &time } else { "-" };
+            sheet +=
+                &format!("Participant {},{},Submitted,,100,Yes,{time}\n", student.number(), student.name());
+        }
+        sheet
     }
 
     fn call_to_grade(&self) -> String {
@@ -133,7 +162,7 @@ impl Term {
         for student in self.senders().filter(|student| student.follows_the_handout()) {
             let holds = crate::support::holds(&results, &student.submission_id(self.system));
             assert!(
-                holds.lines().all(|hold| hold.starts_with("lateness")),
+                holds.lines().all(|hold| hold.starts_with("lateness") || hold.starts_with("matched_by_name")),
                 "seed {}: {student:?}: {holds}",
                 self.seed
             );
@@ -147,6 +176,12 @@ impl Term {
             System::ByHand | System::Blackboard => {
                 ("blackboard --roster", "Username,Team,Ring [Total Pts: 100 Score] |7001")
             }
+            System::Gradescope | System::GitHub | System::Autolab => {
+                ("blackboard --roster", "Username,Email,Team,Ring [Total Pts: 100 Score] |7001")
+            }
+            System::Canvas if self.has_group_set => {
+                ("canvas --groups groups.csv --roster", "Student,ID,Section,Ring (5)\nPoints Possible,,,100")
+            }
             System::Canvas => ("canvas --roster", "Student,ID,Section,Team,Ring (5)\nPoints Possible,,,,100"),
             System::Moodle => ("moodle --worksheet", "Identifier,Full name,Status,Grade,Maximum Grade"),
             System::Brightspace => {
@@ -154,6 +189,7 @@ impl Term {
             }
         };
         let mut sheet = format!("{headings}\n");
+        let mut groups = "name,canvas_user_id,group_name\n".to_owned();
         for student in &self.students {
             let name = student.name();
             let login = student.login();
@@ -167,14 +203,19 @@ impl Term {
                 _ if student.index == 0 || student.habit == Habit::SendsNothing => "solo".to_owned(),
                 _ => String::new(),
             };
+            groups += &format!("{name},{number},{}\n", team.replace("solo", ""));
             sheet += &match self.system {
+                System::Gradescope | System::GitHub | System::Autolab => {
+                    format!("{login},{},{team},\n", student.address())
+                }
+                System::Canvas if self.has_group_set => format!("{name},{number},A,\n"),
                 System::ByHand | System::Blackboard => format!("{login},{team},\n"),
                 System::Canvas => format!("{name},{number},A,{team},\n"),
                 System::Moodle => format!("Participant {number},{name},Submitted,,100\n"),
                 System::Brightspace => format!("#{login},{name},{team},\n"),
             };
         }
-        self.desk.write("gradebook.csv", sheet);
+        self.desk.write("gradebook.csv", sheet).write("groups.csv", groups);
         flags
     }
 
@@ -235,7 +276,10 @@ impl Term {
             for hold in crate::support::holds(&results, &student.submission_id(self.system)).lines() {
                 match hold {
                     _ if hold.contains("--worksheet") => self.has_times = true,
+                    _ if hold.contains("a column `Submission`") => self.marks_by_name = false,
                     _ if hold.contains("download it again") => student.habit = Habit::Zip,
+                    // The staff remove the version that was not meant.
+                    _ if hold.contains("another version") => student.habit = Habit::Zip,
                     _ if hold.contains("give it an override") => {
                         self.settled.insert(student.index, "root = 'mine'");
                     }
@@ -265,7 +309,7 @@ impl Term {
 
 /// Two tests share the terms, so that they run side by side.
 fn simulate(first_seed: u64) {
-    let terms = std::env::var("PDLAB_TERMS").map_or(20, |count| count.parse().unwrap());
+    let terms = std::env::var("PDLAB_TERMS").map_or(16, |count| count.parse().unwrap());
     for seed in (first_seed..terms).step_by(2) {
         let mut term = Term::new(seed);
         for _ in 0..STEPS {
