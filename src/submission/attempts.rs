@@ -1,14 +1,15 @@
 //! Choosing among the attempts of one submission.
 //!
-//! The last attempt stands alone if it is the whole work. Any other is laid over the attempts before it.
+//! The last attempt stands alone if it has the program and source code. Any other is laid over those before it.
 //! If that mixes the source code of two attempts, the later code is a *rival*, and the grade is held.
 
+use std::collections::HashSet;
 use std::io::Cursor;
 
-use super::files::{Files, Loader};
+use super::files::{Files, Loader, bare_name};
 use super::root::{self, ExpectedFiles};
 use super::uploads::{Fault, lay_over, load_uploads};
-use super::{Submission, Upload, archive, is_source};
+use super::{Submission, Upload, archive};
 use crate::code_page::CodePage;
 
 /// What is the same for each attempt of a submission.
@@ -22,22 +23,26 @@ pub struct Opener<'a> {
 impl Opener<'_> {
     pub fn files_of(&self, submission: &Submission) -> Result<Files, Fault> {
         let expected = self.expected_files.files();
-        let last = self.open_attempt(submission)?;
-        let Some(earlier) = &submission.earlier else { return Ok(last) };
-        let is_packed = submission.uploads.iter().any(Upload::holds_archive);
-        let has_work = !root::candidates(&last, &expected).is_empty();
-        if !last.unopened.is_empty() || is_packed && has_work {
+        let mut last = self.open_attempt(submission)?;
+        let Some(earlier) = submission.earlier.as_ref().filter(|_| last.unopened.is_empty()) else {
             return Ok(last);
-        }
+        };
+        let has_work = !root::candidates(&last, &expected).is_empty();
+        let earlier = match self.files_of(earlier) {
+            Err(_) if has_work => return Ok(last),
+            earlier => earlier?,
+        };
         let code = last.sources().next().map(str::to_owned);
         let has_program = code.is_some() && !root::candidates(&last, &self.expected_files.program).is_empty();
-        let earlier = match self.files_of(earlier) {
-            Ok(earlier) if !has_program || needs_file_of(&last, &earlier) => earlier,
-            Err(fault) if !has_work => return Err(fault),
-            _ => return Ok(last),
-        };
         let is_mixed = earlier.sources().next().is_some();
+        if has_program || has_work && !is_mixed && submission.uploads.iter().any(Upload::holds_archive) {
+            let present: HashSet<String> = last.paths().map(bare_name).collect();
+            let lacking = earlier.texts().find(|(path, _)| !present.contains(&bare_name(path)));
+            last.choices.extend(lacking.map(|(path, _)| format!("only an earlier attempt has {path}")));
+            return Ok(last);
+        }
         let mut whole = lay_over(vec![earlier, last], &expected);
+        whole.choices.extend(whole.replaced.pop().map(|path| format!("a later attempt has replaced {path}")));
         whole.replaced.clear();
         whole.rivals.extend(code.filter(|_| is_mixed).map(|path| format!("a later attempt with {path}")));
         Ok(whole)
@@ -65,20 +70,6 @@ impl Opener<'_> {
         }
         Ok(files)
     }
-}
-
-/// Whether a text of the last attempt names a source file that only the earlier attempts have.
-fn needs_file_of(last: &Files, earlier: &Files) -> bool {
-    let name_of = |path: &'_ str| path.rsplit('/').next().unwrap_or(path).to_owned();
-    let present: Vec<String> = last.paths().map(name_of).collect();
-    let lacking: Vec<String> =
-        earlier.sources().map(name_of).filter(|name| !present.contains(name)).collect();
-    let is_code =
-        |path: &str, bytes: &[u8]| is_source(path, bytes) || path.to_lowercase().ends_with("makefile");
-    let codes = last.by_path.iter().filter(|(path, content)| is_code(path, &content.bytes));
-    let is_outside_name = |byte: &u8| !byte.is_ascii_alphanumeric() && !b"._-".contains(byte);
-    let mut words = codes.flat_map(|(_, content)| content.bytes.split(is_outside_name));
-    words.any(|word| lacking.iter().any(|name| name.as_bytes() == word))
 }
 
 fn holds_archive(files: &Files) -> bool {

@@ -39,6 +39,8 @@ pub struct Files {
     pub unopened: Vec<String>,
     /// The files and archives that may be the work in place of what is graded.
     pub rivals: Vec<String>,
+    /// What pdlab has chosen in putting the files together. If the program fails, that may be the cause.
+    pub choices: Vec<String>,
     /// The paths at which a file has replaced a different one.
     pub replaced: Vec<String>,
 }
@@ -52,6 +54,12 @@ impl Files {
     pub fn sources(&self) -> impl Iterator<Item = &str> {
         let sources = self.by_path.iter().filter(|(path, content)| is_source(path, &content.bytes));
         sources.map(|(path, _)| path.as_str())
+    }
+
+    /// The path and the content of each file that is not binary.
+    pub fn texts(&self) -> impl Iterator<Item = (&str, &[u8])> {
+        let all = self.by_path.iter().map(|(path, content)| (path.as_str(), &content.bytes[..]));
+        all.filter(|(_, bytes)| !bytes.contains(&0))
     }
 
     fn insert(&mut self, path: String, content: Content) {
@@ -77,8 +85,17 @@ impl Files {
         self.folders.extend(folders.map(moved));
         self.unopened.extend(other.unopened);
         self.rivals.extend(other.rivals);
+        self.choices.extend(other.choices);
         self.replaced.extend(other.replaced.into_iter().map(moved));
     }
+}
+
+/// A file's name in lower case, without what a browser or an editor adds, as in `Main (1).c.txt`.
+pub fn bare_name(path: &str) -> String {
+    let name = path.rsplit('/').next().unwrap_or(path).to_lowercase();
+    let name = name.strip_suffix(".txt").unwrap_or(&name);
+    let parts = name.split_once(" (").and_then(|(stem, rest)| Some((stem, rest.split_once(')')?.1)));
+    parts.map_or(name.to_owned(), |(stem, extension)| format!("{stem}{extension}"))
 }
 
 /// A link inside an upload, with both paths from the upload's top.

@@ -40,6 +40,8 @@ pub struct Submission {
     pub code_page: Option<CodePage>,
     /// What is unclear about it, as far as that is known without a run.
     pub holds: Vec<Hold>,
+    /// It applies if the program does not build or does not start.
+    pub hold_if_failed: Option<Hold>,
 }
 
 /// When the course system expected a submission, if it says so.

@@ -13,7 +13,7 @@ use pdlab_core::formats::atomic::set_mode;
 use pdlab_core::formats::text::excerpt;
 
 use super::attempts::Opener;
-use super::files::{Content, Files, Loader};
+use super::files::{Content, Files, Loader, bare_name};
 use super::root::{self, ExpectedFiles};
 use super::uploads::Fault;
 use super::{Submission, archive, is_source};
@@ -56,7 +56,13 @@ impl Tree {
             None => root::choose(&files, expected_files),
         };
         files.rivals.extend(root::rivals(&files, &expected_files.program, &root));
-        files.rivals.extend(archives_with_program(&files, &expected_files.program, limit));
+        for (path, inner) in archives_with_code(&files, limit) {
+            if root::candidates(&inner, &expected_files.program).is_empty() {
+                files.choices.push(format!("{path} is not unpacked"));
+            } else {
+                files.rivals.push(path);
+            }
+        }
         for (path, content) in &mut files.by_path {
             repair(path, content);
         }
@@ -91,10 +97,21 @@ impl Tree {
         others.into_iter().filter(is_alike).collect()
     }
 
-    /// Source code with a `main` that lies higher than the root, and so may be what the student meant.
+    /// What pdlab has chosen in putting the files together, if anything.
+    pub fn choice(&self) -> Option<&str> {
+        self.files.choices.first().map(String::as_str)
+    }
+
+    /// Source code that lies higher than the root, and may be what the student meant.
+    /// It has a `main` or the name of a file in the root, and is no copy of one.
     fn program_above_root(&self) -> Option<&str> {
         let is_above = |path: &str| path.matches('/').count() < self.root.matches('/').count();
-        self.all_files().find(|(path, bytes)| is_above(path) && has_main(path, bytes)).map(|(path, _)| path)
+        let is_rival = |path: &str, bytes: &[u8]| {
+            let has_twin = || self.names().any(|name| bare_name(name) == bare_name(path));
+            (has_main(path, bytes) || is_source(path, bytes) && has_twin())
+                && self.files_in_root().all(|(_, other)| other != bytes)
+        };
+        self.all_files().find(|(path, bytes)| is_above(path) && is_rival(path, bytes)).map(|(path, _)| path)
     }
 
     /// The tree without the files for whose path and content `is_unwanted` holds. Their folders stay.
@@ -241,18 +258,21 @@ fn has_main(path: &str, bytes: &[u8]) -> bool {
     is_source(path, bytes) && signs.iter().any(|sign| memchr::memmem::find(bytes, sign).is_some())
 }
 
-/// The unopened archives that hold a program, and some source code that the other files lack.
-fn archives_with_program(files: &Files, program: &[String], limit: u64) -> Vec<String> {
+/// The path and the files of each unopened archive with some source code that the other files lack.
+fn archives_with_code(files: &Files, limit: u64) -> Vec<(String, Files)> {
     let is_new = |(path, content): (&String, &Content)| {
         is_source(path, &content.bytes) && files.by_path.values().all(|other| other.bytes != content.bytes)
     };
-    let has_program =
-        |inner: Files| !root::candidates(&inner, program).is_empty() && inner.by_path.iter().any(is_new);
-    let archives = files.by_path.iter().filter(|(path, _)| archive::has_name_of_archive(path));
-    let found = archives.filter(|(path, content)| {
-        Loader::new(limit, true, None).look_into(&content.bytes, path).is_ok_and(has_program)
-    });
-    found.map(|(path, _)| path.clone()).collect()
+    let with_code = |(path, content): (&String, &Content)| {
+        let inner = Loader::new(limit, true, None).look_into(&content.bytes, path).ok()?;
+        inner.by_path.iter().any(is_new).then(|| (path.clone(), inner))
+    };
+    files
+        .by_path
+        .iter()
+        .filter(|(path, _)| archive::has_name_of_archive(path))
+        .filter_map(with_code)
+        .collect()
 }
 
 /// Gives a script Unix line ends and no byte-order mark, and a program its execute bit.

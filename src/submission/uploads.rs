@@ -1,13 +1,14 @@
 //! Putting the uploads of one attempt together, each under the name that the student gave it.
 
+use std::collections::HashMap;
 use std::io;
 use std::path::Path;
 
 use pdlab_core::error::Error;
 use pdlab_core::formats::text::excerpt;
 
-use super::files::{Files, Loader};
-use super::{Submission, Upload, has_name_of_archive, root};
+use super::files::{Files, Loader, bare_name};
+use super::{Submission, Upload, has_name_of_archive, is_source, root};
 
 /// A larger upload is no script or source file, and is not searched for the names of others.
 const MAX_SEARCHED_BYTES: u64 = 1 << 20;
@@ -31,11 +32,17 @@ pub fn load_uploads(
     let names: Vec<&str> =
         (0..submission.uploads.len()).map(|index| name_of(&submission.uploads, index, expected)).collect();
     let mut uploads = Vec::new();
-    for (index, Upload { path, .. }) in submission.uploads.iter().enumerate() {
-        let name = &names[index];
-        if !names[index + 1..].contains(name) {
-            uploads.push(loader.load(path, name).map_err(|error| fault(path, name, error))?);
+    for (index, Upload { path, name: own_name, original_name, .. }) in submission.uploads.iter().enumerate() {
+        let name = names[index];
+        if names[index + 1..].contains(&name) {
+            continue;
         }
+        let mut files = loader.load(path, name).map_err(|error| fault(path, name, error))?;
+        let is_clear = has_name_of_archive(name) || expected.iter().any(|file| file == name);
+        if original_name.is_some() && !is_clear {
+            files.choices.push(format!("Canvas or the student has numbered {own_name}"));
+        }
+        uploads.push(files);
     }
     Ok(lay_over(uploads, expected))
 }
@@ -53,26 +60,36 @@ pub fn lay_over(mut uploads: Vec<Files>, expected: &[String]) -> Files {
     let deepest =
         roots.iter().flatten().max_by_key(|root| root.matches('/').count()).cloned().unwrap_or_default();
     let mut whole = Files::default();
+    let with_code =
+        || uploads.iter().filter(|upload| upload.sources().next().is_some() || root_of(upload).is_some());
+    let is_packed =
+        |upload: &Files| upload.by_path.len() > 1 || upload.paths().any(|path| path.contains('/'));
+    if with_code().count() > 1 && with_code().any(is_packed) {
+        whole.choices.push("its code is in several uploads".to_owned());
+    }
     for (upload, root) in uploads.into_iter().zip(roots) {
-        let root = root.unwrap_or_default();
-        // A file that comes alone lands at the root. It may be meant to replace one in another folder, or of a like name.
-        if let [name] = Vec::from_iter(upload.paths())[..] {
-            let place = format!("{deepest}{}", name.strip_prefix(&root).unwrap_or(name));
-            let is_elsewhere = |path: &str| bare_name(path) == bare_name(name) && path != place;
-            if upload.sources().next().is_some() && whole.paths().any(is_elsewhere) {
-                whole.rivals.push(format!("a later {name}"));
-            }
-        }
+        let root = root.or(upload.has_files_in(&deepest).then(|| deepest.clone())).unwrap_or_default();
+        whole.rivals.extend(twins(&whole, &upload, &root, &deepest));
         whole.merge(upload, &root, &deepest);
     }
     whole
 }
 
-/// A file's name in lower case, without the ` (1)` that a browser adds.
-fn bare_name(path: &str) -> String {
-    let name = path.rsplit('/').next().unwrap_or(path).to_lowercase();
-    let parts = name.split_once(" (").and_then(|(stem, rest)| Some((stem, rest.split_once(')')?.1)));
-    parts.map_or(name.clone(), |(stem, extension)| format!("{stem}{extension}"))
+/// The code of an upload that lands beside code of a like name, and may be meant to replace that.
+/// The upload's folder `from` is moved to `to`.
+fn twins(present: &Files, upload: &Files, from: &str, to: &str) -> Vec<String> {
+    let mut by_name = HashMap::<String, Vec<(&str, &[u8])>>::new();
+    for (path, bytes) in present.texts() {
+        by_name.entry(bare_name(path)).or_default().push((path, bytes));
+    }
+    let is_code = |path: &str, bytes: &[u8]| is_source(path, bytes) || bare_name(path) == "makefile";
+    let has_twin = |&(path, bytes): &(&str, &[u8])| {
+        let place = path.strip_prefix(from).map_or(path.to_owned(), |rest| format!("{to}{rest}"));
+        let alike = by_name.get(&bare_name(path)).map_or(&[][..], Vec::as_slice);
+        alike.iter().all(|&(other, content)| other != place && content != bytes)
+            && alike.iter().any(|&(other, content)| is_code(path, bytes) || is_code(other, content))
+    };
+    upload.texts().filter(has_twin).map(|(path, _)| format!("a second {path}")).collect()
 }
 
 fn fault(path: &Path, name: &str, error: io::Error) -> Fault {
@@ -89,7 +106,7 @@ fn name_of<'a>(uploads: &'a [Upload], index: usize, expected: &[String]) -> &'a 
     let upload = &uploads[index];
     let Some(original) = &upload.original_name else { return &upload.name };
     // Nothing refers to an archive by its name.
-    if has_name_of_archive(original) && uploads.iter().any(|other| other.name == *original) {
+    if has_name_of_archive(original) && uploads[..index].iter().any(|other| other.name == *original) {
         return original;
     }
     let others = || uploads.iter().filter(|other| other.name != upload.name);

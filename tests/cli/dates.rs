@@ -84,3 +84,18 @@ fn a_named_format_reads_the_names_of_brightspace() {
     assert_eq!(crate::support::outcomes(&results)["Min Cut_7"], "ok 2");
     assert_eq!(crate::support::holds(&results, "Min Cut_7"), "");
 }
+
+#[test]
+fn a_time_is_held_if_it_is_older_than_the_files_or_a_further_row_lacks_its_id() {
+    let late = "[late]\npenalty = 0.1\ndeadline = 2020-03-01T23:59:00\ntime_zone = 'UTC'";
+    let desk = Desk::with_lab(&format!("repeats = 1\n[points]\nlegal = 100\n{late}"));
+    let rows = "Name,Login,Submitted at\nMin Cut,mcut,2020-03-01 10:00\nMax Flow,mflow,2020-03-01 10:00\n";
+    desk.student("mcut", crate::support::WORST).student("mflow", crate::support::WORST);
+    desk.write("times.csv", format!("{rows}Max Flow,,2020-03-04 10:00\n"));
+    let results = desk.json("grade lab class --worksheet times.csv", 0);
+    assert_has(crate::support::holds(&results, "mflow"), "matched_by_name: its time");
+    desk.student("mcut", crate::support::BEST);
+    assert_has(crate::support::holds(&desk.grade(), "mcut"), "its time in the sheet has not");
+    desk.write("times.csv", rows.replace("03-01", "03-04"));
+    assert_eq!(crate::support::submission(&desk.grade(), "mcut")["points"], 70.0);
+}

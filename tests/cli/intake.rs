@@ -354,8 +354,8 @@ fn a_second_candidate_holds_the_grade_and_a_part_of_the_program_does_not() {
         ("twice", "v2/run"),
         ("beside", "final.zip"),
         ("remarks", "final/run"),
-        ("again_7", "a later Run (1).sh"),
-        ("fixes", "a later a.c"),
+        ("again_7", "a second Run (1).sh"),
+        ("fixes", "a second a.c"),
     ] {
         assert_has(crate::support::holds(&results, id), &format!("but also has {rival}"));
     }
@@ -372,6 +372,8 @@ fn source_code_of_two_attempts_or_two_versions_is_never_mixed_without_a_hold() {
         desk.write(attempt(id, 1, "run"), &calls_helper).write(attempt(id, 1, "helper.sh"), script(WORST));
     }
     let [best, worst] = [BEST, WORST].map(|answer| zip(&[("lab/run", &script(answer))]));
+    let nested =
+        zip(&[("lab/run", &script(r#"sh src/helper.sh "$@""#)), ("lab/src/helper.sh", &script(WORST))]);
     desk.write(attempt("whole", 2, "run"), script(BEST))
         .write(attempt("part", 2, "run"), script(r#"sh helper.sh "$@""#))
         .write(attempt("helper", 2, "helper.sh"), script(BEST))
@@ -379,14 +381,29 @@ fn source_code_of_two_attempts_or_two_versions_is_never_mixed_without_a_hold() {
         .write(attempt("versions", 1, "old.zip"), &worst)
         .write("class/folder/final.zip", &best)
         .write("class/folder/old.zip", &worst)
+        .write(attempt("update", 1, "helper.sh"), script(BEST))
+        .write(attempt("update", 1, "lab.zip"), &nested)
+        .write(attempt("renamed", 1, "lab.zip"), &nested)
+        .write(attempt("renamed", 2, "Helper.sh.txt"), BEST)
+        .write("class/above/lab.zip", &nested)
+        .write("class/above/helper.sh", BEST)
+        .student("closed", r#"sh src/helper.sh "$@""#)
+        .write("class/closed/src.zip", zip(&[("src/helper.sh", &script(BEST))]))
         .student("deep", WORST)
         .write("class/deep/all.zip", zip(&[("note.sh", b"true"), ("final.zip", &best)]));
     let results = desk.grade();
     assert_eq!(outcomes(&results)["whole"], "ok 2");
     assert_eq!(outcomes(&results)["helper"], "ok 2");
     assert_eq!(crate::support::holds(&results, "whole"), "");
+    assert_has(
+        crate::support::holds(&results, "part"),
+        "it fails, and only an earlier attempt has helper.sh",
+    );
+    assert_has(crate::support::holds(&results, "closed"), "it fails, and src.zip is not unpacked");
     for (id, rival) in [
-        ("part", "a later attempt with run"),
+        ("update", "a second lab/src/helper.sh"),
+        ("renamed", "a second Helper.sh.txt"),
+        ("above", "helper.sh"),
         ("helper", "a later attempt with helper.sh"),
         ("versions", "another version of lab/run"),
         ("folder", "another version of lab/run"),

@@ -9,7 +9,7 @@ use pdlab_core::formats::text::{is_digits, some_of};
 
 use super::ids;
 use super::lookup::{Finding, Lookup, Students};
-use super::{Role, Roster, Student};
+use super::{Role, Roster, Student, key};
 use crate::course::sheet::Row;
 use crate::doubt::Warning;
 use crate::grade::results::{Results, SubmissionResult};
@@ -65,8 +65,19 @@ impl<'a> Matches<'a> {
     /// Each row of the roster that has a submission. The rows that an identifier vouches for come first.
     pub fn rows<'r>(&self, roster: &'r Roster) -> Vec<(&'r Row, Match<'a>)> {
         let mut rows = Vec::new();
-        for (student, found) in roster.students.iter().zip(&self.of_students) {
-            let Some(found) = *found else { continue };
+        let students = || roster.students.iter().zip(&self.of_students);
+        let by_name: HashMap<String, (&Student, Match)> = students()
+            .filter_map(|(student, found)| Some((key(&student.shown_name), (student, (*found)?))))
+            .collect();
+        // A further row of a student may lack an identifier, or have a misspelt one.
+        let of_namesake = |student: &Student| {
+            let &(other, found) = by_name.get(&key(&student.shown_name))?;
+            let shares_id = student.ids.iter().any(|id| other.ids.contains(id));
+            (shares_id || !ids::contradict(&student.ids, &other.ids))
+                .then_some(Match { is_proposal: true, ..found })
+        };
+        for (student, found) in students() {
+            let Some(found) = found.or_else(|| of_namesake(student)) else { continue };
             rows.extend(student.rows.iter().map(|&row| (&roster.sheet.rows[row], found)));
         }
         rows.sort_by_key(|(_, found)| found.is_proposal);

@@ -4,6 +4,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
+use jiff::Timestamp;
 use pdlab_core::error::{AtPath, Error, Result};
 use serde::{Deserialize, Serialize};
 
@@ -16,7 +17,7 @@ use crate::grade::results::{Results, Rules, SubmissionResult};
 use crate::lab::overrides::{self, Overrides, RememberedFile};
 use crate::lab::{Lab, Late, Scale, read_text};
 use crate::paths::{absolute, joined, path_from};
-use crate::submission::Submission;
+use crate::submission::{Submission, Time};
 
 const FILE: &str = "journal/choices.json";
 
@@ -40,6 +41,9 @@ pub struct Choices {
     worksheet: Option<PathBuf>,
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     hand_ins: BTreeMap<String, HandIn>,
+    /// For each submission, its time in that file, and the digest of the files that it had when that was first read.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    timed_files: BTreeMap<String, TimedFiles>,
     /// For each award, the submissions whose mark is from a row that no identifier vouches for.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     marked_by_name: BTreeMap<String, BTreeSet<String>>,
@@ -54,6 +58,12 @@ pub struct Choices {
 struct Sheet {
     path: PathBuf,
     digest: Option<String>,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+struct TimedFiles {
+    time: Time,
+    files: String,
 }
 
 impl Choices {
@@ -267,6 +277,25 @@ impl Choices {
             }
         }
         Ok(warnings)
+    }
+
+    /// Holds those whose files have changed, while the sheet still has the time of the earlier ones.
+    pub fn hold_old_times(&mut self, late: Option<&Late>, class: &mut [SubmissionResult]) {
+        for submission in class {
+            let time = self.hand_ins.get(&submission.id).and_then(|hand_in| hand_in.time);
+            let Some((time, files)) = time.zip(submission.digest.clone()) else { continue };
+            let now = TimedFiles { time, files: files.clone() };
+            let known = self.timed_files.entry(submission.id.clone()).or_insert(now.clone());
+            let is_open = |late: &Late| late.deadline().is_some_and(|end| Timestamp::now() < end.timestamp());
+            if known.time != time || late.is_some_and(is_open) {
+                *known = now;
+            }
+            let goes_by_time = |late: &Late| late.costs_points() && !late.days.contains_key(&submission.id);
+            if known.files != files && late.is_some_and(goes_by_time) {
+                let message = "its files have changed, and its time in the sheet has not";
+                submission.holds.push(HoldCode::Lateness.because(message, "pass a new sheet as --worksheet"));
+            }
+        }
     }
 
     /// The overrides and the sheets that a grading with these options reads, or may read.

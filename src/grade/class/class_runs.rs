@@ -185,16 +185,25 @@ impl<'a> ClassRuns<'a> {
             result.disturbed |= is_build_disturbed;
             result
         };
+        let cases: Vec<CaseResult> = self.plan.case_ids().zip(cases).map(on_case).collect();
+        let mut holds = entrant.submission.holds.clone();
+        let has_failed = |result: &CaseResult| {
+            use Verdict::*;
+            matches!(result.verdict, BuildFailed | Crashed | NoOutput | BadOutput)
+        };
+        if cases.iter().all(has_failed) {
+            holds.extend(entrant.submission.hold_if_failed.clone());
+        }
         SubmissionResult {
             id: entrant.submission.id.clone(),
-            cases: self.plan.case_ids().zip(cases).map(on_case).collect(),
+            cases,
             identity: entrant.submission.identity.clone(),
             attachments: entrant.submission.attachments(),
             from_outputs: matches!(entrant.work, Work::Outputs(_)),
             is_outdated: matches!(entrant.work, Work::LeftOut),
             digest: entrant.digest.clone(),
             digest_with_names: entrant.digest_with_names.clone(),
-            holds: entrant.submission.holds.clone(),
+            holds,
             decision: entrant.decision.clone(),
             days_late: late::days_late(self.plan.lab.late.as_ref(), &entrant.submission),
             build_log,

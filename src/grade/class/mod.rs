@@ -127,6 +127,7 @@ pub(crate) fn grade_fully<'a>(lab: &'a Lab, path: &Path, options: &GradeOptions)
         results = rounds.with_marks(choices.marks.clone(), choices.comments.clone())?;
     }
     choices.hold_marks_by_name(&mut results.submissions);
+    choices.hold_old_times(lab.late.as_ref(), &mut results.submissions);
     holds::find(&mut results, &checker_runner)?;
     choices.acceptances.apply(&mut results, &class.overrides.accept, earlier.as_ref());
     holds::withhold(&mut results);

@@ -99,3 +99,10 @@ pub fn holds_of_files(tree: &Tree, run: &Run, decision: Option<&Override>) -> Ve
     }
     holds
 }
+
+/// A failure is the student's only if pdlab has had no choice in putting the files together.
+pub fn hold_if_failed(tree: &Tree, decision: Option<&Override>) -> Option<Hold> {
+    let choice = tree.choice().filter(|_| !decision.is_some_and(Override::chooses_program))?;
+    let message = format!("it fails, and {choice}");
+    Some(HoldCode::WhichProgram.because(message, "if that is the cause, put its files together by hand"))
+}

@@ -171,6 +171,7 @@ impl<'a> Plan<'a> {
             Ok(tree) if tree.is_empty() => Work::Nothing,
             Ok(tree) => {
                 submission.holds.extend(entrant::holds_of_files(&tree, &run, decision.as_ref()));
+                submission.hold_if_failed = entrant::hold_if_failed(&tree, decision.as_ref());
                 return Ok(Entrant {
                     decision,
                     sources: tree.source_digest(),

@@ -71,6 +71,8 @@ pub struct Student {
     /// Of the ring: 2, 4 or 6.
     pub cut: u32,
     pub days_late: u32,
+    /// It rises with each upload.
+    pub minute: u32,
     pub mark: u32,
     pub adjustment: u32,
 }
@@ -100,6 +102,7 @@ impl Student {
             cut: *[2, 4, 6].choose(random).unwrap(),
             days_late: *[0, 0, 1, 3].choose(random).unwrap(),
             mark: random.random_range(0..=20),
+            minute: 10,
             adjustment: 0,
         }
     }

@@ -122,7 +122,7 @@ impl Term {
                 if self.marks_by_name { student.name() } else { id.clone() },
                 student.mark
             );
-            times += &format!("{id},2020-03-{} 20:00\n", student.day());
+            times += &format!("{id},2020-03-{} 20:{}\n", student.day(), student.minute);
             let settled = self.settled.get(&student.index).unwrap_or(&"");
             if student.adjustment > 0 || !settled.is_empty() {
                 overrides += &format!(
@@ -143,8 +143,12 @@ impl Term {
         let mut sheet =
             "Identifier,Full name,Status,Grade,Maximum Grade,Grade can be changed,Last modified (submission)\n".to_owned();
         for student in &self.students {
-            let time =
-                format!("\"{}, {} March 2020, 8:00 PM\"", DAYS[student.days_late as usize], student.day());
+            let time = format!(
+                "\"{}, {} March 2020, 8:{} PM\"",
+                DAYS[student.days_late as usize],
+                student.day(),
+                student.minute
+            );
             let time = if student.sends() { &time } else { "-" };
             sheet +=
                 &format!("Participant {},{},Submitted,,100,Yes,{time}\n", student.number(), student.name());
@@ -261,6 +265,7 @@ impl Term {
             5 => {
                 // The new work is graded at once, since an export does not look at the download.
                 self.students[index].cut = self.students[index].cut % 6 + 2;
+                self.students[index].minute += 1;
                 self.download();
                 self.grade();
             }
@@ -277,9 +282,11 @@ impl Term {
                 match hold {
                     _ if hold.contains("--worksheet") => self.has_times = true,
                     _ if hold.contains("a column `Submission`") => self.marks_by_name = false,
-                    _ if hold.contains("download it again") => student.habit = Habit::Zip,
-                    // The staff remove the version that was not meant.
-                    _ if hold.contains("another version") => student.habit = Habit::Zip,
+                    _ if hold.contains("download it again") || hold.contains("another version") => {
+                        // The work is sent again, as it was meant.
+                        student.habit = Habit::Zip;
+                        student.minute += 1;
+                    }
                     _ if hold.contains("give it an override") => {
                         self.settled.insert(student.index, "root = 'mine'");
                     }

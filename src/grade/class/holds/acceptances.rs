@@ -75,7 +75,11 @@ impl Acceptances {
             |decision: &&Override| !decision.accept.is_empty() || is_chosen_by_hand(decision);
         let decision = submission.decision.as_ref().filter(is_about_files)?;
         let known = known.filter(|known| known.reason == decision.reason && known.codes == decision.accept);
-        let seen = seen.filter(|seen| seen.holds.iter().any(|hold| decision.accept.contains(&hold.code)));
+        let has_its_hold =
+            |seen: &SubmissionResult| seen.holds.iter().any(|hold| decision.accept.contains(&hold.code));
+        let seen = seen.filter(|seen| {
+            has_its_hold(seen) || is_chosen_by_hand(decision) && seen.digest_with_names.is_some()
+        });
         let acceptance = known.unwrap_or_else(|| Acceptance {
             reason: decision.reason.clone(),
             codes: decision.accept.clone(),
