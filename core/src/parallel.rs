@@ -45,13 +45,6 @@ pub fn pool_size() -> usize {
     POOL_SIZE.get()
 }
 
-/// Lets a thread of the pool do some work that nobody waits for. Without a pool it is not done.
-pub fn in_background(work: impl FnOnce() + Send + 'static) {
-    if pool_size() > 1 {
-        rayon_core::spawn(work);
-    }
-}
-
 /// Runs both pieces of work: in a pool at the same time, and otherwise one after the other.
 pub fn join<A: Send, B: Send>(first: impl FnOnce() -> A + Send, second: impl FnOnce() -> B + Send) -> (A, B) {
     let mut first = Some(first);

@@ -17,8 +17,6 @@ use pdlab_core::model::balance::Balance;
 use pdlab_core::model::floorplan::{AreaModel, Centers, FloorplanRules};
 use pdlab_core::model::library::{HpwlModel, NetSet, PinModel};
 
-use crate::memory::Heap;
-
 #[derive(Args)]
 pub struct DesignArgs {
     #[command(flatten)]
@@ -48,9 +46,20 @@ impl DesignArgs {
     }
 
     pub fn read(&self, path: &Path) -> Result<PlacementInput> {
-        let mut input = PlacementInput::read(path, self.lef())?;
+        Ok(self.read_beside(path, |_| ())?.0)
+    }
+
+    /// Another thread does some `work` on the file meanwhile.
+    pub fn read_beside<R: Send>(
+        &self,
+        path: &Path,
+        work: impl FnOnce(&Source) -> R + Send,
+    ) -> Result<(PlacementInput, R)> {
+        let source = Source::map(path)?;
+        let lefs = self.lef().iter().map(|lef| Source::map(lef)).collect::<Result<Vec<_>>>()?;
+        let (mut input, result) = PlacementInput::parse_beside(source, &lefs, work)?;
         input.set_vertical_weight(self.common.vertical_weight)?;
-        Ok(input)
+        Ok((input, result))
     }
 
     pub fn model(&self) -> HpwlModel {
@@ -162,6 +171,11 @@ pub struct BudgetArgs {
 }
 
 impl BudgetArgs {
+    /// Whether the time is no longer than the default.
+    pub fn is_short(&self) -> bool {
+        self.time.map_or(self.moves.is_none(), |time| time <= Limits::DEFAULT_TIME)
+    }
+
     /// The limits of the search in a process that began at `started`, has read its input, and will
     /// need `finishing` for its output.
     pub fn limits(&self, started: Instant, finishing: Duration, stop: Arc<AtomicBool>) -> Limits {
@@ -218,9 +232,15 @@ impl ScheduleArgs {
     }
 }
 
-/// Prepares the heap for solving the problem in this file.
-pub fn prepare_heap(input: &Path) -> Heap {
-    crate::memory::prepare_heap(input.metadata().map_or(0, |file| file.len().saturating_mul(12)))
+/// Prepares the heap and the threads of this process for the problem in this file.
+pub fn prepare_for(input: &Path, threads: impl FnOnce() -> usize) {
+    /// A smaller file is read before a second thread has started.
+    const MIN_BYTES_FOR_THREADS: u64 = 400 << 10;
+    let bytes = input.metadata().map_or(0, |file| file.len());
+    crate::memory::prepare_heap(bytes.saturating_mul(12));
+    if bytes >= MIN_BYTES_FOR_THREADS {
+        pdlab_core::parallel::start_pool_here(threads());
+    }
 }
 
 /// A flag that Ctrl-C and SIGTERM set, so that the command can save its work before it ends.

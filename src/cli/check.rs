@@ -10,7 +10,7 @@ use pdlab_core::error::Result;
 use pdlab_core::formats::source::Source;
 use pdlab_core::formats::text::{counted, decimal};
 
-use super::args::{DesignArgs, FloorplanArgs, NetlistArgs, NetlistFiles};
+use super::args::{DesignArgs, FloorplanArgs, NetlistArgs, NetlistFiles, prepare_for};
 use super::{Status, output};
 use crate::grade::results::Verdict;
 use crate::grade::trying::one_case::check_case;
@@ -198,9 +198,10 @@ fn case(args: CaseArgs) -> Result<Status> {
 }
 
 fn placement(args: PlacementArgs) -> Result<Status> {
+    prepare_for(&args.input, pdlab_core::parallel::default_threads);
     let input = args.design.read(&args.input)?;
     let model = args.design.model();
-    let report = match args.solution.as_ref().map(Source::read).transpose() {
+    let report = match args.solution.as_deref().map(Source::map).transpose() {
         Ok(solution) => pdlab_core::check::check_placement(&input, solution.as_ref(), model),
         Err(cause) => PlacementReport::unreadable(&input, model, cause),
     };

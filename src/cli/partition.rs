@@ -12,7 +12,7 @@ use pdlab_core::formats::text::{decimal, seconds};
 use pdlab_core::partition::{Division, Partition, PartitionMethod, PartitionOptions, partition_traced};
 use serde::Serialize;
 
-use super::args::{BudgetArgs, NetlistArgs, NetlistFiles, ScheduleArgs, prepare_heap, stop_on_signal};
+use super::args::{BudgetArgs, NetlistArgs, NetlistFiles, ScheduleArgs, prepare_for, stop_on_signal};
 use super::output_file::OutputFile;
 use super::watch::WatchArgs;
 use super::{Status, output};
@@ -90,7 +90,7 @@ struct Summary {
 
 pub fn run(args: Args, started: Instant) -> Result<Status> {
     let stop = stop_on_signal()?;
-    prepare_heap(&args.netlist);
+    prepare_for(&args.netlist, || 1);
     let netlist = args.files.read(&args.netlist, args.rules.format)?;
     let mut options = PartitionOptions::default();
     options.method = args.method;

@@ -15,7 +15,7 @@ use pdlab_core::parallel;
 use pdlab_core::place::{Goal, InputCopy, PlaceMethod, PlaceOptions, Placement, Solution, place_traced};
 use serde::Serialize;
 
-use super::args::{BudgetArgs, DesignArgs, ScheduleArgs, prepare_heap, stop_on_signal};
+use super::args::{BudgetArgs, DesignArgs, ScheduleArgs, prepare_for, stop_on_signal};
 use super::check::with_change;
 use super::output_file::OutputFile;
 use super::watch::WatchArgs;
@@ -83,27 +83,20 @@ struct Summary {
 /// The time to write a design, as a multiple of the time to read it on one thread: as plain text, and with gzip.
 const WRITING_PER_READING: f64 = 0.5;
 const PACKING_PER_READING: f64 = 5.0;
-/// A smaller file is read before a second thread has started.
-const MIN_BYTES_FOR_THREADS: u64 = 400 << 10;
 
 pub fn run(args: Args, started: Instant) -> Result<Status> {
     let stop = stop_on_signal()?;
-    let heap = prepare_heap(&args.input);
-    if args.input.metadata().is_ok_and(|file| file.len() >= MIN_BYTES_FOR_THREADS) {
-        let limits = args.budget.limits(started, Duration::ZERO, Arc::clone(&stop));
-        parallel::start_pool_here(limits.thread_count());
-        parallel::in_background(move || heap.map_early());
-    }
-    let input = args.design.read(&args.input)?;
+    prepare_for(&args.input, || {
+        args.budget.limits(started, Duration::ZERO, Arc::clone(&stop)).thread_count()
+    });
+    // In a long run this would save little, and a kill would leave the copy behind.
+    let is_short = args.goal == Goal::Score || args.budget.is_short();
+    let copies_early = is_short && parallel::pool_size() > 1 && !args.design.lef().is_empty();
+    let copy_of = |design: &Source| copies_early.then(|| InputCopy::new(design, &args.output)).flatten();
+    let (input, copy) = args.design.read_beside(&args.input, copy_of)?;
     let options = args.options(&input, started, stop)?;
     let mut trace = args.watch.start()?;
-    // In a longer run this would save little, and a kill would leave the copy behind.
-    let copies_early = args.goal == Goal::Score && parallel::pool_size() > 1;
-    let (placement, copy) = parallel::join(
-        || place_traced(&input, &options, trace.as_mut()),
-        || copies_early.then(|| InputCopy::new(&input, &args.output)).flatten(),
-    );
-    let placement = placement?;
+    let placement = place_traced(&input, &options, trace.as_mut())?;
     args.write(&placement, copy)?;
     output::warnings_in_words(&placement.warnings);
     let summary = Summary::new(&placement, started, args.budget.seed);

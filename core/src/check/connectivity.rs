@@ -18,7 +18,12 @@ pub fn counterparts<Id>(ours: &Names<Id>, theirs: &Names<Id>) -> Vec<Option<Id>>
 where
     Id: Copy + From<usize> + Into<usize>,
 {
-    let mut matches: Vec<Option<Id>> = ours.iter().map(|name| theirs.find(name)).collect();
+    let mut matches: Vec<Option<Id>> = Vec::with_capacity(ours.len());
+    for (index, name) in ours.iter().enumerate() {
+        // Most solutions keep the order.
+        let is_in_place = index < theirs.len() && theirs.name(Id::from(index)) == name;
+        matches.push(if is_in_place { Some(Id::from(index)) } else { theirs.find(name) });
+    }
     if matches.iter().any(Option::is_none) {
         let unmatched = theirs.iter().enumerate().filter(|(_, name)| ours.find(name).is_none());
         let mut spare: HashMap<String, Id> =
@@ -39,12 +44,13 @@ fn matched<Id: Copy + Into<usize>>(matches: &[Option<Id>], count: usize) -> Vec<
     present
 }
 
-pub fn check(layout: &Layout, output: &Design, findings: &mut Findings) {
+/// `cells` has the input's id for each cell of the solution.
+pub fn check(layout: &Layout, output: &Design, cells: Vec<Option<CellId>>, findings: &mut Findings) {
     let input = &layout.design;
     let comparison = Comparison {
         layout,
         output,
-        cells: counterparts(&output.cell_names, &input.cell_names),
+        cells,
         pins: counterparts(&output.pin_names, &input.pin_names),
         io_pins: counterparts(&output.io_names, &input.io_names),
     };

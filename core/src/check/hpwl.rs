@@ -3,7 +3,7 @@
 use crate::model::design::{Cell, Layout, Status, Terminal};
 use crate::model::geometry::{Point, Rect};
 use crate::model::grid::Grid;
-use crate::model::library::HpwlModel;
+use crate::model::library::{HpwlModel, PinModel};
 use crate::model::{CellId, PinNameId};
 
 fn half_perimeter(pins: impl IntoIterator<Item = Point>) -> u64 {
@@ -13,11 +13,16 @@ fn half_perimeter(pins: impl IntoIterator<Item = Point>) -> u64 {
 /// The HPWL of `layout`'s nets with its cells placed as in `cells`. What has no location is left out.
 pub fn of_design(layout: &Layout, cells: &[Cell], model: HpwlModel) -> u64 {
     let design = &layout.design;
-    let pin_location = |id: CellId, pin: PinNameId| {
+    let locate = |id: CellId, pin: PinNameId| {
         let cell = &cells[id.index()];
         let offset = layout.master(id).pin_offset(pin, cell.orientation, model.pins);
         (cell.status != Status::Unplaced).then_some(cell.location() + offset)
     };
+    // Under this model all pins of a cell are at one point, which is found only once.
+    let centers: Option<Vec<Option<Point>>> = (model.pins == PinModel::Center)
+        .then(|| design.cell_ids().map(|id| locate(id, PinNameId(0))).collect());
+    let pin_location =
+        |id: CellId, pin: PinNameId| centers.as_ref().map_or_else(|| locate(id, pin), |all| all[id.index()]);
     let mut pins = Vec::new();
     let mut total = 0;
     for (net, terminals) in design.nets.iter().zip(design.terminals.iter()) {

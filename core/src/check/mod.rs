@@ -25,6 +25,7 @@ use crate::formats::source::Source;
 use crate::model::design::Cell;
 use crate::model::grid::GridPlacement;
 use crate::model::library::HpwlModel;
+use crate::parallel;
 
 /// The verdict on a placement.
 #[derive(Clone, Debug, Default, Serialize)]
@@ -70,12 +71,16 @@ pub fn check_placement(
     let mut report = PlacementReport { warnings: input.warnings_under(model), ..PlacementReport::default() };
     let read = match &input.kind {
         Kind::Swap(layout) => {
-            report.initial_hpwl = hpwl::of_design(layout, &layout.design.cells, model);
+            let (read, initial_hpwl) = parallel::join(
+                || solution.map(|solution| swap::check(layout, solution, model, &mut report)),
+                || hpwl::of_design(layout, &layout.design.cells, model),
+            );
+            report.initial_hpwl = initial_hpwl;
             if solution.is_none() {
-                report.hpwl = Some(report.initial_hpwl);
+                report.hpwl = Some(initial_hpwl);
                 report.swaps = Some(0);
             }
-            solution.map(|solution| swap::check(layout, solution, model, &mut report))
+            read
         }
         Kind::Grid(netlist) => {
             let baseline = GridPlacement::random(netlist, GridPlacement::BASELINE_SEED);

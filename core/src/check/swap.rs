@@ -14,6 +14,7 @@ use crate::model::CellId;
 use crate::model::design::{Cell, Design, Layout, Status};
 use crate::model::library::HpwlModel;
 use crate::model::permutation::Permutation;
+use crate::parallel;
 
 pub fn check(
     layout: &Layout,
@@ -32,7 +33,8 @@ pub fn check(
             format!("the units per micron are {}; in the input they are {}", units(&output), units(input));
         findings.add(Code::UnitsChanged, output.units.and(Some(output.units_at)), None, message);
     }
-    let cells = same_cells(input, &output, &mut findings);
+    let originals = counterparts(&output.cell_names, &input.cell_names);
+    let cells = same_cells(input, &output, &originals, &mut findings);
     same_sites(input, &cells, &mut findings);
     for flaw in &flaws {
         let mut add = |code, cell: Option<&str>| findings.add(code, Some(flaw.at), cell, flaw.to_string());
@@ -45,22 +47,32 @@ pub fn check(
             FlawKind::UnknownCell | FlawKind::UnknownIoPin => add(Code::ConnectivityChanged, None),
         }
     }
-    connectivity::check(layout, &output, &mut findings);
-
     let cells: Vec<Cell> = cells.iter().zip(&input.cells).map(|(new, old)| new.unwrap_or(*old)).collect();
-    report.hpwl = Some(hpwl::of_design(layout, &cells, model));
-    if report.violations.is_empty() {
-        report.swaps = Some(Permutation::to_locations(input, |cell| cells[cell.index()].xy).swaps().len());
-    }
+    let may_be_legal = findings.list.is_empty();
+    let count_swaps = || Permutation::to_locations(input, |cell| cells[cell.index()].xy).swaps().len();
+    let (hpwl, swaps) = parallel::join(
+        || {
+            connectivity::check(layout, &output, originals, &mut findings);
+            hpwl::of_design(layout, &cells, model)
+        },
+        || may_be_legal.then(count_swaps),
+    );
+    report.hpwl = Some(hpwl);
+    report.swaps = swaps.filter(|_| report.violations.is_empty());
     report.positions = Positions::Cells(cells);
     Ok(())
 }
 
 /// Checks all about the components but the sites of movable ones, and returns each input cell as
 /// the solution has it.
-fn same_cells(input: &Design, output: &Design, findings: &mut Findings) -> Vec<Option<Cell>> {
+fn same_cells(
+    input: &Design,
+    output: &Design,
+    originals: &[Option<CellId>],
+    findings: &mut Findings,
+) -> Vec<Option<Cell>> {
     let mut cells = vec![None; input.cells.len()];
-    for (id, original) in output.cell_ids().zip(counterparts(&output.cell_names, &input.cell_names)) {
+    for (id, &original) in output.cell_ids().zip(originals) {
         let name = output.cell_names.name(id);
         let new = output.cell(id);
         let mut add = |code, what: String| {

@@ -5,6 +5,8 @@ use std::convert::Infallible;
 use std::io::Read;
 use std::ops::Range;
 
+use crate::cpu::with_best_instructions;
+
 /// The largest input, after unpacking.
 pub const MAX_BYTES: usize = 1 << 30;
 /// A packed file is refused if it has grown past this size, and by more than `MAX_RATIO`.
@@ -100,9 +102,8 @@ pub fn decode(mut bytes: Vec<u8>) -> Result<(String, Encoding), String> {
         encoding.utf16 = Some(if bytes[0] == 0xff { u16::to_le_bytes } else { u16::to_be_bytes });
         bytes = decoded.text.into_owned().into_bytes();
     }
-    // One pass that the compiler vectorises: adding 127 sets the top bit of all but NUL.
-    if bytes.iter().fold(0, |odd, &byte| odd | byte | !byte.wrapping_add(127)) < 128 {
-        // SAFETY: no byte has its top bit set, so this is ASCII.
+    if is_ascii_text(&bytes) {
+        // SAFETY: ASCII is UTF-8.
         return Ok((unsafe { String::from_utf8_unchecked(bytes) }, encoding));
     }
     if bytes.contains(&0) {
@@ -116,6 +117,15 @@ pub fn decode(mut bytes: Vec<u8>) -> Result<(String, Encoding), String> {
         return Err(cause.to_owned());
     }
     Ok((tidied(&bytes, &mut encoding), encoding))
+}
+
+/// Whether the bytes are ASCII, and none is NUL.
+pub fn is_ascii_text(bytes: &[u8]) -> bool {
+    // One pass that the compiler vectorises. As signed numbers, all other bytes are below 1.
+    with_best_instructions(
+        #[inline(always)]
+        || bytes.iter().fold(1, |least, &byte| least.min(byte as i8)) > 0,
+    )
 }
 
 /// Text from bytes that are not all ASCII. What it changes is noted in `encoding`.

@@ -43,15 +43,29 @@ impl PlacementInput {
 
     /// Like [`read`](Self::read), for files that are in memory. The content tells the kind.
     pub fn parse(source: Source, lefs: &[Source]) -> Result<Self> {
+        Ok(Self::parse_beside(source, lefs, |_| ())?.0)
+    }
+
+    /// Like [`parse`](Self::parse). If there is a pool, another thread does some `work` on the file meanwhile.
+    #[doc(hidden)]
+    pub fn parse_beside<R: Send>(
+        source: Source,
+        lefs: &[Source],
+        work: impl FnOnce(&Source) -> R + Send,
+    ) -> Result<(Self, R)> {
         for file in lefs.iter().chain([&source]) {
             foreign::refuse(file)?;
         }
-        if lefs.is_empty() && !lefdef::looks_like_lefdef(&source) {
-            let kind = Kind::Grid(grid::read_netlist(&source)?);
-            return Ok(Self { source, kind, warnings: Vec::new() });
-        }
-        let (layout, warnings) = lefdef::read_layout(&source, lefs)?;
-        Ok(Self { source, kind: Kind::Swap(Box::new(layout)), warnings })
+        let parse = || {
+            if lefs.is_empty() && !lefdef::looks_like_lefdef(&source) {
+                return Ok((Kind::Grid(grid::read_netlist(&source)?), Vec::new()));
+            }
+            lefdef::read_layout(&source, lefs)
+                .map(|(layout, warnings)| (Kind::Swap(Box::new(layout)), warnings))
+        };
+        let (parsed, result) = parallel::join(parse, || work(&source));
+        let (kind, warnings) = parsed?;
+        Ok((Self { source, kind, warnings }, result))
     }
 
     /// Makes a step from one row of a grid to the next count as `weight` steps along a row.

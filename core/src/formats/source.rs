@@ -4,21 +4,34 @@ use std::io::{self, Read, Write};
 use std::path::Path;
 use std::sync::{Mutex, OnceLock};
 
+use memmap2::Mmap;
+
 pub use super::decode::Edit;
 use super::decode::{self, Encoding};
 use super::outputs::open_input;
 use super::text::printable;
 use crate::error::{AtPath, Error, Result};
 use crate::model::Offset;
+use crate::parallel;
 
 /// The text of an input file, however it was saved: packed or not, in UTF-8 or UTF-16, with any line ends.
 #[derive(Debug)]
 pub struct Source {
     name: String,
-    text: String,
+    text: Text,
     encoding: Encoding,
     line_starts: OnceLock<Vec<Offset>>,
 }
+
+#[derive(Debug)]
+enum Text {
+    Owned(String),
+    /// A file of ASCII.
+    Mapped(Mmap),
+}
+
+/// A smaller file is copied sooner than it is mapped.
+const MIN_MAPPED_BYTES: u64 = 256 << 10;
 
 /// Of the files that this process has read, the likeliest to have used up its memory.
 static LARGEST: Mutex<Largest> = Mutex::new(Largest { bytes: 0, name: String::new() });
@@ -83,12 +96,36 @@ impl Source {
         Self::from_bytes(path.display().to_string(), read_unpacked(path)?)
     }
 
+    /// Like [`read`](Self::read), but a large file of ASCII is mapped into memory, and not copied.
+    /// That is for a short command alone: the process may crash if another one changes the file.
+    #[doc(hidden)]
+    pub fn map(path: &Path) -> Result<Self> {
+        let is_large = |size: &u64| (MIN_MAPPED_BYTES..=decode::MAX_BYTES as u64).contains(size);
+        let size = path.metadata().ok().map(|file| file.len()).filter(is_large);
+        let Some(size) = size else { return Self::read(path) };
+        note_size(path, size);
+        let file = open_input(path).at(path)?;
+        // SAFETY: the caller accepts that the file must stay as it is.
+        let Ok(bytes) = (unsafe { Mmap::map(&file) }) else { return Self::read(path) };
+        let (first, second) = bytes.split_at(bytes.len() / 2);
+        if parallel::join(|| decode::is_ascii_text(first), || decode::is_ascii_text(second)) != (true, true) {
+            return Self::read(path);
+        }
+        let name = path.display().to_string();
+        Ok(Self {
+            name,
+            text: Text::Mapped(bytes),
+            encoding: Encoding::default(),
+            line_starts: OnceLock::new(),
+        })
+    }
+
     /// Takes a file's content from memory. Messages call it `name`.
     pub fn from_bytes(name: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Result<Self> {
         let name = name.into();
         let decoded = decode::decode(unpack(&name, bytes.into())?);
         let (text, encoding) = decoded.map_err(|cause| Error::in_file(&name, cause))?;
-        Ok(Self { name, text, encoding, line_starts: OnceLock::new() })
+        Ok(Self { name, text: Text::Owned(text), encoding, line_starts: OnceLock::new() })
     }
 
     #[doc(hidden)]
@@ -97,8 +134,13 @@ impl Source {
     }
 
     #[doc(hidden)]
+    #[inline]
     pub fn text(&self) -> &str {
-        &self.text
+        match &self.text {
+            Text::Owned(text) => text,
+            // SAFETY: `map` has found the bytes to be ASCII.
+            Text::Mapped(bytes) => unsafe { str::from_utf8_unchecked(bytes) },
+        }
     }
 
     /// The name's extension in lower case, not counting `.gz` or `.bz2`.
@@ -111,12 +153,12 @@ impl Source {
     /// Where `part`, a slice of the text, starts.
     #[inline]
     pub(crate) fn offset_of(&self, part: &str) -> Offset {
-        (part.as_ptr() as usize - self.text.as_ptr() as usize) as Offset
+        (part.as_ptr() as usize - self.text().as_ptr() as usize) as Offset
     }
 
     /// The 1-based line of an offset. Lines are counted only when a message needs one.
     pub(crate) fn line(&self, at: Offset) -> usize {
-        let bytes = self.text.as_bytes();
+        let bytes = self.text().as_bytes();
         let starts = self.line_starts.get_or_init(|| {
             let ends = memchr::memchr2_iter(b'\n', b'\r', bytes);
             ends.filter(|&end| !bytes[end..].starts_with(b"\r\n")).map(|end| end as Offset + 1).collect()
@@ -138,7 +180,7 @@ impl Source {
     /// An error on the last line that holds something.
     #[cold]
     pub(crate) fn error_at_end(&self, message: impl Into<String>) -> Error {
-        self.error_at(self.text.trim_end().len() as Offset, message)
+        self.error_at(self.text().trim_end().len() as Offset, message)
     }
 
     #[cold]
@@ -155,7 +197,7 @@ impl Source {
     /// The file in its own encoding, with the ordered `edits` made.
     #[doc(hidden)]
     pub fn edited<'a>(&'a self, edits: impl IntoIterator<Item = Edit<'a>>) -> Vec<u8> {
-        self.encoding.encode(&self.text, edits.into_iter().collect())
+        self.encoding.encode(self.text(), edits.into_iter().collect())
     }
 
     /// Writes the same, if possible without a copy of the file in memory.
@@ -165,7 +207,7 @@ impl Source {
         out: &mut impl Write,
     ) -> io::Result<()> {
         if self.is_plain() {
-            decode::splice(self.text.as_bytes(), edits, |piece| out.write_all(piece))
+            decode::splice(self.text().as_bytes(), edits, |piece| out.write_all(piece))
         } else {
             out.write_all(&self.edited(edits))
         }

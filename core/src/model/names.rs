@@ -129,6 +129,28 @@ impl<Id: From<usize> + Into<usize>> Names<Id> {
         found.map(|slot| Id::from(slot.id as usize))
     }
 
+    /// The same as `find` for each name, and faster in a large table.
+    /// Each step misses the cache. In a loop of its own, the misses overlap.
+    #[inline(always)]
+    pub fn find_all<'a>(&self, names: impl Iterator<Item = &'a str> + Clone) -> Vec<Option<Id>> {
+        let candidate = |name: &str| {
+            let key = key(name.as_bytes());
+            let slot = self.table.find(hash(&self.hasher, name.as_bytes()), |slot| slot.key == key);
+            slot.map(|slot| slot.id)
+        };
+        let candidates: Vec<Option<u32>> = names.clone().map(candidate).collect();
+        let text_of = |id: &Option<u32>| id.map_or(&[][..], |id| stored(&self.text, &self.starts, id));
+        let texts: Vec<&[u8]> = candidates.iter().map(text_of).collect();
+        std::hint::black_box(
+            texts.iter().fold(0, |sum, text| sum ^ text.first().unwrap_or(&0) ^ text.last().unwrap_or(&0)),
+        );
+        let confirmed = |((name, text), id): ((&str, &[u8]), Option<u32>)| match id? {
+            id if name.len() <= 8 || name.as_bytes() == text => Some(Id::from(id as usize)),
+            _ => self.find(name),
+        };
+        names.zip(texts).zip(candidates).map(confirmed).collect()
+    }
+
     pub fn name(&self, id: Id) -> &str {
         let id: usize = id.into();
         &self.text[self.starts[id] as usize..self.starts[id + 1] as usize]

@@ -66,13 +66,9 @@ impl Builder {
         builder
     }
 
-    /// For each of the model's numbers below `count`, the site that it was given.
-    pub fn sites_by_origin(&self, count: usize) -> Vec<Option<u32>> {
-        let mut sites = vec![None; count];
-        for (site, &origin) in self.origins.iter().enumerate() {
-            sites[origin as usize] = Some(site as u32);
-        }
-        sites
+    /// For each site, its number in the model.
+    pub fn origins(&self) -> &[u32] {
+        &self.origins
     }
 
     #[inline]

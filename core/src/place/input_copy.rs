@@ -1,7 +1,7 @@
-//! Writing most of the output while the placer is still at work.
+//! Writing most of the output while the input is still being read.
 //!
 //! Swaps only exchange coordinates, so the output is as long as the input, and differs only among the components.
-//! So one thread can copy the input to the output's place early. In the end only that part is written again.
+//! So one thread can copy the input to the output's place early. In the end only the changes are written.
 
 use std::io::{self, BufWriter, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
@@ -10,8 +10,10 @@ use super::solution::{Placement, Solution};
 use crate::error::{AtPath, Result};
 use crate::formats::atomic::{self, Draft};
 use crate::formats::lefdef;
-use crate::formats::placement::PlacementInput;
-use crate::formats::source::Edit;
+use crate::formats::source::{Edit, Source};
+
+/// Writing a shorter stretch again is faster than skipping it.
+const MAX_REWRITTEN_BYTES: usize = 16 << 10;
 
 pub struct InputCopy {
     draft: Draft,
@@ -20,12 +22,12 @@ pub struct InputCopy {
 
 impl InputCopy {
     /// `None` if the output is not such a copy, or cannot be written. [`Placement::write`] deals with those cases.
-    pub fn new(input: &PlacementInput, path: &Path) -> Option<Self> {
-        if input.layout().is_none() || !input.source.is_plain() || atomic::is_gzip_name(path) {
+    pub fn new(design: &Source, path: &Path) -> Option<Self> {
+        if !design.is_plain() || atomic::is_gzip_name(path) {
             return None;
         }
         let mut draft = Draft::create(path).ok()??;
-        draft.file().write_all(input.source.text().as_bytes()).ok()?;
+        draft.file().write_all(design.text().as_bytes()).ok()?;
         Some(Self { draft, path: path.to_owned() })
     }
 
@@ -37,14 +39,20 @@ impl InputCopy {
     fn write_changes(&mut self, placement: &Placement) -> io::Result<()> {
         let Solution::Swap(layout, permutation) = &placement.solution else { return Ok(()) };
         let source = &placement.input.source;
-        let mut edits = lefdef::new_coordinates(source, &layout.design, permutation).peekable();
-        let mut done = edits.peek().map_or(0, |first| first.range.start);
-        self.draft.file().seek(SeekFrom::Start(done as u64))?;
         let mut out = BufWriter::with_capacity(atomic::BUFFER_BYTES, self.draft.file());
-        for Edit { range, with } in edits {
-            out.write_all(&source.text().as_bytes()[done..range.start])?;
+        let mut done = None;
+        // How much longer the output is than the input, so far.
+        let mut shift = 0;
+        for Edit { range, with } in lefdef::new_coordinates(source, &layout.design, permutation) {
+            // Up to here, the copy may still be right.
+            let is_in_step = done.is_none_or(|done| range.start - done > MAX_REWRITTEN_BYTES && shift == 0);
+            match done.filter(|_| !is_in_step) {
+                Some(done) => out.write_all(&source.text().as_bytes()[done..range.start])?,
+                None => drop(out.seek(SeekFrom::Start(range.start as u64))?),
+            }
             out.write_all(with)?;
-            done = range.end;
+            shift += with.len() as isize - range.len() as isize;
+            done = Some(range.end);
         }
         out.flush()
     }

@@ -50,6 +50,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 pub use self::input_copy::InputCopy;
+use self::packed::PackedProblem;
 use self::scheduler::LARGE_DESIGN;
 pub use self::solution::Placement;
 pub use self::solution::Solution;
@@ -59,6 +60,7 @@ use crate::error::{Error, Result};
 use crate::formats::placement::{Kind, PlacementInput};
 use crate::model::CellId;
 use crate::model::circuit::Circuit;
+use crate::model::design::Layout;
 use crate::model::grid::{Grid, GridPlacement};
 use crate::model::library::HpwlModel;
 use crate::model::permutation::Permutation;
@@ -160,7 +162,7 @@ pub(crate) fn place_grid(grid: &Grid, budget: &mut Budget, seed: u64) -> GridPla
     let mut job = Job { options: &options, budget: budget.clone(), trace: None };
     let start = GridPlacement::random(grid, seed);
     let problem = pack::grid(grid, &start);
-    let solved = tuned::solve::<false>(&problem, &mut job);
+    let solved = tuned::solve(&problem, &mut job);
     *budget = job.budget;
     pack::grid_placement(grid, &start, &problem, &solved.best.state)
 }
@@ -199,14 +201,17 @@ fn place_by_tuned<'a>(
     start: &GridPlacement,
     job: &mut Job,
 ) -> Result<Placement<'a>> {
-    let problem = match &input.kind {
-        Kind::Swap(layout) => pack::design(layout, job.options.model)?,
-        Kind::Grid(grid) => pack::grid(grid, start),
-    };
-    let solved = if problem.has_offsets() {
-        tuned::solve::<true>(&problem, job)
-    } else {
-        tuned::solve::<false>(&problem, job)
+    let of_sample = input.layout().map(|layout| solve_sample(layout, job)).transpose()?.flatten();
+    let (problem, solved) = match of_sample {
+        Some(found) => found,
+        None => {
+            let problem = match &input.kind {
+                Kind::Swap(layout) => pack::design(layout, job.options.model, None)?,
+                Kind::Grid(grid) => pack::grid(grid, start),
+            };
+            let solved = tuned::solve(&problem, job);
+            (problem, solved)
+        }
     };
     Ok(placement_of(input, &solved, job, |occupants| match &input.kind {
         Kind::Swap(layout) => Solution::Swap(layout, pack::permutation(layout, &problem, occupants)),
@@ -215,6 +220,26 @@ fn place_by_tuned<'a>(
             Solution::Grid { grid, start: start.clone(), end }
         }
     }))
+}
+
+/// For the best score, a design that is placed well only needs a few swaps in a few classes.
+/// `None` if those gain nothing, or so much that packing all of the design is worth its time.
+fn solve_sample(layout: &Layout, job: &mut Job) -> Result<Option<(PackedProblem, Solved)>> {
+    /// Packing all takes about twice this share of the runtime.
+    const WORTHWHILE_GAIN: f64 = 0.1;
+    const CELLS_PER_SAMPLED: usize = 16;
+    let options = job.options;
+    let cells = layout.design.cells.len();
+    let any_gain_will_do = options.goal == Goal::Score && options.min_improvement == 0.0;
+    let is_wanted = any_gain_will_do && cells >= LARGE_DESIGN as usize && job.trace.is_none();
+    if !is_wanted {
+        return Ok(None);
+    }
+    let problem = pack::design(layout, options.model, Some(cells / CELLS_PER_SAMPLED))?;
+    let solved = tuned::sweep_once(&problem, job);
+    let gain = 1.0 - solved.best.cost as f64 / solved.initial_cost as f64;
+    let gain_of_all = gain * cells as f64 / problem.cells() as f64;
+    Ok((gain > 0.0 && gain_of_all < WORTHWHILE_GAIN).then_some((problem, solved)))
 }
 
 /// `unpack` turns a placement in the solver's own form into a solution.

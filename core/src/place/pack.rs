@@ -2,13 +2,13 @@
 
 use super::bins::Site;
 use super::builder::Builder;
-use super::packed::{Class, PackedProblem};
+use super::packed::{Class, PackedProblem, inverse};
 use super::packed_box::MAX_SPAN;
 use crate::error::{Error, Result};
-use crate::model::design::{Layout, Status, Terminal};
-use crate::model::geometry::{Dbu, Point, Rect};
+use crate::model::design::{Cell, Layout, Status, Terminal};
+use crate::model::geometry::{Dbu, Orientation, Point, Rect};
 use crate::model::grid::{Grid, GridPlacement};
-use crate::model::library::{HpwlModel, PinModel};
+use crate::model::library::{HpwlModel, Master, PinModel};
 use crate::model::permutation::Permutation;
 use crate::model::{CellId, PinNameId};
 
@@ -42,57 +42,99 @@ struct Geometry<'a> {
     layout: &'a Layout,
     corner: Point,
     pins: PinModel,
+    /// For each master and orientation, from a cell's location to its centre.
+    centers: Vec<[Point; Orientation::ALL.len()]>,
 }
 
-impl Geometry<'_> {
-    #[inline]
-    fn offset(&self, cell: CellId, pin: PinNameId, pins: PinModel) -> Point {
-        self.layout.master(cell).pin_offset(pin, self.layout.design.cell(cell).orientation, pins)
+/// What a cell is to its nets.
+#[derive(Clone, Copy)]
+enum Role {
+    OnSite(u32),
+    /// With its centre.
+    Fixed([i32; 2]),
+    Unplaced,
+}
+
+impl<'a> Geometry<'a> {
+    fn new(layout: &'a Layout, pins: PinModel) -> Result<Self> {
+        let centers_of = |master: &Master| {
+            Orientation::ALL.map(|orientation| master.pin_offset(PinNameId(0), orientation, PinModel::Center))
+        };
+        Ok(Self {
+            layout,
+            corner: corner(layout)?,
+            pins,
+            centers: layout.masters.iter().map(centers_of).collect(),
+        })
     }
 
-    fn center(&self, cell: CellId) -> Point {
-        self.offset(cell, PinNameId(0), PinModel::Center)
+    fn to_center(&self, cell: &Cell) -> Point {
+        self.centers[cell.master.index()][cell.orientation as usize]
+    }
+
+    fn center(&self, cell: &Cell) -> [i32; 2] {
+        narrow(cell.location() + self.to_center(cell) - self.corner)
     }
 
     fn sites_of(&self, class: &[u32]) -> Vec<Site> {
-        let shift = self.center(CellId(class[0])) - self.corner;
-        let point = |cell: u32| narrow(self.layout.design.cell(CellId(cell)).location() + shift);
-        class.iter().map(|&cell| Site { origin: cell, point: point(cell) }).collect()
+        let site =
+            |&cell: &u32| Site { origin: cell, point: self.center(self.layout.design.cell(CellId(cell))) };
+        class.iter().map(site).collect()
     }
 
-    /// A cell without a site cannot move.
+    /// As if no cell could move.
+    fn roles(&self) -> Vec<Role> {
+        let role = |cell: &Cell| match cell.status {
+            Status::Unplaced => Role::Unplaced,
+            _ => Role::Fixed(self.center(cell)),
+        };
+        self.layout.design.cells.iter().map(role).collect()
+    }
+
     #[inline(always)]
-    fn add_pin(&self, builder: &mut Builder, cell: CellId, site: Option<u32>, pin: PinNameId) {
-        let design = &self.layout.design;
-        match site {
-            Some(site) if self.pins == PinModel::Center => builder.pin(site, [0, 0]),
-            Some(site) => builder.pin(site, narrow(self.offset(cell, pin, self.pins) - self.center(cell))),
-            None if design.cell(cell).status == Status::Unplaced => (),
-            None => {
-                let point = design.cell(cell).location() + self.offset(cell, pin, self.pins);
-                builder.fixed_pin(narrow(point - self.corner));
-            }
+    fn add_pin(&self, builder: &mut Builder, id: CellId, role: Role, pin: PinNameId) {
+        let mut offset = [0, 0];
+        if self.pins != PinModel::Center {
+            let cell = self.layout.design.cell(id);
+            offset = narrow(
+                self.layout.master(id).pin_offset(pin, cell.orientation, self.pins) - self.to_center(cell),
+            );
+        }
+        match role {
+            Role::OnSite(site) => builder.pin(site, offset),
+            Role::Fixed([x, y]) => builder.fixed_pin([x + offset[0], y + offset[1]]),
+            Role::Unplaced => (),
         }
     }
 }
 
-pub fn design(layout: &Layout, model: HpwlModel) -> Result<PackedProblem> {
+/// With a `sample`, only some small classes are swapped, which have about so many cells together.
+pub fn design(layout: &Layout, model: HpwlModel, sample: Option<usize>) -> Result<PackedProblem> {
     let design = &layout.design;
-    let geometry = Geometry { layout, corner: corner(layout)?, pins: model.pins };
+    let geometry = Geometry::new(layout, model.pins)?;
     let classes = design.classes();
-    let sites = classes.iter().map(|class| geometry.sites_of(class));
+    let mut room = sample.unwrap_or(usize::MAX);
+    let is_taken = |class: &&[u32]| {
+        let fits = class.len() <= room / 2;
+        room -= if fits { class.len() } else { 0 };
+        fits
+    };
+    let sites = classes.iter().filter(is_taken).map(|class| geometry.sites_of(class));
     let mut builder = Builder::new(sites, design.terminals.items().len(), model.pins != PinModel::Center);
-    let site_of = builder.sites_by_origin(design.cells.len());
+    let mut roles = geometry.roles();
+    for (site, &cell) in builder.origins().iter().enumerate() {
+        roles[cell as usize] = Role::OnSite(site as u32);
+    }
     for (net, terminals) in design.nets.iter().zip(design.terminals.iter()) {
         if !net.counts(model.nets) {
             continue;
         }
         for &terminal in terminals {
             match terminal {
-                Terminal::Cell(cell, pin) => geometry.add_pin(&mut builder, cell, site_of[cell.index()], pin),
+                Terminal::Cell(cell, pin) => geometry.add_pin(&mut builder, cell, roles[cell.index()], pin),
                 Terminal::Every(pin) => {
                     for cell in layout.cells_with_pin(pin) {
-                        geometry.add_pin(&mut builder, cell, site_of[cell.index()], pin);
+                        geometry.add_pin(&mut builder, cell, roles[cell.index()], pin);
                     }
                 }
                 Terminal::Io(pin) | Terminal::ImpliedIo(pin) => {
@@ -124,10 +166,10 @@ pub fn grid(grid: &Grid, start: &GridPlacement) -> PackedProblem {
     let site = |site: usize| Site { origin: site as u32, point: narrow(grid.point(site)) };
     let only_class = (0..grid.sites()).map(site).collect();
     let mut builder = Builder::new(std::iter::once(only_class), grid.nets.items().len(), false);
-    let packed_sites = builder.sites_by_origin(grid.sites());
+    let packed_sites = inverse(builder.origins());
     for cells in grid.nets.iter() {
         for &cell in cells {
-            if let Some(site) = packed_sites[start.0[cell as usize] as usize] {
+            if let Some(&site) = packed_sites.get(start.0[cell as usize] as usize) {
                 builder.pin(site, [0, 0]);
             }
         }

@@ -10,7 +10,7 @@ use super::scheduler::Order;
 use super::search::{FROZEN, Found, MOVES_PER_SECOND, Search};
 use super::state::State;
 use super::{Goal, Job, Solved, start};
-use crate::anneal::Budget;
+use crate::anneal::{Budget, Chain};
 use crate::random::Random;
 
 /// An input counts as scrambled if more than this share of random swaps improve it.
@@ -33,6 +33,9 @@ const SCORE_MOVES_PER_CELL: u64 = 120;
 const REARRANGING_MOVES_PER_CELL: f64 = 30.0;
 const REARRANGING_PER_SET_UP: u32 = 8;
 
+/// The partners that a cell tries in a single sweep.
+const SWEEP_TRIES: usize = 4;
+
 /// What is known of the input.
 #[derive(Clone, Copy)]
 struct Input {
@@ -42,7 +45,28 @@ struct Input {
     order: Order,
 }
 
-pub fn solve<const OFFSETS: bool>(problem: &PackedProblem, job: &mut Job) -> Solved {
+pub fn solve(problem: &PackedProblem, job: &mut Job) -> Solved {
+    if problem.has_offsets() { solve_with::<true>(problem, job) } else { solve_with::<false>(problem, job) }
+}
+
+/// Each cell has one turn, and only improving swaps are made.
+pub fn sweep_once(problem: &PackedProblem, job: &mut Job) -> Solved {
+    fn sweep<const OFFSETS: bool>(problem: &PackedProblem, job: &mut Job) -> Solved {
+        let mut annealer =
+            Annealer::new(State::<OFFSETS>::new(problem), Random::new(job.options.limits.seed));
+        let initial_cost = annealer.state.cost;
+        annealer.max_tries = SWEEP_TRIES;
+        let moves = ((SWEEP_TRIES * problem.cells()) as u64).min(job.budget.moves_left());
+        if !job.budget.is_spent() {
+            let tried = annealer.run(FROZEN, moves, &job.budget).tried;
+            job.budget.spend(tried);
+        }
+        Solved { initial_cost, best: annealer.into_best(), cooled: true }
+    }
+    if problem.has_offsets() { sweep::<true>(problem, job) } else { sweep::<false>(problem, job) }
+}
+
+fn solve_with<const OFFSETS: bool>(problem: &PackedProblem, job: &mut Job) -> Solved {
     let started = Instant::now();
     let mut annealer = Annealer::new(State::<OFFSETS>::new(problem), Random::new(job.options.limits.seed));
     let initial_cost = annealer.state.cost;

@@ -8,7 +8,7 @@ use super::def_nets::NetReader;
 pub use super::def_parts::{Def, FlawKind};
 use super::def_parts::{next_option, section};
 use super::lexer::{Integer, Lexer, is};
-use super::net_list::{self, Guess};
+use super::net_list;
 use crate::error::Result;
 use crate::formats::foreign;
 use crate::formats::source::Source;
@@ -21,13 +21,10 @@ const NOT_A_DEF: [&str; 5] = ["MACRO", "LAYER", "SITE", "VIA", "MANUFACTURINGGRI
 const SECTIONS: [&str; 4] = ["COMPONENTS", "PINS", "NETS", "SPECIALNETS"];
 
 pub fn read(source: &Source) -> Result<Def> {
-    let has_threads = parallel::pool_size() > 1;
-    let guess = has_threads.then(|| Guess::new(source, net_list::BYTES_PER_LIST)).flatten();
-    read_with(source, guess.unwrap_or_default())
+    read_with(source, (parallel::pool_size() > 1).then_some(net_list::BYTES_PER_LIST))
 }
 
-/// While one thread reads up to the place where the nets are guessed to be, others list them.
-fn read_with(source: &Source, guess: Guess) -> Result<Def> {
+fn read_with(source: &Source, bytes_per_list: Option<usize>) -> Result<Def> {
     foreign::refuse(source)?;
     let mut lexer = Lexer::new(source);
     if !super::looks_like_lefdef(source) {
@@ -38,15 +35,8 @@ fn read_with(source: &Source, guess: Guess) -> Result<Def> {
             None => source.error("is empty"),
         });
     }
-    let mut reader = Reader::default();
-    let (head, lists) = parallel::join(
-        || reader.read_up_to(&mut lexer, guess.start),
-        || parallel::in_pool(guess.ranges, |range| net_list::read(source, range, false)),
-    );
-    head?;
-    // If a list has a real error, the reader meets it again.
-    reader.nets.offer(lists.into_iter().flatten());
-    reader.read_up_to(&mut lexer, usize::MAX)?;
+    let mut reader = Reader { def: Def::default(), nets: NetReader::new(bytes_per_list) };
+    reader.read_to_end(&mut lexer)?;
     if let Some(word) = lexer.next().filter(|&word| word != ";") {
         let cause = format!("`{}` follows `END DESIGN`, which ends a DEF file", excerpt(word));
         return Err(source.error_in(word, cause));
@@ -55,25 +45,18 @@ fn read_with(source: &Source, guess: Guess) -> Result<Def> {
     Ok(reader.def)
 }
 
-#[derive(Default)]
 struct Reader<'a> {
     def: Def,
     nets: NetReader<'a>,
-    /// Whether `END DESIGN` has been read.
-    has_ended: bool,
 }
 
 impl<'a> Reader<'a> {
-    /// Reads the statements and sections that start before `limit`.
-    fn read_up_to(&mut self, lexer: &mut Lexer<'a>, limit: usize) -> Result<()> {
+    /// Reads the statements and sections, and `END DESIGN`.
+    fn read_to_end(&mut self, lexer: &mut Lexer<'a>) -> Result<()> {
         let source = lexer.source;
         let truncated =
             || source.error_at_end("the file ends before `END DESIGN`: it is truncated, or not a DEF file");
-        while !self.has_ended {
-            lexer.peek();
-            if lexer.position >= limit {
-                break;
-            }
+        loop {
             let word = lexer.next().ok_or_else(truncated)?;
             if !is(word, "END") {
                 self.statement(lexer, word)?;
@@ -81,7 +64,9 @@ impl<'a> Reader<'a> {
             }
             // Any other END is that of a section that is not known here, whose statements have been skipped.
             let closed = lexer.word()?;
-            self.has_ended = is(closed, "DESIGN");
+            if is(closed, "DESIGN") {
+                return Ok(());
+            }
             if SECTIONS.iter().any(|section| is(closed, section)) {
                 let cause = format!(
                     "{closed} ends here but has not begun; does the statement before it lack its `;`?"
@@ -89,7 +74,6 @@ impl<'a> Reader<'a> {
                 return Err(source.error_in(closed, cause));
             }
         }
-        Ok(())
     }
 
     /// Reads the statement or the section that starts with `keyword`.
@@ -107,7 +91,7 @@ impl<'a> Reader<'a> {
         } else if is(keyword, "PINS") {
             section(lexer, def, keyword, |_, _| (), io_pin)
         } else if is(keyword, "NETS") || is(keyword, "SPECIALNETS") {
-            self.nets.read_section(lexer, keyword)
+            self.nets.read_section(lexer, keyword, &def.design.cell_names)
         } else {
             header_statement(lexer, &mut def.design, keyword)
         }
@@ -356,9 +340,9 @@ END DESIGN
                 text[random.below(DESIGN.len())] = b" ;-(#\""[random.below(6)];
             }
             let source = Source::from_bytes("d.def", text).unwrap();
-            let expected = content(read_with(&source, Guess::default()));
+            let expected = content(read_with(&source, None));
             assert!(round % 2 == 1 || expected.starts_with(r#"["VDD", "n2", "n1", "n3"]"#), "{expected}");
-            let guess = Guess::new(&source, 1 + random.below(100)).unwrap_or_default();
+            let guess = Some(1 + random.below(100));
             assert_eq!(content(read_with(&source, guess)), expected);
         }
     }

@@ -2,6 +2,7 @@
 //! A pin that stands among those is returned to the caller.
 
 use super::lexer::{Lexer, is};
+use crate::cpu::with_best_instructions;
 use crate::error::Result;
 use crate::model::design::Net;
 
@@ -52,12 +53,21 @@ impl Options {
             net.routed |= !is_special;
             let end = lexer.statement_end()?;
             let rest = &lexer.source.text().as_bytes()[lexer.position..end.semicolon];
-            self.plain_until = (!end.has_text && !may_hold_pin_or_net(rest)).then_some(end.semicolon);
+            self.plain_until = (!end.has_text
+                && !with_best_instructions(
+                    #[inline(always)]
+                    || may_hold_pin_or_net(rest),
+                ))
+            .then_some(end.semicolon);
         }
         // Wires are most of many files, so they are jumped over.
         if let Some(end) = self.plain_until.filter(|&end| end > lexer.position) {
             let wires = &lexer.source.text().as_bytes()[lexer.position..end];
-            lexer.position += memchr::memchr(b'+', wires).unwrap_or(wires.len());
+            // Among them, only `+ USE` matters.
+            let mut before_a_u =
+                memchr::memchr2_iter(b'U', b'u', wires).map(|at| wires[..at].trim_ascii_end());
+            let before_use = before_a_u.find_map(|before| before.strip_suffix(b"+"));
+            lexer.position += before_use.unwrap_or(wires).len();
         }
         Ok(())
     }
@@ -70,6 +80,7 @@ fn is_point(mut lexer: Lexer) -> bool {
 }
 
 /// Whether there is a letter next to the inside of a bracket, or a lone `-`. It has no branch, so that it is vectorised.
+#[inline(always)]
 fn may_hold_pin_or_net(text: &[u8]) -> bool {
     let Some(count) = text.len().checked_sub(2) else { return false };
     let (first, second, third) = (&text[..count], &text[1..=count], &text[2..]);

@@ -46,35 +46,45 @@ pub fn number_length(bytes: &[u8]) -> usize {
     }
 }
 
-/// The first white space at or after `at`, looking at eight bytes at a time.
-#[inline]
+/// The first white space at or after `at`, looking at 16 bytes at a time.
+#[inline(always)]
 fn word_end(bytes: &[u8], mut at: usize) -> usize {
-    while let Some(chunk) = bytes[at..].first_chunk::<8>() {
-        let chunk = u64::from_le_bytes(*chunk);
-        let blanks = chunk.wrapping_sub(0x2121_2121_2121_2121) & !chunk & 0x8080_8080_8080_8080;
-        if blanks != 0 {
-            return at + blanks.trailing_zeros() as usize / 8;
+    while let Some(&chunk) = bytes[at..].first_chunk() {
+        let chunk = u8x16::new(chunk);
+        let is_blank: i8x16 = bytemuck::cast(chunk.min(u8x16::splat(b' ')).cmp_eq(chunk));
+        if is_blank.any() {
+            return at + is_blank.move_mask().trailing_zeros() as usize;
         }
-        at += 8;
+        at += 16;
     }
     at + bytes[at..].iter().take_while(|&&byte| byte > b' ').count()
 }
 
+/// The bytes that `ends_of_two_plain_words` looks at, and then at as many again.
+const WINDOW: usize = 64;
+
 /// If the bytes start with a space, a word, a space, a word and a space: where the two words end.
 /// A word is *plain* if it has no `;` and no byte up to `+`. Those are the only bytes that mean something here.
 #[inline(always)]
-fn ends_of_two_plain_words(bytes: &[u8; 48]) -> Option<[usize; 2]> {
+fn ends_of_two_plain_words(bytes: &[u8; 2 * WINDOW]) -> Option<[usize; 2]> {
     // One bit for each byte that is not plain.
-    let mut marks = 0u64;
-    for (index, &sixteen) in bytes.as_chunks::<16>().0.iter().enumerate() {
-        let sixteen = u8x16::new(sixteen);
-        let is_low = sixteen.min(u8x16::splat(b'+')).cmp_eq(sixteen);
-        let is_mark: i8x16 = bytemuck::cast(is_low | sixteen.cmp_eq(u8x16::splat(b';')));
-        marks |= (is_mark.move_mask() as u64) << (16 * index);
+    let marks_in = |window: &[u8]| {
+        let mut marks = 0u64;
+        for (index, &sixteen) in window.as_chunks::<16>().0.iter().enumerate() {
+            let sixteen = u8x16::new(sixteen);
+            let is_low = sixteen.min(u8x16::splat(b'+')).cmp_eq(sixteen);
+            let is_mark: i8x16 = bytemuck::cast(is_low | sixteen.cmp_eq(u8x16::splat(b';')));
+            marks |= (is_mark.move_mask() as u64) << (16 * index);
+        }
+        u128::from(marks)
+    };
+    let without_first = |marks: u128| marks & marks.wrapping_sub(1);
+    let mut after_start = marks_in(&bytes[..WINDOW]) & !1;
+    if without_first(after_start) == 0 {
+        after_start |= marks_in(&bytes[WINDOW..]) << WINDOW;
     }
-    let after_start = marks & !1;
     let first = after_start.trailing_zeros() as usize;
-    let second = (after_start & after_start.wrapping_sub(1)).trailing_zeros() as usize;
+    let second = without_first(after_start).trailing_zeros() as usize;
     let are_spaces = [bytes[0], *bytes.get(first)?, *bytes.get(second)?] == [b' '; 3];
     (are_spaces && first > 1 && second > first + 1).then_some([first, second])
 }
@@ -336,7 +346,7 @@ mod tests {
         let mut random = Random::new(1);
         let mut plain_pairs = 0;
         for _ in 0..5000 {
-            let text: String = (0..30).map(|_| pieces[random.below(pieces.len())]).collect();
+            let text: String = (0..90).map(|_| pieces[random.below(pieces.len())]).collect();
             plain_pairs +=
                 usize::from(text.as_bytes().first_chunk().and_then(ends_of_two_plain_words).is_some());
             let source = Source::from_bytes("text", text).unwrap();
