@@ -198,9 +198,11 @@ impl BudgetArgs {
 fn margin(budget: Duration) -> Duration {
     const MIN_FIXED: Duration = Duration::from_micros(400);
     const MAX_FIXED: Duration = Duration::from_millis(8);
+    const SHORT_FIXED: Duration = Duration::from_millis(3);
     const MAX_PROPORTIONAL: Duration = Duration::from_millis(100);
     // A budget of a few milliseconds can only spare a little.
-    let fixed = (budget.saturating_sub(MAX_FIXED) * 2 / 5).clamp(MIN_FIXED, MAX_FIXED);
+    let fixed =
+        (budget.saturating_sub(MAX_FIXED) * 2 / 5).clamp(MIN_FIXED, MAX_FIXED.min(SHORT_FIXED + budget / 50));
     fixed + (budget / 25).min(MAX_PROPORTIONAL)
 }
 

@@ -80,7 +80,9 @@ struct Summary {
     seed: u64,
 }
 
-/// The time to write a design, as a multiple of the time to read it on one thread: as plain text, and with gzip.
+/// The time to write a design, as a multiple of the time to read it on one thread:
+/// into an early copy, as plain text, and with gzip.
+const PATCHING_PER_READING: f64 = 0.2;
 const WRITING_PER_READING: f64 = 0.5;
 const PACKING_PER_READING: f64 = 5.0;
 
@@ -94,7 +96,7 @@ pub fn run(args: Args, started: Instant) -> Result<Status> {
     let copies_early = is_short && parallel::pool_size() > 1 && !args.design.lef().is_empty();
     let copy_of = |design: &Source| copies_early.then(|| InputCopy::new(design, &args.output)).flatten();
     let (input, copy) = args.design.read_beside(&args.input, copy_of)?;
-    let options = args.options(&input, started, stop)?;
+    let options = args.options(&input, copy.is_some(), started, stop)?;
     let mut trace = args.watch.start()?;
     let placement = place_traced(&input, &options, trace.as_mut())?;
     args.write(&placement, copy)?;
@@ -118,6 +120,7 @@ impl Args {
     fn options(
         &self,
         input: &PlacementInput,
+        is_copied: bool,
         started: Instant,
         stop: Arc<AtomicBool>,
     ) -> Result<PlaceOptions> {
@@ -136,7 +139,8 @@ impl Args {
         let is_packed = atomic::is_gzip_name(&self.output);
         // Only a part of reading gains from more threads.
         let reading = started.elapsed().mul_f64((parallel::pool_size() as f64).sqrt());
-        let finishing = reading.mul_f64(if is_packed { PACKING_PER_READING } else { WRITING_PER_READING });
+        let writing = if is_copied { PATCHING_PER_READING } else { WRITING_PER_READING };
+        let finishing = reading.mul_f64(if is_packed { PACKING_PER_READING } else { writing });
         let mut options = PlaceOptions::default();
         options.model = model;
         options.method = self.method;

@@ -129,6 +129,8 @@ struct Solved {
     best: Best<u32>,
     /// Whether cooling came to its end.
     cooled: bool,
+    /// The budget was too small for a search, or for the global placement that the input needs.
+    lacked_time: bool,
 }
 
 /// Anneals a LEF/DEF design or a grid.
@@ -253,7 +255,9 @@ fn placement_of<'a>(
     let frames = job.trace.iter().flat_map(|trace| &trace.frames);
     let mut warnings = input.warnings_under(job.options.model);
     warnings.extend(solution.stale_routing());
-    if !solved.cooled {
+    if solved.lacked_time {
+        warnings.push("the budget left too little for a useful search; allow more time or moves".to_owned());
+    } else if !solved.cooled {
         warnings.push("the budget ran out before cooling ended; allow more time or moves".to_owned());
     }
     Placement {

@@ -31,7 +31,7 @@ pub struct RegionParallel<'w, 'a, const OFFSETS: bool> {
     occupants: Vec<u32>,
     /// The annealers see only their own region's moves, so the best placement is kept here.
     best: Best<u32>,
-    /// The exact cost after the round before the last.
+    /// After the last round. It is an estimate, since two threads may have changed one net.
     cost: i64,
 }
 
@@ -48,6 +48,7 @@ struct SiteOrder<'a> {
 /// What one thread did in a round.
 struct Round {
     cost_before: i64,
+    cost_after: i64,
     batch: Batch,
     changes: Vec<Change>,
 }
@@ -118,6 +119,7 @@ impl<'w, 'a, const OFFSETS: bool> RegionParallel<'w, 'a, OFFSETS> {
         self.best.offer(self.cost, |site| self.occupants[site]);
         let mut total = Batch::default();
         for round in rounds {
+            self.cost += round.cost_after - round.cost_before;
             total.tried += round.batch.tried;
             total.accepted += round.batch.accepted;
             for Change { site, cell } in round.changes {
@@ -152,7 +154,7 @@ impl<const OFFSETS: bool> Chain for RegionParallel<'_, '_, OFFSETS> {
                     changes.push(Change { site: site as u32, cell });
                 }
             }
-            Round { cost_before, batch, changes }
+            Round { cost_before, cost_after: annealer.state.cost, batch, changes }
         });
         self.put_together(rounds)
     }

@@ -33,7 +33,7 @@ const REPLICA_STEP_MOVES: [u64; 2] = [256, 1 << 20];
 /// By trial.
 /// Shorter rounds spend their time on copying. In longer ones, threads work with outdated positions.
 const REGION_ROUNDS: u64 = 48;
-const MIN_ROUND_MOVES_PER_CELL: u64 = 8;
+const MIN_ROUND_MOVES_PER_CELL: u64 = 7;
 const MAX_ROUND_MOVES_PER_CELL: u64 = 128;
 /// An anneal ends with optimal assignment, which gets this many moves for each cell.
 /// It is left out if that is more than the given share of the anneal. By trial.
@@ -48,10 +48,14 @@ const STEPPED_MOVES_PER_CELL: f64 = 100.0;
 /// Starting, reading and writing take about as long as this many moves, and this many more for each cell.
 const SET_UP_MOVES: f64 = 5e4;
 const SET_UP_MOVES_PER_CELL: f64 = 30.0;
-/// The length of the anneal that follows global placement, when the goal is the score. By trial.
-const SHORT_ANNEAL_MOVES_PER_CELL: u64 = 24;
-/// The partners that a cell tries in one turn of that anneal. By trial.
-const SHORT_ANNEAL_TRIES: usize = 8;
+/// When the goal is the score, global placement is followed by rounds of so many moves for each cell.
+/// The temperature falls by the factor from each round to the next. By trial.
+const SCORE_ROUND_MOVES_PER_CELL: u64 = 12;
+const SCORE_COOLING: f64 = 0.6;
+/// Each round gains less than the one before. After one that lowers the score by less, the next would raise it.
+const SCORE_LEAST_GAIN: f64 = 0.015;
+/// The partners that a cell tries in one turn of those rounds. By trial.
+const SCORE_TRIES: usize = 6;
 /// The greedy search checks its score after this many moves per cell, or after `MAX_GREEDY_BATCH` moves if that
 /// is sooner.
 const GREEDY_BATCH_PER_CELL: u64 = 4;
@@ -152,15 +156,20 @@ impl<'a, 's, 'j, const OFFSETS: bool> Search<'a, 's, 'j, OFFSETS> {
         }
     }
 
+    /// Gives each thread an annealer.
+    fn fork_annealers(&mut self) {
+        while self.annealers.len() < self.threads {
+            let another = self.annealers[0].fork();
+            self.annealers.push(another);
+        }
+    }
+
     /// One anneal on every thread. Returns the lowest cost that one ended at.
     fn anneal_once(&mut self, plan: &Anneal) -> i64 {
         let whole = &self.job.budget;
         let mut budget = if plan.is_last { whole.share(1.0) } else { whole.capped(plan.moves) };
         self.annealers[0].return_to_best();
-        while self.annealers.len() < self.threads {
-            let another = self.annealers[0].fork();
-            self.annealers.push(another);
-        }
+        self.fork_annealers();
         let before = self.annealers[0].best.clone();
         let ends = if self.uses_regions() {
             vec![self.anneal_in_regions(plan, &mut budget)]
@@ -247,47 +256,40 @@ impl<'a, 's, 'j, const OFFSETS: bool> Search<'a, 's, 'j, OFFSETS> {
         anneal(&mut self.annealers[0], cooling, &mut self.job.budget, self.job.trace.as_deref_mut())
     }
 
-    /// The whole runtime so far, in seconds. With a budget of moves, the result must not depend on the clock.
-    /// Then the time is estimated from the moves.
-    fn runtime(&self) -> f64 {
-        let budget = &self.job.budget;
-        if budget.is_repeatable() {
-            let set_up = SET_UP_MOVES + SET_UP_MOVES_PER_CELL * self.cells as f64;
-            (set_up + budget.spent() as f64) / MOVES_PER_SECOND
+    /// Anneals after global placement, for as long as the score falls.
+    fn anneal_for_score(&mut self) {
+        let moves = SCORE_ROUND_MOVES_PER_CELL * self.cells;
+        self.annealers[0].max_tries = SCORE_TRIES;
+        self.choose_thread_count(4.0 * moves as f64);
+        let temperature = self.scheduler().temperatures(moves, 0.0).start;
+        if self.uses_regions() {
+            self.fork_annealers();
+            let mut regions = RegionParallel::new(&mut self.annealers);
+            cool_for_score(&mut regions, temperature, moves, self.cells, self.job);
+            regions.finish();
         } else {
-            self.job.options.overhead.as_secs_f64() + budget.elapsed().as_secs_f64()
+            cool_for_score(&mut self.annealers[0], temperature, moves, self.cells, self.job);
         }
-    }
-
-    /// One short anneal after global placement. It ends lower than a greedy search of the same length.
-    fn anneal_briefly(&mut self) {
-        let moves = SHORT_ANNEAL_MOVES_PER_CELL * self.cells;
-        self.annealers[0].max_tries = SHORT_ANNEAL_TRIES;
-        self.choose_thread_count(moves as f64);
-        let temperatures = self.scheduler().temperatures(moves, 0.0);
-        self.anneal_once(&Anneal { temperatures, moves, is_last: false });
+        self.annealers[0].return_to_best();
     }
 
     /// Accepts only improving moves, until the cost is at most `target` and more search would raise cost² ×
     /// runtime.
-    /// That is when twice the relative gain of a batch is less than the relative time that it took.
     fn aim_at_score(&mut self, target: i64) {
         if matches!(self.order, Order::Rough { .. }) && !self.job.budget.is_spent() {
-            self.anneal_briefly();
+            self.anneal_for_score();
         }
         let batch = (GREEDY_BATCH_PER_CELL * self.cells).min(MAX_GREEDY_BATCH);
         let mut slow_moves = 0;
         while !self.job.budget.is_spent() && slow_moves < SLOW_MOVES_PER_CELL * self.cells {
             let cost_before = self.best_cost();
-            let runtime_before = self.runtime();
+            let score_before = score(cost_before, self.cells, self.job);
             let moves = batch.min(self.job.budget.moves_left());
             let tried = self.annealers[0].run(FROZEN, moves, &self.job.budget).tried.max(1);
             self.job.budget.spend(tried);
 
             let gain = cost_before - self.best_cost();
-            let relative_gain = gain as f64 / cost_before.max(1) as f64;
-            let relative_time = self.runtime() / runtime_before - 1.0;
-            if self.best_cost() <= target && 2.0 * relative_gain <= relative_time {
+            if self.best_cost() <= target && score(self.best_cost(), self.cells, self.job) >= score_before {
                 return;
             }
             if BATCHES_TO_TARGET * gain > self.best_cost() - target {
@@ -298,6 +300,30 @@ impl<'a, 's, 'j, const OFFSETS: bool> Search<'a, 's, 'j, OFFSETS> {
         }
         self.order = Order::Placed;
         self.anneal_repeatedly(Some(target));
+    }
+}
+
+/// Cost² × the whole runtime so far. With a budget of moves, the result must not depend on the clock.
+/// Then the time is estimated from the moves.
+fn score(cost: i64, cells: u64, job: &Job) -> f64 {
+    let runtime = if job.budget.is_repeatable() {
+        (SET_UP_MOVES + SET_UP_MOVES_PER_CELL * cells as f64 + job.budget.spent() as f64) / MOVES_PER_SECOND
+    } else {
+        job.options.overhead.as_secs_f64() + job.budget.elapsed().as_secs_f64()
+    };
+    (cost as f64).powi(2) * runtime
+}
+
+/// Cools in batches of `moves`, until the next one would hardly lower the score.
+fn cool_for_score(chain: &mut impl Chain, mut temperature: f64, moves: u64, cells: u64, job: &mut Job) {
+    while !job.budget.is_spent() {
+        let before = score(chain.cost(), cells, job);
+        let tried = chain.run(temperature, moves.min(job.budget.moves_left()), &job.budget).tried;
+        job.budget.spend(tried.max(1));
+        if score(chain.cost(), cells, job) >= (1.0 - SCORE_LEAST_GAIN) * before {
+            return;
+        }
+        temperature *= SCORE_COOLING;
     }
 }
 

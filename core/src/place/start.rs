@@ -15,7 +15,7 @@ use crate::random::Random;
 /// With fewer cells, annealing finds the overall arrangement just as fast.
 pub const MIN_CELLS: u64 = 100;
 /// One attempt may take this share of the budget, and several together are planned with this share.
-const SHARE_FOR_ONE: f64 = 0.42;
+const SHARE_FOR_ONE: f64 = 0.5;
 const SHARE_FOR_SEVERAL: f64 = 0.35;
 /// The first steps gain far more than annealing. So up to this much work, they may take a larger share.
 const URGENT_WORK: f64 = 35.0;

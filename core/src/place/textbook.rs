@@ -140,5 +140,5 @@ pub fn solve(circuit: Circuit, real_cells: usize, inputs: ScheduleInputs, job: &
         circuit,
     };
     let cooled = annealer.movable_cells.is_empty() || annealer.anneal(schedule, job);
-    Solved { initial_cost: initial_hpwl, best: annealer.best, cooled }
+    Solved { initial_cost: initial_hpwl, best: annealer.best, cooled, lacked_time: false }
 }

@@ -26,7 +26,7 @@ const STACKED_FINISHING_PER_SET_UP: u32 = 16;
 /// When the goal is the score, the start is planned for this many moves, and this many more for each cell.
 /// By trial.
 const SCORE_MOVES: u64 = 50_000;
-const SCORE_MOVES_PER_CELL: u64 = 120;
+const SCORE_MOVES_PER_CELL: u64 = 140;
 
 /// Renumbering the nets of a very large design saves time if this many moves per cell are left, and this multiple of the set-up time.
 /// By trial.
@@ -61,7 +61,7 @@ pub fn sweep_once(problem: &PackedProblem, job: &mut Job) -> Solved {
             let tried = annealer.run(FROZEN, moves, &job.budget).tried;
             job.budget.spend(tried);
         }
-        Solved { initial_cost, best: annealer.into_best(), cooled: true }
+        Solved { initial_cost, best: annealer.into_best(), cooled: true, lacked_time: false }
     }
     if problem.has_offsets() { sweep::<true>(problem, job) } else { sweep::<false>(problem, job) }
 }
@@ -78,7 +78,7 @@ fn solve_with<const OFFSETS: bool>(problem: &PackedProblem, job: &mut Job) -> So
         job.budget.spend(annealer.sweep(FROZEN, moves, &|| false, any_site).tried);
     }
     if cells == 0 || job.budget.is_spent() {
-        return Solved { initial_cost, best: annealer.best, cooled: true };
+        return Solved { initial_cost, best: annealer.best, cooled: true, lacked_time: cells > 0 };
     }
     let whole_budget = job.budget.clone();
 
@@ -108,7 +108,8 @@ fn solve_with<const OFFSETS: bool>(problem: &PackedProblem, job: &mut Job) -> So
         combine::take_better_parts(&mut annealer, &initial, Part::Cycle);
         combine::take_better_parts(&mut annealer, &initial, Part::ConnectedCycles);
     }
-    Solved { initial_cost, best: annealer.into_best(), cooled }
+    let lacked_time = order == Order::Scrambled && cells >= LARGE_DESIGN;
+    Solved { initial_cost, best: annealer.into_best(), cooled, lacked_time }
 }
 
 fn find_start<const OFFSETS: bool>(
@@ -161,5 +162,10 @@ fn search_rearranged<const OFFSETS: bool>(
     if best.cost >= unchanged.cost {
         best = unchanged;
     }
-    Solved { initial_cost: input.cost, best, cooled: found.cooled }
+    Solved {
+        initial_cost: input.cost,
+        best,
+        cooled: found.cooled,
+        lacked_time: input.order == Order::Scrambled,
+    }
 }

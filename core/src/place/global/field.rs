@@ -17,24 +17,21 @@ use crate::place::packed::UNCACHED_CELLS;
 
 /// The field of all cells has this many bins for each node, up to the limit for each cell below.
 /// With one class it is the only field, and needs more.
-const BINS_PER_NODE: f32 = 0.08;
+const BINS_PER_NODE: f32 = 0.11;
 const BINS_PER_NODE_IF_ONE_CLASS: f32 = 1.0;
 const MAX_BINS_PER_CELL: f32 = 0.24;
 /// The field of a class has `MIN_CLASS_BINS + CLASS_BINS_PER_CELL × cells` bins.
 /// The third constant limits that to a share of the bins of the field of all cells.
-const MIN_CLASS_BINS: f32 = 90.0;
-const CLASS_BINS_PER_CELL: f32 = 0.82;
-const MAX_CLASS_BINS_SHARE: f32 = 0.32;
+const MIN_CLASS_BINS: f32 = 85.0;
+const CLASS_BINS_PER_CELL: f32 = 1.4;
+const MAX_CLASS_BINS_SHARE: f32 = 0.34;
 /// A class with this share of all cells has a field of weight 1.
 /// A smaller class has a stronger field, since its few sites say most about where its cells belong.
-const UNIT_WEIGHT_SHARE: f32 = 0.089;
-const RARITY_POWER: f32 = 1.8;
-const MIN_CLASS_WEIGHT: f32 = 1.2;
-/// At a detail of 1, a class with more than this share of the cells has no field.
-/// The field of all cells does nearly the same.
-const MAX_CLASS_SHARE: f32 = 0.034;
+const UNIT_WEIGHT_SHARE: f32 = 0.15;
+const RARITY_POWER: f32 = 1.5;
+const MIN_CLASS_WEIGHT: f32 = 0.96;
 /// The limit on a field's density weight. A weight of 1 pulls as hard as one net, for each unit of distance.
-const MAX_DENSITY_WEIGHT: f32 = 1.5;
+const MAX_DENSITY_WEIGHT: f32 = 2.8;
 /// The work of a step for each field, charge and bin, in annealing moves. From a profile.
 const FIELD_WORK: f64 = 15.0;
 const CHARGE_WORK: f64 = 0.3;
@@ -43,18 +40,10 @@ const BIN_WORK: f64 = 0.3;
 /// What may differ from one attempt to the next.
 #[derive(Clone, Copy)]
 pub struct FieldOptions {
-    /// A factor on the numbers of bins. With less detail, fewer classes have a field too.
+    /// A factor on the numbers of bins.
     pub detail: f32,
     /// A factor on the forces of the classes' fields.
     pub class_strength: f32,
-}
-
-impl FieldOptions {
-    /// A small class has a field of its own, and is legalised with more care.
-    pub fn is_small(&self, class: &Range<usize>, die: &Die) -> bool {
-        let share = (self.detail * self.detail * MAX_CLASS_SHARE).min(1.0);
-        (class.len() as f32) < share * die.cells.len() as f32
-    }
 }
 
 /// The cells of one field that a node holds.
@@ -115,7 +104,7 @@ impl FieldMaker {
         let mut fields = vec![field(0, 0..node_of.len(), bins, 1.0)];
         for (index, class) in die.classes.iter().enumerate() {
             let size = class.len() as f32;
-            if options.is_small(class, die) {
+            if die.classes.len() > 1 {
                 let class_bins = MIN_CLASS_BINS + options.detail * CLASS_BINS_PER_CELL * size;
                 let weight = super::power(UNIT_WEIGHT_SHARE * cells / size, RARITY_POWER);
                 let class_bins = class_bins.min(MAX_CLASS_BINS_SHARE * bins);

@@ -86,7 +86,7 @@ impl Graph {
         if self.nodes() <= COARSEST_NODES {
             return None;
         }
-        let clusters = clusters::find(&self.wires, &self.cells);
+        let clusters = clusters::find(&self.wires, &self.cells, &die.fixed_boxes);
         let nodes = clusters.cells.len();
         if nodes as f64 > MAX_KEPT_SHARE * self.nodes() as f64 {
             return None;

@@ -1,82 +1,120 @@
 //! Legalisation: gives each cell one site of its class, near the point where global placement has put it.
 //!
-//! Some areas have more cells of a class than sites. An `auction` sends away those cells whose nets suffer least.
-//! `bisection` is faster, but does not look at nets. It is used for large classes, whose sites are close together,
-//! and when the time is up.
+//! 1. Recursive bisection divides a class into *blocks*. The cells and the sites are both split at their medians,
+//!    and each half of the cells gets one half of the sites.
+//! 2. In each block, an `auction` gives the cells their sites. It sends away those cells whose nets suffer least.
+//!
+//! When the time is up, bisection goes on down to single cells. That is faster, but leaves much longer wires.
 
+use std::cmp::Reverse;
 use std::ops::Range;
 
-use super::bisection::{self, Pair};
 use super::die::{Die, Place};
-use super::field::FieldOptions;
+use super::power;
 use crate::anneal::Budget;
 use crate::parallel;
 use crate::place::auction::Auction;
 use crate::place::packed::PackedProblem;
+use crate::place::packed_box::PackedBox;
 use crate::place::site_tree::{CostFunction, SiteTree};
 use crate::place::state::State;
 
-/// The first step of the auction, in site spacings.
-const AUCTION_STEP: f32 = 3.0;
+/// The most sites in a block, at a detail of 1. Larger blocks give shorter wires, and take longer.
+const BLOCK_SITES: f32 = 2000.0;
+/// The first step of the auction, in site spacings, at a detail of 1. It falls with the detail, to this power.
+const AUCTION_STEP: f32 = 4.3;
+const STEP_POWER: f32 = 0.7;
 /// The step grows by the factor after this much work for each cell, in annealing moves.
 /// So an auction also ends soon where cells are far from free sites, and prices have far to rise.
-const WORK_PER_STEP: u64 = 16;
+const WORK_PER_STEP: u64 = 18;
 const STEP_GROWTH: f32 = 3.0;
 const MAX_RUNS: usize = 12;
 
-/// The cell on each site.
-pub fn legalise(
-    problem: &PackedProblem,
-    die: &Die,
-    at: &[Place],
-    options: FieldOptions,
-    budget: &Budget,
-) -> Vec<u32> {
-    let is_small = |class: &Range<usize>| options.is_small(class, die);
+/// A cell or a site.
+#[derive(Clone, Copy)]
+struct Item {
+    point: [i32; 2],
+    id: u32,
+}
+
+struct Legaliser<'a> {
+    /// With each cell at its point from global placement.
+    state: State<'a, false>,
+    block_sites: usize,
+    detail: f32,
+    budget: &'a Budget,
+}
+
+/// The cell on each site. `at` has the point of each of the die's cells.
+pub fn legalise(problem: &PackedProblem, die: &Die, at: &[Place], detail: f32, budget: &Budget) -> Vec<u32> {
+    let positions = die.positions(problem, at);
     // The offsets of pins are left out, as in all of global placement.
-    let state = die
-        .classes
-        .iter()
-        .any(is_small)
-        .then(|| State::<false>::with_positions(problem, die.positions(problem, at)));
+    let state = State::with_positions(problem, positions.clone());
+    // With one class, sites are so close together that an auction gains nothing.
+    let block_sites = if die.classes.len() == 1 { 1 } else { (BLOCK_SITES * detail) as usize };
+    let legaliser = Legaliser { state, block_sites, detail, budget };
     let mut classes: Vec<&Range<usize>> = die.classes.iter().collect();
-    // The smallest gain most from an auction, so they get theirs first.
-    classes.sort_by_key(|class| (is_small(class), class.len()));
+    // So the threads end at about the same time.
+    classes.sort_by_key(|class| Reverse(class.len()));
     let paired = parallel::in_pool(classes, |class| {
-        let state = state.as_ref().filter(|_| is_small(class) && !budget.is_out_of_time());
-        let by_auction = state.and_then(|state| pairs_by_auction(state, die.sites[class.start], budget));
-        by_auction.unwrap_or_else(|| bisection::pairs(die, class, at))
+        let items = |ids: &[u32], places: &[PackedBox]| -> Vec<Item> {
+            ids.iter().map(|&id| Item { point: places[id as usize].high(), id }).collect()
+        };
+        let mut cells = items(&die.cells[class.clone()], &positions);
+        let mut sites = items(&die.sites[class.clone()], &problem.places);
+        legaliser.pair_up(&mut cells, &mut sites);
+        cells.into_iter().zip(sites)
     });
     let mut occupants = problem.initial_occupants();
     let mut site_of = problem.initial_occupants();
     // This is done by swaps, so that cells outside `die.cells` end on the remaining sites.
-    for Pair { cell, site } in paired.into_iter().flatten() {
-        let vacated = site_of[cell as usize];
-        let displaced = occupants[site as usize];
-        occupants.swap(vacated as usize, site as usize);
-        site_of.swap(cell as usize, displaced as usize);
+    for (cell, site) in paired.into_iter().flatten() {
+        let vacated = site_of[cell.id as usize];
+        let displaced = occupants[site.id as usize];
+        occupants.swap(vacated as usize, site.id as usize);
+        site_of.swap(cell.id as usize, displaced as usize);
     }
     occupants
 }
 
-/// For the class that has `site`.
-fn pairs_by_auction(state: &State<false>, site: u32, budget: &Budget) -> Option<Vec<Pair>> {
-    let class = state.problem.class_of(site as usize);
-    let first = class.sites.start as u32;
-    let mut tree = SiteTree::new(&state.problem.places[class.sites.clone()]);
-    let costs: Vec<CostFunction> =
-        class.sites.clone().map(|cell| CostFunction::new(state.other_pins(cell))).collect();
-    let mut auction = Auction::empty(&mut tree, &costs);
-    let steps =
-        std::iter::successors(Some(AUCTION_STEP * class.bins.spacing), |step| Some(step * STEP_GROWTH));
-    let work = WORK_PER_STEP * costs.len() as u64;
-    steps.take(MAX_RUNS).find(|&step| auction.run(step, &mut budget.capped(work)))?;
-    let owners = auction.owners;
-    Some(
-        owners
-            .iter()
-            .zip(&tree.order)
-            .map(|(cell, site)| Pair { cell: first + cell, site: first + site })
-            .collect(),
-    )
+impl Legaliser<'_> {
+    /// Orders both lists so that each cell has the index of its site.
+    fn pair_up(&self, cells: &mut [Item], sites: &mut [Item]) {
+        if cells.len() < 2 || cells.len() <= self.block_sites && self.by_auction(cells, sites).is_some() {
+            return;
+        }
+        let bounds =
+            sites.iter().fold(PackedBox::EMPTY, |bounds, site| bounds.max(PackedBox::point(site.point)));
+        let [width, height] = [0, 1].map(|axis| bounds.high()[axis] - bounds.low()[axis]);
+        let axis = usize::from(height > width);
+        let half = sites.len() / 2;
+        for items in [&mut *cells, &mut *sites] {
+            let key = |item: &Item| (item.point[axis] as u64) << 32 | item.point[1 - axis] as u64;
+            items.select_nth_unstable_by_key(half, key);
+        }
+        self.pair_up(&mut cells[..half], &mut sites[..half]);
+        self.pair_up(&mut cells[half..], &mut sites[half..]);
+    }
+
+    /// `None` if the time is up.
+    fn by_auction(&self, cells: &mut [Item], sites: &[Item]) -> Option<()> {
+        if self.budget.is_out_of_time() {
+            return None;
+        }
+        let points: Vec<PackedBox> = sites.iter().map(|site| PackedBox::point(site.point)).collect();
+        let mut tree = SiteTree::new(&points);
+        let cost_of = |cell: &Item| CostFunction::new(self.state.other_pins(cell.id as usize));
+        let costs: Vec<CostFunction> = cells.iter().map(cost_of).collect();
+        let mut auction = Auction::empty(&mut tree, &costs);
+        let spacing = self.state.problem.class_of(sites[0].id as usize).bins.spacing;
+        let first_step = AUCTION_STEP / power(self.detail, STEP_POWER) * spacing;
+        let steps = std::iter::successors(Some(first_step), |step| Some(step * STEP_GROWTH));
+        let work = WORK_PER_STEP * costs.len() as u64;
+        steps.take(MAX_RUNS).find(|&step| auction.run(step, &mut self.budget.capped(work)))?;
+        let bidders = cells.to_vec();
+        for (owner, &site) in auction.owners.into_iter().zip(&tree.order) {
+            cells[site as usize] = bidders[owner as usize];
+        }
+        Some(())
+    }
 }

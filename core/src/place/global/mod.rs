@@ -8,14 +8,13 @@
 //! 2. The nets (`wires`) pull the points together.
 //!    An electric `field`, solved on a `mesh`, spreads them over the sites.
 //! 3. `descent` along the `gradient` finds the balance of the two forces, from the coarsest level to the finest.
-//! 4. `legalise` puts each cell on a site, by an auction or by `bisection`.
+//! 4. `legalise` puts each cell on a site, by bisection and an auction.
 //!
 //! Quadratic placement is not used for a first answer. With each cell also pulled to the centre of its class's
 //! sites, it ended with about 1.3 times the HPWL that a few steps of this method reach in the same time.
 //!
 //! Constants that give no other source were found by trial.
 
-mod bisection;
 mod clusters;
 mod descent;
 mod die;
@@ -40,32 +39,32 @@ use crate::anneal::Budget;
 use crate::random::Random;
 
 /// The number of steps on the coarsest level, and on each other level, if the budget allows.
-const COARSEST_STEPS: f64 = 140.0;
+const COARSEST_STEPS: f64 = 180.0;
 const FINER_STEPS: f64 = 50.0;
 /// With little work, the coarser levels still get this share of those steps, and the finer ones what is left.
 const LEAST_EFFORT: f64 = 0.07;
 /// The progress that the coarsest level reaches.
 /// Each finer level starts `PROGRESS_OVERLAP` before the end of the last.
-const COARSEST_PROGRESS: f32 = 0.24;
-const PROGRESS_OVERLAP: f32 = 0.05;
+const COARSEST_PROGRESS: f32 = 0.22;
+const PROGRESS_OVERLAP: f32 = 0.11;
 /// With a higher power, more of the progress is left to the fine levels.
-const PROGRESS_POWER: f32 = 1.4;
+const PROGRESS_POWER: f32 = 1.5;
 /// The nodes start at random in this share of the core's width and height.
-const FIRST_SPREAD: f32 = 0.05;
+const FIRST_SPREAD: f32 = 0.01;
 /// The nodes of a cluster start at random in a square of this size around it.
-const CLUSTER_SPREAD: f32 = 1.1;
+const CLUSTER_SPREAD: f32 = 2.7;
 /// The *detail* of the fields is 1 with this much work for each cell. It rises with the work, to this power.
 const WORK_AT_USUAL_DETAIL: f64 = 45.0;
 const DETAIL_POWER: f32 = 0.75;
 const MIN_DETAIL: f32 = 0.35;
-const MAX_DETAIL: f32 = 3.5;
+const MAX_DETAIL: f32 = 2.5;
 /// A level with fewer steps than this is skipped, since its nodes would hardly move apart.
 const MIN_STEPS: usize = 3;
 
 /// Work for each cell, in annealing moves: to make the levels, to legalise, and for all steps. From a profile.
 pub const SET_UP_WORK: f64 = 10.0;
-pub const LEGALISING_WORK: f64 = 4.0;
-pub const FULL_WORK: f64 = 400.0;
+pub const LEGALISING_WORK: f64 = 16.0;
+pub const FULL_WORK: f64 = 700.0;
 
 /// An attempt is given up if making its levels takes more than this share of its time.
 const SET_UP_SHARE: f64 = 0.65;
@@ -101,14 +100,15 @@ impl Attempt<'_> {
         let levels = level::all(&graphs, self.die, field_options);
         let budget = budget.leaving(started.elapsed().mul_f64(LEGALISING_WORK / SET_UP_WORK));
 
-        let at = self.descend(levels, &budget.share_of_time(self.share_of_time), random);
+        let at = self.descend(&levels, &budget.share_of_time(self.share_of_time), random);
+        drop(levels);
         let at: Vec<Place> = graphs[0].of_finer.iter().map(|&node| at[node as usize]).collect();
         drop(graphs);
-        Some(legalise::legalise(self.problem, self.die, &at, field_options, &budget))
+        Some(legalise::legalise(self.problem, self.die, &at, detail, &budget))
     }
 
     /// Goes from the coarsest level to the finest, and returns the positions of its nodes.
-    fn descend(&self, levels: Vec<Level>, budget: &Budget, random: &mut Random) -> Vec<Place> {
+    fn descend(&self, levels: &[Level], budget: &Budget, random: &mut Random) -> Vec<Place> {
         let coarsest = levels.len() - 1;
         let full_steps = |index: usize| if index == coarsest { COARSEST_STEPS } else { FINER_STEPS };
         let full_work = |index: usize| full_steps(index) * levels[index].work_of_step();
@@ -120,7 +120,7 @@ impl Attempt<'_> {
             let share = even_share.max(least_share).min(1.0);
             let steps = (share * work_left / level.work_of_step()) as usize;
             if steps >= MIN_STEPS {
-                let progress = progress(&levels, index);
+                let progress = progress(levels, index);
                 let stage = Stage { die: self.die, level, progress, steps, threads: self.threads };
                 at.extend(&self.die.fixed_boxes);
                 at = stage.descend(at, &budget.share_of_time(share));

@@ -4,6 +4,7 @@
 //! So it is smoothed, much as in the log-sum-exp model: all pins within about *gamma* of an edge of the box
 //! share that edge's gradient.
 
+use std::cmp::Reverse;
 use std::ops::Range;
 
 use foldhash::{HashMap, HashMapExt};
@@ -15,12 +16,14 @@ use crate::model::lists::Lists;
 /// A larger net spans most of the die wherever its cells are, and is left out.
 pub const LARGEST_NET: usize = 128;
 /// The distance of the two nodes of a net, in units of gamma, from which the gradient is at its maximum.
-const PAIR_DISTANCE: f32 = 5.3;
+const PAIR_DISTANCE: f32 = 6.9;
 /// Distance from a net's bounding box edge, in units of gamma, beyond which a pin's gradient is 0.
 const ZERO_GRADIENT_DISTANCE: f32 = 6.8;
 
 /// The work of a step for each pin, in annealing moves. From a profile.
 const PIN_WORK: f64 = 0.15;
+/// On a level with no more nodes, the heavier nets of each size come first, and so form the clusters.
+const MAX_SORTED_NODES: usize = 10_000;
 /// Threads share the nets in groups of at most this many.
 const NETS_PER_GROUP: usize = 1024;
 
@@ -116,7 +119,11 @@ impl WireList {
 
     pub fn finish(self) -> Wires {
         let sizes = self.nets.iter().enumerate().map(|(net, members)| (members.len(), net as u32));
-        let by_size = Lists::grouped(LARGEST_NET + 1, sizes);
+        let mut sizes: Vec<(usize, u32)> = sizes.collect();
+        if self.nodes <= MAX_SORTED_NODES {
+            sizes.sort_by_key(|&(_, net)| Reverse(self.weights[net as usize] as u32));
+        }
+        let by_size = Lists::grouped(LARGEST_NET + 1, sizes.into_iter());
         let mut wires = Wires {
             nets: Lists::with_capacity(self.weights.len(), self.nets.items().len()),
             weights: Vec::with_capacity(self.weights.len()),
