@@ -17,7 +17,7 @@ use crate::random::Random;
 /// More tries share the cost of finding the region, but are wasted once one is accepted. By trial.
 const TRIES: usize = 16;
 /// A window reaches this many site spacings beyond the optimal region, so that it holds a few sites. By trial.
-const WINDOW_SPACINGS: f32 = 0.58;
+const WINDOW_SPACINGS: f32 = 0.6;
 /// It reaches further by this share of the cell's distance from that region. By trial.
 const WINDOW_PER_DISTANCE: f32 = 0.3;
 /// And by this multiple of the temperature, since a cell may then go further. By trial.

@@ -33,7 +33,7 @@ const REPLICA_STEP_MOVES: [u64; 2] = [256, 1 << 20];
 /// By trial.
 /// Shorter rounds spend their time on copying. In longer ones, threads work with outdated positions.
 const REGION_ROUNDS: u64 = 48;
-const MIN_ROUND_MOVES_PER_CELL: u64 = 7;
+const MIN_ROUND_MOVES_PER_CELL: u64 = 8;
 const MAX_ROUND_MOVES_PER_CELL: u64 = 128;
 /// An anneal ends with optimal assignment, which gets this many moves for each cell.
 /// It is left out if that is more than the given share of the anneal. By trial.

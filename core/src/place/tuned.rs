@@ -26,7 +26,7 @@ const STACKED_FINISHING_PER_SET_UP: u32 = 16;
 /// When the goal is the score, the start is planned for this many moves, and this many more for each cell.
 /// By trial.
 const SCORE_MOVES: u64 = 50_000;
-const SCORE_MOVES_PER_CELL: u64 = 140;
+const SCORE_MOVES_PER_CELL: u64 = 100;
 
 /// Renumbering the nets of a very large design saves time if this many moves per cell are left, and this multiple of the set-up time.
 /// By trial.

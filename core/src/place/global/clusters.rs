@@ -11,7 +11,7 @@ use super::die::Place;
 use super::wires::Wires;
 
 /// A cluster holds at most about this factor more cells than an average node.
-const MAX_GROWTH: f32 = 9.0;
+const MAX_GROWTH: f32 = 8.0;
 const NONE: u32 = u32::MAX;
 
 pub struct Clusters {

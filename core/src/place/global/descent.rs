@@ -22,19 +22,19 @@ use crate::anneal::Budget;
 use crate::parallel::{self, Barrier};
 
 /// The density weight at the start, multiplied by the core's span, and at the end.
-const FIRST_DENSITY_WEIGHT: f32 = 0.004;
-const LAST_DENSITY_WEIGHT: f32 = 1.6;
+const FIRST_DENSITY_WEIGHT: f32 = 0.01;
+const LAST_DENSITY_WEIGHT: f32 = 2.1;
 /// Gamma at the start, as a share of the core's span, and at the end.
-const FIRST_GAMMA: f32 = 0.039;
-const LAST_GAMMA: f32 = 0.89;
+const FIRST_GAMMA: f32 = 0.075;
+const LAST_GAMMA: f32 = 0.83;
 /// The share of its velocity that a node loses in a step. The momentum is 1 minus this.
-const FRICTION: f32 = 0.13;
+const FRICTION: f32 = 0.09;
 /// A node's step is its gradient divided by its curvature, which is the second derivative of the cost.
 /// These are the factors on the curvature from nets and from density. With smaller ones, the nodes oscillate.
-const WIRE_DAMPING: f32 = 0.12;
-const FIELD_DAMPING: f32 = 0.6;
+const WIRE_DAMPING: f32 = 0.22;
+const FIELD_DAMPING: f32 = 0.55;
 /// For the curvature, the density around a node counts as at least this share of the usual density.
-const MIN_DENSITY: f32 = 0.82;
+const MIN_DENSITY: f32 = 0.4;
 /// Less work in a step than this, in annealing moves, is not worth handing to another thread.
 const MIN_WORK_PER_THREAD: f64 = 1000.0;
 /// Every thread reads the sums of all others, so more threads gain little.

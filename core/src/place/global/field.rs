@@ -27,11 +27,14 @@ const CLASS_BINS_PER_CELL: f32 = 1.4;
 const MAX_CLASS_BINS_SHARE: f32 = 0.34;
 /// A class with this share of all cells has a field of weight 1.
 /// A smaller class has a stronger field, since its few sites say most about where its cells belong.
-const UNIT_WEIGHT_SHARE: f32 = 0.15;
-const RARITY_POWER: f32 = 1.5;
-const MIN_CLASS_WEIGHT: f32 = 0.96;
+const UNIT_WEIGHT_SHARE: f32 = 0.13;
+const RARITY_POWER: f32 = 1.7;
+const MIN_CLASS_WEIGHT: f32 = 1.7;
+/// A class with more than this share of the cells has a field only on the finest level.
+/// On the others, the field of all cells does nearly the same.
+const LARGE_CLASS_SHARE: f32 = 0.03;
 /// The limit on a field's density weight. A weight of 1 pulls as hard as one net, for each unit of distance.
-const MAX_DENSITY_WEIGHT: f32 = 2.8;
+const MAX_DENSITY_WEIGHT: f32 = 1.2;
 /// The work of a step for each field, charge and bin, in annealing moves. From a profile.
 const FIELD_WORK: f64 = 15.0;
 const CHARGE_WORK: f64 = 0.3;
@@ -104,7 +107,7 @@ impl FieldMaker {
         let mut fields = vec![field(0, 0..node_of.len(), bins, 1.0)];
         for (index, class) in die.classes.iter().enumerate() {
             let size = class.len() as f32;
-            if die.classes.len() > 1 {
+            if size < LARGE_CLASS_SHARE * cells || nodes == node_of.len() && size < cells {
                 let class_bins = MIN_CLASS_BINS + options.detail * CLASS_BINS_PER_CELL * size;
                 let weight = super::power(UNIT_WEIGHT_SHARE * cells / size, RARITY_POWER);
                 let class_bins = class_bins.min(MAX_CLASS_BINS_SHARE * bins);

@@ -6,7 +6,6 @@
 //!
 //! When the time is up, bisection goes on down to single cells. That is faster, but leaves much longer wires.
 
-use std::cmp::Reverse;
 use std::ops::Range;
 
 use super::die::{Die, Place};
@@ -22,13 +21,15 @@ use crate::place::state::State;
 /// The most sites in a block, at a detail of 1. Larger blocks give shorter wires, and take longer.
 const BLOCK_SITES: f32 = 2000.0;
 /// The first step of the auction, in site spacings, at a detail of 1. It falls with the detail, to this power.
-const AUCTION_STEP: f32 = 4.3;
+const AUCTION_STEP: f32 = 4.0;
 const STEP_POWER: f32 = 0.7;
 /// The step grows by the factor after this much work for each cell, in annealing moves.
 /// So an auction also ends soon where cells are far from free sites, and prices have far to rise.
 const WORK_PER_STEP: u64 = 18;
 const STEP_GROWTH: f32 = 3.0;
 const MAX_RUNS: usize = 12;
+/// Fewer sites are not worth handing to another thread.
+const MIN_SHARED_SITES: usize = 256;
 
 /// A cell or a site.
 #[derive(Clone, Copy)]
@@ -54,8 +55,8 @@ pub fn legalise(problem: &PackedProblem, die: &Die, at: &[Place], detail: f32, b
     let block_sites = if die.classes.len() == 1 { 1 } else { (BLOCK_SITES * detail) as usize };
     let legaliser = Legaliser { state, block_sites, detail, budget };
     let mut classes: Vec<&Range<usize>> = die.classes.iter().collect();
-    // So the threads end at about the same time.
-    classes.sort_by_key(|class| Reverse(class.len()));
+    // The smallest gain most from an auction, so they get theirs first.
+    classes.sort_by_key(|class| class.len());
     let paired = parallel::in_pool(classes, |class| {
         let items = |ids: &[u32], places: &[PackedBox]| -> Vec<Item> {
             ids.iter().map(|&id| Item { point: places[id as usize].high(), id }).collect()
@@ -92,8 +93,16 @@ impl Legaliser<'_> {
             let key = |item: &Item| (item.point[axis] as u64) << 32 | item.point[1 - axis] as u64;
             items.select_nth_unstable_by_key(half, key);
         }
-        self.pair_up(&mut cells[..half], &mut sites[..half]);
-        self.pair_up(&mut cells[half..], &mut sites[half..]);
+        let (low_cells, high_cells) = cells.split_at_mut(half);
+        let (low_sites, high_sites) = sites.split_at_mut(half);
+        let mut low = || self.pair_up(low_cells, low_sites);
+        let mut high = || self.pair_up(high_cells, high_sites);
+        if half < MIN_SHARED_SITES {
+            low();
+            high();
+        } else {
+            parallel::join(low, high);
+        }
     }
 
     /// `None` if the time is up.

@@ -39,20 +39,20 @@ use crate::anneal::Budget;
 use crate::random::Random;
 
 /// The number of steps on the coarsest level, and on each other level, if the budget allows.
-const COARSEST_STEPS: f64 = 180.0;
+const COARSEST_STEPS: f64 = 55.0;
 const FINER_STEPS: f64 = 50.0;
 /// With little work, the coarser levels still get this share of those steps, and the finer ones what is left.
 const LEAST_EFFORT: f64 = 0.07;
 /// The progress that the coarsest level reaches.
 /// Each finer level starts `PROGRESS_OVERLAP` before the end of the last.
-const COARSEST_PROGRESS: f32 = 0.22;
-const PROGRESS_OVERLAP: f32 = 0.11;
+const COARSEST_PROGRESS: f32 = 0.17;
+const PROGRESS_OVERLAP: f32 = 0.2;
 /// With a higher power, more of the progress is left to the fine levels.
-const PROGRESS_POWER: f32 = 1.5;
+const PROGRESS_POWER: f32 = 1.9;
 /// The nodes start at random in this share of the core's width and height.
 const FIRST_SPREAD: f32 = 0.01;
 /// The nodes of a cluster start at random in a square of this size around it.
-const CLUSTER_SPREAD: f32 = 2.7;
+const CLUSTER_SPREAD: f32 = 1.0;
 /// The *detail* of the fields is 1 with this much work for each cell. It rises with the work, to this power.
 const WORK_AT_USUAL_DETAIL: f64 = 45.0;
 const DETAIL_POWER: f32 = 0.75;
@@ -63,7 +63,7 @@ const MIN_STEPS: usize = 3;
 
 /// Work for each cell, in annealing moves: to make the levels, to legalise, and for all steps. From a profile.
 pub const SET_UP_WORK: f64 = 10.0;
-pub const LEGALISING_WORK: f64 = 16.0;
+pub const LEGALISING_WORK: f64 = 5.0;
 pub const FULL_WORK: f64 = 700.0;
 
 /// An attempt is given up if making its levels takes more than this share of its time.

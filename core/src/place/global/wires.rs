@@ -16,7 +16,7 @@ use crate::model::lists::Lists;
 /// A larger net spans most of the die wherever its cells are, and is left out.
 pub const LARGEST_NET: usize = 128;
 /// The distance of the two nodes of a net, in units of gamma, from which the gradient is at its maximum.
-const PAIR_DISTANCE: f32 = 6.9;
+const PAIR_DISTANCE: f32 = 6.5;
 /// Distance from a net's bounding box edge, in units of gamma, beyond which a pin's gradient is 0.
 const ZERO_GRADIENT_DISTANCE: f32 = 6.8;
 
