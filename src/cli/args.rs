@@ -178,7 +178,7 @@ impl BudgetArgs {
 
     /// The limits of the search in a process that began at `started`, has read its input, and will
     /// need `finishing` for its output.
-    pub fn limits(&self, started: Instant, finishing: Duration, stop: Arc<AtomicBool>) -> Limits {
+    pub fn limits(&self, started: Instant, finishing: Duration) -> Limits {
         let whole = self.time.or(self.moves.is_none().then_some(Limits::DEFAULT_TIME));
         let left_of = |whole: Duration| whole.saturating_sub(started.elapsed() + finishing + margin(whole));
         // A used-up budget becomes 1 ns, since a budget of 0 asks for no search at all.
@@ -188,7 +188,6 @@ impl BudgetArgs {
         limits.moves = self.moves;
         limits.seed = self.seed;
         limits.threads = self.threads.map(usize::from);
-        limits.stop = stop;
         limits
     }
 }
@@ -245,11 +244,10 @@ pub fn prepare_for(input: &Path, threads: impl FnOnce() -> usize) {
     }
 }
 
-/// A flag that Ctrl-C and SIGTERM set, so that the command can save its work before it ends.
-pub fn stop_on_signal() -> Result<Arc<AtomicBool>> {
-    let stop = Arc::default();
+/// From now on, Ctrl-C and SIGTERM set this flag, so that the command can save its work before it ends.
+pub fn stop_on_signal(stop: &Arc<AtomicBool>) -> Result<()> {
     for signal in [signal_hook::consts::SIGINT, signal_hook::consts::SIGTERM] {
-        signal_hook::flag::register(signal, Arc::clone(&stop)).at("signal handler")?;
+        signal_hook::flag::register(signal, Arc::clone(stop)).at("signal handler")?;
     }
-    Ok(stop)
+    Ok(())
 }

@@ -49,14 +49,14 @@ struct Summary {
 }
 
 pub fn run(args: Args, started: Instant) -> Result<Status> {
-    let stop = stop_on_signal()?;
     let input = args.problem.read(&args.blocks)?;
     let mut options = FloorplanOptions::default();
     options.rules = args.problem.rules();
     let outline = input.apply(options.rules)?.outline;
     output::warnings_in_words(&input.warnings_under(options.rules));
     // The step that is under way and the writing take about as long as the reading did.
-    options.limits = args.budget.limits(started, started.elapsed(), stop);
+    options.limits = args.budget.limits(started, started.elapsed());
+    stop_on_signal(&options.limits.stop)?;
     let mut trace = args.watch.start()?;
     let result = floorplan_traced(&input, &options, trace.as_mut())?;
     atomic::write(&args.output, result.to_text(&input))?;

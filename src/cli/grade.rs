@@ -128,13 +128,10 @@ pub struct MergeArgs {
 /// The options of a grading that this binary supervises, with a progress bar and Ctrl-C.
 pub fn options(out: PathBuf, no_sandbox: bool) -> Result<GradeOptions> {
     let runner = Some(std::env::current_exe().at("pdlab")?);
-    Ok(GradeOptions {
-        runner,
-        sandbox: !no_sandbox,
-        stop: stop_on_signal()?,
-        progress: progress::stages(),
-        ..GradeOptions::new(out)
-    })
+    let options =
+        GradeOptions { runner, sandbox: !no_sandbox, progress: progress::stages(), ..GradeOptions::new(out) };
+    stop_on_signal(&options.stop)?;
+    Ok(options)
 }
 
 impl Class {

@@ -89,7 +89,6 @@ struct Summary {
 }
 
 pub fn run(args: Args, started: Instant) -> Result<Status> {
-    let stop = stop_on_signal()?;
     prepare_for(&args.netlist, || 1);
     let netlist = args.files.read(&args.netlist, args.rules.format)?;
     let mut options = PartitionOptions::default();
@@ -98,7 +97,8 @@ pub fn run(args: Args, started: Instant) -> Result<Status> {
     options.blocks = args.blocks;
     options.objective = args.objective;
     // The step that is under way and the writing take about as long as the reading did.
-    options.limits = args.budget.limits(started, started.elapsed(), stop);
+    options.limits = args.budget.limits(started, started.elapsed());
+    stop_on_signal(&options.limits.stop)?;
     options.schedule = args.schedule.schedule();
     options.classroom = args.classroom;
     options.accepts_per_temperature = args.accepts_per_temperature;

@@ -2,7 +2,6 @@
 
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
 use pdlab_core::check::check_placement;
@@ -87,16 +86,18 @@ const WRITING_PER_READING: f64 = 0.5;
 const PACKING_PER_READING: f64 = 5.0;
 
 pub fn run(args: Args, started: Instant) -> Result<Status> {
-    let stop = stop_on_signal()?;
-    prepare_for(&args.input, || {
-        args.budget.limits(started, Duration::ZERO, Arc::clone(&stop)).thread_count()
-    });
+    prepare_for(&args.input, || args.budget.limits(started, Duration::ZERO).thread_count());
     // In a long run this would save little, and a kill would leave the copy behind.
     let is_short = args.goal == Goal::Score || args.budget.is_short();
     let copies_early = is_short && parallel::pool_size() > 1 && !args.design.lef().is_empty();
-    let copy_of = |design: &Source| copies_early.then(|| InputCopy::new(design, &args.output)).flatten();
-    let (input, copy) = args.design.read_beside(&args.input, copy_of)?;
-    let options = args.options(&input, copy.is_some(), started, stop)?;
+    // Until the file is unpacked, there is nothing to save.
+    let stop = Arc::default();
+    let (input, copy) = args.design.read_beside(&args.input, |design| {
+        stop_on_signal(&stop).map(|()| copies_early.then(|| InputCopy::new(design, &args.output)).flatten())
+    })?;
+    let copy = copy?;
+    let mut options = args.options(&input, copy.is_some(), started)?;
+    options.limits.stop = stop;
     let mut trace = args.watch.start()?;
     let placement = place_traced(&input, &options, trace.as_mut())?;
     args.write(&placement, copy)?;
@@ -117,13 +118,7 @@ pub fn run(args: Args, started: Instant) -> Result<Status> {
 }
 
 impl Args {
-    fn options(
-        &self,
-        input: &PlacementInput,
-        is_copied: bool,
-        started: Instant,
-        stop: Arc<AtomicBool>,
-    ) -> Result<PlaceOptions> {
+    fn options(&self, input: &PlacementInput, is_copied: bool, started: Instant) -> Result<PlaceOptions> {
         let has_grid_flags = self.start.is_some() || self.show_initial || self.show_final || self.occupancy;
         if has_grid_flags && !self.design.lef().is_empty() {
             return Err(Error::invalid(
@@ -149,7 +144,7 @@ impl Args {
         options.overhead = started.elapsed() + finishing;
         options.schedule = self.schedule.schedule();
         options.start = start;
-        options.limits = self.budget.limits(started, finishing, stop);
+        options.limits = self.budget.limits(started, finishing);
         Ok(options)
     }
 

@@ -11,6 +11,7 @@ use pdlab_core::model::geometry::Rect;
 use pdlab_core::model::grid::{Grid, GridPlacement};
 use pdlab_core::model::hypergraph::Hypergraph;
 use pdlab_core::model::permutation::Permutation;
+use pdlab_core::parallel;
 use pdlab_core::place::{Placement, Solution};
 
 use super::color::Color;
@@ -27,8 +28,8 @@ const MAX_DRAWN: usize = 30_000;
 /// How long a frame shows, and the last one, in hundredths of a second.
 const FRAME_DELAY: u16 = 14;
 const LAST_FRAME_DELAY: u16 = 250;
-/// From 1 to 30. Higher is quicker, and chooses the palette with less care.
-const PALETTE_SPEED: i32 = 20;
+/// The palette has this many shades of red, of green and of blue.
+const SHADES: [u16; 3] = [6, 7, 6];
 
 fn color_at(area: Area, point: Xy) -> Color {
     let [across, down] = [0, 1].map(|axis| ((point[axis] - area.at[axis]) / area.size[axis]).clamp(0.0, 1.0));
@@ -157,17 +158,35 @@ fn encode(frames: impl Iterator<Item = Scene>, last: Scene) -> Result<Vec<u8>> {
     let failed =
         |error: gif::EncodingError| Error::invalid(format!("the animation cannot be encoded: {error}"));
     let [width, height] = last.size.map(|length| length.ceil() as u16);
-    let mut encoder = gif::Encoder::new(Vec::new(), width, height, &[]).map_err(failed)?;
+    let mut encoder = gif::Encoder::new(Vec::new(), width, height, &palette()).map_err(failed)?;
     encoder.set_repeat(gif::Repeat::Infinite).map_err(failed)?;
-    let mut write = |scene: &Scene, delay: u16| {
-        let mut pixels = raster::render(scene, 1.0)?;
-        let mut frame = gif::Frame::from_rgba_speed(width, height, pixels.data_mut(), PALETTE_SPEED);
-        frame.delay = delay;
-        encoder.write_frame(&frame).map_err(failed)
-    };
-    for scene in frames {
-        write(&scene, FRAME_DELAY)?;
+    let timed: Vec<(Scene, u16)> =
+        frames.map(|scene| (scene, FRAME_DELAY)).chain([(last, LAST_FRAME_DELAY)]).collect();
+    let drawn = parallel::map(parallel::default_threads(), timed, |(scene, delay)| {
+        let pixels = raster::render(&scene, 1.0)?;
+        let colors: Vec<u8> = pixels.data().as_chunks().0.iter().map(place_in_palette).collect();
+        let mut frame = gif::Frame { delay, ..gif::Frame::from_indexed_pixels(width, height, colors, None) };
+        frame.make_lzw_pre_encoded();
+        Ok(frame)
+    });
+    for frame in drawn.into_iter().collect::<Result<Vec<_>>>()? {
+        encoder.write_lzw_pre_encoded_frame(&frame).map_err(failed)?;
     }
-    write(&last, LAST_FRAME_DELAY)?;
     encoder.into_inner().map_err(failed)
+}
+
+fn palette() -> Vec<u8> {
+    let [reds, greens, blues] = SHADES;
+    let mut palette = Vec::new();
+    for index in 0..reds * greens * blues {
+        let shades = [index / blues / greens, index / blues % greens, index % blues];
+        palette
+            .extend(shades.into_iter().zip(SHADES).map(|(shade, count)| (shade * 255 / (count - 1)) as u8));
+    }
+    palette
+}
+
+fn place_in_palette(pixel: &[u8; 4]) -> u8 {
+    let nearest = |channel: usize| (u16::from(pixel[channel]) * (SHADES[channel] - 1) + 127) / 255;
+    ((nearest(0) * SHADES[1] + nearest(1)) * SHADES[2] + nearest(2)) as u8
 }

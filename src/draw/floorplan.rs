@@ -1,6 +1,6 @@
 //! A floorplan: its outline, its blocks and terminals, and what is wrong with it.
 
-use std::collections::HashSet;
+use std::collections::BTreeSet;
 
 use pdlab_core::check::floorplan::FloorplanReport;
 use pdlab_core::formats::text::counted;
@@ -73,7 +73,12 @@ pub fn draw_brief(netlist: &BlockNetlist, outline: Size, report: &FloorplanRepor
 }
 
 fn block_color() -> Color {
-    Color::BLUE.mix(Color::WHITE, 0.65)
+    Color::BLUE.mix(Color::WHITE, 0.55)
+}
+
+fn inside_border(area: Area) -> Area {
+    const BORDER: f32 = 0.7;
+    area.widened(-BORDER.min(area.size[0].min(area.size[1]) / 8.0))
 }
 
 fn figures(netlist: &BlockNetlist, outline: Size, report: Option<&FloorplanReport>) -> String {
@@ -120,17 +125,20 @@ impl Picture<'_> {
     fn draw_blocks(&mut self, report: &FloorplanReport) {
         let wrong_color = Color::RED.mix(Color::WHITE, 0.55);
         let named = report.violations.iter().filter_map(|violation| violation.cell.as_deref());
-        let wrong: HashSet<usize> =
+        let wrong: BTreeSet<usize> =
             named.filter_map(|name| self.netlist.find_block(name)).take(MAX_MARKS).collect();
         let step = report.blocks.len().div_ceil(MAX_BLOCKS).max(1);
-        for (index, block) in report.blocks.iter().enumerate() {
-            let is_wrong = wrong.contains(&index);
-            let is_drawn = is_wrong || index.is_multiple_of(step);
-            let Some(area) = block.filter(|_| is_drawn).and_then(|block| self.shown_part(block)) else {
-                continue;
-            };
-            self.scene.rect(area, if is_wrong { wrong_color } else { block_color() });
-            self.scene.frame(area, 0.7, if is_wrong { Color::RED } else { Color::BLUE });
+        let area = |index: usize| report.blocks[index].and_then(|block| self.shown_part(block));
+        let others = (0..report.blocks.len()).step_by(step).filter(|index| !wrong.contains(index));
+        let others: Vec<Area> = others.filter_map(area).collect();
+        let marked: Vec<Area> = wrong.iter().copied().filter_map(area).collect();
+        // The gaps between the blocks show as their borders.
+        for inner in others.into_iter().map(inside_border) {
+            self.scene.rect(inner, block_color());
+        }
+        for area in marked {
+            self.scene.rect(area, wrong_color);
+            self.scene.frame(area, 0.7, Color::RED);
         }
         if !wrong.is_empty() {
             self.legend.add(wrong_color, "breaks a rule");

@@ -63,7 +63,9 @@ fn draw(shape: &Shape, pixmap: &mut Pixmap, face: &Face, zoom: Transform) {
     };
     match *shape {
         Shape::Rect { at: [x, y], size: [width, height], color } => {
-            fill(Rect::from_xywh(x, y, width, height).map(PathBuilder::from_rect), color, zoom);
+            if let Some(rect) = Rect::from_xywh(x, y, width, height).and_then(|rect| rect.transform(zoom)) {
+                pixmap.fill_rect(rect, &paint(color), Transform::identity(), None);
+            }
         }
         Shape::Dot { at: [x, y], radius, color, .. } => {
             fill(PathBuilder::from_circle(x, y, radius), color, zoom)

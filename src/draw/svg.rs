@@ -3,7 +3,10 @@
 use base64::Engine;
 use pdlab_core::formats::text::one_line;
 
+use super::color::Color;
 use super::scene::{Align, Area, Scene, Shape, Tiles, Xy};
+
+const MIN_JOINED_RECTS: usize = 16;
 
 impl Scene {
     pub fn to_svg(&self) -> String {
@@ -13,12 +16,37 @@ impl Scene {
              viewBox=\"0 0 {width} {height}\" role=\"img\" font-family=\"DejaVu Sans, Verdana, sans-serif\" \
              fill=\"none\" stroke-linejoin=\"round\">\n"
         );
-        for shape in &self.shapes {
-            svg += &element(shape);
-            svg += "\n";
+        for alike in
+            self.shapes.chunk_by(|a, b| opaque_color(a).is_some_and(|color| opaque_color(b) == Some(color)))
+        {
+            if alike.len() >= MIN_JOINED_RECTS {
+                svg += &joined(alike);
+            } else {
+                svg.extend(alike.iter().map(|shape| element(shape) + "\n"));
+            }
         }
         svg + "</svg>\n"
     }
+}
+
+/// Of a rectangle through which nothing shows.
+fn opaque_color(shape: &Shape) -> Option<Color> {
+    match *shape {
+        Shape::Rect { color, .. } if color.0[3] == u8::MAX => Some(color),
+        _ => None,
+    }
+}
+
+/// Rectangles of one colour, as one path. That takes a third of the bytes.
+fn joined(rects: &[Shape]) -> String {
+    let mut path = String::new();
+    for rect in rects {
+        if let Shape::Rect { at: [x, y], size: [width, height], .. } = rect {
+            path += &format!("M{x:.1} {y:.1}h{width:.1}v{height:.1}H{x:.1}");
+        }
+    }
+    let fill = opaque_color(&rects[0]).unwrap_or(Color::WHITE).css();
+    format!("<path d=\"{path}\" fill=\"{fill}\"/>\n")
 }
 
 fn element(shape: &Shape) -> String {

@@ -191,6 +191,11 @@ impl Case {
 }
 
 impl LoadedCase {
+    /// Names its files.
+    pub fn digest(&self) -> String {
+        crate::digest::Hasher::default().list(self.files.iter().map(|file| file.digest())).finish()
+    }
+
     pub fn input(&self) -> &CaseFile {
         &self.files[0]
     }

@@ -1,7 +1,7 @@
 //! `[claims]` in `lab.toml`: patterns for the numbers that programs print about themselves, such as their cost.
 
 use pdlab_core::formats::text::time_unit;
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use super::values;
 use crate::printed::stated::{Claim, Pattern};
@@ -39,12 +39,31 @@ impl Claims {
         [&self.cost, &self.initial_cost, &self.swaps, &self.time].iter().all(|pattern| pattern.is_none())
     }
 
-    /// The claimed runtime, in seconds.
-    pub fn seconds(&self, text: &str) -> Option<Claim> {
-        let unit = self.time_unit.as_deref().and_then(time_unit).unwrap_or(1.0);
-        self.time
-            .as_ref()?
-            .find(text)
-            .map(|claim| Claim { value: claim.value * unit, precision: claim.precision * unit })
+    /// All that [`find`](Self::find) goes by.
+    pub fn patterns(&self) -> impl Serialize {
+        let patterns = [&self.cost, &self.initial_cost, &self.swaps, &self.time];
+        (patterns.map(|pattern| pattern.as_ref().map(Pattern::to_string)), &self.time_unit)
     }
+
+    pub fn find(&self, text: &str) -> Claimed {
+        let find = |pattern: &Option<Pattern>| pattern.as_ref()?.find(text);
+        let unit = self.time_unit.as_deref().and_then(time_unit).unwrap_or(1.0);
+        let in_seconds =
+            |claim: Claim| Claim { value: claim.value * unit, precision: claim.precision * unit };
+        Claimed {
+            cost: find(&self.cost),
+            initial_cost: find(&self.initial_cost),
+            swaps: find(&self.swaps),
+            seconds: find(&self.time).map(in_seconds),
+        }
+    }
+}
+
+/// What one run has said of itself.
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+pub struct Claimed {
+    pub cost: Option<Claim>,
+    pub initial_cost: Option<Claim>,
+    pub swaps: Option<Claim>,
+    pub seconds: Option<Claim>,
 }

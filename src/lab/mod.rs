@@ -34,7 +34,7 @@ use self::award_tables::AwardTable;
 pub use self::awards::{Award, AwardedCase, Measure, Scale};
 pub use self::case::{Case, CurvePoint, LoadedCase};
 use self::checker::Checker;
-use self::claims::Claims;
+pub(crate) use self::claims::{Claimed, Claims};
 pub use self::command::{Template, is_inside};
 pub use self::input_as::InputAs;
 pub use self::late::Late;

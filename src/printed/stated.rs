@@ -72,9 +72,21 @@ fn fixed(text: &str) -> Regex {
 impl Pattern {
     /// What stands at the last match, since programs print their progress before their result.
     pub fn last_in(&self, text: &str) -> Option<Stated> {
-        let as_it_is = self.places(text).last();
-        let with_digits_alone = self.places(&with_zeros_for_signs_and_nan(text)).last();
-        Some(as_it_is.max(with_digits_alone)?.read(text))
+        /// A long text is searched from its end, in parts that grow by the factor.
+        const FIRST_BYTES: usize = 32 << 10;
+        const GROWTH: usize = 16;
+        let mut bytes = FIRST_BYTES;
+        loop {
+            let before = &text.as_bytes()[..text.len().saturating_sub(bytes)];
+            let start = memchr::memrchr(b'\n', before).unwrap_or(0);
+            let end = &text[start..];
+            let as_it_is = self.places(end).last();
+            let with_digits_alone = self.places(&with_zeros_for_signs_and_nan(end)).last();
+            match as_it_is.max(with_digits_alone) {
+                None if start > 0 => bytes = bytes.saturating_mul(GROWTH),
+                found => return Some(found?.read(end)),
+            }
+        }
     }
 
     /// The same, if that is a number.

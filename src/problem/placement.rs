@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use pdlab_core::anneal::Limits;
 use pdlab_core::check::{PlacementReport, check_placement};
 use pdlab_core::error::Result;
 use pdlab_core::formats::placement::PlacementInput;
@@ -110,10 +111,11 @@ impl Solver for Placing {
         Some(ReferenceCall::new(&start, reference, self.reference_moves(reference), &self.rules))
     }
 
-    fn solve(&self, reference: &Reference) -> Result<Solved> {
+    fn solve(&self, reference: &Reference, limits: Limits) -> Result<Solved> {
         let mut options = PlaceOptions::default();
         options.model = self.model;
         options.goal = reference.goal;
+        options.limits = limits;
         options.limits.moves = Some(self.reference_moves(reference));
         Ok(Solved { solution: place(&self.input, &options)?.to_bytes(), is_optimal: false })
     }

@@ -21,8 +21,8 @@ pub trait Solver {
         None
     }
 
-    /// Solves the case in this process, as that call would.
-    fn solve(&self, _reference: &Reference) -> Result<Solved> {
+    /// Solves the case in this process, as that call would. `limits` has no budget yet.
+    fn solve(&self, _reference: &Reference, _limits: Limits) -> Result<Solved> {
         Err(there_is_none())
     }
 

@@ -18,7 +18,7 @@ use std::fs;
 use std::path::Path;
 
 use maud::Markup;
-use pdlab_core::error::{AtPath, Result};
+use pdlab_core::error::{AtPath, Error, Result};
 use pdlab_core::formats::atomic;
 use pdlab_core::parallel;
 use pdlab_core::random::Random;
@@ -64,6 +64,9 @@ pub fn write_all(grading: &Grading, out: &Path) -> Result<()> {
     let pictures = Pictures::new(grading);
     let threads = parallel::default_threads();
     let written = parallel::map(threads, results.submissions.iter().zip(&aliases), |(submission, alias)| {
+        if grading.grader.options().is_stopped() {
+            return Err(Error::Interrupted);
+        }
         let feedback = Feedback::new(results, submission, Some(alias));
         let mut page = feedback.html(&pictures.of(submission));
         // Long logs of many cases can leave no room for pictures.
@@ -74,6 +77,7 @@ pub fn write_all(grading: &Grading, out: &Path) -> Result<()> {
         atomic::write(&feedback_file(out, &submission.id, "html"), page)
     });
     written.into_iter().collect::<Result<()>>()?;
+    grading.grader.journal().cache.remove_unused();
     grading.stamp.finish(out)
 }
 

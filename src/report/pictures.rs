@@ -5,6 +5,7 @@
 use maud::{Markup, PreEscaped, html};
 
 use super::page::with_grouped_digits;
+use crate::digest::Hasher;
 use crate::draw::{self, ImageFormat, Scene, data_address};
 use crate::grade::class::Grading;
 use crate::grade::results::{CaseResult, MadePicture, SubmissionResult, Verdict};
@@ -21,6 +22,7 @@ const MAX_THINNINGS: usize = 3;
 
 pub struct Pictures<'a> {
     grading: &'a Grading<'a>,
+    digest_of_lab: String,
     max_bytes: usize,
     /// For each case. They are in every page, and made once.
     of_reference: Vec<Option<Markup>>,
@@ -32,7 +34,8 @@ impl<'a> Pictures<'a> {
         let visible = results.cases.iter().filter(|case| !case.hidden).count().max(1);
         let per_case = if results.reference.is_some() { 2 } else { 1 };
         let max_bytes = MAX_BYTES_OF_PICTURES / (visible * per_case);
-        let mut pictures = Self { grading, max_bytes, of_reference: Vec::new() };
+        let digest_of_lab = Hasher::default().list(results.digests.values()).finish();
+        let mut pictures = Self { grading, digest_of_lab, max_bytes, of_reference: Vec::new() };
         for case in 0..results.cases.len() {
             let of_reference = results.reference.as_ref().map(|reference| &reference.cases[case]);
             let figure = of_reference.and_then(|result| pictures.figure("The reference", case, result));
@@ -59,26 +62,41 @@ impl<'a> Pictures<'a> {
         if loaded.case.hidden || !is_readable {
             return None;
         }
-        let journal = self.grading.grader.journal();
-        let picture = match &result.picture {
-            Some(MadePicture::Own(scene)) => self.of_scene(scene, whose),
-            Some(MadePicture::OfCourse(file)) => self.of_file(&journal.load(file).ok()?, whose),
-            None if self.grading.grader.lab.checker.is_some() => return None,
-            None => {
-                let name = result.output.as_ref()?;
-                self.of_scene(
-                    &loaded.problem.draw_brief(Solution { name, bytes: journal.load(name).ok()? })?,
-                    whose,
-                )
-            }
+        let is_drawn_here = self.grading.grader.lab.checker.is_none();
+        if result.picture.is_none() && !is_drawn_here {
+            return None;
+        }
+        let of_course = match &result.picture {
+            Some(MadePicture::OfCourse(file)) => Some(file),
+            _ => None,
         };
+        let inputs = (&self.digest_of_lab, case, &result.output, of_course, whose, self.max_bytes);
+        let picture =
+            self.grading.grader.journal().cache.get(&inputs, || self.picture(whose, case, result))?;
         let cost_name = self.grading.results.cost_name();
         Some(html! {
             figure {
                 figcaption { (whose) @if let Some(cost) = result.exact_cost() { ": " (cost_name) " " (with_grouped_digits(&cost.to_string())) } }
-                (picture.unwrap_or_else(|| html! { p.muted { "The picture is too large for this page." } }))
+                (PreEscaped(picture))
             }
         })
+    }
+
+    /// As HTML.
+    fn picture(&self, whose: &str, case: usize, result: &CaseResult) -> Option<String> {
+        let grader = &self.grading.grader;
+        let journal = grader.journal();
+        let picture = match &result.picture {
+            Some(MadePicture::Own(scene)) => self.of_scene(scene, whose),
+            Some(MadePicture::OfCourse(file)) => self.of_file(&journal.load(file).ok()?, whose),
+            None => {
+                let name = result.output.as_ref()?;
+                let solution = Solution { name, bytes: journal.load(name).ok()? };
+                self.of_scene(&grader.cases[case].problem.draw_brief(solution)?, whose)
+            }
+        };
+        let too_large = || html! { p.muted { "The picture is too large for this page." } };
+        Some(picture.unwrap_or_else(too_large).into_string())
     }
 
     fn of_scene(&self, scene: &Scene, description: &str) -> Option<Markup> {

@@ -4,7 +4,7 @@
 //! In order, they are: the participant, the name, other identifiers, the status, the group, the grade and its
 //! maximum.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use pdlab_core::error::{Error, Result};
 
@@ -168,11 +168,12 @@ impl Columns {
     /// By its English heading, or else the column that has the most names of folders that are no one student's.
     fn group(&self, sheet: &Sheet, results: &Results) -> Option<usize> {
         let students = &sheet.rows[1..];
+        let rows: HashMap<Id, &Row> =
+            students.iter().filter_map(|row| Some((participant(row)?, row))).collect();
         let is_student = |person: &&Person| {
-            let ids = Id::all_of(person);
-            let is_theirs = |row: &&Row| participant(row).is_some_and(|id| ids.contains(&id));
             let name = Name::new(&person.name);
-            students.iter().filter(is_theirs).any(|row| Name::new(row.cell(NAME)).agrees_with(&name))
+            let has_name = |row: &&Row| Name::new(row.cell(NAME)).agrees_with(&name);
+            Id::all_of(person).iter().any(|id| rows.get(id).is_some_and(has_name))
         };
         let people = results.submissions.iter().flat_map(|submission| &submission.identity.people);
         let from_moodle = people.filter(|person| person.moodle_participant.is_some());

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use pdlab_core::formats::text::{decimal, seconds};
 
-use crate::digest::{self, Hasher};
+use crate::digest;
 use crate::grade::results::{CaseInfo, CaseResult, Change, Changes, Results, SubmissionResult};
 use crate::grade::running::checker::CheckerRunner;
 use crate::grade::running::plan::Plan;
@@ -46,8 +46,7 @@ pub fn digests_of_lab(plan: &Plan, checker_runner: &CheckerRunner) -> BTreeMap<S
 
 /// Its name among the lab's parts, and the digest of its files.
 fn digest_of_case(loaded: &LoadedCase) -> (String, String) {
-    let digest = Hasher::default().list(loaded.files.iter().map(|file| file.digest())).finish();
-    (format!("the files of case {}", loaded.case.name), digest)
+    (format!("the files of case {}", loaded.case.name), loaded.digest())
 }
 
 /// Whether the files of these cases are as in an earlier grading, as far as its results tell.

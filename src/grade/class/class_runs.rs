@@ -11,7 +11,6 @@ use crate::grade::running::plan::Plan;
 use crate::grade::running::reference;
 use crate::grade::running::workers::Failures;
 use crate::grade::scoring::{gate, late, repeats};
-use crate::printed;
 use crate::problem::Cost;
 use crate::sandbox::machine::Machine;
 
@@ -44,7 +43,7 @@ fn runs_on(plan: &Plan, journal: &Journal, failures: &Failures, id: EntrantId, c
         Work::Program | Work::Reference => (),
     }
     if let Some(build) = plan.failed_build(id)
-        && let Some(failure) = Failure::of(&build, Stage::Build, &journal.log(&build))
+        && let Some(failure) = Failure::of(&build, Stage::Build, &journal.ends_of_log(&build).ends)
     {
         return Err(failure);
     }
@@ -178,7 +177,7 @@ impl<'a> ClassRuns<'a> {
         let entrant = self.plan.entrant(id);
         let build = self.plan.build_record(id);
         let is_build_disturbed = build.as_ref().is_some_and(Record::was_kept_past_limit);
-        let build_log = build.map(|build| printed::shortened(&self.journal.log(&build))).unwrap_or_default();
+        let build_log = build.map(|build| self.journal.ends_of_log(&build).shown).unwrap_or_default();
         let on_case = |(case, info)| {
             let mut result = self.case_result(id, case, checks, rules, info);
             note_lack(&mut result, &build_log);

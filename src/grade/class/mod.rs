@@ -199,6 +199,9 @@ fn make_plan<'a>(grader: &'a Grader, class: &Class, earlier: Option<&Results>) -
         |position: usize| options.shard.is_none_or(|shard| Shard::of(position, shard.count) == shard.index);
     let ours = class.submissions.iter().enumerate().filter(|&(position, _)| is_ours(position));
     let opened = parallel::map(options.threads(), ours, |(_, submission)| {
+        if options.is_stopped() {
+            return Err(Error::Interrupted);
+        }
         plan.open(submission.clone(), &class.overrides)
     });
     for entrant in opened {

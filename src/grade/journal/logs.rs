@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::sync::LazyLock;
 
 use regex_lite::Regex;
+use serde::{Deserialize, Serialize};
 
 use crate::doubt::HoldCode;
 
@@ -12,6 +13,21 @@ const MAX_CHARACTERS: usize = 200;
 
 /// The cause of a failure is near the start of its log or near its end, so this much of each is read.
 const READ_BYTES: usize = 32 << 10;
+
+/// What is kept of a log.
+#[derive(Serialize, Deserialize)]
+pub struct Log {
+    /// All that the functions here read.
+    pub ends: String,
+    /// What the feedback shows.
+    pub shown: String,
+}
+
+impl Log {
+    pub fn of(log: &str) -> Self {
+        Self { ends: ends_of(log).into_owned(), shown: crate::printed::shortened(log) }
+    }
+}
 
 /// The start and the end of a log, in whole lines.
 fn ends_of(log: &str) -> Cow<'_, str> {

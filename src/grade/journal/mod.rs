@@ -7,6 +7,7 @@
 //! So after a crash, a line is either complete and true, or unreadable. An unreadable one is simply run again.
 //! No verdict is stored: every grading computes the verdicts again.
 
+mod cache;
 pub mod lock;
 pub mod logs;
 pub mod notes;
@@ -22,9 +23,12 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use jiff::Timestamp;
 use pdlab_core::error::{AtPath, Error, Result};
 use pdlab_core::formats::atomic;
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
+use self::cache::Cache;
 use self::lock::{Access, lock_file, lock_folder};
+use self::logs::Log;
 use self::record::Record;
 use self::renames::Rename;
 use crate::digest;
@@ -58,6 +62,7 @@ pub enum Role<'a> {
 }
 
 pub struct Journal {
+    pub cache: Cache,
     folder: PathBuf,
     path: PathBuf,
     state: Mutex<State>,
@@ -89,6 +94,7 @@ impl Journal {
             file.write_all(b"\n").at(&path)?;
         }
         let journal = Self {
+            cache: Cache::of_results(folder),
             folder: folder.to_owned(),
             path,
             state: Mutex::new(State { file, lines: HashMap::new(), has_old_keys: false }),
@@ -195,6 +201,11 @@ impl Journal {
         Ok(name)
     }
 
+    /// Whether the stored file of this name is packed.
+    pub fn is_large(name: &str) -> bool {
+        name.ends_with(".gz")
+    }
+
     pub fn load(&self, name: &str) -> Result<Vec<u8>> {
         load(&self.folder, name)
     }
@@ -227,6 +238,24 @@ impl Journal {
     /// All that a build or run printed.
     pub fn log(&self, record: &Record) -> String {
         self.text(&[&record.stdout, &record.stderr])
+    }
+
+    /// As much of that as a verdict needs.
+    pub fn ends_of_log(&self, record: &Record) -> Log {
+        self.derived(&[&record.stdout, &record.stderr], &"log", Log::of)
+    }
+
+    /// What `make` finds in the text of some stored files. `inputs` name all else that this depends on.
+    /// For large files it is remembered.
+    pub fn derived<T: Serialize + DeserializeOwned>(
+        &self,
+        files: &[&Option<String>],
+        inputs: &impl Serialize,
+        make: impl FnOnce(&str) -> T,
+    ) -> T {
+        let is_large = files.iter().copied().flatten().any(|name| Self::is_large(name));
+        let make = || make(&self.text(files));
+        if is_large { self.cache.get(&(files, inputs), make) } else { make() }
     }
 
     /// Takes over the lines of another results folder that this one lacks, or that are later there.

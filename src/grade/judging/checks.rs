@@ -147,11 +147,10 @@ impl<'a> Checks<'a> {
     /// The result of one of the runs that were checked.
     pub fn judge(&self, recorded: Recorded) -> CaseResult {
         let record = recorded.record;
-        let statements = if self.lab.claims.is_empty() {
-            String::new()
-        } else {
-            self.journal.text(&[&record.stderr, &record.stdout, &record.claims])
-        };
+        let claims = &self.lab.claims;
+        let statements = [&record.stderr, &record.stdout, &record.claims];
+        let claimed = (!claims.is_empty())
+            .then(|| self.journal.derived(&statements, &claims.patterns(), |text| claims.find(text)));
         let found_in = |output: StoredOutput| match self.by_output.get(&output) {
             Some(found) => found.as_ref().map_err(String::as_str),
             None => Err("this output has not been checked"),
@@ -162,8 +161,8 @@ impl<'a> Checks<'a> {
             record,
             repeat: recorded.repeat,
             run: recorded.run,
-            log: &self.journal.log(record),
-            statements: &statements,
+            log: self.journal.ends_of_log(record),
+            claimed: claimed.unwrap_or_default(),
             output: recorded.output().map(found_in),
         };
         judge.result()
@@ -176,24 +175,37 @@ fn check(
     output: &StoredOutput,
     journal: &Journal,
 ) -> Result<CheckedOutput> {
-    let bytes = journal.load(&output.file)?;
-    let is_empty = bytes.trim_ascii().is_empty();
-    let as_a_whole = checker_runner.check(case, bytes)?;
-    if output.is_printed
-        && !as_a_whole.violations.is_empty()
-        && let Some(solution) = case.problem.find_solution(&printed::as_text(journal.load(&output.file)?))
-    {
-        return Ok(CheckedOutput {
-            is_other_text: false,
+    let check_whole = || {
+        let bytes = journal.load(&output.file)?;
+        let is_empty = bytes.trim_ascii().is_empty();
+        let checked = checker_runner.check(case, bytes)?;
+        Ok(CheckedOutput {
+            solution: output.file.clone(),
+            is_other_text: output.is_printed,
             is_empty,
-            solution: journal.store(solution.as_bytes())?,
-            checked: checker_runner.check(case, solution.into_bytes())?,
-        });
+            checked,
+        })
+    };
+    if !output.is_printed {
+        return check_whole();
     }
-    Ok(CheckedOutput {
-        solution: output.file.clone(),
-        is_other_text: output.is_printed,
-        is_empty,
-        checked: as_a_whole,
-    })
+    // A long log is hardly a solution as a whole, and reading it as one would list every line.
+    let is_long = Journal::is_large(&output.file);
+    let whole = (!is_long).then(check_whole).transpose()?;
+    if let Some(whole) = whole.filter(|whole| whole.checked.violations.is_empty()) {
+        return Ok(whole);
+    }
+    let find = || Ok::<_, Error>(case.problem.find_solution(&printed::as_text(journal.load(&output.file)?)));
+    let inputs = (&output.file, &checker_runner.grader.lab.digests_of_keys, case.digest());
+    let found = if is_long { journal.cache.get_or_try(&inputs, find)? } else { find()? };
+    let Some(solution) = found else { return check_whole() };
+    let stored = journal.store(solution.as_bytes())?;
+    let checked = checker_runner.check(case, solution.into_bytes())?;
+    if is_long && !checked.violations.is_empty() {
+        // What was found may be only a part of it.
+        if let Some(whole) = Some(check_whole()?).filter(|whole| whole.checked.violations.is_empty()) {
+            return Ok(whole);
+        }
+    }
+    Ok(CheckedOutput { is_other_text: false, is_empty: false, solution: stored, checked })
 }

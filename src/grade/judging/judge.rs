@@ -3,12 +3,11 @@
 use pdlab_core::check::Code;
 
 use super::failure::{Failure, Stage};
-use crate::grade::journal::logs;
+use crate::grade::journal::logs::{self, Log};
 use crate::grade::journal::record::Record;
 use crate::grade::results::{CaseResult, MadePicture, Repeat, Verdict};
-use crate::lab::{AwardedCase, Lab, LoadedCase, Run, RuntimeSource};
-use crate::printed::shortened;
-use crate::printed::stated::{Claim, Pattern};
+use crate::lab::{AwardedCase, Claimed, Lab, LoadedCase, Run, RuntimeSource};
+use crate::printed::stated::Claim;
 use crate::problem::{Checked, ClaimCheck};
 use crate::sandbox::{End, Usage};
 
@@ -29,9 +28,8 @@ pub struct Judge<'a> {
     /// How the student's program was run. `None` for the reference and for finished outputs.
     pub run: Option<&'a Run>,
     /// What the run printed.
-    pub log: &'a str,
-    /// What the run printed and its file of claims, if the lab looks for claims.
-    pub statements: &'a str,
+    pub log: Log,
+    pub claimed: Claimed,
     /// What the checker found in the output, or why it could not look. `None` if there is no output.
     pub output: Option<Result<&'a CheckedOutput, &'a str>>,
 }
@@ -50,7 +48,7 @@ impl Judge<'_> {
     /// The result of one run as if it were the only one. A legal one is `ok` here; the gate comes later.
     pub fn result(&self) -> CaseResult {
         let of_output = self.output.map(|output| self.result_of_output(output));
-        let mut result = match Failure::of(self.record, Stage::Program, self.log) {
+        let mut result = match Failure::of(self.record, Stage::Program, &self.log.ends) {
             Some(failure) => self.result_of_failure(&failure, of_output),
             None => of_output.unwrap_or_default(),
         };
@@ -63,7 +61,7 @@ impl Judge<'_> {
         let is_timed = if self.run.is_some() { self.lab.is_timed() } else { self.lab.times_reference() };
         result.disturbed = self.record.is_in_doubt(self.lab, is_timed && result.verdict.is_legal());
         if self.run.is_some() {
-            result.log = shortened(self.log);
+            result.log = self.log.shown.clone();
             self.compare_claims(&mut result, usage);
         }
         result
@@ -177,22 +175,21 @@ impl Judge<'_> {
     }
 
     fn compare_claims(&self, result: &mut CaseResult, usage: Usage) {
-        let claims = &self.lab.claims;
-        if claims.is_empty() || result.cost.is_none() {
+        let claims = self.claimed;
+        if result.cost.is_none() {
             return;
         }
         let cost_name = self.lab.cost_name();
         let initial_cost = self.case.initial_cost.map(|cost| cost as f64);
         let swaps = result.swaps.map(|swaps| swaps as f64);
-        let exactly = |what: &str, pattern: &Option<Pattern>, measured: Option<f64>| {
-            let claim = pattern.as_ref()?.find(self.statements)?;
-            Some(compare(what.to_owned(), claim, measured?, 0.0))
+        let exactly = |what: &str, claim: &Option<Claim>, measured: Option<f64>| {
+            Some(compare(what.to_owned(), (*claim)?, measured?, 0.0))
         };
         result.claims.extend(exactly(cost_name, &claims.cost, result.value));
         result.claims.extend(exactly(&format!("initial {cost_name}"), &claims.initial_cost, initial_cost));
         result.claims.extend(exactly("swaps", &claims.swaps, swaps));
 
-        let Some(claim) = claims.seconds(self.statements) else { return };
+        let Some(claim) = claims.seconds else { return };
         let slack = CLAIMED_TIME_SHARE * usage.wall_s + CLAIMED_TIME_S;
         result.claims.push(compare("runtime in seconds".to_owned(), claim, usage.wall_s, slack));
         if self.lab.score.runtime == RuntimeSource::Claimed && (0.0..1e8).contains(&claim.value) {

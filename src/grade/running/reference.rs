@@ -3,6 +3,7 @@
 use std::path::Path;
 use std::time::Duration;
 
+use pdlab_core::anneal::Limits;
 use pdlab_core::error::{Error, Result};
 
 use super::harness::Harness;
@@ -11,6 +12,7 @@ use super::outputs;
 use super::scratch::{Scratch, in_scratch};
 use crate::grade::journal::Journal;
 use crate::grade::journal::record::{Output, Record};
+use crate::grade::options::GradeOptions;
 use crate::lab::{Lab, LoadedCase, Template};
 use crate::sandbox::{Caps, End, Pace};
 
@@ -53,8 +55,13 @@ pub fn inputs<'a>(lab: &Lab, case: &'a LoadedCase) -> Result<Inputs<'a>> {
 }
 
 /// Solves the case in this process, where runtime plays no part.
-pub fn solve_here(lab: &Lab, case: &LoadedCase, journal: &Journal) -> Result<Record> {
-    let solved = case.problem.solve(&lab.reference)?;
+pub fn solve_here(lab: &Lab, case: &LoadedCase, journal: &Journal, options: &GradeOptions) -> Result<Record> {
+    let mut limits = Limits::default();
+    limits.stop = options.stop.clone();
+    let solved = case.problem.solve(&lab.reference, limits)?;
+    if options.is_stopped() {
+        return Err(Error::Interrupted);
+    }
     let summary = serde_json::json!({ "optimal": solved.is_optimal }).to_string();
     let output = Output::Stored(journal.store(&solved.solution)?);
     Ok(Record { stdout: Some(journal.store(summary.as_bytes())?), ..Record::of_output(output) })

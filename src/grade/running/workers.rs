@@ -218,7 +218,7 @@ impl Workers<'_> {
         let case = self.plan.case(task.case);
         let is_solver = matches!(entrant.work, Work::Reference);
         if is_solver && !self.plan.runs_programs {
-            return reference::solve_here(lab, case, self.journal).map(Some);
+            return reference::solve_here(lab, case, self.journal, self.plan.grader.options()).map(Some);
         }
         let built = entrant.keys.build.as_deref().and_then(|key| self.builds[key].get());
         if built.is_none() && !is_solver {

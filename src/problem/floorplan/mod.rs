@@ -246,8 +246,7 @@ impl Solver for Floorplanning {
         Some(ReferenceCall::new(&start, reference, self.reference_moves(reference), &self.flags()))
     }
 
-    fn solve(&self, reference: &Reference) -> Result<Solved> {
-        let mut limits = Limits::default();
+    fn solve(&self, reference: &Reference, mut limits: Limits) -> Result<Solved> {
         limits.moves = Some(self.reference_moves(reference));
         Ok(Solved {
             solution: self.solve_within(limits)?.to_text(&self.input).into_bytes(),

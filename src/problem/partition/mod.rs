@@ -4,6 +4,7 @@ mod kit;
 
 use std::sync::{Arc, OnceLock};
 
+use pdlab_core::anneal::Limits;
 use pdlab_core::check::{Objective, PartitionReport, PartitionRules, check_partition};
 use pdlab_core::error::Result;
 use pdlab_core::formats::netlist::description;
@@ -277,8 +278,10 @@ impl Solver for Partitioning {
         self.refusal().is_none().then_some(call)
     }
 
-    fn solve(&self, reference: &Reference) -> Result<Solved> {
-        let result = partition(&self.netlist, &self.options_for(self.reference_moves(reference)))?;
+    fn solve(&self, reference: &Reference, limits: Limits) -> Result<Solved> {
+        let mut options = self.options_for(self.reference_moves(reference));
+        options.limits.stop = limits.stop;
+        let result = partition(&self.netlist, &options)?;
         Ok(Solved { solution: result.to_text(&self.netlist, None).into_bytes(), is_optimal: result.optimal })
     }
 
