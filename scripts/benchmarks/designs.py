@@ -1,5 +1,6 @@
 """The designs and grids that the placer is measured on."""
 
+import bz2
 import os
 import statistics
 import subprocess
@@ -29,6 +30,13 @@ HELD_OUT = {
     "uart": ["0446a07eb79f44a89bc01c083e2cbebd29029db2", SKY130],  # overlapping_edges.def
 }
 
+# Of ASU-VDA-Lab/2024_ICCAD_Contest_Gate_Sizing_Benchmark, each with the LEF files that it needs beside the cells'.
+LARGE: dict[str, list[str]] = {
+    "NV_NVDLA_partition_m": [],
+    "NV_NVDLA_partition_p": [],
+    "hidden3": ["sram_asap7_64x256_1rw.lef"],
+}
+
 
 @dataclass
 class Design:
@@ -46,14 +54,26 @@ def from_openroad(bench: Bench, git_id: str) -> Path:
     return file
 
 
+def from_iccad(bench: Bench, path: str) -> Path:
+    content = subprocess.check_output(["git", "-C", os.environ["PDLAB_ICCAD"], "show", f"HEAD:{path}"])
+    file = bench.scratch / f"original-{Path(path).name.removesuffix('.bz2')}"
+    file.write_bytes(bz2.decompress(content) if path.endswith(".bz2") else content)
+    return file
+
+
 def placed(bench: Bench) -> list[Design]:
-    """The corpus's large design, and OpenROAD's if PDLAB_OPENROAD names a clone."""
+    """The corpus's large design, and those of the clones that PDLAB_OPENROAD and PDLAB_ICCAD name."""
     named = {"aes": bench.design("aes")}
     if "PDLAB_OPENROAD" in os.environ:
         for name, (design, *libraries) in (USED_IN_TUNING | HELD_OUT).items():
             named[name] = [from_openroad(bench, design)]
             for library in libraries:
                 named[name] += ["--lef", from_openroad(bench, library)]
+    if "PDLAB_ICCAD" in os.environ:
+        for name, macros in LARGE.items():
+            named[name] = [from_iccad(bench, f"design/{name}/{name}.def.bz2"), "--nets=signal"]
+            for library in ["asap7sc7p5t_27_R_1x_201211.lef", *macros]:
+                named[name] += ["--lef", from_iccad(bench, f"platform/ASAP7/lef/{library}")]
     return [
         Design(name, words, bench.json("check", "placement", *words)["hpwl"]) for name, words in named.items()
     ]

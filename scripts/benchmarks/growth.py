@@ -35,7 +35,9 @@ class Usage:
 
 def usage(bench: Bench, folder: Path, call: str) -> Usage:
     """A child inherits its parent's peak, so the call is made from a fresh, small Python."""
-    printed = subprocess.check_output([sys.executable, "-S", "-c", PROBE, bench.binary, *call.split()], cwd=folder)
+    printed = subprocess.check_output(
+        [sys.executable, "-S", "-c", PROBE, bench.binary, *call.split()], cwd=folder
+    )
     cpu_s, memory_kib = printed.split()
     return Usage(float(cpu_s), int(memory_kib))
 
@@ -97,7 +99,9 @@ def classes(folder: Path, scale: int) -> Calls:
     for number in range(100 * scale):
         name = "Net " + "".join(chr(ord("a") + int(digit)) for digit in str(number))
         file = "run" if number % 10 else "misnamed.sh"
-        write(folder / f"class/{name}_{number}_assignsubmission_file/{file}", f'{ANSWER}cat "$1" # {number}\n')
+        write(
+            folder / f"class/{name}_{number}_assignsubmission_file/{file}", f'{ANSWER}cat "$1" # {number}\n'
+        )
         worksheet += f"Participant {number},{name},Submitted,,100,\n"
     write(folder / "sheet.csv", worksheet)
     return {
@@ -130,7 +134,9 @@ def tenfold(bench: Bench) -> Iterator[Row]:
         for scale in (1, 10):
             folder = bench.scratch / "growth"
             folder.mkdir()
-            measured.append({what: usage(bench, folder, call) for what, call in prepare(folder, scale).items()})
+            measured.append(
+                {what: usage(bench, folder, call) for what, call in prepare(folder, scale).items()}
+            )
             shutil.rmtree(folder)
         for what, usual in measured[0].items():
             large = measured[1][what]
