@@ -221,7 +221,9 @@ impl Scene {
     }
 
     /// Drops every second one of its many lines. Those without length are dots, and stay.
-    pub fn thin_out_lines(&mut self) {
+    /// The names of blocks and cells go too.
+    pub fn thin_out(&mut self) {
+        self.shapes.retain(|shape| !matches!(shape, Shape::Text { align: Align::Middle, .. }));
         for shape in &mut self.shapes {
             if let Shape::Segments { ends, .. } = shape {
                 let is_kept = |(index, [from, to]): &(usize, [Xy; 2])| index % 2 == 0 || from == to;

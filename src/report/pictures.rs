@@ -17,7 +17,7 @@ pub const MAX_PAGE_BYTES: usize = 1_000_000;
 const MAX_BYTES_OF_PICTURES: usize = 800_000;
 /// The lengths of the longer side, in pixels, at which a picture is tried that is too large.
 const SMALLER_SIDES: [u32; 4] = [800, 400, 260, 160];
-/// Before that, a picture loses half of its lines, up to this many times.
+/// Before that, a picture loses its names and half of its lines, up to this many times.
 const MAX_THINNINGS: usize = 3;
 
 pub struct Pictures<'a> {
@@ -106,7 +106,7 @@ impl<'a> Pictures<'a> {
             if svg.len() <= self.max_bytes {
                 return Some(PreEscaped(svg));
             }
-            thinner.thin_out_lines();
+            thinner.thin_out();
         }
         let own_side = scene.size[0].max(scene.size[1]);
         let at_size = |side: u32| draw::to_png(scene, side as f32 / own_side).ok();

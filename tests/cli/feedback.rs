@@ -178,3 +178,23 @@ fn identical_work_does_not_show_the_name_of_a_classmates_folder() {
         assert!(!feedback.contains(&format!("{classmate}_login")), "{feedback}");
     }
 }
+
+#[test]
+fn a_regrade_reads_no_long_log_again_and_notices_another_pattern() {
+    let desk = Desk::with_lab("repeats = 1\n[claims]\ncost = 'first'");
+    desk.student("talks", &format!("{}; echo first 3; seq 40000; echo last 2", crate::support::BEST));
+    let claimed = |results: &serde_json::Value| {
+        crate::support::first_case(results, "talks")["claims"][0]["claimed"].clone()
+    };
+    let first = desk.grade();
+    assert_eq!(claimed(&first), 3.0);
+    desk.edit("lab/lab.toml", "'first'", "'last'");
+    assert_eq!(claimed(&desk.grade()), 2.0);
+    let page = desk.read("results/feedback/talks.html");
+    let files = std::fs::read_dir(desk.path("results/files")).unwrap().map(|file| file.unwrap().path());
+    for log in files.filter(|file| file.extension().is_some()) {
+        std::fs::write(log, "unreadable").unwrap();
+    }
+    assert_eq!(claimed(&desk.grade()), 2.0);
+    assert_eq!(desk.read("results/feedback/talks.html"), page);
+}

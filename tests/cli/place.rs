@@ -290,3 +290,22 @@ fn a_scrambled_design_is_found_again_with_either_model_of_pins() {
         assert!(ratio < 1.2, "{pins}: {ratio}");
     }
 }
+
+#[test]
+fn a_few_swaps_in_a_placed_design_reach_an_early_copy_as_they_reach_a_pipe() {
+    let desk = with_large_design();
+    let placed = confirmed(&desk, LARGE, "--moves 1000000 --threads 2");
+    std::fs::rename(desk.path("out"), desk.path("lab/cases/cells6000.def")).unwrap();
+    let flags = "--goal score --moves 2000000 --threads 2";
+    assert!(confirmed(&desk, LARGE, flags) < placed);
+    assert!(desk.stdout(&format!("place {LARGE} -o /dev/stdout {flags}"), 0).starts_with(&desk.read("out")));
+}
+
+#[test]
+fn a_budget_that_is_too_small_for_global_placement_is_named() {
+    let desk = with_large_design();
+    let warning = || contains("too little for a useful search");
+    desk.run(&format!("place {LARGE} -o out --moves 6000")).success().stderr(warning());
+    desk.run(&format!("place {LARGE} -o out --time 1ms")).success().stderr(warning());
+    desk.run(&format!("place {LARGE} -o out --moves 600000")).success().stderr("");
+}

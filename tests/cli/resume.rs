@@ -7,7 +7,7 @@ use assert_cmd::assert::OutputAssertExt;
 use rand::{RngExt, SeedableRng};
 use serde_json::Value;
 
-use crate::support::{BEST, BINARY, Desk, WORST, assert_has, outcomes, submission, wait_until};
+use crate::support::{BEST, BINARY, Desk, WORST, assert_has, outcomes, signal, submission, wait_until};
 
 pub fn mixed_class() -> Desk {
     let desk =
@@ -142,4 +142,19 @@ fn shards_merge_into_the_local_result() {
     desk.edit("lab/lab.toml", "[run]", "[score]\ntime_power = 1\n[run]");
     let timed = desk.command("merge lab class --out shared --json").output().unwrap().stdout;
     assert_has(String::from_utf8_lossy(&timed), "\"code\": \"mixed_machines\"");
+}
+
+#[test]
+fn ctrl_c_ends_the_reference_solver_and_its_unfinished_result_is_not_kept() {
+    let desk = Desk::new();
+    desk.run("init floorplan lab --cells 200 --seed 1 --no-measure").success();
+    let lab = "version = 1\nname = 'Long'\nproblem = 'floorplan'\nreference = { moves_per_cell = 500000000 }
+        case = [{ name = 'a', input = 'cases/cells200.block' }]";
+    desk.write("lab/lab.toml", lab).write("class/a/a.floorplan", "b0 0 0 0");
+    let mut grading = desk.command("grade lab class").stderr(std::process::Stdio::null()).spawn().unwrap();
+    wait_until(|| desk.path("results/journal/choices.json").exists());
+    signal(&grading, "INT");
+    wait_until(|| grading.try_wait().unwrap().is_some());
+    assert_eq!(grading.wait().unwrap().code(), Some(2));
+    assert_eq!(desk.journal_lines("results"), 0);
 }

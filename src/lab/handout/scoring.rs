@@ -14,7 +14,7 @@ pub fn section(lab: &Lab) -> String {
     );
     if lab.is_timed() {
         let runtime = match lab.score.runtime {
-            RuntimeSource::Wall => "the wall time of the whole process, less any waiting for a core",
+            RuntimeSource::Wall => "the wall time of the whole process",
             RuntimeSource::Cpu => "the CPU time of all your processes",
             RuntimeSource::Claimed => "the one that your program reports",
         };
