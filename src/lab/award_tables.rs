@@ -7,7 +7,7 @@ use pdlab_core::formats::text::excerpt;
 use serde::Deserialize;
 
 use super::awards::{Award, AwardedCase, Measure, Scale};
-use super::{Case, CurvePoint, Lab, TomlFile, values};
+use super::{Case, ClaimKey, CurvePoint, Lab, TomlFile, values};
 use crate::problem::Direction;
 
 /// An award as it is written.
@@ -26,6 +26,7 @@ pub struct AwardTable {
     #[serde(default, deserialize_with = "values::optional_share")]
     least: Option<f64>,
     steps: Option<bool>,
+    claim: Option<ClaimKey>,
 }
 
 #[derive(Clone, Debug, Deserialize)]
@@ -134,7 +135,16 @@ impl AwardTable {
         if self.steps.is_some() && self.scale != Scale::Curve {
             return key_error("steps", "`steps` goes with the scale curve");
         }
+        if self.claim.is_some() != (self.scale == Scale::Claim) {
+            return key_error("claim", "`claim` and the scale claim go together");
+        }
+        if let Some(cause) = self.claim.and_then(|key| key.why_unknown(lab)) {
+            return key_error("claim", cause);
+        }
         let (measure, figures) = self.measure();
+        if self.has_own_measure() && measure != Measure::Score {
+            return key_error("measure", "this scale takes no `measure`");
+        }
         if measure == Measure::Figures && figures.is_empty() {
             return key_error("measure", "the list of figures is empty");
         }
@@ -154,6 +164,10 @@ impl AwardTable {
         if chosen.iter().all(|&index| lab.cases[index].weight == 0.0) {
             return key_error("cases", "no case with a weight above 0 is meant");
         }
+        let is_left_out = |(index, case): (usize, &Case)| case.weight > 0.0 && !chosen.contains(&index);
+        if self.scale == Scale::OverallRank && lab.cases.iter().enumerate().any(is_left_out) {
+            return key_error("cases", "the overall rank goes by all cases");
+        }
         let with_weight = chosen.into_iter().filter(|&index| lab.cases[index].weight > 0.0);
         Ok(Award {
             name: self.name.clone(),
@@ -164,6 +178,7 @@ impl AwardTable {
             scale: self.scale,
             least: self.least.unwrap_or(0.0),
             steps: self.steps.unwrap_or(false),
+            claim: self.claim,
             cases: with_weight
                 .map(|index| self.on_case(index, &lab.cases[index], &figures))
                 .collect::<Result<_, _>>()?,
@@ -171,9 +186,14 @@ impl AwardTable {
         })
     }
 
-    /// With the names of its figures.
+    fn has_own_measure(&self) -> bool {
+        matches!(self.scale, Scale::Gate | Scale::OverallRank | Scale::Ratio | Scale::Claim)
+    }
+
+    /// The measure, with the names of its figures.
     fn measure(&self) -> (Measure, Vec<String>) {
         match &self.measure {
+            None if self.has_own_measure() => (Measure::Score, Vec::new()),
             None => (Measure::Cost, Vec::new()),
             Some(MeasureNames::Figures(names)) => (Measure::Figures, names.clone()),
             Some(MeasureNames::One(name)) => match name.as_str() {

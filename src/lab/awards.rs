@@ -3,7 +3,7 @@
 use pdlab_core::formats::text::{capitalised, decimal};
 use serde::{Deserialize, Serialize};
 
-use super::{CurvePoint, MAX_DECIMALS, Points};
+use super::{ClaimKey, CurvePoint, MAX_DECIMALS, Points};
 use crate::problem::{Cost, Direction, Figures};
 
 /// What a result is measured by. Less is better, unless it is a cost that the lab wants high.
@@ -20,7 +20,7 @@ pub enum Measure {
 
 /// How a measure becomes a share of the points.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
+#[serde(rename_all = "snake_case")]
 pub enum Scale {
     Legal,
     Built,
@@ -30,15 +30,10 @@ pub enum Scale {
     Rank,
     Curve,
     Manual,
-    /// `gate` under `[points]`. No `[[award]]` can name this scale or the next two.
-    #[serde(skip)]
     Gate,
-    /// `rank` under `[points]`
-    #[serde(skip)]
     OverallRank,
-    /// `ratio` under `[points]`
-    #[serde(skip)]
     Ratio,
+    Claim,
 }
 
 /// An award, with all that the cases say about it.
@@ -62,6 +57,9 @@ pub struct Award {
     pub least: f64,
     /// Whether the curves are tiers.
     pub steps: bool,
+    /// What has to be printed, on the scale `claim`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub claim: Option<ClaimKey>,
     pub cases: Vec<AwardedCase>,
 }
 
@@ -96,10 +94,16 @@ impl Points {
             scale,
             least: 0.0,
             steps: false,
+            claim: None,
             cases: (0..case_count).map(on_case).collect(),
         };
         keys.into_iter().filter(|&(points, _)| points > 0.0).map(award).collect()
     }
+}
+
+/// Whether any points go by the reference's score.
+pub fn has_ratio(points: &Points, awards: &[Award]) -> bool {
+    points.ratio > 0.0 || awards.iter().any(|award| award.scale == Scale::Ratio)
 }
 
 impl AwardedCase {
@@ -151,7 +155,7 @@ impl Award {
 
     /// `reason` says how the share came about.
     pub fn line_of_feedback(&self, reason: &str) -> String {
-        if self.scale == Scale::Ratio {
+        if self.scale == Scale::Ratio && self.name.is_empty() {
             format!("The reference's score divided by this one, at most 1: {reason}")
         } else if self.name.is_empty() {
             capitalised(reason)
@@ -181,6 +185,10 @@ impl Award {
                 return "rank: of n who qualify, rank r earns (n + 1 − r) / n".to_owned();
             }
             Scale::Legal => "a legal result".to_owned(),
+            Scale::Claim => format!(
+                "printing the right {}",
+                self.claim.map_or(String::new(), |key| key.in_words(cost_name))
+            ),
             Scale::Gate => "a result that qualifies".to_owned(),
             Scale::Ratio => "the reference's score divided by yours, at most 1".to_owned(),
             Scale::Baseline => format!("meeting the baseline for the {measure}"),

@@ -13,7 +13,7 @@ use super::command::is_inside;
 use super::variables::Variables;
 use super::{Lab, values};
 use crate::paths::with_slashes;
-use crate::problem::{CaseFile, Cost, FileArgument, Keys, Kind, Outline, Problem};
+use crate::problem::{CaseFile, Cost, Keys, Kind, Outline, Problem};
 
 const LONGEST_NAME: usize = 100;
 /// An output may be this many times as large as the input, and this much more.
@@ -151,7 +151,7 @@ impl Case {
 
     /// Whether points by `ratio` have nothing to go by but pdlab's solver.
     pub fn lacks_cost_for_ratio(&self, lab: &Lab) -> bool {
-        lab.points.ratio > 0.0 && !self.has_own_reference(lab) && self.gate_baseline.is_none()
+        lab.has_ratio() && !self.has_own_reference(lab) && self.gate_baseline.is_none()
     }
 
     pub fn load(&self, lab: &Lab) -> Result<LoadedCase> {
@@ -261,26 +261,8 @@ impl LoadedCase {
         }
     }
 
-    /// The command that checks `output` as the grader does, run in a folder that holds the case's files
-    /// or, where those are not enough, in the lab's.
-    pub fn check_command(&self, output: &str) -> String {
-        format!("pdlab {}", self.check_arguments(self.files.iter().map(|file| &file.name), output))
-    }
-
-    /// The arguments of that command, if the files have these `names`.
-    pub fn check_arguments<'a>(
-        &'a self,
-        names: impl IntoIterator<Item = &'a String>,
-        output: &str,
-    ) -> String {
-        let files = self.files.iter().zip(names);
-        let files: Vec<FileArgument> =
-            files.map(|(file, name)| FileArgument { key: &file.key, name }).collect();
-        self.problem.check_arguments(&files, output).unwrap_or_else(|| self.check_case_arguments(output))
-    }
-
-    /// Those of the command that goes through the lab, and so knows the gate too.
-    pub fn check_case_arguments(&self, output: &str) -> String {
+    /// The arguments of `pdlab` that check `output` as the grader does, in the lab's folder.
+    pub fn check_arguments(&self, output: &str) -> String {
         shlex::try_join(["check", "case", ".", &self.case.name, output]).unwrap_or_default()
     }
 

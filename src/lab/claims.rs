@@ -3,7 +3,7 @@
 use pdlab_core::formats::text::time_unit;
 use serde::{Deserialize, Serialize};
 
-use super::values;
+use super::{Lab, values};
 use crate::printed::stated::{Claim, Pattern};
 
 #[derive(Clone, Debug, Default, Deserialize)]
@@ -19,10 +19,52 @@ pub struct Claims {
     pub swaps: Option<Pattern>,
     #[serde(deserialize_with = "values::optional_parsed")]
     pub time: Option<Pattern>,
-    time_unit: Option<String>,
+    pub time_unit: Option<String>,
+}
+
+/// A key of `[claims]` whose true value pdlab knows exactly.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum ClaimKey {
+    InitialCost,
+    Cost,
+    Swaps,
+}
+
+impl ClaimKey {
+    pub const ALL: [Self; 3] = [Self::InitialCost, Self::Cost, Self::Swaps];
+
+    pub fn in_words(self, cost_name: &str) -> String {
+        match self {
+            Self::InitialCost => format!("initial {cost_name}"),
+            Self::Cost => cost_name.to_owned(),
+            Self::Swaps => "swaps".to_owned(),
+        }
+    }
+
+    /// Why nobody could earn points for this claim in a lab.
+    pub(super) fn why_unknown(self, lab: &Lab) -> Option<&'static str> {
+        let is_measured = match self {
+            Self::InitialCost => lab.kind().has_initial_cost,
+            Self::Cost => true,
+            Self::Swaps => lab.kind().has_swaps,
+        };
+        if lab.run.is_none() || lab.claims.pattern(self).is_none() {
+            return Some("it needs a [run], and a pattern of that name under [claims]");
+        }
+        (!is_measured).then_some("this kind of problem has no such figure")
+    }
 }
 
 impl Claims {
+    pub fn pattern(&self, key: ClaimKey) -> Option<&Pattern> {
+        match key {
+            ClaimKey::InitialCost => self.initial_cost.as_ref(),
+            ClaimKey::Cost => self.cost.as_ref(),
+            ClaimKey::Swaps => self.swaps.as_ref(),
+        }
+    }
+
     pub fn validate(&self) -> Result<(), String> {
         match (&self.time_unit, &self.file) {
             (Some(unit), _) if time_unit(unit).is_none() => {

@@ -31,10 +31,10 @@ use pdlab_core::formats::text::excerpt;
 use serde::Deserialize;
 
 use self::award_tables::AwardTable;
-pub use self::awards::{Award, AwardedCase, Measure, Scale};
+pub use self::awards::{Award, AwardedCase, Measure, Scale, has_ratio};
 pub use self::case::{Case, CurvePoint, LoadedCase};
 use self::checker::Checker;
-pub(crate) use self::claims::{Claimed, Claims};
+pub(crate) use self::claims::{ClaimKey, Claimed, Claims};
 pub use self::command::{Template, is_inside};
 pub use self::input_as::InputAs;
 pub use self::late::Late;
@@ -213,9 +213,14 @@ impl Lab {
         self.scores_runtime() || self.awards.iter().any(Award::goes_by_runtime)
     }
 
+    /// Whether any points go by the reference's score.
+    pub(crate) fn has_ratio(&self) -> bool {
+        has_ratio(&self.points, &self.awards)
+    }
+
     /// Whether any points go by the reference's runtime.
     pub(crate) fn times_reference(&self) -> bool {
-        self.scores_runtime() && self.points.ratio > 0.0
+        self.scores_runtime() && self.has_ratio()
     }
 
     /// Whether points by `ratio` cannot be given from the reference's cost alone.

@@ -12,11 +12,15 @@ use serde::{Deserialize, Serialize};
 
 /// A regular expression whose first group is a number. Without a group, the number follows the match.
 #[derive(Clone, Debug)]
-pub struct Pattern(Regex);
+pub struct Pattern {
+    regex: Regex,
+    /// The words before the number, if they are all that was written.
+    label: Option<String>,
+}
 
-impl std::fmt::Display for Pattern {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str(self.0.as_str())
+impl fmt::Display for Pattern {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.regex.as_str())
     }
 }
 
@@ -39,10 +43,12 @@ impl std::str::FromStr for Pattern {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        match compile(text)? {
-            regex if regex.captures_len() > 1 => Ok(Self(regex)),
-            _ => compile(&format!(r"(?:{text})[ \t:=]*([-+−]?\.?\d+)")).map(Self),
+        let regex = compile(text)?;
+        if regex.captures_len() > 1 {
+            return Ok(Self { regex, label: None });
         }
+        let regex = compile(&format!(r"(?:{text})[ \t:=]*([-+−]?\.?\d+)"))?;
+        Ok(Self { regex, label: (regex_lite::escape(text) == text).then(|| text.to_owned()) })
     }
 }
 
@@ -70,6 +76,14 @@ fn fixed(text: &str) -> Regex {
 }
 
 impl Pattern {
+    /// How to print a number so that it is found.
+    pub fn instruction(&self) -> String {
+        match &self.label {
+            Some(label) => format!("after `{label}`, as in `{label} 1234`"),
+            None => format!("so that the regular expression `{self}` finds it"),
+        }
+    }
+
     /// What stands at the last match, since programs print their progress before their result.
     pub fn last_in(&self, text: &str) -> Option<Stated> {
         /// A long text is searched from its end, in parts that grow by the factor.
@@ -110,7 +124,7 @@ impl Pattern {
                 max_end: if expects_comma { group.end() } else { text.len() },
             })
         };
-        self.0.captures_iter(text).filter_map(place)
+        self.regex.captures_iter(text).filter_map(place)
     }
 }
 

@@ -71,6 +71,10 @@ impl Cost {
         Some(Self::new(criteria, last))
     }
 
+    pub fn criteria(&self) -> impl Iterator<Item = f64> {
+        self.earlier.iter().copied().chain([self.real])
+    }
+
     /// Whether `whole` says it all.
     pub fn is_whole(&self) -> bool {
         self.earlier.is_empty() && self.real == self.whole as f64
@@ -125,10 +129,12 @@ enum Written {
 
 impl Serialize for Cost {
     fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
-        if self.earlier.is_empty() {
+        if self.is_whole() {
+            Written::Whole(self.whole).serialize(to)
+        } else if self.earlier.is_empty() {
             Written::Real(self.real).serialize(to)
         } else {
-            Written::Criteria([&self.earlier[..], &[self.real]].concat()).serialize(to)
+            Written::Criteria(self.criteria().collect()).serialize(to)
         }
     }
 }

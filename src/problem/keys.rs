@@ -100,15 +100,3 @@ fn deserialized<T: DeserializeOwned>(value: &toml::Value) -> Result<T, String> {
 pub fn flag_value(choice: impl ValueEnum) -> String {
     choice.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
 }
-
-/// `pdlab check`'s arguments as a person would type them: quoted, and with a space after each flag.
-pub fn typed(words: &[&str], rules: &[String]) -> String {
-    let mut typed = Vec::new();
-    for word in words {
-        typed.push(shlex::try_quote(word).unwrap_or_default().into_owned());
-    }
-    for flag in rules {
-        typed.push(flag.replacen('=', " ", 1));
-    }
-    typed.join(" ")
-}

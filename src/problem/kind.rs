@@ -19,6 +19,8 @@ pub struct Kind {
     pub powers: Powers,
     /// Whether each case has a cost to beat.
     pub has_initial_cost: bool,
+    /// Whether the checker counts the swaps that give a solution.
+    pub has_swaps: bool,
     /// Whether the lab brings its checker. Then a case's `baseline` is its gate.
     pub has_outside_checker: bool,
     pub costs: Costs,
@@ -119,7 +121,7 @@ impl Kind {
 }
 
 impl Powers {
-    /// cost² × runtime, which reports call the plain score.
+    /// cost² × runtime
     pub const PLAIN: Self = Self { cost: 2.0, time: 1.0 };
     pub const COST_ALONE: Self = Self { cost: 1.0, time: 0.0 };
 

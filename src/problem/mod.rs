@@ -45,7 +45,7 @@ pub use self::keys::{KeyError, Keys, flag_value};
 pub use self::kind::{Costs, FigureNames, Kind, Outline, Powers};
 pub use self::lab_tests::{LabTests, LazyAnswer};
 pub use self::outside::{AskChecker, CheckerCall, CheckerOutput, Ending};
-pub use self::presentation::{FileArgument, Picture, Presentation, View};
+pub use self::presentation::{Picture, Presentation, Rule, View};
 pub use self::solution::{Checked, ClaimCheck, Figures, Solution};
 pub use self::solver::{Reference, ReferenceCall, Search, Searched, Solved, Solver};
 

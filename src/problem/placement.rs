@@ -10,10 +10,10 @@ use pdlab_core::model::library::HpwlModel;
 use pdlab_core::place::{PlaceOptions, place};
 
 use super::Cost;
-use super::keys::{flag_value, typed};
+use super::keys::flag_value;
 use super::{
-    AskChecker, Checked, FileArgument, LabTests, LazyAnswer, Picture, Presentation, Problem, Reference,
-    ReferenceCall, Search, Searched, Solution, Solved, Solver, View, lazy,
+    AskChecker, Checked, LabTests, LazyAnswer, Picture, Presentation, Problem, Reference, ReferenceCall,
+    Rule, Search, Searched, Solution, Solved, Solver, View, lazy,
 };
 use crate::draw::{self, Scene, brief};
 
@@ -22,8 +22,8 @@ const MAX_CELLS_OF_FULL_PICTURE: usize = 400;
 pub struct Placing {
     pub input: PlacementInput,
     pub model: HpwlModel,
-    /// The flags that state the model, if there is a choice.
-    pub rules: Vec<String>,
+    /// The rules that state the model, if there is a choice.
+    pub rules: Vec<Rule>,
     /// The reference's work, unless the lab sets another.
     pub moves_per_cell: u64,
     /// See [`Problem::solution_bytes`].
@@ -75,12 +75,8 @@ impl Problem for Placing {
 }
 
 impl Presentation for Placing {
-    fn check_arguments(&self, files: &[FileArgument], output: &str) -> Option<String> {
-        let mut words = vec!["check", "placement", files[0].name, output];
-        for lef in &files[1..] {
-            words.extend(["--lef", lef.name]);
-        }
-        Some(typed(&words, &self.rules))
+    fn rules(&self) -> Vec<Rule> {
+        self.rules.clone()
     }
 
     fn draw(&self, solution: Option<Solution>, view: View) -> Result<Picture> {

@@ -7,9 +7,9 @@ use super::Solution;
 use crate::draw::Scene;
 
 pub trait Presentation {
-    /// The arguments of `pdlab` that check `output` against the case's `files`, without a lab.
-    fn check_arguments(&self, _files: &[FileArgument], _output: &str) -> Option<String> {
-        None
+    /// The rules that a solution is checked under.
+    fn rules(&self) -> Vec<Rule> {
+        Vec::new()
     }
 
     /// For the handout, if the kind's own part of it does not say what the files look like.
@@ -28,10 +28,17 @@ pub trait Presentation {
     }
 }
 
-/// One of a case's files, as a command names it.
-pub struct FileArgument<'a> {
-    pub key: &'a str,
-    pub name: &'a str,
+/// A key of `lab.toml` with its value on one case, such as `balance` and `ub:2`.
+#[derive(Clone)]
+pub struct Rule {
+    pub key: &'static str,
+    pub value: String,
+}
+
+impl Rule {
+    pub fn new(key: &'static str, value: impl ToString) -> Self {
+        Self { key, value: value.to_string() }
+    }
 }
 
 /// How to draw.

@@ -9,7 +9,7 @@ use pdlab_core::error::{Error, Result};
 use pdlab_core::place::Goal;
 use serde::Deserialize;
 
-use super::flag_value;
+use super::{Rule, flag_value};
 
 /// The reference's work on the smallest cases, where a count for each cell would be too little.
 const MIN_REFERENCE_MOVES: u64 = 200_000;
@@ -76,9 +76,10 @@ pub struct ReferenceCall {
 }
 
 impl ReferenceCall {
-    /// `start` is the command with its input, and `rules` are the flags that state the case's rules.
-    pub fn new(start: &str, reference: &Reference, moves: u64, rules: &[String]) -> Self {
-        let rules = rules.join(" ");
+    /// `start` is the command with its input.
+    pub fn new(start: &str, reference: &Reference, moves: u64, rules: &[Rule]) -> Self {
+        let flag = |Rule { key, value }: &Rule| format!("--{}={value}", key.replace('_', "-"));
+        let rules = rules.iter().map(flag).collect::<Vec<_>>().join(" ");
         Self {
             arguments: format!("{start} -o {{output}} --json --moves={moves} {rules}"),
             settings: format!("{} {moves} {rules}", flag_value(reference.goal)),

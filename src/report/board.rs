@@ -42,8 +42,6 @@ impl<'a> Board<'a> {
 
     pub fn html(&self) -> Markup {
         let results = self.results;
-        let would_tell_hidden_figures = self.is_public && results.cases.iter().any(|case| case.hidden);
-        let has_plain_score = words::shows_plain_score(results) && !would_tell_hidden_figures;
         let column = |label: &str| html! { th scope="col" { button type="button" { (label) } } };
         html! {
             div.tools {
@@ -56,18 +54,17 @@ impl<'a> Board<'a> {
                     th scope="col" aria-sort="ascending" { button type="button" { "Rank" } }
                     th.text scope="col" { button type="button" { "Submission" } }
                     @if !self.is_public { (column("Points")) }
-                    (column("Score"))
-                    @if has_plain_score { (column(&words::plain_name(results))) }
+                    (column(&words::score_name(results)))
                     @for case in &results.cases { (column(&case.name)) }
                     @for figure in &self.figures { (column(&figure.heading)) }
                 } }
-                tbody { @for row in &self.rows { (self.row(row, has_plain_score)) } }
+                tbody { @for row in &self.rows { (self.row(row)) } }
             } }
             script { (PreEscaped(SCRIPT)) }
         }
     }
 
-    fn row(&self, row: &Row, has_plain_score: bool) -> Markup {
+    fn row(&self, row: &Row) -> Markup {
         let submission = row.submission;
         let number = |value: Option<f64>| html! { td data-value=[value] { (with_grouped_digits(&or_dash(value.map(figure)))) } };
         html! {
@@ -83,7 +80,6 @@ impl<'a> Board<'a> {
                     }
                 }
                 (number(submission.score))
-                @if has_plain_score { (number(words::plain_score(self.results, submission))) }
                 @for (result, case) in submission.cases.iter().zip(&self.results.cases) {
                     (self.case_cell(result, case))
                 }

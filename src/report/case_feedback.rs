@@ -129,7 +129,7 @@ impl CaseFeedback {
             text += &format!("  - {violation}\n");
         }
         if let Some(command) = &self.command {
-            text += &format!("{}:\n  {command}\n", heading_of(command));
+            text += &format!("{HOW_TO_CHECK}:\n  {command}\n");
         }
         text + &quoted("The checker printed:", &self.checker_log)
             + &quoted("Your program printed:", &self.log)
@@ -147,7 +147,7 @@ impl CaseFeedback {
                     ul { @for violation in &self.violations { li { (violation) } } }
                 }
                 (pictures)
-                @if let Some(command) = &self.command { h3 { (heading_of(command)) } pre { (command) } }
+                @if let Some(command) = &self.command { h3 { (HOW_TO_CHECK) } pre { (command) } }
                 @if !self.checker_log.is_empty() { h3 { "The checker printed" } pre { (self.checker_log) } }
                 @if !self.log.is_empty() { h3 { "Your program printed" } pre { (self.log) } }
             }
@@ -155,13 +155,7 @@ impl CaseFeedback {
     }
 }
 
-fn heading_of(check_command: &str) -> &'static str {
-    if check_command.starts_with("pdlab check case") {
-        "To check your output yourself, in the folder with lab.toml"
-    } else {
-        "To check your output yourself, in the folder with the case"
-    }
-}
+const HOW_TO_CHECK: &str = "To check your output yourself, in the folder with lab.toml";
 
 /// What the course's checker printed, without the lines that the reason and the violations quote.
 fn rest_of_checker_log(result: &CaseResult) -> String {

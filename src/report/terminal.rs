@@ -52,7 +52,6 @@ pub fn leaderboard(results: &Results) -> String {
 }
 
 fn ranking(results: &Results) -> String {
-    let has_plain_score = words::shows_plain_score(results);
     let has_noise = results.submissions.iter().any(|submission| submission.points_within_noise.is_some());
     let row = |submission: &SubmissionResult, rank: String| {
         let mut name = submission.title();
@@ -64,9 +63,6 @@ fn ranking(results: &Results) -> String {
         if has_noise {
             row.insert(NOISE_COLUMN, or_dash(words::within_noise(submission)));
         }
-        if has_plain_score {
-            row.push(or_dash(words::plain_score(results, submission).map(figure)));
-        }
         row.extend(submission.cases.iter().map(|result| case_cell(results, result)));
         row
     };
@@ -77,12 +73,10 @@ fn ranking(results: &Results) -> String {
             |submission: &SubmissionResult| submission.rank.is_some() && submission.rank < reference.rank;
         rows.insert(results.submissions.partition_point(is_ahead), row(reference, "ref".to_owned()));
     }
-    let mut header: Vec<String> = ["rank", "submission", "points", "score"].map(String::from).into();
+    let mut header: Vec<String> =
+        ["rank", "submission", "points", &words::score_name(results)].map(String::from).into();
     if has_noise {
         header.insert(NOISE_COLUMN, "noise".to_owned());
-    }
-    if has_plain_score {
-        header.push(words::plain_name(results));
     }
     header.extend(results.cases.iter().map(|case| case.name.clone()));
     rows.insert(0, header);

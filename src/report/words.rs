@@ -8,7 +8,7 @@ use crate::grade::results::causes::{Group, Member};
 use crate::grade::results::{CaseInfo, CaseResult, Change, Results, SubmissionResult};
 use crate::grade::scoring::gate;
 use crate::lab::{MAX_DECIMALS, RuntimeSource};
-use crate::problem::{ClaimCheck, Cost, Direction, Powers};
+use crate::problem::{ClaimCheck, Cost, Direction};
 
 pub fn or_dash(value: Option<impl ToString>) -> String {
     value.map_or("-".to_owned(), |value| value.to_string())
@@ -51,28 +51,49 @@ pub fn value_of_figure(value: f64) -> String {
     Cost::new(Vec::new(), value).to_string()
 }
 
-/// A column of a table: one figure on one case.
+/// A column of a table: one criterion or one figure on one case.
 pub struct FigureColumn<'a> {
     case: usize,
-    name: &'a str,
+    content: Content<'a>,
     pub is_hidden: bool,
     pub heading: String,
 }
 
+enum Content<'a> {
+    Criterion(usize),
+    Figure(&'a str),
+}
+
 impl FigureColumn<'_> {
     pub fn value(&self, submission: &SubmissionResult) -> Option<f64> {
-        submission.cases[self.case].figures.get(self.name).copied()
+        let result = &submission.cases[self.case];
+        match self.content {
+            Content::Criterion(index) => result.exact_cost()?.criteria().nth(index),
+            Content::Figure(name) => result.figures.get(name).copied(),
+        }
     }
 }
 
-/// One for each figure that any result has, case by case.
+/// Case by case: the criteria, if a cost has several, and each figure that any result has.
 pub fn figure_columns(results: &Results) -> Vec<FigureColumn<'_>> {
     let mut columns = Vec::new();
     for (index, case) in results.cases.iter().enumerate() {
-        let names = results.submissions.iter().flat_map(|submission| submission.cases[index].figures.keys());
-        for name in BTreeSet::from_iter(names) {
+        let mut add = |name: &str, content| {
             let heading = one_line(&format!("{} {name}", case.name));
-            columns.push(FigureColumn { case: index, name, is_hidden: case.hidden, heading });
+            columns.push(FigureColumn { case: index, content, is_hidden: case.hidden, heading });
+        };
+        let on_case = || results.submissions.iter().map(|submission| &submission.cases[index]);
+        let criteria = on_case().filter_map(|result| Some(result.exact_cost()?.criteria().count())).max();
+        let names: Vec<&str> = results.criteria().collect();
+        for place in 0..criteria.filter(|&count| count > 1).unwrap_or(0) {
+            let number = format!("criterion {}", place + 1);
+            add(
+                if criteria == Some(names.len()) { names[place] } else { &number },
+                Content::Criterion(place),
+            );
+        }
+        for name in BTreeSet::from_iter(on_case().flat_map(|result| result.figures.keys())) {
+            add(name, Content::Figure(name));
         }
     }
     columns
@@ -83,24 +104,10 @@ fn signed(value: f64) -> String {
     format!("{sign}{}", decimal(value, 2))
 }
 
-/// The weighted geometric mean of the plain cost² × runtime, if every case has one.
-pub fn plain_score(results: &Results, submission: &SubmissionResult) -> Option<f64> {
-    let total: f64 = results.cases.iter().map(|case| case.weight).sum();
-    let mut mean = 1.0;
-    for (result, case) in submission.cases.iter().zip(&results.cases) {
-        mean *= result.plain_score?.powf(case.weight / total);
-    }
-    Some(mean)
-}
-
-pub fn plain_name(results: &Results) -> String {
-    Powers::PLAIN.formula(results.cost_name(), Direction::Min)
-}
-
-/// Whether the plain score is worth a column, as it is where it is the usual score.
-pub fn shows_plain_score(results: &Results) -> bool {
-    let mut all_results = results.submissions.iter().flat_map(|submission| &submission.cases);
-    results.problem.kind().powers == Powers::PLAIN && all_results.any(|result| result.plain_score.is_some())
+/// The score's formula, as in `HPWL² × runtime`.
+pub fn score_name(results: &Results) -> String {
+    let last_criterion = results.criteria().last().unwrap_or_default();
+    results.rules.powers().formula(last_criterion, results.rules.goal)
 }
 
 pub fn claim(claim: &ClaimCheck) -> String {
@@ -127,8 +134,7 @@ pub fn known_costs(case: &CaseInfo, goal: Direction) -> String {
 pub fn rules(results: &Results) -> Vec<String> {
     let rules = &results.rules;
     let name = results.cost_name();
-    let mut sentences =
-        vec![format!("The score is {}, and lower is better.", rules.powers().formula(name, rules.goal))];
+    let mut sentences = vec![format!("The score is {}, and lower is better.", score_name(results))];
     if results
         .submissions
         .iter()

@@ -45,7 +45,7 @@ fn a_new_lab_with_four_blocks_has_a_legal_starter_and_measured_baselines() {
     assert_eq!(outcomes(&results)["starter"].matches("ok").count(), 2);
     assert!(starter["points"].as_f64() < Some(50.0), "{starter}");
     assert_has(desk.read("lab/lab.toml"), "baseline = ");
-    assert_has(desk.read("lab/HANDOUT.md"), "--blocks 4");
+    assert_has(desk.read("lab/HANDOUT.md"), "the rule blocks: `4`");
 }
 
 #[test]

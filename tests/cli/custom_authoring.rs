@@ -103,7 +103,7 @@ fn a_new_custom_lab_works_and_its_starter_misses_the_gate() {
     let found = desk.json("verify lab", 0);
     assert_eq!(submission(&found["results"], "starter")["points"], 40.0);
     assert_eq!(found["results"]["reference"]["cases"][0]["verdict"], "ok");
-    assert_has(desk.read("lab/HANDOUT.md"), "`pdlab check case . cells12 out.out`");
+    assert_has(desk.read("lab/HANDOUT.md"), "pdlab check case . cells12 out.out");
     assert_has(desk.read("lab/HANDOUT.md"), "Place rectangular blocks");
     assert_has(desk.refusal("init custom other --input lab/lab.toml"), "name your own in its lab.toml");
 }

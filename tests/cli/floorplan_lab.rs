@@ -91,10 +91,7 @@ fn a_wrong_key_is_refused_with_its_line() {
 fn a_new_lab_keeps_the_instructors_files_and_rules() {
     let desk = desk();
     desk.run("init floorplan lab --input g.hardblocks --dead-space 0.9 --alpha 0.25").success();
-    assert_has(
-        desk.read("lab/HANDOUT.md"),
-        "--nets cases/g.nets --terminals cases/g.pl --alpha 0.25 --dead-space 0.9",
-    );
+    assert_has(desk.read("lab/HANDOUT.md"), "- the rule alpha: `0.25`\n- the rule dead_space: `0.9`");
     assert_eq!(desk.json("check case lab g turns.out", 0)["value"], 18.5);
     assert_has(desk.refusal("init grid other --alpha 0.5"), "--alpha is for floorplan labs");
 }

@@ -18,8 +18,7 @@ fn example(desk: &Desk, problem: &str) -> String {
     let timed = regex_lite::Regex::new(r" +(\d\.\d{4}×10\S+|[\d.]+|-)((?: +\S+){3})$|[\d.]+ m?s\b").unwrap();
     let line = |line: &str| match line.contains(": ") {
         true => timed.replace_all(line, "[time]").into_owned(),
-        false if problem == "partition" || line.starts_with("rank") => line.to_owned(),
-        false => timed.replace(line, " [plain]$2").into_owned(),
+        false => line.to_owned(),
     };
     printed.lines().map(|text| line(text).split_whitespace().collect::<Vec<_>>().join(" ") + "\n").collect()
 }
@@ -50,10 +49,9 @@ fn the_example_partition_class() {
 #[test]
 fn a_rule_at_the_top_holds_for_the_cases_that_state_none() {
     let desk = Desk::with_lab("[[case]]\nname = 'own'\ninput = 'ring.hgr'\nbalance = 'eps:0.5'\nlef = []");
-    desk.edit("lab/lab.toml", "version = 1", "version = 1\nbalance = 'ub:10'").student("any", BEST);
-    let cases = &desk.grade()["cases"];
-    assert_has(&cases[0]["check_command"], "--balance ub:10");
-    assert_has(&cases[1]["check_command"], "--balance eps:0.5");
+    desk.edit("lab/lab.toml", "version = 1", "version = 1\nbalance = 'ub:10'");
+    desk.student("lopsided", "echo 0 0 0 0 1 1 >\"$2\"");
+    assert_eq!(crate::support::outcomes(&desk.grade())["lopsided"], "illegal, ok 2");
     desk.edit("lab/lab.toml", "'ub:10'", "10");
     assert_has(desk.refusal("grade lab class"), "lab.toml:2: invalid type: integer `10`, expected a string");
 }

@@ -87,7 +87,7 @@ fn gives_the_staffs_verdicts_and_no_secret(problem: &str) {
     // The search path has a C compiler, and no Rust.
     let handout = student.read("HANDOUT.md");
     let commands = commands_of(&handout);
-    assert_eq!(commands.len(), 5, "{handout}");
+    assert_eq!(commands.len(), 4, "{handout}");
     for command in commands {
         let mut shell = Command::new("sh");
         shell.args(["-c", command]).current_dir(student.path("")).env_clear().env("PATH", "/usr/bin:/bin");
@@ -150,7 +150,7 @@ fn awards_keep_their_visible_cases_and_files_from_elsewhere_are_gathered() {
     let (student, files) = unpacked(&desk);
     assert_eq!(names(&files), "HANDOUT.md cases/ring/ring.hgr lab.toml starter/run");
     assert!(!files.values().any(|bytes| String::from_utf8_lossy(bytes).contains("MARK")));
-    assert_has(student.read("HANDOUT.md"), "| veiled | 1 | 3.00 s | hidden |");
+    assert_has(student.read("HANDOUT.md"), "| veiled | 1 | 3.00 s |");
     assert_has(student.read("HANDOUT.md"), "The deadline is 2030-03-01 23:59 (UTC-08:00).");
     assert_eq!(submission(&student.json("grade . starter", 0), "starter")["points"], 40.0);
 }

@@ -21,8 +21,8 @@ fn the_command_in_the_feedback_gives_the_verdict() {
         .grade();
     let feedback = desk.read("results/feedback/lopsided.txt");
     let command = feedback.lines().find_map(|line| line.trim().strip_prefix("pdlab ")).unwrap();
-    desk.write("ring.hgr", desk.read("lab/ring.hgr")).write("out.part", "0 0 0 0 1 1");
-    assert_eq!(desk.json(command, 0)["cut"], 2);
+    desk.copy(&desk.path("lab"), "");
+    assert_eq!(desk.write("out.part", "0 0 0 0 1 1").json(command, 0)["cost"], 2);
 }
 
 #[test]

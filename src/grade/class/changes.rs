@@ -200,7 +200,7 @@ impl Comparison<'_> {
                 seconds(case.time_limit_s),
             ));
         }
-        if new.verdict.is_legal() && self.now.rules.points.ratio > 0.0 {
+        if new.verdict.is_legal() && self.now.rules.has_ratio() {
             let cost = |case: &CaseInfo| or_none(case.exact_reference());
             differences.push(difference("reference", cost(old_case), cost(case)));
             let old = self.before.reference.as_ref().map(|reference| &reference.cases[old_index]);

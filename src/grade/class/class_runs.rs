@@ -127,7 +127,7 @@ impl<'a> ClassRuns<'a> {
         let reference = plan.entrant_ids().find(|&entrant| plan.entrant(entrant).is_reference);
         let reference = reference.and_then(|reference| self.on_case(reference, id).next());
         let baseline = case.gate_baseline.clone();
-        let stand_in = case.best_known.clone().or(baseline.clone().filter(|_| plan.lab.points.ratio > 0.0));
+        let stand_in = case.best_known.clone().or(baseline.clone().filter(|_| plan.lab.has_ratio()));
         let reference_cost =
             case.reference_cost.clone().or(stand_in.filter(|_| plan.goes_by_best_known())).or(solved.clone());
         let is_proven = reference.is_some_and(|recorded| {
@@ -162,7 +162,7 @@ impl<'a> ClassRuns<'a> {
             best_is_optimal: case.best_is_optimal,
             gate: whole(&gate),
             gate_value: unless_whole(&gate),
-            check_command: loaded.check_command(&plan.lab.kind().output_name()),
+            check_command: format!("pdlab {}", loaded.check_arguments(&plan.lab.kind().output_name())),
         }
     }
 
@@ -230,8 +230,7 @@ impl<'a> ClassRuns<'a> {
         let harness_error =
             |reason: &str| Failure::plain(Verdict::HarnessError, reason).result_on(&info.name);
         let is_reference = self.plan.entrant(id).is_reference;
-        let needs_reference =
-            self.plan.case(case).case.min_gain(self.plan.lab) > 0.0 || rules.points.ratio > 0.0;
+        let needs_reference = self.plan.case(case).case.min_gain(self.plan.lab) > 0.0 || rules.has_ratio();
         if is_reference && !result.verdict.is_legal() {
             harness_error(&result.reason)
         } else if !is_reference

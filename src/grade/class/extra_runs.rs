@@ -126,7 +126,7 @@ impl<'a> ExtraRunBudget<'a> {
         }
         // Points by `ratio` depend on the reference's runtime as much as on the student's.
         if let Some((id, reference)) = self.reference.zip(results.reference.as_ref())
-            && results.rules.points.ratio > 0.0
+            && results.rules.has_ratio()
             && results.rules.time_power > 0.0
             && !wanted.is_empty()
         {

@@ -6,7 +6,7 @@ use super::failure::{Failure, Stage};
 use crate::grade::journal::logs::{self, Log};
 use crate::grade::journal::record::Record;
 use crate::grade::results::{CaseResult, MadePicture, Repeat, Verdict};
-use crate::lab::{AwardedCase, Claimed, Lab, LoadedCase, Run, RuntimeSource};
+use crate::lab::{AwardedCase, ClaimKey, Claimed, Lab, LoadedCase, Run, RuntimeSource};
 use crate::printed::stated::Claim;
 use crate::problem::{Checked, ClaimCheck};
 use crate::sandbox::{End, Usage};
@@ -176,20 +176,17 @@ impl Judge<'_> {
 
     fn compare_claims(&self, result: &mut CaseResult, usage: Usage) {
         let claims = self.claimed;
-        if result.cost.is_none() {
-            return;
-        }
         let cost_name = self.lab.cost_name();
         let initial_cost = self.case.initial_cost.map(|cost| cost as f64);
         let swaps = result.swaps.map(|swaps| swaps as f64);
-        let exactly = |what: &str, claim: &Option<Claim>, measured: Option<f64>| {
-            Some(compare(what.to_owned(), (*claim)?, measured?, 0.0))
-        };
-        result.claims.extend(exactly(cost_name, &claims.cost, result.value));
-        result.claims.extend(exactly(&format!("initial {cost_name}"), &claims.initial_cost, initial_cost));
-        result.claims.extend(exactly("swaps", &claims.swaps, swaps));
-
-        let Some(claim) = claims.seconds else { return };
+        let stated = [claims.initial_cost, claims.cost, claims.swaps];
+        let measured = [initial_cost, result.value, swaps];
+        for ((key, claim), measured) in ClaimKey::ALL.into_iter().zip(stated).zip(measured) {
+            if let Some((claim, measured)) = claim.zip(measured) {
+                result.claims.push(compare(key.in_words(cost_name), claim, measured, 0.0));
+            }
+        }
+        let Some(claim) = claims.seconds.filter(|_| result.cost.is_some()) else { return };
         let slack = CLAIMED_TIME_SHARE * usage.wall_s + CLAIMED_TIME_S;
         result.claims.push(compare("runtime in seconds".to_owned(), claim, usage.wall_s, slack));
         if self.lab.score.runtime == RuntimeSource::Claimed && (0.0..1e8).contains(&claim.value) {

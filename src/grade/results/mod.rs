@@ -152,6 +152,11 @@ impl Results {
         self.cost_name.as_deref().unwrap_or(self.problem.kind().cost_name)
     }
 
+    /// The names of the cost's criteria.
+    pub(crate) fn criteria(&self) -> impl Iterator<Item = &str> {
+        self.cost_name().split(", then ")
+    }
+
     /// Why the grader failed at what it was asked to do, which leaves out those not singled out.
     pub(crate) fn first_failure(&self) -> Option<&str> {
         let asked_for =

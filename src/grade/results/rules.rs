@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::lab::LimitBy;
-use crate::lab::{Award, DEFAULT_DECIMALS, Lab, Points, RuntimeSource};
+use crate::lab::{Award, DEFAULT_DECIMALS, Lab, Points, RuntimeSource, has_ratio};
 use crate::problem::{Cost, Direction, Powers};
 
 /// The rules that the scores and points follow.
@@ -75,6 +75,10 @@ impl Rules {
     /// Whether any points go by runtime.
     pub fn is_timed(&self) -> bool {
         self.time_power > 0.0 || self.awards.iter().any(Award::goes_by_runtime)
+    }
+
+    pub fn has_ratio(&self) -> bool {
+        has_ratio(&self.points, &self.awards)
     }
 
     pub fn powers(&self) -> Powers {

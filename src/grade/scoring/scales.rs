@@ -10,9 +10,9 @@ use super::class_results::{ClassResults, Comparison, Position};
 use super::figure::{CostSizes, Figure, measured};
 use super::ranking::Ranking;
 use super::timing::RuntimeEstimate;
-use crate::grade::results::{SubmissionResult, Verdict};
+use crate::grade::results::{CaseResult, SubmissionResult, Verdict};
 use crate::lab::{Award, AwardedCase, CurvePoint, Measure, Scale};
-use crate::problem::{Cost, Direction};
+use crate::problem::{ClaimCheck, Cost, Direction};
 
 const DECIMALS_OF_FIGURES: usize = 6;
 const BEHIND: &str = ", behind the class's best on an earlier criterion";
@@ -46,8 +46,9 @@ impl Scoring<'_> {
         match self.award.scale {
             Scale::Manual => self.by_mark(),
             Scale::Built => self.for_building(),
-            Scale::Legal => self.for_passing("a legal result", Verdict::is_legal),
-            Scale::Gate => self.for_passing("through the gate", |verdict| verdict == Verdict::Ok),
+            Scale::Legal => self.for_passing("a legal result", |result| result.verdict.is_legal()),
+            Scale::Gate => self.for_passing("through the gate", |result| result.verdict == Verdict::Ok),
+            Scale::Claim => self.for_claim(),
             Scale::OverallRank => self.by_overall_rank(),
             Scale::Ratio => self.over_cases(Self::by_ratio),
             Scale::Baseline => self.over_cases(Self::by_baseline),
@@ -82,17 +83,29 @@ impl Scoring<'_> {
         }
     }
 
+    fn for_claim(&self) -> Share {
+        /// C and C++ print six digits of a real number. Fewer, as in `5e6`, would pay for a guess.
+        const MAX_ERROR: f64 = 5e-6;
+        let what =
+            self.award.claim.map(|key| key.in_words(self.class.results.cost_name())).unwrap_or_default();
+        let is_right = |claim: &ClaimCheck| {
+            let is_exact = (claim.claimed - claim.measured).abs() <= MAX_ERROR * claim.measured.abs();
+            claim.what == what && !claim.mismatch && is_exact
+        };
+        self.for_passing(&format!("the right {what} is printed"), |result| result.claims.iter().any(is_right))
+    }
+
     fn total_weight(&self) -> f64 {
         self.award.cases.iter().map(|case| self.class.results.cases[case.index].weight).sum()
     }
 
-    /// The share of the weight on which the verdict `passes`.
-    fn for_passing(&self, what: &str, passes: fn(Verdict) -> bool) -> Share {
+    /// The share of the weight on which the result `passes`.
+    fn for_passing(&self, what: &str, passes: impl Fn(&CaseResult) -> bool) -> Share {
         let cases = &self.class.results.cases;
         let mut weight = 0.0;
         let mut names = Vec::new();
         for index in self.award.cases.iter().map(|case| case.index) {
-            if passes(self.submission.cases[index].verdict) {
+            if passes(&self.submission.cases[index]) {
                 weight += cases[index].weight;
                 names.push(cases[index].name.as_str());
             }
@@ -117,7 +130,7 @@ impl Scoring<'_> {
         let qualified = ranking.qualified();
         let rank = ranking.rank_of(&key);
         let from_last = qualified + 1 - rank;
-        let ok_share = self.for_passing("", |verdict| verdict == Verdict::Ok).share;
+        let ok_share = self.for_passing("", |result| result.verdict == Verdict::Ok).share;
         let mut reason = format!("rank {rank} of the {qualified} that qualify earns {from_last}/{qualified}");
         if ok_share < 1.0 {
             reason += &format!(", times the {}% of the cases passed", decimal(100.0 * ok_share, 1));

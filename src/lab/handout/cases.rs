@@ -24,7 +24,7 @@ fn table(handout: &Handout) -> String {
     headings.extend(run_with_limits.map(|_| "Time limit".to_owned()));
     headings.extend(has_start.then(|| format!("Starting {name}")));
     headings.extend(has_gate.then(|| format!("Qualifying {name}")));
-    headings.push("Check an output with".to_owned());
+
     let mut text = format!("| {} |\n|{}\n", headings.join(" | "), "---|".repeat(headings.len()));
     for (index, loaded) in handout.cases.iter().enumerate() {
         let mut cells = vec![loaded.case.name.clone(), decimal(loaded.case.weight, 3)];
@@ -34,9 +34,6 @@ fn table(handout: &Handout) -> String {
         } else {
             cells.extend(has_start.then(|| loaded.initial_cost.unwrap_or_default().to_string()));
             cells.extend(has_gate.then(|| gate(handout, index)));
-            let arguments =
-                loaded.check_arguments(&loaded.places_for_students(lab), &lab.kind().output_name());
-            cells.push(format!("`{} {arguments}`", handout.pdlab()));
         }
         text += &format!("| {} |\n", cells.join(" | "));
     }
@@ -77,11 +74,12 @@ fn files_and_values(loaded: &LoadedCase, lab: &Lab) -> Vec<(String, String)> {
     }
     let run = lab.run.as_ref();
     for value in &loaded.values {
-        // The check command states the rules of pdlab's own problems.
         if lab.checker.is_some() || run.is_some_and(|run| run.mentions(&value.name)) {
             list.push((placeholder(&value.name), value.text.clone()));
         }
     }
+    let rules = loaded.problem.rules().into_iter();
+    list.extend(rules.map(|rule| (format!("the rule {}", rule.key), rule.value)));
     if let Some(run) = run.filter(|run| run.mentions("budget")) {
         list.push((placeholder("budget"), decimal(run.budget(loaded).as_secs_f64(), 4)));
     }

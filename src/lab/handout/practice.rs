@@ -16,7 +16,7 @@ pub fn section(handout: &Handout) -> String {
     }
     text += &format!(
         "\nGet the grader's verdict on `{output}`:\n\n```sh\n{pdlab} {}\n```\n",
-        case.check_case_arguments(&output)
+        case.check_arguments(&output)
     );
     if run_of_starter.is_some() {
         text += &format!(

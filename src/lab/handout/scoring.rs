@@ -3,7 +3,7 @@
 use pdlab_core::formats::text::{capitalised, counted, decimal, one_line, seconds};
 
 use super::cases::has_gate;
-use crate::lab::{Award, CurvePoint, Lab, MAX_DECIMALS, Measure, RuntimeSource, Scale};
+use crate::lab::{Award, ClaimKey, CurvePoint, Lab, MAX_DECIMALS, Measure, RuntimeSource, Scale};
 
 pub fn section(lab: &Lab) -> String {
     let name = lab.cost_name();
@@ -24,9 +24,7 @@ pub fn section(lab: &Lab) -> String {
             seconds(lab.score.time_floor.as_secs_f64())
         );
     }
-    if let Some(pattern) = lab.claims.time.as_ref().filter(|_| lab.score.runtime == RuntimeSource::Claimed) {
-        text += &format!("Print your runtime so that the regular expression `{pattern}` finds it.\n");
-    }
+    text += &claims(lab);
     text += &points_table(lab);
     text.extend(lab.awards.iter().map(|award| figures_of(award, lab)));
     if let Some(deadline) = lab.late.as_ref().and_then(|late| late.deadline()) {
@@ -47,6 +45,27 @@ pub fn section(lab: &Lab) -> String {
             &format!("\nWork that is more than {} late earns nothing.\n", counted(last_day as usize, "day"));
     }
     text
+}
+
+/// What programs should print about themselves.
+fn claims(lab: &Lab) -> String {
+    let mut lines = String::new();
+    for key in ClaimKey::ALL {
+        if let Some(pattern) = lab.claims.pattern(key) {
+            lines += &format!("- the {}, {}\n", key.in_words(lab.cost_name()), pattern.instruction());
+        }
+    }
+    if let Some(pattern) = &lab.claims.time {
+        let unit = lab.claims.time_unit.as_deref().unwrap_or("seconds");
+        lines += &format!("- its runtime in {unit}, {}\n", pattern.instruction());
+    }
+    if lines.is_empty() || lab.run.is_none() {
+        return String::new();
+    }
+    let or_file = lab.claims.file.as_ref().map(|file| format!(", or write to `{file}`")).unwrap_or_default();
+    format!(
+        "\nYour program should print{or_file}:\n\n{lines}\nIf it states a figure twice, the last counts.\n"
+    )
 }
 
 /// The baselines or curves of an award, on the visible cases.
@@ -80,7 +99,7 @@ fn points_table(lab: &Lab) -> String {
     let case_names: Vec<&str> = lab.cases.iter().map(|case| case.name.as_str()).collect();
     for award in lab.all_awards().iter().filter(|award| award.points > 0.0) {
         let rule = match award.scale {
-            Scale::Gate => gate(lab),
+            Scale::Gate if award.name.is_empty() => gate(lab),
             _ => award.rule(lab.cost_name(), &case_names),
         };
         let name = one_line(&award.name).replace('|', "\\|");

@@ -31,6 +31,10 @@ pub fn for_students(parts: &Parts) -> Result<String> {
         reference.remove("program");
         reference.remove("shared");
     }
+    // Alone in a class, a student has no close calls that would be worth the wait.
+    if let Some(run) = table_in(&mut settings, "run") {
+        run.insert("extra_time".to_owned(), 0.into());
+    }
     let mut head = HEAD.to_owned();
     if let Some(points) = table_in(&mut settings, "points").filter(|_| lab.ratio_needs_staff_program()) {
         points.insert("ratio".to_owned(), 0.into());
@@ -69,7 +73,8 @@ fn visible_cases(award: &Award, lab: &Lab) -> Vec<String> {
 
 /// Without its mark, a manual award would leave the student without any grade.
 fn is_for_students(award: &Award, lab: &Lab) -> bool {
-    award.scale != Scale::Manual && !visible_cases(award, lab).is_empty()
+    let lacks_reference = award.scale == Scale::Ratio && lab.ratio_needs_staff_program();
+    award.scale != Scale::Manual && !lacks_reference && !visible_cases(award, lab).is_empty()
 }
 
 fn case_table(parts: &Parts, index: usize, mut table: Table) -> Table {
@@ -78,7 +83,7 @@ fn case_table(parts: &Parts, index: usize, mut table: Table) -> Table {
     table.remove("statement");
     loaded.name_files_in(&mut table, &loaded.places_for_students(parts.lab));
     // So the gate is the staff's, without their program and with any later pdlab.
-    if let Some(cost) = parts.references[index].as_ref().and_then(as_written) {
+    if let Some(cost) = parts.references[index].as_ref().and_then(|cost| Value::try_from(cost).ok()) {
         table.insert("reference_cost".to_owned(), cost);
     }
     let has_weight = parts.lab.cases.iter().any(|case| !case.hidden && case.weight > 0.0);
@@ -86,8 +91,4 @@ fn case_table(parts: &Parts, index: usize, mut table: Table) -> Table {
         table.remove("weight");
     }
     table
-}
-
-fn as_written(cost: &Cost) -> Option<Value> {
-    if cost.is_whole() { Value::try_from(cost.whole).ok() } else { Value::try_from(cost).ok() }
 }

@@ -29,6 +29,7 @@ pub const KIND: Kind = Kind {
     extension: "out",
     powers: Powers::COST_ALONE,
     has_initial_cost: false,
+    has_swaps: false,
     has_outside_checker: true,
     costs: Costs::Any,
     file_keys: &["input"],

@@ -12,11 +12,11 @@ use pdlab_core::formats::floorplan::{FloorplanInput, Form, check_alpha, check_de
 use pdlab_core::formats::text::decimal;
 use pdlab_core::model::floorplan::{AppliedRules, FloorplanRules};
 
-use super::keys::{flag_value, typed};
+use super::keys::flag_value;
 use super::{
-    AskChecker, CaseFile, Checked, ClaimCheck, Cost, Costs, FigureNames, FileArgument, KeyError, Keys, Kind,
-    LabTests, LazyAnswer, NamedFile, Outline, Picture, Powers, Presentation, Problem, Reference,
-    ReferenceCall, Search, Searched, Solution, Solved, Solver, View,
+    AskChecker, CaseFile, Checked, ClaimCheck, Cost, Costs, FigureNames, KeyError, Keys, Kind, LabTests,
+    LazyAnswer, NamedFile, Outline, Picture, Powers, Presentation, Problem, Reference, ReferenceCall, Rule,
+    Search, Searched, Solution, Solved, Solver, View,
 };
 use crate::draw::{self, Scene};
 use crate::printed;
@@ -36,6 +36,7 @@ pub const KIND: Kind = Kind {
     extension: "floorplan",
     powers: Powers::COST_ALONE,
     has_initial_cost: false,
+    has_swaps: false,
     has_outside_checker: false,
     costs: Costs::Real,
     file_keys: &["input", "nets", "terminals"],
@@ -103,16 +104,6 @@ impl Floorplanning {
             Ok(solution) => check_floorplan(&self.input, &solution, self.rules),
             Err(cause) => FloorplanReport::unreadable(&self.input, self.rules, cause),
         }
-    }
-
-    /// The flags that state the rules.
-    fn flags(&self) -> Vec<String> {
-        let AppliedRules { alpha, dead_space, centers, area, .. } = self.applied;
-        let mut flags = vec![format!("--alpha={alpha}")];
-        flags.extend(dead_space.map(|dead_space| format!("--dead-space={dead_space}")));
-        flags.push(format!("--centers={}", flag_value(centers)));
-        flags.push(format!("--area={}", flag_value(area)));
-        flags
     }
 
     /// For an input with an outline of its own, it is what that outline leaves.
@@ -186,12 +177,12 @@ impl Problem for Floorplanning {
 }
 
 impl Presentation for Floorplanning {
-    fn check_arguments(&self, files: &[FileArgument], output: &str) -> Option<String> {
-        let mut words = vec!["check", "floorplan", files[0].name, output];
-        for file in &files[1..] {
-            words.extend([if file.key == "nets" { "--nets" } else { "--terminals" }, file.name]);
-        }
-        Some(typed(&words, &self.flags()))
+    fn rules(&self) -> Vec<Rule> {
+        let AppliedRules { alpha, dead_space, centers, area, .. } = self.applied;
+        let mut rules = vec![Rule::new("alpha", alpha)];
+        rules.extend(dead_space.map(|dead_space| Rule::new("dead_space", dead_space)));
+        rules.extend([Rule::new("centers", flag_value(centers)), Rule::new("area", flag_value(area))]);
+        rules
     }
 
     fn format_in_words(&self) -> Option<&'static str> {
@@ -243,7 +234,7 @@ impl Solver for Floorplanning {
         for key in &self.other_files {
             start += &format!(" --{key}={{{key}}}");
         }
-        Some(ReferenceCall::new(&start, reference, self.reference_moves(reference), &self.flags()))
+        Some(ReferenceCall::new(&start, reference, self.reference_moves(reference), &self.rules()))
     }
 
     fn solve(&self, reference: &Reference, mut limits: Limits) -> Result<Solved> {

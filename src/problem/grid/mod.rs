@@ -9,7 +9,7 @@ use pdlab_core::model::library::HpwlModel;
 
 use super::kit::of_another_kind;
 use super::placement::Placing;
-use super::{CaseFile, Costs, KeyError, Keys, Kind, Outline, Powers, Problem};
+use super::{CaseFile, Costs, KeyError, Keys, Kind, Outline, Powers, Problem, Rule};
 use crate::printed;
 
 /// Gates go by the reference's result, so a change of this changes grades.
@@ -23,6 +23,7 @@ pub const KIND: Kind = Kind {
     extension: "place",
     powers: Powers::PLAIN,
     has_initial_cost: true,
+    has_swaps: false,
     has_outside_checker: false,
     costs: Costs::Whole,
     file_keys: &["input"],
@@ -52,7 +53,7 @@ fn load(keys: &Keys, files: &[CaseFile]) -> Result<Box<dyn Problem>> {
     Ok(Box::new(Placing {
         input,
         model: HpwlModel::default(),
-        rules: (weight != 1).then(|| format!("--vertical-weight={weight}")).into_iter().collect(),
+        rules: (weight != 1).then(|| Rule::new("vertical_weight", weight)).into_iter().collect(),
         moves_per_cell: REFERENCE_MOVES_PER_CELL,
         solution_bytes: MAX_BYTES_PER_SITE * sites as u64,
         find_solution: |input, text| printed::last_grid(text, input.grid()?),

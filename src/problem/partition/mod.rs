@@ -14,11 +14,11 @@ use pdlab_core::model::balance::Balance;
 use pdlab_core::partition::{self, PartitionOptions, partition};
 
 use super::Cost;
-use super::keys::{flag_value, typed};
+use super::keys::flag_value;
 use super::{
-    AskChecker, CaseFile, Checked, Costs, FileArgument, KeyError, Keys, Kind, LabTests, LazyAnswer,
-    NamedFile, Outline, Picture, Powers, Presentation, Problem, Reference, ReferenceCall, Search, Searched,
-    Solution, Solved, Solver, View, lazy,
+    AskChecker, CaseFile, Checked, Costs, KeyError, Keys, Kind, LabTests, LazyAnswer, NamedFile, Outline,
+    Picture, Powers, Presentation, Problem, Reference, ReferenceCall, Rule, Search, Searched, Solution,
+    Solved, Solver, View, lazy,
 };
 use crate::draw::brief::partition::CellPoints;
 use crate::draw::{self, Scene, brief};
@@ -35,6 +35,7 @@ pub const KIND: Kind = Kind {
     extension: "part",
     powers: Powers::COST_ALONE,
     has_initial_cost: false,
+    has_swaps: false,
     has_outside_checker: false,
     costs: Costs::Whole,
     file_keys: &["input", "cells", "fixed"],
@@ -148,19 +149,6 @@ impl Partitioning {
         self.refusal.get_or_init(try_to_start).as_ref()
     }
 
-    /// The flags that state the rules.
-    fn flags(&self) -> Vec<String> {
-        let mut flags =
-            vec![format!("--balance={}", self.balance()), format!("--format={}", self.netlist.format)];
-        if !self.is_bisection() {
-            flags.push(format!("--blocks={}", self.rules.blocks));
-        }
-        if !self.is_bisection() && self.rules.objective != Objective::Cut {
-            flags.push(format!("--objective={}", flag_value(self.rules.objective)));
-        }
-        flags
-    }
-
     fn reference_moves(&self, reference: &Reference) -> u64 {
         reference.moves(self.netlist.cells(), REFERENCE_MOVES_PER_CELL)
     }
@@ -209,12 +197,15 @@ impl Problem for Partitioning {
 }
 
 impl Presentation for Partitioning {
-    fn check_arguments(&self, files: &[FileArgument], output: &str) -> Option<String> {
-        let mut words = vec!["check", "partition", files[0].name, output];
-        for file in &files[1..] {
-            words.extend([if file.key == "cells" { "--cells" } else { "--fixed" }, file.name]);
+    fn rules(&self) -> Vec<Rule> {
+        let mut rules = vec![Rule::new("balance", self.balance()), Rule::new("format", self.netlist.format)];
+        if !self.is_bisection() {
+            rules.push(Rule::new("blocks", self.rules.blocks));
         }
-        Some(typed(&words, &self.flags()))
+        if !self.is_bisection() && self.rules.objective != Objective::Cut {
+            rules.push(Rule::new("objective", flag_value(self.rules.objective)));
+        }
+        rules
     }
 
     fn format_in_words(&self) -> Option<&'static str> {
@@ -273,7 +264,7 @@ impl Solver for Partitioning {
         }
         let call = ReferenceCall {
             yields_to_best_known: !self.is_plain_bisection(),
-            ..ReferenceCall::new(&start, reference, moves, &self.flags())
+            ..ReferenceCall::new(&start, reference, moves, &self.rules())
         };
         self.refusal().is_none().then_some(call)
     }

@@ -11,7 +11,7 @@ use pdlab_core::formats::placement::PlacementInput;
 use pdlab_core::model::library::HpwlModel;
 
 use super::placement::Placing;
-use super::{CaseFile, Costs, KeyError, Keys, Kind, Outline, Powers, Problem, flag_value};
+use super::{CaseFile, Costs, KeyError, Keys, Kind, Outline, Powers, Problem, Rule, flag_value};
 use crate::printed;
 
 /// Gates go by the reference's result, so a change of this changes grades.
@@ -23,6 +23,7 @@ pub const KIND: Kind = Kind {
     extension: "def",
     powers: Powers::PLAIN,
     has_initial_cost: true,
+    has_swaps: true,
     has_outside_checker: false,
     costs: Costs::Whole,
     file_keys: &["input", "lef"],
@@ -57,10 +58,7 @@ fn load(keys: &Keys, files: &[CaseFile]) -> Result<Box<dyn Problem>> {
     Ok(Box::new(Placing {
         input: PlacementInput::parse(design, &lefs)?,
         model,
-        rules: vec![
-            format!("--pins={}", flag_value(model.pins)),
-            format!("--nets={}", flag_value(model.nets)),
-        ],
+        rules: vec![Rule::new("pins", flag_value(model.pins)), Rule::new("nets", flag_value(model.nets))],
         moves_per_cell: REFERENCE_MOVES_PER_CELL,
         solution_bytes: 0,
         find_solution: |_, text| printed::last_design(text),

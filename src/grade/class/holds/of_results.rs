@@ -78,7 +78,7 @@ fn machine_at_fault(result: &CaseResult) -> Option<Hold> {
 /// The reference's runs count too, where points or the gate go by them.
 fn busy_machine(submission: &SubmissionResult, results: &Results, lab: &Lab) -> Option<Hold> {
     let is_in_doubt = |(index, result): (usize, &CaseResult)| {
-        let goes_by_reference = lab.points.ratio > 0.0 || lab.cases[index].min_gain(lab) > 0.0;
+        let goes_by_reference = lab.has_ratio() || lab.cases[index].min_gain(lab) > 0.0;
         let reference = results.reference.as_ref().filter(|_| goes_by_reference && result.verdict.is_legal());
         result.disturbed || reference.is_some_and(|reference| reference.cases[index].disturbed)
     };
