@@ -86,6 +86,11 @@ impl HoldCode {
         !matches!(self, Lateness | UnknownId | MatchedByName | Draft | MissingMark | Classmate)
     }
 
+    /// Whether the doubt may come from the results of classmates.
+    pub(crate) fn goes_by_class(self) -> bool {
+        matches!(self, Self::CommonFailure | Self::MixedMachines | Self::SuspectOutput)
+    }
+
     /// Without a run or a mark there is no grade to accept.
     pub(crate) fn can_be_accepted(self) -> bool {
         !matches!(self, Self::HarnessError | Self::MissingMark)
@@ -134,8 +139,6 @@ pub enum Warning {
     NoSuchLate { ids: String },
     #[error("{id} is replaced by the later {later}")]
     ReplacedByLater { id: String, later: String },
-    #[error("{path} holds a program or outputs itself, so it is graded as one submission")]
-    SingleSubmission { path: String },
     #[error("{id} has no grade, and so is not exported")]
     NoGrade { id: String },
     #[error("{id} sent nothing, and has no grade")]
@@ -185,8 +188,6 @@ pub enum Warning {
     Unscaled { assignment: String, most: String },
     #[error("`decimals = {wanted}` is too few to write the lab's own points, so points have {used}")]
     MoreDecimals { wanted: u8, used: String },
-    #[error("there is no class to compare with, so a result that qualifies gets all of {awards}")]
-    NoClass { awards: String },
     #[error("case {case} has a result of {record}, better than its `best_known` of {best}")]
     NewRecord { case: String, record: String, best: String },
     #[error("the gate lets a trivial answer through on {cases}: {earnings}; raise `min_gain`")]

@@ -130,30 +130,20 @@ pub fn plot(rows: &[Row], is_budget: bool, cost_name: &str, title: &str) -> Scen
             x: row.setting,
             y: cost as f64,
             note: format!("{} at {}: {cost}", row.method, row.label),
+            label: String::new(),
         };
         let seeds = rows.iter().flat_map(|row| row.costs.iter().map(move |&cost| point(row, cost)));
-        series.push(Series {
-            name: String::new(),
-            color: color.opacity(0.35),
-            points: seeds.collect(),
-            joined: false,
-            radius: 3.0,
-        });
-        series.push(Series {
-            name: rows[0].method.clone(),
-            color,
-            points: rows.iter().map(|row| point(row, row.median)).collect(),
-            joined: true,
-            radius: 4.0,
-        });
+        series.push(Series::dots("", color.opacity(0.35), 3.0, seeds.collect()));
+        let medians = rows.iter().map(|row| point(row, row.median));
+        series.push(Series::line(&rows[0].method, color, 4.0, medians.collect()));
     }
     let x = Axis {
         label: if is_budget { "budget in seconds" } else { "cooling rate" }.to_owned(),
         logarithmic: is_budget,
         reversed: false,
     };
-    let y = Axis { label: format!("final {cost_name}"), logarithmic: true, reversed: false };
+    let y = Axis::logarithmic(&format!("final {cost_name}"));
     let subtitle =
         format!("the median of {}", counted(rows.first().map_or(0, |row| row.costs.len()), "seed"));
-    Plot { heading: Heading::new(title, subtitle), x, y, series, levels: None }.draw()
+    Plot { heading: Heading::new(title, subtitle), x, y, series, ..Plot::default() }.draw()
 }

@@ -67,6 +67,15 @@ struct Grading {
     /// Remove the grades of those who are no longer among the submissions
     #[arg(long)]
     drop_absent: bool,
+    /// A practice round: no hidden case is run or named, and there are no grades
+    #[arg(long, conflicts_with_all = ["prune", "freeze"])]
+    visible_only: bool,
+    /// A practice round on this case alone; repeat for several
+    #[arg(long, value_name = "NAME", conflicts_with_all = ["prune", "freeze", "visible_only"])]
+    case: Vec<String>,
+    /// Store the class as it is. From now on, no submission moves the points of another
+    #[arg(long)]
+    freeze: bool,
     /// Print the results as JSON
     #[arg(long)]
     json: bool,
@@ -97,10 +106,10 @@ pub struct Args {
     #[arg(long, conflicts_with = "only")]
     retry: bool,
     /// Make only the runs of the I-th of N parts of the class; `pdlab merge` then grades
-    #[arg(long, value_name = "I/N", conflicts_with_all = ["json", "prune", "marks"])]
+    #[arg(long, value_name = "I/N", conflicts_with_all = ["json", "prune", "marks", "freeze"])]
     shard: Option<Shard>,
     /// After the shards: make only the extra runs that the timing noise calls for; `pdlab merge` then grades
-    #[arg(long, conflicts_with_all = ["json", "prune", "shard", "only", "retry", "executor", "marks"])]
+    #[arg(long, conflicts_with_all = ["json", "prune", "shard", "only", "retry", "executor", "marks", "freeze"])]
     extra_runs: bool,
     /// For the tasks that --executor slurm submits
     #[arg(long, hide = true)]
@@ -151,6 +160,7 @@ impl Grading {
         let mut options = self.class.options()?;
         options.repeats = self.repeats.map(usize::from);
         options.prune = self.prune;
+        options.freeze = self.freeze;
         options.drop_absent = self.drop_absent;
         options.worksheet = self.worksheet.clone();
         options.time_format = self.time_format.clone();
@@ -164,7 +174,10 @@ impl Grading {
     fn grade(&self, options: GradeOptions) -> Result<Status> {
         let out = &self.class.out;
         let is_shard = options.is_partial();
-        let lab = Lab::read(&self.class.lab)?;
+        let mut lab = Lab::read(&self.class.lab)?;
+        if self.visible_only || !self.case.is_empty() {
+            lab = lab.for_practice(&self.case)?;
+        }
         let mut grading = grade_fully(&lab, &self.class.submissions, &options)?;
         // That takes the progress bar off the screen.
         drop(options);
@@ -181,6 +194,8 @@ impl Grading {
         report::write_all(&grading, out)?;
         if self.json {
             output::json(results)?;
+        } else if grading.is_single {
+            output::print(report::own_table::text(results))?;
         } else {
             output::print(report::terminal::leaderboard(results))?;
         }
@@ -191,9 +206,14 @@ impl Grading {
         if let Some(size) = grading.pruned_bytes {
             output::note(format_args!("removed {} of stored files", bytes(size)));
         }
-        output::note(format_args!("report: {}", out.join(report::REPORT).display()));
+        if grading.is_single {
+            let page = report::feedback_file(out, &results.submissions[0].id, "html");
+            output::note(format_args!("feedback: {}", page.display()));
+        } else {
+            output::note(format_args!("report: {}", out.join(report::REPORT).display()));
+        }
         let failed = rescue::might_help(results);
-        if lab.run.is_some() && failed > 0 {
+        if lab.run.is_some() && failed > 0 && !grading.is_single {
             let failed = counted(failed, "submission");
             output::note(format_args!("`pdlab rescue` might help {failed} that gave no readable result"));
         }
@@ -206,6 +226,11 @@ impl Grading {
             output::note(holds);
         } else if !holds.is_empty() {
             output::print(format_args!("\n{holds}"))?;
+        }
+        if self.freeze && results.frozen.is_none() {
+            return Err(Error::invalid(
+                "the class is not frozen, since a result on hold could move the points of others; settle it, and freeze again",
+            ));
         }
         Ok(if failure.is_some() { Status::Failed } else { Status::Done })
     }

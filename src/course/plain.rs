@@ -120,6 +120,7 @@ impl<'a> Table<'a> {
         }
         let usual_status = match submission {
             None => "no submission",
+            Some(_) if self.results.is_practice => "practice",
             Some(submission) if submission.sent_nothing() && submission.points.is_none() => "sent nothing",
             Some(submission) if submission.points.is_none() => "not graded",
             Some(_) => "graded",
@@ -133,7 +134,8 @@ impl<'a> Table<'a> {
     }
 
     fn cells_of(&self, submission: &SubmissionResult) -> Vec<String> {
-        let mut cells = vec![text(submission.rank), text(submission.points), text(submission.score)];
+        let points = submission.points.filter(|_| !self.results.is_practice);
+        let mut cells = vec![text(submission.rank), text(points), text(submission.score)];
         cells.push(submission.days_late.to_string());
         for case in &submission.cases {
             cells.extend([

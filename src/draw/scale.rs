@@ -114,3 +114,9 @@ fn in_unit_of(value: f64, size: f64) -> String {
         decimal(value, 8)
     }
 }
+
+impl Axis {
+    pub fn logarithmic(label: &str) -> Self {
+        Self { label: label.to_owned(), logarithmic: true, reversed: false }
+    }
+}

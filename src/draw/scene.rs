@@ -140,6 +140,11 @@ pub const HEADER: f32 = 64.0;
 pub const FOOTER: f32 = 44.0;
 pub const MARGIN: f32 = 20.0;
 
+/// About how wide a text of this size is.
+pub fn text_width(text: &str, size: f32) -> f32 {
+    0.58 * size * text.chars().count() as f32
+}
+
 impl Scene {
     pub fn new(size: Xy) -> Self {
         Self { size, shapes: vec![Shape::Rect { at: [0.0; 2], size, color: Color::WHITE }] }
@@ -216,7 +221,7 @@ impl Scene {
         for (color, meaning) in &legend.entries {
             self.rect(Area { at: [x, y - 10.0], size: [11.0; 2] }, *color);
             self.text([x + 16.0, y], 12.0, Align::Start, Color::MUTED, meaning);
-            x += 36.0 + 6.6 * meaning.chars().count() as f32;
+            x += 28.0 + text_width(meaning, 12.0);
         }
     }
 

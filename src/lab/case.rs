@@ -154,10 +154,10 @@ impl Case {
         lab.has_ratio() && !self.has_own_reference(lab) && self.gate_baseline.is_none()
     }
 
-    pub fn load(&self, lab: &Lab) -> Result<LoadedCase> {
-        let keys = Keys { of_case: &self.problem_keys, of_lab: &lab.problem_keys };
+    /// Its files, with those that go with them without being named.
+    pub(super) fn read_files(&self, lab: &Lab) -> Result<Vec<CaseFile>> {
         let mut files: Vec<CaseFile> = Vec::new();
-        for named in (lab.kind().outline)(&keys)?.files {
+        for named in &self.outline.files {
             let mut file = CaseFile::read(&named.key, &lab.folder.join(&named.path))?;
             file.name = with_slashes(&named.subfolder.join(&file.name));
             if files.iter().any(|other| other.name == file.name) {
@@ -168,6 +168,12 @@ impl Case {
         for implied in (lab.kind().implied_files)(&files) {
             files.push(CaseFile::read(&implied.key, &implied.path)?);
         }
+        Ok(files)
+    }
+
+    pub fn load(&self, lab: &Lab) -> Result<LoadedCase> {
+        let keys = Keys { of_case: &self.problem_keys, of_lab: &lab.problem_keys };
+        let files = self.read_files(lab)?;
         let problem = (lab.kind().load)(&keys, &files)?;
         let mut values = Vec::new();
         for &name in lab.kind().placeholders {

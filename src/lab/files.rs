@@ -56,7 +56,7 @@ impl LabFiles {
         let role_of_file = |index: usize, is_hidden: bool| {
             if index == 0 || is_hidden { Role::CaseFile } else { Role::PublicCaseFile }
         };
-        for case in &lab.cases {
+        for case in lab.cases.iter().chain(&lab.cases_left_out) {
             for (index, file) in case.outline.files.iter().enumerate() {
                 add(Some(&file.path), role_of_file(index, case.hidden));
             }
@@ -71,6 +71,11 @@ impl LabFiles {
         for case in loaded {
             for (index, file) in case.files.iter().enumerate() {
                 named.push((file.path.clone(), role_of_file(index, case.case.hidden)));
+            }
+        }
+        for case in &lab.cases_left_out {
+            for (index, file) in case.read_files(lab).unwrap_or_default().into_iter().enumerate() {
+                named.push((file.path, role_of_file(index, case.hidden)));
             }
         }
         named.extend(of_grading.iter().map(|path| (path.clone(), Role::Grading)));

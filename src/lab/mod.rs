@@ -12,6 +12,7 @@ mod input_as;
 mod late;
 pub mod overrides;
 mod placeholders;
+mod practice;
 mod problem_keys;
 mod rules;
 mod run;
@@ -88,6 +89,11 @@ pub struct Lab {
     pub(crate) examples: Examples,
     #[serde(default, rename = "case")]
     pub(crate) cases: Vec<Case>,
+    #[serde(skip)]
+    pub(crate) is_practice: bool,
+    /// The cases that a practice round does not run. Their files stay closed.
+    #[serde(skip)]
+    cases_left_out: Vec<Case>,
     /// Of each key at the top of the file, to tell later what has been edited.
     #[serde(skip)]
     pub(crate) digests_of_keys: BTreeMap<String, String>,

@@ -4,6 +4,7 @@ use pdlab_core::formats::text::{decimal, figure, seconds, to_twelve_figures};
 
 use crate::grade::results::{CaseInfo, CaseResult, IfBetter, Results};
 use crate::grade::scoring::if_better::LESS_BY;
+use crate::grade::scoring::progress::Change;
 use crate::lab::{MAX_DECIMALS, Measure};
 use crate::problem::Direction;
 
@@ -25,6 +26,32 @@ pub fn distance_to_gate(result: &CaseResult, case: &CaseInfo, goal: Direction) -
         amount += &format!(" ({})", percent(distance / gate.real.abs()));
     }
     Some(if has_passed { format!("passed with {amount} to spare") } else { format!("missed by {amount}") })
+}
+
+/// The same in short, as in `12% to spare`.
+pub fn share_to_gate(result: &CaseResult, case: &CaseInfo, goal: Direction) -> Option<String> {
+    let cost = result.exact_cost()?;
+    let gate = case.exact_gate()?;
+    let share = (cost.real / gate.real - 1.0).abs();
+    if cost.order_by_earlier(&gate, goal).is_ne() || !share.is_normal() {
+        return distance_to_gate(result, case, goal);
+    }
+    Some(if cost.is_as_good_as(&gate, goal) {
+        format!("{} to spare", percent(share))
+    } else {
+        format!("missed by {}", percent(share))
+    })
+}
+
+/// As in `9% worse`.
+pub fn change(change: &Change) -> String {
+    let direction = if change.order.is_lt() { "better" } else { "worse" };
+    match change.share {
+        _ if change.is_noise => "within the noise".to_owned(),
+        _ if change.order.is_eq() => "none".to_owned(),
+        Some(share) => format!("{} {direction}", percent(share)),
+        None => format!("{direction} by an earlier criterion"),
+    }
 }
 
 /// A share above 0, which is never shown as 0.

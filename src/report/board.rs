@@ -7,6 +7,7 @@ use super::file_names::feedback_link;
 use super::page::{SCRIPT, badge, with_grouped_digits};
 use super::words::{self, FigureColumn, or_dash};
 use crate::grade::results::{CaseInfo, CaseResult, Results, SubmissionResult, Verdict};
+use crate::grade::scoring::progress::Standing;
 
 pub struct Board<'a> {
     results: &'a Results,
@@ -55,6 +56,7 @@ impl<'a> Board<'a> {
                     th.text scope="col" { button type="button" { "Submission" } }
                     @if !self.is_public { (column("Points")) }
                     (column(&words::score_name(results)))
+                        @if results.is_practice { (column("Best so far")) }
                     @for case in &results.cases { (column(&case.name)) }
                     @for figure in &self.figures { (column(&figure.heading)) }
                 } }
@@ -80,6 +82,9 @@ impl<'a> Board<'a> {
                     }
                 }
                 (number(submission.score))
+                @if self.results.is_practice {
+                    (number(Standing::best(self.results, &submission.history).map(Standing::score)))
+                }
                 @for (result, case) in submission.cases.iter().zip(&self.results.cases) {
                     (self.case_cell(result, case))
                 }

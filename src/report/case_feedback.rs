@@ -6,7 +6,8 @@ use pdlab_core::formats::text::{bytes, decimal, figure, one_line, seconds};
 
 use super::page::{badge, with_grouped_digits};
 use super::{advice, words};
-use crate::grade::results::{CaseInfo, CaseResult, Repeat, Results, Verdict};
+use crate::grade::results::{CaseInfo, CaseResult, Repeat, Results, SubmissionResult, Verdict};
+use crate::grade::scoring::progress::Progress;
 use crate::lab::RuntimeSource;
 use crate::printed::undecorated;
 use crate::sandbox::Usage;
@@ -31,7 +32,9 @@ struct Fact {
 }
 
 impl CaseFeedback {
-    pub(super) fn new(results: &Results, result: &CaseResult, case: &CaseInfo) -> Self {
+    pub(super) fn new(results: &Results, submission: &SubmissionResult, index: usize) -> Self {
+        let result = &submission.cases[index];
+        let case = &results.cases[index];
         let mut feedback = Self { name: one_line(&case.name), verdict: result.verdict, ..Self::default() };
         if result.verdict == Verdict::HarnessError {
             feedback.reason =
@@ -42,6 +45,7 @@ impl CaseFeedback {
         } else {
             feedback.reason = one_line(&result.reason);
             feedback.add_figures(results, result, case);
+            feedback.add_progress(results, &Progress::of(results, submission, index));
             feedback.add_violations(result);
             let sentence = |better| one_line(&advice::if_better(better, result, results));
             feedback.if_better = result.if_better.iter().map(sentence).collect();
@@ -80,6 +84,13 @@ impl CaseFeedback {
         for claim in &result.claims {
             self.add_fact(if claim.mismatch { "mismatch" } else { "claim" }, Some(words::claim(claim)));
         }
+    }
+
+    fn add_progress(&mut self, results: &Results, progress: &Progress) {
+        let Some(was) = progress.was else { return };
+        self.add_fact("last version", Some(words::outcome(results, was)));
+        self.add_fact("change", progress.change.as_ref().map(advice::change));
+        self.add_fact("best so far", progress.best.map(|best| words::outcome(results, best)));
     }
 
     fn add_usage(&mut self, results: &Results, result: &CaseResult) {

@@ -23,8 +23,14 @@ pub struct Feedback<'a> {
     pub rules: Vec<String>,
 }
 
-fn grade(results: &Results, submission: &SubmissionResult) -> String {
-    let provisional = if submission.points.is_none() { ", provisionally" } else { "" };
+pub(super) fn grade(results: &Results, submission: &SubmissionResult) -> String {
+    let provisional = if results.is_practice {
+        " in this practice round"
+    } else if submission.points.is_none() {
+        ", provisionally"
+    } else {
+        ""
+    };
     let most = decimal(results.rules.max_points, 2);
     match submission.earned_points() {
         Some(points) => format!("{} of {most} points{provisional}", decimal(points, MAX_DECIMALS)),
@@ -63,7 +69,6 @@ fn breakdown_table(lines: &[PointLine]) -> Markup {
 
 impl<'a> Feedback<'a> {
     pub fn new(results: &'a Results, submission: &'a SubmissionResult, alias: Option<&str>) -> Self {
-        let cases = submission.cases.iter().zip(&results.cases);
         let notes = words::notes(submission);
         Self {
             lab: &results.lab,
@@ -71,7 +76,9 @@ impl<'a> Feedback<'a> {
             grade: grade(results, submission),
             standing: standing(results, submission, alias),
             notes: notes.iter().map(|note| one_line(note)).collect(),
-            cases: cases.map(|(result, case)| CaseFeedback::new(results, result, case)).collect(),
+            cases: (0..results.cases.len())
+                .map(|case| CaseFeedback::new(results, submission, case))
+                .collect(),
             rules: words::rules(results),
         }
     }

@@ -8,22 +8,24 @@ use pdlab_core::formats::text::{counted, decimal, one_line, printable, some_of};
 use super::board::Board;
 use super::file_names::feedback_link;
 use super::page::{badge, page, with_grouped_digits};
-use super::scatter::scatter;
+use super::plots;
 use super::words;
 use crate::grade::results::causes::{self, Member};
-use crate::grade::results::{Results, Verdict};
+use crate::grade::results::{CaseInfo, Results, Verdict};
 use crate::lab::MAX_DECIMALS;
 use crate::sandbox::machine::Machine;
+use jiff::Timestamp;
 
 const MAX_IDS: usize = 1000;
 
 pub fn report(results: &Results) -> String {
+    let names: Vec<String> = results.submissions.iter().map(|submission| submission.id.clone()).collect();
     let body = html! {
         (summary(results))
         (changes(results))
         h2 { "Leaderboard" }
         (Board::for_staff(results).html())
-        (plots(results))
+        (plots(results, &names, |_| true))
         (failures(results))
         (overrides(results))
         (outputs_to_look_at(results))
@@ -40,8 +42,9 @@ pub fn report(results: &Results) -> String {
 pub fn leaderboard(results: &Results, aliases: &[String]) -> String {
     let body = html! {
         h1 { (one_line(&results.lab)) }
-        p.muted { "Your feedback says which entry is yours." }
+        p.muted { "As of " (words::date(Timestamp::now())) ". Your feedback says which entry is yours." }
         (Board::for_class(results, aliases).html())
+        (plots(results, aliases, |case| !case.hidden))
         (rules(results))
     };
     page(&results.lab, "", body)
@@ -77,11 +80,14 @@ fn changes(results: &Results) -> Markup {
     }
 }
 
-fn plots(results: &Results) -> Markup {
-    let plots: Vec<String> = (0..results.cases.len()).filter_map(|case| scatter(results, case)).collect();
+/// `names` goes with `results.submissions`.
+fn plots(results: &Results, names: &[String], is_shown: fn(&CaseInfo) -> bool) -> Markup {
+    let cases = (0..results.cases.len()).filter(|&case| is_shown(&results.cases[case]));
+    let of_cases = cases.filter_map(|case| plots::class(results, case, names));
+    let plots: Vec<String> = plots::progress(results).into_iter().chain(of_cases).collect();
     html! {
         @if !plots.is_empty() {
-            h2 { (results.cost_name()) " against runtime" }
+            h2 { "Plots" }
             div.plots { @for plot in &plots { figure { (PreEscaped(plot)) } } }
         }
     }

@@ -7,9 +7,10 @@ pub mod feedback;
 mod file_names;
 pub mod holds;
 mod html;
+pub mod own_table;
 mod page;
 mod pictures;
-mod scatter;
+mod plots;
 pub mod terminal;
 pub mod words;
 

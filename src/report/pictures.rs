@@ -5,6 +5,7 @@
 use maud::{Markup, PreEscaped, html};
 
 use super::page::with_grouped_digits;
+use super::plots;
 use crate::digest::Hasher;
 use crate::draw::{self, ImageFormat, Scene, data_address};
 use crate::grade::class::Grading;
@@ -46,8 +47,11 @@ impl<'a> Pictures<'a> {
 
     /// An entry for each case, which is empty if the student's result has no picture.
     pub fn of(&self, submission: &SubmissionResult) -> Vec<Markup> {
-        let on_case = |(case, result)| {
+        let on_case = |(case, result): (usize, _)| {
+            let results = &self.grading.results;
+            let versions = plots::versions(results, submission, case).filter(|_| !results.cases[case].hidden);
             html! {
+                @if let Some(versions) = versions { figure.plot { (PreEscaped(versions)) } }
                 @if let Some(own) = self.figure("Your result", case, result) {
                     div.pair { (own) @if let Some(of_reference) = &self.of_reference[case] { (of_reference) } }
                 }

@@ -5,10 +5,11 @@ use std::collections::BTreeSet;
 use pdlab_core::formats::text::{counted, decimal, figure, one_line, seconds};
 
 use crate::grade::results::causes::{Group, Member};
-use crate::grade::results::{CaseInfo, CaseResult, Change, Results, SubmissionResult};
+use crate::grade::results::{CaseInfo, CaseResult, Change, Outcome, Results, SubmissionResult};
 use crate::grade::scoring::gate;
 use crate::lab::{MAX_DECIMALS, RuntimeSource};
 use crate::problem::{ClaimCheck, Cost, Direction};
+use jiff::Timestamp;
 
 pub fn or_dash(value: Option<impl ToString>) -> String {
     value.map_or("-".to_owned(), |value| value.to_string())
@@ -44,6 +45,21 @@ pub fn cost(result: &CaseResult) -> Option<String> {
         Some(gap) => format!("{cost} ({}%)", signed(100.0 * gap)),
         None => cost.to_string(),
     })
+}
+
+/// As in `3534000 in 12 ms`. A result without a cost shows its verdict.
+pub fn outcome(results: &Results, outcome: &Outcome) -> String {
+    match (&outcome.cost, outcome.runtime_s) {
+        (None, _) => outcome.verdict.to_string(),
+        (Some(cost), Some(runtime_s)) if results.rules.is_timed() => {
+            format!("{cost} in {}", seconds(runtime_s))
+        }
+        (Some(cost), _) => cost.to_string(),
+    }
+}
+
+pub fn date(time: Timestamp) -> String {
+    time.strftime("%Y-%m-%d %H:%M UTC").to_string()
 }
 
 /// With all its digits, like a cost.
@@ -189,6 +205,13 @@ pub fn rules(results: &Results) -> Vec<String> {
             award.name,
             award.rule(name, &case_names)
         )));
+    }
+    if let Some(frozen) = &results.frozen {
+        sentences
+            .push(format!("Each submission is compared with the class as it was on {}.", date(frozen.time)));
+    }
+    if results.is_practice {
+        sentences.push("This is a practice round. Its points are no grade.".to_owned());
     }
     if results.lacks_class() {
         sentences.push(

@@ -34,3 +34,10 @@ impl From<Person> for Identity {
         Self { people: vec![person] }
     }
 }
+
+impl Identity {
+    /// Gradescope gives a new id to work that is sent again. The students' own identifiers stay.
+    pub fn is_same_sender(&self, other: &Self) -> bool {
+        self == other && self.people.iter().any(|person| !person.ids.is_empty())
+    }
+}

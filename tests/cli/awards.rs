@@ -130,7 +130,7 @@ fn other_awards_run_nothing_again() {
     assert_eq!(desk.journal_lines("results"), lines);
 
     let alone = desk.json("grade lab class/poor --single --out alone", 0);
-    assert_has(&alone["warnings"], "there is no class to compare with");
+    assert_eq!(alone["warnings"], json!([]));
     assert_has(desk.read("alone/feedback/poor.txt"), "There is no class to compare with here");
 }
 

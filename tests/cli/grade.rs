@@ -15,11 +15,8 @@ fn example(desk: &Desk, problem: &str) -> String {
     // Each compiler has its own words.
     let printed =
         regex_lite::Regex::new(r"error: .*").unwrap().replace_all(&printed, "error: [the compiler's]");
-    let timed = regex_lite::Regex::new(r" +(\d\.\d{4}×10\S+|[\d.]+|-)((?: +\S+){3})$|[\d.]+ m?s\b").unwrap();
-    let line = |line: &str| match line.contains(": ") {
-        true => timed.replace_all(line, "[time]").into_owned(),
-        false => line.to_owned(),
-    };
+    let timed = regex_lite::Regex::new(r"[\d.]+ m?s\b").unwrap();
+    let line = |line: &str| timed.replace_all(line, "[time]").into_owned();
     printed.lines().map(|text| line(text).split_whitespace().collect::<Vec<_>>().join(" ") + "\n").collect()
 }
 

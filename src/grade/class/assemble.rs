@@ -6,7 +6,7 @@ use super::class_runs::ClassRuns;
 use super::{changes, outliers, similar};
 use crate::grade::judging::checks::Checks;
 use crate::grade::options::{Comments, Marks};
-use crate::grade::results::{Results, Rules, SubmissionResult};
+use crate::grade::results::{Frozen, Results, Rules, SubmissionResult};
 use crate::grade::running::checker::CheckerRunner;
 use crate::grade::running::plan::Plan;
 use crate::grade::running::workers::Failures;
@@ -19,6 +19,7 @@ pub struct Assembler<'a> {
     checks: Checks<'a>,
     pub marks: Marks,
     pub comments: Comments,
+    pub frozen: Option<Frozen>,
 }
 
 impl<'a> Assembler<'a> {
@@ -30,6 +31,7 @@ impl<'a> Assembler<'a> {
             earlier,
             marks: Marks::new(),
             comments: Comments::new(),
+            frozen: None,
             checks: Checks::new(checker_runner),
         }
     }
@@ -41,46 +43,43 @@ impl<'a> Assembler<'a> {
         if !self.plan.grader.options().is_partial() {
             self.checks.check_the_checker()?;
         }
-        Ok(assemble(self.plan, &class_runs, &self.checks, self.earlier, &self.marks, &self.comments))
-    }
-}
-
-fn assemble(
-    plan: &Plan,
-    class_runs: &ClassRuns,
-    checks: &Checks,
-    earlier: Option<&Results>,
-    marks: &Marks,
-    comments: &Comments,
-) -> Results {
-    let lab = plan.lab;
-    let mut results = Results::new(&lab.name, lab.problem, Rules::of(lab, plan.repeats), Vec::new());
-    results.cost_name = (lab.cost_name() != lab.kind().cost_name).then(|| lab.cost_name().to_owned());
-
-    // The reference comes first, since gates and ratios go by its result.
-    let reference = plan.entrant_ids().find(|&id| plan.entrant(id).is_reference);
-    results.cases = plan.case_ids().map(|case| class_runs.case_info(case, None)).collect();
-    results.reference = reference.map(|id| class_runs.result_of(id, checks, &results.rules, &results.cases));
-    for case in plan.case_ids() {
-        let solved =
-            results.reference.as_ref().and_then(|reference| reference.cases[case.index()].exact_cost());
-        results.cases[case.index()] = class_runs.case_info(case, solved);
+        Ok(self.assemble(&class_runs))
     }
 
-    for id in plan.entrant_ids().filter(|&id| Some(id) != reference) {
-        let mut result = class_runs.result_of(id, checks, &results.rules, &results.cases);
-        result.marks = marks.get(&result.id).cloned().unwrap_or_default();
-        result.comments = comments.get(&result.id).cloned().unwrap_or_default();
-        if result.is_outdated {
-            carry_over(&mut result, earlier, &results);
+    fn assemble(&self, class_runs: &ClassRuns) -> Results {
+        let Self { plan, checks, earlier, marks, comments, frozen } = self;
+        let lab = plan.lab;
+        let mut results = Results::new(&lab.name, lab.problem, Rules::of(lab, plan.repeats), Vec::new());
+        results.cost_name = (lab.cost_name() != lab.kind().cost_name).then(|| lab.cost_name().to_owned());
+
+        results.is_practice = lab.is_practice;
+        results.frozen = frozen.clone();
+        // The reference comes first, since gates and ratios go by its result.
+        let reference = plan.entrant_ids().find(|&id| plan.entrant(id).is_reference);
+        results.cases = plan.case_ids().map(|case| class_runs.case_info(case, None)).collect();
+        results.reference =
+            reference.map(|id| class_runs.result_of(id, checks, &results.rules, &results.cases));
+        for case in plan.case_ids() {
+            let solved =
+                results.reference.as_ref().and_then(|reference| reference.cases[case.index()].exact_cost());
+            results.cases[case.index()] = class_runs.case_info(case, solved);
         }
-        results.submissions.push(result);
+
+        for id in plan.entrant_ids().filter(|&id| Some(id) != reference) {
+            let mut result = class_runs.result_of(id, checks, &results.rules, &results.cases);
+            result.marks = marks.get(&result.id).cloned().unwrap_or_default();
+            result.comments = comments.get(&result.id).cloned().unwrap_or_default();
+            if result.is_outdated {
+                carry_over(&mut result, *earlier, &results);
+            }
+            results.submissions.push(result);
+        }
+        score_class(&mut results);
+        outliers::flag(&mut results);
+        results.similar = similar::groups(plan, &results.cases, &results.submissions);
+        results.machines = class_runs.machines();
+        results
     }
-    score_class(&mut results);
-    outliers::flag(&mut results);
-    results.similar = similar::groups(plan, &results.cases, &results.submissions);
-    results.machines = class_runs.machines();
-    results
 }
 
 /// A submission that was left out keeps what its program did earlier, if that was scored as the others now are.

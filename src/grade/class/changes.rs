@@ -61,7 +61,7 @@ pub fn between(before: &Results, now: &Results) -> Option<Changes> {
         before.submissions.iter().map(|old| (old.id.as_str(), old)).collect();
     let pairs = || now.submissions.iter().filter_map(|new| Some((*old_by_id.get(new.id.as_str())?, new)));
     let is_same_class = before.submissions.len() == now.submissions.len()
-        && pairs().filter(|(old, new)| have_same_results(old, new)).count() == now.submissions.len();
+        && pairs().filter(|(old, new)| old.has_same_results(new)).count() == now.submissions.len();
     let in_lab = edited_parts(before, now);
     let last_reason = match (is_same_class, in_lab.is_empty()) {
         (false, _) => OTHER_CLASS,
@@ -82,7 +82,8 @@ pub fn between(before: &Results, now: &Results) -> Option<Changes> {
             reasons,
         });
     }
-    (!points.is_empty()).then_some(Changes { in_lab, points })
+    let are_grades = !before.is_practice && !now.is_practice;
+    (are_grades && !points.is_empty()).then_some(Changes { in_lab, points })
 }
 
 fn edited_parts(before: &Results, now: &Results) -> Vec<String> {
@@ -91,11 +92,6 @@ fn edited_parts(before: &Results, now: &Results) -> Vec<String> {
     let has_changed =
         |name: &&String| !before.digests.is_empty() && before.digests.get(*name) != now.digests.get(*name);
     names.into_iter().filter(has_changed).cloned().collect()
-}
-
-fn have_same_results(old: &SubmissionResult, new: &SubmissionResult) -> bool {
-    let outcome = |result: &CaseResult| (result.verdict, result.exact_cost(), result.runtime_s);
-    old.cases.iter().map(outcome).eq(new.cases.iter().map(outcome))
 }
 
 /// One submission in two gradings.

@@ -14,6 +14,7 @@ use crate::doubt::{Hold, HoldCode, Warning};
 use crate::grade::journal::notes;
 use crate::grade::options::{Comments, Executor, GradeOptions, HandIn, LibraryDigest, MarkSheet, Marks};
 use crate::grade::results::{Results, Rules, SubmissionResult};
+use crate::grade::running::grader::Grader;
 use crate::lab::overrides::{self, Overrides, RememberedFile};
 use crate::lab::{Lab, Late, Scale, read_text};
 use crate::paths::{absolute, joined, path_from};
@@ -166,13 +167,17 @@ impl Choices {
         options
     }
 
-    /// Takes over what this grading's options choose.
-    pub fn update(&mut self, lab: &Lab, options: &GradeOptions, library_digest: &str) {
+    /// Takes over what this grading's options choose, and stores it.
+    pub fn update(&mut self, grader: &Grader, overrides: &Overrides) -> Result<()> {
+        let lab = grader.lab;
+        let options = grader.options();
         let usual_repeats = lab.run.as_ref().map_or(usize::MAX, |run| run.repeats);
         self.repeats = options.repeats.filter(|&repeats| repeats > usual_repeats);
         self.encoding = options.code_page.map(|code_page| code_page.to_string());
         self.time_format = options.time_format.clone();
-        self.library_digest = Some(library_digest.to_owned());
+        self.library_digest = Some(grader.harness.environment.library_digest.clone());
+        self.update_overrides(overrides, options)?;
+        self.write(&options.out)
     }
 
     /// Takes over the file of overrides that has been read. The usual one, or an empty pipe, needs no remembering.

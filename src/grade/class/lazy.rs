@@ -23,7 +23,7 @@ pub struct LazyStudent {
 }
 
 fn graded(method: &'static str, cases: Vec<CaseResult>, results: &Results) -> LazyStudent {
-    let mut alone = results.clone();
+    let mut alone = Results { frozen: None, ..results.clone() };
     alone.submissions = vec![SubmissionResult { cases, ..SubmissionResult::default() }];
     score_class(&mut alone);
     let student = &alone.submissions[0];

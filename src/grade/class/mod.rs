@@ -9,6 +9,8 @@
 //! | `extra_runs` | choosing more runs where timing noise could change points |
 //! | `assemble`, with `class_runs`, `similar` and `outliers` | from the journal to the results |
 //! | `holds` | withholding the grades that are in doubt |
+//! | `freeze` | the class that later work is compared with |
+//! | `history` | the earlier versions of each submission |
 //! | `pictures` | the course's own pictures of the outputs |
 //! | `changes` | whose points differ from the last grading, and why |
 //! | `warnings`, `lazy` | what the staff should know about the results |
@@ -18,6 +20,8 @@ mod changes;
 pub mod choices;
 mod class_runs;
 mod extra_runs;
+mod freeze;
+mod history;
 pub mod holds;
 pub mod lazy;
 mod outliers;
@@ -48,7 +52,7 @@ use crate::grade::running::grader::{Grader, GraderParts};
 use crate::grade::running::intake::Class;
 use crate::grade::running::plan::Plan;
 use crate::grade::scoring::{if_better, late};
-use crate::lab::Lab;
+use crate::lab::{Lab, LoadedCase};
 use crate::sandbox::workspace::Workspace;
 use crate::submission::Submission;
 
@@ -56,6 +60,8 @@ use crate::submission::Submission;
 pub(crate) struct Grading<'a> {
     pub results: Results,
     pub grader: Grader<'a>,
+    /// One student's submission was graded, and no class.
+    pub is_single: bool,
     /// The size of the stored files that were removed, if that was asked for.
     pub pruned_bytes: Option<u64>,
     /// The ids of those who were in the earlier results, and are not in these.
@@ -67,97 +73,155 @@ pub(crate) struct Grading<'a> {
 impl<'a> Grading<'a> {
     /// Its results are not stored.
     pub fn unstored(results: Results, grader: Grader<'a>) -> Self {
-        Self { results, grader, pruned_bytes: None, dropped: Vec::new(), stamp: Stamp::default() }
+        Self {
+            results,
+            grader,
+            is_single: false,
+            pruned_bytes: None,
+            dropped: Vec::new(),
+            stamp: Stamp::default(),
+        }
     }
 }
 
 /// Writes `results.json`. With a shard, the results are that shard's alone and are not written.
 pub(crate) fn grade_fully<'a>(lab: &'a Lab, path: &Path, options: &GradeOptions) -> Result<Grading<'a>> {
-    if options.prune && !options.only.is_empty() {
-        return Err(Error::invalid("pruning needs the whole class, so it does not go with `only`"));
-    }
-    if options.repeats == Some(0) {
-        return Err(Error::invalid("there must be at least one repeat"));
-    }
+    options.validate()?;
     let mut choices = Choices::read(options)?;
     let options = &choices.applied_to(options);
     let mut stamp = Stamp::of_inputs(choices.files_of_staff(options).into_iter().chain([lab.file.clone()]));
     let cases = lab.load_cases()?;
     let workspace = Workspace::new()?;
-    let mut class = Class::find(lab, path, options, &workspace)?;
+    let class = find_class(lab, path, options, &mut choices, &workspace)?;
+    let (journal, earlier) = take_folder(lab, &cases, &class, options)?;
+    let earlier = earlier.as_ref();
+
+    let grader =
+        Grader::new(lab, GraderParts { cases, journal, workspace, options, paths_of_grading: &class.paths })?;
+    let plan = make_plan(&grader, &class, earlier)?;
+    owner::claim(lab, &grader.cases, &options.out)?;
+    choices.update(&grader, &class.overrides)?;
+
+    let checker_runner = CheckerRunner::new(&grader);
+    let digests = changes::digests_of_lab(&plan, &checker_runner);
+    let mut rounds = Rounds::new(&plan, &checker_runner, earlier);
+    rounds.assembler.frozen = freeze::read(&options.out, &digests)?;
+    let mut results = rounds.run(path, &class.overrides.accept)?;
+    if options.is_partial() {
+        results.warnings = rounds.failures.into_values().collect();
+        return Ok(Grading::unstored(results, grader));
+    }
+
+    add_marks(&mut results, &mut rounds, &mut choices, options)?;
+    results.digests = digests;
+    hold_doubtful(&mut results, &checker_runner, &mut choices, &class, earlier)?;
+    freeze::update(options, &mut results)?;
+    history::update(&options.out, &mut results, &checker_runner)?;
+    explain(&mut results, &plan, &checker_runner, &class, rounds.warnings)?;
+    results.changes = earlier.and_then(|earlier| changes::between(earlier, &results));
+
+    stamp.keep_only(&choices.files_of_staff(options), &lab.file);
+    let file = options.out.join(results::FILE);
+    atomic::write(&file, serde_json::to_string_pretty(&results).at(&file)? + "\n")?;
+    let pruned_bytes = options.prune.then(|| prune(&plan, &results, &checker_runner)).transpose()?;
+    let ids = earlier.iter().flat_map(|earlier| class.absent_of(earlier)).map(|old| old.id.clone());
+    let dropped = ids.filter(|_| options.only.is_empty()).collect();
+    Ok(Grading { results, grader, is_single: class.is_single, pruned_bytes, dropped, stamp })
+}
+
+/// The submissions, with their times.
+fn find_class(
+    lab: &Lab,
+    path: &Path,
+    options: &GradeOptions,
+    choices: &mut Choices,
+    workspace: &Workspace,
+) -> Result<Class> {
+    let mut class = Class::find(lab, path, options, workspace)?;
     class.warnings.extend(choices.apply_worksheet(lab, options, &mut class.submissions)?);
     for submission in &mut class.submissions {
         submission.holds.extend(late::hold(lab.late.as_ref(), submission, jiff::Timestamp::now()));
     }
     class.paths.extend(choices.files_of_staff(options));
+    Ok(class)
+}
+
+/// Locks the results folder, if this grading may replace what it holds. Returns its journal and its last results.
+fn take_folder(
+    lab: &Lab,
+    cases: &[LoadedCase],
+    class: &Class,
+    options: &GradeOptions,
+) -> Result<(Journal, Option<Results>)> {
     owner::check_folder(options)?;
     let journal = open_journal(options)?;
     let earlier = Results::read(options.out.join(results::FILE)).ok();
-    owner::check(lab, &cases, &options.out, earlier.as_ref())?;
+    owner::check(lab, cases, &options.out, earlier.as_ref())?;
     let replaces_class = !options.is_partial() && options.only.is_empty();
     if let Some(earlier) = earlier.as_ref().filter(|_| replaces_class && !options.drop_absent) {
-        owner::check_class(lab, &class, earlier, &options.out)?;
+        owner::check_class(lab, class, earlier, &options.out)?;
     }
-    check_ids(&class, options, earlier.as_ref())?;
+    check_ids(class, options, earlier.as_ref())?;
+    if lab.is_practice {
+        freeze::refuse_practice(&options.out)?;
+    }
     Stamp::take_back(&options.out)?;
     if let Executor::Merge(others) = &options.executor {
         for other in others {
             journal.import(other)?;
         }
     }
-    let parts = GraderParts { cases, journal, workspace, options, paths_of_grading: &class.paths };
-    let grader = Grader::new(lab, parts)?;
-    let plan = make_plan(&grader, &class, earlier.as_ref())?;
-    owner::claim(lab, &grader.cases, &options.out)?;
-    choices.update(lab, options, &grader.harness.environment.library_digest);
-    choices.update_overrides(&class.overrides, options)?;
-    choices.write(&options.out)?;
-
-    let checker_runner = CheckerRunner::new(&grader);
-    let mut rounds = Rounds::new(&plan, &checker_runner, earlier.as_ref());
-    let mut results = rounds.run(path, &class.overrides.accept)?;
-    if options.is_partial() {
-        results.warnings = rounds.failures.into_values().collect();
-        return Ok(Grading::unstored(results, grader));
-    }
-    let mut warnings = class.warnings.clone();
-    warnings.append(&mut rounds.warnings);
-    warnings.extend(choices.update_marks(options, &results)?);
-    if !choices.marks.is_empty() {
-        results = rounds.with_marks(choices.marks.clone(), choices.comments.clone())?;
-    }
-    choices.hold_marks_by_name(&mut results.submissions);
-    choices.hold_old_times(lab.late.as_ref(), &mut results.submissions);
-    holds::find(&mut results, &checker_runner)?;
-    choices.acceptances.apply(&mut results, &class.overrides.accept, earlier.as_ref());
-    holds::withhold(&mut results);
-    choices.write(&options.out)?;
-    warnings.extend(complete(&mut results, &plan, &checker_runner, earlier.as_ref())?);
-    results.warnings = warnings.iter().map(Warning::to_string).collect();
-
-    stamp.keep_only(&choices.files_of_staff(options), &lab.file);
-    let file = options.out.join(results::FILE);
-    atomic::write(&file, serde_json::to_string_pretty(&results).at(&file)? + "\n")?;
-    let pruned_bytes = options.prune.then(|| prune(&plan, &results, &checker_runner)).transpose()?;
-    let absent = earlier.iter().filter(|_| replaces_class).flat_map(|earlier| class.absent_of(earlier));
-    let dropped = absent.map(|old| old.id.clone()).collect();
-    Ok(Grading { results, grader, pruned_bytes, dropped, stamp })
+    Ok((journal, earlier))
 }
 
-/// Adds what is only worked out once, for the final results. Returns the warnings about those.
-fn complete(
+/// The results tell whose row of a sheet is whose. So the marks are read after the runs.
+fn add_marks(
+    results: &mut Results,
+    rounds: &mut Rounds,
+    choices: &mut Choices,
+    options: &GradeOptions,
+) -> Result<()> {
+    rounds.warnings.extend(choices.update_marks(options, results)?);
+    if !choices.marks.is_empty() {
+        rounds.assembler.marks = choices.marks.clone();
+        rounds.assembler.comments = choices.comments.clone();
+        *results = rounds.results()?;
+    }
+    Ok(())
+}
+
+fn hold_doubtful(
+    results: &mut Results,
+    checker_runner: &CheckerRunner,
+    choices: &mut Choices,
+    class: &Class,
+    earlier: Option<&Results>,
+) -> Result<()> {
+    let grader = checker_runner.grader;
+    choices.hold_marks_by_name(&mut results.submissions);
+    choices.hold_old_times(grader.lab.late.as_ref(), &mut results.submissions);
+    holds::find(results, checker_runner)?;
+    choices.acceptances.apply(results, &class.overrides.accept, earlier);
+    holds::withhold(results);
+    choices.write(&grader.options().out)
+}
+
+/// Adds what changes no grade: warnings, pictures and advice.
+fn explain(
     results: &mut Results,
     plan: &Plan,
     checker_runner: &CheckerRunner,
-    earlier: Option<&Results>,
-) -> Result<Vec<Warning>> {
-    let mut warnings = warnings::find(plan, results);
-    warnings.extend(lazy::open_gate(checker_runner, results)?);
+    class: &Class,
+    of_runs: Vec<Warning>,
+) -> Result<()> {
+    let mut warnings = [class.warnings.clone(), of_runs, warnings::find(plan, results)].concat();
+    if !class.is_single {
+        warnings.extend(lazy::open_gate(checker_runner, results)?);
+    }
     warnings.extend(pictures::add(results, checker_runner)?);
+    results.warnings = warnings.iter().map(Warning::to_string).collect();
     if_better::add(results);
-    results.digests = changes::digests_of_lab(plan, checker_runner);
-    results.changes = earlier.and_then(|earlier| changes::between(earlier, results));
-    Ok(warnings)
+    Ok(())
 }
 
 fn open_journal(options: &GradeOptions) -> Result<Journal> {

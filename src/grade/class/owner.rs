@@ -96,13 +96,11 @@ pub fn check_folder(options: &GradeOptions) -> Result<()> {
 pub fn check_class(lab: &Lab, class: &Class, earlier: &Results, out: &Path) -> Result<()> {
     let is_lost = |old: &&SubmissionResult| {
         let is_starter = old.id == starter::NAME && starter::folder(lab).is_some();
-        // Gradescope gives a new id to work that is sent again.
-        let has_ids = old.identity.people.iter().any(|person| !person.ids.is_empty());
-        let is_sent_again = has_ids && class.submissions.iter().any(|new| new.identity == old.identity);
+        let is_sent_again = class.submissions.iter().any(|new| new.identity.is_same_sender(&old.identity));
         !is_starter && !is_sent_again
     };
     let lost = some_of(class.absent_of(earlier).iter().copied().filter(is_lost).map(|old| &old.id), 5);
-    if lost.is_empty() {
+    if lost.is_empty() || earlier.is_practice {
         return Ok(());
     }
     let cause = format!(

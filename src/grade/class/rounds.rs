@@ -11,7 +11,7 @@ use pdlab_core::formats::text::counted;
 use super::assemble::Assembler;
 use super::extra_runs::{Candidates, ExtraRunBudget};
 use crate::doubt::{HoldCode, Warning};
-use crate::grade::options::{Comments, Executor, ExtraRuns, GradeOptions, Marks};
+use crate::grade::options::{Executor, ExtraRuns, GradeOptions};
 use crate::grade::results::Results;
 use crate::grade::running::checker::CheckerRunner;
 use crate::grade::running::plan::{Plan, Task};
@@ -22,7 +22,7 @@ pub struct Rounds<'a> {
     plan: &'a Plan<'a>,
     options: &'a GradeOptions,
     checker_runner: &'a CheckerRunner<'a>,
-    assembler: Assembler<'a>,
+    pub assembler: Assembler<'a>,
     /// The repeats that the harness could not make.
     pub failures: Failures,
     pub warnings: Vec<Warning>,
@@ -39,13 +39,6 @@ impl<'a> Rounds<'a> {
             failures: Failures::new(),
             warnings: Vec::new(),
         }
-    }
-
-    /// The results with these marks from the staff. Nothing more is run.
-    pub fn with_marks(&mut self, marks: Marks, comments: Comments) -> Result<Results> {
-        self.assembler.marks = marks;
-        self.assembler.comments = comments;
-        self.results()
     }
 
     /// Brings the journal up to date, and returns the results. `accepted` are the holds accepted for all.
@@ -76,7 +69,8 @@ impl<'a> Rounds<'a> {
         Ok(results)
     }
 
-    fn results(&mut self) -> Result<Results> {
+    /// The results of the stored runs. Nothing is run.
+    pub fn results(&mut self) -> Result<Results> {
         self.assembler.results(&self.failures)
     }
 

@@ -21,11 +21,11 @@ pub fn find(plan: &Plan, results: &Results) -> Vec<Warning> {
     let ids = some_of(late_ids.filter(|id| results.submission(id).is_none()), 5);
     warnings.extend((!ids.is_empty()).then_some(Warning::NoSuchLate { ids }));
     warnings.extend(noisy_machine(results));
-    if plan.grader.options().extra_runs != ExtraRuns::Never {
+    if plan.grader.options().extra_runs != ExtraRuns::Never && results.class_size() > 1 {
         warnings.extend(close_calls(results));
     }
     warnings.extend(protections(results));
-    warnings.extend(lack_of_class(results));
+
     warnings.extend(too_few_decimals(plan.lab));
     warnings.extend(new_records(results));
     warnings
@@ -69,12 +69,6 @@ fn protections(results: &Results) -> Vec<Warning> {
         warnings.push(Warning::FewerProtections { lacking: some_of(lacking, 5) });
     }
     warnings
-}
-
-fn lack_of_class(results: &Results) -> Option<Warning> {
-    let awards = results.rules.awards.iter().filter(|award| award.needs_class());
-    let awards = some_of(awards.map(|award| &award.name), 5);
-    (results.class_size() == 1 && !awards.is_empty()).then_some(Warning::NoClass { awards })
 }
 
 fn too_few_decimals(lab: &Lab) -> Option<Warning> {

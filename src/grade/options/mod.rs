@@ -8,7 +8,7 @@ use std::str::FromStr;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use pdlab_core::error::Result;
+use pdlab_core::error::{Error, Result};
 use serde::{Deserialize, Serialize};
 
 pub use self::slurm::SlurmSettings;
@@ -44,6 +44,8 @@ pub struct GradeOptions {
     pub prune: bool,
     /// Whether submissions that the results folder has, and the class lacks, lose their grades. If not, that is an error.
     pub drop_absent: bool,
+    /// Whether the class is stored as it is. Later gradings then compare each submission with that class.
+    pub freeze: bool,
     /// The path is one student's submission, not a class.
     pub single: bool,
     /// Setting this ends the grading with [`Error::Interrupted`](crate::Error::Interrupted), and loses no finished run.
@@ -203,6 +205,7 @@ impl GradeOptions {
             overrides: None,
             prune: false,
             drop_absent: false,
+            freeze: false,
             runner: None,
             jobs: None,
             repeats: None,
@@ -219,6 +222,16 @@ impl GradeOptions {
             end_by: None,
             echo: None,
         }
+    }
+
+    pub(crate) fn validate(&self) -> Result<()> {
+        if self.prune && !self.only.is_empty() {
+            return Err(Error::invalid("pruning needs the whole class, so it does not go with `only`"));
+        }
+        if self.repeats == Some(0) {
+            return Err(Error::invalid("there must be at least one repeat"));
+        }
+        Ok(())
     }
 
     /// Whether it makes some of the runs, and leaves the results to a merge.

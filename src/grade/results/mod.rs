@@ -2,9 +2,11 @@
 
 mod case;
 pub mod causes;
+mod frozen;
 mod rules;
 mod submission;
 mod verdict;
+mod version;
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -14,9 +16,11 @@ use pdlab_core::formats::source::Source;
 use serde::{Deserialize, Serialize};
 
 pub use self::case::{CaseResult, IfBetter, MadePicture, Repeat, Uncertainty};
+pub use self::frozen::Frozen;
 pub use self::rules::{CaseInfo, Rules};
 pub use self::submission::{PointLine, PointRange, SubmissionResult};
 pub use self::verdict::Verdict;
+pub use self::version::{Outcome, Version};
 use crate::doubt::HoldCode;
 use crate::lab::Award;
 use crate::problem::ProblemKind;
@@ -56,6 +60,11 @@ pub struct Results {
     pub(crate) changes: Option<Changes>,
     /// The holds that the staff have accepted for the whole class. `None` in the results of an earlier release.
     pub(crate) accepted: Option<Vec<HoldCode>>,
+    /// The results are from a practice round, and are no grades.
+    #[serde(default, rename = "practice", skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) is_practice: bool,
+    #[serde(skip)]
+    pub(crate) frozen: Option<Frozen>,
     /// Things that whoever hands out the grades should know. None of them changes a grade.
     pub warnings: Vec<String>,
 }
@@ -114,6 +123,8 @@ impl Results {
             digests: BTreeMap::new(),
             changes: None,
             accepted: None,
+            is_practice: false,
+            frozen: None,
             warnings: Vec::new(),
         }
     }
@@ -174,7 +185,20 @@ impl Results {
 
     /// Whether some points go by the class, and there is none.
     pub(crate) fn lacks_class(&self) -> bool {
-        self.class_size() == 1 && self.all_awards().iter().any(Award::needs_class)
+        self.class_size() == 1 && self.frozen.is_none() && self.all_awards().iter().any(Award::needs_class)
+    }
+
+    /// The submissions that each one is compared with, as far as they count.
+    pub(crate) fn rivals(&self) -> impl Iterator<Item = &SubmissionResult> {
+        let class = self
+            .frozen
+            .as_ref()
+            .filter(|frozen| !frozen.is_outdated)
+            .map_or(&self.submissions, |frozen| &frozen.members);
+        let outdated = self.frozen.as_ref().filter(|frozen| frozen.is_outdated);
+        class
+            .iter()
+            .filter(move |submission| outdated.is_none_or(|frozen| frozen.member_for(submission).is_some()))
     }
 
     /// How many handed in something.

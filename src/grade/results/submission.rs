@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::case::CaseResult;
 use super::verdict::Verdict;
+use super::version::Version;
 use crate::doubt::Hold;
 use crate::lab::Award;
 use crate::lab::overrides::Override;
@@ -67,6 +68,9 @@ pub struct SubmissionResult {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) points_within_noise: Option<PointRange>,
     pub(crate) build_log: String,
+    /// Its versions in this results folder, the oldest first.
+    #[serde(default)]
+    pub(crate) history: Vec<Version>,
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -86,6 +90,11 @@ impl SubmissionResult {
     /// Final or provisional.
     pub(crate) fn earned_points(&self) -> Option<f64> {
         self.points.or(self.provisional_points)
+    }
+
+    pub(crate) fn has_same_results(&self, other: &Self) -> bool {
+        let outcome = |result: &CaseResult| (result.verdict, result.exact_cost(), result.runtime_s);
+        self.cases.iter().map(outcome).eq(other.cases.iter().map(outcome))
     }
 
     pub(crate) fn has_harness_error(&self) -> bool {

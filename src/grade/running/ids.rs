@@ -20,8 +20,8 @@ impl EntrantId {
 }
 
 impl CaseId {
-    pub fn first() -> Self {
-        Self(0)
+    pub fn at(index: usize) -> Self {
+        Self(index)
     }
 
     /// The ids of a list of this many.

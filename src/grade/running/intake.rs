@@ -17,6 +17,8 @@ use crate::submission::{self, ExpectedFiles, Fault, Submission, Tree};
 
 pub struct Class {
     pub submissions: Vec<Submission>,
+    /// The path is one student's submission.
+    pub is_single: bool,
     pub overrides: Overrides,
     /// About what was passed over.
     pub warnings: Vec<Warning>,
@@ -38,7 +40,8 @@ impl Class {
         paths.extend(remembered.map(|remembered| remembered.path.clone()));
         paths.extend(options.marks.clone());
         let warnings = overrides.warnings.clone();
-        let mut class = Self { overrides, submissions: Vec::new(), warnings, paths };
+        let mut class =
+            Self { is_single: options.single, overrides, submissions: Vec::new(), warnings, paths };
         if options.single {
             class.submissions.push(submission::single(path)?);
         } else {
@@ -70,7 +73,7 @@ impl Class {
         let expected = expected_files(lab, &lab.run.clone().unwrap_or_default()).files();
         if expected.iter().any(|file| folder.join(file).is_file()) {
             self.submissions.push(submission::single(path)?);
-            self.warnings.push(Warning::SingleSubmission { path: path.display().to_string() });
+            self.is_single = true;
             return Ok(());
         }
         let foreign: Vec<PathBuf> =

@@ -132,23 +132,27 @@ impl<'a> ClassResults<'a> {
     ) -> Position<'_> {
         let table = &self.tables[&comparison];
         let key = self.key(comparison, submission, estimate);
-        let own = Entry::of(submission);
-        let is_in_table = table.keys.get(&own) == Some(&key);
-        if is_in_table || !self.takes_part(comparison, submission) {
+        // New work takes the place of what the same student had in a frozen class.
+        let frozen = self.results.frozen.as_ref().filter(|frozen| !frozen.is_outdated);
+        let own = Entry::of(frozen.and_then(|frozen| frozen.member_for(submission)).unwrap_or(submission));
+        let own_key = self.takes_part(comparison, submission).then_some(key);
+        if table.keys.get(&own) == own_key.as_ref() || self.is_reference(submission) {
             return Position { key, ranking: Cow::Borrowed(&table.ranking) };
         }
         let others = table.keys.iter().filter(|(entry, _)| **entry != own).map(|(_, &other)| other);
-        Position { key, ranking: Cow::Owned(Ranking::new(others.chain([key]).collect())) }
+        Position { key, ranking: Cow::Owned(Ranking::new(others.chain(own_key).collect())) }
+    }
+
+    fn is_reference(&self, submission: &SubmissionResult) -> bool {
+        self.results.reference.as_ref().is_some_and(|reference| std::ptr::eq(reference, submission))
     }
 
     fn takes_part(&self, comparison: Comparison, submission: &SubmissionResult) -> bool {
-        let is_reference =
-            self.results.reference.as_ref().is_some_and(|reference| std::ptr::eq(reference, submission));
         let has_result = match comparison {
             Comparison::Overall => true,
             Comparison::OnCase { case, .. } => submission.cases[case].verdict == Verdict::Ok,
         };
-        has_result && submission.can_be_ranked() && !is_reference
+        has_result && submission.can_be_ranked() && !self.is_reference(submission)
     }
 
     fn key(
@@ -160,7 +164,7 @@ impl<'a> ClassResults<'a> {
         let rules = &self.results.rules;
         let runtime_s = |case: usize, factor: f64| {
             let result = &submission.cases[case];
-            rules.runtime_of(result, &self.results.cases[case], factor * estimate.factor(result))
+            rules.runtime_of(result.runtime_s, &self.results.cases[case], factor * estimate.factor(result))
         };
         let Comparison::OnCase { award, case } = comparison else {
             return self.overall_key(submission, |case, measure, factor| {
@@ -231,7 +235,7 @@ impl<'a> ClassResults<'a> {
 
 /// Those whom the others are compared with.
 fn counted(results: &Results) -> impl Iterator<Item = &SubmissionResult> {
-    results.submissions.iter().filter(|submission| results.rules.counts(submission))
+    results.rivals().filter(|submission| results.rules.counts(submission))
 }
 
 fn usual_cost(results: &Results, index: usize) -> Option<Cost> {

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use pdlab_core::formats::text::to_twelve_figures;
 
-use crate::grade::results::{CaseInfo, CaseResult, Rules, SubmissionResult};
+use crate::grade::results::{CaseInfo, CaseResult, Results, Rules};
 use crate::lab::{Award, AwardedCase, Measure};
 use crate::problem::{Cost, Direction, MAX_CRITERIA};
 
@@ -84,8 +84,8 @@ impl Figure {
 impl Rules {
     /// The runtime that counts, if the measured one is multiplied by `factor`.
     /// A file that was handed in counts as having taken the whole time limit.
-    pub(super) fn runtime_of(&self, result: &CaseResult, case: &CaseInfo, factor: f64) -> f64 {
-        let runtime_s = result.runtime_s.map_or(case.time_limit_s, |runtime_s| runtime_s * factor);
+    pub(super) fn runtime_of(&self, runtime_s: Option<f64>, case: &CaseInfo, factor: f64) -> f64 {
+        let runtime_s = runtime_s.map_or(case.time_limit_s, |runtime_s| runtime_s * factor);
         runtime_s.max(self.time_floor_s).max(SHORTEST_RUNTIME_S)
     }
 
@@ -125,6 +125,31 @@ impl Rules {
     }
 }
 
+/// A score and the reference's, in a form in which they can be divided.
+pub struct AgainstReference {
+    pub own: Figure,
+    pub reference: Figure,
+}
+
+/// `None` if the case has no reference. Against a reference that was not timed, only the costs count.
+pub fn against_reference(
+    results: &Results,
+    index: usize,
+    cost: &Cost,
+    runtime_s: f64,
+) -> Option<AgainstReference> {
+    let rules = &results.rules;
+    let case = &results.cases[index];
+    let reference_cost = case.exact_reference()?;
+    let timed = results.reference.as_ref().and_then(|reference| reference.cases[index].runtime_s);
+    let reference_runtime_s = if timed.is_some() { rules.runtime_of(timed, case, 1.0) } else { runtime_s };
+    let sizes = CostSizes::to_compare_with([reference_cost.real]);
+    Some(AgainstReference {
+        own: rules.figure(Measure::Score, cost, runtime_s, sizes),
+        reference: rules.figure(Measure::Score, &reference_cost, reference_runtime_s, sizes),
+    })
+}
+
 /// What an award reads from a result: its cost, or the value of the award's figures. `None` unless it is legal.
 pub fn measured(award: &Award, case: &AwardedCase, result: &CaseResult) -> Option<Cost> {
     let cost = result.exact_cost().filter(|_| result.verdict.is_legal())?;
@@ -135,12 +160,12 @@ pub fn measured(award: &Award, case: &AwardedCase, result: &CaseResult) -> Optio
 }
 
 /// The weighted geometric mean of the cases' scores, if all that count have one.
-pub fn overall_score(cases: &[CaseInfo], submission: &SubmissionResult) -> Option<f64> {
+pub fn overall_score(cases: &[CaseInfo], score_on: impl Fn(usize) -> Option<f64>) -> Option<f64> {
     let total_weight: f64 = cases.iter().map(|case| case.weight).sum();
     let mut product = 1.0;
-    for (result, case) in submission.cases.iter().zip(cases) {
+    for (index, case) in cases.iter().enumerate() {
         if case.weight > 0.0 {
-            product *= result.score?.powf(case.weight / total_weight);
+            product *= score_on(index)?.powf(case.weight / total_weight);
         }
     }
     // Each root is off in its last bit, which would make the mean of 2 and 2 a little more than 2.
@@ -179,9 +204,7 @@ mod tests {
     fn the_mean_of_equal_scores_is_that_score() {
         for count in 1..12 {
             for score in [2.0, 7.0, 1241.0, 680_713.5] {
-                let result = CaseResult { score: Some(score), ..CaseResult::default() };
-                let submission = SubmissionResult { cases: vec![result; count], ..Default::default() };
-                assert_eq!(overall_score(&vec![case(); count], &submission), Some(score));
+                assert_eq!(overall_score(&vec![case(); count], |_| Some(score)), Some(score));
             }
         }
     }

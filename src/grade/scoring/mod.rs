@@ -13,6 +13,7 @@
 //! | the share of an award that a result earns | `scales` |
 //! | the lines of the grade | `points`, with `late` |
 //! | what a better result would have earned | `if_better` |
+//! | how the versions of a submission compare | `progress` |
 
 mod class_results;
 mod figure;
@@ -20,6 +21,7 @@ pub mod gate;
 pub mod if_better;
 pub mod late;
 mod points;
+pub mod progress;
 #[cfg(test)]
 mod properties;
 mod ranking;
@@ -38,7 +40,7 @@ use crate::grade::results::Results;
 pub fn score_class(results: &mut Results) {
     results.noise = timing::noise(results);
     for submission in results.submissions.iter_mut().chain(&mut results.reference) {
-        submission.score = figure::overall_score(&results.cases, submission);
+        submission.score = figure::overall_score(&results.cases, |case| submission.cases[case].score);
         for (result, case) in submission.cases.iter_mut().zip(&results.cases) {
             result.uncertainty = timing::uncertainty(&results.rules, results.noise, result, case);
         }

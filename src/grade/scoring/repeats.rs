@@ -55,7 +55,7 @@ fn add_scores(rules: &Rules, case: &CaseInfo, run: &mut CaseResult) {
     let Some(cost) = run.exact_cost() else { return };
     run.plain_score = run.runtime_s.map(|runtime_s| cost.real.powi(2) * runtime_s);
     if run.verdict == Verdict::Ok {
-        run.score = Some(rules.score(&cost, rules.runtime_of(run, case, 1.0)));
+        run.score = Some(rules.score(&cost, rules.runtime_of(run.runtime_s, case, 1.0)));
     }
     if let Some(best) = case.exact_best_known()
         && best.order_by_earlier(&cost, rules.goal).is_eq()
@@ -78,7 +78,7 @@ fn better_first(rules: &Rules, case: &CaseInfo, one: &CaseResult, other: &CaseRe
     let by = |measure: Measure| {
         let figure = |run: &CaseResult| {
             let cost = run.exact_cost().unwrap_or(0.into());
-            rules.figure(measure, &cost, rules.runtime_of(run, case, 1.0), CostSizes::AsTheyAre)
+            rules.figure(measure, &cost, rules.runtime_of(run.runtime_s, case, 1.0), CostSizes::AsTheyAre)
         };
         figure(one).order(&figure(other))
     };

@@ -7,7 +7,7 @@
 use pdlab_core::formats::text::{decimal, figure, seconds};
 
 use super::class_results::{ClassResults, Comparison, Position};
-use super::figure::{CostSizes, Figure, measured};
+use super::figure::{AgainstReference, CostSizes, Figure, against_reference, measured};
 use super::ranking::Ranking;
 use super::timing::RuntimeEstimate;
 use crate::grade::results::{CaseResult, SubmissionResult, Verdict};
@@ -165,7 +165,7 @@ impl Scoring<'_> {
     fn runtime_s(&self, case: &AwardedCase) -> f64 {
         let results = self.class.results;
         let result = &self.submission.cases[case.index];
-        results.rules.runtime_of(result, &results.cases[case.index], self.estimate.factor(result))
+        results.rules.runtime_of(result.runtime_s, &results.cases[case.index], self.estimate.factor(result))
     }
 
     /// The submission's figure, without a look at the class.
@@ -198,18 +198,10 @@ impl Scoring<'_> {
     }
 
     fn by_ratio(&self, case: &AwardedCase, cost: &Cost) -> Share {
-        let results = self.class.results;
-        let info = &results.cases[case.index];
-        let Some(reference_cost) = info.exact_reference() else { return Share::new(0.0, "no reference") };
-        let reference = results.reference.as_ref().map(|reference| &reference.cases[case.index]);
-        let reference_runtime_s = match reference.filter(|reference| reference.runtime_s.is_some()) {
-            Some(timed) => results.rules.runtime_of(timed, info, 1.0),
-            // Against a reference that was not timed, only the costs count.
-            None => self.runtime_s(case),
+        let figures = against_reference(self.class.results, case.index, cost, self.runtime_s(case));
+        let Some(AgainstReference { own, reference: target }) = figures else {
+            return Share::new(0.0, "no reference");
         };
-        let sizes = CostSizes::to_compare_with([reference_cost.real]);
-        let target = results.rules.figure(Measure::Score, &reference_cost, reference_runtime_s, sizes);
-        let own = self.own_figure(case, cost, sizes);
         let reason = if own.order_by_earlier(&target).is_eq() {
             format!("{} / {}", figure(target.value), figure(own.value))
         } else {

@@ -3,7 +3,6 @@
 use std::path::{Path, PathBuf};
 
 use pdlab_core::error::{Error, Result};
-use pdlab_core::formats::text::some_of;
 
 use crate::grade::class::choices::Choices;
 use crate::grade::journal::record::Record;
@@ -86,13 +85,6 @@ impl<'a> DryRun<'a> {
         Ok(visible)
     }
 
-    fn case_called(&self, name: &str) -> Result<CaseId> {
-        let names = || self.grader.cases.iter().map(|case| &case.case.name);
-        let unknown =
-            || Error::invalid(format!("there is no case `{name}`; there are {}", some_of(names(), 8)));
-        CaseId::all(self.grader.cases.len()).find(|&id| self.case(id).case.name == name).ok_or_else(unknown)
-    }
-
     /// The result of a build that has failed. `None` if it went well.
     pub fn judge_build(&self, built: &Built, case: CaseId) -> Option<CaseResult> {
         let record = built.record.as_ref().filter(|record| !record.ended_well())?;
@@ -117,7 +109,7 @@ impl<'a> DryRun<'a> {
     pub fn try_submission(&self, request: &Request) -> Result<Tried> {
         let submission = self.class.get(&request.id)?;
         let case = match &request.case {
-            Some(name) => self.case_called(name)?,
+            Some(name) => CaseId::at(self.lab.case_called(name)?),
             None => self.visible_cases()?[0],
         };
         if let Some(folder) = request.keep.as_ref().filter(|folder| !is_free(folder)) {

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use pdlab_core::error::{AtPath, Error, Result};
-use pdlab_core::formats::text::some_of;
+
 use serde::Serialize;
 
 use crate::grade::class::rounds::Rounds;
@@ -17,7 +17,7 @@ use crate::grade::running::ids::CaseId;
 use crate::grade::running::outputs;
 use crate::grade::running::plan::Plan;
 use crate::grade::scoring::repeats;
-use crate::lab::{Case, Lab, Points};
+use crate::lab::{Lab, Points};
 
 #[derive(Serialize)]
 pub struct CaseVerdict {
@@ -36,7 +36,7 @@ pub fn repeats_for_gate(lab: &Lab) -> Option<usize> {
 /// Only this case's files are read. `options.out` should be an empty folder.
 pub fn check_case(lab: &Lab, name: &str, solution: &Path, options: GradeOptions) -> Result<CaseVerdict> {
     let options = &GradeOptions { repeats: repeats_for_gate(lab), extra_runs: ExtraRuns::Never, ..options };
-    let cases = vec![case_called(lab, name)?.load(lab)?];
+    let cases = vec![lab.cases[lab.case_called(name)?].load(lab)?];
     let mut lab = lab.clone();
     lab.awards.clear();
     lab.points = Points::NONE;
@@ -46,7 +46,7 @@ pub fn check_case(lab: &Lab, name: &str, solution: &Path, options: GradeOptions)
     let checker_runner = CheckerRunner::new(&grader);
     let output = outputs::store(&std::fs::read(solution).at(solution)?, &cases[0], grader.journal())?;
     let record = Record::of_output(output);
-    let case = CaseId::first();
+    let case = CaseId::at(0);
     let recorded = Recorded { record: &record, case, repeat: 0, run: lab.run.as_ref() };
     let mut checks = Checks::new(&checker_runner);
     checks.add([recorded])?;
@@ -85,11 +85,4 @@ pub fn check_case(lab: &Lab, name: &str, solution: &Path, options: GradeOptions)
         violation.file = solution.display().to_string();
     }
     Ok(CaseVerdict { legal: result.verdict.is_legal(), result, about_case })
-}
-
-fn case_called<'a>(lab: &'a Lab, name: &str) -> Result<&'a Case> {
-    lab.cases.iter().find(|case| case.name == name).ok_or_else(|| {
-        let names = some_of(lab.cases.iter().map(|case| &case.name), 8);
-        Error::invalid(format!("there is no case `{name}`; there are {names}"))
-    })
 }

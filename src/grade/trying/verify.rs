@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use pdlab_core::error::Result;
-use pdlab_core::formats::text::seconds;
+use pdlab_core::formats::text::{seconds, some_of};
 use serde::Serialize;
 
 use crate::doubt::Warning;
@@ -12,11 +12,11 @@ use crate::grade::class::rounds::Rounds;
 use crate::grade::class::{Grading, grade_fully, holds, warnings};
 use crate::grade::judging::checker_tests::{CheckerTest, CheckerTrial};
 use crate::grade::options::{ExtraRuns, GradeOptions};
-use crate::grade::results::{CaseInfo, CaseResult, Results, Verdict};
+use crate::grade::results::{CaseInfo, CaseResult, Results, SubmissionResult, Verdict};
 use crate::grade::running::checker::CheckerRunner;
 use crate::grade::running::grader::Grader;
 use crate::grade::running::plan::Plan;
-use crate::lab::{Lab, LoadedCase};
+use crate::lab::{Lab, LoadedCase, starter};
 
 /// With less than this to gain in cost^power, the gain is smaller than a tie in runtime.
 const MIN_HEADROOM: f64 = 0.1;
@@ -79,6 +79,7 @@ pub fn verify(lab: &Lab, examples: Option<&Path>, options: &GradeOptions) -> Res
         let unfairness = [trial.lack_of_headroom(), trial.tight_time_limit(lab), trial.unfit_time_floor()];
         warnings.extend(unfairness.into_iter().flatten().map(about));
     }
+    warnings.extend(no_contest(&results));
     let mut all_results = results.submissions.iter().flat_map(|submission| &submission.cases);
     if let Some(failed) = all_results.find(|result| result.verdict == Verdict::HarnessError) {
         problems.push(format!("the examples cannot be run: {}", failed.reason));
@@ -114,6 +115,45 @@ fn cases_to_damage(cases: &[LoadedCase]) -> Vec<usize> {
     indices.sort_by_key(|&index| (cases[index].case.outline.solution.is_none(), cases[index].size()));
     indices.truncate(MAX_CASES);
     indices
+}
+
+/// A lab is no contest if a small change to the starter could win it. The warning names the cases where that is so.
+fn no_contest(results: &Results) -> Option<String> {
+    let starter = results.submission(starter::NAME)?;
+    let rules = &results.rules;
+    let mut near = Vec::new();
+    let mut too_quick = Vec::new();
+    for (index, case) in results.cases.iter().enumerate().filter(|(_, case)| case.weight > 0.0) {
+        let Some((cost, best)) = starter.cases[index].exact_cost().zip(case.exact_reference()) else {
+            continue;
+        };
+        let gap = (cost.real / best.real).powf(rules.cost_power).ln().abs();
+        if cost.is_as_good_as(&best, rules.goal)
+            || cost.order_by_earlier(&best, rules.goal).is_eq() && gap < MIN_HEADROOM
+        {
+            near.push(&case.name);
+        }
+        let is_under_floor = |one: &SubmissionResult| {
+            one.cases[index].runtime_s.is_some_and(|runtime_s| runtime_s <= rules.time_floor_s)
+        };
+        if rules.time_power > 0.0
+            && is_under_floor(starter)
+            && results.reference.as_ref().is_some_and(is_under_floor)
+        {
+            too_quick.push(&case.name);
+        }
+    }
+    // A small case beside larger ones is only a help for debugging.
+    let is_most =
+        |names: &[&String]| 2 * names.len() >= results.cases.iter().filter(|case| case.weight > 0.0).count();
+    let cause = if is_most(&near) {
+        format!("the starter's cost is near the reference's on {}", some_of(near, 5))
+    } else if is_most(&too_quick) {
+        format!("the starter and the reference are both under the time floor on {}", some_of(too_quick, 5))
+    } else {
+        return None;
+    };
+    Some(format!("this lab is no contest: {cause}; use larger cases"))
 }
 
 fn wrong_verdicts(lab: &Lab, results: &Results) -> Vec<String> {

@@ -17,6 +17,7 @@ use crate::doubt::{Hold, HoldCode};
 use crate::grade::results::{Results, SubmissionResult, Verdict};
 use crate::grade::running::checker::CheckerRunner;
 use crate::lab::{Award, Measure};
+use std::collections::BTreeSet;
 
 /// Adds every hold to the results, which have those from opening the submissions already.
 pub fn find(results: &mut Results, checker_runner: &CheckerRunner) -> Result<()> {
@@ -31,16 +32,27 @@ pub fn find(results: &mut Results, checker_runner: &CheckerRunner) -> Result<()>
         } else if submission.sent_nothing() {
             submission.holds.clear();
         }
+        // Later work casts no doubt on a frozen result.
+        let frozen = results.frozen.as_ref().filter(|frozen| !frozen.is_outdated);
+        let member = frozen.and_then(|frozen| frozen.member_for(submission));
+        if let Some(member) = member.filter(|member| member.has_same_results(submission)) {
+            let had = |code: HoldCode| member.holds.iter().any(|hold| hold.code == code);
+            submission.holds.retain(|hold| !hold.code.goes_by_class() || had(hold.code));
+        }
         submission.holds.sort();
         submission.holds.dedup();
     }
     Ok(())
 }
 
-/// Withholds the points of all who still have a hold, and of those whom a held result could move.
-pub fn withhold(results: &mut Results) {
-    let counted =
-        results.submissions.iter().filter(|one| one.has_harness_error() || results.rules.counts(one));
+/// The holds of rivals that could change the points of others.
+pub fn that_could_move_others(results: &Results) -> Vec<Hold> {
+    let is_accepted = results.accepted.iter().flatten().any(|&code| code == HoldCode::Classmate);
+    let is_frozen = results.frozen.as_ref().is_some_and(|frozen| !frozen.is_outdated);
+    if is_accepted || is_frozen || awards_by_class(results).is_empty() {
+        return Vec::new();
+    }
+    let counted = results.rivals().filter(|one| one.has_harness_error() || results.rules.counts(one));
     // A draft, or work that turns out to be too late, leaves the comparison.
     let may_move_others = |hold: &&Hold| {
         hold.code.is_about_result()
@@ -48,12 +60,22 @@ pub fn withhold(results: &mut Results) {
             || [HoldCode::Lateness, HoldCode::MatchedByName].contains(&hold.code)
                 && results.rules.last_day.is_some()
     };
-    let mut of_results: Vec<Hold> =
-        counted.flat_map(|one| &one.holds).filter(may_move_others).cloned().collect();
-    of_results.sort();
-    of_results.dedup();
+    BTreeSet::from_iter(counted.flat_map(|one| &one.holds).filter(may_move_others))
+        .into_iter()
+        .cloned()
+        .collect()
+}
+
+fn awards_by_class(results: &Results) -> Vec<Award> {
     let mut awards = results.all_awards();
     awards.retain(|award| award.needs_class() && award.points > 0.0);
+    awards
+}
+
+/// Withholds the points of all who still have a hold, and of those whom a held result could move.
+pub fn withhold(results: &mut Results) {
+    let of_results = that_could_move_others(results);
+    let awards = awards_by_class(results);
     let is_waiting = |submission: &SubmissionResult| {
         of_results.iter().any(|hold| !submission.holds.contains(hold))
             && awards.iter().any(|award| competes_for(award, submission))

@@ -52,7 +52,7 @@ fn of_submission(
             format!("someone should look at the output of {}, which the report names", submission.id);
         holds.push(HoldCode::SuspectOutput.because(format!("on {}, {why}", result.case), remedy));
     }
-    for award in &submission.missing_marks {
+    for award in submission.missing_marks.iter().filter(|_| !results.is_practice) {
         let remedy = "pass a sheet as --marks, or give `marks` in an override";
         holds.push(HoldCode::MissingMark.because(format!("there is no mark for {award}"), remedy));
     }

@@ -156,6 +156,10 @@ impl Job<'_> {
         if options.single {
             call += " --single";
         }
+        // A case's name has no character that is special within quotes.
+        for case in self.plan.lab.cases.iter().filter(|_| self.plan.lab.is_practice) {
+            call += &format!(" --case '{}'", case.name);
+        }
         if let Some(code_page) = options.code_page {
             call += &format!(" --encoding {code_page}");
         }
