@@ -1,78 +1,85 @@
-/* Checks a floorplan, and prints the verdict as one JSON object. */
-#include <stdarg.h>
+/* Checks a routing, and prints the verdict as one JSON object. With a third file, it draws the congestion there.
+ * Usage: check INPUT OUTPUT [PICTURE] */
+#include <ctype.h>
+#include <string.h>
 
-#include "floorplan.h"
+#include "routing.h"
 
-#define MOST_VIOLATIONS 20
-
-static int violations = 0;
+static long wirelength = 0;
 
 /* No message quotes the solution's text, so none needs escaping. */
-static void violation(const char *format, ...) {
-    if (violations++ >= MOST_VIOLATIONS) return;
-    va_list arguments;
-    va_start(arguments, format);
-    printf(violations == 1 ? "\"" : ", \"");
-    vprintf(format, arguments);
-    printf("\"");
-    va_end(arguments);
+static void reject(const char *format, int first, int second) {
+    printf("{\"legal\": false, \"violations\": [\"");
+    printf(format, first, second);
+    printf("\"]}\n");
+    exit(0);
 }
 
-static void read_solution(Floorplan *plan, const char *path) {
+static void follow_route(int net, const char *steps, int line) {
+    Tile tile = nets[net].from;
+    for (; *steps && strchr("RLUD", *steps); steps++) {
+        if (!is_inside(after(tile, *steps))) reject("line %d: net %d leaves the grid", line, net);
+        wires[edge_of(tile, *steps)]++;
+        wirelength++;
+        tile = after(tile, *steps);
+    }
+    if (steps[strspn(steps, " \t\r\n")]) reject("line %d: net %d has a step other than R, L, U and D", line, net);
+    if (number_of(tile) != number_of(nets[net].to)) reject("line %d: net %d does not end at its second pin", line, net);
+}
+
+static void read_solution(const char *path) {
     FILE *file = open_file(path, "r");
-    char *is_placed = calloc(plan->block_count, 1);
-    char line[200], rest;
-    for (int number = 1; fgets(line, sizeof line, file); number++) {
-        long index, x, y, is_turned;
-        if (sscanf(line, " %c", &rest) != 1) continue;
-        if (sscanf(line, "%ld %ld %ld %ld %c", &index, &x, &y, &is_turned, &rest) != 4) {
-            violation("line %d is not four whole numbers", number);
-        } else if (index < 0 || index >= plan->block_count) {
-            violation("line %d: there is no block %ld", number, index);
-        } else if (is_placed[index]) {
-            violation("line %d: block %ld is placed twice", number, index);
-        } else {
-            is_placed[index] = 1;
-            Block *block = &plan->blocks[index];
-            block->x = x;
-            block->y = y;
-            block->is_turned = is_turned == 1;
-            int starts_inside = x >= 0 && y >= 0 && x <= plan->width && y <= plan->height;
-            if (is_turned != 0 && is_turned != 1) violation("line %d must end in 0 or 1", number);
-            if (!starts_inside || right_of(block) > plan->width || top_of(block) > plan->height) {
-                violation("line %d: block %ld is not inside the outline", number, index);
-            }
-        }
+    char *is_routed = calloc(net_count, 1), *text = NULL, *steps;
+    size_t room = 0;
+    for (int line = 1; getline(&text, &room, file) >= 0; line++) {
+        char *start = text + strspn(text, " \t\r\n");
+        if (!*start) continue;
+        long net = strtol(start, &steps, 10);
+        if (!isdigit((unsigned char)*start) || net >= net_count) reject("line %d does not start with a net from 0 to %d", line, net_count - 1);
+        if (is_routed[net]) reject("line %d: net %d is routed twice", line, net);
+        is_routed[net] = 1;
+        follow_route(net, steps + strspn(steps, " \t"), line);
     }
-    for (int i = 0; i < plan->block_count; i++) {
-        if (!is_placed[i]) violation("block %d is missing", i);
+    for (int net = 0; net < net_count; net++) {
+        if (!is_routed[net]) reject("net %d is not routed", net, 0);
     }
 }
 
-static void find_overlaps(const Floorplan *plan) {
-    for (int i = 0; i < plan->block_count; i++) {
-        for (int j = 0; j < i; j++) {
-            const Block *a = &plan->blocks[i], *b = &plan->blocks[j];
-            int meet_in_x = a->x < right_of(b) && b->x < right_of(a);
-            int meet_in_y = a->y < top_of(b) && b->y < top_of(a);
-            if (meet_in_x && meet_in_y) violation("blocks %d and %d overlap", j, i);
+/* 0 for an edge that is at most half full, 1 for one with some room, 2 for a full one, 3 for overflow. */
+static int crowding(int edge) { return (2 * wires[edge] > capacity) + (wires[edge] >= capacity) + (wires[edge] > capacity); }
+
+static void draw(const char *path) {
+    const char *colours[] = {"#d9e0e6", "#8cc0dc", "#e69f00", "#d7263d"};
+    const char *meanings[] = {"half", "more", "full", "overflow"};
+    FILE *svg = open_file(path, "w");
+    fprintf(svg, "<svg xmlns='http://www.w3.org/2000/svg' width='400' height='430' font-family='sans-serif' viewBox='0 0 400 430'>");
+    fprintf(svg, "<svg width='400' height='400' viewBox='-1 -1 %d %d' stroke-width='0.45'>", width + 1, height + 1);
+    for (int level = 0; level < 4; level++) {
+        fprintf(svg, "<path stroke='%s' d='", colours[level]);
+        for (int edge = 0; edge < 2 * width * height; edge++) {
+            if (!wires[edge] || crowding(edge) != level) continue;
+            fprintf(svg, "M%d %d%s", edge / 2 % width, height - 1 - edge / 2 / width, edge % 2 ? "v-1" : "h1");
         }
+        fprintf(svg, "'/>");
     }
+    fprintf(svg, "</svg>");
+    for (int level = 0; level < 4; level++) {
+        fprintf(svg, "<path d='M%d 415h12' stroke='%s' stroke-width='12'/>", 20 + 90 * level, colours[level]);
+        fprintf(svg, "<text x='%d' y='420' font-size='13'>%s</text>", 37 + 90 * level, meanings[level]);
+    }
+    fprintf(svg, "</svg>\n");
+    fclose(svg);
 }
 
 int main(int argc, char **argv) {
-    if (argc != 5) {
-        fputs("usage: check BLOCKS NETS SOLUTION ALPHA\n", stderr);
-        return 1;
+    if (argc < 3) return fprintf(stderr, "usage: check INPUT OUTPUT [PICTURE]\n"), 2;
+    read_problem(argv[1]);
+    read_solution(argv[2]);
+    long overflow = 0;
+    for (int edge = 0; edge < 2 * width * height; edge++) {
+        if (wires[edge] > capacity) overflow += wires[edge] - capacity;
     }
-    Floorplan plan = read_case(argv[1], argv[2]);
-    printf("{\"violations\": [");
-    read_solution(&plan, argv[3]);
-    if (violations == 0) find_overlaps(&plan);
-    if (violations == 0) {
-        printf("], \"legal\": true, \"cost\": %.6f}\n", cost_of(&plan, atof(argv[4])));
-    } else {
-        printf("], \"legal\": false}\n");
-    }
+    printf("{\"legal\": true, \"cost\": [%ld, %ld]}\n", overflow, wirelength);
+    if (argc > 3) draw(argv[3]);
     return 0;
 }

@@ -1,18 +1,17 @@
-//! A new custom lab: fixed-outline floorplanning, with a checker and a staff program in C.
+//! A new custom lab: global routing, with a checker and a staff program in C.
 
 use pdlab_core::error::{Error, Result};
 use pdlab_core::random::Random;
 
-use crate::problem::kit::{Draft, Kit, NewCase, NewFile, Request, Sizes, StarterFile, Thresholds};
-use crate::problem::wiring;
+use crate::problem::kit::{Draft, Kit, NewFile, Request, Sizes, StarterFile, Thresholds};
 
-const READER: &str = include_str!("floorplan.h");
+const READER: &str = include_str!("routing.h");
 
 pub const KIT: Kit = Kit {
     handout: include_str!("handout.md"),
     starter: &[
-        StarterFile { name: "floorplanner.c", text: include_str!("starter.c") },
-        StarterFile { name: "floorplan.h", text: READER },
+        StarterFile { name: "router.c", text: include_str!("starter.c") },
+        StarterFile { name: "routing.h", text: READER },
     ],
     draft,
     own_flags: &[],
@@ -20,21 +19,15 @@ pub const KIT: Kit = Kit {
     verdict_of_starter,
 };
 
-const SIZES: Sizes = Sizes { small: 15, large: 60, secret: 35 };
-/// The checker compares every two blocks.
-const MAX_BLOCKS: usize = 5000;
-const SHORTEST_SIDE: usize = 10;
-const LONGEST_SIDE: usize = 60;
-
-struct Block {
-    width: usize,
-    height: usize,
-}
+const SIZES: Sizes = Sizes { small: 100, large: 4000, secret: 1500 };
+/// In tiles, along each axis.
+const LONGEST_REACH: usize = 9;
+/// The capacity over the mean number of wires on an edge. With this, L shapes overflow and detours help.
+const SPARE_CAPACITY: f64 = 1.3;
 
 /// The files of one case.
-struct Floorplan {
-    blocks: String,
-    nets: String,
+struct Routing {
+    problem: String,
     solution: String,
 }
 
@@ -42,31 +35,24 @@ fn draft(request: &Request, random: &mut Random) -> Result<Draft> {
     if !request.inputs.is_empty() {
         return Err(Error::invalid("a new custom lab has generated cases; name your own in its lab.toml"));
     }
-    if request.cells.iter().any(|&blocks| blocks > MAX_BLOCKS) {
-        return Err(Error::invalid(format!("a floorplan has up to {MAX_BLOCKS} blocks")));
-    }
     let file = |name: &str, text: &str| NewFile { name: name.to_owned(), content: text.into() };
     let mut other_files = vec![
         file("PROBLEM.md", include_str!("statement.md")),
         file("checker/checker.c", include_str!("checker.c")),
-        file("checker/floorplan.h", READER),
-        file("staff/floorplanner.c", include_str!("staff.c")),
-        file("staff/floorplan.h", READER),
+        file("checker/routing.h", READER),
+        file("staff/router.c", include_str!("staff.c")),
+        file("staff/routing.h", READER),
     ];
-    let mut cases = request.generated_cases(SIZES, "blocks", |name, blocks| {
-        let floorplan = generate(blocks, random);
-        other_files.push(file(&format!("cases/{name}.nets"), &floorplan.nets));
-        other_files.push(file(&format!("solutions/{name}.out"), &floorplan.solution));
-        floorplan.blocks
+    let mut cases = request.generated_cases(SIZES, "txt", |name, nets| {
+        let routing = generate(nets, random);
+        other_files.push(file(&format!("solutions/{name}.out"), &routing.solution));
+        routing.problem
     });
-    for NewCase { name, file_keys, .. } in &mut cases {
-        *file_keys = format!(
-            "files = {{ blocks = \"cases/{name}.blocks\", nets = \"cases/{name}.nets\" }}\n\
-             solution = \"solutions/{name}.out\"\n"
-        );
+    for case in &mut cases {
+        case.keys = format!("solution = \"solutions/{}.out\"\n", case.name);
     }
     Ok(Draft {
-        title: "Fixed-outline floorplanning",
+        title: "Global routing",
         settings: include_str!("settings.toml").to_owned(),
         cases,
         other_files,
@@ -79,32 +65,34 @@ fn verdict_of_starter(thresholds: &Thresholds) -> Option<&'static str> {
     if thresholds.baselines.is_empty() { Some("ok") } else { thresholds.verdict_at_gate() }
 }
 
-/// The outline is made to hold the blocks in shelves, in their order. That is the known solution, and the starter's.
-fn generate(count: usize, random: &mut Random) -> Floorplan {
-    let mut side = || SHORTEST_SIDE + random.below(LONGEST_SIDE - SHORTEST_SIDE + 1);
-    let blocks: Vec<Block> = (0..count).map(|_| Block { width: side(), height: side() }).collect();
-    let area: usize = blocks.iter().map(|block| block.width * block.height).sum();
-    let outline_width = (area * 3 / 2).isqrt().max(LONGEST_SIDE);
-
-    let mut sizes = String::new();
+/// The known solution routes each net as an L shape.
+fn generate(count: usize, random: &mut Random) -> Routing {
+    let side = count.isqrt().max(4);
+    let mut nets = String::new();
     let mut solution = String::new();
-    let mut x = 0;
-    let mut shelf_y = 0;
-    let mut top = 0;
-    for (index, block) in blocks.iter().enumerate() {
-        if x + block.width > outline_width {
-            x = 0;
-            shelf_y = top;
+    let mut wirelength = 0;
+    for number in 0..count {
+        let [from, to] = pins(side, random);
+        nets += &format!("{} {} {} {}\n", from[0], from[1], to[0], to[1]);
+        let steps = |axis: usize, up: &str, down: &str| {
+            if from[axis] < to[axis] { up } else { down }.repeat(from[axis].abs_diff(to[axis]))
+        };
+        let route = steps(0, "R", "L") + &steps(1, "U", "D");
+        wirelength += route.len();
+        solution += &format!("{number} {route}\n");
+    }
+    let edges = 2 * side * (side - 1);
+    let capacity = (SPARE_CAPACITY * wirelength as f64 / edges as f64).ceil();
+    Routing { problem: format!("{side} {side} {capacity} {count}\n{nets}"), solution }
+}
+
+/// Two different tiles that are near each other.
+fn pins(side: usize, random: &mut Random) -> [[usize; 2]; 2] {
+    loop {
+        let from = [random.below(side), random.below(side)];
+        let to = from.map(|at| (at + random.below(2 * LONGEST_REACH + 1)).wrapping_sub(LONGEST_REACH));
+        if to != from && to.iter().all(|&at| at < side) {
+            return [from, to];
         }
-        sizes += &format!("{} {}\n", block.width, block.height);
-        solution += &format!("{index} {x} {shelf_y} 0\n");
-        x += block.width;
-        top = top.max(shelf_y + block.height);
     }
-    let mut nets = format!("{count}\n");
-    for net in wiring::nets(count, random) {
-        let members: Vec<String> = net.iter().map(u32::to_string).collect();
-        nets += &format!("{} {}\n", net.len(), members.join(" "));
-    }
-    Floorplan { blocks: format!("{count} {outline_width} {top}\n{sizes}"), nets, solution }
 }

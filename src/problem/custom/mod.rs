@@ -4,7 +4,7 @@
 //! |---|---|
 //! | `settings` | `[checker]` and the keys of a case |
 //! | `verdict` | from what the checker prints to legality and cost |
-//! | `kit` | the floorplanning lab that `pdlab init` writes |
+//! | `kit` | the routing lab that `pdlab init` writes |
 
 mod kit;
 mod settings;

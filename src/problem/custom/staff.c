@@ -1,59 +1,88 @@
-/* Improves the order and the turns of a packing in shelves, by threshold accepting: a move is kept
-   unless it costs more than a threshold that falls to 0. Its work is fixed, so its result is too. */
-#include <string.h>
+/* The staff's router: rip-up and reroute, where an edge costs more for each round in which it has overflowed.
+ * Usage: router INPUT OUTPUT */
+#include <limits.h>
 
-#include "floorplan.h"
+#include "routing.h"
 
-/* Moves times blocks, since each move packs all blocks again. */
-#define WORK 3000000
-#define FIRST_THRESHOLD 0.2 /* of the cost of one block */
+enum { ROUNDS = 40, DETOUR = 8, COST_OF_STEP = 8 };
 
-/* A generator of its own gives the same floorplan with every C library. */
-static int random_below(int bound) {
-    static unsigned long long state = 1;
-    state = state * 6364136223846793005ULL + 1442695040888963407ULL;
-    return (state >> 33) % bound;
+static char **routes;
+static int *history, *distance, *is_queued;
+static char *next_step;
+static Tile *queue;
+
+static void add_route(int net, int change) {
+    Tile tile = nets[net].from;
+    for (char *step = routes[net]; step && *step; step++) {
+        wires[edge_of(tile, *step)] += change;
+        tile = after(tile, *step);
+    }
 }
 
-/* Swaps two places of the order, and may turn the blocks there. A second call takes that back. */
-static void make_move(Floorplan *plan, int *order, int one, int other, int turns) {
-    int block = order[one];
-    order[one] = order[other];
-    order[other] = block;
-    plan->blocks[order[one]].is_turned ^= turns;
-    if (one != other) plan->blocks[order[other]].is_turned ^= turns;
+static int is_congested(int net) {
+    Tile tile = nets[net].from;
+    for (char *step = routes[net]; *step; step++) {
+        if (wires[edge_of(tile, *step)] > capacity) return 1;
+        tile = after(tile, *step);
+    }
+    return 0;
+}
+
+static int is_near(int at, int one, int other) { return abs(at - one) + abs(at - other) <= abs(one - other) + 2 * DETOUR; }
+
+/* Finds the cheapest way to the net's second pin from each tile near the net, by the method of Bellman and Ford. */
+static void search(Net net, int round) {
+    int tiles = width * height, head = 0, tail = 0;
+    for (int tile = 0; tile < tiles; tile++) distance[tile] = INT_MAX;
+    distance[number_of(net.to)] = 0;
+    queue[tail++] = net.to;
+    while (head != tail) {
+        Tile tile = queue[head++ % tiles];
+        is_queued[number_of(tile)] = 0;
+        for (int way = 0; way < 4; way++) {
+            Tile next = after(tile, "RLUD"[way]);
+            if (!is_inside(next) || !is_near(next.x, net.from.x, net.to.x) || !is_near(next.y, net.from.y, net.to.y)) continue;
+            int edge = edge_of(tile, "RLUD"[way]);
+            int cost = distance[number_of(tile)] + COST_OF_STEP + history[edge] + (wires[edge] >= capacity) * 4 * (round + 1);
+            if (cost >= distance[number_of(next)]) continue;
+            distance[number_of(next)] = cost;
+            next_step[number_of(next)] = "LRDU"[way];
+            if (!is_queued[number_of(next)]) queue[tail++ % tiles] = next;
+            is_queued[number_of(next)] = 1;
+        }
+    }
+}
+
+static void reroute(int net, int round) {
+    add_route(net, -1);
+    search(nets[net], round);
+    int length = 0;
+    routes[net] = realloc(routes[net], distance[number_of(nets[net].from)] / COST_OF_STEP + 1);
+    for (Tile tile = nets[net].from; number_of(tile) != number_of(nets[net].to); length++) {
+        routes[net][length] = next_step[number_of(tile)];
+        tile = after(tile, routes[net][length]);
+    }
+    routes[net][length] = 0;
+    add_route(net, 1);
 }
 
 int main(int argc, char **argv) {
-    if (argc != 5) return 1;
-    double alpha = atof(argv[1]);
-    Floorplan plan = read_case(argv[2], argv[3]);
-    int count = plan.block_count;
-    int *order = calloc(count, sizeof(int));
-    for (int i = 0; i < count; i++) order[i] = i;
-    pack_in_shelves(&plan, order);
-
-    double cost = cost_of(&plan, alpha), best_cost = cost;
-    Block *best = memcpy(calloc(count, sizeof(Block)), plan.blocks, count * sizeof(Block));
-    int moves = WORK / count;
-    for (int move = 0; move < moves; move++) {
-        double threshold = FIRST_THRESHOLD * cost / count * (moves - move) / moves;
-        int one = random_below(count);
-        int other = random_below(4) == 0 ? one : random_below(count);
-        int turns = one == other || random_below(2);
-        make_move(&plan, order, one, other, turns);
-        int fits = pack_in_shelves(&plan, order) <= plan.height;
-        double new_cost = cost_of(&plan, alpha);
-        if (!fits || new_cost > cost + threshold) {
-            make_move(&plan, order, one, other, turns);
-            continue;
+    if (argc != 3) return fprintf(stderr, "usage: router INPUT OUTPUT\n"), 2;
+    read_problem(argv[1]);
+    int tiles = width * height;
+    routes = calloc(net_count, sizeof *routes);
+    history = calloc(2 * tiles, sizeof *history);
+    distance = calloc(tiles, sizeof *distance);
+    is_queued = calloc(tiles, sizeof *is_queued);
+    next_step = calloc(tiles, 1);
+    queue = calloc(tiles, sizeof *queue);
+    for (int round = 0; round < ROUNDS; round++) {
+        for (int net = 0; net < net_count; net++) {
+            if (round == 0 || is_congested(net)) reroute(net, round);
         }
-        cost = new_cost;
-        if (cost < best_cost) {
-            best_cost = cost;
-            memcpy(best, plan.blocks, count * sizeof(Block));
-        }
+        for (int edge = 0; edge < 2 * tiles; edge++) history[edge] += 2 * (wires[edge] > capacity);
     }
-    write_blocks(argv[4], best, count);
-    return 0;
+    FILE *output = open_file(argv[2], "w");
+    for (int net = 0; net < net_count; net++) fprintf(output, "%d %s\n", net, routes[net]);
+    return fclose(output) != 0;
 }

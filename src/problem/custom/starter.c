@@ -1,16 +1,39 @@
-/* Packs the blocks in the order of the input. That is legal, and wastes area and wire. */
-#include "floorplan.h"
+/* A pattern router: each net takes the less crowded of its two L shapes.
+ * Usage: router INPUT OUTPUT */
+#include "routing.h"
+
+/* The next step of an L shape. */
+static int step_towards(Tile tile, Tile goal, int is_horizontal_first) {
+    if (tile.x != goal.x && (is_horizontal_first || tile.y == goal.y)) return tile.x < goal.x ? 'R' : 'L';
+    return tile.y < goal.y ? 'U' : 'D';
+}
+
+/* The number of full edges on an L shape. */
+static int full_edges(Net net, int is_horizontal_first) {
+    int count = 0;
+    for (Tile tile = net.from; number_of(tile) != number_of(net.to);) {
+        int step = step_towards(tile, net.to, is_horizontal_first);
+        count += wires[edge_of(tile, step)] >= capacity;
+        tile = after(tile, step);
+    }
+    return count;
+}
 
 int main(int argc, char **argv) {
-    if (argc != 5) {
-        fputs("usage: floorplanner ALPHA BLOCKS NETS OUTPUT\n", stderr);
-        return 1;
+    if (argc != 3) return fprintf(stderr, "usage: router INPUT OUTPUT\n"), 2;
+    read_problem(argv[1]);
+    FILE *output = open_file(argv[2], "w");
+    for (int number = 0; number < net_count; number++) {
+        Net net = nets[number];
+        int is_horizontal_first = full_edges(net, 1) <= full_edges(net, 0);
+        fprintf(output, "%d ", number);
+        for (Tile tile = net.from; number_of(tile) != number_of(net.to);) {
+            int step = step_towards(tile, net.to, is_horizontal_first);
+            wires[edge_of(tile, step)]++;
+            fputc(step, output);
+            tile = after(tile, step);
+        }
+        fputc('\n', output);
     }
-    Floorplan plan = read_case(argv[2], argv[3]);
-    int *order = calloc(plan.block_count, sizeof(int));
-    for (int i = 0; i < plan.block_count; i++) order[i] = i;
-    pack_in_shelves(&plan, order);
-    write_blocks(argv[4], plan.blocks, plan.block_count);
-    printf("cost: %.2f\n", cost_of(&plan, atof(argv[1])));
-    return 0;
+    return fclose(output) != 0;
 }
