@@ -9,8 +9,8 @@ use pdlab_core::formats::source::read_unpacked;
 use super::any_problem::ProblemArgs;
 use super::output_file::OutputFile;
 use super::{Status, output};
-use crate::draw;
-use crate::problem::{Picture, Presentation, Solution, View};
+use crate::draw::{self, View};
+use crate::problem::{Picture, Presentation, Solution};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -40,7 +40,8 @@ pub fn title(path: &Path) -> String {
 impl Args {
     /// The picture of one solution, or of the input alone.
     fn picture(&self, problem: &dyn Presentation, solution: Option<&Path>) -> Result<Picture> {
-        let view = View { title: &title(solution.unwrap_or(&self.input.input)), occupancy: self.occupancy };
+        let title = title(solution.unwrap_or(&self.input.input));
+        let view = View { occupancy: self.occupancy, ..View::large(&title) };
         let Some(path) = solution else { return problem.draw(None, view) };
         problem.draw(Some(Solution { name: &path.display().to_string(), bytes: read_unpacked(path)? }), view)
     }

@@ -13,7 +13,7 @@ use super::args::{BudgetArgs, FloorplanArgs, stop_on_signal};
 use super::output_file::OutputFile;
 use super::watch::WatchArgs;
 use super::{Status, output};
-use crate::draw::animation;
+use crate::problem::floorplan::picture;
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -62,9 +62,8 @@ pub fn run(args: Args, started: Instant) -> Result<Status> {
     atomic::write(&args.output, result.to_text(&input))?;
     let Floorplan { cost, hpwl, area, width, height, moves, .. } = result;
     let runtime_s = started.elapsed().as_secs_f64();
-    args.watch.finish(trace.as_ref(), "cost", &args.blocks, |trace| {
-        animation::floorplan(&result, outline, trace)
-    })?;
+    args.watch
+        .finish(trace.as_ref(), "cost", &args.blocks, |trace| picture::animation(&result, outline, trace))?;
     if args.json {
         output::json(&Summary { cost, hpwl, area, width, height, moves, runtime_s, seed: args.budget.seed })?;
     } else {

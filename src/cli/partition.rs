@@ -16,7 +16,7 @@ use super::args::{BudgetArgs, NetlistArgs, NetlistFiles, ScheduleArgs, prepare_f
 use super::output_file::OutputFile;
 use super::watch::WatchArgs;
 use super::{Status, output};
-use crate::draw::animation;
+use crate::problem::partition::picture;
 
 /// The annealers list the blocks' cells without being asked up to this many.
 const LISTED_CELLS: usize = 200;
@@ -122,7 +122,7 @@ pub fn run(args: Args, started: Instant) -> Result<Status> {
         seed: args.budget.seed,
     };
     args.watch.finish(trace.as_ref(), "cost", &args.netlist, |trace| {
-        animation::partition(&netlist.graph, &result.best.sides, result.best.cut, trace)
+        picture::animation(&netlist.graph, &result.best, trace)
     })?;
     if args.json {
         output::json(&summary)?;

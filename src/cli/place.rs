@@ -19,7 +19,7 @@ use super::check::with_change;
 use super::output_file::OutputFile;
 use super::watch::WatchArgs;
 use super::{Status, output};
-use crate::draw::animation;
+use crate::problem;
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -103,8 +103,10 @@ pub fn run(args: Args, started: Instant) -> Result<Status> {
     args.write(&placement, copy)?;
     output::warnings_in_words(&placement.warnings);
     let summary = Summary::new(&placement, started, args.budget.seed);
-    args.watch
-        .finish(trace.as_ref(), "HPWL", &args.input, |trace| animation::placement(&placement, trace))?;
+    args.watch.finish(trace.as_ref(), "HPWL", &args.input, |trace| match placement.solution {
+        Solution::Swap(layout, _) => problem::swap::picture::animation(layout, &placement, trace),
+        Solution::Grid { grid, .. } => problem::grid::picture::animation(grid, &placement, trace),
+    })?;
     if args.json {
         output::json(&summary)?;
     } else {

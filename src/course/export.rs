@@ -7,10 +7,10 @@ use pdlab_core::formats::text::some_of;
 
 pub use super::exported::Export;
 use super::feedback::FeedbackFiles;
+use super::proposals;
 use super::roster::{self, Matches, Role, Roster};
 use super::sheet::Sheet;
 use super::written::WrittenGrades;
-use super::{plain, proposals};
 use crate::code_page::CodePage;
 use crate::doubt::Warning;
 use crate::grade::class::stamp::Stamp;
@@ -182,7 +182,7 @@ impl Format {
         if is_stored {
             Stamp::check(folder, &results)?;
         }
-        let is_table = plain::SYSTEM.formats.iter().any(|format| format.name == self.name);
+        let is_table = ["csv", "table"].contains(&self.name);
         if results.is_practice && !is_table && !matches!(self.write, Writer::Feedback(_)) {
             let cause =
                 "is from a practice round, and has no grades; grade without --visible-only and --case";

@@ -34,6 +34,7 @@ mod proposals;
 mod roster;
 mod sheet;
 mod times;
+mod ucla;
 mod written;
 
 use std::path::{Path, PathBuf};
@@ -66,6 +67,7 @@ const SYSTEMS: &[System] = &[
     brightspace::SYSTEM,
     moodle::SYSTEM,
     autolab::SYSTEM,
+    ucla::SYSTEM,
     canvas::SYSTEM,
 ];
 

@@ -1,29 +1,19 @@
-//! An anneal as an animated GIF. In a placement each cell has the colour of the place where it
-//! ends up, so order shows as a smooth gradient and disorder as noise.
+//! An anneal as an animated GIF.
 
-use pdlab_core::anneal::{Step, Trace};
+use pdlab_core::anneal::Trace;
 use pdlab_core::error::{Error, Result};
-use pdlab_core::floorplan::{Floorplan, from_frame};
 use pdlab_core::formats::text::figure;
-use pdlab_core::model::design::{Layout, Status};
-use pdlab_core::model::floorplan::Size;
 use pdlab_core::model::geometry::Rect;
-use pdlab_core::model::grid::{Grid, GridPlacement};
-use pdlab_core::model::hypergraph::Hypergraph;
-use pdlab_core::model::permutation::Permutation;
 use pdlab_core::parallel;
-use pdlab_core::place::{Placement, Solution};
 
+use super::canvas::{Canvas, View};
 use super::color::Color;
-use super::floorplan::{area_of, outline_of};
-use super::grid::Board;
-use super::partition::{MAX_CELLS, block_color};
-use super::placement::{Canvas, wired_cells};
-use super::scene::{Area, HEADER, Heading, MARGIN, Scene, View, Xy};
-use super::{layout, raster};
+use super::raster;
+use super::scene::{Area, Scene, Xy};
 
-const ROOM: Xy = [520.0, 480.0];
-/// Of more cells than this, an even sample is drawn.
+/// In pixels.
+const SIDE: f32 = 500.0;
+/// Of more rectangles than this, an even sample is drawn.
 const MAX_DRAWN: usize = 30_000;
 /// How long a frame shows, and the last one, in hundredths of a second.
 const FRAME_DELAY: u16 = 14;
@@ -31,126 +21,63 @@ const LAST_FRAME_DELAY: u16 = 250;
 /// The palette has this many shades of red, of green and of blue.
 const SHADES: [u16; 3] = [6, 7, 6];
 
+pub struct Film<'a> {
+    pub trace: &'a Trace,
+    pub cost_name: &'a str,
+    pub last_cost: u64,
+    /// The part of the plane.
+    pub shown: Rect,
+}
+
+impl Film<'_> {
+    /// `states` goes with the frames of the trace. `last` is the result.
+    pub fn of<State>(
+        &self,
+        states: impl Iterator<Item = State>,
+        last: State,
+        draw: impl Fn(&mut Canvas, State),
+    ) -> Result<Vec<u8>> {
+        let frame = |state: State, cost: u64, subtitle: &str| {
+            let title = format!("{} {cost}", self.cost_name);
+            let mut canvas = Canvas::new(View { side: SIDE, ..View::large(&title) }, subtitle, self.shown);
+            draw(&mut canvas, state);
+            canvas.finish()
+        };
+        let frames = states.zip(&self.trace.frames).map(|(state, traced)| {
+            let step = &traced.step;
+            let accepted = 100.0 * step.acceptance_rate;
+            frame(
+                state,
+                step.cost as u64,
+                &format!("temperature {}, {accepted:.1}% accepted", figure(step.temperature)),
+            )
+        });
+        encode(frames, frame(last, self.last_cost, "the best that was seen"))
+    }
+
+    /// Each rectangle has the colour of the place where it ends up.
+    /// So order shows as a smooth gradient, and disorder as noise.
+    pub fn of_rectangles(
+        &self,
+        states: impl Iterator<Item = Vec<Rect>>,
+        last: Vec<Rect>,
+        outline: Rect,
+    ) -> Result<Vec<u8>> {
+        self.of(states, last.clone(), |canvas, state| {
+            let outline = canvas.area_of(outline);
+            for (&now, end) in state.iter().zip(&last).step_by(last.len().div_ceil(MAX_DRAWN).max(1)) {
+                canvas.fill(canvas.area_of(now), color_at(outline, canvas.point(end.center())));
+            }
+            canvas.scene.frame(outline, 1.5, Color::GREY);
+        })
+    }
+}
+
 fn color_at(area: Area, point: Xy) -> Color {
     let [across, down] = [0, 1].map(|axis| ((point[axis] - area.at[axis]) / area.size[axis]).clamp(0.0, 1.0));
     let top = Color::BLUE.mix(Color::GREEN, across);
     let bottom = Color::RED.mix(Color::ORANGE, across);
     top.mix(bottom, down)
-}
-
-fn heading_at(step: &Step, cost_name: &str) -> Heading {
-    let state =
-        format!("temperature {}, {:.1}% accepted", figure(step.temperature), 100.0 * step.acceptance_rate);
-    Heading::new(format!("{cost_name} {}", step.cost), state)
-}
-
-fn last_heading(cost: u64, cost_name: &str) -> Heading {
-    Heading::new(format!("{cost_name} {cost}"), "the best that was seen")
-}
-
-fn blank_frame(height: f32, heading: &Heading) -> Scene {
-    Scene::titled([ROOM[0] + 2.0 * MARGIN, HEADER + height + MARGIN], heading)
-}
-
-fn sampling_step(cells: usize) -> usize {
-    cells.div_ceil(MAX_DRAWN).max(1)
-}
-
-fn design_frame(layout: &Layout, now: &Permutation, last: &Permutation, heading: &Heading) -> Scene {
-    let design = &layout.design;
-    let canvas = Canvas::new(layout, ROOM);
-    let die = canvas.view.area;
-    let is_wired = wired_cells(layout);
-    let mut scene = blank_frame(die.size[1], heading);
-    scene.frame(die, 1.0, Color::GREY);
-    let shown =
-        design.cell_ids().filter(|&id| is_wired[id.index()] && design.cell(id).status != Status::Unplaced);
-    for id in shown.step_by(sampling_step(design.cells.len())) {
-        let Area { at, size } = canvas.cell_area(id, design.cell(now.0[id.index()]));
-        let end = canvas.center(id, design.cell(last.0[id.index()]));
-        scene.rect(Area { at, size: size.map(|side| side.max(2.0)) }, color_at(die, end));
-    }
-    scene
-}
-
-fn grid_frame(grid: &Grid, now: &GridPlacement, last: &GridPlacement, heading: &Heading) -> Scene {
-    let board = Board::new(grid, ROOM);
-    let area = board.view.area;
-    let size = [(board.side * 0.94).max(1.5); 2];
-    let mut scene = blank_frame(area.size[1], heading);
-    scene.rect(area, Color::FAINT);
-    for (&now, &last) in now.0.iter().zip(&last.0).step_by(sampling_step(grid.cells)) {
-        scene
-            .rect(Area { at: board.corner(now as usize), size }, color_at(area, board.corner(last as usize)));
-    }
-    scene
-}
-
-pub fn placement(placement: &Placement, trace: &Trace) -> Result<Vec<u8>> {
-    let frame = |solution: &Solution, heading: Heading| match (solution, &placement.solution) {
-        (Solution::Swap(layout, now), Solution::Swap(_, last)) => design_frame(layout, now, last, &heading),
-        (Solution::Grid { grid, end: now, .. }, Solution::Grid { end: last, .. }) => {
-            grid_frame(grid, now, last, &heading)
-        }
-        _ => unreachable!("the frames of one run are of one kind"),
-    };
-    let traced = placement.frames.iter().zip(&trace.frames);
-    let frames = traced.map(|(solution, traced)| frame(solution, heading_at(&traced.step, "HPWL")));
-    encode(frames, frame(&placement.solution, last_heading(placement.hpwl, "HPWL")))
-}
-
-fn partition_frame(graph: &Hypergraph, points: &[Xy], sides: &[u32], heading: &Heading) -> Scene {
-    let mut scene = blank_frame(ROOM[1], heading);
-    if graph.nets.items().len() <= MAX_CELLS {
-        for net in graph.nets.iter() {
-            let is_cut = net.iter().any(|&cell| sides[cell as usize] != sides[net[0] as usize]);
-            let pins: Vec<Xy> = net.iter().map(|&cell| points[cell as usize]).collect();
-            scene.star(&pins, 1.0, if is_cut { Color::RED } else { Color::GREY });
-        }
-    }
-    let radius = (45.0 / (graph.cells as f32).sqrt()).clamp(1.3, 10.0);
-    for cell in (0..graph.cells).step_by(sampling_step(graph.cells)) {
-        scene.dot(points[cell], radius, block_color(sides[cell] as usize));
-    }
-    scene
-}
-
-/// The cells stay where the final partition puts them, and change colour as they change sides.
-pub fn partition(graph: &Hypergraph, sides: &[u8], cut: u64, trace: &Trace) -> Result<Vec<u8>> {
-    let band = |left: f32| Area {
-        at: [MARGIN + 6.0 + left * ROOM[0], HEADER + 6.0],
-        size: [0.46 * ROOM[0] - 12.0, ROOM[1] - 12.0],
-    };
-    let band_of: Vec<usize> = sides.iter().map(|&side| side.into()).collect();
-    let points = layout::arrange(graph, &band_of, &[band(0.0), band(0.54)]);
-    let frames = trace
-        .frames
-        .iter()
-        .map(|frame| partition_frame(graph, &points, &frame.state, &heading_at(&frame.step, "cost")));
-    let last_sides: Vec<u32> = sides.iter().map(|&side| side.into()).collect();
-    encode(frames, partition_frame(graph, &points, &last_sides, &last_heading(cut, "cost")))
-}
-
-/// Each block has the colour of the place where it ends up. Where blocks overlap, both show.
-pub fn floorplan(result: &Floorplan, outline: Size, trace: &Trace) -> Result<Vec<u8>> {
-    // A tree's floorplan is larger than the outline at first, so there is room around it.
-    const SHOWN: f64 = 1.3;
-    let shown = [SHOWN * outline.width as f64, SHOWN * outline.height as f64];
-    let view = View::fit([0.0; 2], shown, [MARGIN, HEADER], ROOM);
-    let outline = area_of(&view, outline_of(outline));
-    let frame = |blocks: &[Rect], heading: Heading| {
-        let mut scene = blank_frame(view.area.size[1], &heading);
-        for (&now, &last) in blocks.iter().zip(&result.blocks).step_by(sampling_step(blocks.len())) {
-            let Some(area) = area_of(&view, now).part_in(view.area) else { continue };
-            scene.rect(area, color_at(outline, area_of(&view, last).at).opacity(0.75));
-            scene.frame(area, 0.6, Color::WHITE);
-        }
-        scene.frame(outline, 1.5, Color::GREY);
-        scene
-    };
-    let frames =
-        trace.frames.iter().map(|traced| frame(&from_frame(&traced.state), heading_at(&traced.step, "cost")));
-    encode(frames, frame(&result.blocks, last_heading(result.cost.round() as u64, "cost")))
 }
 
 /// A GIF that loops, and rests on its last frame.

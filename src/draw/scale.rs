@@ -104,7 +104,10 @@ impl Scale {
 
 /// A value with the suffix that suits `size`.
 fn in_unit_of(value: f64, size: f64) -> String {
-    if size >= 1e9 {
+    if size >= 1e12 {
+        let power = size.log10().floor();
+        format!("{}e{power}", decimal(value / 10f64.powf(power), 4))
+    } else if size >= 1e9 {
         decimal(value / 1e9, 8) + "G"
     } else if size >= 1e6 {
         decimal(value / 1e6, 8) + "M"

@@ -181,30 +181,6 @@ impl Scene {
         self.line(vec![from, to, barb(0.45), to, barb(-0.45)], width, color);
     }
 
-    /// A net: one line for two pins, else lines from their middle.
-    pub fn star(&mut self, pins: &[Xy], width: f32, color: Color) {
-        if pins.len() == 2 {
-            return self.line(pins.to_vec(), width, color);
-        }
-        let middle = [0, 1].map(|axis| pins.iter().map(|pin| pin[axis]).sum::<f32>() / pins.len() as f32);
-        self.line(pins.iter().flat_map(|&pin| [middle, pin]).collect(), width, color);
-    }
-
-    /// A line with a slight bow, so that it does not seem to end at a cell that lies on its way.
-    pub fn arc(&mut self, from: Xy, to: Xy, width: f32, color: Color) {
-        let dx = to[0] - from[0];
-        let dy = to[1] - from[1];
-        let point = |along: f32| {
-            let aside = 0.4 * along * (1.0 - along);
-            [from[0] + along * dx - aside * dy, from[1] + along * dy + aside * dx]
-        };
-        self.line((0..=16u8).map(|step| point(f32::from(step) / 16.0)).collect(), width, color);
-    }
-
-    pub fn dot(&mut self, at: Xy, radius: f32, color: Color) {
-        self.shapes.push(Shape::Dot { at, radius, color, note: String::new() });
-    }
-
     pub fn text(&mut self, at: Xy, size: f32, align: Align, color: Color, text: &str) {
         self.shapes.push(Shape::Text { at, size, align, color, text: one_line(text) });
     }
@@ -260,30 +236,5 @@ impl Scene {
             self.shapes.push(shape);
         }
         self
-    }
-}
-
-/// Maps a region of a design, whose y goes up, to a part of a scene, whose y goes down.
-#[derive(Clone, Copy)]
-pub struct View {
-    low: [f64; 2],
-    pub scale: f64,
-    pub area: Area,
-}
-
-impl View {
-    /// The largest view of the region that fits `room`, centred across it.
-    pub fn fit(low: [f64; 2], high: [f64; 2], at: Xy, room: Xy) -> Self {
-        let extent = [0, 1].map(|axis| (high[axis] - low[axis]).max(1.0));
-        let scale = (f64::from(room[0]) / extent[0]).min(f64::from(room[1]) / extent[1]);
-        let size = extent.map(|extent| (extent * scale) as f32);
-        Self { low, scale, area: Area { at: [at[0] + (room[0] - size[0]) / 2.0, at[1]], size } }
-    }
-
-    pub fn point(&self, [x, y]: [f64; 2]) -> Xy {
-        let Area { at: [left, top], size: [_, height] } = self.area;
-        let across = ((x - self.low[0]) * self.scale) as f32;
-        let up = ((y - self.low[1]) * self.scale) as f32;
-        [left + across, top + height - up]
     }
 }

@@ -103,7 +103,9 @@ impl NewLab {
             if let Some(share) = thresholds.min_gains.get(index).filter(|&&share| share != lab_gain) {
                 text += &format!("min_gain = {share:?}\n");
             }
-            text.extend(thresholds.baselines.get(index).map(|cost| format!("baseline = {cost}\n")));
+            text.extend(
+                thresholds.baselines.get(index).map(|cost| format!("baseline = {}\n", cost.as_toml())),
+            );
         }
         text
     }

@@ -75,6 +75,15 @@ impl Cost {
         self.earlier.iter().copied().chain([self.real])
     }
 
+    /// As in `[0, 59893]`.
+    pub fn as_toml(&self) -> String {
+        if self.earlier.is_empty() {
+            self.to_string()
+        } else {
+            format!("[{}]", self.to_string().replace(" then", ""))
+        }
+    }
+
     /// Whether `whole` says it all.
     pub fn is_whole(&self) -> bool {
         self.earlier.is_empty() && self.real == self.whole as f64

@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use super::Cost;
 use pdlab_core::error::{Error, Result};
 use pdlab_core::formats::decode::unpacked_name;
 use pdlab_core::formats::netlist::NetlistFormat;
@@ -35,7 +36,7 @@ pub struct Thresholds {
     /// The costs that those come to.
     pub gates: Vec<u64>,
     /// For a problem that has no gate.
-    pub baselines: Vec<u64>,
+    pub baselines: Vec<Cost>,
     /// On some case, nothing could be found that the starter does not reach.
     pub starter_passes: bool,
 }

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use pdlab_core::anneal::Limits;
-use pdlab_core::check::{PlacementReport, check_placement};
-use pdlab_core::error::Result;
+use pdlab_core::check::{PlacementReport, Positions, check_placement};
+use pdlab_core::error::{Error, Result};
 use pdlab_core::formats::placement::PlacementInput;
 use pdlab_core::model::library::HpwlModel;
 use pdlab_core::place::{PlaceOptions, place};
@@ -13,11 +13,10 @@ use super::Cost;
 use super::keys::flag_value;
 use super::{
     AskChecker, Checked, LabTests, LazyAnswer, Picture, Presentation, Problem, Reference, ReferenceCall,
-    Rule, Search, Searched, Solution, Solved, Solver, View, lazy,
+    Rule, Search, Searched, Solution, Solved, Solver, lazy,
 };
-use crate::draw::{self, Scene, brief};
-
-const MAX_CELLS_OF_FULL_PICTURE: usize = 400;
+use crate::draw::{Scene, View, verdict};
+use pdlab_core::formats::text::counted;
 
 pub struct Placing {
     pub input: PlacementInput,
@@ -30,6 +29,17 @@ pub struct Placing {
     pub solution_bytes: u64,
     /// See [`Problem::find_solution`].
     pub find_solution: fn(&PlacementInput, &str) -> Option<String>,
+    /// `None` for an input of the other kind.
+    pub draw: fn(&PlacementInput, &PlacementReport, View) -> Option<Scene>,
+}
+
+/// The subtitle of a picture.
+pub fn figures(report: &PlacementReport, cells: usize, nets: usize) -> String {
+    let hpwl = report.hpwl.unwrap_or(report.initial_hpwl);
+    match report.positions {
+        Positions::Nothing => format!("{}, {}; HPWL {hpwl}", counted(cells, "cell"), counted(nets, "net")),
+        _ => format!("HPWL {hpwl}, from {}; {}", report.initial_hpwl, verdict(report.violations.len())),
+    }
 }
 
 impl Placing {
@@ -49,7 +59,8 @@ impl Problem for Placing {
     fn check(&self, solution: Solution, _: AskChecker) -> Result<Checked> {
         let report = self.report(Some(solution));
         let is_large = self.input.cells() > Checked::CELLS_OF_LARGE_SOLUTION;
-        let picture = is_large.then(|| brief::placement::draw(&self.input, &report)).flatten().map(Arc::new);
+        let picture =
+            is_large.then(|| (self.draw)(&self.input, &report, View::SMALL)).flatten().map(Arc::new);
         Ok(Checked {
             swaps: report.swaps,
             picture,
@@ -81,17 +92,9 @@ impl Presentation for Placing {
 
     fn draw(&self, solution: Option<Solution>, view: View) -> Result<Picture> {
         let report = self.report(solution);
-        let scene = draw::checked_placement(&self.input, &report, view.title, view.occupancy);
+        let scene = (self.draw)(&self.input, &report, view)
+            .ok_or_else(|| Error::invalid("the input is of another kind"))?;
         Ok(Picture { scene, violations: report.violations })
-    }
-
-    fn draw_brief(&self, solution: Solution) -> Option<Scene> {
-        let report = self.report(Some(solution));
-        // The full picture shows better which cell is wrong.
-        if !report.legal && self.input.cells() <= MAX_CELLS_OF_FULL_PICTURE {
-            return Some(draw::checked_placement(&self.input, &report, "", false));
-        }
-        brief::placement::draw(&self.input, &report)
     }
 }
 

@@ -4,7 +4,7 @@ use pdlab_core::check::Violation;
 use pdlab_core::error::{Error, Result};
 
 use super::Solution;
-use crate::draw::Scene;
+use crate::draw::{Scene, View};
 
 pub trait Presentation {
     /// The rules that a solution is checked under.
@@ -21,11 +21,6 @@ pub trait Presentation {
     fn draw(&self, _solution: Option<Solution>, _view: View) -> Result<Picture> {
         Err(Error::invalid("this kind of problem has no picture"))
     }
-
-    /// A small picture of a solution, for feedback. `None` if it cannot be read, or there is no such picture.
-    fn draw_brief(&self, _solution: Solution) -> Option<Scene> {
-        None
-    }
 }
 
 /// A key of `lab.toml` with its value on one case, such as `balance` and `ub:2`.
@@ -39,14 +34,6 @@ impl Rule {
     pub fn new(key: &'static str, value: impl ToString) -> Self {
         Self { key, value: value.to_string() }
     }
-}
-
-/// How to draw.
-#[derive(Clone, Copy)]
-pub struct View<'a> {
-    pub title: &'a str,
-    /// Show only which sites of a grid are taken.
-    pub occupancy: bool,
 }
 
 pub struct Picture {

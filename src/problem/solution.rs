@@ -52,7 +52,7 @@ pub struct Checked {
     pub log: String,
     /// A broken checker would reject any solution in this way.
     pub may_be_checker_fault: bool,
-    /// The brief picture of a large solution. Reading that again to draw it would double the time of checking.
+    /// The small picture of a large solution. Reading that again to draw it would double the time of checking.
     pub picture: Option<Arc<Scene>>,
     /// Why a person should look at it.
     pub review: Option<String>,

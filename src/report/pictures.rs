@@ -7,7 +7,7 @@ use maud::{Markup, PreEscaped, html};
 use super::page::with_grouped_digits;
 use super::plots;
 use crate::digest::Hasher;
-use crate::draw::{self, ImageFormat, Scene, data_address};
+use crate::draw::{self, ImageFormat, Scene, View, data_address};
 use crate::grade::class::Grading;
 use crate::grade::results::{CaseResult, MadePicture, SubmissionResult, Verdict};
 use crate::problem::Solution;
@@ -96,7 +96,10 @@ impl<'a> Pictures<'a> {
             None => {
                 let name = result.output.as_ref()?;
                 let solution = Solution { name, bytes: journal.load(name).ok()? };
-                self.of_scene(&grader.cases[case].problem.draw_brief(solution)?, whose)
+                self.of_scene(
+                    &grader.cases[case].problem.draw(Some(solution), View::SMALL).ok()?.scene,
+                    whose,
+                )
             }
         };
         let too_large = || html! { p.muted { "The picture is too large for this page." } };

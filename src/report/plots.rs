@@ -15,7 +15,8 @@ use crate::grade::scoring::progress::Standing;
 const SHORTEST_RUNTIME_S: f64 = 1e-5;
 /// A larger class gets smaller dots.
 const SMALL_CLASS: usize = 100;
-const DAY_S: f64 = 86_400.0;
+const HOUR_S: f64 = 3600.0;
+const DAY_S: f64 = 24.0 * HOUR_S;
 
 /// The class on one case. `names` goes with `results.submissions`. `None` if no legal result was timed.
 pub fn class(results: &Results, case: usize, names: &[String]) -> Option<String> {
@@ -81,6 +82,8 @@ pub fn progress(results: &Results) -> Option<String> {
     let versions = results.submissions.iter().flat_map(|submission| &submission.history);
     let times: BTreeSet<Timestamp> = versions.map(|version| version.time).collect();
     let start = *times.first()?;
+    let is_long = times.last()?.duration_since(start).as_secs_f64() > DAY_S;
+    let (unit, unit_s) = if is_long { ("days", DAY_S) } else { ("hours", HOUR_S) };
     let mut best = Vec::new();
     let mut median = Vec::new();
     for &time in &times {
@@ -90,7 +93,7 @@ pub fn progress(results: &Results) -> Option<String> {
         let mut standings: Vec<Standing> = results.submissions.iter().filter_map(best_until).collect();
         standings.sort_by(Standing::order);
         let point = |standing: &Standing| Point {
-            x: time.duration_since(start).as_secs_f64() / DAY_S,
+            x: time.duration_since(start).as_secs_f64() / unit_s,
             y: standing.score(),
             note: format!("{}: {}", words::date(time), figure(standing.score())),
             label: String::new(),
@@ -101,7 +104,7 @@ pub fn progress(results: &Results) -> Option<String> {
     let has_progress = best.len() > 1;
     let plot = Plot {
         heading: Heading::new("The progress of the class", "each entry counts with its best version so far"),
-        x: Axis { label: format!("days since {}", words::date(start)), ..Axis::default() },
+        x: Axis { label: format!("{unit} since {}", words::date(start)), ..Axis::default() },
         y: Axis::logarithmic(&words::score_name(results)),
         series: vec![
             Series::line("median", Color::MUTED, 3.0, median),

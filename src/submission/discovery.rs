@@ -105,14 +105,14 @@ impl Found {
 }
 
 impl Entry {
-    fn is_document(&self) -> bool {
+    pub fn is_document(&self) -> bool {
         let name = self.name.to_lowercase();
         let is_document = [".md", ".csv", ".xlsx", ".pdf", ".html"].iter().any(|end| name.ends_with(end));
         !self.path.is_dir() && (is_document || name.starts_with("readme"))
     }
 
     /// It is known by its name, without the extensions of an archive or of a single file.
-    fn into_submission(self) -> Submission {
+    pub fn into_submission(self) -> Submission {
         let mut id = self.name.as_str();
         if !self.path.is_dir() {
             id = id.rsplit_once('.').map_or(id, |(stem, _)| stem);

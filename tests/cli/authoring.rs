@@ -186,7 +186,7 @@ fn the_custom_example_is_what_init_writes() {
     let files = written.lines().map(|path| path.trim_start_matches("lab/"));
     for file in files.filter(|file| !["lab.toml", "HANDOUT.md"].contains(file)) {
         let shipped = format!("reference/custom/{file}")
-            .replace("reference/custom/submissions/starter", "submissions/custom/in-order");
+            .replace("reference/custom/submissions/starter", "submissions/custom/l-shapes");
         assert!(
             desk.read(&format!("lab/{file}")) == std::fs::read_to_string(repository(&shipped)).unwrap(),
             "{file}"

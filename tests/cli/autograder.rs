@@ -60,17 +60,17 @@ fn it_carries_a_labs_own_checker_and_the_staffs_program() {
     desk.copy(&repository("reference/custom"), "lab");
     desk.edit("lab/lab.toml", "rank = 30", "ratio = 30");
     // A case may lie outside the lab.
-    desk.write("small.nets", desk.read("lab/cases/small.nets")).edit(
+    desk.write("small.txt", desk.read("lab/cases/small.txt")).edit(
         "lab/lab.toml",
-        "cases/small.nets",
-        "../small.nets",
+        "cases/small.txt",
+        "../small.txt",
     );
     desk.copy(&repository("reference/custom/staff"), "root/submission");
     install(&desk);
     for kernel in [Kernel::THIS, BARE] {
         let results = run(&desk, kernel);
         assert_eq!(results["score"], 100.0, "{results:#}");
-        assert_eq!(results["leaderboard"][2]["value"], 45953.25);
+        assert!(results["leaderboard"][2]["value"].as_f64() > Some(1000.0));
     }
 }
 

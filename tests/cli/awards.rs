@@ -81,16 +81,51 @@ fn tiers_and_a_last_day() {
 }
 
 #[test]
-fn no_rank_without_an_improvement() {
-    let desk = Desk::with("tests/data/v1");
-    let head = "version = 1\nname = 'Chain'\nproblem = 'grid'\nrun = { build = 'sh build', command = './run {input} {output}', accept_outputs = true }";
-    desk.write("new/lab.toml", format!("{head}{}", formula("UCLA")))
-        .write("new/design.txt", desk.read("lab/veiled.txt"));
-    let results = desk.json("grade new class --out new-results", 0);
-    assert_eq!(
-        [&submission(&results, "best")["points"], &submission(&results, "boasts")["points"]],
-        [6.0, 4.0]
+fn uclas_lab_pays_for_the_printed_hpwl_and_for_an_improvement() {
+    let lab = std::fs::read_to_string(repository("reference/ucla/lab.toml")).unwrap();
+    assert_has(&lab, formula("UCLA").trim());
+    let desk = Desk::with("reference");
+    // Without the runtime, the order is the same on every machine.
+    desk.edit("ucla/lab.toml", "claims =", "score = { time_power = 0 }\nclaims =");
+    let greedy = "Placer-Greedy_100000001_greedy_Lab3_pin1111";
+    let annealing = "Placer-Annealing_100000002_annealing_Lab3_pin2222";
+    let replaced = "Placer-Annealing_100000002_annealing_Lab3_pin9999";
+    let copy = "Input-Copies_100000003_copies_Lab3_pin3333";
+    let measures = "Only-Measures_100000004_measures_Lab3_pin4444";
+    for (example, id) in [
+        ("greedy", greedy),
+        ("annealing", annealing),
+        ("crashes", replaced),
+        ("copies-its-input", copy),
+        ("greedy", measures),
+    ] {
+        desk.copy(&repository(&format!("submissions/swap/{example}")), &format!("class/{id}"));
+    }
+    desk.write(
+        format!("class/{measures}/placer.c"),
+        desk.read(&format!("class/{greedy}/placer.c")).replace("pass < PASSES", "pass < 0"),
     );
+    assert_has(desk.stdout("grade ucla class --repeats 1 --out copied", 0), "several attempts");
+
+    let yesterday = std::time::SystemTime::now() - std::time::Duration::from_secs(86_400);
+    std::fs::File::open(desk.path(format!("class/{replaced}"))).unwrap().set_modified(yesterday).unwrap();
+    let results = desk.json("grade ucla class --repeats 1", 0);
+    assert_eq!(
+        [annealing, greedy, measures, copy].map(|id| &submission(&results, id)["points"]),
+        [10.0, 8.0, 4.0, 0.0]
+    );
+    desk.write("roster.csv", "Name,UID\nGreedy Placer,100000001\n");
+    assert_has(desk.stdout("export results --roster roster.csv", 0), "100000001,graded,2,8,");
+}
+
+#[test]
+fn points_are_the_short_form_of_awards() {
+    let case = "case = [{ name = 'public', input = 'public.hgr' }]\n";
+    let short = class(&format!("{case}points = {{ legal = 8, gate = 4, rank = 3, ratio = 2 }}")).grade();
+    let awards = [("legal", 8), ("gate", 4), ("overall_rank", 3), ("ratio", 2)].map(|(scale, points)| {
+        format!("[[award]]\nname = '{scale}'\nscale = '{scale}'\npoints = {points}\n")
+    });
+    assert_eq!(points(&class(&format!("{case}{}", awards.concat())).grade()), points(&short));
 }
 
 #[test]

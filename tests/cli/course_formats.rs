@@ -169,10 +169,7 @@ fn a_new_lab_can_keep_the_courses_files() {
     let made = desk.run("init partition lab --input a.nets --keep-format").success();
     assert_has(String::from_utf8_lossy(&made.get_output().stderr), "pdlab grade lab SUBMISSIONS");
     assert_eq!(desk.read("lab/cases/a.nets"), BRACES);
-    assert_has(
-        desk.read("lab/HANDOUT.md"),
-        "check partition cases/a.nets out.part --cells cases/a.cells --balance diff:0.1",
-    );
+    assert_has(desk.read("lab/HANDOUT.md"), "`{cells}`: `cases/a.cells`\n- the rule balance: `diff:0.1`");
     let program =
         "#!/bin/sh\ngrep -q 'c3 4' \"$2\" && printf 'cut_size 1\\nA 2\\nc1\\nc2\\nB 2\\nc3\\nc4\\n' >\"$3\"";
     let results = desk

@@ -99,11 +99,15 @@ fn check_case_applies_the_rules_and_the_gate_of_every_kind() {
 #[test]
 fn a_new_custom_lab_works_and_its_starter_misses_the_gate() {
     let desk = Desk::new();
-    desk.run("init custom lab --cells 12 --seed 3").success();
+    desk.run("init custom lab --cells 200 --seed 3").success();
     let found = desk.json("verify lab", 0);
     assert_eq!(submission(&found["results"], "starter")["points"], 40.0);
     assert_eq!(found["results"]["reference"]["cases"][0]["verdict"], "ok");
-    assert_has(desk.read("lab/HANDOUT.md"), "pdlab check case . cells12 out.out");
-    assert_has(desk.read("lab/HANDOUT.md"), "Place rectangular blocks");
+    assert_has(desk.read("lab/HANDOUT.md"), "pdlab check case . cells200 out.out");
+    assert_has(desk.read("lab/HANDOUT.md"), "Less total overflow always wins");
+    assert!(found["checker_trials"].as_array().unwrap().iter().all(|trial| trial["passed"] == false));
+    desk.run("grade lab lab/submissions").success();
+    assert_has(desk.read("results/feedback/starter.html"), "<img src=\"data:image/svg+xml");
+    assert_has(desk.stdout("export results", 0), "cells200 overflow,cells200 wirelength");
     assert_has(desk.refusal("init custom other --input lab/lab.toml"), "name your own in its lab.toml");
 }

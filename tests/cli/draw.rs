@@ -16,7 +16,7 @@ fn a_design_shows_moves_and_violations() {
     assert!(!svg(&desk, "tiny.def --lef cells.lef").contains("moved"));
     desk.write("out.def", desk.read("tiny.def").replace("( 10000 0 )", "( 2000000000 0 )"));
     let picture = svg(&desk, "tiny.def out.def --lef cells.lef");
-    for part in ["moved (1)", ">violation<", ">fixed<", ">I/O pin<"] {
+    for part in ["1 cell moved", ">stayed<", ">violation<", ">fixed<", ">I/O pin<"] {
         assert_has(&picture, part);
     }
     assert_has(desk.refusal("draw tiny.def --lef cells.lef -o picture.jpg"), "must end in .svg or .png");
@@ -46,14 +46,14 @@ fn partitions_stand_side_by_side_and_names_stay_text() {
 }
 
 #[test]
-fn large_inputs_become_density_views() {
+fn large_inputs_become_tiles() {
     let desk = Desk::new();
     for (problem, input) in
         [("swap", "def --lef swap/cases/cells.lef"), ("grid", "txt"), ("partition", "hgr")]
     {
         desk.run(&format!("init {problem} {problem} --cells 20000 --seed 1 --no-measure")).success();
         let picture = svg(&desk, &format!("{problem}/cases/cells20000.{input}"));
-        assert!(picture.contains("density") && picture.len() < 2 << 20, "{problem}");
+        assert!(picture.contains("<image") && picture.len() < 200_000, "{problem}");
     }
 }
 

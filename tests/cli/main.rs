@@ -18,6 +18,8 @@ mod check_placement;
 #[cfg(all(target_os = "linux", target_arch = "x86_64"))]
 mod closed_files;
 mod commands;
+#[cfg(target_os = "linux")]
+mod competition;
 mod corpus;
 mod course_formats;
 mod course_properties;

@@ -16,7 +16,7 @@ pub struct Progress<'a> {
     pub best: Option<&'a Outcome>,
     /// `None` unless both `was` and `is` are legal.
     pub change: Option<Change>,
-    /// The score divided by the reference's.
+    /// The score divided by the reference's, if the result passes the gate.
     pub times_reference: Option<f64>,
 }
 
@@ -45,7 +45,7 @@ impl<'a> Progress<'a> {
         Self {
             best: legal.min_by(|one, other| on_case.order(one, other)),
             change: was.and_then(|was| on_case.change(was, &is)),
-            times_reference: on_case.times_reference(&is),
+            times_reference: on_case.times_reference(&is).filter(|_| is.verdict == Verdict::Ok),
             is,
             was,
         }

@@ -14,8 +14,8 @@ use crate::grade::results::{CaseInfo, Results};
 use crate::grade::scoring::gate;
 use crate::lab::scaffold::STARTER;
 use crate::lab::{Lab, LoadedCase};
-use crate::problem::Search;
 use crate::problem::kit::Thresholds;
+use crate::problem::{Cost, Search};
 
 /// A threshold lies this share of the way from the starter's cost to a good one.
 /// So a small change to the starter is not enough.
@@ -33,6 +33,8 @@ pub struct Calibration {
 struct Measured<'a> {
     case: &'a CaseInfo,
     starter: u64,
+    /// The starter's and the reference's, of each criterion before the last.
+    earlier: Vec<[f64; 2]>,
     /// The worse of the reference's and the plain annealer's.
     good: u64,
 }
@@ -68,9 +70,11 @@ pub fn calibrate(lab: &Lab, folder: &Path, options: GradeOptions) -> Result<Cali
         thresholds.gates =
             measured.iter().zip(&thresholds.min_gains).map(|(on_case, &share)| on_case.gate(share)).collect();
     } else {
-        thresholds.baselines = measured.iter().map(Measured::threshold).collect();
+        thresholds.baselines = measured.iter().map(Measured::baseline).collect();
     }
-    let too_easy = measured.iter().filter(|on_case| on_case.starter <= on_case.good);
+    let too_easy = measured.iter().filter(|on_case| {
+        on_case.starter <= on_case.good && on_case.earlier.iter().all(|[starter, good]| starter <= good)
+    });
     let too_easy = some_of(too_easy.map(|on_case| &on_case.case.name), 5);
     thresholds.starter_passes = !too_easy.is_empty();
     let warning =
@@ -105,7 +109,10 @@ fn measure<'a>(
         // One that has done worse than the starter has not had the time to cool.
         good = if annealed < starter_cost { annealed.max(reference) } else { reference };
     }
-    Ok(Ok(Measured { case, starter: starter_cost, good }))
+    let of_reference = case.exact_reference().map(|cost| cost.earlier).unwrap_or_default();
+    let earlier =
+        starter.earlier_criteria.iter().zip(of_reference).map(|(&starter, good)| [starter, good]).collect();
+    Ok(Ok(Measured { case, starter: starter_cost, earlier, good }))
 }
 
 impl Measured<'_> {
@@ -113,6 +120,12 @@ impl Measured<'_> {
     fn threshold(&self) -> u64 {
         let gap = self.starter.saturating_sub(self.good);
         self.starter.max(self.good) - (SHARE_OF_THE_GAP * gap as f64).ceil() as u64
+    }
+
+    fn baseline(&self) -> Cost {
+        let between =
+            |&[starter, good]: &[f64; 2]| (starter - SHARE_OF_THE_GAP * (starter - good)).floor().max(good);
+        Cost::new(self.earlier.iter().map(between).collect(), self.threshold() as f64)
     }
 
     fn gate(&self, min_gain: f64) -> u64 {

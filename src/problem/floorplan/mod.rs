@@ -2,6 +2,7 @@
 
 mod generator;
 mod kit;
+pub mod picture;
 mod rows;
 
 use pdlab_core::anneal::Limits;
@@ -16,9 +17,9 @@ use super::keys::flag_value;
 use super::{
     AskChecker, CaseFile, Checked, ClaimCheck, Cost, Costs, FigureNames, KeyError, Keys, Kind, LabTests,
     LazyAnswer, NamedFile, Outline, Picture, Powers, Presentation, Problem, Reference, ReferenceCall, Rule,
-    Search, Searched, Solution, Solved, Solver, View,
+    Search, Searched, Solution, Solved, Solver,
 };
-use crate::draw::{self, Scene};
+use crate::draw::View;
 use crate::printed;
 
 /// Ratios go by the reference's result, so a change of these changes grades.
@@ -198,14 +199,8 @@ impl Presentation for Floorplanning {
 
     fn draw(&self, solution: Option<Solution>, view: View) -> Result<Picture> {
         let report = solution.map(|solution| self.report(solution)).transpose()?;
-        let scene =
-            draw::floorplan::draw(&self.input.netlist, self.applied.outline, report.as_ref(), view.title);
+        let scene = picture::draw(&self.input.netlist, self.applied.outline, report.as_ref(), view);
         Ok(Picture { scene, violations: report.map(|report| report.violations).unwrap_or_default() })
-    }
-
-    fn draw_brief(&self, solution: Solution) -> Option<Scene> {
-        let report = self.report(solution).ok()?;
-        Some(draw::floorplan::draw_brief(&self.input.netlist, self.applied.outline, &report))
     }
 }
 

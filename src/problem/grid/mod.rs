@@ -2,6 +2,7 @@
 
 mod kit;
 mod known_optimum;
+pub mod picture;
 
 use pdlab_core::error::Result;
 use pdlab_core::formats::placement::PlacementInput;
@@ -56,6 +57,7 @@ fn load(keys: &Keys, files: &[CaseFile]) -> Result<Box<dyn Problem>> {
         rules: (weight != 1).then(|| Rule::new("vertical_weight", weight)).into_iter().collect(),
         moves_per_cell: REFERENCE_MOVES_PER_CELL,
         solution_bytes: MAX_BYTES_PER_SITE * sites as u64,
+        draw: |input, report, view| Some(picture::draw(input.grid()?, report, view)),
         find_solution: |input, text| printed::last_grid(text, input.grid()?),
     }))
 }

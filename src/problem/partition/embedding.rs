@@ -10,7 +10,7 @@ use pdlab_core::model::hypergraph::Hypergraph;
 use pdlab_core::model::lists::Lists;
 use pdlab_core::random::Random;
 
-use super::scene::Xy;
+use crate::draw::Xy;
 
 const PIVOTS: usize = 24;
 /// Larger nets bring everything close to everything.

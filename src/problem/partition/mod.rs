@@ -1,6 +1,9 @@
 //! Splitting a hypergraph into balanced blocks, to cut few nets.
 
+mod embedding;
 mod kit;
+mod layout;
+pub mod picture;
 
 use std::sync::{Arc, OnceLock};
 
@@ -18,11 +21,11 @@ use super::keys::flag_value;
 use super::{
     AskChecker, CaseFile, Checked, Costs, KeyError, Keys, Kind, LabTests, LazyAnswer, NamedFile, Outline,
     Picture, Powers, Presentation, Problem, Reference, ReferenceCall, Rule, Search, Searched, Solution,
-    Solved, Solver, View, lazy,
+    Solved, Solver, lazy,
 };
-use crate::draw::brief::partition::CellPoints;
-use crate::draw::{self, Scene, brief};
+use crate::draw::{Scene, View};
 use crate::printed;
+use pdlab_core::model::geometry::Point;
 
 /// Ratios go by the reference's result, so a change of this changes grades.
 const REFERENCE_MOVES_PER_CELL: u64 = 100;
@@ -53,7 +56,8 @@ struct Partitioning {
     rules: PartitionRules,
     has_cells_file: bool,
     refusal: OnceLock<Option<String>>,
-    cell_points: OnceLock<CellPoints>,
+    /// Where the cells are drawn. That is slow to find, so it is done once.
+    places: OnceLock<Vec<Point>>,
 }
 
 fn rules(keys: &Keys) -> Result<PartitionRules, KeyError> {
@@ -99,7 +103,7 @@ fn load(keys: &Keys, files: &[CaseFile]) -> Result<Box<dyn Problem>> {
         rules,
         has_cells_file: files.iter().any(|file| file.key == "cells"),
         refusal: OnceLock::new(),
-        cell_points: OnceLock::new(),
+        places: OnceLock::new(),
     }))
 }
 
@@ -129,9 +133,13 @@ impl Partitioning {
         report(&self.netlist, solution.into_source(), self.rules)
     }
 
-    fn brief_picture(&self, report: &PartitionReport) -> Option<Scene> {
-        let points = self.cell_points.get_or_init(|| CellPoints::of(&self.netlist.graph));
-        brief::partition::draw(&self.netlist, points, report)
+    fn picture(&self, report: Option<&PartitionReport>, view: View) -> Scene {
+        picture::draw(
+            &self.netlist,
+            self.places.get_or_init(|| layout::arrange(&self.netlist.graph)),
+            report,
+            view,
+        )
     }
 
     fn is_plain_bisection(&self) -> bool {
@@ -167,7 +175,7 @@ impl Problem for Partitioning {
     fn check(&self, solution: Solution, _: AskChecker) -> Result<Checked> {
         let report = self.report(solution)?;
         let is_large = self.netlist.cells() > Checked::CELLS_OF_LARGE_SOLUTION;
-        let picture = is_large.then(|| self.brief_picture(&report)).flatten().map(Arc::new);
+        let picture = is_large.then(|| Arc::new(self.picture(Some(&report), View::SMALL)));
         Ok(Checked {
             picture,
             ..Checked::new(report.cost(self.rules.objective).map(Cost::from), report.violations)
@@ -214,12 +222,8 @@ impl Presentation for Partitioning {
 
     fn draw(&self, solution: Option<Solution>, view: View) -> Result<Picture> {
         let report = solution.map(|solution| self.report(solution)).transpose()?;
-        let scene = draw::partition::draw(&self.netlist, report.as_ref(), view.title);
+        let scene = self.picture(report.as_ref(), view);
         Ok(Picture { scene, violations: report.map(|report| report.violations).unwrap_or_default() })
-    }
-
-    fn draw_brief(&self, solution: Solution) -> Option<Scene> {
-        self.brief_picture(&self.report(solution).ok()?)
     }
 }
 

@@ -4,6 +4,7 @@ pub mod disguise;
 mod gates;
 mod generator;
 mod kit;
+pub mod picture;
 pub mod scramble;
 
 use pdlab_core::error::Result;
@@ -61,6 +62,7 @@ fn load(keys: &Keys, files: &[CaseFile]) -> Result<Box<dyn Problem>> {
         rules: vec![Rule::new("pins", flag_value(model.pins)), Rule::new("nets", flag_value(model.nets))],
         moves_per_cell: REFERENCE_MOVES_PER_CELL,
         solution_bytes: 0,
+        draw: |input, report, view| Some(picture::draw(input.layout()?, report, view)),
         find_solution: |_, text| printed::last_design(text),
     }))
 }

@@ -1,5 +1,5 @@
 /* Starter code: reads enough of a LEF and a DEF file to swap cells, and writes the DEF back.
- * Pins are at the centres of their cells. Special nets are left out, since no swap changes them. */
+ * It counts as the lab does: pins are at the centres of their cells, and special nets count too. */
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -8,6 +8,8 @@
 
 typedef struct {
     char *name, *master, *orientation;
+    char *net;            /* the net that an I/O pin names */
+    char **macro;         /* where its master starts in the LEF */
     long x, y;            /* its location in the DEF */
     long dx, dy;          /* from there to its centre */
     int movable, x_word;  /* x_word: which word of the DEF holds x, or 0 */
@@ -16,6 +18,7 @@ typedef struct {
 } Cell;                     /* I/O pins are kept as cells that have no master */
 
 typedef struct {
+    char *name;
     int *cells, size;
 } Net;
 
@@ -56,6 +59,7 @@ static void read_cell(int i, int is_pin) {
     cells = realloc(cells, (cell_count + 1) * sizeof *cells);
     Cell cell = {.name = def[i + 1], .master = is_pin ? NULL : def[i + 2], .orientation = "N"};
     for (; *def[i] && !IS(def[i], ";"); i++) {
+        if (is_pin && IS(def[i], "NET")) cell.net = def[i + 1];
         if (is_pin && IS(def[i], "LAYER") && IS(def[i + 2], "(")) {
             cell.dx = (atol(def[i + 3]) + atol(def[i + 7])) / 2;
             cell.dy = (atol(def[i + 4]) + atol(def[i + 8])) / 2;
@@ -75,33 +79,60 @@ static void read_cell(int i, int is_pin) {
     cells[cell_count++] = cell;
 }
 
-/* Reads the net whose `-` is word i. */
-static void read_net(int i) {
-    Net net = {0};
+static int has_pin(const Cell *cell, const char *pin) {
+    for (char **word = cell->macro; word && **word && !IS(word[1], "MACRO"); word++)
+        if (IS(word[0], "PIN") && IS(word[1], pin)) return 1;
+    return 0;
+}
+
+/* A net that is on every cell of a master never changes with a swap, so those cells do not list it. */
+static void connect(int net, Cell *cell, int can_change) {
+    if (!cell || !cell->x_word) return;
+    nets[net].cells = append(nets[net].cells, &nets[net].size, cell - cells);
+    if (can_change && (!cell->net_count || cell->nets[cell->net_count - 1] != net)) cell->nets = append(cell->nets, &cell->net_count, net);
+}
+
+/* Reads the net whose `-` is word i. A special net may be listed under NETS again. */
+static void read_net(int i, int is_special) {
+    static int special_end;
+    int net = 0;
+    while (net < special_end && !IS(nets[net].name, def[i + 1])) net++;
+    if (net == special_end) {
+        nets = realloc(nets, (net_count + 1) * sizeof *nets);
+        net = net_count++;
+        nets[net] = (Net){.name = def[i + 1]};
+    }
+    if (is_special) special_end = net_count;
     for (i += 2; IS(def[i], "("); i += 4) {
         int is_pin = IS(def[i + 1], "PIN");
         Cell key = {.name = def[i + 1 + is_pin], .master = is_pin ? NULL : ""};
-        Cell *cell = bsearch(&key, cells, cell_count, sizeof *cells, by_name);
-        if (!cell || !cell->x_word) continue;
-        net.cells = append(net.cells, &net.size, cell - cells);
-        if (!cell->net_count || cell->nets[cell->net_count - 1] != net_count) cell->nets = append(cell->nets, &cell->net_count, net_count);
+        connect(net, bsearch(&key, cells, cell_count, sizeof *cells, by_name), 1);
+        for (Cell *cell = cells; IS(key.name, "*") && cell < cells + cell_count; cell++)
+            if (has_pin(cell, def[i + 2])) connect(net, cell, 0);
     }
-    nets = realloc(nets, (net_count + 1) * sizeof *nets);
-    nets[net_count++] = net;
+    /* A power pin often names its net, which does not list it. I/O pins come last among the cells. */
+    for (int pin = cell_count - 1; is_special && pin >= 0 && !cells[pin].master; pin--)
+        if (cells[pin].net && IS(cells[pin].net, nets[net].name)) connect(net, &cells[pin], 0);
 }
 
-/* Gives the cells of one master their centre. */
-static void set_size(const char *master, double width, double height) {
-    for (Cell *cell = cells; cell < cells + cell_count; cell++) {
-        if (!cell->master || !IS(cell->master, master)) continue;
-        int sideways = strpbrk(cell->orientation, "EW") != NULL;
-        cell->dx = (long)((sideways ? height : width) + 0.5) / 2;
-        cell->dy = (long)((sideways ? width : height) + 0.5) / 2;
+/* Gives each cell its master and its centre. */
+static void read_masters(char **lef, double units) {
+    for (char **macro = NULL; **lef; lef++) {
+        if (IS(*lef, "MACRO")) macro = lef;
+        if (!macro || !IS(*lef, "SIZE")) continue;
+        for (Cell *cell = cells; cell < cells + cell_count; cell++) {
+            if (!cell->master || !IS(cell->master, macro[1])) continue;
+            int sideways = strpbrk(cell->orientation, "EW") != NULL;
+            cell->macro = macro;
+            cell->dx = (long)(atof(lef[sideways ? 3 : 1]) * units + 0.5) / 2;
+            cell->dy = (long)(atof(lef[sideways ? 1 : 3]) * units + 0.5) / 2;
+        }
+        macro = NULL;
     }
 }
 
 static void read_design(const char *lef_path, const char *def_path) {
-    char **lef = read_words(lef_path), *section = "", *macro = "";
+    char **lef = read_words(lef_path), *section = "";
     double units = 1000;
     def = read_words(def_path);
     for (int i = 1; *def[i]; i++) {
@@ -109,15 +140,11 @@ static void read_design(const char *lef_path, const char *def_path) {
         if (IS(def[i - 1], "END")) section = "";
         else if (IS(def[i + 2], ";") && IS(def[i + 3], "-") && !*section) {
             section = def[i];
-            if (IS(section, "NETS")) qsort(cells, cell_count, sizeof *cells, by_name);
+            if (strstr(section, "NETS") && !net_count) qsort(cells, cell_count, sizeof *cells, by_name), read_masters(lef, units);
         } else if (IS(def[i], "-") && IS(def[i - 1], ";")) {
             if (IS(section, "COMPONENTS") || IS(section, "PINS")) read_cell(i, IS(section, "PINS"));
-            if (IS(section, "NETS")) read_net(i);
+            if (strstr(section, "NETS")) read_net(i, IS(section, "SPECIALNETS"));
         }
-    }
-    for (int i = 0; *lef[i]; i++) {
-        if (IS(lef[i], "MACRO")) macro = lef[i + 1];
-        if (IS(lef[i], "SIZE")) set_size(macro, atof(lef[i + 1]) * units, atof(lef[i + 3]) * units), macro = "";
     }
     for (Cell *first = cells; first < cells + cell_count; first++) {
         if (!first->movable || first->peers) continue;
@@ -139,6 +166,12 @@ static long net_length(const Net *net) {
         if (!i || y > top) top = y;
     }
     return right - left + top - bottom;
+}
+
+static long total_length(void) {
+    long length = 0;
+    for (int net = 0; net < net_count; net++) length += net_length(&nets[net]);
+    return length;
 }
 
 /* The length of two cells' nets. One that both are on counts twice, but swapping them does not change it. */

@@ -31,9 +31,8 @@ static Cell *partner(const Cell *cell) {
 int main(int argc, char **argv) {
     if (argc != 4) return fprintf(stderr, "usage: placer LEF DEF OUTPUT\n"), 2;
     read_design(argv[1], argv[2]);
-    long length = 0;
-    for (int net = 0; net < net_count; net++) length += net_length(&nets[net]);
-    double temperature = 0.25 * length / net_count;
+    printf("INITIAL_HPWL %ld\n", total_length());
+    double temperature = 0.25 * total_length() / net_count;
     for (int step = 0; step < TEMPERATURES; step++, temperature *= 0.9) {
         for (int move = 0; move < MOVES_PER_CELL * cell_count; move++) {
             Cell *a = &cells[(int)(random_unit() * cell_count)];
@@ -45,6 +44,7 @@ int main(int argc, char **argv) {
             if (!(delta < 0 || random_unit() < exp(-delta / temperature))) swap(a, b);
         }
     }
+    printf("BEST_HPWL %ld\n", total_length());
     write_design(argv[3]);
     return 0;
 }

@@ -7,6 +7,7 @@ enum { PASSES = 3, PARTNERS = 100 };
 int main(int argc, char **argv) {
     if (argc != 4) return fprintf(stderr, "usage: placer LEF DEF OUTPUT\n"), 2;
     read_design(argv[1], argv[2]);
+    printf("INITIAL_HPWL %ld\n", total_length());
     for (int pass = 0; pass < PASSES; pass++) {
         for (Cell *a = cells; a < cells + cell_count; a++) {
             for (int i = 0; a->net_count && i < a->peer_count && i < PARTNERS; i++) {
@@ -17,6 +18,7 @@ int main(int argc, char **argv) {
             }
         }
     }
+    printf("BEST_HPWL %ld\n", total_length());
     write_design(argv[3]);
     return 0;
 }
