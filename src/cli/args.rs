@@ -1,50 +1,34 @@
 //! Groups of arguments that several commands share.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
 use clap::Args;
-use pdlab_core::anneal::{Limits, Schedule};
+use pdlab_core::anneal::Limits;
 use pdlab_core::error::{AtPath, Result};
-use pdlab_core::formats::floorplan::FloorplanInput;
-use pdlab_core::formats::netlist::{Netlist, NetlistFormat};
+
 use pdlab_core::formats::placement::PlacementInput;
 use pdlab_core::formats::source::Source;
 use pdlab_core::formats::text::parse_duration;
-use pdlab_core::model::balance::Balance;
-use pdlab_core::model::floorplan::{AreaModel, Centers, FloorplanRules};
-use pdlab_core::model::library::{HpwlModel, NetSet, PinModel};
 
+use pdlab_core::model::library::HpwlModel;
+
+use crate::problem::{grid, swap};
+
+// The flags of both kinds of placement.
 #[derive(Args)]
 pub struct DesignArgs {
     #[command(flatten)]
-    common: CommonDesignArgs,
-    /// Which nets count
-    #[arg(long, value_enum, default_value_t)]
-    nets: NetSet,
-}
-
-// All but `--nets`, which has another meaning for a floorplan.
-#[derive(Args)]
-pub struct CommonDesignArgs {
-    /// A LEF file with the design's macros; repeat for several
-    #[arg(long, value_name = "FILE")]
-    pub lef: Vec<PathBuf>,
-    /// Where instance pins are
-    #[arg(long, value_enum, default_value_t)]
-    pub pins: PinModel,
-    /// On a grid, how many columns apart count as much as one row apart
-    #[arg(long, value_name = "N", default_value_t = 1)]
-    pub vertical_weight: u32,
+    pub files: swap::Files,
+    #[command(flatten)]
+    pub model: HpwlModel,
+    #[command(flatten)]
+    of_grid: grid::Rules,
 }
 
 impl DesignArgs {
-    pub fn lef(&self) -> &[PathBuf] {
-        &self.common.lef
-    }
-
     pub fn read(&self, path: &Path) -> Result<PlacementInput> {
         Ok(self.read_beside(path, |_| ())?.0)
     }
@@ -56,100 +40,10 @@ impl DesignArgs {
         work: impl FnOnce(&Source) -> R + Send,
     ) -> Result<(PlacementInput, R)> {
         let source = Source::map(path)?;
-        let lefs = self.lef().iter().map(|lef| Source::map(lef)).collect::<Result<Vec<_>>>()?;
+        let lefs = self.files.lef.iter().map(|lef| Source::map(lef)).collect::<Result<Vec<_>>>()?;
         let (mut input, result) = PlacementInput::parse_beside(source, &lefs, work)?;
-        input.set_vertical_weight(self.common.vertical_weight)?;
+        input.set_vertical_weight(self.of_grid.vertical_weight.unwrap_or(1))?;
         Ok((input, result))
-    }
-
-    pub fn model(&self) -> HpwlModel {
-        HpwlModel { pins: self.common.pins, nets: self.nets }
-    }
-}
-
-#[derive(Args)]
-pub struct NetlistArgs {
-    /// exact, ub:2, eps:0.03, ratio:0.1, diff:0.1 or range:90..110 [default: that of the netlist's format, else exact]
-    #[arg(long, value_name = "RULE")]
-    pub balance: Option<Balance>,
-    /// The netlist's format [default: told by its content]
-    #[arg(long, value_enum)]
-    pub format: Option<NetlistFormat>,
-}
-
-// What goes with a netlist.
-#[derive(Args)]
-pub struct NetlistFiles {
-    /// The sizes for a netlist in the format braces [default: the .cells file of the same stem]
-    #[arg(long, value_name = "FILE")]
-    pub cells: Option<PathBuf>,
-    /// An hMETIS fix file: for each cell its block, or -1
-    #[arg(long, value_name = "FILE")]
-    pub fixed: Option<PathBuf>,
-}
-
-impl NetlistFiles {
-    pub fn read(&self, path: &Path, format: Option<NetlistFormat>) -> Result<Netlist> {
-        let mut netlist = match &self.cells {
-            Some(cells) => {
-                Netlist::parse_with_cells(&Source::read(path)?, Some(&Source::read(cells)?), format)?
-            }
-            None => Netlist::read(path, format)?,
-        };
-        if let Some(fix_file) = &self.fixed {
-            netlist.fix_cells(&Source::read(fix_file)?)?;
-        }
-        Ok(netlist)
-    }
-}
-
-// The rules of a floorplanning problem, but for its files.
-#[derive(Args)]
-pub struct FloorplanRuleArgs {
-    /// A floorplan costs A × area + (1 − A) × HPWL [default: 0.5 for the MCNC form, else 0]
-    #[arg(long, value_name = "A")]
-    alpha: Option<f64>,
-    /// The outline is a square with this share of the blocks' area to spare [default: the file's outline, else 0.15]
-    #[arg(long, value_name = "R")]
-    dead_space: Option<f64>,
-    /// Where a block's pins are [default: exact for the MCNC form, else floor]
-    #[arg(long, value_enum)]
-    centers: Option<Centers>,
-    /// What counts as a floorplan's area [default: box]
-    #[arg(long, value_enum)]
-    area: Option<AreaModel>,
-}
-
-impl FloorplanRuleArgs {
-    pub fn rules(&self) -> FloorplanRules {
-        let mut rules = FloorplanRules::default();
-        rules.alpha = self.alpha;
-        rules.dead_space = self.dead_space;
-        rules.centers = self.centers;
-        rules.area = self.area;
-        rules
-    }
-}
-
-#[derive(Args)]
-pub struct FloorplanArgs {
-    /// The nets [default: the .nets file of the same stem]
-    #[arg(long, value_name = "FILE")]
-    nets: Option<PathBuf>,
-    /// The terminals' positions, in the GSRC form [default: the .pl file of the same stem]
-    #[arg(long, value_name = "FILE")]
-    terminals: Option<PathBuf>,
-    #[command(flatten)]
-    rules: FloorplanRuleArgs,
-}
-
-impl FloorplanArgs {
-    pub fn read(&self, blocks: &Path) -> Result<FloorplanInput> {
-        FloorplanInput::read(blocks, self.nets.as_deref(), self.terminals.as_deref())
-    }
-
-    pub fn rules(&self) -> FloorplanRules {
-        self.rules.rules()
     }
 }
 
@@ -203,34 +97,6 @@ fn margin(budget: Duration) -> Duration {
     let fixed =
         (budget.saturating_sub(MAX_FIXED) * 2 / 5).clamp(MIN_FIXED, MAX_FIXED.min(SHORT_FIXED + budget / 50));
     fixed + (budget / 25).min(MAX_PROPORTIONAL)
-}
-
-#[derive(Args)]
-#[command(next_help_heading = "Cooling schedule (the manual's page on the solvers has the defaults)")]
-pub struct ScheduleArgs {
-    /// The first temperature
-    #[arg(long, value_name = "T")]
-    t0: Option<f64>,
-    /// The factor from one temperature to the next
-    #[arg(long, value_name = "RATE")]
-    alpha: Option<f64>,
-    /// Stop below this temperature
-    #[arg(long, value_name = "T")]
-    t_min: Option<f64>,
-    /// Moves at each temperature, as a multiple of the number of cells
-    #[arg(long, value_name = "N")]
-    moves_per_cell: Option<f64>,
-}
-
-impl ScheduleArgs {
-    pub fn schedule(&self) -> Schedule {
-        let mut schedule = Schedule::default();
-        schedule.t0 = self.t0;
-        schedule.alpha = self.alpha;
-        schedule.t_min = self.t_min;
-        schedule.moves_per_cell = self.moves_per_cell;
-        schedule
-    }
 }
 
 /// Prepares the heap and the threads of this process for the problem in this file.

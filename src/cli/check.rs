@@ -5,17 +5,19 @@ use std::sync::Arc;
 
 use clap::{Args, Subcommand};
 use pdlab_core::check::floorplan::{FloorplanReport, StatedFigure, check_floorplan};
-use pdlab_core::check::{Objective, PartitionReport, PartitionRules, PlacementReport, Violation};
+use pdlab_core::check::{PartitionReport, PlacementReport, Violation};
 use pdlab_core::error::Result;
 use pdlab_core::formats::source::Source;
 use pdlab_core::formats::text::{counted, decimal};
 
-use super::args::{DesignArgs, FloorplanArgs, NetlistArgs, NetlistFiles, prepare_for};
+use super::args::{DesignArgs, prepare_for};
 use super::{Status, output};
 use crate::grade::results::Verdict;
 use crate::grade::trying::one_case::check_case;
 use crate::lab::Lab;
+use crate::problem::{floorplan, partition};
 use crate::sandbox::workspace::Workspace;
+use pdlab_core::model::floorplan::FloorplanRules;
 
 #[derive(Subcommand)]
 #[command(after_help = "Examples:
@@ -74,15 +76,9 @@ pub struct PartitionArgs {
     /// The partition to check
     solution: PathBuf,
     #[command(flatten)]
-    rules: NetlistArgs,
+    rules: partition::Rules,
     #[command(flatten)]
-    files: NetlistFiles,
-    /// What a lab scores, which a solution may state in place of its cut
-    #[arg(long, value_enum, default_value_t)]
-    objective: Objective,
-    /// The number of blocks
-    #[arg(long, value_name = "K", default_value_t = 2)]
-    blocks: usize,
+    files: partition::Files,
     /// λ in the penalty cost, cut + λ·(|S1| − |S2|)²
     #[arg(long, default_value_t = 1.0)]
     lambda: f64,
@@ -104,7 +100,9 @@ pub struct FloorplanCheckArgs {
     /// The floorplan to check
     solution: PathBuf,
     #[command(flatten)]
-    problem: FloorplanArgs,
+    files: floorplan::Files,
+    #[command(flatten)]
+    rules: FloorplanRules,
     #[command(flatten)]
     show: Show,
 }
@@ -200,7 +198,7 @@ fn case(args: CaseArgs) -> Result<Status> {
 fn placement(args: PlacementArgs) -> Result<Status> {
     prepare_for(&args.input, pdlab_core::parallel::default_threads);
     let input = args.design.read(&args.input)?;
-    let model = args.design.model();
+    let model = args.design.model;
     let report = match args.solution.as_deref().map(Source::map).transpose() {
         Ok(solution) => pdlab_core::check::check_placement(&input, solution.as_ref(), model),
         Err(cause) => PlacementReport::unreadable(&input, model, cause),
@@ -211,7 +209,7 @@ fn placement(args: PlacementArgs) -> Result<Status> {
     if args.solution.is_none() && report.hpwl.is_some() {
         figures.push(format!("HPWL          {}", report.initial_hpwl));
     } else {
-        let label = if args.design.lef().is_empty() { "random HPWL " } else { "initial HPWL" };
+        let label = if args.design.files.lef.is_empty() { "random HPWL " } else { "initial HPWL" };
         figures.push(format!("{label}  {}", report.initial_hpwl));
         figures.extend(
             report.hpwl.map(|hpwl| format!("HPWL          {}", with_change(hpwl, report.initial_hpwl))),
@@ -222,14 +220,11 @@ fn placement(args: PlacementArgs) -> Result<Status> {
 }
 
 fn partition(args: PartitionArgs) -> Result<Status> {
-    let netlist = args.files.read(&args.netlist, args.rules.format)?;
-    let mut rules = PartitionRules::default();
-    rules.blocks = args.blocks;
-    rules.balance = args.rules.balance;
-    rules.objective = args.objective;
+    let netlist = args.files.read(&args.netlist, args.rules)?;
+    let mut rules = args.rules.for_checker();
     rules.lambda = args.lambda;
     rules.list_cut_nets = args.cut_nets;
-    let report = crate::problem::partition::report(&netlist, Source::read(&args.solution), rules)?;
+    let report = partition::report(&netlist, Source::read(&args.solution), rules)?;
     let mut figures = vec![format!(
         "netlist       {}, {} ({})",
         counted(report.cells, "cell"),
@@ -250,8 +245,8 @@ fn partition(args: PartitionArgs) -> Result<Status> {
 }
 
 fn floorplan(args: FloorplanCheckArgs) -> Result<Status> {
-    let input = args.problem.read(&args.blocks)?;
-    let rules = args.problem.rules();
+    let input = args.files.read(&args.blocks)?;
+    let rules = args.rules;
     let report = match Source::read(&args.solution) {
         Ok(solution) => check_floorplan(&input, &solution, rules)?,
         Err(cause) => FloorplanReport::unreadable(&input, rules, cause)?,

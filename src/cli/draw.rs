@@ -6,10 +6,10 @@ use pdlab_core::check::Code;
 use pdlab_core::error::{Error, Result};
 use pdlab_core::formats::source::read_unpacked;
 
-use super::any_problem::ProblemArgs;
 use super::output_file::OutputFile;
 use super::{Status, output};
 use crate::draw::{self, View};
+use crate::problem::AnyInput;
 use crate::problem::{Picture, Presentation, Solution};
 
 #[derive(clap::Args)]
@@ -19,7 +19,7 @@ use crate::problem::{Picture, Presentation, Solution};
   pdlab draw ami33.block out.rpt -o floorplan.svg")]
 pub struct Args {
     #[command(flatten)]
-    input: ProblemArgs,
+    input: AnyInput,
     /// A solution to show, legal or not
     solution: Option<PathBuf>,
     /// Where to write the picture; .svg or .png
@@ -47,9 +47,9 @@ impl Args {
     }
 }
 
-pub fn run(args: Args) -> Result<Status> {
+pub fn run(args: Args, typed: &clap::ArgMatches) -> Result<Status> {
     draw::extension(&args.output, &draw::STILL)?;
-    let problem = args.input.read()?.problem;
+    let (_, problem) = args.input.read(typed)?;
     let Picture { mut scene, mut violations } = args.picture(&*problem, args.solution.as_deref())?;
     if let Some(before) = &args.before {
         let before = args.picture(&*problem, Some(before))?;

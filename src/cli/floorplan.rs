@@ -9,11 +9,12 @@ use pdlab_core::formats::atomic;
 use pdlab_core::formats::text::seconds;
 use serde::Serialize;
 
-use super::args::{BudgetArgs, FloorplanArgs, stop_on_signal};
+use super::args::{BudgetArgs, stop_on_signal};
 use super::output_file::OutputFile;
 use super::watch::WatchArgs;
 use super::{Status, output};
-use crate::problem::floorplan::picture;
+use crate::problem::floorplan::{Files, picture};
+use pdlab_core::model::floorplan::FloorplanRules;
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -26,7 +27,9 @@ pub struct Args {
     #[arg(short, long, value_name = "OUT")]
     output: OutputFile,
     #[command(flatten)]
-    problem: FloorplanArgs,
+    files: Files,
+    #[command(flatten)]
+    rules: FloorplanRules,
     /// Print the figures as JSON
     #[arg(long)]
     json: bool,
@@ -49,9 +52,9 @@ struct Summary {
 }
 
 pub fn run(args: Args, started: Instant) -> Result<Status> {
-    let input = args.problem.read(&args.blocks)?;
+    let input = args.files.read(&args.blocks)?;
     let mut options = FloorplanOptions::default();
-    options.rules = args.problem.rules();
+    options.rules = args.rules;
     let outline = input.apply(options.rules)?.outline;
     output::warnings_in_words(&input.warnings_under(options.rules));
     // The step that is under way and the writing take about as long as the reading did.

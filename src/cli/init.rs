@@ -5,14 +5,13 @@ use std::path::{Path, PathBuf};
 use pdlab_core::error::Result;
 use pdlab_core::random::Random;
 
-use super::args::{FloorplanRuleArgs, NetlistArgs};
 use super::{Status, output};
 use crate::doubt::Warning;
 use crate::grade::trying::calibrate::calibrate;
 use crate::lab::Lab;
 use crate::lab::scaffold::NewLab;
-use crate::problem::ProblemKind;
 use crate::problem::kit::{Request, Thresholds};
+use crate::problem::{Keys, Kind, ProblemKind, flags};
 use crate::sandbox::workspace::Workspace;
 
 /// Measuring a larger case would take minutes.
@@ -22,6 +21,7 @@ const MAX_MEASURED_BYTES: usize = 8 << 20;
 #[command(after_help = "Examples:
   pdlab init grid lab2
   pdlab init swap lab3 --input gcd.def --lef cells.lef")]
+#[command(args = flags::of_all_kinds(flags_of_kit))]
 pub struct Args {
     /// The kind of lab
     #[arg(value_enum)]
@@ -32,28 +32,9 @@ pub struct Args {
     /// A design, a netlist or a file of blocks of your own; repeat for several [default: generated cases]
     #[arg(long, value_name = "FILE")]
     input: Vec<PathBuf>,
-    /// A LEF file with your designs' macros; repeat for several
-    #[arg(long, value_name = "FILE")]
-    lef: Vec<PathBuf>,
     /// The sizes of the generated cases
     #[arg(long, value_name = "N", value_delimiter = ',', conflicts_with = "input", value_parser = clap::value_parser!(u32).range(4..=4_000_000))]
     cells: Vec<u32>,
-    /// The share of a design's cells to shuffle, which gives students something to gain
-    #[arg(long, value_name = "SHARE", default_value_t = 1.0)]
-    scramble: f64,
-    #[command(flatten)]
-    rules: NetlistArgs,
-    /// The number of blocks of a partition [default: 2]
-    #[arg(long, value_name = "K")]
-    blocks: Option<usize>,
-    /// Keep netlists as they are, for programs that read their format; the default is to convert them to hMETIS
-    #[arg(long, requires = "input")]
-    keep_format: bool,
-    /// For a grid: generate cases whose least HPWL is proven, so that feedback can say how far off a result is
-    #[arg(long, conflicts_with = "input")]
-    known_optimum: bool,
-    #[command(flatten)]
-    floorplan_rules: FloorplanRuleArgs,
     /// Do not run the starter and the reference to set the gate
     #[arg(long)]
     no_measure: bool,
@@ -62,18 +43,18 @@ pub struct Args {
     seed: Option<u64>,
 }
 
-pub fn run(args: Args) -> Result<Status> {
+fn flags_of_kit(kind: &Kind) -> Vec<clap::Arg> {
+    flags::list(kind.kit.flags)
+}
+
+pub fn run(args: Args, typed: &clap::ArgMatches) -> Result<Status> {
     let request = Request {
         inputs: args.input,
-        lefs: args.lef,
         cells: args.cells.into_iter().map(|cells| cells as usize).collect(),
-        scramble: args.scramble,
-        balance: args.rules.balance,
-        format: args.rules.format,
-        blocks: args.blocks,
-        keeps_format: args.keep_format,
-        has_known_optimum: args.known_optimum,
-        floorplan_rules: args.floorplan_rules.rules(),
+        keys: Keys {
+            of_case: &flags::as_keys(typed, flags_of_kit, args.problem)?,
+            of_lab: &toml::Table::new(),
+        },
         seed: args.seed.unwrap_or_else(|| Random::secret().bits()),
     };
     let mut new = NewLab::create(&args.folder, args.problem, &request)?;

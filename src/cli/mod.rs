@@ -1,6 +1,5 @@
 //! The command line: one file per command, each taking arguments, calling the library and printing.
 
-mod any_problem;
 mod args;
 mod check;
 mod completions;
@@ -99,7 +98,11 @@ enum Status {
 }
 
 fn run(arguments: &ArgMatches, started: Instant) -> Result<Status> {
-    output_file::guard(arguments)?;
+    let mut typed = arguments;
+    while let Some((_, of_subcommand)) = typed.subcommand() {
+        typed = of_subcommand;
+    }
+    output_file::guard(typed)?;
     let cli = Cli::from_arg_matches(arguments).map_err(|error| Error::invalid(error.to_string()))?;
     match cli.command {
         Command::Grade(args) => grade::run(args),
@@ -107,10 +110,10 @@ fn run(arguments: &ArgMatches, started: Instant) -> Result<Status> {
         Command::Rescue(args) => rescue::run(args),
         Command::Unpack(args) => unpack::run(args),
         Command::Merge(args) => grade::merge(args),
-        Command::Draw(args) => draw::run(args),
-        Command::Sweep(args) => sweep::run(args),
+        Command::Draw(args) => draw::run(args, typed),
+        Command::Sweep(args) => sweep::run(args, typed),
         Command::Export(args) => export::run(args),
-        Command::Init(args) => init::run(args),
+        Command::Init(args) => init::run(args, typed),
         Command::Scramble(args) => scramble::run(args),
         Command::Verify(args) => verify::run(args),
         Command::Pack(args) => pack::run(args),

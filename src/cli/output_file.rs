@@ -26,10 +26,7 @@ impl Deref for OutputFile {
 }
 
 /// Keeps the command from reading any file that it is going to write.
-pub fn guard(mut arguments: &ArgMatches) -> Result<()> {
-    while let Some((_, of_subcommand)) = arguments.subcommand() {
-        arguments = of_subcommand;
-    }
+pub fn guard(arguments: &ArgMatches) -> Result<()> {
     let files = arguments.ids().filter_map(|id| arguments.try_get_one::<OutputFile>(id.as_str()).ok()?);
     outputs::declare(&files.map(Deref::deref).collect::<Vec<_>>())
 }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::time::Instant;
 
-use pdlab_core::check::{Objective, PartitionReport, PartitionRules};
+use pdlab_core::check::PartitionReport;
 use pdlab_core::error::{Error, Result};
 use pdlab_core::formats::atomic;
 use pdlab_core::formats::netlist::Netlist;
@@ -12,11 +12,11 @@ use pdlab_core::formats::text::{decimal, seconds};
 use pdlab_core::partition::{Division, Partition, PartitionMethod, PartitionOptions, partition_traced};
 use serde::Serialize;
 
-use super::args::{BudgetArgs, NetlistArgs, NetlistFiles, ScheduleArgs, prepare_for, stop_on_signal};
+use super::args::{BudgetArgs, prepare_for, stop_on_signal};
 use super::output_file::OutputFile;
 use super::watch::WatchArgs;
 use super::{Status, output};
-use crate::problem::partition::picture;
+use crate::problem::partition::{Files, Rules, picture};
 
 /// The annealers list the blocks' cells without being asked up to this many.
 const LISTED_CELLS: usize = 200;
@@ -32,25 +32,13 @@ pub struct Args {
     /// Where to write the partition
     #[arg(short, long, value_name = "OUT")]
     output: OutputFile,
-    /// Which partitioner
-    #[arg(long, value_enum, default_value_t)]
-    method: PartitionMethod,
-    /// The number of blocks
-    #[arg(long, value_name = "K", default_value_t = 2)]
-    blocks: usize,
-    /// What is made as low as possible
-    #[arg(long, value_enum, default_value_t)]
-    objective: Objective,
     #[command(flatten)]
-    rules: NetlistArgs,
+    rules: Rules,
     #[command(flatten)]
-    files: NetlistFiles,
+    files: Files,
     /// The form of the solution [default: the one that goes with the netlist]
     #[arg(long, value_enum, value_name = "FORMAT")]
     output_format: Option<SolutionFormat>,
-    /// λ in the penalty cost, cut + λ·(|S1| − |S2|)²
-    #[arg(long, default_value_t = 1.0)]
-    lambda: f64,
     /// List the cells of each block, before and after
     #[arg(long, conflicts_with = "json")]
     show_blocks: bool,
@@ -58,18 +46,9 @@ pub struct Args {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    budget: BudgetArgs,
+    options: PartitionOptions,
     #[command(flatten)]
-    schedule: ScheduleArgs,
-    /// The schedule as taught; the flags above override its parts
-    #[arg(long)]
-    classroom: bool,
-    /// End a temperature after this many accepted moves; it fails if it does not get them
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
-    accepts_per_temperature: Option<u64>,
-    /// Stop when this many temperatures in a row fail [default: 3]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
-    max_failures: Option<u32>,
+    budget: BudgetArgs,
     #[command(flatten)]
     watch: WatchArgs,
 }
@@ -90,20 +69,15 @@ struct Summary {
 
 pub fn run(args: Args, started: Instant) -> Result<Status> {
     prepare_for(&args.netlist, || 1);
-    let netlist = args.files.read(&args.netlist, args.rules.format)?;
-    let mut options = PartitionOptions::default();
-    options.method = args.method;
-    options.balance = args.rules.balance;
-    options.blocks = args.blocks;
-    options.objective = args.objective;
+    let netlist = args.files.read(&args.netlist, args.rules)?;
+    let rules = args.rules.for_checker();
+    let mut options = args.options.clone();
+    options.balance = rules.balance;
+    options.blocks = rules.blocks;
+    options.objective = rules.objective;
     // The step that is under way and the writing take about as long as the reading did.
     options.limits = args.budget.limits(started, started.elapsed());
     stop_on_signal(&options.limits.stop)?;
-    options.schedule = args.schedule.schedule();
-    options.classroom = args.classroom;
-    options.accepts_per_temperature = args.accepts_per_temperature;
-    options.max_failures = args.max_failures;
-    options.lambda = args.lambda;
     let mut trace = args.watch.start()?;
     let result = partition_traced(&netlist, &options, trace.as_mut())
         .map_err(|error| args.plain_impossibility(&netlist).unwrap_or(error))?;
@@ -135,18 +109,16 @@ pub fn run(args: Args, started: Instant) -> Result<Status> {
 impl Args {
     /// Where sums alone show that the rule cannot be met, the checker can say why.
     fn plain_impossibility(&self, netlist: &Netlist) -> Option<Error> {
-        let mut rules = PartitionRules::default();
-        rules.blocks = self.blocks;
-        rules.balance = self.rules.balance;
+        let rules = self.rules.for_checker();
         PartitionReport::blank(netlist, rules).ok()?;
         PartitionReport::impossibility(netlist, rules)
     }
 
     /// The result, and for an annealer the start too.
     fn blocks_in_words(&self, result: &Partition, netlist: &Netlist) -> String {
-        let anneals = matches!(self.method, PartitionMethod::Anneal | PartitionMethod::AnnealPenalty);
+        let anneals = matches!(self.options.method, PartitionMethod::Anneal | PartitionMethod::AnnealPenalty);
         let lists_cells = self.show_blocks || (anneals && netlist.cells() <= LISTED_CELLS);
-        let in_words = |split| describe(split, self.lambda, lists_cells.then_some(netlist));
+        let in_words = |split| describe(split, self.options.lambda, lists_cells.then_some(netlist));
         if anneals || self.show_blocks {
             format!("before\n{}after\n{}", in_words(&result.start), in_words(&result.division))
         } else {

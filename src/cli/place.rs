@@ -14,12 +14,13 @@ use pdlab_core::parallel;
 use pdlab_core::place::{Goal, InputCopy, PlaceMethod, PlaceOptions, Placement, Solution, place_traced};
 use serde::Serialize;
 
-use super::args::{BudgetArgs, DesignArgs, ScheduleArgs, prepare_for, stop_on_signal};
+use super::args::{BudgetArgs, DesignArgs, prepare_for, stop_on_signal};
 use super::check::with_change;
 use super::output_file::OutputFile;
 use super::watch::WatchArgs;
 use super::{Status, output};
 use crate::problem;
+use pdlab_core::anneal::Schedule;
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -63,7 +64,7 @@ pub struct Args {
     #[command(flatten)]
     budget: BudgetArgs,
     #[command(flatten)]
-    schedule: ScheduleArgs,
+    schedule: Schedule,
     #[command(flatten)]
     watch: WatchArgs,
 }
@@ -89,7 +90,7 @@ pub fn run(args: Args, started: Instant) -> Result<Status> {
     prepare_for(&args.input, || args.budget.limits(started, Duration::ZERO).thread_count());
     // In a long run this would save little, and a kill would leave the copy behind.
     let is_short = args.goal == Goal::Score || args.budget.is_short();
-    let copies_early = is_short && parallel::pool_size() > 1 && !args.design.lef().is_empty();
+    let copies_early = is_short && parallel::pool_size() > 1 && !args.design.files.lef.is_empty();
     // Until the file is unpacked, there is nothing to save.
     let stop = Arc::default();
     let (input, copy) = args.design.read_beside(&args.input, |design| {
@@ -122,12 +123,12 @@ pub fn run(args: Args, started: Instant) -> Result<Status> {
 impl Args {
     fn options(&self, input: &PlacementInput, is_copied: bool, started: Instant) -> Result<PlaceOptions> {
         let has_grid_flags = self.start.is_some() || self.show_initial || self.show_final || self.occupancy;
-        if has_grid_flags && !self.design.lef().is_empty() {
+        if has_grid_flags && !self.design.files.lef.is_empty() {
             return Err(Error::invalid(
                 "--start, --show-initial, --show-final and --occupancy are for grid netlists",
             ));
         }
-        let model = self.design.model();
+        let model = self.design.model;
         let mut start = None;
         if let Some(path) = &self.start {
             let report = check_placement(input, Some(&Source::read(path)?), model);
@@ -144,7 +145,7 @@ impl Args {
         options.goal = self.goal;
         options.min_improvement = self.min_improvement.unwrap_or(0.0);
         options.overhead = started.elapsed() + finishing;
-        options.schedule = self.schedule.schedule();
+        options.schedule = self.schedule;
         options.start = start;
         options.limits = self.budget.limits(started, finishing);
         Ok(options)

@@ -5,10 +5,10 @@ use std::time::Duration;
 use pdlab_core::error::{Error, Result};
 use pdlab_core::formats::text::{parse_duration, seconds};
 
-use super::any_problem::ProblemArgs;
 use super::output_file::OutputFile;
 use super::{Status, output, progress};
 use crate::draw;
+use crate::problem::AnyInput;
 use crate::problem::Solver;
 use crate::report::terminal::table;
 use crate::sweep::{self, Row, Setting, Sweep};
@@ -19,7 +19,7 @@ use crate::sweep::{self, Row, Setting, Sweep};
   pdlab sweep in.def --lef cells.lef --budgets 10ms,100ms,1s --method tuned,textbook")]
 pub struct Args {
     #[command(flatten)]
-    input: ProblemArgs,
+    input: AnyInput,
     /// The cooling rates
     #[arg(long, value_name = "RATES", value_delimiter = ',', default_value = "0.75,0.8,0.85,0.9,0.95")]
     alphas: Vec<f64>,
@@ -70,15 +70,15 @@ impl Args {
     }
 }
 
-pub fn run(args: Args) -> Result<Status> {
+pub fn run(args: Args, typed: &clap::ArgMatches) -> Result<Status> {
     if let Some(path) = &args.output {
         draw::extension(path, &draw::STILL)?;
     }
-    let opened = args.input.read()?;
-    let cost_name = opened.kind.cost_name;
+    let (kind, problem) = args.input.read(typed)?;
+    let cost_name = kind.cost_name;
     let sweep = Sweep {
-        solver: &*opened.problem,
-        methods: args.methods(&*opened.problem)?,
+        solver: &*problem,
+        methods: args.methods(&*problem)?,
         settings: args.settings(),
         seeds: args.seeds.into(),
         time_per_rate: args.time,

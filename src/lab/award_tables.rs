@@ -244,7 +244,7 @@ impl AwardTable {
 
 /// Also checks that the case has these figures. A single figure needs no range.
 fn ranges_of(figures: &[String], case: &Case) -> Result<Vec<[f64; 2]>, KeyError> {
-    let names = &case.outline.figures;
+    let names = &case.definition.figures;
     let mut ranges = Vec::new();
     for figure in figures {
         let shown = excerpt(figure);

@@ -13,7 +13,7 @@ use super::command::is_inside;
 use super::variables::Variables;
 use super::{Lab, values};
 use crate::paths::with_slashes;
-use crate::problem::{CaseFile, Cost, Keys, Kind, Outline, Problem};
+use crate::problem::{CaseFile, Cost, Definition, Keys, Kind, Problem};
 
 const LONGEST_NAME: usize = 100;
 /// An output may be this many times as large as the input, and this much more.
@@ -58,7 +58,7 @@ pub struct Case {
     pub(super) problem_keys: toml::Table,
     /// What the problem makes of those.
     #[serde(skip)]
-    pub outline: Outline,
+    pub definition: Definition,
 }
 
 fn one() -> f64 {
@@ -76,7 +76,7 @@ pub struct LoadedCase {
     /// The problem's own placeholders, beside its files.
     pub values: Vec<NamedValue>,
     /// The placeholders that stand for nothing if it has no such file.
-    pub file_keys: &'static [&'static str],
+    pub file_keys: Vec<String>,
     /// The problem in words, if the lab has a file with that.
     pub statement: Option<String>,
 }
@@ -93,13 +93,17 @@ impl Case {
 
     /// The names of the files and values that it defines.
     pub fn own_placeholders(&self) -> Vec<String> {
-        let files = self.outline.files.iter().map(|file| &file.key).filter(|&key| key != "extra");
-        files.chain(self.outline.values.keys()).cloned().collect()
+        let files = self.definition.files.iter().map(|file| &file.key).filter(|&key| key != "extra");
+        files.chain(self.definition.values.keys()).cloned().collect()
     }
 
     /// Of its files and its known solution, from the lab's folder.
     pub fn paths(&self) -> impl Iterator<Item = &Path> {
-        self.outline.files.iter().map(|file| file.path.as_path()).chain(self.outline.solution.as_deref())
+        self.definition
+            .files
+            .iter()
+            .map(|file| file.path.as_path())
+            .chain(self.definition.solution.as_deref())
     }
 
     /// The key of a cost that no solution of this kind can have. A baseline may be a runtime or a score.
@@ -136,7 +140,7 @@ impl Case {
             let solution = lab.kind().solution_name;
             return Err(format!("a {solution} has no input to gain on, so `min_gain` does not apply"));
         }
-        match self.outline.without_reference {
+        match self.definition.without_reference {
             Some(cause) if self.lacks_cost_for_ratio(lab) => {
                 Err(format!("{cause}; points by `ratio` need a `reference_cost`"))
             }
@@ -157,7 +161,7 @@ impl Case {
     /// Its files, with those that go with them without being named.
     pub(super) fn read_files(&self, lab: &Lab) -> Result<Vec<CaseFile>> {
         let mut files: Vec<CaseFile> = Vec::new();
-        for named in &self.outline.files {
+        for named in &self.definition.files {
             let mut file = CaseFile::read(&named.key, &lab.folder.join(&named.path))?;
             file.name = with_slashes(&named.subfolder.join(&file.name));
             if files.iter().any(|other| other.name == file.name) {
@@ -165,9 +169,7 @@ impl Case {
             }
             files.push(file);
         }
-        for implied in (lab.kind().implied_files)(&files) {
-            files.push(CaseFile::read(&implied.key, &implied.path)?);
-        }
+        lab.kind().add_implied_files(&mut files)?;
         Ok(files)
     }
 
@@ -176,21 +178,20 @@ impl Case {
         let files = self.read_files(lab)?;
         let problem = (lab.kind().load)(&keys, &files)?;
         let mut values = Vec::new();
-        for &name in lab.kind().placeholders {
-            values
-                .push(NamedValue { name: name.to_owned(), text: problem.value_of(name).unwrap_or_default() });
+        for name in lab.kind().placeholders() {
+            values.push(NamedValue { text: problem.value_of(&name), name });
         }
-        for (name, text) in &self.outline.values {
+        for (name, text) in &self.definition.values {
             values.push(NamedValue { name: name.clone(), text: text.clone() });
         }
-        let statement = self.outline.statement.as_ref().map(|path| Source::read(lab.folder.join(path)));
+        let statement = self.definition.statement.as_ref().map(|path| Source::read(lab.folder.join(path)));
         Ok(LoadedCase {
             case: self.clone(),
             files,
             initial_cost: problem.initial_cost(),
             problem,
             values,
-            file_keys: lab.kind().file_keys,
+            file_keys: lab.kind().file_keys(),
             statement: statement.transpose()?.map(|source| source.text().replace("\r\n", "\n")),
         })
     }
@@ -231,7 +232,7 @@ impl LoadedCase {
     /// What those placeholders stand for that only depend on the case, if its files are at these `places`.
     pub fn placeholders(&self, places: impl IntoIterator<Item = String>) -> Variables {
         let mut variables = Variables::default();
-        for key in self.file_keys {
+        for key in &self.file_keys {
             variables.declare(key);
         }
         for (file, place) in self.files.iter().zip(places) {

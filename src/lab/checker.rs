@@ -23,7 +23,9 @@ impl Checker {
 
 /// `None` if pdlab checks the lab's solutions itself.
 pub fn read(lab: &Lab, file: &TomlFile) -> Result<Option<Checker>> {
-    let Some(call) = lab.cases.first().and_then(|case| case.outline.checker.clone()) else { return Ok(None) };
+    let Some(call) = lab.cases.first().and_then(|case| case.definition.checker.clone()) else {
+        return Ok(None);
+    };
     let error = |key: &str, cause: &str| {
         file.error(file.line_of(&format!("checker.{key}")), format!("[checker] `{key}`: {cause}"))
     };

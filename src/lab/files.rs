@@ -57,11 +57,11 @@ impl LabFiles {
             if index == 0 || is_hidden { Role::CaseFile } else { Role::PublicCaseFile }
         };
         for case in lab.cases.iter().chain(&lab.cases_left_out) {
-            for (index, file) in case.outline.files.iter().enumerate() {
+            for (index, file) in case.definition.files.iter().enumerate() {
                 add(Some(&file.path), role_of_file(index, case.hidden));
             }
-            add(case.outline.solution.as_ref(), Role::KnownSolution);
-            add(case.outline.statement.as_ref(), Role::Statement);
+            add(case.definition.solution.as_ref(), Role::KnownSolution);
+            add(case.definition.statement.as_ref(), Role::Statement);
         }
         add(lab.reference.program.as_ref(), Role::StaffProgram);
         add(lab.examples.folder.as_ref(), Role::Examples);

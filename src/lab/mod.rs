@@ -190,15 +190,15 @@ impl Lab {
 
     /// What the cost is called.
     pub(crate) fn cost_name(&self) -> &str {
-        let first = &self.cases[0].outline.cost_name;
-        if self.cases.iter().any(|case| case.outline.cost_name != *first) {
+        let first = &self.cases[0].definition.cost_name;
+        if self.cases.iter().any(|case| case.definition.cost_name != *first) {
             return "cost";
         }
         first.as_deref().unwrap_or(self.kind().cost_name)
     }
 
     pub(crate) fn direction(&self) -> Direction {
-        self.cases[0].outline.direction
+        self.cases[0].definition.direction
     }
 
     /// The powers of cost and runtime in the score.

@@ -15,21 +15,22 @@ pub fn known(lab: &Lab) -> Vec<String> {
     if lab.kind().has_outside_checker {
         return [defined_by_every_case(lab), COMMON.map(String::from).into()].concat();
     }
-    let mut known = [&FILES_OF_ANY_LAB[..], &COMMON, &VALUES_OF_ANY_LAB].concat();
-    for &name in lab.kind().file_keys.iter().chain(lab.kind().placeholders) {
+    let mut known: Vec<String> =
+        [&FILES_OF_ANY_LAB[..], &COMMON, &VALUES_OF_ANY_LAB].concat().into_iter().map(String::from).collect();
+    for name in [lab.kind().file_keys(), lab.kind().placeholders()].concat() {
         if !known.contains(&name) {
             known.push(name);
         }
     }
-    known.into_iter().map(String::from).collect()
+    known
 }
 
 /// Those of them that stand for a case's file.
 pub fn of_files(lab: &Lab) -> Vec<String> {
-    let files = lab.cases.iter().flat_map(|case| &case.outline.files);
-    let implied = lab.kind().file_keys.iter().copied().filter(|_| !lab.kind().has_outside_checker);
-    let names: BTreeSet<&str> = files.map(|file| file.key.as_str()).chain(implied).collect();
-    names.into_iter().filter(|&name| name != "extra").map(String::from).collect()
+    let files = lab.cases.iter().flat_map(|case| &case.definition.files);
+    let implied = lab.kind().file_keys().into_iter().filter(|_| !lab.kind().has_outside_checker);
+    let names: BTreeSet<String> = files.map(|file| file.key.clone()).chain(implied).collect();
+    names.into_iter().filter(|name| name != "extra").collect()
 }
 
 /// The names of files and values that no case lacks.

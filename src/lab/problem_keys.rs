@@ -34,12 +34,11 @@ const CASE_KEYS: [&str; 11] = [
     "time_limit",
 ];
 
-/// Gives each case its outline.
+/// Gives each case its definition.
 pub fn read(lab: &mut Lab, file: &TomlFile) -> Result<()> {
     let kind = lab.kind();
     for (key, value) in &lab.problem_keys {
-        if let Some(message) = key_error_message(key, value, kind, &LAB_KEYS, |kind| kind.rule_keys.to_vec())
-        {
+        if let Some(message) = key_error_message(key, value, kind, &LAB_KEYS, Kind::rule_keys) {
             return Err(located(KeyError::of_lab(key, message), 0, file));
         }
     }
@@ -50,7 +49,7 @@ pub fn read(lab: &mut Lab, file: &TomlFile) -> Result<()> {
             }
         }
         let keys = Keys { of_case: &case.problem_keys, of_lab: &lab.problem_keys };
-        case.outline = (kind.outline)(&keys).map_err(|error| located(error, index, file))?;
+        case.definition = (kind.define)(&keys).map_err(|error| located(error, index, file))?;
         case.gate_baseline = case.baseline.clone().filter(|_| kind.has_outside_checker);
         if let Some(key) = case.key_of_unfit_cost(kind) {
             let message =
@@ -63,23 +62,24 @@ pub fn read(lab: &mut Lab, file: &TomlFile) -> Result<()> {
 
 /// Why a key may not stand in a table, which takes the `common` keys and those of the lab's kind.
 fn key_error_message(
-    key: &str,
+    key: &String,
     value: &toml::Value,
     kind: &Kind,
     common: &[&'static str],
-    keys_of: fn(&Kind) -> Vec<&'static str>,
+    keys_of: fn(&Kind) -> Vec<String>,
 ) -> Option<String> {
     let own = keys_of(kind);
-    if own.contains(&key) {
+    if own.contains(key) {
         return None;
     }
-    match ProblemKind::all().iter().find(|other| keys_of(other.kind()).contains(&key)) {
+    match ProblemKind::all().iter().find(|other| keys_of(other.kind()).contains(key)) {
         // `lef = []` names no file, and so is right in any lab.
         Some(_) if value.as_array().is_some_and(Vec::is_empty) => None,
         Some(&other) => Some(format!("`{key}` is for {} labs", flag_value(other))),
-        None => {
-            Some(format!("unknown key `{key}`, expected one of `{}`", [common, &own].concat().join("`, `")))
-        }
+        None => Some(format!(
+            "unknown key `{key}`, expected one of `{}`",
+            [common.join("`, `"), own.join("`, `")].join("`, `")
+        )),
     }
 }
 

@@ -11,7 +11,7 @@ use pdlab_core::random::Random;
 use super::Lab;
 use super::handout::{self, Handout, handout};
 use crate::problem::kit::{Draft, NewCase, Request, Thresholds};
-use crate::problem::{Cost, Kind, ProblemKind, flag_value};
+use crate::problem::{Cost, Kind, ProblemKind};
 
 const SETTINGS: &str = "lab.toml";
 pub const STARTER: &str = "submissions/starter";
@@ -31,7 +31,7 @@ impl NewLab {
             return Err(Error::in_file(folder.display(), "is not empty; a new lab needs a new folder"));
         }
         let kind = problem.kind();
-        refuse_flags_of_other_kinds(kind, request)?;
+
         let draft = (kind.kit.draft)(request, &mut Random::new(request.seed))?;
         let mut new = Self { folder: folder.to_owned(), kind, draft, files: Vec::new() };
         let settings = new.lab_toml(&Thresholds::default());
@@ -127,12 +127,4 @@ impl NewLab {
         }
         text
     }
-}
-
-fn refuse_flags_of_other_kinds(kind: &Kind, request: &Request) -> Result<()> {
-    let takes = |kind: &Kind, flag: &str| kind.kit.own_flags.contains(&flag);
-    let Some(flag) = request.own_flags().into_iter().find(|flag| !takes(kind, flag)) else { return Ok(()) };
-    let owners = ProblemKind::all().iter().filter(|other| takes(other.kind(), flag));
-    let owners: Vec<String> = owners.copied().map(flag_value).collect();
-    Err(Error::invalid(format!("{flag} is for {} labs", owners.join(" and "))))
 }

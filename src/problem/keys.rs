@@ -1,14 +1,14 @@
 //! The keys of `lab.toml` that belong to one kind of problem, such as `balance`.
 
-use std::fmt::Display;
 use std::path::PathBuf;
-use std::str::FromStr;
 
 use clap::ValueEnum;
 use pdlab_core::error::Error;
 use serde::de::DeserializeOwned;
 
+use super::Definition;
 use super::NamedFile;
+use super::flags::{self, Flags};
 
 /// The keys that hold for one case.
 pub struct Keys<'a> {
@@ -45,29 +45,46 @@ impl From<KeyError> for Error {
 
 impl Keys<'_> {
     pub fn get<T: DeserializeOwned>(&self, key: &str) -> Result<Option<T>, KeyError> {
-        self.read(key, deserialized)
+        let in_table = |table: &toml::Table| table.get(key).cloned().map(deserialized).transpose();
+        let default = in_table(self.of_lab).map_err(|message| KeyError::of_lab(key, message))?;
+        let own = in_table(self.of_case).map_err(|message| KeyError::of_case(key, message))?;
+        Ok(own.or(default))
     }
 
-    /// A value that is written as a string, such as a balance rule.
-    pub fn parsed<T: FromStr<Err: Display>>(&self, key: &str) -> Result<Option<T>, KeyError> {
-        self.read(key, |value| {
-            let text: String = deserialized(value)?;
-            text.parse().map_err(|cause: T::Err| cause.to_string())
-        })
+    /// A kind's rules: the lab's keys, and over them the case's own.
+    pub fn rules<Rules: DeserializeOwned>(&self) -> Result<Rules, KeyError> {
+        let mut all = toml::Table::new();
+        for (table, is_of_lab) in [(self.of_lab, true), (self.of_case, false)] {
+            for (key, value) in table {
+                all.insert(key.clone(), value.clone());
+                deserialized::<Rules>(all.clone()).map_err(|message| KeyError {
+                    key: key.clone(),
+                    is_of_lab,
+                    message,
+                })?;
+            }
+        }
+        deserialized(all).map_err(|message| KeyError::of_lab("problem", message))
     }
 
-    /// A number, which `check` must pass.
-    pub fn checked(&self, key: &str, check: fn(f64) -> Result<(), Error>) -> Result<Option<f64>, KeyError> {
-        self.read(key, |value| {
-            let number = deserialized(value)?;
-            check(number).map_err(|error| error.to_string())?;
-            Ok(number)
-        })
+    /// Checks the `Rules`, and lists the input and the other `files`.
+    pub fn definition<Rules: DeserializeOwned>(&self, files: Flags) -> Result<Definition, KeyError> {
+        self.rules::<Rules>()?;
+        let input =
+            self.optional_file("input")?.ok_or_else(|| KeyError::of_case("input", "missing key `input`"))?;
+        Ok(Definition { files: [vec![input], self.other_files(files)?].concat(), ..Definition::default() })
     }
 
-    /// The file that a key must name.
-    pub fn file(&self, key: &str) -> Result<NamedFile, KeyError> {
-        self.optional_file(key)?.ok_or_else(|| KeyError::of_case(key, format!("missing key `{key}`")))
+    pub fn other_files(&self, files: Flags) -> Result<Vec<NamedFile>, KeyError> {
+        let mut named = Vec::new();
+        for flag in flags::list(files) {
+            if flags::takes_several(&flag) {
+                named.extend(self.files(&flags::key_of(&flag))?);
+            } else {
+                named.extend(self.optional_file(&flags::key_of(&flag))?);
+            }
+        }
+        Ok(named)
     }
 
     pub fn optional_file(&self, key: &str) -> Result<Option<NamedFile>, KeyError> {
@@ -79,21 +96,10 @@ impl Keys<'_> {
         let paths: Vec<PathBuf> = self.get(key)?.unwrap_or_default();
         Ok(paths.into_iter().map(|path| NamedFile::new(key, path)).collect())
     }
-
-    fn read<T>(
-        &self,
-        key: &str,
-        convert: impl Fn(&toml::Value) -> Result<T, String>,
-    ) -> Result<Option<T>, KeyError> {
-        let in_table = |table: &toml::Table| table.get(key).map(&convert).transpose();
-        let default = in_table(self.of_lab).map_err(|message| KeyError::of_lab(key, message))?;
-        let own = in_table(self.of_case).map_err(|message| KeyError::of_case(key, message))?;
-        Ok(own.or(default))
-    }
 }
 
-fn deserialized<T: DeserializeOwned>(value: &toml::Value) -> Result<T, String> {
-    value.clone().try_into().map_err(|error| error.message().to_owned())
+fn deserialized<T: DeserializeOwned>(value: impl Into<toml::Value>) -> Result<T, String> {
+    value.into().try_into().map_err(|error| error.message().to_owned())
 }
 
 /// A choice as it is written in a flag or a key.

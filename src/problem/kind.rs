@@ -5,8 +5,11 @@ use std::path::PathBuf;
 
 use pdlab_core::error::Result;
 
+use super::flags::{self, Flags};
 use super::kit::Kit;
 use super::{CaseFile, CheckerCall, Cost, Direction, KeyError, Keys, NamedFile, Problem};
+use clap::Arg;
+use pdlab_core::formats::source::Source;
 
 pub struct Kind {
     /// What the cost is called, as in `HPWL`.
@@ -25,19 +28,20 @@ pub struct Kind {
     pub has_outside_checker: bool,
     pub costs: Costs,
 
-    /// The keys of a `[[case]]` that name files. Each is a placeholder too.
-    pub file_keys: &'static [&'static str],
-    /// Its other keys that only a `[[case]]` has.
+    /// The files of a case beside its input. Each is a flag, a key of a `[[case]]` and a placeholder.
+    pub files: Flags,
+    /// Each rule is a flag, and a key of a `[[case]]`. The key may also stand at the top of `lab.toml`, for all cases.
+    pub rules: Flags,
+    /// The keys that are no flags: those of a `[[case]]` alone, and those that state a rule.
     pub other_case_keys: &'static [&'static str],
-    /// The keys that state a rule. They may also stand at the top of `lab.toml`, for all cases.
-    pub rule_keys: &'static [&'static str],
-    /// The other placeholders that it adds to commands.
-    pub placeholders: &'static [&'static str],
+    pub other_rule_keys: &'static [&'static str],
+    /// Whether a file starts as only an input of this kind does.
+    pub recognises: fn(&Source) -> bool,
     /// Checks a case's keys, without reading a file.
-    pub outline: fn(&Keys) -> Result<Outline, KeyError>,
-    /// The files that go with those without being named.
-    pub implied_files: fn(&[CaseFile]) -> Vec<NamedFile>,
-    /// Makes a problem of the files that the outline names.
+    pub define: fn(&Keys) -> Result<Definition, KeyError>,
+    /// The files that go with an input, unless others are named.
+    pub implied_files: fn(&CaseFile) -> Vec<NamedFile>,
+    /// Makes a problem of the files that the definition names.
     pub load: Load,
 
     pub kit: Kit,
@@ -82,7 +86,7 @@ pub struct Powers {
 
 /// What a case's keys say.
 #[derive(Clone, Debug, Default)]
-pub struct Outline {
+pub struct Definition {
     /// The first is the one that programs know as the input.
     pub files: Vec<NamedFile>,
     /// What its cost is called, if not as usual for its kind.
@@ -114,9 +118,38 @@ impl Kind {
         format!("out.{}", self.extension)
     }
 
+    pub fn flags(&self) -> Vec<Arg> {
+        [flags::list(self.files), flags::list(self.rules)].concat()
+    }
+
+    pub fn file_keys(&self) -> Vec<String> {
+        ["input".to_owned()].into_iter().chain(flags::list(self.files).iter().map(flags::key_of)).collect()
+    }
+
+    pub fn rule_keys(&self) -> Vec<String> {
+        let others = self.other_rule_keys.iter().map(ToString::to_string);
+        flags::list(self.rules).iter().map(flags::key_of).chain(others).collect()
+    }
+
     /// All its keys of a `[[case]]`.
-    pub fn case_keys(&self) -> Vec<&'static str> {
-        [self.file_keys, self.other_case_keys, self.rule_keys].concat()
+    pub fn case_keys(&self) -> Vec<String> {
+        let others = self.other_case_keys.iter().map(ToString::to_string);
+        [self.file_keys(), others.collect(), self.rule_keys()].concat()
+    }
+
+    /// The rules that a command can pass to a program: all that are no choice among words.
+    pub fn placeholders(&self) -> Vec<String> {
+        let rules = flags::list(self.rules);
+        rules.iter().filter(|flag| flag.get_possible_values().is_empty()).map(flags::key_of).collect()
+    }
+
+    pub fn add_implied_files(&self, files: &mut Vec<CaseFile>) -> Result<()> {
+        for implied in (self.implied_files)(&files[0]) {
+            if files.iter().all(|named| named.key != implied.key) {
+                files.push(CaseFile::read(&implied.key, &implied.path)?);
+            }
+        }
+        Ok(())
     }
 }
 

@@ -2,13 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
-use super::Cost;
+use super::flags::Flags;
+use super::{Cost, Keys};
 use pdlab_core::error::{Error, Result};
 use pdlab_core::formats::decode::unpacked_name;
-use pdlab_core::formats::netlist::NetlistFormat;
+
 use pdlab_core::formats::source::read_unpacked;
-use pdlab_core::model::balance::Balance;
-use pdlab_core::model::floorplan::FloorplanRules;
+
 use pdlab_core::random::Random;
 
 /// Where nothing has been measured.
@@ -21,8 +21,8 @@ pub struct Kit {
     pub starter: &'static [StarterFile],
     /// Makes the cases.
     pub draft: fn(&Request, &mut Random) -> Result<Draft>,
-    /// The flags of `pdlab init` that it takes, of those that not every kind does.
-    pub own_flags: &'static [&'static str],
+    /// Its own flags of `pdlab init`.
+    pub flags: Flags,
     /// Completes [`Draft::settings`].
     pub fill_in_thresholds: fn(&str, &Thresholds) -> String,
     /// What the starter must get on every case, if that is known.
@@ -75,23 +75,13 @@ pub struct StarterFile {
 }
 
 /// What the instructor asks for.
-pub struct Request {
+pub struct Request<'a> {
     /// Their own designs or netlists. Without any, cases are generated.
     pub inputs: Vec<PathBuf>,
-    pub lefs: Vec<PathBuf>,
     /// The size of each generated case.
     pub cells: Vec<usize>,
-    /// The share of a design's cells to shuffle.
-    pub scramble: f64,
-    pub balance: Option<Balance>,
-    pub format: Option<NetlistFormat>,
-    /// The number of blocks of a partition.
-    pub blocks: Option<usize>,
-    /// Whether netlists stay in their own format.
-    pub keeps_format: bool,
-    /// Whether generated cases are built around a proven optimum.
-    pub has_known_optimum: bool,
-    pub floorplan_rules: FloorplanRules,
+    /// What they have typed of [`Kit::flags`].
+    pub keys: Keys<'a>,
     pub seed: u64,
 }
 
@@ -134,30 +124,7 @@ pub struct Sizes {
     pub secret: usize,
 }
 
-impl Request {
-    /// The flags that were given, of those that not every kind takes.
-    pub fn own_flags(&self) -> Vec<&'static str> {
-        let mut flags = Vec::new();
-        if !self.lefs.is_empty() {
-            flags.push("--lef");
-        }
-        if self.blocks.is_some() {
-            flags.push("--blocks");
-        }
-        if self.keeps_format {
-            flags.push("--keep-format");
-        }
-        if self.has_known_optimum {
-            flags.push("--known-optimum");
-        }
-        let FloorplanRules { alpha, dead_space, centers, area, .. } = self.floorplan_rules;
-        flags.extend(alpha.map(|_| "--alpha"));
-        flags.extend(dead_space.map(|_| "--dead-space"));
-        flags.extend(centers.map(|_| "--centers"));
-        flags.extend(area.map(|_| "--area"));
-        flags
-    }
-
+impl Request<'_> {
     /// `generate` is given a case's name and its number of cells.
     pub fn generated_cases(
         &self,

@@ -7,7 +7,7 @@
 //! | File | Job |
 //! |---|---|
 //! | `kind`, `keys`, `case_file` | from `lab.toml` to a [`Problem`] |
-//! | `detect` | the same from a command line |
+//! | `flags`, `without_lab` | the same from a command line |
 //! | `solution`, `cost` | what checking takes and gives |
 //! | `presentation` | what handouts, feedback and pictures ask of a problem |
 //! | `lab_tests` | what `pdlab verify` asks of it |
@@ -19,7 +19,7 @@
 mod case_file;
 mod cost;
 mod custom;
-mod detect;
+pub mod flags;
 pub mod floorplan;
 pub mod grid;
 mod keys;
@@ -35,19 +35,20 @@ mod solution;
 mod solver;
 pub mod swap;
 mod wiring;
+mod without_lab;
 
 use pdlab_core::error::Result;
 
 pub use self::case_file::{CaseFile, NamedFile};
 pub use self::cost::{Cost, Direction, MAX_CRITERIA};
-pub use self::detect::detect;
 pub use self::keys::{KeyError, Keys, flag_value};
-pub use self::kind::{Costs, FigureNames, Kind, Outline, Powers};
+pub use self::kind::{Costs, Definition, FigureNames, Kind, Powers};
 pub use self::lab_tests::{LabTests, LazyAnswer};
 pub use self::outside::{AskChecker, CheckerCall, CheckerOutput, Ending};
 pub use self::presentation::{Picture, Presentation, Rule};
 pub use self::solution::{Checked, ClaimCheck, Figures, Solution};
 pub use self::solver::{Reference, ReferenceCall, Search, Searched, Solved, Solver};
+pub use self::without_lab::AnyInput;
 
 /// The kind of problem that a lab sets.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize, clap::ValueEnum)]
@@ -109,9 +110,15 @@ pub trait Problem: Presentation + LabTests + Solver + Send + Sync {
         None
     }
 
-    /// What one of [`Kind::placeholders`] stands for.
-    fn value_of(&self, _placeholder: &str) -> Option<String> {
+    /// The rule that [`Presentation::rules`] leaves out, since it is the usual one.
+    fn unstated_rule(&self) -> Option<Rule> {
         None
+    }
+
+    /// What one of [`Kind::placeholders`] stands for.
+    fn value_of(&self, placeholder: &str) -> String {
+        let mut rules = self.rules().into_iter().chain(self.unstated_rule());
+        rules.find(|rule| rule.key == placeholder).map(|rule| rule.value).unwrap_or_default()
     }
 
     /// By how much a solution can reasonably be larger than the input.

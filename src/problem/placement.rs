@@ -76,6 +76,10 @@ impl Problem for Placing {
         self.input.warnings_under(self.model)
     }
 
+    fn unstated_rule(&self) -> Option<Rule> {
+        Some(Rule::new("vertical_weight", 1))
+    }
+
     fn solution_bytes(&self) -> u64 {
         self.solution_bytes
     }

@@ -97,14 +97,19 @@ impl Cooling {
 /// The settings of a classroom schedule. Each one that is missing has a default that depends on the method.
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
+#[cfg_attr(feature = "clap", derive(clap::Args), command(next_help_heading = "Cooling schedule"))]
 pub struct Schedule {
     /// The first temperature.
+    #[cfg_attr(feature = "clap", arg(long, value_name = "T"))]
     pub t0: Option<f64>,
     /// The factor from one temperature to the next.
+    #[cfg_attr(feature = "clap", arg(long, value_name = "RATE"))]
     pub alpha: Option<f64>,
     /// Cooling ends below this temperature.
+    #[cfg_attr(feature = "clap", arg(long, value_name = "T"))]
     pub t_min: Option<f64>,
     /// Moves at each temperature, as a multiple of the number of cells.
+    #[cfg_attr(feature = "clap", arg(long, value_name = "N"))]
     pub moves_per_cell: Option<f64>,
 }
 

@@ -11,6 +11,12 @@ use crate::model::grid::{Grid, GridPlacement};
 /// An empty site costs memory but no space in the file, so sites have a lower limit than cells.
 const MAX_SITES: usize = 4_000_000;
 
+/// Whether the file starts with four numbers.
+pub fn looks_like_netlist(source: &Source) -> bool {
+    let mut table = Rows::new(source);
+    table.advance().is_ok() && table.values.len() == 4
+}
+
 pub fn read_netlist(source: &Source) -> Result<Grid> {
     let swapped = || source.error("this is a placement, not a grid netlist; are the arguments swapped?");
     if lines(source.text()).flat_map(words).any(is_empty_site) {

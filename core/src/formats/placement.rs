@@ -2,7 +2,6 @@
 
 use std::path::Path;
 
-use super::lines::{lines, whole_number, words};
 use super::source::Source;
 use super::text::some_of;
 use super::{foreign, grid, lefdef};
@@ -81,16 +80,6 @@ impl PlacementInput {
             Kind::Swap(_) => (),
         }
         Ok(())
-    }
-
-    /// Whether a file starts as a DEF design or a grid netlist does.
-    #[doc(hidden)]
-    pub fn is_likely(source: &Source) -> bool {
-        let first: Vec<&str> = lines(source.text()).next().into_iter().flat_map(words).collect();
-        let is_def = ["VERSION", "DESIGN", "DIVIDERCHAR", "BUSBITCHARS"]
-            .iter()
-            .any(|keyword| first.first().is_some_and(|word| word.eq_ignore_ascii_case(keyword)));
-        is_def || (first.len() == 4 && first.iter().all(|word| whole_number(word).is_some()))
     }
 
     /// Its warnings, with those that only matter under this model.

@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 use std::str::FromStr;
 
 use super::hypergraph::Weight;
+use serde::{Deserialize, Deserializer, de};
 
 /// How far block weights may differ: `exact`, `ub:2`, `eps:0.03`, `ratio:0.1`, `diff:0.1`, `range:90..110` or `any`.
 ///
@@ -154,6 +155,12 @@ impl fmt::Display for Balance {
         };
         let amount = format!("{}.{:0DECIMALS$}", self.amount / ONE, self.amount % ONE);
         write!(f, "{name}:{}", amount.trim_end_matches('0').trim_end_matches('.'))
+    }
+}
+
+impl<'de> Deserialize<'de> for Balance {
+    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        String::deserialize(from)?.parse().map_err(de::Error::custom)
     }
 }
 

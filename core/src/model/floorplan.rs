@@ -95,16 +95,22 @@ pub enum AreaModel {
 }
 
 /// The rules of a floorplanning problem. For each one that is `None`, the form of the input gives a default.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 #[non_exhaustive]
+#[cfg_attr(feature = "clap", derive(clap::Args))]
 pub struct FloorplanRules {
-    /// The cost is α × area + (1 − α) × HPWL.
+    /// The cost is α × area + (1 − α) × HPWL. The default is 0.5 for the MCNC form, else 0.
+    #[cfg_attr(feature = "clap", arg(long, value_name = "A"))]
     pub alpha: Option<f64>,
-    /// The outline is a square with this share of the blocks' area to spare. It replaces an outline in the input.
+    /// The outline is a square with this share of the blocks' area to spare.
+    /// The default is the input's own outline, else 0.15.
+    #[cfg_attr(feature = "clap", arg(long, value_name = "R"))]
     pub dead_space: Option<f64>,
-    /// Where a block's pins are.
+    /// Where a block's pins are. The default is `exact` for the MCNC form, else `floor`.
+    #[cfg_attr(feature = "clap", arg(long, value_enum))]
     pub centers: Option<Centers>,
-    /// What counts as the area.
+    /// What counts as the area. The default is `box`.
+    #[cfg_attr(feature = "clap", arg(long, value_enum))]
     pub area: Option<AreaModel>,
 }
 
@@ -122,4 +128,22 @@ pub struct AppliedRules {
 
 pub fn in_billionths(share: f64) -> u128 {
     (share * BILLION as f64).round() as u128
+}
+
+impl FloorplanRules {
+    /// Fails if a rule has a value that makes no sense. The error names its field.
+    pub fn validate(self) -> Result<(), (&'static str, String)> {
+        const MAX_DEAD_SPACE: f64 = 1000.0;
+        if let Some(alpha) = self.alpha.filter(|alpha| !(0.0..=1.0).contains(alpha)) {
+            return Err((
+                "alpha",
+                format!("alpha is the area's share of the cost, from 0 to 1, not {alpha}"),
+            ));
+        }
+        if let Some(share) = self.dead_space.filter(|share| !(0.0..=MAX_DEAD_SPACE).contains(share)) {
+            let meaning = "the dead space is a share of the blocks' area, such as 0.15";
+            return Err(("dead_space", format!("{meaning}, from 0 to {MAX_DEAD_SPACE}, not {share}")));
+        }
+        Ok(())
+    }
 }

@@ -33,10 +33,14 @@ pub enum NetSet {
 
 /// The definition of HPWL for a LEF/DEF design.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "clap", derive(clap::Args))]
+#[serde(default)]
 pub struct HpwlModel {
     /// Where instance pins are.
+    #[cfg_attr(feature = "clap", arg(long, value_enum, default_value_t))]
     pub pins: PinModel,
     /// Which nets count.
+    #[cfg_attr(feature = "clap", arg(long, value_enum, default_value_t))]
     pub nets: NetSet,
 }
 

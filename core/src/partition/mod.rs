@@ -100,26 +100,37 @@ pub enum PartitionMethod {
 /// How to partition.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
+#[cfg_attr(feature = "clap", derive(clap::Args))]
 pub struct PartitionOptions {
     /// The partitioner.
+    #[cfg_attr(feature = "clap", arg(long, value_enum, default_value_t))]
     pub method: PartitionMethod,
     /// The number of blocks. The default is 2.
+    #[cfg_attr(feature = "clap", arg(skip))]
     pub blocks: usize,
     /// What is made as low as possible. For two blocks both are the same.
+    #[cfg_attr(feature = "clap", arg(skip))]
     pub objective: Objective,
     /// The balance rule. The default is that of the netlist or its format, else `exact`.
+    #[cfg_attr(feature = "clap", arg(skip))]
     pub balance: Option<Balance>,
     /// Budget, seed and threads.
+    #[cfg_attr(feature = "clap", arg(skip))]
     pub limits: Limits,
     /// Overrides for an annealer's schedule.
+    #[cfg_attr(feature = "clap", command(flatten))]
     pub schedule: Schedule,
     /// Gives an annealer the schedule that is taught, not one measured from the netlist.
+    #[cfg_attr(feature = "clap", arg(long))]
     pub classroom: bool,
     /// A temperature ends after this many accepted moves, and fails if it does not get them.
+    #[cfg_attr(feature = "clap", arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..)))]
     pub accepts_per_temperature: Option<u64>,
     /// Cooling ends when this many temperatures in a row fail. The default is 3.
+    #[cfg_attr(feature = "clap", arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..)))]
     pub max_failures: Option<u32>,
     /// λ in the penalty cost, cut + λ·(|S1| − |S2|)².
+    #[cfg_attr(feature = "clap", arg(long, default_value_t = 1.0))]
     pub lambda: f64,
 }
 

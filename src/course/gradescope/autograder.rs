@@ -139,7 +139,7 @@ impl Package {
         if lab.checker.is_some() && case.case.paths().all(|path| path.to_str().is_some_and(lab::is_inside)) {
             return case.case.paths().try_for_each(|path| self.add_lab_file(lab, path, path));
         }
-        if let Some(solution) = &case.case.outline.solution {
+        if let Some(solution) = &case.case.definition.solution {
             let place = format!("{folder}.solution");
             self.add_lab_file(lab, solution, Path::new(&place))?;
             table.insert("solution".to_owned(), place.into());

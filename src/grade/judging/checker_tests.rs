@@ -55,7 +55,7 @@ impl CheckerTest<'_> {
     /// pdlab's own checkers are not tested.
     pub fn run(&self) -> Result<Findings> {
         let mut findings = Findings::default();
-        if self.case().case.outline.checker.is_none() {
+        if self.case().case.definition.checker.is_none() {
             return Ok(findings);
         }
         match self.add_findings(&mut findings) {
@@ -98,7 +98,7 @@ impl CheckerTest<'_> {
             findings.problems.push(problem);
             return Ok(());
         }
-        if case.case.outline.solution.is_some() {
+        if case.case.definition.solution.is_some() {
             findings.warnings.extend(unreachable_gate(
                 &checked,
                 &self.results.cases[self.index],

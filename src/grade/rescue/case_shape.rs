@@ -58,7 +58,7 @@ impl CaseShape {
         files.sort_by_key(|file| place_in_command(&file.key));
 
         let mut values: Vec<&String> =
-            first.case.outline.values.keys().filter(|key| lab_run.mentions(key)).collect();
+            first.case.definition.values.keys().filter(|key| lab_run.mentions(key)).collect();
         values.sort_by_key(|key| place_in_command(key));
         Self {
             files,

@@ -76,7 +76,7 @@ impl SolutionFinder<'_> {
             let Some(content) = finished.scratch.read(file, self.case.output_limit())? else { continue };
             let Some(solution) = self.solution(content, Some(file))? else { continue };
             // That is the result, legal or not. In a custom lab, an illegal file there may also be a log.
-            let is_sure = solution.cost.is_some() || self.case.case.outline.checker.is_none();
+            let is_sure = solution.cost.is_some() || self.case.case.definition.checker.is_none();
             if is_sure && (*file == self.given_output() || says(file, &["final"])) {
                 return Ok(Some(solution));
             }
@@ -113,7 +113,7 @@ impl SolutionFinder<'_> {
         }
         let Some(text) = self.case.problem.find_solution(&whole) else {
             // pdlab does not know what a custom lab's solutions look like. What is at `{output}` is meant as one.
-            let is_custom = self.case.case.outline.checker.is_some();
+            let is_custom = self.case.case.definition.checker.is_some();
             let is_meant = is_custom && file == Some(&self.given_output()) && !whole.trim().is_empty();
             return Ok(is_meant.then_some(FoundSolution { place: Place::Given, cost: None, text: whole }));
         };

@@ -122,7 +122,7 @@ impl<'a> CheckerRunner<'a> {
     }
 
     pub fn known_solution(&self, case: &LoadedCase) -> Result<Option<Vec<u8>>> {
-        let path = case.case.outline.solution.as_ref();
+        let path = case.case.definition.solution.as_ref();
         path.map(|path| read_unpacked(&self.grader.lab.folder.join(path))).transpose()
     }
 

@@ -51,7 +51,7 @@ pub fn check_case(lab: &Lab, name: &str, solution: &Path, options: GradeOptions)
     let mut checks = Checks::new(&checker_runner);
     checks.add([recorded])?;
     // One output alone says nothing about the checker.
-    if cases[0].case.outline.solution.as_ref().is_some_and(|known| lab.folder.join(known).exists()) {
+    if cases[0].case.definition.solution.as_ref().is_some_and(|known| lab.folder.join(known).exists()) {
         checks.check_the_checker()?;
     }
     let judged = checks.judge(recorded);

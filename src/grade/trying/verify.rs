@@ -112,7 +112,7 @@ pub fn verify(lab: &Lab, examples: Option<&Path>, options: &GradeOptions) -> Res
 fn cases_to_damage(cases: &[LoadedCase]) -> Vec<usize> {
     const MAX_CASES: usize = 2;
     let mut indices: Vec<usize> = (0..cases.len()).collect();
-    indices.sort_by_key(|&index| (cases[index].case.outline.solution.is_none(), cases[index].size()));
+    indices.sort_by_key(|&index| (cases[index].case.definition.solution.is_none(), cases[index].size()));
     indices.truncate(MAX_CASES);
     indices
 }

@@ -47,7 +47,7 @@ fn input_and_output(run: &Run, lab: &Lab) -> String {
     if run.mentions("case") {
         text += "`{case}` is the name of the case.\n";
     }
-    if run.mentions("stem") && !lab.cases.iter().any(|case| case.outline.values.contains_key("stem")) {
+    if run.mentions("stem") && !lab.cases.iter().any(|case| case.definition.values.contains_key("stem")) {
         text += "`{stem}` is the name of its first file, without folder and extension.\n";
     }
     if run.mentions("seed") {

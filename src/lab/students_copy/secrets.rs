@@ -50,7 +50,7 @@ impl Secrets {
             for file in loaded.files.iter().filter(|_| loaded.case.hidden) {
                 secrets.0.insert(digest_of(&file.bytes), Secret::OfCase(file.path.clone()));
             }
-            if let Some(path) = loaded.case.outline.solution.as_ref().map(|path| lab.folder.join(path)) {
+            if let Some(path) = loaded.case.definition.solution.as_ref().map(|path| lab.folder.join(path)) {
                 secrets.add(&path, &Secret::OfCase(path.clone()));
             }
         }

@@ -14,7 +14,7 @@ pub const KIT: Kit = Kit {
         StarterFile { name: "routing.h", text: READER },
     ],
     draft,
-    own_flags: &[],
+    flags: std::convert::identity,
     fill_in_thresholds: |settings, _| settings.to_owned(),
     verdict_of_starter,
 };

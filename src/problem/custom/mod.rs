@@ -19,6 +19,7 @@ use super::{
     AskChecker, CaseFile, Checked, Costs, Keys, Kind, LabTests, Powers, Presentation, Problem, Solution,
     Solver,
 };
+use std::convert::identity;
 
 /// Nothing is known of a solution's size, and a routing can be far larger than its input.
 const MAX_SOLUTION_BYTES: u64 = 256 << 20;
@@ -32,11 +33,12 @@ pub const KIND: Kind = Kind {
     has_swaps: false,
     has_outside_checker: true,
     costs: Costs::Any,
-    file_keys: &["input"],
+    files: identity,
+    rules: identity,
     other_case_keys: &["files", "extra", "solution"],
-    rule_keys: &["checker", "values", "statement"],
-    placeholders: &[],
-    outline: settings::outline,
+    other_rule_keys: &["checker", "values", "statement"],
+    recognises: |_| false,
+    define: settings::define,
     implied_files: |_| Vec::new(),
     load,
     kit: kit::KIT,

@@ -10,7 +10,9 @@ use serde::de::DeserializeOwned;
 
 use super::verdict::{CostSource, Reading, Words};
 use crate::printed::stated::{self, Pattern};
-use crate::problem::{CheckerCall, Direction, FigureNames, KeyError, Keys, MAX_CRITERIA, NamedFile, Outline};
+use crate::problem::{
+    CheckerCall, Definition, Direction, FigureNames, KeyError, Keys, MAX_CRITERIA, NamedFile,
+};
 use crate::size::parse_size;
 
 const CHECKER_KEYS: [&str; 14] = [
@@ -156,14 +158,14 @@ impl Settings {
     }
 }
 
-pub fn outline(keys: &Keys) -> Result<Outline, KeyError> {
+pub fn define(keys: &Keys) -> Result<Definition, KeyError> {
     let settings = Settings::read(keys)?;
     let files = files(keys)?;
     let values = values(keys)?;
     if let Some(file) = files.iter().find(|file| values.contains_key(&file.key)) {
         return Err(KeyError::of_case("values", format!("`{}` names both a file and a value", file.key)));
     }
-    Ok(Outline {
+    Ok(Definition {
         files,
         values,
         cost_name: settings.cost_name,

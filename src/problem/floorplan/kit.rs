@@ -8,14 +8,14 @@ use pdlab_core::model::floorplan::{FloorplanRules, MAX_BLOCKS};
 use pdlab_core::random::Random;
 
 use super::generator;
-use crate::problem::flag_value;
 use crate::problem::kit::{Draft, Kit, NewCase, NewFile, Request, Sizes, StarterFile, Thresholds};
+use clap::Args;
 
 pub const KIT: Kit = Kit {
     handout: include_str!("handout.md"),
     starter: &[StarterFile { name: "floorplanner.c", text: include_str!("starter.c") }],
     draft,
-    own_flags: &["--alpha", "--dead-space", "--centers", "--area"],
+    flags: FloorplanRules::augment_args,
     fill_in_thresholds: Thresholds::fill_in_baseline_award,
     verdict_of_starter: |thresholds| (!thresholds.baselines.is_empty()).then_some("ok"),
 };
@@ -29,7 +29,7 @@ const OTHER_ARGUMENTS: &str = "{input} {nets} {terminals} {output} {dead_space}"
 
 fn draft(request: &Request, random: &mut Random) -> Result<Draft> {
     let mut draft = Draft { title: "Fixed-outline floorplanning", ..Draft::default() };
-    let mut rules = request.floorplan_rules;
+    let mut rules: FloorplanRules = request.keys.rules()?;
     for path in &request.inputs {
         let input = FloorplanInput::read(path, None, None)?;
         if let Some(reason) = input.impossibility(input.apply(rules)?.outline) {
@@ -46,7 +46,8 @@ fn draft(request: &Request, random: &mut Random) -> Result<Draft> {
     }
     // The starter goes by the outline in the file.
     draft.is_without_starter = rules.dead_space.is_some();
-    draft.settings = include_str!("settings.toml").replace("@rules@", &rule_lines(rules));
+    draft.settings =
+        include_str!("settings.toml").replace("@rules@", &toml::to_string(&rules).unwrap_or_default());
     if draft.is_without_starter {
         draft.settings =
             draft.settings.replace(STARTER_BUILD, "make").replace(STARTER_ARGUMENTS, OTHER_ARGUMENTS);
@@ -81,14 +82,4 @@ fn kept(path: &Path, form: Form, draft: &mut Draft) -> Result<NewCase> {
         draft.common_files.push(file);
     }
     Ok(case)
-}
-
-/// The lines of `lab.toml` for the rules that are given.
-fn rule_lines(rules: FloorplanRules) -> String {
-    let mut lines = String::new();
-    lines.extend(rules.alpha.map(|alpha| format!("alpha = {alpha:?}\n")));
-    lines.extend(rules.dead_space.map(|dead_space| format!("dead_space = {dead_space:?}\n")));
-    lines.extend(rules.centers.map(|centers| format!("centers = \"{}\"\n", flag_value(centers))));
-    lines.extend(rules.area.map(|area| format!("area = \"{}\"\n", flag_value(area))));
-    lines
 }

@@ -9,18 +9,20 @@ use pdlab_core::anneal::Limits;
 use pdlab_core::check::floorplan::{FloorplanReport, StatedFigure, check_floorplan};
 use pdlab_core::error::{Error, Result};
 use pdlab_core::floorplan::{Floorplan, FloorplanOptions, floorplan};
-use pdlab_core::formats::floorplan::{FloorplanInput, Form, check_alpha, check_dead_space, solution};
+use pdlab_core::formats::floorplan::{FloorplanInput, Form, solution};
 use pdlab_core::formats::text::decimal;
 use pdlab_core::model::floorplan::{AppliedRules, FloorplanRules};
 
 use super::keys::flag_value;
 use super::{
-    AskChecker, CaseFile, Checked, ClaimCheck, Cost, Costs, FigureNames, KeyError, Keys, Kind, LabTests,
-    LazyAnswer, NamedFile, Outline, Picture, Powers, Presentation, Problem, Reference, ReferenceCall, Rule,
+    AskChecker, CaseFile, Checked, ClaimCheck, Cost, Costs, Definition, FigureNames, KeyError, Keys, Kind,
+    LabTests, LazyAnswer, NamedFile, Picture, Powers, Presentation, Problem, Reference, ReferenceCall, Rule,
     Search, Searched, Solution, Solved, Solver,
 };
 use crate::draw::View;
 use crate::printed;
+use clap::Args;
+use std::path::{Path, PathBuf};
 
 /// Ratios go by the reference's result, so a change of these changes grades.
 const REFERENCE_MOVES_PER_BLOCK: u64 = 20_000;
@@ -40,11 +42,12 @@ pub const KIND: Kind = Kind {
     has_swaps: false,
     has_outside_checker: false,
     costs: Costs::Real,
-    file_keys: &["input", "nets", "terminals"],
+    files: Files::augment_args,
+    rules: FloorplanRules::augment_args,
     other_case_keys: &[],
-    rule_keys: &["alpha", "dead_space", "centers", "area"],
-    placeholders: &["alpha", "dead_space"],
-    outline,
+    other_rule_keys: &[],
+    recognises: |source| Form::of(source).is_some(),
+    define,
     implied_files,
     load,
     kit: kit::KIT,
@@ -58,31 +61,38 @@ struct Floorplanning {
     other_files: Vec<String>,
 }
 
-fn rules(keys: &Keys) -> Result<FloorplanRules, KeyError> {
-    let mut rules = FloorplanRules::default();
-    rules.alpha = keys.checked("alpha", check_alpha)?;
-    rules.dead_space = keys.checked("dead_space", check_dead_space)?;
-    rules.centers = keys.get("centers")?;
-    rules.area = keys.get("area")?;
-    Ok(rules)
+#[derive(Args)]
+pub struct Files {
+    /// The nets of a floorplan [default: the .nets file of the same stem]
+    #[arg(long, value_name = "FILE")]
+    nets: Option<PathBuf>,
+    /// The terminals' positions, in the GSRC form [default: the .pl file of the same stem]
+    #[arg(long, value_name = "FILE")]
+    terminals: Option<PathBuf>,
 }
 
-fn outline(keys: &Keys) -> Result<Outline, KeyError> {
-    rules(keys)?;
-    let mut files = vec![keys.file("input")?];
-    files.extend(keys.optional_file("nets")?);
-    files.extend(keys.optional_file("terminals")?);
+impl Files {
+    pub fn read(&self, blocks: &Path) -> Result<FloorplanInput> {
+        FloorplanInput::read(blocks, self.nets.as_deref(), self.terminals.as_deref())
+    }
+}
+
+fn define(keys: &Keys) -> Result<Definition, KeyError> {
+    let located = |(key, message): (&str, _)| KeyError {
+        is_of_lab: !keys.of_case.contains_key(key),
+        ..KeyError::of_case(key, message)
+    };
+    keys.rules::<FloorplanRules>()?.validate().map_err(located)?;
     let figures = FigureNames { known: FIGURES.map(String::from).into(), may_have_others: false };
-    Ok(Outline { files, figures, ..Outline::default() })
+    Ok(Definition { figures, ..keys.definition::<FloorplanRules>(KIND.files)? })
 }
 
-fn implied_files(files: &[CaseFile]) -> Vec<NamedFile> {
-    let input = &files[0];
+fn implied_files(input: &CaseFile) -> Vec<NamedFile> {
     let Some(form) = input.source().ok().and_then(|source| Form::of(&source)) else { return Vec::new() };
     let mut implied = Vec::new();
     implied.extend(form.nets_beside(&input.path).map(|path| NamedFile::new("nets", path)));
     implied.extend(form.terminals_beside(&input.path).map(|path| NamedFile::new("terminals", path)));
-    implied.retain(|implied| files.iter().all(|named| named.key != implied.key));
+
     implied
 }
 
@@ -93,7 +103,7 @@ fn load(keys: &Keys, files: &[CaseFile]) -> Result<Box<dyn Problem>> {
         source_of("nets")?.as_ref(),
         source_of("terminals")?.as_ref(),
     )?;
-    let rules = rules(keys)?;
+    let rules = keys.rules()?;
     let applied = input.apply(rules)?;
     let other_files = files[1..].iter().map(|file| file.key.clone()).collect();
     Ok(Box::new(Floorplanning { input, rules, applied, other_files }))
@@ -105,12 +115,6 @@ impl Floorplanning {
             Ok(solution) => check_floorplan(&self.input, &solution, self.rules),
             Err(cause) => FloorplanReport::unreadable(&self.input, self.rules, cause),
         }
-    }
-
-    /// For an input with an outline of its own, it is what that outline leaves.
-    fn dead_space(&self) -> String {
-        let left = self.applied.outline.area() as f64 / self.input.netlist.block_area() as f64 - 1.0;
-        self.applied.dead_space.map_or_else(|| decimal(left, 6), |dead_space| dead_space.to_string())
     }
 
     fn reference_moves(&self, reference: &Reference) -> u64 {
@@ -160,12 +164,10 @@ impl Problem for Floorplanning {
         (self.applied.dead_space != self.rules.dead_space).then_some("dead_space")
     }
 
-    fn value_of(&self, placeholder: &str) -> Option<String> {
-        match placeholder {
-            "alpha" => Some(self.applied.alpha.to_string()),
-            "dead_space" => Some(self.dead_space()),
-            _ => None,
-        }
+    /// For an input with an outline of its own, the dead space is what that outline leaves.
+    fn unstated_rule(&self) -> Option<Rule> {
+        let left = self.applied.outline.area() as f64 / self.input.netlist.block_area() as f64 - 1.0;
+        Some(Rule::new("dead_space", decimal(left, 6)))
     }
 
     fn solution_bytes(&self) -> u64 {

@@ -9,27 +9,38 @@ use crate::problem::kit::{
     Draft, Kit, NewCase, NewFile, Request, Sizes, StarterFile, Thresholds, of_another_kind,
 };
 use crate::problem::wiring;
+use clap::Args;
+use pdlab_core::formats::source::Source;
+use serde::Deserialize;
 
 pub const KIT: Kit = Kit {
     handout: include_str!("handout.md"),
     starter: &[StarterFile { name: "placer.c", text: include_str!("starter.c") }],
     draft,
-    own_flags: &["--known-optimum"],
+    flags: Options::augment_args,
     fill_in_thresholds: Thresholds::fill_in_min_gain,
     verdict_of_starter: Thresholds::verdict_at_gate,
 };
 
 const SIZES: Sizes = Sizes { small: 40, large: 250, secret: 120 };
 
+#[derive(Args, Deserialize)]
+struct Options {
+    /// For a grid: generate cases whose least HPWL is proven, so that feedback can say how far off a result is
+    #[arg(long, conflicts_with = "input")]
+    #[serde(default)]
+    known_optimum: bool,
+}
+
 fn draft(request: &Request, random: &mut Random) -> Result<Draft> {
     let mut cases = Vec::new();
     for path in &request.inputs {
         cases.push(NewCase::of(NewFile::copy_of(path)?));
-        if PlacementInput::read(path, &request.lefs)?.grid().is_none() {
+        if PlacementInput::parse(Source::read(path)?, &[])?.grid().is_none() {
             return Err(of_another_kind(path));
         }
     }
-    if request.has_known_optimum {
+    if request.keys.rules::<Options>()?.known_optimum {
         cases = with_known_optima(request, random);
     } else if cases.is_empty() {
         cases =

@@ -10,8 +10,11 @@ use pdlab_core::model::library::HpwlModel;
 
 use super::kit::of_another_kind;
 use super::placement::Placing;
-use super::{CaseFile, Costs, KeyError, Keys, Kind, Outline, Powers, Problem, Rule};
+use super::{CaseFile, Costs, Keys, Kind, Powers, Problem, Rule};
 use crate::printed;
+use clap::Args;
+use pdlab_core::formats::grid;
+use serde::Deserialize;
 
 /// Gates go by the reference's result, so a change of this changes grades.
 const REFERENCE_MOVES_PER_CELL: u64 = 1000;
@@ -27,28 +30,27 @@ pub const KIND: Kind = Kind {
     has_swaps: false,
     has_outside_checker: false,
     costs: Costs::Whole,
-    file_keys: &["input"],
+    files: std::convert::identity,
+    rules: Rules::augment_args,
     other_case_keys: &[],
-    rule_keys: &["vertical_weight"],
-    placeholders: &[],
-    outline,
+    other_rule_keys: &[],
+    recognises: grid::looks_like_netlist,
+    define: |keys| keys.definition::<Rules>(KIND.files),
     implied_files: |_| Vec::new(),
     load,
     kit: kit::KIT,
 };
 
-fn vertical_weight(keys: &Keys) -> Result<u32, KeyError> {
-    Ok(keys.get("vertical_weight")?.unwrap_or(1))
-}
-
-fn outline(keys: &Keys) -> Result<Outline, KeyError> {
-    vertical_weight(keys)?;
-    Ok(Outline { files: vec![keys.file("input")?], ..Outline::default() })
+#[derive(Args, Deserialize)]
+pub struct Rules {
+    /// On a grid, how many columns apart count as much as one row apart [default: 1]
+    #[arg(long, value_name = "N")]
+    pub vertical_weight: Option<u32>,
 }
 
 fn load(keys: &Keys, files: &[CaseFile]) -> Result<Box<dyn Problem>> {
     let mut input = PlacementInput::parse(files[0].source()?, &[])?;
-    let weight = vertical_weight(keys)?;
+    let weight = keys.rules::<Rules>()?.vertical_weight.unwrap_or(1);
     input.set_vertical_weight(weight)?;
     let sites = input.grid().ok_or_else(|| of_another_kind(&files[0].path))?.sites();
     Ok(Box::new(Placing {

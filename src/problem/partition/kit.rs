@@ -7,14 +7,17 @@ use pdlab_core::formats::netlist::{Netlist, NetlistFormat, cells_beside};
 use pdlab_core::formats::source::Source;
 use pdlab_core::random::Random;
 
+use crate::problem::flag_value;
 use crate::problem::kit::{Draft, Kit, NewCase, NewFile, Request, Sizes, StarterFile, Thresholds};
 use crate::problem::wiring;
+use clap::Args;
+use serde::Deserialize;
 
 pub const KIT: Kit = Kit {
     handout: include_str!("handout.md"),
     starter: &[StarterFile { name: "partitioner.c", text: include_str!("starter.c") }],
     draft,
-    own_flags: &["--blocks", "--keep-format"],
+    flags: Options::augment_args,
     fill_in_thresholds: Thresholds::fill_in_baseline_award,
     verdict_of_starter: |_| Some("ok"),
 };
@@ -23,18 +26,31 @@ const SIZES: Sizes = Sizes { small: 40, large: 600, secret: 120 };
 /// A part of `settings.toml`.
 const STARTER_BUILD: &str = "cc -O2 -o partitioner partitioner.c -lm";
 
+#[derive(Args, Deserialize)]
+#[group(skip)]
+struct Options {
+    #[command(flatten)]
+    #[serde(flatten)]
+    rules: super::Rules,
+    /// Keep netlists as they are, for programs that read their format; the default is to convert them to hMETIS
+    #[arg(long, requires = "input")]
+    #[serde(default)]
+    keep_format: bool,
+}
+
 fn draft(request: &Request, random: &mut Random) -> Result<Draft> {
-    let blocks = request.blocks.unwrap_or(2);
+    let Options { rules, keep_format } = request.keys.rules()?;
+    let blocks = rules.for_checker().blocks;
     let title = if blocks == 2 { "Bisection" } else { "Partitioning" };
     let mut draft = Draft { title, ..Draft::default() };
-    let mut balance = request.balance;
+    let mut balance = rules.balance;
     for path in &request.inputs {
-        let netlist = Netlist::read(path, request.format)?;
+        let netlist = Netlist::read(path, rules.format)?;
         // Unless a rule is asked for, that of the first netlist holds for the lab.
         let lab_rule = *balance.get_or_insert(netlist.balance(None));
-        let rule = if request.keeps_format { netlist.balance(request.balance) } else { lab_rule };
+        let rule = if keep_format { netlist.balance(rules.balance) } else { lab_rule };
         netlist.admits(blocks, rule)?;
-        if request.keeps_format {
+        if keep_format {
             let mut case = kept(path, &netlist, &mut draft)?;
             if rule != lab_rule {
                 case.keys += &format!("balance = \"{rule}\"\n");
@@ -54,6 +70,7 @@ fn draft(request: &Request, random: &mut Random) -> Result<Draft> {
     }
     draft.settings = include_str!("settings.toml")
         .replace("@balance@", &balance.unwrap_or_default().to_string())
+        .replace("@objective@", &format!("{:<14}", format!("{:?}", flag_value(rules.objective))))
         .replace("@blocks@", &blocks.to_string());
     if blocks != 2 {
         draft.settings = draft.settings.replace("{output}", "{output} {blocks}");

@@ -4,6 +4,9 @@ mod embedding;
 mod kit;
 mod layout;
 pub mod picture;
+mod rules;
+
+pub use self::rules::{Files, Rules};
 
 use std::sync::{Arc, OnceLock};
 
@@ -11,7 +14,7 @@ use pdlab_core::anneal::Limits;
 use pdlab_core::check::{Objective, PartitionReport, PartitionRules, check_partition};
 use pdlab_core::error::Result;
 use pdlab_core::formats::netlist::description;
-use pdlab_core::formats::netlist::{self, Netlist, NetlistFormat};
+use pdlab_core::formats::netlist::{self, Netlist};
 use pdlab_core::formats::source::Source;
 use pdlab_core::model::balance::Balance;
 use pdlab_core::partition::{self, PartitionOptions, partition};
@@ -19,12 +22,13 @@ use pdlab_core::partition::{self, PartitionOptions, partition};
 use super::Cost;
 use super::keys::flag_value;
 use super::{
-    AskChecker, CaseFile, Checked, Costs, KeyError, Keys, Kind, LabTests, LazyAnswer, NamedFile, Outline,
+    AskChecker, CaseFile, Checked, Costs, Definition, KeyError, Keys, Kind, LabTests, LazyAnswer, NamedFile,
     Picture, Powers, Presentation, Problem, Reference, ReferenceCall, Rule, Search, Searched, Solution,
     Solved, Solver, lazy,
 };
 use crate::draw::{Scene, View};
 use crate::printed;
+use clap::Args;
 use pdlab_core::model::geometry::Point;
 
 /// Ratios go by the reference's result, so a change of this changes grades.
@@ -41,12 +45,13 @@ pub const KIND: Kind = Kind {
     has_swaps: false,
     has_outside_checker: false,
     costs: Costs::Whole,
-    file_keys: &["input", "cells", "fixed"],
+    files: Files::augment_args,
+    rules: Rules::augment_args,
     other_case_keys: &[],
-    rule_keys: &["balance", "blocks", "format", "objective"],
-    placeholders: &["balance", "blocks"],
-    outline,
-    implied_files: |files| cells_file(files).into_iter().collect(),
+    other_rule_keys: &[],
+    recognises: |_| false,
+    define,
+    implied_files: |input| cells_file(input).into_iter().collect(),
     load,
     kit: kit::KIT,
 };
@@ -60,31 +65,14 @@ struct Partitioning {
     places: OnceLock<Vec<Point>>,
 }
 
-fn rules(keys: &Keys) -> Result<PartitionRules, KeyError> {
-    let mut rules = PartitionRules::default();
-    rules.blocks = keys.get("blocks")?.unwrap_or(2);
-    rules.balance = keys.parsed("balance")?;
-    rules.objective = keys.get("objective")?.unwrap_or_default();
-    Ok(rules)
+fn define(keys: &Keys) -> Result<Definition, KeyError> {
+    let is_connectivity = keys.rules::<Rules>()?.objective == Objective::Connectivity;
+    let cost_name = is_connectivity.then(|| "connectivity".to_owned());
+    Ok(Definition { cost_name, ..keys.definition::<Rules>(KIND.files)? })
 }
 
-fn outline(keys: &Keys) -> Result<Outline, KeyError> {
-    keys.get::<NetlistFormat>("format")?;
-    let rules = rules(keys)?;
-    let mut files = vec![keys.file("input")?];
-    files.extend(keys.optional_file("cells")?);
-    files.extend(keys.optional_file("fixed")?);
-    Ok(Outline {
-        files,
-        cost_name: (rules.objective == Objective::Connectivity).then(|| "connectivity".to_owned()),
-        ..Outline::default()
-    })
-}
-
-fn cells_file(files: &[CaseFile]) -> Option<NamedFile> {
-    let input = &files[0];
-    let may_have_one = files.iter().all(|file| file.key != "cells") && input.bytes.contains(&b'{');
-    let source = may_have_one.then(|| input.source().ok())??;
+fn cells_file(input: &CaseFile) -> Option<NamedFile> {
+    let source = input.bytes.contains(&b'{').then(|| input.source().ok())??;
     Some(NamedFile::new("cells", netlist::cells_beside(&input.path, &source)?))
 }
 
@@ -95,7 +83,7 @@ fn load(keys: &Keys, files: &[CaseFile]) -> Result<Box<dyn Problem>> {
     if let Some(fix_file) = source_of("fixed")? {
         netlist.fix_cells(&fix_file)?;
     }
-    let rules = rules(keys)?;
+    let rules = keys.rules::<Rules>()?.for_checker();
     // This fails if the rules make no sense for the netlist.
     PartitionReport::blank(&netlist, rules)?;
     Ok(Box::new(Partitioning {
@@ -187,12 +175,8 @@ impl Problem for Partitioning {
         refusal.map(|cause| format!("the lab has no reference: {cause}")).into_iter().collect()
     }
 
-    fn value_of(&self, placeholder: &str) -> Option<String> {
-        match placeholder {
-            "balance" => Some(self.balance().to_string()),
-            "blocks" => Some(self.rules.blocks.to_string()),
-            _ => None,
-        }
+    fn unstated_rule(&self) -> Option<Rule> {
+        Some(Rule::new("blocks", self.rules.blocks))
     }
 
     fn solution_bytes(&self) -> u64 {

@@ -12,8 +12,12 @@ use pdlab_core::formats::placement::PlacementInput;
 use pdlab_core::model::library::HpwlModel;
 
 use super::placement::Placing;
-use super::{CaseFile, Costs, KeyError, Keys, Kind, Outline, Powers, Problem, Rule, flag_value};
+use super::{CaseFile, Costs, Definition, KeyError, Keys, Kind, Powers, Problem, Rule, flag_value};
 use crate::printed;
+use clap::Args;
+use pdlab_core::formats::lefdef::looks_like_lefdef;
+use serde::Deserialize;
+use std::path::PathBuf;
 
 /// Gates go by the reference's result, so a change of this changes grades.
 const REFERENCE_MOVES_PER_CELL: u64 = 600;
@@ -27,33 +31,36 @@ pub const KIND: Kind = Kind {
     has_swaps: true,
     has_outside_checker: false,
     costs: Costs::Whole,
-    file_keys: &["input", "lef"],
+    files: Files::augment_args,
+    rules: HpwlModel::augment_args,
     other_case_keys: &[],
-    rule_keys: &["pins", "nets"],
-    placeholders: &[],
-    outline,
+    other_rule_keys: &[],
+    recognises: looks_like_lefdef,
+    define,
     implied_files: |_| Vec::new(),
     load,
     kit: kit::KIT,
 };
 
-fn model(keys: &Keys) -> Result<HpwlModel, KeyError> {
-    Ok(HpwlModel { pins: keys.get("pins")?.unwrap_or_default(), nets: keys.get("nets")?.unwrap_or_default() })
+#[derive(Args, Deserialize)]
+#[group(skip)]
+pub struct Files {
+    /// A LEF file with the design's macros; repeat for several
+    #[arg(long, value_name = "FILE")]
+    #[serde(default)]
+    pub lef: Vec<PathBuf>,
 }
 
-fn outline(keys: &Keys) -> Result<Outline, KeyError> {
-    model(keys)?;
-    let mut files = vec![keys.file("input")?];
-    let lefs = keys.files("lef")?;
-    if lefs.is_empty() {
+fn define(keys: &Keys) -> Result<Definition, KeyError> {
+    let definition = keys.definition::<HpwlModel>(KIND.files)?;
+    if definition.files.len() == 1 {
         return Err(KeyError::of_case("lef", "a swap case needs `lef = [\"...\"]`"));
     }
-    files.extend(lefs);
-    Ok(Outline { files, ..Outline::default() })
+    Ok(definition)
 }
 
 fn load(keys: &Keys, files: &[CaseFile]) -> Result<Box<dyn Problem>> {
-    let model = model(keys)?;
+    let model: HpwlModel = keys.rules()?;
     let design = files[0].source()?;
     let lefs = files[1..].iter().map(CaseFile::source).collect::<Result<Vec<_>>>()?;
     Ok(Box::new(Placing {

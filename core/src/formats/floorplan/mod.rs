@@ -26,7 +26,6 @@ use crate::model::floorplan::{
 
 /// The most common in the courses whose inputs have no outline.
 pub const DEFAULT_DEAD_SPACE: f64 = 0.15;
-const MAX_DEAD_SPACE: f64 = 1000.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Form {
@@ -128,7 +127,7 @@ impl FloorplanInput {
     pub fn apply(&self, rules: FloorplanRules) -> Result<AppliedRules> {
         let is_mcnc = self.form == Form::Mcnc;
         let alpha = rules.alpha.unwrap_or(if is_mcnc { 0.5 } else { 0.0 });
-        check_alpha(alpha)?;
+        rules.validate().map_err(|(_, cause)| Error::invalid(cause))?;
         let (outline, dead_space) = match (self.outline, rules.dead_space) {
             (Some(outline), None) => (outline, None),
             (_, dead_space) => {
@@ -147,7 +146,6 @@ impl FloorplanInput {
 
     /// Its side is √(block area × (1 + dead space)), rounded down.
     fn square_outline(&self, dead_space: f64) -> Result<Size> {
-        check_dead_space(dead_space)?;
         let area = self.netlist.block_area() * (BILLION + in_billionths(dead_space)) / BILLION;
         let side = area.isqrt() as i64;
         if side > MAX_LENGTH {
@@ -185,22 +183,6 @@ impl FloorplanInput {
         }
         warnings
     }
-}
-
-pub fn check_alpha(alpha: f64) -> Result<()> {
-    if (0.0..=1.0).contains(&alpha) {
-        return Ok(());
-    }
-    Err(Error::invalid(format!("alpha is the area's share of the cost, from 0 to 1, not {alpha}")))
-}
-
-pub fn check_dead_space(dead_space: f64) -> Result<()> {
-    if (0.0..=MAX_DEAD_SPACE).contains(&dead_space) {
-        return Ok(());
-    }
-    Err(Error::invalid(format!(
-        "the dead space is a share of the blocks' area, such as 0.15, from 0 to {MAX_DEAD_SPACE}, not {dead_space}"
-    )))
 }
 
 fn form_of(source: &Source) -> Result<Form> {

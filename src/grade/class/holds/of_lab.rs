@@ -14,7 +14,7 @@ pub fn of_rules(lab: &Lab, cases: &[LoadedCase]) -> Vec<Hold> {
     let is_told = |key: &str| lab.run.as_ref().is_some_and(|run| run.mentions(key));
     for case in cases {
         if let Some(key) = case.problem.assumed_rule().filter(|key| !is_told(key)) {
-            let value = case.problem.value_of(key).unwrap_or_default();
+            let value = case.problem.value_of(key);
             let message = format!("neither the lab nor its input states `{key}`, so {value} is taken");
             holds.push(HoldCode::LabRule.because(message, format!("set `{key}` in lab.toml")));
         }
