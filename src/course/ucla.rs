@@ -9,7 +9,7 @@ use pdlab_core::error::Result;
 use regex_lite::{Captures, Regex};
 
 use super::System;
-use crate::submission::{Attempt, Entry, Found, Layout};
+use crate::submission::{Attempt, Entry, Found, Layout, Person, Submission};
 
 pub const SYSTEM: System = System {
     layout: Some(Layout { has: |entry| parse(&entry.name).is_some(), take }),
@@ -21,8 +21,9 @@ pub const SYSTEM: System = System {
 const COPIED_TOGETHER: Duration = Duration::from_secs(60);
 
 fn parse(entry: &str) -> Option<Captures<'_>> {
-    static FORM: LazyLock<Option<Regex>> =
-        LazyLock::new(|| Regex::new(r"(?i)^(?<sender>[^_]+_\d+_.+_Lab\d+)_pin\d+(\.|$)").ok());
+    static FORM: LazyLock<Option<Regex>> = LazyLock::new(|| {
+        Regex::new(r"(?i)^(?<sender>(?<name>[^_]+)_(?<uid>\d+)_(?<login>.+)_Lab\d+)_pin\d+(\.|$)").ok()
+    });
     FORM.as_ref()?.captures(entry)
 }
 
@@ -32,7 +33,16 @@ fn take(entries: &mut Vec<Entry>, found: &mut Found) -> Result<()> {
         let Some(name) = parse(&entry.name) else { continue };
         let attempts = by_sender.entry(name["sender"].to_lowercase()).or_default();
         let order = entry.path.metadata().and_then(|file| file.modified()).ok();
-        attempts.push(Attempt { order, submission: entry.into_submission() });
+        let person = Person {
+            name: name["name"].to_owned(),
+            ids: vec![name["uid"].to_owned()],
+            login: Some(name["login"].to_owned()),
+            ..Person::default()
+        };
+        attempts.push(Attempt {
+            order,
+            submission: Submission { identity: person.into(), ..entry.into_submission() },
+        });
     }
     for mut attempts in by_sender.into_values() {
         attempts.sort_by_key(|attempt| attempt.order);

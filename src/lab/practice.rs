@@ -16,7 +16,11 @@ impl Lab {
     /// This lab with the cases that are named. If none is named, it has those that are not hidden.
     pub(crate) fn for_practice(mut self, names: &[String]) -> Result<Self> {
         for name in names {
-            self.case_called(name)?;
+            if self.cases[self.case_called(name)?].hidden {
+                return Err(Error::invalid(format!(
+                    "case {name} is hidden, and a practice round shows its cases to students"
+                )));
+            }
         }
         let is_kept = |case: &Case| if names.is_empty() { !case.hidden } else { names.contains(&case.name) };
         let kept: Vec<usize> = (0..self.cases.len()).filter(|&index| is_kept(&self.cases[index])).collect();

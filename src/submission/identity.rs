@@ -36,8 +36,10 @@ impl From<Person> for Identity {
 }
 
 impl Identity {
-    /// Gradescope gives a new id to work that is sent again. The students' own identifiers stay.
+    /// Work that is sent again may get a new id. The students' own identifiers stay.
     pub fn is_same_sender(&self, other: &Self) -> bool {
-        self == other && self.people.iter().any(|person| !person.ids.is_empty())
+        let ids =
+            |identity: &Self| Vec::from_iter(identity.people.iter().flat_map(|person| person.ids.clone()));
+        !ids(self).is_empty() && ids(self) == ids(other)
     }
 }

@@ -116,6 +116,12 @@ fn uclas_lab_pays_for_the_printed_hpwl_and_for_an_improvement() {
     );
     desk.write("roster.csv", "Name,UID\nGreedy Placer,100000001\n");
     assert_has(desk.stdout("export results --roster roster.csv", 0), "100000001,graded,2,8,");
+
+    // Another pin is the same student.
+    let again = greedy.replace("1111", "5555");
+    std::fs::rename(desk.path(format!("class/{greedy}")), desk.path(format!("class/{again}"))).unwrap();
+    let results = desk.json(&format!("grade ucla class --repeats 1 --only {again}"), 0);
+    assert_eq!(results["submissions"].as_array().unwrap().len(), 4);
 }
 
 #[test]

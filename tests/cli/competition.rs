@@ -109,6 +109,7 @@ fn a_class_practises_is_graded_and_stays_put() {
     assert_eq!(points(&results, &ids), published);
     assert_eq!(submission(&results, "late")["points"], 100.0);
     assert_has(desk.refusal("grade lab class --visible-only"), "has frozen grades");
+    assert_has(desk.refusal("grade lab class --case veiled --out other"), "is hidden");
 
     // After a change to the lab, the class is still the one that was frozen.
     desk.write("lab/c.txt", "other");
@@ -142,6 +143,14 @@ fn no_later_work_moves_a_frozen_grade() {
         }
         assert_eq!(points(&desk.json("grade lab class --freeze", 0), &ids[..2]), published);
     }
+
+    // The best student hands in the result of the second, and a late one a result between the two.
+    hand_in(&desk, "a", 110, 1.0);
+    hand_in(&desk, "e", 105, 1.0);
+    let results = desk.grade();
+    let [a, e] = ["a", "e"].map(|id| submission(&results, id)["points"].as_f64().unwrap());
+    assert_eq!(a, published[1]);
+    assert!(a < e && e < published[0].as_f64().unwrap());
 }
 
 #[test]

@@ -242,7 +242,7 @@ fn carried_over<'a>(
     earlier: Option<&'a Results>,
 ) -> Vec<&'a SubmissionResult> {
     let earlier = earlier.filter(|_| !options.only.is_empty());
-    earlier.map(|earlier| class.absent_of(earlier)).unwrap_or_default()
+    earlier.map(|earlier| class.gone_from(earlier)).unwrap_or_default()
 }
 
 /// Fails if `--only` or an override names a submission that there is not.

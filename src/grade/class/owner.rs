@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::grade::journal::{lock, notes};
 use crate::grade::options::GradeOptions;
-use crate::grade::results::{Results, SubmissionResult};
+use crate::grade::results::Results;
 use crate::grade::running::intake::Class;
 use crate::lab::{Lab, LoadedCase, overrides, starter};
 use crate::problem::ProblemKind;
@@ -94,12 +94,8 @@ pub fn check_folder(options: &GradeOptions) -> Result<()> {
 
 /// Fails if a submission of the `earlier` results is not in the class, and its grade would be lost.
 pub fn check_class(lab: &Lab, class: &Class, earlier: &Results, out: &Path) -> Result<()> {
-    let is_lost = |old: &&SubmissionResult| {
-        let is_starter = old.id == starter::NAME && starter::folder(lab).is_some();
-        let is_sent_again = class.submissions.iter().any(|new| new.identity.is_same_sender(&old.identity));
-        !is_starter && !is_sent_again
-    };
-    let lost = some_of(class.absent_of(earlier).iter().copied().filter(is_lost).map(|old| &old.id), 5);
+    let is_starter = |id: &str| id == starter::NAME && starter::folder(lab).is_some();
+    let lost = some_of(class.gone_from(earlier).iter().map(|old| &old.id).filter(|id| !is_starter(id)), 5);
     if lost.is_empty() || earlier.is_practice {
         return Ok(());
     }

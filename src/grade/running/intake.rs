@@ -96,6 +96,13 @@ impl Class {
         earlier.submissions.iter().filter(|old| !present.contains(&old.id)).collect()
     }
 
+    /// Those of them who have not handed in again under another id either.
+    pub fn gone_from<'a>(&self, earlier: &'a Results) -> Vec<&'a SubmissionResult> {
+        let mut absent = self.absent_of(earlier);
+        absent.retain(|old| !self.submissions.iter().any(|new| new.identity.is_same_sender(&old.identity)));
+        absent
+    }
+
     pub fn get(&self, id: &str) -> Result<&Submission> {
         self.submissions.iter().find(|submission| submission.id == id).ok_or_else(|| {
             let known = some_of(self.submissions.iter().map(|submission| &submission.id), 8);

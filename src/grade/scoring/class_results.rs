@@ -132,14 +132,20 @@ impl<'a> ClassResults<'a> {
     ) -> Position<'_> {
         let table = &self.tables[&comparison];
         let key = self.key(comparison, submission, estimate);
-        // New work takes the place of what the same student had in a frozen class.
-        let frozen = self.results.frozen.as_ref().filter(|frozen| !frozen.is_outdated);
-        let own = Entry::of(frozen.and_then(|frozen| frozen.member_for(submission)).unwrap_or(submission));
+        let own = Entry::of(submission);
         let own_key = self.takes_part(comparison, submission).then_some(key);
-        if table.keys.get(&own) == own_key.as_ref() || self.is_reference(submission) {
+        // Nobody leaves a frozen class. So points go by the result alone, and not by whose it is.
+        let is_frozen = self.results.frozen.as_ref().is_some_and(|frozen| !frozen.is_outdated);
+        let has_place = if is_frozen {
+            table.ranking.joined_by(&key).is_some()
+        } else {
+            table.keys.get(&own) == own_key.as_ref()
+        };
+        if has_place || self.is_reference(submission) {
             return Position { key, ranking: Cow::Borrowed(&table.ranking) };
         }
-        let others = table.keys.iter().filter(|(entry, _)| **entry != own).map(|(_, &other)| other);
+        let others =
+            table.keys.iter().filter(|(entry, _)| is_frozen || **entry != own).map(|(_, &other)| other);
         Position { key, ranking: Cow::Owned(Ranking::new(others.chain(own_key).collect())) }
     }
 

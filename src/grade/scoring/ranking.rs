@@ -95,10 +95,14 @@ impl Ranking {
         self.ties.iter().filter(|tie| tie.best.passed.ok > 0).map(|tie| tie.size).sum()
     }
 
+    /// The tie that takes this key, of those that start with one that is no worse.
+    pub fn joined_by(&self, key: &RankKey) -> Option<&Tie> {
+        self.ties.iter().rfind(|tie| tie.best.order(key).is_le()).filter(|tie| tie.takes(key))
+    }
+
     /// `None` if it is behind them all.
     pub fn tie_of(&self, key: &RankKey) -> Option<&Tie> {
-        let no_worse = self.ties.partition_point(|tie| tie.best.order(key).is_le());
-        self.ties[..no_worse].last().filter(|tie| tie.takes(key)).or(self.ties.get(no_worse))
+        self.joined_by(key).or_else(|| self.ties.iter().find(|tie| tie.best.order(key).is_gt()))
     }
 
     /// Also of one who is not in the class.

@@ -31,7 +31,9 @@ static void read_solution(const char *path) {
     FILE *file = open_file(path, "r");
     char *is_routed = calloc(net_count, 1), *text = NULL, *steps;
     size_t room = 0;
-    for (int line = 1; getline(&text, &room, file) >= 0; line++) {
+    ssize_t length;
+    for (int line = 1; (length = getline(&text, &room, file)) >= 0; line++) {
+        if (strlen(text) != (size_t)length) reject("line %d is not text", line, 0);
         char *start = text + strspn(text, " \t\r\n");
         if (!*start) continue;
         long net = strtol(start, &steps, 10);
