@@ -13,6 +13,7 @@ use super::sheet::Sheet;
 use super::written::WrittenGrades;
 use crate::code_page::CodePage;
 use crate::doubt::Warning;
+use crate::grade::class::migrate;
 use crate::grade::class::stamp::Stamp;
 use crate::grade::journal::lock::{self, Access, lock_folder};
 use crate::grade::results;
@@ -180,7 +181,8 @@ impl Format {
         let _lock = is_stored.then(|| lock_folder(folder, access)).transpose()?;
         let results = Results::read(path)?;
         if is_stored {
-            Stamp::check(folder, &results)?;
+            migrate::check_export(folder, &results)?;
+            Stamp::check(folder)?;
         }
         let is_table = ["csv", "table"].contains(&self.name);
         if results.is_practice && !is_table && !matches!(self.write, Writer::Feedback(_)) {
@@ -198,9 +200,7 @@ impl Format {
             Writer::Lab(_) => Export::default(),
         };
         export.warnings.extend(missing_grades(&results));
-        if results.accepted.is_none() && !results.warnings.is_empty() {
-            export.warnings.push(Warning::OfEarlierRelease { doubts: results.warnings.join("; ") });
-        }
+        export.warnings.extend(migrate::unsettled_doubts(&results));
         Ok(export)
     }
 }

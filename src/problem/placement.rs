@@ -1,7 +1,5 @@
 //! A case of either placement problem. The two share a checker, a picture and a placer.
 
-use std::sync::Arc;
-
 use pdlab_core::anneal::Limits;
 use pdlab_core::check::{PlacementReport, Positions, check_placement};
 use pdlab_core::error::{Error, Result};
@@ -58,14 +56,7 @@ impl Placing {
 impl Problem for Placing {
     fn check(&self, solution: Solution, _: AskChecker) -> Result<Checked> {
         let report = self.report(Some(solution));
-        let is_large = self.input.cells() > Checked::CELLS_OF_LARGE_SOLUTION;
-        let picture =
-            is_large.then(|| (self.draw)(&self.input, &report, View::SMALL)).flatten().map(Arc::new);
-        Ok(Checked {
-            swaps: report.swaps,
-            picture,
-            ..Checked::new(report.hpwl.map(Cost::from), report.violations)
-        })
+        Ok(Checked { swaps: report.swaps, ..Checked::new(report.hpwl.map(Cost::from), report.violations) })
     }
 
     fn initial_cost(&self) -> Option<u64> {
@@ -111,7 +102,7 @@ impl LabTests for Placing {
 impl Solver for Placing {
     fn reference_call(&self, reference: &Reference) -> Option<ReferenceCall> {
         let start = format!("place {{input}} --lef={{lef}} --goal={}", flag_value(reference.goal));
-        Some(ReferenceCall::new(&start, reference, self.reference_moves(reference), &self.rules))
+        Some(ReferenceCall::new(&start, self.reference_moves(reference), &self.rules))
     }
 
     fn solve(&self, reference: &Reference, limits: Limits) -> Result<Solved> {

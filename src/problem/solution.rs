@@ -1,7 +1,6 @@
 //! A solution, and the result of checking it.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
 
 use pdlab_core::check::Violation;
 use pdlab_core::error::{Error, Result};
@@ -9,7 +8,6 @@ use pdlab_core::formats::source::Source;
 use serde::{Deserialize, Serialize};
 
 use super::Cost;
-use crate::draw::Scene;
 
 /// Numbers that describe a legal solution beside its cost, such as its area, by their names.
 pub type Figures = BTreeMap<String, f64>;
@@ -52,15 +50,11 @@ pub struct Checked {
     pub log: String,
     /// A broken checker would reject any solution in this way.
     pub may_be_checker_fault: bool,
-    /// The small picture of a large solution. Reading that again to draw it would double the time of checking.
-    pub picture: Option<Arc<Scene>>,
     /// Why a person should look at it.
     pub review: Option<String>,
 }
 
 impl Checked {
-    /// With more cells than this, a solution is drawn while it is checked.
-    pub const CELLS_OF_LARGE_SOLUTION: usize = 2000;
     /// Grading keeps this many violations of an output, and counts the rest.
     pub const KEPT_VIOLATIONS: usize = 10;
 

@@ -69,20 +69,17 @@ impl Reference {
 pub struct ReferenceCall {
     /// The arguments of `pdlab`, with placeholders for the files.
     pub arguments: String,
-    /// All that decides the result, beside the case's files. Earlier releases made the journal's keys from it.
-    pub settings: String,
-    /// A `best_known` of the lab comes before the result. Released labs of this kind go by that.
+    /// A `best_known` of the lab comes before the result.
     pub yields_to_best_known: bool,
 }
 
 impl ReferenceCall {
     /// `start` is the command with its input.
-    pub fn new(start: &str, reference: &Reference, moves: u64, rules: &[Rule]) -> Self {
+    pub fn new(start: &str, moves: u64, rules: &[Rule]) -> Self {
         let flag = |Rule { key, value }: &Rule| format!("--{}={value}", key.replace('_', "-"));
         let rules = rules.iter().map(flag).collect::<Vec<_>>().join(" ");
         Self {
             arguments: format!("{start} -o {{output}} --json --moves={moves} {rules}"),
-            settings: format!("{} {moves} {rules}", flag_value(reference.goal)),
             yields_to_best_known: false,
         }
     }

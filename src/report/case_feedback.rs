@@ -100,9 +100,9 @@ impl CaseFeedback {
         };
         let scored_time: fn(&Usage) -> f64 = match results.rules.runtime {
             RuntimeSource::Cpu => |usage| usage.cpu_s,
-            _ => Usage::runtime_s,
+            _ => |usage| usage.wall_s,
         };
-        self.add_fact("wall times", times(&result.repeats, Usage::runtime_s));
+        self.add_fact("wall times", times(&result.repeats, |usage| usage.wall_s));
         if result.disturbed {
             self.add_fact("of that, waited", times(&result.repeats, |usage| usage.waited_s));
         }

@@ -9,7 +9,7 @@ use super::plots;
 use crate::digest::Hasher;
 use crate::draw::{self, ImageFormat, Scene, View, data_address};
 use crate::grade::class::Grading;
-use crate::grade::results::{CaseResult, MadePicture, SubmissionResult, Verdict};
+use crate::grade::results::{CaseResult, SubmissionResult, Verdict};
 use crate::problem::Solution;
 
 /// Mail and course systems refuse large files, so a page stays below this.
@@ -70,11 +70,7 @@ impl<'a> Pictures<'a> {
         if result.picture.is_none() && !is_drawn_here {
             return None;
         }
-        let of_course = match &result.picture {
-            Some(MadePicture::OfCourse(file)) => Some(file),
-            _ => None,
-        };
-        let inputs = (&self.digest_of_lab, case, &result.output, of_course, whose, self.max_bytes);
+        let inputs = (&self.digest_of_lab, case, &result.output, &result.picture, whose, self.max_bytes);
         let picture =
             self.grading.grader.journal().cache.get(&inputs, || self.picture(whose, case, result))?;
         let cost_name = self.grading.results.cost_name();
@@ -91,8 +87,7 @@ impl<'a> Pictures<'a> {
         let grader = &self.grading.grader;
         let journal = grader.journal();
         let picture = match &result.picture {
-            Some(MadePicture::Own(scene)) => self.of_scene(scene, whose),
-            Some(MadePicture::OfCourse(file)) => self.of_file(&journal.load(file).ok()?, whose),
+            Some(file) => self.of_file(&journal.load(file).ok()?, whose),
             None => {
                 let name = result.output.as_ref()?;
                 let solution = Solution { name, bytes: journal.load(name).ok()? };

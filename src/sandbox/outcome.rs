@@ -50,9 +50,9 @@ pub struct Usage {
     /// For how long other work kept the program from its cores, at the least. It is evidence, and no part of a score.
     #[serde(default)]
     pub waited_s: f64,
-    /// Whether that is enough to matter. Earlier releases did not store this.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub disturbed: Option<bool>,
+    /// Whether that is enough to matter.
+    #[serde(default)]
+    pub disturbed: bool,
     /// Nobody waited for some of its children. The kernel has dropped their CPU time, and samples show only a part.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub lacks_cpu_time: bool,
@@ -61,18 +61,13 @@ pub struct Usage {
 impl Usage {
     pub fn with_waiting(self, waited_s: f64) -> Self {
         let disturbed = waited_s > DISTURBING_S && waited_s > DISTURBING_SHARE * self.wall_s;
-        Self { waited_s, disturbed: Some(disturbed), ..self }
+        Self { waited_s, disturbed, ..self }
     }
+}
 
-    /// Earlier releases estimated the waiting, and warned of a busy machine from these figures on.
-    pub fn is_disturbed(&self) -> bool {
-        self.disturbed.unwrap_or(self.waited_s > 0.05 && self.waited_s > 0.2 * self.wall_s)
-    }
-
-    /// The wall time. A stored run that an earlier release found undisturbed keeps the time that it was graded by.
-    pub fn runtime_s(&self) -> f64 {
-        let was_graded_without_waiting = self.disturbed.is_none() && !self.is_disturbed();
-        if was_graded_without_waiting { self.wall_s - self.waited_s } else { self.wall_s }
+impl Default for End {
+    fn default() -> Self {
+        Self::Exited(0)
     }
 }
 

@@ -6,7 +6,12 @@ use crate::support::{Desk, assert_has, holds, outcomes, repository, submission};
 
 /// The lines of the journal, without the checker's answers. A grading may have more tests for the checker.
 fn builds_and_runs(desk: &Desk) -> usize {
-    desk.journal_lines("results") - desk.read("results/journal/local.jsonl").matches("the checker on").count()
+    let journal = desk.read("results/journal/local.jsonl");
+    desk.journal_lines("results")
+        - journal
+            .lines()
+            .filter(|line| line.contains("the checker on") || line.contains(", migrated"))
+            .count()
 }
 
 /// Grades a fixture again. Nothing may run, and no result may change.
@@ -70,11 +75,11 @@ fn a_stored_run_that_was_made_in_a_classmates_folder_is_made_again_once() {
     let desk = Desk::with("tests/data/class-v1");
     std::fs::rename(desk.path("class/wrapped/pa1"), desk.path("own")).unwrap();
     desk.copy(&desk.path("own"), "class/wrapped");
-    let stored = desk.journal_lines("results");
+    let stored = builds_and_runs(&desk);
     desk.grade();
-    assert_eq!(desk.journal_lines("results"), stored + 3, "a build and two runs");
+    assert_eq!(builds_and_runs(&desk), stored + 3, "a build and two runs");
     desk.grade();
-    assert_eq!(desk.journal_lines("results"), stored + 3);
+    assert_eq!(builds_and_runs(&desk), stored + 3);
 }
 
 #[test]
@@ -94,11 +99,11 @@ fn stored_runs_and_checks_do_not_outlast_an_edit_that_their_keys_left_out() {
 #[cfg(target_os = "linux")]
 fn runs_of_version_1_hold_though_it_dropped_what_lay_beside_the_root() {
     let desk = Desk::with("tests/data/v1");
-    let lines = desk.journal_lines("results");
+    let lines = builds_and_runs(&desk);
     std::fs::rename(desk.path("class/best"), desk.path("wrapped")).unwrap();
     desk.write("class/best/report.pdf", "").copy(&desk.path("wrapped"), "class/best/code");
     assert_eq!(outcomes(&desk.grade())["best"], "ok 3, ok 4");
-    assert_eq!(desk.journal_lines("results"), lines, "something ran again");
+    assert_eq!(builds_and_runs(&desk), lines, "something ran again");
 }
 
 #[test]

@@ -87,7 +87,6 @@ pub fn between(before: &Results, now: &Results) -> Option<Changes> {
 }
 
 fn edited_parts(before: &Results, now: &Results) -> Vec<String> {
-    // The results of earlier releases have no digests.
     let names: BTreeSet<&String> = before.digests.keys().chain(now.digests.keys()).collect();
     let has_changed =
         |name: &&String| !before.digests.is_empty() && before.digests.get(*name) != now.digests.get(*name);

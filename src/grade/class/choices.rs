@@ -20,14 +20,14 @@ use crate::lab::{Lab, Late, Scale, read_text};
 use crate::paths::{absolute, joined, path_from};
 use crate::submission::{Submission, Time};
 
-const FILE: &str = "journal/choices.json";
+pub const FILE: &str = "journal/choices.json";
 
 /// In the file, paths start from the results folder. So a course's folder can be moved or copied as a whole.
 #[derive(Clone, Default, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Choices {
     /// The file that `--overrides` named.
-    overrides: Option<RememberedFile>,
+    pub overrides: Option<RememberedFile>,
     /// What `--encoding` named.
     encoding: Option<String>,
     time_format: Option<String>,
@@ -49,16 +49,16 @@ pub struct Choices {
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     marked_by_name: BTreeMap<String, BTreeSet<String>>,
     /// The sheet that each award's marks came from.
-    sheets: BTreeMap<String, Sheet>,
+    pub sheets: BTreeMap<String, Sheet>,
     pub acceptances: Acceptances,
     /// This is no choice. It is stored for machines that lack a library, and so cannot compute it.
     library_digest: Option<String>,
 }
 
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-struct Sheet {
-    path: PathBuf,
-    digest: Option<String>,
+pub struct Sheet {
+    pub path: PathBuf,
+    pub digest: Option<String>,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -71,7 +71,7 @@ impl Choices {
     /// Those of the results folder. A merge adds those of the folders that it takes runs from.
     pub fn read(options: &GradeOptions) -> Result<Self> {
         let mut choices = Self::read_folder(&options.out)?;
-        Self::check_for_forgotten_overrides(options)?;
+
         if let Executor::Merge(others) = &options.executor {
             for other in others {
                 choices.add_those_of(other, options)?;
@@ -80,27 +80,10 @@ impl Choices {
         Ok(choices)
     }
 
-    /// Releases that stored no choices did not remember the file that `--overrides` named.
-    fn check_for_forgotten_overrides(options: &GradeOptions) -> Result<()> {
-        let out = &options.out;
-        if options.overrides.is_some() || out.join(FILE).exists() || out.join(overrides::FILE).exists() {
-            return Ok(());
-        }
-        let class = Results::read(out).map(|results| results.submissions).unwrap_or_default();
-        if class.iter().all(|submission| submission.decision.is_none()) {
-            return Ok(());
-        }
-        Err(Error::in_file(out.display(), "was graded with overrides; name their file with --overrides"))
-    }
-
-    fn read_folder(folder: &Path) -> Result<Self> {
+    pub fn read_folder(folder: &Path) -> Result<Self> {
         let remedy = "delete it, and pass --overrides, --marks and --encoding again";
         let Some(mut choices) = notes::read::<Self>(&folder.join(FILE), remedy)? else {
-            // Earlier releases kept the marks in the results alone.
-            let submissions = Results::read(folder).map(|results| results.submissions).unwrap_or_default();
-            let marked = submissions.into_iter().filter(|submission| !submission.marks.is_empty());
-            let marks = marked.map(|submission| (submission.id, submission.marks)).collect();
-            return Ok(Self { marks, ..Self::default() });
+            return Ok(Self::default());
         };
         let folder = folder.canonicalize().at(folder)?;
         for path in choices.paths_mut() {
@@ -311,19 +294,6 @@ impl Choices {
         paths.extend(options.marks.clone());
         paths.extend(self.sheets.values().map(|sheet| sheet.path.clone()));
         paths
-    }
-
-    /// A file of overrides or of marks that is no longer as in these results, which have no stamp.
-    pub fn changed_since_earlier_release(out: &Path, results: &Results) -> Result<Option<PathBuf>> {
-        let choices = Self::read_folder(out)?;
-        let overrides = Overrides::read(None, choices.overrides.as_ref(), out, None)?;
-        let differs = |old: &SubmissionResult| overrides.get(&old.id) != old.decision.as_ref();
-        if overrides.file.exists() && results.submissions.iter().any(differs) {
-            return Ok(Some(overrides.file));
-        }
-        let has_changed =
-            |sheet: &Sheet| sheet.path.is_file() && digest::of_plain_file(&sheet.path) != sheet.digest;
-        Ok(choices.sheets.into_values().find(has_changed).map(|sheet| sheet.path))
     }
 
     pub fn write(&self, out: &Path) -> Result<()> {

@@ -5,6 +5,7 @@
 //! | `owner` | whether the results folder belongs to this lab and this class |
 //! | `choices` | what the staff chose at earlier gradings |
 //! | `stamp` | whether the last grading has finished, and what it was made from |
+//! | `migrate` | the folders of earlier releases |
 //! | `rounds` | making the runs that are missing |
 //! | `extra_runs` | choosing more runs where timing noise could change points |
 //! | `assemble`, with `class_runs`, `similar` and `outliers` | from the journal to the results |
@@ -24,6 +25,7 @@ mod freeze;
 mod history;
 pub mod holds;
 pub mod lazy;
+pub mod migrate;
 mod outliers;
 pub mod owner;
 mod pictures;
@@ -88,6 +90,7 @@ impl<'a> Grading<'a> {
 pub(crate) fn grade_fully<'a>(lab: &'a Lab, path: &Path, options: &GradeOptions) -> Result<Grading<'a>> {
     options.validate()?;
     let mut choices = Choices::read(options)?;
+    migrate::choices(&mut choices, options)?;
     let options = &choices.applied_to(options);
     let mut stamp = Stamp::of_inputs(choices.files_of_staff(options).into_iter().chain([lab.file.clone()]));
     let cases = lab.load_cases()?;
@@ -156,7 +159,8 @@ fn take_folder(
     owner::check_folder(options)?;
     let journal = open_journal(options)?;
     let earlier = Results::read(options.out.join(results::FILE)).ok();
-    owner::check(lab, cases, &options.out, earlier.as_ref())?;
+    owner::check(lab, cases, &options.out)?;
+    earlier.iter().try_for_each(|earlier| migrate::check_owner(lab, cases, &options.out, earlier))?;
     let replaces_class = !options.is_partial() && options.only.is_empty();
     if let Some(earlier) = earlier.as_ref().filter(|_| replaces_class && !options.drop_absent) {
         owner::check_class(lab, class, earlier, &options.out)?;
@@ -201,6 +205,9 @@ fn hold_doubtful(
     choices.hold_marks_by_name(&mut results.submissions);
     choices.hold_old_times(grader.lab.late.as_ref(), &mut results.submissions);
     holds::find(results, checker_runner)?;
+    if let Some(earlier) = earlier {
+        migrate::accept_outputs(&mut choices.acceptances, earlier, results);
+    }
     choices.acceptances.apply(results, &class.overrides.accept, earlier);
     holds::withhold(results);
     choices.write(&grader.options().out)
@@ -258,7 +265,7 @@ fn check_ids(class: &Class, options: &GradeOptions, earlier: Option<&Results>) -
 /// Opens the submissions that this grading is about.
 fn make_plan<'a>(grader: &'a Grader, class: &Class, earlier: Option<&Results>) -> Result<Plan<'a>> {
     let options = grader.options();
-    let mut plan = Plan::new(grader)?;
+    let mut plan = Plan::new(grader);
     let is_ours =
         |position: usize| options.shard.is_none_or(|shard| Shard::of(position, shard.count) == shard.index);
     let ours = class.submissions.iter().enumerate().filter(|&(position, _)| is_ours(position));
@@ -268,9 +275,7 @@ fn make_plan<'a>(grader: &'a Grader, class: &Class, earlier: Option<&Results>) -
         }
         plan.open(submission.clone(), &class.overrides)
     });
-    for entrant in opened {
-        plan.add(entrant?)?;
-    }
+    plan.entrants = opened.into_iter().collect::<Result<_>>()?;
     for old in carried_over(class, options, earlier) {
         let submission = Submission {
             id: old.id.clone(),
@@ -279,11 +284,12 @@ fn make_plan<'a>(grader: &'a Grader, class: &Class, earlier: Option<&Results>) -
             ..Submission::default()
         };
         let decision = class.overrides.get(&submission.id).cloned();
-        plan.add(Entrant { decision, ..Entrant::new(submission, plan.run.clone(), Work::LeftOut) })?;
+        plan.entrants.push(Entrant { decision, ..Entrant::new(submission, plan.run.clone(), Work::LeftOut) });
     }
     if is_ours(class.submissions.len()) {
         plan.add_reference()?;
     }
+    migrate::journal(&plan)?;
     if !options.only.is_empty() {
         plan.single_out(&options.only)?;
     }

@@ -16,7 +16,7 @@ use crate::grade::running::intake::Class;
 use crate::lab::{Lab, LoadedCase, overrides, starter};
 use crate::problem::ProblemKind;
 
-const FILE: &str = "journal/lab.json";
+pub const FILE: &str = "journal/lab.json";
 
 #[derive(Serialize, Deserialize)]
 struct Owner {
@@ -44,29 +44,15 @@ impl Owner {
     }
 }
 
-/// The first release noted no owner, so its results have to tell.
-fn are_of_lab(results: &Results, lab: &Lab, cases: &[LoadedCase]) -> bool {
-    let is_kept = |name: &str, initial_cost| {
-        cases.iter().any(|case| case.case.name == name && case.initial_cost == initial_cost)
-    };
-    let kept = results.cases.iter().filter(|case| is_kept(&case.name, case.initial_cost)).count();
-    let needed = if results.lab == lab.name { 1 } else { results.cases.len() };
-    results.problem == lab.problem && kept >= needed
+/// Fails if `out` holds another lab's results.
+pub fn check(lab: &Lab, cases: &[LoadedCase], out: &Path) -> Result<()> {
+    let other = notes::read::<Owner>(&out.join(FILE), "delete it")?
+        .filter(|owner| !owner.is_same_lab(&Owner::of(lab, cases)));
+    other.map_or(Ok(()), |other| Err(of_another_lab(out, &format!("`{}` in {}", other.name, other.file))))
 }
 
-/// Fails if `out` holds another lab's results. `earlier` are those that it holds.
-pub fn check(lab: &Lab, cases: &[LoadedCase], out: &Path, earlier: Option<&Results>) -> Result<()> {
-    let other_lab = match (notes::read::<Owner>(&out.join(FILE), "delete it")?, earlier) {
-        (Some(owner), _) if !owner.is_same_lab(&Owner::of(lab, cases)) => {
-            format!("`{}` in {}", owner.name, owner.file)
-        }
-        (None, Some(results)) if !are_of_lab(results, lab, cases) => format!("`{}`", results.lab),
-        _ => return Ok(()),
-    };
-    Err(Error::in_file(
-        out.display(),
-        format!("holds the results of another lab, {other_lab}; choose another --out"),
-    ))
+pub fn of_another_lab(out: &Path, lab: &str) -> Error {
+    Error::in_file(out.display(), format!("holds the results of another lab, {lab}; choose another --out"))
 }
 
 /// Fails if the folder holds files of the user, and is no results folder yet. The staff's inputs may wait there.

@@ -8,7 +8,7 @@ use pdlab_core::parallel;
 
 use crate::doubt::Warning;
 use crate::draw::ImageFormat;
-use crate::grade::results::{CaseResult, MadePicture, Results, Verdict};
+use crate::grade::results::{CaseResult, Results, Verdict};
 use crate::grade::running::checker::CheckerRunner;
 
 /// A stored output, on the case with this index.
@@ -49,7 +49,7 @@ pub fn add(results: &mut Results, checker_runner: &CheckerRunner) -> Result<Opti
     let mut failures = Vec::new();
     for (case, result) in all_results {
         match drawn(case, result).map(|output| &files[&output]) {
-            Some(Ok(file)) => result.picture = Some(MadePicture::OfCourse(file.clone())),
+            Some(Ok(file)) => result.picture = Some(file.clone()),
             // Few programs can draw every illegal output.
             Some(Err(cause)) if result.verdict.is_legal() => {
                 failures.push(format!("on case {}: {cause}", result.case))

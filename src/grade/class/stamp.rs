@@ -9,14 +9,13 @@ use std::path::{Path, PathBuf};
 use pdlab_core::error::{AtPath, Error, Result};
 use serde::{Deserialize, Serialize};
 
-use super::choices::Choices;
 use crate::digest;
 use crate::grade::journal::notes;
-use crate::grade::results::Results;
+
 use crate::lab::overrides;
 use crate::paths::{absolute, joined, path_from};
 
-const FILE: &str = "journal/grading.json";
+pub const FILE: &str = "journal/grading.json";
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct Stamp {
@@ -52,28 +51,26 @@ impl Stamp {
     }
 
     /// Fails unless the folder's results are complete, and a regrade would read what they were made from.
-    pub fn check(out: &Path, results: &Results) -> Result<()> {
-        let changed = match notes::read::<Self>(&out.join(FILE), "delete it, and grade again")? {
-            Some(stamp) if stamp.is_finished => stamp.changed_input(&out.canonicalize().at(out)?)?,
-            Some(_) => {
-                return Err(Error::in_file(out.display(), "its last grading did not finish; grade again"));
-            }
-            None => Choices::changed_since_earlier_release(out, results)?,
+    pub fn check(out: &Path) -> Result<()> {
+        let Some(stamp) = notes::read::<Self>(&out.join(FILE), "delete it, and grade again")? else {
+            return Ok(());
         };
-        let cause = "has changed since these grades were made; grade again first";
-        changed.map_or(Ok(()), |path| Err(Error::in_file(path.display(), cause)))
-    }
-
-    fn changed_input(self, folder: &Path) -> Result<Option<PathBuf>> {
-        for (name, digest) in self.inputs {
-            let path = joined(folder, &name);
+        if !stamp.is_finished {
+            return Err(Error::in_file(out.display(), "its last grading did not finish; grade again"));
+        }
+        for (name, digest) in stamp.inputs {
+            let path = joined(&out.canonicalize().at(out)?, &name);
             let digest_now = path.is_file().then(|| digest::of_file(&path)).transpose()?;
             // Of any other file that is gone, a regrade goes by what it said last.
             let may_be_gone = name != Path::new(overrides::FILE);
             if digest_now != digest && !(digest_now.is_none() && may_be_gone) {
-                return Ok(Some(path));
+                return Err(has_changed(&path));
             }
         }
-        Ok(None)
+        Ok(())
     }
+}
+
+pub fn has_changed(input: &Path) -> Error {
+    Error::in_file(input.display(), "has changed since these grades were made; grade again first")
 }

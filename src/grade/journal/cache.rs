@@ -7,13 +7,13 @@ use std::collections::HashSet;
 use std::convert::Infallible;
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, PoisonError};
 
 use pdlab_core::formats::atomic;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use crate::digest::{self, Hasher};
+use parking_lot::Mutex;
 
 pub struct Cache {
     folder: PathBuf,
@@ -45,7 +45,7 @@ impl Cache {
         let Ok(inputs) = serde_json::to_vec(inputs) else { return make() };
         let name = Hasher::default().field(env!("CARGO_PKG_VERSION")).field(inputs).finish();
         let path = self.folder.join(&name);
-        self.used.lock().unwrap_or_else(PoisonError::into_inner).insert(name);
+        self.used.lock().insert(name);
         if let Some(known) = fs::read(&path).ok().and_then(|bytes| serde_json::from_slice(&bytes).ok()) {
             return Ok(known);
         }
@@ -59,7 +59,7 @@ impl Cache {
 
     /// Removes the entries that this process has not asked for.
     pub fn remove_unused(&self) {
-        let used = self.used.lock().unwrap_or_else(PoisonError::into_inner);
+        let used = self.used.lock();
         for entry in fs::read_dir(&self.folder).into_iter().flatten().flatten() {
             let name = entry.file_name().to_string_lossy().into_owned();
             if digest::is_one(&name) && !used.contains(&name) {

@@ -12,13 +12,11 @@ pub mod lock;
 pub mod logs;
 pub mod notes;
 pub mod record;
-mod renames;
 
 use std::collections::{HashMap, HashSet};
 use std::fs::{self, File};
 use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use jiff::Timestamp;
 use pdlab_core::error::{AtPath, Error, Result};
@@ -30,8 +28,9 @@ use self::cache::Cache;
 use self::lock::{Access, lock_file, lock_folder};
 use self::logs::Log;
 use self::record::Record;
-use self::renames::Rename;
+
 use crate::digest;
+use parking_lot::Mutex;
 
 /// The version of the journal that this release writes, and the newest that it reads.
 const VERSION: u32 = 1;
@@ -39,17 +38,17 @@ const VERSION: u32 = 1;
 const PACKED_FROM: usize = 64 << 10;
 
 #[derive(Clone, Serialize, Deserialize)]
-struct Line {
+pub struct Line {
     version: u32,
     key: String,
     /// Of the lines with one key, the highest revision holds.
     revision: u32,
-    /// When it was first written. Of the lines of several folders, the latest holds. Earlier releases wrote none.
+    /// When it was first written. Of the lines of several folders, the latest holds.
     date: Option<Timestamp>,
     /// What this is, for a person who reads the journal.
-    about: String,
+    pub about: String,
     /// `None` in a line that invalidates the run.
-    record: Option<Record>,
+    pub record: Option<Record>,
 }
 
 /// Who is using the folder.
@@ -74,8 +73,6 @@ struct State {
     file: File,
     /// Those of all writers, by key.
     lines: HashMap<String, Line>,
-    /// Whether lines that an earlier release wrote may still get a new key.
-    has_old_keys: bool,
 }
 
 impl Journal {
@@ -97,25 +94,21 @@ impl Journal {
             cache: Cache::of_results(folder),
             folder: folder.to_owned(),
             path,
-            state: Mutex::new(State { file, lines: HashMap::new(), has_old_keys: false }),
+            state: Mutex::new(State { file, lines: HashMap::new() }),
             _lock: guard,
         };
         journal.reload()?;
         Ok(journal)
     }
 
-    fn state(&self) -> MutexGuard<'_, State> {
-        self.state.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
     /// Reads again what all writers have recorded.
     pub fn reload(&self) -> Result<()> {
-        self.state().lines = read_lines(&self.folder)?;
+        self.state.lock().lines = read_lines(&self.folder)?;
         Ok(())
     }
 
     pub fn get(&self, key: &str) -> Option<Record> {
-        self.state().lines.get(key)?.record.clone()
+        self.state.lock().lines.get(key)?.record.clone()
     }
 
     /// Records a finished run, or with `None` invalidates one.
@@ -125,7 +118,7 @@ impl Journal {
     }
 
     fn append(&self, mut line: Line) -> Result<()> {
-        let State { file, lines, .. } = &mut *self.state();
+        let State { file, lines } = &mut *self.state.lock();
         line.revision = lines.get(&line.key).map_or(0, |earlier| earlier.revision + 1);
         file.write_all((serde_json::to_string(&line).at(&self.path)? + "\n").as_bytes()).at(&self.path)?;
         lines.insert(line.key.clone(), line);
@@ -137,47 +130,18 @@ impl Journal {
         self.get(key).map_or(Ok(()), |_| self.put(key, format!("regrade of {id}"), None))
     }
 
-    pub fn has_undated_lines(&self) -> bool {
-        self.state().lines.values().any(|line| line.date.is_none())
+    pub fn has_line(&self, key: &str) -> bool {
+        self.state.lock().lines.contains_key(key)
     }
 
-    /// What a line of an earlier release is about.
-    pub fn about_undated(&self, key: &str) -> Option<String> {
-        self.state().lines.get(key).filter(|line| line.date.is_none()).map(|line| line.about.clone())
-    }
-
-    /// Lets the lines of earlier releases get new keys, but only as long as all that their keys
-    /// left out stays as it was at the first call. `left_out` gives a digest of that.
-    pub fn allow_old_keys(&self, left_out: impl FnOnce() -> String) -> Result<()> {
-        let state = &mut *self.state();
-        if !state.lines.values().any(|line| renames::is_old_key(&line.key) && line.record.is_some()) {
-            return Ok(());
-        }
-        let digest = left_out();
-        let note = self.folder.join("journal/old-keys.digest");
-        if !note.exists() {
-            atomic::write(&note, &digest)?;
-        }
-        state.has_old_keys = fs::read_to_string(&note).at(&note)? == digest;
-        Ok(())
-    }
-
-    pub fn has_old_keys(&self) -> bool {
-        self.state().has_old_keys
-    }
-
-    /// Gives today's keys to those of these old keys that have a line.
-    pub fn rename(&self, renames: &[Rename]) -> Result<()> {
-        let lines = &mut self.state().lines;
-        let has_record = |key: &String| lines.get(key).is_some_and(|line| line.record.is_some());
-        let found: Vec<&Rename> = renames.iter().filter(|(old, _)| has_record(old)).collect();
-        if !found.is_empty() {
-            renames::append(&self.own_file(renames::EXTENSION), &found)?;
-        }
-        for rename in found {
-            move_line(lines, rename);
-        }
-        Ok(())
+    pub fn undated_lines(&self) -> HashMap<String, Line> {
+        let state = self.state.lock();
+        state
+            .lines
+            .values()
+            .filter(|line| line.date.is_none())
+            .map(|line| (line.key.clone(), line.clone()))
+            .collect()
     }
 
     /// A file beside this writer's journal, for what it has to remember.
@@ -261,7 +225,8 @@ impl Journal {
     /// Takes over the lines of another results folder that this one lacks, or that are later there.
     pub fn import(&self, other: &Path) -> Result<()> {
         for line in read_lines(other)?.into_values() {
-            let is_wanted = match self.state().lines.get(&line.key).filter(|ours| ours.record.is_some()) {
+            let is_wanted = match self.state.lock().lines.get(&line.key).filter(|ours| ours.record.is_some())
+            {
                 Some(ours) => line.precedence() > ours.precedence(),
                 None => line.record.is_some(),
             };
@@ -284,13 +249,6 @@ impl Line {
     fn precedence(&self) -> impl Ord + use<> {
         let is_sound = self.record.as_ref().is_none_or(|record| record.machine_fault.is_none());
         (is_sound, self.date, self.record.as_ref().map(Record::ended_well))
-    }
-}
-
-/// A line that has the new key already is newer, and stays.
-fn move_line(lines: &mut HashMap<String, Line>, (old, new): &Rename) {
-    if let Some(line) = lines.remove(old) {
-        lines.entry(new.clone()).or_insert(Line { key: new.clone(), ..line });
     }
 }
 
@@ -334,8 +292,7 @@ fn read_lines(folder: &Path) -> Result<HashMap<String, Line>> {
     struct Versioned {
         version: u32,
     }
-    let mut undated = HashMap::<String, Line>::new();
-    let mut dated = HashMap::<String, Line>::new();
+    let mut lines = HashMap::<String, Line>::new();
     for path in &files_with_extension(folder, "jsonl")? {
         for (text, number) in fs::read(path).at(path)?.split(|&byte| byte == b'\n').zip(1..) {
             if let Ok(Versioned { version }) = serde_json::from_slice(text)
@@ -346,22 +303,10 @@ fn read_lines(folder: &Path) -> Result<HashMap<String, Line>> {
             }
             let Ok(mut line) = serde_json::from_slice::<Line>(text) else { continue };
             line.record.take_if(|record| !record.files().all(|name| is_there(folder, name)));
-            keep_highest_revision(if line.date.is_some() { &mut dated } else { &mut undated }, line);
+            if lines.get(&line.key).is_none_or(|known| known.revision < line.revision) {
+                lines.insert(line.key.clone(), line);
+            }
         }
     }
-    for path in &files_with_extension(folder, renames::EXTENSION)? {
-        for rename in renames::read(path)? {
-            move_line(&mut undated, &rename);
-        }
-    }
-    for line in undated.into_values() {
-        keep_highest_revision(&mut dated, line);
-    }
-    Ok(dated)
-}
-
-fn keep_highest_revision(lines: &mut HashMap<String, Line>, line: Line) {
-    if lines.get(&line.key).is_none_or(|known| known.revision < line.revision) {
-        lines.insert(line.key.clone(), line);
-    }
+    Ok(lines)
 }

@@ -7,7 +7,7 @@ use crate::sandbox::machine::Machine;
 use crate::sandbox::{End, Limit, Usage};
 
 /// A finished build or run.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Record {
     pub end: End,
     /// `None` if nothing was timed.
@@ -33,9 +33,6 @@ pub struct Record {
     /// The run was disturbed, but the program does the same however long it waits.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub does_fixed_work: bool,
-    /// Set by every release but the first, which gave programs only what lay in their root.
-    #[serde(default)]
-    pub saw_all_files: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -48,24 +45,16 @@ pub enum Output {
     Stored(String),
 }
 
+impl Default for Output {
+    fn default() -> Self {
+        Self::Missing(String::new())
+    }
+}
+
 impl Record {
     /// An output that was not made by a timed run.
     pub fn of_output(output: Output) -> Self {
-        Self {
-            end: End::Exited(0),
-            usage: None,
-            output,
-            stdout: None,
-            stderr: None,
-            claims: None,
-            machine: None,
-            left_output: None,
-            machine_fault: None,
-            missing_tool: None,
-            remedy: None,
-            does_fixed_work: false,
-            saw_all_files: true,
-        }
+        Self { output, ..Self::default() }
     }
 
     pub fn ended_well(&self) -> bool {
@@ -89,7 +78,7 @@ impl Record {
     }
 
     pub fn is_disturbed(&self) -> bool {
-        self.usage.is_some_and(|usage| usage.is_disturbed())
+        self.usage.is_some_and(|usage| usage.disturbed)
     }
 
     /// Whether it has met the limit on wall time, and other work may be why.
@@ -111,10 +100,6 @@ impl Record {
     /// Whether a run ended as one does that lacks a file or a tool.
     pub fn may_lack_something(&self) -> bool {
         !matches!(self.end, End::Exceeded(_)) && self.is_failure()
-    }
-
-    pub fn is_of_first_release(&self) -> bool {
-        !self.saw_all_files
     }
 
     pub fn files(&self) -> impl Iterator<Item = &String> {

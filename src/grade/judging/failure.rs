@@ -30,7 +30,11 @@ impl Failure {
     pub fn plain(verdict: Verdict, reason: &str) -> Self {
         // What was found instead differs from student to student.
         let cause = reason.split_once("; ").map_or(reason, |(cause, _)| cause);
-        Self { verdict, reason: reason.to_owned(), cause: cause.to_owned(), remedy: None, missing_tool: None }
+        Self::new(verdict, reason.to_owned(), cause.to_owned())
+    }
+
+    fn new(verdict: Verdict, reason: String, cause: String) -> Self {
+        Self { verdict, reason, cause, remedy: None, missing_tool: None }
     }
 
     pub fn result_on(&self, case: &str) -> CaseResult {
@@ -97,22 +101,10 @@ impl Failure {
                 Some(MissingItem::Tool(name) | MissingItem::Library(name)) => format!("{name} is missing"),
                 None => logs::generalised(&line),
             };
-            return Self {
-                verdict,
-                reason: format!("{what}: {line}"),
-                cause,
-                remedy: None,
-                missing_tool: None,
-            };
+            return Self::new(verdict, format!("{what}: {line}"), cause);
         }
         let last_words = logs::last_line(log).map(|line| format!(", after printing: {line}"));
-        Self {
-            verdict,
-            reason: format!("{what}{}", last_words.unwrap_or_default()),
-            cause: what,
-            remedy: None,
-            missing_tool: None,
-        }
+        Self::new(verdict, format!("{what}{}", last_words.unwrap_or_default()), what)
     }
 
     fn exceeded(record: &Record, subject: &str, excess: &Excess) -> Self {
@@ -128,13 +120,7 @@ impl Failure {
             // Without the CPU time, a program that was waiting looks like one that was slow.
             reason += &format!(" (CPU time: {})", seconds(record.usage.unwrap_or_default().cpu_s));
         }
-        Self {
-            verdict,
-            reason,
-            cause: format!("{subject} passed the limit on {limited}"),
-            remedy: None,
-            missing_tool: None,
-        }
+        Self::new(verdict, reason, format!("{subject} passed the limit on {limited}"))
     }
 }
 

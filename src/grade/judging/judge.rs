@@ -5,7 +5,7 @@ use pdlab_core::check::Code;
 use super::failure::{Failure, Stage};
 use crate::grade::journal::logs::{self, Log};
 use crate::grade::journal::record::Record;
-use crate::grade::results::{CaseResult, MadePicture, Repeat, Verdict};
+use crate::grade::results::{CaseResult, Repeat, Verdict};
 use crate::lab::{AwardedCase, ClaimKey, Claimed, Lab, LoadedCase, Run, RuntimeSource};
 use crate::printed::stated::Claim;
 use crate::problem::{Checked, ClaimCheck};
@@ -79,7 +79,7 @@ impl Judge<'_> {
             violation_count: checked.violation_count,
             review: checked.review.clone(),
             checker_log: checked.log.clone(),
-            picture: checked.picture.clone().map(MadePicture::Own),
+
             ..legal.unwrap_or_default()
         };
         let Some(first) = checked.violations.first() else {
@@ -168,7 +168,7 @@ impl Judge<'_> {
 
     fn add_usage(&self, result: &mut CaseResult, usage: Usage) {
         let scores_cpu = self.lab.score.runtime == RuntimeSource::Cpu && result.verdict == Verdict::Ok;
-        result.runtime_s = Some(if scores_cpu { usage.cpu_s } else { usage.runtime_s() });
+        result.runtime_s = Some(if scores_cpu { usage.cpu_s } else { usage.wall_s });
         result.runtime_source = Some(if scores_cpu { RuntimeSource::Cpu } else { RuntimeSource::Wall });
         let seed = self.run.filter(|run| run.mentions("seed")).map(|_| self.repeat + 1);
         result.repeats = vec![Repeat::of(result, usage, seed)];

@@ -32,7 +32,6 @@ mod usage;
 
 use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Mutex, PoisonError};
 
 use pdlab_core::error::{Error, Result};
 use pdlab_core::parallel;
@@ -45,7 +44,7 @@ use self::search::Search;
 use self::starter::Starter;
 use crate::doubt::Warning;
 use crate::grade::class::choices::Choices;
-use crate::grade::class::owner;
+use crate::grade::class::{migrate, owner};
 use crate::grade::journal::lock::{Access, lock_folder};
 use crate::grade::judging::judge::EMPTY_OUTPUT;
 use crate::grade::options::{GradeOptions, Progress};
@@ -55,6 +54,7 @@ use crate::grade::running::checker::CheckerRunner;
 use crate::grade::running::workers;
 use crate::grade::trying::dry_run::DryRun;
 use crate::lab::Lab;
+use parking_lot::Mutex;
 
 #[derive(Serialize)]
 pub struct Rescue {
@@ -96,7 +96,8 @@ pub fn rescue(lab: &Lab, submissions: &Path, penalty: f64, options: &GradeOption
     let results = Results::read(&options.out)?;
     let quiet = GradeOptions { progress: Progress::default(), ..options.clone() };
     let dry_run = DryRun::new(lab, submissions, &quiet)?;
-    owner::check(lab, &dry_run.grader.cases, &options.out, Some(&results))?;
+    owner::check(lab, &dry_run.grader.cases, &options.out)?;
+    migrate::check_owner(lab, &dry_run.grader.cases, &options.out, &results)?;
     let class = &dry_run.class;
     let checker_runner = CheckerRunner::new(&dry_run.grader);
     let cases = &dry_run.visible_cases()?;
@@ -129,7 +130,7 @@ pub fn rescue(lab: &Lab, submissions: &Path, penalty: f64, options: &GradeOption
             // A student who only named a compiler that this machine lacks has done nothing wrong.
             let is_machine_fault = graded.has_harness_error() && proposal.command.is_none();
             proposal.adjust = (penalty > 0.0 && !is_machine_fault).then_some(-penalty);
-            let _turn = writing.lock().unwrap_or_else(PoisonError::into_inner);
+            let _turn = writing.lock();
             class.overrides.append(&graded.id, proposal, lab)?;
         }
         Ok(finding)
@@ -140,6 +141,7 @@ pub fn rescue(lab: &Lab, submissions: &Path, penalty: f64, options: &GradeOption
     slots.truncate(options.max_jobs().unwrap_or(usual_jobs).max(1));
     // The entries go into the file that was named, so the next grading has to know of it.
     let mut choices = Choices::read(options)?;
+    migrate::choices(&mut choices, options)?;
     choices.update_overrides(&class.overrides, options)?;
     choices.write(&options.out)?;
     let findings = on_all_cores(&failed, slots, &options.progress, rescue_one)?;

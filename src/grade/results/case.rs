@@ -1,13 +1,12 @@
 //! The result of one submission on one case.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
 
 use pdlab_core::check::Violation;
 use serde::{Deserialize, Serialize};
 
 use super::verdict::Verdict;
-use crate::draw::Scene;
+
 use crate::lab::{Measure, RuntimeSource};
 use crate::problem::{ClaimCheck, Cost};
 use crate::sandbox::{Excess, Usage};
@@ -83,9 +82,9 @@ pub struct CaseResult {
     /// What a somewhat better result would have earned.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) if_better: Vec<IfBetter>,
-    /// For the feedback, if one has been made already.
+    /// The stored file that the course's `picture` command has written.
     #[serde(skip)]
-    pub(crate) picture: Option<MadePicture>,
+    pub(crate) picture: Option<String>,
 }
 
 /// What the student would have got with 10% less cost or runtime on one case, if all else had stayed.
@@ -96,13 +95,6 @@ pub struct IfBetter {
     /// Of that case. `None` if it would still miss the gate.
     pub score: Option<f64>,
     pub more_points: f64,
-}
-
-#[derive(Clone, Debug)]
-pub enum MadePicture {
-    Own(Arc<Scene>),
-    /// The stored file that the course's program has written.
-    OfCourse(String),
 }
 
 impl CaseResult {

@@ -29,7 +29,6 @@ pub fn groups(results: &Results) -> Vec<Group<'_>> {
     let mut by_cause = BTreeMap::<(Verdict, String), Group>::new();
     for submission in &results.submissions {
         for result in submission.cases.iter().filter(|result| result.verdict != Verdict::Ok) {
-            // Results of the first release have no cause.
             let cause = if result.cause.is_empty() { result.verdict.meaning() } else { &result.cause };
             // Where something is missing on this machine, its name is the cause.
             let general = if result.remedy.is_some() { cause.to_owned() } else { without_paths(cause) };

@@ -15,7 +15,7 @@ use pdlab_core::error::Result;
 use pdlab_core::formats::source::Source;
 use serde::{Deserialize, Serialize};
 
-pub use self::case::{CaseResult, IfBetter, MadePicture, Repeat, Uncertainty};
+pub use self::case::{CaseResult, IfBetter, Repeat, Uncertainty};
 pub use self::frozen::Frozen;
 pub use self::rules::{CaseInfo, Rules};
 pub use self::submission::{PointLine, PointRange, SubmissionResult};

@@ -142,9 +142,3 @@ fn large_pool(excess: &Excess) -> Option<String> {
         )
     })
 }
-
-/// Whether the log of a run by the first release shows something that its sandbox or its machine lacked.
-pub fn hints_at_first_sandbox(log: &str) -> bool {
-    let signs = ["Permission denied", "not permitted", "LeakSanitizer", "cross-device link", "matplotlibrc"];
-    logs::lack(log).is_some() || signs.iter().any(|sign| log.contains(sign))
-}

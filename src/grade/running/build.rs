@@ -2,7 +2,6 @@
 
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::sync::Mutex;
 
 use pdlab_core::error::{AtPath, Result};
 
@@ -15,6 +14,7 @@ use crate::grade::journal::record::{Output, Record};
 use crate::lab::{Run, Template, Variables};
 use crate::sandbox::{SHARED_FOLDERS, cargo_home, workspace};
 use crate::submission::{Tree, is_source};
+use parking_lot::Mutex;
 
 /// What a build has left. Its files are removed when it is dropped.
 pub struct Built {

@@ -5,7 +5,7 @@
 
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::OnceLock;
 use std::time::Duration;
 
 use pdlab_core::error::{Error, Result};
@@ -17,7 +17,7 @@ use super::build::{self, Built};
 use super::grader::Grader;
 use super::harness::remembered;
 use super::inputs::{self, Base, Command, CopiedFile, Inputs, Wanted};
-use super::old_keys::OldCheckerKeys;
+
 use super::scratch::{Scratch, in_root, in_scratch};
 use super::{keys, outputs};
 use crate::digest;
@@ -27,6 +27,7 @@ use crate::lab::checker::Checker;
 use crate::lab::{LoadedCase, Variables, is_inside};
 use crate::problem::{Checked, CheckerOutput, Ending, Solution};
 use crate::sandbox::{Caps, End, Pace, machine, workspace};
+use parking_lot::Mutex;
 
 const BUILD_TIME_LIMIT: Duration = Duration::from_secs(600);
 /// Only wall time is limited. No machine has more cores than this to spend it on.
@@ -48,10 +49,10 @@ enum Purpose {
 
 pub struct CheckerRunner<'a> {
     pub grader: &'a Grader<'a>,
-    /// These three are made when they are first needed. An error is kept in words, and given to each who asks.
+    /// These two are made when they are first needed. An error is kept in words, and given to each who asks.
     build: OnceLock<Result<Build, String>>,
     built: OnceLock<Result<Built, String>>,
-    old_keys: OnceLock<Result<OldCheckerKeys, String>>,
+
     /// Of the lab's files. `None` for one that cannot be read.
     digests: Mutex<HashMap<PathBuf, Option<String>>>,
     /// The keys of the calls that this grading has used.
@@ -64,17 +65,13 @@ struct Build {
     key: String,
 }
 
-fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
 impl<'a> CheckerRunner<'a> {
     pub fn new(grader: &'a Grader) -> Self {
         Self {
             grader,
             build: OnceLock::new(),
             built: OnceLock::new(),
-            old_keys: OnceLock::new(),
+
             digests: Mutex::default(),
             used: Mutex::default(),
         }
@@ -102,14 +99,14 @@ impl<'a> CheckerRunner<'a> {
         let checked = case.problem.check(Solution { name, bytes }, &|solution| {
             let inputs = self.inputs_of_call(case, solution, Purpose::Check)?;
             let key = keys::of_check(&inputs);
-            locked(&keys).push(key.clone());
-            self.adopt_old_record(case, solution, &key)?;
+            keys.lock().push(key.clone());
+
             self.call(case, &inputs, &key)
         });
         let checked = checked.and_then(confirm);
         // The machine may have caused an unusable answer, so it is not kept.
         if checked.is_err() {
-            for key in locked(&keys).iter() {
+            for key in keys.lock().iter() {
                 self.invalidate(key)?;
             }
         }
@@ -137,7 +134,7 @@ impl<'a> CheckerRunner<'a> {
 
     /// The records of the calls that have been used.
     pub fn records(&self) -> Vec<Record> {
-        locked(&self.used).iter().filter_map(|key| self.grader.journal().get(key)).collect()
+        self.used.lock().iter().filter_map(|key| self.grader.journal().get(key)).collect()
     }
 
     /// Of the checker's files. `None` if the lab has none.
@@ -154,7 +151,7 @@ impl<'a> CheckerRunner<'a> {
     fn copy_of(&self, file: &Path) -> Option<CopiedFile<'a>> {
         let path = self.grader.lab.folder.join(file);
         let digest =
-            locked(&self.digests).entry(path.clone()).or_insert_with(|| digest::of_file(&path).ok()).clone();
+            self.digests.lock().entry(path.clone()).or_insert_with(|| digest::of_file(&path).ok()).clone();
         Some(CopiedFile::of_file(in_root(&file.to_string_lossy()), path, digest?))
     }
 
@@ -236,15 +233,6 @@ impl<'a> CheckerRunner<'a> {
         })
     }
 
-    fn adopt_old_record(&self, case: &LoadedCase, solution: &[u8], key: &str) -> Result<()> {
-        let journal = self.grader.journal();
-        if !journal.has_old_keys() {
-            return Ok(());
-        }
-        let old_keys = remembered(&self.old_keys, || OldCheckerKeys::new(self.grader, self.checker()?))?;
-        journal.rename(&[(old_keys.of_call(case, solution), key.to_owned())])
-    }
-
     /// Has the course's `picture` command draw a solution, and returns the stored file.
     pub fn draw(&self, case: &LoadedCase, solution: &[u8]) -> Result<String> {
         let inputs = self.inputs_of_call(case, solution, Purpose::Draw)?;
@@ -267,7 +255,7 @@ impl<'a> CheckerRunner<'a> {
 
     fn stored_or_run(&self, case: &LoadedCase, inputs: &Inputs, key: &str) -> Result<Record> {
         let journal = self.grader.journal();
-        let is_first_use = locked(&self.used).insert(key.to_owned());
+        let is_first_use = self.used.lock().insert(key.to_owned());
         let is_retried =
             |record: &Record| self.grader.options().retry && is_first_use && !record.ended_well();
         if let Some(stored) = journal.get(key).filter(|record| !is_retried(record)) {
@@ -332,7 +320,7 @@ impl<'a> CheckerRunner<'a> {
         if let Some(fault) = &outcome.machine_fault {
             return Err(Error::invalid(format!("the checker could not do its work: {fault}")));
         }
-        if outcome.end.is_time_limit() && outcome.usage.is_disturbed() {
+        if outcome.end.is_time_limit() && outcome.usage.disturbed {
             return Err(Error::invalid(
                 "other work kept the checker past its time limit; grade again when that has ended",
             ));
@@ -341,10 +329,7 @@ impl<'a> CheckerRunner<'a> {
         if let Some(Wanted { output: Some(place), max_output_bytes, .. }) = &inputs.wanted {
             output = outputs::of_run(&scratch, place, *max_output_bytes, &harness.journal)?;
         }
-        Ok(Record {
-            usage: None,
-            ..harness.record(outcome, output.unwrap_or(Output::Missing(String::new())))?
-        })
+        Ok(Record { usage: None, ..harness.record(outcome, output.unwrap_or_default())? })
     }
 }
 

@@ -3,7 +3,7 @@
 use pdlab_core::formats::text::{excerpt, some_of};
 
 use super::keys::Keys;
-use super::old_keys::OldKeys;
+
 use crate::doubt::{Hold, HoldCode};
 use crate::grade::journal::record::Record;
 use crate::lab::Run;
@@ -11,7 +11,9 @@ use crate::lab::overrides::Override;
 use crate::sandbox::own_copies;
 use crate::submission::{Submission, Tree};
 
+#[derive(Default)]
 pub enum Work {
+    #[default]
     Program,
     /// Finished output files, one for each case.
     Outputs(Vec<Record>),
@@ -27,6 +29,7 @@ pub enum Work {
     Reference,
 }
 
+#[derive(Default)]
 pub struct Entrant {
     pub submission: Submission,
     pub work: Work,
@@ -39,29 +42,13 @@ pub struct Entrant {
     /// How it is built and run.
     pub run: Run,
     pub keys: Keys,
-    /// `None` unless the journal has lines of an earlier release.
-    pub old_keys: Option<OldKeys>,
-    /// Likewise. These keys leave out the name of the root.
-    pub keys_without_root: Option<Keys>,
     /// It is the reference solver or the staff's own program, and no member of the class.
     pub is_reference: bool,
 }
 
 impl Entrant {
     pub fn new(submission: Submission, run: Run, work: Work) -> Self {
-        Self {
-            submission,
-            work,
-            sources: None,
-            digest: None,
-            digest_with_names: None,
-            decision: None,
-            run,
-            keys: Keys::default(),
-            old_keys: None,
-            keys_without_root: None,
-            is_reference: false,
-        }
+        Self { submission, work, run, ..Self::default() }
     }
 }
 
@@ -89,7 +76,7 @@ pub fn holds_of_files(tree: &Tree, run: &Run, decision: Option<&Override>) -> Ve
         let message = format!("it is built and run in {root}, but also has {}", some_of(rivals, 4));
         holds.push(HoldCode::WhichProgram.because(message, "if that is its program, give it an override"));
     }
-    // Earlier releases stored a digest without the names.
+    // Version 1 of `overrides.toml` also allows a digest without the names.
     if rescued.is_some_and(|digest| ![tree.digest_with_names(), tree.content_digest()].contains(digest)) {
         let message = "it has changed since `pdlab rescue` wrote its override";
         holds.push(HoldCode::Outdated.because(message, "delete that override"));

@@ -155,7 +155,7 @@ impl Harness {
         job.caps.wall = shortened.unwrap_or(job.caps.wall);
         let mut outcome = self.supervise(&scratch.path, job)?;
         if shortened.is_some() && outcome.end.is_time_limit() {
-            outcome.usage.disturbed = Some(true);
+            outcome.usage.disturbed = true;
         }
         Ok(outcome)
     }

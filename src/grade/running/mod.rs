@@ -4,7 +4,7 @@
 //! |---|---|
 //! | set up for one lab | `grader`, with `environment` |
 //! | find the class, and see what each has handed in | `intake`, `entrant`, `outputs` |
-//! | say what a job depends on, and name it by that | `inputs`, `keys`; `old_keys` for stored results |
+//! | say what a job depends on, and name it by that | `inputs`, `keys` |
 //! | list the runs | `plan`, with `ids` |
 //! | invalidate the failures that the machine may have caused | `retry` |
 //! | share out the runs that are missing | `workers`, or `slurm` |
@@ -24,8 +24,8 @@ pub mod harness;
 pub mod ids;
 pub mod inputs;
 pub mod intake;
-mod keys;
-mod old_keys;
+pub mod keys;
+
 pub mod outputs;
 mod patience;
 pub mod plan;

@@ -7,13 +7,13 @@
 //! One that stops by the clock gets less done, and may still write one output twice.
 //! So a last run is slowed on purpose. It must write that output too, in about the same CPU time.
 
-use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use pdlab_core::error::Result;
 
 use crate::grade::journal::record::Record;
 use crate::sandbox::Pace;
+use parking_lot::Mutex;
 
 /// A run is tried for this long, and at least this often.
 const TRYING: Duration = Duration::from_secs(5);
@@ -41,7 +41,7 @@ impl Patience {
         is_in_doubt: impl Fn(&Record) -> bool,
         make: impl Fn(Pace) -> Result<Record>,
     ) -> Result<Record> {
-        let last_given_up = || self.last_given_up.lock().unwrap_or_else(PoisonError::into_inner);
+        let last_given_up = || self.last_given_up.lock();
         let stays_busy = last_given_up().is_some_and(|time| time.elapsed() < BUSY_FOR);
         let start = Instant::now();
         let mut record = make(Pace::Full)?;

@@ -11,7 +11,7 @@ use super::grader::Grader;
 use super::ids::{CaseId, EntrantId};
 use super::inputs::Inputs;
 use super::keys::{self, Keys};
-use super::old_keys::{self, OldClassKeys};
+
 use super::program::ProgramRun;
 use super::{build, intake, outputs, reference};
 use crate::doubt::HoldCode;
@@ -45,17 +45,16 @@ pub struct Plan<'a> {
     pub repeats: usize,
     /// Whether programs can be run. Then the reference runs as a timed process too.
     pub runs_programs: bool,
-    old_keys: Option<OldClassKeys<'a>>,
 }
 
 impl<'a> Plan<'a> {
     /// Without any entrant.
-    pub fn new(grader: &'a Grader) -> Result<Self> {
+    pub fn new(grader: &'a Grader) -> Self {
         let lab = grader.lab;
         let journal = grader.journal();
         let run = lab.run.clone().unwrap_or_default();
-        journal.allow_old_keys(|| old_keys::left_out(grader))?;
-        Ok(Self {
+
+        Self {
             grader,
             lab,
             journal,
@@ -64,21 +63,7 @@ impl<'a> Plan<'a> {
             runs_programs: grader.options().runner.is_some() && lab.run.is_some(),
             run,
             entrants: Vec::new(),
-            old_keys: journal.has_old_keys().then(|| OldClassKeys::new(grader)),
-        })
-    }
-
-    /// If an earlier release has stored runs of the entrant, they get its keys.
-    pub fn add(&mut self, entrant: Entrant) -> Result<()> {
-        if let Some(old_keys) = &entrant.old_keys {
-            self.journal.rename(&old_keys.paired_with(&entrant.keys))?;
         }
-        if let Some(old_keys) = &entrant.keys_without_root {
-            let id = &entrant.submission.id;
-            self.journal.rename(&old_keys::of_own_runs(old_keys, &entrant.keys, id, self.journal))?;
-        }
-        self.entrants.push(entrant);
-        Ok(())
     }
 
     pub fn entrant_ids(&self) -> impl Iterator<Item = EntrantId> + use<> {
@@ -120,16 +105,15 @@ impl<'a> Plan<'a> {
             path.metadata().at(&path)?;
             let submission = Submission { id, ..submission::single(&path)? };
             let mut entrant = self.open(submission, &Overrides::default())?;
-            for keys in [&mut entrant.keys].into_iter().chain(&mut entrant.keys_without_root) {
-                keys.keep_runs_apart();
-            }
+            entrant.keys.keep_runs_apart();
             entrant
         } else if self.has_reference() {
             self.reference_solver(Submission { id, ..Submission::default() })?
         } else {
             return self.can_do_without_reference();
         };
-        self.add(Entrant { is_reference: true, ..entrant })
+        self.entrants.push(Entrant { is_reference: true, ..entrant });
+        Ok(())
     }
 
     fn reference_solver(&self, submission: Submission) -> Result<Entrant> {
@@ -144,8 +128,7 @@ impl<'a> Plan<'a> {
                 vec![keys::of_untimed_run(&inputs)]
             });
         }
-        let old_keys = self.old_keys.as_ref().map(|old| old.of_reference(REFERENCE, self.runs_programs));
-        Ok(Entrant { keys, old_keys, ..Entrant::new(submission, self.run.clone(), Work::Reference) })
+        Ok(Entrant { keys, ..Entrant::new(submission, self.run.clone(), Work::Reference) })
     }
 
     /// Without a cost to go by, everybody's points by `ratio` would be 0.
@@ -201,16 +184,10 @@ impl<'a> Plan<'a> {
         let environment = &self.grader.harness.environment;
         let inputs = build::inputs(tree, &run, environment);
         let keys = self.keys_of_program(&inputs, &run);
-        let keys_without_root = self
-            .journal
-            .has_undated_lines()
-            .then(|| self.keys_of_program(&old_keys::without_root(inputs), &run));
-        let old_keys =
-            self.old_keys.as_ref().map(|old| old.of_program(&submission.id, tree, &run, self.journal));
-        Ok(Entrant { keys, old_keys, keys_without_root, ..Entrant::new(submission, run, Work::Program) })
+        Ok(Entrant { keys, ..Entrant::new(submission, run, Work::Program) })
     }
 
-    fn keys_of_program(&self, inputs_of_build: &Inputs, run: &Run) -> Keys {
+    pub fn keys_of_program(&self, inputs_of_build: &Inputs, run: &Run) -> Keys {
         let build = keys::of_build(inputs_of_build);
         let mut runs = Vec::new();
         for case in self.cases {

@@ -1,7 +1,6 @@
 //! One run of a built submission on one case: what it depends on, and picking up what it leaves.
 
 use std::path::{Path, PathBuf};
-use std::sync::{MutexGuard, PoisonError};
 
 use pdlab_core::error::Result;
 
@@ -15,6 +14,7 @@ use crate::grade::journal::record::{Output, Record};
 use crate::lab::{Lab, LoadedCase, Run};
 use crate::paths::path_from;
 use crate::sandbox::{End, Outcome, workspace};
+use parking_lot::MutexGuard;
 
 const MAX_CLAIMS_BYTES: u64 = 8 << 20;
 /// The kernel reads no more of a `#!` line.
@@ -97,7 +97,7 @@ pub fn make<'a>(
 ) -> Result<Finished<'a>> {
     let sandbox = harness.sandbox()?;
     let needs_turn = !sandbox.has_fixed_path();
-    let turn = needs_turn.then(|| built.place.lock().unwrap_or_else(PoisonError::into_inner));
+    let turn = needs_turn.then(|| built.place.lock());
     let place = turn.as_deref().cloned().unwrap_or_else(|| harness.workspace.new_folder());
     let scratch = Scratch::new(place, &built.root, sandbox)?;
     workspace::copy(&built.snapshot, &scratch.path)?;
@@ -110,7 +110,7 @@ pub fn make<'a>(
             EndedRun { harness, built, command, wanted, scratch: &scratch, before: &before }
                 .record(outcome)?
         }
-        None => harness.record(outcome, Output::Missing(String::new()))?,
+        None => harness.record(outcome, Output::default())?,
     };
     Ok(Finished { record, scratch, before, _turn: turn })
 }

@@ -78,7 +78,7 @@ pub fn run_timed(harness: &Harness, inputs: &Inputs, cores: &[usize]) -> Result<
     }
     match solution {
         Some(solution) if outcome.end == End::Exited(0) => harness.record(outcome, solution),
-        _ if outcome.machine_fault.is_some() => harness.record(outcome, Output::Missing(String::new())),
+        _ if outcome.machine_fault.is_some() => harness.record(outcome, Output::default()),
         _ => {
             let complaint = String::from_utf8_lossy(&outcome.printed.stderr);
             Err(Error::invalid(format!("the reference solver failed: {}", complaint.trim())))

@@ -8,7 +8,6 @@ use std::fs;
 use pdlab_core::error::Result;
 use pdlab_core::formats::atomic;
 
-use super::blame;
 use super::entrant::Entrant;
 use super::ids::{CaseId, EntrantId};
 use super::plan::Plan;
@@ -28,16 +27,7 @@ pub fn invalidate_machine_failures(
     let journal = plan.journal;
     for entrant in &plan.entrants {
         for key in entrant.keys.build.iter().chain(entrant.keys.runs.iter().flatten()) {
-            let Some(record) = journal.get(key) else { continue };
-            let has_failed = if entrant.keys.build.as_ref() == Some(key) {
-                !record.ended_well()
-            } else {
-                record.may_lack_something()
-            };
-            let may_have_lacked = has_failed && record.is_of_first_release();
-            if record.machine_fault.is_some()
-                || may_have_lacked && blame::hints_at_first_sandbox(&journal.log(&record))
-            {
+            if journal.get(key).is_some_and(|record| record.machine_fault.is_some()) {
                 journal.invalidate(key, &entrant.submission.id)?;
             }
         }

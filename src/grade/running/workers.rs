@@ -5,8 +5,8 @@
 
 use std::collections::{HashMap, HashSet};
 use std::io::ErrorKind;
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Mutex, OnceLock, PoisonError};
 
 use pdlab_core::error::{Error, Result};
 use pdlab_core::parallel;
@@ -25,6 +25,7 @@ use crate::lab::Run;
 use crate::sandbox::container::ContainerLimits;
 use crate::sandbox::{Pace, machine};
 use crate::submission::Fault;
+use parking_lot::Mutex;
 
 /// Why the harness could not make a build or run, by journal key.
 pub type Failures = HashMap<String, String>;
@@ -80,7 +81,7 @@ impl<'a> Workers<'a> {
         });
         match self.fatal.take() {
             Some(error) => Err(error),
-            None => Ok(std::mem::take(&mut self.failures).into_inner().unwrap_or_default()),
+            None => Ok(std::mem::take(&mut self.failures).into_inner()),
         }
     }
 
@@ -163,7 +164,7 @@ impl Workers<'_> {
         if self.is_fatal(&error) {
             self.fatal.get_or_init(|| error);
         } else {
-            self.failures.lock().unwrap_or_else(PoisonError::into_inner).insert(key, error.to_string());
+            self.failures.lock().insert(key, error.to_string());
         }
     }
 
@@ -202,7 +203,7 @@ impl Workers<'_> {
 
     fn run(&self, task: Task, cores: &[usize]) -> Result<()> {
         let key = self.plan.key(task);
-        let take = || self.taken.lock().unwrap_or_else(PoisonError::into_inner).insert(key.clone());
+        let take = || self.taken.lock().insert(key.clone());
         if self.plan.is_skippable(task) || !take() {
             return Ok(());
         }

@@ -28,9 +28,9 @@ mod ranking;
 pub mod repeats;
 mod scales;
 #[cfg(test)]
-mod small_labs;
-#[cfg(test)]
 mod test_class;
+#[cfg(test)]
+mod test_small_labs;
 pub mod timing;
 
 use self::class_results::ClassResults;

@@ -44,7 +44,7 @@ impl RuntimeEstimate {
 /// `None` if the lab goes by what programs say of themselves.
 fn measured_s(rules: &Rules, run: &Repeat) -> Option<f64> {
     match rules.runtime {
-        RuntimeSource::Wall => Some(run.usage.runtime_s()),
+        RuntimeSource::Wall => Some(run.usage.wall_s),
         RuntimeSource::Cpu => Some(run.usage.cpu_s),
         RuntimeSource::Claimed => None,
     }

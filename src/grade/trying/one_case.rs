@@ -59,7 +59,7 @@ pub fn check_case(lab: &Lab, name: &str, solution: &Path, options: GradeOptions)
         return Err(Error::Invalid(judged.reason));
     }
 
-    let mut plan = Plan::new(&grader)?;
+    let mut plan = Plan::new(&grader);
     let needs_reference = cases[0].case.min_gain(&lab) > 0.0 && cases[0].case.reference_cost.is_none();
     if judged.verdict.is_legal() && needs_reference {
         // pdlab's own solver needs no sandbox.

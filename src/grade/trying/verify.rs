@@ -174,7 +174,7 @@ fn wrong_verdicts(lab: &Lab, results: &Results) -> Vec<String> {
 
 pub(super) fn reference_alone<'a>(lab: &'a Lab, options: &GradeOptions) -> Result<Grading<'a>> {
     let grader = Grader::without_class(lab, lab.load_cases()?, options)?;
-    let mut plan = Plan::new(&grader)?;
+    let mut plan = Plan::new(&grader);
     plan.add_reference()?;
     let mut results = Rounds::new(&plan, &CheckerRunner::new(&grader), None).run(&lab.folder, &[])?;
     results.warnings = warnings::find(&plan, &results).iter().map(Warning::to_string).collect();

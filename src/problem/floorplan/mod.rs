@@ -231,7 +231,7 @@ impl Solver for Floorplanning {
         for key in &self.other_files {
             start += &format!(" --{key}={{{key}}}");
         }
-        Some(ReferenceCall::new(&start, reference, self.reference_moves(reference), &self.rules()))
+        Some(ReferenceCall::new(&start, self.reference_moves(reference), &self.rules()))
     }
 
     fn solve(&self, reference: &Reference, mut limits: Limits) -> Result<Solved> {

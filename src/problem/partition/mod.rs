@@ -8,7 +8,7 @@ mod rules;
 
 pub use self::rules::{Files, Rules};
 
-use std::sync::{Arc, OnceLock};
+use std::sync::OnceLock;
 
 use pdlab_core::anneal::Limits;
 use pdlab_core::check::{Objective, PartitionReport, PartitionRules, check_partition};
@@ -26,7 +26,7 @@ use super::{
     Picture, Powers, Presentation, Problem, Reference, ReferenceCall, Rule, Search, Searched, Solution,
     Solved, Solver, lazy,
 };
-use crate::draw::{Scene, View};
+use crate::draw::View;
 use crate::printed;
 use clap::Args;
 use pdlab_core::model::geometry::Point;
@@ -121,15 +121,6 @@ impl Partitioning {
         report(&self.netlist, solution.into_source(), self.rules)
     }
 
-    fn picture(&self, report: Option<&PartitionReport>, view: View) -> Scene {
-        picture::draw(
-            &self.netlist,
-            self.places.get_or_init(|| layout::arrange(&self.netlist.graph)),
-            report,
-            view,
-        )
-    }
-
     fn is_plain_bisection(&self) -> bool {
         self.is_bisection() && self.netlist.extra_constraint().is_none()
     }
@@ -162,12 +153,7 @@ impl Partitioning {
 impl Problem for Partitioning {
     fn check(&self, solution: Solution, _: AskChecker) -> Result<Checked> {
         let report = self.report(solution)?;
-        let is_large = self.netlist.cells() > Checked::CELLS_OF_LARGE_SOLUTION;
-        let picture = is_large.then(|| Arc::new(self.picture(Some(&report), View::SMALL)));
-        Ok(Checked {
-            picture,
-            ..Checked::new(report.cost(self.rules.objective).map(Cost::from), report.violations)
-        })
+        Ok(Checked::new(report.cost(self.rules.objective).map(Cost::from), report.violations))
     }
 
     fn warnings(&self) -> Vec<String> {
@@ -206,7 +192,8 @@ impl Presentation for Partitioning {
 
     fn draw(&self, solution: Option<Solution>, view: View) -> Result<Picture> {
         let report = solution.map(|solution| self.report(solution)).transpose()?;
-        let scene = self.picture(report.as_ref(), view);
+        let places = self.places.get_or_init(|| layout::arrange(&self.netlist.graph));
+        let scene = picture::draw(&self.netlist, places, report.as_ref(), view);
         Ok(Picture { scene, violations: report.map(|report| report.violations).unwrap_or_default() })
     }
 }
@@ -252,7 +239,7 @@ impl Solver for Partitioning {
         }
         let call = ReferenceCall {
             yields_to_best_known: !self.is_plain_bisection(),
-            ..ReferenceCall::new(&start, reference, moves, &self.rules())
+            ..ReferenceCall::new(&start, moves, &self.rules())
         };
         self.refusal().is_none().then_some(call)
     }

@@ -18,8 +18,8 @@ const LAPSED: &str = "; its files have changed since that was accepted, and a ne
 #[serde(default)]
 pub struct Acceptances {
     by_id: BTreeMap<String, Acceptance>,
-    /// Earlier releases gave a grade for output files without asking. It stays, for the files with this digest.
-    outputs_graded_earlier: BTreeMap<String, Option<String>>,
+    /// Those whose output files stand in for a program without an override, with the digest of those files.
+    pub outputs_graded_earlier: BTreeMap<String, Option<String>>,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -35,13 +35,8 @@ impl Acceptances {
     /// Removes the holds that are accepted. `earlier` are the results that the staff have seen.
     pub fn apply(&mut self, results: &mut Results, of_class: &[HoldCode], earlier: Option<&Results>) {
         results.accepted = Some(of_class.to_vec());
-        let is_of_earlier_release = earlier.is_some_and(|earlier| earlier.accepted.is_none());
         for submission in &mut results.submissions {
             let seen = earlier.and_then(|earlier| earlier.submission(&submission.id));
-            if is_of_earlier_release && seen.is_some_and(|seen| was_graded_from_outputs(seen, submission)) {
-                self.outputs_graded_earlier
-                    .insert(submission.id.clone(), submission.digest_with_names.clone());
-            }
             let mut accepted = of_class.to_vec();
             if self.outputs_graded_earlier.get(&submission.id) == Some(&submission.digest_with_names) {
                 accepted.push(HoldCode::OutputsOnly);
@@ -92,9 +87,4 @@ impl Acceptances {
 /// An override that `rescue` has written names its files itself.
 fn is_chosen_by_hand(decision: &Override) -> bool {
     decision.chooses_program() && decision.rescued.is_none()
-}
-
-fn was_graded_from_outputs(old: &SubmissionResult, new: &SubmissionResult) -> bool {
-    let has_same_files = old.digest.is_none() || old.digest == new.digest;
-    new.from_outputs && has_same_files && old.cases.iter().all(|result| result.repeats.is_empty())
 }
