@@ -61,49 +61,6 @@
 //! ```
 
 #![warn(missing_docs)]
-// Much of the grading code is used only by the command.
-#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
-
-#[cfg(feature = "grading")]
-mod code_page;
-#[cfg(feature = "grading")]
-mod course;
-#[cfg(feature = "grading")]
-mod digest;
-#[cfg(feature = "grading")]
-mod doubt;
-#[cfg(feature = "grading")]
-mod draw;
-#[cfg(feature = "grading")]
-mod executable;
-#[cfg(feature = "grading")]
-mod grade;
-#[cfg(feature = "grading")]
-mod lab;
-#[cfg(feature = "grading")]
-mod paths;
-#[cfg(feature = "grading")]
-mod printed;
-#[cfg(feature = "grading")]
-mod problem;
-#[cfg(feature = "grading")]
-mod report;
-#[cfg(feature = "grading")]
-mod sandbox;
-#[cfg(feature = "grading")]
-mod size;
-#[cfg(feature = "grading")]
-mod submission;
-#[cfg(feature = "grading")]
-mod zip_writer;
-
-#[cfg(feature = "cli")]
-#[doc(hidden)]
-pub mod cli;
-#[cfg(feature = "cli")]
-mod memory;
-#[cfg(feature = "cli")]
-mod sweep;
 
 pub use pdlab_core::anneal::{Limits, Schedule};
 pub use pdlab_core::check::floorplan::{FloorplanReport, StatedFigure, check_floorplan};
@@ -126,12 +83,16 @@ pub use pdlab_core::partition::{
 };
 pub use pdlab_core::place::{Goal, PlaceMethod, PlaceOptions, Placement, place};
 
-#[cfg(feature = "grading")]
-pub use {
-    doubt::{Hold, HoldCode},
-    grade::options::GradeOptions,
-    grade::results::{CaseResult, Results, SubmissionResult, Verdict},
-    lab::Lab,
-    problem::ProblemKind,
-    report::grade,
-};
+cfg_if::cfg_if! {
+if #[cfg(feature = "grading")] {
+pub mod cli;
+mod code_page; mod course; mod digest; mod doubt; mod draw; mod executable; mod grade; mod lab; mod memory; mod paths; mod printed; mod problem; mod report; mod sandbox; mod size; mod submission; mod sweep; mod zip_writer;
+
+pub use doubt::{Hold, HoldCode};
+pub use grade::options::GradeOptions;
+pub use grade::results::{CaseResult, Results, SubmissionResult, Verdict};
+pub use lab::Lab;
+pub use problem::ProblemKind;
+pub use report::grade;
+}
+}

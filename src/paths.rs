@@ -12,9 +12,7 @@ pub fn with_slashes(path: &Path) -> String {
 
 /// The way from a folder to a file. Both paths start from the same place.
 pub fn path_from(folder: &Path, file: &Path) -> String {
-    let shared = folder.components().zip(file.components()).take_while(|(one, other)| one == other).count();
-    let up = "../".repeat(folder.components().count() - shared);
-    up + &with_slashes(&file.components().skip(shared).collect::<PathBuf>())
+    with_slashes(&pathdiff::diff_paths(file, folder).unwrap_or(file.to_owned()))
 }
 
 /// A file's whole path. If the file itself is a link, it stays one, since it may be pointed elsewhere.
@@ -22,17 +20,4 @@ pub fn absolute(file: &Path) -> Result<PathBuf> {
     let file = std::path::absolute(file).at(file)?;
     let folder = file.parent().unwrap_or(&file).canonicalize().at(&file)?;
     Ok(folder.join(file.file_name().unwrap_or_default()))
-}
-
-/// `folder` has no links in it, so `..` can be resolved without asking the system.
-pub fn joined(folder: &Path, relative: &Path) -> PathBuf {
-    let mut path = folder.to_owned();
-    for part in relative.components() {
-        if part == Component::ParentDir {
-            path.pop();
-        } else {
-            path.push(part);
-        }
-    }
-    path
 }

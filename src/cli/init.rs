@@ -11,7 +11,7 @@ use crate::grade::trying::calibrate::calibrate;
 use crate::lab::Lab;
 use crate::lab::scaffold::NewLab;
 use crate::problem::kit::{Request, Thresholds};
-use crate::problem::{Keys, Kind, ProblemKind, flags};
+use crate::problem::{Keys, Kind, ProblemKind, as_keys, flags, of_all_kinds};
 use crate::sandbox::workspace::Workspace;
 
 /// Measuring a larger case would take minutes.
@@ -21,7 +21,7 @@ const MAX_MEASURED_BYTES: usize = 8 << 20;
 #[command(after_help = "Examples:
   pdlab init grid lab2
   pdlab init swap lab3 --input gcd.def --lef cells.lef")]
-#[command(args = flags::of_all_kinds(flags_of_kit))]
+#[command(args = of_all_kinds(flags_of_kit))]
 pub struct Args {
     /// The kind of lab
     #[arg(value_enum)]
@@ -51,10 +51,7 @@ pub fn run(args: Args, typed: &clap::ArgMatches) -> Result<Status> {
     let request = Request {
         inputs: args.input,
         cells: args.cells.into_iter().map(|cells| cells as usize).collect(),
-        keys: Keys {
-            of_case: &flags::as_keys(typed, flags_of_kit, args.problem)?,
-            of_lab: &toml::Table::new(),
-        },
+        keys: Keys { of_case: &as_keys(typed, flags_of_kit, args.problem)?, of_lab: &toml::Table::new() },
         seed: args.seed.unwrap_or_else(|| Random::secret().bits()),
     };
     let mut new = NewLab::create(&args.folder, args.problem, &request)?;

@@ -29,6 +29,7 @@ use std::time::Instant;
 
 use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
 use pdlab_core::error::{Error, Result};
+use pdlab_core::formats::text::one_line;
 
 pub use self::out_of_memory::Allocator;
 
@@ -138,6 +139,9 @@ pub fn main() -> ExitCode {
     if std::env::args_os().nth(1).is_some_and(|first| first == crate::sandbox::SUPERVISE) {
         return if crate::sandbox::supervise().is_ok() { ExitCode::SUCCESS } else { ExitCode::FAILURE };
     }
+    let words: Vec<String> =
+        std::env::args_os().skip(1).map(|word| one_line(&word.to_string_lossy())).collect();
+    out_of_memory::COMMAND.get_or_init(|| words.join(" "));
     let status = run(&Cli::command().get_matches(), started).unwrap_or_else(|error| {
         output::error(&error);
         Status::Failed

@@ -3,21 +3,23 @@
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::io::Write;
 
-use pdlab_core::formats::source;
-
 use super::Status;
+use std::sync::OnceLock;
 
 /// The system's allocator, which exits with status 2 if it has no memory left.
 pub struct Allocator;
 
+/// The command as it was typed, which names the files that were too large.
+pub static COMMAND: OnceLock<String> = OnceLock::new();
+
 /// Nothing here may allocate.
 #[cold]
 fn give_up() -> ! {
-    let mut stderr = std::io::stderr();
-    let _ = stderr.write_all(b"error: ");
-    source::with_largest_name(|name| drop(write!(stderr, "{name}: ")));
-    let _ =
-        stderr.write_all(b"there is not enough memory for this; see `ulimit -v`, or use a larger machine\n");
+    let command = COMMAND.get().map_or("pdlab", String::as_str);
+    let _ = writeln!(
+        std::io::stderr(),
+        "error: {command}: there is not enough memory for this; see `ulimit -v`, or use a larger machine"
+    );
     std::process::exit(Status::Failed as i32)
 }
 

@@ -41,7 +41,7 @@ pub fn run(args: Args) -> Result<Status> {
         &super::grade::options(scratch.path.join("results"), args.no_sandbox)?,
     )?;
     if let Some(path) = &args.handout {
-        let gates: Vec<_> = found.results.cases.iter().map(|case| case.exact_gate()).collect();
+        let gates: Vec<_> = found.results.cases.iter().map(|case| case.gate.clone()).collect();
         atomic::write(
             path,
             handout(&Handout { lab: &lab, cases: &lab.load_cases()?, gates: &gates, binaries: &[] }),

@@ -89,7 +89,7 @@ fn encode(frames: impl Iterator<Item = Scene>, last: Scene) -> Result<Vec<u8>> {
     encoder.set_repeat(gif::Repeat::Infinite).map_err(failed)?;
     let timed: Vec<(Scene, u16)> =
         frames.map(|scene| (scene, FRAME_DELAY)).chain([(last, LAST_FRAME_DELAY)]).collect();
-    let drawn = parallel::map(parallel::default_threads(), timed, |(scene, delay)| {
+    let drawn = parallel::map_on_threads(parallel::default_threads(), timed, |_, (scene, delay)| {
         let pixels = raster::render(&scene, 1.0)?;
         let colors: Vec<u8> = pixels.data().as_chunks().0.iter().map(place_in_palette).collect();
         let mut frame = gif::Frame { delay, ..gif::Frame::from_indexed_pixels(width, height, colors, None) };

@@ -9,6 +9,7 @@ use std::str::FromStr;
 use regex_lite::{Captures, Regex};
 
 use super::variables::Variables;
+use crate::paths::with_slashes;
 use crate::sandbox::SHELL;
 
 #[derive(Clone, Debug, Default)]
@@ -60,18 +61,8 @@ fn pieces_of(text: &str) -> Result<Vec<String>, String> {
 
 /// A relative path without `.` and `..`. `None` if it leads outside, or is not known before the command runs.
 fn tidied(path: &str) -> Option<String> {
-    if path.starts_with('/') || path.contains(['{', '$']) || path.contains("//") {
-        return None;
-    }
-    let mut parts = Vec::new();
-    for part in path.split('/') {
-        match part {
-            "" | "." => (),
-            ".." => drop(parts.pop()?),
-            name => parts.push(name),
-        }
-    }
-    (!parts.is_empty()).then(|| parts.join("/"))
+    let is_plain = !path.contains(['{', '$']) && !path.contains("//") && !path.starts_with('/');
+    Some(with_slashes(&path_clean::clean(path))).filter(|tidy| is_plain && is_inside(tidy))
 }
 
 /// The files that one command without operators reads, from the folder that it runs in.

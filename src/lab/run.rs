@@ -129,16 +129,8 @@ impl Default for Run {
 
 impl Run {
     pub fn build_caps(&self) -> Caps {
-        Caps {
-            pace: Pace::Full,
-            wall: self.wall_limit(self.build_time_limit),
-            cpu: self.build_time_limit * self.cores as u32,
-            memory: self.build_memory_limit,
-            stack: 64 << 20,
-            processes: 512,
-            file: 1 << 30,
-            printed: 8 << 20,
-        }
+        let cpu = self.build_time_limit * self.cores as u32;
+        Caps { cpu, ..Caps::generous(self.wall_limit(self.build_time_limit), self.build_memory_limit) }
     }
 
     fn wall_limit(&self, time_limit: Duration) -> Duration {

@@ -14,7 +14,6 @@ pub mod stated;
 
 use pdlab_core::formats::decode::decode;
 use pdlab_core::formats::text::{counted, printable};
-use regex_lite::Regex;
 
 pub use self::def::last_design;
 pub use self::floorplan::last_floorplan;
@@ -25,11 +24,12 @@ pub use self::partition::last_partition;
 pub fn as_text(mut printed: Vec<u8>) -> String {
     printed.retain(|&byte| byte != 0);
     let text = decode(printed).map(|(text, _)| text).unwrap_or_default();
-    let text = text.replace("\r\n", "\n").replace('\r', "\n");
-    match Regex::new("\x1b\\[[0-9;]*[A-Za-z]") {
-        Ok(colour) if text.contains('\x1b') => colour.replace_all(&text, "").into_owned(),
-        _ => text,
-    }
+    without_colours(&text.replace("\r\n", "\n").replace('\r', "\n"))
+}
+
+/// Without the escape sequences that steer a terminal.
+pub fn without_colours(printed: &str) -> String {
+    anstream::adapter::strip_str(printed).to_string()
 }
 
 /// What follows a prompt or a label on the same line, as in `File name: 3 -- 1`.

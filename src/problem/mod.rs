@@ -6,7 +6,7 @@
 //!
 //! | File | Job |
 //! |---|---|
-//! | `kind`, `keys`, `case_file` | from `lab.toml` to a [`Problem`] |
+//! | `kind`, `keys`, `definition`, `case_file` | from `lab.toml` to a [`Problem`] |
 //! | `flags`, `without_lab` | the same from a command line |
 //! | `solution`, `cost` | what checking takes and gives |
 //! | `presentation` | what handouts, feedback and pictures ask of a problem |
@@ -19,6 +19,7 @@
 mod case_file;
 mod cost;
 mod custom;
+mod definition;
 pub mod flags;
 pub mod floorplan;
 pub mod grid;
@@ -41,14 +42,15 @@ use pdlab_core::error::Result;
 
 pub use self::case_file::{CaseFile, NamedFile};
 pub use self::cost::{Cost, Direction, MAX_CRITERIA};
+pub use self::definition::{Definition, FigureNames};
 pub use self::keys::{KeyError, Keys, flag_value};
-pub use self::kind::{Costs, Definition, FigureNames, Kind, Powers};
+pub use self::kind::{Costs, Kind, Powers};
 pub use self::lab_tests::{LabTests, LazyAnswer};
 pub use self::outside::{AskChecker, CheckerCall, CheckerOutput, Ending};
 pub use self::presentation::{Picture, Presentation, Rule};
 pub use self::solution::{Checked, ClaimCheck, Figures, Solution};
 pub use self::solver::{Reference, ReferenceCall, Search, Searched, Solved, Solver};
-pub use self::without_lab::AnyInput;
+pub use self::without_lab::{AnyInput, as_keys, of_all_kinds};
 
 /// The kind of problem that a lab sets.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize, clap::ValueEnum)]

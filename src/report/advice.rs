@@ -11,7 +11,7 @@ use crate::problem::Direction;
 /// How far a result is from the gate, as in `passed with 60 (12%) to spare`.
 pub fn distance_to_gate(result: &CaseResult, case: &CaseInfo, goal: Direction) -> Option<String> {
     let cost = result.exact_cost().filter(|_| result.verdict.is_legal())?;
-    let gate = case.exact_gate()?;
+    let gate = case.gate.clone()?;
     let has_passed = cost.is_as_good_as(&gate, goal);
     if cost.order_by_earlier(&gate, goal).is_ne() {
         return Some(format!("{} by an earlier criterion", if has_passed { "passed" } else { "missed" }));
@@ -31,7 +31,7 @@ pub fn distance_to_gate(result: &CaseResult, case: &CaseInfo, goal: Direction) -
 /// The same in short, as in `12% to spare`.
 pub fn share_to_gate(result: &CaseResult, case: &CaseInfo, goal: Direction) -> Option<String> {
     let cost = result.exact_cost()?;
-    let gate = case.exact_gate()?;
+    let gate = case.gate.clone()?;
     let share = (cost.real / gate.real - 1.0).abs();
     if cost.order_by_earlier(&gate, goal).is_ne() || !share.is_normal() {
         return distance_to_gate(result, case, goal);

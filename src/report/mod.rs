@@ -19,9 +19,9 @@ use std::fs;
 use std::path::Path;
 
 use maud::Markup;
-use pdlab_core::error::{AtPath, Error, Result};
+use pdlab_core::error::{AtPath, Result};
 use pdlab_core::formats::atomic;
-use pdlab_core::parallel;
+
 use pdlab_core::random::Random;
 
 use self::feedback::Feedback;
@@ -63,21 +63,22 @@ pub fn write_all(grading: &Grading, out: &Path) -> Result<()> {
     atomic::write(&out.join(LEADERBOARD), html::leaderboard(results, &aliases))?;
     fs::create_dir_all(&folder).at(&folder)?;
     let pictures = Pictures::new(grading);
-    let threads = parallel::default_threads();
-    let written = parallel::map(threads, results.submissions.iter().zip(&aliases), |(submission, alias)| {
-        if grading.grader.options().is_stopped() {
-            return Err(Error::Interrupted);
-        }
-        let feedback = Feedback::new(results, submission, Some(alias));
-        let mut page = feedback.html(&pictures.of(submission));
-        // Long logs of many cases can leave no room for pictures.
-        if page.len() >= MAX_PAGE_BYTES {
-            page = feedback.html(&vec![Markup::default(); results.cases.len()]);
-        }
-        atomic::write(&feedback_file(out, &submission.id, "txt"), feedback.text())?;
-        atomic::write(&feedback_file(out, &submission.id, "html"), page)
-    });
-    written.into_iter().collect::<Result<()>>()?;
+    let options = grading.grader.options();
+    options.work_on(
+        "writing",
+        options.threads(),
+        results.submissions.iter().zip(&aliases),
+        |_, (submission, alias)| {
+            let feedback = Feedback::new(results, submission, Some(alias));
+            let mut page = feedback.html(&pictures.of(submission));
+            // Long logs of many cases can leave no room for pictures.
+            if page.len() >= MAX_PAGE_BYTES {
+                page = feedback.html(&vec![Markup::default(); results.cases.len()]);
+            }
+            atomic::write(&feedback_file(out, &submission.id, "txt"), feedback.text())?;
+            atomic::write(&feedback_file(out, &submission.id, "html"), page)
+        },
+    )?;
     grading.grader.journal().cache.remove_unused();
     grading.stamp.finish(out)
 }

@@ -18,7 +18,7 @@ pub fn text(results: &Results) -> String {
     let mut notes = Vec::new();
     for (index, (result, case)) in submission.cases.iter().zip(&results.cases).enumerate() {
         let progress = Progress::of(results, submission, index);
-        let costs = result.exact_cost().zip(case.exact_reference());
+        let costs = result.exact_cost().zip(case.reference_cost.clone());
         let cost_ratio =
             costs.map(|(own, reference)| own.real / reference.real).filter(|ratio| ratio.is_finite());
         let score_ratio = progress.times_reference.filter(|_| results.rules.powers() != Powers::COST_ALONE);

@@ -65,7 +65,7 @@ fn cost_against_runtime(results: &Results, index: usize, mut series: Vec<Series>
         series,
         levels: (rules.cost_power > 0.0 && rules.goal.is_min()).then_some(levels),
         // With several criteria, the last one alone does not say who passes.
-        gate: case.exact_gate().filter(|gate| gate.earlier.is_empty()).map(|gate| gate.real),
+        gate: case.gate.clone().filter(|gate| gate.earlier.is_empty()).map(|gate| gate.real),
     };
     plot.draw().to_svg()
 }

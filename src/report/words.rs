@@ -134,13 +134,15 @@ pub fn claim(claim: &ClaimCheck) -> String {
 /// What is known of a case's costs.
 pub fn known_costs(case: &CaseInfo, goal: Direction) -> String {
     let reference = case
-        .exact_reference()
+        .reference_cost
+        .clone()
         .map(|cost| format!("reference {cost}{}", if case.reference_optimal { " (optimal)" } else { "" }));
     let parts = [
         case.initial_cost.map(|cost| format!("starts at {cost}")),
-        case.exact_gate().map(|cost| format!("qualifies at {cost} {}", goal.or_better())),
+        case.gate.clone().map(|cost| format!("qualifies at {cost} {}", goal.or_better())),
         reference,
-        case.exact_best_known()
+        case.best_known
+            .clone()
             .map(|cost| format!("{} {cost}", if case.best_is_optimal { "optimum" } else { "best known" })),
     ];
     parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
@@ -225,7 +227,8 @@ pub fn rules(results: &Results) -> Vec<String> {
 fn gain_to_qualify(results: &Results) -> String {
     let min_gain = results.rules.min_gain;
     let is_usual = |case: &CaseInfo| {
-        case.gate == case.initial_cost.map(|cost| gate::from_input(cost, case.reference_cost, min_gain))
+        case.gate
+            == case.initial_cost.map(|cost| gate::from_input(cost, case.reference_cost.as_ref(), min_gain))
     };
     if !results.cases.iter().all(is_usual) {
         " by as much as its case says".to_owned()

@@ -1,4 +1,4 @@
-//! A hash of the tools and libraries on this machine. It changes when one is installed.
+//! A list of the tools and libraries on this machine. It changes when one is installed.
 
 use std::fs::Metadata;
 use std::path::{Path, PathBuf};
@@ -7,7 +7,6 @@ use walkdir::{DirEntry, WalkDir};
 
 use super::cargo_home;
 use super::setup::Sandbox;
-use crate::digest::Hasher;
 
 /// Installing anything changes one of these: the package managers' databases, or the loader's.
 const DATABASES: [&str; 5] = [
@@ -22,33 +21,24 @@ const BY_HAND: [&str; 3] = ["/usr/include", "/usr/local/include", "/usr/local/li
 /// As in `.pyenv/versions/3.11.7/lib/python3.11/site-packages`.
 const DEEPEST_PYTHON_PACKAGES: usize = 5;
 
-pub fn digest(sandbox: &Sandbox) -> String {
-    let mut hasher = Hasher::default().field(format!("{:?}", sandbox.machine.protections));
+pub fn list(sandbox: &Sandbox) -> Vec<String> {
+    let mut list = vec![format!("{:?}", sandbox.machine.protections)];
     let mut listed = sandbox.toolchains.search_path();
     listed.extend(BY_HAND.map(PathBuf::from));
     listed.extend(python_packages(sandbox));
     listed.sort();
     listed.dedup();
     for folder in listed.iter().filter(|folder| sandbox.can_read(folder)) {
-        for entry in entries(folder, 1) {
-            hasher = hasher.field(entry.path().as_os_str().as_encoded_bytes());
-        }
+        list.extend(entries(folder, 1).map(|entry| entry.path().display().to_string()));
     }
-    let crates =
-        cargo_home::downloads().into_iter().flat_map(|folder| entries(&folder, 2).collect::<Vec<_>>());
-    hasher = hasher.field(crates.count().to_string());
-    for database in DATABASES {
-        hasher = hasher.field(std::fs::metadata(database).map(|file| stamp(&file)).unwrap_or_default());
-    }
-    hasher.finish()
+    list.push(cargo_home::downloads().iter().flat_map(|folder| entries(folder, 2)).count().to_string());
+    let stamp = |file: Metadata| format!("{} {:?}", file.len(), file.modified().ok());
+    list.extend(DATABASES.map(|database| std::fs::metadata(database).map(stamp).unwrap_or_default()));
+    list
 }
 
 fn entries(folder: &Path, depth: usize) -> impl Iterator<Item = DirEntry> + use<> {
     WalkDir::new(folder).max_depth(depth).sort_by_file_name().into_iter().flatten()
-}
-
-fn stamp(file: &Metadata) -> String {
-    format!("{} {:?}", file.len(), file.modified().ok())
 }
 
 /// The folders that `pip` installs into.

@@ -91,12 +91,12 @@ pub struct Protection {
 
 impl Protections {
     /// Whether untrusted programs may run.
-    pub(crate) fn are_enough(self) -> bool {
+    pub fn are_enough(self) -> bool {
         self.files && self.network
     }
 
     /// Whether Landlock is what confines files.
-    pub(crate) fn relies_on_landlock(self) -> bool {
+    pub fn relies_on_landlock(self) -> bool {
         self.files && !self.namespaces
     }
 
@@ -106,7 +106,7 @@ impl Protections {
         self.namespaces || self.landlock_abi >= LANDLOCK_COVERS_SIGNALS
     }
 
-    pub(crate) fn list(self) -> [Protection; 5] {
+    pub fn list(self) -> [Protection; 5] {
         [
             Protection {
                 name: "files",
@@ -142,7 +142,7 @@ impl Protections {
     }
 
     /// What works on a student's machine and, for lack of namespaces or notifications, not here.
-    pub(crate) fn differences(self) -> Vec<&'static str> {
+    pub fn differences(self) -> Vec<&'static str> {
         let mut differences = Vec::new();
         if self.relies_on_landlock() {
             differences.push(
@@ -164,7 +164,7 @@ impl Protections {
     }
 
     /// The names of the protections that do not hold.
-    pub(crate) fn lacking(self) -> Vec<&'static str> {
+    pub fn lacking(self) -> Vec<&'static str> {
         self.list().iter().filter(|protection| !protection.holds).map(|protection| protection.name).collect()
     }
 }

@@ -31,7 +31,7 @@ use self::linux as platform;
 pub use self::outcome::{End, Excess, Limit, Outcome, Usage};
 #[cfg(not(target_os = "linux"))]
 use self::portable as platform;
-pub use self::setup::{Job, Sandbox, Setup};
-pub use self::spec::{Caps, Pace, SHARED_FOLDERS};
+pub use self::setup::{Sandbox, Setup};
+pub use self::spec::{Caps, Job, Pace, SHARED_FOLDERS};
 pub use self::supervisor::{Echo, SUPERVISE, supervise};
 pub use self::windows::SHELL;

@@ -77,7 +77,7 @@ impl End {
     }
 }
 
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Debug, Default, Serialize, Deserialize)]
 pub struct Outcome {
     pub end: End,
     pub usage: Usage,
@@ -96,7 +96,7 @@ pub struct Printed {
 }
 
 impl Printed {
-    pub fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         self.stdout.len() + self.stderr.len()
     }
 
@@ -113,13 +113,7 @@ impl Outcome {
         if matches!(error.kind(), OutOfMemory | WouldBlock | StorageFull | ExecutableFileBusy) {
             return Err(error);
         }
-        Ok(Self {
-            end: End::NotStarted(error.to_string()),
-            usage: Usage::default(),
-            machine_fault: None,
-            possible_fault: None,
-            printed: Printed::default(),
-        })
+        Ok(Self { end: End::NotStarted(error.to_string()), ..Self::default() })
     }
 }
 

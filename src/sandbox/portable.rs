@@ -20,7 +20,7 @@ pub fn cores() -> Vec<usize> {
 }
 
 pub fn supervise(spec: &Spec) -> io::Result<Option<Outcome>> {
-    if spec.user.is_some() {
+    if spec.job.user.is_some() {
         return Err(io::Error::other("--run-as needs Linux"));
     }
     let (stdout, stdout_writer) = io::pipe()?;
@@ -34,17 +34,17 @@ pub fn supervise(spec: &Spec) -> io::Result<Option<Outcome>> {
         Err(error) => return Outcome::not_started(error).map(Some),
     };
     drop((stdout_writer, stderr_writer));
-    let most = spec.caps.printed + 1;
+    let most = spec.job.caps.printed + 1;
     let readers = [stdout, stderr].map(|pipe| {
         std::thread::spawn(move || {
             let mut printed = Vec::new();
             pipe.take(most).read_to_end(&mut printed).map(|_| printed)
         })
     });
-    while child.try_wait()?.is_none() && start.elapsed() <= spec.caps.wall {
+    while child.try_wait()?.is_none() && start.elapsed() <= spec.job.caps.wall {
         std::thread::sleep(Duration::from_micros(250));
     }
-    let usage = Usage { wall_s: start.elapsed().as_secs_f64(), ..Usage::default() }.with_waiting(0.0);
+    let usage = Usage { wall_s: start.elapsed().as_secs_f64(), ..Usage::default() };
     #[cfg(unix)]
     // SAFETY: `kill` takes no pointers; the child leads a process group of its own.
     unsafe {
@@ -64,13 +64,8 @@ pub fn supervise(spec: &Spec) -> io::Result<Option<Outcome>> {
     }
     let printed = Printed { stdout, stderr };
     let excess = spec.excess(&usage, 0, printed.len()).or_else(|| spec.disk_excess(before));
-    Ok(Some(Outcome {
-        end: excess.map_or(end_of(status), End::Exceeded),
-        usage,
-        machine_fault: None,
-        possible_fault: None,
-        printed,
-    }))
+    let end = excess.map_or(end_of(status), End::Exceeded);
+    Ok(Some(Outcome { end, usage, printed, ..Outcome::default() }))
 }
 
 fn end_of(status: ExitStatus) -> End {
@@ -82,36 +77,31 @@ fn end_of(status: ExitStatus) -> End {
     End::Exited(status.code().unwrap_or(-1))
 }
 
-#[cfg(all(test, unix))]
+#[cfg(unix)]
+#[cfg(test)]
 mod tests {
     use super::*;
-    use crate::sandbox::{Caps, Limit, Pace};
+    use crate::sandbox::{Caps, Job, Limit};
 
     fn run(script: &str, wall: Duration) -> Outcome {
         let folder = tempfile::tempdir().unwrap();
         let spec = Spec {
-            command: ["/bin/sh", "-c", script].map(String::from).into(),
+            job: Job {
+                command: ["/bin/sh", "-c", script].map(String::from).into(),
+                folder: folder.path().into(),
+                stdin: None,
+                user: None,
+                caps: Caps::generous(wall, 1 << 30),
+                cores: cores(),
+                also_readable: Vec::new(),
+            },
             shell: None,
-            folder: folder.path().into(),
             environment: Vec::new(),
             scratch: folder.path().into(),
             readable: Vec::new(),
             links: Vec::new(),
-            stdin: None,
             echoes: false,
-            user: None,
             covered: Vec::new(),
-            caps: Caps {
-                pace: Pace::Full,
-                wall,
-                cpu: wall,
-                memory: 1 << 30,
-                stack: 1 << 23,
-                processes: 10,
-                file: 1 << 20,
-                printed: 100,
-            },
-            cores: cores(),
             protections: features().protections(),
         };
         supervise(&spec).unwrap().unwrap()

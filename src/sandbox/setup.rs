@@ -10,7 +10,7 @@ use pdlab_core::error::{AtPath, Error, Result};
 use super::access::Access;
 use super::machine::{self, KernelFeatures, Machine};
 use super::outcome::{End, Outcome};
-use super::spec::{Caps, Pace, SCRATCH, SHARED_FOLDERS, Spec, TEMPORARY};
+use super::spec::{Caps, Job, SCRATCH, SHARED_FOLDERS, Spec, TEMPORARY};
 use super::supervisor::{Echo, Supervisors};
 use super::toolchains::Toolchains;
 use super::workspace::{self, Workspace};
@@ -28,19 +28,6 @@ pub struct Setup<'a> {
     pub secrets: &'a [PathBuf],
     pub confines_files: bool,
     /// Whom programs will run as, if that is not the grader.
-    pub user: Option<u32>,
-}
-
-/// One build or run. Its paths are as the program sees them.
-pub struct Job {
-    pub command: Vec<String>,
-    pub folder: PathBuf,
-    /// The file to give as standard input.
-    pub stdin: Option<PathBuf>,
-    pub caps: Caps,
-    pub cores: Vec<usize>,
-    pub also_readable: Vec<PathBuf>,
-    /// The user to run it as, if that is not the grader's own.
     pub user: Option<u32>,
 }
 
@@ -95,21 +82,10 @@ impl Sandbox {
             workspace.admit_other_users()?;
         }
         let scratch = workspace.new_folder();
-        let minute = Duration::from_secs(60);
-        let size = 1 << 30;
         let job = Job {
             command: windows::idle_command(),
             folder: self.path_inside(&scratch),
-            caps: Caps {
-                pace: Pace::Full,
-                wall: minute,
-                cpu: minute,
-                memory: size,
-                stack: size,
-                processes: 9,
-                file: size,
-                printed: size,
-            },
+            caps: Caps::generous(Duration::from_secs(60), 1 << 30),
             stdin: None,
             cores: machine::cores(),
             also_readable: Vec::new(),
@@ -144,7 +120,13 @@ impl Sandbox {
     }
 
     /// Runs a job that may write in `scratch`. Setting `stop` ends it.
-    pub fn run(&self, scratch: &Path, job: Job, stop: &AtomicBool, echo: Option<&Echo>) -> Result<Outcome> {
+    pub fn run(
+        &self,
+        scratch: &Path,
+        mut job: Job,
+        stop: &AtomicBool,
+        echo: Option<&Echo>,
+    ) -> Result<Outcome> {
         for shared in SHARED_FOLDERS {
             fs::create_dir_all(scratch.join(shared.own_copy)).at(scratch)?;
         }
@@ -153,23 +135,17 @@ impl Sandbox {
         environment.push(("PWD".to_owned(), job.folder.display().to_string()));
         environment.extend(self.toolchains.environment.iter().cloned());
         let shell = windows::find_shell(&self.toolchains);
-        let mut command = job.command;
-        if let Some(program) = command.first_mut().filter(|program| *program == windows::SHELL) {
+        if let Some(program) = job.command.first_mut().filter(|program| *program == windows::SHELL) {
             *program = shell.as_ref().ok_or_else(|| Error::invalid(windows::NO_SHELL))?.display().to_string();
         }
         let spec = Spec {
-            command,
             shell,
-            folder: job.folder,
-            stdin: job.stdin,
             environment,
             scratch: scratch.to_owned(),
             readable: [&self.access.readable[..], &job.also_readable].concat(),
             covered: self.covered.iter().filter(|file| !job.also_readable.contains(file)).cloned().collect(),
             links: self.access.links.iter().cloned().collect(),
-            caps: job.caps,
-            cores: job.cores,
-            user: job.user,
+            job,
             echoes: echo.is_some(),
             protections: self.machine.protections,
         };

@@ -60,20 +60,46 @@ pub struct Caps {
 }
 
 impl Caps {
+    /// For a job of which only time and memory are in question.
+    pub const fn generous(time: Duration, memory: u64) -> Self {
+        Self {
+            pace: Pace::Full,
+            wall: time,
+            cpu: time,
+            memory,
+            stack: 64 << 20,
+            processes: 512,
+            file: 1 << 30,
+            printed: 8 << 20,
+        }
+    }
+
     pub fn at(self, pace: Pace) -> Self {
         Self { pace, wall: if pace == Pace::Half { self.wall * 3 } else { self.wall }, ..self }
     }
 }
 
-/// What to run.
+/// One build or run. Its paths are as the program sees them.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Job {
+    pub command: Vec<String>,
+    pub folder: PathBuf,
+    /// The file to give as standard input.
+    pub stdin: Option<PathBuf>,
+    pub caps: Caps,
+    pub cores: Vec<usize>,
+    pub also_readable: Vec<PathBuf>,
+    /// The user to run it as, if that is not the grader's own.
+    pub user: Option<u32>,
+}
+
+/// A job, with all that its supervisor has to know.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Spec {
-    pub command: Vec<String>,
+    pub job: Job,
     /// For a script that the system cannot start itself.
     pub shell: Option<PathBuf>,
-    /// Where the program starts, as it sees that.
-    pub folder: PathBuf,
-    pub stdin: Option<PathBuf>,
+
     pub environment: Vec<(String, String)>,
     /// The one folder that may be written.
     pub scratch: PathBuf,
@@ -82,10 +108,6 @@ pub struct Spec {
     pub covered: Vec<PathBuf>,
     /// Links that lead to what is readable.
     pub links: Vec<Link>,
-    pub caps: Caps,
-    pub cores: Vec<usize>,
-    /// The user to run it as, if that is not the supervisor's own.
-    pub user: Option<u32>,
     /// Whether what the program prints also goes to the supervisor's standard error, as it comes.
     pub echoes: bool,
     /// The protections to apply.
@@ -109,20 +131,20 @@ impl Spec {
         stderr: &io::PipeWriter,
         prepare: fn(&mut Command),
     ) -> io::Result<std::process::Child> {
-        let Some((name, arguments)) = self.command.split_first() else {
+        let Some((name, arguments)) = self.job.command.split_first() else {
             return Err(io::ErrorKind::InvalidInput.into());
         };
-        let program = if name.contains('/') { self.folder.join(name) } else { name.into() };
+        let program = if name.contains('/') { self.job.folder.join(name) } else { name.into() };
         let spawn = |command: &mut Command| {
             command
                 .args(arguments)
-                .current_dir(&self.folder)
+                .current_dir(&self.job.folder)
                 .env_clear()
                 .envs(self.environment.iter().cloned());
             #[cfg(unix)]
             std::os::unix::process::CommandExt::process_group(command, 0);
             prepare(command);
-            let stdin = match &self.stdin {
+            let stdin = match &self.job.stdin {
                 Some(file) => std::fs::File::open(file)?.into(),
                 None => Stdio::null(),
             };
@@ -140,7 +162,7 @@ impl Spec {
 
     /// The first limit that this use passes.
     pub(super) fn excess(&self, usage: &Usage, processes: u64, printed: usize) -> Option<Excess> {
-        let caps = &self.caps;
+        let caps = &self.job.caps;
         let passed = |limit: Limit, measured: f64, allowed: f64| {
             (measured > allowed).then_some(Excess { limit, measured, allowed })
         };
@@ -155,7 +177,7 @@ impl Spec {
     pub(super) fn disk_excess(&self, before: u64) -> Option<Excess> {
         let size = workspace::measure(&self.scratch);
         let added = size.total.saturating_sub(before);
-        let file_limit = self.caps.file;
+        let file_limit = self.job.caps.file;
         if size.largest_file >= file_limit && added >= file_limit {
             let measured = size.largest_file as f64;
             return Some(Excess { limit: Limit::FileSize, measured, allowed: file_limit as f64 });

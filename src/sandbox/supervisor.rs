@@ -7,7 +7,7 @@ use std::io::{self, BufRead, BufReader, Read, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Mutex, MutexGuard, PoisonError, mpsc};
+use std::sync::mpsc;
 use std::thread::JoinHandle;
 use std::time::Duration;
 
@@ -17,6 +17,7 @@ use serde::{Deserialize, Serialize};
 use super::outcome::{Outcome, Printed};
 use super::spec::Spec;
 use super::{platform, windows};
+use parking_lot::Mutex;
 
 /// The first argument of `pdlab` as a supervisor.
 pub const SUPERVISE: &str = "__supervise";
@@ -47,10 +48,6 @@ pub struct Supervisors {
     ending: Mutex<Vec<Child>>,
 }
 
-fn locked<T>(list: &Mutex<Vec<T>>) -> MutexGuard<'_, Vec<T>> {
-    list.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
 fn start(runner: &Path) -> io::Result<Child> {
     let mut command = Command::new(runner);
     command.arg(SUPERVISE).env_clear().envs(windows::needed_variables());
@@ -69,8 +66,8 @@ impl Supervisors {
 
     /// Runs `spec`. Setting `stop` ends the run.
     pub fn run(&self, spec: &Spec, stop: &AtomicBool, echo: Option<&Echo>) -> Result<Outcome> {
-        locked(&self.ending).retain_mut(|child| matches!(child.try_wait(), Ok(None)));
-        let idle = locked(&self.idle).pop();
+        self.ending.lock().retain_mut(|child| matches!(child.try_wait(), Ok(None)));
+        let idle = self.idle.lock().pop();
         let mut child = idle.and_then(started).map_or_else(|| start(&self.runner), Ok).at(&self.runner)?;
         let Ok(reply) = ask(&mut child, spec, stop, echo) else {
             let status = child.wait().at(&self.runner)?;
@@ -78,9 +75,9 @@ impl Supervisors {
                 Error::invalid(format!("the supervisor of the run ended without an answer ({status})"));
             return Err(if stop.load(Ordering::Relaxed) { Error::Interrupted } else { silence });
         };
-        locked(&self.ending).push(child);
+        self.ending.lock().push(child);
         let runner = self.runner.clone();
-        locked(&self.idle).push(std::thread::spawn(move || start(&runner)));
+        self.idle.lock().push(std::thread::spawn(move || start(&runner)));
         match reply {
             _ if stop.load(Ordering::Relaxed) => Err(Error::Interrupted),
             Reply::Done { outcome, .. } => Ok(outcome),
@@ -92,9 +89,7 @@ impl Supervisors {
 
 impl Drop for Supervisors {
     fn drop(&mut self) {
-        for mut child in
-            locked(&self.idle).drain(..).filter_map(started).chain(locked(&self.ending).drain(..))
-        {
+        for mut child in self.idle.lock().drain(..).filter_map(started).chain(self.ending.lock().drain(..)) {
             // This closes its standard input, at which an idle one ends.
             let _ = child.wait();
         }

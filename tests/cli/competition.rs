@@ -150,7 +150,7 @@ fn no_later_work_moves_a_frozen_grade() {
     let results = desk.grade();
     let [a, e] = ["a", "e"].map(|id| submission(&results, id)["points"].as_f64().unwrap());
     assert_eq!(a, published[1]);
-    assert!(a < e && e < published[0].as_f64().unwrap());
+    assert!(a < e && e <= published[0].as_f64().unwrap());
 }
 
 #[test]

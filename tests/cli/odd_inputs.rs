@@ -151,5 +151,5 @@ fn running_out_of_memory_is_an_error_with_the_files_name() {
     let output =
         std::process::Command::new("sh").args(["-c", &script]).current_dir(desk.path("")).output().unwrap();
     assert_eq!(output.status.code(), Some(2));
-    assert_has(String::from_utf8_lossy(&output.stderr), "big.def: there is not enough memory");
+    assert_has(String::from_utf8_lossy(&output.stderr), "big.def --lef c.lef: there is not enough memory");
 }

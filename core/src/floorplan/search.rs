@@ -133,7 +133,7 @@ impl Search<'_> {
         let max_work = (MAX_MOVES_FACTOR * blocks * blocks).saturating_mul(method.work_per_move(self.task));
         let of_thread = self.budget.share(share).per_thread(self.threads);
         let randoms: Vec<Random> = (0..self.threads).map(|_| self.random.fork()).collect();
-        let results = parallel::each(randoms, |random| {
+        let results = parallel::all_at_once(randoms, |random| {
             let mut budget = of_thread.capped(max_work);
             let found = self.run_method(method, &mut budget, random);
             (found, budget.spent())

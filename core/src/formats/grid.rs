@@ -19,7 +19,7 @@ pub fn looks_like_netlist(source: &Source) -> bool {
 
 pub fn read_netlist(source: &Source) -> Result<Grid> {
     let swapped = || source.error("this is a placement, not a grid netlist; are the arguments swapped?");
-    if lines(source.text()).flat_map(words).any(is_empty_site) {
+    if lines(source.content()).flat_map(words).any(is_empty_site) {
         return Err(swapped());
     }
     let mut table = Rows::new(source);
@@ -69,7 +69,7 @@ pub fn read_entries(source: &Source, grid: &Grid) -> Result<Vec<Entry>> {
         }
         number => Ok(Entry { number, at: source.offset_of(word) }),
     };
-    let entries: Vec<_> = lines(source.text()).flat_map(words).map(entry).collect::<Result<_>>()?;
+    let entries: Vec<_> = lines(source.content()).flat_map(words).map(entry).collect::<Result<_>>()?;
     let found = entries.len();
     let Grid { rows, columns, .. } = grid;
     if found != grid.sites() {

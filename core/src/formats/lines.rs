@@ -6,10 +6,13 @@ use crate::error::{Error, Result};
 use crate::model::hypergraph::{MAX_WEIGHT, Weight};
 use crate::model::{MAX_COUNT, Offset};
 
-/// The lines that hold something, trimmed, without what follows a `%` or `#`.
+/// The lines that hold something, trimmed.
 pub fn lines(text: &str) -> impl Iterator<Item = &str> + Clone {
-    let content = text.split(['\n', '\r']).filter_map(|line| line.split(['%', '#']).next());
-    content.map(|line| line.trim_matches(|c| c <= ' ')).filter(|line| !line.is_empty())
+    text.split(['\n', '\r']).map(|line| line.trim_matches(is_blank)).filter(|line| !line.is_empty())
+}
+
+pub fn is_blank(c: char) -> bool {
+    c <= ' ' || c.is_whitespace()
 }
 
 pub fn words(line: &str) -> impl Iterator<Item = &str> + Clone {
@@ -41,7 +44,7 @@ impl<'a> Rows<'a> {
     /// Moves to the next row; false at the end of the file.
     #[inline]
     pub fn advance(&mut self) -> Result<bool> {
-        let bytes = self.source.text().as_bytes();
+        let bytes = self.source.content().as_bytes();
         self.values.clear();
         let mut at = self.position;
         while let Some(&byte) = bytes.get(at) {
@@ -50,8 +53,6 @@ impl<'a> Rows<'a> {
                 if matches!(byte, b'\n' | b'\r') && !self.values.is_empty() {
                     break;
                 }
-            } else if matches!(byte, b'%' | b'#') {
-                at = memchr::memchr2(b'\n', b'\r', &bytes[at..]).map_or(bytes.len(), |length| at + length);
             } else {
                 if self.values.is_empty() {
                     self.row_start = at;
@@ -70,8 +71,8 @@ impl<'a> Rows<'a> {
 
     #[cold]
     fn any_number(&self, at: usize) -> Result<Number> {
-        let rest = &self.source.text()[at..];
-        let word = &rest[..rest.find(|c| c <= ' ' || matches!(c, ',' | '%' | '#')).unwrap_or(rest.len())];
+        let rest = &self.source.content()[at..];
+        let word = &rest[..rest.find(|c| c <= ' ' || c == ',').unwrap_or(rest.len())];
         let wrong =
             || self.source.error_in(word, format!("expected a whole number, found `{}`", excerpt(word)));
         Ok(Number { value: whole_number(word).ok_or_else(wrong)?, length: word.len() })

@@ -1,6 +1,7 @@
 //! Reading and writing files. Each format has a file here, and all read through [`source::Source`].
 
 pub mod atomic;
+mod comments;
 pub mod decode;
 pub mod floorplan;
 mod foreign;

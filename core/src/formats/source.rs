@@ -1,15 +1,16 @@
 //! The one place where input files are read, unpacked and decoded.
 
 use std::io::{self, Read, Write};
-use std::path::Path;
-use std::sync::{Mutex, OnceLock};
+use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 use memmap2::Mmap;
 
 pub use super::decode::Edit;
 use super::decode::{self, Encoding};
 use super::outputs::open_input;
-use super::text::printable;
+
+use super::comments;
 use crate::error::{AtPath, Error, Result};
 use crate::model::Offset;
 use crate::parallel;
@@ -21,6 +22,7 @@ pub struct Source {
     text: Text,
     encoding: Encoding,
     line_starts: OnceLock<Vec<Offset>>,
+    without_comments: OnceLock<Option<String>>,
 }
 
 #[derive(Debug)]
@@ -32,32 +34,6 @@ enum Text {
 
 /// A smaller file is copied sooner than it is mapped.
 const MIN_MAPPED_BYTES: u64 = 256 << 10;
-
-/// Of the files that this process has read, the likeliest to have used up its memory.
-static LARGEST: Mutex<Largest> = Mutex::new(Largest { bytes: 0, name: String::new() });
-/// About as much as a design packs.
-const USUAL_GZIP_RATIO: u64 = 10;
-
-struct Largest {
-    bytes: u64,
-    name: String,
-}
-
-fn note_size(path: &Path, size: u64) {
-    let is_packed = path.extension().is_some_and(|extension| extension == "gz" || extension == "bz2");
-    let bytes = if is_packed { USUAL_GZIP_RATIO * size } else { size };
-    let name = printable(&path.display().to_string()).into_owned();
-    if let Some(mut largest) = LARGEST.lock().ok().filter(|largest| largest.bytes <= bytes) {
-        *largest = Largest { bytes, name };
-    }
-}
-
-/// Calls `show` with that file's name, if there is one. It allocates nothing.
-pub fn with_largest_name(show: impl FnOnce(&str)) {
-    if let Some(largest) = LARGEST.try_lock().ok().filter(|largest| !largest.name.is_empty()) {
-        show(&largest.name);
-    }
-}
 
 /// A file's bytes as they are.
 pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
@@ -73,7 +49,7 @@ pub fn read_unpacked(path: &Path) -> Result<Vec<u8>> {
     if size > decode::MAX_BYTES as u64 {
         return Err(Error::in_file(path.display(), decode::too_large()));
     }
-    note_size(path, size);
+
     let mut bytes = Vec::with_capacity(size as usize + 1);
     file.take(decode::MAX_BYTES as u64 + 1).read_to_end(&mut bytes).at(path)?;
     unpack(&path.display(), bytes)
@@ -101,9 +77,9 @@ impl Source {
     #[doc(hidden)]
     pub fn map(path: &Path) -> Result<Self> {
         let is_large = |size: &u64| (MIN_MAPPED_BYTES..=decode::MAX_BYTES as u64).contains(size);
-        let size = path.metadata().ok().map(|file| file.len()).filter(is_large);
-        let Some(size) = size else { return Self::read(path) };
-        note_size(path, size);
+        if !path.metadata().is_ok_and(|file| is_large(&file.len())) {
+            return Self::read(path);
+        }
         let file = open_input(path).at(path)?;
         // SAFETY: the caller accepts that the file must stay as it is.
         let Ok(bytes) = (unsafe { Mmap::map(&file) }) else { return Self::read(path) };
@@ -112,12 +88,7 @@ impl Source {
             return Self::read(path);
         }
         let name = path.display().to_string();
-        Ok(Self {
-            name,
-            text: Text::Mapped(bytes),
-            encoding: Encoding::default(),
-            line_starts: OnceLock::new(),
-        })
+        Ok(Self::new(name, Text::Mapped(bytes), Encoding::default()))
     }
 
     /// Takes a file's content from memory. Messages call it `name`.
@@ -125,7 +96,17 @@ impl Source {
         let name = name.into();
         let decoded = decode::decode(unpack(&name, bytes.into())?);
         let (text, encoding) = decoded.map_err(|cause| Error::in_file(&name, cause))?;
-        Ok(Self { name, text: Text::Owned(text), encoding, line_starts: OnceLock::new() })
+        Ok(Self::new(name, Text::Owned(text), encoding))
+    }
+
+    fn new(name: String, text: Text, encoding: Encoding) -> Self {
+        Self { name, text, encoding, line_starts: OnceLock::new(), without_comments: OnceLock::new() }
+    }
+
+    /// The text with spaces in place of its comments. LEF and DEF have a rule of their own.
+    #[inline]
+    pub(crate) fn content(&self) -> &str {
+        self.without_comments.get_or_init(|| comments::blanked(self.text())).as_deref().unwrap_or(self.text())
     }
 
     #[doc(hidden)]
@@ -150,10 +131,13 @@ impl Source {
         path.extension().unwrap_or_default().to_string_lossy().into_owned()
     }
 
-    /// Where `part`, a slice of the text, starts.
+    /// Where `part`, a slice of the text or of the content, starts.
     #[inline]
     pub(crate) fn offset_of(&self, part: &str) -> Offset {
-        (part.as_ptr() as usize - self.text().as_ptr() as usize) as Offset
+        let is_in_text =
+            (self.text().as_ptr()..=self.text().as_bytes().as_ptr_range().end).contains(&part.as_ptr());
+        let whole = if is_in_text { self.text() } else { self.content() };
+        (part.as_ptr() as usize - whole.as_ptr() as usize) as Offset
     }
 
     /// The 1-based line of an offset. Lines are counted only when a message needs one.
@@ -212,4 +196,16 @@ impl Source {
             out.write_all(&self.edited(edits))
         }
     }
+}
+
+/// The file with the same stem and another extension. It may be packed, or named in capitals.
+pub(crate) fn beside(path: &Path, extension: &str) -> Option<PathBuf> {
+    let unpacked = path.with_file_name(decode::unpacked_name(&path.file_name()?.to_string_lossy()));
+    let endings = [
+        extension.to_owned(),
+        format!("{extension}.gz"),
+        format!("{extension}.bz2"),
+        extension.to_uppercase(),
+    ];
+    endings.map(|ending| unpacked.with_extension(ending)).into_iter().find(|file| file.is_file())
 }

@@ -7,36 +7,26 @@ use crate::error::{Error, Result};
 use crate::model::MAX_COUNT;
 use crate::model::hypergraph::{MAX_WEIGHT, Weight};
 
-/// A brace is a word of its own. A word that starts with `//`, `#` or `%` starts a comment.
+/// A brace is a word of its own.
 #[derive(Clone)]
 pub struct Words<'a> {
     pub source: &'a Source,
+    content: &'a str,
     position: usize,
 }
 
 impl<'a> Words<'a> {
     pub fn new(source: &'a Source) -> Self {
-        Self { source, position: 0 }
+        Self { source, content: source.content(), position: 0 }
     }
 
     #[inline(always)]
     pub fn next(&mut self) -> Option<&'a str> {
-        let text = self.source.text();
-        let bytes = text.as_bytes();
-        let mut start = self.position;
-        loop {
-            match bytes[start..] {
-                [] => return None,
-                [0..=b' ', ..] => start += 1,
-                [b'#' | b'%', ..] | [b'/', b'/', ..] => {
-                    start += memchr::memchr2(b'\n', b'\r', &bytes[start..]).unwrap_or(bytes.len() - start);
-                }
-                _ => break,
-            }
-        }
+        let bytes = self.content.as_bytes();
+        let start = self.position + bytes[self.position..].iter().position(|&byte| byte > b' ')?;
         let is_in_word = |byte: &&u8| **byte > b' ' && !matches!(byte, b'{' | b'}');
         self.position = start + bytes[start..].iter().take_while(is_in_word).count().max(1);
-        text.get(start..self.position)
+        self.content.get(start..self.position)
     }
 
     /// The next word, which must be there. `what` says what it is.

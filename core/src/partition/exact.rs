@@ -116,7 +116,7 @@ fn search<const WORDS: usize>(job: &mut Job, mut best: Candidate) -> Proof {
     while !open.is_empty() && !job.budget.is_spent() {
         let threads = job.threads.min(open.len());
         let quota = NODES_PER_ROUND.min(job.budget.moves_left().div_ceil(threads as u64));
-        let searches = parallel::each(0..threads, |thread| {
+        let searches = parallel::all_at_once(0..threads, |thread| {
             let mut search = Search {
                 graph,
                 order: &order,

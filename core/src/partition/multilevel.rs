@@ -132,7 +132,7 @@ impl Search<'_, '_> {
     fn work_in_rounds(&mut self) {
         let Job { graph, target, .. } = *self.job;
         while !self.is_over() {
-            for outcome in parallel::each(self.plan_round(), |task| task.carry_out(graph, target)) {
+            for outcome in parallel::all_at_once(self.plan_round(), |task| task.carry_out(graph, target)) {
                 self.record(outcome);
             }
         }
@@ -145,7 +145,7 @@ impl Search<'_, '_> {
         }
         let first_tasks = self.plan_round();
         let shared = Mutex::new(self);
-        parallel::each(first_tasks, |mut task| {
+        parallel::all_at_once(first_tasks, |mut task| {
             loop {
                 let outcome = task.carry_out(graph, target);
                 let mut search = shared.lock().unwrap_or_else(PoisonError::into_inner);

@@ -68,7 +68,7 @@ fn reassign<const OFFSETS: bool>(
     budget: &mut Budget,
 ) {
     let for_each_class = budget.per_thread(assigners.len());
-    let proposals = parallel::in_pool(assigners, |assigner| {
+    let proposals = parallel::map_in_pool(assigners, |assigner| {
         let mut own_budget = for_each_class.capped(MAX_WORK * assigner.class.sites.len() as u64);
         (assigner.propose(state, &mut own_budget), own_budget.spent())
     });

@@ -45,7 +45,7 @@ impl Builder {
             (cells - sites.len()..cells, sites)
         });
         let mut builder = Self { with_offsets, ..Self::default() };
-        builder.classes = parallel::in_pool(numbered, |(numbers, sites)| Class {
+        builder.classes = parallel::map_in_pool(numbered, |(numbers, sites)| Class {
             bins: BinGrid::over(sites, numbers.start),
             sites: numbers,
         });

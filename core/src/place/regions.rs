@@ -140,7 +140,7 @@ impl<const OFFSETS: bool> Chain for RegionParallel<'_, '_, OFFSETS> {
 
         let one_is_done = AtomicBool::new(false);
         let halt = || budget.is_out_of_time() || one_is_done.load(Ordering::Relaxed);
-        let rounds = parallel::each(self.annealers.iter_mut().zip(regions), |(annealer, region)| {
+        let rounds = parallel::all_at_once(self.annealers.iter_mut().zip(regions), |(annealer, region)| {
             annealer.state.load(&self.occupants);
             let cost_before = annealer.state.cost;
             let owns = |site: usize| region.contains(&order.key(site));

@@ -230,7 +230,7 @@ impl<'a, 's, 'j, const OFFSETS: bool> Search<'a, 's, 'j, OFFSETS> {
         // Only the first replica is traced.
         let mut trace = self.job.trace.as_deref_mut();
         let work = self.annealers.iter_mut().map(|annealer| (annealer, trace.take()));
-        let spent_by_each = parallel::each(work, |(annealer, trace)| {
+        let spent_by_each = parallel::all_at_once(work, |(annealer, trace)| {
             let mut own_budget = budget.per_thread(replicas);
             let mut cooling_budget = own_budget.share(1.0 - assignment_share);
             annealer.load(start);

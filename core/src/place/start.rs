@@ -128,7 +128,7 @@ fn best_of<const OFFSETS: bool>(
     let sweep = attempt.die.cells.len() as u64;
     let threads = all.threads.min(plan.attempts);
     let randoms: Vec<Random> = (0..threads).map(|_| random.fork()).collect();
-    let bests = parallel::each(randoms.into_iter().enumerate(), |(thread, mut random)| {
+    let bests = parallel::all_at_once(randoms.into_iter().enumerate(), |(thread, mut random)| {
         let mut best: Option<Best<u32>> = None;
         for index in (thread..plan.attempts).step_by(threads) {
             // Multiples of the golden ratio are spread evenly, however soon the time ends.

@@ -176,7 +176,7 @@ impl Comparison<'_> {
             Some(cost) => format!("{} with {cost}", result.verdict),
             None => result.verdict.to_string(),
         };
-        let gate = |case: &CaseInfo| or_none(case.exact_gate());
+        let gate = |case: &CaseInfo| or_none(case.gate.clone());
         let weight = |case: &CaseInfo| decimal(case.weight, MAX_DECIMALS);
         let mut differences = vec![
             difference("result", outcome(old), outcome(new)),
@@ -196,7 +196,7 @@ impl Comparison<'_> {
             ));
         }
         if new.verdict.is_legal() && self.now.rules.has_ratio() {
-            let cost = |case: &CaseInfo| or_none(case.exact_reference());
+            let cost = |case: &CaseInfo| or_none(case.reference_cost.clone());
             differences.push(difference("reference", cost(old_case), cost(case)));
             let old = self.before.reference.as_ref().map(|reference| &reference.cases[old_index]);
             let new = self.now.reference.as_ref().map(|reference| &reference.cases[index]);

@@ -17,7 +17,7 @@ use crate::grade::results::{Results, Rules, SubmissionResult};
 use crate::grade::running::grader::Grader;
 use crate::lab::overrides::{self, Overrides, RememberedFile};
 use crate::lab::{Lab, Late, Scale, read_text};
-use crate::paths::{absolute, joined, path_from};
+use crate::paths::{absolute, path_from};
 use crate::submission::{Submission, Time};
 
 pub const FILE: &str = "journal/choices.json";
@@ -87,7 +87,7 @@ impl Choices {
         };
         let folder = folder.canonicalize().at(folder)?;
         for path in choices.paths_mut() {
-            *path = joined(&folder, path);
+            *path = path_clean::clean(folder.join(&path));
         }
         Ok(choices)
     }

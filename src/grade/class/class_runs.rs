@@ -134,11 +134,9 @@ impl<'a> ClassRuns<'a> {
             recorded.run.is_none() && reference::is_proven(recorded.record, self.journal)
         });
 
-        let whole = |cost: &Option<Cost>| cost.as_ref().map(|cost| cost.whole);
-        let unless_whole = |cost: &Option<Cost>| cost.clone().filter(|cost| !cost.is_whole());
         let min_gain = case.min_gain(plan.lab);
         let gate = match loaded.initial_cost {
-            Some(initial) => Some(gate::from_input(initial, whole(&reference_cost), min_gain).into()),
+            Some(initial) => Some(gate::from_input(initial, reference_cost.as_ref(), min_gain)),
             None => gate::from_baseline(
                 baseline.as_ref(),
                 reference_cost.as_ref(),
@@ -152,16 +150,14 @@ impl<'a> ClassRuns<'a> {
             weight: case.weight,
             time_limit_s: plan.run.time_limit_on(loaded).as_secs_f64(),
             initial_cost: loaded.initial_cost,
-            reference_cost: whole(&reference_cost),
-            reference_value: unless_whole(&reference_cost),
+
             reference_optimal: (is_proven || case.best_is_optimal && solved == case.best_known)
                 && solved.is_some()
                 && solved == reference_cost,
-            best_known: whole(&case.best_known),
-            best_known_value: unless_whole(&case.best_known),
+            reference_cost,
+            best_known: case.best_known.clone(),
             best_is_optimal: case.best_is_optimal,
-            gate: whole(&gate),
-            gate_value: unless_whole(&gate),
+            gate,
             check_command: format!("pdlab {}", loaded.check_arguments(&plan.lab.kind().output_name())),
         }
     }

@@ -118,13 +118,15 @@ pub fn journal(plan: &Plan) -> Result<()> {
         old.store_records_of(entrant, is_same_lab)?;
     }
     // Some keys are still the same today.
-    for (key, line) in lines.iter().filter(|(_, line)| line.record.iter().any(has_waited)) {
+    for (key, line) in
+        plan.journal.undated_lines().iter().filter(|(key, _)| plan.journal.get(key).is_some_and(has_waited))
+    {
         old.store(key, line)?;
     }
     if options.is_partial() || plan.lab.is_practice { Ok(()) } else { atomic::write(&note, MIGRATED) }
 }
 
-fn has_waited(record: &Record) -> bool {
+fn has_waited(record: Record) -> bool {
     record.usage.is_some_and(|usage| usage.waited_s > 0.0)
 }
 
@@ -178,14 +180,17 @@ impl OldJournal<'_> {
         };
         let old_keys = if is_same_lab { self.paired(&old_keys, entrant) } else { Vec::new() };
         // The latest release comes last, and so its line is kept.
-        let found =
-            old_keys.into_iter().chain(third_keys).filter_map(|(new, old)| Some((new, lines.get(&old)?)));
-        for (key, line) in found.collect::<HashMap<_, _>>() {
+        let found = old_keys
+            .into_iter()
+            .chain(third_keys)
+            .filter_map(|(new, old)| Some((new, lines.get_key_value(&old)?)));
+        for (key, (old_key, line)) in found.collect::<HashMap<_, _>>() {
             // A job that was made for a classmate ran in a folder with the classmate's name.
             let is_own =
                 line.about == format!("build of {id}") || line.about.starts_with(&format!("{id} on "));
             if is_own && !plan.journal.has_line(&key) && !self.may_be_fault_of_first_sandbox(line) {
                 self.store(&key, line)?;
+                plan.journal.put(old_key, format!("{}, migrated", line.about), None)?;
             }
         }
         Ok(())

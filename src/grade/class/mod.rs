@@ -37,9 +37,8 @@ pub mod warnings;
 use std::collections::HashSet;
 use std::path::Path;
 
-use pdlab_core::error::{AtPath, Error, Result};
+use pdlab_core::error::{AtPath, Result};
 use pdlab_core::formats::atomic;
-use pdlab_core::parallel;
 
 use self::choices::Choices;
 use self::rounds::Rounds;
@@ -269,13 +268,9 @@ fn make_plan<'a>(grader: &'a Grader, class: &Class, earlier: Option<&Results>) -
     let is_ours =
         |position: usize| options.shard.is_none_or(|shard| Shard::of(position, shard.count) == shard.index);
     let ours = class.submissions.iter().enumerate().filter(|&(position, _)| is_ours(position));
-    let opened = parallel::map(options.threads(), ours, |(_, submission)| {
-        if options.is_stopped() {
-            return Err(Error::Interrupted);
-        }
+    plan.entrants = options.work_on("opening", options.threads(), ours, |_, (_, submission)| {
         plan.open(submission.clone(), &class.overrides)
-    });
-    plan.entrants = opened.into_iter().collect::<Result<_>>()?;
+    })?;
     for old in carried_over(class, options, earlier) {
         let submission = Submission {
             id: old.id.clone(),

@@ -21,7 +21,7 @@ pub fn flag(results: &mut Results) {
     for case in 0..results.cases.len() {
         let entrants = results.submissions.iter().chain(&results.reference);
         let costs: Vec<Option<Cost>> = entrants.map(|entrant| entrant.cases[case].exact_cost()).collect();
-        let optimum = results.cases[case].exact_best_known().filter(|_| results.cases[case].best_is_optimal);
+        let optimum = results.cases[case].best_known.clone().filter(|_| results.cases[case].best_is_optimal);
         for (index, submission) in results.submissions.iter_mut().enumerate() {
             let Some(own) = &costs[index] else { continue };
             let others: Vec<&Cost> = costs[..index].iter().chain(&costs[index + 1..]).flatten().collect();

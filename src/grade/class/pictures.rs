@@ -4,7 +4,6 @@ use std::collections::{BTreeSet, HashMap};
 
 use pdlab_core::error::{Error, Result};
 use pdlab_core::formats::text::counted;
-use pdlab_core::parallel;
 
 use crate::doubt::Warning;
 use crate::draw::ImageFormat;
@@ -36,15 +35,9 @@ pub fn add(results: &mut Results, checker_runner: &CheckerRunner) -> Result<Opti
     let outputs: BTreeSet<Drawn> =
         all_results.iter().filter_map(|(case, result)| drawn(*case, result)).collect();
     let options = grader.options();
-    let total = outputs.len();
-    let files = parallel::map(options.threads(), outputs.into_iter().enumerate(), |(index, output)| {
-        options.progress.report("drawing", index, total);
-        let file = if options.is_stopped() { Err(Error::Interrupted) } else { draw(checker_runner, &output) };
-        (output, file)
-    });
-    if options.is_stopped() {
-        return Err(Error::Interrupted);
-    }
+    let files = options.work_on("drawing", options.threads(), outputs, |_, output| {
+        Ok((output.clone(), draw(checker_runner, &output)))
+    })?;
     let files: HashMap<Drawn, Result<String>> = files.into_iter().collect();
     let mut failures = Vec::new();
     for (case, result) in all_results {

@@ -17,7 +17,7 @@ pub fn groups(plan: &Plan, cases: &[CaseInfo], class: &[SubmissionResult]) -> Ve
     for submission in class {
         for (result, case) in submission.cases.iter().zip(cases) {
             // Everyone who copies the input, writes nothing or finds the proven optimum may well agree.
-            let is_optimal = case.reference_optimal && result.cost == case.reference_cost;
+            let is_optimal = case.reference_optimal && result.exact_cost() == case.reference_cost;
             if let Some(output) =
                 result.output.as_ref().filter(|_| result.verdict == Verdict::Ok && !is_optimal)
             {

@@ -13,7 +13,7 @@ use crate::digest;
 use crate::grade::journal::notes;
 
 use crate::lab::overrides;
-use crate::paths::{absolute, joined, path_from};
+use crate::paths::{absolute, path_from};
 
 pub const FILE: &str = "journal/grading.json";
 
@@ -59,7 +59,7 @@ impl Stamp {
             return Err(Error::in_file(out.display(), "its last grading did not finish; grade again"));
         }
         for (name, digest) in stamp.inputs {
-            let path = joined(&out.canonicalize().at(out)?, &name);
+            let path = path_clean::clean(out.canonicalize().at(out)?.join(&name));
             let digest_now = path.is_file().then(|| digest::of_file(&path)).transpose()?;
             // Of any other file that is gone, a regrade goes by what it said last.
             let may_be_gone = name != Path::new(overrides::FILE);

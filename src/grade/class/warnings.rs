@@ -83,7 +83,7 @@ fn new_records(results: &Results) -> Vec<Warning> {
         let goal = results.rules.goal;
         let costs = entrants.filter_map(|submission| submission.cases[index].exact_cost());
         if let Some(record) = costs.min_by(|one, other| one.order(other, goal))
-            && let Some(best) = case.exact_best_known().filter(|best| !best.is_as_good_as(&record, goal))
+            && let Some(best) = case.best_known.clone().filter(|best| !best.is_as_good_as(&record, goal))
         {
             let case = case.name.clone();
             warnings.push(Warning::NewRecord { case, record: record.to_string(), best: best.to_string() });

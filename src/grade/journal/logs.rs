@@ -73,6 +73,13 @@ pub enum MissingItem {
 }
 
 impl MissingItem {
+    pub fn hold(&self) -> HoldCode {
+        match self {
+            Self::Tool(_) => HoldCode::MissingTool,
+            Self::Library(_) => HoldCode::MissingModule,
+        }
+    }
+
     /// The cause, and after a semicolon what would mend it.
     pub fn remedy(&self) -> String {
         match self {
@@ -88,17 +95,6 @@ impl MissingItem {
                 "{name} is missing; if it is not the student's own, install it or add its folder to `read`, and grade again"
             ),
         }
-    }
-}
-
-/// The kind of hold that goes with a stored remedy. Those above are told by their words.
-pub fn hold_for(remedy: &str) -> HoldCode {
-    if remedy.starts_with("this machine has no `") {
-        HoldCode::MissingTool
-    } else if remedy.contains(" is missing; ") {
-        HoldCode::MissingModule
-    } else {
-        HoldCode::Sandbox
     }
 }
 

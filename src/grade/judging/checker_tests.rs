@@ -6,7 +6,7 @@
 
 use pdlab_core::error::{Error, Result};
 use pdlab_core::formats::text::some_of;
-use pdlab_core::parallel;
+
 use serde::Serialize;
 
 use super::damage;
@@ -172,9 +172,9 @@ impl CheckerTest<'_> {
 
     fn trials(&self, files: Vec<BadFile>, good_cost: Option<&Cost>) -> Result<Vec<CheckerTrial>> {
         let case = self.case();
-        let threads = self.checker_runner.grader.options().threads();
-        let trials = parallel::map(threads, files, |BadFile { what, bytes }| {
-            let checked = self.checker_runner.check_without_need_of_cost(case, bytes)?;
+        let options = self.checker_runner.grader.options();
+        options.work_on("testing", options.threads(), files, |_, BadFile { what, bytes }| {
+            let checked = self.checker_runner.check_with(case, bytes, Ok)?;
             let passed = checked.is_legal();
             let cost = checked.legal_cost();
             let is_better = cost
@@ -182,8 +182,7 @@ impl CheckerTest<'_> {
                 .zip(good_cost)
                 .is_some_and(|(cost, good)| cost.order(good, self.results.rules.goal).is_lt());
             Ok(CheckerTrial { case: case.case.name.clone(), what, passed, cost, is_better })
-        });
-        trials.into_iter().collect()
+        })
     }
 }
 
@@ -218,9 +217,9 @@ fn words_of_success(case: &LoadedCase, printed: &str) -> Vec<BadFile> {
 
 /// A gate that even the staff cannot pass, with the known solution or with their program.
 fn unreachable_gate(known: &Checked, case: &CaseInfo, results: &Results) -> Option<String> {
-    let gate = case.exact_gate()?;
+    let gate = case.gate.clone()?;
     let known = known.cost.clone()?;
-    let mut reached = [Some(known.clone()), case.exact_reference()].into_iter().flatten();
+    let mut reached = [Some(known.clone()), case.reference_cost.clone()].into_iter().flatten();
     let is_reached = reached.any(|cost| cost.is_as_good_as(&gate, results.rules.goal));
     (!is_reached).then(|| format!("the known solution has {known}, and misses the gate of {gate}"))
 }

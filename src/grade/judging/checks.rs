@@ -3,7 +3,6 @@
 use std::collections::{HashMap, HashSet};
 
 use pdlab_core::error::{Error, Result};
-use pdlab_core::parallel;
 
 use super::judge::{CheckedOutput, Judge};
 use crate::grade::journal::Journal;
@@ -78,19 +77,10 @@ impl<'a> Checks<'a> {
         let outputs = runs.into_iter().filter_map(|recorded| recorded.output());
         let outputs: HashSet<StoredOutput> =
             outputs.filter(|output| !self.by_output.contains_key(output)).collect();
-        let total = outputs.len();
-        let checked = parallel::map(options.threads(), outputs.into_iter().enumerate(), |(index, output)| {
-            options.progress.report("checking", index, total);
-            let found = if options.is_stopped() {
-                Err(Error::Interrupted)
-            } else {
-                check(checker_runner, &cases[output.case.index()], &output, journal)
-            };
-            (output, found.map_err(|error| error.to_string()))
-        });
-        if options.is_stopped() {
-            return Err(Error::Interrupted);
-        }
+        let checked = options.work_on("checking", options.threads(), outputs, |_, output| {
+            let found = check(checker_runner, &cases[output.case.index()], &output, journal);
+            Ok((output, found.map_err(|error| error.to_string())))
+        })?;
         self.by_output.extend(checked);
         Ok(())
     }

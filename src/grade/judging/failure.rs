@@ -2,6 +2,7 @@
 
 use pdlab_core::formats::text::{seconds, signal_name};
 
+use crate::doubt::HoldCode;
 use crate::grade::journal::logs;
 use crate::grade::journal::logs::MissingItem;
 use crate::grade::journal::record::{Output, Record};
@@ -22,6 +23,7 @@ pub struct Failure {
     /// The reason without its details. Submissions that fail in the same way share it.
     pub cause: String,
     pub remedy: Option<String>,
+    pub lack: Option<HoldCode>,
     pub missing_tool: Option<String>,
 }
 
@@ -34,7 +36,7 @@ impl Failure {
     }
 
     fn new(verdict: Verdict, reason: String, cause: String) -> Self {
-        Self { verdict, reason, cause, remedy: None, missing_tool: None }
+        Self { verdict, reason, cause, remedy: None, lack: None, missing_tool: None }
     }
 
     pub fn result_on(&self, case: &str) -> CaseResult {
@@ -45,6 +47,7 @@ impl Failure {
             reason: format!("{}{remedy}", self.reason),
             cause: self.cause.clone(),
             remedy: self.remedy.clone(),
+            lack: self.lack,
             missing_tool: self.missing_tool.clone(),
             ..CaseResult::default()
         }
@@ -65,7 +68,13 @@ impl Failure {
         if stage == Stage::Build {
             failure.verdict = Verdict::BuildFailed;
         }
-        Some(Self { remedy: record.remedy.clone(), ..failure })
+        // A script that does not start lacks its interpreter, and prints nothing.
+        let of_script = matches!(record.end, End::NotStarted(_)).then_some(HoldCode::MissingTool);
+        Some(Self {
+            remedy: record.remedy.clone(),
+            lack: logs::lack(log).map(|item| item.hold()).or(of_script),
+            ..failure
+        })
     }
 
     fn no_output(reason: &str, log: &str) -> Self {
@@ -135,6 +144,6 @@ pub fn note_lack(result: &mut CaseResult, build_log: &str) {
             let failure = Failure::plain(Verdict::HarnessError, &item.remedy());
             *result = Failure { missing_tool: Some(name.clone()), ..failure }.result_on(&result.case);
         }
-        _ => result.remedy = Some(item.remedy()),
+        _ => (result.remedy, result.lack) = (Some(item.remedy()), Some(item.hold())),
     }
 }

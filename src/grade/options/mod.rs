@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 use pdlab_core::error::{Error, Result};
 use serde::{Deserialize, Serialize};
@@ -18,6 +18,7 @@ use crate::grade::results::Results;
 use crate::lab::overrides::RememberedFile;
 use crate::sandbox::Echo;
 use crate::submission::{Layout, Time};
+use pdlab_core::parallel;
 
 /// How to grade.
 #[derive(Clone)]
@@ -58,11 +59,11 @@ pub struct GradeOptions {
     pub(crate) run_as: Option<u32>,
     /// The file of overrides that an earlier grading was given.
     pub(crate) remembered_overrides: Option<RememberedFile>,
-    /// The staff's sheet of marks.
-    pub(crate) marks: Option<PathBuf>,
+    /// A class list with a column for each award that the staff mark. The results folder remembers it.
+    pub marks: Option<PathBuf>,
     pub(crate) read_marks: ReadMarks,
     /// A sheet that says when each student has handed in.
-    pub(crate) worksheet: Option<PathBuf>,
+    pub worksheet: Option<PathBuf>,
     /// How that sheet or the download writes its times, as for `strftime`.
     pub(crate) time_format: Option<String>,
     pub(crate) read_times: ReadTimes,
@@ -250,8 +251,33 @@ impl GradeOptions {
         self.jobs.or(is_confined_by_user_alone.then_some(1))
     }
 
+    /// Works on the items with some threads, and shows the progress. `work` is told the number of its thread.
+    /// After an error or an interruption, no further item is started.
+    pub(crate) fn work_on<T: Send, R: Send>(
+        &self,
+        stage: &'static str,
+        threads: usize,
+        items: impl IntoIterator<Item = T>,
+        work: impl Fn(usize, T) -> Result<R> + Sync,
+    ) -> Result<Vec<R>> {
+        let items = Vec::from_iter(items);
+        let total = items.len();
+        let done = AtomicUsize::new(0);
+        let has_failed = AtomicBool::new(false);
+        self.progress.report(stage, 0, total);
+        let wanted =
+            items.into_iter().take_while(|_| !self.is_stopped() && !has_failed.load(Ordering::Relaxed));
+        let results = parallel::map_on_threads(threads.min(total), wanted, |thread, item| {
+            let result = work(thread, item);
+            has_failed.fetch_or(result.is_err(), Ordering::Relaxed);
+            self.progress.report(stage, done.fetch_add(1, Ordering::Relaxed) + 1, total);
+            result
+        });
+        if self.is_stopped() { Err(Error::Interrupted) } else { results.into_iter().collect() }
+    }
+
     /// Threads for the work that is not timed.
     pub(crate) fn threads(&self) -> usize {
-        self.max_jobs().unwrap_or_else(pdlab_core::parallel::default_threads)
+        self.max_jobs().unwrap_or_else(parallel::default_threads)
     }
 }

@@ -31,10 +31,9 @@ mod starter;
 mod usage;
 
 use std::path::Path;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
 use pdlab_core::error::{Error, Result};
-use pdlab_core::parallel;
+
 use serde::Serialize;
 
 use self::case_shape::CaseShape;
@@ -144,7 +143,9 @@ pub fn rescue(lab: &Lab, submissions: &Path, penalty: f64, options: &GradeOption
     migrate::choices(&mut choices, options)?;
     choices.update_overrides(&class.overrides, options)?;
     choices.write(&options.out)?;
-    let findings = on_all_cores(&failed, slots, &options.progress, rescue_one)?;
+    let mut findings =
+        options.work_on("rescuing", slots.len(), failed, |slot, graded| rescue_one(graded, &slots[slot]))?;
+    findings.sort_by(|one, other| one.id.cmp(&other.id));
     let case = dry_run.case(cases[0]).case.name.clone();
     let mut warnings = Vec::new();
     if cases.len() == 1 && findings.iter().any(|finding| finding.proposal.is_some()) {
@@ -156,30 +157,4 @@ pub fn rescue(lab: &Lab, submissions: &Path, penalty: f64, options: &GradeOption
         overrides: class.overrides.file.display().to_string(),
         submissions: findings,
     })
-}
-
-/// The findings for these submissions, by id.
-fn on_all_cores(
-    failed: &[&SubmissionResult],
-    slots: Vec<Vec<usize>>,
-    progress: &Progress,
-    rescue_one: impl Fn(&SubmissionResult, &[usize]) -> Result<Finding> + Sync,
-) -> Result<Vec<Finding>> {
-    let next = AtomicUsize::new(0);
-    let done = AtomicUsize::new(0);
-    progress.report("rescuing", 0, failed.len());
-    let by_worker = parallel::each(slots, |cores| -> Result<Vec<Finding>> {
-        let mut findings = Vec::new();
-        while let Some(graded) = failed.get(next.fetch_add(1, Ordering::Relaxed)) {
-            findings.push(rescue_one(graded, &cores)?);
-            progress.report("rescuing", done.fetch_add(1, Ordering::Relaxed) + 1, failed.len());
-        }
-        Ok(findings)
-    });
-    let mut findings = Vec::new();
-    for found in by_worker {
-        findings.extend(found?);
-    }
-    findings.sort_by(|a, b| a.id.cmp(&b.id));
-    Ok(findings)
 }

@@ -7,7 +7,8 @@ use regex_lite::Regex;
 use super::builds::{MAKEFILES, quoted};
 use super::hints::{Text, distinct, file_name};
 use crate::grade::journal::logs::{self, MissingItem};
-use crate::paths::path_from;
+use crate::paths::{path_from, with_slashes};
+use path_clean::clean;
 
 /// A build that has failed with this log, changed so that it may succeed.
 /// It ran in `root` of the submission, which was at `place` in the scratch folder.
@@ -53,7 +54,7 @@ fn with_folder(build: &str, folder: &str, place: &Path, root: &str, texts: &[Tex
     if folder.starts_with('/') {
         let top = place.components().next()?.as_os_str().to_string_lossy();
         let within_scratch = &folder[folder.find(&format!("/{top}/"))? + 1..];
-        paths.push(path_from(place, Path::new(&without_detours(within_scratch))));
+        paths.push(path_from(place, &clean(within_scratch)));
     } else {
         let entered = Regex::new(r"(?:\bcd|-C) +([\w./-]+)")
             .ok()?
@@ -65,24 +66,11 @@ fn with_folder(build: &str, folder: &str, place: &Path, root: &str, texts: &[Tex
             texts.iter().filter(names_folder).filter_map(|text| text.folder().strip_prefix(root));
         let starts =
             entered.as_deref().into_iter().chain(of_makefiles).chain(entered.is_none().then_some(""));
-        paths.extend(starts.map(|start| without_detours(&format!("{start}{folder}"))));
+        paths.extend(starts.map(|start| with_slashes(&clean(format!("{start}{folder}")))));
     }
     let paths: Vec<String> = distinct(paths.iter().filter(|path| !path.is_empty()).map(|path| quoted(path)));
     let command = format!("mkdir -p {} && ", paths.join(" "));
     (!paths.is_empty() && !build.contains(&command)).then(|| command + build)
-}
-
-/// As `src/../bin` becomes `bin`.
-fn without_detours(path: &str) -> String {
-    let mut parts: Vec<&str> = Vec::new();
-    for part in path.split('/').filter(|part| !matches!(*part, "" | ".")) {
-        if part == ".." && parts.last().is_some_and(|&last| last != "..") {
-            parts.pop();
-        } else {
-            parts.push(part);
-        }
-    }
-    parts.join("/")
 }
 
 /// `make` with this machine's compiler in the variable that names a missing one.

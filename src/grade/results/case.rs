@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::verdict::Verdict;
 
+use crate::doubt::HoldCode;
 use crate::lab::{Measure, RuntimeSource};
 use crate::problem::{ClaimCheck, Cost};
 use crate::sandbox::{Excess, Usage};
@@ -44,6 +45,9 @@ pub struct CaseResult {
     pub(crate) cause: String,
     /// How the machine or the sandbox may have caused the failure, and what would fix that.
     pub(crate) remedy: Option<String>,
+    /// The kind of hold that goes with the remedy, if something was missing.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) lack: Option<HoldCode>,
     /// The compiler or other tool for lack of which the verdict is a harness error.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) missing_tool: Option<String>,

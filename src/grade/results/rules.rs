@@ -94,35 +94,47 @@ pub struct CaseInfo {
     pub time_limit_s: f64,
     /// The cost that a solution has to beat.
     pub initial_cost: Option<u64>,
-    pub reference_cost: Option<u64>,
+    #[serde(flatten, with = "reference_keys")]
+    pub reference_cost: Option<Cost>,
     /// The reference solver has proven that no solution costs less than its own.
     pub reference_optimal: bool,
-    pub best_known: Option<u64>,
+    #[serde(flatten, with = "best_known_keys")]
+    pub best_known: Option<Cost>,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub best_is_optimal: bool,
     /// The worst cost that passes the gate.
-    pub gate: Option<u64>,
+    #[serde(flatten, with = "gate_keys")]
+    pub gate: Option<Cost>,
     /// Checks an output as the grader does.
     pub check_command: String,
-    /// The three costs above as they are, where the whole numbers do not say it all.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub reference_value: Option<Cost>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub best_known_value: Option<Cost>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub gate_value: Option<Cost>,
 }
 
-impl CaseInfo {
-    pub fn exact_reference(&self) -> Option<Cost> {
-        self.reference_value.clone().or(self.reference_cost.map(Cost::from))
-    }
+/// In the file a cost has two keys: one for a whole number, and one for the cost as it is, if that says more.
+macro_rules! two_keys {
+    ($module:ident, $whole:literal, $exact:literal) => {
+        mod $module {
+            use super::*;
 
-    pub fn exact_best_known(&self) -> Option<Cost> {
-        self.best_known_value.clone().or(self.best_known.map(Cost::from))
-    }
+            #[derive(Serialize, Deserialize)]
+            struct Stored {
+                #[serde(rename = $whole)]
+                whole: Option<u64>,
+                #[serde(rename = $exact, skip_serializing_if = "Option::is_none")]
+                exact: Option<Cost>,
+            }
 
-    pub fn exact_gate(&self) -> Option<Cost> {
-        self.gate_value.clone().or(self.gate.map(Cost::from))
-    }
+            pub fn serialize<S: serde::Serializer>(cost: &Option<Cost>, to: S) -> Result<S::Ok, S::Error> {
+                let exact = cost.clone().filter(|cost| !cost.is_whole());
+                Stored { whole: cost.as_ref().map(|cost| cost.whole), exact }.serialize(to)
+            }
+
+            pub fn deserialize<'de, D: serde::Deserializer<'de>>(from: D) -> Result<Option<Cost>, D::Error> {
+                Stored::deserialize(from).map(|stored| stored.exact.or(stored.whole.map(Cost::from)))
+            }
+        }
+    };
 }
+
+two_keys!(reference_keys, "reference_cost", "reference_value");
+two_keys!(best_known_keys, "best_known", "best_known_value");
+two_keys!(gate_keys, "gate", "gate_value");

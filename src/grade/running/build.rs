@@ -44,16 +44,12 @@ impl Drop for Built {
 pub fn inputs<'a>(tree: &'a Tree, run: &Run, environment: &'a Environment) -> Inputs<'a> {
     let set_aside = if run.build.is_some() { binaries::to_set_aside(tree, &run.command) } else { Vec::new() };
     let command = run.build.as_ref().filter(|build| is_needed(build, tree, run));
+    let command = command.map(|command| Command::new(command, &Variables::default()));
+    let base = Base::Submission { tree, root: tree.place_of_root(), set_aside };
     Inputs {
-        base: Base::Submission { tree, root: tree.place_of_root(), set_aside },
-        removed: Vec::new(),
-        copied: Vec::new(),
-        command: command.map(|command| Command::new(command, &Variables::default())),
-        stdin: None,
-        wanted: None,
-        limits: run.build_caps(),
         cores: Some(run.cores),
         environment: Some(environment),
+        ..Inputs::new(base, command, run.build_caps())
     }
 }
 

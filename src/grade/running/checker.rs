@@ -26,7 +26,7 @@ use crate::grade::journal::record::{Output, Record};
 use crate::lab::checker::Checker;
 use crate::lab::{LoadedCase, Variables, is_inside};
 use crate::problem::{Checked, CheckerOutput, Ending, Solution};
-use crate::sandbox::{Caps, End, Pace, machine, workspace};
+use crate::sandbox::{Caps, End, machine, workspace};
 use parking_lot::Mutex;
 
 const BUILD_TIME_LIMIT: Duration = Duration::from_secs(600);
@@ -83,12 +83,8 @@ impl<'a> CheckerRunner<'a> {
         self.check_with(case, bytes, Checked::require_cost)
     }
 
-    /// The same, where the checker may call a solution legal and give no cost.
-    pub fn check_without_need_of_cost(&self, case: &LoadedCase, bytes: Vec<u8>) -> Result<Checked> {
-        self.check_with(case, bytes, Ok)
-    }
-
-    fn check_with(
+    /// The same, where `confirm` says what else is an error.
+    pub fn check_with(
         &self,
         case: &LoadedCase,
         bytes: Vec<u8>,
@@ -172,17 +168,9 @@ impl<'a> CheckerRunner<'a> {
 
     fn inputs_of_build(&self, files: &[CopiedFile<'static>]) -> Result<Inputs<'a>> {
         let checker = self.checker()?;
-        Ok(Inputs {
-            base: Base::Empty,
-            removed: Vec::new(),
-            copied: files.to_vec(),
-            command: checker.build.as_ref().map(|build| Command::new(build, &Variables::default())),
-            stdin: None,
-            wanted: None,
-            limits: limits(checker, BUILD_TIME_LIMIT),
-            cores: None,
-            environment: Some(&self.grader.harness.environment),
-        })
+        let command = checker.build.as_ref().map(|build| Command::new(build, &Variables::default()));
+        let inputs = Inputs::new(Base::Empty, command, limits(checker, BUILD_TIME_LIMIT));
+        Ok(Inputs { copied: files.to_vec(), environment: Some(&self.grader.harness.environment), ..inputs })
     }
 
     fn inputs_of_call<'b>(
@@ -206,12 +194,7 @@ impl<'a> CheckerRunner<'a> {
             let picture = in_scratch(Path::new(PICTURE));
             variables.add("picture", &picture);
             command = picture_command;
-            wanted = Some(Wanted {
-                output: Some(picture),
-                output_name: None,
-                max_output_bytes: MAX_PICTURE_BYTES,
-                claims: None,
-            });
+            wanted = Some(Wanted::file(picture, MAX_PICTURE_BYTES));
         }
 
         let mut copied = inputs::copy_of_case(case);
@@ -220,17 +203,10 @@ impl<'a> CheckerRunner<'a> {
         let in_lab = case.case.paths().filter(|file| file.to_str().is_some_and(is_inside));
         copied.extend(in_lab.filter_map(|file| self.copy_of(file)));
         copied.push(CopiedFile::of_bytes(output, solution));
-        Ok(Inputs {
-            base: Base::Build(&self.build()?.key),
-            removed: Vec::new(),
-            copied,
-            command: Some(Command::new(command, &variables)),
-            stdin: None,
-            wanted,
-            limits: limits(checker, checker.call.time_limit),
-            cores: None,
-            environment: Some(&self.grader.harness.environment),
-        })
+        let command = Some(Command::new(command, &variables));
+        let inputs =
+            Inputs::new(Base::Build(&self.build()?.key), command, limits(checker, checker.call.time_limit));
+        Ok(Inputs { copied, wanted, environment: Some(&self.grader.harness.environment), ..inputs })
     }
 
     /// Has the course's `picture` command draw a solution, and returns the stored file.
@@ -325,23 +301,17 @@ impl<'a> CheckerRunner<'a> {
                 "other work kept the checker past its time limit; grade again when that has ended",
             ));
         }
-        let mut output = None;
-        if let Some(Wanted { output: Some(place), max_output_bytes, .. }) = &inputs.wanted {
-            output = outputs::of_run(&scratch, place, *max_output_bytes, &harness.journal)?;
-        }
+        let output = outputs::wanted(inputs, &scratch, &harness.journal)?;
         Ok(Record { usage: None, ..harness.record(outcome, output.unwrap_or_default())? })
     }
 }
 
 fn limits(checker: &Checker, time_limit: Duration) -> Caps {
+    let memory = checker.call.memory_limit;
     Caps {
-        pace: Pace::Full,
-        wall: time_limit,
         cpu: time_limit * MAX_CORES,
-        memory: checker.call.memory_limit,
-        stack: checker.call.memory_limit,
-        processes: 512,
-        file: 1 << 30,
+        stack: memory,
         printed: 32 << 20,
+        ..Caps::generous(time_limit, memory)
     }
 }

@@ -89,6 +89,29 @@ pub struct Wanted {
     pub claims: Option<String>,
 }
 
+impl<'a> Inputs<'a> {
+    /// A job that gets no more than its base.
+    pub fn new(base: Base<'a>, command: Option<Command>, limits: Caps) -> Self {
+        Self {
+            base,
+            removed: Vec::new(),
+            copied: Vec::new(),
+            command,
+            stdin: None,
+            wanted: None,
+            limits,
+            cores: None,
+            environment: None,
+        }
+    }
+}
+
+impl Wanted {
+    pub fn file(place: String, max_output_bytes: u64) -> Self {
+        Self { output: Some(place), output_name: None, max_output_bytes, claims: None }
+    }
+}
+
 impl Command {
     pub fn new(template: &Template, variables: &Variables) -> Self {
         Self { words: template.expand(variables), named_files: template.files() }

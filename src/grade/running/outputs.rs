@@ -4,6 +4,7 @@ use pdlab_core::error::Result;
 use pdlab_core::formats::decode::unpacked_name;
 use pdlab_core::formats::text::{bytes, some_of};
 
+use super::inputs::{Inputs, Wanted};
 use super::scratch::{Found, Scratch};
 use crate::grade::journal::Journal;
 use crate::grade::journal::record::{Output, Record};
@@ -40,6 +41,12 @@ fn too_large(size: u64, limit: u64) -> Option<Output> {
 pub fn store(content: &[u8], case: &LoadedCase, journal: &Journal) -> Result<Output> {
     too_large(content.len() as u64, case.output_limit())
         .map_or_else(|| journal.store(content).map(Output::Stored), Ok)
+}
+
+/// The file that a job was to write, if it has written anything there.
+pub fn wanted(inputs: &Inputs, scratch: &Scratch, journal: &Journal) -> Result<Option<Output>> {
+    let Some(Wanted { output: Some(place), max_output_bytes, .. }) = &inputs.wanted else { return Ok(None) };
+    of_run(scratch, place, *max_output_bytes, journal)
 }
 
 /// The output that a run left at `place`, if it left anything there. `limit` is the most bytes that it may have.

@@ -14,19 +14,10 @@ use crate::grade::journal::Journal;
 use crate::grade::journal::record::{Output, Record};
 use crate::grade::options::GradeOptions;
 use crate::lab::{Lab, LoadedCase, Template};
-use crate::sandbox::{Caps, End, Pace};
+use crate::sandbox::{Caps, End};
 
 /// The reference's work is fixed, so the students' limits do not bind it.
-const LIMITS: Caps = Caps {
-    pace: Pace::Full,
-    wall: Duration::from_secs(3600),
-    cpu: Duration::from_secs(3600),
-    memory: u64::MAX,
-    stack: 64 << 20,
-    processes: 512,
-    file: 1 << 40,
-    printed: 8 << 20,
-};
+const LIMITS: Caps = Caps { file: 1 << 40, ..Caps::generous(Duration::from_secs(3600), u64::MAX) };
 
 /// What the solver's result depends on. Its command is the arguments of `pdlab`.
 pub fn inputs<'a>(lab: &Lab, case: &'a LoadedCase) -> Result<Inputs<'a>> {
@@ -36,21 +27,12 @@ pub fn inputs<'a>(lab: &Lab, case: &'a LoadedCase) -> Result<Inputs<'a>> {
     let output = in_scratch(Path::new(&outputs::usual_name(lab, &case.case)));
     let mut variables = inputs::placeholders_of_case(case);
     variables.add("output", &output);
+    let wanted = Wanted::file(output, case.output_limit());
     Ok(Inputs {
-        base: Base::Empty,
-        removed: Vec::new(),
         copied: inputs::copy_of_case(case),
-        command: Some(Command::new(&arguments, &variables)),
-        stdin: None,
-        wanted: Some(Wanted {
-            output: Some(output),
-            output_name: None,
-            max_output_bytes: case.output_limit(),
-            claims: None,
-        }),
-        limits: LIMITS,
+        wanted: Some(wanted),
         cores: lab.run.as_ref().map(|run| run.cores),
-        environment: None,
+        ..Inputs::new(Base::Empty, Some(Command::new(&arguments, &variables)), LIMITS)
     })
 }
 
@@ -72,11 +54,7 @@ pub fn run_timed(harness: &Harness, inputs: &Inputs, cores: &[usize]) -> Result<
     let scratch = Scratch::new(harness.workspace.new_folder(), Path::new(""), harness.sandbox()?)?;
     harness.lay_out(inputs, &scratch)?;
     let outcome = harness.run(inputs, &scratch, cores)?;
-    let mut solution = None;
-    if let Some(Wanted { output: Some(place), max_output_bytes, .. }) = &inputs.wanted {
-        solution = outputs::of_run(&scratch, place, *max_output_bytes, &harness.journal)?;
-    }
-    match solution {
+    match outputs::wanted(inputs, &scratch, &harness.journal)? {
         Some(solution) if outcome.end == End::Exited(0) => harness.record(outcome, solution),
         _ if outcome.machine_fault.is_some() => harness.record(outcome, Output::default()),
         _ => {

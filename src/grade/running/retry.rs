@@ -11,6 +11,7 @@ use pdlab_core::formats::atomic;
 use super::entrant::Entrant;
 use super::ids::{CaseId, EntrantId};
 use super::plan::Plan;
+use crate::digest::Hasher;
 use crate::doubt::HoldCode;
 use crate::grade::results::{CaseResult, Results, Verdict};
 use crate::sandbox::inventory;
@@ -33,7 +34,7 @@ pub fn invalidate_machine_failures(
         }
     }
 
-    let tools = inventory::digest(harness.sandbox()?);
+    let tools = inventory::list(harness.sandbox()?).iter().fold(Hasher::default(), Hasher::field).finish();
     let note = journal.own_file("machine");
     let earlier_tools = fs::read_to_string(&note).ok();
     // A writer that is new to the folder goes on from the runs of the others.

@@ -16,7 +16,7 @@
 use std::collections::BTreeMap;
 use std::fs;
 use std::io::Read;
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
 use pdlab_core::error::{AtPath, Result};
@@ -99,15 +99,7 @@ impl Scratch {
     /// The file at a place. It is never outside the folder.
     pub fn file_at(&self, place: &str) -> PathBuf {
         let path = place.replace(SCRATCH_MARK, "").replace(ROOT_MARK, &self.root.to_string_lossy());
-        let mut file = PathBuf::new();
-        for part in Path::new(&path).components() {
-            match part {
-                Component::Normal(name) => file.push(name),
-                Component::ParentDir => drop(file.pop()),
-                _ => (),
-            }
-        }
-        file
+        path_clean::clean(Path::new("/").join(path)).components().skip(1).collect()
     }
 
     /// Makes a folder and those above it, in place of anything else that has one of their names.

@@ -6,10 +6,8 @@
 use std::collections::{HashMap, HashSet};
 use std::io::ErrorKind;
 use std::sync::OnceLock;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
 use pdlab_core::error::{Error, Result};
-use pdlab_core::parallel;
 
 use super::build::{self, Built};
 use super::entrant::Work;
@@ -39,8 +37,6 @@ pub struct Workers<'a> {
     /// The keys of the runs that a worker has taken on.
     taken: Mutex<HashSet<String>>,
     failures: Mutex<Failures>,
-    /// What ends the whole grading: an interruption, or a disk that takes no more.
-    fatal: OnceLock<Error>,
 }
 
 impl<'a> Workers<'a> {
@@ -53,7 +49,6 @@ impl<'a> Workers<'a> {
             builds: build_keys.map(|key| (key, OnceLock::new())).collect(),
             taken: Mutex::default(),
             failures: Mutex::default(),
-            fatal: OnceLock::new(),
         }
     }
 
@@ -71,18 +66,13 @@ impl<'a> Workers<'a> {
             self.options.max_jobs().unwrap_or(jobs_in_container(&plan.run, plan.run.build_memory_limit));
         let build_jobs = build_jobs.clamp(1, slots.len());
         let are_extra = tasks.iter().all(|task| task.extra.is_some());
-        if !builds.is_empty() {
-            self.distribute("building", &builds, &slots[..build_jobs], |&(key, entrant), cores| {
-                self.note(key.to_owned(), self.build(key, entrant, cores, are_extra));
-            });
-        }
-        self.distribute(stage, tasks, &slots[..run_jobs(plan, self.options)], |&task, cores| {
-            self.note(plan.key(task), self.run(task, cores));
-        });
-        match self.fatal.take() {
-            Some(error) => Err(error),
-            None => Ok(std::mem::take(&mut self.failures).into_inner()),
-        }
+        self.options.work_on("building", build_jobs, builds, |slot, (key, entrant)| {
+            self.note(key.to_owned(), self.build(key, entrant, &slots[slot], are_extra))
+        })?;
+        self.options.work_on(stage, run_jobs(plan, self.options), tasks, |slot, &task| {
+            self.note(plan.key(task), self.run(task, &slots[slot]))
+        })?;
+        Ok(std::mem::take(&mut self.failures).into_inner())
     }
 
     /// The key of each build that the tasks need and that has not been made, with the first entrant who needs it.
@@ -133,39 +123,15 @@ pub fn warning_about_jobs(plan: &Plan, options: &GradeOptions) -> Option<Warning
 }
 
 impl Workers<'_> {
-    /// Has one worker for each slot of cores take the items in order.
-    fn distribute<T: Sync>(
-        &self,
-        stage: &'static str,
-        items: &[T],
-        slots: &[Vec<usize>],
-        work: impl Fn(&T, &[usize]) + Sync,
-    ) {
-        let next = AtomicUsize::new(0);
-        let done = AtomicUsize::new(0);
-        self.options.progress.report(stage, 0, items.len());
-        parallel::each(slots, |cores| {
-            while let Some(item) = items.get(next.fetch_add(1, Ordering::Relaxed)) {
-                if self.options.is_stopped() {
-                    self.fatal.get_or_init(|| Error::Interrupted);
-                }
-                if self.fatal.get().is_some() {
-                    return;
-                }
-                work(item, cores);
-                self.options.progress.report(stage, done.fetch_add(1, Ordering::Relaxed) + 1, items.len());
-            }
-        });
-    }
-
-    /// Notes why the build or run with this key could not be made, if it could not.
-    fn note(&self, key: String, result: Result<()>) {
-        let Err(error) = result else { return };
-        if self.is_fatal(&error) {
-            self.fatal.get_or_init(|| error);
-        } else {
+    /// Notes why the build or run with this key could not be made, unless that ends the whole grading.
+    fn note(&self, key: String, result: Result<()>) -> Result<()> {
+        if let Err(error) = &result
+            && !self.is_fatal(error)
+        {
             self.failures.lock().insert(key, error.to_string());
+            return Ok(());
         }
+        result
     }
 
     fn is_fatal(&self, error: &Error) -> bool {

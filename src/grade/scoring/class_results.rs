@@ -246,7 +246,7 @@ fn counted(results: &Results) -> impl Iterator<Item = &SubmissionResult> {
 
 fn usual_cost(results: &Results, index: usize) -> Option<Cost> {
     let case = &results.cases[index];
-    case.exact_reference().or(case.initial_cost.map(Cost::from))
+    case.reference_cost.clone().or(case.initial_cost.map(Cost::from))
 }
 
 fn cost_sizes(results: &Results, index: usize) -> CostSizes {

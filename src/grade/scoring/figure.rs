@@ -140,7 +140,7 @@ pub fn against_reference(
 ) -> Option<AgainstReference> {
     let rules = &results.rules;
     let case = &results.cases[index];
-    let reference_cost = case.exact_reference()?;
+    let reference_cost = case.reference_cost.clone()?;
     let timed = results.reference.as_ref().and_then(|reference| reference.cases[index].runtime_s);
     let reference_runtime_s = if timed.is_some() { rules.runtime_of(timed, case, 1.0) } else { runtime_s };
     let sizes = CostSizes::to_compare_with([reference_cost.real]);

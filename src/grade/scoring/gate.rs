@@ -8,13 +8,13 @@ use crate::problem::{Cost, Direction};
 
 /// The highest cost that passes: it beats the input, and by `min_gain` of what the reference gains.
 /// An input that costs nothing cannot be beaten, so matching it passes.
-pub fn from_input(initial: u64, reference: Option<u64>, min_gain: f64) -> u64 {
+pub fn from_input(initial: u64, reference: Option<&Cost>, min_gain: f64) -> Cost {
     // In parts per billion, so that a gain of exactly the share passes whatever the float's last bit.
     const BILLION: u128 = 1_000_000_000;
     let share = (min_gain * BILLION as f64).round() as u128;
-    let reference_gain = initial.saturating_sub(reference.unwrap_or(initial));
+    let reference_gain = initial.saturating_sub(reference.map_or(initial, |cost| cost.whole));
     let needed_gain = (u128::from(reference_gain) * share).div_ceil(BILLION) as u64;
-    initial.saturating_sub(needed_gain.max(1))
+    initial.saturating_sub(needed_gain.max(1)).into()
 }
 
 /// The gate of a case that has no input to gain on: its baseline, moved by `min_gain` of the way to a better
@@ -45,7 +45,7 @@ pub fn from_baseline(
 pub(super) fn apply(run: &mut CaseResult, case: &CaseInfo, goal: Direction, cost_name: &str) {
     let Some(cost) = run.exact_cost() else { return };
     run.reason = format!("legal, with {cost_name} {cost}");
-    if let Some(gate) = case.exact_gate().filter(|gate| !cost.is_as_good_as(gate, goal)) {
+    if let Some(gate) = case.gate.clone().filter(|gate| !cost.is_as_good_as(gate, goal)) {
         let needed = format!("it takes {gate} {} to qualify", goal.or_better());
         run.verdict = Verdict::NotImproved;
         run.reason = match case.initial_cost {
@@ -72,10 +72,10 @@ mod tests {
 
     #[test]
     fn a_gain_of_exactly_the_share_passes_the_gate() {
-        assert_eq!(from_input(1000, Some(900), 0.07), 993);
-        assert_eq!(from_input(1000, Some(900), 0.0), 999);
-        assert_eq!(from_input(1000, Some(1000), 0.5), 999);
-        assert_eq!(from_input(0, Some(0), 0.5), 0);
+        assert_eq!(from_input(1000, Some(&900.into()), 0.07).whole, 993);
+        assert_eq!(from_input(1000, Some(&900.into()), 0.0).whole, 999);
+        assert_eq!(from_input(1000, Some(&1000.into()), 0.5).whole, 999);
+        assert_eq!(from_input(0, Some(&0.into()), 0.5).whole, 0);
     }
 
     #[test]

@@ -64,8 +64,8 @@ pub(super) fn better_result(
         let lower = to_twelve_figures(cost.real * (1.0 - LESS_BY));
         let is_whole = results.problem.kind().costs == Costs::Whole;
         cost = Cost::new(cost.earlier.clone(), if is_whole { lower.floor() } else { lower });
-        let best_known = case.exact_best_known().filter(|_| case.best_is_optimal);
-        let optimum = best_known.or(case.exact_reference().filter(|_| case.reference_optimal));
+        let best_known = case.best_known.clone().filter(|_| case.best_is_optimal);
+        let optimum = best_known.or(case.reference_cost.clone().filter(|_| case.reference_optimal));
         // The figures of a solution with that cost are not known.
         let needs_figures = rules.awards.iter().any(|award| award.measure == Measure::Figures);
         if !rules.goal.is_min()

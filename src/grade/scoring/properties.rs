@@ -103,8 +103,8 @@ impl RandomLab {
                 name: case.name.clone(),
                 weight: case.weight,
                 time_limit_s: 10.0,
-                reference_value: case.reference_cost.clone(),
-                gate_value: gate::from_baseline(case.baseline.as_ref(), None, 0.0, lab.direction()),
+                reference_cost: case.reference_cost.clone(),
+                gate: gate::from_baseline(case.baseline.as_ref(), None, 0.0, lab.direction()),
                 ..CaseInfo::default()
             });
         }
@@ -223,7 +223,7 @@ fn a_quick_repeat_that_misses_the_gate_never_improves_a_result() {
     for seed in 0..LABS {
         let mut lab = RandomLab::new(seed);
         let Results { rules, cases, .. } = lab.empty_results();
-        let Some(gate) = cases[0].exact_gate() else { continue };
+        let Some(gate) = cases[0].gate.clone() else { continue };
         let combined = |runs| repeats::combine(&rules, &cases[0], "cost", runs, Vec::new());
         let mut runs: Vec<CaseResult> =
             (0..rules.repeats).map(|_| run(gate.clone(), pick(&mut lab.random, &RUNTIMES_S))).collect();

@@ -57,7 +57,7 @@ fn add_scores(rules: &Rules, case: &CaseInfo, run: &mut CaseResult) {
     if run.verdict == Verdict::Ok {
         run.score = Some(rules.score(&cost, rules.runtime_of(run.runtime_s, case, 1.0)));
     }
-    if let Some(best) = case.exact_best_known()
+    if let Some(best) = case.best_known.clone()
         && best.order_by_earlier(&cost, rules.goal).is_eq()
     {
         let unit = if best.real == 0.0 { 1.0 } else { best.real.abs() };

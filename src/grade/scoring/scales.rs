@@ -224,7 +224,7 @@ impl Scoring<'_> {
     fn by_curve(&self, case: &AwardedCase, cost: &Cost) -> Share {
         let results = self.class.results;
         let own = self.own_figure(case, cost, CostSizes::AsTheyAre);
-        let gate = results.cases[case.index].exact_gate().unwrap_or(0.into());
+        let gate = results.cases[case.index].gate.clone().unwrap_or(0.into());
         let is_behind = own.order_by_earlier(&self.own_figure(case, &gate, CostSizes::AsTheyAre)).is_gt();
         let value =
             if is_behind && self.award.measure != Measure::Figures { f64::INFINITY } else { own.value };

@@ -33,7 +33,7 @@ pub fn case() -> CaseInfo {
         weight: 1.0,
         time_limit_s: 10.0,
         initial_cost: Some(1000),
-        gate: Some(999),
+        gate: Some(999.into()),
         ..CaseInfo::default()
     }
 }

@@ -34,8 +34,8 @@ fn lab_by(measure: &str) -> Results {
     let lab = Lab::parse(&Source::from_bytes("lab.toml", text.as_str()).unwrap(), "").unwrap();
     let case = CaseInfo {
         weight: 1.0,
-        reference_value: lab.cases[0].reference_cost.clone(),
-        gate_value: gate::from_baseline(lab.cases[0].baseline.as_ref(), None, 0.0, lab.direction()),
+        reference_cost: lab.cases[0].reference_cost.clone(),
+        gate: gate::from_baseline(lab.cases[0].baseline.as_ref(), None, 0.0, lab.direction()),
         ..CaseInfo::default()
     };
     Results::new(&lab.name, lab.problem, Rules::of(&lab, 1), vec![case])

@@ -33,6 +33,7 @@ pub struct Calibration {
 struct Measured<'a> {
     case: &'a CaseInfo,
     starter: u64,
+    reference: u64,
     /// The starter's and the reference's, of each criterion before the last.
     earlier: Vec<[f64; 2]>,
     /// The worse of the reference's and the plain annealer's.
@@ -94,11 +95,11 @@ fn measure<'a>(
     let case = &results.cases[index];
     let starter = &results.submissions[0].cases[index];
     let (Some(starter_cost), Some(reference)) =
-        (starter.cost.filter(|_| starter.verdict.is_legal()), case.reference_cost)
+        (starter.cost.filter(|_| starter.verdict.is_legal()), case.reference_cost.clone())
     else {
         return Ok(Err(starter.reason.clone()));
     };
-    let mut good = reference;
+    let mut good = reference.whole;
     if let Some(method) = loaded.problem.textbook_method() {
         let mut limits = Limits::default();
         limits.moves = Some(MAX_ANNEALER_MOVES);
@@ -107,12 +108,15 @@ fn measure<'a>(
         let search = Search { method, schedule, limits };
         let annealed = loaded.problem.search(search)?.cost;
         // One that has done worse than the starter has not had the time to cool.
-        good = if annealed < starter_cost { annealed.max(reference) } else { reference };
+        good = if annealed < starter_cost { annealed.max(good) } else { good };
     }
-    let of_reference = case.exact_reference().map(|cost| cost.earlier).unwrap_or_default();
-    let earlier =
-        starter.earlier_criteria.iter().zip(of_reference).map(|(&starter, good)| [starter, good]).collect();
-    Ok(Ok(Measured { case, starter: starter_cost, earlier, good }))
+    let earlier = starter
+        .earlier_criteria
+        .iter()
+        .zip(reference.earlier)
+        .map(|(&starter, good)| [starter, good])
+        .collect();
+    Ok(Ok(Measured { case, starter: starter_cost, reference: reference.whole, earlier, good }))
 }
 
 impl Measured<'_> {
@@ -129,13 +133,13 @@ impl Measured<'_> {
     }
 
     fn gate(&self, min_gain: f64) -> u64 {
-        gate::from_input(self.case.initial_cost.unwrap_or(0), self.case.reference_cost, min_gain)
+        gate::from_input(self.case.initial_cost.unwrap_or(0), Some(&self.reference.into()), min_gain).whole
     }
 
     /// The share of the reference's gain that a cost has.
     fn gain(&self, cost: u64) -> f64 {
         let initial = self.case.initial_cost.unwrap_or(0);
-        let reference_gain = initial.saturating_sub(self.case.reference_cost.unwrap_or(0)).max(1);
+        let reference_gain = initial.saturating_sub(self.reference).max(1);
         (initial.saturating_sub(cost) as f64 / reference_gain as f64).min(1.0)
     }
 

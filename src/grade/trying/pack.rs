@@ -12,7 +12,7 @@ use crate::doubt::Warning;
 use crate::executable::Executable;
 use crate::grade::class::Grading;
 use crate::grade::options::{ExtraRuns, GradeOptions};
-use crate::grade::results::CaseInfo;
+
 use crate::grade::running::checker::CheckerRunner;
 use crate::lab::Lab;
 use crate::lab::handout::{self, Binary, Handout, handout};
@@ -51,14 +51,14 @@ pub fn pack(lab: &Lab, binaries: &[PathBuf], options: &GradeOptions) -> Result<P
             "other work has disturbed the reference, which sets the gate; pack on an idle machine",
         ));
     }
-    let references: Vec<_> = results.cases.iter().map(CaseInfo::exact_reference).collect();
+    let references: Vec<_> = results.cases.iter().map(|case| case.reference_cost.clone()).collect();
     let StudentsCopy { zip, warnings, .. } =
         StudentsCopy::new(lab, &grader.cases, &grader.files, &references)?;
     let mut pack = Pack { zip, warnings };
     pack.compare_verdicts(&staff, options)?;
 
     let binaries = pack.add_binaries(binaries)?;
-    let gates: Vec<_> = results.cases.iter().map(CaseInfo::exact_gate).collect();
+    let gates: Vec<_> = results.cases.iter().map(|case| case.gate.clone()).collect();
     pack.zip.add_data(
         handout::FILE,
         handout(&Handout { lab, cases: &grader.cases, gates: &gates, binaries: &binaries }),
@@ -92,7 +92,7 @@ impl Pack {
                 let options = GradeOptions { out: workspace.new_private_folder(), ..options.clone() };
                 let found = check_case(&copy, name, &file, options)
                     .map_err(|error| differs(staff, name, &error.to_string()))?;
-                let is_same_gate = found.about_case.exact_gate() == staff.results.cases[index].exact_gate();
+                let is_same_gate = found.about_case.gate.clone() == staff.results.cases[index].gate.clone();
                 if found.result.exact_cost() != expected || !is_same_gate {
                     return Err(differs(staff, name, &found.result.reason));
                 }

@@ -124,7 +124,7 @@ fn no_contest(results: &Results) -> Option<String> {
     let mut near = Vec::new();
     let mut too_quick = Vec::new();
     for (index, case) in results.cases.iter().enumerate().filter(|(_, case)| case.weight > 0.0) {
-        let Some((cost, best)) = starter.cases[index].exact_cost().zip(case.exact_reference()) else {
+        let Some((cost, best)) = starter.cases[index].exact_cost().zip(case.reference_cost.clone()) else {
             continue;
         };
         let gap = (cost.real / best.real).powf(rules.cost_power).ln().abs();
@@ -213,7 +213,7 @@ impl<'a> CaseTrial<'a> {
 
     fn lack_of_headroom(&self) -> Option<String> {
         let initial = self.case.initial_cost?;
-        let best = self.case.reference_cost?;
+        let best = self.case.reference_cost.as_ref()?.whole;
         let rules = &self.results.rules;
         let remedy = "`pdlab scramble` makes headroom";
         if best >= initial {

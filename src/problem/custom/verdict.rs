@@ -13,7 +13,7 @@ use regex_lite::Regex;
 use serde::Deserialize;
 
 use crate::printed::stated::{Pattern, Stated};
-use crate::printed::{shortened, undecorated};
+use crate::printed::{shortened, undecorated, without_colours};
 use crate::problem::{Checked, CheckerOutput, Cost, Ending, Figures, Solution};
 
 /// The statuses with which a shell says that a program could not be started.
@@ -300,15 +300,4 @@ fn last_line(printed: &str) -> String {
         return "it printed nothing".to_owned();
     };
     if line.len() > LONGEST_COMPLAINT { excerpt(line) } else { one_line(line) }
-}
-
-/// Without the escape sequences that colour a terminal's text.
-fn without_colours(printed: &str) -> String {
-    let mut pieces = printed.split("\x1b[");
-    let mut plain = pieces.next().unwrap_or_default().to_owned();
-    for piece in pieces {
-        let after_numbers = piece.trim_start_matches(|c: char| c.is_ascii_digit() || c == ';');
-        plain += after_numbers.strip_prefix(['m', 'K']).unwrap_or(piece);
-    }
-    plain
 }

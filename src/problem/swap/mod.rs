@@ -15,7 +15,7 @@ use super::placement::Placing;
 use super::{CaseFile, Costs, Definition, KeyError, Keys, Kind, Powers, Problem, Rule, flag_value};
 use crate::printed;
 use clap::Args;
-use pdlab_core::formats::lefdef::looks_like_lefdef;
+use pdlab_core::formats::lefdef::starts_as_design;
 use serde::Deserialize;
 use std::path::PathBuf;
 
@@ -35,7 +35,7 @@ pub const KIND: Kind = Kind {
     rules: HpwlModel::augment_args,
     other_case_keys: &[],
     other_rule_keys: &[],
-    recognises: looks_like_lefdef,
+    recognises: starts_as_design,
     define,
     implied_files: |_| Vec::new(),
     load,

@@ -20,7 +20,7 @@ use crate::sandbox::spec::{DEVICES, SHARED_FOLDERS, Spec};
 /// Confines the calling thread and all that it starts. Returns where seccomp's questions arrive.
 pub fn this_thread(spec: &Spec) -> io::Result<Option<OwnedFd>> {
     let mut cores = CpuSet::new();
-    for &core in &spec.cores {
+    for &core in &spec.job.cores {
         cores.set(core);
     }
     rustix::thread::sched_setaffinity(None, &cores)?;

@@ -13,6 +13,7 @@ use rustix::process::{Resource, Rlimit, getrlimit, setrlimit, umask};
 
 use crate::sandbox::outcome::{End, Outcome};
 use crate::sandbox::spec::Caps;
+use procfs::{Current, LoadAverage};
 
 const UNLIMITED: u64 = u64::MAX;
 /// The lowest hard limit that common systems come with, and four times what they allow by default.
@@ -107,11 +108,7 @@ fn stack_limit(caps: &Caps) -> u64 {
 
 /// The kernel counts all processes of a user, so the limit is set well above those that exist now.
 fn fallback_process_limit(caps: &Caps) -> u64 {
-    let load = fs::read_to_string("/proc/loadavg").unwrap_or_default();
-    match load.split([' ', '/']).nth(4).and_then(|count| count.parse::<u64>().ok()) {
-        Some(existing) => existing + 2 * caps.processes + 4096,
-        None => UNLIMITED,
-    }
+    LoadAverage::current().map_or(UNLIMITED, |load| u64::from(load.max) + 2 * caps.processes + 4096)
 }
 
 /// A signal that `nohup` or a shell ignores would stay ignored in the program.
@@ -181,9 +178,8 @@ impl TooLowLimit {
 }
 
 /// How many processes the kernel has killed for lack of memory since it started.
-pub fn out_of_memory_kills() -> Option<u64> {
-    let counters = fs::read_to_string("/proc/vmstat").ok()?;
-    counters.lines().find_map(|line| line.strip_prefix("oom_kill ")?.parse().ok())
+pub fn out_of_memory_kills() -> Option<i64> {
+    procfs::vmstat().ok()?.get("oom_kill").copied()
 }
 
 /// Whether a program, or the one that its shell waited for, died of this signal.

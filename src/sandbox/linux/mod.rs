@@ -42,7 +42,7 @@ use std::time::{Duration, Instant};
 use rustix::process::DumpableBehavior;
 
 use self::limits::TooLowLimit;
-use self::namespaces::Side;
+
 use self::other_work::CoreTimes;
 pub use self::probe::{cores, features};
 use self::reaper::{Reaped, Started};
@@ -59,13 +59,13 @@ const OUT_OF_MEMORY: &str = "the machine ran out of memory and killed the progra
 pub fn supervise(spec: &Spec) -> io::Result<Option<Outcome>> {
     // SAFETY: the call takes no pointer, and nothing in this new process owns a descriptor above 2 yet.
     unsafe { libc::syscall(libc::SYS_close_range, 3u32, u32::MAX, 0u32) };
-    let shortfalls = limits::apply(&spec.caps)?;
+    let shortfalls = limits::apply(&spec.job.caps)?;
     let throttling = Throttling::of_this_process();
     // Without a terminal, Ctrl-C reaches only the grader, and the program cannot type into it.
     rustix::process::setsid()?;
     let (told_to_end, on_signal) = io::pipe()?;
     let mut spec = spec.clone();
-    if let Some(user) = spec.user {
+    if let Some(user) = spec.job.user {
         user::hand_over(&spec.scratch, user)?;
     }
     if spec.protections.namespaces {
@@ -74,7 +74,7 @@ pub fn supervise(spec: &Spec) -> io::Result<Option<Outcome>> {
     } else {
         catch_signals(&on_signal)?;
     }
-    if let Some(user) = spec.user {
+    if let Some(user) = spec.job.user {
         user::switch_to(user, &spec.scratch)?;
     }
     // The program must not get at this process's memory or pipes through /proc.
@@ -98,7 +98,7 @@ pub fn supervise(spec: &Spec) -> io::Result<Option<Outcome>> {
 /// Returns in the first process of the new namespaces. That one catches no signal, so the kernel keeps
 /// the program's signals from it; its parent stays outside, and passes on those that say to end.
 fn move_into_namespaces(spec: &Spec, on_signal: PipeWriter) -> io::Result<()> {
-    if let Side::Outside(inside) = namespaces::enter()? {
+    if let Some(inside) = namespaces::enter()? {
         // Without the handlers a signal kills this process, which closes the pipe and so ends the run too.
         let _ = catch_signals(&on_signal);
         namespaces::wait_and_exit(inside);
@@ -131,7 +131,7 @@ fn run_program(
     };
     let reaped = Reaped::default();
     let disk_before = workspace::measure(&spec.scratch).total;
-    let cores_before = CoreTimes::now(&spec.cores, throttling);
+    let cores_before = CoreTimes::now(&spec.job.cores, throttling);
 
     std::thread::scope(|scope| {
         let launcher = scope.spawn(move || launch(spec, &on_confined, &stdout_writer, &stderr_writer));
@@ -149,7 +149,7 @@ fn run_program(
             return Outcome::not_started(error).map(Some);
         }
         let Some(program) = reaped.program() else { return Ok(None) };
-        let counted = CoreTimes::now(&spec.cores, throttling).since(cores_before);
+        let counted = CoreTimes::now(&spec.job.cores, throttling).since(cores_before);
         let usage = watch.final_usage(&reaped, program, counted);
         let printed = watch.into_printed();
         let excess = match finish? {
@@ -158,7 +158,7 @@ fn run_program(
             Finish::Ended => spec.excess(&usage, 0, printed.len()).or_else(|| spec.disk_excess(disk_before)),
         };
         let end = excess.map_or(program.end.clone(), End::Exceeded);
-        Ok(Some(Outcome { end, usage, machine_fault: None, possible_fault: None, printed }))
+        Ok(Some(Outcome { end, usage, printed, ..Outcome::default() }))
     })
 }
 

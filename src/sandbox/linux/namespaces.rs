@@ -11,7 +11,7 @@ use std::os::unix::fs::symlink;
 use std::path::{Path, PathBuf};
 
 use rustix::fs::StatVfsMountFlags;
-use rustix::io::Errno;
+use rustix::io::{Errno, retry_on_intr};
 use rustix::mount::{self, MountFlags, MountPropagationFlags, UnmountFlags};
 use rustix::process::{Pid, WaitOptions, getegid, geteuid};
 use rustix::thread::UnshareFlags;
@@ -26,16 +26,9 @@ const DEVICE_LINKS: [(&str, &str); 4] = [
     ("/dev/stderr", "/proc/self/fd/2"),
 ];
 
-/// Which side of [`enter`] a process is on.
-pub enum Side {
-    /// The first process of the new namespaces.
-    Inside,
-    /// Its parent, which has nothing to do but wait for it.
-    Outside(Pid),
-}
-
 /// Makes the namespaces and forks into them. This process must have no other thread.
-pub fn enter() -> io::Result<Side> {
+/// Returns `None` in the first process inside. Its parent gets that process, and only has to wait for it.
+pub fn enter() -> io::Result<Option<Pid>> {
     let wanted = UnshareFlags::NEWNS | UnshareFlags::NEWPID;
     // Root needs no user namespace, and in one it could not reach toolchains in other users' folders.
     if unshare(wanted).is_err() {
@@ -49,7 +42,7 @@ pub fn enter() -> io::Result<Side> {
     // SAFETY: there is no other thread, so the child may do all that the parent could.
     match unsafe { libc::fork() } {
         ..0 => Err(io::Error::last_os_error()),
-        pid => Ok(Pid::from_raw(pid).map_or(Side::Inside, Side::Outside)),
+        pid => Ok(Pid::from_raw(pid)),
     }
 }
 
@@ -60,27 +53,17 @@ fn unshare(flags: UnshareFlags) -> Result<(), Errno> {
 
 /// Waits for the process inside, which answers the grader, and ends this one.
 pub fn wait_and_exit(inside: Pid) -> ! {
-    loop {
-        match rustix::process::waitpid(Some(inside), WaitOptions::empty()) {
-            Err(Errno::INTR) => continue,
-            Ok(Some((_, status))) => std::process::exit(status.exit_status().unwrap_or(1)),
-            _ => std::process::exit(1),
-        }
-    }
+    let ended = retry_on_intr(|| rustix::process::waitpid(Some(inside), WaitOptions::empty()));
+    std::process::exit(ended.ok().flatten().and_then(|(_, status)| status.exit_status()).unwrap_or(1))
+}
+
+/// The kernel reports a limit on namespaces as if a disk were full.
+fn in_plain_words(error: Errno) -> io::Error {
+    let limit = "they are switched off or used up; see the setting user.max_user_namespaces";
+    if error == Errno::NOSPC { io::Error::other(limit) } else { error.into() }
 }
 
 /// Says which step failed.
-/// The kernel reports a limit on namespaces as if a disk were full.
-fn in_plain_words(error: impl Into<io::Error>) -> io::Error {
-    let error = error.into();
-    if error.kind() == io::ErrorKind::StorageFull {
-        return io::Error::other(
-            "they are switched off or used up; see the setting user.max_user_namespaces",
-        );
-    }
-    error
-}
-
 fn step<T>(what: &str, result: Result<T, impl Into<io::Error>>) -> io::Result<T> {
     result.map_err(|error| io::Error::other(format!("{what}: {}", error.into())))
 }

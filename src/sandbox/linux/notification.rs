@@ -12,6 +12,8 @@ use libc::c_long;
 use rustix::process::{Pid, PidfdFlags, PidfdGetfdFlags, pidfd_getfd, pidfd_open};
 
 use super::calls::FileArguments;
+use rustix::event::{PollFd, PollFlags, poll};
+use rustix::io::retry_on_intr;
 
 pub enum Answer {
     /// The kernel makes the call, under the program's confinement.
@@ -36,10 +38,9 @@ impl<'a> Notification<'a> {
     /// Waits for the next call. Returns `None` once no process is left to make one.
     pub fn next(listener: &'a OwnedFd) -> Option<Self> {
         loop {
-            let mut polled = libc::pollfd { fd: listener.as_raw_fd(), events: libc::POLLIN, revents: 0 };
-            // SAFETY: the pointer is to one live structure. Only a signal makes the call fail.
-            while unsafe { libc::poll(&mut polled, 1, -1) } < 0 {}
-            if polled.revents & libc::POLLIN == 0 {
+            let mut polled = [PollFd::new(listener, PollFlags::IN)];
+            retry_on_intr(|| poll(&mut polled, None)).ok()?;
+            if !polled[0].revents().contains(PollFlags::IN) {
                 return None;
             }
             // SAFETY: the structure is plain numbers, and the kernel asks for it zeroed.

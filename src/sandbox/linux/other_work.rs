@@ -16,6 +16,8 @@ use rustix::time::{ClockId, clock_gettime};
 
 use crate::sandbox::container::Throttling;
 use crate::sandbox::outcome::Usage;
+use procfs::FromRead;
+use procfs::process::Schedstat;
 
 /// The figures of `/proc/<thread>/schedstat`.
 #[derive(Clone, Copy)]
@@ -27,9 +29,8 @@ pub struct ThreadTimes {
 impl ThreadTimes {
     /// `None` if the thread is gone, or the kernel does not count this.
     pub fn of(thread: i32) -> Option<Self> {
-        let line = fs::read_to_string(format!("/proc/{thread}/schedstat")).ok()?;
-        let mut seconds = line.split(' ').map(|nanoseconds| Some(nanoseconds.parse::<f64>().ok()? / 1e9));
-        Some(Self { cpu_s: seconds.next()??, delay_s: seconds.next()?? })
+        let counted = Schedstat::from_file(format!("/proc/{thread}/schedstat")).ok()?;
+        Some(Self { cpu_s: counted.sum_exec_runtime as f64 / 1e9, delay_s: counted.run_delay as f64 / 1e9 })
     }
 }
 

@@ -7,16 +7,17 @@ use rustix::thread::{CpuSet, sched_getaffinity, sched_getcpu};
 
 use super::seccomp;
 use crate::sandbox::machine::{KernelFeatures, is_turned_off};
+use procfs::KernelVersion;
 
 /// Notifications came in Linux 5.0, but the supervisor can hand over a file only since this release.
-const NOTIFICATIONS_SINCE: [u32; 2] = [5, 9];
+const NOTIFICATIONS_SINCE: KernelVersion = KernelVersion { major: 5, minor: 9, patch: 0 };
 
 /// The kernel's features for a sandbox.
 pub fn features() -> KernelFeatures {
     let seccomp = !is_turned_off("seccomp") && filter_works(KernelFeatures::default());
     let notifications = seccomp
         && !is_turned_off("notifications")
-        && kernel_release() >= NOTIFICATIONS_SINCE
+        && KernelVersion::current().is_ok_and(|release| release >= NOTIFICATIONS_SINCE)
         && filter_works(KernelFeatures { notifications: true, ..KernelFeatures::default() });
     KernelFeatures {
         namespaces: !is_turned_off("namespaces"),
@@ -41,14 +42,6 @@ fn filter_works(features: KernelFeatures) -> bool {
     std::thread::spawn(move || seccomp::install(features.protections()).is_ok()).join().unwrap_or(false)
 }
 
-/// The major and the minor number.
-fn kernel_release() -> [u32; 2] {
-    let system = rustix::system::uname();
-    let release = system.release().to_string_lossy();
-    let mut numbers = release.split(|c: char| !c.is_ascii_digit()).map(|number| number.parse().unwrap_or(0));
-    [numbers.next().unwrap_or(0), numbers.next().unwrap_or(0)]
-}
-
 /// The allowed cores: one of each physical core first, starting from the one that this thread is on.
 pub fn cores() -> Vec<usize> {
     let current = sched_getcpu();
@@ -57,16 +50,10 @@ pub fn cores() -> Vec<usize> {
     cores.sort_by_key(|&core| core < current);
 
     let mut physical_cores = HashSet::new();
-    let mut firsts = Vec::new();
-    let mut siblings = Vec::new();
-    for core in cores {
+    let (firsts, siblings): (Vec<usize>, Vec<usize>) = cores.into_iter().partition(|core| {
         let threads =
             fs::read_to_string(format!("/sys/devices/system/cpu/cpu{core}/topology/thread_siblings_list"));
-        if physical_cores.insert(threads.unwrap_or(core.to_string())) {
-            firsts.push(core);
-        } else {
-            siblings.push(core);
-        }
-    }
+        physical_cores.insert(threads.unwrap_or(core.to_string()))
+    });
     [firsts, siblings].concat()
 }

@@ -1,15 +1,17 @@
 //! Making every mount read-only except the run's own folders. That includes the mounts below other mounts.
 
-use std::ffi::{CString, OsString};
-use std::fs;
+use std::ffi::CString;
+
 use std::io;
-use std::os::unix::ffi::OsStringExt;
+
 use std::path::{Path, PathBuf};
 
 use rustix::io::Errno;
 use rustix::mount::{self, MountFlags};
 
 use crate::sandbox::spec::{DEVICES, SCRATCH, SHARED_FOLDERS};
+use procfs::FromRead;
+use procfs::process::MountInfos;
 
 fn own_folders() -> impl Iterator<Item = &'static str> {
     SHARED_FOLDERS.iter().map(|shared| shared.path).chain([SCRATCH])
@@ -50,12 +52,8 @@ fn failure(mount: &Path, error: io::Error) -> io::Error {
 }
 
 pub fn one_by_one() -> io::Result<()> {
-    for line in fs::read("/proc/self/mountinfo")?.split(|&byte| byte == b'\n') {
-        let mut fields = line.split(|&byte| byte == b' ').skip(4);
-        let Some(place) = fields.next() else { continue };
-        let Some(options) = fields.next() else { continue };
-        let place = unescaped(place);
-        let has_option = |wanted: &[u8]| options.split(|&byte| byte == b',').any(|option| option == wanted);
+    for found in MountInfos::from_file("/proc/self/mountinfo").map_err(io::Error::other)? {
+        let place = unescaped(&found.mount_point);
         if own_folders().any(|folder| place == Path::new(folder)) {
             continue;
         }
@@ -63,7 +61,7 @@ pub fn one_by_one() -> io::Result<()> {
         let mut flags = MountFlags::BIND | MountFlags::RDONLY | MountFlags::NOSUID;
         flags.set(MountFlags::NODEV, !is_device);
         // A flag that the mount came with cannot be taken off.
-        flags.set(MountFlags::NOEXEC, has_option(b"noexec"));
+        flags.set(MountFlags::NOEXEC, found.mount_options.contains_key("noexec"));
         match mount::mount_remount(&place, flags, "") {
             // What the supervisor cannot reach, the program cannot either.
             Ok(()) | Err(Errno::NOENT | Errno::ACCESS) => (),
@@ -73,14 +71,11 @@ pub fn one_by_one() -> io::Result<()> {
     Ok(())
 }
 
-/// A path in `mountinfo`, where a space is written `\040`.
-fn unescaped(field: &[u8]) -> PathBuf {
-    let mut pieces = field.split(|&byte| byte == b'\\');
-    let mut path = pieces.next().unwrap_or_default().to_vec();
-    for piece in pieces {
-        let (digits, rest) = piece.split_at(piece.len().min(3));
-        path.extend(u8::from_str_radix(&String::from_utf8_lossy(digits), 8));
-        path.extend(rest);
-    }
-    OsString::from_vec(path).into()
+/// `mountinfo` writes these four characters by their numbers.
+fn unescaped(path: &Path) -> PathBuf {
+    let escapes = [("\\040", " "), ("\\011", "\t"), ("\\012", "\n"), ("\\134", "\\")];
+    escapes
+        .iter()
+        .fold(path.display().to_string(), |path, (escape, plain)| path.replace(escape, plain))
+        .into()
 }

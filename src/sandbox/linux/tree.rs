@@ -6,6 +6,9 @@ use std::path::Path;
 use std::time::Duration;
 
 use super::other_work::{ThreadTimes, Threads};
+use procfs::FromRead;
+use procfs::process::Stat;
+use rustix::process::{Pid, Signal, kill_process, kill_process_group};
 
 fn numbered(folder: &str) -> impl Iterator<Item = i32> + use<> {
     fs::read_dir(folder)
@@ -15,32 +18,8 @@ fn numbered(folder: &str) -> impl Iterator<Item = i32> + use<> {
         .filter_map(|entry| entry.file_name().to_str()?.parse().ok())
 }
 
-/// The fields of `/proc/<pid>/stat`, numbered as in proc(5).
-struct Stat {
-    numbers: Vec<u64>,
-}
-
-impl Stat {
-    const STATE: usize = 3;
-    const PARENT: usize = 4;
-    const GROUP: usize = 5;
-    const TIMES: [usize; 4] = [14, 15, 16, 17];
-    const THREADS: usize = 20;
-    const RESIDENT_PAGES: usize = 24;
-
-    fn of(pid: i32) -> Option<Self> {
-        // The second field is the program's name, which may hold anything.
-        let line = fs::read(format!("/proc/{pid}/stat")).ok()?;
-        let name_end = line.iter().rposition(|&byte| byte == b')')?;
-        let fields = str::from_utf8(&line[name_end + 1..]).ok()?.trim_start();
-        let numbers =
-            fields.split_whitespace().take(Self::RESIDENT_PAGES).map(|field| field.parse().unwrap_or(0));
-        Some(Self { numbers: numbers.collect() })
-    }
-
-    fn field(&self, number: usize) -> u64 {
-        self.numbers.get(number - Self::STATE).copied().unwrap_or(0)
-    }
+fn stat_of(pid: i32) -> Option<Stat> {
+    Stat::from_file(format!("/proc/{pid}/stat")).ok()
 }
 
 /// Calls `visit` with each descendant, parents first, until it returns false.
@@ -49,8 +28,8 @@ fn descendants(mut visit: impl FnMut(i32) -> bool) {
     // Not every kernel lists children; then the parent of every process has to be read.
     let mut by_parent = (!fs::exists(format!("/proc/{me}/task/{me}/children")).unwrap_or(false)).then(|| {
         let mut by_parent = HashMap::<i32, Vec<i32>>::new();
-        for (pid, stat) in numbered("/proc").filter_map(|pid| Some((pid, Stat::of(pid)?))) {
-            by_parent.entry(stat.field(Stat::PARENT) as i32).or_default().push(pid);
+        for (pid, stat) in numbered("/proc").filter_map(|pid| Some((pid, stat_of(pid)?))) {
+            by_parent.entry(stat.ppid).or_default().push(pid);
         }
         by_parent
     });
@@ -70,8 +49,7 @@ fn descendants(mut visit: impl FnMut(i32) -> bool) {
 
 /// Whether a process or thread descends from the supervisor.
 pub fn is_descendant(pid: i32) -> bool {
-    let parent =
-        |&pid: &i32| Stat::of(pid).map(|stat| stat.field(Stat::PARENT) as i32).filter(|&parent| parent > 0);
+    let parent = |&pid: &i32| stat_of(pid).map(|stat| stat.ppid).filter(|&parent| parent > 0);
     std::iter::successors(Some(pid), parent)
         .skip(1)
         .take(1 << 16)
@@ -82,7 +60,7 @@ pub fn is_descendant(pid: i32) -> bool {
 pub fn has_group(group: i32) -> bool {
     let mut found = false;
     descendants(|pid| {
-        found = Stat::of(pid).is_some_and(|stat| stat.field(Stat::GROUP) == group as u64);
+        found = stat_of(pid).is_some_and(|stat| stat.pgrp == group);
         !found
     });
     found && group as u32 != std::process::id()
@@ -90,31 +68,30 @@ pub fn has_group(group: i32) -> bool {
 
 /// Kills each descendant with its process group. A group is killed all at once, so a fork cannot escape.
 pub fn kill_all() {
-    descendants(|pid| {
-        // SAFETY: these calls take no pointers.
-        unsafe {
-            let group = libc::getpgid(pid);
-            if group > 1 && group != libc::getpgrp() {
-                libc::kill(-group, libc::SIGKILL);
-            }
-            libc::kill(pid, libc::SIGKILL);
+    signal_all(|pid| {
+        let group = stat_of(pid.as_raw_pid())
+            .map(|stat| stat.pgrp)
+            .filter(|&group| group > 1 && group as u32 != std::process::id());
+        if let Some(group) = group.and_then(Pid::from_raw) {
+            let _ = kill_process_group(group, Signal::KILL);
         }
-        true
+        Signal::KILL
     });
 }
 
 /// Keeps all descendants from running for a while.
 pub fn stop_for(pause: Duration) {
-    let signal_all = |signal| {
-        descendants(|pid| {
-            // SAFETY: the call takes no pointers.
-            unsafe { libc::kill(pid, signal) };
-            true
-        })
-    };
-    signal_all(libc::SIGSTOP);
+    signal_all(|_| Signal::STOP);
     std::thread::sleep(pause);
-    signal_all(libc::SIGCONT);
+    signal_all(|_| Signal::CONT);
+}
+
+/// One that has ended meanwhile needs no signal.
+fn signal_all(signal_for: impl Fn(Pid) -> Signal) {
+    descendants(|pid| {
+        let _ = Pid::from_raw(pid).map(|pid| kill_process(pid, signal_for(pid)));
+        true
+    });
 }
 
 #[derive(Default)]
@@ -137,14 +114,14 @@ pub fn sample(peak_bytes: u64, max_processes: u64, threads: &mut Threads) -> Sam
     let mut sample = Sample::default();
     let mut residents = Vec::new();
     descendants(|pid| {
-        if let Some(stat) = Stat::of(pid) {
-            let ticks: u64 = Stat::TIMES.iter().map(|&time| stat.field(time)).sum();
+        if let Some(stat) = stat_of(pid) {
+            let ticks = stat.utime + stat.stime + (stat.cutime + stat.cstime) as u64;
             sample.cpu_s += ticks as f64 / ticks_per_second;
-            sample.processes += stat.field(Stat::THREADS).max(1);
+            sample.processes += stat.num_threads.max(1) as u64;
             for thread in numbered(&format!("/proc/{pid}/task")) {
                 threads.note(thread, ThreadTimes::of(thread));
             }
-            residents.push(Resident { pid, bytes: stat.field(Stat::RESIDENT_PAGES) * page_bytes });
+            residents.push(Resident { pid, bytes: stat.rss * page_bytes });
         }
         sample.processes <= max_processes
     });

@@ -97,7 +97,7 @@ impl<'a> Watch<'a> {
             }
             if self.start.elapsed() >= next_sample {
                 self.sample(reaped);
-                if self.spec.caps.pace == Pace::Half && self.samples.is_multiple_of(SAMPLES_PER_STOP) {
+                if self.spec.job.caps.pace == Pace::Half && self.samples.is_multiple_of(SAMPLES_PER_STOP) {
                     tree::stop_for(SAMPLE_EVERY * (SAMPLES_PER_STOP + 1));
                 }
                 next_sample = self.start.elapsed() + SAMPLE_EVERY;
@@ -155,7 +155,7 @@ impl<'a> Watch<'a> {
     fn sample(&mut self, reaped: &Reaped) {
         // Read first: a process that is reaped during the sample must not count twice.
         let finished_cpu_s = reaped.cpu_s();
-        let sample = tree::sample(self.usage.memory_bytes, self.spec.caps.processes, &mut self.threads);
+        let sample = tree::sample(self.usage.memory_bytes, self.spec.job.caps.processes, &mut self.threads);
         self.samples += 1;
         self.processes = sample.processes;
         self.usage.wall_s = self.start.elapsed().as_secs_f64();
@@ -178,7 +178,7 @@ impl<'a> Watch<'a> {
             memory_bytes: self.usage.memory_bytes.max(reaped.peak_bytes()),
             ..Usage::default()
         };
-        usage.with_waiting(other_work::waited_s(&usage, &self.threads, counted, self.spec.cores.len()))
+        usage.with_waiting(other_work::waited_s(&usage, &self.threads, counted, self.spec.job.cores.len()))
     }
 
     /// All that was printed. No writer may be left, so that the pipes come to their end.

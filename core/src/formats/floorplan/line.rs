@@ -1,7 +1,7 @@
 //! One line of a floorplanning file: a name or a keyword, and then values.
 
 use crate::error::{Error, Result};
-use crate::formats::lines::whole_number;
+use crate::formats::lines::{is_blank, lines, whole_number};
 use crate::formats::source::Source;
 use crate::formats::text::excerpt;
 use crate::model::floorplan::{MAX_LENGTH, Size};
@@ -27,21 +27,8 @@ pub struct Promise<'a> {
 
 /// The lines that hold something.
 pub fn all(source: &Source) -> impl Iterator<Item = Line<'_>> {
-    let texts = source.text().split(['\n', '\r']).map(|text| without_comment(text).trim_matches(is_blank));
     let is_banner = |text: &str| BANNERS.iter().any(|banner| text.starts_with(banner));
-    texts.filter(move |text| !text.is_empty() && !is_banner(text)).map(move |text| Line { source, text })
-}
-
-fn is_blank(c: char) -> bool {
-    c <= ' ' || c.is_whitespace()
-}
-
-/// A comment starts with a word that starts with `#` or `//`. Within a name, those are letters like any other.
-fn without_comment(text: &str) -> &str {
-    let starts_word = |at: usize| text[..at].chars().next_back().is_none_or(is_blank);
-    let starts_comment = |at: usize| text[at..].starts_with('#') || text[at..].starts_with("//");
-    let mut candidates = text.match_indices(['#', '/']).map(|(at, _)| at);
-    candidates.find(|&at| starts_comment(at) && starts_word(at)).map_or(text, |at| &text[..at])
+    lines(source.content()).filter(move |text| !is_banner(text)).map(move |text| Line { source, text })
 }
 
 /// Brackets, commas and colons only stand between values, as in `(0, 33)`.
@@ -105,6 +92,11 @@ impl<'a> Line<'a> {
             return Err(self.error(format!("{what} of {number} is outside the limit of {least} to {most}")));
         }
         Ok(number)
+    }
+
+    /// The original GSRC files give a pin's offset in percent, as in `sb0 B : %50.0 %-50.0`. That reads as a comment.
+    pub fn has_pin_offset(self) -> bool {
+        self.values().len() > 1 || self.text.ends_with(':')
     }
 
     pub fn offset(self) -> Offset {

@@ -17,7 +17,7 @@ use std::path::{Path, PathBuf};
 
 use self::blocks::BlockFile;
 use super::foreign;
-use super::source::Source;
+use super::source::{Source, beside};
 use super::text::excerpt;
 use crate::error::{Error, Result};
 use crate::model::floorplan::{
@@ -53,23 +53,13 @@ impl Form {
 
     /// The file of nets that goes with the blocks at `path`, if the form has one.
     pub fn nets_beside(self, path: &Path) -> Option<PathBuf> {
-        (self != Self::Nthu).then(|| beside(path, "nets"))
+        (self != Self::Nthu).then(|| beside(path, "nets").unwrap_or(path.with_extension("nets")))
     }
 
     /// The same for the positions of the terminals.
     pub fn terminals_beside(self, path: &Path) -> Option<PathBuf> {
-        (self == Self::Gsrc).then(|| beside(path, "pl")).filter(|file| file.is_file())
+        beside(path, "pl").filter(|_| self == Self::Gsrc)
     }
-}
-
-/// The file with the same stem and another extension. It may be gzipped, or named in capitals.
-fn beside(path: &Path, extension: &str) -> PathBuf {
-    let is_packed = path.extension().is_some_and(|extension| extension == "gz" || extension == "bz2");
-    let unpacked = if is_packed { path.with_extension("") } else { path.to_owned() };
-    let usual = unpacked.with_extension(extension);
-    let others = [format!("{extension}.gz"), format!("{extension}.bz2"), extension.to_uppercase()];
-    let others = others.map(|extension| unpacked.with_extension(extension));
-    [usual.clone()].into_iter().chain(others).find(|file| file.is_file()).unwrap_or(usual)
 }
 
 /// A floorplanning problem as it was read: blocks, terminals, nets and perhaps an outline.

@@ -32,7 +32,7 @@ pub fn read<'a>(
             let Some(number) = netlist.names.find(pin.name()) else {
                 return Err(pin.error(format!("there is no block or terminal `{}`", excerpt(pin.name()))));
             };
-            has_pin_offsets |= pin.values().len() > 1;
+            has_pin_offsets |= pin.has_pin_offset();
             netlist.nets.push(number as u32);
         }
         netlist.nets.close();

@@ -44,7 +44,8 @@ impl<'a> NetReader<'a> {
         let bytes_per_list = self.bytes_per_list.take_if(|_| !is_special);
         let ranges = bytes_per_list.map(|bytes| net_list::guess_ranges(source, lexer.position, bytes));
         // If one of these has a real error, it is met again below.
-        let mut ahead = parallel::in_pool(ranges.unwrap_or_default(), read).into_iter().flatten().peekable();
+        let mut ahead =
+            parallel::map_in_pool(ranges.unwrap_or_default(), read).into_iter().flatten().peekable();
         let mut lists = Vec::new();
         while lexer.peek() == Some(b'-') {
             let start = lexer.position;

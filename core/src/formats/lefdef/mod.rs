@@ -137,3 +137,11 @@ pub fn rewrite(
     edits.sort_by_key(|edit| edit.range.start);
     source.edited(edits)
 }
+
+/// Whether the file starts with a statement that only a DEF design starts with.
+pub fn starts_as_design(source: &Source) -> bool {
+    let first = source.content().split_whitespace().next().unwrap_or_default();
+    ["VERSION", "DESIGN", "DIVIDERCHAR", "BUSBITCHARS"]
+        .iter()
+        .any(|keyword| first.eq_ignore_ascii_case(keyword))
+}

@@ -125,8 +125,9 @@ impl<'a> Statements<'a> {
 
 fn read(source: &Source) -> Result<Circuit<'_>> {
     let mut statements = Statements::default();
-    for line in lines(source.text()) {
-        statements.add(source, line)?;
+    for line in lines(source.content()) {
+        // No name has a bracket here, so a comment may touch one.
+        statements.add(source, line.find(")#").map_or(line, |end| &line[..=end]))?;
     }
     let Statements { mut positions, signals, inputs, outputs, mut reads, .. } = statements;
     if signals.is_empty() {

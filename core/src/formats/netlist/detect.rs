@@ -25,7 +25,7 @@ fn candidates(source: &Source) -> Result<Vec<NetlistFormat>> {
     if let Some(format) = by_first_word(source) {
         return Ok(vec![format]);
     }
-    let first: Vec<&str> = lines(source.text()).take(3).collect();
+    let first: Vec<&str> = lines(source.content()).take(3).collect();
     let widths: Vec<usize> = first.iter().map(|line| words(line).count()).collect();
     let head = first.join("\n").to_ascii_lowercase();
     let is_solution = ["cutsize", "cut_size", "partition", "["].iter().any(|start| head.starts_with(start));

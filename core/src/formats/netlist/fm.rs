@@ -12,7 +12,7 @@ use crate::model::names::Names;
 
 pub fn read(source: &Source) -> Result<(Hypergraph, Balance)> {
     // A `;` is a word of its own, also where it touches a name.
-    let pieces = lines(source.text()).flat_map(words).flat_map(|word| word.split_inclusive(';'));
+    let pieces = lines(source.content()).flat_map(words).flat_map(|word| word.split_inclusive(';'));
     let split = pieces.flat_map(|piece| <[&str; 2]>::from(piece.split_at(piece.find(';').unwrap_or(0))));
     let mut words = split.filter(|word| !word.is_empty());
     let factor = words.next().ok_or_else(|| source.error("is empty"))?;

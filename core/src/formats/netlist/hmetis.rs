@@ -48,8 +48,8 @@ pub fn read(source: &Source) -> Result<Hypergraph> {
 
 /// The error for a file that has an empty line for each net that is missing.
 fn empty_nets(source: &Source, missing: usize) -> Option<Error> {
-    let is_before_header = |line: &&str| lines(line).next().is_none();
-    let after_header = source.text().trim_end().lines().skip_while(is_before_header);
+    let header = source.offset_of(lines(source.content()).next()?) as usize;
+    let after_header = source.text()[header..].trim_end().lines();
     let empty: Vec<&str> = after_header.filter(|line| line.trim().is_empty()).collect();
     let cause = "this line is empty, and a net needs a vertex; remove it, and lower the count in the header";
     empty.first().filter(|_| empty.len() == missing).map(|line| source.error_in(line, cause))

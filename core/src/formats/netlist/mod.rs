@@ -20,7 +20,7 @@ use serde::{Deserialize, Serialize};
 
 use super::letters::letter;
 use super::lines::Rows;
-use super::source::Source;
+use super::source::{Source, beside};
 use crate::error::{Error, Result};
 use crate::model::balance::{Balance, Dies, MAX_BLOCKS};
 use crate::model::hypergraph::Hypergraph;
@@ -32,25 +32,18 @@ use crate::model::hypergraph::Hypergraph;
 #[non_exhaustive]
 pub enum NetlistFormat {
     /// `cells nets`, then each net's size and 0-based cells; also a grid netlist
-    #[cfg_attr(feature = "clap", value(alias = "grid"))]
     Counted,
     /// Cell count, net count, then one pair of 1-based cells a line (.net)
-    #[cfg_attr(feature = "clap", value(alias = "net"))]
     Pairs,
     /// ISCAS .bench, with one edge between each two connected gates
-    #[cfg_attr(feature = "clap", value(alias = "bench-graph"))]
     Bench,
     /// ISCAS .bench, with one net for each signal
-    #[cfg_attr(feature = "clap", value(alias = "bench-nets"))]
     BenchNet,
     /// A balance factor, then `NET name cell... ;` (.dat)
-    #[cfg_attr(feature = "clap", value(alias = "dat"))]
     Fm,
     /// hMETIS, with or without weights (.hgr)
-    #[cfg_attr(feature = "clap", value(alias = "hgr"))]
     Hmetis,
     /// A METIS or Chaco graph, with or without weights (.graph)
-    #[cfg_attr(feature = "clap", value(alias = "chaco"))]
     Metis,
     /// `NET name { cell... }`, with the sizes in a .cells file
     Braces,
@@ -194,12 +187,7 @@ impl Netlist {
 /// The `.cells` file that goes with the netlist at `path`.
 pub fn cells_beside(path: &Path, source: &Source) -> Option<PathBuf> {
     detect::by_first_word(source).filter(|&format| format == NetlistFormat::Braces)?;
-    let is_packed = path.extension().is_some_and(|extension| extension == "gz" || extension == "bz2");
-    let unpacked = if is_packed { path.with_extension("") } else { path.to_owned() };
-    ["cells", "cells.gz", "cells.bz2", "CELLS"]
-        .map(|extension| unpacked.with_extension(extension))
-        .into_iter()
-        .find(|file| file.is_file())
+    beside(path, "cells")
 }
 
 fn read_as(source: &Source, cells: Option<&Source>, format: NetlistFormat) -> Result<Netlist> {

@@ -45,22 +45,13 @@ fn is_cell(name: &str, graph: &Hypergraph) -> bool {
     }
 }
 
-/// The lines without their comments. A `#` or `%` may also be part of a name.
-fn content<'a>(source: &'a Source, graph: &Hypergraph) -> impl Iterator<Item = &'a str> {
-    let without_comment = |whole: &'a str| {
-        let whole = whole.trim_matches(|c| c <= ' ');
-        lines(whole).next().map(|line| if line != whole && is_cell(whole, graph) { whole } else { line })
-    };
-    source.text().split(['\n', '\r']).filter_map(without_comment).filter(|line| !line.starts_with("//"))
-}
-
 fn states_cut(line: &str) -> bool {
     line.get(..3).is_some_and(|start| start.eq_ignore_ascii_case("cut"))
         && line.contains([' ', '\t', ':', '='])
 }
 
 pub fn is_one(source: &Source, graph: &Hypergraph) -> bool {
-    content(source, graph)
+    lines(source.content())
         .take(2)
         .find(|line| !states_cut(line))
         .is_some_and(|line| header(line, graph).is_some())
@@ -69,8 +60,7 @@ pub fn is_one(source: &Source, graph: &Hypergraph) -> bool {
 pub(super) fn read<'a>(source: &'a Source, graph: &Hypergraph) -> Result<Listing<'a>> {
     let mut listing = Listing::default();
     let mut opened = Vec::new();
-    for line in content(source, graph) {
-        let line = line.split_once(" //").map_or(line, |(before, _)| before.trim_end());
+    for line in lines(source.content()) {
         if let Some(Header { name, block, count }) = header(line, graph) {
             if opened.contains(&block) {
                 return Err(source.error_in(name, format!("{name} is listed twice")));

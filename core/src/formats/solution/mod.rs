@@ -70,7 +70,7 @@ struct Listed<'a> {
 }
 
 pub fn read(source: &Source, graph: &Hypergraph) -> Result<Assignment> {
-    let head: Vec<&str> = lines(source.text()).take(4).collect();
+    let head: Vec<&str> = lines(source.content()).take(4).collect();
     let first = *head.first().ok_or_else(|| source.error("is empty"))?;
     let is_number = |word: &str| word.parse::<f64>().is_ok();
     let is_column = head.iter().all(|line| is_number(line));
@@ -86,7 +86,7 @@ pub fn read(source: &Source, graph: &Hypergraph) -> Result<Assignment> {
         lettered::read(source, graph)?
     } else if head.iter().any(opens_first_group) {
         read_fm(source)?
-    } else if source.text().contains(['[', '{']) && !is_number(first) {
+    } else if source.content().contains(['[', '{']) && !is_number(first) {
         read_named(source)?
     } else {
         read_lists(source)?
@@ -97,7 +97,7 @@ pub fn read(source: &Source, graph: &Hypergraph) -> Result<Assignment> {
 /// The cut and then lists of one cell each also start like a column. But there, each cell follows once.
 fn lists_each_cell(source: &Source, graph: &Hypergraph) -> bool {
     let mut seen = HashSet::new();
-    let are_distinct = lines(source.text()).skip(1).flat_map(words).all(|word| seen.insert(word));
+    let are_distinct = lines(source.content()).skip(1).flat_map(words).all(|word| seen.insert(word));
     are_distinct && seen.len() == graph.cells
 }
 
@@ -133,7 +133,7 @@ fn last_number(source: &Source, line: &str, what: &str) -> Result<Stated> {
 
 fn read_lists(source: &Source) -> Result<Listing<'_>> {
     let mut listing = Listing::default();
-    let mut lines = lines(source.text());
+    let mut lines = lines(source.content());
     let first = lines.next().unwrap_or_default();
     if words(first).count() > 1 && !first.to_ascii_lowercase().contains("cut") {
         let forms = "one block number a line, or the cut and then one line of cells for each block";
@@ -152,7 +152,7 @@ fn read_lists(source: &Source) -> Result<Listing<'_>> {
 fn read_fm(source: &Source) -> Result<Listing<'_>> {
     let mut listing = Listing::default();
     let mut open = None;
-    for line in lines(source.text()) {
+    for line in lines(source.content()) {
         if open.is_none() && line.get(..3).is_some_and(|start| start.eq_ignore_ascii_case("cut")) {
             listing.claims.claimed_cut = Some(last_number(source, line, "the cut")?);
             continue;
@@ -193,7 +193,7 @@ fn read_fm(source: &Source) -> Result<Listing<'_>> {
 /// Each `[...]` or `{...}` is a block. Of the text around them, only a line about the cut is read.
 fn read_named(source: &Source) -> Result<Listing<'_>> {
     let mut listing = Listing::default();
-    let mut rest = source.text();
+    let mut rest = source.content();
     for block in 0.. {
         let (before, list) = rest.split_at(rest.find(['[', '{']).unwrap_or(rest.len()));
         for line in lines(before).filter(|line| states_final_cut(line)) {

@@ -77,7 +77,7 @@ impl Stage<'_> {
         // Only the first thread reads the clock, so that all make the same steps.
         let share_of_time = RwLock::new(0.0);
         let work = gradient::parts(self.level, threads).into_iter().zip(vec![at; threads]).enumerate();
-        let mut results = parallel::each(work, |(thread, (mut part, mut at))| {
+        let mut results = parallel::all_at_once(work, |(thread, (mut part, mut at))| {
             let mut velocities = vec![f32x4::ZERO; self.level.nodes()];
             for step in 0..self.steps {
                 let done = (step as f32 / self.steps as f32).max(*read(&share_of_time));

@@ -51,7 +51,7 @@ fn numbered_by_cluster(mut graphs: Vec<Graph>, die: &Die) -> Vec<Graph> {
             graph.of_finer.sort_unstable();
         }
     }
-    parallel::in_pool(graphs.into_iter().zip(numbers.into_iter().rev()), |(graph, numbers)| {
+    parallel::map_in_pool(graphs.into_iter().zip(numbers.into_iter().rev()), |(graph, numbers)| {
         graph.renumbered(numbers, die)
     })
 }

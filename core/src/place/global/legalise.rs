@@ -57,7 +57,7 @@ pub fn legalise(problem: &PackedProblem, die: &Die, at: &[Place], detail: f32, b
     let mut classes: Vec<&Range<usize>> = die.classes.iter().collect();
     // The smallest gain most from an auction, so they get theirs first.
     classes.sort_by_key(|class| class.len());
-    let paired = parallel::in_pool(classes, |class| {
+    let paired = parallel::map_in_pool(classes, |class| {
         let items = |ids: &[u32], places: &[PackedBox]| -> Vec<Item> {
             ids.iter().map(|&id| Item { point: places[id as usize].high(), id }).collect()
         };

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use pdlab_core::formats::text::some_of;
 
 use crate::doubt::{Hold, HoldCode};
-use crate::grade::journal::logs;
+
 use crate::grade::results::{CaseResult, Results, SubmissionResult, Verdict, causes};
 use crate::lab::{Lab, LoadedCase, RuntimeSource};
 
@@ -69,7 +69,7 @@ fn machine_at_fault(result: &CaseResult) -> Option<Hold> {
     let (code, text) = match (result.verdict, &result.remedy) {
         (Verdict::HarnessError, _) => (HoldCode::HarnessError, &result.reason),
         (Verdict::Ok, _) | (_, None) => return None,
-        (_, Some(remedy)) => (logs::hold_for(remedy), remedy),
+        (_, Some(remedy)) => (result.lack.unwrap_or(HoldCode::Sandbox), remedy),
     };
     let (message, remedy) = text.split_once("; ").unwrap_or((text, "mend that, and grade again"));
     Some(code.because(message, remedy))
