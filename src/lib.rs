@@ -30,6 +30,9 @@
 //!
 //! let output = Source::from_bytes("out.place", placement.to_bytes())?;
 //! assert_eq!(check_placement(&input, Some(&output), options.model).hpwl, Some(2));
+//!
+//! let (name, location) = &placement.locations()[0];
+//! assert!(name == "0" && location.x < 3 && location.y < 3);
 //! # Ok::<(), pdlab::Error>(())
 //! ```
 //!
@@ -77,6 +80,7 @@ pub use pdlab_core::formats::solution::SolutionFormat;
 pub use pdlab_core::formats::source::Source;
 pub use pdlab_core::model::balance::Balance;
 pub use pdlab_core::model::floorplan::{AreaModel, Centers, FloorplanRules};
+pub use pdlab_core::model::geometry::{Point, Rect};
 pub use pdlab_core::model::library::{HpwlModel, NetSet, PinModel};
 pub use pdlab_core::partition::{
     Bisection, Division, Partition, PartitionMethod, PartitionOptions, partition,

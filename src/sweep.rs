@@ -9,7 +9,7 @@ use serde::Serialize;
 
 use crate::draw::plot::{Axis, Plot, Point, Series};
 use crate::draw::{Color, Heading, Scene};
-use crate::problem::{Search, Solver};
+use crate::problem::{Attempt, Solver};
 
 #[derive(Clone, Copy, Debug)]
 pub enum Setting {
@@ -80,7 +80,7 @@ impl Sweep<'_> {
         Ok(rows)
     }
 
-    fn search<'m>(&self, method: &'m str, setting: Setting, seed: u64) -> Search<'m> {
+    fn search<'m>(&self, method: &'m str, setting: Setting, seed: u64) -> Attempt<'m> {
         let mut schedule = Schedule::default();
         let mut limits = Limits::default();
         limits.seed = seed;
@@ -89,7 +89,7 @@ impl Sweep<'_> {
             Setting::Alpha(alpha) => schedule.alpha = Some(alpha),
             Setting::Budget(budget) => limits.time = Some(budget),
         }
-        Search { method, schedule, limits }
+        Attempt { method, schedule, limits }
     }
 
     fn row(&self, method: &str, setting: Setting, after_each_run: impl Fn()) -> Result<Row> {

@@ -45,13 +45,12 @@ pub(crate) fn location(file: &str, line: Option<usize>) -> String {
 }
 
 impl Error {
-    #[doc(hidden)]
+    /// An error about the request itself.
     pub fn invalid(message: impl Into<String>) -> Self {
         Self::Invalid(message.into())
     }
 
     /// An error about a file as a whole.
-    #[doc(hidden)]
     pub fn in_file(file: impl std::fmt::Display, message: impl Into<String>) -> Self {
         Self::Input { file: file.to_string(), line: None, message: message.into() }
     }

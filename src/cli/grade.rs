@@ -19,7 +19,7 @@ use crate::report;
 
 // What all commands on a class share.
 #[derive(clap::Args)]
-pub struct Class {
+pub struct ClassArgs {
     /// A folder with a lab.toml
     pub lab: PathBuf,
     /// A folder or archive with one entry for each student, a course system's download, or one submission
@@ -48,7 +48,7 @@ pub struct Class {
 #[derive(clap::Args)]
 struct Grading {
     #[command(flatten)]
-    class: Class,
+    class: ClassArgs,
     /// Runs of each program on each case [default: the lab's, or a higher number that was last named]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
     repeats: Option<u16>,
@@ -143,7 +143,7 @@ pub fn options(out: PathBuf, no_sandbox: bool) -> Result<GradeOptions> {
     Ok(options)
 }
 
-impl Class {
+impl ClassArgs {
     pub fn options(&self) -> Result<GradeOptions> {
         Ok(GradeOptions {
             overrides: self.overrides.clone(),

@@ -3,7 +3,7 @@
 use pdlab_core::error::{Error, Result};
 use pdlab_core::formats::text::{counted, one_line};
 
-use super::grade::Class;
+use super::grade::ClassArgs;
 use super::{Status, output};
 use crate::grade::rescue::{Finding, ProvenCase, Rescue, rescue};
 use crate::lab::Lab;
@@ -12,7 +12,7 @@ use crate::lab::Lab;
 #[command(after_help = "Example:\n  pdlab rescue lab3 submissions.zip --penalty 5")]
 pub struct Args {
     #[command(flatten)]
-    class: Class,
+    class: ClassArgs,
     /// The points that each rescued submission loses
     #[arg(long, value_name = "POINTS", default_value = "0", allow_negative_numbers = true)]
     penalty: f64,

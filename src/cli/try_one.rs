@@ -6,7 +6,7 @@ use std::sync::Arc;
 use pdlab_core::error::Result;
 use pdlab_core::formats::text::{bytes, seconds};
 
-use super::grade::Class;
+use super::grade::ClassArgs;
 use super::{Status, output};
 use crate::grade::options::{GradeOptions, Progress};
 use crate::grade::results::Verdict;
@@ -20,7 +20,7 @@ use crate::lab::{InputAs, Lab};
   pdlab try lab3 submissions.zip submission_17 --build 'make -C src' --command './fm {input} {output}'")]
 pub struct Args {
     #[command(flatten)]
-    class: Class,
+    class: ClassArgs,
     /// The submission, as the leaderboard calls it
     id: String,
     /// The case to run [default: the smallest that is not hidden]

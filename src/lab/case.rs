@@ -109,7 +109,7 @@ impl Case {
     /// The key of a cost that no solution of this kind can have. A baseline may be a runtime or a score.
     pub(super) fn key_of_unfit_cost(&self, kind: &Kind) -> Option<&'static str> {
         let is_unfit = |cost: &Option<Cost>| cost.as_ref().is_some_and(|cost| !kind.costs.admits(cost));
-        let has_criteria = self.baseline.as_ref().is_some_and(|baseline| !baseline.earlier.is_empty());
+        let has_criteria = self.baseline.as_ref().is_some_and(|baseline| !baseline.leading.is_empty());
         let keys = [
             ("best_known", is_unfit(&self.best_known)),
             ("reference_cost", is_unfit(&self.reference_cost)),

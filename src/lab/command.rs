@@ -165,7 +165,7 @@ impl Template {
     }
 
     /// The command as a person would type it.
-    pub fn typed(&self, variables: &Variables) -> String {
+    pub fn as_shell_line(&self, variables: &Variables) -> String {
         let mut values = names_in(&self.pieces).flat_map(|name| variables.values_of(name));
         let needs_no_quotes = |value: &String| shlex::try_quote(value).is_ok_and(|quoted| quoted == *value);
         if self.needs_shell && values.all(needs_no_quotes) {

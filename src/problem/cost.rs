@@ -44,22 +44,22 @@ impl Direction {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Cost {
     /// The criteria before the last. Each decides before those after it.
-    pub earlier: Vec<f64>,
+    pub leading: Vec<f64>,
     /// The last criterion, which scores are made of.
-    pub real: f64,
+    pub last: f64,
     /// The same: exact if the problem's costs are whole, else rounded, and never below 0.
     pub whole: u64,
 }
 
 impl From<u64> for Cost {
     fn from(whole: u64) -> Self {
-        Self { earlier: Vec::new(), real: whole as f64, whole }
+        Self { leading: Vec::new(), last: whole as f64, whole }
     }
 }
 
 impl Cost {
-    pub fn new(earlier: Vec<f64>, real: f64) -> Self {
-        Self { earlier, real, whole: real.round() as u64 }
+    pub fn new(leading: Vec<f64>, last: f64) -> Self {
+        Self { leading, last, whole: last.round() as u64 }
     }
 
     /// `None` unless there are from one to [`MAX_CRITERIA`], all finite.
@@ -72,12 +72,12 @@ impl Cost {
     }
 
     pub fn criteria(&self) -> impl Iterator<Item = f64> {
-        self.earlier.iter().copied().chain([self.real])
+        self.leading.iter().copied().chain([self.last])
     }
 
     /// As in `[0, 59893]`.
     pub fn as_toml(&self) -> String {
-        if self.earlier.is_empty() {
+        if self.leading.is_empty() {
             self.to_string()
         } else {
             format!("[{}]", self.to_string().replace(" then", ""))
@@ -86,26 +86,26 @@ impl Cost {
 
     /// Whether `whole` says it all.
     pub fn is_whole(&self) -> bool {
-        self.earlier.is_empty() && self.real == self.whole as f64
+        self.leading.is_empty() && self.last == self.whole as f64
     }
 
     /// The better one comes first.
     pub fn order(&self, other: &Self, direction: Direction) -> Ordering {
-        let by_last = self.real.partial_cmp(&other.real).unwrap_or(Ordering::Equal);
+        let by_last = self.last.partial_cmp(&other.last).unwrap_or(Ordering::Equal);
         let lower_first = by_last.then(self.whole.cmp(&other.whole));
         let by_last = if direction.is_min() { lower_first } else { lower_first.reverse() };
-        self.order_by_earlier(other, direction).then(by_last)
+        self.order_by_leading(other, direction).then(by_last)
     }
 
     /// The same, without the last criterion. One that a cost does not state is 0.
-    pub fn order_by_earlier(&self, other: &Self, direction: Direction) -> Ordering {
-        let order = self.oriented_earlier(direction).partial_cmp(&other.oriented_earlier(direction));
+    pub fn order_by_leading(&self, other: &Self, direction: Direction) -> Ordering {
+        let order = self.oriented_leading(direction).partial_cmp(&other.oriented_leading(direction));
         order.unwrap_or(Ordering::Equal)
     }
 
-    /// The earlier criteria with the sign at which less is better, and 0 for those that it does not have.
-    pub fn oriented_earlier(&self, direction: Direction) -> [f64; MAX_CRITERIA - 1] {
-        std::array::from_fn(|index| self.earlier.get(index).map_or(0.0, |&value| direction.oriented(value)))
+    /// The leading criteria with the sign at which less is better, and 0 for those that it does not have.
+    pub fn oriented_leading(&self, direction: Direction) -> [f64; MAX_CRITERIA - 1] {
+        std::array::from_fn(|index| self.leading.get(index).map_or(0.0, |&value| direction.oriented(value)))
     }
 
     pub fn is_as_good_as(&self, other: &Self, direction: Direction) -> bool {
@@ -123,7 +123,7 @@ impl fmt::Display for Cost {
             let is_ordinary = *value == 0.0 || (1e-6..1e16).contains(&value.abs());
             if is_ordinary { format!("{}", value + 0.0) } else { format!("{value:e}") }
         };
-        let criteria: Vec<String> = self.earlier.iter().chain([&self.real]).map(number).collect();
+        let criteria: Vec<String> = self.leading.iter().chain([&self.last]).map(number).collect();
         f.write_str(&criteria.join(", then "))
     }
 }
@@ -140,8 +140,8 @@ impl Serialize for Cost {
     fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
         if self.is_whole() {
             Written::Whole(self.whole).serialize(to)
-        } else if self.earlier.is_empty() {
-            Written::Real(self.real).serialize(to)
+        } else if self.leading.is_empty() {
+            Written::Real(self.last).serialize(to)
         } else {
             Written::Criteria(self.criteria().collect()).serialize(to)
         }
@@ -152,7 +152,7 @@ impl<'de> Deserialize<'de> for Cost {
     fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
         let cost = match Written::deserialize(from)? {
             Written::Whole(whole) => Some(whole.into()),
-            Written::Real(real) => Self::of_criteria(vec![real]),
+            Written::Real(last) => Self::of_criteria(vec![last]),
             Written::Criteria(criteria) => Self::of_criteria(criteria),
         };
         cost.ok_or_else(|| D::Error::custom(format!("expected a number, or a list of up to {MAX_CRITERIA}")))

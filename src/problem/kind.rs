@@ -60,7 +60,7 @@ impl Costs {
     pub fn admits(self, cost: &Cost) -> bool {
         match self {
             Self::Whole => cost.is_whole(),
-            Self::Real => cost.earlier.is_empty() && cost.real >= 0.0,
+            Self::Real => cost.leading.is_empty() && cost.last >= 0.0,
             Self::Any => true,
         }
     }

@@ -49,7 +49,7 @@ pub use self::lab_tests::{LabTests, LazyAnswer};
 pub use self::outside::{AskChecker, CheckerCall, CheckerOutput, Ending};
 pub use self::presentation::{Picture, Presentation, Rule};
 pub use self::solution::{Checked, ClaimCheck, Figures, Solution};
-pub use self::solver::{Reference, ReferenceCall, Search, Searched, Solved, Solver};
+pub use self::solver::{Attained, Attempt, Reference, ReferenceCall, Solved, Solver};
 pub use self::without_lab::{AnyInput, as_keys, of_all_kinds};
 
 /// The kind of problem that a lab sets.

@@ -10,8 +10,8 @@ use pdlab_core::place::{PlaceOptions, place};
 use super::Cost;
 use super::keys::flag_value;
 use super::{
-    AskChecker, Checked, LabTests, LazyAnswer, Picture, Presentation, Problem, Reference, ReferenceCall,
-    Rule, Search, Searched, Solution, Solved, Solver, lazy,
+    AskChecker, Attained, Attempt, Checked, LabTests, LazyAnswer, Picture, Presentation, Problem, Reference,
+    ReferenceCall, Rule, Solution, Solved, Solver, lazy,
 };
 use crate::draw::{Scene, View, verdict};
 use pdlab_core::formats::text::counted;
@@ -122,13 +122,13 @@ impl Solver for Placing {
         Some("tuned")
     }
 
-    fn search(&self, search: Search) -> Result<Searched> {
+    fn search(&self, search: Attempt) -> Result<Attained> {
         let mut options = PlaceOptions::default();
         options.model = self.model;
         options.method = search.method()?;
         options.schedule = search.schedule;
         options.limits = search.limits;
         let placement = place(&self.input, &options)?;
-        Ok(Searched { cost: placement.hpwl, has_cooled: placement.cooled })
+        Ok(Attained { cost: placement.hpwl, has_cooled: placement.cooled })
     }
 }

@@ -37,7 +37,7 @@ pub trait Solver {
     }
 
     /// Runs one of the solver's methods, to see how far it gets.
-    fn search(&self, _search: Search) -> Result<Searched> {
+    fn search(&self, _search: Attempt) -> Result<Attained> {
         Err(there_is_none())
     }
 }
@@ -93,19 +93,19 @@ pub struct Solved {
 }
 
 /// One run of a sweep.
-pub struct Search<'a> {
+pub struct Attempt<'a> {
     pub method: &'a str,
     pub schedule: Schedule,
     pub limits: Limits,
 }
 
-pub struct Searched {
+pub struct Attained {
     pub cost: u64,
     /// Whether the cooling schedule ran to its end.
     pub has_cooled: bool,
 }
 
-impl Search<'_> {
+impl Attempt<'_> {
     /// The method, as one of a solver's own.
     pub fn method<Method: ValueEnum>(&self) -> Result<Method> {
         Method::from_str(self.method, true).map_err(|_| {

@@ -13,17 +13,17 @@ pub fn distance_to_gate(result: &CaseResult, case: &CaseInfo, goal: Direction) -
     let cost = result.exact_cost().filter(|_| result.verdict.is_legal())?;
     let gate = case.gate.clone()?;
     let has_passed = cost.is_as_good_as(&gate, goal);
-    if cost.order_by_earlier(&gate, goal).is_ne() {
+    if cost.order_by_leading(&gate, goal).is_ne() {
         return Some(format!("{} by an earlier criterion", if has_passed { "passed" } else { "missed" }));
     }
-    let distance = to_twelve_figures((cost.real - gate.real).abs());
+    let distance = to_twelve_figures((cost.last - gate.last).abs());
     let mut amount = if cost.is_whole() && gate.is_whole() {
         cost.whole.abs_diff(gate.whole).to_string()
     } else {
         figure(distance)
     };
-    if gate.real != 0.0 && distance > 0.0 {
-        amount += &format!(" ({})", percent(distance / gate.real.abs()));
+    if gate.last != 0.0 && distance > 0.0 {
+        amount += &format!(" ({})", percent(distance / gate.last.abs()));
     }
     Some(if has_passed { format!("passed with {amount} to spare") } else { format!("missed by {amount}") })
 }
@@ -32,8 +32,8 @@ pub fn distance_to_gate(result: &CaseResult, case: &CaseInfo, goal: Direction) -
 pub fn share_to_gate(result: &CaseResult, case: &CaseInfo, goal: Direction) -> Option<String> {
     let cost = result.exact_cost()?;
     let gate = case.gate.clone()?;
-    let share = (cost.real / gate.real - 1.0).abs();
-    if cost.order_by_earlier(&gate, goal).is_ne() || !share.is_normal() {
+    let share = (cost.last / gate.last - 1.0).abs();
+    if cost.order_by_leading(&gate, goal).is_ne() || !share.is_normal() {
         return distance_to_gate(result, case, goal);
     }
     Some(if cost.is_as_good_as(&gate, goal) {

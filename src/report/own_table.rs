@@ -20,7 +20,7 @@ pub fn text(results: &Results) -> String {
         let progress = Progress::of(results, submission, index);
         let costs = result.exact_cost().zip(case.reference_cost.clone());
         let cost_ratio =
-            costs.map(|(own, reference)| own.real / reference.real).filter(|ratio| ratio.is_finite());
+            costs.map(|(own, reference)| own.last / reference.last).filter(|ratio| ratio.is_finite());
         let score_ratio = progress.times_reference.filter(|_| results.rules.powers() != Powers::COST_ALONE);
         let in_words = |outcome| words::outcome(results, outcome);
         rows.push(vec![

@@ -65,16 +65,16 @@ fn cost_against_runtime(results: &Results, index: usize, mut series: Vec<Series>
         series,
         levels: (rules.cost_power > 0.0 && rules.goal.is_min()).then_some(levels),
         // With several criteria, the last one alone does not say who passes.
-        gate: case.gate.clone().filter(|gate| gate.earlier.is_empty()).map(|gate| gate.real),
+        gate: case.gate.clone().filter(|gate| gate.leading.is_empty()).map(|gate| gate.last),
     };
     plot.draw().to_svg()
 }
 
 fn point(outcome: &Outcome, name: &str) -> Option<Point> {
-    let cost = outcome.cost.as_ref().filter(|cost| cost.real >= 0.0)?;
+    let cost = outcome.cost.as_ref().filter(|cost| cost.last >= 0.0)?;
     let runtime_s = outcome.runtime_s?.max(SHORTEST_RUNTIME_S);
     let note = format!("{name}: {cost} in {}", seconds(runtime_s));
-    Some(Point { x: runtime_s, y: cost.real, note, label: name.to_owned() })
+    Some(Point { x: runtime_s, y: cost.last, note, label: name.to_owned() })
 }
 
 /// The best and the median of the entries' best scores, after each grading that has brought a new version.

@@ -29,17 +29,16 @@ impl Default for Limits {
 }
 
 impl Limits {
-    #[doc(hidden)]
+    /// The time of a search that is given no limit.
     pub const DEFAULT_TIME: Duration = Duration::from_secs(1);
 
-    #[doc(hidden)]
+    /// The number of threads, with the default filled in.
     pub fn thread_count(&self) -> usize {
         let usual = || if self.moves.is_some() { 1 } else { parallel::default_threads() };
         self.threads.unwrap_or_else(usual).clamp(1, 256)
     }
 
     /// The budget, starting now.
-    #[doc(hidden)]
     pub fn start(&self) -> Budget {
         let time = self.time.or(self.moves.is_none().then_some(Self::DEFAULT_TIME));
         let start = Instant::now();

@@ -44,11 +44,9 @@ pub struct FloorplanReport {
     pub warnings: Vec<String>,
     /// Where the solution puts each block, for pictures.
     #[serde(skip)]
-    #[doc(hidden)]
     pub blocks: Vec<Option<Rect>>,
     /// The areas that two blocks share, for pictures.
     #[serde(skip)]
-    #[doc(hidden)]
     pub overlaps: Vec<Rect>,
 }
 
@@ -223,7 +221,6 @@ impl FloorplanReport {
     }
 
     /// The verdict on a solution that could not be opened, decoded or read.
-    #[doc(hidden)]
     pub fn unreadable(input: &FloorplanInput, rules: FloorplanRules, cause: Error) -> Result<Self> {
         Ok(Self { violations: vec![Violation::unreadable(cause)], ..Self::blank(input, rules)? })
     }

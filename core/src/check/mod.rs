@@ -44,8 +44,8 @@ pub struct PlacementReport {
     pub violations: Vec<Violation>,
     /// Unusual things that break no rule.
     pub warnings: Vec<String>,
+    /// Where the solution puts the cells.
     #[serde(skip)]
-    #[doc(hidden)]
     pub positions: Positions,
 }
 
@@ -95,14 +95,12 @@ pub fn check_placement(
 
 impl PlacementReport {
     /// The verdict on a solution that could not even be opened or decoded.
-    #[doc(hidden)]
     pub fn unreadable(input: &PlacementInput, model: HpwlModel, cause: Error) -> Self {
         let violations = vec![Violation::unreadable(cause)];
         Self { legal: false, hpwl: None, swaps: None, violations, ..check_placement(input, None, model) }
     }
 
     /// The placement in a legal grid solution, or else what is wrong with it.
-    #[doc(hidden)]
     pub fn into_grid_placement(self, cells: usize) -> Result<GridPlacement> {
         if let Some(Violation { file, line, message, .. }) = self.violations.into_iter().next() {
             return Err(Error::Input { file, line, message });

@@ -72,7 +72,6 @@ pub struct PartitionReport {
     pub violations: Vec<Violation>,
     /// The block of each cell, for pictures.
     #[serde(skip)]
-    #[doc(hidden)]
     pub block_of: Vec<Option<u32>>,
 }
 
@@ -90,7 +89,6 @@ pub struct CutNet {
 
 impl PartitionReport {
     /// A report with only what the netlist and the rules say. Fails if the rules make no sense.
-    #[doc(hidden)]
     pub fn blank(netlist: &Netlist, rules: PartitionRules) -> Result<Self> {
         let balance = netlist.balance(rules.balance);
         netlist.admits(rules.blocks, balance)?;
@@ -112,13 +110,12 @@ impl PartitionReport {
     }
 
     /// The error for rules that plainly no solution can meet.
-    #[doc(hidden)]
     pub fn impossibility(netlist: &Netlist, rules: PartitionRules) -> Option<Error> {
         let cause = balance::impossibility(netlist, netlist.balance(rules.balance), rules.blocks)?;
         Some(Error::invalid(format!("the balance rule cannot be met: {cause}")))
     }
 
-    #[doc(hidden)]
+    /// Whether some block is too heavy or too light.
     pub fn is_unbalanced(&self) -> bool {
         self.violations
             .iter()
@@ -134,7 +131,6 @@ impl PartitionReport {
     }
 
     /// The verdict on a solution that could not be opened, decoded or parsed.
-    #[doc(hidden)]
     pub fn unreadable(netlist: &Netlist, rules: PartitionRules, cause: Error) -> Result<Self> {
         let report = Self { violations: vec![Violation::unreadable(cause)], ..Self::blank(netlist, rules)? };
         Self::impossibility(netlist, rules).map_or(Ok(report), Err)

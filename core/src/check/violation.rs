@@ -100,12 +100,11 @@ pub struct Violation {
 
 impl Violation {
     /// One that has no line and no cell.
-    #[doc(hidden)]
     pub fn of_file(code: Code, file: &str, message: String) -> Self {
         Self { code, message, file: file.to_owned(), line: None, cell: None }
     }
 
-    #[doc(hidden)]
+    /// The violation of a solution that cannot be read.
     pub fn unreadable(cause: Error) -> Self {
         let (file, line, message) = match cause {
             Error::Input { file, line, message } => (file, line, message),

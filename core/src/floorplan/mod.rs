@@ -29,7 +29,7 @@ mod tree;
 mod wirelength;
 
 pub use self::block::from_frame;
-use self::search::Search;
+use self::search::FloorplanSearch;
 use self::task::Task;
 use crate::anneal::{Limits, Trace};
 use crate::error::{Error, Result};
@@ -66,7 +66,7 @@ pub struct Floorplan {
     pub height: i64,
     /// The work that was done, in the unit of [`Limits::moves`].
     pub moves: u64,
-    #[doc(hidden)]
+    /// Where each block is, in the order of the input.
     pub blocks: Vec<Rect>,
     /// 0 if the budget had no time limit, so that the same seed gives the same text.
     runtime_s: f64,
@@ -98,7 +98,7 @@ pub fn floorplan_traced(
         return Err(Error::invalid(format!("there is no legal floorplan: {reason}")));
     }
     let task = Task::new(&input.netlist, rules);
-    let mut search = Search {
+    let mut search = FloorplanSearch {
         task: &task,
         budget,
         threads: options.limits.thread_count(),
@@ -107,7 +107,7 @@ pub fn floorplan_traced(
         best: None,
     };
     parallel::with_pool(search.threads, || search.run());
-    let Search { best, budget, .. } = search;
+    let FloorplanSearch { best, budget, .. } = search;
     let found = best.ok_or_else(|| nothing_found(&task))?;
     if let Some(trace) = trace
         && let Some(filled) = found.trace

@@ -69,7 +69,7 @@ pub struct Found {
     pub trace: Option<Trace>,
 }
 
-pub struct Search<'a> {
+pub struct FloorplanSearch<'a> {
     pub task: &'a Task<'a>,
     pub budget: Budget,
     pub threads: usize,
@@ -79,7 +79,7 @@ pub struct Search<'a> {
     pub best: Option<Found>,
 }
 
-impl Search<'_> {
+impl FloorplanSearch<'_> {
     pub fn run(&mut self) {
         self.pack_by_best_fit();
         self.round(Method::Refine, FIRST_REFINING_SHARE);

@@ -17,9 +17,9 @@ const MAX_VERTICAL_WEIGHT: u32 = 100;
 /// A placed LEF/DEF design, or a grid netlist.
 #[derive(Debug)]
 pub struct PlacementInput {
-    #[doc(hidden)]
+    /// The file that it was read from.
     pub source: Source,
-    #[doc(hidden)]
+    /// Its content.
     pub kind: Kind,
     pub(crate) warnings: Vec<String>,
 }
@@ -46,7 +46,6 @@ impl PlacementInput {
     }
 
     /// Like [`parse`](Self::parse). If there is a pool, another thread does some `work` on the file meanwhile.
-    #[doc(hidden)]
     pub fn parse_beside<R: Send>(
         source: Source,
         lefs: &[Source],
@@ -83,7 +82,6 @@ impl PlacementInput {
     }
 
     /// Its warnings, with those that only matter under this model.
-    #[doc(hidden)]
     pub fn warnings_under(&self, model: HpwlModel) -> Vec<String> {
         let mut warnings = self.warnings.clone();
         let Some(Layout { design, .. }) = self.layout().filter(|_| model.nets == NetSet::Signal) else {
@@ -102,7 +100,7 @@ impl PlacementInput {
         warnings
     }
 
-    #[doc(hidden)]
+    /// `None` for a design.
     pub fn grid(&self) -> Option<&Grid> {
         match &self.kind {
             Kind::Grid(grid) => Some(grid),
@@ -110,7 +108,7 @@ impl PlacementInput {
         }
     }
 
-    #[doc(hidden)]
+    /// `None` for a grid.
     pub fn layout(&self) -> Option<&Layout> {
         match &self.kind {
             Kind::Swap(layout) => Some(layout),

@@ -74,7 +74,6 @@ impl Source {
 
     /// Like [`read`](Self::read), but a large file of ASCII is mapped into memory, and not copied.
     /// That is for a short command alone: the process may crash if another one changes the file.
-    #[doc(hidden)]
     pub fn map(path: &Path) -> Result<Self> {
         let is_large = |size: &u64| (MIN_MAPPED_BYTES..=decode::MAX_BYTES as u64).contains(size);
         if !path.metadata().is_ok_and(|file| is_large(&file.len())) {
@@ -109,12 +108,12 @@ impl Source {
         self.without_comments.get_or_init(|| comments::blanked(self.text())).as_deref().unwrap_or(self.text())
     }
 
-    #[doc(hidden)]
+    /// What messages call the file.
     pub fn name(&self) -> &str {
         &self.name
     }
 
-    #[doc(hidden)]
+    /// The text, unpacked and decoded.
     #[inline]
     pub fn text(&self) -> &str {
         match &self.text {
@@ -167,8 +166,8 @@ impl Source {
         self.error_at(self.text().trim_end().len() as Offset, message)
     }
 
+    /// An error about the file as a whole.
     #[cold]
-    #[doc(hidden)]
     pub fn error(&self, message: impl Into<String>) -> Error {
         Error::in_file(&self.name, message)
     }
@@ -179,7 +178,6 @@ impl Source {
     }
 
     /// The file in its own encoding, with the ordered `edits` made.
-    #[doc(hidden)]
     pub fn edited<'a>(&'a self, edits: impl IntoIterator<Item = Edit<'a>>) -> Vec<u8> {
         self.encoding.encode(self.text(), edits.into_iter().collect())
     }

@@ -35,7 +35,7 @@ struct Node<const WORDS: usize> {
     bound: i64,
 }
 
-struct Search<'a, const WORDS: usize> {
+struct BranchAndBound<'a, const WORDS: usize> {
     graph: &'a Graph,
     order: &'a [usize],
     capacity: i64,
@@ -45,7 +45,7 @@ struct Search<'a, const WORDS: usize> {
     visited: u64,
 }
 
-impl<const WORDS: usize> Search<'_, WORDS> {
+impl<const WORDS: usize> BranchAndBound<'_, WORDS> {
     /// The node with its next cell on `side`, unless that side is full or the bound rules it out.
     fn child(&mut self, node: &Node<WORDS>, side: usize) -> Option<Node<WORDS>> {
         let cell = self.order[node.depth];
@@ -117,7 +117,7 @@ fn search<const WORDS: usize>(job: &mut Job, mut best: Candidate) -> Proof {
         let threads = job.threads.min(open.len());
         let quota = NODES_PER_ROUND.min(job.budget.moves_left().div_ceil(threads as u64));
         let searches = parallel::all_at_once(0..threads, |thread| {
-            let mut search = Search {
+            let mut search = BranchAndBound {
                 graph,
                 order: &order,
                 capacity,

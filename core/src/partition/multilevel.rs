@@ -69,7 +69,7 @@ struct Outcome {
     time: Duration,
 }
 
-struct Search<'a, 'g> {
+struct MultilevelSearch<'a, 'g> {
     job: &'a mut Job<'g>,
     threads: usize,
     patience: usize,
@@ -87,7 +87,7 @@ struct Search<'a, 'g> {
 /// Improves on the legal partition `start`, until `patience` tasks in a row have gained nothing.
 pub fn solve(job: &mut Job, start: Candidate, patience: usize) -> Candidate {
     let graph = job.graph;
-    let mut search = Search {
+    let mut search = MultilevelSearch {
         threads: if graph.pins.items().len() < PARALLEL_PINS { 1 } else { job.threads },
         job,
         patience,
@@ -128,7 +128,7 @@ impl Task {
     }
 }
 
-impl Search<'_, '_> {
+impl MultilevelSearch<'_, '_> {
     fn work_in_rounds(&mut self) {
         let Job { graph, target, .. } = *self.job;
         while !self.is_over() {

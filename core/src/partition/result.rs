@@ -53,10 +53,8 @@ pub struct Partition {
     /// Things that the user should know.
     pub warnings: Vec<String>,
     /// The same as `initial`, with all its blocks.
-    #[doc(hidden)]
     pub start: Division,
     /// Whether a prescribed schedule came to its end.
-    #[doc(hidden)]
     pub cooled: bool,
 }
 

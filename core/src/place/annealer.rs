@@ -6,7 +6,7 @@
 //!
 //! Cells take turns in the order of their sites, which keeps memory access local.
 
-use super::packed::Class;
+use super::packed::SwapClass;
 use super::packed_box::optimal_region;
 use super::state::State;
 use crate::anneal::{Batch, Best, Budget, Chain, Thresholds};
@@ -108,7 +108,7 @@ impl<'a, const OFFSETS: bool> Annealer<'a, OFFSETS> {
     fn take_turn(
         &mut self,
         a: usize,
-        class: &Class,
+        class: &SwapClass,
         tries: usize,
         temperature: f32,
         owns: impl Fn(usize) -> bool,

@@ -8,7 +8,7 @@
 
 use super::annealer::Annealer;
 use super::auction::Auction;
-use super::packed::Class;
+use super::packed::SwapClass;
 use super::site_tree::{CostFunction, SiteTree};
 use super::state::State;
 use crate::anneal::Budget;
@@ -26,7 +26,7 @@ const FIRST_STEP_WITH_PRICES: f32 = 1.0;
 const MIN_GAIN: f64 = 1e-4;
 
 struct ClassAssigner<'a> {
-    class: &'a Class,
+    class: &'a SwapClass,
     /// It keeps the prices from one round to the next.
     tree: Option<SiteTree>,
 }
@@ -42,7 +42,7 @@ struct Proposal {
 pub fn improve<const OFFSETS: bool>(annealer: &mut Annealer<OFFSETS>, threads: usize, budget: &mut Budget) {
     let state = &mut annealer.state;
     let problem = state.problem;
-    let has_nets = |class: &&Class| class.sites.clone().any(|cell| problem.has_nets(cell));
+    let has_nets = |class: &&SwapClass| class.sites.clone().any(|cell| problem.has_nets(cell));
     let mut assigners: Vec<ClassAssigner> =
         problem.classes.iter().filter(has_nets).map(|class| ClassAssigner { class, tree: None }).collect();
     // Small classes gain most for their work. And so the threads get classes of about equal size.

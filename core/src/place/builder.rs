@@ -2,7 +2,7 @@
 
 use super::bins::{BinGrid, Site};
 use super::chunks::{ChunkWriter, Chunks};
-use super::packed::{Class, NO_NET, PackedProblem};
+use super::packed::{NO_NET, PackedProblem, SwapClass};
 use super::packed_box::PackedBox;
 use crate::model::lists::Lists;
 use crate::parallel;
@@ -13,7 +13,7 @@ const MIN_SEARCHED_NET: usize = 16;
 #[derive(Default)]
 pub struct Builder {
     with_offsets: bool,
-    classes: Vec<Class>,
+    classes: Vec<SwapClass>,
     places: Vec<PackedBox>,
     origins: Vec<u32>,
     class_of: Vec<u32>,
@@ -45,7 +45,7 @@ impl Builder {
             (cells - sites.len()..cells, sites)
         });
         let mut builder = Self { with_offsets, ..Self::default() };
-        builder.classes = parallel::map_in_pool(numbered, |(numbers, sites)| Class {
+        builder.classes = parallel::map_in_pool(numbered, |(numbers, sites)| SwapClass {
             bins: BinGrid::over(sites, numbers.start),
             sites: numbers,
         });

@@ -111,7 +111,6 @@ pub struct PlaceOptions {
     /// Overrides for the cooling schedule.
     pub schedule: Schedule,
     /// Where a grid starts, instead of at random.
-    #[doc(hidden)]
     pub start: Option<GridPlacement>,
 }
 

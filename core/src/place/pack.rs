@@ -2,7 +2,7 @@
 
 use super::bins::Site;
 use super::builder::Builder;
-use super::packed::{Class, PackedProblem, inverse};
+use super::packed::{PackedProblem, SwapClass, inverse};
 use super::packed_box::MAX_SPAN;
 use crate::error::{Error, Result};
 use crate::model::design::{Cell, Layout, Status, Terminal};
@@ -155,7 +155,7 @@ pub fn permutation(layout: &Layout, problem: &PackedProblem, occupants: &[u32]) 
     for (&cell, &origin) in occupants.iter().zip(&problem.origins) {
         permutation.0[problem.origins[cell as usize] as usize] = CellId(origin);
     }
-    let has_moves = |class: &&Class| class.sites.clone().any(|site| occupants[site] as usize != site);
+    let has_moves = |class: &&SwapClass| class.sites.clone().any(|site| occupants[site] as usize != site);
     if !problem.classes.iter().filter(has_moves).any(|class| problem.has_stacked_sites(class)) {
         return permutation;
     }

@@ -18,14 +18,14 @@ const MAX_SITES_COMPARED: usize = 64;
 
 /// Cells that may swap with each other.
 #[derive(Clone, Debug)]
-pub struct Class {
+pub struct SwapClass {
     pub sites: Range<usize>,
     pub bins: BinGrid,
 }
 
 #[derive(Debug)]
 pub struct PackedProblem {
-    pub classes: Vec<Class>,
+    pub classes: Vec<SwapClass>,
     /// The point of each site, then the boxes of fixed pins, which act as cells that never move.
     pub places: Vec<PackedBox>,
     /// For each site, and so for each cell, its number in the model.
@@ -94,7 +94,7 @@ impl PackedProblem {
         self.cells() as u32
     }
 
-    pub fn class_of(&self, site: usize) -> &Class {
+    pub fn class_of(&self, site: usize) -> &SwapClass {
         &self.classes[self.classes.partition_point(|class| class.sites.end <= site)]
     }
 
@@ -103,7 +103,7 @@ impl PackedProblem {
     }
 
     /// Whether two sites of a class may coincide, as they do before a placement is legalised.
-    pub fn has_stacked_sites(&self, class: &Class) -> bool {
+    pub fn has_stacked_sites(&self, class: &SwapClass) -> bool {
         let has_duplicates =
             |sites: &[PackedBox]| (1..sites.len()).any(|site| sites[..site].contains(&sites[site]));
         let mut crowded = class.bins.crowded_bins();

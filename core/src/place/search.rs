@@ -65,7 +65,7 @@ const BATCHES_TO_TARGET: i64 = 64;
 /// After this many moves per cell in slow batches, annealing will reach the target sooner. By trial.
 const SLOW_MOVES_PER_CELL: u64 = 64;
 
-pub struct Search<'a, 's, 'j, const OFFSETS: bool> {
+pub struct TunedSearch<'a, 's, 'j, const OFFSETS: bool> {
     job: &'s mut Job<'j>,
     /// One for each thread. The first holds the best placement.
     annealers: Vec<Annealer<'a, OFFSETS>>,
@@ -96,7 +96,7 @@ impl End {
     }
 }
 
-impl<'a, 's, 'j, const OFFSETS: bool> Search<'a, 's, 'j, OFFSETS> {
+impl<'a, 's, 'j, const OFFSETS: bool> TunedSearch<'a, 's, 'j, OFFSETS> {
     pub fn new(annealer: Annealer<'a, OFFSETS>, cells: u64, order: Order, job: &'s mut Job<'j>) -> Self {
         Self { job, annealers: vec![annealer], threads: 1, cells, order, moves_per_second: MOVES_PER_SECOND }
     }

@@ -7,6 +7,7 @@ use crate::formats::placement::PlacementInput;
 use crate::formats::text::counted;
 use crate::formats::{atomic, grid, lefdef};
 use crate::model::design::{Layout, Terminal};
+use crate::model::geometry::Point;
 use crate::model::grid::{Grid, GridPlacement};
 use crate::model::permutation::Permutation;
 
@@ -23,13 +24,11 @@ pub struct Placement<'a> {
     /// Things that the user should know.
     pub warnings: Vec<String>,
     /// Whether a prescribed schedule came to its end.
-    #[doc(hidden)]
     pub cooled: bool,
     pub(crate) input: &'a PlacementInput,
-    #[doc(hidden)]
+    /// What has moved, in the terms of its kind of input.
     pub solution: Solution<'a>,
     /// The solution at each frame of the trace.
-    #[doc(hidden)]
     pub frames: Vec<Solution<'a>>,
 }
 
@@ -68,13 +67,29 @@ impl Placement<'_> {
         self.swapped_ids().into_iter().map(|(a, b)| (name(a), name(b))).collect()
     }
 
-    #[doc(hidden)]
+    /// The same swaps, with the numbers of the components or sites.
     pub fn swapped_ids(&self) -> Vec<(usize, usize)> {
         match &self.solution {
             Solution::Swap(_, permutation) => {
                 permutation.swaps().into_iter().map(|(a, b)| (a.index(), b.index())).collect()
             }
             Solution::Grid { grid, start, end } => start.swaps_to(end, grid),
+        }
+    }
+
+    /// Where each cell is, by its name. A component has its lower left corner, and a grid's cell its column and row.
+    pub fn locations(&self) -> Vec<(String, Point)> {
+        match &self.solution {
+            Solution::Swap(Layout { design, .. }, sites) => {
+                let locations = sites.0.iter().map(|&site| design.cell(site).location());
+                design.cell_names.iter().map(str::to_owned).zip(locations).collect()
+            }
+            Solution::Grid { grid, end, .. } => {
+                let point = |&site: &u32| {
+                    Point::new(i64::from(site) % grid.columns as i64, i64::from(site) / grid.columns as i64)
+                };
+                (0..grid.cells).map(|cell| cell.to_string()).zip(end.0.iter().map(point)).collect()
+            }
         }
     }
 

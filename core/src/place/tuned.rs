@@ -7,7 +7,7 @@ use super::combine::{self, Part};
 use super::packed::{PackedProblem, UNCACHED_CELLS};
 use super::scheduler::LARGE_DESIGN;
 use super::scheduler::Order;
-use super::search::{FROZEN, Found, MOVES_PER_SECOND, Search};
+use super::search::{FROZEN, Found, MOVES_PER_SECOND, TunedSearch};
 use super::state::State;
 use super::{Goal, Job, Solved, start};
 use crate::anneal::{Budget, Chain};
@@ -102,7 +102,8 @@ fn solve_with<const OFFSETS: bool>(problem: &PackedProblem, job: &mut Job) -> So
     if let Some(start) = &start {
         annealer.load(start);
     }
-    let Found { mut annealer, cooled } = Search::new(annealer, cells, input.order, job).run(initial_cost);
+    let Found { mut annealer, cooled } =
+        TunedSearch::new(annealer, cells, input.order, job).run(initial_cost);
     if (job.options.goal == Goal::Hpwl || cells < LARGE_DESIGN) && !whole_budget.is_out_of_time() {
         let initial = problem.initial_occupants();
         combine::take_better_parts(&mut annealer, &initial, Part::Cycle);
@@ -147,7 +148,7 @@ fn search_rearranged<const OFFSETS: bool>(
     let start = start.unwrap_or_else(|| unchanged.state.clone());
     let rearranged = problem.rearranged(&start);
     let annealer = Annealer::new(State::<OFFSETS>::new(&rearranged), random);
-    let found = Search::new(annealer, input.cells, input.order, job).run(input.cost);
+    let found = TunedSearch::new(annealer, input.cells, input.order, job).run(input.cost);
 
     let restore_numbers = |occupants: &mut [u32]| {
         for cell in occupants {

@@ -43,17 +43,17 @@ pub fn flag(results: &mut Results) {
 
 /// Each criterion is compared among those who are equal in all that decide before it.
 fn usual_if_far(own: &Cost, mut others: Vec<&Cost>, goal: Direction) -> Option<f64> {
-    for (index, &criterion) in own.earlier.iter().enumerate() {
+    for (index, &criterion) in own.leading.iter().enumerate() {
         // These count faults, such as overflow. So 0 is a usual value, and a large one is no sign of a missed fault.
         let values: Vec<f64> =
-            others.iter().filter_map(|other| Some(1.0 + other.earlier.get(index)?)).collect();
+            others.iter().filter_map(|other| Some(1.0 + other.leading.get(index)?)).collect();
         let usual = usual_of(1.0 + criterion, values, goal).map(|usual| usual - 1.0);
         if usual.is_some_and(|usual| goal.oriented(criterion) < goal.oriented(usual)) {
             return usual;
         }
-        others.retain(|other| other.earlier.get(index) == Some(&criterion));
+        others.retain(|other| other.leading.get(index) == Some(&criterion));
     }
-    usual_of(own.real, others.iter().map(|other| other.real).collect(), goal)
+    usual_of(own.last, others.iter().map(|other| other.last).collect(), goal)
 }
 
 fn median(mut values: Vec<f64>) -> f64 {

@@ -5,7 +5,7 @@ use std::path::Path;
 use super::hints::{Text, distinct, is_helper};
 use crate::paths::path_from;
 
-/// Of each kind of way, this many are tried.
+/// The most build commands that are tried for each build system.
 const MAX_PER_KIND: usize = 3;
 /// What a program is called that is built from lone sources.
 const PROGRAM: &str = "program";

@@ -5,7 +5,7 @@ use super::hints::{SourceHints, distinct};
 use super::usage::{COOLING_RATE, arguments_of};
 use crate::lab::{InputAs, Run};
 
-/// Of each kind of hint, this many are followed.
+/// The most usage lines, and the most file names, that are taken from the source code.
 const MAX_PER_KIND: usize = 4;
 /// Of the folders that a program may read from or write to, this many are tried.
 const MAX_FOLDERS: usize = 2;

@@ -39,7 +39,7 @@ use serde::Serialize;
 use self::case_shape::CaseShape;
 pub use self::finding::{Finding, ProvenCase};
 use self::observer::Observer;
-use self::search::Search;
+use self::search::Rescuer;
 use self::starter::Starter;
 use crate::doubt::Warning;
 use crate::grade::class::choices::Choices;
@@ -124,7 +124,7 @@ pub fn rescue(lab: &Lab, submissions: &Path, penalty: f64, options: &GradeOption
             starter,
             cores,
         };
-        let mut finding = Search::new(observer, class.get(&graded.id)?).run()?;
+        let mut finding = Rescuer::new(observer, class.get(&graded.id)?).run()?;
         if let Some(proposal) = &mut finding.proposal {
             // A student who only named a compiler that this machine lacks has done nothing wrong.
             let is_machine_fault = graded.has_harness_error() && proposal.command.is_none();

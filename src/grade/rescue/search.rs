@@ -21,7 +21,7 @@ const MAX_BUILDS: usize = 12;
 /// Of the programs that one build makes, this many are tried.
 const MAX_PROGRAMS: usize = 3;
 
-pub struct Search<'a> {
+pub struct Rescuer<'a> {
     observer: Observer<'a>,
     submission: &'a Submission,
     so_far: SoFar,
@@ -37,7 +37,7 @@ struct TriedBuild {
     made_program: bool,
 }
 
-impl<'a> Search<'a> {
+impl<'a> Rescuer<'a> {
     pub fn new(observer: Observer<'a>, submission: &'a Submission) -> Self {
         Self { observer, submission, so_far: SoFar::default(), tried: Vec::new(), passed_over: None }
     }

@@ -107,8 +107,8 @@ impl CaseResult {
         Self {
             verdict: Verdict::Ok,
             cost: Some(cost.whole),
-            value: Some(cost.real),
-            earlier_criteria: cost.earlier,
+            value: Some(cost.last),
+            earlier_criteria: cost.leading,
             ..Self::default()
         }
     }
@@ -153,7 +153,7 @@ impl Repeat {
 
 /// A cost from the three keys that hold it.
 fn exact_cost(whole: u64, value: Option<f64>, earlier_criteria: &[f64]) -> Cost {
-    Cost { earlier: earlier_criteria.to_vec(), real: value.unwrap_or(whole as f64), whole }
+    Cost { leading: earlier_criteria.to_vec(), last: value.unwrap_or(whole as f64), whole }
 }
 
 /// By what shares the true runtime may differ from the one that counts.

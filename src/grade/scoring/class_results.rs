@@ -4,7 +4,7 @@
 use std::borrow::Cow;
 use std::collections::{BTreeMap, HashMap};
 
-use super::figure::{self, CostSizes, Figure};
+use super::figure::{self, CostSizes, Rating};
 use super::ranking::{Passed, RankKey, Ranking};
 use super::timing::RuntimeEstimate;
 use crate::grade::results::{Results, SubmissionResult, Verdict};
@@ -47,7 +47,7 @@ struct Table<'a> {
     keys: BTreeMap<Entry<'a>, RankKey>,
     ranking: Ranking,
     /// The legal results that miss the gate. They take no place, but a cost still earns points.
-    unplaced: Vec<Figure>,
+    unplaced: Vec<Rating>,
 }
 
 pub struct ClassResults<'a> {
@@ -76,7 +76,7 @@ impl<'a> ClassResults<'a> {
                 if award.measure == Measure::Figures {
                     let results = counted(results).map(|submission| &submission.cases[case.index]);
                     let values =
-                        results.filter_map(|result| Some(figure::measured(award, case, result)?.real));
+                        results.filter_map(|result| Some(figure::measured(award, case, result)?.last));
                     class.sizes_of_figures.insert(comparison, CostSizes::to_compare_with(values));
                 }
                 comparisons.push(comparison);
@@ -104,14 +104,14 @@ impl<'a> ClassResults<'a> {
                 keys.entry(Entry::of(submission)).or_insert(key);
             } else if matches!(comparison, Comparison::OnCase { case, .. } if submission.cases[case].verdict.is_legal())
             {
-                unplaced.push(key.figure);
+                unplaced.push(key.rating);
             }
         }
         let ranking = Ranking::new(keys.values().copied().collect());
         Table { keys, ranking, unplaced }
     }
 
-    pub fn unplaced(&self, comparison: Comparison) -> &[Figure] {
+    pub fn unplaced(&self, comparison: Comparison) -> &[Rating] {
         &self.tables[&comparison].unplaced
     }
 
@@ -175,7 +175,7 @@ impl<'a> ClassResults<'a> {
         let Comparison::OnCase { award, case } = comparison else {
             return self.overall_key(submission, |case, measure, factor| {
                 let cost = submission.cases[case].exact_cost().unwrap_or(0.into());
-                rules.figure(measure, &cost, runtime_s(case, factor), self.sizes[case])
+                rules.rating(measure, &cost, runtime_s(case, factor), self.sizes[case])
             });
         };
         let award = &rules.awards[award];
@@ -184,7 +184,7 @@ impl<'a> ClassResults<'a> {
         let measured = measured.unwrap_or(0.into());
         let sizes = self.sizes_of_figures.get(&comparison).copied().unwrap_or(self.sizes[case]);
         RankKey::new(Passed::default(), |factor| {
-            rules.figure_for(award, &measured, runtime_s(case, factor), sizes)
+            rules.rating_for(award, &measured, runtime_s(case, factor), sizes)
         })
     }
 
@@ -192,22 +192,22 @@ impl<'a> ClassResults<'a> {
     fn overall_key(
         &self,
         submission: &SubmissionResult,
-        on_case: impl Fn(usize, Measure, f64) -> Figure,
+        on_case: impl Fn(usize, Measure, f64) -> Rating,
     ) -> RankKey {
         let passed = self.passed(submission);
         let measure = if passed.ok > 0 { Measure::Score } else { Measure::Cost };
         let counts =
             |verdict: Verdict| if passed.ok > 0 { verdict == Verdict::Ok } else { verdict.is_legal() };
         let mut key = RankKey::new(passed, |factor| {
-            let mut sum = Figure::default();
+            let mut sum = Rating::default();
             for (index, case) in self.results.cases.iter().enumerate() {
                 if !counts(submission.cases[index].verdict) {
                     continue;
                 }
-                let figure = on_case(index, measure, factor);
-                let relative_size = figure.size / self.usual_size(index, measure);
+                let rating = on_case(index, measure, factor);
+                let relative_size = rating.size / self.usual_size(index, measure);
                 sum.value += case.weight * relative_size.clamp(f64::MIN_POSITIVE, f64::MAX).ln();
-                for (total, criterion) in sum.earlier.iter_mut().zip(figure.earlier) {
+                for (total, criterion) in sum.leading.iter_mut().zip(rating.leading) {
                     *total += case.weight * criterion;
                 }
             }
@@ -220,7 +220,7 @@ impl<'a> ClassResults<'a> {
     /// Costs are taken relative to this, so that those who pass different cases can be compared.
     fn usual_size(&self, index: usize, measure: Measure) -> f64 {
         let usual_cost = usual_cost(self.results, index).unwrap_or(1.into());
-        let usual = self.results.rules.figure(measure, &usual_cost, 1.0, self.sizes[index]);
+        let usual = self.results.rules.rating(measure, &usual_cost, 1.0, self.sizes[index]);
         usual.size.max(f64::MIN_POSITIVE)
     }
 
@@ -251,7 +251,7 @@ fn usual_cost(results: &Results, index: usize) -> Option<Cost> {
 
 fn cost_sizes(results: &Results, index: usize) -> CostSizes {
     let costs = counted(results).filter_map(|submission| submission.cases[index].exact_cost());
-    CostSizes::to_compare_with(costs.chain(usual_cost(results, index)).map(|cost| cost.real))
+    CostSizes::to_compare_with(costs.chain(usual_cost(results, index)).map(|cost| cost.last))
 }
 
 #[cfg(test)]

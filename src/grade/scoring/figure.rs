@@ -12,7 +12,7 @@ use crate::problem::{Cost, Direction, MAX_CRITERIA};
 const SHORTEST_RUNTIME_S: f64 = 1e-6;
 
 /// The criteria before the last, with the sign at which less is better.
-pub type EarlierCriteria = [f64; MAX_CRITERIA - 1];
+pub type LeadingCriteria = [f64; MAX_CRITERIA - 1];
 
 /// How costs enter a product or a ratio, which only makes sense for numbers above 0.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -42,38 +42,38 @@ impl CostSizes {
 
 /// A result by one measure. In every field, less is better.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Figure {
-    pub earlier: EarlierCriteria,
+pub struct Rating {
+    pub leading: LeadingCriteria,
     /// The last criterion, the runtime or the score. A cost has its sign turned where more is better.
     pub value: f64,
     /// The same for ratios. It is never below 0, and twice the size is twice as bad.
     pub size: f64,
 }
 
-impl Figure {
+impl Rating {
     pub fn of_cost(cost: &Cost, goal: Direction, sizes: CostSizes) -> Self {
         let size = match goal {
-            Direction::Min => sizes.of(cost.real),
-            Direction::Max => 1.0 / sizes.of(cost.real).abs(),
+            Direction::Min => sizes.of(cost.last),
+            Direction::Max => 1.0 / sizes.of(cost.last).abs(),
         };
-        Self { earlier: cost.oriented_earlier(goal), value: goal.oriented(cost.real), size }
+        Self { leading: cost.oriented_leading(goal), value: goal.oriented(cost.last), size }
     }
 
     /// The better one comes first.
     pub fn order(&self, other: &Self) -> Ordering {
         let by_value = self.value.partial_cmp(&other.value).unwrap_or(Ordering::Equal);
-        self.order_by_earlier(other).then(by_value)
+        self.order_by_leading(other).then(by_value)
     }
 
-    pub fn order_by_earlier(&self, other: &Self) -> Ordering {
-        self.earlier.partial_cmp(&other.earlier).unwrap_or(Ordering::Equal)
+    pub fn order_by_leading(&self, other: &Self) -> Ordering {
+        self.leading.partial_cmp(&other.leading).unwrap_or(Ordering::Equal)
     }
 
-    /// How much of the target it reaches, from 0 to 1. Nothing makes up for an earlier criterion.
+    /// How much of the target it reaches, from 0 to 1. Nothing makes up for a leading criterion.
     pub fn share_of(&self, target: &Self) -> f64 {
         if self.order(target).is_le() {
             1.0
-        } else if self.order_by_earlier(target).is_gt() {
+        } else if self.order_by_leading(target).is_gt() {
             0.0
         } else {
             (target.size / self.size).min(1.0)
@@ -89,46 +89,46 @@ impl Rules {
         runtime_s.max(self.time_floor_s).max(SHORTEST_RUNTIME_S)
     }
 
-    pub(super) fn figure(&self, measure: Measure, cost: &Cost, runtime_s: f64, sizes: CostSizes) -> Figure {
-        let by_cost = Figure::of_cost(cost, self.goal, sizes);
+    pub(super) fn rating(&self, measure: Measure, cost: &Cost, runtime_s: f64, sizes: CostSizes) -> Rating {
+        let by_cost = Rating::of_cost(cost, self.goal, sizes);
         match measure {
             Measure::Cost | Measure::Figures => by_cost,
-            Measure::Runtime => Figure { value: runtime_s, size: runtime_s, ..Figure::default() },
+            Measure::Runtime => Rating { value: runtime_s, size: runtime_s, ..Rating::default() },
             Measure::Score => {
                 let score =
                     (by_cost.size.powf(self.cost_power) * runtime_s.powf(self.time_power)).min(f64::MAX);
-                Figure { value: score, size: score, ..by_cost }
+                Rating { value: score, size: score, ..by_cost }
             }
         }
     }
 
     /// The same for an award. `measured` is from [`measured`].
-    pub(super) fn figure_for(
+    pub(super) fn rating_for(
         &self,
         award: &Award,
         measured: &Cost,
         runtime_s: f64,
         sizes: CostSizes,
-    ) -> Figure {
+    ) -> Rating {
         match award.measure {
-            Measure::Figures => Figure::of_cost(measured, award.goal_of_figures, sizes),
-            measure => self.figure(measure, measured, runtime_s, sizes),
+            Measure::Figures => Rating::of_cost(measured, award.goal_of_figures, sizes),
+            measure => self.rating(measure, measured, runtime_s, sizes),
         }
     }
 
     /// The score that reports show. That of a cost of 0 is 0, as the formula has it.
     pub(super) fn score(&self, cost: &Cost, runtime_s: f64) -> f64 {
-        let is_plain_zero = cost.real == 0.0 && self.goal.is_min();
+        let is_plain_zero = cost.last == 0.0 && self.goal.is_min();
         let sizes =
-            if is_plain_zero { CostSizes::AsTheyAre } else { CostSizes::to_compare_with([cost.real]) };
-        self.figure(Measure::Score, cost, runtime_s, sizes).value
+            if is_plain_zero { CostSizes::AsTheyAre } else { CostSizes::to_compare_with([cost.last]) };
+        self.rating(Measure::Score, cost, runtime_s, sizes).value
     }
 }
 
 /// A score and the reference's, in a form in which they can be divided.
 pub struct AgainstReference {
-    pub own: Figure,
-    pub reference: Figure,
+    pub own: Rating,
+    pub reference: Rating,
 }
 
 /// `None` if the case has no reference. Against a reference that was not timed, only the costs count.
@@ -143,10 +143,10 @@ pub fn against_reference(
     let reference_cost = case.reference_cost.clone()?;
     let timed = results.reference.as_ref().and_then(|reference| reference.cases[index].runtime_s);
     let reference_runtime_s = if timed.is_some() { rules.runtime_of(timed, case, 1.0) } else { runtime_s };
-    let sizes = CostSizes::to_compare_with([reference_cost.real]);
+    let sizes = CostSizes::to_compare_with([reference_cost.last]);
     Some(AgainstReference {
-        own: rules.figure(Measure::Score, cost, runtime_s, sizes),
-        reference: rules.figure(Measure::Score, &reference_cost, reference_runtime_s, sizes),
+        own: rules.rating(Measure::Score, cost, runtime_s, sizes),
+        reference: rules.rating(Measure::Score, &reference_cost, reference_runtime_s, sizes),
     })
 }
 
@@ -182,8 +182,8 @@ mod tests {
     fn share(cost: f64, target: f64, goal: Direction) -> f64 {
         let rules = Rules { goal, ..rules() };
         let sizes = CostSizes::to_compare_with([target]);
-        let figure = |cost| rules.figure(Measure::Cost, &Cost::new(Vec::new(), cost), 1.0, sizes);
-        figure(cost).share_of(&figure(target))
+        let rating = |cost| rules.rating(Measure::Cost, &Cost::new(Vec::new(), cost), 1.0, sizes);
+        rating(cost).share_of(&rating(target))
     }
 
     #[test]

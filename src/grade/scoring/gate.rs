@@ -27,17 +27,17 @@ pub fn from_baseline(
 ) -> Option<Cost> {
     let Some(reference) = reference.filter(|_| min_gain > 0.0) else { return baseline.cloned() };
     let Some(baseline) = baseline else {
-        let is_better_near_zero = goal.oriented(reference.real) >= 0.0;
-        let last = if is_better_near_zero { reference.real / min_gain } else { reference.real * min_gain };
-        return Some(Cost::new(reference.earlier.clone(), to_twelve_figures(last)));
+        let is_better_near_zero = goal.oriented(reference.last) >= 0.0;
+        let last = if is_better_near_zero { reference.last / min_gain } else { reference.last * min_gain };
+        return Some(Cost::new(reference.leading.clone(), to_twelve_figures(last)));
     };
-    if reference.order_by_earlier(baseline, goal).is_ne() || baseline.is_as_good_as(reference, goal) {
+    if reference.order_by_leading(baseline, goal).is_ne() || baseline.is_as_good_as(reference, goal) {
         return Some(baseline.clone());
     }
-    let last = baseline.real + min_gain * (reference.real - baseline.real);
+    let last = baseline.last + min_gain * (reference.last - baseline.last);
     Some(Cost::new(
-        baseline.earlier.clone(),
-        if min_gain == 1.0 { reference.real } else { to_twelve_figures(last) },
+        baseline.leading.clone(),
+        if min_gain == 1.0 { reference.last } else { to_twelve_figures(last) },
     ))
 }
 
@@ -82,7 +82,7 @@ mod tests {
     fn a_gate_without_an_input_goes_by_baseline_and_reference() {
         let gate = |baseline: Option<u64>, reference: u64, min_gain, goal| {
             from_baseline(baseline.map(Cost::from).as_ref(), Some(&reference.into()), min_gain, goal)
-                .map(|gate| gate.real)
+                .map(|gate| gate.last)
         };
         assert_eq!(gate(Some(1000), 900, 0.0, Direction::Min), Some(1000.0));
         assert_eq!(gate(Some(1000), 900, 0.07, Direction::Min), Some(993.0));

@@ -61,17 +61,17 @@ pub(super) fn better_result(
         let counts = rules.is_timed() && result.verdict == Verdict::Ok;
         runtime_s = Some(runtime_s.filter(|_| counts)? * (1.0 - LESS_BY));
     } else {
-        let lower = to_twelve_figures(cost.real * (1.0 - LESS_BY));
+        let lower = to_twelve_figures(cost.last * (1.0 - LESS_BY));
         let is_whole = results.problem.kind().costs == Costs::Whole;
-        cost = Cost::new(cost.earlier.clone(), if is_whole { lower.floor() } else { lower });
+        cost = Cost::new(cost.leading.clone(), if is_whole { lower.floor() } else { lower });
         let best_known = case.best_known.clone().filter(|_| case.best_is_optimal);
         let optimum = best_known.or(case.reference_cost.clone().filter(|_| case.reference_optimal));
         // The figures of a solution with that cost are not known.
         let needs_figures = rules.awards.iter().any(|award| award.measure == Measure::Figures);
         if !rules.goal.is_min()
-            || cost.real < 1.0
+            || cost.last < 1.0
             || needs_figures
-            || optimum.is_some_and(|optimum| cost.real < optimum.real)
+            || optimum.is_some_and(|optimum| cost.last < optimum.last)
         {
             return None;
         }

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use super::figure::{AgainstReference, CostSizes, Figure, against_reference, overall_score};
+use super::figure::{AgainstReference, CostSizes, Rating, against_reference, overall_score};
 use super::timing::MARGIN;
 use crate::grade::results::{Outcome, Results, SubmissionResult, Verdict, Version};
 use crate::lab::Measure;
@@ -32,7 +32,7 @@ pub struct Change {
 
 /// A version's results on all cases together.
 #[derive(Clone, Copy)]
-pub struct Standing(Figure);
+pub struct Standing(Rating);
 
 impl<'a> Progress<'a> {
     pub fn of(results: &Results, submission: &'a SubmissionResult, case: usize) -> Self {
@@ -64,12 +64,12 @@ impl OnCase<'_> {
     }
 
     /// The two results by their scores if both pass the gate, else by their costs.
-    fn figures(&self, outcomes: [&Outcome; 2], runtimes_s: [f64; 2]) -> Option<[Figure; 2]> {
+    fn figures(&self, outcomes: [&Outcome; 2], runtimes_s: [f64; 2]) -> Option<[Rating; 2]> {
         let both_pass = outcomes.iter().all(|outcome| outcome.verdict == Verdict::Ok);
         let measure = if both_pass { Measure::Score } else { Measure::Cost };
         let costs = [outcomes[0].cost.as_ref()?, outcomes[1].cost.as_ref()?];
-        let sizes = CostSizes::to_compare_with(costs.map(|cost| cost.real));
-        Some([0, 1].map(|index| self.results.rules.figure(measure, costs[index], runtimes_s[index], sizes)))
+        let sizes = CostSizes::to_compare_with(costs.map(|cost| cost.last));
+        Some([0, 1].map(|index| self.results.rules.rating(measure, costs[index], runtimes_s[index], sizes)))
     }
 
     /// The better one comes first.
@@ -89,7 +89,7 @@ impl OnCase<'_> {
         let order_if = |runtimes_s| self.figures([was, is], runtimes_s).map(|[old, new]| new.order(&old));
         Some(Change {
             order: new.order(&old),
-            share: new.order_by_earlier(&old).is_eq().then(|| (new.size / old.size - 1.0).abs()),
+            share: new.order_by_leading(&old).is_eq().then(|| (new.size / old.size - 1.0).abs()),
             is_noise: !is_cost_alone && order_if(longer) != order_if(shorter),
         })
     }
@@ -98,7 +98,7 @@ impl OnCase<'_> {
         let runtime_s = self.runtime_s(outcome, 1.0);
         let AgainstReference { own, reference } =
             against_reference(self.results, self.case, outcome.cost.as_ref()?, runtime_s)?;
-        own.order_by_earlier(&reference).is_eq().then(|| own.size / reference.size)
+        own.order_by_leading(&reference).is_eq().then(|| own.size / reference.size)
     }
 }
 
@@ -110,10 +110,10 @@ impl Standing {
 
     fn of(results: &Results, version: &Version) -> Option<Self> {
         let value = overall_score(&results.cases, |case| version.on(&results.cases[case].name)?.score)?;
-        let mut sum = Figure { value, ..Figure::default() };
+        let mut sum = Rating { value, ..Rating::default() };
         for case in results.cases.iter().filter(|case| case.weight > 0.0) {
-            let earlier = version.on(&case.name)?.cost.as_ref()?.oriented_earlier(results.rules.goal);
-            for (total, criterion) in sum.earlier.iter_mut().zip(earlier) {
+            let leading = version.on(&case.name)?.cost.as_ref()?.oriented_leading(results.rules.goal);
+            for (total, criterion) in sum.leading.iter_mut().zip(leading) {
                 *total += case.weight * criterion;
             }
         }

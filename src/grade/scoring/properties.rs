@@ -153,7 +153,7 @@ impl RandomLab {
 fn is_no_worse(one: &CaseResult, other: &CaseResult, goal: Direction) -> bool {
     let Some(other_cost) = other.exact_cost() else { return true };
     let Some(cost) = one.exact_cost() else { return false };
-    let criteria = |cost: Cost| cost.earlier.into_iter().chain([cost.real]);
+    let criteria = |cost: Cost| cost.leading.into_iter().chain([cost.last]);
     let mut pairs = criteria(cost).zip(criteria(other_cost));
     let is_as_good = |(own, theirs): (f64, f64)| if goal.is_min() { own <= theirs } else { own >= theirs };
     pairs.all(is_as_good) && one.runtime_s <= other.runtime_s
@@ -228,7 +228,7 @@ fn a_quick_repeat_that_misses_the_gate_never_improves_a_result() {
         let mut runs: Vec<CaseResult> =
             (0..rules.repeats).map(|_| run(gate.clone(), pick(&mut lab.random, &RUNTIMES_S))).collect();
         let honest = combined(runs.clone());
-        let just_missed = Cost::new(gate.earlier.clone(), gate.real + rules.goal.oriented(0.001));
+        let just_missed = Cost::new(gate.leading.clone(), gate.last + rules.goal.oriented(0.001));
         runs[0] = run(just_missed, 0.0001);
         let quitter = combined(runs);
         if quitter.verdict == Verdict::Ok {

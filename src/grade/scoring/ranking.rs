@@ -2,7 +2,7 @@
 
 use std::cmp::{Ordering, Reverse};
 
-use super::figure::Figure;
+use super::figure::Rating;
 use super::timing::MARGIN;
 
 /// The weight of the cases that a submission passes, in millionths. More is better, and `ok` counts first.
@@ -12,37 +12,37 @@ pub struct Passed {
     pub legal: i64,
 }
 
-/// What a submission is ranked by: first the cases that it passes, then its figure.
+/// What a submission is ranked by: first the cases that it passes, then its rating.
 #[derive(Clone, Copy, PartialEq)]
 pub struct RankKey {
     pub passed: Passed,
-    pub figure: Figure,
-    /// The figure's value if the runtimes are shorter by the margin.
+    pub rating: Rating,
+    /// The rating's value if the runtimes are shorter by the margin.
     pub lowest_value: f64,
     /// And if they are longer by the margin.
     pub highest_value: f64,
 }
 
 impl RankKey {
-    /// `figure` is given the factor on the runtimes.
-    pub fn new(passed: Passed, figure: impl Fn(f64) -> Figure) -> Self {
+    /// `rating` is given the factor on the runtimes.
+    pub fn new(passed: Passed, rating: impl Fn(f64) -> Rating) -> Self {
         Self {
             passed,
-            figure: figure(1.0),
-            lowest_value: figure(1.0 - MARGIN).value,
-            highest_value: figure(1.0 + MARGIN).value,
+            rating: rating(1.0),
+            lowest_value: rating(1.0 - MARGIN).value,
+            highest_value: rating(1.0 + MARGIN).value,
         }
     }
 
     /// The better one comes first.
     fn order(&self, other: &Self) -> Ordering {
-        Reverse(self.passed).cmp(&Reverse(other.passed)).then(self.figure.order(&other.figure))
+        Reverse(self.passed).cmp(&Reverse(other.passed)).then(self.rating.order(&other.rating))
     }
 
     /// Whether it is worse than `other` by more than the margin.
     fn is_clearly_behind(&self, other: &Self) -> bool {
-        let at_its_best = Self { figure: Figure { value: self.lowest_value, ..self.figure }, ..*self };
-        let at_its_worst = Self { figure: Figure { value: other.highest_value, ..other.figure }, ..*other };
+        let at_its_best = Self { rating: Rating { value: self.lowest_value, ..self.rating }, ..*self };
+        let at_its_worst = Self { rating: Rating { value: other.highest_value, ..other.rating }, ..*other };
         at_its_best.order(&at_its_worst).is_gt()
     }
 }

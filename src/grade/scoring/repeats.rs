@@ -53,15 +53,15 @@ pub fn combine(
 
 fn add_scores(rules: &Rules, case: &CaseInfo, run: &mut CaseResult) {
     let Some(cost) = run.exact_cost() else { return };
-    run.plain_score = run.runtime_s.map(|runtime_s| cost.real.powi(2) * runtime_s);
+    run.plain_score = run.runtime_s.map(|runtime_s| cost.last.powi(2) * runtime_s);
     if run.verdict == Verdict::Ok {
         run.score = Some(rules.score(&cost, rules.runtime_of(run.runtime_s, case, 1.0)));
     }
     if let Some(best) = case.best_known.clone()
-        && best.order_by_earlier(&cost, rules.goal).is_eq()
+        && best.order_by_leading(&cost, rules.goal).is_eq()
     {
-        let unit = if best.real == 0.0 { 1.0 } else { best.real.abs() };
-        run.gap = Some((cost.real - best.real) / unit);
+        let unit = if best.last == 0.0 { 1.0 } else { best.last.abs() };
+        run.gap = Some((cost.last - best.last) / unit);
     }
 }
 
@@ -76,11 +76,11 @@ fn runtime_spread_s(runs: &[CaseResult]) -> Option<f64> {
 /// Those that pass the gate by score, then the others by cost.
 fn better_first(rules: &Rules, case: &CaseInfo, one: &CaseResult, other: &CaseResult) -> Ordering {
     let by = |measure: Measure| {
-        let figure = |run: &CaseResult| {
+        let rating = |run: &CaseResult| {
             let cost = run.exact_cost().unwrap_or(0.into());
-            rules.figure(measure, &cost, rules.runtime_of(run.runtime_s, case, 1.0), CostSizes::AsTheyAre)
+            rules.rating(measure, &cost, rules.runtime_of(run.runtime_s, case, 1.0), CostSizes::AsTheyAre)
         };
-        figure(one).order(&figure(other))
+        rating(one).order(&rating(other))
     };
     let by_score = if one.verdict == Verdict::Ok { by(Measure::Score) } else { Ordering::Equal };
     one.verdict.cmp(&other.verdict).then(by_score).then(by(Measure::Cost)).then(by(Measure::Runtime))

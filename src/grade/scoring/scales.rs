@@ -7,7 +7,7 @@
 use pdlab_core::formats::text::{decimal, figure, seconds};
 
 use super::class_results::{ClassResults, Comparison, Position};
-use super::figure::{AgainstReference, CostSizes, Figure, against_reference, measured};
+use super::figure::{AgainstReference, CostSizes, Rating, against_reference, measured};
 use super::ranking::Ranking;
 use super::timing::RuntimeEstimate;
 use crate::grade::results::{CaseResult, SubmissionResult, Verdict};
@@ -168,9 +168,9 @@ impl Scoring<'_> {
         results.rules.runtime_of(result.runtime_s, &results.cases[case.index], self.estimate.factor(result))
     }
 
-    /// The submission's figure, without a look at the class.
-    fn own_figure(&self, case: &AwardedCase, cost: &Cost, sizes: CostSizes) -> Figure {
-        self.class.results.rules.figure_for(self.award, cost, self.runtime_s(case), sizes)
+    /// The submission's rating, without a look at the class.
+    fn own_rating(&self, case: &AwardedCase, cost: &Cost, sizes: CostSizes) -> Rating {
+        self.class.results.rules.rating_for(self.award, cost, self.runtime_s(case), sizes)
     }
 
     /// Which way the award's measure gets better.
@@ -182,14 +182,14 @@ impl Scoring<'_> {
     fn shown(&self, value: &Cost) -> String {
         match self.award.measure {
             Measure::Cost => value.to_string(),
-            Measure::Runtime => seconds(value.real),
-            Measure::Score => figure(value.real),
-            Measure::Figures => decimal(value.real, DECIMALS_OF_FIGURES),
+            Measure::Runtime => seconds(value.last),
+            Measure::Score => figure(value.last),
+            Measure::Figures => decimal(value.last, DECIMALS_OF_FIGURES),
         }
     }
 
     /// As in `cut 45`.
-    fn own_in_words(&self, cost: &Cost, own: &Figure) -> String {
+    fn own_in_words(&self, cost: &Cost, own: &Rating) -> String {
         let value = match self.award.measure {
             Measure::Cost | Measure::Figures => cost,
             Measure::Runtime | Measure::Score => &Cost::new(Vec::new(), own.value),
@@ -202,7 +202,7 @@ impl Scoring<'_> {
         let Some(AgainstReference { own, reference: target }) = figures else {
             return Share::new(0.0, "no reference");
         };
-        let reason = if own.order_by_earlier(&target).is_eq() {
+        let reason = if own.order_by_leading(&target).is_eq() {
             format!("{} / {}", figure(target.value), figure(own.value))
         } else {
             "an earlier criterion decides".to_owned()
@@ -212,10 +212,10 @@ impl Scoring<'_> {
 
     fn by_baseline(&self, case: &AwardedCase, cost: &Cost) -> Share {
         let Some(baseline) = &case.baseline else { return Share::new(0.0, "no baseline") };
-        let own = self.own_figure(case, cost, CostSizes::AsTheyAre);
+        let own = self.own_rating(case, cost, CostSizes::AsTheyAre);
         let goal = self.goal();
         let target =
-            Figure { earlier: baseline.oriented_earlier(goal), value: goal.oriented(baseline.real), ..own };
+            Rating { leading: baseline.oriented_leading(goal), value: goal.oriented(baseline.last), ..own };
         let reason = format!("{}, baseline {}", self.own_in_words(cost, &own), self.shown(baseline));
         Share::all_or_nothing(own.order(&target).is_le(), reason)
     }
@@ -223,16 +223,16 @@ impl Scoring<'_> {
     /// A curve is about the last criterion. It is for those whose earlier ones are as good as the gate's, or as 0.
     fn by_curve(&self, case: &AwardedCase, cost: &Cost) -> Share {
         let results = self.class.results;
-        let own = self.own_figure(case, cost, CostSizes::AsTheyAre);
+        let own = self.own_rating(case, cost, CostSizes::AsTheyAre);
         let gate = results.cases[case.index].gate.clone().unwrap_or(0.into());
-        let is_behind = own.order_by_earlier(&self.own_figure(case, &gate, CostSizes::AsTheyAre)).is_gt();
+        let is_behind = own.order_by_leading(&self.own_rating(case, &gate, CostSizes::AsTheyAre)).is_gt();
         let value =
             if is_behind && self.award.measure != Measure::Figures { f64::INFINITY } else { own.value };
         let share = on_curve(&case.curve_from_best(self.goal()), value, self.award.steps);
         Share::new(share, self.own_in_words(cost, &own))
     }
 
-    /// Asks `scale` about the submission's rank and figure. All in a tie have the figure of the best of them.
+    /// Asks `scale` about the submission's rank and rating. All in a tie have the rating of the best of them.
     fn against_class(
         &self,
         case: &AwardedCase,
@@ -241,15 +241,15 @@ impl Scoring<'_> {
     ) -> Share {
         let comparison = self.class.comparison_for(self.award, case);
         let Position { key, ranking } = self.class.position(comparison, self.submission, self.estimate);
-        let own = self.own_in_words(cost, &key.figure);
+        let own = self.own_in_words(cost, &key.rating);
         let Some(first) = ranking.ties.first() else {
             return Share::new(self.award.least, format!("{own}, and nobody qualifies"));
         };
         let last = ranking.ties.last().unwrap_or(first);
         let place = Place {
-            figure: ranking.tie_of(&key).map_or(key.figure, |tie| tie.best.figure),
+            rating: ranking.tie_of(&key).map_or(key.rating, |tie| tie.best.rating),
             rank: ranking.rank_of(&key),
-            class_best: first.best.figure,
+            class_best: first.best.rating,
             last_rank: last.rank,
         };
         let Share { share, reason } = scale(&ranking, place);
@@ -259,15 +259,15 @@ impl Scoring<'_> {
     fn by_class_best(&self, case: &AwardedCase, cost: &Cost) -> Share {
         let goal = self.class.results.rules.goal;
         self.against_class(case, cost, |ranking, place| {
-            let mut share = share_by_deciding_criterion(&place.figure, &place.class_best, goal);
-            if place.figure.order_by_earlier(&place.class_best).is_eq() {
+            let mut share = share_by_deciding_criterion(&place.rating, &place.class_best, goal);
+            if place.rating.order_by_leading(&place.class_best).is_eq() {
                 return Share::new(share, "");
             }
             // Nobody gets more than one who is ahead.
             let unplaced = self.class.unplaced(self.class.comparison_for(self.award, case));
             let unplaced = unplaced.iter().filter(|_| self.award.measure == Measure::Cost);
-            let others = ranking.ties.iter().map(|tie| &tie.best.figure).chain(unplaced);
-            for ahead in others.filter(|other| other.order(&place.figure).is_lt()) {
+            let others = ranking.ties.iter().map(|tie| &tie.best.rating).chain(unplaced);
+            for ahead in others.filter(|other| other.order(&place.rating).is_lt()) {
                 share = share.min(share_by_deciding_criterion(ahead, &place.class_best, goal));
             }
             Share::new(share, BEHIND)
@@ -277,13 +277,13 @@ impl Scoring<'_> {
     /// The line runs through those who are not behind on an earlier criterion.
     fn by_line(&self, case: &AwardedCase, cost: &Cost) -> Share {
         self.against_class(case, cost, |ranking, place| {
-            let is_on_line = |figure: &Figure| figure.order_by_earlier(&place.class_best).is_eq();
-            if !is_on_line(&place.figure) {
+            let is_on_line = |rating: &Rating| rating.order_by_leading(&place.class_best).is_eq();
+            if !is_on_line(&place.rating) {
                 return Share::new(self.award.least, BEHIND);
             }
-            let figures = ranking.ties.iter().map(|tie| tie.best.figure);
+            let figures = ranking.ties.iter().map(|tie| tie.best.rating);
             let worst = figures.take_while(is_on_line).last().unwrap_or(place.class_best);
-            Share::new(self.between(place.figure.value, place.class_best.value, worst.value), "")
+            Share::new(self.between(place.rating.value, place.class_best.value, worst.value), "")
         })
     }
 
@@ -304,19 +304,19 @@ impl Scoring<'_> {
 /// Where a result stands among the class's results on one case.
 #[derive(Clone, Copy)]
 struct Place {
-    figure: Figure,
+    rating: Rating,
     rank: usize,
-    class_best: Figure,
+    class_best: Rating,
     last_rank: usize,
 }
 
 /// The share of `best` in the first criterion in which the two differ.
-fn share_by_deciding_criterion(own: &Figure, best: &Figure, goal: Direction) -> f64 {
-    let mut criteria = own.earlier.into_iter().zip(best.earlier);
+fn share_by_deciding_criterion(own: &Rating, best: &Rating, goal: Direction) -> f64 {
+    let mut criteria = own.leading.into_iter().zip(best.leading);
     let Some((own, best)) = criteria.find(|(own, best)| own != best) else { return own.share_of(best) };
     let costs = [own, best].map(|criterion| goal.oriented(criterion));
     let sizes = CostSizes::to_compare_with(costs);
-    let [own, best] = costs.map(|cost| Figure::of_cost(&Cost::new(Vec::new(), cost), goal, sizes));
+    let [own, best] = costs.map(|cost| Rating::of_cost(&Cost::new(Vec::new(), cost), goal, sizes));
     own.share_of(&best)
 }
 

@@ -15,7 +15,7 @@ use crate::grade::scoring::gate;
 use crate::lab::scaffold::STARTER;
 use crate::lab::{Lab, LoadedCase};
 use crate::problem::kit::Thresholds;
-use crate::problem::{Cost, Search};
+use crate::problem::{Attempt, Cost};
 
 /// A threshold lies this share of the way from the starter's cost to a good one.
 /// So a small change to the starter is not enough.
@@ -35,7 +35,7 @@ struct Measured<'a> {
     starter: u64,
     reference: u64,
     /// The starter's and the reference's, of each criterion before the last.
-    earlier: Vec<[f64; 2]>,
+    leading: Vec<[f64; 2]>,
     /// The worse of the reference's and the plain annealer's.
     good: u64,
 }
@@ -74,7 +74,7 @@ pub fn calibrate(lab: &Lab, folder: &Path, options: GradeOptions) -> Result<Cali
         thresholds.baselines = measured.iter().map(Measured::baseline).collect();
     }
     let too_easy = measured.iter().filter(|on_case| {
-        on_case.starter <= on_case.good && on_case.earlier.iter().all(|[starter, good]| starter <= good)
+        on_case.starter <= on_case.good && on_case.leading.iter().all(|[starter, good]| starter <= good)
     });
     let too_easy = some_of(too_easy.map(|on_case| &on_case.case.name), 5);
     thresholds.starter_passes = !too_easy.is_empty();
@@ -105,18 +105,18 @@ fn measure<'a>(
         limits.moves = Some(MAX_ANNEALER_MOVES);
         let mut schedule = Schedule::default();
         schedule.moves_per_cell = Some(ANNEALER_MOVES_PER_CELL);
-        let search = Search { method, schedule, limits };
+        let search = Attempt { method, schedule, limits };
         let annealed = loaded.problem.search(search)?.cost;
         // One that has done worse than the starter has not had the time to cool.
         good = if annealed < starter_cost { annealed.max(good) } else { good };
     }
-    let earlier = starter
+    let leading = starter
         .earlier_criteria
         .iter()
-        .zip(reference.earlier)
+        .zip(reference.leading)
         .map(|(&starter, good)| [starter, good])
         .collect();
-    Ok(Ok(Measured { case, starter: starter_cost, reference: reference.whole, earlier, good }))
+    Ok(Ok(Measured { case, starter: starter_cost, reference: reference.whole, leading, good }))
 }
 
 impl Measured<'_> {
@@ -129,7 +129,7 @@ impl Measured<'_> {
     fn baseline(&self) -> Cost {
         let between =
             |&[starter, good]: &[f64; 2]| (starter - SHARE_OF_THE_GAP * (starter - good)).floor().max(good);
-        Cost::new(self.earlier.iter().map(between).collect(), self.threshold() as f64)
+        Cost::new(self.leading.iter().map(between).collect(), self.threshold() as f64)
     }
 
     fn gate(&self, min_gain: f64) -> u64 {

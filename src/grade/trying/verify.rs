@@ -127,9 +127,9 @@ fn no_contest(results: &Results) -> Option<String> {
         let Some((cost, best)) = starter.cases[index].exact_cost().zip(case.reference_cost.clone()) else {
             continue;
         };
-        let gap = (cost.real / best.real).powf(rules.cost_power).ln().abs();
+        let gap = (cost.last / best.last).powf(rules.cost_power).ln().abs();
         if cost.is_as_good_as(&best, rules.goal)
-            || cost.order_by_earlier(&best, rules.goal).is_eq() && gap < MIN_HEADROOM
+            || cost.order_by_leading(&best, rules.goal).is_eq() && gap < MIN_HEADROOM
         {
             near.push(&case.name);
         }

@@ -52,7 +52,7 @@ fn by_hand(run: &Run, case: &LoadedCase, handout: &Handout) -> Option<String> {
     run.add_placeholders(&mut variables, case, 0);
     variables.add("output", format!("../{}", handout.lab.kind().output_name()));
     let build = run.build.as_ref().map(|build| in_starter(build.text()));
-    Some(build.unwrap_or_default() + &in_starter(&run.command.typed(&variables)))
+    Some(build.unwrap_or_default() + &in_starter(&run.command.as_shell_line(&variables)))
 }
 
 /// The brackets keep a `cd` in the command from changing the student's own folder.

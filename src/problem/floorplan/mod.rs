@@ -15,9 +15,9 @@ use pdlab_core::model::floorplan::{AppliedRules, FloorplanRules};
 
 use super::keys::flag_value;
 use super::{
-    AskChecker, CaseFile, Checked, ClaimCheck, Cost, Costs, Definition, FigureNames, KeyError, Keys, Kind,
-    LabTests, LazyAnswer, NamedFile, Picture, Powers, Presentation, Problem, Reference, ReferenceCall, Rule,
-    Search, Searched, Solution, Solved, Solver,
+    AskChecker, Attained, Attempt, CaseFile, Checked, ClaimCheck, Cost, Costs, Definition, FigureNames,
+    KeyError, Keys, Kind, LabTests, LazyAnswer, NamedFile, Picture, Powers, Presentation, Problem, Reference,
+    ReferenceCall, Rule, Solution, Solved, Solver,
 };
 use crate::draw::View;
 use crate::printed;
@@ -246,13 +246,13 @@ impl Solver for Floorplanning {
         Some(METHOD)
     }
 
-    fn search(&self, search: Search) -> Result<Searched> {
+    fn search(&self, search: Attempt) -> Result<Attained> {
         if search.method != METHOD {
             return Err(Error::invalid(format!(
                 "`{}` is not a method for this input; there is {METHOD}",
                 search.method
             )));
         }
-        Ok(Searched { cost: self.solve_within(search.limits)?.cost.round() as u64, has_cooled: true })
+        Ok(Attained { cost: self.solve_within(search.limits)?.cost.round() as u64, has_cooled: true })
     }
 }

@@ -22,8 +22,8 @@ use pdlab_core::partition::{self, PartitionOptions, partition};
 use super::Cost;
 use super::keys::flag_value;
 use super::{
-    AskChecker, CaseFile, Checked, Costs, Definition, KeyError, Keys, Kind, LabTests, LazyAnswer, NamedFile,
-    Picture, Powers, Presentation, Problem, Reference, ReferenceCall, Rule, Search, Searched, Solution,
+    AskChecker, Attained, Attempt, CaseFile, Checked, Costs, Definition, KeyError, Keys, Kind, LabTests,
+    LazyAnswer, NamedFile, Picture, Powers, Presentation, Problem, Reference, ReferenceCall, Rule, Solution,
     Solved, Solver, lazy,
 };
 use crate::draw::View;
@@ -259,12 +259,12 @@ impl Solver for Partitioning {
         Some("auto")
     }
 
-    fn search(&self, search: Search) -> Result<Searched> {
+    fn search(&self, search: Attempt) -> Result<Attained> {
         let mut options = self.options_for(0);
         options.method = search.method()?;
         options.schedule = search.schedule;
         options.limits = search.limits;
         let result = partition(&self.netlist, &options)?;
-        Ok(Searched { cost: result.division.cost(self.rules.objective), has_cooled: result.cooled })
+        Ok(Attained { cost: result.division.cost(self.rules.objective), has_cooled: result.cooled })
     }
 }

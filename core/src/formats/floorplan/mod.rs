@@ -65,9 +65,9 @@ impl Form {
 /// A floorplanning problem as it was read: blocks, terminals, nets and perhaps an outline.
 #[derive(Clone, Debug)]
 pub struct FloorplanInput {
-    #[doc(hidden)]
+    /// The blocks, the terminals and the nets.
     pub netlist: BlockNetlist,
-    #[doc(hidden)]
+    /// The form of its files.
     pub form: Form,
     outline: Option<Size>,
     warnings: Vec<String>,
@@ -107,13 +107,17 @@ impl FloorplanInput {
         self.netlist.blocks.len()
     }
 
+    /// The name of the block with this index.
+    pub fn block_name(&self, block: usize) -> &str {
+        self.netlist.names.name(block)
+    }
+
     /// The number of nets.
     pub fn nets(&self) -> usize {
         self.netlist.nets.len()
     }
 
     /// Fills in the defaults. It fails if a rule has a value that makes no sense.
-    #[doc(hidden)]
     pub fn apply(&self, rules: FloorplanRules) -> Result<AppliedRules> {
         let is_mcnc = self.form == Form::Mcnc;
         let alpha = rules.alpha.unwrap_or(if is_mcnc { 0.5 } else { 0.0 });
@@ -147,7 +151,6 @@ impl FloorplanInput {
     }
 
     /// Why no floorplan can be legal, if the sizes alone show it.
-    #[doc(hidden)]
     pub fn impossibility(&self, outline: Size) -> Option<String> {
         let fits = |size: &Size| size.fits_into(outline) || size.turned().fits_into(outline);
         if let Some(index) = self.netlist.blocks.iter().position(|size| !fits(size)) {
@@ -163,7 +166,6 @@ impl FloorplanInput {
     }
 
     /// Unusual things that break no rule.
-    #[doc(hidden)]
     pub fn warnings_under(&self, rules: FloorplanRules) -> Vec<String> {
         let mut warnings = self.warnings.clone();
         if self.outline.is_none() && rules.dead_space.is_none() {

@@ -63,15 +63,14 @@ impl fmt::Display for NetlistFormat {
 /// A hypergraph to be partitioned.
 #[derive(Clone, Debug)]
 pub struct Netlist {
-    #[doc(hidden)]
+    /// The cells and the nets.
     pub graph: Hypergraph,
-    #[doc(hidden)]
+    /// The format that it was read in.
     pub format: NetlistFormat,
     /// The rule that the file states, or that goes with its format.
     stated_balance: Option<Balance>,
     pub(crate) dies: Option<Dies>,
     /// The block that each cell must be in, if any. Empty if no cell is fixed.
-    #[doc(hidden)]
     pub fixed: Vec<Option<u32>>,
 }
 
@@ -115,7 +114,6 @@ impl Netlist {
     }
 
     /// As its usual solution calls it.
-    #[doc(hidden)]
     pub fn block_name(&self, block: usize) -> String {
         let has_letters =
             matches!(self.format, NetlistFormat::Braces | NetlistFormat::Sized | NetlistFormat::Dies);
@@ -123,7 +121,6 @@ impl Netlist {
     }
 
     /// What it has beyond a hypergraph with one weight for each cell, if anything.
-    #[doc(hidden)]
     pub fn extra_constraint(&self) -> Option<&'static str> {
         if self.dies.is_some() {
             Some("dies with their own caps")
@@ -135,7 +132,6 @@ impl Netlist {
     }
 
     /// Fails if this number of blocks makes no sense for the netlist or the rule.
-    #[doc(hidden)]
     pub fn admits(&self, blocks: usize, balance: Balance) -> Result<()> {
         let most = MAX_BLOCKS.min(self.cells());
         if !(2..=most).contains(&blocks) {
@@ -172,13 +168,11 @@ impl Netlist {
     }
 
     /// The same hypergraph in hMETIS format.
-    #[doc(hidden)]
     pub fn to_hmetis(&self) -> String {
         hmetis::write(&self.graph)
     }
 
     /// The rule in force: `asked` if given, else that of the file or its format, else `exact`.
-    #[doc(hidden)]
     pub fn balance(&self, asked: Option<Balance>) -> Balance {
         asked.or(self.stated_balance).unwrap_or_default()
     }
