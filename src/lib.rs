@@ -65,38 +65,39 @@
 
 #![warn(missing_docs)]
 
-pub use pdlab_core::anneal::{Limits, Schedule};
-pub use pdlab_core::check::floorplan::{FloorplanReport, StatedFigure, check_floorplan};
-pub use pdlab_core::check::{
-    Code, CutNet, Objective, PartitionReport, PartitionRules, PlacementReport, Violation, check_partition,
-    check_placement,
-};
-pub use pdlab_core::error::{Error, Result};
-pub use pdlab_core::floorplan::{Floorplan, FloorplanOptions, floorplan};
-pub use pdlab_core::formats::floorplan::FloorplanInput;
-pub use pdlab_core::formats::netlist::{Netlist, NetlistFormat};
-pub use pdlab_core::formats::placement::PlacementInput;
-pub use pdlab_core::formats::solution::SolutionFormat;
-pub use pdlab_core::formats::source::Source;
-pub use pdlab_core::model::balance::Balance;
-pub use pdlab_core::model::floorplan::{AreaModel, Centers, FloorplanRules};
-pub use pdlab_core::model::geometry::{Point, Rect};
-pub use pdlab_core::model::library::{HpwlModel, NetSet, PinModel};
-pub use pdlab_core::partition::{
+pub use pdlab_basics::error::{Error, Result};
+pub use pdlab_problems::anneal::{Limits, Schedule};
+pub use pdlab_problems::floorplan::check::{FloorplanReport, StatedFigure, check_floorplan};
+pub use pdlab_problems::floorplan::formats::FloorplanInput;
+pub use pdlab_problems::floorplan::model::{AreaModel, Centers, FloorplanRules};
+pub use pdlab_problems::floorplan::solver::{Floorplan, FloorplanOptions, floorplan};
+pub use pdlab_problems::model::geometry::{Point, Rect};
+pub use pdlab_problems::partition::check::{CutNet, PartitionReport, PartitionRules, check_partition};
+pub use pdlab_problems::partition::formats::netlist::{Netlist, NetlistFormat};
+pub use pdlab_problems::partition::formats::solution::SolutionFormat;
+pub use pdlab_problems::partition::model::balance::Balance;
+pub use pdlab_problems::partition::model::objective::Objective;
+pub use pdlab_problems::partition::solver::{
     Bisection, Division, Partition, PartitionMethod, PartitionOptions, partition,
 };
-pub use pdlab_core::place::{Goal, PlaceMethod, PlaceOptions, Placement, place};
+pub use pdlab_problems::placement::check::{PlacementReport, check_placement};
+pub use pdlab_problems::placement::formats::input::PlacementInput;
+pub use pdlab_problems::placement::model::library::{HpwlModel, NetSet, PinModel};
+pub use pdlab_problems::placement::solver::{Goal, PlaceMethod, PlaceOptions, Placement, place};
+pub use pdlab_problems::reading::source::Source;
+pub use pdlab_problems::violation::{Code, Violation};
 
 cfg_if::cfg_if! {
 if #[cfg(feature = "grading")] {
 pub mod cli;
-mod code_page; mod course; mod digest; mod doubt; mod draw; mod executable; mod grade; mod lab; mod memory; mod paths; mod printed; mod problem; mod report; mod sandbox; mod size; mod submission; mod sweep; mod zip_writer;
+mod course; mod doubt; mod draw; mod files;
+mod grade; mod lab; mod printed; mod problem; mod report; mod submission;
 
-pub use doubt::{Hold, HoldCode};
-pub use grade::options::GradeOptions;
-pub use grade::results::{CaseResult, Results, SubmissionResult, Verdict};
-pub use lab::Lab;
-pub use problem::ProblemKind;
-pub use report::grade;
+pub use self::doubt::{Hold, HoldCode};
+pub use self::grade::options::GradeOptions;
+pub use self::grade::results::{CaseResult, Results, SubmissionResult, Verdict};
+pub use self::lab::Lab;
+pub use self::problem::ProblemKind;
+pub use self::report::grade;
 }
 }

@@ -6,14 +6,12 @@ use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
 use clap::Args;
-use pdlab_core::anneal::Limits;
-use pdlab_core::error::{AtPath, Result};
-
-use pdlab_core::formats::placement::PlacementInput;
-use pdlab_core::formats::source::Source;
-use pdlab_core::formats::text::parse_duration;
-
-use pdlab_core::model::library::HpwlModel;
+use pdlab_basics::error::{AtPath, Result};
+use pdlab_basics::text::parse_duration;
+use pdlab_problems::anneal::Limits;
+use pdlab_problems::placement::formats::input::PlacementInput;
+use pdlab_problems::placement::model::library::HpwlModel;
+use pdlab_problems::reading::source::Source;
 
 use crate::problem::{grid, swap};
 
@@ -104,9 +102,9 @@ pub fn prepare_for(input: &Path, threads: impl FnOnce() -> usize) {
     /// A smaller file is read before a second thread has started.
     const MIN_BYTES_FOR_THREADS: u64 = 400 << 10;
     let bytes = input.metadata().map_or(0, |file| file.len());
-    crate::memory::prepare_heap(bytes.saturating_mul(12));
+    super::memory::prepare_heap(bytes.saturating_mul(12));
     if bytes >= MIN_BYTES_FOR_THREADS {
-        pdlab_core::parallel::start_pool_here(threads());
+        pdlab_basics::parallel::start_pool_here(threads());
     }
 }
 

@@ -4,20 +4,22 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use clap::{Args, Subcommand};
-use pdlab_core::check::floorplan::{FloorplanReport, StatedFigure, check_floorplan};
-use pdlab_core::check::{PartitionReport, PlacementReport, Violation};
-use pdlab_core::error::Result;
-use pdlab_core::formats::source::Source;
-use pdlab_core::formats::text::{counted, decimal};
+use pdlab_basics::error::Result;
+use pdlab_basics::text::{counted, decimal};
+use pdlab_problems::floorplan::check::{FloorplanReport, StatedFigure, check_floorplan};
+use pdlab_problems::floorplan::model::FloorplanRules;
+use pdlab_problems::partition::check::PartitionReport;
+use pdlab_problems::placement::check::PlacementReport;
+use pdlab_problems::reading::source::Source;
+use pdlab_problems::violation::Violation;
+use pdlab_sandbox::workspace::Workspace;
 
 use super::args::{DesignArgs, prepare_for};
 use super::{Status, output};
 use crate::grade::results::Verdict;
-use crate::grade::trying::one_case::check_case;
+use crate::grade::tools::one_case::check_case;
 use crate::lab::Lab;
 use crate::problem::{floorplan, partition};
-use crate::sandbox::workspace::Workspace;
-use pdlab_core::model::floorplan::FloorplanRules;
 
 #[derive(Subcommand)]
 #[command(after_help = "Examples:
@@ -196,11 +198,11 @@ fn case(args: CaseArgs) -> Result<Status> {
 }
 
 fn placement(args: PlacementArgs) -> Result<Status> {
-    prepare_for(&args.input, pdlab_core::parallel::default_threads);
+    prepare_for(&args.input, pdlab_basics::parallel::default_threads);
     let input = args.design.read(&args.input)?;
     let model = args.design.model;
     let report = match args.solution.as_deref().map(Source::map).transpose() {
-        Ok(solution) => pdlab_core::check::check_placement(&input, solution.as_ref(), model),
+        Ok(solution) => pdlab_problems::placement::check::check_placement(&input, solution.as_ref(), model),
         Err(cause) => PlacementReport::unreadable(&input, model, cause),
     };
     output::warnings_in_words(&report.warnings);

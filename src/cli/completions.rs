@@ -1,7 +1,7 @@
 //! `pdlab completions`
 
 use clap::CommandFactory;
-use pdlab_core::error::Result;
+use pdlab_basics::error::Result;
 
 use super::{Cli, Status, output};
 

@@ -1,14 +1,14 @@
 //! `pdlab doctor`: says how well this machine can isolate students' programs.
 
-use pdlab_core::error::{AtPath, Result};
-use pdlab_core::formats::text::counted;
+use pdlab_basics::error::{AtPath, Result};
+use pdlab_basics::text::counted;
+use pdlab_sandbox::container::ContainerLimits;
+use pdlab_sandbox::machine::{Machine, Protection};
+use pdlab_sandbox::toolchains::Toolchains;
+use pdlab_sandbox::workspace::Workspace;
+use pdlab_sandbox::{Sandbox, Setup, workspace};
 
 use super::{Status, output};
-use crate::sandbox::container::ContainerLimits;
-use crate::sandbox::machine::{Machine, Protection};
-use crate::sandbox::toolchains::Toolchains;
-use crate::sandbox::workspace::{self, Workspace};
-use crate::sandbox::{Sandbox, Setup};
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  pdlab doctor")]

@@ -2,15 +2,15 @@
 
 use std::path::{Path, PathBuf};
 
-use pdlab_core::check::Code;
-use pdlab_core::error::{Error, Result};
-use pdlab_core::formats::source::read_unpacked;
+use pdlab_basics::error::{Error, Result};
+use pdlab_problems::reading::source::read_unpacked;
+use pdlab_problems::violation::Code;
 
 use super::output_file::OutputFile;
 use super::{Status, output};
-use crate::draw::{self, View};
-use crate::problem::AnyInput;
-use crate::problem::{Picture, Presentation, Solution};
+use crate::draw;
+use crate::draw::View;
+use crate::problem::{AnyInput, Picture, Presentation, Solution};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:

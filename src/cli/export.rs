@@ -4,8 +4,8 @@ use std::io::IsTerminal;
 use std::path::PathBuf;
 
 use clap::builder::{PossibleValue, PossibleValuesParser};
-use pdlab_core::error::{Error, Result};
-use pdlab_core::formats::atomic;
+use pdlab_basics::atomic;
+use pdlab_basics::error::{Error, Result};
 
 use super::output_file::OutputFile;
 use super::{Status, output};

@@ -3,10 +3,11 @@
 use std::path::PathBuf;
 use std::time::Instant;
 
-use pdlab_core::error::Result;
-use pdlab_core::floorplan::{Floorplan, FloorplanOptions, floorplan_traced};
-use pdlab_core::formats::atomic;
-use pdlab_core::formats::text::seconds;
+use pdlab_basics::atomic;
+use pdlab_basics::error::Result;
+use pdlab_basics::text::seconds;
+use pdlab_problems::floorplan::model::FloorplanRules;
+use pdlab_problems::floorplan::solver::{Floorplan, FloorplanOptions, floorplan_traced};
 use serde::Serialize;
 
 use super::args::{BudgetArgs, stop_on_signal};
@@ -14,7 +15,6 @@ use super::output_file::OutputFile;
 use super::watch::WatchArgs;
 use super::{Status, output};
 use crate::problem::floorplan::{Files, picture};
-use pdlab_core::model::floorplan::FloorplanRules;
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:

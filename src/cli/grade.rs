@@ -3,12 +3,12 @@
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use pdlab_core::error::{AtPath, Error, Result};
-use pdlab_core::formats::text::{bytes, counted, some_of};
+use pdlab_basics::error::{AtPath, Error, Result};
+use pdlab_basics::text::{bytes, counted, some_of};
 
 use super::args::stop_on_signal;
 use super::{Status, output, progress};
-use crate::code_page::CodePage;
+use crate::files::code_page::CodePage;
 use crate::grade::class::grade_fully;
 use crate::grade::options::{
     Executor, ExtraRuns, GradeOptions, LibraryDigest, Progress, Shard, SlurmSettings,

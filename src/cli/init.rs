@@ -2,17 +2,17 @@
 
 use std::path::{Path, PathBuf};
 
-use pdlab_core::error::Result;
-use pdlab_core::random::Random;
+use pdlab_basics::error::Result;
+use pdlab_basics::random::Random;
+use pdlab_sandbox::workspace::Workspace;
 
 use super::{Status, output};
 use crate::doubt::Warning;
-use crate::grade::trying::calibrate::calibrate;
+use crate::grade::tools::calibrate::calibrate;
 use crate::lab::Lab;
 use crate::lab::scaffold::NewLab;
 use crate::problem::kit::{Request, Thresholds};
 use crate::problem::{Keys, Kind, ProblemKind, as_keys, flags, of_all_kinds};
-use crate::sandbox::workspace::Workspace;
 
 /// Measuring a larger case would take minutes.
 const MAX_MEASURED_BYTES: usize = 8 << 20;

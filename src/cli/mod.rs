@@ -9,6 +9,7 @@ mod export;
 mod floorplan;
 mod grade;
 mod init;
+mod memory;
 mod out_of_memory;
 mod output;
 mod output_file;
@@ -27,11 +28,10 @@ mod watch;
 use std::process::ExitCode;
 use std::time::Instant;
 
-use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
-use pdlab_core::error::{Error, Result};
-use pdlab_core::formats::text::one_line;
-
 pub use self::out_of_memory::Allocator;
+use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
+use pdlab_basics::error::{Error, Result};
+use pdlab_basics::text::one_line;
 
 /// Grades VLSI physical-design labs: checks placements, partitions and floorplans, runs and ranks a class, and
 /// carries the reference solvers
@@ -136,8 +136,8 @@ pub fn call(arguments: &[&str]) -> Result<()> {
 /// Runs the command in this process's arguments.
 pub fn main() -> ExitCode {
     let started = Instant::now();
-    if std::env::args_os().nth(1).is_some_and(|first| first == crate::sandbox::SUPERVISE) {
-        return if crate::sandbox::supervise().is_ok() { ExitCode::SUCCESS } else { ExitCode::FAILURE };
+    if std::env::args_os().nth(1).is_some_and(|first| first == pdlab_sandbox::SUPERVISE) {
+        return if pdlab_sandbox::supervise().is_ok() { ExitCode::SUCCESS } else { ExitCode::FAILURE };
     }
     let words: Vec<String> =
         std::env::args_os().skip(1).map(|word| one_line(&word.to_string_lossy())).collect();

@@ -2,9 +2,9 @@
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::io::Write;
+use std::sync::OnceLock;
 
 use super::Status;
-use std::sync::OnceLock;
 
 /// The system's allocator, which exits with status 2 if it has no memory left.
 pub struct Allocator;

@@ -7,8 +7,8 @@ use std::fmt::Display;
 use std::io::{ErrorKind, Write};
 
 use anstyle::{AnsiColor, Style};
-use pdlab_core::error::{AtPath, Result};
-use pdlab_core::formats::text::printable;
+use pdlab_basics::error::{AtPath, Result};
+use pdlab_basics::text::printable;
 use serde::Serialize;
 
 use crate::doubt::Warning;

@@ -5,8 +5,8 @@ use std::ops::Deref;
 use std::path::{Path, PathBuf};
 
 use clap::ArgMatches;
-use pdlab_core::error::Result;
-use pdlab_core::formats::outputs;
+use pdlab_basics::error::Result;
+use pdlab_basics::outputs;
 
 #[derive(Clone)]
 pub struct OutputFile(PathBuf);

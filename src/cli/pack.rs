@@ -2,14 +2,14 @@
 
 use std::path::PathBuf;
 
-use pdlab_core::error::Result;
-use pdlab_core::formats::atomic;
+use pdlab_basics::atomic;
+use pdlab_basics::error::Result;
+use pdlab_sandbox::workspace::Workspace;
 
 use super::output_file::OutputFile;
 use super::{Status, output};
-use crate::grade::trying::pack::pack;
+use crate::grade::tools::pack::pack;
 use crate::lab::Lab;
-use crate::sandbox::workspace::Workspace;
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:

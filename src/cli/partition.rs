@@ -3,13 +3,15 @@
 use std::path::PathBuf;
 use std::time::Instant;
 
-use pdlab_core::check::PartitionReport;
-use pdlab_core::error::{Error, Result};
-use pdlab_core::formats::atomic;
-use pdlab_core::formats::netlist::Netlist;
-use pdlab_core::formats::solution::SolutionFormat;
-use pdlab_core::formats::text::{decimal, seconds};
-use pdlab_core::partition::{Division, Partition, PartitionMethod, PartitionOptions, partition_traced};
+use pdlab_basics::atomic;
+use pdlab_basics::error::{Error, Result};
+use pdlab_basics::text::{decimal, seconds};
+use pdlab_problems::partition::check::PartitionReport;
+use pdlab_problems::partition::formats::netlist::Netlist;
+use pdlab_problems::partition::formats::solution::SolutionFormat;
+use pdlab_problems::partition::solver::{
+    Division, Partition, PartitionMethod, PartitionOptions, partition_traced,
+};
 use serde::Serialize;
 
 use super::args::{BudgetArgs, prepare_for, stop_on_signal};

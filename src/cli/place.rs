@@ -4,14 +4,17 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use pdlab_core::check::check_placement;
-use pdlab_core::error::{Error, Result};
-use pdlab_core::formats::placement::PlacementInput;
-use pdlab_core::formats::source::Source;
-use pdlab_core::formats::text::seconds;
-use pdlab_core::formats::{atomic, grid};
-use pdlab_core::parallel;
-use pdlab_core::place::{Goal, InputCopy, PlaceMethod, PlaceOptions, Placement, Solution, place_traced};
+use pdlab_basics::error::{Error, Result};
+use pdlab_basics::text::seconds;
+use pdlab_basics::{atomic, parallel};
+use pdlab_problems::anneal::Schedule;
+use pdlab_problems::placement::check::check_placement;
+use pdlab_problems::placement::formats::grid;
+use pdlab_problems::placement::formats::input::PlacementInput;
+use pdlab_problems::placement::solver::{
+    Goal, InputCopy, PlaceMethod, PlaceOptions, Placement, Solution, place_traced,
+};
+use pdlab_problems::reading::source::Source;
 use serde::Serialize;
 
 use super::args::{BudgetArgs, DesignArgs, prepare_for, stop_on_signal};
@@ -20,7 +23,6 @@ use super::output_file::OutputFile;
 use super::watch::WatchArgs;
 use super::{Status, output};
 use crate::problem;
-use pdlab_core::anneal::Schedule;
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:

@@ -1,7 +1,7 @@
 //! `pdlab rescue`: finds out how the submissions that failed can be built and run.
 
-use pdlab_core::error::{Error, Result};
-use pdlab_core::formats::text::{counted, one_line};
+use pdlab_basics::error::{Error, Result};
+use pdlab_basics::text::{counted, one_line};
 
 use super::grade::ClassArgs;
 use super::{Status, output};

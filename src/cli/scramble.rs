@@ -2,13 +2,14 @@
 
 use std::path::PathBuf;
 
-use pdlab_core::check::check_placement;
-use pdlab_core::error::Result;
-use pdlab_core::formats::placement::PlacementInput;
-use pdlab_core::formats::source::Source;
-use pdlab_core::formats::{atomic, lefdef};
-use pdlab_core::model::library::HpwlModel;
-use pdlab_core::random::Random;
+use pdlab_basics::atomic;
+use pdlab_basics::error::Result;
+use pdlab_basics::random::Random;
+use pdlab_problems::placement::check::check_placement;
+use pdlab_problems::placement::formats::input::PlacementInput;
+use pdlab_problems::placement::formats::lefdef;
+use pdlab_problems::placement::model::library::HpwlModel;
+use pdlab_problems::reading::source::Source;
 use serde_json::json;
 
 use super::check::with_change;

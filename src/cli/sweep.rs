@@ -2,16 +2,15 @@
 
 use std::time::Duration;
 
-use pdlab_core::error::{Error, Result};
-use pdlab_core::formats::text::{parse_duration, seconds};
+use pdlab_basics::error::{Error, Result};
+use pdlab_basics::text::{parse_duration, seconds};
 
 use super::output_file::OutputFile;
 use super::{Status, output, progress};
 use crate::draw;
-use crate::problem::AnyInput;
-use crate::problem::Solver;
+use crate::problem::sweep::{Row, Setting, Sweep};
+use crate::problem::{AnyInput, Solver, sweep};
 use crate::report::terminal::table;
-use crate::sweep::{self, Row, Setting, Sweep};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:

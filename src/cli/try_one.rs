@@ -3,14 +3,14 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use pdlab_core::error::Result;
-use pdlab_core::formats::text::{bytes, seconds};
+use pdlab_basics::error::Result;
+use pdlab_basics::text::{bytes, seconds};
 
 use super::grade::ClassArgs;
 use super::{Status, output};
 use crate::grade::options::{GradeOptions, Progress};
 use crate::grade::results::Verdict;
-use crate::grade::trying::dry_run::{DryRun, Request, Tried};
+use crate::grade::tools::dry_run::{DryRun, Request, Tried};
 use crate::lab::overrides::Override;
 use crate::lab::{InputAs, Lab};
 

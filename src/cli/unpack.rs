@@ -2,13 +2,13 @@
 
 use std::path::PathBuf;
 
-use pdlab_core::error::Result;
-use pdlab_core::formats::text::counted;
+use pdlab_basics::error::Result;
+use pdlab_basics::text::counted;
 
 use super::{Status, output};
-use crate::code_page::CodePage;
+use crate::files::code_page::CodePage;
 use crate::grade::options::GradeOptions;
-use crate::grade::trying::unpack::Unpacking;
+use crate::grade::tools::unpack::Unpacking;
 use crate::lab::Lab;
 use crate::report;
 

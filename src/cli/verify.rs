@@ -2,17 +2,17 @@
 
 use std::path::PathBuf;
 
-use pdlab_core::error::Result;
-use pdlab_core::formats::atomic;
+use pdlab_basics::atomic;
+use pdlab_basics::error::Result;
+use pdlab_sandbox::workspace::Workspace;
 
 use super::output_file::OutputFile;
 use super::{Status, output};
 use crate::grade::judging::checker_tests::CheckerTrial;
-use crate::grade::trying::verify::verify;
+use crate::grade::tools::verify::verify;
 use crate::lab::Lab;
 use crate::lab::handout::{Handout, handout};
 use crate::report;
-use crate::sandbox::workspace::Workspace;
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  pdlab verify lab3 --handout lab3/HANDOUT.md")]

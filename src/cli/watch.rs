@@ -2,12 +2,13 @@
 
 use std::path::Path;
 
-use pdlab_core::anneal::Trace;
-use pdlab_core::error::{AtPath, Result};
-use pdlab_core::formats::atomic;
+use pdlab_basics::atomic;
+use pdlab_basics::error::{AtPath, Result};
+use pdlab_problems::anneal::Trace;
 
 use super::output_file::OutputFile;
-use crate::draw::{self, plot};
+use crate::draw;
+use crate::draw::plot;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Watching the anneal (these files are written after the budget)")]

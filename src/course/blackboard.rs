@@ -5,15 +5,14 @@
 use std::collections::BTreeMap;
 
 use jiff::civil::DateTime;
-use pdlab_core::error::Result;
-use pdlab_core::formats::source::Source;
+use pdlab_basics::error::Result;
+use pdlab_problems::reading::source::Source;
 
-use super::System;
 use super::export::{Export, Format, Request, Writer};
-use super::gradebook::{self, Filled, Item};
+use super::gradebook::{Filled, Item};
 use super::roster::Role;
-use super::sheet;
 use super::written::WrittenGrades;
+use super::{System, gradebook, sheet};
 use crate::grade::results::Results;
 use crate::submission::{Attempt, Entry, Found, Layout, Person, Submission, Time, Upload};
 

@@ -3,14 +3,13 @@
 
 use std::collections::BTreeMap;
 
-use pdlab_core::error::Result;
-use pdlab_core::formats::text::is_digits;
+use pdlab_basics::error::Result;
+use pdlab_basics::text::is_digits;
 
-use super::System;
 use super::export::{Export, Format, Request, Writer};
-use super::gradebook::{self, Filled, Item};
-use super::sheet;
+use super::gradebook::{Filled, Item};
 use super::written::WrittenGrades;
+use super::{System, gradebook, sheet};
 use crate::grade::results::Results;
 use crate::submission::{Attempt, Entry, Found, Layout, Person, Submission, Time, Upload};
 

@@ -2,20 +2,21 @@
 
 use std::path::{Path, PathBuf};
 
-use pdlab_core::error::{Error, Result};
-use pdlab_core::formats::text::some_of;
+use pdlab_basics::error::{Error, Result};
+use pdlab_basics::text::some_of;
 
 pub use super::exported::Export;
 use super::feedback::FeedbackFiles;
-use super::proposals;
-use super::roster::{self, Matches, Role, Roster};
+use super::roster::{Matches, Role, Roster};
 use super::sheet::Sheet;
 use super::written::WrittenGrades;
-use crate::code_page::CodePage;
+use super::{proposals, roster};
 use crate::doubt::Warning;
+use crate::files::code_page::CodePage;
 use crate::grade::class::migrate;
 use crate::grade::class::stamp::Stamp;
-use crate::grade::journal::lock::{self, Access, lock_folder};
+use crate::grade::journal::lock;
+use crate::grade::journal::lock::{Access, lock_folder};
 use crate::grade::results;
 use crate::grade::results::{Results, SubmissionResult};
 use crate::lab::Lab;

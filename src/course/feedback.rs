@@ -3,15 +3,15 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use pdlab_core::error::{Error, Result};
-use pdlab_core::formats::source::read_bytes;
-use pdlab_core::formats::text::counted;
+use pdlab_basics::error::{Error, Result};
+use pdlab_basics::text::counted;
+use pdlab_problems::reading::source::read_bytes;
 
 use super::exported::Export;
 use crate::doubt::Warning;
+use crate::files::zip_writer::ZipWriter;
 use crate::grade::results::{Results, SubmissionResult};
 use crate::report;
-use crate::zip_writer::ZipWriter;
 
 /// Those that `grade` has written. They hold nothing of a classmate, and no more of a hidden case than its result.
 pub struct FeedbackFiles<'a> {

@@ -6,14 +6,14 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use pdlab_core::error::{Error, Result};
-use pdlab_core::formats::text::{decimal, excerpt, some_of, to_twelve_figures};
+use pdlab_basics::error::{Error, Result};
+use pdlab_basics::text::{decimal, excerpt, some_of, to_twelve_figures};
 
-use super::canvas;
 use super::roster::{Match, Roster, key};
-use super::sheet::{self, Row};
-use crate::code_page::CodePage;
+use super::sheet::Row;
+use super::{canvas, sheet};
 use crate::doubt::Warning;
+use crate::files::code_page::CodePage;
 use crate::grade::options::MarkSheet;
 use crate::grade::results::Results;
 use crate::lab::{Award, Scale};

@@ -39,12 +39,12 @@ mod written;
 
 use std::path::{Path, PathBuf};
 
-use pdlab_core::error::Result;
+use pdlab_basics::error::Result;
 
 use self::export::Format;
 use self::roster::Roster;
 use self::sheet::Sheet;
-use crate::code_page::CodePage;
+use crate::files::code_page::CodePage;
 use crate::grade::options::GradeOptions;
 use crate::grade::results::Results;
 use crate::submission::Layout;

@@ -1,14 +1,13 @@
 //! The results as plain tables, for a course that uses none of the course systems.
 
-use pdlab_core::error::Result;
+use pdlab_basics::error::Result;
 
-use super::System;
 use super::export::{Export, Format, Request, Writer};
 use super::roster::{Role, Roster, Student, key};
-use super::sheet;
+use super::{System, sheet};
 use crate::grade::results::{Results, SubmissionResult};
-use crate::report::terminal;
-use crate::report::words::{self, FigureColumn};
+use crate::report::words::FigureColumn;
+use crate::report::{terminal, words};
 
 pub const SYSTEM: System = System {
     layout: None,

@@ -3,11 +3,12 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use pdlab_core::error::Result;
-use pdlab_core::formats::atomic;
+use pdlab_basics::atomic;
+use pdlab_basics::error::Result;
 
 use super::roster::{Matches, Roster, Student};
-use super::sheet::{self, Sheet};
+use super::sheet;
+use super::sheet::Sheet;
 use crate::doubt::Warning;
 
 const FILE: &str = "matches.csv";

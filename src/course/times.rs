@@ -3,12 +3,11 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use pdlab_core::error::{Error, Result};
-use pdlab_core::formats::text::excerpt;
+use pdlab_basics::error::{Error, Result};
+use pdlab_basics::text::excerpt;
 
-use super::moodle;
-use super::roster;
 use super::sheet::Sheet;
+use super::{moodle, roster};
 use crate::doubt::Warning;
 use crate::grade::options::{GradeOptions, HandIn, TimeSheet};
 use crate::grade::results::Results;

@@ -3,10 +3,10 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use pdlab_core::error::Result;
+use pdlab_basics::error::Result;
 use serde::{Deserialize, Serialize};
 
-use crate::digest::Hasher;
+use crate::files::digest::Hasher;
 use crate::grade::journal::notes;
 
 const FILE: &str = "journal/exported.json";

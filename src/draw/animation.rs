@@ -1,10 +1,10 @@
 //! An anneal as an animated GIF.
 
-use pdlab_core::anneal::Trace;
-use pdlab_core::error::{Error, Result};
-use pdlab_core::formats::text::figure;
-use pdlab_core::model::geometry::Rect;
-use pdlab_core::parallel;
+use pdlab_basics::error::{Error, Result};
+use pdlab_basics::parallel;
+use pdlab_basics::text::figure;
+use pdlab_problems::anneal::Trace;
+use pdlab_problems::model::geometry::Rect;
 
 use super::canvas::{Canvas, View};
 use super::color::Color;

@@ -1,6 +1,6 @@
 //! Charts with two axes: lines, points and guides.
 
-use pdlab_core::anneal::Step;
+use pdlab_problems::anneal::Step;
 
 use super::color::Color;
 pub use super::scale::Axis;

@@ -26,7 +26,7 @@
 //! | `running` | making builds and runs, and calling the course's checker |
 //! | `judging` | from a stored run to its verdict |
 //! | `class` | a whole grading, step by step |
-//! | `trying` | trying a lab or one submission: `verify`, `try`, `check case` and `init` |
+//! | `tools` | the commands that use parts of a grading, such as `verify`, `try` and `pack` |
 //! | `rescue` | finding out how a failed submission does build and run |
 
 pub mod class;
@@ -37,4 +37,4 @@ pub mod rescue;
 pub mod results;
 pub mod running;
 pub mod scoring;
-pub mod trying;
+pub mod tools;

@@ -2,8 +2,8 @@
 
 use std::collections::HashSet;
 
-use pdlab_core::error::Result;
-use pdlab_core::formats::text::excerpt;
+use pdlab_basics::error::Result;
+use pdlab_basics::text::excerpt;
 use serde::Deserialize;
 
 use super::awards::{Award, AwardedCase, Measure, Scale};

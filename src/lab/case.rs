@@ -4,15 +4,15 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::time::Duration;
 
-use pdlab_core::error::Result;
-use pdlab_core::formats::decode::unpacked_name;
-use pdlab_core::formats::source::Source;
+use pdlab_basics::error::Result;
+use pdlab_problems::reading::decode::unpacked_name;
+use pdlab_problems::reading::source::Source;
 use serde::Deserialize;
 
 use super::command::is_inside;
 use super::variables::Variables;
 use super::{Lab, values};
-use crate::paths::with_slashes;
+use crate::files::paths::with_slashes;
 use crate::problem::{CaseFile, Cost, Definition, Keys, Kind, Problem};
 
 const LONGEST_NAME: usize = 100;
@@ -200,7 +200,7 @@ impl Case {
 impl LoadedCase {
     /// Names its files.
     pub fn digest(&self) -> String {
-        crate::digest::Hasher::default().list(self.files.iter().map(|file| file.digest())).finish()
+        crate::files::digest::Hasher::default().list(self.files.iter().map(|file| file.digest())).finish()
     }
 
     pub fn input(&self) -> &CaseFile {

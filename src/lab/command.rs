@@ -6,11 +6,11 @@
 use std::path::{Component, Path};
 use std::str::FromStr;
 
+use pdlab_sandbox::SHELL;
 use regex_lite::{Captures, Regex};
 
 use super::variables::Variables;
-use crate::paths::with_slashes;
-use crate::sandbox::SHELL;
+use crate::files::paths::with_slashes;
 
 #[derive(Clone, Debug, Default)]
 pub struct Template {

@@ -6,13 +6,13 @@ use std::collections::{BTreeSet, HashSet};
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use pdlab_core::error::{AtPath, Error, Result};
-use pdlab_core::formats::text::bytes;
+use pdlab_basics::error::{AtPath, Error, Result};
+use pdlab_basics::text::bytes;
 use walkdir::{DirEntry, FileType, WalkDir};
 
 use super::{Lab, LoadedCase, Template, starter};
 use crate::doubt::Warning;
-use crate::paths::with_slashes;
+use crate::files::paths::with_slashes;
 
 /// The checker's files are copied for each output, so a folder with more than this is the wrong one.
 const MAX_CHECKER_BYTES: u64 = 1 << 30;

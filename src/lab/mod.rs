@@ -26,9 +26,9 @@ mod variables;
 use std::collections::{BTreeMap, HashSet};
 use std::path::{Path, PathBuf};
 
-use pdlab_core::error::{Error, Result};
-use pdlab_core::formats::source::Source;
-use pdlab_core::formats::text::excerpt;
+use pdlab_basics::error::{Error, Result};
+use pdlab_basics::text::excerpt;
+use pdlab_problems::reading::source::Source;
 use serde::Deserialize;
 
 use self::award_tables::AwardTable;
@@ -43,7 +43,7 @@ pub use self::rules::{Points, RuntimeSource, Score, round_points};
 pub use self::run::{LimitBy, Run};
 pub use self::toml_file::{TomlFile, read_text, tables_in};
 pub use self::variables::Variables;
-use crate::digest;
+use crate::files::digest;
 use crate::problem::{Direction, Kind, Powers, ProblemKind, Reference};
 
 /// The version of `lab.toml` that this release writes, and the newest that it reads.

@@ -3,10 +3,10 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use pdlab_core::error::{Error, Result};
-use pdlab_core::formats::atomic;
-use pdlab_core::formats::source::{Edit, Source};
-use pdlab_core::formats::text::{excerpt, some_of};
+use pdlab_basics::atomic;
+use pdlab_basics::error::{Error, Result};
+use pdlab_basics::text::{excerpt, some_of};
+use pdlab_problems::reading::source::{Edit, Source};
 use serde::{Deserialize, Deserializer, Serialize, de};
 use toml::Spanned;
 

@@ -1,7 +1,7 @@
 //! The lab of a *practice round*: some of the cases, and no deadline. Its results are no grades.
 
-use pdlab_core::error::{Error, Result};
-use pdlab_core::formats::text::some_of;
+use pdlab_basics::error::{Error, Result};
+use pdlab_basics::text::some_of;
 
 use super::{Case, Lab, Scale};
 

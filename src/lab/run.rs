@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use pdlab_core::formats::text::decimal;
+use pdlab_basics::text::decimal;
+use pdlab_sandbox::{Caps, Pace};
 use serde::Deserialize;
 
 use super::case::LoadedCase;
@@ -12,7 +13,6 @@ use super::command::{Template, check_placeholders, is_inside};
 use super::input_as::InputAs;
 use super::values;
 use super::variables::Variables;
-use crate::sandbox::{Caps, Pace};
 
 /// `{budget}` leaves this share of the time limit, and this much more, to start and to write.
 const BUDGET_ROOM_SHARE: f64 = 0.1;

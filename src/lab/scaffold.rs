@@ -3,13 +3,13 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use pdlab_core::error::{AtPath, Error, Result};
-use pdlab_core::formats::atomic;
-use pdlab_core::formats::source::Source;
-use pdlab_core::random::Random;
+use pdlab_basics::atomic;
+use pdlab_basics::error::{AtPath, Error, Result};
+use pdlab_basics::random::Random;
+use pdlab_problems::reading::source::Source;
 
-use super::Lab;
-use super::handout::{self, Handout, handout};
+use super::handout::{Handout, handout};
+use super::{Lab, handout};
 use crate::problem::kit::{Draft, NewCase, Request, Thresholds};
 use crate::problem::{Cost, Kind, ProblemKind};
 

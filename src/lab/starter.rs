@@ -9,7 +9,7 @@ use regex_lite::Regex;
 use walkdir::WalkDir;
 
 use super::Lab;
-use crate::digest;
+use crate::files::digest;
 
 pub const NAME: &str = "starter";
 

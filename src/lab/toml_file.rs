@@ -2,14 +2,14 @@
 
 use std::path::Path;
 
-use pdlab_core::error::{Error, Result};
-use pdlab_core::formats::source::{Source, read_unpacked};
+use pdlab_basics::error::{Error, Result};
+use pdlab_problems::reading::source::{Source, read_unpacked};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use toml::de::DeTable;
 use toml::{Table, Value};
 
-use crate::code_page;
+use crate::files::code_page;
 
 /// The text of a file that a person has written. TOML is always Unicode.
 pub fn read_text(path: &Path) -> Result<Source> {

@@ -4,11 +4,11 @@ use std::fmt::Display;
 use std::str::FromStr;
 use std::time::Duration;
 
-use pdlab_core::formats::text::parse_duration;
+use pdlab_basics::text::parse_duration;
 use serde::de::Error;
 use serde::{Deserialize, Deserializer};
 
-use crate::size::parse_size;
+use crate::files::size::parse_size;
 
 pub fn parsed<'de, D: Deserializer<'de>, T: FromStr<Err: Display>>(from: D) -> Result<T, D::Error> {
     String::deserialize(from)?.parse().map_err(D::Error::custom)

@@ -4,21 +4,13 @@
 //! So the answer is the last text that has the form of a solution. Whether it is legal plays no part.
 //! Otherwise the legal starting point would be graded in place of an illegal result.
 //!
+//! Each kind of problem has a finder of its own. This file has what they share.
 //! `stated` finds the numbers that a program prints about its result.
 
-mod def;
-mod floorplan;
-mod grid;
-mod partition;
 pub mod stated;
 
-use pdlab_core::formats::decode::decode;
-use pdlab_core::formats::text::{counted, printable};
-
-pub use self::def::last_design;
-pub use self::floorplan::last_floorplan;
-pub use self::grid::last_grid;
-pub use self::partition::last_partition;
+use pdlab_basics::text::{counted, printable};
+use pdlab_problems::reading::decode::decode;
 
 /// What a program printed as plain text: without colours, and with one kind of line end.
 pub fn as_text(mut printed: Vec<u8>) -> String {
@@ -33,7 +25,7 @@ pub fn without_colours(printed: &str) -> String {
 }
 
 /// What follows a prompt or a label on the same line, as in `File name: 3 -- 1`.
-fn after_label(line: &str) -> Option<&str> {
+pub fn after_label(line: &str) -> Option<&str> {
     line.rsplit_once([':', '>', '?']).map(|(_, rest)| rest)
 }
 

@@ -3,11 +3,11 @@
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
-use pdlab_core::error::Result;
-use pdlab_core::formats::decode::unpacked_name;
-use pdlab_core::formats::source::{Source, read_unpacked};
+use pdlab_basics::error::Result;
+use pdlab_problems::reading::decode::unpacked_name;
+use pdlab_problems::reading::source::{Source, read_unpacked};
 
-use crate::digest;
+use crate::files::digest;
 
 /// A file as `lab.toml` names it.
 #[derive(Clone, Debug)]

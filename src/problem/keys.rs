@@ -3,12 +3,11 @@
 use std::path::PathBuf;
 
 use clap::ValueEnum;
-use pdlab_core::error::Error;
+use pdlab_basics::error::Error;
 use serde::de::DeserializeOwned;
 
-use super::Definition;
-use super::NamedFile;
-use super::flags::{self, Flags};
+use super::flags::Flags;
+use super::{Definition, NamedFile, flags};
 
 /// The keys that hold for one case.
 pub struct Keys<'a> {

@@ -1,12 +1,12 @@
 //! What is true of every lab of one kind.
 
-use pdlab_core::error::Result;
-
-use super::flags::{self, Flags};
-use super::kit::Kit;
-use super::{CaseFile, Cost, Definition, Direction, KeyError, Keys, NamedFile, Problem};
 use clap::Arg;
-use pdlab_core::formats::source::Source;
+use pdlab_basics::error::Result;
+use pdlab_problems::reading::source::Source;
+
+use super::flags::Flags;
+use super::kit::Kit;
+use super::{CaseFile, Cost, Definition, Direction, KeyError, Keys, NamedFile, Problem, flags};
 
 pub struct Kind {
     /// What the cost is called, as in `HPWL`.

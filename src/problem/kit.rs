@@ -2,14 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
+use pdlab_basics::error::{Error, Result};
+use pdlab_basics::random::Random;
+use pdlab_problems::reading::decode::unpacked_name;
+use pdlab_problems::reading::source::read_unpacked;
+
 use super::flags::Flags;
 use super::{Cost, Keys};
-use pdlab_core::error::{Error, Result};
-use pdlab_core::formats::decode::unpacked_name;
-
-use pdlab_core::formats::source::read_unpacked;
-
-use pdlab_core::random::Random;
 
 /// Where nothing has been measured.
 const DEFAULT_MIN_GAIN: f64 = 0.8;

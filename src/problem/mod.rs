@@ -12,9 +12,9 @@
 //! | `presentation` | what handouts, feedback and pictures ask of a problem |
 //! | `lab_tests` | what `pdlab verify` asks of it |
 //! | `outside` | calling a checker that is another program |
-//! | `solver` | calling pdlab's own solvers |
+//! | `solver`, `sweep` | calling pdlab's own solvers |
 //! | `kit` | what `pdlab init` makes a lab from |
-//! | `placement`, `lazy`, `wiring` | what several kinds share |
+//! | `placement`, `trivial_answers`, `wiring` | what several kinds share |
 
 mod case_file;
 mod cost;
@@ -27,7 +27,6 @@ mod keys;
 mod kind;
 pub mod kit;
 mod lab_tests;
-mod lazy;
 mod outside;
 pub mod partition;
 mod placement;
@@ -35,10 +34,10 @@ mod presentation;
 mod solution;
 mod solver;
 pub mod swap;
+pub mod sweep;
+mod trivial_answers;
 mod wiring;
 mod without_lab;
-
-use pdlab_core::error::Result;
 
 pub use self::case_file::{CaseFile, NamedFile};
 pub use self::cost::{Cost, Direction, MAX_CRITERIA};
@@ -51,6 +50,7 @@ pub use self::presentation::{Picture, Presentation, Rule};
 pub use self::solution::{Checked, ClaimCheck, Figures, Solution};
 pub use self::solver::{Attained, Attempt, Reference, ReferenceCall, Solved, Solver};
 pub use self::without_lab::{AnyInput, as_keys, of_all_kinds};
+use pdlab_basics::error::Result;
 
 /// The kind of problem that a lab sets.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize, clap::ValueEnum)]

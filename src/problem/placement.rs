@@ -1,20 +1,19 @@
 //! A case of either placement problem. The two share a checker, a picture and a placer.
 
-use pdlab_core::anneal::Limits;
-use pdlab_core::check::{PlacementReport, Positions, check_placement};
-use pdlab_core::error::{Error, Result};
-use pdlab_core::formats::placement::PlacementInput;
-use pdlab_core::model::library::HpwlModel;
-use pdlab_core::place::{PlaceOptions, place};
+use pdlab_basics::error::{Error, Result};
+use pdlab_basics::text::counted;
+use pdlab_problems::anneal::Limits;
+use pdlab_problems::placement::check::{PlacementReport, Positions, check_placement};
+use pdlab_problems::placement::formats::input::PlacementInput;
+use pdlab_problems::placement::model::library::HpwlModel;
+use pdlab_problems::placement::solver::{PlaceOptions, place};
 
-use super::Cost;
 use super::keys::flag_value;
 use super::{
-    AskChecker, Attained, Attempt, Checked, LabTests, LazyAnswer, Picture, Presentation, Problem, Reference,
-    ReferenceCall, Rule, Solution, Solved, Solver, lazy,
+    AskChecker, Attained, Attempt, Checked, Cost, LabTests, LazyAnswer, Picture, Presentation, Problem,
+    Reference, ReferenceCall, Rule, Solution, Solved, Solver, trivial_answers,
 };
 use crate::draw::{Scene, View, verdict};
-use pdlab_core::formats::text::counted;
 
 pub struct Placing {
     pub input: PlacementInput,
@@ -95,7 +94,7 @@ impl Presentation for Placing {
 
 impl LabTests for Placing {
     fn lazy_answers(&self) -> Vec<LazyAnswer> {
-        lazy::placements(&self.input, self.model)
+        trivial_answers::placements(&self.input, self.model)
     }
 }
 

@@ -1,7 +1,7 @@
 //! Showing a case to people: in the handout, in feedback, and as a picture.
 
-use pdlab_core::check::Violation;
-use pdlab_core::error::{Error, Result};
+use pdlab_basics::error::{Error, Result};
+use pdlab_problems::violation::Violation;
 
 use super::Solution;
 use crate::draw::{Scene, View};

@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use pdlab_core::check::Violation;
-use pdlab_core::error::{Error, Result};
-use pdlab_core::formats::source::Source;
+use pdlab_basics::error::{Error, Result};
+use pdlab_problems::reading::source::Source;
+use pdlab_problems::violation::Violation;
 use serde::{Deserialize, Serialize};
 
 use super::Cost;

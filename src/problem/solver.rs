@@ -4,9 +4,9 @@
 use std::path::PathBuf;
 
 use clap::ValueEnum;
-use pdlab_core::anneal::{Limits, Schedule};
-use pdlab_core::error::{Error, Result};
-use pdlab_core::place::Goal;
+use pdlab_basics::error::{Error, Result};
+use pdlab_problems::anneal::{Limits, Schedule};
+use pdlab_problems::placement::solver::Goal;
 use serde::Deserialize;
 
 use super::{Rule, flag_value};

@@ -1,11 +1,12 @@
 //! The leaderboard as a sortable table, for the staff or for the class.
 
 use maud::{Markup, PreEscaped, html};
-use pdlab_core::formats::text::{counted, figure, one_line, seconds};
+use pdlab_basics::text::{counted, figure, one_line, seconds};
 
 use super::file_names::feedback_link;
 use super::page::{SCRIPT, badge, with_grouped_digits};
-use super::words::{self, FigureColumn, or_dash};
+use super::words;
+use super::words::{FigureColumn, or_dash};
 use crate::grade::results::{CaseInfo, CaseResult, Results, SubmissionResult, Verdict};
 use crate::grade::scoring::progress::Standing;
 

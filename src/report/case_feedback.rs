@@ -1,8 +1,9 @@
 //! The part of a student's feedback that is about one case.
 
 use maud::{Markup, html};
-use pdlab_core::check::Code;
-use pdlab_core::formats::text::{bytes, decimal, figure, one_line, seconds};
+use pdlab_basics::text::{bytes, decimal, figure, one_line, seconds};
+use pdlab_problems::violation::Code;
+use pdlab_sandbox::Usage;
 
 use super::page::{badge, with_grouped_digits};
 use super::{advice, words};
@@ -10,7 +11,6 @@ use crate::grade::results::{CaseInfo, CaseResult, Repeat, Results, SubmissionRes
 use crate::grade::scoring::progress::Progress;
 use crate::lab::RuntimeSource;
 use crate::printed::undecorated;
-use crate::sandbox::Usage;
 
 #[derive(Default)]
 pub struct CaseFeedback {

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::digest;
+use crate::files::digest;
 
 pub const FEEDBACK: &str = "feedback";
 const LONGEST_NAME: usize = 60;

@@ -2,19 +2,18 @@
 
 use std::collections::BTreeMap;
 
+use jiff::Timestamp;
 use maud::{Markup, PreEscaped, html};
-use pdlab_core::formats::text::{counted, decimal, one_line, printable, some_of};
+use pdlab_basics::text::{counted, decimal, one_line, printable, some_of};
+use pdlab_sandbox::machine::Machine;
 
 use super::board::Board;
 use super::file_names::feedback_link;
 use super::page::{badge, page, with_grouped_digits};
-use super::plots;
-use super::words;
-use crate::grade::results::causes::{self, Member};
-use crate::grade::results::{CaseInfo, Results, Verdict};
+use super::{plots, words};
+use crate::grade::results::causes::Member;
+use crate::grade::results::{CaseInfo, Results, Verdict, causes};
 use crate::lab::MAX_DECIMALS;
-use crate::sandbox::machine::Machine;
-use jiff::Timestamp;
 
 const MAX_IDS: usize = 1000;
 

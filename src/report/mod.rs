@@ -19,15 +19,14 @@ use std::fs;
 use std::path::Path;
 
 use maud::Markup;
-use pdlab_core::error::{AtPath, Result};
-use pdlab_core::formats::atomic;
-
-use pdlab_core::random::Random;
+use pdlab_basics::atomic;
+use pdlab_basics::error::{AtPath, Result};
+use pdlab_basics::random::Random;
 
 use self::feedback::Feedback;
 pub use self::file_names::{FEEDBACK, feedback_file, file_name};
 use self::pictures::{MAX_PAGE_BYTES, Pictures};
-use crate::digest;
+use crate::files::digest;
 use crate::grade::class::{Grading, grade_fully};
 use crate::grade::options::GradeOptions;
 use crate::grade::results::Results;

@@ -1,10 +1,10 @@
 //! What a student sees who grades their own work: a row for each case, with its progress.
 
-use pdlab_core::formats::text::{decimal, one_line};
+use pdlab_basics::text::{decimal, one_line};
 
 use super::terminal::table;
-use super::words::{self, or_dash};
-use super::{advice, feedback};
+use super::words::or_dash;
+use super::{advice, feedback, words};
 use crate::grade::results::Results;
 use crate::grade::scoring::progress::Progress;
 use crate::problem::Powers;

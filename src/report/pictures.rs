@@ -6,8 +6,9 @@ use maud::{Markup, PreEscaped, html};
 
 use super::page::with_grouped_digits;
 use super::plots;
-use crate::digest::Hasher;
-use crate::draw::{self, ImageFormat, Scene, View, data_address};
+use crate::draw;
+use crate::draw::{ImageFormat, Scene, View, data_address};
+use crate::files::digest::Hasher;
 use crate::grade::class::Grading;
 use crate::grade::results::{CaseResult, SubmissionResult, Verdict};
 use crate::problem::Solution;

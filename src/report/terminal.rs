@@ -1,9 +1,10 @@
 //! The leaderboard as text.
 
-use pdlab_core::formats::text::{counted, figure, one_line, some_of};
+use pdlab_basics::text::{counted, figure, one_line, some_of};
 use unicode_width::UnicodeWidthStr;
 
-use super::words::{self, or_dash};
+use super::words;
+use super::words::or_dash;
 use crate::grade::results::{CaseResult, Results, SubmissionResult, Verdict, causes};
 
 /// The most causes of failure, and the most flagged claims; the report has them all.

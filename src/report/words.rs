@@ -2,14 +2,14 @@
 
 use std::collections::BTreeSet;
 
-use pdlab_core::formats::text::{counted, decimal, figure, one_line, seconds};
+use jiff::Timestamp;
+use pdlab_basics::text::{counted, decimal, figure, one_line, seconds};
 
 use crate::grade::results::causes::{Group, Member};
 use crate::grade::results::{CaseInfo, CaseResult, Change, Outcome, Results, SubmissionResult};
 use crate::grade::scoring::gate;
 use crate::lab::{MAX_DECIMALS, RuntimeSource};
 use crate::problem::{ClaimCheck, Cost, Direction};
-use jiff::Timestamp;
 
 pub fn or_dash(value: Option<impl ToString>) -> String {
     value.map_or("-".to_owned(), |value| value.to_string())

@@ -7,10 +7,10 @@ use std::collections::HashSet;
 use std::io::Cursor;
 
 use super::files::{Files, Loader, bare_name};
-use super::root::{self, ExpectedFiles};
+use super::root::ExpectedFiles;
 use super::uploads::{Fault, lay_over, load_uploads};
-use super::{Submission, Upload, archive};
-use crate::code_page::CodePage;
+use super::{Submission, Upload, archive, root};
+use crate::files::code_page::CodePage;
 
 /// What is the same for each attempt of a submission.
 pub struct Opener<'a> {

@@ -4,11 +4,12 @@ use std::collections::HashMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use pdlab_core::error::{AtPath, Result};
+use pdlab_basics::error::{AtPath, Result};
 
 use super::{Submission, Upload, is_junk_file};
-use crate::code_page::{self, CodePage};
 use crate::doubt::{HoldCode, Warning};
+use crate::files::code_page;
+use crate::files::code_page::CodePage;
 
 /// How a course system lays out its download.
 #[derive(Clone, Copy)]

@@ -1,16 +1,16 @@
 //! The files of an upload, read into memory from a folder, an archive or a single file.
 
 use std::collections::{BTreeMap, BTreeSet, HashSet};
-use std::fs;
-use std::io::{self, Read};
+use std::io::Read;
 use std::path::{Component, Path};
+use std::{fs, io};
 
-use pdlab_core::formats::outputs::open_input;
-use pdlab_core::formats::text::{bytes, excerpt};
+use pdlab_basics::outputs::open_input;
+use pdlab_basics::text::{bytes, excerpt};
 
-use super::archive::{self, Item};
-use super::{is_junk_file, is_source};
-use crate::code_page::CodePage;
+use super::archive::Item;
+use super::{archive, is_junk_file, is_source};
+use crate::files::code_page::CodePage;
 
 /// Files, links and folders together, also the folders that are only named in a path.
 const MAX_ENTRIES: usize = 20_000;

@@ -20,8 +20,8 @@ pub use self::root::ExpectedFiles;
 pub use self::time::Time;
 pub use self::tree::Tree;
 pub use self::uploads::Fault;
-use crate::code_page::CodePage;
 use crate::doubt::Hold;
+use crate::files::code_page::CodePage;
 
 /// The work of one student or team, not yet unpacked.
 #[derive(Clone, Debug, Default)]

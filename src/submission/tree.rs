@@ -3,21 +3,23 @@
 //! Archives are unpacked, and the folder in which commands start is found.
 //! Scripts get back the Unix line ends and the execute bit that Windows and web forms take away.
 
-use std::fs::{self, File};
+use std::fs;
+use std::fs::File;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
-use pdlab_core::error::{AtPath, Error, Result};
-use pdlab_core::formats::atomic::set_mode;
-use pdlab_core::formats::text::excerpt;
+use pdlab_basics::atomic::set_mode;
+use pdlab_basics::error::{AtPath, Error, Result};
+use pdlab_basics::text::excerpt;
 
 use super::attempts::Opener;
 use super::files::{Content, Files, Loader, bare_name};
-use super::root::{self, ExpectedFiles};
+use super::root::ExpectedFiles;
 use super::uploads::Fault;
-use super::{Submission, archive, is_source};
-use crate::digest::{self, Hasher};
+use super::{Submission, archive, is_source, root};
+use crate::files::digest;
+use crate::files::digest::Hasher;
 
 /// A *path* starts from the top of the submission, and a *name* from its root.
 #[derive(Clone)]

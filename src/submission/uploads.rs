@@ -4,8 +4,8 @@ use std::collections::HashMap;
 use std::io;
 use std::path::Path;
 
-use pdlab_core::error::Error;
-use pdlab_core::formats::text::excerpt;
+use pdlab_basics::error::Error;
+use pdlab_basics::text::excerpt;
 
 use super::files::{Files, Loader, bare_name};
 use super::{Submission, Upload, has_name_of_archive, is_source, root};

@@ -11,7 +11,8 @@ use rand::seq::IndexedRandom;
 use regex_lite::Regex;
 use serde_json::Value;
 
-use crate::autograder::{self, BARE};
+use crate::autograder;
+use crate::autograder::BARE;
 use crate::support::{Desk, Kernel, submission};
 
 /// From the lab's folder. `library` and `../outside` are under `read`.

@@ -16,7 +16,7 @@ type Imports = BTreeMap<Module, BTreeSet<Module>>;
 const CRATES: [&str; 2] = ["src", "core/src"];
 /// The folders of `grade/`. Each imports only from those before it.
 const GRADE_FOLDERS: [&str; 9] =
-    ["results", "options", "journal", "scoring", "running", "judging", "class", "trying", "rescue"];
+    ["results", "options", "journal", "scoring", "running", "judging", "class", "tools", "rescue"];
 
 fn module_of(file: &Path) -> Module {
     let parts = file.with_extension("");

@@ -2,12 +2,12 @@
 
 use std::collections::HashMap;
 
-use pdlab_core::error::Result;
+use pdlab_basics::error::Result;
 
-use super::file_name::{self, Reading};
+use super::file_name;
+use super::file_name::Reading;
 use crate::doubt::{Hold, HoldCode};
-use crate::submission::has_name_of_archive;
-use crate::submission::{Entry, Found, Layout, Person, Submission, Upload};
+use crate::submission::{Entry, Found, Layout, Person, Submission, Upload, has_name_of_archive};
 
 pub const LAYOUT: Layout = Layout { has, take };
 

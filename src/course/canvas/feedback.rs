@@ -6,10 +6,11 @@
 
 use std::cmp::Reverse;
 use std::collections::HashMap;
-use std::io::{self, Write};
+use std::io;
+use std::io::Write;
 
 use flate2::write::GzEncoder;
-use pdlab_core::error::{AtPath, Result};
+use pdlab_basics::error::{AtPath, Result};
 
 use crate::course::export::Export;
 use crate::course::feedback::{FeedbackFiles, NamedBytes, Package, zipped};

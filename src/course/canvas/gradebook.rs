@@ -2,14 +2,15 @@
 //!
 //! Canvas imports every cell. An empty cell erases a grade, and an unknown column title makes a new assignment.
 
-use pdlab_core::error::{Error, Result};
-use pdlab_core::formats::text::{decimal, is_digits};
+use pdlab_basics::error::{Error, Result};
+use pdlab_basics::text::{decimal, is_digits};
 
 use crate::course::changes::{Changes, Scale};
 use crate::course::export::Export;
 use crate::course::gradebook::{Column, put_grades};
 use crate::course::roster::{IdKind, Matches, Role, Roster, key};
-use crate::course::sheet::{self, Row};
+use crate::course::sheet;
+use crate::course::sheet::Row;
 use crate::course::written::WrittenGrades;
 use crate::doubt::Warning;
 

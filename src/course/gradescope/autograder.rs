@@ -3,20 +3,19 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use pdlab_core::error::{AtPath, Error, Result};
-use pdlab_core::formats::source::read_bytes;
-use pdlab_core::formats::text::{decimal, some_of};
+use pdlab_basics::error::{AtPath, Error, Result};
+use pdlab_basics::text::{decimal, some_of};
+use pdlab_problems::reading::source::read_bytes;
 
 use super::limits;
 use crate::course::export::{Export, Request};
 use crate::doubt::Warning;
-use crate::executable::Executable;
+use crate::files::executable::Executable;
+use crate::files::paths::with_slashes;
+use crate::files::zip_writer::ZipWriter;
+use crate::lab;
 use crate::lab::files::{LabFiles, path_in};
-use crate::lab::{
-    self, Award, Lab, LoadedCase, Points, RuntimeSource, Scale, TomlFile, read_text, tables_in,
-};
-use crate::paths::with_slashes;
-use crate::zip_writer::ZipWriter;
+use crate::lab::{Award, Lab, LoadedCase, Points, RuntimeSource, Scale, TomlFile, read_text, tables_in};
 
 const SETUP: &str = include_str!("setup.sh");
 const RUN: &str = include_str!("run_autograder");

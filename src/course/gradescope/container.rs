@@ -1,8 +1,8 @@
 //! What Gradescope gives an autograder: one folder `submission`, described in `submission_metadata.json`.
 
 use jiff::Timestamp;
-use pdlab_core::error::{Error, Result};
-use pdlab_core::formats::source::Source;
+use pdlab_basics::error::{Error, Result};
+use pdlab_problems::reading::source::Source;
 use serde::Deserialize;
 
 use crate::submission::{DueDates, Entry, Found, Submission, Time, Upload};

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use pdlab_core::formats::text::bytes;
+use pdlab_basics::text::bytes;
 
 use crate::lab::{Lab, LimitBy, LoadedCase, Run};
 

@@ -6,11 +6,12 @@
 
 use std::collections::{HashMap, HashSet};
 
-use pdlab_core::error::{Error, Result};
+use pdlab_basics::error::{Error, Result};
 
 use crate::course::export::Request;
 use crate::course::roster::{Id, IdKind, Name, Role, Roster, as_folder, key};
-use crate::course::sheet::{self, Row, Sheet};
+use crate::course::sheet;
+use crate::course::sheet::{Row, Sheet};
 use crate::grade::results::Results;
 use crate::submission::{Person, Time};
 

@@ -3,9 +3,9 @@
 use std::collections::{BTreeSet, HashMap};
 use std::hash::Hash;
 
-use super::ids::{self, Id, IdKind};
+use super::ids::{Id, IdKind};
 use super::names::{Name, as_folder, key};
-use super::{Roster, Student};
+use super::{Roster, Student, ids};
 use crate::submission::Person;
 
 /// Indices into a roster's students.

@@ -5,11 +5,10 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use pdlab_core::formats::text::{is_digits, some_of};
+use pdlab_basics::text::{is_digits, some_of};
 
-use super::ids;
 use super::lookup::{Finding, Lookup, Students};
-use super::{Role, Roster, Student, key};
+use super::{Role, Roster, Student, ids, key};
 use crate::course::sheet::Row;
 use crate::doubt::Warning;
 use crate::grade::results::{Results, SubmissionResult};

@@ -6,11 +6,12 @@ mod workbook;
 
 use std::path::Path;
 
-use pdlab_core::error::{Error, Result};
-use pdlab_core::formats::source::read_unpacked;
-use pdlab_core::formats::text::printable;
+use pdlab_basics::error::{Error, Result};
+use pdlab_basics::text::printable;
+use pdlab_problems::reading::source::read_unpacked;
 
-use crate::code_page::{self, CodePage};
+use crate::files::code_page;
+use crate::files::code_page::CodePage;
 
 #[derive(Clone)]
 pub struct Sheet {

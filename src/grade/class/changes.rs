@@ -2,9 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use pdlab_core::formats::text::{decimal, seconds};
+use pdlab_basics::text::{decimal, seconds};
 
-use crate::digest;
+use crate::files::digest;
 use crate::grade::results::{CaseInfo, CaseResult, Change, Changes, Results, SubmissionResult};
 use crate::grade::running::checker::CheckerRunner;
 use crate::grade::running::plan::Plan;

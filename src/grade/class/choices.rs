@@ -5,19 +5,19 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use jiff::Timestamp;
-use pdlab_core::error::{AtPath, Error, Result};
+use pdlab_basics::error::{AtPath, Error, Result};
 use serde::{Deserialize, Serialize};
 
 use super::holds::Acceptances;
-use crate::digest;
 use crate::doubt::{Hold, HoldCode, Warning};
+use crate::files::digest;
+use crate::files::paths::{absolute, path_from};
 use crate::grade::journal::notes;
 use crate::grade::options::{Comments, Executor, GradeOptions, HandIn, LibraryDigest, MarkSheet, Marks};
 use crate::grade::results::{Results, Rules, SubmissionResult};
 use crate::grade::running::grader::Grader;
-use crate::lab::overrides::{self, Overrides, RememberedFile};
-use crate::lab::{Lab, Late, Scale, read_text};
-use crate::paths::{absolute, path_from};
+use crate::lab::overrides::{Overrides, RememberedFile};
+use crate::lab::{Lab, Late, Scale, overrides, read_text};
 use crate::submission::{Submission, Time};
 
 pub const FILE: &str = "journal/choices.json";

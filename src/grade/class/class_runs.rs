@@ -1,5 +1,7 @@
 //! The stored runs of each submission and of the reference, and their result on each case.
 
+use pdlab_sandbox::machine::Machine;
+
 use crate::grade::journal::Journal;
 use crate::grade::journal::record::Record;
 use crate::grade::judging::checks::{Checks, Recorded};
@@ -12,7 +14,6 @@ use crate::grade::running::reference;
 use crate::grade::running::workers::Failures;
 use crate::grade::scoring::{gate, late, repeats};
 use crate::problem::Cost;
-use crate::sandbox::machine::Machine;
 
 /// The runs of one entrant on one case, up to the first that failed; or why there are none.
 type Runs = Result<Vec<Record>, Failure>;

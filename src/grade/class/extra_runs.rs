@@ -8,9 +8,9 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 use std::fs;
 use std::time::Instant;
 
-use pdlab_core::error::Result;
-use pdlab_core::formats::atomic;
-use pdlab_core::random::Random;
+use pdlab_basics::atomic;
+use pdlab_basics::error::Result;
+use pdlab_basics::random::Random;
 
 use crate::grade::journal::Journal;
 use crate::grade::journal::record::Record;

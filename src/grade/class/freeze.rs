@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use jiff::Timestamp;
-use pdlab_core::error::{Error, Result};
+use pdlab_basics::error::{Error, Result};
 
 use super::holds;
-use crate::digest::Hasher;
+use crate::files::digest::Hasher;
 use crate::grade::journal::notes;
 use crate::grade::options::GradeOptions;
 use crate::grade::results::{CaseResult, Frozen, Results, SubmissionResult};

@@ -7,10 +7,10 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use jiff::Timestamp;
-use pdlab_core::error::Result;
+use pdlab_basics::error::Result;
 use serde::{Deserialize, Serialize};
 
-use crate::digest::Hasher;
+use crate::files::digest::Hasher;
 use crate::grade::journal::notes;
 use crate::grade::results::{CaseResult, Outcome, Results, SubmissionResult, Verdict, Version};
 use crate::grade::running::checker::CheckerRunner;

@@ -8,14 +8,16 @@ use std::collections::HashMap;
 use std::fs;
 use std::path::Path;
 
-use pdlab_core::error::{Error, Result};
-use pdlab_core::formats::atomic;
+use pdlab_basics::atomic;
+use pdlab_basics::error::{Error, Result};
+use pdlab_sandbox::Caps;
 
-use super::choices::{self, Choices};
+use super::choices::Choices;
 use super::holds::Acceptances;
-use super::{owner, stamp};
-use crate::digest::{self, Hasher};
+use super::{choices, owner, stamp};
 use crate::doubt::Warning;
+use crate::files::digest;
+use crate::files::digest::Hasher;
 use crate::grade::journal::record::Record;
 use crate::grade::journal::{Line, logs};
 use crate::grade::options::GradeOptions;
@@ -25,9 +27,8 @@ use crate::grade::running::inputs::Base;
 use crate::grade::running::plan::Plan;
 use crate::grade::running::{build, intake};
 use crate::lab::files::Role;
-use crate::lab::overrides::{self, Overrides};
-use crate::lab::{InputAs, Lab, LoadedCase, Run};
-use crate::sandbox::Caps;
+use crate::lab::overrides::Overrides;
+use crate::lab::{InputAs, Lab, LoadedCase, Run, overrides};
 
 /// It holds `MIGRATED`, or until then a digest of the lab's files that the old keys left out.
 const NOTE: &str = "journal/old-keys.digest";

@@ -14,17 +14,17 @@
 //! | `history` | the earlier versions of each submission |
 //! | `pictures` | the course's own pictures of the outputs |
 //! | `changes` | whose points differ from the last grading, and why |
-//! | `warnings`, `lazy` | what the staff should know about the results |
+//! | `warnings`, `free_points` | what the staff should know about the results |
 
 mod assemble;
 mod changes;
 pub mod choices;
 mod class_runs;
 mod extra_runs;
+pub mod free_points;
 mod freeze;
 mod history;
 pub mod holds;
-pub mod lazy;
 pub mod migrate;
 mod outliers;
 pub mod owner;
@@ -37,8 +37,9 @@ pub mod warnings;
 use std::collections::HashSet;
 use std::path::Path;
 
-use pdlab_core::error::{AtPath, Result};
-use pdlab_core::formats::atomic;
+use pdlab_basics::atomic;
+use pdlab_basics::error::{AtPath, Result};
+use pdlab_sandbox::workspace::Workspace;
 
 use self::choices::Choices;
 use self::rounds::Rounds;
@@ -46,7 +47,8 @@ use self::stamp::Stamp;
 use crate::doubt::Warning;
 use crate::grade::journal::{Journal, Role};
 use crate::grade::options::{Executor, GradeOptions, Shard};
-use crate::grade::results::{self, Results, SubmissionResult};
+use crate::grade::results;
+use crate::grade::results::{Results, SubmissionResult};
 use crate::grade::running::checker::CheckerRunner;
 use crate::grade::running::entrant::{Entrant, Work};
 use crate::grade::running::grader::{Grader, GraderParts};
@@ -54,7 +56,6 @@ use crate::grade::running::intake::Class;
 use crate::grade::running::plan::Plan;
 use crate::grade::scoring::{if_better, late};
 use crate::lab::{Lab, LoadedCase};
-use crate::sandbox::workspace::Workspace;
 use crate::submission::Submission;
 
 /// A finished grading, with what the reports need. It holds the results folder's lock.
@@ -222,7 +223,7 @@ fn explain(
 ) -> Result<()> {
     let mut warnings = [class.warnings.clone(), of_runs, warnings::find(plan, results)].concat();
     if !class.is_single {
-        warnings.extend(lazy::open_gate(checker_runner, results)?);
+        warnings.extend(free_points::open_gate(checker_runner, results)?);
     }
     warnings.extend(pictures::add(results, checker_runner)?);
     results.warnings = warnings.iter().map(Warning::to_string).collect();

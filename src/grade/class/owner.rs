@@ -2,11 +2,12 @@
 //!
 //! A lab may be renamed, moved or given new cases. If two of those happen at once, it counts as another lab.
 
-use std::fs::{self, DirEntry};
+use std::fs;
+use std::fs::DirEntry;
 use std::path::{Path, PathBuf};
 
-use pdlab_core::error::{Error, Result};
-use pdlab_core::formats::text::some_of;
+use pdlab_basics::error::{Error, Result};
+use pdlab_basics::text::some_of;
 use serde::{Deserialize, Serialize};
 
 use crate::grade::journal::{lock, notes};

@@ -2,8 +2,8 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use pdlab_core::error::{Error, Result};
-use pdlab_core::formats::text::counted;
+use pdlab_basics::error::{Error, Result};
+use pdlab_basics::text::counted;
 
 use crate::doubt::Warning;
 use crate::draw::ImageFormat;

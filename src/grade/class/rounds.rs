@@ -5,8 +5,8 @@
 
 use std::path::Path;
 
-use pdlab_core::error::Result;
-use pdlab_core::formats::text::counted;
+use pdlab_basics::error::Result;
+use pdlab_basics::text::counted;
 
 use super::assemble::Assembler;
 use super::extra_runs::{Candidates, ExtraRunBudget};
@@ -15,8 +15,8 @@ use crate::grade::options::{Executor, ExtraRuns, GradeOptions};
 use crate::grade::results::Results;
 use crate::grade::running::checker::CheckerRunner;
 use crate::grade::running::plan::{Plan, Task};
-use crate::grade::running::workers::{self, Failures, Workers};
-use crate::grade::running::{retry, slurm};
+use crate::grade::running::workers::{Failures, Workers};
+use crate::grade::running::{retry, slurm, workers};
 
 pub struct Rounds<'a> {
     plan: &'a Plan<'a>,

@@ -6,14 +6,13 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use pdlab_core::error::{AtPath, Error, Result};
+use pdlab_basics::error::{AtPath, Error, Result};
 use serde::{Deserialize, Serialize};
 
-use crate::digest;
+use crate::files::digest;
+use crate::files::paths::{absolute, path_from};
 use crate::grade::journal::notes;
-
 use crate::lab::overrides;
-use crate::paths::{absolute, path_from};
 
 pub const FILE: &str = "journal/grading.json";
 

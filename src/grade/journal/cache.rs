@@ -8,12 +8,13 @@ use std::convert::Infallible;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use pdlab_core::formats::atomic;
+use parking_lot::Mutex;
+use pdlab_basics::atomic;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use crate::digest::{self, Hasher};
-use parking_lot::Mutex;
+use crate::files::digest;
+use crate::files::digest::Hasher;
 
 pub struct Cache {
     folder: PathBuf,

@@ -14,13 +14,15 @@ pub mod notes;
 pub mod record;
 
 use std::collections::{HashMap, HashSet};
-use std::fs::{self, File};
+use std::fs;
+use std::fs::File;
 use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 
 use jiff::Timestamp;
-use pdlab_core::error::{AtPath, Error, Result};
-use pdlab_core::formats::atomic;
+use parking_lot::Mutex;
+use pdlab_basics::atomic;
+use pdlab_basics::error::{AtPath, Error, Result};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
@@ -28,9 +30,7 @@ use self::cache::Cache;
 use self::lock::{Access, lock_file, lock_folder};
 use self::logs::Log;
 use self::record::Record;
-
-use crate::digest;
-use parking_lot::Mutex;
+use crate::files::digest;
 
 /// The version of the journal that this release writes, and the newest that it reads.
 const VERSION: u32 = 1;

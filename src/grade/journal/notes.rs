@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use pdlab_core::error::{AtPath, Result};
-use pdlab_core::formats::atomic;
-use pdlab_core::formats::source::Source;
+use pdlab_basics::atomic;
+use pdlab_basics::error::{AtPath, Result};
+use pdlab_problems::reading::source::Source;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 

@@ -1,10 +1,10 @@
 //! What is stored of one build or run.
 
+use pdlab_sandbox::machine::Machine;
+use pdlab_sandbox::{End, Limit, Usage};
 use serde::{Deserialize, Serialize};
 
 use crate::lab::{Lab, LimitBy, Run};
-use crate::sandbox::machine::Machine;
-use crate::sandbox::{End, Limit, Usage};
 
 /// A finished build or run.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]

@@ -1,13 +1,13 @@
 //! The verdict on a build or run that gave no usable output, with its reason. Pure functions.
 
-use pdlab_core::formats::text::{seconds, signal_name};
+use pdlab_basics::text::{seconds, signal_name};
+use pdlab_sandbox::{End, Excess, Limit};
 
 use crate::doubt::HoldCode;
 use crate::grade::journal::logs;
 use crate::grade::journal::logs::MissingItem;
 use crate::grade::journal::record::{Output, Record};
 use crate::grade::results::{CaseResult, Verdict};
-use crate::sandbox::{End, Excess, Limit};
 
 /// What failed.
 #[derive(Clone, Copy, PartialEq)]

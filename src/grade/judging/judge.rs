@@ -1,15 +1,16 @@
 //! From one recorded run to its verdict. Pure functions.
 
-use pdlab_core::check::Code;
+use pdlab_problems::violation::Code;
+use pdlab_sandbox::{End, Usage};
 
 use super::failure::{Failure, Stage};
-use crate::grade::journal::logs::{self, Log};
+use crate::grade::journal::logs;
+use crate::grade::journal::logs::Log;
 use crate::grade::journal::record::Record;
 use crate::grade::results::{CaseResult, Repeat, Verdict};
 use crate::lab::{AwardedCase, ClaimKey, Claimed, Lab, LoadedCase, Run, RuntimeSource};
 use crate::printed::stated::Claim;
 use crate::problem::{Checked, ClaimCheck};
-use crate::sandbox::{End, Usage};
 
 /// No program can time its own start and end, so a claimed runtime may be off by this share and these seconds.
 const CLAIMED_TIME_SHARE: f64 = 0.25;

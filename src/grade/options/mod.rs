@@ -8,17 +8,17 @@ use std::str::FromStr;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
-use pdlab_core::error::{Error, Result};
+use pdlab_basics::error::{Error, Result};
+use pdlab_basics::parallel;
+use pdlab_sandbox::Echo;
 use serde::{Deserialize, Serialize};
 
 pub use self::slurm::SlurmSettings;
-use crate::code_page::CodePage;
 use crate::doubt::Warning;
+use crate::files::code_page::CodePage;
 use crate::grade::results::Results;
 use crate::lab::overrides::RememberedFile;
-use crate::sandbox::Echo;
 use crate::submission::{Layout, Time};
-use pdlab_core::parallel;
 
 /// How to grade.
 #[derive(Clone)]

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::hints::{Text, distinct, is_helper};
-use crate::paths::path_from;
+use crate::files::paths::path_from;
 
 /// The most build commands that are tried for each build system.
 const MAX_PER_KIND: usize = 3;

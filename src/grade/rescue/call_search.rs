@@ -3,15 +3,16 @@
 use std::collections::VecDeque;
 use std::time::Instant;
 
-use pdlab_core::check::Code;
-use pdlab_core::error::{Error, Result};
+use pdlab_basics::error::{Error, Result};
+use pdlab_problems::violation::Code;
 
-use super::calls::{self, Call};
+use super::calls::Call;
 use super::finder::Place;
 use super::hints::{SourceHints, Text};
 use super::observer::{Observed, Observer, Trial, Unearned};
-use super::proof::{self, Proof, Proven};
-use super::proposal::{self, WorkingCommand};
+use super::proof::{Proof, Proven};
+use super::proposal::WorkingCommand;
+use super::{calls, proof, proposal};
 use crate::grade::results::Verdict;
 use crate::grade::running::build::Built;
 use crate::grade::running::ids::CaseId;

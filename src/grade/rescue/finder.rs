@@ -2,16 +2,16 @@
 
 use std::path::{Path, PathBuf};
 
-use pdlab_core::error::Result;
+use pdlab_basics::error::Result;
 
 use super::case_shape::CaseShape;
 use super::hints::{Text, file_name};
+use crate::files::paths::path_from;
 use crate::grade::running::checker::CheckerRunner;
 use crate::grade::running::outputs;
 use crate::grade::running::program::Finished;
 use crate::grade::running::scratch::CASE;
 use crate::lab::LoadedCase;
-use crate::paths::path_from;
 use crate::printed;
 use crate::problem::Cost;
 

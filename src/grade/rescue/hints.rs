@@ -6,8 +6,8 @@ use std::path::Path;
 use regex_lite::Regex;
 
 use super::case_shape::CaseShape;
+use crate::files::paths::path_from;
 use crate::lab::LoadedCase;
-use crate::paths::path_from;
 use crate::submission::{Tree, is_source};
 
 /// A larger file is data, or a library that was copied in.

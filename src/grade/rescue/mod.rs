@@ -32,8 +32,8 @@ mod usage;
 
 use std::path::Path;
 
-use pdlab_core::error::{Error, Result};
-
+use parking_lot::Mutex;
+use pdlab_basics::error::{Error, Result};
 use serde::Serialize;
 
 use self::case_shape::CaseShape;
@@ -41,6 +41,7 @@ pub use self::finding::{Finding, ProvenCase};
 use self::observer::Observer;
 use self::search::Rescuer;
 use self::starter::Starter;
+use super::tools::dry_run::DryRun;
 use crate::doubt::Warning;
 use crate::grade::class::choices::Choices;
 use crate::grade::class::{migrate, owner};
@@ -51,9 +52,7 @@ use crate::grade::results;
 use crate::grade::results::{CaseResult, Results, SubmissionResult, Verdict};
 use crate::grade::running::checker::CheckerRunner;
 use crate::grade::running::workers;
-use crate::grade::trying::dry_run::DryRun;
 use crate::lab::Lab;
-use parking_lot::Mutex;
 
 #[derive(Serialize)]
 pub struct Rescue {

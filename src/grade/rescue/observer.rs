@@ -3,23 +3,25 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use pdlab_core::error::Result;
+use pdlab_basics::error::Result;
 
 use super::calls::Call;
 use super::case_shape::CaseShape;
 use super::finder::{FoundSolution, SolutionFinder};
-use super::hints::{self, Text};
+use super::hints;
+use super::hints::Text;
 use super::starter::Starter;
 use crate::grade::journal::logs;
 use crate::grade::results::CaseResult;
-use crate::grade::running::build::{self, Built};
+use crate::grade::running::build::Built;
 use crate::grade::running::checker::CheckerRunner;
 use crate::grade::running::harness::Harness;
 use crate::grade::running::ids::CaseId;
 use crate::grade::running::inputs::CopiedFile;
-use crate::grade::running::program::{self, ProgramRun};
+use crate::grade::running::program::ProgramRun;
 use crate::grade::running::scratch::{WORK, in_scratch};
-use crate::grade::trying::dry_run::DryRun;
+use crate::grade::running::{build, program};
+use crate::grade::tools::dry_run::DryRun;
 use crate::lab::Run;
 use crate::submission::{Tree, is_source};
 

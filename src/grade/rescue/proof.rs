@@ -1,9 +1,10 @@
 //! Proving an entry: it is read, built and run as `grade` will do that, on two cases.
 
-use pdlab_core::error::Result;
+use pdlab_basics::error::Result;
 
 use super::observer::{Observer, Unearned};
-use super::proposal::{self, WorkingCommand};
+use super::proposal;
+use super::proposal::WorkingCommand;
 use crate::grade::results::{CaseResult, Verdict};
 use crate::grade::running::ids::CaseId;
 use crate::grade::running::program::ProgramRun;

@@ -2,13 +2,14 @@
 
 use std::path::Path;
 
+use path_clean::clean;
 use regex_lite::Regex;
 
 use super::builds::{MAKEFILES, quoted};
 use super::hints::{Text, distinct, file_name};
-use crate::grade::journal::logs::{self, MissingItem};
-use crate::paths::{path_from, with_slashes};
-use path_clean::clean;
+use crate::files::paths::{path_from, with_slashes};
+use crate::grade::journal::logs;
+use crate::grade::journal::logs::MissingItem;
 
 /// A build that has failed with this log, changed so that it may succeed.
 /// It ran in `root` of the submission, which was at `place` in the scratch folder.

@@ -2,19 +2,19 @@
 
 use std::collections::VecDeque;
 
-use pdlab_core::error::Result;
+use pdlab_basics::error::Result;
 
-use super::builds::{self, BuildOption, quoted};
+use super::builds::{BuildOption, quoted};
 use super::call_search::{CallSearch, Candidate, SoFar};
 use super::finding::Finding;
-use super::hints::{self, Text};
+use super::hints::Text;
 use super::observer::Observer;
-use super::{calls, proposal, repairs};
-use crate::grade::running::build::{self, Built};
-use crate::grade::running::{binaries, intake};
+use super::{builds, calls, hints, proposal, repairs};
+use crate::files::paths::path_from;
+use crate::grade::running::build::Built;
+use crate::grade::running::{binaries, build, intake};
 use crate::lab::Run;
 use crate::lab::overrides::Override;
-use crate::paths::path_from;
 use crate::submission::{Fault, Submission, Tree};
 
 const MAX_BUILDS: usize = 12;

@@ -2,10 +2,12 @@
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 
-use super::hints::{self, Text, is_helper};
+use super::hints;
+use super::hints::{Text, is_helper};
 use crate::grade::running::intake;
-use crate::grade::trying::dry_run::DryRun;
-use crate::lab::starter::{self, digest_of_code};
+use crate::grade::tools::dry_run::DryRun;
+use crate::lab::starter;
+use crate::lab::starter::digest_of_code;
 use crate::submission::{Submission, Tree};
 
 /// A file that this many different submissions have has come from the course.

@@ -2,15 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use pdlab_core::check::Violation;
+use pdlab_problems::violation::Violation;
+use pdlab_sandbox::{Excess, Usage};
 use serde::{Deserialize, Serialize};
 
 use super::verdict::Verdict;
-
 use crate::doubt::HoldCode;
 use crate::lab::{Measure, RuntimeSource};
 use crate::problem::{ClaimCheck, Cost};
-use crate::sandbox::{Excess, Usage};
 
 /// One submission on one case. The figures are those of the repeat with the median score.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]

@@ -11,8 +11,9 @@ mod version;
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use pdlab_core::error::Result;
-use pdlab_core::formats::source::Source;
+use pdlab_basics::error::Result;
+use pdlab_problems::reading::source::Source;
+use pdlab_sandbox::machine::Machine;
 use serde::{Deserialize, Serialize};
 
 pub use self::case::{CaseResult, IfBetter, Repeat, Uncertainty};
@@ -24,7 +25,6 @@ pub use self::version::{Outcome, Version};
 use crate::doubt::HoldCode;
 use crate::lab::Award;
 use crate::problem::ProblemKind;
-use crate::sandbox::machine::Machine;
 
 /// The version of `results.json` that this release writes, and the newest that it reads.
 pub const VERSION: u32 = 1;

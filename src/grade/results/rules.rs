@@ -2,8 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::lab::LimitBy;
-use crate::lab::{Award, DEFAULT_DECIMALS, Lab, Points, RuntimeSource, has_ratio};
+use crate::lab::{Award, DEFAULT_DECIMALS, Lab, LimitBy, Points, RuntimeSource, has_ratio};
 use crate::problem::{Cost, Direction, Powers};
 
 /// The rules that the scores and points follow.

@@ -7,8 +7,8 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use pdlab_core::error::Result;
-use pdlab_core::formats::atomic::set_mode;
+use pdlab_basics::atomic::set_mode;
+use pdlab_basics::error::Result;
 
 use super::inputs::SetAside;
 use super::scratch::{Listing, Scratch, WORK};

@@ -4,10 +4,11 @@
 
 use std::path::Path;
 
+use pdlab_sandbox::machine::LANDLOCK_ALLOWS_MOVES;
+use pdlab_sandbox::{End, Excess, Limit, Sandbox, machine, workspace};
+
 use crate::grade::journal::logs;
 use crate::grade::journal::logs::MissingItem;
-use crate::sandbox::machine::LANDLOCK_ALLOWS_MOVES;
-use crate::sandbox::{End, Excess, Limit, Sandbox, machine, workspace};
 
 /// The signal with which seccomp kills a program of another instruction set.
 pub const BAD_SYSTEM_CALL: i32 = 31;

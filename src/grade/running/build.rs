@@ -3,7 +3,9 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use pdlab_core::error::{AtPath, Result};
+use parking_lot::Mutex;
+use pdlab_basics::error::{AtPath, Result};
+use pdlab_sandbox::{SHARED_FOLDERS, cargo_home, workspace};
 
 use super::environment::Environment;
 use super::harness::{Harness, Suspects};
@@ -12,9 +14,7 @@ use super::scratch::{Scratch, WORK};
 use super::{binaries, keys, outputs};
 use crate::grade::journal::record::{Output, Record};
 use crate::lab::{Run, Template, Variables};
-use crate::sandbox::{SHARED_FOLDERS, cargo_home, workspace};
 use crate::submission::{Tree, is_source};
-use parking_lot::Mutex;
 
 /// What a build has left. Its files are removed when it is dropped.
 pub struct Built {

@@ -8,26 +8,25 @@ use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 use std::time::Duration;
 
-use pdlab_core::error::{Error, Result};
-use pdlab_core::formats::source::read_unpacked;
-use pdlab_core::formats::text::{bytes, signal_name};
+use parking_lot::Mutex;
+use pdlab_basics::error::{Error, Result};
+use pdlab_basics::text::{bytes, signal_name};
+use pdlab_problems::reading::source::read_unpacked;
+use pdlab_sandbox::{Caps, End, machine, workspace};
 
 use super::blame::BAD_SYSTEM_CALL;
-use super::build::{self, Built};
+use super::build::Built;
 use super::grader::Grader;
 use super::harness::remembered;
-use super::inputs::{self, Base, Command, CopiedFile, Inputs, Wanted};
-
+use super::inputs::{Base, Command, CopiedFile, Inputs, Wanted};
 use super::scratch::{Scratch, in_root, in_scratch};
-use super::{keys, outputs};
-use crate::digest;
+use super::{build, inputs, keys, outputs};
+use crate::files::digest;
 use crate::grade::journal::logs;
 use crate::grade::journal::record::{Output, Record};
 use crate::lab::checker::Checker;
 use crate::lab::{LoadedCase, Variables, is_inside};
 use crate::problem::{Checked, CheckerOutput, Ending, Solution};
-use crate::sandbox::{Caps, End, machine, workspace};
-use parking_lot::Mutex;
 
 const BUILD_TIME_LIMIT: Duration = Duration::from_secs(600);
 /// Only wall time is limited. No machine has more cores than this to spend it on.

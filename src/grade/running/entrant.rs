@@ -1,14 +1,13 @@
 //! An *entrant* takes part in a grading: a submission, or the solver that the class is compared with.
 
-use pdlab_core::formats::text::{excerpt, some_of};
+use pdlab_basics::text::{excerpt, some_of};
+use pdlab_sandbox::own_copies;
 
 use super::keys::Keys;
-
 use crate::doubt::{Hold, HoldCode};
 use crate::grade::journal::record::Record;
 use crate::lab::Run;
 use crate::lab::overrides::Override;
-use crate::sandbox::own_copies;
 use crate::submission::{Submission, Tree};
 
 #[derive(Default)]

@@ -4,13 +4,14 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use pdlab_core::error::{AtPath, Result};
+use pdlab_basics::error::{AtPath, Result};
+use pdlab_sandbox::toolchains::Toolchains;
 
-use crate::digest::{self, Hasher};
+use crate::files::digest;
+use crate::files::digest::Hasher;
 use crate::grade::options::{GradeOptions, LibraryDigest};
 use crate::lab::Lab;
 use crate::lab::files::{LabFiles, Role, path_in};
-use crate::sandbox::toolchains::Toolchains;
 
 /// A library may be a whole toolchain. Once this much has been read, its other files count by name, size and time of change.
 const MAX_BYTES_READ: u64 = 1 << 30;

@@ -2,7 +2,8 @@
 
 use std::path::PathBuf;
 
-use pdlab_core::error::Result;
+use pdlab_basics::error::Result;
+use pdlab_sandbox::workspace::Workspace;
 
 use super::environment::Environment;
 use super::harness::Harness;
@@ -10,7 +11,6 @@ use crate::grade::journal::{Journal, Role};
 use crate::grade::options::GradeOptions;
 use crate::lab::files::LabFiles;
 use crate::lab::{Lab, LoadedCase};
-use crate::sandbox::workspace::Workspace;
 
 pub struct Grader<'a> {
     pub lab: &'a Lab,

@@ -6,8 +6,10 @@ use std::path::Path;
 use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 
-use pdlab_core::error::{AtPath, Error, Result};
-use pdlab_core::formats::atomic::set_mode;
+use pdlab_basics::atomic::set_mode;
+use pdlab_basics::error::{AtPath, Error, Result};
+use pdlab_sandbox::workspace::Workspace;
+use pdlab_sandbox::{End, Job, Outcome, Sandbox, Setup, workspace};
 
 use super::binaries;
 use super::blame::{Blame, Failure};
@@ -19,8 +21,6 @@ use crate::grade::journal::logs::MissingItem;
 use crate::grade::journal::record::{Output, Record};
 use crate::grade::journal::{Journal, logs};
 use crate::grade::options::GradeOptions;
-use crate::sandbox::workspace::{self, Workspace};
-use crate::sandbox::{End, Job, Outcome, Sandbox, Setup};
 
 /// A scheduler that cancels a job signals its processes one by one.
 /// So a program may die before the grader gets the signal. A shard waits this long before it records a run.

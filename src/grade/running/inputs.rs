@@ -9,13 +9,14 @@
 use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
-use pdlab_core::error::{AtPath, Result};
+use pdlab_basics::error::{AtPath, Result};
+use pdlab_sandbox::Caps;
 
 use super::environment::Environment;
 use super::scratch::{CASE, in_scratch};
-use crate::digest::{self, Hasher};
+use crate::files::digest;
+use crate::files::digest::Hasher;
 use crate::lab::{LoadedCase, Template, Variables};
-use crate::sandbox::Caps;
 use crate::submission::Tree;
 
 /// All places in here are written as [`scratch`](super::scratch) says, so that they are the same on every machine.

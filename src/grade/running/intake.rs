@@ -3,8 +3,9 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use pdlab_core::error::{AtPath, Error, Result};
-use pdlab_core::formats::text::some_of;
+use pdlab_basics::error::{AtPath, Error, Result};
+use pdlab_basics::text::some_of;
+use pdlab_sandbox::workspace::Workspace;
 
 use super::outputs;
 use crate::doubt::Warning;
@@ -12,8 +13,8 @@ use crate::grade::options::GradeOptions;
 use crate::grade::results::{Results, SubmissionResult};
 use crate::lab::overrides::Overrides;
 use crate::lab::{Lab, Run};
-use crate::sandbox::workspace::Workspace;
-use crate::submission::{self, ExpectedFiles, Fault, Submission, Tree};
+use crate::submission;
+use crate::submission::{ExpectedFiles, Fault, Submission, Tree};
 
 pub struct Class {
     pub submissions: Vec<Submission>,

@@ -4,7 +4,7 @@
 
 use super::ids::CaseId;
 use super::inputs::Inputs;
-use crate::digest::Hasher;
+use crate::files::digest::Hasher;
 use crate::grade::scoring::timing::MAX_EXTRA_RUNS;
 
 /// The keys of one entrant's build and runs.

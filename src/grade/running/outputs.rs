@@ -1,8 +1,8 @@
 //! Picking up outputs: from a submission of finished files, or from the folder of a run.
 
-use pdlab_core::error::Result;
-use pdlab_core::formats::decode::unpacked_name;
-use pdlab_core::formats::text::{bytes, some_of};
+use pdlab_basics::error::Result;
+use pdlab_basics::text::{bytes, some_of};
+use pdlab_problems::reading::decode::unpacked_name;
 
 use super::inputs::{Inputs, Wanted};
 use super::scratch::{Found, Scratch};

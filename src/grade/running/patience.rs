@@ -9,11 +9,11 @@
 
 use std::time::{Duration, Instant};
 
-use pdlab_core::error::Result;
+use parking_lot::Mutex;
+use pdlab_basics::error::Result;
+use pdlab_sandbox::Pace;
 
 use crate::grade::journal::record::Record;
-use crate::sandbox::Pace;
-use parking_lot::Mutex;
 
 /// A run is tried for this long, and at least this often.
 const TRYING: Duration = Duration::from_secs(5);
@@ -83,7 +83,7 @@ fn took_the_same(one: &Record, other: &Record) -> bool {
 mod tests {
     use super::*;
     use crate::grade::journal::record::Output;
-    use crate::sandbox::Usage;
+    use pdlab_sandbox::Usage;
 
     /// On a machine that stays busy. The program takes 1 s of CPU time at the full pace.
     fn is_sure(cpu_s_at_half_pace: f64) -> bool {

@@ -3,24 +3,24 @@
 
 use std::collections::HashSet;
 
-use pdlab_core::error::{AtPath, Error, Result};
-use pdlab_core::random::Random;
+use pdlab_basics::error::{AtPath, Error, Result};
+use pdlab_basics::random::Random;
 
-use super::entrant::{self, Entrant, Work};
+use super::entrant::{Entrant, Work};
 use super::grader::Grader;
 use super::ids::{CaseId, EntrantId};
 use super::inputs::Inputs;
-use super::keys::{self, Keys};
-
+use super::keys::Keys;
 use super::program::ProgramRun;
-use super::{build, intake, outputs, reference};
+use super::{build, entrant, intake, keys, outputs, reference};
 use crate::doubt::HoldCode;
 use crate::grade::journal::Journal;
 use crate::grade::journal::record::{Output, Record};
 use crate::grade::scoring::timing::MAX_EXTRA_RUNS;
 use crate::lab::overrides::Overrides;
 use crate::lab::{Lab, LoadedCase, Run};
-use crate::submission::{self, Fault, Submission, Tree};
+use crate::submission;
+use crate::submission::{Fault, Submission, Tree};
 
 const REFERENCE: &str = "reference";
 

@@ -2,19 +2,19 @@
 
 use std::path::{Path, PathBuf};
 
-use pdlab_core::error::Result;
+use parking_lot::MutexGuard;
+use pdlab_basics::error::Result;
+use pdlab_sandbox::{End, Outcome, workspace};
 
 use super::build::Built;
 use super::environment::Environment;
 use super::harness::Harness;
-use super::inputs::{self, Base, Command, CopiedFile, Inputs, Wanted};
-use super::outputs;
+use super::inputs::{Base, Command, CopiedFile, Inputs, Wanted};
 use super::scratch::{Listing, Scratch, WORK, in_root, in_scratch};
+use super::{inputs, outputs};
+use crate::files::paths::path_from;
 use crate::grade::journal::record::{Output, Record};
 use crate::lab::{Lab, LoadedCase, Run};
-use crate::paths::path_from;
-use crate::sandbox::{End, Outcome, workspace};
-use parking_lot::MutexGuard;
 
 const MAX_CLAIMS_BYTES: u64 = 8 << 20;
 /// The kernel reads no more of a `#!` line.

@@ -3,18 +3,18 @@
 use std::path::Path;
 use std::time::Duration;
 
-use pdlab_core::anneal::Limits;
-use pdlab_core::error::{Error, Result};
+use pdlab_basics::error::{Error, Result};
+use pdlab_problems::anneal::Limits;
+use pdlab_sandbox::{Caps, End};
 
 use super::harness::Harness;
-use super::inputs::{self, Base, Command, Inputs, Wanted};
-use super::outputs;
+use super::inputs::{Base, Command, Inputs, Wanted};
 use super::scratch::{Scratch, in_scratch};
+use super::{inputs, outputs};
 use crate::grade::journal::Journal;
 use crate::grade::journal::record::{Output, Record};
 use crate::grade::options::GradeOptions;
 use crate::lab::{Lab, LoadedCase, Template};
-use crate::sandbox::{Caps, End};
 
 /// The reference's work is fixed, so the students' limits do not bind it.
 const LIMITS: Caps = Caps { file: 1 << 40, ..Caps::generous(Duration::from_secs(3600), u64::MAX) };

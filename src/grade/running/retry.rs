@@ -5,16 +5,16 @@
 
 use std::fs;
 
-use pdlab_core::error::Result;
-use pdlab_core::formats::atomic;
+use pdlab_basics::atomic;
+use pdlab_basics::error::Result;
+use pdlab_sandbox::inventory;
 
 use super::entrant::Entrant;
 use super::ids::{CaseId, EntrantId};
 use super::plan::Plan;
-use crate::digest::Hasher;
 use crate::doubt::HoldCode;
+use crate::files::digest::Hasher;
 use crate::grade::results::{CaseResult, Results, Verdict};
-use crate::sandbox::inventory;
 
 /// Invalidates those runs and builds. `judge` gives the results of the stored runs.
 /// A disturbed run stays only if the staff have accepted its hold. `accepted` are the holds accepted for all.

@@ -19,12 +19,12 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-use pdlab_core::error::{AtPath, Result};
-use pdlab_core::formats::atomic::set_mode;
+use pdlab_basics::atomic::set_mode;
+use pdlab_basics::error::{AtPath, Result};
+use pdlab_sandbox::{Sandbox, workspace};
 use walkdir::WalkDir;
 
-use crate::paths::with_slashes;
-use crate::sandbox::{Sandbox, workspace};
+use crate::files::paths::with_slashes;
 
 pub const WORK: &str = "work";
 pub const CASE: &str = "case";

@@ -7,23 +7,23 @@ use std::collections::{HashMap, HashSet};
 use std::io::ErrorKind;
 use std::sync::OnceLock;
 
-use pdlab_core::error::{Error, Result};
+use parking_lot::Mutex;
+use pdlab_basics::error::{Error, Result};
+use pdlab_sandbox::container::ContainerLimits;
+use pdlab_sandbox::{Pace, machine};
 
-use super::build::{self, Built};
+use super::build::Built;
 use super::entrant::Work;
 use super::ids::EntrantId;
 use super::plan::{Plan, Task};
-use super::program::{self, ProgramRun};
-use super::{intake, keys, reference};
+use super::program::ProgramRun;
+use super::{build, intake, keys, program, reference};
 use crate::doubt::Warning;
 use crate::grade::journal::Journal;
 use crate::grade::journal::record::Record;
 use crate::grade::options::GradeOptions;
 use crate::lab::Run;
-use crate::sandbox::container::ContainerLimits;
-use crate::sandbox::{Pace, machine};
 use crate::submission::Fault;
-use parking_lot::Mutex;
 
 /// Why the harness could not make a build or run, by journal key.
 pub type Failures = HashMap<String, String>;

@@ -4,8 +4,9 @@
 use std::borrow::Cow;
 use std::collections::{BTreeMap, HashMap};
 
-use super::figure::{self, CostSizes, Rating};
 use super::ranking::{Passed, RankKey, Ranking};
+use super::rating;
+use super::rating::{CostSizes, Rating};
 use super::timing::RuntimeEstimate;
 use crate::grade::results::{Results, SubmissionResult, Verdict};
 use crate::lab::{Award, AwardedCase, Measure};
@@ -76,7 +77,7 @@ impl<'a> ClassResults<'a> {
                 if award.measure == Measure::Figures {
                     let results = counted(results).map(|submission| &submission.cases[case.index]);
                     let values =
-                        results.filter_map(|result| Some(figure::measured(award, case, result)?.last));
+                        results.filter_map(|result| Some(rating::measured(award, case, result)?.last));
                     class.sizes_of_figures.insert(comparison, CostSizes::to_compare_with(values));
                 }
                 comparisons.push(comparison);
@@ -180,7 +181,7 @@ impl<'a> ClassResults<'a> {
         };
         let award = &rules.awards[award];
         let awarded = award.cases.iter().find(|awarded| awarded.index == case);
-        let measured = awarded.and_then(|awarded| figure::measured(award, awarded, &submission.cases[case]));
+        let measured = awarded.and_then(|awarded| rating::measured(award, awarded, &submission.cases[case]));
         let measured = measured.unwrap_or(0.into());
         let sizes = self.sizes_of_figures.get(&comparison).copied().unwrap_or(self.sizes[case]);
         RankKey::new(Passed::default(), |factor| {

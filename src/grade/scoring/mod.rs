@@ -7,7 +7,7 @@
 //! | does a run qualify? | `gate` |
 //! | which runtime counts for it, and how sure is that? | `timing` |
 //! | one result from a case's repeats | `repeats` |
-//! | one number from a result, and how two of them compare | `figure` |
+//! | one number from a result, and how two of them compare | `rating` |
 //! | an order with ties | `ranking` |
 //! | that order for the class, on each case and on all | `class_results` |
 //! | the share of an award that a result earns | `scales` |
@@ -16,7 +16,6 @@
 //! | how the versions of a submission compare | `progress` |
 
 mod class_results;
-mod figure;
 pub mod gate;
 pub mod if_better;
 pub mod late;
@@ -25,6 +24,7 @@ pub mod progress;
 #[cfg(test)]
 mod properties;
 mod ranking;
+mod rating;
 pub mod repeats;
 mod scales;
 #[cfg(test)]
@@ -40,7 +40,7 @@ use crate::grade::results::Results;
 pub fn score_class(results: &mut Results) {
     results.noise = timing::noise(results);
     for submission in results.submissions.iter_mut().chain(&mut results.reference) {
-        submission.score = figure::overall_score(&results.cases, |case| submission.cases[case].score);
+        submission.score = rating::overall_score(&results.cases, |case| submission.cases[case].score);
         for (result, case) in submission.cases.iter_mut().zip(&results.cases) {
             result.uncertainty = timing::uncertainty(&results.rules, results.noise, result, case);
         }

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use super::figure::{AgainstReference, CostSizes, Rating, against_reference, overall_score};
+use super::rating::{AgainstReference, CostSizes, Rating, against_reference, overall_score};
 use super::timing::MARGIN;
 use crate::grade::results::{Outcome, Results, SubmissionResult, Verdict, Version};
 use crate::lab::Measure;

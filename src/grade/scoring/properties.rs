@@ -1,7 +1,7 @@
 //! What must hold of the points in every lab and every class. The labs and classes here are random.
 
-use pdlab_core::formats::source::Source;
-use pdlab_core::random::Random;
+use pdlab_basics::random::Random;
+use pdlab_problems::reading::source::Source;
 
 use super::test_class::run;
 use super::{gate, if_better, repeats, score_class};

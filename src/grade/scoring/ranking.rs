@@ -2,7 +2,7 @@
 
 use std::cmp::{Ordering, Reverse};
 
-use super::figure::Rating;
+use super::rating::Rating;
 use super::timing::MARGIN;
 
 /// The weight of the cases that a submission passes, in millionths. More is better, and `ok` counts first.

@@ -3,7 +3,7 @@
 
 use std::cmp::Ordering;
 
-use super::figure::CostSizes;
+use super::rating::CostSizes;
 use super::{gate, timing};
 use crate::grade::results::{CaseInfo, CaseResult, Repeat, Rules, Verdict};
 use crate::lab::Measure;

@@ -4,11 +4,11 @@
 //! A scale compares one result with a fixed target, or with the class.
 //! The line shows the student's own numbers on visible cases. It shows none of hidden cases or of classmates.
 
-use pdlab_core::formats::text::{decimal, figure, seconds};
+use pdlab_basics::text::{decimal, figure, seconds};
 
 use super::class_results::{ClassResults, Comparison, Position};
-use super::figure::{AgainstReference, CostSizes, Rating, against_reference, measured};
 use super::ranking::Ranking;
+use super::rating::{AgainstReference, CostSizes, Rating, against_reference, measured};
 use super::timing::RuntimeEstimate;
 use crate::grade::results::{CaseResult, SubmissionResult, Verdict};
 use crate::lab::{Award, AwardedCase, CurvePoint, Measure, Scale};

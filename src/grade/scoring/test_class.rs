@@ -1,10 +1,11 @@
 //! Results for the tests of scoring, made without running anything.
 
+use pdlab_sandbox::Usage;
+
 use super::{repeats, score_class};
 use crate::grade::results::{CaseInfo, CaseResult, Repeat, Results, Rules, SubmissionResult, Verdict};
 use crate::lab::{Points, RuntimeSource};
 use crate::problem::{Cost, Direction, ProblemKind};
-use crate::sandbox::Usage;
 
 const REPEATS: usize = 5;
 

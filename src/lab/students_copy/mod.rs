@@ -13,18 +13,18 @@ mod settings;
 
 use std::path::Path;
 
-use pdlab_core::error::{AtPath, Error, Result};
-use pdlab_core::formats::source::read_bytes;
+use pdlab_basics::error::{AtPath, Error, Result};
+use pdlab_problems::reading::source::read_bytes;
 
 use self::secrets::Secrets;
 pub use self::settings::NO_RATIO;
 use super::files::{LabFiles, path_in};
 use super::{Lab, LoadedCase, is_inside, starter};
 use crate::doubt::Warning;
-use crate::executable::Executable;
-use crate::paths::with_slashes;
+use crate::files::executable::Executable;
+use crate::files::paths::with_slashes;
+use crate::files::zip_writer::ZipWriter;
 use crate::problem::Cost;
-use crate::zip_writer::ZipWriter;
 
 pub struct StudentsCopy<'a> {
     lab: &'a Lab,

@@ -3,14 +3,14 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use pdlab_core::error::{AtPath, Error, Result};
-use pdlab_core::formats::source::read_unpacked;
+use pdlab_basics::error::{AtPath, Error, Result};
+use pdlab_problems::reading::source::read_unpacked;
 
-use crate::digest;
+use crate::files::digest;
+use crate::files::paths::with_slashes;
 use crate::lab::files::{LabFiles, path_in};
-use crate::lab::starter::{self, digest_of_code};
-use crate::lab::{Lab, LoadedCase};
-use crate::paths::with_slashes;
+use crate::lab::starter::digest_of_code;
+use crate::lab::{Lab, LoadedCase, starter};
 use crate::submission::{files_of_archive, has_name_of_archive, is_source};
 
 /// The staff's program may share headers and build files without saying so. These are the ends of their names.

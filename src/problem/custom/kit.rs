@@ -1,7 +1,7 @@
 //! A new custom lab: global routing, with a checker and a staff program in C.
 
-use pdlab_core::error::{Error, Result};
-use pdlab_core::random::Random;
+use pdlab_basics::error::{Error, Result};
+use pdlab_basics::random::Random;
 
 use crate::problem::kit::{Draft, Kit, NewFile, Request, Sizes, StarterFile, Thresholds};
 

@@ -10,8 +10,10 @@ mod kit;
 mod settings;
 mod verdict;
 
-use pdlab_core::error::Result;
-use pdlab_core::formats::decode;
+use std::convert::identity;
+
+use pdlab_basics::error::Result;
+use pdlab_problems::reading::decode;
 
 use self::settings::Settings;
 use self::verdict::Reading;
@@ -19,7 +21,6 @@ use super::{
     AskChecker, CaseFile, Checked, Costs, Keys, Kind, LabTests, Powers, Presentation, Problem, Solution,
     Solver,
 };
-use std::convert::identity;
 
 /// Nothing is known of a solution's size, and a routing can be far larger than its input.
 const MAX_SOLUTION_BYTES: u64 = 256 << 20;

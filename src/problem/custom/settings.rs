@@ -4,16 +4,17 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use pdlab_core::formats::text::{excerpt, parse_duration};
+use pdlab_basics::text::{excerpt, parse_duration};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
 use super::verdict::{CostSource, Reading, Words};
-use crate::printed::stated::{self, Pattern};
+use crate::files::size::parse_size;
+use crate::printed::stated;
+use crate::printed::stated::Pattern;
 use crate::problem::{
     CheckerCall, Definition, Direction, FigureNames, KeyError, Keys, MAX_CRITERIA, NamedFile,
 };
-use crate::size::parse_size;
 
 const CHECKER_KEYS: [&str; 14] = [
     "command",

@@ -6,9 +6,9 @@
 
 use std::collections::BTreeMap;
 
-use pdlab_core::check::{Code, Violation};
-use pdlab_core::error::{Error, Result};
-use pdlab_core::formats::text::{excerpt, one_line};
+use pdlab_basics::error::{Error, Result};
+use pdlab_basics::text::{excerpt, one_line};
+use pdlab_problems::violation::{Code, Violation};
 use regex_lite::Regex;
 use serde::Deserialize;
 

@@ -2,14 +2,14 @@
 
 use std::path::Path;
 
-use pdlab_core::error::{Error, Result};
-use pdlab_core::formats::floorplan::{DEFAULT_DEAD_SPACE, FloorplanInput, Form};
-use pdlab_core::model::floorplan::{FloorplanRules, MAX_BLOCKS};
-use pdlab_core::random::Random;
+use clap::Args;
+use pdlab_basics::error::{Error, Result};
+use pdlab_basics::random::Random;
+use pdlab_problems::floorplan::formats::{DEFAULT_DEAD_SPACE, FloorplanInput, Form};
+use pdlab_problems::floorplan::model::{FloorplanRules, MAX_BLOCKS};
 
 use super::generator;
 use crate::problem::kit::{Draft, Kit, NewCase, NewFile, Request, Sizes, StarterFile, Thresholds};
-use clap::Args;
 
 pub const KIT: Kit = Kit {
     handout: include_str!("handout.md"),

@@ -3,15 +3,19 @@
 mod generator;
 mod kit;
 pub mod picture;
+mod printed;
 mod rows;
 
-use pdlab_core::anneal::Limits;
-use pdlab_core::check::floorplan::{FloorplanReport, StatedFigure, check_floorplan};
-use pdlab_core::error::{Error, Result};
-use pdlab_core::floorplan::{Floorplan, FloorplanOptions, floorplan};
-use pdlab_core::formats::floorplan::{FloorplanInput, Form, solution};
-use pdlab_core::formats::text::decimal;
-use pdlab_core::model::floorplan::{AppliedRules, FloorplanRules};
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use pdlab_basics::error::{Error, Result};
+use pdlab_basics::text::decimal;
+use pdlab_problems::anneal::Limits;
+use pdlab_problems::floorplan::check::{FloorplanReport, StatedFigure, check_floorplan};
+use pdlab_problems::floorplan::formats::{FloorplanInput, Form, solution};
+use pdlab_problems::floorplan::model::{AppliedRules, FloorplanRules};
+use pdlab_problems::floorplan::solver::{Floorplan, FloorplanOptions, floorplan};
 
 use super::keys::flag_value;
 use super::{
@@ -20,9 +24,6 @@ use super::{
     ReferenceCall, Rule, Solution, Solved, Solver,
 };
 use crate::draw::View;
-use crate::printed;
-use clap::Args;
-use std::path::{Path, PathBuf};
 
 /// Ratios go by the reference's result, so a change of these changes grades.
 const REFERENCE_MOVES_PER_BLOCK: u64 = 20_000;

@@ -1,12 +1,12 @@
 //! A floorplan: its outline, its blocks and terminals, and what is wrong with it.
 
-use pdlab_core::anneal::Trace;
-use pdlab_core::check::floorplan::FloorplanReport;
-use pdlab_core::error::Result;
-use pdlab_core::floorplan::{Floorplan, from_frame};
-use pdlab_core::formats::text::counted;
-use pdlab_core::model::floorplan::{BlockNetlist, Size};
-use pdlab_core::model::geometry::{Point, Rect};
+use pdlab_basics::error::Result;
+use pdlab_basics::text::counted;
+use pdlab_problems::anneal::Trace;
+use pdlab_problems::floorplan::check::FloorplanReport;
+use pdlab_problems::floorplan::model::{BlockNetlist, Size};
+use pdlab_problems::floorplan::solver::{Floorplan, from_frame};
+use pdlab_problems::model::geometry::{Point, Rect};
 
 use crate::draw::animation::Film;
 use crate::draw::{Canvas, Color, Scene, View, verdict};

@@ -1,17 +1,17 @@
 //! A new grid lab.
 
-use pdlab_core::error::Result;
-use pdlab_core::formats::placement::PlacementInput;
-use pdlab_core::random::Random;
+use clap::Args;
+use pdlab_basics::error::Result;
+use pdlab_basics::random::Random;
+use pdlab_problems::placement::formats::input::PlacementInput;
+use pdlab_problems::reading::source::Source;
+use serde::Deserialize;
 
 use super::known_optimum;
 use crate::problem::kit::{
     Draft, Kit, NewCase, NewFile, Request, Sizes, StarterFile, Thresholds, of_another_kind,
 };
 use crate::problem::wiring;
-use clap::Args;
-use pdlab_core::formats::source::Source;
-use serde::Deserialize;
 
 pub const KIT: Kit = Kit {
     handout: include_str!("handout.md"),

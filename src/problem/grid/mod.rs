@@ -3,18 +3,18 @@
 mod kit;
 mod known_optimum;
 pub mod picture;
+mod printed;
 
-use pdlab_core::error::Result;
-use pdlab_core::formats::placement::PlacementInput;
-use pdlab_core::model::library::HpwlModel;
+use clap::Args;
+use pdlab_basics::error::Result;
+use pdlab_problems::placement::formats::grid;
+use pdlab_problems::placement::formats::input::PlacementInput;
+use pdlab_problems::placement::model::library::HpwlModel;
+use serde::Deserialize;
 
 use super::kit::of_another_kind;
 use super::placement::Placing;
 use super::{CaseFile, Costs, Keys, Kind, Powers, Problem, Rule};
-use crate::printed;
-use clap::Args;
-use pdlab_core::formats::grid;
-use serde::Deserialize;
 
 /// Gates go by the reference's result, so a change of this changes grades.
 const REFERENCE_MOVES_PER_CELL: u64 = 1000;

@@ -2,12 +2,12 @@
 
 use std::collections::HashSet;
 
-use pdlab_core::anneal::Trace;
-use pdlab_core::check::{PlacementReport, Positions};
-use pdlab_core::error::Result;
-use pdlab_core::model::geometry::{Point, Rect};
-use pdlab_core::model::grid::{Grid, GridPlacement};
-use pdlab_core::place::{Placement, Solution};
+use pdlab_basics::error::Result;
+use pdlab_problems::anneal::Trace;
+use pdlab_problems::model::geometry::{Point, Rect};
+use pdlab_problems::placement::check::{PlacementReport, Positions};
+use pdlab_problems::placement::model::grid::{Grid, GridPlacement};
+use pdlab_problems::placement::solver::{Placement, Solution};
 
 use crate::draw::animation::Film;
 use crate::draw::wires::{Cell, MAX_PINS_OF_NET, Wires};

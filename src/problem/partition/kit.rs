@@ -2,16 +2,15 @@
 
 use std::path::Path;
 
-use pdlab_core::error::{Error, Result};
-use pdlab_core::formats::netlist::{Netlist, NetlistFormat, cells_beside};
-use pdlab_core::formats::source::Source;
-use pdlab_core::random::Random;
-
-use crate::problem::flag_value;
-use crate::problem::kit::{Draft, Kit, NewCase, NewFile, Request, Sizes, StarterFile, Thresholds};
-use crate::problem::wiring;
 use clap::Args;
+use pdlab_basics::error::{Error, Result};
+use pdlab_basics::random::Random;
+use pdlab_problems::partition::formats::netlist::{Netlist, NetlistFormat, cells_beside};
+use pdlab_problems::reading::source::Source;
 use serde::Deserialize;
+
+use crate::problem::kit::{Draft, Kit, NewCase, NewFile, Request, Sizes, StarterFile, Thresholds};
+use crate::problem::{flag_value, wiring};
 
 pub const KIT: Kit = Kit {
     handout: include_str!("handout.md"),

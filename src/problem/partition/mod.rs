@@ -4,32 +4,33 @@ mod embedding;
 mod kit;
 mod layout;
 pub mod picture;
+mod printed;
 mod rules;
 
 pub use self::rules::{Files, Rules};
 
 use std::sync::OnceLock;
 
-use pdlab_core::anneal::Limits;
-use pdlab_core::check::{Objective, PartitionReport, PartitionRules, check_partition};
-use pdlab_core::error::Result;
-use pdlab_core::formats::netlist::description;
-use pdlab_core::formats::netlist::{self, Netlist};
-use pdlab_core::formats::source::Source;
-use pdlab_core::model::balance::Balance;
-use pdlab_core::partition::{self, PartitionOptions, partition};
+use clap::Args;
+use pdlab_basics::error::Result;
+use pdlab_problems::anneal::Limits;
+use pdlab_problems::model::geometry::Point;
+use pdlab_problems::partition::check::{PartitionReport, PartitionRules, check_partition};
+use pdlab_problems::partition::formats::netlist;
+use pdlab_problems::partition::formats::netlist::{Netlist, description};
+use pdlab_problems::partition::model::balance::Balance;
+use pdlab_problems::partition::model::objective::Objective;
+use pdlab_problems::partition::solver;
+use pdlab_problems::partition::solver::{PartitionOptions, partition};
+use pdlab_problems::reading::source::Source;
 
-use super::Cost;
 use super::keys::flag_value;
 use super::{
-    AskChecker, Attained, Attempt, CaseFile, Checked, Costs, Definition, KeyError, Keys, Kind, LabTests,
-    LazyAnswer, NamedFile, Picture, Powers, Presentation, Problem, Reference, ReferenceCall, Rule, Solution,
-    Solved, Solver, lazy,
+    AskChecker, Attained, Attempt, CaseFile, Checked, Cost, Costs, Definition, KeyError, Keys, Kind,
+    LabTests, LazyAnswer, NamedFile, Picture, Powers, Presentation, Problem, Reference, ReferenceCall, Rule,
+    Solution, Solved, Solver, trivial_answers,
 };
 use crate::draw::View;
-use crate::printed;
-use clap::Args;
-use pdlab_core::model::geometry::Point;
 
 /// Ratios go by the reference's result, so a change of this changes grades.
 const REFERENCE_MOVES_PER_CELL: u64 = 100;
@@ -102,10 +103,7 @@ pub fn report(netlist: &Netlist, solution: Result<Source>, rules: PartitionRules
         Err(cause) => PartitionReport::unreadable(netlist, rules, cause)?,
     };
     let may_be_blameless = report.is_unbalanced() && rules.blocks == 2;
-    may_be_blameless
-        .then(|| partition::impossibility(netlist, rules.balance))
-        .flatten()
-        .map_or(Ok(report), Err)
+    may_be_blameless.then(|| solver::impossibility(netlist, rules.balance)).flatten().map_or(Ok(report), Err)
 }
 
 impl Partitioning {
@@ -204,7 +202,7 @@ impl LabTests for Partitioning {
             if self.is_plain_bisection() {
                 partition(&self.netlist, &self.options_for(0)).err()
             } else {
-                self.is_bisection().then(|| partition::impossibility(&self.netlist, self.rules.balance))?
+                self.is_bisection().then(|| solver::impossibility(&self.netlist, self.rules.balance))?
             }
         };
         PartitionReport::impossibility(&self.netlist, self.rules)
@@ -223,7 +221,7 @@ impl LabTests for Partitioning {
             text += &format!("{}\n", ((before + weight / 2) * blocks / total).min(blocks - 1));
             before += weight;
         }
-        vec![LazyAnswer { method: lazy::IN_ORDER, bytes: text.into_bytes() }]
+        vec![LazyAnswer { method: trivial_answers::IN_ORDER, bytes: text.into_bytes() }]
     }
 }
 

@@ -3,16 +3,17 @@
 //! Connected cells are near each other, and each cell is at the same place in every picture of a netlist.
 //! So a good partition shows as a few large patches, with few lines between them.
 
-use pdlab_core::anneal::Trace;
-use pdlab_core::check::PartitionReport;
-use pdlab_core::error::Result;
-use pdlab_core::formats::netlist::Netlist;
-use pdlab_core::formats::text::counted;
-use pdlab_core::model::geometry::Point;
-use pdlab_core::model::hypergraph::Hypergraph;
-use pdlab_core::partition::Bisection;
+use pdlab_basics::error::Result;
+use pdlab_basics::text::counted;
+use pdlab_problems::anneal::Trace;
+use pdlab_problems::model::geometry::Point;
+use pdlab_problems::partition::check::PartitionReport;
+use pdlab_problems::partition::formats::netlist::Netlist;
+use pdlab_problems::partition::model::hypergraph::Hypergraph;
+use pdlab_problems::partition::solver::Bisection;
 
-use super::layout::{self, SQUARE};
+use super::layout;
+use super::layout::SQUARE;
 use crate::draw::animation::Film;
 use crate::draw::{Area, Canvas, Color, Scene, Shape, View, verdict};
 

@@ -2,11 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-use pdlab_core::check::{Objective, PartitionRules};
-use pdlab_core::error::Result;
-use pdlab_core::formats::netlist::{Netlist, NetlistFormat};
-use pdlab_core::formats::source::Source;
-use pdlab_core::model::balance::Balance;
+use pdlab_basics::error::Result;
+use pdlab_problems::partition::check::PartitionRules;
+use pdlab_problems::partition::formats::netlist::{Netlist, NetlistFormat};
+use pdlab_problems::partition::model::balance::Balance;
+use pdlab_problems::partition::model::objective::Objective;
+use pdlab_problems::reading::source::Source;
 
 #[derive(clap::Args)]
 pub struct Files {

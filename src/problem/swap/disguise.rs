@@ -3,12 +3,13 @@
 //! It is written anew from what the reader has kept.
 //! All else is left out, since properties, groups, scan chains and wires could reveal the old names and places.
 
-use std::fmt::{self, Write};
+use std::fmt;
+use std::fmt::Write;
 
-use pdlab_core::model::design::{IoPin, Layout, Status, Terminal};
-use pdlab_core::model::geometry::{Dbu, Orientation, Point, Rect};
-use pdlab_core::model::{IoPinId, NetId};
-use pdlab_core::random::Random;
+use pdlab_basics::random::Random;
+use pdlab_problems::model::geometry::{Dbu, Orientation, Point, Rect};
+use pdlab_problems::model::{IoPinId, NetId};
+use pdlab_problems::placement::model::design::{IoPin, Layout, Status, Terminal};
 
 pub struct Disguised<'a> {
     layout: &'a Layout,

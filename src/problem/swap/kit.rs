@@ -1,9 +1,13 @@
 //! A new swap lab.
 
-use pdlab_core::error::{Error, Result};
-use pdlab_core::formats::placement::PlacementInput;
-use pdlab_core::formats::source::Source;
-use pdlab_core::random::Random;
+use std::path::PathBuf;
+
+use clap::Args;
+use pdlab_basics::error::{Error, Result};
+use pdlab_basics::random::Random;
+use pdlab_problems::placement::formats::input::PlacementInput;
+use pdlab_problems::reading::source::Source;
+use serde::Deserialize;
 
 use super::disguise::Disguised;
 use super::gates::Library;
@@ -12,9 +16,6 @@ use super::scramble::scramble;
 use crate::problem::kit::{
     Draft, Kit, NewCase, NewFile, Request, Sizes, StarterFile, Thresholds, of_another_kind,
 };
-use clap::Args;
-use serde::Deserialize;
-use std::path::PathBuf;
 
 pub const KIT: Kit = Kit {
     handout: include_str!("handout.md"),

@@ -5,19 +5,20 @@ mod gates;
 mod generator;
 mod kit;
 pub mod picture;
+mod printed;
 pub mod scramble;
 
-use pdlab_core::error::Result;
-use pdlab_core::formats::placement::PlacementInput;
-use pdlab_core::model::library::HpwlModel;
+use std::path::PathBuf;
+
+use clap::Args;
+use pdlab_basics::error::Result;
+use pdlab_problems::placement::formats::input::PlacementInput;
+use pdlab_problems::placement::formats::lefdef::starts_as_design;
+use pdlab_problems::placement::model::library::HpwlModel;
+use serde::Deserialize;
 
 use super::placement::Placing;
 use super::{CaseFile, Costs, Definition, KeyError, Keys, Kind, Powers, Problem, Rule, flag_value};
-use crate::printed;
-use clap::Args;
-use pdlab_core::formats::lefdef::starts_as_design;
-use serde::Deserialize;
-use std::path::PathBuf;
 
 /// Gates go by the reference's result, so a change of this changes grades.
 const REFERENCE_MOVES_PER_CELL: u64 = 600;

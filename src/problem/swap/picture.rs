@@ -2,18 +2,18 @@
 
 use std::cmp::Reverse;
 
-use pdlab_core::anneal::Trace;
-use pdlab_core::check::{PlacementReport, Positions};
-use pdlab_core::error::Result;
-use pdlab_core::formats::text::counted;
-use pdlab_core::model::CellId;
-use pdlab_core::model::design::{Cell, Layout, Status, Terminal};
-use pdlab_core::model::geometry::Rect;
-use pdlab_core::place::{Placement, Solution};
+use pdlab_basics::error::Result;
+use pdlab_basics::text::counted;
+use pdlab_problems::anneal::Trace;
+use pdlab_problems::model::CellId;
+use pdlab_problems::model::geometry::Rect;
+use pdlab_problems::placement::check::{PlacementReport, Positions};
+use pdlab_problems::placement::model::design::{Cell, Layout, Status, Terminal};
+use pdlab_problems::placement::solver::{Placement, Solution};
 
 use crate::draw::animation::Film;
-use crate::draw::wires::{self, MAX_PINS_OF_NET, Wires};
-use crate::draw::{Canvas, Color, Scene, View};
+use crate::draw::wires::{MAX_PINS_OF_NET, Wires};
+use crate::draw::{Canvas, Color, Scene, View, wires};
 use crate::problem::placement::figures;
 
 /// More moves than this get no arrows.

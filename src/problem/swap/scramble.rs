@@ -1,11 +1,12 @@
 //! Shuffling a design's cells within their classes. The original stays a legal solution of the result.
 
-use pdlab_core::error::{Error, Result};
-use pdlab_core::formats::lefdef::{self, def, routing};
-use pdlab_core::formats::source::Source;
-use pdlab_core::model::CellId;
-use pdlab_core::model::permutation::Permutation;
-use pdlab_core::random::Random;
+use pdlab_basics::error::{Error, Result};
+use pdlab_basics::random::Random;
+use pdlab_problems::model::CellId;
+use pdlab_problems::placement::formats::lefdef;
+use pdlab_problems::placement::formats::lefdef::{def, routing};
+use pdlab_problems::placement::model::permutation::Permutation;
+use pdlab_problems::reading::source::Source;
 
 pub struct Scrambled {
     /// The DEF file.

@@ -1,15 +1,15 @@
 //! Unpacking a whole class's download into a folder.
 
-use std::fs::{self, File};
-use std::io;
+use std::fs::File;
 use std::path::Path;
+use std::{fs, io};
 
-use pdlab_core::error::{AtPath, Error, Result};
-use pdlab_core::formats::atomic::set_mode;
-use pdlab_core::formats::outputs::open_input;
+use pdlab_basics::atomic::set_mode;
+use pdlab_basics::error::{AtPath, Error, Result};
+use pdlab_basics::outputs::open_input;
 
 use super::{Item, Kind, Request, kind_of, read};
-use crate::code_page::CodePage;
+use crate::files::code_page::CodePage;
 
 const MAX_BYTES: u64 = 32 << 30;
 const MAX_ENTRIES: usize = 1_000_000;

@@ -1,11 +1,12 @@
 //! Every entry of every archive goes through here. So all formats have the same rules for names, and the same limits.
 
-use std::io::{self, Read};
+use std::io;
+use std::io::Read;
 
-use pdlab_core::formats::text::{bytes, excerpt};
+use pdlab_basics::text::{bytes, excerpt};
 
 use super::{Item, Request, Visit, refuse};
-use crate::digest;
+use crate::files::digest;
 use crate::submission::is_junk_file;
 
 /// Linux allows a file's name this many bytes. A path may have 4096, of which some are left for its folder.

@@ -15,14 +15,15 @@ mod tar_file;
 mod zip_file;
 
 use std::fs::File;
-use std::io::{self, Read, Seek};
+use std::io;
+use std::io::{Read, Seek};
 use std::path::{Path, PathBuf};
 
 use self::compression::Compression;
 pub use self::download::unpack_download;
 use self::entries::Entries;
 pub use self::entries::fit_for_disk;
-use crate::code_page::CodePage;
+use crate::files::code_page::CodePage;
 
 /// The most memory that unpacking may take for a dictionary or an index. The strongest usual settings take 64 MiB.
 const MAX_MEMORY_KIB: u32 = 256 << 10;

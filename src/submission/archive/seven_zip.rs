@@ -1,7 +1,8 @@
 //! The entries of a 7z archive.
 
 use std::fs::File;
-use std::io::{self, BufReader, Read};
+use std::io;
+use std::io::{BufReader, Read};
 
 use sevenz_rust2::{ArchiveEntry, ArchiveReader, Error, Password};
 

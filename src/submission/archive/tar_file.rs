@@ -2,12 +2,13 @@
 
 use std::cell::Cell;
 use std::fs::File;
-use std::io::{self, BufReader, Read};
+use std::io;
+use std::io::{BufReader, Read};
 
 use super::compression::Compression;
 use super::entries::Entries;
 use super::{Item, Request, refuse};
-use crate::code_page;
+use crate::files::code_page;
 
 /// All that comes before an entry's content, such as a long name. The library keeps that in memory.
 const MAX_HEADER_BYTES: u64 = 1 << 20;

@@ -1,7 +1,8 @@
 //! The entries of a zip.
 
 use std::fs::File;
-use std::io::{self, BufReader, Read};
+use std::io;
+use std::io::{BufReader, Read};
 
 use zip::result::ZipError;
 use zip::{CompressionMethod, ZipArchive};
@@ -9,7 +10,7 @@ use zip::{CompressionMethod, ZipArchive};
 use super::compression::Compression;
 use super::entries::Entries;
 use super::{Item, Request, cannot_open};
-use crate::code_page;
+use crate::files::code_page;
 
 const MAX_LINK_BYTES: u64 = 4096;
 

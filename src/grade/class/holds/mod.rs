@@ -10,14 +10,15 @@ mod acceptances;
 pub mod of_lab;
 mod of_results;
 
-use pdlab_core::error::Result;
+use std::collections::BTreeSet;
+
+use pdlab_basics::error::Result;
 
 pub use self::acceptances::Acceptances;
 use crate::doubt::{Hold, HoldCode};
 use crate::grade::results::{Results, SubmissionResult, Verdict};
 use crate::grade::running::checker::CheckerRunner;
 use crate::lab::{Award, Measure};
-use std::collections::BTreeSet;
 
 /// Adds every hold to the results, which have those from opening the submissions already.
 pub fn find(results: &mut Results, checker_runner: &CheckerRunner) -> Result<()> {

@@ -2,10 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use pdlab_core::formats::text::some_of;
+use pdlab_basics::text::some_of;
 
 use crate::doubt::{Hold, HoldCode};
-
 use crate::grade::results::{CaseResult, Results, SubmissionResult, Verdict, causes};
 use crate::lab::{Lab, LoadedCase, RuntimeSource};
 

@@ -12,8 +12,8 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Duration;
 
-use pdlab_core::error::{AtPath, Error, Result};
-use pdlab_core::formats::atomic;
+use pdlab_basics::atomic;
+use pdlab_basics::error::{AtPath, Error, Result};
 
 use self::commands::Queue;
 use super::plan::{Plan, Task};
@@ -69,7 +69,7 @@ impl<'a> Job<'a> {
         let cluster = fs::read_to_string(folder.join(CLUSTER_FILE)).ok().filter(|name| !name.is_empty());
         let wanted_tasks = settings.tasks.map_or(usize::MAX, |tasks| tasks as usize);
         Ok(Self {
-            name: format!("pdlab-{}", &crate::digest::of(folder.as_os_str().as_encoded_bytes())[..12]),
+            name: format!("pdlab-{}", &crate::files::digest::of(folder.as_os_str().as_encoded_bytes())[..12]),
             shards: plan.entrants.len().min(wanted_tasks).min(commands::max_tasks(cluster.as_deref())),
             total: plan.pending().len(),
             plan,

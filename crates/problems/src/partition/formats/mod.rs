@@ -1,0 +1,5 @@
+//! The files of a partitioning problem.
+
+pub mod letters;
+pub mod netlist;
+pub mod solution;

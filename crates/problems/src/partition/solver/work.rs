@@ -1,0 +1,23 @@
+//! What one thread of the multilevel search passes to every step: its effort, its random numbers and its budget.
+
+use pdlab_basics::random::Random;
+
+use crate::anneal::Budget;
+
+/// Which of the slow steps a run takes.
+#[derive(Clone, Copy, Debug)]
+pub struct Effort {
+    /// It coarsens in few levels, and makes each level only once.
+    pub has_few_levels: bool,
+    /// Its first level is made by `fast_coarsen`, and it refines in few passes.
+    pub is_fast: bool,
+    pub finds_communities: bool,
+    pub uses_flows: bool,
+}
+
+/// What one thread works with.
+pub struct Work {
+    pub effort: Effort,
+    pub random: Random,
+    pub budget: Budget,
+}
