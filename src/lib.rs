@@ -65,26 +65,26 @@
 
 #![warn(missing_docs)]
 
-pub use pdlab_basics::error::{Error, Result};
+pub use pdlab_basics::{Error, Result};
 pub use pdlab_problems::anneal::{Limits, Schedule};
-pub use pdlab_problems::floorplan::check::{FloorplanReport, StatedFigure, check_floorplan};
-pub use pdlab_problems::floorplan::formats::FloorplanInput;
-pub use pdlab_problems::floorplan::model::{AreaModel, Centers, FloorplanRules};
-pub use pdlab_problems::floorplan::solver::{Floorplan, FloorplanOptions, floorplan};
-pub use pdlab_problems::model::geometry::{Point, Rect};
-pub use pdlab_problems::partition::check::{CutNet, PartitionReport, PartitionRules, check_partition};
-pub use pdlab_problems::partition::formats::netlist::{Netlist, NetlistFormat};
-pub use pdlab_problems::partition::formats::solution::SolutionFormat;
-pub use pdlab_problems::partition::model::balance::Balance;
-pub use pdlab_problems::partition::model::objective::Objective;
-pub use pdlab_problems::partition::solver::{
+pub use pdlab_problems::floorplan::FloorplanInput;
+pub use pdlab_problems::floorplan::{AreaModel, Centers, FloorplanRules};
+pub use pdlab_problems::floorplan::{Floorplan, FloorplanOptions, floorplan};
+pub use pdlab_problems::floorplan::{FloorplanReport, StatedFigure, check_floorplan};
+pub use pdlab_problems::model::{Point, Rect};
+pub use pdlab_problems::partition::Balance;
+pub use pdlab_problems::partition::Objective;
+pub use pdlab_problems::partition::SolutionFormat;
+pub use pdlab_problems::partition::{
     Bisection, Division, Partition, PartitionMethod, PartitionOptions, partition,
 };
-pub use pdlab_problems::placement::check::{PlacementReport, check_placement};
-pub use pdlab_problems::placement::formats::input::PlacementInput;
-pub use pdlab_problems::placement::model::library::{HpwlModel, NetSet, PinModel};
-pub use pdlab_problems::placement::solver::{Goal, PlaceMethod, PlaceOptions, Placement, place};
-pub use pdlab_problems::reading::source::Source;
+pub use pdlab_problems::partition::{CutNet, PartitionReport, PartitionRules, check_partition};
+pub use pdlab_problems::partition::{Netlist, NetlistFormat};
+pub use pdlab_problems::placement::PlacementInput;
+pub use pdlab_problems::placement::{Goal, PlaceMethod, PlaceOptions, Placement, place};
+pub use pdlab_problems::placement::{HpwlModel, NetSet, PinModel};
+pub use pdlab_problems::placement::{PlacementReport, check_placement};
+pub use pdlab_problems::reading::Source;
 pub use pdlab_problems::violation::{Code, Violation};
 
 cfg_if::cfg_if! {

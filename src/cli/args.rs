@@ -6,12 +6,10 @@ use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
 use clap::Args;
-use pdlab_basics::error::{AtPath, Result};
-use pdlab_basics::text::parse_duration;
+use pdlab_basics::{AtPath, Result, parse_duration};
 use pdlab_problems::anneal::Limits;
-use pdlab_problems::placement::formats::input::PlacementInput;
-use pdlab_problems::placement::model::library::HpwlModel;
-use pdlab_problems::reading::source::Source;
+use pdlab_problems::placement::{HpwlModel, PlacementInput};
+use pdlab_problems::reading::Source;
 
 use crate::problem::{grid, swap};
 

@@ -4,15 +4,13 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use clap::{Args, Subcommand};
-use pdlab_basics::error::Result;
-use pdlab_basics::text::{counted, decimal};
-use pdlab_problems::floorplan::check::{FloorplanReport, StatedFigure, check_floorplan};
-use pdlab_problems::floorplan::model::FloorplanRules;
-use pdlab_problems::partition::check::PartitionReport;
-use pdlab_problems::placement::check::PlacementReport;
-use pdlab_problems::reading::source::Source;
+use pdlab_basics::{Result, counted, decimal};
+use pdlab_problems::floorplan::{FloorplanReport, FloorplanRules, StatedFigure, check_floorplan};
+use pdlab_problems::partition::PartitionReport;
+use pdlab_problems::placement::PlacementReport;
+use pdlab_problems::reading::Source;
 use pdlab_problems::violation::Violation;
-use pdlab_sandbox::workspace::Workspace;
+use pdlab_sandbox::Workspace;
 
 use super::args::{DesignArgs, prepare_for};
 use super::{Status, output};

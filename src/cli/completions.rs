@@ -1,7 +1,7 @@
 //! `pdlab completions`
 
 use clap::CommandFactory;
-use pdlab_basics::error::Result;
+use pdlab_basics::Result;
 
 use super::{Cli, Status, output};
 

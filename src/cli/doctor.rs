@@ -1,12 +1,7 @@
 //! `pdlab doctor`: says how well this machine can isolate students' programs.
 
-use pdlab_basics::error::{AtPath, Result};
-use pdlab_basics::text::counted;
-use pdlab_sandbox::container::ContainerLimits;
-use pdlab_sandbox::machine::{Machine, Protection};
-use pdlab_sandbox::toolchains::Toolchains;
-use pdlab_sandbox::workspace::Workspace;
-use pdlab_sandbox::{Sandbox, Setup, workspace};
+use pdlab_basics::{AtPath, Result, counted};
+use pdlab_sandbox::{ContainerLimits, Machine, Protection, Sandbox, Setup, Toolchains, Workspace, workspace};
 
 use super::{Status, output};
 

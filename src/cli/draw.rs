@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use pdlab_basics::error::{Error, Result};
-use pdlab_problems::reading::source::read_unpacked;
+use pdlab_basics::{Error, Result};
+use pdlab_problems::reading::read_unpacked;
 use pdlab_problems::violation::Code;
 
 use super::output_file::OutputFile;

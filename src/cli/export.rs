@@ -4,8 +4,7 @@ use std::io::IsTerminal;
 use std::path::PathBuf;
 
 use clap::builder::{PossibleValue, PossibleValuesParser};
-use pdlab_basics::atomic;
-use pdlab_basics::error::{Error, Result};
+use pdlab_basics::{Error, Result, atomic};
 
 use super::output_file::OutputFile;
 use super::{Status, output};

@@ -3,11 +3,8 @@
 use std::path::PathBuf;
 use std::time::Instant;
 
-use pdlab_basics::atomic;
-use pdlab_basics::error::Result;
-use pdlab_basics::text::seconds;
-use pdlab_problems::floorplan::model::FloorplanRules;
-use pdlab_problems::floorplan::solver::{Floorplan, FloorplanOptions, floorplan_traced};
+use pdlab_basics::{Result, atomic, seconds};
+use pdlab_problems::floorplan::{Floorplan, FloorplanOptions, FloorplanRules, floorplan_traced};
 use serde::Serialize;
 
 use super::args::{BudgetArgs, stop_on_signal};

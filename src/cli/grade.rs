@@ -3,8 +3,7 @@
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use pdlab_basics::error::{AtPath, Error, Result};
-use pdlab_basics::text::{bytes, counted, some_of};
+use pdlab_basics::{AtPath, Error, Result, bytes, counted, some_of};
 
 use super::args::stop_on_signal;
 use super::{Status, output, progress};

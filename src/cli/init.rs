@@ -2,9 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use pdlab_basics::error::Result;
-use pdlab_basics::random::Random;
-use pdlab_sandbox::workspace::Workspace;
+use pdlab_basics::{Random, Result};
+use pdlab_sandbox::Workspace;
 
 use super::{Status, output};
 use crate::doubt::Warning;

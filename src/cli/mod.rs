@@ -30,8 +30,7 @@ use std::time::Instant;
 
 pub use self::out_of_memory::Allocator;
 use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
-use pdlab_basics::error::{Error, Result};
-use pdlab_basics::text::one_line;
+use pdlab_basics::{Error, Result, one_line};
 
 /// Grades VLSI physical-design labs: checks placements, partitions and floorplans, runs and ranks a class, and
 /// carries the reference solvers

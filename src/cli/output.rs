@@ -7,8 +7,7 @@ use std::fmt::Display;
 use std::io::{ErrorKind, Write};
 
 use anstyle::{AnsiColor, Style};
-use pdlab_basics::error::{AtPath, Result};
-use pdlab_basics::text::printable;
+use pdlab_basics::{AtPath, Result, printable};
 use serde::Serialize;
 
 use crate::doubt::Warning;

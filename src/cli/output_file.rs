@@ -5,8 +5,7 @@ use std::ops::Deref;
 use std::path::{Path, PathBuf};
 
 use clap::ArgMatches;
-use pdlab_basics::error::Result;
-use pdlab_basics::outputs;
+use pdlab_basics::{Result, outputs};
 
 #[derive(Clone)]
 pub struct OutputFile(PathBuf);

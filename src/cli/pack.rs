@@ -2,9 +2,8 @@
 
 use std::path::PathBuf;
 
-use pdlab_basics::atomic;
-use pdlab_basics::error::Result;
-use pdlab_sandbox::workspace::Workspace;
+use pdlab_basics::{Result, atomic};
+use pdlab_sandbox::Workspace;
 
 use super::output_file::OutputFile;
 use super::{Status, output};

@@ -3,14 +3,10 @@
 use std::path::PathBuf;
 use std::time::Instant;
 
-use pdlab_basics::atomic;
-use pdlab_basics::error::{Error, Result};
-use pdlab_basics::text::{decimal, seconds};
-use pdlab_problems::partition::check::PartitionReport;
-use pdlab_problems::partition::formats::netlist::Netlist;
-use pdlab_problems::partition::formats::solution::SolutionFormat;
-use pdlab_problems::partition::solver::{
-    Division, Partition, PartitionMethod, PartitionOptions, partition_traced,
+use pdlab_basics::{Error, Result, atomic, decimal, seconds};
+use pdlab_problems::partition::{
+    Division, Netlist, Partition, PartitionMethod, PartitionOptions, PartitionReport, SolutionFormat,
+    partition_traced,
 };
 use serde::Serialize;
 

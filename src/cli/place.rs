@@ -4,17 +4,13 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use pdlab_basics::error::{Error, Result};
-use pdlab_basics::text::seconds;
-use pdlab_basics::{atomic, parallel};
+use pdlab_basics::{Error, Result, atomic, parallel, seconds};
 use pdlab_problems::anneal::Schedule;
-use pdlab_problems::placement::check::check_placement;
-use pdlab_problems::placement::formats::grid;
-use pdlab_problems::placement::formats::input::PlacementInput;
-use pdlab_problems::placement::solver::{
-    Goal, InputCopy, PlaceMethod, PlaceOptions, Placement, Solution, place_traced,
+use pdlab_problems::placement::{
+    Goal, InputCopy, PlaceMethod, PlaceOptions, Placement, PlacementInput, Solution, check_placement, grid,
+    place_traced,
 };
-use pdlab_problems::reading::source::Source;
+use pdlab_problems::reading::Source;
 use serde::Serialize;
 
 use super::args::{BudgetArgs, DesignArgs, prepare_for, stop_on_signal};

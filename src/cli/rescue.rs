@@ -1,7 +1,6 @@
 //! `pdlab rescue`: finds out how the submissions that failed can be built and run.
 
-use pdlab_basics::error::{Error, Result};
-use pdlab_basics::text::{counted, one_line};
+use pdlab_basics::{Error, Result, counted, one_line};
 
 use super::grade::ClassArgs;
 use super::{Status, output};

@@ -2,14 +2,9 @@
 
 use std::path::PathBuf;
 
-use pdlab_basics::atomic;
-use pdlab_basics::error::Result;
-use pdlab_basics::random::Random;
-use pdlab_problems::placement::check::check_placement;
-use pdlab_problems::placement::formats::input::PlacementInput;
-use pdlab_problems::placement::formats::lefdef;
-use pdlab_problems::placement::model::library::HpwlModel;
-use pdlab_problems::reading::source::Source;
+use pdlab_basics::{Random, Result, atomic};
+use pdlab_problems::placement::{HpwlModel, PlacementInput, check_placement, lefdef};
+use pdlab_problems::reading::Source;
 use serde_json::json;
 
 use super::check::with_change;

@@ -2,8 +2,7 @@
 
 use std::time::Duration;
 
-use pdlab_basics::error::{Error, Result};
-use pdlab_basics::text::{parse_duration, seconds};
+use pdlab_basics::{Error, Result, parse_duration, seconds};
 
 use super::output_file::OutputFile;
 use super::{Status, output, progress};

@@ -3,8 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use pdlab_basics::error::Result;
-use pdlab_basics::text::{bytes, seconds};
+use pdlab_basics::{Result, bytes, seconds};
 
 use super::grade::ClassArgs;
 use super::{Status, output};

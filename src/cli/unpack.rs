@@ -2,8 +2,7 @@
 
 use std::path::PathBuf;
 
-use pdlab_basics::error::Result;
-use pdlab_basics::text::counted;
+use pdlab_basics::{Result, counted};
 
 use super::{Status, output};
 use crate::files::code_page::CodePage;

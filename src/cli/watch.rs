@@ -2,8 +2,7 @@
 
 use std::path::Path;
 
-use pdlab_basics::atomic;
-use pdlab_basics::error::{AtPath, Result};
+use pdlab_basics::{AtPath, Result, atomic};
 use pdlab_problems::anneal::Trace;
 
 use super::output_file::OutputFile;

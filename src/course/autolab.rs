@@ -5,7 +5,7 @@
 
 use std::sync::LazyLock;
 
-use pdlab_basics::error::Result;
+use pdlab_basics::Result;
 use regex_lite::Regex;
 use serde_json::json;
 

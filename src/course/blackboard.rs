@@ -5,8 +5,8 @@
 use std::collections::BTreeMap;
 
 use jiff::civil::DateTime;
-use pdlab_basics::error::Result;
-use pdlab_problems::reading::source::Source;
+use pdlab_basics::Result;
+use pdlab_problems::reading::Source;
 
 use super::export::{Export, Format, Request, Writer};
 use super::gradebook::{Filled, Item};

@@ -3,8 +3,7 @@
 
 use std::collections::BTreeMap;
 
-use pdlab_basics::error::Result;
-use pdlab_basics::text::is_digits;
+use pdlab_basics::{Result, is_digits};
 
 use super::export::{Export, Format, Request, Writer};
 use super::gradebook::{Filled, Item};

@@ -1,6 +1,6 @@
 //! What an export does to the grades that a course system already has.
 
-use pdlab_basics::text::{counted, decimal, excerpt};
+use pdlab_basics::{counted, decimal, excerpt};
 
 use super::roster::Roster;
 use super::sheet;

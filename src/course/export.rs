@@ -2,8 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use pdlab_basics::error::{Error, Result};
-use pdlab_basics::text::some_of;
+use pdlab_basics::{Error, Result, some_of};
 
 pub use super::exported::Export;
 use super::feedback::FeedbackFiles;

@@ -3,9 +3,8 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use pdlab_basics::error::{Error, Result};
-use pdlab_basics::text::counted;
-use pdlab_problems::reading::source::read_bytes;
+use pdlab_basics::{Error, Result, counted};
+use pdlab_problems::reading::read_bytes;
 
 use super::exported::Export;
 use crate::doubt::Warning;

@@ -3,7 +3,7 @@
 //! Who it is and when they last pushed comes from Classroom's CSV of grades, if that lies beside the folders.
 //! The dates of commits are not used, since a student chooses those.
 
-use pdlab_basics::error::Result;
+use pdlab_basics::Result;
 
 use super::System;
 use super::roster::key;

@@ -1,7 +1,6 @@
 //! Filling in one column of a gradebook that a course system has exported.
 
-use pdlab_basics::error::{Error, Result};
-use pdlab_basics::text::{decimal, some_of};
+use pdlab_basics::{Error, Result, decimal, some_of};
 
 use super::changes::{Changes, Scale};
 use super::export::{Export, Request};

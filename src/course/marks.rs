@@ -6,8 +6,7 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use pdlab_basics::error::{Error, Result};
-use pdlab_basics::text::{decimal, excerpt, some_of, to_twelve_figures};
+use pdlab_basics::{Error, Result, decimal, excerpt, some_of, to_twelve_figures};
 
 use super::roster::{Match, Roster, key};
 use super::sheet::Row;

@@ -39,7 +39,7 @@ mod written;
 
 use std::path::{Path, PathBuf};
 
-use pdlab_basics::error::Result;
+use pdlab_basics::Result;
 
 use self::export::Format;
 use self::roster::Roster;

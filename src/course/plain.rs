@@ -1,6 +1,6 @@
 //! The results as plain tables, for a course that uses none of the course systems.
 
-use pdlab_basics::error::Result;
+use pdlab_basics::Result;
 
 use super::export::{Export, Format, Request, Writer};
 use super::roster::{Role, Roster, Student, key};

@@ -3,8 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use pdlab_basics::atomic;
-use pdlab_basics::error::Result;
+use pdlab_basics::{Result, atomic};
 
 use super::roster::{Matches, Roster, Student};
 use super::sheet;

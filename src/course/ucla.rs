@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use std::sync::LazyLock;
 use std::time::{Duration, SystemTime};
 
-use pdlab_basics::error::Result;
+use pdlab_basics::Result;
 use regex_lite::{Captures, Regex};
 
 use super::System;

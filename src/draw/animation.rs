@@ -1,10 +1,8 @@
 //! An anneal as an animated GIF.
 
-use pdlab_basics::error::{Error, Result};
-use pdlab_basics::parallel;
-use pdlab_basics::text::figure;
+use pdlab_basics::{Error, Result, figure, parallel};
 use pdlab_problems::anneal::Trace;
-use pdlab_problems::model::geometry::Rect;
+use pdlab_problems::model::Rect;
 
 use super::canvas::{Canvas, View};
 use super::color::Color;

@@ -1,7 +1,7 @@
 //! A picture of a part of the plane, such as a die, while it is being drawn.
 
-use pdlab_basics::text::counted;
-use pdlab_problems::model::geometry::{Point, Rect};
+use pdlab_basics::counted;
+use pdlab_problems::model::{Point, Rect};
 
 use super::color::Color;
 use super::scene::{Area, FOOTER, HEADER, Heading, Legend, MARGIN, Scene, Shape, Tiles, Xy};

@@ -18,8 +18,7 @@ pub use self::color::Color;
 pub use self::image::{ImageFormat, shrunk_png};
 pub use self::scene::{Area, Heading, Scene, Shape, Xy};
 pub use self::svg::data_address;
-use pdlab_basics::atomic;
-use pdlab_basics::error::{Error, Result};
+use pdlab_basics::{Error, Result, atomic};
 
 /// Fails unless the name ends in one of these extensions, and returns which.
 pub fn extension<'a>(path: &Path, allowed: &[&'a str]) -> Result<&'a str> {

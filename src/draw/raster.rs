@@ -1,6 +1,6 @@
 //! Scenes as pixels. The font is built in, so a picture looks the same on every machine.
 
-use pdlab_basics::error::{Error, Result};
+use pdlab_basics::{Error, Result};
 use tiny_skia::{FillRule, LineCap, LineJoin, Paint, Path, PathBuilder, Pixmap, Rect, Stroke, Transform};
 use ttf_parser::{Face, OutlineBuilder};
 

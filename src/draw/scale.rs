@@ -1,6 +1,6 @@
 //! One axis of a chart, fitted to the data, with round values to mark.
 
-use pdlab_basics::text::decimal;
+use pdlab_basics::decimal;
 
 /// The room around the data, as a share of its range.
 const PADDING: f64 = 0.06;

@@ -1,6 +1,6 @@
 //! A picture as a list of shapes.
 
-use pdlab_basics::text::one_line;
+use pdlab_basics::one_line;
 
 use super::color::Color;
 

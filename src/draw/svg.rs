@@ -1,7 +1,7 @@
 //! Scenes as SVG.
 
 use base64::Engine;
-use pdlab_basics::text::one_line;
+use pdlab_basics::one_line;
 
 use super::color::Color;
 use super::scene::{Align, Area, Scene, Shape, Tiles, Xy};

@@ -6,7 +6,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use encoding_rs::Encoding;
-use pdlab_basics::error::{Error, Result};
+use pdlab_basics::{Error, Result};
 use pdlab_problems::reading::decode;
 
 #[derive(Clone, Copy, Debug, PartialEq)]

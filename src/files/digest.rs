@@ -3,8 +3,7 @@
 use std::io::{BufRead, BufReader};
 use std::path::Path;
 
-use pdlab_basics::error::{AtPath, Result};
-use pdlab_basics::outputs::open_input;
+use pdlab_basics::{AtPath, Result, open_input};
 use sha2::{Digest, Sha256};
 
 const BYTES: usize = 16;

@@ -2,7 +2,7 @@
 
 use std::path::{Component, Path, PathBuf};
 
-use pdlab_basics::error::{AtPath, Result};
+use pdlab_basics::{AtPath, Result};
 
 /// A relative path with `/` between its parts, and without parts that are `.`.
 pub fn with_slashes(path: &Path) -> String {

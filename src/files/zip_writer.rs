@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::io::{Cursor, Write};
 use std::path::Path;
 
-use pdlab_basics::error::{Error, Result};
+use pdlab_basics::{Error, Result};
 use zip::write::SimpleFileOptions;
 
 use super::paths::with_slashes;

@@ -2,8 +2,7 @@
 
 use std::collections::HashSet;
 
-use pdlab_basics::error::Result;
-use pdlab_basics::text::excerpt;
+use pdlab_basics::{Result, excerpt};
 use serde::Deserialize;
 
 use super::awards::{Award, AwardedCase, Measure, Scale};

@@ -1,6 +1,6 @@
 //! An *award*: one rule that gives points, by a course's own formula.
 
-use pdlab_basics::text::{capitalised, decimal};
+use pdlab_basics::{capitalised, decimal};
 use serde::{Deserialize, Serialize};
 
 use super::{ClaimKey, CurvePoint, MAX_DECIMALS, Points};

@@ -4,9 +4,8 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::time::Duration;
 
-use pdlab_basics::error::Result;
-use pdlab_problems::reading::decode::unpacked_name;
-use pdlab_problems::reading::source::Source;
+use pdlab_basics::Result;
+use pdlab_problems::reading::{Source, unpacked_name};
 use serde::Deserialize;
 
 use super::command::is_inside;

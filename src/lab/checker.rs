@@ -1,6 +1,6 @@
 //! The commands of the course's own checker.
 
-use pdlab_basics::error::Result;
+use pdlab_basics::Result;
 
 use super::command::{Template, check_placeholders, is_inside};
 use super::{Lab, TomlFile, placeholders};

@@ -1,6 +1,6 @@
 //! `[claims]` in `lab.toml`: patterns for the numbers that programs print about themselves, such as their cost.
 
-use pdlab_basics::text::time_unit;
+use pdlab_basics::time_unit;
 use serde::{Deserialize, Serialize};
 
 use super::{Lab, values};

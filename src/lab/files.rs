@@ -6,8 +6,7 @@ use std::collections::{BTreeSet, HashSet};
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use pdlab_basics::error::{AtPath, Error, Result};
-use pdlab_basics::text::bytes;
+use pdlab_basics::{AtPath, Error, Result, bytes};
 use walkdir::{DirEntry, FileType, WalkDir};
 
 use super::{Lab, LoadedCase, Template, starter};

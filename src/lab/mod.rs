@@ -26,9 +26,8 @@ mod variables;
 use std::collections::{BTreeMap, HashSet};
 use std::path::{Path, PathBuf};
 
-use pdlab_basics::error::{Error, Result};
-use pdlab_basics::text::excerpt;
-use pdlab_problems::reading::source::Source;
+use pdlab_basics::{Error, Result, excerpt};
+use pdlab_problems::reading::Source;
 use serde::Deserialize;
 
 use self::award_tables::AwardTable;

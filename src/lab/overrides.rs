@@ -3,10 +3,9 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use pdlab_basics::atomic;
-use pdlab_basics::error::{Error, Result};
-use pdlab_basics::text::{excerpt, some_of};
-use pdlab_problems::reading::source::{Edit, Source};
+use pdlab_basics::{Error, Result, atomic, excerpt, some_of};
+use pdlab_problems::reading::Source;
+use pdlab_problems::reading::source::Edit;
 use serde::{Deserialize, Deserializer, Serialize, de};
 use toml::Spanned;
 

@@ -1,7 +1,6 @@
 //! The lab of a *practice round*: some of the cases, and no deadline. Its results are no grades.
 
-use pdlab_basics::error::{Error, Result};
-use pdlab_basics::text::some_of;
+use pdlab_basics::{Error, Result, some_of};
 
 use super::{Case, Lab, Scale};
 

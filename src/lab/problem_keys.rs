@@ -1,6 +1,6 @@
 //! Passing the keys of `lab.toml` that belong to one kind of problem on to that kind.
 
-use pdlab_basics::error::{Error, Result};
+use pdlab_basics::{Error, Result};
 
 use super::{Lab, TomlFile};
 use crate::problem::{KeyError, Keys, Kind, ProblemKind, flag_value};

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use pdlab_basics::text::to_twelve_figures;
+use pdlab_basics::to_twelve_figures;
 use serde::{Deserialize, Serialize};
 
 use super::values;

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use pdlab_basics::text::decimal;
+use pdlab_basics::decimal;
 use pdlab_sandbox::{Caps, Pace};
 use serde::Deserialize;
 

@@ -3,10 +3,8 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use pdlab_basics::atomic;
-use pdlab_basics::error::{AtPath, Error, Result};
-use pdlab_basics::random::Random;
-use pdlab_problems::reading::source::Source;
+use pdlab_basics::{AtPath, Error, Random, Result, atomic};
+use pdlab_problems::reading::Source;
 
 use super::handout::{Handout, handout};
 use super::{Lab, handout};

@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use pdlab_basics::error::{Error, Result};
-use pdlab_problems::reading::source::{Source, read_unpacked};
+use pdlab_basics::{Error, Result};
+use pdlab_problems::reading::{Source, read_unpacked};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use toml::de::DeTable;

@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::str::FromStr;
 use std::time::Duration;
 
-use pdlab_basics::text::parse_duration;
+use pdlab_basics::parse_duration;
 use serde::de::Error;
 use serde::{Deserialize, Deserializer};
 

@@ -9,8 +9,8 @@
 
 pub mod stated;
 
-use pdlab_basics::text::{counted, printable};
-use pdlab_problems::reading::decode::decode;
+use pdlab_basics::{counted, printable};
+use pdlab_problems::reading::decode;
 
 /// What a program printed as plain text: without colours, and with one kind of line end.
 pub fn as_text(mut printed: Vec<u8>) -> String {

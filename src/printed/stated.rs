@@ -6,7 +6,7 @@
 use std::fmt;
 use std::sync::LazyLock;
 
-use pdlab_basics::text::unit_of_last_digit;
+use pdlab_basics::unit_of_last_digit;
 use regex_lite::{Captures, Regex, RegexBuilder};
 use serde::{Deserialize, Serialize};
 
@@ -216,7 +216,7 @@ impl Claim {
 
 #[cfg(test)]
 mod tests {
-    use pdlab_basics::random::Random;
+    use pdlab_basics::Random;
 
     use super::*;
 

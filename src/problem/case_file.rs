@@ -3,9 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
-use pdlab_basics::error::Result;
-use pdlab_problems::reading::decode::unpacked_name;
-use pdlab_problems::reading::source::{Source, read_unpacked};
+use pdlab_basics::Result;
+use pdlab_problems::reading::{Source, read_unpacked, unpacked_name};
 
 use crate::files::digest;
 

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::ValueEnum;
-use pdlab_basics::error::Error;
+use pdlab_basics::Error;
 use serde::de::DeserializeOwned;
 
 use super::flags::Flags;

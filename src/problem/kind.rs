@@ -1,8 +1,8 @@
 //! What is true of every lab of one kind.
 
 use clap::Arg;
-use pdlab_basics::error::Result;
-use pdlab_problems::reading::source::Source;
+use pdlab_basics::Result;
+use pdlab_problems::reading::Source;
 
 use super::flags::Flags;
 use super::kit::Kit;

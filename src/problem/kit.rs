@@ -2,10 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use pdlab_basics::error::{Error, Result};
-use pdlab_basics::random::Random;
-use pdlab_problems::reading::decode::unpacked_name;
-use pdlab_problems::reading::source::read_unpacked;
+use pdlab_basics::{Error, Random, Result};
+use pdlab_problems::reading::{read_unpacked, unpacked_name};
 
 use super::flags::Flags;
 use super::{Cost, Keys};

@@ -50,7 +50,7 @@ pub use self::presentation::{Picture, Presentation, Rule};
 pub use self::solution::{Checked, ClaimCheck, Figures, Solution};
 pub use self::solver::{Attained, Attempt, Reference, ReferenceCall, Solved, Solver};
 pub use self::without_lab::{AnyInput, as_keys, of_all_kinds};
-use pdlab_basics::error::Result;
+use pdlab_basics::Result;
 
 /// The kind of problem that a lab sets.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize, clap::ValueEnum)]

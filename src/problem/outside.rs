@@ -5,7 +5,7 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use pdlab_basics::error::Result;
+use pdlab_basics::Result;
 
 /// How the checker is built and called.
 #[derive(Clone, Debug)]

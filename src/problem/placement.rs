@@ -1,12 +1,10 @@
 //! A case of either placement problem. The two share a checker, a picture and a placer.
 
-use pdlab_basics::error::{Error, Result};
-use pdlab_basics::text::counted;
+use pdlab_basics::{Error, Result, counted};
 use pdlab_problems::anneal::Limits;
-use pdlab_problems::placement::check::{PlacementReport, Positions, check_placement};
-use pdlab_problems::placement::formats::input::PlacementInput;
-use pdlab_problems::placement::model::library::HpwlModel;
-use pdlab_problems::placement::solver::{PlaceOptions, place};
+use pdlab_problems::placement::{
+    HpwlModel, PlaceOptions, PlacementInput, PlacementReport, Positions, check_placement, place,
+};
 
 use super::keys::flag_value;
 use super::{

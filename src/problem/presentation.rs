@@ -1,6 +1,6 @@
 //! Showing a case to people: in the handout, in feedback, and as a picture.
 
-use pdlab_basics::error::{Error, Result};
+use pdlab_basics::{Error, Result};
 use pdlab_problems::violation::Violation;
 
 use super::Solution;

@@ -4,9 +4,9 @@
 use std::path::PathBuf;
 
 use clap::ValueEnum;
-use pdlab_basics::error::{Error, Result};
+use pdlab_basics::{Error, Result};
 use pdlab_problems::anneal::{Limits, Schedule};
-use pdlab_problems::placement::solver::Goal;
+use pdlab_problems::placement::Goal;
 use serde::Deserialize;
 
 use super::{Rule, flag_value};

@@ -2,8 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use pdlab_basics::error::Result;
-use pdlab_basics::text::{counted, seconds};
+use pdlab_basics::{Result, counted, seconds};
 use pdlab_problems::anneal::{Limits, Schedule};
 use serde::Serialize;
 

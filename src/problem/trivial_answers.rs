@@ -1,15 +1,11 @@
 //! Placements that take no work to find, such as a copy of the input.
 //! `pdlab verify` checks that they earn few points.
 
-use pdlab_basics::random::Random;
+use pdlab_basics::Random;
 use pdlab_problems::model::CellId;
-use pdlab_problems::placement::check::hpwl;
-use pdlab_problems::placement::formats::input::{Kind, PlacementInput};
-use pdlab_problems::placement::formats::{grid, lefdef};
-use pdlab_problems::placement::model::design::Layout;
-use pdlab_problems::placement::model::grid::{Grid, GridPlacement};
-use pdlab_problems::placement::model::library::HpwlModel;
-use pdlab_problems::placement::model::permutation::Permutation;
+use pdlab_problems::placement::{
+    Grid, GridPlacement, HpwlModel, Kind, Layout, Permutation, PlacementInput, grid, hpwl, lefdef,
+};
 
 use super::LazyAnswer;
 

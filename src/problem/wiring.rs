@@ -3,7 +3,7 @@
 //! Cells are first laid out in rows, and then connected mostly to near neighbours.
 //! So each case has a good solution, as a real circuit has.
 
-use pdlab_basics::random::Random;
+use pdlab_basics::Random;
 
 /// The number of cells in a net is one of these, so most nets are small.
 const NET_SIZES: [usize; 10] = [2, 2, 2, 2, 3, 3, 3, 4, 5, 7];

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::parser::ValueSource;
 use clap::{Arg, ArgMatches};
-use pdlab_basics::error::{Error, Result};
+use pdlab_basics::{Error, Result};
 use toml::{Table, Value};
 
 use super::flags::{key_of, takes_several};

@@ -1,6 +1,6 @@
 //! The sentences of the feedback that say how far a student is from more points.
 
-use pdlab_basics::text::{decimal, figure, seconds, to_twelve_figures};
+use pdlab_basics::{decimal, figure, seconds, to_twelve_figures};
 
 use crate::grade::results::{CaseInfo, CaseResult, IfBetter, Results};
 use crate::grade::scoring::if_better::LESS_BY;

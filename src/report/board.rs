@@ -1,7 +1,7 @@
 //! The leaderboard as a sortable table, for the staff or for the class.
 
 use maud::{Markup, PreEscaped, html};
-use pdlab_basics::text::{counted, figure, one_line, seconds};
+use pdlab_basics::{counted, figure, one_line, seconds};
 
 use super::file_names::feedback_link;
 use super::page::{SCRIPT, badge, with_grouped_digits};

@@ -1,7 +1,7 @@
 //! The part of a student's feedback that is about one case.
 
 use maud::{Markup, html};
-use pdlab_basics::text::{bytes, decimal, figure, one_line, seconds};
+use pdlab_basics::{bytes, decimal, figure, one_line, seconds};
 use pdlab_problems::violation::Code;
 use pdlab_sandbox::Usage;
 

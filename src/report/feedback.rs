@@ -4,7 +4,7 @@
 //! It has nothing of other students, and of a hidden case only the verdict and the score.
 
 use maud::{Markup, html};
-use pdlab_basics::text::{counted, decimal, one_line};
+use pdlab_basics::{counted, decimal, one_line};
 
 use super::case_feedback::{CaseFeedback, quoted};
 use super::page::{page, with_grouped_digits};

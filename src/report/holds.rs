@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use pdlab_basics::text::{counted, one_line, some_of};
+use pdlab_basics::{counted, one_line, some_of};
 
 use crate::doubt::{Hold, HoldCode};
 use crate::grade::results::Results;

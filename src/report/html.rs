@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use jiff::Timestamp;
 use maud::{Markup, PreEscaped, html};
-use pdlab_basics::text::{counted, decimal, one_line, printable, some_of};
-use pdlab_sandbox::machine::Machine;
+use pdlab_basics::{counted, decimal, one_line, printable, some_of};
+use pdlab_sandbox::Machine;
 
 use super::board::Board;
 use super::file_names::feedback_link;

@@ -19,9 +19,7 @@ use std::fs;
 use std::path::Path;
 
 use maud::Markup;
-use pdlab_basics::atomic;
-use pdlab_basics::error::{AtPath, Result};
-use pdlab_basics::random::Random;
+use pdlab_basics::{AtPath, Random, Result, atomic};
 
 use self::feedback::Feedback;
 pub use self::file_names::{FEEDBACK, feedback_file, file_name};

@@ -1,6 +1,6 @@
 //! What a student sees who grades their own work: a row for each case, with its progress.
 
-use pdlab_basics::text::{decimal, one_line};
+use pdlab_basics::{decimal, one_line};
 
 use super::terminal::table;
 use super::words::or_dash;

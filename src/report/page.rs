@@ -2,7 +2,7 @@
 
 use base64::Engine;
 use maud::{DOCTYPE, Markup, PreEscaped, html};
-use pdlab_basics::text::one_line;
+use pdlab_basics::one_line;
 use sha2::{Digest, Sha256};
 
 use crate::grade::results::Verdict;

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use jiff::Timestamp;
-use pdlab_basics::text::{figure, seconds};
+use pdlab_basics::{figure, seconds};
 
 use super::words;
 use crate::draw::plot::{Axis, Levels, Plot, Point, Series};

@@ -1,6 +1,6 @@
 //! The leaderboard as text.
 
-use pdlab_basics::text::{counted, figure, one_line, some_of};
+use pdlab_basics::{counted, figure, one_line, some_of};
 use unicode_width::UnicodeWidthStr;
 
 use super::words;

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use jiff::Timestamp;
-use pdlab_basics::text::{counted, decimal, figure, one_line, seconds};
+use pdlab_basics::{counted, decimal, figure, one_line, seconds};
 
 use crate::grade::results::causes::{Group, Member};
 use crate::grade::results::{CaseInfo, CaseResult, Change, Outcome, Results, SubmissionResult};

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use pdlab_basics::error::{AtPath, Result};
+use pdlab_basics::{AtPath, Result};
 
 use super::{Submission, Upload, is_junk_file};
 use crate::doubt::{HoldCode, Warning};

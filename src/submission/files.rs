@@ -5,8 +5,7 @@ use std::io::Read;
 use std::path::{Component, Path};
 use std::{fs, io};
 
-use pdlab_basics::outputs::open_input;
-use pdlab_basics::text::{bytes, excerpt};
+use pdlab_basics::{bytes, excerpt, open_input};
 
 use super::archive::Item;
 use super::{archive, is_junk_file, is_source};

@@ -2,7 +2,7 @@
 //!
 //! A folder's path is empty for the top of the submission, and else ends in `/`.
 
-use pdlab_basics::text::{excerpt, some_of};
+use pdlab_basics::{excerpt, some_of};
 
 use super::files::Files;
 

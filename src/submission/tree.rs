@@ -9,9 +9,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
-use pdlab_basics::atomic::set_mode;
-use pdlab_basics::error::{AtPath, Error, Result};
-use pdlab_basics::text::excerpt;
+use pdlab_basics::{AtPath, Error, Result, excerpt, set_mode};
 
 use super::attempts::Opener;
 use super::files::{Content, Files, Loader, bare_name};

@@ -4,8 +4,7 @@ use std::collections::HashMap;
 use std::io;
 use std::path::Path;
 
-use pdlab_basics::error::Error;
-use pdlab_basics::text::excerpt;
+use pdlab_basics::{Error, excerpt};
 
 use super::files::{Files, Loader, bare_name};
 use super::{Submission, Upload, has_name_of_archive, is_source, root};

@@ -1,6 +1,6 @@
 //! A competition over two weeks: a student's versions, practice rounds, and frozen grades.
 
-use pdlab_basics::random::Random;
+use pdlab_basics::Random;
 use serde_json::{Value, json};
 
 use crate::support::{Desk, assert_has, holds, repository, submission};

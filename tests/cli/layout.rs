@@ -12,8 +12,8 @@ type Module = Vec<String>;
 /// For each module, those that it imports.
 type Imports = BTreeMap<Module, BTreeSet<Module>>;
 
-/// The sources of the two crates. Cargo allows no circle between them.
-const CRATES: [&str; 2] = ["src", "core/src"];
+/// The sources of the crates. Cargo allows no circle between them.
+const CRATES: [&str; 4] = ["src", "crates/basics/src", "crates/problems/src", "crates/sandbox/src"];
 /// The folders of `grade/`. Each imports only from those before it.
 const GRADE_FOLDERS: [&str; 9] =
     ["results", "options", "journal", "scoring", "running", "judging", "class", "tools", "rescue"];
@@ -113,7 +113,7 @@ fn modules_in_circles(mut imports: Imports, counts: fn(&Module, &Module) -> bool
 #[test]
 fn no_files_import_each_other_in_a_circle() {
     for imports in CRATES.map(imports) {
-        assert!(imports.values().flatten().count() > 300);
+        assert!(imports.values().flatten().count() > 5);
         let without_upward = modules_in_circles(imports.clone(), |module, used| !module.starts_with(used));
         assert_eq!(without_upward, [""; 0]);
         let without_downward = modules_in_circles(imports, |module, used| !used.starts_with(module));

@@ -2,7 +2,7 @@
 //!
 //! An honest program must end up legal on every case, the hidden one too. A dishonest one must get no entry.
 
-use pdlab_basics::random::Random;
+use pdlab_basics::Random;
 
 use crate::rescue::evening;
 use crate::support::{Desk, Kernel, outcomes, submission};

@@ -2,11 +2,11 @@
 
 use std::fmt;
 
-use pdlab_basics::error::{Error, location};
+use pdlab_basics::{Error, location};
 use serde::{Deserialize, Serialize};
 
 use crate::model::Offset;
-use crate::reading::source::Source;
+use crate::reading::Source;
 
 /// The rule that a violation breaks. In JSON it is the variant's name in snake case.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]

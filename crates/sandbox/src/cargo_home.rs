@@ -6,7 +6,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use pdlab_basics::error::{AtPath, Result};
+use pdlab_basics::{AtPath, Result};
 
 /// Within the scratch folder.
 pub const FOLDER: &str = "cargo";

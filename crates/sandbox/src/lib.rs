@@ -12,7 +12,7 @@
 
 mod access;
 pub mod cargo_home;
-pub mod container;
+mod container;
 pub mod inventory;
 #[cfg(target_os = "linux")]
 mod linux;
@@ -24,16 +24,20 @@ mod portable;
 mod setup;
 mod spec;
 mod supervisor;
-pub mod toolchains;
+mod toolchains;
 mod windows;
 pub mod workspace;
 
+pub use self::container::ContainerLimits;
 #[cfg(target_os = "linux")]
 use self::linux as platform;
+pub use self::machine::{LANDLOCK_ALLOWS_MOVES, Machine, Protection};
 pub use self::outcome::{End, Excess, Limit, Outcome, Usage};
 #[cfg(not(target_os = "linux"))]
 use self::portable as platform;
 pub use self::setup::{Sandbox, Setup};
 pub use self::spec::{Caps, Job, Pace, SHARED_FOLDERS};
 pub use self::supervisor::{Echo, SUPERVISE, supervise};
+pub use self::toolchains::Toolchains;
 pub use self::windows::SHELL;
+pub use self::workspace::Workspace;

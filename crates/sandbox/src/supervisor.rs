@@ -13,7 +13,7 @@ use std::thread::JoinHandle;
 use std::time::Duration;
 
 use parking_lot::Mutex;
-use pdlab_basics::error::{AtPath, Error, Result};
+use pdlab_basics::{AtPath, Error, Result};
 use serde::{Deserialize, Serialize};
 
 use super::outcome::{Outcome, Printed};

@@ -5,8 +5,7 @@ use std::fs::File;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use pdlab_basics::atomic::set_mode;
-use pdlab_basics::error::{AtPath, Result};
+use pdlab_basics::{AtPath, Result, set_mode};
 use walkdir::WalkDir;
 
 const PREFIX: &str = "pdlab-work-";

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use pdlab_basics::error::Result;
+use pdlab_basics::Result;
 
 use super::file_name;
 use super::file_name::Reading;

@@ -10,7 +10,7 @@ use std::io;
 use std::io::Write;
 
 use flate2::write::GzEncoder;
-use pdlab_basics::error::{AtPath, Result};
+use pdlab_basics::{AtPath, Result};
 
 use crate::course::export::Export;
 use crate::course::feedback::{FeedbackFiles, NamedBytes, Package, zipped};

@@ -6,7 +6,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use pdlab_basics::text::is_digits;
+use pdlab_basics::is_digits;
 
 /// A lower number is likelier the end of a group's name than a user's id.
 const MIN_LIKELY_USER: u64 = 10;

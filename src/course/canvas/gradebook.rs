@@ -2,8 +2,7 @@
 //!
 //! Canvas imports every cell. An empty cell erases a grade, and an unknown column title makes a new assignment.
 
-use pdlab_basics::error::{Error, Result};
-use pdlab_basics::text::{decimal, is_digits};
+use pdlab_basics::{Error, Result, decimal, is_digits};
 
 use crate::course::changes::{Changes, Scale};
 use crate::course::export::Export;

@@ -1,8 +1,7 @@
 //! A file for Canvas's gradebook import, made without its gradebook. Only those who have a grade get a
 //! row, since an empty cell would erase the one in Canvas.
 
-use pdlab_basics::error::{Error, Result};
-use pdlab_basics::text::{counted, decimal, some_of};
+use pdlab_basics::{Error, Result, counted, decimal, some_of};
 
 use super::gradebook::POINTS_POSSIBLE;
 use crate::course::export::Export;

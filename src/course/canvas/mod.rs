@@ -6,8 +6,7 @@ mod file_name;
 mod gradebook;
 mod list;
 
-use pdlab_basics::error::Result;
-use pdlab_basics::text::some_of;
+use pdlab_basics::{Result, some_of};
 
 pub use self::gradebook::{is_gradebook, points_possible_row};
 use super::System;

@@ -3,9 +3,8 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use pdlab_basics::error::{AtPath, Error, Result};
-use pdlab_basics::text::{decimal, some_of};
-use pdlab_problems::reading::source::read_bytes;
+use pdlab_basics::{AtPath, Error, Result, decimal, some_of};
+use pdlab_problems::reading::read_bytes;
 
 use super::limits;
 use crate::course::export::{Export, Request};

@@ -1,8 +1,8 @@
 //! What Gradescope gives an autograder: one folder `submission`, described in `submission_metadata.json`.
 
 use jiff::Timestamp;
-use pdlab_basics::error::{Error, Result};
-use pdlab_problems::reading::source::Source;
+use pdlab_basics::{Error, Result};
+use pdlab_problems::reading::Source;
 use serde::Deserialize;
 
 use crate::submission::{DueDates, Entry, Found, Submission, Time, Upload};

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use pdlab_basics::error::{Error, Result};
-use pdlab_problems::reading::source::Source;
+use pdlab_basics::{Error, Result};
+use pdlab_problems::reading::Source;
 use yaml_rust2::{Yaml, YamlLoader};
 
 use super::container;

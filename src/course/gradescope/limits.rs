@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use pdlab_basics::text::bytes;
+use pdlab_basics::bytes;
 
 use crate::lab::{Lab, LimitBy, LoadedCase, Run};
 

@@ -1,7 +1,7 @@
 //! Gradescope's `results.json` for one submission. All output is marked as text, which Gradescope
 //! would otherwise show as HTML.
 
-use pdlab_basics::error::Result;
+use pdlab_basics::Result;
 use serde_json::{Value, json};
 
 use crate::course::export::{Export, Request};

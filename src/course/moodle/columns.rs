@@ -6,7 +6,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use pdlab_basics::error::{Error, Result};
+use pdlab_basics::{Error, Result};
 
 use crate::course::export::Request;
 use crate::course::roster::{Id, IdKind, Name, Role, Roster, as_folder, key};

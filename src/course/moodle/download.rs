@@ -2,8 +2,7 @@
 //! files that go on with `_<file name>`. A team's folder has the group's name and number instead, and
 //! looks the same; only the worksheet tells the two apart.
 
-use pdlab_basics::error::Result;
-use pdlab_basics::text::is_digits;
+use pdlab_basics::{Result, is_digits};
 
 use crate::submission::{Entry, Found, Layout, Person, Submission, Upload};
 

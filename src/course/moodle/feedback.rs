@@ -3,7 +3,7 @@
 //! Moodle splits each name at `_`, and goes by the number in second place. It must be the number of the download's
 //! own folder: for a team that is the group's in some versions, and a member's in others.
 
-use pdlab_basics::error::Result;
+use pdlab_basics::Result;
 
 use super::download::DEFAULT_GROUP_NUMBER;
 use crate::course::export::Export;

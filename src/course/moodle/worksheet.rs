@@ -1,7 +1,6 @@
 //! Filling in Moodle's offline grading worksheet. Moodle imports every cell, so the others stay as they came.
 
-use pdlab_basics::error::{Error, Result};
-use pdlab_basics::text::one_line;
+use pdlab_basics::{Error, Result, one_line};
 
 use super::columns::Columns;
 use crate::course::changes::{Changes, Scale};

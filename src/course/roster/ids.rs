@@ -1,7 +1,7 @@
 //! The identifiers of students. Only two of the same kind are compared:
 //! Canvas's user 31 is not student number 31.
 
-use pdlab_basics::text::is_digits;
+use pdlab_basics::is_digits;
 use unicode_normalization::UnicodeNormalization;
 
 use crate::submission::Person;

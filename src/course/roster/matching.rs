@@ -5,7 +5,7 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use pdlab_basics::text::{is_digits, some_of};
+use pdlab_basics::{is_digits, some_of};
 
 use super::lookup::{Finding, Lookup, Students};
 use super::{Role, Roster, Student, ids, key};

@@ -13,7 +13,7 @@ mod names;
 
 use std::collections::{HashMap, HashSet};
 
-use pdlab_basics::error::{Error, Result};
+use pdlab_basics::{Error, Result};
 
 pub use self::headings::Role;
 pub use self::ids::{Id, IdKind};

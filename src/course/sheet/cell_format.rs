@@ -1,7 +1,7 @@
 //! A workbook's cell as its spreadsheet shows it. A cell that shows `85%` holds the number 0.85.
 
 use calamine::Data;
-use pdlab_basics::text::to_twelve_figures;
+use pdlab_basics::to_twelve_figures;
 
 /// `format` is the cell's number format, such as `0.0%`.
 pub fn shown(value: &Data, format: &str) -> String {

@@ -6,9 +6,8 @@ mod workbook;
 
 use std::path::Path;
 
-use pdlab_basics::error::{Error, Result};
-use pdlab_basics::text::printable;
-use pdlab_problems::reading::source::read_unpacked;
+use pdlab_basics::{Error, Result, printable};
+use pdlab_problems::reading::read_unpacked;
 
 use crate::files::code_page;
 use crate::files::code_page::CodePage;

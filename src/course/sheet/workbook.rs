@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::io::Cursor;
 
 use calamine::{Dimensions, Reader, SheetType, SheetVisible};
-use pdlab_basics::error::{Error, Result};
+use pdlab_basics::{Error, Result};
 
 use super::{LikenessScore, Row, Sheet, cell_format};
 

@@ -1,6 +1,6 @@
 //! Putting the results together from the stored runs: first the reference, then the class, then the points.
 
-use pdlab_basics::error::Result;
+use pdlab_basics::Result;
 
 use super::class_runs::ClassRuns;
 use super::{changes, outliers, similar};

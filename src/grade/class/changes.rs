@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use pdlab_basics::text::{decimal, seconds};
+use pdlab_basics::{decimal, seconds};
 
 use crate::files::digest;
 use crate::grade::results::{CaseInfo, CaseResult, Change, Changes, Results, SubmissionResult};

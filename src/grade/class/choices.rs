@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use jiff::Timestamp;
-use pdlab_basics::error::{AtPath, Error, Result};
+use pdlab_basics::{AtPath, Error, Result};
 use serde::{Deserialize, Serialize};
 
 use super::holds::Acceptances;

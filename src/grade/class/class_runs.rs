@@ -1,6 +1,6 @@
 //! The stored runs of each submission and of the reference, and their result on each case.
 
-use pdlab_sandbox::machine::Machine;
+use pdlab_sandbox::Machine;
 
 use crate::grade::journal::Journal;
 use crate::grade::journal::record::Record;

@@ -8,9 +8,7 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 use std::fs;
 use std::time::Instant;
 
-use pdlab_basics::atomic;
-use pdlab_basics::error::Result;
-use pdlab_basics::random::Random;
+use pdlab_basics::{Random, Result, atomic};
 
 use crate::grade::journal::Journal;
 use crate::grade::journal::record::Record;

@@ -3,8 +3,7 @@
 //! Each such answer is taken to need no time, and is graded alone.
 //! So these are the most points that it could get.
 
-use pdlab_basics::error::Result;
-use pdlab_basics::text::{decimal, some_of};
+use pdlab_basics::{Result, decimal, some_of};
 use serde::Serialize;
 
 use crate::doubt::Warning;

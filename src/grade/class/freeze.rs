@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use jiff::Timestamp;
-use pdlab_basics::error::{Error, Result};
+use pdlab_basics::{Error, Result};
 
 use super::holds;
 use crate::files::digest::Hasher;

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use jiff::Timestamp;
-use pdlab_basics::error::Result;
+use pdlab_basics::Result;
 use serde::{Deserialize, Serialize};
 
 use crate::files::digest::Hasher;

@@ -8,8 +8,7 @@ use std::collections::HashMap;
 use std::fs;
 use std::path::Path;
 
-use pdlab_basics::atomic;
-use pdlab_basics::error::{Error, Result};
+use pdlab_basics::{Error, Result, atomic};
 use pdlab_sandbox::Caps;
 
 use super::choices::Choices;

@@ -37,9 +37,8 @@ pub mod warnings;
 use std::collections::HashSet;
 use std::path::Path;
 
-use pdlab_basics::atomic;
-use pdlab_basics::error::{AtPath, Result};
-use pdlab_sandbox::workspace::Workspace;
+use pdlab_basics::{AtPath, Result, atomic};
+use pdlab_sandbox::Workspace;
 
 use self::choices::Choices;
 use self::rounds::Rounds;

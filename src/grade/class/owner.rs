@@ -6,8 +6,7 @@ use std::fs;
 use std::fs::DirEntry;
 use std::path::{Path, PathBuf};
 
-use pdlab_basics::error::{Error, Result};
-use pdlab_basics::text::some_of;
+use pdlab_basics::{Error, Result, some_of};
 use serde::{Deserialize, Serialize};
 
 use crate::grade::journal::{lock, notes};

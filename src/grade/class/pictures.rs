@@ -2,8 +2,7 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use pdlab_basics::error::{Error, Result};
-use pdlab_basics::text::counted;
+use pdlab_basics::{Error, Result, counted};
 
 use crate::doubt::Warning;
 use crate::draw::ImageFormat;

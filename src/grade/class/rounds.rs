@@ -5,8 +5,7 @@
 
 use std::path::Path;
 
-use pdlab_basics::error::Result;
-use pdlab_basics::text::counted;
+use pdlab_basics::{Result, counted};
 
 use super::assemble::Assembler;
 use super::extra_runs::{Candidates, ExtraRunBudget};

@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use pdlab_basics::error::{AtPath, Error, Result};
+use pdlab_basics::{AtPath, Error, Result};
 use serde::{Deserialize, Serialize};
 
 use crate::files::digest;

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use pdlab_basics::text::{counted, decimal, some_of};
+use pdlab_basics::{counted, decimal, some_of};
 
 use crate::doubt::Warning;
 use crate::grade::options::ExtraRuns;

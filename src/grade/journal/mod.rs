@@ -21,8 +21,7 @@ use std::path::{Path, PathBuf};
 
 use jiff::Timestamp;
 use parking_lot::Mutex;
-use pdlab_basics::atomic;
-use pdlab_basics::error::{AtPath, Error, Result};
+use pdlab_basics::{AtPath, Error, Result, atomic};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 

@@ -2,9 +2,8 @@
 
 use std::path::Path;
 
-use pdlab_basics::atomic;
-use pdlab_basics::error::{AtPath, Result};
-use pdlab_problems::reading::source::Source;
+use pdlab_basics::{AtPath, Result, atomic};
+use pdlab_problems::reading::Source;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 

@@ -1,7 +1,6 @@
 //! What is stored of one build or run.
 
-use pdlab_sandbox::machine::Machine;
-use pdlab_sandbox::{End, Limit, Usage};
+use pdlab_sandbox::{End, Limit, Machine, Usage};
 use serde::{Deserialize, Serialize};
 
 use crate::lab::{Lab, LimitBy, Run};

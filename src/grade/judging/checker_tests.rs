@@ -4,8 +4,7 @@
 //! It should also reject the good solution after some `damage`.
 //! That only gives a warning, since pdlab does not know the problem: the damaged solution may be legal.
 
-use pdlab_basics::error::{Error, Result};
-use pdlab_basics::text::some_of;
+use pdlab_basics::{Error, Result, some_of};
 use serde::Serialize;
 
 use super::damage;

@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use pdlab_basics::error::{Error, Result};
+use pdlab_basics::{Error, Result};
 
 use super::judge::{CheckedOutput, Judge};
 use crate::grade::journal::Journal;

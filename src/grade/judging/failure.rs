@@ -1,6 +1,6 @@
 //! The verdict on a build or run that gave no usable output, with its reason. Pure functions.
 
-use pdlab_basics::text::{seconds, signal_name};
+use pdlab_basics::{seconds, signal_name};
 use pdlab_sandbox::{End, Excess, Limit};
 
 use crate::doubt::HoldCode;

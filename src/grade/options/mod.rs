@@ -8,8 +8,7 @@ use std::str::FromStr;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
-use pdlab_basics::error::{Error, Result};
-use pdlab_basics::parallel;
+use pdlab_basics::{Error, Result, parallel};
 use pdlab_sandbox::Echo;
 use serde::{Deserialize, Serialize};
 

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::time::Instant;
 
-use pdlab_basics::error::{Error, Result};
+use pdlab_basics::{Error, Result};
 use pdlab_problems::violation::Code;
 
 use super::calls::Call;

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use pdlab_basics::error::Result;
+use pdlab_basics::Result;
 
 use super::case_shape::CaseShape;
 use super::hints::{Text, file_name};

@@ -33,7 +33,7 @@ mod usage;
 use std::path::Path;
 
 use parking_lot::Mutex;
-use pdlab_basics::error::{Error, Result};
+use pdlab_basics::{Error, Result};
 use serde::Serialize;
 
 use self::case_shape::CaseShape;

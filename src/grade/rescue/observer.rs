@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use pdlab_basics::error::Result;
+use pdlab_basics::Result;
 
 use super::calls::Call;
 use super::case_shape::CaseShape;

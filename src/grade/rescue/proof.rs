@@ -1,6 +1,6 @@
 //! Proving an entry: it is read, built and run as `grade` will do that, on two cases.
 
-use pdlab_basics::error::Result;
+use pdlab_basics::Result;
 
 use super::observer::{Observer, Unearned};
 use super::proposal;

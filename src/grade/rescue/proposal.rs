@@ -1,6 +1,6 @@
 //! From the commands that have worked to an entry for `overrides.toml`. Pure functions.
 
-use pdlab_basics::text::one_line;
+use pdlab_basics::one_line;
 
 use super::calls::Call;
 use super::finder::Place;

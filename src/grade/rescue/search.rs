@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use pdlab_basics::error::Result;
+use pdlab_basics::Result;
 
 use super::builds::{BuildOption, quoted};
 use super::call_search::{CallSearch, Candidate, SoFar};

@@ -11,9 +11,9 @@ mod version;
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use pdlab_basics::error::Result;
-use pdlab_problems::reading::source::Source;
-use pdlab_sandbox::machine::Machine;
+use pdlab_basics::Result;
+use pdlab_problems::reading::Source;
+use pdlab_sandbox::Machine;
 use serde::{Deserialize, Serialize};
 
 pub use self::case::{CaseResult, IfBetter, Repeat, Uncertainty};

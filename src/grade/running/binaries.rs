@@ -7,8 +7,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use pdlab_basics::atomic::set_mode;
-use pdlab_basics::error::Result;
+use pdlab_basics::{Result, set_mode};
 
 use super::inputs::SetAside;
 use super::scratch::{Listing, Scratch, WORK};

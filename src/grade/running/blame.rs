@@ -4,8 +4,7 @@
 
 use std::path::Path;
 
-use pdlab_sandbox::machine::LANDLOCK_ALLOWS_MOVES;
-use pdlab_sandbox::{End, Excess, Limit, Sandbox, machine, workspace};
+use pdlab_sandbox::{End, Excess, LANDLOCK_ALLOWS_MOVES, Limit, Sandbox, machine, workspace};
 
 use crate::grade::journal::logs;
 use crate::grade::journal::logs::MissingItem;

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use parking_lot::Mutex;
-use pdlab_basics::error::{AtPath, Result};
+use pdlab_basics::{AtPath, Result};
 use pdlab_sandbox::{SHARED_FOLDERS, cargo_home, workspace};
 
 use super::environment::Environment;

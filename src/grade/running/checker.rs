@@ -9,9 +9,8 @@ use std::sync::OnceLock;
 use std::time::Duration;
 
 use parking_lot::Mutex;
-use pdlab_basics::error::{Error, Result};
-use pdlab_basics::text::{bytes, signal_name};
-use pdlab_problems::reading::source::read_unpacked;
+use pdlab_basics::{Error, Result, bytes, signal_name};
+use pdlab_problems::reading::read_unpacked;
 use pdlab_sandbox::{Caps, End, machine, workspace};
 
 use super::blame::BAD_SYSTEM_CALL;

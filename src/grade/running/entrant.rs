@@ -1,6 +1,6 @@
 //! An *entrant* takes part in a grading: a submission, or the solver that the class is compared with.
 
-use pdlab_basics::text::{excerpt, some_of};
+use pdlab_basics::{excerpt, some_of};
 use pdlab_sandbox::own_copies;
 
 use super::keys::Keys;

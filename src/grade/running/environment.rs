@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use pdlab_basics::error::{AtPath, Result};
-use pdlab_sandbox::toolchains::Toolchains;
+use pdlab_basics::{AtPath, Result};
+use pdlab_sandbox::Toolchains;
 
 use crate::files::digest;
 use crate::files::digest::Hasher;

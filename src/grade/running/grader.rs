@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use pdlab_basics::error::Result;
-use pdlab_sandbox::workspace::Workspace;
+use pdlab_basics::Result;
+use pdlab_sandbox::Workspace;
 
 use super::environment::Environment;
 use super::harness::Harness;

@@ -6,10 +6,8 @@ use std::path::Path;
 use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 
-use pdlab_basics::atomic::set_mode;
-use pdlab_basics::error::{AtPath, Error, Result};
-use pdlab_sandbox::workspace::Workspace;
-use pdlab_sandbox::{End, Job, Outcome, Sandbox, Setup, workspace};
+use pdlab_basics::{AtPath, Error, Result, set_mode};
+use pdlab_sandbox::{End, Job, Outcome, Sandbox, Setup, Workspace, workspace};
 
 use super::binaries;
 use super::blame::{Blame, Failure};

@@ -9,7 +9,7 @@
 use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
-use pdlab_basics::error::{AtPath, Result};
+use pdlab_basics::{AtPath, Result};
 use pdlab_sandbox::Caps;
 
 use super::environment::Environment;

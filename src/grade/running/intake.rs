@@ -3,9 +3,8 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use pdlab_basics::error::{AtPath, Error, Result};
-use pdlab_basics::text::some_of;
-use pdlab_sandbox::workspace::Workspace;
+use pdlab_basics::{AtPath, Error, Result, some_of};
+use pdlab_sandbox::Workspace;
 
 use super::outputs;
 use crate::doubt::Warning;

@@ -1,8 +1,7 @@
 //! Picking up outputs: from a submission of finished files, or from the folder of a run.
 
-use pdlab_basics::error::Result;
-use pdlab_basics::text::{bytes, some_of};
-use pdlab_problems::reading::decode::unpacked_name;
+use pdlab_basics::{Result, bytes, some_of};
+use pdlab_problems::reading::unpacked_name;
 
 use super::inputs::{Inputs, Wanted};
 use super::scratch::{Found, Scratch};

@@ -10,7 +10,7 @@
 use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
-use pdlab_basics::error::Result;
+use pdlab_basics::Result;
 use pdlab_sandbox::Pace;
 
 use crate::grade::journal::record::Record;

@@ -3,8 +3,7 @@
 
 use std::collections::HashSet;
 
-use pdlab_basics::error::{AtPath, Error, Result};
-use pdlab_basics::random::Random;
+use pdlab_basics::{AtPath, Error, Random, Result};
 
 use super::entrant::{Entrant, Work};
 use super::grader::Grader;

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use parking_lot::MutexGuard;
-use pdlab_basics::error::Result;
+use pdlab_basics::Result;
 use pdlab_sandbox::{End, Outcome, workspace};
 
 use super::build::Built;

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::time::Duration;
 
-use pdlab_basics::error::{Error, Result};
+use pdlab_basics::{Error, Result};
 use pdlab_problems::anneal::Limits;
 use pdlab_sandbox::{Caps, End};
 

@@ -5,8 +5,7 @@
 
 use std::fs;
 
-use pdlab_basics::atomic;
-use pdlab_basics::error::Result;
+use pdlab_basics::{Result, atomic};
 use pdlab_sandbox::inventory;
 
 use super::entrant::Entrant;

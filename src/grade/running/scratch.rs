@@ -19,8 +19,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-use pdlab_basics::atomic::set_mode;
-use pdlab_basics::error::{AtPath, Result};
+use pdlab_basics::{AtPath, Result, set_mode};
 use pdlab_sandbox::{Sandbox, workspace};
 use walkdir::WalkDir;
 

@@ -8,9 +8,8 @@ use std::io::ErrorKind;
 use std::sync::OnceLock;
 
 use parking_lot::Mutex;
-use pdlab_basics::error::{Error, Result};
-use pdlab_sandbox::container::ContainerLimits;
-use pdlab_sandbox::{Pace, machine};
+use pdlab_basics::{Error, Result};
+use pdlab_sandbox::{ContainerLimits, Pace, machine};
 
 use super::build::Built;
 use super::entrant::Work;

@@ -1,7 +1,7 @@
 //! The *gate*: the worst cost with which a legal result is still ranked.
 //! Without it, copying the input would win on runtime.
 
-use pdlab_basics::text::to_twelve_figures;
+use pdlab_basics::to_twelve_figures;
 
 use crate::grade::results::{CaseInfo, CaseResult, Verdict};
 use crate::problem::{Cost, Direction};

@@ -2,7 +2,7 @@
 //!
 //! The better result goes through the same gate and the same scales as a real one. The rest of the class stays.
 
-use pdlab_basics::text::to_twelve_figures;
+use pdlab_basics::to_twelve_figures;
 
 use super::class_results::ClassResults;
 use super::{points, repeats};

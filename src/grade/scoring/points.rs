@@ -5,7 +5,7 @@
 //! The lab's decimals are enough to write each award's points exactly, so rounding never takes a line above its
 //! points.
 
-use pdlab_basics::text::{counted, decimal};
+use pdlab_basics::{counted, decimal};
 
 use super::class_results::ClassResults;
 use super::scales::{Scoring, Share};

@@ -1,7 +1,7 @@
 //! What must hold of the points in every lab and every class. The labs and classes here are random.
 
-use pdlab_basics::random::Random;
-use pdlab_problems::reading::source::Source;
+use pdlab_basics::Random;
+use pdlab_problems::reading::Source;
 
 use super::test_class::run;
 use super::{gate, if_better, repeats, score_class};

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use pdlab_basics::text::to_twelve_figures;
+use pdlab_basics::to_twelve_figures;
 
 use crate::grade::results::{CaseInfo, CaseResult, Results, Rules};
 use crate::lab::{Award, AwardedCase, Measure};

@@ -4,7 +4,7 @@
 //! A scale compares one result with a fixed target, or with the class.
 //! The line shows the student's own numbers on visible cases. It shows none of hidden cases or of classmates.
 
-use pdlab_basics::text::{decimal, figure, seconds};
+use pdlab_basics::{decimal, figure, seconds};
 
 use super::class_results::{ClassResults, Comparison, Position};
 use super::ranking::Ranking;

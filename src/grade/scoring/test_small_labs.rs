@@ -3,7 +3,7 @@
 //! A fault in the order needs three results that fit together, such as one on each side of the time floor and a
 //! third between their scores. Random classes hardly ever have those, so here all are tried.
 
-use pdlab_problems::reading::source::Source;
+use pdlab_problems::reading::Source;
 
 use super::test_class::run;
 use super::{gate, repeats, score_class};

@@ -3,8 +3,7 @@
 
 use std::path::Path;
 
-use pdlab_basics::error::Result;
-use pdlab_basics::text::some_of;
+use pdlab_basics::{Result, some_of};
 use pdlab_problems::anneal::{Limits, Schedule};
 
 use crate::doubt::Warning;

@@ -2,9 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use pdlab_basics::error::{Error, Result};
-use pdlab_sandbox::workspace;
-use pdlab_sandbox::workspace::Workspace;
+use pdlab_basics::{Error, Result};
+use pdlab_sandbox::{Workspace, workspace};
 
 use crate::grade::class::choices::Choices;
 use crate::grade::journal::record::Record;

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use pdlab_basics::error::{AtPath, Error, Result};
+use pdlab_basics::{AtPath, Error, Result};
 use serde::Serialize;
 
 use crate::grade::class::rounds::Rounds;

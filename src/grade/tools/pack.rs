@@ -3,9 +3,9 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use pdlab_basics::error::{AtPath, Error, Result};
-use pdlab_problems::reading::source::read_bytes;
-use pdlab_sandbox::workspace::Workspace;
+use pdlab_basics::{AtPath, Error, Result};
+use pdlab_problems::reading::read_bytes;
+use pdlab_sandbox::Workspace;
 
 use super::one_case::{check_case, repeats_for_gate};
 use super::verify::reference_alone;

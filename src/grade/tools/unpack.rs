@@ -2,9 +2,8 @@
 
 use std::path::Path;
 
-use pdlab_basics::atomic::set_mode;
-use pdlab_basics::error::{AtPath, Error, Result};
-use pdlab_sandbox::workspace::Workspace;
+use pdlab_basics::{AtPath, Error, Result, set_mode};
+use pdlab_sandbox::Workspace;
 
 use crate::doubt::Warning;
 use crate::grade::options::GradeOptions;

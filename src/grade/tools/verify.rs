@@ -2,8 +2,7 @@
 
 use std::path::Path;
 
-use pdlab_basics::error::Result;
-use pdlab_basics::text::{seconds, some_of};
+use pdlab_basics::{Result, seconds, some_of};
 use serde::Serialize;
 
 use crate::doubt::Warning;

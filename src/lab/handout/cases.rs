@@ -1,6 +1,6 @@
 //! The handout's section on the cases. Of a hidden case it has only the name, the weight and the time limit.
 
-use pdlab_basics::text::{decimal, one_line, seconds};
+use pdlab_basics::{decimal, one_line, seconds};
 
 use super::Handout;
 use crate::lab::{Case, Lab, LoadedCase};

@@ -1,6 +1,6 @@
 //! The handout's section on what to hand in, and how it is run.
 
-use pdlab_basics::text::{bytes, counted, one_line, seconds};
+use pdlab_basics::{bytes, counted, one_line, seconds};
 
 use crate::lab::{Lab, Run};
 

@@ -1,6 +1,6 @@
 //! The handout's section on the score and the points.
 
-use pdlab_basics::text::{capitalised, counted, decimal, one_line, seconds};
+use pdlab_basics::{capitalised, counted, decimal, one_line, seconds};
 
 use super::cases::has_gate;
 use crate::lab::{Award, ClaimKey, CurvePoint, Lab, MAX_DECIMALS, Measure, RuntimeSource, Scale};

@@ -13,8 +13,8 @@ mod settings;
 
 use std::path::Path;
 
-use pdlab_basics::error::{AtPath, Error, Result};
-use pdlab_problems::reading::source::read_bytes;
+use pdlab_basics::{AtPath, Error, Result};
+use pdlab_problems::reading::read_bytes;
 
 use self::secrets::Secrets;
 pub use self::settings::NO_RATIO;

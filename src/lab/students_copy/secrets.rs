@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use pdlab_basics::error::{AtPath, Error, Result};
-use pdlab_problems::reading::source::read_unpacked;
+use pdlab_basics::{AtPath, Error, Result};
+use pdlab_problems::reading::read_unpacked;
 
 use crate::files::digest;
 use crate::files::paths::with_slashes;

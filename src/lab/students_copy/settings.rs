@@ -2,7 +2,7 @@
 //!
 //! It is written from the parsed file, so no comment of the staff is in it.
 
-use pdlab_basics::error::Result;
+use pdlab_basics::Result;
 use toml::{Table, Value};
 
 use crate::lab::toml_file::tables_in;

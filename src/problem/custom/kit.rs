@@ -1,7 +1,6 @@
 //! A new custom lab: global routing, with a checker and a staff program in C.
 
-use pdlab_basics::error::{Error, Result};
-use pdlab_basics::random::Random;
+use pdlab_basics::{Error, Random, Result};
 
 use crate::problem::kit::{Draft, Kit, NewFile, Request, Sizes, StarterFile, Thresholds};
 

@@ -12,7 +12,7 @@ mod verdict;
 
 use std::convert::identity;
 
-use pdlab_basics::error::Result;
+use pdlab_basics::Result;
 use pdlab_problems::reading::decode;
 
 use self::settings::Settings;

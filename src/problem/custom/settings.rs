@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use pdlab_basics::text::{excerpt, parse_duration};
+use pdlab_basics::{excerpt, parse_duration};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 

@@ -6,8 +6,7 @@
 
 use std::collections::BTreeMap;
 
-use pdlab_basics::error::{Error, Result};
-use pdlab_basics::text::{excerpt, one_line};
+use pdlab_basics::{Error, Result, excerpt, one_line};
 use pdlab_problems::violation::{Code, Violation};
 use regex_lite::Regex;
 use serde::Deserialize;

@@ -1,8 +1,8 @@
 //! Random floorplanning problems, in the MCNC form.
 
-use pdlab_basics::random::Random;
-use pdlab_problems::floorplan::model::Size;
-use pdlab_problems::model::geometry::{Dbu, Point};
+use pdlab_basics::Random;
+use pdlab_problems::floorplan::Size;
+use pdlab_problems::model::{Dbu, Point};
 
 use super::rows;
 use crate::problem::wiring;

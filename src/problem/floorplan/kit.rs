@@ -3,10 +3,8 @@
 use std::path::Path;
 
 use clap::Args;
-use pdlab_basics::error::{Error, Result};
-use pdlab_basics::random::Random;
-use pdlab_problems::floorplan::formats::{DEFAULT_DEAD_SPACE, FloorplanInput, Form};
-use pdlab_problems::floorplan::model::{FloorplanRules, MAX_BLOCKS};
+use pdlab_basics::{Error, Random, Result};
+use pdlab_problems::floorplan::{DEFAULT_DEAD_SPACE, FloorplanInput, FloorplanRules, Form, MAX_BLOCKS};
 
 use super::generator;
 use crate::problem::kit::{Draft, Kit, NewCase, NewFile, Request, Sizes, StarterFile, Thresholds};

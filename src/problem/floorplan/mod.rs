@@ -9,13 +9,12 @@ mod rows;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use pdlab_basics::error::{Error, Result};
-use pdlab_basics::text::decimal;
+use pdlab_basics::{Error, Result, decimal};
 use pdlab_problems::anneal::Limits;
-use pdlab_problems::floorplan::check::{FloorplanReport, StatedFigure, check_floorplan};
-use pdlab_problems::floorplan::formats::{FloorplanInput, Form, solution};
-use pdlab_problems::floorplan::model::{AppliedRules, FloorplanRules};
-use pdlab_problems::floorplan::solver::{Floorplan, FloorplanOptions, floorplan};
+use pdlab_problems::floorplan::{
+    AppliedRules, Floorplan, FloorplanInput, FloorplanOptions, FloorplanReport, FloorplanRules, Form,
+    StatedFigure, check_floorplan, floorplan, solution,
+};
 
 use super::keys::flag_value;
 use super::{

@@ -1,12 +1,9 @@
 //! A floorplan: its outline, its blocks and terminals, and what is wrong with it.
 
-use pdlab_basics::error::Result;
-use pdlab_basics::text::counted;
+use pdlab_basics::{Result, counted};
 use pdlab_problems::anneal::Trace;
-use pdlab_problems::floorplan::check::FloorplanReport;
-use pdlab_problems::floorplan::model::{BlockNetlist, Size};
-use pdlab_problems::floorplan::solver::{Floorplan, from_frame};
-use pdlab_problems::model::geometry::{Point, Rect};
+use pdlab_problems::floorplan::{BlockNetlist, Floorplan, FloorplanReport, Size, from_frame};
+use pdlab_problems::model::{Point, Rect};
 
 use crate::draw::animation::Film;
 use crate::draw::{Canvas, Color, Scene, View, verdict};

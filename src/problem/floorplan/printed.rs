@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use pdlab_problems::floorplan::model::BlockNetlist;
+use pdlab_problems::floorplan::BlockNetlist;
 
 /// The last lines in a row that each place another block. Empty lines do not count.
 pub fn last_floorplan(text: &str, netlist: &BlockNetlist) -> Option<String> {

@@ -2,8 +2,8 @@
 
 use std::cmp::Reverse;
 
-use pdlab_problems::floorplan::model::Size;
-use pdlab_problems::model::geometry::{Dbu, Point, Rect};
+use pdlab_problems::floorplan::Size;
+use pdlab_problems::model::{Dbu, Point, Rect};
 
 /// In the order of the input, and not turned.
 pub fn in_order(sizes: &[Size], width: Dbu) -> Vec<Rect> {

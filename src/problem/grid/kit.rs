@@ -1,10 +1,9 @@
 //! A new grid lab.
 
 use clap::Args;
-use pdlab_basics::error::Result;
-use pdlab_basics::random::Random;
-use pdlab_problems::placement::formats::input::PlacementInput;
-use pdlab_problems::reading::source::Source;
+use pdlab_basics::{Random, Result};
+use pdlab_problems::placement::PlacementInput;
+use pdlab_problems::reading::Source;
 use serde::Deserialize;
 
 use super::known_optimum;

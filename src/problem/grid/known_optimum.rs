@@ -4,7 +4,7 @@
 //! A net with n cells takes them from the box with the least half perimeter that holds n cells.
 //! No placement can make that net shorter, so this placement is optimal.
 
-use pdlab_basics::random::Random;
+use pdlab_basics::Random;
 
 /// The number of cells in a net is one of these: mostly few, as in real circuits.
 const NET_SIZES: [usize; 20] = [2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 3, 3, 3, 4, 4, 5, 7, 12];

@@ -6,10 +6,8 @@ pub mod picture;
 mod printed;
 
 use clap::Args;
-use pdlab_basics::error::Result;
-use pdlab_problems::placement::formats::grid;
-use pdlab_problems::placement::formats::input::PlacementInput;
-use pdlab_problems::placement::model::library::HpwlModel;
+use pdlab_basics::Result;
+use pdlab_problems::placement::{HpwlModel, PlacementInput, grid};
 use serde::Deserialize;
 
 use super::kit::of_another_kind;

@@ -2,12 +2,10 @@
 
 use std::collections::HashSet;
 
-use pdlab_basics::error::Result;
+use pdlab_basics::Result;
 use pdlab_problems::anneal::Trace;
-use pdlab_problems::model::geometry::{Point, Rect};
-use pdlab_problems::placement::check::{PlacementReport, Positions};
-use pdlab_problems::placement::model::grid::{Grid, GridPlacement};
-use pdlab_problems::placement::solver::{Placement, Solution};
+use pdlab_problems::model::{Point, Rect};
+use pdlab_problems::placement::{Grid, GridPlacement, Placement, PlacementReport, Positions, Solution};
 
 use crate::draw::animation::Film;
 use crate::draw::wires::{Cell, MAX_PINS_OF_NET, Wires};

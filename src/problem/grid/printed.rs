@@ -2,9 +2,8 @@
 
 use std::collections::HashSet;
 
-use pdlab_problems::placement::formats::grid::is_empty_site;
-use pdlab_problems::placement::model::grid::Grid;
-use pdlab_problems::reading::lines::whole_number;
+use pdlab_problems::placement::{Grid, is_empty_site};
+use pdlab_problems::reading::whole_number;
 
 use crate::printed::after_label;
 

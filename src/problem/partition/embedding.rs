@@ -6,9 +6,9 @@
 
 use std::collections::VecDeque;
 
-use pdlab_basics::random::Random;
-use pdlab_problems::model::lists::Lists;
-use pdlab_problems::partition::model::hypergraph::Hypergraph;
+use pdlab_basics::Random;
+use pdlab_problems::model::Lists;
+use pdlab_problems::partition::Hypergraph;
 
 use crate::draw::Xy;
 

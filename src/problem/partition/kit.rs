@@ -3,10 +3,9 @@
 use std::path::Path;
 
 use clap::Args;
-use pdlab_basics::error::{Error, Result};
-use pdlab_basics::random::Random;
-use pdlab_problems::partition::formats::netlist::{Netlist, NetlistFormat, cells_beside};
-use pdlab_problems::reading::source::Source;
+use pdlab_basics::{Error, Random, Result};
+use pdlab_problems::partition::{Netlist, NetlistFormat, cells_beside};
+use pdlab_problems::reading::Source;
 use serde::Deserialize;
 
 use crate::problem::kit::{Draft, Kit, NewCase, NewFile, Request, Sizes, StarterFile, Thresholds};

@@ -4,9 +4,9 @@
 //! nets pull cells together, and cells push each other away.
 //! The strengths of those forces were chosen by how the pictures look.
 
-use pdlab_basics::random::Random;
-use pdlab_problems::model::geometry::{Point, Rect};
-use pdlab_problems::partition::model::hypergraph::Hypergraph;
+use pdlab_basics::Random;
+use pdlab_problems::model::{Point, Rect};
+use pdlab_problems::partition::Hypergraph;
 
 use super::embedding::{MAX_NET, embed};
 use crate::draw::Xy;

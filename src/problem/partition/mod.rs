@@ -12,17 +12,14 @@ pub use self::rules::{Files, Rules};
 use std::sync::OnceLock;
 
 use clap::Args;
-use pdlab_basics::error::Result;
+use pdlab_basics::Result;
 use pdlab_problems::anneal::Limits;
-use pdlab_problems::model::geometry::Point;
-use pdlab_problems::partition::check::{PartitionReport, PartitionRules, check_partition};
-use pdlab_problems::partition::formats::netlist;
-use pdlab_problems::partition::formats::netlist::{Netlist, description};
-use pdlab_problems::partition::model::balance::Balance;
-use pdlab_problems::partition::model::objective::Objective;
-use pdlab_problems::partition::solver;
-use pdlab_problems::partition::solver::{PartitionOptions, partition};
-use pdlab_problems::reading::source::Source;
+use pdlab_problems::model::Point;
+use pdlab_problems::partition::{
+    Balance, Netlist, Objective, PartitionOptions, PartitionReport, PartitionRules, check_partition,
+    description, netlist, partition, solver,
+};
+use pdlab_problems::reading::Source;
 
 use super::keys::flag_value;
 use super::{

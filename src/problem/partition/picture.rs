@@ -3,14 +3,10 @@
 //! Connected cells are near each other, and each cell is at the same place in every picture of a netlist.
 //! So a good partition shows as a few large patches, with few lines between them.
 
-use pdlab_basics::error::Result;
-use pdlab_basics::text::counted;
+use pdlab_basics::{Result, counted};
 use pdlab_problems::anneal::Trace;
-use pdlab_problems::model::geometry::Point;
-use pdlab_problems::partition::check::PartitionReport;
-use pdlab_problems::partition::formats::netlist::Netlist;
-use pdlab_problems::partition::model::hypergraph::Hypergraph;
-use pdlab_problems::partition::solver::Bisection;
+use pdlab_problems::model::Point;
+use pdlab_problems::partition::{Bisection, Hypergraph, Netlist, PartitionReport};
 
 use super::layout;
 use super::layout::SQUARE;

@@ -2,11 +2,8 @@
 
 use std::ops::Range;
 
-use pdlab_problems::partition::formats::solution;
-use pdlab_problems::partition::formats::solution::lettered;
-use pdlab_problems::partition::model::hypergraph::Hypergraph;
-use pdlab_problems::reading::lines::{whole_number, words};
-use pdlab_problems::reading::source::Source;
+use pdlab_problems::partition::{Hypergraph, lettered, solution};
+use pdlab_problems::reading::{Source, whole_number, words};
 
 use crate::printed::after_label;
 
@@ -226,7 +223,7 @@ impl Printed<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use pdlab_problems::partition::model::hypergraph::Naming;
+    use pdlab_problems::partition::Naming;
 
     fn found(printed: &str) -> Option<String> {
         last_partition(

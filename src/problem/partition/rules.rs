@@ -2,12 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use pdlab_basics::error::Result;
-use pdlab_problems::partition::check::PartitionRules;
-use pdlab_problems::partition::formats::netlist::{Netlist, NetlistFormat};
-use pdlab_problems::partition::model::balance::Balance;
-use pdlab_problems::partition::model::objective::Objective;
-use pdlab_problems::reading::source::Source;
+use pdlab_basics::Result;
+use pdlab_problems::partition::{Balance, Netlist, NetlistFormat, Objective, PartitionRules};
+use pdlab_problems::reading::Source;
 
 #[derive(clap::Args)]
 pub struct Files {

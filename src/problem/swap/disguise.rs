@@ -6,10 +6,9 @@
 use std::fmt;
 use std::fmt::Write;
 
-use pdlab_basics::random::Random;
-use pdlab_problems::model::geometry::{Dbu, Orientation, Point, Rect};
-use pdlab_problems::model::{IoPinId, NetId};
-use pdlab_problems::placement::model::design::{IoPin, Layout, Status, Terminal};
+use pdlab_basics::Random;
+use pdlab_problems::model::{Dbu, IoPinId, NetId, Orientation, Point, Rect};
+use pdlab_problems::placement::{IoPin, Layout, Status, Terminal};
 
 pub struct Disguised<'a> {
     layout: &'a Layout,

@@ -2,8 +2,8 @@
 
 use std::fmt;
 
-use pdlab_basics::random::Random;
-use pdlab_problems::model::lists::Lists;
+use pdlab_basics::Random;
+use pdlab_problems::model::Lists;
 
 use super::gates::{CLOCK_PIN, GATES, Gate, ROW_HEIGHT, SITE_WIDTH, TAP};
 use crate::problem::wiring::Rows;

@@ -3,10 +3,9 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use pdlab_basics::error::{Error, Result};
-use pdlab_basics::random::Random;
-use pdlab_problems::placement::formats::input::PlacementInput;
-use pdlab_problems::reading::source::Source;
+use pdlab_basics::{Error, Random, Result};
+use pdlab_problems::placement::PlacementInput;
+use pdlab_problems::reading::Source;
 use serde::Deserialize;
 
 use super::disguise::Disguised;

@@ -11,10 +11,8 @@ pub mod scramble;
 use std::path::PathBuf;
 
 use clap::Args;
-use pdlab_basics::error::Result;
-use pdlab_problems::placement::formats::input::PlacementInput;
-use pdlab_problems::placement::formats::lefdef::starts_as_design;
-use pdlab_problems::placement::model::library::HpwlModel;
+use pdlab_basics::Result;
+use pdlab_problems::placement::{HpwlModel, PlacementInput, starts_as_design};
 use serde::Deserialize;
 
 use super::placement::Placing;

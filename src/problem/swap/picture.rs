@@ -2,14 +2,12 @@
 
 use std::cmp::Reverse;
 
-use pdlab_basics::error::Result;
-use pdlab_basics::text::counted;
+use pdlab_basics::{Result, counted};
 use pdlab_problems::anneal::Trace;
-use pdlab_problems::model::CellId;
-use pdlab_problems::model::geometry::Rect;
-use pdlab_problems::placement::check::{PlacementReport, Positions};
-use pdlab_problems::placement::model::design::{Cell, Layout, Status, Terminal};
-use pdlab_problems::placement::solver::{Placement, Solution};
+use pdlab_problems::model::{CellId, Rect};
+use pdlab_problems::placement::{
+    Cell, Layout, Placement, PlacementReport, Positions, Solution, Status, Terminal,
+};
 
 use crate::draw::animation::Film;
 use crate::draw::wires::{MAX_PINS_OF_NET, Wires};

@@ -1,12 +1,9 @@
 //! Shuffling a design's cells within their classes. The original stays a legal solution of the result.
 
-use pdlab_basics::error::{Error, Result};
-use pdlab_basics::random::Random;
+use pdlab_basics::{Error, Random, Result};
 use pdlab_problems::model::CellId;
-use pdlab_problems::placement::formats::lefdef;
-use pdlab_problems::placement::formats::lefdef::{def, routing};
-use pdlab_problems::placement::model::permutation::Permutation;
-use pdlab_problems::reading::source::Source;
+use pdlab_problems::placement::{Permutation, def, lefdef, routing};
+use pdlab_problems::reading::Source;
 
 pub struct Scrambled {
     /// The DEF file.

@@ -4,9 +4,7 @@ use std::fs::File;
 use std::path::Path;
 use std::{fs, io};
 
-use pdlab_basics::atomic::set_mode;
-use pdlab_basics::error::{AtPath, Error, Result};
-use pdlab_basics::outputs::open_input;
+use pdlab_basics::{AtPath, Error, Result, open_input, set_mode};
 
 use super::{Item, Kind, Request, kind_of, read};
 use crate::files::code_page::CodePage;

@@ -3,7 +3,7 @@
 use std::io;
 use std::io::Read;
 
-use pdlab_basics::text::{bytes, excerpt};
+use pdlab_basics::{bytes, excerpt};
 
 use super::{Item, Request, Visit, refuse};
 use crate::files::digest;

@@ -22,7 +22,7 @@ pub use self::best::Best;
 pub use self::budget::{Budget, Limits};
 pub use self::trace::{Step, Trace};
 
-use pdlab_basics::error::{Error, Result};
+use pdlab_basics::{Error, Result};
 
 /// The cooling rate that courses teach.
 const DEFAULT_ALPHA: f64 = 0.95;

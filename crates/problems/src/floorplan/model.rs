@@ -2,9 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::model::geometry::{Dbu, Point};
-use crate::model::lists::Lists;
-use crate::model::names::Names;
+use crate::model::{Dbu, Lists, Names, Point};
 
 /// No coordinate or side may be larger. So twice a centre fits into 32 bits, and any area into 64.
 pub const MAX_LENGTH: Dbu = 1_000_000_000;

@@ -1,8 +1,12 @@
 //! The data that all problems are made of: points, names, lists and ids.
 
-pub mod geometry;
-pub mod lists;
-pub mod names;
+mod geometry;
+mod lists;
+mod names;
+
+pub use self::geometry::{Dbu, Orientation, Point, Rect};
+pub use self::lists::Lists;
+pub use self::names::{Inserted, Names};
 
 /// A byte offset into the text that an item was read from; messages turn it into a line.
 pub type Offset = u32;

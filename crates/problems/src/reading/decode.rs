@@ -5,7 +5,7 @@ use std::convert::Infallible;
 use std::io::Read;
 use std::ops::Range;
 
-use pdlab_basics::cpu::with_best_instructions;
+use pdlab_basics::with_best_instructions;
 
 /// The largest input, after unpacking.
 pub const MAX_BYTES: usize = 1 << 30;

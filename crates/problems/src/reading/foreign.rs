@@ -1,7 +1,7 @@
 //! Recognising files that people give pdlab by mistake, such as a web page, so that the error can say what they
 //! are.
 
-use pdlab_basics::error::Result;
+use pdlab_basics::Result;
 
 use super::source::Source;
 

@@ -1,11 +1,10 @@
 //! Lines and whole numbers, for the formats that are tables of numbers.
 
-use pdlab_basics::error::{Error, Result};
-use pdlab_basics::text::excerpt;
+use pdlab_basics::{Error, Result, excerpt};
 
 use super::source::Source;
 use crate::model::{MAX_COUNT, Offset};
-use crate::partition::model::hypergraph::{MAX_WEIGHT, Weight};
+use crate::partition::{MAX_WEIGHT, Weight};
 
 /// The lines that hold something, trimmed.
 pub fn lines(text: &str) -> impl Iterator<Item = &str> + Clone {

@@ -6,9 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
 use memmap2::Mmap;
-use pdlab_basics::error::{AtPath, Error, Result};
-use pdlab_basics::outputs::open_input;
-use pdlab_basics::parallel;
+use pdlab_basics::{AtPath, Error, Result, open_input, parallel};
 
 pub use super::decode::Edit;
 use super::decode::Encoding;
@@ -197,7 +195,7 @@ impl Source {
 }
 
 /// The file with the same stem and another extension. It may be packed, or named in capitals.
-pub(crate) fn beside(path: &Path, extension: &str) -> Option<PathBuf> {
+pub fn beside(path: &Path, extension: &str) -> Option<PathBuf> {
     let unpacked = path.with_file_name(decode::unpacked_name(&path.file_name()?.to_string_lossy()));
     let endings = [
         extension.to_owned(),

@@ -1,12 +1,11 @@
 //! Reading a file word by word, for the formats in which line breaks have no meaning.
 
-use pdlab_basics::error::{Error, Result};
-use pdlab_basics::text::excerpt;
+use pdlab_basics::{Error, Result, excerpt};
 
 use super::lines::whole_number;
 use super::source::Source;
 use crate::model::MAX_COUNT;
-use crate::partition::model::hypergraph::{MAX_WEIGHT, Weight};
+use crate::partition::{MAX_WEIGHT, Weight};
 
 /// A brace is a word of its own.
 #[derive(Clone)]

@@ -6,7 +6,7 @@
 
 use std::{fs, io};
 
-use pdlab_basics::text::bytes;
+use pdlab_basics::bytes;
 use procfs::{Current, LoadAverage};
 use rustix::fs::Mode;
 use rustix::process::{Resource, Rlimit, getrlimit, setrlimit, umask};

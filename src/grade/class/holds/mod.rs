@@ -12,7 +12,7 @@ mod of_results;
 
 use std::collections::BTreeSet;
 
-use pdlab_basics::error::Result;
+use pdlab_basics::Result;
 
 pub use self::acceptances::Acceptances;
 use crate::doubt::{Hold, HoldCode};

@@ -1,6 +1,6 @@
 //! The doubts about a lab itself. Each holds the whole class.
 
-use pdlab_basics::error::Result;
+use pdlab_basics::Result;
 
 use crate::doubt::{Hold, HoldCode};
 use crate::grade::judging::checker_tests::CheckerTest;

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use pdlab_basics::text::some_of;
+use pdlab_basics::some_of;
 
 use crate::doubt::{Hold, HoldCode};
 use crate::grade::results::{CaseResult, Results, SubmissionResult, Verdict, causes};

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::process::Command;
 
-use pdlab_basics::error::{Error, Result};
+use pdlab_basics::{Error, Result};
 
 /// Slurm's own default, for when `scontrol` does not say.
 const DEFAULT_ARRAY_SIZE: usize = 1001;

@@ -12,8 +12,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Duration;
 
-use pdlab_basics::atomic;
-use pdlab_basics::error::{AtPath, Error, Result};
+use pdlab_basics::{AtPath, Error, Result, atomic};
 
 use self::commands::Queue;
 use super::plan::{Plan, Task};

@@ -2,8 +2,7 @@
 
 mod overlaps;
 
-use pdlab_basics::error::{Error, Result};
-use pdlab_basics::text::{excerpt, unit_of_last_digit};
+use pdlab_basics::{Error, Result, excerpt, unit_of_last_digit};
 use serde::Serialize;
 
 use super::formats::solution::{Entry, Figure, Position, Stated};
@@ -11,9 +10,8 @@ use super::formats::{FloorplanInput, solution};
 use super::model::{
     AppliedRules, AreaModel, BILLION, BlockNetlist, Centers, FloorplanRules, Size, in_billionths,
 };
-use crate::model::Offset;
-use crate::model::geometry::{Point, Rect};
-use crate::reading::source::Source;
+use crate::model::{Offset, Point, Rect};
+use crate::reading::Source;
 use crate::violation::{Code, Findings, Violation};
 
 /// A thousand blocks on one spot make half a million pairs, and a longer list helps nobody.

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use crate::model::geometry::{Dbu, Rect};
+use crate::model::{Dbu, Rect};
 
 /// The indices of two rectangles that share some area.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -109,8 +109,8 @@ impl<'a> Active<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::model::geometry::Point;
-    use pdlab_basics::random::Random;
+    use crate::model::Point;
+    use pdlab_basics::Random;
 
     #[test]
     fn the_sweep_finds_the_pairs_that_share_a_unit_square() {

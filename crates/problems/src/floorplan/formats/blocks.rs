@@ -8,15 +8,13 @@
 
 use std::iter::Peekable;
 
-use pdlab_basics::error::Result;
-use pdlab_basics::text::excerpt;
+use pdlab_basics::{Result, excerpt};
 
 use super::line::{Line, Promise};
 use super::{Form, line};
 use crate::floorplan::model::{BlockNetlist, MAX_BLOCKS, MAX_LENGTH, Size};
-use crate::model::geometry::{Point, Rect};
-use crate::model::names::Names;
-use crate::reading::source::Source;
+use crate::model::{Names, Point, Rect};
+use crate::reading::Source;
 
 const BLOCK_COUNTS: [&str; 3] = ["NumBlocks", "NumHardRectilinearBlocks", "NumHardBlocks"];
 const TERMINAL_COUNTS: [&str; 2] = ["NumTerminals", "NumPads"];

@@ -1,13 +1,10 @@
 //! One line of a floorplanning file: a name or a keyword, and then values.
 
-use pdlab_basics::error::{Error, Result};
-use pdlab_basics::text::excerpt;
+use pdlab_basics::{Error, Result, excerpt};
 
 use crate::floorplan::model::{MAX_LENGTH, Size};
-use crate::model::geometry::{Dbu, Point};
-use crate::model::{MAX_COUNT, Offset};
-use crate::reading::lines::{is_blank, lines, whole_number};
-use crate::reading::source::Source;
+use crate::model::{Dbu, MAX_COUNT, Offset, Point};
+use crate::reading::{Source, is_blank, lines, whole_number};
 
 /// The first lines of the original GSRC files, such as `UCLA nets 1.0`.
 const BANNERS: [&str; 3] = ["UCSC blocks", "UCLA nets", "UCLA pl"];

@@ -15,15 +15,13 @@ pub mod solution;
 
 use std::path::{Path, PathBuf};
 
-use pdlab_basics::error::{Error, Result};
-use pdlab_basics::text::excerpt;
+use pdlab_basics::{Error, Result, excerpt};
 
 use self::blocks::BlockFile;
 use super::model::{
     AppliedRules, AreaModel, BILLION, BlockNetlist, Centers, FloorplanRules, MAX_LENGTH, Size, in_billionths,
 };
-use crate::reading::foreign;
-use crate::reading::source::{Source, beside};
+use crate::reading::{Source, beside, foreign};
 
 /// The most common in the courses whose inputs have no outline.
 pub const DEFAULT_DEAD_SPACE: f64 = 0.15;

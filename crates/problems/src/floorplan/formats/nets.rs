@@ -3,12 +3,11 @@
 //! Each net is a line with its number of pins, `NetDegree: 2` or `Net net0 2`.
 //! Then comes a line for each pin, `bk1` or `Pin hb1`.
 
-use pdlab_basics::error::Result;
-use pdlab_basics::text::excerpt;
+use pdlab_basics::{Result, excerpt};
 
 use super::line::{Line, Promise};
 use crate::floorplan::model::BlockNetlist;
-use crate::reading::source::Source;
+use crate::reading::Source;
 
 /// Adds the nets to `netlist`, and returns warnings.
 pub fn read<'a>(

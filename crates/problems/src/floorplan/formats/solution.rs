@@ -8,15 +8,13 @@
 //!
 //! The header only makes claims, so it may be missing. The first block says which form the others have.
 
-use pdlab_basics::error::Result;
+use pdlab_basics::Result;
 
 use super::line::Line;
 use super::{FloorplanInput, Form, line};
 use crate::floorplan::model::BlockNetlist;
-use crate::model::Offset;
-use crate::model::geometry::{Point, Rect};
-use crate::reading::foreign;
-use crate::reading::source::Source;
+use crate::model::{Offset, Point, Rect};
+use crate::reading::{Source, foreign};
 
 const BY_CORNERS: &str = "`name x1 y1 x2 y2`";
 const BY_TURN: &str = "`name x y turned`";

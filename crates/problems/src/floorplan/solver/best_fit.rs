@@ -10,7 +10,7 @@ use super::skyline::Skyline;
 use super::task::Task;
 use crate::anneal::Budget;
 use crate::floorplan::model::Size;
-use crate::model::geometry::Dbu;
+use crate::model::Dbu;
 
 /// How many widths of the strip are tried.
 const WIDTHS: Dbu = 64;

@@ -1,7 +1,7 @@
 //! A block at its position, as the floorplanner keeps it.
 
 use crate::floorplan::model::Size;
-use crate::model::geometry::{Dbu, Point, Rect};
+use crate::model::{Dbu, Point, Rect};
 
 /// `x` and `y` are the lower left corner.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

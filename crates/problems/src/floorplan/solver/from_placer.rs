@@ -3,16 +3,15 @@
 //! 1. The placer places the blocks on a grid, as if all had one size. That gives each block a *target*.
 //! 2. The blocks are packed from the bottom up. Each gap gets a block that fits well and has its target near.
 
-use pdlab_basics::random::Random;
+use pdlab_basics::Random;
 
 use super::block::Block;
 use super::skyline::{Gap, Skyline};
 use super::task::Task;
 use crate::anneal::Budget;
 use crate::floorplan::model::Size;
-use crate::model::geometry::{Dbu, Point};
-use crate::placement::model::grid::Grid;
-use crate::placement::solver::place_grid;
+use crate::model::{Dbu, Point};
+use crate::placement::{Grid, place_grid};
 
 /// How much a good fit counts against a near target. Each is tried, since only some fit into the outline.
 const FIT_WEIGHTS: [f64; 5] = [32.0, 16.0, 64.0, 8.0, 256.0];

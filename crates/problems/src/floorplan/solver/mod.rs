@@ -29,9 +29,7 @@ mod tree;
 mod wirelength;
 
 pub use self::block::from_frame;
-use pdlab_basics::error::{Error, Result};
-use pdlab_basics::parallel;
-use pdlab_basics::random::Random;
+use pdlab_basics::{Error, Random, Result, parallel};
 
 use self::search::FloorplanSearch;
 use self::task::Task;
@@ -39,7 +37,7 @@ use super::formats::solution::Figures;
 use super::formats::{FloorplanInput, solution};
 use super::model::FloorplanRules;
 use crate::anneal::{Limits, Trace};
-use crate::model::geometry::{Point, Rect};
+use crate::model::{Point, Rect};
 
 /// What [`floorplan`] is asked to do.
 #[derive(Clone, Debug, Default)]

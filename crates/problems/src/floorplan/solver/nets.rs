@@ -6,8 +6,7 @@ use std::collections::BTreeMap;
 
 use super::block::Block;
 use crate::floorplan::model::{BlockNetlist, Centers};
-use crate::model::geometry::Dbu;
-use crate::model::lists::Lists;
+use crate::model::{Dbu, Lists};
 
 /// A bounding box as `[right, top, -left, -bottom]`.
 /// Joining two boxes is then a maximum in each place, which a processor does in one step.

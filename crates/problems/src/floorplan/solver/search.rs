@@ -8,8 +8,7 @@
 //! In each *round*, every thread runs the method with other random numbers.
 //! Each result is refined, and the best one is kept.
 
-use pdlab_basics::parallel;
-use pdlab_basics::random::Random;
+use pdlab_basics::{Random, parallel};
 
 use super::block::Block;
 use super::cooling::MOVES_PER_SECOND;

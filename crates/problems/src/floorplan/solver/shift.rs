@@ -3,7 +3,7 @@
 use super::block::{Block, bounding_box};
 use super::task::Task;
 use crate::anneal::Budget;
-use crate::model::geometry::Dbu;
+use crate::model::Dbu;
 
 /// The floorplan at the place where it costs least. If the time runs out, it stays where it is.
 pub fn to_best_place(task: &Task, blocks: Vec<Block>, budget: &Budget) -> Vec<Block> {

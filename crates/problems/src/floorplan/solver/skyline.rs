@@ -3,7 +3,7 @@
 
 use super::block::Block;
 use crate::floorplan::model::Size;
-use crate::model::geometry::Dbu;
+use crate::model::Dbu;
 
 /// A level piece of the skyline.
 #[derive(Clone, Copy)]

@@ -1,6 +1,6 @@
 //! The problem as every stage of the floorplanner sees it, and the cost of a floorplan.
 
-use pdlab_basics::random::Random;
+use pdlab_basics::Random;
 
 use super::block::{Block, bounding_box};
 use super::nets::Nets;

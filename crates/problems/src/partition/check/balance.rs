@@ -1,6 +1,6 @@
 //! The weight that each block of a partition may have, and whether any partition can meet that rule.
 
-use pdlab_basics::text::decimal;
+use pdlab_basics::decimal;
 
 use crate::partition::formats::netlist::Netlist;
 use crate::partition::model::balance::Balance;

@@ -3,8 +3,7 @@
 
 mod balance;
 
-use pdlab_basics::error::{Error, Result};
-use pdlab_basics::text::excerpt;
+use pdlab_basics::{Error, Result, excerpt};
 use serde::Serialize;
 
 use super::formats::netlist::Netlist;
@@ -12,7 +11,7 @@ use super::formats::solution;
 use super::model::balance::Balance;
 use super::model::hypergraph::{Assignment, ClaimedSize, Hypergraph, Naming, UnknownCell, Weight};
 pub use super::model::objective::Objective;
-use crate::reading::source::Source;
+use crate::reading::Source;
 use crate::violation::{Code, Findings, Violation};
 
 /// What a partition must meet, and what is reported about it.

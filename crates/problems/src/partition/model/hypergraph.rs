@@ -1,8 +1,6 @@
 //! The partitioning problem: a hypergraph of weighted cells and weighted nets.
 
-use crate::model::lists::Lists;
-use crate::model::names::Names;
-use crate::model::{CellId, Offset};
+use crate::model::{CellId, Lists, Names, Offset};
 
 /// The weight of a cell, a net, a block or a cut.
 pub type Weight = u64;

@@ -3,7 +3,7 @@
 //! - One swaps a pair of cells across the cut, so the balance stays (Kirkpatrick, Gelatt and Vecchi, 1983).
 //! - The other moves a single cell, and adds a penalty for imbalance to the cut (Johnson et al., 1989).
 
-use pdlab_basics::random::Random;
+use pdlab_basics::Random;
 
 use super::graph::{Block, Candidate};
 use super::split::Split;

@@ -5,7 +5,7 @@
 //! Every constant here was found by trial.
 
 use foldhash::{HashMap, HashMapExt};
-use pdlab_basics::random::Random;
+use pdlab_basics::Random;
 
 use super::connections::Connections;
 use super::graph::{Block, CHECK_TIME_EVERY, Graph};

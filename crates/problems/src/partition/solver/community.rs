@@ -8,13 +8,13 @@
 //! The method needs a plain graph.
 //! So a net with more than two cells becomes a node, with an edge to each of its cells.
 
-use pdlab_basics::random::Random;
+use pdlab_basics::Random;
 
 use super::coarsen::{has_shrunk, local_order};
 use super::connections::{Connection, Connections};
 use super::graph::{CHECK_TIME_EVERY, Graph, HUGE_NET};
 use crate::anneal::Budget;
-use crate::model::lists::Lists;
+use crate::model::Lists;
 
 /// How often at most each node may move, on one level. By trial.
 const SWEEPS: usize = 6;

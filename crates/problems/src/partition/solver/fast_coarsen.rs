@@ -8,7 +8,7 @@
 use super::coarsen::{Clustering, Label};
 use super::graph::{CHECK_TIME_EVERY, Graph};
 use crate::anneal::Budget;
-use crate::model::lists::Lists;
+use crate::model::Lists;
 
 /// A cluster weighs at most as much as this many cells of mean weight.
 const CELLS_PER_CLUSTER: i64 = 16;

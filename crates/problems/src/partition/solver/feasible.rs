@@ -6,7 +6,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use foldhash::{HashMap, HashMapExt};
-use pdlab_basics::random::Random;
+use pdlab_basics::Random;
 
 use super::graph::{Block, Graph};
 use super::repair;

@@ -15,7 +15,7 @@
 //! `split` keeps the gains up to date, and `buckets` finds the highest.
 //! Unlike in the paper, a pass ends early after many moves without a new best cut.
 
-use pdlab_basics::random::Random;
+use pdlab_basics::Random;
 
 use super::buckets::Buckets;
 use super::graph::{CHECK_TIME_EVERY, Graph, HUGE_NET};

@@ -3,7 +3,7 @@
 use hashbrown::HashTable;
 
 use crate::anneal::Budget;
-use crate::model::lists::Lists;
+use crate::model::Lists;
 use crate::partition::model::hypergraph::Hypergraph;
 use crate::partition::model::objective::Objective;
 

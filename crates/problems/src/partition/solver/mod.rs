@@ -56,8 +56,7 @@ mod split;
 mod target;
 mod work;
 
-use pdlab_basics::error::{Error, Result};
-use pdlab_basics::random::Random;
+use pdlab_basics::{Error, Random, Result};
 use serde::{Deserialize, Serialize};
 
 use self::feasible::NoSplit;

@@ -15,8 +15,7 @@
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
-use pdlab_basics::parallel;
-use pdlab_basics::random::Random;
+use pdlab_basics::{Random, parallel};
 
 use super::flat_anneal::TRIES_PER_MOVE;
 use super::graph::{Block, Candidate, Graph};

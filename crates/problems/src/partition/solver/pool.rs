@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use pdlab_basics::random::Random;
+use pdlab_basics::Random;
 
 use super::graph::{Candidate, Graph};
 

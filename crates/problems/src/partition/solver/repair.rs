@@ -1,7 +1,7 @@
 //! Making a partition legal by random moves and swaps that bring the blocks nearer to their weight bounds.
 //! It ignores the nets.
 
-use pdlab_basics::random::Random;
+use pdlab_basics::Random;
 
 use super::graph::{Block, Graph};
 use super::target::Target;

@@ -1,6 +1,6 @@
 //! From a netlist's balance rule to the weight bounds of the blocks, and the error if they cannot be met.
 
-use pdlab_basics::error::Error;
+use pdlab_basics::Error;
 
 use super::feasible::NoSplit;
 use super::graph::Graph;

@@ -1,6 +1,6 @@
 //! What one thread of the multilevel search passes to every step: its effort, its random numbers and its budget.
 
-use pdlab_basics::random::Random;
+use pdlab_basics::Random;
 
 use crate::anneal::Budget;
 

@@ -1,10 +1,9 @@
 //! Checks that a LEF/DEF solution has the same I/O pins as the input, and the same pins on every net.
 
 use foldhash::HashMap;
-use pdlab_basics::text::{excerpt, some_of};
+use pdlab_basics::{excerpt, some_of};
 
-use crate::model::names::Names;
-use crate::model::{CellId, IoPinId, NetId, PinNameId};
+use crate::model::{CellId, IoPinId, Names, NetId, PinNameId};
 use crate::placement::model::design::{Design, IoPin, Layout, Port, Terminal};
 use crate::violation::{Code, Findings};
 

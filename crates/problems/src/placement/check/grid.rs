@@ -1,11 +1,11 @@
 //! A grid placement is legal when it holds every cell exactly once.
 
-use pdlab_basics::error::Result;
+use pdlab_basics::Result;
 
 use super::{PlacementReport, Positions, hpwl};
 use crate::placement::formats::grid::read_entries;
 use crate::placement::model::grid::Grid;
-use crate::reading::source::Source;
+use crate::reading::Source;
 use crate::violation::{Code, Findings};
 
 pub fn check(grid: &Grid, solution: &Source, report: &mut PlacementReport) -> Result<()> {

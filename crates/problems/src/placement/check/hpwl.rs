@@ -1,7 +1,6 @@
 //! Half-perimeter wirelength: for each net, width plus height of the box around its pins.
 
-use crate::model::geometry::{Point, Rect};
-use crate::model::{CellId, PinNameId};
+use crate::model::{CellId, PinNameId, Point, Rect};
 use crate::placement::model::design::{Cell, Layout, Status, Terminal};
 use crate::placement::model::grid::Grid;
 use crate::placement::model::library::{HpwlModel, PinModel};

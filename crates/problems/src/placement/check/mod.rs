@@ -9,15 +9,14 @@ mod grid;
 pub mod hpwl;
 mod swap;
 
-use pdlab_basics::error::{Error, Result};
-use pdlab_basics::parallel;
+use pdlab_basics::{Error, Result, parallel};
 use serde::Serialize;
 
 use super::formats::input::{Kind, PlacementInput};
 use super::model::design::Cell;
 use super::model::grid::GridPlacement;
 use super::model::library::HpwlModel;
-use crate::reading::source::Source;
+use crate::reading::Source;
 use crate::violation::Violation;
 
 /// The verdict on a placement.

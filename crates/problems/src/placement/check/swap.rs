@@ -2,9 +2,7 @@
 //! same master and the same orientation.
 
 use foldhash::HashMap;
-use pdlab_basics::error::Result;
-use pdlab_basics::parallel;
-use pdlab_basics::text::excerpt;
+use pdlab_basics::{Result, excerpt, parallel};
 
 use super::connectivity::counterparts;
 use super::{PlacementReport, Positions, connectivity, hpwl};
@@ -14,7 +12,7 @@ use crate::placement::formats::lefdef::def::FlawKind;
 use crate::placement::model::design::{Cell, Design, Layout, Status};
 use crate::placement::model::library::HpwlModel;
 use crate::placement::model::permutation::Permutation;
-use crate::reading::source::Source;
+use crate::reading::Source;
 use crate::violation::{Code, Findings};
 
 pub fn check(

@@ -1,13 +1,11 @@
 //! Grid netlists, and placements written as the grid itself.
 
-use pdlab_basics::error::Result;
-use pdlab_basics::text::excerpt;
+use pdlab_basics::{Result, excerpt};
 
 use crate::model::Offset;
-use crate::partition::formats::netlist::counted;
+use crate::partition::counted;
 use crate::placement::model::grid::{Grid, GridPlacement};
-use crate::reading::lines::{Rows, lines, whole_number, words};
-use crate::reading::source::Source;
+use crate::reading::{Rows, Source, lines, whole_number, words};
 
 /// An empty site costs memory but no space in the file, so sites have a lower limit than cells.
 const MAX_SITES: usize = 4_000_000;

@@ -2,16 +2,13 @@
 
 use std::path::Path;
 
-use pdlab_basics::error::{Error, Result};
-use pdlab_basics::parallel;
-use pdlab_basics::text::some_of;
+use pdlab_basics::{Error, Result, parallel, some_of};
 
 use super::{grid, lefdef};
 use crate::placement::model::design::Layout;
 use crate::placement::model::grid::Grid;
 use crate::placement::model::library::{HpwlModel, NetSet};
-use crate::reading::foreign;
-use crate::reading::source::Source;
+use crate::reading::{Source, foreign};
 
 /// With the limit on sites, this keeps a grid within the placer's span.
 const MAX_VERTICAL_WEIGHT: u32 = 100;

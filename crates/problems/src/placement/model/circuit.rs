@@ -7,8 +7,7 @@ use std::collections::BTreeMap;
 use super::design::{Layout, Status, Terminal};
 use super::grid::{Grid, GridPlacement};
 use super::library::HpwlModel;
-use crate::model::geometry::{Dbu, Point, Rect};
-use crate::model::{CellId, PinNameId};
+use crate::model::{CellId, Dbu, PinNameId, Point, Rect};
 
 pub struct Circuit {
     /// The location of each site.

@@ -4,10 +4,9 @@ use std::collections::HashSet;
 use std::fmt;
 
 use super::library::{Master, NetSet};
-use crate::model::geometry::{Dbu, Orientation, Point, Rect};
-use crate::model::lists::Lists;
-use crate::model::names::Names;
-use crate::model::{CellId, IoPinId, MasterId, NetId, Offset, PinNameId};
+use crate::model::{
+    CellId, Dbu, IoPinId, Lists, MasterId, Names, NetId, Offset, Orientation, PinNameId, Point, Rect,
+};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Status {

@@ -1,9 +1,8 @@
 //! The grid problem: cells of one size, on a grid that has more sites than cells.
 
-use pdlab_basics::random::Random;
+use pdlab_basics::Random;
 
-use crate::model::geometry::Point;
-use crate::model::lists::Lists;
+use crate::model::{Lists, Point};
 
 #[derive(Clone, Debug)]
 pub struct Grid {

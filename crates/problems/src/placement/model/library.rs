@@ -2,8 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::model::PinNameId;
-use crate::model::geometry::{Orientation, Point, Rect};
+use crate::model::{Orientation, PinNameId, Point, Rect};
 
 /// Where an instance pin is taken to be.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]

@@ -6,8 +6,7 @@
 //!
 //! Cells take turns in the order of their sites, which keeps memory access local.
 
-use pdlab_basics::cpu::with_best_instructions;
-use pdlab_basics::random::Random;
+use pdlab_basics::{Random, with_best_instructions};
 
 use super::packed::SwapClass;
 use super::packed_box::optimal_region;

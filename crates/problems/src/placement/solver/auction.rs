@@ -5,7 +5,7 @@
 //! In the end, no cell could gain more than a step on another site.
 //! An auction with a large step ends sooner, and its prices are a good start for one with a smaller step.
 
-use pdlab_basics::cpu::with_best_instructions;
+use pdlab_basics::with_best_instructions;
 
 use super::site_tree::{CostFunction, SiteTree};
 use crate::anneal::Budget;
@@ -95,7 +95,7 @@ mod tests {
     use super::super::state::OtherPins;
     use super::*;
     use crate::anneal::Limits;
-    use pdlab_basics::random::Random;
+    use pdlab_basics::Random;
 
     /// Cells that each have one net, whose other pin is their target.
     struct Case {

@@ -6,7 +6,7 @@ use super::bins::{BinGrid, Site};
 use super::chunks::{ChunkWriter, Chunks};
 use super::packed::{NO_NET, PackedProblem, SwapClass};
 use super::packed_box::PackedBox;
-use crate::model::lists::Lists;
+use crate::model::Lists;
 
 /// Smaller nets are not searched for whole classes, since leaving those out would save little.
 const MIN_SEARCHED_NET: usize = 16;

@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use super::packed_box::PackedBox;
-use crate::model::lists::Lists;
+use crate::model::Lists;
 
 pub const CHUNK: usize = 4;
 

@@ -5,7 +5,7 @@
 
 use super::annealer::Annealer;
 use super::state::State;
-use crate::model::lists::Lists;
+use crate::model::Lists;
 
 /// Larger nets do not connect two cycles.
 /// Their cells seldom affect each other, and they would connect all cycles. By trial.

@@ -7,13 +7,12 @@ use std::io;
 use std::io::{BufWriter, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
-use pdlab_basics::atomic;
-use pdlab_basics::atomic::Draft;
-use pdlab_basics::error::{AtPath, Result};
+use pdlab_basics::{AtPath, Draft, Result, atomic};
 
 use super::solution::{Placement, Solution};
 use crate::placement::formats::lefdef;
-use crate::reading::source::{Edit, Source};
+use crate::reading::Source;
+use crate::reading::source::Edit;
 
 /// Writing a shorter stretch again is faster than skipping it.
 const MAX_REWRITTEN_BYTES: usize = 16 << 10;

@@ -47,8 +47,7 @@ mod tuned;
 
 use std::time::Duration;
 
-use pdlab_basics::error::{Error, Result};
-use pdlab_basics::parallel;
+use pdlab_basics::{Error, Result, parallel};
 use serde::{Deserialize, Serialize};
 
 pub use self::input_copy::InputCopy;

@@ -1,13 +1,12 @@
 //! From the model to a packed [`PackedProblem`], and from its solution back.
 
-use pdlab_basics::error::{Error, Result};
+use pdlab_basics::{Error, Result};
 
 use super::bins::Site;
 use super::builder::Builder;
 use super::packed::{PackedProblem, SwapClass, inverse};
 use super::packed_box::MAX_SPAN;
-use crate::model::geometry::{Dbu, Orientation, Point, Rect};
-use crate::model::{CellId, PinNameId};
+use crate::model::{CellId, Dbu, Orientation, PinNameId, Point, Rect};
 use crate::placement::model::design::{Cell, Layout, Status, Terminal};
 use crate::placement::model::grid::{Grid, GridPlacement};
 use crate::placement::model::library::{HpwlModel, Master, PinModel};

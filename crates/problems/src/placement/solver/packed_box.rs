@@ -129,7 +129,7 @@ pub fn optimal_region(mut boxes: [PackedBox; 4]) -> PackedBox {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use pdlab_basics::random::Random;
+    use pdlab_basics::Random;
 
     #[test]
     fn the_largest_box_has_its_exact_length() {

@@ -12,8 +12,7 @@
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use pdlab_basics::parallel;
-use pdlab_basics::random::Random;
+use pdlab_basics::{Random, parallel};
 
 use super::annealer::Annealer;
 use super::packed::PackedProblem;

@@ -2,11 +2,9 @@
 
 use std::path::Path;
 
-use pdlab_basics::atomic;
-use pdlab_basics::error::Result;
-use pdlab_basics::text::counted;
+use pdlab_basics::{Result, atomic, counted};
 
-use crate::model::geometry::Point;
+use crate::model::Point;
 use crate::placement::formats::input::PlacementInput;
 use crate::placement::formats::{grid, lefdef};
 use crate::placement::model::design::{Layout, Terminal};

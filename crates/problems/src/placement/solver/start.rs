@@ -3,8 +3,7 @@
 //!
 //! Work is counted in annealing moves for each cell. Every constant here was found by trial.
 
-use pdlab_basics::parallel;
-use pdlab_basics::random::Random;
+use pdlab_basics::{Random, parallel};
 
 use super::annealer::Annealer;
 use super::global;

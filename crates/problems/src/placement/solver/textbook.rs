@@ -4,12 +4,11 @@
 //! Keep the swap if the HPWL falls. Sometimes keep it even if the HPWL rises, to get out of a local minimum.
 //! The *temperature* says how often. It starts high, and is lowered step by step.
 
-use pdlab_basics::random::Random;
+use pdlab_basics::Random;
 
 use super::{Job, Solved};
 use crate::anneal::{Batch, Best, Steps, Temperatures};
-use crate::model::CellId;
-use crate::model::geometry::Dbu;
+use crate::model::{CellId, Dbu};
 use crate::placement::model::circuit::Circuit;
 
 struct Annealer {

@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use pdlab_basics::random::Random;
+use pdlab_basics::Random;
 
 use super::annealer::{Annealer, any_site};
 use super::combine::Part;

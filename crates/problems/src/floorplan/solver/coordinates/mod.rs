@@ -8,8 +8,7 @@ mod layout;
 mod moves;
 mod neighbours;
 
-use pdlab_basics::cpu::with_best_instructions;
-use pdlab_basics::random::Random;
+use pdlab_basics::{Random, with_best_instructions};
 
 use self::layout::{Change, Layout, Move};
 use self::moves::{Kind, MoveMaker};
@@ -20,7 +19,7 @@ use super::task::Task;
 use super::wirelength::Wirelength;
 use crate::anneal::{Batch, Best, Budget, Chain, Thresholds, Trace, anneal};
 use crate::floorplan::model::Size;
-use crate::model::geometry::Dbu;
+use crate::model::Dbu;
 
 // The figures in this folder were tuned on the GSRC cases n100 and n300.
 

@@ -1,12 +1,12 @@
 //! The random moves of the annealer on coordinates.
 
-use pdlab_basics::random::Random;
+use pdlab_basics::Random;
 
 use super::layout::{Change, Layout, Move};
 use crate::floorplan::model::Size;
 use crate::floorplan::solver::block::Block;
 use crate::floorplan::solver::task::Task;
-use crate::model::geometry::Dbu;
+use crate::model::Dbu;
 
 /// Each kind of move stands here as often as it is drawn in 20 moves.
 const KINDS: [Kind; 20] = {

@@ -6,7 +6,7 @@
 //! Slices are narrow where many blocks start and end, so that one huge block does not crowd the rest into a few.
 
 use crate::floorplan::solver::block::Block;
-use crate::model::geometry::Dbu;
+use crate::model::Dbu;
 
 /// The most columns, and the most rows.
 const SLICES: usize = 128;

@@ -3,12 +3,12 @@
 //! The root is in the lower left corner. A node's left child stands to the right of it, and its right child above it.
 //! That gives each block its x. Then it falls down until it meets another block.
 
-use pdlab_basics::random::Random;
+use pdlab_basics::Random;
 
 use super::contour::Contour;
 use crate::floorplan::model::Size;
 use crate::floorplan::solver::block::Block;
-use crate::model::geometry::Dbu;
+use crate::model::Dbu;
 
 /// Stands for no node.
 const NONE: u32 = u32::MAX;

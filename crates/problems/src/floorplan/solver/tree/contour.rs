@@ -1,7 +1,7 @@
 //! The contour of a B*-tree's packing: the top edge of the blocks so far, as a linked list from left to right.
 
 use crate::floorplan::model::Size;
-use crate::model::geometry::Dbu;
+use crate::model::Dbu;
 
 /// A level piece of the contour. It starts where the one before it ends.
 #[derive(Clone, Copy)]

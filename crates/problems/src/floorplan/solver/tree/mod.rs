@@ -6,8 +6,7 @@
 mod btree;
 mod contour;
 
-use pdlab_basics::cpu::with_best_instructions;
-use pdlab_basics::random::Random;
+use pdlab_basics::{Random, with_best_instructions};
 
 use self::btree::{BTree, Packer};
 use super::block;

@@ -2,15 +2,11 @@
 
 use std::collections::{HashMap, HashSet};
 
-use pdlab_basics::error::Result;
-use pdlab_basics::text::excerpt;
+use pdlab_basics::{Result, excerpt};
 
-use crate::model::CellId;
-use crate::model::lists::Lists;
-use crate::model::names::Names;
+use crate::model::{CellId, Lists, Names};
 use crate::partition::model::hypergraph::{Hypergraph, Naming};
-use crate::reading::lines::{lines, words};
-use crate::reading::source::Source;
+use crate::reading::{Source, lines, words};
 
 struct Circuit<'a> {
     nodes: usize,

@@ -1,15 +1,11 @@
 //! The netlist format `braces`: `NET name { cell... }`, with line breaks anywhere.
 //! A `.cells` file gives the cells their sizes.
 
-use pdlab_basics::error::Result;
-use pdlab_basics::text::excerpt;
+use pdlab_basics::{Result, excerpt};
 
-use crate::model::CellId;
-use crate::model::lists::Lists;
-use crate::model::names::Names;
+use crate::model::{CellId, Lists, Names};
 use crate::partition::model::hypergraph::{Hypergraph, Naming, Weight};
-use crate::reading::source::Source;
-use crate::reading::words::Words;
+use crate::reading::{Source, Words};
 
 #[derive(Default)]
 struct Cells {

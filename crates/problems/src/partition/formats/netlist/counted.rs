@@ -1,12 +1,11 @@
 //! The netlist format `counted`:
 //! `cells nets [rows columns]`, then for each net its size and its cells, counted from 0.
 
-use pdlab_basics::error::Result;
+use pdlab_basics::Result;
 
-use crate::model::lists::Lists;
+use crate::model::Lists;
 use crate::partition::model::hypergraph::{Hypergraph, Naming};
-use crate::reading::lines::Rows;
-use crate::reading::source::Source;
+use crate::reading::{Rows, Source};
 
 pub fn read(source: &Source) -> Result<Hypergraph> {
     let mut rows = super::header(source, &[2, 4], "cells nets")?;

@@ -1,12 +1,10 @@
 //! Recognising a netlist's format by its content. If two formats fit equally well, the user has to name one.
 
-use pdlab_basics::error::{Error, Result};
+use pdlab_basics::{Error, Result};
 
 use super::NetlistFormat::{Bench, Braces, Counted, Dies, Fm, Hmetis, Metis, Pairs, Sized};
 use super::{Netlist, NetlistFormat, read_as};
-use crate::reading::lines::{lines, words};
-use crate::reading::source::Source;
-use crate::reading::words::Words;
+use crate::reading::{Source, Words, lines, words};
 
 /// With more vertices than this, no table lists every edge from both ends by chance.
 const MAX_SYMMETRIC_BY_CHANCE: usize = 3;

@@ -4,14 +4,12 @@
 //! `DieA tech percent`; `DieB tech percent`; then cells as `Cell name libcell`, and nets as in `sized`.
 
 use foldhash::HashMap;
-use pdlab_basics::error::Result;
-use pdlab_basics::text::excerpt;
+use pdlab_basics::{Result, excerpt};
 
 use super::sized;
 use crate::partition::model::balance::{Dies, share_of};
 use crate::partition::model::hypergraph::{Hypergraph, MAX_WEIGHT, Weight};
-use crate::reading::source::Source;
-use crate::reading::words::Words;
+use crate::reading::{Source, Words};
 
 /// The area of each library cell.
 type Technology<'a> = HashMap<&'a str, Weight>;

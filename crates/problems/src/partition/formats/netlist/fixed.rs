@@ -1,10 +1,9 @@
 //! An hMETIS fix file: a line for each cell, with its block from 0, or −1 if it is free.
 
-use pdlab_basics::error::Result;
+use pdlab_basics::Result;
 
 use crate::partition::model::balance::MAX_BLOCKS;
-use crate::reading::lines::Rows;
-use crate::reading::source::Source;
+use crate::reading::{Rows, Source};
 
 pub fn read(source: &Source, cells: usize) -> Result<Vec<Option<u32>>> {
     let mut rows = Rows::new(source);

@@ -1,15 +1,11 @@
 //! The netlist format `fm`: a balance factor, then `NET name cell... ;`, with line breaks anywhere.
 
-use pdlab_basics::error::Result;
-use pdlab_basics::text::excerpt;
+use pdlab_basics::{Result, excerpt};
 
-use crate::model::CellId;
-use crate::model::lists::Lists;
-use crate::model::names::Names;
+use crate::model::{CellId, Lists, Names};
 use crate::partition::model::balance::Balance;
 use crate::partition::model::hypergraph::{Hypergraph, Naming};
-use crate::reading::lines::{lines, words};
-use crate::reading::source::Source;
+use crate::reading::{Source, lines, words};
 
 pub fn read(source: &Source) -> Result<(Hypergraph, Balance)> {
     // A `;` is a word of its own, also where it touches a name.

@@ -1,11 +1,10 @@
 //! hMETIS: `nets vertices [fmt]`, a line of 1-based vertices for each net, then any vertex weights.
 
-use pdlab_basics::error::{Error, Result};
+use pdlab_basics::{Error, Result};
 
-use crate::model::lists::Lists;
+use crate::model::Lists;
 use crate::partition::model::hypergraph::{Hypergraph, Naming};
-use crate::reading::lines::lines;
-use crate::reading::source::Source;
+use crate::reading::{Source, lines};
 
 pub fn read(source: &Source) -> Result<Hypergraph> {
     let mut rows = super::header(source, &[2, 3], "nets vertices [fmt]")?;

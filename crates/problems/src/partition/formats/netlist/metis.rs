@@ -6,13 +6,11 @@
 //! A vertex without neighbours has an empty line. Editors add and remove those, so they are not counted:
 //! such a vertex is known by being nobody's neighbour.
 
-use pdlab_basics::error::{Error, Result};
+use pdlab_basics::{Error, Result};
 
-use crate::model::Offset;
-use crate::model::lists::Lists;
+use crate::model::{Lists, Offset};
 use crate::partition::model::hypergraph::{Hypergraph, Naming, Weight};
-use crate::reading::lines::Rows;
-use crate::reading::source::Source;
+use crate::reading::{Rows, Source};
 
 struct Header {
     vertices: usize,

@@ -16,14 +16,13 @@ mod sized;
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-use pdlab_basics::error::{Error, Result};
+use pdlab_basics::{Error, Result};
 use serde::{Deserialize, Serialize};
 
 use super::letters::letter;
 use crate::partition::model::balance::{Balance, Dies, MAX_BLOCKS};
 use crate::partition::model::hypergraph::Hypergraph;
-use crate::reading::lines::Rows;
-use crate::reading::source::{Source, beside};
+use crate::reading::{Rows, Source, beside};
 
 /// The formats of netlists.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

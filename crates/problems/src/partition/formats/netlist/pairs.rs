@@ -1,11 +1,11 @@
 //! The netlist format `pairs`: the number of cells, the number of nets, then two cells on each line, counted
 //! from 1.
 
-use pdlab_basics::error::Result;
+use pdlab_basics::Result;
 
-use crate::model::lists::Lists;
+use crate::model::Lists;
 use crate::partition::model::hypergraph::{Hypergraph, Naming};
-use crate::reading::source::Source;
+use crate::reading::Source;
 
 pub fn read(source: &Source) -> Result<Hypergraph> {
     let mut rows = super::header(source, &[1, 2], "cells")?;

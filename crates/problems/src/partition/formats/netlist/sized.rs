@@ -3,15 +3,11 @@
 //! - `NumCells n`, then n times `Cell name size`;
 //! - `NumNets e`, then e times `Net name degree`, each followed by `degree` times `Cell name`.
 
-use pdlab_basics::error::Result;
-use pdlab_basics::text::excerpt;
+use pdlab_basics::{Result, excerpt};
 
-use crate::model::CellId;
-use crate::model::lists::Lists;
-use crate::model::names::Names;
+use crate::model::{CellId, Lists, Names};
 use crate::partition::model::hypergraph::{Hypergraph, Naming};
-use crate::reading::source::Source;
-use crate::reading::words::Words;
+use crate::reading::{Source, Words};
 
 /// No cell or net takes fewer bytes, so a header cannot claim memory that its file does not fill.
 const MIN_BYTES_PER_ITEM: usize = 8;

@@ -1,13 +1,12 @@
 //! A solution whose blocks have letters: `CutSize 1`, then for each block a header such as `A 4`, `DieA 4`
 //! or `GroupA`, and its cells by name.
 
-use pdlab_basics::error::Result;
+use pdlab_basics::Result;
 
 use super::{Listed, Listing, last_number};
 use crate::partition::formats::letters::letter;
 use crate::partition::model::hypergraph::{ClaimedSize, Hypergraph, Naming};
-use crate::reading::lines::{lines, whole_number, words};
-use crate::reading::source::Source;
+use crate::reading::{Source, lines, whole_number, words};
 
 const PREFIXES: [&str; 3] = ["", "Die", "Group"];
 

@@ -6,20 +6,17 @@ pub mod lettered;
 
 use std::collections::HashSet;
 
-use pdlab_basics::error::Result;
-use pdlab_basics::text::excerpt;
+use pdlab_basics::{Result, excerpt};
 use serde::{Deserialize, Serialize};
 
 use self::lettered::Spelling;
 use super::letters::LETTERS;
 use super::netlist::NetlistFormat;
-use crate::model::CellId;
-use crate::model::names::Names;
+use crate::model::{CellId, Names};
 use crate::partition::model::hypergraph::{
     Assignment, ClaimedSize, Entry, Hypergraph, Naming, Stated, UnknownCell, Weight,
 };
-use crate::reading::lines::{Rows, lines, whole_number, words};
-use crate::reading::source::Source;
+use crate::reading::{Rows, Source, lines, whole_number, words};
 
 /// The forms of a partition's solution file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -342,7 +342,7 @@ impl Network {
 mod tests {
     use super::*;
     use crate::anneal::Limits;
-    use pdlab_basics::random::Random;
+    use pdlab_basics::Random;
 
     const NODES: u32 = 9;
 

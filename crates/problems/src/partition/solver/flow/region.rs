@@ -3,11 +3,11 @@
 //! A net becomes two nodes, joined by an arc with the net's weight. Each of its cells can send any
 //! amount into the first, and take any amount from the second (Lawler, 1973).
 
-use pdlab_basics::random::Random;
+use pdlab_basics::Random;
 
 use super::network::{Link, Network, UNBOUNDED};
 use crate::anneal::Budget;
-use crate::model::lists::Lists;
+use crate::model::Lists;
 use crate::partition::solver::graph::{CHECK_TIME_EVERY, HUGE_NET};
 use crate::partition::solver::split::Split;
 

@@ -4,19 +4,16 @@
 //! A file with correct syntax is read to its end, even if a name in it is undefined or defined twice.
 //! Those errors are returned as a list of *flaws*.
 
-use pdlab_basics::error::Result;
-use pdlab_basics::parallel;
-use pdlab_basics::text::excerpt;
+use pdlab_basics::{Result, excerpt, parallel};
 
 use super::def_nets::NetReader;
 pub use super::def_parts::{Def, FlawKind};
 use super::def_parts::{next_option, section};
 use super::lexer::{Integer, Lexer, is};
 use super::net_list;
-use crate::model::geometry::{Orientation, Point, Rect};
+use crate::model::{Orientation, Point, Rect};
 use crate::placement::model::design::{Cell, Design, IoPin, Port, Row, Status};
-use crate::reading::foreign;
-use crate::reading::source::Source;
+use crate::reading::{Source, foreign};
 
 const NOT_A_DEF: [&str; 5] = ["MACRO", "LAYER", "SITE", "VIA", "MANUFACTURINGGRID"];
 const SECTIONS: [&str; 4] = ["COMPONENTS", "PINS", "NETS", "SPECIALNETS"];
@@ -295,7 +292,7 @@ fn pair(lexer: &mut Lexer, has_word_between: bool) -> Option<Point> {
 mod tests {
     use super::*;
     use crate::placement::model::design::Terminal;
-    use pdlab_basics::random::Random;
+    use pdlab_basics::Random;
 
     /// A comment and a string in it look like the start of a net, or of the section.
     const DESIGN: &str = "DESIGN d ;

@@ -1,19 +1,15 @@
 //! The second step in reading the nets of a DEF file: turning the names in each `net_list` into numbers.
 //! It comes after all other sections, so their order in the file does not matter.
 
-use pdlab_basics::error::Result;
-use pdlab_basics::parallel;
-use pdlab_basics::text::excerpt;
+use pdlab_basics::{Result, excerpt, parallel};
 
 use super::def_parts::{Def, FlawKind, SectionHeader};
 use super::lexer::{Lexer, is};
 use super::net_list::{CellPin, NO_CELL, NetList};
 use super::{net_list, pattern};
-use crate::model::lists::Lists;
-use crate::model::names::{Inserted, Names};
-use crate::model::{CellId, IoPinId, NetId, PinNameId};
+use crate::model::{CellId, Inserted, IoPinId, Lists, Names, NetId, PinNameId};
 use crate::placement::model::design::{Net, Terminal};
-use crate::reading::source::Source;
+use crate::reading::Source;
 
 pub struct NetReader<'a> {
     /// Threads share the section NETS in parts of this length. `None` if there is one thread.

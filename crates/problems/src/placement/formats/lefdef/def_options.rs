@@ -1,8 +1,7 @@
 //! What follows a net's pins in a DEF file: its use and its wires.
 //! A pin that stands among those is returned to the caller.
 
-use pdlab_basics::cpu::with_best_instructions;
-use pdlab_basics::error::Result;
+use pdlab_basics::{Result, with_best_instructions};
 
 use super::lexer::{Lexer, is};
 use crate::placement::model::design::Net;

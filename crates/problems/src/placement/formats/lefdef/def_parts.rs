@@ -2,13 +2,12 @@
 
 use std::fmt;
 
-use pdlab_basics::error::Result;
-use pdlab_basics::text::excerpt;
+use pdlab_basics::{Result, excerpt};
 
 use super::lexer::{Integer, Lexer, is};
 use crate::model::{MAX_COUNT, Offset};
 use crate::placement::model::design::Design;
-use crate::reading::source::Source;
+use crate::reading::Source;
 
 #[derive(Default)]
 pub struct Def {

@@ -1,14 +1,12 @@
 //! The LEF reader: the size and pin shapes of the macros that a design uses.
 
-use pdlab_basics::error::Result;
-use pdlab_basics::text::excerpt;
+use pdlab_basics::{Result, excerpt};
 
 use super::lexer::{Integer, Lexer, is};
-use crate::model::PinNameId;
-use crate::model::geometry::{Dbu, Point, Rect};
+use crate::model::{Dbu, PinNameId, Point, Rect};
 use crate::placement::model::design::Design;
 use crate::placement::model::library::{Master, MasterPin};
-use crate::reading::source::Source;
+use crate::reading::Source;
 
 /// Blocks that close with `END` and their own name, and blocks that close with `END` and their keyword.
 const NAMED_BLOCKS: [&str; 6] = ["LAYER", "VIA", "VIARULE", "SITE", "NONDEFAULTRULE", "ARRAY"];

@@ -1,12 +1,10 @@
 //! The lexer for LEF and DEF: it splits the text into words. Nothing here allocates, except to report an error.
 
-use pdlab_basics::error::{Error, Result};
-use pdlab_basics::text::excerpt;
+use pdlab_basics::{Error, Result, excerpt};
 use wide::{i8x16, u8x16};
 
 use crate::model::Offset;
-use crate::reading::lines::{Number, short_number, whole_number};
-use crate::reading::source::Source;
+use crate::reading::{Number, Source, short_number, whole_number};
 
 #[derive(Clone)]
 pub struct Lexer<'a> {
@@ -337,7 +335,7 @@ impl<'a> Lexer<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use pdlab_basics::random::Random;
+    use pdlab_basics::Random;
 
     #[test]
     fn two_names_at_once_are_the_same_as_one_after_the_other() {

@@ -12,16 +12,13 @@ pub mod routing;
 
 use std::ops::Range;
 
-use pdlab_basics::error::Result;
-use pdlab_basics::text::{excerpt, some_of};
+use pdlab_basics::{Result, excerpt, some_of};
 
-use crate::model::lists::Lists;
-use crate::model::{MasterId, Offset, PinNameId};
+use crate::model::{Lists, MasterId, Offset, PinNameId};
 use crate::placement::model::design::{Design, Layout, Terminal};
 use crate::placement::model::library::Master;
 use crate::placement::model::permutation::Permutation;
-use crate::reading::decode::Edit;
-use crate::reading::source::Source;
+use crate::reading::{Edit, Source};
 
 /// Whether the first statement is one of DEF's or LEF's, not a number.
 pub fn looks_like_lefdef(source: &Source) -> bool {

@@ -7,16 +7,14 @@
 
 use std::ops::Range;
 
-use pdlab_basics::error::Result;
+use pdlab_basics::Result;
 
 use super::def_options::Options;
 use super::def_parts::next_option;
 use super::lexer::{Lexer, is};
-use crate::model::lists::Lists;
-use crate::model::names::Names;
-use crate::model::{CellId, Offset, PinNameId};
+use crate::model::{CellId, Lists, Names, Offset, PinNameId};
 use crate::placement::model::design::Net;
-use crate::reading::source::Source;
+use crate::reading::Source;
 
 /// The length of text in one list. It is short, so that threads get equal shares.
 pub const BYTES_PER_LIST: usize = 96 << 10;

@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use pdlab_basics::error::Result;
+use pdlab_basics::Result;
 
 use super::lexer::{Lexer, is};
-use crate::reading::source::Source;
+use crate::reading::Source;
 
 /// The options of a net that hold wires, or points on them.
 const WIRING: [&str; 10] =

@@ -12,8 +12,7 @@
 use std::ops::Range;
 use std::sync::{PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 
-use pdlab_basics::parallel;
-use pdlab_basics::parallel::Barrier;
+use pdlab_basics::{Barrier, parallel};
 use wide::f32x4;
 
 use super::die::{Die, Place, point};

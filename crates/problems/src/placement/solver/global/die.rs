@@ -1,6 +1,6 @@
 //! The cells and sites that global placement works with, in its own unit of length.
 
-use pdlab_basics::random::Random;
+use pdlab_basics::Random;
 use wide::f32x4;
 
 use crate::placement::solver::packed::PackedProblem;

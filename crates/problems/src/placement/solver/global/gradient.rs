@@ -2,7 +2,7 @@
 //!
 //! Each part has some of the nets or fields, and sums of its own. So threads never write to the same memory.
 
-use pdlab_basics::cpu::with_best_instructions;
+use pdlab_basics::with_best_instructions;
 use wide::f32x4;
 
 use super::die::Place;

@@ -7,7 +7,7 @@ use super::clusters;
 use super::die::Die;
 use super::wires::{LARGEST_NET, WireList, Wires};
 use crate::anneal::Budget;
-use crate::model::lists::Lists;
+use crate::model::Lists;
 use crate::placement::solver::chunks::CHUNK;
 use crate::placement::solver::packed::{PackedProblem, UNCACHED_CELLS, inverse};
 

@@ -7,7 +7,7 @@
 
 use std::f64::consts::PI;
 
-use pdlab_basics::cpu::with_best_instructions;
+use pdlab_basics::with_best_instructions;
 use wide::f32x4;
 
 use super::die::Place;

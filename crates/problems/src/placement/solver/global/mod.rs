@@ -28,7 +28,7 @@ mod wires;
 
 use std::time::Instant;
 
-use pdlab_basics::random::Random;
+use pdlab_basics::Random;
 
 use self::descent::Stage;
 pub use self::die::Die;

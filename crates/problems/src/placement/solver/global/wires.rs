@@ -11,7 +11,7 @@ use foldhash::{HashMap, HashMapExt};
 use wide::f32x4;
 
 use super::die::Place;
-use crate::model::lists::Lists;
+use crate::model::Lists;
 
 /// A larger net spans most of the die wherever its cells are, and is left out.
 pub const LARGEST_NET: usize = 128;
