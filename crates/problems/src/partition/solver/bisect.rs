@@ -1,6 +1,5 @@
 //! Bisection of one graph, without coarsening: finding an initial split, and refining a split.
 
-use super::flow;
 use super::fm::Refiner;
 use super::graph::{Block, Candidate, Graph};
 use super::rebalance::rebalanced;
@@ -8,13 +7,11 @@ use super::split::Split;
 use super::target::{SideBounds, Target};
 use super::work::Work;
 
-/// The number of initial splits that are tried. By trial, like the next two.
+/// The number of initial splits that are tried. By trial, like the next.
 const INITIAL_SPLITS: usize = 5;
 const FAST_INITIAL_SPLITS: usize = 3;
 /// Every fourth initial split is random. The others are grown from one cell.
 const SPLITS_PER_RANDOM_ONE: usize = 4;
-/// How often at most a flow refinement and FM follow each other. By trial.
-const MAX_FLOWS: usize = 4;
 
 /// The best of several refined splits. `None` if the time is up.
 pub fn best_of_several(graph: &Graph, side_bounds: SideBounds, work: &mut Work) -> Option<Candidate> {
@@ -43,7 +40,7 @@ pub fn best_of_several(graph: &Graph, side_bounds: SideBounds, work: &mut Work) 
     best
 }
 
-/// FM, and then minimum cuts by flow if the effort allows.
+/// Refines a split by FM.
 pub fn refine(graph: &Graph, side_bounds: SideBounds, sides: Vec<Block>, work: &mut Work) -> Candidate {
     let mut refiner = Refiner::new(graph, side_bounds);
     let mut split = Split::new(graph, sides);
@@ -52,13 +49,6 @@ pub fn refine(graph: &Graph, side_bounds: SideBounds, sides: Vec<Block>, work: &
         // FM only moves weight to the lighter side.
         // If both sides are full, cells must go to where they are smaller.
         split = Split::new(graph, rebalanced(graph, Target::Two(side_bounds), split.sides, &mut work.budget));
-        refiner.refine(&mut split, work);
-    }
-    for _ in 0..MAX_FLOWS {
-        let is_legal = side_bounds.excess(split.weights) == 0;
-        if !(work.effort.uses_flows && is_legal && flow::improve(&mut split, side_bounds, work)) {
-            break;
-        }
         refiner.refine(&mut split, work);
     }
     split.into_candidate(side_bounds)

@@ -35,12 +35,8 @@ const MIN_JITTER: f32 = 0.1;
 const JITTER_SPAN: f32 = 10.0;
 
 /// Only cells with equal labels may be joined.
-/// `blocks` are the cell's blocks in the better parent and in the other.
-#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
-pub struct Label {
-    pub blocks: [Block; 2],
-    pub community: u32,
-}
+/// A label holds the cell's blocks in the better parent and in the other.
+pub type Label = [Block; 2];
 
 pub struct Clustering {
     pub cluster_of: Vec<u32>,
@@ -77,7 +73,7 @@ pub fn has_shrunk(before: usize, after: usize) -> bool {
 }
 
 /// The numbers below `count` in random order, one range of `LOCAL_RANGE` numbers after the other.
-pub fn local_order(count: usize, random: &mut Random) -> Vec<u32> {
+fn local_order(count: usize, random: &mut Random) -> Vec<u32> {
     let blocks =
         random.permutation(count.div_ceil(LOCAL_RANGE)).into_iter().map(|block| block as usize * LOCAL_RANGE);
     let mut order = Vec::with_capacity(count);

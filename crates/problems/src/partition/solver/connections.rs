@@ -32,11 +32,6 @@ impl Connections {
         self.count == 0
     }
 
-    #[inline]
-    pub fn weight(&self, to: u32) -> f32 {
-        self.weights[to as usize]
-    }
-
     /// Returns the sums, and sets each to 0 as it is read.
     #[inline]
     pub fn drain(&mut self) -> impl Iterator<Item = Connection> + '_ {

@@ -16,9 +16,9 @@
 //! | branch and bound | `exact` | `bound`, `bits` |
 //! | multilevel | `run` for one run, `multilevel` for the search over many runs | all other files |
 //!
-//! Multilevel partitioning coarsens the graph (`coarsen`, `fast_coarsen`, `community`), splits the small graph,
+//! Multilevel partitioning coarsens the graph (`coarsen`, `fast_coarsen`), splits the small graph,
 //! and refines the split while it undoes the coarsening.
-//! Two blocks are refined by `fm` and `flow`, and more by `kway`.
+//! Two blocks are refined by `fm`, and more by `kway`.
 //!
 //! The first two methods take only a *plain* bisection: one weight for each cell, one rule for both sides, and
 //! no fixed cell.
@@ -34,13 +34,13 @@ mod bound;
 mod breadth_first;
 mod buckets;
 mod coarsen;
-mod community;
+
 mod connections;
 mod exact;
 mod fast_coarsen;
 mod feasible;
 mod flat_anneal;
-mod flow;
+
 mod fm;
 mod graph;
 mod kway;
@@ -92,7 +92,7 @@ pub enum PartitionMethod {
     AnnealPenalty,
     /// Branch and bound
     Exact,
-    /// Coarsening, refinement by FM and flows, and V-cycles
+    /// Coarsening, refinement by FM, and V-cycles
     Multilevel,
 }
 

@@ -30,8 +30,6 @@ const FIRST_FRESH_RUNS: usize = 3;
 const FRESH_SHARE: f64 = 0.5;
 const LATE_PROGRESS: f64 = 0.7;
 const LATE_FRESH_SHARE: f64 = 0.1;
-/// The share of the V-cycles that coarsen within communities, as fresh runs do.
-const V_CYCLES_IN_COMMUNITIES: f64 = 0.5;
 /// The time that must be left for a fresh run, and for a run with slow coarsening.
 /// The unit is the time of the first run.
 const TIME_FOR_FRESH_RUN: f64 = 2.0;
@@ -175,7 +173,7 @@ impl MultilevelSearch<'_, '_> {
     fn plan(&mut self) -> Task {
         let mut random = self.job.random.fork();
         let step = self.next_step(&mut random);
-        let effort = self.effort_for(&step, &mut random);
+        let effort = self.effort_for(&step);
         self.planned += 1;
         Task { step, work: Work { effort, random, budget: self.job.budget.per_thread(self.threads) } }
     }
@@ -205,15 +203,14 @@ impl MultilevelSearch<'_, '_> {
         }
     }
 
-    fn effort_for(&self, step: &Step, random: &mut Random) -> Effort {
+    fn effort_for(&self, step: &Step) -> Effort {
         let is_first_run = self.planned == 1 - self.turn_of_breadth_first();
         let has_few_levels = !self.has_time_for(TIME_FOR_SLOW_COARSENING);
         let is_v_cycle = matches!(step, Step::VCycle { .. });
         Effort {
             has_few_levels,
             is_fast: is_first_run || (has_few_levels && is_v_cycle),
-            finds_communities: !has_few_levels && (!is_v_cycle || random.unit() < V_CYCLES_IN_COMMUNITIES),
-            uses_flows: is_v_cycle && !self.has_no_clusters(),
+            refines_pairs: is_v_cycle && !self.has_no_clusters(),
         }
     }
 

@@ -16,7 +16,7 @@ use super::coarsen::{Clustering, ClusteringOptions, Label, cluster, has_shrunk};
 use super::graph::{Block, Candidate, Graph};
 use super::target::{SideBounds, Target};
 use super::work::Work;
-use super::{bisect, community, fast_coarsen, kway};
+use super::{bisect, fast_coarsen, kway};
 
 /// For two blocks, coarsening ends at `COARSEST` cells plus a random number below `COARSEST_RANGE`.
 const COARSEST: usize = 130;
@@ -54,18 +54,12 @@ pub fn run(
     parents: Option<[&[Block]; 2]>,
     work: &mut Work,
 ) -> Option<Candidate> {
-    let mut labels = vec![Label::default(); graph.cells()];
-    if let Some([better, other]) = parents {
-        for (cell, label) in labels.iter_mut().enumerate() {
-            label.blocks = [better[cell], other[cell]];
+    let labels: Vec<Label> = match parents {
+        Some([better, other]) => {
+            std::iter::zip(better, other).map(|(&better, &other)| [better, other]).collect()
         }
-    }
-    if work.effort.finds_communities {
-        let communities = community::detect(graph, &mut work.random, &work.budget)?;
-        for (label, community) in labels.iter_mut().zip(communities) {
-            label.community = community;
-        }
-    }
+        None => vec![Label::default(); graph.cells()],
+    };
     let coarsest = match target {
         Target::Two(_) if work.effort.is_fast => COARSEST,
         Target::Two(_) => COARSEST + work.random.below(COARSEST_RANGE),
@@ -144,9 +138,11 @@ impl Run<'_> {
 
     fn initial_partition(&mut self, graph: &Graph, target: Target, labels: &[Label]) -> Option<Candidate> {
         let blocks = match target {
-            _ if self.is_v_cycle => labels.iter().map(|label| label.blocks[0]).collect(),
+            _ if self.is_v_cycle => labels.iter().map(|label| label[0]).collect(),
             Target::Two(side_bounds) => return bisect::best_of_several(graph, side_bounds, self.work),
-            Target::Many(bounds) => kway::bisect_recursively(graph, bounds, bisect_by_run, self.work)?,
+            Target::Many(bounds) => {
+                kway::bisect_recursively(graph, 0..bounds.count, bounds, bisect_by_run, self.work)?
+            }
         };
         let cost = graph.cost(&blocks, target.count(), target.objective());
         Some(refine(graph, target, blocks, cost, self.work))

@@ -78,17 +78,6 @@ impl<'a> Split<'a> {
         usize::from(self.sides[cell] & 1)
     }
 
-    #[inline]
-    pub fn is_cut(&self, net: usize) -> bool {
-        self.sides_of_nets[net].is_cut()
-    }
-
-    /// How many of a net's cells are on a side.
-    #[inline]
-    pub fn cells_on(&self, net: usize, side: usize) -> usize {
-        self.sides_of_nets[net].count[side] as usize
-    }
-
     /// What the sides would weigh if this cell changed sides.
     #[inline]
     pub fn weights_after(&self, cell: usize) -> [i64; 2] {

@@ -11,8 +11,8 @@ pub struct Effort {
     pub has_few_levels: bool,
     /// Its first level is made by `fast_coarsen`, and it refines in few passes.
     pub is_fast: bool,
-    pub finds_communities: bool,
-    pub uses_flows: bool,
+    /// With more than two blocks, it also refines two at a time.
+    pub refines_pairs: bool,
 }
 
 /// What one thread works with.

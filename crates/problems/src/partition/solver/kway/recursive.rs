@@ -4,27 +4,13 @@ use std::ops::Range;
 
 use crate::partition::solver::graph::{Block, Candidate, Graph};
 use crate::partition::solver::target::{BlockBounds, SideBounds};
-use crate::partition::solver::work::{Effort, Work};
+use crate::partition::solver::work::Work;
 
 /// Splits a graph in two. `None` if the time is up.
 type Bisector = fn(&Graph, SideBounds, &mut Work) -> Option<Candidate>;
 
-/// The block of each cell. The bounds may be missed. `None` if the time is up.
+/// Gives each cell a block from this range. The bounds may be missed. `None` if the time is up.
 pub fn bisect_recursively(
-    graph: &Graph,
-    bounds: BlockBounds,
-    bisect: Bisector,
-    work: &mut Work,
-) -> Option<Vec<Block>> {
-    let effort = work.effort;
-    work.effort = Effort { finds_communities: false, uses_flows: false, ..effort };
-    let blocks = divide(graph, 0..bounds.count, bounds, bisect, work);
-    work.effort = effort;
-    blocks
-}
-
-/// Gives each cell a block from this range.
-fn divide(
     graph: &Graph,
     range: Range<usize>,
     bounds: BlockBounds,
@@ -46,7 +32,7 @@ fn divide(
     for (side, half) in halves.into_iter().enumerate() {
         let cells: Vec<usize> = (0..graph.cells()).filter(|&cell| usize::from(sides[cell]) == side).collect();
         let part = graph.part(&cells, bounds.objective, &work.budget)?;
-        for (cell, block) in cells.into_iter().zip(divide(&part, half, bounds, bisect, work)?) {
+        for (cell, block) in cells.into_iter().zip(bisect_recursively(&part, half, bounds, bisect, work)?) {
             blocks[cell] = block;
         }
     }
