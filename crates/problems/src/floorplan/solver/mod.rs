@@ -9,14 +9,16 @@
 //! | `search` | which method gets how much of the budget |
 //! | `best_fit` | a first floorplan, which ignores the wires |
 //! | `from_placer` | one that follows the placer's result |
-//! | `skyline` | the packing that those two share |
-//! | `tree/` | annealing on a B*-tree |
+//! | `by_order` | annealing on the order of packing, for a few blocks |
+//! | `skyline` | the packing that those three share |
+
 //! | `coordinates/` | annealing on coordinates, and moving blocks into the dead space |
-//! | `cooling` | the schedule of both annealers |
+//! | `cooling` | the annealer's schedule |
 //! | `shift` | moving the whole floorplan towards the terminals |
 
 mod best_fit;
 mod block;
+mod by_order;
 mod cooling;
 mod coordinates;
 mod from_placer;
@@ -25,7 +27,7 @@ mod search;
 mod shift;
 mod skyline;
 mod task;
-mod tree;
+
 mod wirelength;
 
 pub use self::block::from_frame;

@@ -1,7 +1,6 @@
 //! Annealing on the blocks' coordinates, with a penalty for overlap (as in TimberWolf; Sechen, 1985).
 //!
-//! A move changes one or two blocks and nothing else, so it is much faster than a move on a tree.
-//! That makes it the better annealer for many blocks, and where only the wires count.
+//! A move changes one or two blocks and nothing else, so it is much faster than a move on a B*-tree.
 //! The penalty rises as the temperature falls, until no overlap is left.
 
 mod layout;
@@ -43,8 +42,9 @@ const MAX_SHARE_OF_OVERLAPPING: f64 = 0.5;
 const SHIFT_ACCEPTANCE: f64 = 0.3;
 /// No move is expected to shorten more than this share of a block's wires by the whole distance.
 const MAX_WIRE_GAIN: f64 = 0.3;
-/// Where the area counts, the blocks get only this share of their area to spare. With less, overlaps often remain.
-const TIGHT_DEAD_SPACE: f64 = 0.08;
+/// Where the area counts, the blocks get only a share of their area to spare. With less, overlaps often remain.
+const MIN_DEAD_SPACE: f64 = 0.04;
+const DEAD_SPACE_RANGE: f64 = 0.06;
 
 /// The best legal floorplan of one anneal, if it meets one. Without a `start`, the blocks start at random.
 pub fn run(
@@ -56,7 +56,7 @@ pub fn run(
 ) -> Option<Vec<Block>> {
     let start = start.map_or_else(|| random_positions(task, &mut random), <[Block]>::to_vec);
     let area_counts = task.area_cost_unit() > 0.5 * task.wire_cost_unit();
-    let tight_layout = area_counts.then(|| layout_in(tight_room(task), &start, task)).flatten();
+    let tight_layout = area_counts.then(|| layout_in(tight_room(task, &mut random), &start, task)).flatten();
     let layout = tight_layout.or_else(|| layout_in(task.outline(), &start, task))?;
     CoordinateAnnealer::new(task, layout, Overlap::Penalised, random).cool(TEMPERATURES, budget, trace)
 }
@@ -75,12 +75,18 @@ pub fn refine(
     annealer.cool(REFINING_TEMPERATURES, budget, trace).unwrap_or(blocks)
 }
 
-/// A part of the outline, in the same shape.
-fn tight_room(task: &Task) -> Block {
+/// A part of the outline, of a random size and shape. The best one for a packing is not known beforehand.
+fn tight_room(task: &Task, random: &mut Random) -> Block {
     let outline = task.rules.outline;
-    let scale = (task.block_area * (1.0 + TIGHT_DEAD_SPACE) / outline.area() as f64).sqrt().min(1.0);
-    let scaled = |length: Dbu| ((length as f64 * scale) as Dbu).min(length);
-    Block::at(0, 0, Size { width: scaled(outline.width), height: scaled(outline.height) })
+    let dead_space = MIN_DEAD_SPACE + DEAD_SPACE_RANGE * random.unit();
+    let area = task.block_area * (1.0 + dead_space);
+    let narrowest = (area / outline.height as f64).min(outline.width as f64);
+    let width = narrowest + (outline.width as f64 - narrowest) * random.unit();
+    Block::at(
+        0,
+        0,
+        Size { width: width.ceil() as Dbu, height: outline.height.min((area / width).ceil() as Dbu) },
+    )
 }
 
 fn random_positions(task: &Task, random: &mut Random) -> Vec<Block> {
@@ -153,7 +159,7 @@ impl<'a> CoordinateAnnealer<'a> {
     }
 
     fn cool(mut self, range: Range, budget: &mut Budget, trace: Option<&mut Trace>) -> Option<Vec<Block>> {
-        let cooling = fitted_cooling(range, self.task.mean_side * self.task.mean_degree, budget, 1);
+        let cooling = fitted_cooling(range, self.task.mean_side * self.task.mean_degree, budget);
         anneal(&mut self, cooling, budget, trace);
         (self.best.cost < i64::MAX).then_some(self.best.state)
     }
