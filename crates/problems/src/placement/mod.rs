@@ -14,7 +14,7 @@ pub use self::model::design::{Cell, IoPin, Layout, Status, Terminal};
 pub use self::model::grid::{Grid, GridPlacement};
 pub use self::model::library::{HpwlModel, NetSet, PinModel};
 pub use self::model::permutation::Permutation;
-pub(crate) use self::solver::place_grid;
+
 pub use self::solver::{
-    Goal, InputCopy, PlaceMethod, PlaceOptions, Placement, Solution, place, place_traced,
+    Goal, InputCopy, PlaceMethod, PlaceOptions, Placement, Solution, place, place_grid, place_traced,
 };

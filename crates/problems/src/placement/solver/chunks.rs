@@ -66,20 +66,6 @@ impl Chunks {
         result
     }
 
-    /// The same lists with list `order[i]` as the i-th, and their items renamed.
-    pub fn renumbered(&self, order: &[u32], rename: impl Fn(u32) -> u32) -> Self {
-        let first_chunks = order.iter().map(|&list| list as usize);
-        let old_indices = first_chunks.chain(order.len()..self.chunks.len());
-        let renamed = |(new, old): (usize, usize)| {
-            let chunk = self.chunks[old];
-            Chunk { items: chunk.items.map(&rename), id: new as u32, next: chunk.next }
-        };
-        Self {
-            chunks: old_indices.clone().enumerate().map(renamed).collect(),
-            offsets: old_indices.map_while(|old| self.offsets.get(old).copied()).collect(),
-        }
-    }
-
     /// The chunks of a list, from its first.
     #[inline(always)]
     pub fn from<'a>(&'a self, first: &'a Chunk) -> impl Iterator<Item = &'a Chunk> {

@@ -12,10 +12,10 @@
 //! 2. If the input is scrambled, `start` runs `global` placement, once or several times.
 //! 3. `search` runs one anneal after another, with the temperatures and lengths that the `scheduler` chooses.
 //!    The `annealer` generates moves, and `state` computes their cost from each net's bounding box.
-//!    A long anneal ends with optimal `assignment`, by an `auction` that finds sites in a `site_tree`.
+
 //! 4. With several threads, each anneals its own copy of a small design.
 //!    A large design is divided into `regions`.
-//! 5. `combine` merges two results, and takes the better one wherever they differ.
+//! 5. `idle_swaps` undoes the swaps that have gained nothing.
 //! 6. `pack` turns the best placement back into a `solution`. `input_copy` can write most of it early.
 //!
 //! A constant that is marked *by trial* has no derivation.
@@ -24,13 +24,13 @@
 //! Changing one changes the reference's results, and so the gates of labs that are graded into a new folder.
 
 mod annealer;
-mod assignment;
-mod auction;
+
 mod bins;
 mod builder;
 mod chunks;
-mod combine;
+
 mod global;
+mod idle_swaps;
 mod input_copy;
 mod pack;
 mod packed;
@@ -38,7 +38,7 @@ mod packed_box;
 mod regions;
 mod scheduler;
 mod search;
-mod site_tree;
+
 mod solution;
 mod start;
 mod state;
@@ -154,8 +154,8 @@ pub fn place_traced<'a>(
     }
 }
 
-/// Places a grid with the tuned placer, for the floorplanner.
-pub(crate) fn place_grid(grid: &Grid, budget: &mut Budget, seed: u64) -> GridPlacement {
+/// Places a grid with the tuned placer on one thread, as a step of other work.
+pub fn place_grid(grid: &Grid, budget: &mut Budget, seed: u64) -> GridPlacement {
     let mut options = PlaceOptions::default();
     options.limits.seed = seed;
     options.limits.threads = Some(1);

@@ -59,32 +59,6 @@ impl PackedProblem {
         (0..self.cells() as u32).collect()
     }
 
-    /// The problem in which each site starts with its cell from `occupants`, with the nets numbered
-    /// from the bottom of the die up. Then what is near on the die is near in memory.
-    pub fn rearranged(&self, occupants: &[u32]) -> Self {
-        let site_of = inverse(occupants);
-        let place_of = |member: u32| site_of.get(member as usize).copied().unwrap_or(member);
-        let height = |net: usize| {
-            let first_member = self.members.chunks[net].items[0];
-            let [_, y] = self.places[place_of(first_member) as usize].high();
-            y
-        };
-        let mut by_height: Vec<(i32, u32)> = (1..self.nets).map(|net| (height(net), net as u32)).collect();
-        by_height.sort_unstable();
-        let mut nets = vec![NO_NET];
-        nets.extend(by_height.into_iter().map(|(_, net)| net));
-        let number_of = inverse(&nets);
-        Self {
-            classes: self.classes.clone(),
-            places: self.places.clone(),
-            origins: self.origins.clone(),
-            nets_of: self.nets_of.renumbered(occupants, |net| number_of[net as usize]),
-            members: self.members.renumbered(&nets, place_of),
-            nets: self.nets,
-            fixed_length: self.fixed_length,
-        }
-    }
-
     pub fn has_offsets(&self) -> bool {
         !self.members.offsets.is_empty()
     }
@@ -129,16 +103,5 @@ impl PackedProblem {
     /// The number of cells whose place matters.
     pub fn connected_cells(&self) -> usize {
         (0..self.cells()).filter(|&cell| self.has_nets(cell)).count()
-    }
-
-    pub fn nets_of(&self, cell: usize) -> impl Iterator<Item = usize> + '_ {
-        let chunks = self.nets_of.from(&self.nets_of.chunks[cell]);
-        chunks.flat_map(|chunk| chunk.items).filter(|&net| net != NO_NET).map(|net| net as usize)
-    }
-
-    /// The number of cells and fixed boxes on a net, counted no further than `limit`.
-    pub fn net_size(&self, net: usize, limit: usize) -> usize {
-        let members = self.members.from(&self.members.chunks[net]).flat_map(|chunk| chunk.items);
-        members.filter(|&member| member != self.no_member()).take(limit).count()
     }
 }

@@ -7,10 +7,10 @@
 use pdlab_basics::parallel;
 
 use super::annealer::Annealer;
-use super::combine::Part;
+
 use super::regions::RegionParallel;
 use super::scheduler::{Anneal, LARGE_DESIGN, Order, Outcome, Scheduler};
-use super::{Goal, Job, assignment, combine};
+use super::{Goal, Job};
 use crate::anneal::{Budget, Chain, Cooling, Temperatures, Trace, anneal};
 
 /// A first guess at one thread's speed, from `scripts/bench`.
@@ -35,11 +35,6 @@ const REPLICA_STEP_MOVES: [u64; 2] = [256, 1 << 20];
 const REGION_ROUNDS: u64 = 48;
 const MIN_ROUND_MOVES_PER_CELL: u64 = 8;
 const MAX_ROUND_MOVES_PER_CELL: u64 = 128;
-/// An anneal ends with optimal assignment, which gets this many moves for each cell.
-/// It is left out if that is more than the given share of the anneal. By trial.
-const ASSIGNMENT_MOVES_PER_CELL: f64 = 400.0;
-const MAX_ASSIGNMENT_SHARE: f64 = 0.45;
-
 /// The defaults if the user sets the cooling rate: a placed input's relative start temperature, and the moves
 /// per cell at each temperature.
 const STEPPED_RELATIVE_START: f64 = 0.2;
@@ -82,18 +77,6 @@ pub struct Found<'a, const OFFSETS: bool> {
     pub annealer: Annealer<'a, OFFSETS>,
     /// Whether a prescribed schedule came to its end.
     pub cooled: bool,
-}
-
-/// Where an anneal has ended.
-struct End {
-    cost: i64,
-    occupants: Vec<u32>,
-}
-
-impl End {
-    fn of<const OFFSETS: bool>(annealer: &Annealer<OFFSETS>) -> Self {
-        Self { cost: annealer.state.cost, occupants: annealer.state.occupants() }
-    }
 }
 
 impl<'a, 's, 'j, const OFFSETS: bool> TunedSearch<'a, 's, 'j, OFFSETS> {
@@ -170,79 +153,48 @@ impl<'a, 's, 'j, const OFFSETS: bool> TunedSearch<'a, 's, 'j, OFFSETS> {
         let mut budget = if plan.is_last { whole.share(1.0) } else { whole.capped(plan.moves) };
         self.annealers[0].return_to_best();
         self.fork_annealers();
-        let before = self.annealers[0].best.clone();
-        let ends = if self.uses_regions() {
-            vec![self.anneal_in_regions(plan, &mut budget)]
+        if self.uses_regions() {
+            self.anneal_in_regions(plan, &mut budget);
         } else {
-            self.anneal_replicas(plan, &before.state, &mut budget)
-        };
+            self.anneal_replicas(plan, &mut budget);
+        }
         self.moves_per_second = budget.moves_per_second(self.moves_per_second);
         self.job.budget.spend(budget.spent().max(1));
-
-        let bests = self.annealers[..self.replicas()].iter().map(|annealer| &annealer.best);
-        let winner = bests.min_by_key(|best| best.cost).unwrap_or(&before).state.clone();
-        self.annealers[0].load(&winner);
-        // Two anneals of a large scrambled design have nothing in common.
-        if self.order == Order::Placed || !self.uses_regions() {
-            for other in ends.iter().map(|end| &end.occupants).chain([&before.state]) {
-                combine::take_better_parts(&mut self.annealers[0], other, Part::ConnectedCycles);
-            }
+        let replicas = &self.annealers[..self.replicas()];
+        let ended_at = replicas.iter().map(|annealer| annealer.state.cost).min();
+        if let Some(winner) =
+            replicas.iter().map(|annealer| &annealer.best).min_by_key(|best| best.cost).cloned()
+        {
+            self.annealers[0].load(&winner.state);
         }
-        ends.iter().map(|end| end.cost).min().unwrap_or(before.cost)
+        ended_at.unwrap_or(self.best_cost())
     }
 
-    /// The share of an anneal that goes to optimal assignment.
-    fn assignment_share(&self, plan: &Anneal) -> f64 {
-        let moves = ASSIGNMENT_MOVES_PER_CELL * self.cells as f64 * self.replicas() as f64;
-        let share = moves / plan.moves as f64;
-        // With one class, as on a grid, all of a cell's neighbours would move with it.
-        let has_classes = self.annealers[0].state.problem.classes.len() > 1;
-        if has_classes && share <= MAX_ASSIGNMENT_SHARE { share } else { 0.0 }
-    }
-
-    fn anneal_in_regions(&mut self, plan: &Anneal, budget: &mut Budget) -> End {
+    fn anneal_in_regions(&mut self, plan: &Anneal, budget: &mut Budget) {
         let [least, most] =
             [MIN_ROUND_MOVES_PER_CELL, MAX_ROUND_MOVES_PER_CELL].map(|moves| moves * self.cells);
         let moves_per_round = (plan.moves / REGION_ROUNDS).clamp(least, most);
-        let assignment_share = self.assignment_share(plan);
-        let mut cooling_budget = budget.share(1.0 - assignment_share);
         let mut regions = RegionParallel::new(&mut self.annealers);
-        cool(
-            &mut regions,
-            plan.temperatures,
-            moves_per_round,
-            &mut cooling_budget,
-            self.job.trace.as_deref_mut(),
-        );
+        cool(&mut regions, plan.temperatures, moves_per_round, budget, self.job.trace.as_deref_mut());
         regions.finish();
-        budget.spend(cooling_budget.spent());
-        if assignment_share > 0.0 {
-            assignment::improve(&mut self.annealers[0], self.threads, budget);
-        }
-        End::of(&self.annealers[0])
     }
 
-    fn anneal_replicas(&mut self, plan: &Anneal, start: &[u32], budget: &mut Budget) -> Vec<End> {
+    fn anneal_replicas(&mut self, plan: &Anneal, budget: &mut Budget) {
+        let start = self.annealers[0].best.state.clone();
         let replicas = self.replicas();
         let [least, most] = REPLICA_STEP_MOVES;
         let moves_per_step = (plan.moves / replicas as u64 / REPLICA_STEPS).clamp(least, most);
-        let assignment_share = self.assignment_share(plan);
+
         // Only the first replica is traced.
         let mut trace = self.job.trace.as_deref_mut();
         let work = self.annealers.iter_mut().map(|annealer| (annealer, trace.take()));
         let spent_by_each = parallel::all_at_once(work, |(annealer, trace)| {
             let mut own_budget = budget.per_thread(replicas);
-            let mut cooling_budget = own_budget.share(1.0 - assignment_share);
-            annealer.load(start);
-            cool(annealer, plan.temperatures, moves_per_step, &mut cooling_budget, trace);
-            own_budget.spend(cooling_budget.spent());
-            if assignment_share > 0.0 {
-                assignment::improve(annealer, 1, &mut own_budget);
-            }
+            annealer.load(&start);
+            cool(annealer, plan.temperatures, moves_per_step, &mut own_budget, trace);
             own_budget.spent()
         });
         budget.spend(spent_by_each.into_iter().sum());
-        self.annealers.iter().map(End::of).collect()
     }
 
     /// One anneal at the rate that the user asked for. Returns whether it came to its end.

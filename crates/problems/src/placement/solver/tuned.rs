@@ -5,13 +5,13 @@ use std::time::{Duration, Instant};
 use pdlab_basics::Random;
 
 use super::annealer::{Annealer, any_site};
-use super::combine::Part;
-use super::packed::{PackedProblem, UNCACHED_CELLS};
+
+use super::packed::PackedProblem;
 use super::scheduler::{LARGE_DESIGN, Order};
-use super::search::{FROZEN, Found, MOVES_PER_SECOND, TunedSearch};
+use super::search::{FROZEN, Found, TunedSearch};
 use super::state::State;
-use super::{Goal, Job, Solved, combine, start};
-use crate::anneal::{Budget, Chain};
+use super::{Goal, Job, Solved, idle_swaps, start};
+use crate::anneal::Chain;
 
 /// An input counts as scrambled if more than this share of random swaps improve it.
 /// That is halfway between a scrambled input and a placed one.
@@ -28,22 +28,8 @@ const STACKED_FINISHING_PER_SET_UP: u32 = 16;
 const SCORE_MOVES: u64 = 50_000;
 const SCORE_MOVES_PER_CELL: u64 = 100;
 
-/// Renumbering the nets of a very large design saves time if this many moves per cell are left, and this multiple of the set-up time.
-/// By trial.
-const REARRANGING_MOVES_PER_CELL: f64 = 30.0;
-const REARRANGING_PER_SET_UP: u32 = 8;
-
 /// The partners that a cell tries in a single sweep.
 const SWEEP_TRIES: usize = 4;
-
-/// What is known of the input.
-#[derive(Clone, Copy)]
-struct Input {
-    cost: i64,
-    /// Those that have nets.
-    cells: u64,
-    order: Order,
-}
 
 pub fn solve(problem: &PackedProblem, job: &mut Job) -> Solved {
     if problem.has_offsets() { solve_with::<true>(problem, job) } else { solve_with::<false>(problem, job) }
@@ -87,27 +73,17 @@ fn solve_with<const OFFSETS: bool>(problem: &PackedProblem, job: &mut Job) -> So
         order == Order::Scrambled && problem.classes.iter().any(|class| problem.has_stacked_sites(class));
     let finishing = if is_stacked { STACKED_FINISHING_PER_SET_UP } else { FINISHING_PER_SET_UP };
     job.budget = whole_budget.leaving(finishing * set_up);
-    let mut start = None;
+
     if order == Order::Scrambled
         && cells >= start::MIN_CELLS
         && let Some(found) = find_start::<OFFSETS>(problem, cells, job, &mut annealer.random)
     {
         order = Order::Rough { site_distance: found.site_distance };
-        start = Some(found.occupants);
+        annealer.load(&found.occupants);
     }
-    let input = Input { cost: initial_cost, cells, order };
-    if job.options.goal == Goal::Hpwl && is_worth_rearranging(cells, &job.budget, set_up) {
-        return search_rearranged(annealer, start, input, job);
-    }
-    if let Some(start) = &start {
-        annealer.load(start);
-    }
-    let Found { mut annealer, cooled } =
-        TunedSearch::new(annealer, cells, input.order, job).run(initial_cost);
+    let Found { mut annealer, cooled } = TunedSearch::new(annealer, cells, order, job).run(initial_cost);
     if (job.options.goal == Goal::Hpwl || cells < LARGE_DESIGN) && !whole_budget.is_out_of_time() {
-        let initial = problem.initial_occupants();
-        combine::take_better_parts(&mut annealer, &initial, Part::Cycle);
-        combine::take_better_parts(&mut annealer, &initial, Part::ConnectedCycles);
+        idle_swaps::undo(&mut annealer);
     }
     let lacked_time = order == Order::Scrambled && cells >= LARGE_DESIGN;
     Solved { initial_cost, best: annealer.into_best(), cooled, lacked_time }
@@ -127,46 +103,4 @@ fn find_start<const OFFSETS: bool>(
     let found = start::find::<OFFSETS>(problem, cells, threads, &mut budget, random);
     job.budget.spend(budget.spent());
     found
-}
-
-fn is_worth_rearranging(cells: u64, budget: &Budget, set_up: Duration) -> bool {
-    cells as usize >= UNCACHED_CELLS
-        && budget.expected_moves(MOVES_PER_SECOND) > REARRANGING_MOVES_PER_CELL * cells as f64
-        && budget.time_left().is_none_or(|left| left > REARRANGING_PER_SET_UP * set_up)
-}
-
-/// Searches in a copy of the problem whose cells and nets are numbered as `start` has them on the die.
-fn search_rearranged<const OFFSETS: bool>(
-    annealer: Annealer<OFFSETS>,
-    start: Option<Vec<u32>>,
-    input: Input,
-    job: &mut Job,
-) -> Solved {
-    let problem = annealer.state.problem;
-    let random = annealer.random.clone();
-    let unchanged = annealer.into_best();
-    let start = start.unwrap_or_else(|| unchanged.state.clone());
-    let rearranged = problem.rearranged(&start);
-    let annealer = Annealer::new(State::<OFFSETS>::new(&rearranged), random);
-    let found = TunedSearch::new(annealer, input.cells, input.order, job).run(input.cost);
-
-    let restore_numbers = |occupants: &mut [u32]| {
-        for cell in occupants {
-            *cell = start[*cell as usize];
-        }
-    };
-    for frame in job.trace.iter_mut().flat_map(|trace| &mut trace.frames) {
-        restore_numbers(&mut frame.state);
-    }
-    let mut best = found.annealer.into_best();
-    restore_numbers(&mut best.state);
-    if best.cost >= unchanged.cost {
-        best = unchanged;
-    }
-    Solved {
-        initial_cost: input.cost,
-        best,
-        cooled: found.cooled,
-        lacked_time: input.order == Order::Scrambled,
-    }
 }

@@ -10,13 +10,13 @@ use std::ops::Range;
 
 use pdlab_basics::parallel;
 
+use super::auction::Auction;
 use super::die::{Die, Place};
 use super::power;
+use super::site_tree::{CostFunction, SiteTree};
 use crate::anneal::Budget;
-use crate::placement::solver::auction::Auction;
 use crate::placement::solver::packed::PackedProblem;
 use crate::placement::solver::packed_box::PackedBox;
-use crate::placement::solver::site_tree::{CostFunction, SiteTree};
 use crate::placement::solver::state::State;
 
 /// The most sites in a block, at a detail of 1. Larger blocks give shorter wires, and take longer.
@@ -115,7 +115,7 @@ impl Legaliser<'_> {
         let mut tree = SiteTree::new(&points);
         let cost_of = |cell: &Item| CostFunction::new(self.state.other_pins(cell.id as usize));
         let costs: Vec<CostFunction> = cells.iter().map(cost_of).collect();
-        let mut auction = Auction::empty(&mut tree, &costs);
+        let mut auction = Auction::new(&mut tree, &costs);
         let spacing = self.state.problem.class_of(sites[0].id as usize).bins.spacing;
         let first_step = AUCTION_STEP / power(self.detail, STEP_POWER) * spacing;
         let steps = std::iter::successors(Some(first_step), |step| Some(step * STEP_GROWTH));

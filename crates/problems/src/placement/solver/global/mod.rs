@@ -15,6 +15,7 @@
 //!
 //! Constants that give no other source were found by trial.
 
+mod auction;
 mod clusters;
 mod descent;
 mod die;
@@ -24,6 +25,7 @@ mod graph;
 mod legalise;
 mod level;
 mod mesh;
+mod site_tree;
 mod wires;
 
 use std::time::Instant;

@@ -4,9 +4,9 @@
 //! A node knows the bounding box and the lowest price of each child. These give a lower bound on the child's offers.
 //! So the search skips most of the tree, as in branch and bound.
 
-use super::chunks::CHUNK;
-use super::packed_box::{PackedBox, optimal_region};
-use super::state::OtherPins;
+use crate::placement::solver::chunks::CHUNK;
+use crate::placement::solver::packed_box::{PackedBox, optimal_region};
+use crate::placement::solver::state::OtherPins;
 
 const LANES: usize = 8;
 const LANE_BITS: u32 = LANES as u32 - 1;
@@ -208,16 +208,11 @@ impl SiteTree {
         }
     }
 
-    #[inline(always)]
-    pub fn offer(&self, cost: &CostFunction, site: usize) -> f32 {
-        bound_in(self.levels[0][site / LANES].keys(cost)[site % LANES])
-    }
-
-    /// The two best offers below `limit`. One that does not exist is `limit`.
+    /// The two best offers. One that does not exist is infinite.
     /// Offers that are better by less than `tolerance` may be missed.
     #[inline(always)]
-    pub fn best_offers(&self, cost: &CostFunction, limit: f32, tolerance: f32) -> Offers {
-        let mut offers = Offers { site: 0, best: limit, second: limit };
+    pub fn best_offers(&self, cost: &CostFunction, tolerance: f32) -> Offers {
+        let mut offers = Offers { site: 0, best: f32::INFINITY, second: f32::INFINITY };
         // A depth-first search. For each node on the path, the keys of the children that are left.
         let mut path = [[0; LANES]; MAX_LEVELS];
         let mut level = self.levels.len() - 1;

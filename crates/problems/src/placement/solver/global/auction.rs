@@ -3,7 +3,7 @@
 //! Each site has a price. A cell without a site takes the one with the lowest cost plus price from its owner.
 //! It raises that price until its second choice would be as good, and then by one more *step*.
 //! In the end, no cell could gain more than a step on another site.
-//! An auction with a large step ends sooner, and its prices are a good start for one with a smaller step.
+//! An auction with a large step ends sooner.
 
 use pdlab_basics::with_best_instructions;
 
@@ -30,42 +30,16 @@ pub struct Auction<'a> {
 
 impl<'a> Auction<'a> {
     /// No cell has a site yet.
-    pub fn empty(tree: &'a mut SiteTree, costs: &'a [CostFunction]) -> Self {
+    pub fn new(tree: &'a mut SiteTree, costs: &'a [CostFunction]) -> Self {
         Self { tree, costs, owners: vec![NOBODY; costs.len()], waiting: (0..costs.len() as u32).collect() }
-    }
-
-    /// Each cell starts on the site with its own number.
-    pub fn filled(tree: &'a mut SiteTree, costs: &'a [CostFunction]) -> Self {
-        Self { tree, costs, owners: (0..costs.len() as u32).collect(), waiting: Vec::new() }
     }
 
     /// Returns whether every cell has a site before the budget ends. If not, another run can go on.
     pub fn run(&mut self, step: f32, budget: &mut Budget) -> bool {
         with_best_instructions(
             #[inline(always)]
-            || {
-                if self.waiting.is_empty() {
-                    self.release_unhappy_cells(step, budget);
-                }
-                self.bid(step, budget)
-            },
+            || self.bid(step, budget),
         )
-    }
-
-    /// Takes the site from each cell that could gain more than a step elsewhere.
-    #[inline(always)]
-    fn release_unhappy_cells(&mut self, step: f32, budget: &mut Budget) {
-        for (site, owner) in self.owners.iter_mut().enumerate() {
-            if site.is_multiple_of(BIDS_PER_CHECK) && budget.is_spent() {
-                return;
-            }
-            budget.spend(BID_WORK / 2);
-            let cost = &self.costs[*owner as usize];
-            let limit = self.tree.offer(cost, site) - (1.0 + TOLERANCE) * step;
-            if limit > 0.0 && self.tree.best_offers(cost, limit, 0.0).best < limit {
-                self.waiting.push(std::mem::replace(owner, NOBODY));
-            }
-        }
     }
 
     #[inline(always)]
@@ -78,7 +52,7 @@ impl<'a> Auction<'a> {
             }
             bids += 1;
             budget.spend(BID_WORK);
-            let offers = self.tree.best_offers(&self.costs[cell as usize], f32::INFINITY, TOLERANCE * step);
+            let offers = self.tree.best_offers(&self.costs[cell as usize], TOLERANCE * step);
             self.tree.raise_price(offers.site, offers.second - offers.best + step);
             let outbid = std::mem::replace(&mut self.owners[offers.site], cell);
             if outbid != NOBODY {
@@ -91,10 +65,10 @@ impl<'a> Auction<'a> {
 
 #[cfg(test)]
 mod tests {
-    use super::super::packed_box::PackedBox;
-    use super::super::state::OtherPins;
     use super::*;
     use crate::anneal::Limits;
+    use crate::placement::solver::packed_box::PackedBox;
+    use crate::placement::solver::state::OtherPins;
     use pdlab_basics::Random;
 
     /// Cells that each have one net, whose other pin is their target.
@@ -115,7 +89,7 @@ mod tests {
             };
             let costs: Vec<CostFunction> = self.targets.iter().map(cost_of).collect();
             let mut budget = Limits { moves: Some(max_work), ..Limits::default() }.start();
-            let mut auction = Auction::empty(&mut tree, &costs);
+            let mut auction = Auction::new(&mut tree, &costs);
             steps.iter().all(|&step| auction.run(step, &mut budget)).then_some(())?;
             let mut site_of = vec![usize::MAX; costs.len()];
             for (cell, &site) in auction.owners.into_iter().zip(&tree.order) {
