@@ -16,7 +16,7 @@ use std::path::Path;
 pub use self::canvas::{Canvas, View, verdict};
 pub use self::color::Color;
 pub use self::image::{ImageFormat, shrunk_png};
-pub use self::scene::{Area, Heading, Scene, Shape, Xy};
+pub use self::scene::{Area, Heading, Scene, Shape};
 pub use self::svg::data_address;
 use pdlab_basics::{Error, Result, atomic};
 

@@ -1,6 +1,5 @@
 //! Splitting a hypergraph into balanced blocks, to cut few nets.
 
-mod embedding;
 mod kit;
 mod layout;
 pub mod picture;
