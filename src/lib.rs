@@ -90,8 +90,16 @@ pub use pdlab_problems::violation::{Code, Violation};
 cfg_if::cfg_if! {
 if #[cfg(feature = "grading")] {
 pub mod cli;
-mod course; mod doubt; mod draw; mod files;
-mod grade; mod lab; mod printed; mod problem; mod report; mod submission;
+mod course;
+mod doubt;
+mod draw;
+mod files;
+mod grade;
+mod lab;
+mod printed;
+mod problem;
+mod report;
+mod submission;
 
 pub use self::doubt::{Hold, HoldCode};
 pub use self::grade::options::GradeOptions;

@@ -201,18 +201,6 @@ impl Scene {
         }
     }
 
-    /// Drops every second one of its many lines. Those without length are dots, and stay.
-    /// The names of blocks and cells go too.
-    pub fn thin_out(&mut self) {
-        self.shapes.retain(|shape| !matches!(shape, Shape::Text { align: Align::Middle, .. }));
-        for shape in &mut self.shapes {
-            if let Shape::Segments { ends, .. } = shape {
-                let is_kept = |(index, [from, to]): &(usize, [Xy; 2])| index % 2 == 0 || from == to;
-                *ends = ends.iter().copied().enumerate().filter(is_kept).map(|(_, ends)| ends).collect();
-            }
-        }
-    }
-
     /// Both scenes, side by side.
     pub fn beside(mut self, other: Self) -> Self {
         let shift = self.size[0];

@@ -19,8 +19,6 @@ pub const MAX_PAGE_BYTES: usize = 1_000_000;
 const MAX_BYTES_OF_PICTURES: usize = 800_000;
 /// The lengths of the longer side, in pixels, at which a picture is tried that is too large.
 const SMALLER_SIDES: [u32; 4] = [800, 400, 260, 160];
-/// Before that, a picture loses its names and half of its lines, up to this many times.
-const MAX_THINNINGS: usize = 3;
 
 pub struct Pictures<'a> {
     grading: &'a Grading<'a>,
@@ -103,13 +101,9 @@ impl<'a> Pictures<'a> {
     }
 
     fn of_scene(&self, scene: &Scene, description: &str) -> Option<Markup> {
-        let mut thinner = scene.clone();
-        for _ in 0..=MAX_THINNINGS {
-            let svg = thinner.to_svg();
-            if svg.len() <= self.max_bytes {
-                return Some(PreEscaped(svg));
-            }
-            thinner.thin_out();
+        let svg = scene.to_svg();
+        if svg.len() <= self.max_bytes {
+            return Some(PreEscaped(svg));
         }
         let own_side = scene.size[0].max(scene.size[1]);
         let at_size = |side: u32| draw::to_png(scene, side as f32 / own_side).ok();

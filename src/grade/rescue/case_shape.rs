@@ -68,20 +68,6 @@ impl CaseShape {
         }
     }
 
-    /// The first file is the input.
-    #[cfg(test)]
-    pub fn with(files: &[&str], values: &[&str]) -> Self {
-        let file = |&key: &&str| FileShape {
-            key: key.to_owned(),
-            ending: String::new(),
-            name: String::new(),
-            fixed_name: String::new(),
-            is_input: key == files[0],
-        };
-        let values = values.iter().map(|&value| value.to_owned()).collect();
-        Self { files: files.iter().map(file).collect(), values, has_extra_files: false, stem: "{stem}" }
-    }
-
     pub fn placeholders(&self) -> Vec<String> {
         self.files.iter().map(FileShape::placeholder).collect()
     }
@@ -116,4 +102,24 @@ fn replace_word(text: &str, word: &str, new: &str) -> String {
         }
     }
     replaced + &text[done..]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    impl CaseShape {
+        /// The first file is the input.
+        pub fn with(files: &[&str], values: &[&str]) -> Self {
+            let file = |&key: &&str| FileShape {
+                key: key.to_owned(),
+                ending: String::new(),
+                name: String::new(),
+                fixed_name: String::new(),
+                is_input: key == files[0],
+            };
+            let values = values.iter().map(|&value| value.to_owned()).collect();
+            Self { files: files.iter().map(file).collect(), values, has_extra_files: false, stem: "{stem}" }
+        }
+    }
 }

@@ -18,9 +18,6 @@ pub struct KnownOptimum {
     /// Of the grid.
     pub side: usize,
     pub hpwl: u64,
-    /// The column and row of each cell in an optimal placement.
-    #[cfg(test)]
-    places: Vec<[usize; 2]>,
 }
 
 /// For at least four cells. Their numbers say nothing about their places.
@@ -40,16 +37,7 @@ pub fn generate(cells: usize, random: &mut Random) -> KnownOptimum {
         nets.push(places.iter().map(|&place| numbers[place]).collect());
     }
     random.shuffle(&mut nets);
-    KnownOptimum {
-        nets,
-        side: square + square.div_ceil(ROOM),
-        hpwl,
-        #[cfg(test)]
-        places: (0..cells as u32)
-            .filter_map(|cell| numbers.iter().position(|&number| number == cell))
-            .map(|place| [place % square, place / square])
-            .collect(),
-    }
+    KnownOptimum { nets, side: square + square.div_ceil(ROOM), hpwl }
 }
 
 /// The columns and rows of the box with the least half perimeter that has this many sites.
@@ -82,10 +70,15 @@ mod tests {
     fn the_hidden_placement_has_the_stated_length_and_no_net_could_be_shorter() {
         for cells in [4, 5, 7, 16, 17, 250] {
             let known = generate(cells, &mut Random::new(cells as u64));
+            // The cells get their numbers first.
+            let numbers = Random::new(cells as u64).permutation(cells);
+            let square = (cells - 1).isqrt() + 1;
+            let place_of = |cell: u32| numbers.iter().position(|&number| number == cell).unwrap();
             let mut total = 0;
             for net in &known.nets {
                 let span = |axis: usize| {
-                    let coordinates = net.iter().map(|&cell| known.places[cell as usize][axis]);
+                    let coordinates =
+                        net.iter().map(|&cell| [place_of(cell) % square, place_of(cell) / square][axis]);
                     coordinates.clone().max().unwrap() - coordinates.min().unwrap()
                 };
                 let shortest = (1..=net.len()).map(|width| width + net.len().div_ceil(width) - 2).min();

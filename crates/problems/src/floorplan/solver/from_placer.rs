@@ -3,6 +3,8 @@
 //! 1. The placer places the blocks on a grid, as if all had one size. That gives each block a *target*.
 //! 2. The blocks are packed from the bottom up. Each gap gets a block that fits well and has its target near.
 
+use std::cmp::Reverse;
+
 use pdlab_basics::Random;
 
 use super::block::Block;
@@ -15,6 +17,7 @@ use crate::placement::{Grid, place_grid};
 
 /// How much a good fit counts against a near target. Each is tried, since only some fit into the outline.
 const FIT_WEIGHTS: [f64; 5] = [32.0, 16.0, 64.0, 8.0, 256.0];
+const FIT_ALONE: f64 = 1e6;
 /// A gap chooses among this many rows of blocks, those with the lowest targets.
 const ROWS_TO_CHOOSE_FROM: usize = 3;
 /// The share of the budget that the placer gets.
@@ -33,16 +36,19 @@ pub fn run(task: &Task, budget: &mut Budget, mut random: Random) -> Option<Vec<B
     let sites = place_grid(&grid, &mut for_placer, random.bits());
     budget.spend(for_placer.spent());
     let targets = targets(task, &grid, &sites.0);
-    let mut best: Option<(f64, Vec<Block>)> = None;
-    for fit_weight in FIT_WEIGHTS {
-        let packer = Packer { task, targets: &targets, fit_weight };
-        let Some(blocks) = packer.pack(ROWS_TO_CHOOSE_FROM * grid.columns, budget) else { continue };
-        let cost = task.cost(&blocks);
-        if best.as_ref().is_none_or(|(best_cost, _)| cost < *best_cost) {
-            best = Some((cost, blocks));
-        }
-    }
-    best.map(|(_, blocks)| blocks)
+    let mut by_target: Vec<usize> = (0..task.block_count()).collect();
+    let mut by_size = by_target.clone();
+    by_target.sort_by_key(|&index| targets[index].y);
+    by_size.sort_by_key(|&index| Reverse(task.sizes[index].width.max(task.sizes[index].height)));
+
+    let pack = |fit_weight: f64, order: &[usize]| {
+        Packer { task, targets: &targets, fit_weight }.pack(order, ROWS_TO_CHOOSE_FROM * grid.columns)
+    };
+    let fit_weights = FIT_WEIGHTS.into_iter().take_while(|_| !budget.is_out_of_time());
+    let packings = fit_weights.filter_map(|fit_weight| pack(fit_weight, &by_target));
+    let cheapest = packings.min_by(|one, other| task.cost(one).total_cmp(&task.cost(other)));
+    // Large blocks first is the likeliest to fit, so that is tried even without a budget.
+    cheapest.or_else(|| pack(FIT_ALONE, &by_size))
 }
 
 /// In the shape of the outline, with a site for each block. It has no terminals.
@@ -88,17 +94,12 @@ struct Choice {
 }
 
 impl Packer<'_> {
-    fn pack(&self, candidate_count: usize, budget: &Budget) -> Option<Vec<Block>> {
-        let mut order: Vec<usize> = (0..self.task.block_count()).collect();
-        order.sort_by_key(|&index| self.targets[index].y);
-        let mut waiting = order.into_iter();
+    fn pack(&self, order: &[usize], candidate_count: usize) -> Option<Vec<Block>> {
+        let mut waiting = order.iter().copied();
         let mut candidates: Vec<usize> = waiting.by_ref().take(candidate_count).collect();
         let mut blocks = vec![Block::default(); self.task.block_count()];
         let mut skyline = Skyline::new(self.task.rules.outline.width);
         while !candidates.is_empty() {
-            if budget.is_out_of_time() {
-                return None;
-            }
             let Some(choice) = self.choose(&candidates, &skyline) else {
                 skyline.give_up_gap()?;
                 continue;

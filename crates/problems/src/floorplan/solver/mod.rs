@@ -7,19 +7,18 @@
 //! | `block` | a block at its position |
 //! | `nets`, `wirelength` | the HPWL, and how a move changes it |
 //! | `search` | which method gets how much of the budget |
-//! | `best_fit` | a first floorplan, which ignores the wires |
-//! | `from_placer` | one that follows the placer's result |
+
+//! | `from_placer` | a first floorplan, which follows the placer's result |
 //! | `by_order` | annealing on the order of packing, for a few blocks |
-//! | `skyline` | the packing that those three share |
+//! | `skyline` | the packing that those two share |
 
 //! | `coordinates/` | annealing on coordinates, and moving blocks into the dead space |
-//! | `cooling` | the annealer's schedule |
+
 //! | `shift` | moving the whole floorplan towards the terminals |
 
-mod best_fit;
 mod block;
 mod by_order;
-mod cooling;
+
 mod coordinates;
 mod from_placer;
 mod nets;

@@ -1,6 +1,6 @@
 //! Which method gets how much of the budget.
 //!
-//! 1. Best-fit packing gives a first floorplan, and the placer helps to a second one.
+//! 1. The placer helps to a first floorplan.
 //! 2. Annealing gets the rest. A small problem is annealed many times, since a longer anneal gains little there.
 //!
 //! In each *round*, every thread runs the method with other random numbers.
@@ -9,14 +9,13 @@
 use pdlab_basics::{Random, parallel};
 
 use super::block::Block;
-use super::cooling::MOVES_PER_SECOND;
+use super::coordinates::MOVES_PER_SECOND;
 use super::task::Task;
-use super::{best_fit, by_order, coordinates, from_placer, shift};
+use super::{by_order, coordinates, from_placer, shift};
 use crate::anneal::{Budget, Trace};
 
 // Each of these is a share of what is left of the budget.
-const BEST_FIT_SHARE: f64 = 0.02;
-const FIRST_REFINING_SHARE: f64 = 0.02;
+
 const PLACER_SHARE: f64 = 0.05;
 /// If the budget is too small to anneal.
 const LARGE_PLACER_SHARE: f64 = 0.8;
@@ -43,8 +42,7 @@ impl Method {
     fn min_moves(self, task: &Task) -> f64 {
         let blocks = task.block_count() as f64;
         match self {
-            Self::Refine => 1.0,
-            Self::FromPlacer => 2.0 * blocks,
+            Self::Refine | Self::FromPlacer => 1.0,
             Self::ByOrder => blocks.powi(5),
             Self::Coordinates => 700.0 * blocks,
         }
@@ -71,8 +69,6 @@ pub struct FloorplanSearch<'a> {
 
 impl FloorplanSearch<'_> {
     pub fn run(&mut self) {
-        self.pack_by_best_fit();
-        self.round(Method::Refine, FIRST_REFINING_SHARE);
         if self.has_budget_for(Method::Coordinates, ANNEALING_SHARE) {
             self.round(Method::FromPlacer, PLACER_SHARE);
         } else {
@@ -86,22 +82,13 @@ impl FloorplanSearch<'_> {
         self.round(Method::Refine, 1.0);
     }
 
-    fn pack_by_best_fit(&mut self) {
-        let mut budget = self.budget.share(BEST_FIT_SHARE);
-        if let Some(blocks) = best_fit::first_floorplan(self.task, &mut budget) {
-            let cost = self.task.cost(&blocks);
-            self.best = Some(Found { blocks, cost, trace: self.empty_trace.clone() });
-        }
-        self.budget.spend(budget.spent());
-    }
-
     fn has_budget_for(&self, method: Method, share: f64) -> bool {
         let of_thread = self.budget.share(share).per_thread(self.threads);
         !of_thread.is_spent() && of_thread.expected_moves(MOVES_PER_SECOND) >= method.min_moves(self.task)
     }
 
     fn round(&mut self, method: Method, share: f64) {
-        if !self.has_budget_for(method, share) {
+        if method != Method::FromPlacer && !self.has_budget_for(method, share) {
             return;
         }
         let blocks = self.task.block_count() as u64;

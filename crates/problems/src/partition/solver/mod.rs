@@ -16,7 +16,7 @@
 //! | branch and bound | `exact` | `bound`, `bits` |
 //! | multilevel | `run` for one run, `multilevel` for the search over many runs | all other files |
 //!
-//! Multilevel partitioning coarsens the graph (`coarsen`, `fast_coarsen`), splits the small graph,
+//! Multilevel partitioning coarsens the graph (`coarsen`), splits the small graph,
 //! and refines the split while it undoes the coarsening.
 //! Two blocks are refined by `fm`, and more by `kway`.
 //!
@@ -37,7 +37,7 @@ mod coarsen;
 
 mod connections;
 mod exact;
-mod fast_coarsen;
+
 mod feasible;
 mod flat_anneal;
 

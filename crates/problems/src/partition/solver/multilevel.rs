@@ -207,11 +207,7 @@ impl MultilevelSearch<'_, '_> {
         let is_first_run = self.planned == 1 - self.turn_of_breadth_first();
         let has_few_levels = !self.has_time_for(TIME_FOR_SLOW_COARSENING);
         let is_v_cycle = matches!(step, Step::VCycle { .. });
-        Effort {
-            has_few_levels,
-            is_fast: is_first_run || (has_few_levels && is_v_cycle),
-            refines_pairs: is_v_cycle && !self.has_no_clusters(),
-        }
+        Effort { has_few_levels, is_fast: is_first_run || (has_few_levels && is_v_cycle) }
     }
 
     /// Whether the time left is `first_runs` times that of the first run. False until that run has ended.

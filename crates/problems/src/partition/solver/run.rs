@@ -12,22 +12,17 @@
 //!
 //! Every constant here was found by trial.
 
-use super::coarsen::{Clustering, ClusteringOptions, Label, cluster, has_shrunk};
+use super::coarsen::{ClusteringOptions, Label, cluster, has_shrunk};
 use super::graph::{Block, Candidate, Graph};
 use super::target::{SideBounds, Target};
 use super::work::Work;
-use super::{bisect, fast_coarsen, kway};
+use super::{bisect, kway};
 
 /// For two blocks, coarsening ends at `COARSEST` cells plus a random number below `COARSEST_RANGE`.
 const COARSEST: usize = 130;
 const COARSEST_RANGE: usize = 200;
 /// For more blocks it ends at this many cells for each block, since the bisections that follow coarsen too.
 const COARSEST_PER_BLOCK: usize = 1500;
-/// Each time that the graph has shrunk by this factor, the coarser levels are made twice, and the better result
-/// is kept. Small levels are cheap, and decide the shape of the cut.
-const REPEAT_EVERY: f64 = 8.0;
-/// In a smaller netlist, the clusters of `fast_coarsen` would be too large.
-const MIN_CELLS_FOR_FAST_COARSENING: usize = 5000;
 
 struct Run<'a> {
     target: Target,
@@ -37,12 +32,6 @@ struct Run<'a> {
     is_v_cycle: bool,
     options: ClusteringOptions,
     work: &'a mut Work,
-}
-
-/// A refined partition, from one clustering.
-struct LevelResult {
-    candidate: Candidate,
-    clusters: usize,
 }
 
 /// A fresh partition, or a V-cycle through two `parents`, the better one first.
@@ -94,46 +83,18 @@ impl Run<'_> {
         let is_finest = cells == self.finest;
         // Clusters are too heavy to meet tight bounds. So the bounds are wider on all levels but the finest.
         let target = if is_finest { self.target } else { self.target.widened_for(1, graph) };
-        let first = self.solve_once(graph, target, labels)?;
-
-        let depth = |cells: usize| (self.finest as f64 / cells as f64).log(REPEAT_EVERY) as usize;
-        let may_repeat = !self.is_v_cycle && !is_finest && !self.work.effort.has_few_levels;
-        if may_repeat
-            && depth(first.clusters) != depth(cells)
-            && let Some(second) = self.solve_once(graph, target, labels)
-        {
-            return Some(first.candidate.better(second.candidate));
-        }
-        Some(first.candidate)
-    }
-
-    fn solve_once(&mut self, graph: &Graph, target: Target, labels: &[Label]) -> Option<LevelResult> {
-        let cells = graph.cells();
         self.work.budget.spend(cells as u64);
-        if cells > self.coarsest {
-            let clustering = self.cluster(graph, labels)?;
-            if has_shrunk(cells, clustering.clusters) {
-                let coarse =
-                    graph.contract(&clustering.cluster_of, clustering.clusters, &self.work.budget)?;
-                let below = self.solve(&coarse, &clustering.down(labels))?;
-                drop(coarse);
-                let candidate = refine(graph, target, clustering.up(&below.blocks), below.cost, self.work);
-                return Some(LevelResult { candidate, clusters: clustering.clusters });
-            }
+        if cells <= self.coarsest {
+            return self.initial_partition(graph, target, labels);
         }
-        Some(LevelResult { candidate: self.initial_partition(graph, target, labels)?, clusters: cells })
-    }
-
-    fn cluster(&mut self, graph: &Graph, labels: &[Label]) -> Option<Clustering> {
-        let Work { effort, random, budget } = &mut *self.work;
-        let cells = graph.cells();
-        if effort.is_fast && cells == self.finest && cells >= MIN_CELLS_FOR_FAST_COARSENING {
-            let clustering = fast_coarsen::cluster(graph, labels, budget)?;
-            if has_shrunk(cells, clustering.clusters) {
-                return Some(clustering);
-            }
+        let clustering = cluster(graph, labels, self.options, &mut self.work.random, &self.work.budget)?;
+        if !has_shrunk(cells, clustering.clusters) {
+            return self.initial_partition(graph, target, labels);
         }
-        cluster(graph, labels, self.options, random, budget)
+        let coarse = graph.contract(&clustering.cluster_of, clustering.clusters, &self.work.budget)?;
+        let below = self.solve(&coarse, &clustering.down(labels))?;
+        drop(coarse);
+        Some(refine(graph, target, clustering.up(&below.blocks), below.cost, self.work))
     }
 
     fn initial_partition(&mut self, graph: &Graph, target: Target, labels: &[Label]) -> Option<Candidate> {

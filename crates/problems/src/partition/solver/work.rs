@@ -7,12 +7,10 @@ use crate::anneal::Budget;
 /// Which of the slow steps a run takes.
 #[derive(Clone, Copy, Debug)]
 pub struct Effort {
-    /// It coarsens in few levels, and makes each level only once.
+    /// It coarsens in few levels.
     pub has_few_levels: bool,
-    /// Its first level is made by `fast_coarsen`, and it refines in few passes.
+    /// It refines in few passes.
     pub is_fast: bool,
-    /// With more than two blocks, it also refines two at a time.
-    pub refines_pairs: bool,
 }
 
 /// What one thread works with.

@@ -153,11 +153,7 @@ impl Builder {
     }
 
     pub fn finish(self) -> PackedProblem {
-        let cells = self.origins.len();
-        let (nets_of, members) = parallel::join(
-            || self.nets_of_cells(),
-            || Chunks::of_lists(&self.members, &self.offsets, cells as u32),
-        );
+        let (nets_of, members) = parallel::join(|| self.nets_of_cells(), || self.members_of_nets());
         PackedProblem {
             nets_of,
             members,
@@ -167,6 +163,20 @@ impl Builder {
             origins: self.origins,
             fixed_length: self.fixed_length,
         }
+    }
+
+    fn members_of_nets(&self) -> Chunks {
+        let mut members = ChunkWriter::new(self.members.len(), self.origins.len() as u32, self.with_offsets);
+        for net in 0..self.members.len() {
+            for entry in self.members.range(net) {
+                members.push(
+                    net,
+                    self.members.items()[entry],
+                    self.offsets.get(entry).copied().unwrap_or_default(),
+                );
+            }
+        }
+        members.finish()
     }
 
     fn nets_of_cells(&self) -> Chunks {

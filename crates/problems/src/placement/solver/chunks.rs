@@ -3,10 +3,7 @@
 //! A chunk is padded with an entry that does not change any result. Nearly all lists fit in one chunk.
 //! So loops over them have a fixed length, and the processor predicts their branches well.
 
-use std::ops::Range;
-
 use super::packed_box::PackedBox;
-use crate::model::Lists;
 
 pub const CHUNK: usize = 4;
 
@@ -36,36 +33,6 @@ pub struct Chunks {
 }
 
 impl Chunks {
-    /// `offsets` is empty, or has one for each item of the lists.
-    pub fn of_lists(lists: &Lists<u32>, offsets: &[PackedBox], padding: u32) -> Self {
-        let further_chunks = |list: &[u32]| list.len().saturating_sub(1) / CHUNK;
-        let count = lists.len() + lists.iter().map(further_chunks).sum::<usize>();
-        let mut result = Self {
-            chunks: vec![Chunk { items: [padding; CHUNK], id: 0, next: 0 }; count],
-            offsets: vec![[PackedBox::EMPTY; CHUNK]; if offsets.is_empty() { 0 } else { count }],
-        };
-        let mut next_free = lists.len();
-        for list in 0..lists.len() {
-            let mut rest = lists.range(list);
-            let mut id = list;
-            loop {
-                let items = padded(lists.items(), &rest, padding);
-                let next = if rest.len() > CHUNK { next_free } else { 0 };
-                result.chunks[id] = Chunk { items, id: id as u32, next: next as u32 };
-                if !offsets.is_empty() {
-                    result.offsets[id] = padded(offsets, &rest, PackedBox::EMPTY);
-                }
-                if next == 0 {
-                    break;
-                }
-                rest.start += CHUNK;
-                id = next;
-                next_free += 1;
-            }
-        }
-        result
-    }
-
     /// The chunks of a list, from its first.
     #[inline(always)]
     pub fn from<'a>(&'a self, first: &'a Chunk) -> impl Iterator<Item = &'a Chunk> {
@@ -88,15 +55,6 @@ impl Chunks {
     pub fn pin<const OFFSETS: bool>(&self, chunk: &Chunk, entry: usize, site: PackedBox) -> PackedBox {
         if OFFSETS { site + self.offsets[chunk.id as usize][entry] } else { site }
     }
-}
-
-/// The first entries of `range`. There is no branch on its length, which the processor could not predict.
-#[inline(always)]
-fn padded<T: Copy>(entries: &[T], range: &Range<usize>, padding: T) -> [T; CHUNK] {
-    std::array::from_fn(|index| {
-        let entry = entries.get(range.start + index).copied().unwrap_or(padding);
-        std::hint::select_unpredictable(index < range.len(), entry, padding)
-    })
 }
 
 /// Fills lists in any order.

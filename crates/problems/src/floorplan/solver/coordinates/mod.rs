@@ -13,18 +13,24 @@ use self::layout::{Change, Layout, Move};
 use self::moves::{Kind, MoveMaker};
 use super::block;
 use super::block::Block;
-use super::cooling::{MOVES_PER_CLOCK_READING, Range, fitted_cooling};
+
 use super::task::Task;
 use super::wirelength::Wirelength;
-use crate::anneal::{Batch, Best, Budget, Chain, Thresholds, Trace, anneal};
+use crate::anneal::{Batch, Best, Budget, Chain, Cooling, Temperatures, Thresholds, Trace, anneal};
 use crate::floorplan::model::Size;
 use crate::model::Dbu;
 
 // The figures in this folder were tuned on the GSRC cases n100 and n300.
 
 /// As multiples of the HPWL that one mean block adds when it moves by its own side.
-const TEMPERATURES: Range = Range { start: 0.5, end: 0.05, steps: 1000.0 };
-const REFINING_TEMPERATURES: Range = Range { start: 0.1, end: 0.001, steps: 200.0 };
+const TEMPERATURES: Temperatures = Temperatures { start: 0.5, end: 0.05 };
+const REFINING_TEMPERATURES: Temperatures = Temperatures { start: 0.1, end: 0.001 };
+/// About how many temperatures an anneal has, and the fewest moves at each.
+const STEPS: f64 = 1000.0;
+const MIN_MOVES_PER_STEP: u64 = 64;
+/// About the speed of this annealer.
+pub const MOVES_PER_SECOND: f64 = 3e6;
+const MOVES_PER_CLOCK_READING: u64 = 32;
 /// What a mean block pays for being covered wholly, at the start and at the end, in the same unit.
 const FIRST_PENALTY: f64 = 2.0;
 const LAST_PENALTY: f64 = 300.0;
@@ -158,9 +164,16 @@ impl<'a> CoordinateAnnealer<'a> {
         }
     }
 
-    fn cool(mut self, range: Range, budget: &mut Budget, trace: Option<&mut Trace>) -> Option<Vec<Block>> {
-        let cooling = fitted_cooling(range, self.task.mean_side * self.task.mean_degree, budget);
-        anneal(&mut self, cooling, budget, trace);
+    fn cool(
+        mut self,
+        range: Temperatures,
+        budget: &mut Budget,
+        trace: Option<&mut Trace>,
+    ) -> Option<Vec<Block>> {
+        let unit = self.task.mean_side * self.task.mean_degree;
+        let temperatures = Temperatures { start: range.start * unit, end: range.end * unit };
+        let moves = ((budget.expected_moves(MOVES_PER_SECOND) / STEPS) as u64).max(MIN_MOVES_PER_STEP);
+        anneal(&mut self, Cooling::Fitted { temperatures, moves }, budget, trace);
         (self.best.cost < i64::MAX).then_some(self.best.state)
     }
 

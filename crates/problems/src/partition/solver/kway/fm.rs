@@ -78,27 +78,7 @@ impl Refiner<'_, '_> {
                 best = Some(to);
             }
         }
-        // If no block gives a benefit, the cell goes where most of its neighbours are.
-        let to = best?;
-        let to = if benefits[to] == 0 { self.nearest_block(cell)? } else { to };
-        Some(Move { to, gain: benefits[to] - benefits[from] })
-    }
-
-    /// The other block with room that holds the greatest share of the cell's nets.
-    fn nearest_block(&self, cell: usize) -> Option<usize> {
-        let state = &*self.state;
-        let graph = state.graph;
-        let mut shares = [0.0; super::MAX_BLOCKS];
-        for net in graph.nets_of[cell].iter().map(|&net| net as usize) {
-            let per_cell = graph.net_weights[net] as f32 / graph.pins[net].len() as f32;
-            for (share, &there) in shares.iter_mut().zip(state.counts(net)) {
-                *share += per_cell * there as f32;
-            }
-        }
-        let is_open = |&to: &usize| {
-            to != state.block(cell) && shares[to] > 0.0 && state.excess_change(&self.target, cell, to) <= 0
-        };
-        (0..state.count()).filter(is_open).max_by(|&a, &b| shares[a].total_cmp(&shares[b]))
+        best.map(|to| Move { to, gain: benefits[to] - benefits[from] })
     }
 
     /// Puts a cell in the bucket of its highest gain, whether the balance allows that move or not.

@@ -33,7 +33,7 @@ pub fn refine(graph: &Graph, bounds: BlockBounds, mut blocks: Vec<Block>, work: 
     rebalance::rebalance(&mut state, target, &mut work.budget);
     fm::refine(&mut state, target, work);
     let is_tight = bounds.slack_for(graph.mean_weight(), graph) > 0;
-    if work.effort.refines_pairs || is_tight || target.excess(&state.weights) > 0 {
+    if is_tight || target.excess(&state.weights) > 0 {
         pairs::refine(&mut state, bounds, work);
         fm::refine(&mut state, target, work);
     }

@@ -2,11 +2,12 @@
 //! It comes after all other sections, so their order in the file does not matter.
 
 use pdlab_basics::{Result, excerpt, parallel};
+use wildmatch::WildMatchPattern;
 
 use super::def_parts::{Def, FlawKind, SectionHeader};
 use super::lexer::{Lexer, is};
+use super::net_list;
 use super::net_list::{CellPin, NO_CELL, NetList};
-use super::{net_list, pattern};
 use crate::model::{CellId, Inserted, IoPinId, Lists, Names, NetId, PinNameId};
 use crate::placement::model::design::{Net, Terminal};
 use crate::reading::Source;
@@ -155,9 +156,11 @@ impl<'a> Connector<'a> {
             }
         } else if owner == "*" {
             design.terminals.push(Terminal::Every(design.pin_names.insert(pin).id));
-        } else if pattern::is_one(owner) {
+        } else if owner.contains(['*', '%']) {
+            // `*` stands for any text, and `%` for any one character.
+            let pattern = WildMatchPattern::<'*', '%'>::new(owner);
             let pin = design.pin_names.insert(pin).id;
-            let fits = |&cell: &CellId| pattern::matches(owner, design.cell_names.name(cell));
+            let fits = |&cell: &CellId| pattern.matches(design.cell_names.name(cell));
             let cells: Vec<CellId> = design.cell_ids().filter(fits).collect();
             if cells.is_empty() {
                 let warning =

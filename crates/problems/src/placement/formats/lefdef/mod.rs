@@ -7,7 +7,7 @@ mod def_parts;
 mod lef;
 mod lexer;
 mod net_list;
-mod pattern;
+
 pub mod routing;
 
 use std::ops::Range;

@@ -17,7 +17,7 @@ const MAX_LEVELS: usize = 11;
 /// The nets of a cell beyond this many are left out of its cost.
 const MAX_NETS: usize = 2 * CHUNK;
 /// The Hilbert curve has this many bits of each coordinate.
-const CURVE_BITS: u32 = 12;
+const CURVE_BITS: u8 = 12;
 
 type Lanes = [f32; LANES];
 
@@ -135,32 +135,15 @@ pub struct SiteTree {
     pub order: Vec<u32>,
 }
 
-/// How far along the Hilbert curve a point is. Points that are close on this curve are close in the plane.
-#[inline(always)]
-fn along_hilbert_curve([mut x, mut y]: [u32; 2]) -> u32 {
-    let mut distance = 0;
-    for bit in (0..CURVE_BITS).rev() {
-        let right = x >> bit & 1;
-        let upper = y >> bit & 1;
-        distance = 4 * distance + ((3 * right) ^ upper);
-        // In the two lower quarters, the curve is mirrored.
-        let flip = if right == 1 && upper == 0 { u32::MAX } else { 0 };
-        let exchange = if upper == 0 { x ^ y } else { 0 };
-        x ^= flip ^ exchange;
-        y ^= flip ^ exchange;
-    }
-    distance
-}
-
-/// The indices of the points, in an order that makes each group of 8, 64, 512 and so on compact.
+/// The indices of the points along the Hilbert curve, which makes each group of 8, 64, 512 and so on compact.
 fn compact_order(points: &[PackedBox]) -> Vec<u32> {
     let bounds = points.iter().copied().fold(PackedBox::EMPTY, PackedBox::max);
     let low = bounds.low();
     let side = (bounds.high()[0] - low[0]).max(bounds.high()[1] - low[1]);
     let scale = ((1 << CURVE_BITS) - 1) as f32 / side.max(1) as f32;
     let key = |(point, index): (&PackedBox, u64)| {
-        let scaled = [0, 1].map(|axis| ((point.high()[axis] - low[axis]) as f32 * scale) as u32);
-        u64::from(along_hilbert_curve(scaled)) << 32 | index
+        let [x, y] = [0, 1].map(|axis| ((point.high()[axis] - low[axis]) as f32 * scale) as u16);
+        u64::from(fast_hilbert::xy2h(x, y, CURVE_BITS)) << 32 | index
     };
     let mut keys: Vec<u64> = points.iter().zip(0..).map(key).collect();
     keys.sort_unstable();
