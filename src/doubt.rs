@@ -8,8 +8,7 @@
 //! | could change a grade | a [`Hold`] |
 //! | can do neither | a [`Warning`] |
 
-use std::fmt;
-
+use derive_more::Display;
 use serde::{Deserialize, Serialize, Serializer};
 
 /// A doubt that could change a grade. While a submission has one, its points are provisional and are not exported.
@@ -25,9 +24,10 @@ pub struct Hold {
 }
 
 /// The kinds of hold.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, Display)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
+#[display(rename_all = "snake_case")]
 pub enum HoldCode {
     /// The course's own checker fails a test.
     Checker,
@@ -118,12 +118,6 @@ impl HoldCode {
             Self::MissingMark => "a mark is missing",
             Self::Classmate => "your points go by the class, and not all of its results are final",
         }
-    }
-}
-
-impl fmt::Display for HoldCode {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.serialize(f)
     }
 }
 
@@ -221,6 +215,8 @@ pub enum Warning {
     FewerJobs { running: usize, wanted: usize },
     #[error("programs ran without some protections ({lacking}); `pdlab doctor` says what those need")]
     FewerProtections { lacking: String },
+    #[error("the reference is from pdlab {0}, and is kept; a new results folder may have other gates")]
+    OtherVersion(String),
     #[error("{runs} made again, since the machine's tools have changed")]
     NewTools { runs: String },
     #[error("the checker's `picture` has drawn nothing of {outputs}; {first}")]

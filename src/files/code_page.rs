@@ -2,14 +2,15 @@
 //!
 //! They occur in class lists that Excel has saved, and in the file names of zip archives.
 
-use std::fmt;
 use std::str::FromStr;
 
+use derive_more::Display;
 use encoding_rs::Encoding;
 use pdlab_basics::{Error, Result};
 use pdlab_problems::reading::decode;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Display)]
+#[display("{}", _0.name())]
 pub struct CodePage(&'static Encoding);
 
 /// The text of a file that a person has written. `remedy` says what to do if it is in an unknown encoding.
@@ -46,12 +47,6 @@ impl FromStr for CodePage {
         };
         let examples = "big5, gbk, cp932, cp949, cp1251, cp1252 or utf-8";
         encoding.map(Self).ok_or_else(|| format!("`{label}` is not a known encoding; try {examples}"))
-    }
-}
-
-impl fmt::Display for CodePage {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(self.0.name())
     }
 }
 

@@ -6,6 +6,7 @@ use pdlab_basics::to_twelve_figures;
 use serde::{Deserialize, Serialize};
 
 use super::values;
+use smart_default::SmartDefault;
 
 /// Which runtime is scored.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -21,7 +22,7 @@ pub enum RuntimeSource {
 }
 
 /// `[score]`
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, SmartDefault)]
 #[serde(deny_unknown_fields, default)]
 pub struct Score {
     #[serde(deserialize_with = "values::power")]
@@ -29,26 +30,13 @@ pub struct Score {
     #[serde(deserialize_with = "values::power")]
     pub time_power: Option<f64>,
     #[serde(deserialize_with = "values::duration")]
+    #[default(Duration::from_millis(10))]
     pub time_floor: Duration,
     #[serde(deserialize_with = "values::share")]
     pub min_gain: f64,
     pub runtime: RuntimeSource,
     /// Of the points.
     pub decimals: Option<u8>,
-}
-
-impl Default for Score {
-    fn default() -> Self {
-        let time_floor = Duration::from_millis(10);
-        Self {
-            cost_power: None,
-            time_power: None,
-            time_floor,
-            min_gain: 0.0,
-            runtime: RuntimeSource::Wall,
-            decimals: None,
-        }
-    }
 }
 
 /// `[points]`. In a lab that has the table, a key that is left out is worth nothing.

@@ -13,6 +13,7 @@ use super::command::{Template, check_placeholders, is_inside};
 use super::input_as::InputAs;
 use super::values;
 use super::variables::Variables;
+use smart_default::SmartDefault;
 
 /// `{budget}` leaves this share of the time limit, and this much more, to start and to write.
 const BUDGET_ROOM_SHARE: f64 = 0.1;
@@ -31,7 +32,7 @@ pub enum LimitBy {
     Cpu,
 }
 
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, SmartDefault)]
 #[serde(deny_unknown_fields, default)]
 pub struct Run {
     /// The folder within a submission where its commands start. Only an override names it.
@@ -56,33 +57,43 @@ pub struct Run {
     /// Text for standard input.
     pub stdin: Option<String>,
     #[serde(deserialize_with = "values::duration")]
+    #[default(Duration::from_secs(10))]
     pub time_limit: Duration,
     #[serde(deserialize_with = "values::optional_duration")]
     pub cpu_limit: Option<Duration>,
     pub limit_by: LimitBy,
     #[serde(deserialize_with = "values::size")]
+    #[default(2 << 30)]
     pub memory_limit: u64,
     /// The memory limit, if it is missing.
     #[serde(deserialize_with = "values::optional_size")]
     pub stack_limit: Option<u64>,
     /// Processes and threads at once.
+    #[default(128)]
     pub process_limit: usize,
     #[serde(deserialize_with = "values::optional_size")]
     pub file_limit: Option<u64>,
     /// What the program may print.
     #[serde(deserialize_with = "values::size")]
+    #[default(8 << 20)]
     pub output_limit: u64,
+    #[default(1)]
     pub cores: usize,
+    #[default(3)]
     pub repeats: usize,
     /// Extra runs may take this many times as long as the repeats.
     #[serde(deserialize_with = "values::amount")]
+    #[default(1.0)]
     pub extra_time: f64,
     #[serde(deserialize_with = "values::duration")]
+    #[default(Duration::from_secs(120))]
     pub build_time_limit: Duration,
     #[serde(deserialize_with = "values::size")]
+    #[default(4 << 30)]
     pub build_memory_limit: u64,
     /// The most that a submission may unpack to.
     #[serde(deserialize_with = "values::size")]
+    #[default(256 << 20)]
     pub submission_limit: u64,
     /// Whether finished output files may be handed in instead of a program. If the lab does not say, they are held.
     pub accept_outputs: Option<bool>,
@@ -91,40 +102,6 @@ pub struct Run {
     /// More folders that programs may read, such as a course's libraries.
     pub read: Vec<PathBuf>,
     pub env: BTreeMap<String, String>,
-}
-
-impl Default for Run {
-    fn default() -> Self {
-        Self {
-            root: None,
-            placeholders: Vec::new(),
-            file_placeholders: Vec::new(),
-            may_leave_root: false,
-            build: None,
-            command: Template::default(),
-            output: None,
-            input_as: None,
-            stdin: None,
-            time_limit: Duration::from_secs(10),
-            cpu_limit: None,
-            limit_by: LimitBy::Wall,
-            memory_limit: 2 << 30,
-            stack_limit: None,
-            process_limit: 128,
-            file_limit: None,
-            output_limit: 8 << 20,
-            cores: 1,
-            repeats: 3,
-            extra_time: 1.0,
-            build_time_limit: Duration::from_secs(120),
-            build_memory_limit: 4 << 30,
-            submission_limit: 256 << 20,
-            accept_outputs: None,
-            count_left_outputs: false,
-            read: Vec::new(),
-            env: BTreeMap::new(),
-        }
-    }
 }
 
 impl Run {

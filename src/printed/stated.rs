@@ -3,25 +3,20 @@
 //! A pattern only says where a number stands. The number is then read whole, or not at all.
 //! So `12,5` never counts as 12, and after a last line with `nan` no earlier line counts.
 
-use std::fmt;
 use std::sync::LazyLock;
 
+use derive_more::Display;
 use pdlab_basics::unit_of_last_digit;
 use regex_lite::{Captures, Regex, RegexBuilder};
 use serde::{Deserialize, Serialize};
 
 /// A regular expression whose first group is a number. Without a group, the number follows the match.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Display)]
+#[display("{regex}")]
 pub struct Pattern {
     regex: Regex,
     /// The words before the number, if they are all that was written.
     label: Option<String>,
-}
-
-impl fmt::Display for Pattern {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(self.regex.as_str())
-    }
 }
 
 /// How programs print a result that is no number.
@@ -61,8 +56,9 @@ pub struct Claim {
 }
 
 /// What stands in a text where a pattern expects a number.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Display)]
 pub enum Stated {
+    #[display("{}", _0.value)]
     Number(Claim),
     /// Such as `nan`.
     NotFinite(String),
@@ -185,15 +181,6 @@ impl Stated {
 
     fn number(self) -> Option<Claim> {
         if let Self::Number(claim) = self { Some(claim) } else { None }
-    }
-}
-
-impl fmt::Display for Stated {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Number(claim) => write!(f, "{}", claim.value),
-            Self::NotFinite(word) | Self::Unreadable(word) => f.write_str(word),
-        }
     }
 }
 

@@ -9,10 +9,12 @@ use serde::Serialize;
 use crate::draw::plot::{Axis, Plot, Point, Series};
 use crate::draw::{Color, Heading, Scene};
 use crate::problem::{Attempt, Solver};
+use derive_more::Display;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Display)]
 pub enum Setting {
     Alpha(f64),
+    #[display("{}", seconds(_0.as_secs_f64()))]
     Budget(Duration),
 }
 
@@ -21,15 +23,6 @@ impl Setting {
         match self {
             Self::Alpha(alpha) => alpha,
             Self::Budget(budget) => budget.as_secs_f64(),
-        }
-    }
-}
-
-impl std::fmt::Display for Setting {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        match self {
-            Self::Alpha(alpha) => alpha.fmt(f),
-            Self::Budget(budget) => f.write_str(&seconds(budget.as_secs_f64())),
         }
     }
 }

@@ -11,6 +11,7 @@ use super::board::Board;
 use super::file_names::feedback_link;
 use super::page::{badge, page, with_grouped_digits};
 use super::{plots, words};
+use crate::grade::results::PDLAB_VERSION;
 use crate::grade::results::causes::Member;
 use crate::grade::results::{CaseInfo, Results, Verdict, causes};
 use crate::lab::MAX_DECIMALS;
@@ -58,7 +59,7 @@ fn summary(results: &Results) -> Markup {
         h1 { (one_line(&results.lab)) }
         p.muted {
             (counted(results.submissions.len(), "submission")) " on " (counted(results.cases.len(), "case"))
-            ". For staff only: this page shows hidden cases."
+            ", graded by pdlab " (PDLAB_VERSION) ". For staff only: this page shows hidden cases."
         }
         @if let Some((heading, lines)) = super::holds::list(results, MAX_IDS).split_first() {
             h2 { "On hold" }

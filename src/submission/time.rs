@@ -1,7 +1,6 @@
 //! When a submission was handed in, as course systems write that. A text is read whole, or not at all.
 
-use std::fmt;
-
+use derive_more::Display;
 use jiff::Timestamp;
 use jiff::civil::DateTime;
 use jiff::tz::TimeZone;
@@ -26,7 +25,7 @@ const FORMATS: [&str; 12] = [
     "%d %B %Y %H:%M",
 ];
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, Display)]
 #[serde(untagged)]
 pub enum Time {
     Instant(Timestamp),
@@ -66,15 +65,6 @@ impl Time {
         match self {
             Self::Instant(instant) => Some(instant),
             Self::WallClock(time) => zone.to_timestamp(time).ok(),
-        }
-    }
-}
-
-impl fmt::Display for Time {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Instant(instant) => write!(f, "{instant}"),
-            Self::WallClock(time) => write!(f, "{time}"),
         }
     }
 }

@@ -135,6 +135,9 @@ fn a_roster_reads_the_same_as_excel_saves_it() {
     let several = workbook(&["Instructions|for the staff", "Name|ID|Email|Login\nLast Year|1", &cells]);
     assert_eq!(graded(&several, "roster.xlsx"), clean);
     assert_has(export(&desk, "--roster roster.xlsx"), "the sheet `sheet2` is read");
+    let twice =
+        desk.write("roster.xlsx", workbook(&[&cells, &cells])).refusal("export results --roster roster.xlsx");
+    assert_has(twice, "has the sheets `sheet0` and `sheet1`");
     assert_has(
         desk.write("roster.csv", "Name,ID\n\"Open,1\nNext,2\n").refusal("export results --roster roster.csv"),
         "roster.csv:2: a quote is never closed",

@@ -1,12 +1,11 @@
 //! What the checkers report.
 
-use std::fmt;
-
 use pdlab_basics::{Error, location};
 use serde::{Deserialize, Serialize};
 
 use crate::model::Offset;
 use crate::reading::Source;
+use derive_more::Display;
 
 /// The rule that a violation breaks. In JSON it is the variant's name in snake case.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -83,8 +82,9 @@ impl Code {
 }
 
 /// One broken rule.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, Display)]
 #[non_exhaustive]
+#[display("{}: {message}", location(file, *line))]
 pub struct Violation {
     /// The rule.
     pub code: Code,
@@ -112,12 +112,6 @@ impl Violation {
             other => (String::new(), None, other.to_string()),
         };
         Self { code: Code::Unreadable, message, file, line, cell: None }
-    }
-}
-
-impl fmt::Display for Violation {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}: {}", location(&self.file, self.line), self.message)
     }
 }
 

@@ -26,13 +26,21 @@ pub fn is_one(bytes: &[u8]) -> bool {
     bytes.starts_with(b"PK\x03\x04")
 }
 
-/// The sheet that looks most like the wanted table. Of equal ones, the first.
+/// The sheet that looks most like the wanted table. Two equal ones are an error.
 pub fn read(name: String, bytes: &[u8], likeness: LikenessScore) -> Result<Sheet> {
     let unreadable = |cause: Failure| Error::in_file(&name, format!("is not a readable workbook: {cause}"));
-    let tabs = visible_tabs(bytes).map_err(unreadable)?;
+    let mut tabs = visible_tabs(bytes).map_err(unreadable)?;
     let is_a_choice = tabs.iter().filter(|tab| !tab.rows.is_empty()).count() > 1;
-    let best = tabs.into_iter().min_by_key(|tab| (tab.rows.is_empty(), Reverse(likeness(&tab.rows))));
-    let best = best.ok_or_else(|| unreadable("it has no sheet".into()))?;
+    tabs.sort_by_cached_key(|tab| (tab.rows.is_empty(), Reverse(likeness(&tab.rows))));
+    if let [one, other, ..] = &tabs[..]
+        && !other.rows.is_empty()
+        && likeness(&one.rows) == likeness(&other.rows)
+    {
+        let cause =
+            format!("has the sheets `{}` and `{}`; hide the one that is not meant", one.title, other.title);
+        return Err(Error::in_file(&name, cause));
+    }
+    let best = tabs.into_iter().next().ok_or_else(|| unreadable("it has no sheet".into()))?;
     let note = is_a_choice.then(|| format!("of {name}, the sheet `{}` is read", best.title));
     Ok(Sheet { name, rows: best.rows, delimiter: b',', has_byte_order_mark: false, note })
 }

@@ -119,6 +119,7 @@ pub(crate) fn grade_fully<'a>(lab: &'a Lab, path: &Path, options: &GradeOptions)
     hold_doubtful(&mut results, &checker_runner, &mut choices, &class, earlier)?;
     freeze::update(options, &mut results)?;
     history::update(&options.out, &mut results, &checker_runner)?;
+    rounds.warnings.extend(warnings::of_other_version(&plan, earlier));
     explain(&mut results, &plan, &checker_runner, &class, rounds.warnings)?;
     results.changes = earlier.and_then(|earlier| changes::between(earlier, &results));
 

@@ -6,7 +6,9 @@ use pdlab_basics::{counted, decimal, some_of};
 
 use crate::doubt::Warning;
 use crate::grade::options::ExtraRuns;
+use crate::grade::results::PDLAB_VERSION;
 use crate::grade::results::{PointRange, Results, SubmissionResult};
+use crate::grade::running::entrant::Work;
 use crate::grade::running::plan::Plan;
 use crate::grade::scoring::{late, timing};
 use crate::lab::Lab;
@@ -29,6 +31,15 @@ pub fn find(plan: &Plan, results: &Results) -> Vec<Warning> {
     warnings.extend(too_few_decimals(plan.lab));
     warnings.extend(new_records(results));
     warnings
+}
+
+/// Said once: when this version first grades into a folder whose reference another version has made.
+pub fn of_other_version(plan: &Plan, earlier: Option<&Results>) -> Option<Warning> {
+    earlier.filter(|earlier| earlier.pdlab_version.as_deref() != Some(PDLAB_VERSION))?;
+    let solver = plan.entrant_ids().find(|&id| matches!(plan.entrant(id).work, Work::Reference))?;
+    let records = plan.all_tasks(solver).filter_map(|task| plan.journal.get(&plan.key(task)));
+    let mut versions = records.map(|record| record.pdlab_version.unwrap_or("0.1.0".to_owned()));
+    versions.find(|version| version != PDLAB_VERSION).map(Warning::OtherVersion)
 }
 
 fn unreadable_names(results: &Results) -> Option<Warning> {

@@ -4,6 +4,7 @@ use pdlab_sandbox::{End, Limit, Machine, Usage};
 use serde::{Deserialize, Serialize};
 
 use crate::lab::{Lab, LimitBy, Run};
+use smart_default::SmartDefault;
 
 /// A finished build or run.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -32,22 +33,20 @@ pub struct Record {
     /// The run was disturbed, but the program does the same however long it waits.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub does_fixed_work: bool,
+    /// Of a run of the reference solver.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub pdlab_version: Option<String>,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, SmartDefault)]
 #[serde(rename_all = "snake_case")]
 pub enum Output {
     /// With what was there instead.
+    #[default]
     Missing(String),
     /// With why it was not read.
     Unusable(String),
     Stored(String),
-}
-
-impl Default for Output {
-    fn default() -> Self {
-        Self::Missing(String::new())
-    }
 }
 
 impl Record {

@@ -29,6 +29,8 @@ use crate::problem::ProblemKind;
 /// The version of `results.json` that this release writes, and the newest that it reads.
 pub const VERSION: u32 = 1;
 pub const FILE: &str = "results.json";
+/// The version of this release.
+pub const PDLAB_VERSION: &str = env!("CARGO_PKG_VERSION");
 
 /// A class's grades.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -36,6 +38,8 @@ pub const FILE: &str = "results.json";
 pub struct Results {
     /// The version of this format.
     pub version: u32,
+    /// The version of pdlab that has made them. Before 0.2.0 none was recorded.
+    pub pdlab_version: Option<String>,
     /// The lab's name.
     pub lab: String,
     /// Its kind of problem.
@@ -110,6 +114,7 @@ impl Results {
     pub(crate) fn new(lab: &str, problem: ProblemKind, rules: Rules, cases: Vec<CaseInfo>) -> Self {
         Self {
             version: VERSION,
+            pdlab_version: Some(PDLAB_VERSION.to_owned()),
             lab: lab.to_owned(),
             problem,
             cost_name: None,

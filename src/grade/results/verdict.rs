@@ -1,13 +1,15 @@
 //! The verdicts.
 
-use std::fmt;
-
+use derive_more::Display;
 use serde::{Deserialize, Serialize};
 
 /// What became of one submission on one case.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, Display,
+)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
+#[display(rename_all = "snake_case")]
 pub enum Verdict {
     /// Legal, and through the gate.
     Ok,
@@ -59,11 +61,5 @@ impl Verdict {
 
     pub(crate) fn is_legal(self) -> bool {
         matches!(self, Self::Ok | Self::NotImproved)
-    }
-}
-
-impl fmt::Display for Verdict {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(serde_json::to_value(self).map_err(|_| fmt::Error)?.as_str().unwrap_or_default())
     }
 }

@@ -21,6 +21,7 @@ use crate::doubt::Warning;
 use crate::grade::journal::Journal;
 use crate::grade::journal::record::Record;
 use crate::grade::options::GradeOptions;
+use crate::grade::results::PDLAB_VERSION;
 use crate::lab::Run;
 use crate::submission::Fault;
 
@@ -172,7 +173,9 @@ impl Workers<'_> {
         if self.plan.is_skippable(task) || !take() {
             return Ok(());
         }
-        let Some(record) = self.record_of(task, cores)? else { return Ok(()) };
+        let Some(mut record) = self.record_of(task, cores)? else { return Ok(()) };
+        let is_solver = matches!(self.plan.entrant(task.entrant).work, Work::Reference);
+        record.pdlab_version = is_solver.then(|| PDLAB_VERSION.to_owned());
         self.journal.put(&key, self.plan.describe(task), Some(record))
     }
 

@@ -35,7 +35,7 @@ pub fn for_students(parts: &Parts) -> Result<String> {
     if let Some(run) = table_in(&mut settings, "run") {
         run.insert("extra_time".to_owned(), 0.into());
     }
-    let mut head = HEAD.to_owned();
+    let mut head = format!("{HEAD}# It was made by pdlab {}.\n", env!("CARGO_PKG_VERSION"));
     if let Some(points) = table_in(&mut settings, "points").filter(|_| lab.ratio_needs_staff_program()) {
         points.insert("ratio".to_owned(), 0.into());
         head += &format!("# {NO_RATIO}\n");

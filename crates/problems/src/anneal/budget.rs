@@ -5,9 +5,10 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use pdlab_basics::parallel;
+use smart_default::SmartDefault;
 
 /// The limits, seed and threads of a solver's run.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, SmartDefault)]
 #[non_exhaustive]
 pub struct Limits {
     /// Wall time for the search. The default is one second, or none if `moves` is set.
@@ -15,17 +16,12 @@ pub struct Limits {
     /// An amount of work. With it and no `time`, a seed and a thread count always give the same result.
     pub moves: Option<u64>,
     /// Seeds all random choices.
+    #[default(1)]
     pub seed: u64,
     /// The default is the machine's cores, up to 8; with `moves` it is 1, so that results do not depend on the machine.
     pub threads: Option<usize>,
     /// Setting this ends the search early, with the best result so far.
     pub stop: Arc<AtomicBool>,
-}
-
-impl Default for Limits {
-    fn default() -> Self {
-        Self { time: None, moves: None, seed: 1, threads: None, stop: Arc::default() }
-    }
 }
 
 impl Limits {

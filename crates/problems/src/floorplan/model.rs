@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::model::{Dbu, Lists, Names, Point};
+use derive_more::Display;
 
 /// No coordinate or side may be larger. So twice a centre fits into 32 bits, and any area into 64.
 pub const MAX_LENGTH: Dbu = 1_000_000_000;
@@ -10,7 +11,8 @@ pub const MAX_BLOCKS: usize = 1_000_000;
 /// Shares such as α are exact in parts per billion.
 pub const BILLION: u128 = 1_000_000_000;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Display)]
+#[display("{width} × {height}")]
 pub struct Size {
     pub width: Dbu,
     pub height: Dbu,
@@ -33,12 +35,6 @@ impl Size {
     /// Whether it fits as it is, without a turn.
     pub fn fits_into(self, room: Self) -> bool {
         self.width <= room.width && self.height <= room.height
-    }
-}
-
-impl std::fmt::Display for Size {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "{} × {}", self.width, self.height)
     }
 }
 

@@ -1,11 +1,12 @@
 //! Points, rectangles and the eight DEF orientations.
 
-use std::fmt;
+use derive_more::{Add, Display, Sub};
 
 /// A length in database units. Files hold 32-bit coordinates, so no sum of them overflows.
 pub type Dbu = i64;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Add, Sub, Display)]
+#[display("({x}, {y})")]
 pub struct Point {
     pub x: Dbu,
     pub y: Dbu,
@@ -14,28 +15,6 @@ pub struct Point {
 impl Point {
     pub const fn new(x: Dbu, y: Dbu) -> Self {
         Self { x, y }
-    }
-}
-
-impl std::ops::Add for Point {
-    type Output = Self;
-
-    fn add(self, other: Self) -> Self {
-        Self::new(self.x + other.x, self.y + other.y)
-    }
-}
-
-impl std::ops::Sub for Point {
-    type Output = Self;
-
-    fn sub(self, other: Self) -> Self {
-        Self::new(self.x - other.x, self.y - other.y)
-    }
-}
-
-impl fmt::Display for Point {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "({}, {})", self.x, self.y)
     }
 }
 
@@ -80,7 +59,7 @@ impl Rect {
     }
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Display)]
 #[allow(clippy::upper_case_acronyms)]
 pub enum Orientation {
     #[default]
@@ -113,11 +92,5 @@ impl Orientation {
 
     pub fn apply_to(self, rect: Rect) -> Rect {
         Rect::new(self.apply(rect.low), self.apply(rect.high))
-    }
-}
-
-impl fmt::Display for Orientation {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        fmt::Debug::fmt(self, f)
     }
 }

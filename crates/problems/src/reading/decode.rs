@@ -91,7 +91,7 @@ pub fn text<'a>(bytes: &'a [u8], named: Option<&'static encoding_rs::Encoding>) 
 
 /// The text of a design. The formats' own words are ASCII, so a stray byte does no harm.
 /// It stands for the letter with its number, which keeps different names apart.
-/// Byte-order marks are dropped and no-break spaces become spaces.
+/// Byte-order marks are dropped, and all white space beyond ASCII becomes spaces.
 pub fn decode(mut bytes: Vec<u8>) -> Result<(String, Encoding), String> {
     let mut encoding = Encoding::default();
     if let [0xff, 0xfe, ..] | [0xfe, 0xff, ..] = bytes[..] {
@@ -132,20 +132,22 @@ pub fn is_ascii_text(bytes: &[u8]) -> bool {
 fn tidied(bytes: &[u8], encoding: &mut Encoding) -> String {
     let mut text = String::with_capacity(bytes.len());
     for chunk in bytes.utf8_chunks() {
-        for piece in chunk.valid().split_inclusive(['\u{feff}', '\u{a0}']) {
-            if let Some(before) = piece.strip_suffix('\u{feff}') {
-                text.push_str(before);
-                encoding.substitute(&mut text, "", "\u{feff}".as_bytes());
-            } else if let Some(before) = piece.strip_suffix('\u{a0}') {
-                text.push_str(before);
-                encoding.substitute(&mut text, " ", "\u{a0}".as_bytes());
-            } else {
-                text.push_str(piece);
+        for letter in chunk.valid().chars() {
+            match letter {
+                '\u{feff}' => encoding.substitute(&mut text, "", letter.to_string().as_bytes()),
+                _ if letter.is_whitespace() && !letter.is_ascii() => {
+                    encoding.substitute(&mut text, " ", letter.to_string().as_bytes())
+                }
+                _ => text.push(letter),
             }
         }
         let legacy: String = chunk.invalid().iter().copied().map(char::from).collect();
         if !legacy.is_empty() {
-            encoding.substitute(&mut text, &legacy.replace('\u{a0}', " "), chunk.invalid());
+            encoding.substitute(
+                &mut text,
+                &legacy.replace('\u{a0}', " ").replace('\u{85}', "…"),
+                chunk.invalid(),
+            );
         }
     }
     text

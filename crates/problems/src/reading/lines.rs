@@ -12,7 +12,7 @@ pub fn lines(text: &str) -> impl Iterator<Item = &str> + Clone {
 }
 
 pub fn is_blank(c: char) -> bool {
-    c <= ' ' || c.is_whitespace()
+    c <= ' '
 }
 
 pub fn words(line: &str) -> impl Iterator<Item = &str> + Clone {

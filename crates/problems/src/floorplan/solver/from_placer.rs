@@ -17,7 +17,9 @@ use crate::placement::{Grid, place_grid};
 
 /// How much a good fit counts against a near target. Each is tried, since only some fit into the outline.
 const FIT_WEIGHTS: [f64; 5] = [32.0, 16.0, 64.0, 8.0, 256.0];
+/// The same in the last packing, and the blocks that a gap chooses among there.
 const FIT_ALONE: f64 = 1e6;
+const CHOICES_BY_SIZE: usize = 256;
 /// A gap chooses among this many rows of blocks, those with the lowest targets.
 const ROWS_TO_CHOOSE_FROM: usize = 3;
 /// The share of the budget that the placer gets.
@@ -41,14 +43,14 @@ pub fn run(task: &Task, budget: &mut Budget, mut random: Random) -> Option<Vec<B
     by_target.sort_by_key(|&index| targets[index].y);
     by_size.sort_by_key(|&index| Reverse(task.sizes[index].width.max(task.sizes[index].height)));
 
-    let pack = |fit_weight: f64, order: &[usize]| {
-        Packer { task, targets: &targets, fit_weight }.pack(order, ROWS_TO_CHOOSE_FROM * grid.columns)
+    let packer = |fit_weight: f64| Packer { task, targets: &targets, fit_weight };
+    let pack = |fit_weight| {
+        packer(fit_weight).pack(&by_target, ROWS_TO_CHOOSE_FROM * grid.columns, || budget.is_out_of_time())
     };
-    let fit_weights = FIT_WEIGHTS.into_iter().take_while(|_| !budget.is_out_of_time());
-    let packings = fit_weights.filter_map(|fit_weight| pack(fit_weight, &by_target));
+    let packings = FIT_WEIGHTS.into_iter().filter_map(pack);
     let cheapest = packings.min_by(|one, other| task.cost(one).total_cmp(&task.cost(other)));
     // Large blocks first is the likeliest to fit, so that is tried even without a budget.
-    cheapest.or_else(|| pack(FIT_ALONE, &by_size))
+    cheapest.or_else(|| packer(FIT_ALONE).pack(&by_size, CHOICES_BY_SIZE, || false))
 }
 
 /// In the shape of the outline, with a site for each block. It has no terminals.
@@ -94,12 +96,15 @@ struct Choice {
 }
 
 impl Packer<'_> {
-    fn pack(&self, order: &[usize], candidate_count: usize) -> Option<Vec<Block>> {
+    fn pack(&self, order: &[usize], candidate_count: usize, halt: impl Fn() -> bool) -> Option<Vec<Block>> {
         let mut waiting = order.iter().copied();
         let mut candidates: Vec<usize> = waiting.by_ref().take(candidate_count).collect();
         let mut blocks = vec![Block::default(); self.task.block_count()];
         let mut skyline = Skyline::new(self.task.rules.outline.width);
         while !candidates.is_empty() {
+            if halt() {
+                return None;
+            }
             let Some(choice) = self.choose(&candidates, &skyline) else {
                 skyline.give_up_gap()?;
                 continue;

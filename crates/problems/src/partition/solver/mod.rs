@@ -68,6 +68,7 @@ use super::formats::netlist::Netlist;
 use super::model::balance::Balance;
 use super::model::objective::Objective;
 use crate::anneal::{Budget, Limits, Schedule, Trace};
+use smart_default::SmartDefault;
 
 /// `auto` tries for a proof up to this many cells.
 const PROVABLE_CELLS: usize = 200;
@@ -97,7 +98,7 @@ pub enum PartitionMethod {
 }
 
 /// How to partition.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, SmartDefault)]
 #[non_exhaustive]
 #[cfg_attr(feature = "clap", derive(clap::Args))]
 pub struct PartitionOptions {
@@ -106,6 +107,7 @@ pub struct PartitionOptions {
     pub method: PartitionMethod,
     /// The number of blocks. The default is 2.
     #[cfg_attr(feature = "clap", arg(skip))]
+    #[default(2)]
     pub blocks: usize,
     /// What is made as low as possible. For two blocks both are the same.
     #[cfg_attr(feature = "clap", arg(skip))]
@@ -130,24 +132,8 @@ pub struct PartitionOptions {
     pub max_failures: Option<u32>,
     /// λ in the penalty cost, cut + λ·(|S1| − |S2|)².
     #[cfg_attr(feature = "clap", arg(long, default_value_t = 1.0))]
+    #[default(1.0)]
     pub lambda: f64,
-}
-
-impl Default for PartitionOptions {
-    fn default() -> Self {
-        Self {
-            method: PartitionMethod::default(),
-            blocks: 2,
-            objective: Objective::default(),
-            balance: None,
-            limits: Limits::default(),
-            schedule: Schedule::default(),
-            classroom: false,
-            accepts_per_temperature: None,
-            max_failures: None,
-            lambda: 1.0,
-        }
-    }
 }
 
 /// What a partitioner works with.

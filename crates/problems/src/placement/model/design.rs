@@ -1,26 +1,21 @@
 //! A placed design: what a DEF file says, and the masters that it uses.
 
 use std::collections::HashSet;
-use std::fmt;
 
 use super::library::{Master, NetSet};
 use crate::model::{
     CellId, Dbu, IoPinId, Lists, MasterId, Names, NetId, Offset, Orientation, PinNameId, Point, Rect,
 };
+use derive_more::Display;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Display)]
+#[display(rename_all = "UPPERCASE")]
 pub enum Status {
     #[default]
     Unplaced,
     Placed,
     Fixed,
     Cover,
-}
-
-impl fmt::Display for Status {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&format!("{self:?}").to_uppercase())
-    }
 }
 
 /// A component.

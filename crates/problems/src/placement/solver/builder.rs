@@ -3,7 +3,7 @@
 use pdlab_basics::parallel;
 
 use super::bins::{BinGrid, Site};
-use super::chunks::{ChunkWriter, Chunks};
+use super::chunks::ChunkWriter;
 use super::packed::{NO_NET, PackedProblem, SwapClass};
 use super::packed_box::PackedBox;
 use crate::model::Lists;
@@ -153,7 +153,22 @@ impl Builder {
     }
 
     pub fn finish(self) -> PackedProblem {
-        let (nets_of, members) = parallel::join(|| self.nets_of_cells(), || self.members_of_nets());
+        let cells = self.origins.len();
+        let nets_of_cells = || {
+            let mut lists = ChunkWriter::new(cells, NO_NET, self.with_offsets);
+            self.for_each_pin(|net, member, offset| {
+                if (member as usize) < cells {
+                    lists.push(member as usize, net as u32, offset);
+                }
+            });
+            lists.finish()
+        };
+        let members_of_nets = || {
+            let mut lists = ChunkWriter::new(self.members.len(), cells as u32, self.with_offsets);
+            self.for_each_pin(|net, member, offset| lists.push(net, member, offset));
+            lists.finish()
+        };
+        let (nets_of, members) = parallel::join(nets_of_cells, members_of_nets);
         PackedProblem {
             nets_of,
             members,
@@ -165,31 +180,12 @@ impl Builder {
         }
     }
 
-    fn members_of_nets(&self) -> Chunks {
-        let mut members = ChunkWriter::new(self.members.len(), self.origins.len() as u32, self.with_offsets);
+    /// Calls `visit` with each net, each of its members, and that member's offset.
+    fn for_each_pin(&self, mut visit: impl FnMut(usize, u32, PackedBox)) {
         for net in 0..self.members.len() {
             for entry in self.members.range(net) {
-                members.push(
-                    net,
-                    self.members.items()[entry],
-                    self.offsets.get(entry).copied().unwrap_or_default(),
-                );
+                visit(net, self.members.items()[entry], self.offsets.get(entry).copied().unwrap_or_default());
             }
         }
-        members.finish()
-    }
-
-    fn nets_of_cells(&self) -> Chunks {
-        let cells = self.origins.len();
-        let mut nets_of = ChunkWriter::new(cells, NO_NET, self.with_offsets);
-        for net in 0..self.members.len() {
-            for entry in self.members.range(net) {
-                let member = self.members.items()[entry] as usize;
-                if member < cells {
-                    nets_of.push(member, net as u32, self.offsets.get(entry).copied().unwrap_or_default());
-                }
-            }
-        }
-        nets_of.finish()
     }
 }

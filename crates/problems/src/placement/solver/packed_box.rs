@@ -8,13 +8,14 @@
 //! So the float maximum, which every x86-64 and ARM processor has, gives exact integer results.
 
 use bytemuck::cast;
+use derive_more::{Add, Sub};
 use wide::{CmpEq, CmpGt, f32x4, i32x4};
 
 /// Coordinates lie between 0 and this.
 pub const MAX_SPAN: i32 = (1 << 29) - 1;
 const BIAS: i32 = 1 << 30;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Add, Sub)]
 pub struct PackedBox(i32x4);
 
 impl PackedBox {
@@ -90,24 +91,6 @@ impl PackedBox {
     #[inline(always)]
     pub fn to_floats(self) -> f32x4 {
         self.0.round_float()
-    }
-}
-
-impl std::ops::Add for PackedBox {
-    type Output = Self;
-
-    #[inline(always)]
-    fn add(self, other: Self) -> Self {
-        Self(self.0 + other.0)
-    }
-}
-
-impl std::ops::Sub for PackedBox {
-    type Output = Self;
-
-    #[inline(always)]
-    fn sub(self, other: Self) -> Self {
-        Self(self.0 - other.0)
     }
 }
 

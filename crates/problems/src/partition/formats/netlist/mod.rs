@@ -13,7 +13,6 @@ mod metis;
 mod pairs;
 mod sized;
 
-use std::fmt;
 use std::path::{Path, PathBuf};
 
 use pdlab_basics::{Error, Result};
@@ -23,12 +22,14 @@ use super::letters::letter;
 use crate::partition::model::balance::{Balance, Dies, MAX_BLOCKS};
 use crate::partition::model::hypergraph::Hypergraph;
 use crate::reading::{Rows, Source, beside};
+use derive_more::Display;
 
 /// The formats of netlists.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, Display)]
 #[cfg_attr(feature = "clap", derive(clap::ValueEnum))]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
+#[display(rename_all = "kebab-case")]
 pub enum NetlistFormat {
     /// `cells nets`, then each net's size and 0-based cells; also a grid netlist
     Counted,
@@ -50,13 +51,6 @@ pub enum NetlistFormat {
     Sized,
     /// `NumTechs`, then two dies with their technologies and caps
     Dies,
-}
-
-impl fmt::Display for NetlistFormat {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        // Its name in flags and in `lab.toml`.
-        self.serialize(f)
-    }
 }
 
 /// A hypergraph to be partitioned.
