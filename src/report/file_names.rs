@@ -2,6 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
+
 use crate::files::digest;
 
 pub const FEEDBACK: &str = "feedback";
@@ -25,13 +27,6 @@ pub fn feedback_file(out: &Path, id: &str, extension: &str) -> PathBuf {
 
 /// From a page at the top of the results folder.
 pub fn feedback_link(id: &str) -> String {
-    let mut escaped = String::new();
-    for byte in file_name(id).bytes() {
-        if byte.is_ascii_alphanumeric() || b"-_.".contains(&byte) {
-            escaped.push(char::from(byte));
-        } else {
-            escaped += &format!("%{byte:02X}");
-        }
-    }
-    format!("{FEEDBACK}/{escaped}.html")
+    const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b'.');
+    format!("{FEEDBACK}/{}.html", utf8_percent_encode(&file_name(id), ESCAPED))
 }

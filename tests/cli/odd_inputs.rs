@@ -153,3 +153,13 @@ fn running_out_of_memory_is_an_error_with_the_files_name() {
     assert_eq!(output.status.code(), Some(2));
     assert_has(String::from_utf8_lossy(&output.stderr), "big.def --lef c.lef: there is not enough memory");
 }
+
+#[test]
+fn a_written_partition_is_read_back_whatever_bytes_its_names_have() {
+    for name in [&b"\x85a"[..], b"a\x85", "\u{3000}a".as_bytes(), "a\u{2028}".as_bytes()] {
+        let desk = Desk::new();
+        desk.write("in.nets", [b"NET n { ", name, b" b }\nNET m { c d }\n"].concat());
+        desk.json("partition in.nets -o out --moves 100", 0);
+        assert_eq!(desk.json("check partition in.nets out", 0)["cut"], 0);
+    }
+}

@@ -128,3 +128,15 @@ fn accepted_holds_confirmed_matches_and_exported_grades_are_remembered() {
     desk.student("lacks-a-module", "echo No module named other >&2; exit 1");
     assert_has(holds(&desk.grade(), "lacks-a-module"), "its files have changed since that was accepted");
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_reference_of_another_version_is_kept_and_that_is_said_once() {
+    let desk = Desk::with("tests/data/v1");
+    let first = desk.grade();
+    assert_has(&first["warnings"], "the reference is from pdlab 0.1.0");
+    assert_eq!(first["pdlab_version"], env!("CARGO_PKG_VERSION"));
+    let second = desk.grade();
+    assert!(!second["warnings"].to_string().contains("the reference is from"));
+    assert_eq!(second["reference"], first["reference"]);
+}

@@ -31,9 +31,10 @@ pub struct Excess {
 }
 
 /// How a run ended.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, smart_default::SmartDefault)]
 #[serde(rename_all = "snake_case")]
 pub enum End {
+    #[default]
     Exited(i32),
     Signalled(i32),
     Exceeded(Excess),
@@ -62,12 +63,6 @@ impl Usage {
     pub fn with_waiting(self, waited_s: f64) -> Self {
         let disturbed = waited_s > DISTURBING_S && waited_s > DISTURBING_SHARE * self.wall_s;
         Self { waited_s, disturbed, ..self }
-    }
-}
-
-impl Default for End {
-    fn default() -> Self {
-        Self::Exited(0)
     }
 }
 

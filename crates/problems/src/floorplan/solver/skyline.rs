@@ -80,3 +80,27 @@ impl Skyline {
         self.lowest = (0..self.gaps.len()).min_by_key(|&place| self.gaps[place].y).unwrap_or(0);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use pdlab_basics::Random;
+
+    use super::*;
+
+    #[test]
+    fn packed_blocks_stay_in_the_strip_and_never_overlap() {
+        let mut random = Random::new(1);
+        let mut skyline = Skyline::new(40);
+        let mut blocks: Vec<Block> = Vec::new();
+        for _ in 0..300 {
+            let size = Size { width: 1 + random.below(15) as Dbu, height: 1 + random.below(6) as Dbu };
+            while skyline.lowest_gap().width < size.width {
+                skyline.give_up_gap().unwrap();
+            }
+            let block = skyline.put(size);
+            assert!(block.x >= 0 && block.right() <= 40);
+            assert!(blocks.iter().all(|&other| block.overlap(other).is_none()));
+            blocks.push(block);
+        }
+    }
+}

@@ -87,3 +87,62 @@ impl<'a> Wirelength<'a> {
         self.moved.clear();
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use pdlab_basics::Random;
+
+    use super::*;
+    use crate::floorplan::model::{BlockNetlist, Centers, Size};
+    use crate::model::{Point, Rect};
+
+    const BLOCKS: usize = 8;
+
+    fn doubled_hpwl(netlist: &BlockNetlist, blocks: &[Block]) -> i64 {
+        let doubled_pin = |&member: &u32| {
+            let rect = netlist
+                .terminal(member)
+                .map_or_else(|| blocks[member as usize].to_rect(), |at| Rect::new(at, at));
+            rect.low + rect.high
+        };
+        netlist
+            .nets
+            .iter()
+            .filter_map(|net| Rect::around(net.iter().map(doubled_pin)))
+            .map(|bounds| bounds.half_perimeter())
+            .sum()
+    }
+
+    #[test]
+    fn kept_and_undone_moves_leave_the_length_that_a_fresh_measurement_gives() {
+        for seed in 0..40 {
+            let mut random = Random::new(seed);
+            let size = Size { width: 3, height: 8 };
+            let terminals = vec![Point::new(-5, 70), Point::new(90, 2)];
+            let mut netlist =
+                BlockNetlist { blocks: vec![size; BLOCKS], terminals, ..BlockNetlist::default() };
+            for _ in 0..20 {
+                netlist.nets.push_list((0..random.below(5)).map(|_| random.below(BLOCKS + 2) as u32));
+            }
+            let nets = Nets::new(&netlist, Centers::Exact);
+            let mut blocks = vec![Block::at(0, 0, size); BLOCKS];
+            let mut wires = Wirelength::new(&nets, &blocks);
+            for _ in 0..50 {
+                let mut moved = blocks.clone();
+                for index in random.permutation(BLOCKS).into_iter().take(2).map(|index| index as usize) {
+                    moved[index] =
+                        Block::at(random.below(100) as i64, random.below(100) as i64, size.turned());
+                    wires.move_block(index, moved[index]);
+                }
+                assert_eq!(wires.doubled() + wires.measure(), doubled_hpwl(&netlist, &moved), "seed {seed}");
+                if random.below(2) == 0 {
+                    wires.keep();
+                    blocks = moved;
+                } else {
+                    wires.undo();
+                }
+                assert_eq!(wires.doubled(), doubled_hpwl(&netlist, &blocks), "seed {seed}");
+            }
+        }
+    }
+}

@@ -93,7 +93,6 @@ impl<'a> Annealer<'a> {
         }
     }
 
-    #[inline]
     fn propose(&mut self) -> Proposal {
         let split = &self.split;
         match &self.moves {

@@ -18,7 +18,7 @@ pub fn best_of_several(graph: &Graph, side_bounds: SideBounds, work: &mut Work) 
     let mut refiner = Refiner::new(graph, side_bounds);
     refiner.allow_long_passes();
     let mut best: Option<Candidate> = None;
-    let attempts = if work.effort.is_fast { FAST_INITIAL_SPLITS } else { INITIAL_SPLITS };
+    let attempts = if work.is_fast { FAST_INITIAL_SPLITS } else { INITIAL_SPLITS };
     for attempt in 1..=attempts {
         if work.budget.is_out_of_time() {
             break;

@@ -10,33 +10,27 @@ impl<const WORDS: usize> Bits<WORDS> {
         cells.into_iter().fold(Self::EMPTY, Self::with)
     }
 
-    #[inline]
     pub fn with(mut self, cell: usize) -> Self {
         self.0[cell / 64] |= 1 << (cell % 64);
         self
     }
 
-    #[inline]
     pub fn has(self, cell: usize) -> bool {
         self.0[cell / 64] >> (cell % 64) & 1 == 1
     }
 
-    #[inline]
     pub fn and(self, other: Self) -> Self {
         Self(std::array::from_fn(|word| self.0[word] & other.0[word]))
     }
 
-    #[inline]
     pub fn without(self, other: Self) -> Self {
         Self(std::array::from_fn(|word| self.0[word] & !other.0[word]))
     }
 
-    #[inline]
     pub fn meets(self, other: Self) -> bool {
         self.and(other) != Self::EMPTY
     }
 
-    #[inline]
     pub fn iter(mut self) -> impl Iterator<Item = usize> {
         let mut word = 0;
         std::iter::from_fn(move || {

@@ -41,13 +41,11 @@ impl Buckets {
         }
     }
 
-    #[inline]
     pub fn contains(&self, cell: usize) -> bool {
         self.links[cell].bucket != NONE
     }
 
     /// Inserts the cell, or moves it to the front of its new bucket.
-    #[inline]
     pub fn set(&mut self, cell: usize, side: usize, gain: i64) {
         self.remove(cell);
         // Halfway through a move a gain may be out of range; it is set again before it is used.
@@ -62,7 +60,6 @@ impl Buckets {
         self.sizes[side] += 1;
     }
 
-    #[inline]
     pub fn remove(&mut self, cell: usize) {
         let Link { previous, next, bucket } = self.links[cell];
         if bucket == NONE {
@@ -80,7 +77,6 @@ impl Buckets {
     }
 
     /// The cell with the highest gain on a side.
-    #[inline]
     pub fn best(&mut self, side: usize) -> Option<usize> {
         if self.sizes[side] == 0 {
             return None;
@@ -95,6 +91,32 @@ impl Buckets {
         for side in 0..2 {
             while let Some(cell) = self.best(side) {
                 self.remove(cell);
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use pdlab_basics::Random;
+
+    use super::*;
+
+    #[test]
+    fn the_best_cell_of_a_side_always_has_its_highest_gain() {
+        let mut random = Random::new(1);
+        let mut buckets = Buckets::new(20, 10);
+        let mut entries = [None; 20];
+        for _ in 0..2000 {
+            let cell = random.below(20);
+            entries[cell] = (random.below(3) > 0).then(|| (random.below(2), random.below(21) as i64 - 10));
+            match entries[cell] {
+                Some((side, gain)) => buckets.set(cell, side, gain),
+                None => buckets.remove(cell),
+            }
+            for side in 0..2 {
+                let highest = entries.into_iter().flatten().filter(|entry| entry.0 == side).max();
+                assert_eq!(buckets.best(side).and_then(|cell| entries[cell]), highest);
             }
         }
     }

@@ -22,8 +22,6 @@ const LOCAL_RANGE: usize = 4096;
 /// One level keeps at least this share of the cells. Shrinking gently leaves more levels to refine on.
 const KEPT_SHARE: f64 = 0.4;
 const FAST_KEPT_SHARE: f64 = 0.2;
-/// If it keeps more than this share, cells that found no partner are joined with similar cells.
-const STALLED_SHARE: f64 = 0.6;
 /// A cluster's maximum weight is the weight of two blocks, divided by a random number from 50 to 109.
 const MIN_WEIGHT_DIVISOR: i64 = 50;
 const WEIGHT_DIVISOR_RANGE: usize = 60;
@@ -54,13 +52,13 @@ pub struct ClusteringOptions {
 }
 
 impl ClusteringOptions {
-    pub fn random(graph: &Graph, blocks: usize, has_few_levels: bool, random: &mut Random) -> Self {
+    pub fn random(graph: &Graph, blocks: usize, is_fast: bool, random: &mut Random) -> Self {
         let divisor = MIN_WEIGHT_DIVISOR + random.below(WEIGHT_DIVISOR_RANGE) as i64;
         let largest_net = MIN_RATED_NET * (MAX_RATED_NET as f64 / MIN_RATED_NET).powf(random.unit());
         Self {
             max_weight: graph.total_weight() / (divisor * blocks as i64 / 2) + 1,
-            largest_net: if has_few_levels { FAST_MAX_RATED_NET } else { largest_net as usize },
-            kept_share: if has_few_levels { FAST_KEPT_SHARE } else { KEPT_SHARE },
+            largest_net: if is_fast { FAST_MAX_RATED_NET } else { largest_net as usize },
+            kept_share: if is_fast { FAST_KEPT_SHARE } else { KEPT_SHARE },
             jitter: MIN_JITTER * JITTER_SPAN.powf(random.unit() as f32),
             prefers_light_clusters: random.unit() < LIGHT_CLUSTERS_SHARE,
         }
@@ -95,16 +93,6 @@ struct GrowingClusters<'a> {
     weights: Vec<i64>,
     is_joined: Vec<bool>,
     clusters: usize,
-}
-
-/// What makes two cells without a partner similar.
-#[derive(PartialEq, Eq, Hash)]
-enum Similarity {
-    /// The cluster that the cell is most strongly connected to, which is full.
-    Neighbour(u32),
-    /// Its smallest net, where all are too large to rate.
-    Net(u32),
-    Unconnected,
 }
 
 /// Only cells with the same label are joined. `None` if the time is up.
@@ -145,14 +133,10 @@ pub fn cluster(
             growing.join(cell, root);
         }
     }
-    if growing.clusters as f64 > STALLED_SHARE * cells as f64 {
-        growing.join_similar_cells(&mut connections, budget)?;
-    }
     Some(Clustering::of_roots(growing.root_of))
 }
 
 impl GrowingClusters<'_> {
-    #[inline]
     fn join(&mut self, cell: usize, root: usize) {
         self.root_of[cell] = root as u32;
         self.is_joined[cell] = true;
@@ -161,7 +145,6 @@ impl GrowingClusters<'_> {
         self.clusters -= 1;
     }
 
-    #[inline]
     fn may_join(&self, cell: usize, root: usize) -> bool {
         root != cell
             && self.weights[root] + self.weights[cell] <= self.options.max_weight
@@ -182,7 +165,6 @@ impl GrowingClusters<'_> {
         }
     }
 
-    #[inline]
     fn best_partner(
         &self,
         cell: usize,
@@ -209,44 +191,9 @@ impl GrowingClusters<'_> {
         }
         best
     }
-
-    /// Joins similar cells: those that share one full neighbour, or one large net.
-    /// Without this, clustering would stall on them.
-    fn join_similar_cells(&mut self, connections: &mut Connections, budget: &Budget) -> Option<()> {
-        let mut waiting = HashMap::new();
-        for cell in 0..self.graph.cells() {
-            if cell.is_multiple_of(CHECK_TIME_EVERY) && budget.is_out_of_time() {
-                return None;
-            } else if self.is_joined[cell] || 2 * self.weights[cell] > self.options.max_weight {
-                continue;
-            }
-            let kind = (self.similarity(cell, connections), self.labels[cell]);
-            match waiting.remove(&kind) {
-                Some(root) => self.join(cell, root),
-                None => _ = waiting.insert(kind, cell),
-            }
-        }
-        Some(())
-    }
-
-    fn similarity(&self, cell: usize, connections: &mut Connections) -> Similarity {
-        let graph = self.graph;
-        add_ratings(graph, cell, &self.root_of, MAX_RATED_NET, connections);
-        let strongest = connections
-            .drain()
-            .filter(|connection| connection.to as usize != cell)
-            .max_by(|a, b| a.weight.total_cmp(&b.weight));
-        let smallest_net = graph.nets_of[cell].iter().min_by_key(|&&net| graph.pins[net as usize].len());
-        match (strongest, smallest_net) {
-            (Some(connection), _) => Similarity::Neighbour(connection.to),
-            (None, Some(&net)) => Similarity::Net(net),
-            (None, None) => Similarity::Unconnected,
-        }
-    }
 }
 
 /// The heavy-edge rating: a net divides its weight among the cell's neighbours on it.
-#[inline]
 fn add_ratings(
     graph: &Graph,
     cell: usize,

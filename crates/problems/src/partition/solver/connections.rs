@@ -20,7 +20,6 @@ impl Connections {
         Self { weights: vec![0.0; nodes], touched: vec![0; nodes + 1], count: 0 }
     }
 
-    #[inline]
     pub fn add(&mut self, to: u32, weight: f32) {
         // Always written and only sometimes counted, so that there is no branch.
         self.touched[self.count] = to;
@@ -33,7 +32,6 @@ impl Connections {
     }
 
     /// Returns the sums, and sets each to 0 as it is read.
-    #[inline]
     pub fn drain(&mut self) -> impl Iterator<Item = Connection> + '_ {
         let count = std::mem::take(&mut self.count);
         self.touched[..count]

@@ -77,7 +77,6 @@ impl Refiner {
     }
 
     /// The side that is nearer to its bound or further beyond it, and its overload.
-    #[inline]
     fn fuller_side(&self, split: &Split) -> (usize, i64) {
         let [first, second] = self.side_bounds.overloads(split.weights);
         (usize::from(second > first), first.max(second))
@@ -85,8 +84,8 @@ impl Refiner {
 
     /// Runs passes until one gains nothing. A split that is out of balance is brought into it first.
     pub fn refine(&mut self, split: &mut Split, work: &mut Work) {
-        let Work { effort, random, budget } = work;
-        let passes = if effort.is_fast { FAST_PASSES } else { MAX_PASSES };
+        let Work { is_fast, random, budget } = work;
+        let passes = if *is_fast { FAST_PASSES } else { MAX_PASSES };
         for _ in 0..passes {
             let before = self.quality(split);
             if budget.is_out_of_time() {

@@ -69,7 +69,6 @@ impl Nets {
         }
     }
 
-    #[inline]
     fn add(&mut self, old_cells: &[u32], rename: impl Fn(u32) -> u32, weight: i64) {
         let Self { pins, weights, known, last_net, nets_seen, cells } = self;
         *nets_seen += 1;
@@ -193,7 +192,6 @@ impl Graph {
         self.cell_weights.len()
     }
 
-    #[inline]
     pub fn fixed_block(&self, cell: usize) -> Option<Block> {
         self.fixed.get(cell).copied().flatten()
     }
@@ -203,12 +201,10 @@ impl Graph {
         (0..self.cells()).map(|cell| self.fixed_block(cell).is_some()).collect()
     }
 
-    #[inline]
     fn weights_in(&self, block: usize) -> &[i64] {
         if block == 1 && !self.second_weights.is_empty() { &self.second_weights } else { &self.cell_weights }
     }
 
-    #[inline]
     pub fn weight_in(&self, cell: usize, block: usize) -> i64 {
         self.weights_in(block)[cell]
     }
@@ -241,7 +237,6 @@ impl Graph {
         self.nets_of.iter().map(weight).max().unwrap_or(0)
     }
 
-    #[inline]
     pub fn is_cut(&self, net: usize, blocks: &[Block]) -> bool {
         let cells = &self.pins[net];
         cells[1..].iter().any(|&cell| blocks[cell as usize] != blocks[cells[0] as usize])

@@ -61,7 +61,6 @@ impl<'a> State<'a> {
 
     /// How many other cells of a net of this size must be in a block, for the net to add to that block's
     /// benefit.
-    #[inline]
     fn enough(&self, size: usize) -> u32 {
         match self.objective {
             Objective::Cut => size as u32 - 1,
@@ -70,36 +69,30 @@ impl<'a> State<'a> {
     }
 
     /// The number of blocks.
-    #[inline]
     pub fn count(&self) -> usize {
         self.weights.len()
     }
 
-    #[inline]
     pub fn block(&self, cell: usize) -> usize {
         usize::from(self.blocks[cell])
     }
 
     /// How many of a net's cells are in each block.
-    #[inline]
     pub fn counts(&self, net: usize) -> &[u32] {
         &self.counts[net * self.count()..][..self.count()]
     }
 
     /// The benefit of each block for a cell.
-    #[inline]
     pub fn benefits(&self, cell: usize) -> &[i64] {
         &self.benefits[cell * self.count()..][..self.count()]
     }
 
     /// By how much the cost falls if the cell goes to this block.
-    #[inline]
     pub fn gain(&self, cell: usize, to: usize) -> i64 {
         let benefits = self.benefits(cell);
         benefits[to] - benefits[self.block(cell)]
     }
 
-    #[inline]
     pub fn excess_change(&self, target: &Target, cell: usize, to: usize) -> i64 {
         target.excess_change(self.graph, &self.weights, cell, [self.block(cell), to])
     }
@@ -109,7 +102,6 @@ impl<'a> State<'a> {
     }
 
     /// Moves a cell to another block, and tells `changed` each other cell whose gains change.
-    #[inline]
     pub fn move_and_report(&mut self, cell: usize, to: usize, mut changed: impl FnMut(usize)) {
         let graph = self.graph;
         let count = self.count();
@@ -143,5 +135,65 @@ impl<'a> State<'a> {
         self.blocks[cell] = to as Block;
         self.weights[from] -= graph.weight_in(cell, from);
         self.weights[to] += graph.weight_in(cell, to);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use pdlab_basics::Random;
+
+    use super::*;
+    use crate::model::Lists;
+    use crate::partition::model::hypergraph::{Hypergraph, Naming};
+    use crate::partition::solver::split::Split;
+    use crate::partition::solver::target::BlockBounds;
+
+    const CELLS: usize = 30;
+
+    fn random_graph(random: &mut Random) -> Graph {
+        let mut nets = Lists::default();
+        for _ in 0..60 {
+            nets.push_list((0..1 + random.below(6)).map(|_| random.below(CELLS) as u32));
+        }
+        let mut model = Hypergraph::unweighted(CELLS, nets, Naming::Numbers { first: 0 });
+        model.net_weights = (0..60).map(|_| random.below(4) as u64).collect();
+        model.cell_weights = (0..CELLS).map(|_| random.below(9) as u64).collect();
+        Graph::new(&model, &[])
+    }
+
+    #[test]
+    fn after_each_move_a_partition_is_as_a_fresh_count_finds_it() {
+        for seed in 0..40 {
+            let mut random = Random::new(seed);
+            let graph = random_graph(&mut random);
+            let count = 2 + random.below(4);
+            let objective = [Objective::Cut, Objective::Connectivity][random.below(2)];
+            let target = Target::Many(BlockBounds { count, least: 0, most: 1000, objective });
+            let mut state = State::new(&graph, target, vec![0; CELLS]);
+            for _ in 0..50 {
+                let cell = random.below(CELLS);
+                state.move_cell(cell, (state.block(cell) + 1 + random.below(count - 1)) % count);
+                let fresh = State::new(&graph, target, state.blocks.clone());
+                assert_eq!(
+                    (&state.weights, &state.counts, &state.benefits),
+                    (&fresh.weights, &fresh.counts, &fresh.benefits)
+                );
+                assert_eq!(state.cost, graph.cost(&state.blocks, count, objective), "seed {seed}");
+            }
+        }
+    }
+
+    #[test]
+    fn so_is_a_bisection() {
+        for seed in 0..40 {
+            let mut random = Random::new(seed);
+            let graph = random_graph(&mut random);
+            let mut split = Split::new(&graph, vec![0; CELLS]);
+            for _ in 0..50 {
+                split.flip(random.below(CELLS));
+                assert!(split.is_consistent(), "seed {seed}");
+                assert_eq!(split.cut, graph.cost(&split.sides, 2, Objective::Cut));
+            }
+        }
     }
 }

@@ -22,7 +22,7 @@ use super::graph::{Block, Candidate, Graph};
 use super::pool::{Member, Pool};
 use super::run::run;
 use super::target::Target;
-use super::work::{Effort, Work};
+use super::work::Work;
 use super::{Job, breadth_first, flat_anneal, kway};
 
 /// The first tasks are fresh runs. Later a share of the tasks are, and a smaller share late in the budget.
@@ -30,10 +30,10 @@ const FIRST_FRESH_RUNS: usize = 3;
 const FRESH_SHARE: f64 = 0.5;
 const LATE_PROGRESS: f64 = 0.7;
 const LATE_FRESH_SHARE: f64 = 0.1;
-/// The time that must be left for a fresh run, and for a run with slow coarsening.
+/// The time that must be left for a fresh run, and for a run that is not fast.
 /// The unit is the time of the first run.
 const TIME_FOR_FRESH_RUN: f64 = 2.0;
-const TIME_FOR_SLOW_COARSENING: f64 = 4.5;
+const TIME_FOR_SLOW_RUN: f64 = 4.5;
 
 /// A netlist has no clusters if a bisection cuts more than this share of the nets' weight.
 const UNCLUSTERED_CUT: f64 = 0.1;
@@ -173,9 +173,9 @@ impl MultilevelSearch<'_, '_> {
     fn plan(&mut self) -> Task {
         let mut random = self.job.random.fork();
         let step = self.next_step(&mut random);
-        let effort = self.effort_for(&step);
+        let is_fast = !self.has_time_for(TIME_FOR_SLOW_RUN);
         self.planned += 1;
-        Task { step, work: Work { effort, random, budget: self.job.budget.per_thread(self.threads) } }
+        Task { step, work: Work { is_fast, random, budget: self.job.budget.per_thread(self.threads) } }
     }
 
     fn next_step(&mut self, random: &mut Random) -> Step {
@@ -201,13 +201,6 @@ impl MultilevelSearch<'_, '_> {
         } else {
             Step::VCycle { parents: self.pool.parents(progress, random) }
         }
-    }
-
-    fn effort_for(&self, step: &Step) -> Effort {
-        let is_first_run = self.planned == 1 - self.turn_of_breadth_first();
-        let has_few_levels = !self.has_time_for(TIME_FOR_SLOW_COARSENING);
-        let is_v_cycle = matches!(step, Step::VCycle { .. });
-        Effort { has_few_levels, is_fast: is_first_run || (has_few_levels && is_v_cycle) }
     }
 
     /// Whether the time left is `first_runs` times that of the first run. False until that run has ended.

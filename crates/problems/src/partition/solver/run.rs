@@ -50,14 +50,13 @@ pub fn run(
         None => vec![Label::default(); graph.cells()],
     };
     let coarsest = match target {
-        Target::Two(_) if work.effort.is_fast => COARSEST,
+        Target::Two(_) if work.is_fast => COARSEST,
         Target::Two(_) => COARSEST + work.random.below(COARSEST_RANGE),
         Target::Many(blocks) if blocks.count > kway::MAX_BLOCKS => usize::MAX,
         Target::Many(_) if parents.is_some() => COARSEST,
         Target::Many(blocks) => COARSEST_PER_BLOCK * blocks.count,
     };
-    let options =
-        ClusteringOptions::random(graph, target.count(), work.effort.has_few_levels, &mut work.random);
+    let options = ClusteringOptions::random(graph, target.count(), work.is_fast, &mut work.random);
     let mut run =
         Run { target, finest: graph.cells(), coarsest, is_v_cycle: parents.is_some(), options, work };
     run.solve(graph, &labels)

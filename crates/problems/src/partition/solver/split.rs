@@ -25,7 +25,6 @@ pub struct Split<'a> {
 }
 
 impl NetSides {
-    #[inline]
     fn of(cells: &[u32], sides: &[Block]) -> Self {
         let mut count_on_one = 0;
         let mut all_cells = 0;
@@ -42,7 +41,6 @@ impl NetSides {
         }
     }
 
-    #[inline]
     fn is_cut(&self) -> bool {
         !self.count.contains(&0)
     }
@@ -73,13 +71,11 @@ impl<'a> Split<'a> {
         Self { graph, weights: [weights[0], weights[1]], sides, sides_of_nets, gains, cut }
     }
 
-    #[inline]
     pub fn side(&self, cell: usize) -> usize {
         usize::from(self.sides[cell] & 1)
     }
 
     /// What the sides would weigh if this cell changed sides.
-    #[inline]
     pub fn weights_after(&self, cell: usize) -> [i64; 2] {
         let from = self.side(cell);
         let mut weights = self.weights;
@@ -93,13 +89,11 @@ impl<'a> Split<'a> {
     }
 
     /// How much heavier side 0 would be than side 1 if this cell changed sides.
-    #[inline]
     pub fn imbalance_after(&self, cell: usize) -> i64 {
         let [first, second] = self.weights_after(cell);
         first - second
     }
 
-    #[inline]
     pub fn imbalance(&self) -> i64 {
         self.weights[0] - self.weights[1]
     }
@@ -110,7 +104,6 @@ impl<'a> Split<'a> {
 
     /// Moves a cell to the other side, and tells `changed` each other cell whose gain changes, with
     /// its side and its new gain.
-    #[inline]
     pub fn flip_and_report(&mut self, cell: usize, mut changed: impl FnMut(usize, usize, i64)) {
         let graph = self.graph;
         let from = self.side(cell);

@@ -44,7 +44,6 @@ impl SideBounds {
     }
 
     /// The bounds as they are while the total stays that of these weights.
-    #[inline]
     pub fn at(&self, weights: [i64; 2]) -> Self {
         let Some(balance) = self.by_total else { return *self };
         let allowed = balance.allowed((weights[0] + weights[1]) as u64, 2);
@@ -57,7 +56,6 @@ impl SideBounds {
     }
 
     /// How much weight each side must give to the other. It is negative for a side that could take more.
-    #[inline]
     pub fn overloads(&self, weights: [i64; 2]) -> [i64; 2] {
         let Self { least, most, .. } = self.at(weights);
         let overload = |side: usize| {
@@ -69,7 +67,6 @@ impl SideBounds {
     }
 
     /// The weight that is out of bounds: 0 for a legal split.
-    #[inline]
     pub fn excess(&self, weights: [i64; 2]) -> i64 {
         match self.overloads(weights) {
             [first, second] if second <= 0 => first.max(0),
@@ -87,7 +84,6 @@ impl SideBounds {
 }
 
 impl BlockBounds {
-    #[inline]
     pub fn excess_of(&self, weight: i64) -> i64 {
         (weight - self.most).max(self.least - weight).max(0)
     }
@@ -125,7 +121,6 @@ impl Target {
     }
 
     /// By how much the excess rises if `cell` goes from one block to another.
-    #[inline]
     pub fn excess_change(&self, graph: &Graph, weights: &[i64], cell: usize, [from, to]: [usize; 2]) -> i64 {
         let left = weights[from] - graph.weight_in(cell, from);
         let reached = weights[to] + graph.weight_in(cell, to);

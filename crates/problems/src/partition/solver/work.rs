@@ -1,21 +1,13 @@
-//! What one thread of the multilevel search passes to every step: its effort, its random numbers and its budget.
+//! What one thread of the multilevel search passes to every step: how fast it must be, its random numbers and its budget.
 
 use pdlab_basics::Random;
 
 use crate::anneal::Budget;
 
-/// Which of the slow steps a run takes.
-#[derive(Clone, Copy, Debug)]
-pub struct Effort {
-    /// It coarsens in few levels.
-    pub has_few_levels: bool,
-    /// It refines in few passes.
-    pub is_fast: bool,
-}
-
 /// What one thread works with.
 pub struct Work {
-    pub effort: Effort,
+    /// It coarsens in few levels, and refines in few passes.
+    pub is_fast: bool,
     pub random: Random,
     pub budget: Budget,
 }

@@ -77,21 +77,16 @@ pub struct IoPin {
 }
 
 /// One end of a net.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, smart_default::SmartDefault)]
 pub enum Terminal {
     Cell(CellId, PinNameId),
     /// `( * VDD )`: this pin of every component that has one.
-    Every(PinNameId),
+    #[default]
+    Every(#[default(PinNameId(0))] PinNameId),
     /// `( PIN clk )`.
     Io(IoPinId),
     /// An I/O pin that names the net in its `+ NET`, but that the net does not list.
     ImpliedIo(IoPinId),
-}
-
-impl Default for Terminal {
-    fn default() -> Self {
-        Self::Every(PinNameId(0))
-    }
 }
 
 #[derive(Clone, Copy, Debug, Default)]

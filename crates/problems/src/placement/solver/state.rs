@@ -309,3 +309,60 @@ impl<'a, const OFFSETS: bool> State<'a, OFFSETS> {
             && self.cost == problem.fixed_length + length
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use pdlab_basics::Random;
+
+    use super::*;
+    use crate::placement::solver::annealer::Annealer;
+    use crate::placement::solver::bins::Site;
+    use crate::placement::solver::builder::Builder;
+    use crate::placement::solver::idle_swaps;
+
+    const CELLS: usize = 40;
+
+    /// The last two cells have no nets.
+    fn random_problem(random: &mut Random) -> PackedProblem {
+        let point = |random: &mut Random| [0; 2].map(|_| 10 + random.below(30) as i32);
+        let sites = (0..CELLS as u32).map(|origin| Site { origin, point: point(random) }).collect();
+        let mut builder = Builder::new([sites].into_iter(), 0, true);
+        for _ in 0..60 {
+            for _ in 0..[1, 2, 2, 3, 9, 25][random.below(6)] {
+                builder.pin(random.below(CELLS - 2) as u32, [0; 2].map(|_| random.below(7) as i32 - 3));
+            }
+            if random.below(4) == 0 {
+                builder.fixed_pin(point(random));
+            }
+            builder.end_net();
+        }
+        builder.finish()
+    }
+
+    #[test]
+    fn after_swaps_and_loads_each_box_is_as_a_fresh_measurement_finds_it() {
+        for seed in 0..30 {
+            let mut random = Random::new(seed);
+            let problem = random_problem(&mut random);
+            let mut state = State::<true>::new(&problem);
+            for step in 0..100 {
+                let order = random.permutation(CELLS);
+                if step % 10 == 0 {
+                    state.load(&order);
+                } else {
+                    state.swap(order[0] as usize, order[1] as usize);
+                }
+                assert!(state.is_consistent(), "seed {seed}");
+            }
+        }
+    }
+
+    #[test]
+    fn a_swap_that_gains_nothing_is_undone() {
+        let problem = random_problem(&mut Random::new(1));
+        let mut annealer = Annealer::new(State::<true>::new(&problem), Random::new(1));
+        annealer.best.state.swap(CELLS - 2, CELLS - 1);
+        idle_swaps::undo(&mut annealer);
+        assert_eq!(annealer.into_best().state, problem.initial_occupants());
+    }
+}

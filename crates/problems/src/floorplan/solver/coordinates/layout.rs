@@ -151,3 +151,33 @@ impl Layout {
         blocks[index] = to;
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use pdlab_basics::Random;
+
+    use super::*;
+
+    #[test]
+    fn after_each_move_the_overlaps_are_those_that_a_look_at_every_pair_finds() {
+        for side in [12, 300, 100_000] {
+            let mut random = Random::new(side as u64);
+            let room = Block { x: -7, y: 5, width: side, height: side };
+            let mut any_block = || {
+                let [x, y, width, height] =
+                    [side, side, side / 4, side / 4].map(|most| 1 + random.below(most as usize) as i64);
+                Block { x, y, width, height }.pushed_into(room).unwrap()
+            };
+            let mut layout = Layout::new(room, (0..70).map(|_| any_block()).collect(), 1.0);
+            for index in (0..70).cycle().take(200) {
+                layout.apply(Change { index, to: any_block() });
+                let others = |block: &Block| {
+                    layout.blocks.iter().filter(|other| block.overlap(**other).is_some()).count() as u32 - 1
+                };
+                let counts: Vec<u32> = layout.blocks.iter().map(others).collect();
+                assert_eq!(layout.overlap_counts, counts);
+                assert_eq!(2 * layout.overlapping_pairs, u64::from(counts.iter().sum::<u32>()));
+            }
+        }
+    }
+}

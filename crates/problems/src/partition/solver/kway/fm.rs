@@ -64,7 +64,6 @@ pub fn refine(state: &mut State, target: Target, work: &mut Work) {
 
 impl Refiner<'_, '_> {
     /// Of the moves that the balance allows, the one with most gain; to the lighter block if gains tie.
-    #[inline]
     fn best_move(&self, cell: usize) -> Option<Move> {
         let state = &*self.state;
         let from = state.block(cell);
@@ -82,7 +81,6 @@ impl Refiner<'_, '_> {
     }
 
     /// Puts a cell in the bucket of its highest gain, whether the balance allows that move or not.
-    #[inline]
     fn update_bucket(&mut self, cell: usize) {
         if self.locked[cell] {
             return;
