@@ -21,7 +21,7 @@ impl<'a> Words<'a> {
     }
 
     #[inline(always)]
-    pub fn next(&mut self) -> Option<&'a str> {
+    pub fn next_word(&mut self) -> Option<&'a str> {
         let bytes = self.content.as_bytes();
         let start = self.position + bytes[self.position..].iter().position(|&byte| byte > b' ')?;
         let is_in_word = |byte: &&u8| **byte > b' ' && !matches!(byte, b'{' | b'}');
@@ -32,7 +32,7 @@ impl<'a> Words<'a> {
     /// The next word, which must be there. `what` says what it is.
     #[inline(always)]
     pub fn word(&mut self, what: &str) -> Result<&'a str> {
-        self.next().ok_or_else(|| self.truncated(what))
+        self.next_word().ok_or_else(|| self.truncated(what))
     }
 
     #[cold]
@@ -48,7 +48,7 @@ impl<'a> Words<'a> {
     /// `promise` says why it has to come next.
     #[inline(always)]
     pub fn keyword(&mut self, keyword: &str, promise: impl FnOnce() -> String) -> Result<()> {
-        match self.next() {
+        match self.next_word() {
             Some(word) if word == keyword || word.eq_ignore_ascii_case(keyword) => Ok(()),
             Some(word) => Err(self.unexpected(word, &format!("`{keyword}`{}", promise()))),
             None => Err(self.truncated(&format!("`{keyword}`{}", promise()))),
@@ -77,7 +77,7 @@ impl<'a> Words<'a> {
     #[inline]
     pub fn is_at_number(&self) -> bool {
         let starts_number = |word: &str| word.starts_with(|c: char| c.is_ascii_digit() || c == '-');
-        self.clone().next().is_some_and(starts_number)
+        self.clone().next_word().is_some_and(starts_number)
     }
 
     /// Whether a line ends between two words that it has given.

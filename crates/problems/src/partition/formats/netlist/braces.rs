@@ -21,7 +21,7 @@ pub fn read(source: &Source, sizes: Option<&Source>) -> Result<Hypergraph> {
     let mut words = Words::new(source);
     let mut nets = Lists::default();
     let mut net_names = Vec::new();
-    while let Some(keyword) = words.next() {
+    while let Some(keyword) = words.next_word() {
         if !keyword.eq_ignore_ascii_case("NET") {
             return Err(words.unexpected(keyword, "`NET`"));
         }
@@ -50,12 +50,12 @@ pub fn read(source: &Source, sizes: Option<&Source>) -> Result<Hypergraph> {
 fn read_cells(source: &Source) -> Result<Cells> {
     let mut cells = Cells::default();
     let mut words = Words::new(source);
-    while let Some(name) = words.next() {
+    while let Some(name) = words.next_word() {
         if !cells.names.insert(name).is_new {
             return Err(source.error_in(name, format!("cell {} is listed twice", excerpt(name))));
         }
         cells.sizes.push(words.weight("a cell's size")?);
-        if words.clone().next().is_some_and(|next| !words.are_lines_apart(name, next)) {
+        if words.clone().next_word().is_some_and(|next| !words.are_lines_apart(name, next)) {
             cells.sizes_in_second.push(words.weight("a cell's size in the second block")?);
         }
         if ![0, cells.sizes.len()].contains(&cells.sizes_in_second.len()) {

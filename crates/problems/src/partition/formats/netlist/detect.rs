@@ -11,7 +11,7 @@ const MAX_SYMMETRIC_BY_CHANCE: usize = 3;
 
 /// The format that the first word names, if it does.
 pub fn by_first_word(source: &Source) -> Option<NetlistFormat> {
-    let first = Words::new(source).next()?;
+    let first = Words::new(source).next_word()?;
     let signs = [("NumTechs", Dies), ("NumCells", Sized), ("NET", Braces)];
     let has_braces = || source.text().contains('{');
     let (_, format) = signs.into_iter().find(|(sign, _)| first.eq_ignore_ascii_case(sign))?;

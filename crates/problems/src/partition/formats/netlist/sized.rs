@@ -66,7 +66,7 @@ pub fn read_nets(words: &mut Words, names: Names<CellId>) -> Result<Hypergraph> 
         nets.close();
         net_names.push(net.to_owned());
     }
-    if let Some(word) = words.next() {
+    if let Some(word) = words.next_word() {
         return Err(words
             .unexpected(word, &format!("the end of the file after the {count} nets that NumNets promises")));
     }
