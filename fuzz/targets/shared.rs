@@ -3,7 +3,10 @@
 
 use std::path::PathBuf;
 
-use pdlab::{HpwlModel, Netlist, NetlistFormat, PartitionOptions, PartitionRules, PinModel, PlaceOptions, PlacementInput, Source};
+use pdlab::{
+    HpwlModel, Netlist, NetlistFormat, PartitionOptions, PartitionRules, PinModel, PlaceOptions,
+    PlacementInput, Source,
+};
 
 pub const DEF: &[u8] = include_bytes!("../../tests/data/tiny.def");
 pub const LEF: &[u8] = include_bytes!("../../tests/data/cells.lef");

@@ -34,6 +34,18 @@ fn the_example_swap_class() {
 }
 
 #[test]
+fn the_readmes_commands_place_a_design_and_check_a_partition() {
+    let desk = Desk::new();
+    desk.copy(&repository("reference"), "reference");
+    let readme = std::fs::read_to_string(repository("README.md")).unwrap();
+    let commands = || readme.lines().filter_map(|line| line.strip_prefix("cargo run --release -- "));
+    for start in ["place ", "check partition "] {
+        desk.run(commands().find(|command| command.starts_with(start)).unwrap()).success();
+    }
+    assert_has(desk.read("placed.def"), "END DESIGN");
+}
+
+#[test]
 fn the_example_grid_class() {
     insta::assert_snapshot!(example(&Desk::new(), "grid"));
 }
