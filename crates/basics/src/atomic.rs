@@ -21,7 +21,7 @@ pub fn write(path: &Path, bytes: impl AsRef<[u8]>) -> Result<()> {
 /// Where the content of a file is written to.
 pub type Output<'a> = BufWriter<&'a mut dyn Write>;
 
-/// Like [`write`], for content that `fill` writes piece by piece.
+/// Like [`write()`], for content that `fill` writes piece by piece.
 pub fn write_with(path: &Path, fill: &dyn Fn(&mut Output) -> io::Result<()>) -> Result<()> {
     let copy = |out: &mut dyn Write| {
         let mut out = BufWriter::with_capacity(BUFFER_BYTES, out);
