@@ -40,23 +40,20 @@ pub struct Score {
 }
 
 /// `[points]`. In a lab that has the table, a key that is left out is worth nothing.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, SmartDefault)]
 #[serde(deny_unknown_fields)]
 pub struct Points {
     #[serde(default, deserialize_with = "values::amount")]
+    #[default = 40.0]
     pub legal: f64,
     #[serde(default, deserialize_with = "values::amount")]
+    #[default = 30.0]
     pub gate: f64,
     #[serde(default, deserialize_with = "values::amount")]
+    #[default = 30.0]
     pub rank: f64,
     #[serde(default, deserialize_with = "values::amount")]
     pub ratio: f64,
-}
-
-impl Default for Points {
-    fn default() -> Self {
-        Self { legal: 40.0, gate: 30.0, rank: 30.0, ratio: 0.0 }
-    }
 }
 
 impl Points {

@@ -15,25 +15,21 @@ use crate::reading::Source;
 use crate::violation::{Code, Findings, Violation};
 
 /// What a partition must meet, and what is reported about it.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, smart_default::SmartDefault)]
 #[non_exhaustive]
 pub struct PartitionRules {
     /// The number of blocks. It never comes from the solution.
+    #[default = 2]
     pub blocks: usize,
     /// The balance rule. The default is that of the netlist or its format, else `exact`.
     pub balance: Option<Balance>,
     /// A file may state this in place of its cut.
     pub objective: Objective,
     /// λ in the penalty cost of a bisection.
+    #[default = 1.0]
     pub lambda: f64,
     /// Whether the report lists the nets that are cut.
     pub list_cut_nets: bool,
-}
-
-impl Default for PartitionRules {
-    fn default() -> Self {
-        Self { blocks: 2, balance: None, objective: Objective::Cut, lambda: 1.0, list_cut_nets: false }
-    }
 }
 
 /// The verdict on a partition.
