@@ -201,6 +201,11 @@ impl Scene {
         }
     }
 
+    pub fn without_names(&self) -> Self {
+        let is_name = |shape: &&Shape| matches!(shape, Shape::Text { align: Align::Middle, .. });
+        Self { shapes: self.shapes.iter().filter(|shape| !is_name(shape)).cloned().collect(), ..self.clone() }
+    }
+
     /// Both scenes, side by side.
     pub fn beside(mut self, other: Self) -> Self {
         let shift = self.size[0];

@@ -101,8 +101,8 @@ impl<'a> Pictures<'a> {
     }
 
     fn of_scene(&self, scene: &Scene, description: &str) -> Option<Markup> {
-        let svg = scene.to_svg();
-        if svg.len() <= self.max_bytes {
+        let mut svgs = [Scene::clone, Scene::without_names].into_iter().map(|form| form(scene).to_svg());
+        if let Some(svg) = svgs.find(|svg| svg.len() <= self.max_bytes) {
             return Some(PreEscaped(svg));
         }
         let own_side = scene.size[0].max(scene.size[1]);

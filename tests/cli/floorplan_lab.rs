@@ -111,3 +111,20 @@ fn the_example_that_packs_in_rows_is_the_starter() {
     let example = include_str!("../../submissions/floorplan/in-rows/floorplanner.c");
     assert!(example == include_str!("../../src/problem/floorplan/starter.c"));
 }
+
+#[test]
+fn many_cases_with_many_blocks_keep_their_pictures() {
+    let desk = Desk::new();
+    desk.run("init floorplan made --cells 300 --seed 1 --no-measure").success();
+    desk.run("floorplan made/cases/cells300.block --moves 30000 -o solution").success();
+    let mut lab = "version = 1\nname = 'Many'\nproblem = 'floorplan'\n".to_owned();
+    for case in 0..20 {
+        lab += &format!("[[case]]\nname = 'c{case}x'\ninput = '../made/cases/cells300.block'\n");
+        lab += "reference_cost = 1\n";
+        desk.write(format!("class/packed/c{case}x.floorplan"), desk.read("solution"));
+    }
+    desk.write("lab/lab.toml", lab + "[reference]\nmoves_per_cell = 100\n");
+    desk.grade();
+    let page = desk.read("results/feedback/packed.html");
+    assert!(page.matches("<svg").count() >= 20 && !page.contains("too large for this page"));
+}

@@ -98,7 +98,7 @@ fn draw_nets(canvas: &mut Canvas, netlist: &BlockNetlist, blocks: &[Option<Rect>
 }
 
 pub fn animation(result: &Floorplan, outline: Size, trace: &Trace) -> Result<Vec<u8>> {
-    // A tree's floorplan is larger than the outline at first, so there is room around it.
+    // A packing may be larger than the outline at first, so there is room around it.
     let shown = from_origin(Size { width: outline.width * 13 / 10, height: outline.height * 13 / 10 });
     let film = Film { trace, cost_name: "cost", last_cost: result.cost.round() as u64, shown };
     let frames = trace.frames.iter().map(|frame| from_frame(&frame.state));

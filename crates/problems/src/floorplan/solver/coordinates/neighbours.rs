@@ -3,20 +3,23 @@
 //! The room is cut into columns and into rows. Each column has two sets of blocks:
 //! those that start in it or before it, and those that end in it or after it. Each row has the same.
 //! A block can only overlap a rectangle if it is in four of these sets. A set has a bit for each block.
+//! Slices are narrow where many blocks start and end, so that one huge block does not crowd the rest into a few.
 
 use crate::floorplan::solver::block::Block;
 use crate::model::Dbu;
 
 /// The most columns, and the most rows.
-const SLICES: usize = 256;
+const SLICES: usize = 128;
+/// The borders of the slices are chosen among this many even steps.
+const STEPS: usize = 8192;
 const WORD_BITS: usize = u64::BITS as usize;
 
 /// The columns, or the rows.
 struct Axis {
     origin: Dbu,
-    /// A slice is 2 to this power wide.
+    /// A step is 2 to this power wide.
     shift: u32,
-
+    slice_of_step: Vec<u8>,
     /// The number of words in one set.
     words: usize,
     /// The sets of all slices, one after the other.
@@ -33,16 +36,30 @@ struct Span {
 
 impl Axis {
     /// It is as if every block were after the last slice and before the first, so all sets are empty.
-    fn new(origin: Dbu, length: Dbu, blocks: usize) -> Self {
-        let words = blocks.div_ceil(WORD_BITS);
-        let shift = (length as usize).div_ceil(SLICES).next_power_of_two().ilog2();
+    fn new(origin: Dbu, length: Dbu, blocks: &[Block], edges: impl Fn(&Block) -> [Dbu; 2]) -> Self {
+        let words = blocks.len().div_ceil(WORD_BITS);
+        let shift = (length as usize).div_ceil(STEPS).next_power_of_two().ilog2();
+        let steps = ((length as usize - 1) >> shift) + 1;
+        // Half of the slices go by the length, and half by the edges of the blocks.
+        let mut shares = vec![0.5 / steps as f64; steps];
+        for edge in blocks.iter().flat_map(edges) {
+            shares[((edge - origin) >> shift) as usize] += 0.25 / blocks.len() as f64;
+        }
+        let mut before = 0.0;
+        let slice_of = |share: &f64| {
+            let slice = ((before * SLICES as f64) as usize).min(SLICES - 1);
+            before += share;
+            slice as u8
+        };
+        let slice_of_step = shares.iter().map(slice_of).collect();
         let empty = vec![0; SLICES * words];
-        Self { origin, shift, words, started: empty.clone(), not_ended: empty }
+        Self { origin, shift, slice_of_step, words, started: empty.clone(), not_ended: empty }
     }
 
     #[inline(always)]
     fn span(&self, start: Dbu, length: Dbu) -> Span {
-        let slice = |position: Dbu| ((position - self.origin) >> self.shift) as usize;
+        let slice =
+            |position: Dbu| self.slice_of_step[((position - self.origin) >> self.shift) as usize].into();
         Span { first: slice(start), last: slice(start + length - 1) }
     }
 
@@ -82,8 +99,8 @@ pub struct Neighbours {
 
 impl Neighbours {
     pub fn new(room: Block, blocks: &[Block]) -> Self {
-        let mut columns = Axis::new(room.x, room.width, blocks.len());
-        let mut rows = Axis::new(room.y, room.height, blocks.len());
+        let mut columns = Axis::new(room.x, room.width, blocks, |block| [block.x, block.x + block.width - 1]);
+        let mut rows = Axis::new(room.y, room.height, blocks, |block| [block.y, block.y + block.height - 1]);
         for (index, block) in blocks.iter().enumerate() {
             columns.insert(index, columns.span(block.x, block.width));
             rows.insert(index, rows.span(block.y, block.height));
@@ -112,5 +129,21 @@ impl Neighbours {
                 bits &= bits - 1;
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn one_huge_block_does_not_make_the_small_ones_neighbours() {
+        let small = |index: Dbu| Block { x: index % 50 * 30, y: index / 50 * 30, width: 30, height: 30 };
+        let huge = Block { x: 1500, y: 0, width: 100_000, height: 100_000 };
+        let blocks: Vec<Block> = (0..2500).map(small).chain([huge]).collect();
+        let neighbours = Neighbours::new(Block { x: 0, width: 101_500, ..huge }, &blocks);
+        let mut near = 0;
+        neighbours.for_each_near(small(1234), |_| near += 1);
+        assert!((1..=16).contains(&near), "{near}");
     }
 }
