@@ -89,10 +89,15 @@ mod tests {
             };
             let costs: Vec<CostFunction> = self.targets.iter().map(cost_of).collect();
             let mut budget = Limits { moves: Some(max_work), ..Limits::default() }.start();
-            let mut auction = Auction::new(&mut tree, &costs);
-            steps.iter().all(|&step| auction.run(step, &mut budget)).then_some(())?;
+            let mut owners = Vec::new();
+            // Each auction starts from the prices that the last one has left.
+            for &step in steps {
+                let mut auction = Auction::new(&mut tree, &costs);
+                auction.run(step, &mut budget).then_some(())?;
+                owners = auction.owners;
+            }
             let mut site_of = vec![usize::MAX; costs.len()];
-            for (cell, &site) in auction.owners.into_iter().zip(&tree.order) {
+            for (cell, &site) in owners.into_iter().zip(&tree.order) {
                 site_of[cell as usize] = site as usize;
             }
             Some(site_of)
