@@ -22,11 +22,11 @@ const LOCAL_RANGE: usize = 4096;
 /// One level keeps at least this share of the cells. Shrinking gently leaves more levels to refine on.
 const KEPT_SHARE: f64 = 0.4;
 const FAST_KEPT_SHARE: f64 = 0.2;
-/// A cluster's maximum weight is the weight of two blocks, divided by a random number from 50 to 109.
-const MIN_WEIGHT_DIVISOR: i64 = 50;
-const WEIGHT_DIVISOR_RANGE: usize = 60;
-/// The share of the runs that prefer light clusters.
-const LIGHT_CLUSTERS_SHARE: f64 = 0.85;
+/// A cluster's maximum weight is the weight of two blocks, divided by a random number from this one up.
+const MIN_WEIGHT_DIVISOR: f64 = 50.0;
+/// A few runs take a divisor that is up to this many times larger. That keeps heavy cells apart.
+const WEIGHT_DIVISOR_SPAN: f64 = 20.0;
+const USUAL_WEIGHT_DIVISOR: f64 = 80.0;
 /// Each rating is raised by a random share, so that runs differ.
 /// A run draws the maximum of that share between `MIN_JITTER` and `MIN_JITTER × JITTER_SPAN`.
 const MIN_JITTER: f32 = 0.1;
@@ -45,7 +45,7 @@ pub struct Clustering {
 #[derive(Clone, Copy)]
 pub struct ClusteringOptions {
     max_weight: i64,
-    prefers_light_clusters: bool,
+
     kept_share: f64,
     jitter: f32,
     largest_net: usize,
@@ -53,14 +53,14 @@ pub struct ClusteringOptions {
 
 impl ClusteringOptions {
     pub fn random(graph: &Graph, blocks: usize, is_fast: bool, random: &mut Random) -> Self {
-        let divisor = MIN_WEIGHT_DIVISOR + random.below(WEIGHT_DIVISOR_RANGE) as i64;
+        let divisor = MIN_WEIGHT_DIVISOR * WEIGHT_DIVISOR_SPAN.powf(random.unit().powi(2));
+        let divisor = if is_fast || blocks > 2 { USUAL_WEIGHT_DIVISOR } else { divisor } as i64;
         let largest_net = MIN_RATED_NET * (MAX_RATED_NET as f64 / MIN_RATED_NET).powf(random.unit());
         Self {
             max_weight: graph.total_weight() / (divisor * blocks as i64 / 2) + 1,
             largest_net: if is_fast { FAST_MAX_RATED_NET } else { largest_net as usize },
             kept_share: if is_fast { FAST_KEPT_SHARE } else { KEPT_SHARE },
             jitter: MIN_JITTER * JITTER_SPAN.powf(random.unit() as f32),
-            prefers_light_clusters: random.unit() < LIGHT_CLUSTERS_SHARE,
         }
     }
 }
@@ -178,11 +178,8 @@ impl GrowingClusters<'_> {
         for connection in connections.drain() {
             let root = connection.to as usize;
             let jitter = 1.0 + self.options.jitter * (connection.to.wrapping_mul(salt) >> 24) as f32 / 256.0;
-            let size = if self.options.prefers_light_clusters {
-                self.weights[root] as f32 + mean_weight
-            } else {
-                1.0
-            };
+            // Light clusters are preferred. By the whole weight, a heavy cell would hardly ever get its neighbours.
+            let size = (self.weights[root] as f32 + mean_weight).sqrt();
             let rating = connection.weight * jitter / size;
             if rating > best_rating && self.may_join(cell, root) {
                 best = Some(root);
