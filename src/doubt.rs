@@ -195,8 +195,6 @@ pub enum Warning {
     NoSandbox,
     #[error("{place} goes down from {old} to {grade}")]
     GoesDown { place: String, old: String, grade: String },
-    #[error("an earlier pdlab made these grades, and held none; grade again to settle its doubts: {doubts}")]
-    OfEarlierRelease { doubts: String },
 
     // How the runs were made. The grade goes by what was measured, and every measurement has some noise.
     #[error(

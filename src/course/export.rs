@@ -184,6 +184,9 @@ impl Format {
             migrate::check_export(folder, &results)?;
             Stamp::check(folder)?;
         }
+        if self.name != "table" {
+            migrate::check_doubts(path, &results)?;
+        }
         let is_table = ["csv", "table"].contains(&self.name);
         if results.is_practice && !is_table && !matches!(self.write, Writer::Feedback(_)) {
             let cause =
@@ -200,7 +203,7 @@ impl Format {
             Writer::Lab(_) => Export::default(),
         };
         export.warnings.extend(missing_grades(&results));
-        export.warnings.extend(migrate::unsettled_doubts(&results));
+
         Ok(export)
     }
 }

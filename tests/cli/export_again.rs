@@ -52,7 +52,7 @@ fn an_edit_is_noticed_in_the_results_of_an_earlier_release_too() {
         [("decisions.toml", "adjust = 2", "adjust = 3"), ("marks.csv", "flat,20", "flat,19")]
     {
         let desk = Desk::with("tests/data/class-v1");
-        desk.run("export results").success().stderr(predicates::str::contains("an earlier pdlab made"));
+        assert_has(desk.refusal("export results"), "grade again to settle its doubts: lacks-a-module");
         assert_has(desk.edit(file, old, new).refusal("export results"), &format!("{file}: has changed"));
     }
 }

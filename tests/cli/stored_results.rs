@@ -18,7 +18,9 @@ fn builds_and_runs(desk: &Desk) -> usize {
 fn assert_opens_whole(desk: &Desk) {
     let stored: Value = serde_json::from_str(&desk.read("results/results.json")).unwrap();
     let lines = builds_and_runs(desk);
-    desk.run("export results").success();
+    // Grades that were made in doubt are shown at once, and exported only after a new grading.
+    let format = if stored["warnings"][0].is_null() { "csv" } else { "table" };
+    desk.run(&format!("export results --format {format}")).success();
     // The first fixture has no times. Its work is on time only as long as its deadline is still to come.
     desk.write(
         "lab/lab.toml",
@@ -28,6 +30,7 @@ fn assert_opens_whole(desk: &Desk) {
         let results = desk.grade();
         assert_eq!(builds_and_runs(desk), lines, "something ran again");
         assert_eq!(outcomes(&results), outcomes(&stored));
+        desk.run("export results").success();
         for old in stored["submissions"].as_array().unwrap() {
             let new = submission(&results, old["id"].as_str().unwrap());
             for key in ["rank", "points", "score"] {

@@ -14,7 +14,6 @@ use pdlab_sandbox::Caps;
 use super::choices::Choices;
 use super::holds::Acceptances;
 use super::{choices, owner, stamp};
-use crate::doubt::Warning;
 use crate::files::digest;
 use crate::files::digest::Hasher;
 use crate::grade::journal::record::Record;
@@ -91,10 +90,12 @@ pub fn check_export(out: &Path, results: &Results) -> Result<()> {
     changed.map_or(Ok(()), |file| Err(stamp::has_changed(&file)))
 }
 
-/// Before there were holds, each doubt was a warning.
-pub fn unsettled_doubts(results: &Results) -> Option<Warning> {
-    let has_any = results.accepted.is_none() && !results.warnings.is_empty();
-    has_any.then(|| Warning::OfEarlierRelease { doubts: results.warnings.join("; ") })
+/// Before there were holds, each doubt was a warning. Such grades leave the folder only after a new grading.
+pub fn check_doubts(path: &Path, results: &Results) -> Result<()> {
+    let doubts = results.warnings.join("; ");
+    let cause = format!("an earlier pdlab made these grades; grade again to settle its doubts: {doubts}");
+    let is_settled = results.accepted.is_some() || doubts.is_empty();
+    if is_settled { Ok(()) } else { Err(Error::in_file(path.display(), cause)) }
 }
 
 /// Stores the old records of the plan's entrants under their keys. A course's checker is simply asked again.
